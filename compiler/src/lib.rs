@@ -1,0 +1,1 @@
+//! A compiler from McCarthy's LISP to native code.

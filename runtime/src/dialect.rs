@@ -1,0 +1,32 @@
+//! The three dialects, as data for the reader, the printer and the tests of truth.
+
+/// A reader and printer setting, a false value and a library.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Dialect {
+    /// LISP 1.5.
+    #[default]
+    Manual,
+    /// The 1960 paper: commas, atoms with blanks, `T` and `F`.
+    Paper,
+    /// Linear LISP (§5 of the paper): strings in place of lists.
+    Linear,
+}
+
+impl Dialect {
+    /// Every dialect, in the order of its number in a compiled program.
+    pub const ALL: [Dialect; 3] = [Dialect::Manual, Dialect::Paper, Dialect::Linear];
+
+    /// The name that `--dialect` and a `dialect:` comment use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Dialect::Manual => "1.5",
+            Dialect::Paper => "1960",
+            Dialect::Linear => "linear",
+        }
+    }
+
+    /// The dialect called `name`.
+    pub fn named(name: &str) -> Option<Dialect> {
+        Self::ALL.into_iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name))
+    }
+}

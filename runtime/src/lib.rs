@@ -1,0 +1,9 @@
+//! The runtime of the lisp60 compiler.
+
+mod dialect;
+
+/// What the compiler shares with the runtime. It changes between versions.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::dialect::Dialect;
+}
