@@ -1,0 +1,86 @@
+//! Why a computation stopped early.
+
+use crate::places::PlaceId;
+use crate::value::Value;
+
+/// The result of anything that a LISP program can make fail.
+pub type Outcome<T = Value> = Result<T, Fault>;
+
+/// The kinds of [`Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// An error in the program.
+    Program,
+    /// The push-down list reached its cap.
+    Stack,
+    /// The heap reached its cap.
+    Heap,
+    /// Another thread, or Ctrl-C, asked the machine to stop.
+    Interrupt,
+    /// The program called `EXIT` with this status.
+    Exit(i32),
+    /// Output could not be written.
+    Output(std::io::ErrorKind),
+}
+
+/// One step of a backtrace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Frame {
+    /// A form of the program.
+    Source(PlaceId),
+    /// Somewhere in the library function with this name.
+    Library(Value),
+}
+
+/// What a [`Fault`] holds.
+#[derive(Debug)]
+pub struct Details {
+    /// The kind.
+    pub cause: Cause,
+    /// The manual's code, such as `A8`.
+    pub code: Option<&'static str>,
+    /// One line that names the operation and the offending value.
+    pub message: String,
+    /// The cure, where one is known.
+    pub help: Option<String>,
+    /// Where it happened, innermost first.
+    pub trace: Vec<Frame>,
+}
+
+/// An error on its way out. It is one word, so that an [`Outcome`] is returned in registers.
+#[derive(Debug)]
+pub struct Fault(Box<Details>);
+
+impl Fault {
+    /// A fault that has not yet been given a place.
+    #[cold]
+    pub fn new(cause: Cause, message: String) -> Fault {
+        Fault(Box::new(Details { cause, code: None, message, help: None, trace: Vec::new() }))
+    }
+
+    /// Adds the manual's code.
+    pub fn code(mut self, code: &'static str) -> Fault {
+        self.code = Some(code);
+        self
+    }
+
+    /// Adds the cure.
+    pub fn help(mut self, help: String) -> Fault {
+        self.help = Some(help);
+        self
+    }
+}
+
+impl std::ops::Deref for Fault {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Fault {
+    fn deref_mut(&mut self) -> &mut Details {
+        &mut self.0
+    }
+}

@@ -1,0 +1,112 @@
+//! One LISP system: its storage, its symbols and its compiled code. Machines share nothing.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::dialect::Dialect;
+use crate::fault::{Cause, Fault, Outcome};
+use crate::native::Native;
+use crate::places::Places;
+use crate::storage::{self, Heap, Limits, PushDownList};
+use crate::symbols::Symbols;
+use crate::value::Value;
+
+/// The cons counter. It counts only the pairs that a program can see, so that it agrees in every way of running.
+#[repr(C)]
+pub struct Counter {
+    /// The pairs made so far.
+    pub count: i64,
+    /// The trap springs when `count` passes this; `i64::MAX` if the counter is off.
+    pub limit: i64,
+}
+
+/// Values that live as long as the machine: the program's text and its quoted data.
+#[repr(C)]
+pub struct Constants {
+    /// The address of `values`, for generated code.
+    pub(crate) first: *const Value,
+    values: Vec<Value>,
+}
+
+impl Constants {
+    /// Keeps `value` for good, and gives its index.
+    pub fn add(&mut self, value: Value) -> usize {
+        self.values.push(value);
+        self.first = self.values.as_ptr();
+        self.values.len() - 1
+    }
+
+    /// Every constant, by index.
+    pub fn all(&self) -> &[Value] {
+        &self.values
+    }
+}
+
+/// The state of a LISP system. Compiled code keeps its address in the pinned register.
+#[repr(C)]
+pub struct Machine {
+    /// The roots of the computation under way.
+    pub push_down_list: PushDownList,
+    /// The cells.
+    pub heap: Heap,
+    /// The values that are never collected.
+    pub constants: Constants,
+    /// The atoms.
+    pub symbols: Symbols,
+    /// The cons counter.
+    pub counter: Counter,
+    pub(crate) native: Native,
+    /// The address of the flag in `interrupt`, for generated code.
+    pub(crate) interrupt_flag: *const AtomicBool,
+    interrupt: Arc<AtomicBool>,
+    /// The dialect of the program.
+    pub dialect: Dialect,
+    /// The settings of the storage.
+    pub limits: Limits,
+    /// Where the program's forms were written.
+    pub places: Places,
+}
+
+impl Machine {
+    /// A machine with the library and no program.
+    pub fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
+        let (push_down_list, heap) = storage::reserve(&limits)?;
+        let interrupt = Arc::new(AtomicBool::new(false));
+        Ok(Box::new(Machine {
+            push_down_list,
+            heap,
+            constants: Constants { first: std::ptr::null(), values: Vec::new() },
+            symbols: Symbols::new(),
+            counter: Counter { count: 0, limit: i64::MAX },
+            native: Native::default(),
+            interrupt_flag: Arc::as_ptr(&interrupt),
+            interrupt,
+            dialect,
+            limits,
+            places: Places::default(),
+        }))
+    }
+
+    /// The flag that another thread, or a signal handler, sets to stop this machine.
+    pub fn interrupt(&self) -> &Arc<AtomicBool> {
+        &self.interrupt
+    }
+
+    /// Fails, and clears the flag, if the machine was asked to stop.
+    #[inline]
+    pub fn poll(&self) -> Outcome<()> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            self.interrupt.store(false, Ordering::Relaxed);
+            return Err(Fault::new(Cause::Interrupt, "interrupted".to_owned()));
+        }
+        Ok(())
+    }
+
+    /// Gives `visit` every value that the collector must keep.
+    pub(crate) fn roots(&mut self, mut visit: impl FnMut(&mut Heap, Value)) {
+        let mut visit = |value| visit(&mut self.heap, value);
+        self.push_down_list.all().iter().copied().for_each(&mut visit);
+        self.constants.values.iter().copied().for_each(&mut visit);
+        self.symbols.roots(&mut visit);
+    }
+}

@@ -1,0 +1,257 @@
+//! The free-storage list (§4c), as a list of free runs of cells.
+//!
+//! Allocation bumps `free` up to `limit`, then takes the next run. When there is none, one more block is swept:
+//! its unmarked cells become the runs. Nothing here knows the roots; [`super::reclaim`] does the marking.
+
+use dashu_int::IBig;
+
+use super::mapping::Mapping;
+use super::schedule::Schedule;
+use crate::value::{CELL, Value, tag};
+
+/// The cells that are swept at one time. No allocation by compiled code is larger.
+pub const BLOCK_CELLS: usize = 4096;
+pub(super) const BLOCK: usize = BLOCK_CELLS * CELL;
+
+/// The mark of a cell that is free, or younger than the last collection.
+pub(super) const YOUNG: u8 = 0;
+/// The mark of a cell that has survived a collection. A store into one must remember it.
+pub const OLD: u8 = 1;
+/// The mark of an old cell that is in the remembered set.
+pub const REMEMBERED: u8 = 2;
+
+/// The cells of one machine. Generated code uses the first five fields.
+#[repr(C)]
+pub struct Heap {
+    /// The next free cell.
+    pub(crate) free: usize,
+    /// The end of the run that `free` is in.
+    pub(crate) limit: usize,
+    /// The next run, or 0. A run starts with the address of the one after it, and its own end.
+    pub(crate) next_run: usize,
+    /// The mark of the cell at an address is the byte at this plus the address over 16.
+    pub(crate) mark_bias: usize,
+    /// The next free entry of the remembered set. An entry is the low half of an address over 16.
+    pub(crate) remembered_top: *mut u32,
+    pub(super) remembered: *mut u32,
+    pub(super) base: usize,
+    marks: *mut u8,
+    pub(super) blocks: usize,
+    /// The next block to sweep. Unmarked cells from there on are free.
+    pub(super) cursor: usize,
+    /// For each block that has been used, whether it is too full to be worth sweeping before a full collection.
+    pub(super) crowded: Vec<bool>,
+    /// The bytes handed out since the last collection.
+    pub(super) handed_out: usize,
+    /// Every big integer, oldest first.
+    pub(super) bigs: Vec<Value>,
+    /// How many of those have survived a collection.
+    pub(super) old_bigs: usize,
+    /// The bytes of their digits.
+    pub(super) digit_bytes: usize,
+    pub(super) to_mark: Vec<Value>,
+    pub(super) schedule: Schedule,
+    _mapping: Mapping,
+}
+
+impl Heap {
+    /// The remembered set's entries tell cells apart only within this many bytes.
+    const LARGEST: usize = 1 << 36;
+
+    pub(crate) fn new(cap: usize) -> Option<Heap> {
+        let blocks = cap.clamp(BLOCK, Self::LARGEST) / BLOCK;
+        let cells = blocks * BLOCK_CELLS;
+        let mapping = Mapping::new(cells * (CELL + 1 + size_of::<u32>()))?;
+        let base = mapping.start();
+        let marks = base + cells * CELL;
+        mapping.prefer_huge_pages(base + (256 << 10), marks);
+        Some(Heap {
+            free: 0,
+            limit: 0,
+            next_run: 0,
+            mark_bias: marks.wrapping_sub(base / CELL),
+            remembered_top: (marks + cells) as *mut u32,
+            remembered: (marks + cells) as *mut u32,
+            base,
+            marks: marks as *mut u8,
+            blocks,
+            cursor: 0,
+            crowded: Vec::new(),
+            handed_out: 0,
+            bigs: Vec::new(),
+            old_bigs: 0,
+            digit_bytes: 0,
+            to_mark: Vec::new(),
+            schedule: Schedule::default(),
+            _mapping: mapping,
+        })
+    }
+
+    /// The most bytes that the heap can hold.
+    pub fn cap(&self) -> usize {
+        self.blocks * BLOCK
+    }
+
+    /// One mark for each cell.
+    #[inline]
+    pub(super) fn marks(&mut self) -> &mut [u8] {
+        // SAFETY: the mapping has a byte for each cell there, and `self` is borrowed for the slice.
+        unsafe { std::slice::from_raw_parts_mut(self.marks, self.blocks * BLOCK_CELLS) }
+    }
+
+    /// The index of the cell that the stored `value` points to.
+    #[inline]
+    pub(super) fn index(&self, value: Value) -> usize {
+        value.address().wrapping_sub(self.base) / CELL
+    }
+
+    /// Takes `bytes` from the current run, if it has them.
+    #[inline]
+    pub(super) fn bump(&mut self, bytes: usize) -> Option<usize> {
+        let start = self.free;
+        (start + bytes <= self.limit).then(|| {
+            self.free = start + bytes;
+            start
+        })
+    }
+
+    /// Makes the current run one of at least `bytes`. Fails when `budget` bytes have been handed out, or at the cap.
+    pub(super) fn advance(&mut self, bytes: usize, budget: usize) -> bool {
+        loop {
+            while self.next_run != 0 {
+                self.free = self.next_run;
+                // SAFETY: `sweep` wrote these two words into a free cell, which has not been handed out since.
+                [self.next_run, self.limit] = unsafe { (self.free as *const [usize; 2]).read() };
+                if self.limit - self.free >= bytes {
+                    return true;
+                }
+            }
+            while self.crowded.get(self.cursor) == Some(&true) {
+                self.cursor += 1;
+            }
+            if self.handed_out >= budget || self.cursor == self.blocks {
+                return false;
+            }
+            self.sweep();
+        }
+    }
+
+    /// Links the unmarked cells of the next block into runs.
+    fn sweep(&mut self) {
+        let block = self.cursor;
+        self.cursor += 1;
+        let first = block * BLOCK_CELLS;
+        let address = self.base + block * BLOCK;
+        if block == self.crowded.len() {
+            self.crowded.push(false);
+            self.link_run(address, address + BLOCK);
+            self.handed_out += BLOCK;
+            return;
+        }
+        let (mut end, mut free) = (BLOCK_CELLS, 0);
+        while end > 0 {
+            let marks = &self.marks()[first..first + end];
+            end -= trailing_marks(marks, false);
+            let length = trailing_marks(&marks[..end], true);
+            if length > 0 {
+                self.link_run(address + (end - length) * CELL, address + end * CELL);
+            }
+            end -= length;
+            free += length;
+        }
+        self.crowded[block] = free < BLOCK_CELLS / 8;
+        self.handed_out += free * CELL;
+    }
+
+    fn link_run(&mut self, start: usize, end: usize) {
+        // SAFETY: `start` is a free cell of this heap.
+        unsafe { (start as *mut [usize; 2]).write([self.next_run, end]) };
+        self.next_run = start;
+    }
+
+    /// The bytes that were handed out and have not been used.
+    pub(super) fn unused(&self) -> usize {
+        let (mut bytes, mut run) = (self.limit - self.free, self.next_run);
+        while run != 0 {
+            // SAFETY: as in `advance`.
+            let [next, end] = unsafe { (run as *const [usize; 2]).read() };
+            bytes += end - run;
+            run = next;
+        }
+        bytes
+    }
+
+    /// Makes `count` neighbouring cells into a list of `NIL`s that is old from the start, if there is room.
+    pub(super) fn take_list(&mut self, count: usize) -> Option<Value> {
+        let (from, used) = (self.cursor * BLOCK_CELLS, self.crowded.len() * BLOCK_CELLS);
+        let mut start = from;
+        for index in from..used {
+            if self.marks()[index] != YOUNG {
+                start = index + 1;
+            } else if index + 1 - start == count {
+                break;
+            }
+        }
+        self.marks().get_mut(start..start.checked_add(count)?)?.fill(OLD);
+        self.crowded.resize(self.crowded.len().max((start + count).div_ceil(BLOCK_CELLS)), false);
+        let base = self.base;
+        let cell = |index: usize| Value::from_bits((base + index * CELL) as u64 | tag::PAIR);
+        for index in start..start + count {
+            let rest = if index + 1 < start + count { cell(index + 1) } else { Value::NIL };
+            // SAFETY: the cell is in this heap, as its mark was, and it was free.
+            unsafe { (cell(index).address() as *mut [Value; 2]).write([Value::NIL, rest]) };
+        }
+        Some(cell(start))
+    }
+
+    /// The write barrier: notes that the pair `cell` may now point to a young cell.
+    #[inline]
+    pub(super) fn remember(&mut self, cell: Value) {
+        let index = self.index(cell);
+        if self.marks()[index] == OLD {
+            self.marks()[index] = REMEMBERED;
+            // SAFETY: the set has an entry for each cell, and a cell's mark keeps it from entering twice.
+            unsafe {
+                self.remembered_top.write((cell.address() / CELL) as u32);
+                self.remembered_top = self.remembered_top.add(1);
+            }
+        }
+    }
+
+    /// Frees the digits of a big integer that is dead.
+    pub(super) fn free_digits(&mut self, big: Value) {
+        // SAFETY: the cell has not been reused yet, so it holds the pointer that `Box::into_raw` gave, and the
+        // caller drops it from `bigs`.
+        let digits = unsafe { Box::from_raw((big.address() as *const *mut IBig).read()) };
+        self.digit_bytes -= digit_bytes(&digits);
+    }
+}
+
+impl Drop for Heap {
+    fn drop(&mut self) {
+        for big in std::mem::take(&mut self.bigs) {
+            self.free_digits(big);
+        }
+    }
+}
+
+/// What `number` costs outside its cell.
+pub(super) fn digit_bytes(number: &IBig) -> usize {
+    64 + size_of_val(number.as_sign_words().1)
+}
+
+/// How many marks at the end of `marks` are young, or are not. No cell is remembered twice, but any may be once,
+/// so "not young" is either of the two low bits.
+fn trailing_marks(marks: &[u8], young: bool) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (head, words) = marks.as_rchunks::<8>();
+    for (passed, word) in words.iter().rev().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let marked = (word | word >> 1) & ONES;
+        let others = if young { marked } else { marked ^ ONES };
+        if others != 0 {
+            return passed * 8 + others.leading_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8 + head.iter().rev().take_while(|&&mark| (mark == YOUNG) == young).count()
+}

@@ -1,0 +1,206 @@
+//! The heap and the push-down list, behind the operations that make and change cells.
+//!
+//! Every constructor here may collect. It keeps its own arguments alive; its caller must save any other value
+//! that it still needs.
+
+mod free_storage;
+mod limits;
+mod mapping;
+mod push_down_list;
+mod reclaim;
+mod schedule;
+mod verify;
+
+use dashu_int::IBig;
+pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
+pub use limits::{Limits, size_text};
+pub use push_down_list::{Mark, PushDownList, SLACK};
+pub use schedule::Statistics;
+
+use crate::fault::{Cause, Fault, Outcome};
+use crate::machine::Machine;
+use crate::value::{CELL, Header, Value, tag};
+
+/// Reserves the storage of a machine. A default that the system cannot grant is halved until it can.
+pub(crate) fn reserve(limits: &Limits) -> Outcome<(PushDownList, Heap)> {
+    fn shrinking<T>(bytes: usize, given: bool, setting: &str, new: fn(usize) -> Option<T>) -> Outcome<T> {
+        let tries = if given { 1 } else { 12 };
+        (0..tries).find_map(|halvings| new(bytes >> halvings)).ok_or_else(|| {
+            Fault::new(Cause::Heap, format!("cannot reserve {} of memory", size_text(bytes)))
+                .help(format!("lower {setting}, or raise the limit of `ulimit -v`"))
+        })
+    }
+    Ok((
+        shrinking(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", PushDownList::new)?,
+        shrinking(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,
+    ))
+}
+
+impl Machine {
+    /// A new pair. The cons counter does not see it.
+    #[inline]
+    pub fn cons(&mut self, first: Value, rest: Value) -> Outcome {
+        let cell = self.allocate(1, &[first, rest])?;
+        // SAFETY: the cell has just been taken from free storage.
+        unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
+        Ok(Value::from_bits(cell as u64 | tag::PAIR))
+    }
+
+    /// A new float.
+    #[inline]
+    pub fn float(&mut self, number: f64) -> Outcome {
+        let cell = self.allocate(1, &[])?;
+        // SAFETY: the cell has just been taken from free storage.
+        unsafe { (cell as *mut f64).write(number) };
+        Ok(Value::from_bits(cell as u64 | tag::FLOAT))
+    }
+
+    /// The integer `number`, small if it can be.
+    pub fn integer(&mut self, number: IBig) -> Outcome {
+        if let Some(small) = i64::try_from(&number).ok().and_then(Value::small) {
+            return Ok(small);
+        }
+        let bytes = free_storage::digit_bytes(&number);
+        self.make_room_outside(bytes)?;
+        let cell = self.allocate(1, &[])?;
+        // SAFETY: the cell has just been taken from free storage. `bigs` owns the digits from here on.
+        unsafe { (cell as *mut *mut IBig).write(Box::into_raw(Box::new(number))) };
+        let big = Value::from_bits(cell as u64 | tag::BIG);
+        self.heap.bigs.push(big);
+        self.heap.digit_bytes += bytes;
+        Ok(big)
+    }
+
+    /// A closure without code, for the interpreter, which gives `captures` their meaning.
+    pub fn interpreted_closure(&mut self, captures: &[Value]) -> Outcome {
+        let header = Header { arity: Header::INTERPRETED, captures: captures.len() as u32, named: false };
+        let cell = self.allocate(header.cells(), captures)? as *mut u64;
+        // SAFETY: the cells have just been taken from free storage, and `Header::cells` counts room for all this.
+        unsafe {
+            cell.cast::<[u64; 2]>().write([0, header.bits()]);
+            cell.add(2).cast::<Value>().copy_from_nonoverlapping(captures.as_ptr(), captures.len());
+        }
+        Ok(Value::from_bits(cell as u64 | tag::CLOSURE))
+    }
+
+    /// A list of `length` `NIL`s whose cells are neighbours, for [`Machine::cell_of`]. No program may see its cells.
+    pub fn contiguous_list(&mut self, length: usize) -> Outcome {
+        if length == 0 {
+            return Ok(Value::NIL);
+        }
+        if self.heap.schedule.wants_full() {
+            self.reclaim(true);
+        }
+        let list = self.heap.take_list(length).or_else(|| {
+            self.reclaim(true);
+            self.heap.take_list(length)
+        });
+        let list = list.ok_or_else(|| self.heap_full())?;
+        self.heap.schedule.old += length * CELL;
+        Ok(list)
+    }
+
+    /// The pair at `index`, which must be in range, of a list from [`Machine::contiguous_list`].
+    #[inline]
+    pub fn cell_of(list: Value, index: usize) -> Value {
+        Value::from_bits(list.bits() + (index * CELL) as u64)
+    }
+
+    /// Replaces the CAR of `pair`, which must be one.
+    #[inline]
+    pub fn set_car(&mut self, pair: Value, value: Value) {
+        self.store(pair, 0, value);
+    }
+
+    /// Replaces the CDR of `pair`, which must be one.
+    #[inline]
+    pub fn set_cdr(&mut self, pair: Value, value: Value) {
+        self.store(pair, 1, value);
+    }
+
+    #[inline]
+    fn store(&mut self, pair: Value, field: usize, value: Value) {
+        assert!(pair.is_pair());
+        self.heap.remember(pair);
+        // SAFETY: `remember` has checked that the pair is a cell of this heap.
+        unsafe { (pair.address() as *mut Value).add(field).write(value) };
+    }
+
+    #[inline]
+    fn allocate(&mut self, cells: usize, keep: &[Value]) -> Outcome<usize> {
+        match self.heap.bump(cells * CELL) {
+            Some(cell) => Ok(cell),
+            None => self.allocate_slowly(cells * CELL, keep),
+        }
+    }
+
+    #[cold]
+    fn allocate_slowly(&mut self, bytes: usize, keep: &[Value]) -> Outcome<usize> {
+        let mark = self.push_down_list.mark();
+        for &value in keep {
+            self.push_down_list.save(value);
+        }
+        let refilled = self.refill(bytes);
+        self.push_down_list.unsave(mark);
+        refilled?;
+        self.heap.bump(bytes).ok_or_else(|| self.heap_full())
+    }
+
+    /// Makes the current run one of at least `bytes`, collecting if it is time to.
+    pub(crate) fn refill(&mut self, bytes: usize) -> Outcome<()> {
+        if self.limits.stress || !self.heap.advance(bytes, self.heap.schedule.budget) {
+            let schedule = &self.heap.schedule;
+            // Under stress, full collections come as often as their cost allows.
+            let stressed =
+                self.limits.stress && schedule.statistics.collections % (7 + schedule.old as u64 / 1024) == 0;
+            let tight = schedule.old > self.heap.cap() / 4 * 3 && self.heap.cursor == self.heap.blocks;
+            let full = schedule.wants_full() || stressed || tight;
+            self.reclaim(full);
+            if full && self.is_nearly_full(0) {
+                return Err(self.heap_full());
+            }
+            if !self.heap.advance(bytes, usize::MAX) {
+                self.reclaim(true);
+                if self.is_nearly_full(0) || !self.heap.advance(bytes, usize::MAX) {
+                    return Err(self.heap_full());
+                }
+            }
+        }
+        if self.limits.stress {
+            let heap = &mut self.heap;
+            (heap.limit, heap.next_run, heap.handed_out) = (heap.free + bytes, 0, bytes);
+        }
+        Ok(())
+    }
+
+    /// Accounts for `bytes` that are about to be held outside the cells. It may collect.
+    pub fn make_room_outside(&mut self, bytes: usize) -> Outcome<()> {
+        let schedule = &mut self.heap.schedule;
+        schedule.budget = schedule.budget.saturating_sub(bytes);
+        if schedule.budget == 0 {
+            let full = schedule.wants_full();
+            self.reclaim(full);
+        }
+        if self.heap.schedule.old.max(self.heap.digit_bytes).saturating_add(bytes) > self.heap.cap() {
+            self.reclaim(true);
+            if self.is_nearly_full(bytes) {
+                return Err(self.heap_full());
+            }
+        }
+        Ok(())
+    }
+
+    /// With less than a sixteenth free, a program would do little but collect.
+    fn is_nearly_full(&self, more: usize) -> bool {
+        self.heap.schedule.live.saturating_add(more) > self.heap.cap() / 16 * 15
+    }
+
+    /// The error for a heap that has reached its cap.
+    pub fn heap_full(&self) -> Fault {
+        let help = format!(
+            "a loop or a recursion may be endless; if none is, raise LISP60_HEAP, which is now {}",
+            size_text(self.heap.cap())
+        );
+        Fault::new(Cause::Heap, "out of free storage: the heap is full".to_owned()).code("GC2").help(help)
+    }
+}

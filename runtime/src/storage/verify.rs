@@ -1,0 +1,47 @@
+//! The heap verifier (`LISP60_GC_VERIFY=1`), which finds a missing SAVE or write barrier close to its cause.
+
+use super::free_storage::{BLOCK_CELLS, YOUNG};
+use crate::machine::Machine;
+use crate::value::{CELL, Value};
+
+/// What freed cells are filled with.
+const FREED: Value = Value::FAILED;
+
+impl Machine {
+    /// Traces the heap without trusting the marks, then overwrites the free cells. Call it after a collection.
+    pub(super) fn verify_heap(&mut self) {
+        let used = self.heap.crowded.len() * BLOCK_CELLS;
+        let mut pending = Vec::new();
+        self.roots(|_, value| pending.extend(value.is_stored().then_some(value)));
+        let heap = &mut self.heap;
+        let mut seen = vec![false; used];
+        while let Some(value) = pending.pop() {
+            if value == FREED {
+                corrupt("a freed cell is in use");
+            }
+            if !value.is_stored() {
+                continue;
+            }
+            let index = heap.index(value);
+            if index >= used {
+                corrupt("a value points outside the heap");
+            }
+            if heap.marks()[index] == YOUNG {
+                corrupt("a reachable cell is not marked");
+            }
+            if !std::mem::replace(&mut seen[index], true) {
+                pending.extend(value.as_pair().into_iter().flat_map(<[Value; 2]>::from));
+                pending.extend((0..).map_while(|index| value.capture(index)));
+            }
+        }
+        let base = heap.base;
+        for (index, _) in heap.marks()[..used].iter().enumerate().filter(|(_, mark)| **mark == YOUNG) {
+            // SAFETY: the cell is in the heap, and just after a collection an unmarked cell is free.
+            unsafe { ((base + index * CELL) as *mut [Value; 2]).write([FREED; 2]) };
+        }
+    }
+}
+
+fn corrupt(what: &str) -> ! {
+    panic!("heap verifier: {what}")
+}

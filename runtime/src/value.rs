@@ -1,0 +1,241 @@
+//! One tagged word for every S-expression, and the layout of the cells that words point to.
+//!
+//! | low bits | kind | rest of the word |
+//! |---|---|---|
+//! | `xx00` | small integer | 62 bits, signed |
+//! | `0001` | pair | address of `[car, cdr]` |
+//! | `0010` | symbol | index in the symbol table |
+//! | `0110` | float | address of `[bits, unused]` |
+//! | `1010` | closure | address of `[code, header, captures...]` |
+//! | `1110` | big integer | address of `[pointer to its digits, unused]` |
+//!
+//! Only pairs have bit 0 set, so `ATOM` is one test. Cells never move. A word that points to a cell is good while
+//! the collector can reach it: hold one across an allocation only if it is on the push-down list, or inside
+//! something that is. The readers below rely on that rule, which is why this type is not part of the public API.
+
+use dashu_int::IBig;
+
+/// The bytes of one cell.
+pub const CELL: usize = 16;
+
+/// The tags, for the code generator.
+pub mod tag {
+    /// The bits that hold every tag but a small integer's.
+    pub const MASK: u64 = 15;
+    /// A small integer is shifted left by this much.
+    pub const INTEGER_BITS: u32 = 2;
+    /// A symbol's index is shifted left by this much.
+    pub const SYMBOL_BITS: u32 = 4;
+    /// The tag of a pair.
+    pub const PAIR: u64 = 1;
+    /// The tag of a symbol.
+    pub const SYMBOL: u64 = 2;
+    /// The tag of a float.
+    pub const FLOAT: u64 = 6;
+    /// The tag of a closure.
+    pub const CLOSURE: u64 = 10;
+    /// The tag of a big integer.
+    pub const BIG: u64 = 14;
+}
+
+/// An S-expression. `==` is `EQ`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct Value(u64);
+
+/// The second word of a closure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Header {
+    /// How many arguments the code takes, or [`Header::INTERPRETED`].
+    pub arity: u32,
+    /// How many values follow.
+    pub captures: u32,
+    /// The code only calls the function that capture 0 names: with another count of arguments, apply the name.
+    pub named: bool,
+}
+
+impl Header {
+    /// The arity of a closure without code. No compiled call matches it, so all go to the interpreter.
+    pub const INTERPRETED: u32 = u32::MAX;
+
+    /// The word as stored: the arity is its low half.
+    pub fn bits(self) -> u64 {
+        u64::from(self.arity) | u64::from(self.captures) << 33 | u64::from(self.named) << 32
+    }
+
+    /// The cells that the whole closure takes.
+    pub fn cells(self) -> usize {
+        1 + (self.captures as usize).div_ceil(2)
+    }
+}
+
+impl Value {
+    /// The smallest small integer.
+    pub const MIN_SMALL: i64 = i64::MIN >> tag::INTEGER_BITS;
+    /// The largest small integer.
+    pub const MAX_SMALL: i64 = i64::MAX >> tag::INTEGER_BITS;
+
+    /// The value with this representation.
+    pub const fn from_bits(bits: u64) -> Value {
+        Value(bits)
+    }
+
+    /// The representation.
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// The small integer `number`, if it is one.
+    #[inline]
+    pub const fn small(number: i64) -> Option<Value> {
+        if Self::MIN_SMALL <= number && number <= Self::MAX_SMALL {
+            Some(Value((number << tag::INTEGER_BITS) as u64))
+        } else {
+            None
+        }
+    }
+
+    /// A count of things in memory, which is always a small integer.
+    #[inline]
+    pub const fn count(number: usize) -> Value {
+        Value((number as u64) << tag::INTEGER_BITS)
+    }
+
+    /// The symbol at `index` in the symbol table.
+    #[inline]
+    pub const fn symbol(index: usize) -> Value {
+        Value((index as u64) << tag::SYMBOL_BITS | tag::SYMBOL)
+    }
+
+    /// Whether this is a pair: the opposite of `ATOM`.
+    #[inline]
+    pub const fn is_pair(self) -> bool {
+        self.0 & tag::PAIR != 0
+    }
+
+    /// Whether this is a symbol or a text atom.
+    #[inline]
+    pub const fn is_symbol(self) -> bool {
+        self.0 & tag::MASK == tag::SYMBOL
+    }
+
+    /// Whether this is a closure, compiled or not.
+    #[inline]
+    pub const fn is_closure(self) -> bool {
+        self.0 & tag::MASK == tag::CLOSURE
+    }
+
+    /// Whether this is an integer or a float.
+    #[inline]
+    pub const fn is_number(self) -> bool {
+        self.0 & 3 == 0 || self.0 & 7 == tag::FLOAT
+    }
+
+    /// Whether this points to a cell.
+    #[inline]
+    pub const fn is_stored(self) -> bool {
+        const STORED: u32 = 1 << tag::PAIR | 1 << tag::FLOAT | 1 << tag::CLOSURE | 1 << tag::BIG;
+        STORED >> (self.0 & tag::MASK) & 1 != 0
+    }
+
+    /// The number, if this is a small integer.
+    #[inline]
+    pub const fn as_small(self) -> Option<i64> {
+        if self.0 & 3 == 0 { Some(self.0 as i64 >> tag::INTEGER_BITS) } else { None }
+    }
+
+    /// The index in the symbol table, if this is a symbol.
+    #[inline]
+    pub const fn as_symbol(self) -> Option<usize> {
+        if self.is_symbol() { Some((self.0 >> tag::SYMBOL_BITS) as usize) } else { None }
+    }
+
+    /// The CAR and the CDR, if this is a pair.
+    #[inline]
+    pub fn as_pair(self) -> Option<(Value, Value)> {
+        // SAFETY: a pair points to a cell of two words, one byte before the tagged address.
+        self.is_pair().then(|| unsafe { ((self.0 - tag::PAIR) as *const [Value; 2]).read() }.into())
+    }
+
+    /// The CAR, if this is a pair.
+    #[inline]
+    pub fn car(self) -> Option<Value> {
+        self.as_pair().map(|pair| pair.0)
+    }
+
+    /// The CDR, if this is a pair.
+    #[inline]
+    pub fn cdr(self) -> Option<Value> {
+        self.as_pair().map(|pair| pair.1)
+    }
+
+    /// The number, if this is a float.
+    #[inline]
+    pub fn as_float(self) -> Option<f64> {
+        // SAFETY: a float points to a cell.
+        (self.0 & tag::MASK == tag::FLOAT).then(|| f64::from_bits(unsafe { self.word(0) }))
+    }
+
+    /// The number, if this is an integer too large to be small. The digits last as long as the value is reachable.
+    #[inline]
+    pub fn as_big(&self) -> Option<&IBig> {
+        // SAFETY: the cell of a big integer holds a pointer to digits, which are freed only with the cell.
+        (self.0 & tag::MASK == tag::BIG).then(|| unsafe { &*(self.word(0) as *const IBig) })
+    }
+
+    /// The address of the code and the header, if this is a closure.
+    #[inline]
+    pub fn as_closure(self) -> Option<(usize, Header)> {
+        self.is_closure().then(|| {
+            // SAFETY: a closure has at least two words.
+            let (code, bits) = unsafe { (self.word(0), self.word(1)) };
+            (code as usize, Header { arity: bits as u32, captures: (bits >> 33) as u32, named: bits >> 32 & 1 != 0 })
+        })
+    }
+
+    /// The captured value at `index`, if this is a closure that has one.
+    #[inline]
+    pub fn capture(self, index: usize) -> Option<Value> {
+        let (_, header) = self.as_closure()?;
+        // SAFETY: the header says how many captures follow it.
+        (index < header.captures as usize).then(|| Value(unsafe { self.word(2 + index) }))
+    }
+
+    /// The elements of a list, up to the atom that ends it.
+    #[inline]
+    pub fn elements(self) -> Elements {
+        Elements { rest: self }
+    }
+
+    /// The address of the cell, for a value that is stored.
+    #[inline]
+    pub(crate) const fn address(self) -> usize {
+        (self.0 & !tag::MASK) as usize
+    }
+
+    /// # Safety
+    /// The value must be stored, and have more than `index` words.
+    #[inline]
+    unsafe fn word(self, index: usize) -> u64 {
+        // SAFETY: the caller's promise.
+        unsafe { (self.address() as *const u64).add(index).read() }
+    }
+}
+
+/// Walks down the CDRs of a list. It does not end on a circular one.
+#[derive(Clone, Copy)]
+pub struct Elements {
+    /// What is left: after the last element, `NIL` or the atom after the dot.
+    pub rest: Value,
+}
+
+impl Iterator for Elements {
+    type Item = Value;
+
+    #[inline]
+    fn next(&mut self) -> Option<Value> {
+        let (first, rest) = self.rest.as_pair()?;
+        self.rest = rest;
+        Some(first)
+    }
+}
