@@ -1,1 +1,8 @@
 //! A compiler from McCarthy's LISP to native code.
+
+#[doc(hidden)]
+pub mod diagnostic;
+#[doc(hidden)]
+pub mod source;
+#[doc(hidden)]
+pub mod syntax;

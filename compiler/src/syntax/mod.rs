@@ -1,0 +1,98 @@
+//! Text to S-expressions with source places, in each of the three notations.
+//!
+//! Whatever the notation, later stages get the same [`Item`]s. This module knows how programs are spelled and not
+//! what they mean: it checks no special form and resolves no name.
+
+mod brackets;
+mod deck;
+mod depth;
+mod detect;
+mod forms;
+pub mod m_expression;
+mod node;
+mod reading;
+mod sequence_columns;
+mod slips;
+pub mod spell;
+#[cfg(test)]
+mod tests;
+
+use lisp60_runtime::internal::Dialect;
+
+pub use depth::DEEPEST_CODE;
+pub use detect::{declared_dialect, notation_of};
+pub use node::{Kind, Node};
+use reading::Reading;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{Source, Span};
+
+/// A way of writing programs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    /// `(CAR (QUOTE (A B)))`
+    #[default]
+    Forms,
+    /// `CAR ((A B))`
+    Deck,
+    /// `car[(A B)]`
+    MExpression,
+}
+
+/// One step of a program's top level.
+#[derive(Clone, Debug)]
+pub enum Item {
+    /// A form to evaluate.
+    Form(Node),
+    /// A function to apply to unevaluated arguments.
+    Doublet {
+        /// A name, or a `LAMBDA` or `LABEL` expression.
+        function: Node,
+        /// The elements of the argument list.
+        arguments: Vec<Node>,
+        /// Both halves.
+        span: Span,
+    },
+    /// The cards after a `STOP`. They come before the doublets of their packet, which may `READ` them.
+    Cards(String),
+}
+
+/// What a source holds.
+#[derive(Clone, Debug, Default)]
+pub struct Parsed {
+    /// The notation that it was read in.
+    pub notation: Notation,
+    /// The items that could be read.
+    pub items: Vec<Item>,
+    /// Syntax errors. With any, nothing may run.
+    pub errors: Vec<Diagnostic>,
+    /// Text that is legal, but looks like a slip into another notation.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads `source`, which is number `file` among the program's sources.
+///
+/// M-expressions are parsed by recursion, so code nested [`DEEPEST_CODE`] deep needs the compiler's large stack.
+pub fn parse(source: &Source, file: usize, dialect: Dialect, notation: Notation) -> Parsed {
+    let mut parsed = read(&source.text, file, dialect, notation).parsed;
+    parsed.errors.extend(parsed.items.iter().filter_map(depth::check).take(1));
+    if parsed.errors.is_empty() {
+        parsed.warnings.extend(slips::find(&source.text, &parsed, dialect));
+    }
+    parsed
+}
+
+/// Whether `text` has no fault except that it stops in the middle of an item, so that a prompt should ask for more.
+pub fn is_incomplete(text: &str, dialect: Dialect, notation: Notation) -> bool {
+    read(text, 0, dialect, notation).incomplete
+}
+
+fn read(text: &str, file: usize, dialect: Dialect, notation: Notation) -> Reading {
+    let mut reading = Reading::new(file, dialect, notation);
+    match notation {
+        Notation::Forms => forms::read(text, &mut reading),
+        Notation::Deck => deck::read(text, &mut reading),
+        Notation::MExpression => m_expression::read(text, &mut reading),
+    }
+    reading
+}

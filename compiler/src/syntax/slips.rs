@@ -1,0 +1,103 @@
+//! Warnings for text that reads without error, but was surely meant in another notation or dialect.
+//!
+//! `CONS (A B)` is two good forms, and in the 1960 dialect `(CAR X)` is a call of the function `CAR X`. Both fail
+//! when they run, with messages that would not name the real mistake.
+
+use std::collections::HashSet;
+
+use lisp60_runtime::internal::Dialect;
+
+use super::{Item, Node, Notation, Parsed};
+use crate::diagnostic::Diagnostic;
+
+const MOST_WARNINGS: usize = 5;
+
+/// The names of the functions that `item` defines.
+pub(super) fn names_defined(item: &Item) -> Vec<&str> {
+    let call = match item {
+        Item::Form(form) => form.as_call(),
+        Item::Doublet { function, arguments, .. } => function.as_symbol().zip(Some(arguments.as_slice())),
+        Item::Cards(_) => None,
+    };
+    match call {
+        Some(("DEFUN" | "DE" | "DF", [name, ..])) => name.as_symbol().into_iter().collect(),
+        Some(("DEFINE" | "DEFLIST" | "ARRAY", [list, ..])) => {
+            let entries = list.as_quoted().unwrap_or(list).elements();
+            entries.iter().filter_map(|entry| Some(entry.as_call()?.0)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+pub(super) fn find(text: &str, parsed: &Parsed, dialect: Dialect) -> Vec<Diagnostic> {
+    if parsed.notation != Notation::Forms {
+        return Vec::new();
+    }
+    let forms: Vec<&Node> =
+        parsed.items.iter().filter_map(|item| if let Item::Form(form) = item { Some(form) } else { None }).collect();
+    let mut warnings = other_notations(text, &forms);
+    if dialect == Dialect::Paper {
+        warnings.extend(blanks_for_commas(&forms, &parsed.items.iter().flat_map(names_defined).collect()));
+    }
+    warnings
+}
+
+fn other_notations(text: &str, forms: &[&Node]) -> Vec<Diagnostic> {
+    let mut variables = HashSet::from(["T", "F", "NIL"]);
+    let mut warnings = Vec::new();
+    for (index, form) in forms.iter().enumerate() {
+        if let Some(("SETQ" | "CSETQ" | "SET" | "CSET", [name, ..])) = form.as_call() {
+            variables.extend(name.as_quoted().unwrap_or(name).as_symbol());
+        }
+        let Some(name) = form.as_symbol().filter(|name| !variables.contains(name)) else { continue };
+        let list_beside = forms.get(index + 1).filter(|next| {
+            let between = &text[form.span.end as usize..next.span.start as usize];
+            text[next.span.range()].starts_with('(') && (name == "DEFINE" || !between.contains('\n'))
+        });
+        if name.contains('[') {
+            let warning = Diagnostic::warning("this looks like an M-expression, but the file is read as forms");
+            warnings.push(
+                warning.at(form.span, "").help("use `--notation mexpr`, or give the file the extension `.mexpr`"),
+            );
+        } else if let Some(arguments) = list_beside {
+            let warning = Diagnostic::warning("this looks like a doublet, but the file is read as forms")
+                .at(form.span.to(arguments.span), "read as a variable and then a separate form")
+                .help(format!("in a form the function goes inside, and constants are quoted: `({name} '...)`"))
+                .help("to run a whole file of doublets, use `--notation deck`");
+            warnings.push(warning);
+        }
+        if warnings.len() == MOST_WARNINGS {
+            break;
+        }
+    }
+    warnings
+}
+
+fn blanks_for_commas(forms: &[&Node], defined: &HashSet<&str>) -> Vec<Diagnostic> {
+    const COMMON: &str = "QUOTE ATOM EQ CONS NULL NOT AND OR LIST EQUAL APPEND PRINT SETQ GO RETURN DEFUN LABEL FUNCTION \
+                          PLUS DIFFERENCE TIMES QUOTIENT ADD1 SUB1 ZEROP LESSP GREATERP + - * / = < >";
+    let is_function = |word: &str| {
+        let path = word.strip_prefix('C').and_then(|rest| rest.strip_suffix('R'));
+        path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)))
+            || defined.contains(word)
+            || COMMON.split(' ').any(|name| name == word)
+    };
+    let mut warnings = Vec::new();
+    let mut pending: Vec<&Node> = forms.iter().rev().copied().collect();
+    while let Some(form) = pending.pop().filter(|_| warnings.len() < MOST_WARNINGS) {
+        let (name, skipped) = match form.as_call() {
+            Some(("QUOTE", _)) => continue,
+            Some((name @ ("LAMBDA" | "PROG"), _)) => (name, 2),
+            Some((name @ ("DEFUN" | "DE" | "DF"), _)) => (name, 3),
+            Some((name, _)) => (name, 1),
+            None => ("", 0),
+        };
+        if name.split_once(' ').is_some_and(|(first, _)| is_function(first)) && !defined.contains(name) {
+            let warning = Diagnostic::warning(format!("`{name}` is one atom in the 1960 dialect"));
+            let cure = format!("separate the elements with commas: `{}`", name.replace(' ', ", "));
+            warnings.push(warning.at(form.elements()[0].span, "").help(cure));
+        }
+        pending.extend(form.elements().iter().skip(skipped).rev());
+    }
+    warnings
+}
