@@ -3,6 +3,8 @@
 #[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
+pub mod program;
+#[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod syntax;

@@ -45,6 +45,10 @@ pub struct Details {
     pub help: Option<String>,
     /// Where it happened, innermost first.
     pub trace: Vec<Frame>,
+    /// How many interpreted calls it has left.
+    pub(crate) calls_left: u32,
+    /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
+    pub(crate) is_jump: bool,
 }
 
 /// An error on its way out. It is one word, so that an [`Outcome`] is returned in registers.
@@ -55,7 +59,26 @@ impl Fault {
     /// A fault that has not yet been given a place.
     #[cold]
     pub fn new(cause: Cause, message: String) -> Fault {
-        Fault(Box::new(Details { cause, code: None, message, help: None, trace: Vec::new() }))
+        Fault(Box::new(Details {
+            cause,
+            code: None,
+            message,
+            help: None,
+            trace: Vec::new(),
+            calls_left: 0,
+            is_jump: false,
+        }))
+    }
+
+    /// An error in the program.
+    #[cold]
+    pub fn program(message: String) -> Fault {
+        Fault::new(Cause::Program, message)
+    }
+
+    /// Whether `ERRORSET` catches it, and a deck goes on after it.
+    pub fn is_catchable(&self) -> bool {
+        matches!(self.cause, Cause::Program | Cause::Stack | Cause::Heap)
     }
 
     /// Adds the manual's code.

@@ -3,10 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::definitions::Hooks;
 use crate::dialect::Dialect;
 use crate::fault::{Cause, Fault, Outcome};
+use crate::input::Input;
+use crate::interpreter::Interpreter;
+use crate::library::Library;
 use crate::native::Native;
+use crate::output::Output;
 use crate::places::Places;
+use crate::primitives;
 use crate::storage::{self, Heap, Limits, PushDownList};
 use crate::symbols::Symbols;
 use crate::value::Value;
@@ -65,6 +71,16 @@ pub struct Machine {
     pub limits: Limits,
     /// Where the program's forms were written.
     pub places: Places,
+    /// Compiled code keeps some variables where the interpreter cannot see them: those whose symbols are `hidden`.
+    pub hides_variables: bool,
+    /// Where `PRINT` and error messages go.
+    pub output: Output,
+    /// Where `READ` reads.
+    pub input: Input,
+    pub(crate) interpreter: Interpreter,
+    pub(crate) library: Library,
+    pub(crate) primitives: primitives::State,
+    pub(crate) hooks: Hooks,
 }
 
 impl Machine {
@@ -72,11 +88,11 @@ impl Machine {
     pub fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
         let (push_down_list, heap) = storage::reserve(&limits)?;
         let interrupt = Arc::new(AtomicBool::new(false));
-        Ok(Box::new(Machine {
+        let mut machine = Box::new(Machine {
             push_down_list,
             heap,
             constants: Constants { first: std::ptr::null(), values: Vec::new() },
-            symbols: Symbols::new(),
+            symbols: Symbols::new(dialect != Dialect::Linear),
             counter: Counter { count: 0, limit: i64::MAX },
             native: Native::default(),
             interrupt_flag: Arc::as_ptr(&interrupt),
@@ -84,7 +100,43 @@ impl Machine {
             dialect,
             limits,
             places: Places::default(),
-        }))
+            hides_variables: false,
+            output: Output::default(),
+            input: Input::default(),
+            interpreter: Interpreter::default(),
+            library: Library::default(),
+            primitives: primitives::State::default(),
+            hooks: Hooks::default(),
+        });
+        machine.install_builtins();
+        Ok(machine)
+    }
+
+    /// The value of a predicate.
+    #[inline]
+    pub fn truth(&self, holds: bool) -> Value {
+        match (holds, self.dialect) {
+            (true, _) => Value::T,
+            (false, Dialect::Manual) => Value::NIL,
+            (false, _) => Value::F,
+        }
+    }
+
+    /// Whether a test takes `value` as true.
+    #[inline]
+    pub fn is_true(&self, value: Value) -> bool {
+        match value {
+            Value::NIL => self.dialect == Dialect::Linear,
+            Value::F => self.dialect == Dialect::Manual,
+            _ => true,
+        }
+    }
+
+    /// Tells the cons counter of `pairs` that a program can see.
+    #[inline]
+    pub fn count_pairs(&mut self, pairs: usize) -> Outcome<()> {
+        self.counter.count += pairs as i64;
+        if self.counter.count > self.counter.limit { Err(self.cons_trap()) } else { Ok(()) }
     }
 
     /// The flag that another thread, or a signal handler, sets to stop this machine.
@@ -108,5 +160,6 @@ impl Machine {
         self.push_down_list.all().iter().copied().for_each(&mut visit);
         self.constants.values.iter().copied().for_each(&mut visit);
         self.symbols.roots(&mut visit);
+        self.library.roots(&mut visit);
     }
 }

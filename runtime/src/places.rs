@@ -44,6 +44,11 @@ impl Places {
         self.attached.push((form, place));
     }
 
+    /// Every form that has a place, in no order.
+    pub fn attached(&self) -> impl Iterator<Item = (Value, PlaceId)> {
+        self.index.iter().map(|(&form, &place)| (form, place)).chain(self.attached.iter().copied())
+    }
+
     /// Where `form` was written, if it came from a source file.
     pub fn of(&mut self, form: Value) -> Option<PlaceId> {
         self.index.extend(self.attached.drain(..));

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use crate::builtins::{Builtin, is_accessor};
 use crate::native::FunctionId;
 use crate::value::Value;
 
@@ -32,6 +33,7 @@ known_symbols! {
     FAILED = "#<FAILED>" false,
     BOUNDARY = "#<CALLERS>" false,
     DOUBLET = "#<DOUBLET>" false,
+    ENTER = "#<ENTER>" false,
     QUOTE = "QUOTE" true,
     LAMBDA = "LAMBDA" true,
     LABEL = "LABEL" true,
@@ -39,6 +41,17 @@ known_symbols! {
     EXPR = "EXPR" true,
     FEXPR = "FEXPR" true,
     APVAL = "APVAL" true,
+    PNAME = "PNAME" true,
+    SUBR = "SUBR" true,
+    FSUBR = "FSUBR" true,
+    FUNARG = "FUNARG" true,
+    CONS = "CONS" true,
+    SET = "SET" true,
+    OBLIST = "OBLIST" true,
+    CURCHAR = "CURCHAR" true,
+    CHARCOUNT = "CHARCOUNT" true,
+    END_OF_FILE = "$EOF$" true,
+    END_OF_LINE = "$EOR$" true,
 }
 
 /// What the program has defined a name as.
@@ -52,6 +65,8 @@ pub enum Definition {
     Fexpr(Value),
     /// An array: a pair of its dimensions and its cells.
     Array(Value),
+    /// A function of the host program, by its index in the machine.
+    Host(u32),
 }
 
 /// One entry of the table. Generated code reads `value` and `stamp`.
@@ -70,6 +85,16 @@ pub struct Symbol {
     pub hidden: bool,
     /// Compiled code calls this name without a guard, so it cannot be redefined or traced at run time.
     pub bound: bool,
+    /// Its calls are shown (`TRACE`).
+    pub traced: bool,
+    /// Its assignments are shown (`TRACESET`).
+    pub traces_sets: bool,
+    /// It has been on an a-list. Until then, no a-list need be searched for it.
+    pub(crate) ever_bound: bool,
+    /// Set only while an a-list is being copied without its shadowed bindings.
+    pub(crate) seen: bool,
+    /// What the name means until the program defines it.
+    pub builtin: Builtin,
     /// The program's definition.
     pub definition: Definition,
     /// The code of that definition, if it is compiled.
@@ -100,15 +125,20 @@ pub struct Symbols {
     table: Vec<Symbol>,
     interned: HashMap<Cow<'static, str>, Value>,
     texts: HashMap<Cow<'static, str>, Value>,
+    /// The names that only the library can spell: its variables and its helpers.
+    private: HashMap<Cow<'static, str>, Value>,
+    has_accessors: bool,
 }
 
 impl Symbols {
-    pub(crate) fn new() -> Symbols {
+    pub(crate) fn new(has_accessors: bool) -> Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
             table: Vec::with_capacity(512),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
+            private: HashMap::new(),
+            has_accessors,
         };
         for &(name, interned) in KNOWN {
             let symbol = symbols.uninterned(name.into());
@@ -128,7 +158,49 @@ impl Symbols {
     pub fn intern_owned(&mut self, name: Cow<'static, str>) -> Value {
         let fresh = Value::symbol(self.table.len());
         let symbol = *self.interned.entry(name.clone()).or_insert(fresh);
+        if symbol == fresh {
+            let builtin = if self.has_accessors && is_accessor(&name) { Builtin::Accessor } else { Builtin::None };
+            self.uninterned(name);
+            self[symbol].builtin = builtin;
+        }
+        symbol
+    }
+
+    /// The symbol that library code means by `name`, where that is not a name that programs know.
+    pub(crate) fn private(&mut self, name: Cow<'static, str>) -> Value {
+        let fresh = Value::symbol(self.table.len());
+        let symbol = *self.private.entry(name.clone()).or_insert(fresh);
         if symbol == fresh { self.uninterned(name) } else { symbol }
+    }
+
+    /// The symbol that library code means by `name`.
+    pub(crate) fn in_library(&mut self, name: &str) -> Value {
+        if let Some(&private) = self.private.get(name) {
+            return private;
+        }
+        match self.find(name) {
+            Some(symbol) if self.is_permanent(symbol) => symbol,
+            _ if is_accessor(name) => self.intern(name),
+            _ => self.private(name.to_owned().into()),
+        }
+    }
+
+    /// Whether the system itself relies on `symbol` and its name.
+    pub(crate) fn is_permanent(&self, symbol: Value) -> bool {
+        symbol < Value::symbol(KNOWN.len()) || self[symbol].builtin != Builtin::None
+    }
+
+    /// Makes reading the name of `symbol` give a new symbol from now on.
+    pub(crate) fn remove(&mut self, symbol: Value) {
+        let name = self[symbol].name.clone();
+        if self.find(&name) == Some(symbol) && !self.is_permanent(symbol) {
+            self.interned.remove(&name);
+        }
+    }
+
+    /// Every symbol that reading its name gives, in no order.
+    pub fn interned(&self) -> impl Iterator<Item = Value> {
+        self.interned.values().copied()
     }
 
     /// The symbol called `name`, if there is one.
@@ -156,6 +228,11 @@ impl Symbols {
             special: false,
             hidden: false,
             bound: false,
+            traced: false,
+            traces_sets: false,
+            ever_bound: false,
+            seen: false,
+            builtin: Builtin::None,
             definition: Definition::None,
             compiled: None,
             properties: Value::NIL,

@@ -1,0 +1,119 @@
+//! Turns nodes into cells of the machine, and tells it where each list that could be a form was written.
+
+use lisp60_runtime::internal::read::Atom;
+use lisp60_runtime::internal::{Dialect, Machine, Outcome, Place, PlaceId, Value};
+
+use crate::source::{Source, Span};
+use crate::syntax::{Item, Kind, Node};
+
+/// The parts of a program that building changes.
+pub(super) struct Cells<'a> {
+    pub machine: &'a mut Machine,
+    pub sources: &'a [Source],
+    pub spans: &'a mut Vec<Span>,
+}
+
+/// A list that is being built from its end.
+struct Open<'a> {
+    node: Option<&'a Node>,
+    unbuilt: &'a [Node],
+}
+
+impl Cells<'_> {
+    /// Records that `span` is in the definition of `owner`.
+    pub fn place(&mut self, span: Span, owner: Value) -> PlaceId {
+        let (line, column) = self.sources[span.file as usize].line_column(span.start);
+        self.spans.push(span);
+        self.machine.places.add(Place { file: span.file, line: line as u32, column: column as u32, owner })
+    }
+
+    /// The form of an item that is written at `place`. The machine keeps it.
+    pub fn form(&mut self, item: &Item, place: PlaceId) -> Outcome {
+        match item {
+            Item::Form(node) => self.datum(node, Value::NIL),
+            Item::Doublet { function, arguments, .. } => {
+                let function = self.datum(function, Value::NIL)?;
+                let arguments = self.list(arguments, Value::NIL)?;
+                let form = self.machine.list(&[Value::DOUBLET, function, arguments])?;
+                Ok(self.keep(form, place))
+            }
+            Item::Cards(_) => Ok(Value::NIL),
+        }
+    }
+
+    /// Keeps `form`, which was written at `place`.
+    pub fn keep(&mut self, form: Value, place: PlaceId) -> Value {
+        self.machine.constants.add(form);
+        self.machine.places.attach(form, place);
+        form
+    }
+
+    /// The value of `node`, which the machine keeps.
+    pub fn datum(&mut self, node: &Node, owner: Value) -> Outcome {
+        let value = self.list(std::slice::from_ref(node), owner)?.car().unwrap_or(Value::NIL);
+        self.machine.constants.add(value);
+        Ok(value)
+    }
+
+    /// The list of the values of `nodes`, which is not rooted.
+    pub fn list(&mut self, nodes: &[Node], owner: Value) -> Outcome {
+        // The unfinished lists are kept in a list on the heap, as the push-down list may be set far smaller.
+        let holder = self.machine.cons(Value::NIL, Value::NIL)?;
+        let mark = self.machine.push_down_list.save(holder);
+        let built = self.build(nodes, owner, holder);
+        self.machine.push_down_list.unsave(mark);
+        built
+    }
+
+    /// The CAR of `holder` is the built part of the innermost open list. Its CDR is like it, for the next one out.
+    fn build(&mut self, nodes: &[Node], owner: Value, holder: Value) -> Outcome {
+        let parts = |pair: Value| pair.as_pair().unwrap_or((Value::NIL, Value::NIL));
+        let mut open = vec![Open { node: None, unbuilt: nodes }];
+        while let Some(Open { node, unbuilt }) = open.last_mut() {
+            let element = match (unbuilt.split_off_last(), *node) {
+                (Some(next @ Node { kind: Kind::List(elements, end), .. }), _) => {
+                    let (built, outer) = parts(holder);
+                    let outer = self.machine.cons(built, outer)?;
+                    self.machine.set_cdr(holder, outer);
+                    let end = end.as_ref().map_or(Ok(Value::NIL), |end| self.atom(end))?;
+                    self.machine.set_car(holder, end);
+                    open.push(Open { node: Some(next), unbuilt: elements });
+                    continue;
+                }
+                (Some(atom), list) => {
+                    let value = self.atom(atom)?;
+                    // A string of linear LISP is made of pairs, which must not be taken for a form.
+                    let needs_quote = matches!(atom.kind, Kind::Text(_))
+                        && self.machine.dialect == Dialect::Linear
+                        && list.is_none_or(|list| list.as_quoted().is_none());
+                    if needs_quote { self.machine.list(&[Value::QUOTE, value])? } else { value }
+                }
+                (None, None) => break,
+                (None, Some(node)) => {
+                    open.pop();
+                    let (list, outer) = parts(holder);
+                    self.machine.set_car(holder, parts(outer).0);
+                    self.machine.set_cdr(holder, parts(outer).1);
+                    if list.is_pair() {
+                        let place = self.place(node.span, owner);
+                        self.machine.places.attach(list, place);
+                    }
+                    list
+                }
+            };
+            let built = self.machine.cons(element, parts(holder).0)?;
+            self.machine.set_car(holder, built);
+        }
+        Ok(parts(holder).0)
+    }
+
+    fn atom(&mut self, node: &Node) -> Outcome {
+        self.machine.atom_value(match &node.kind {
+            Kind::Symbol(name) => Atom::Symbol(name),
+            Kind::Text(text) => Atom::Text(text),
+            Kind::Integer(integer) => Atom::Big(integer.clone()),
+            Kind::Float(float) => Atom::Float(*float),
+            Kind::List(..) => Atom::Symbol("NIL"),
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! A program as the top level runs it: a machine that holds its forms, and the list of its items.
+//!
+//! Loading runs nothing. The interpreter runs the items as they are; the compiler first replaces forms by code.
+
+mod cells;
+mod definitions;
+
+use lisp60_runtime::internal::{Action, Dialect, Fault, Item, Limits, Machine, Outcome, Value};
+
+use self::cells::Cells;
+use crate::diagnostic::Diagnostic;
+use crate::source::{Source, Span};
+use crate::syntax::{self, Notation};
+
+/// The functions whose values the top level does not print: definitions, declarations, assignments and printing.
+const SILENT: &[&str] = &[
+    "DEFINE",
+    "DEFUN",
+    "DE",
+    "DF",
+    "DEFLIST",
+    "PUTPROP",
+    "FLAG",
+    "REMFLAG",
+    "ARRAY",
+    "TRACE",
+    "UNTRACE",
+    "TRACESET",
+    "UNTRACESET",
+    "SPECIAL",
+    "UNSPECIAL",
+    "COMMON",
+    "UNCOMMON",
+    "SETQ",
+    "SET",
+    "CSET",
+    "CSETQ",
+    "PRINT",
+    "PRIN1",
+    "PRINC",
+    "TERPRI",
+    "PUNCH",
+    "PRINTPROP",
+];
+
+/// How sources are to be read.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    /// The dialect, if it is not to be taken from a leading comment.
+    pub dialect: Option<Dialect>,
+    /// The notation, if it is not to be taken from each file's name or beginning.
+    pub notation: Option<Notation>,
+    /// The top level prints no values.
+    pub quiet: bool,
+    /// The settings of the machine's storage.
+    pub limits: Limits,
+    /// The functions to trace from the start, in any letter case.
+    pub trace: Vec<String>,
+}
+
+/// A program that has been read.
+pub struct Program {
+    /// The machine whose constants hold the forms.
+    pub machine: Box<Machine>,
+    /// The top level.
+    pub items: Vec<Item>,
+    /// The files, in the order of the machine's places.
+    pub sources: Vec<Source>,
+    /// The text of each of the machine's places, by `PlaceId`.
+    pub spans: Vec<Span>,
+    /// What looked like a slip in the text.
+    pub warnings: Vec<Diagnostic>,
+    /// The names that the items so far define, and so take from the library.
+    defined: std::collections::HashSet<Value>,
+}
+
+impl Program {
+    /// Reads `sources` as one program. If that fails they come back with the errors, so that those can be shown.
+    pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, (Vec<Source>, Vec<Diagnostic>)> {
+        let machine =
+            dialect_of(&sources, reading).and_then(|dialect| Machine::new(dialect, reading.limits).map_err(refusal));
+        let machine = match machine {
+            Ok(machine) => machine,
+            Err(error) => return Err((sources, vec![error])),
+        };
+        let (items, spans, warnings, defined) = Default::default();
+        let mut program = Program { machine, items, sources: Vec::new(), spans, warnings, defined };
+        let mut errors: Vec<Diagnostic> =
+            program.add_trace(&reading.trace).map_err(refusal).err().into_iter().collect();
+        for source in sources {
+            match program.read(source, reading) {
+                Ok(items) => program.items.extend(items),
+                Err(more) => errors.extend(more),
+            }
+        }
+        if errors.is_empty() { Ok(program) } else { Err((program.sources, errors)) }
+    }
+
+    /// Reads one more source into the machine, and gives its items without adding them to the program's.
+    /// Only the notation and the quietness of `reading` count.
+    pub fn read(&mut self, source: Source, reading: &Reading) -> Result<Vec<Item>, Vec<Diagnostic>> {
+        let dialect = self.machine.dialect;
+        let notation = reading.notation.unwrap_or_else(|| syntax::notation_of(&source, dialect));
+        let parsed = syntax::parse(&source, self.sources.len(), dialect, notation);
+        self.machine.places.files.push(source.name.clone());
+        self.sources.push(source);
+        self.warnings.extend(parsed.warnings);
+        if !parsed.errors.is_empty() {
+            return Err(parsed.errors);
+        }
+        // Nothing that is built here is garbage, so collecting at each cell would only make loading quadratic.
+        let stress = std::mem::take(&mut self.machine.limits.stress);
+        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        for item in parsed.items {
+            match self.item(item) {
+                Ok(item) => items.push(Item { prints: item.prints && !reading.quiet, ..item }),
+                Err(error) => errors.push(error),
+            }
+        }
+        self.machine.limits.stress = stress;
+        if errors.is_empty() { Ok(items) } else { Err(errors) }
+    }
+
+    fn add_trace(&mut self, names: &[String]) -> Outcome<()> {
+        if names.is_empty() {
+            return Ok(());
+        }
+        let machine = &mut self.machine;
+        let names: Vec<Value> = names.iter().map(|name| machine.symbols.intern(&name.to_uppercase())).collect();
+        let names = machine.list(&names)?;
+        let quoted = machine.list(&[Value::QUOTE, names])?;
+        let trace = machine.symbols.intern("TRACE");
+        let form = machine.list(&[trace, quoted])?;
+        machine.constants.add(form);
+        self.items.push(Item { action: Action::Evaluate(form), prints: false, continues: false, place: None });
+        Ok(())
+    }
+
+    fn item(&mut self, item: syntax::Item) -> Result<Item, Diagnostic> {
+        let (head, operands, span, is_doublet) = match &item {
+            syntax::Item::Cards(text) => {
+                return Ok(Item { action: Action::Cards(text.clone()), prints: false, continues: true, place: None });
+            }
+            syntax::Item::Doublet { function, arguments, span } => (function.as_symbol(), &arguments[..], *span, true),
+            syntax::Item::Form(form) => {
+                let (head, operands) = form.as_call().unzip();
+                (head, operands.unwrap_or_default(), form.span, false)
+            }
+        };
+        let head = head.filter(|name| self.is_the_librarys(name));
+        let mut cells = Cells { machine: &mut self.machine, sources: &self.sources, spans: &mut self.spans };
+        let place = cells.place(span, Value::NIL);
+        let action = match head.and_then(|head| definitions::find(head, operands, span, is_doublet)) {
+            Some(found) => {
+                let defined = found.iter().map(|written| written.build(&mut cells)).collect::<Result<Vec<_>, _>>()?;
+                self.defined.extend(defined.iter().map(|defined| defined.name));
+                Action::Define(defined)
+            }
+            None => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
+        };
+        let prints = is_doublet || !head.is_some_and(|name| SILENT.contains(&name));
+        Ok(Item { action, prints, continues: is_doublet, place: Some(place) })
+    }
+
+    fn is_the_librarys(&self, name: &str) -> bool {
+        self.machine.symbols.find(name).is_some_and(|symbol| !self.defined.contains(&symbol))
+    }
+}
+
+/// The dialect that was asked for, or else the one that the sources declare.
+fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialect, Diagnostic> {
+    if let Some(dialect) = reading.dialect {
+        return Ok(dialect);
+    }
+    let mut first: Option<(Dialect, &str)> = None;
+    for (file, source) in sources.iter().enumerate() {
+        match (first, syntax::declared_dialect(source, file)?) {
+            (Some((earlier, name)), Some(dialect)) if dialect != earlier => {
+                let (earlier, dialect) = (earlier.name(), dialect.name());
+                let message =
+                    format!("`{name}` declares the dialect `{earlier}`, but `{}` declares `{dialect}`", source.name);
+                return Err(Diagnostic::error(message).note("a program has one dialect"));
+            }
+            (_, declared) => first = first.or(declared.map(|dialect| (dialect, source.name.as_str()))),
+        }
+    }
+    Ok(first.map(|(dialect, _)| dialect).unwrap_or_default())
+}
+
+/// What the runtime refused, as an error of the source.
+fn refusal(fault: Fault) -> Diagnostic {
+    fault.help.iter().fold(Diagnostic::error(&fault.message), Diagnostic::help)
+}
