@@ -1,7 +1,10 @@
 //! A compiler from McCarthy's LISP to native code.
 
 #[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
 pub mod diagnostic;
+mod large_stack;
 #[doc(hidden)]
 pub mod program;
 #[doc(hidden)]

@@ -1,0 +1,99 @@
+//! The options that say what the program is, which the subcommands share.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+use lisp60_runtime::internal::{Dialect, Limits, limits_from_environment};
+
+use super::failure::Failure;
+use crate::program::{Program, Reading};
+use crate::source::Source;
+use crate::syntax::Notation;
+
+/// Where the program is, and how to read it.
+#[derive(Args)]
+pub struct Input {
+    /// Source files, run in order; `-` is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath, required_unless_present = "texts")]
+    pub files: Vec<PathBuf>,
+
+    /// Program text, run after the files
+    #[arg(short = 'e', long = "eval", value_name = "TEXT", allow_hyphen_values = true)]
+    pub texts: Vec<String>,
+
+    #[command(flatten)]
+    pub language: Language,
+}
+
+/// How to read it.
+#[derive(Args)]
+pub struct Language {
+    /// The dialect [default: that of a leading `dialect:` comment, or 1.5]
+    #[arg(long, ignore_case = true, value_parser = dialects())]
+    pub dialect: Option<Dialect>,
+
+    /// The notation [default: by the extension, or by how the file begins]
+    #[arg(long, ignore_case = true, value_parser = notations())]
+    pub notation: Option<Notation>,
+}
+
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.map(Dialect::name)).map(|name| Dialect::named(&name).unwrap_or_default())
+}
+
+fn notations() -> impl TypedValueParser<Value = Notation> {
+    PossibleValuesParser::new(["forms", "deck", "mexpr"]).map(|name| match &*name.to_lowercase() {
+        "deck" => Notation::Deck,
+        "mexpr" => Notation::MExpression,
+        _ => Notation::Forms,
+    })
+}
+
+/// What the program shows as it runs.
+#[derive(Args, Default)]
+pub struct Showing {
+    /// Print no top-level values, only what the program prints
+    #[arg(short, long)]
+    quiet: bool,
+
+    /// Show the calls and values of a function on standard error; may be repeated
+    #[arg(long, value_name = "NAME")]
+    trace: Vec<String>,
+}
+
+impl Input {
+    /// Reads the files and the texts.
+    pub fn sources(&self) -> Result<Vec<Source>, Failure> {
+        let open = |path: &PathBuf| match path == Path::new("-") {
+            true => Ok(Source::decode("<stdin>", &standard_input()?)?),
+            false => Ok(Source::open(path)?),
+        };
+        self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::new("<text>", text)))).collect()
+    }
+
+    /// Parses `sources` into a new machine.
+    pub fn load(&self, sources: Vec<Source>, showing: &Showing, limits: Limits) -> Result<Program, Failure> {
+        let reading = Reading {
+            dialect: self.language.dialect,
+            notation: self.language.notation,
+            quiet: showing.quiet,
+            limits,
+            trace: showing.trace.clone(),
+        };
+        Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))
+    }
+}
+
+/// All of standard input.
+pub fn standard_input() -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    let read = io::stdin().read_to_end(&mut bytes);
+    read.map(|_| bytes).map_err(|error| Failure::Message(format!("cannot read standard input: {error}")))
+}
+
+/// The limits that the environment sets for a program that is about to run.
+pub fn limits() -> Result<Limits, Failure> {
+    limits_from_environment().map_err(Failure::Usage)
+}

@@ -1,0 +1,77 @@
+//! The `lisp60` command: one file for each subcommand, over the library.
+
+#[allow(dead_code)]
+mod failure;
+mod input;
+#[allow(dead_code)]
+mod output;
+mod run;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use lisp60_runtime::internal::prepare_process;
+
+use crate::large_stack;
+use failure::{Failure, Status};
+
+const EXAMPLES: &str = "\
+Examples:
+  lisp60 build program.lisp -o program    make an executable
+  lisp60 run program.lisp                 compile to memory and run
+  lisp60 run -e \"(CAR '(A B))\"            run some text
+
+Environment, for executables too:
+  LISP60_HEAP, LISP60_STACK   cap the heap and the stack, as in 64M
+  LISP60_GC_STATS=1           report collections on exit
+  LISP60_GC_STRESS=1          collect at every allocation
+
+Status: 0, or 1 for an error in the program, or 2 for a wrong command line.";
+
+/// Compiles McCarthy's LISP (the 1960 paper and LISP 1.5) to native code
+#[derive(Parser)]
+#[command(name = "lisp60", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program, compiled to memory or interpreted; this needs no linker
+    Run(run::Run),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(lisp60 completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Does what the process's arguments ask, and gives the exit status.
+pub fn main() -> i32 {
+    prepare_process();
+    let arguments = Arguments::parse();
+    large_stack::run(|| arguments.command.execute().unwrap_or_else(Failure::report))
+}
+
+impl Command {
+    fn execute(&self) -> Status {
+        match self {
+            Command::Run(run) => run.execute(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Arguments::command(), "lisp60", &mut script);
+                output::print(script).map(|()| 0)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_options_are_consistent() {
+        Arguments::command().debug_assert();
+    }
+}

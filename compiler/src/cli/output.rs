@@ -1,0 +1,114 @@
+//! Writes what a command made: never over a source, and never half of it.
+
+use std::fs::{self, Metadata, Permissions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use super::failure::Failure;
+
+/// The extensions of LISP source files. No output takes the place of an existing one.
+const SOURCE_EXTENSIONS: [&str; 6] = ["lisp", "lsp", "mexpr", "mx", "deck", "job"];
+
+/// Where output goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Destination {
+    Stdout,
+    File(PathBuf),
+}
+
+impl Destination {
+    /// What `-o path` names, unless that is a folder or one of `sources`.
+    pub fn new(path: &Path, sources: &[PathBuf]) -> Result<Destination, Failure> {
+        if path == Path::new("-") {
+            return Ok(Destination::Stdout);
+        }
+        let refuse = |why: &str| {
+            Err(Failure::Usage(format!("`{}` is {why}\nhelp: name another output with -o", path.display())))
+        };
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(Metadata::is_dir) || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+            return refuse("a folder");
+        }
+        let identity = |file: &Metadata| (file.dev(), file.ino());
+        let source_file =
+            |source: &PathBuf| fs::metadata(if source == Path::new("-") { Path::new("/dev/stdin") } else { source });
+        let is_source = |file: Metadata| {
+            file.is_file() && sources.iter().flat_map(source_file).any(|source| identity(&source) == identity(&file))
+        };
+        if existing.is_some_and(is_source) {
+            return refuse("a source file of this program, and the output would overwrite it");
+        }
+        Ok(Destination::File(path.to_owned()))
+    }
+
+    /// Like [`Destination::new`], for output that is not LISP, which has no business in any LISP file.
+    pub fn for_code(path: &Path, sources: &[PathBuf]) -> Result<Destination, Failure> {
+        let destination = Destination::new(path, sources)?;
+        let is_lisp =
+            path.extension().is_some_and(|end| SOURCE_EXTENSIONS.iter().any(|known| end.eq_ignore_ascii_case(known)));
+        if is_lisp && path.is_file() {
+            let message = format!("`{}` is a source file, and the output would overwrite it", path.display());
+            return Err(Failure::Usage(message + "\nhelp: name another output with -o"));
+        }
+        Ok(destination)
+    }
+
+    /// Writes `bytes`. If that fails, an existing file is as it was.
+    pub fn write(&self, bytes: &[u8], executable: bool) -> Result<(), Failure> {
+        match self {
+            Destination::Stdout => print(bytes),
+            Destination::File(path) => replace(path, bytes, if executable { 0o777 } else { 0o666 })
+                .map_err(|error| unwritten(&format!("`{}`", path.display()), &error)),
+        }
+    }
+}
+
+/// Writes to standard output.
+pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).map_err(|error| unwritten("the output", &error))
+}
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+pub fn eprint(text: impl AsRef<str>) {
+    io::stderr().write_all(text.as_ref().as_bytes()).ok();
+}
+
+fn unwritten(what: &str, error: &io::Error) -> Failure {
+    match error.kind() {
+        ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Message(format!("cannot write {what}: {error}")),
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
+    // A device or a pipe, such as /dev/null, is written to and not replaced.
+    if fs::metadata(path).is_ok_and(|file| !file.is_file()) {
+        return fs::write(path, bytes);
+    }
+    let path = behind_links(path)?;
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let created =
+        tempfile::Builder::new().prefix(".lisp60-").permissions(Permissions::from_mode(mode)).tempfile_in(folder);
+    // The temporary name would only confuse the message.
+    let mut file = created.map_err(|error| match error.kind() {
+        ErrorKind::NotFound => io::Error::other(format!("there is no folder `{}`", folder.display())),
+        kind => kind.into(),
+    })?;
+    file.as_file_mut().write_all(bytes)?;
+    file.persist(&path)?;
+    Ok(())
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there yet.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.with_file_name(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}

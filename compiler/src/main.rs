@@ -1,0 +1,5 @@
+//! The `lisp60` command.
+
+fn main() {
+    std::process::exit(lisp60::cli::main());
+}
