@@ -41,6 +41,7 @@ const SILENT: &[&str] = &[
     "TERPRI",
     "PUNCH",
     "PRINTPROP",
+    "PUNCHDEF",
 ];
 
 /// How sources are to be read.

@@ -94,19 +94,44 @@ impl Machine {
         forms: Value,
         scope: &Scope,
     ) -> Outcome {
-        if scope.is_library
-            && name == Value::CONS
-            && scope.prog.is_none()
-            && let Some([first, rest]) = exactly(forms)
-            && rest.car().is_some_and(|head| matches!(self.builtin(head), Builtin::Library(_)))
-        {
-            let work = Work::Rest(self.eval(first, scope)?);
-            self.interpreter.next = Next { work, code: rest, scope: scope.detached() };
-            return self.called(form, self.push_down_list.mark(), Value::ENTER);
-        }
+        let (primitive, mark) = (&PRIMITIVES[index], self.push_down_list.mark());
+        // Nearly every call has one or two arguments, which then need not be copied from the push-down list.
+        let value = match forms.as_pair().filter(|_| !primitive.evaluates) {
+            Some((only, Value::NIL)) if primitive.min <= 1 && primitive.max >= 1 => {
+                let only = self.eval(only, scope)?;
+                self.push_down_list.save(only);
+                (primitive.run)(self, &[only])?
+            }
+            Some((first, rest))
+                if let Some([second]) = exactly(rest)
+                    && primitive.min <= 2
+                    && primitive.max >= 2 =>
+            {
+                let first = self.eval_before(first, second, scope)?;
+                if scope.is_library && name == Value::CONS && self.is_library_call(second) && scope.prog.is_none() {
+                    self.interpreter.next = Next { work: Work::Rest(first), code: second, scope: scope.detached() };
+                    return self.called(form, mark, Value::ENTER);
+                }
+                self.push_down_list.save(first);
+                let second = self.eval(second, scope)?;
+                self.push_down_list.save(second);
+                (primitive.run)(self, &[first, second])?
+            }
+            _ => return self.call_any_primitive(form, index, name, forms, scope),
+        };
+        self.push_down_list.unsave(mark);
+        Ok(value)
+    }
+
+    #[inline(never)]
+    fn call_any_primitive(&mut self, form: Value, index: usize, name: Value, forms: Value, scope: &Scope) -> Outcome {
         let arguments = self.evlis(forms, scope)?;
         let value = self.run_primitive(index, name, arguments, scope)?;
         self.called(form, arguments.start, value)
+    }
+
+    fn is_library_call(&self, form: Value) -> bool {
+        form.car().is_some_and(|head| matches!(self.builtin(head), Builtin::Library(_)))
     }
 
     #[inline(never)]

@@ -23,7 +23,7 @@ pub use special::is_literal_definitions;
 
 use crate::builtins::Builtin;
 use crate::fault::{Fault, Frame, Outcome};
-use crate::lists::spine;
+use crate::lists::{exactly, spine};
 use crate::machine::Machine;
 use crate::symbols::Symbol;
 use crate::value::Value;
@@ -137,6 +137,10 @@ impl Machine {
         }
         match builtin {
             Builtin::Primitive(index) => self.call_primitive(form, index, head, forms, scope),
+            Builtin::Accessor if let Some([operand]) = exactly(forms) => {
+                let value = self.eval(operand, scope)?;
+                self.access(head, value)
+            }
             _ => self.call_name(form, head, forms, scope),
         }
     }
@@ -244,7 +248,8 @@ impl Machine {
     /// Does the work that `ENTER` stands for, up to its own tail call.
     #[inline(always)]
     fn enter(&mut self) -> Outcome {
-        let Next { work, code, scope } = self.interpreter.next;
+        let (work, code, scope) =
+            (self.interpreter.next.work, self.interpreter.next.code, self.interpreter.next.scope.detached());
         let mark = self.push_down_list.save(scope.alist);
         self.poll()?;
         let value = match work {

@@ -210,7 +210,8 @@ impl Machine {
             }
         }
         if scope.room < 0 {
-            self.compact(&mut scope)?;
+            let compact = self.compact(scope.alist, scope.locals)?;
+            (scope.alist, scope.locals, scope.room) = (compact.alist, compact.locals, compact.room);
         }
         for index in (0..bindings.count).rev() {
             let binding = bindings.of(self)[index];
@@ -221,18 +222,16 @@ impl Machine {
         Ok(scope)
     }
 
-    /// Replaces the a-list of `scope` by a copy without its shadowed bindings.
+    /// The scope of a copy of `alist` without its shadowed bindings.
     #[cold]
-    fn compact(&mut self, scope: &mut Scope) -> Outcome<()> {
+    fn compact(&mut self, alist: Value, locals: u32) -> Outcome<Scope<'static>> {
         let mark = self.push_down_list.mark();
-        for binding in scope.alist.elements() {
-            self.save_checked(binding)?;
-        }
-        self.rebuild(mark, scope)
+        alist.elements().try_for_each(|binding| self.save_checked(binding))?;
+        self.rebuild(mark, locals as usize)
     }
 
-    /// Makes the bindings that were saved since `mark` the a-list of `scope`, leaving out those that are shadowed.
-    fn rebuild(&mut self, mark: Mark, scope: &mut Scope) -> Outcome<()> {
+    /// The scope of the bindings that were saved since `mark`, less those that are shadowed. The first `local` are so.
+    fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
         let (saved, symbols) = (self.push_down_list.since(mark), &mut self.symbols);
         let name_of = |binding: Value| binding.car().filter(|name| name.is_symbol());
         let (mut kept, mut locals) = (0, 0);
@@ -242,7 +241,7 @@ impl Machine {
             {
                 saved[kept] = saved[index];
                 kept += 1;
-                locals += u32::from(index < scope.locals as usize);
+                locals += u32::from(index < local);
             }
         }
         for name in saved[..kept].iter().filter_map(|&binding| name_of(binding)) {
@@ -250,8 +249,7 @@ impl Machine {
         }
         let dropped = saved.len() - kept;
         self.push_down_list.unsave(self.push_down_list.last(dropped));
-        (scope.alist, scope.locals, scope.room) = (self.list_saved(mark, Value::NIL)?, locals, ROOM + kept as i32);
-        Ok(())
+        Ok(Scope { alist: self.list_saved(mark, Value::NIL)?, locals, room: ROOM + kept as i32, ..Scope::EMPTY })
     }
 
     /// The bindings of `scope` as a list that a program may have.
@@ -292,8 +290,7 @@ impl Machine {
                 _ => {}
             }
         }
-        let mut scope = Scope { locals: locals as u32, ..Scope::EMPTY };
-        self.rebuild(mark, &mut scope)?;
+        let scope = self.rebuild(mark, locals)?;
         self.push_down_list.save(scope.alist);
         Ok(scope)
     }

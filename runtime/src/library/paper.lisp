@@ -13,8 +13,8 @@
   (MEMBER ITEM X))
 
 (DEFUN PAIR (KEYS DATA)
-  (COND ((NULL KEYS) (COND ((NULL DATA) NIL) (T (%REFUSE "the second list is longer by" DATA))))
-        ((NULL DATA) (%REFUSE "the first list is longer by" KEYS))
+  (COND ((NULL KEYS) (COND ((NULL DATA) NIL) (T (%UNPAIRED KEYS DATA))))
+        ((NULL DATA) (%UNPAIRED KEYS DATA))
         (T (CONS (LIST (CAR KEYS) (CAR DATA)) (PAIR (CDR KEYS) (CDR DATA))))))
 
 (DEFUN ASSOC (KEY PAIRS)

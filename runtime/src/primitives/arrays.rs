@@ -21,7 +21,7 @@ pub fn array(machine: &mut Machine, values: &[Value]) -> Outcome {
         machine.check_definable(name)?;
         let dimensions = machine.list(&dimensions)?;
         let array = machine.keeping(dimensions, |machine| {
-            let cells = machine.contiguous_list(cells.min(machine.heap.cap()))?;
+            let cells = machine.contiguous_list(cells.min(machine.heap.cap())).map_err(|fault| fault.code("I1"))?;
             machine.cons(dimensions, cells)
         })?;
         machine.define(name, Definition::Array(array), None)?;

@@ -7,6 +7,15 @@ use crate::machine::Machine;
 use crate::read::{self, Characters};
 use crate::value::Value;
 
+/// The line that `ADVANCE` is reading.
+#[derive(Default)]
+pub struct Card {
+    /// What it has read so far.
+    text: Vec<char>,
+    /// Which of those `ERROR1` has marked. It may stop short.
+    marked: Vec<bool>,
+}
+
 /// Whether `value` is a character that `accepts` accepts.
 pub fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bool) -> Outcome {
     let character = match value.as_small() {
@@ -51,26 +60,41 @@ pub fn numob(machine: &mut Machine, _: &[Value]) -> Outcome {
 }
 
 pub fn advance(machine: &mut Machine, _: &[Value]) -> Outcome {
-    let next = machine.reading(|_, stream| stream.peek().inspect(|_| stream.advance()))?;
-    let character = match next {
+    let character = match machine.reading(|_, stream| stream.peek().inspect(|_| stream.advance()))? {
         // A last line without a line break ends like any other.
-        None if machine.primitives.column == 0 => Value::END_OF_FILE,
-        None | Some('\n') => Value::END_OF_LINE,
-        Some(c) => machine.character(c),
+        None if machine.primitives.card.text.is_empty() => Value::END_OF_FILE,
+        None | Some('\n') => machine.end_card(),
+        Some(c) => {
+            machine.primitives.card.text.push(c);
+            machine.character(c)
+        }
     };
     Ok(machine.note_character(character))
 }
 
 pub fn startread(machine: &mut Machine, values: &[Value]) -> Outcome {
+    machine.primitives.card.marked.clear();
     endread(machine, values)?;
     advance(machine, values)
 }
 
 pub fn endread(machine: &mut Machine, _: &[Value]) -> Outcome {
-    if machine.primitives.column > 0 {
-        machine.read_line()?;
+    if !machine.primitives.card.text.is_empty() {
+        let rest = machine.read_line()?;
+        machine.primitives.card.text.extend(rest.unwrap_or_default().chars());
     }
-    Ok(machine.note_character(Value::END_OF_LINE))
+    let end = machine.end_card();
+    Ok(machine.note_character(end))
+}
+
+/// A second call for the same character takes the mark away.
+pub fn error1(machine: &mut Machine, _: &[Value]) -> Outcome {
+    let Card { text, marked } = &mut machine.primitives.card;
+    marked.resize(text.len(), false);
+    if let Some(last) = marked.last_mut() {
+        *last = !*last;
+    }
+    Ok(Value::NIL)
 }
 
 impl Machine {
@@ -81,12 +105,20 @@ impl Machine {
         }
     }
 
+    /// Shows the line if `ERROR1` has marked it, forgets it, and gives the character that ends a line.
+    fn end_card(&mut self) -> Value {
+        let Card { text, marked } = std::mem::take(&mut self.primitives.card);
+        if marked.contains(&true) {
+            let pointers: String = marked.iter().map(|&is_marked| if is_marked { '^' } else { ' ' }).collect();
+            self.output.message(&format!("{}\n{}", String::from_iter(text), pointers.trim_end()));
+        }
+        Value::END_OF_LINE
+    }
+
     /// Sets `CURCHAR` and `CHARCOUNT` for a character that has been read, and gives it.
     fn note_character(&mut self, character: Value) -> Value {
-        let is_end = character == Value::END_OF_LINE || character == Value::END_OF_FILE;
-        self.primitives.column = if is_end { 0 } else { self.primitives.column + 1 };
         self.symbols[Value::CURCHAR].value = character;
-        self.symbols[Value::CHARCOUNT].value = Value::count(self.primitives.column);
+        self.symbols[Value::CHARCOUNT].value = Value::count(self.primitives.card.text.len());
         character
     }
 }

@@ -42,6 +42,17 @@ pub fn speak(machine: &mut Machine, _: &[Value]) -> Outcome {
 }
 
 impl Machine {
+    /// Runs `work` with a fresh count that allows `pairs`, and then puts the counter back exactly as it was.
+    pub(super) fn counting_apart(&mut self, pairs: i64, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let (count, limit) = (self.counter.count, self.counter.limit);
+        let fresh = Tally { allowed: Some(pairs), counted: 0, since: Some(count) };
+        let tally = std::mem::replace(&mut self.primitives.tally, fresh);
+        self.counter.limit = count + pairs;
+        let outcome = work(self);
+        (self.counter.count, self.counter.limit, self.primitives.tally) = (count, limit, tally);
+        outcome
+    }
+
     fn pairs_counted(&self) -> i64 {
         let tally = &self.primitives.tally;
         tally.counted + tally.since.map_or(0, |since| self.counter.count - since)
@@ -49,9 +60,7 @@ impl Machine {
 
     fn stop_counting(&mut self) {
         self.primitives.tally.counted = self.pairs_counted();
-        if self.primitives.tally.since.take().is_some() {
-            self.counter.limit = i64::MAX;
-        }
+        (self.primitives.tally.since, self.counter.limit) = (None, i64::MAX);
     }
 
     /// Turns `COUNT` off if its trap has sprung, so that the program can go on after the error.

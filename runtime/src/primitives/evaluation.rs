@@ -48,16 +48,15 @@ pub fn set(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
 /// `(ERRORSET form pairs shows alist)`. If `pairs` is not an integer there is no limit on them.
 pub fn errorset(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
     let scope = chosen(machine, "ERRORSET", values.get(3), scope)?;
-    let limit = values.get(1).copied().and_then(allowance).map(|pairs| machine.counter.count + pairs);
-    let outer = limit.map(|limit| std::mem::replace(&mut machine.counter.limit, limit));
-    let outcome = machine.recovering(|machine| machine.eval(values[0], &scope));
-    machine.counter.limit = outer.unwrap_or(machine.counter.limit);
+    let evaluate = |machine: &mut Machine| machine.recovering(|machine| machine.eval(values[0], &scope));
+    let outcome = match values.get(1).copied().and_then(allowance) {
+        Some(pairs) => machine.counting_apart(pairs, evaluate),
+        None => evaluate(machine),
+    };
     match outcome {
         Ok(value) => machine.counted_list(&[value]),
         Err(fault) if fault.is_catchable() => {
-            if outer.is_none() {
-                machine.stop_sprung_counter();
-            }
+            machine.stop_sprung_counter();
             if values.get(2).is_none_or(|&shows| machine.is_true(shows)) {
                 machine.complain(&fault);
             }

@@ -89,7 +89,6 @@ pub struct State {
     generated: u64,
     /// The characters that `PACK` has collected.
     buffer: String,
-    /// How many characters of the current line `ADVANCE` has read.
-    column: usize,
+    card: characters::Card,
     tally: counter::Tally,
 }

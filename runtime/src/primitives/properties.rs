@@ -87,7 +87,6 @@ pub fn cset(machine: &mut Machine, values: &[Value]) -> Outcome {
 pub fn printprop(machine: &mut Machine, values: &[Value]) -> Outcome {
     let symbol = machine.symbol_argument("PRINTPROP", values[0])?;
     let line = |machine: &mut Machine, indicator, value| {
-        machine.output.write("  ")?;
         machine.print(indicator)?;
         machine.output.write(" ")?;
         machine.print(value)?;
@@ -101,6 +100,16 @@ pub fn printprop(machine: &mut Machine, values: &[Value]) -> Outcome {
     }
     for property in machine.elements_of("PRINTPROP", machine.symbols[symbol].properties)?.chunks(2) {
         line(machine, property[0], property.get(1).copied().unwrap_or(Value::T))?;
+    }
+    Ok(Value::NIL)
+}
+
+pub fn punchdef(machine: &mut Machine, values: &[Value]) -> Outcome {
+    for name in machine.symbol_arguments("PUNCHDEF", values[0])? {
+        if let Definition::Expr(function) | Definition::Fexpr(function) = machine.symbols[name].definition {
+            let entry = machine.list(&[name, function])?;
+            machine.print_line(entry)?;
+        }
     }
     Ok(Value::NIL)
 }

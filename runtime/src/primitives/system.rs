@@ -41,6 +41,13 @@ pub fn refuse(machine: &mut Machine, values: &[Value]) -> Outcome {
     Err(Fault::program(words.join(" ")))
 }
 
+/// `PAIR` has come to the end of one of its lists, and is given what is left of both.
+pub fn unpaired(machine: &mut Machine, values: &[Value]) -> Outcome {
+    let (code, which, left) =
+        if values[0] == Value::NIL { ("F2", "first", values[1]) } else { ("F3", "second", values[0]) };
+    Err(Fault::program(format!("the {which} list is too short to pair with {}", machine.show(left))).code(code))
+}
+
 pub fn exit(machine: &mut Machine, values: &[Value]) -> Outcome {
     let status = values.first().copied().filter(|&status| status != Value::NIL).unwrap_or(Value::count(0));
     match status.as_small() {

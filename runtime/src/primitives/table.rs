@@ -199,6 +199,7 @@ pub static PRIMITIVES: &[Primitive] = &[
     row("REMFLAG", 2, 2, properties::remflag, "Removes a flag from each of a list of symbols."),
     row("CSET", 2, 2, properties::cset, "Sets the global value of a symbol."),
     row("PRINTPROP", 1, 1, properties::printprop, "Prints a symbol's properties."),
+    row("PUNCHDEF", 1, 1, properties::punchdef, "Prints the definitions of a list of functions."),
     row("GENSYM", 0, 0, symbols::gensym, "A new symbol: G00001, G00002 and so on."),
     row("REMOB", 1, 1, symbols::remob, "Makes READ and INTERN forget a symbol."),
     row("OBLIST", 0, 0, symbols::oblist, "The list of every symbol that READ can give."),
@@ -233,6 +234,7 @@ pub static PRIMITIVES: &[Primitive] = &[
     row("STARTREAD", 0, 0, characters::startread, "The first character of the next line of input."),
     row("ADVANCE", 0, 0, characters::advance, "The next character of input."),
     row("ENDREAD", 0, 0, characters::endread, "Skips the rest of the line of input."),
+    row("ERROR1", 0, 0, characters::error1, "Marks the character that was just read, to be shown with its line."),
     // Input, output and control
     row("READ", 0, 0, system::read, "The next S-expression of input, or the value of EOF.").named_by(All),
     row("PRINT", 1, 1, system::print, "Prints the argument and ends the line.").named_by(All),
@@ -242,6 +244,7 @@ pub static PRIMITIVES: &[Primitive] = &[
     row("TERPRI", 0, 0, system::terpri, "Ends the line.").named_by(All),
     row("ERROR", 0, ANY, system::error, "Fails, and shows the arguments.").named_by(All),
     row("%REFUSE", 1, 2, system::refuse, "Fails with a text and a value.").named_by(Library),
+    row("%UNPAIRED", 2, 2, system::unpaired, "Fails because PAIR was given lists of two lengths.").named_by(Library),
     row("EXIT", 0, 1, system::exit, "Ends the program with a status, or with 0.").named_by(All),
     row("COUNT", 0, 1, counter::count, "Allows so many more pairs; with NIL, goes on counting."),
     row("UNCOUNT", 0, 1, counter::uncount, "Stops counting pairs."),
@@ -293,6 +296,7 @@ pub static PRIMITIVES: &[Primitive] = &[
     row("LAP", 0, ANY, |m, v| system::unavailable(m, "LAP", v), "Not available."),
     row("OPDEFINE", 0, ANY, |m, v| system::unavailable(m, "OPDEFINE", v), "Not available."),
     row("READLAP", 0, ANY, |m, v| system::unavailable(m, "READLAP", v), "Not available."),
+    row("PUNCHLAP", 0, ANY, |m, v| system::unavailable(m, "PUNCHLAP", v), "Not available."),
     row("DUMP", 0, ANY, |m, v| system::unavailable(m, "DUMP", v), "Not available."),
     row("PLB", 0, ANY, |m, v| system::unavailable(m, "PLB", v), "Not available."),
     row("PAUSE", 0, ANY, |m, v| system::unavailable(m, "PAUSE", v), "Not available."),
@@ -300,5 +304,4 @@ pub static PRIMITIVES: &[Primitive] = &[
     row("EXCISE", 0, ANY, |m, v| system::unavailable(m, "EXCISE", v), "Not available."),
     row("CP1", 0, ANY, |m, v| system::unavailable(m, "CP1", v), "Not available."),
     row("TEMPUS-FUGIT", 0, ANY, |m, v| system::unavailable(m, "TEMPUS-FUGIT", v), "Not available."),
-    row("ERROR1", 0, ANY, |m, v| system::unavailable(m, "ERROR1", v), "Not available."),
 ];

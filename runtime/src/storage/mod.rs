@@ -40,7 +40,11 @@ impl Machine {
     /// A new pair. The cons counter does not see it.
     #[inline]
     pub fn cons(&mut self, first: Value, rest: Value) -> Outcome {
-        let cell = self.allocate(1, &[first, rest])?;
+        // Not through `allocate`, whose slice would send both values through memory on the fast path too.
+        let cell = match self.heap.bump(CELL) {
+            Some(cell) => cell,
+            None => self.allocate_slowly(CELL, &[first, rest])?,
+        };
         // SAFETY: the cell has just been taken from free storage.
         unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
         Ok(Value::from_bits(cell as u64 | tag::PAIR))

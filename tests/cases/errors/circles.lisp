@@ -1,0 +1,12 @@
+(DEFUN RING (X) (NCONC X X))
+(DEFUN KNOT (X) (RPLACA X X))
+(DEFUN FAILS (FN X) (NULL (ERRORSET '(FN X) NIL NIL (LIST (CONS 'FN FN) (CONS 'X X)))))
+(LIST (FAILS 'PRINT (RING (LIST 1 2 3))) (FAILS 'PRINT (KNOT (LIST 1))) (FAILS 'COPY (KNOT (LIST 1)))) ; => (T T T)
+(FAILS (LAMBDA (X) (EQUAL X (RING (LIST 1 1)))) (RING (LIST 1))) ; => T
+(LET ((X (RING (LIST 1)))) (LIST (EQUAL X X) (EQUAL X '(1 1 2)))) ; => (T NIL)
+(FAILS (LAMBDA (X) (APPLY 'LIST X NIL)) (RING (LIST 1)))     ; => T
+(FAILS (LAMBDA (X) (EVAL 'Y X)) (RING (LIST '(Z . 1))))      ; => T
+(FAILS (LAMBDA (X) (EVAL (CONS 'AND X) NIL)) (RING (LIST T))) ; => T
+(FAILS (LAMBDA (X) (EVAL (CONS 'PROG (CONS NIL X)) NIL)) (RING (LIST 'A))) ; => T
+(ADD1 (RING (LIST 'O)))
+; error: ADD1 needs a number, but was given (O O O O

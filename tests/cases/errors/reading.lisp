@@ -1,0 +1,4 @@
+; stdin: (A . B C) (UNFINISHED
+(ERRORSET '(READ) NIL NIL NIL) ; => NIL
+(READ)
+; error: cannot READ

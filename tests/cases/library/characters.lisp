@@ -1,0 +1,16 @@
+; stdin: AB 7
+; stdin: SKIP THIS
+; stdin: (Z)
+(LIST (STARTREAD) CHARCOUNT (ADVANCE) (EQ (ADVANCE) BLANK) (ADD1 (ADVANCE)) CURCHAR CHARCOUNT) ; => (A 1 B T 8 7 4)
+(LIST (EQ (ADVANCE) EOR) (ADVANCE) (ENDREAD) (ENDREAD) (EQ (ADVANCE) LPAR)) ; => (T S $EOR$ $EOR$ T)
+(LIST (STARTREAD) (EQ (READ) EOF))                           ; => ($EOF$ T)
+(LIST DOLLAR SLASH RPAR COMMA PERIOD PLUSS DASH STAR EQSIGN) ; => ($ / ) , . + - * =)
+(LIST (LITER 'A) (LITER 'AB) (LITER 1) (DIGIT 7) (DIGIT 10) (OPCHAR STAR) (OPCHAR LPAR) (DASH DASH))
+; => (T NIL NIL T NIL T NIL T)
+(PROGN (CLEARBUFF) (PACK 'R) (PACK 2) (EQ (INTERN (MKNAM)) 'R2)) ; => T
+(PROGN (PACK 2) (PACK PERIOD) (PACK 5) (TIMES 2 (NUMOB)))    ; => 5.0
+(UNPACK (CAR (GET 'R2D2 'PNAME)))                            ; => (R 2 D 2)
+(LIST (EXPLODE 'CAT) (EXPLODE -12) (IMPLODE '(C A T)) (ADD1 (IMPLODE '(4 1)))) ; => ((C A T) (- 1 2) CAT 42)
+(LIST (GENSYM) (GENSYM))                                     ; => (G00001 G00002)
+(LIST (MEMBER 'CAR (OBLIST)) (MEMBER 'CAR (MAPCON OBLIST (LAMBDA (J) (COPY (CAR J)))))) ; => (T T)
+(PROGN (REMOB 'CAT) (EQ (IMPLODE '(C A T)) 'CAT))            ; => NIL
