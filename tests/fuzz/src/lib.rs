@@ -1,0 +1,52 @@
+//! What the fuzz targets check: no input panics or hangs, every message renders, and what is read prints as text
+//! that reads the same.
+//!
+//! The text modules are included by path, so that fuzzing does not build and instrument Cranelift.
+
+#![allow(dead_code, unused_imports)]
+
+extern crate self as lisp60_runtime;
+
+#[path = "../../../compiler/src/diagnostic.rs"]
+mod diagnostic;
+#[path = "../../../runtime/src/dialect.rs"]
+mod dialect;
+#[path = "../../../runtime/src/read/mod.rs"]
+mod read;
+#[path = "../../../compiler/src/source.rs"]
+mod source;
+#[path = "../../../compiler/src/syntax/mod.rs"]
+mod syntax;
+
+mod internal {
+    pub(crate) use crate::{dialect::Dialect, read};
+}
+
+use dialect::Dialect;
+use source::Source;
+pub use syntax::Notation;
+use syntax::{Item, Parsed, spell};
+
+/// Reads `bytes` in `notation`, in the dialect that they declare or else one chosen by their length.
+pub fn exercise(bytes: &[u8], notation: Notation) {
+    let Ok(source) = Source::decode("input", bytes) else { return };
+    let dialect = syntax::declared_dialect(&source, 0).ok().flatten().unwrap_or(Dialect::ALL[bytes.len() % 3]);
+    syntax::notation_of(&source, dialect);
+    let parsed = syntax::parse(&source, 0, dialect, notation);
+    for message in parsed.errors.iter().chain(&parsed.warnings) {
+        assert!(message.render(std::slice::from_ref(&source), false).contains("input:"));
+    }
+    if parsed.errors.is_empty() {
+        assert!(!syntax::is_incomplete(&source.text, dialect, notation));
+        check_spelling(&parsed, dialect);
+    }
+}
+
+fn check_spelling(parsed: &Parsed, dialect: Dialect) {
+    for item in &parsed.items {
+        let (Item::Form(node) | Item::Doublet { function: node, .. }) = item else { continue };
+        let text = spell::datum(node, spell::of_forms(dialect));
+        let again = syntax::parse(&Source::new("again", text.as_str()), 0, dialect, Notation::Forms);
+        assert!(matches!(&again.items[..], [Item::Form(form)] if form == node), "{text}");
+    }
+}
