@@ -6,8 +6,12 @@ pub mod cli;
 pub mod diagnostic;
 mod large_stack;
 #[doc(hidden)]
+pub mod draw;
+#[doc(hidden)]
 pub mod program;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod syntax;
+#[doc(hidden)]
+pub mod translate;

@@ -13,7 +13,7 @@ use crate::source::{Source, Span};
 use crate::syntax::{self, Notation};
 
 /// The functions whose values the top level does not print: definitions, declarations, assignments and printing.
-const SILENT: &[&str] = &[
+pub(crate) const SILENT: &[&str] = &[
     "DEFINE",
     "DEFUN",
     "DE",

@@ -1,0 +1,24 @@
+//! What the translators need to know about the library, asked of the runtime that owns it.
+
+use std::collections::HashSet;
+
+use lisp60_runtime::internal::{Builtin, Dialect, Limits, Machine, PRIMITIVES};
+
+/// Those of `names` that mean something before a program defines them. If that cannot be found out, all may.
+pub(super) fn among(names: HashSet<&str>, dialect: Dialect) -> HashSet<String> {
+    let Ok(mut machine) = Machine::new(dialect, Limits::default()) else {
+        return names.into_iter().map(String::from).collect();
+    };
+    let is_builtin = |name: &&str| {
+        let symbol = machine.symbols.intern(name);
+        !matches!(machine.builtin(symbol), Builtin::None)
+    };
+    names.into_iter().filter(is_builtin).map(String::from).collect()
+}
+
+/// Whether a call of `name` has no effect but perhaps an error, so that two such calls can change places.
+pub(super) fn is_pure(name: &str) -> bool {
+    let path = name.strip_prefix('C').and_then(|rest| rest.strip_suffix('R'));
+    path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)))
+        || PRIMITIVES.iter().any(|primitive| primitive.name == name && primitive.pure)
+}
