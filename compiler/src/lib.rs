@@ -4,14 +4,12 @@
 pub mod cli;
 #[doc(hidden)]
 pub mod diagnostic;
+mod draw;
 mod large_stack;
-#[doc(hidden)]
-pub mod draw;
 #[doc(hidden)]
 pub mod program;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod syntax;
-#[doc(hidden)]
-pub mod translate;
+mod translate;

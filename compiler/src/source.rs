@@ -45,6 +45,8 @@ pub struct Source {
     pub name: String,
     /// The decoded text.
     pub text: String,
+    /// The file was not Unicode, so its code page is a guess.
+    pub is_legacy: bool,
     index: OnceLock<Index>,
 }
 
@@ -72,7 +74,7 @@ impl Source {
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
             text = text.replace(['\r', '\u{2028}', '\u{2029}', '\u{85}'], "\n");
         }
-        Source { name: name.into(), text, index: OnceLock::new() }
+        Source { name: name.into(), text, is_legacy: false, index: OnceLock::new() }
     }
 
     /// A source from UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252.
@@ -81,14 +83,16 @@ impl Source {
         if bytes.len() as u64 > LARGEST_FILE {
             return Err(too_large(&name));
         }
-        let mut text = wide_text(bytes).unwrap_or_else(|| narrow_text(bytes));
+        let wide = wide_text(bytes);
+        let is_legacy = wide.is_none() && str::from_utf8(bytes).is_err();
+        let mut text = wide.unwrap_or_else(|| narrow_text(bytes));
         text.truncate(text.trim_end_matches('\0').len());
         let controls = text.chars().filter(|&c| c.is_control() && !c.is_whitespace()).count();
         let blanked = text.is_empty() && bytes.last() == Some(&0) && bytes.len() > 4;
         if blanked || text.contains('\0') || controls > 4 + text.len() / 32 || bytes.starts_with(b"%PDF-") {
             return Err(Diagnostic::error(format!("`{name}` is a binary file, not LISP source text")));
         }
-        Ok(Source::new(name, text))
+        Ok(Source { is_legacy, ..Source::new(name, text) })
     }
 
     /// Reads and decodes the file at `path`.

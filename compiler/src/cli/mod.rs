@@ -1,11 +1,14 @@
 //! The `lisp60` command: one file for each subcommand, over the library.
 
+mod draw;
 #[allow(dead_code)]
 mod failure;
 mod input;
 #[allow(dead_code)]
 mod output;
+mod parsing;
 mod run;
+mod translate;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use lisp60_runtime::internal::prepare_process;
@@ -38,6 +41,10 @@ struct Arguments {
 enum Command {
     /// Run a program, compiled to memory or interpreted; this needs no linker
     Run(run::Run),
+    /// Print a program as forms, as M-expressions, or with recursion in place of PROG
+    Translate(translate::Translate),
+    /// Draw a value as boxes and arrows, or a function as a flowchart
+    Draw(draw::Draw),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(lisp60 completions bash)")]
     Completions {
@@ -57,6 +64,8 @@ impl Command {
     fn execute(&self) -> Status {
         match self {
             Command::Run(run) => run.execute(),
+            Command::Translate(translate) => translate.execute(),
+            Command::Draw(draw) => draw.execute(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut Arguments::command(), "lisp60", &mut script);

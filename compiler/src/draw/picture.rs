@@ -32,6 +32,15 @@ pub(super) struct Picture {
 }
 
 impl Picture {
+    /// The first row that has anything on it.
+    pub fn top(&self) -> usize {
+        let tops = self.marks.iter().map(|mark| match mark {
+            Mark::Box(_, spot, _) | Mark::Dot(spot) | Mark::Words(spot, _) | Mark::Centred(spot, ..) => spot.1,
+            Mark::Line(spots) | Mark::Arrow(spots) => spots.iter().map(|spot| spot.1).min().unwrap_or(0),
+        });
+        tops.min().unwrap_or(0)
+    }
+
     /// How many columns and rows it covers.
     pub fn size(&self) -> Spot {
         let larger = |a: Spot, b: Spot| (a.0.max(b.0), a.1.max(b.1));

@@ -30,6 +30,8 @@ pub(super) struct Router {
     taken: Vec<Vec<u8>>,
     /// For the spots where a routed pointer runs straight, the corner of the cell that it leads to.
     leads_to: HashMap<Spot, Spot>,
+    /// The right edge of each box, by its top left corner.
+    right_edges: HashMap<Spot, usize>,
 }
 
 fn spots_between(from: Spot, to: Spot) -> impl Iterator<Item = Spot> {
@@ -37,21 +39,21 @@ fn spots_between(from: Spot, to: Spot) -> impl Iterator<Item = Spot> {
     (top..=bottom).flat_map(move |y| (left..=right).map(move |x| (x, y)))
 }
 
-/// The spots from which an arrow goes straight into the cell at `corner`, the step that it takes, and where it ends.
-fn ports((x, y): Spot) -> [(Spot, usize, Spot); 2] {
-    [((x + 1, y - 1), DOWN, (x + 1, y)), ((x + 1, y + 3), UP, (x + 1, y + 2))]
-}
-
 impl Router {
     /// `pointers` holds each dot that is to be routed, and the top left corner of its target.
     pub fn around(picture: &Picture, pointers: &[(Spot, Spot)]) -> Router {
         let (width, height) = picture.size();
-        let mut router = Router { taken: vec![vec![0; width + 8]; height + 8], leads_to: HashMap::new() };
+        let mut router = Router {
+            taken: vec![vec![0; width + 8]; height + 8],
+            leads_to: HashMap::new(),
+            right_edges: HashMap::new(),
+        };
         for mark in &picture.marks {
             match mark {
                 // The rows next to a box are kept for arrowheads and for pointers on their way out.
                 Mark::Box(_, (left, top), (right, bottom)) => {
-                    router.block((left - 1, top - 1), (right + 1, bottom + 1))
+                    router.block((left - 1, top - 1), (right + 1, bottom + 1));
+                    router.right_edges.insert((*left, *top), *right);
                 }
                 Mark::Arrow(spots) => router.take(spots),
                 _ => {}
@@ -61,6 +63,12 @@ impl Router {
             router.taken[y + 3][x] |= UPRIGHT;
         }
         router
+    }
+
+    /// The spots from which an arrow goes straight into the cell at `corner`, the step that it takes, and where it ends.
+    fn ports(&self, (x, y): Spot) -> [(Spot, usize, Spot); 3] {
+        let right = self.right_edges[&(x, y)] - 1;
+        [((x + 1, y - 1), DOWN, (x + 1, y)), ((right, y - 1), DOWN, (right, y)), ((x + 1, y + 3), UP, (x + 1, y + 2))]
     }
 
     fn block(&mut self, from: Spot, to: Spot) {
@@ -79,7 +87,7 @@ impl Router {
         let out = (dot.0, dot.1 + 3);
         self.taken[out.1][out.0] &= !UPRIGHT;
         let (spots, joins) = self.search(dot, corner).unwrap_or_else(|| {
-            let (port, _, end) = ports(corner)[0];
+            let (port, _, end) = self.ports(corner)[0];
             let lane = corner.0 - 2;
             (vec![dot, out, (lane, out.1), (lane, port.1 - 1), (port.0, port.1 - 1), end], false)
         });
@@ -93,6 +101,7 @@ impl Router {
     fn search(&self, dot: Spot, corner: Spot) -> Option<(Vec<Spot>, bool)> {
         // A row is about twice as tall as a column is wide.
         let distance = |(x, y): Spot| x.abs_diff(corner.0 + 1) + 2 * y.abs_diff(corner.1 + 1).saturating_sub(2);
+        let ports = self.ports(corner);
         let start = ((dot.0, dot.1 + 2), DOWN);
         let mut best: HashMap<State, (usize, State)> = HashMap::from([(start, (0, start))]);
         let mut frontier = BinaryHeap::from([Reverse((0, 0, start))]);
@@ -105,9 +114,8 @@ impl Router {
                     continue;
                 }
                 let stroke = if dy == 0 { LEVEL } else { UPRIGHT };
-                let port = ports(corner)
-                    .into_iter()
-                    .find(|&(port, into, _)| (port, into) == (next, step) && here & UPRIGHT == 0);
+                let port =
+                    ports.into_iter().find(|&(port, into, _)| (port, into) == (next, step) && here & UPRIGHT == 0);
                 if let Some((_, _, end)) = port {
                     return Some((corners(&best, state, dot, end), false));
                 }

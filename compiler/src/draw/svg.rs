@@ -71,11 +71,12 @@ fn arrow(spots: &[Spot]) -> String {
 pub(super) fn render(picture: &Picture) -> String {
     let (columns, rows) = picture.size();
     let (width, height) = point((columns - 1, rows - 1));
-    let (width, height) = (width + MARGIN, height + MARGIN);
+    let top = picture.top() * ROW;
+    let (width, height) = (width + MARGIN, height + MARGIN - top);
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 {top} {width} {height}\" \
          font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"14\" stroke-width=\"1.4\">\n\
-         <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n"
+         <rect y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n"
     );
     // Boxes are filled, so they go under everything else.
     let (boxes, others): (Vec<&Mark>, Vec<&Mark>) =

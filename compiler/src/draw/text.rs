@@ -78,7 +78,7 @@ pub(super) fn render(picture: &Picture) -> String {
         }
     }
     let mut text = String::new();
-    for (strokes, mut words) in grid.strokes.iter().zip(grid.words) {
+    for (strokes, mut words) in grid.strokes.iter().zip(grid.words).skip(picture.top()) {
         words.sort();
         let (mut line, mut column) = (String::new(), 0);
         for (x, words) in words.iter().chain([&(width, String::new())]) {
@@ -88,9 +88,7 @@ pub(super) fn render(picture: &Picture) -> String {
                 column = x + words.width();
             }
         }
-        if !(text.is_empty() && line.trim().is_empty()) {
-            text.extend([line.trim_end(), "\n"]);
-        }
+        text.extend([line.trim_end(), "\n"]);
     }
     text
 }

@@ -169,7 +169,7 @@ impl Program {
 }
 
 /// The dialect that was asked for, or else the one that the sources declare.
-fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialect, Diagnostic> {
+pub(crate) fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialect, Diagnostic> {
     if let Some(dialect) = reading.dialect {
         return Ok(dialect);
     }

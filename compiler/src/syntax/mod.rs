@@ -79,6 +79,9 @@ pub fn parse(source: &Source, file: usize, dialect: Dialect, notation: Notation)
     if parsed.errors.is_empty() {
         parsed.warnings.extend(slips::find(&source.text, &parsed, dialect));
     }
+    if source.is_legacy {
+        slips::blame_code_page(source, file, &mut parsed);
+    }
     parsed
 }
 

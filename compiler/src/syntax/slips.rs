@@ -9,6 +9,7 @@ use lisp60_runtime::internal::Dialect;
 
 use super::{Item, Node, Notation, Parsed};
 use crate::diagnostic::Diagnostic;
+use crate::source::{Source, Span};
 
 const MOST_WARNINGS: usize = 5;
 
@@ -40,6 +41,32 @@ pub(super) fn find(text: &str, parsed: &Parsed, dialect: Dialect) -> Vec<Diagnos
         warnings.extend(blanks_for_commas(&forms, &parsed.items.iter().flat_map(names_defined).collect()));
     }
     warnings
+}
+
+/// Names the guess at a file's code page wherever it may be the real cause: with the first error, or else where the
+/// guess gave characters that no Western text has side by side.
+pub(super) fn blame_code_page(source: &Source, file: usize, parsed: &mut Parsed) {
+    const GUESS: &str = "the file is not Unicode, and was read as Windows-1252";
+    const CURE: &str = "if it is in another code page, save it as UTF-8";
+    if let Some(first) = parsed.errors.first_mut() {
+        *first = first.clone().note(format!("{GUESS}; {CURE}"));
+        return;
+    }
+    let is_usual = |c: char| c.is_ascii() || c.is_whitespace() || c.is_alphabetic() || "‘’“”–—·×¬".contains(c);
+    let mut start = 0;
+    for line in source.text.split_inclusive('\n') {
+        let code = if line.starts_with('*') { "" } else { line.split('#').next().unwrap_or_default() };
+        let code =
+            if parsed.notation == Notation::MExpression { code } else { code.split(';').next().unwrap_or_default() };
+        let mut pairs = code.char_indices().zip(code.chars().skip(1));
+        if let Some(((at, a), b)) =
+            pairs.find(|&((_, a), b)| !(a.is_ascii() || b.is_ascii() || is_usual(a) && is_usual(b)))
+        {
+            let span = Span::new(file, start + at..start + at + a.len_utf8() + b.len_utf8());
+            return parsed.warnings.push(Diagnostic::warning(GUESS).at(span, "this may be something else").help(CURE));
+        }
+        start += line.len();
+    }
 }
 
 fn other_notations(text: &str, forms: &[&Node]) -> Vec<Diagnostic> {

@@ -153,6 +153,18 @@ fn data_may_be_deep_and_code_may_not() {
 }
 
 #[test]
+fn a_doubtful_code_page_is_named() {
+    let complaints = |bytes: &[u8]| {
+        let source = Source::decode("a", bytes).unwrap();
+        let parsed = parse(&source, 0, Dialect::Manual, Notation::Forms);
+        parsed.errors.iter().chain(&parsed.warnings).map(|each| each.render(&[], false)).collect::<String>()
+    };
+    assert_eq!(complaints(b"'(CR\xC9\xC9 \xB7 \x93B\x94) ; \xA1\xA4"), "");
+    assert!(complaints(b"'(A \xA1\xA4 B)").starts_with("warning: the file is not Unicode"));
+    assert!(complaints(b"'(\xEB").contains("was read as Windows-1252"));
+}
+
+#[test]
 fn messages_for_forms() {
     insta::assert_snapshot!(messages(
         "a.lisp",

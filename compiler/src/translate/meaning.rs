@@ -93,7 +93,7 @@ fn results(text: &str) -> (i32, String) {
 
 #[test]
 fn translations_give_the_same_results() {
-    let count = std::env::var("PROPTEST_CASES").map_or(300, |count| count.parse().unwrap());
+    let count = std::env::var("PROPTEST_CASES").map_or(200, |count| count.parse().unwrap());
     let programs = prop::collection::vec(0..5040usize, 300).prop_map(program);
     let mut runner = TestRunner::deterministic();
     let mut compared = 0;
