@@ -8,6 +8,7 @@ mod draw;
 mod large_stack;
 #[doc(hidden)]
 pub mod program;
+mod repl;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]

@@ -28,7 +28,7 @@ pub struct Input {
 }
 
 /// How to read it.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Language {
     /// The dialect [default: that of a leading `dialect:` comment, or 1.5]
     #[arg(long, ignore_case = true, value_parser = dialects())]

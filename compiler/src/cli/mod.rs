@@ -7,6 +7,7 @@ mod input;
 #[allow(dead_code)]
 mod output;
 mod parsing;
+mod repl;
 mod run;
 mod translate;
 
@@ -34,13 +35,15 @@ Status: 0, or 1 for an error in the program, or 2 for a wrong command line.";
 #[command(name = "lisp60", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Run a program, compiled to memory or interpreted; this needs no linker
     Run(run::Run),
+    /// Evaluate forms, doublets and M-expressions as they are typed; the default
+    Repl(repl::Repl),
     /// Print a program as forms, as M-expressions, or with recursion in place of PROG
     Translate(translate::Translate),
     /// Draw a value as boxes and arrows, or a function as a flowchart
@@ -56,14 +59,15 @@ enum Command {
 /// Does what the process's arguments ask, and gives the exit status.
 pub fn main() -> i32 {
     prepare_process();
-    let arguments = Arguments::parse();
-    large_stack::run(|| arguments.command.execute().unwrap_or_else(Failure::report))
+    let command = Arguments::parse().command.unwrap_or(Command::Repl(repl::Repl::default()));
+    large_stack::run(|| command.execute().unwrap_or_else(Failure::report))
 }
 
 impl Command {
     fn execute(&self) -> Status {
         match self {
             Command::Run(run) => run.execute(),
+            Command::Repl(repl) => repl.execute(),
             Command::Translate(translate) => translate.execute(),
             Command::Draw(draw) => draw.execute(),
             Command::Completions { shell } => {

@@ -1,0 +1,37 @@
+//! `lisp60 repl`, which is also what `lisp60` alone does.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use super::failure::{Failure, Status};
+use super::input::{Language, limits};
+use crate::program::{Program, Reading};
+use crate::repl;
+use crate::source::Source;
+
+/// The arguments of `lisp60 repl`.
+#[derive(Args, Default)]
+pub struct Repl {
+    /// Source files to run first
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    language: Language,
+
+    /// Show the calls and values of a function on standard error; may be repeated
+    #[arg(long, value_name = "NAME")]
+    trace: Vec<String>,
+}
+
+impl Repl {
+    pub fn execute(&self) -> Status {
+        let Language { dialect, notation } = self.language;
+        let reading = Reading { dialect, notation, quiet: false, limits: limits()?, trace: self.trace.clone() };
+        let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
+        let program =
+            Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))?;
+        Ok(repl::run(program, reading, None))
+    }
+}
