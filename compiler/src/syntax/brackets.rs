@@ -133,7 +133,9 @@ pub(super) fn balance(text: &str, start: usize, brackets: Brackets) -> Balance {
         if indent.is_none() && !is_blank(c) && !matches!(c, ';' | '#') {
             indent = Some(column);
             if plain(c) != closer && !open.is_empty() {
-                let suspect = suspect(text, &open, column, brackets);
+                // Only the first suspect is reported.
+                let suspect =
+                    lines.last().and_then(|line| line.suspect).or_else(|| suspect(text, &open, column, brackets));
                 lines.push(Line { at, indent: column, depth: open.len(), lowest: open.len(), suspect });
             }
         }

@@ -14,6 +14,9 @@ use crate::diagnostic::Diagnostic;
 
 const MONITOR_WORDS: [&str; 7] = ["TEST", "TST", "SET", "SETSET", "TAPE", "SIZE", "FIN"];
 
+/// How far to look for what follows a word, which keeps a deck on one long line linear.
+const LONGEST_CARD: usize = 1000;
+
 /// The word that `text` starts with, in upper case, and what follows it.
 fn first_word(text: &str) -> (String, &str) {
     let length = text.find(|c| is_blank(c) || "(),;".contains(c)).unwrap_or(text.len());
@@ -74,7 +77,8 @@ impl Deck<'_> {
         if !word.starts_with('*') && !MONITOR_WORDS.contains(&word) {
             return false;
         }
-        let on_card = rest[..line_end(rest, 0)].split(';').next().unwrap_or_default().trim();
+        let rest = &rest[..rest.floor_char_boundary(LONGEST_CARD)];
+        let on_card = rest.split([';', '\n']).next().unwrap_or_default().trim();
         let in_packet = self.packet.is_some();
         let is_doublet = match word {
             _ if self.defined.contains(word) => starts_with_list(on_card) || (in_packet && starts_with_list(rest)),

@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lisp60_runtime::internal::Dialect;
-use lisp60_runtime::internal::read::{Atom, Builder, Characters, Problem, ReadError, Spelling, Text, read_spelled};
+use lisp60_runtime::internal::read::{
+    Atom, Builder, Characters, Problem, ReadError, Spelling, Text, plain, read_spelled,
+};
 
 use super::brackets::{self, Balance, Brackets};
 use super::{Kind, Node, Notation, Parsed};
@@ -89,7 +91,7 @@ impl Reading {
                 diagnostic = brackets::closed_too_soon(diagnostic, text, &self.parsed.items, self.span(start..start));
                 line_end
             }
-            _ if !text[start..error.span.end].contains('(') => line_end,
+            _ if !text[start..error.span.end].contains(|c| plain(c) == '(') => line_end,
             _ => match brackets::balance(text, start, Brackets::Round) {
                 Balance::ClosedAt(end) => end.max(error.span.end),
                 Balance::Unclosed(unclosed) => {

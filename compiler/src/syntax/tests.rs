@@ -123,6 +123,7 @@ fn a_prompt_knows_when_to_ask_for_more() {
         ("(A\n(B)", Forms, true),
         ("\"A", Forms, true),
         ("(A))", Forms, false),
+        ("（A", Forms, true),
         ("(A . B C", Forms, false),
         ("CONS", Deck, true),
         ("CONS (A B)", Deck, false),

@@ -3,7 +3,7 @@
 //! `GO` and `RETURN` may stand deep inside an expression. Such an expression is taken apart into steps, with
 //! temporary variables for the values already computed, until every jump is an arrow of the chart.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::code::{Functions, Role, as_lambda, let_bindings, parts, variables};
 use crate::diagnostic::Diagnostic;
@@ -75,6 +75,8 @@ pub(crate) struct Charting<'a> {
     in_full: bool,
     progs: Vec<Frame>,
     opened: Vec<String>,
+    /// Saves searching a deep expression again at each level as it is taken apart.
+    known_to_jump: HashSet<(Span, *const Node)>,
 }
 
 type Charted = Result<Point, Diagnostic>;
@@ -100,6 +102,7 @@ impl<'a> Charting<'a> {
             in_full: false,
             progs: Vec::new(),
             opened: Vec::new(),
+            known_to_jump: HashSet::new(),
         }
     }
 
@@ -168,8 +171,13 @@ impl<'a> Charting<'a> {
     }
 
     /// Whether a `GO` or `RETURN` in `form` leaves it. `inner` holds the statements of the `PROG`s passed on the way.
-    fn jumps<'n>(&self, form: &'n Node, inner: &mut Vec<&'n [Node]>) -> bool {
+    fn jumps<'n>(&mut self, form: &'n Node, inner: &mut Vec<&'n [Node]>) -> bool {
         let depth = inner.len();
+        // Forms that are made here borrow a span, and their storage may be used again, so it takes both to tell one.
+        let identity = (form.span, form.elements().as_ptr());
+        if depth == 0 && self.known_to_jump.contains(&identity) {
+            return true;
+        }
         match form.as_call() {
             Some(("GO", [label])) => return !inner.iter().any(|statements| statements.contains(label)),
             Some(("RETURN", _)) if depth == 0 => return true,
@@ -183,10 +191,11 @@ impl<'a> Charting<'a> {
             (is_run || (part.role == Role::Applied && as_lambda(node).is_some())) && self.jumps(node, inner)
         });
         inner.truncate(depth);
+        self.known_to_jump.extend((found && depth == 0).then_some(identity));
         found
     }
 
-    fn has_jump(&self, form: &Node) -> bool {
+    fn has_jump(&mut self, form: &Node) -> bool {
         self.jumps(form, &mut Vec::new())
     }
 
@@ -253,7 +262,11 @@ impl<'a> Charting<'a> {
                 let mut next = self.form(default, usage.clone())?;
                 for case in cases.iter().rev().map(Node::elements) {
                     let chosen = self.sequence(&case[1..], usage.clone(), span)?;
-                    next = self.decision(&Node::call(equal, [value.clone(), case[0].clone()], span), chosen, next)?;
+                    next = self.decision(
+                        &Node::call(equal, [value.clone(), case[0].clone()], case[0].span),
+                        chosen,
+                        next,
+                    )?;
                 }
                 self.form(key, Use::Assigned(value, next))
             }
@@ -276,7 +289,7 @@ impl<'a> Charting<'a> {
 
     /// A call with a jump among its arguments.
     fn call(&mut self, form: &Node, usage: Use) -> Charted {
-        let mut elements = form.elements().to_vec();
+        let elements = form.elements();
         let is_special = matches!(
             self.functions.builtin(&elements[0]),
             "GO" | "RETURN" | "SETQ" | "COND" | "SELECT" | "PROG" | "LET"
@@ -286,16 +299,21 @@ impl<'a> Charting<'a> {
         }
         let first = if form.as_call().is_some_and(|(name, _)| name == "CSETQ") { 2 } else { 1 };
         let last = elements.iter().rposition(|element| self.has_jump(element)).unwrap_or(0);
-        let mut saved = Vec::new();
-        for element in elements.iter_mut().take(last + 1).skip(first).filter(|element| !is_constant(element)) {
-            let temporary = self.temporary(element.span);
-            saved.push((std::mem::replace(element, temporary.clone()), temporary));
+        let (mut saved, mut call) = (Vec::new(), Vec::new());
+        for (index, element) in elements.iter().enumerate() {
+            if (first..=last).contains(&index) && !is_constant(element) {
+                let temporary = self.temporary(element.span);
+                call.push(temporary.clone());
+                saved.push((element, temporary));
+            } else {
+                call.push(element.clone());
+            }
         }
-        let call = self.whole(Node::list(elements, form.span), usage);
+        let call = self.whole(Node::list(call, form.span), usage);
         saved
             .into_iter()
             .rev()
-            .try_fold(call, |next, (value, temporary)| self.form(&value, Use::Assigned(temporary, next)))
+            .try_fold(call, |next, (value, temporary)| self.form(value, Use::Assigned(temporary, next)))
     }
 
     fn bind(&mut self, names: &[Node], values: &[Node], body: impl FnOnce(&mut Self) -> Charted) -> Charted {

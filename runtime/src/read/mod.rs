@@ -93,7 +93,8 @@ enum Expect {
 }
 
 struct Frame {
-    start: usize,
+    /// The `(` or `'`.
+    opener: Range<usize>,
     count: usize,
     dotted: bool,
     expect: Expect,
@@ -116,10 +117,8 @@ pub fn read_spelled(
             (Token::End, None) => return Ok(false),
             (Token::End, Some(_)) => {
                 return match open.iter().find(|frame| frame.expect != Expect::Quoted) {
-                    Some(list) => {
-                        Err(ReadError { span: list.start..list.start + 1, problem: Problem::Unclosed(lists) })
-                    }
-                    None => Err(ReadError { span: open[0].start..span.start, problem: Problem::QuoteAtEnd }),
+                    Some(list) => Err(ReadError { span: list.opener.clone(), problem: Problem::Unclosed(lists) }),
+                    None => Err(ReadError { span: open[0].opener.clone(), problem: Problem::QuoteAtEnd }),
                 };
             }
             (Token::Comma, None) => continue,
@@ -137,7 +136,7 @@ pub fn read_spelled(
                     outer.expect = Expect::Close;
                     continue;
                 }
-                builder.list(list.count, list.dotted, list.start..span.end);
+                builder.list(list.count, list.dotted, list.opener.start..span.end);
             }
             (Token::Comma | Token::Dot, Some(Expect::Separator)) => {
                 let last = open.len() - 1;
@@ -150,12 +149,12 @@ pub fn read_spelled(
             (_, Some(Expect::Separator)) if spelling.commas => return fail(Problem::MissingComma),
             (Token::Open, _) => {
                 lists += 1;
-                open.push(Frame { start: span.start, count: 0, dotted: false, expect: Expect::First });
+                open.push(Frame { opener: span.clone(), count: 0, dotted: false, expect: Expect::First });
                 continue;
             }
             (Token::Quote, _) => {
                 builder.atom(Atom::Symbol("QUOTE"), span.clone());
-                open.push(Frame { start: span.start, count: 0, dotted: false, expect: Expect::Quoted });
+                open.push(Frame { opener: span.clone(), count: 0, dotted: false, expect: Expect::Quoted });
                 continue;
             }
             (Token::Symbol, _) => builder.atom(Atom::Symbol(tokens.name()), span.clone()),
@@ -163,7 +162,7 @@ pub fn read_spelled(
             (Token::Number(number), _) => builder.atom(number.clone(), span.clone()),
         }
         while let Some(quote) = open.pop_if(|frame| frame.expect == Expect::Quoted) {
-            builder.list(2, false, quote.start..span.end);
+            builder.list(2, false, quote.opener.start..span.end);
         }
         let Some(list) = open.last_mut() else { return tokens.finish().map(|()| true) };
         list.count += 1;

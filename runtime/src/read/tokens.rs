@@ -220,7 +220,7 @@ impl<'a, C: Characters> Tokens<'a, C> {
         self.name.clear();
         let Some(delimiter) = self.input.peek().filter(|&c| !is_blank(c) && c != ')') else {
             self.name.push_str("$$");
-            return Ok((Token::Symbol, start..start + 2));
+            return Ok((Token::Symbol, start..self.input.position()));
         };
         self.input.advance();
         while let Some(c) = self.input.peek().filter(|c| !matches!(c, '\n' | '\r')) {
