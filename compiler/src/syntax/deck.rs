@@ -80,7 +80,9 @@ impl Deck<'_> {
         let rest = &rest[..rest.floor_char_boundary(LONGEST_CARD)];
         let on_card = rest.split([';', '\n']).next().unwrap_or_default().trim();
         let in_packet = self.packet.is_some();
+        let starts_card = self.text[..self.at].chars().rfind(|&c| c == '\n' || !is_blank(c)).is_none_or(|c| c == '\n');
         let is_doublet = match word {
+            _ if !starts_card && starts_with_list(on_card) => true,
             _ if self.defined.contains(word) => starts_with_list(on_card) || (in_packet && starts_with_list(rest)),
             "SET" => on_card.starts_with('(') || (in_packet && starts_with_list(rest)),
             "*" => {

@@ -104,6 +104,7 @@ fn decks_are_read_as_they_are_found() {
     let expected =
         "\"(A\\n SET B)\\n\" / DEFINE [((TEST (LAMBDA () (READ))))] / TEST [] / SET [X, 1] / GENSYM [] / CAR [(A . B)]";
     assert_eq!(items("a", deck), expected);
+    assert_eq!(items("a", "ADD1 (1) * (2 3) SUB1 (4) * A NOTE"), "ADD1 [1] / * [2, 3] / SUB1 [4]");
 }
 
 #[test]
