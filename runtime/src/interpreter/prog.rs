@@ -114,6 +114,7 @@ impl Machine {
             Special::If => self.branch(form, operands, scope).map(Chosen::Form),
             Special::Progn => self.lead_up(operands, scope).map(Chosen::Form),
             Special::Go => Err(self.go(form, scope)),
+            Special::Setq => self.setq(form, scope).map(Chosen::Value),
             _ => return self.eval(form, scope).map(drop),
         };
         let done = chosen.and_then(|chosen| match chosen {

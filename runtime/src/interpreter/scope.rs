@@ -149,10 +149,9 @@ impl Machine {
         Err(self.not_a_variable(verb, name))
     }
 
-    /// Changes the innermost binding of `name`, or else sets its global value.
+    /// Changes the innermost binding of the variable `name`, or else sets its global value.
     #[inline]
     pub(crate) fn assign(&mut self, name: Value, value: Value, scope: &Scope) -> Outcome {
-        self.check_variable("assign to", name)?;
         let binding = match scope.local_binding(name) {
             None => self.binding(name, scope.alist)?,
             local => local,

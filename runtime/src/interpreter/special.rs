@@ -143,7 +143,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn setq(&mut self, form: Value, scope: &Scope) -> Outcome {
+    pub(super) fn setq(&mut self, form: Value, scope: &Scope) -> Outcome {
         let [name, value] = self.operands(Special::Setq, form)?;
         self.check_variable("assign to", name)?;
         let value = self.eval(value, scope)?;

@@ -42,6 +42,7 @@ pub fn evalquote(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outc
 }
 
 pub fn set(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
+    machine.check_variable("assign to", values[0])?;
     machine.assign(values[0], values[1], scope)
 }
 
