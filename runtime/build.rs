@@ -1,6 +1,24 @@
-//! Tells the build of the compiler where this source is.
+//! Tells the build of the compiler where this source is, and gives the runtime a hash of it: an object is refused by
+//! any runtime but the one that it was compiled for.
 
-fn main() {
+use std::path::{Path, PathBuf};
+
+fn main() -> std::io::Result<()> {
     println!("cargo::metadata=source={}", env!("CARGO_MANIFEST_DIR"));
-    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src");
+    println!("cargo::rustc-env=LISP60_RUNTIME_SOURCE_HASH={:016x}", hash(Path::new("src"), 0xcbf2_9ce4_8422_2325)?);
+    Ok(())
+}
+
+/// FNV-1a over the Rust and LISP files under `path`, in the order of their names.
+fn hash(path: &Path, state: u64) -> std::io::Result<u64> {
+    if path.is_dir() {
+        let mut entries: Vec<PathBuf> =
+            path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
+        entries.sort();
+        return entries.iter().try_fold(state, |state, entry| hash(entry, state));
+    }
+    let is_source = path.extension().is_some_and(|extension| extension == "rs" || extension == "lisp");
+    let bytes = if is_source { std::fs::read(path)? } else { Vec::new() };
+    Ok(bytes.into_iter().fold(state, |state, byte| (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)))
 }

@@ -15,6 +15,7 @@ pub struct Diagnostic(Box<Parts>);
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Parts {
     is_error: bool,
+    is_information: bool,
     message: String,
     code: Option<String>,
     /// The main place comes first.
@@ -35,6 +36,11 @@ impl Diagnostic {
     /// Something that is probably a mistake.
     pub fn warning(message: impl Into<String>) -> Self {
         Diagnostic(Box::new(Parts { message: message.into(), ..Parts::default() }))
+    }
+
+    /// Something that was asked for, and is no fault.
+    pub fn information(message: impl Into<String>) -> Self {
+        Diagnostic(Box::new(Parts { is_information: true, message: message.into(), ..Parts::default() }))
     }
 
     /// Sets the main place. The label may be empty.
@@ -85,7 +91,8 @@ impl Diagnostic {
     /// The whole message with its source lines, ending in a line break.
     pub fn render(&self, sources: &[Source], colour: bool) -> String {
         let parts = &*self.0;
-        let mut title = if parts.is_error { Level::ERROR } else { Level::WARNING }.primary_title(&parts.message);
+        let level = if parts.is_information { Level::NOTE } else { Level::WARNING };
+        let mut title = if parts.is_error { Level::ERROR } else { level }.primary_title(&parts.message);
         if let Some(code) = &parts.code {
             title = title.id(code);
         }

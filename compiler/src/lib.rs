@@ -2,10 +2,17 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod codegen;
+#[doc(hidden)]
+pub mod compile;
 #[doc(hidden)]
 pub mod diagnostic;
 mod draw;
+mod ir;
 mod large_stack;
+mod lower;
+mod parallel;
+mod passes;
 #[doc(hidden)]
 pub mod program;
 mod repl;

@@ -24,7 +24,7 @@ pub enum Cause {
 }
 
 /// One step of a backtrace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Frame {
     /// A form of the program.
     Source(PlaceId),

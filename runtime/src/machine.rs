@@ -42,6 +42,11 @@ impl Constants {
         self.values.len() - 1
     }
 
+    /// Takes back the value that was added last.
+    pub(crate) fn take_last(&mut self) -> Value {
+        self.values.pop().expect("a constant")
+    }
+
     /// Every constant, by index.
     pub fn all(&self) -> &[Value] {
         &self.values
@@ -73,6 +78,8 @@ pub struct Machine {
     pub places: Places,
     /// Compiled code keeps some variables where the interpreter cannot see them: those whose symbols are `hidden`.
     pub hides_variables: bool,
+    /// How many symbols the machine started with.
+    pub(crate) builtin_symbols: usize,
     /// Where `PRINT` and error messages go.
     pub output: Output,
     /// Where `READ` reads.
@@ -101,6 +108,7 @@ impl Machine {
             limits,
             places: Places::default(),
             hides_variables: false,
+            builtin_symbols: 0,
             output: Output::default(),
             input: Input::default(),
             interpreter: Interpreter::default(),
@@ -109,6 +117,7 @@ impl Machine {
             hooks: Hooks::default(),
         });
         machine.install_builtins();
+        machine.builtin_symbols = machine.symbols.all().len();
         Ok(machine)
     }
 
@@ -147,11 +156,13 @@ impl Machine {
     /// Fails, and clears the flag, if the machine was asked to stop.
     #[inline]
     pub fn poll(&self) -> Outcome<()> {
-        if self.interrupt.load(Ordering::Relaxed) {
-            self.interrupt.store(false, Ordering::Relaxed);
-            return Err(Fault::new(Cause::Interrupt, "interrupted".to_owned()));
-        }
-        Ok(())
+        if self.interrupt.load(Ordering::Relaxed) { Err(self.interrupted()) } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn interrupted(&self) -> Fault {
+        self.interrupt.store(false, Ordering::Relaxed);
+        Fault::new(Cause::Interrupt, "interrupted".to_owned())
     }
 
     /// Gives `visit` every value that the collector must keep.

@@ -85,6 +85,8 @@ pub struct Symbol {
     pub hidden: bool,
     /// Compiled code calls this name without a guard, so it cannot be redefined or traced at run time.
     pub bound: bool,
+    /// Compiled code takes this name for a global variable, and looks for no binding of it.
+    pub assumed_global: bool,
     /// Its calls are shown (`TRACE`).
     pub traced: bool,
     /// Its assignments are shown (`TRACESET`).
@@ -228,6 +230,7 @@ impl Symbols {
             special: false,
             hidden: false,
             bound: false,
+            assumed_global: false,
             traced: false,
             traces_sets: false,
             ever_bound: false,

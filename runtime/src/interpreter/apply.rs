@@ -10,6 +10,7 @@ use crate::builtins::{Builtin, Special};
 use crate::fault::{Fault, Frame, Outcome};
 use crate::lists::{exactly, spine};
 use crate::machine::Machine;
+use crate::native::AlistUse;
 use crate::primitives::PRIMITIVES;
 use crate::storage::Mark;
 use crate::symbols::Definition;
@@ -296,6 +297,9 @@ impl Machine {
             let wanted = self.code(compiled).arity as usize;
             if wanted != arguments.count {
                 return Err(self.wrong_count(Some(name), wanted, arguments.count));
+            }
+            if self.code(compiled).alist == AlistUse::Dropped {
+                self.hide_bindings(scope.alist)?;
             }
             return Ok(self.with_values(arguments, |machine, values| machine.defer(compiled, scope.alist, values)));
         }

@@ -44,10 +44,9 @@ impl Machine {
         self.entered(form, 0, alist, locals, |machine, _, scope| machine.reduce(form, scope))
     }
 
-    /// `(FUNCTION symbol)`, where no local binding of it holds a function. What the name means is decided at each
-    /// call, so an undefined one is no error yet.
-    pub fn function_value(&mut self, symbol: Value, alist: Value) -> Outcome {
-        self.enclose(symbol, alist, 0)
+    /// A closure of any value over the bindings. If the value is no function, calling the closure says so.
+    pub(crate) fn close_over(&mut self, value: Value, alist: Value, locals: usize) -> Outcome {
+        self.entered(value, 0, alist, locals, |machine, _, scope| machine.close(value, scope))
     }
 
     /// Closes a name or a list over the bindings. A closure, and what cannot be a function, are left as they are.

@@ -323,6 +323,18 @@ impl Machine {
         Ok(scope)
     }
 
+    /// Compiled code is about to run without `alist`, so any use of its bindings from there must be an error.
+    pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
+        for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
+        {
+            if self.symbols[name].assumed_global {
+                return Err(self.hidden_variable(name));
+            }
+            (self.symbols[name].hidden, self.hides_variables) = (true, true);
+        }
+        Ok(())
+    }
+
     /// A closure of `function` over the bindings of `scope`.
     pub(super) fn close(&mut self, function: Value, scope: &Scope) -> Outcome {
         let flags = usize::from(scope.is_library) | usize::from(scope.traces_sets) << 1;

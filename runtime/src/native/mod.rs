@@ -4,9 +4,16 @@
 //! if compiled code called the interpreter, it then makes that call itself, so a loop of tail calls between the two
 //! stays in constant space.
 
+mod backtrace;
+mod linkage;
+mod routines;
 mod switch;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+pub use backtrace::CallSite;
+pub use linkage::{Linkage, offset};
+pub use routines::{Request, Routine};
 
 use crate::fault::{Fault, Outcome};
 use crate::machine::Machine;
@@ -16,6 +23,21 @@ use crate::value::Value;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FunctionId(pub u32);
 
+/// What a compiled function does with the a-list of its caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AlistUse {
+    /// Nothing that it reaches looks at one.
+    Unneeded,
+    /// It takes it before its arguments.
+    Taken,
+    /// It does not take it, since the compiler saw no code that could put anything on one.
+    Dropped,
+}
+
+impl AlistUse {
+    pub(crate) const ALL: [AlistUse; 3] = [AlistUse::Unneeded, AlistUse::Taken, AlistUse::Dropped];
+}
+
 /// How to call a compiled function.
 #[derive(Clone, Copy, Debug)]
 pub struct Code {
@@ -23,7 +45,7 @@ pub struct Code {
     /// How many arguments it takes.
     pub arity: u32,
     /// Whether the a-list comes before them.
-    pub takes_alist: bool,
+    pub alist: AlistUse,
 }
 
 /// What a machine knows of its compiled code.
@@ -38,6 +60,12 @@ pub struct Native {
     arguments: usize,
     /// The stub that loads that many arguments and jumps to the code.
     spread: usize,
+    /// The site of the latest call of a closure, where generated code has noted it.
+    site: usize,
+    routines: routines::Routines,
+    sites: Vec<CallSite>,
+    /// Return addresses, with their sites.
+    returns: Vec<(usize, u32)>,
     pending: Vec<Value>,
     /// The stub that calls a spreading stub by the C convention.
     entry: usize,
@@ -63,7 +91,7 @@ impl Machine {
     pub fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
         let code = self.code(function);
         assert_eq!(code.arity as usize, arguments.len());
-        self.native.defer(code.address, code.takes_alist.then_some(alist), arguments)
+        self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
     }
 
     /// Like [`Machine::defer`], for a compiled closure.

@@ -136,7 +136,7 @@ impl Machine {
             (Value::EXPR, Definition::Expr(function), _) | (Value::FEXPR, Definition::Fexpr(function), _) => function,
             (Value::SUBR, Definition::None, Builtin::Primitive(_) | Builtin::Library(_) | Builtin::Accessor)
             | (Value::SUBR, Definition::Array(_) | Definition::Host(_), _)
-            | (Value::FSUBR, Definition::None, Builtin::Special(_)) => self.function_value(subject, Value::NIL)?,
+            | (Value::FSUBR, Definition::None, Builtin::Special(_)) => self.enclose(subject, Value::NIL, 0)?,
             (Value::APVAL, ..) => {
                 let value = match subject {
                     Value::NIL | Value::T => subject,

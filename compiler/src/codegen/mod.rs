@@ -1,0 +1,133 @@
+//! From the IR to machine code, through Cranelift, for object files and for memory alike.
+//!
+//! The pinned register holds the machine. Every function takes the top of the push-down list first, and returns it
+//! beside its value, so that no register but the pinned one lives across a call. Functions are compiled on all cores,
+//! and only then handed to a Cranelift module.
+
+mod assembler;
+mod function;
+mod numbers;
+pub mod output;
+mod plan;
+mod storage;
+mod stubs;
+pub mod target;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::{FuncId, ModuleReloc};
+use lisp60_runtime::internal::{AlistUse, CallSite, Linkage};
+use plan::Piece;
+pub use plan::{Numbering, Plan};
+
+use crate::parallel;
+
+/// Which text to keep of each function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    None,
+    Clif,
+    Assembly,
+}
+
+/// The machine code of one function.
+pub struct Code {
+    bytes: Vec<u8>,
+    alignment: u64,
+    relocations: Vec<ModuleReloc>,
+    /// The offset of each return address, with its site.
+    returns: Vec<(u32, u32)>,
+    pub listing: String,
+}
+
+/// Compiles every piece of `plan`, in its order.
+pub fn generate(plan: &Plan<'_>, isa: &dyn TargetIsa, listing: Listing) -> Result<Vec<Code>, String> {
+    let mut order: Vec<usize> = (0..plan.pieces.len()).collect();
+    // The largest go first, so that no core is left with one at the end.
+    order.sort_by_key(|&index| match plan.pieces[index] {
+        Piece::Function(function) => usize::MAX - plan.module[function].blocks.len(),
+        Piece::Stub(_) => usize::MAX,
+    });
+    let scratch = || (Context::new(), FunctionBuilderContext::new());
+    let mut codes = parallel::map(order, scratch, |(context, builder), index| {
+        (index, compile(plan, isa, listing, index, context, builder))
+    });
+    codes.sort_unstable_by_key(|code| code.0);
+    codes.into_iter().map(|code| code.1).collect()
+}
+
+fn compile(
+    plan: &Plan<'_>,
+    isa: &dyn TargetIsa,
+    listing: Listing,
+    index: usize,
+    context: &mut Context,
+    builder: &mut FunctionBuilderContext,
+) -> Result<Code, String> {
+    let (piece, name) = (plan.pieces[index], &plan.names[index]);
+    context.clear();
+    context.func.signature = plan.signature(piece);
+    let mut assembler = assembler::Assembler::new(plan, &mut context.func, builder);
+    match piece {
+        Piece::Function(function) => function::translate(&mut assembler, &plan.module[function]),
+        Piece::Stub(stub) => stubs::build(&mut assembler, stub),
+    }
+    assembler.finish(isa);
+    context.set_disasm(listing == Listing::Assembly);
+    if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
+        return Err(format!("cannot generate code for {name}: {:?}", error.inner));
+    }
+    let compiled = context.compiled_code().expect("it has just been compiled");
+    let places = compiled.buffer.get_srclocs_sorted();
+    let returns = compiled.buffer.call_sites().filter_map(|call| {
+        let place = places.get(places.partition_point(|place| place.end < call.ret_addr))?;
+        (!place.loc.is_default()).then_some((call.ret_addr, place.loc.bits()))
+    });
+    let itself = FuncId::from_u32(index as u32);
+    Ok(Code {
+        bytes: compiled.code_buffer().to_vec(),
+        alignment: u64::from(compiled.buffer.alignment).max(32),
+        relocations: compiled
+            .buffer
+            .relocs()
+            .iter()
+            .map(|found| ModuleReloc::from_mach_reloc(found, &context.func, itself))
+            .collect(),
+        returns: returns.collect(),
+        listing: match listing {
+            Listing::None => String::new(),
+            Listing::Clif => format!("; u0:{index} is {name}\n{}\n", context.func.display()),
+            Listing::Assembly => {
+                format!("{name}:\n{}\n", plan.with_names(compiled.vcode.as_deref().unwrap_or(""), &context.func))
+            }
+        },
+    })
+}
+
+/// The tables that the runtime needs to call `codes`, and to find the places of their errors.
+pub fn linkage(plan: &Plan<'_>, codes: &[Code]) -> Linkage {
+    let module = plan.module;
+    let spreads = plan.pieces.iter().zip(0..).filter_map(|(piece, index)| match *piece {
+        Piece::Stub(stubs::Stub::Spread(count)) => Some((count, index)),
+        _ => None,
+    });
+    let functions = module.entries.iter().map(|entry| {
+        let arity = module[entry.function].parameters.len() - usize::from(entry.alist == AlistUse::Taken);
+        (plan.index(Piece::Function(entry.function)), arity as u32, entry.alist)
+    });
+    let sites =
+        module.sites.list.iter().map(|&site| CallSite { caller: plan.site(crate::ir::Site(site.caller)), ..site });
+    let returns = codes
+        .iter()
+        .zip(0..)
+        .flat_map(|(code, index)| code.returns.iter().map(move |&(offset, site)| (index, offset, site)));
+    Linkage {
+        entry: plan.index(Piece::Stub(stubs::Stub::Entry)),
+        spreads: spreads.collect(),
+        functions: functions.collect(),
+        sites: sites.collect(),
+        returns: returns.collect(),
+    }
+}

@@ -1,0 +1,164 @@
+//! The instructions for small integers, which stay tagged, and for unboxed floats.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::F64;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use lisp60_runtime::internal::tag;
+
+use super::function::Translator;
+use crate::ir::{Arithmetic, Comparison, Operand};
+
+const TAG_BITS: i64 = tag::INTEGER_BITS as i64;
+
+fn small(operand: Operand) -> Option<i64> {
+    operand.constant()?.as_small()
+}
+
+impl Translator<'_, '_> {
+    fn untagged(&mut self, operand: Operand) -> Value {
+        match small(operand) {
+            Some(number) => self.code.word(number as u64),
+            None => {
+                let tagged = self.value(operand);
+                self.code.ins().sshr_imm_u(tagged, TAG_BITS)
+            }
+        }
+    }
+
+    /// One operand tagged and one not, so that their product is tagged.
+    fn factors(&mut self, operation: Arithmetic, operands: &[Operand]) -> (Value, Value) {
+        match (operation, small(operands[0]), small(operands[1])) {
+            (Arithmetic::Shift, _, Some(count)) => (self.value(operands[0]), self.code.word(1 << count)),
+            (_, Some(_), _) => (self.value(operands[1]), self.untagged(operands[0])),
+            _ => (self.value(operands[0]), self.untagged(operands[1])),
+        }
+    }
+
+    pub fn on_small(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
+        if let (Arithmetic::Shift, Some(count @ ..0)) = (operation, small(operands[1])) {
+            let tagged = self.value(operands[0]);
+            let shifted = self.code.ins().sshr_imm_u(tagged, -count);
+            return self.code.ins().band_imm_s(shifted, -1 << TAG_BITS);
+        }
+        let (left, right) = match operation {
+            Arithmetic::Multiply | Arithmetic::Shift => self.factors(operation, operands),
+            _ => (self.value(operands[0]), self.value(operands[1])),
+        };
+        let code = self.code.ins();
+        match operation {
+            Arithmetic::Add => code.iadd(left, right),
+            Arithmetic::Subtract => code.isub(left, right),
+            Arithmetic::Multiply | Arithmetic::Shift => code.imul(left, right),
+            Arithmetic::Quotient => {
+                let quotient = code.sdiv(left, right);
+                self.code.ins().ishl_imm_u(quotient, TAG_BITS)
+            }
+            Arithmetic::Remainder => code.srem(left, right),
+            Arithmetic::And => code.band(left, right),
+            Arithmetic::Or => code.bor(left, right),
+            Arithmetic::Xor => code.bxor(left, right),
+            Arithmetic::Max => code.smax(left, right),
+            Arithmetic::Min => code.smin(left, right),
+            Arithmetic::Abs => code.iabs(left),
+            Arithmetic::Sqrt | Arithmetic::ToFloat => unreachable!("{operation:?} gives a float"),
+        }
+    }
+
+    /// Whether the result would not be small, and the result if finding that out has computed it.
+    pub fn overflows(&mut self, operation: Arithmetic, operands: &[Operand]) -> (Value, Option<Value>) {
+        let step = match (operation, small(operands[0]), small(operands[1])) {
+            (Arithmetic::Add, _, Some(step)) => Some((operands[0], step)),
+            (Arithmetic::Add, Some(step), _) => Some((operands[1], step)),
+            (Arithmetic::Subtract, _, Some(step)) => Some((operands[0], -step)),
+            _ => None,
+        };
+        // Cranelift cannot branch on the overflow flag itself, but a comparison fuses with its branch.
+        if let Some((start, step)) = step {
+            let (start, result) = (self.value(start), self.on_small(operation, operands));
+            let wrapped = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+            return (self.code.ins().icmp(wrapped, result, start), Some(result));
+        }
+        let (result, overflows) = match operation {
+            Arithmetic::Add | Arithmetic::Subtract => {
+                let (left, right) = (self.value(operands[0]), self.value(operands[1]));
+                let code = self.code.ins();
+                if operation == Arithmetic::Add {
+                    code.sadd_overflow(left, right)
+                } else {
+                    code.ssub_overflow(left, right)
+                }
+            }
+            Arithmetic::Multiply | Arithmetic::Shift => {
+                let (left, right) = self.factors(operation, operands);
+                self.code.ins().smul_overflow(left, right)
+            }
+            // A quotient or a magnitude can be too large only if it is that of the least integer.
+            _ => {
+                let left = self.value(operands[0]);
+                return (self.code.ins().icmp_imm_s(IntCC::Equal, left, i64::MIN), None);
+            }
+        };
+        (overflows, Some(result))
+    }
+
+    pub fn compare_small(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+        let condition = match comparison {
+            Comparison::Less => IntCC::SignedLessThan,
+            Comparison::Greater => IntCC::SignedGreaterThan,
+            Comparison::AtMost => IntCC::SignedLessThanOrEqual,
+            Comparison::AtLeast => IntCC::SignedGreaterThanOrEqual,
+            Comparison::Equal => IntCC::Equal,
+        };
+        let (left, right) = (self.value(operands[0]), self.value(operands[1]));
+        self.code.ins().icmp(condition, left, right)
+    }
+
+    pub fn float(&mut self, operand: Operand) -> Value {
+        match operand.constant() {
+            Some(number) => {
+                let float = number.as_float().or(number.as_small().map(|small| small as f64));
+                self.code.ins().f64const(float.expect("a float or a small integer"))
+            }
+            None => self.value(operand),
+        }
+    }
+
+    pub fn convert(&mut self, integer: Operand) -> Value {
+        let untagged = self.untagged(integer);
+        self.code.ins().fcvt_from_sint(F64, untagged)
+    }
+
+    pub fn on_floats(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
+        let (left, right) = (self.float(operands[0]), self.float(operands[1]));
+        let code = self.code.ins();
+        match operation {
+            Arithmetic::Add => code.fadd(left, right),
+            Arithmetic::Subtract => code.fsub(left, right),
+            Arithmetic::Multiply => code.fmul(left, right),
+            Arithmetic::Quotient => code.fdiv(left, right),
+            Arithmetic::Abs => code.fabs(left),
+            Arithmetic::Sqrt => code.sqrt(left),
+            Arithmetic::ToFloat => left,
+            _ => unreachable!("{operation:?} has no open code for floats"),
+        }
+    }
+
+    pub fn compare_floats(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+        let condition = match comparison {
+            Comparison::Less => FloatCC::LessThan,
+            Comparison::Greater => FloatCC::GreaterThan,
+            Comparison::AtMost => FloatCC::LessThanOrEqual,
+            Comparison::AtLeast => FloatCC::GreaterThanOrEqual,
+            Comparison::Equal => FloatCC::Equal,
+        };
+        let (left, right) = (self.float(operands[0]), self.float(operands[1]));
+        self.code.ins().fcmp(condition, left, right)
+    }
+
+    /// An infinity less itself is not a number, and no constant is needed to see that.
+    pub fn is_finite(&mut self, operand: Operand) -> Value {
+        let float = self.float(operand);
+        let difference = self.code.ins().fsub(float, float);
+        self.code.ins().fcmp(FloatCC::Ordered, difference, difference)
+    }
+}

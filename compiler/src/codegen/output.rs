@@ -1,0 +1,54 @@
+//! Puts compiled code where it will run: in an object file beside its image, or in this process's memory.
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::{DataDescription, FuncId, Linkage, Module, default_libcall_names};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use lisp60_runtime::internal::Image;
+
+use super::{Code, Plan};
+
+type Written<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// An object whose only global symbol is `image`, under the name `symbol`.
+pub fn object(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa, symbol: &str, image: Vec<u8>) -> Written<Vec<u8>> {
+    let mut module = ObjectModule::new(ObjectBuilder::new(isa, "lisp60", default_libcall_names())?);
+    let functions = define(&mut module, plan, codes)?;
+    let mut data = DataDescription::new();
+    data.define(image.into());
+    data.set_align(align_of::<Image>() as u64);
+    for (index, &function) in functions.iter().enumerate() {
+        let reference = module.declare_func_in_data(function, &mut data);
+        data.write_function_addr(Image::address_offset(index) as u32, reference);
+    }
+    let image = module.declare_data(symbol, Linkage::Export, false, false)?;
+    module.define_data(image, &data)?;
+    Ok(module.finish().emit()?)
+}
+
+/// The address of each function, in memory that is never freed.
+pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Written<Vec<usize>> {
+    // One arena keeps every call within reach.
+    let bytes: usize =
+        codes.iter().map(|code| code.bytes.len() + 2 * code.alignment as usize + 16 * code.relocations.len()).sum();
+    let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+    builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(bytes + (256 << 10))?));
+    let mut module = JITModule::new(builder);
+    let functions = define(&mut module, plan, codes)?;
+    module.finalize_definitions()?;
+    let addresses = functions.into_iter().map(|function| module.get_finalized_function(function) as usize).collect();
+    std::mem::forget(module);
+    Ok(addresses)
+}
+
+/// The functions are declared in the plan's order, which is how their relocations know them.
+fn define(module: &mut dyn Module, plan: &Plan<'_>, codes: &[Code]) -> Written<Vec<FuncId>> {
+    let mut functions = Vec::new();
+    for (&piece, name) in plan.pieces.iter().zip(&plan.names) {
+        functions.push(module.declare_function(name, Linkage::Local, &plan.signature(piece))?);
+    }
+    for (&function, code) in functions.iter().zip(codes) {
+        module.define_function_bytes(function, code.alignment, &code.bytes, &code.relocations)?;
+    }
+    Ok(functions)
+}

@@ -1,0 +1,142 @@
+//! Numbers and names everything that is to be compiled, so that each piece can then be compiled on its own.
+
+use std::collections::{BTreeSet, HashMap};
+
+use cranelift_codegen::ir::{self as clif, AbiParam, Signature, Type, types};
+use cranelift_codegen::isa::CallConv;
+use lisp60_runtime::internal::Value;
+
+use super::stubs::Stub;
+use crate::ir::{Callee, Class, FunctionRef, Module, Op, Site};
+
+/// A function of the IR, or a stub.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Piece {
+    Function(FunctionRef),
+    Stub(Stub),
+}
+
+/// How many of each thing the machine that will run the code has already.
+#[derive(Clone, Copy, Default)]
+pub struct Numbering {
+    pub constants: usize,
+    pub sites: u32,
+}
+
+pub struct Plan<'a> {
+    pub(super) module: &'a Module,
+    pub(super) pieces: Vec<Piece>,
+    /// The symbol of each piece.
+    pub(super) names: Vec<String>,
+    indices: HashMap<Piece, u32>,
+    /// The constants that point to cells, which the code finds in the machine's table.
+    pub constants: Vec<Value>,
+    constant_indices: HashMap<Value, usize>,
+    numbering: Numbering,
+    pub(super) c_convention: CallConv,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(module: &'a Module, numbering: Numbering, c_convention: CallConv) -> Plan<'a> {
+        let mut functions = module.reachable();
+        functions.sort_unstable();
+        let mut stubs = BTreeSet::from([
+            Stub::Entry,
+            Stub::Runtime,
+            Stub::Refill,
+            Stub::Collect,
+            Stub::Fail(0),
+            Stub::Fail(1),
+            Stub::Fail(2),
+        ]);
+        stubs.extend(module.entries.iter().map(|entry| Stub::Spread(module[entry.function].parameters.len() as u32)));
+        let (mut constants, mut constant_indices) = (Vec::new(), HashMap::new());
+        for block in functions.iter().flat_map(|&function| &module[function].blocks) {
+            let closure_calls = block.calls().filter(|call| call.0 == Callee::Closure);
+            stubs.extend(closure_calls.map(|(_, operands)| Stub::Mismatch(operands.len() as u32)));
+            for instruction in &block.body {
+                if let Op::Closure(closure) = instruction.op {
+                    stubs.insert(Stub::Spread(closure.arity + 1));
+                }
+            }
+            let operands = block.body.iter().flat_map(|instruction| &instruction.operands).chain(&block.end.operands);
+            for value in operands.filter_map(|operand| operand.constant()).filter(|value| value.is_stored()) {
+                constant_indices.entry(value).or_insert_with(|| {
+                    constants.push(value);
+                    numbering.constants + constants.len() - 1
+                });
+            }
+        }
+        let pieces: Vec<Piece> =
+            functions.into_iter().map(Piece::Function).chain(stubs.into_iter().map(Piece::Stub)).collect();
+        let indices = pieces.iter().copied().zip(0..).collect();
+        let names = symbols(module, &pieces);
+        Plan { module, pieces, names, indices, constants, constant_indices, numbering, c_convention }
+    }
+
+    pub(super) fn index(&self, piece: Piece) -> u32 {
+        self.indices[&piece]
+    }
+
+    pub(super) fn constant(&self, value: Value) -> usize {
+        self.constant_indices[&value]
+    }
+
+    /// The number that the machine will know `site` by.
+    pub(super) fn site(&self, site: Site) -> u32 {
+        if site.0 == 0 { 0 } else { site.0 + self.numbering.sites }
+    }
+
+    pub(super) fn signature(&self, piece: Piece) -> Signature {
+        match piece {
+            Piece::Function(function) => {
+                let function = &self.module[function];
+                lisp_signature(function.parameters.iter().map(|&parameter| type_of(function.class(parameter))))
+            }
+            Piece::Stub(stub) => stub.signature(self.c_convention),
+        }
+    }
+
+    /// `assembly` with the functions that it refers to by number given their names.
+    pub(super) fn with_names(&self, assembly: &str, function: &clif::Function) -> String {
+        function.params.user_named_funcs().iter().fold(assembly.to_owned(), |text, (reference, name)| {
+            text.replace(&format!("User({reference})"), &self.names[name.index as usize])
+        })
+    }
+}
+
+pub fn type_of(class: Class) -> Type {
+    if class == Class::Float { types::F64 } else { types::I64 }
+}
+
+/// The signature of a compiled function with parameters of these types.
+pub fn lisp_signature(parameters: impl IntoIterator<Item = Type>) -> Signature {
+    let mut signature = word_signature(CallConv::Tail, 1, 2);
+    signature.params.extend(parameters.into_iter().map(AbiParam::new));
+    signature
+}
+
+pub fn word_signature(call_conv: CallConv, parameters: usize, results: usize) -> Signature {
+    let words = |count| vec![AbiParam::new(types::I64); count];
+    Signature { params: words(parameters), returns: words(results), call_conv }
+}
+
+/// The names as they are, for profilers and debuggers, but each different and with nothing that a linker reads.
+fn symbols(module: &Module, pieces: &[Piece]) -> Vec<String> {
+    let mut taken: HashMap<String, usize> = HashMap::new();
+    let symbol = |piece: &Piece| {
+        let name = match *piece {
+            Piece::Function(function) => module[function].name.chars().take(200).collect(),
+            Piece::Stub(stub) => format!("lisp60.{stub:?}").to_lowercase().replace('(', ".").replace(')', ""),
+        };
+        let plain = |letter: char| {
+            if letter.is_control() || letter.is_whitespace() || "@#".contains(letter) { '_' } else { letter }
+        };
+        // An image's symbol is a C name in lower case, and `.L` starts a label that the linker drops.
+        let reserved = name.is_empty() || name.starts_with(['.', '$']) || name.starts_with("lisp60_");
+        let name: String = reserved.then_some('_').into_iter().chain(name.chars().map(plain)).collect();
+        let count = taken.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if *count == 1 { name } else { format!("{name}#{count}") }
+    };
+    pieces.iter().map(symbol).collect()
+}

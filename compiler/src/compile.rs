@@ -1,0 +1,290 @@
+//! The pipeline from a loaded program to code: lowering, the passes, the code generator.
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
+use target_lexicon::Triple;
+
+use crate::codegen::target::Target;
+use crate::codegen::{self, Code, Listing, Numbering, Plan};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{self, Module};
+use crate::lower::{self, Input, Written};
+use crate::passes;
+pub use crate::passes::Passes;
+use crate::program::Program;
+
+/// How to compile.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The optimisations.
+    pub passes: Passes,
+    /// Every function can be redefined or traced at run time.
+    pub open: bool,
+    /// The function that an executable applies to its arguments.
+    pub entry: Option<String>,
+    /// A host will call the functions, and may interrupt them.
+    pub library: bool,
+    /// The names that the host will define.
+    pub host_functions: Vec<String>,
+    /// The processor and system of an object, if not this computer's.
+    pub target: Option<Triple>,
+    /// An object may use all that this computer's processor has.
+    pub native: bool,
+    /// The name of an object's one global symbol.
+    pub symbol: String,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            passes: Passes::ALL,
+            open: false,
+            entry: None,
+            library: false,
+            host_functions: Vec::new(),
+            target: None,
+            native: false,
+            symbol: "lisp60_image".to_owned(),
+        }
+    }
+}
+
+/// What to make of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emit {
+    /// The text of the IR, after the passes.
+    Ir,
+    /// The text of Cranelift's IR.
+    Clif,
+    /// The text of the machine code.
+    Asm,
+    /// An object file.
+    Object,
+}
+
+/// A function that a host can call.
+pub struct Export {
+    /// Its LISP name.
+    pub name: String,
+    /// Its symbol, which has the same index at run time.
+    pub symbol: Value,
+    /// The names of its parameters.
+    pub parameters: Vec<String>,
+    /// The text that its body starts with.
+    pub doc: Option<String>,
+}
+
+/// A program that has been lowered.
+pub struct Unit {
+    /// What will be an error if it is reached.
+    pub warnings: Vec<Diagnostic>,
+    /// Which variables are dynamic, and why.
+    pub dynamic_report: Vec<Diagnostic>,
+    /// The last definition of each function, in the order of the text.
+    pub exports: Vec<Export>,
+    module: Module,
+    /// The top level, with its forms replaced by functions.
+    items: Vec<Item>,
+    entry: Option<Value>,
+    interprets: bool,
+    needs_sources: bool,
+    options: Options,
+}
+
+impl Unit {
+    /// Lowers `program`, which must not have run.
+    pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
+        let machine = &mut *program.machine;
+        let mut items = program.items.clone();
+        let written: Vec<Written> =
+            items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect();
+        let exports = exports(machine, &written);
+        let entry = options
+            .entry
+            .as_deref()
+            .map(|name| entry(machine, &written, name))
+            .transpose()
+            .map_err(|error| vec![error])?;
+        let input = Input {
+            written,
+            forms: items
+                .iter()
+                .map(|item| if let Action::Evaluate(form) = item.action { Some(form) } else { None })
+                .collect(),
+            host_functions: options.host_functions.iter().map(|name| machine.symbols.intern(name)).collect(),
+            open: options.open,
+            is_session: false,
+            spans: &program.spans,
+        };
+        let lowered = lower::lower(machine, input).map_err(|error| vec![error])?;
+        let mut compiled = lowered.definitions.into_iter();
+        for (item, function) in items.iter_mut().zip(lowered.forms) {
+            match (&mut item.action, function) {
+                (Action::Define(all), _) => {
+                    all.iter_mut().zip(&mut compiled).for_each(|(one, function)| one.compiled = function)
+                }
+                (action, Some(function)) => *action = Action::Run(function),
+                (_, None) => {}
+            }
+        }
+        Ok(Unit {
+            warnings: std::mem::take(&mut program.warnings).into_iter().chain(lowered.warnings).collect(),
+            dynamic_report: lowered.dynamic_report,
+            exports,
+            module: lowered.module,
+            items,
+            entry,
+            interprets: lowered.interprets,
+            needs_sources: lowered.needs_sources || options.library,
+            options: options.clone(),
+        })
+    }
+
+    /// The text or the object of the program.
+    pub fn emit(mut self, program: &mut Program, emit: Emit) -> Result<Vec<u8>, String> {
+        let options = &self.options;
+        let isa = isa(Target::Object { triple: options.target.as_ref(), native: options.native }, options.passes)?;
+        optimise(&mut self.module, options.passes, options.library)?;
+        let listing = match emit {
+            Emit::Ir => return Ok(ir::print::module(&self.module, &program.machine).into_bytes()),
+            Emit::Clif => Listing::Clif,
+            Emit::Asm => Listing::Assembly,
+            Emit::Object => Listing::None,
+        };
+        let plan = Plan::new(&self.module, Numbering::default(), isa.default_call_conv());
+        let codes = codegen::generate(&plan, &*isa, listing).map_err(internal)?;
+        if emit != Emit::Object {
+            return Ok(codes.into_iter().flat_map(|code| code.listing.into_bytes()).collect());
+        }
+        if !self.needs_sources {
+            drop_sources(&mut self.items);
+        }
+        let contents = Contents {
+            functions: codes.len(),
+            linkage: &codegen::linkage(&plan, &codes),
+            constants: &plan.constants,
+            items: &self.items,
+            entry: self.entry,
+            interprets: self.interprets,
+        };
+        let image = write_image(&mut program.machine, &contents);
+        codegen::output::object(&plan, &codes, isa, &options.symbol, image).map_err(internal)
+    }
+
+    /// Compiles the program into memory, so that its items run that code.
+    pub fn install(self, program: &mut Program) -> Result<(), String> {
+        install(&mut program.machine, self.module, self.options.passes, self.options.library)?;
+        program.items = self.items;
+        Ok(())
+    }
+}
+
+/// Compiles the present definitions of `names` into memory, in a machine that will be given more of its program.
+pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> {
+    let mut names = names.to_vec();
+    names.sort_unstable();
+    names.dedup();
+    let definition = |&name: &Value| match machine.symbols[name].definition {
+        Definition::Expr(source) => Some(Written { name, source, is_fexpr: false, item: 0 }),
+        Definition::Fexpr(source) => Some(Written { name, source, is_fexpr: true, item: 0 }),
+        _ => None,
+    };
+    // A definition that was made at run time may be circular, or too deep to compile.
+    let written: Vec<Written> =
+        names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(one.source)).collect();
+    let input = Input {
+        written: written.clone(),
+        forms: Vec::new(),
+        host_functions: Vec::new(),
+        open: false,
+        is_session: true,
+        spans: &[],
+    };
+    let lowered = lower::lower(machine, input).map_err(|error| error.message().to_owned())?;
+    install(machine, lowered.module, Passes::ALL, true)?;
+    written.iter().zip(lowered.definitions).for_each(|(one, function)| machine.set_compiled(one.name, function));
+    Ok(())
+}
+
+fn isa(target: Target<'_>, passes: Passes) -> Result<OwnedTargetIsa, String> {
+    codegen::target::isa(target, passes != Passes::NONE)
+}
+
+fn optimise(module: &mut Module, passes: Passes, polls: bool) -> Result<(), String> {
+    passes::run(module, passes, polls).map_err(internal)
+}
+
+fn internal(error: impl std::fmt::Display) -> String {
+    format!("internal compiler error: {error}")
+}
+
+fn install(machine: &mut Machine, mut module: Module, passes: Passes, polls: bool) -> Result<(), String> {
+    let isa = isa(Target::Memory, passes)?;
+    optimise(&mut module, passes, polls)?;
+    let numbering = Numbering { constants: machine.constants.all().len(), sites: machine.linked().1 };
+    let plan = Plan::new(&module, numbering, isa.default_call_conv());
+    let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(internal)?;
+    let addresses =
+        codegen::output::memory(&plan, &codes, isa).map_err(|error| format!("cannot put code in memory: {error}"))?;
+    plan.constants.iter().for_each(|&constant| _ = machine.constants.add(constant));
+    // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
+    unsafe { machine.link(&codegen::linkage(&plan, &codes), &addresses) };
+    Ok(())
+}
+
+fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<Written> {
+    let Action::Define(all) = action else { return Vec::new() };
+    let written = all.iter().filter_map(|one| match one.definition {
+        Definition::Expr(source) => Some(Written { name: one.name, source, is_fexpr: false, item }),
+        Definition::Fexpr(source) => Some(Written { name: one.name, source, is_fexpr: true, item }),
+        _ => None,
+    });
+    written.collect()
+}
+
+/// A program that cannot ask for the source of a compiled function does not carry it.
+fn drop_sources(items: &mut [Item]) {
+    for item in items {
+        let Action::Define(all) = &mut item.action else { continue };
+        for one in all.iter_mut().filter(|one| one.compiled.is_some()) {
+            if let Definition::Expr(source) | Definition::Fexpr(source) = &mut one.definition {
+                *source = Value::NIL;
+            }
+        }
+    }
+}
+
+fn exports(machine: &Machine, written: &[Written]) -> Vec<Export> {
+    let mut seen = std::collections::HashSet::new();
+    let name = |symbol: Value| machine.symbols[symbol].name.to_string();
+    let last = written.iter().rev().filter(|one| seen.insert(one.name) && !one.is_fexpr);
+    let mut exports: Vec<Export> = last
+        .filter_map(|one| {
+            let parts = lower::function_parts(machine, one.source)?;
+            let doc = parts
+                .body
+                .first()
+                .filter(|&&first| parts.body.len() > 1 && first.is_symbol() && machine.symbols[first].is_text);
+            Some(Export {
+                name: name(one.name),
+                symbol: one.name,
+                parameters: parts.parameters.iter().copied().map(name).collect(),
+                doc: doc.copied().map(name),
+            })
+        })
+        .collect();
+    exports.reverse();
+    exports
+}
+
+fn entry(machine: &mut Machine, written: &[Written], name: &str) -> Result<Value, Diagnostic> {
+    let is_written = |symbol: &Value| written.iter().any(|one| one.name == *symbol);
+    let upper = name.to_uppercase();
+    let symbol = machine.symbols.find(name).filter(is_written).unwrap_or_else(|| machine.symbols.intern(&upper));
+    if is_written(&symbol) || !matches!(machine.builtin(symbol), Builtin::None | Builtin::Special(_)) {
+        return Ok(symbol);
+    }
+    let similar = closest(&upper, written.iter().map(|one| &*machine.symbols[one.name].name));
+    let error = Diagnostic::error(format!("`--entry` names {upper}, which the program does not define"));
+    Err(similar.into_iter().fold(error, |error, other| error.help(format!("did you mean {other}?"))))
+}

@@ -1,0 +1,132 @@
+//! The shape of a graph: orders, predecessors, loops and cycles. Nothing here recurses.
+
+use super::{BlockId, Function, Register};
+
+/// The nodes that `roots` reach, each after those that it reaches unless they share a cycle.
+pub fn postorder(
+    count: usize,
+    roots: impl IntoIterator<Item = usize>,
+    mut successors: impl FnMut(usize) -> Vec<usize>,
+) -> Vec<usize> {
+    let mut seen = vec![false; count];
+    let mut order = Vec::new();
+    let mut path = vec![(usize::MAX, roots.into_iter().collect::<Vec<_>>().into_iter())];
+    while let Some((node, rest)) = path.last_mut() {
+        match rest.next() {
+            Some(next) if !std::mem::replace(&mut seen[next], true) => path.push((next, successors(next).into_iter())),
+            Some(_) => {}
+            None => {
+                order.push(*node);
+                path.pop();
+            }
+        }
+    }
+    order.pop();
+    order
+}
+
+/// The reverse of a graph that is given as each node's successors.
+pub fn reversed(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let mut reverse = vec![Vec::new(); graph.len()];
+    for (node, successors) in graph.iter().enumerate() {
+        successors.iter().for_each(|&successor| reverse[successor].push(node));
+    }
+    reverse
+}
+
+/// Which nodes lie on a cycle.
+pub fn on_cycle(graph: &[Vec<usize>]) -> Vec<bool> {
+    let reverse = reversed(graph);
+    let mut component = vec![usize::MAX; graph.len()];
+    for root in postorder(graph.len(), 0..graph.len(), |node| graph[node].clone()).into_iter().rev() {
+        let mut pending = vec![root];
+        while let Some(node) = pending.pop() {
+            if component[node] == usize::MAX {
+                component[node] = root;
+                pending.extend(&reverse[node]);
+            }
+        }
+    }
+    (0..graph.len()).map(|node| graph[node].iter().any(|&next| component[next] == component[node])).collect()
+}
+
+/// For each block, the blocks that lead to it, once for each edge.
+pub fn predecessors(function: &Function) -> Vec<Vec<BlockId>> {
+    let mut predecessors = vec![Vec::new(); function.blocks.len()];
+    for block in function.block_ids() {
+        function[block].end.targets().iter().for_each(|target| predecessors[target.index()].push(block));
+    }
+    predecessors
+}
+
+/// Drops the unreachable blocks and numbers the rest in reverse postorder: only the edges that close a loop then
+/// lead to a block with a number that is not higher.
+pub fn renumber(function: &mut Function) {
+    let successors =
+        |index: usize| function.blocks[index].end.targets().iter().rev().map(|target| target.index()).collect();
+    let order = postorder(function.blocks.len(), [0], successors);
+    let mut number = vec![BlockId(0); function.blocks.len()];
+    for (new, &old) in order.iter().rev().enumerate() {
+        number[old] = BlockId(new as u32);
+    }
+    function.blocks = order.iter().rev().map(|&old| std::mem::take(&mut function.blocks[old])).collect();
+    for block in &mut function.blocks {
+        block.end.targets_mut().iter_mut().for_each(|target| *target = number[target.index()]);
+    }
+}
+
+/// Which blocks are reached without passing through a cold one.
+pub fn warm(function: &Function) -> Vec<bool> {
+    let mut warm = vec![false; function.blocks.len()];
+    let mut pending = vec![BlockId(0)];
+    while let Some(block) = pending.pop() {
+        if !std::mem::replace(&mut warm[block.index()], true) {
+            pending.extend(
+                function[block].end.targets().iter().filter(|&&next| !function[next].cold && !function[next].fails()),
+            );
+        }
+    }
+    warm
+}
+
+/// A block that a later one jumps back to.
+pub struct Loop {
+    /// The blocks from which that jump can be reached. `None` if the loop can be entered in its middle.
+    pub blocks: Option<Vec<BlockId>>,
+    assigned: Vec<Register>,
+}
+
+impl Loop {
+    /// Whether `register` comes back to the head as it left.
+    pub fn keeps(&self, register: Register) -> bool {
+        self.blocks.is_some() && self.assigned.binary_search(&register).is_err()
+    }
+}
+
+/// For each block of a function that has been renumbered, the loop that it heads.
+pub fn loops(function: &Function, predecessors: &[Vec<BlockId>]) -> Vec<Option<Loop>> {
+    let mut seen_by = vec![None; function.blocks.len()];
+    let mut find = |head: BlockId| {
+        let mut pending: Vec<BlockId> =
+            predecessors[head.index()].iter().copied().filter(|&from| from >= head).collect();
+        if pending.is_empty() {
+            return None;
+        }
+        let mut blocks = vec![head];
+        seen_by[head.index()] = Some(head);
+        while let Some(block) = pending.pop() {
+            if block < head {
+                return Some(Loop { blocks: None, assigned: Vec::new() });
+            }
+            if seen_by[block.index()].replace(head) != Some(head) {
+                blocks.push(block);
+                pending.extend(&predecessors[block.index()]);
+            }
+        }
+        let mut assigned: Vec<Register> =
+            blocks.iter().flat_map(|&block| &function[block].body).filter_map(|instruction| instruction.to).collect();
+        assigned.sort_unstable();
+        Some(Loop { blocks: Some(blocks), assigned })
+    };
+    function.block_ids().map(&mut find).collect()
+}

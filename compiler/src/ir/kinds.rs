@@ -1,0 +1,93 @@
+//! Sets of the kinds of value that a branch can tell apart.
+
+use std::ops::{BitAnd, BitOr, Not};
+
+use lisp60_runtime::internal::{Dialect, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kinds(u8);
+
+impl Kinds {
+    pub const NONE: Kinds = Kinds(0);
+    pub const NIL: Kinds = Kinds(1);
+    pub const F: Kinds = Kinds(2);
+    pub const OTHER_SYMBOL: Kinds = Kinds(4);
+    pub const PAIR: Kinds = Kinds(8);
+    pub const SMALL: Kinds = Kinds(16);
+    pub const BIG: Kinds = Kinds(32);
+    pub const FLOAT: Kinds = Kinds(64);
+    pub const CLOSURE: Kinds = Kinds(128);
+    pub const NIL_OR_F: Kinds = Kinds(Self::NIL.0 | Self::F.0);
+    pub const SYMBOL: Kinds = Kinds(Self::NIL_OR_F.0 | Self::OTHER_SYMBOL.0);
+    pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
+    /// What points to no cell.
+    pub const IMMEDIATE: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0);
+    pub const ANY: Kinds = Kinds(255);
+
+    /// The sets that a branch can test, by name.
+    pub const TESTED: [(Kinds, &str); 9] = [
+        (Kinds::NIL, "nil"),
+        (Kinds::F, "f"),
+        (Kinds::NIL_OR_F, "nil_or_f"),
+        (Kinds::SYMBOL, "symbol"),
+        (Kinds::PAIR, "pair"),
+        (Kinds::SMALL, "small"),
+        (Kinds::FLOAT, "float"),
+        (Kinds::NUMBER, "number"),
+        (Kinds::CLOSURE, "closure"),
+    ];
+
+    pub fn of(value: Value) -> Kinds {
+        match value {
+            Value::NIL => Kinds::NIL,
+            Value::F => Kinds::F,
+            _ if value.is_symbol() => Kinds::OTHER_SYMBOL,
+            _ if value.is_pair() => Kinds::PAIR,
+            _ if value.is_closure() => Kinds::CLOSURE,
+            _ if value.as_small().is_some() => Kinds::SMALL,
+            _ if value.as_float().is_some() => Kinds::FLOAT,
+            _ => Kinds::BIG,
+        }
+    }
+
+    /// What counts as false in `dialect`.
+    pub fn false_in(dialect: Dialect) -> Kinds {
+        match dialect {
+            Dialect::Manual => Kinds::NIL,
+            Dialect::Paper => Kinds::NIL_OR_F,
+            Dialect::Linear => Kinds::F,
+        }
+    }
+
+    pub fn within(self, other: Kinds) -> bool {
+        self & !other == Kinds::NONE
+    }
+
+    pub fn meets(self, other: Kinds) -> bool {
+        self & other != Kinds::NONE
+    }
+}
+
+impl BitOr for Kinds {
+    type Output = Kinds;
+
+    fn bitor(self, other: Kinds) -> Kinds {
+        Kinds(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Kinds {
+    type Output = Kinds;
+
+    fn bitand(self, other: Kinds) -> Kinds {
+        Kinds(self.0 & other.0)
+    }
+}
+
+impl Not for Kinds {
+    type Output = Kinds;
+
+    fn not(self) -> Kinds {
+        Kinds(!self.0)
+    }
+}

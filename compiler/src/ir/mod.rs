@@ -1,0 +1,434 @@
+//! The intermediate representation: functions as graphs of blocks over numbered registers.
+//!
+//! Conditionals are branches, and every check is a branch to a block that fails. A register may be assigned many
+//! times, as a PROG variable is, so a pass can copy blocks without repairing anything; Cranelift builds the SSA form.
+//! Constants are values in the heap of the machine that the program was loaded into.
+
+pub mod flow;
+pub mod kinds;
+pub mod liveness;
+mod operations;
+pub mod print;
+pub mod verify;
+
+use std::collections::HashMap;
+
+pub use kinds::Kinds;
+use lisp60_runtime::internal::{AlistUse, CallSite, Frame, Routine, Value};
+pub use operations::{Arithmetic, Callee, Closure, Comparison, Field, Generic, Op, Test};
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+index_type!(
+    /// A variable or a temporary of one function.
+    Register
+);
+index_type!(
+    /// A block of one function. Block 0 is the entry, and nothing jumps to it.
+    BlockId
+);
+index_type!(
+    /// A function of one module.
+    FunctionRef
+);
+index_type!(
+    /// Where an instruction came from: an index into [`Sites`]. Site 0 is nowhere.
+    Site
+);
+
+/// What a register holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// A tagged word, which the collector must see.
+    Value,
+    /// An unboxed float.
+    Float,
+}
+
+/// What a register is likely to hold. A wrong guess costs time and never changes a result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Guess {
+    /// What to assume when the register is an operand of arithmetic.
+    pub number: Number,
+    /// Whether it seems to hold nothing but numbers, so that it can be tested before it is used.
+    pub always: bool,
+}
+
+/// The kinds of number that can be guessed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Number {
+    #[default]
+    Small,
+    Either,
+    Float,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Register(Register),
+    /// Where a float register is wanted, a constant number stands for its value as a float.
+    Constant(Value),
+}
+
+impl Operand {
+    pub const NIL: Operand = Operand::Constant(Value::NIL);
+
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Operand::Register(register) => Some(register),
+            Operand::Constant(_) => None,
+        }
+    }
+
+    pub fn constant(self) -> Option<Value> {
+        match self {
+            Operand::Register(_) => None,
+            Operand::Constant(value) => Some(value),
+        }
+    }
+
+    /// The small integer `number`, which must be one.
+    pub fn small(number: i64) -> Operand {
+        Operand::Constant(Value::small(number).expect("a small integer"))
+    }
+}
+
+impl From<Register> for Operand {
+    fn from(register: Register) -> Operand {
+        Operand::Register(register)
+    }
+}
+
+impl From<Value> for Operand {
+    fn from(value: Value) -> Operand {
+        Operand::Constant(value)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instruction {
+    pub to: Option<Register>,
+    pub op: Op,
+    pub operands: Vec<Operand>,
+    pub site: Site,
+}
+
+impl Instruction {
+    pub fn new(to: impl Into<Option<Register>>, op: Op, operands: &[Operand], site: Site) -> Instruction {
+        Instruction { to: to.into(), op, operands: operands.to_vec(), site }
+    }
+
+    pub fn copy(to: Register, from: Operand) -> Instruction {
+        Instruction::new(to, Op::Move, &[from], Site::default())
+    }
+}
+
+/// How a block ends.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Exit {
+    Jump(BlockId),
+    /// To the first target if the test holds, else to the second.
+    Branch(Test, [BlockId; 2]),
+    /// To the target with the index of the symbol that the operand is, else to the last.
+    Switch(Vec<Value>, Vec<BlockId>),
+    Return,
+    TailCall(Callee),
+    /// Has the runtime raise the error of this routine on the operands.
+    Fail(Routine),
+    /// Control never comes here, which tells the passes something about the branch that leads here.
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Terminator {
+    pub exit: Exit,
+    pub operands: Vec<Operand>,
+    pub site: Site,
+}
+
+impl Terminator {
+    pub fn new(exit: Exit, operands: &[Operand], site: Site) -> Terminator {
+        Terminator { exit, operands: operands.to_vec(), site }
+    }
+
+    pub fn jump(target: BlockId) -> Terminator {
+        Terminator { exit: Exit::Jump(target), ..Terminator::default() }
+    }
+
+    pub fn returning(value: Operand) -> Terminator {
+        Terminator::new(Exit::Return, &[value], Site::default())
+    }
+
+    pub fn targets(&self) -> &[BlockId] {
+        match &self.exit {
+            Exit::Jump(target) => std::slice::from_ref(target),
+            Exit::Branch(_, targets) => targets,
+            Exit::Switch(_, targets) => targets,
+            _ => &[],
+        }
+    }
+
+    pub fn targets_mut(&mut self) -> &mut [BlockId] {
+        match &mut self.exit {
+            Exit::Jump(target) => std::slice::from_mut(target),
+            Exit::Branch(_, targets) => targets,
+            Exit::Switch(_, targets) => targets,
+            _ => &mut [],
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Block {
+    pub body: Vec<Instruction>,
+    pub end: Terminator,
+    /// Seldom reached, like whatever is reached only through it.
+    pub cold: bool,
+}
+
+impl Block {
+    pub fn fails(&self) -> bool {
+        matches!(self.end.exit, Exit::Fail(_))
+    }
+
+    pub fn is_unreachable(&self) -> bool {
+        self.body.is_empty() && self.end.exit == Exit::Unreachable
+    }
+
+    /// Every call in the block, with its operands.
+    pub fn calls(&self) -> impl Iterator<Item = (Callee, &[Operand])> {
+        let body = self.body.iter().filter_map(|instruction| match instruction.op {
+            Op::Call(callee) => Some((callee, &instruction.operands[..])),
+            _ => None,
+        });
+        body.chain(match self.end.exit {
+            Exit::TailCall(callee) => Some((callee, &self.end.operands[..])),
+            _ => None,
+        })
+    }
+}
+
+/// The registers among `operands`.
+pub fn registers(operands: &[Operand]) -> impl Iterator<Item = Register> {
+    operands.iter().filter_map(|operand| operand.register())
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    /// What a profiler shows.
+    pub name: String,
+    pub parameters: Vec<Register>,
+    pub registers: Vec<(Class, Guess)>,
+    pub blocks: Vec<Block>,
+}
+
+impl Function {
+    /// A function whose entry block is empty.
+    pub fn new(name: String, parameters: usize) -> Function {
+        let mut function = Function { name, blocks: vec![Block::default()], ..Function::default() };
+        function.parameters = (0..parameters).map(|_| function.register()).collect();
+        function
+    }
+
+    pub fn register(&mut self) -> Register {
+        self.register_of(Class::Value)
+    }
+
+    pub fn register_of(&mut self, class: Class) -> Register {
+        self.registers.push((class, Guess::default()));
+        Register(self.registers.len() as u32 - 1)
+    }
+
+    pub fn class(&self, register: Register) -> Class {
+        self.registers[register.index()].0
+    }
+
+    pub fn guess(&self, register: Register) -> Guess {
+        self.registers[register.index()].1
+    }
+
+    pub fn add(&mut self, block: Block) -> BlockId {
+        self.blocks.push(block);
+        BlockId(self.blocks.len() as u32 - 1)
+    }
+
+    pub fn block(&mut self) -> BlockId {
+        self.add(Block::default())
+    }
+
+    pub fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
+        (0..self.blocks.len() as u32).map(BlockId)
+    }
+
+    /// Moves the entry block's contents to a new block, which is returned, and leaves a jump to it.
+    pub fn detach_entry(&mut self) -> BlockId {
+        let entry = std::mem::take(&mut self.blocks[0]);
+        let start = self.add(entry);
+        self.blocks[0].end = Terminator::jump(start);
+        start
+    }
+
+    /// Ends `block` before the instruction at `index`, and gives the new block that it then jumps to.
+    pub fn split(&mut self, block: BlockId, index: usize) -> BlockId {
+        let rest =
+            Block { body: self[block].body.split_off(index), end: std::mem::take(&mut self[block].end), cold: false };
+        let rest = self.add(rest);
+        self[block].end = Terminator::jump(rest);
+        rest
+    }
+
+    /// Appends moves to `block` that assign all of `values` to `targets` at once.
+    pub fn assign_all(&mut self, block: BlockId, targets: &[Register], values: &[Operand]) {
+        let changed = || targets.iter().zip(values).filter(|&(&target, &value)| value != target.into());
+        let mut second = Vec::new();
+        for (&target, &value) in changed() {
+            let temporary = self.register();
+            self.registers[temporary.index()] = self.registers[target.index()];
+            self[block].body.push(Instruction::copy(temporary, value));
+            second.push(Instruction::copy(target, temporary.into()));
+        }
+        self[block].body.extend(second);
+    }
+
+    /// A measure of the machine code that the usual paths need.
+    pub fn size(&self) -> usize {
+        let size = |block: &Block| {
+            let end = usize::from(!matches!(block.end.exit, Exit::Jump(_) | Exit::Fail(_) | Exit::Unreachable));
+            block.body.iter().map(|instruction| instruction.op.size()).sum::<usize>() + end
+        };
+        self.blocks.iter().map(size).sum()
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.body)
+    }
+
+    /// The functions that this one calls directly, once for each call.
+    pub fn callees(&self) -> impl Iterator<Item = FunctionRef> {
+        self.blocks.iter().flat_map(Block::calls).filter_map(|(callee, _)| match callee {
+            Callee::Function(function) => Some(function),
+            _ => None,
+        })
+    }
+
+    /// The functions that this one calls or makes closures of.
+    pub fn references(&self) -> impl Iterator<Item = FunctionRef> {
+        self.callees().chain(self.instructions().filter_map(|instruction| match instruction.op {
+            Op::Closure(closure) => Some(closure.entry),
+            _ => None,
+        }))
+    }
+}
+
+impl std::ops::Index<BlockId> for Function {
+    type Output = Block;
+
+    fn index(&self, block: BlockId) -> &Block {
+        &self.blocks[block.index()]
+    }
+}
+
+impl std::ops::IndexMut<BlockId> for Function {
+    fn index_mut(&mut self, block: BlockId) -> &mut Block {
+        &mut self.blocks[block.index()]
+    }
+}
+
+/// The places that instructions came from, each with the chain of calls that inlining has removed.
+#[derive(Clone, Debug, Default)]
+pub struct Sites {
+    /// Site `n` is at index `n - 1`.
+    pub list: Vec<CallSite>,
+    known: HashMap<CallSite, Site>,
+}
+
+impl Sites {
+    /// The site of a form. `tail` says that its frame is gone once the call that it makes has begun.
+    pub fn at(&mut self, frame: Frame, tail: bool) -> Site {
+        self.intern(CallSite { frame, tail, caller: 0 })
+    }
+
+    /// `site`, in code that has been inlined at `call`.
+    pub fn within(&mut self, site: Site, call: Site) -> Site {
+        let Some(&outer) = call.index().checked_sub(1).map(|index| &self.list[index]) else { return site };
+        let Some(&inner) = site.index().checked_sub(1).map(|index| &self.list[index]) else { return call };
+        if inner.frame == CallSite::CALLER {
+            return call;
+        }
+        let caller = match inner.caller {
+            0 if outer.tail => Site(outer.caller),
+            0 => call,
+            caller => self.within(Site(caller), call),
+        };
+        self.intern(CallSite { caller: caller.0, ..inner })
+    }
+
+    fn intern(&mut self, site: CallSite) -> Site {
+        *self.known.entry(site).or_insert_with(|| {
+            self.list.push(site);
+            Site(self.list.len() as u32)
+        })
+    }
+}
+
+/// A function that the runtime can call.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub function: FunctionRef,
+    pub alist: AlistUse,
+}
+
+/// The functions of one compilation.
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub functions: Vec<Function>,
+    /// In the order of their numbers at run time. Any other function is kept only if these reach it.
+    pub entries: Vec<Entry>,
+    pub sites: Sites,
+    /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
+    pub notes_calls: bool,
+}
+
+impl Module {
+    pub fn add(&mut self, function: Function) -> FunctionRef {
+        self.functions.push(function);
+        FunctionRef(self.functions.len() as u32 - 1)
+    }
+
+    /// The functions that the entries reach, callees first where there is no cycle.
+    pub fn reachable(&self) -> Vec<FunctionRef> {
+        let roots = self.entries.iter().map(|entry| entry.function.index());
+        let successors = |index: usize| self.functions[index].references().map(FunctionRef::index).collect();
+        flow::postorder(self.functions.len(), roots, successors)
+            .into_iter()
+            .map(|index| FunctionRef(index as u32))
+            .collect()
+    }
+}
+
+impl std::ops::Index<FunctionRef> for Module {
+    type Output = Function;
+
+    fn index(&self, function: FunctionRef) -> &Function {
+        &self.functions[function.index()]
+    }
+}
+
+impl std::ops::IndexMut<FunctionRef> for Module {
+    fn index_mut(&mut self, function: FunctionRef) -> &mut Function {
+        &mut self.functions[function.index()]
+    }
+}

@@ -1,0 +1,178 @@
+//! What instructions do and what branches test.
+
+use lisp60_runtime::internal::{Header, Routine, Value};
+
+use super::{FunctionRef, Kinds, Operand};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Field {
+    Car,
+    Cdr,
+}
+
+/// An operation on two numbers. Those that need one ignore the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Quotient,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    Max,
+    Min,
+    Abs,
+    /// To the left, or if negative to the right, by a constant count of less than 61.
+    Shift,
+    Sqrt,
+    ToFloat,
+}
+
+impl Arithmetic {
+    /// Whether small integers give an integer, by open code.
+    pub fn on_integers(self) -> bool {
+        !matches!(self, Self::Sqrt | Self::ToFloat)
+    }
+
+    /// Whether there is open code for floats.
+    pub fn on_floats(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Quotient | Self::Abs) || !self.on_integers()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+/// The primitive behind an operation on numbers of any kind: it handles whatever the open code does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Generic {
+    pub primitive: u16,
+    /// How many of the two operands it takes: `ADD1` adds the constant 1, but is given only the first.
+    pub arity: u8,
+}
+
+/// The code of a closure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Closure {
+    /// Takes the closure, then the arguments.
+    pub entry: FunctionRef,
+    /// Takes the captured values, then the arguments.
+    pub body: FunctionRef,
+    pub arity: u32,
+    /// See [`Header::named`].
+    pub named: bool,
+}
+
+impl Closure {
+    pub fn header(self, captures: usize) -> Header {
+        Header { arity: self.arity, captures: captures as u32, named: self.named }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Function(FunctionRef),
+    /// The first operand, which is a closure of any arity.
+    Closure,
+    Runtime(Routine),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Op {
+    Move,
+    /// From a value that is known to be a pair.
+    Load(Field),
+    /// Into a value that is known to be a pair.
+    Store(Field),
+    /// The write barrier for the pair that is the first operand, which is about to point to the second.
+    Remember,
+    Cons,
+    Closure(Closure),
+    /// Boxes a float.
+    Box,
+    Capture(u32),
+    /// A symbol's global value, which may be `UNBOUND`.
+    Global(Value),
+    SetGlobal(Value),
+    /// The first operand if it is a closure; else what this routine makes of the operands, which is one.
+    Enclose(Routine),
+    /// On any two values. The pass that opens code replaces it.
+    Arithmetic(Arithmetic, Generic),
+    /// On small integers, with a small result.
+    Small(Arithmetic),
+    Float(Arithmetic),
+    Unbox,
+    /// A small integer as a float.
+    Convert,
+    Call(Callee),
+    /// Adds to the cons counter, and springs its trap.
+    Count(u32),
+    /// Stops if the machine was interrupted.
+    Poll,
+    CheckStack,
+    /// Takes cells from free storage. If that collects, the operands are first put in these slots of the frame.
+    Reserve {
+        cells: u32,
+        slots: Vec<u32>,
+    },
+    /// Makes the cells that the last `Reserve` took, from this one on, the next to be filled.
+    Fill(u32),
+    /// Puts the operand in this slot of the function's frame on the push-down list.
+    Save(u32),
+    Unsave(u32),
+    /// The slots that the next call or collection must keep.
+    Frame(u32),
+}
+
+impl Op {
+    /// Whether it can be dropped when its result is not used.
+    pub fn is_pure(&self) -> bool {
+        use Op::*;
+        matches!(
+            self,
+            Move | Load(_) | Cons | Closure(_) | Box | Capture(_) | Global(_) | Small(_) | Float(_) | Unbox | Convert
+        )
+    }
+
+    /// The cells that it takes.
+    pub fn cells(&self, operands: &[Operand]) -> u32 {
+        match self {
+            Op::Cons | Op::Box => 1,
+            Op::Closure(closure) => closure.header(operands.len()).cells() as u32,
+            _ => 0,
+        }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Op::Move => 0,
+            Op::Cons | Op::Remember | Op::Enclose(_) | Op::Arithmetic(..) => 2,
+            Op::Call(_) | Op::Closure(_) => 4,
+            _ => 1,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Test {
+    /// The operand is of one of these kinds.
+    Is(Kinds),
+    Eq,
+    /// The symbol has this stamp: it is still defined as the compiler saw it.
+    Stamp(Value, u32),
+    /// On any two values. The pass that opens code replaces it.
+    Compare(Comparison, Generic),
+    Small(Comparison),
+    Float(Comparison),
+    /// The result on two small integers is small.
+    Fits(Arithmetic),
+    Finite,
+}

@@ -1,0 +1,139 @@
+//! Calls: direct, guarded, by name, and of values.
+
+use lisp60_runtime::internal::{Frame, Routine, Value};
+
+use super::super::tree::{self, Expression, Meaning, Role, Target};
+use super::{Emitter, Want};
+use crate::ir::{BlockId, Callee, Exit, Field, FunctionRef, Instruction, Kinds, Op, Operand, Test};
+
+impl Emitter<'_, '_> {
+    pub(super) fn call(&mut self, callee: Callee, operands: &[Operand], want: Want) {
+        if matches!(want, Want::Return) && self.shared.tree.lambdas[self.lambda].role != Role::Item {
+            self.end(Exit::TailCall(callee), operands);
+        } else {
+            let value = self.compute(Op::Call(callee), operands);
+            self.give(value, want);
+        }
+    }
+
+    fn in_scope(&self, operands: &[Operand]) -> Vec<Operand> {
+        let locals = if self.bindings.alist == Operand::NIL { 0 } else { self.bindings.locals };
+        [operands, &[self.bindings.alist, Operand::small(locals as i64)]].concat()
+    }
+
+    /// Calls a routine that takes the bindings after `operands`.
+    pub(super) fn call_in_scope(&mut self, routine: Routine, operands: &[Operand], want: Want) {
+        self.call(Callee::Runtime(routine), &self.in_scope(operands), want);
+    }
+
+    /// A closure that does what calling `function` would. `name` is that of the variable that holds it, or `NIL`.
+    pub(super) fn callable(&mut self, function: Operand, name: Value) -> Operand {
+        self.compute(Op::Enclose(Routine::Callable), &self.in_scope(&[function, name.into()]))
+    }
+
+    pub(super) fn holds_function(&mut self, value: Operand, [yes, no]: [BlockId; 2]) {
+        let unless = |emitter: &mut Self, test: Test, operands: &[Operand], outcome: bool, target: BlockId| {
+            let other = emitter.expect(test, operands, outcome);
+            emitter.function[other].end = crate::ir::Terminator::jump(target);
+        };
+        unless(self, Test::Is(Kinds::CLOSURE), &[value], false, yes);
+        unless(self, Test::Is(Kinds::PAIR), &[value], true, no);
+        let head = self.compute(Op::Load(Field::Car), &[value]);
+        unless(self, Test::Eq, &[head, Value::LAMBDA.into()], false, yes);
+        self.branch(Test::Eq, &[head, Value::LABEL.into()], [yes, no]);
+    }
+
+    pub(super) fn call_form(&mut self, callee: &tree::Callee, arguments: &[Expression], want: Want) {
+        let function = match *callee {
+            tree::Callee::Name(meaning) => {
+                self.check_name(meaning, want);
+                let arguments = self.values(arguments);
+                return self.call_name(meaning, &arguments, want);
+            }
+            tree::Callee::Label(lambda) => {
+                let operands = [self.values(arguments), self.leading_operands(lambda)];
+                return self.call(
+                    Callee::Function(FunctionRef(lambda as u32)),
+                    &[&operands[1][..], &operands[0]].concat(),
+                    want,
+                );
+            }
+            tree::Callee::Closure(ref function) => self.value(function),
+            tree::Callee::Local(variable, None) => {
+                let value = self.read(variable);
+                self.callable(value, self.shared.tree.variables[variable].name)
+            }
+            tree::Callee::Local(variable, Some(meaning)) => {
+                let value = self.read(variable);
+                let holds = self.joined(|emitter, want| {
+                    emitter.predicate(want, |emitter, targets| emitter.holds_function(value, targets))
+                });
+                let arguments = self.values(arguments);
+                let held = self.expect(Test::Eq, &[holds, Value::T.into()], false);
+                self.call_name(meaning, &arguments, want);
+                self.block = held;
+                let function = self.callable(value, Value::NIL);
+                return self.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
+            }
+        };
+        let operands = [vec![function], self.values(arguments)].concat();
+        self.call(Callee::Closure, &operands, want);
+    }
+
+    /// Before the arguments are evaluated: fails if the name is undefined, and interprets the form if it is a FEXPR.
+    fn check_name(&mut self, meaning: Meaning, want: Want) {
+        let Some(form) = meaning.form else { return };
+        let classify = |emitter: &mut Self| {
+            let is_fexpr =
+                emitter.joined(|emitter, want| emitter.call_in_scope(Routine::Classify, &[meaning.name.into()], want));
+            let fexpr = emitter.expect(Test::Is(Kinds::NIL), &[is_fexpr], true);
+            emitter.aside(fexpr, |emitter| emitter.call_in_scope(Routine::Evaluate, &[form.into()], want));
+        };
+        let Some(stamp) = meaning.guard else { return classify(self) };
+        let changed = self.expect(Test::Stamp(meaning.name, stamp), &[], true);
+        let onward = self.block;
+        self.aside(changed, |emitter| {
+            classify(emitter);
+            emitter.jump(onward);
+        });
+    }
+
+    fn call_name(&mut self, meaning: Meaning, arguments: &[Operand], want: Want) {
+        let by_name = |emitter: &mut Self| {
+            emitter.call_in_scope(Routine::ApplyName, &[arguments, &[meaning.name.into()]].concat(), want)
+        };
+        if let Some(stamp) = meaning.guard {
+            let changed = self.expect(Test::Stamp(meaning.name, stamp), &[], true);
+            self.aside(changed, by_name);
+        }
+        match meaning.target {
+            Target::ByName => by_name(self),
+            Target::Primitive(index) => self.primitive(index, arguments, want),
+            Target::Accessor => {
+                let name = &self.shared.machine.symbols[meaning.name].name;
+                let steps = name[1..name.len() - 1]
+                    .bytes()
+                    .rev()
+                    .map(|step| if step == b'A' { Field::Car } else { Field::Cdr });
+                let value = steps.fold(arguments[0], |value, field| self.part(field, value));
+                self.give(value, want);
+            }
+            // Library code has no places of its own, so the program's call says which function an error was in.
+            Target::Library(lambda) if self.at.is_some() => {
+                let (to, call) = (self.function.register(), self.site(false));
+                let sites = &mut self.shared.module.sites;
+                let inside = sites.at(Frame::Library(meaning.name), false);
+                let op = Op::Call(Callee::Function(FunctionRef(lambda as u32)));
+                self.function[self.block].body.push(Instruction::new(to, op, arguments, sites.within(inside, call)));
+                self.give(to.into(), want);
+            }
+            Target::Defined(lambda) | Target::Library(lambda) => {
+                self.call(
+                    Callee::Function(FunctionRef(lambda as u32)),
+                    &[&self.leading_operands(lambda), arguments].concat(),
+                    want,
+                );
+            }
+        }
+    }
+}

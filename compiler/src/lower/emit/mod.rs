@@ -1,0 +1,355 @@
+//! From the [`Tree`] to the IR: the control structures. Each expression is emitted for what is wanted of it, so a
+//! predicate in a test makes no `T` or `NIL`, and a call in tail position is a jump.
+
+mod calls;
+mod primitives;
+mod variables;
+
+use std::collections::HashMap;
+
+use lisp60_runtime::internal::{AlistUse, CallSite, Machine, Routine, Value};
+
+use super::scope::Scopes;
+use super::tree::{At, Expression, Kind, LambdaId, ProgId, Role, Tree, VariableId};
+use crate::ir::{
+    BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
+    Terminator, Test,
+};
+
+/// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
+pub fn emit(machine: &Machine, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
+    let mut shared =
+        Shared { machine, tree, scopes, counts, module: Module::default(), closures: HashMap::new(), unbind: None };
+    shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
+    for lambda in 0..tree.lambdas.len() {
+        shared.module.functions[lambda] = shared.function(lambda);
+    }
+    shared.module
+}
+
+struct Shared<'a> {
+    machine: &'a Machine,
+    tree: &'a Tree,
+    scopes: &'a Scopes,
+    counts: bool,
+    module: Module,
+    closures: HashMap<LambdaId, Closure>,
+    unbind: Option<FunctionRef>,
+}
+
+/// What is to become of a value.
+#[derive(Clone, Copy)]
+enum Want {
+    /// It goes in the register, and control to the block.
+    Value(Register, BlockId),
+    /// Control goes to the first block if it is true, or else to the second.
+    Truth([BlockId; 2]),
+    Nothing(BlockId),
+    Return,
+}
+
+/// The dynamic bindings in force.
+#[derive(Clone, Copy)]
+struct Bindings {
+    alist: Operand,
+    /// How many of the first are local.
+    locals: usize,
+}
+
+struct Emitter<'a, 'b> {
+    shared: &'b mut Shared<'a>,
+    lambda: LambdaId,
+    function: Function,
+    block: BlockId,
+    /// Where the form being emitted is.
+    at: At,
+    /// The value of each variable, or for one that is kept in a pair, the pair.
+    variables: HashMap<VariableId, Operand>,
+    bindings: Bindings,
+    /// What is wanted of each `PROG`, and the block of each of its runs.
+    progs: HashMap<ProgId, (Want, Vec<BlockId>)>,
+}
+
+impl<'a> Shared<'a> {
+    fn emitter(&mut self, lambda: LambdaId, name: String, parameters: usize) -> Emitter<'a, '_> {
+        let bindings = Bindings { alist: Operand::NIL, locals: 0 };
+        let (function, block) = (Function::new(name, parameters), BlockId(0));
+        Emitter {
+            shared: self,
+            lambda,
+            function,
+            block,
+            at: None,
+            variables: HashMap::new(),
+            bindings,
+            progs: HashMap::new(),
+        }
+    }
+
+    fn takes_alist(&self, lambda: LambdaId) -> bool {
+        self.scopes.alist[lambda] == AlistUse::Taken
+    }
+
+    /// How many values come before the arguments: a name, the captured variables and the a-list.
+    fn leading(&self, id: LambdaId) -> usize {
+        let lambda = &self.tree.lambdas[id];
+        usize::from(matches!(lambda.role, Role::Named(_))) + lambda.captures.len() + usize::from(self.takes_alist(id))
+    }
+
+    fn function(&mut self, id: LambdaId) -> Function {
+        let (lambda, leading, takes_alist) = (&self.tree.lambdas[id], self.leading(id), self.takes_alist(id));
+        let locals = lambda.scope.filter(|_| takes_alist).map_or(0, |variable| self.scopes.locals[variable]);
+        let mut emitter = self.emitter(id, lambda.name.clone(), leading + lambda.parameters.len());
+        let mut operands: Vec<Operand> =
+            emitter.function.parameters.iter().map(|&parameter| parameter.into()).collect();
+        let arguments = operands.split_off(leading);
+        emitter.bindings = Bindings { alist: operands.pop_if(|_| takes_alist).unwrap_or(Operand::NIL), locals };
+        emitter.variables.extend(lambda.captures.iter().copied().zip(operands));
+        let body = lambda.body.as_ref().expect("every function has been parsed");
+        emitter.at = body.at;
+        emitter.bind(&lambda.parameters, &arguments);
+        emitter.deliver(body, Want::Return);
+        emitter.function
+    }
+
+    fn closure(&mut self, id: LambdaId) -> Closure {
+        if let Some(&closure) = self.closures.get(&id) {
+            return closure;
+        }
+        let (lambda, leading, body) = (&self.tree.lambdas[id], self.leading(id), FunctionRef(id as u32));
+        let mut emitter = self.emitter(id, format!("{}.closure", lambda.name), 1 + lambda.parameters.len());
+        let parameters: Vec<Operand> = emitter.function.parameters.iter().map(|&parameter| parameter.into()).collect();
+        let captures: Vec<Operand> =
+            (0..leading as u32).map(|index| emitter.compute(Op::Capture(index), &parameters[..1])).collect();
+        emitter.at = Some(CallSite::CALLER).filter(|_| matches!(lambda.role, Role::Named(_)));
+        emitter.call(Callee::Function(body), &[&captures, &parameters[1..]].concat(), Want::Return);
+        let entry = emitter.function;
+        let named = matches!(lambda.role, Role::Named(_));
+        let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
+        self.module.notes_calls |= matches!(lambda.role, Role::Named(name) if self.machine.builtin(name) != lisp60_runtime::internal::Builtin::None);
+        self.closures.insert(id, closure);
+        closure
+    }
+}
+
+impl Emitter<'_, '_> {
+    fn site(&mut self, tail: bool) -> Site {
+        self.at.map_or(Site::default(), |frame| self.shared.module.sites.at(frame, tail))
+    }
+
+    fn push(&mut self, to: Option<Register>, op: Op, operands: &[Operand]) {
+        let needs_site = !op.is_pure() || op.cells(operands) > 0;
+        let site = if needs_site { self.site(false) } else { Site::default() };
+        self.function[self.block].body.push(Instruction::new(to, op, operands, site));
+    }
+
+    fn compute(&mut self, op: Op, operands: &[Operand]) -> Operand {
+        let to = self.function.register();
+        self.push(Some(to), op, operands);
+        to.into()
+    }
+
+    /// Ends the block. Whatever is emitted before another is entered cannot be reached.
+    fn end(&mut self, exit: Exit, operands: &[Operand]) {
+        let site = match exit {
+            Exit::TailCall(_) => self.site(true),
+            Exit::Fail(_) | Exit::Branch(Test::Compare(..), _) => self.site(false),
+            _ => Site::default(),
+        };
+        self.function[self.block].end = Terminator::new(exit, operands, site);
+        self.block = self.function.block();
+    }
+
+    fn jump(&mut self, target: BlockId) {
+        self.end(Exit::Jump(target), &[]);
+    }
+
+    fn branch(&mut self, test: Test, operands: &[Operand], targets: [BlockId; 2]) {
+        self.end(Exit::Branch(test, targets), operands);
+    }
+
+    /// Goes on if `test` has this outcome, and gives the block for the other.
+    fn expect(&mut self, test: Test, operands: &[Operand], outcome: bool) -> BlockId {
+        let (onward, other) = (self.function.block(), self.function.block());
+        self.branch(test, operands, if outcome { [onward, other] } else { [other, onward] });
+        self.block = onward;
+        other
+    }
+
+    /// Emits `block` for a case that is rare, and comes back to where it was.
+    fn aside(&mut self, block: BlockId, emit: impl FnOnce(&mut Self)) {
+        self.function[block].cold = true;
+        let current = std::mem::replace(&mut self.block, block);
+        emit(self);
+        self.block = current;
+    }
+
+    fn joined(&mut self, emit: impl FnOnce(&mut Self, Want)) -> Operand {
+        let (to, after) = (self.function.register(), self.function.block());
+        emit(self, Want::Value(to, after));
+        self.block = after;
+        to.into()
+    }
+
+    /// Does what is wanted with a value that has been computed.
+    fn give(&mut self, value: Operand, want: Want) {
+        match want {
+            Want::Value(to, after) => {
+                self.push(Some(to), Op::Move, &[value]);
+                self.jump(after);
+            }
+            Want::Truth([yes, no]) => {
+                self.branch(Test::Is(Kinds::false_in(self.shared.machine.dialect)), &[value], [no, yes])
+            }
+            Want::Nothing(after) => self.jump(after),
+            Want::Return => self.end(Exit::Return, &[value]),
+        }
+    }
+
+    /// Does what is wanted with the outcome of a predicate, which `test` emits as branches.
+    fn predicate(&mut self, want: Want, test: impl FnOnce(&mut Self, [BlockId; 2])) {
+        if let Want::Truth(targets) = want {
+            return test(self, targets);
+        }
+        let targets = [self.function.block(), self.function.block()];
+        test(self, targets);
+        for (block, holds) in targets.into_iter().zip([true, false]) {
+            self.block = block;
+            self.give(self.shared.machine.truth(holds).into(), want);
+        }
+    }
+
+    /// An operand that keeps its value whatever is evaluated next.
+    fn value(&mut self, expression: &Expression) -> Operand {
+        let outer = std::mem::replace(&mut self.at, expression.at);
+        let value = match &expression.kind {
+            &Kind::Constant(value) => value.into(),
+            &Kind::Variable(variable) => self.read(variable),
+            &Kind::Free(name) => self.read_free(name),
+            Kind::Assign(_, value) | Kind::AssignFree(_, value) | Kind::AssignGlobal(_, value) => {
+                let value = self.value(value);
+                self.assign(&expression.kind, value);
+                value
+            }
+            &Kind::Closure(lambda) => {
+                let (closure, captures) = (self.shared.closure(lambda), self.leading_operands(lambda));
+                self.compute(Op::Closure(closure), &captures)
+            }
+            Kind::Callable(function) => {
+                let function = self.value(function);
+                self.callable(function, Value::NIL)
+            }
+            _ => self.joined(|emitter, want| emitter.deliver(expression, want)),
+        };
+        self.at = outer;
+        value
+    }
+
+    fn values(&mut self, expressions: &[Expression]) -> Vec<Operand> {
+        expressions.iter().map(|expression| self.value(expression)).collect()
+    }
+
+    fn effect(&mut self, expression: &Expression) {
+        let after = self.function.block();
+        self.deliver(expression, Want::Nothing(after));
+        self.block = after;
+    }
+
+    fn deliver(&mut self, expression: &Expression, want: Want) {
+        let outer = std::mem::replace(&mut self.at, expression.at);
+        match &expression.kind {
+            Kind::Cond(clauses, otherwise) => self.cond(clauses, otherwise.as_deref(), want),
+            Kind::And(all) | Kind::Or(all) | Kind::Sequence(all) => {
+                let (last, first) = all.split_last().expect("an empty one is a constant");
+                for one in first {
+                    match expression.kind {
+                        Kind::Sequence(_) => self.effect(one),
+                        _ => self.give_if(one, matches!(expression.kind, Kind::Or(_)), want),
+                    }
+                }
+                self.deliver(last, want);
+            }
+            Kind::Let(variables, values, body) => {
+                let (values, bindings) = (self.values(values), self.bindings);
+                self.bind(variables, &values);
+                self.deliver(body, want);
+                self.bindings = bindings;
+            }
+            Kind::Prog(prog, runs) => self.prog(*prog, runs, want),
+            Kind::Go(prog, run) => self.jump(self.progs[prog].1[*run]),
+            Kind::Return(prog, value) => self.deliver(value, self.progs[prog].0),
+            Kind::Call(callee, arguments) => self.call_form(callee, arguments, want),
+            &Kind::Interpret(form) => self.call_in_scope(Routine::Evaluate, &[form.into()], want),
+            Kind::Function(function) => {
+                let function = self.value(function);
+                let other = self.expect(Test::Is(Kinds::CLOSURE), &[function], true);
+                self.give(function, want);
+                self.block = other;
+                self.call_in_scope(Routine::Function, &[function], want);
+            }
+            &Kind::HoldsFunction(variable) => {
+                let value = self.read(variable);
+                self.predicate(want, |emitter, targets| emitter.holds_function(value, targets));
+            }
+            _ => {
+                let value = self.value(expression);
+                self.give(value, want);
+            }
+        }
+        self.at = outer;
+    }
+
+    fn cond(&mut self, clauses: &[(Expression, Option<Expression>)], otherwise: Option<&Expression>, want: Want) {
+        for (test, consequent) in clauses {
+            let Some(consequent) = consequent else {
+                self.give_if(test, true, want);
+                continue;
+            };
+            let [yes, no] = [self.function.block(), self.function.block()];
+            self.deliver(test, Want::Truth([yes, no]));
+            self.block = yes;
+            self.deliver(consequent, want);
+            self.block = no;
+        }
+        match otherwise {
+            Some(otherwise) => self.deliver(otherwise, want),
+            None => self.end(Exit::Fail(Routine::Unsatisfied), &[]),
+        }
+    }
+
+    /// Does what is wanted with the value of `expression` if its truth is `truth`, and otherwise goes on.
+    fn give_if(&mut self, expression: &Expression, truth: bool, want: Want) {
+        let onward = self.function.block();
+        let targets = |decided: BlockId| if truth { [decided, onward] } else { [onward, decided] };
+        // Where there is one false value, a false expression's value is known without keeping it.
+        let is_known =
+            self.is_predicate(expression) || !truth && Kinds::false_in(self.shared.machine.dialect) != Kinds::NIL_OR_F;
+        match want {
+            Want::Truth([yes, no]) => self.deliver(expression, Want::Truth(targets(if truth { yes } else { no }))),
+            Want::Nothing(after) => self.deliver(expression, Want::Truth(targets(after))),
+            _ => {
+                let decided = self.function.block();
+                let value = if is_known { self.shared.machine.truth(truth).into() } else { self.value(expression) };
+                if is_known {
+                    self.deliver(expression, Want::Truth(targets(decided)))
+                } else {
+                    self.give(value, Want::Truth(targets(decided)))
+                }
+                self.block = decided;
+                self.give(value, want);
+            }
+        }
+        self.block = onward;
+    }
+
+    fn prog(&mut self, prog: ProgId, runs: &[Vec<Expression>], want: Want) {
+        let blocks: Vec<BlockId> = runs.iter().map(|_| self.function.block()).collect();
+        self.progs.insert(prog, (want, blocks.clone()));
+        for (run, block) in runs.iter().zip(blocks) {
+            self.jump(block);
+            self.block = block;
+            run.iter().for_each(|statement| self.effect(statement));
+        }
+        self.give(Operand::NIL, want);
+    }
+}

@@ -1,0 +1,118 @@
+//! What each name in function position means, and whether that can change while the program runs.
+//!
+//! A name that is defined once, before anything can call it, is *bound*: its calls go straight to its code. Any other
+//! gets a guard on the stamp in its symbol. Some of this is known only once the whole program has been parsed; it
+//! is then parsed again.
+
+use std::collections::{HashMap, HashSet};
+
+use lisp60_runtime::internal::{Definition, Machine, Value};
+
+use super::tree::{Event, LambdaId, Tree};
+
+/// One definition of a name.
+#[derive(Clone, Copy)]
+pub struct Written {
+    pub name: Value,
+    pub source: Value,
+    pub is_fexpr: bool,
+    /// The item of the top level that makes it.
+    pub item: usize,
+}
+
+/// What parsing has found that an earlier round did not know.
+#[derive(Clone, Default, PartialEq)]
+pub struct Findings {
+    /// Names that are traced, defined at run time, or called before they are defined.
+    pub changing: HashSet<Value>,
+    /// Names that the running program defines.
+    pub defined_later: HashSet<Value>,
+    pub fexprs: HashSet<Value>,
+    pub arrays: HashSet<Value>,
+    /// Names whose assignments are traced, which only the interpreter can do.
+    pub interpreted: HashSet<Value>,
+    /// `LABEL` expressions whose names must be real bindings.
+    pub labels_as_data: HashSet<Value>,
+    /// Any name can change.
+    pub open: bool,
+}
+
+pub struct Names {
+    pub written: Vec<Written>,
+    by_name: HashMap<Value, Vec<usize>>,
+    pub findings: Findings,
+}
+
+impl Names {
+    pub fn new(machine: &Machine, written: Vec<Written>, mut findings: Findings) -> Names {
+        let mut by_name: HashMap<Value, Vec<usize>> = HashMap::new();
+        written.iter().enumerate().for_each(|(index, one)| by_name.entry(one.name).or_default().push(index));
+        findings.fexprs.extend(written.iter().filter(|one| one.is_fexpr).map(|one| one.name));
+        findings.changing.extend(by_name.iter().filter(|(_, all)| all.len() > 1).map(|(&name, _)| name));
+        // In an interactive session, the machine has definitions of its own.
+        for (index, symbol) in machine.symbols.all().iter().enumerate() {
+            let name = Value::symbol(index);
+            let is_outside = symbol.definition != Definition::None && !by_name.contains_key(&name);
+            findings.defined_later.extend(is_outside.then_some(name));
+            findings.changing.extend((is_outside || symbol.traced || symbol.traces_sets).then_some(name));
+            findings.fexprs.extend(matches!(symbol.definition, Definition::Fexpr(_)).then_some(name));
+        }
+        Names { written, by_name, findings }
+    }
+
+    pub fn is_written(&self, name: Value) -> bool {
+        self.by_name.contains_key(&name)
+    }
+
+    /// Whether the program gives `name` a definition at some time.
+    pub fn is_defined(&self, name: Value) -> bool {
+        self.is_written(name) || self.findings.defined_later.contains(&name)
+    }
+
+    pub fn can_change(&self, name: Value) -> bool {
+        self.findings.open || self.findings.changing.contains(&name)
+    }
+
+    pub fn has_several_meanings(&self, name: Value) -> bool {
+        self.by_name.get(&name).is_some_and(|all| all.len() > 1) || self.findings.defined_later.contains(&name)
+    }
+
+    /// The definition of `name` that code in `item` is most likely to call.
+    pub fn likeliest(&self, name: Value, item: usize, runs_at_once: bool) -> Option<usize> {
+        let all = self.by_name.get(&name)?;
+        let in_force = all.iter().rev().find(|&&index| self.written[index].item <= item);
+        in_force.filter(|&&index| runs_at_once || self.written[index].item == item).or(all.last()).copied()
+    }
+
+    /// The names that can be called before their definitions have been made. `items` has the function of each item
+    /// that evaluates a form, and `compiled` that of each definition.
+    pub fn called_early(&self, tree: &Tree, items: &[Option<LambdaId>], compiled: &[Option<LambdaId>]) -> Vec<Value> {
+        let written: HashMap<LambdaId, &Written> =
+            compiled.iter().zip(&self.written).filter_map(|(&lambda, one)| Some((lambda?, one))).collect();
+        let mut visited = vec![false; tree.lambdas.len()];
+        let (mut early, mut offered) = (Vec::new(), 0);
+        for (item, &start) in items.iter().enumerate() {
+            let mut pending = Vec::from_iter(start);
+            while let Some(lambda) = pending.pop() {
+                if std::mem::replace(&mut visited[lambda], true) {
+                    continue;
+                }
+                for &(event, _) in &tree.events[tree.lambdas[lambda].events.clone()] {
+                    match event {
+                        Event::Call(callee) => match written.get(&callee) {
+                            Some(one) if one.item > item => early.push(one.name),
+                            _ => pending.push(callee),
+                        },
+                        Event::Unknown | Event::Apart => {
+                            let made = self.written.partition_point(|one| one.item < item);
+                            pending.extend(compiled[offered..made].iter().flatten());
+                            offered = made;
+                        }
+                        Event::Free(_) => {}
+                    }
+                }
+            }
+        }
+        early
+    }
+}

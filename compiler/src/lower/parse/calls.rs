@@ -1,0 +1,319 @@
+//! Calls: the rules for function position.
+
+use lisp60_runtime::internal::{Builtin, CallSite, PRIMITIVES, Symbol, Value, is_function_expression};
+
+use super::super::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
+use super::super::warnings::Doubt;
+use super::{Binding, Parser, proper, written};
+
+/// An argument as it was written, or for a doublet its value.
+#[derive(Clone, Copy)]
+pub(super) enum Argument {
+    Form(Value),
+    Datum(Value),
+}
+
+impl Argument {
+    /// Its value, if that is plain to see.
+    pub(super) fn constant(self) -> Option<Value> {
+        match self {
+            Argument::Datum(value) => Some(value),
+            Argument::Form(form) => match proper(form).as_deref() {
+                Some([]) => Some(Value::NIL),
+                Some(&[Value::QUOTE, datum]) => Some(datum),
+                _ => None,
+            },
+        }
+    }
+}
+
+impl Parser<'_> {
+    /// `None` if the form is malformed, in which case none of it has been parsed.
+    pub(super) fn call(&mut self, form: Value, head: Value, operands: &[Value]) -> Option<Kind> {
+        let arguments: Vec<Argument> = operands.iter().map(|&operand| Argument::Form(operand)).collect();
+        if is_function_expression(head) {
+            return self
+                .apply_expression(head, &arguments)
+                .or_else(|| written(self.machine, head).map(|_| self.interpret(form)));
+        }
+        if !head.is_symbol() {
+            let function = self.expression(head);
+            return Some(self.call_value(function, operands));
+        }
+        if !self.text.is_library && self.names.findings.fexprs.contains(&head) {
+            return Some(self.interpret(form));
+        }
+        Some(match self.look_up(head) {
+            Some(Binding::Label(lambda)) => {
+                let wanted = self.tree().lambdas[lambda].parameters.len();
+                if wanted != operands.len() {
+                    self.label_is_data(lambda);
+                }
+                let arguments = self.expressions(operands);
+                self.use_label(lambda);
+                Kind::Call(Callee::Label(lambda), arguments)
+            }
+            Some(Binding::Variable(variable)) => {
+                self.event(Event::Unknown);
+                let known = !self.text.is_library
+                    && (self.names.is_written(head) || self.machine.builtin(head) != Builtin::None);
+                let meaning = known.then(|| self.meaning(head, operands.len(), None));
+                Kind::Call(Callee::Local(variable, meaning), self.expressions(operands))
+            }
+            None => self.call_name(head, &arguments, Some(form)),
+        })
+    }
+
+    /// A doublet that is not a special form.
+    pub(super) fn apply_to_constants(&mut self, function: Value, values: &[Value]) -> Option<Kind> {
+        let arguments: Vec<Argument> = values.iter().map(|&value| Argument::Datum(value)).collect();
+        if function.is_pair() {
+            // Unlike a LAMBDA at the head of a form, this one is in no PROG, and neither is the doublet.
+            return self.apply_expression(function, &arguments);
+        }
+        let is_function = super::is_variable(self.machine, function)
+            && !matches!(self.machine.builtin(function), Builtin::Special(_));
+        let is_plain = is_function || self.names.is_written(function) && !self.names.can_change(function);
+        (is_plain && !self.names.findings.fexprs.contains(&function))
+            .then(|| self.call_name(function, &arguments, None))
+    }
+
+    fn argument(&mut self, argument: Argument) -> Expression {
+        match argument {
+            Argument::Form(form) => self.expression(form),
+            Argument::Datum(value) => self.quoted(value),
+        }
+    }
+
+    fn apply_expression(&mut self, function: Value, arguments: &[Argument]) -> Option<Kind> {
+        let parts = self.compilable(function)?;
+        if parts.parameters.len() != arguments.len() {
+            self.doubt(Doubt::Count {
+                name: parts.label.unwrap_or(Value::LAMBDA),
+                wanted: (parts.parameters.len(), parts.parameters.len()),
+                given: arguments.len(),
+            });
+            return None;
+        }
+        let values = arguments.iter().map(|&argument| self.argument(argument)).collect();
+        Some(match parts.label {
+            Some(_) => Kind::Call(Callee::Label(self.nested(function, parts)), values),
+            None => self.bind(&parts.parameters, values, |parser, _| parser.body(&parts.body, false)),
+        })
+    }
+
+    fn call_value(&mut self, function: Expression, operands: &[Value]) -> Kind {
+        let function = Box::new(self.callable(function));
+        Kind::Call(Callee::Closure(function), self.expressions(operands))
+    }
+
+    fn callable(&mut self, function: Expression) -> Expression {
+        if matches!(function.kind, Kind::Closure(_)) {
+            return function;
+        }
+        self.event(Event::Unknown);
+        self.here(Kind::Callable(Box::new(function)))
+    }
+
+    /// An argument that the library will call, in the bindings of the caller.
+    fn functional_argument(&mut self, argument: Argument) -> Expression {
+        let function = match (argument, argument.constant()) {
+            (_, Some(function)) if function.is_symbol() || is_function_expression(function) => {
+                self.constant_function(function)
+            }
+            (Argument::Form(name), _) if name.is_symbol() && matches!(self.look_up(name), Some(Binding::Label(_))) => {
+                self.function_value(name)
+            }
+            _ => self.argument(argument),
+        };
+        self.callable(function)
+    }
+
+    fn call_name(&mut self, name: Value, arguments: &[Argument], form: Option<Value>) -> Kind {
+        let meaning = self.meaning(name, arguments.len(), form);
+        let primitive = match self.machine.builtin(name) {
+            Builtin::Primitive(index)
+                if self.text.is_library || !self.names.is_written(name) || self.names.can_change(name) =>
+            {
+                Some(&PRIMITIVES[index])
+            }
+            _ => None,
+        };
+        if let Some(primitive) = primitive {
+            self.note_primitive(primitive, arguments);
+            if let ("FUNCALL", None, [function, rest @ ..]) = (primitive.name, meaning.form, arguments)
+                && !self.names.can_change(name)
+            {
+                let function = Box::new(self.functional_argument(*function));
+                return Kind::Call(
+                    Callee::Closure(function),
+                    rest.iter().map(|&argument| self.argument(argument)).collect(),
+                );
+            }
+        }
+        let encloses = |parser: &Self, index: usize| match meaning {
+            Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.text.is_library => {
+                let tree = &parser.parsed.tree;
+                parser.machine.is_functional_parameter(tree.variables[tree.lambdas[lambda].parameters[index]].name)
+            }
+            _ => false,
+        };
+        let parse = |(index, &argument): (usize, &Argument)| {
+            if encloses(self, index) { self.functional_argument(argument) } else { self.argument(argument) }
+        };
+        Kind::Call(Callee::Name(meaning), arguments.iter().enumerate().map(parse).collect())
+    }
+
+    /// What the compiler knows as `name`, with the stamp that says so and how many arguments it takes.
+    fn target(&mut self, name: Value) -> Option<(Target, u32, (usize, usize))> {
+        let count = |parser: &Self, lambda: LambdaId| {
+            let count = parser.parsed.tree.lambdas[lambda].parameters.len();
+            (count, count)
+        };
+        if let Some(index) =
+            self.names.likeliest(name, self.text.item, self.text.runs_at_once).filter(|_| !self.text.is_library)
+        {
+            // The definitions are the first functions, in the order of their numbers at run time.
+            let lambda = self.parsed.compiled[index]?;
+            let stamp = Symbol::stamp_of(lisp60_runtime::internal::FunctionId(self.first_function + lambda as u32));
+            return Some((Target::Defined(lambda), stamp, count(self, lambda)));
+        }
+        let (target, wanted) = match self.machine.builtin(name) {
+            Builtin::Primitive(index) => (Target::Primitive(index), (PRIMITIVES[index].min, PRIMITIVES[index].max)),
+            Builtin::Accessor => (Target::Accessor, (1, 1)),
+            Builtin::Library(index) => {
+                let lambda = self.library_function(index)?;
+                (Target::Library(lambda), count(self, lambda))
+            }
+            Builtin::Special(_) | Builtin::None => return None,
+        };
+        Some((target, Symbol::UNDEFINED, wanted))
+    }
+
+    fn library_function(&mut self, index: usize) -> Option<LambdaId> {
+        if !self.library.contains_key(&index) {
+            let source = self.machine.library_source(index).ok()?;
+            let name = self.machine.symbols[self.machine.library_name(index)].name.to_string();
+            let lambda = self.declare(name, Role::Library, &written(self.machine, source)?.parameters);
+            self.library.insert(index, lambda);
+            self.waiting.push((lambda, source));
+        }
+        self.library.get(&index).copied()
+    }
+
+    /// How to call `name` with `count` arguments. `form` is given where the name must exist before they are evaluated.
+    fn meaning(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
+        let changes = !self.text.is_library && self.names.can_change(name);
+        let by_name = Meaning { name, target: Target::ByName, guard: None, form };
+        let Some((target, stamp, wanted)) = self.target(name) else {
+            if !self.names.is_defined(name) {
+                self.doubt(Doubt::Undefined(name));
+            }
+            if !self.names.findings.arrays.contains(&name) || self.names.is_written(name) {
+                self.event(Event::Free(name));
+                self.event(Event::Unknown);
+            }
+            return by_name;
+        };
+        if changes {
+            self.event(Event::Unknown);
+            if self.machine.builtin(name) == Builtin::None && !self.names.findings.open {
+                self.event(Event::Free(name));
+            }
+        } else if !self.text.is_library {
+            self.parsed.bound.insert(name);
+        }
+        let form = form.filter(|_| changes);
+        if !(wanted.0..=wanted.1).contains(&count) {
+            if !self.names.has_several_meanings(name) {
+                self.doubt(Doubt::Count { name, wanted, given: count });
+            }
+            if let Target::Defined(lambda) = target {
+                self.event(Event::Call(lambda));
+            }
+            return Meaning { form, ..by_name };
+        }
+        match target {
+            Target::Defined(lambda) => self.event(Event::Call(lambda)),
+            Target::Library(lambda) if changes && self.is_functional(lambda) => return Meaning { form, ..by_name },
+            Target::Primitive(index) if PRIMITIVES[index].evaluates && !self.text.is_library => {
+                self.note_evaluation(&PRIMITIVES[index], count);
+                return Meaning { form, ..by_name };
+            }
+            Target::Primitive(index) => _ = self.tree().primitives.insert(PRIMITIVES[index].name),
+            _ => {}
+        }
+        Meaning { name, target, guard: changes.then_some(stamp), form }
+    }
+
+    fn is_functional(&self, lambda: LambdaId) -> bool {
+        let tree = &self.parsed.tree;
+        tree.lambdas[lambda]
+            .parameters
+            .iter()
+            .any(|&parameter| self.machine.is_functional_parameter(tree.variables[parameter].name))
+    }
+
+    /// A call of the primitive `name`, whatever the program has defined.
+    pub(super) fn primitive_call(&self, name: &str, arguments: Vec<Expression>) -> Expression {
+        let meaning = Meaning {
+            name: Value::NIL,
+            target: Target::Primitive(super::super::primitive(name).into()),
+            guard: None,
+            form: None,
+        };
+        self.here(Kind::Call(Callee::Name(meaning), arguments))
+    }
+
+    /// The code of a closure that calls `name`, if the compiler knows what that takes.
+    pub(super) fn named(&mut self, name: Value) -> Option<LambdaId> {
+        let Some((target, _, (fewest, most))) =
+            self.target(name).filter(|_| !self.names.findings.fexprs.contains(&name))
+        else {
+            if super::is_variable(self.machine, name)
+                && !self.names.is_defined(name)
+                && self.machine.builtin(name) == Builtin::None
+            {
+                self.doubt(Doubt::Undefined(name));
+            }
+            return None;
+        };
+        match target {
+            Target::Primitive(index) if !PRIMITIVES[index].pure => self.note_primitive(&PRIMITIVES[index], &[]),
+            _ => {}
+        }
+        if matches!(target, Target::Primitive(index) if PRIMITIVES[index].evaluates)
+            || matches!(target, Target::Library(lambda) if self.is_functional(lambda))
+        {
+            return None;
+        }
+        let count = 2.clamp(fewest, most);
+        let outer = self.text.at.replace(CallSite::CALLER);
+        let lambda = self.declare(
+            format!("{}.function", self.machine.symbols[name].name),
+            Role::Named(name),
+            &vec![Value::NIL; count],
+        );
+        self.function(lambda, |parser| {
+            let meaning = parser.meaning(name, count, None);
+            parser.here(Kind::Call(Callee::Name(meaning), parser.parameters_of(lambda)))
+        });
+        self.text.at = outer;
+        Some(lambda)
+    }
+
+    /// `(FUNCTION name)` of a local variable: its value if that is a function, or else the name's meaning.
+    pub(super) fn local_function_value(&mut self, variable: VariableId, name: Value) -> Expression {
+        let value = |parser: &Self| parser.here(Kind::Variable(variable));
+        self.event(Event::Unknown);
+        let held = self.here(Kind::Function(Box::new(value(self))));
+        let otherwise = if self.names.is_defined(name) || self.machine.builtin(name) != Builtin::None {
+            self.constant_function(name)
+        } else {
+            // The closure looks the name up when it is called.
+            self.note_code(name);
+            self.here(Kind::Function(Box::new(self.constant(name))))
+        };
+        self.here(Kind::Cond(vec![(self.here(Kind::HoldsFunction(variable)), Some(held))], Some(Box::new(otherwise))))
+    }
+}

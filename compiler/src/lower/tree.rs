@@ -1,0 +1,179 @@
+//! A program with its special forms taken apart and its names resolved: between list structure and the IR.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use lisp60_runtime::internal::{Frame, PlaceId, Value};
+
+pub type VariableId = usize;
+pub type LambdaId = usize;
+pub type ProgId = usize;
+
+/// Where a form is, for errors. Library code is nowhere.
+pub type At = Option<Frame>;
+
+pub fn place(at: At) -> Option<PlaceId> {
+    match at? {
+        Frame::Source(place) => Some(place),
+        Frame::Library(_) => None,
+    }
+}
+
+pub struct Expression {
+    pub kind: Kind,
+    pub at: At,
+}
+
+pub enum Kind {
+    Constant(Value),
+    Variable(VariableId),
+    /// A variable that no enclosing form binds.
+    Free(Value),
+    Assign(VariableId, Box<Expression>),
+    AssignFree(Value, Box<Expression>),
+    AssignGlobal(Value, Box<Expression>),
+    /// Tests, each with its consequent if it is not its own; then what follows if none holds, if not an error.
+    Cond(Vec<(Expression, Option<Expression>)>, Option<Box<Expression>>),
+    And(Vec<Expression>),
+    Or(Vec<Expression>),
+    Sequence(Vec<Expression>),
+    Let(Vec<VariableId>, Vec<Expression>, Box<Expression>),
+    /// The statements, in the runs that the labels divide them into.
+    Prog(ProgId, Vec<Vec<Expression>>),
+    /// To the run with this index.
+    Go(ProgId, usize),
+    Return(ProgId, Box<Expression>),
+    Closure(LambdaId),
+    /// `FUNCTION` of a value that is known only at run time.
+    Function(Box<Expression>),
+    /// A closure that does what calling a value would.
+    Callable(Box<Expression>),
+    /// Whether a variable holds a closure or a function expression.
+    HoldsFunction(VariableId),
+    Call(Callee, Vec<Expression>),
+    /// A form that is left to the interpreter.
+    Interpret(Value),
+}
+
+pub enum Callee {
+    Name(Meaning),
+    /// A local variable, with what its name means when it holds no function, if anything is known.
+    Local(VariableId, Option<Meaning>),
+    /// A value that is a closure.
+    Closure(Box<Expression>),
+    /// A `LABEL` function, from inside or outside.
+    Label(LambdaId),
+}
+
+/// What a name in function position is compiled as.
+#[derive(Clone, Copy)]
+pub struct Meaning {
+    pub name: Value,
+    pub target: Target,
+    /// The stamp that the name must have for `target` to be right, if that can change.
+    pub guard: Option<u32>,
+    /// The whole form, if the name may turn out to be undefined or a FEXPR before its arguments are evaluated.
+    pub form: Option<Value>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Defined(LambdaId),
+    Library(LambdaId),
+    Primitive(usize),
+    Accessor,
+    /// Whatever the runtime finds.
+    ByName,
+}
+
+pub struct Variable {
+    /// `NIL` for a temporary.
+    pub name: Value,
+    pub owner: LambdaId,
+    pub at: At,
+    /// The variable that was bound before it in the text around it.
+    pub outer: Option<VariableId>,
+    /// The one of those that has the same name.
+    pub shadows: Option<VariableId>,
+    /// The events in its scope.
+    pub events: Range<usize>,
+    pub assigned: bool,
+    pub captured: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Defined,
+    Library,
+    /// An item of the top level, whose calls stay in backtraces.
+    Item,
+    /// A `LAMBDA` or `LABEL` inside another function.
+    Nested,
+    /// The code behind `(FUNCTION name)`.
+    Named(Value),
+}
+
+pub struct Lambda {
+    pub name: String,
+    pub role: Role,
+    pub parent: Option<LambdaId>,
+    pub parameters: Vec<VariableId>,
+    /// The innermost variable around it.
+    pub scope: Option<VariableId>,
+    pub body: Option<Expression>,
+    pub captures: Vec<VariableId>,
+    /// The events in its text.
+    pub events: Range<usize>,
+}
+
+/// Something that code does which may concern the a-list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Event {
+    Free(Value),
+    /// A call of a definition, or of a `LABEL` function from inside.
+    Call(LambdaId),
+    /// Gives the bindings to code that is not known until run time.
+    Unknown,
+    /// Interprets code on an a-list of its own, which sees only the variables that were declared.
+    Apart,
+}
+
+/// What a program shows of the code that it will interpret.
+#[derive(Default)]
+pub struct Quoted {
+    /// The names in quoted functions and in the arguments of FEXPRs.
+    pub in_code: HashMap<Value, At>,
+    /// The names in any quoted data.
+    pub in_data: HashMap<Value, At>,
+    /// Whether any data may be evaluated.
+    pub evaluated: bool,
+    /// Whether a `LAMBDA` expression is put together.
+    pub built: bool,
+}
+
+/// A whole program.
+#[derive(Default)]
+pub struct Tree {
+    pub lambdas: Vec<Lambda>,
+    pub variables: Vec<Variable>,
+    pub events: Vec<(Event, At)>,
+    /// The `LABEL` functions in the text of each outermost function.
+    pub labels: HashMap<LambdaId, Vec<LambdaId>>,
+    pub quoted: Quoted,
+    /// The names that are declared `SPECIAL` or `COMMON`.
+    pub special: HashMap<Value, At>,
+    /// The names that are assigned where they are free.
+    pub globals: HashMap<Value, At>,
+    /// The primitives that are called, by name.
+    pub primitives: HashSet<&'static str>,
+}
+
+impl Tree {
+    /// The definition, item or library function whose text holds `lambda`.
+    pub fn outermost(&self, mut lambda: LambdaId) -> LambdaId {
+        while let Some(parent) = self.lambdas[lambda].parent {
+            lambda = parent;
+        }
+        lambda
+    }
+}

@@ -1,0 +1,162 @@
+//! What the compiler can see will be an error if it is reached, and the report of dynamic variables.
+
+use std::collections::HashSet;
+
+use lisp60_runtime::internal::{Builtin, Machine, SPECIAL_FORMS, Value, closest};
+
+use super::names::Names;
+use super::scope::{Reason, Scopes};
+use super::tree::{At, Tree, place};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// Only so many warnings get a suggestion, which takes a look at every name.
+const SUGGESTIONS: usize = 50;
+
+/// Something that is a fault unless the rest of the program explains it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Doubt {
+    Undefined(Value),
+    Unbound(Value),
+    Count {
+        name: Value,
+        wanted: (usize, usize),
+        given: usize,
+    },
+    /// A form with this head.
+    Malformed(Value),
+    NoLabel(Value),
+    NoProg,
+}
+
+pub struct Reporter<'a> {
+    pub machine: &'a Machine,
+    pub names: &'a Names,
+    pub tree: &'a Tree,
+    pub scopes: &'a Scopes,
+    pub spans: &'a [Span],
+}
+
+impl Reporter<'_> {
+    fn span(&self, at: At) -> Option<Span> {
+        self.spans.get(place(at)?.0 as usize).copied()
+    }
+
+    /// In the order of the text.
+    pub fn warnings(&self, doubts: &[(Doubt, At)]) -> Vec<Diagnostic> {
+        let tree = self.tree;
+        let dynamic =
+            tree.variables.iter().zip(&self.scopes.dynamic).filter(|pair| pair.1.is_some()).map(|pair| pair.0.name);
+        let mut given: HashSet<Value> =
+            dynamic.chain(tree.globals.keys().chain(tree.special.keys()).copied()).collect();
+        // Interpreted code, a property list or a computed definition may give any quoted name a meaning.
+        if self.scopes.interprets && (tree.quoted.evaluated || tree.quoted.in_code.contains_key(&Value::LAMBDA))
+            || ["EVAL", "APPLY", "EVALQUOTE", "ERRORSET", "CSET", "DEFLIST", "PUTPROP", "ATTRIB"]
+                .iter()
+                .any(|name| tree.primitives.contains(name))
+        {
+            given.extend(
+                tree.quoted
+                    .in_data
+                    .keys()
+                    .filter(|&name| !doubts.contains(&(Doubt::Undefined(*name), tree.quoted.in_data[name]))),
+            );
+        }
+        let is_explained = |doubt: Doubt| match doubt {
+            Doubt::Undefined(name) => given.contains(&name) || self.machine.symbols[name].value != Value::UNBOUND,
+            Doubt::Unbound(name) => {
+                given.contains(&name) || self.machine.symbols[name].value != Value::UNBOUND || self.is_function(name)
+            }
+            _ => false,
+        };
+        let mut said = HashSet::new();
+        let mut found: Vec<(Span, Doubt)> = doubts
+            .iter()
+            .filter(|&&doubt| !is_explained(doubt.0) && said.insert(doubt))
+            .filter_map(|&(doubt, at)| Some((self.span(at)?, doubt)))
+            .collect();
+        found.sort_by_key(|(span, _)| (span.file, span.start));
+        found
+            .into_iter()
+            .enumerate()
+            .map(|(index, (span, doubt))| self.warning(doubt, span, index < SUGGESTIONS))
+            .collect()
+    }
+
+    fn is_function(&self, name: Value) -> bool {
+        self.names.is_defined(name) || !matches!(self.machine.builtin(name), Builtin::None | Builtin::Special(_))
+    }
+
+    fn warning(&self, doubt: Doubt, span: Span, suggests: bool) -> Diagnostic {
+        let show = |value: Value| self.machine.show(value);
+        let similar = |name: Value, others: &mut dyn Iterator<Item = Value>| {
+            let others = others.take_while(|_| suggests).map(|other| &*self.machine.symbols[other].name);
+            closest(&self.machine.symbols[name].name, others).map(|other| format!("did you mean {other}?"))
+        };
+        let (warning, help) = match doubt {
+            Doubt::Undefined(name) => {
+                let is_named =
+                    |&other: &Value| self.names.is_defined(other) || self.machine.builtin(other) != Builtin::None;
+                let help = similar(name, &mut self.machine.symbols.interned().filter(is_named));
+                let help = help
+                    .unwrap_or_else(|| format!("define it; or if the list is data, quote it: '({} ...)", show(name)));
+                (Diagnostic::warning(format!("undefined function {}", show(name))).code("A9"), Some(help))
+            }
+            Doubt::Unbound(name) => {
+                let around = self.tree.variables.iter().filter(|variable| {
+                    self.span(variable.at).is_some_and(|bound| {
+                        bound.file == span.file && bound.start <= span.start && span.end <= bound.end
+                    })
+                });
+                let help =
+                    similar(name, &mut around.map(|variable| variable.name).chain(self.tree.globals.keys().copied()));
+                let help = help.unwrap_or_else(|| {
+                    format!("if you mean the symbol itself, quote it: '{0} or (QUOTE {0})", show(name))
+                });
+                (Diagnostic::warning(format!("unbound variable {}", show(name))).code("A8"), Some(help))
+            }
+            Doubt::Count { name, wanted, given } => {
+                let fault = self.machine.wrong_count_between(Some(name), wanted.0, wanted.1, given);
+                (fault.code.into_iter().fold(Diagnostic::warning(&fault.message), Diagnostic::code), None)
+            }
+            Doubt::Malformed(head) => {
+                let special =
+                    SPECIAL_FORMS.iter().find(|form| head.is_symbol() && form.name == self.machine.symbols[head].name);
+                let message = special.map_or("malformed call".to_owned(), |form| format!("malformed {}", form.name));
+                (Diagnostic::warning(message), special.map(|form| format!("write {}", form.shape)))
+            }
+            Doubt::NoLabel(label) => (Diagnostic::warning(&self.machine.no_label(label).message).code("A6"), None),
+            Doubt::NoProg => (Diagnostic::warning(&self.machine.no_prog().message), None),
+        };
+        help.into_iter().fold(warning.at(span, "an error if this is reached"), Diagnostic::help)
+    }
+
+    /// One note for each dynamic variable.
+    pub fn dynamic_variables(&self) -> Vec<Diagnostic> {
+        let dynamic = self
+            .tree
+            .variables
+            .iter()
+            .zip(&self.scopes.dynamic)
+            .filter_map(|(variable, reason)| Some((variable, (*reason)?)));
+        let notes = dynamic.filter_map(|(variable, reason)| {
+            let (name, owner) =
+                (self.machine.show(variable.name), &self.tree.lambdas[self.tree.outermost(variable.owner)].name);
+            let (at, why) = match reason {
+                Reason::Free(at) => (at, "used freely"),
+                Reason::Quoted(at) => (at, "named in interpreted code"),
+                Reason::Evaluated(at) => (at, "named where it may be evaluated"),
+                Reason::Declared(at) => (at, "declared"),
+                Reason::Session => (None, "open to the session"),
+            };
+            let user = place(at)
+                .map(|place| self.machine.places.list[place.0 as usize].owner)
+                .filter(|&user| user != Value::NIL);
+            let user = user.map_or(String::new(), |user| format!(" in {}", self.machine.show(user)));
+            let note = Diagnostic::information(format!("{name} of {owner} is dynamic: it is {why}{user}"))
+                .at(self.span(variable.at)?, "bound here");
+            Some(self.span(at).into_iter().fold(note, |note, span| note.also(span, format!("{why} here"))))
+        });
+        notes.collect()
+    }
+}

@@ -1,0 +1,40 @@
+//! Adds the checks that keep a program from running away: of the stack, and of a request to stop.
+
+use crate::ir::{Callee, Exit, Function, Instruction, Op, Site, flow};
+
+/// Checks the stack before the first call on each path that can go deeper. The runtime checks for itself.
+pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
+    let predecessors = flow::predecessors(function);
+    let mut checked = vec![false; function.blocks.len()];
+    let deepens = |instruction: &Instruction| match instruction.op {
+        Op::Call(Callee::Function(callee)) => !is_leaf[callee.index()],
+        Op::Call(Callee::Closure) => true,
+        _ => false,
+    };
+    // A jump back has been through the head of its loop, unless the loop has another entry.
+    let loops = flow::loops(function, &predecessors);
+    for block in function.block_ids() {
+        let mut earlier = predecessors[block.index()].iter().filter(|&&from| from < block);
+        let orderly = loops[block.index()].as_ref().is_none_or(|shape| shape.blocks.is_some());
+        checked[block.index()] = block.0 > 0 && orderly && earlier.all(|from| checked[from.index()]);
+        let body = &mut function[block].body;
+        if let Some(index) = body.iter().position(deepens).filter(|_| !checked[block.index()]) {
+            body.insert(index, Instruction::new(None, Op::CheckStack, &[], body[index].site));
+            checked[block.index()] = true;
+        }
+    }
+}
+
+/// Polls wherever a computation can go on without end: at a jump back, a call that goes deeper, and a tail call.
+pub fn poll(function: &mut Function) {
+    for block in function.block_ids() {
+        let block_goes_on = function[block].end.targets().iter().any(|&target| target <= block)
+            || matches!(function[block].end.exit, Exit::TailCall(_));
+        let body = &mut function[block].body;
+        let at = body.iter().position(|instruction| instruction.op == Op::CheckStack);
+        if let Some(index) = at.or(block_goes_on.then_some(body.len())) {
+            let site = body.get(index).map_or(Site::default(), |instruction| instruction.site);
+            body.insert(index, Instruction::new(None, Op::Poll, &[], site));
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Guesses, for the whole program, which registers hold small integers and which hold floats.
+//!
+//! Where values come from flows forward through moves, calls and returns; how they are used flows back. The guesses
+//! only choose what `specialise` tries first, so they need not be right.
+
+use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
+
+use crate::ir::{Callee, Exit, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, Test};
+
+/// Comes from a float constant, or from arithmetic on one.
+const FLOAT: u8 = 1;
+/// Was read from storage, in a program that stores floats.
+const STORED_FLOAT: u8 = 2;
+/// Comes from something that is not a number.
+const OTHER: u8 = 4;
+const NUMBERS: u8 = FLOAT | STORED_FLOAT;
+/// Is an operand of arithmetic.
+const COMPUTED: u8 = 8;
+/// Is tested or taken apart as something that need not be a number.
+const EXAMINED: u8 = 16;
+/// Is used as only an integer can be, or is compared by `EQ`.
+const COUNTS: u8 = 32;
+/// Ends up in arithmetic with a float.
+const MEETS_FLOAT: u8 = 64;
+const USES: u8 = COMPUTED | EXAMINED | COUNTS | MEETS_FLOAT;
+
+/// Stands for every pair, closure and global.
+const STORAGE: usize = 0;
+
+/// Sets the guess of every register.
+pub fn guess(module: &mut Module) {
+    let mut graph = Graph::new(module);
+    let reachable = module.reachable();
+    reachable.iter().for_each(|&function| graph.add(module, function));
+    graph.spread();
+    if graph.bits[STORAGE] & FLOAT != 0 {
+        std::mem::take(&mut graph.loaded).into_iter().for_each(|node| graph.bits[node] |= STORED_FLOAT);
+        graph.spread();
+        for (left, right) in std::mem::take(&mut graph.partners) {
+            for (one, other) in [(left, right), (right, left)] {
+                graph.bits[one] |= if graph.bits[other] & FLOAT != 0 { MEETS_FLOAT } else { 0 };
+            }
+        }
+        graph.spread();
+    }
+    for function in reachable {
+        let bits = &graph.bits[graph.first[function.index()] + 1..];
+        for ((_, guess), &bits) in module[function].registers.iter_mut().zip(bits) {
+            let number = match bits {
+                _ if bits & FLOAT != 0 => Number::Float,
+                _ if bits & STORED_FLOAT == 0 || bits & COUNTS != 0 => Number::Small,
+                _ if bits & MEETS_FLOAT != 0 => Number::Float,
+                _ => Number::Either,
+            };
+            let sure = number == Number::Small || bits & FLOAT != 0;
+            *guess = Guess { number, always: sure && bits & (OTHER | EXAMINED | COMPUTED) == COMPUTED };
+        }
+    }
+}
+
+struct Graph {
+    /// The node of each function's value. Those of its registers follow it.
+    first: Vec<usize>,
+    bits: Vec<u8>,
+    /// For each node, where its bits go, and which of them.
+    edges: Vec<Vec<(usize, u8)>>,
+    /// The nodes that are read from storage.
+    loaded: Vec<usize>,
+    /// The two operands of each operation on numbers.
+    partners: Vec<(usize, usize)>,
+}
+
+impl Graph {
+    fn new(module: &Module) -> Graph {
+        let mut first = vec![STORAGE + 1];
+        for function in &module.functions {
+            first.push(first[first.len() - 1] + 1 + function.registers.len());
+        }
+        let count = first[module.functions.len()];
+        Graph { first, bits: vec![0; count], edges: vec![Vec::new(); count], loaded: Vec::new(), partners: Vec::new() }
+    }
+
+    fn register(&self, function: FunctionRef, register: Register) -> usize {
+        self.first[function.index()] + 1 + register.index()
+    }
+
+    fn node(&mut self, function: FunctionRef, operand: Operand) -> usize {
+        match operand {
+            Operand::Register(register) => self.register(function, register),
+            Operand::Constant(value) => {
+                if value.is_pair() && holds_float(value) {
+                    self.bits[STORAGE] |= FLOAT;
+                }
+                self.bits.push(match Kinds::of(value) {
+                    Kinds::FLOAT => FLOAT,
+                    Kinds::SMALL => 0,
+                    _ => OTHER,
+                });
+                self.edges.push(Vec::new());
+                self.bits.len() - 1
+            }
+        }
+    }
+
+    fn moves(&mut self, from: usize, to: usize) {
+        self.edges[from].push((to, NUMBERS | OTHER));
+        self.edges[to].push((from, USES));
+    }
+
+    fn stores(&mut self, values: &[usize]) {
+        values.iter().for_each(|&value| self.edges[value].push((STORAGE, FLOAT)));
+    }
+
+    fn computes(&mut self, operands: &[usize]) {
+        operands.iter().for_each(|&operand| self.bits[operand] |= COMPUTED);
+        self.partners.push((operands[0], operands[1]));
+    }
+
+    fn add(&mut self, module: &Module, function: FunctionRef) {
+        for block in &module[function].blocks {
+            for instruction in &block.body {
+                let operands: Vec<usize> = instruction.operands.iter().map(|&o| self.node(function, o)).collect();
+                let Some(to) = instruction.to.map(|to| self.register(function, to)) else {
+                    self.stores(&operands);
+                    continue;
+                };
+                match instruction.op {
+                    Op::Move => self.moves(operands[0], to),
+                    Op::Load(_) | Op::Capture(_) | Op::Global(_) => self.loaded.push(to),
+                    Op::Call(callee) => self.call(module, callee, &operands, to),
+                    Op::Arithmetic(operation, _) => {
+                        use crate::ir::Arithmetic::*;
+                        self.computes(&operands);
+                        for &operand in &operands {
+                            if matches!(operation, Remainder | And | Or | Xor | Shift) {
+                                self.bits[operand] |= COUNTS;
+                            } else {
+                                self.edges[operand].push((to, NUMBERS));
+                                self.edges[to].push((operand, COUNTS | MEETS_FLOAT));
+                            }
+                        }
+                        self.bits[to] |= if operation.on_integers() { 0 } else { FLOAT };
+                    }
+                    _ => {
+                        self.stores(&operands);
+                        self.bits[to] |= OTHER;
+                    }
+                }
+            }
+            let operands: Vec<usize> = block.end.operands.iter().map(|&o| self.node(function, o)).collect();
+            let value = self.first[function.index()];
+            match block.end.exit {
+                Exit::Return => self.moves(operands[0], value),
+                Exit::TailCall(callee) => self.call(module, callee, &operands, value),
+                Exit::Branch(Test::Compare(..), _) => self.computes(&operands),
+                Exit::Branch(Test::Is(Kinds::SMALL | Kinds::FLOAT | Kinds::SYMBOL), _) => {}
+                Exit::Branch(Test::Is(_), _) => self.bits[operands[0]] |= EXAMINED,
+                Exit::Branch(Test::Eq, _) => {
+                    let constant = block.end.operands.iter().find_map(|operand| operand.constant());
+                    let used = match constant {
+                        Some(Value::UNBOUND) => 0,
+                        Some(constant) if !constant.is_number() => EXAMINED,
+                        _ => COUNTS,
+                    };
+                    operands.iter().for_each(|&operand| self.bits[operand] |= used);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn call(&mut self, module: &Module, callee: Callee, arguments: &[usize], to: usize) {
+        match callee {
+            Callee::Function(callee) => {
+                for (&argument, &parameter) in arguments.iter().zip(&module[callee].parameters) {
+                    self.moves(argument, self.register(callee, parameter));
+                }
+                self.moves(self.first[callee.index()], to);
+            }
+            Callee::Runtime(Routine::Primitive(index)) => match PRIMITIVES[index as usize].result {
+                Returns::Float => self.bits[to] |= FLOAT,
+                Returns::Number => arguments.iter().for_each(|&argument| self.edges[argument].push((to, NUMBERS))),
+                Returns::Integer | Returns::Truth => {}
+                Returns::Any => {
+                    self.stores(arguments);
+                    self.loaded.push(to);
+                }
+            },
+            _ => {
+                self.stores(arguments);
+                self.loaded.push(to);
+            }
+        }
+    }
+
+    fn spread(&mut self) {
+        let mut pending: Vec<usize> = (0..self.bits.len()).filter(|&node| self.bits[node] != 0).collect();
+        while let Some(node) = pending.pop() {
+            for &(next, mask) in &self.edges[node] {
+                let new = self.bits[node] & mask & !self.bits[next];
+                if new != 0 {
+                    self.bits[next] |= new;
+                    pending.push(next);
+                }
+            }
+        }
+    }
+}
+
+/// Whether a float is near the start of quoted data.
+fn holds_float(data: Value) -> bool {
+    let mut pending = vec![data];
+    for _ in 0..200 {
+        let Some(value) = pending.pop() else { break };
+        if value.as_float().is_some() {
+            return true;
+        }
+        pending.extend(value.as_pair().into_iter().flat_map(|(first, rest)| [rest, first]));
+    }
+    false
+}

@@ -1,0 +1,221 @@
+//! Inserts SAVE and UNSAVE (§4f): the last pass.
+//!
+//! Across a call, every live value is in the function's frame on the push-down list, where the collector finds it.
+//! A value is saved once for all the calls that it outlives, and unsaved only when it is next used. An allocation
+//! saves nothing unless it has to collect. A slot whose value has died is cleared, so that it keeps nothing alive.
+
+use crate::ir::flow::{self, Loop};
+use crate::ir::liveness::{Live, Liveness};
+use crate::ir::{Block, BlockId, Class, Function, Instruction, Op, Operand, Register, Site, Terminator, registers};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Slot {
+    /// Whatever was there before.
+    Stale,
+    Cleared,
+    Holds(Register),
+}
+
+#[derive(Clone, Default)]
+struct Frame {
+    slots: Vec<Slot>,
+    /// The values that are only in their slots.
+    away: Live,
+}
+
+/// If `keep`, values stay saved from one call to the next; otherwise each call saves and unsaves its own.
+pub fn save(function: &mut Function, keep: bool) {
+    let predecessors = flow::predecessors(function);
+    let liveness = Liveness::new(function, &predecessors);
+    let loops = flow::loops(function, &predecessors);
+    let warm = flow::warm(function);
+    let (mut entries, mut exits): (Vec<Frame>, Vec<Frame>) = (Vec::new(), Vec::new());
+    let blocks: Vec<BlockId> = function.block_ids().collect();
+    for &block in &blocks {
+        let earlier = || predecessors[block.index()].iter().filter(|&&from| from < block);
+        let usual = |from: &&BlockId| warm[from.index()] || !earlier().any(|from| warm[from.index()]);
+        let frames: Vec<&Frame> = earlier().filter(usual).map(|from| &exits[from.index()]).collect();
+        let mut frame = Frame::common(&frames, liveness.at(block));
+        if let Some(shape) = &loops[block.index()] {
+            frame.enter_loop(function, shape);
+        }
+        entries.push(frame.clone());
+        frame.rewrite(function, block, &liveness, keep);
+        exits.push(frame);
+    }
+    for block in blocks {
+        for index in 0..function[block].end.targets().len() {
+            let target = function[block].end.targets()[index];
+            let body = exits[block.index()].reconcile(&entries[target.index()], liveness.at(target));
+            if !body.is_empty() {
+                let edge = function.add(Block { body, end: Terminator::jump(target), cold: !warm[target.index()] });
+                function[block].end.targets_mut()[index] = edge;
+            }
+        }
+    }
+    flow::renumber(function);
+}
+
+fn saving(slot: usize, value: Operand) -> Instruction {
+    Instruction::new(None, Op::Save(slot as u32), &[value], Site::default())
+}
+
+fn unsaving(slot: usize, register: Register) -> Instruction {
+    Instruction::new(register, Op::Unsave(slot as u32), &[], Site::default())
+}
+
+impl Frame {
+    /// What all of `frames` agree on.
+    fn common(frames: &[&Frame], live: &[Register]) -> Frame {
+        let Some(first) = frames.first() else { return Frame::default() };
+        let mut common = Frame::default();
+        for (index, &slot) in first.slots.iter().enumerate() {
+            let agreed = frames.iter().all(|frame| frame.slots.get(index) == Some(&slot));
+            common.slots.push(match slot {
+                Slot::Holds(register) if agreed && live.binary_search(&register).is_ok() => {
+                    common.away.extend(frames.iter().any(|frame| frame.away.contains(&register)).then_some(register));
+                    slot
+                }
+                Slot::Cleared if agreed => slot,
+                _ => Slot::Stale,
+            });
+        }
+        common
+    }
+
+    /// Only what the loop keeps can stay in its slot, and what it uses is unsaved before it starts.
+    fn enter_loop(&mut self, function: &Function, shape: &Loop) {
+        for slot in &mut self.slots {
+            if !matches!(*slot, Slot::Holds(register) if shape.keeps(register)) {
+                *slot = Slot::Stale;
+            }
+        }
+        self.away.retain(|&register| shape.keeps(register));
+        for block in shape.blocks.iter().flatten().map(|&block| &function[block]) {
+            let operands = block.body.iter().map(|instruction| &instruction.operands).chain([&block.end.operands]);
+            operands.flat_map(|operands| registers(operands)).for_each(|register| _ = self.away.remove(&register));
+        }
+    }
+
+    /// What an edge must do to turn this frame into `wanted`.
+    fn reconcile(&self, wanted: &Frame, live: &[Register]) -> Vec<Instruction> {
+        let mut body = Vec::new();
+        for (index, &slot) in self.slots.iter().enumerate() {
+            if let Slot::Holds(register) = slot
+                && self.away.contains(&register)
+                && live.binary_search(&register).is_ok()
+                && !(wanted.slots.get(index) == Some(&slot) && wanted.away.contains(&register))
+            {
+                body.push(unsaving(index, register));
+            }
+        }
+        for (index, &slot) in
+            wanted.slots.iter().enumerate().filter(|&(index, slot)| self.slots.get(index) != Some(slot))
+        {
+            match slot {
+                Slot::Holds(register) => body.push(saving(index, register.into())),
+                Slot::Cleared => body.push(saving(index, Operand::NIL)),
+                Slot::Stale => {}
+            }
+        }
+        body
+    }
+
+    fn rewrite(&mut self, function: &mut Function, block: BlockId, liveness: &Liveness, keep: bool) {
+        // For each instruction that can collect, the values that outlive it, those that are used last first.
+        let mut outliving = Vec::new();
+        let mut live: Vec<Register> = liveness.at_end(function, block).into_iter().collect();
+        for instruction in function[block].body.iter().rev() {
+            live.retain(|&register| Some(register) != instruction.to);
+            if matches!(instruction.op, Op::Call(_) | Op::Reserve { .. }) {
+                outliving
+                    .push(live.iter().copied().filter(|&register| function.class(register) == Class::Value).collect());
+            }
+            for register in registers(&instruction.operands) {
+                if !live.contains(&register) {
+                    live.push(register);
+                }
+            }
+        }
+        let mut body = Vec::new();
+        for mut instruction in std::mem::take(&mut function[block].body) {
+            self.fetch(&instruction.operands, &mut body);
+            let collects = matches!(instruction.op, Op::Call(_) | Op::Reserve { .. });
+            let live: Vec<Register> = if collects { outliving.pop().unwrap_or_default() } else { Vec::new() };
+            let frame_of =
+                |frame: &Frame| Instruction::new(None, Op::Frame(frame.slots.len() as u32), &[], Site::default());
+            if let Op::Reserve { slots, .. } = &mut instruction.op {
+                self.forget_dead(&live);
+                let mut collecting = self.clone();
+                (*slots, instruction.operands) =
+                    collecting.cover(&live).into_iter().map(|(slot, value)| (slot as u32, value)).unzip();
+                body.push(frame_of(&collecting));
+                // A collection leaves the slots that were filled for it holding values that may since have died.
+                self.slots.truncate(collecting.slots.len());
+                for &slot in slots.iter() {
+                    self.slots.get_mut(slot as usize).into_iter().for_each(|slot| *slot = Slot::Stale);
+                }
+            } else if collects {
+                self.forget_dead(&live);
+                body.extend(self.cover(&live).into_iter().map(|(slot, value)| saving(slot, value)));
+                body.push(frame_of(self));
+                self.away = live.iter().copied().collect();
+            }
+            if let Some(to) = instruction.to {
+                self.away.remove(&to);
+                self.slots.iter_mut().filter(|slot| **slot == Slot::Holds(to)).for_each(|slot| *slot = Slot::Stale);
+            }
+            body.push(instruction);
+            if collects && !keep {
+                self.fetch(&live.into_iter().map(Operand::from).collect::<Vec<_>>(), &mut body);
+                self.slots.clear();
+            }
+        }
+        self.fetch(&function[block].end.operands, &mut body);
+        function[block].body = body;
+    }
+
+    /// Unsaves those of `operands` that are only in their slots.
+    fn fetch(&mut self, operands: &[Operand], body: &mut Vec<Instruction>) {
+        for register in registers(operands).filter(|register| self.away.remove(register)) {
+            body.extend(
+                self.slots.iter().rposition(|&slot| slot == Slot::Holds(register)).map(|slot| unsaving(slot, register)),
+            );
+        }
+    }
+
+    /// Frees the slots of the values that are not `live`, and cuts the frame to what is left.
+    fn forget_dead(&mut self, live: &[Register]) {
+        let live: Live = live.iter().copied().collect();
+        self.away.retain(|register| live.contains(register));
+        for slot in &mut self.slots {
+            if matches!(slot, Slot::Holds(register) if !live.contains(register)) {
+                *slot = Slot::Stale;
+            }
+        }
+        self.slots
+            .truncate(self.slots.iter().rposition(|slot| matches!(slot, Slot::Holds(_))).map_or(0, |last| last + 1));
+    }
+
+    /// Gives each of `live` a slot, and leaves none stale. Gives the stores that it takes.
+    fn cover(&mut self, live: &[Register]) -> Vec<(usize, Operand)> {
+        let held: Live = self
+            .slots
+            .iter()
+            .filter_map(|slot| if let Slot::Holds(register) = slot { Some(*register) } else { None })
+            .collect();
+        let mut waiting = live.iter().copied().filter(|register| !held.contains(register));
+        let mut stores = Vec::new();
+        for (index, slot) in self.slots.iter_mut().enumerate().filter(|(_, slot)| !matches!(slot, Slot::Holds(_))) {
+            let filled = waiting.next().map_or(Slot::Cleared, Slot::Holds);
+            if std::mem::replace(slot, filled) != filled {
+                stores.push((index, if let Slot::Holds(register) = filled { register.into() } else { Operand::NIL }));
+            }
+        }
+        for register in waiting {
+            stores.push((self.slots.len(), register.into()));
+            self.slots.push(Slot::Holds(register));
+        }
+        stores
+    }
+}

@@ -1,0 +1,289 @@
+//! What is known about the registers at one point.
+//!
+//! Everything here but `unboxed` may be forgotten at any time, and is, to keep a large function linear to compile.
+
+use lisp60_runtime::internal::Value;
+
+use crate::ir::{Arithmetic, Comparison, Field, Kinds, Operand, Register, Test};
+
+const MOST_FACTS: usize = 40;
+const MOST_COPIES: usize = 40;
+const MOST_LOADS: usize = 12;
+
+/// What a value can be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fact {
+    pub kinds: Kinds,
+    /// The bounds that hold if it is a small integer.
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Fact {
+    pub const ANY: Fact = Fact::of(Kinds::ANY);
+
+    pub const fn of(kinds: Kinds) -> Fact {
+        Fact { kinds, low: Value::MIN_SMALL, high: Value::MAX_SMALL }
+    }
+
+    fn exactly(value: Value) -> Fact {
+        value.as_small().map_or(Fact::of(Kinds::of(value)), |number| Fact {
+            kinds: Kinds::SMALL,
+            low: number,
+            high: number,
+        })
+    }
+
+    fn either(self, other: Fact) -> Fact {
+        Fact { kinds: self.kinds | other.kinds, low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    fn both(self, other: Fact) -> Fact {
+        let (low, high) = (self.low.max(other.low), self.high.min(other.high));
+        let kinds = self.kinds & other.kinds;
+        if low <= high { Fact { kinds, low, high } } else { Fact::of(kinds & !Kinds::SMALL) }
+    }
+
+    /// The bounds of an operation on two small integers, which may be too wide for one.
+    fn bounds(operation: Arithmetic, left: Fact, right: Fact) -> (i128, i128) {
+        let [a, b, c, d] = [left.low, left.high, right.low, right.high].map(i128::from);
+        let magnitude = a.abs().max(b.abs());
+        match operation {
+            Arithmetic::Add => (a + c, b + d),
+            Arithmetic::Subtract => (a - d, b - c),
+            Arithmetic::Multiply => {
+                let corners = [a * c, a * d, b * c, b * d];
+                corners
+                    .into_iter()
+                    .fold((i128::MAX, i128::MIN), |(low, high), corner| (low.min(corner), high.max(corner)))
+            }
+            Arithmetic::Quotient if c > 0 => (a.min(0) / c, b.max(0) / c),
+            Arithmetic::Quotient => (-magnitude, magnitude),
+            Arithmetic::Remainder => {
+                let largest = (c.abs().max(d.abs()) - 1).max(0);
+                (a.min(0).max(-largest), b.max(0).min(largest))
+            }
+            Arithmetic::And if a >= 0 || c >= 0 => (0, if c >= 0 { d } else { b }),
+            Arithmetic::Max => (a.max(c), b.max(d)),
+            Arithmetic::Min => (a.min(c), b.min(d)),
+            Arithmetic::Abs => (0, magnitude),
+            Arithmetic::Shift if c >= 0 => (a << c, b << c),
+            Arithmetic::Shift => (a >> -c, b >> -c),
+            _ => (Value::MIN_SMALL.into(), Value::MAX_SMALL.into()),
+        }
+    }
+
+    /// The result of an operation on two small integers that is known to be small.
+    pub fn result(operation: Arithmetic, left: Fact, right: Fact) -> Fact {
+        let (low, high) = Fact::bounds(operation, left, right);
+        let clamp = |bound: i128| bound.clamp(Value::MIN_SMALL.into(), Value::MAX_SMALL.into()) as i64;
+        Fact { kinds: Kinds::SMALL, low: clamp(low), high: clamp(high) }
+    }
+}
+
+/// A field of a pair, and an operand that holds it.
+type Loaded = (Operand, Field, Operand);
+
+#[derive(Clone, Debug, Default)]
+pub struct Facts {
+    facts: Vec<(Register, Fact)>,
+    /// Registers that hold the same as another operand, which is no copy itself, and which their facts are filed under.
+    copies: Vec<(Register, Operand)>,
+    loads: Vec<Loaded>,
+    /// Floats that are only in their float registers.
+    pub unboxed: Vec<Register>,
+}
+
+fn push_bounded<T>(list: &mut Vec<T>, most: usize, item: T) {
+    if list.len() == most {
+        list.remove(0);
+    }
+    list.push(item);
+}
+
+impl Facts {
+    /// The operand to use in place of `operand`.
+    pub fn resolve(&self, operand: Operand) -> Operand {
+        self.copies.iter().find(|copy| operand == copy.0.into()).map_or(operand, |copy| copy.1)
+    }
+
+    pub fn is_unboxed(&self, operand: Operand) -> bool {
+        operand.register().is_some_and(|register| self.unboxed.contains(&register))
+    }
+
+    pub fn about(&self, operand: Operand) -> Fact {
+        match self.resolve(operand) {
+            Operand::Constant(value) => Fact::exactly(value),
+            operand if self.is_unboxed(operand) => Fact::of(Kinds::FLOAT),
+            Operand::Register(register) => {
+                self.facts.iter().find(|fact| fact.0 == register).map_or(Fact::ANY, |fact| fact.1)
+            }
+        }
+    }
+
+    pub fn is(&self, operand: Operand, kinds: Kinds) -> bool {
+        self.about(operand).kinds.within(kinds)
+    }
+
+    pub fn may_be(&self, operand: Operand, kinds: Kinds) -> bool {
+        self.about(operand).kinds.meets(kinds)
+    }
+
+    pub fn learn(&mut self, operand: Operand, fact: Fact) {
+        let Operand::Register(register) = self.resolve(operand) else { return };
+        match self.facts.iter_mut().find(|known| known.0 == register) {
+            Some(known) => known.1 = known.1.both(fact),
+            None if fact != Fact::ANY => push_bounded(&mut self.facts, MOST_FACTS, (register, fact)),
+            None => {}
+        }
+    }
+
+    /// `register` has a new value, of which `fact` holds.
+    pub fn assign(&mut self, register: Register, fact: Fact) {
+        let (operand, old) = (Operand::from(register), self.about(register.into()));
+        let orphans: Vec<Register> = self.copies.iter().filter(|copy| copy.1 == operand).map(|copy| copy.0).collect();
+        self.copies.retain(|copy| copy.0 != register && copy.1 != operand);
+        self.loads.retain(|load| load.0 != operand && load.2 != operand);
+        self.facts.retain(|fact| fact.0 != register);
+        self.unboxed.retain(|&unboxed| unboxed != register);
+        orphans.into_iter().for_each(|orphan| self.learn(orphan.into(), old));
+        self.learn(operand, fact);
+    }
+
+    /// `register` has been given the value of the resolved, boxed operand `from`.
+    pub fn copy(&mut self, register: Register, from: Operand) {
+        self.assign(register, Fact::ANY);
+        push_bounded(&mut self.copies, MOST_COPIES, (register, from));
+    }
+
+    pub fn assign_unboxed(&mut self, register: Register) {
+        self.assign(register, Fact::ANY);
+        self.unboxed.push(register);
+    }
+
+    pub fn loaded(&self, pair: Operand, field: Field) -> Option<Operand> {
+        self.loads.iter().find(|load| load.0 == pair && load.1 == field).map(|load| load.2)
+    }
+
+    pub fn note_field(&mut self, pair: Operand, field: Field, value: Operand) {
+        push_bounded(&mut self.loads, MOST_LOADS, (pair, field, value));
+    }
+
+    /// Any pair's `field` may have changed, or both its fields.
+    pub fn forget_fields(&mut self, field: Option<Field>) {
+        self.loads.retain(|load| field.is_some_and(|field| load.1 != field));
+    }
+
+    /// Forgets all but which floats are unboxed.
+    pub fn forget(&mut self) {
+        *self = Facts { unboxed: std::mem::take(&mut self.unboxed), ..Facts::default() };
+    }
+
+    /// Forgets what only concerns registers that are dead.
+    pub fn keep(&mut self, live: impl Fn(Register) -> bool) {
+        self.unboxed.retain(|&register| live(register));
+        self.copies.retain(|copy| live(copy.0));
+        let mut reached: Vec<Operand> = self.copies.iter().map(|copy| copy.1).collect();
+        let needed =
+            |reached: &[Operand], operand: Operand| operand.register().is_none_or(&live) || reached.contains(&operand);
+        self.loads.retain(|load| {
+            let kept = needed(&reached, load.0);
+            reached.extend(kept.then_some(load.2));
+            kept
+        });
+        self.facts.retain(|fact| needed(&reached, fact.0.into()));
+    }
+
+    /// What is left once the registers that a loop does not keep have changed, with every float boxed.
+    pub fn lasting(&self, keeps: impl Fn(Register) -> bool) -> Facts {
+        let stays = |copy: &&(Register, Operand)| keeps(copy.0) && copy.1.register().is_none_or(&keeps);
+        let mut lasting = Facts { copies: self.copies.iter().filter(stays).copied().collect(), ..Facts::default() };
+        for register in self.subjects().filter(|&register| keeps(register)) {
+            lasting.learn(register.into(), self.about(register.into()));
+        }
+        lasting
+    }
+
+    fn subjects(&self) -> impl Iterator<Item = Register> {
+        let copies = self.copies.iter().map(|copy| copy.0);
+        self.facts.iter().map(|fact| fact.0).chain(copies).chain(self.unboxed.iter().copied())
+    }
+
+    /// What holds on both paths, which have the same floats unboxed.
+    pub fn either(&self, other: &Facts) -> Facts {
+        let mut common = Facts {
+            facts: Vec::new(),
+            copies: self.copies.iter().filter(|copy| other.copies.contains(copy)).copied().collect(),
+            loads: self.loads.iter().filter(|load| other.loads.contains(load)).copied().collect(),
+            unboxed: self.unboxed.clone(),
+        };
+        for register in self.subjects().map(Operand::from) {
+            common.learn(register, self.about(register).either(other.about(register)));
+        }
+        common
+    }
+
+    /// The outcome of `test`, if it is known.
+    pub fn decide(&self, test: Test, operands: &[Operand]) -> Option<bool> {
+        let about = |index: usize| self.about(operands[index]);
+        let verdict = |always: bool, never: bool| (always || never).then_some(always);
+        match test {
+            Test::Is(kinds) => verdict(about(0).kinds.within(kinds), !about(0).kinds.meets(kinds)),
+            Test::Eq | Test::Small(Comparison::Equal) => {
+                let (left, right) = (self.resolve(operands[0]), self.resolve(operands[1]));
+                let single = |kinds| about(0).kinds == kinds && about(1).kinds == kinds;
+                let constants = left.constant().is_some() && right.constant().is_some();
+                let same = left == right || single(Kinds::NIL) || single(Kinds::F);
+                verdict(same, constants || about(0).both(about(1)).kinds == Kinds::NONE)
+            }
+            Test::Small(comparison) => {
+                let (less, more, gap) = ordered(comparison, about(0), about(1));
+                verdict(less.high + gap <= more.low, less.low + gap > more.high)
+            }
+            Test::Fits(operation) => {
+                let (low, high) = Fact::bounds(operation, about(0), about(1));
+                (low >= Value::MIN_SMALL.into() && high <= Value::MAX_SMALL.into()).then_some(true)
+            }
+            _ => None,
+        }
+    }
+
+    /// Learns from `test` having had this outcome.
+    pub fn assume(&mut self, test: Test, operands: &[Operand], outcome: bool) {
+        match (test, outcome) {
+            (Test::Is(kinds), _) => self.learn(operands[0], Fact::of(if outcome { kinds } else { !kinds })),
+            (Test::Eq | Test::Small(Comparison::Equal), _) => {
+                for (one, other) in [(operands[0], operands[1]), (operands[1], operands[0])] {
+                    let (mut fact, other) = (self.about(one), self.about(other));
+                    if outcome {
+                        fact = other;
+                    } else if other.kinds == Kinds::NIL || other.kinds == Kinds::F {
+                        fact = Fact::of(!other.kinds);
+                    } else if other.kinds == Kinds::SMALL && other.low == other.high && fact.low < fact.high {
+                        fact.low += i64::from(fact.low == other.low);
+                        fact.high -= i64::from(fact.high == other.low);
+                    }
+                    self.learn(one, fact);
+                }
+            }
+            (Test::Small(comparison), _) => {
+                let (less, more, gap) = ordered(comparison, operands[0], operands[1]);
+                let (less, more, gap) = if outcome { (less, more, gap) } else { (more, less, 1 - gap) };
+                let (low, high) = (self.about(less).low + gap, self.about(more).high - gap);
+                self.learn(less, Fact { high, ..Fact::of(Kinds::SMALL) });
+                self.learn(more, Fact { low, ..Fact::of(Kinds::SMALL) });
+            }
+            _ => {}
+        }
+    }
+}
+
+/// An ordering as `less + gap <= more`.
+fn ordered<T>(comparison: Comparison, left: T, right: T) -> (T, T, i64) {
+    match comparison {
+        Comparison::Less => (left, right, 1),
+        Comparison::Greater => (right, left, 1),
+        Comparison::AtLeast => (right, left, 0),
+        Comparison::AtMost | Comparison::Equal => (left, right, 0),
+    }
+}

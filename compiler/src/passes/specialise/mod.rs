@@ -1,0 +1,312 @@
+//! Opens arithmetic into code for small integers and floats, and drops the checks whose outcome is known.
+//!
+//! ```text
+//! (DEFUN SUM (N ACC) (COND ((LESSP N 1) ACC) (T (SUM (SUB1 N) (PLUS ACC N)))))
+//! ```
+//!
+//! The function is rewritten along its paths, with the facts that hold on each: `N` is tested once, and
+//! `(SUB1 N)` cannot overflow. A slow path that rejoined the fast one would lose those facts, so each block has up to
+//! two versions. The *fast* one tests its guesses and relies on them. A failed test leads to the *general* one, which
+//! handles any number, and comes back when it knows as much as the fast one, or at the head of a loop.
+//!
+//! One walk in reverse postorder is enough, because the head of a loop assumes only what holds of the registers
+//! that the loop keeps, and the guesses, which every jump to it tests.
+
+mod facts;
+mod joins;
+mod numbers;
+mod paths;
+pub mod twins;
+
+use std::collections::HashMap;
+
+use facts::Fact;
+use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine};
+use paths::Path;
+use twins::{Role, Twin};
+
+use super::tidy::tidy;
+use crate::ir::flow::{self, Loop};
+use crate::ir::liveness::Liveness;
+use crate::ir::{
+    Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Terminator, Test,
+};
+
+/// How much the pass does beyond opening the arithmetic.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Carry facts from block to block.
+    pub facts: bool,
+    /// Make fast versions that rely on guesses.
+    pub guesses: bool,
+}
+
+pub fn specialise(mut source: Function, role: Role<'_>, twins: &[Option<Twin>], effort: Effort) -> Function {
+    isolate(&mut source, twins);
+    let predecessors = flow::predecessors(&source);
+    let mut pass = Pass {
+        source: &source,
+        output: Function { blocks: vec![Block::default()], ..source.clone() },
+        liveness: Liveness::new(&source, &predecessors),
+        loops: flow::loops(&source, &predecessors),
+        arrivals: source.block_ids().map(|_| Vec::new()).collect(),
+        heads: HashMap::new(),
+        floats: HashMap::new(),
+        twins,
+        effort,
+    };
+    pass.begin(role);
+    for block in source.block_ids() {
+        let (fast, mut general) = pass.gather(block);
+        if let Some(path) = fast {
+            general.extend(pass.rewrite(block, path));
+        }
+        if let Some(path) = pass.merge_general(general) {
+            pass.rewrite(block, path);
+        }
+    }
+    let mut output = pass.output;
+    tidy(&mut output);
+    if drop_unreachable_arms(&mut output) {
+        tidy(&mut output);
+    }
+    output
+}
+
+/// Gives each operation that can take several paths a block of its own, so that a failed guess can start it afresh.
+fn isolate(function: &mut Function, twins: &[Option<Twin>]) {
+    let has_twin = |callee: Callee| matches!(callee, Callee::Function(callee) if twins[callee.index()].is_some());
+    for block in function.block_ids() {
+        let alone = match function[block].end.exit {
+            Exit::Branch(Test::Compare(..) | Test::Is(Kinds::NIL), _) => true,
+            Exit::TailCall(callee) => has_twin(callee),
+            _ => false,
+        };
+        if alone {
+            function.split(block, function[block].body.len());
+        }
+        for index in (0..function[block].body.len()).rev() {
+            let alone = match function[block].body[index].op {
+                Op::Arithmetic(..) | Op::Enclose(_) => true,
+                Op::Call(callee) => has_twin(callee),
+                _ => false,
+            };
+            if alone {
+                function.split(block, index + 1);
+                function.split(block, index);
+            }
+        }
+    }
+    flow::renumber(function);
+}
+
+/// A branch with an unreachable arm has taught what it could. Gives whether there was one.
+fn drop_unreachable_arms(function: &mut Function) -> bool {
+    let mut dropped = false;
+    for block in function.block_ids().rev() {
+        let Exit::Branch(_, [yes, no]) = function[block].end.exit else { continue };
+        function[block].end = match (function[yes].is_unreachable(), function[no].is_unreachable()) {
+            (true, true) => Terminator::default(),
+            (true, false) => Terminator::jump(no),
+            (false, true) => Terminator::jump(yes),
+            (false, false) => continue,
+        };
+        dropped = true;
+    }
+    dropped
+}
+
+struct Pass<'a> {
+    source: &'a Function,
+    output: Function,
+    liveness: Liveness,
+    loops: Vec<Option<Loop>>,
+    /// For each block of the source, the paths that wait to enter it.
+    arrivals: Vec<Vec<Path>>,
+    heads: HashMap<BlockId, joins::Head>,
+    /// The float register that stands for a register while it is unboxed.
+    floats: HashMap<Register, Register>,
+    twins: &'a [Option<Twin>],
+    effort: Effort,
+}
+
+impl Pass<'_> {
+    /// Continues `path` through `block`. Gives the paths on which a guess failed, which must start the block again.
+    fn rewrite(&mut self, block: BlockId, mut path: Path) -> Vec<Path> {
+        let Block { body, end, cold } = &self.source[block];
+        if *cold {
+            self.output[path.block].cold = true;
+        }
+        let mut failed = Vec::new();
+        if let ([instruction], &Exit::Jump(next)) = (&body[..], &end.exit) {
+            for path in self.branching_instruction(path, instruction, &mut failed) {
+                self.go(path, next);
+            }
+            return failed;
+        }
+        body.iter().for_each(|instruction| self.instruction(&mut path, instruction));
+        match end.exit {
+            Exit::Jump(next) => self.go(path, next),
+            Exit::Branch(Test::Compare(comparison, generic), targets) => {
+                for (path, outcome) in self.compare(path, comparison, generic, end, &mut failed) {
+                    self.go(path, targets[usize::from(!outcome)]);
+                }
+            }
+            Exit::Branch(test, targets) => {
+                // The step down a list then needs one test, not two.
+                if test == Test::Is(Kinds::NIL) && self.guesses(&path) && self.is_list(end.operands[0], targets[1]) {
+                    let [pair, atom] = self.test(path, Test::Is(Kinds::PAIR), &end.operands);
+                    pair.into_iter().for_each(|path| self.go(path, targets[1]));
+                    let [nil, other] = atom.map_or([None, None], |path| self.test(path, test, &end.operands));
+                    nil.into_iter().for_each(|path| self.go(path, targets[0]));
+                    if let Some(path) = self.merge_general(other.into_iter().collect()) {
+                        self.go(path, targets[1]);
+                    }
+                    return failed;
+                }
+                for (path, target) in self.test(path, test, &end.operands).into_iter().zip(targets) {
+                    path.into_iter().for_each(|path| self.go(path, target));
+                }
+            }
+            Exit::TailCall(callee) => {
+                if let Some((path, callee, operands)) = self.arguments(path, callee, &end.operands, &mut failed) {
+                    self.output[path.block].end = Terminator::new(Exit::TailCall(callee), &operands, end.site);
+                }
+            }
+            _ => {
+                let operands = self.all_boxed(&mut path, &end.operands);
+                self.output[path.block].end = Terminator::new(end.exit.clone(), &operands, end.site);
+            }
+        }
+        failed
+    }
+
+    fn branching_instruction(
+        &mut self,
+        mut path: Path,
+        instruction: &Instruction,
+        failed: &mut Vec<Path>,
+    ) -> Vec<Path> {
+        match (&instruction.op, instruction.to) {
+            (&Op::Arithmetic(operation, generic), Some(to)) => {
+                self.compute(path, operation, generic, to, instruction, failed)
+            }
+            (&Op::Call(callee), _) => {
+                let call = self.arguments(path, callee, &instruction.operands, failed);
+                Vec::from_iter(call.map(|(mut path, callee, operands)| {
+                    self.keep_instruction(
+                        &mut path,
+                        Instruction { op: Op::Call(callee), operands, ..instruction.clone() },
+                    );
+                    path
+                }))
+            }
+            (&Op::Enclose(routine), Some(to)) => {
+                let [mut closure, mut other] = self.test(path, Test::Is(Kinds::CLOSURE), &instruction.operands[..1]);
+                if let Some(path) = &mut closure {
+                    self.copy(path, to, instruction.operands[0]);
+                }
+                if let Some(path) = &mut other {
+                    self.output[path.block].cold |= closure.is_some();
+                    self.instruction(
+                        path,
+                        &Instruction { op: Op::Call(Callee::Runtime(routine)), ..instruction.clone() },
+                    );
+                    path.facts.learn(to.into(), Fact::of(Kinds::CLOSURE));
+                }
+                closure.into_iter().chain(other).collect()
+            }
+            _ => {
+                self.instruction(&mut path, instruction);
+                vec![path]
+            }
+        }
+    }
+
+    fn instruction(&mut self, path: &mut Path, instruction: &Instruction) {
+        let operands = &instruction.operands;
+        match (&instruction.op, instruction.to) {
+            (Op::Move, Some(to)) => return self.copy(path, to, operands[0]),
+            (&Op::Load(field), Some(to)) => {
+                if let Some(value) = path.facts.loaded(path.facts.resolve(operands[0]), field) {
+                    return self.copy(path, to, value);
+                }
+            }
+            (Op::Remember, _) if path.facts.is(operands[1], Kinds::IMMEDIATE) => return,
+            _ => {}
+        }
+        let operands = self.all_boxed(path, operands);
+        self.keep_instruction(path, Instruction { operands, ..instruction.clone() });
+    }
+
+    /// Adds an instruction whose operands are ready, and learns from it.
+    fn keep_instruction(&mut self, path: &mut Path, instruction: Instruction) {
+        let (facts, operands) = (&mut path.facts, &instruction.operands);
+        match instruction.op {
+            Op::Call(_) => facts.forget_fields(None),
+            Op::Store(field) => {
+                facts.forget_fields(Some(field));
+                facts.note_field(operands[0], field, operands[1]);
+            }
+            _ => {}
+        }
+        if let Some(to) = instruction.to {
+            facts.assign(to, Fact::of(result_kinds(&instruction.op)));
+            match instruction.op {
+                _ if operands.contains(&to.into()) => {}
+                Op::Load(field) => facts.note_field(operands[0], field, to.into()),
+                Op::Cons => {
+                    facts.note_field(to.into(), Field::Car, operands[0]);
+                    facts.note_field(to.into(), Field::Cdr, operands[1]);
+                }
+                _ => {}
+            }
+        }
+        self.output[path.block].body.push(instruction);
+    }
+
+    /// Whether the code from `start` on takes `value` apart without asking if it is an atom.
+    fn is_list(&self, value: Operand, start: BlockId) -> bool {
+        let mut pending = vec![(start, vec![value])];
+        let mut taken_apart = false;
+        for _ in 0..16 {
+            let Some((block, mut names)) = (!pending.is_empty()).then(|| pending.remove(0)) else { break };
+            let Block { body, end, .. } = &self.source[block];
+            for instruction in body {
+                let renames = instruction.op == Op::Move && names.contains(&instruction.operands[0]);
+                names.retain(|&name| name.register() != instruction.to);
+                names.extend(instruction.to.filter(|_| renames).map(Operand::from));
+            }
+            match end.exit {
+                Exit::Branch(Test::Is(Kinds::PAIR), [_, no]) if names.contains(&end.operands[0]) => {
+                    if !self.source[no].fails() {
+                        return false;
+                    }
+                    taken_apart = true;
+                }
+                _ => pending
+                    .extend(end.targets().iter().filter(|&&next| next > block).map(|&next| (next, names.clone()))),
+            }
+        }
+        taken_apart
+    }
+
+    fn guesses(&self, path: &Path) -> bool {
+        self.effort.guesses && !path.general
+    }
+}
+
+fn result_kinds(op: &Op) -> Kinds {
+    match *op {
+        Op::Cons => Kinds::PAIR,
+        Op::Closure(_) => Kinds::CLOSURE,
+        Op::Call(Callee::Runtime(Routine::Primitive(index))) => match PRIMITIVES[index as usize].result {
+            Returns::Any => Kinds::ANY,
+            Returns::Truth => Kinds::SYMBOL,
+            Returns::Number => Kinds::NUMBER,
+            Returns::Integer => Kinds::SMALL | Kinds::BIG,
+            Returns::Float => Kinds::FLOAT,
+        },
+        _ => Kinds::ANY,
+    }
+}

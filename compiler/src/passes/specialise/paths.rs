@@ -1,0 +1,146 @@
+//! A path through the new function that is still being written, and the steps that extend it.
+
+use super::Pass;
+use super::facts::{Fact, Facts};
+use crate::ir::{BlockId, Class, Exit, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test};
+
+#[derive(Clone, Default)]
+pub struct Path {
+    /// A block of the output that has no terminator yet.
+    pub block: BlockId,
+    pub facts: Facts,
+    /// Whether a guess has failed on the way here.
+    pub general: bool,
+}
+
+impl Pass<'_> {
+    pub fn emit(&mut self, path: &Path, to: Register, op: Op, operands: &[Operand]) {
+        self.output[path.block].body.push(Instruction::new(to, op, operands, Site::default()));
+    }
+
+    /// The paths on which `test` holds and does not. It branches only if both can happen.
+    pub fn test(&mut self, mut path: Path, test: Test, operands: &[Operand]) -> [Option<Path>; 2] {
+        match path.facts.decide(test, operands) {
+            Some(true) => return [Some(path), None],
+            Some(false) => return [None, Some(path)],
+            None => {}
+        }
+        let operands = self.all_boxed(&mut path, operands);
+        let targets = [self.output.block(), self.output.block()];
+        self.output[path.block].end = Terminator::new(Exit::Branch(test, targets), &operands, Site::default());
+        [(path.clone(), 0), (path, 1)].map(|(mut path, arm)| {
+            path.block = targets[arm];
+            path.facts.assume(test, &operands, arm == 0);
+            Some(path)
+        })
+    }
+
+    /// The path on which `test` holds. The other is added to `failed`.
+    pub fn guard(&mut self, path: Path, test: Test, operands: &[Operand], failed: &mut Vec<Path>) -> Option<Path> {
+        let [yes, no] = self.test(path, test, operands);
+        failed.extend(no);
+        yes
+    }
+
+    pub fn copy(&mut self, path: &mut Path, to: Register, from: Operand) {
+        let from = path.facts.resolve(from);
+        if from == to.into() {
+            return;
+        }
+        if path.facts.is_unboxed(from) {
+            let float = self.unboxed(path, from);
+            self.set_float(path, to, float);
+        } else {
+            self.emit(path, to, Op::Move, &[from]);
+            path.facts.copy(to, from);
+        }
+    }
+
+    pub fn float_register(&mut self, register: Register) -> Register {
+        *self.floats.entry(register).or_insert_with(|| self.output.register_of(Class::Float))
+    }
+
+    /// Gives `register` a value that is unboxed.
+    pub fn set_float(&mut self, path: &mut Path, register: Register, float: Operand) {
+        let to = self.float_register(register);
+        self.emit(path, to, Op::Move, &[float]);
+        path.facts.assign_unboxed(register);
+    }
+
+    /// `operand` as a tagged word.
+    pub fn boxed(&mut self, path: &mut Path, operand: Operand) -> Operand {
+        let operand = path.facts.resolve(operand);
+        if let Some(register) = operand.register().filter(|_| path.facts.is_unboxed(operand)) {
+            let float = self.float_register(register);
+            self.emit(path, register, Op::Box, &[float.into()]);
+            path.facts.assign(register, Fact::of(Kinds::FLOAT));
+        }
+        operand
+    }
+
+    pub fn all_boxed(&mut self, path: &mut Path, operands: &[Operand]) -> Vec<Operand> {
+        operands.iter().map(|&operand| self.boxed(path, operand)).collect()
+    }
+
+    /// `operand`, which is known to be a float, as an operand of float instructions.
+    pub fn unboxed(&mut self, path: &Path, operand: Operand) -> Operand {
+        match path.facts.resolve(operand) {
+            Operand::Register(register) if path.facts.is_unboxed(register.into()) => {
+                self.float_register(register).into()
+            }
+            Operand::Register(register) => {
+                let float = self.output.register_of(Class::Float);
+                self.emit(path, float, Op::Unbox, &[register.into()]);
+                float.into()
+            }
+            constant => constant,
+        }
+    }
+
+    /// Leaves exactly `registers` unboxed, which are known to be floats.
+    pub fn unbox_only(&mut self, path: &mut Path, registers: &[Register]) {
+        for register in path.facts.unboxed.clone() {
+            if !registers.contains(&register) {
+                self.boxed(path, register.into());
+            }
+        }
+        for &register in registers {
+            if !path.facts.is_unboxed(register.into()) {
+                let float = self.unboxed(path, register.into());
+                self.set_float(path, register, float);
+            }
+        }
+    }
+
+    /// Joins `paths` into one.
+    pub fn merge(&mut self, mut paths: Vec<Path>) -> Option<Path> {
+        if paths.len() <= 1 {
+            return paths.pop();
+        }
+        let mut floats: Vec<Register> = paths.iter().flat_map(|path| path.facts.unboxed.iter().copied()).collect();
+        floats.sort_unstable();
+        floats.dedup();
+        floats.retain(|&register| paths.iter().all(|path| path.facts.is(register.into(), Kinds::FLOAT)));
+        let block = self.output.block();
+        for path in &mut paths {
+            self.unbox_only(path, &floats);
+            self.output[path.block].end = Terminator::jump(block);
+        }
+        let general = paths.iter().all(|path| path.general);
+        let facts = paths.into_iter().map(|path| path.facts).reduce(|facts, other| facts.either(&other))?;
+        Some(Path { block, facts, general })
+    }
+
+    /// Joins `paths` into one that is seldom taken.
+    pub fn merge_cold(&mut self, paths: Vec<Path>) -> Option<Path> {
+        paths.iter().for_each(|path| self.output[path.block].cold = true);
+        let path = self.merge(paths)?;
+        self.output[path.block].cold = true;
+        Some(path)
+    }
+
+    /// Joins `paths` into one that relies on no guess.
+    pub fn merge_general(&mut self, paths: Vec<Path>) -> Option<Path> {
+        self.merge_cold(paths).map(|path| Path { general: true, ..path })
+    }
+}

@@ -1,0 +1,116 @@
+//! Clears away what other passes leave behind: empty and unreachable blocks, needless jumps and unused results.
+//!
+//! It leaves the blocks in reverse postorder, which the other passes rely on.
+
+use crate::ir::liveness::Liveness;
+use crate::ir::{BlockId, Exit, Function, Kinds, Operand, Terminator, Test, flow, registers};
+
+pub fn tidy(function: &mut Function) {
+    straighten(function);
+    if remove_unused(function) {
+        straighten(function);
+    }
+}
+
+fn straighten(function: &mut Function) {
+    for block in function.block_ids() {
+        for index in 0..function[block].end.targets().len() {
+            function[block].end.targets_mut()[index] = destination(function, function[block].end.targets()[index]);
+        }
+        if let Some(target) = only_target(&function[block].end) {
+            let copied = function[target].body.is_empty() && function[target].end.exit == Exit::Return;
+            function[block].end = if copied { function[target].end.clone() } else { Terminator::jump(target) };
+        }
+    }
+    flow::renumber(function);
+    let predecessors = flow::predecessors(function);
+    for block in function.block_ids() {
+        while let Exit::Jump(next) = function[block].end.exit
+            && predecessors[next.index()].len() == 1
+            && next != block
+        {
+            let next = std::mem::take(&mut function[next]);
+            function[block].body.extend(next.body);
+            function[block].end = next.end;
+            function[block].cold |= next.cold;
+        }
+    }
+    flow::renumber(function);
+}
+
+/// Where a jump to `block` comes to do something. An empty loop has no such place, so the search is bounded.
+fn destination(function: &Function, mut block: BlockId) -> BlockId {
+    for _ in 0..16 {
+        match function[block].end.exit {
+            Exit::Jump(next) if function[block].body.is_empty() && function[next].cold >= function[block].cold => {
+                block = next
+            }
+            _ => break,
+        }
+    }
+    block
+}
+
+fn only_target(end: &Terminator) -> Option<BlockId> {
+    match (&end.exit, &end.operands[..]) {
+        (&Exit::Jump(target), _) => Some(target),
+        (Exit::Branch(Test::Compare(..), _), _) => None,
+        (&Exit::Branch(_, [yes, no]), _) if yes == no => Some(yes),
+        (&Exit::Branch(Test::Is(kinds), [yes, no]), &[Operand::Constant(value)]) => {
+            Some(if Kinds::of(value).within(kinds) { yes } else { no })
+        }
+        _ => None,
+    }
+}
+
+/// Whether anything was removed.
+fn remove_unused(function: &mut Function) -> bool {
+    let count = |function: &Function| function.instructions().count();
+    let before = count(function);
+    remove_useless_registers(function);
+    let liveness = Liveness::new(function, &flow::predecessors(function));
+    for block in function.block_ids() {
+        if function[block].body.is_empty() {
+            continue;
+        }
+        let mut live = liveness.at_end(function, block);
+        let body = &mut function[block].body;
+        body.reverse();
+        body.retain(|instruction| {
+            let used = instruction.to.is_some_and(|to| live.remove(&to)) || !instruction.op.is_pure();
+            live.extend(registers(&instruction.operands).filter(|_| used));
+            used
+        });
+        body.reverse();
+    }
+    remove_useless_registers(function);
+    count(function) < before
+}
+
+/// Drops the assignments to registers that feed only each other.
+fn remove_useless_registers(function: &mut Function) {
+    let mut feeds = Vec::new();
+    let mut pending = Vec::new();
+    for block in &function.blocks {
+        pending.extend(registers(&block.end.operands));
+        for instruction in &block.body {
+            match instruction.to.filter(|_| instruction.op.is_pure()) {
+                Some(to) => feeds.extend(registers(&instruction.operands).map(|from| (to, from))),
+                None => pending.extend(registers(&instruction.operands)),
+            }
+        }
+    }
+    feeds.sort_unstable();
+    let mut useful = vec![false; function.registers.len()];
+    while let Some(register) = pending.pop() {
+        if !std::mem::replace(&mut useful[register.index()], true) {
+            let first = feeds.partition_point(|feed| feed.0 < register);
+            pending.extend(feeds[first..].iter().take_while(|feed| feed.0 == register).map(|feed| feed.1));
+        }
+    }
+    for block in &mut function.blocks {
+        block
+            .body
+            .retain(|instruction| !instruction.op.is_pure() || instruction.to.is_some_and(|to| useful[to.index()]));
+    }
+}

@@ -1,0 +1,178 @@
+//! Makes a machine from an image.
+
+use dashu_int::IBig;
+
+use super::{Image, fingerprint, flag, step};
+use crate::dialect::Dialect;
+use crate::fault::{Fault, Frame, Outcome};
+use crate::machine::Machine;
+use crate::native::{AlistUse, CallSite, FunctionId, Linkage};
+use crate::places::{Place, PlaceId};
+use crate::storage::Limits;
+use crate::symbols::Definition;
+use crate::top_level::{Action, Defined, Item};
+use crate::value::Value;
+
+/// A compiled program that is ready to run.
+pub struct Loaded {
+    /// Its machine.
+    pub machine: Box<Machine>,
+    /// Its top level.
+    pub items: Vec<Item>,
+    /// The function that `--entry` named.
+    pub entry: Option<Value>,
+}
+
+impl Image {
+    /// Loads a program, unless it was compiled for another runtime.
+    ///
+    /// # Safety
+    /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
+    pub unsafe fn load(image: *const Image, limits: Limits) -> Outcome<Loaded> {
+        // SAFETY: every version of the format starts with these three words.
+        let header = unsafe { &*image };
+        if header.fingerprint != fingerprint() {
+            let help = format!(
+                "compile it again with the lisp60 that belongs to this runtime, version {}",
+                env!("CARGO_PKG_VERSION")
+            );
+            return Err(Fault::program("this LISP object was compiled for another runtime".to_owned()).help(help));
+        }
+        // SAFETY: the header gives the lengths of the two parts that follow it, which last as long as the program.
+        let (addresses, bytes) = unsafe {
+            let addresses = std::slice::from_raw_parts(image.add(1).cast::<usize>(), header.functions as usize);
+            (addresses, std::slice::from_raw_parts(addresses.as_ptr_range().end.cast::<u8>(), header.bytes as usize))
+        };
+        let mut reader = Reader(bytes);
+        // All that is built here is kept, so collecting at each cell would only make loading quadratic.
+        let mut machine = Machine::new(Dialect::ALL[reader.number() as usize], Limits { stress: false, ..limits })?;
+        machine.hides_variables = reader.flag();
+        reader.symbols(&mut machine);
+        machine.places.files = reader.list(|reader| reader.text().to_owned());
+        machine.places.list = reader.list(|reader| Place {
+            file: reader.index(),
+            line: reader.index(),
+            column: reader.index(),
+            owner: reader.immediate(),
+        });
+        reader.constants(&mut machine)?;
+        let linkage = reader.linkage();
+        // SAFETY: the machine now has the symbols and constants that the compiler wrote beside this code.
+        unsafe { machine.link(&linkage, addresses) };
+        let items = reader.list(|reader| reader.item(machine.constants.all()));
+        let entry = Some(reader.immediate()).filter(|name| name.is_symbol());
+        machine.limits = limits;
+        Ok(Loaded { machine, items, entry })
+    }
+}
+
+struct Reader(&'static [u8]);
+
+impl Reader {
+    fn number(&mut self) -> u64 {
+        let length = self.0.iter().take_while(|&&byte| byte >= 128).count() + 1;
+        let (digits, rest) = self.0.split_at(length);
+        self.0 = rest;
+        digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 127))
+    }
+
+    fn index(&mut self) -> u32 {
+        self.number() as u32
+    }
+
+    fn flag(&mut self) -> bool {
+        self.number() != 0
+    }
+
+    fn immediate(&mut self) -> Value {
+        Value::from_bits(self.number())
+    }
+
+    fn bytes(&mut self) -> &'static [u8] {
+        let length = self.number() as usize;
+        let (bytes, rest) = self.0.split_at(length);
+        self.0 = rest;
+        bytes
+    }
+
+    fn text(&mut self) -> &'static str {
+        std::str::from_utf8(self.bytes()).expect("the compiler wrote a string")
+    }
+
+    fn list<T>(&mut self, mut read: impl FnMut(&mut Reader) -> T) -> Vec<T> {
+        (0..self.number()).map(|_| read(self)).collect()
+    }
+
+    fn symbols(&mut self, machine: &mut Machine) {
+        let symbols = &mut machine.symbols;
+        for _ in 0..self.number() {
+            match (self.number(), self.text()) {
+                (flag::TEXT, name) => symbols.text(name),
+                (flag::PRIVATE, name) => symbols.private(name.into()),
+                (_, name) => symbols.intern_owned(name.into()),
+            };
+        }
+        for index in 0..symbols.all().len() {
+            let (flags, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
+            [symbol.hidden, symbol.bound, symbol.assumed_global] =
+                [flag::HIDDEN, flag::BOUND, flag::GLOBAL].map(|flag| flags & flag != 0);
+        }
+    }
+
+    /// The machine's constants serve as the stack, which keeps what is on it from the collector.
+    fn constants(&mut self, machine: &mut Machine) -> Outcome<()> {
+        let mut stored = Vec::new();
+        loop {
+            let step = self.number();
+            let value = match step {
+                step::END => return Ok(()),
+                step::IMMEDIATE => self.immediate(),
+                step::AGAIN => stored[self.number() as usize],
+                step::FLOAT => machine.float(f64::from_bits(self.number()))?,
+                step::BIG => machine.integer(IBig::from_le_bytes(self.bytes()))?,
+                step::PAIR => {
+                    let (first, rest) = (machine.constants.take_last(), machine.constants.take_last());
+                    machine.cons(first, rest)?
+                }
+                _ => {
+                    let form = machine.constants.take_last();
+                    machine.places.attach(form, PlaceId(self.index()));
+                    form
+                }
+            };
+            stored.extend(matches!(step, step::PAIR | step::FLOAT | step::BIG).then_some(value));
+            machine.constants.add(value);
+        }
+    }
+
+    fn linkage(&mut self) -> Linkage {
+        Linkage {
+            entry: self.index(),
+            spreads: self.list(|reader| (reader.index(), reader.index())),
+            functions: self.list(|reader| (reader.index(), reader.index(), AlistUse::ALL[reader.number() as usize])),
+            sites: self.list(|reader| {
+                let frame = match reader.number() {
+                    even if even % 2 == 0 => Frame::Source(PlaceId((even / 2) as u32)),
+                    odd => Frame::Library(Value::from_bits(odd / 2)),
+                };
+                CallSite { frame, tail: reader.flag(), caller: reader.index() }
+            }),
+            returns: self.list(|reader| (reader.index(), reader.index(), reader.index())),
+        }
+    }
+
+    fn item(&mut self, constants: &[Value]) -> Item {
+        let (prints, continues, place) = (self.flag(), self.flag(), self.index().checked_sub(1).map(PlaceId));
+        let action = match self.number() {
+            0 => Action::Evaluate(constants[self.number() as usize]),
+            1 => Action::Run(FunctionId(self.index())),
+            2 => Action::Cards(self.text().to_owned()),
+            _ => Action::Define(self.list(|reader| {
+                let (name, is_fexpr, source) = (reader.immediate(), reader.flag(), constants[reader.number() as usize]);
+                let definition = if is_fexpr { Definition::Fexpr(source) } else { Definition::Expr(source) };
+                Defined { name, definition, compiled: reader.index().checked_sub(1).map(FunctionId) }
+            })),
+        };
+        Item { action, prints, continues, place }
+    }
+}

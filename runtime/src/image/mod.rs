@@ -1,0 +1,61 @@
+//! The image: all of a compiled program but its code, as one object in read-only memory.
+//!
+//! It starts with [`Image`]. Then come the addresses of the program's functions, and then its symbols, constants,
+//! places, tables and top-level items as a stream of numbers. Loading replays the symbols in the compiler's order,
+//! so that generated code can hold them as immediates. The format is private to one build of the runtime: any
+//! other refuses it.
+
+mod load;
+mod write;
+
+pub use load::Loaded;
+pub use write::{Contents, write_image};
+
+use crate::native::offset;
+
+/// The header of an image.
+#[repr(C)]
+pub struct Image {
+    fingerprint: u64,
+    functions: u64,
+    bytes: u64,
+}
+
+impl Image {
+    /// Where the address of the function at `index` goes.
+    pub fn address_offset(index: usize) -> usize {
+        size_of::<Image>() + index * size_of::<u64>()
+    }
+}
+
+/// Covers the runtime's source, and the layout that the Rust compiler gave it.
+fn fingerprint() -> u64 {
+    let parts = env!("LISP60_RUNTIME_SOURCE_HASH")
+        .bytes()
+        .map(u64::from)
+        .chain(offset::ALL.iter().map(|&offset| offset as u64));
+    parts.fold(0xcbf2_9ce4_8422_2325, |hash, part| (hash ^ part).wrapping_mul(0x100_0000_01b3))
+}
+
+/// The steps of a stack machine that builds the constants.
+mod step {
+    pub const END: u64 = 0;
+    pub const IMMEDIATE: u64 = 1;
+    /// Of the CAR on top and the CDR below it.
+    pub const PAIR: u64 = 2;
+    pub const FLOAT: u64 = 3;
+    pub const BIG: u64 = 4;
+    /// A stored value that was built before, by its number.
+    pub const AGAIN: u64 = 5;
+    /// Gives the value on top its place.
+    pub const PLACE: u64 = 6;
+}
+
+/// The bits that describe a symbol.
+mod flag {
+    pub const TEXT: u64 = 1;
+    pub const PRIVATE: u64 = 2;
+    pub const HIDDEN: u64 = 1;
+    pub const BOUND: u64 = 2;
+    pub const GLOBAL: u64 = 4;
+}

@@ -1,0 +1,197 @@
+//! Writes an image. Only the compiler calls this, so it is not linked into executables.
+
+use std::collections::HashMap;
+
+use super::{Image, fingerprint, flag, step};
+use crate::fault::Frame;
+use crate::machine::Machine;
+use crate::native::Linkage;
+use crate::places::PlaceId;
+use crate::symbols::Definition;
+use crate::top_level::{Action, Item};
+use crate::value::Value;
+
+/// What goes into an image, beside the machine's symbols.
+pub struct Contents<'a> {
+    /// How many functions the table of addresses has.
+    pub functions: usize,
+    /// The tables that describe them.
+    pub linkage: &'a Linkage,
+    /// The constants that their code refers to, from index 0.
+    pub constants: &'a [Value],
+    /// The top level.
+    pub items: &'a [Item],
+    /// The function that `--entry` names.
+    pub entry: Option<Value>,
+    /// Whether the program can interpret its data, which then needs its places.
+    pub interprets: bool,
+}
+
+/// The bytes of the image of a program that has not run, with zeros for the addresses.
+pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
+    let mut body = Writer::default();
+    let mut constants = contents.constants.to_vec();
+    body.linkage(contents.linkage);
+    body.list(contents.items, |body, item| body.item(item, &mut constants));
+    body.number(contents.entry.map_or(0, Value::bits));
+    let tail = std::mem::take(&mut body.bytes);
+    body.constants(machine, &constants, contents.interprets);
+
+    let mut head = Writer::default();
+    head.number(machine.dialect as u64);
+    head.number(machine.hides_variables.into());
+    head.symbols(machine);
+    head.list(&machine.places.files, |head, name| head.text(name));
+    head.list(&body.places, |head, place| {
+        let place = machine.places.list[place.0 as usize];
+        [place.file.into(), place.line.into(), place.column.into(), place.owner.bits()]
+            .into_iter()
+            .for_each(|part| head.number(part));
+    });
+    let stream = [head.bytes, body.bytes, tail].concat();
+    let mut image = [fingerprint(), contents.functions as u64, stream.len() as u64].map(u64::to_le_bytes).concat();
+    image.resize(Image::address_offset(contents.functions), 0);
+    [image, stream].concat()
+}
+
+#[derive(Default)]
+struct Writer {
+    bytes: Vec<u8>,
+    /// The places that have been written, by their numbers in the image.
+    places: Vec<PlaceId>,
+    place_numbers: HashMap<PlaceId, u64>,
+}
+
+impl Writer {
+    fn number(&mut self, mut number: u64) {
+        while number >= 128 {
+            self.bytes.push(number as u8 | 128);
+            number >>= 7;
+        }
+        self.bytes.push(number as u8);
+    }
+
+    fn numbers(&mut self, numbers: &[u32]) {
+        numbers.iter().for_each(|&number| self.number(number.into()));
+    }
+
+    fn text(&mut self, text: impl AsRef<[u8]>) {
+        self.number(text.as_ref().len() as u64);
+        self.bytes.extend(text.as_ref());
+    }
+
+    fn list<T>(&mut self, list: &[T], mut write: impl FnMut(&mut Writer, &T)) {
+        self.number(list.len() as u64);
+        list.iter().for_each(|element| write(self, element));
+    }
+
+    fn place_number(&mut self, place: PlaceId) -> u64 {
+        *self.place_numbers.entry(place).or_insert_with(|| {
+            self.places.push(place);
+            self.places.len() as u64 - 1
+        })
+    }
+
+    fn symbols(&mut self, machine: &Machine) {
+        let all = machine.symbols.all();
+        let added: Vec<Value> = (machine.builtin_symbols..all.len()).map(Value::symbol).collect();
+        self.list(&added, |writer, &symbol| {
+            let entry = &machine.symbols[symbol];
+            let private = machine.symbols.find(&entry.name) != Some(symbol);
+            writer.number(if entry.is_text { flag::TEXT } else { u64::from(private) * flag::PRIVATE });
+            writer.text(&*entry.name);
+        });
+        for symbol in all {
+            let flags =
+                [(symbol.hidden, flag::HIDDEN), (symbol.bound, flag::BOUND), (symbol.assumed_global, flag::GLOBAL)];
+            self.number(flags.into_iter().map(|(set, flag)| u64::from(set) * flag).sum());
+        }
+    }
+
+    /// Shared structure stays shared, and nothing here recurses.
+    fn constants(&mut self, machine: &mut Machine, constants: &[Value], with_places: bool) {
+        let mut numbers: HashMap<Value, u64> = HashMap::new();
+        let mut pending: Vec<(Value, bool)> = constants.iter().rev().map(|&constant| (constant, false)).collect();
+        while let Some((value, parts_done)) = pending.pop() {
+            if !value.is_stored() {
+                self.number(step::IMMEDIATE);
+                self.number(value.bits());
+                continue;
+            }
+            if let Some(&number) = numbers.get(&value) {
+                self.number(step::AGAIN);
+                self.number(number);
+                continue;
+            }
+            if let Some((first, rest)) = value.as_pair().filter(|_| !parts_done) {
+                pending.extend([(value, true), (first, false), (rest, false)]);
+                continue;
+            }
+            if let Some(float) = value.as_float() {
+                self.number(step::FLOAT);
+                self.number(float.to_bits());
+            } else if let Some(big) = value.as_big() {
+                self.number(step::BIG);
+                self.text(big.to_le_bytes());
+            } else {
+                self.number(step::PAIR);
+            }
+            numbers.insert(value, numbers.len() as u64);
+            if let Some(place) = with_places.then(|| machine.places.of(value)).flatten() {
+                let number = self.place_number(place);
+                self.number(step::PLACE);
+                self.number(number);
+            }
+        }
+        self.number(step::END);
+    }
+
+    fn linkage(&mut self, linkage: &Linkage) {
+        self.numbers(&[linkage.entry]);
+        self.list(&linkage.spreads, |writer, &(count, stub)| writer.numbers(&[count, stub]));
+        self.list(&linkage.functions, |writer, &(index, arity, alist)| writer.numbers(&[index, arity, alist as u32]));
+        self.list(&linkage.sites, |writer, site| {
+            let frame = match site.frame {
+                Frame::Source(place) => writer.place_number(place) * 2,
+                Frame::Library(name) => name.bits() * 2 + 1,
+            };
+            writer.number(frame);
+            writer.numbers(&[site.tail.into(), site.caller]);
+        });
+        self.list(&linkage.returns, |writer, &(index, offset, site)| writer.numbers(&[index, offset, site]));
+    }
+
+    /// The values that `item` holds join `constants`, and are written as their indices there.
+    fn item(&mut self, item: &Item, constants: &mut Vec<Value>) {
+        let mut constant = |value| {
+            constants.push(value);
+            constants.len() as u32 - 1
+        };
+        let place = item.place.map_or(0, |place| self.place_number(place) + 1);
+        self.numbers(&[item.prints.into(), item.continues.into(), place as u32]);
+        match &item.action {
+            Action::Evaluate(form) => self.numbers(&[0, constant(*form)]),
+            Action::Run(function) => self.numbers(&[1, function.0]),
+            Action::Cards(text) => {
+                self.number(2);
+                self.text(text);
+            }
+            Action::Define(all) => {
+                self.number(3);
+                self.list(all, |writer, defined| {
+                    let (is_fexpr, source) = match defined.definition {
+                        Definition::Fexpr(source) => (true, source),
+                        Definition::Expr(source) => (false, source),
+                        other => unreachable!("an item defines {other:?}"),
+                    };
+                    writer.number(defined.name.bits());
+                    writer.numbers(&[
+                        is_fexpr.into(),
+                        constant(source),
+                        defined.compiled.map_or(0, |function| function.0 + 1),
+                    ]);
+                });
+            }
+        }
+    }
+}
