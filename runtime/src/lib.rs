@@ -1,8 +1,9 @@
-//! The runtime of the lisp60 compiler.
+#![doc = include_str!("../README.md")]
 
 mod builtins;
 mod definitions;
 mod dialect;
+mod embedding;
 mod errors;
 mod fault;
 mod image;
@@ -27,6 +28,8 @@ mod top_level;
 mod value;
 mod values_read;
 
+pub use embedding::{Capture, Elements, Error, ErrorKind, FromLisp, Interrupter, Kind, Lisp, Settings, ToLisp, Value};
+
 /// What the compiler shares with the runtime. It changes between versions.
 #[doc(hidden)]
 pub mod internal {
@@ -35,6 +38,7 @@ pub mod internal {
     pub use crate::builtins::{Builtin, SPECIAL_FORMS, Special, SpecialForm};
     pub use crate::definitions::{HostFunction, Session};
     pub use crate::dialect::Dialect;
+    pub use crate::embedding::Linked;
     pub use crate::fault::{Cause, Fault, Frame, Outcome};
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::interpreter::{Callee, is_function_expression, is_literal_definitions};

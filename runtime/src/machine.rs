@@ -1,10 +1,12 @@
 //! One LISP system: its storage, its symbols and its compiled code. Machines share nothing.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::definitions::Hooks;
 use crate::dialect::Dialect;
+use crate::embedding::Handles;
 use crate::fault::{Cause, Fault, Outcome};
 use crate::input::Input;
 use crate::interpreter::Interpreter;
@@ -88,6 +90,8 @@ pub struct Machine {
     pub(crate) library: Library,
     pub(crate) primitives: primitives::State,
     pub(crate) hooks: Hooks,
+    /// The values that a Rust host holds.
+    pub(crate) handles: Rc<Handles>,
 }
 
 impl Machine {
@@ -115,6 +119,7 @@ impl Machine {
             library: Library::default(),
             primitives: primitives::State::default(),
             hooks: Hooks::default(),
+            handles: Rc::default(),
         });
         machine.install_builtins();
         machine.builtin_symbols = machine.symbols.all().len();
@@ -171,6 +176,7 @@ impl Machine {
         self.push_down_list.all().iter().copied().for_each(&mut visit);
         self.constants.values.iter().copied().for_each(&mut visit);
         self.symbols.roots(&mut visit);
+        self.handles.roots(&mut visit);
         self.library.roots(&mut visit);
     }
 }

@@ -53,6 +53,11 @@ impl Machine {
 }
 
 impl Heap {
+    /// The bytes that survived the last full collection.
+    pub fn live_bytes(&self) -> usize {
+        self.schedule.live
+    }
+
     /// Empties the remembered set.
     fn take_remembered(&mut self) -> Vec<u32> {
         // SAFETY: the entries between the start of the set and its top have been written.

@@ -1,0 +1,211 @@
+//! Rust data to S-expressions and back.
+
+use dashu_int::IBig;
+
+use super::{Error, ErrorKind, Kind, Lisp, Value, Word};
+use crate::dialect::Dialect;
+use crate::lists::spine;
+use crate::read::Atom;
+
+/// Rust data that can be an argument of a LISP function.
+///
+/// | Rust | LISP |
+/// |---|---|
+/// | any integer type | an integer |
+/// | `f32`, `f64` | a float; one that is not finite is an error |
+/// | `bool` | `T`, or the dialect's false |
+/// | `str`, `String` | a text atom, or a string of linear LISP; for a symbol, see [`Lisp::symbol`] |
+/// | a slice, an array, a `Vec` | a list |
+/// | `(A, B)` | a pair |
+/// | `()` | `NIL` |
+pub trait ToLisp {
+    /// Makes the value in `lisp`.
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error>;
+}
+
+/// Rust data that a [`Value`] can be converted to: the reverse of [`ToLisp`].
+///
+/// An integer must fit its type, and converts to a float too. Any value is a `bool`, as it is to `COND`. A symbol
+/// converts to its name. A `Vec` needs a list that ends in `NIL`.
+///
+/// ```
+/// # fn main() -> Result<(), lisp60_runtime::Error> {
+/// let lisp = lisp60_runtime::Lisp::new()?;
+/// let ages = lisp.value([("Ada", 36), ("Alonzo", 92)])?;
+/// assert_eq!(ages.to_string(), "((Ada . 36) (Alonzo . 92))");
+/// assert_eq!(ages.to::<Vec<(String, u8)>>()?[1], ("Alonzo".to_owned(), 92));
+/// assert!(lisp.value(256)?.to::<u8>().is_err());
+/// # Ok(()) }
+/// ```
+pub trait FromLisp<'lisp>: Sized {
+    /// Converts `value`, or fails with [`ErrorKind::Conversion`].
+    fn from_lisp(value: &Value<'lisp>) -> Result<Self, Error>;
+}
+
+impl<T: ToLisp + ?Sized> ToLisp for &T {
+    #[inline]
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        T::to_lisp(self, lisp)
+    }
+}
+
+impl ToLisp for Value<'_> {
+    #[inline]
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        Ok(Value::new(lisp, lisp.own(self)?))
+    }
+}
+
+impl<'lisp> FromLisp<'lisp> for Value<'lisp> {
+    fn from_lisp(value: &Value<'lisp>) -> Result<Self, Error> {
+        Ok(value.clone())
+    }
+}
+
+impl ToLisp for () {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        Ok(lisp.nil())
+    }
+}
+
+macro_rules! integers {
+    ($($type:ty)*) => {$(
+        impl ToLisp for $type {
+            #[inline]
+            fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+                match i64::try_from(*self).ok().and_then(Word::small) {
+                    Some(small) => Ok(Value::new(lisp, small)),
+                    None => lisp.make(|machine| machine.integer(IBig::from(*self))),
+                }
+            }
+        }
+
+        impl FromLisp<'_> for $type {
+            #[inline]
+            fn from_lisp(value: &Value<'_>) -> Result<Self, Error> {
+                let word = value.word();
+                let number = match word.as_small() {
+                    Some(small) => Self::try_from(small).ok(),
+                    None => word.as_big().and_then(|big| Self::try_from(big).ok()),
+                };
+                number.ok_or_else(|| value.is_not(concat!("an integer that fits `", stringify!($type), "`")))
+            }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+impl ToLisp for f64 {
+    #[inline]
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        if !self.is_finite() {
+            return Err(Error::of_kind(ErrorKind::Conversion, format!("{self} is not a finite float")));
+        }
+        lisp.make(|machine| machine.float(*self))
+    }
+}
+
+impl FromLisp<'_> for f64 {
+    #[inline]
+    fn from_lisp(value: &Value<'_>) -> Result<f64, Error> {
+        let word = value.word();
+        let integer = || word.as_small().map(|small| small as f64).or_else(|| Some(word.as_big()?.to_f64().value()));
+        word.as_float()
+            .or_else(integer)
+            .filter(|x| x.is_finite())
+            .ok_or_else(|| value.is_not("a number that fits `f64`"))
+    }
+}
+
+impl ToLisp for f32 {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        f64::from(*self).to_lisp(lisp)
+    }
+}
+
+impl FromLisp<'_> for f32 {
+    fn from_lisp(value: &Value<'_>) -> Result<f32, Error> {
+        let narrowed = value.to::<f64>().ok().map(|wide| wide as f32);
+        narrowed.filter(|x| x.is_finite()).ok_or_else(|| value.is_not("a number that fits `f32`"))
+    }
+}
+
+impl ToLisp for bool {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        lisp.make(|machine| Ok(machine.truth(*self)))
+    }
+}
+
+impl FromLisp<'_> for bool {
+    fn from_lisp(value: &Value<'_>) -> Result<bool, Error> {
+        Ok(value.lisp().borrow(|machine| machine.is_true(value.word())))
+    }
+}
+
+impl ToLisp for str {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        lisp.make(|machine| machine.atom_value(Atom::Text(self)))
+    }
+}
+
+impl ToLisp for String {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        self.as_str().to_lisp(lisp)
+    }
+}
+
+impl FromLisp<'_> for String {
+    fn from_lisp(value: &Value<'_>) -> Result<String, Error> {
+        let is_linear = value.lisp().borrow(|machine| machine.dialect == Dialect::Linear);
+        match value.kind() {
+            Kind::Symbol(name) | Kind::Text(name) => Ok(name),
+            Kind::Nil => Ok(if is_linear { "" } else { "NIL" }.to_owned()),
+            Kind::Pair(..) if is_linear => Ok(value.to_string()),
+            _ => Err(value.is_not("a text or a symbol")),
+        }
+    }
+}
+
+impl<A: ToLisp, B: ToLisp> ToLisp for (A, B) {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        let (first, rest) = (lisp.value(&self.0)?, lisp.value(&self.1)?);
+        if lisp.borrow(|machine| machine.dialect == Dialect::Linear) {
+            return Err(Error::of_kind(ErrorKind::Conversion, "linear LISP has strings, and no pairs or lists"));
+        }
+        lisp.make(|machine| machine.cons(first.word(), rest.word()))
+    }
+}
+
+impl<'lisp, A: FromLisp<'lisp>, B: FromLisp<'lisp>> FromLisp<'lisp> for (A, B) {
+    fn from_lisp(value: &Value<'lisp>) -> Result<(A, B), Error> {
+        Ok((value.car()?.to()?, value.cdr()?.to()?))
+    }
+}
+
+impl<T: ToLisp> ToLisp for [T] {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        self.iter().try_rfold(lisp.nil(), |rest, first| (first, rest).to_lisp(lisp))
+    }
+}
+
+impl<T: ToLisp, const N: usize> ToLisp for [T; N] {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        self.as_slice().to_lisp(lisp)
+    }
+}
+
+impl<T: ToLisp> ToLisp for Vec<T> {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        self.as_slice().to_lisp(lisp)
+    }
+}
+
+impl<'lisp, T: FromLisp<'lisp>> FromLisp<'lisp> for Vec<T> {
+    fn from_lisp(value: &Value<'lisp>) -> Result<Vec<T>, Error> {
+        match spine(value.word()) {
+            Some((length, Word::NIL)) => value.iter().take(length).map(|element| element.to()).collect(),
+            _ => Err(value.is_not("a list that ends in NIL")),
+        }
+    }
+}

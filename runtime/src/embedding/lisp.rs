@@ -1,0 +1,256 @@
+//! A machine as the host owns it, and the calls into it.
+
+use std::cell::Cell;
+use std::fmt;
+use std::io::{Read, Write};
+use std::ptr::NonNull;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use super::streams::Guarded;
+use super::{Error, ErrorKind, Handles, Linked, ToLisp, Value, Word};
+use crate::fault::Outcome;
+use crate::machine::Machine;
+use crate::read::Atom;
+use crate::symbols::{Definition, Symbol};
+
+/// One LISP system, with its own heap, stack and symbols. The `Program` of [`include_lisp!`](crate::include_lisp)
+/// dereferences to it.
+///
+/// It stays on the thread that made it. Systems share nothing, so each thread can load its own.
+///
+/// ```
+/// # fn main() -> Result<(), lisp60_runtime::Error> {
+/// let lisp = lisp60_runtime::Lisp::new()?;
+/// let list = lisp.read("(A B C)")?;
+/// assert_eq!(lisp.call("REVERSE", &[&list])?.to_string(), "(C B A)");
+/// assert!(lisp.eval("(CAR 'A)").is_err());
+/// # Ok(()) }
+/// ```
+///
+/// ```compile_fail
+/// let lisp = lisp60_runtime::Lisp::new().unwrap();
+/// std::thread::spawn(move || drop(lisp));
+/// ```
+pub struct Lisp(pub(super) Rc<Shared>);
+
+pub(super) struct Shared {
+    /// The machine, while nobody is using it. During a host function this is the pointer that its caller lent.
+    pub available: Cell<Option<NonNull<Machine>>>,
+    owned: NonNull<Machine>,
+    pub handles: Rc<Handles>,
+    /// Whether a host function is running, and so part of the machine's stack is in use.
+    pub in_host_function: Cell<bool>,
+    pub identity: u64,
+    program: Option<Linked>,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        // SAFETY: `owned` came from a `Box`, and whoever uses the machine holds a `Lisp`, of which none is left.
+        drop(unsafe { Box::from_raw(self.owned.as_ptr()) });
+    }
+}
+
+impl Lisp {
+    /// A system with the library and no program. What it is given to evaluate is interpreted.
+    pub fn new() -> Result<Lisp, Error> {
+        Lisp::with(super::Settings::new())
+    }
+
+    /// Like [`Lisp::new`], with settings.
+    pub fn with(settings: super::Settings) -> Result<Lisp, Error> {
+        let machine = Machine::new(Default::default(), settings.limits()?);
+        settings.apply(Lisp::owning(machine.map_err(|fault| Error::from_fault(fault, None))?, None))
+    }
+
+    pub(super) fn owning(machine: Box<Machine>, program: Option<Linked>) -> Lisp {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let (handles, interrupt) = (machine.handles.clone(), machine.interrupt().clone());
+        let owned = NonNull::from(Box::leak(machine));
+        Lisp(Rc::new(Shared {
+            available: Cell::new(Some(owned)),
+            owned,
+            handles,
+            in_host_function: Cell::new(false),
+            identity: COUNT.fetch_add(1, Ordering::Relaxed),
+            program,
+            interrupt,
+        }))
+    }
+
+    /// The one S-expression that `text` spells, in the program's dialect.
+    pub fn read(&self, text: &str) -> Result<Value<'_>, Error> {
+        self.make(|machine| machine.read_text(text))
+    }
+
+    /// Reads one form and evaluates it. It may call the program's functions.
+    pub fn eval(&self, text: &str) -> Result<Value<'_>, Error> {
+        let form = self.read(text)?;
+        self.run(|machine| machine.evaluate(form.word()))
+    }
+
+    /// Applies the function called `name`, which is in upper case. The generated functions are quicker.
+    pub fn call(&self, name: &str, arguments: &[&dyn ToLisp]) -> Result<Value<'_>, Error> {
+        self.symbol(name)?.call(arguments)
+    }
+
+    /// `rust` as a LISP value.
+    #[inline]
+    pub fn value(&self, rust: impl ToLisp) -> Result<Value<'_>, Error> {
+        // `ToLisp` is anyone's to implement, so what it gives is not trusted.
+        let value = rust.to_lisp(self)?;
+        self.own(&value)?;
+        Ok(value)
+    }
+
+    /// The symbol with exactly this name. [`Lisp::read`] would put it in upper case.
+    pub fn symbol(&self, name: &str) -> Result<Value<'_>, Error> {
+        self.make(|machine| machine.atom_value(Atom::Symbol(name)))
+    }
+
+    /// `NIL`, the empty list.
+    #[inline]
+    pub fn nil(&self) -> Value<'_> {
+        Value::new(self, Word::NIL)
+    }
+
+    /// Sends what the program prints from now on to `sink`, which is flushed when a call returns.
+    /// The sink must not use this `Lisp`; if it does, or panics, the call fails.
+    pub fn set_output(&self, sink: impl Write + 'static) {
+        drop(self.borrow(|machine| machine.output.set_sink(Some(Box::new(Guarded(sink))))));
+    }
+
+    /// Makes `READ` read from `source`. The source must not use this `Lisp`; if it does, or panics, the call fails.
+    pub fn set_input(&self, source: impl Read + 'static) {
+        let mut input = crate::input::Input::default();
+        input.set_source(Some(Box::new(Guarded(source))));
+        drop(self.borrow(|machine| std::mem::replace(&mut machine.input, input)));
+    }
+
+    /// A handle with which any thread can stop this system's calls.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.0.interrupt.clone())
+    }
+
+    /// Collects the whole heap now, and gives the bytes that are still in use.
+    pub fn collect(&self) -> usize {
+        self.borrow(|machine| {
+            machine.reclaim(true);
+            machine.heap.live_bytes()
+        })
+    }
+
+    /// What a generated function does: applies symbol number `symbol` of `program`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __call<const N: usize>(
+        &self,
+        program: Linked,
+        symbol: usize,
+        arguments: [Value<'_>; N],
+    ) -> Result<Value<'_>, Error> {
+        if self.0.program != Some(program) {
+            return Err(Error::of_kind(ErrorKind::Misuse, "this function belongs to another LISP program"));
+        }
+        let mut words = [Word::NIL; N];
+        for (word, argument) in words.iter_mut().zip(&arguments) {
+            *word = self.own(argument)?;
+        }
+        self.run(|machine| {
+            let name = Word::symbol(symbol);
+            let entry = &machine.symbols[name];
+            match (entry.definition, entry.compiled) {
+                (Definition::Expr(_), Some(function))
+                    if entry.stamp == Symbol::stamp_of(function) && machine.code(function).arity as usize == N =>
+                {
+                    let pending = machine.defer(function, Word::NIL, &words);
+                    machine.finish(pending)
+                }
+                _ => apply(machine, name, &words),
+            }
+        })
+    }
+
+    /// The word of `value`, if it is one of this system's.
+    #[inline]
+    pub(super) fn own(&self, value: &Value<'_>) -> Result<Word, Error> {
+        if Rc::ptr_eq(&self.0, &value.lisp().0) {
+            return Ok(value.word());
+        }
+        Err(Error::of_kind(ErrorKind::Misuse, "this value belongs to another LISP runtime"))
+    }
+
+    /// Lends the machine to `work`. After a panic in the runtime it is never available again.
+    #[inline]
+    pub(super) fn borrow<T>(&self, work: impl FnOnce(&mut Machine) -> T) -> T {
+        let mut machine = self.0.available.take().expect("a LISP system was used by its own output or input");
+        // SAFETY: the pointer is valid, and nobody else can have it until it is put back.
+        let result = work(unsafe { machine.as_mut() });
+        self.0.available.set(Some(machine));
+        result
+    }
+
+    /// Keeps the value that `work` makes without evaluating anything.
+    #[inline]
+    pub(super) fn make(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Value<'_>, Error> {
+        self.attempt(work).map(|word| Value::new(self, word))
+    }
+
+    #[inline]
+    pub(super) fn attempt<T>(&self, work: impl FnOnce(&mut Machine) -> Outcome<T>) -> Result<T, Error> {
+        self.borrow(|machine| work(machine).map_err(|fault| Error::from_fault(fault, Some((machine, self.0.identity)))))
+    }
+
+    /// Keeps the value that `work` evaluates on the machine's stack.
+    #[inline]
+    pub(super) fn run(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Value<'_>, Error> {
+        if self.0.in_host_function.get() && !self.borrow(|machine| machine.push_down_list.is_current()) {
+            let message = "a LISP system that is waiting for a host function was called from inside another system";
+            return Err(Error::of_kind(ErrorKind::Misuse, message));
+        }
+        self.make(|machine| {
+            machine.poll()?;
+            let value = machine.on_stack(|machine| machine.recovering(work));
+            let flushed = machine.output.flush();
+            if value.is_err() {
+                machine.stop_sprung_counter();
+            }
+            value.and_then(|value| flushed.map(|()| value))
+        })
+    }
+}
+
+/// Applies any function through the interpreter.
+pub(super) fn apply(machine: &mut Machine, function: Word, arguments: &[Word]) -> Outcome {
+    machine.push_down_list.check()?;
+    arguments.iter().try_for_each(|&argument| machine.save_checked(argument))?;
+    machine.call(function, arguments.len())
+}
+
+impl fmt::Debug for Lisp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Lisp").field(&self.0.identity).finish()
+    }
+}
+
+/// Stops the calls of one [`Lisp`], from any thread.
+///
+/// ```
+/// # use lisp60_runtime::{ErrorKind, Lisp};
+/// let lisp = Lisp::new().unwrap();
+/// let interrupter = lisp.interrupter();
+/// std::thread::spawn(move || interrupter.interrupt());
+/// assert_eq!(lisp.eval("(PROG () A (GO A))").unwrap_err().kind(), ErrorKind::Interrupted);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Makes the call under way, or else the next one, fail with [`ErrorKind::Interrupted`].
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
