@@ -1,4 +1,7 @@
 //! A compiler from McCarthy's LISP to native code.
+//!
+//! `cargo install` gives the `lisp60` command. As a build dependency, the crate gives [`Build`], which compiles LISP
+//! files into a Rust crate; `lisp60-runtime` then calls them.
 
 #[doc(hidden)]
 pub mod cli;
@@ -10,6 +13,7 @@ pub mod diagnostic;
 mod draw;
 mod ir;
 mod large_stack;
+mod link;
 mod lower;
 mod parallel;
 mod passes;
@@ -21,3 +25,5 @@ pub mod source;
 #[doc(hidden)]
 pub mod syntax;
 mod translate;
+
+pub use link::cargo::{Build, Error};

@@ -1,10 +1,12 @@
 //! The `lisp60` command: one file for each subcommand, over the library.
 
+mod bench;
+mod build;
+mod check;
+mod compiling;
 mod draw;
-#[allow(dead_code)]
 mod failure;
 mod input;
-#[allow(dead_code)]
 mod output;
 mod parsing;
 mod repl;
@@ -40,6 +42,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compile a program to an executable, an object file or a C library
+    Build(build::Build),
     /// Run a program, compiled to memory or interpreted; this needs no linker
     Run(run::Run),
     /// Evaluate forms, doublets and M-expressions as they are typed; the default
@@ -48,6 +52,10 @@ enum Command {
     Translate(translate::Translate),
     /// Draw a value as boxes and arrows, or a function as a flowchart
     Draw(draw::Draw),
+    /// Print a program's warnings without building it; the status is 1 if there are any
+    Check(check::Check),
+    /// Time a program compiled and interpreted, and check that the results agree
+    Bench(bench::Bench),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(lisp60 completions bash)")]
     Completions {
@@ -66,10 +74,13 @@ pub fn main() -> i32 {
 impl Command {
     fn execute(&self) -> Status {
         match self {
+            Command::Build(build) => build.execute(),
             Command::Run(run) => run.execute(),
             Command::Repl(repl) => repl.execute(),
             Command::Translate(translate) => translate.execute(),
             Command::Draw(draw) => draw.execute(),
+            Command::Check(check) => check.execute(),
+            Command::Bench(bench) => bench.execute(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut Arguments::command(), "lisp60", &mut script);

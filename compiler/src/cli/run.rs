@@ -5,8 +5,10 @@ use std::mem::ManuallyDrop;
 use clap::Args;
 use lisp60_runtime::internal::{finish_process, run_entry, run_items};
 
+use super::compiling::{Compiling, lower};
 use super::failure::{Failure, Status};
 use super::input::{Input, Showing, limits};
+use crate::compile::Options;
 
 /// The arguments of `lisp60 run`.
 #[derive(Args)]
@@ -28,6 +30,9 @@ pub struct Run {
 
     #[command(flatten)]
     showing: Showing,
+
+    #[command(flatten)]
+    compiling: Compiling,
 }
 
 impl Run {
@@ -37,7 +42,8 @@ impl Run {
         let program = &mut *ManuallyDrop::new(self.input.load(self.input.sources()?, &self.showing, limits)?);
         let entry = self.entry.as_ref().map(|name| name.to_uppercase());
         if !self.interpret {
-            return Err(Failure::Usage("add --interpret: there is no code generator yet".to_owned()));
+            let options = Options { entry: entry.clone(), native: true, ..self.compiling.options() };
+            lower(program, &options)?.install(program).map_err(Failure::Message)?;
         }
         let machine = &mut *program.machine;
         let status = match entry.map(|name| machine.symbols.intern(&name)) {

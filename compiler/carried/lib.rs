@@ -1,0 +1,64 @@
+//! What the compiler links with a program's object: the runtime, and a C `main` or the C interface.
+//!
+//! The build script builds this. It is also listed as an example, so that Cargo formats and lints it with the rest.
+
+mod interface;
+
+use std::ffi::{CStr, c_char, c_int};
+use std::io::Write;
+
+use lisp60_runtime::internal::{Image, finish_process, limits_from_environment, prepare_process, run_entry, run_items};
+
+unsafe extern "C" {
+    static lisp60_image: u8;
+}
+
+/// Runs the program.
+///
+/// # Safety
+/// `arguments` must point to `count` C strings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
+    prepare_process();
+    let limits = match limits_from_environment() {
+        Ok(limits) => limits,
+        Err(message) => return refuse(2, &message),
+    };
+    // SAFETY: the compiler links this object only with one that defines the symbol as its image.
+    let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits) } {
+        Ok(loaded) => std::mem::ManuallyDrop::new(loaded),
+        Err(fault) => {
+            return refuse(
+                1,
+                &[Some(&fault.message), fault.help.as_ref()]
+                    .into_iter()
+                    .flatten()
+                    .cloned()
+                    .collect::<Vec<_>>()
+                    .join("\n  help: "),
+            );
+        }
+    };
+    let program = &mut *program;
+    let status = match program.entry {
+        None => run_items(&mut program.machine, &program.items),
+        Some(name) => {
+            // SAFETY: the caller's promise.
+            let argument = |index| unsafe { CStr::from_ptr(*arguments.add(index)) }.to_string_lossy().into_owned();
+            run_entry(
+                &mut program.machine,
+                &program.items,
+                name,
+                &(1..count as usize).map(argument).collect::<Vec<_>>(),
+            )
+        }
+    };
+    finish_process(&mut program.machine);
+    status
+}
+
+fn refuse(status: c_int, message: &str) -> c_int {
+    // There is nowhere to report that a report failed.
+    let _ = writeln!(std::io::stderr(), "error: {message}");
+    status
+}

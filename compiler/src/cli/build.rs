@@ -1,0 +1,167 @@
+//! `lisp60 build`: the program becomes a file.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+use lisp60_runtime::internal::Limits;
+use target_lexicon::{Architecture, Triple};
+
+use super::compiling::{Compiling, lower};
+use super::failure::{Failure, Status};
+use super::input::{Input, Showing};
+use super::output::Destination;
+use crate::compile::{Emit, Options};
+use crate::link::{self, c_library};
+
+/// The arguments of `lisp60 build`.
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    input: Input,
+
+    /// Where to write; `-` is standard output [default: named after the first file, or standard output for text]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+
+    /// What to make
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    emit: Product,
+
+    /// Make an executable that applies this function to its arguments, read as S-expressions, and prints the value
+    #[arg(long, value_name = "NAME")]
+    entry: Option<String>,
+
+    #[command(flatten)]
+    showing: Showing,
+
+    #[command(flatten)]
+    compiling: Compiling,
+
+    /// Compile for another x86-64 or AArch64 system, such as aarch64-unknown-linux-gnu; use with --emit obj
+    #[arg(long, value_name = "TRIPLE", value_parser = target)]
+    target: Option<Triple>,
+
+    /// Use every instruction of this computer's CPU; the result may not run on others
+    #[arg(long)]
+    native: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Product {
+    /// An executable, linked by `cc`
+    Exe,
+    /// An object file
+    Obj,
+    /// The compiler's IR, after optimisation
+    Ir,
+    /// Cranelift's IR
+    Clif,
+    /// Assembly
+    Asm,
+    /// A static library that holds the runtime too, and a C header beside it
+    Staticlib,
+}
+
+fn target(text: &str) -> Result<Triple, String> {
+    let triple: Triple = text.parse().map_err(|error| format!("{error}"))?;
+    match triple.architecture {
+        Architecture::X86_64 | Architecture::Aarch64(_) => Ok(triple),
+        other => Err(format!("lisp60 compiles for x86_64 and aarch64, not for {other}")),
+    }
+}
+
+impl Build {
+    pub fn execute(&self) -> Status {
+        self.check_target()?;
+        let path = self.output.clone().unwrap_or_else(|| self.default_output());
+        let destination = Destination::for_code(&path, &self.input.files)?;
+        let header = (self.emit == Product::Staticlib).then(|| self.header(&path)).transpose()?;
+        let mut options = Options {
+            entry: self.entry.as_ref().map(|name| name.to_uppercase()),
+            library: header.is_some(),
+            target: self.target.clone(),
+            native: self.native,
+            ..self.compiling.options()
+        };
+        if header.is_some() {
+            options.symbol = format!("lisp60_image_{}", c_prefix(&path));
+        }
+
+        let mut program = self.input.load(self.input.sources()?, &self.showing, Limits::default())?;
+        let unit = lower(&mut program, &options)?;
+        let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
+        let emit = match self.emit {
+            Product::Ir => Emit::Ir,
+            Product::Clif => Emit::Clif,
+            Product::Asm => Emit::Asm,
+            Product::Exe | Product::Obj | Product::Staticlib => Emit::Object,
+        };
+        let code = unit.emit(&mut program, emit).map_err(Failure::Message)?;
+        let bytes = match self.emit {
+            Product::Exe => link::executable(&code).map_err(Failure::Message)?,
+            Product::Staticlib => c_library::library(&code, &options.symbol),
+            _ => code,
+        };
+        destination.write(&bytes, self.emit == Product::Exe)?;
+        header.map_or(Ok(()), |(file, text)| file.write(text.as_bytes(), false))?;
+        Ok(0)
+    }
+
+    fn check_target(&self) -> Result<(), Failure> {
+        let system = |triple: &Triple| (triple.architecture, triple.operating_system, triple.environment);
+        match self.target.as_ref().filter(|target| system(target) != system(&Triple::host())) {
+            Some(target) if self.native => Err(Failure::Usage(format!("--native means this computer, not {target}"))),
+            Some(target) if matches!(self.emit, Product::Exe | Product::Staticlib) => Err(Failure::Usage(format!(
+                "cannot link for {target}: this lisp60 carries the runtime for {} only\n\
+                 help: add `--emit obj` to get an object file",
+                Triple::host()
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn default_output(&self) -> PathBuf {
+        let first = self.input.files.first().filter(|file| *file != Path::new("-"));
+        let stem = first.and_then(|file| file.file_stem());
+        let named = |before: &str, after: &str| {
+            PathBuf::from(
+                [before.as_ref(), stem.unwrap_or("a".as_ref()), after.as_ref()].into_iter().collect::<OsString>(),
+            )
+        };
+        match self.emit {
+            Product::Ir | Product::Clif | Product::Asm => "-".into(),
+            Product::Obj => named("", ".o"),
+            Product::Staticlib => named("lib", ".a"),
+            Product::Exe => match Destination::for_code(&named("", ""), &self.input.files) {
+                Ok(Destination::File(path)) if stem.is_some() => path,
+                _ => named("", ".out"),
+            },
+        }
+    }
+
+    /// Where the header of the library at `path` goes.
+    fn header(&self, library: &Path) -> Result<Destination, Failure> {
+        let path = library.with_extension("h");
+        if library == Path::new("-") || library == path || fs::metadata(library).is_ok_and(|file| !file.is_file()) {
+            return Err(Failure::Usage("a library needs a file such as `libname.a`, to put its header beside".into()));
+        }
+        if fs::read(&path).is_ok_and(|text| !text.starts_with(c_library::SIGNATURE.as_bytes())) {
+            return Err(Failure::Usage(format!(
+                "the library's header would overwrite `{}`, which lisp60 did not write\nhelp: name another output with -o",
+                path.display()
+            )));
+        }
+        Destination::new(&path, &self.input.files)
+    }
+}
+
+/// What the C names of the library at `path` start with: `algebra` for `libalgebra.a`.
+fn c_prefix(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    match link::identifier(stem.strip_prefix("lib").unwrap_or(&stem)) {
+        taken if taken == "lisp60" => "lisp60_program".to_owned(),
+        prefix => prefix,
+    }
+}

@@ -1,0 +1,48 @@
+//! The options that say how to compile, which `build`, `run` and `bench` share.
+
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser};
+
+use super::failure::{Failure, warn};
+use crate::compile::{Options, Passes, Unit};
+use crate::program::Program;
+
+/// How to compile.
+#[derive(Args)]
+#[command(next_help_heading = "Compiling")]
+pub struct Compiling {
+    /// -O0 turns optimisation off; any other level is the default, which is all of it
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: Option<u8>,
+
+    /// Leave out one optimisation; may be repeated
+    #[arg(long, value_name = "PASS", value_parser = pass_names())]
+    disable: Vec<String>,
+
+    /// Let any function be redefined while the program runs, at some cost in speed
+    #[arg(long)]
+    open: bool,
+}
+
+fn pass_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(Passes::NAMES.iter().map(|&(name, doc)| PossibleValue::new(name).help(doc)))
+}
+
+impl Compiling {
+    /// The compiler's options, as far as these set them.
+    pub fn options(&self) -> Options {
+        let all = if self.level == Some(0) { Passes::NONE } else { Passes::ALL };
+        let passes = self.disable.iter().fold(all, |passes, name| passes.without(name).unwrap_or(passes));
+        Options { passes, open: self.open, ..Options::default() }
+    }
+}
+
+/// Lowers `program`, and shows its errors.
+pub fn lower_quietly(program: &mut Program, options: &Options) -> Result<Unit, Failure> {
+    Unit::lower(program, options).map_err(|errors| Failure::showing(&program.sources, &errors))
+}
+
+/// Lowers `program`, and shows its errors or its warnings.
+pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Failure> {
+    lower_quietly(program, options).inspect(|unit| warn(&program.sources, &unit.warnings))
+}

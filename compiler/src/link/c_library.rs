@@ -1,0 +1,69 @@
+//! A program as a static library and a C header, for build systems other than Cargo.
+//!
+//! The runtime is a member of its own. A C program that links two such libraries takes it from the first alone.
+
+use super::archive::{Member, archive};
+use super::names::identifiers;
+use crate::compile::Export;
+
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/interface.o"));
+const RUNTIME_SYMBOLS: &str = include_str!(concat!(env!("OUT_DIR"), "/interface.symbols"));
+const RUNTIME_HEADER: &str = include_str!("../../carried/lisp60.h");
+
+/// How every header starts, which tells it from one that a person wrote.
+pub const SIGNATURE: &str = "/* Written by lisp60.";
+
+/// The library that holds `object`, whose image is called `image`, and the runtime.
+pub fn library(object: &[u8], image: &str) -> Vec<u8> {
+    archive(&[
+        Member { name: "program.o", bytes: object, symbols: vec![image] },
+        Member { name: "runtime.o", bytes: RUNTIME, symbols: RUNTIME_SYMBOLS.lines().collect() },
+    ])
+}
+
+/// The header of that library. Each of its own names starts with `prefix`.
+pub fn header(prefix: &str, image: &str, exports: &[Export]) -> String {
+    let guard = format!("LISP60_PROGRAM_{}", prefix.to_uppercase());
+    let mut header = format!(
+        "{SIGNATURE} Link with the library beside this file, and -lm -pthread -ldl. */\n\n\
+         {RUNTIME_HEADER}\n\
+         #ifndef {guard}\n#define {guard}\n\n\
+         #ifdef __cplusplus\nextern \"C\"\n#else\nextern\n#endif\n\
+         const lisp60_program {image};\n\n\
+         /* Makes a LISP system that holds this program, with the default limits. */\n\
+         static inline lisp60 *{prefix}_load(void) {{\n    return lisp60_load(&{image}, 0, 0);\n}}\n"
+    );
+    let is_taken = |name: &str| name == "load" || RUNTIME_HEADER.contains(&format!("{prefix}_{name}"));
+    let names = identifiers(exports.iter().map(|export| export.name.as_str()), is_taken);
+    for (export, name) in exports.iter().zip(names) {
+        header += &function(&format!("{prefix}_{name}"), export);
+    }
+    header + "\n#endif\n"
+}
+
+fn function(name: &str, export: &Export) -> String {
+    // The suffix keeps parameters clear of every keyword and macro of C and C++.
+    let parameters = identifiers(export.parameters.iter().map(String::as_str), |_| true);
+    let declared: String = parameters.iter().map(|parameter| format!(", lisp60_value *{parameter}")).collect();
+    let listed: String = parameters.iter().map(|parameter| format!("{parameter}, ")).collect();
+    let doc = export.doc.as_ref().map_or(String::new(), |doc| format!("\n   {}", doc.trim().replace('\n', "\n   ")));
+    let comment =
+        format!("{}{doc}", super::call_text(export)).replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?");
+    format!(
+        "\n/* {comment} */\n\
+         static inline lisp60_value *{name}(lisp60 *lisp{declared}) {{\n    \
+             lisp60_value *arguments[] = {{{listed}NULL}};\n    \
+             return lisp60_call(lisp, {}, arguments, {});\n\
+         }}\n",
+        string_literal(&export.name),
+        parameters.len(),
+    )
+}
+
+fn string_literal(text: &str) -> String {
+    let spell = |byte: u8| match byte {
+        b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", text.bytes().map(spell).collect::<String>())
+}

@@ -1,0 +1,19 @@
+//! From a program's object file to what its user runs or links: an executable, a C library, a Rust module.
+
+mod archive;
+pub mod c_library;
+pub mod cargo;
+mod executable;
+mod names;
+mod rust_bindings;
+
+pub use executable::executable;
+pub use names::identifier;
+
+use crate::compile::Export;
+
+/// A call of the function as LISP would write it: `(DIFF Y X)`.
+fn call_text(export: &Export) -> String {
+    let words: Vec<&str> = [&export.name].into_iter().chain(&export.parameters).map(String::as_str).collect();
+    format!("({})", words.join(" "))
+}

@@ -1,0 +1,56 @@
+//! The Rust module that `include_lisp!` includes: one documented function for each LISP function.
+//!
+//! It names everything by its full path, since a LISP function may be called `ok` or `result`, and it holds no
+//! `unsafe`, so that a crate that forbids that can still use it.
+
+use super::names::identifiers;
+use crate::compile::Export;
+
+const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else enum extern false \
+    final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct \
+    super trait true try type typeof unsafe unsized use virtual where while yield";
+
+fn is_keyword(name: &str) -> bool {
+    KEYWORDS.split(' ').any(|keyword| keyword == name)
+}
+
+/// The module for the image `lisp60_image_{tag}`, which is in the static library `lisp60_{tag}`.
+pub fn module(tag: &str, exports: &[Export]) -> String {
+    let mut module = format!("// Written by lisp60.\n\nself::runtime::__program!(\"lisp60_{tag}\", \"{tag}\");\n");
+    let names = identifiers(exports.iter().map(|export| export.name.as_str()), is_keyword);
+    module.extend(exports.iter().zip(&names).map(|(export, name)| function(name, export)));
+    module
+}
+
+fn function(name: &str, export: &Export) -> String {
+    let parameters =
+        identifiers(export.parameters.iter().map(String::as_str), |name| name == "lisp" || is_keyword(name));
+    let each = |spell: fn(&String) -> String| parameters.iter().map(spell).collect::<String>();
+    format!(
+        "\n#[doc = {doc:?}]\n\
+         #[inline]\n\
+         pub fn {name}<'lisp>(\n    lisp: &'lisp self::runtime::Lisp,\n{declared}\
+         ) -> ::core::result::Result<self::runtime::Value<'lisp>, self::runtime::Error> {{\n    \
+             lisp.__call(Program::linked(), {symbol}, [{converted}])\n\
+         }}\n",
+        doc = documentation(export),
+        declared = each(|parameter| format!("    {parameter}: impl self::runtime::ToLisp,\n")),
+        symbol = export.symbol.as_symbol().expect("a function is named by a symbol"),
+        converted = each(|parameter| format!("lisp.value({parameter})?, ")).trim_end_matches(", "),
+    )
+}
+
+/// The author's comment is prose about LISP. Escaped, none of it is taken for a link, a tag or a Rust example.
+fn documentation(export: &Export) -> String {
+    let escape = |line: &str| -> String {
+        let marked = |character| "\\`*_[]<>#~".contains(character).then_some('\\').into_iter().chain([character]);
+        line.trim().chars().flat_map(marked).collect::<String>() + "\n"
+    };
+    let comment: String = export.doc.iter().flat_map(|doc| doc.lines()).map(escape).chain(["\n".to_owned()]).collect();
+    format!(
+        "{}Calls the LISP function `` {} ``.\n\n# Errors\n\n\
+         If the function fails, or if `lisp` holds another program, or an argument belongs to another `Lisp`.",
+        comment.trim_start(),
+        super::call_text(export).replace(['\n', '`'], " "),
+    )
+}

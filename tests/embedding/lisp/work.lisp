@@ -1,0 +1,26 @@
+; Gives X back. Nothing here is Rust or Markdown: [link], <tag>, *stars*,
+;
+;     an indented line, and
+; ```
+; a fence
+; ```
+(DEFUN SAME (X) X)
+(DEFUN FIRST-OF (X) (CAR X))
+(DEFUN SQUARE (X) (TIMES X X))
+(DEFUN IOTA (N) (IF (ZEROP N) NIL (CONS N (IOTA (SUB1 N)))))
+(DEFUN DEPTH (N) (IF (ZEROP N) 0 (MAX (ADD1 (DEPTH (SUB1 N))) 1)))
+(DEFUN HOARD (L) (HOARD (CONS L L)))
+(DEFUN SPIN () (PROGN (HOST NIL) (PROG () A (GO A))))
+(DEFUN PING (N) (PONG N))
+(DEFUN PONG (N) (PING N))
+(DEFUN ADDER (N) (FUNCTION (LAMBDA (X) (PLUS X N))))
+(DEFUN ECHO () (PRINT (READ)))
+(DEFUN LEAVE () (EXIT 3))
+(DEFUN RING () (PROG (L) (SETQ L (LIST 'A)) (RETURN (RPLACD L L))))
+(DEFUN NINE (A B C D E G H I J) (LIST J I H G E D C B A))
+(DEFUN ASK (X) (CONS (LIST X) (HOST X)))
+(DEFUN ASK-SAFELY (X) (ERRORSET (LIST 'ASK X) 100000 NIL NIL))
+(DEFUN REMEMBER (X) (CSETQ KEPT X))
+(DEFUN RECALL () KEPT)
+(CSETQ KEPT NIL)
+(DEFUN RALLY () (PING (HOST NIL)))

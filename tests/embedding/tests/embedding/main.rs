@@ -1,0 +1,23 @@
+//! The Rust interface, used as a host uses it.
+
+mod bindings;
+mod callbacks;
+mod failures;
+mod systems;
+mod values;
+
+use embedding_tests::work::Program;
+use lisp60_runtime::{Error, ErrorKind, Settings};
+
+/// Runs `test` in a new system, and again in one that collects at every allocation.
+fn both_ways(test: impl Fn(&Program) -> Result<(), Error>) {
+    for stress in [false, true] {
+        let lisp = Program::load_with(Settings::new().gc_stress(stress).stack_limit(1 << 20)).unwrap();
+        test(&lisp).unwrap_or_else(|error| panic!("with stress {stress}: {error}"));
+    }
+}
+
+#[track_caller]
+fn kind_of<T: std::fmt::Debug>(result: Result<T, Error>) -> ErrorKind {
+    result.unwrap_err().kind()
+}
