@@ -59,6 +59,6 @@ fn check_fails_on_warnings_and_runs_nothing() {
 fn check_shows_the_dynamic_variables() {
     let program = "(DEFUN OUTER (FREE KEPT) (CONS KEPT (INNER)))\n(DEFUN INNER () FREE)";
     let report = lisp60(["check", "--dynamic", "-e", program]).run().ok();
-    assert!(report.contains("`FREE`") && report.contains("INNER") && !report.contains("`KEPT`"), "{report}");
+    assert!(report.contains("FREE of OUTER") && report.contains("in INNER") && !report.contains("KEPT of"), "{report}");
     assert_eq!(lisp60(["check", "--dynamic", "-e", FIB]).run().ok(), "no variable is dynamic\n");
 }
