@@ -1,0 +1,120 @@
+; A compiler from LISP to a small stack machine, and the machine.
+;
+;   (CONST x)       push x                  (JUMP label)    go to the label
+;   (ARG n)         push argument n         (UNLESS label)  pop, and go to the label if that was NIL
+;   (OP name n)     apply a primitive       (CALL name n)   call a function on the top n values
+;   (RETURN)        go back to the caller   (ENTER name n)  the same, in place of the current call
+
+;;; The compiler. VARIABLES, CODE and LABELS are free in most of it: TRANSLATE and TRANSLATE-FUNCTION bind them.
+
+(DEFLIST '((CAR 1) (CDR 1) (CONS 2) (ATOM 1) (EQ 2) (PLUS 2) (DIFFERENCE 2) (TIMES 2) (LESSP 2)) 'PRIMITIVE)
+
+(DEFUN TRANSLATE (DEFINITIONS)
+  (PROG (CODE LABELS)
+        (SETQ LABELS 0)
+        (MAPCAR DEFINITIONS '(LAMBDA (D) (TRANSLATE-FUNCTION (CAR D) (CADR D) (CADDR D))))
+        (RETURN (REVERSE CODE))))
+
+(DEFUN TRANSLATE-FUNCTION (NAME VARIABLES BODY)
+  (EMIT NAME)
+  (TRANSLATE-FORM BODY T))
+
+; LAST is true where the value of the form is the value of the function.
+(DEFUN TRANSLATE-FORM (FORM LAST)
+  (COND ((OR (NUMBERP FORM) (MEMBER FORM '(T NIL))) (EMIT-VALUE (LIST 'CONST FORM) LAST))
+        ((ATOM FORM) (EMIT-VALUE (LIST 'ARG (POSITION FORM VARIABLES)) LAST))
+        ((EQ (CAR FORM) 'QUOTE) (EMIT-VALUE (LIST 'CONST (CADR FORM)) LAST))
+        ((EQ (CAR FORM) 'COND) (TRANSLATE-CLAUSES (CDR FORM) LAST))
+        (T (MAPCAR (CDR FORM) (FUNCTION (LAMBDA (ARGUMENT) (TRANSLATE-FORM ARGUMENT NIL))))
+           (TRANSLATE-CALL (CAR FORM) (LENGTH (CDR FORM)) LAST))))
+
+(DEFUN TRANSLATE-CALL (NAME COUNT LAST)
+  (COND ((NULL (GET NAME 'PRIMITIVE)) (EMIT (LIST (IF LAST 'ENTER 'CALL) NAME COUNT)))
+        ((EQUAL COUNT (GET NAME 'PRIMITIVE)) (EMIT-VALUE (LIST 'OP NAME COUNT) LAST))
+        (T (ERROR "wrong number of arguments for" NAME))))
+
+(DEFUN TRANSLATE-CLAUSES (CLAUSES LAST)
+  (COND ((NULL CLAUSES) (TRANSLATE-FORM NIL LAST))
+        ((EQ (CAAR CLAUSES) T) (TRANSLATE-FORM (CADAR CLAUSES) LAST))
+        (T (LET ((NEXT (NEW-LABEL)) (END (IF LAST NIL (NEW-LABEL))))
+             (TRANSLATE-FORM (CAAR CLAUSES) NIL)
+             (EMIT (LIST 'UNLESS NEXT))
+             (TRANSLATE-FORM (CADAR CLAUSES) LAST)
+             (IF END (EMIT (LIST 'JUMP END)))
+             (EMIT NEXT)
+             (TRANSLATE-CLAUSES (CDR CLAUSES) LAST)
+             (IF END (EMIT END))))))
+
+(DEFUN EMIT (ITEM) (SETQ CODE (CONS ITEM CODE)))
+
+(DEFUN EMIT-VALUE (INSTRUCTION LAST)
+  (EMIT INSTRUCTION)
+  (IF LAST (EMIT '(RETURN))))
+
+(DEFUN NEW-LABEL () (SETQ LABELS (ADD1 LABELS)))
+
+(DEFUN POSITION (NAME NAMES)
+  (COND ((NULL NAMES) (ERROR "unbound variable" NAME))
+        ((EQ NAME (CAR NAMES)) 0)
+        (T (ADD1 (POSITION NAME (CDR NAMES))))))
+
+;;; The machine. It gives the value, and the greatest number of calls that were waiting at once.
+
+(DEFUN EXECUTE (PROGRAM ENTRY ARGUMENTS)
+  (PROG (PC STACK CALLERS DEEPEST INSTRUCTION)
+        (SETQ DEEPEST 0)
+        (SETQ PC (AFTER ENTRY PROGRAM))
+  FETCH (SETQ INSTRUCTION (CAR PC))
+        (SETQ PC (CDR PC))
+        (COND ((ATOM INSTRUCTION) (GO FETCH)))
+        (SELECT (CAR INSTRUCTION)
+          ('CONST (PUSH (CADR INSTRUCTION)))
+          ('ARG (PUSH (NTH (CADR INSTRUCTION) ARGUMENTS)))
+          ('OP (PUSH (APPLY (CADR INSTRUCTION) (POP (CADDR INSTRUCTION) NIL))))
+          ('JUMP (GO JUMP))
+          ('UNLESS (COND ((NULL (CAR (POP 1 NIL))) (GO JUMP)) (T NIL)))
+          ('CALL (GO CALL))
+          ('ENTER (GO ENTER))
+          ('RETURN (GO BACK))
+          (ERROR "unknown instruction" INSTRUCTION))
+        (GO FETCH)
+  CALL  (SETQ CALLERS (CONS (CONS PC ARGUMENTS) CALLERS))
+        (SETQ DEEPEST (MAX DEEPEST (LENGTH CALLERS)))
+  ENTER (SETQ ARGUMENTS (POP (CADDR INSTRUCTION) NIL))
+  JUMP  (SETQ PC (AFTER (CADR INSTRUCTION) PROGRAM))
+        (GO FETCH)
+  BACK  (COND ((NULL CALLERS) (RETURN (LIST 'VALUE (CAR STACK) 'DEPTH DEEPEST))))
+        (SETQ PC (CAAR CALLERS))
+        (SETQ ARGUMENTS (CDAR CALLERS))
+        (SETQ CALLERS (CDR CALLERS))
+        (GO FETCH)))
+
+(DEFUN PUSH (X) (SETQ STACK (CONS X STACK)))
+
+(DEFUN POP (N POPPED)
+  (COND ((ZEROP N) POPPED)
+        (T (SETQ POPPED (CONS (CAR STACK) POPPED))
+           (SETQ STACK (CDR STACK))
+           (POP (SUB1 N) POPPED))))
+
+(DEFUN NTH (N X) (IF (ZEROP N) (CAR X) (NTH (SUB1 N) (CDR X))))
+
+(DEFUN AFTER (NAME ITEMS)
+  (COND ((NULL ITEMS) (ERROR "undefined function" NAME))
+        ((EQ NAME (CAR ITEMS)) (CDR ITEMS))
+        (T (AFTER NAME (CDR ITEMS)))))
+
+;;; Examples
+
+(TRANSLATE '((FF (X) (COND ((ATOM X) X) (T (FF (CAR X)))))))
+; => (FF (ARG 0) (OP ATOM 1) (UNLESS 1) (ARG 0) (RETURN) 1 (ARG 0) (OP CAR 1) (ENTER FF 1))
+
+(CSETQ OBJECT
+  (TRANSLATE
+    '((FACTORIAL (N) (COND ((EQ N 0) 1) (T (TIMES N (FACTORIAL (DIFFERENCE N 1))))))
+      (REVERSE (X DONE) (COND ((ATOM X) DONE) (T (REVERSE (CDR X) (CONS (CAR X) DONE)))))
+      (DISTANCE (A B) (TIMES (DIFFERENCE A B) (COND ((LESSP A B) -1) (T 1)))))))
+
+(EXECUTE OBJECT 'FACTORIAL '(10))           ; => (VALUE 3628800 DEPTH 10)
+(EXECUTE OBJECT 'REVERSE '((A B C D) NIL))  ; => (VALUE (D C B A) DEPTH 0)
+(EXECUTE OBJECT 'DISTANCE '(3 10))          ; => (VALUE 7 DEPTH 0)
