@@ -1,0 +1,76 @@
+"""What a program costs besides its run time: its size, its start-up and its compilation."""
+
+import os
+from pathlib import Path
+from statistics import median
+
+from .process import Failure, fastest, peak_bytes, run
+from .report import Report, milliseconds, progress, ratio, size, table
+from .systems import Bench
+
+STARTS_PER_RUN = 100
+
+
+def footprint(bench: Bench) -> Report:
+    """a one-line program's size, memory and start-up, against an empty Rust program"""
+    rust = bench.scratch / "empty-rust"
+    run(["rustc", "-O", "-C", "strip=debuginfo", bench.write("empty.rs", "fn main() {}\n"), "-o", rust])
+    lisp = Path(bench.lisp60(bench.write("one-line.lisp", "(CONS 'A '(B))\n")).command[0])
+    starts = [[run([path]).seconds for path in (lisp, rust)] for _ in range(STARTS_PER_RUN * bench.runs)]
+    times = [median(column) for column in zip(*starts)]
+    sizes = [path.stat().st_size for path in (lisp, rust)]
+    peaks = [peak_bytes([path]) for path in (lisp, rust)]
+    rows = [
+        ["executable", *map(size, sizes), ratio(sizes[0] / sizes[1])],
+        ["peak memory", *map(size, peaks), ratio(peaks[0] / peaks[1])],
+        ["start to exit", *map(milliseconds, times), ratio(times[0] / times[1])],
+    ]
+    return Report(table(["", "one line of LISP", "empty Rust program", "ratio"], rows))
+
+
+def build(bench: Bench) -> Report:
+    """time to build each program, against cc on an empty C program"""
+    empty = bench.write("empty.c", "int main(void) { return 0; }\n")
+    times, baselines = {}, []
+    for program in bench.programs:
+        baselines.append(fastest(["cc", empty, "-o", bench.scratch / "empty-c"], bench.runs).seconds)
+        times[program.name] = fastest(bench.build_command(program.path), bench.runs).seconds
+        progress(f"{program.name}  {milliseconds(times[program.name])}")
+    baseline, order = median(baselines), sorted(times, key=times.__getitem__)
+    builds = [
+        ("`cc`, an empty C program", baseline),
+        (f"lisp60, the quickest program ({order[0]})", times[order[0]]),
+        (f"lisp60, the median of {len(times)} programs", median(times.values())),
+        (f"lisp60, the slowest program ({order[-1]})", times[order[-1]]),
+    ]
+    rows = ([title, milliseconds(seconds), ratio(seconds / baseline)] for title, seconds in builds)
+    return Report(table(["build", "time", "ratio"], rows))
+
+
+def generated(functions: int) -> str:
+    """A program of distinct recursive functions. They call each other as a binary tree, so every one is needed."""
+    lines = []
+    for index in range(functions):
+        left, right = (f"F{child}" if child < functions else "CONS" for child in (2 * index + 1, 2 * index + 2))
+        lines.append(
+            f"(DEFUN F{index} (X N)"
+            f" (COND ((ATOM X) (CONS X (PLUS N {index})))"
+            f" ((EQ (CAR X) 'K{index}) ({left} (CDR X) (ADD1 N)))"
+            f" ((LESSP N {index}) ({right} (CAR X) (TIMES N 2)))"
+            f" (T (CONS (F{index} (CAR X) N) (F{index} (CDR X) (SUB1 N))))))"
+        )
+    return "\n".join([*lines, "(F0 (READ) 0)\n"])
+
+
+def compile_time(bench: Bench) -> Report:
+    """time and CPU use to build 1,000 and 10,000 functions"""
+    rows = []
+    for functions in (100, 1_000) if bench.small else (1_000, 10_000):
+        source = bench.write(f"functions-{functions}.lisp", generated(functions))
+        built = fastest(bench.build_command(source), bench.runs)
+        if (value := run([source.with_suffix("")], "(K0 . A)").output.strip()) != "(A . 2)":
+            raise Failure(f"the program of {functions} functions gives {value}, not (A . 2)")
+        cores = f"{built.cpu_seconds / built.seconds:.2f} of {len(os.sched_getaffinity(0))}"
+        rows.append([f"{functions:,}", milliseconds(built.seconds), milliseconds(built.seconds / functions), cores])
+        progress("  ".join(rows[-1]))
+    return Report(table(["functions", "build", "for each function", "cores busy"], rows))

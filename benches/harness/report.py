@@ -1,0 +1,66 @@
+"""Markdown for the figures, and the marked places in a page that hold them."""
+
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import geometric_mean
+
+from .process import Failure
+from .programs import CORE
+
+
+@dataclass(frozen=True)
+class Report:
+    markdown: str
+    # The text of each file that the Markdown refers to, by name.
+    files: Mapping[str, str] = field(default_factory=dict)
+
+
+def progress(step: str) -> None:
+    print(f"  {step}", file=sys.stderr, flush=True)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """The first column is set to the left, and the others to the right."""
+    lines = [header, *rows]
+    widths = [max(3, *map(len, column)) for column in zip(*lines)]
+    lines.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
+    padded = ([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])] for line in lines)
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in padded)
+
+
+def summary(subject: str, ratios: Mapping[str, float], higher_is_better: bool = False) -> str:
+    """The geometric mean and the worst of the ratios, for the core programs and for all."""
+    core = {name: ratio for name, ratio in ratios.items() if name in CORE}
+    rows = []
+    for title, group in ((f"the {len(core)} core programs", core), (f"all {len(ratios)} programs", ratios)):
+        if group:
+            worst = (min if higher_is_better else max)(group, key=group.__getitem__)
+            rows.append([title, ratio(geometric_mean(group.values())), f"{ratio(group[worst])} ({worst})"])
+    return table([subject, "geometric mean", "worst"], rows)
+
+
+def ratio(value: float) -> str:
+    return f"{value:.2f}" if value < 10 else f"{value:.1f}"
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{seconds * 1e3:,.0f} ms" if seconds >= 0.1 else f"{seconds * 1e3:.{1 if seconds >= 0.01 else 2}f} ms"
+
+
+def size(count: int) -> str:
+    return f"{count / 1e6:.1f} MB" if count >= 1e6 else f"{count / 1e3:.0f} KB"
+
+
+def fill(page: Path, name: str, report: Report) -> None:
+    """Replaces what stands between `<!-- name -->` and `<!-- /name -->`, and writes the files beside the page."""
+    start, end = f"<!-- {name} -->", f"<!-- /{name} -->"
+    place = re.compile(f"{start}.*?{end}", re.DOTALL)
+    text, count = place.subn(lambda _: f"{start}\n\n{report.markdown}\n\n{end}", page.read_text())
+    if count != 1:
+        raise Failure(f"{page} must have one place from {start} to {end}")
+    page.write_text(text)
+    for file, content in report.files.items():
+        page.with_name(file).write_text(content)
