@@ -1,7 +1,7 @@
 //! `lisp60 run`, and the options that it shares with `build`.
 
 use crate::FIB;
-use crate::support::{Folder, Ran, Run, lisp60};
+use crate::support::{Folder, Ran, Run, Way, lisp60};
 
 /// Runs `arguments` interpreted, in memory and built, requires one result, and gives it.
 fn three_ways(folder: &Folder, arguments: &[&str]) -> Ran {
@@ -73,6 +73,20 @@ fn the_environment_is_read_when_the_program_runs() {
     for mut command in [folder.command(folder.path("a.out")), lisp60(["run", "-e", "1"])] {
         assert!(command.env("LISP60_GC_STATS", "1").run().stderr.contains("collections"));
         command.env("LISP60_HEAP", "lots").run().fails(2, &["LISP60_HEAP", "`lots`"]);
+    }
+}
+
+#[test]
+fn a_list_that_grows_unread_still_fills_the_heap() {
+    let programs = [
+        "(DEFUN GROW (L) (GROW (CONS L L))) (GROW NIL)",
+        "(DEFUN GROW (L N) (GROW (CONS N L) (ADD1 N))) (GROW NIL 0)",
+        "(DEFUN GROW (K) (GROW (LAMBDA () (K)))) (GROW NIL)",
+        "(PROG (L) A (SETQ L (LIST 1 L)) (GO A))",
+    ];
+    let folder = Folder::with(&[]);
+    for (program, way) in programs.into_iter().flat_map(|program| Way::ALL.map(|way| (program, way))) {
+        way.run(&folder.write("p.lisp", program), "", &[("LISP60_HEAP", "4M")]).fails(1, &["LISP60_HEAP"]);
     }
 }
 

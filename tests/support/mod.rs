@@ -12,7 +12,7 @@ use std::thread;
 use std::time::Duration;
 
 /// Only a process that hangs comes near this.
-const PATIENCE: Duration = Duration::from_secs(600);
+const PATIENCE: Duration = Duration::from_secs(240);
 
 /// The settings that collect at every allocation and check the heap each time.
 pub const STRESS: [(&str, &str); 2] = [("LISP60_GC_STRESS", "1"), ("LISP60_GC_VERIFY", "1")];

@@ -3,7 +3,7 @@
 //! It leaves the blocks in reverse postorder, which the other passes rely on.
 
 use crate::ir::liveness::Liveness;
-use crate::ir::{BlockId, Exit, Function, Kinds, Operand, Terminator, Test, flow, registers};
+use crate::ir::{BlockId, Exit, Function, Kinds, Op, Operand, Register, Terminator, Test, flow, registers};
 
 pub fn tidy(function: &mut Function) {
     straighten(function);
@@ -101,11 +101,11 @@ fn remove_useless_registers(function: &mut Function) {
         }
     }
     feeds.sort_unstable();
+    pending.extend(hoards(function, &feeds));
     let mut useful = vec![false; function.registers.len()];
     while let Some(register) = pending.pop() {
         if !std::mem::replace(&mut useful[register.index()], true) {
-            let first = feeds.partition_point(|feed| feed.0 < register);
-            pending.extend(feeds[first..].iter().take_while(|feed| feed.0 == register).map(|feed| feed.1));
+            pending.extend(feeders(&feeds, register));
         }
     }
     for block in &mut function.blocks {
@@ -113,4 +113,27 @@ fn remove_useless_registers(function: &mut Function) {
             .body
             .retain(|instruction| !instruction.op.is_pure() || instruction.to.is_some_and(|to| useful[to.index()]));
     }
+}
+
+/// The registers that feed `register`, by the sorted pairs of a register and one that feeds it.
+fn feeders(feeds: &[(Register, Register)], register: Register) -> impl Iterator<Item = Register> {
+    let first = feeds.partition_point(|feed| feed.0 < register);
+    feeds[first..].iter().take_while(move |feed| feed.0 == register).map(|feed| feed.1)
+}
+
+/// The registers given new cells that feed a cycle, as in `(SETQ L (CONS X L))`. Even if nothing reads them they are
+/// kept, so that an endless loop fills the heap and stops, as it does when interpreted.
+fn hoards(function: &Function, feeds: &[(Register, Register)]) -> Vec<Register> {
+    let mut fed = vec![0u32; function.registers.len()];
+    feeds.iter().for_each(|feed| fed[feed.1.index()] += 1);
+    let mut ends: Vec<Register> = feeds.iter().map(|feed| feed.0).filter(|to| fed[to.index()] == 0).collect();
+    ends.dedup();
+    while let Some(end) = ends.pop() {
+        for from in feeders(feeds, end) {
+            fed[from.index()] -= 1;
+            ends.extend((fed[from.index()] == 0).then_some(from));
+        }
+    }
+    let allocations = function.instructions().filter(|instruction| matches!(instruction.op, Op::Cons | Op::Closure(_)));
+    allocations.filter_map(|instruction| instruction.to).filter(|to| fed[to.index()] > 0).collect()
 }
