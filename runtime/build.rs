@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 fn main() -> std::io::Result<()> {
-    println!("cargo::metadata=source={}", env!("CARGO_MANIFEST_DIR"));
+    println!("cargo::metadata=source={}", std::env::current_dir()?.display());
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rustc-env=LISP60_RUNTIME_SOURCE_HASH={:016x}", hash(Path::new("src"), 0xcbf2_9ce4_8422_2325)?);
     Ok(())

@@ -12,6 +12,7 @@ use crate::lower::{self, Input, Written};
 use crate::passes;
 pub use crate::passes::Passes;
 use crate::program::Program;
+use crate::source::{Source, Span};
 
 /// How to compile.
 #[derive(Clone, Debug)]
@@ -70,7 +71,7 @@ pub struct Export {
     pub symbol: Value,
     /// The names of its parameters.
     pub parameters: Vec<String>,
-    /// The text that its body starts with.
+    /// The text that its body starts with, or else the comment above it.
     pub doc: Option<String>,
 }
 
@@ -80,7 +81,7 @@ pub struct Unit {
     pub warnings: Vec<Diagnostic>,
     /// Which variables are dynamic, and why.
     pub dynamic_report: Vec<Diagnostic>,
-    /// The last definition of each function, in the order of the text.
+    /// The last definition of each function, in the order of the text, if this is a library.
     pub exports: Vec<Export>,
     module: Module,
     /// The top level, with its forms replaced by functions.
@@ -98,7 +99,8 @@ impl Unit {
         let mut items = program.items.clone();
         let written: Vec<Written> =
             items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect();
-        let exports = exports(machine, &written);
+        let exports =
+            if options.library { exports(machine, &written, &program.sources, &program.spans) } else { Vec::new() };
         let entry = options
             .entry
             .as_deref()
@@ -254,12 +256,14 @@ fn drop_sources(items: &mut [Item]) {
     }
 }
 
-fn exports(machine: &Machine, written: &[Written]) -> Vec<Export> {
+fn exports(machine: &mut Machine, written: &[Written], sources: &[Source], spans: &[Span]) -> Vec<Export> {
+    let places: Vec<_> = written.iter().map(|one| machine.places.of(one.source)).collect();
+    let comment = |span: Span| sources[span.file as usize].comment_above(span.start);
     let mut seen = std::collections::HashSet::new();
     let name = |symbol: Value| machine.symbols[symbol].name.to_string();
-    let last = written.iter().rev().filter(|one| seen.insert(one.name) && !one.is_fexpr);
+    let last = written.iter().zip(places).rev().filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr);
     let mut exports: Vec<Export> = last
-        .filter_map(|one| {
+        .filter_map(|(one, place)| {
             let parts = lower::function_parts(machine, one.source)?;
             let doc = parts
                 .body
@@ -269,7 +273,7 @@ fn exports(machine: &Machine, written: &[Written]) -> Vec<Export> {
                 name: name(one.name),
                 symbol: one.name,
                 parameters: parts.parameters.iter().copied().map(name).collect(),
-                doc: doc.copied().map(name),
+                doc: doc.copied().map(name).or_else(|| comment(spans[place?.0 as usize])),
             })
         })
         .collect();

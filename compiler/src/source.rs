@@ -114,6 +114,18 @@ impl Source {
         }
     }
 
+    /// The comment lines directly above the line that holds `offset`, without their marks.
+    pub fn comment_above(&self, offset: u32) -> Option<String> {
+        let above = self.text[..offset as usize].rsplit('\n').skip(1).map(str::trim);
+        let mut lines: Vec<&str> = above
+            .take_while(|line| line.starts_with([';', '#']) && !line.starts_with("#!"))
+            .map(|line| line.trim_start_matches([';', '#']).trim_start())
+            .filter(|line| !line.starts_with("dialect:"))
+            .collect();
+        lines.reverse();
+        (!lines.is_empty()).then(|| lines.join("\n"))
+    }
+
     /// The line and column of a byte offset, both counted from 1, the column in characters.
     pub fn line_column(&self, offset: u32) -> (usize, usize) {
         let bytes = self.text.as_bytes();
@@ -202,6 +214,13 @@ mod tests {
         assert_eq!(binary.render(&[], false), "error: `f` is a binary file, not LISP source text\n");
         let folder = Source::open(".").unwrap_err();
         assert_eq!(folder.render(&[], false), "error: `.` is a folder, not a source file\n");
+    }
+
+    #[test]
+    fn a_comment_belongs_to_the_line_below_it() {
+        let source = Source::new("f", "; far\n\n;; one\n  # two\n (A)\n(B)");
+        let above = |form| source.comment_above(source.text.find(form).unwrap() as u32);
+        assert_eq!((above("(A)"), above("(B)")), (Some("one\ntwo".to_owned()), None));
     }
 
     #[test]

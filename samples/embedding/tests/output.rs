@@ -8,8 +8,8 @@ a part of the cube: Symbol("X")
 a part of the cube: Pair(TIMES, (X X))
 the surface is 13.5
 nobody knows DEPTH
-CAR of the atom NIL, in CADDR
-  --> src/algebra.lisp:6:59 in DIFF
+CAR of the atom NIL
+  --> src/algebra.lisp:6:58 in DIFF
 StackOverflow
 still running: (TIMES X X)
 the slope of X^10 at 2 is 5120
