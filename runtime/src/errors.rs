@@ -72,7 +72,7 @@ impl Machine {
     #[cold]
     pub(crate) fn unbound_variable(&self, name: Value) -> Fault {
         let shown = self.show(name);
-        let help = match self.similar_name(name, |symbol| symbol.value != Value::UNBOUND) {
+        let help = match self.similar_name(name, |symbol| symbol.is_variable || symbol.value != Value::UNBOUND) {
             Some(similar) => format!("did you mean {similar}? To use the symbol itself, write (QUOTE {shown})"),
             None => format!("to use the symbol itself, write (QUOTE {shown})"),
         };

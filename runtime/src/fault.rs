@@ -45,8 +45,8 @@ pub struct Details {
     pub help: Option<String>,
     /// Where it happened, innermost first.
     pub trace: Vec<Frame>,
-    /// How many interpreted calls it has left.
-    pub(crate) calls_left: u32,
+    /// Some of the interpreted forms that it has left, each at an index that its address gives.
+    pub(crate) forms_left: Vec<Value>,
     /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
     pub(crate) is_jump: bool,
 }
@@ -65,7 +65,7 @@ impl Fault {
             message,
             help: None,
             trace: Vec::new(),
-            calls_left: 0,
+            forms_left: Vec::new(),
             is_jump: false,
         }))
     }

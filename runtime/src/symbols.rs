@@ -87,6 +87,8 @@ pub struct Symbol {
     pub bound: bool,
     /// Compiled code takes this name for a global variable, and looks for no binding of it.
     pub assumed_global: bool,
+    /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
+    pub is_variable: bool,
     /// Its calls are shown (`TRACE`).
     pub traced: bool,
     /// Its assignments are shown (`TRACESET`).
@@ -231,6 +233,7 @@ impl Symbols {
             hidden: false,
             bound: false,
             assumed_global: false,
+            is_variable: false,
             traced: false,
             traces_sets: false,
             ever_bound: false,

@@ -32,6 +32,6 @@ impl Repl {
         let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
         let program =
             Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))?;
-        Ok(repl::run(program, reading, None))
+        Ok(repl::run(program, reading, Some(crate::compile::in_session)))
     }
 }

@@ -16,10 +16,18 @@ use crate::ir::{
     Test, flow,
 };
 
+/// Where a register is. One that is assigned once needs no variable, which costs Cranelift a word for each block.
+#[derive(Clone, Copy, PartialEq)]
+enum Home {
+    Unset,
+    Value(Value),
+    Variable(Variable),
+}
+
 pub struct Translator<'a, 'b> {
     pub code: &'a mut Assembler<'b>,
     function: &'a Function,
-    variables: Vec<Option<Variable>>,
+    homes: Vec<Home>,
     blocks: Vec<Block>,
     /// Where this function's frame starts on the push-down list.
     pub base: Variable,
@@ -39,9 +47,15 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
         warm.iter().map(|&warm| if warm { code.create_block() } else { code.cold_block() }).collect();
     let (base, reserved) = (code.declare_var(I64), code.declare_var(I64));
     code.def_var(base, parameters[0]);
-    let variables = vec![None; function.registers.len()];
+    let mut homes = vec![Home::Unset; function.registers.len()];
+    let mut is_assigned = vec![false; homes.len()];
+    for to in function.instructions().filter_map(|instruction| instruction.to).chain(function.parameters.clone()) {
+        if std::mem::replace(&mut is_assigned[to.index()], true) && homes[to.index()] == Home::Unset {
+            homes[to.index()] = Home::Variable(code.declare_var(type_of(function.class(to))));
+        }
+    }
     let mut translator =
-        Translator { code, function, variables, blocks, base, frame: 0, reserved, filled: 0, fitted: HashMap::new() };
+        Translator { code, function, homes, blocks, base, frame: 0, reserved, filled: 0, fitted: HashMap::new() };
     function.parameters.iter().zip(&parameters[1..]).for_each(|(&register, &value)| translator.assign(register, value));
     translator.code.ins().jump(translator.blocks[0], &[]);
     let predecessors = flow::predecessors(function);
@@ -62,22 +76,20 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
 }
 
 impl Translator<'_, '_> {
-    fn variable(&mut self, register: Register) -> Variable {
-        *self.variables[register.index()]
-            .get_or_insert_with(|| self.code.declare_var(type_of(self.function.class(register))))
-    }
-
     fn assign(&mut self, register: Register, value: Value) {
-        let variable = self.variable(register);
-        self.code.def_var(variable, value);
+        match self.homes[register.index()] {
+            Home::Variable(variable) => self.code.def_var(variable, value),
+            _ => self.homes[register.index()] = Home::Value(value),
+        }
     }
 
     pub fn value(&mut self, operand: Operand) -> Value {
         match operand {
-            Operand::Register(register) => {
-                let variable = self.variable(register);
-                self.code.use_var(variable)
-            }
+            Operand::Register(register) => match self.homes[register.index()] {
+                Home::Variable(variable) => self.code.use_var(variable),
+                Home::Value(value) => value,
+                Home::Unset => unreachable!("a register is set before it is used"),
+            },
             Operand::Constant(value) if value.is_stored() => {
                 let table = self.code.field(offset::CONSTANTS);
                 self.code.load(table, self.code.plan.constant(value) as i32 * WORD)

@@ -233,6 +233,8 @@ pub struct Function {
     pub parameters: Vec<Register>,
     pub registers: Vec<(Class, Guess)>,
     pub blocks: Vec<Block>,
+    /// It is too large to optimise, and keeps every value in its frame.
+    pub is_plain: bool,
 }
 
 impl Function {

@@ -70,6 +70,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         findings
             .labels_as_data
             .extend(parsed.labels.iter().filter(|label| scopes.seen.contains_key(&label.0)).map(|label| label.1));
+        findings.evaluates |= scopes.evaluates_data && parsed.tree.quoted.defines;
         if *findings == names.findings {
             break (parsed, scopes);
         }

@@ -28,11 +28,15 @@ pub struct Findings {
     /// Names that the running program defines.
     pub defined_later: HashSet<Value>,
     pub fexprs: HashSet<Value>,
+    /// The program may define a `FEXPR` whose name it computes.
+    pub unnamed_fexprs: bool,
     pub arrays: HashSet<Value>,
     /// Names whose assignments are traced, which only the interpreter can do.
     pub interpreted: HashSet<Value>,
     /// `LABEL` expressions whose names must be real bindings.
     pub labels_as_data: HashSet<Value>,
+    /// The program has quoted definitions, and can evaluate data.
+    pub evaluates: bool,
     /// Any name can change.
     pub open: bool,
 }

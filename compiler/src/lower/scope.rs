@@ -41,6 +41,8 @@ pub struct Scopes {
     pub hidden: HashSet<Value>,
     /// Whether the program can enter the interpreter.
     pub interprets: bool,
+    /// Whether it can evaluate its quoted data.
+    pub evaluates_data: bool,
 }
 
 pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
@@ -115,6 +117,7 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
         searched,
         hidden,
         interprets,
+        evaluates_data: evaluates || has(Event::Apart),
     }
 }
 

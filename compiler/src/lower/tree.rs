@@ -147,6 +147,8 @@ pub struct Quoted {
     pub in_data: HashMap<Value, At>,
     /// Whether any data may be evaluated.
     pub evaluated: bool,
+    /// Whether any data looks like a definition or an assignment.
+    pub defines: bool,
     /// Whether a `LAMBDA` expression is put together.
     pub built: bool,
 }

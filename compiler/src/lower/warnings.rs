@@ -55,11 +55,10 @@ impl Reporter<'_> {
                 .iter()
                 .any(|name| tree.primitives.contains(name))
         {
+            let doubts: HashSet<&(Doubt, At)> = doubts.iter().collect();
+            let quoted = tree.quoted.in_data.iter();
             given.extend(
-                tree.quoted
-                    .in_data
-                    .keys()
-                    .filter(|&name| !doubts.contains(&(Doubt::Undefined(*name), tree.quoted.in_data[name]))),
+                quoted.filter(|&(&name, &at)| !doubts.contains(&(Doubt::Undefined(name), at))).map(|one| one.0),
             );
         }
         let is_explained = |doubt: Doubt| match doubt {
@@ -103,7 +102,7 @@ impl Reporter<'_> {
                 (Diagnostic::warning(format!("undefined function {}", show(name))).code("A9"), Some(help))
             }
             Doubt::Unbound(name) => {
-                let around = self.tree.variables.iter().filter(|variable| {
+                let around = self.tree.variables.iter().take_while(|_| suggests).filter(|variable| {
                     self.span(variable.at).is_some_and(|bound| {
                         bound.file == span.file && bound.start <= span.start && span.end <= bound.end
                     })

@@ -21,7 +21,8 @@ pub fn base_cases(module: &mut Module) {
     let mut heads = vec![None; module.functions.len()];
     for itself in module.reachable() {
         let function = &module[itself];
-        if function.callees().any(|callee| callee == itself)
+        if !function.is_plain
+            && function.callees().any(|callee| callee == itself)
             && let Some(tree) = Tree::of(function)
         {
             let (mut head, rest) = (function.clone(), tree.assumed(function));

@@ -6,6 +6,7 @@ mod cons_loops;
 mod functionals;
 mod guess;
 mod inline;
+mod plain;
 mod reserve;
 mod save;
 mod specialise;
@@ -75,7 +76,10 @@ impl Passes {
 
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), String> {
-    each(module, |_, function| tidy::tidy(function));
+    each(module, |_, function| {
+        plain::choose(function);
+        tidy::tidy(function);
+    });
     check(module, "lowering")?;
     restructure(module, passes);
     check(module, "restructuring")?;
@@ -89,6 +93,9 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Strin
         if passes.has(Pass::Switch) {
             switch::switch(function);
         }
+        if function.is_plain {
+            return;
+        }
         checks::check_stack(function, &is_leaf);
         if polls {
             checks::poll(function);
@@ -96,6 +103,13 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Strin
         reserve::reserve(function, passes.has(Pass::MergeAllocations));
         save::save(function, passes.has(Pass::KeepSaves));
     });
+    for function in module.functions.iter_mut().filter(|function| function.is_plain) {
+        reserve::reserve(function, true);
+        plain::keep_in_frame(function)?;
+        if polls {
+            checks::poll(function);
+        }
+    }
     check(module, "saving")?;
     module
         .reachable()
@@ -111,6 +125,9 @@ fn restructure(module: &mut Module, passes: Passes) {
     }
     let uses = inline::Uses::new(module);
     for itself in module.reachable() {
+        if module[itself].is_plain {
+            continue;
+        }
         if passes.has(Pass::Inline) {
             inline::inline(module, itself, &uses);
         }
@@ -140,7 +157,7 @@ fn open_code(module: &mut Module, passes: Passes) {
     for itself in module.reachable() {
         let mut fast = itself;
         let signature = twins::signature(&module[itself], uses.is_recursive(itself));
-        if let Some(parameters) = signature.filter(|_| passes.has(Pass::Twins)) {
+        if let Some(parameters) = signature.filter(|_| passes.has(Pass::Twins) && !module[itself].is_plain) {
             let kind = if parameters.contains(&Some(Kinds::FLOAT)) { "float" } else { "small" };
             fast = module.add(Function { name: format!("{}.{kind}", module[itself].name), ..module[itself].clone() });
             twins[itself.index()] = Some(Twin { function: fast, parameters });
@@ -153,6 +170,9 @@ fn open_code(module: &mut Module, passes: Passes) {
     let mut chosen = module.reachable();
     chosen.extend(twins.iter().flatten().map(|twin| twin.function));
     each_of(module, chosen, |itself, function| {
+        if function.is_plain {
+            return plain::call_primitives(function);
+        }
         let original = itself.index().checked_sub(twins.len()).map_or(itself, |twin| originals[twin]);
         let (role, effort) = match &twins[original.index()] {
             None => (Role::Alone, effort),
@@ -189,7 +209,9 @@ pub fn verifying() -> bool {
 }
 
 fn check(module: &Module, stage: &str) -> Result<(), String> {
-    let mut functions = module.reachable().into_iter().filter(|_| verifying());
+    // The verifier follows every live value, which only a plain function's last form has few enough of.
+    let is_checked = |&function: &FunctionRef| verifying() && (!module[function].is_plain || stage == "saving");
+    let mut functions = module.reachable().into_iter().filter(is_checked);
     functions
         .try_for_each(|function| verify::verify(module, &module[function]))
         .map_err(|fault| format!("after {stage}: {fault}"))

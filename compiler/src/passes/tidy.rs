@@ -7,7 +7,7 @@ use crate::ir::{BlockId, Exit, Function, Kinds, Op, Operand, Register, Terminato
 
 pub fn tidy(function: &mut Function) {
     straighten(function);
-    if remove_unused(function) {
+    if !function.is_plain && remove_unused(function) {
         straighten(function);
     }
 }

@@ -1,7 +1,7 @@
 //! Turns nodes into cells of the machine, and tells it where each list that could be a form was written.
 
 use lisp60_runtime::internal::read::Atom;
-use lisp60_runtime::internal::{Dialect, Machine, Outcome, Place, PlaceId, Value};
+use lisp60_runtime::internal::{Builtin, Dialect, Machine, Outcome, Place, PlaceId, Special, Value};
 
 use crate::source::{Source, Span};
 use crate::syntax::{Item, Kind, Node};
@@ -45,6 +45,7 @@ impl Cells<'_> {
     pub fn keep(&mut self, form: Value, place: PlaceId) -> Value {
         self.machine.constants.add(form);
         self.machine.places.attach(form, place);
+        self.note_variables(form);
         form
     }
 
@@ -97,6 +98,7 @@ impl Cells<'_> {
                     if list.is_pair() {
                         let place = self.place(node.span, owner);
                         self.machine.places.attach(list, place);
+                        self.note_variables(list);
                     }
                     list
                 }
@@ -105,6 +107,15 @@ impl Cells<'_> {
             self.machine.set_car(holder, built);
         }
         Ok(parts(holder).0)
+    }
+
+    /// Marks the names that `form` binds.
+    fn note_variables(&mut self, form: Value) {
+        let Some((head, rest)) = form.as_pair() else { return };
+        if let Builtin::Special(Special::Lambda | Special::Prog | Special::Let) = self.machine.builtin(head) {
+            let names = rest.car().unwrap_or(Value::NIL).elements().map(|entry| entry.car().unwrap_or(entry));
+            names.filter(|name| name.is_symbol()).for_each(|name| self.machine.symbols[name].is_variable = true);
+        }
     }
 
     fn atom(&mut self, node: &Node) -> Outcome {

@@ -114,8 +114,8 @@ impl Reader {
         }
         for index in 0..symbols.all().len() {
             let (flags, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
-            [symbol.hidden, symbol.bound, symbol.assumed_global] =
-                [flag::HIDDEN, flag::BOUND, flag::GLOBAL].map(|flag| flags & flag != 0);
+            [symbol.hidden, symbol.bound, symbol.assumed_global, symbol.is_variable] =
+                [flag::HIDDEN, flag::BOUND, flag::GLOBAL, flag::VARIABLE].map(|flag| flags & flag != 0);
         }
     }
 

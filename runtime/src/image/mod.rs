@@ -58,4 +58,5 @@ mod flag {
     pub const HIDDEN: u64 = 1;
     pub const BOUND: u64 = 2;
     pub const GLOBAL: u64 = 4;
+    pub const VARIABLE: u64 = 8;
 }

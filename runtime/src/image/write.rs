@@ -102,8 +102,12 @@ impl Writer {
             writer.text(&*entry.name);
         });
         for symbol in all {
-            let flags =
-                [(symbol.hidden, flag::HIDDEN), (symbol.bound, flag::BOUND), (symbol.assumed_global, flag::GLOBAL)];
+            let flags = [
+                (symbol.hidden, flag::HIDDEN),
+                (symbol.bound, flag::BOUND),
+                (symbol.assumed_global, flag::GLOBAL),
+                (symbol.is_variable, flag::VARIABLE),
+            ];
             self.number(flags.into_iter().map(|(set, flag)| u64::from(set) * flag).sum());
         }
     }

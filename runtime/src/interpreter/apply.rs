@@ -306,6 +306,9 @@ impl Machine {
         if function.car() == Some(Value::LAMBDA) {
             return self.apply_lambda(function, name, arguments, inner);
         }
+        if let Some(wanted) = self.parameter_count(name, function).filter(|&wanted| wanted != arguments.count) {
+            return Err(self.wrong_count(Some(name), wanted, arguments.count));
+        }
         self.push_down_list.save(function);
         self.apply(function, arguments, &inner)
     }
@@ -344,11 +347,15 @@ impl Machine {
 
     /// How many parameters `function`, the definition of `name`, has, if that is plain to see.
     pub(super) fn parameter_count(&self, name: Value, function: Value) -> Option<usize> {
-        match self.symbols[name].compiled {
-            Some(compiled) => Some(self.code(compiled).arity as usize),
-            None if function.car()? == Value::LAMBDA => Some(spine(function.cdr()?.car()?)?.0),
-            None => None,
+        if let Some(compiled) = self.symbols[name].compiled {
+            return Some(self.code(compiled).arity as usize);
         }
+        let lambda = match exactly(function) {
+            Some([Value::LABEL, _, inner]) => inner,
+            _ => function,
+        };
+        let (count, end) = spine(lambda.cdr()?.car()?)?;
+        (lambda.car() == Some(Value::LAMBDA) && end == Value::NIL).then_some(count)
     }
 
     /// A program's call of the library is never a tail call, so that an error can say which function it was in.

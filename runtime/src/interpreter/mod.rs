@@ -28,8 +28,8 @@ use crate::machine::Machine;
 use crate::symbols::Symbol;
 use crate::value::Value;
 
-/// A backtrace is not followed out of more calls than this.
-const TRACED_CALLS: u32 = 300;
+/// How many forms a fault remembers having left.
+const FORMS_LEFT: usize = 251;
 /// A walk along a form makes sure that it can end after each this many elements.
 const LONG_FORM: usize = 1 << 12;
 
@@ -223,10 +223,7 @@ impl Machine {
 
     fn make_call(&mut self, value: Value) -> Outcome {
         let call = self.interpreter.call;
-        self.complete(value).map_err(|mut fault| {
-            fault.calls_left += 1;
-            self.leaving(fault, call)
-        })
+        self.complete(value).map_err(|fault| self.leaving(fault, call))
     }
 
     /// Like [`Machine::settle`], for a call that no form made.
@@ -289,12 +286,16 @@ impl Machine {
     /// Adds the place of `form` to the backtrace.
     #[inline]
     fn leaving(&mut self, fault: Fault, form: Value) -> Fault {
-        if fault.is_jump || fault.calls_left > TRACED_CALLS { fault } else { self.add_place(fault, form) }
+        if fault.is_jump { fault } else { self.add_place(fault, form) }
     }
 
     #[cold]
     fn add_place(&mut self, mut fault: Fault, form: Value) -> Fault {
-        if let Some(place) = self.places.of(form) {
+        // A deep recursion leaves the same few forms again and again, which can add nothing new.
+        fault.forms_left.resize(FORMS_LEFT, Value::NIL);
+        if std::mem::replace(&mut fault.forms_left[form.bits() as usize % FORMS_LEFT], form) != form
+            && let Some(place) = self.places.of(form)
+        {
             self.add_frame(&mut fault, Frame::Source(place));
         }
         fault

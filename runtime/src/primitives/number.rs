@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 
 use dashu_int::{IBig, Sign};
 
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Cause, Fault, Outcome};
 use crate::machine::Machine;
+use crate::storage::size_text;
 use crate::value::Value;
 
 /// A number. A float is always finite.
@@ -115,9 +116,10 @@ impl Machine {
         if bits / 8 <= self.heap.cap() / 16 {
             return Ok(());
         }
-        let mut fault = self.heap_full();
-        fault.message = format!("the result of {function} is too large for the heap");
-        Err(fault)
+        let help = format!("a number may take a sixteenth of LISP60_HEAP, which is now {}", size_text(self.heap.cap()));
+        Err(Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap"))
+            .code("GC2")
+            .help(help))
     }
 }
 

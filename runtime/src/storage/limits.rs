@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 /// The settings of one machine's storage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Limits {
-    /// The most bytes of cells and digits. The default is a quarter of the memory.
+    /// The most bytes of cells and digits. The default is 2 GiB, or a quarter of the memory if less.
     pub heap: Option<usize>,
     /// The most bytes of stack and push-down list together. The default is 2 GiB, or half of the memory if less.
     pub stack: Option<usize>,
@@ -17,7 +17,7 @@ pub struct Limits {
 
 impl Limits {
     pub(super) fn heap_bytes(&self) -> usize {
-        self.heap.unwrap_or_else(|| (memory() / 4).min(address_space() / 4))
+        self.heap.unwrap_or_else(|| (2 << 30).min(memory() / 4).min(address_space() / 4))
     }
 
     pub(super) fn stack_bytes(&self) -> usize {

@@ -30,10 +30,9 @@ impl Emitter<'_, '_> {
             let pair =
                 (is_dynamic || self.is_in_pair(id)).then(|| self.compute(Op::Cons, &[variable.name.into(), value]));
             // Of two with the same name, only the first is bound.
-            let is_hidden = variables
-                .iter()
-                .take_while(|&&earlier| earlier != id)
-                .any(|&earlier| is_dynamic && tree.variables[earlier].name == variable.name);
+            let is_hidden = is_dynamic
+                && (variables.iter().take_while(|&&earlier| earlier != id))
+                    .any(|&earlier| tree.variables[earlier].name == variable.name);
             if let Some(pair) = pair.filter(|_| is_dynamic && !is_hidden) {
                 self.bindings.alist = self.compute(Op::Cons, &[pair, self.bindings.alist]);
             }

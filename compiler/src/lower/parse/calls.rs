@@ -43,6 +43,11 @@ impl Parser<'_> {
         if !self.text.is_library && self.names.findings.fexprs.contains(&head) {
             return Some(self.interpret(form));
         }
+        if self.names.findings.unnamed_fexprs && self.is_unknown(head) {
+            self.doubt(Doubt::Undefined(head));
+            self.event(Event::Free(head));
+            return Some(self.interpret(form));
+        }
         Some(match self.look_up(head) {
             Some(Binding::Label(lambda)) => {
                 let wanted = self.tree().lambdas[lambda].parameters.len();
@@ -57,11 +62,22 @@ impl Parser<'_> {
                 self.event(Event::Unknown);
                 let known = !self.text.is_library
                     && (self.names.is_written(head) || self.machine.builtin(head) != Builtin::None);
+                // The variable may well hold a function, so nothing that is wrong with the name's meaning is in doubt.
+                let doubts = self.parsed.doubts.len();
                 let meaning = known.then(|| self.meaning(head, operands.len(), None));
+                self.parsed.doubts.truncate(doubts);
                 Kind::Call(Callee::Local(variable, meaning), self.expressions(operands))
             }
             None => self.call_name(head, &arguments, Some(form)),
         })
+    }
+
+    /// Whether nothing that the compiler can see gives `name` a meaning here.
+    fn is_unknown(&self, name: Value) -> bool {
+        !self.text.is_library
+            && !self.names.is_defined(name)
+            && self.machine.builtin(name) == Builtin::None
+            && self.text.scope.iter().all(|entry| entry.0 != name)
     }
 
     /// A doublet that is not a special form.

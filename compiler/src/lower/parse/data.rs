@@ -50,15 +50,36 @@ impl Parser<'_> {
                     );
                     code = Some(parameters.len() - 1);
                 }
-                if let Builtin::Primitive(index) = self.machine.builtin(head)
-                    && let Some(list) = rest.car().and_then(|operand| Argument::Form(operand).constant())
-                {
-                    self.note_declaration(PRIMITIVES[index].name, list);
-                }
+                self.note_quoted_form(head, rest);
                 let mut elements = value.elements();
                 pending.extend(elements.by_ref().map(|element| (element, code)));
                 pending.push((elements.rest, code));
             }
+        }
+    }
+
+    /// Notes what a quoted list would declare or define, if it were evaluated. An interpreter's test programs are
+    /// full of definitions, so those count only in a program that can evaluate data.
+    fn note_quoted_form(&mut self, head: Value, operands: Value) {
+        match self.machine.builtin(head) {
+            Builtin::Primitive(index) if !PRIMITIVES[index].pure && operands.is_pair() => {
+                let arguments: Vec<Argument> = operands.elements().take(3).map(Argument::Form).collect();
+                match arguments[0].constant() {
+                    Some(_) if self.names.findings.evaluates => self.note_primitive(&PRIMITIVES[index], &arguments),
+                    Some(list) => {
+                        let declares = self.note_declaration(PRIMITIVES[index].name, list);
+                        self.tree().quoted.defines |= !declares;
+                    }
+                    None => {}
+                }
+            }
+            Builtin::Special(special @ (Special::Define | Special::Defun | Special::Df)) => {
+                self.tree().quoted.defines = true;
+                if self.names.findings.evaluates {
+                    self.note_definition(special, operands.car().as_slice());
+                }
+            }
+            _ => {}
         }
     }
 
@@ -116,6 +137,10 @@ impl Parser<'_> {
             ("PUTPROP", Some(name)) => (vec![name], constant(2)),
             ("REMPROP", Some(name)) => (vec![name], defines(1).map(|_| Value::EXPR)),
             ("DEFLIST", Some(list)) => (list.elements().filter_map(Value::car).collect(), constant(1)),
+            ("PUTPROP" | "DEFLIST", None) => {
+                let indicator = arguments.last().and_then(|argument| argument.constant());
+                return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR);
+            }
             _ => return,
         };
         match indicator {

@@ -1,0 +1,170 @@
+//! Compiles a function that is too large for the other passes, in time that is in step with its size.
+//!
+//! They, and Cranelift's register allocator, cost the function's size times the count of values that are live at
+//! once, and a generated program can have thousands of each. A *plain* function keeps every value in a slot of its
+//! frame on the push-down list, and leaves its arithmetic to the primitives.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use lisp60_runtime::internal::{Routine, SLACK, Value};
+
+use crate::ir::{
+    Block, Callee, Exit, Function, Generic, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, flow,
+    registers,
+};
+
+/// A function of more steps than this is plain.
+const MOST_STEPS: usize = 5_000;
+/// So is one with more than this many values at once, if those times its steps come to more than `MOST_WORK`.
+const NARROW: usize = 64;
+const MOST_WORK: usize = 60_000;
+/// A frame, and the operands of a call, must fit in the room beyond the stack's cap.
+const MOST_SLOTS: u32 = (SLACK / 2 / size_of::<Value>()) as u32;
+
+/// Decides whether `function` is plain.
+pub fn choose(function: &mut Function) {
+    let steps = function.size() + function.parameters.len();
+    function.is_plain = steps > MOST_STEPS
+        || steps * steps > MOST_WORK && {
+            flow::renumber(function);
+            let width = Slots::of(function).count as usize;
+            width > NARROW && width * steps > MOST_WORK
+        };
+}
+
+/// Replaces the operations that `specialise` would open by calls.
+pub fn call_primitives(function: &mut Function) {
+    let call = |to: Option<Register>, generic: Generic, operands: &[Operand], site: Site| {
+        let op = Op::Call(Callee::Runtime(Routine::Primitive(generic.primitive)));
+        Instruction::new(to, op, &operands[..generic.arity.into()], site)
+    };
+    for block in function.block_ids() {
+        if let Terminator { exit: Exit::Branch(Test::Compare(_, generic), targets), operands, site } =
+            function[block].end.clone()
+        {
+            let truth = function.register();
+            function[block].body.push(call(Some(truth), generic, &operands, site));
+            function[block].end =
+                Terminator::new(Exit::Branch(Test::Eq, targets), &[truth.into(), Value::T.into()], Site::default());
+        }
+        for index in (0..function[block].body.len()).rev() {
+            let instruction = &function[block].body[index];
+            match (&instruction.op, instruction.to) {
+                (&Op::Arithmetic(_, generic), to) => {
+                    function[block].body[index] = call(to, generic, &instruction.operands, instruction.site);
+                }
+                (&Op::Enclose(routine), Some(to)) => {
+                    let after = function.split(block, index + 1);
+                    let enclose = function[block].body.remove(index);
+                    let value = enclose.operands[0];
+                    let arms = [
+                        Instruction::copy(to, value),
+                        Instruction { op: Op::Call(Callee::Runtime(routine)), ..enclose },
+                    ]
+                    .map(|arm| function.add(Block { body: vec![arm], end: Terminator::jump(after), cold: false }));
+                    function[block].end =
+                        Terminator::new(Exit::Branch(Test::Is(Kinds::CLOSURE), arms), &[value], Site::default());
+                }
+                _ => {}
+            }
+        }
+    }
+    flow::renumber(function);
+}
+
+/// Checks the stack on entry, saves each value where it is made, and unsaves it wherever it is used.
+pub fn keep_in_frame(function: &mut Function) -> Result<(), String> {
+    let slots = Slots::of(function);
+    if slots.count > MOST_SLOTS {
+        return Err(format!("{} has more than {MOST_SLOTS} values at once", function.name));
+    }
+    let step = |op: Op, operands: &[Operand]| Instruction::new(None, op, operands, Site::default());
+    let save = |register: Register, value: Register| step(Op::Save(slots.of[register.index()]), &[value.into()]);
+    let unsave = |function: &mut Function, operands: &mut [Operand], body: &mut Vec<Instruction>| {
+        for operand in operands {
+            let Some(register) = operand.register() else { continue };
+            let to = function.register();
+            body.push(Instruction::new(to, Op::Unsave(slots.of[register.index()]), &[], Site::default()));
+            *operand = to.into();
+        }
+    };
+    let site = function.instructions().map(|instruction| instruction.site).find(|&site| site != Site::default());
+    let mut body = vec![Instruction::new(None, Op::CheckStack, &[], site.unwrap_or_default())];
+    // The parameters have the first slots.
+    body.extend(function.parameters.iter().map(|&parameter| save(parameter, parameter)));
+    body.extend((function.parameters.len() as u32..slots.count).map(|slot| step(Op::Save(slot), &[Operand::NIL])));
+    body.push(step(Op::Frame(slots.count), &[]));
+    for block in function.block_ids() {
+        let Block { body: old, mut end, cold } = std::mem::take(&mut function[block]);
+        for mut instruction in old {
+            unsave(function, &mut instruction.operands, &mut body);
+            let result = instruction.to.as_mut().map(|to| {
+                let value = function.register();
+                save(std::mem::replace(to, value), value)
+            });
+            body.push(instruction);
+            body.extend(result);
+        }
+        unsave(function, &mut end.operands, &mut body);
+        function[block] = Block { body: std::mem::take(&mut body), end, cold };
+    }
+    Ok(())
+}
+
+/// A slot for each register. Two share one if, in the order of the blocks, one is done with before the other starts.
+struct Slots {
+    of: Vec<u32>,
+    count: u32,
+}
+
+impl Slots {
+    fn of(function: &Function) -> Slots {
+        // The registers in the order of their first mentions, with those; and the last mention of each.
+        let mut firsts: Vec<(Register, usize)> = Vec::new();
+        let mut lasts = vec![None; function.registers.len()];
+        let mut mention = |register: Register, at: usize| {
+            if lasts[register.index()].replace(at).is_none() {
+                firsts.push((register, at));
+            }
+        };
+        function.parameters.iter().for_each(|&parameter| mention(parameter, 0));
+        // Where each block starts; and for each jump back, where it leads and where it is.
+        let (mut starts, mut loops, mut at) = (Vec::new(), Vec::new(), 0);
+        for block in &function.blocks {
+            starts.push(at + 1);
+            let body = block.body.iter().map(|instruction| (&instruction.operands, instruction.to));
+            for (operands, to) in body.chain([(&block.end.operands, None)]) {
+                at += 1;
+                registers(operands).chain(to).for_each(|register| mention(register, at));
+            }
+            loops.extend(block.end.targets().iter().filter_map(|target| Some((*starts.get(target.index())?, at))));
+        }
+        loops.sort_unstable();
+        let mut slots = Slots { of: vec![0; function.registers.len()], count: 0 };
+        let mut busy = BinaryHeap::new();
+        for (register, first) in firsts {
+            // A value that is alive at the head of a loop is so to its end.
+            let mut last = lasts[register.index()].unwrap_or(first);
+            for &(head, end) in &loops[loops.partition_point(|&(head, _)| head <= first)..] {
+                if head > last {
+                    break;
+                }
+                last = last.max(end);
+            }
+            let slot = match busy.peek() {
+                Some(&Reverse((until, slot))) if until < first => {
+                    busy.pop();
+                    slot
+                }
+                _ => {
+                    slots.count += 1;
+                    slots.count - 1
+                }
+            };
+            busy.push(Reverse((last, slot)));
+            slots.of[register.index()] = slot;
+        }
+        slots
+    }
+}
