@@ -1,10 +1,9 @@
 //! The pipeline from a loaded program to code: lowering, the passes, the code generator.
 
-use cranelift_codegen::isa::OwnedTargetIsa;
 use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
 use target_lexicon::Triple;
 
-use crate::codegen::target::Target;
+use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Module};
@@ -145,7 +144,7 @@ impl Unit {
     /// The text or the object of the program.
     pub fn emit(mut self, program: &mut Program, emit: Emit) -> Result<Vec<u8>, String> {
         let options = &self.options;
-        let isa = isa(Target::Object { triple: options.target.as_ref(), native: options.native }, options.passes)?;
+        let isa = isa(Target::Object { triple: options.target.as_ref(), native: options.native })?;
         optimise(&mut self.module, options.passes, options.library)?;
         let listing = match emit {
             Emit::Ir => return Ok(ir::print::module(&self.module, &program.machine).into_bytes()),
@@ -208,10 +207,6 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
     Ok(())
 }
 
-fn isa(target: Target<'_>, passes: Passes) -> Result<OwnedTargetIsa, String> {
-    codegen::target::isa(target, passes != Passes::NONE)
-}
-
 fn optimise(module: &mut Module, passes: Passes, polls: bool) -> Result<(), String> {
     passes::run(module, passes, polls).map_err(internal)
 }
@@ -221,7 +216,7 @@ fn internal(error: impl std::fmt::Display) -> String {
 }
 
 fn install(machine: &mut Machine, mut module: Module, passes: Passes, polls: bool) -> Result<(), String> {
-    let isa = isa(Target::Memory, passes)?;
+    let isa = isa(Target::Memory)?;
     optimise(&mut module, passes, polls)?;
     let numbering = Numbering { constants: machine.constants.all().len(), sites: machine.linked().1 };
     let plan = Plan::new(&module, numbering, isa.default_call_conv());

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self as clif, Block, BlockArg, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder, MemFlagsData, Signature,
@@ -10,7 +9,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use lisp60_runtime::internal::{Request, Routine};
+use lisp60_runtime::internal::{Request, Routine, offset};
 
 use super::plan::{Piece, Plan};
 use super::stubs::Stub;
@@ -89,13 +88,6 @@ impl<'a> Assembler<'a> {
         if amount == 0 { value } else { self.ins().iadd_imm_s(value, amount) }
     }
 
-    /// Whether the bits of `value` under `mask` are `bits`.
-    pub fn has_bits(&mut self, value: Value, mask: u64, bits: u64) -> Value {
-        let moved = self.add(value, -(bits as i64));
-        let masked = self.ins().band_imm_s(moved, mask as i64);
-        self.ins().icmp_imm_s(IntCC::Equal, masked, 0)
-    }
-
     pub fn reference(&mut self, piece: Piece) -> FuncRef {
         *self.imported.entry(piece).or_insert_with(|| {
             let function = &mut self.builder.func;
@@ -151,10 +143,23 @@ impl<'a> Assembler<'a> {
         [self.add(top, operands.len() as i64 * i64::from(WORD)), self.word(request.bits())]
     }
 
-    /// Ends the block with the error of `routine`. Bit `n` of `floats` says that operand `n` is the bits of a float.
-    pub fn fail(&mut self, routine: Routine, operands: &[Value], floats: u32, site: Site) {
-        let request = self.word(Request { routine, count: operands.len() as u32 | floats << 4, site: 0 }.bits());
-        self.call(Piece::Stub(Stub::Fail(operands.len() as u32)), &[&[request], operands].concat(), site);
+    /// Calls a stub on a rare path. Its arguments go through the machine, so that they claim no register that the
+    /// usual path would then have to avoid.
+    pub fn call_aside(&mut self, stub: Stub, arguments: &[Value], site: Site) {
+        let machine = self.machine();
+        arguments
+            .iter()
+            .zip(0..)
+            .for_each(|(&argument, index)| self.store(machine, offset::HANDOVER + index * WORD, argument));
+        self.call(Piece::Stub(stub), &[], site);
+    }
+
+    /// Ends the block with the error of `routine`.
+    pub fn fail(&mut self, routine: Routine, operands: &[Value], site: Site) {
+        let is_float = |index: &usize| self.func.dfg.value_type(operands[*index]).is_float();
+        let floats: u32 = (0..operands.len()).filter(is_float).map(|index| 16 << index).sum();
+        let request = self.word(Request { routine, count: operands.len() as u32 | floats, site: 0 }.bits());
+        self.call_aside(Stub::Fail, &[&[request], operands].concat(), site);
         self.trap();
     }
 
@@ -166,7 +171,7 @@ impl<'a> Assembler<'a> {
         let (failing, onward) = (self.cold_block(), self.create_block());
         self.ins().brif(condition, failing, &[], onward, &[]);
         self.enter(failing);
-        self.fail(routine, &[], 0, site);
+        self.fail(routine, &[], site);
         self.enter(onward);
     }
 

@@ -4,16 +4,16 @@ use std::collections::HashMap;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Signature, Value};
 use cranelift_frontend::Variable;
-use lisp60_runtime::internal::{self as runtime, Routine, offset, tag};
+use lisp60_runtime::internal::{Routine, offset, tag};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
+use super::branches;
 use super::plan::{Piece, lisp_signature, type_of};
 use super::stubs::Stub;
 use crate::ir::{
-    Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Kinds, Op, Operand, Register, Site, Terminator,
-    Test, flow,
+    Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, flow,
 };
 
 /// Where a register is. One that is assigned once needs no variable, which costs Cranelift a word for each block.
@@ -29,15 +29,22 @@ pub struct Translator<'a, 'b> {
     function: &'a Function,
     homes: Vec<Home>,
     blocks: Vec<Block>,
-    /// Where this function's frame starts on the push-down list.
-    pub base: Variable,
+    pub ranks: Vec<u32>,
+    /// An address on the push-down list, and how far that is above the start of this function's frame. After a call
+    /// it is the top that the callee returned, which the next call often takes as it is.
+    list: Variable,
+    raised: i64,
+    /// How far it is raised at the start of each block.
+    raised_at: Vec<i64>,
+    /// Blocks that are yet to be filled: each adjusts it, and goes on to a target.
+    edges: Vec<(Block, BlockId)>,
     /// The bytes of that frame at the next call.
     pub frame: i64,
     /// The cells that were reserved last, and how many bytes of them are filled.
     pub reserved: Variable,
     pub filled: i32,
     /// The results that came with a test for overflow, by the block that starts by wanting them.
-    fitted: HashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
+    pub fitted: HashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
 }
 
 pub fn translate(code: &mut Assembler<'_>, function: &Function) {
@@ -45,8 +52,8 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
     let warm = flow::warm(function);
     let blocks: Vec<Block> =
         warm.iter().map(|&warm| if warm { code.create_block() } else { code.cold_block() }).collect();
-    let (base, reserved) = (code.declare_var(I64), code.declare_var(I64));
-    code.def_var(base, parameters[0]);
+    let (list, reserved) = (code.declare_var(I64), code.declare_var(I64));
+    code.def_var(list, parameters[0]);
     let mut homes = vec![Home::Unset; function.registers.len()];
     let mut is_assigned = vec![false; homes.len()];
     for to in function.instructions().filter_map(|instruction| instruction.to).chain(function.parameters.clone()) {
@@ -54,12 +61,26 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
             homes[to.index()] = Home::Variable(code.declare_var(type_of(function.class(to))));
         }
     }
-    let mut translator =
-        Translator { code, function, homes, blocks, base, frame: 0, reserved, filled: 0, fitted: HashMap::new() };
+    let predecessors = flow::predecessors(function);
+    let mut translator = Translator {
+        code,
+        function,
+        homes,
+        blocks,
+        ranks: branches::ranks(function, &predecessors, &warm),
+        list,
+        raised: 0,
+        raised_at: raised_at(function, &predecessors, &warm),
+        edges: Vec::new(),
+        frame: 0,
+        reserved,
+        filled: 0,
+        fitted: HashMap::new(),
+    };
     function.parameters.iter().zip(&parameters[1..]).for_each(|(&register, &value)| translator.assign(register, value));
     translator.code.ins().jump(translator.blocks[0], &[]);
-    let predecessors = flow::predecessors(function);
     for block in function.block_ids() {
+        translator.raised = translator.raised_at[block.index()];
         translator.code.switch_to_block(translator.blocks[block.index()]);
         if predecessors[block.index()].iter().all(|&from| from < block) {
             translator.code.seal_block(translator.blocks[block.index()]);
@@ -72,7 +93,27 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
             instruction.to.zip(value).into_iter().for_each(|(to, value)| translator.assign(to, value));
         }
         translator.terminator(&function[block].end);
+        for (edge, target) in std::mem::take(&mut translator.edges) {
+            translator.code.enter(edge);
+            translator.jump(target);
+        }
     }
+}
+
+/// A block finds the list as the first usual path to it leaves it.
+fn raised_at(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<i64> {
+    let (mut at_start, mut at_end) = (Vec::new(), Vec::new());
+    for block in function.block_ids() {
+        let earlier = predecessors[block.index()].iter().filter(|&&from| from < block);
+        let start = earlier.min_by_key(|from| !warm[from.index()]).map_or(0, |from| at_end[from.index()]);
+        let last_call = function[block].body.windows(2).rev().find_map(|pair| match (&pair[0].op, &pair[1].op) {
+            (&Op::Frame(slots), Op::Call(_)) => Some(i64::from(slots) * i64::from(WORD)),
+            _ => None,
+        });
+        at_start.push(start);
+        at_end.push(last_call.unwrap_or(start));
+    }
+    at_start
 }
 
 impl Translator<'_, '_> {
@@ -106,10 +147,31 @@ impl Translator<'_, '_> {
         if class == Class::Float { self.float(operand) } else { self.value(operand) }
     }
 
-    /// The top of the push-down list, above this function's frame.
-    pub fn top(&mut self) -> Value {
-        let base = self.code.use_var(self.base);
-        self.code.add(base, self.frame)
+    /// An address, and the offset from it of the start of this function's frame on the push-down list.
+    pub fn base(&mut self) -> (Value, i32) {
+        (self.code.use_var(self.list), -self.raised as i32)
+    }
+
+    /// The address that is `bytes` above the start of the frame.
+    fn above_base(&mut self, bytes: i64) -> Value {
+        let list = self.code.use_var(self.list);
+        self.code.add(list, bytes - self.raised)
+    }
+
+    fn jump(&mut self, target: BlockId) {
+        let list = self.above_base(self.raised_at[target.index()]);
+        self.code.def_var(self.list, list);
+        self.code.ins().jump(self.blocks[target.index()], &[]);
+    }
+
+    /// The block that a branch to `target` goes to.
+    pub fn edge(&mut self, target: BlockId) -> Block {
+        if self.raised_at[target.index()] == self.raised {
+            return self.blocks[target.index()];
+        }
+        let edge = if self.ranks[target.index()] == 0 { self.code.cold_block() } else { self.code.create_block() };
+        self.edges.push((edge, target));
+        edge
     }
 
     fn instruction(&mut self, instruction: &Instruction) -> Option<Value> {
@@ -122,17 +184,18 @@ impl Translator<'_, '_> {
             Op::Call(callee) => return Some(self.call(callee, operands, *site)),
             Op::Frame(slots) => self.frame = i64::from(slots) * i64::from(WORD),
             Op::Save(slot) => {
-                let (base, value) = (self.code.use_var(self.base), self.value(operands[0]));
-                self.code.store(base, slot as i32 * WORD, value);
+                let ((list, base), value) = (self.base(), self.value(operands[0]));
+                self.code.store(list, base + slot as i32 * WORD, value);
             }
             Op::Unsave(slot) => {
-                let base = self.code.use_var(self.base);
-                return Some(self.code.load(base, slot as i32 * WORD));
+                let (list, base) = self.base();
+                return Some(self.code.load(list, base + slot as i32 * WORD));
             }
             Op::CheckStack => {
-                let (base, stack) = (self.code.use_var(self.base), self.code.ins().get_stack_pointer(I64));
-                let (used, cap) = (self.code.ins().isub(base, stack), self.code.field(offset::STACK_CAP));
-                let full = self.code.ins().icmp(IntCC::UnsignedGreaterThan, used, cap);
+                let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));
+                let cap = self.code.field(offset::STACK_CAP);
+                let highest = self.code.ins().iadd(stack, cap);
+                let full = self.code.ins().icmp(IntCC::UnsignedGreaterThan, list, highest);
                 self.code.fail_if(full, Routine::StackFull, *site);
             }
             Op::Poll => {
@@ -146,7 +209,7 @@ impl Translator<'_, '_> {
     }
 
     fn call(&mut self, callee: Callee, operands: &[Operand], site: Site) -> Value {
-        let top = self.top();
+        let top = self.above_base(self.frame);
         let call = match self.target(callee, top, operands, site, Site::default()) {
             (Target::Piece(piece), arguments) => self.code.call(piece, &arguments, site),
             (Target::Address(signature, address), arguments) => {
@@ -154,8 +217,8 @@ impl Translator<'_, '_> {
             }
         };
         let &[value, top] = self.code.inst_results(call) else { unreachable!("a LISP function has two results") };
-        let base = self.code.add(top, -self.frame);
-        self.code.def_var(self.base, base);
+        self.code.def_var(self.list, top);
+        self.raised = self.frame;
         value
     }
 
@@ -206,20 +269,15 @@ impl Translator<'_, '_> {
 
     fn terminator(&mut self, Terminator { exit, operands, site }: &Terminator) {
         match exit {
-            Exit::Jump(target) => _ = self.code.ins().jump(self.blocks[target.index()], &[]),
-            &Exit::Branch(test, [yes, no]) => {
-                let (condition, holds) = self.test(test, operands, yes);
-                let [set, clear] =
-                    (if holds { [yes, no] } else { [no, yes] }).map(|target| self.blocks[target.index()]);
-                self.code.ins().brif(condition, set, &[], clear, &[]);
-            }
+            &Exit::Jump(target) => self.jump(target),
+            &Exit::Branch(test, targets) => self.branch(test, operands, targets),
             Exit::Switch(symbols, targets) => self.switch(operands[0], symbols, targets),
             Exit::Return => {
-                let results = [self.value(operands[0]), self.code.use_var(self.base)];
+                let results = [self.value(operands[0]), self.above_base(0)];
                 self.code.ins().return_(&results);
             }
             &Exit::TailCall(callee) => {
-                let base = self.code.use_var(self.base);
+                let base = self.above_base(0);
                 match self.target(callee, base, operands, *site, *site) {
                     (Target::Piece(piece), arguments) => self.code.jump_to(piece, &arguments),
                     (Target::Address(signature, address), arguments) => {
@@ -228,82 +286,11 @@ impl Translator<'_, '_> {
                 }
             }
             &Exit::Fail(routine) => {
-                let (mut values, mut floats) = (self.values(operands), 0);
-                for (index, value) in values.iter_mut().enumerate() {
-                    if operands[index].register().is_some_and(|register| self.function.class(register) == Class::Float)
-                    {
-                        *value = self.code.ins().bitcast(I64, MemFlagsData::new(), *value);
-                        floats |= 1 << index;
-                    }
-                }
-                self.code.fail(routine, &values, floats, *site);
+                let values = self.values(operands);
+                self.code.fail(routine, &values, *site);
             }
             Exit::Unreachable => self.code.trap(),
         }
-    }
-
-    /// A condition, and whether it is set when `test` holds or when it does not.
-    fn test(&mut self, test: Test, operands: &[Operand], yes: BlockId) -> (Value, bool) {
-        let condition = match test {
-            Test::Is(kinds) => {
-                let value = self.value(operands[0]);
-                let (nil, f) = (runtime::Value::NIL.bits(), runtime::Value::F.bits());
-                match kinds {
-                    Kinds::NIL => self.code.ins().icmp_imm_u(IntCC::Equal, value, nil as i64),
-                    Kinds::F => self.code.ins().icmp_imm_u(IntCC::Equal, value, f as i64),
-                    Kinds::NIL_OR_F => self.code.has_bits(value, !(nil ^ f), nil),
-                    Kinds::PAIR => return (self.code.has_bits(value, tag::PAIR, 0), false),
-                    Kinds::SMALL => self.code.has_bits(value, (1 << tag::INTEGER_BITS) - 1, 0),
-                    Kinds::SYMBOL => self.code.has_bits(value, tag::MASK, tag::SYMBOL),
-                    Kinds::FLOAT => self.code.has_bits(value, tag::MASK, tag::FLOAT),
-                    Kinds::CLOSURE => self.code.has_bits(value, tag::MASK, tag::CLOSURE),
-                    _ => {
-                        let numbers = (0..=tag::MASK).filter(|&bits| runtime::Value::from_bits(bits).is_number());
-                        let set = numbers.fold(0, |set, bits| set | 0x0001_0001_u32 << bits);
-                        let set = self.code.ins().iconst(I32, i64::from(set));
-                        let shifted = self.code.ins().ushr(set, value);
-                        self.code.ins().band_imm_u(shifted, 1)
-                    }
-                }
-            }
-            Test::Eq => self.compare_small(crate::ir::Comparison::Equal, operands),
-            Test::Small(comparison) => self.compare_small(comparison, operands),
-            Test::Float(comparison) => self.compare_floats(comparison, operands),
-            Test::Finite => self.is_finite(operands[0]),
-            Test::Fits(operation) => {
-                let (overflows, result) = self.overflows(operation, operands);
-                self.fitted.extend(result.map(|result| (yes, (operation, operands.to_vec(), result))));
-                return (overflows, false);
-            }
-            Test::Stamp(name, stamp) => {
-                let (symbols, entry) = self.symbol(name);
-                let found = self.code.ins().load(I32, TRUSTED, symbols, entry + offset::SYMBOL_STAMP);
-                self.code.ins().icmp_imm_u(IntCC::Equal, found, i64::from(stamp))
-            }
-            Test::Compare(..) => unreachable!("comparisons have been opened"),
-        };
-        (condition, true)
-    }
-
-    fn switch(&mut self, subject: Operand, symbols: &[runtime::Value], targets: &[BlockId]) {
-        let indices: Vec<usize> = symbols.iter().filter_map(|symbol| symbol.as_symbol()).collect();
-        let (low, high) = indices.iter().fold((usize::MAX, 0), |(low, high), &index| (low.min(index), high.max(index)));
-        let otherwise = self.blocks[targets[symbols.len()].index()];
-        let mut table = vec![otherwise; high - low + 1];
-        indices.iter().zip(targets).rev().for_each(|(index, target)| table[index - low] = self.blocks[target.index()]);
-        // Rotating puts the tag at the top, so anything but a symbol in the table comes out too large.
-        let subject = self.value(subject);
-        let distance = self.code.add(subject, -(runtime::Value::symbol(low).bits() as i64));
-        let index = self.code.ins().rotr_imm_u(distance, i64::from(tag::SYMBOL_BITS));
-        let inside = self.code.ins().icmp_imm_u(IntCC::UnsignedLessThan, index, table.len() as i64);
-        let dispatch = self.code.create_block();
-        self.code.ins().brif(inside, dispatch, &[], otherwise, &[]);
-        self.code.enter(dispatch);
-        let table: Vec<_> = table.into_iter().map(|block| self.code.func.dfg.block_call(block, &[])).collect();
-        let otherwise = self.code.func.dfg.block_call(otherwise, &[]);
-        let (table, index) =
-            (self.code.create_jump_table(JumpTableData::new(otherwise, &table)), self.code.ins().ireduce(I32, index));
-        self.code.ins().br_table(index, table);
     }
 }
 

@@ -5,6 +5,7 @@
 //! and only then handed to a Cranelift module.
 
 mod assembler;
+mod branches;
 mod function;
 mod numbers;
 pub mod output;

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use lisp60_runtime::internal::tag;
 
+use super::branches::Condition;
 use super::function::Translator;
 use crate::ir::{Arithmetic, Comparison, Operand};
 
@@ -40,6 +41,22 @@ impl Translator<'_, '_> {
             let shifted = self.code.ins().sshr_imm_u(tagged, -count);
             return self.code.ins().band_imm_s(shifted, -1 << TAG_BITS);
         }
+        match (operation, small(operands[1])) {
+            (Arithmetic::Subtract, Some(step)) => {
+                let start = self.value(operands[0]);
+                return self.code.add(start, (step << TAG_BITS).wrapping_neg());
+            }
+            (Arithmetic::Quotient | Arithmetic::Remainder, Some(divisor @ 1..)) => {
+                let dividend = self.value(operands[0]);
+                let quotient = self.divide(dividend, divisor);
+                if operation == Arithmetic::Quotient {
+                    return self.code.ins().ishl_imm_u(quotient, TAG_BITS);
+                }
+                let whole = self.code.ins().imul_imm_s(quotient, divisor << TAG_BITS);
+                return self.code.ins().isub(dividend, whole);
+            }
+            _ => {}
+        }
         let (left, right) = match operation {
             Arithmetic::Multiply | Arithmetic::Shift => self.factors(operation, operands),
             _ => (self.value(operands[0]), self.value(operands[1])),
@@ -64,8 +81,19 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Whether the result would not be small, and the result if finding that out has computed it.
-    pub fn overflows(&mut self, operation: Arithmetic, operands: &[Operand]) -> (Value, Option<Value>) {
+    /// The untagged quotient of a tagged integer by a constant, by multiplying by its reciprocal. The two bits of the
+    /// tag leave room for a reciprocal that is exact enough and still fits in a word.
+    fn divide(&mut self, dividend: Value, divisor: i64) -> Value {
+        let bits = (divisor as u64).next_power_of_two().ilog2();
+        let reciprocal = self.code.word(((1 << (62 + bits)) / divisor as u128 + 1) as u64);
+        let high = self.code.ins().smulhi(reciprocal, dividend);
+        let (floor, sign) =
+            (self.code.ins().sshr_imm_u(high, i64::from(bits)), self.code.ins().sshr_imm_u(dividend, 63));
+        self.code.ins().isub(floor, sign)
+    }
+
+    /// Whether the result is small, and the result if finding that out has computed it.
+    pub fn fits(&mut self, operation: Arithmetic, operands: &[Operand]) -> (Condition, Option<Value>) {
         let step = match (operation, small(operands[0]), small(operands[1])) {
             (Arithmetic::Add, _, Some(step)) => Some((operands[0], step)),
             (Arithmetic::Add, Some(step), _) => Some((operands[1], step)),
@@ -75,8 +103,8 @@ impl Translator<'_, '_> {
         // Cranelift cannot branch on the overflow flag itself, but a comparison fuses with its branch.
         if let Some((start, step)) = step {
             let (start, result) = (self.value(start), self.on_small(operation, operands));
-            let wrapped = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
-            return (self.code.ins().icmp(wrapped, result, start), Some(result));
+            let unwrapped = if step < 0 { IntCC::SignedLessThanOrEqual } else { IntCC::SignedGreaterThanOrEqual };
+            return (Condition::Integers(unwrapped, result, start), Some(result));
         }
         let (result, overflows) = match operation {
             Arithmetic::Add | Arithmetic::Subtract => {
@@ -95,13 +123,13 @@ impl Translator<'_, '_> {
             // A quotient or a magnitude can be too large only if it is that of the least integer.
             _ => {
                 let left = self.value(operands[0]);
-                return (self.code.ins().icmp_imm_s(IntCC::Equal, left, i64::MIN), None);
+                return (self.against(IntCC::NotEqual, left, i64::MIN), None);
             }
         };
-        (overflows, Some(result))
+        (self.against(IntCC::Equal, overflows, 0), Some(result))
     }
 
-    pub fn compare_small(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+    pub fn compare_small(&mut self, comparison: Comparison, operands: &[Operand]) -> Condition {
         let condition = match comparison {
             Comparison::Less => IntCC::SignedLessThan,
             Comparison::Greater => IntCC::SignedGreaterThan,
@@ -110,7 +138,7 @@ impl Translator<'_, '_> {
             Comparison::Equal => IntCC::Equal,
         };
         let (left, right) = (self.value(operands[0]), self.value(operands[1]));
-        self.code.ins().icmp(condition, left, right)
+        Condition::Integers(condition, left, right)
     }
 
     pub fn float(&mut self, operand: Operand) -> Value {
@@ -143,7 +171,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    pub fn compare_floats(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+    pub fn compare_floats(&mut self, comparison: Comparison, operands: &[Operand]) -> Condition {
         let condition = match comparison {
             Comparison::Less => FloatCC::LessThan,
             Comparison::Greater => FloatCC::GreaterThan,
@@ -152,13 +180,13 @@ impl Translator<'_, '_> {
             Comparison::Equal => FloatCC::Equal,
         };
         let (left, right) = (self.float(operands[0]), self.float(operands[1]));
-        self.code.ins().fcmp(condition, left, right)
+        Condition::Floats(condition, left, right)
     }
 
     /// An infinity less itself is not a number, and no constant is needed to see that.
-    pub fn is_finite(&mut self, operand: Operand) -> Value {
+    pub fn is_finite(&mut self, operand: Operand) -> Condition {
         let float = self.float(operand);
         let difference = self.code.ins().fsub(float, float);
-        self.code.ins().fcmp(FloatCC::Ordered, difference, difference)
+        Condition::Floats(FloatCC::Ordered, difference, difference)
     }
 }

@@ -40,15 +40,7 @@ impl<'a> Plan<'a> {
     pub fn new(module: &'a Module, numbering: Numbering, c_convention: CallConv) -> Plan<'a> {
         let mut functions = module.reachable();
         functions.sort_unstable();
-        let mut stubs = BTreeSet::from([
-            Stub::Entry,
-            Stub::Runtime,
-            Stub::Refill,
-            Stub::Collect,
-            Stub::Fail(0),
-            Stub::Fail(1),
-            Stub::Fail(2),
-        ]);
+        let mut stubs = BTreeSet::from([Stub::Entry, Stub::Runtime, Stub::Refill, Stub::Collect, Stub::Fail]);
         stubs.extend(module.entries.iter().map(|entry| Stub::Spread(module[entry.function].parameters.len() as u32)));
         let (mut constants, mut constant_indices) = (Vec::new(), HashMap::new());
         for block in functions.iter().flat_map(|&function| &module[function].blocks) {

@@ -87,7 +87,7 @@ impl Translator<'_, '_> {
 
     fn reserve(&mut self, cells: u32, slots: &[u32], roots: &[Operand], site: Site) {
         let bytes = i64::from(cells) * CELL as i64;
-        let (base, roots, frame) = (self.code.use_var(self.base), self.values(roots), self.frame);
+        let ((list, base), roots, frame) = (self.base(), self.values(roots), self.frame);
         let machine = self.code.machine();
         let free = self.code.load(machine, offset::FREE);
         let end = self.code.add(free, bytes);
@@ -95,9 +95,9 @@ impl Translator<'_, '_> {
         let limit = self.code.load(machine, offset::LIMIT);
         let beyond = self.code.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
         let [reserved] = self.code.rarely(beyond, [free], |code| {
-            slots.iter().zip(&roots).for_each(|(&slot, &root)| code.store(base, slot as i32 * WORD, root));
-            let arguments = [code.add(base, frame), code.word(bytes as u64)];
-            code.call(Piece::Stub(Stub::Refill), &arguments, site);
+            slots.iter().zip(&roots).for_each(|(&slot, &root)| code.store(list, base + slot as i32 * WORD, root));
+            let arguments = [code.add(list, i64::from(base) + frame), code.word(bytes as u64)];
+            code.call_aside(Stub::Refill, &arguments, site);
             let end = code.field(offset::FREE);
             [code.add(end, -bytes)]
         });

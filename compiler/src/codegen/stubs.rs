@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Signature, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{InstBuilder, Signature, Value};
 use cranelift_codegen::isa::CallConv;
 use lisp60_runtime::internal::{self as runtime, Request, Routine, offset};
 
@@ -20,9 +20,10 @@ pub enum Stub {
     Runtime,
     /// Stands for the code of a closure that does not take so many operands, counting itself.
     Mismatch(u32),
-    /// Makes a request, with so many operands, that fails.
-    Fail(u32),
-    /// Takes some bytes from the next run that has them. It changes no register.
+    /// Makes a request that fails. It is handed the request and the operands.
+    Fail,
+    /// Is handed the top of the push-down list and a count of bytes, and takes those from the next run that has them.
+    /// It changes no register.
     Refill,
     /// Has the runtime find such a run. It changes no register either, which costs much more here.
     Collect,
@@ -35,8 +36,8 @@ impl Stub {
             Stub::Spread(_) => lisp_signature([]),
             Stub::Runtime => lisp_signature([I64]),
             Stub::Mismatch(count) => lisp_signature(vec![I64; count as usize]),
-            Stub::Fail(count) => word_signature(CallConv::Tail, 1 + count as usize, 0),
-            Stub::Refill | Stub::Collect => word_signature(CallConv::PreserveAll, 2, 0),
+            Stub::Fail => word_signature(CallConv::Tail, 0, 0),
+            Stub::Refill | Stub::Collect => word_signature(CallConv::PreserveAll, 0, 0),
         }
     }
 }
@@ -60,23 +61,16 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
             let arguments = assembler.request(Routine::Apply, parameters[0], &parameters[1..], Site::default());
             assembler.jump_to(Piece::Stub(Stub::Runtime), &arguments);
         }
-        Stub::Fail(_) => {
-            let slot =
-                assembler.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 3 * WORD as u32, 3));
-            let operands = assembler.ins().stack_addr(I64, slot, 0);
-            for index in 0..3 {
-                assembler.store(
-                    operands,
-                    index as i32 * WORD,
-                    parameters.get(1 + index).copied().unwrap_or(parameters[0]),
-                );
-            }
-            routine(assembler, offset::FAIL_ROUTINE, operands, parameters[0]);
+        Stub::Fail => {
+            let (machine, request) = (assembler.machine(), assembler.field(offset::HANDOVER));
+            let operands = assembler.add(machine, (offset::HANDOVER + WORD).into());
+            routine(assembler, offset::FAIL_ROUTINE, operands, request);
             assembler.trap();
         }
-        Stub::Refill => refill(assembler, parameters[0], parameters[1]),
+        Stub::Refill => refill(assembler),
         Stub::Collect => {
-            routine(assembler, offset::REFILL_ROUTINE, parameters[0], parameters[1]);
+            let (top, bytes) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));
+            routine(assembler, offset::REFILL_ROUTINE, top, bytes);
             assembler.ins().return_(&[]);
         }
     }
@@ -108,7 +102,8 @@ fn call_runtime(assembler: &mut Assembler<'_>, top: Value, request: Value) {
 }
 
 /// Leaves `FREE` just past the bytes that it took.
-fn refill(assembler: &mut Assembler<'_>, top: Value, bytes: Value) {
+fn refill(assembler: &mut Assembler<'_>) {
+    let bytes = assembler.field(offset::HANDOVER + WORD);
     let [next, try_run, take, collect] = [(); 4].map(|()| assembler.create_block());
     assembler.ins().jump(next, &[]);
     assembler.switch_to_block(next);
@@ -129,7 +124,7 @@ fn refill(assembler: &mut Assembler<'_>, top: Value, bytes: Value) {
     assembler.ins().return_(&[]);
 
     assembler.enter(collect);
-    assembler.call(Piece::Stub(Stub::Collect), &[top, bytes], Site::default());
+    assembler.call(Piece::Stub(Stub::Collect), &[], Site::default());
     let free = assembler.load(machine, offset::FREE);
     let free = assembler.ins().iadd(free, bytes);
     assembler.store(machine, offset::FREE, free);

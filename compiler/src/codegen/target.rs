@@ -13,7 +13,7 @@ pub enum Target<'a> {
     Object { triple: Option<&'a Triple>, native: bool },
 }
 
-pub fn isa(target: Target<'_>, optimise: bool) -> Result<OwnedTargetIsa, String> {
+pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, String> {
     let (triple, native) = match target {
         Target::Memory => (Triple::host(), true),
         Target::Object { triple, native } => (triple.cloned().unwrap_or_else(Triple::host), native),
@@ -42,7 +42,9 @@ pub fn isa(target: Target<'_>, optimise: bool) -> Result<OwnedTargetIsa, String>
         ("enable_verifier", crate::passes::verifying()),
     ];
     let chosen = chosen.map(|(name, on)| (name, if on { "true" } else { "false" }));
-    for (name, value) in chosen.into_iter().chain([("opt_level", if optimise { "speed" } else { "none" })]) {
+    // The passes have done what Cranelift's optimiser would. It also recomputes sums at each use and keeps constants
+    // in callee-saved registers, which makes this code slower.
+    for (name, value) in chosen.into_iter().chain([("opt_level", "none")]) {
         flags.set(name, value).map_err(|error| error.to_string())?;
     }
     builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())

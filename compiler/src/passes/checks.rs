@@ -11,8 +11,20 @@ pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
         Op::Call(Callee::Closure) => true,
         _ => false,
     };
-    // A jump back has been through the head of its loop, unless the loop has another entry.
     let loops = flow::loops(function, &predecessors);
+    let warm = flow::warm(function);
+    let mut usual = function
+        .blocks
+        .iter()
+        .zip(warm)
+        .filter(|(_, warm)| *warm)
+        .filter_map(|(block, _)| block.body.iter().find(|&call| deepens(call)));
+    // One check at the start is cheaper than one on each of several paths, or on each turn of a loop.
+    if let Some(site) =
+        usual.next().map(|call| call.site).filter(|_| usual.next().is_some() || loops.iter().any(Option::is_some))
+    {
+        return function.blocks[0].body.insert(0, Instruction::new(None, Op::CheckStack, &[], site));
+    }
     for block in function.block_ids() {
         let mut earlier = predecessors[block.index()].iter().filter(|&&from| from < block);
         let orderly = loops[block.index()].as_ref().is_none_or(|shape| shape.blocks.is_some());

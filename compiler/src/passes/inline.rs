@@ -10,8 +10,8 @@
 
 use super::tidy::tidy;
 use crate::ir::{
-    BlockId, Callee, Exit, Function, FunctionRef, Instruction, Module, Op, Operand, Register, Site, Sites, Terminator,
-    flow,
+    BlockId, Callee, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site, Sites,
+    Terminator, Test, flow,
 };
 
 /// A function of at most this size is inlined anywhere.
@@ -136,8 +136,18 @@ fn splice(
         if let Some((result, after)) = after
             && let Some(instruction) = leaving_value(&copy.end, result)
         {
+            // A predicate's T or NIL goes straight to the arm that it chooses.
+            let next = &function[after];
+            let decided = match (&next.end.exit, &instruction.operands[..]) {
+                (&Exit::Branch(Test::Is(kinds), targets), &[Operand::Constant(value)])
+                    if instruction.op == Op::Move && next.body.is_empty() && next.end.operands == [result.into()] =>
+                {
+                    targets[usize::from(!Kinds::of(value).within(kinds))]
+                }
+                _ => after,
+            };
             copy.body.push(instruction);
-            copy.end = Terminator::jump(after);
+            copy.end = Terminator::jump(decided);
         }
         function.add(copy);
     }

@@ -40,7 +40,16 @@ pub fn save(function: &mut Function, keep: bool) {
             frame.enter_loop(function, shape);
         }
         entries.push(frame.clone());
+        let leaves_usual_path =
+            !warm[block.index()] && !function[block].fails() && earlier().any(|from| warm[from.index()]);
+        let mut start = Vec::new();
+        // Passing through the frame keeps what a rare path does with a value from deciding its machine register.
+        if leaves_usual_path {
+            let live = liveness.at(block).iter().copied().filter(|&register| function.class(register) == Class::Value);
+            start = frame.put_away(&live.collect::<Vec<_>>());
+        }
         frame.rewrite(function, block, &liveness, keep);
+        function[block].body.splice(..0, start);
         exits.push(frame);
     }
     for block in blocks {
@@ -156,10 +165,8 @@ impl Frame {
                     self.slots.get_mut(slot as usize).into_iter().for_each(|slot| *slot = Slot::Stale);
                 }
             } else if collects {
-                self.forget_dead(&live);
-                body.extend(self.cover(&live).into_iter().map(|(slot, value)| saving(slot, value)));
+                body.extend(self.put_away(&live));
                 body.push(frame_of(self));
-                self.away = live.iter().copied().collect();
             }
             if let Some(to) = instruction.to {
                 self.away.remove(&to);
@@ -173,6 +180,13 @@ impl Frame {
         }
         self.fetch(&function[block].end.operands, &mut body);
         function[block].body = body;
+    }
+
+    /// Leaves `live` in the frame and nowhere else. Gives the instructions that it takes.
+    fn put_away(&mut self, live: &[Register]) -> Vec<Instruction> {
+        self.forget_dead(live);
+        self.away = live.iter().copied().collect();
+        self.cover(live).into_iter().map(|(slot, value)| saving(slot, value)).collect()
     }
 
     /// Unsaves those of `operands` that are only in their slots.

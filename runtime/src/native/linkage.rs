@@ -30,6 +30,7 @@ pub mod offset {
         CONS_COUNT = offset_of!(Machine, counter.count),
         CONS_LIMIT = offset_of!(Machine, counter.limit),
         INTERRUPT_FLAG = offset_of!(Machine, interrupt_flag),
+        HANDOVER = offset_of!(Machine, native.handover),
         PENDING_CODE = offset_of!(Machine, native.code),
         PENDING_ARGUMENTS = offset_of!(Machine, native.arguments),
         PENDING_SPREAD = offset_of!(Machine, native.spread),

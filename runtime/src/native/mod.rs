@@ -54,6 +54,8 @@ pub struct Code {
 pub struct Native {
     /// The stack pointer of the innermost entry into compiled code.
     catch: usize,
+    /// The arguments of a stub that takes none in registers.
+    handover: [u64; 4],
     /// The code of the pending call.
     code: usize,
     /// The address of its arguments.

@@ -148,7 +148,7 @@ unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], requ
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address, and it passes three words.
     unsafe {
-        let operands = &(&*operands)[..count as usize & 3];
+        let operands = &operands.read()[..count as usize & 3];
         serve(machine, (*machine).push_down_list.top, site, frame, |machine| {
             let is_float = |index: usize| count >> (4 + index) & 1 != 0;
             let start = machine.push_down_list.mark();

@@ -13,6 +13,9 @@ use crate::value::{CELL, Value, tag};
 pub const BLOCK_CELLS: usize = 4096;
 pub(super) const BLOCK: usize = BLOCK_CELLS * CELL;
 
+/// A shorter run is not worth the call that takes it, until the heap is nearly full.
+const SHORTEST_RUN: usize = 4;
+
 /// The mark of a cell that is free, or younger than the last collection.
 pub(super) const YOUNG: u8 = 0;
 /// The mark of a cell that has survived a collection. A store into one must remember it.
@@ -41,6 +44,8 @@ pub struct Heap {
     pub(super) cursor: usize,
     /// For each block that has been used, whether it is too full to be worth sweeping before a full collection.
     pub(super) crowded: Vec<bool>,
+    /// Whether every free cell is wanted, however short its run.
+    pub(super) scarce: bool,
     /// The bytes handed out since the last collection.
     pub(super) handed_out: usize,
     /// Every big integer, oldest first.
@@ -77,6 +82,7 @@ impl Heap {
             blocks,
             cursor: 0,
             crowded: Vec::new(),
+            scarce: false,
             handed_out: 0,
             bigs: Vec::new(),
             old_bigs: 0,
@@ -148,18 +154,18 @@ impl Heap {
             self.handed_out += BLOCK;
             return;
         }
-        let (mut end, mut free) = (BLOCK_CELLS, 0);
+        let (mut end, mut free, mut runs) = (BLOCK_CELLS, 0, 0);
         while end > 0 {
             let marks = &self.marks()[first..first + end];
             end -= trailing_marks(marks, false);
             let length = trailing_marks(&marks[..end], true);
-            if length > 0 {
+            if length >= if self.scarce { 1 } else { SHORTEST_RUN } {
                 self.link_run(address + (end - length) * CELL, address + end * CELL);
+                (free, runs) = (free + length, runs + 1);
             }
             end -= length;
-            free += length;
         }
-        self.crowded[block] = free < BLOCK_CELLS / 8;
+        self.crowded[block] = free < BLOCK_CELLS / 8 || !self.scarce && free < runs * 2 * SHORTEST_RUN;
         self.handed_out += free * CELL;
     }
 

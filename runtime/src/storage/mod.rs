@@ -159,16 +159,20 @@ impl Machine {
                 self.limits.stress && schedule.statistics.collections % (7 + schedule.old as u64 / 1024) == 0;
             let tight = schedule.old > self.heap.cap() / 4 * 3 && self.heap.cursor == self.heap.blocks;
             let full = schedule.wants_full() || stressed || tight;
+            self.heap.scarce |= self.heap.cursor == self.heap.blocks;
             self.reclaim(full);
             if full && self.is_nearly_full(0) {
                 return Err(self.heap_full());
             }
             if !self.heap.advance(bytes, usize::MAX) {
+                self.heap.scarce = true;
                 self.reclaim(true);
                 if self.is_nearly_full(0) || !self.heap.advance(bytes, usize::MAX) {
                     return Err(self.heap_full());
                 }
             }
+            // The runs that were too short for this request will be passed over again after the next collection.
+            self.heap.schedule.budget += 2 * self.heap.handed_out.saturating_sub(BLOCK_CELLS * CELL);
         }
         if self.limits.stress {
             let heap = &mut self.heap;

@@ -5,12 +5,10 @@
 
 use std::time::Duration;
 
-/// The least allocation between collections.
-const NURSERY: usize = 2 << 20;
-/// Survival alone does not raise it above this, or above the live data if that is more.
-const LARGEST_NURSERY: usize = 16 << 20;
-/// The least that old cells grow between full collections.
-const OLD_GROWTH: usize = 4 << 20;
+/// The least allocation between collections. It fits in a cache near the processor.
+const NURSERY: usize = 256 << 10;
+/// A program whose cells survive may spread over this much before its live data gives it the right to more.
+const HEAP: usize = 34 << 20;
 
 /// What the collector has done.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,34 +33,51 @@ pub(super) struct Schedule {
     /// The bytes that the last full collection found.
     pub live: usize,
     nursery: usize,
+    /// The bytes that the next young collection is expected to mark.
+    survivors: usize,
+    /// Whether the last full collection found next to nothing dead.
+    growing: bool,
     pub statistics: Statistics,
 }
 
 impl Default for Schedule {
     fn default() -> Schedule {
-        Schedule { budget: NURSERY, old: 0, live: 0, nursery: NURSERY, statistics: Statistics::default() }
+        let statistics = Statistics::default();
+        Schedule { budget: NURSERY, old: 0, live: 0, nursery: NURSERY, survivors: 0, growing: false, statistics }
     }
 }
 
 impl Schedule {
-    pub fn wants_full(&self) -> bool {
-        self.old >= self.live + OLD_GROWTH.max(self.live * 3 / 4)
+    /// What the old cells and the young may take together.
+    fn heap(&self) -> usize {
+        HEAP.max(if self.growing { self.live * 5 / 2 } else { self.live * 2 })
     }
 
-    /// Plans the next collection, after one that marked `survived` bytes from `roots` bytes of roots.
-    pub fn collected(&mut self, full: bool, survived: usize, roots: usize) {
+    /// A dead old cell keeps alive the young ones that it points to. In a queue or a stream that is all of them,
+    /// and then a full collection marks less than a young one would.
+    pub fn wants_full(&self) -> bool {
+        self.old - self.live >= (self.heap() - self.live) * 5 / 8 || self.survivors > self.live.max(NURSERY / 8)
+    }
+
+    /// Plans the next collection, after one that marked `marked` bytes from `roots` bytes of roots.
+    pub fn collected(&mut self, full: bool, marked: usize, roots: usize) {
         self.statistics.collections += 1;
         if full {
             self.statistics.full_collections += 1;
-            (self.old, self.live) = (survived, survived);
+            self.growing = marked >= self.old;
+            (self.old, self.live) = (marked, marked);
+            self.survivors -= self.survivors / 4;
         } else {
-            self.old += survived;
-            if survived > self.nursery / 16 {
-                self.nursery = (self.nursery * 2).min(LARGEST_NURSERY);
-            } else if survived < self.nursery / 256 {
-                self.nursery = (self.nursery - self.nursery / 8).max(NURSERY);
-            }
+            self.old += marked;
+            self.survivors = marked;
         }
-        self.budget = self.nursery.max(2 * roots).max(self.live / 16);
+        // Marking a cell costs several times as much as making one.
+        if marked.min(self.survivors) > self.nursery / 64 {
+            self.nursery = (self.nursery * 2).min(self.heap());
+        } else if marked < self.nursery / 512 {
+            self.nursery = (self.nursery - self.nursery / 8).max(NURSERY);
+        }
+        let room = self.heap().saturating_sub(self.old);
+        self.budget = self.nursery.min(room).max(NURSERY).max(2 * roots).max(self.live / 32);
     }
 }

@@ -45,6 +45,10 @@ impl Emitter<'_, '_> {
 
     pub(super) fn call_form(&mut self, callee: &tree::Callee, arguments: &[Expression], want: Want) {
         let function = match *callee {
+            tree::Callee::Name(meaning) if self.negates(meaning) => {
+                return self
+                    .predicate(want, |emitter, [yes, no]| emitter.deliver(&arguments[0], Want::Truth([no, yes])));
+            }
             tree::Callee::Name(meaning) => {
                 self.check_name(meaning, want);
                 let arguments = self.values(arguments);

@@ -63,6 +63,13 @@ impl Emitter<'_, '_> {
         )
     }
 
+    /// Whether a call is of `NOT`, or of `NULL` where that is the same.
+    pub(super) fn negates(&self, meaning: Meaning) -> bool {
+        let Meaning { target: Target::Primitive(index), guard: None, .. } = meaning else { return false };
+        let name = PRIMITIVES[index].name;
+        name == "NOT" || name == "NULL" && Kinds::false_in(self.shared.machine.dialect) == Kinds::NIL
+    }
+
     pub(super) fn primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
         let name = PRIMITIVES[index].name;
         let generic = |arity: usize| Generic { primitive: index as u16, arity: arity as u8 };

@@ -1,0 +1,120 @@
+//! Tests and jumps, and which way each branch is laid out to fall through.
+
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use lisp60_runtime::internal::{self as runtime, offset, tag};
+
+use super::assembler::TRUSTED;
+use super::function::Translator;
+use crate::ir::{BlockId, Comparison, Exit, Function, Kinds, Operand, Test, flow};
+
+/// A comparison that has not been made yet, so that it can still be turned round.
+pub enum Condition {
+    Integers(IntCC, Value, Value),
+    Floats(FloatCC, Value, Value),
+}
+
+/// For each block, how much it deserves to follow the branch that leads to it.
+pub fn ranks(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<u32> {
+    let mut depth = vec![0; function.blocks.len()];
+    for shape in flow::loops(function, predecessors).into_iter().flatten() {
+        shape.blocks.into_iter().flatten().for_each(|block| depth[block.index()] += 1);
+    }
+    let rank = |block: BlockId| {
+        let leaves = function[block].end.exit == Exit::Return && function[block].calls().next().is_none();
+        if warm[block.index()] { 2 * depth[block.index()] + 2 - u32::from(leaves) } else { 0 }
+    };
+    function.block_ids().map(rank).collect()
+}
+
+impl Translator<'_, '_> {
+    /// Cranelift puts the second target of a branch after it.
+    pub fn branch(&mut self, test: Test, operands: &[Operand], [yes, no]: [BlockId; 2]) {
+        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::FLOAT | Kinds::CLOSURE));
+        let turned = (self.ranks[yes.index()], usually_holds) > (self.ranks[no.index()], false);
+        let condition = match self.condition(test, operands, yes) {
+            Condition::Integers(code, left, right) => {
+                self.code.ins().icmp(if turned { code.complement() } else { code }, left, right)
+            }
+            Condition::Floats(code, left, right) => {
+                self.code.ins().fcmp(if turned { code.complement() } else { code }, left, right)
+            }
+        };
+        let [taken, next] = (if turned { [no, yes] } else { [yes, no] }).map(|target| self.edge(target));
+        self.code.ins().brif(condition, taken, &[], next, &[]);
+    }
+
+    /// Compares `value` with a constant.
+    pub fn against(&mut self, code: IntCC, value: Value, constant: i64) -> Condition {
+        let width = self.code.func.dfg.value_type(value);
+        Condition::Integers(code, value, self.code.ins().iconst(width, constant))
+    }
+
+    /// Compares with zero the bits under `mask` of `value` less `bits`.
+    fn masked(&mut self, code: IntCC, value: Value, bits: u64, mask: u64) -> Condition {
+        let moved = self.code.add(value, -(bits as i64));
+        let moved = if mask < 128 { self.code.ins().ireduce(I8, moved) } else { moved };
+        let masked = self.code.ins().band_imm_s(moved, mask as i64);
+        self.against(code, masked, 0)
+    }
+
+    fn condition(&mut self, test: Test, operands: &[Operand], yes: BlockId) -> Condition {
+        match test {
+            Test::Is(kinds) => {
+                let value = self.value(operands[0]);
+                let (nil, f) = (runtime::Value::NIL.bits(), runtime::Value::F.bits());
+                match kinds {
+                    Kinds::NIL => self.against(IntCC::Equal, value, nil as i64),
+                    Kinds::F => self.against(IntCC::Equal, value, f as i64),
+                    Kinds::NIL_OR_F => self.masked(IntCC::Equal, value, nil, !(nil ^ f)),
+                    Kinds::PAIR => self.masked(IntCC::NotEqual, value, 0, tag::PAIR),
+                    Kinds::SMALL => self.masked(IntCC::Equal, value, 0, (1 << tag::INTEGER_BITS) - 1),
+                    Kinds::SYMBOL => self.masked(IntCC::Equal, value, tag::SYMBOL, tag::MASK),
+                    Kinds::FLOAT => self.masked(IntCC::Equal, value, tag::FLOAT, tag::MASK),
+                    Kinds::CLOSURE => self.masked(IntCC::Equal, value, tag::CLOSURE, tag::MASK),
+                    // The low three bits of anything but a number are 1 or 2.
+                    _ => self.masked(IntCC::NotEqual, value, 1, 6),
+                }
+            }
+            Test::Eq => self.compare_small(Comparison::Equal, operands),
+            Test::Small(comparison) => self.compare_small(comparison, operands),
+            Test::Float(comparison) => self.compare_floats(comparison, operands),
+            Test::Finite => self.is_finite(operands[0]),
+            Test::Fits(operation) => {
+                let (fits, result) = self.fits(operation, operands);
+                self.fitted.extend(result.map(|result| (yes, (operation, operands.to_vec(), result))));
+                fits
+            }
+            Test::Stamp(name, stamp) => {
+                let (symbols, entry) = self.symbol(name);
+                let found = self.code.ins().load(I32, TRUSTED, symbols, entry + offset::SYMBOL_STAMP);
+                self.against(IntCC::Equal, found, i64::from(stamp))
+            }
+            Test::Compare(..) => unreachable!("comparisons have been opened"),
+        }
+    }
+
+    pub fn switch(&mut self, subject: Operand, symbols: &[runtime::Value], targets: &[BlockId]) {
+        let targets: Vec<Block> = targets.iter().map(|&target| self.edge(target)).collect();
+        let indices: Vec<usize> = symbols.iter().filter_map(|symbol| symbol.as_symbol()).collect();
+        let (low, high) = indices.iter().fold((usize::MAX, 0), |(low, high), &index| (low.min(index), high.max(index)));
+        let otherwise = targets[symbols.len()];
+        let mut table = vec![otherwise; high - low + 1];
+        indices.iter().zip(targets).rev().for_each(|(index, target)| table[index - low] = target);
+        // Rotating puts the tag at the top, so anything but a symbol in the table comes out too large.
+        let subject = self.value(subject);
+        let distance = self.code.add(subject, -(runtime::Value::symbol(low).bits() as i64));
+        let index = self.code.ins().rotr_imm_u(distance, i64::from(tag::SYMBOL_BITS));
+        let count = self.code.ins().iconst(I64, table.len() as i64);
+        let outside = self.code.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, count);
+        let dispatch = self.code.create_block();
+        self.code.ins().brif(outside, otherwise, &[], dispatch, &[]);
+        self.code.enter(dispatch);
+        let table: Vec<_> = table.into_iter().map(|block| self.code.func.dfg.block_call(block, &[])).collect();
+        let otherwise = self.code.func.dfg.block_call(otherwise, &[]);
+        let table = self.code.create_jump_table(JumpTableData::new(otherwise, &table));
+        let index = self.code.ins().ireduce(I32, index);
+        self.code.ins().br_table(index, table);
+    }
+}
