@@ -115,6 +115,13 @@ impl Symbol {
     /// The stamp of a name whose calls must go through the interpreter: not compiled, or traced.
     pub const INTERPRETED: u32 = u32::MAX;
 
+    /// The code of the name's `EXPR`, if a call may go straight to it.
+    #[inline]
+    pub(crate) fn compiled_expr(&self) -> Option<FunctionId> {
+        self.compiled
+            .filter(|&code| self.stamp == Symbol::stamp_of(code) && matches!(self.definition, Definition::Expr(_)))
+    }
+
     /// The stamp of a name that is defined as `function`, and not traced.
     pub fn stamp_of(function: FunctionId) -> u32 {
         function.0 + 1

@@ -32,9 +32,9 @@ fn main() -> Result<(), lisp60_runtime::Error> {
     lisp.register("HOST", |_, [n]| Ok(n))?;
     let list = lisp.read("((A) B)")?;
     measure("lisp60: call, integer", || small::next(&lisp, black_box(1)).unwrap().to::<i64>().unwrap());
-    measure("lisp60: call, list", || small::first(&lisp, black_box(&list)).unwrap());
-    measure("lisp60: call that calls the host", || small::ask(&lisp, black_box(1)).unwrap());
-    measure("lisp60: (FIB 20)", || small::fib(&lisp, black_box(20)).unwrap());
+    measure("lisp60: call, list", || small::first(&lisp, black_box(&list)).unwrap().is_nil());
+    measure("lisp60: call that calls the host", || small::ask(&lisp, black_box(1)).unwrap().is_nil());
+    measure("lisp60: (FIB 20)", || small::fib(&lisp, black_box(20)).unwrap().is_nil());
     measure("lisp60: load and drop", || small::Program::load().unwrap());
 
     #[cfg(feature = "steel")]

@@ -36,7 +36,7 @@ fn function(name: &str, export: &Export) -> String {
         doc = documentation(export),
         declared = each(|parameter| format!("    {parameter}: impl self::runtime::ToLisp,\n")),
         symbol = export.symbol.as_symbol().expect("a function is named by a symbol"),
-        converted = each(|parameter| format!("lisp.value({parameter})?, ")).trim_end_matches(", "),
+        converted = each(|parameter| format!("&*lisp.__argument(&{parameter})?, ")).trim_end_matches(", "),
     )
 }
 

@@ -21,6 +21,13 @@ use crate::read::Atom;
 pub trait ToLisp {
     /// Makes the value in `lisp`.
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error>;
+
+    /// This itself, if it is a value already.
+    #[doc(hidden)]
+    #[inline]
+    fn as_value(&self) -> Option<&Value<'_>> {
+        None
+    }
 }
 
 /// Rust data that a [`Value`] can be converted to: the reverse of [`ToLisp`].
@@ -47,12 +54,22 @@ impl<T: ToLisp + ?Sized> ToLisp for &T {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
         T::to_lisp(self, lisp)
     }
+
+    #[inline]
+    fn as_value(&self) -> Option<&Value<'_>> {
+        T::as_value(self)
+    }
 }
 
 impl ToLisp for Value<'_> {
     #[inline]
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
         Ok(Value::new(lisp, lisp.own(self)?))
+    }
+
+    #[inline]
+    fn as_value(&self) -> Option<&Value<'_>> {
+        Some(self)
     }
 }
 

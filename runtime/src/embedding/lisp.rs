@@ -1,5 +1,6 @@
 //! A machine as the host owns it, and the calls into it.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;
 use std::io::{Read, Write};
@@ -13,7 +14,6 @@ use super::{Error, ErrorKind, Handles, Linked, ToLisp, Value, Word};
 use crate::fault::Outcome;
 use crate::machine::Machine;
 use crate::read::Atom;
-use crate::symbols::{Definition, Symbol};
 
 /// One LISP system, with its own heap, stack and symbols. The `Program` of [`include_lisp!`](crate::include_lisp)
 /// dereferences to it.
@@ -98,7 +98,7 @@ impl Lisp {
     }
 
     /// `rust` as a LISP value.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, rust: impl ToLisp) -> Result<Value<'_>, Error> {
         // `ToLisp` is anyone's to implement, so what it gives is not trusted.
         let value = rust.to_lisp(self)?;
@@ -145,33 +145,43 @@ impl Lisp {
 
     /// What a generated function does: applies symbol number `symbol` of `program`.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn __call<const N: usize>(
         &self,
         program: Linked,
         symbol: usize,
-        arguments: [Value<'_>; N],
+        arguments: [&Value<'_>; N],
     ) -> Result<Value<'_>, Error> {
         if self.0.program != Some(program) {
-            return Err(Error::of_kind(ErrorKind::Misuse, "this function belongs to another LISP program"));
+            return Err(misuse("this function belongs to another LISP program"));
         }
         let mut words = [Word::NIL; N];
         for (word, argument) in words.iter_mut().zip(&arguments) {
             *word = self.own(argument)?;
         }
-        self.run(|machine| {
-            let name = Word::symbol(symbol);
-            let entry = &machine.symbols[name];
-            match (entry.definition, entry.compiled) {
-                (Definition::Expr(_), Some(function))
-                    if entry.stamp == Symbol::stamp_of(function) && machine.code(function).arity as usize == N =>
-                {
-                    let pending = machine.defer(function, Word::NIL, &words);
-                    machine.finish(pending)
-                }
-                _ => apply(machine, name, &words),
+        self.call_symbol(Word::symbol(symbol), &words).map(|word| Value::new(self, word))
+    }
+
+    /// This is one function, with a result that fits two registers, so that the rest of a call is small enough to
+    /// inline and no `Value` is copied through memory.
+    fn call_symbol(&self, name: Word, arguments: &[Word]) -> Result<Word, Error> {
+        self.evaluating(|machine| {
+            let function = machine.symbols[name].compiled_expr();
+            match function.and_then(|function| machine.call_from_host(function, arguments)) {
+                Some(value) => value,
+                None => apply(machine, name, arguments),
             }
         })
+    }
+
+    /// An argument of a generated function. One that is a `Value` already needs no second handle.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __argument<'a>(&'a self, rust: &'a impl ToLisp) -> Result<Cow<'a, Value<'a>>, Error> {
+        match rust.as_value() {
+            Some(value) => Ok(Cow::Borrowed(value)),
+            None => rust.to_lisp(self).map(Cow::Owned),
+        }
     }
 
     /// The word of `value`, if it is one of this system's.
@@ -180,7 +190,7 @@ impl Lisp {
         if Rc::ptr_eq(&self.0, &value.lisp().0) {
             return Ok(value.word());
         }
-        Err(Error::of_kind(ErrorKind::Misuse, "this value belongs to another LISP runtime"))
+        Err(misuse("this value belongs to another LISP runtime"))
     }
 
     /// Lends the machine to `work`. After a panic in the runtime it is never available again.
@@ -205,15 +215,20 @@ impl Lisp {
     }
 
     /// Keeps the value that `work` evaluates on the machine's stack.
-    #[inline]
     pub(super) fn run(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Value<'_>, Error> {
+        self.evaluating(|machine| machine.on_stack(work)).map(|word| Value::new(self, word))
+    }
+
+    /// What goes before and after every evaluation.
+    #[inline(always)]
+    fn evaluating(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Word, Error> {
         if self.0.in_host_function.get() && !self.borrow(|machine| machine.push_down_list.is_current()) {
             let message = "a LISP system that is waiting for a host function was called from inside another system";
-            return Err(Error::of_kind(ErrorKind::Misuse, message));
+            return Err(misuse(message));
         }
-        self.make(|machine| {
+        self.attempt(|machine| {
             machine.poll()?;
-            let value = machine.on_stack(|machine| machine.recovering(work));
+            let value = machine.recovering(work);
             let flushed = machine.output.flush();
             if value.is_err() {
                 machine.stop_sprung_counter();
@@ -223,11 +238,19 @@ impl Lisp {
     }
 }
 
+#[cold]
+fn misuse(message: &str) -> Error {
+    Error::of_kind(ErrorKind::Misuse, message)
+}
+
 /// Applies any function through the interpreter.
+#[inline(never)]
 pub(super) fn apply(machine: &mut Machine, function: Word, arguments: &[Word]) -> Outcome {
-    machine.push_down_list.check()?;
-    arguments.iter().try_for_each(|&argument| machine.save_checked(argument))?;
-    machine.call(function, arguments.len())
+    machine.on_stack(|machine| {
+        machine.push_down_list.check()?;
+        arguments.iter().try_for_each(|&argument| machine.save_checked(argument))?;
+        machine.call(function, arguments.len())
+    })
 }
 
 impl fmt::Debug for Lisp {

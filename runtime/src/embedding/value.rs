@@ -59,7 +59,7 @@ pub enum Kind<'lisp> {
 
 impl<'lisp> Value<'lisp> {
     /// `word` must be of `lisp`'s machine, which must not have allocated since `word` was last rooted.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(lisp: &'lisp Lisp, word: Word) -> Value<'lisp> {
         Value { lisp, word, slot: if word.is_stored() { lisp.0.handles.hold(word) } else { 0 } }
     }

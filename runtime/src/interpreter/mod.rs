@@ -312,6 +312,7 @@ impl Machine {
     }
 
     /// Runs `work`, and puts the push-down list and the depth of tracing back as they were, even after an error.
+    #[inline]
     pub fn recovering<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
         let (mark, depth) = (self.push_down_list.mark(), self.interpreter.trace_depth);
         let result = work(self);

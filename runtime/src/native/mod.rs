@@ -78,6 +78,8 @@ pub struct Native {
     fault: Option<Fault>,
     /// Whether the machine's stack is in use.
     running: bool,
+    /// The bits of a value on its way from that stack to the host's.
+    result: u64,
 }
 
 impl Machine {
@@ -112,11 +114,49 @@ impl Machine {
     fn call_pending(&mut self) -> Outcome {
         assert!(self.push_down_list.is_current(), "compiled code runs on its machine's stack");
         self.push_down_list.check()?;
+        // SAFETY: `PENDING` comes from `defer`, and this is the machine's stack.
+        let value = unsafe { self.enter_pending() };
+        self.outcome(value)
+    }
+
+    /// # Safety
+    /// The pending call must be set, and the stack must be the machine's.
+    #[inline]
+    unsafe fn enter_pending(&mut self) -> Value {
         let top = self.push_down_list.top;
-        // SAFETY: `defer` has set the pending call and chosen the stub for its count of arguments.
+        // SAFETY: the pending call includes the stub for its count of arguments.
         let value = unsafe { switch::enter(top, self.native.spread, self.native.entry, self) };
         self.push_down_list.top = top;
+        value
+    }
+
+    #[inline]
+    fn outcome(&mut self, value: Value) -> Outcome {
         if value == Value::FAILED { Err(self.native.fault.take().expect("the reason for leaving")) } else { Ok(value) }
+    }
+
+    /// The shortest way from the host's stack into `function` and back: nothing is copied, and no closure or panic
+    /// goes through memory. It is `None` unless the machine is idle and `function` takes just these arguments.
+    #[inline(always)]
+    pub(crate) fn call_from_host(&mut self, function: FunctionId, arguments: &[Value]) -> Option<Outcome> {
+        unsafe extern "C" fn call(machine: *mut u8) {
+            // SAFETY: the caller below lends its machine, has set the pending call and has changed to its stack.
+            unsafe {
+                let machine = &mut *machine.cast::<Machine>();
+                machine.native.result = machine.enter_pending().bits();
+            }
+        }
+        let (code, native) = (self.code(function), &mut self.native);
+        if native.running || code.arity as usize != arguments.len() || code.alist == AlistUse::Taken {
+            return None;
+        }
+        (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
+        (native.spread, native.running) = (native.spreads[arguments.len()], true);
+        let top = self.push_down_list.stack_start();
+        // SAFETY: no evaluation is under way, so the stack is unused, and compiled code does not unwind.
+        unsafe { switch::call_on((&raw mut *self).cast(), call, top) };
+        self.native.running = false;
+        Some(self.outcome(Value::from_bits(self.native.result)))
     }
 
     /// Runs `work` on this machine's own large stack, where all evaluation belongs.
