@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from . import costs, embedding, interpreters, machine, peers, programs, scaling
-from .process import Failure, run
+from .process import CARGO_TIME_LIMIT, Failure, run
 from .programs import ROOT
 from .report import Report, fill, progress
 from .systems import Bench
@@ -58,7 +58,8 @@ def parse_options() -> argparse.Namespace:
 def release_build() -> Path:
     progress("building lisp60")
     target = ROOT / "target"
-    run(["cargo", "build", "--release", "-p", "lisp60", "--manifest-path", ROOT / "Cargo.toml", "--target-dir", target])
+    places = ["--manifest-path", str(ROOT / "Cargo.toml"), "--target-dir", str(target)]
+    run(["cargo", "build", "--release", "-p", "lisp60", *places], limit=CARGO_TIME_LIMIT)
     return target / "release" / "lisp60"
 
 

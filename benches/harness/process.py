@@ -2,15 +2,19 @@
 
 import resource
 import shlex
+import signal
 import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import NoReturn, TypeAlias
 
 Command: TypeAlias = Sequence[str | Path]
+
+TIME_LIMIT = 300
+CARGO_TIME_LIMIT = 3600
 
 
 class Failure(Exception):
@@ -24,13 +28,22 @@ class Finished:
     cpu_seconds: float
 
 
-def run(command: Command, stdin: str = "") -> Finished:
+def run(command: Command, stdin: str = "", limit: int = TIME_LIMIT) -> Finished:
     words = [str(word) for word in command]
+
+    def give_up(*_: object) -> NoReturn:
+        raise Failure(f"{shlex.join(words)} took more than {limit} seconds")
+
+    # An alarm, because subprocess's own timeout waits by polling, which would blur the short times.
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(limit)
     cpu_before, start = children_cpu_seconds(), time.perf_counter()
     try:
         done = subprocess.run(words, input=stdin + "\n", capture_output=True, text=True, check=False)
     except FileNotFoundError:
         raise Failure(f"{words[0]} was not found; docs/performance.md lists what the benchmarks need") from None
+    finally:
+        signal.alarm(0)
     seconds = time.perf_counter() - start
     if done.returncode != 0:
         raise Failure(f"{shlex.join(words)} ended with status {done.returncode}\n{done.stderr[-2000:]}")
