@@ -48,6 +48,8 @@ impl<'a> Assembler<'a> {
         let entry = self.create_block();
         self.append_block_params_for_function_params(entry);
         self.enter(entry);
+        // Cranelift stores each location as its distance from the first, and takes a distance of -1 to mean none.
+        self.func.params.ensure_base_srcloc(SourceLoc::new(0));
         self.block_params(entry).to_vec()
     }
 
