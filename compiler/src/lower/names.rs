@@ -37,6 +37,8 @@ pub struct Findings {
     pub labels_as_data: HashSet<Value>,
     /// The program has quoted definitions, and can evaluate data.
     pub evaluates: bool,
+    /// `PROG`s with a jump in a form that is left to the interpreter, which can jump only within its own.
+    pub interpreted_progs: HashSet<Value>,
     /// Any name can change.
     pub open: bool,
 }

@@ -21,10 +21,37 @@ impl Parser<'_> {
 
     /// Leaves `form` to the interpreter, which may look at any variable that it names.
     pub(super) fn interpret(&mut self, form: Value) -> Kind {
+        if let Some(&(.., prog)) = self.text.progs.first().filter(|_| self.may_jump(form)) {
+            self.parsed.findings.interpreted_progs.insert(prog);
+        }
         self.note_code(form);
         self.tree().quoted.evaluated = true;
         self.event(Event::Unknown);
         Kind::Interpret(form)
+    }
+
+    /// Whether `GO` or `RETURN` is anywhere in `form`.
+    fn may_jump(&self, form: Value) -> bool {
+        let mut pending = vec![form];
+        while let Some(value) = pending.pop() {
+            if matches!(self.machine.builtin(value), Builtin::Special(Special::Go | Special::Return)) {
+                return true;
+            }
+            pending.extend(value.elements());
+        }
+        false
+    }
+
+    /// A free variable that has no value is the function of that name, closed over the bindings.
+    pub(super) fn note_function_as_variable(&mut self, name: Value) {
+        let uses_bindings = match self.machine.builtin(name) {
+            Builtin::Primitive(index) => PRIMITIVES[index].evaluates,
+            builtin => matches!(builtin, Builtin::Library(_)),
+        };
+        if uses_bindings || self.names.is_defined(name) {
+            self.note_code(name);
+            self.event(Event::Unknown);
+        }
     }
 
     /// A quoted function's own parameters are not free in it, but those of forms inside it are taken to be.

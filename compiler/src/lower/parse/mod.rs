@@ -108,8 +108,8 @@ struct Text {
     lambda: Option<LambdaId>,
     scope: Vec<(Value, Binding)>,
     innermost: Option<VariableId>,
-    /// The `PROG`s that a jump can reach, each with the run that every label starts.
-    progs: Vec<(ProgId, HashMap<Value, usize>)>,
+    /// The `PROG`s that a jump can reach, each with the run that every label starts, and its form.
+    progs: Vec<(ProgId, HashMap<Value, usize>, Value)>,
     prog_count: usize,
     labels: Vec<Label>,
 }
@@ -249,6 +249,7 @@ impl Parser<'_> {
             None if atom == Value::F => self.constant(self.machine.truth(false)),
             None => {
                 self.event(Event::Free(atom));
+                self.note_function_as_variable(atom);
                 self.doubt(Doubt::Unbound(atom));
                 self.here(Kind::Free(atom))
             }
@@ -442,6 +443,12 @@ impl Parser<'_> {
         self.function(lambda, |parser| parser.body(&function.body, false));
         if let Some(label) = self.text.labels.pop_if(|label| label.lambda == lambda) {
             self.text.scope.pop();
+            // What is bound around this one's calls is still bound when it calls one that is further out.
+            for outer in &mut self.text.labels {
+                if label.from_outside.contains(&self.text.scope[outer.depth - 1].0) {
+                    outer.around_calls.extend(&label.around_calls);
+                }
+            }
             self.parsed
                 .findings
                 .labels_as_data

@@ -43,14 +43,19 @@ impl Parser<'_> {
             (Special::Select, &[subject, ref cases @ .., otherwise]) => {
                 self.select(subject, clauses(cases)?, otherwise)
             }
-            (Special::Prog, &[variables, ref statements @ ..]) => self.prog(variables, statements)?,
+            (Special::Prog, _) if self.names.findings.interpreted_progs.contains(&form) => self.interpret(form),
+            (Special::Prog, &[variables, ref statements @ ..]) => self.prog(form, variables, statements)?,
             (Special::Go, &[label]) => {
-                let found =
-                    self.text.progs.iter().rev().find_map(|(prog, labels)| Some(Kind::Go(*prog, *labels.get(&label)?)));
+                let found = self
+                    .text
+                    .progs
+                    .iter()
+                    .rev()
+                    .find_map(|(prog, labels, _)| Some(Kind::Go(*prog, *labels.get(&label)?)));
                 found.unwrap_or_else(|| self.refused(Doubt::NoLabel(label), form))
             }
             (Special::Return, [] | [_]) => match self.text.progs.last() {
-                Some(&(prog, _)) => Kind::Return(prog, Box::new(self.body(operands, false))),
+                Some(&(prog, ..)) => Kind::Return(prog, Box::new(self.body(operands, false))),
                 None => self.refused(Doubt::NoProg, form),
             },
             (Special::Setq | Special::Csetq, &[name, value]) if is_variable(self.machine, name) => {
@@ -114,7 +119,7 @@ impl Parser<'_> {
         })
     }
 
-    fn prog(&mut self, variables: Value, statements: &[Value]) -> Option<Kind> {
+    fn prog(&mut self, form: Value, variables: Value, statements: &[Value]) -> Option<Kind> {
         let names = proper(variables).filter(|names| names.iter().all(|&name| is_variable(self.machine, name)))?;
         let mut labels = HashMap::new();
         for (&label, run) in statements.iter().filter(|statement| !statement.is_pair()).zip(1..) {
@@ -124,7 +129,7 @@ impl Parser<'_> {
         self.text.prog_count += 1;
         let values = names.iter().map(|_| self.constant(Value::NIL)).collect();
         Some(self.bind(&names, values, |parser, _| {
-            parser.text.progs.push((prog, labels));
+            parser.text.progs.push((prog, labels, form));
             let run = |run: &[Value]| run.iter().map(|&statement| parser.form(statement, true)).collect();
             let runs = statements.split(|statement| !statement.is_pair()).map(run).collect();
             parser.text.progs.pop();
