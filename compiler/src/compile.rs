@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Module};
 use crate::lower::{self, Input, Written};
 use crate::passes;
-pub use crate::passes::Passes;
+pub use crate::passes::{Passes, Sabotage};
 use crate::program::Program;
 use crate::source::{Source, Span};
 
@@ -32,6 +32,9 @@ pub struct Options {
     pub native: bool,
     /// The name of an object's one global symbol.
     pub symbol: String,
+    /// A fault to put into code that is compiled into memory, for tests of the tests.
+    #[doc(hidden)]
+    pub sabotage: Option<Sabotage>,
 }
 
 impl Default for Options {
@@ -45,6 +48,7 @@ impl Default for Options {
             target: None,
             native: false,
             symbol: "lisp60_image".to_owned(),
+            sabotage: None,
         }
     }
 }
@@ -174,7 +178,7 @@ impl Unit {
 
     /// Compiles the program into memory, so that its items run that code.
     pub fn install(self, program: &mut Program) -> Result<(), String> {
-        install(&mut program.machine, self.module, self.options.passes, self.options.library)?;
+        install(&mut program.machine, self.module, &self.options)?;
         program.items = self.items;
         Ok(())
     }
@@ -202,7 +206,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
         spans: &[],
     };
     let lowered = lower::lower(machine, input).map_err(|error| error.message().to_owned())?;
-    install(machine, lowered.module, Passes::ALL, true)?;
+    install(machine, lowered.module, &Options { library: true, ..Options::default() })?;
     written.iter().zip(lowered.definitions).for_each(|(one, function)| machine.set_compiled(one.name, function));
     Ok(())
 }
@@ -215,9 +219,10 @@ fn internal(error: impl std::fmt::Display) -> String {
     format!("internal compiler error: {error}")
 }
 
-fn install(machine: &mut Machine, mut module: Module, passes: Passes, polls: bool) -> Result<(), String> {
+fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), String> {
     let isa = isa(Target::Memory)?;
-    optimise(&mut module, passes, polls)?;
+    optimise(&mut module, options.passes, options.library)?;
+    options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
     let numbering = Numbering { constants: machine.constants.all().len(), sites: machine.linked().1 };
     let plan = Plan::new(&module, numbering, isa.default_call_conv());
     let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(internal)?;

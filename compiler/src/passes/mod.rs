@@ -8,6 +8,7 @@ mod guess;
 mod inline;
 mod plain;
 mod reserve;
+mod sabotage;
 mod save;
 mod specialise;
 mod switch;
@@ -15,6 +16,7 @@ mod tail_loops;
 mod tidy;
 mod unroll;
 
+pub use sabotage::Sabotage;
 use specialise::Effort;
 use specialise::twins::{self, Role, Twin};
 

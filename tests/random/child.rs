@@ -1,0 +1,67 @@
+//! The process in which programs run. Compiled code is never freed, and wrong code may crash or never end, so the
+//! tests start this same executable again for each batch, and read from its output how far it got.
+//!
+//! It writes `SEED WAY` before each run, and what came of it after, on the same line.
+
+use std::io::{Read, Write, stdin, stdout};
+
+use crate::compare::{compare, is_exhausted};
+use crate::generate::generate;
+use crate::ways::Way;
+
+/// Seconds of processor time after which a run is taken to be endless. A usual one takes a few milliseconds.
+const PATIENCE: [i64; 2] = [1, 10];
+
+/// `seeds FIRST COUNT WAYS_EACH WAY...`, or `text SEED WAY` for the program on standard input.
+pub fn serve(arguments: &[String]) {
+    let number = |index: usize| arguments[index].parse::<u64>().unwrap();
+    let ways = |from: usize| arguments[from..].iter().map(|name| Way::named(name).unwrap()).collect::<Vec<_>>();
+    if arguments[0] == "text" {
+        let mut text = String::new();
+        stdin().read_to_string(&mut text).unwrap();
+        return try_program(&text, number(1), ways(2), true);
+    }
+    let (each, ways) = (number(3), ways(4));
+    for seed in number(1)..number(1) + number(2) {
+        let chosen = (0..each).map(|turn| ways[(seed.wrapping_mul(each) + turn) as usize % ways.len()]);
+        try_program(&generate(seed).text(), seed, chosen.collect(), false);
+    }
+}
+
+fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
+    let run = |way: Way| {
+        print!("{seed} {way:?} ");
+        stdout().flush().unwrap();
+        limit_time(PATIENCE[usize::from(way != Way::Interpreted)]);
+        way.run(text, seed)
+    };
+    let reference = match run(Way::Interpreted) {
+        Ok(reference) if is_exhausted(&reference) => return println!("Exhausted"),
+        Ok(reference) => reference,
+        Err(error) => return println!("Unreadable {error}"),
+    };
+    println!("{}", if reference.messages.contains("error") { "Erred" } else { "Clean" });
+    for way in ways {
+        match run(way) {
+            Ok(ran) => {
+                println!("{:?}", compare(text, &reference, &ran));
+                if explains {
+                    eprint!("-- interpreted:\n{}{}", reference.output, reference.messages);
+                    eprint!("-- compiled:\n{}{}", ran.output, ran.messages);
+                }
+            }
+            Err(error) => {
+                println!("Refused");
+                eprintln!("{error}");
+            }
+        }
+    }
+}
+
+/// Has the system end this process once it has computed for so many more seconds.
+fn limit_time(seconds: i64) {
+    let time = |tv_sec| libc::timeval { tv_sec, tv_usec: 0 };
+    let timer = libc::itimerval { it_interval: time(0), it_value: time(seconds) };
+    // SAFETY: the call only reads `timer`.
+    unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
+}

@@ -1,0 +1,46 @@
+//! Says whether compiled code did what the interpreter did, allowing for the differences that the language permits.
+
+use crate::ways::Ran;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Same,
+    /// The compiled program stopped with one of the two errors that name their cure, `SPECIAL` or `--open`.
+    Excused,
+    Differs,
+}
+
+/// Where a program runs out of room depends on how it is run.
+pub fn is_exhausted(ran: &Ran) -> bool {
+    ran.messages.contains("error[G2]") || ran.messages.contains("error[GC2]")
+}
+
+pub fn compare(text: &str, reference: &Ran, ran: &Ran) -> Verdict {
+    let (wanted, got) = (reference.messages.lines(), ran.messages.lines());
+    if (&reference.output, reference.status) == (&ran.output, ran.status)
+        && wanted.clone().count() == got.clone().count()
+        && wanted.zip(got).all(|(wanted, got)| wanted == got || are_calls_alike(text, wanted, got))
+    {
+        Verdict::Same
+    } else if ran.messages.contains("SPECIAL") || ran.messages.contains("--open") {
+        Verdict::Excused
+    } else {
+        Verdict::Differs
+    }
+}
+
+/// A recursion under CONS that has become a loop does not know which of its recursive calls it made.
+fn are_calls_alike(text: &str, one: &str, other: &str) -> bool {
+    let call = |report: &str| {
+        let mut place = report.trim_start().strip_prefix("called from random.lisp:")?.split([':', ' ']);
+        let (line, column): (usize, usize) = (place.next()?.parse().ok()?, place.next()?.parse().ok()?);
+        let callee = text.lines().nth(line - 1)?.get(column..)?.split([' ', ',']).next()?;
+        Some((line, callee.to_owned(), place.last().map(str::to_owned)))
+    };
+    let is_recursive = |(_, callee, owner): &(usize, String, Option<String>)| {
+        owner.as_ref() == Some(callee)
+            || text.contains(&format!("LABEL {callee}"))
+            || text.contains(&format!("LABEL, {callee}"))
+    };
+    call(one).is_some_and(|call| is_recursive(&call)) && call(one) == call(other)
+}

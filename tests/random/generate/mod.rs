@@ -1,0 +1,221 @@
+//! Makes a program from a seed.
+//!
+//! Expressions are made to a type, so that most programs run to their end. A variable's name gives its type, so that
+//! holds under dynamic scope too. Programs end because a function calls only earlier ones, and because each recursion
+//! and each loop counts down something that nothing else can assign. No form joins two values that can be large, so
+//! data grows only in step with the work.
+
+mod atoms;
+mod expressions;
+mod functions;
+mod progs;
+mod templates;
+
+use std::collections::BTreeSet;
+
+use crate::chance::Chance;
+use crate::form::Sample;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Type {
+    Integer,
+    Float,
+    Number,
+    Symbol,
+    Truth,
+    /// Of numbers.
+    List,
+    /// Any data.
+    Tree,
+    /// A pair of a number and a list. Nothing walks along one, so its CDR can be replaced.
+    Cell,
+    /// A closure from a number to a number.
+    Function,
+}
+
+/// Each program uses only some parts of the language. A mixture of all would switch off many optimisations, and would
+/// seldom put two forms of one kind together.
+#[derive(Clone, Copy, PartialEq)]
+enum Feature {
+    Core,
+    Floats,
+    Edges,
+    Lists,
+    Symbols,
+    Closures,
+    Labels,
+    Progs,
+    Assignment,
+    Mutation,
+    Free,
+    Quoted,
+    Eval,
+    Errors,
+    Catching,
+    Redefinition,
+    Wide,
+    Names,
+    Paper,
+}
+
+/// How many programs in a hundred have each feature.
+const SHARES: [(Feature, usize); 19] = {
+    use Feature::*;
+    [
+        (Core, 100),
+        (Floats, 45),
+        (Edges, 40),
+        (Lists, 65),
+        (Symbols, 25),
+        (Closures, 45),
+        (Labels, 25),
+        (Progs, 45),
+        (Assignment, 50),
+        (Mutation, 30),
+        (Free, 30),
+        (Quoted, 15),
+        (Eval, 10),
+        (Errors, 25),
+        (Catching, 8),
+        (Redefinition, 10),
+        (Wide, 10),
+        (Names, 15),
+        (Paper, 12),
+    ]
+};
+
+/// Something that can be read. Only a plain variable that no loop depends on can be assigned.
+#[derive(Clone)]
+struct Variable {
+    text: String,
+    of: Type,
+    assignable: bool,
+}
+
+/// What the expression that is being made can use.
+#[derive(Clone, Default)]
+struct Scope {
+    variables: Vec<Variable>,
+    /// The labels that lie ahead.
+    exits: Vec<String>,
+    /// The type of the innermost `PROG`.
+    returns: Option<Type>,
+    recursion: Option<functions::Recursion>,
+    /// About how often the expression runs for one call of its function.
+    repeats: usize,
+}
+
+struct Generator {
+    chance: Chance,
+    features: Vec<Feature>,
+    scope: Scope,
+    /// The functions that can be called.
+    functions: Vec<functions::Signature>,
+    /// The names that are used freely, and so need global values.
+    globals: BTreeSet<(&'static str, Type)>,
+    /// About how many forms the function that is being made evaluates.
+    cost: usize,
+    /// How many more compound forms it may have.
+    room: usize,
+    /// How many more recursive calls the clause that is being made may have.
+    recursive_calls: usize,
+    unique_names: usize,
+}
+
+pub fn generate(seed: u64) -> Sample {
+    let mut chance = Chance::new(seed);
+    let features = SHARES.iter().filter(|share| chance.percent(share.1)).map(|share| share.0).collect();
+    let mut generator = Generator {
+        chance,
+        features,
+        scope: Scope::default(),
+        functions: Vec::new(),
+        globals: BTreeSet::new(),
+        cost: 0,
+        room: 0,
+        recursive_calls: 0,
+        unique_names: 0,
+    };
+    Sample::read(&generator.program(), generator.has(Feature::Paper))
+}
+
+impl Generator {
+    fn has(&self, feature: Feature) -> bool {
+        // The paper has an EVAL and an APPLY of its own.
+        self.features.contains(&feature) && !(feature == Feature::Eval && self.has(Feature::Paper))
+    }
+
+    fn sometimes(&mut self, feature: Feature, share: usize) -> bool {
+        self.has(feature) && self.chance.percent(share)
+    }
+
+    fn unique(&mut self, stem: &str) -> String {
+        self.unique_names += 1;
+        format!("{stem}{}", self.unique_names)
+    }
+
+    /// Runs `make`, and then puts the scope back as it was.
+    fn scoped<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.clone();
+        let made = make(self);
+        self.scope = outer;
+        made
+    }
+
+    fn several(&mut self, least: usize, most: usize, mut make: impl FnMut(&mut Self) -> String) -> String {
+        (0..self.chance.between(least, most)).map(|_| make(self)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Starts a definition or an item of the top level.
+    fn begin(&mut self, room: usize) {
+        (self.scope, self.cost, self.room) = (Scope { repeats: 1, ..Scope::default() }, 0, room);
+    }
+
+    fn program(&mut self) -> String {
+        let count = self.chance.pick(&[1, 1, 2, 2, 3]);
+        let mut items = self.several(count, count, |this| this.definition(12 / count + 3));
+        items += &self.several(1, 2, Self::item);
+        if self.has(Feature::Redefinition) {
+            items += &self.redefinition();
+            items += &self.item();
+        }
+        let globals = self.globals.clone();
+        let start: String =
+            globals.iter().map(|&(name, of)| format!("(SETQ {name} {})", self.constant(of))).collect::<String>();
+        if !globals.is_empty() {
+            let names: Vec<&str> = globals.iter().map(|global| global.0).collect();
+            items = format!("(PROGN {start}) {items} (LIST {})", names.join(" "));
+        }
+        templates::definitions_for(&items) + &items
+    }
+
+    /// Makes one call for each of many values, which tries more paths of the same code.
+    fn sweep(&mut self, call: impl FnOnce(&mut Self) -> String) -> String {
+        let columns = [Type::Integer, Type::Number, Type::Number, self.any_type(), self.any_type()];
+        let columns: Vec<Type> = columns.into_iter().filter(|&of| of <= Type::Tree).collect();
+        let row = |this: &mut Self| format!("({})", columns.iter().map(|&of| this.datum(of) + " ").collect::<String>());
+        let rows = self.several(4, 8, row);
+        for (index, &of) in columns.iter().enumerate() {
+            self.show(format!("(CA{}AR ROWS)", "D".repeat(index)), of);
+        }
+        self.room = 1;
+        let next = "(SETQ ROWS (CDR ROWS)) (COND (ROWS (GO NEXT)))";
+        format!("(PROG (ROWS) (SETQ ROWS '({rows})) NEXT (PRINT {}) {next})", call(self))
+    }
+
+    fn item(&mut self) -> String {
+        self.begin(4);
+        let last = self.functions[self.functions.len() - 1].clone();
+        let callee = if self.chance.percent(80) { last } else { self.chance.pick(&self.functions) };
+        let call = |this: &mut Self| {
+            let call = this.call(&callee, 1);
+            if callee.result == Type::Function { this.fill(&format!("({call} #N)"), Type::Number, 0) } else { call }
+        };
+        match self.chance.below(6) {
+            2..5 if callee.cost < 400 => self.sweep(call),
+            0 => format!("(LIST {} {})", call(self), call(self)),
+            1 => self.binding(1, call),
+            _ => call(self),
+        }
+    }
+}

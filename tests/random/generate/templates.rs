@@ -1,0 +1,163 @@
+//! The forms that bind nothing, as text with holes.
+//!
+//! | hole | is filled with |
+//! |---|---|
+//! | `#i #x #n #s #p #l #t #c #f` | an integer, float, number, symbol, truth value, list, tree, cell or closure |
+//! | the same in upper case | a constant or a variable of that type |
+//! | `#=` | an expression of the type that is wanted |
+//! | `#~` | the same, to be interpreted |
+//! | `#a` | an atom, or a short list of them |
+//! | `#d` | a function in any guise: a closure, a quoted `LAMBDA` or a name |
+//! | `#e` | a statement |
+//! | `#k` | a constant number |
+//! | `#h` | a count of bits |
+//! | `#z` | a divisor |
+//! | `#r` | a recursive call |
+
+use super::Feature::{self, *};
+use super::Type;
+
+/// Templates are separated by `|`.
+pub type Table = &'static [(Feature, &'static str)];
+
+const INTEGER: Table = &[
+    (Core, "(PLUS #i #i) | (DIFFERENCE #i #i) | (ADD1 #i) | (SUB1 #i) | (TIMES #i #z) | (QUOTIENT #i #z)"),
+    (Core, "(REMAINDER #i #z) | (REMAINDER (TIMES #i #i) 1000003) | (LOGAND #i #i) | (LEFTSHIFT #i #h)"),
+    (Edges, "(MINUS #i) | (ABS #i) | (MAX #i #i) | (MIN #i #i) | (LOGOR #i #i) | (LOGXOR #i #i #I) | (FIX #n)"),
+    (Edges, "(QUOTIENT (TIMES #I #I) 2305843009213693951) | (* #z (LOGAND #i 255)) | (- #z #i) | (+ #z #i)"),
+    (Errors, "(QUOTIENT #i #i) | (REM #i #i) | (LEFTSHIFT #i (REM #i 70))"),
+    (Lists, "(LENGTH #l)"),
+];
+
+const FLOAT: Table = &[
+    (Core, "(PLUS #x #n) | (PLUS #x #x) | (DIFFERENCE #n #x) | (TIMES #x #x) | (TIMES #n #x) | (QUOTIENT #x #z)"),
+    (Core, "(FLOAT #n) | (SQRT (ABS #n)) | (MINUS #x) | (ABS #x) | (ADD1 #x) | (MAX #x #n) | (* #N #N #x)"),
+    (Errors, "(QUOTIENT #n #x) | (SQRT #n) | (REMAINDER #x #n)"),
+];
+
+const NUMBER: Table = &[
+    (Core, "(PLUS #n #n) | (PLUS #n #n) | (DIFFERENCE #n #n) | (TIMES #n #k) | (ADD1 #n) | (SUB1 #n) | #i"),
+    (Core, "(+ #n #N #n) | (- #n) | (- #n #N #N) | (/ #n #z) | (MIN #n #n) | (MAX #N #n #N) | (ABS #n)"),
+    (Floats, "#x | #x | (/ #n #z 2.0) | (+ #n) | (EXPT (REM #n 9) 2)"),
+    (Lists, "(CAR (CONS #n #l)) | (HEAD #l) | (HEAD #l) | (CADR (LIST #n #n))"),
+    (Mutation, "(CAR #c) | (CAR #C) | (CAR #C) | (CAR (RPLACA #c #n))"),
+    (Closures, "(#f #n) | (#F #n) | (#F #n) | (#F (#F #n)) | (FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
+    (Quoted, "(FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
+    (Eval, "(APPLY #d (LIST #n)) | (APPLY 'PLUS #l) | (EVAL (LIST 'PLUS #n 1))"),
+    (Edges, "(IF (LESSP #N #k) (ADD1 #N) (SUB1 #N)) | (IF (>= #I #k) (TIMES #I #z) (- #I #k))"),
+    (Names, "(RECIP #n) | (LET ((ADD1 #d)) (ADD1 #n)) | (LET ((F #n)) (PLUS F #n)) | (LET ((SUB1 #n)) (SUB1 SUB1))"),
+    (Names, "(LET ((H #d)) (VIA-H #n)) | (LET ((H #d)) (FUNCALL (FUNCTION H) #n)) | (LET ((H ADD1)) (H #n))"),
+    (
+        Names,
+        "(LET ((X #n)) ((FUNCTION SEE-X) 0)) | (FUNCALL (LET ((X #n)) (NAME-OF)) #n) | (LET ((X #n)) (SEE-X #n) X)",
+    ),
+    (Errors, "((FUNCTION CAR) #n) | ((LAMBDA (X Y) X) #n) | (CAR (LIST ((FUNCTION REVERSE) #n)))"),
+    (Errors, "(CAR #l) | (CADR #l) | (FUNCALL #f #n #N) | (/ #n #n)"),
+];
+
+const SYMBOL: Table = &[(Core, "#S | #S | (CAR (LIST #s #n))")];
+
+const TRUTH: Table = &[
+    (Core, "(LESSP #n #n) | (GREATERP #n #n) | (LESSP #N #k) | (<= #n #n) | (>= #N #N) | (ZEROP #n) | (EQUAL #n #n)"),
+    (Core, "(MINUSP #n) | (ONEP #N) | (EQ #I 1) | (EQ 0 #i) | (NOT #p) | (AND #p #p) | (OR #p #p) | (< #N #n #N)"),
+    (Floats, "(FLOATP #n) | (FIXP #n) | (LESSP #x #n) | (> #X #X) | (= #i #x)"),
+    (Lists, "(NULL #l) | (ATOM #t) | (NUMBERP #t) | (EQUAL #t #t) | (EQ #L #L) | (MEMBER #n #l) | #L | (NULL #t)"),
+    (Symbols, "(EQ #s #s) | (EQ #t #S) | (EQUAL #s #t) | (NULL #p) | #S | (OR #s #p) | (AND #s #t)"),
+    (Mutation, "(EQ #c #C)"),
+];
+
+const LIST: Table = &[
+    (Core, "(CONS #n #l) | (CONS #n #l) | (LIST #n #n) | (LIST #n #N #n #N) | (TAIL #l) | (REVERSE #l)"),
+    (Core, "(APPEND (LIST #n #N) #l) | (APPEND #l (LIST #n)) | (CDR (CONS #n #l)) | (COPY #l) | (DIVIDE #i #z)"),
+    (Closures, "(MAPCAR #l #d) | (MAPCAR #l #d) | (KEEP #l #d) | (MAPLIST #l (FUNCTION LENGTH))"),
+    (Closures, "(MAPCON #l (FUNCTION (LAMBDA (W) (LIST (PLUS (CAR W) #N)))))"),
+    (Quoted, "(MAPCAR #l #d) | (KEEP #l #d)"),
+    (Mutation, "(CDR #c) | (CDR #C) | (NCONC (LIST #n #N) #l) | (RPLACD (LIST #n) #l) | (EFFACE #N (COPY #l))"),
+    (Errors, "(CDR #l) | (CDDR #l)"),
+];
+
+const TREE: Table = &[
+    (Core, "(CONS #a #t) | (CONS #t #a) | (LIST #a #t #a) | #l | #n | #s | #p | (SUBST #S 'A #t) | (TAIL #t)"),
+    (Core, "(OR #p #t) | (AND #p #t) | (COND (#p) (T #t)) | (PAIR '(A B) (LIST #a #a))"),
+    (Errors, "(CAR #t) | (CDAR #t) | (PAIR '(A) #l)"),
+    (Catching, "(ERRORSET '#~) | (ERRORSET '#~ 40 NIL)"),
+];
+
+const CELL: Table = &[(Core, "(CONS #n #l) | (RPLACA #c #n) | (RPLACD #c #l) | #C")];
+
+const FUNCTION: Table = &[(Core, "(COMPOSE #f #F) | #F")];
+
+/// Forms of any type.
+pub const CONTROL: Table = &[
+    (Core, "(COND (#p #=) (T #=)) | (COND (#p #=) (#p #=) (T #=)) | (IF #p #= #=) | (PROGN #e #=)"),
+    (Assignment, "(PROG2 #e #= #e) | (COND (#p #e #=) (T #=)) | (PROGN #e #e #=)"),
+    (Mutation, "(PROGN #e #e #=)"),
+    (Symbols, "(SELECT #s (#S #=) (#N #=) #=)"),
+    (Eval, "(EVAL '#~) | (WHEN-ELSE T #~ #~) | (CAR (EVLIS '(#~)))"),
+    (Errors, "(COND (#p #=) (#p #=)) | (IF #p #= (ERROR #a)) | (IF #p #= (MISSING #n)) | (IF #p #= (TAIL #n #N))"),
+    (Catching, "(CAR (OR (ERRORSET '#~) (LIST #=)))"),
+];
+
+pub const STATEMENT: Table = &[
+    (Core, "(PRINT #n) | (PRINT #n) | (PRINT #t) | (PRINT #t) | (IF #p #e) | (RECLAIM)"),
+    (Catching, "(COUNT 12) | (PRINT (SPEAK))"),
+    (Mutation, "(RPLACA #C #n) | (RPLACA #C #n) | (RPLACD #C #l) | (RPLACD #C (LIST #n)) | (PRINT #C)"),
+    (Mutation, "(RPLACA (OR #L (LIST 0)) #n) | (RECLAIM) | (PUTPROP 'A #l 'SIZE) | (PRINT (GET 'A 'SIZE))"),
+    (Closures, "(#F #n) | (MAP #l (FUNCTION PRINT))"),
+];
+
+pub fn of(wanted: Type) -> Table {
+    match wanted {
+        Type::Integer => INTEGER,
+        Type::Float => FLOAT,
+        Type::Number => NUMBER,
+        Type::Symbol => SYMBOL,
+        Type::Truth => TRUTH,
+        Type::List => LIST,
+        Type::Tree => TREE,
+        Type::Cell => CELL,
+        Type::Function => FUNCTION,
+    }
+}
+
+/// The clauses of a recursion, with one call or with two.
+pub fn steps(wanted: Type, doubly: bool) -> Table {
+    match (wanted, doubly) {
+        (Type::Integer, false) => &[(Core, "#r | (PLUS #i #r) | (TIMES #r #z) | (ADD1 #r) | #=")],
+        (Type::Float | Type::Number, false) => &[(Core, "#r | #r | (PLUS #r #=) | (DIFFERENCE #= #r) | #=")],
+        (Type::Integer | Type::Float | Type::Number, true) => &[(Core, "(PLUS #r #r) | (- #r #= #r) | (MAX #r #r)")],
+        (Type::List, _) => &[(Core, "#r | (CONS #n #r) | (CONS #n #r) | (CONS #N (CONS #n #r)) | (PROGN #e #r) | #=")],
+        (Type::Tree, false) => &[(Core, "#r | (CONS #a #r) | (CONS #r #a) | (LIST #a #r) | #=")],
+        (Type::Tree, true) => &[(Core, "(CONS #r #r) | (CONS #a (CONS #r #r)) | (LIST #r #r)")],
+        (Type::Truth, _) => &[(Core, "(AND #p #r) | (OR #p #r) | (NOT #r)")],
+        _ => &[(Core, "#r | (PROGN #e #r) | #=")],
+    }
+}
+
+/// Functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
+const DEFINITIONS: [(&str, &str); 10] = [
+    ("VIA-H", "(DEFUN VIA-H (W) (H W))"),
+    ("NAME-OF", "(DEFUN NAME-OF () SEE-X)"),
+    ("SEE-X", "(DEFUN SEE-X (W) (SETQ X (PLUS X W)))"),
+    ("HEAD", "(DEFUN HEAD (L) (COND ((NULL L) 0) (T (CAR L))))"),
+    ("TAIL", "(DEFUN TAIL (E) (COND ((ATOM E) E) (T (CDR E))))"),
+    ("TWICE", "(DEFUN TWICE (H X) (H (H X)))"),
+    ("TOTAL", "(DEFUN TOTAL (L H Y) (COND ((NULL L) Y) (T (TOTAL (CDR L) H (PLUS Y (H (CAR L)))))))"),
+    (
+        "KEEP",
+        "(DEFUN KEEP (W H) (COND ((NULL W) NIL) ((MINUSP (H (CAR W))) (KEEP (CDR W) H))
+            (T (CONS (CAR W) (KEEP (CDR W) H)))))",
+    ),
+    ("COMPOSE", "(DEFUN COMPOSE (H G) (FUNCTION (LAMBDA (X) (H (G X)))))"),
+    (
+        "WHEN-ELSE",
+        "(DF WHEN-ELSE (FORMS ALIST) (EVAL (COND ((EVAL (CAR FORMS) ALIST) (CADR FORMS)) (T (CADDR FORMS))) ALIST))",
+    ),
+];
+
+/// The definitions that `text` needs.
+pub fn definitions_for(text: &str) -> String {
+    DEFINITIONS.iter().fold(String::new(), |found, (name, definition)| {
+        if text.contains(name) || found.contains(name) { found + definition } else { found }
+    })
+}

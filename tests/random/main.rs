@@ -1,0 +1,77 @@
+//! Holds compiled code to the interpreter's results on random programs. `docs/testing.md` gives the settings.
+
+mod chance;
+mod child;
+mod compare;
+mod form;
+mod generate;
+mod search;
+mod shrink;
+mod ways;
+
+use generate::generate;
+use libtest_mimic::{Arguments, Failed, Trial};
+use lisp60::compile::Passes;
+use search::{Findings, Run, search};
+use ways::Way;
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} is not a number")))
+}
+
+fn compiled_code_agrees_with_the_interpreter() -> Result<(), Failed> {
+    let (first, count) = (setting("LISP60_RANDOM_SEED", 0), setting("LISP60_RANDOM_COUNT", 400));
+    let each = setting("LISP60_RANDOM_WAYS", Way::COMPILED.len() as u64);
+    let progress = |next: u64, findings: &Findings| {
+        let failed: Vec<u64> = findings.failures.iter().map(|run| run.seed).collect();
+        eprintln!("{} programs: {:?}; failed seeds: {failed:?}", next - first, findings.counts);
+    };
+    let Findings { counts, mut failures } = search(first..first + count, &Way::COMPILED, each, 100, progress);
+    if !failures.is_empty() {
+        failures.dedup_by_key(|run| run.seed);
+        failures.iter().take(8).map(Run::report).for_each(|report| eprintln!("{report}"));
+        return Err(format!("{} programs failed", failures.len()).into());
+    }
+    let runs = |outcome: &str| counts.iter().filter(|one| one.0.ends_with(outcome)).map(|one| one.1).sum::<u64>();
+    assert!(count < 100 || runs("Clean") > count * 2 / 3, "too few programs run without an error");
+    assert!(count < 100 || runs("Same") > count * each * 97 / 100, "too few programs were compared");
+    Ok(())
+}
+
+fn each_pass_changes_some_programs() -> Result<(), Failed> {
+    for (name, _) in Passes::NAMES {
+        let is_changed = |&seed: &u64| {
+            let text = generate(seed).text();
+            ways::ir(&text, Passes::ALL).unwrap() != ways::ir(&text, Passes::ALL.without(name).unwrap()).unwrap()
+        };
+        assert!((0..400).filter(is_changed).nth(4).is_some(), "`{name}` changes fewer than 5 programs in 400");
+    }
+    Ok(())
+}
+
+/// The fault must be found, in a program that is right without it, and the program must shrink.
+fn catches(sabotaged: Way) -> Result<(), Failed> {
+    let failures = search(0..2000, &[sabotaged], 1, 1, |_, _| ()).failures;
+    let found = failures.first().ok_or("no program showed the fault")?;
+    assert!(search(found.seed..found.seed + 1, &[Way::Stressed], 1, 1, |_, _| ()).failures.is_empty());
+    let (whole, shrunk) = (generate(found.seed).text(), found.shrunk().text());
+    eprintln!("seed {} shows {sabotaged:?}:\n{shrunk}", found.seed);
+    assert!(shrunk.len() < whole.len(), "the program did not shrink");
+    Ok(())
+}
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.first().map(String::as_str) {
+        Some("--child") => return child::serve(&arguments[1..]),
+        Some("--show") => return print!("{}", generate(setting("LISP60_RANDOM_SEED", 0)).text()),
+        _ => {}
+    }
+    let trials = vec![
+        Trial::test("compiled_code_agrees_with_the_interpreter", compiled_code_agrees_with_the_interpreter),
+        Trial::test("each_pass_changes_some_programs", each_pass_changes_some_programs),
+        Trial::test("a_dropped_save_is_caught", || catches(Way::WithoutSave)),
+        Trial::test("a_dropped_write_barrier_is_caught", || catches(Way::WithoutBarrier)),
+    ];
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}

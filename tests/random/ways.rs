@@ -1,0 +1,93 @@
+//! Runs a program in this process, in one way, and keeps what it writes.
+
+use lisp60::compile::{Emit, Options, Passes, Sabotage, Unit};
+use lisp60::program::{Program, Reading};
+use lisp60::source::Source;
+use lisp60_runtime::Capture;
+use lisp60_runtime::internal::{Limits, run_items};
+
+use crate::chance::Chance;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Way {
+    Interpreted,
+    Optimised,
+    /// Optimised, with a collection at every allocation and the heap verifier.
+    Stressed,
+    Unoptimised,
+    /// With one pass switched off; for some seeds also `--open`, interruptible or under stress.
+    Varied,
+    /// Stressed, with the saves of one value left out of each function.
+    WithoutSave,
+    /// Stressed, with no write barriers.
+    WithoutBarrier,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Ran {
+    pub output: String,
+    pub messages: String,
+    pub status: i32,
+}
+
+impl Way {
+    pub const COMPILED: [Way; 4] = [Way::Stressed, Way::Unoptimised, Way::Optimised, Way::Varied];
+
+    pub fn named(name: &str) -> Option<Way> {
+        let others = [Way::Interpreted, Way::WithoutSave, Way::WithoutBarrier];
+        Way::COMPILED.into_iter().chain(others).find(|way| format!("{way:?}") == name)
+    }
+
+    /// The options, whether the collector is stressed, and both in words.
+    pub fn settings(self, seed: u64) -> (Options, bool, String) {
+        let (mut options, mut words) = (Options::default(), format!("{self:?}"));
+        let mut stress = matches!(self, Way::Stressed | Way::WithoutSave | Way::WithoutBarrier);
+        match self {
+            Way::Unoptimised => options.passes = Passes::NONE,
+            Way::WithoutSave => options.sabotage = Some(Sabotage::DropSave),
+            Way::WithoutBarrier => options.sabotage = Some(Sabotage::DropBarrier),
+            Way::Varied => {
+                let mut chance = Chance::new(!seed);
+                let pass = chance.pick(Passes::NAMES).0;
+                options.passes = Passes::ALL.without(pass).unwrap();
+                (options.open, options.library, stress) = (chance.percent(25), chance.percent(15), chance.percent(30));
+                words +=
+                    &format!(" (without {pass}, open {}, polls {}, stress {stress})", options.open, options.library);
+            }
+            Way::Interpreted | Way::Optimised | Way::Stressed => {}
+        }
+        (options, stress, words)
+    }
+
+    /// Every item is run, even after an error, as a deck's would be. Fails if the program cannot be read or compiled.
+    pub fn run(self, text: &str, seed: u64) -> Result<Ran, String> {
+        let (options, stress, _) = self.settings(seed);
+        let mut program = load(text, stress)?;
+        if self != Way::Interpreted {
+            lower(&mut program, &options)?.install(&mut program)?;
+        }
+        program.items.iter_mut().for_each(|item| item.continues = true);
+        let (output, messages) = (Capture::new(), Capture::new());
+        program.machine.output.set_sink(Some(Box::new(output.clone())));
+        program.machine.output.set_message_sink(Some(Box::new(messages.clone())));
+        let status = run_items(&mut program.machine, &program.items);
+        Ok(Ran { output: output.take(), messages: messages.take(), status })
+    }
+}
+
+/// The text of the IR after `passes`.
+pub fn ir(text: &str, passes: Passes) -> Result<Vec<u8>, String> {
+    let mut program = load(text, false)?;
+    lower(&mut program, &Options { passes, ..Options::default() })?.emit(&mut program, Emit::Ir)
+}
+
+fn load(text: &str, stress: bool) -> Result<Program, String> {
+    let limits = Limits { heap: Some(16 << 20), stack: Some(1 << 20), stress, verify: true };
+    let reading = Reading { limits, ..Reading::default() };
+    Program::load(vec![Source::new("random.lisp", text)], &reading)
+        .map_err(|(_, errors)| errors[0].message().to_owned())
+}
+
+fn lower(program: &mut Program, options: &Options) -> Result<Unit, String> {
+    Unit::lower(program, options).map_err(|errors| errors[0].message().to_owned())
+}
