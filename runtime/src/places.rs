@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use crate::value::Value;
 
-/// An index into [`Places::list`].
+/// An index into `Places::list`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PlaceId(pub u32);
 
 /// The start of a form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Place {
-    /// An index into [`Places::files`].
+    /// An index into `Places::files`.
     pub file: u32,
     /// From 1.
     pub line: u32,

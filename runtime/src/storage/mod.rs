@@ -156,7 +156,7 @@ impl Machine {
             let schedule = &self.heap.schedule;
             // Under stress, full collections come as often as their cost allows.
             let stressed =
-                self.limits.stress && schedule.statistics.collections % (7 + schedule.old as u64 / 1024) == 0;
+                self.limits.stress && schedule.statistics.collections.is_multiple_of(7 + schedule.old as u64 / 1024);
             let tight = schedule.old > self.heap.cap() / 4 * 3 && self.heap.cursor == self.heap.blocks;
             let full = schedule.wants_full() || stressed || tight;
             self.heap.scarce |= self.heap.cursor == self.heap.blocks;
