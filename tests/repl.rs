@@ -62,6 +62,33 @@ fn redefining_a_compiled_function_takes_effect_at_once() {
     assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(INNER OUTER)\n(OLD A)\n(NEW B)\n");
 }
 
+#[test]
+fn compiled_and_interpreted_functions_see_and_set_each_others_variables() {
+    let entries = "(DE BINDS (X) (LIST (USES) X))\n(DE USES () (SETQ X (LIST X)))\n(COMPILE '(BINDS))\n(BINDS 1)\n\
+                   (DE BINDS (X) (LIST (USES) X))\n(COMPILE '(USES))\n(BINDS 2)\n(COMPILE '(BINDS))\n(BINDS 3)\n";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(BINDS)\n((1) (1))\n(USES)\n((2) (2))\n(BINDS)\n((3) (3))\n");
+}
+
+#[test]
+fn compile_makes_machine_code() {
+    // The interpreter needs several times this much stack.
+    let run = |compile: &str| {
+        let entries = format!("(DE DEEP (N) (IF (ZEROP N) 0 (ADD1 (DEEP (SUB1 N)))))\n{compile}\n(DEEP 100000)\n");
+        lisp60(["repl"]).env("LISP60_STACK", "6M").feed(entries)
+    };
+    run("").fails(1, &["G2"]);
+    assert_eq!(run("(COMPILE '(DEEP))").ok(), "(DEEP)\n100000\n");
+}
+
+#[test]
+fn a_compiled_function_can_be_traced() {
+    let entries = "(DE DOWN (N) (IF (ZEROP N) 'END (DOWN (SUB1 N))))\n(COMPILE '(DOWN))\n(TRACE '(DOWN))\n(DOWN 1)\n\
+                   (UNTRACE '(DOWN))\n(DOWN 1)\n";
+    let ran = lisp60(["repl"]).feed(entries);
+    assert_eq!(ran.stderr, "(DOWN 1)\n  (DOWN 0)\n  DOWN = END\nDOWN = END\n");
+    assert_eq!(ran.ok(), "(DOWN)\nEND\nEND\n");
+}
+
 /// The command at the far end of a pseudo-terminal.
 struct Terminal {
     child: Child,
@@ -209,4 +236,25 @@ fn history_lasts_from_one_session_to_the_next() {
 #[test]
 fn a_closing_bracket_lights_up_its_partner() {
     Terminal::open(&Folder::with(&[])).send("(CAR (LIST 1)").expect("(CAR \x1b[1;34m(").gives(")", "1").leave();
+}
+
+#[test]
+fn messages_are_in_colour_on_a_terminal_unless_that_is_refused() {
+    let folder = Folder::with(&[("syntax.lisp", "(CAR"), ("fails.lisp", "(CAR 'A)")]);
+    folder.lisp60(&["build", "fails.lisp"]).run().ok();
+    let commands = || [folder.lisp60(&["run", "syntax.lisp"]), folder.command(folder.path("fails"))];
+    for (no_colour, coloured) in [("", true), ("1", false)] {
+        for mut command in commands() {
+            command.env("TERM", "xterm").env("NO_COLOR", no_colour);
+            let (mut child, mut display) = spawn_on_terminal(command);
+            let mut shown = Vec::new();
+            // A terminal whose far end has closed gives an error, not the end of a file.
+            let _ = display.read_to_end(&mut shown);
+            assert_eq!(child.wait().unwrap().code(), Some(1));
+            assert_eq!(shown.contains(&0x1b), coloured, "{}", String::from_utf8_lossy(&shown));
+        }
+    }
+    for mut command in commands() {
+        assert!(!command.env("TERM", "xterm").run().fails(1, &["error"]).stderr.contains('\x1b'));
+    }
 }

@@ -120,6 +120,7 @@ impl Unit {
             open: options.open,
             is_session: false,
             spans: &program.spans,
+            sources: &program.sources,
         };
         let lowered = lower::lower(machine, input).map_err(|error| vec![error])?;
         let mut compiled = lowered.definitions.into_iter();
@@ -204,6 +205,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
         open: false,
         is_session: true,
         spans: &[],
+        sources: &[],
     };
     let lowered = lower::lower(machine, input).map_err(|error| error.message().to_owned())?;
     install(machine, lowered.module, &Options { library: true, ..Options::default() })?;

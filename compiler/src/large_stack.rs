@@ -3,13 +3,16 @@
 use std::panic::resume_unwind;
 use std::thread;
 
+use lisp60_runtime::internal::address_space;
+
 const WANTED: usize = 256 << 20;
 const HALVINGS: u32 = 6;
 
 /// Runs `work` on a thread with the largest stack that the system grants, or on this one if it grants none.
 pub fn run<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    let wanted = WANTED.min(address_space() / 8);
     thread::scope(|scope| {
-        let spawn = |halvings| thread::Builder::new().stack_size(WANTED >> halvings).spawn_scoped(scope, &work).ok();
+        let spawn = |halvings| thread::Builder::new().stack_size(wanted >> halvings).spawn_scoped(scope, &work).ok();
         match (0..HALVINGS).find_map(spawn) {
             Some(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
             None => work(),

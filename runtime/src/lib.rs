@@ -48,7 +48,7 @@ pub mod internal {
     pub use crate::primitives::{Audience, PRIMITIVES, Primitive, Returns};
     pub use crate::process::{finish_process, limits_from_environment, parse_size, prepare_process};
     pub use crate::read;
-    pub use crate::storage::{BLOCK_CELLS, Limits, OLD, REMEMBERED, SLACK, Statistics};
+    pub use crate::storage::{BLOCK_CELLS, Limits, OLD, REMEMBERED, SLACK, Statistics, address_space};
     pub use crate::suggest::closest;
     pub use crate::symbols::{Definition, Symbol};
     pub use crate::top_level::{Action, Defined, Item, run_entry, run_item, run_items};

@@ -4,7 +4,10 @@ mod bench;
 mod build;
 mod c_library;
 mod files;
+mod messages;
+mod mixing;
 mod run;
+mod saved;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -89,7 +89,7 @@ impl Build {
             options.symbol = format!("lisp60_image_{}", c_prefix(&path));
         }
 
-        let mut program = self.input.load(self.input.sources()?, &self.showing, Limits::default())?;
+        let mut program = self.input.load(self.input.sources()?, &self.showing, Limits::IDLE)?;
         let unit = lower(&mut program, &options)?;
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
         let emit = match self.emit {

@@ -26,7 +26,7 @@ pub struct Check {
 
 impl Check {
     pub fn execute(&self) -> Status {
-        let mut program = self.input.load(self.input.sources()?, &Showing::default(), Limits::default())?;
+        let mut program = self.input.load(self.input.sources()?, &Showing::default(), Limits::IDLE)?;
         let unit = lower(&mut program, &Options { passes: Passes::NONE, open: self.open, ..Options::default() })?;
         if self.dynamic {
             let notes: Vec<_> = unit.dynamic_report.iter().map(|note| note.render(&program.sources, false)).collect();

@@ -7,6 +7,7 @@ mod compiling;
 mod draw;
 mod failure;
 mod input;
+mod memory;
 mod output;
 mod parsing;
 mod repl;
@@ -18,6 +19,7 @@ use lisp60_runtime::internal::prepare_process;
 
 use crate::large_stack;
 use failure::{Failure, Status};
+pub use memory::Allocator;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,6 +69,7 @@ enum Command {
 /// Does what the process's arguments ask, and gives the exit status.
 pub fn main() -> i32 {
     prepare_process();
+    memory::economise();
     let command = Arguments::parse().command.unwrap_or(Command::Repl(repl::Repl::default()));
     large_stack::run(|| command.execute().unwrap_or_else(Failure::report))
 }

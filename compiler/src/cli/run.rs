@@ -6,7 +6,7 @@ use clap::Args;
 use lisp60_runtime::internal::{finish_process, run_entry, run_items};
 
 use super::compiling::{Compiling, lower};
-use super::failure::{Failure, Status};
+use super::failure::{Failure, Status, warn};
 use super::input::{Input, Showing, limits};
 use crate::compile::Options;
 
@@ -41,7 +41,9 @@ impl Run {
         // The process is about to end, which frees the heap sooner than dropping it would.
         let program = &mut *ManuallyDrop::new(self.input.load(self.input.sources()?, &self.showing, limits)?);
         let entry = self.entry.as_ref().map(|name| name.to_uppercase());
-        if !self.interpret {
+        if self.interpret {
+            warn(&program.sources, &program.warnings);
+        } else {
             let options = Options { entry: entry.clone(), native: true, ..self.compiling.options() };
             lower(program, &options)?.install(program).map_err(Failure::Message)?;
         }

@@ -15,7 +15,7 @@ use tree::{Event, Tree};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Entry, FunctionRef, Module};
-use crate::source::Span;
+use crate::source::{Source, Span};
 
 /// A closure must fit in one block of the heap, and a frame in the room beyond the stack's cap.
 const MOST_CAPTURES: usize = BLOCK_CELLS;
@@ -35,6 +35,7 @@ pub struct Input<'a> {
     pub is_session: bool,
     /// The text of each place.
     pub spans: &'a [Span],
+    pub sources: &'a [Source],
 }
 
 pub struct Lowered {
@@ -105,7 +106,14 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     };
     let definitions = parsed.compiled.iter().map(&mut enter).collect();
     let forms = parsed.items.iter().map(&mut enter).collect();
-    let reporter = warnings::Reporter { machine, names: &names, tree, scopes: &scopes, spans: input.spans };
+    let reporter = warnings::Reporter {
+        machine,
+        names: &names,
+        tree,
+        scopes: &scopes,
+        spans: input.spans,
+        sources: input.sources,
+    };
     let (warnings, dynamic_report) = (reporter.warnings(&parsed.doubts), reporter.dynamic_variables());
 
     parsed.bound.iter().for_each(|&name| machine.symbols[name].bound = true);

@@ -8,16 +8,23 @@ use super::names::Names;
 use super::scope::{Reason, Scopes};
 use super::tree::{At, Tree, place};
 use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::source::{Source, Span};
 
 /// Only so many warnings get a suggestion, which takes a look at every name.
 const SUGGESTIONS: usize = 50;
+/// How many bytes of a form are searched for a name.
+const SEARCHED: u32 = 2000;
+
+fn is_separator(character: char) -> bool {
+    character.is_whitespace() || "()[];,".contains(character)
+}
 
 /// Something that is a fault unless the rest of the program explains it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Doubt {
     Undefined(Value),
     Unbound(Value),
+    NotFunction(Value),
     Count {
         name: Value,
         wanted: (usize, usize),
@@ -35,11 +42,37 @@ pub struct Reporter<'a> {
     pub tree: &'a Tree,
     pub scopes: &'a Scopes,
     pub spans: &'a [Span],
+    pub sources: &'a [Source],
 }
 
 impl Reporter<'_> {
     fn span(&self, at: At) -> Option<Span> {
         self.spans.get(place(at)?.0 as usize).copied()
+    }
+
+    /// Where `name` is first written in the form at `span`. Only lists have places, so it is looked for in the text.
+    fn narrowed(&self, span: Span, name: Value) -> Span {
+        let text = &self.sources[span.file as usize].text;
+        let end = text.floor_char_boundary(span.end.min(span.start + SEARCHED) as usize);
+        let form = text.get(span.start as usize..end).unwrap_or_default();
+        let mut start = span.start;
+        for line in form.split_inclusive('\n') {
+            let is_commented = |before: &str| before.contains('#') || before.contains(';') && !form.contains('[');
+            let mut before = 0;
+            for piece in line.split_inclusive(is_separator) {
+                let word = piece.trim_end_matches(is_separator);
+                if word.eq_ignore_ascii_case(&self.machine.symbols[name].name)
+                    && !is_commented(&line[..before])
+                    && !line[..before].ends_with("QUOTE ")
+                {
+                    let start = start + before as u32;
+                    return Span { start, end: start + word.len() as u32, ..span };
+                }
+                before += piece.len();
+            }
+            start += line.len() as u32;
+        }
+        span
     }
 
     /// In the order of the text.
@@ -74,6 +107,11 @@ impl Reporter<'_> {
             .filter(|&&doubt| !is_explained(doubt.0) && said.insert(doubt))
             .filter_map(|&(doubt, at)| Some((self.span(at)?, doubt)))
             .collect();
+        // What stands in a list that was never meant as a call needs no warning of its own.
+        let uncalled: HashSet<Span> = (found.iter())
+            .filter_map(|&(span, doubt)| matches!(doubt, Doubt::Undefined(_) | Doubt::NotFunction(_)).then_some(span))
+            .collect();
+        found.retain(|(span, doubt)| !(matches!(doubt, Doubt::Unbound(_)) && uncalled.contains(span)));
         found.sort_by_key(|(span, _)| (span.file, span.start));
         found
             .into_iter()
@@ -114,6 +152,10 @@ impl Reporter<'_> {
                 });
                 (Diagnostic::warning(format!("unbound variable {}", show(name))).code("A8"), Some(help))
             }
+            Doubt::NotFunction(head) => (
+                Diagnostic::warning(format!("{} is not a function", show(head))).code("A2"),
+                Some(format!("if the list is data, quote it: '({} ...)", show(head))),
+            ),
             Doubt::Count { name, wanted, given } => {
                 let fault = self.machine.wrong_count_between(Some(name), wanted.0, wanted.1, given);
                 (fault.code.into_iter().fold(Diagnostic::warning(&fault.message), Diagnostic::code), None)
@@ -127,6 +169,7 @@ impl Reporter<'_> {
             Doubt::NoLabel(label) => (Diagnostic::warning(&self.machine.no_label(label).message).code("A6"), None),
             Doubt::NoProg => (Diagnostic::warning(&self.machine.no_prog().message), None),
         };
+        let span = if let Doubt::Unbound(name) = doubt { self.narrowed(span, name) } else { span };
         help.into_iter().fold(warning.at(span, "an error if this is reached"), Diagnostic::help)
     }
 
@@ -153,8 +196,9 @@ impl Reporter<'_> {
                 .filter(|&user| user != Value::NIL);
             let user = user.map_or(String::new(), |user| format!(" in {}", self.machine.show(user)));
             let note = Diagnostic::information(format!("{name} of {owner} is dynamic: it is {why}{user}"))
-                .at(self.span(variable.at)?, "bound here");
-            Some(self.span(at).into_iter().fold(note, |note, span| note.also(span, format!("{why} here"))))
+                .at(self.narrowed(self.span(variable.at)?, variable.name), "bound here");
+            let used = self.span(at).map(|span| self.narrowed(span, variable.name));
+            Some(used.into_iter().fold(note, |note, span| note.also(span, format!("{why} here"))))
         });
         notes.collect()
     }

@@ -33,7 +33,8 @@ pub fn base_cases(module: &mut Module) {
     }
     for caller in module.reachable() {
         let function = &mut module.functions[caller.index()];
-        if function.size() <= LARGEST_CALLER
+        if !function.runs_once
+            && function.size() <= LARGEST_CALLER
             && inline_calls(function, &mut module.sites, |callee| heads.get(callee.index())?.as_ref())
         {
             tidy(function);

@@ -127,7 +127,7 @@ fn restructure(module: &mut Module, passes: Passes) {
     }
     let uses = inline::Uses::new(module);
     for itself in module.reachable() {
-        if module[itself].is_plain {
+        if module[itself].is_plain || module[itself].runs_once {
             continue;
         }
         if passes.has(Pass::Inline) {

@@ -103,6 +103,7 @@ pub fn keep_in_frame(function: &mut Function) -> Result<(), String> {
                 let value = function.register();
                 save(std::mem::replace(to, value), value)
             });
+            body.extend(matches!(instruction.op, Op::Call(_)).then(|| step(Op::Frame(slots.count), &[])));
             body.push(instruction);
             body.extend(result);
         }

@@ -5,7 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 /// How many lists deep code may be nested.
-pub const DEEPEST_CODE: usize = 20_000;
+pub const DEEPEST_CODE: usize = 40_000;
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(format!("code is nested more than {DEEPEST_CODE} deep"))

@@ -148,7 +148,7 @@ fn data_may_be_deep_and_code_may_not() {
         for (name, open, close) in [("a", "(F ", ")"), ("a.mx", "f[", "]"), ("a.mx", "~", ""), ("a.mx", "x - ", "")] {
             assert!(parsed(name, &nest(open, close, 19_000)).1.errors.is_empty(), "{open}");
             let errors = parsed(name, &nest(open, close, 100_000)).1.errors;
-            assert_eq!(errors[0].message(), "code is nested more than 20000 deep");
+            assert_eq!(errors[0].message(), "code is nested more than 40000 deep");
         }
     };
     std::thread::Builder::new().stack_size(256 << 20).spawn(check).unwrap().join().unwrap();

@@ -168,7 +168,7 @@ impl Machine {
     pub(super) fn new_binding(&mut self, name: Value, value: Value) -> Outcome {
         self.check_variable("bind", name)?;
         self.symbols[name].ever_bound = true;
-        self.cons(name, value)
+        self.cons_aside(name, value)
     }
 
     /// Binds `parameters`, which must be rooted, to `arguments`, which are overwritten. The new a-list is not
@@ -214,7 +214,7 @@ impl Machine {
         }
         for index in (0..bindings.count).rev() {
             let binding = bindings.of(self)[index];
-            scope.alist = self.cons(binding, scope.alist)?;
+            scope.alist = self.cons_aside(binding, scope.alist)?;
         }
         scope.locals += bindings.count as u32;
         scope.room -= bindings.count as i32;

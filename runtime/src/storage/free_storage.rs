@@ -44,6 +44,8 @@ pub struct Heap {
     pub(super) cursor: usize,
     /// For each block that has been used, whether it is too full to be worth sweeping before a full collection.
     pub(super) crowded: Vec<bool>,
+    /// Cells that have been set aside for the interpreter's a-lists.
+    pub(super) aside: std::ops::Range<usize>,
     /// Whether every free cell is wanted, however short its run.
     pub(super) scarce: bool,
     /// The bytes handed out since the last collection.
@@ -82,6 +84,7 @@ impl Heap {
             blocks,
             cursor: 0,
             crowded: Vec::new(),
+            aside: 0..0,
             scarce: false,
             handed_out: 0,
             bigs: Vec::new(),
@@ -118,6 +121,20 @@ impl Heap {
         (start + bytes <= self.limit).then(|| {
             self.free = start + bytes;
             start
+        })
+    }
+
+    /// Takes a cell of those set aside, after setting aside more of the current run if there are none.
+    #[inline]
+    pub(super) fn bump_aside(&mut self) -> Option<usize> {
+        if self.aside.is_empty() {
+            self.aside = self.free..self.limit.min(self.free + BLOCK / 4);
+            self.free = self.aside.end;
+        }
+        let cell = self.aside.start;
+        (cell < self.aside.end).then(|| {
+            self.aside.start += CELL;
+            cell
         })
     }
 
@@ -177,7 +194,7 @@ impl Heap {
 
     /// The bytes that were handed out and have not been used.
     pub(super) fn unused(&self) -> usize {
-        let (mut bytes, mut run) = (self.limit - self.free, self.next_run);
+        let (mut bytes, mut run) = (self.limit - self.free + self.aside.len(), self.next_run);
         while run != 0 {
             // SAFETY: as in `advance`.
             let [next, end] = unsafe { (run as *const [usize; 2]).read() };

@@ -16,6 +16,9 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// For a machine that only holds a program while it is compiled.
+    pub const IDLE: Limits = Limits { heap: None, stack: Some(1 << 20), stress: false, verify: false };
+
     pub(super) fn heap_bytes(&self) -> usize {
         self.heap.unwrap_or_else(|| (2 << 30).min(memory() / 4).min(address_space() / 4))
     }
@@ -35,7 +38,7 @@ pub fn size_text(bytes: usize) -> String {
 }
 
 /// The limit of `ulimit -v`.
-fn address_space() -> usize {
+pub fn address_space() -> usize {
     let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
     // SAFETY: the call only fills in `limit`.
     unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };

@@ -13,7 +13,7 @@ mod verify;
 
 use dashu_int::IBig;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
-pub use limits::{Limits, size_text};
+pub use limits::{Limits, address_space, size_text};
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
 
@@ -45,6 +45,15 @@ impl Machine {
             Some(cell) => cell,
             None => self.allocate_slowly(CELL, &[first, rest])?,
         };
+        // SAFETY: the cell has just been taken from free storage.
+        unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
+        Ok(Value::from_bits(cell as u64 | tag::PAIR))
+    }
+
+    /// A new pair of an a-list. Most die at once, and among the program's own pairs they would leave those scattered.
+    #[inline]
+    pub(crate) fn cons_aside(&mut self, first: Value, rest: Value) -> Outcome {
+        let Some(cell) = self.heap.bump_aside() else { return self.cons(first, rest) };
         // SAFETY: the cell has just been taken from free storage.
         unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
         Ok(Value::from_bits(cell as u64 | tag::PAIR))
@@ -198,9 +207,9 @@ impl Machine {
         Ok(())
     }
 
-    /// With less than a sixteenth free, a program would do little but collect.
+    /// With less than an eighth free, a program would do little but collect.
     fn is_nearly_full(&self, more: usize) -> bool {
-        self.heap.schedule.live.saturating_add(more) > self.heap.cap() / 16 * 15
+        self.heap.schedule.live.saturating_add(more) > self.heap.cap() / 8 * 7
     }
 
     /// The error for a heap that has reached its cap.

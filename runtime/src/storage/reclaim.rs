@@ -17,6 +17,7 @@ impl Machine {
         self.heap.schedule.statistics = self.statistics();
         let heap = &mut self.heap;
         (heap.free, heap.limit, heap.next_run, heap.cursor, heap.handed_out) = (0, 0, 0, 0, 0);
+        heap.aside = 0..0;
         let remembered = heap.take_remembered();
         let mut cells = 0;
         if full {

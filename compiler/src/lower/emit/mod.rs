@@ -109,6 +109,7 @@ impl<'a> Shared<'a> {
         emitter.at = body.at;
         emitter.bind(&lambda.parameters, &arguments);
         emitter.deliver(body, Want::Return);
+        emitter.function.runs_once = lambda.role == Role::Item && emitter.progs.is_empty();
         emitter.function
     }
 

@@ -37,6 +37,9 @@ impl Parser<'_> {
                 .or_else(|| written(self.machine, head).map(|_| self.interpret(form)));
         }
         if !head.is_symbol() {
+            if head.is_number() {
+                self.doubt(Doubt::NotFunction(head));
+            }
             let function = self.expression(head);
             return Some(self.call_value(function, operands));
         }
@@ -44,7 +47,6 @@ impl Parser<'_> {
             return Some(self.interpret(form));
         }
         if self.names.findings.unnamed_fexprs && self.is_unknown(head) {
-            self.doubt(Doubt::Undefined(head));
             self.event(Event::Free(head));
             return Some(self.interpret(form));
         }

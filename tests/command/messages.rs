@@ -1,0 +1,70 @@
+//! The exact words of warnings and of run-time errors.
+
+use crate::support::{Folder, Run};
+
+const SLIPS: &str = "\
+(DEFUN AREA (WIDTH HEIGHT)
+  (TIMES WIDTH
+         HIEGHT))
+(DEFUN SLIPS ()
+  (LENGHT '(A))
+  (CAR (A B C))
+  (CDR (1 2 3))
+  (CONS APPLE NIL)
+  (AREA 1)
+  (COND T)
+  (PROG () (GO NOWHERE))
+  (RETURN 1))
+";
+
+const ERRORS: &str = "\
+DEFINE ((
+  (DOWN (LAMBDA (N) (COND ((ZEROP N) (CAR N)) (T (ADD1 (DOWN (SUB1 N)))))))
+  (MIDDLE (LAMBDA (N) (MAPCAR (LIST N) (FUNCTION DOWN))))
+  (OUTER (LAMBDA (N) (LIST (MIDDLE N))))
+  (UPTO (LABEL GO-ON (LAMBDA (N) (COND ((ZEROP N) NIL) (T (CONS N (GO-ON (SUB1 N))))))))
+  (AREA (LAMBDA (WIDTH HEIGHT) (TIMES WIDTH HIEGHT)))
+  (SIGN (LAMBDA (N) (COND ((MINUSP N) -1))))
+))
+OUTER (5000)
+(LAMBDA () (ADD1 (UPTO 1000))) ()
+UPTO (1 2)
+AREA (1 2)
+SIGN (1)
+REVRESE ((A B))
+APPEND ((A . B) NIL)
+QUOTIENT (1 0)
+(LAMBDA (X) (PRINT (RPLACD X X))) ((A))
+EXPT (7 1000000000000)
+ERROR ((NO GOOD))
+";
+
+#[test]
+fn warnings() {
+    let folder = Folder::with(&[("slips.lisp", SLIPS)]);
+    insta::assert_snapshot!(folder.lisp60(&["check", "slips.lisp"]).run().fails(1, &[]).stderr);
+}
+
+#[test]
+fn dynamic_variables() {
+    let program =
+        "(DEFUN SCALE (L FACTOR)\n  (MAPCAR L 'TIMES-FACTOR))\n(DEFUN TIMES-FACTOR (X)\n  (TIMES X FACTOR))\n";
+    let folder = Folder::with(&[("scale.lisp", program)]);
+    insta::assert_snapshot!(folder.lisp60(&["check", "--dynamic", "scale.lisp"]).run().ok());
+}
+
+#[test]
+fn run_time_errors() {
+    let folder = Folder::with(&[("errors.deck", ERRORS)]);
+    let report = |mut command: std::process::Command| command.env("LISP60_HEAP", "64M").run().fails(1, &[]).stderr;
+    folder.lisp60(&["build", "errors.deck"]).run().ok();
+    let built = report(folder.command(folder.path("errors")));
+    assert_eq!(built, report(folder.lisp60(&["run", "--interpret", "errors.deck"])));
+    insta::assert_snapshot!(built);
+}
+
+#[test]
+fn a_slip_in_the_text_gets_its_hint_when_interpreted_too() {
+    let folder = Folder::with(&[("doublet.lisp", "(CAR '(A))\nCONS (A B)\n")]);
+    folder.lisp60(&["run", "--interpret", "doublet.lisp"]).run().fails(1, &["looks like a doublet"]);
+}

@@ -1,0 +1,222 @@
+//! Depth and size: what `docs/limits.md` promises. Nothing is timed, but work that grew faster than its input would
+//! not end within the patience of a test.
+
+mod support;
+
+use support::{Folder, Ran, Run, Way, every_way};
+
+const SMALL: [(&str, &str); 2] = [("LISP60_STACK", "64K"), ("LISP60_HEAP", "512K")];
+const MILLION: usize = 1_000_000;
+
+fn run(way: Way, program: &str, input: &str, settings: &[(&str, &str)]) -> Ran {
+    let folder = Folder::with(&[("program.lisp", program)]);
+    way.run(&folder.path("program.lisp"), input, settings)
+}
+
+/// `part` of each number below `count`, with blanks between.
+fn each(count: usize, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect::<Vec<_>>().join(" ")
+}
+
+fn nested(open: &str, inside: &str, close: &str, depth: usize) -> String {
+    open.repeat(depth) + inside + &close.repeat(depth)
+}
+
+/// What `(DEFUN F (X) body)` gives for `argument`, which the compiler does not see, interpreted and compiled.
+#[track_caller]
+fn value_of(body: &str, argument: &str) -> String {
+    let program = format!("(DEFUN F (X) {body}) (DEFUN FIRST (X) (IF (ATOM X) X (FIRST (CAR X)))) (F (READ))");
+    let value = run(Way::InMemory, &program, argument, &[("LISP60_VERIFY_IR", "1")]).ok();
+    assert_eq!(value, run(Way::Interpreted, &program, argument, &[]).ok());
+    value.trim_end().to_owned()
+}
+
+#[test]
+fn recursion_goes_ten_million_deep_compiled_and_a_million_interpreted() {
+    let program = "(DE UPTO (N) (IF (ZEROP N) NIL (CONS N (UPTO (SUB1 N)))))
+        (DE SUM (L) (IF (NULL L) 0 (PLUS (CAR L) (MORE (CDR L))))) (DE MORE (L) (CAR (LIST (SUM L))))
+        (SUM (UPTO (READ)))";
+    for way in Way::ALL {
+        let depth = if way == Way::Interpreted { MILLION } else { 10 * MILLION };
+        assert_eq!(run(way, program, &depth.to_string(), &[]).ok(), format!("{}\n", depth * (depth + 1) / 2));
+    }
+}
+
+#[test]
+fn a_far_binding_is_found_at_once_from_a_million_deep() {
+    let program = "(DE EVEN (N) (IF (ZEROP N) 0 (PLUS (PEEK) (ODD (SUB1 N))))) (DE ODD (M) (PLUS FAR (EVEN (SUB1 M))))
+        (DE PEEK () (MIN FAR N))
+        (DE THROUGH (K) (IF (ZEROP K) 0 (PLUS FAR (EVAL (LIST 'THROUGH (SUB1 K))))))
+        (LET ((FAR 1)) (LIST (EVEN 1000000) (THROUGH 500000)))";
+    assert_eq!(every_way(program, "", &[]).ok(), "(1000000 500000)\n");
+}
+
+#[test]
+fn tail_calls_take_neither_stack_nor_heap() {
+    for call in [
+        "(AND T (OR NIL (IF T (PROGN 1 (LET ((K M)) (DOWN K))))))",
+        "(SELECT 1 (1 (DOWN M)) NIL)",
+        "((LAMBDA (K) (DOWN K)) M)",
+        "((LABEL ON (LAMBDA (K) (DOWN K))) M)",
+        "(FUNCALL 'DOWN M)",
+        "(APPLY (FUNCTION DOWN) (LIST M) NIL)",
+        "(APPLY '(LAMBDA (K) (DOWN (MIN K N))) (LIST M))",
+        "(EVAL '(DOWN M))",
+        "(SAME (DOWN M))",
+        "(DOWN (BOTH))",
+        "(PROG (K) (SETQ K M) (COND (K (RETURN (DOWN K)))))",
+        "(PROG () (LET ((K M)) (AND K (RETURN (DOWN K)))))",
+    ] {
+        let program = format!(
+            "(DF SAME (FORMS ALIST) (EVAL (CAR FORMS) ALIST))
+             (DE BOTH () (MIN M N))
+             (DE DOWN (N) (COND ((ZEROP N) 'DONE) (T (ACROSS (SUB1 N)))))
+             (DE ACROSS (M) {call})
+             (DOWN 100000)"
+        );
+        assert_eq!(every_way(&program, "", &SMALL).ok(), "DONE\n", "{call}");
+    }
+}
+
+#[test]
+fn the_library_takes_no_stack_along_a_list() {
+    let program = "(DE UPTO (N L) (IF (ZEROP N) L (UPTO (SUB1 N) (CONS N L))))
+        (SETQ L (UPTO 20000 NIL))
+        (MAPCAR (LIST (APPEND L L) (REVERSE L) (SUBST 0 1 L) (SUBLIS '((1 . 0)) L) (PAIR L L) (PAIRLIS L L NIL)
+                      (MAPLIST L 'CAR) (MAPCON L (LAMBDA (J) (LIST J))) (EFFACE 20000 (NCONC (COPY L) '(END))))
+                'LENGTH)";
+    for way in [Way::Interpreted, Way::InMemory, Way::Built] {
+        assert_eq!(run(way, program, "", &SMALL[..1]).ok(), format!("(40000{})\n", " 20000".repeat(8)), "{way:?}");
+    }
+}
+
+#[test]
+fn long_and_deep_data_is_read_copied_collected_compared_and_printed() {
+    let program = "(SETQ X (READ)) (SETQ Y (COPY X)) (RECLAIM) (EQUAL X Y) Y";
+    for datum in [format!("({}B)", "A ".repeat(10 * MILLION - 1)), nested("(", "A", ")", MILLION)] {
+        for way in [Way::Interpreted, Way::Built] {
+            assert!(run(way, program, &datum, &[]).ok() == format!("NIL\nT\n{datum}\n"), "{way:?}");
+        }
+    }
+}
+
+#[test]
+fn a_constant_may_have_a_million_elements_or_levels() {
+    let mixed = each(MILLION / 4, |index| format!("{index} {index}.5 S{index} (A . B)"));
+    for datum in [format!("({mixed})"), nested("(", "A", ")", MILLION)] {
+        let printed = run(Way::Built, &format!("(DEFUN F () '{datum}) (F)"), "", &SMALL[..1]).ok();
+        assert!(printed.trim_end() == datum);
+    }
+}
+
+#[test]
+fn a_full_stack_or_heap_names_the_function_and_can_be_caught() {
+    for (body, code, setting) in [
+        ("(LIST (GROW X))", "G2", "LISP60_STACK"),
+        ("(CONS X (GROW X))", "G2", "LISP60_STACK"),
+        ("(ADD1 (EVAL '(GROW X)))", "G2", "LISP60_STACK"),
+        ("(GROW (CONS X X))", "GC2", "LISP60_HEAP"),
+    ] {
+        let program = format!("(DE GROW (X) {body}) (ERRORSET '(GROW 1) NIL NIL NIL) (LIST 'ON) (GROW 1)");
+        for way in Way::ALL {
+            assert_eq!(run(way, &program, "", &SMALL).fails(1, &[code, "in GROW", setting]).stdout, "NIL\n(ON)\n");
+        }
+    }
+}
+
+#[test]
+fn the_default_stack_ends_an_endless_recursion() {
+    for way in [Way::Interpreted, Way::Built] {
+        run(way, "(DE UP (N) (ADD1 (UP N))) (UP 1)", "", &[]).fails(1, &["G2", "in UP", "LISP60_STACK"]);
+    }
+}
+
+#[test]
+fn symbols_without_end_fill_the_heap() {
+    every_way("(PROG () A (GENSYM) (GO A))", "", &SMALL).fails(1, &["GC2"]);
+}
+
+#[test]
+fn a_number_too_large_for_the_heap_is_refused() {
+    for form in ["(EXPT 7 1000000000000)", "(LEFTSHIFT 1 1000000000000)", "(EXPT 2 (EXPT 10 30))"] {
+        every_way(form, "", &[]).fails(1, &["too large", "LISP60_HEAP"]);
+    }
+    every_way("(DE UP (N) (UP (TIMES N N))) (UP 3)", "", &SMALL).fails(1, &["TIMES", "too large", "in UP"]);
+}
+
+#[test]
+fn code_may_be_nested_ten_thousand_deep() {
+    for (open, close, value) in [
+        ("(ADD1 ", ")", "10001"),
+        ("(PLUS (FIRST X) ", ")", "10001"),
+        ("(COND ((ZEROP X) 0) (X ", "))", "1"),
+        ("(LET ((X (ADD1 X))) ", ")", "10001"),
+        ("(LET ((X ", ")) X)", "1"),
+        ("(PROG (V) (RETURN ", "))", "1"),
+        ("(CAR (CONS ", " X))", "1"),
+    ] {
+        assert_eq!(value_of(&nested(open, "X", close, 10_000), "1"), value, "{open}");
+    }
+}
+
+#[test]
+fn deeper_code_is_refused() {
+    every_way(&nested("(ADD1 ", "0", ")", 40_001), "", &[]).fails(1, &["nested more than 40000 deep"]);
+    assert_eq!(every_way(&nested("(ADD1 ", "0", ")", 40_000), "", &[]).ok(), "40000\n");
+}
+
+#[test]
+fn a_function_may_have_thousands_of_clauses_labels_arguments_or_variables() {
+    let clauses = each(10_000, |index| format!("((EQ X 'S{index}) {index})"));
+    assert_eq!(value_of(&format!("(COND {clauses})"), "S9999"), "9999");
+
+    let steps = each(5000, |index| format!("L{} (SETQ SUM (PLUS SUM X)) (GO L{index})", index + 1));
+    assert_eq!(value_of(&format!("(PROG (SUM) (SETQ SUM 0) (GO L5000) L0 (RETURN SUM) {steps})"), "2"), "10000");
+
+    let (names, sums) = (each(5000, |index| format!("V{index}")), each(5000, |index| format!("(PLUS X {index})")));
+    assert_eq!(value_of(&format!("((LABEL G (LAMBDA ({names}) (PLUS {names}))) {sums})"), "1"), "12502500");
+
+    let bindings = each(5000, |index| format!("(V{index} (FIRST X))"));
+    assert_eq!(value_of(&format!("(LET ({bindings}) (EVAL '(PLUS {names})))"), "((1))"), "5000");
+}
+
+/// A function this wide keeps its values in its frame, where they must outlast loops, calls and collections.
+#[test]
+fn a_wide_function_means_what_a_narrow_one_does() {
+    let (names, pairs) = (each(300, |index| format!("V{index}")), each(300, |index| format!("(V{index} (LIST N))")));
+    let program = format!(
+        "(DE WIDE (N FN) (LET ({pairs}) (PROG (I ALL) (SETQ I 0)
+           AGAIN (LET ((NEW (LIST I 0.5))) (PROG (J) (SETQ J 2)
+                   INNER (SETQ ALL (CONS (FN (CAR NEW)) ALL))
+                         (IF (GREATERP (SETQ J (SUB1 J)) 0) (GO INNER))))
+                 (IF (LESSP (SETQ I (ADD1 I)) 2) (GO AGAIN))
+                 (PRINT (CONS (LENGTH (LIST {names})) (APPEND V299 ALL)))
+                 (RETURN (IF (ZEROP N) (CAR N) (LIST (WIDE (SUB1 N) (LAMBDA (X) (CONS X V0)))))))))
+         (WIDE 1 'ADD1)"
+    );
+    let ran = every_way(&program, "", &support::STRESS).fails(1, &["CAR of the atom 0", "in WIDE"]);
+    assert_eq!(ran.stdout, "(300 1 2 2 1 1)\n(300 0 (1 1) (1 1) (0 1) (0 1))\n");
+}
+
+#[test]
+fn a_program_may_have_ten_thousand_functions_or_items() {
+    let function = |index| format!("(DE F{index} (X) (IF (ATOM X) {index} (F{} (CDR X))))", index + 1);
+    let program = format!("{} (DE F10000 (X) X) (F9998 '(1 2 3))", each(10_000, function));
+    assert_eq!(run(Way::Built, &program, "", &[]).ok(), "(3)\n");
+
+    let items = each(10_000, |index| format!("(SETQ SUM (PLUS SUM (LENGTH '(A {index}))))"));
+    assert_eq!(run(Way::InMemory, &format!("(SETQ SUM 0) {items} SUM"), "", &[]).ok(), "20000\n");
+}
+
+#[test]
+fn large_programs_fit_in_a_gigabyte_of_address_space() {
+    let constant = format!("(LENGTH '({}))", each(MILLION, |index| index.to_string()));
+    let folder = Folder::with(&[("long.lisp", &constant), ("deep.lisp", &nested("(ADD1 ", "0", ")", 10_000))]);
+    let limited = |line: &str| {
+        let script = format!("ulimit -v 1000000; {line}");
+        folder.command("sh").args(["-c", &script, env!("CARGO_BIN_EXE_lisp60")]).run()
+    };
+    assert_eq!(limited(r#""$0" build long.lisp && ./long && "$0" run deep.lisp"#).ok(), "1000000\n10000\n");
+    assert_eq!(limited(r#"echo "(DE F () 1) (COMPILE '(F)) (F)" | "$0""#).ok(), "(F)\n1\n");
+    limited(r#""$0" run -e "(PROG () A (GENSYM) (GO A))""#).fails(1, &["LISP60_HEAP"]);
+}
