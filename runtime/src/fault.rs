@@ -49,6 +49,8 @@ pub struct Details {
     pub(crate) forms_left: Vec<Value>,
     /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
     pub(crate) is_jump: bool,
+    /// If it ends a call that the interpreter made for compiled code: whether the caller's frame was still needed.
+    pub(crate) keeps_caller: Option<bool>,
 }
 
 /// An error on its way out. It is one word, so that an [`Outcome`] is returned in registers.
@@ -67,6 +69,7 @@ impl Fault {
             trace: Vec::new(),
             forms_left: Vec::new(),
             is_jump: false,
+            keeps_caller: None,
         }))
     }
 

@@ -105,8 +105,12 @@ impl Machine {
         self.push_down_list.save(subject);
         let value = self.compiled_scope(alist, locals).and_then(|scope| work(self, arguments, &scope));
         self.push_down_list.unsave(arguments.start);
+        let keeps_caller = Some(value.is_err());
         let value = value.and_then(|value| self.trampoline(value));
         self.push_down_list.unsave(arguments.start);
-        value
+        value.map_err(|mut fault| {
+            fault.keeps_caller = keeps_caller;
+            fault
+        })
     }
 }

@@ -121,12 +121,14 @@ unsafe fn serve(
     // SAFETY: the Rust code that entered compiled code lent it the machine, and is waiting.
     let borrowed = unsafe { &mut *machine };
     let entered_at = std::mem::replace(&mut borrowed.push_down_list.top, top);
+    let closure_site = borrowed.native.site;
     let outcome = work(borrowed);
     borrowed.push_down_list.top = entered_at;
     match outcome {
         Ok(value) => value,
         // SAFETY: `frame` heads a chain of compiled frames, and the fault has been moved into the machine.
         Err(fault) => unsafe {
+            borrowed.native.site = closure_site;
             borrowed.note_backtrace(fault, site, frame);
             escape(Value::FAILED, machine)
         },

@@ -1,6 +1,6 @@
 //! Calls: direct, guarded, by name, and of values.
 
-use lisp60_runtime::internal::{Frame, Routine, Value};
+use lisp60_runtime::internal::{CallSite, Frame, Routine, Value};
 
 use super::super::tree::{self, Expression, Meaning, Role, Target};
 use super::{Emitter, Want};
@@ -107,6 +107,7 @@ impl Emitter<'_, '_> {
             emitter.call_in_scope(Routine::ApplyName, &[arguments, &[meaning.name.into()]].concat(), want)
         };
         if let Some(stamp) = meaning.guard {
+            self.shared.module.notes_calls |= self.at == Some(CallSite::CALLER);
             let changed = self.expect(Test::Stamp(meaning.name, stamp), &[], true);
             self.aside(changed, by_name);
         }
