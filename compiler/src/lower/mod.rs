@@ -68,9 +68,8 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         let scopes = scope::analyse(machine, &parsed.tree, input.is_session);
         let findings = &mut parsed.findings;
         findings.changing.extend(names.called_early(&parsed.tree, &parsed.items, &parsed.compiled));
-        findings
-            .labels_as_data
-            .extend(parsed.labels.iter().filter(|label| scopes.seen.contains_key(&label.0)).map(|label| label.1));
+        let labels = parsed.labels.iter().chain(parsed.miscounted.iter().filter(|_| scopes.interprets));
+        findings.labels_as_data.extend(labels.filter(|label| scopes.seen.contains_key(&label.0)).map(|label| label.1));
         findings.evaluates |= scopes.evaluates_data && parsed.tree.quoted.defines;
         if *findings == names.findings {
             break (parsed, scopes);

@@ -69,6 +69,10 @@ impl Parser<'_> {
                     quoted.in_code.entry(value).or_insert(self.text.at);
                 }
             } else if let Some((head, rest)) = value.as_pair() {
+                // What is quoted again may be applied elsewhere, in other bindings of the parameters.
+                if head == Value::QUOTE {
+                    code = code.and(Some(0));
+                }
                 if is_function_expression(value) && code.is_none_or(|code| code == 0) {
                     parameters.push(
                         written(self.machine, value)

@@ -27,6 +27,9 @@ pub struct Parsed {
     pub bound: HashSet<Value>,
     /// Each `LABEL` expression that was compiled, by its name.
     pub labels: Vec<(Value, Value)>,
+    /// A name whose meaning depends on whether its binding is local, and a `LABEL` expression whose recursion changes
+    /// the count of local bindings. Compiled code would give the interpreter the wrong count.
+    pub miscounted: Vec<(Value, Value)>,
     pub doubts: Vec<(Doubt, At)>,
 }
 
@@ -39,6 +42,7 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         findings: names.findings.clone(),
         bound: HashSet::new(),
         labels: Vec::new(),
+        miscounted: Vec::new(),
         doubts: Vec::new(),
     };
     let mut parser = Parser {
@@ -443,6 +447,12 @@ impl Parser<'_> {
         self.function(lambda, |parser| parser.body(&function.body, false));
         if let Some(label) = self.text.labels.pop_if(|label| label.lambda == lambda) {
             self.text.scope.pop();
+            let outside = self.text.scope.iter().map(|entry| &entry.0).filter(|_| !label.around_calls.is_empty());
+            for &name in outside.chain(&label.around_calls) {
+                if name == Value::F || self.names.is_defined(name) || self.machine.builtin(name) != Builtin::None {
+                    self.parsed.miscounted.push((name, form));
+                }
+            }
             // What is bound around this one's calls is still bound when it calls one that is further out.
             for outer in &mut self.text.labels {
                 if label.from_outside.contains(&self.text.scope[outer.depth - 1].0) {
