@@ -20,6 +20,8 @@ pub struct Run {
     pub way: Way,
     /// The child's word for what came of it, or `Crashed` or `Endless` if it had none.
     pub outcome: String,
+    /// The same for the interpreter's run of the program.
+    reference: String,
 }
 
 #[derive(Default)]
@@ -66,7 +68,10 @@ impl Run {
     fn recurs(&self, sample: &Sample) -> Option<String> {
         let arguments = ["text".to_owned(), self.seed.to_string(), format!("{:?}", self.way)];
         let (runs, errors) = child(arguments, &sample.text(), true);
-        runs.iter().any(|run| (run.way, &run.outcome) == (self.way, &self.outcome)).then_some(errors)
+        // Most cuts break a program, and a broken one tends to fail for another reason.
+        let is_alike =
+            |run: &Run| (run.way, &run.outcome, &run.reference) == (self.way, &self.outcome, &self.reference);
+        runs.iter().any(is_alike).then_some(errors)
     }
 
     /// The smallest program that was found to fail in the same way.
@@ -93,10 +98,15 @@ fn child(arguments: impl IntoIterator<Item = String>, input: &str, verifies: boo
     process.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let ended = process.wait_with_output().unwrap();
     let cut_short = if ended.status.signal() == Some(libc::SIGPROF) { "Endless" } else { "Crashed" };
+    let mut reference = String::new();
     let run = |line: &str| {
         let mut words = line.split_whitespace();
         let (seed, way) = (words.next()?.parse().ok()?, Way::named(words.next()?)?);
-        Some(Run { seed, way, outcome: words.next().unwrap_or(cut_short).to_owned() })
+        let outcome = words.next().unwrap_or(cut_short).to_owned();
+        if way == Way::Interpreted {
+            reference.clone_from(&outcome);
+        }
+        Some(Run { seed, way, outcome, reference: reference.clone() })
     };
     let runs = String::from_utf8_lossy(&ended.stdout).lines().filter_map(run).collect();
     (runs, String::from_utf8_lossy(&ended.stderr).into_owned())

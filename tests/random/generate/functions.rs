@@ -131,6 +131,10 @@ impl Generator {
             format!("(LAMBDA ({name} {}) (COND {base} {clauses} (T {})))", names(&parameters), step(this))
         });
         self.recursive_calls = calls;
+        if self.sometimes(Feature::Huge, 60) {
+            // So many values at once get a function compiled in the plain way.
+            return text.replacen(')', &format!(") (LIST {})", "(ADD1 1)".repeat(180)), 1);
+        }
         text
     }
 

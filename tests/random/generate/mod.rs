@@ -55,11 +55,12 @@ enum Feature {
     Redefinition,
     Wide,
     Names,
+    Huge,
     Paper,
 }
 
 /// How many programs in a hundred have each feature.
-const SHARES: [(Feature, usize); 19] = {
+const SHARES: [(Feature, usize); 20] = {
     use Feature::*;
     [
         (Core, 100),
@@ -80,9 +81,14 @@ const SHARES: [(Feature, usize); 19] = {
         (Redefinition, 10),
         (Wide, 10),
         (Names, 15),
+        (Huge, 2),
         (Paper, 12),
     ]
 };
+
+/// A count of definitions, the compound forms of each, and the most items that call them.
+const SIZES: [(usize, usize, usize); 8] =
+    [(1, 4, 1), (1, 5, 1), (1, 7, 1), (1, 8, 1), (1, 15, 2), (2, 4, 1), (2, 8, 1), (3, 7, 2)];
 
 /// Something that can be read. Only a plain variable that no loop depends on can be assigned.
 #[derive(Clone)]
@@ -172,9 +178,10 @@ impl Generator {
     }
 
     fn program(&mut self) -> String {
-        let count = self.chance.pick(&[1, 1, 2, 2, 3]);
-        let mut items = self.several(count, count, |this| this.definition(12 / count + 3));
-        items += &self.several(1, 2, Self::item);
+        // Nearly all of the time goes to Cranelift, so most programs are small.
+        let (count, room, calls) = self.chance.pick(&SIZES);
+        let mut items = self.several(count, count, |this| this.definition(room));
+        items += &self.several(1, calls, Self::item);
         if self.has(Feature::Redefinition) {
             items += &self.redefinition();
             items += &self.item();
