@@ -380,6 +380,16 @@ impl Sites {
         self.intern(CallSite { caller: caller.0, ..inner })
     }
 
+    /// `site`, with `call` in place of [`CallSite::CALLER`].
+    pub fn called_from(&mut self, site: Site, call: Site) -> Site {
+        let Some(&inner) = site.index().checked_sub(1).map(|index| &self.list[index]) else { return site };
+        if inner.frame == CallSite::CALLER {
+            return call;
+        }
+        let caller = self.called_from(Site(inner.caller), call);
+        self.intern(CallSite { caller: caller.0, ..inner })
+    }
+
     fn intern(&mut self, site: CallSite) -> Site {
         *self.known.entry(site).or_insert_with(|| {
             self.list.push(site);

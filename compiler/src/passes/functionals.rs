@@ -56,24 +56,32 @@ impl Pass {
         for block in &mut function.blocks {
             for instruction in &mut block.body {
                 if let Op::Call(callee) = &mut instruction.op {
-                    self.rewrite_call(module, &known, callee, &mut instruction.operands);
+                    self.rewrite_call(module, &known, callee, &mut instruction.operands, instruction.site);
                 }
             }
             if let Exit::TailCall(callee) = &mut block.end.exit {
-                self.rewrite_call(module, &known, callee, &mut block.end.operands);
+                self.rewrite_call(module, &known, callee, &mut block.end.operands, block.end.site);
             }
         }
         tidy(function);
     }
 
-    fn rewrite_call(&mut self, module: &mut Module, known: &Known, callee: &mut Callee, operands: &mut Vec<Operand>) {
+    fn rewrite_call(
+        &mut self,
+        module: &mut Module,
+        known: &Known,
+        callee: &mut Callee,
+        operands: &mut Vec<Operand>,
+        site: Site,
+    ) {
         let closure = |operand: &Operand| known.get(&operand.register()?);
         match *callee {
             Callee::Closure => {
                 if let Some((code, captures)) = closure(&operands[0])
                     && code.arity as usize == operands.len() - 1
                 {
-                    *callee = Callee::Function(code.body);
+                    *callee =
+                        Callee::Function(if code.named { copy_for_site(module, code.body, site) } else { code.body });
                     operands.splice(..1, captures.iter().copied());
                 }
             }
@@ -121,6 +129,17 @@ impl Pass {
         self.copies.insert(key, copy);
         Some(copy)
     }
+}
+
+/// The code behind `(FUNCTION name)` reports errors at the latest call of a closure, which a direct call is not.
+fn copy_for_site(module: &mut Module, body: FunctionRef, call: Site) -> FunctionRef {
+    let mut copy = module[body].clone();
+    for block in &mut copy.blocks {
+        for site in block.body.iter_mut().map(|instruction| &mut instruction.site).chain([&mut block.end.site]) {
+            *site = module.sites.called_from(*site, call);
+        }
+    }
+    module.add(copy)
 }
 
 /// How often each register is assigned; being a parameter counts as once.
