@@ -35,7 +35,7 @@ fn are_calls_alike(text: &str, one: &str, other: &str) -> bool {
         let mut place = report.trim_start().strip_prefix("called from random.lisp:")?.split([':', ' ']);
         let (line, column): (usize, usize) = (place.next()?.parse().ok()?, place.next()?.parse().ok()?);
         let callee = text.lines().nth(line - 1)?.get(column..)?.split([' ', ',']).next()?;
-        Some((line, callee.to_owned(), place.last().map(str::to_owned)))
+        Some((line, callee.to_owned(), place.next_back().map(str::to_owned)))
     };
     let is_recursive = |(_, callee, owner): &(usize, String, Option<String>)| {
         owner.as_ref() == Some(callee)
