@@ -5,7 +5,7 @@
 
 use std::io::{Read, Write, stdin, stdout};
 
-use crate::compare::{compare, is_exhausted};
+use crate::compare::{agree, is_exhausted};
 use crate::generate::generate;
 use crate::ways::Way;
 
@@ -44,7 +44,7 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
     for way in ways {
         match run(way) {
             Ok(ran) => {
-                println!("{:?}", compare(text, &reference, &ran));
+                println!("{}", if agree(text, &reference, &ran) { "Same" } else { "Differs" });
                 if explains {
                     eprint!("-- interpreted:\n{}{}", reference.output, reference.messages);
                     eprint!("-- compiled:\n{}{}", ran.output, ran.messages);

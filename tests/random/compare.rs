@@ -2,31 +2,17 @@
 
 use crate::ways::Ran;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
-    Same,
-    /// The compiled program stopped with one of the two errors that name their cure, `SPECIAL` or `--open`.
-    Excused,
-    Differs,
-}
-
 /// Where a program runs out of room depends on how it is run.
 pub fn is_exhausted(ran: &Ran) -> bool {
     ran.messages.contains("error[G2]") || ran.messages.contains("error[GC2]")
 }
 
-pub fn compare(text: &str, reference: &Ran, ran: &Ran) -> Verdict {
+/// The errors that name `SPECIAL` or `--open` are not excused, since the generator gives no cause for them.
+pub fn agree(text: &str, reference: &Ran, ran: &Ran) -> bool {
     let (wanted, got) = (reference.messages.lines(), ran.messages.lines());
-    if (&reference.output, reference.status) == (&ran.output, ran.status)
+    (&reference.output, reference.status) == (&ran.output, ran.status)
         && wanted.clone().count() == got.clone().count()
         && wanted.zip(got).all(|(wanted, got)| wanted == got || are_calls_alike(text, wanted, got))
-    {
-        Verdict::Same
-    } else if ran.messages.contains("SPECIAL") || ran.messages.contains("--open") {
-        Verdict::Excused
-    } else {
-        Verdict::Differs
-    }
 }
 
 /// A recursion under CONS that has become a loop does not know which of its recursive calls it made.

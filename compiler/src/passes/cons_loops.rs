@@ -40,10 +40,13 @@ pub fn cons_loops(function: &mut Function, itself: FunctionRef, sites: &mut Site
     for block in function.block_ids() {
         let mut copy = function[block].clone();
         copy.end.targets_mut().iter_mut().for_each(|target| target.0 += count);
+        // Code that was inlined at a tail call has no frame of this function, but in a later turn it needs one.
+        for site in copy.body.iter_mut().map(|instruction| &mut instruction.site).chain([&mut copy.end.site]) {
+            *site = sites.within(*site, first.call.site);
+        }
         if found[block.index()].is_none()
-            && let Some(mut instruction) = leaving_value(&copy.end, result)
+            && let Some(instruction) = leaving_value(&copy.end, result)
         {
-            instruction.site = sites.within(instruction.site, first.call.site);
             copy.body.extend([instruction, fill(result.into())]);
             copy.end = Terminator::returning(head.into());
         }

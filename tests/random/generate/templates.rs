@@ -45,8 +45,8 @@ const NUMBER: Table = &[
     (Quoted, "(FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
     (Eval, "(APPLY #d (LIST #n)) | (APPLY 'PLUS #l) | (EVAL (LIST 'PLUS #n 1))"),
     (Edges, "(IF (LESSP #N #k) (ADD1 #N) (SUB1 #N)) | (IF (>= #I #k) (TIMES #I #z) (- #I #k))"),
-    (Names, "(RECIP #n) | (LET ((ADD1 #d)) (ADD1 #n)) | (LET ((F #n)) (PLUS F #n)) | (LET ((SUB1 #n)) (SUB1 SUB1))"),
-    (Names, "(LET ((H #d)) (VIA-H #n)) | (LET ((H #d)) (FUNCALL (FUNCTION H) #n)) | (LET ((H ADD1)) (H #n))"),
+    (Names, "(RECIP #n) | (LET ((ADD1 #f)) (ADD1 #n)) | (LET ((F #n)) (PLUS F #n)) | (LET ((SUB1 #n)) (SUB1 SUB1))"),
+    (Names, "(LET ((H #d)) (VIA-H #n)) | (LET ((H #d)) (FUNCALL (FUNCTION H) #n)) | (LET ((H MINUS)) (H #n))"),
     (
         Names,
         "(LET ((X #n)) ((FUNCTION SEE-X) 0)) | (FUNCALL (LET ((X #n)) (NAME-OF)) #n) | (LET ((X #n)) (SEE-X #n) X)",
