@@ -18,7 +18,8 @@ pub fn agree(text: &str, reference: &Ran, ran: &Ran) -> bool {
 /// A recursion under CONS that has become a loop does not know which of its recursive calls it made.
 fn are_calls_alike(text: &str, one: &str, other: &str) -> bool {
     let call = |report: &str| {
-        let mut place = report.trim_start().strip_prefix("called from random.lisp:")?.split([':', ' ']);
+        let mut place =
+            report.trim_start().strip_prefix("called from ")?.split_once("random.lisp:")?.1.split([':', ' ']);
         let (line, column): (usize, usize) = (place.next()?.parse().ok()?, place.next()?.parse().ok()?);
         let callee = text.lines().nth(line - 1)?.get(column..)?.split([' ', ',']).next()?;
         Some((line, callee.to_owned(), place.next_back().map(str::to_owned)))

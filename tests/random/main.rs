@@ -1,5 +1,6 @@
 //! Holds compiled code to the interpreter's results on random programs. `docs/testing.md` gives the settings.
 
+mod built;
 mod chance;
 mod child;
 mod compare;
@@ -7,6 +8,8 @@ mod form;
 mod generate;
 mod search;
 mod shrink;
+#[path = "../support/mod.rs"]
+mod support;
 mod ways;
 
 use generate::generate;
@@ -20,7 +23,7 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 fn compiled_code_agrees_with_the_interpreter() -> Result<(), Failed> {
-    let (first, count) = (setting("LISP60_RANDOM_SEED", 0), setting("LISP60_RANDOM_COUNT", 400));
+    let (first, count) = (setting("LISP60_RANDOM_SEED", 0), setting("LISP60_RANDOM_COUNT", 300));
     let each = setting("LISP60_RANDOM_WAYS", Way::COMPILED.len() as u64);
     let progress = |next: u64, findings: &Findings| {
         let failed: Vec<u64> = findings.failures.iter().map(|run| run.seed).collect();
@@ -69,6 +72,7 @@ fn main() {
     }
     let trials = vec![
         Trial::test("compiled_code_agrees_with_the_interpreter", compiled_code_agrees_with_the_interpreter),
+        Trial::test("executables_agree_with_the_interpreter", built::executables_agree_with_the_interpreter),
         Trial::test("each_pass_changes_some_programs", each_pass_changes_some_programs),
         Trial::test("a_dropped_save_is_caught", || catches(Way::WithoutSave)),
         Trial::test("a_dropped_write_barrier_is_caught", || catches(Way::WithoutBarrier)),
