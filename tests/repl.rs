@@ -81,6 +81,13 @@ fn compile_makes_machine_code() {
 }
 
 #[test]
+fn a_function_too_deep_to_compile_on_a_small_stack_stays_interpreted() {
+    let deep = "(ADD1 ".repeat(30_000) + "X" + &")".repeat(30_000);
+    let entries = format!("(DE F (X) (IF X {deep} 'SHALLOW))\n(COMPILE '(F))\n(F NIL)\n");
+    assert_eq!(lisp60(["repl"]).env("LISP60_STACK", "64K").feed(entries).ok(), "(F)\nSHALLOW\n");
+}
+
+#[test]
 fn a_compiled_function_can_be_traced() {
     let entries = "(DE DOWN (N) (IF (ZEROP N) 'END (DOWN (SUB1 N))))\n(COMPILE '(DOWN))\n(TRACE '(DOWN))\n(DOWN 1)\n\
                    (UNTRACE '(DOWN))\n(DOWN 1)\n";

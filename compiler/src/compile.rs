@@ -197,7 +197,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
     };
     // A definition that was made at run time may be circular, or too deep to compile.
     let written: Vec<Written> =
-        names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(one.source)).collect();
+        names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(machine, one.source)).collect();
     let input = Input {
         written: written.clone(),
         forms: Vec::new(),

@@ -1,6 +1,6 @@
 //! The exact words of warnings and of run-time errors.
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, lisp60};
 
 const SLIPS: &str = "\
 (DEFUN AREA (WIDTH HEIGHT)
@@ -8,7 +8,7 @@ const SLIPS: &str = "\
          HIEGHT))
 (DEFUN SLIPS ()
   (LENGHT '(A))
-  (CAR (A B C))
+  (CAR (PEAR))
   (CDR (1 2 3))
   (CONS APPLE NIL)
   (AREA 1)
@@ -67,4 +67,10 @@ fn run_time_errors() {
 fn a_slip_in_the_text_gets_its_hint_when_interpreted_too() {
     let folder = Folder::with(&[("doublet.lisp", "(CAR '(A))\nCONS (A B)\n")]);
     folder.lisp60(&["run", "--interpret", "doublet.lisp"]).run().fails(1, &["looks like a doublet"]);
+}
+
+#[test]
+fn a_misspelled_name_to_trace_gets_a_suggestion() {
+    let ran = lisp60(["run", "--trace", "fatc", "-e", "(DEFUN FACT (N) N)"]).run();
+    assert!(ran.stderr.contains("did you mean FACT?"), "{ran:?}");
 }

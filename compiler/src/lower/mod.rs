@@ -7,7 +7,7 @@ mod scope;
 mod tree;
 mod warnings;
 
-use lisp60_runtime::internal::{AlistUse, BLOCK_CELLS, FunctionId, Machine, PRIMITIVES, Request, Value};
+use lisp60_runtime::internal::{AlistUse, BLOCK_CELLS, FunctionId, Machine, PRIMITIVES, Request, SLACK, Value};
 pub use names::Written;
 use names::{Findings, Names};
 pub use parse::written as function_parts;
@@ -20,6 +20,8 @@ use crate::source::{Source, Span};
 /// A closure must fit in one block of the heap, and a frame in the room beyond the stack's cap.
 const MOST_CAPTURES: usize = BLOCK_CELLS;
 const MOST_OPERANDS: usize = 100_000;
+/// More bytes of stack than lowering takes for each level of nesting.
+const STACK_FOR_A_LEVEL: usize = 8 << 10;
 
 /// What is to be lowered.
 pub struct Input<'a> {
@@ -155,13 +157,15 @@ fn primitive(name: &str) -> u16 {
         .expect("the compiler names only primitives that exist") as u16
 }
 
-/// Whether `source` is a finite tree that is nested no deeper than source text may be.
-pub fn is_compilable_size(source: Value) -> bool {
+/// Whether `source` is a finite tree that is nested no deeper than source text may be, or than can be lowered on the
+/// stack that `machine` has left.
+pub fn is_compilable_size(machine: &Machine, source: Value) -> bool {
+    let deepest = crate::syntax::DEEPEST_CODE.min((machine.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
     let mut pending = vec![(source, 0)];
     for _ in 0..10_000_000 {
         match pending.pop() {
             None => return true,
-            Some((_, crate::syntax::DEEPEST_CODE..)) => return false,
+            Some((_, depth)) if depth >= deepest => return false,
             Some((value, depth)) => pending
                 .extend(value.as_pair().into_iter().flat_map(|(first, rest)| [(rest, depth), (first, depth + 1)])),
         }

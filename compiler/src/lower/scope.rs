@@ -102,7 +102,7 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
         });
     let on_cycle = flow::on_cycle(&graph.callers);
     let reentered = (0..tree.lambdas.len()).map(|lambda| {
-        let outermost = tree.outermost(lambda);
+        let outermost = tree.lambdas[lambda].outermost;
         on_cycle[outermost]
             || unknown.within(&tree.lambdas[outermost].events)
             || tree.lambdas[lambda].role == Role::Nested

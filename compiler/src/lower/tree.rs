@@ -117,6 +117,8 @@ pub struct Lambda {
     pub name: String,
     pub role: Role,
     pub parent: Option<LambdaId>,
+    /// The definition, item or library function whose text holds it.
+    pub outermost: LambdaId,
     pub parameters: Vec<VariableId>,
     /// The innermost variable around it.
     pub scope: Option<VariableId>,
@@ -168,14 +170,4 @@ pub struct Tree {
     pub globals: HashMap<Value, At>,
     /// The primitives that are called, by name.
     pub primitives: HashSet<&'static str>,
-}
-
-impl Tree {
-    /// The definition, item or library function whose text holds `lambda`.
-    pub fn outermost(&self, mut lambda: LambdaId) -> LambdaId {
-        while let Some(parent) = self.lambdas[lambda].parent {
-            lambda = parent;
-        }
-        lambda
-    }
 }

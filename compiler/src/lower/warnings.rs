@@ -107,11 +107,6 @@ impl Reporter<'_> {
             .filter(|&&doubt| !is_explained(doubt.0) && said.insert(doubt))
             .filter_map(|&(doubt, at)| Some((self.span(at)?, doubt)))
             .collect();
-        // What stands in a list that was never meant as a call needs no warning of its own.
-        let uncalled: HashSet<Span> = (found.iter())
-            .filter_map(|&(span, doubt)| matches!(doubt, Doubt::Undefined(_) | Doubt::NotFunction(_)).then_some(span))
-            .collect();
-        found.retain(|(span, doubt)| !(matches!(doubt, Doubt::Unbound(_)) && uncalled.contains(span)));
         found.sort_by_key(|(span, _)| (span.file, span.start));
         found
             .into_iter()
@@ -182,8 +177,10 @@ impl Reporter<'_> {
             .zip(&self.scopes.dynamic)
             .filter_map(|(variable, reason)| Some((variable, (*reason)?)));
         let notes = dynamic.filter_map(|(variable, reason)| {
-            let (name, owner) =
-                (self.machine.show(variable.name), &self.tree.lambdas[self.tree.outermost(variable.owner)].name);
+            let (name, owner) = (
+                self.machine.show(variable.name),
+                &self.tree.lambdas[self.tree.lambdas[variable.owner].outermost].name,
+            );
             let (at, why) = match reason {
                 Reason::Free(at) => (at, "used freely"),
                 Reason::Quoted(at) => (at, "named in interpreted code"),

@@ -5,7 +5,7 @@
 mod cells;
 mod definitions;
 
-use lisp60_runtime::internal::{Action, Dialect, Fault, Item, Limits, Machine, Outcome, Value};
+use lisp60_runtime::internal::{Action, Builtin, Dialect, Fault, Item, Limits, Machine, Outcome, Value, closest};
 
 use self::cells::Cells;
 use crate::diagnostic::Diagnostic;
@@ -94,6 +94,7 @@ impl Program {
                 Err(more) => errors.extend(more),
             }
         }
+        program.doubt_traces(&reading.trace);
         if errors.is_empty() { Ok(program) } else { Err((program.sources, errors)) }
     }
 
@@ -135,6 +136,20 @@ impl Program {
         machine.constants.add(form);
         self.items.push(Item { action: Action::Evaluate(form), prints: false, continues: false, place: None });
         Ok(())
+    }
+
+    /// Warns of each name to trace that looks like a slip for one of the program's.
+    fn doubt_traces(&mut self, names: &[String]) {
+        let symbols = &self.machine.symbols;
+        for name in names.iter().map(|name| name.to_uppercase()) {
+            let is_function = |symbol| self.defined.contains(&symbol) || self.machine.builtin(symbol) != Builtin::None;
+            if !symbols.find(&name).is_some_and(is_function)
+                && let Some(similar) = closest(&name, self.defined.iter().map(|&symbol| &*symbols[symbol].name))
+            {
+                let warning = Diagnostic::warning(format!("`--trace` names {name}, which the program does not define"));
+                self.warnings.push(warning.help(format!("did you mean {similar}?")));
+            }
+        }
     }
 
     fn item(&mut self, item: syntax::Item) -> Result<Item, Diagnostic> {

@@ -59,6 +59,11 @@ impl PushDownList {
         if (self.top as usize).wrapping_sub(stack_pointer()) <= self.cap { Ok(()) } else { self.check_closely() }
     }
 
+    /// The bytes that are left below the cap, for code that is running on this machine's stack.
+    pub fn room(&self) -> usize {
+        self.cap.saturating_sub((self.top as usize).wrapping_sub(stack_pointer()))
+    }
+
     /// On another stack, only the list itself counts.
     #[cold]
     fn check_closely(&self) -> Result<(), Fault> {

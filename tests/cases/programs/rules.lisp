@@ -31,6 +31,8 @@
 (DEFUN VERSION () 'OLD)
 (DEFUN REPORT () (LIST (VERSION)))
 (LIST (REPORT) (EVAL '(DEFUN VERSION () 'NEW)) (REPORT))   ; => ((OLD) VERSION (NEW))
+(ATTRIB 'REPORT '(EXPR (LAMBDA () 'GONE)))    ; => (EXPR (LAMBDA NIL (QUOTE GONE)))
+(REPORT)                                      ; => GONE
 
 ; An error leaves the bindings as they were.
 (DEFUN SEE () LEVEL)

@@ -169,6 +169,9 @@ impl Parser<'_> {
                 );
             }
         }
+        if let Target::Defined(_) = meaning.target {
+            arguments.iter().for_each(|&argument| self.note_passed(argument));
+        }
         let encloses = |parser: &Self, index: usize| match meaning {
             Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.text.is_library => {
                 let tree = &parser.parsed.tree;

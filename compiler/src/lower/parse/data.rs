@@ -166,6 +166,7 @@ impl Parser<'_> {
             ("LIST" | "CONS", Some(Value::LAMBDA | Value::LABEL)) => return self.tree().quoted.built = true,
             ("CSET" | "SET", Some(name)) => (vec![name], Some(Value::APVAL)),
             ("PUTPROP", Some(name)) => (vec![name], constant(2)),
+            ("ATTRIB", Some(name)) => (vec![name], constant(1).and_then(Value::car)),
             ("REMPROP", Some(name)) => (vec![name], defines(1).map(|_| Value::EXPR)),
             ("DEFLIST", Some(list)) => (list.elements().filter_map(Value::car).collect(), constant(1)),
             ("PUTPROP" | "DEFLIST", None) => {
@@ -178,6 +179,16 @@ impl Parser<'_> {
             Some(Value::EXPR | Value::FEXPR) => self.note_defined(names.into_iter(), indicator == Some(Value::FEXPR)),
             Some(Value::APVAL) => self.parsed.tree.globals.extend(names.into_iter().map(|name| (name, self.text.at))),
             _ => {}
+        }
+    }
+
+    /// Notes an argument of one of the program's functions. If it is the name of `EVAL` or its like, it may be called.
+    pub(super) fn note_passed(&mut self, argument: Argument) {
+        if let Some(name) = argument.constant()
+            && matches!(self.machine.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates)
+            && !self.names.is_written(name)
+        {
+            self.note_code(name);
         }
     }
 

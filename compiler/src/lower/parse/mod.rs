@@ -365,10 +365,12 @@ impl Parser<'_> {
         let parameters = self.variables(parameters, lambda);
         let is_nested = matches!(role, Role::Nested | Role::Named(_));
         let (parent, scope) = if is_nested { (self.text.lambda, self.text.innermost) } else { (None, None) };
+        let outermost = parent.map_or(lambda, |parent| self.parsed.tree.lambdas[parent].outermost);
         self.tree().lambdas.push(Lambda {
             name,
             role,
             parent,
+            outermost,
             parameters,
             scope,
             body: None,
@@ -423,7 +425,7 @@ impl Parser<'_> {
     }
 
     fn nested(&mut self, form: Value, function: Written) -> LambdaId {
-        let outermost = self.parsed.tree.outermost(self.text.lambda.expect("every form is in a function"));
+        let outermost = self.parsed.tree.lambdas[self.text.lambda.expect("every form is in a function")].outermost;
         let own = function.label.map_or("lambda", |name| &self.machine.symbols[name].name);
         let name = format!("{}.{own}", self.parsed.tree.lambdas[outermost].name);
         // An error in a body that is only a variable is at the LAMBDA.
