@@ -70,6 +70,20 @@ fn compiled_and_interpreted_functions_see_and_set_each_others_variables() {
 }
 
 #[test]
+fn a_redefinition_reaches_a_compiled_function_that_is_running() {
+    let entries = "(DE RUN (FORM) (EVAL FORM) (OUTER))\n(DE OUTER () (LIST (INNER)))\n(DE INNER () 'OLD)\n\
+                   (COMPILE '(RUN OUTER INNER))\n(RUN '(DE INNER () 'NEW))\n";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(RUN OUTER INNER)\n(NEW)\n");
+}
+
+#[test]
+fn a_later_function_sees_the_label_of_a_compiled_caller() {
+    let entries = "(DE START (N) ((LABEL AGAIN (LAMBDA (K) (IF (ZEROP K) 'END (STEP K)))) N))\n(COMPILE '(START))\n\
+                   (DE STEP (K) (AGAIN (SUB1 K)))\n(START 3)\n";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(START)\nEND\n");
+}
+
+#[test]
 fn compile_makes_machine_code() {
     // The interpreter needs several times this much stack.
     let run = |compile: &str| {

@@ -100,7 +100,7 @@ impl Machine {
 
     /// `verb` is "bind" or "assign to".
     #[cold]
-    pub(crate) fn not_a_variable(&self, verb: &str, name: Value) -> Fault {
+    pub fn not_a_variable(&self, verb: &str, name: Value) -> Fault {
         let reason = if name == Value::T || name == Value::NIL { "it is a constant" } else { "it is not a symbol" };
         Fault::program(format!("cannot {verb} {}: {reason}", self.show(name)))
     }

@@ -15,6 +15,7 @@ const SLIPS: &str = "\
   (COND T)
   (PROG () (GO NOWHERE))
   (RETURN 1))
+(DEFUN DISTANCE (V T) (TIMES V T))
 ";
 
 const ERRORS: &str = "\

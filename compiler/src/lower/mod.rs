@@ -70,8 +70,17 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         let scopes = scope::analyse(machine, &parsed.tree, input.is_session);
         let findings = &mut parsed.findings;
         findings.changing.extend(names.called_early(&parsed.tree, &parsed.items, &parsed.compiled));
-        let labels = parsed.labels.iter().chain(parsed.miscounted.iter().filter(|_| scopes.interprets));
+        let labels = parsed.labels.iter().map(|&(name, form, _)| (name, form));
+        let labels = labels.chain(parsed.miscounted.iter().copied().filter(|_| scopes.interprets));
         findings.labels_as_data.extend(labels.filter(|label| scopes.seen.contains_key(&label.0)).map(|label| label.1));
+        if input.is_session {
+            let is_exposed = |lambda: &usize| scopes.reaches_unknown[*lambda];
+            findings
+                .labels_as_data
+                .extend(parsed.labels.iter().filter(|label| is_exposed(&label.2)).map(|label| label.1));
+            let definitions = names.written.iter().zip(&parsed.compiled);
+            findings.exposed.extend(definitions.filter(|one| one.1.iter().any(is_exposed)).map(|one| one.0.name));
+        }
         findings.evaluates |= scopes.evaluates_data && parsed.tree.quoted.defines;
         if *findings == names.findings {
             break (parsed, scopes);

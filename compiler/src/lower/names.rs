@@ -39,6 +39,8 @@ pub struct Findings {
     pub evaluates: bool,
     /// `PROG`s with a jump in a form that is left to the interpreter, which can jump only within its own.
     pub interpreted_progs: HashSet<Value>,
+    /// In a session, the functions during which others may be redefined, and whose calls of those need guards.
+    pub exposed: HashSet<Value>,
     /// Any name can change.
     pub open: bool,
 }

@@ -33,6 +33,8 @@ pub struct Scopes {
     pub alist: Vec<AlistUse>,
     /// For each function, whether it can be entered again while it runs.
     pub reentered: Vec<bool>,
+    /// For each function, whether code that is not known until run time can run while it does.
+    pub reaches_unknown: Vec<bool>,
     /// The names that are used freely, or may be by the interpreter.
     pub seen: HashMap<Value, Reason>,
     /// The free variables that must be looked for on the a-list.
@@ -107,12 +109,14 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
             || unknown.within(&tree.lambdas[outermost].events)
             || tree.lambdas[lambda].role == Role::Nested
     });
+    let open_to_any = graph.reaching(tree, |event| matches!(event, Event::Unknown | Event::Apart));
     let locals = locals(tree, &dynamic);
     Scopes {
         dynamic,
         locals,
         alist: alist.collect(),
         reentered: reentered.collect(),
+        reaches_unknown: tree.lambdas.iter().map(|lambda| open_to_any.within(&lambda.events)).collect(),
         seen,
         searched,
         hidden,

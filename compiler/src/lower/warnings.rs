@@ -25,6 +25,7 @@ pub enum Doubt {
     Undefined(Value),
     Unbound(Value),
     NotFunction(Value),
+    NotVariable(Value),
     Count {
         name: Value,
         wanted: (usize, usize),
@@ -52,6 +53,9 @@ impl Reporter<'_> {
 
     /// Where `name` is first written in the form at `span`. Only lists have places, so it is looked for in the text.
     fn narrowed(&self, span: Span, name: Value) -> Span {
+        if !name.is_symbol() {
+            return span;
+        }
         let text = &self.sources[span.file as usize].text;
         let end = text.floor_char_boundary(span.end.min(span.start + SEARCHED) as usize);
         let form = text.get(span.start as usize..end).unwrap_or_default();
@@ -161,10 +165,12 @@ impl Reporter<'_> {
                 let message = special.map_or("malformed call".to_owned(), |form| format!("malformed {}", form.name));
                 (Diagnostic::warning(message), special.map(|form| format!("write {}", form.shape)))
             }
+            Doubt::NotVariable(name) => (Diagnostic::warning(&self.machine.not_a_variable("bind", name).message), None),
             Doubt::NoLabel(label) => (Diagnostic::warning(&self.machine.no_label(label).message).code("A6"), None),
             Doubt::NoProg => (Diagnostic::warning(&self.machine.no_prog().message), None),
         };
-        let span = if let Doubt::Unbound(name) = doubt { self.narrowed(span, name) } else { span };
+        let span =
+            if let Doubt::Unbound(name) | Doubt::NotVariable(name) = doubt { self.narrowed(span, name) } else { span };
         help.into_iter().fold(warning.at(span, "an error if this is reached"), Diagnostic::help)
     }
 

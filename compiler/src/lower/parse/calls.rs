@@ -224,7 +224,8 @@ impl Parser<'_> {
 
     /// How to call `name` with `count` arguments. `form` is given where the name must exist before they are evaluated.
     fn meaning(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
-        let changes = !self.text.is_library && self.names.can_change(name);
+        let changes =
+            !self.text.is_library && self.names.can_change(name) || self.text.is_exposed && self.names.is_written(name);
         let by_name = Meaning { name, target: Target::ByName, guard: None, form };
         let Some((target, stamp, wanted)) = self.target(name) else {
             if !self.names.is_defined(name) {

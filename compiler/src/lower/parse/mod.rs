@@ -9,7 +9,7 @@ mod special;
 
 use std::collections::{HashMap, HashSet};
 
-use lisp60_runtime::internal::{Builtin, Frame, Machine, Value};
+use lisp60_runtime::internal::{Builtin, Frame, Machine, Value, is_function_expression};
 
 use super::names::{Findings, Names};
 use super::tree::{At, Event, Expression, Kind, Lambda, LambdaId, ProgId, Role, Tree, Variable, VariableId};
@@ -25,8 +25,8 @@ pub struct Parsed {
     pub findings: Findings,
     /// The names whose calls were bound.
     pub bound: HashSet<Value>,
-    /// Each `LABEL` expression that was compiled, by its name.
-    pub labels: Vec<(Value, Value)>,
+    /// Each `LABEL` expression that was compiled, between its name and its function.
+    pub labels: Vec<(Value, Value, LambdaId)>,
     /// A name whose meaning depends on whether its binding is local, and a `LABEL` expression whose recursion changes
     /// the count of local bindings. Compiled code would give the interpreter the wrong count.
     pub miscounted: Vec<(Value, Value)>,
@@ -60,10 +60,14 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         parser.parsed.compiled.push(declared);
     }
     for (index, written) in names.written.iter().enumerate() {
-        parser.text = Text { item: written.item, at: parser.place_of(written.source), ..Text::default() };
+        let is_exposed = names.findings.exposed.contains(&written.name);
+        parser.text = Text { item: written.item, is_exposed, at: parser.place_of(written.source), ..Text::default() };
         match parser.parsed.compiled[index] {
             Some(lambda) => parser.definition(lambda, written.source),
-            None => parser.note_code(written.source),
+            None => {
+                parser.doubt_function(written.source);
+                parser.note_code(written.source);
+            }
         }
     }
     for (item, &form) in forms.iter().enumerate() {
@@ -108,6 +112,8 @@ struct Text {
     item: usize,
     runs_at_once: bool,
     is_library: bool,
+    /// The program's functions may be redefined while this one runs.
+    is_exposed: bool,
     at: At,
     lambda: Option<LambdaId>,
     scope: Vec<(Value, Binding)>,
@@ -183,6 +189,21 @@ impl Parser<'_> {
 
     fn doubt(&mut self, doubt: Doubt) {
         self.parsed.doubts.push((doubt, self.text.at));
+    }
+
+    /// Notes what is wrong with `function`, if it is a function expression that cannot be applied.
+    fn doubt_function(&mut self, function: Value) {
+        if !is_function_expression(function) || written(self.machine, function).is_some() {
+            return;
+        }
+        let parameters = function.elements().nth(1).filter(|_| function.car() == Some(Value::LAMBDA));
+        match parameters.and_then(proper).and_then(|all| all.into_iter().find(|&name| !is_variable(self.machine, name)))
+        {
+            Some(name) => self.doubt(Doubt::NotVariable(name)),
+            // The function of a LABEL may be a name or another LABEL, which only the interpreter applies.
+            None if function.car() == Some(Value::LABEL) && function.elements().count() == 3 => {}
+            None => self.doubt(Doubt::Malformed(function.car().unwrap_or(function))),
+        }
     }
 
     fn place_of(&mut self, form: Value) -> At {
@@ -443,7 +464,7 @@ impl Parser<'_> {
                 from_outside: HashSet::new(),
                 around_calls: HashSet::new(),
             });
-            self.parsed.labels.push((name, form));
+            self.parsed.labels.push((name, form, lambda));
             self.tree().labels.entry(outermost).or_default().push(lambda);
         }
         self.function(lambda, |parser| parser.body(&function.body, false));

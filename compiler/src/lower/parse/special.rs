@@ -6,7 +6,7 @@ use lisp60_runtime::internal::{Builtin, Special, Value, is_function_expression};
 
 use super::super::tree::{Event, Expression, Kind};
 use super::super::warnings::Doubt;
-use super::{Binding, Parser, is_variable, proper, written};
+use super::{Binding, Parser, is_variable, proper};
 
 impl Parser<'_> {
     /// `None` if the form is malformed, in which case none of it has been parsed.
@@ -162,9 +162,7 @@ impl Parser<'_> {
         };
         lambda.map(|lambda| self.here(Kind::Closure(lambda))).unwrap_or_else(|| {
             self.note_code(function);
-            if function.is_pair() && written(self.machine, function).is_none() {
-                self.doubt(Doubt::Malformed(function.car().unwrap_or(function)));
-            }
+            self.doubt_function(function);
             self.enclosed(self.constant(function))
         })
     }
