@@ -85,7 +85,7 @@ const TREE: Table = &[
 
 const CELL: Table = &[(Core, "(CONS #n #l) | (RPLACA #c #n) | (RPLACD #c #l) | #C")];
 
-const FUNCTION: Table = &[(Core, "(COMPOSE #f #F) | #F")];
+const FUNCTION: Table = &[(Core, "(COMPOSE #f (FUNCTION ABS)) | (COMPOSE (LAMBDA (W) (PLUS W #N)) #f) | #F")];
 
 /// Forms of any type.
 pub const CONTROL: Table = &[

@@ -283,7 +283,8 @@ impl Parser<'_> {
 
     /// The local binding of `name`, which is being used.
     fn look_up(&mut self, name: Value) -> Option<Binding> {
-        let depth = self.text.scope.iter().rposition(|entry| entry.0 == name);
+        // Temporaries are in the scope under the name NIL.
+        let depth = self.text.scope.iter().rposition(|entry| entry.0 == name).filter(|_| name != Value::NIL);
         for label in self.text.labels.iter_mut().filter(|label| depth < Some(label.depth)) {
             label.from_outside.insert(name);
         }
