@@ -22,6 +22,8 @@ pub struct Assembler<'a> {
     pub plan: &'a Plan<'a>,
     builder: FunctionBuilder<'a>,
     imported: HashMap<Piece, FuncRef>,
+    /// The values that are another plus a constant.
+    sums: HashMap<Value, (Value, i64)>,
 }
 
 impl<'a> std::ops::Deref for Assembler<'a> {
@@ -40,7 +42,12 @@ impl std::ops::DerefMut for Assembler<'_> {
 
 impl<'a> Assembler<'a> {
     pub fn new(plan: &'a Plan<'a>, function: &'a mut clif::Function, context: &'a mut FunctionBuilderContext) -> Self {
-        Assembler { plan, builder: FunctionBuilder::new(function, context), imported: HashMap::new() }
+        Assembler {
+            plan,
+            builder: FunctionBuilder::new(function, context),
+            imported: HashMap::new(),
+            sums: HashMap::new(),
+        }
     }
 
     /// Starts the entry block, and gives the function's parameters.
@@ -87,7 +94,18 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn add(&mut self, value: Value, amount: i64) -> Value {
-        if amount == 0 { value } else { self.ins().iadd_imm_s(value, amount) }
+        if amount == 0 {
+            return value;
+        }
+        // Cranelift would join two sums itself, but with one of the constants in a register.
+        let (value, amount) =
+            self.sums.get(&value).map_or((value, amount), |&(start, first)| (start, first.wrapping_add(amount)));
+        if amount == 0 {
+            return value;
+        }
+        let sum = self.ins().iadd_imm_s(value, amount);
+        self.sums.insert(sum, (value, amount));
+        sum
     }
 
     pub fn reference(&mut self, piece: Piece) -> FuncRef {

@@ -42,9 +42,9 @@ impl Translator<'_, '_> {
             return self.code.ins().band_imm_s(shifted, -1 << TAG_BITS);
         }
         match (operation, small(operands[1])) {
-            (Arithmetic::Subtract, Some(step)) => {
-                let start = self.value(operands[0]);
-                return self.code.add(start, (step << TAG_BITS).wrapping_neg());
+            (Arithmetic::Add | Arithmetic::Subtract, Some(step)) => {
+                let (start, step) = (self.value(operands[0]), step << TAG_BITS);
+                return self.code.add(start, if operation == Arithmetic::Add { step } else { step.wrapping_neg() });
             }
             (Arithmetic::Quotient | Arithmetic::Remainder, Some(divisor @ 1..)) => {
                 let dividend = self.value(operands[0]);
@@ -137,6 +137,15 @@ impl Translator<'_, '_> {
             Comparison::AtLeast => IntCC::SignedGreaterThanOrEqual,
             Comparison::Equal => IntCC::Equal,
         };
+        // A comparison with zero would test a register against itself, for which Cranelift often makes two copies.
+        if small(operands[1]) == Some(0) && comparison != Comparison::Greater && comparison != Comparison::AtMost {
+            let value = self.value(operands[0]);
+            return match comparison {
+                Comparison::Less => self.against(IntCC::SignedLessThanOrEqual, value, -1),
+                Comparison::AtLeast => self.against(IntCC::SignedGreaterThan, value, -1),
+                _ => self.against(IntCC::UnsignedLessThan, value, 1),
+            };
+        }
         let (left, right) = (self.value(operands[0]), self.value(operands[1]));
         Condition::Integers(condition, left, right)
     }

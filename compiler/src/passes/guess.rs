@@ -5,7 +5,7 @@
 
 use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
 
-use crate::ir::{Callee, Exit, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, Test};
+use crate::ir::{Callee, Closure, Exit, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, Test};
 
 /// Comes from a float constant, or from arithmetic on one.
 const FLOAT: u8 = 1;
@@ -142,6 +142,13 @@ impl Graph {
                         self.bits[to] |= if operation.on_integers() { 0 } else { FLOAT };
                     }
                     _ => {
+                        // A closure's arguments and its value pass through calls that are not followed.
+                        if let Op::Closure(Closure { entry, .. }) = instruction.op {
+                            let parameters: Vec<usize> =
+                                module[entry].parameters.iter().map(|&p| self.register(entry, p)).collect();
+                            self.loaded.extend(parameters);
+                            self.stores(&[self.first[entry.index()]]);
+                        }
                         self.stores(&operands);
                         self.bits[to] |= OTHER;
                     }

@@ -182,7 +182,13 @@ impl Heap {
             }
             end -= length;
         }
-        self.crowded[block] = free < BLOCK_CELLS / 8 || !self.scarce && free < runs * 2 * SHORTEST_RUN;
+        // While the heap is smaller than it may be, fresh blocks are better than short runs.
+        let least_average = match self.crowded.len() * BLOCK < self.schedule.heap() * 3 / 4 {
+            _ if self.scarce => 0,
+            true => 16 * SHORTEST_RUN,
+            false => 2 * SHORTEST_RUN,
+        };
+        self.crowded[block] = free < (BLOCK_CELLS / 8).max(runs * least_average);
         self.handed_out += free * CELL;
     }
 

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 /// The least allocation between collections. It fits in a cache near the processor.
-const NURSERY: usize = 256 << 10;
+const NURSERY: usize = 1 << 20;
 /// A program whose cells survive may spread over this much before its live data gives it the right to more.
 const HEAP: usize = 34 << 20;
 
@@ -37,31 +37,50 @@ pub(super) struct Schedule {
     survivors: usize,
     /// Whether the last full collection found next to nothing dead.
     growing: bool,
+    /// The bytes allocated since it.
+    since_full: usize,
+    roots: usize,
     pub statistics: Statistics,
 }
 
 impl Default for Schedule {
     fn default() -> Schedule {
         let statistics = Statistics::default();
-        Schedule { budget: NURSERY, old: 0, live: 0, nursery: NURSERY, survivors: 0, growing: false, statistics }
+        Schedule {
+            budget: NURSERY,
+            old: 0,
+            live: 0,
+            nursery: NURSERY,
+            survivors: 0,
+            growing: false,
+            since_full: 0,
+            roots: 0,
+            statistics,
+        }
     }
 }
 
 impl Schedule {
     /// What the old cells and the young may take together.
-    fn heap(&self) -> usize {
-        HEAP.max(if self.growing { self.live * 5 / 2 } else { self.live * 2 })
+    pub fn heap(&self) -> usize {
+        let ample = HEAP.max(HEAP / 2 + self.live * 3 / 2);
+        // Data that only grows is marked again at each step, so its steps are long once that takes time.
+        if self.growing && self.live > 8 * HEAP { self.live * 3 } else { ample }
     }
 
     /// A dead old cell keeps alive the young ones that it points to. In a queue or a stream that is all of them,
     /// and then a full collection marks less than a young one would.
     pub fn wants_full(&self) -> bool {
-        self.old - self.live >= (self.heap() - self.live) * 5 / 8 || self.survivors > self.live.max(NURSERY / 8)
+        let dead_or_new = self.old - self.live;
+        // A few scattered survivors cut the free storage into short runs, so they go as soon as that is cheap.
+        let cheap = self.since_full > 64 * (self.old + self.roots) && dead_or_new > self.live / 8;
+        cheap || dead_or_new >= (self.heap() - self.live) * 5 / 8 || self.survivors > self.live.max(NURSERY / 8)
     }
 
     /// Plans the next collection, after one that marked `marked` bytes from `roots` bytes of roots.
     pub fn collected(&mut self, full: bool, marked: usize, roots: usize) {
         self.statistics.collections += 1;
+        (self.since_full, self.roots) = (if full { 0 } else { self.since_full + self.budget }, roots);
         if full {
             self.statistics.full_collections += 1;
             self.growing = marked >= self.old;
