@@ -106,12 +106,18 @@ fn raised_at(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) 
     for block in function.block_ids() {
         let earlier = predecessors[block.index()].iter().filter(|&&from| from < block);
         let start = earlier.min_by_key(|from| !warm[from.index()]).map_or(0, |from| at_end[from.index()]);
-        let last_call = function[block].body.windows(2).rev().find_map(|pair| match (&pair[0].op, &pair[1].op) {
-            (&Op::Frame(slots), Op::Call(_)) => Some(i64::from(slots) * i64::from(WORD)),
-            _ => None,
-        });
+        let (mut raised, mut frame) = (start, 0);
+        for instruction in &function[block].body {
+            match instruction.op {
+                Op::Frame(slots) => frame = i64::from(slots) * i64::from(WORD),
+                Op::Call(_) => raised = frame,
+                Op::Push => raised -= instruction.operands.len() as i64 * i64::from(WORD),
+                Op::Pop => raised += i64::from(WORD),
+                _ => {}
+            }
+        }
         at_start.push(start);
-        at_end.push(last_call.unwrap_or(start));
+        at_end.push(raised);
     }
     at_start
 }
@@ -191,6 +197,19 @@ impl Translator<'_, '_> {
                 let (list, base) = self.base();
                 return Some(self.code.load(list, base + slot as i32 * WORD));
             }
+            Op::Push => {
+                for value in self.values(operands) {
+                    let (list, base) = self.base();
+                    self.code.store(list, base, value);
+                    self.raised -= i64::from(WORD);
+                }
+            }
+            Op::Pop => {
+                self.raised += i64::from(WORD);
+                let (list, base) = self.base();
+                return Some(self.code.load(list, base));
+            }
+            Op::Top => return Some(self.above_base(0)),
             Op::CheckStack => {
                 let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));
                 let cap = self.code.field(offset::STACK_CAP);

@@ -113,6 +113,11 @@ pub enum Op {
     /// A small integer as a float.
     Convert,
     Call(Callee),
+    /// Puts the operands on the push-down list, below the function's frame.
+    Push,
+    Pop,
+    /// How much has been pushed, as a small integer that means something only when compared with another.
+    Top,
     /// Adds to the cons counter, and springs its trap.
     Count(u32),
     /// Stops if the machine was interrupted.

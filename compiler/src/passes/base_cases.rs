@@ -10,7 +10,7 @@
 
 use super::inline::inline_calls;
 use super::tidy::tidy;
-use crate::ir::{Block, BlockId, Callee, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator};
+use crate::ir::{Block, BlockId, Callee, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator, flow};
 
 /// The largest head.
 const LARGEST_HEAD: usize = 10;
@@ -51,23 +51,30 @@ struct Tree {
 
 impl Tree {
     fn of(function: &Function) -> Option<Tree> {
-        Tree::grow(function, BlockId(0), &mut Vec::new(), &mut { LARGEST_HEAD }).filter(|tree| tree.returns(function))
+        // The first turn of a loop that only searches is no base case, and copying it would tangle the loop.
+        let loops = flow::loops(function, &flow::predecessors(function));
+        let searches = |block: &BlockId| {
+            let blocks = loops[block.index()].as_ref().and_then(|shape| shape.blocks.as_ref());
+            blocks.is_some_and(|blocks| blocks.iter().all(|&block| function[block].calls().next().is_none()))
+        };
+        let mut barred = function.block_ids().filter(searches).collect();
+        Tree::grow(function, BlockId(0), &mut barred, &mut { LARGEST_HEAD }).filter(|tree| tree.returns(function))
     }
 
-    fn grow(function: &Function, block: BlockId, path: &mut Vec<BlockId>, room: &mut usize) -> Option<Tree> {
+    fn grow(function: &Function, block: BlockId, barred: &mut Vec<BlockId>, room: &mut usize) -> Option<Tree> {
         let Block { body, end, .. } = &function[block];
         let harmless = body.iter().all(|instruction| {
             matches!(instruction.op, Op::Move | Op::Load(_) | Op::Arithmetic(..))
                 && instruction.to.is_none_or(|to| !function.parameters.contains(&to))
         });
-        if !harmless || path.contains(&block) || matches!(end.exit, Exit::TailCall(_)) {
+        if !harmless || barred.contains(&block) || matches!(end.exit, Exit::TailCall(_)) {
             return None;
         }
         let before = *room;
         *room = room.checked_sub(body.len() + usize::from(matches!(end.exit, Exit::Branch(..))))?;
-        path.push(block);
-        let branches = end.targets().iter().map(|&target| Tree::grow(function, target, path, room)).collect();
-        path.pop();
+        barred.push(block);
+        let branches = end.targets().iter().map(|&target| Tree::grow(function, target, barred, room)).collect();
+        barred.pop();
         let tree = Tree { block, branches };
         if tree.returns(function) || function[block].fails() {
             return Some(tree);

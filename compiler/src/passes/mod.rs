@@ -11,6 +11,7 @@ mod reserve;
 mod sabotage;
 mod save;
 mod specialise;
+mod stack_loops;
 mod switch;
 mod tail_loops;
 mod tidy;
@@ -40,6 +41,7 @@ passes! {
     Inline "inline" "replace calls of small functions by their bodies",
     TailLoops "tail-loops" "turn a function's tail calls of itself into jumps",
     ConsLoops "cons-loops" "turn recursion under CONS into a loop",
+    StackLoops "stack-loops" "run a recursion with one call as a loop over the push-down list",
     BaseCases "base-cases" "test the base cases of a recursion in its callers",
     Unroll "unroll" "inline a recursive function into itself",
     Facts "facts" "drop checks and loads whose outcome is known",
@@ -141,6 +143,17 @@ fn restructure(module: &mut Module, passes: Passes) {
             cons_loops::cons_loops(function, itself, &mut module.sites);
         }
     }
+    if passes.has(Pass::Facts) && passes.has(Pass::Guesses) {
+        guess::guess(module);
+    }
+    for itself in
+        module.reachable().into_iter().filter(|&itself| passes.has(Pass::StackLoops) && uses.is_recursive(itself))
+    {
+        let function = &mut module.functions[itself.index()];
+        if !function.is_plain {
+            stack_loops::stack_loops(function, itself, &mut module.sites);
+        }
+    }
     if passes.has(Pass::BaseCases) {
         base_cases::base_cases(module);
     }
@@ -149,9 +162,6 @@ fn restructure(module: &mut Module, passes: Passes) {
 fn open_code(module: &mut Module, passes: Passes) {
     let effort =
         Effort { facts: passes.has(Pass::Facts), guesses: passes.has(Pass::Facts) && passes.has(Pass::Guesses) };
-    if effort.guesses {
-        guess::guess(module);
-    }
     let uses = inline::Uses::new(module);
     let mut twins: Vec<Option<Twin>> = vec![None; module.functions.len()];
     // For each twin, the function that it is the twin of.

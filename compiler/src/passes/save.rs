@@ -94,6 +94,10 @@ impl Frame {
 
     /// Only what the loop keeps can stay in its slot, and what it uses is unsaved before it starts.
     fn enter_loop(&mut self, function: &Function, shape: &Loop) {
+        let mut instructions = shape.blocks.iter().flatten().flat_map(|&block| &function[block].body);
+        if instructions.any(|instruction| matches!(instruction.op, Op::Push | Op::Pop)) {
+            *self = Frame::default();
+        }
         for slot in &mut self.slots {
             if !matches!(*slot, Slot::Holds(register) if shape.keeps(register)) {
                 *slot = Slot::Stale;
@@ -149,6 +153,10 @@ impl Frame {
         let mut body = Vec::new();
         for mut instruction in std::mem::take(&mut function[block].body) {
             self.fetch(&instruction.operands, &mut body);
+            if matches!(instruction.op, Op::Push | Op::Pop) {
+                self.fetch(&self.away.iter().map(|&register| register.into()).collect::<Vec<_>>(), &mut body);
+                self.slots.clear();
+            }
             let collects = matches!(instruction.op, Op::Call(_) | Op::Reserve { .. });
             let live: Vec<Register> = if collects { outliving.pop().unwrap_or_default() } else { Vec::new() };
             let frame_of =
