@@ -280,7 +280,8 @@ impl Machine {
         self.set_cdr(last, end);
         let list = self.push_down_list.since(mark)[0];
         self.push_down_list.unsave(mark);
-        self.count_pairs(pairs).map(|()| list)
+        // The recursion would have made them one by one, and stopped at the first that passed the limit.
+        (0..pairs).try_for_each(|_| self.count_pairs(1)).map(|()| list)
     }
 
     /// Adds the place of `form` to the backtrace.
