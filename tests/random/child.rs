@@ -9,8 +9,9 @@ use crate::compare::{agree, is_exhausted};
 use crate::generate::generate;
 use crate::ways::Way;
 
-/// Seconds of processor time after which a run is taken to be endless. A usual one takes a few milliseconds.
-const PATIENCE: [i64; 2] = [1, 10];
+/// Milliseconds of processor time after which a run is taken to be endless: interpreted, and compiled. A usual one
+/// takes a few, and shrinking makes many that are endless.
+const PATIENCE: [i64; 2] = [100, 10_000];
 
 /// `seeds FIRST COUNT WAYS_EACH WAY...`, or `text SEED WAY` for the program on standard input.
 pub fn serve(arguments: &[String]) {
@@ -58,10 +59,10 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
     }
 }
 
-/// Has the system end this process once it has computed for so many more seconds.
-fn limit_time(seconds: i64) {
-    let time = |tv_sec| libc::timeval { tv_sec, tv_usec: 0 };
-    let timer = libc::itimerval { it_interval: time(0), it_value: time(seconds) };
+/// Has the system end this process once it has computed for so much longer.
+fn limit_time(milliseconds: i64) {
+    let time = |count: i64| libc::timeval { tv_sec: count / 1000, tv_usec: (count % 1000 * 1000) as _ };
+    let timer = libc::itimerval { it_interval: time(0), it_value: time(milliseconds) };
     // SAFETY: the call only reads `timer`.
     unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
 }

@@ -29,7 +29,7 @@ fn compiled_code_agrees_with_the_interpreter() -> Result<(), Failed> {
         let failed: Vec<u64> = findings.failures.iter().map(|run| run.seed).collect();
         eprintln!("{} programs: {:?}; failed seeds: {failed:?}", next - first, findings.counts);
     };
-    let Findings { counts, mut failures } = search(first..first + count, &Way::COMPILED, each, 100, progress);
+    let Findings { counts, mut failures } = search(first..first + count, &Way::COMPILED, each, progress);
     if !failures.is_empty() {
         failures.dedup_by_key(|run| run.seed);
         failures.iter().take(8).map(Run::report).for_each(|report| eprintln!("{report}"));
@@ -52,14 +52,18 @@ fn each_pass_changes_some_programs() -> Result<(), Failed> {
     Ok(())
 }
 
-/// The fault must be found, in a program that is right without it, and the program must shrink.
+/// The fault must be found, in a program that is right without it, and the program must shrink. Only short programs
+/// are tried, since those shrink quickly.
 fn catches(sabotaged: Way) -> Result<(), Failed> {
-    let failures = search(0..2000, &[sabotaged], 1, 1, |_, _| ()).failures;
-    let found = failures.first().ok_or("no program showed the fault")?;
-    assert!(search(found.seed..found.seed + 1, &[Way::Stressed], 1, 1, |_, _| ()).failures.is_empty());
-    let (whole, shrunk) = (generate(found.seed).text(), found.shrunk().text());
-    eprintln!("seed {} shows {sabotaged:?}:\n{shrunk}", found.seed);
-    assert!(shrunk.len() < whole.len(), "the program did not shrink");
+    let failure = |seed: u64, way: Way| search(seed..seed + 1, &[way], 1, |_, _| ()).failures.pop();
+    let mut short = (0..10_000).filter(|&seed| generate(seed).text().len() < 1000);
+    let found = short.find_map(|seed| failure(seed, sabotaged)).ok_or("no program showed the fault")?;
+    assert!(failure(found.seed, Way::Stressed).is_none(), "the program fails without the fault");
+    let (whole, shrunk) = (generate(found.seed).text(), found.shrunk());
+    let account = found.recurs(&shrunk).ok_or("the shrunk program does not fail")?;
+    eprintln!("seed {} shows {sabotaged:?}:\n{}{account}", found.seed, shrunk.text());
+    assert!(found.outcome == "Differs" || account.contains("heap verifier"), "it fails for another reason");
+    assert!(shrunk.text().len() < whole.len(), "the program did not shrink");
     Ok(())
 }
 

@@ -12,6 +12,7 @@ use crate::shrink::shrink;
 use crate::ways::Way;
 
 const BATCH: u64 = 250;
+const MOST_FAILURES: usize = 100;
 
 /// One run of one program.
 #[derive(Clone)]
@@ -31,17 +32,11 @@ pub struct Findings {
     pub failures: Vec<Run>,
 }
 
-/// Runs each program in `each` of `ways`, taken in turn. It stops after a batch that brings the failures to `enough`.
-pub fn search(
-    mut seeds: Range<u64>,
-    ways: &[Way],
-    each: u64,
-    enough: usize,
-    mut note: impl FnMut(u64, &Findings),
-) -> Findings {
+/// Runs each program in `each` of `ways`, taken in turn. It stops early after many failures.
+pub fn search(mut seeds: Range<u64>, ways: &[Way], each: u64, mut note: impl FnMut(u64, &Findings)) -> Findings {
     let mut findings = Findings::default();
-    while !seeds.is_empty() && findings.failures.len() < enough {
-        let count = if enough == 1 { 10 } else { BATCH }.min(seeds.end - seeds.start);
+    while !seeds.is_empty() && findings.failures.len() < MOST_FAILURES {
+        let count = BATCH.min(seeds.end - seeds.start);
         let numbers = [seeds.start, count, each].map(|number| number.to_string());
         let names = ways.iter().map(|way| format!("{way:?}"));
         let verifies = (seeds.start / BATCH).is_multiple_of(crate::setting("LISP60_RANDOM_VERIFY", 1));
@@ -65,7 +60,7 @@ impl Run {
     }
 
     /// What the child says of `sample`, if that fails as this run did.
-    fn recurs(&self, sample: &Sample) -> Option<String> {
+    pub fn recurs(&self, sample: &Sample) -> Option<String> {
         let arguments = ["text".to_owned(), self.seed.to_string(), format!("{:?}", self.way)];
         let (runs, errors) = child(arguments, &sample.text(), true);
         // Most cuts break a program, and a broken one tends to fail for another reason.

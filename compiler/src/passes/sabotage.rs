@@ -14,7 +14,8 @@ pub enum Sabotage {
 impl Sabotage {
     /// Damages a module that has been through all the passes.
     pub(crate) fn apply(self, module: &mut Module) {
-        for function in &mut module.functions {
+        // A plain function has no registers to leave a value in.
+        for function in module.functions.iter_mut().filter(|function| !function.is_plain) {
             match self {
                 Sabotage::DropSave => drop_save(function),
                 Sabotage::DropBarrier => {
