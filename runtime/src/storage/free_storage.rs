@@ -171,25 +171,39 @@ impl Heap {
             self.handed_out += BLOCK;
             return;
         }
-        let (mut end, mut free, mut runs) = (BLOCK_CELLS, 0, 0);
-        while end > 0 {
-            let marks = &self.marks()[first..first + end];
-            end -= trailing_marks(marks, false);
-            let length = trailing_marks(&marks[..end], true);
-            if length >= if self.scarce { 1 } else { SHORTEST_RUN } {
-                self.link_run(address + (end - length) * CELL, address + end * CELL);
-                (free, runs) = (free + length, runs + 1);
-            }
-            end -= length;
+        let mut free = [0; BLOCK_CELLS / 64];
+        for (bits, marks) in free.iter_mut().zip(self.marks()[first..first + BLOCK_CELLS].as_chunks().0) {
+            *bits = young_bits(marks);
         }
-        // While the heap is smaller than it may be, fresh blocks are better than short runs.
-        let least_average = match self.crowded.len() * BLOCK < self.schedule.heap() * 3 / 4 {
-            _ if self.scarce => 0,
-            true => 16 * SHORTEST_RUN,
-            false => 2 * SHORTEST_RUN,
+        // A bit is set where a cell is free and the one before it is not, or the other way round.
+        let edges = |index: usize| {
+            free[index] ^ (free[index] << 1 | index.checked_sub(1).map_or(0, |before| free[before] >> 63))
         };
-        self.crowded[block] = free < (BLOCK_CELLS / 8).max(runs * least_average);
-        self.handed_out += free * CELL;
+        let cells: usize = free.iter().map(|bits| bits.count_ones() as usize).sum();
+        let runs = (0..free.len()).map(|index| edges(index).count_ones() as usize).sum::<usize>().div_ceil(2);
+        // While the heap is smaller than it may be, fresh blocks are better than short runs.
+        let (shortest, least_average) = match self.crowded.len() * BLOCK < self.schedule.heap() * 3 / 4 {
+            _ if self.scarce => (1, 0),
+            true => (2 * SHORTEST_RUN, 16 * SHORTEST_RUN),
+            false => (SHORTEST_RUN, 2 * SHORTEST_RUN),
+        };
+        self.crowded[block] = cells < (BLOCK_CELLS / 8).max(runs * least_average);
+        let mut end = (free[free.len() - 1] >> 63 != 0).then_some(BLOCK_CELLS);
+        for index in (0..free.len()).rev() {
+            let mut edges = edges(index);
+            while let Some(bit) = edges.checked_ilog2() {
+                edges ^= 1 << bit;
+                let cell = index * 64 + bit as usize;
+                match end.take() {
+                    None => end = Some(cell),
+                    Some(end) if end - cell >= shortest => {
+                        self.link_run(address + cell * CELL, address + end * CELL);
+                        self.handed_out += (end - cell) * CELL;
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
     }
 
     fn link_run(&mut self, start: usize, end: usize) {
@@ -269,18 +283,14 @@ pub(super) fn digit_bytes(number: &IBig) -> usize {
     64 + size_of_val(number.as_sign_words().1)
 }
 
-/// How many marks at the end of `marks` are young, or are not. No cell is remembered twice, but any may be once,
-/// so "not young" is either of the two low bits.
-fn trailing_marks(marks: &[u8], young: bool) -> usize {
+/// One bit for each of 64 marks, which is set if the mark is young. Any other has one of its two low bits set.
+fn young_bits(marks: &[u8; 64]) -> u64 {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let (head, words) = marks.as_rchunks::<8>();
-    for (passed, word) in words.iter().rev().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        let marked = (word | word >> 1) & ONES;
-        let others = if young { marked } else { marked ^ ONES };
-        if others != 0 {
-            return passed * 8 + others.leading_zeros() as usize / 8;
-        }
+    /// Multiplying by this gathers the low bits of eight bytes in the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let words = marks.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+    if words.clone().fold(0, |any, word| any | word) == 0 {
+        return u64::MAX;
     }
-    words.len() * 8 + head.iter().rev().take_while(|&&mark| (mark == YOUNG) == young).count()
+    !words.rfold(0, |bits, word| bits << 8 | ((word | word >> 1) & ONES).wrapping_mul(GATHER) >> 56)
 }

@@ -103,7 +103,7 @@ impl Heap {
                 }
                 let rest_is_new = is_new(rest);
                 if is_new(first) {
-                    if rest_is_new {
+                    if rest_is_new && rest != first {
                         pending.push(rest);
                     }
                     value = first;

@@ -91,9 +91,9 @@ impl Schedule {
             self.survivors = marked;
         }
         // Marking a cell costs several times as much as making one.
-        if marked.min(self.survivors) > self.nursery / 64 {
+        if marked.min(self.survivors) > self.nursery / 32 {
             self.nursery = (self.nursery * 2).min(self.heap());
-        } else if marked < self.nursery / 512 {
+        } else if marked < self.nursery / 256 {
             self.nursery = (self.nursery - self.nursery / 8).max(NURSERY);
         }
         let room = self.heap().saturating_sub(self.old);
