@@ -157,7 +157,7 @@ impl Unit {
             Emit::Asm => Listing::Assembly,
             Emit::Object => Listing::None,
         };
-        let plan = Plan::new(&self.module, Numbering::default(), isa.default_call_conv());
+        let plan = Plan::new(&self.module, Numbering::default(), &*isa);
         let codes = codegen::generate(&plan, &*isa, listing).map_err(internal)?;
         if emit != Emit::Object {
             return Ok(codes.into_iter().flat_map(|code| code.listing.into_bytes()).collect());
@@ -226,7 +226,7 @@ fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Resu
     optimise(&mut module, options.passes, options.library)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
     let numbering = Numbering { constants: machine.constants.all().len(), sites: machine.linked().1 };
-    let plan = Plan::new(&module, numbering, isa.default_call_conv());
+    let plan = Plan::new(&module, numbering, &*isa);
     let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(internal)?;
     let addresses =
         codegen::output::memory(&plan, &codes, isa).map_err(|error| format!("cannot put code in memory: {error}"))?;

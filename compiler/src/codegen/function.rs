@@ -291,6 +291,10 @@ impl Translator<'_, '_> {
             &Exit::Jump(target) => self.jump(target),
             &Exit::Branch(test, targets) => self.branch(test, operands, targets),
             Exit::Switch(symbols, targets) => self.switch(operands[0], symbols, targets),
+            Exit::Return if self.function.returns_by_jump && self.code.plan.is_x86 => {
+                let arguments = [self.above_base(0), self.value(operands[0])];
+                self.code.jump_to(Piece::Stub(Stub::Return), &arguments);
+            }
             Exit::Return => {
                 let results = [self.value(operands[0]), self.above_base(0)];
                 self.code.ins().return_(&results);

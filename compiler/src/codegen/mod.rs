@@ -68,6 +68,12 @@ fn compile(
     builder: &mut FunctionBuilderContext,
 ) -> Result<Code, String> {
     let (piece, name) = (plan.pieces[index], &plan.names[index]);
+    if piece == Piece::Stub(stubs::Stub::Return) {
+        let text = format!("{name}:\n  movq %rsi, %rax\n  movq %rdi, %rcx\n  popq %rdx\n  jmpq *%rdx\n");
+        let listing = if listing == Listing::Assembly { text } else { String::new() };
+        let bytes = stubs::RETURN_BY_JUMP.to_vec();
+        return Ok(Code { bytes, alignment: 16, relocations: Vec::new(), returns: Vec::new(), listing });
+    }
     context.clear();
     context.func.signature = plan.signature(piece);
     let mut assembler = assembler::Assembler::new(plan, &mut context.func, builder);

@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, Type, types};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::{CallConv, TargetIsa};
 use lisp60_runtime::internal::Value;
+use target_lexicon::Architecture;
 
 use super::stubs::Stub;
 use crate::ir::{Callee, Class, FunctionRef, Module, Op, Site};
@@ -34,14 +35,19 @@ pub struct Plan<'a> {
     constant_indices: HashMap<Value, usize>,
     numbering: Numbering,
     pub(super) c_convention: CallConv,
+    pub(super) is_x86: bool,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(module: &'a Module, numbering: Numbering, c_convention: CallConv) -> Plan<'a> {
+    pub fn new(module: &'a Module, numbering: Numbering, isa: &dyn TargetIsa) -> Plan<'a> {
+        let (c_convention, is_x86) = (isa.default_call_conv(), isa.triple().architecture == Architecture::X86_64);
         let mut functions = module.reachable();
         functions.sort_unstable();
         let mut stubs = BTreeSet::from([Stub::Entry, Stub::Runtime, Stub::Refill, Stub::Collect, Stub::Fail]);
         stubs.extend(module.entries.iter().map(|entry| Stub::Spread(module[entry.function].parameters.len() as u32)));
+        stubs.extend(
+            (is_x86 && functions.iter().any(|&function| module[function].returns_by_jump)).then_some(Stub::Return),
+        );
         let (mut constants, mut constant_indices) = (Vec::new(), HashMap::new());
         for block in functions.iter().flat_map(|&function| &module[function].blocks) {
             let closure_calls = block.calls().filter(|call| call.0 == Callee::Closure);
@@ -63,7 +69,7 @@ impl<'a> Plan<'a> {
             functions.into_iter().map(Piece::Function).chain(stubs.into_iter().map(Piece::Stub)).collect();
         let indices = pieces.iter().copied().zip(0..).collect();
         let names = symbols(module, &pieces);
-        Plan { module, pieces, names, indices, constants, constant_indices, numbering, c_convention }
+        Plan { module, pieces, names, indices, constants, constant_indices, numbering, c_convention, is_x86 }
     }
 
     pub(super) fn index(&self, piece: Piece) -> u32 {

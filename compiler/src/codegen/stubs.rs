@@ -27,14 +27,19 @@ pub enum Stub {
     Refill,
     /// Has the runtime find such a run. It changes no register either, which costs much more here.
     Collect,
+    /// Returns its argument by an indirect jump. Cranelift has no such instruction, so this is [`RETURN_BY_JUMP`].
+    Return,
 }
+
+/// On x86-64: `mov rax, rsi; mov rcx, rdi; pop rdx; jmp rdx`.
+pub const RETURN_BY_JUMP: [u8; 9] = [0x48, 0x89, 0xf0, 0x48, 0x89, 0xf9, 0x5a, 0xff, 0xe2];
 
 impl Stub {
     pub fn signature(self, c_convention: CallConv) -> Signature {
         match self {
             Stub::Entry => word_signature(c_convention, 2, 1),
             Stub::Spread(_) => lisp_signature([]),
-            Stub::Runtime => lisp_signature([I64]),
+            Stub::Runtime | Stub::Return => lisp_signature([I64]),
             Stub::Mismatch(count) => lisp_signature(vec![I64; count as usize]),
             Stub::Fail => word_signature(CallConv::Tail, 0, 0),
             Stub::Refill | Stub::Collect => word_signature(CallConv::PreserveAll, 0, 0),
@@ -67,6 +72,7 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
             routine(assembler, offset::FAIL_ROUTINE, operands, request);
             assembler.trap();
         }
+        Stub::Return => unreachable!("it is written by hand"),
         Stub::Refill => refill(assembler),
         Stub::Collect => {
             let (top, bytes) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));

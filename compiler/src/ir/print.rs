@@ -127,6 +127,7 @@ impl Printer<'_> {
                     names.zip(targets).map(|(name, target)| format!("{name}: b{}", target.0)).collect();
                 format!("switch {operands} [{}]", cases.join(", "))
             }
+            Exit::Return if self.function.returns_by_jump => format!("return {operands} by jump"),
             Exit::Return => format!("return {operands}"),
             Exit::TailCall(callee) => format!("tail_call {}", self.call(*callee, &operands)),
             Exit::Fail(routine) => format!("fail {}({operands})", Self::routine(*routine)),

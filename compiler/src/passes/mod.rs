@@ -6,6 +6,7 @@ mod cons_loops;
 mod functionals;
 mod guess;
 mod inline;
+mod jump_returns;
 mod plain;
 mod reserve;
 mod sabotage;
@@ -41,13 +42,14 @@ passes! {
     Inline "inline" "replace calls of small functions by their bodies",
     TailLoops "tail-loops" "turn a function's tail calls of itself into jumps",
     ConsLoops "cons-loops" "turn recursion under CONS into a loop",
-    StackLoops "stack-loops" "run a recursion with one call as a loop over the push-down list",
+    StackLoops "stack-loops" "run a recursion as a loop over the push-down list",
     BaseCases "base-cases" "test the base cases of a recursion in its callers",
     Unroll "unroll" "inline a recursive function into itself",
     Facts "facts" "drop checks and loads whose outcome is known",
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
     Switch "switch" "dispatch on symbols through a table",
+    JumpReturns "jump-returns" "return by an indirect jump where lazy streams nest deeply",
     MergeAllocations "merge-allocations" "take the cells for several conses at once",
     KeepSaves "keep-saves" "save a value once across several calls",
 }
@@ -89,6 +91,9 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Strin
     check(module, "restructuring")?;
     open_code(module, passes);
     check(module, "specialising")?;
+    if passes.has(Pass::JumpReturns) {
+        jump_returns::jump_returns(module);
+    }
     let leaf = |function: &Function| {
         function.blocks.iter().flat_map(|block| block.calls()).all(|call| matches!(call.0, Callee::Runtime(_)))
     };

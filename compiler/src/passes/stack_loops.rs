@@ -1,4 +1,4 @@
-//! Runs a function that calls itself from one place as a loop over the push-down list, with no native calls.
+//! Runs a recursion as a loop over the push-down list, with no native calls.
 //!
 //! ```text
 //! (DEFUN SUM (N) (COND ((ZEROP N) 0) (T (PLUS N (SUM (SUB1 N))))))
@@ -6,38 +6,60 @@
 //!
 //! The call pushes what is needed after it and jumps to the start. A return pops that and goes on after the call,
 //! unless the list is back where it began. A processor predicts only the last few dozen returns, so a deep recursion
-//! is several times faster this way, and takes a third of the memory. With calls in several places, choosing where to
-//! go on would cost what it saves.
+//! is several times faster this way, and takes a third of the memory. With calls in several places, each also pushes
+//! its number, and the branch on that pays only if the recursion is likely to be deep.
 
 use super::inline::leaving_value;
 use super::tidy::tidy;
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Block, BlockId, Callee, Exit, Function, FunctionRef, Instruction, Number, Op, Operand, Register, Site, Sites,
-    Terminator, Test, flow,
+    Arithmetic, Block, BlockId, Callee, Exit, Field, Function, FunctionRef, Instruction, Number, Op, Operand, Register,
+    Site, Sites, Terminator, Test, flow, registers,
 };
+
+/// The most places that a function may call itself from.
+const MOST_CALLS: usize = 4;
+
+/// A call that has been taken out of the end of `block`.
+struct Removed {
+    block: BlockId,
+    after: BlockId,
+    call: Instruction,
+    result: Register,
+    pushed: Vec<Register>,
+}
 
 pub fn stack_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sites) {
     let recurs = Op::Call(Callee::Function(itself));
-    let in_block =
-        |block: BlockId| Some((block, function[block].body.iter().position(|instruction| instruction.op == recurs)?));
-    let (Some((block, index)), 1) =
-        (function.block_ids().find_map(in_block), function.callees().filter(|&callee| callee == itself).count())
-    else {
-        return;
-    };
-    let mut looped = function.clone();
-    let after = looped.split(block, index + 1);
-    let call = looped[block].body.remove(index);
-    let Some(result) = call.to else { return };
-    let pushed = needed_after(&looped, after, &call);
-    // A float would have to be boxed to be pushed.
-    if pushed.iter().chain([&result]).any(|&register| looped.guess(register).number == Number::Float) {
+    let count = function.instructions().filter(|instruction| instruction.op == recurs).count();
+    if !(1..=MOST_CALLS).contains(&count) {
         return;
     }
+    let mut looped = function.clone();
+    let start = looped.detach_entry();
+    let mut places = Vec::new();
+    for block in looped.block_ids() {
+        let Some(index) = looped[block].body.iter().position(|instruction| instruction.op == recurs) else { continue };
+        places.push((block, looped.split(block, index + 1)));
+    }
+    if places.len() < count || count > 1 && !is_likely_deep(&looped, &places) {
+        return;
+    }
+    let liveness = Liveness::new(&looped, &flow::predecessors(&looped));
+    let calls: Vec<Instruction> = places.iter().filter_map(|place| looped[place.0].body.last().cloned()).collect();
+    let mut removed = Vec::new();
+    for (&(block, after), call) in places.iter().zip(&calls) {
+        let Some(result) = call.to else { return };
+        let is_needed = |&register: &Register| register != result && !is_constant(&looped, &calls, register);
+        let pushed: Vec<Register> = liveness.at(after).iter().copied().filter(is_needed).collect();
+        // A float would have to be boxed to be pushed.
+        if pushed.iter().chain([&result]).any(|&register| looped.guess(register).number == Number::Float) {
+            return;
+        }
+        removed.push(Removed { block, after, call: call.clone(), result, pushed });
+    }
     *function = looped;
-    let start = function.detach_entry();
-    let block = if block == BlockId(0) { start } else { block };
+    let (result, call_site) = (removed[0].result, removed[0].call.site);
     let (bottom, value) = (function.register(), function.register());
     function.registers[value.index()] = function.registers[result.index()];
     function.blocks[0].body.push(Instruction::new(bottom, Op::Top, &[], Site::default()));
@@ -50,16 +72,33 @@ pub fn stack_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sit
 
     let exits: Vec<BlockId> = function.block_ids().collect();
     // Each level pushes something, so that an endless recursion still fills the stack.
-    let popped = if pushed.is_empty() { vec![function.register()] } else { pushed.clone() };
-    let pops = popped.iter().rev().map(|&register| Instruction::new(register, Op::Pop, &[], Site::default()));
-    let body = pops.chain([Instruction::copy(result, value.into())]).collect();
-    let resume = function.add(Block { body, end: Terminator::jump(after), cold: false });
+    let number = (count > 1 || removed[0].pushed.is_empty()).then(|| function.register());
+    let pop = |register: Register| Instruction::new(register, Op::Pop, &[], Site::default());
+    let resume = function.add(Block { body: number.map(pop).into_iter().collect(), ..Block::default() });
+    let mut choice = resume;
+    for (index, Removed { block, after, call, result, pushed }) in removed.into_iter().enumerate() {
+        let own_number = Operand::small(index as i64);
+        let body = pushed.iter().rev().copied().map(pop).chain([Instruction::copy(result, value.into())]).collect();
+        let targets = [function.add(Block { body, end: Terminator::jump(after), cold: false }), function.block()];
+        function[std::mem::replace(&mut choice, targets[1])].end = match number.filter(|_| index + 1 < count) {
+            Some(number) => {
+                Terminator::new(Exit::Branch(Test::Eq, targets), &[number.into(), own_number], Site::default())
+            }
+            None => Terminator::jump(targets[0]),
+        };
+        let operands: Vec<Operand> = pushed.into_iter().map(Operand::from).chain(number.map(|_| own_number)).collect();
+        function[block].body.pop();
+        function[block].body.push(Instruction::new(None, Op::Push, &operands, call.site));
+        function[block].body.push(Instruction::new(None, Op::CheckStack, &[], call.site));
+        function.assign_all(block, &function.parameters.clone(), &call.operands);
+        function[block].end = Terminator::jump(start);
+    }
     let (returned, leave) =
         (function.block(), function.add(Block { end: Terminator::returning(value.into()), ..Block::default() }));
     at_bottom(function, returned, [leave, resume]);
     for exit in exits {
         let Some(mut instruction) = leaving_value(&function[exit].end, value) else { continue };
-        instruction.site = sites.within(instruction.site, call.site);
+        instruction.site = sites.within(instruction.site, call_site);
         let end = std::mem::replace(&mut function[exit].end, Terminator::jump(returned));
         let inner = Block { body: vec![instruction], end: Terminator::jump(returned), cold: false };
         if end.exit == Exit::Return {
@@ -70,31 +109,34 @@ pub fn stack_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sit
             at_bottom(function, exit, targets);
         }
     }
-
-    let operands: Vec<Operand> =
-        if pushed.is_empty() { vec![Operand::NIL] } else { pushed.into_iter().map(Operand::from).collect() };
-    function[block].body.extend(
-        [Op::Push, Op::CheckStack]
-            .into_iter()
-            .zip([&operands[..], &[]])
-            .map(|(op, operands)| Instruction::new(None, op, operands, call.site)),
-    );
-    let parameters = function.parameters.clone();
-    function.assign_all(block, &parameters, &call.operands);
-    function[block].end = Terminator::jump(start);
     tidy(function);
 }
 
-/// What is live after `call`, but for the parameters that are the same at every level.
-fn needed_after(function: &Function, after: BlockId, call: &Instruction) -> Vec<Register> {
-    let is_constant = |register: Register| {
-        function
-            .parameters
-            .iter()
-            .zip(&call.operands)
-            .any(|(&parameter, &argument)| parameter == register && argument == register.into())
-            && function.instructions().all(|instruction| instruction.to != Some(register))
+/// Whether `register` is a parameter that is the same at every level.
+fn is_constant(function: &Function, calls: &[Instruction], register: Register) -> bool {
+    let Some(index) = function.parameters.iter().position(|&parameter| parameter == register) else { return false };
+    calls.iter().all(|call| call.operands[index] == register.into())
+        && function.instructions().all(|instruction| instruction.to != Some(register))
+}
+
+/// Whether each level makes at most one of the calls, and on the rest of a list or a number near its own: not on a
+/// branch of a tree, or on half of a number.
+fn is_likely_deep(function: &Function, places: &[(BlockId, BlockId)]) -> bool {
+    let successors = |block: usize| function.blocks[block].end.targets().iter().map(|next| next.index()).collect();
+    let later = flow::postorder(function.blocks.len(), places.iter().map(|place| place.1.index()), successors);
+    let sources = |register: usize| {
+        let assignments =
+            function.instructions().filter(|instruction| instruction.to == Some(Register(register as u32)));
+        assignments.flat_map(|instruction| registers(&instruction.operands)).map(Register::index).collect()
     };
-    let liveness = Liveness::new(function, &flow::predecessors(function));
-    liveness.at(after).iter().copied().filter(|&register| Some(register) != call.to && !is_constant(register)).collect()
+    let arguments =
+        places.iter().filter_map(|place| function[place.0].body.last()).flat_map(|call| registers(&call.operands));
+    let behind = flow::postorder(function.registers.len(), arguments.map(Register::index), sources);
+    let shrinks_fast = |instruction: &Instruction| {
+        matches!(
+            instruction.op,
+            Op::Load(Field::Car) | Op::Call(_) | Op::Arithmetic(Arithmetic::Quotient | Arithmetic::Shift, _)
+        ) && instruction.to.is_some_and(|to| behind.contains(&to.index()))
+    };
+    places.iter().all(|place| !later.contains(&place.0.index())) && !function.instructions().any(shrinks_fast)
 }
