@@ -14,7 +14,7 @@ pub use parse::written as function_parts;
 use tree::{Event, Tree};
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Entry, FunctionRef, Module};
+use crate::ir::{Entry, Module};
 use crate::source::{Source, Span};
 
 /// A closure must fit in one block of the heap, and a frame in the room beyond the stack's cap.
@@ -111,7 +111,8 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         } else {
             AlistUse::Unneeded
         };
-        module.entries.push(Entry { function: FunctionRef(lambda as u32), alist });
+        let function = emit::entry(&mut module, &scopes, lambda);
+        module.entries.push(Entry { function, alist });
         Some(FunctionId(first_function + module.entries.len() as u32 - 1))
     };
     let definitions = parsed.compiled.iter().map(&mut enter).collect();

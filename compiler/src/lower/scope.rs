@@ -3,6 +3,9 @@
 //! A binding is dynamic only if its scope can reach a free use of its name. Dynamic bindings are on a real a-list,
 //! which is passed to the functions that need it and captured by closures; so an error or a tail call has nothing to
 //! undo, and the interpreter can use it as it is. Every other variable is a register.
+//!
+//! A program that has only a few dynamic variables, never assigns them and never interprets needs no a-list at all:
+//! it passes their values to the functions that can reach a use.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,6 +13,9 @@ use lisp60_runtime::internal::{AlistUse, Builtin, Machine, PRIMITIVES, Value};
 
 use super::tree::{At, Event, LambdaId, Role, Tree, VariableId};
 use crate::ir::flow;
+
+/// The most dynamic variables that are passed as arguments.
+pub const MOST_PASSED: usize = 6;
 
 /// Why a variable is dynamic.
 #[derive(Clone, Copy)]
@@ -37,6 +43,10 @@ pub struct Scopes {
     pub reaches_unknown: Vec<bool>,
     /// The names that are used freely, or may be by the interpreter.
     pub seen: HashMap<Value, Reason>,
+    /// The dynamic variables that are passed as extra arguments, if all of them are.
+    pub passed: Vec<Value>,
+    /// For each function, the indices of those that it takes.
+    pub takes: Vec<Vec<usize>>,
     /// The free variables that must be looked for on the a-list.
     pub searched: HashSet<Value>,
     /// The names of registers that the interpreter could ask for.
@@ -81,6 +91,23 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
 
     let bound: HashSet<Value> =
         (tree.variables.iter().zip(&dynamic)).filter(|pair| pair.1.is_some()).map(|pair| pair.0.name).collect();
+    let is_constant = |name: &Value| {
+        !tree.globals.contains_key(name)
+            && tree.variables.iter().all(|variable| variable.name != *name || !variable.assigned)
+    };
+    let by_argument = !interprets && bound.len() <= MOST_PASSED && bound.iter().all(is_constant);
+    let (mut passed, bound): (Vec<Value>, _) =
+        if by_argument { (bound.into_iter().collect(), HashSet::new()) } else { (Vec::new(), bound) };
+    passed.sort_unstable();
+    let mut takes = vec![Vec::new(); tree.lambdas.len()];
+    for (index, &name) in passed.iter().enumerate() {
+        let uses = graph.uses_of(tree, name).0;
+        for (lambda, takes) in tree.lambdas.iter().zip(&mut takes).filter(|(lambda, _)| lambda.role != Role::Item) {
+            let first = uses.get(uses.partition_point(|&event| event < lambda.events.start));
+            let binds = lambda.parameters.iter().any(|&parameter| tree.variables[parameter].name == name);
+            takes.extend((!binds && first.is_some_and(|event| lambda.events.contains(event))).then_some(index));
+        }
+    }
     // Whether interpreted code that the compiler can foresee may make bindings, or use those of compiled code.
     let foreseen = evaluates
         || has(Event::Apart)
@@ -119,6 +146,8 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
         reaches_unknown: tree.lambdas.iter().map(|lambda| open_to_any.within(&lambda.events)).collect(),
         seen,
         searched,
+        passed,
+        takes,
         hidden,
         interprets,
         evaluates_data: evaluates || has(Event::Apart),

@@ -94,6 +94,7 @@ impl Graph {
                 self.bits.push(match Kinds::of(value) {
                     Kinds::FLOAT => FLOAT,
                     Kinds::SMALL => 0,
+                    _ if value == Value::UNBOUND => 0,
                     _ => OTHER,
                 });
                 self.edges.push(Vec::new());

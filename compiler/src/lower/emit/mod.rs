@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use lisp60_runtime::internal::{AlistUse, CallSite, Machine, Routine, Value};
 
-use super::scope::Scopes;
+use super::scope::{MOST_PASSED, Scopes};
 use super::tree::{At, Expression, Kind, LambdaId, ProgId, Role, Tree, VariableId};
 use crate::ir::{
     BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
@@ -54,6 +54,13 @@ struct Bindings {
     alist: Operand,
     /// How many of the first are local.
     locals: usize,
+    /// The value of each variable that is passed as an argument, or `UNBOUND`.
+    passed: [Operand; MOST_PASSED],
+}
+
+impl Bindings {
+    const NONE: Bindings =
+        Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED] };
 }
 
 struct Emitter<'a, 'b> {
@@ -70,9 +77,25 @@ struct Emitter<'a, 'b> {
     progs: HashMap<ProgId, (Want, Vec<BlockId>)>,
 }
 
+/// The function by which the runtime calls the definition `lambda`, with none of the passed variables bound.
+pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> FunctionRef {
+    let (body, passed) = (FunctionRef(lambda as u32), scopes.takes[lambda].len());
+    if passed == 0 {
+        return body;
+    }
+    let mut entry = Function::new(format!("{}.entry", module[body].name), module[body].parameters.len() - passed);
+    let operands: Vec<Operand> = Bindings::NONE.passed[..passed]
+        .iter()
+        .copied()
+        .chain(entry.parameters.iter().map(|&parameter| parameter.into()))
+        .collect();
+    entry.blocks[0].end = Terminator::new(Exit::TailCall(Callee::Function(body)), &operands, Site::default());
+    module.add(entry)
+}
+
 impl<'a> Shared<'a> {
     fn emitter(&mut self, lambda: LambdaId, name: String, parameters: usize) -> Emitter<'a, '_> {
-        let bindings = Bindings { alist: Operand::NIL, locals: 0 };
+        let bindings = Bindings::NONE;
         let (function, block) = (Function::new(name, parameters), BlockId(0));
         Emitter {
             shared: self,
@@ -90,10 +113,13 @@ impl<'a> Shared<'a> {
         self.scopes.alist[lambda] == AlistUse::Taken
     }
 
-    /// How many values come before the arguments: a name, the captured variables and the a-list.
+    /// How many values come before the arguments: a name, the captured variables, and the dynamic ones or the a-list.
     fn leading(&self, id: LambdaId) -> usize {
         let lambda = &self.tree.lambdas[id];
-        usize::from(matches!(lambda.role, Role::Named(_))) + lambda.captures.len() + usize::from(self.takes_alist(id))
+        usize::from(matches!(lambda.role, Role::Named(_)))
+            + lambda.captures.len()
+            + self.scopes.takes[id].len()
+            + usize::from(self.takes_alist(id))
     }
 
     fn function(&mut self, id: LambdaId) -> Function {
@@ -103,7 +129,14 @@ impl<'a> Shared<'a> {
         let mut operands: Vec<Operand> =
             emitter.function.parameters.iter().map(|&parameter| parameter.into()).collect();
         let arguments = operands.split_off(leading);
-        emitter.bindings = Bindings { alist: operands.pop_if(|_| takes_alist).unwrap_or(Operand::NIL), locals };
+        emitter.bindings =
+            Bindings { alist: operands.pop_if(|_| takes_alist).unwrap_or(Operand::NIL), locals, ..Bindings::NONE };
+        for (&index, value) in emitter.shared.scopes.takes[id]
+            .iter()
+            .zip(operands.split_off(lambda.captures.len() + usize::from(matches!(lambda.role, Role::Named(_)))))
+        {
+            emitter.bindings.passed[index] = value;
+        }
         emitter.variables.extend(lambda.captures.iter().copied().zip(operands));
         let body = lambda.body.as_ref().expect("every function has been parsed");
         emitter.at = body.at;

@@ -19,14 +19,17 @@ impl Emitter<'_, '_> {
 
     pub(super) fn bind(&mut self, variables: &[VariableId], values: &[Operand]) {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
-        let dynamic = || variables.iter().filter(|&&variable| scopes.dynamic[variable].is_some());
-        for &variable in dynamic() {
+        let is_listed = |variable: VariableId| scopes.dynamic[variable].is_some() && scopes.passed.is_empty();
+        for &variable in variables.iter().filter(|&&variable| is_listed(variable)) {
             if scopes.reentered[self.lambda] || tree.variables[variable].shadows.is_some() {
                 self.bindings.alist = self.unbind(tree.variables[variable].name.into(), self.bindings.alist);
             }
         }
         for (&id, &value) in variables.iter().zip(values).rev() {
-            let (variable, is_dynamic) = (&tree.variables[id], scopes.dynamic[id].is_some());
+            let (variable, is_dynamic) = (&tree.variables[id], is_listed(id));
+            if let Some(index) = self.passed(variable.name) {
+                self.bindings.passed[index] = value;
+            }
             let pair =
                 (is_dynamic || self.is_in_pair(id)).then(|| self.compute(Op::Cons, &[variable.name.into(), value]));
             // Of two with the same name, only the first is bound.
@@ -46,6 +49,11 @@ impl Emitter<'_, '_> {
         if let Some(&innermost) = variables.first() {
             self.bindings.locals = scopes.locals[innermost];
         }
+    }
+
+    /// The index of `name` among the dynamic variables that are passed as arguments.
+    fn passed(&self, name: Value) -> Option<usize> {
+        self.shared.scopes.passed.iter().position(|&passed| passed == name)
     }
 
     /// `alist` without its binding of `name`. A recursion then leaves no name on it twice, so it stays short.
@@ -129,6 +137,12 @@ impl Emitter<'_, '_> {
 
     pub(super) fn read_free(&mut self, name: Value) -> Operand {
         self.joined(|emitter, want| {
+            if let Some(value) = emitter.passed(name).map(|index| emitter.bindings.passed[index]) {
+                let unbound = emitter.expect(Test::Eq, &[value, Value::UNBOUND.into()], false);
+                emitter.give(value, want);
+                emitter.block = unbound;
+                emitter.function[unbound].cold = true;
+            }
             let found = emitter.search(name);
             let global = emitter.compute(Op::Global(name), &[]);
             let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
@@ -174,6 +188,11 @@ impl Emitter<'_, '_> {
         let lambda = &self.shared.tree.lambdas[id];
         let name = if let Role::Named(name) = lambda.role { Some(name.into()) } else { None };
         let captures = lambda.captures.iter().map(|variable| self.variables[variable]);
-        name.into_iter().chain(captures).chain(self.shared.takes_alist(id).then_some(self.bindings.alist)).collect()
+        let passed = self.shared.scopes.takes[id].iter().map(|&index| self.bindings.passed[index]);
+        name.into_iter()
+            .chain(captures)
+            .chain(passed)
+            .chain(self.shared.takes_alist(id).then_some(self.bindings.alist))
+            .collect()
     }
 }
