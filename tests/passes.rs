@@ -1,0 +1,76 @@
+//! Each pass, on a small program that it improves: the IR with the pass alone, and the same values without it.
+
+use lisp60::compile::{Emit, Options, Passes, Unit};
+use lisp60::program::{Program, Reading};
+use lisp60::source::Source;
+
+/// A pass, the others that it needs, a program, and what that prints.
+const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
+    ("functionals", &[], "(DEFUN TAG (L X) (MAPCAR L (LAMBDA (Y) (CONS X Y)))) (TAG '(A B) 'K)", "((K . A) (K . B))"),
+    ("inline", &[], "(DEFUN REST (X) (CDR X)) (DEFUN SECOND (X) (CAR (REST X))) (SECOND '(A B))", "B"),
+    ("tail-loops", &[], "(DEFUN END (X) (COND ((ATOM X) X) (T (END (CDR X))))) (END '(A B . C))", "C"),
+    ("cons-loops", &[], "(DEFUN JOIN (X Y) (IF (ATOM X) Y (CONS (CAR X) (JOIN (CDR X) Y)))) (JOIN '(A B) 'C)", "(A B . C)"),
+    ("stack-loops", &[], "(DEFUN FLIP (X) (IF (ATOM X) X (CONS (FLIP (CDR X)) (CAR X)))) (FLIP '(A B))", "((NIL . B) . A)"),
+    ("base-cases", &[], MIRROR, "((C . B) . A)"),
+    ("unroll", &[], "(DEFUN WRAP (X) (IF (ATOM X) X (LIST (WRAP (CDR X))))) (WRAP '(A B))", "((NIL))"),
+    ("facts", &[], "(DEFUN TWICE (X) (IF (ATOM X) X (CONS (CAR X) (CAR X)))) (TWICE '(A))", "(A . A)"),
+    ("guesses", &["facts"], "(DEFUN NORM (X) (PLUS (TIMES X 0.5) (TIMES X X))) (NORM 3.0)", "10.5"),
+    ("twins", &["facts", "guesses"], "(DEFUN HALF (X) (TIMES X 0.5)) (DEFUN EIGHTH () (HALF 0.25)) (EIGHTH)", "0.125"),
+    (
+        "switch",
+        &[],
+        "(DEFUN DAY (X) (COND ((EQ X 'MO) 1) ((EQ X 'TU) 2) ((EQ X 'WE) 3) ((EQ X 'TH) 4) ((EQ X 'FR) 5) ((EQ X 'SA) 6)))
+         (DAY 'FR)",
+        "5",
+    ),
+    ("jump-returns", &[], "(DEFUN DELAY (P) (LAMBDA () (LIST (P)))) ((DELAY (LAMBDA () 'A)))", "(A)"),
+    ("merge-allocations", &[], "(DEFUN SUM (X Y) (LIST 'PLUS X Y)) (SUM 'A 'B)", "(PLUS A B)"),
+    ("keep-saves", &[], "(DEFUN BETWEEN (X) (PRINT 1) (PRINT 2) X) (BETWEEN 3)", "1\n2\n3"),
+];
+
+const MIRROR: &str = "(DEFUN MIRROR (X) (IF (ATOM X) X (CONS (MIRROR (CDR X)) (MIRROR (CAR X))))) (MIRROR '(A B . C))";
+
+fn others<'a>(kept: &'a [&str]) -> impl Iterator<Item = &'static str> + 'a {
+    Passes::NAMES.iter().map(|pass| pass.0).filter(|name| !kept.contains(name))
+}
+
+fn ir(text: &str, kept: &[&str]) -> String {
+    let passes = others(kept).fold(Passes::ALL, |passes, name| passes.without(name).unwrap());
+    let source = Source::new("example.lisp", text);
+    let mut program = Program::load(vec![source], &Reading::default()).ok().unwrap();
+    let unit = Unit::lower(&mut program, &Options { passes, ..Options::default() }).unwrap();
+    String::from_utf8(unit.emit(&mut program, Emit::Ir).unwrap()).unwrap()
+}
+
+#[test]
+fn every_pass_has_an_example() {
+    let named: Vec<&str> = EXAMPLES.iter().map(|example| example.0).collect();
+    assert_eq!(named, others(&[]).collect::<Vec<_>>());
+}
+
+#[test]
+fn each_pass_changes_its_example_as_pinned() {
+    for &(pass, needed, text, _) in EXAMPLES {
+        let with = ir(text, &[needed, &[pass]].concat());
+        assert_ne!(with, ir(text, needed), "{pass} changed nothing");
+        insta::assert_snapshot!(pass, with, text);
+    }
+}
+
+#[test]
+fn without_passes_a_recursion_saves_and_a_test_makes_no_truth_value() {
+    insta::assert_snapshot!("none", ir(MIRROR, &[]), MIRROR);
+}
+
+#[test]
+fn each_example_prints_what_the_interpreter_does_with_its_pass_alone_and_without_it() {
+    for &(pass, needed, text, printed) in EXAMPLES {
+        let kept = [needed, &[pass]].concat();
+        let alone: Vec<&str> = others(&kept).flat_map(|name| ["--disable", name]).collect();
+        for flags in [&["--interpret"][..], &alone, &["--disable", pass]] {
+            let output =
+                std::process::Command::new(env!("CARGO_BIN_EXE_lisp60")).args(["run", "-e", text]).args(flags).output();
+            assert_eq!(String::from_utf8(output.unwrap().stdout).unwrap().trim_end(), printed, "{pass} with {flags:?}");
+        }
+    }
+}
