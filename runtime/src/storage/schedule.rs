@@ -8,7 +8,7 @@ use std::time::Duration;
 /// The least allocation between collections. It fits in a cache near the processor.
 const NURSERY: usize = 1 << 20;
 /// A program whose cells survive may spread over this much before its live data gives it the right to more.
-const HEAP: usize = 34 << 20;
+const HEAP: usize = 28 << 20;
 
 /// What the collector has done.
 #[derive(Clone, Copy, Debug, Default)]
