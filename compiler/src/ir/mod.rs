@@ -235,6 +235,8 @@ pub struct Function {
     pub blocks: Vec<Block>,
     /// It is too large to optimise, and keeps every value in its frame.
     pub is_plain: bool,
+    /// Some of its code was inlined at a tail call, so an error there does not show this function.
+    pub hides_its_frame: bool,
     /// It returns by an indirect jump, where the processor has a cheaper one.
     pub returns_by_jump: bool,
     /// It is an item of the top level with no loop in it, so nothing is gained by inlining into it.

@@ -123,6 +123,7 @@ fn splice(
         *site = sites.within(*site, call);
     };
     function.registers.extend(&callee.registers);
+    function.hides_its_frame |= after.is_none();
     let moves = callee.parameters.iter().zip(arguments).map(|(&to, &from)| Instruction::copy(renamed(to), from));
     function[block].body.extend(moves);
     function[block].end = Terminator::jump(BlockId(first_block));

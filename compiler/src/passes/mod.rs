@@ -154,9 +154,8 @@ fn restructure(module: &mut Module, passes: Passes) {
     for itself in
         module.reachable().into_iter().filter(|&itself| passes.has(Pass::StackLoops) && uses.is_recursive(itself))
     {
-        let function = &mut module.functions[itself.index()];
-        if !function.is_plain {
-            stack_loops::stack_loops(function, itself, &mut module.sites);
+        if !module[itself].is_plain {
+            stack_loops::stack_loops(module, itself);
         }
     }
     if passes.has(Pass::BaseCases) {

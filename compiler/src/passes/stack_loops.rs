@@ -13,8 +13,8 @@ use super::inline::leaving_value;
 use super::tidy::tidy;
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Arithmetic, Block, BlockId, Callee, Exit, Field, Function, FunctionRef, Instruction, Number, Op, Operand, Register,
-    Site, Sites, Terminator, Test, flow, registers,
+    Arithmetic, Block, BlockId, Callee, Exit, Field, Function, FunctionRef, Instruction, Module, Number, Op, Operand,
+    Register, Site, Sites, Terminator, Test, flow, registers,
 };
 
 /// The most places that a function may call itself from.
@@ -29,11 +29,24 @@ struct Removed {
     pushed: Vec<Register>,
 }
 
-pub fn stack_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sites) {
+pub fn stack_loops(module: &mut Module, itself: FunctionRef) {
+    let Some(looped) = as_loop(&module.functions[itself.index()], itself, &mut module.sites) else { return };
+    if !looped.hides_its_frame {
+        return module[itself] = looped;
+    }
+    // An error below the first level must show the recursive call, so the first level makes a real one.
+    let looped = module.add(Function { name: format!("{}.loop", looped.name), ..looped });
+    let instructions = module[itself].blocks.iter_mut().flat_map(|block| &mut block.body);
+    for call in instructions.filter(|instruction| instruction.op == Op::Call(Callee::Function(itself))) {
+        call.op = Op::Call(Callee::Function(looped));
+    }
+}
+
+fn as_loop(function: &Function, itself: FunctionRef, sites: &mut Sites) -> Option<Function> {
     let recurs = Op::Call(Callee::Function(itself));
     let count = function.instructions().filter(|instruction| instruction.op == recurs).count();
     if !(1..=MOST_CALLS).contains(&count) {
-        return;
+        return None;
     }
     let mut looped = function.clone();
     let start = looped.detach_entry();
@@ -43,22 +56,22 @@ pub fn stack_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sit
         places.push((block, looped.split(block, index + 1)));
     }
     if places.len() < count || count > 1 && !is_likely_deep(&looped, &places) {
-        return;
+        return None;
     }
     let liveness = Liveness::new(&looped, &flow::predecessors(&looped));
     let calls: Vec<Instruction> = places.iter().filter_map(|place| looped[place.0].body.last().cloned()).collect();
     let mut removed = Vec::new();
     for (&(block, after), call) in places.iter().zip(&calls) {
-        let Some(result) = call.to else { return };
+        let result = call.to?;
         let is_needed = |&register: &Register| register != result && !is_constant(&looped, &calls, register);
         let pushed: Vec<Register> = liveness.at(after).iter().copied().filter(is_needed).collect();
         // A float would have to be boxed to be pushed.
         if pushed.iter().chain([&result]).any(|&register| looped.guess(register).number == Number::Float) {
-            return;
+            return None;
         }
         removed.push(Removed { block, after, call: call.clone(), result, pushed });
     }
-    *function = looped;
+    let function = &mut looped;
     let (result, call_site) = (removed[0].result, removed[0].call.site);
     let (bottom, value) = (function.register(), function.register());
     function.registers[value.index()] = function.registers[result.index()];
@@ -110,6 +123,7 @@ pub fn stack_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sit
         }
     }
     tidy(function);
+    Some(looped)
 }
 
 /// Whether `register` is a parameter that is the same at every level.
