@@ -15,7 +15,7 @@ pub fn agree(text: &str, reference: &Ran, ran: &Ran) -> bool {
         && wanted.zip(got).all(|(wanted, got)| wanted == got || are_calls_alike(text, wanted, got))
 }
 
-/// A recursion under CONS that has become a loop does not know which of its recursive calls it made.
+/// A recursion that has become a loop does not know which of its recursive calls it made.
 fn are_calls_alike(text: &str, one: &str, other: &str) -> bool {
     let call = |report: &str| {
         let mut place =

@@ -103,6 +103,8 @@ pub const STATEMENT: Table = &[
     (Catching, "(COUNT 12) | (PRINT (SPEAK))"),
     (Mutation, "(RPLACA #C #n) | (RPLACA #C #n) | (RPLACD #C #l) | (RPLACD #C (LIST #n)) | (PRINT #C)"),
     (Mutation, "(RPLACA (OR #L (LIST 0)) #n) | (RECLAIM) | (PUTPROP 'A #l 'SIZE) | (PRINT (GET 'A 'SIZE))"),
+    (Mutation, "(LET ((C #c)) (RECLAIM) (RPLACD C (LIST (PRINT #N))) (PRINT #N) (PRINT (LIST #n C)))"),
+    (Mutation, "(LET ((D #c)) (PRINT (LIST #N)) (RPLACA D (TIMES #n 1.5)) (RECLAIM) (PRINT D))"),
     (Closures, "(#F #n) | (MAP #l (FUNCTION PRINT))"),
 ];
 
