@@ -42,6 +42,7 @@ const NUMBER: Table = &[
     (Lists, "(CAR (CONS #n #l)) | (HEAD #l) | (HEAD #l) | (CADR (LIST #n #n))"),
     (Mutation, "(CAR #c) | (CAR #C) | (CAR #C) | (CAR (RPLACA #c #n))"),
     (Closures, "(#f #n) | (#F #n) | (#F #n) | (#F (#F #n)) | (FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
+    (Closures, "((DELAY (DELAY (LAMBDA () #N)))) | (PLUS #n ((CAR (LIST (DELAY (LAMBDA () (#F #N)))))))"),
     (Quoted, "(FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
     (Eval, "(APPLY #d (LIST #n)) | (APPLY 'PLUS #l) | (EVAL (LIST 'PLUS #n 1))"),
     (Edges, "(IF (LESSP #N #k) (ADD1 #N) (SUB1 #N)) | (IF (>= #I #k) (TIMES #I #z) (- #I #k))"),
@@ -137,7 +138,8 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
 }
 
 /// Functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 10] = [
+const DEFINITIONS: [(&str, &str); 11] = [
+    ("DELAY", "(DEFUN DELAY (H) (LAMBDA () (CAR (LIST (H)))))"),
     ("VIA-H", "(DEFUN VIA-H (W) (H W))"),
     ("NAME-OF", "(DEFUN NAME-OF () SEE-X)"),
     ("SEE-X", "(DEFUN SEE-X (W) (SETQ X (PLUS X W)))"),
