@@ -5,8 +5,9 @@ use std::thread;
 
 use lisp60_runtime::internal::address_space;
 
-const WANTED: usize = 256 << 20;
-const HALVINGS: u32 = 6;
+/// Enough for the deepest code that is allowed, even when the compiler is built without optimisation.
+const WANTED: usize = 1 << 30;
+const HALVINGS: u32 = 8;
 
 /// Runs `work` on a thread with the largest stack that the system grants, or on this one if it grants none.
 pub fn run<T: Send>(work: impl Fn() -> T + Sync) -> T {
