@@ -37,6 +37,8 @@ pub(super) struct Schedule {
     survivors: usize,
     /// Whether the last full collection found next to nothing dead.
     growing: bool,
+    /// Whether nearly all young cells survive, only to be found dead later.
+    churning: bool,
     /// The bytes allocated since it.
     since_full: usize,
     roots: usize,
@@ -53,6 +55,7 @@ impl Default for Schedule {
             nursery: NURSERY,
             survivors: 0,
             growing: false,
+            churning: false,
             since_full: 0,
             roots: 0,
             statistics,
@@ -65,7 +68,10 @@ impl Schedule {
     pub fn heap(&self) -> usize {
         let ample = HEAP.max(HEAP / 2 + self.live * 3 / 2);
         // Data that only grows is marked again at each step, so its steps are long once that takes time.
-        if self.growing && self.live > 8 * HEAP { self.live * 3 } else { ample }
+        if self.growing && self.live > 8 * HEAP {
+            return self.live * 3;
+        }
+        if self.churning { ample.max(self.live * 5 / 2) } else { ample }
     }
 
     /// A dead old cell keeps alive the young ones that it points to. In a queue or a stream that is all of them,
@@ -74,7 +80,9 @@ impl Schedule {
         let dead_or_new = self.old - self.live;
         // A few scattered survivors cut the free storage into short runs, so they go as soon as that is cheap.
         let cheap = self.since_full > 64 * (self.old + self.roots) && dead_or_new > self.live / 8;
-        cheap || dead_or_new >= (self.heap() - self.live) * 5 / 8 || self.survivors > self.live.max(NURSERY / 8)
+        cheap
+            || dead_or_new >= (self.heap() - self.live) * 5 / 8
+            || self.survivors * (1 + 2 * usize::from(self.churning)) > self.live.max(NURSERY / 8)
     }
 
     /// Plans the next collection, after one that marked `marked` bytes from `roots` bytes of roots.
@@ -84,11 +92,13 @@ impl Schedule {
         if full {
             self.statistics.full_collections += 1;
             self.growing = marked >= self.old;
+            self.churning &= marked < self.live + self.live / 16;
             (self.old, self.live) = (marked, marked);
             self.survivors -= self.survivors / 4;
         } else {
             self.old += marked;
             self.survivors = marked;
+            self.churning = !self.growing && marked > self.budget / 8 * 7;
         }
         // Marking a cell costs several times as much as making one.
         if marked.min(self.survivors) > self.nursery / 32 {
