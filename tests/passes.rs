@@ -2,7 +2,7 @@
 
 use lisp60::compile::{Emit, Options, Passes, Unit};
 use lisp60::program::{Program, Reading};
-use lisp60::source::Source;
+use lisp60_syntax::source::Source;
 
 /// A pass, the others that it needs, a program, and what that prints.
 const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[

@@ -1,17 +1,17 @@
 //! The pipeline from a loaded program to code: lowering, the passes, the code generator.
 
 use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::{Source, Span};
 use target_lexicon::Triple;
 
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
-use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Module};
 use crate::lower::{self, Input, Written};
 use crate::passes;
 pub use crate::passes::{Passes, Sabotage};
 use crate::program::Program;
-use crate::source::{Source, Span};
 
 /// How to compile.
 #[derive(Clone, Debug)]

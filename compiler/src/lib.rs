@@ -8,8 +8,6 @@ pub mod cli;
 mod codegen;
 #[doc(hidden)]
 pub mod compile;
-#[doc(hidden)]
-pub mod diagnostic;
 mod draw;
 mod ir;
 mod large_stack;
@@ -20,10 +18,6 @@ mod passes;
 #[doc(hidden)]
 pub mod program;
 mod repl;
-#[doc(hidden)]
-pub mod source;
-#[doc(hidden)]
-pub mod syntax;
 mod translate;
 
 pub use link::cargo::{Build, Error};

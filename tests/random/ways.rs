@@ -2,9 +2,9 @@
 
 use lisp60::compile::{Emit, Options, Passes, Sabotage, Unit};
 use lisp60::program::{Program, Reading};
-use lisp60::source::Source;
 use lisp60_runtime::Capture;
 use lisp60_runtime::internal::{Limits, run_items};
+use lisp60_syntax::source::Source;
 
 use crate::chance::Chance;
 

@@ -1,8 +1,9 @@
 //! Why a subcommand stopped, and the exit status that goes with it.
 
+use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
+use lisp60_syntax::source::Source;
+
 use super::output::eprint;
-use crate::diagnostic::{Diagnostic, colour_wanted};
-use crate::source::Source;
 
 /// The exit status of a subcommand, or what it still has to report.
 pub type Status = Result<i32, Failure>;

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use lisp60_runtime::internal::{Dialect, Limits, limits_from_environment};
+use lisp60_syntax::Notation;
+use lisp60_syntax::source::Source;
 
 use super::failure::Failure;
 use crate::program::{Program, Reading};
-use crate::source::Source;
-use crate::syntax::Notation;
 
 /// Where the program is, and how to read it.
 #[derive(Args)]

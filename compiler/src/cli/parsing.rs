@@ -1,12 +1,12 @@
 //! The program as it was written, for the subcommands that work on its text and never run it.
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::source::Source;
+use lisp60_syntax::{Parsed, notation_of, parse};
 
 use super::failure::{Failure, warn};
 use super::input::Input;
 use crate::program::{Reading, dialect_of};
-use crate::source::Source;
-use crate::syntax::{Parsed, notation_of, parse};
 
 /// Sources that have no syntax errors.
 pub struct Parsing {

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
+use lisp60_syntax::source::Source;
 
 use super::failure::{Failure, Status};
 use super::input::{Language, limits};
 use crate::program::{Program, Reading};
 use crate::repl;
-use crate::source::Source;
 
 /// The arguments of `lisp60 repl`.
 #[derive(Args, Default)]

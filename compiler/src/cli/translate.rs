@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
+use lisp60_syntax::Notation;
+use lisp60_syntax::diagnostic::Diagnostic;
 
 use super::failure::{Failure, Status, warn};
 use super::input::Input;
 use super::output::Destination;
 use super::parsing::Parsing;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::Notation;
 use crate::translate::{Target, translate};
 
 /// The arguments of `lisp60 translate`.

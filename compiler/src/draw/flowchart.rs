@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::{Item, Node, Notation, Parsed, spell};
 
 use super::picture::{Outline, printable};
-use crate::diagnostic::Diagnostic;
-use crate::syntax::{Item, Node, Notation, Parsed, spell};
 use crate::translate::code::{Functions, as_lambda, definitions};
 use crate::translate::deck::Doublets;
 use crate::translate::flow::{Chart, Charting, Point, Step};

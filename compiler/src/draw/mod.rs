@@ -16,12 +16,11 @@ mod tests;
 mod text;
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::Parsed;
+use lisp60_syntax::diagnostic::Diagnostic;
 
 pub use cells::{Field, MOST_CELLS, Structure};
 use flowchart::Flowchart;
-
-use crate::diagnostic::Diagnostic;
-use crate::syntax::Parsed;
 
 /// What a drawing is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,9 @@
 //! Drawings, pinned as text, and checked for what each format must escape.
 
+use lisp60_syntax as syntax;
+use lisp60_syntax::source::Source;
+
 use super::*;
-use crate::source::Source;
-use crate::syntax;
 
 /// Cells from pairs of words: a number points at that cell.
 fn structure(pairs: &[[&str; 2]]) -> Structure {

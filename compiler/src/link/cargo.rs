@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use std::{env, fmt, fs};
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::Source;
 
 use super::archive::{Member, archive};
 use super::rust_bindings;
 use crate::compile::{Emit, Options, Unit};
-use crate::diagnostic::Diagnostic;
 use crate::large_stack;
 use crate::program::{Program, Reading};
-use crate::source::Source;
 
 /// Compiles LISP files into the crate that is being built. Use it in `build.rs`:
 ///

@@ -8,14 +8,14 @@ mod tree;
 mod warnings;
 
 use lisp60_runtime::internal::{AlistUse, BLOCK_CELLS, FunctionId, Machine, PRIMITIVES, Request, SLACK, Value};
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::{Source, Span};
 pub use names::Written;
 use names::{Findings, Names};
 pub use parse::written as function_parts;
 use tree::{Event, Tree};
 
-use crate::diagnostic::Diagnostic;
 use crate::ir::{Entry, Module};
-use crate::source::{Source, Span};
 
 /// A closure must fit in one block of the heap, and a frame in the room beyond the stack's cap.
 const MOST_CAPTURES: usize = BLOCK_CELLS;
@@ -170,7 +170,7 @@ fn primitive(name: &str) -> u16 {
 /// Whether `source` is a finite tree that is nested no deeper than source text may be, or than can be lowered on the
 /// stack that `machine` has left.
 pub fn is_compilable_size(machine: &Machine, source: Value) -> bool {
-    let deepest = crate::syntax::DEEPEST_CODE.min((machine.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
+    let deepest = lisp60_syntax::DEEPEST_CODE.min((machine.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
     let mut pending = vec![(source, 0)];
     for _ in 0..10_000_000 {
         match pending.pop() {

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::{Builtin, Machine, SPECIAL_FORMS, Value, closest};
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::{Source, Span};
 
 use super::names::Names;
 use super::scope::{Reason, Scopes};
 use super::tree::{At, Tree, place};
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
 
 /// Only so many warnings get a suggestion, which takes a look at every name.
 const SUGGESTIONS: usize = 50;

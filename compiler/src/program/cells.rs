@@ -2,9 +2,8 @@
 
 use lisp60_runtime::internal::read::Atom;
 use lisp60_runtime::internal::{Builtin, Dialect, Machine, Outcome, Place, PlaceId, Special, Value};
-
-use crate::source::{Source, Span};
-use crate::syntax::{Item, Kind, Node};
+use lisp60_syntax::source::{Source, Span};
+use lisp60_syntax::{Item, Kind, Node};
 
 /// The parts of a program that building changes.
 pub(super) struct Cells<'a> {

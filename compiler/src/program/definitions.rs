@@ -2,12 +2,12 @@
 //! One that is not well formed is left as a form, for the interpreter to refuse when it is reached.
 
 use lisp60_runtime::internal::{Defined, Definition, Outcome, Value};
+use lisp60_syntax::Node;
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::Span;
 
 use super::cells::Cells;
 use super::refusal;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
-use crate::syntax::Node;
 
 /// One definition as it was written.
 pub(super) struct Written<'a> {

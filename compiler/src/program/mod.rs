@@ -6,11 +6,11 @@ mod cells;
 mod definitions;
 
 use lisp60_runtime::internal::{Action, Builtin, Dialect, Fault, Item, Limits, Machine, Outcome, Value, closest};
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::{Source, Span};
+use lisp60_syntax::{self as syntax, Notation};
 
 use self::cells::Cells;
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
-use crate::syntax::{self, Notation};
 
 /// The functions whose values the top level does not print: definitions, declarations, assignments and printing.
 pub(crate) const SILENT: &[&str] = &[

@@ -86,7 +86,7 @@ mod tests {
 
     use super::*;
     use crate::program::{Program, Reading};
-    use crate::source::Source;
+    use lisp60_syntax::source::Source;
 
     thread_local!(static REQUESTS: RefCell<Vec<String>> = RefCell::default());
 

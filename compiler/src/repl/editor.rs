@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use lisp60_runtime::internal::{Builtin, Definition, Machine, Value};
+use lisp60_syntax::diagnostic::colour_wanted;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
@@ -13,7 +14,6 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Behavior, ColorMode, CompletionType, Config, Context, Helper, Result};
 
 use super::entries::Notations;
-use crate::diagnostic::colour_wanted;
 
 const PROMPT: &str = "> ";
 const HISTORY_ENTRIES: usize = 1000;

@@ -1,9 +1,8 @@
 //! Where an entry ends, and which notation it is in. Each entry may use another.
 
 use lisp60_runtime::internal::{Dialect, read};
-
-use crate::source::Source;
-use crate::syntax::{self, Notation};
+use lisp60_syntax::source::Source;
+use lisp60_syntax::{self as syntax, Notation};
 
 /// An entry longer than this is parsed again only when its brackets may have closed, which keeps reading it linear.
 const LONG_ENTRY: usize = 1 << 13;

@@ -13,15 +13,15 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use lisp60_runtime::internal::{Action, Cause, Fault, Item, Outcome, finish_process, run_item};
+use lisp60_syntax as syntax;
+use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
+use lisp60_syntax::source::Source;
 
 use self::compiled::Compiled;
 pub use self::compiled::Compiler;
 use self::editor::Editor;
 use self::entries::Notations;
-use crate::diagnostic::{Diagnostic, colour_wanted};
 use crate::program::{Program, Reading};
-use crate::source::Source;
-use crate::syntax;
 
 /// The status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;

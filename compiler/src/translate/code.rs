@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::source::Span;
+use lisp60_syntax::{Kind, Node};
 
 use super::library;
-use crate::source::Span;
-use crate::syntax::{Kind, Node};
 
 /// A function that a `DEFINE`, `DEFLIST`, `DEFUN`, `DE` or `DF` form defines.
 pub(crate) struct Definition<'a> {

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::SPECIAL_FORMS;
+use lisp60_syntax::Node;
+use lisp60_syntax::source::Span;
 
 use super::code::{definitions, in_order};
 use crate::program::SILENT;
-use crate::source::Span;
-use crate::syntax::Node;
 
 /// Turns a program's doublets into forms, in order.
 #[derive(Default)]

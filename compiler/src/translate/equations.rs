@@ -5,11 +5,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use lisp60_syntax::Node;
+use lisp60_syntax::source::Span;
+
 use super::code::{Functions, all_within};
 use super::flow::{Chart, Point, Step, is_constant};
 use super::library;
-use crate::source::Span;
-use crate::syntax::Node;
 
 /// A function does at most this many steps before it calls another, which bounds the depth of what is written.
 const MOST_STEPS: usize = 100;

@@ -5,10 +5,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use lisp60_syntax::Node;
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::Span;
+
 use super::code::{Functions, Role, as_lambda, let_bindings, parts, variables};
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
-use crate::syntax::Node;
 
 /// An index into [`Chart::steps`].
 pub(crate) type Point = usize;

@@ -1,9 +1,9 @@
 //! Lays out S-expressions: code in the customary LISP style, and data filled into lines.
 
 use lisp60_runtime::internal::read::Spelling;
+use lisp60_syntax::{Node, spell};
 
 use super::layout::Layout;
-use crate::syntax::{Node, spell};
 
 /// Data nested deeper than this is written on one line, which needs no recursion.
 const DEEPEST_DATA: usize = 30;

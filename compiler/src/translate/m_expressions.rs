@@ -8,13 +8,13 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::m_expression::{Level, Operator, is_constant_word, is_name_word};
+use lisp60_syntax::{Kind, Node, spell};
 
 use super::code::{Definition, Functions, definitions, let_bindings, variables};
 use super::forms::{data, lines};
 use super::layout::Layout;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::m_expression::{Level, Operator, is_constant_word, is_name_word};
-use crate::syntax::{Kind, Node, spell};
 
 type Printed<T = Layout> = Result<T, Diagnostic>;
 

@@ -3,6 +3,7 @@
 use std::io::{Read, Seek};
 
 use lisp60_runtime::internal::run_items;
+use lisp60_syntax::source::Source;
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
@@ -10,7 +11,6 @@ use proptest::test_runner::TestRunner;
 use super::Target;
 use super::tests::translated;
 use crate::program::{Program, Reading};
-use crate::source::Source;
 
 /// Each `@` is an expression, `?` a test and `!` a statement. All values are small integers.
 const EXPRESSIONS: [&str; 16] = [

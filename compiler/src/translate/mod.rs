@@ -20,16 +20,15 @@ mod sharing;
 mod tests;
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::Source;
+use lisp60_syntax::{self as syntax, Item, Node, Notation, Parsed, spell};
 
 use code::{Functions, definitions};
 use comments::Comments;
 use layout::Layout;
 use m_expressions::Printer;
 use recursion::Recursion;
-
-use crate::diagnostic::Diagnostic;
-use crate::source::Source;
-use crate::syntax::{self, Item, Node, Notation, Parsed, spell};
 
 /// What to translate into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

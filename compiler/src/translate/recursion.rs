@@ -13,13 +13,13 @@
 
 use std::collections::HashSet;
 
+use lisp60_syntax::Node;
+use lisp60_syntax::diagnostic::Diagnostic;
+
 use super::code::{Functions, Role, all_within, as_lambda, in_order, parts, variables};
 use super::equations::Equations;
 use super::flow::{Chart, Charting, Step};
 use super::sharing::Uses;
-use crate::diagnostic::Diagnostic;
-
-use crate::syntax::Node;
 
 pub(super) struct Recursion<'a> {
     functions: &'a Functions,

@@ -5,8 +5,9 @@
 
 use std::collections::HashSet;
 
+use lisp60_syntax::Node;
+
 use super::code::{Functions, Role, all_within, parts};
-use crate::syntax::Node;
 
 /// How some code uses variables, by name.
 #[derive(Default)]

@@ -1,11 +1,11 @@
 //! The layout of translations, their refusals, and that they round-trip.
 
+use lisp60_syntax::Kind;
+use lisp60_syntax::source::Span;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::source::Span;
-use crate::syntax::Kind;
 
 fn read(source: &Source) -> (Parsed, Dialect) {
     let dialect = syntax::declared_dialect(source, 0).unwrap().unwrap_or_default();

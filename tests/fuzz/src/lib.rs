@@ -1,31 +1,10 @@
 //! What the fuzz targets check: no input panics or hangs, every message renders, and what is read prints as text
 //! that reads the same.
-//!
-//! The text modules are included by path, so that fuzzing does not build and instrument Cranelift.
 
-#![allow(dead_code, unused_imports)]
-
-extern crate self as lisp60_runtime;
-
-#[path = "../../../compiler/src/diagnostic.rs"]
-mod diagnostic;
-#[path = "../../../runtime/src/dialect.rs"]
-mod dialect;
-#[path = "../../../runtime/src/read/mod.rs"]
-mod read;
-#[path = "../../../compiler/src/source.rs"]
-mod source;
-#[path = "../../../compiler/src/syntax/mod.rs"]
-mod syntax;
-
-mod internal {
-    pub(crate) use crate::{dialect::Dialect, read};
-}
-
-use dialect::Dialect;
-use source::Source;
-pub use syntax::Notation;
-use syntax::{Item, Parsed, spell};
+use lisp60_runtime::internal::Dialect;
+pub use lisp60_syntax::Notation;
+use lisp60_syntax::source::Source;
+use lisp60_syntax::{self as syntax, Item, Parsed, spell};
 
 /// Reads `bytes` in `notation`, in the dialect that they declare or else one chosen by their length.
 pub fn exercise(bytes: &[u8], notation: Notation) {

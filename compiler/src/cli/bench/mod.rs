@@ -10,13 +10,13 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use lisp60_runtime::Capture;
 use lisp60_runtime::internal::run_items;
+use lisp60_syntax::source::Source;
 
 use super::compiling::{Compiling, lower, lower_quietly};
 use super::failure::{Failure, Status};
 use super::input::{Input, Showing, limits, standard_input};
 use super::output::{eprint, print};
 use crate::compile::Options;
-use crate::source::Source;
 use figures::{Figures, Measured};
 
 /// Without `--runs`, each way runs at least this often, and then until it has had its time or its most runs.

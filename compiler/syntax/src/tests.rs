@@ -151,7 +151,7 @@ fn data_may_be_deep_and_code_may_not() {
             assert_eq!(errors[0].message(), "code is nested more than 40000 deep");
         }
     };
-    crate::large_stack::run(check);
+    std::thread::Builder::new().stack_size(1 << 30).spawn(check).unwrap().join().unwrap();
 }
 
 #[test]

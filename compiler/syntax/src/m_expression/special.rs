@@ -3,8 +3,8 @@
 use super::Operator;
 use super::lexer::Lexeme;
 use super::parser::{Parse, Parser, Part, forms_of};
+use crate::Node;
 use crate::diagnostic::Diagnostic;
-use crate::syntax::Node;
 
 impl Parser<'_> {
     /// Whether the item starts `name[x; y] =` or `name = λ[`.

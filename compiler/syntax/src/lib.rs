@@ -1,18 +1,22 @@
 //! Text to S-expressions with source places, in each of the three notations.
 //!
-//! Whatever the notation, later stages get the same [`Item`]s. This module knows how programs are spelled and not
-//! what they mean: it checks no special form and resolves no name.
+//! Whatever the notation, later stages get the same [`Item`]s. This crate knows how programs are spelled and not
+//! what they mean, and it needs no code generator, so fuzz targets and editors can use it alone.
+
+#![forbid(unsafe_code)]
 
 mod brackets;
 mod deck;
 mod depth;
 mod detect;
+pub mod diagnostic;
 mod forms;
 pub mod m_expression;
 mod node;
 mod reading;
 mod sequence_columns;
 mod slips;
+pub mod source;
 pub mod spell;
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,7 @@ use lisp60_runtime::internal::Dialect;
 use lisp60_runtime::internal::read::{is_blank, is_dot, is_invisible, number, plain};
 
 use super::Operator;
-use crate::syntax::brackets::line_end;
+use crate::brackets::line_end;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Lexeme {

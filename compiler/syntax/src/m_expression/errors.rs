@@ -4,8 +4,8 @@ use lisp60_runtime::internal::read::is_blank;
 
 use super::lexer::Lexeme;
 use super::parser::Parser;
+use crate::brackets::{self, Balance, Brackets, line_end};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::brackets::{self, Balance, Brackets, line_end};
 
 impl Parser<'_> {
     /// The error for finding the current token in place of `expected`.

@@ -7,11 +7,11 @@ use lisp60_runtime::internal::read::{Atom, Problem, Spelling, number};
 
 use super::lexer::{Lexeme, Lexer, Token};
 use super::{Level, Names, Operator};
+use crate::brackets::line_end;
 use crate::diagnostic::Diagnostic;
+use crate::reading::Reading;
 use crate::source::Span;
-use crate::syntax::brackets::line_end;
-use crate::syntax::reading::Reading;
-use crate::syntax::{DEEPEST_CODE, Item, Kind, Node, depth, spell};
+use crate::{DEEPEST_CODE, Item, Kind, Node, depth, spell};
 
 pub(super) type Parse<T> = Result<T, Diagnostic>;
 
