@@ -49,6 +49,16 @@ pub enum Special {
 }
 
 impl Special {
+    /// The special form that `name` spells.
+    pub fn named(name: &str) -> Option<Special> {
+        SPECIAL_FORMS.iter().find(|form| form.name == name).map(|form| form.special)
+    }
+
+    /// How it is spelled; the first way, if there are several.
+    pub fn name(self) -> &'static str {
+        SPECIAL_FORMS.iter().find(|form| form.special == self).map_or("#<DOUBLET>", |form| form.name)
+    }
+
     /// Whether no program can give its name another meaning. Old programs define the others' names themselves.
     pub fn is_fixed(self) -> bool {
         use Special::*;
