@@ -7,7 +7,9 @@ mod interface;
 use std::ffi::{CStr, c_char, c_int};
 use std::io::Write;
 
-use lisp60_runtime::internal::{Image, finish_process, limits_from_environment, prepare_process, run_entry, run_items};
+use lisp60_runtime::internal::{
+    Image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items,
+};
 
 unsafe extern "C" {
     static lisp60_image: u8;
@@ -19,7 +21,7 @@ unsafe extern "C" {
 /// `arguments` must point to `count` C strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
-    prepare_process();
+    ignore_closed_pipes();
     let limits = match limits_from_environment() {
         Ok(limits) => limits,
         Err(message) => return refuse(2, &message),

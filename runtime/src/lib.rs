@@ -1,32 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-mod builtins;
-mod definitions;
-mod dialect;
 mod embedding;
-mod errors;
-mod fault;
+mod error;
 mod image;
-mod input;
-mod interpreter;
-mod library;
-mod lists;
+mod io;
+mod language;
 mod machine;
-mod native;
-mod output;
-mod places;
-mod primitives;
-mod print;
 mod process;
-#[doc(hidden)]
-pub mod read;
-mod report;
 mod storage;
-mod suggest;
-mod symbols;
-mod top_level;
-mod value;
-mod values_read;
+mod sys;
 
 pub use embedding::{Capture, Elements, Error, ErrorKind, FromLisp, Interrupter, Kind, Lisp, Settings, ToLisp, Value};
 
@@ -35,22 +17,19 @@ pub use embedding::{Capture, Elements, Error, ErrorKind, FromLisp, Interrupter, 
 pub mod internal {
     pub use dashu_int::IBig;
 
-    pub use crate::builtins::{Builtin, SPECIAL_FORMS, Special, SpecialForm};
-    pub use crate::definitions::{HostFunction, Session};
-    pub use crate::dialect::Dialect;
     pub use crate::embedding::Linked;
-    pub use crate::fault::{Cause, Fault, Frame, Outcome};
+    pub use crate::error::{Cause, Fault, Frame, Outcome, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
-    pub use crate::interpreter::{Callee, is_function_expression, is_literal_definitions};
-    pub use crate::machine::Machine;
-    pub use crate::native::{AlistUse, CallSite, FunctionId, Linkage, Request, Routine, offset};
-    pub use crate::places::{Place, PlaceId};
-    pub use crate::primitives::{Audience, PRIMITIVES, Primitive, Returns};
-    pub use crate::process::{finish_process, limits_from_environment, parse_size, prepare_process};
-    pub use crate::read;
-    pub use crate::storage::{BLOCK_CELLS, Limits, OLD, REMEMBERED, SLACK, Statistics, address_space};
-    pub use crate::suggest::closest;
-    pub use crate::symbols::{Definition, Symbol};
-    pub use crate::top_level::{Action, Defined, Item, run_entry, run_item, run_items};
-    pub use crate::value::{CELL, Header, Value, tag};
+    pub use crate::io::read;
+    pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
+    pub use crate::machine::interpreter::{Callee, is_function_expression, is_literal_definitions};
+    pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
+    pub use crate::machine::primitives::{Audience, PRIMITIVES, Primitive, Returns};
+    pub use crate::machine::{Action, Defined, HostFunction, Item, Machine, Session, run_entry, run_item, run_items};
+    pub use crate::process::{finish_process, limits_from_environment, parse_size};
+    pub use crate::storage::{
+        BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, REMEMBERED, SLACK, Statistics, Symbol,
+        Value, tag,
+    };
+    pub use crate::sys::{address_space, ignore_closed_pipes};
 }

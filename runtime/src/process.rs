@@ -4,12 +4,6 @@
 use crate::machine::Machine;
 use crate::storage::{Limits, size_text};
 
-/// Makes a closed pipe an error of `write`, so that the program can end quietly and not by a signal.
-pub fn prepare_process() {
-    // SAFETY: ignoring a signal installs no code of ours.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
-}
-
 /// The limits that `LISP60_HEAP`, `LISP60_STACK`, `LISP60_GC_STRESS` and `LISP60_GC_VERIFY` ask for, or one line
 /// that says which is wrong.
 pub fn limits_from_environment() -> Result<Limits, String> {

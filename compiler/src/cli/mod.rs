@@ -15,7 +15,7 @@ mod run;
 mod translate;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use lisp60_runtime::internal::prepare_process;
+use lisp60_runtime::internal::ignore_closed_pipes;
 
 use crate::large_stack;
 use failure::{Failure, Status};
@@ -68,7 +68,7 @@ enum Command {
 
 /// Does what the process's arguments ask, and gives the exit status.
 pub fn main() -> i32 {
-    prepare_process();
+    ignore_closed_pipes();
     memory::economise();
     let command = Arguments::parse().command.unwrap_or(Command::Repl(repl::Repl::default()));
     large_stack::run(|| command.execute().unwrap_or_else(Failure::report))

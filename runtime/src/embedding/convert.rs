@@ -3,9 +3,9 @@
 use dashu_int::IBig;
 
 use super::{Error, ErrorKind, Kind, Lisp, Value, Word};
-use crate::dialect::Dialect;
-use crate::lists::spine;
-use crate::read::Atom;
+use crate::io::read::Atom;
+use crate::language::Dialect;
+use crate::storage::spine;
 
 /// Rust data that can be an argument of a LISP function.
 ///

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::fault::{Cause, Fault, Frame};
+use crate::error::{Cause, Fault, Frame};
 use crate::machine::Machine;
 
 /// Why something failed. The [`Lisp`](crate::Lisp) that gave it can still be used.

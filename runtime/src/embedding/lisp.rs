@@ -10,10 +10,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::streams::Guarded;
-use super::{Error, ErrorKind, Handles, Linked, ToLisp, Value, Word};
-use crate::fault::Outcome;
+use super::{Error, ErrorKind, Linked, ToLisp, Value, Word};
+use crate::error::Outcome;
+use crate::io::Input;
+use crate::io::read::Atom;
 use crate::machine::Machine;
-use crate::read::Atom;
+use crate::storage::Handles;
 
 /// One LISP system, with its own heap, stack and symbols. The `Program` of [`include_lisp!`](crate::include_lisp)
 /// dereferences to it.
@@ -125,7 +127,7 @@ impl Lisp {
 
     /// Makes `READ` read from `source`. The source must not use this `Lisp`; if it does, or panics, the call fails.
     pub fn set_input(&self, source: impl Read + 'static) {
-        let mut input = crate::input::Input::default();
+        let mut input = Input::default();
         input.set_source(Some(Box::new(Guarded(source))));
         drop(self.borrow(|machine| std::mem::replace(&mut machine.input, input)));
     }

@@ -6,7 +6,6 @@
 
 mod convert;
 mod error;
-mod handles;
 mod host;
 mod lisp;
 mod program;
@@ -16,7 +15,6 @@ mod value;
 
 pub use convert::{FromLisp, ToLisp};
 pub use error::{Error, ErrorKind};
-pub(crate) use handles::Handles;
 pub use lisp::{Interrupter, Lisp};
 pub use program::Linked;
 pub use settings::Settings;
@@ -24,4 +22,4 @@ pub use streams::Capture;
 pub use value::{Elements, Kind, Value};
 
 /// A value as the machine holds it, which nothing keeps from the collector.
-use crate::value::Value as Word;
+use crate::storage::Value as Word;

@@ -2,7 +2,7 @@
 
 use super::{Error, Lisp, Settings, Word};
 use crate::image::Image;
-use crate::top_level::run_item;
+use crate::machine::run_item;
 
 /// The image of a compiled program in this process.
 #[doc(hidden)]

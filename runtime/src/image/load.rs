@@ -3,15 +3,11 @@
 use dashu_int::IBig;
 
 use super::{Image, fingerprint, flag, step};
-use crate::dialect::Dialect;
-use crate::fault::{Fault, Frame, Outcome};
-use crate::machine::Machine;
-use crate::native::{AlistUse, CallSite, FunctionId, Linkage};
-use crate::places::{Place, PlaceId};
-use crate::storage::Limits;
-use crate::symbols::Definition;
-use crate::top_level::{Action, Defined, Item};
-use crate::value::Value;
+use crate::error::{Fault, Frame, Outcome, Place, PlaceId};
+use crate::language::Dialect;
+use crate::machine::native::{AlistUse, CallSite, Linkage};
+use crate::machine::{Action, Defined, Item, Machine};
+use crate::storage::{Definition, FunctionId, Limits, Value};
 
 /// A compiled program that is ready to run.
 pub struct Loaded {

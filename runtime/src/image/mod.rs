@@ -11,7 +11,7 @@ mod write;
 pub use load::Loaded;
 pub use write::{Contents, write_image};
 
-use crate::native::offset;
+use crate::machine::native::offset;
 
 /// The header of an image.
 #[repr(C)]

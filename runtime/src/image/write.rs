@@ -3,13 +3,10 @@
 use std::collections::HashMap;
 
 use super::{Image, fingerprint, flag, step};
-use crate::fault::Frame;
-use crate::machine::Machine;
-use crate::native::Linkage;
-use crate::places::PlaceId;
-use crate::symbols::Definition;
-use crate::top_level::{Action, Item};
-use crate::value::Value;
+use crate::error::{Frame, PlaceId};
+use crate::machine::native::Linkage;
+use crate::machine::{Action, Item, Machine};
+use crate::storage::{Definition, Value};
 
 /// What goes into an image, beside the machine's symbols.
 pub struct Contents<'a> {

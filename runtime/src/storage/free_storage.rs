@@ -5,9 +5,9 @@
 
 use dashu_int::IBig;
 
-use super::mapping::Mapping;
 use super::schedule::Schedule;
-use crate::value::{CELL, Value, tag};
+use crate::storage::{CELL, Value, tag};
+use crate::sys::Mapping;
 
 /// The cells that are swept at one time. No allocation by compiled code is larger.
 pub const BLOCK_CELLS: usize = 4096;

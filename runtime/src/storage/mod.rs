@@ -4,22 +4,28 @@
 //! that it still needs.
 
 mod free_storage;
+mod handles;
 mod limits;
-mod mapping;
+mod lists;
 mod push_down_list;
 mod reclaim;
 mod schedule;
+mod symbols;
+mod value;
 mod verify;
 
 use dashu_int::IBig;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
-pub use limits::{Limits, address_space, size_text};
+pub use handles::Handles;
+pub use limits::{Limits, size_text};
+pub(crate) use lists::{Path, exactly, spine};
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
+pub use symbols::{Builtin, Definition, FunctionId, Symbol, Symbols};
+pub use value::{CELL, Header, Value, tag};
 
-use crate::fault::{Cause, Fault, Outcome};
+use crate::error::{Cause, Fault, Outcome};
 use crate::machine::Machine;
-use crate::value::{CELL, Header, Value, tag};
 
 /// Reserves the storage of a machine. A default that the system cannot grant is halved until it can.
 pub(crate) fn reserve(limits: &Limits) -> Outcome<(PushDownList, Heap)> {

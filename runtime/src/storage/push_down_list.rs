@@ -4,9 +4,9 @@
 //! the distance between their two pointers is all that is in use, and one comparison checks both.
 
 use super::limits::size_text;
-use super::mapping::Mapping;
-use crate::fault::{Cause, Fault};
-use crate::value::Value;
+use crate::error::{Cause, Fault};
+use crate::storage::Value;
+use crate::sys::{Mapping, stack_pointer};
 
 /// Room beyond the cap on each side, for what runs between two checks: one frame, the runtime, a host's callback.
 pub const SLACK: usize = 4 << 20;
@@ -125,11 +125,4 @@ impl PushDownList {
     pub(crate) fn all(&mut self) -> &[Value] {
         self.since(Mark(self.base as usize))
     }
-}
-
-/// An address in the current frame.
-#[inline(always)]
-fn stack_pointer() -> usize {
-    let probe = std::mem::MaybeUninit::<u8>::uninit();
-    (&raw const probe) as usize
 }

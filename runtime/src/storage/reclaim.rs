@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::free_storage::{BLOCK, BLOCK_CELLS, Heap, OLD, REMEMBERED, YOUNG, digit_bytes};
 use crate::machine::Machine;
-use crate::value::{CELL, Value, tag};
+use crate::storage::{CELL, Value, tag};
 
 impl Machine {
     /// Collects the young cells, or all if `full`.

@@ -2,7 +2,7 @@
 
 use super::free_storage::{BLOCK_CELLS, YOUNG};
 use crate::machine::Machine;
-use crate::value::{CELL, Value};
+use crate::storage::{CELL, Value};
 
 /// What freed cells are filled with.
 const FREED: Value = Value::FAILED;

@@ -1,0 +1,112 @@
+//! Why a computation stopped early.
+
+use crate::error::PlaceId;
+use crate::storage::Value;
+
+/// The result of anything that a LISP program can make fail.
+pub type Outcome<T = Value> = Result<T, Fault>;
+
+/// The kinds of [`Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// An error in the program.
+    Program,
+    /// The push-down list reached its cap.
+    Stack,
+    /// The heap reached its cap.
+    Heap,
+    /// Another thread, or Ctrl-C, asked the machine to stop.
+    Interrupt,
+    /// The program called `EXIT` with this status.
+    Exit(i32),
+    /// Output could not be written.
+    Output(std::io::ErrorKind),
+}
+
+/// One step of a backtrace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Frame {
+    /// A form of the program.
+    Source(PlaceId),
+    /// Somewhere in the library function with this name.
+    Library(Value),
+}
+
+/// What a [`Fault`] holds.
+#[derive(Debug)]
+pub struct Details {
+    /// The kind.
+    pub cause: Cause,
+    /// The manual's code, such as `A8`.
+    pub code: Option<&'static str>,
+    /// One line that names the operation and the offending value.
+    pub message: String,
+    /// The cure, where one is known.
+    pub help: Option<String>,
+    /// Where it happened, innermost first.
+    pub trace: Vec<Frame>,
+    /// Some of the interpreted forms that it has left, each at an index that its address gives.
+    pub(crate) forms_left: Vec<Value>,
+    /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
+    pub(crate) is_jump: bool,
+    /// If it ends a call that the interpreter made for compiled code: whether the caller's frame was still needed.
+    pub(crate) keeps_caller: Option<bool>,
+}
+
+/// An error on its way out. It is one word, so that an [`Outcome`] is returned in registers.
+#[derive(Debug)]
+pub struct Fault(Box<Details>);
+
+impl Fault {
+    /// A fault that has not yet been given a place.
+    #[cold]
+    pub fn new(cause: Cause, message: String) -> Fault {
+        Fault(Box::new(Details {
+            cause,
+            code: None,
+            message,
+            help: None,
+            trace: Vec::new(),
+            forms_left: Vec::new(),
+            is_jump: false,
+            keeps_caller: None,
+        }))
+    }
+
+    /// An error in the program.
+    #[cold]
+    pub fn program(message: String) -> Fault {
+        Fault::new(Cause::Program, message)
+    }
+
+    /// Whether `ERRORSET` catches it, and a deck goes on after it.
+    pub fn is_catchable(&self) -> bool {
+        matches!(self.cause, Cause::Program | Cause::Stack | Cause::Heap)
+    }
+
+    /// Adds the manual's code.
+    pub fn code(mut self, code: &'static str) -> Fault {
+        self.code = Some(code);
+        self
+    }
+
+    /// Adds the cure.
+    pub fn help(mut self, help: String) -> Fault {
+        self.help = Some(help);
+        self
+    }
+}
+
+impl std::ops::Deref for Fault {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Fault {
+    fn deref_mut(&mut self) -> &mut Details {
+        &mut self.0
+    }
+}

@@ -1,0 +1,95 @@
+//! Where a machine's text goes: what the program prints, which is buffered, and messages about the program.
+
+use std::io::{self, IsTerminal, Write};
+
+use crate::error::{Cause, Fault, Outcome};
+
+const BUFFER: usize = 1 << 15;
+
+/// The two sinks of a machine. They start as standard output and standard error.
+#[derive(Default)]
+pub struct Output {
+    buffer: Vec<u8>,
+    sink: Option<Box<dyn Write>>,
+    messages: Option<Box<dyn Write>>,
+    /// Whether each line is written at once. The terminal is asked at the first line.
+    by_lines: Option<bool>,
+    is_mid_line: bool,
+    /// The failure of a flush that could not be reported when it happened.
+    failure: Option<io::Error>,
+}
+
+impl Output {
+    /// Sends what the program prints to `sink`, or to standard output if `None`. Gives the sink that it replaces.
+    pub fn set_sink(&mut self, sink: Option<Box<dyn Write>>) -> Option<Box<dyn Write>> {
+        self.flush_quietly();
+        (self.by_lines, self.is_mid_line) = (None, false);
+        std::mem::replace(&mut self.sink, sink)
+    }
+
+    /// Sends error messages and traces to `sink`, or to standard error if `None`. Gives the sink that it replaces.
+    pub fn set_message_sink(&mut self, sink: Option<Box<dyn Write>>) -> Option<Box<dyn Write>> {
+        std::mem::replace(&mut self.messages, sink)
+    }
+
+    /// Prints `text`.
+    pub fn write(&mut self, text: &str) -> Outcome<()> {
+        if text.is_empty() {
+            return Ok(());
+        }
+        self.buffer.extend_from_slice(text.as_bytes());
+        self.is_mid_line = !text.ends_with('\n');
+        let by_lines = *self.by_lines.get_or_insert_with(|| self.sink.is_none() && io::stdout().is_terminal());
+        if self.buffer.len() >= BUFFER || (by_lines && !self.is_mid_line) { self.flush() } else { Ok(()) }
+    }
+
+    /// Ends the current line, if anything is on it.
+    pub fn fresh_line(&mut self) -> Outcome<()> {
+        if self.is_mid_line { self.write("\n") } else { Ok(()) }
+    }
+
+    /// Writes out what has been printed.
+    #[inline]
+    pub fn flush(&mut self) -> Outcome<()> {
+        if self.buffer.is_empty() && self.failure.is_none() {
+            return Ok(());
+        }
+        self.flush_quietly();
+        self.failure.take().map_or(Ok(()), |error| {
+            Err(Fault::new(Cause::Output(error.kind()), format!("cannot write the output: {error}")))
+        })
+    }
+
+    /// Flushes, and leaves any failure for the next [`Output::flush`] to report.
+    pub(crate) fn flush_quietly(&mut self) {
+        if self.buffer.is_empty() {
+            return;
+        }
+        let send = |sink: &mut dyn Write| sink.write_all(&self.buffer).and_then(|()| sink.flush());
+        let sent = match &mut self.sink {
+            Some(sink) => send(sink),
+            None => send(&mut io::stdout().lock()),
+        };
+        self.buffer.clear();
+        self.failure = self.failure.take().or(sent.err());
+    }
+
+    /// Writes `text` and a line break where messages go, after what the program has printed.
+    pub fn message(&mut self, text: &str) {
+        self.flush_quietly();
+        let line = format!("{text}\n");
+        // There is nowhere to report that a report failed.
+        let _ = match &mut self.messages {
+            Some(sink) => sink.write_all(line.as_bytes()),
+            None => io::stderr().write_all(line.as_bytes()),
+        };
+    }
+
+    /// Whether messages go to a terminal whose user has not asked for plain text.
+    pub(crate) fn wants_colour(&self) -> bool {
+        self.messages.is_none()
+            && io::stderr().is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    }
+}

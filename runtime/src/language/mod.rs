@@ -1,0 +1,12 @@
+//! Facts about the language that every other floor shares. They are only data.
+
+mod dialect;
+mod special;
+
+pub use dialect::Dialect;
+pub use special::{SPECIAL_FORMS, Special, SpecialForm};
+
+/// Whether `name` is `C[AD]+R`.
+pub fn is_accessor(name: &str) -> bool {
+    matches!(name.as_bytes(), [b'C', steps @ .., b'R'] if !steps.is_empty() && steps.iter().all(|step| b"AD".contains(step)))
+}

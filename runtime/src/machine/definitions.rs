@@ -1,0 +1,135 @@
+//! The one place where the meaning of a function's name changes, so that compiled code's guards stay right.
+
+use std::rc::Rc;
+
+use crate::error::{Fault, Outcome};
+use crate::language::Dialect;
+use crate::machine::Machine;
+use crate::machine::primitives::PRIMITIVES;
+use crate::storage::{Builtin, Definition, FunctionId, Symbol, Value};
+
+/// A function of the host program. Its arguments are rooted, and it checks their count itself. It gets a pointer so
+/// that it can call back through handles of its own.
+pub type HostFunction = Rc<dyn Fn(*mut Machine, &[Value]) -> Outcome>;
+
+/// An interactive session, which can compile while the program runs.
+pub trait Session {
+    /// `COMPILE` was called.
+    fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()>;
+    /// A `bound` name is about to change: discard the code that relies on it.
+    fn invalidate(&self, machine: &mut Machine);
+    /// The name for which [`Session::invalidate`] was called has changed.
+    fn recompile(&self, machine: &mut Machine) -> Outcome<()>;
+}
+
+/// The code outside the runtime that a machine calls.
+#[derive(Default)]
+pub struct Hooks {
+    pub hosts: Vec<HostFunction>,
+    pub session: Option<Rc<dyn Session>>,
+}
+
+impl Machine {
+    /// Makes this machine part of an interactive session.
+    pub fn set_session(&mut self, session: Rc<dyn Session>) {
+        self.hooks.session = Some(session);
+    }
+
+    /// Defines `symbol` as a function of the host.
+    pub fn set_host_function(&mut self, symbol: Value, function: HostFunction) -> Outcome<()> {
+        self.define(symbol, Definition::Host(self.hooks.hosts.len() as u32), None)?;
+        self.hooks.hosts.push(function);
+        Ok(())
+    }
+
+    /// Fails if no program may define `name`.
+    pub fn check_definable(&self, name: Value) -> Outcome<()> {
+        let is_elementary = |index: usize| matches!(PRIMITIVES[index].name, "ATOM" | "EQ" | "CAR" | "CDR" | "CONS");
+        let reason = match self.builtin(name) {
+            _ if !name.is_symbol() || self.symbols[name].is_text => "it is not a symbol",
+            _ if name == Value::NIL || name == Value::T => "it is a constant",
+            Builtin::Special(special) if special.is_fixed() => "it is a special form",
+            Builtin::Primitive(index) if is_elementary(index) && self.dialect != Dialect::Linear => {
+                "it is one of the five elementary functions"
+            }
+            _ => return Ok(()),
+        };
+        let verb = if self.builtin(name) == Builtin::None { "define" } else { "redefine" };
+        Err(Fault::program(format!("cannot {verb} {}: {reason}", self.show(name)))
+            .help("choose another name".to_owned()))
+    }
+
+    /// Changes the definition of `symbol` while the program runs.
+    pub fn define(&mut self, symbol: Value, definition: Definition, compiled: Option<FunctionId>) -> Outcome<()> {
+        self.check_definable(symbol)?;
+        self.check_open(symbol, "redefine")?;
+        self.define_foreseen(symbol, definition, compiled)
+    }
+
+    /// Like [`Machine::define`], for a definition that the compiler has seen and allowed for.
+    pub fn define_foreseen(
+        &mut self,
+        symbol: Value,
+        definition: Definition,
+        compiled: Option<FunctionId>,
+    ) -> Outcome<()> {
+        self.change(symbol, |entry| (entry.definition, entry.compiled) = (definition, compiled))
+    }
+
+    /// Starts or stops showing the calls of `symbol`.
+    pub fn set_traced(&mut self, symbol: Value, traced: bool) -> Outcome<()> {
+        if self.symbols[symbol].traced == traced {
+            return Ok(());
+        }
+        if let Builtin::Special(_) = self.builtin(symbol)
+            && self.symbols[symbol].definition == Definition::None
+        {
+            return Err(Fault::program(format!("cannot trace {}: it is a special form", self.show(symbol))));
+        }
+        self.check_open(symbol, "trace")?;
+        self.change(symbol, |entry| entry.traced = traced)
+    }
+
+    /// Starts or stops showing the assignments of the function `symbol`.
+    pub(crate) fn set_traces_sets(&mut self, symbol: Value, traced: bool) -> Outcome<()> {
+        if self.symbols[symbol].traces_sets == traced || matches!(self.builtin(symbol), Builtin::Special(_)) {
+            return Ok(());
+        }
+        self.check_open(symbol, "trace")?;
+        self.change(symbol, |entry| entry.traces_sets = traced)
+    }
+
+    /// Gives the present definition of `symbol` compiled code, or takes it away.
+    pub fn set_compiled(&mut self, symbol: Value, compiled: Option<FunctionId>) {
+        self.symbols[symbol].compiled = compiled;
+        restamp(&mut self.symbols[symbol]);
+    }
+
+    fn check_open(&self, symbol: Value, verb: &str) -> Outcome<()> {
+        if !self.symbols[symbol].bound || self.hooks.session.is_some() {
+            return Ok(());
+        }
+        let name = self.show(symbol);
+        Err(Fault::program(format!("cannot {verb} {name} at run time: its calls were bound when compiling"))
+            .help("compile with `--open`, which lets every function change".to_owned()))
+    }
+
+    fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {
+        let session = self.hooks.session.clone().filter(|_| self.symbols[symbol].bound);
+        if let Some(session) = &session {
+            session.invalidate(self);
+        }
+        change(&mut self.symbols[symbol]);
+        restamp(&mut self.symbols[symbol]);
+        session.map_or(Ok(()), |session| session.recompile(self))
+    }
+}
+
+fn restamp(symbol: &mut Symbol) {
+    symbol.stamp = match (symbol.definition, symbol.compiled) {
+        _ if symbol.traced || symbol.traces_sets => Symbol::INTERPRETED,
+        (Definition::None, _) => Symbol::UNDEFINED,
+        (_, Some(function)) => Symbol::stamp_of(function),
+        (_, None) => Symbol::INTERPRETED,
+    };
+}

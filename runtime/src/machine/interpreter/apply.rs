@@ -1,0 +1,451 @@
+//! Calls: finding the function, evaluating its arguments and applying it.
+//!
+//! That a name means some function is checked before the arguments are evaluated. Which function it means, and
+//! whether that takes so many arguments, is decided after. Everything here is in tail position.
+//!
+//! `LABEL` binds its name to the function as it is written, as the paper's `eval` does, and not to a closure.
+
+use super::{Next, Scope, Work, scope};
+use crate::error::{Fault, Frame, Outcome};
+use crate::language::Special;
+use crate::machine::Machine;
+use crate::machine::native::AlistUse;
+use crate::machine::primitives::PRIMITIVES;
+use crate::storage::{Builtin, Definition, Header, Mark, Value, exactly, spine};
+
+/// A name whose value is a name, whose value is a name, and so on, is given up after this many.
+const ALIASES: usize = 100;
+
+/// Neighbouring values on the push-down list.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    pub(crate) start: Mark,
+    pub(crate) count: usize,
+}
+
+impl Arguments {
+    #[inline(always)]
+    pub(crate) fn of(self, machine: &mut Machine) -> &mut [Value] {
+        &mut machine.push_down_list.since(self.start)[..self.count]
+    }
+}
+
+/// How the arguments of a name in function position are treated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    /// They are evaluated.
+    Function,
+    /// They are passed as they are written, with the a-list.
+    Fexpr,
+}
+
+/// Whether `value` is a list that starts with `LAMBDA` or `LABEL`.
+#[inline]
+pub fn is_function_expression(value: Value) -> bool {
+    matches!(value.car(), Some(Value::LAMBDA | Value::LABEL))
+}
+
+impl Machine {
+    /// Drops what was saved for the call `form`, and notes the form in case the call is yet to be made.
+    #[inline(always)]
+    pub(super) fn called(&mut self, form: Value, mark: Mark, value: Value) -> Outcome {
+        self.push_down_list.unsave(mark);
+        self.interpreter.call = form;
+        Ok(value)
+    }
+
+    /// A form whose head is not a symbol. A `LAMBDA` there is part of the text around it, like a `LET`.
+    #[inline(never)]
+    pub(super) fn call_computed(&mut self, form: Value, head: Value, forms: Value, scope: &Scope) -> Outcome {
+        match head.as_pair() {
+            Some((Value::LAMBDA, rest)) => {
+                let (parameters, body) = rest.as_pair().ok_or_else(|| self.malformed(Special::Lambda, head))?;
+                let mark = self.push_down_list.save(parameters);
+                self.push_down_list.save(body);
+                let arguments = self.evlis(forms, scope)?;
+                let inner = self.pairlis(parameters, arguments, Value::NIL, *scope)?;
+                self.push_down_list.unsave(mark);
+                self.keeping(inner.alist, |machine| machine.reduce_body(body, &inner))
+            }
+            Some((Value::LABEL, _)) => self.call_value(form, head, forms, scope),
+            _ => {
+                let function = self.eval_before(head, forms, scope)?;
+                self.call_value(form, function, forms, scope)
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn call_value(&mut self, form: Value, function: Value, forms: Value, scope: &Scope) -> Outcome {
+        let mark = self.push_down_list.save(function);
+        let arguments = self.evlis(forms, scope)?;
+        let value = self.apply(function, arguments, scope)?;
+        self.called(form, mark, value)
+    }
+
+    #[inline(always)]
+    pub(super) fn call_primitive(
+        &mut self,
+        form: Value,
+        index: usize,
+        name: Value,
+        forms: Value,
+        scope: &Scope,
+    ) -> Outcome {
+        let (primitive, mark) = (&PRIMITIVES[index], self.push_down_list.mark());
+        // Nearly every call has one or two arguments, which then need not be copied from the push-down list.
+        let value = match forms.as_pair().filter(|_| !primitive.evaluates) {
+            Some((only, Value::NIL)) if primitive.min <= 1 && primitive.max >= 1 => {
+                let only = self.eval(only, scope)?;
+                self.push_down_list.save(only);
+                (primitive.run)(self, &[only])?
+            }
+            Some((first, rest))
+                if let Some([second]) = exactly(rest)
+                    && primitive.min <= 2
+                    && primitive.max >= 2 =>
+            {
+                let first = self.eval_before(first, second, scope)?;
+                if scope.is_library && name == Value::CONS && self.is_library_call(second) && scope.prog.is_none() {
+                    self.interpreter.next = Next { work: Work::Rest(first), code: second, scope: scope.detached() };
+                    return self.called(form, mark, Value::ENTER);
+                }
+                self.push_down_list.save(first);
+                let second = self.eval(second, scope)?;
+                self.push_down_list.save(second);
+                (primitive.run)(self, &[first, second])?
+            }
+            _ => return self.call_any_primitive(form, index, name, forms, scope),
+        };
+        self.push_down_list.unsave(mark);
+        Ok(value)
+    }
+
+    #[inline(never)]
+    fn call_any_primitive(&mut self, form: Value, index: usize, name: Value, forms: Value, scope: &Scope) -> Outcome {
+        let arguments = self.evlis(forms, scope)?;
+        let value = self.run_primitive(index, name, arguments, scope)?;
+        self.called(form, arguments.start, value)
+    }
+
+    fn is_library_call(&self, form: Value) -> bool {
+        form.car().is_some_and(|head| matches!(self.builtin(head), Builtin::Library(_)))
+    }
+
+    #[inline(never)]
+    pub(super) fn call_name(&mut self, form: Value, name: Value, forms: Value, scope: &Scope) -> Outcome {
+        let mark = self.push_down_list.mark();
+        let value = match self.callee(name, scope)? {
+            Callee::Function => {
+                let arguments = self.evlis(forms, scope)?;
+                self.apply_symbol(name, arguments, scope)?
+            }
+            Callee::Fexpr => self.apply_fexpr(name, forms, scope)?,
+        };
+        self.called(form, mark, value)
+    }
+
+    #[inline(always)]
+    fn definition(&self, name: Value, scope: &Scope) -> Definition {
+        if scope.is_library { Definition::None } else { self.symbols[name].definition }
+    }
+
+    /// Whether the program or the system has a function called `name`.
+    #[inline(always)]
+    fn is_defined(&self, name: Value, scope: &Scope) -> bool {
+        self.definition(name, scope) != Definition::None || self.symbols[name].builtin != Builtin::None
+    }
+
+    #[inline(always)]
+    pub(super) fn callee(&self, name: Value, scope: &Scope) -> Outcome<Callee> {
+        if let Definition::Fexpr(_) = self.definition(name, scope) {
+            Ok(Callee::Fexpr)
+        } else if self.is_defined(name, scope) || self.bound_value(name, scope.alist)?.is_some() {
+            Ok(Callee::Function)
+        } else {
+            Err(self.undefined_function(name, "A9"))
+        }
+    }
+
+    /// Applies any value, which must be rooted. The arguments may be overwritten, and the caller unsaves them.
+    pub(crate) fn apply(&mut self, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        self.push_down_list.check()?;
+        if let Some((_, header)) = function.as_closure() {
+            return self.apply_closure(function, header, arguments);
+        }
+        match function.as_pair() {
+            Some((Value::LAMBDA, _)) => self.apply_lambda(function, Value::NIL, arguments, scope.detached()),
+            Some((Value::LABEL, rest)) => {
+                let [name, inner] = exactly(rest).ok_or_else(|| self.malformed(Special::Label, function))?;
+                let binding = self.new_binding(name, inner)?;
+                let start = self.push_down_list.save(binding);
+                let scope = self.extend(Arguments { start, count: 1 }, scope.detached())?;
+                self.push_down_list.save(scope.alist);
+                self.apply(inner, arguments, &scope)
+            }
+            Some((Value::FUNARG, rest)) => {
+                let [inner, alist] = exactly(rest).ok_or_else(|| self.not_a_function(function))?;
+                let scope = self.explicit_scope("FUNARG", alist, scope)?;
+                self.apply(inner, arguments, &scope)
+            }
+            // The manual's `apply` evaluates any other list, which is how a doublet passes `(FUNCTION F)`.
+            Some((head, _)) if head.is_symbol() && self.is_defined(head, scope) => {
+                let value = self.eval(function, &scope.detached())?;
+                self.push_down_list.save(value);
+                self.apply(value, arguments, scope)
+            }
+            None if self.is_name(function) => self.apply_symbol(function, arguments, scope),
+            _ => Err(self.not_a_function(function)),
+        }
+    }
+
+    fn is_name(&self, value: Value) -> bool {
+        value.is_symbol() && value != Value::NIL && value != Value::T
+    }
+
+    /// `value` as a function that keeps the bindings of `scope`. What cannot be a function is left as it is.
+    pub(super) fn enclose_in(&mut self, value: Value, scope: &Scope) -> Outcome {
+        if value.is_pair() || self.is_name(value) { self.close(value, scope) } else { Ok(value) }
+    }
+
+    #[inline(always)]
+    fn apply_closure(&mut self, closure: Value, header: Header, arguments: Arguments) -> Outcome {
+        if header.arity == Header::INTERPRETED {
+            let (function, scope) = scope::open(closure).ok_or_else(|| self.not_a_function(closure))?;
+            return self.apply(function, arguments, &scope);
+        }
+        if header.arity as usize == arguments.count {
+            return Ok(self.with_values(arguments, |machine, values| machine.defer_closure(closure, values)));
+        }
+        match closure.capture(0).filter(|_| header.named) {
+            Some(name) => {
+                let scope = self.compiled_scope(closure.capture(1).unwrap_or(Value::NIL), 0)?;
+                self.apply_symbol(name, arguments, &scope)
+            }
+            None => Err(self.wrong_count(None, header.arity as usize, arguments.count)),
+        }
+    }
+
+    #[inline(always)]
+    fn apply_lambda(&mut self, lambda: Value, name: Value, arguments: Arguments, scope: Scope<'static>) -> Outcome {
+        let Some((parameters, code)) = lambda.cdr().and_then(Value::as_pair) else {
+            return Err(self.malformed(Special::Lambda, lambda));
+        };
+        let scope = self.pairlis(parameters, arguments, name, scope)?;
+        self.interpreter.next = Next { work: Work::Body { lambda, name }, code, scope };
+        Ok(Value::ENTER)
+    }
+
+    /// The error for `parameters` that are not a list of `given` elements.
+    #[cold]
+    pub(super) fn unmatched(&self, parameters: Value, given: usize, name: Value) -> Fault {
+        match spine(parameters) {
+            Some((wanted, Value::NIL)) => self.wrong_count((name != Value::NIL).then_some(name), wanted, given),
+            _ => self.malformed(Special::Lambda, parameters),
+        }
+    }
+
+    /// Applies the program's definition of `name`, or the library's, or else its value as a variable.
+    #[inline(always)]
+    pub(super) fn apply_symbol(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        if self.symbols[name].traced && !scope.is_library && self.is_defined(name, scope) {
+            let is_fexpr = matches!(self.symbols[name].definition, Definition::Fexpr(_));
+            if !is_fexpr {
+                return self.traced(name, arguments, |machine| machine.apply_untraced(name, arguments, scope));
+            }
+        }
+        match self.definition(name, scope) {
+            Definition::Expr(function) => self.apply_definition(name, function, arguments, scope),
+            _ => self.apply_untraced(name, arguments, scope),
+        }
+    }
+
+    #[inline(never)]
+    fn apply_untraced(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        match (self.definition(name, scope), self.symbols[name].builtin) {
+            (Definition::Expr(function), _) => self.apply_definition(name, function, arguments, scope),
+            (Definition::Fexpr(_), _) => {
+                let forms = self.with_values(arguments, Machine::list)?;
+                self.apply_fexpr(name, forms, scope)
+            }
+            (Definition::Array(array), _) => {
+                self.with_values(arguments, |machine, values| machine.access_array(name, array, values))
+            }
+            (Definition::Host(index), _) => {
+                let host = self.hooks.hosts[index as usize].clone();
+                self.with_values(arguments, |machine, values| host(machine, values))
+            }
+            (Definition::None, Builtin::Primitive(index)) => self.run_primitive(index, name, arguments, scope),
+            (Definition::None, Builtin::Library(index)) => self.apply_library(index, name, arguments, scope),
+            (Definition::None, Builtin::Accessor) => match *arguments.of(self) {
+                [value] => self.access(name, value),
+                _ => Err(self.wrong_count(Some(name), 1, arguments.count)),
+            },
+            (Definition::None, Builtin::Special(special)) => self.apply_special(special, name, arguments, scope),
+            (Definition::None, Builtin::None) => self.apply_variable(name, arguments, scope),
+        }
+    }
+
+    #[inline(always)]
+    fn apply_definition(&mut self, name: Value, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        let symbol = &self.symbols[name];
+        let inner = Scope { traces_sets: symbol.traces_sets, ..scope.for_callee() };
+        if let Some(compiled) = symbol.compiled.filter(|_| !inner.traces_sets || function == Value::NIL) {
+            let wanted = self.code(compiled).arity as usize;
+            if wanted != arguments.count {
+                return Err(self.wrong_count(Some(name), wanted, arguments.count));
+            }
+            if self.code(compiled).alist == AlistUse::Dropped {
+                self.hide_bindings(scope.alist)?;
+            }
+            return Ok(self.with_values(arguments, |machine, values| machine.defer(compiled, scope.alist, values)));
+        }
+        if function.car() == Some(Value::LAMBDA) {
+            return self.apply_lambda(function, name, arguments, inner);
+        }
+        if let Some(wanted) = self.parameter_count(name, function).filter(|&wanted| wanted != arguments.count) {
+            return Err(self.wrong_count(Some(name), wanted, arguments.count));
+        }
+        self.push_down_list.save(function);
+        self.apply(function, arguments, &inner)
+    }
+
+    fn apply_variable(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        let mut function = name;
+        for _ in 0..ALIASES {
+            let value = self.bound_value(function, scope.alist)?;
+            function = value.ok_or_else(|| self.undefined_function(function, "A2"))?;
+            if !self.is_name(function) || self.is_defined(function, scope) {
+                self.push_down_list.save(function);
+                return self.apply(function, arguments, scope);
+            }
+        }
+        Err(self.undefined_function(name, "A2"))
+    }
+
+    /// Calls the FEXPR `name` with `forms` and the a-list, or with `forms` alone if it has only one parameter.
+    #[inline(never)]
+    pub(super) fn apply_fexpr(&mut self, name: Value, forms: Value, scope: &Scope) -> Outcome {
+        let Definition::Fexpr(function) = self.symbols[name].definition else {
+            return Err(self.undefined_function(name, "A2"));
+        };
+        let mut arguments = Arguments { start: self.push_down_list.save(forms), count: 1 };
+        let shown = arguments;
+        if self.parameter_count(name, function) != Some(1) {
+            let alist = self.alist_as_data(scope)?;
+            self.push_down_list.save(alist);
+            arguments.count = 2;
+        }
+        if self.symbols[name].traced {
+            return self.traced(name, shown, |machine| machine.apply_definition(name, function, arguments, scope));
+        }
+        self.apply_definition(name, function, arguments, scope)
+    }
+
+    /// How many parameters `function`, the definition of `name`, has, if that is plain to see.
+    pub(super) fn parameter_count(&self, name: Value, function: Value) -> Option<usize> {
+        if let Some(compiled) = self.symbols[name].compiled {
+            return Some(self.code(compiled).arity as usize);
+        }
+        let lambda = match exactly(function) {
+            Some([Value::LABEL, _, inner]) => inner,
+            _ => function,
+        };
+        let (count, end) = spine(lambda.cdr()?.car()?)?;
+        (lambda.car() == Some(Value::LAMBDA) && end == Value::NIL).then_some(count)
+    }
+
+    /// A program's call of the library is never a tail call, so that an error can say which function it was in.
+    fn apply_library(&mut self, index: usize, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        let lambda = self.library_source(index)?;
+        let inner = Scope { is_library: true, ..Scope::EMPTY };
+        if scope.is_library {
+            return self.apply_lambda(lambda, name, arguments, inner);
+        }
+        let parameters = lambda.elements().nth(1).unwrap_or(Value::NIL);
+        for (index, parameter) in parameters.elements().take(arguments.count).enumerate() {
+            if self.is_functional_parameter(parameter) {
+                let function = arguments.of(self)[index];
+                arguments.of(self)[index] = self.enclose_in(function, scope)?;
+            }
+        }
+        let entered = self.apply_lambda(lambda, name, arguments, inner)?;
+        // The bindings hold the arguments now, and must not keep the head of a long list once they have moved on.
+        arguments.of(self).fill(Value::NIL);
+        self.complete(entered).map_err(|mut fault| {
+            self.add_frame(&mut fault, Frame::Library(name));
+            fault
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn run_primitive(&mut self, index: usize, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        let primitive = &PRIMITIVES[index];
+        if arguments.count < primitive.min || arguments.count > primitive.max {
+            return Err(self.wrong_count_between(Some(name), primitive.min, primitive.max, arguments.count));
+        }
+        self.with_values(arguments, |machine, values| match primitive.run_in_scope {
+            None => (primitive.run)(machine, values),
+            Some(run) => run(machine, values, scope),
+        })
+    }
+
+    /// Lends `work` a copy of `arguments`, since it may itself use the push-down list.
+    #[inline(always)]
+    pub(super) fn with_values<T>(&mut self, arguments: Arguments, work: impl FnOnce(&mut Machine, &[Value]) -> T) -> T {
+        let (few, many);
+        let values = match *arguments.of(self) {
+            [] => &[][..],
+            [a] => {
+                few = [a, a, a];
+                &few[..1]
+            }
+            [a, b] => {
+                few = [a, b, b];
+                &few[..2]
+            }
+            [a, b, c] => {
+                few = [a, b, c];
+                &few[..]
+            }
+            ref all => {
+                many = all.to_vec();
+                &many[..]
+            }
+        };
+        work(self, values)
+    }
+
+    /// Applies the accessor `name`, such as `CADR`.
+    #[inline]
+    pub(super) fn access(&self, name: Value, mut value: Value) -> Outcome {
+        let letters = self.symbols[name].name.as_bytes();
+        for &step in letters[1..letters.len() - 1].iter().rev() {
+            let Some((first, rest)) = value.as_pair() else {
+                return Err(self.not_a_pair(if step == b'A' { "CAR" } else { "CDR" }, value));
+            };
+            value = if step == b'A' { first } else { rest };
+        }
+        Ok(value)
+    }
+
+    /// Saves the elements of `list` as arguments for `function`.
+    pub(crate) fn spread(&mut self, function: &str, list: Value) -> Outcome<Arguments> {
+        let arguments = Arguments { start: self.push_down_list.mark(), count: self.proper_length(function, list)? };
+        list.elements().try_for_each(|element| self.save_checked(element))?;
+        Ok(arguments)
+    }
+
+    /// The manual's `evalquote`: applies `function` to the list `arguments`, both rooted. A special form or a FEXPR
+    /// takes the list as its forms.
+    pub(crate) fn evalquote(&mut self, function: Value, arguments: Value, scope: &Scope) -> Outcome {
+        if matches!(self.builtin(function), Builtin::Special(_))
+            && self.symbols[function].definition == Definition::None
+        {
+            let form = self.cons(function, arguments)?;
+            return Ok(self.enter_form(form, scope));
+        }
+        let arguments = self.spread("EVALQUOTE", arguments)?;
+        self.apply(function, arguments, scope)
+    }
+}

@@ -1,0 +1,165 @@
+//! The program feature: `PROG`, `GO` and `RETURN`.
+//!
+//! A jump travels to its `PROG` as an error does, so it may start anywhere in the text. `RETURN` carries its form
+//! unevaluated, which lets the `PROG` evaluate it in tail position.
+
+use super::special::Chosen;
+use super::{Arguments, Scope};
+use crate::error::{Fault, Outcome};
+use crate::language::Special;
+use crate::machine::Machine;
+use crate::storage::{Builtin, Symbol, Value, exactly};
+
+/// A `PROG` under way.
+pub struct Prog<'a> {
+    statements: Value,
+    /// The `PROG` in whose text this one stands.
+    outer: Option<&'a Prog<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Jump {
+    /// To `statements`, in the `PROG` that is `outward` steps out from the next one reached.
+    Go { statements: Value, outward: usize },
+    /// Out of the next `PROG` reached, with the value of `operand` in `scope`. `form` is the `RETURN`.
+    Return { form: Value, operand: Value, scope: Scope<'static> },
+}
+
+/// The jump under way.
+pub struct Jumps {
+    current: Jump,
+    /// What carried the last jump, so that a loop does not allocate one each time round.
+    carrier: Option<Fault>,
+}
+
+impl Default for Jumps {
+    fn default() -> Jumps {
+        Jumps { current: Jump::Go { statements: Value::NIL, outward: 0 }, carrier: None }
+    }
+}
+
+impl Machine {
+    #[inline(never)]
+    pub(super) fn prog(&mut self, form: Value, operands: Value, scope: &Scope) -> Outcome {
+        let (variables, statements) = operands.as_pair().ok_or_else(|| self.malformed(Special::Prog, form))?;
+        let mark = self.push_down_list.save(form);
+        let mut bindings = Arguments { start: self.push_down_list.mark(), count: 0 };
+        let mut variables = variables.elements();
+        while let Some(variable) = variables.next() {
+            let binding = self.new_binding(variable, Value::NIL)?;
+            self.push_down_list.save(binding);
+            self.step(&mut bindings.count, variables.rest)?;
+        }
+        if variables.rest != Value::NIL {
+            return Err(self.malformed(Special::Prog, form));
+        }
+        let prog = Prog { statements, outer: scope.prog };
+        let inner = self.extend(bindings, Scope { prog: Some(&prog), ..*scope })?;
+        self.push_down_list.unsave(mark);
+        self.push_down_list.save(statements);
+        self.push_down_list.save(inner.alist);
+        let base = self.push_down_list.mark();
+        let mut outcome = self.statements(statements, &inner);
+        while let Err(carrier) = outcome {
+            if !carrier.is_jump {
+                return Err(carrier);
+            }
+            if let Jump::Go { outward: outward @ 1.., .. } = &mut self.interpreter.jumps.current {
+                *outward -= 1;
+                return Err(carrier);
+            }
+            self.interpreter.jumps.carrier = Some(carrier);
+            self.push_down_list.unsave(base);
+            outcome = match self.interpreter.jumps.current {
+                Jump::Go { statements, .. } => self.poll().and_then(|()| self.statements(statements, &inner)),
+                Jump::Return { form, operand, scope } => {
+                    self.push_down_list.save(scope.alist);
+                    self.reduce(operand, &Scope { prog: Some(&prog), ..scope })
+                        .map_err(|fault| self.leaving(fault, form))
+                }
+            };
+        }
+        self.push_down_list.unsave(mark);
+        outcome
+    }
+
+    /// Runs statements to their end, which gives `NIL`. Atoms among them are labels.
+    #[inline(always)]
+    fn statements(&mut self, mut statements: Value, scope: &Scope) -> Outcome {
+        let mut steps = 0;
+        while let Some((statement, rest)) = statements.as_pair() {
+            if statement.is_pair() {
+                let mark = self.push_down_list.save(rest);
+                self.statement(statement, scope)?;
+                self.push_down_list.unsave(mark);
+            }
+            statements = rest;
+            self.step(&mut steps, statements)?;
+        }
+        self.check_end(statements).map(|()| Value::NIL)
+    }
+
+    /// Evaluates `form` where a `COND` need have no true clause. So it is in the last form of a clause, in the
+    /// branches of an `IF` and in the last form of a `PROGN`, if those are statements.
+    fn statement(&mut self, form: Value, scope: &Scope) -> Outcome<()> {
+        let Some((head, operands)) = form.as_pair() else { return self.eval(form, scope).map(drop) };
+        let special = match self.builtin(head) {
+            Builtin::Special(special) if self.symbols[head].stamp == Symbol::UNDEFINED || scope.is_library => special,
+            _ => return self.eval(form, scope).map(drop),
+        };
+        let chosen = match special {
+            Special::Cond => self.evcon(operands, scope),
+            Special::If => self.branch(form, operands, scope).map(Chosen::Form),
+            Special::Progn => self.lead_up(operands, scope).map(Chosen::Form),
+            Special::Go => Err(self.go(form, scope)),
+            Special::Setq => self.setq(form, scope).map(Chosen::Value),
+            _ => return self.eval(form, scope).map(drop),
+        };
+        let done = chosen.and_then(|chosen| match chosen {
+            Chosen::Form(inner) => self.push_down_list.check().and_then(|()| self.statement(inner, scope)),
+            Chosen::Value(_) | Chosen::Nothing => Ok(()),
+        });
+        done.map_err(|fault| self.leaving(fault, form))
+    }
+
+    /// The jump, or the error, that the `GO` in `form` makes. Labels are compared by `EQ`, and the first is taken.
+    pub(super) fn go(&mut self, form: Value, scope: &Scope) -> Fault {
+        match self.operands(Special::Go, form).and_then(|[label]| self.find_label(label, scope)) {
+            Ok(jump) => self.jump(jump),
+            Err(fault) => fault,
+        }
+    }
+
+    fn find_label(&self, label: Value, scope: &Scope) -> Outcome<Jump> {
+        for (outward, prog) in std::iter::successors(scope.prog, |prog| prog.outer).enumerate() {
+            let (mut statements, mut steps) = (prog.statements, 0);
+            while let Some((statement, rest)) = statements.as_pair() {
+                if statement == label {
+                    return Ok(Jump::Go { statements: rest, outward });
+                }
+                statements = rest;
+                self.step(&mut steps, rest)?;
+            }
+        }
+        Err(self.no_label(label))
+    }
+
+    /// The jump, or the error, that the `RETURN` in `form` makes. `(RETURN)` gives `NIL`.
+    pub(super) fn leave_prog(&mut self, form: Value, operands: Value, scope: &Scope) -> Fault {
+        match exactly(operands).or((operands == Value::NIL).then_some([Value::NIL])) {
+            None => self.malformed(Special::Return, form),
+            Some(_) if scope.prog.is_none() => self.no_prog(),
+            Some([operand]) => self.jump(Jump::Return { form, operand, scope: scope.detached() }),
+        }
+    }
+
+    #[inline]
+    fn jump(&mut self, jump: Jump) -> Fault {
+        self.interpreter.jumps.current = jump;
+        self.interpreter.jumps.carrier.take().unwrap_or_else(|| {
+            let mut carrier = Fault::program(String::new());
+            carrier.is_jump = true;
+            carrier
+        })
+    }
+}

@@ -1,0 +1,357 @@
+//! Variables: the a-list, how it is searched, and how it is kept short.
+//!
+//! The a-list is a list of `(name . value)` pairs. Assignment changes a pair, so closures share their bindings.
+//! No program sees its spine, which is copied on the way in and on the way out. Markers may stand among the pairs:
+//!
+//! | marker | meaning |
+//! |---|---|
+//! | `(BOUNDARY . NIL)` | the local bindings end here; only in an a-list that has become data |
+//! | `(BOUNDARY . T)` | compiled frames lie here, and they may bind any name that is `hidden` |
+//! | `(BOUNDARY . F)` | the same, but behind an explicit a-list, through which only declared names are seen |
+
+use super::Arguments;
+use super::apply::is_function_expression;
+use super::prog::Prog;
+use crate::error::Outcome;
+use crate::machine::Machine;
+use crate::storage::{Builtin, Definition, Mark, Value};
+
+/// How many bindings may be added to an a-list, beyond its own length, before its shadowed ones are dropped.
+const ROOM: i32 = 64;
+/// With more new bindings than this, it is not worth looking for those that they shadow.
+const FEW: usize = 16;
+
+/// The bindings in force, and what else a form's meaning depends on.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub(crate) alist: Value,
+    /// How many of the first bindings were made since the innermost defined function was entered.
+    pub(super) locals: u32,
+    /// How many more bindings there may be before the a-list is compacted.
+    pub(super) room: i32,
+    pub(super) is_library: bool,
+    pub(super) traces_sets: bool,
+    /// The innermost `PROG` in whose text the form stands.
+    pub(super) prog: Option<&'a Prog<'a>>,
+}
+
+impl Scope<'_> {
+    /// The scope of the top level.
+    pub(crate) const EMPTY: Scope<'static> =
+        Scope { alist: Value::NIL, locals: 0, room: ROOM, is_library: false, traces_sets: false, prog: None };
+
+    /// The same bindings, for code that is not in the text of any `PROG` here.
+    #[inline(always)]
+    pub(crate) fn detached(&self) -> Scope<'static> {
+        let Scope { alist, locals, room, is_library, traces_sets, .. } = *self;
+        Scope { alist, locals, room, is_library, traces_sets, prog: None }
+    }
+
+    /// The scope in which a defined function that is called from here binds its parameters.
+    #[inline(always)]
+    pub(super) fn for_callee(&self) -> Scope<'static> {
+        Scope { alist: self.alist, room: self.room, ..Scope::EMPTY }
+    }
+
+    /// The value of `form` if it is a constant atom or a local variable.
+    #[inline(always)]
+    pub(super) fn plain_value(&self, form: Value) -> Option<Value> {
+        if !form.is_symbol() {
+            return (!form.is_pair()).then_some(form);
+        }
+        if form == Value::T || form == Value::NIL {
+            return Some(form);
+        }
+        self.local(form)
+    }
+
+    #[inline(always)]
+    fn local(&self, name: Value) -> Option<Value> {
+        self.local_binding(name)?.cdr()
+    }
+
+    #[inline(always)]
+    fn local_binding(&self, name: Value) -> Option<Value> {
+        let mut alist = self.alist;
+        for _ in 0..self.locals {
+            let (binding, rest) = alist.as_pair()?;
+            if binding.car() == Some(name) {
+                return Some(binding);
+            }
+            alist = rest;
+        }
+        None
+    }
+
+    /// What the innermost local binding of `name` holds, if that is a closure or a `LAMBDA` or `LABEL` expression.
+    #[inline(always)]
+    pub(super) fn local_function(&self, name: Value) -> Option<Value> {
+        self.local(name).filter(|&value| value.is_closure() || is_function_expression(value))
+    }
+}
+
+impl Machine {
+    /// The innermost binding of `name` on `alist`.
+    fn binding(&self, name: Value, alist: Value) -> Outcome<Option<Value>> {
+        let symbol = &self.symbols[name];
+        if !(symbol.ever_bound || symbol.hidden || self.interpreter.has_unmarked_bindings) {
+            return Ok(None);
+        }
+        for binding in alist.elements() {
+            match binding.as_pair() {
+                Some((bound, _)) if bound == name => return Ok(Some(binding)),
+                Some((Value::BOUNDARY, kind)) if symbol.hidden && (kind == Value::T || symbol.special) => {
+                    return Err(self.hidden_variable(name));
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// The value of the innermost binding of `name`, or else its global value.
+    pub(super) fn bound_value(&self, name: Value, alist: Value) -> Outcome<Option<Value>> {
+        let value = self.binding(name, alist)?.and_then(Value::cdr).unwrap_or(self.symbols[name].value);
+        Ok((value != Value::UNBOUND).then_some(value))
+    }
+
+    /// The value of a symbol that has no local binding.
+    pub(super) fn free_variable(&mut self, name: Value, scope: &Scope) -> Outcome {
+        if name != Value::F
+            && let Some(value) = self.bound_value(name, scope.alist)?
+        {
+            return Ok(value);
+        }
+        self.unset_variable(name, scope)
+    }
+
+    /// The value of `F`, or of a symbol that has neither a binding nor a global value.
+    pub(super) fn unset_variable(&mut self, name: Value, scope: &Scope) -> Outcome {
+        let symbol = &self.symbols[name];
+        match (symbol.definition, symbol.builtin) {
+            _ if name == Value::F => Ok(self.truth(false)),
+            _ if symbol.is_text => Ok(name),
+            (Definition::None, Builtin::None | Builtin::Special(_)) => Err(self.unbound_variable(name)),
+            (Definition::None, _) if name == Value::OBLIST => self.object_buckets(),
+            _ => self.close(name, scope),
+        }
+    }
+
+    /// Fails unless `name` can be a variable.
+    #[inline(always)]
+    pub(crate) fn check_variable(&self, verb: &str, name: Value) -> Outcome<()> {
+        if name.is_symbol() && name != Value::T && name != Value::NIL && !self.symbols[name].is_text {
+            return Ok(());
+        }
+        Err(self.not_a_variable(verb, name))
+    }
+
+    /// Changes the innermost binding of the variable `name`, or else sets its global value.
+    #[inline]
+    pub(crate) fn assign(&mut self, name: Value, value: Value, scope: &Scope) -> Outcome {
+        let binding = match scope.local_binding(name) {
+            None => self.binding(name, scope.alist)?,
+            local => local,
+        };
+        match binding {
+            Some(binding) => self.set_cdr(binding, value),
+            None => self.symbols[name].value = value,
+        }
+        Ok(value)
+    }
+
+    /// A pair that binds `name`.
+    #[inline(always)]
+    pub(super) fn new_binding(&mut self, name: Value, value: Value) -> Outcome {
+        self.check_variable("bind", name)?;
+        self.symbols[name].ever_bound = true;
+        self.cons_aside(name, value)
+    }
+
+    /// Binds `parameters`, which must be rooted, to `arguments`, which are overwritten. The new a-list is not
+    /// rooted. `name` is for the error if the counts differ.
+    #[inline(always)]
+    pub(super) fn pairlis<'a>(
+        &mut self,
+        parameters: Value,
+        arguments: Arguments,
+        name: Value,
+        scope: Scope<'a>,
+    ) -> Outcome<Scope<'a>> {
+        let mut rest = parameters;
+        for index in 0..arguments.count {
+            let Some((parameter, more)) = rest.as_pair() else {
+                return Err(self.unmatched(parameters, arguments.count, name));
+            };
+            let value = arguments.of(self)[index];
+            arguments.of(self)[index] = self.new_binding(parameter, value)?;
+            rest = more;
+        }
+        if rest != Value::NIL {
+            return Err(self.unmatched(parameters, arguments.count, name));
+        }
+        self.extend(arguments, scope)
+    }
+
+    /// Puts the saved `bindings` in front of those of `scope`, as local ones. The new a-list is not rooted.
+    #[inline(always)]
+    pub(super) fn extend<'a>(&mut self, bindings: Arguments, mut scope: Scope<'a>) -> Outcome<Scope<'a>> {
+        // A function that calls itself shadows the head of the a-list, which then need not grow.
+        if bindings.count <= FEW {
+            let new = bindings.of(self);
+            while let Some((old, rest)) = scope.alist.as_pair()
+                && new.iter().any(|binding| binding.car() == old.car())
+            {
+                (scope.alist, scope.locals, scope.room) = (rest, scope.locals.saturating_sub(1), scope.room + 1);
+            }
+        }
+        if scope.room < 0 {
+            let compact = self.compact(scope.alist, scope.locals)?;
+            (scope.alist, scope.locals, scope.room) = (compact.alist, compact.locals, compact.room);
+        }
+        for index in (0..bindings.count).rev() {
+            let binding = bindings.of(self)[index];
+            scope.alist = self.cons_aside(binding, scope.alist)?;
+        }
+        scope.locals += bindings.count as u32;
+        scope.room -= bindings.count as i32;
+        Ok(scope)
+    }
+
+    /// The scope of a copy of `alist` without its shadowed bindings.
+    #[cold]
+    fn compact(&mut self, alist: Value, locals: u32) -> Outcome<Scope<'static>> {
+        let mark = self.push_down_list.mark();
+        alist.elements().try_for_each(|binding| self.save_checked(binding))?;
+        self.rebuild(mark, locals as usize)
+    }
+
+    /// The scope of the bindings that were saved since `mark`, less those that are shadowed. The first `local` are so.
+    fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
+        let (saved, symbols) = (self.push_down_list.since(mark), &mut self.symbols);
+        let name_of = |binding: Value| binding.car().filter(|name| name.is_symbol());
+        let (mut kept, mut locals) = (0, 0);
+        for index in 0..saved.len() {
+            if let Some(name) = name_of(saved[index])
+                && !std::mem::replace(&mut symbols[name].seen, true)
+            {
+                saved[kept] = saved[index];
+                kept += 1;
+                locals += u32::from(index < local);
+            }
+        }
+        for name in saved[..kept].iter().filter_map(|&binding| name_of(binding)) {
+            (symbols[name].seen, symbols[name].ever_bound) = (false, true);
+        }
+        let dropped = saved.len() - kept;
+        self.push_down_list.unsave(self.push_down_list.last(dropped));
+        Ok(Scope { alist: self.list_saved(mark, Value::NIL)?, locals, room: ROOM + kept as i32, ..Scope::EMPTY })
+    }
+
+    /// The bindings of `scope` as a list that a program may have.
+    pub(super) fn alist_as_data(&mut self, scope: &Scope) -> Outcome {
+        let mark = self.push_down_list.mark();
+        for (index, binding) in scope.alist.elements().enumerate() {
+            if index == scope.locals as usize && binding.car() != Some(Value::BOUNDARY) {
+                let marker = self.cons(Value::BOUNDARY, Value::NIL)?;
+                self.push_down_list.save(marker);
+            }
+            self.save_checked(binding)?;
+        }
+        self.list_saved(mark, Value::NIL)
+    }
+
+    /// The scope of the rooted `alist` that a program gave to `function`. Of the `current` bindings, only those of
+    /// declared variables stay. The new a-list is saved.
+    pub(crate) fn explicit_scope(&mut self, function: &str, alist: Value, current: &Scope) -> Outcome<Scope<'static>> {
+        let (mark, length) = (self.push_down_list.mark(), self.proper_length(function, alist)?);
+        let mut locals = length;
+        for (index, binding) in alist.elements().enumerate() {
+            match binding.as_pair() {
+                None => return Err(self.wrong_kind(function, "a list of pairs for its bindings", alist)),
+                Some((Value::BOUNDARY, Value::NIL)) => locals = locals.min(index),
+                Some((name, _)) => {
+                    locals = if name == Value::BOUNDARY { locals.min(index) } else { locals };
+                    self.save_checked(binding)?;
+                }
+            }
+        }
+        for binding in current.alist.elements() {
+            match binding.car() {
+                Some(Value::BOUNDARY) => {
+                    let marker = self.cons(Value::BOUNDARY, Value::F)?;
+                    self.save_checked(marker)?;
+                }
+                Some(name) if name.is_symbol() && self.symbols[name].special => self.save_checked(binding)?,
+                _ => {}
+            }
+        }
+        let scope = self.rebuild(mark, locals)?;
+        self.push_down_list.save(scope.alist);
+        Ok(scope)
+    }
+
+    /// The scope of an a-list from compiled code, whose first `locals` bindings are local. The a-list is saved.
+    pub(super) fn compiled_scope(&mut self, alist: Value, locals: usize) -> Outcome<Scope<'static>> {
+        let mut scope = Scope { alist, locals: locals as u32, ..Scope::EMPTY };
+        self.push_down_list.save(alist);
+        let mut bindings = alist.elements();
+        for name in bindings.by_ref().take(ROOM as usize + locals).filter_map(Value::car) {
+            if name.is_symbol() {
+                self.symbols[name].ever_bound = true;
+            }
+            scope.room -= 1;
+        }
+        if bindings.rest != Value::NIL {
+            (self.interpreter.has_unmarked_bindings, scope.room) = (true, -1);
+        }
+        let mut callers = alist.elements();
+        callers.by_ref().take(locals).for_each(drop);
+        if self.hides_variables && callers.rest.car().and_then(Value::as_pair) != Some((Value::BOUNDARY, Value::T)) {
+            let mark = self.push_down_list.mark();
+            for binding in alist.elements().take(locals) {
+                self.save_checked(binding)?;
+            }
+            let marker = self.cons(Value::BOUNDARY, Value::T)?;
+            self.push_down_list.save(marker);
+            (scope.alist, scope.room) = (self.list_saved(mark, callers.rest)?, scope.room - 1);
+            self.push_down_list.save(scope.alist);
+        }
+        Ok(scope)
+    }
+
+    /// Compiled code is about to run without `alist`, so any use of its bindings from there must be an error.
+    pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
+        for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
+        {
+            if self.symbols[name].assumed_global {
+                return Err(self.hidden_variable(name));
+            }
+            (self.symbols[name].hidden, self.hides_variables) = (true, true);
+        }
+        Ok(())
+    }
+
+    /// A closure of `function` over the bindings of `scope`.
+    pub(super) fn close(&mut self, function: Value, scope: &Scope) -> Outcome {
+        let flags = usize::from(scope.is_library) | usize::from(scope.traces_sets) << 1;
+        let counts = (scope.locals as usize) << 2 | flags;
+        let room = Value::count(scope.room.max(0) as usize);
+        self.interpreted_closure(&[function, scope.alist, Value::count(counts), room])
+    }
+}
+
+/// The function and the scope of a closure from [`Machine::close`].
+#[inline]
+pub(super) fn open(closure: Value) -> Option<(Value, Scope<'static>)> {
+    let (counts, room) = (closure.capture(2)?.as_small()?, closure.capture(3)?.as_small()?);
+    let scope = Scope {
+        alist: closure.capture(1)?,
+        locals: (counts >> 2) as u32,
+        room: room as i32,
+        is_library: counts & 1 != 0,
+        traces_sets: counts & 2 != 0,
+        prog: None,
+    };
+    Some((closure.capture(0)?, scope))
+}

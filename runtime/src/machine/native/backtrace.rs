@@ -1,0 +1,68 @@
+//! Finds the places of an error in compiled code, from frame pointers and return addresses. Nothing is spent on it
+//! until there is an error.
+
+use crate::error::{Fault, Frame};
+use crate::machine::Machine;
+use crate::storage::Value;
+
+/// Where a call or a check in compiled code came from. Sites are numbered from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CallSite {
+    /// The form.
+    pub frame: Frame,
+    /// It is a tail call, so it is the place of an error only if the call itself could not be made.
+    pub tail: bool,
+    /// The site of the call that inlining has removed, or 0.
+    pub caller: u32,
+}
+
+impl CallSite {
+    /// The frame of the code behind `(FUNCTION CAR)`, which has no text: it stands for the latest call of a closure.
+    pub const CALLER: Frame = Frame::Library(Value::NIL);
+}
+
+impl Machine {
+    /// Adds the compiled frames to `fault`, and keeps it for the code that entered them.
+    ///
+    /// # Safety
+    /// `frame` must be the frame pointer of a stub that compiled code has called.
+    #[cold]
+    pub(super) unsafe fn note_backtrace(&mut self, mut fault: Fault, tail_site: u32, mut frame: usize) {
+        if !self.native.returns.is_sorted() {
+            self.native.returns.sort_unstable();
+        }
+        let has_place = fault.trace.iter().any(|frame| matches!(frame, Frame::Source(_)));
+        let mut innermost = fault.keeps_caller.take().unwrap_or(!has_place);
+        self.add_site(&mut fault, tail_site, &mut innermost);
+        // A deep recursion repeats a few return addresses, which can add nothing new.
+        let mut seen = [0; 64];
+        while frame != 0 {
+            // SAFETY: compiled code keeps frame pointers, and `enter` ends their chain with 0.
+            let [outer, address] = unsafe { (frame as *const [usize; 2]).read() };
+            if std::mem::replace(&mut seen[address % 61], address) != address
+                && let Ok(index) = self.native.returns.binary_search_by_key(&address, |entry| entry.0)
+            {
+                self.add_site(&mut fault, self.native.returns[index].1, &mut innermost);
+            }
+            frame = outer;
+        }
+        self.native.fault = Some(fault);
+    }
+
+    fn add_site(&self, fault: &mut Fault, mut site: u32, innermost: &mut bool) {
+        let mut followed_call = false;
+        while let Some(&CallSite { frame, tail, caller }) =
+            (site as usize).checked_sub(1).map(|index| &self.native.sites[index])
+        {
+            if frame == CallSite::CALLER {
+                site = if std::mem::replace(&mut followed_call, true) { 0 } else { self.native.site as u32 };
+                continue;
+            }
+            if !tail || *innermost {
+                self.add_frame(fault, frame);
+            }
+            *innermost &= matches!(frame, Frame::Library(_));
+            site = caller;
+        }
+    }
+}

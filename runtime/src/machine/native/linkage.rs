@@ -1,0 +1,90 @@
+//! What the code generator and the runtime agree on: offsets, and the tables that describe compiled code.
+
+use super::{AlistUse, CallSite, Code};
+use crate::machine::Machine;
+
+/// The offsets that generated code uses: from the machine, but for those of a symbol.
+#[allow(missing_docs)]
+pub mod offset {
+    use std::mem::offset_of;
+
+    use crate::machine::Machine;
+    use crate::storage::Symbol;
+
+    macro_rules! offsets {
+        ($($name:ident = $value:expr,)*) => {
+            $(pub const $name: i32 = $value as i32;)*
+            pub(crate) const ALL: &[i32] = &[$($name,)*];
+        };
+    }
+
+    offsets! {
+        STACK_CAP = offset_of!(Machine, push_down_list.cap),
+        FREE = offset_of!(Machine, heap.free),
+        LIMIT = offset_of!(Machine, heap.limit),
+        NEXT_RUN = offset_of!(Machine, heap.next_run),
+        MARK_BIAS = offset_of!(Machine, heap.mark_bias),
+        REMEMBERED_TOP = offset_of!(Machine, heap.remembered_top),
+        CONSTANTS = offset_of!(Machine, constants.first),
+        SYMBOLS = offset_of!(Machine, symbols.first),
+        CONS_COUNT = offset_of!(Machine, counter.count),
+        CONS_LIMIT = offset_of!(Machine, counter.limit),
+        INTERRUPT_FLAG = offset_of!(Machine, interrupt_flag),
+        HANDOVER = offset_of!(Machine, native.handover),
+        PENDING_CODE = offset_of!(Machine, native.code),
+        PENDING_ARGUMENTS = offset_of!(Machine, native.arguments),
+        PENDING_SPREAD = offset_of!(Machine, native.spread),
+        CLOSURE_SITE = offset_of!(Machine, native.site),
+        CALL_ROUTINE = offset_of!(Machine, native.routines.call),
+        FAIL_ROUTINE = offset_of!(Machine, native.routines.fail),
+        REFILL_ROUTINE = offset_of!(Machine, native.routines.refill),
+        SYMBOL_SIZE = size_of::<Symbol>(),
+        SYMBOL_VALUE = offset_of!(Symbol, value),
+        SYMBOL_STAMP = offset_of!(Symbol, stamp),
+    }
+}
+
+/// Describes the functions of one compilation, which it knows by their index in a table of addresses.
+#[derive(Clone, Debug, Default)]
+pub struct Linkage {
+    /// The stub that Rust enters by.
+    pub entry: u32,
+    /// A count of arguments, and the stub that spreads so many.
+    pub spreads: Vec<(u32, u32)>,
+    /// Each function that gets a `FunctionId`, with the count of its LISP arguments.
+    pub functions: Vec<(u32, u32, AlistUse)>,
+    /// The sites, which are numbered on from those that the machine has.
+    pub sites: Vec<CallSite>,
+    /// A function, the offset of a return address in it, and the site of that call.
+    pub returns: Vec<(u32, u32, u32)>,
+}
+
+impl Machine {
+    /// How many compiled functions and how many sites there are: where the next compilation's numbers start.
+    pub fn linked(&self) -> (u32, u32) {
+        (self.native.functions.len() as u32, self.native.sites.len() as u32)
+    }
+
+    /// Makes compiled code callable.
+    ///
+    /// # Safety
+    /// The code at `addresses` must have been generated for this machine's symbols, constants and numbers of
+    /// functions and sites, be what `linkage` describes, and stay in memory for as long as the machine.
+    pub unsafe fn link(&mut self, linkage: &Linkage, addresses: &[usize]) {
+        let (native, address) = (&mut self.native, |index: u32| addresses[index as usize]);
+        native.entry = address(linkage.entry);
+        for &(count, stub) in &linkage.spreads {
+            native.spreads.resize(native.spreads.len().max(count as usize + 1), 0);
+            native.spreads[count as usize] = address(stub);
+        }
+        native.functions.extend(linkage.functions.iter().map(|&(index, arity, alist)| Code {
+            address: address(index),
+            arity,
+            alist,
+        }));
+        native.sites.extend(&linkage.sites);
+        native
+            .returns
+            .extend(linkage.returns.iter().map(|&(index, offset, site)| (address(index) + offset as usize, site)));
+    }
+}

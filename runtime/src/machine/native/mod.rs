@@ -1,0 +1,194 @@
+//! Calls from Rust into compiled code.
+//!
+//! A call is first made *pending*, then finished. The interpreter returns `PENDING` for a call in tail position;
+//! if compiled code called the interpreter, it then makes that call itself, so a loop of tail calls between the two
+//! stays in constant space.
+
+mod backtrace;
+mod linkage;
+mod routines;
+mod switch;
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+pub use backtrace::CallSite;
+pub use linkage::{Linkage, offset};
+pub use routines::{Request, Routine};
+
+use crate::error::{Fault, Outcome};
+use crate::machine::Machine;
+use crate::storage::{FunctionId, Value};
+use crate::sys::call_on;
+
+/// What a compiled function does with the a-list of its caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AlistUse {
+    /// Nothing that it reaches looks at one.
+    Unneeded,
+    /// It takes it before its arguments.
+    Taken,
+    /// It does not take it, since the compiler saw no code that could put anything on one.
+    Dropped,
+}
+
+impl AlistUse {
+    pub(crate) const ALL: [AlistUse; 3] = [AlistUse::Unneeded, AlistUse::Taken, AlistUse::Dropped];
+}
+
+/// How to call a compiled function.
+#[derive(Clone, Copy, Debug)]
+pub struct Code {
+    pub(crate) address: usize,
+    /// How many arguments it takes.
+    pub arity: u32,
+    /// Whether the a-list comes before them.
+    pub alist: AlistUse,
+}
+
+/// What a machine knows of its compiled code.
+#[derive(Default)]
+#[repr(C)]
+pub struct Native {
+    /// The stack pointer of the innermost entry into compiled code.
+    catch: usize,
+    /// The arguments of a stub that takes none in registers.
+    handover: [u64; 4],
+    /// The code of the pending call.
+    code: usize,
+    /// The address of its arguments.
+    arguments: usize,
+    /// The stub that loads that many arguments and jumps to the code.
+    spread: usize,
+    /// The site of the latest call of a closure, where generated code has noted it.
+    site: usize,
+    routines: routines::Routines,
+    sites: Vec<CallSite>,
+    /// Return addresses, with their sites.
+    returns: Vec<(usize, u32)>,
+    pending: Vec<Value>,
+    /// The stub that calls a spreading stub by the C convention.
+    entry: usize,
+    /// The spreading stubs, by count of arguments.
+    spreads: Vec<usize>,
+    functions: Vec<Code>,
+    /// The error that compiled code is leaving with.
+    fault: Option<Fault>,
+    /// Whether the machine's stack is in use.
+    running: bool,
+    /// The bits of a value on its way from that stack to the host's.
+    result: u64,
+}
+
+impl Machine {
+    /// How to call `function`.
+    #[inline]
+    pub fn code(&self, function: FunctionId) -> Code {
+        self.native.functions[function.0 as usize]
+    }
+
+    /// Makes a call of `function` pending, and gives `PENDING`. `arguments` must be as many as it takes.
+    /// Nothing may be allocated until the call is finished.
+    #[inline]
+    pub fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
+        let code = self.code(function);
+        assert_eq!(code.arity as usize, arguments.len());
+        self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
+    }
+
+    /// Like [`Machine::defer`], for a compiled closure.
+    #[inline]
+    pub fn defer_closure(&mut self, closure: Value, arguments: &[Value]) -> Value {
+        let code = closure.as_closure().filter(|(_, header)| header.arity as usize == arguments.len());
+        self.native.defer(code.expect("a compiled closure of this arity").0, Some(closure), arguments)
+    }
+
+    /// Makes the pending call if `value` is `PENDING`; any other value is its own result.
+    #[inline]
+    pub fn finish(&mut self, value: Value) -> Outcome {
+        if value == Value::PENDING { self.call_pending() } else { Ok(value) }
+    }
+
+    fn call_pending(&mut self) -> Outcome {
+        assert!(self.push_down_list.is_current(), "compiled code runs on its machine's stack");
+        self.push_down_list.check()?;
+        // SAFETY: `PENDING` comes from `defer`, and this is the machine's stack.
+        let value = unsafe { self.enter_pending() };
+        self.outcome(value)
+    }
+
+    /// # Safety
+    /// The pending call must be set, and the stack must be the machine's.
+    #[inline]
+    unsafe fn enter_pending(&mut self) -> Value {
+        let top = self.push_down_list.top;
+        // SAFETY: the pending call includes the stub for its count of arguments.
+        let value = unsafe { switch::enter(top, self.native.spread, self.native.entry, self) };
+        self.push_down_list.top = top;
+        value
+    }
+
+    #[inline]
+    fn outcome(&mut self, value: Value) -> Outcome {
+        if value == Value::FAILED { Err(self.native.fault.take().expect("the reason for leaving")) } else { Ok(value) }
+    }
+
+    /// The shortest way from the host's stack into `function` and back: nothing is copied, and no closure or panic
+    /// goes through memory. It is `None` unless the machine is idle and `function` takes just these arguments.
+    #[inline(always)]
+    pub(crate) fn call_from_host(&mut self, function: FunctionId, arguments: &[Value]) -> Option<Outcome> {
+        unsafe extern "C" fn call(machine: *mut u8) {
+            // SAFETY: the caller below lends its machine, has set the pending call and has changed to its stack.
+            unsafe {
+                let machine = &mut *machine.cast::<Machine>();
+                machine.native.result = machine.enter_pending().bits();
+            }
+        }
+        let (code, native) = (self.code(function), &mut self.native);
+        if native.running || code.arity as usize != arguments.len() || code.alist == AlistUse::Taken {
+            return None;
+        }
+        (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
+        (native.spread, native.running) = (native.spreads[arguments.len()], true);
+        let top = self.push_down_list.stack_start();
+        // SAFETY: no evaluation is under way, so the stack is unused, and compiled code does not unwind.
+        unsafe { call_on((&raw mut *self).cast(), call, top) };
+        self.native.running = false;
+        Some(self.outcome(Value::from_bits(self.native.result)))
+    }
+
+    /// Runs `work` on this machine's own large stack, where all evaluation belongs.
+    #[inline]
+    pub fn on_stack<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
+        unsafe extern "C" fn call<F: FnMut()>(data: *mut u8) {
+            // SAFETY: `run_at` passes a pointer to its `F`.
+            unsafe { (*data.cast::<F>())() }
+        }
+        fn run_at<F: FnMut()>(top: usize, mut work: F) {
+            // SAFETY: no evaluation is under way, so the stack is unused, and `work` catches its panics.
+            unsafe { call_on((&raw mut work).cast(), call::<F>, top) }
+        }
+        if self.push_down_list.is_current() {
+            return work(self);
+        }
+        assert!(!self.native.running, "a machine that is waiting on a callback was called from another stack");
+        self.native.running = true;
+        let top = self.push_down_list.stack_start();
+        let (mut work, mut result) = (Some(work), None);
+        run_at(top, || result = work.take().map(|work| catch_unwind(AssertUnwindSafe(|| work(self)))));
+        self.native.running = false;
+        result.expect("the work has run").unwrap_or_else(|panic| resume_unwind(panic))
+    }
+}
+
+impl Native {
+    #[inline]
+    fn defer(&mut self, code: usize, first: Option<Value>, arguments: &[Value]) -> Value {
+        self.pending.clear();
+        self.pending.extend(first);
+        self.pending.extend(arguments.iter().copied());
+        self.code = code;
+        self.arguments = self.pending.as_ptr() as usize;
+        self.spread = self.spreads[self.pending.len()];
+        Value::PENDING
+    }
+}

@@ -1,0 +1,79 @@
+//! Entering compiled code, and leaving it on an error, in assembly.
+
+use std::arch::naked_asm;
+use std::mem::offset_of;
+
+use crate::machine::Machine;
+use crate::storage::Value;
+
+const CATCH: usize = offset_of!(Machine, native.catch);
+
+/// Calls `entry(list, spread)` with `machine` in the pinned register, and notes where [`escape`] returns to. The
+/// frame pointer is 0 meanwhile, which is where a backtrace of compiled frames ends.
+///
+/// # Safety
+/// `entry` and `spread` must be stubs of code that was compiled for this machine, and its pending call must be set.
+#[unsafe(naked)]
+pub unsafe extern "C" fn enter(list: *mut Value, spread: usize, entry: usize, machine: *mut Machine) -> Value {
+    #[cfg(target_arch = "x86_64")]
+    naked_asm!(
+        "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",
+        "mov r15, rcx",
+        "push qword ptr [r15 + {catch}]",
+        "mov [r15 + {catch}], rsp",
+        "xor ebp, ebp",
+        "call rdx",
+        "pop qword ptr [r15 + {catch}]",
+        "pop r15", "pop r14", "pop r13", "pop r12", "pop rbx", "pop rbp",
+        "ret",
+        catch = const CATCH,
+    );
+    #[cfg(target_arch = "aarch64")]
+    naked_asm!(
+        "stp x29, x30, [sp, #-176]!",
+        "stp x19, x20, [sp, #16]", "stp x21, x22, [sp, #32]", "stp x23, x24, [sp, #48]",
+        "stp x25, x26, [sp, #64]", "stp x27, x28, [sp, #80]",
+        "stp d8, d9, [sp, #96]", "stp d10, d11, [sp, #112]", "stp d12, d13, [sp, #128]", "stp d14, d15, [sp, #144]",
+        "mov x21, x3",
+        "ldr x9, [x21, #{catch}]",
+        "str x9, [sp, #160]",
+        "mov x9, sp",
+        "str x9, [x21, #{catch}]",
+        "mov x29, #0",
+        "blr x2",
+        "mov x1, x21",
+        "b {leave}",
+        catch = const CATCH,
+        leave = sym escape,
+    );
+}
+
+/// Returns `value` from the innermost [`enter`].
+///
+/// # Safety
+/// Between here and that call there must be only compiled frames, and Rust frames with nothing to drop.
+#[unsafe(naked)]
+pub unsafe extern "C" fn escape(value: Value, machine: *mut Machine) -> ! {
+    #[cfg(target_arch = "x86_64")]
+    naked_asm!(
+        "mov rax, rdi",
+        "mov rsp, [rsi + {catch}]",
+        "pop qword ptr [rsi + {catch}]",
+        "pop r15", "pop r14", "pop r13", "pop r12", "pop rbx", "pop rbp",
+        "ret",
+        catch = const CATCH,
+    );
+    #[cfg(target_arch = "aarch64")]
+    naked_asm!(
+        "ldr x9, [x1, #{catch}]",
+        "mov sp, x9",
+        "ldr x9, [sp, #160]",
+        "str x9, [x1, #{catch}]",
+        "ldp x19, x20, [sp, #16]", "ldp x21, x22, [sp, #32]", "ldp x23, x24, [sp, #48]",
+        "ldp x25, x26, [sp, #64]", "ldp x27, x28, [sp, #80]",
+        "ldp d8, d9, [sp, #96]", "ldp d10, d11, [sp, #112]", "ldp d12, d13, [sp, #128]", "ldp d14, d15, [sp, #144]",
+        "ldp x29, x30, [sp], #176",
+        "ret",
+        catch = const CATCH,
+    );
+}

@@ -1,0 +1,124 @@
+//! The manual's appendix F: reading a character at a time, and packing characters into atoms.
+//!
+//! A character is a symbol whose name is that character, except that the digits are the integers 0 to 9.
+
+use crate::error::{Fault, Outcome};
+use crate::io::read::{self, Characters};
+use crate::machine::Machine;
+use crate::storage::Value;
+
+/// The line that `ADVANCE` is reading.
+#[derive(Default)]
+pub struct Card {
+    /// What it has read so far.
+    text: Vec<char>,
+    /// Which of those `ERROR1` has marked. It may stop short.
+    marked: Vec<bool>,
+}
+
+/// Whether `value` is a character that `accepts` accepts.
+pub fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bool) -> Outcome {
+    let character = match value.as_small() {
+        Some(digit) => u32::try_from(digit).ok().and_then(|digit| char::from_digit(digit, 10)),
+        None if value.is_symbol() => machine.symbols[value].name.parse().ok(),
+        None => None,
+    };
+    Ok(machine.truth(character.is_some_and(accepts)))
+}
+
+pub fn pack(machine: &mut Machine, values: &[Value]) -> Outcome {
+    if values[0].is_pair() {
+        return Err(machine.wrong_kind("PACK", "a character", values[0]));
+    }
+    let text = machine.text_of(values[0])?;
+    machine
+        .check_size("PACK", 8 * (machine.primitives.buffer.len() + text.len()))
+        .map_err(|fault| fault.code("CH1"))?;
+    machine.primitives.buffer += &text;
+    Ok(Value::NIL)
+}
+
+pub fn clearbuff(machine: &mut Machine, _: &[Value]) -> Outcome {
+    machine.primitives.buffer.clear();
+    Ok(Value::NIL)
+}
+
+pub fn mknam(machine: &mut Machine, _: &[Value]) -> Outcome {
+    let name = std::mem::take(&mut machine.primitives.buffer);
+    machine.print_name(&name)
+}
+
+pub fn numob(machine: &mut Machine, _: &[Value]) -> Outcome {
+    let text = std::mem::take(&mut machine.primitives.buffer);
+    let Some(number) = read::number(text.trim()) else {
+        let text: String = text.chars().take(100).collect();
+        return Err(
+            Fault::program(format!("NUMOB needs the characters of a number, but they spell `{text}`")).code("CH2")
+        );
+    };
+    machine.atom_value(number)
+}
+
+pub fn advance(machine: &mut Machine, _: &[Value]) -> Outcome {
+    let character = match machine.reading(|_, stream| stream.peek().inspect(|_| stream.advance()))? {
+        // A last line without a line break ends like any other.
+        None if machine.primitives.card.text.is_empty() => Value::END_OF_FILE,
+        None | Some('\n') => machine.end_card(),
+        Some(c) => {
+            machine.primitives.card.text.push(c);
+            machine.character(c)
+        }
+    };
+    Ok(machine.note_character(character))
+}
+
+pub fn startread(machine: &mut Machine, values: &[Value]) -> Outcome {
+    machine.primitives.card.marked.clear();
+    endread(machine, values)?;
+    advance(machine, values)
+}
+
+pub fn endread(machine: &mut Machine, _: &[Value]) -> Outcome {
+    if !machine.primitives.card.text.is_empty() {
+        let rest = machine.read_line()?;
+        machine.primitives.card.text.extend(rest.unwrap_or_default().chars());
+    }
+    let end = machine.end_card();
+    Ok(machine.note_character(end))
+}
+
+/// A second call for the same character takes the mark away.
+pub fn error1(machine: &mut Machine, _: &[Value]) -> Outcome {
+    let Card { text, marked } = &mut machine.primitives.card;
+    marked.resize(text.len(), false);
+    if let Some(last) = marked.last_mut() {
+        *last = !*last;
+    }
+    Ok(Value::NIL)
+}
+
+impl Machine {
+    pub(super) fn character(&mut self, c: char) -> Value {
+        match c.to_digit(10) {
+            Some(digit) => Value::count(digit as usize),
+            None => self.symbols.intern(c.encode_utf8(&mut [0; 4])),
+        }
+    }
+
+    /// Shows the line if `ERROR1` has marked it, forgets it, and gives the character that ends a line.
+    fn end_card(&mut self) -> Value {
+        let Card { text, marked } = std::mem::take(&mut self.primitives.card);
+        if marked.contains(&true) {
+            let pointers: String = marked.iter().map(|&is_marked| if is_marked { '^' } else { ' ' }).collect();
+            self.output.message(&format!("{}\n{}", String::from_iter(text), pointers.trim_end()));
+        }
+        Value::END_OF_LINE
+    }
+
+    /// Sets `CURCHAR` and `CHARCOUNT` for a character that has been read, and gives it.
+    fn note_character(&mut self, character: Value) -> Value {
+        self.symbols[Value::CURCHAR].value = character;
+        self.symbols[Value::CHARCOUNT].value = Value::count(self.primitives.card.text.len());
+        character
+    }
+}

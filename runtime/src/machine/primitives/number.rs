@@ -1,0 +1,133 @@
+//! A view of the three kinds of number, with the conversions and the comparison that all arithmetic shares.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use dashu_int::{IBig, Sign};
+
+use crate::error::{Cause, Fault, Outcome};
+use crate::machine::Machine;
+use crate::storage::{Value, size_text};
+
+/// A number. A float is always finite.
+#[derive(Clone, Copy)]
+pub enum Number<'a> {
+    Small(i64),
+    Big(&'a IBig),
+    Float(f64),
+}
+
+impl<'a> Number<'a> {
+    #[inline]
+    pub fn of(value: &'a Value) -> Option<Number<'a>> {
+        let small = value.as_small().map(Number::Small);
+        small.or_else(|| value.as_float().map(Number::Float)).or_else(|| value.as_big().map(Number::Big))
+    }
+
+    /// The nearest float, which is infinite for an integer that is too large.
+    #[inline]
+    pub fn to_float(self) -> f64 {
+        match self {
+            Number::Small(number) => number as f64,
+            Number::Big(number) => number.to_f64().value(),
+            Number::Float(number) => number,
+        }
+    }
+
+    /// The integer, or the whole part of the float.
+    pub fn to_integer(self) -> Cow<'a, IBig> {
+        match self {
+            Number::Small(number) => Cow::Owned(number.into()),
+            Number::Big(number) => Cow::Borrowed(number),
+            Number::Float(number) if number.abs() < 2f64.powi(62) => Cow::Owned((number as i64).into()),
+            Number::Float(number) => {
+                let scale = (number.abs().to_bits() >> 52) as usize - 1075;
+                let magnitude = IBig::from(number.to_bits() & ((1 << 52) - 1) | 1 << 52) << scale;
+                Cow::Owned(if number < 0.0 { -magnitude } else { magnitude })
+            }
+        }
+    }
+
+    #[inline]
+    pub fn is_float(self) -> bool {
+        matches!(self, Number::Float(_))
+    }
+
+    /// How the number stands to zero.
+    #[inline]
+    pub fn sign(self) -> Ordering {
+        match self {
+            Number::Big(number) if number.sign() == Sign::Negative => Ordering::Less,
+            Number::Big(_) => Ordering::Greater,
+            _ => order(self.to_float(), 0.0),
+        }
+    }
+
+    /// Compares by exact value.
+    #[inline]
+    pub fn compare(self, other: Number) -> Ordering {
+        match (self, other) {
+            (Number::Small(a), Number::Small(b)) => a.cmp(&b),
+            (Number::Float(a), Number::Float(b)) => order(a, b),
+            _ => self.compare_unlike(other),
+        }
+    }
+
+    fn compare_unlike(self, other: Number) -> Ordering {
+        let fraction = |number| if let Number::Float(float) = number { float.fract() } else { 0.0 };
+        self.to_integer().cmp(&other.to_integer()).then(order(fraction(self), fraction(other)))
+    }
+}
+
+fn order(left: f64, right: f64) -> Ordering {
+    left.partial_cmp(&right).unwrap_or(Ordering::Equal)
+}
+
+impl Machine {
+    /// `value`, which `function` needs to be a number.
+    #[inline]
+    pub(super) fn number<'a>(&self, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
+        Number::of(value).ok_or_else(|| self.wrong_kind(function, "a number", *value).code("I3"))
+    }
+
+    /// `value`, which `function` needs to be an integer.
+    #[inline]
+    pub(super) fn whole_number<'a>(&self, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
+        let number = Number::of(value).filter(|number| !number.is_float());
+        number.ok_or_else(|| self.wrong_kind(function, "an integer", *value).code("I4"))
+    }
+
+    /// The float `number`, which is the result of `function` and an error if it has overflowed.
+    #[inline]
+    pub(super) fn finite(&mut self, function: &str, number: f64) -> Outcome {
+        if number.is_finite() { self.float(number) } else { Err(overflow(function)) }
+    }
+
+    /// `number` as an operand of floating-point arithmetic in `function`.
+    #[inline]
+    pub(super) fn operand(function: &str, number: Number) -> Outcome<f64> {
+        Some(number.to_float()).filter(|float| float.is_finite()).ok_or_else(|| overflow(function))
+    }
+
+    /// Refuses at once to work out an integer of `bits` that the heap could not keep.
+    pub(super) fn check_size(&self, function: &str, bits: usize) -> Outcome<()> {
+        // Multiplication needs several times the size of its result while it works.
+        if bits / 8 <= self.heap.cap() / 16 {
+            return Ok(());
+        }
+        let help = format!("a number may take a sixteenth of LISP60_HEAP, which is now {}", size_text(self.heap.cap()));
+        Err(Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap"))
+            .code("GC2")
+            .help(help))
+    }
+}
+
+#[cold]
+fn overflow(function: &str) -> Fault {
+    Fault::program(format!("floating-point overflow in {function}")).code("G1")
+}
+
+#[cold]
+pub fn division_by_zero(function: &str) -> Fault {
+    Fault::program(format!("division by zero in {function}")).code("G1")
+}

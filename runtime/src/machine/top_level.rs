@@ -1,0 +1,161 @@
+//! The top level: a program is a list of items, run in order, whose values are printed.
+
+use std::io::ErrorKind;
+
+use crate::error::{Cause, Fault, Frame, Outcome, PlaceId};
+use crate::machine::Machine;
+use crate::storage::{Definition, FunctionId, Value};
+
+/// One step of a program. The values in it must be among the machine's constants.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Item {
+    /// What it does.
+    pub action: Action,
+    /// Whether its value is printed.
+    pub prints: bool,
+    /// Whether the program goes on after an error in it, as a deck does.
+    pub continues: bool,
+    /// Where it starts, if it is in a source.
+    pub place: Option<PlaceId>,
+}
+
+/// What an [`Item`] does.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    /// Interprets a form.
+    Evaluate(Value),
+    /// Calls a compiled function of no arguments.
+    Run(FunctionId),
+    /// Defines functions. Its value is the list of their names.
+    Define(Vec<Defined>),
+    /// Gives `READ` the data cards of a packet.
+    Cards(String),
+}
+
+/// One definition of an [`Action::Define`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Defined {
+    /// The symbol.
+    pub name: Value,
+    /// Its `EXPR` or `FEXPR`.
+    pub definition: Definition,
+    /// The code of that, if it is compiled.
+    pub compiled: Option<FunctionId>,
+}
+
+/// Runs one item, and prints its value if it has one to print.
+pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
+    machine.on_stack(|machine| {
+        let done = machine.recovering(|machine| {
+            let value = match &item.action {
+                Action::Evaluate(form) => machine.evaluate(*form)?,
+                Action::Run(function) => {
+                    let pending = machine.defer(*function, Value::NIL, &[]);
+                    machine.finish(pending)?
+                }
+                Action::Define(all) => {
+                    all.iter().try_for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled))?;
+                    let names = all.iter().map(|one| one.name).filter(|_| item.prints);
+                    machine.list(&names.collect::<Vec<_>>())?
+                }
+                Action::Cards(text) => {
+                    machine.input.set_cards(text);
+                    Value::NIL
+                }
+            };
+            if item.prints { machine.print_line(value) } else { Ok(()) }
+        });
+        done.map_err(|mut fault| {
+            machine.stop_sprung_counter();
+            if let Some(place) = item.place {
+                machine.add_frame(&mut fault, Frame::Source(place));
+            }
+            fault
+        })
+    })
+}
+
+/// Runs a program, reports its errors, flushes its output and gives its exit status.
+pub fn run_items(machine: &mut Machine, items: &[Item]) -> i32 {
+    let (Ok(status) | Err(status)) = machine.on_stack(|machine| run_until_stopped(machine, items));
+    flushed(machine, status)
+}
+
+/// Like [`run_items`], and then applies `name` to `arguments`, read as S-expressions, and prints the value.
+/// Arguments that cannot be read, or are too many or too few, give status 2.
+pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value, arguments: &[String]) -> i32 {
+    let status = machine.on_stack(|machine| {
+        let mark = machine.push_down_list.mark();
+        let status = match save_arguments(machine, arguments) {
+            Ok(()) => match run_until_stopped(machine, items) {
+                Ok(0) => apply_entry(machine, name, arguments.len()),
+                Ok(status) | Err(status) => status,
+            },
+            Err(fault) => {
+                machine.complain(&fault);
+                2
+            }
+        };
+        machine.push_down_list.unsave(mark);
+        status
+    });
+    flushed(machine, status)
+}
+
+fn save_arguments(machine: &mut Machine, arguments: &[String]) -> Outcome<()> {
+    for (index, text) in arguments.iter().enumerate() {
+        let value = machine.read_text(text).map_err(|mut fault| {
+            fault.message = format!("argument {}: {}", index + 1, fault.message);
+            fault.help("each argument is one S-expression: put a list in quotes, as in '(A B)'".to_owned())
+        })?;
+        machine.save_checked(value)?;
+    }
+    Ok(())
+}
+
+fn apply_entry(machine: &mut Machine, name: Value, count: usize) -> i32 {
+    if let Some(wanted) = machine.arity_of(name).filter(|&wanted| wanted != count) {
+        let fault = machine.wrong_count(Some(name), wanted, count);
+        machine.complain(&fault);
+        return 2;
+    }
+    let value = machine.apply_value(name, count, Value::NIL, 0).and_then(|value| machine.finish(value));
+    value.and_then(|value| machine.print_line(value)).map_or_else(|fault| status_after(machine, &fault), |()| 0)
+}
+
+/// The status after the last item, or as an error the status with which the program stopped early.
+fn run_until_stopped(machine: &mut Machine, items: &[Item]) -> Result<i32, i32> {
+    let mut status = 0;
+    for item in items {
+        if let Err(fault) = run_item(machine, item) {
+            status = status_after(machine, &fault);
+            if !(item.continues && fault.is_catchable()) {
+                return Err(status);
+            }
+        }
+    }
+    Ok(status)
+}
+
+fn flushed(machine: &mut Machine, status: i32) -> i32 {
+    match machine.output.flush().map_err(|fault| status_after(machine, &fault)) {
+        Ok(()) | Err(0) => status,
+        Err(failed) => failed,
+    }
+}
+
+/// Reports `fault` if it is news, and gives the status that it calls for.
+fn status_after(machine: &mut Machine, fault: &Fault) -> i32 {
+    match fault.cause {
+        Cause::Exit(status) => status,
+        Cause::Output(ErrorKind::BrokenPipe) => 0,
+        Cause::Output(_) => {
+            machine.complain(&Fault::new(fault.cause, fault.message.clone()));
+            1
+        }
+        _ => {
+            machine.complain(fault);
+            1
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Making and walking lists from Rust, without recursion and without running round a circle.
+
+use crate::error::Outcome;
+use crate::machine::Machine;
+use crate::storage::{Mark, Value};
+
+/// Notices when a depth-first walk has entered a cycle. It keeps the steps of the current path whose depths are
+/// powers of two (Brent's method), so it costs a few words and nothing at all on short paths.
+pub(crate) struct Path<T>(Vec<T>);
+
+impl<T: Copy + PartialEq> Path<T> {
+    const UNWATCHED: usize = 256;
+
+    pub fn new() -> Path<T> {
+        Path(Vec::new())
+    }
+
+    /// Notes that the path is at `step` after `depth` steps, and says whether it has been there before.
+    #[inline]
+    pub fn repeats(&mut self, step: T, depth: usize) -> bool {
+        if depth < Self::UNWATCHED {
+            return false;
+        }
+        let level = (depth / Self::UNWATCHED).ilog2() as usize;
+        if depth.is_power_of_two() {
+            self.0.truncate(level);
+            self.0.push(step);
+            return false;
+        }
+        self.0[level] == step
+    }
+}
+
+/// The count of pairs along the CDRs of `list`, and the atom that ends it; `None` if nothing ends it.
+pub(crate) fn spine(mut list: Value) -> Option<(usize, Value)> {
+    let (mut path, mut length) = (Path::new(), 0);
+    while let Some(rest) = list.cdr() {
+        if path.repeats(list, length) {
+            return None;
+        }
+        (list, length) = (rest, length + 1);
+    }
+    Some((length, list))
+}
+
+/// The elements of `list`, if it is a proper list of exactly `N`.
+#[inline]
+pub(crate) fn exactly<const N: usize>(mut list: Value) -> Option<[Value; N]> {
+    let mut elements = [Value::NIL; N];
+    for element in &mut elements {
+        (*element, list) = list.as_pair()?;
+    }
+    (list == Value::NIL).then_some(elements)
+}
+
+impl Machine {
+    /// The length of `list`, which `function` needs to be a proper list.
+    pub(crate) fn proper_length(&self, function: &str, list: Value) -> Outcome<usize> {
+        match spine(list) {
+            Some((length, Value::NIL)) => Ok(length),
+            Some(_) => Err(self.wrong_kind(function, "a list", list)),
+            None => Err(self.circular(function, list)),
+        }
+    }
+
+    /// The elements of `list`, which `function` needs to be a proper list.
+    pub(crate) fn elements_of(&self, function: &str, list: Value) -> Outcome<Vec<Value>> {
+        self.proper_length(function, list)?;
+        Ok(list.elements().collect())
+    }
+
+    /// Fails if `value` holds a cycle, which `function` could not get to the end of.
+    pub fn check_finite(&self, function: &str, value: Value) -> Outcome<()> {
+        let (mut path, mut pending) = (Path::new(), Vec::new());
+        let mut next = Some((value, 0));
+        while let Some((mut cell, mut depth)) = next {
+            while let Some((first, rest)) = cell.as_pair() {
+                if path.repeats(cell, depth) {
+                    return Err(self.circular(function, value));
+                }
+                depth += 1;
+                if first.is_pair() && rest.is_pair() {
+                    pending.push((rest, depth));
+                }
+                cell = if first.is_pair() { first } else { rest };
+            }
+            self.poll()?;
+            next = pending.pop();
+        }
+        Ok(())
+    }
+
+    /// A list of `elements`, which must be rooted. The cons counter does not see it.
+    pub fn list(&mut self, elements: &[Value]) -> Outcome {
+        elements.iter().rev().try_fold(Value::NIL, |rest, &element| self.cons(element, rest))
+    }
+
+    /// Like [`Machine::list`], for a list that the program will see.
+    pub(crate) fn counted_list(&mut self, elements: &[Value]) -> Outcome {
+        self.count_pairs(elements.len())?;
+        self.list(elements)
+    }
+
+    /// Unsaves what was saved since `mark`, and gives it as a list that ends in `end`.
+    pub fn list_saved(&mut self, mark: Mark, mut end: Value) -> Outcome {
+        for index in (0..self.push_down_list.since(mark).len()).rev() {
+            let element = self.push_down_list.since(mark)[index];
+            end = self.cons(element, end)?;
+        }
+        self.push_down_list.unsave(mark);
+        Ok(end)
+    }
+
+    /// Saves one of an unbounded number of values.
+    #[inline]
+    pub fn save_checked(&mut self, value: Value) -> Outcome<()> {
+        self.push_down_list.save(value);
+        self.push_down_list.check()
+    }
+
+    /// Runs `work` with `value` kept from the collector, and then drops whatever it has saved.
+    #[inline]
+    pub fn keeping<T>(&mut self, value: Value, work: impl FnOnce(&mut Machine) -> T) -> T {
+        let mark = self.push_down_list.save(value);
+        let result = work(self);
+        self.push_down_list.unsave(mark);
+        result
+    }
+}

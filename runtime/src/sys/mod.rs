@@ -1,0 +1,13 @@
+//! The operating system and the processor: every call of libc, and the change of stacks.
+
+#![allow(unsafe_code)]
+
+mod mapping;
+mod memory;
+mod signals;
+mod stack;
+
+pub use mapping::Mapping;
+pub use memory::{address_space, memory};
+pub use signals::ignore_closed_pipes;
+pub use stack::{call_on, stack_pointer};
