@@ -39,7 +39,7 @@ fn the_reference_page_has_every_name_of_every_dialect() {
     let page = std::fs::read_to_string(root().join("docs/library.md")).unwrap().to_uppercase();
     for dialect in Dialect::ALL {
         let machine = Machine::new(dialect, Limits::default()).unwrap();
-        for symbol in machine.symbols.interned().map(|symbol| &machine.symbols[symbol]) {
+        for symbol in machine.store.symbols.interned().map(|symbol| &machine.store.symbols[symbol]) {
             let name = &symbol.name;
             let spellings = [format!("`({name} "), format!("`({name})`"), format!("`{name}`"), format!("`{name}[")];
             let is_listed = spellings.iter().any(|spelling| page.contains(spelling));
@@ -52,13 +52,13 @@ fn the_reference_page_has_every_name_of_every_dialect() {
 fn the_library_reads_and_defines_every_name_that_it_calls() {
     for dialect in Dialect::ALL {
         let mut machine = Machine::new(dialect, Limits::default()).unwrap();
-        let builtins: Vec<Builtin> = machine.symbols.all().iter().map(|symbol| symbol.builtin).collect();
+        let builtins: Vec<Builtin> = machine.store.symbols.all().iter().map(|symbol| symbol.builtin).collect();
         for builtin in builtins {
             if let Builtin::Library(index) = builtin {
-                assert_eq!(machine.library_source(index).unwrap().car(), Some(Value::LAMBDA));
+                assert_eq!(machine.library.source(&mut machine.store, index).unwrap().car(), Some(Value::LAMBDA));
             }
         }
-        for helper in machine.symbols.all().iter().filter(|symbol| symbol.name.starts_with('%')) {
+        for helper in machine.store.symbols.all().iter().filter(|symbol| symbol.name.starts_with('%')) {
             assert_ne!(helper.builtin, Builtin::None, "{} is not defined", helper.name);
         }
     }

@@ -116,7 +116,7 @@ impl Unit {
                 .iter()
                 .map(|item| if let Action::Evaluate(form) = item.action { Some(form) } else { None })
                 .collect(),
-            host_functions: options.host_functions.iter().map(|name| machine.symbols.intern(name)).collect(),
+            host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
             open: options.open,
             is_session: false,
             spans: &program.spans,
@@ -190,7 +190,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
     let mut names = names.to_vec();
     names.sort_unstable();
     names.dedup();
-    let definition = |&name: &Value| match machine.symbols[name].definition {
+    let definition = |&name: &Value| match machine.store.symbols[name].definition {
         Definition::Expr(source) => Some(Written { name, source, is_fexpr: false, item: 0 }),
         Definition::Fexpr(source) => Some(Written { name, source, is_fexpr: true, item: 0 }),
         _ => None,
@@ -225,12 +225,12 @@ fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Resu
     let isa = isa(Target::Memory)?;
     optimise(&mut module, options.passes, options.library)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
-    let numbering = Numbering { constants: machine.constants.all().len(), sites: machine.linked().1 };
+    let numbering = Numbering { constants: machine.store.constants.all().len(), sites: machine.linked().1 };
     let plan = Plan::new(&module, numbering, &*isa);
     let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(internal)?;
     let addresses =
         codegen::output::memory(&plan, &codes, isa).map_err(|error| format!("cannot put code in memory: {error}"))?;
-    plan.constants.iter().for_each(|&constant| _ = machine.constants.add(constant));
+    plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
     // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
     unsafe { machine.link(&codegen::linkage(&plan, &codes), &addresses) };
     Ok(())
@@ -259,10 +259,10 @@ fn drop_sources(items: &mut [Item]) {
 }
 
 fn exports(machine: &mut Machine, written: &[Written], sources: &[Source], spans: &[Span]) -> Vec<Export> {
-    let places: Vec<_> = written.iter().map(|one| machine.places.of(one.source)).collect();
+    let places: Vec<_> = written.iter().map(|one| machine.store.origins.of(one.source)).collect();
     let comment = |span: Span| sources[span.file as usize].comment_above(span.start);
     let mut seen = std::collections::HashSet::new();
-    let name = |symbol: Value| machine.symbols[symbol].name.to_string();
+    let name = |symbol: Value| machine.store.symbols[symbol].name.to_string();
     let last = written.iter().zip(places).rev().filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr);
     let mut exports: Vec<Export> = last
         .filter_map(|(one, place)| {
@@ -270,7 +270,7 @@ fn exports(machine: &mut Machine, written: &[Written], sources: &[Source], spans
             let doc = parts
                 .body
                 .first()
-                .filter(|&&first| parts.body.len() > 1 && first.is_symbol() && machine.symbols[first].is_text);
+                .filter(|&&first| parts.body.len() > 1 && first.is_symbol() && machine.store.symbols[first].is_text);
             Some(Export {
                 name: name(one.name),
                 symbol: one.name,
@@ -286,11 +286,12 @@ fn exports(machine: &mut Machine, written: &[Written], sources: &[Source], spans
 fn entry(machine: &mut Machine, written: &[Written], name: &str) -> Result<Value, Diagnostic> {
     let is_written = |symbol: &Value| written.iter().any(|one| one.name == *symbol);
     let upper = name.to_uppercase();
-    let symbol = machine.symbols.find(name).filter(is_written).unwrap_or_else(|| machine.symbols.intern(&upper));
-    if is_written(&symbol) || !matches!(machine.builtin(symbol), Builtin::None | Builtin::Special(_)) {
+    let symbol =
+        machine.store.symbols.find(name).filter(is_written).unwrap_or_else(|| machine.store.symbols.intern(&upper));
+    if is_written(&symbol) || !matches!(machine.store.builtin(symbol), Builtin::None | Builtin::Special(_)) {
         return Ok(symbol);
     }
-    let similar = closest(&upper, written.iter().map(|one| &*machine.symbols[one.name].name));
+    let similar = closest(&upper, written.iter().map(|one| &*machine.store.symbols[one.name].name));
     let error = Diagnostic::error(format!("`--entry` names {upper}, which the program does not define"));
     Err(similar.into_iter().fold(error, |error, other| error.help(format!("did you mean {other}?"))))
 }

@@ -18,18 +18,20 @@ pub mod internal {
     pub use dashu_int::IBig;
 
     pub use crate::embedding::Linked;
-    pub use crate::error::{Cause, Fault, Frame, Outcome, Place, PlaceId, closest};
+    pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
-    pub use crate::io::read;
+    pub use crate::io::{atom_value, read};
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
     pub use crate::machine::interpreter::{Callee, is_function_expression, is_literal_definitions};
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::primitives::{Audience, PRIMITIVES, Primitive, Returns};
-    pub use crate::machine::{Action, Defined, HostFunction, Item, Machine, Session, run_entry, run_item, run_items};
+    pub use crate::machine::{
+        Action, Defined, HostFunction, Item, Library, Machine, Session, check, faults, run_entry, run_item, run_items,
+    };
     pub use crate::process::{finish_process, limits_from_environment, parse_size};
     pub use crate::storage::{
-        BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, REMEMBERED, SLACK, Statistics, Symbol,
-        Value, tag,
+        BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, Outcome, REMEMBERED, SLACK,
+        Statistics, Store, Symbol, Value, tag,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

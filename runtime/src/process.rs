@@ -19,7 +19,7 @@ pub fn limits_from_environment() -> Result<Limits, String> {
 /// Reports the collector's work if `LISP60_GC_STATS` asks for it. Call it when the program has run.
 pub fn finish_process(machine: &mut Machine) {
     if switch("LISP60_GC_STATS") == Ok(true) {
-        let statistics = machine.statistics();
+        let statistics = machine.store.statistics();
         machine.output.message(&format!(
             "gc: {} collections ({} full) in {} ms, {} cells allocated, peak heap {}",
             statistics.collections,

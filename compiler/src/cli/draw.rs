@@ -94,7 +94,7 @@ impl Draw {
             let value = machine.recovering(|machine| machine.evaluate(form));
             let flushed = value.and_then(|value| machine.output.flush().map(|()| value));
             flushed.map(|value| Structure::of(machine, value)).map_err(|mut fault| {
-                place.into_iter().for_each(|place| machine.add_frame(&mut fault, Frame::Source(place)));
+                place.into_iter().for_each(|place| machine.places.add_frame(&mut fault, Frame::Source(place)));
                 machine.complain(&fault);
                 Failure::Shown
             })

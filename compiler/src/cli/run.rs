@@ -48,7 +48,7 @@ impl Run {
             lower(program, &options)?.install(program).map_err(Failure::Message)?;
         }
         let machine = &mut *program.machine;
-        let status = match entry.map(|name| machine.symbols.intern(&name)) {
+        let status = match entry.map(|name| machine.store.symbols.intern(&name)) {
             Some(name) => run_entry(machine, &program.items, name, &self.arguments),
             None => run_items(machine, &program.items),
         };

@@ -93,6 +93,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let mentions = |wanted: &[&str]| {
         let is_quoted = |name: &str| {
             machine
+                .store
                 .symbols
                 .find(name)
                 .is_some_and(|symbol| scopes.interprets && tree.quoted.in_data.contains_key(&symbol))
@@ -127,14 +128,14 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     };
     let (warnings, dynamic_report) = (reporter.warnings(&parsed.doubts), reporter.dynamic_variables());
 
-    parsed.bound.iter().for_each(|&name| machine.symbols[name].bound = true);
+    parsed.bound.iter().for_each(|&name| machine.store.symbols[name].bound = true);
     let labels = parsed.labels.iter().map(|label| &label.0).filter(|_| scopes.interprets && !input.is_session);
     for &name in scopes.hidden.iter().chain(labels) {
-        (machine.symbols[name].hidden, machine.hides_variables) = (true, true);
+        (machine.store.symbols[name].hidden, machine.hides_variables) = (true, true);
     }
     for &(event, _) in &tree.events {
         if let Event::Free(name) = event {
-            machine.symbols[name].assumed_global = !scopes.searched.contains(&name);
+            machine.store.symbols[name].assumed_global = !scopes.searched.contains(&name);
         }
     }
     Ok(Lowered { module, definitions, forms, warnings, dynamic_report, interprets: scopes.interprets, needs_sources })
@@ -170,7 +171,8 @@ fn primitive(name: &str) -> u16 {
 /// Whether `source` is a finite tree that is nested no deeper than source text may be, or than can be lowered on the
 /// stack that `machine` has left.
 pub fn is_compilable_size(machine: &Machine, source: Value) -> bool {
-    let deepest = lisp60_syntax::DEEPEST_CODE.min((machine.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
+    let deepest =
+        lisp60_syntax::DEEPEST_CODE.min((machine.store.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
     let mut pending = vec![(source, 0)];
     for _ in 0..10_000_000 {
         match pending.pop() {

@@ -58,7 +58,7 @@ impl Names {
         findings.fexprs.extend(written.iter().filter(|one| one.is_fexpr).map(|one| one.name));
         findings.changing.extend(by_name.iter().filter(|(_, all)| all.len() > 1).map(|(&name, _)| name));
         // In an interactive session, the machine has definitions of its own.
-        for (index, symbol) in machine.symbols.all().iter().enumerate() {
+        for (index, symbol) in machine.store.symbols.all().iter().enumerate() {
             let name = Value::symbol(index);
             let is_outside = symbol.definition != Definition::None && !by_name.contains_key(&name);
             findings.defined_later.extend(is_outside.then_some(name));

@@ -158,7 +158,7 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
 fn seen(machine: &Machine, tree: &Tree, interprets: bool) -> (HashMap<Value, Reason>, bool) {
     let quoted = &tree.quoted;
     let evaluating =
-        |name: &Value| matches!(machine.builtin(*name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates);
+        |name: &Value| matches!(machine.store.builtin(*name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates);
     let evaluates = interprets && (quoted.evaluated || quoted.in_code.keys().any(evaluating));
     let mut seen = HashMap::new();
     if evaluates || interprets && quoted.built {
@@ -171,6 +171,7 @@ fn seen(machine: &Machine, tree: &Tree, interprets: bool) -> (HashMap<Value, Rea
         }),
     );
     let declared = machine
+        .store
         .symbols
         .all()
         .iter()

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Builtin, Machine, SPECIAL_FORMS, Value, closest};
+use lisp60_runtime::internal::{Builtin, Machine, SPECIAL_FORMS, Value, closest, faults};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 
@@ -65,7 +65,7 @@ impl Reporter<'_> {
             let mut before = 0;
             for piece in line.split_inclusive(is_separator) {
                 let word = piece.trim_end_matches(is_separator);
-                if word.eq_ignore_ascii_case(&self.machine.symbols[name].name)
+                if word.eq_ignore_ascii_case(&self.machine.store.symbols[name].name)
                     && !is_commented(&line[..before])
                     && !line[..before].ends_with("QUOTE ")
                 {
@@ -99,9 +99,11 @@ impl Reporter<'_> {
             );
         }
         let is_explained = |doubt: Doubt| match doubt {
-            Doubt::Undefined(name) => given.contains(&name) || self.machine.symbols[name].value != Value::UNBOUND,
+            Doubt::Undefined(name) => given.contains(&name) || self.machine.store.symbols[name].value != Value::UNBOUND,
             Doubt::Unbound(name) => {
-                given.contains(&name) || self.machine.symbols[name].value != Value::UNBOUND || self.is_function(name)
+                given.contains(&name)
+                    || self.machine.store.symbols[name].value != Value::UNBOUND
+                    || self.is_function(name)
             }
             _ => false,
         };
@@ -120,20 +122,20 @@ impl Reporter<'_> {
     }
 
     fn is_function(&self, name: Value) -> bool {
-        self.names.is_defined(name) || !matches!(self.machine.builtin(name), Builtin::None | Builtin::Special(_))
+        self.names.is_defined(name) || !matches!(self.machine.store.builtin(name), Builtin::None | Builtin::Special(_))
     }
 
     fn warning(&self, doubt: Doubt, span: Span, suggests: bool) -> Diagnostic {
         let show = |value: Value| self.machine.show(value);
         let similar = |name: Value, others: &mut dyn Iterator<Item = Value>| {
-            let others = others.take_while(|_| suggests).map(|other| &*self.machine.symbols[other].name);
-            closest(&self.machine.symbols[name].name, others).map(|other| format!("did you mean {other}?"))
+            let others = others.take_while(|_| suggests).map(|other| &*self.machine.store.symbols[other].name);
+            closest(&self.machine.store.symbols[name].name, others).map(|other| format!("did you mean {other}?"))
         };
         let (warning, help) = match doubt {
             Doubt::Undefined(name) => {
                 let is_named =
-                    |&other: &Value| self.names.is_defined(other) || self.machine.builtin(other) != Builtin::None;
-                let help = similar(name, &mut self.machine.symbols.interned().filter(is_named));
+                    |&other: &Value| self.names.is_defined(other) || self.machine.store.builtin(other) != Builtin::None;
+                let help = similar(name, &mut self.machine.store.symbols.interned().filter(is_named));
                 let help = help
                     .unwrap_or_else(|| format!("define it; or if the list is data, quote it: '({} ...)", show(name)));
                 (Diagnostic::warning(format!("undefined function {}", show(name))).code("A9"), Some(help))
@@ -156,18 +158,23 @@ impl Reporter<'_> {
                 Some(format!("if the list is data, quote it: '({} ...)", show(head))),
             ),
             Doubt::Count { name, wanted, given } => {
-                let fault = self.machine.wrong_count_between(Some(name), wanted.0, wanted.1, given);
+                let fault = faults::wrong_count_between(&self.machine.store, Some(name), wanted.0, wanted.1, given);
                 (fault.code.into_iter().fold(Diagnostic::warning(&fault.message), Diagnostic::code), None)
             }
             Doubt::Malformed(head) => {
-                let special =
-                    SPECIAL_FORMS.iter().find(|form| head.is_symbol() && form.name == self.machine.symbols[head].name);
+                let special = SPECIAL_FORMS
+                    .iter()
+                    .find(|form| head.is_symbol() && form.name == self.machine.store.symbols[head].name);
                 let message = special.map_or("malformed call".to_owned(), |form| format!("malformed {}", form.name));
                 (Diagnostic::warning(message), special.map(|form| format!("write {}", form.shape)))
             }
-            Doubt::NotVariable(name) => (Diagnostic::warning(&self.machine.not_a_variable("bind", name).message), None),
-            Doubt::NoLabel(label) => (Diagnostic::warning(&self.machine.no_label(label).message).code("A6"), None),
-            Doubt::NoProg => (Diagnostic::warning(&self.machine.no_prog().message), None),
+            Doubt::NotVariable(name) => {
+                (Diagnostic::warning(&faults::not_a_variable(&self.machine.store, "bind", name).message), None)
+            }
+            Doubt::NoLabel(label) => {
+                (Diagnostic::warning(&faults::no_label(&self.machine.store, label).message).code("A6"), None)
+            }
+            Doubt::NoProg => (Diagnostic::warning(&faults::no_prog().message), None),
         };
         let span =
             if let Doubt::Unbound(name) | Doubt::NotVariable(name) = doubt { self.narrowed(span, name) } else { span };
@@ -194,10 +201,8 @@ impl Reporter<'_> {
                 Reason::Declared(at) => (at, "declared"),
                 Reason::Session => (None, "open to the session"),
             };
-            let user = place(at)
-                .map(|place| self.machine.places.list[place.0 as usize].owner)
-                .filter(|&user| user != Value::NIL);
-            let user = user.map_or(String::new(), |user| format!(" in {}", self.machine.show(user)));
+            let user = place(at).and_then(|place| self.machine.places[place].owner);
+            let user = user.map_or(String::new(), |user| format!(" in {}", self.machine.show(user.into())));
             let note = Diagnostic::information(format!("{name} of {owner} is dynamic: it is {why}{user}"))
                 .at(self.narrowed(self.span(variable.at)?, variable.name), "bound here");
             let used = self.span(at).map(|span| self.narrowed(span, variable.name));

@@ -1,7 +1,7 @@
 //! Turns nodes into cells of the machine, and tells it where each list that could be a form was written.
 
 use lisp60_runtime::internal::read::Atom;
-use lisp60_runtime::internal::{Builtin, Dialect, Machine, Outcome, Place, PlaceId, Special, Value};
+use lisp60_runtime::internal::{Builtin, Dialect, Machine, Outcome, Place, PlaceId, Special, Value, atom_value};
 use lisp60_syntax::source::{Source, Span};
 use lisp60_syntax::{Item, Kind, Node};
 
@@ -22,6 +22,7 @@ impl Cells<'_> {
     /// Records that `span` is in the definition of `owner`.
     pub fn place(&mut self, span: Span, owner: Value) -> PlaceId {
         let (line, column) = self.sources[span.file as usize].line_column(span.start);
+        let owner = (owner != Value::NIL).then(|| owner.name());
         self.spans.push(span);
         self.machine.places.add(Place { file: span.file, line: line as u32, column: column as u32, owner })
     }
@@ -33,7 +34,7 @@ impl Cells<'_> {
             Item::Doublet { function, arguments, .. } => {
                 let function = self.datum(function, Value::NIL)?;
                 let arguments = self.list(arguments, Value::NIL)?;
-                let form = self.machine.list(&[Value::DOUBLET, function, arguments])?;
+                let form = self.machine.store.list(&[Value::DOUBLET, function, arguments])?;
                 Ok(self.keep(form, place))
             }
             Item::Cards(_) => Ok(Value::NIL),
@@ -42,8 +43,8 @@ impl Cells<'_> {
 
     /// Keeps `form`, which was written at `place`.
     pub fn keep(&mut self, form: Value, place: PlaceId) -> Value {
-        self.machine.constants.add(form);
-        self.machine.places.attach(form, place);
+        self.machine.store.constants.add(form);
+        self.machine.store.origins.attach(form, place);
         self.note_variables(form);
         form
     }
@@ -51,17 +52,17 @@ impl Cells<'_> {
     /// The value of `node`, which the machine keeps.
     pub fn datum(&mut self, node: &Node, owner: Value) -> Outcome {
         let value = self.list(std::slice::from_ref(node), owner)?.car().unwrap_or(Value::NIL);
-        self.machine.constants.add(value);
+        self.machine.store.constants.add(value);
         Ok(value)
     }
 
     /// The list of the values of `nodes`, which is not rooted.
     pub fn list(&mut self, nodes: &[Node], owner: Value) -> Outcome {
         // The unfinished lists are kept in a list on the heap, as the push-down list may be set far smaller.
-        let holder = self.machine.cons(Value::NIL, Value::NIL)?;
-        let mark = self.machine.push_down_list.save(holder);
+        let holder = self.machine.store.cons(Value::NIL, Value::NIL)?;
+        let mark = self.machine.store.push_down_list.save(holder);
         let built = self.build(nodes, owner, holder);
-        self.machine.push_down_list.unsave(mark);
+        self.machine.store.push_down_list.unsave(mark);
         built
     }
 
@@ -73,10 +74,10 @@ impl Cells<'_> {
             let element = match (unbuilt.split_off_last(), *node) {
                 (Some(next @ Node { kind: Kind::List(elements, end), .. }), _) => {
                     let (built, outer) = parts(holder);
-                    let outer = self.machine.cons(built, outer)?;
-                    self.machine.set_cdr(holder, outer);
+                    let outer = self.machine.store.cons(built, outer)?;
+                    self.machine.store.set_cdr(holder, outer);
                     let end = end.as_ref().map_or(Ok(Value::NIL), |end| self.atom(end))?;
-                    self.machine.set_car(holder, end);
+                    self.machine.store.set_car(holder, end);
                     open.push(Open { node: Some(next), unbuilt: elements });
                     continue;
                 }
@@ -84,26 +85,26 @@ impl Cells<'_> {
                     let value = self.atom(atom)?;
                     // A string of linear LISP is made of pairs, which must not be taken for a form.
                     let needs_quote = matches!(atom.kind, Kind::Text(_))
-                        && self.machine.dialect == Dialect::Linear
+                        && self.machine.store.dialect == Dialect::Linear
                         && list.is_none_or(|list| list.as_quoted().is_none());
-                    if needs_quote { self.machine.list(&[Value::QUOTE, value])? } else { value }
+                    if needs_quote { self.machine.store.list(&[Value::QUOTE, value])? } else { value }
                 }
                 (None, None) => break,
                 (None, Some(node)) => {
                     open.pop();
                     let (list, outer) = parts(holder);
-                    self.machine.set_car(holder, parts(outer).0);
-                    self.machine.set_cdr(holder, parts(outer).1);
+                    self.machine.store.set_car(holder, parts(outer).0);
+                    self.machine.store.set_cdr(holder, parts(outer).1);
                     if list.is_pair() {
                         let place = self.place(node.span, owner);
-                        self.machine.places.attach(list, place);
+                        self.machine.store.origins.attach(list, place);
                         self.note_variables(list);
                     }
                     list
                 }
             };
-            let built = self.machine.cons(element, parts(holder).0)?;
-            self.machine.set_car(holder, built);
+            let built = self.machine.store.cons(element, parts(holder).0)?;
+            self.machine.store.set_car(holder, built);
         }
         Ok(parts(holder).0)
     }
@@ -111,19 +112,22 @@ impl Cells<'_> {
     /// Marks the names that `form` binds.
     fn note_variables(&mut self, form: Value) {
         let Some((head, rest)) = form.as_pair() else { return };
-        if let Builtin::Special(Special::Lambda | Special::Prog | Special::Let) = self.machine.builtin(head) {
+        if let Builtin::Special(Special::Lambda | Special::Prog | Special::Let) = self.machine.store.builtin(head) {
             let names = rest.car().unwrap_or(Value::NIL).elements().map(|entry| entry.car().unwrap_or(entry));
-            names.filter(|name| name.is_symbol()).for_each(|name| self.machine.symbols[name].is_variable = true);
+            names.filter(|name| name.is_symbol()).for_each(|name| self.machine.store.symbols[name].is_variable = true);
         }
     }
 
     fn atom(&mut self, node: &Node) -> Outcome {
-        self.machine.atom_value(match &node.kind {
-            Kind::Symbol(name) => Atom::Symbol(name),
-            Kind::Text(text) => Atom::Text(text),
-            Kind::Integer(integer) => Atom::Big(integer.clone()),
-            Kind::Float(float) => Atom::Float(*float),
-            Kind::List(..) => Atom::Symbol("NIL"),
-        })
+        atom_value(
+            &mut self.machine.store,
+            match &node.kind {
+                Kind::Symbol(name) => Atom::Symbol(name),
+                Kind::Text(text) => Atom::Text(text),
+                Kind::Integer(integer) => Atom::Big(integer.clone()),
+                Kind::Float(float) => Atom::Float(*float),
+                Kind::List(..) => Atom::Symbol("NIL"),
+            },
+        )
     }
 }

@@ -1,7 +1,7 @@
 //! Finds the items that do nothing but define functions, so that the compiler can see them before anything runs.
 //! One that is not well formed is left as a form, for the interpreter to refuse when it is reached.
 
-use lisp60_runtime::internal::{Defined, Definition, Outcome, Value};
+use lisp60_runtime::internal::{Defined, Definition, Outcome, Value, check};
 use lisp60_syntax::Node;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Span;
@@ -60,13 +60,13 @@ impl Written<'_> {
     }
 
     fn try_build(&self, cells: &mut Cells) -> Outcome<Defined> {
-        let name = cells.machine.symbols.intern(self.name.as_symbol().unwrap_or("NIL"));
-        cells.machine.check_definable(name)?;
+        let name = cells.machine.store.symbols.intern(self.name.as_symbol().unwrap_or("NIL"));
+        check::definable(&cells.machine.store, name)?;
         let function = match self.function {
             Function::Whole(node) => cells.datum(node, name)?,
             Function::Parts(parts, span) => {
                 let parts = cells.list(parts, name)?;
-                let (lambda, place) = (cells.machine.cons(Value::LAMBDA, parts)?, cells.place(span, name));
+                let (lambda, place) = (cells.machine.store.cons(Value::LAMBDA, parts)?, cells.place(span, name));
                 cells.keep(lambda, place)
             }
         };

@@ -101,7 +101,7 @@ impl Program {
     /// Reads one more source into the machine, and gives its items without adding them to the program's.
     /// Only the notation and the quietness of `reading` count.
     pub fn read(&mut self, source: Source, reading: &Reading) -> Result<Vec<Item>, Vec<Diagnostic>> {
-        let dialect = self.machine.dialect;
+        let dialect = self.machine.store.dialect;
         let notation = reading.notation.unwrap_or_else(|| syntax::notation_of(&source, dialect));
         let parsed = syntax::parse(&source, self.sources.len(), dialect, notation);
         self.machine.places.files.push(source.name.clone());
@@ -111,7 +111,7 @@ impl Program {
             return Err(parsed.errors);
         }
         // Nothing that is built here is garbage, so collecting at each cell would only make loading quadratic.
-        let stress = std::mem::take(&mut self.machine.limits.stress);
+        let stress = std::mem::take(&mut self.machine.store.limits.stress);
         let (mut items, mut errors) = (Vec::new(), Vec::new());
         for item in parsed.items {
             match self.item(item) {
@@ -119,7 +119,7 @@ impl Program {
                 Err(error) => errors.push(error),
             }
         }
-        self.machine.limits.stress = stress;
+        self.machine.store.limits.stress = stress;
         if errors.is_empty() { Ok(items) } else { Err(errors) }
     }
 
@@ -128,21 +128,22 @@ impl Program {
             return Ok(());
         }
         let machine = &mut self.machine;
-        let names: Vec<Value> = names.iter().map(|name| machine.symbols.intern(&name.to_uppercase())).collect();
-        let names = machine.list(&names)?;
-        let quoted = machine.list(&[Value::QUOTE, names])?;
-        let trace = machine.symbols.intern("TRACE");
-        let form = machine.list(&[trace, quoted])?;
-        machine.constants.add(form);
+        let names: Vec<Value> = names.iter().map(|name| machine.store.symbols.intern(&name.to_uppercase())).collect();
+        let names = machine.store.list(&names)?;
+        let quoted = machine.store.list(&[Value::QUOTE, names])?;
+        let trace = machine.store.symbols.intern("TRACE");
+        let form = machine.store.list(&[trace, quoted])?;
+        machine.store.constants.add(form);
         self.items.push(Item { action: Action::Evaluate(form), prints: false, continues: false, place: None });
         Ok(())
     }
 
     /// Warns of each name to trace that looks like a slip for one of the program's.
     fn doubt_traces(&mut self, names: &[String]) {
-        let symbols = &self.machine.symbols;
+        let symbols = &self.machine.store.symbols;
         for name in names.iter().map(|name| name.to_uppercase()) {
-            let is_function = |symbol| self.defined.contains(&symbol) || self.machine.builtin(symbol) != Builtin::None;
+            let is_function =
+                |symbol| self.defined.contains(&symbol) || self.machine.store.builtin(symbol) != Builtin::None;
             if !symbols.find(&name).is_some_and(is_function)
                 && let Some(similar) = closest(&name, self.defined.iter().map(|&symbol| &*symbols[symbol].name))
             {
@@ -179,7 +180,7 @@ impl Program {
     }
 
     fn is_the_librarys(&self, name: &str) -> bool {
-        self.machine.symbols.find(name).is_some_and(|symbol| !self.defined.contains(&symbol))
+        self.machine.store.symbols.find(name).is_some_and(|symbol| !self.defined.contains(&symbol))
     }
 }
 

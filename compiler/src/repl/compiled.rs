@@ -44,7 +44,7 @@ impl Session for Compiled {
     fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()> {
         let mut wanted = Vec::new();
         for &name in names {
-            let symbol = &machine.symbols[name];
+            let symbol = &machine.store.symbols[name];
             match (symbol.definition, symbol.builtin) {
                 (Definition::None, Builtin::None) => {
                     return Err(Fault::program(format!("cannot compile {}: it is not defined", machine.show(name))));
@@ -59,10 +59,10 @@ impl Session for Compiled {
     }
 
     fn invalidate(&self, machine: &mut Machine) {
-        for name in (0..machine.symbols.all().len()).map(Value::symbol) {
-            machine.symbols[name].bound = false;
-            if machine.symbols[name].compiled.is_some() {
-                self.dropped.borrow_mut().push((name, machine.symbols[name].definition));
+        for name in (0..machine.store.symbols.all().len()).map(Value::symbol) {
+            machine.store.symbols[name].bound = false;
+            if machine.store.symbols[name].compiled.is_some() {
+                self.dropped.borrow_mut().push((name, machine.store.symbols[name].definition));
                 machine.set_compiled(name, None);
             }
         }
@@ -72,7 +72,8 @@ impl Session for Compiled {
         if self.is_waiting.get() {
             return Ok(());
         }
-        let unchanged = self.dropped.take().into_iter().filter(|&(name, was)| machine.symbols[name].definition == was);
+        let unchanged =
+            self.dropped.take().into_iter().filter(|&(name, was)| machine.store.symbols[name].definition == was);
         let names: Vec<Value> = unchanged.map(|(name, _)| name).collect();
         self.run_compiler(machine, &names)
     }
@@ -95,7 +96,7 @@ mod tests {
         REQUESTS.with_borrow_mut(|all| all.push(names.iter().map(|&name| machine.show(name)).collect()));
         for &name in names {
             machine.set_compiled(name, Some(FunctionId(0)));
-            machine.symbols[name].bound = true;
+            machine.store.symbols[name].bound = true;
         }
         Ok(())
     }

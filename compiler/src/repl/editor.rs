@@ -87,7 +87,7 @@ fn history_file() -> Option<PathBuf> {
 }
 
 fn meaningful_names(machine: &Machine) -> Vec<String> {
-    let symbols = machine.symbols.interned().map(|symbol| &machine.symbols[symbol]);
+    let symbols = machine.store.symbols.interned().map(|symbol| &machine.store.symbols[symbol]);
     let mut names: Vec<String> = symbols
         .filter(|symbol| {
             symbol.definition != Definition::None || symbol.builtin != Builtin::None || symbol.value != Value::UNBOUND

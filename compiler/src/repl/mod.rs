@@ -41,7 +41,7 @@ struct Repl {
 /// Runs the items of `program`, then entries from standard input, and gives the exit status. `reading` is how the
 /// program was read. Without a `compiler`, `COMPILE` only gives its list.
 pub fn run(program: Program, reading: Reading, compiler: Option<Compiler>) -> i32 {
-    let notations = Notations::new(program.machine.dialect, reading.notation);
+    let notations = Notations::new(program.machine.store.dialect, reading.notation);
     let compiled = compiler.map(|compiler| Rc::new(Compiled::new(compiler)));
     let mut repl = Repl { program, reading, notations, compiled, entries: 0, has_failed: false };
     let Err(Ended(status)) =
@@ -57,7 +57,7 @@ pub fn run(program: Program, reading: Reading, compiler: Option<Compiler>) -> i3
 impl Repl {
     /// Takes charge of the program's machine, and runs its items up to any error, as `lisp60 run` would.
     fn start(&mut self) -> Result<(), Ended> {
-        interrupt::on_control_c(self.program.machine.interrupt().clone());
+        interrupt::on_control_c(self.program.machine.store.interrupt.flag().clone());
         if let Some(compiled) = &self.compiled {
             self.program.machine.set_session(compiled.clone());
         }
@@ -68,7 +68,7 @@ impl Repl {
 
     /// Prompts at a terminal until Ctrl-D.
     fn converse(&mut self) -> Result<std::convert::Infallible, Ended> {
-        let dialect = self.program.machine.dialect.name();
+        let dialect = self.program.machine.store.dialect.name();
         let version = env!("CARGO_PKG_VERSION");
         self.program
             .machine
@@ -80,7 +80,7 @@ impl Repl {
             output.fresh_line().and_then(|()| output.flush()).or_else(|fault| self.survive(&fault))?;
             let entry =
                 editor.read(&self.program.machine, self.notations).map_err(|error| self.lose_terminal(&error))?;
-            self.program.machine.interrupt().store(false, Ordering::Relaxed);
+            self.program.machine.store.interrupt.flag().store(false, Ordering::Relaxed);
             self.enter(entry.ok_or(Ended(0))?)?;
         }
     }

@@ -10,8 +10,8 @@ pub(super) fn among(names: HashSet<&str>, dialect: Dialect) -> HashSet<String> {
         return names.into_iter().map(String::from).collect();
     };
     let is_builtin = |name: &&str| {
-        let symbol = machine.symbols.intern(name);
-        !matches!(machine.builtin(symbol), Builtin::None)
+        let symbol = machine.store.symbols.intern(name);
+        !matches!(machine.store.builtin(symbol), Builtin::None)
     };
     names.into_iter().filter(is_builtin).map(String::from).collect()
 }

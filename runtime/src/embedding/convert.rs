@@ -3,6 +3,7 @@
 use dashu_int::IBig;
 
 use super::{Error, ErrorKind, Kind, Lisp, Value, Word};
+use crate::io::atom_value;
 use crate::io::read::Atom;
 use crate::language::Dialect;
 use crate::storage::spine;
@@ -92,7 +93,7 @@ macro_rules! integers {
             fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
                 match i64::try_from(*self).ok().and_then(Word::small) {
                     Some(small) => Ok(Value::new(lisp, small)),
-                    None => lisp.make(|machine| machine.integer(IBig::from(*self))),
+                    None => lisp.make(|machine| machine.store.integer(IBig::from(*self))),
                 }
             }
         }
@@ -119,7 +120,7 @@ impl ToLisp for f64 {
         if !self.is_finite() {
             return Err(Error::of_kind(ErrorKind::Conversion, format!("{self} is not a finite float")));
         }
-        lisp.make(|machine| machine.float(*self))
+        lisp.make(|machine| machine.store.float(*self))
     }
 }
 
@@ -150,19 +151,19 @@ impl FromLisp<'_> for f32 {
 
 impl ToLisp for bool {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
-        lisp.make(|machine| Ok(machine.truth(*self)))
+        lisp.make(|machine| Ok(machine.store.truth(*self)))
     }
 }
 
 impl FromLisp<'_> for bool {
     fn from_lisp(value: &Value<'_>) -> Result<bool, Error> {
-        Ok(value.lisp().borrow(|machine| machine.is_true(value.word())))
+        Ok(value.lisp().borrow(|machine| machine.store.is_true(value.word())))
     }
 }
 
 impl ToLisp for str {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
-        lisp.make(|machine| machine.atom_value(Atom::Text(self)))
+        lisp.make(|machine| atom_value(&mut machine.store, Atom::Text(self)))
     }
 }
 
@@ -174,7 +175,7 @@ impl ToLisp for String {
 
 impl FromLisp<'_> for String {
     fn from_lisp(value: &Value<'_>) -> Result<String, Error> {
-        let is_linear = value.lisp().borrow(|machine| machine.dialect == Dialect::Linear);
+        let is_linear = value.lisp().borrow(|machine| machine.store.dialect == Dialect::Linear);
         match value.kind() {
             Kind::Symbol(name) | Kind::Text(name) => Ok(name),
             Kind::Nil => Ok(if is_linear { "" } else { "NIL" }.to_owned()),
@@ -187,10 +188,10 @@ impl FromLisp<'_> for String {
 impl<A: ToLisp, B: ToLisp> ToLisp for (A, B) {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
         let (first, rest) = (lisp.value(&self.0)?, lisp.value(&self.1)?);
-        if lisp.borrow(|machine| machine.dialect == Dialect::Linear) {
+        if lisp.borrow(|machine| machine.store.dialect == Dialect::Linear) {
             return Err(Error::of_kind(ErrorKind::Conversion, "linear LISP has strings, and no pairs or lists"));
         }
-        lisp.make(|machine| machine.cons(first.word(), rest.word()))
+        lisp.make(|machine| machine.store.cons(first.word(), rest.word()))
     }
 }
 

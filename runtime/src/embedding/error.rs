@@ -87,7 +87,7 @@ impl Error {
         }
         let code = fault.code.take();
         let report = match (origin, &fault.help) {
-            (Some((machine, _)), _) => machine.report(&fault).replacen("error: ", "", 1),
+            (Some((machine, _)), _) => machine.report(&fault, false).replacen("error: ", "", 1),
             (None, Some(help)) => format!("{}\n  help: {help}", fault.message),
             (None, None) => fault.message.clone(),
         };

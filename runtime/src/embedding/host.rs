@@ -6,7 +6,7 @@ use std::ptr::NonNull;
 use std::rc::Rc;
 
 use super::{Error, Lisp, Value, Word};
-use crate::machine::Machine;
+use crate::machine::{Machine, faults};
 
 impl Lisp {
     /// Defines `name`, in any letter case, as a closure of `N` arguments. The closure may call back into LISP.
@@ -36,7 +36,9 @@ impl Lisp {
             shared.available.set(NonNull::new(machine));
             let was_in_host_function = shared.in_host_function.replace(true);
             let result = match <[Word; N]>::try_from(words) {
-                Err(_) => lisp.attempt(|machine| Err(machine.wrong_count(Some(symbol), N, words.len()))),
+                Err(_) => {
+                    lisp.attempt(|machine| Err(faults::wrong_count(&machine.store, Some(symbol), N, words.len())))
+                }
                 Ok(words) => lisp.attempt(|machine| machine.output.flush()).and_then(|()| {
                     let call = || lisp.own(&function(&lisp, words.map(|word| Value::new(&lisp, word)))?);
                     catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|panic| {

@@ -11,11 +11,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::streams::Guarded;
 use super::{Error, ErrorKind, Linked, ToLisp, Value, Word};
-use crate::error::Outcome;
-use crate::io::Input;
 use crate::io::read::Atom;
+use crate::io::{Input, atom_value, read_text};
 use crate::machine::Machine;
-use crate::storage::Handles;
+use crate::storage::{Handles, Outcome};
 
 /// One LISP system, with its own heap, stack and symbols. The `Program` of [`include_lisp!`](crate::include_lisp)
 /// dereferences to it.
@@ -70,7 +69,7 @@ impl Lisp {
 
     pub(super) fn owning(machine: Box<Machine>, program: Option<Linked>) -> Lisp {
         static COUNT: AtomicU64 = AtomicU64::new(0);
-        let (handles, interrupt) = (machine.handles.clone(), machine.interrupt().clone());
+        let (handles, interrupt) = (machine.store.handles.clone(), machine.store.interrupt.flag().clone());
         let owned = NonNull::from(Box::leak(machine));
         Lisp(Rc::new(Shared {
             available: Cell::new(Some(owned)),
@@ -85,7 +84,7 @@ impl Lisp {
 
     /// The one S-expression that `text` spells, in the program's dialect.
     pub fn read(&self, text: &str) -> Result<Value<'_>, Error> {
-        self.make(|machine| machine.read_text(text))
+        self.make(|machine| read_text(&mut machine.store, text))
     }
 
     /// Reads one form and evaluates it. It may call the program's functions.
@@ -110,7 +109,7 @@ impl Lisp {
 
     /// The symbol with exactly this name. [`Lisp::read`] would put it in upper case.
     pub fn symbol(&self, name: &str) -> Result<Value<'_>, Error> {
-        self.make(|machine| machine.atom_value(Atom::Symbol(name)))
+        self.make(|machine| atom_value(&mut machine.store, Atom::Symbol(name)))
     }
 
     /// `NIL`, the empty list.
@@ -140,8 +139,8 @@ impl Lisp {
     /// Collects the whole heap now, and gives the bytes that are still in use.
     pub fn collect(&self) -> usize {
         self.borrow(|machine| {
-            machine.reclaim(true);
-            machine.heap.live_bytes()
+            machine.store.reclaim(true);
+            machine.store.heap.live_bytes()
         })
     }
 
@@ -168,7 +167,7 @@ impl Lisp {
     /// inline and no `Value` is copied through memory.
     fn call_symbol(&self, name: Word, arguments: &[Word]) -> Result<Word, Error> {
         self.evaluating(|machine| {
-            let function = machine.symbols[name].compiled_expr();
+            let function = machine.store.symbols[name].compiled_expr();
             match function.and_then(|function| machine.call_from_host(function, arguments)) {
                 Some(value) => value,
                 None => apply(machine, name, arguments),
@@ -224,16 +223,16 @@ impl Lisp {
     /// What goes before and after every evaluation.
     #[inline(always)]
     fn evaluating(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Word, Error> {
-        if self.0.in_host_function.get() && !self.borrow(|machine| machine.push_down_list.is_current()) {
+        if self.0.in_host_function.get() && !self.borrow(|machine| machine.store.push_down_list.is_current()) {
             let message = "a LISP system that is waiting for a host function was called from inside another system";
             return Err(misuse(message));
         }
         self.attempt(|machine| {
-            machine.poll()?;
+            machine.store.interrupt.poll()?;
             let value = machine.recovering(work);
             let flushed = machine.output.flush();
             if value.is_err() {
-                machine.stop_sprung_counter();
+                machine.store.counter.stop_if_sprung();
             }
             value.and_then(|value| flushed.map(|()| value))
         })
@@ -249,8 +248,8 @@ fn misuse(message: &str) -> Error {
 #[inline(never)]
 pub(super) fn apply(machine: &mut Machine, function: Word, arguments: &[Word]) -> Outcome {
     machine.on_stack(|machine| {
-        machine.push_down_list.check()?;
-        arguments.iter().try_for_each(|&argument| machine.save_checked(argument))?;
+        machine.store.push_down_list.check()?;
+        arguments.iter().try_for_each(|&argument| machine.store.save_checked(argument))?;
         machine.call(function, arguments.len())
     })
 }

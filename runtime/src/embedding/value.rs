@@ -4,6 +4,8 @@ use std::fmt;
 
 use super::lisp::apply;
 use super::{Error, ErrorKind, FromLisp, Lisp, ToLisp, Word};
+use crate::io::text_of;
+use crate::machine::primitives::are_equal;
 
 /// An S-expression. It survives any number of collections, and is released when it is dropped.
 ///
@@ -99,7 +101,7 @@ impl<'lisp> Value<'lisp> {
             Kind::Function
         } else {
             self.lisp.borrow(|machine| {
-                let symbol = &machine.symbols[word];
+                let symbol = &machine.store.symbols[word];
                 (if symbol.is_text { Kind::Text } else { Kind::Symbol })(symbol.name.to_string())
             })
         }
@@ -169,7 +171,7 @@ impl PartialEq for Value<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.lisp
             .own(other)
-            .and_then(|word| self.lisp.attempt(|machine| machine.equal(self.word, word)))
+            .and_then(|word| self.lisp.attempt(|machine| are_equal(&machine.store, self.word, word)))
             .unwrap_or(false)
     }
 }
@@ -177,7 +179,9 @@ impl PartialEq for Value<'_> {
 /// A circular value is cut short.
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.lisp.borrow(|machine| machine.text_of(self.word).unwrap_or_else(|_| machine.show(self.word))))
+        f.pad(
+            &self.lisp.borrow(|machine| text_of(&machine.store, self.word).unwrap_or_else(|_| machine.show(self.word))),
+        )
     }
 }
 

@@ -1,10 +1,6 @@
 //! Why a computation stopped early.
 
-use crate::error::PlaceId;
-use crate::storage::Value;
-
-/// The result of anything that a LISP program can make fail.
-pub type Outcome<T = Value> = Result<T, Fault>;
+use crate::error::{Name, PlaceId};
 
 /// The kinds of [`Fault`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +25,7 @@ pub enum Frame {
     /// A form of the program.
     Source(PlaceId),
     /// Somewhere in the library function with this name.
-    Library(Value),
+    Library(Name),
 }
 
 /// What a [`Fault`] holds.
@@ -45,15 +41,15 @@ pub struct Details {
     pub help: Option<String>,
     /// Where it happened, innermost first.
     pub trace: Vec<Frame>,
-    /// Some of the interpreted forms that it has left, each at an index that its address gives.
-    pub(crate) forms_left: Vec<Value>,
+    /// The addresses of some of the interpreted forms that it has left, as a direct-mapped cache.
+    pub(crate) forms_left: Vec<u64>,
     /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
     pub(crate) is_jump: bool,
     /// If it ends a call that the interpreter made for compiled code: whether the caller's frame was still needed.
     pub(crate) keeps_caller: Option<bool>,
 }
 
-/// An error on its way out. It is one word, so that an [`Outcome`] is returned in registers.
+/// An error on its way out. It is one word, so that a `Result` of a value is returned in registers.
 #[derive(Debug)]
 pub struct Fault(Box<Details>);
 

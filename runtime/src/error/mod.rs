@@ -1,10 +1,12 @@
 //! Errors: what they hold, where they happened, and how they are reported.
 
 mod fault;
+mod interrupt;
 mod places;
 mod report;
 mod suggest;
 
-pub use fault::{Cause, Fault, Frame, Outcome};
-pub use places::{Place, PlaceId, Places};
+pub use fault::{Cause, Fault, Frame};
+pub use interrupt::Interrupt;
+pub use places::{Name, Place, PlaceId, Places};
 pub use suggest::closest;

@@ -1,8 +1,8 @@
 //! Where forms stand in the source, for error messages. Nothing here is read until there is an error.
 
-use std::collections::HashMap;
-
-use crate::storage::Value;
+/// A symbol, by its index in the symbol table. Whoever asks for a report says how each is spelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Name(pub u32);
 
 /// An index into `Places::list`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,8 +17,8 @@ pub struct Place {
     pub line: u32,
     /// From 1, in characters.
     pub column: u32,
-    /// The name of the definition whose text holds the form, or `NIL`.
-    pub owner: Value,
+    /// The name of the definition whose text holds the form.
+    pub owner: Option<Name>,
 }
 
 /// The places of one machine's programs.
@@ -28,8 +28,6 @@ pub struct Places {
     pub files: Vec<String>,
     /// Every place.
     pub list: Vec<Place>,
-    attached: Vec<(Value, PlaceId)>,
-    index: HashMap<Value, PlaceId>,
 }
 
 impl Places {
@@ -38,20 +36,12 @@ impl Places {
         self.list.push(place);
         PlaceId(self.list.len() as u32 - 1)
     }
+}
 
-    /// Says that the list `form` was written at `place`. The form must be kept for as long as the machine lives.
-    pub fn attach(&mut self, form: Value, place: PlaceId) {
-        self.attached.push((form, place));
-    }
+impl std::ops::Index<PlaceId> for Places {
+    type Output = Place;
 
-    /// Every form that has a place, in no order.
-    pub fn attached(&self) -> impl Iterator<Item = (Value, PlaceId)> {
-        self.index.iter().map(|(&form, &place)| (form, place)).chain(self.attached.iter().copied())
-    }
-
-    /// Where `form` was written, if it came from a source file.
-    pub fn of(&mut self, form: Value) -> Option<PlaceId> {
-        self.index.extend(self.attached.drain(..));
-        self.index.get(&form).copied()
+    fn index(&self, place: PlaceId) -> &Place {
+        &self.list[place.0 as usize]
     }
 }

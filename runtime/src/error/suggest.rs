@@ -1,8 +1,5 @@
 //! "Did you mean": the known name that is closest to a misspelled one.
 
-use crate::machine::Machine;
-use crate::storage::{Builtin, Symbol, Value};
-
 /// Names longer than this are not compared.
 const LONGEST: usize = 64;
 
@@ -40,16 +37,6 @@ fn distance(from: &[char], to: &str) -> usize {
         previous = Some(letter);
     }
     above[from.len()]
-}
-
-impl Machine {
-    /// The closest to `name` of the symbols that a program can spell and that `qualifies` accepts.
-    pub(crate) fn similar_name(&self, name: Value, qualifies: fn(&Symbol) -> bool) -> Option<&str> {
-        // Accessors come into being as they are read, and the suggestion must not depend on what has been read.
-        let names = self.symbols.interned().map(|symbol| &self.symbols[symbol]);
-        let names = names.filter(|symbol| qualifies(symbol) && symbol.builtin != Builtin::Accessor);
-        closest(&self.symbols[name].name, names.map(|symbol| &*symbol.name))
-    }
 }
 
 #[cfg(test)]

@@ -3,11 +3,11 @@
 use dashu_int::IBig;
 
 use super::{Image, fingerprint, flag, step};
-use crate::error::{Fault, Frame, Outcome, Place, PlaceId};
+use crate::error::{Fault, Frame, Name, Place, PlaceId};
 use crate::language::Dialect;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
 use crate::machine::{Action, Defined, Item, Machine};
-use crate::storage::{Definition, FunctionId, Limits, Value};
+use crate::storage::{Definition, FunctionId, Limits, Outcome, Value};
 
 /// A compiled program that is ready to run.
 pub struct Loaded {
@@ -49,15 +49,15 @@ impl Image {
             file: reader.index(),
             line: reader.index(),
             column: reader.index(),
-            owner: reader.immediate(),
+            owner: reader.index().checked_sub(1).map(Name),
         });
         reader.constants(&mut machine)?;
         let linkage = reader.linkage();
         // SAFETY: the machine now has the symbols and constants that the compiler wrote beside this code.
         unsafe { machine.link(&linkage, addresses) };
-        let items = reader.list(|reader| reader.item(machine.constants.all()));
+        let items = reader.list(|reader| reader.item(machine.store.constants.all()));
         let entry = Some(reader.immediate()).filter(|name| name.is_symbol());
-        machine.limits = limits;
+        machine.store.limits = limits;
         Ok(Loaded { machine, items, entry })
     }
 }
@@ -100,7 +100,7 @@ impl Reader {
     }
 
     fn symbols(&mut self, machine: &mut Machine) {
-        let symbols = &mut machine.symbols;
+        let symbols = &mut machine.store.symbols;
         for _ in 0..self.number() {
             match (self.number(), self.text()) {
                 (flag::TEXT, name) => symbols.text(name),
@@ -124,20 +124,20 @@ impl Reader {
                 step::END => return Ok(()),
                 step::IMMEDIATE => self.immediate(),
                 step::AGAIN => stored[self.number() as usize],
-                step::FLOAT => machine.float(f64::from_bits(self.number()))?,
-                step::BIG => machine.integer(IBig::from_le_bytes(self.bytes()))?,
+                step::FLOAT => machine.store.float(f64::from_bits(self.number()))?,
+                step::BIG => machine.store.integer(IBig::from_le_bytes(self.bytes()))?,
                 step::PAIR => {
-                    let (first, rest) = (machine.constants.take_last(), machine.constants.take_last());
-                    machine.cons(first, rest)?
+                    let (first, rest) = (machine.store.constants.take_last(), machine.store.constants.take_last());
+                    machine.store.cons(first, rest)?
                 }
                 _ => {
-                    let form = machine.constants.take_last();
-                    machine.places.attach(form, PlaceId(self.index()));
+                    let form = machine.store.constants.take_last();
+                    machine.store.origins.attach(form, PlaceId(self.index()));
                     form
                 }
             };
             stored.extend(matches!(step, step::PAIR | step::FLOAT | step::BIG).then_some(value));
-            machine.constants.add(value);
+            machine.store.constants.add(value);
         }
     }
 
@@ -149,7 +149,7 @@ impl Reader {
             sites: self.list(|reader| {
                 let frame = match reader.number() {
                     even if even % 2 == 0 => Frame::Source(PlaceId((even / 2) as u32)),
-                    odd => Frame::Library(Value::from_bits(odd / 2)),
+                    odd => Frame::Library(Name((odd / 2) as u32)),
                 };
                 CallSite { frame, tail: reader.flag(), caller: reader.index() }
             }),

@@ -35,15 +35,13 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
     body.constants(machine, &constants, contents.interprets);
 
     let mut head = Writer::default();
-    head.number(machine.dialect as u64);
+    head.number(machine.store.dialect as u64);
     head.number(machine.hides_variables.into());
     head.symbols(machine);
     head.list(&machine.places.files, |head, name| head.text(name));
     head.list(&body.places, |head, place| {
-        let place = machine.places.list[place.0 as usize];
-        [place.file.into(), place.line.into(), place.column.into(), place.owner.bits()]
-            .into_iter()
-            .for_each(|part| head.number(part));
+        let place = machine.places[*place];
+        head.numbers(&[place.file, place.line, place.column, place.owner.map_or(0, |owner| owner.0 + 1)]);
     });
     let stream = [head.bytes, body.bytes, tail].concat();
     let mut image = [fingerprint(), contents.functions as u64, stream.len() as u64].map(u64::to_le_bytes).concat();
@@ -90,11 +88,11 @@ impl Writer {
     }
 
     fn symbols(&mut self, machine: &Machine) {
-        let all = machine.symbols.all();
+        let all = machine.store.symbols.all();
         let added: Vec<Value> = (machine.builtin_symbols..all.len()).map(Value::symbol).collect();
         self.list(&added, |writer, &symbol| {
-            let entry = &machine.symbols[symbol];
-            let private = machine.symbols.find(&entry.name) != Some(symbol);
+            let entry = &machine.store.symbols[symbol];
+            let private = machine.store.symbols.find(&entry.name) != Some(symbol);
             writer.number(if entry.is_text { flag::TEXT } else { u64::from(private) * flag::PRIVATE });
             writer.text(&*entry.name);
         });
@@ -138,7 +136,7 @@ impl Writer {
                 self.number(step::PAIR);
             }
             numbers.insert(value, numbers.len() as u64);
-            if let Some(place) = with_places.then(|| machine.places.of(value)).flatten() {
+            if let Some(place) = with_places.then(|| machine.store.origins.of(value)).flatten() {
                 let number = self.place_number(place);
                 self.number(step::PLACE);
                 self.number(number);
@@ -154,7 +152,7 @@ impl Writer {
         self.list(&linkage.sites, |writer, site| {
             let frame = match site.frame {
                 Frame::Source(place) => writer.place_number(place) * 2,
-                Frame::Library(name) => name.bits() * 2 + 1,
+                Frame::Library(name) => u64::from(name.0) * 2 + 1,
             };
             writer.number(frame);
             writer.numbers(&[site.tail.into(), site.caller]);

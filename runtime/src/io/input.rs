@@ -7,10 +7,10 @@ use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::error::{Fault, Outcome};
+use crate::error::Fault;
 use crate::io::Output;
 use crate::io::read::Characters;
-use crate::machine::Machine;
+use crate::storage::{Outcome, Store};
 
 const CHUNK: usize = 1 << 14;
 
@@ -124,6 +124,20 @@ pub(crate) struct Stream<'a> {
 }
 
 impl Stream<'_> {
+    /// The next line without its line break, or `None` at the end.
+    pub fn line(&mut self) -> Option<String> {
+        self.peek()?;
+        let mut line = String::new();
+        while let Some(c) = self.peek() {
+            self.advance();
+            if c == '\n' {
+                break;
+            }
+            line.push(c);
+        }
+        Some(line)
+    }
+
     #[inline]
     fn look(&mut self, ahead: usize) -> Option<char> {
         if self.input.ready.len() <= ahead {
@@ -170,34 +184,21 @@ impl Characters for Stream<'_> {
     }
 }
 
-impl Machine {
-    /// Lends the input to `work`, which must not print.
-    pub(crate) fn reading<T>(&mut self, work: impl FnOnce(&mut Machine, &mut Stream) -> T) -> Outcome<T> {
-        let (mut input, mut output) = (std::mem::take(&mut self.input), std::mem::take(&mut self.output));
-        let interrupt = &*self.interrupt().clone();
-        let mut stream =
-            Stream { input: &mut input, output: &mut output, interrupt, position: 0, has_ended: false, failure: None };
-        let result = work(self, &mut stream);
-        let failure = stream.failure;
-        (self.input, self.output) = (input, output);
-        self.poll()?;
-        failure.map_or(Ok(result), |error| Err(Fault::program(format!("cannot read the input: {error}"))))
-    }
+impl Input {
+    /// Lends the input to `work` as a stream. Before it waits for more, `output` is flushed.
+    pub(crate) fn reading<T>(
+        &mut self,
+        store: &mut Store,
+        output: &mut Output,
+        work: impl FnOnce(&mut Store, &mut Stream) -> T,
+    ) -> Outcome<T> {
+        let interrupt = &*store.interrupt.flag().clone();
+        let mut stream = Stream { input: self, output, interrupt, position: 0, has_ended: false, failure: None };
+        let result = work(store, &mut stream);
 
-    /// The next line of the input without its line break, or `None` at the end.
-    pub fn read_line(&mut self) -> Outcome<Option<String>> {
-        self.reading(|_, stream| {
-            stream.peek()?;
-            let mut line = String::new();
-            while let Some(c) = stream.peek() {
-                stream.advance();
-                if c == '\n' {
-                    break;
-                }
-                line.push(c);
-            }
-            Some(line)
-        })
+        // To `work`, an interrupt and a failure both looked like the end of the input.
+        store.interrupt.poll()?;
+        stream.failure.map_or(Ok(result), |error| Err(Fault::program(format!("cannot read the input: {error}"))))
     }
 }
 

@@ -6,5 +6,8 @@ mod output;
 mod print;
 pub mod read;
 
+pub use cells::{atom_value, read_from, read_text};
 pub use input::Input;
+pub(crate) use input::Stream;
 pub use output::Output;
+pub use print::{check_finite, circular, show, show_within, text_of};

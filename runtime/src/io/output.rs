@@ -2,7 +2,8 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use crate::error::{Cause, Fault, Outcome};
+use crate::error::{Cause, Fault};
+use crate::storage::Outcome;
 
 const BUFFER: usize = 1 << 15;
 

@@ -1,12 +1,12 @@
-//! S-expressions as text, in the spelling of the machine's dialect.
+//! S-expressions as text, in the spelling of the store's dialect.
 
 use std::fmt::Write;
 
-use crate::error::Outcome;
+use crate::error::Fault;
+use crate::io::Output;
 use crate::io::read::write_float;
 use crate::language::Dialect;
-use crate::machine::Machine;
-use crate::storage::Value;
+use crate::storage::{Outcome, Store, Value};
 
 /// The most bytes of a value that a message shows.
 const SHOWN: usize = 100;
@@ -30,13 +30,13 @@ impl Printer {
     }
 
     /// Appends to `text` until it is longer than `length`. Gives `true` if the value is finished.
-    fn fill(&mut self, machine: &Machine, text: &mut String, length: usize) -> bool {
-        let separator = if machine.dialect == Dialect::Paper { ", " } else { " " };
+    fn fill(&mut self, store: &Store, text: &mut String, length: usize) -> bool {
+        let separator = if store.dialect == Dialect::Paper { ", " } else { " " };
         while text.len() <= length {
             if let Some(value) = self.next.take() {
                 match value.as_pair() {
-                    Some((first, rest)) if machine.dialect == Dialect::Linear && machine.is_text(first) => {
-                        self.atom(machine, first, text);
+                    Some((first, rest)) if store.dialect == Dialect::Linear && store.is_text(first) => {
+                        self.atom(store, first, text);
                         self.next = Some(rest);
                     }
                     Some((first, rest)) => {
@@ -44,7 +44,7 @@ impl Printer {
                         self.open.push(rest);
                         self.next = Some(first);
                     }
-                    None => self.atom(machine, value, text),
+                    None => self.atom(store, value, text),
                 }
                 continue;
             }
@@ -57,19 +57,19 @@ impl Printer {
             }
             if rest != Value::NIL {
                 text.push_str(" . ");
-                self.atom(machine, rest, text);
+                self.atom(store, rest, text);
             }
             text.push(')');
         }
         self.next.is_none() && self.open.is_empty()
     }
 
-    fn atom(&self, machine: &Machine, atom: Value, text: &mut String) {
+    fn atom(&self, store: &Store, atom: Value, text: &mut String) {
         // Writing to a `String` cannot fail.
-        if atom == Value::NIL && machine.dialect == Dialect::Linear {
+        if atom == Value::NIL && store.dialect == Dialect::Linear {
             text.push('Λ');
         } else if atom.is_symbol() {
-            text.push_str(&machine.symbols[atom].name);
+            text.push_str(&store.symbols[atom].name);
         } else if let Some(number) = atom.as_small() {
             let _ = write!(text, "{number}");
         } else if let Some(number) = atom.as_float() {
@@ -83,55 +83,60 @@ impl Printer {
     }
 }
 
-impl Machine {
-    /// Whether `value` is a text atom, which in linear LISP is a character.
-    #[inline]
-    pub fn is_text(&self, value: Value) -> bool {
-        value.is_symbol() && self.symbols[value].is_text
-    }
+/// `value` for a message: cut short if it is long or circular.
+pub fn show(store: &Store, value: Value) -> String {
+    show_within(store, value, SHOWN)
+}
 
-    /// `value` for a message: cut short if it is long or circular.
-    pub fn show(&self, value: Value) -> String {
-        self.show_within(value, SHOWN)
+/// Like [`show`], with room for `length` bytes.
+pub fn show_within(store: &Store, value: Value, length: usize) -> String {
+    let mut text = String::new();
+    if !Printer::new(value, true).fill(store, &mut text, length) || text.len() > 2 * length {
+        text.truncate(text.floor_char_boundary(2 * length));
+        text.truncate(text.trim_end().len());
+        text.push_str(" ...");
     }
+    text
+}
 
-    /// Like [`Machine::show`], with room for `length` bytes.
-    pub fn show_within(&self, value: Value, length: usize) -> String {
-        let mut text = String::new();
-        if !Printer::new(value, true).fill(self, &mut text, length) || text.len() > 2 * length {
-            text.truncate(text.floor_char_boundary(2 * length));
-            text.truncate(text.trim_end().len());
-            text.push_str(" ...");
-        }
-        text
-    }
+/// The whole of `value` as `PRINT` spells it.
+pub fn text_of(store: &Store, value: Value) -> Outcome<String> {
+    check_finite(store, "PRINT", value)?;
+    let mut text = String::new();
+    if Printer::new(value, false).fill(store, &mut text, store.heap.cap()) { Ok(text) } else { Err(store.heap_full()) }
+}
 
-    /// The whole of `value` as `PRINT` spells it.
-    pub fn text_of(&self, value: Value) -> Outcome<String> {
-        self.check_finite("PRINT", value)?;
-        let mut text = String::new();
-        if Printer::new(value, false).fill(self, &mut text, self.heap.cap()) { Ok(text) } else { Err(self.heap_full()) }
-    }
+/// Fails if `value` holds a cycle, which `function` could not get to the end of.
+pub fn check_finite(store: &Store, function: &str, value: Value) -> Outcome<()> {
+    if store.is_finite(value)? { Ok(()) } else { Err(circular(store, function, value)) }
+}
 
+/// The error of a `function` that was given a list with no end.
+#[cold]
+pub fn circular(store: &Store, function: &str, list: Value) -> Fault {
+    Fault::program(format!("{function} was given a circular list: {}", show(store, list)))
+}
+
+impl Output {
     /// Prints `value` without a line break. A circular one is an error, and nothing of it is printed.
-    pub fn print(&mut self, value: Value) -> Outcome<()> {
-        self.check_finite("PRINT", value)?;
+    pub(crate) fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
+        check_finite(store, "PRINT", value)?;
         let (mut printer, mut text) = (Printer::new(value, false), String::new());
         loop {
-            let is_finished = printer.fill(self, &mut text, CHUNK);
-            self.output.write(&text)?;
+            let is_finished = printer.fill(store, &mut text, CHUNK);
+            self.write(&text)?;
             if is_finished {
                 return Ok(());
             }
             text.clear();
-            self.poll()?;
+            store.interrupt.poll()?;
         }
     }
 
     /// Prints `value` on a line of its own, as the top level does.
-    pub fn print_line(&mut self, value: Value) -> Outcome<()> {
-        self.output.fresh_line()?;
-        self.print(value)?;
-        self.output.write("\n")
+    pub(crate) fn print_line(&mut self, store: &Store, value: Value) -> Outcome<()> {
+        self.fresh_line()?;
+        self.print(store, value)?;
+        self.write("\n")
     }
 }

@@ -1,10 +1,9 @@
 //! What names mean before a program defines them: special forms, primitives, library functions and constants.
 
-use super::primitives::Audience;
+use super::Library;
 use crate::language::{Dialect, SPECIAL_FORMS, Special};
-use crate::machine::Machine;
 use crate::machine::primitives::PRIMITIVES;
-use crate::storage::{Builtin, Value};
+use crate::storage::{Builtin, Store, Value};
 
 /// The names that start with a global value, and the names of their values.
 const CONSTANTS: &[(&str, &str)] = &[
@@ -25,38 +24,31 @@ const CONSTANTS: &[(&str, &str)] = &[
     ("CURCHAR", "NIL"),
 ];
 
-impl Machine {
-    /// What `symbol` means until the program defines it. Anything but a symbol means nothing.
-    #[inline]
-    pub fn builtin(&self, symbol: Value) -> Builtin {
-        if symbol.is_symbol() { self.symbols[symbol].builtin } else { Builtin::None }
+/// Gives every built-in name of the store's dialect its meaning.
+pub fn install(store: &mut Store) -> Library {
+    let (symbols, is_linear) = (&mut store.symbols, store.dialect == Dialect::Linear);
+
+    symbols[Value::DOUBLET].builtin = Builtin::Special(Special::Doublet);
+    for form in SPECIAL_FORMS {
+        let symbol = symbols.intern_owned(form.name.into());
+        symbols[symbol].builtin = Builtin::Special(form.special);
     }
 
-    pub(crate) fn install_builtins(&mut self) {
-        let is_linear = self.dialect == Dialect::Linear;
-        self.symbols[Value::DOUBLET].builtin = Builtin::Special(Special::Doublet);
-        for form in SPECIAL_FORMS {
-            let symbol = self.symbols.intern_owned(form.name.into());
-            self.symbols[symbol].builtin = Builtin::Special(form.special);
-        }
-        for (index, primitive) in PRIMITIVES.iter().enumerate() {
-            let is_public = match primitive.audience {
-                Audience::All => true,
-                Audience::Lists => !is_linear,
-                Audience::Linear => is_linear,
-                Audience::Library => false,
-            };
-            let name = primitive.name.into();
-            let symbol = if is_public { self.symbols.intern_owned(name) } else { self.symbols.private(name) };
-            self.symbols[symbol].builtin = Builtin::Primitive(index);
-        }
-        self.install_library();
-        if !is_linear {
-            for &(name, value) in CONSTANTS {
-                let symbol = self.symbols.intern_owned(name.into());
-                self.symbols[symbol].value = self.symbols.intern_owned(value.into());
-            }
-            self.symbols[Value::CHARCOUNT].value = Value::count(0);
-        }
+    // The library can call every primitive, even one that the dialect's programs cannot name.
+    for (index, primitive) in PRIMITIVES.iter().enumerate() {
+        let name = primitive.name.into();
+        let is_public = primitive.audience.includes(store.dialect);
+        let symbol = if is_public { symbols.intern_owned(name) } else { symbols.private(name) };
+        symbols[symbol].builtin = Builtin::Primitive(index);
     }
+    let library = Library::install(symbols, store.dialect);
+
+    if !is_linear {
+        for &(name, value) in CONSTANTS {
+            let symbol = symbols.intern_owned(name.into());
+            symbols[symbol].value = symbols.intern_owned(value.into());
+        }
+        symbols[Value::CHARCOUNT].value = Value::count(0);
+    }
+    library
 }

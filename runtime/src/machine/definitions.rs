@@ -2,11 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::error::{Fault, Outcome};
-use crate::language::Dialect;
-use crate::machine::Machine;
-use crate::machine::primitives::PRIMITIVES;
-use crate::storage::{Builtin, Definition, FunctionId, Symbol, Value};
+use crate::error::Fault;
+use crate::machine::{Machine, check};
+use crate::storage::{Builtin, Definition, FunctionId, Outcome, Symbol, Value};
 
 /// A function of the host program. Its arguments are rooted, and it checks their count itself. It gets a pointer so
 /// that it can call back through handles of its own.
@@ -42,26 +40,9 @@ impl Machine {
         Ok(())
     }
 
-    /// Fails if no program may define `name`.
-    pub fn check_definable(&self, name: Value) -> Outcome<()> {
-        let is_elementary = |index: usize| matches!(PRIMITIVES[index].name, "ATOM" | "EQ" | "CAR" | "CDR" | "CONS");
-        let reason = match self.builtin(name) {
-            _ if !name.is_symbol() || self.symbols[name].is_text => "it is not a symbol",
-            _ if name == Value::NIL || name == Value::T => "it is a constant",
-            Builtin::Special(special) if special.is_fixed() => "it is a special form",
-            Builtin::Primitive(index) if is_elementary(index) && self.dialect != Dialect::Linear => {
-                "it is one of the five elementary functions"
-            }
-            _ => return Ok(()),
-        };
-        let verb = if self.builtin(name) == Builtin::None { "define" } else { "redefine" };
-        Err(Fault::program(format!("cannot {verb} {}: {reason}", self.show(name)))
-            .help("choose another name".to_owned()))
-    }
-
     /// Changes the definition of `symbol` while the program runs.
     pub fn define(&mut self, symbol: Value, definition: Definition, compiled: Option<FunctionId>) -> Outcome<()> {
-        self.check_definable(symbol)?;
+        check::definable(&self.store, symbol)?;
         self.check_open(symbol, "redefine")?;
         self.define_foreseen(symbol, definition, compiled)
     }
@@ -78,11 +59,11 @@ impl Machine {
 
     /// Starts or stops showing the calls of `symbol`.
     pub fn set_traced(&mut self, symbol: Value, traced: bool) -> Outcome<()> {
-        if self.symbols[symbol].traced == traced {
+        if self.store.symbols[symbol].traced == traced {
             return Ok(());
         }
-        if let Builtin::Special(_) = self.builtin(symbol)
-            && self.symbols[symbol].definition == Definition::None
+        if let Builtin::Special(_) = self.store.builtin(symbol)
+            && self.store.symbols[symbol].definition == Definition::None
         {
             return Err(Fault::program(format!("cannot trace {}: it is a special form", self.show(symbol))));
         }
@@ -92,7 +73,8 @@ impl Machine {
 
     /// Starts or stops showing the assignments of the function `symbol`.
     pub(crate) fn set_traces_sets(&mut self, symbol: Value, traced: bool) -> Outcome<()> {
-        if self.symbols[symbol].traces_sets == traced || matches!(self.builtin(symbol), Builtin::Special(_)) {
+        if self.store.symbols[symbol].traces_sets == traced || matches!(self.store.builtin(symbol), Builtin::Special(_))
+        {
             return Ok(());
         }
         self.check_open(symbol, "trace")?;
@@ -101,12 +83,12 @@ impl Machine {
 
     /// Gives the present definition of `symbol` compiled code, or takes it away.
     pub fn set_compiled(&mut self, symbol: Value, compiled: Option<FunctionId>) {
-        self.symbols[symbol].compiled = compiled;
-        restamp(&mut self.symbols[symbol]);
+        self.store.symbols[symbol].compiled = compiled;
+        restamp(&mut self.store.symbols[symbol]);
     }
 
     fn check_open(&self, symbol: Value, verb: &str) -> Outcome<()> {
-        if !self.symbols[symbol].bound || self.hooks.session.is_some() {
+        if !self.store.symbols[symbol].bound || self.hooks.session.is_some() {
             return Ok(());
         }
         let name = self.show(symbol);
@@ -115,12 +97,12 @@ impl Machine {
     }
 
     fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {
-        let session = self.hooks.session.clone().filter(|_| self.symbols[symbol].bound);
+        let session = self.hooks.session.clone().filter(|_| self.store.symbols[symbol].bound);
         if let Some(session) = &session {
             session.invalidate(self);
         }
-        change(&mut self.symbols[symbol]);
-        restamp(&mut self.symbols[symbol]);
+        change(&mut self.store.symbols[symbol]);
+        restamp(&mut self.store.symbols[symbol]);
         session.map_or(Ok(()), |session| session.recompile(self))
     }
 }

@@ -1,128 +1,124 @@
 //! The errors of evaluation, worded once for the interpreter and for compiled code.
 
-use crate::error::Fault;
+use crate::error::{Fault, closest};
+use crate::io::show;
 use crate::language::{SPECIAL_FORMS, Special};
-use crate::machine::Machine;
-use crate::storage::{Builtin, Definition, Symbol, Value};
+use crate::storage::{Builtin, Definition, Store, Symbol, Value};
 
-impl Machine {
-    /// A `COND` found no true clause.
-    #[cold]
-    pub fn unsatisfied_cond(&self) -> Fault {
-        Fault::program("no clause of COND is true".to_owned())
-            .code("A3")
-            .help("end it with a clause whose test is T".to_owned())
-    }
+/// A `COND` found no true clause.
+#[cold]
+pub fn unsatisfied_cond() -> Fault {
+    Fault::program("no clause of COND is true".to_owned())
+        .code("A3")
+        .help("end it with a clause whose test is T".to_owned())
+}
 
-    /// A `GO` names no label of the `PROG`s around it, or there is no `PROG` around it.
-    #[cold]
-    pub fn no_label(&self, label: Value) -> Fault {
-        Fault::program(format!("GO to {}, which is not a label of any PROG around it", self.show(label))).code("A6")
-    }
+/// A `GO` names no label of the `PROG`s around it, or there is no `PROG` around it.
+#[cold]
+pub fn no_label(store: &Store, label: Value) -> Fault {
+    Fault::program(format!("GO to {}, which is not a label of any PROG around it", show(store, label))).code("A6")
+}
 
-    /// A `RETURN` has no `PROG` around it.
-    #[cold]
-    pub fn no_prog(&self) -> Fault {
-        Fault::program("RETURN outside a PROG".to_owned())
-            .help("RETURN must stand in the text of its PROG, and not inside a function value".to_owned())
-    }
+/// A `RETURN` has no `PROG` around it.
+#[cold]
+pub fn no_prog() -> Fault {
+    Fault::program("RETURN outside a PROG".to_owned())
+        .help("RETURN must stand in the text of its PROG, and not inside a function value".to_owned())
+}
 
-    /// A function that takes `wanted` arguments was given another count.
-    #[cold]
-    pub fn wrong_count(&self, name: Option<Value>, wanted: usize, given: usize) -> Fault {
-        self.wrong_count_between(name, wanted, wanted, given)
-    }
+/// A function that takes `wanted` arguments was given another count.
+#[cold]
+pub fn wrong_count(store: &Store, name: Option<Value>, wanted: usize, given: usize) -> Fault {
+    wrong_count_between(store, name, wanted, wanted, given)
+}
 
-    /// Like [`Machine::wrong_count`], for a function that takes from `min` to `max` arguments.
-    #[cold]
-    pub fn wrong_count_between(&self, name: Option<Value>, min: usize, max: usize, given: usize) -> Fault {
-        let name = name.map_or("the function".to_owned(), |name| self.show(name));
-        let (code, bound, wanted) = if given < min { ("F3", "at least ", min) } else { ("F2", "at most ", max) };
-        let bound = if min == max { "" } else { bound };
-        let plural = if wanted == 1 { "" } else { "s" };
-        Fault::program(format!("{name} takes {bound}{wanted} argument{plural}, but was given {given}")).code(code)
-    }
+/// Like [`wrong_count`], for a function that takes from `min` to `max` arguments.
+#[cold]
+pub fn wrong_count_between(store: &Store, name: Option<Value>, min: usize, max: usize, given: usize) -> Fault {
+    let name = name.map_or("the function".to_owned(), |name| show(store, name));
+    let (code, bound, wanted) = if given < min { ("F3", "at least ", min) } else { ("F2", "at most ", max) };
+    let bound = if min == max { "" } else { bound };
+    let plural = if wanted == 1 { "" } else { "s" };
+    Fault::program(format!("{name} takes {bound}{wanted} argument{plural}, but was given {given}")).code(code)
+}
 
-    /// The cons counter passed its limit.
-    #[cold]
-    pub fn cons_trap(&self) -> Fault {
-        Fault::program("the cons counter has passed its limit".to_owned())
-            .code("F1")
-            .help("the limit is the argument of COUNT, or the second argument of ERRORSET".to_owned())
-    }
+/// `step`, which is `CAR` or `CDR`, was given an atom.
+#[cold]
+pub fn not_a_pair(store: &Store, step: &str, atom: Value) -> Fault {
+    Fault::program(format!("{step} of the atom {}", show(store, atom)))
+}
 
-    /// `step`, which is `CAR` or `CDR`, was given an atom.
-    #[cold]
-    pub(crate) fn not_a_pair(&self, step: &str, atom: Value) -> Fault {
-        Fault::program(format!("{step} of the atom {}", self.show(atom)))
-    }
+/// `function` was given `value` where it needs `wanted`, such as "a number".
+#[cold]
+pub fn wrong_kind(store: &Store, function: &str, wanted: &str, value: Value) -> Fault {
+    Fault::program(format!("{function} needs {wanted}, but was given {}", show(store, value)))
+}
 
-    /// `function` was given `value` where it needs `wanted`, such as "a number".
-    #[cold]
-    pub(crate) fn wrong_kind(&self, function: &str, wanted: &str, value: Value) -> Fault {
-        Fault::program(format!("{function} needs {wanted}, but was given {}", self.show(value)))
-    }
+/// `name` has no binding, no global value and no definition.
+#[cold]
+pub fn unbound_variable(store: &Store, name: Value) -> Fault {
+    let shown = show(store, name);
+    let help = match similar_name(store, name, |symbol| symbol.is_variable || symbol.value != Value::UNBOUND) {
+        Some(similar) => format!("did you mean {similar}? To use the symbol itself, write (QUOTE {shown})"),
+        None => format!("to use the symbol itself, write (QUOTE {shown})"),
+    };
+    Fault::program(format!("unbound variable {shown}")).code("A8").help(help)
+}
 
-    #[cold]
-    pub(crate) fn circular(&self, function: &str, list: Value) -> Fault {
-        Fault::program(format!("{function} was given a circular list: {}", self.show(list)))
+/// `code` is `A9` where the name heads a form, and `A2` where it is a value that was applied.
+#[cold]
+pub fn undefined_function(store: &Store, name: Value, code: &'static str) -> Fault {
+    let shown = show(store, name);
+    let is_function = |symbol: &Symbol| symbol.definition != Definition::None || symbol.builtin != Builtin::None;
+    let fault = Fault::program(format!("undefined function {shown}")).code(code);
+    match similar_name(store, name, is_function) {
+        Some(similar) => fault.help(format!("did you mean {similar}?")),
+        None if code == "A9" => fault.help(format!("if the list is data, quote it: (QUOTE ({shown} ...))")),
+        None => fault,
     }
+}
 
-    #[cold]
-    pub(crate) fn unbound_variable(&self, name: Value) -> Fault {
-        let shown = self.show(name);
-        let help = match self.similar_name(name, |symbol| symbol.is_variable || symbol.value != Value::UNBOUND) {
-            Some(similar) => format!("did you mean {similar}? To use the symbol itself, write (QUOTE {shown})"),
-            None => format!("to use the symbol itself, write (QUOTE {shown})"),
-        };
-        Fault::program(format!("unbound variable {shown}")).code("A8").help(help)
-    }
+/// `value` was applied.
+#[cold]
+pub fn not_a_function(store: &Store, value: Value) -> Fault {
+    let fault = Fault::program(format!("{} is not a function", show(store, value))).code("A2");
+    if value.is_number() { fault.help("if the list is data, quote it: (QUOTE (...))".to_owned()) } else { fault }
+}
 
-    /// `code` is `A9` where the name heads a form, and `A2` where it is a value that was applied.
-    #[cold]
-    pub(crate) fn undefined_function(&self, name: Value, code: &'static str) -> Fault {
-        let shown = self.show(name);
-        let is_function = |symbol: &Symbol| symbol.definition != Definition::None || symbol.builtin != Builtin::None;
-        let fault = Fault::program(format!("undefined function {shown}")).code(code);
-        match self.similar_name(name, is_function) {
-            Some(similar) => fault.help(format!("did you mean {similar}?")),
-            None if code == "A9" => fault.help(format!("if the list is data, quote it: (QUOTE ({shown} ...))")),
-            None => fault,
-        }
-    }
+/// `verb` is "bind" or "assign to".
+#[cold]
+pub fn not_a_variable(store: &Store, verb: &str, name: Value) -> Fault {
+    let reason = if name == Value::T || name == Value::NIL { "it is a constant" } else { "it is not a symbol" };
+    Fault::program(format!("cannot {verb} {}: {reason}", show(store, name)))
+}
 
-    #[cold]
-    pub(crate) fn not_a_function(&self, value: Value) -> Fault {
-        let fault = Fault::program(format!("{} is not a function", self.show(value))).code("A2");
-        if value.is_number() { fault.help("if the list is data, quote it: (QUOTE (...))".to_owned()) } else { fault }
-    }
+/// The interpreter needs a binding of `name` that may be in a register of compiled code.
+#[cold]
+pub fn hidden_variable(store: &Store, name: Value) -> Fault {
+    let name = show(store, name);
+    Fault::program(format!("code made at run time uses {name}, a variable that compiled code keeps to itself"))
+        .help(format!("declare it at the top level with (SPECIAL '({name})) or (COMMON '({name}))"))
+}
 
-    /// `verb` is "bind" or "assign to".
-    #[cold]
-    pub fn not_a_variable(&self, verb: &str, name: Value) -> Fault {
-        let reason = if name == Value::T || name == Value::NIL { "it is a constant" } else { "it is not a symbol" };
-        Fault::program(format!("cannot {verb} {}: {reason}", self.show(name)))
-    }
+/// `part` is what is wrong in a use of `special`.
+#[cold]
+pub fn malformed(store: &Store, special: Special, part: Value) -> Fault {
+    let Some(form) = SPECIAL_FORMS.iter().find(|form| form.special == special) else {
+        return malformed_list(store, part);
+    };
+    Fault::program(format!("malformed {}: {}", form.name, show(store, part))).help(format!("write {}", form.shape))
+}
 
-    #[cold]
-    pub(crate) fn hidden_variable(&self, name: Value) -> Fault {
-        let name = self.show(name);
-        Fault::program(format!("code made at run time uses {name}, a variable that compiled code keeps to itself"))
-            .help(format!("declare it at the top level with (SPECIAL '({name})) or (COMMON '({name}))"))
-    }
+/// A list of forms or of variables ends in the atom `end`.
+#[cold]
+pub fn malformed_list(store: &Store, end: Value) -> Fault {
+    Fault::program(format!("malformed form: it ends with a dot and {}", show(store, end)))
+}
 
-    /// `part` is what is wrong in a use of `special`.
-    #[cold]
-    pub(crate) fn malformed(&self, special: Special, part: Value) -> Fault {
-        let Some(form) = SPECIAL_FORMS.iter().find(|form| form.special == special) else {
-            return self.malformed_list(part);
-        };
-        Fault::program(format!("malformed {}: {}", form.name, self.show(part))).help(format!("write {}", form.shape))
-    }
-
-    /// A list of forms or of variables ends in the atom `end`.
-    #[cold]
-    pub(crate) fn malformed_list(&self, end: Value) -> Fault {
-        Fault::program(format!("malformed form: it ends with a dot and {}", self.show(end)))
-    }
+/// The closest to `name` of the symbols that a program can spell and that `qualifies` accepts.
+fn similar_name(store: &Store, name: Value, qualifies: fn(&Symbol) -> bool) -> Option<&str> {
+    // Accessors come into being as they are read, and the suggestion must not depend on what has been read.
+    let names = store.symbols.interned().map(|symbol| &store.symbols[symbol]);
+    let names = names.filter(|symbol| qualifies(symbol) && symbol.builtin != Builtin::Accessor);
+    closest(&store.symbols[name].name, names.map(|symbol| &*symbol.name))
 }

@@ -2,9 +2,10 @@
 
 use std::io::ErrorKind;
 
-use crate::error::{Cause, Fault, Frame, Outcome, PlaceId};
-use crate::machine::Machine;
-use crate::storage::{Definition, FunctionId, Value};
+use crate::error::{Cause, Fault, Frame, PlaceId};
+use crate::io::read_text;
+use crate::machine::{Machine, faults};
+use crate::storage::{Definition, FunctionId, Outcome, Value};
 
 /// One step of a program. The values in it must be among the machine's constants.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,19 +57,19 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
                 Action::Define(all) => {
                     all.iter().try_for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled))?;
                     let names = all.iter().map(|one| one.name).filter(|_| item.prints);
-                    machine.list(&names.collect::<Vec<_>>())?
+                    machine.store.list(&names.collect::<Vec<_>>())?
                 }
                 Action::Cards(text) => {
                     machine.input.set_cards(text);
                     Value::NIL
                 }
             };
-            if item.prints { machine.print_line(value) } else { Ok(()) }
+            if item.prints { machine.output.print_line(&machine.store, value) } else { Ok(()) }
         });
         done.map_err(|mut fault| {
-            machine.stop_sprung_counter();
+            machine.store.counter.stop_if_sprung();
             if let Some(place) = item.place {
-                machine.add_frame(&mut fault, Frame::Source(place));
+                machine.places.add_frame(&mut fault, Frame::Source(place));
             }
             fault
         })
@@ -85,7 +86,7 @@ pub fn run_items(machine: &mut Machine, items: &[Item]) -> i32 {
 /// Arguments that cannot be read, or are too many or too few, give status 2.
 pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value, arguments: &[String]) -> i32 {
     let status = machine.on_stack(|machine| {
-        let mark = machine.push_down_list.mark();
+        let mark = machine.store.push_down_list.mark();
         let status = match save_arguments(machine, arguments) {
             Ok(()) => match run_until_stopped(machine, items) {
                 Ok(0) => apply_entry(machine, name, arguments.len()),
@@ -96,7 +97,7 @@ pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value, arguments: 
                 2
             }
         };
-        machine.push_down_list.unsave(mark);
+        machine.store.push_down_list.unsave(mark);
         status
     });
     flushed(machine, status)
@@ -104,23 +105,25 @@ pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value, arguments: 
 
 fn save_arguments(machine: &mut Machine, arguments: &[String]) -> Outcome<()> {
     for (index, text) in arguments.iter().enumerate() {
-        let value = machine.read_text(text).map_err(|mut fault| {
+        let value = read_text(&mut machine.store, text).map_err(|mut fault| {
             fault.message = format!("argument {}: {}", index + 1, fault.message);
             fault.help("each argument is one S-expression: put a list in quotes, as in '(A B)'".to_owned())
         })?;
-        machine.save_checked(value)?;
+        machine.store.save_checked(value)?;
     }
     Ok(())
 }
 
 fn apply_entry(machine: &mut Machine, name: Value, count: usize) -> i32 {
     if let Some(wanted) = machine.arity_of(name).filter(|&wanted| wanted != count) {
-        let fault = machine.wrong_count(Some(name), wanted, count);
+        let fault = faults::wrong_count(&machine.store, Some(name), wanted, count);
         machine.complain(&fault);
         return 2;
     }
     let value = machine.apply_value(name, count, Value::NIL, 0).and_then(|value| machine.finish(value));
-    value.and_then(|value| machine.print_line(value)).map_or_else(|fault| status_after(machine, &fault), |()| 0)
+    value
+        .and_then(|value| machine.output.print_line(&machine.store, value))
+        .map_or_else(|fault| status_after(machine, &fault), |()| 0)
 }
 
 /// The status after the last item, or as an error the status with which the program stopped early.

@@ -1,4 +1,4 @@
-//! The roots that the host holds. Cells never move, so a handle only has to keep its cell alive.
+//! The roots that Rust code holds, such as a host's values. Cells never move, so a handle only has to keep its cell alive.
 
 use std::cell::{Cell, RefCell};
 

@@ -1,8 +1,6 @@
 //! Making and walking lists from Rust, without recursion and without running round a circle.
 
-use crate::error::Outcome;
-use crate::machine::Machine;
-use crate::storage::{Mark, Value};
+use crate::storage::{Mark, Outcome, Store, Value};
 
 /// Notices when a depth-first walk has entered a cycle. It keeps the steps of the current path whose depths are
 /// powers of two (Brent's method), so it costs a few words and nothing at all on short paths.
@@ -53,30 +51,15 @@ pub(crate) fn exactly<const N: usize>(mut list: Value) -> Option<[Value; N]> {
     (list == Value::NIL).then_some(elements)
 }
 
-impl Machine {
-    /// The length of `list`, which `function` needs to be a proper list.
-    pub(crate) fn proper_length(&self, function: &str, list: Value) -> Outcome<usize> {
-        match spine(list) {
-            Some((length, Value::NIL)) => Ok(length),
-            Some(_) => Err(self.wrong_kind(function, "a list", list)),
-            None => Err(self.circular(function, list)),
-        }
-    }
-
-    /// The elements of `list`, which `function` needs to be a proper list.
-    pub(crate) fn elements_of(&self, function: &str, list: Value) -> Outcome<Vec<Value>> {
-        self.proper_length(function, list)?;
-        Ok(list.elements().collect())
-    }
-
-    /// Fails if `value` holds a cycle, which `function` could not get to the end of.
-    pub fn check_finite(&self, function: &str, value: Value) -> Outcome<()> {
+impl Store {
+    /// Whether `value` holds no cycle.
+    pub(crate) fn is_finite(&self, value: Value) -> Outcome<bool> {
         let (mut path, mut pending) = (Path::new(), Vec::new());
         let mut next = Some((value, 0));
         while let Some((mut cell, mut depth)) = next {
             while let Some((first, rest)) = cell.as_pair() {
                 if path.repeats(cell, depth) {
-                    return Err(self.circular(function, value));
+                    return Ok(false);
                 }
                 depth += 1;
                 if first.is_pair() && rest.is_pair() {
@@ -84,10 +67,10 @@ impl Machine {
                 }
                 cell = if first.is_pair() { first } else { rest };
             }
-            self.poll()?;
+            self.interrupt.poll()?;
             next = pending.pop();
         }
-        Ok(())
+        Ok(true)
     }
 
     /// A list of `elements`, which must be rooted. The cons counter does not see it.
@@ -95,14 +78,14 @@ impl Machine {
         elements.iter().rev().try_fold(Value::NIL, |rest, &element| self.cons(element, rest))
     }
 
-    /// Like [`Machine::list`], for a list that the program will see.
+    /// Like [`Store::list`], for a list that the program will see.
     pub(crate) fn counted_list(&mut self, elements: &[Value]) -> Outcome {
-        self.count_pairs(elements.len())?;
+        self.counter.add(elements.len())?;
         self.list(elements)
     }
 
     /// Unsaves what was saved since `mark`, and gives it as a list that ends in `end`.
-    pub fn list_saved(&mut self, mark: Mark, mut end: Value) -> Outcome {
+    pub(crate) fn list_saved(&mut self, mark: Mark, mut end: Value) -> Outcome {
         for index in (0..self.push_down_list.since(mark).len()).rev() {
             let element = self.push_down_list.since(mark)[index];
             end = self.cons(element, end)?;
@@ -113,14 +96,14 @@ impl Machine {
 
     /// Saves one of an unbounded number of values.
     #[inline]
-    pub fn save_checked(&mut self, value: Value) -> Outcome<()> {
+    pub(crate) fn save_checked(&mut self, value: Value) -> Outcome<()> {
         self.push_down_list.save(value);
         self.push_down_list.check()
     }
 
     /// Runs `work` with `value` kept from the collector, and then drops whatever it has saved.
     #[inline]
-    pub fn keeping<T>(&mut self, value: Value, work: impl FnOnce(&mut Machine) -> T) -> T {
+    pub(crate) fn keeping<T>(&mut self, value: Value, work: impl FnOnce(&mut Store) -> T) -> T {
         let mark = self.push_down_list.save(value);
         let result = work(self);
         self.push_down_list.unsave(mark);

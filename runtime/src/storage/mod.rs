@@ -1,12 +1,16 @@
-//! The heap and the push-down list, behind the operations that make and change cells.
-//!
-//! Every constructor here may collect. It keeps its own arguments alive; its caller must save any other value
-//! that it still needs.
+//! The [`Store`]: values, symbols, the heap, the push-down list and the roots. It knows nothing of evaluation.
 
+#![allow(unsafe_code)]
+
+mod allocate;
+mod array;
+mod constants;
+mod counter;
 mod free_storage;
 mod handles;
 mod limits;
 mod lists;
+mod origins;
 mod push_down_list;
 mod reclaim;
 mod schedule;
@@ -14,216 +18,122 @@ mod symbols;
 mod value;
 mod verify;
 
-use dashu_int::IBig;
+use std::rc::Rc;
+
+pub use array::{Array, BadIndices};
+use constants::Constants;
+pub use counter::Counter;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
 pub use limits::{Limits, size_text};
 pub(crate) use lists::{Path, exactly, spine};
+use origins::Origins;
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
 pub use symbols::{Builtin, Definition, FunctionId, Symbol, Symbols};
 pub use value::{CELL, Header, Value, tag};
 
-use crate::error::{Cause, Fault, Outcome};
-use crate::machine::Machine;
+use crate::error::{Cause, Fault, Interrupt};
+use crate::language::Dialect;
 
-/// Reserves the storage of a machine. A default that the system cannot grant is halved until it can.
-pub(crate) fn reserve(limits: &Limits) -> Outcome<(PushDownList, Heap)> {
-    fn shrinking<T>(bytes: usize, given: bool, setting: &str, new: fn(usize) -> Option<T>) -> Outcome<T> {
-        let tries = if given { 1 } else { 12 };
-        (0..tries).find_map(|halvings| new(bytes >> halvings)).ok_or_else(|| {
-            Fault::new(Cause::Heap, format!("cannot reserve {} of memory", size_text(bytes)))
-                .help(format!("lower {setting}, or raise the limit of `ulimit -v`"))
-        })
-    }
-    Ok((
-        shrinking(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", PushDownList::new)?,
-        shrinking(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,
-    ))
+/// The result of anything that a LISP program can make fail.
+pub type Outcome<T = Value> = Result<T, Fault>;
+
+/// All the data of one LISP system. What generated code uses most comes first, where its offsets are short.
+#[repr(C)]
+pub struct Store {
+    /// The roots of the computation under way.
+    pub push_down_list: PushDownList,
+    /// The cells.
+    pub(crate) heap: Heap,
+    /// The values that are never collected.
+    pub constants: Constants,
+    /// The atoms.
+    pub symbols: Symbols,
+    /// The cons counter.
+    pub(crate) counter: Counter,
+    /// What stops a long computation.
+    pub interrupt: Interrupt,
+    /// How values are spelled, and which is false.
+    pub dialect: Dialect,
+    /// The settings of the heap and the push-down list.
+    pub limits: Limits,
+    /// Where the program's forms were written.
+    pub origins: Origins,
+    /// The roots that Rust code holds for any length of time.
+    pub(crate) handles: Rc<Handles>,
 }
 
-impl Machine {
-    /// A new pair. The cons counter does not see it.
+impl Store {
+    /// A store that holds only the symbols that the runtime itself names.
+    pub(crate) fn new(dialect: Dialect, limits: Limits) -> Outcome<Store> {
+        Ok(Store {
+            push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", PushDownList::new)?,
+            heap: reserve(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,
+            constants: Constants::default(),
+            symbols: Symbols::new(dialect != Dialect::Linear),
+            counter: Counter::default(),
+            interrupt: Interrupt::default(),
+            dialect,
+            limits,
+            origins: Origins::default(),
+            handles: Rc::default(),
+        })
+    }
+
+    /// The value of a predicate.
     #[inline]
-    pub fn cons(&mut self, first: Value, rest: Value) -> Outcome {
-        // Not through `allocate`, whose slice would send both values through memory on the fast path too.
-        let cell = match self.heap.bump(CELL) {
-            Some(cell) => cell,
-            None => self.allocate_slowly(CELL, &[first, rest])?,
-        };
-        // SAFETY: the cell has just been taken from free storage.
-        unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
-        Ok(Value::from_bits(cell as u64 | tag::PAIR))
+    pub fn truth(&self, holds: bool) -> Value {
+        match (holds, self.dialect) {
+            (true, _) => Value::T,
+            (false, Dialect::Manual) => Value::NIL,
+            (false, _) => Value::F,
+        }
     }
 
-    /// A new pair of an a-list. Most die at once, and among the program's own pairs they would leave those scattered.
+    /// Whether a test takes `value` as true.
     #[inline]
-    pub(crate) fn cons_aside(&mut self, first: Value, rest: Value) -> Outcome {
-        let Some(cell) = self.heap.bump_aside() else { return self.cons(first, rest) };
-        // SAFETY: the cell has just been taken from free storage.
-        unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
-        Ok(Value::from_bits(cell as u64 | tag::PAIR))
+    pub fn is_true(&self, value: Value) -> bool {
+        match value {
+            Value::NIL => self.dialect == Dialect::Linear,
+            Value::F => self.dialect == Dialect::Manual,
+            _ => true,
+        }
     }
 
-    /// A new float.
+    /// Whether `value` is a text atom, which in linear LISP is a character.
     #[inline]
-    pub fn float(&mut self, number: f64) -> Outcome {
-        let cell = self.allocate(1, &[])?;
-        // SAFETY: the cell has just been taken from free storage.
-        unsafe { (cell as *mut f64).write(number) };
-        Ok(Value::from_bits(cell as u64 | tag::FLOAT))
+    pub fn is_text(&self, value: Value) -> bool {
+        value.is_symbol() && self.symbols[value].is_text
     }
 
-    /// The integer `number`, small if it can be.
-    pub fn integer(&mut self, number: IBig) -> Outcome {
-        if let Some(small) = i64::try_from(&number).ok().and_then(Value::small) {
-            return Ok(small);
-        }
-        let bytes = free_storage::digit_bytes(&number);
-        self.make_room_outside(bytes)?;
-        let cell = self.allocate(1, &[])?;
-        // SAFETY: the cell has just been taken from free storage. `bigs` owns the digits from here on.
-        unsafe { (cell as *mut *mut IBig).write(Box::into_raw(Box::new(number))) };
-        let big = Value::from_bits(cell as u64 | tag::BIG);
-        self.heap.bigs.push(big);
-        self.heap.digit_bytes += bytes;
-        Ok(big)
+    /// Whether `value` is a symbol that can be bound and assigned.
+    #[inline(always)]
+    pub fn is_variable(&self, value: Value) -> bool {
+        value.is_symbol() && value != Value::T && value != Value::NIL && !self.symbols[value].is_text
     }
 
-    /// A closure without code, for the interpreter, which gives `captures` their meaning.
-    pub fn interpreted_closure(&mut self, captures: &[Value]) -> Outcome {
-        let header = Header { arity: Header::INTERPRETED, captures: captures.len() as u32, named: false };
-        let cell = self.allocate(header.cells(), captures)? as *mut u64;
-        // SAFETY: the cells have just been taken from free storage, and `Header::cells` counts room for all this.
-        unsafe {
-            cell.cast::<[u64; 2]>().write([0, header.bits()]);
-            cell.add(2).cast::<Value>().copy_from_nonoverlapping(captures.as_ptr(), captures.len());
-        }
-        Ok(Value::from_bits(cell as u64 | tag::CLOSURE))
-    }
-
-    /// A list of `length` `NIL`s whose cells are neighbours, for [`Machine::cell_of`]. No program may see its cells.
-    pub fn contiguous_list(&mut self, length: usize) -> Outcome {
-        if length == 0 {
-            return Ok(Value::NIL);
-        }
-        if self.heap.schedule.wants_full() {
-            self.reclaim(true);
-        }
-        let list = self.heap.take_list(length).or_else(|| {
-            self.reclaim(true);
-            self.heap.take_list(length)
-        });
-        let list = list.ok_or_else(|| self.heap_full())?;
-        self.heap.schedule.old += length * CELL;
-        Ok(list)
-    }
-
-    /// The pair at `index`, which must be in range, of a list from [`Machine::contiguous_list`].
+    /// What `symbol` means until the program defines it. Anything but a symbol means nothing.
     #[inline]
-    pub fn cell_of(list: Value, index: usize) -> Value {
-        Value::from_bits(list.bits() + (index * CELL) as u64)
+    pub fn builtin(&self, symbol: Value) -> Builtin {
+        if symbol.is_symbol() { self.symbols[symbol].builtin } else { Builtin::None }
     }
 
-    /// Replaces the CAR of `pair`, which must be one.
-    #[inline]
-    pub fn set_car(&mut self, pair: Value, value: Value) {
-        self.store(pair, 0, value);
+    /// Gives `visit` every value that the collector must keep.
+    fn roots(&mut self, mut visit: impl FnMut(&mut Heap, Value)) {
+        let mut visit = |value| visit(&mut self.heap, value);
+        self.push_down_list.all().iter().copied().for_each(&mut visit);
+        self.constants.all().iter().copied().for_each(&mut visit);
+        self.symbols.roots(&mut visit);
+        self.handles.roots(&mut visit);
     }
+}
 
-    /// Replaces the CDR of `pair`, which must be one.
-    #[inline]
-    pub fn set_cdr(&mut self, pair: Value, value: Value) {
-        self.store(pair, 1, value);
-    }
-
-    #[inline]
-    fn store(&mut self, pair: Value, field: usize, value: Value) {
-        assert!(pair.is_pair());
-        self.heap.remember(pair);
-        // SAFETY: `remember` has checked that the pair is a cell of this heap.
-        unsafe { (pair.address() as *mut Value).add(field).write(value) };
-    }
-
-    #[inline]
-    fn allocate(&mut self, cells: usize, keep: &[Value]) -> Outcome<usize> {
-        match self.heap.bump(cells * CELL) {
-            Some(cell) => Ok(cell),
-            None => self.allocate_slowly(cells * CELL, keep),
-        }
-    }
-
-    #[cold]
-    fn allocate_slowly(&mut self, bytes: usize, keep: &[Value]) -> Outcome<usize> {
-        let mark = self.push_down_list.mark();
-        for &value in keep {
-            self.push_down_list.save(value);
-        }
-        let refilled = self.refill(bytes);
-        self.push_down_list.unsave(mark);
-        refilled?;
-        self.heap.bump(bytes).ok_or_else(|| self.heap_full())
-    }
-
-    /// Makes the current run one of at least `bytes`, collecting if it is time to.
-    pub(crate) fn refill(&mut self, bytes: usize) -> Outcome<()> {
-        if self.limits.stress || !self.heap.advance(bytes, self.heap.schedule.budget) {
-            let schedule = &self.heap.schedule;
-            // Under stress, full collections come as often as their cost allows.
-            let stressed =
-                self.limits.stress && schedule.statistics.collections.is_multiple_of(7 + schedule.old as u64 / 1024);
-            let tight = schedule.old > self.heap.cap() / 4 * 3 && self.heap.cursor == self.heap.blocks;
-            let full = schedule.wants_full() || stressed || tight;
-            self.heap.scarce |= self.heap.cursor == self.heap.blocks;
-            self.reclaim(full);
-            if full && self.is_nearly_full(0) {
-                return Err(self.heap_full());
-            }
-            if !self.heap.advance(bytes, usize::MAX) {
-                self.heap.scarce = true;
-                self.reclaim(true);
-                if self.is_nearly_full(0) || !self.heap.advance(bytes, usize::MAX) {
-                    return Err(self.heap_full());
-                }
-            }
-            // The runs that were too short for this request will be passed over again after the next collection.
-            self.heap.schedule.budget += 2 * self.heap.handed_out.saturating_sub(BLOCK_CELLS * CELL);
-        }
-        if self.limits.stress {
-            let heap = &mut self.heap;
-            (heap.limit, heap.next_run, heap.handed_out) = (heap.free + bytes, 0, bytes);
-        }
-        Ok(())
-    }
-
-    /// Accounts for `bytes` that are about to be held outside the cells. It may collect.
-    pub fn make_room_outside(&mut self, bytes: usize) -> Outcome<()> {
-        let schedule = &mut self.heap.schedule;
-        schedule.budget = schedule.budget.saturating_sub(bytes);
-        if schedule.budget == 0 {
-            let full = schedule.wants_full();
-            self.reclaim(full);
-        }
-        if self.heap.schedule.old.max(self.heap.digit_bytes).saturating_add(bytes) > self.heap.cap() {
-            self.reclaim(true);
-            if self.is_nearly_full(bytes) {
-                return Err(self.heap_full());
-            }
-        }
-        Ok(())
-    }
-
-    /// With less than an eighth free, a program would do little but collect.
-    fn is_nearly_full(&self, more: usize) -> bool {
-        self.heap.schedule.live.saturating_add(more) > self.heap.cap() / 8 * 7
-    }
-
-    /// The error for a heap that has reached its cap.
-    pub fn heap_full(&self) -> Fault {
-        let help = format!(
-            "a loop or a recursion may be endless; if none is, raise LISP60_HEAP, which is now {}",
-            size_text(self.heap.cap())
-        );
-        Fault::new(Cause::Heap, "out of free storage: the heap is full".to_owned()).code("GC2").help(help)
-    }
+/// Reserves `bytes` of address space. A size that the user has not `given` is halved until the system grants it.
+fn reserve<T>(bytes: usize, given: bool, setting: &str, new: fn(usize) -> Option<T>) -> Outcome<T> {
+    let tries = if given { 1 } else { 12 };
+    (0..tries).find_map(|halvings| new(bytes >> halvings)).ok_or_else(|| {
+        Fault::new(Cause::Heap, format!("cannot reserve {} of memory", size_text(bytes)))
+            .help(format!("lower {setting}, or raise the limit of `ulimit -v`"))
+    })
 }

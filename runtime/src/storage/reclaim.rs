@@ -7,10 +7,9 @@
 use std::time::Instant;
 
 use super::free_storage::{BLOCK, BLOCK_CELLS, Heap, OLD, REMEMBERED, YOUNG, digit_bytes};
-use crate::machine::Machine;
-use crate::storage::{CELL, Value, tag};
+use crate::storage::{CELL, Store, Value, tag};
 
-impl Machine {
+impl Store {
     /// Collects the young cells, or all if `full`.
     pub fn reclaim(&mut self, full: bool) {
         let start = Instant::now();

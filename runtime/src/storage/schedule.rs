@@ -39,7 +39,7 @@ pub(super) struct Schedule {
     growing: bool,
     /// Whether nearly all young cells survive, only to be found dead later.
     churning: bool,
-    /// The bytes allocated since it.
+    /// The bytes allocated since the last full collection.
     since_full: usize,
     roots: usize,
     pub statistics: Statistics,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::language::{Special, is_accessor};
-use crate::storage::Value;
+use crate::storage::{Array, Value};
 
 macro_rules! known_symbols {
     ($($constant:ident = $name:literal $interned:literal,)*) => {
@@ -81,8 +81,8 @@ pub enum Definition {
     Expr(Value),
     /// A function of its unevaluated arguments and the a-list.
     Fexpr(Value),
-    /// An array: a pair of its dimensions and its cells.
-    Array(Value),
+    /// An array.
+    Array(Array),
     /// A function of the host program, by its index in the machine.
     Host(u32),
 }
@@ -283,7 +283,9 @@ impl Symbols {
         for symbol in &self.table {
             visit(symbol.value);
             visit(symbol.properties);
-            if let Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(value) = symbol.definition {
+            if let Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(value)) =
+                symbol.definition
+            {
                 visit(value);
             }
         }

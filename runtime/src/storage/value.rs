@@ -15,6 +15,8 @@
 
 use dashu_int::IBig;
 
+use crate::error::Name;
+
 /// The bytes of one cell.
 pub const CELL: usize = 16;
 
@@ -105,6 +107,12 @@ impl Value {
     #[inline]
     pub const fn symbol(index: usize) -> Value {
         Value((index as u64) << tag::SYMBOL_BITS | tag::SYMBOL)
+    }
+
+    /// This symbol, as an error names it.
+    pub const fn name(self) -> Name {
+        debug_assert!(self.is_symbol());
+        Name((self.0 >> tag::SYMBOL_BITS) as u32)
     }
 
     /// Whether this is a pair: the opposite of `ATOM`.
@@ -219,6 +227,12 @@ impl Value {
     unsafe fn word(self, index: usize) -> u64 {
         // SAFETY: the caller's promise.
         unsafe { (self.address() as *const u64).add(index).read() }
+    }
+}
+
+impl From<Name> for Value {
+    fn from(name: Name) -> Value {
+        Value::symbol(name.0 as usize)
     }
 }
 

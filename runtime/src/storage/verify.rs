@@ -1,13 +1,12 @@
 //! The heap verifier (`LISP60_GC_VERIFY=1`), which finds a missing SAVE or write barrier close to its cause.
 
 use super::free_storage::{BLOCK_CELLS, YOUNG};
-use crate::machine::Machine;
-use crate::storage::{CELL, Value};
+use crate::storage::{CELL, Store, Value};
 
 /// What freed cells are filled with.
 const FREED: Value = Value::FAILED;
 
-impl Machine {
+impl Store {
     /// Traces the heap without trusting the marks, then overwrites the free cells. Call it after a collection.
     pub(super) fn verify_heap(&mut self) {
         let used = self.heap.crowded.len() * BLOCK_CELLS;

@@ -111,11 +111,11 @@ impl Trial<'_> {
         machine.output.set_message_sink(Some(Box::new(messages.clone())));
 
         progress(&format!("{way}: run {}...", measured.times.len() + 1));
-        let (before, start) = (machine.statistics(), Instant::now());
+        let (before, start) = (machine.store.statistics(), Instant::now());
         let status = run_items(machine, &program.items);
         measured.times.push(start.elapsed());
         progress("");
-        let after = machine.statistics();
+        let after = machine.store.statistics();
         (measured.cells, measured.collections) = (after.cells - before.cells, after.collections - before.collections);
         Ok(Behaviour { output: output.take(), messages: messages.take(), status })
     }

@@ -115,7 +115,7 @@ impl Emitter<'_, '_> {
             Target::ByName => by_name(self),
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
-                let name = &self.shared.machine.symbols[meaning.name].name;
+                let name = &self.shared.machine.store.symbols[meaning.name].name;
                 let steps = name[1..name.len() - 1]
                     .bytes()
                     .rev()
@@ -127,7 +127,7 @@ impl Emitter<'_, '_> {
             Target::Library(lambda) if self.at.is_some() => {
                 let (to, call) = (self.function.register(), self.site(false));
                 let sites = &mut self.shared.module.sites;
-                let inside = sites.at(Frame::Library(meaning.name), false);
+                let inside = sites.at(Frame::Library(meaning.name.name()), false);
                 let op = Op::Call(Callee::Function(FunctionRef(lambda as u32)));
                 self.function[self.block].body.push(Instruction::new(to, op, arguments, sites.within(inside, call)));
                 self.give(to.into(), want);

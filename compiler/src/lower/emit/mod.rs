@@ -160,7 +160,7 @@ impl<'a> Shared<'a> {
         let entry = emitter.function;
         let named = matches!(lambda.role, Role::Named(_));
         let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
-        self.module.notes_calls |= matches!(lambda.role, Role::Named(name) if self.machine.builtin(name) != lisp60_runtime::internal::Builtin::None);
+        self.module.notes_calls |= matches!(lambda.role, Role::Named(name) if self.machine.store.builtin(name) != lisp60_runtime::internal::Builtin::None);
         self.closures.insert(id, closure);
         closure
     }
@@ -233,7 +233,7 @@ impl Emitter<'_, '_> {
                 self.jump(after);
             }
             Want::Truth([yes, no]) => {
-                self.branch(Test::Is(Kinds::false_in(self.shared.machine.dialect)), &[value], [no, yes])
+                self.branch(Test::Is(Kinds::false_in(self.shared.machine.store.dialect)), &[value], [no, yes])
             }
             Want::Nothing(after) => self.jump(after),
             Want::Return => self.end(Exit::Return, &[value]),
@@ -249,7 +249,7 @@ impl Emitter<'_, '_> {
         test(self, targets);
         for (block, holds) in targets.into_iter().zip([true, false]) {
             self.block = block;
-            self.give(self.shared.machine.truth(holds).into(), want);
+            self.give(self.shared.machine.store.truth(holds).into(), want);
         }
     }
 
@@ -356,14 +356,15 @@ impl Emitter<'_, '_> {
         let onward = self.function.block();
         let targets = |decided: BlockId| if truth { [decided, onward] } else { [onward, decided] };
         // Where there is one false value, a false expression's value is known without keeping it.
-        let is_known =
-            self.is_predicate(expression) || !truth && Kinds::false_in(self.shared.machine.dialect) != Kinds::NIL_OR_F;
+        let is_known = self.is_predicate(expression)
+            || !truth && Kinds::false_in(self.shared.machine.store.dialect) != Kinds::NIL_OR_F;
         match want {
             Want::Truth([yes, no]) => self.deliver(expression, Want::Truth(targets(if truth { yes } else { no }))),
             Want::Nothing(after) => self.deliver(expression, Want::Truth(targets(after))),
             _ => {
                 let decided = self.function.block();
-                let value = if is_known { self.shared.machine.truth(truth).into() } else { self.value(expression) };
+                let value =
+                    if is_known { self.shared.machine.store.truth(truth).into() } else { self.value(expression) };
                 if is_known {
                     self.deliver(expression, Want::Truth(targets(decided)))
                 } else {

@@ -67,7 +67,7 @@ impl Emitter<'_, '_> {
     pub(super) fn negates(&self, meaning: Meaning) -> bool {
         let Meaning { target: Target::Primitive(index), guard: None, .. } = meaning else { return false };
         let name = PRIMITIVES[index].name;
-        name == "NOT" || name == "NULL" && Kinds::false_in(self.shared.machine.dialect) == Kinds::NIL
+        name == "NOT" || name == "NULL" && Kinds::false_in(self.shared.machine.store.dialect) == Kinds::NIL
     }
 
     pub(super) fn primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
@@ -81,7 +81,7 @@ impl Emitter<'_, '_> {
             ("ATOM", _) => Some((Test::Is(Kinds::PAIR), arguments.to_vec(), false)),
             ("EQ", _) => Some((Test::Eq, arguments.to_vec(), true)),
             ("NULL", _) => Some(is(Kinds::NIL)),
-            ("NOT", _) => Some(is(Kinds::false_in(self.shared.machine.dialect))),
+            ("NOT", _) => Some(is(Kinds::false_in(self.shared.machine.store.dialect))),
             ("NUMBERP", _) => Some(is(Kinds::NUMBER)),
             ("FLOATP", _) => Some(is(Kinds::FLOAT)),
             _ => None,

@@ -1,6 +1,6 @@
 //! Calls: the rules for function position.
 
-use lisp60_runtime::internal::{Builtin, CallSite, PRIMITIVES, Symbol, Value, is_function_expression};
+use lisp60_runtime::internal::{Builtin, CallSite, Library, PRIMITIVES, Symbol, Value, is_function_expression};
 
 use super::super::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
 use super::super::warnings::Doubt;
@@ -63,7 +63,7 @@ impl Parser<'_> {
             Some(Binding::Variable(variable)) => {
                 self.event(Event::Unknown);
                 let known = !self.text.is_library
-                    && (self.names.is_written(head) || self.machine.builtin(head) != Builtin::None);
+                    && (self.names.is_written(head) || self.machine.store.builtin(head) != Builtin::None);
                 // The variable may well hold a function, so nothing that is wrong with the name's meaning is in doubt.
                 let doubts = self.parsed.doubts.len();
                 let meaning = known.then(|| self.meaning(head, operands.len(), None));
@@ -78,7 +78,7 @@ impl Parser<'_> {
     fn is_unknown(&self, name: Value) -> bool {
         !self.text.is_library
             && !self.names.is_defined(name)
-            && self.machine.builtin(name) == Builtin::None
+            && self.machine.store.builtin(name) == Builtin::None
             && self.text.scope.iter().all(|entry| entry.0 != name)
     }
 
@@ -90,7 +90,7 @@ impl Parser<'_> {
             return self.apply_expression(function, &arguments);
         }
         let is_function = super::is_variable(self.machine, function)
-            && !matches!(self.machine.builtin(function), Builtin::Special(_));
+            && !matches!(self.machine.store.builtin(function), Builtin::Special(_));
         let is_plain = is_function || self.names.is_written(function) && !self.names.can_change(function);
         (is_plain && !self.names.findings.fexprs.contains(&function))
             .then(|| self.call_name(function, &arguments, None))
@@ -149,7 +149,7 @@ impl Parser<'_> {
 
     fn call_name(&mut self, name: Value, arguments: &[Argument], form: Option<Value>) -> Kind {
         let meaning = self.meaning(name, arguments.len(), form);
-        let primitive = match self.machine.builtin(name) {
+        let primitive = match self.machine.store.builtin(name) {
             Builtin::Primitive(index)
                 if self.text.is_library || !self.names.is_written(name) || self.names.can_change(name) =>
             {
@@ -175,7 +175,10 @@ impl Parser<'_> {
         let encloses = |parser: &Self, index: usize| match meaning {
             Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.text.is_library => {
                 let tree = &parser.parsed.tree;
-                parser.machine.is_functional_parameter(tree.variables[tree.lambdas[lambda].parameters[index]].name)
+                Library::is_functional(
+                    &parser.machine.store,
+                    tree.variables[tree.lambdas[lambda].parameters[index]].name,
+                )
             }
             _ => false,
         };
@@ -199,7 +202,7 @@ impl Parser<'_> {
             let stamp = Symbol::stamp_of(lisp60_runtime::internal::FunctionId(self.first_function + lambda as u32));
             return Some((Target::Defined(lambda), stamp, count(self, lambda)));
         }
-        let (target, wanted) = match self.machine.builtin(name) {
+        let (target, wanted) = match self.machine.store.builtin(name) {
             Builtin::Primitive(index) => (Target::Primitive(index), (PRIMITIVES[index].min, PRIMITIVES[index].max)),
             Builtin::Accessor => (Target::Accessor, (1, 1)),
             Builtin::Library(index) => {
@@ -213,8 +216,8 @@ impl Parser<'_> {
 
     fn library_function(&mut self, index: usize) -> Option<LambdaId> {
         if !self.library.contains_key(&index) {
-            let source = self.machine.library_source(index).ok()?;
-            let name = self.machine.symbols[self.machine.library_name(index)].name.to_string();
+            let source = self.machine.library.source(&mut self.machine.store, index).ok()?;
+            let name = self.machine.store.symbols[self.machine.library.name(index)].name.to_string();
             let lambda = self.declare(name, Role::Library, &written(self.machine, source)?.parameters);
             self.library.insert(index, lambda);
             self.waiting.push((lambda, source));
@@ -239,7 +242,7 @@ impl Parser<'_> {
         };
         if changes {
             self.event(Event::Unknown);
-            if self.machine.builtin(name) == Builtin::None && !self.names.findings.open {
+            if self.machine.store.builtin(name) == Builtin::None && !self.names.findings.open {
                 self.event(Event::Free(name));
             }
         } else if !self.text.is_library {
@@ -273,7 +276,7 @@ impl Parser<'_> {
         tree.lambdas[lambda]
             .parameters
             .iter()
-            .any(|&parameter| self.machine.is_functional_parameter(tree.variables[parameter].name))
+            .any(|&parameter| Library::is_functional(&self.machine.store, tree.variables[parameter].name))
     }
 
     /// A call of the primitive `name`, whatever the program has defined.
@@ -294,7 +297,7 @@ impl Parser<'_> {
         else {
             if super::is_variable(self.machine, name)
                 && !self.names.is_defined(name)
-                && self.machine.builtin(name) == Builtin::None
+                && self.machine.store.builtin(name) == Builtin::None
             {
                 self.doubt(Doubt::Undefined(name));
             }
@@ -312,7 +315,7 @@ impl Parser<'_> {
         let count = 2.clamp(fewest, most);
         let outer = self.text.at.replace(CallSite::CALLER);
         let lambda = self.declare(
-            format!("{}.function", self.machine.symbols[name].name),
+            format!("{}.function", self.machine.store.symbols[name].name),
             Role::Named(name),
             &vec![Value::NIL; count],
         );
@@ -329,7 +332,7 @@ impl Parser<'_> {
         let value = |parser: &Self| parser.here(Kind::Variable(variable));
         self.event(Event::Unknown);
         let held = self.here(Kind::Function(Box::new(value(self))));
-        let otherwise = if self.names.is_defined(name) || self.machine.builtin(name) != Builtin::None {
+        let otherwise = if self.names.is_defined(name) || self.machine.store.builtin(name) != Builtin::None {
             self.constant_function(name)
         } else {
             // The closure looks the name up when it is called.

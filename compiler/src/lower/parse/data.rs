@@ -1,7 +1,7 @@
 //! What quoted data and declarations show of the code that will be interpreted, and of the names that will change.
 
 use lisp60_runtime::internal::{
-    Builtin, PRIMITIVES, Primitive, Special, Value, is_function_expression, is_literal_definitions,
+    Builtin, PRIMITIVES, Primitive, Special, Value, check, is_function_expression, is_literal_definitions,
 };
 
 use super::super::tree::{Event, Expression, Kind};
@@ -34,7 +34,7 @@ impl Parser<'_> {
     fn may_jump(&self, form: Value) -> bool {
         let mut pending = vec![form];
         while let Some(value) = pending.pop() {
-            if matches!(self.machine.builtin(value), Builtin::Special(Special::Go | Special::Return)) {
+            if matches!(self.machine.store.builtin(value), Builtin::Special(Special::Go | Special::Return)) {
                 return true;
             }
             pending.extend(value.elements());
@@ -44,7 +44,7 @@ impl Parser<'_> {
 
     /// A free variable that has no value is the function of that name, closed over the bindings.
     pub(super) fn note_function_as_variable(&mut self, name: Value) {
-        let uses_bindings = match self.machine.builtin(name) {
+        let uses_bindings = match self.machine.store.builtin(name) {
             Builtin::Primitive(index) => PRIMITIVES[index].evaluates,
             builtin => matches!(builtin, Builtin::Library(_)),
         };
@@ -92,7 +92,7 @@ impl Parser<'_> {
     /// Notes what a quoted list would declare or define, if it were evaluated. An interpreter's test programs are
     /// full of definitions, so those count only in a program that can evaluate data.
     fn note_quoted_form(&mut self, head: Value, operands: Value) {
-        match self.machine.builtin(head) {
+        match self.machine.store.builtin(head) {
             Builtin::Primitive(index) if !PRIMITIVES[index].pure && operands.is_pair() => {
                 let arguments: Vec<Argument> = operands.elements().take(3).map(Argument::Form).collect();
                 match arguments[0].constant() {
@@ -134,7 +134,7 @@ impl Parser<'_> {
     }
 
     fn note_defined(&mut self, names: impl Iterator<Item = Value>, as_fexprs: bool) {
-        for name in names.filter(|&name| self.machine.check_definable(name).is_ok()) {
+        for name in names.filter(|&name| check::definable(&self.machine.store, name).is_ok()) {
             let findings = &mut self.parsed.findings;
             findings.changing.insert(name);
             findings.defined_later.insert(name);
@@ -185,7 +185,7 @@ impl Parser<'_> {
     /// Notes an argument of one of the program's functions. If it is the name of `EVAL` or its like, it may be called.
     pub(super) fn note_passed(&mut self, argument: Argument) {
         if let Some(name) = argument.constant()
-            && matches!(self.machine.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates)
+            && matches!(self.machine.store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates)
             && !self.names.is_written(name)
         {
             self.note_code(name);

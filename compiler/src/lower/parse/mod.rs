@@ -165,7 +165,7 @@ pub fn written(machine: &Machine, function: Value) -> Option<Written> {
 }
 
 fn is_variable(machine: &Machine, name: Value) -> bool {
-    name.is_symbol() && name != Value::T && name != Value::NIL && !machine.symbols[name].is_text
+    name.is_symbol() && name != Value::T && name != Value::NIL && !machine.store.symbols[name].is_text
 }
 
 impl Parser<'_> {
@@ -207,7 +207,7 @@ impl Parser<'_> {
     }
 
     fn place_of(&mut self, form: Value) -> At {
-        self.machine.places.of(form).map(Frame::Source)
+        self.machine.store.origins.of(form).map(Frame::Source)
     }
 
     fn expression(&mut self, form: Value) -> Expression {
@@ -233,7 +233,7 @@ impl Parser<'_> {
 
     fn list(&mut self, form: Value, head: Value, operands: Value, statement: bool) -> Kind {
         let is_redefined = !self.text.is_library && self.names.is_defined(head);
-        let parsed = proper(operands).and_then(|operands| match self.machine.builtin(head) {
+        let parsed = proper(operands).and_then(|operands| match self.machine.store.builtin(head) {
             Builtin::Special(_) if is_redefined && self.names.findings.changing.contains(&head) => {
                 Some(self.interpret(form))
             }
@@ -271,7 +271,7 @@ impl Parser<'_> {
                 self.label_is_data(lambda);
                 self.constant(Value::NIL)
             }
-            None if atom == Value::F => self.constant(self.machine.truth(false)),
+            None if atom == Value::F => self.constant(self.machine.store.truth(false)),
             None => {
                 self.event(Event::Free(atom));
                 self.note_function_as_variable(atom);
@@ -410,7 +410,7 @@ impl Parser<'_> {
         let parameters =
             if function.label.is_some() { vec![Value::NIL; function.parameters.len()] } else { function.parameters };
         self.text.at = self.place_of(source);
-        Some(self.declare(self.machine.symbols[name].name.to_string(), Role::Defined, &parameters))
+        Some(self.declare(self.machine.store.symbols[name].name.to_string(), Role::Defined, &parameters))
     }
 
     fn definition(&mut self, lambda: LambdaId, source: Value) {
@@ -448,7 +448,7 @@ impl Parser<'_> {
 
     fn nested(&mut self, form: Value, function: Written) -> LambdaId {
         let outermost = self.parsed.tree.lambdas[self.text.lambda.expect("every form is in a function")].outermost;
-        let own = function.label.map_or("lambda", |name| &self.machine.symbols[name].name);
+        let own = function.label.map_or("lambda", |name| &self.machine.store.symbols[name].name);
         let name = format!("{}.{own}", self.parsed.tree.lambdas[outermost].name);
         // An error in a body that is only a variable is at the LAMBDA.
         let inner = if function.label.is_some() { form.elements().last().unwrap_or(form) } else { form };
@@ -473,7 +473,8 @@ impl Parser<'_> {
             self.text.scope.pop();
             let outside = self.text.scope.iter().map(|entry| &entry.0).filter(|_| !label.around_calls.is_empty());
             for &name in outside.chain(&label.around_calls) {
-                if name == Value::F || self.names.is_defined(name) || self.machine.builtin(name) != Builtin::None {
+                if name == Value::F || self.names.is_defined(name) || self.machine.store.builtin(name) != Builtin::None
+                {
                     self.parsed.miscounted.push((name, form));
                 }
             }

@@ -34,7 +34,7 @@ impl Parser<'_> {
                 Kind::Cond(vec![clause], Some(Box::new(self.body(otherwise, statement))))
             }
             (Special::Progn, _) => Kind::Sequence(vec![self.body(operands, statement)]),
-            (Special::And | Special::Or, []) => Kind::Constant(self.machine.truth(special == Special::And)),
+            (Special::And | Special::Or, []) => Kind::Constant(self.machine.store.truth(special == Special::And)),
             (Special::And, _) => Kind::And(self.expressions(operands)),
             (Special::Or, _) => Kind::Or(self.expressions(operands)),
             (Special::Lambda | Special::Label, _) => self.function_value(form).kind,
@@ -175,13 +175,13 @@ impl Parser<'_> {
     /// A deck's doublet. Its arguments are constants, so most are plain calls.
     fn doublet(&mut self, form: Value, function: Value, arguments: Value) -> Kind {
         let Some(values) = proper(arguments) else { return self.interpret(form) };
-        if let Builtin::Special(special) = self.machine.builtin(function)
+        if let Builtin::Special(special) = self.machine.store.builtin(function)
             && !self.names.is_defined(function)
         {
             self.parsed.bound.extend((!special.is_fixed()).then_some(function));
-            return match self.machine.cons(function, arguments) {
+            return match self.machine.store.cons(function, arguments) {
                 Ok(applied) if special != Special::Define => {
-                    self.machine.constants.add(applied);
+                    self.machine.store.constants.add(applied);
                     self.form(applied, false).kind
                 }
                 _ => self.special(special, form, &values, false).unwrap_or_else(|| self.interpret(form)),

@@ -6,12 +6,12 @@
 //! `LABEL` binds its name to the function as it is written, as the paper's `eval` does, and not to a closure.
 
 use super::{Next, Scope, Work, scope};
-use crate::error::{Fault, Frame, Outcome};
+use crate::error::{Fault, Frame};
 use crate::language::Special;
-use crate::machine::Machine;
 use crate::machine::native::AlistUse;
-use crate::machine::primitives::PRIMITIVES;
-use crate::storage::{Builtin, Definition, Header, Mark, Value, exactly, spine};
+use crate::machine::primitives::{PRIMITIVES, access_array};
+use crate::machine::{Library, Machine, check, faults};
+use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly, spine};
 
 /// A name whose value is a name, whose value is a name, and so on, is given up after this many.
 const ALIASES: usize = 100;
@@ -26,7 +26,7 @@ pub struct Arguments {
 impl Arguments {
     #[inline(always)]
     pub(crate) fn of(self, machine: &mut Machine) -> &mut [Value] {
-        &mut machine.push_down_list.since(self.start)[..self.count]
+        &mut machine.store.push_down_list.since(self.start)[..self.count]
     }
 }
 
@@ -49,7 +49,7 @@ impl Machine {
     /// Drops what was saved for the call `form`, and notes the form in case the call is yet to be made.
     #[inline(always)]
     pub(super) fn called(&mut self, form: Value, mark: Mark, value: Value) -> Outcome {
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         self.interpreter.call = form;
         Ok(value)
     }
@@ -59,12 +59,13 @@ impl Machine {
     pub(super) fn call_computed(&mut self, form: Value, head: Value, forms: Value, scope: &Scope) -> Outcome {
         match head.as_pair() {
             Some((Value::LAMBDA, rest)) => {
-                let (parameters, body) = rest.as_pair().ok_or_else(|| self.malformed(Special::Lambda, head))?;
-                let mark = self.push_down_list.save(parameters);
-                self.push_down_list.save(body);
+                let (parameters, body) =
+                    rest.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Lambda, head))?;
+                let mark = self.store.push_down_list.save(parameters);
+                self.store.push_down_list.save(body);
                 let arguments = self.evlis(forms, scope)?;
                 let inner = self.pairlis(parameters, arguments, Value::NIL, *scope)?;
-                self.push_down_list.unsave(mark);
+                self.store.push_down_list.unsave(mark);
                 self.keeping(inner.alist, |machine| machine.reduce_body(body, &inner))
             }
             Some((Value::LABEL, _)) => self.call_value(form, head, forms, scope),
@@ -77,7 +78,7 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn call_value(&mut self, form: Value, function: Value, forms: Value, scope: &Scope) -> Outcome {
-        let mark = self.push_down_list.save(function);
+        let mark = self.store.push_down_list.save(function);
         let arguments = self.evlis(forms, scope)?;
         let value = self.apply(function, arguments, scope)?;
         self.called(form, mark, value)
@@ -92,12 +93,12 @@ impl Machine {
         forms: Value,
         scope: &Scope,
     ) -> Outcome {
-        let (primitive, mark) = (&PRIMITIVES[index], self.push_down_list.mark());
+        let (primitive, mark) = (&PRIMITIVES[index], self.store.push_down_list.mark());
         // Nearly every call has one or two arguments, which then need not be copied from the push-down list.
         let value = match forms.as_pair().filter(|_| !primitive.evaluates) {
             Some((only, Value::NIL)) if primitive.min <= 1 && primitive.max >= 1 => {
                 let only = self.eval(only, scope)?;
-                self.push_down_list.save(only);
+                self.store.push_down_list.save(only);
                 (primitive.run)(self, &[only])?
             }
             Some((first, rest))
@@ -110,14 +111,14 @@ impl Machine {
                     self.interpreter.next = Next { work: Work::Rest(first), code: second, scope: scope.detached() };
                     return self.called(form, mark, Value::ENTER);
                 }
-                self.push_down_list.save(first);
+                self.store.push_down_list.save(first);
                 let second = self.eval(second, scope)?;
-                self.push_down_list.save(second);
+                self.store.push_down_list.save(second);
                 (primitive.run)(self, &[first, second])?
             }
             _ => return self.call_any_primitive(form, index, name, forms, scope),
         };
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         Ok(value)
     }
 
@@ -129,12 +130,12 @@ impl Machine {
     }
 
     fn is_library_call(&self, form: Value) -> bool {
-        form.car().is_some_and(|head| matches!(self.builtin(head), Builtin::Library(_)))
+        form.car().is_some_and(|head| matches!(self.store.builtin(head), Builtin::Library(_)))
     }
 
     #[inline(never)]
     pub(super) fn call_name(&mut self, form: Value, name: Value, forms: Value, scope: &Scope) -> Outcome {
-        let mark = self.push_down_list.mark();
+        let mark = self.store.push_down_list.mark();
         let value = match self.callee(name, scope)? {
             Callee::Function => {
                 let arguments = self.evlis(forms, scope)?;
@@ -147,13 +148,13 @@ impl Machine {
 
     #[inline(always)]
     fn definition(&self, name: Value, scope: &Scope) -> Definition {
-        if scope.is_library { Definition::None } else { self.symbols[name].definition }
+        if scope.is_library { Definition::None } else { self.store.symbols[name].definition }
     }
 
     /// Whether the program or the system has a function called `name`.
     #[inline(always)]
     fn is_defined(&self, name: Value, scope: &Scope) -> bool {
-        self.definition(name, scope) != Definition::None || self.symbols[name].builtin != Builtin::None
+        self.definition(name, scope) != Definition::None || self.store.symbols[name].builtin != Builtin::None
     }
 
     #[inline(always)]
@@ -163,39 +164,40 @@ impl Machine {
         } else if self.is_defined(name, scope) || self.bound_value(name, scope.alist)?.is_some() {
             Ok(Callee::Function)
         } else {
-            Err(self.undefined_function(name, "A9"))
+            Err(faults::undefined_function(&self.store, name, "A9"))
         }
     }
 
     /// Applies any value, which must be rooted. The arguments may be overwritten, and the caller unsaves them.
     pub(crate) fn apply(&mut self, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
-        self.push_down_list.check()?;
+        self.store.push_down_list.check()?;
         if let Some((_, header)) = function.as_closure() {
             return self.apply_closure(function, header, arguments);
         }
         match function.as_pair() {
             Some((Value::LAMBDA, _)) => self.apply_lambda(function, Value::NIL, arguments, scope.detached()),
             Some((Value::LABEL, rest)) => {
-                let [name, inner] = exactly(rest).ok_or_else(|| self.malformed(Special::Label, function))?;
+                let [name, inner] =
+                    exactly(rest).ok_or_else(|| faults::malformed(&self.store, Special::Label, function))?;
                 let binding = self.new_binding(name, inner)?;
-                let start = self.push_down_list.save(binding);
+                let start = self.store.push_down_list.save(binding);
                 let scope = self.extend(Arguments { start, count: 1 }, scope.detached())?;
-                self.push_down_list.save(scope.alist);
+                self.store.push_down_list.save(scope.alist);
                 self.apply(inner, arguments, &scope)
             }
             Some((Value::FUNARG, rest)) => {
-                let [inner, alist] = exactly(rest).ok_or_else(|| self.not_a_function(function))?;
+                let [inner, alist] = exactly(rest).ok_or_else(|| faults::not_a_function(&self.store, function))?;
                 let scope = self.explicit_scope("FUNARG", alist, scope)?;
                 self.apply(inner, arguments, &scope)
             }
             // The manual's `apply` evaluates any other list, which is how a doublet passes `(FUNCTION F)`.
             Some((head, _)) if head.is_symbol() && self.is_defined(head, scope) => {
                 let value = self.eval(function, &scope.detached())?;
-                self.push_down_list.save(value);
+                self.store.push_down_list.save(value);
                 self.apply(value, arguments, scope)
             }
             None if self.is_name(function) => self.apply_symbol(function, arguments, scope),
-            _ => Err(self.not_a_function(function)),
+            _ => Err(faults::not_a_function(&self.store, function)),
         }
     }
 
@@ -211,7 +213,7 @@ impl Machine {
     #[inline(always)]
     fn apply_closure(&mut self, closure: Value, header: Header, arguments: Arguments) -> Outcome {
         if header.arity == Header::INTERPRETED {
-            let (function, scope) = scope::open(closure).ok_or_else(|| self.not_a_function(closure))?;
+            let (function, scope) = scope::open(closure).ok_or_else(|| faults::not_a_function(&self.store, closure))?;
             return self.apply(function, arguments, &scope);
         }
         if header.arity as usize == arguments.count {
@@ -222,14 +224,14 @@ impl Machine {
                 let scope = self.compiled_scope(closure.capture(1).unwrap_or(Value::NIL), 0)?;
                 self.apply_symbol(name, arguments, &scope)
             }
-            None => Err(self.wrong_count(None, header.arity as usize, arguments.count)),
+            None => Err(faults::wrong_count(&self.store, None, header.arity as usize, arguments.count)),
         }
     }
 
     #[inline(always)]
     fn apply_lambda(&mut self, lambda: Value, name: Value, arguments: Arguments, scope: Scope<'static>) -> Outcome {
         let Some((parameters, code)) = lambda.cdr().and_then(Value::as_pair) else {
-            return Err(self.malformed(Special::Lambda, lambda));
+            return Err(faults::malformed(&self.store, Special::Lambda, lambda));
         };
         let scope = self.pairlis(parameters, arguments, name, scope)?;
         self.interpreter.next = Next { work: Work::Body { lambda, name }, code, scope };
@@ -240,16 +242,18 @@ impl Machine {
     #[cold]
     pub(super) fn unmatched(&self, parameters: Value, given: usize, name: Value) -> Fault {
         match spine(parameters) {
-            Some((wanted, Value::NIL)) => self.wrong_count((name != Value::NIL).then_some(name), wanted, given),
-            _ => self.malformed(Special::Lambda, parameters),
+            Some((wanted, Value::NIL)) => {
+                faults::wrong_count(&self.store, (name != Value::NIL).then_some(name), wanted, given)
+            }
+            _ => faults::malformed(&self.store, Special::Lambda, parameters),
         }
     }
 
     /// Applies the program's definition of `name`, or the library's, or else its value as a variable.
     #[inline(always)]
     pub(super) fn apply_symbol(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
-        if self.symbols[name].traced && !scope.is_library && self.is_defined(name, scope) {
-            let is_fexpr = matches!(self.symbols[name].definition, Definition::Fexpr(_));
+        if self.store.symbols[name].traced && !scope.is_library && self.is_defined(name, scope) {
+            let is_fexpr = matches!(self.store.symbols[name].definition, Definition::Fexpr(_));
             if !is_fexpr {
                 return self.traced(name, arguments, |machine| machine.apply_untraced(name, arguments, scope));
             }
@@ -262,14 +266,14 @@ impl Machine {
 
     #[inline(never)]
     fn apply_untraced(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
-        match (self.definition(name, scope), self.symbols[name].builtin) {
+        match (self.definition(name, scope), self.store.symbols[name].builtin) {
             (Definition::Expr(function), _) => self.apply_definition(name, function, arguments, scope),
             (Definition::Fexpr(_), _) => {
-                let forms = self.with_values(arguments, Machine::list)?;
+                let forms = self.with_values(arguments, |machine, values| machine.store.list(values))?;
                 self.apply_fexpr(name, forms, scope)
             }
             (Definition::Array(array), _) => {
-                self.with_values(arguments, |machine, values| machine.access_array(name, array, values))
+                self.with_values(arguments, |machine, values| access_array(&mut machine.store, name, array, values))
             }
             (Definition::Host(index), _) => {
                 let host = self.hooks.hosts[index as usize].clone();
@@ -279,7 +283,7 @@ impl Machine {
             (Definition::None, Builtin::Library(index)) => self.apply_library(index, name, arguments, scope),
             (Definition::None, Builtin::Accessor) => match *arguments.of(self) {
                 [value] => self.access(name, value),
-                _ => Err(self.wrong_count(Some(name), 1, arguments.count)),
+                _ => Err(faults::wrong_count(&self.store, Some(name), 1, arguments.count)),
             },
             (Definition::None, Builtin::Special(special)) => self.apply_special(special, name, arguments, scope),
             (Definition::None, Builtin::None) => self.apply_variable(name, arguments, scope),
@@ -288,12 +292,12 @@ impl Machine {
 
     #[inline(always)]
     fn apply_definition(&mut self, name: Value, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
-        let symbol = &self.symbols[name];
+        let symbol = &self.store.symbols[name];
         let inner = Scope { traces_sets: symbol.traces_sets, ..scope.for_callee() };
         if let Some(compiled) = symbol.compiled.filter(|_| !inner.traces_sets || function == Value::NIL) {
             let wanted = self.code(compiled).arity as usize;
             if wanted != arguments.count {
-                return Err(self.wrong_count(Some(name), wanted, arguments.count));
+                return Err(faults::wrong_count(&self.store, Some(name), wanted, arguments.count));
             }
             if self.code(compiled).alist == AlistUse::Dropped {
                 self.hide_bindings(scope.alist)?;
@@ -304,9 +308,9 @@ impl Machine {
             return self.apply_lambda(function, name, arguments, inner);
         }
         if let Some(wanted) = self.parameter_count(name, function).filter(|&wanted| wanted != arguments.count) {
-            return Err(self.wrong_count(Some(name), wanted, arguments.count));
+            return Err(faults::wrong_count(&self.store, Some(name), wanted, arguments.count));
         }
-        self.push_down_list.save(function);
+        self.store.push_down_list.save(function);
         self.apply(function, arguments, &inner)
     }
 
@@ -314,29 +318,29 @@ impl Machine {
         let mut function = name;
         for _ in 0..ALIASES {
             let value = self.bound_value(function, scope.alist)?;
-            function = value.ok_or_else(|| self.undefined_function(function, "A2"))?;
+            function = value.ok_or_else(|| faults::undefined_function(&self.store, function, "A2"))?;
             if !self.is_name(function) || self.is_defined(function, scope) {
-                self.push_down_list.save(function);
+                self.store.push_down_list.save(function);
                 return self.apply(function, arguments, scope);
             }
         }
-        Err(self.undefined_function(name, "A2"))
+        Err(faults::undefined_function(&self.store, name, "A2"))
     }
 
     /// Calls the FEXPR `name` with `forms` and the a-list, or with `forms` alone if it has only one parameter.
     #[inline(never)]
     pub(super) fn apply_fexpr(&mut self, name: Value, forms: Value, scope: &Scope) -> Outcome {
-        let Definition::Fexpr(function) = self.symbols[name].definition else {
-            return Err(self.undefined_function(name, "A2"));
+        let Definition::Fexpr(function) = self.store.symbols[name].definition else {
+            return Err(faults::undefined_function(&self.store, name, "A2"));
         };
-        let mut arguments = Arguments { start: self.push_down_list.save(forms), count: 1 };
+        let mut arguments = Arguments { start: self.store.push_down_list.save(forms), count: 1 };
         let shown = arguments;
         if self.parameter_count(name, function) != Some(1) {
             let alist = self.alist_as_data(scope)?;
-            self.push_down_list.save(alist);
+            self.store.push_down_list.save(alist);
             arguments.count = 2;
         }
-        if self.symbols[name].traced {
+        if self.store.symbols[name].traced {
             return self.traced(name, shown, |machine| machine.apply_definition(name, function, arguments, scope));
         }
         self.apply_definition(name, function, arguments, scope)
@@ -344,7 +348,7 @@ impl Machine {
 
     /// How many parameters `function`, the definition of `name`, has, if that is plain to see.
     pub(super) fn parameter_count(&self, name: Value, function: Value) -> Option<usize> {
-        if let Some(compiled) = self.symbols[name].compiled {
+        if let Some(compiled) = self.store.symbols[name].compiled {
             return Some(self.code(compiled).arity as usize);
         }
         let lambda = match exactly(function) {
@@ -357,14 +361,14 @@ impl Machine {
 
     /// A program's call of the library is never a tail call, so that an error can say which function it was in.
     fn apply_library(&mut self, index: usize, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
-        let lambda = self.library_source(index)?;
+        let lambda = self.library.source(&mut self.store, index)?;
         let inner = Scope { is_library: true, ..Scope::EMPTY };
         if scope.is_library {
             return self.apply_lambda(lambda, name, arguments, inner);
         }
         let parameters = lambda.elements().nth(1).unwrap_or(Value::NIL);
         for (index, parameter) in parameters.elements().take(arguments.count).enumerate() {
-            if self.is_functional_parameter(parameter) {
+            if Library::is_functional(&self.store, parameter) {
                 let function = arguments.of(self)[index];
                 arguments.of(self)[index] = self.enclose_in(function, scope)?;
             }
@@ -373,7 +377,7 @@ impl Machine {
         // The bindings hold the arguments now, and must not keep the head of a long list once they have moved on.
         arguments.of(self).fill(Value::NIL);
         self.complete(entered).map_err(|mut fault| {
-            self.add_frame(&mut fault, Frame::Library(name));
+            self.places.add_frame(&mut fault, Frame::Library(name.name()));
             fault
         })
     }
@@ -382,7 +386,13 @@ impl Machine {
     pub(super) fn run_primitive(&mut self, index: usize, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
         let primitive = &PRIMITIVES[index];
         if arguments.count < primitive.min || arguments.count > primitive.max {
-            return Err(self.wrong_count_between(Some(name), primitive.min, primitive.max, arguments.count));
+            return Err(faults::wrong_count_between(
+                &self.store,
+                Some(name),
+                primitive.min,
+                primitive.max,
+                arguments.count,
+            ));
         }
         self.with_values(arguments, |machine, values| match primitive.run_in_scope {
             None => (primitive.run)(machine, values),
@@ -419,10 +429,10 @@ impl Machine {
     /// Applies the accessor `name`, such as `CADR`.
     #[inline]
     pub(super) fn access(&self, name: Value, mut value: Value) -> Outcome {
-        let letters = self.symbols[name].name.as_bytes();
+        let letters = self.store.symbols[name].name.as_bytes();
         for &step in letters[1..letters.len() - 1].iter().rev() {
             let Some((first, rest)) = value.as_pair() else {
-                return Err(self.not_a_pair(if step == b'A' { "CAR" } else { "CDR" }, value));
+                return Err(faults::not_a_pair(&self.store, if step == b'A' { "CAR" } else { "CDR" }, value));
             };
             value = if step == b'A' { first } else { rest };
         }
@@ -431,18 +441,19 @@ impl Machine {
 
     /// Saves the elements of `list` as arguments for `function`.
     pub(crate) fn spread(&mut self, function: &str, list: Value) -> Outcome<Arguments> {
-        let arguments = Arguments { start: self.push_down_list.mark(), count: self.proper_length(function, list)? };
-        list.elements().try_for_each(|element| self.save_checked(element))?;
+        let arguments =
+            Arguments { start: self.store.push_down_list.mark(), count: check::length(&self.store, function, list)? };
+        list.elements().try_for_each(|element| self.store.save_checked(element))?;
         Ok(arguments)
     }
 
     /// The manual's `evalquote`: applies `function` to the list `arguments`, both rooted. A special form or a FEXPR
     /// takes the list as its forms.
     pub(crate) fn evalquote(&mut self, function: Value, arguments: Value, scope: &Scope) -> Outcome {
-        if matches!(self.builtin(function), Builtin::Special(_))
-            && self.symbols[function].definition == Definition::None
+        if matches!(self.store.builtin(function), Builtin::Special(_))
+            && self.store.symbols[function].definition == Definition::None
         {
-            let form = self.cons(function, arguments)?;
+            let form = self.store.cons(function, arguments)?;
             return Ok(self.enter_form(form, scope));
         }
         let arguments = self.spread("EVALQUOTE", arguments)?;

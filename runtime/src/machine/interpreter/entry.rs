@@ -5,9 +5,8 @@
 //! bindings, of which the first `locals` are local. A value "in tail position" may be `PENDING`.
 
 use super::{Arguments, Callee, Scope};
-use crate::error::Outcome;
 use crate::machine::Machine;
-use crate::storage::{Definition, Value};
+use crate::storage::{Definition, Outcome, Value};
 
 impl Machine {
     /// The value of `form` at the top level.
@@ -17,10 +16,10 @@ impl Machine {
 
     /// The value of `function` for `count` arguments, called from outside any LISP function.
     pub fn call(&mut self, function: Value, count: usize) -> Outcome {
-        let arguments = Arguments { start: self.push_down_list.last(count), count };
-        self.push_down_list.save(function);
+        let arguments = Arguments { start: self.store.push_down_list.last(count), count };
+        self.store.push_down_list.save(function);
         let value = self.apply(function, arguments, &Scope::EMPTY).and_then(|value| self.complete(value));
-        self.push_down_list.unsave(arguments.start);
+        self.store.push_down_list.unsave(arguments.start);
         value
     }
 
@@ -61,7 +60,9 @@ impl Machine {
     pub fn variable_value(&mut self, symbol: Value, alist: Value) -> Outcome {
         match alist.elements().find(|binding| binding.car() == Some(symbol)).and_then(Value::cdr) {
             Some(value) if symbol != Value::F => Ok(value),
-            _ if symbol != Value::F && self.symbols[symbol].value != Value::UNBOUND => Ok(self.symbols[symbol].value),
+            _ if symbol != Value::F && self.store.symbols[symbol].value != Value::UNBOUND => {
+                Ok(self.store.symbols[symbol].value)
+            }
             _ => self.entered(symbol, 0, alist, 0, |machine, _, scope| machine.unset_variable(symbol, scope)),
         }
     }
@@ -76,7 +77,7 @@ impl Machine {
 
     /// How many arguments the program's function `name` takes, if that is plain to see.
     pub fn arity_of(&self, name: Value) -> Option<usize> {
-        match self.symbols[name].definition {
+        match self.store.symbols[name].definition {
             Definition::Expr(function) => self.parameter_count(name, function),
             _ => None,
         }
@@ -100,13 +101,13 @@ impl Machine {
         locals: usize,
         work: impl FnOnce(&mut Machine, Arguments, &Scope) -> Outcome,
     ) -> Outcome {
-        let arguments = Arguments { start: self.push_down_list.last(count), count };
-        self.push_down_list.save(subject);
+        let arguments = Arguments { start: self.store.push_down_list.last(count), count };
+        self.store.push_down_list.save(subject);
         let value = self.compiled_scope(alist, locals).and_then(|scope| work(self, arguments, &scope));
-        self.push_down_list.unsave(arguments.start);
+        self.store.push_down_list.unsave(arguments.start);
         let keeps_caller = Some(value.is_err());
         let value = value.and_then(|value| self.trampoline(value));
-        self.push_down_list.unsave(arguments.start);
+        self.store.push_down_list.unsave(arguments.start);
         value.map_err(|mut fault| {
             fault.keeps_caller = keeps_caller;
             fault

@@ -21,9 +21,10 @@ pub use apply::{Callee, is_function_expression};
 pub(crate) use scope::Scope;
 pub use special::is_literal_definitions;
 
-use crate::error::{Fault, Frame, Outcome};
-use crate::machine::Machine;
-use crate::storage::{Builtin, Symbol, Value, exactly, spine};
+use crate::error::{Fault, Frame};
+use crate::io::circular;
+use crate::machine::{Machine, faults};
+use crate::storage::{Builtin, Outcome, Symbol, Value, exactly, spine};
 
 /// How many forms a fault remembers having left.
 const FORMS_LEFT: usize = 251;
@@ -89,9 +90,9 @@ impl Machine {
         if let Some(value) = scope.plain_value(form) {
             return Ok(value);
         }
-        let mark = self.push_down_list.save(rest);
+        let mark = self.store.push_down_list.save(rest);
         let value = self.eval(form, scope)?;
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         Ok(value)
     }
 
@@ -116,12 +117,12 @@ impl Machine {
     /// The rules for function position.
     #[inline(always)]
     fn dispatch(&mut self, form: Value, scope: &Scope) -> Outcome {
-        self.push_down_list.check()?;
+        self.store.push_down_list.check()?;
         let Some((head, forms)) = form.as_pair() else { return Ok(form) };
         if !head.is_symbol() {
             return self.call_computed(form, head, forms, scope);
         }
-        let symbol = &self.symbols[head];
+        let symbol = &self.store.symbols[head];
         let builtin =
             if symbol.stamp == Symbol::UNDEFINED || scope.is_library { symbol.builtin } else { Builtin::None };
         if let Builtin::Special(special) = builtin {
@@ -145,10 +146,10 @@ impl Machine {
     /// Saves the values of `forms`, from left to right.
     #[inline(always)]
     pub(crate) fn evlis(&mut self, mut forms: Value, scope: &Scope) -> Outcome<Arguments> {
-        let mut arguments = Arguments { start: self.push_down_list.mark(), count: 0 };
+        let mut arguments = Arguments { start: self.store.push_down_list.mark(), count: 0 };
         while let Some((form, rest)) = forms.as_pair() {
             let value = self.eval_before(form, rest, scope)?;
-            self.push_down_list.save(value);
+            self.store.push_down_list.save(value);
             forms = rest;
             self.step(&mut arguments.count, forms)?;
         }
@@ -195,15 +196,15 @@ impl Machine {
     #[cold]
     fn check_long_form(&self, steps: usize, rest: Value) -> Outcome<()> {
         if steps.is_power_of_two() && spine(rest).is_none() {
-            return Err(self.circular("EVAL", rest));
+            return Err(circular(&self.store, "EVAL", rest));
         }
-        self.push_down_list.check()
+        self.store.push_down_list.check()
     }
 
     /// Fails unless the atom that ends a form is `NIL`.
     #[inline(always)]
     fn check_end(&self, end: Value) -> Outcome<()> {
-        if end == Value::NIL { Ok(()) } else { Err(self.malformed_list(end)) }
+        if end == Value::NIL { Ok(()) } else { Err(faults::malformed_list(&self.store, end)) }
     }
 
     /// Leaves `form` to be evaluated in tail position, as a function's body would be.
@@ -244,41 +245,41 @@ impl Machine {
     fn enter(&mut self) -> Outcome {
         let (work, code, scope) =
             (self.interpreter.next.work, self.interpreter.next.code, self.interpreter.next.scope.detached());
-        let mark = self.push_down_list.save(scope.alist);
-        self.poll()?;
+        let mark = self.store.push_down_list.save(scope.alist);
+        self.store.interrupt.poll()?;
         let value = match work {
             Work::Body { lambda, name } => {
                 self.reduce_body(code, &scope).map_err(|fault| self.leaving_body(fault, lambda, name, &scope))?
             }
             Work::Form | Work::Rest(_) => self.reduce(code, &scope)?,
         };
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         Ok(value)
     }
 
     /// Runs library code that recurs under `CONS`, as a loop that adds each pair to the end of the list.
     #[inline(never)]
     fn build_list(&mut self) -> Outcome {
-        let mark = self.push_down_list.save(Value::NIL);
+        let mark = self.store.push_down_list.save(Value::NIL);
         let (mut last, mut pairs, mut value) = (Value::NIL, 0, Value::ENTER);
         while value == Value::ENTER {
             if let Next { work: Work::Rest(element), scope, .. } = self.interpreter.next {
-                let pair = self.keeping(scope.alist, |machine| machine.cons(element, Value::NIL))?;
+                let pair = self.keeping(scope.alist, |machine| machine.store.cons(element, Value::NIL))?;
                 if last == Value::NIL {
-                    self.push_down_list.since(mark)[0] = pair;
+                    self.store.push_down_list.since(mark)[0] = pair;
                 } else {
-                    self.set_cdr(last, pair);
+                    self.store.set_cdr(last, pair);
                 }
                 (last, pairs) = (pair, pairs + 1);
             }
             value = self.enter()?;
         }
         let end = self.finish(value)?;
-        self.set_cdr(last, end);
-        let list = self.push_down_list.since(mark)[0];
-        self.push_down_list.unsave(mark);
+        self.store.set_cdr(last, end);
+        let list = self.store.push_down_list.since(mark)[0];
+        self.store.push_down_list.unsave(mark);
         // The recursion would have made them one by one, and stopped at the first that passed the limit.
-        (0..pairs).try_for_each(|_| self.count_pairs(1)).map(|()| list)
+        (0..pairs).try_for_each(|_| self.store.counter.add(1)).map(|()| list)
     }
 
     /// Adds the place of `form` to the backtrace.
@@ -290,11 +291,11 @@ impl Machine {
     #[cold]
     fn add_place(&mut self, mut fault: Fault, form: Value) -> Fault {
         // A deep recursion leaves the same few forms again and again, which can add nothing new.
-        fault.forms_left.resize(FORMS_LEFT, Value::NIL);
-        if std::mem::replace(&mut fault.forms_left[form.bits() as usize % FORMS_LEFT], form) != form
-            && let Some(place) = self.places.of(form)
+        fault.forms_left.resize(FORMS_LEFT, 0);
+        if std::mem::replace(&mut fault.forms_left[form.bits() as usize % FORMS_LEFT], form.bits()) != form.bits()
+            && let Some(place) = self.store.origins.of(form)
         {
-            self.add_frame(&mut fault, Frame::Source(place));
+            self.places.add_frame(&mut fault, Frame::Source(place));
         }
         fault
     }
@@ -304,7 +305,7 @@ impl Machine {
     fn leaving_body(&mut self, fault: Fault, lambda: Value, name: Value, scope: &Scope) -> Fault {
         let mut fault = self.leaving(fault, lambda);
         if fault.trace.is_empty() && name != Value::NIL && !scope.is_library {
-            fault.trace.push(Frame::Library(name));
+            fault.trace.push(Frame::Library(name.name()));
         }
         fault
     }
@@ -312,9 +313,9 @@ impl Machine {
     /// Runs `work`, and puts the push-down list and the depth of tracing back as they were, even after an error.
     #[inline]
     pub fn recovering<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
-        let (mark, depth) = (self.push_down_list.mark(), self.interpreter.trace_depth);
+        let (mark, depth) = (self.store.push_down_list.mark(), self.interpreter.trace_depth);
         let result = work(self);
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         self.interpreter.trace_depth = depth;
         result
     }

@@ -5,10 +5,10 @@
 
 use super::special::Chosen;
 use super::{Arguments, Scope};
-use crate::error::{Fault, Outcome};
+use crate::error::Fault;
 use crate::language::Special;
-use crate::machine::Machine;
-use crate::storage::{Builtin, Symbol, Value, exactly};
+use crate::machine::{Machine, faults};
+use crate::storage::{Builtin, Outcome, Symbol, Value, exactly};
 
 /// A `PROG` under way.
 pub struct Prog<'a> {
@@ -41,24 +41,25 @@ impl Default for Jumps {
 impl Machine {
     #[inline(never)]
     pub(super) fn prog(&mut self, form: Value, operands: Value, scope: &Scope) -> Outcome {
-        let (variables, statements) = operands.as_pair().ok_or_else(|| self.malformed(Special::Prog, form))?;
-        let mark = self.push_down_list.save(form);
-        let mut bindings = Arguments { start: self.push_down_list.mark(), count: 0 };
+        let (variables, statements) =
+            operands.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Prog, form))?;
+        let mark = self.store.push_down_list.save(form);
+        let mut bindings = Arguments { start: self.store.push_down_list.mark(), count: 0 };
         let mut variables = variables.elements();
         while let Some(variable) = variables.next() {
             let binding = self.new_binding(variable, Value::NIL)?;
-            self.push_down_list.save(binding);
+            self.store.push_down_list.save(binding);
             self.step(&mut bindings.count, variables.rest)?;
         }
         if variables.rest != Value::NIL {
-            return Err(self.malformed(Special::Prog, form));
+            return Err(faults::malformed(&self.store, Special::Prog, form));
         }
         let prog = Prog { statements, outer: scope.prog };
         let inner = self.extend(bindings, Scope { prog: Some(&prog), ..*scope })?;
-        self.push_down_list.unsave(mark);
-        self.push_down_list.save(statements);
-        self.push_down_list.save(inner.alist);
-        let base = self.push_down_list.mark();
+        self.store.push_down_list.unsave(mark);
+        self.store.push_down_list.save(statements);
+        self.store.push_down_list.save(inner.alist);
+        let base = self.store.push_down_list.mark();
         let mut outcome = self.statements(statements, &inner);
         while let Err(carrier) = outcome {
             if !carrier.is_jump {
@@ -69,17 +70,19 @@ impl Machine {
                 return Err(carrier);
             }
             self.interpreter.jumps.carrier = Some(carrier);
-            self.push_down_list.unsave(base);
+            self.store.push_down_list.unsave(base);
             outcome = match self.interpreter.jumps.current {
-                Jump::Go { statements, .. } => self.poll().and_then(|()| self.statements(statements, &inner)),
+                Jump::Go { statements, .. } => {
+                    self.store.interrupt.poll().and_then(|()| self.statements(statements, &inner))
+                }
                 Jump::Return { form, operand, scope } => {
-                    self.push_down_list.save(scope.alist);
+                    self.store.push_down_list.save(scope.alist);
                     self.reduce(operand, &Scope { prog: Some(&prog), ..scope })
                         .map_err(|fault| self.leaving(fault, form))
                 }
             };
         }
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         outcome
     }
 
@@ -89,9 +92,9 @@ impl Machine {
         let mut steps = 0;
         while let Some((statement, rest)) = statements.as_pair() {
             if statement.is_pair() {
-                let mark = self.push_down_list.save(rest);
+                let mark = self.store.push_down_list.save(rest);
                 self.statement(statement, scope)?;
-                self.push_down_list.unsave(mark);
+                self.store.push_down_list.unsave(mark);
             }
             statements = rest;
             self.step(&mut steps, statements)?;
@@ -103,8 +106,10 @@ impl Machine {
     /// branches of an `IF` and in the last form of a `PROGN`, if those are statements.
     fn statement(&mut self, form: Value, scope: &Scope) -> Outcome<()> {
         let Some((head, operands)) = form.as_pair() else { return self.eval(form, scope).map(drop) };
-        let special = match self.builtin(head) {
-            Builtin::Special(special) if self.symbols[head].stamp == Symbol::UNDEFINED || scope.is_library => special,
+        let special = match self.store.builtin(head) {
+            Builtin::Special(special) if self.store.symbols[head].stamp == Symbol::UNDEFINED || scope.is_library => {
+                special
+            }
             _ => return self.eval(form, scope).map(drop),
         };
         let chosen = match special {
@@ -116,7 +121,7 @@ impl Machine {
             _ => return self.eval(form, scope).map(drop),
         };
         let done = chosen.and_then(|chosen| match chosen {
-            Chosen::Form(inner) => self.push_down_list.check().and_then(|()| self.statement(inner, scope)),
+            Chosen::Form(inner) => self.store.push_down_list.check().and_then(|()| self.statement(inner, scope)),
             Chosen::Value(_) | Chosen::Nothing => Ok(()),
         });
         done.map_err(|fault| self.leaving(fault, form))
@@ -141,14 +146,14 @@ impl Machine {
                 self.step(&mut steps, rest)?;
             }
         }
-        Err(self.no_label(label))
+        Err(faults::no_label(&self.store, label))
     }
 
     /// The jump, or the error, that the `RETURN` in `form` makes. `(RETURN)` gives `NIL`.
     pub(super) fn leave_prog(&mut self, form: Value, operands: Value, scope: &Scope) -> Fault {
         match exactly(operands).or((operands == Value::NIL).then_some([Value::NIL])) {
-            None => self.malformed(Special::Return, form),
-            Some(_) if scope.prog.is_none() => self.no_prog(),
+            None => faults::malformed(&self.store, Special::Return, form),
+            Some(_) if scope.prog.is_none() => faults::no_prog(),
             Some([operand]) => self.jump(Jump::Return { form, operand, scope: scope.detached() }),
         }
     }

@@ -12,9 +12,9 @@
 use super::Arguments;
 use super::apply::is_function_expression;
 use super::prog::Prog;
-use crate::error::Outcome;
-use crate::machine::Machine;
-use crate::storage::{Builtin, Definition, Mark, Value};
+use crate::machine::primitives::object_buckets;
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Builtin, Definition, Mark, Outcome, Value};
 
 /// How many bindings may be added to an a-list, beyond its own length, before its shadowed ones are dropped.
 const ROOM: i32 = 64;
@@ -93,7 +93,7 @@ impl Scope<'_> {
 impl Machine {
     /// The innermost binding of `name` on `alist`.
     fn binding(&self, name: Value, alist: Value) -> Outcome<Option<Value>> {
-        let symbol = &self.symbols[name];
+        let symbol = &self.store.symbols[name];
         if !(symbol.ever_bound || symbol.hidden || self.interpreter.has_unmarked_bindings) {
             return Ok(None);
         }
@@ -101,7 +101,7 @@ impl Machine {
             match binding.as_pair() {
                 Some((bound, _)) if bound == name => return Ok(Some(binding)),
                 Some((Value::BOUNDARY, kind)) if symbol.hidden && (kind == Value::T || symbol.special) => {
-                    return Err(self.hidden_variable(name));
+                    return Err(faults::hidden_variable(&self.store, name));
                 }
                 _ => {}
             }
@@ -111,7 +111,7 @@ impl Machine {
 
     /// The value of the innermost binding of `name`, or else its global value.
     pub(super) fn bound_value(&self, name: Value, alist: Value) -> Outcome<Option<Value>> {
-        let value = self.binding(name, alist)?.and_then(Value::cdr).unwrap_or(self.symbols[name].value);
+        let value = self.binding(name, alist)?.and_then(Value::cdr).unwrap_or(self.store.symbols[name].value);
         Ok((value != Value::UNBOUND).then_some(value))
     }
 
@@ -127,23 +127,14 @@ impl Machine {
 
     /// The value of `F`, or of a symbol that has neither a binding nor a global value.
     pub(super) fn unset_variable(&mut self, name: Value, scope: &Scope) -> Outcome {
-        let symbol = &self.symbols[name];
+        let symbol = &self.store.symbols[name];
         match (symbol.definition, symbol.builtin) {
-            _ if name == Value::F => Ok(self.truth(false)),
+            _ if name == Value::F => Ok(self.store.truth(false)),
             _ if symbol.is_text => Ok(name),
-            (Definition::None, Builtin::None | Builtin::Special(_)) => Err(self.unbound_variable(name)),
-            (Definition::None, _) if name == Value::OBLIST => self.object_buckets(),
+            (Definition::None, Builtin::None | Builtin::Special(_)) => Err(faults::unbound_variable(&self.store, name)),
+            (Definition::None, _) if name == Value::OBLIST => object_buckets(&mut self.store),
             _ => self.close(name, scope),
         }
-    }
-
-    /// Fails unless `name` can be a variable.
-    #[inline(always)]
-    pub(crate) fn check_variable(&self, verb: &str, name: Value) -> Outcome<()> {
-        if name.is_symbol() && name != Value::T && name != Value::NIL && !self.symbols[name].is_text {
-            return Ok(());
-        }
-        Err(self.not_a_variable(verb, name))
     }
 
     /// Changes the innermost binding of the variable `name`, or else sets its global value.
@@ -154,8 +145,8 @@ impl Machine {
             local => local,
         };
         match binding {
-            Some(binding) => self.set_cdr(binding, value),
-            None => self.symbols[name].value = value,
+            Some(binding) => self.store.set_cdr(binding, value),
+            None => self.store.symbols[name].value = value,
         }
         Ok(value)
     }
@@ -163,9 +154,9 @@ impl Machine {
     /// A pair that binds `name`.
     #[inline(always)]
     pub(super) fn new_binding(&mut self, name: Value, value: Value) -> Outcome {
-        self.check_variable("bind", name)?;
-        self.symbols[name].ever_bound = true;
-        self.cons_aside(name, value)
+        check::variable(&self.store, "bind", name)?;
+        self.store.symbols[name].ever_bound = true;
+        self.store.cons_aside(name, value)
     }
 
     /// Binds `parameters`, which must be rooted, to `arguments`, which are overwritten. The new a-list is not
@@ -211,7 +202,7 @@ impl Machine {
         }
         for index in (0..bindings.count).rev() {
             let binding = bindings.of(self)[index];
-            scope.alist = self.cons_aside(binding, scope.alist)?;
+            scope.alist = self.store.cons_aside(binding, scope.alist)?;
         }
         scope.locals += bindings.count as u32;
         scope.room -= bindings.count as i32;
@@ -221,14 +212,14 @@ impl Machine {
     /// The scope of a copy of `alist` without its shadowed bindings.
     #[cold]
     fn compact(&mut self, alist: Value, locals: u32) -> Outcome<Scope<'static>> {
-        let mark = self.push_down_list.mark();
-        alist.elements().try_for_each(|binding| self.save_checked(binding))?;
+        let mark = self.store.push_down_list.mark();
+        alist.elements().try_for_each(|binding| self.store.save_checked(binding))?;
         self.rebuild(mark, locals as usize)
     }
 
     /// The scope of the bindings that were saved since `mark`, less those that are shadowed. The first `local` are so.
     fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
-        let (saved, symbols) = (self.push_down_list.since(mark), &mut self.symbols);
+        let (saved, symbols) = (self.store.push_down_list.since(mark), &mut self.store.symbols);
         let name_of = |binding: Value| binding.car().filter(|name| name.is_symbol());
         let (mut kept, mut locals) = (0, 0);
         for index in 0..saved.len() {
@@ -244,61 +235,65 @@ impl Machine {
             (symbols[name].seen, symbols[name].ever_bound) = (false, true);
         }
         let dropped = saved.len() - kept;
-        self.push_down_list.unsave(self.push_down_list.last(dropped));
-        Ok(Scope { alist: self.list_saved(mark, Value::NIL)?, locals, room: ROOM + kept as i32, ..Scope::EMPTY })
+        self.store.push_down_list.unsave(self.store.push_down_list.last(dropped));
+        Ok(Scope { alist: self.store.list_saved(mark, Value::NIL)?, locals, room: ROOM + kept as i32, ..Scope::EMPTY })
     }
 
     /// The bindings of `scope` as a list that a program may have.
     pub(super) fn alist_as_data(&mut self, scope: &Scope) -> Outcome {
-        let mark = self.push_down_list.mark();
+        let mark = self.store.push_down_list.mark();
         for (index, binding) in scope.alist.elements().enumerate() {
             if index == scope.locals as usize && binding.car() != Some(Value::BOUNDARY) {
-                let marker = self.cons(Value::BOUNDARY, Value::NIL)?;
-                self.push_down_list.save(marker);
+                let marker = self.store.cons(Value::BOUNDARY, Value::NIL)?;
+                self.store.push_down_list.save(marker);
             }
-            self.save_checked(binding)?;
+            self.store.save_checked(binding)?;
         }
-        self.list_saved(mark, Value::NIL)
+        self.store.list_saved(mark, Value::NIL)
     }
 
     /// The scope of the rooted `alist` that a program gave to `function`. Of the `current` bindings, only those of
     /// declared variables stay. The new a-list is saved.
     pub(crate) fn explicit_scope(&mut self, function: &str, alist: Value, current: &Scope) -> Outcome<Scope<'static>> {
-        let (mark, length) = (self.push_down_list.mark(), self.proper_length(function, alist)?);
+        let (mark, length) = (self.store.push_down_list.mark(), check::length(&self.store, function, alist)?);
         let mut locals = length;
         for (index, binding) in alist.elements().enumerate() {
             match binding.as_pair() {
-                None => return Err(self.wrong_kind(function, "a list of pairs for its bindings", alist)),
+                None => {
+                    return Err(faults::wrong_kind(&self.store, function, "a list of pairs for its bindings", alist));
+                }
                 Some((Value::BOUNDARY, Value::NIL)) => locals = locals.min(index),
                 Some((name, _)) => {
                     locals = if name == Value::BOUNDARY { locals.min(index) } else { locals };
-                    self.save_checked(binding)?;
+                    self.store.save_checked(binding)?;
                 }
             }
         }
         for binding in current.alist.elements() {
             match binding.car() {
                 Some(Value::BOUNDARY) => {
-                    let marker = self.cons(Value::BOUNDARY, Value::F)?;
-                    self.save_checked(marker)?;
+                    let marker = self.store.cons(Value::BOUNDARY, Value::F)?;
+                    self.store.save_checked(marker)?;
                 }
-                Some(name) if name.is_symbol() && self.symbols[name].special => self.save_checked(binding)?,
+                Some(name) if name.is_symbol() && self.store.symbols[name].special => {
+                    self.store.save_checked(binding)?
+                }
                 _ => {}
             }
         }
         let scope = self.rebuild(mark, locals)?;
-        self.push_down_list.save(scope.alist);
+        self.store.push_down_list.save(scope.alist);
         Ok(scope)
     }
 
     /// The scope of an a-list from compiled code, whose first `locals` bindings are local. The a-list is saved.
     pub(super) fn compiled_scope(&mut self, alist: Value, locals: usize) -> Outcome<Scope<'static>> {
         let mut scope = Scope { alist, locals: locals as u32, ..Scope::EMPTY };
-        self.push_down_list.save(alist);
+        self.store.push_down_list.save(alist);
         let mut bindings = alist.elements();
         for name in bindings.by_ref().take(ROOM as usize + locals).filter_map(Value::car) {
             if name.is_symbol() {
-                self.symbols[name].ever_bound = true;
+                self.store.symbols[name].ever_bound = true;
             }
             scope.room -= 1;
         }
@@ -308,14 +303,14 @@ impl Machine {
         let mut callers = alist.elements();
         callers.by_ref().take(locals).for_each(drop);
         if self.hides_variables && callers.rest.car().and_then(Value::as_pair) != Some((Value::BOUNDARY, Value::T)) {
-            let mark = self.push_down_list.mark();
+            let mark = self.store.push_down_list.mark();
             for binding in alist.elements().take(locals) {
-                self.save_checked(binding)?;
+                self.store.save_checked(binding)?;
             }
-            let marker = self.cons(Value::BOUNDARY, Value::T)?;
-            self.push_down_list.save(marker);
-            (scope.alist, scope.room) = (self.list_saved(mark, callers.rest)?, scope.room - 1);
-            self.push_down_list.save(scope.alist);
+            let marker = self.store.cons(Value::BOUNDARY, Value::T)?;
+            self.store.push_down_list.save(marker);
+            (scope.alist, scope.room) = (self.store.list_saved(mark, callers.rest)?, scope.room - 1);
+            self.store.push_down_list.save(scope.alist);
         }
         Ok(scope)
     }
@@ -324,10 +319,10 @@ impl Machine {
     pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
         for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
         {
-            if self.symbols[name].assumed_global {
-                return Err(self.hidden_variable(name));
+            if self.store.symbols[name].assumed_global {
+                return Err(faults::hidden_variable(&self.store, name));
             }
-            (self.symbols[name].hidden, self.hides_variables) = (true, true);
+            (self.store.symbols[name].hidden, self.hides_variables) = (true, true);
         }
         Ok(())
     }
@@ -337,7 +332,7 @@ impl Machine {
         let flags = usize::from(scope.is_library) | usize::from(scope.traces_sets) << 1;
         let counts = (scope.locals as usize) << 2 | flags;
         let room = Value::count(scope.room.max(0) as usize);
-        self.interpreted_closure(&[function, scope.alist, Value::count(counts), room])
+        self.store.interpreted_closure(&[function, scope.alist, Value::count(counts), room])
     }
 }
 

@@ -1,10 +1,10 @@
 //! The special forms, but for the program feature. Each is in tail position.
 
 use super::{Arguments, Scope, is_function_expression};
-use crate::error::Outcome;
 use crate::language::Special;
-use crate::machine::Machine;
-use crate::storage::{Definition, Value, exactly};
+use crate::machine::primitives::{are_equal, put_each};
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Definition, Outcome, Value, exactly};
 
 /// Whether the operand of `DEFINE` is the list of definitions itself, and not a form that gives it.
 pub fn is_literal_definitions(operand: Value) -> bool {
@@ -56,20 +56,20 @@ impl Machine {
             Special::Select => self.select(form, operands, scope),
             Special::Csetq => {
                 let [name, value] = self.operands(special, form)?;
-                self.check_variable("assign to", name)?;
+                check::variable(&self.store, "assign to", name)?;
                 let value = self.eval(value, scope)?;
-                self.symbols[name].value = value;
+                self.store.symbols[name].value = value;
                 Ok(value)
             }
             Special::Define => {
                 let [operand] = self.operands(special, form)?;
                 let list = if is_literal_definitions(operand) { operand } else { self.eval(operand, scope)? };
-                self.keeping(list, |machine| machine.deflist("DEFINE", list, Value::EXPR))
+                self.keeping(list, |machine| put_each(machine, "DEFINE", list, Value::EXPR))
             }
             Special::Defun | Special::Df => self.defun(special, form, operands),
             Special::Doublet => {
                 let [function, arguments] = self.operands(special, form)?;
-                let mark = self.push_down_list.save(form);
+                let mark = self.store.push_down_list.save(form);
                 let value = self.evalquote(function, arguments, scope)?;
                 self.called(form, mark, value)
             }
@@ -79,7 +79,7 @@ impl Machine {
     /// The operands of `form`, which must have exactly `N`.
     #[inline(always)]
     pub(super) fn operands<const N: usize>(&self, special: Special, form: Value) -> Outcome<[Value; N]> {
-        form.cdr().and_then(exactly).ok_or_else(|| self.malformed(special, form))
+        form.cdr().and_then(exactly).ok_or_else(|| faults::malformed(&self.store, special, form))
     }
 
     #[inline(never)]
@@ -87,7 +87,7 @@ impl Machine {
         match self.evcon(clauses, scope)? {
             Chosen::Form(form) => self.reduce(form, scope),
             Chosen::Value(value) => Ok(value),
-            Chosen::Nothing => Err(self.unsatisfied_cond()),
+            Chosen::Nothing => Err(faults::unsatisfied_cond()),
         }
     }
 
@@ -96,11 +96,13 @@ impl Machine {
     pub(super) fn evcon(&mut self, mut clauses: Value, scope: &Scope) -> Outcome<Chosen> {
         let mut steps = 0;
         while let Some((clause, rest)) = clauses.as_pair() {
-            let Some((test, body)) = clause.as_pair() else { return Err(self.malformed(Special::Cond, clause)) };
-            let mark = self.push_down_list.save(rest);
+            let Some((test, body)) = clause.as_pair() else {
+                return Err(faults::malformed(&self.store, Special::Cond, clause));
+            };
+            let mark = self.store.push_down_list.save(rest);
             let value = self.eval_before(test, body, scope)?;
-            self.push_down_list.unsave(mark);
-            if self.is_true(value) {
+            self.store.push_down_list.unsave(mark);
+            if self.store.is_true(value) {
                 return Ok(if body == Value::NIL {
                     Chosen::Value(value)
                 } else {
@@ -120,7 +122,7 @@ impl Machine {
             None => self.operands(Special::If, form)?,
         };
         let value = self.keeping(then, |machine| machine.eval_before(test, otherwise, scope))?;
-        Ok(if self.is_true(value) { then } else { otherwise })
+        Ok(if self.store.is_true(value) { then } else { otherwise })
     }
 
     /// `AND`, which stops at a false value, or `OR`, which stops at a true one.
@@ -131,19 +133,19 @@ impl Machine {
                 return self.reduce(form, scope);
             }
             let value = self.eval_before(form, rest, scope)?;
-            if self.is_true(value) == stops_at {
+            if self.store.is_true(value) == stops_at {
                 return Ok(value);
             }
             forms = rest;
             self.step(&mut steps, forms)?;
         }
-        self.check_end(forms).map(|()| self.truth(!stops_at))
+        self.check_end(forms).map(|()| self.store.truth(!stops_at))
     }
 
     #[inline(never)]
     pub(super) fn setq(&mut self, form: Value, scope: &Scope) -> Outcome {
         let [name, value] = self.operands(Special::Setq, form)?;
-        self.check_variable("assign to", name)?;
+        check::variable(&self.store, "assign to", name)?;
         let value = self.eval(value, scope)?;
         if scope.traces_sets {
             self.trace_set(name, value);
@@ -163,63 +165,67 @@ impl Machine {
 
     /// `(LET ((variable form) ...) form ...)`, where `variable` and `(variable)` are bound to `NIL`.
     fn let_form(&mut self, form: Value, operands: Value, scope: &Scope) -> Outcome {
-        let (mut specifications, body) = operands.as_pair().ok_or_else(|| self.malformed(Special::Let, form))?;
-        let mark = self.push_down_list.save(body);
-        let mut bindings = Arguments { start: self.push_down_list.mark(), count: 0 };
+        let (mut specifications, body) =
+            operands.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Let, form))?;
+        let mark = self.store.push_down_list.save(body);
+        let mut bindings = Arguments { start: self.store.push_down_list.mark(), count: 0 };
         while let Some((specification, rest)) = specifications.as_pair() {
             let [name, form] = match specification.as_pair() {
                 None => [specification, Value::NIL],
                 Some((name, Value::NIL)) => [name, Value::NIL],
-                Some(_) => exactly(specification).ok_or_else(|| self.malformed(Special::Let, specification))?,
+                Some(_) => {
+                    exactly(specification).ok_or_else(|| faults::malformed(&self.store, Special::Let, specification))?
+                }
             };
-            self.check_variable("bind", name)?;
+            check::variable(&self.store, "bind", name)?;
             let binding = self.keeping(rest, |machine| {
                 let value = machine.eval(form, scope)?;
                 machine.new_binding(name, value)
             })?;
-            self.push_down_list.save(binding);
+            self.store.push_down_list.save(binding);
             specifications = rest;
             self.step(&mut bindings.count, rest)?;
         }
         if specifications != Value::NIL {
-            return Err(self.malformed(Special::Let, specifications));
+            return Err(faults::malformed(&self.store, Special::Let, specifications));
         }
         let inner = self.extend(bindings, *scope)?;
-        self.push_down_list.unsave(mark);
+        self.store.push_down_list.unsave(mark);
         self.keeping(inner.alist, |machine| machine.reduce_body(body, &inner))
     }
 
     /// `(SELECT form (key form ...) ... default)`. The keys are evaluated in turn, and compared by `EQUAL`.
     fn select(&mut self, form: Value, operands: Value, scope: &Scope) -> Outcome {
         let parts = operands.as_pair().filter(|(_, clauses)| clauses.is_pair());
-        let (subject, mut clauses) = parts.ok_or_else(|| self.malformed(Special::Select, form))?;
+        let (subject, mut clauses) = parts.ok_or_else(|| faults::malformed(&self.store, Special::Select, form))?;
         let subject = self.eval_before(subject, clauses, scope)?;
         let mut steps = 0;
         while let Some((clause, rest)) = clauses.as_pair() {
             if rest == Value::NIL {
                 return self.reduce(clause, scope);
             }
-            let (key, body) = clause.as_pair().ok_or_else(|| self.malformed(Special::Select, clause))?;
-            let mark = self.push_down_list.save(subject);
-            self.push_down_list.save(rest);
+            let (key, body) =
+                clause.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Select, clause))?;
+            let mark = self.store.push_down_list.save(subject);
+            self.store.push_down_list.save(rest);
             let key = self.eval_before(key, body, scope)?;
-            self.push_down_list.unsave(mark);
-            if self.equal(subject, key)? {
+            self.store.push_down_list.unsave(mark);
+            if are_equal(&self.store, subject, key)? {
                 return self.reduce_body(body, scope);
             }
             clauses = rest;
             self.step(&mut steps, clauses)?;
         }
-        Err(self.malformed_list(clauses))
+        Err(faults::malformed_list(&self.store, clauses))
     }
 
     /// `DEFUN`, `DE` and `DF` where they are not items of the top level. The value is the name.
     fn defun(&mut self, special: Special, form: Value, operands: Value) -> Outcome {
         let parts =
             operands.as_pair().filter(|(_, rest)| rest.car().is_some_and(|list| list.is_pair() || list == Value::NIL));
-        let (name, rest) = parts.ok_or_else(|| self.malformed(special, form))?;
-        self.check_definable(name)?;
-        let lambda = self.cons(Value::LAMBDA, rest)?;
+        let (name, rest) = parts.ok_or_else(|| faults::malformed(&self.store, special, form))?;
+        check::definable(&self.store, name)?;
+        let lambda = self.store.cons(Value::LAMBDA, rest)?;
         let definition = if special == Special::Df { Definition::Fexpr(lambda) } else { Definition::Expr(lambda) };
         self.define(name, definition, None).map(|()| name)
     }
@@ -235,14 +241,14 @@ impl Machine {
         self.with_values(arguments, |machine, values| match (special, values) {
             (Special::And | Special::Or, _) => {
                 let stops_at = special == Special::Or;
-                let decisive = values.iter().find(|&&value| machine.is_true(value) == stops_at).or(values.last());
-                Ok(decisive.copied().unwrap_or(machine.truth(!stops_at)))
+                let decisive = values.iter().find(|&&value| machine.store.is_true(value) == stops_at).or(values.last());
+                Ok(decisive.copied().unwrap_or(machine.store.truth(!stops_at)))
             }
             (Special::Progn, _) => Ok(values.last().copied().unwrap_or(Value::NIL)),
-            (Special::Define, &[list]) => machine.deflist("DEFINE", list, Value::EXPR),
+            (Special::Define, &[list]) => put_each(machine, "DEFINE", list, Value::EXPR),
             _ => {
-                let operands = machine.list(values)?;
-                let form = machine.cons(name, operands)?;
+                let operands = machine.store.list(values)?;
+                let form = machine.store.cons(name, operands)?;
                 Ok(machine.enter_form(form, scope))
             }
         })

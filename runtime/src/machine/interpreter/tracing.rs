@@ -8,10 +8,10 @@
 //! ```
 
 use super::Arguments;
-use crate::error::Outcome;
+use crate::io::show_within;
 use crate::language::Dialect;
 use crate::machine::Machine;
-use crate::storage::Value;
+use crate::storage::{Outcome, Value};
 
 /// Deeper calls are indented no further, and show their depth as a number.
 const DEEPEST: usize = 30;
@@ -27,7 +27,7 @@ impl Machine {
         arguments: Arguments,
         call: impl FnOnce(&mut Machine) -> Outcome,
     ) -> Outcome {
-        self.push_down_list.check()?;
+        self.store.push_down_list.check()?;
         self.trace_call(name, arguments);
         self.interpreter.trace_depth += 1;
         let value = call(self).and_then(|value| self.complete(value));
@@ -39,20 +39,20 @@ impl Machine {
         let mut line = format!("({}", self.show(name));
         for index in 0..arguments.count {
             let argument = arguments.of(self)[index];
-            line += if self.dialect == Dialect::Paper { ", " } else { " " };
-            line += &self.show_within(argument, SHOWN);
+            line += if self.store.dialect == Dialect::Paper { ", " } else { " " };
+            line += &show_within(&self.store, argument, SHOWN);
         }
         self.trace_line(&(line + ")"));
     }
 
     fn trace_value(&mut self, name: Value, value: Value) {
-        self.trace_line(&format!("{} = {}", self.show(name), self.show_within(value, SHOWN)));
+        self.trace_line(&format!("{} = {}", self.show(name), show_within(&self.store, value, SHOWN)));
     }
 
     /// Shows a `SETQ` in a function that `TRACESET` has named.
     #[cold]
     pub(super) fn trace_set(&mut self, name: Value, value: Value) {
-        self.trace_line(&format!("({} =) {}", self.show(name), self.show_within(value, SHOWN)));
+        self.trace_line(&format!("({} =) {}", self.show(name), show_within(&self.store, value, SHOWN)));
     }
 
     fn trace_line(&mut self, text: &str) {

@@ -6,11 +6,10 @@
 //! - a parameter whose name starts with `FN` is closed over the caller's bindings, and no variable is free;
 //! - recursion in the second argument of `CONS` takes no stack.
 
-use crate::error::Outcome;
 use crate::io::read::Text;
+use crate::io::read_from;
 use crate::language::Dialect;
-use crate::machine::Machine;
-use crate::storage::{Builtin, Value};
+use crate::storage::{Builtin, Outcome, Store, Symbols, Value};
 
 const MANUAL: &str = include_str!("manual.lisp");
 const PAPER: &str = include_str!("paper.lisp");
@@ -25,57 +24,55 @@ struct Function {
 }
 
 /// The library functions of one machine.
-#[derive(Default)]
 pub struct Library(Vec<Function>);
 
 impl Library {
-    /// Gives `visit` every value that the library holds.
-    pub(crate) fn roots(&self, visit: &mut impl FnMut(Value)) {
-        self.0.iter().for_each(|function| visit(function.lambda));
-    }
-}
-
-impl Machine {
-    pub(crate) fn install_library(&mut self) {
-        let files: &[&str] = match self.dialect {
+    /// Gives the name of each function of `dialect` its meaning.
+    pub(super) fn install(symbols: &mut Symbols, dialect: Dialect) -> Library {
+        let files: &[&str] = match dialect {
             Dialect::Manual => &[MANUAL],
             Dialect::Paper => &[MANUAL, PAPER],
             Dialect::Linear => &[LINEAR],
         };
         let definitions = files.iter().flat_map(|file| file.split("\n(DEFUN ").skip(1));
+
+        let mut functions = Vec::new();
         for (name, text) in definitions.filter_map(|definition| definition.split_once(' ')) {
             let is_private = name.starts_with('%');
-            let name =
-                if is_private { self.symbols.private(name.into()) } else { self.symbols.intern_owned(name.into()) };
-            self.symbols[name].builtin = Builtin::Library(self.library.0.len());
-            self.library.0.push(Function { name, text, lambda: Value::NIL });
+            let name = if is_private { symbols.private(name.into()) } else { symbols.intern_owned(name.into()) };
+            symbols[name].builtin = Builtin::Library(functions.len());
+            functions.push(Function { name, text, lambda: Value::NIL });
         }
+        Library(functions)
     }
 
-    /// The name of the library function at `index`.
-    pub fn library_name(&self, index: usize) -> Value {
-        self.library.0[index].name
+    /// The name of the function at `index`.
+    pub fn name(&self, index: usize) -> Value {
+        self.0[index].name
     }
 
-    /// The `LAMBDA` expression of the library function at `index`. The machine keeps it.
+    /// The `LAMBDA` expression of the function at `index`. The store keeps it.
     #[inline]
-    pub fn library_source(&mut self, index: usize) -> Outcome {
-        match self.library.0[index].lambda {
-            Value::NIL => self.read_library(index),
+    pub fn source(&mut self, store: &mut Store, index: usize) -> Outcome {
+        match self.0[index].lambda {
+            Value::NIL => self.0[index].read(store),
             lambda => Ok(lambda),
         }
     }
 
-    #[cold]
-    fn read_library(&mut self, index: usize) -> Outcome {
-        let text = format!("(LAMBDA {}", self.library.0[index].text);
-        let (lambda, _) = self.read_from(&mut Text::new(&text), true)?.expect("the text starts with a list");
-        self.library.0[index].lambda = lambda;
-        Ok(lambda)
-    }
-
     /// Whether the library closes the argument for `parameter` over its caller's bindings.
-    pub fn is_functional_parameter(&self, parameter: Value) -> bool {
-        self.symbols[parameter].name.starts_with("FN")
+    pub fn is_functional(store: &Store, parameter: Value) -> bool {
+        store.symbols[parameter].name.starts_with("FN")
+    }
+}
+
+impl Function {
+    #[cold]
+    fn read(&mut self, store: &mut Store) -> Outcome {
+        let text = format!("(LAMBDA {}", self.text);
+        (self.lambda, _) = read_from(store, &mut Text::new(&text), true)?.expect("the text starts with a list");
+        // A handle and not a constant, as the table of constants must not move under running code.
+        store.handles.hold(self.lambda);
+        Ok(self.lambda)
     }
 }

@@ -18,7 +18,7 @@ pub struct CallSite {
 
 impl CallSite {
     /// The frame of the code behind `(FUNCTION CAR)`, which has no text: it stands for the latest call of a closure.
-    pub const CALLER: Frame = Frame::Library(Value::NIL);
+    pub const CALLER: Frame = Frame::Library(Value::NIL.name());
 }
 
 impl Machine {
@@ -59,7 +59,7 @@ impl Machine {
                 continue;
             }
             if !tail || *innermost {
-                self.add_frame(fault, frame);
+                self.places.add_frame(fault, frame);
             }
             *innermost &= matches!(frame, Frame::Library(_));
             site = caller;

@@ -15,9 +15,9 @@ pub use backtrace::CallSite;
 pub use linkage::{Linkage, offset};
 pub use routines::{Request, Routine};
 
-use crate::error::{Fault, Outcome};
+use crate::error::Fault;
 use crate::machine::Machine;
-use crate::storage::{FunctionId, Value};
+use crate::storage::{FunctionId, Outcome, Value};
 use crate::sys::call_on;
 
 /// What a compiled function does with the a-list of its caller.
@@ -109,8 +109,8 @@ impl Machine {
     }
 
     fn call_pending(&mut self) -> Outcome {
-        assert!(self.push_down_list.is_current(), "compiled code runs on its machine's stack");
-        self.push_down_list.check()?;
+        assert!(self.store.push_down_list.is_current(), "compiled code runs on its machine's stack");
+        self.store.push_down_list.check()?;
         // SAFETY: `PENDING` comes from `defer`, and this is the machine's stack.
         let value = unsafe { self.enter_pending() };
         self.outcome(value)
@@ -120,10 +120,10 @@ impl Machine {
     /// The pending call must be set, and the stack must be the machine's.
     #[inline]
     unsafe fn enter_pending(&mut self) -> Value {
-        let top = self.push_down_list.top;
+        let top = self.store.push_down_list.top;
         // SAFETY: the pending call includes the stub for its count of arguments.
         let value = unsafe { switch::enter(top, self.native.spread, self.native.entry, self) };
-        self.push_down_list.top = top;
+        self.store.push_down_list.top = top;
         value
     }
 
@@ -149,7 +149,7 @@ impl Machine {
         }
         (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
         (native.spread, native.running) = (native.spreads[arguments.len()], true);
-        let top = self.push_down_list.stack_start();
+        let top = self.store.push_down_list.stack_start();
         // SAFETY: no evaluation is under way, so the stack is unused, and compiled code does not unwind.
         unsafe { call_on((&raw mut *self).cast(), call, top) };
         self.native.running = false;
@@ -167,12 +167,12 @@ impl Machine {
             // SAFETY: no evaluation is under way, so the stack is unused, and `work` catches its panics.
             unsafe { call_on((&raw mut work).cast(), call::<F>, top) }
         }
-        if self.push_down_list.is_current() {
+        if self.store.push_down_list.is_current() {
             return work(self);
         }
         assert!(!self.native.running, "a machine that is waiting on a callback was called from another stack");
         self.native.running = true;
-        let top = self.push_down_list.stack_start();
+        let top = self.store.push_down_list.stack_start();
         let (mut work, mut result) = (Some(work), None);
         run_at(top, || result = work.take().map(|work| catch_unwind(AssertUnwindSafe(|| work(self)))));
         self.native.running = false;

@@ -4,11 +4,11 @@
 //! them. No Rust frame that owns anything is ever skipped.
 
 use super::switch::escape;
-use crate::error::{Fault, Outcome};
-use crate::machine::Machine;
+use crate::error::Fault;
 use crate::machine::interpreter::{Callee, is_function_expression};
 use crate::machine::primitives::PRIMITIVES;
-use crate::storage::{Definition, Value};
+use crate::machine::{Machine, faults};
+use crate::storage::{Counter, Definition, Outcome, Value};
 
 /// What compiled code asks for. An a-list among the operands is followed by the count of its local bindings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,10 +120,10 @@ unsafe fn serve(
 ) -> Value {
     // SAFETY: the Rust code that entered compiled code lent it the machine, and is waiting.
     let borrowed = unsafe { &mut *machine };
-    let entered_at = std::mem::replace(&mut borrowed.push_down_list.top, top);
+    let entered_at = std::mem::replace(&mut borrowed.store.push_down_list.top, top);
     let closure_site = borrowed.native.site;
     let outcome = work(borrowed);
-    borrowed.push_down_list.top = entered_at;
+    borrowed.store.push_down_list.top = entered_at;
     match outcome {
         Ok(value) => value,
         // SAFETY: `frame` heads a chain of compiled frames, and the fault has been moved into the machine.
@@ -151,14 +151,15 @@ unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], requ
     // SAFETY: only the stub for this routine has its address, and it passes three words.
     unsafe {
         let operands = &operands.read()[..count as usize & 3];
-        serve(machine, (*machine).push_down_list.top, site, frame, |machine| {
+        serve(machine, (*machine).store.push_down_list.top, site, frame, |machine| {
             let is_float = |index: usize| count >> (4 + index) & 1 != 0;
-            let start = machine.push_down_list.mark();
+            let start = machine.store.push_down_list.mark();
             for (index, &bits) in operands.iter().enumerate() {
-                machine.push_down_list.save(if is_float(index) { Value::NIL } else { Value::from_bits(bits) });
+                machine.store.push_down_list.save(if is_float(index) { Value::NIL } else { Value::from_bits(bits) });
             }
             for index in (0..operands.len()).filter(|&index| is_float(index)) {
-                machine.push_down_list.since(start)[index] = machine.float(f64::from_bits(operands[index]))?;
+                machine.store.push_down_list.since(start)[index] =
+                    machine.store.float(f64::from_bits(operands[index]))?;
             }
             machine.run(routine, operands.len())?;
             Err(Fault::program(format!("internal error: {routine:?} was expected to fail")))
@@ -171,8 +172,8 @@ unsafe extern "C" fn refill(machine: *mut Machine, top: *mut Value, bytes: usize
     // SAFETY: only the stub for this routine has its address.
     unsafe {
         serve(machine, top, 0, frame, |machine| {
-            machine.heap.free = machine.heap.limit;
-            machine.refill(bytes).map(|()| Value::NIL)
+            machine.store.heap.free = machine.store.heap.limit;
+            machine.store.refill(bytes).map(|()| Value::NIL)
         })
     }
 }
@@ -181,8 +182,8 @@ impl Machine {
     #[inline(always)]
     fn run(&mut self, routine: Routine, count: usize) -> Outcome {
         let Routine::Primitive(index) = routine else { return self.run_other(routine, count) };
-        let (run, start) = (PRIMITIVES[usize::from(index)].run, self.push_down_list.last(count));
-        match *self.push_down_list.since(start) {
+        let (run, start) = (PRIMITIVES[usize::from(index)].run, self.store.push_down_list.last(count));
+        match *self.store.push_down_list.since(start) {
             [only] => run(self, &[only]),
             [first, second] => run(self, &[first, second]),
             ref all => {
@@ -195,23 +196,23 @@ impl Machine {
     fn run_other(&mut self, routine: Routine, count: usize) -> Outcome {
         match routine {
             Routine::Apply => {
-                let closure = self.push_down_list.since(self.push_down_list.last(count))[0];
+                let closure = self.store.push_down_list.since(self.store.push_down_list.last(count))[0];
                 return self.apply_value(closure, count - 1, Value::NIL, 0);
             }
-            Routine::Unsatisfied => return Err(self.unsatisfied_cond()),
-            Routine::ConsTrap => return Err(self.cons_trap()),
-            Routine::StackFull => return Err(self.push_down_list.full()),
-            Routine::Interrupted => return Err(self.interrupted()),
+            Routine::Unsatisfied => return Err(faults::unsatisfied_cond()),
+            Routine::ConsTrap => return Err(Counter::trap()),
+            Routine::StackFull => return Err(self.store.push_down_list.full()),
+            Routine::Interrupted => return Err(self.store.interrupt.take()),
             _ => {}
         }
-        let start = self.push_down_list.last(3);
-        let &mut [subject, alist, locals] = self.push_down_list.since(start) else {
+        let start = self.store.push_down_list.last(3);
+        let &mut [subject, alist, locals] = self.store.push_down_list.since(start) else {
             unreachable!("three were asked for")
         };
         let locals = locals.as_small().unwrap_or(0) as usize;
         match routine {
             Routine::ApplyName => {
-                self.push_down_list.unsave(start);
+                self.store.push_down_list.unsave(start);
                 self.apply_name(subject, count - 3, alist, locals)
             }
             Routine::Evaluate => self.evaluate_in(subject, alist, locals),
@@ -221,8 +222,8 @@ impl Machine {
             Routine::Variable => self.variable_value(subject, alist),
             Routine::Function => self.enclose(subject, alist, locals),
             _ => {
-                let value = self.push_down_list.since(self.push_down_list.last(count))[0];
-                let symbol = &self.symbols[subject];
+                let value = self.store.push_down_list.since(self.store.push_down_list.last(count))[0];
+                let symbol = &self.store.symbols[subject];
                 let by_name = symbol.definition != Definition::None && !is_function_expression(value);
                 self.close_over(if by_name { subject } else { value }, alist, locals)
             }

@@ -1,59 +1,50 @@
 //! Arrays. `(ARRAY '((GRID (2 3) LIST)))` makes `GRID` a function: `(GRID 1 2)` reads and `(GRID 'SET X 1 2)` writes.
 
-use crate::error::{Fault, Outcome};
-use crate::machine::Machine;
-use crate::storage::{Definition, Value};
+use crate::error::Fault;
+use crate::io::show;
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Array, BadIndices, Definition, Outcome, Store, Value};
 
 pub fn array(machine: &mut Machine, values: &[Value]) -> Outcome {
-    for declaration in machine.elements_of("ARRAY", values[0])? {
-        let wrong =
-            |machine: &Machine| machine.wrong_kind("ARRAY", "a declaration such as (GRID (2 3) LIST)", declaration);
-        let mut parts = declaration.elements();
-        let (Some(name), Some(dimensions)) = (parts.next(), parts.next()) else { return Err(wrong(machine)) };
-        let dimensions =
-            if dimensions.is_number() { vec![dimensions] } else { machine.elements_of("ARRAY", dimensions)? };
-        let mut cells = 1usize;
-        for dimension in &dimensions {
-            let size = dimension.as_small().and_then(|size| usize::try_from(size).ok());
-            cells = cells.saturating_mul(size.ok_or_else(|| wrong(machine))?);
-        }
-        machine.check_definable(name)?;
-        let dimensions = machine.list(&dimensions)?;
-        let array = machine.keeping(dimensions, |machine| {
-            let cells = machine.contiguous_list(cells.min(machine.heap.cap())).map_err(|fault| fault.code("I1"))?;
-            machine.cons(dimensions, cells)
-        })?;
+    for declaration in check::elements(&machine.store, "ARRAY", values[0])? {
+        let (name, dimensions) = declared(&machine.store, "ARRAY", declaration)?;
+        check::definable(&machine.store, name)?;
+        let array = machine.store.array(&dimensions)?;
         machine.define(name, Definition::Array(array), None)?;
     }
     Ok(Value::NIL)
 }
 
-impl Machine {
-    /// Applies the array called `name`.
-    pub(crate) fn access_array(&mut self, name: Value, array: Value, values: &[Value]) -> Outcome {
-        let (new, indices) = match *values {
-            [Value::SET, new, ref indices @ ..] => (Some(new), indices),
-            _ => (None, values),
-        };
-        let (dimensions, cells) = array.as_pair().ok_or_else(|| self.not_a_function(name))?;
-        let rank = dimensions.elements().count();
-        if indices.len() != rank {
-            return Err(self.wrong_count(Some(name), values.len() - indices.len() + rank, values.len()));
+/// The name and the dimensions in one declaration. A lone number stands for a list of itself.
+fn declared(store: &Store, function: &str, declaration: Value) -> Outcome<(Value, Vec<usize>)> {
+    let wrong = || faults::wrong_kind(store, function, "a declaration such as (GRID (2 3) LIST)", declaration);
+    let mut parts = declaration.elements();
+    let (name, dimensions) = parts.next().zip(parts.next()).ok_or_else(wrong)?;
+
+    let dimensions =
+        if dimensions.is_number() { vec![dimensions] } else { check::elements(store, function, dimensions)? };
+    let size = |dimension: Value| usize::try_from(dimension.as_small()?).ok();
+    Ok((name, dimensions.into_iter().map(size).collect::<Option<_>>().ok_or_else(wrong)?))
+}
+
+/// Applies the array called `name`.
+pub fn access(store: &mut Store, name: Value, array: Array, values: &[Value]) -> Outcome {
+    let (new, indices) = match *values {
+        [Value::SET, new, ref indices @ ..] => (Some(new), indices),
+        _ => (None, values),
+    };
+    let cell = array.cell(indices).map_err(|bad| match bad {
+        BadIndices::Rank(rank) => {
+            faults::wrong_count(store, Some(name), values.len() - indices.len() + rank, values.len())
         }
-        let mut offset = 0usize;
-        for (index, size) in indices.iter().zip(dimensions.elements().filter_map(Value::as_small)) {
-            let Some(index) = index.as_small().filter(|index| (0..size).contains(index)) else {
-                let (name, index) = (self.show(name), self.show(*index));
-                return Err(Fault::program(format!("{index} is not an index of the array {name}"))
-                    .help(format!("this index must be an integer from 0 to {}", size - 1)));
-            };
-            // Only an array with no cells can overflow, and then a later index is out of range.
-            offset = offset.wrapping_mul(size as usize).wrapping_add(index as usize);
+        BadIndices::Range(index, size) => {
+            Fault::program(format!("{} is not an index of the array {}", show(store, index), show(store, name)))
+                .help(format!("this index must be an integer from 0 to {}", size - 1))
         }
-        let cell = Machine::cell_of(cells, offset);
-        if let Some(new) = new {
-            self.set_car(cell, new);
-        }
-        Ok(cell.car().unwrap_or(Value::NIL))
+    })?;
+
+    if let Some(new) = new {
+        store.set_car(cell, new);
     }
+    Ok(cell.car().unwrap_or(Value::NIL))
 }

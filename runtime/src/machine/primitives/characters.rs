@@ -2,10 +2,13 @@
 //!
 //! A character is a symbol whose name is that character, except that the digits are the integers 0 to 9.
 
-use crate::error::{Fault, Outcome};
+use super::number::check_size;
+use super::symbols::print_name;
+use crate::error::Fault;
 use crate::io::read::{self, Characters};
-use crate::machine::Machine;
-use crate::storage::Value;
+use crate::io::{atom_value, text_of};
+use crate::machine::{Machine, faults};
+use crate::storage::{Outcome, Store, Value};
 
 /// The line that `ADVANCE` is reading.
 #[derive(Default)]
@@ -20,19 +23,18 @@ pub struct Card {
 pub fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bool) -> Outcome {
     let character = match value.as_small() {
         Some(digit) => u32::try_from(digit).ok().and_then(|digit| char::from_digit(digit, 10)),
-        None if value.is_symbol() => machine.symbols[value].name.parse().ok(),
+        None if value.is_symbol() => machine.store.symbols[value].name.parse().ok(),
         None => None,
     };
-    Ok(machine.truth(character.is_some_and(accepts)))
+    Ok(machine.store.truth(character.is_some_and(accepts)))
 }
 
 pub fn pack(machine: &mut Machine, values: &[Value]) -> Outcome {
     if values[0].is_pair() {
-        return Err(machine.wrong_kind("PACK", "a character", values[0]));
+        return Err(faults::wrong_kind(&machine.store, "PACK", "a character", values[0]));
     }
-    let text = machine.text_of(values[0])?;
-    machine
-        .check_size("PACK", 8 * (machine.primitives.buffer.len() + text.len()))
+    let text = text_of(&machine.store, values[0])?;
+    check_size(&machine.store, "PACK", 8 * (machine.primitives.buffer.len() + text.len()))
         .map_err(|fault| fault.code("CH1"))?;
     machine.primitives.buffer += &text;
     Ok(Value::NIL)
@@ -45,7 +47,7 @@ pub fn clearbuff(machine: &mut Machine, _: &[Value]) -> Outcome {
 
 pub fn mknam(machine: &mut Machine, _: &[Value]) -> Outcome {
     let name = std::mem::take(&mut machine.primitives.buffer);
-    machine.print_name(&name)
+    print_name(&mut machine.store, &name)
 }
 
 pub fn numob(machine: &mut Machine, _: &[Value]) -> Outcome {
@@ -56,20 +58,20 @@ pub fn numob(machine: &mut Machine, _: &[Value]) -> Outcome {
             Fault::program(format!("NUMOB needs the characters of a number, but they spell `{text}`")).code("CH2")
         );
     };
-    machine.atom_value(number)
+    atom_value(&mut machine.store, number)
 }
 
 pub fn advance(machine: &mut Machine, _: &[Value]) -> Outcome {
     let character = match machine.reading(|_, stream| stream.peek().inspect(|_| stream.advance()))? {
         // A last line without a line break ends like any other.
         None if machine.primitives.card.text.is_empty() => Value::END_OF_FILE,
-        None | Some('\n') => machine.end_card(),
+        None | Some('\n') => end_card(machine),
         Some(c) => {
             machine.primitives.card.text.push(c);
-            machine.character(c)
+            character(&mut machine.store, c)
         }
     };
-    Ok(machine.note_character(character))
+    Ok(note_character(machine, character))
 }
 
 pub fn startread(machine: &mut Machine, values: &[Value]) -> Outcome {
@@ -83,8 +85,8 @@ pub fn endread(machine: &mut Machine, _: &[Value]) -> Outcome {
         let rest = machine.read_line()?;
         machine.primitives.card.text.extend(rest.unwrap_or_default().chars());
     }
-    let end = machine.end_card();
-    Ok(machine.note_character(end))
+    let end = end_card(machine);
+    Ok(note_character(machine, end))
 }
 
 /// A second call for the same character takes the mark away.
@@ -97,28 +99,26 @@ pub fn error1(machine: &mut Machine, _: &[Value]) -> Outcome {
     Ok(Value::NIL)
 }
 
-impl Machine {
-    pub(super) fn character(&mut self, c: char) -> Value {
-        match c.to_digit(10) {
-            Some(digit) => Value::count(digit as usize),
-            None => self.symbols.intern(c.encode_utf8(&mut [0; 4])),
-        }
+pub fn character(store: &mut Store, c: char) -> Value {
+    match c.to_digit(10) {
+        Some(digit) => Value::count(digit as usize),
+        None => store.symbols.intern(c.encode_utf8(&mut [0; 4])),
     }
+}
 
-    /// Shows the line if `ERROR1` has marked it, forgets it, and gives the character that ends a line.
-    fn end_card(&mut self) -> Value {
-        let Card { text, marked } = std::mem::take(&mut self.primitives.card);
-        if marked.contains(&true) {
-            let pointers: String = marked.iter().map(|&is_marked| if is_marked { '^' } else { ' ' }).collect();
-            self.output.message(&format!("{}\n{}", String::from_iter(text), pointers.trim_end()));
-        }
-        Value::END_OF_LINE
+/// Shows the line if `ERROR1` has marked it, forgets it, and gives the character that ends a line.
+fn end_card(machine: &mut Machine) -> Value {
+    let Card { text, marked } = std::mem::take(&mut machine.primitives.card);
+    if marked.contains(&true) {
+        let pointers: String = marked.iter().map(|&is_marked| if is_marked { '^' } else { ' ' }).collect();
+        machine.output.message(&format!("{}\n{}", String::from_iter(text), pointers.trim_end()));
     }
+    Value::END_OF_LINE
+}
 
-    /// Sets `CURCHAR` and `CHARCOUNT` for a character that has been read, and gives it.
-    fn note_character(&mut self, character: Value) -> Value {
-        self.symbols[Value::CURCHAR].value = character;
-        self.symbols[Value::CHARCOUNT].value = Value::count(self.primitives.card.text.len());
-        character
-    }
+/// Sets `CURCHAR` and `CHARCOUNT` for a character that has been read, and gives it.
+fn note_character(machine: &mut Machine, character: Value) -> Value {
+    machine.store.symbols[Value::CURCHAR].value = character;
+    machine.store.symbols[Value::CHARCOUNT].value = Value::count(machine.primitives.card.text.len());
+    character
 }

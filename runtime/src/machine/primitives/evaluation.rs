@@ -1,10 +1,9 @@
 //! The primitives that need the bindings, or that call the interpreter. Each is in tail position.
 
 use super::counter::allowance;
-use crate::error::Outcome;
-use crate::machine::Machine;
 use crate::machine::interpreter::{Arguments, Scope};
-use crate::storage::Value;
+use crate::machine::{Machine, check};
+use crate::storage::{Outcome, Value};
 
 /// The scope of the a-list that `function` was given, or else the current one.
 fn chosen(machine: &mut Machine, function: &str, alist: Option<&Value>, current: &Scope) -> Outcome<Scope<'static>> {
@@ -23,17 +22,17 @@ pub fn apply(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome 
 }
 
 pub fn funcall(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
-    let arguments = Arguments { start: machine.push_down_list.mark(), count: values.len() - 1 };
-    values[1..].iter().try_for_each(|&value| machine.save_checked(value))?;
+    let arguments = Arguments { start: machine.store.push_down_list.mark(), count: values.len() - 1 };
+    values[1..].iter().try_for_each(|&value| machine.store.save_checked(value))?;
     machine.apply(values[0], arguments, scope)
 }
 
 pub fn evlis(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
     let scope = chosen(machine, "EVLIS", values.get(1), scope)?;
-    machine.proper_length("EVLIS", values[0])?;
+    check::length(&machine.store, "EVLIS", values[0])?;
     let arguments = machine.evlis(values[0], &scope)?;
-    machine.count_pairs(arguments.count)?;
-    machine.list_saved(arguments.start, Value::NIL)
+    machine.store.counter.add(arguments.count)?;
+    machine.store.list_saved(arguments.start, Value::NIL)
 }
 
 pub fn evalquote(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
@@ -42,7 +41,7 @@ pub fn evalquote(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outc
 }
 
 pub fn set(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outcome {
-    machine.check_variable("assign to", values[0])?;
+    check::variable(&machine.store, "assign to", values[0])?;
     machine.assign(values[0], values[1], scope)
 }
 
@@ -51,14 +50,21 @@ pub fn errorset(machine: &mut Machine, values: &[Value], scope: &Scope) -> Outco
     let scope = chosen(machine, "ERRORSET", values.get(3), scope)?;
     let evaluate = |machine: &mut Machine| machine.recovering(|machine| machine.eval(values[0], &scope));
     let outcome = match values.get(1).copied().and_then(allowance) {
-        Some(pairs) => machine.counting_apart(pairs, evaluate),
+        // The form has a count of its own, and afterwards the counter is put back exactly as it was.
+        Some(pairs) => {
+            let outer = machine.store.counter;
+            machine.store.counter.restart(Some(pairs));
+            let outcome = evaluate(machine);
+            machine.store.counter = outer;
+            outcome
+        }
         None => evaluate(machine),
     };
     match outcome {
-        Ok(value) => machine.counted_list(&[value]),
+        Ok(value) => machine.store.counted_list(&[value]),
         Err(fault) if fault.is_catchable() => {
-            machine.stop_sprung_counter();
-            if values.get(2).is_none_or(|&shows| machine.is_true(shows)) {
+            machine.store.counter.stop_if_sprung();
+            if values.get(2).is_none_or(|&shows| machine.store.is_true(shows)) {
                 machine.complain(&fault);
             }
             Ok(Value::NIL)

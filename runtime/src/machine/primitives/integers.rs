@@ -3,15 +3,13 @@
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
-use super::number::Number;
-use crate::error::Outcome;
-use crate::machine::Machine;
-use crate::storage::Value;
+use super::number::{Number, check_size, whole_number};
+use crate::storage::{Outcome, Store, Value};
 
 /// The left fold of `values` by an operation on bits, which is `small` or `big` according to the operands.
 #[inline(always)]
 pub fn logical(
-    machine: &mut Machine,
+    store: &mut Store,
     name: &str,
     values: &[Value],
     identity: i64,
@@ -20,24 +18,24 @@ pub fn logical(
 ) -> Outcome {
     let identity = Value::small(identity).unwrap_or(Value::NIL);
     values.iter().try_fold(identity, |total, value| {
-        let (a, b) = (machine.whole_number(name, &total)?, machine.whole_number(name, value)?);
+        let (a, b) = (whole_number(store, name, &total)?, whole_number(store, name, value)?);
         if let (Number::Small(a), Number::Small(b)) = (a, b)
             && let Some(result) = Value::small(small(a, b))
         {
             return Ok(result);
         }
-        machine.integer(big(&a.to_integer(), &b.to_integer()))
+        store.integer(big(&a.to_integer(), &b.to_integer()))
     })
 }
 
 /// A negative distance shifts right, rounding down.
-pub fn leftshift(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    let (number, distance) = (machine.whole_number(name, &values[0])?, machine.whole_number(name, &values[1])?);
+pub fn leftshift(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+    let (number, distance) = (whole_number(store, name, &values[0])?, whole_number(store, name, &values[1])?);
     let (number, is_right) = (&*number.to_integer(), distance.sign().is_lt());
     let distance = values[1].as_small().map_or(usize::MAX, |distance| distance.unsigned_abs() as usize);
     if is_right || number.is_zero() {
-        return machine.integer(number >> distance.min(number.bit_len() + 1));
+        return store.integer(number >> distance.min(number.bit_len() + 1));
     }
-    machine.check_size(name, number.bit_len().saturating_add(distance))?;
-    machine.integer(number << distance)
+    check_size(store, name, number.bit_len().saturating_add(distance))?;
+    store.integer(number << distance)
 }

@@ -18,12 +18,16 @@ mod symbols;
 mod system;
 mod table;
 
+pub(super) use arrays::access as access_array;
+pub(crate) use pairs::are_equal;
+pub(super) use properties::put_each;
+pub(super) use symbols::object_buckets;
 pub use table::PRIMITIVES;
 
-use crate::error::Outcome;
+use crate::language::Dialect;
 use crate::machine::Machine;
 use crate::machine::interpreter::Scope;
-use crate::storage::Value;
+use crate::storage::{Outcome, Value};
 
 /// What a primitive's value is known to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +55,18 @@ pub enum Audience {
     Linear,
     /// Only the library.
     Library,
+}
+
+impl Audience {
+    /// Whether programs of `dialect` are among them.
+    pub fn includes(self, dialect: Dialect) -> bool {
+        match self {
+            Audience::All => true,
+            Audience::Lists => dialect != Dialect::Linear,
+            Audience::Linear => dialect == Dialect::Linear,
+            Audience::Library => false,
+        }
+    }
 }
 
 type Routine = fn(&mut Machine, &[Value]) -> Outcome;
@@ -90,5 +106,4 @@ pub struct State {
     /// The characters that `PACK` has collected.
     buffer: String,
     card: characters::Card,
-    tally: counter::Tally,
 }

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 
 use dashu_int::{IBig, Sign};
 
-use crate::error::{Cause, Fault, Outcome};
-use crate::machine::Machine;
-use crate::storage::{Value, size_text};
+use crate::error::{Cause, Fault};
+use crate::machine::faults;
+use crate::storage::{Outcome, Store, Value, size_text};
 
 /// A number. A float is always finite.
 #[derive(Clone, Copy)]
@@ -83,43 +83,39 @@ fn order(left: f64, right: f64) -> Ordering {
     left.partial_cmp(&right).unwrap_or(Ordering::Equal)
 }
 
-impl Machine {
-    /// `value`, which `function` needs to be a number.
-    #[inline]
-    pub(super) fn number<'a>(&self, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
-        Number::of(value).ok_or_else(|| self.wrong_kind(function, "a number", *value).code("I3"))
-    }
+/// `value`, which `function` needs to be a number.
+#[inline]
+pub fn any_number<'a>(store: &Store, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
+    Number::of(value).ok_or_else(|| faults::wrong_kind(store, function, "a number", *value).code("I3"))
+}
 
-    /// `value`, which `function` needs to be an integer.
-    #[inline]
-    pub(super) fn whole_number<'a>(&self, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
-        let number = Number::of(value).filter(|number| !number.is_float());
-        number.ok_or_else(|| self.wrong_kind(function, "an integer", *value).code("I4"))
-    }
+/// `value`, which `function` needs to be an integer.
+#[inline]
+pub fn whole_number<'a>(store: &Store, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
+    let number = Number::of(value).filter(|number| !number.is_float());
+    number.ok_or_else(|| faults::wrong_kind(store, function, "an integer", *value).code("I4"))
+}
 
-    /// The float `number`, which is the result of `function` and an error if it has overflowed.
-    #[inline]
-    pub(super) fn finite(&mut self, function: &str, number: f64) -> Outcome {
-        if number.is_finite() { self.float(number) } else { Err(overflow(function)) }
-    }
+/// The float `number`, which is the result of `function` and an error if it has overflowed.
+#[inline]
+pub fn finite(store: &mut Store, function: &str, number: f64) -> Outcome {
+    if number.is_finite() { store.float(number) } else { Err(overflow(function)) }
+}
 
-    /// `number` as an operand of floating-point arithmetic in `function`.
-    #[inline]
-    pub(super) fn operand(function: &str, number: Number) -> Outcome<f64> {
-        Some(number.to_float()).filter(|float| float.is_finite()).ok_or_else(|| overflow(function))
-    }
+/// `number` as an operand of floating-point arithmetic in `function`.
+#[inline]
+pub fn operand(function: &str, number: Number) -> Outcome<f64> {
+    Some(number.to_float()).filter(|float| float.is_finite()).ok_or_else(|| overflow(function))
+}
 
-    /// Refuses at once to work out an integer of `bits` that the heap could not keep.
-    pub(super) fn check_size(&self, function: &str, bits: usize) -> Outcome<()> {
-        // Multiplication needs several times the size of its result while it works.
-        if bits / 8 <= self.heap.cap() / 16 {
-            return Ok(());
-        }
-        let help = format!("a number may take a sixteenth of LISP60_HEAP, which is now {}", size_text(self.heap.cap()));
-        Err(Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap"))
-            .code("GC2")
-            .help(help))
+/// Refuses at once to work out an integer of `bits` that the heap could not keep.
+pub fn check_size(store: &Store, function: &str, bits: usize) -> Outcome<()> {
+    // Multiplication needs several times the size of its result while it works.
+    if bits / 8 <= store.heap.cap() / 16 {
+        return Ok(());
     }
+    let help = format!("a number may take a sixteenth of LISP60_HEAP, which is now {}", size_text(store.heap.cap()));
+    Err(Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap")).code("GC2").help(help))
 }
 
 #[cold]

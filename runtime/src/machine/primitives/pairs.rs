@@ -3,52 +3,51 @@
 use std::cmp::Ordering;
 
 use super::number::Number;
-use crate::error::Outcome;
-use crate::machine::Machine;
-use crate::storage::{Path, Value};
+use crate::io::{check_finite, circular};
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Outcome, Path, Store, Value};
 
 pub fn car(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].car().ok_or_else(|| machine.not_a_pair("CAR", values[0]))
+    values[0].car().ok_or_else(|| faults::not_a_pair(&machine.store, "CAR", values[0]))
 }
 
 pub fn cdr(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].cdr().ok_or_else(|| machine.not_a_pair("CDR", values[0]))
+    values[0].cdr().ok_or_else(|| faults::not_a_pair(&machine.store, "CDR", values[0]))
 }
 
 pub fn cons(machine: &mut Machine, values: &[Value]) -> Outcome {
-    machine.count_pairs(1)?;
-    machine.cons(values[0], values[1])
+    machine.store.counter.add(1)?;
+    machine.store.cons(values[0], values[1])
 }
 
 pub fn rplaca(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].as_pair().ok_or_else(|| machine.not_a_pair("RPLACA", values[0]))?;
-    machine.set_car(values[0], values[1]);
+    values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, "RPLACA", values[0]))?;
+    machine.store.set_car(values[0], values[1]);
     Ok(values[0])
 }
 
 pub fn rplacd(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].as_pair().ok_or_else(|| machine.not_a_pair("RPLACD", values[0]))?;
-    machine.set_cdr(values[0], values[1]);
+    values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, "RPLACD", values[0]))?;
+    machine.store.set_cdr(values[0], values[1]);
     Ok(values[0])
 }
 
 pub fn equal(machine: &mut Machine, values: &[Value]) -> Outcome {
-    machine.equal(values[0], values[1]).map(|same| machine.truth(same))
+    are_equal(&machine.store, values[0], values[1]).map(|same| machine.store.truth(same))
 }
 
 pub fn conc(machine: &mut Machine, lists: &[Value]) -> Outcome {
-    lists
-        .iter()
-        .rev()
-        .skip(1)
-        .try_fold(lists.last().copied().unwrap_or(Value::NIL), |rest, &list| machine.nconc("CONC", list, rest))
+    lists.iter().rev().skip(1).try_fold(lists.last().copied().unwrap_or(Value::NIL), |rest, &list| {
+        nconc(&mut machine.store, "CONC", list, rest)
+    })
 }
 
 /// Copies each pair by itself first, and then replaces the fields of the copy by copies.
 pub fn copy(machine: &mut Machine, values: &[Value]) -> Outcome {
-    machine.check_finite("COPY", values[0])?;
-    let shallow =
-        |machine: &mut Machine, (first, rest)| machine.count_pairs(1).and_then(|()| machine.cons(first, rest));
+    check_finite(&machine.store, "COPY", values[0])?;
+    let shallow = |machine: &mut Machine, (first, rest)| {
+        machine.store.counter.add(1).and_then(|()| machine.store.cons(first, rest))
+    };
     let Some(fields) = values[0].as_pair() else { return Ok(values[0]) };
     let whole = shallow(machine, fields)?;
     machine.keeping(whole, |machine| {
@@ -56,12 +55,12 @@ pub fn copy(machine: &mut Machine, values: &[Value]) -> Outcome {
         while let Some(pair) = pending.pop() {
             if let Some(fields) = pair.cdr().and_then(Value::as_pair) {
                 let rest = shallow(machine, fields)?;
-                machine.set_cdr(pair, rest);
+                machine.store.set_cdr(pair, rest);
                 pending.push(rest);
             }
             if let Some(fields) = pair.car().and_then(Value::as_pair) {
                 let first = shallow(machine, fields)?;
-                machine.set_car(pair, first);
+                machine.store.set_car(pair, first);
                 pending.push(first);
             }
         }
@@ -69,57 +68,55 @@ pub fn copy(machine: &mut Machine, values: &[Value]) -> Outcome {
     })
 }
 
-impl Machine {
-    /// Joins `rest` to the end of `list`, for `function`.
-    pub(super) fn nconc(&mut self, function: &str, list: Value, rest: Value) -> Outcome {
-        let Some(steps) = self.proper_length(function, list)?.checked_sub(1) else { return Ok(rest) };
-        let mut last = list.elements();
-        last.by_ref().take(steps).for_each(drop);
-        self.set_cdr(last.rest, rest);
-        Ok(list)
-    }
+/// Joins `rest` to the end of `list`, for `function`.
+pub fn nconc(store: &mut Store, function: &str, list: Value, rest: Value) -> Outcome {
+    let Some(steps) = check::length(store, function, list)?.checked_sub(1) else { return Ok(rest) };
+    let mut last = list.elements();
+    last.by_ref().take(steps).for_each(drop);
+    store.set_cdr(last.rest, rest);
+    Ok(list)
+}
 
-    /// `EQUAL`. Two circular lists that do not differ before they repeat are an error.
-    #[inline]
-    pub fn equal(&self, left: Value, right: Value) -> Outcome<bool> {
-        if left != right && left.is_pair() && right.is_pair() {
-            self.equal_pairs(left, right)
-        } else {
-            Ok(same_atom(left, right))
-        }
+/// `EQUAL`. Two circular lists that do not differ before they repeat are an error.
+#[inline]
+pub fn are_equal(store: &Store, left: Value, right: Value) -> Outcome<bool> {
+    if left != right && left.is_pair() && right.is_pair() {
+        equal_pairs(store, left, right)
+    } else {
+        Ok(same_atom(left, right))
     }
+}
 
-    fn equal_pairs(&self, whole: Value, other: Value) -> Outcome<bool> {
-        let (mut path, mut pending) = (Path::new(), Vec::new());
-        let mut next = Some((whole, other, 0));
-        while let Some((mut left, mut right, mut depth)) = next {
-            while left != right {
-                let (Some(these), Some(those)) = (left.as_pair(), right.as_pair()) else {
-                    if same_atom(left, right) {
-                        break;
-                    }
-                    return Ok(false);
-                };
-                if path.repeats((left, right), depth) {
-                    return Err(self.circular("EQUAL", whole));
+fn equal_pairs(store: &Store, whole: Value, other: Value) -> Outcome<bool> {
+    let (mut path, mut pending) = (Path::new(), Vec::new());
+    let mut next = Some((whole, other, 0));
+    while let Some((mut left, mut right, mut depth)) = next {
+        while left != right {
+            let (Some(these), Some(those)) = (left.as_pair(), right.as_pair()) else {
+                if same_atom(left, right) {
+                    break;
                 }
-                depth += 1;
-                if these.0 != those.0 && these.0.is_pair() {
-                    if these.1 != those.1 {
-                        pending.push((these.1, those.1, depth));
-                    }
-                    (left, right) = (these.0, those.0);
-                } else if same_atom(these.0, those.0) {
-                    (left, right) = (these.1, those.1);
-                } else {
-                    return Ok(false);
-                }
+                return Ok(false);
+            };
+            if path.repeats((left, right), depth) {
+                return Err(circular(store, "EQUAL", whole));
             }
-            self.poll()?;
-            next = pending.pop();
+            depth += 1;
+            if these.0 != those.0 && these.0.is_pair() {
+                if these.1 != those.1 {
+                    pending.push((these.1, those.1, depth));
+                }
+                (left, right) = (these.0, those.0);
+            } else if same_atom(these.0, those.0) {
+                (left, right) = (these.1, those.1);
+            } else {
+                return Ok(false);
+            }
         }
-        Ok(true)
+        store.interrupt.poll()?;
+        next = pending.pop();
     }
+    Ok(true)
 }
 
 /// Whether two values are `EQ`, or are numbers of the same value.

@@ -1,25 +1,26 @@
 //! Reading, printing, stopping, and the declarations that a program makes about its names.
 
-use crate::error::{Cause, Fault, Outcome};
-use crate::machine::Machine;
-use crate::storage::Value;
+use crate::error::{Cause, Fault};
+use crate::io::{read_from, show_within};
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Outcome, Value};
 
 /// The most bytes of each argument that `ERROR` shows.
 const SHOWN: usize = 1000;
 
 pub fn read(machine: &mut Machine, _: &[Value]) -> Outcome {
-    let datum = machine.reading(|machine, stream| machine.read_from(stream, false))??;
+    let datum = machine.reading(|store, stream| read_from(store, stream, false))??;
     let (value, pairs) = datum.unwrap_or((Value::END_OF_FILE, 0));
-    machine.count_pairs(pairs).map(|()| value)
+    machine.store.counter.add(pairs).map(|()| value)
 }
 
 pub fn print(machine: &mut Machine, values: &[Value]) -> Outcome {
-    machine.print(values[0])?;
+    machine.output.print(&machine.store, values[0])?;
     machine.output.write("\n").map(|()| values[0])
 }
 
 pub fn prin1(machine: &mut Machine, values: &[Value]) -> Outcome {
-    machine.print(values[0]).map(|()| values[0])
+    machine.output.print(&machine.store, values[0]).map(|()| values[0])
 }
 
 pub fn terpri(machine: &mut Machine, _: &[Value]) -> Outcome {
@@ -30,7 +31,7 @@ pub fn error(machine: &mut Machine, values: &[Value]) -> Outcome {
     let mut message = "ERROR was called".to_owned();
     for (index, &value) in values.iter().enumerate() {
         message += if index == 0 { ": " } else { " " };
-        message += &machine.show_within(value, SHOWN);
+        message += &show_within(&machine.store, value, SHOWN);
     }
     Err(Fault::program(message).code("A1"))
 }
@@ -54,12 +55,12 @@ pub fn exit(machine: &mut Machine, values: &[Value]) -> Outcome {
         Some(status @ 0..=255) => {
             Err(Fault::new(Cause::Exit(status as i32), format!("EXIT was called with status {status}")))
         }
-        _ => Err(machine.wrong_kind("EXIT", "a status from 0 to 255", status)),
+        _ => Err(faults::wrong_kind(&machine.store, "EXIT", "a status from 0 to 255", status)),
     }
 }
 
 pub fn reclaim(machine: &mut Machine, _: &[Value]) -> Outcome {
-    machine.reclaim(true);
+    machine.store.reclaim(true);
     Ok(Value::NIL)
 }
 
@@ -70,18 +71,18 @@ pub fn declare(
     list: Value,
     declare: fn(&mut Machine, Value) -> Outcome<()>,
 ) -> Outcome {
-    machine.symbol_arguments(function, list)?.into_iter().try_for_each(|symbol| declare(machine, symbol))?;
+    check::symbols(&machine.store, function, list)?.into_iter().try_for_each(|symbol| declare(machine, symbol))?;
     Ok(Value::NIL)
 }
 
 pub fn set_special(machine: &mut Machine, symbol: Value, special: bool) -> Outcome<()> {
-    machine.check_variable("declare", symbol)?;
-    machine.symbols[symbol].special = special;
+    check::variable(&machine.store, "declare", symbol)?;
+    machine.store.symbols[symbol].special = special;
     Ok(())
 }
 
 pub fn compile(machine: &mut Machine, values: &[Value]) -> Outcome {
-    let names = machine.symbol_arguments("COMPILE", values[0])?;
+    let names = check::symbols(&machine.store, "COMPILE", values[0])?;
     if let Some(session) = machine.hooks.session.clone() {
         session.compile(machine, &names)?;
     }

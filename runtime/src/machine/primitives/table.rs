@@ -10,7 +10,6 @@ use super::comparison::{self, ordered, stands};
 use super::integers::{self, logical};
 use super::system::{self, declare, set_special};
 use super::{Primitive, Routine, arithmetic, arrays, counter, evaluation, pairs, properties, symbols};
-use crate::machine::Machine;
 use crate::storage::Value;
 
 /// As the most arguments: there is no limit.
@@ -54,113 +53,165 @@ macro_rules! evaluating {
 /// Every primitive. In the routines, `m` is the machine and `v` the values of the arguments.
 pub static PRIMITIVES: &[Primitive] = &[
     // The elementary functions and their neighbours
-    row("ATOM", 1, 1, |m, v| Ok(m.truth(!v[0].is_pair())), "Whether the argument is not a pair.").pure(Truth),
-    row("EQ", 2, 2, |m, v| Ok(m.truth(v[0] == v[1])), "Whether the arguments are the same object.").pure(Truth),
+    row("ATOM", 1, 1, |m, v| Ok(m.store.truth(!v[0].is_pair())), "Whether the argument is not a pair.").pure(Truth),
+    row("EQ", 2, 2, |m, v| Ok(m.store.truth(v[0] == v[1])), "Whether the arguments are the same object.").pure(Truth),
     row("CAR", 1, 1, pairs::car, "The first part of a pair.").pure(Any),
     row("CDR", 1, 1, pairs::cdr, "The second part of a pair.").pure(Any),
     row("CONS", 2, 2, pairs::cons, "A new pair.").pure(Any),
-    row("NULL", 1, 1, |m, v| Ok(m.truth(v[0] == Value::NIL)), "Whether the argument is NIL.").pure(Truth).named_by(All),
-    row("NOT", 1, 1, |m, v| Ok(m.truth(!m.is_true(v[0]))), "Whether the argument is false.").pure(Truth).named_by(All),
+    row("NULL", 1, 1, |m, v| Ok(m.store.truth(v[0] == Value::NIL)), "Whether the argument is NIL.")
+        .pure(Truth)
+        .named_by(All),
+    row("NOT", 1, 1, |m, v| Ok(m.store.truth(!m.store.is_true(v[0]))), "Whether the argument is false.")
+        .pure(Truth)
+        .named_by(All),
     row("EQUAL", 2, 2, pairs::equal, "Whether the arguments have the same structure and equal atoms.")
         .pure(Truth)
         .named_by(All),
     row("=", 2, 2, pairs::equal, "EQUAL.").pure(Truth).named_by(All),
-    row("LIST", 0, ANY, Machine::counted_list, "A new list of the arguments.").pure(Any),
+    row("LIST", 0, ANY, |m, v| m.store.counted_list(v), "A new list of the arguments.").pure(Any),
     row("COPY", 1, 1, pairs::copy, "A copy of every pair of the argument.").pure(Any),
     row("PROG2", 2, ANY, |_, v| Ok(v[1]), "The second argument.").pure(Any),
     row("RPLACA", 2, 2, pairs::rplaca, "Replaces the CAR of a pair, and gives the pair."),
     row("RPLACD", 2, 2, pairs::rplacd, "Replaces the CDR of a pair, and gives the pair."),
     row("CONC", 0, ANY, pairs::conc, "Joins lists by changing the end of each."),
-    row("CHAR", 1, 1, |m, v| Ok(m.truth(m.is_text(v[0]))), "Whether a string is one character.")
+    row("CHAR", 1, 1, |m, v| Ok(m.store.truth(m.store.is_text(v[0]))), "Whether a string is one character.")
         .pure(Truth)
         .named_by(Linear),
     // Arithmetic
-    row("PLUS", 0, ANY, |m, v| arithmetic::plus(m, "PLUS", v), "The sum.").pure(Number),
-    row("+", 0, ANY, |m, v| arithmetic::plus(m, "+", v), "PLUS.").pure(Number),
-    row("DIFFERENCE", 2, 2, |m, v| arithmetic::difference(m, "DIFFERENCE", v), "The first less the second.")
+    row("PLUS", 0, ANY, |m, v| arithmetic::plus(&mut m.store, "PLUS", v), "The sum.").pure(Number),
+    row("+", 0, ANY, |m, v| arithmetic::plus(&mut m.store, "+", v), "PLUS.").pure(Number),
+    row("DIFFERENCE", 2, 2, |m, v| arithmetic::difference(&mut m.store, "DIFFERENCE", v), "The first less the second.")
         .pure(Number),
-    row("-", 1, ANY, |m, v| arithmetic::difference(m, "-", v), "MINUS of one argument, or the first less the others.")
-        .pure(Number),
-    row("MINUS", 1, 1, |m, v| arithmetic::minus(m, "MINUS", v), "The negation.").pure(Number),
-    row("TIMES", 0, ANY, |m, v| arithmetic::times(m, "TIMES", v), "The product.").pure(Number),
-    row("*", 0, ANY, |m, v| arithmetic::times(m, "*", v), "TIMES.").pure(Number),
+    row(
+        "-",
+        1,
+        ANY,
+        |m, v| arithmetic::difference(&mut m.store, "-", v),
+        "MINUS of one argument, or the first less the others.",
+    )
+    .pure(Number),
+    row("MINUS", 1, 1, |m, v| arithmetic::minus(&mut m.store, "MINUS", v), "The negation.").pure(Number),
+    row("TIMES", 0, ANY, |m, v| arithmetic::times(&mut m.store, "TIMES", v), "The product.").pure(Number),
+    row("*", 0, ANY, |m, v| arithmetic::times(&mut m.store, "*", v), "TIMES.").pure(Number),
     row(
         "QUOTIENT",
         2,
         2,
-        |m, v| arithmetic::quotient(m, "QUOTIENT", v),
+        |m, v| arithmetic::quotient(&mut m.store, "QUOTIENT", v),
         "The quotient, cut toward zero if both are integers.",
     )
     .pure(Number),
-    row("/", 2, ANY, |m, v| arithmetic::quotient(m, "/", v), "QUOTIENT of the first by each of the others.")
+    row("/", 2, ANY, |m, v| arithmetic::quotient(&mut m.store, "/", v), "QUOTIENT of the first by each of the others.")
         .pure(Number),
     row(
         "REMAINDER",
         2,
         2,
-        |m, v| arithmetic::remainder(m, "REMAINDER", v),
+        |m, v| arithmetic::remainder(&mut m.store, "REMAINDER", v),
         "The remainder, with the sign of the first.",
     )
     .pure(Number),
-    row("REM", 2, 2, |m, v| arithmetic::remainder(m, "REM", v), "REMAINDER.").pure(Number),
-    row("DIVIDE", 2, 2, |m, v| arithmetic::divide(m, "DIVIDE", v), "The list of the quotient and the remainder.")
-        .pure(Any),
-    row("ADD1", 1, 1, |m, v| arithmetic::add1(m, "ADD1", v), "One more.").pure(Number),
-    row("SUB1", 1, 1, |m, v| arithmetic::sub1(m, "SUB1", v), "One less.").pure(Number),
-    row("ABS", 1, 1, |m, v| arithmetic::abs(m, "ABS", v), "The magnitude.").pure(Number),
-    row("RECIP", 1, 1, |m, v| arithmetic::recip(m, "RECIP", v), "The reciprocal of a float, or 0 for an integer.")
+    row("REM", 2, 2, |m, v| arithmetic::remainder(&mut m.store, "REM", v), "REMAINDER.").pure(Number),
+    row(
+        "DIVIDE",
+        2,
+        2,
+        |m, v| arithmetic::divide(&mut m.store, "DIVIDE", v),
+        "The list of the quotient and the remainder.",
+    )
+    .pure(Any),
+    row("ADD1", 1, 1, |m, v| arithmetic::add1(&mut m.store, "ADD1", v), "One more.").pure(Number),
+    row("SUB1", 1, 1, |m, v| arithmetic::sub1(&mut m.store, "SUB1", v), "One less.").pure(Number),
+    row("ABS", 1, 1, |m, v| arithmetic::abs(&mut m.store, "ABS", v), "The magnitude.").pure(Number),
+    row(
+        "RECIP",
+        1,
+        1,
+        |m, v| arithmetic::recip(&mut m.store, "RECIP", v),
+        "The reciprocal of a float, or 0 for an integer.",
+    )
+    .pure(Number),
+    row("EXPT", 2, 2, |m, v| arithmetic::expt(&mut m.store, "EXPT", v), "The first to the power of the second.")
         .pure(Number),
-    row("EXPT", 2, 2, |m, v| arithmetic::expt(m, "EXPT", v), "The first to the power of the second.").pure(Number),
-    row("SQRT", 1, 1, |m, v| arithmetic::sqrt(m, "SQRT", v), "The square root.").pure(Float),
-    row("FIX", 1, 1, |m, v| arithmetic::fix(m, "FIX", v), "The whole part.").pure(Integer),
-    row("FLOAT", 1, 1, |m, v| arithmetic::float(m, "FLOAT", v), "The nearest float.").pure(Float),
-    row("MAX", 1, ANY, |m, v| comparison::extreme(m, "MAX", v, Greater), "The greatest, as a float if any is one.")
-        .pure(Number),
-    row("MIN", 1, ANY, |m, v| comparison::extreme(m, "MIN", v, Less), "The least, as a float if any is one.")
-        .pure(Number),
-    row("LESSP", 2, 2, |m, v| ordered(m, "LESSP", v, Ordering::is_lt), "Whether the first is less than the second.")
-        .pure(Truth),
+    row("SQRT", 1, 1, |m, v| arithmetic::sqrt(&mut m.store, "SQRT", v), "The square root.").pure(Float),
+    row("FIX", 1, 1, |m, v| arithmetic::fix(&mut m.store, "FIX", v), "The whole part.").pure(Integer),
+    row("FLOAT", 1, 1, |m, v| arithmetic::float(&mut m.store, "FLOAT", v), "The nearest float.").pure(Float),
+    row(
+        "MAX",
+        1,
+        ANY,
+        |m, v| comparison::extreme(&mut m.store, "MAX", v, Greater),
+        "The greatest, as a float if any is one.",
+    )
+    .pure(Number),
+    row(
+        "MIN",
+        1,
+        ANY,
+        |m, v| comparison::extreme(&mut m.store, "MIN", v, Less),
+        "The least, as a float if any is one.",
+    )
+    .pure(Number),
+    row(
+        "LESSP",
+        2,
+        2,
+        |m, v| ordered(&mut m.store, "LESSP", v, Ordering::is_lt),
+        "Whether the first is less than the second.",
+    )
+    .pure(Truth),
     row(
         "GREATERP",
         2,
         2,
-        |m, v| ordered(m, "GREATERP", v, Ordering::is_gt),
+        |m, v| ordered(&mut m.store, "GREATERP", v, Ordering::is_gt),
         "Whether the first is greater than the second.",
     )
     .pure(Truth),
-    row("<", 2, ANY, |m, v| ordered(m, "<", v, Ordering::is_lt), "Whether each is less than the next.").pure(Truth),
-    row(">", 2, ANY, |m, v| ordered(m, ">", v, Ordering::is_gt), "Whether each is greater than the next.").pure(Truth),
-    row("<=", 2, ANY, |m, v| ordered(m, "<=", v, Ordering::is_le), "Whether none is greater than the next.")
+    row("<", 2, ANY, |m, v| ordered(&mut m.store, "<", v, Ordering::is_lt), "Whether each is less than the next.")
         .pure(Truth),
-    row(">=", 2, ANY, |m, v| ordered(m, ">=", v, Ordering::is_ge), "Whether none is less than the next.").pure(Truth),
-    row("ZEROP", 1, 1, |m, v| stands(m, "ZEROP", v[0], Equal, 0), "Whether a number is 0.").pure(Truth),
-    row("ONEP", 1, 1, |m, v| stands(m, "ONEP", v[0], Equal, 1), "Whether a number is 1.").pure(Truth),
-    row("MINUSP", 1, 1, |m, v| stands(m, "MINUSP", v[0], Less, 0), "Whether a number is less than 0.").pure(Truth),
-    row("NUMBERP", 1, 1, |m, v| Ok(m.truth(v[0].is_number())), "Whether the argument is a number.").pure(Truth),
+    row(">", 2, ANY, |m, v| ordered(&mut m.store, ">", v, Ordering::is_gt), "Whether each is greater than the next.")
+        .pure(Truth),
+    row("<=", 2, ANY, |m, v| ordered(&mut m.store, "<=", v, Ordering::is_le), "Whether none is greater than the next.")
+        .pure(Truth),
+    row(">=", 2, ANY, |m, v| ordered(&mut m.store, ">=", v, Ordering::is_ge), "Whether none is less than the next.")
+        .pure(Truth),
+    row("ZEROP", 1, 1, |m, v| stands(&mut m.store, "ZEROP", v[0], Equal, 0), "Whether a number is 0.").pure(Truth),
+    row("ONEP", 1, 1, |m, v| stands(&mut m.store, "ONEP", v[0], Equal, 1), "Whether a number is 1.").pure(Truth),
+    row("MINUSP", 1, 1, |m, v| stands(&mut m.store, "MINUSP", v[0], Less, 0), "Whether a number is less than 0.")
+        .pure(Truth),
+    row("NUMBERP", 1, 1, |m, v| Ok(m.store.truth(v[0].is_number())), "Whether the argument is a number.").pure(Truth),
     row(
         "FIXP",
         1,
         1,
-        |m, v| Ok(m.truth(v[0].is_number() && v[0].as_float().is_none())),
+        |m, v| Ok(m.store.truth(v[0].is_number() && v[0].as_float().is_none())),
         "Whether the argument is an integer.",
     )
     .pure(Truth),
-    row("FLOATP", 1, 1, |m, v| Ok(m.truth(v[0].as_float().is_some())), "Whether the argument is a float.").pure(Truth),
+    row("FLOATP", 1, 1, |m, v| Ok(m.store.truth(v[0].as_float().is_some())), "Whether the argument is a float.")
+        .pure(Truth),
     row(
         "LOGAND",
         0,
         ANY,
-        |m, v| logical(m, "LOGAND", v, -1, |a, b| a & b, |a, b| a & b),
+        |m, v| logical(&mut m.store, "LOGAND", v, -1, |a, b| a & b, |a, b| a & b),
         "The bits that are set in all.",
     )
     .pure(Integer),
-    row("LOGOR", 0, ANY, |m, v| logical(m, "LOGOR", v, 0, |a, b| a | b, |a, b| a | b), "The bits that are set in any.")
-        .pure(Integer),
+    row(
+        "LOGOR",
+        0,
+        ANY,
+        |m, v| logical(&mut m.store, "LOGOR", v, 0, |a, b| a | b, |a, b| a | b),
+        "The bits that are set in any.",
+    )
+    .pure(Integer),
     row(
         "LOGXOR",
         0,
         ANY,
-        |m, v| logical(m, "LOGXOR", v, 0, |a, b| a ^ b, |a, b| a ^ b),
+        |m, v| logical(&mut m.store, "LOGXOR", v, 0, |a, b| a ^ b, |a, b| a ^ b),
         "The bits that are set in an odd number.",
     )
     .pure(Integer),
@@ -168,7 +219,7 @@ pub static PRIMITIVES: &[Primitive] = &[
         "LEFTSHIFT",
         2,
         2,
-        |m, v| integers::leftshift(m, "LEFTSHIFT", v),
+        |m, v| integers::leftshift(&mut m.store, "LEFTSHIFT", v),
         "The first times 2 to the power of the second, rounded down.",
     )
     .pure(Integer),

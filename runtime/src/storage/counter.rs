@@ -1,0 +1,75 @@
+//! The cons counter, which limits how many pairs a computation may make.
+//!
+//! It counts only the pairs that a program can see, so that it agrees in every way of running.
+
+use crate::error::Fault;
+use crate::storage::Outcome;
+
+/// The counter. Generated code uses the first two fields.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Counter {
+    /// The pairs made so far, whether the counter was on or not.
+    pub(crate) count: i64,
+    /// The trap springs when `count` passes this; `i64::MAX` if it never does.
+    pub(crate) limit: i64,
+    /// The pairs that the program has allowed.
+    allowed: Option<i64>,
+    /// The pairs that were made while the counter was on, up to when it was last turned off.
+    counted: i64,
+    /// What `count` was when the counter was turned on, if it is on.
+    since: Option<i64>,
+}
+
+impl Default for Counter {
+    fn default() -> Counter {
+        Counter { count: 0, limit: i64::MAX, allowed: None, counted: 0, since: None }
+    }
+}
+
+impl Counter {
+    /// Tells the counter of `pairs` that a program can see.
+    #[inline]
+    pub(crate) fn add(&mut self, pairs: usize) -> Outcome<()> {
+        self.count += pairs as i64;
+        if self.count > self.limit { Err(Counter::trap()) } else { Ok(()) }
+    }
+
+    /// The error of passing the limit.
+    #[cold]
+    pub(crate) fn trap() -> Fault {
+        Fault::program("the cons counter has passed its limit".to_owned())
+            .code("F1")
+            .help("the limit is the argument of COUNT, or the second argument of ERRORSET".to_owned())
+    }
+
+    /// Counts from 0, with a limit if one is `allowed`.
+    pub(crate) fn restart(&mut self, allowed: Option<i64>) {
+        (self.allowed, self.counted, self.since) = (allowed, 0, None);
+        self.resume();
+    }
+
+    /// Counts on from where it was stopped.
+    pub(crate) fn resume(&mut self) {
+        self.stop();
+        self.since = Some(self.count);
+        self.limit = self.allowed.map_or(i64::MAX, |allowed| self.count + allowed - self.counted);
+    }
+
+    /// Stops counting, and keeps the reading.
+    pub(crate) fn stop(&mut self) {
+        (self.counted, self.since, self.limit) = (self.reading(), None, i64::MAX);
+    }
+
+    /// Stops if the trap has sprung, so that the program can go on after the error.
+    pub(crate) fn stop_if_sprung(&mut self) {
+        if self.allowed.is_some_and(|allowed| self.reading() > allowed) {
+            self.stop();
+        }
+    }
+
+    /// The pairs that were made while it was on.
+    pub(crate) fn reading(&self) -> i64 {
+        self.counted + self.since.map_or(0, |since| self.count - since)
+    }
+}

@@ -1,0 +1,26 @@
+//! Which place in the source each form came from. The index is built only when it is first asked.
+
+use std::collections::HashMap;
+
+use crate::error::PlaceId;
+use crate::storage::Value;
+
+/// The places of the lists that were read from source files.
+#[derive(Default)]
+pub struct Origins {
+    unindexed: Vec<(Value, PlaceId)>,
+    index: HashMap<Value, PlaceId>,
+}
+
+impl Origins {
+    /// Says that the list `form` was written at `place`. The form must be kept for as long as the store lives.
+    pub fn attach(&mut self, form: Value, place: PlaceId) {
+        self.unindexed.push((form, place));
+    }
+
+    /// Where `form` was written, if it came from a source file.
+    pub fn of(&mut self, form: Value) -> Option<PlaceId> {
+        self.index.extend(self.unindexed.drain(..));
+        self.index.get(&form).copied()
+    }
+}
