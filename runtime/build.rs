@@ -1,9 +1,18 @@
-//! Tells the build of the compiler where this source is, and gives the runtime a hash of it: an object is refused by
-//! any runtime but the one that it was compiled for.
+//! Refuses an unsupported system, tells the build of the compiler where this source is, and gives the runtime a hash
+//! of it: an object is refused by any runtime but the one that it was compiled for.
 
 use std::path::{Path, PathBuf};
 
 fn main() -> std::io::Result<()> {
+    // Stopping here gives one error, where compiling would give dozens about libc and assembly.
+    let setting = |name: &str| std::env::var(format!("CARGO_CFG_TARGET_{name}")).unwrap_or_default();
+    let settings = ["OS", "ARCH", "POINTER_WIDTH", "ENDIAN"].map(setting);
+    if !matches!(settings.each_ref().map(String::as_str), ["linux", "x86_64" | "aarch64", "64", "little"]) {
+        let target = std::env::var("TARGET").unwrap_or_default();
+        println!("cargo::error=lisp60 runs only on 64-bit Linux, on x86-64 or AArch64, and not on {target}");
+        return Ok(());
+    }
+
     println!("cargo::metadata=source={}", std::env::current_dir()?.display());
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rustc-env=LISP60_RUNTIME_SOURCE_HASH={:016x}", hash(Path::new("src"), 0xcbf2_9ce4_8422_2325)?);

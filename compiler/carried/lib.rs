@@ -26,7 +26,8 @@ pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> 
         Ok(limits) => limits,
         Err(message) => return refuse(2, &message),
     };
-    // SAFETY: the compiler links this object only with one that defines the symbol as its image.
+    // SAFETY: the compiler links this object only with one that defines the symbol as its image, and only
+    // the runtime uses the machine.
     let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits) } {
         Ok(loaded) => std::mem::ManuallyDrop::new(loaded),
         Err(fault) => {

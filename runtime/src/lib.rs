@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![deny(unsafe_code)]
 
 mod embedding;
 mod error;
@@ -22,16 +23,16 @@ pub mod internal {
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::io::{atom_value, read};
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
-    pub use crate::machine::interpreter::{Callee, is_function_expression, is_literal_definitions};
+    pub use crate::machine::interpreter::{is_function_expression, is_literal_definitions};
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::primitives::{Audience, PRIMITIVES, Primitive, Returns};
     pub use crate::machine::{
-        Action, Defined, HostFunction, Item, Library, Machine, Session, check, faults, run_entry, run_item, run_items,
+        Action, Defined, Item, Library, Machine, Session, check, faults, run_entry, run_item, run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size};
     pub use crate::storage::{
         BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, Outcome, REMEMBERED, SLACK,
-        Statistics, Store, Symbol, Value, tag,
+        Statistics, Store, Symbol, Value, View, tag,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

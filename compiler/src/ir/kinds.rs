@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use lisp60_runtime::internal::{Dialect, Value};
+use lisp60_runtime::internal::{Dialect, Value, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kinds(u8);
@@ -38,15 +38,15 @@ impl Kinds {
     ];
 
     pub fn of(value: Value) -> Kinds {
-        match value {
-            Value::NIL => Kinds::NIL,
-            Value::F => Kinds::F,
-            _ if value.is_symbol() => Kinds::OTHER_SYMBOL,
-            _ if value.is_pair() => Kinds::PAIR,
-            _ if value.is_closure() => Kinds::CLOSURE,
-            _ if value.as_small().is_some() => Kinds::SMALL,
-            _ if value.as_float().is_some() => Kinds::FLOAT,
-            _ => Kinds::BIG,
+        match value.view() {
+            View::Symbol if value == Value::NIL => Kinds::NIL,
+            View::Symbol if value == Value::F => Kinds::F,
+            View::Symbol => Kinds::OTHER_SYMBOL,
+            View::Pair(..) => Kinds::PAIR,
+            View::Closure(_) => Kinds::CLOSURE,
+            View::Small(_) => Kinds::SMALL,
+            View::Float(_) => Kinds::FLOAT,
+            View::Big(_) => Kinds::BIG,
         }
     }
 

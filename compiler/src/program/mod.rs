@@ -78,8 +78,9 @@ pub struct Program {
 impl Program {
     /// Reads `sources` as one program. If that fails they come back with the errors, so that those can be shown.
     pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, (Vec<Source>, Vec<Diagnostic>)> {
-        let machine =
-            dialect_of(&sources, reading).and_then(|dialect| Machine::new(dialect, reading.limits).map_err(refusal));
+        // SAFETY: the machine never leaves this crate, which keeps every form that it builds among the constants.
+        let new = |dialect| unsafe { Machine::new(dialect, reading.limits) }.map_err(refusal);
+        let machine = dialect_of(&sources, reading).and_then(new);
         let machine = match machine {
             Ok(machine) => machine,
             Err(error) => return Err((sources, vec![error])),

@@ -6,7 +6,8 @@ use lisp60_runtime::internal::{Builtin, Dialect, Limits, Machine, PRIMITIVES};
 
 /// Those of `names` that mean something before a program defines them. If that cannot be found out, all may.
 pub(super) fn among(names: HashSet<&str>, dialect: Dialect) -> HashSet<String> {
-    let Ok(mut machine) = Machine::new(dialect, Limits::IDLE) else {
+    // SAFETY: only symbols are made.
+    let Ok(mut machine) = (unsafe { Machine::new(dialect, Limits::IDLE) }) else {
         return names.into_iter().map(String::from).collect();
     };
     let is_builtin = |name: &&str| {

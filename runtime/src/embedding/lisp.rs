@@ -63,7 +63,8 @@ impl Lisp {
 
     /// Like [`Lisp::new`], with settings.
     pub fn with(settings: super::Settings) -> Result<Lisp, Error> {
-        let machine = Machine::new(Default::default(), settings.limits()?);
+        // SAFETY: the machine stays inside a `Lisp`, whose values are all rooted and checked against it.
+        let machine = unsafe { Machine::new(Default::default(), settings.limits()?) };
         settings.apply(Lisp::owning(machine.map_err(|fault| Error::from_fault(fault, None))?, None))
     }
 

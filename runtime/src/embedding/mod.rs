@@ -4,6 +4,8 @@
 //! A value is checked against the `Lisp` that it is given to. The machine is lent to one borrower at a time, and a
 //! borrower that calls the host lends it on.
 
+#![expect(unsafe_code, reason = "it makes the machine and lends it, and so keeps the rules on the host's behalf")]
+
 mod convert;
 mod error;
 mod host;

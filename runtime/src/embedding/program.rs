@@ -19,7 +19,7 @@ impl Linked {
 
     /// Makes a system, and runs the program's top level in it without printing values.
     pub fn load(self, settings: Settings) -> Result<Lisp, Error> {
-        // SAFETY: the promise made to `at`.
+        // SAFETY: the promise made to `at`; and the machine stays inside a `Lisp`.
         let loaded =
             unsafe { Image::load(self.0, settings.limits()?) }.map_err(|fault| Error::from_fault(fault, None))?;
         let lisp = settings.apply(Lisp::owning(loaded.machine, Some(self)))?;

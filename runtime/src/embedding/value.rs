@@ -6,6 +6,7 @@ use super::lisp::apply;
 use super::{Error, ErrorKind, FromLisp, Lisp, ToLisp, Word};
 use crate::io::text_of;
 use crate::machine::primitives::are_equal;
+use crate::storage::View;
 
 /// An S-expression. It survives any number of collections, and is released when it is dropped.
 ///
@@ -86,24 +87,17 @@ impl<'lisp> Value<'lisp> {
 
     /// What the value is, with its contents.
     pub fn kind(&self) -> Kind<'lisp> {
-        let word = self.word;
-        if let Some((first, rest)) = word.as_pair() {
-            Kind::Pair(Value::new(self.lisp, first), Value::new(self.lisp, rest))
-        } else if let Some(number) = word.as_small() {
-            Kind::Integer(number)
-        } else if let Some(number) = word.as_float() {
-            Kind::Float(number)
-        } else if let Some(number) = word.as_big() {
-            number.try_into().map_or_else(|_| Kind::BigInteger(number.to_string()), Kind::Integer)
-        } else if word == Word::NIL {
-            Kind::Nil
-        } else if word.is_closure() {
-            Kind::Function
-        } else {
-            self.lisp.borrow(|machine| {
-                let symbol = &machine.store.symbols[word];
+        match self.word.view() {
+            View::Pair(first, rest) => Kind::Pair(Value::new(self.lisp, first), Value::new(self.lisp, rest)),
+            View::Small(number) => Kind::Integer(number),
+            View::Big(number) => number.try_into().map_or_else(|_| Kind::BigInteger(number.to_string()), Kind::Integer),
+            View::Float(number) => Kind::Float(number),
+            View::Closure(_) => Kind::Function,
+            View::Symbol if self.is_nil() => Kind::Nil,
+            View::Symbol => self.lisp.borrow(|machine| {
+                let symbol = &machine.store.symbols[self.word];
                 (if symbol.is_text { Kind::Text } else { Kind::Symbol })(symbol.name.to_string())
-            })
+            }),
         }
     }
 

@@ -1,5 +1,7 @@
 //! Makes a machine from an image.
 
+#![expect(unsafe_code, reason = "an image is memory that the linker laid out, and it holds the addresses of code")]
+
 use dashu_int::IBig;
 
 use super::{Image, fingerprint, flag, step};
@@ -24,6 +26,7 @@ impl Image {
     ///
     /// # Safety
     /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
+    /// The machine must be used as [`Machine::new`] requires.
     pub unsafe fn load(image: *const Image, limits: Limits) -> Outcome<Loaded> {
         // SAFETY: every version of the format starts with these three words.
         let header = unsafe { &*image };
@@ -40,8 +43,11 @@ impl Image {
             (addresses, std::slice::from_raw_parts(addresses.as_ptr_range().end.cast::<u8>(), header.bytes as usize))
         };
         let mut reader = Reader(bytes);
+
         // All that is built here is kept, so collecting at each cell would only make loading quadratic.
-        let mut machine = Machine::new(Dialect::ALL[reader.number() as usize], Limits { stress: false, ..limits })?;
+        let dialect = Dialect::ALL[reader.number() as usize];
+        // SAFETY: what is made here goes among the constants, and the caller promises the rest.
+        let mut machine = unsafe { Machine::new(dialect, Limits { stress: false, ..limits }) }?;
         machine.hides_variables = reader.flag();
         reader.symbols(&mut machine);
         machine.places.files = reader.list(|reader| reader.text().to_owned());
@@ -52,6 +58,7 @@ impl Image {
             owner: reader.index().checked_sub(1).map(Name),
         });
         reader.constants(&mut machine)?;
+
         let linkage = reader.linkage();
         // SAFETY: the machine now has the symbols and constants that the compiler wrote beside this code.
         unsafe { machine.link(&linkage, addresses) };
@@ -81,7 +88,7 @@ impl Reader {
     }
 
     fn immediate(&mut self) -> Value {
-        Value::from_bits(self.number())
+        Value::immediate(self.number()).expect("the compiler wrote a symbol or a small integer")
     }
 
     fn bytes(&mut self) -> &'static [u8] {

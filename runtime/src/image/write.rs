@@ -6,7 +6,7 @@ use super::{Image, fingerprint, flag, step};
 use crate::error::{Frame, PlaceId};
 use crate::machine::native::Linkage;
 use crate::machine::{Action, Item, Machine};
-use crate::storage::{Definition, Value};
+use crate::storage::{Definition, Value, View};
 
 /// What goes into an image, beside the machine's symbols.
 pub struct Contents<'a> {
@@ -112,29 +112,35 @@ impl Writer {
         let mut numbers: HashMap<Value, u64> = HashMap::new();
         let mut pending: Vec<(Value, bool)> = constants.iter().rev().map(|&constant| (constant, false)).collect();
         while let Some((value, parts_done)) = pending.pop() {
-            if !value.is_stored() {
-                self.number(step::IMMEDIATE);
-                self.number(value.bits());
-                continue;
-            }
             if let Some(&number) = numbers.get(&value) {
                 self.number(step::AGAIN);
                 self.number(number);
                 continue;
             }
-            if let Some((first, rest)) = value.as_pair().filter(|_| !parts_done) {
-                pending.extend([(value, true), (first, false), (rest, false)]);
-                continue;
+
+            match value.view() {
+                View::Small(_) | View::Symbol => {
+                    self.number(step::IMMEDIATE);
+                    self.number(value.bits());
+                    continue;
+                }
+                // A pair is met twice, and its parts are written in between.
+                View::Pair(first, rest) if !parts_done => {
+                    pending.extend([(value, true), (first, false), (rest, false)]);
+                    continue;
+                }
+                View::Pair(..) => self.number(step::PAIR),
+                View::Float(float) => {
+                    self.number(step::FLOAT);
+                    self.number(float.to_bits());
+                }
+                View::Big(big) => {
+                    self.number(step::BIG);
+                    self.text(big.to_le_bytes());
+                }
+                View::Closure(_) => unreachable!("only a program that has run holds a closure"),
             }
-            if let Some(float) = value.as_float() {
-                self.number(step::FLOAT);
-                self.number(float.to_bits());
-            } else if let Some(big) = value.as_big() {
-                self.number(step::BIG);
-                self.text(big.to_le_bytes());
-            } else {
-                self.number(step::PAIR);
-            }
+
             numbers.insert(value, numbers.len() as u64);
             if let Some(place) = with_places.then(|| machine.store.origins.of(value)).flatten() {
                 let number = self.place_number(place);

@@ -6,7 +6,7 @@ use crate::error::Fault;
 use crate::io::Output;
 use crate::io::read::write_float;
 use crate::language::Dialect;
-use crate::storage::{Outcome, Store, Value};
+use crate::storage::{Outcome, Store, Value, View};
 
 /// The most bytes of a value that a message shows.
 const SHOWN: usize = 100;
@@ -66,19 +66,17 @@ impl Printer {
 
     fn atom(&self, store: &Store, atom: Value, text: &mut String) {
         // Writing to a `String` cannot fail.
-        if atom == Value::NIL && store.dialect == Dialect::Linear {
-            text.push('Λ');
-        } else if atom.is_symbol() {
-            text.push_str(&store.symbols[atom].name);
-        } else if let Some(number) = atom.as_small() {
-            let _ = write!(text, "{number}");
-        } else if let Some(number) = atom.as_float() {
-            write_float(number, text);
-        } else if let Some(number) = atom.as_big() {
-            let is_long = self.is_brief && number.as_sign_words().1.len() > SHOWN_WORDS;
-            let _ = if is_long { write!(text, "#<LARGE INTEGER>") } else { write!(text, "{number}") };
-        } else {
-            text.push_str("#<FUNCTION>");
+        match atom.view() {
+            View::Symbol if atom == Value::NIL && store.dialect == Dialect::Linear => text.push('Λ'),
+            View::Symbol => text.push_str(&store.symbols[atom].name),
+            View::Small(number) => _ = write!(text, "{number}"),
+            View::Big(number) if self.is_brief && number.as_sign_words().1.len() > SHOWN_WORDS => {
+                text.push_str("#<LARGE INTEGER>")
+            }
+            View::Big(number) => _ = write!(text, "{number}"),
+            View::Float(number) => write_float(number, text),
+            View::Closure(_) => text.push_str("#<FUNCTION>"),
+            View::Pair(..) => unreachable!("`fill` takes pairs apart"),
         }
     }
 }

@@ -34,21 +34,26 @@ impl Machine {
     }
 
     /// Defines `symbol` as a function of the host.
-    pub fn set_host_function(&mut self, symbol: Value, function: HostFunction) -> Outcome<()> {
+    pub(crate) fn set_host_function(&mut self, symbol: Value, function: HostFunction) -> Outcome<()> {
         self.define(symbol, Definition::Host(self.hooks.hosts.len() as u32), None)?;
         self.hooks.hosts.push(function);
         Ok(())
     }
 
     /// Changes the definition of `symbol` while the program runs.
-    pub fn define(&mut self, symbol: Value, definition: Definition, compiled: Option<FunctionId>) -> Outcome<()> {
+    pub(crate) fn define(
+        &mut self,
+        symbol: Value,
+        definition: Definition,
+        compiled: Option<FunctionId>,
+    ) -> Outcome<()> {
         check::definable(&self.store, symbol)?;
         self.check_open(symbol, "redefine")?;
         self.define_foreseen(symbol, definition, compiled)
     }
 
     /// Like [`Machine::define`], for a definition that the compiler has seen and allowed for.
-    pub fn define_foreseen(
+    pub(crate) fn define_foreseen(
         &mut self,
         symbol: Value,
         definition: Definition,
@@ -58,7 +63,7 @@ impl Machine {
     }
 
     /// Starts or stops showing the calls of `symbol`.
-    pub fn set_traced(&mut self, symbol: Value, traced: bool) -> Outcome<()> {
+    pub(crate) fn set_traced(&mut self, symbol: Value, traced: bool) -> Outcome<()> {
         if self.store.symbols[symbol].traced == traced {
             return Ok(());
         }

@@ -14,7 +14,7 @@ pub mod primitives;
 mod top_level;
 
 use definitions::Hooks;
-pub use definitions::{HostFunction, Session};
+pub use definitions::Session;
 use interpreter::Interpreter;
 pub use library::Library;
 use native::Native;
@@ -50,8 +50,22 @@ pub struct Machine {
 
 impl Machine {
     /// A machine with the library and no program.
-    pub fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
-        let mut store = Store::new(dialect, limits)?;
+    ///
+    /// # Safety
+    /// For the sake of speed, neither a [`Value`] nor the machine checks how it is used. All who get the machine or
+    /// its values, and so the caller on their behalf, must:
+    /// - use a value that points to a cell only with this machine, while it lives, and while its roots reach the value;
+    /// - unsave only to a mark that this machine's push-down list gave, and that is still on it;
+    /// - pass none of the markers, such as `Value::PENDING`, as data.
+    ///
+    /// ```compile_fail,E0133
+    /// use lisp60_runtime::internal::Machine;
+    /// let _ = Machine::new(Default::default(), Default::default());
+    /// ```
+    #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
+    pub unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
+        // SAFETY: the caller's promise.
+        let mut store = unsafe { Store::new(dialect, limits) }?;
         let library = builtins::install(&mut store);
         Ok(Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),

@@ -9,6 +9,20 @@ use super::free_storage::{self, BLOCK_CELLS};
 use crate::error::{Cause, Fault};
 use crate::storage::{CELL, Header, Outcome, Store, Symbol, Value, size_text, tag};
 
+/// Writes `contents` at `cell`, and gives the value that points there.
+///
+/// # Safety
+/// The cell must be free, and with `contents` it must be a whole object of the kind that `tag` stands for.
+#[inline(always)]
+unsafe fn fill<T>(cell: usize, contents: T, tag: u64) -> Value {
+    const { assert!(size_of::<T>() <= CELL) };
+    // SAFETY: the caller's promise.
+    unsafe {
+        (cell as *mut T).write(contents);
+        Value::from_bits(cell as u64 | tag)
+    }
+}
+
 impl Store {
     /// A new pair. The cons counter does not see it.
     #[inline]
@@ -19,8 +33,7 @@ impl Store {
             None => self.allocate_slowly(CELL, &[first, rest])?,
         };
         // SAFETY: the cell has just been taken from free storage.
-        unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
-        Ok(Value::from_bits(cell as u64 | tag::PAIR))
+        Ok(unsafe { fill(cell, [first, rest], tag::PAIR) })
     }
 
     /// A new pair of an a-list. Most die at once, and among the program's own pairs they would leave those scattered.
@@ -28,8 +41,7 @@ impl Store {
     pub(crate) fn cons_aside(&mut self, first: Value, rest: Value) -> Outcome {
         let Some(cell) = self.heap.bump_aside() else { return self.cons(first, rest) };
         // SAFETY: the cell has just been taken from free storage.
-        unsafe { (cell as *mut [Value; 2]).write([first, rest]) };
-        Ok(Value::from_bits(cell as u64 | tag::PAIR))
+        Ok(unsafe { fill(cell, [first, rest], tag::PAIR) })
     }
 
     /// A new float.
@@ -37,8 +49,7 @@ impl Store {
     pub fn float(&mut self, number: f64) -> Outcome {
         let cell = self.allocate(1, &[])?;
         // SAFETY: the cell has just been taken from free storage.
-        unsafe { (cell as *mut f64).write(number) };
-        Ok(Value::from_bits(cell as u64 | tag::FLOAT))
+        Ok(unsafe { fill(cell, number, tag::FLOAT) })
     }
 
     /// The integer `number`, small if it can be.
@@ -46,12 +57,12 @@ impl Store {
         if let Some(small) = i64::try_from(&number).ok().and_then(Value::small) {
             return Ok(small);
         }
+
         let bytes = free_storage::digit_bytes(&number);
         self.make_room_outside(bytes)?;
         let cell = self.allocate(1, &[])?;
         // SAFETY: the cell has just been taken from free storage. `bigs` owns the digits from here on.
-        unsafe { (cell as *mut *mut IBig).write(Box::into_raw(Box::new(number))) };
-        let big = Value::from_bits(cell as u64 | tag::BIG);
+        let big = unsafe { fill(cell, Box::into_raw(Box::new(number)), tag::BIG) };
         self.heap.bigs.push(big);
         self.heap.digit_bytes += bytes;
         Ok(big)
@@ -60,13 +71,12 @@ impl Store {
     /// A closure without code, for the interpreter, which gives `captures` their meaning.
     pub(crate) fn interpreted_closure(&mut self, captures: &[Value]) -> Outcome {
         let header = Header { arity: Header::INTERPRETED, captures: captures.len() as u32, named: false };
-        let cell = self.allocate(header.cells(), captures)? as *mut u64;
+        let cell = self.allocate(header.cells(), captures)?;
         // SAFETY: the cells have just been taken from free storage, and `Header::cells` counts room for all this.
         unsafe {
-            cell.cast::<[u64; 2]>().write([0, header.bits()]);
-            cell.add(2).cast::<Value>().copy_from_nonoverlapping(captures.as_ptr(), captures.len());
+            ((cell + CELL) as *mut Value).copy_from_nonoverlapping(captures.as_ptr(), captures.len());
+            Ok(fill(cell, [0, header.bits()], tag::CLOSURE))
         }
-        Ok(Value::from_bits(cell as u64 | tag::CLOSURE))
     }
 
     /// Replaces the CAR of `pair`, which must be one.

@@ -226,6 +226,7 @@ impl Heap {
 
     /// Makes `count` neighbouring cells into a list of `NIL`s that is old from the start, if there is room.
     pub(super) fn take_list(&mut self, count: usize) -> Option<Value> {
+        // The first such run in the blocks that are yet to be swept; it may go on into blocks never used.
         let (from, used) = (self.cursor * BLOCK_CELLS, self.crowded.len() * BLOCK_CELLS);
         let mut start = from;
         for index in from..used {
@@ -237,14 +238,16 @@ impl Heap {
         }
         self.marks().get_mut(start..start.checked_add(count)?)?.fill(OLD);
         self.crowded.resize(self.crowded.len().max((start + count).div_ceil(BLOCK_CELLS)), false);
-        let base = self.base;
-        let cell = |index: usize| Value::from_bits((base + index * CELL) as u64 | tag::PAIR);
-        for index in start..start + count {
-            let rest = if index + 1 < start + count { cell(index + 1) } else { Value::NIL };
+
+        let mut list = Value::NIL;
+        for cell in (start..start + count).rev().map(|index| self.base + index * CELL) {
             // SAFETY: the cell is in this heap, as its mark was, and it was free.
-            unsafe { (cell(index).address() as *mut [Value; 2]).write([Value::NIL, rest]) };
+            unsafe {
+                (cell as *mut [Value; 2]).write([Value::NIL, list]);
+                list = Value::from_bits(cell as u64 | tag::PAIR);
+            }
         }
-        Some(cell(start))
+        Some(list)
     }
 
     /// The write barrier: notes that the pair `cell` may now point to a young cell.

@@ -1,6 +1,6 @@
 //! The [`Store`]: values, symbols, the heap, the push-down list and the roots. It knows nothing of evaluation.
 
-#![allow(unsafe_code)]
+#![expect(unsafe_code, reason = "it lays values out in raw memory")]
 
 mod allocate;
 mod array;
@@ -31,7 +31,7 @@ use origins::Origins;
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
 pub use symbols::{Builtin, Definition, FunctionId, Symbol, Symbols};
-pub use value::{CELL, Header, Value, tag};
+pub use value::{CELL, Header, Value, View, tag};
 
 use crate::error::{Cause, Fault, Interrupt};
 use crate::language::Dialect;
@@ -66,7 +66,10 @@ pub struct Store {
 
 impl Store {
     /// A store that holds only the symbols that the runtime itself names.
-    pub(crate) fn new(dialect: Dialect, limits: Limits) -> Outcome<Store> {
+    ///
+    /// # Safety
+    /// Whoever has its values must keep the rooting rule of [`value`].
+    pub(crate) unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Store> {
         Ok(Store {
             push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", PushDownList::new)?,
             heap: reserve(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,

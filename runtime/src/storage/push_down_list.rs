@@ -55,7 +55,7 @@ impl PushDownList {
 
     /// Fails if the list and the stack have reached their cap.
     #[inline]
-    pub fn check(&self) -> Result<(), Fault> {
+    pub(crate) fn check(&self) -> Result<(), Fault> {
         if (self.top as usize).wrapping_sub(stack_pointer()) <= self.cap { Ok(()) } else { self.check_closely() }
     }
 
@@ -81,11 +81,11 @@ impl PushDownList {
 
     /// The position that the next value will have.
     #[inline]
-    pub fn mark(&self) -> Mark {
+    pub(crate) fn mark(&self) -> Mark {
         Mark(self.top as usize)
     }
 
-    /// Keeps `value` from the collector. Whoever saves without bound must also [`check`](Self::check).
+    /// Keeps `value` from the collector. Whoever saves without bound must also check the cap.
     #[inline]
     pub fn save(&mut self, value: Value) -> Mark {
         assert!(self.top < self.end, "the push-down list was not checked");
@@ -107,7 +107,7 @@ impl PushDownList {
 
     /// What was saved at `mark` and after it.
     #[inline]
-    pub fn since(&mut self, mark: Mark) -> &mut [Value] {
+    pub(crate) fn since(&mut self, mark: Mark) -> &mut [Value] {
         assert!(self.base as usize <= mark.0 && mark.0 <= self.top as usize);
         // SAFETY: every slot between the base and the top has been written, and `self` is borrowed for the slice.
         unsafe {
@@ -117,7 +117,7 @@ impl PushDownList {
 
     /// The position of the last `count` values.
     #[inline]
-    pub fn last(&self, count: usize) -> Mark {
+    pub(crate) fn last(&self, count: usize) -> Mark {
         Mark(self.top as usize - count * size_of::<Value>())
     }
 

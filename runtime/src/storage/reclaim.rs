@@ -7,16 +7,20 @@
 use std::time::Instant;
 
 use super::free_storage::{BLOCK, BLOCK_CELLS, Heap, OLD, REMEMBERED, YOUNG, digit_bytes};
-use crate::storage::{CELL, Store, Value, tag};
+use crate::storage::{CELL, Store, Value, View, tag};
 
 impl Store {
     /// Collects the young cells, or all if `full`.
     pub fn reclaim(&mut self, full: bool) {
         let start = Instant::now();
         self.heap.schedule.statistics = self.statistics();
+
+        // Free storage is forgotten, and will be found again by sweeping.
         let heap = &mut self.heap;
         (heap.free, heap.limit, heap.next_run, heap.cursor, heap.handed_out) = (0, 0, 0, 0, 0);
         heap.aside = 0..0;
+
+        // A full collection starts with no marks. A young one starts from the old cells that were stored into.
         let remembered = heap.take_remembered();
         let mut cells = 0;
         if full {
@@ -27,6 +31,7 @@ impl Store {
         } else {
             cells += heap.mark_remembered(&remembered);
         }
+
         let mut roots = 0;
         self.roots(|heap, value| {
             roots += size_of::<Value>();
@@ -35,6 +40,7 @@ impl Store {
             }
         });
         let digits = self.heap.sweep_bigs();
+
         self.heap.schedule.collected(full, cells * CELL + digits, roots);
         self.heap.schedule.statistics.time += start.elapsed();
         if self.limits.verify {
@@ -75,7 +81,9 @@ impl Heap {
             debug_assert_eq!(self.marks()[index], REMEMBERED);
             // Marking the cell afresh visits its fields.
             self.marks()[index] = YOUNG;
-            cells += self.mark(Value::from_bits((self.base + index * CELL) as u64 | tag::PAIR)) - 1;
+            // SAFETY: only pairs are remembered, and an old cell is not freed before a full collection.
+            let pair = unsafe { Value::from_bits((self.base + index * CELL) as u64 | tag::PAIR) };
+            cells += self.mark(pair) - 1;
         }
         cells
     }
@@ -96,27 +104,34 @@ impl Heap {
             // SAFETY: `is_new` has just read this mark.
             unsafe { mark_of(value).write(OLD) };
             cells += 1;
-            if let Some((first, rest)) = value.as_pair() {
-                if rest == Value::HOLE {
-                    self.remember(value);
-                }
-                let rest_is_new = is_new(rest);
-                if is_new(first) {
-                    if rest_is_new && rest != first {
-                        pending.push(rest);
+
+            match value.view() {
+                View::Pair(first, rest) => {
+                    if rest == Value::HOLE {
+                        self.remember(value);
                     }
-                    value = first;
-                    continue;
-                } else if rest_is_new {
-                    value = rest;
-                    continue;
+                    // Go straight on to a new part, so that a plain list never uses `pending`.
+                    let rest_is_new = is_new(rest);
+                    if is_new(first) {
+                        if rest_is_new && rest != first {
+                            pending.push(rest);
+                        }
+                        value = first;
+                        continue;
+                    } else if rest_is_new {
+                        value = rest;
+                        continue;
+                    }
                 }
-            } else if let Some((_, header)) = value.as_closure() {
-                let index = self.index(value);
-                self.marks()[index..index + header.cells()].fill(OLD);
-                cells += header.cells() - 1;
-                pending.extend((0..).map_while(|index| value.capture(index)).filter(|&capture| is_new(capture)));
+                View::Closure(header) => {
+                    let index = self.index(value);
+                    self.marks()[index..index + header.cells()].fill(OLD);
+                    cells += header.cells() - 1;
+                    pending.extend(value.captures().filter(|&capture| is_new(capture)));
+                }
+                View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol => {}
             }
+
             while let Some(next) = pending.pop() {
                 if is_new(next) {
                     value = next;

@@ -9,9 +9,12 @@
 //! | `1010` | closure | address of `[code, header, captures...]` |
 //! | `1110` | big integer | address of `[pointer to its digits, unused]` |
 //!
-//! Only pairs have bit 0 set, so `ATOM` is one test. Cells never move. A word that points to a cell is good while
-//! the collector can reach it: hold one across an allocation only if it is on the push-down list, or inside
-//! something that is. The readers below rely on that rule, which is why this type is not part of the public API.
+//! Only pairs have bit 0 set, so `ATOM` is one test. Cells never move.
+//!
+//! **The rooting rule.** A word that points to a cell is good only in its own store, and only while the collector can
+//! reach it: hold one across an allocation only if it is on the push-down list, or inside something that is. The
+//! readers below rely on that, and no type can express it at this cost. So every way to come by such a word is
+//! `unsafe`, and promises to keep the rule: [`Value::from_bits`], and making a machine.
 
 use dashu_int::IBig;
 
@@ -44,6 +47,23 @@ pub mod tag {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Value(u64);
+
+/// What a [`Value`] is. Whatever must deal with every kind matches this, so that a new kind cannot be left out.
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    /// An integer of 62 bits.
+    Small(i64),
+    /// Any other integer.
+    Big(&'a IBig),
+    /// A float, which is always finite.
+    Float(f64),
+    /// A symbol or a text atom. The value is its key in the symbol table.
+    Symbol,
+    /// A CAR and a CDR.
+    Pair(Value, Value),
+    /// A function, with the values that it has captured.
+    Closure(Header),
+}
 
 /// The second word of a closure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,8 +98,21 @@ impl Value {
     pub const MAX_SMALL: i64 = i64::MAX >> tag::INTEGER_BITS;
 
     /// The value with this representation.
-    pub const fn from_bits(bits: u64) -> Value {
+    ///
+    /// ```compile_fail,E0133
+    /// lisp60_runtime::internal::Value::from_bits(17).car();
+    /// ```
+    ///
+    /// # Safety
+    /// `bits` must be those of a small integer or a symbol, or else the tagged address of an object of that kind which
+    /// has been filled in. Whoever has the value must keep the rooting rule.
+    pub const unsafe fn from_bits(bits: u64) -> Value {
         Value(bits)
+    }
+
+    /// The small integer or the symbol with this representation, if it is one.
+    pub(crate) fn immediate(bits: u64) -> Option<Value> {
+        Some(Value(bits)).filter(|value| value.as_small().is_some() || value.is_symbol())
     }
 
     /// The representation.
@@ -107,6 +140,25 @@ impl Value {
     #[inline]
     pub const fn symbol(index: usize) -> Value {
         Value((index as u64) << tag::SYMBOL_BITS | tag::SYMBOL)
+    }
+
+    /// What this is, with its parts. Code that wants one kind asks for that, with [`Value::as_pair`] and the like.
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        if let Some((first, rest)) = self.as_pair() {
+            View::Pair(first, rest)
+        } else if let Some(number) = self.as_small() {
+            View::Small(number)
+        } else if let Some(number) = self.as_float() {
+            View::Float(number)
+        } else if let Some(number) = self.as_big() {
+            View::Big(number)
+        } else if let Some((_, header)) = self.as_closure() {
+            View::Closure(header)
+        } else {
+            debug_assert!(self.is_symbol(), "every tag has its view");
+            View::Symbol
+        }
     }
 
     /// This symbol, as an error names it.
@@ -207,6 +259,12 @@ impl Value {
         let (_, header) = self.as_closure()?;
         // SAFETY: the header says how many captures follow it.
         (index < header.captures as usize).then(|| Value(unsafe { self.word(2 + index) }))
+    }
+
+    /// The captured values, if this is a closure.
+    #[inline]
+    pub(crate) fn captures(self) -> impl Iterator<Item = Value> {
+        (0..).map_while(move |index| self.capture(index))
     }
 
     /// The elements of a list, up to the atom that ends it.

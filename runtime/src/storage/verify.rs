@@ -1,7 +1,7 @@
 //! The heap verifier (`LISP60_GC_VERIFY=1`), which finds a missing SAVE or write barrier close to its cause.
 
 use super::free_storage::{BLOCK_CELLS, YOUNG};
-use crate::storage::{CELL, Store, Value};
+use crate::storage::{CELL, Store, Value, View};
 
 /// What freed cells are filled with.
 const FREED: Value = Value::FAILED;
@@ -29,10 +29,14 @@ impl Store {
                 corrupt("a reachable cell is not marked");
             }
             if !std::mem::replace(&mut seen[index], true) {
-                pending.extend(value.as_pair().into_iter().flat_map(<[Value; 2]>::from));
-                pending.extend((0..).map_while(|index| value.capture(index)));
+                match value.view() {
+                    View::Pair(first, rest) => pending.extend([first, rest]),
+                    View::Closure(_) => pending.extend(value.captures()),
+                    View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol => {}
+                }
             }
         }
+
         let base = heap.base;
         for (index, _) in heap.marks()[..used].iter().enumerate().filter(|(_, mark)| **mark == YOUNG) {
             // SAFETY: the cell is in the heap, and just after a collection an unmarked cell is free.

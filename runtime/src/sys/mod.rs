@@ -1,6 +1,6 @@
 //! The operating system and the processor: every call of libc, and the change of stacks.
 
-#![allow(unsafe_code)]
+#![expect(unsafe_code, reason = "it wraps libc and assembly")]
 
 mod mapping;
 mod memory;

@@ -402,7 +402,7 @@ impl Machine {
 
     /// Lends `work` a copy of `arguments`, since it may itself use the push-down list.
     #[inline(always)]
-    pub(super) fn with_values<T>(&mut self, arguments: Arguments, work: impl FnOnce(&mut Machine, &[Value]) -> T) -> T {
+    pub(crate) fn with_values<T>(&mut self, arguments: Arguments, work: impl FnOnce(&mut Machine, &[Value]) -> T) -> T {
         let (few, many);
         let values = match *arguments.of(self) {
             [] => &[][..],

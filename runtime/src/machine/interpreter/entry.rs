@@ -15,7 +15,7 @@ impl Machine {
     }
 
     /// The value of `function` for `count` arguments, called from outside any LISP function.
-    pub fn call(&mut self, function: Value, count: usize) -> Outcome {
+    pub(crate) fn call(&mut self, function: Value, count: usize) -> Outcome {
         let arguments = Arguments { start: self.store.push_down_list.last(count), count };
         self.store.push_down_list.save(function);
         let value = self.apply(function, arguments, &Scope::EMPTY).and_then(|value| self.complete(value));
@@ -24,21 +24,21 @@ impl Machine {
     }
 
     /// Applies any value, in tail position.
-    pub fn apply_value(&mut self, function: Value, count: usize, alist: Value, locals: usize) -> Outcome {
+    pub(crate) fn apply_value(&mut self, function: Value, count: usize, alist: Value, locals: usize) -> Outcome {
         self.entered(function, count, alist, locals, |machine, arguments, scope| {
             machine.apply(function, arguments, scope)
         })
     }
 
     /// Applies the program's definition of `symbol`, or the library's, or its value as a variable, in tail position.
-    pub fn apply_name(&mut self, symbol: Value, count: usize, alist: Value, locals: usize) -> Outcome {
+    pub(crate) fn apply_name(&mut self, symbol: Value, count: usize, alist: Value, locals: usize) -> Outcome {
         self.entered(symbol, count, alist, locals, |machine, arguments, scope| {
             machine.apply_symbol(symbol, arguments, scope)
         })
     }
 
     /// Evaluates `form` in tail position. It stands in no `PROG`.
-    pub fn evaluate_in(&mut self, form: Value, alist: Value, locals: usize) -> Outcome {
+    pub(crate) fn evaluate_in(&mut self, form: Value, alist: Value, locals: usize) -> Outcome {
         self.entered(form, 0, alist, locals, |machine, _, scope| machine.reduce(form, scope))
     }
 
@@ -48,7 +48,7 @@ impl Machine {
     }
 
     /// Closes a name or a list over the bindings. A closure, and what cannot be a function, are left as they are.
-    pub fn enclose(&mut self, value: Value, alist: Value, locals: usize) -> Outcome {
+    pub(crate) fn enclose(&mut self, value: Value, alist: Value, locals: usize) -> Outcome {
         if value.is_closure() {
             return Ok(value);
         }
@@ -57,7 +57,7 @@ impl Machine {
 
     /// The value of a variable that has no local binding. Compiled code has put on `alist` every binding that it can
     /// see, so this adds no marker.
-    pub fn variable_value(&mut self, symbol: Value, alist: Value) -> Outcome {
+    pub(crate) fn variable_value(&mut self, symbol: Value, alist: Value) -> Outcome {
         match alist.elements().find(|binding| binding.car() == Some(symbol)).and_then(Value::cdr) {
             Some(value) if symbol != Value::F => Ok(value),
             _ if symbol != Value::F && self.store.symbols[symbol].value != Value::UNBOUND => {
@@ -68,7 +68,7 @@ impl Machine {
     }
 
     /// How a call of `symbol`, which has no local binding, treats its arguments; an error if it is undefined.
-    pub fn is_callable_name(&mut self, symbol: Value, alist: Value) -> Outcome<Callee> {
+    pub(crate) fn is_callable_name(&mut self, symbol: Value, alist: Value) -> Outcome<Callee> {
         match self.callee(symbol, &Scope::EMPTY) {
             Err(_) if alist.elements().any(|binding| binding.car() == Some(symbol)) => Ok(Callee::Function),
             callee => callee,
@@ -76,7 +76,7 @@ impl Machine {
     }
 
     /// How many arguments the program's function `name` takes, if that is plain to see.
-    pub fn arity_of(&self, name: Value) -> Option<usize> {
+    pub(crate) fn arity_of(&self, name: Value) -> Option<usize> {
         match self.store.symbols[name].definition {
             Definition::Expr(function) => self.parameter_count(name, function),
             _ => None,

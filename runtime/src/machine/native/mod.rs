@@ -4,8 +4,11 @@
 //! if compiled code called the interpreter, it then makes that call itself, so a loop of tail calls between the two
 //! stays in constant space.
 
+#![expect(unsafe_code, reason = "it runs generated code, and is called by it")]
+
 mod backtrace;
 mod linkage;
+mod request;
 mod routines;
 mod switch;
 
@@ -13,7 +16,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 pub use backtrace::CallSite;
 pub use linkage::{Linkage, offset};
-pub use routines::{Request, Routine};
+pub use request::{Request, Routine};
 
 use crate::error::Fault;
 use crate::machine::Machine;
@@ -82,14 +85,14 @@ pub struct Native {
 impl Machine {
     /// How to call `function`.
     #[inline]
-    pub fn code(&self, function: FunctionId) -> Code {
+    pub(crate) fn code(&self, function: FunctionId) -> Code {
         self.native.functions[function.0 as usize]
     }
 
     /// Makes a call of `function` pending, and gives `PENDING`. `arguments` must be as many as it takes.
     /// Nothing may be allocated until the call is finished.
     #[inline]
-    pub fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
+    pub(crate) fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
         let code = self.code(function);
         assert_eq!(code.arity as usize, arguments.len());
         self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
@@ -97,14 +100,14 @@ impl Machine {
 
     /// Like [`Machine::defer`], for a compiled closure.
     #[inline]
-    pub fn defer_closure(&mut self, closure: Value, arguments: &[Value]) -> Value {
+    pub(crate) fn defer_closure(&mut self, closure: Value, arguments: &[Value]) -> Value {
         let code = closure.as_closure().filter(|(_, header)| header.arity as usize == arguments.len());
         self.native.defer(code.expect("a compiled closure of this arity").0, Some(closure), arguments)
     }
 
     /// Makes the pending call if `value` is `PENDING`; any other value is its own result.
     #[inline]
-    pub fn finish(&mut self, value: Value) -> Outcome {
+    pub(crate) fn finish(&mut self, value: Value) -> Outcome {
         if value == Value::PENDING { self.call_pending() } else { Ok(value) }
     }
 
@@ -153,7 +156,8 @@ impl Machine {
         // SAFETY: no evaluation is under way, so the stack is unused, and compiled code does not unwind.
         unsafe { call_on((&raw mut *self).cast(), call, top) };
         self.native.running = false;
-        Some(self.outcome(Value::from_bits(self.native.result)))
+        // SAFETY: `call` has just stored the bits of a value.
+        Some(self.outcome(unsafe { Value::from_bits(self.native.result) }))
     }
 
     /// Runs `work` on this machine's own large stack, where all evaluation belongs.

@@ -23,10 +23,11 @@ pub unsafe extern "C" fn enter(list: *mut Value, spread: usize, entry: usize, ma
         "mov [r15 + {catch}], rsp",
         "xor ebp, ebp",
         "call rdx",
-        "pop qword ptr [r15 + {catch}]",
-        "pop r15", "pop r14", "pop r13", "pop r12", "pop rbx", "pop rbp",
-        "ret",
+        "mov rdi, rax",
+        "mov rsi, r15",
+        "jmp {leave}",
         catch = const CATCH,
+        leave = sym escape,
     );
     #[cfg(target_arch = "aarch64")]
     naked_asm!(

@@ -9,6 +9,7 @@ mod arrays;
 mod characters;
 mod comparison;
 mod counter;
+mod equal;
 mod evaluation;
 mod integers;
 mod number;
@@ -19,7 +20,7 @@ mod system;
 mod table;
 
 pub(super) use arrays::access as access_array;
-pub(crate) use pairs::are_equal;
+pub(crate) use equal::are_equal;
 pub(super) use properties::put_each;
 pub(super) use symbols::object_buckets;
 pub use table::PRIMITIVES;

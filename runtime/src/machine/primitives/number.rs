@@ -7,7 +7,7 @@ use dashu_int::{IBig, Sign};
 
 use crate::error::{Cause, Fault};
 use crate::machine::faults;
-use crate::storage::{Outcome, Store, Value, size_text};
+use crate::storage::{Outcome, Store, Value, View, size_text};
 
 /// A number. A float is always finite.
 #[derive(Clone, Copy)]
@@ -20,8 +20,12 @@ pub enum Number<'a> {
 impl<'a> Number<'a> {
     #[inline]
     pub fn of(value: &'a Value) -> Option<Number<'a>> {
-        let small = value.as_small().map(Number::Small);
-        small.or_else(|| value.as_float().map(Number::Float)).or_else(|| value.as_big().map(Number::Big))
+        match value.view() {
+            View::Small(number) => Some(Number::Small(number)),
+            View::Big(number) => Some(Number::Big(number)),
+            View::Float(number) => Some(Number::Float(number)),
+            View::Symbol | View::Pair(..) | View::Closure(_) => None,
+        }
     }
 
     /// The nearest float, which is infinite for an integer that is too large.
