@@ -25,7 +25,11 @@ pub mod internal {
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
     pub use crate::machine::interpreter::{is_function_expression, is_literal_definitions};
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
-    pub use crate::machine::primitives::{Audience, PRIMITIVES, Primitive, Returns};
+    pub use crate::machine::primitives::{
+        Arithmetic, Audience, Bindings, Change, Comparison, Declaration, Effect, Evaluation, Intrinsic, PRIMITIVES,
+        Primitive, Returns, Subject,
+    };
+    pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
         Action, Defined, Item, Library, Machine, Session, check, faults, run_entry, run_item, run_items,
     };

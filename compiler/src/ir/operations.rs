@@ -1,5 +1,6 @@
 //! What instructions do and what branches test.
 
+pub use lisp60_runtime::internal::{Arithmetic, Comparison};
 use lisp60_runtime::internal::{Header, Routine, Value};
 
 use super::{FunctionRef, Kinds, Operand};
@@ -8,47 +9,6 @@ use super::{FunctionRef, Kinds, Operand};
 pub enum Field {
     Car,
     Cdr,
-}
-
-/// An operation on two numbers. Those that need one ignore the second.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Quotient,
-    Remainder,
-    And,
-    Or,
-    Xor,
-    Max,
-    Min,
-    Abs,
-    /// To the left, or if negative to the right, by a constant count of less than 61.
-    Shift,
-    Sqrt,
-    ToFloat,
-}
-
-impl Arithmetic {
-    /// Whether small integers give an integer, by open code.
-    pub fn on_integers(self) -> bool {
-        !matches!(self, Self::Sqrt | Self::ToFloat)
-    }
-
-    /// Whether there is open code for floats.
-    pub fn on_floats(self) -> bool {
-        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Quotient | Self::Abs) || !self.on_integers()
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Less,
-    Greater,
-    AtMost,
-    AtLeast,
-    Equal,
 }
 
 /// The primitive behind an operation on numbers of any kind: it handles whatever the open code does not.

@@ -7,7 +7,9 @@ mod scope;
 mod tree;
 mod warnings;
 
-use lisp60_runtime::internal::{AlistUse, BLOCK_CELLS, FunctionId, Machine, PRIMITIVES, Request, SLACK, Value};
+use lisp60_runtime::internal::{
+    AlistUse, BLOCK_CELLS, Builtin, Effect, FunctionId, Machine, PRIMITIVES, Request, SLACK, Value,
+};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 pub use names::Written;
@@ -90,18 +92,14 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let tree = &parsed.tree;
     let evaluates =
         tree.quoted.evaluated || tree.events.iter().any(|event| event.0 == Event::Apart) || input.is_session;
-    let mentions = |wanted: &[&str]| {
-        let is_quoted = |name: &str| {
-            machine
-                .store
-                .symbols
-                .find(name)
-                .is_some_and(|symbol| scopes.interprets && tree.quoted.in_data.contains_key(&symbol))
-        };
-        wanted.iter().any(|name| tree.primitives.contains(name) || is_quoted(name))
+    let may_call = |effect: Effect| {
+        let has_it = |index: usize| PRIMITIVES[index].has(effect);
+        let names_one =
+            |&name: &Value| matches!(machine.store.builtin(name), Builtin::Primitive(index) if has_it(index));
+        tree.primitives.iter().copied().any(has_it) || scopes.interprets && tree.quoted.in_data.keys().any(names_one)
     };
-    let counts = evaluates || mentions(&["COUNT", "SPEAK", "ERRORSET"]);
-    let needs_sources = scopes.interprets || mentions(&["GET", "%PROPERTY", "PRINTPROP", "PUNCHDEF"]);
+    let counts = evaluates || may_call(Effect::Counts);
+    let needs_sources = scopes.interprets || may_call(Effect::ReadsDefinitions);
 
     let mut module = emit::emit(machine, tree, &scopes, counts);
     check_limits(&module, tree)?;
@@ -158,14 +156,6 @@ fn check_limits(module: &Module, tree: &Tree) -> Result<(), Diagnostic> {
         .iter()
         .find(is_too_wide)
         .map_or(Ok(()), |function| refuse(&function.name, format!("a call has more than {MOST_OPERANDS} arguments")))
-}
-
-/// The index of the primitive called `name`.
-fn primitive(name: &str) -> u16 {
-    PRIMITIVES
-        .iter()
-        .position(|primitive| primitive.name == name)
-        .expect("the compiler names only primitives that exist") as u16
 }
 
 /// Whether `source` is a finite tree that is nested no deeper than source text may be, or than can be lowered on the

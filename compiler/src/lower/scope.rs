@@ -157,8 +157,7 @@ pub fn analyse(machine: &Machine, tree: &Tree, is_session: bool) -> Scopes {
 /// The names that code which is not known until run time is taken to use, and whether that includes all quoted ones.
 fn seen(machine: &Machine, tree: &Tree, interprets: bool) -> (HashMap<Value, Reason>, bool) {
     let quoted = &tree.quoted;
-    let evaluating =
-        |name: &Value| matches!(machine.store.builtin(*name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates);
+    let evaluating = |name: &Value| matches!(machine.store.builtin(*name), Builtin::Primitive(index) if PRIMITIVES[index].evaluation().is_some());
     let evaluates = interprets && (quoted.evaluated || quoted.in_code.keys().any(evaluating));
     let mut seen = HashMap::new();
     if evaluates || interprets && quoted.built {

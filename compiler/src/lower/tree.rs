@@ -168,6 +168,6 @@ pub struct Tree {
     pub special: HashMap<Value, At>,
     /// The names that are assigned where they are free.
     pub globals: HashMap<Value, At>,
-    /// The primitives that are called, by name.
-    pub primitives: HashSet<&'static str>,
+    /// The primitives that are called, by index.
+    pub primitives: HashSet<usize>,
 }

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Builtin, Machine, SPECIAL_FORMS, Value, closest, faults};
+use lisp60_runtime::internal::{
+    Builtin, Change, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Value, closest, faults,
+};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 
@@ -17,6 +19,12 @@ const SEARCHED: u32 = 2000;
 
 fn is_separator(character: char) -> bool {
     character.is_whitespace() || "()[];,".contains(character)
+}
+
+/// Whether a call of `primitive` may bind, assign or define a name that the program has quoted.
+fn gives_meanings(primitive: &Primitive) -> bool {
+    primitive.evaluation().is_some_and(Evaluation::runs_data)
+        || primitive.change().is_some_and(|change| change != Change::Removal)
 }
 
 /// Something that is a fault unless the rest of the program explains it.
@@ -88,9 +96,7 @@ impl Reporter<'_> {
             dynamic.chain(tree.globals.keys().chain(tree.special.keys()).copied()).collect();
         // Interpreted code, a property list or a computed definition may give any quoted name a meaning.
         if self.scopes.interprets && (tree.quoted.evaluated || tree.quoted.in_code.contains_key(&Value::LAMBDA))
-            || ["EVAL", "APPLY", "EVALQUOTE", "ERRORSET", "CSET", "DEFLIST", "PUTPROP", "ATTRIB"]
-                .iter()
-                .any(|name| tree.primitives.contains(name))
+            || tree.primitives.iter().any(|&index| gives_meanings(&PRIMITIVES[index]))
         {
             let doubts: HashSet<&(Doubt, At)> = doubts.iter().collect();
             let quoted = tree.quoted.in_data.iter();

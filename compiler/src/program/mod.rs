@@ -5,44 +5,15 @@
 mod cells;
 mod definitions;
 
-use lisp60_runtime::internal::{Action, Builtin, Dialect, Fault, Item, Limits, Machine, Outcome, Value, closest};
+use lisp60_runtime::internal::{
+    Action, Builtin, Declaration, Dialect, Fault, Item, Limits, Machine, Outcome, PRIMITIVES, Primitive, Special,
+    Value, closest,
+};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 use lisp60_syntax::{self as syntax, Notation};
 
 use self::cells::Cells;
-
-/// The functions whose values the top level does not print: definitions, declarations, assignments and printing.
-pub(crate) const SILENT: &[&str] = &[
-    "DEFINE",
-    "DEFUN",
-    "DE",
-    "DF",
-    "DEFLIST",
-    "PUTPROP",
-    "FLAG",
-    "REMFLAG",
-    "ARRAY",
-    "TRACE",
-    "UNTRACE",
-    "TRACESET",
-    "UNTRACESET",
-    "SPECIAL",
-    "UNSPECIAL",
-    "COMMON",
-    "UNCOMMON",
-    "SETQ",
-    "SET",
-    "CSET",
-    "CSETQ",
-    "PRINT",
-    "PRIN1",
-    "PRINC",
-    "TERPRI",
-    "PUNCH",
-    "PRINTPROP",
-    "PUNCHDEF",
-];
 
 /// How sources are to be read.
 #[derive(Clone, Debug, Default)]
@@ -132,7 +103,8 @@ impl Program {
         let names: Vec<Value> = names.iter().map(|name| machine.store.symbols.intern(&name.to_uppercase())).collect();
         let names = machine.store.list(&names)?;
         let quoted = machine.store.list(&[Value::QUOTE, names])?;
-        let trace = machine.store.symbols.intern("TRACE");
+        let traces = PRIMITIVES.iter().find(|primitive| primitive.declaration() == Some(Declaration::TracedCalls));
+        let trace = machine.store.symbols.intern(traces.expect("a primitive traces calls").name);
         let form = machine.store.list(&[trace, quoted])?;
         machine.store.constants.add(form);
         self.items.push(Item { action: Action::Evaluate(form), prints: false, continues: false, place: None });
@@ -176,13 +148,19 @@ impl Program {
             }
             None => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
         };
-        let prints = is_doublet || !head.is_some_and(|name| SILENT.contains(&name));
+        let prints = is_doublet || !head.is_some_and(|name| is_silent(name, self.machine.store.dialect));
         Ok(Item { action, prints, continues: is_doublet, place: Some(place) })
     }
 
     fn is_the_librarys(&self, name: &str) -> bool {
         self.machine.store.symbols.find(name).is_some_and(|symbol| !self.defined.contains(&symbol))
     }
+}
+
+/// Whether the top level prints no value for the built-in `name`: it defines, declares, assigns or prints.
+pub(crate) fn is_silent(name: &str, dialect: Dialect) -> bool {
+    Special::named(name).is_some_and(Special::is_silent)
+        || Primitive::named(name, dialect).is_some_and(|primitive| primitive.is_silent)
 }
 
 /// The dialect that was asked for, or else the one that the sources declare.

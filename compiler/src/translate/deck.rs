@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::SPECIAL_FORMS;
+use lisp60_runtime::internal::{Dialect, SPECIAL_FORMS};
 use lisp60_syntax::Node;
 use lisp60_syntax::source::Span;
 
 use super::code::{definitions, in_order};
-use crate::program::SILENT;
+use crate::program::is_silent;
 
 /// Turns a program's doublets into forms, in order.
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub(crate) struct Doublets {
 
 /// Whether the top level would leave the value of `form` unprinted.
 pub(super) fn prints_no_value(form: &Node) -> bool {
-    form.as_call().is_some_and(|(name, _)| SILENT.contains(&name))
+    form.as_call().is_some_and(|(name, _)| is_silent(name, Dialect::Manual))
 }
 
 impl Doublets {

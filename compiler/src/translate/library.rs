@@ -21,5 +21,5 @@ pub(super) fn among(names: HashSet<&str>, dialect: Dialect) -> HashSet<String> {
 pub(super) fn is_pure(name: &str) -> bool {
     let path = name.strip_prefix('C').and_then(|rest| rest.strip_suffix('R'));
     path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)))
-        || PRIMITIVES.iter().any(|primitive| primitive.name == name && primitive.pure)
+        || PRIMITIVES.iter().any(|primitive| primitive.name == name && primitive.is_pure())
 }

@@ -1,31 +1,100 @@
 //! The special forms: the one place where their names are spelled.
+//!
+//! To add one, add it to the list below. The Rust compiler then points at every match that must handle it.
 
-/// The special forms. [`SPECIAL_FORMS`] describes each.
-#[allow(missing_docs)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Special {
-    Quote,
-    Cond,
-    Lambda,
-    Label,
-    Function,
-    Prog,
-    Go,
-    Return,
-    Setq,
-    And,
-    Or,
-    Select,
-    Csetq,
-    Define,
-    If,
-    Progn,
-    Let,
-    /// `DEFUN` and `DE`.
-    Defun,
-    Df,
-    /// `(DOUBLET function arguments)`, which a deck's doublets become. Neither part is evaluated.
-    Doublet,
+/// A spelling of a special form.
+pub struct SpecialForm {
+    /// Its name.
+    pub name: &'static str,
+    /// Its meaning.
+    pub special: Special,
+    /// How it is written.
+    pub shape: &'static str,
+}
+
+/// What sets a special form apart from the others, for code that does not evaluate it.
+#[derive(Clone, Copy, PartialEq)]
+enum Trait {
+    /// No program can give its name another meaning. Old programs define the others' names themselves.
+    Fixed,
+    /// The top level does not print its value.
+    Silent,
+}
+
+/// Declares [`Special`] and [`SPECIAL_FORMS`] from one list.
+macro_rules! special_forms {
+    ($(#[doc = $doc:literal] $variant:ident $($name:literal)|+ $operands:literal [$($trait:ident),*],)*) => {
+        /// The special forms.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Special {
+            $(#[doc = $doc] $variant,)*
+            /// `(DOUBLET function arguments)`, which a deck's doublets become. No program can name it.
+            Doublet,
+        }
+
+        /// Every special form that a program can name.
+        pub static SPECIAL_FORMS: &[SpecialForm] = &[$($(
+            SpecialForm { name: $name, special: Special::$variant, shape: concat!("(", $name, " ", $operands, ")") },
+        )+)*];
+
+        impl Special {
+            fn traits(self) -> &'static [Trait] {
+                match self {
+                    $(Special::$variant => &[$(Trait::$trait),*],)*
+                    Special::Doublet => &[Trait::Fixed],
+                }
+            }
+
+            /// Its value, for the reference page.
+            pub fn doc(self) -> &'static str {
+                match self {
+                    $(Special::$variant => $doc.trim_ascii(),)*
+                    Special::Doublet => "",
+                }
+            }
+        }
+    };
+}
+
+special_forms! {
+    /// `datum` itself
+    Quote "QUOTE" "datum" [Fixed],
+    /// the last form of the first clause whose test is true, or the test's value if the clause has no form
+    Cond "COND" "(test form ...) ..." [Fixed],
+    /// a closure
+    Lambda "LAMBDA" "(variable ...) form ..." [Fixed],
+    /// a closure in which `name` means `function`
+    Label "LABEL" "name function" [Fixed],
+    /// a closure of a name, a `LAMBDA` or a `LABEL`
+    Function "FUNCTION" "function" [Fixed],
+    /// the value of its `RETURN`, or `NIL`
+    Prog "PROG" "(variable ...) statement ..." [Fixed],
+    /// none; it jumps within a `PROG`
+    Go "GO" "label" [Fixed],
+    /// none; it leaves a `PROG` with the value of `form`, or with `NIL` if that is left out
+    Return "RETURN" "form" [Fixed],
+    /// the value, given to the innermost binding or else made global
+    Setq "SETQ" "variable form" [Fixed, Silent],
+    /// the last value evaluated; it stops at a false one
+    And "AND" "form ..." [Fixed],
+    /// the last value evaluated; it stops at a true one
+    Or "OR" "form ..." [Fixed],
+    /// the clause whose evaluated key is `EQUAL` to the first form, or `default`
+    Select "SELECT" "form (key form ...) ... default" [],
+    /// the value, made global
+    Csetq "CSETQ" "variable form" [Silent],
+    /// the list of names; the argument may also be quoted or computed
+    Define "DEFINE" "((name (LAMBDA (variable ...) form ...)) ...)" [Silent],
+    /// `then` or `else`; `NIL` if `else` is left out
+    If "IF" "test then else" [],
+    /// the last form
+    Progn "PROGN" "form ..." [],
+    /// the last form; a lone `variable` starts as `NIL`
+    Let "LET" "((variable form) ...) form ..." [],
+    /// `name`; defines one function
+    Defun "DEFUN" | "DE" "name (variable ...) form ..." [Silent],
+    /// `name`; defines a `FEXPR`, which gets its arguments unevaluated. `alist` may be left out
+    Df "DF" "name (forms alist) form ..." [Silent],
 }
 
 impl Special {
@@ -39,47 +108,13 @@ impl Special {
         SPECIAL_FORMS.iter().find(|form| form.special == self).map_or("#<DOUBLET>", |form| form.name)
     }
 
-    /// Whether no program can give its name another meaning. Old programs define the others' names themselves.
+    /// Whether no program can give its name another meaning.
     pub fn is_fixed(self) -> bool {
-        use Special::*;
-        !matches!(self, Select | Csetq | Define | If | Progn | Let | Defun | Df)
+        self.traits().contains(&Trait::Fixed)
+    }
+
+    /// Whether the top level does not print its value.
+    pub fn is_silent(self) -> bool {
+        self.traits().contains(&Trait::Silent)
     }
 }
-
-/// A row of [`SPECIAL_FORMS`].
-pub struct SpecialForm {
-    /// Its name.
-    pub name: &'static str,
-    /// Its meaning.
-    pub special: Special,
-    /// How it is written.
-    pub shape: &'static str,
-}
-
-const fn form(name: &'static str, special: Special, shape: &'static str) -> SpecialForm {
-    SpecialForm { name, special, shape }
-}
-
-/// Every special form that a program can name.
-pub static SPECIAL_FORMS: &[SpecialForm] = &[
-    form("QUOTE", Special::Quote, "(QUOTE datum)"),
-    form("COND", Special::Cond, "(COND (test form ...) ...)"),
-    form("LAMBDA", Special::Lambda, "(LAMBDA (variable ...) form ...)"),
-    form("LABEL", Special::Label, "(LABEL name function)"),
-    form("FUNCTION", Special::Function, "(FUNCTION function)"),
-    form("PROG", Special::Prog, "(PROG (variable ...) statement ...)"),
-    form("GO", Special::Go, "(GO label)"),
-    form("RETURN", Special::Return, "(RETURN form)"),
-    form("SETQ", Special::Setq, "(SETQ variable form)"),
-    form("AND", Special::And, "(AND form ...)"),
-    form("OR", Special::Or, "(OR form ...)"),
-    form("SELECT", Special::Select, "(SELECT form (key form ...) ... default)"),
-    form("CSETQ", Special::Csetq, "(CSETQ variable form)"),
-    form("DEFINE", Special::Define, "(DEFINE ((name (LAMBDA (variable ...) form ...)) ...))"),
-    form("IF", Special::If, "(IF test then else)"),
-    form("PROGN", Special::Progn, "(PROGN form ...)"),
-    form("LET", Special::Let, "(LET ((variable form) ...) form ...)"),
-    form("DEFUN", Special::Defun, "(DEFUN name (variable ...) form ...)"),
-    form("DE", Special::Defun, "(DE name (variable ...) form ...)"),
-    form("DF", Special::Df, "(DF name (forms alist) form ...)"),
-];

@@ -11,6 +11,7 @@ pub mod interpreter;
 mod library;
 pub mod native;
 pub mod primitives;
+pub mod reference;
 mod top_level;
 
 use definitions::Hooks;

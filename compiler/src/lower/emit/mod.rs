@@ -167,6 +167,11 @@ impl<'a> Shared<'a> {
 }
 
 impl Emitter<'_, '_> {
+    /// The values that a test takes as false.
+    fn false_kinds(&self) -> Kinds {
+        Kinds::false_in(self.shared.machine.store.dialect)
+    }
+
     fn site(&mut self, tail: bool) -> Site {
         self.at.map_or(Site::default(), |frame| self.shared.module.sites.at(frame, tail))
     }
@@ -232,9 +237,7 @@ impl Emitter<'_, '_> {
                 self.push(Some(to), Op::Move, &[value]);
                 self.jump(after);
             }
-            Want::Truth([yes, no]) => {
-                self.branch(Test::Is(Kinds::false_in(self.shared.machine.store.dialect)), &[value], [no, yes])
-            }
+            Want::Truth([yes, no]) => self.branch(Test::Is(self.false_kinds()), &[value], [no, yes]),
             Want::Nothing(after) => self.jump(after),
             Want::Return => self.end(Exit::Return, &[value]),
         }
@@ -356,8 +359,7 @@ impl Emitter<'_, '_> {
         let onward = self.function.block();
         let targets = |decided: BlockId| if truth { [decided, onward] } else { [onward, decided] };
         // Where there is one false value, a false expression's value is known without keeping it.
-        let is_known = self.is_predicate(expression)
-            || !truth && Kinds::false_in(self.shared.machine.store.dialect) != Kinds::NIL_OR_F;
+        let is_known = self.is_predicate(expression) || !truth && self.false_kinds() != Kinds::NIL_OR_F;
         match want {
             Want::Truth([yes, no]) => self.deliver(expression, Want::Truth(targets(if truth { yes } else { no }))),
             Want::Nothing(after) => self.deliver(expression, Want::Truth(targets(after))),

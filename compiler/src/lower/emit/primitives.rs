@@ -1,57 +1,16 @@
 //! Open code for primitives. Whatever it does not cover goes to the primitive's own routine with the same operands,
 //! so results and errors are the interpreter's.
 
-use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
+use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Value};
 
-use super::super::primitive;
 use super::super::tree::{self, Expression, Kind, Meaning, Target};
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, BlockId, Callee, Comparison, Exit, Field, Generic, Kinds, Op, Operand, Test};
+use crate::ir::{Arithmetic, BlockId, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
 
 /// A longer call of `LIST` goes to the runtime.
 const LONGEST_LIST: usize = 64;
-
-fn arithmetic(name: &str) -> Option<Arithmetic> {
-    Some(match name {
-        "PLUS" | "+" => Arithmetic::Add,
-        "DIFFERENCE" | "-" => Arithmetic::Subtract,
-        "TIMES" | "*" => Arithmetic::Multiply,
-        "QUOTIENT" | "/" => Arithmetic::Quotient,
-        "REMAINDER" | "REM" => Arithmetic::Remainder,
-        "LOGAND" => Arithmetic::And,
-        "LOGOR" => Arithmetic::Or,
-        "LOGXOR" => Arithmetic::Xor,
-        "MAX" => Arithmetic::Max,
-        "MIN" => Arithmetic::Min,
-        _ => return None,
-    })
-}
-
-/// An operation on one number, as one on two.
-fn unary(name: &str) -> Option<(Arithmetic, i64)> {
-    Some(match name {
-        "ADD1" => (Arithmetic::Add, 1),
-        "SUB1" => (Arithmetic::Subtract, 1),
-        "MINUS" | "-" => (Arithmetic::Multiply, -1),
-        "ABS" => (Arithmetic::Abs, 0),
-        "SQRT" => (Arithmetic::Sqrt, 0),
-        "FLOAT" => (Arithmetic::ToFloat, 0),
-        _ => return None,
-    })
-}
-
-fn comparison(name: &str, arguments: &[Operand]) -> Option<(Comparison, [Operand; 2])> {
-    Some(match (name, arguments) {
-        ("LESSP" | "<", &[left, right]) => (Comparison::Less, [left, right]),
-        ("GREATERP" | ">", &[left, right]) => (Comparison::Greater, [left, right]),
-        ("<=", &[left, right]) => (Comparison::AtMost, [left, right]),
-        (">=", &[left, right]) => (Comparison::AtLeast, [left, right]),
-        ("ZEROP", &[number]) => (Comparison::Equal, [number, Operand::small(0)]),
-        ("ONEP", &[number]) => (Comparison::Equal, [number, Operand::small(1)]),
-        ("MINUSP", &[number]) => (Comparison::Less, [number, Operand::small(0)]),
-        _ => return None,
-    })
-}
+/// So does a longer shift, which no small integer but 0 survives.
+const LONGEST_SHIFT: i64 = 60;
 
 impl Emitter<'_, '_> {
     /// Whether the value of `expression` is `T` or false, and nothing else.
@@ -66,70 +25,100 @@ impl Emitter<'_, '_> {
     /// Whether a call is of `NOT`, or of `NULL` where that is the same.
     pub(super) fn negates(&self, meaning: Meaning) -> bool {
         let Meaning { target: Target::Primitive(index), guard: None, .. } = meaning else { return false };
-        let name = PRIMITIVES[index].name;
-        name == "NOT" || name == "NULL" && Kinds::false_in(self.shared.machine.store.dialect) == Kinds::NIL
+        match PRIMITIVES[index].intrinsic {
+            Some(Intrinsic::Not) => true,
+            Some(Intrinsic::Null) => self.false_kinds() == Kinds::NIL,
+            _ => false,
+        }
     }
 
+    /// A call of the primitive at `index`, with a count of `arguments` that it takes.
     pub(super) fn primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
-        let name = PRIMITIVES[index].name;
-        let generic = |arity: usize| Generic { primitive: index as u16, arity: arity as u8 };
-        let is = |kinds: Kinds| (Test::Is(kinds), arguments.to_vec(), true);
-        let test = match (name, comparison(name, arguments)) {
-            (_, Some((comparison, operands))) => {
-                Some((Test::Compare(comparison, generic(arguments.len())), operands.to_vec(), true))
+        let Some(intrinsic) = PRIMITIVES[index].intrinsic else { return self.call_primitive(index, arguments, want) };
+        let generic = |arity: u8| Generic { primitive: index as u16, arity };
+
+        let value = match (intrinsic, arguments) {
+            // Predicates are branches, and make no value unless one is wanted.
+            (Intrinsic::Atom, _) => {
+                let test = Test::Is(Kinds::PAIR);
+                return self.predicate(want, |emitter, [yes, no]| emitter.branch(test, arguments, [no, yes]));
             }
-            ("ATOM", _) => Some((Test::Is(Kinds::PAIR), arguments.to_vec(), false)),
-            ("EQ", _) => Some((Test::Eq, arguments.to_vec(), true)),
-            ("NULL", _) => Some(is(Kinds::NIL)),
-            ("NOT", _) => Some(is(Kinds::false_in(self.shared.machine.store.dialect))),
-            ("NUMBERP", _) => Some(is(Kinds::NUMBER)),
-            ("FLOATP", _) => Some(is(Kinds::FLOAT)),
-            _ => None,
-        };
-        if let Some((test, operands, sense)) = test {
-            return self.predicate(want, |emitter, [yes, no]| {
-                emitter.branch(test, &operands, if sense { [yes, no] } else { [no, yes] })
-            });
-        }
-        let value = match (name, arguments) {
-            ("EQUAL" | "=", &[left, right]) => {
-                return self.predicate(want, |emitter, targets| emitter.equal(index, left, right, targets));
+            (Intrinsic::Eq, _) => return self.test(Test::Eq, arguments, want),
+            (Intrinsic::Null, _) => return self.test(Test::Is(Kinds::NIL), arguments, want),
+            (Intrinsic::Not, _) => return self.test(Test::Is(self.false_kinds()), arguments, want),
+            (Intrinsic::IsNumber, _) => return self.test(Test::Is(Kinds::NUMBER), arguments, want),
+            (Intrinsic::IsFloat, _) => return self.test(Test::Is(Kinds::FLOAT), arguments, want),
+            (Intrinsic::Compare(how), [_, _]) => return self.test(Test::Compare(how, generic(2)), arguments, want),
+            (Intrinsic::CompareWith(how, constant), _) => {
+                let operands = [arguments[0], Operand::small(constant.into())];
+                return self.test(Test::Compare(how, generic(1)), &operands, want);
             }
-            ("CAR", &[pair]) => self.part(Field::Car, pair),
-            ("CDR", &[pair]) => self.part(Field::Cdr, pair),
-            ("CONS", &[first, rest]) => self.list(&[first], rest),
-            ("LIST", _) if arguments.len() <= LONGEST_LIST => self.list(arguments, Operand::NIL),
-            ("PROG2", _) => arguments[1],
-            ("RPLACA" | "RPLACD", &[pair, value]) => {
-                self.check_pair(index as u16, arguments);
-                self.store(if name == "RPLACA" { Field::Car } else { Field::Cdr }, pair, value);
-                pair
+            (Intrinsic::Equal, _) => {
+                return self
+                    .predicate(want, |emitter, targets| emitter.equal(index, arguments[0], arguments[1], targets));
             }
-            ("LEFTSHIFT", &[_, Operand::Constant(count)])
-                if count.as_small().is_some_and(|count| count.abs() <= 60) =>
+
+            // Pairs.
+            (Intrinsic::Car, _) => self.part(Field::Car, arguments[0]),
+            (Intrinsic::Cdr, _) => self.part(Field::Cdr, arguments[0]),
+            (Intrinsic::Cons, _) => self.list(&arguments[..1], arguments[1]),
+            (Intrinsic::List, _) if arguments.len() <= LONGEST_LIST => self.list(arguments, Operand::NIL),
+            (Intrinsic::Rplaca, _) => self.replace(index, Field::Car, arguments),
+            (Intrinsic::Rplacd, _) => self.replace(index, Field::Cdr, arguments),
+            (Intrinsic::Second, _) => arguments[1],
+
+            // Arithmetic, always on two operands. A later pass opens it up for the kinds of number that it finds.
+            (Intrinsic::Unary(operation, constant), _) => {
+                self.compute(Op::Arithmetic(operation, generic(1)), &[arguments[0], Operand::small(constant.into())])
+            }
+            (Intrinsic::Fold(Arithmetic::Subtract), &[only]) => {
+                self.compute(Op::Arithmetic(Arithmetic::Multiply, generic(1)), &[only, Operand::small(-1)])
+            }
+            (Intrinsic::Fold(operation), &[first, ref rest @ ..]) if !rest.is_empty() => rest
+                .iter()
+                .fold(first, |so_far, &next| self.compute(Op::Arithmetic(operation, generic(2)), &[so_far, next])),
+            (Intrinsic::Shift, &[_, Operand::Constant(count)])
+                if count.as_small().is_some_and(|count| count.abs() <= LONGEST_SHIFT) =>
             {
                 self.compute(Op::Arithmetic(Arithmetic::Shift, generic(2)), arguments)
             }
-            (_, &[number]) if let Some((operation, second)) = unary(name) => {
-                self.compute(Op::Arithmetic(operation, generic(1)), &[number, Operand::small(second)])
+
+            // The parser has made a plain call of each `Call` that it could.
+            (Intrinsic::Compare(_) | Intrinsic::List | Intrinsic::Fold(_) | Intrinsic::Shift | Intrinsic::Call, _) => {
+                return self.call_primitive(index, arguments, want);
             }
-            (_, &[first, ref rest @ ..]) if let Some(operation) = arithmetic(name).filter(|_| !rest.is_empty()) => rest
-                .iter()
-                .fold(first, |so_far, &next| self.compute(Op::Arithmetic(operation, generic(2)), &[so_far, next])),
-            _ => self.compute(Op::Call(Callee::Runtime(Routine::Primitive(index as u16))), arguments),
         };
         self.give(value, want);
     }
 
-    /// Goes on if the first of `operands` is a pair, and otherwise fails as the primitive does.
-    fn check_pair(&mut self, primitive: u16, operands: &[Operand]) {
+    fn call_primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
+        let value = self.compute(Op::Call(Callee::Runtime(Routine::Primitive(index as u16))), arguments);
+        self.give(value, want);
+    }
+
+    fn test(&mut self, test: Test, operands: &[Operand], want: Want) {
+        self.predicate(want, |emitter, targets| emitter.branch(test, operands, targets));
+    }
+
+    /// Goes on if the first of `operands` is a pair, and otherwise fails as the primitive at `index` does.
+    fn check_pair(&mut self, index: usize, operands: &[Operand]) {
         let atom = self.expect(Test::Is(Kinds::PAIR), &operands[..1], true);
-        self.aside(atom, |emitter| emitter.end(Exit::Fail(Routine::Primitive(primitive)), operands));
+        self.aside(atom, |emitter| emitter.end(Exit::Fail(Routine::Primitive(index as u16)), operands));
     }
 
     pub(super) fn part(&mut self, field: Field, pair: Operand) -> Operand {
-        self.check_pair(primitive(if field == Field::Car { "CAR" } else { "CDR" }), &[pair]);
+        self.check_pair(
+            Primitive::index_of(if field == Field::Car { Intrinsic::Car } else { Intrinsic::Cdr }),
+            &[pair],
+        );
         self.compute(Op::Load(field), &[pair])
+    }
+
+    /// Stores the second of `arguments` in the first, and gives that pair.
+    fn replace(&mut self, index: usize, field: Field, arguments: &[Operand]) -> Operand {
+        self.check_pair(index, arguments);
+        self.store(field, arguments[0], arguments[1]);
+        arguments[0]
     }
 
     fn list(&mut self, elements: &[Operand], end: Operand) -> Operand {

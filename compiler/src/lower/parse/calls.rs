@@ -1,6 +1,8 @@
 //! Calls: the rules for function position.
 
-use lisp60_runtime::internal::{Builtin, CallSite, Library, PRIMITIVES, Symbol, Value, is_function_expression};
+use lisp60_runtime::internal::{
+    Builtin, CallSite, Intrinsic, Library, PRIMITIVES, Primitive, Symbol, Value, is_function_expression,
+};
 
 use super::super::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
 use super::super::warnings::Doubt;
@@ -159,7 +161,7 @@ impl Parser<'_> {
         };
         if let Some(primitive) = primitive {
             self.note_primitive(primitive, arguments);
-            if let ("FUNCALL", None, [function, rest @ ..]) = (primitive.name, meaning.form, arguments)
+            if let (Some(Intrinsic::Call), None, [function, rest @ ..]) = (primitive.intrinsic, meaning.form, arguments)
                 && !self.names.can_change(name)
             {
                 let function = Box::new(self.functional_argument(*function));
@@ -261,11 +263,14 @@ impl Parser<'_> {
         match target {
             Target::Defined(lambda) => self.event(Event::Call(lambda)),
             Target::Library(lambda) if changes && self.is_functional(lambda) => return Meaning { form, ..by_name },
-            Target::Primitive(index) if PRIMITIVES[index].evaluates && !self.text.is_library => {
-                self.note_evaluation(&PRIMITIVES[index], count);
+            Target::Primitive(index)
+                if !self.text.is_library
+                    && let Some(evaluation) = PRIMITIVES[index].evaluation() =>
+            {
+                self.note_evaluation(index, evaluation, count);
                 return Meaning { form, ..by_name };
             }
-            Target::Primitive(index) => _ = self.tree().primitives.insert(PRIMITIVES[index].name),
+            Target::Primitive(index) => _ = self.tree().primitives.insert(index),
             _ => {}
         }
         Meaning { name, target, guard: changes.then_some(stamp), form }
@@ -279,11 +284,11 @@ impl Parser<'_> {
             .any(|&parameter| Library::is_functional(&self.machine.store, tree.variables[parameter].name))
     }
 
-    /// A call of the primitive `name`, whatever the program has defined.
-    pub(super) fn primitive_call(&self, name: &str, arguments: Vec<Expression>) -> Expression {
+    /// A call of the primitive behind `intrinsic`, whatever the program has defined.
+    pub(super) fn primitive_call(&self, intrinsic: Intrinsic, arguments: Vec<Expression>) -> Expression {
         let meaning = Meaning {
             name: Value::NIL,
-            target: Target::Primitive(super::super::primitive(name).into()),
+            target: Target::Primitive(Primitive::index_of(intrinsic)),
             guard: None,
             form: None,
         };
@@ -304,10 +309,10 @@ impl Parser<'_> {
             return None;
         };
         match target {
-            Target::Primitive(index) if !PRIMITIVES[index].pure => self.note_primitive(&PRIMITIVES[index], &[]),
+            Target::Primitive(index) if !PRIMITIVES[index].is_pure() => self.note_primitive(&PRIMITIVES[index], &[]),
             _ => {}
         }
-        if matches!(target, Target::Primitive(index) if PRIMITIVES[index].evaluates)
+        if matches!(target, Target::Primitive(index) if PRIMITIVES[index].evaluation().is_some())
             || matches!(target, Target::Library(lambda) if self.is_functional(lambda))
         {
             return None;

@@ -1,7 +1,8 @@
 //! What quoted data and declarations show of the code that will be interpreted, and of the names that will change.
 
 use lisp60_runtime::internal::{
-    Builtin, PRIMITIVES, Primitive, Special, Value, check, is_function_expression, is_literal_definitions,
+    Bindings, Builtin, Change, Declaration, Evaluation, Intrinsic, PRIMITIVES, Primitive, Special, Subject, Value,
+    check, is_function_expression, is_literal_definitions,
 };
 
 use super::super::tree::{Event, Expression, Kind};
@@ -45,7 +46,7 @@ impl Parser<'_> {
     /// A free variable that has no value is the function of that name, closed over the bindings.
     pub(super) fn note_function_as_variable(&mut self, name: Value) {
         let uses_bindings = match self.machine.store.builtin(name) {
-            Builtin::Primitive(index) => PRIMITIVES[index].evaluates,
+            Builtin::Primitive(index) => PRIMITIVES[index].evaluation().is_some(),
             builtin => matches!(builtin, Builtin::Library(_)),
         };
         if uses_bindings || self.names.is_defined(name) {
@@ -93,14 +94,14 @@ impl Parser<'_> {
     /// full of definitions, so those count only in a program that can evaluate data.
     fn note_quoted_form(&mut self, head: Value, operands: Value) {
         match self.machine.store.builtin(head) {
-            Builtin::Primitive(index) if !PRIMITIVES[index].pure && operands.is_pair() => {
+            Builtin::Primitive(index) if !PRIMITIVES[index].is_pure() && operands.is_pair() => {
                 let arguments: Vec<Argument> = operands.elements().take(3).map(Argument::Form).collect();
                 match arguments[0].constant() {
                     Some(_) if self.names.findings.evaluates => self.note_primitive(&PRIMITIVES[index], &arguments),
-                    Some(list) => {
-                        let declares = self.note_declaration(PRIMITIVES[index].name, list);
-                        self.tree().quoted.defines |= !declares;
-                    }
+                    Some(list) => match PRIMITIVES[index].declaration() {
+                        Some(declaration) => self.note_declaration(declaration, list),
+                        None => self.tree().quoted.defines = true,
+                    },
                     None => {}
                 }
             }
@@ -114,23 +115,21 @@ impl Parser<'_> {
         }
     }
 
-    /// Gives whether `primitive` declares something of the names in `list`.
-    fn note_declaration(&mut self, primitive: &str, list: Value) -> bool {
+    /// Notes what is declared of the names in `list`.
+    fn note_declaration(&mut self, declaration: Declaration, list: Value) {
         let (names, findings) = (list.elements().filter(|name| name.is_symbol()), &mut self.parsed.findings);
-        match primitive {
-            "TRACE" => findings.changing.extend(names),
-            "TRACESET" => {
+        match declaration {
+            Declaration::TracedCalls => findings.changing.extend(names),
+            Declaration::TracedAssignments => {
                 findings.changing.extend(names.clone());
                 findings.interpreted.extend(names);
             }
-            "SPECIAL" | "COMMON" => self.parsed.tree.special.extend(names.map(|name| (name, self.text.at))),
-            "ARRAY" => {
+            Declaration::Special => self.parsed.tree.special.extend(names.map(|name| (name, self.text.at))),
+            Declaration::Array => {
                 findings.arrays.extend(list.elements().filter_map(Value::car));
                 self.note_defined(list.elements().filter_map(Value::car), false);
             }
-            _ => return false,
         }
-        true
     }
 
     fn note_defined(&mut self, names: impl Iterator<Item = Value>, as_fexprs: bool) {
@@ -157,24 +156,41 @@ impl Parser<'_> {
         if self.text.is_library {
             return;
         }
+        let first = arguments.first().and_then(|argument| argument.constant());
+
+        match (primitive.declaration(), first) {
+            (Some(declaration), Some(list)) => self.note_declaration(declaration, list),
+            // Any name at all may be traced.
+            (Some(Declaration::TracedCalls | Declaration::TracedAssignments), None) => self.parsed.findings.open = true,
+            (Some(Declaration::Special | Declaration::Array) | None, _) => {}
+        }
+        if let Some(change) = primitive.change() {
+            self.note_change(change, arguments);
+        }
+        if let (Some(Intrinsic::List | Intrinsic::Cons), Some(Value::LAMBDA | Value::LABEL)) =
+            (primitive.intrinsic, first)
+        {
+            self.tree().quoted.built = true;
+        }
+    }
+
+    /// Notes the definitions and the global values that a call will change, as far as its constant `arguments` tell.
+    fn note_change(&mut self, change: Change, arguments: &[Argument]) {
         let constant = |index: usize| arguments.get(index).and_then(|argument| argument.constant());
-        let defines =
-            |index: usize| constant(index).filter(|indicator| matches!(*indicator, Value::EXPR | Value::FEXPR));
-        let (names, indicator) = match (primitive.name, constant(0)) {
-            (name, Some(list)) if self.note_declaration(name, list) => return,
-            ("TRACE" | "TRACESET", None) => return self.parsed.findings.open = true,
-            ("LIST" | "CONS", Some(Value::LAMBDA | Value::LABEL)) => return self.tree().quoted.built = true,
-            ("CSET" | "SET", Some(name)) => (vec![name], Some(Value::APVAL)),
-            ("PUTPROP", Some(name)) => (vec![name], constant(2)),
-            ("ATTRIB", Some(name)) => (vec![name], constant(1).and_then(Value::car)),
-            ("REMPROP", Some(name)) => (vec![name], defines(1).map(|_| Value::EXPR)),
-            ("DEFLIST", Some(list)) => (list.elements().filter_map(Value::car).collect(), constant(1)),
-            ("PUTPROP" | "DEFLIST", None) => {
-                let indicator = arguments.last().and_then(|argument| argument.constant());
-                return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR);
-            }
-            _ => return,
+        let indicator = match change {
+            Change::Value => Some(Value::APVAL),
+            Change::Property => constant(2),
+            Change::Properties => constant(1).and_then(Value::car),
+            Change::Entries => constant(1),
+            // Taking a definition away changes the name's meaning, but makes neither a FEXPR nor a variable.
+            Change::Removal => matches!(constant(1), Some(Value::EXPR | Value::FEXPR)).then_some(Value::EXPR),
         };
+        let names: Vec<Value> = match constant(0) {
+            Some(entries) if change == Change::Entries => entries.elements().filter_map(Value::car).collect(),
+            Some(name) => vec![name],
+            None => return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR),
+        };
+
         match indicator {
             Some(Value::EXPR | Value::FEXPR) => self.note_defined(names.into_iter(), indicator == Some(Value::FEXPR)),
             Some(Value::APVAL) => self.parsed.tree.globals.extend(names.into_iter().map(|name| (name, self.text.at))),
@@ -185,18 +201,27 @@ impl Parser<'_> {
     /// Notes an argument of one of the program's functions. If it is the name of `EVAL` or its like, it may be called.
     pub(super) fn note_passed(&mut self, argument: Argument) {
         if let Some(name) = argument.constant()
-            && matches!(self.machine.store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluates)
+            && matches!(self.machine.store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluation().is_some())
             && !self.names.is_written(name)
         {
             self.note_code(name);
         }
     }
 
-    /// Notes a call, with `count` arguments, of a primitive that enters the interpreter.
-    pub(super) fn note_evaluation(&mut self, primitive: &'static Primitive, count: usize) {
-        self.tree().primitives.insert(primitive.name);
-        let has_alist = primitive.name == "EVALQUOTE" || count == primitive.max && primitive.name != "SET";
-        self.event(if has_alist { Event::Apart } else { Event::Unknown });
-        self.tree().quoted.evaluated |= !has_alist && !matches!(primitive.name, "APPLY" | "FUNCALL");
+    /// Notes a call, with `count` arguments, of the primitive at `index`, which enters the interpreter.
+    pub(super) fn note_evaluation(&mut self, index: usize, evaluation: Evaluation, count: usize) {
+        self.tree().primitives.insert(index);
+        let has_own_alist = match evaluation.bindings {
+            Bindings::Current => false,
+            Bindings::Optional => count == PRIMITIVES[index].max,
+            Bindings::TopLevel => true,
+        };
+        if has_own_alist {
+            return self.event(Event::Apart);
+        }
+
+        // A function that is applied shows which variables it uses. A form, or a variable's name, may be any datum.
+        self.event(Event::Unknown);
+        self.tree().quoted.evaluated |= matches!(evaluation.subject, Subject::Forms | Subject::Variable);
     }
 }

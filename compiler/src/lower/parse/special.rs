@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{Builtin, Special, Value, is_function_expression};
+use lisp60_runtime::internal::{Builtin, Intrinsic, Special, Value, is_function_expression};
 
 use super::super::tree::{Event, Expression, Kind};
 use super::super::warnings::Doubt;
@@ -111,7 +111,7 @@ impl Parser<'_> {
         self.bind(&[Value::NIL], vec![subject], |parser, variables| {
             let clause = |(key, body): (Value, Vec<Value>)| {
                 let operands = vec![parser.here(Kind::Variable(variables[0])), parser.expression(key)];
-                (parser.primitive_call("EQUAL", operands), Some(parser.body(&body, false)))
+                (parser.primitive_call(Intrinsic::Equal, operands), Some(parser.body(&body, false)))
             };
             let clauses = cases.into_iter().map(clause).collect();
             let otherwise = Box::new(parser.expression(otherwise));

@@ -9,7 +9,7 @@ use super::{Next, Scope, Work, scope};
 use crate::error::{Fault, Frame};
 use crate::language::Special;
 use crate::machine::native::AlistUse;
-use crate::machine::primitives::{PRIMITIVES, access_array};
+use crate::machine::primitives::{Implementation, PRIMITIVES, access_array};
 use crate::machine::{Library, Machine, check, faults};
 use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly, spine};
 
@@ -94,12 +94,16 @@ impl Machine {
         scope: &Scope,
     ) -> Outcome {
         let (primitive, mark) = (&PRIMITIVES[index], self.store.push_down_list.mark());
+        let Implementation::Plain(run) = primitive.routine else {
+            return self.call_any_primitive(form, index, name, forms, scope);
+        };
+
         // Nearly every call has one or two arguments, which then need not be copied from the push-down list.
-        let value = match forms.as_pair().filter(|_| !primitive.evaluates) {
+        let value = match forms.as_pair() {
             Some((only, Value::NIL)) if primitive.min <= 1 && primitive.max >= 1 => {
                 let only = self.eval(only, scope)?;
                 self.store.push_down_list.save(only);
-                (primitive.run)(self, &[only])?
+                run(self, primitive.name, &[only])?
             }
             Some((first, rest))
                 if let Some([second]) = exactly(rest)
@@ -107,6 +111,7 @@ impl Machine {
                     && primitive.max >= 2 =>
             {
                 let first = self.eval_before(first, second, scope)?;
+                // The library's recursion under CONS is run as a loop, by `build_list`.
                 if scope.is_library && name == Value::CONS && self.is_library_call(second) && scope.prog.is_none() {
                     self.interpreter.next = Next { work: Work::Rest(first), code: second, scope: scope.detached() };
                     return self.called(form, mark, Value::ENTER);
@@ -114,7 +119,7 @@ impl Machine {
                 self.store.push_down_list.save(first);
                 let second = self.eval(second, scope)?;
                 self.store.push_down_list.save(second);
-                (primitive.run)(self, &[first, second])?
+                run(self, primitive.name, &[first, second])?
             }
             _ => return self.call_any_primitive(form, index, name, forms, scope),
         };
@@ -394,9 +399,9 @@ impl Machine {
                 arguments.count,
             ));
         }
-        self.with_values(arguments, |machine, values| match primitive.run_in_scope {
-            None => (primitive.run)(machine, values),
-            Some(run) => run(machine, values, scope),
+        self.with_values(arguments, |machine, values| match primitive.routine {
+            Implementation::Plain(run) => run(machine, primitive.name, values),
+            Implementation::Scoped(run) => run(machine, primitive.name, values, scope),
         })
     }
 

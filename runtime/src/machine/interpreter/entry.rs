@@ -6,6 +6,7 @@
 
 use super::{Arguments, Callee, Scope};
 use crate::machine::Machine;
+use crate::machine::primitives::Scoped;
 use crate::storage::{Definition, Outcome, Value};
 
 impl Machine {
@@ -84,12 +85,8 @@ impl Machine {
     }
 
     /// Runs a primitive that evaluates, where there are no bindings.
-    pub(crate) fn without_bindings(
-        &mut self,
-        run: fn(&mut Machine, &[Value], &Scope) -> Outcome,
-        values: &[Value],
-    ) -> Outcome {
-        self.recovering(|machine| run(machine, values, &Scope::EMPTY).and_then(|value| machine.complete(value)))
+    pub(crate) fn without_bindings(&mut self, run: Scoped, name: &str, values: &[Value]) -> Outcome {
+        self.recovering(|machine| run(machine, name, values, &Scope::EMPTY).and_then(|value| machine.complete(value)))
     }
 
     #[inline]

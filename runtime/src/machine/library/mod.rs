@@ -5,6 +5,8 @@
 //! - variables, labels and names that start with `%` are symbols that no program can spell;
 //! - a parameter whose name starts with `FN` is closed over the caller's bindings, and no variable is free;
 //! - recursion in the second argument of `CONS` takes no stack.
+//!
+//! For the reference page, `;;` lines above a function say what its value is, and a `;;;` line starts a topic.
 
 use crate::io::read::Text;
 use crate::io::read_from;
@@ -14,6 +16,9 @@ use crate::storage::{Builtin, Outcome, Store, Symbols, Value};
 const MANUAL: &str = include_str!("manual.lisp");
 const PAPER: &str = include_str!("paper.lisp");
 const LINEAR: &str = include_str!("linear.lisp");
+
+/// The text of every dialect's library.
+pub(super) const FILES: [&str; 3] = [MANUAL, PAPER, LINEAR];
 
 struct Function {
     name: Value,

@@ -7,7 +7,7 @@ use super::request::{Request, Routine};
 use super::switch::escape;
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
-use crate::machine::primitives::PRIMITIVES;
+use crate::machine::primitives::{Implementation, PRIMITIVES};
 use crate::machine::{Machine, faults};
 use crate::storage::{Counter, Definition, Outcome, Value};
 
@@ -104,7 +104,11 @@ unsafe extern "C" fn refill(machine: *mut Machine, top: *mut Value, bytes: usize
 fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     let Routine::Primitive(index) = routine else { return run_other(machine, routine, count) };
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
-    machine.with_values(arguments, PRIMITIVES[usize::from(index)].run)
+    let primitive = &PRIMITIVES[usize::from(index)];
+    machine.with_values(arguments, |machine, values| match primitive.routine {
+        Implementation::Plain(run) => run(machine, primitive.name, values),
+        Implementation::Scoped(run) => machine.without_bindings(run, primitive.name, values),
+    })
 }
 
 fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {

@@ -7,10 +7,14 @@ use std::cmp::Ordering;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
+use super::Arithmetic;
+use super::Intrinsic::{Fold, Unary};
+use super::Returns::{self, Float, Integer};
 use super::number::{Number, any_number, check_size, division_by_zero, finite, operand};
+use super::row::{PURE, Row, row};
 use crate::error::Fault;
 use crate::io::show;
-use crate::machine::faults;
+use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value};
 
 const ZERO: Value = Value::count(0);
@@ -27,6 +31,39 @@ enum Operation {
 }
 
 use Operation::{Add, Multiply, Quotient, Remainder, Subtract};
+
+pub const ROWS: &[Row] = &[
+    row("PLUS x ...", plus, PURE, "the sum").also(&["+"]).returns(Returns::Number).opens(Fold(Arithmetic::Add)),
+    row("DIFFERENCE x y", difference, PURE, "`x` less `y`").returns(Returns::Number).opens(Fold(Arithmetic::Subtract)),
+    row("MINUS x", minus, PURE, "the negation").returns(Returns::Number).opens(Unary(Arithmetic::Multiply, -1)),
+    row("- x y ...", difference, PURE, "`x` less the others, or its negation if there are none")
+        .returns(Returns::Number)
+        .opens(Fold(Arithmetic::Subtract)),
+    row("TIMES x ...", times, PURE, "the product")
+        .also(&["*"])
+        .returns(Returns::Number)
+        .opens(Fold(Arithmetic::Multiply)),
+    row("QUOTIENT x y", quotient, PURE, "the quotient; for integers it is cut toward zero")
+        .returns(Returns::Number)
+        .opens(Fold(Arithmetic::Quotient)),
+    row("/ x y z ...", quotient, PURE, "the `QUOTIENT` of `x` by each of the others")
+        .returns(Returns::Number)
+        .opens(Fold(Arithmetic::Quotient)),
+    row("REMAINDER x y", remainder, PURE, "the remainder, with the sign of `x`")
+        .also(&["REM"])
+        .returns(Returns::Number)
+        .opens(Fold(Arithmetic::Remainder)),
+    row("DIVIDE x y", divide, PURE, "the list of the quotient and the remainder"),
+    row("ADD1 x", add1, PURE, "one more").returns(Returns::Number).opens(Unary(Arithmetic::Add, 1)),
+    row("SUB1 x", sub1, PURE, "one less").returns(Returns::Number).opens(Unary(Arithmetic::Subtract, 1)),
+    row("ABS x", abs, PURE, "the magnitude").returns(Returns::Number).opens(Unary(Arithmetic::Abs, 0)),
+    row("RECIP x", recip, PURE, "`1/x` for a float, 0 for an integer").returns(Returns::Number),
+    row("EXPT x y", expt, PURE, "the power; a negative power of an integer is cut toward zero")
+        .returns(Returns::Number),
+    row("SQRT x", sqrt, PURE, "the square root, as a float").returns(Float).opens(Unary(Arithmetic::Sqrt, 0)),
+    row("FIX x", fix, PURE, "the whole part").returns(Integer),
+    row("FLOAT x", float, PURE, "the nearest float").returns(Float).opens(Unary(Arithmetic::ToFloat, 0)),
+];
 
 impl Operation {
     #[inline(always)]
@@ -51,6 +88,7 @@ impl Operation {
         if matches!(self, Quotient | Remainder) && b.sign() == Ordering::Equal {
             return Err(division_by_zero(name));
         }
+
         if a.is_float() || b.is_float() {
             let (a, b) = (operand(name, a)?, operand(name, b)?);
             let result = match self {
@@ -62,6 +100,7 @@ impl Operation {
             };
             return finite(store, name, result);
         }
+
         let (a, b) = (&*a.to_integer(), &*b.to_integer());
         let result = match self {
             Add => a + b,
@@ -89,28 +128,29 @@ impl Operation {
     }
 }
 
-pub fn plus(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    Add.fold(store, name, ZERO, values)
+fn plus(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    Add.fold(&mut machine.store, name, ZERO, values)
 }
 
-pub fn times(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    Multiply.fold(store, name, ONE, values)
+fn times(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    Multiply.fold(&mut machine.store, name, ONE, values)
 }
 
 /// With one argument, its negation.
-pub fn difference(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    if values.len() == 1 { minus(store, name, values) } else { Subtract.fold(store, name, ZERO, values) }
+fn difference(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    if values.len() == 1 { minus(machine, name, values) } else { Subtract.fold(&mut machine.store, name, ZERO, values) }
 }
 
-pub fn quotient(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    Quotient.fold(store, name, ONE, values)
+fn quotient(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    Quotient.fold(&mut machine.store, name, ONE, values)
 }
 
-pub fn remainder(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    Remainder.of(store, name, values[0], values[1])
+fn remainder(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    Remainder.of(&mut machine.store, name, values[0], values[1])
 }
 
-pub fn divide(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn divide(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     let quotient = Quotient.of(store, name, values[0], values[1])?;
     store.keeping(quotient, |store| {
         let remainder = Remainder.of(store, name, values[0], values[1])?;
@@ -118,36 +158,38 @@ pub fn divide(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
     })
 }
 
-pub fn add1(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    Add.of(store, name, values[0], ONE)
+fn add1(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    Add.of(&mut machine.store, name, values[0], ONE)
 }
 
-pub fn sub1(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    Subtract.of(store, name, values[0], ONE)
+fn sub1(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    Subtract.of(&mut machine.store, name, values[0], ONE)
 }
 
-pub fn minus(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn minus(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     match values[0].as_float() {
         Some(number) => store.float(-number),
         None => Subtract.of(store, name, ZERO, values[0]),
     }
 }
 
-pub fn abs(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    match any_number(store, name, &values[0])? {
-        Number::Float(number) => store.float(number.abs()),
-        number if number.sign() == Ordering::Less => minus(store, name, values),
+fn abs(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    match any_number(&machine.store, name, &values[0])? {
+        Number::Float(number) => machine.store.float(number.abs()),
+        number if number.sign() == Ordering::Less => minus(machine, name, values),
         _ => Ok(values[0]),
     }
 }
 
 /// The manual makes the reciprocal of every integer 0.
-pub fn recip(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
-    let reciprocal = Quotient.of(store, name, ONE, values[0])?;
+fn recip(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let reciprocal = Quotient.of(&mut machine.store, name, ONE, values[0])?;
     Ok(if reciprocal.as_float().is_some() { reciprocal } else { ZERO })
 }
 
-pub fn sqrt(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn sqrt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     let number = any_number(store, name, &values[0])?;
     if number.sign() == Ordering::Less {
         return Err(faults::wrong_kind(store, name, "a number that is not negative", values[0]));
@@ -155,21 +197,25 @@ pub fn sqrt(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
     finite(store, name, number.to_float().sqrt())
 }
 
-pub fn fix(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn fix(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     let number = any_number(store, name, &values[0])?;
     if number.is_float() { store.integer(number.to_integer().into_owned()) } else { Ok(values[0]) }
 }
 
-pub fn float(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn float(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     let number = any_number(store, name, &values[0])?;
     finite(store, name, number.to_float())
 }
 
-pub fn expt(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn expt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     let (base, power) = (any_number(store, name, &values[0])?, any_number(store, name, &values[1])?);
     if base.sign() == Ordering::Equal && power.sign() == Ordering::Less {
         return Err(division_by_zero(name));
     }
+
     if base.is_float() || power.is_float() {
         let result = operand(name, base)?.powf(operand(name, power)?);
         if result.is_nan() {
@@ -180,6 +226,8 @@ pub fn expt(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
         }
         return finite(store, name, result);
     }
+
+    // Only the powers of -1, 0 and 1 stay small whatever the exponent.
     let (sign, base, power) = (power.sign(), &*base.to_integer(), &*power.to_integer());
     match values[0].as_small() {
         _ if sign == Ordering::Equal => Ok(ONE),

@@ -1,13 +1,20 @@
 //! Arrays. `(ARRAY '((GRID (2 3) LIST)))` makes `GRID` a function: `(GRID 1 2)` reads and `(GRID 'SET X 1 2)` writes.
 
+use super::Declaration;
+use super::Effect::Declares;
+use super::row::{Row, row};
 use crate::error::Fault;
 use crate::io::show;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Array, BadIndices, Definition, Outcome, Store, Value};
 
-pub fn array(machine: &mut Machine, values: &[Value]) -> Outcome {
-    for declaration in check::elements(&machine.store, "ARRAY", values[0])? {
-        let (name, dimensions) = declared(&machine.store, "ARRAY", declaration)?;
+pub const ROWS: &[Row] =
+    &[row("ARRAY declarations", array, &[Declares(Declaration::Array)], "`NIL`; makes each name a function, as below")
+        .silent()];
+
+fn array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    for declaration in check::elements(&machine.store, function, values[0])? {
+        let (name, dimensions) = declared(&machine.store, function, declaration)?;
         check::definable(&machine.store, name)?;
         let array = machine.store.array(&dimensions)?;
         machine.define(name, Definition::Array(array), None)?;

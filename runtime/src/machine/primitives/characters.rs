@@ -2,13 +2,36 @@
 //!
 //! A character is a symbol whose name is that character, except that the digits are the integers 0 to 9.
 
+use super::Effect::UsesState;
+use super::Returns::Truth;
 use super::number::check_size;
+use super::row::{PURE, Row, row};
 use super::symbols::print_name;
 use crate::error::Fault;
 use crate::io::read::{self, Characters};
 use crate::io::{atom_value, text_of};
 use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value};
+
+pub const ROWS: &[Row] = &[
+    row("CLEARBUFF", clearbuff, &[UsesState], "`NIL`; empties the character buffer"),
+    row("PACK character", pack, &[UsesState], "`NIL`; adds to the buffer"),
+    row("MKNAM", mknam, &[UsesState], "the buffer as a print name; empties it"),
+    row("NUMOB", numob, &[UsesState], "the buffer as a number; empties it"),
+    row("LITER c", liter, PURE, "whether `c` is a letter").returns(Truth),
+    row("DIGIT c", digit, PURE, "whether `c` is a digit").returns(Truth),
+    row("OPCHAR c", opchar, PURE, "whether `c` is one of `+ - * / =`").returns(Truth),
+    row("DASH c", dash, PURE, "whether `c` is `-`").returns(Truth),
+    row("ADVANCE", advance, &[UsesState], "the next character of the input; sets `CURCHAR` and `CHARCOUNT`"),
+    row("STARTREAD", startread, &[UsesState], "as `ADVANCE`, the first character of the next line"),
+    row("ENDREAD", endread, &[UsesState], "the value of `EOR`; skips the rest of the line"),
+    row(
+        "ERROR1",
+        error1,
+        &[UsesState],
+        "`NIL`; when the line ends it is shown on standard error, with this character marked",
+    ),
+];
 
 /// The line that `ADVANCE` is reading.
 #[derive(Default)]
@@ -20,7 +43,7 @@ pub struct Card {
 }
 
 /// Whether `value` is a character that `accepts` accepts.
-pub fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bool) -> Outcome {
+fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bool) -> Outcome {
     let character = match value.as_small() {
         Some(digit) => u32::try_from(digit).ok().and_then(|digit| char::from_digit(digit, 10)),
         None if value.is_symbol() => machine.store.symbols[value].name.parse().ok(),
@@ -29,39 +52,55 @@ pub fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bo
     Ok(machine.store.truth(character.is_some_and(accepts)))
 }
 
-pub fn pack(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn liter(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    is_character(machine, values[0], char::is_alphabetic)
+}
+
+fn digit(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    is_character(machine, values[0], |c| c.is_ascii_digit())
+}
+
+fn opchar(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    is_character(machine, values[0], |c| "+-*/=".contains(c))
+}
+
+fn dash(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    is_character(machine, values[0], |c| c == '-')
+}
+
+fn pack(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     if values[0].is_pair() {
-        return Err(faults::wrong_kind(&machine.store, "PACK", "a character", values[0]));
+        return Err(faults::wrong_kind(&machine.store, function, "a character", values[0]));
     }
     let text = text_of(&machine.store, values[0])?;
-    check_size(&machine.store, "PACK", 8 * (machine.primitives.buffer.len() + text.len()))
+    check_size(&machine.store, function, 8 * (machine.primitives.buffer.len() + text.len()))
         .map_err(|fault| fault.code("CH1"))?;
     machine.primitives.buffer += &text;
     Ok(Value::NIL)
 }
 
-pub fn clearbuff(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn clearbuff(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     machine.primitives.buffer.clear();
     Ok(Value::NIL)
 }
 
-pub fn mknam(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn mknam(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     let name = std::mem::take(&mut machine.primitives.buffer);
     print_name(&mut machine.store, &name)
 }
 
-pub fn numob(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn numob(machine: &mut Machine, function: &str, _: &[Value]) -> Outcome {
     let text = std::mem::take(&mut machine.primitives.buffer);
     let Some(number) = read::number(text.trim()) else {
         let text: String = text.chars().take(100).collect();
         return Err(
-            Fault::program(format!("NUMOB needs the characters of a number, but they spell `{text}`")).code("CH2")
+            Fault::program(format!("{function} needs the characters of a number, but they spell `{text}`")).code("CH2")
         );
     };
     atom_value(&mut machine.store, number)
 }
 
-pub fn advance(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn advance(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     let character = match machine.reading(|_, stream| stream.peek().inspect(|_| stream.advance()))? {
         // A last line without a line break ends like any other.
         None if machine.primitives.card.text.is_empty() => Value::END_OF_FILE,
@@ -74,13 +113,13 @@ pub fn advance(machine: &mut Machine, _: &[Value]) -> Outcome {
     Ok(note_character(machine, character))
 }
 
-pub fn startread(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn startread(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     machine.primitives.card.marked.clear();
-    endread(machine, values)?;
-    advance(machine, values)
+    endread(machine, function, values)?;
+    advance(machine, function, values)
 }
 
-pub fn endread(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn endread(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     if !machine.primitives.card.text.is_empty() {
         let rest = machine.read_line()?;
         machine.primitives.card.text.extend(rest.unwrap_or_default().chars());
@@ -90,7 +129,7 @@ pub fn endread(machine: &mut Machine, _: &[Value]) -> Outcome {
 }
 
 /// A second call for the same character takes the mark away.
-pub fn error1(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn error1(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     let Card { text, marked } = &mut machine.primitives.card;
     marked.resize(text.len(), false);
     if let Some(last) = marked.last_mut() {

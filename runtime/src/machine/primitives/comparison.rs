@@ -2,12 +2,83 @@
 
 use std::cmp::Ordering;
 
+use super::Arithmetic::{Max, Min};
+use super::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
+use super::Intrinsic::{Compare, CompareWith, Fold, IsFloat, IsNumber};
+use super::Returns::{self, Truth};
 use super::number::{Number, any_number, finite};
+use super::row::{PURE, Row, row};
+use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
+
+pub const ROWS: &[Row] = &[
+    row("MAX x y ...", max, PURE, "the greatest").returns(Returns::Number).opens(Fold(Max)),
+    row("MIN x y ...", min, PURE, "the least").returns(Returns::Number).opens(Fold(Min)),
+    row("LESSP x y", less, PURE, "whether `x` is less than `y`").returns(Truth).opens(Compare(Less)),
+    row("GREATERP x y", greater, PURE, "whether `x` is greater than `y`").returns(Truth).opens(Compare(Greater)),
+    row("< x y z ...", less, PURE, "whether each is less than the next").returns(Truth).opens(Compare(Less)),
+    row("> x y z ...", greater, PURE, "whether each is greater than the next").returns(Truth).opens(Compare(Greater)),
+    row("<= x y z ...", at_most, PURE, "whether none is greater than the next").returns(Truth).opens(Compare(AtMost)),
+    row(">= x y z ...", at_least, PURE, "whether none is less than the next").returns(Truth).opens(Compare(AtLeast)),
+    row("ZEROP x", zerop, PURE, "whether a number is 0").returns(Truth).opens(CompareWith(Equal, 0)),
+    row("ONEP x", onep, PURE, "whether a number is 1").returns(Truth).opens(CompareWith(Equal, 1)),
+    row("MINUSP x", minusp, PURE, "whether a number is below 0").returns(Truth).opens(CompareWith(Less, 0)),
+    row("NUMBERP x", numberp, PURE, "whether anything is a number").returns(Truth).opens(IsNumber),
+    row("FIXP x", fixp, PURE, "whether anything is an integer").returns(Truth),
+    row("FLOATP x", floatp, PURE, "whether anything is a float").returns(Truth).opens(IsFloat),
+];
+
+fn max(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    extreme(&mut machine.store, name, values, Ordering::Greater)
+}
+
+fn min(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    extreme(&mut machine.store, name, values, Ordering::Less)
+}
+
+fn less(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    ordered(&machine.store, name, values, Ordering::is_lt)
+}
+
+fn greater(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    ordered(&machine.store, name, values, Ordering::is_gt)
+}
+
+fn at_most(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    ordered(&machine.store, name, values, Ordering::is_le)
+}
+
+fn at_least(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    ordered(&machine.store, name, values, Ordering::is_ge)
+}
+
+fn zerop(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    stands(&machine.store, name, values[0], Ordering::Equal, 0)
+}
+
+fn onep(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    stands(&machine.store, name, values[0], Ordering::Equal, 1)
+}
+
+fn minusp(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    stands(&machine.store, name, values[0], Ordering::Less, 0)
+}
+
+fn numberp(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(values[0].is_number()))
+}
+
+fn fixp(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(values[0].is_number() && values[0].as_float().is_none()))
+}
+
+fn floatp(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(values[0].as_float().is_some()))
+}
 
 /// Whether each of `values` stands to the next in a way that `accepts`. All must be numbers.
 #[inline(always)]
-pub fn ordered(store: &mut Store, name: &str, values: &[Value], accepts: fn(Ordering) -> bool) -> Outcome {
+fn ordered(store: &Store, name: &str, values: &[Value], accepts: fn(Ordering) -> bool) -> Outcome {
     let mut holds = true;
     for pair in values.windows(2) {
         holds &= accepts(any_number(store, name, &pair[0])?.compare(any_number(store, name, &pair[1])?));
@@ -17,12 +88,12 @@ pub fn ordered(store: &mut Store, name: &str, values: &[Value], accepts: fn(Orde
 
 /// Whether `value` stands to `other` as `wanted`.
 #[inline(always)]
-pub fn stands(store: &mut Store, name: &str, value: Value, wanted: Ordering, other: i64) -> Outcome {
+fn stands(store: &Store, name: &str, value: Value, wanted: Ordering, other: i64) -> Outcome {
     Ok(store.truth(any_number(store, name, &value)?.compare(Number::Small(other)) == wanted))
 }
 
 /// The one of `values` that stands as `wanted` to the others. It is a float if any of them is.
-pub fn extreme(store: &mut Store, name: &str, values: &[Value], wanted: Ordering) -> Outcome {
+fn extreme(store: &mut Store, name: &str, values: &[Value], wanted: Ordering) -> Outcome {
     any_number(store, name, &values[0])?;
     values[1..].iter().try_fold(values[0], |best, value| {
         let (a, b) = (any_number(store, name, &best)?, any_number(store, name, value)?);

@@ -1,20 +1,33 @@
 //! The cons counter, as a program controls it.
 
+use super::Effect::{Counts, UsesState};
 use super::number::whole_number;
+use super::row::{Row, row};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Value};
+
+pub const ROWS: &[Row] = &[
+    row(
+        "COUNT [n]",
+        count,
+        &[Counts],
+        "`NIL`; starts the cons counter, which fails when it passes `n`. `(COUNT NIL)` resumes it",
+    ),
+    row("UNCOUNT [ignored]", uncount, &[UsesState], "`NIL`; stops the cons counter"),
+    row("SPEAK [ignored]", speak, &[Counts], "the count of the cons counter"),
+];
 
 /// A count of pairs that a program gave. One too large to be reached is no limit.
 pub fn allowance(value: Value) -> Option<i64> {
     value.as_small().map(|pairs| pairs.max(0))
 }
 
-pub fn count(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let store = &mut machine.store;
     store.counter.stop();
     match values.first().filter(|&&limit| limit != Value::NIL) {
         Some(limit) => {
-            whole_number(store, "COUNT", limit)?;
+            whole_number(store, function, limit)?;
             store.counter.restart(allowance(*limit));
         }
         None => store.counter.resume(),
@@ -22,11 +35,11 @@ pub fn count(machine: &mut Machine, values: &[Value]) -> Outcome {
     Ok(Value::NIL)
 }
 
-pub fn uncount(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn uncount(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     machine.store.counter.stop();
     Ok(Value::NIL)
 }
 
-pub fn speak(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn speak(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     Ok(Value::count(machine.store.counter.reading() as usize))
 }

@@ -3,12 +3,36 @@
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
+use super::Arithmetic::{And, Or, Xor};
+use super::Intrinsic::{Fold, Shift};
+use super::Returns::Integer;
 use super::number::{Number, check_size, whole_number};
+use super::row::{PURE, Row, row};
+use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
+
+pub const ROWS: &[Row] = &[
+    row("LOGAND x ...", logand, PURE, "the bits that are set in all of the integers").returns(Integer).opens(Fold(And)),
+    row("LOGOR x ...", logor, PURE, "the bits that are set in any").returns(Integer).opens(Fold(Or)),
+    row("LOGXOR x ...", logxor, PURE, "the bits that are set in an odd number").returns(Integer).opens(Fold(Xor)),
+    row("LEFTSHIFT x n", leftshift, PURE, "`x` times 2^`n`, rounded down").returns(Integer).opens(Shift),
+];
+
+fn logand(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    logical(&mut machine.store, name, values, -1, |a, b| a & b, |a, b| a & b)
+}
+
+fn logor(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    logical(&mut machine.store, name, values, 0, |a, b| a | b, |a, b| a | b)
+}
+
+fn logxor(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    logical(&mut machine.store, name, values, 0, |a, b| a ^ b, |a, b| a ^ b)
+}
 
 /// The left fold of `values` by an operation on bits, which is `small` or `big` according to the operands.
 #[inline(always)]
-pub fn logical(
+fn logical(
     store: &mut Store,
     name: &str,
     values: &[Value],
@@ -29,7 +53,8 @@ pub fn logical(
 }
 
 /// A negative distance shifts right, rounding down.
-pub fn leftshift(store: &mut Store, name: &str, values: &[Value]) -> Outcome {
+fn leftshift(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
     let (number, distance) = (whole_number(store, name, &values[0])?, whole_number(store, name, &values[1])?);
     let (number, is_right) = (&*number.to_integer(), distance.sign().is_lt());
     let distance = values[1].as_small().map_or(usize::MAX, |distance| distance.unsigned_abs() as usize);

@@ -1,48 +1,101 @@
 //! The elementary functions (§3c), and the list functions that need more than a plain recursion.
 
+use super::Audience::{All, Linear};
+use super::Effect::Mutates;
+use super::Intrinsic;
+use super::Returns::Truth;
+use super::row::{PURE, Row, row};
 use crate::io::check_finite;
 use crate::machine::primitives::are_equal;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Outcome, Store, Value};
 
-pub fn car(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].car().ok_or_else(|| faults::not_a_pair(&machine.store, "CAR", values[0]))
+pub const ROWS: &[Row] = &[
+    row("ATOM x", atom, PURE, "whether `x` is not a pair").returns(Truth).opens(Intrinsic::Atom),
+    row("NULL x", null, PURE, "whether `x` is `NIL`").returns(Truth).opens(Intrinsic::Null).named_by(All),
+    row("NOT x", not, PURE, "whether `x` is false").returns(Truth).opens(Intrinsic::Not).named_by(All),
+    row("EQ x y", eq, PURE, "whether they are one object; true of equal symbols and of equal integers below 2^60")
+        .returns(Truth)
+        .opens(Intrinsic::Eq),
+    row("EQUAL x y", equal, PURE, "whether they have the same shape, the same symbols and numbers of the same value")
+        .also(&["="])
+        .returns(Truth)
+        .opens(Intrinsic::Equal)
+        .named_by(All),
+    row("CAR x", car, PURE, "the first part of a pair; an error for every atom").opens(Intrinsic::Car),
+    row("CDR x", cdr, PURE, "the second part of a pair; an error for every atom").opens(Intrinsic::Cdr),
+    row("CONS x y", cons, PURE, "a new pair").opens(Intrinsic::Cons),
+    row("LIST x ...", list, PURE, "a new list").opens(Intrinsic::List),
+    row("RPLACA x y", rplaca, &[Mutates], "the pair `x`, with its `CAR` changed").opens(Intrinsic::Rplaca),
+    row("RPLACD x y", rplacd, &[Mutates], "the pair `x`, with its `CDR` changed").opens(Intrinsic::Rplacd),
+    row("CONC x ...", conc, &[Mutates], "the lists joined by changing their ends"),
+    row("COPY x", copy, PURE, "a copy of every pair of `x`"),
+    row("PROG2 x y z ...", |_, _, values| Ok(values[1]), PURE, "`y`").opens(Intrinsic::Second),
+    row("CHAR x", is_character, PURE, "whether `x` is one character").returns(Truth).named_by(Linear),
+];
+
+fn atom(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(!values[0].is_pair()))
 }
 
-pub fn cdr(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].cdr().ok_or_else(|| faults::not_a_pair(&machine.store, "CDR", values[0]))
+fn eq(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(values[0] == values[1]))
 }
 
-pub fn cons(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn null(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(values[0] == Value::NIL))
+}
+
+fn not(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(!machine.store.is_true(values[0])))
+}
+
+fn is_character(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(machine.store.is_text(values[0])))
+}
+
+fn car(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    values[0].car().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))
+}
+
+fn cdr(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    values[0].cdr().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))
+}
+
+fn cons(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     machine.store.counter.add(1)?;
     machine.store.cons(values[0], values[1])
 }
 
-pub fn rplaca(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, "RPLACA", values[0]))?;
+fn list(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.store.counted_list(values)
+}
+
+fn rplaca(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))?;
     machine.store.set_car(values[0], values[1]);
     Ok(values[0])
 }
 
-pub fn rplacd(machine: &mut Machine, values: &[Value]) -> Outcome {
-    values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, "RPLACD", values[0]))?;
+fn rplacd(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))?;
     machine.store.set_cdr(values[0], values[1]);
     Ok(values[0])
 }
 
-pub fn equal(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn equal(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     are_equal(&machine.store, values[0], values[1]).map(|same| machine.store.truth(same))
 }
 
-pub fn conc(machine: &mut Machine, lists: &[Value]) -> Outcome {
+fn conc(machine: &mut Machine, function: &str, lists: &[Value]) -> Outcome {
     lists.iter().rev().skip(1).try_fold(lists.last().copied().unwrap_or(Value::NIL), |rest, &list| {
-        nconc(&mut machine.store, "CONC", list, rest)
+        nconc(&mut machine.store, function, list, rest)
     })
 }
 
 /// Copies each pair by itself first, and then replaces the fields of the copy by copies.
-pub fn copy(machine: &mut Machine, values: &[Value]) -> Outcome {
-    check_finite(&machine.store, "COPY", values[0])?;
+fn copy(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    check_finite(&machine.store, function, values[0])?;
     let shallow = |machine: &mut Machine, (first, rest)| {
         machine.store.counter.add(1).and_then(|()| machine.store.cons(first, rest))
     };

@@ -3,26 +3,57 @@
 //! A symbol's list alternates indicators and values, and a flag is an indicator whose value is `T`. The system's
 //! own indicators are kept in the symbol's fields, where calls find them at once, and appear on the list when asked.
 
+use super::Audience::Library;
+use super::Change;
+use super::Effect::{Changes, Mutates, ReadsDefinitions, UsesState};
 use super::pairs::nconc;
+use super::row::{Row, row};
 use super::symbols::{print_name, spelling};
 use crate::error::Fault;
 use crate::io::circular;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Builtin, Definition, Outcome, Store, Value, exactly, spine};
 
+pub const ROWS: &[Row] = &[
+    row("CSET symbol x", cset, &[Changes(Change::Value)], "`x`, as for `CSETQ`").silent(),
+    row("GET symbol indicator", get, &[ReadsDefinitions], "the property, or `NIL`"),
+    row("%PROPERTY symbol indicator", property, &[ReadsDefinitions], "the tail that starts with `indicator`, or `NIL`")
+        .named_by(Library),
+    row("PUTPROP symbol x indicator", putprop, &[Changes(Change::Property)], "`x`, which becomes the property")
+        .silent(),
+    row(
+        "DEFLIST entries indicator",
+        deflist,
+        &[Changes(Change::Entries)],
+        "the symbols of `((symbol x) ...)`, each of which gets its property",
+    )
+    .silent(),
+    row(
+        "ATTRIB symbol list",
+        attrib,
+        &[Changes(Change::Properties), Mutates],
+        "`list`, whose indicators and values go at the end of the property list",
+    ),
+    row("REMPROP symbol indicator", remprop, &[Changes(Change::Removal)], "`NIL`; removes the property"),
+    row("FLAG symbols indicator", flag, &[UsesState], "`NIL`; puts the flag on each").silent(),
+    row("REMFLAG symbols indicator", remflag, &[UsesState], "`NIL`; removes the flag from each").silent(),
+    row("PRINTPROP symbol", printprop, &[ReadsDefinitions, UsesState], "`NIL`; prints the properties").silent(),
+    row("PUNCHDEF names", punchdef, &[ReadsDefinitions, UsesState], "`NIL`; prints the definitions").silent(),
+];
+
 const SYSTEM_INDICATORS: [Value; 6] =
     [Value::EXPR, Value::FEXPR, Value::SUBR, Value::FSUBR, Value::APVAL, Value::PNAME];
 
-pub fn get(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn get(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let (subject, indicator) = (values[0], values[1]);
     if let Some(value) = system_property(machine, subject, indicator)? {
         return Ok(value);
     }
-    Ok(find_property(&machine.store, "GET", subject, indicator)?.elements().nth(1).unwrap_or(Value::NIL))
+    Ok(find_property(&machine.store, function, subject, indicator)?.elements().nth(1).unwrap_or(Value::NIL))
 }
 
-/// The tail of the property list that starts with the indicator, or `NIL`.
-pub fn property(machine: &mut Machine, values: &[Value]) -> Outcome {
+/// The library's `PROP` is built on this, and is what an error names.
+fn property(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let (subject, indicator) = (values[0], values[1]);
     let Some(value) = system_property(machine, subject, indicator)? else {
         return find_property(&machine.store, "PROP", subject, indicator);
@@ -32,61 +63,61 @@ pub fn property(machine: &mut Machine, values: &[Value]) -> Outcome {
     machine.store.cons(indicator, rest)
 }
 
-pub fn putprop(machine: &mut Machine, values: &[Value]) -> Outcome {
-    put(machine, "PUTPROP", values[0], values[2], values[1]).map(|()| values[1])
+fn putprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    put(machine, function, values[0], values[2], values[1]).map(|()| values[1])
 }
 
-pub fn deflist(machine: &mut Machine, values: &[Value]) -> Outcome {
-    put_each(machine, "DEFLIST", values[0], values[1])
+fn deflist(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    put_each(machine, function, values[0], values[1])
 }
 
-pub fn attrib(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     if values[0].is_pair() {
-        return nconc(&mut machine.store, "ATTRIB", values[0], values[1]).map(|_| values[1]);
+        return nconc(&mut machine.store, function, values[0], values[1]).map(|_| values[1]);
     }
-    let symbol = check::symbol(&machine.store, "ATTRIB", values[0])?;
-    for property in check::elements(&machine.store, "ATTRIB", values[1])?.chunks(2) {
+    let symbol = check::symbol(&machine.store, function, values[0])?;
+    for property in check::elements(&machine.store, function, values[1])?.chunks(2) {
         let (indicator, value) = (property[0], property.get(1).copied().unwrap_or(Value::T));
         if SYSTEM_INDICATORS.contains(&indicator) {
-            put(machine, "ATTRIB", symbol, indicator, value)?;
+            put(machine, function, symbol, indicator, value)?;
         } else {
             let added = machine.store.list(&[indicator, value])?;
             let properties = machine.store.symbols[symbol].properties;
-            machine.store.symbols[symbol].properties = nconc(&mut machine.store, "ATTRIB", properties, added)?;
+            machine.store.symbols[symbol].properties = nconc(&mut machine.store, function, properties, added)?;
         }
     }
     Ok(values[1])
 }
 
-pub fn remprop(machine: &mut Machine, values: &[Value]) -> Outcome {
-    let symbol = check::symbol(&machine.store, "REMPROP", values[0])?;
+fn remprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    let symbol = check::symbol(&machine.store, function, values[0])?;
     remove_property(machine, symbol, values[1]).map(|()| Value::NIL)
 }
 
-pub fn flag(machine: &mut Machine, values: &[Value]) -> Outcome {
-    for symbol in check::symbols(&machine.store, "FLAG", values[0])? {
-        if find_property(&machine.store, "FLAG", symbol, values[1])? == Value::NIL {
-            put(machine, "FLAG", symbol, values[1], Value::T)?;
+fn flag(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    for symbol in check::symbols(&machine.store, function, values[0])? {
+        if find_property(&machine.store, function, symbol, values[1])? == Value::NIL {
+            put(machine, function, symbol, values[1], Value::T)?;
         }
     }
     Ok(Value::NIL)
 }
 
-pub fn remflag(machine: &mut Machine, values: &[Value]) -> Outcome {
-    for symbol in check::symbols(&machine.store, "REMFLAG", values[0])? {
+fn remflag(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    for symbol in check::symbols(&machine.store, function, values[0])? {
         remove_property(machine, symbol, values[1])?;
     }
     Ok(Value::NIL)
 }
 
-pub fn cset(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn cset(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     check::variable(&machine.store, "assign to", values[0])?;
     machine.store.symbols[values[0]].value = values[1];
     Ok(values[1])
 }
 
-pub fn printprop(machine: &mut Machine, values: &[Value]) -> Outcome {
-    let symbol = check::symbol(&machine.store, "PRINTPROP", values[0])?;
+fn printprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    let symbol = check::symbol(&machine.store, function, values[0])?;
     let line = |machine: &mut Machine, indicator, value| {
         machine.output.print(&machine.store, indicator)?;
         machine.output.write(" ")?;
@@ -99,14 +130,14 @@ pub fn printprop(machine: &mut Machine, values: &[Value]) -> Outcome {
             line(machine, indicator, value)?;
         }
     }
-    for property in check::elements(&machine.store, "PRINTPROP", machine.store.symbols[symbol].properties)?.chunks(2) {
+    for property in check::elements(&machine.store, function, machine.store.symbols[symbol].properties)?.chunks(2) {
         line(machine, property[0], property.get(1).copied().unwrap_or(Value::T))?;
     }
     Ok(Value::NIL)
 }
 
-pub fn punchdef(machine: &mut Machine, values: &[Value]) -> Outcome {
-    for name in check::symbols(&machine.store, "PUNCHDEF", values[0])? {
+fn punchdef(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    for name in check::symbols(&machine.store, function, values[0])? {
         if let Definition::Expr(function) | Definition::Fexpr(function) = machine.store.symbols[name].definition {
             let entry = machine.store.list(&[name, function])?;
             machine.output.print_line(&machine.store, entry)?;

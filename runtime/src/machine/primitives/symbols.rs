@@ -1,49 +1,61 @@
 //! Making symbols, taking their names apart, and the list of all of them.
 
+use super::Effect::UsesState;
 use super::characters::character;
 use super::number::check_size;
+use super::row::{Row, row};
 use crate::io::read;
 use crate::io::{atom_value, text_of};
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Outcome, Store, Value};
 
+pub const ROWS: &[Row] = &[
+    row("GENSYM", gensym, &[UsesState], "a new symbol that `READ` cannot give: `G00001`, `G00002`, ..."),
+    row("REMOB symbol", remob, &[UsesState], "`NIL`; from now on, reading that name gives a new symbol"),
+    row("OBLIST", oblist, &[UsesState], "the list of all symbols. As a variable, `OBLIST` is a list of lists of them"),
+    row("INTERN name", intern, &[UsesState], "the symbol with that print name"),
+    row("UNPACK name", unpack, &[UsesState], "the list of the characters of a print name"),
+    row("EXPLODE x", explode, &[UsesState], "the characters that `x` prints as"),
+    row("IMPLODE characters", implode, &[UsesState], "the symbol or number that they spell"),
+];
+
 /// The count of lists that the manual's `OBLIST` has.
 const BUCKETS: usize = 127;
 
-pub fn gensym(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn gensym(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     machine.store.check_symbol_room()?;
     machine.primitives.generated += 1;
     Ok(machine.store.symbols.uninterned(format!("G{:05}", machine.primitives.generated).into()))
 }
 
-pub fn remob(machine: &mut Machine, values: &[Value]) -> Outcome {
-    let symbol = check::symbol(&machine.store, "REMOB", values[0])?;
+fn remob(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    let symbol = check::symbol(&machine.store, function, values[0])?;
     machine.store.symbols.remove(symbol);
     Ok(Value::NIL)
 }
 
-pub fn oblist(machine: &mut Machine, _: &[Value]) -> Outcome {
+fn oblist(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     let symbols = objects(&machine.store);
     machine.store.counted_list(&symbols)
 }
 
-pub fn intern(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+fn intern(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let spelling = spelling(&machine.store, name, values[0])?;
     atom_value(&mut machine.store, read::Atom::Symbol(&spelling))
 }
 
 /// Unlike `INTERN`, it gives a number if the characters spell one.
-pub fn implode(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+fn implode(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let spelling = spelling(&machine.store, name, values[0])?;
     atom_value(&mut machine.store, read::number(&spelling).unwrap_or(read::Atom::Symbol(&spelling)))
 }
 
-pub fn explode(machine: &mut Machine, values: &[Value]) -> Outcome {
+fn explode(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let text = text_of(&machine.store, values[0])?;
     characters_of(&mut machine.store, &text)
 }
 
-pub fn unpack(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+fn unpack(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let spelling = spelling(&machine.store, name, values[0])?;
     characters_of(&mut machine.store, &spelling)
 }

@@ -1,0 +1,90 @@
+//! What a primitive does beyond giving its value. The compiler knows nothing else of it, so a row must list them all.
+//!
+//! Any primitive may allocate, count the pairs that it makes, and fail. Those are not listed.
+
+/// One thing that a primitive may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// It changes pairs that its arguments reach.
+    Mutates,
+    /// It reads or changes state that no effect below covers, such as a stream or the symbol table, or it never returns.
+    UsesState,
+    /// It reads or limits the cons counter, which compiled code must then keep up to date.
+    Counts,
+    /// It can read the source of a definition, which a compiled program must then carry.
+    ReadsDefinitions,
+    /// It can give a symbol a global value or a definition, or take one away.
+    Changes(Change),
+    /// It declares something of each name in the list that is its first argument.
+    Declares(Declaration),
+    /// It enters the interpreter, or needs the bindings.
+    Evaluates(Evaluation),
+}
+
+/// Where the arguments of a primitive say which property of which symbol it changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// `symbol value`: its global value.
+    Value,
+    /// `symbol value indicator`.
+    Property,
+    /// `symbol (indicator value ...)`.
+    Properties,
+    /// `((symbol value) ...) indicator`.
+    Entries,
+    /// `symbol indicator`, which is removed.
+    Removal,
+}
+
+/// What a primitive declares of a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Declaration {
+    /// Its calls are traced.
+    TracedCalls,
+    /// The assignments in its definition are traced.
+    TracedAssignments,
+    /// Code that is made at run time sees the variable.
+    Special,
+    /// It is an array. Each element of the list starts with the name.
+    Array,
+}
+
+/// How a primitive uses the interpreter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Evaluation {
+    /// What its first argument is.
+    pub subject: Subject,
+    /// Where that is looked up.
+    pub bindings: Bindings,
+}
+
+/// What a primitive gives to the interpreter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// A form, or a list of forms.
+    Forms,
+    /// A function, to be applied to a list that is data.
+    Application,
+    /// A function, to be called with the other arguments.
+    Call,
+    /// The name of a variable.
+    Variable,
+}
+
+/// The bindings in which a primitive evaluates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bindings {
+    /// Those of its caller.
+    Current,
+    /// The a-list that is its last argument, or its caller's if that is left out.
+    Optional,
+    /// Those of the top level.
+    TopLevel,
+}
+
+impl Evaluation {
+    /// Whether what it runs is likely to be the program's quoted data.
+    pub fn runs_data(self) -> bool {
+        matches!(self.subject, Subject::Forms | Subject::Application)
+    }
+}

@@ -1,0 +1,90 @@
+//! The operations that the compiler has open code for: instructions in place of a call of the routine.
+
+/// What the compiler may emit for a primitive. Whatever the open code does not cover still goes to the routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    /// Whether the argument is not a pair.
+    Atom,
+    /// Whether two words are the same.
+    Eq,
+    /// The first part of a pair.
+    Car,
+    /// The second part of a pair.
+    Cdr,
+    /// A new pair.
+    Cons,
+    /// A new list of the arguments.
+    List,
+    /// Replaces the first part of a pair.
+    Rplaca,
+    /// Replaces the second part of a pair.
+    Rplacd,
+    /// Whether the argument is `NIL`.
+    Null,
+    /// Whether the argument is false.
+    Not,
+    /// Whether the argument is a number.
+    IsNumber,
+    /// Whether the argument is a float.
+    IsFloat,
+    /// Structural equality.
+    Equal,
+    /// The second argument.
+    Second,
+    /// Calls the first argument with the others.
+    Call,
+    /// A left fold of two or more numbers. Subtraction from nothing is negation.
+    Fold(Arithmetic),
+    /// An operation on the one argument and this constant.
+    Unary(Arithmetic, i8),
+    /// [`Arithmetic::Shift`], where the count is a constant.
+    Shift,
+    /// Compares two numbers.
+    Compare(Comparison),
+    /// Compares the one argument with this constant.
+    CompareWith(Comparison, i8),
+}
+
+/// An operation on two numbers. Those that need one ignore the second.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Quotient,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    Max,
+    Min,
+    Abs,
+    /// To the left, or if negative to the right, by a constant count of less than 61.
+    Shift,
+    Sqrt,
+    ToFloat,
+}
+
+impl Arithmetic {
+    /// Whether small integers give an integer, by open code.
+    pub fn on_integers(self) -> bool {
+        !matches!(self, Self::Sqrt | Self::ToFloat)
+    }
+
+    /// Whether there is open code for floats.
+    pub fn on_floats(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Quotient | Self::Abs) || !self.on_integers()
+    }
+}
+
+/// How one number stands to another.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+    Equal,
+}

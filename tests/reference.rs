@@ -1,0 +1,59 @@
+//! The tables of `docs/library.md` are made from the documentation that each built-in name has where it is defined.
+//!
+//! To write them afresh: `LISP60_UPDATE=1 cargo test -p lisp60-runtime --test reference`.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use lisp60_runtime::internal::{Entry, reference};
+
+const START: &str = "<!-- generated: ";
+const END: &str = "<!-- end -->";
+
+/// A call as the programs of the entry's dialect write it.
+fn usage(entry: &Entry) -> String {
+    let name = entry.names[0];
+    match entry.topic {
+        "1960" | "linear" => format!("{}[{}]", name.to_lowercase(), entry.parameters.replace(' ', "; ")),
+        _ if entry.parameters.is_empty() => format!("({name})"),
+        _ => format!("({name} {})", entry.parameters),
+    }
+}
+
+fn table(entries: &[Entry], topic: &str) -> String {
+    let mut table = format!("| {} | value |\n|---|---|\n", if topic.ends_with("forms") { "form" } else { "function" });
+    for entry in entries.iter().filter(|entry| entry.topic == topic) {
+        let aliases: String = entry.names[1..].iter().map(|alias| format!(", `{alias}`")).collect();
+        table += &format!("| `{}`{aliases} | {} |\n", usage(entry), entry.doc);
+    }
+    table
+}
+
+#[test]
+fn the_reference_page_is_up_to_date() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/library.md");
+    let (page, entries) = (std::fs::read_to_string(&path).unwrap(), reference());
+
+    let mut pieces = page.split(START);
+    let (mut fresh, mut topics) = (pieces.next().unwrap().to_owned(), HashSet::new());
+    for piece in pieces {
+        let (topic, rest) = piece.split_once(" -->").unwrap();
+        let (_, prose) = rest.split_once(END).unwrap();
+        fresh += &format!("{START}{topic} -->\n{}\n{END}{prose}", table(&entries, topic));
+        topics.insert(topic);
+    }
+    assert_eq!(topics, entries.iter().map(|entry| entry.topic).collect(), "each topic needs its table on the page");
+
+    if std::env::var_os("LISP60_UPDATE").is_some() {
+        std::fs::write(&path, &fresh).unwrap();
+    } else {
+        assert!(page == fresh, "run `LISP60_UPDATE=1 cargo test -p lisp60-runtime --test reference`");
+    }
+}
+
+#[test]
+fn every_name_has_its_documentation() {
+    for entry in reference() {
+        assert!(!entry.doc.is_empty(), "{}", entry.names[0]);
+    }
+}
