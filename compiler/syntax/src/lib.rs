@@ -1,7 +1,8 @@
 //! Text to S-expressions with source places, in each of the three notations.
 //!
-//! Whatever the notation, later stages get the same [`Item`]s. This crate knows how programs are spelled and not
-//! what they mean, and it needs no code generator, so fuzz targets and editors can use it alone.
+//! Whatever the notation, later stages get the same [`Item`]s, and see the special forms in them through [`Form`].
+//! This crate knows how programs are written and not what they mean, and it needs no code generator, so fuzz targets
+//! and editors can use it alone.
 
 #![forbid(unsafe_code)]
 
@@ -10,6 +11,7 @@ mod deck;
 mod depth;
 mod detect;
 pub mod diagnostic;
+mod form;
 mod forms;
 pub mod m_expression;
 mod node;
@@ -25,6 +27,7 @@ use lisp60_runtime::internal::Dialect;
 
 pub use depth::DEEPEST_CODE;
 pub use detect::{declared_dialect, notation_of};
+pub use form::{Binding, Clause, Form, Lambda, SExpression};
 pub use node::{Kind, Node};
 use reading::Reading;
 
