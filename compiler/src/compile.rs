@@ -8,7 +8,7 @@ use target_lexicon::Triple;
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
 use crate::ir::{self, Module};
-use crate::lower::{self, Input, Written};
+use crate::lower::{self, Input, StaticDefinition};
 use crate::passes;
 pub use crate::passes::{Passes, Sabotage};
 use crate::program::Program;
@@ -100,18 +100,18 @@ impl Unit {
     pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
         let machine = &mut *program.machine;
         let mut items = program.items.clone();
-        let written: Vec<Written> =
+        let defined: Vec<StaticDefinition> =
             items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect();
         let exports =
-            if options.library { exports(machine, &written, &program.sources, &program.spans) } else { Vec::new() };
+            if options.library { exports(machine, &defined, &program.sources, &program.spans) } else { Vec::new() };
         let entry = options
             .entry
             .as_deref()
-            .map(|name| entry(machine, &written, name))
+            .map(|name| entry(machine, &defined, name))
             .transpose()
             .map_err(|error| vec![error])?;
         let input = Input {
-            written,
+            definitions: defined,
             forms: items
                 .iter()
                 .map(|item| if let Action::Evaluate(form) = item.action { Some(form) } else { None })
@@ -191,15 +191,15 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
     names.sort_unstable();
     names.dedup();
     let definition = |&name: &Value| match machine.store.symbols[name].definition {
-        Definition::Expr(source) => Some(Written { name, source, is_fexpr: false, item: 0 }),
-        Definition::Fexpr(source) => Some(Written { name, source, is_fexpr: true, item: 0 }),
+        Definition::Expr(source) => Some(StaticDefinition { name, source, is_fexpr: false, item: 0 }),
+        Definition::Fexpr(source) => Some(StaticDefinition { name, source, is_fexpr: true, item: 0 }),
         _ => None,
     };
     // A definition that was made at run time may be circular, or too deep to compile.
-    let written: Vec<Written> =
+    let defined: Vec<StaticDefinition> =
         names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(machine, one.source)).collect();
     let input = Input {
-        written: written.clone(),
+        definitions: defined.clone(),
         forms: Vec::new(),
         host_functions: Vec::new(),
         open: false,
@@ -209,7 +209,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
     };
     let lowered = lower::lower(machine, input).map_err(|error| error.message().to_owned())?;
     install(machine, lowered.module, &Options { library: true, ..Options::default() })?;
-    written.iter().zip(lowered.definitions).for_each(|(one, function)| machine.set_compiled(one.name, function));
+    defined.iter().zip(lowered.definitions).for_each(|(one, function)| machine.set_compiled(one.name, function));
     Ok(())
 }
 
@@ -236,14 +236,14 @@ fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Resu
     Ok(())
 }
 
-fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<Written> {
+fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition> {
     let Action::Define(all) = action else { return Vec::new() };
-    let written = all.iter().filter_map(|one| match one.definition {
-        Definition::Expr(source) => Some(Written { name: one.name, source, is_fexpr: false, item }),
-        Definition::Fexpr(source) => Some(Written { name: one.name, source, is_fexpr: true, item }),
+    let defined = all.iter().filter_map(|one| match one.definition {
+        Definition::Expr(source) => Some(StaticDefinition { name: one.name, source, is_fexpr: false, item }),
+        Definition::Fexpr(source) => Some(StaticDefinition { name: one.name, source, is_fexpr: true, item }),
         _ => None,
     });
-    written.collect()
+    defined.collect()
 }
 
 /// A program that cannot ask for the source of a compiled function does not carry it.
@@ -258,15 +258,15 @@ fn drop_sources(items: &mut [Item]) {
     }
 }
 
-fn exports(machine: &mut Machine, written: &[Written], sources: &[Source], spans: &[Span]) -> Vec<Export> {
-    let places: Vec<_> = written.iter().map(|one| machine.store.origins.of(one.source)).collect();
+fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Source], spans: &[Span]) -> Vec<Export> {
+    let places: Vec<_> = defined.iter().map(|one| machine.store.origins.of(one.source)).collect();
     let comment = |span: Span| sources[span.file as usize].comment_above(span.start);
     let mut seen = std::collections::HashSet::new();
     let name = |symbol: Value| machine.store.symbols[symbol].name.to_string();
-    let last = written.iter().zip(places).rev().filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr);
+    let last = defined.iter().zip(places).rev().filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr);
     let mut exports: Vec<Export> = last
         .filter_map(|(one, place)| {
-            let parts = lower::function_parts(machine, one.source)?;
+            let parts = lower::function_parts(&machine.store, one.source)?;
             let doc = parts
                 .body
                 .first()
@@ -283,15 +283,15 @@ fn exports(machine: &mut Machine, written: &[Written], sources: &[Source], spans
     exports
 }
 
-fn entry(machine: &mut Machine, written: &[Written], name: &str) -> Result<Value, Diagnostic> {
-    let is_written = |symbol: &Value| written.iter().any(|one| one.name == *symbol);
+fn entry(machine: &mut Machine, defined: &[StaticDefinition], name: &str) -> Result<Value, Diagnostic> {
+    let is_defined = |symbol: &Value| defined.iter().any(|one| one.name == *symbol);
     let upper = name.to_uppercase();
     let symbol =
-        machine.store.symbols.find(name).filter(is_written).unwrap_or_else(|| machine.store.symbols.intern(&upper));
-    if is_written(&symbol) || !matches!(machine.store.builtin(symbol), Builtin::None | Builtin::Special(_)) {
+        machine.store.symbols.find(name).filter(is_defined).unwrap_or_else(|| machine.store.symbols.intern(&upper));
+    if is_defined(&symbol) || !matches!(machine.store.builtin(symbol), Builtin::None | Builtin::Special(_)) {
         return Ok(symbol);
     }
-    let similar = closest(&upper, written.iter().map(|one| &*machine.store.symbols[one.name].name));
+    let similar = closest(&upper, defined.iter().map(|one| &*machine.store.symbols[one.name].name));
     let error = Diagnostic::error(format!("`--entry` names {upper}, which the program does not define"));
     Err(similar.into_iter().fold(error, |error, other| error.help(format!("did you mean {other}?"))))
 }

@@ -1,34 +1,35 @@
-//! From a loaded program to the IR: special forms, name resolution, and which variables are dynamic.
+//! From a loaded program to the IR, in three steps.
+//!
+//! 1. [`parse`] takes the special forms apart and resolves names, which gives a [`Tree`].
+//! 2. [`scope`] finds which variables are dynamic.
+//! 3. [`emit`] turns the tree into blocks and branches.
 
 mod emit;
+mod limits;
 mod names;
 mod parse;
 mod scope;
 mod tree;
 mod warnings;
 
-use lisp60_runtime::internal::{
-    AlistUse, BLOCK_CELLS, Builtin, Effect, FunctionId, Machine, PRIMITIVES, Request, SLACK, Value,
-};
+pub use limits::is_compilable_size;
+use lisp60_runtime::internal::{AlistUse, Builtin, Effect, FunctionId, Machine, PRIMITIVES, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
-pub use names::Written;
+pub use names::StaticDefinition;
 use names::{Findings, Names};
-pub use parse::written as function_parts;
-use tree::{Event, Tree};
+use parse::Parsed;
+pub use parse::function_parts;
+use scope::Scopes;
+use tree::{Event, LambdaId, Tree};
+use warnings::Reporter;
 
 use crate::ir::{Entry, Module};
-
-/// A closure must fit in one block of the heap, and a frame in the room beyond the stack's cap.
-const MOST_CAPTURES: usize = BLOCK_CELLS;
-const MOST_OPERANDS: usize = 100_000;
-/// More bytes of stack than lowering takes for each level of nesting.
-const STACK_FOR_A_LEVEL: usize = 8 << 10;
 
 /// What is to be lowered.
 pub struct Input<'a> {
     /// The definitions, in the order in which they are made.
-    pub written: Vec<Written>,
+    pub definitions: Vec<StaticDefinition>,
     /// The form of each item of the top level that has one.
     pub forms: Vec<Option<Value>>,
     /// The names that the host will define.
@@ -58,119 +59,102 @@ pub struct Lowered {
 
 /// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
 pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnostic> {
-    let hosts = input.host_functions.iter().copied();
-    let findings = Findings {
-        open: input.open,
-        changing: hosts.clone().collect(),
-        defined_later: hosts.collect(),
-        ..Findings::default()
-    };
-    let mut names = Names::new(machine, input.written, findings);
+    let Input { definitions, forms, host_functions, open, is_session, spans, sources } = input;
     let first_function = machine.linked().0;
+
+    // A host may define its functions at any time.
+    let hosts = || host_functions.iter().copied().collect();
+    let findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
+    let mut names = Names::new(machine, definitions, findings);
+
+    // How a name is compiled depends on all of the program, so parse until a round finds nothing new.
     let (parsed, scopes) = loop {
-        let mut parsed = parse::parse(machine, &names, &input.forms, first_function);
-        let scopes = scope::analyse(machine, &parsed.tree, input.is_session);
-        let findings = &mut parsed.findings;
-        findings.changing.extend(names.called_early(&parsed.tree, &parsed.items, &parsed.compiled));
-        let labels = parsed.labels.iter().map(|&(name, form, _)| (name, form));
-        let labels = labels.chain(parsed.miscounted.iter().copied().filter(|_| scopes.interprets));
-        findings.labels_as_data.extend(labels.filter(|label| scopes.seen.contains_key(&label.0)).map(|label| label.1));
-        if input.is_session {
-            let is_exposed = |lambda: &usize| scopes.reaches_unknown[*lambda];
-            findings
-                .labels_as_data
-                .extend(parsed.labels.iter().filter(|label| is_exposed(&label.2)).map(|label| label.1));
-            let definitions = names.written.iter().zip(&parsed.compiled);
-            findings.exposed.extend(definitions.filter(|one| one.1.iter().any(is_exposed)).map(|one| one.0.name));
-        }
-        findings.evaluates |= scopes.evaluates_data && parsed.tree.quoted.defines;
-        if *findings == names.findings {
+        let mut parsed = parse::parse(machine, &names, &forms, first_function);
+        let scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
+        add_findings(&mut parsed, &scopes, &names, is_session);
+        if parsed.findings == names.findings {
             break (parsed, scopes);
         }
         names.findings = parsed.findings;
     };
     let tree = &parsed.tree;
-    let evaluates =
-        tree.quoted.evaluated || tree.events.iter().any(|event| event.0 == Event::Apart) || input.is_session;
-    let may_call = |effect: Effect| {
-        let has_it = |index: usize| PRIMITIVES[index].has(effect);
-        let names_one =
-            |&name: &Value| matches!(machine.store.builtin(name), Builtin::Primitive(index) if has_it(index));
-        tree.primitives.iter().copied().any(has_it) || scopes.interprets && tree.quoted.in_data.keys().any(names_one)
-    };
-    let counts = evaluates || may_call(Effect::Counts);
-    let needs_sources = scopes.interprets || may_call(Effect::ReadsDefinitions);
 
-    let mut module = emit::emit(machine, tree, &scopes, counts);
-    check_limits(&module, tree)?;
-    let mut enter = |lambda: &Option<usize>| {
-        let lambda = (*lambda)?;
-        let alist = if scopes.interprets || scopes.alist[lambda] == AlistUse::Taken {
-            scopes.alist[lambda]
-        } else {
-            AlistUse::Unneeded
-        };
-        let function = emit::entry(&mut module, &scopes, lambda);
-        module.entries.push(Entry { function, alist });
-        Some(FunctionId(first_function + module.entries.len() as u32 - 1))
-    };
+    // Only a program that may look at the cons counter, or at a definition's source, pays for them.
+    let evaluates_anything = tree.quoted.evaluated || tree.has(Event::EvalWithAlist) || is_session;
+    let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, &scopes);
+    let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, &scopes);
+
+    let mut module = emit::emit(&machine.store, tree, &scopes, counts);
+    limits::check(&module, tree)?;
+
+    // The runtime can call the definitions and the items, and numbers them in this order.
+    let mut enter =
+        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, &scopes, (*lambda)?)));
     let definitions = parsed.compiled.iter().map(&mut enter).collect();
     let forms = parsed.items.iter().map(&mut enter).collect();
-    let reporter = warnings::Reporter {
-        machine,
-        names: &names,
-        tree,
-        scopes: &scopes,
-        spans: input.spans,
-        sources: input.sources,
-    };
-    let (warnings, dynamic_report) = (reporter.warnings(&parsed.doubts), reporter.dynamic_variables());
 
-    parsed.bound.iter().for_each(|&name| machine.store.symbols[name].bound = true);
-    let labels = parsed.labels.iter().map(|label| &label.0).filter(|_| scopes.interprets && !input.is_session);
-    for &name in scopes.hidden.iter().chain(labels) {
-        (machine.store.symbols[name].hidden, machine.hides_variables) = (true, true);
-    }
-    for &(event, _) in &tree.events {
-        if let Event::Free(name) = event {
-            machine.store.symbols[name].assumed_global = !scopes.searched.contains(&name);
-        }
-    }
+    let reporter = Reporter { machine, names: &names, tree, scopes: &scopes, spans, sources };
+    let (warnings, dynamic_report) = (reporter.warnings(&parsed.warnings), reporter.dynamic_variables());
+
+    mark_assumptions(machine, &parsed, &scopes, is_session);
     Ok(Lowered { module, definitions, forms, warnings, dynamic_report, interprets: scopes.interprets, needs_sources })
 }
 
-fn check_limits(module: &Module, tree: &Tree) -> Result<(), Diagnostic> {
-    const { assert!(MOST_OPERANDS <= Request::MOST as usize) };
-    let refuse = |name: &str, what: String| {
-        Err(Diagnostic::error(format!("cannot compile {name}: {what}")).help("put the values in a list"))
-    };
-    if let Some(lambda) = tree.lambdas.iter().find(|lambda| lambda.captures.len() > MOST_CAPTURES) {
-        return refuse(&lambda.name, format!("a closure uses more than {MOST_CAPTURES} variables from around it"));
+/// Adds to the parser's findings those that need the whole tree or its scopes.
+fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session: bool) {
+    let Parsed { tree, items, compiled, findings, labels, miscounted, .. } = parsed;
+    findings.changing.extend(names.called_early(tree, items, compiled));
+    findings.evaluates |= scopes.evaluates_data && tree.quoted.defines;
+
+    // A compiled LABEL makes no binding, so one whose name other code can see is left to the interpreter.
+    let is_free = |name: Value| scopes.free_names.contains_key(&name);
+    findings.labels_as_data.extend(labels.iter().filter(|label| is_free(label.name)).map(|label| label.form));
+    if scopes.interprets {
+        findings.labels_as_data.extend(miscounted.iter().filter(|&&(name, _)| is_free(name)).map(|&(_, form)| form));
     }
-    let is_too_wide = |function: &&crate::ir::Function| {
-        function.parameters.len() > MOST_OPERANDS
-            || function.blocks.iter().flat_map(|block| block.calls()).any(|call| call.1.len() > MOST_OPERANDS)
-    };
-    module
-        .functions
-        .iter()
-        .find(is_too_wide)
-        .map_or(Ok(()), |function| refuse(&function.name, format!("a call has more than {MOST_OPERANDS} arguments")))
+
+    // In a session, unknown code may use any name, and may redefine any function.
+    if is_session {
+        let is_exposed = |lambda: LambdaId| scopes.functions[lambda].reaches_unknown;
+        findings.labels_as_data.extend(labels.iter().filter(|label| is_exposed(label.lambda)).map(|label| label.form));
+        let exposed = names.definitions.iter().zip(compiled).filter(|(_, lambda)| lambda.is_some_and(is_exposed));
+        findings.exposed.extend(exposed.map(|(definition, _)| definition.name));
+    }
 }
 
-/// Whether `source` is a finite tree that is nested no deeper than source text may be, or than can be lowered on the
-/// stack that `machine` has left.
-pub fn is_compilable_size(machine: &Machine, source: Value) -> bool {
-    let deepest =
-        lisp60_syntax::DEEPEST_CODE.min((machine.store.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
-    let mut pending = vec![(source, 0)];
-    for _ in 0..10_000_000 {
-        match pending.pop() {
-            None => return true,
-            Some((_, depth)) if depth >= deepest => return false,
-            Some((value, depth)) => pending
-                .extend(value.as_pair().into_iter().flat_map(|(first, rest)| [(rest, depth), (first, depth + 1)])),
-        }
+/// Whether the program calls a primitive that has `effect`, or has quoted one that the interpreter could call.
+fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
+    let has_it = |index: usize| PRIMITIVES[index].has(effect);
+    let names_one = |&name: &Value| matches!(store.builtin(name), Builtin::Primitive(index) if has_it(index));
+    tree.primitives.iter().copied().any(has_it) || scopes.interprets && tree.quoted.in_data.keys().any(names_one)
+}
+
+/// Lets the runtime call `lambda`, and gives its index among the module's entries.
+fn add_entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> u32 {
+    let alist = match scopes.functions[lambda].alist {
+        // Only the interpreter could have bindings for it to drop.
+        AlistUse::Dropped if !scopes.interprets => AlistUse::Unneeded,
+        alist => alist,
+    };
+    let function = emit::entry(module, scopes, lambda);
+    module.entries.push(Entry { function, alist });
+    module.entries.len() as u32 - 1
+}
+
+/// Marks in the symbols what the code takes for granted, so that the runtime gives an error when that would not hold.
+fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_session: bool) {
+    let symbols = &mut machine.store.symbols;
+    for &name in &parsed.bound {
+        symbols[name].bound = true;
     }
-    false
+
+    // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
+    let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !is_session);
+    for name in scopes.hidden.iter().copied().chain(labels) {
+        (symbols[name].hidden, machine.hides_variables) = (true, true);
+    }
+
+    for (name, _) in parsed.tree.free_uses() {
+        symbols[name].assumed_global = !scopes.searched.contains(&name);
+    }
 }

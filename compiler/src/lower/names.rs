@@ -1,18 +1,19 @@
 //! What each name in function position means, and whether that can change while the program runs.
 //!
 //! A name that is defined once, before anything can call it, is *bound*: its calls go straight to its code. Any other
-//! gets a guard on the stamp in its symbol. Some of this is known only once the whole program has been parsed; it
-//! is then parsed again.
+//! gets a guard on the *stamp* in its symbol, a number that says which definition is in force.
+//! Some of this is known only once the whole program has been parsed; it is then parsed again.
 
 use std::collections::{HashMap, HashSet};
 
+use cranelift_entity::EntitySet;
 use lisp60_runtime::internal::{Definition, Machine, Value};
 
 use super::tree::{Event, LambdaId, Tree};
 
-/// One definition of a name.
+/// A definition that is an item of the top level, and so is known before anything runs.
 #[derive(Clone, Copy)]
-pub struct Written {
+pub struct StaticDefinition {
     pub name: Value,
     pub source: Value,
     pub is_fexpr: bool,
@@ -46,17 +47,21 @@ pub struct Findings {
 }
 
 pub struct Names {
-    pub written: Vec<Written>,
+    pub definitions: Vec<StaticDefinition>,
+    /// The indices in `definitions` of each name's.
     by_name: HashMap<Value, Vec<usize>>,
     pub findings: Findings,
 }
 
 impl Names {
-    pub fn new(machine: &Machine, written: Vec<Written>, mut findings: Findings) -> Names {
+    pub fn new(machine: &Machine, definitions: Vec<StaticDefinition>, mut findings: Findings) -> Names {
         let mut by_name: HashMap<Value, Vec<usize>> = HashMap::new();
-        written.iter().enumerate().for_each(|(index, one)| by_name.entry(one.name).or_default().push(index));
-        findings.fexprs.extend(written.iter().filter(|one| one.is_fexpr).map(|one| one.name));
+        for (index, definition) in definitions.iter().enumerate() {
+            by_name.entry(definition.name).or_default().push(index);
+        }
+        findings.fexprs.extend(definitions.iter().filter(|one| one.is_fexpr).map(|one| one.name));
         findings.changing.extend(by_name.iter().filter(|(_, all)| all.len() > 1).map(|(&name, _)| name));
+
         // In an interactive session, the machine has definitions of its own.
         for (index, symbol) in machine.store.symbols.all().iter().enumerate() {
             let name = Value::symbol(index);
@@ -65,16 +70,17 @@ impl Names {
             findings.changing.extend((is_outside || symbol.traced || symbol.traces_sets).then_some(name));
             findings.fexprs.extend(matches!(symbol.definition, Definition::Fexpr(_)).then_some(name));
         }
-        Names { written, by_name, findings }
+        Names { definitions, by_name, findings }
     }
 
-    pub fn is_written(&self, name: Value) -> bool {
+    /// Whether `name` has a [`StaticDefinition`].
+    pub fn is_static(&self, name: Value) -> bool {
         self.by_name.contains_key(&name)
     }
 
     /// Whether the program gives `name` a definition at some time.
     pub fn is_defined(&self, name: Value) -> bool {
-        self.is_written(name) || self.findings.defined_later.contains(&name)
+        self.is_static(name) || self.findings.defined_later.contains(&name)
     }
 
     pub fn can_change(&self, name: Value) -> bool {
@@ -88,31 +94,34 @@ impl Names {
     /// The definition of `name` that code in `item` is most likely to call.
     pub fn likeliest(&self, name: Value, item: usize, runs_at_once: bool) -> Option<usize> {
         let all = self.by_name.get(&name)?;
-        let in_force = all.iter().rev().find(|&&index| self.written[index].item <= item);
-        in_force.filter(|&&index| runs_at_once || self.written[index].item == item).or(all.last()).copied()
+        let in_force = all.iter().rev().find(|&&index| self.definitions[index].item <= item);
+        in_force.filter(|&&index| runs_at_once || self.definitions[index].item == item).or(all.last()).copied()
     }
 
     /// The names that can be called before their definitions have been made. `items` has the function of each item
     /// that evaluates a form, and `compiled` that of each definition.
     pub fn called_early(&self, tree: &Tree, items: &[Option<LambdaId>], compiled: &[Option<LambdaId>]) -> Vec<Value> {
-        let written: HashMap<LambdaId, &Written> =
-            compiled.iter().zip(&self.written).filter_map(|(&lambda, one)| Some((lambda?, one))).collect();
-        let mut visited = vec![false; tree.lambdas.len()];
+        let definitions: HashMap<LambdaId, &StaticDefinition> =
+            compiled.iter().zip(&self.definitions).filter_map(|(&lambda, one)| Some((lambda?, one))).collect();
+
+        // Follow the calls from each item in turn. What an earlier item reached has had its worst case.
+        let mut visited = EntitySet::new();
         let (mut early, mut offered) = (Vec::new(), 0);
         for (item, &start) in items.iter().enumerate() {
             let mut pending = Vec::from_iter(start);
             while let Some(lambda) = pending.pop() {
-                if std::mem::replace(&mut visited[lambda], true) {
+                if !visited.insert(lambda) {
                     continue;
                 }
                 for &(event, _) in &tree.events[tree.lambdas[lambda].events.clone()] {
                     match event {
-                        Event::Call(callee) => match written.get(&callee) {
+                        Event::Call(callee) => match definitions.get(&callee) {
                             Some(one) if one.item > item => early.push(one.name),
                             _ => pending.push(callee),
                         },
-                        Event::Unknown | Event::Apart => {
-                            let made = self.written.partition_point(|one| one.item < item);
+                        // Unknown code may call any definition that has been made by now.
+                        Event::UnknownCall | Event::EvalWithAlist => {
+                            let made = self.definitions.partition_point(|one| one.item < item);
                             pending.extend(compiled[offered..made].iter().flatten());
                             offered = made;
                         }

@@ -3,11 +3,32 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use cranelift_entity::{PrimaryMap, entity_impl};
 use lisp60_runtime::internal::{Frame, PlaceId, Value};
 
-pub type VariableId = usize;
-pub type LambdaId = usize;
-pub type ProgId = usize;
+use crate::ir::FunctionRef;
+
+/// A variable of the whole program. Each binding in the text has its own.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct VariableId(u32);
+entity_impl!(VariableId);
+
+/// A function of the whole program, named or not.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct LambdaId(u32);
+entity_impl!(LambdaId);
+
+/// A `PROG` of one definition or item.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ProgId(u32);
+entity_impl!(ProgId);
+
+impl LambdaId {
+    /// Its code. A module's first functions are the tree's, in order.
+    pub fn function(self) -> FunctionRef {
+        FunctionRef(self.0)
+    }
+}
 
 /// Where a form is, for errors. Library code is nowhere.
 pub type At = Option<Frame>;
@@ -128,16 +149,18 @@ pub struct Lambda {
     pub events: Range<usize>,
 }
 
-/// Something that code does which may concern the a-list.
+/// Something that code does which may concern the a-list. Events are kept in the order of the text, so those in the
+/// scope of a variable, or in a function, are a range.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Event {
+    /// Uses a name that no enclosing form binds.
     Free(Value),
     /// A call of a definition, or of a `LABEL` function from inside.
     Call(LambdaId),
     /// Gives the bindings to code that is not known until run time.
-    Unknown,
+    UnknownCall,
     /// Interprets code on an a-list of its own, which sees only the variables that were declared.
-    Apart,
+    EvalWithAlist,
 }
 
 /// What a program shows of the code that it will interpret.
@@ -158,8 +181,8 @@ pub struct Quoted {
 /// A whole program.
 #[derive(Default)]
 pub struct Tree {
-    pub lambdas: Vec<Lambda>,
-    pub variables: Vec<Variable>,
+    pub lambdas: PrimaryMap<LambdaId, Lambda>,
+    pub variables: PrimaryMap<VariableId, Variable>,
     pub events: Vec<(Event, At)>,
     /// The `LABEL` functions in the text of each outermost function.
     pub labels: HashMap<LambdaId, Vec<LambdaId>>,
@@ -170,4 +193,23 @@ pub struct Tree {
     pub globals: HashMap<Value, At>,
     /// The primitives that are called, by index.
     pub primitives: HashSet<usize>,
+}
+
+impl Tree {
+    /// Whether `event` happens anywhere.
+    pub fn has(&self, event: Event) -> bool {
+        self.events.iter().any(|&(other, _)| other == event)
+    }
+
+    /// Every use of a free name, in the order of the text.
+    pub fn free_uses(&self) -> impl DoubleEndedIterator<Item = (Value, At)> {
+        self.events
+            .iter()
+            .filter_map(|&(event, at)| if let Event::Free(name) = event { Some((name, at)) } else { None })
+    }
+
+    /// Whether `name` is a parameter of `lambda`.
+    pub fn binds(&self, lambda: LambdaId, name: Value) -> bool {
+        self.lambdas[lambda].parameters.iter().any(|&parameter| self.variables[parameter].name == name)
+    }
 }

@@ -10,7 +10,7 @@ use lisp60_syntax::source::{Source, Span};
 
 use super::names::Names;
 use super::scope::{Reason, Scopes};
-use super::tree::{At, Tree, place};
+use super::tree::{At, Tree, Variable, place};
 
 /// Only so many warnings get a suggestion, which takes a look at every name.
 const SUGGESTIONS: usize = 50;
@@ -27,9 +27,9 @@ fn gives_meanings(primitive: &Primitive) -> bool {
         || primitive.change().is_some_and(|change| change != Change::Removal)
 }
 
-/// Something that is a fault unless the rest of the program explains it.
+/// Something that is an error if it is reached. An unknown name is reported only if nothing else gives it a meaning.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Doubt {
+pub enum Warning {
     Undefined(Value),
     Unbound(Value),
     NotFunction(Value),
@@ -88,57 +88,64 @@ impl Reporter<'_> {
     }
 
     /// In the order of the text.
-    pub fn warnings(&self, doubts: &[(Doubt, At)]) -> Vec<Diagnostic> {
+    pub fn warnings(&self, warnings: &[(Warning, At)]) -> Vec<Diagnostic> {
         let tree = self.tree;
-        let dynamic =
-            tree.variables.iter().zip(&self.scopes.dynamic).filter(|pair| pair.1.is_some()).map(|pair| pair.0.name);
+        let dynamic = self.dynamic().map(|(variable, _)| variable.name);
         let mut given: HashSet<Value> =
             dynamic.chain(tree.globals.keys().chain(tree.special.keys()).copied()).collect();
+
         // Interpreted code, a property list or a computed definition may give any quoted name a meaning.
         if self.scopes.interprets && (tree.quoted.evaluated || tree.quoted.in_code.contains_key(&Value::LAMBDA))
             || tree.primitives.iter().any(|&index| gives_meanings(&PRIMITIVES[index]))
         {
-            let doubts: HashSet<&(Doubt, At)> = doubts.iter().collect();
+            let warnings: HashSet<&(Warning, At)> = warnings.iter().collect();
             let quoted = tree.quoted.in_data.iter();
             given.extend(
-                quoted.filter(|&(&name, &at)| !doubts.contains(&(Doubt::Undefined(name), at))).map(|one| one.0),
+                quoted.filter(|&(&name, &at)| !warnings.contains(&(Warning::Undefined(name), at))).map(|one| one.0),
             );
         }
-        let is_explained = |doubt: Doubt| match doubt {
-            Doubt::Undefined(name) => given.contains(&name) || self.machine.store.symbols[name].value != Value::UNBOUND,
-            Doubt::Unbound(name) => {
+        let is_explained = |warning: Warning| match warning {
+            Warning::Undefined(name) => {
+                given.contains(&name) || self.machine.store.symbols[name].value != Value::UNBOUND
+            }
+            Warning::Unbound(name) => {
                 given.contains(&name)
                     || self.machine.store.symbols[name].value != Value::UNBOUND
                     || self.is_function(name)
             }
             _ => false,
         };
+
         let mut said = HashSet::new();
-        let mut found: Vec<(Span, Doubt)> = doubts
+        let mut found: Vec<(Span, Warning)> = warnings
             .iter()
-            .filter(|&&doubt| !is_explained(doubt.0) && said.insert(doubt))
-            .filter_map(|&(doubt, at)| Some((self.span(at)?, doubt)))
+            .filter(|&&warning| !is_explained(warning.0) && said.insert(warning))
+            .filter_map(|&(warning, at)| Some((self.span(at)?, warning)))
             .collect();
         found.sort_by_key(|(span, _)| (span.file, span.start));
         found
             .into_iter()
             .enumerate()
-            .map(|(index, (span, doubt))| self.warning(doubt, span, index < SUGGESTIONS))
+            .map(|(index, (span, warning))| self.explain(warning, span, index < SUGGESTIONS))
             .collect()
+    }
+
+    fn dynamic(&self) -> impl Iterator<Item = (&Variable, Reason)> {
+        self.tree.variables.iter().filter_map(|(id, variable)| Some((variable, self.scopes.dynamic[id]?)))
     }
 
     fn is_function(&self, name: Value) -> bool {
         self.names.is_defined(name) || !matches!(self.machine.store.builtin(name), Builtin::None | Builtin::Special(_))
     }
 
-    fn warning(&self, doubt: Doubt, span: Span, suggests: bool) -> Diagnostic {
+    fn explain(&self, warning: Warning, span: Span, suggests: bool) -> Diagnostic {
         let show = |value: Value| self.machine.show(value);
         let similar = |name: Value, others: &mut dyn Iterator<Item = Value>| {
             let others = others.take_while(|_| suggests).map(|other| &*self.machine.store.symbols[other].name);
             closest(&self.machine.store.symbols[name].name, others).map(|other| format!("did you mean {other}?"))
         };
-        let (warning, help) = match doubt {
-            Doubt::Undefined(name) => {
+        let (diagnostic, help) = match warning {
+            Warning::Undefined(name) => {
                 let is_named =
                     |&other: &Value| self.names.is_defined(other) || self.machine.store.builtin(other) != Builtin::None;
                 let help = similar(name, &mut self.machine.store.symbols.interned().filter(is_named));
@@ -146,8 +153,8 @@ impl Reporter<'_> {
                     .unwrap_or_else(|| format!("define it; or if the list is data, quote it: '({} ...)", show(name)));
                 (Diagnostic::warning(format!("undefined function {}", show(name))).code("A9"), Some(help))
             }
-            Doubt::Unbound(name) => {
-                let around = self.tree.variables.iter().take_while(|_| suggests).filter(|variable| {
+            Warning::Unbound(name) => {
+                let around = self.tree.variables.values().take_while(|_| suggests).filter(|variable| {
                     self.span(variable.at).is_some_and(|bound| {
                         bound.file == span.file && bound.start <= span.start && span.end <= bound.end
                     })
@@ -159,43 +166,40 @@ impl Reporter<'_> {
                 });
                 (Diagnostic::warning(format!("unbound variable {}", show(name))).code("A8"), Some(help))
             }
-            Doubt::NotFunction(head) => (
+            Warning::NotFunction(head) => (
                 Diagnostic::warning(format!("{} is not a function", show(head))).code("A2"),
                 Some(format!("if the list is data, quote it: '({} ...)", show(head))),
             ),
-            Doubt::Count { name, wanted, given } => {
+            Warning::Count { name, wanted, given } => {
                 let fault = faults::wrong_count_between(&self.machine.store, Some(name), wanted.0, wanted.1, given);
                 (fault.code.into_iter().fold(Diagnostic::warning(&fault.message), Diagnostic::code), None)
             }
-            Doubt::Malformed(head) => {
+            Warning::Malformed(head) => {
                 let special = SPECIAL_FORMS
                     .iter()
                     .find(|form| head.is_symbol() && form.name == self.machine.store.symbols[head].name);
                 let message = special.map_or("malformed call".to_owned(), |form| format!("malformed {}", form.name));
                 (Diagnostic::warning(message), special.map(|form| format!("write {}", form.shape)))
             }
-            Doubt::NotVariable(name) => {
+            Warning::NotVariable(name) => {
                 (Diagnostic::warning(&faults::not_a_variable(&self.machine.store, "bind", name).message), None)
             }
-            Doubt::NoLabel(label) => {
+            Warning::NoLabel(label) => {
                 (Diagnostic::warning(&faults::no_label(&self.machine.store, label).message).code("A6"), None)
             }
-            Doubt::NoProg => (Diagnostic::warning(&faults::no_prog().message), None),
+            Warning::NoProg => (Diagnostic::warning(&faults::no_prog().message), None),
         };
-        let span =
-            if let Doubt::Unbound(name) | Doubt::NotVariable(name) = doubt { self.narrowed(span, name) } else { span };
-        help.into_iter().fold(warning.at(span, "an error if this is reached"), Diagnostic::help)
+        let span = if let Warning::Unbound(name) | Warning::NotVariable(name) = warning {
+            self.narrowed(span, name)
+        } else {
+            span
+        };
+        help.into_iter().fold(diagnostic.at(span, "an error if this is reached"), Diagnostic::help)
     }
 
     /// One note for each dynamic variable.
     pub fn dynamic_variables(&self) -> Vec<Diagnostic> {
-        let dynamic = self
-            .tree
-            .variables
-            .iter()
-            .zip(&self.scopes.dynamic)
-            .filter_map(|(variable, reason)| Some((variable, (*reason)?)));
-        let notes = dynamic.filter_map(|(variable, reason)| {
+        let notes = self.dynamic().filter_map(|(variable, reason)| {
             let (name, owner) = (
                 self.machine.show(variable.name),
                 &self.tree.lambdas[self.tree.lambdas[variable.owner].outermost].name,

@@ -66,7 +66,7 @@ impl Program {
                 Err(more) => errors.extend(more),
             }
         }
-        program.doubt_traces(&reading.trace);
+        program.check_traces(&reading.trace);
         if errors.is_empty() { Ok(program) } else { Err((program.sources, errors)) }
     }
 
@@ -112,7 +112,7 @@ impl Program {
     }
 
     /// Warns of each name to trace that looks like a slip for one of the program's.
-    fn doubt_traces(&mut self, names: &[String]) {
+    fn check_traces(&mut self, names: &[String]) {
         let symbols = &self.machine.store.symbols;
         for name in names.iter().map(|name| name.to_uppercase()) {
             let is_function =

@@ -271,13 +271,13 @@ mod tests {
     #[test]
     fn list_structure_is_taken_apart_too() {
         let mut machine = Machine::new(Dialect::Manual, Limits::IDLE).unwrap();
-        let [a, b] = ["A", "B"].map(|name| machine.symbols.intern(name));
-        let with_value = machine.list(&[b, a]).unwrap();
-        let list = machine.list(&[a, with_value]).unwrap();
+        let [a, b] = ["A", "B"].map(|name| machine.store.symbols.intern(name));
+        let with_value = machine.store.list(&[b, a]).unwrap();
+        let list = machine.store.list(&[a, with_value]).unwrap();
         let bindings = vec![Binding { variable: a, value: None }, Binding { variable: b, value: Some(a) }];
         assert!(Form::new(Special::Let, [list, b]) == Form::Let { bindings, body: vec![b] });
 
-        let dotted = machine.cons(a, b).unwrap();
+        let dotted = machine.store.cons(a, b).unwrap();
         assert!(Form::new(Special::Let, [dotted, b]) == Form::Malformed(Special::Let));
     }
 }

@@ -2,9 +2,9 @@
 
 use lisp60_runtime::internal::{CallSite, Frame, Routine, Value};
 
-use super::super::tree::{self, Expression, Meaning, Role, Target};
 use super::{Emitter, Want};
-use crate::ir::{BlockId, Callee, Exit, Field, FunctionRef, Instruction, Kinds, Op, Operand, Test};
+use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
+use crate::lower::tree::{self, Expression, Meaning, Role, Target};
 
 impl Emitter<'_, '_> {
     pub(super) fn call(&mut self, callee: Callee, operands: &[Operand], want: Want) {
@@ -55,9 +55,9 @@ impl Emitter<'_, '_> {
                 return self.call_name(meaning, &arguments, want);
             }
             tree::Callee::Label(lambda) => {
-                let operands = [self.values(arguments), self.leading_operands(lambda)];
+                let operands = [self.values(arguments), self.implicit_operands(lambda)];
                 return self.call(
-                    Callee::Function(FunctionRef(lambda as u32)),
+                    Callee::Function(lambda.function()),
                     &[&operands[1][..], &operands[0]].concat(),
                     want,
                 );
@@ -115,7 +115,7 @@ impl Emitter<'_, '_> {
             Target::ByName => by_name(self),
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
-                let name = &self.shared.machine.store.symbols[meaning.name].name;
+                let name = &self.shared.store.symbols[meaning.name].name;
                 let steps = name[1..name.len() - 1]
                     .bytes()
                     .rev()
@@ -128,14 +128,14 @@ impl Emitter<'_, '_> {
                 let (to, call) = (self.function.register(), self.site(false));
                 let sites = &mut self.shared.module.sites;
                 let inside = sites.at(Frame::Library(meaning.name.name()), false);
-                let op = Op::Call(Callee::Function(FunctionRef(lambda as u32)));
+                let op = Op::Call(Callee::Function(lambda.function()));
                 self.function[self.block].body.push(Instruction::new(to, op, arguments, sites.within(inside, call)));
                 self.give(to.into(), want);
             }
             Target::Defined(lambda) | Target::Library(lambda) => {
                 self.call(
-                    Callee::Function(FunctionRef(lambda as u32)),
-                    &[&self.leading_operands(lambda), arguments].concat(),
+                    Callee::Function(lambda.function()),
+                    &[&self.implicit_operands(lambda), arguments].concat(),
                     want,
                 );
             }

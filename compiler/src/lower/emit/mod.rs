@@ -7,7 +7,7 @@ mod variables;
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{AlistUse, CallSite, Machine, Routine, Value};
+use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, Routine, Store, Value};
 
 use super::scope::{MOST_PASSED, Scopes};
 use super::tree::{At, Expression, Kind, LambdaId, ProgId, Role, Tree, VariableId};
@@ -17,18 +17,18 @@ use crate::ir::{
 };
 
 /// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
-pub fn emit(machine: &Machine, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
+pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
     let mut shared =
-        Shared { machine, tree, scopes, counts, module: Module::default(), closures: HashMap::new(), unbind: None };
+        Shared { store, tree, scopes, counts, module: Module::default(), closures: HashMap::new(), unbind: None };
     shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
-    for lambda in 0..tree.lambdas.len() {
-        shared.module.functions[lambda] = shared.function(lambda);
+    for lambda in tree.lambdas.keys() {
+        shared.module[lambda.function()] = shared.function(lambda);
     }
     shared.module
 }
 
 struct Shared<'a> {
-    machine: &'a Machine,
+    store: &'a Store,
     tree: &'a Tree,
     scopes: &'a Scopes,
     counts: bool,
@@ -63,6 +63,17 @@ impl Bindings {
         Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED] };
 }
 
+/// A parameter that a function takes before those that were written.
+#[derive(Clone, Copy)]
+enum Implicit {
+    /// The name in `(FUNCTION name)`, which the runtime applies if the count of arguments is not the closure's.
+    Name(Value),
+    Capture(VariableId),
+    /// A dynamic variable, by its index among those that are passed.
+    Passed(usize),
+    Alist,
+}
+
 struct Emitter<'a, 'b> {
     shared: &'b mut Shared<'a>,
     lambda: LambdaId,
@@ -79,7 +90,7 @@ struct Emitter<'a, 'b> {
 
 /// The function by which the runtime calls the definition `lambda`, with none of the passed variables bound.
 pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> FunctionRef {
-    let (body, passed) = (FunctionRef(lambda as u32), scopes.takes[lambda].len());
+    let (body, passed) = (lambda.function(), scopes.functions[lambda].takes.len());
     if passed == 0 {
         return body;
     }
@@ -109,58 +120,63 @@ impl<'a> Shared<'a> {
         }
     }
 
-    fn takes_alist(&self, lambda: LambdaId) -> bool {
-        self.scopes.alist[lambda] == AlistUse::Taken
-    }
-
-    /// How many values come before the arguments: a name, the captured variables, and the dynamic ones or the a-list.
-    fn leading(&self, id: LambdaId) -> usize {
-        let lambda = &self.tree.lambdas[id];
-        usize::from(matches!(lambda.role, Role::Named(_)))
-            + lambda.captures.len()
-            + self.scopes.takes[id].len()
-            + usize::from(self.takes_alist(id))
+    /// The implicit parameters of a function, in order. A direct call passes them, and a closure captures them.
+    fn implicit(&self, id: LambdaId) -> Vec<Implicit> {
+        let (lambda, scope) = (&self.tree.lambdas[id], &self.scopes.functions[id]);
+        let name = if let Role::Named(name) = lambda.role { Some(Implicit::Name(name)) } else { None };
+        let captures = lambda.captures.iter().map(|&variable| Implicit::Capture(variable));
+        let passed = scope.takes.iter().map(|&index| Implicit::Passed(index));
+        let alist = (scope.alist == AlistUse::Taken).then_some(Implicit::Alist);
+        name.into_iter().chain(captures).chain(passed).chain(alist).collect()
     }
 
     fn function(&mut self, id: LambdaId) -> Function {
-        let (lambda, leading, takes_alist) = (&self.tree.lambdas[id], self.leading(id), self.takes_alist(id));
-        let locals = lambda.scope.filter(|_| takes_alist).map_or(0, |variable| self.scopes.locals[variable]);
-        let mut emitter = self.emitter(id, lambda.name.clone(), leading + lambda.parameters.len());
-        let mut operands: Vec<Operand> =
-            emitter.function.parameters.iter().map(|&parameter| parameter.into()).collect();
-        let arguments = operands.split_off(leading);
-        emitter.bindings =
-            Bindings { alist: operands.pop_if(|_| takes_alist).unwrap_or(Operand::NIL), locals, ..Bindings::NONE };
-        for (&index, value) in emitter.shared.scopes.takes[id]
-            .iter()
-            .zip(operands.split_off(lambda.captures.len() + usize::from(matches!(lambda.role, Role::Named(_)))))
-        {
-            emitter.bindings.passed[index] = value;
+        let (lambda, scopes, implicit) = (&self.tree.lambdas[id], self.scopes, self.implicit(id));
+        let mut emitter = self.emitter(id, lambda.name.clone(), implicit.len() + lambda.parameters.len());
+        let parameters = emitter.parameters();
+
+        for (&meaning, &operand) in implicit.iter().zip(&parameters) {
+            match meaning {
+                Implicit::Name(_) => {}
+                Implicit::Capture(variable) => _ = emitter.variables.insert(variable, operand),
+                Implicit::Passed(index) => emitter.bindings.passed[index] = operand,
+                Implicit::Alist => {
+                    emitter.bindings.alist = operand;
+                    emitter.bindings.locals = lambda.scope.map_or(0, |variable| scopes.locals[variable]);
+                }
+            }
         }
-        emitter.variables.extend(lambda.captures.iter().copied().zip(operands));
+
         let body = lambda.body.as_ref().expect("every function has been parsed");
         emitter.at = body.at;
-        emitter.bind(&lambda.parameters, &arguments);
+        emitter.bind(&lambda.parameters, &parameters[implicit.len()..]);
         emitter.deliver(body, Want::Return);
         emitter.function.runs_once = lambda.role == Role::Item && emitter.progs.is_empty();
         emitter.function
     }
 
+    /// The code of the closures of a function, which is made when it is first needed.
     fn closure(&mut self, id: LambdaId) -> Closure {
         if let Some(&closure) = self.closures.get(&id) {
             return closure;
         }
-        let (lambda, leading, body) = (&self.tree.lambdas[id], self.leading(id), FunctionRef(id as u32));
+        let (lambda, captured, body) = (&self.tree.lambdas[id], self.implicit(id).len() as u32, id.function());
+        let named = matches!(lambda.role, Role::Named(_));
+
+        // Its entry takes the closure and the arguments, loads what was captured, and jumps to the body.
         let mut emitter = self.emitter(id, format!("{}.closure", lambda.name), 1 + lambda.parameters.len());
-        let parameters: Vec<Operand> = emitter.function.parameters.iter().map(|&parameter| parameter.into()).collect();
+        let parameters = emitter.parameters();
         let captures: Vec<Operand> =
-            (0..leading as u32).map(|index| emitter.compute(Op::Capture(index), &parameters[..1])).collect();
-        emitter.at = Some(CallSite::CALLER).filter(|_| matches!(lambda.role, Role::Named(_)));
+            (0..captured).map(|index| emitter.compute(Op::Capture(index), &parameters[..1])).collect();
+        emitter.at = named.then_some(CallSite::CALLER);
         emitter.call(Callee::Function(body), &[&captures, &parameters[1..]].concat(), Want::Return);
         let entry = emitter.function;
-        let named = matches!(lambda.role, Role::Named(_));
+
+        // A built-in function has no place of its own, so its errors need that of the call of the closure.
+        self.module.notes_calls |=
+            matches!(lambda.role, Role::Named(name) if self.store.builtin(name) != Builtin::None);
+
         let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
-        self.module.notes_calls |= matches!(lambda.role, Role::Named(name) if self.machine.store.builtin(name) != lisp60_runtime::internal::Builtin::None);
         self.closures.insert(id, closure);
         closure
     }
@@ -169,7 +185,11 @@ impl<'a> Shared<'a> {
 impl Emitter<'_, '_> {
     /// The values that a test takes as false.
     fn false_kinds(&self) -> Kinds {
-        Kinds::false_in(self.shared.machine.store.dialect)
+        Kinds::false_in(self.shared.store.dialect)
+    }
+
+    fn parameters(&self) -> Vec<Operand> {
+        self.function.parameters.iter().map(|&parameter| parameter.into()).collect()
     }
 
     fn site(&mut self, tail: bool) -> Site {
@@ -252,7 +272,7 @@ impl Emitter<'_, '_> {
         test(self, targets);
         for (block, holds) in targets.into_iter().zip([true, false]) {
             self.block = block;
-            self.give(self.shared.machine.store.truth(holds).into(), want);
+            self.give(self.shared.store.truth(holds).into(), want);
         }
     }
 
@@ -269,7 +289,7 @@ impl Emitter<'_, '_> {
                 value
             }
             &Kind::Closure(lambda) => {
-                let (closure, captures) = (self.shared.closure(lambda), self.leading_operands(lambda));
+                let (closure, captures) = (self.shared.closure(lambda), self.implicit_operands(lambda));
                 self.compute(Op::Closure(closure), &captures)
             }
             Kind::Callable(function) => {
@@ -365,8 +385,7 @@ impl Emitter<'_, '_> {
             Want::Nothing(after) => self.deliver(expression, Want::Truth(targets(after))),
             _ => {
                 let decided = self.function.block();
-                let value =
-                    if is_known { self.shared.machine.store.truth(truth).into() } else { self.value(expression) };
+                let value = if is_known { self.shared.store.truth(truth).into() } else { self.value(expression) };
                 if is_known {
                     self.deliver(expression, Want::Truth(targets(decided)))
                 } else {

@@ -3,9 +3,9 @@
 
 use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Value};
 
-use super::super::tree::{self, Expression, Kind, Meaning, Target};
 use super::{Emitter, Want};
 use crate::ir::{Arithmetic, BlockId, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
+use crate::lower::tree::{self, Expression, Kind, Meaning, Target};
 
 /// A longer call of `LIST` goes to the runtime.
 const LONGEST_LIST: usize = 64;

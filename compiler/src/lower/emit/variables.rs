@@ -2,9 +2,9 @@
 
 use lisp60_runtime::internal::{Routine, Value};
 
-use super::super::tree::{Kind, LambdaId, Role, VariableId};
-use super::{Emitter, Want};
+use super::{Emitter, Implicit, Want};
 use crate::ir::{BlockId, Callee, Field, Function, FunctionRef, Kinds, Op, Operand, Test};
+use crate::lower::tree::{Kind, LambdaId, VariableId};
 
 impl Emitter<'_, '_> {
     /// Whether the variable's value is the CDR of a pair, because something else may assign it.
@@ -20,11 +20,15 @@ impl Emitter<'_, '_> {
     pub(super) fn bind(&mut self, variables: &[VariableId], values: &[Operand]) {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let is_listed = |variable: VariableId| scopes.dynamic[variable].is_some() && scopes.passed.is_empty();
+
+        // Where the a-list may have a name already, that binding goes, so that a recursion does not make it grow.
         for &variable in variables.iter().filter(|&&variable| is_listed(variable)) {
-            if scopes.reentered[self.lambda] || tree.variables[variable].shadows.is_some() {
+            if scopes.functions[self.lambda].reentered || tree.variables[variable].shadows.is_some() {
                 self.bindings.alist = self.unbind(tree.variables[variable].name.into(), self.bindings.alist);
             }
         }
+
+        // Backwards, so that the first variable is first on the a-list.
         for (&id, &value) in variables.iter().zip(values).rev() {
             let (variable, is_dynamic) = (&tree.variables[id], is_listed(id));
             if let Some(index) = self.passed(variable.name) {
@@ -39,6 +43,8 @@ impl Emitter<'_, '_> {
             if let Some(pair) = pair.filter(|_| is_dynamic && !is_hidden) {
                 self.bindings.alist = self.compute(Op::Cons, &[pair, self.bindings.alist]);
             }
+
+            // A variable that is assigned needs a register of its own, or a pair if others can see it.
             let holder = match pair.filter(|_| self.is_in_pair(id)) {
                 Some(pair) => pair,
                 None if variable.assigned => self.compute(Op::Move, &[value]),
@@ -46,6 +52,7 @@ impl Emitter<'_, '_> {
             };
             self.variables.insert(id, holder);
         }
+
         if let Some(&innermost) = variables.first() {
             self.bindings.locals = scopes.locals[innermost];
         }
@@ -184,15 +191,13 @@ impl Emitter<'_, '_> {
     }
 
     /// What a closure of `lambda` captures, which a direct call passes before its arguments.
-    pub(super) fn leading_operands(&self, id: LambdaId) -> Vec<Operand> {
-        let lambda = &self.shared.tree.lambdas[id];
-        let name = if let Role::Named(name) = lambda.role { Some(name.into()) } else { None };
-        let captures = lambda.captures.iter().map(|variable| self.variables[variable]);
-        let passed = self.shared.scopes.takes[id].iter().map(|&index| self.bindings.passed[index]);
-        name.into_iter()
-            .chain(captures)
-            .chain(passed)
-            .chain(self.shared.takes_alist(id).then_some(self.bindings.alist))
-            .collect()
+    pub(super) fn implicit_operands(&self, id: LambdaId) -> Vec<Operand> {
+        let operand = |implicit| match implicit {
+            Implicit::Name(name) => name.into(),
+            Implicit::Capture(variable) => self.variables[&variable],
+            Implicit::Passed(index) => self.bindings.passed[index],
+            Implicit::Alist => self.bindings.alist,
+        };
+        self.shared.implicit(id).into_iter().map(operand).collect()
     }
 }

@@ -1,12 +1,13 @@
 //! Calls: the rules for function position.
 
 use lisp60_runtime::internal::{
-    Builtin, CallSite, Intrinsic, Library, PRIMITIVES, Primitive, Symbol, Value, is_function_expression,
+    Builtin, CallSite, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Symbol, Value, is_function_expression,
 };
+use lisp60_syntax::SExpression;
 
-use super::super::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
-use super::super::warnings::Doubt;
-use super::{Binding, Parser, proper, written};
+use super::{Binding, Parser, function_parts};
+use crate::lower::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
+use crate::lower::warnings::Warning;
 
 /// An argument as it was written, or for a doublet its value.
 #[derive(Clone, Copy)]
@@ -20,7 +21,7 @@ impl Argument {
     pub(super) fn constant(self) -> Option<Value> {
         match self {
             Argument::Datum(value) => Some(value),
-            Argument::Form(form) => match proper(form).as_deref() {
+            Argument::Form(form) => match form.proper_list().as_deref() {
                 Some([]) => Some(Value::NIL),
                 Some(&[Value::QUOTE, datum]) => Some(datum),
                 _ => None,
@@ -33,25 +34,30 @@ impl Parser<'_> {
     /// `None` if the form is malformed, in which case none of it has been parsed.
     pub(super) fn call(&mut self, form: Value, head: Value, operands: &[Value]) -> Option<Kind> {
         let arguments: Vec<Argument> = operands.iter().map(|&operand| Argument::Form(operand)).collect();
+
+        // A head that is not a name is a function expression, or a form that gives a function.
         if is_function_expression(head) {
             return self
                 .apply_expression(head, &arguments)
-                .or_else(|| written(self.machine, head).map(|_| self.interpret(form)));
+                .or_else(|| function_parts(&self.machine.store, head).map(|_| self.interpret(form)));
         }
         if !head.is_symbol() {
             if head.is_number() {
-                self.doubt(Doubt::NotFunction(head));
+                self.warn(Warning::NotFunction(head));
             }
             let function = self.expression(head);
             return Some(self.call_value(function, operands));
         }
-        if !self.text.is_library && self.names.findings.fexprs.contains(&head) {
+
+        // A FEXPR gets the forms themselves, and any unknown name may be one if the program computes their names.
+        if !self.context.is_library && self.names.findings.fexprs.contains(&head) {
             return Some(self.interpret(form));
         }
         if self.names.findings.unnamed_fexprs && self.is_unknown(head) {
             self.event(Event::Free(head));
             return Some(self.interpret(form));
         }
+
         Some(match self.look_up(head) {
             Some(Binding::Label(lambda)) => {
                 let wanted = self.tree().lambdas[lambda].parameters.len();
@@ -63,13 +69,13 @@ impl Parser<'_> {
                 Kind::Call(Callee::Label(lambda), arguments)
             }
             Some(Binding::Variable(variable)) => {
-                self.event(Event::Unknown);
-                let known = !self.text.is_library
-                    && (self.names.is_written(head) || self.machine.store.builtin(head) != Builtin::None);
-                // The variable may well hold a function, so nothing that is wrong with the name's meaning is in doubt.
-                let doubts = self.parsed.doubts.len();
+                self.event(Event::UnknownCall);
+                let known = !self.context.is_library
+                    && (self.names.is_static(head) || self.machine.store.builtin(head) != Builtin::None);
+                // The variable may well hold a function, so nothing that is wrong with the name's meaning is worth a warning.
+                let warnings = self.parsed.warnings.len();
                 let meaning = known.then(|| self.meaning(head, operands.len(), None));
-                self.parsed.doubts.truncate(doubts);
+                self.parsed.warnings.truncate(warnings);
                 Kind::Call(Callee::Local(variable, meaning), self.expressions(operands))
             }
             None => self.call_name(head, &arguments, Some(form)),
@@ -78,10 +84,10 @@ impl Parser<'_> {
 
     /// Whether nothing that the compiler can see gives `name` a meaning here.
     fn is_unknown(&self, name: Value) -> bool {
-        !self.text.is_library
+        !self.context.is_library
             && !self.names.is_defined(name)
             && self.machine.store.builtin(name) == Builtin::None
-            && self.text.scope.iter().all(|entry| entry.0 != name)
+            && self.context.scope.iter().all(|entry| entry.0 != name)
     }
 
     /// A doublet that is not a special form.
@@ -91,9 +97,9 @@ impl Parser<'_> {
             // Unlike a LAMBDA at the head of a form, this one is in no PROG, and neither is the doublet.
             return self.apply_expression(function, &arguments);
         }
-        let is_function = super::is_variable(self.machine, function)
+        let is_function = self.machine.store.is_variable(function)
             && !matches!(self.machine.store.builtin(function), Builtin::Special(_));
-        let is_plain = is_function || self.names.is_written(function) && !self.names.can_change(function);
+        let is_plain = is_function || self.names.is_static(function) && !self.names.can_change(function);
         (is_plain && !self.names.findings.fexprs.contains(&function))
             .then(|| self.call_name(function, &arguments, None))
     }
@@ -108,7 +114,7 @@ impl Parser<'_> {
     fn apply_expression(&mut self, function: Value, arguments: &[Argument]) -> Option<Kind> {
         let parts = self.compilable(function)?;
         if parts.parameters.len() != arguments.len() {
-            self.doubt(Doubt::Count {
+            self.warn(Warning::Count {
                 name: parts.label.unwrap_or(Value::LAMBDA),
                 wanted: (parts.parameters.len(), parts.parameters.len()),
                 given: arguments.len(),
@@ -131,7 +137,7 @@ impl Parser<'_> {
         if matches!(function.kind, Kind::Closure(_)) {
             return function;
         }
-        self.event(Event::Unknown);
+        self.event(Event::UnknownCall);
         self.here(Kind::Callable(Box::new(function)))
     }
 
@@ -151,9 +157,11 @@ impl Parser<'_> {
 
     fn call_name(&mut self, name: Value, arguments: &[Argument], form: Option<Value>) -> Kind {
         let meaning = self.meaning(name, arguments.len(), form);
+
+        // If the name can mean a primitive, note what that will do. A call of FUNCALL is a call of its first argument.
         let primitive = match self.machine.store.builtin(name) {
             Builtin::Primitive(index)
-                if self.text.is_library || !self.names.is_written(name) || self.names.can_change(name) =>
+                if self.context.is_library || !self.names.is_static(name) || self.names.can_change(name) =>
             {
                 Some(&PRIMITIVES[index])
             }
@@ -174,8 +182,10 @@ impl Parser<'_> {
         if let Target::Defined(_) = meaning.target {
             arguments.iter().for_each(|&argument| self.note_passed(argument));
         }
+
+        // The library binds nothing that a program sees, so a function that it is given is closed over the bindings here.
         let encloses = |parser: &Self, index: usize| match meaning {
-            Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.text.is_library => {
+            Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.context.is_library => {
                 let tree = &parser.parsed.tree;
                 Library::is_functional(
                     &parser.machine.store,
@@ -196,12 +206,14 @@ impl Parser<'_> {
             let count = parser.parsed.tree.lambdas[lambda].parameters.len();
             (count, count)
         };
-        if let Some(index) =
-            self.names.likeliest(name, self.text.item, self.text.runs_at_once).filter(|_| !self.text.is_library)
+        if let Some(index) = self
+            .names
+            .likeliest(name, self.context.item, self.context.runs_at_once)
+            .filter(|_| !self.context.is_library)
         {
             // The definitions are the first functions, in the order of their numbers at run time.
             let lambda = self.parsed.compiled[index]?;
-            let stamp = Symbol::stamp_of(lisp60_runtime::internal::FunctionId(self.first_function + lambda as u32));
+            let stamp = Symbol::stamp_of(FunctionId(self.first_function + lambda.as_u32()));
             return Some((Target::Defined(lambda), stamp, count(self, lambda)));
         }
         let (target, wanted) = match self.machine.store.builtin(name) {
@@ -220,7 +232,7 @@ impl Parser<'_> {
         if !self.library.contains_key(&index) {
             let source = self.machine.library.source(&mut self.machine.store, index).ok()?;
             let name = self.machine.store.symbols[self.machine.library.name(index)].name.to_string();
-            let lambda = self.declare(name, Role::Library, &written(self.machine, source)?.parameters);
+            let lambda = self.declare(name, Role::Library, &function_parts(&self.machine.store, source)?.parameters);
             self.library.insert(index, lambda);
             self.waiting.push((lambda, source));
         }
@@ -229,42 +241,50 @@ impl Parser<'_> {
 
     /// How to call `name` with `count` arguments. `form` is given where the name must exist before they are evaluated.
     fn meaning(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
-        let changes =
-            !self.text.is_library && self.names.can_change(name) || self.text.is_exposed && self.names.is_written(name);
+        let changes = !self.context.is_library && self.names.can_change(name)
+            || self.context.is_exposed && self.names.is_static(name);
         let by_name = Meaning { name, target: Target::ByName, guard: None, form };
+
+        // A name with no known function may yet be a variable that holds one, unless it is an array.
         let Some((target, stamp, wanted)) = self.target(name) else {
             if !self.names.is_defined(name) {
-                self.doubt(Doubt::Undefined(name));
+                self.warn(Warning::Undefined(name));
             }
-            if !self.names.findings.arrays.contains(&name) || self.names.is_written(name) {
+            if !self.names.findings.arrays.contains(&name) || self.names.is_static(name) {
                 self.event(Event::Free(name));
-                self.event(Event::Unknown);
+                self.event(Event::UnknownCall);
             }
             return by_name;
         };
+
+        // A name that can change gets a guard, behind which anything may run. Any other is bound for good.
         if changes {
-            self.event(Event::Unknown);
+            self.event(Event::UnknownCall);
             if self.machine.store.builtin(name) == Builtin::None && !self.names.findings.open {
                 self.event(Event::Free(name));
             }
-        } else if !self.text.is_library {
+        } else if !self.context.is_library {
             self.parsed.bound.insert(name);
         }
         let form = form.filter(|_| changes);
+
+        // The runtime words the error of a wrong count.
         if !(wanted.0..=wanted.1).contains(&count) {
             if !self.names.has_several_meanings(name) {
-                self.doubt(Doubt::Count { name, wanted, given: count });
+                self.warn(Warning::Count { name, wanted, given: count });
             }
             if let Target::Defined(lambda) = target {
                 self.event(Event::Call(lambda));
             }
             return Meaning { form, ..by_name };
         }
+
+        // What needs the bindings is called by name, which passes them.
         match target {
             Target::Defined(lambda) => self.event(Event::Call(lambda)),
             Target::Library(lambda) if changes && self.is_functional(lambda) => return Meaning { form, ..by_name },
             Target::Primitive(index)
-                if !self.text.is_library
+                if !self.context.is_library
                     && let Some(evaluation) = PRIMITIVES[index].evaluation() =>
             {
                 self.note_evaluation(index, evaluation, count);
@@ -300,11 +320,11 @@ impl Parser<'_> {
         let Some((target, _, (fewest, most))) =
             self.target(name).filter(|_| !self.names.findings.fexprs.contains(&name))
         else {
-            if super::is_variable(self.machine, name)
+            if self.machine.store.is_variable(name)
                 && !self.names.is_defined(name)
                 && self.machine.store.builtin(name) == Builtin::None
             {
-                self.doubt(Doubt::Undefined(name));
+                self.warn(Warning::Undefined(name));
             }
             return None;
         };
@@ -317,8 +337,10 @@ impl Parser<'_> {
         {
             return None;
         }
+
+        // A closure has one arity. For a function of many, two is the likeliest; other counts go by name.
         let count = 2.clamp(fewest, most);
-        let outer = self.text.at.replace(CallSite::CALLER);
+        let outer = self.context.at.replace(CallSite::CALLER);
         let lambda = self.declare(
             format!("{}.function", self.machine.store.symbols[name].name),
             Role::Named(name),
@@ -328,14 +350,14 @@ impl Parser<'_> {
             let meaning = parser.meaning(name, count, None);
             parser.here(Kind::Call(Callee::Name(meaning), parser.parameters_of(lambda)))
         });
-        self.text.at = outer;
+        self.context.at = outer;
         Some(lambda)
     }
 
     /// `(FUNCTION name)` of a local variable: its value if that is a function, or else the name's meaning.
     pub(super) fn local_function_value(&mut self, variable: VariableId, name: Value) -> Expression {
         let value = |parser: &Self| parser.here(Kind::Variable(variable));
-        self.event(Event::Unknown);
+        self.event(Event::UnknownCall);
         let held = self.here(Kind::Function(Box::new(value(self))));
         let otherwise = if self.names.is_defined(name) || self.machine.store.builtin(name) != Builtin::None {
             self.constant_function(name)

@@ -4,10 +4,11 @@ use lisp60_runtime::internal::{
     Bindings, Builtin, Change, Declaration, Evaluation, Intrinsic, PRIMITIVES, Primitive, Special, Subject, Value,
     check, is_function_expression, is_literal_definitions,
 };
+use lisp60_syntax::SExpression;
 
-use super::super::tree::{Event, Expression, Kind};
 use super::calls::Argument;
-use super::{Parser, proper, written};
+use super::{Parser, function_parts};
+use crate::lower::tree::{Event, Expression, Kind};
 
 impl Parser<'_> {
     pub(super) fn quoted(&mut self, datum: Value) -> Expression {
@@ -22,12 +23,12 @@ impl Parser<'_> {
 
     /// Leaves `form` to the interpreter, which may look at any variable that it names.
     pub(super) fn interpret(&mut self, form: Value) -> Kind {
-        if let Some(&(.., prog)) = self.text.progs.first().filter(|_| self.may_jump(form)) {
-            self.parsed.findings.interpreted_progs.insert(prog);
+        if let Some(prog) = self.context.progs.first().filter(|_| self.may_jump(form)) {
+            self.parsed.findings.interpreted_progs.insert(prog.form);
         }
         self.note_code(form);
         self.tree().quoted.evaluated = true;
-        self.event(Event::Unknown);
+        self.event(Event::UnknownCall);
         Kind::Interpret(form)
     }
 
@@ -51,23 +52,25 @@ impl Parser<'_> {
         };
         if uses_bindings || self.names.is_defined(name) {
             self.note_code(name);
-            self.event(Event::Unknown);
+            self.event(Event::UnknownCall);
         }
     }
 
     /// A quoted function's own parameters are not free in it, but those of forms inside it are taken to be.
     fn note_quoted(&mut self, datum: Value, is_code: bool) {
-        if self.text.is_library {
+        if self.context.is_library {
             return;
         }
+
+        // Each value that is pending and is code has the index here of the parameters around it.
         let mut parameters: Vec<Vec<Value>> = vec![Vec::new()];
         let mut pending = vec![(datum, is_code.then_some(0))];
         while let Some((value, mut code)) = pending.pop() {
             if value.is_symbol() {
                 let quoted = &mut self.parsed.tree.quoted;
-                quoted.in_data.entry(value).or_insert(self.text.at);
+                quoted.in_data.entry(value).or_insert(self.context.at);
                 if code.is_some_and(|code: usize| !parameters[code].contains(&value)) {
-                    quoted.in_code.entry(value).or_insert(self.text.at);
+                    quoted.in_code.entry(value).or_insert(self.context.at);
                 }
             } else if let Some((head, rest)) = value.as_pair() {
                 // What is quoted again may be applied elsewhere, in other bindings of the parameters.
@@ -76,12 +79,13 @@ impl Parser<'_> {
                 }
                 if is_function_expression(value) && code.is_none_or(|code| code == 0) {
                     parameters.push(
-                        written(self.machine, value)
+                        function_parts(&self.machine.store, value)
                             .filter(|parts| parts.parameters.len() < 32)
                             .map_or(Vec::new(), |parts| parts.parameters),
                     );
                     code = Some(parameters.len() - 1);
                 }
+
                 self.note_quoted_form(head, rest);
                 let mut elements = value.elements();
                 pending.extend(elements.by_ref().map(|element| (element, code)));
@@ -124,7 +128,7 @@ impl Parser<'_> {
                 findings.changing.extend(names.clone());
                 findings.interpreted.extend(names);
             }
-            Declaration::Special => self.parsed.tree.special.extend(names.map(|name| (name, self.text.at))),
+            Declaration::Special => self.parsed.tree.special.extend(names.map(|name| (name, self.context.at))),
             Declaration::Array => {
                 findings.arrays.extend(list.elements().filter_map(Value::car));
                 self.note_defined(list.elements().filter_map(Value::car), false);
@@ -148,12 +152,12 @@ impl Parser<'_> {
             return self.note_defined([first].into_iter(), special == Special::Df);
         }
         let list = if is_literal_definitions(first) { Some(first) } else { Argument::Form(first).constant() };
-        self.note_defined(list.and_then(proper).into_iter().flatten().filter_map(Value::car), false);
+        self.note_defined(list.and_then(Value::proper_list).into_iter().flatten().filter_map(Value::car), false);
     }
 
     /// Notes what a call of `primitive` will do to names. With no `arguments`, nothing is known of them.
     pub(super) fn note_primitive(&mut self, primitive: &Primitive, arguments: &[Argument]) {
-        if self.text.is_library {
+        if self.context.is_library {
             return;
         }
         let first = arguments.first().and_then(|argument| argument.constant());
@@ -193,7 +197,9 @@ impl Parser<'_> {
 
         match indicator {
             Some(Value::EXPR | Value::FEXPR) => self.note_defined(names.into_iter(), indicator == Some(Value::FEXPR)),
-            Some(Value::APVAL) => self.parsed.tree.globals.extend(names.into_iter().map(|name| (name, self.text.at))),
+            Some(Value::APVAL) => {
+                self.parsed.tree.globals.extend(names.into_iter().map(|name| (name, self.context.at)))
+            }
             _ => {}
         }
     }
@@ -202,7 +208,7 @@ impl Parser<'_> {
     pub(super) fn note_passed(&mut self, argument: Argument) {
         if let Some(name) = argument.constant()
             && matches!(self.machine.store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluation().is_some())
-            && !self.names.is_written(name)
+            && !self.names.is_static(name)
         {
             self.note_code(name);
         }
@@ -217,11 +223,11 @@ impl Parser<'_> {
             Bindings::TopLevel => true,
         };
         if has_own_alist {
-            return self.event(Event::Apart);
+            return self.event(Event::EvalWithAlist);
         }
 
         // A function that is applied shows which variables it uses. A form, or a variable's name, may be any datum.
-        self.event(Event::Unknown);
+        self.event(Event::UnknownCall);
         self.tree().quoted.evaluated |= matches!(evaluation.subject, Subject::Forms | Subject::Variable);
     }
 }

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use lisp60_runtime::internal::{Builtin, Intrinsic, Special, Value, is_function_expression};
+use lisp60_syntax::{self as syntax, Clause, Form, SExpression};
 
-use super::super::tree::{Event, Expression, Kind};
-use super::super::warnings::Doubt;
-use super::{Binding, Parser, is_variable, proper};
+use super::{Binding, OpenProg, Parser};
+use crate::lower::tree::{Event, Expression, Kind, ProgId};
+use crate::lower::warnings::Warning;
 
 impl Parser<'_> {
     /// `None` if the form is malformed, in which case none of it has been parsed.
@@ -17,124 +18,141 @@ impl Parser<'_> {
         operands: &[Value],
         statement: bool,
     ) -> Option<Kind> {
-        Some(match (special, operands) {
-            (Special::Quote, &[datum]) => self.quoted(datum).kind,
-            (Special::Cond, _) => {
-                let clauses = clauses(operands)?;
-                let clause = |(test, body): (Value, Vec<Value>)| {
-                    (self.expression(test), (!body.is_empty()).then(|| self.body(&body, statement)))
-                };
-                Kind::Cond(
-                    clauses.into_iter().map(clause).collect(),
-                    statement.then(|| Box::new(self.constant(Value::NIL))),
-                )
-            }
-            (Special::If, &[test, then, ref otherwise @ ..]) if otherwise.len() <= 1 => {
+        Some(match Form::new(special, operands.iter().copied()) {
+            Form::Quote(datum) => self.quoted(datum).kind,
+
+            Form::Cond(clauses) => self.cond(&clauses, statement),
+            Form::If { test, then, otherwise } => {
                 let clause = (self.expression(test), Some(self.form(then, statement)));
-                Kind::Cond(vec![clause], Some(Box::new(self.body(otherwise, statement))))
+                Kind::Cond(vec![clause], Some(Box::new(self.body(otherwise.as_slice(), statement))))
             }
-            (Special::Progn, _) => Kind::Sequence(vec![self.body(operands, statement)]),
-            (Special::And | Special::Or, []) => Kind::Constant(self.machine.store.truth(special == Special::And)),
-            (Special::And, _) => Kind::And(self.expressions(operands)),
-            (Special::Or, _) => Kind::Or(self.expressions(operands)),
-            (Special::Lambda | Special::Label, _) => self.function_value(form).kind,
-            (Special::Function, &[function]) => self.function_value(function).kind,
-            (Special::Let, &[specifications, ref body @ ..]) => self.let_form(specifications, body)?,
-            (Special::Select, &[subject, ref cases @ .., otherwise]) => {
-                self.select(subject, clauses(cases)?, otherwise)
+            Form::Select { subject, cases, default } => self.select(subject, &cases, default),
+            Form::And(forms) if forms.is_empty() => Kind::Constant(self.machine.store.truth(true)),
+            Form::Or(forms) if forms.is_empty() => Kind::Constant(self.machine.store.truth(false)),
+            Form::And(forms) => Kind::And(self.expressions(&forms)),
+            Form::Or(forms) => Kind::Or(self.expressions(&forms)),
+            Form::Progn(forms) => Kind::Sequence(vec![self.body(&forms, statement)]),
+
+            // Even a malformed function expression has a value: it fails when it is applied.
+            Form::Lambda(_) | Form::Label { .. } | Form::Malformed(Special::Lambda | Special::Label) => {
+                self.function_value(form).kind
             }
-            (Special::Prog, _) if self.names.findings.interpreted_progs.contains(&form) => self.interpret(form),
-            (Special::Prog, &[variables, ref statements @ ..]) => self.prog(form, variables, statements)?,
-            (Special::Go, &[label]) => {
-                let found = self
-                    .text
-                    .progs
-                    .iter()
-                    .rev()
-                    .find_map(|(prog, labels, _)| Some(Kind::Go(*prog, *labels.get(&label)?)));
-                found.unwrap_or_else(|| self.refused(Doubt::NoLabel(label), form))
-            }
-            (Special::Return, [] | [_]) => match self.text.progs.last() {
-                Some(&(prog, ..)) => Kind::Return(prog, Box::new(self.body(operands, false))),
-                None => self.refused(Doubt::NoProg, form),
+            Form::Function(function) => self.function_value(function).kind,
+
+            Form::Let { bindings, body } => self.let_form(&bindings, &body)?,
+            Form::Setq { variable, value } => self.setq(variable, value)?,
+            Form::Csetq { variable, value } => self.csetq(variable, value)?,
+
+            Form::Prog { .. } if self.names.findings.interpreted_progs.contains(&form) => self.interpret(form),
+            Form::Prog { variables, statements } => self.prog(form, &variables, &statements)?,
+            Form::Go(label) => self.go(form, label),
+            Form::Return(value) => match self.context.progs.last().map(|prog| prog.id) {
+                Some(prog) => Kind::Return(prog, Box::new(self.body(value.as_slice(), false))),
+                None => self.refused(Warning::NoProg, form),
             },
-            (Special::Setq | Special::Csetq, &[name, value]) if is_variable(self.machine, name) => {
-                self.assignment(special, name, value)
-            }
-            (Special::Define | Special::Defun | Special::Df, _) => {
+
+            // A definition that is not an item of the top level is made, and checked, by the interpreter.
+            Form::Define(_)
+            | Form::Defun { .. }
+            | Form::Df { .. }
+            | Form::Malformed(Special::Define | Special::Defun | Special::Df) => {
                 self.note_definition(special, operands);
                 self.interpret(form)
             }
-            (Special::Doublet, &[function, arguments]) => self.doublet(form, function, arguments),
-            _ => return None,
+
+            Form::Doublet { function, arguments } => self.doublet(form, function, arguments),
+            Form::Malformed(_) => return None,
         })
     }
 
     /// A form that the interpreter refuses before it looks at any variable.
-    fn refused(&mut self, doubt: Doubt, form: Value) -> Kind {
-        self.doubt(doubt);
+    fn refused(&mut self, warning: Warning, form: Value) -> Kind {
+        self.warn(warning);
         Kind::Interpret(form)
     }
 
-    fn assignment(&mut self, special: Special, name: Value, value: Value) -> Kind {
-        let value = Box::new(self.expression(value));
-        match (special == Special::Setq).then(|| self.look_up(name)) {
-            Some(Some(Binding::Variable(variable))) => {
-                self.tree().variables[variable].assigned = true;
-                return Kind::Assign(variable, value);
-            }
-            Some(Some(Binding::Label(lambda))) => self.label_is_data(lambda),
-            Some(None) => self.event(Event::Free(name)),
-            None => {}
-        }
-        self.parsed.tree.globals.entry(name).or_insert(self.text.at);
-        if special == Special::Setq { Kind::AssignFree(name, value) } else { Kind::AssignGlobal(name, value) }
+    fn are_variables(&self, names: &[Value]) -> bool {
+        names.iter().all(|&name| self.machine.store.is_variable(name))
     }
 
-    fn let_form(&mut self, specifications: Value, body: &[Value]) -> Option<Kind> {
-        let split = |specification: Value| match proper(specification).as_deref() {
-            _ if !specification.is_pair() => Some((specification, Value::NIL)),
-            Some(&[name]) => Some((name, Value::NIL)),
-            Some(&[name, value]) => Some((name, value)),
-            _ => None,
+    fn cond(&mut self, clauses: &[Clause<Value>], statement: bool) -> Kind {
+        let clause = |Clause { test, body }: &Clause<Value>| {
+            (self.expression(*test), (!body.is_empty()).then(|| self.body(body, statement)))
         };
-        let (names, values): (Vec<Value>, Vec<Value>) =
-            proper(specifications)?.into_iter().map(split).collect::<Option<_>>()?;
-        names.iter().all(|&name| is_variable(self.machine, name)).then(|| {
-            let values = self.expressions(&values);
+        let clauses = clauses.iter().map(clause).collect();
+        Kind::Cond(clauses, statement.then(|| Box::new(self.constant(Value::NIL))))
+    }
+
+    /// A `COND` that compares a temporary with each key.
+    fn select(&mut self, subject: Value, cases: &[Clause<Value>], default: Value) -> Kind {
+        let subject = self.expression(subject);
+        self.bind(&[Value::NIL], vec![subject], |parser, variables| {
+            let clause = |case: &Clause<Value>| {
+                let operands = vec![parser.here(Kind::Variable(variables[0])), parser.expression(case.test)];
+                (parser.primitive_call(Intrinsic::Equal, operands), Some(parser.body(&case.body, false)))
+            };
+            let clauses = cases.iter().map(clause).collect();
+            let default = Box::new(parser.expression(default));
+            parser.here(Kind::Cond(clauses, Some(default)))
+        })
+    }
+
+    fn let_form(&mut self, bindings: &[syntax::Binding<Value>], body: &[Value]) -> Option<Kind> {
+        let names: Vec<Value> = bindings.iter().map(|binding| binding.variable).collect();
+        self.are_variables(&names).then(|| {
+            let values = bindings.iter().map(|binding| self.body(binding.value.as_slice(), false)).collect();
             self.bind(&names, values, |parser, _| parser.body(body, false))
         })
     }
 
-    fn select(&mut self, subject: Value, cases: Vec<(Value, Vec<Value>)>, otherwise: Value) -> Kind {
-        let subject = self.expression(subject);
-        self.bind(&[Value::NIL], vec![subject], |parser, variables| {
-            let clause = |(key, body): (Value, Vec<Value>)| {
-                let operands = vec![parser.here(Kind::Variable(variables[0])), parser.expression(key)];
-                (parser.primitive_call(Intrinsic::Equal, operands), Some(parser.body(&body, false)))
-            };
-            let clauses = cases.into_iter().map(clause).collect();
-            let otherwise = Box::new(parser.expression(otherwise));
-            parser.here(Kind::Cond(clauses, Some(otherwise)))
-        })
+    fn setq(&mut self, name: Value, value: Value) -> Option<Kind> {
+        let value = self.are_variables(&[name]).then(|| Box::new(self.expression(value)))?;
+        match self.look_up(name) {
+            Some(Binding::Variable(variable)) => {
+                self.tree().variables[variable].assigned = true;
+                return Some(Kind::Assign(variable, value));
+            }
+            Some(Binding::Label(lambda)) => self.label_is_data(lambda),
+            None => self.event(Event::Free(name)),
+        }
+
+        // If no caller has bound the name either, this sets its global value.
+        self.parsed.tree.globals.entry(name).or_insert(self.context.at);
+        Some(Kind::AssignFree(name, value))
     }
 
-    fn prog(&mut self, form: Value, variables: Value, statements: &[Value]) -> Option<Kind> {
-        let names = proper(variables).filter(|names| names.iter().all(|&name| is_variable(self.machine, name)))?;
+    fn csetq(&mut self, name: Value, value: Value) -> Option<Kind> {
+        let value = self.are_variables(&[name]).then(|| Box::new(self.expression(value)))?;
+        self.parsed.tree.globals.entry(name).or_insert(self.context.at);
+        Some(Kind::AssignGlobal(name, value))
+    }
+
+    fn prog(&mut self, form: Value, names: &[Value], statements: &[Value]) -> Option<Kind> {
+        if !self.are_variables(names) {
+            return None;
+        }
+
+        // Run 0 is what comes before the first label. Of two labels with one name, the first is taken.
         let mut labels = HashMap::new();
         for (&label, run) in statements.iter().filter(|statement| !statement.is_pair()).zip(1..) {
             labels.entry(label).or_insert(run);
         }
-        let prog = self.text.prog_count;
-        self.text.prog_count += 1;
+        let id = ProgId::from_u32(self.context.prog_count);
+        self.context.prog_count += 1;
+
         let values = names.iter().map(|_| self.constant(Value::NIL)).collect();
-        Some(self.bind(&names, values, |parser, _| {
-            parser.text.progs.push((prog, labels, form));
+        Some(self.bind(names, values, |parser, _| {
+            parser.context.progs.push(OpenProg { id, form, labels });
             let run = |run: &[Value]| run.iter().map(|&statement| parser.form(statement, true)).collect();
             let runs = statements.split(|statement| !statement.is_pair()).map(run).collect();
-            parser.text.progs.pop();
-            parser.here(Kind::Prog(prog, runs))
+            parser.context.progs.pop();
+            parser.here(Kind::Prog(id, runs))
         }))
+    }
+
+    fn go(&mut self, form: Value, label: Value) -> Kind {
+        let found = self.context.progs.iter().rev().find_map(|prog| Some(Kind::Go(prog.id, *prog.labels.get(&label)?)));
+        found.unwrap_or_else(|| self.refused(Warning::NoLabel(label), form))
     }
 
     /// `(FUNCTION function)`.
@@ -162,23 +180,24 @@ impl Parser<'_> {
         };
         lambda.map(|lambda| self.here(Kind::Closure(lambda))).unwrap_or_else(|| {
             self.note_code(function);
-            self.doubt_function(function);
+            self.check_function(function);
             self.enclosed(self.constant(function))
         })
     }
 
     fn enclosed(&mut self, value: Expression) -> Expression {
-        self.event(Event::Unknown);
+        self.event(Event::UnknownCall);
         self.here(Kind::Function(Box::new(value)))
     }
 
     /// A deck's doublet. Its arguments are constants, so most are plain calls.
     fn doublet(&mut self, form: Value, function: Value, arguments: Value) -> Kind {
-        let Some(values) = proper(arguments) else { return self.interpret(form) };
+        let Some(values) = arguments.proper_list() else { return self.interpret(form) };
         if let Builtin::Special(special) = self.machine.store.builtin(function)
             && !self.names.is_defined(function)
         {
             self.parsed.bound.extend((!special.is_fixed()).then_some(function));
+            // A special form takes the arguments as its operands. DEFINE must not evaluate its list, so it stays a doublet.
             return match self.machine.store.cons(function, arguments) {
                 Ok(applied) if special != Special::Define => {
                     self.machine.store.constants.add(applied);
@@ -189,9 +208,4 @@ impl Parser<'_> {
         }
         self.apply_to_constants(function, &values).unwrap_or_else(|| self.interpret(form))
     }
-}
-
-/// Each clause as its first element and the rest.
-fn clauses(clauses: &[Value]) -> Option<Vec<(Value, Vec<Value>)>> {
-    clauses.iter().map(|clause| Some((clause.car()?, proper(clause.cdr()?)?))).collect()
 }

@@ -1,0 +1,113 @@
+//! The calls between functions, and what each part of the program can reach through them.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use lisp60_runtime::internal::Value;
+
+use crate::ir::flow;
+use crate::lower::tree::{At, Event, LambdaId, Tree};
+
+/// Events are known by their indices in the tree. A function's events include those of the functions in its text.
+pub struct CallGraph<'a> {
+    tree: &'a Tree,
+    /// For each function, the events that call it.
+    calls: SecondaryMap<LambdaId, Vec<usize>>,
+    /// For each event, the outermost function that holds it.
+    owners: Vec<LambdaId>,
+    /// For each name, the events that use it freely.
+    free: HashMap<Value, Vec<usize>>,
+}
+
+/// A set of events, as prefix sums: the count of its members before each event.
+pub struct EventSet(Vec<usize>);
+
+impl EventSet {
+    /// Whether any of `events` is a member.
+    pub fn meets(&self, events: &Range<usize>) -> bool {
+        self.0[events.end] > self.0[events.start]
+    }
+}
+
+/// The events that lead to a free use of one name, in order, each with the place of that use.
+pub struct FreeUses(Vec<(usize, At)>);
+
+impl FreeUses {
+    /// The place of a use that one of `events` leads to, if there is one.
+    pub fn first_within(&self, events: &Range<usize>) -> Option<At> {
+        let &(event, at) = self.0.get(self.0.partition_point(|&(event, _)| event < events.start))?;
+        events.contains(&event).then_some(at)
+    }
+}
+
+impl<'a> CallGraph<'a> {
+    pub fn new(tree: &'a Tree) -> CallGraph<'a> {
+        let mut owners = vec![LambdaId::new(0); tree.events.len()];
+        for (id, lambda) in tree.lambdas.iter().filter(|(_, lambda)| lambda.parent.is_none()) {
+            owners[lambda.events.clone()].fill(id);
+        }
+
+        let mut graph = CallGraph { tree, calls: SecondaryMap::new(), owners, free: HashMap::new() };
+        for (index, &(event, _)) in tree.events.iter().enumerate() {
+            match event {
+                Event::Call(callee) => graph.calls[callee].push(index),
+                Event::Free(name) => graph.free.entry(name).or_default().push(index),
+                Event::UnknownCall | Event::EvalWithAlist => {}
+            }
+        }
+        graph
+    }
+
+    /// The outermost functions that can call themselves.
+    pub fn recursive(&self) -> HashSet<LambdaId> {
+        let callers = |callee| self.calls[callee].iter().map(|&call| self.owners[call].index()).collect();
+        let on_cycle = flow::on_cycle(&self.tree.lambdas.keys().map(callers).collect::<Vec<_>>());
+        self.tree.lambdas.keys().filter(|lambda| on_cycle[lambda.index()]).collect()
+    }
+
+    /// The events that are, or lead to, one that `wanted` accepts.
+    pub fn reaching(&self, wanted: impl Fn(Event) -> bool) -> EventSet {
+        let all = 0..self.tree.events.len();
+        let reached = self.spread(all.clone().filter(|&index| wanted(self.tree.events[index].0)), |_| false);
+
+        let mut counts = vec![0];
+        for index in all {
+            counts.push(counts[index] + usize::from(reached.contains_key(&index)));
+        }
+        EventSet(counts)
+    }
+
+    /// The events that lead to a free use of `name`. A function that has it as a parameter hides the uses below it.
+    pub fn free_uses(&self, name: Value) -> FreeUses {
+        let uses = self.free.get(&name).into_iter().flatten().copied();
+        let reached = self.spread(uses, |lambda| self.tree.binds(lambda, name));
+
+        let mut uses: Vec<_> = reached.into_iter().map(|(event, origin)| (event, self.tree.events[origin].1)).collect();
+        uses.sort_unstable_by_key(|&(event, _)| event);
+        FreeUses(uses)
+    }
+
+    /// Spreads from `events` to the calls of the functions that hold them, and so on, but not past a function that
+    /// `stops` accepts. Gives each event that is reached with the one of `events` that it leads to.
+    fn spread(&self, events: impl Iterator<Item = usize>, stops: impl Fn(LambdaId) -> bool) -> HashMap<usize, usize> {
+        let mut pending: Vec<(usize, usize)> = events.map(|event| (event, event)).collect();
+        let (mut reached, mut entered) = (HashMap::new(), HashSet::new());
+        while let Some((event, origin)) = pending.pop() {
+            if reached.insert(event, origin).is_some() {
+                continue;
+            }
+
+            // Of the functions around the event, only the outermost and the LABEL functions are called by name.
+            let owner = self.owners[event];
+            let labels = self.tree.labels.get(&owner).into_iter().flatten().copied();
+            let around = labels.filter(|&label| self.tree.lambdas[label].events.contains(&event)).chain([owner]);
+            for lambda in around {
+                if !stops(lambda) && entered.insert(lambda) {
+                    pending.extend(self.calls[lambda].iter().map(|&call| (call, origin)));
+                }
+            }
+        }
+        reached
+    }
+}

@@ -1,0 +1,243 @@
+//! Finds which variables are dynamic, and which functions need the a-list.
+//!
+//! A binding is dynamic only if its scope can reach a free use of its name. Dynamic bindings are on a real a-list,
+//! which is passed to the functions that need it and captured by closures; so an error or a tail call has nothing to
+//! undo, and the interpreter can use it as it is. Every other variable is a register.
+//!
+//! A program that has only a few dynamic variables, never assigns them and never interprets needs no a-list at all:
+//! it passes their values to the functions that can reach a use.
+
+mod call_graph;
+
+use std::collections::{HashMap, HashSet};
+
+use call_graph::{CallGraph, EventSet};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use lisp60_runtime::internal::{AlistUse, Builtin, PRIMITIVES, Store, Value};
+
+use super::tree::{At, Event, LambdaId, Role, Tree, VariableId};
+
+/// The most dynamic variables that are passed as arguments.
+pub const MOST_PASSED: usize = 6;
+
+/// Why a variable is dynamic.
+#[derive(Clone, Copy)]
+pub enum Reason {
+    Free(At),
+    /// Its name is in code that is interpreted.
+    Quoted(At),
+    /// Its name is quoted or has a global value, in a program that evaluates data.
+    Evaluated(At),
+    Declared(At),
+    /// In an interactive session, code that is yet to be written may use it.
+    Session,
+}
+
+/// For each variable, why it is dynamic, if it is.
+type Dynamic = SecondaryMap<VariableId, Option<Reason>>;
+
+/// How each variable of a program is bound.
+pub struct Scopes {
+    pub dynamic: Dynamic,
+    /// For each variable, how many local bindings are on the a-list once it is bound.
+    pub locals: SecondaryMap<VariableId, usize>,
+    pub functions: PrimaryMap<LambdaId, FunctionScope>,
+    /// The names that are used freely, or may be by the interpreter.
+    pub free_names: HashMap<Value, Reason>,
+    /// The dynamic variables that are passed as extra arguments, if all of them are.
+    pub passed: Vec<Value>,
+    /// The free variables that must be looked for on the a-list.
+    pub searched: HashSet<Value>,
+    /// The names of registers that the interpreter could ask for.
+    pub hidden: HashSet<Value>,
+    /// Whether the program can enter the interpreter.
+    pub interprets: bool,
+    /// Whether it can evaluate its quoted data.
+    pub evaluates_data: bool,
+}
+
+/// What one function needs of its callers' bindings.
+pub struct FunctionScope {
+    pub alist: AlistUse,
+    /// The indices in [`Scopes::passed`] of the variables that it takes.
+    pub takes: Vec<usize>,
+    /// Whether it can be entered again while it runs.
+    pub reentered: bool,
+    /// Whether code that is not known until run time can run while it does.
+    pub reaches_unknown: bool,
+}
+
+/// `is_session` says that more of the program is yet to be written.
+pub fn analyse(store: &Store, tree: &Tree, is_session: bool) -> Scopes {
+    let graph = CallGraph::new(tree);
+    let unknown_calls = graph.reaching(|event| event == Event::UnknownCall);
+
+    // What the interpreter may be given decides which names it may use.
+    let interprets = is_session || tree.has(Event::UnknownCall) || tree.has(Event::EvalWithAlist);
+    let evaluates_in_scope = interprets && evaluates_quoted_data(store, tree);
+    let evaluates_data = evaluates_in_scope || tree.has(Event::EvalWithAlist);
+    let free_names = free_names(store, tree, interprets, evaluates_in_scope);
+
+    // A binding of one of those names is dynamic if its scope can reach the use.
+    let (dynamic, hidden) = dynamic_variables(tree, &graph, &unknown_calls, &free_names, is_session);
+    let dynamic_names: HashSet<Value> =
+        tree.variables.iter().filter(|&(id, _)| dynamic[id].is_some()).map(|(_, variable)| variable.name).collect();
+
+    // Either all of those are passed as arguments, or all are on the a-list.
+    let (mut passed, listed) = if !interprets && can_be_passed(tree, &dynamic_names) {
+        (Vec::from_iter(dynamic_names), HashSet::new())
+    } else {
+        (Vec::new(), dynamic_names)
+    };
+    passed.sort_unstable();
+
+    // The interpreter shares the a-list if compiled code puts anything on it, or if the interpreter itself may.
+    let shares_alist = interprets && (is_session || !listed.is_empty() || evaluates_data || foresees_bindings(tree));
+    let searched =
+        tree.free_uses().map(|(name, _)| name).filter(|name| shares_alist || listed.contains(name)).collect();
+
+    Scopes {
+        locals: locals(tree, &dynamic),
+        functions: functions(tree, &graph, &unknown_calls, &passed, &searched, shares_alist),
+        dynamic,
+        free_names,
+        passed,
+        searched,
+        hidden,
+        interprets,
+        evaluates_data,
+    }
+}
+
+/// Whether any quoted datum may be evaluated in the current bindings, by the program or by code that it has quoted.
+fn evaluates_quoted_data(store: &Store, tree: &Tree) -> bool {
+    let evaluates = |&name: &Value| matches!(store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluation().is_some());
+    tree.quoted.evaluated || tree.quoted.in_code.keys().any(evaluates)
+}
+
+/// Whether the text shows that interpreted code will bind variables, or use those of compiled code.
+fn foresees_bindings(tree: &Tree) -> bool {
+    tree.quoted.built || !tree.special.is_empty() || tree.quoted.in_code.contains_key(&Value::LAMBDA)
+}
+
+/// The names that are used freely, or that code which is not known until run time is taken to use.
+fn free_names(store: &Store, tree: &Tree, interprets: bool, evaluates: bool) -> HashMap<Value, Reason> {
+    // From the weakest reason to the strongest, as a later one replaces an earlier.
+    let mut names = HashMap::new();
+    if evaluates || interprets && tree.quoted.built {
+        names.extend(tree.globals.iter().chain(&tree.quoted.in_data).map(|(&name, &at)| (name, Reason::Evaluated(at))));
+    }
+    if interprets {
+        names.extend(tree.quoted.in_code.iter().map(|(&name, &at)| (name, Reason::Quoted(at))));
+    }
+
+    // Backwards, so that the first use in the text is the one that is reported.
+    names.extend(tree.free_uses().rev().map(|(name, at)| (name, Reason::Free(at))));
+
+    // In a session, declarations that have already run count too.
+    let declared = store.symbols.all().iter().enumerate().filter(|(_, symbol)| symbol.special);
+    names.extend(declared.map(|(index, _)| (Value::symbol(index), Reason::Declared(None))));
+    names.extend(tree.special.iter().map(|(&name, &at)| (name, Reason::Declared(at))));
+    names
+}
+
+/// Which variables are dynamic, and the names of those that stay in registers although unknown code can run in
+/// their scope.
+fn dynamic_variables(
+    tree: &Tree,
+    graph: &CallGraph,
+    unknown_calls: &EventSet,
+    free_names: &HashMap<Value, Reason>,
+    is_session: bool,
+) -> (Dynamic, HashSet<Value>) {
+    let (mut dynamic, mut hidden) = (Dynamic::new(), HashSet::new());
+
+    // Unknown code may use any free name, so where it can run the name alone decides.
+    let mut undecided: HashMap<Value, Vec<VariableId>> = HashMap::new();
+    for (id, variable) in tree.variables.iter().filter(|(_, variable)| variable.name != Value::NIL) {
+        let reason = free_names.get(&variable.name).copied().or(is_session.then_some(Reason::Session));
+        match (reason, unknown_calls.meets(&variable.events)) {
+            (Some(Reason::Declared(_)), _) | (Some(_), true) => dynamic[id] = reason,
+            (Some(_), false) => undecided.entry(variable.name).or_default().push(id),
+            (None, true) => _ = hidden.insert(variable.name),
+            (None, false) => {}
+        }
+    }
+
+    // Elsewhere the calls are known, and are followed once for each name.
+    for (name, variables) in undecided {
+        let uses = graph.free_uses(name);
+        for id in variables {
+            dynamic[id] = uses.first_within(&tree.variables[id].events).map(Reason::Free);
+        }
+    }
+    (dynamic, hidden)
+}
+
+/// Whether `names` are few, and never assigned, so that a copy of a value is as good as its binding.
+fn can_be_passed(tree: &Tree, names: &HashSet<Value>) -> bool {
+    let is_assigned = |name: &Value| {
+        tree.globals.contains_key(name) || tree.variables.values().any(|other| other.name == *name && other.assigned)
+    };
+    names.len() <= MOST_PASSED && !names.iter().any(is_assigned)
+}
+
+fn functions(
+    tree: &Tree,
+    graph: &CallGraph,
+    unknown_calls: &EventSet,
+    passed: &[Value],
+    searched: &HashSet<Value>,
+    shares_alist: bool,
+) -> PrimaryMap<LambdaId, FunctionScope> {
+    let needs_alist = graph.reaching(|event| match event {
+        Event::Free(name) => searched.contains(&name),
+        Event::UnknownCall | Event::EvalWithAlist => shares_alist,
+        Event::Call(_) => false,
+    });
+    let could_use_alist = graph.reaching(|event| !matches!(event, Event::Call(_)));
+    let unknown_code = graph.reaching(|event| matches!(event, Event::UnknownCall | Event::EvalWithAlist));
+    let passed_uses: Vec<_> = passed.iter().map(|&name| graph.free_uses(name)).collect();
+    let recursive = graph.recursive();
+
+    let scopes = tree.lambdas.iter().map(|(id, lambda)| {
+        let alist = match (needs_alist.meets(&lambda.events), could_use_alist.meets(&lambda.events)) {
+            (true, _) => AlistUse::Taken,
+            (false, true) => AlistUse::Dropped,
+            (false, false) => AlistUse::Unneeded,
+        };
+
+        // An item has no caller, and a parameter hides the caller's binding.
+        let takes = |&index: &usize| {
+            lambda.role != Role::Item
+                && !tree.binds(id, passed[index])
+                && passed_uses[index].first_within(&lambda.events).is_some()
+        };
+
+        // Nothing is known of who calls a closure.
+        let reentered = lambda.role == Role::Nested
+            || recursive.contains(&lambda.outermost)
+            || unknown_calls.meets(&tree.lambdas[lambda.outermost].events);
+
+        let reaches_unknown = unknown_code.meets(&lambda.events);
+        FunctionScope { alist, takes: (0..passed.len()).filter(takes).collect(), reentered, reaches_unknown }
+    });
+    scopes.collect()
+}
+
+/// Binding a name again takes its local binding off the a-list, so these are counts of names.
+fn locals(tree: &Tree, dynamic: &Dynamic) -> SecondaryMap<VariableId, usize> {
+    let (mut locals, mut is_counted) = (SecondaryMap::<_, usize>::new(), SecondaryMap::<_, bool>::new());
+    for start in tree.variables.keys() {
+        // A count follows from that of the variable around it, so go out to one that is known, and then back in.
+        let outward = std::iter::successors(Some(start), |&variable| tree.variables[variable].outer);
+        let uncounted: Vec<VariableId> = outward.take_while(|&variable| !is_counted[variable]).collect();
+        for id in uncounted.into_iter().rev() {
+            let variable = &tree.variables[id];
+            let adds = dynamic[id].is_some() && variable.shadows.is_none_or(|shadowed| dynamic[shadowed].is_none());
+            locals[id] = variable.outer.map_or(0, |outer| locals[outer]) + usize::from(adds);
+            is_counted[id] = true;
+        }
+    }
+    locals
+}
