@@ -67,6 +67,8 @@ impl Reporter<'_> {
         let text = &self.sources[span.file as usize].text;
         let end = text.floor_char_boundary(span.end.min(span.start + SEARCHED) as usize);
         let form = text.get(span.start as usize..end).unwrap_or_default();
+
+        // The first word that spells the name, and is neither in a comment nor quoted.
         let mut start = span.start;
         for line in form.split_inclusive('\n') {
             let is_commented = |before: &str| before.contains('#') || before.contains(';') && !form.contains('[');
@@ -144,6 +146,7 @@ impl Reporter<'_> {
             let others = others.take_while(|_| suggests).map(|other| &*self.machine.store.symbols[other].name);
             closest(&self.machine.store.symbols[name].name, others).map(|other| format!("did you mean {other}?"))
         };
+
         let (diagnostic, help) = match warning {
             Warning::Undefined(name) => {
                 let is_named =
@@ -189,6 +192,8 @@ impl Reporter<'_> {
             }
             Warning::NoProg => (Diagnostic::warning(&faults::no_prog().message), None),
         };
+
+        // A variable is an atom, so its span is that of the form around it until it is narrowed.
         let span = if let Warning::Unbound(name) | Warning::NotVariable(name) = warning {
             self.narrowed(span, name)
         } else {
@@ -211,6 +216,7 @@ impl Reporter<'_> {
                 Reason::Declared(at) => (at, "declared"),
                 Reason::Session => (None, "open to the session"),
             };
+
             let user = place(at).and_then(|place| self.machine.places[place].owner);
             let user = user.map_or(String::new(), |user| format!(" in {}", self.machine.show(user.into())));
             let note = Diagnostic::information(format!("{name} of {owner} is dynamic: it is {why}{user}"))

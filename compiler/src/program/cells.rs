@@ -72,6 +72,7 @@ impl Cells<'_> {
         let mut open = vec![Open { node: None, unbuilt: nodes }];
         while let Some(Open { node, unbuilt }) = open.last_mut() {
             let element = match (unbuilt.split_off_last(), *node) {
+                // A list opens: what is built so far waits in the holder.
                 (Some(next @ Node { kind: Kind::List(elements, end), .. }), _) => {
                     let (built, outer) = parts(holder);
                     let outer = self.machine.store.cons(built, outer)?;
@@ -81,6 +82,7 @@ impl Cells<'_> {
                     open.push(Open { node: Some(next), unbuilt: elements });
                     continue;
                 }
+
                 (Some(atom), list) => {
                     let value = self.atom(atom)?;
                     // A string of linear LISP is made of pairs, which must not be taken for a form.
@@ -89,7 +91,10 @@ impl Cells<'_> {
                         && list.is_none_or(|list| list.as_quoted().is_none());
                     if needs_quote { self.machine.store.list(&[Value::QUOTE, value])? } else { value }
                 }
+
                 (None, None) => break,
+
+                // A list is finished, and is an element of the one that was waiting.
                 (None, Some(node)) => {
                     open.pop();
                     let (list, outer) = parts(holder);
@@ -103,6 +108,7 @@ impl Cells<'_> {
                     list
                 }
             };
+
             let built = self.machine.store.cons(element, parts(holder).0)?;
             self.machine.store.set_car(holder, built);
         }

@@ -56,6 +56,7 @@ impl Program {
             Ok(machine) => machine,
             Err(error) => return Err((sources, vec![error])),
         };
+
         let (items, spans, warnings, defined) = Default::default();
         let mut program = Program { machine, items, sources: Vec::new(), spans, warnings, defined };
         let mut errors: Vec<Diagnostic> =
@@ -82,6 +83,7 @@ impl Program {
         if !parsed.errors.is_empty() {
             return Err(parsed.errors);
         }
+
         // Nothing that is built here is garbage, so collecting at each cell would only make loading quadratic.
         let stress = std::mem::take(&mut self.machine.store.limits.stress);
         let (mut items, mut errors) = (Vec::new(), Vec::new());
@@ -138,6 +140,8 @@ impl Program {
             }
         };
         let head = head.filter(|name| self.is_the_librarys(name));
+
+        // An item that only defines is taken apart now, so that the compiler sees it. Any other stays a form.
         let mut cells = Cells { machine: &mut self.machine, sources: &self.sources, spans: &mut self.spans };
         let place = cells.place(span, Value::NIL);
         let action = match head.and_then(|head| definitions::find(head, operands, span, is_doublet)) {
@@ -148,6 +152,7 @@ impl Program {
             }
             None => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
         };
+
         let prints = is_doublet || !head.is_some_and(|name| is_silent(name, self.machine.store.dialect));
         Ok(Item { action, prints, continues: is_doublet, place: Some(place) })
     }

@@ -85,12 +85,15 @@ impl Error {
         if let Cause::Exit(status) = fault.cause {
             fault.message = format!("the program called EXIT with status {status}");
         }
+
+        // The host prints its own word for an error, and can ask for the code.
         let code = fault.code.take();
         let report = match (origin, &fault.help) {
             (Some((machine, _)), _) => machine.report(&fault, false).replacen("error: ", "", 1),
             (None, Some(help)) => format!("{}\n  help: {help}", fault.message),
             (None, None) => fault.message.clone(),
         };
+
         let trace = origin.map(|(_, identity)| (identity, std::mem::take(&mut fault.trace)));
         Error(Box::new(Parts { kind, message: fault.message.clone(), code, help: fault.help.take(), report, trace }))
     }

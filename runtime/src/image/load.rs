@@ -143,6 +143,7 @@ impl Reader {
                     form
                 }
             };
+
             stored.extend(matches!(step, step::PAIR | step::FLOAT | step::BIG).then_some(value));
             machine.store.constants.add(value);
         }

@@ -172,8 +172,11 @@ impl Writer {
             constants.push(value);
             constants.len() as u32 - 1
         };
+
         let place = item.place.map_or(0, |place| self.place_number(place) + 1);
         self.numbers(&[item.prints.into(), item.continues.into(), place as u32]);
+
+        // The numbers of the actions are those that `Reader::item` matches.
         match &item.action {
             Action::Evaluate(form) => self.numbers(&[0, constant(*form)]),
             Action::Run(function) => self.numbers(&[1, function.0]),

@@ -33,6 +33,7 @@ impl Printer {
     fn fill(&mut self, store: &Store, text: &mut String, length: usize) -> bool {
         let separator = if store.dialect == Dialect::Paper { ", " } else { " " };
         while text.len() <= length {
+            // Start a value. A string of linear LISP is a chain of characters, with no brackets.
             if let Some(value) = self.next.take() {
                 match value.as_pair() {
                     Some((first, rest)) if store.dialect == Dialect::Linear && store.is_text(first) => {
@@ -48,6 +49,8 @@ impl Printer {
                 }
                 continue;
             }
+
+            // Go on with the innermost open list, or close it.
             let Some(rest) = self.open.pop() else { return true };
             if let Some((first, rest)) = rest.as_pair() {
                 text.push_str(separator);

@@ -48,24 +48,10 @@ pub struct Defined {
 pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
     machine.on_stack(|machine| {
         let done = machine.recovering(|machine| {
-            let value = match &item.action {
-                Action::Evaluate(form) => machine.evaluate(*form)?,
-                Action::Run(function) => {
-                    let pending = machine.defer(*function, Value::NIL, &[]);
-                    machine.finish(pending)?
-                }
-                Action::Define(all) => {
-                    all.iter().try_for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled))?;
-                    let names = all.iter().map(|one| one.name).filter(|_| item.prints);
-                    machine.store.list(&names.collect::<Vec<_>>())?
-                }
-                Action::Cards(text) => {
-                    machine.input.set_cards(text);
-                    Value::NIL
-                }
-            };
+            let value = act(machine, item)?;
             if item.prints { machine.output.print_line(&machine.store, value) } else { Ok(()) }
         });
+
         done.map_err(|mut fault| {
             machine.store.counter.stop_if_sprung();
             if let Some(place) = item.place {
@@ -74,6 +60,26 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
             fault
         })
     })
+}
+
+/// Does what `item` says, and gives its value.
+fn act(machine: &mut Machine, item: &Item) -> Outcome {
+    match &item.action {
+        Action::Evaluate(form) => machine.evaluate(*form),
+        Action::Run(function) => {
+            let pending = machine.defer(*function, Value::NIL, &[]);
+            machine.finish(pending)
+        }
+        Action::Define(all) => {
+            all.iter().try_for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled))?;
+            let names = all.iter().map(|one| one.name).filter(|_| item.prints);
+            machine.store.list(&names.collect::<Vec<_>>())
+        }
+        Action::Cards(text) => {
+            machine.input.set_cards(text);
+            Ok(Value::NIL)
+        }
+    }
 }
 
 /// Runs a program, reports its errors, flushes its output and gives its exit status.

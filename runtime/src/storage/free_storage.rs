@@ -68,10 +68,13 @@ impl Heap {
     pub(crate) fn new(cap: usize) -> Option<Heap> {
         let blocks = cap.clamp(BLOCK, Self::LARGEST) / BLOCK;
         let cells = blocks * BLOCK_CELLS;
+
+        // One mapping holds the cells, then a mark for each, then the remembered set.
         let mapping = Mapping::new(cells * (CELL + 1 + size_of::<u32>()))?;
         let base = mapping.start();
         let marks = base + cells * CELL;
         mapping.prefer_huge_pages(base + (256 << 10), marks);
+
         Some(Heap {
             free: 0,
             limit: 0,
@@ -165,22 +168,28 @@ impl Heap {
         self.cursor += 1;
         let first = block * BLOCK_CELLS;
         let address = self.base + block * BLOCK;
+
+        // A block that has never been used is one run.
         if block == self.crowded.len() {
             self.crowded.push(false);
             self.link_run(address, address + BLOCK);
             self.handed_out += BLOCK;
             return;
         }
+
+        // One bit for each cell, set if it is free.
         let mut free = [0; BLOCK_CELLS / 64];
         for (bits, marks) in free.iter_mut().zip(self.marks()[first..first + BLOCK_CELLS].as_chunks().0) {
             *bits = young_bits(marks);
         }
+
         // A bit is set where a cell is free and the one before it is not, or the other way round.
         let edges = |index: usize| {
             free[index] ^ (free[index] << 1 | index.checked_sub(1).map_or(0, |before| free[before] >> 63))
         };
         let cells: usize = free.iter().map(|bits| bits.count_ones() as usize).sum();
         let runs = (0..free.len()).map(|index| edges(index).count_ones() as usize).sum::<usize>().div_ceil(2);
+
         // While the heap is smaller than it may be, fresh blocks are better than short runs.
         let (shortest, least_average) = match self.crowded.len() * BLOCK < self.schedule.heap() * 3 / 4 {
             _ if self.scarce => (1, 0),
@@ -188,6 +197,9 @@ impl Heap {
             false => (SHORTEST_RUN, 2 * SHORTEST_RUN),
         };
         self.crowded[block] = cells < (BLOCK_CELLS / 8).max(runs * least_average);
+
+        // From the top down, the edges are in turn the end and the start of a run. Runs are so linked in order of
+        // address.
         let mut end = (free[free.len() - 1] >> 63 != 0).then_some(BLOCK_CELLS);
         for index in (0..free.len()).rev() {
             let mut edges = edges(index);

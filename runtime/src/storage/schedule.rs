@@ -89,6 +89,7 @@ impl Schedule {
     pub fn collected(&mut self, full: bool, marked: usize, roots: usize) {
         self.statistics.collections += 1;
         (self.since_full, self.roots) = (if full { 0 } else { self.since_full + self.budget }, roots);
+
         if full {
             self.statistics.full_collections += 1;
             self.growing = marked >= self.old;
@@ -100,12 +101,14 @@ impl Schedule {
             self.survivors = marked;
             self.churning = !self.growing && marked > self.budget / 8 * 7;
         }
+
         // Marking a cell costs several times as much as making one.
         if marked.min(self.survivors) > self.nursery / 32 {
             self.nursery = (self.nursery * 2).min(self.heap());
         } else if marked < self.nursery / 256 {
             self.nursery = (self.nursery - self.nursery / 8).max(NURSERY);
         }
+
         let room = self.heap().saturating_sub(self.old);
         self.budget = self.nursery.min(room).max(NURSERY).max(2 * roots).max(self.live / 32);
     }

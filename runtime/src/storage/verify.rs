@@ -12,6 +12,7 @@ impl Store {
         let used = self.heap.crowded.len() * BLOCK_CELLS;
         let mut pending = Vec::new();
         self.roots(|_, value| pending.extend(value.is_stored().then_some(value)));
+
         let heap = &mut self.heap;
         let mut seen = vec![false; used];
         while let Some(value) = pending.pop() {
@@ -21,6 +22,7 @@ impl Store {
             if !value.is_stored() {
                 continue;
             }
+
             let index = heap.index(value);
             if index >= used {
                 corrupt("a value points outside the heap");

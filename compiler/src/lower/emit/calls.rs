@@ -54,6 +54,7 @@ impl Emitter<'_, '_> {
                 let arguments = self.values(arguments);
                 return self.call_name(meaning, &arguments, want);
             }
+
             tree::Callee::Label(lambda) => {
                 let operands = [self.values(arguments), self.implicit_operands(lambda)];
                 return self.call(
@@ -62,11 +63,14 @@ impl Emitter<'_, '_> {
                     want,
                 );
             }
+
             tree::Callee::Closure(ref function) => self.value(function),
             tree::Callee::Local(variable, None) => {
                 let value = self.read(variable);
                 self.callable(value, self.shared.tree.variables[variable].name)
             }
+
+            // Whether the variable holds a function is decided before the arguments, which may assign it.
             tree::Callee::Local(variable, Some(meaning)) => {
                 let value = self.read(variable);
                 let holds = self.joined(|emitter, want| {
@@ -80,6 +84,7 @@ impl Emitter<'_, '_> {
                 return self.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
             }
         };
+
         let operands = [vec![function], self.values(arguments)].concat();
         self.call(Callee::Closure, &operands, want);
     }
@@ -93,6 +98,8 @@ impl Emitter<'_, '_> {
             let fexpr = emitter.expect(Test::Is(Kinds::NIL), &[is_fexpr], true);
             emitter.aside(fexpr, |emitter| emitter.call_in_scope(Routine::Evaluate, &[form.into()], want));
         };
+
+        // A name that still has its stamp is known to be a plain function.
         let Some(stamp) = meaning.guard else { return classify(self) };
         let changed = self.expect(Test::Stamp(meaning.name, stamp), &[], true);
         let onward = self.block;
@@ -106,11 +113,14 @@ impl Emitter<'_, '_> {
         let by_name = |emitter: &mut Self| {
             emitter.call_in_scope(Routine::ApplyName, &[arguments, &[meaning.name.into()]].concat(), want)
         };
+
+        // If the name no longer means what the compiler saw, the runtime finds what it does mean.
         if let Some(stamp) = meaning.guard {
             self.shared.module.notes_calls |= self.at == Some(CallSite::CALLER);
             let changed = self.expect(Test::Stamp(meaning.name, stamp), &[], true);
             self.aside(changed, by_name);
         }
+
         match meaning.target {
             Target::ByName => by_name(self),
             Target::Primitive(index) => self.primitive(index, arguments, want),

@@ -332,9 +332,11 @@ impl Emitter<'_, '_> {
                 self.deliver(body, want);
                 self.bindings = bindings;
             }
+
             Kind::Prog(prog, runs) => self.prog(*prog, runs, want),
             Kind::Go(prog, run) => self.jump(self.progs[prog].1[*run]),
             Kind::Return(prog, value) => self.deliver(value, self.progs[prog].0),
+
             Kind::Call(callee, arguments) => self.call_form(callee, arguments, want),
             &Kind::Interpret(form) => self.call_in_scope(Routine::Evaluate, &[form.into()], want),
             Kind::Function(function) => {
@@ -348,6 +350,8 @@ impl Emitter<'_, '_> {
                 let value = self.read(variable);
                 self.predicate(want, |emitter, targets| emitter.holds_function(value, targets));
             }
+
+            // The rest cannot do better than make their value.
             _ => {
                 let value = self.value(expression);
                 self.give(value, want);
@@ -378,8 +382,10 @@ impl Emitter<'_, '_> {
     fn give_if(&mut self, expression: &Expression, truth: bool, want: Want) {
         let onward = self.function.block();
         let targets = |decided: BlockId| if truth { [decided, onward] } else { [onward, decided] };
+
         // Where there is one false value, a false expression's value is known without keeping it.
         let is_known = self.is_predicate(expression) || !truth && self.false_kinds() != Kinds::NIL_OR_F;
+
         match want {
             Want::Truth([yes, no]) => self.deliver(expression, Want::Truth(targets(if truth { yes } else { no }))),
             Want::Nothing(after) => self.deliver(expression, Want::Truth(targets(after))),

@@ -144,12 +144,14 @@ impl Emitter<'_, '_> {
 
     pub(super) fn read_free(&mut self, name: Value) -> Operand {
         self.joined(|emitter, want| {
+            // A binding that is passed as an argument comes first, then one on the a-list, then the global value.
             if let Some(value) = emitter.passed(name).map(|index| emitter.bindings.passed[index]) {
                 let unbound = emitter.expect(Test::Eq, &[value, Value::UNBOUND.into()], false);
                 emitter.give(value, want);
                 emitter.block = unbound;
                 emitter.function[unbound].cold = true;
             }
+
             let found = emitter.search(name);
             let global = emitter.compute(Op::Global(name), &[]);
             let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
@@ -171,6 +173,8 @@ impl Emitter<'_, '_> {
             Kind::Assign(variable, _) => self.push(self.variables[&variable].register(), Op::Move, &[value]),
             Kind::AssignFree(name, _) | Kind::AssignGlobal(name, _) => {
                 let found = if matches!(assignment, Kind::AssignFree(..)) { self.search(name) } else { None };
+
+                // What follows a search is for a name with no binding.
                 self.push(None, Op::SetGlobal(name), &[value]);
                 if let Some((binding, block)) = found {
                     let after = self.function.block();

@@ -206,6 +206,8 @@ impl Parser<'_> {
             let count = parser.parsed.tree.lambdas[lambda].parameters.len();
             (count, count)
         };
+
+        // The program's definition comes first, except in the library.
         if let Some(index) = self
             .names
             .likeliest(name, self.context.item, self.context.runs_at_once)
@@ -216,6 +218,7 @@ impl Parser<'_> {
             let stamp = Symbol::stamp_of(FunctionId(self.first_function + lambda.as_u32()));
             return Some((Target::Defined(lambda), stamp, count(self, lambda)));
         }
+
         let (target, wanted) = match self.machine.store.builtin(name) {
             Builtin::Primitive(index) => (Target::Primitive(index), (PRIMITIVES[index].min, PRIMITIVES[index].max)),
             Builtin::Accessor => (Target::Accessor, (1, 1)),

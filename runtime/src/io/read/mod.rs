@@ -113,6 +113,8 @@ pub fn read_spelled(
         let (token, span) = tokens.next(lists > 0)?;
         let fail = |problem| Err(ReadError { span: span.clone(), problem });
         let expect = open.last().map(|frame| frame.expect);
+
+        // Punctuation goes on to the next token. An atom, or a `)`, finishes a datum.
         match (&token, expect) {
             (Token::End, None) => return Ok(false),
             (Token::End, Some(_)) => {
@@ -161,6 +163,8 @@ pub fn read_spelled(
             (Token::Text, _) => builder.atom(Atom::Text(tokens.name()), span.clone()),
             (Token::Number(number), _) => builder.atom(number.clone(), span.clone()),
         }
+
+        // The datum ends the quotes before it, and is then the whole or an element of the innermost list.
         while let Some(quote) = open.pop_if(|frame| frame.expect == Expect::Quoted) {
             builder.list(2, false, quote.opener.start..span.end);
         }

@@ -23,12 +23,15 @@ pub(super) fn parse(word: &str) -> Option<Result<Atom<'static>, TooLarge>> {
     if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
         return None;
     }
+
     if digits(unsigned) {
         return Some(Ok(match word.parse() {
             Ok(small) => Atom::Small(small),
             Err(_) => Atom::Big(IBig::from_str_radix(word, 10).ok()?),
         }));
     }
+
+    // The scale of an octal number counts octal digits.
     if let Some((octal, scale)) = unsigned.split_once(['Q', 'q']) {
         if !digits(octal) || !(scale.is_empty() || digits(scale)) {
             return None;
@@ -41,6 +44,7 @@ pub(super) fn parse(word: &str) -> Option<Result<Atom<'static>, TooLarge>> {
         let value = if word.starts_with('-') { -magnitude } else { magnitude } << (3 * scale);
         return Some(Ok(i64::try_from(&value).map_or(Atom::Big(value), Atom::Small)));
     }
+
     let float: f64 = word.parse().ok()?;
     Some(if float.is_finite() { Ok(Atom::Float(float)) } else { Err(TooLarge) })
 }

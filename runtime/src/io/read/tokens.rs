@@ -53,6 +53,7 @@ impl<'a, C: Characters> Tokens<'a, C> {
     }
 
     pub fn next(&mut self, in_list: bool) -> Scanned {
+        // A word may hold several tokens, so the input is looked at only when the last one is used up.
         while self.used == self.word.len() {
             self.skip_blanks();
             let start = self.input.position();
@@ -120,6 +121,7 @@ impl<'a, C: Characters> Tokens<'a, C> {
 
     /// Appends the word's next piece to `name`, or gives `false` if a dot comes next.
     fn take_piece(&mut self) -> bool {
+        // The piece ends at its first dot, unless that is a decimal point, the end of a name or part of `...`.
         let rest = &self.word[self.used..];
         let mut length = rest.len();
         if let Some(first_dot) = rest.find('.') {
@@ -137,6 +139,7 @@ impl<'a, C: Characters> Tokens<'a, C> {
                 first_dot
             };
         }
+
         for c in rest[..length].chars() {
             if c.is_ascii() {
                 self.name.push(c.to_ascii_uppercase());
@@ -155,6 +158,8 @@ impl<'a, C: Characters> Tokens<'a, C> {
             self.used += 1;
             return Ok((Token::Dot, start..start + 1));
         }
+
+        // Where commas part the elements, the words of a line make one atom.
         let mut end = self.word_start + self.used;
         if self.spelling.commas && (in_list || numbers::parse(&self.name).is_none()) {
             while self.used == self.word.len() && self.word_follows_on_line() {
@@ -167,6 +172,8 @@ impl<'a, C: Characters> Tokens<'a, C> {
                 end = self.word_start + self.used;
             }
         }
+
+        // `λ` has been put in upper case like any other letter.
         if self.name == "Λ" {
             self.name.replace_range(.., "LAMBDA");
         }

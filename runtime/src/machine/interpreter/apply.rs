@@ -1,7 +1,4 @@
-//! Calls: finding the function, evaluating its arguments and applying it.
-//!
-//! That a name means some function is checked before the arguments are evaluated. Which function it means, and
-//! whether that takes so many arguments, is decided after. Everything here is in tail position.
+//! Applying a function to arguments that have been evaluated. Everything here is in tail position.
 //!
 //! `LABEL` binds its name to the function as it is written, as the paper's `eval` does, and not to a closure.
 
@@ -30,15 +27,6 @@ impl Arguments {
     }
 }
 
-/// How the arguments of a name in function position are treated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Callee {
-    /// They are evaluated.
-    Function,
-    /// They are passed as they are written, with the a-list.
-    Fexpr,
-}
-
 /// Whether `value` is a list that starts with `LAMBDA` or `LABEL`.
 #[inline]
 pub fn is_function_expression(value: Value) -> bool {
@@ -46,131 +34,15 @@ pub fn is_function_expression(value: Value) -> bool {
 }
 
 impl Machine {
-    /// Drops what was saved for the call `form`, and notes the form in case the call is yet to be made.
     #[inline(always)]
-    pub(super) fn called(&mut self, form: Value, mark: Mark, value: Value) -> Outcome {
-        self.store.push_down_list.unsave(mark);
-        self.interpreter.call = form;
-        Ok(value)
-    }
-
-    /// A form whose head is not a symbol. A `LAMBDA` there is part of the text around it, like a `LET`.
-    #[inline(never)]
-    pub(super) fn call_computed(&mut self, form: Value, head: Value, forms: Value, scope: &Scope) -> Outcome {
-        match head.as_pair() {
-            Some((Value::LAMBDA, rest)) => {
-                let (parameters, body) =
-                    rest.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Lambda, head))?;
-                let mark = self.store.push_down_list.save(parameters);
-                self.store.push_down_list.save(body);
-                let arguments = self.evlis(forms, scope)?;
-                let inner = self.pairlis(parameters, arguments, Value::NIL, *scope)?;
-                self.store.push_down_list.unsave(mark);
-                self.keeping(inner.alist, |machine| machine.reduce_body(body, &inner))
-            }
-            Some((Value::LABEL, _)) => self.call_value(form, head, forms, scope),
-            _ => {
-                let function = self.eval_before(head, forms, scope)?;
-                self.call_value(form, function, forms, scope)
-            }
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn call_value(&mut self, form: Value, function: Value, forms: Value, scope: &Scope) -> Outcome {
-        let mark = self.store.push_down_list.save(function);
-        let arguments = self.evlis(forms, scope)?;
-        let value = self.apply(function, arguments, scope)?;
-        self.called(form, mark, value)
-    }
-
-    #[inline(always)]
-    pub(super) fn call_primitive(
-        &mut self,
-        form: Value,
-        index: usize,
-        name: Value,
-        forms: Value,
-        scope: &Scope,
-    ) -> Outcome {
-        let (primitive, mark) = (&PRIMITIVES[index], self.store.push_down_list.mark());
-        let Implementation::Plain(run) = primitive.routine else {
-            return self.call_any_primitive(form, index, name, forms, scope);
-        };
-
-        // Nearly every call has one or two arguments, which then need not be copied from the push-down list.
-        let value = match forms.as_pair() {
-            Some((only, Value::NIL)) if primitive.min <= 1 && primitive.max >= 1 => {
-                let only = self.eval(only, scope)?;
-                self.store.push_down_list.save(only);
-                run(self, primitive.name, &[only])?
-            }
-            Some((first, rest))
-                if let Some([second]) = exactly(rest)
-                    && primitive.min <= 2
-                    && primitive.max >= 2 =>
-            {
-                let first = self.eval_before(first, second, scope)?;
-                // The library's recursion under CONS is run as a loop, by `build_list`.
-                if scope.is_library && name == Value::CONS && self.is_library_call(second) && scope.prog.is_none() {
-                    self.interpreter.next = Next { work: Work::Rest(first), code: second, scope: scope.detached() };
-                    return self.called(form, mark, Value::ENTER);
-                }
-                self.store.push_down_list.save(first);
-                let second = self.eval(second, scope)?;
-                self.store.push_down_list.save(second);
-                run(self, primitive.name, &[first, second])?
-            }
-            _ => return self.call_any_primitive(form, index, name, forms, scope),
-        };
-        self.store.push_down_list.unsave(mark);
-        Ok(value)
-    }
-
-    #[inline(never)]
-    fn call_any_primitive(&mut self, form: Value, index: usize, name: Value, forms: Value, scope: &Scope) -> Outcome {
-        let arguments = self.evlis(forms, scope)?;
-        let value = self.run_primitive(index, name, arguments, scope)?;
-        self.called(form, arguments.start, value)
-    }
-
-    fn is_library_call(&self, form: Value) -> bool {
-        form.car().is_some_and(|head| matches!(self.store.builtin(head), Builtin::Library(_)))
-    }
-
-    #[inline(never)]
-    pub(super) fn call_name(&mut self, form: Value, name: Value, forms: Value, scope: &Scope) -> Outcome {
-        let mark = self.store.push_down_list.mark();
-        let value = match self.callee(name, scope)? {
-            Callee::Function => {
-                let arguments = self.evlis(forms, scope)?;
-                self.apply_symbol(name, arguments, scope)?
-            }
-            Callee::Fexpr => self.apply_fexpr(name, forms, scope)?,
-        };
-        self.called(form, mark, value)
-    }
-
-    #[inline(always)]
-    fn definition(&self, name: Value, scope: &Scope) -> Definition {
+    pub(super) fn definition(&self, name: Value, scope: &Scope) -> Definition {
         if scope.is_library { Definition::None } else { self.store.symbols[name].definition }
     }
 
     /// Whether the program or the system has a function called `name`.
     #[inline(always)]
-    fn is_defined(&self, name: Value, scope: &Scope) -> bool {
+    pub(super) fn is_defined(&self, name: Value, scope: &Scope) -> bool {
         self.definition(name, scope) != Definition::None || self.store.symbols[name].builtin != Builtin::None
-    }
-
-    #[inline(always)]
-    pub(super) fn callee(&self, name: Value, scope: &Scope) -> Outcome<Callee> {
-        if let Definition::Fexpr(_) = self.definition(name, scope) {
-            Ok(Callee::Fexpr)
-        } else if self.is_defined(name, scope) || self.bound_value(name, scope.alist)?.is_some() {
-            Ok(Callee::Function)
-        } else {
-            Err(faults::undefined_function(&self.store, name, "A9"))
-        }
     }
 
     /// Applies any value, which must be rooted. The arguments may be overwritten, and the caller unsaves them.
@@ -179,6 +51,7 @@ impl Machine {
         if let Some((_, header)) = function.as_closure() {
             return self.apply_closure(function, header, arguments);
         }
+
         match function.as_pair() {
             Some((Value::LAMBDA, _)) => self.apply_lambda(function, Value::NIL, arguments, scope.detached()),
             Some((Value::LABEL, rest)) => {
@@ -299,6 +172,8 @@ impl Machine {
     fn apply_definition(&mut self, name: Value, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
         let symbol = &self.store.symbols[name];
         let inner = Scope { traces_sets: symbol.traces_sets, ..scope.for_callee() };
+
+        // Only the interpreter can show assignments, but it needs the source for that.
         if let Some(compiled) = symbol.compiled.filter(|_| !inner.traces_sets || function == Value::NIL) {
             let wanted = self.code(compiled).arity as usize;
             if wanted != arguments.count {
@@ -309,9 +184,12 @@ impl Machine {
             }
             return Ok(self.with_values(arguments, |machine, values| machine.defer(compiled, scope.alist, values)));
         }
+
         if function.car() == Some(Value::LAMBDA) {
             return self.apply_lambda(function, name, arguments, inner);
         }
+
+        // The definition is a LABEL, a closure or another name. A wrong count should still be reported under this one.
         if let Some(wanted) = self.parameter_count(name, function).filter(|&wanted| wanted != arguments.count) {
             return Err(faults::wrong_count(&self.store, Some(name), wanted, arguments.count));
         }
@@ -371,6 +249,8 @@ impl Machine {
         if scope.is_library {
             return self.apply_lambda(lambda, name, arguments, inner);
         }
+
+        // A function that the program passes must see the program's bindings, which the library will not have.
         let parameters = lambda.elements().nth(1).unwrap_or(Value::NIL);
         for (index, parameter) in parameters.elements().take(arguments.count).enumerate() {
             if Library::is_functional(&self.store, parameter) {
@@ -378,6 +258,7 @@ impl Machine {
                 arguments.of(self)[index] = self.enclose_in(function, scope)?;
             }
         }
+
         let entered = self.apply_lambda(lambda, name, arguments, inner)?;
         // The bindings hold the arguments now, and must not keep the head of a long list once they have moved on.
         arguments.of(self).fill(Value::NIL);
@@ -408,6 +289,7 @@ impl Machine {
     /// Lends `work` a copy of `arguments`, since it may itself use the push-down list.
     #[inline(always)]
     pub(crate) fn with_values<T>(&mut self, arguments: Arguments, work: impl FnOnce(&mut Machine, &[Value]) -> T) -> T {
+        // Up to three are copied without allocating.
         let (few, many);
         let values = match *arguments.of(self) {
             [] => &[][..],

@@ -102,6 +102,8 @@ impl Machine {
         self.store.push_down_list.save(subject);
         let value = self.compiled_scope(alist, locals).and_then(|scope| work(self, arguments, &scope));
         self.store.push_down_list.unsave(arguments.start);
+
+        // A call that could not be made is the caller's error. Once made it is a tail call, and the caller has gone.
         let keeps_caller = Some(value.is_err());
         let value = value.and_then(|value| self.trampoline(value));
         self.store.push_down_list.unsave(arguments.start);

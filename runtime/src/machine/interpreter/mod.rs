@@ -10,6 +10,8 @@
 //! by whoever catches it.
 
 mod apply;
+mod boundary;
+mod call;
 mod entry;
 mod prog;
 mod scope;
@@ -17,7 +19,8 @@ mod special;
 mod tracing;
 
 pub(crate) use apply::Arguments;
-pub use apply::{Callee, is_function_expression};
+pub use apply::is_function_expression;
+pub use call::Callee;
 pub(crate) use scope::Scope;
 pub use special::is_literal_definitions;
 
@@ -122,17 +125,22 @@ impl Machine {
         if !head.is_symbol() {
             return self.call_computed(form, head, forms, scope);
         }
+
+        // A built-in meaning holds unless the program has defined or traced the name. The library sees neither.
         let symbol = &self.store.symbols[head];
         let builtin =
             if symbol.stamp == Symbol::UNDEFINED || scope.is_library { symbol.builtin } else { Builtin::None };
         if let Builtin::Special(special) = builtin {
             return self.special_form(special, form, forms, scope);
         }
+
+        // Only a special form comes before a local binding that holds a function.
         if symbol.ever_bound
             && let Some(function) = scope.local_function(head)
         {
             return self.call_value(form, function, forms, scope);
         }
+
         match builtin {
             Builtin::Primitive(index) => self.call_primitive(form, index, head, forms, scope),
             Builtin::Accessor if let Some([operand]) = exactly(forms) => {
@@ -260,6 +268,7 @@ impl Machine {
     /// Runs library code that recurs under `CONS`, as a loop that adds each pair to the end of the list.
     #[inline(never)]
     fn build_list(&mut self) -> Outcome {
+        // The head of the list is kept in this slot.
         let mark = self.store.push_down_list.save(Value::NIL);
         let (mut last, mut pairs, mut value) = (Value::NIL, 0, Value::ENTER);
         while value == Value::ENTER {
@@ -274,10 +283,12 @@ impl Machine {
             }
             value = self.enter()?;
         }
+
         let end = self.finish(value)?;
         self.store.set_cdr(last, end);
         let list = self.store.push_down_list.since(mark)[0];
         self.store.push_down_list.unsave(mark);
+
         // The recursion would have made them one by one, and stopped at the first that passed the limit.
         (0..pairs).try_for_each(|_| self.store.counter.add(1)).map(|()| list)
     }

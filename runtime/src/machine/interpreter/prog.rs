@@ -43,6 +43,8 @@ impl Machine {
     pub(super) fn prog(&mut self, form: Value, operands: Value, scope: &Scope) -> Outcome {
         let (variables, statements) =
             operands.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Prog, form))?;
+
+        // Bind each variable to NIL.
         let mark = self.store.push_down_list.save(form);
         let mut bindings = Arguments { start: self.store.push_down_list.mark(), count: 0 };
         let mut variables = variables.elements();
@@ -56,10 +58,14 @@ impl Machine {
         }
         let prog = Prog { statements, outer: scope.prog };
         let inner = self.extend(bindings, Scope { prog: Some(&prog), ..*scope })?;
+
+        // From here on, only the statements and the bindings need keeping.
         self.store.push_down_list.unsave(mark);
         self.store.push_down_list.save(statements);
         self.store.push_down_list.save(inner.alist);
         let base = self.store.push_down_list.mark();
+
+        // Run the statements, and go on from each jump that is meant for this PROG.
         let mut outcome = self.statements(statements, &inner);
         while let Err(carrier) = outcome {
             if !carrier.is_jump {
@@ -69,6 +75,7 @@ impl Machine {
                 *outward -= 1;
                 return Err(carrier);
             }
+
             self.interpreter.jumps.carrier = Some(carrier);
             self.store.push_down_list.unsave(base);
             outcome = match self.interpreter.jumps.current {
@@ -82,6 +89,7 @@ impl Machine {
                 }
             };
         }
+
         self.store.push_down_list.unsave(mark);
         outcome
     }
@@ -112,6 +120,8 @@ impl Machine {
             }
             _ => return self.eval(form, scope).map(drop),
         };
+
+        // GO and SETQ are here only because they are so common in a loop.
         let chosen = match special {
             Special::Cond => self.evcon(operands, scope),
             Special::If => self.branch(form, operands, scope).map(Chosen::Form),
@@ -120,6 +130,7 @@ impl Machine {
             Special::Setq => self.setq(form, scope).map(Chosen::Value),
             _ => return self.eval(form, scope).map(drop),
         };
+
         let done = chosen.and_then(|chosen| match chosen {
             Chosen::Form(inner) => self.store.push_down_list.check().and_then(|()| self.statement(inner, scope)),
             Chosen::Value(_) | Chosen::Nothing => Ok(()),

@@ -1,13 +1,7 @@
 //! Variables: the a-list, how it is searched, and how it is kept short.
 //!
 //! The a-list is a list of `(name . value)` pairs. Assignment changes a pair, so closures share their bindings.
-//! No program sees its spine, which is copied on the way in and on the way out. Markers may stand among the pairs:
-//!
-//! | marker | meaning |
-//! |---|---|
-//! | `(BOUNDARY . NIL)` | the local bindings end here; only in an a-list that has become data |
-//! | `(BOUNDARY . T)` | compiled frames lie here, and they may bind any name that is `hidden` |
-//! | `(BOUNDARY . F)` | the same, but behind an explicit a-list, through which only declared names are seen |
+//! The markers of [`super::boundary`] may stand among the pairs.
 
 use super::Arguments;
 use super::apply::is_function_expression;
@@ -17,7 +11,7 @@ use crate::machine::{Machine, check, faults};
 use crate::storage::{Builtin, Definition, Mark, Outcome, Value};
 
 /// How many bindings may be added to an a-list, beyond its own length, before its shadowed ones are dropped.
-const ROOM: i32 = 64;
+pub(super) const ROOM: i32 = 64;
 /// With more new bindings than this, it is not worth looking for those that they shadow.
 const FEW: usize = 16;
 
@@ -196,10 +190,14 @@ impl Machine {
                 (scope.alist, scope.locals, scope.room) = (rest, scope.locals.saturating_sub(1), scope.room + 1);
             }
         }
+
+        // Other recursions do make it grow, so now and then the shadowed bindings are dropped.
         if scope.room < 0 {
             let compact = self.compact(scope.alist, scope.locals)?;
             (scope.alist, scope.locals, scope.room) = (compact.alist, compact.locals, compact.room);
         }
+
+        // Backwards, so that the first is the innermost.
         for index in (0..bindings.count).rev() {
             let binding = bindings.of(self)[index];
             scope.alist = self.store.cons_aside(binding, scope.alist)?;
@@ -218,9 +216,11 @@ impl Machine {
     }
 
     /// The scope of the bindings that were saved since `mark`, less those that are shadowed. The first `local` are so.
-    fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
+    pub(super) fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
         let (saved, symbols) = (self.store.push_down_list.since(mark), &mut self.store.symbols);
         let name_of = |binding: Value| binding.car().filter(|name| name.is_symbol());
+
+        // Keep the first binding of each name, in place. A mark in the symbol makes that one pass.
         let (mut kept, mut locals) = (0, 0);
         for index in 0..saved.len() {
             if let Some(name) = name_of(saved[index])
@@ -231,100 +231,15 @@ impl Machine {
                 locals += u32::from(index < local);
             }
         }
+
+        // Take the marks off again.
         for name in saved[..kept].iter().filter_map(|&binding| name_of(binding)) {
             (symbols[name].seen, symbols[name].ever_bound) = (false, true);
         }
+
         let dropped = saved.len() - kept;
         self.store.push_down_list.unsave(self.store.push_down_list.last(dropped));
         Ok(Scope { alist: self.store.list_saved(mark, Value::NIL)?, locals, room: ROOM + kept as i32, ..Scope::EMPTY })
-    }
-
-    /// The bindings of `scope` as a list that a program may have.
-    pub(super) fn alist_as_data(&mut self, scope: &Scope) -> Outcome {
-        let mark = self.store.push_down_list.mark();
-        for (index, binding) in scope.alist.elements().enumerate() {
-            if index == scope.locals as usize && binding.car() != Some(Value::BOUNDARY) {
-                let marker = self.store.cons(Value::BOUNDARY, Value::NIL)?;
-                self.store.push_down_list.save(marker);
-            }
-            self.store.save_checked(binding)?;
-        }
-        self.store.list_saved(mark, Value::NIL)
-    }
-
-    /// The scope of the rooted `alist` that a program gave to `function`. Of the `current` bindings, only those of
-    /// declared variables stay. The new a-list is saved.
-    pub(crate) fn explicit_scope(&mut self, function: &str, alist: Value, current: &Scope) -> Outcome<Scope<'static>> {
-        let (mark, length) = (self.store.push_down_list.mark(), check::length(&self.store, function, alist)?);
-        let mut locals = length;
-        for (index, binding) in alist.elements().enumerate() {
-            match binding.as_pair() {
-                None => {
-                    return Err(faults::wrong_kind(&self.store, function, "a list of pairs for its bindings", alist));
-                }
-                Some((Value::BOUNDARY, Value::NIL)) => locals = locals.min(index),
-                Some((name, _)) => {
-                    locals = if name == Value::BOUNDARY { locals.min(index) } else { locals };
-                    self.store.save_checked(binding)?;
-                }
-            }
-        }
-        for binding in current.alist.elements() {
-            match binding.car() {
-                Some(Value::BOUNDARY) => {
-                    let marker = self.store.cons(Value::BOUNDARY, Value::F)?;
-                    self.store.save_checked(marker)?;
-                }
-                Some(name) if name.is_symbol() && self.store.symbols[name].special => {
-                    self.store.save_checked(binding)?
-                }
-                _ => {}
-            }
-        }
-        let scope = self.rebuild(mark, locals)?;
-        self.store.push_down_list.save(scope.alist);
-        Ok(scope)
-    }
-
-    /// The scope of an a-list from compiled code, whose first `locals` bindings are local. The a-list is saved.
-    pub(super) fn compiled_scope(&mut self, alist: Value, locals: usize) -> Outcome<Scope<'static>> {
-        let mut scope = Scope { alist, locals: locals as u32, ..Scope::EMPTY };
-        self.store.push_down_list.save(alist);
-        let mut bindings = alist.elements();
-        for name in bindings.by_ref().take(ROOM as usize + locals).filter_map(Value::car) {
-            if name.is_symbol() {
-                self.store.symbols[name].ever_bound = true;
-            }
-            scope.room -= 1;
-        }
-        if bindings.rest != Value::NIL {
-            (self.interpreter.has_unmarked_bindings, scope.room) = (true, -1);
-        }
-        let mut callers = alist.elements();
-        callers.by_ref().take(locals).for_each(drop);
-        if self.hides_variables && callers.rest.car().and_then(Value::as_pair) != Some((Value::BOUNDARY, Value::T)) {
-            let mark = self.store.push_down_list.mark();
-            for binding in alist.elements().take(locals) {
-                self.store.save_checked(binding)?;
-            }
-            let marker = self.store.cons(Value::BOUNDARY, Value::T)?;
-            self.store.push_down_list.save(marker);
-            (scope.alist, scope.room) = (self.store.list_saved(mark, callers.rest)?, scope.room - 1);
-            self.store.push_down_list.save(scope.alist);
-        }
-        Ok(scope)
-    }
-
-    /// Compiled code is about to run without `alist`, so any use of its bindings from there must be an error.
-    pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
-        for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
-        {
-            if self.store.symbols[name].assumed_global {
-                return Err(faults::hidden_variable(&self.store, name));
-            }
-            (self.store.symbols[name].hidden, self.hides_variables) = (true, true);
-        }
-        Ok(())
     }
 
     /// A closure of `function` over the bindings of `scope`.

@@ -102,6 +102,7 @@ impl Machine {
             let mark = self.store.push_down_list.save(rest);
             let value = self.eval_before(test, body, scope)?;
             self.store.push_down_list.unsave(mark);
+
             if self.store.is_true(value) {
                 return Ok(if body == Value::NIL {
                     Chosen::Value(value)
@@ -168,6 +169,8 @@ impl Machine {
         let (mut specifications, body) =
             operands.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Let, form))?;
         let mark = self.store.push_down_list.save(body);
+
+        // Every value is found in the outer scope, before any binding is made.
         let mut bindings = Arguments { start: self.store.push_down_list.mark(), count: 0 };
         while let Some((specification, rest)) = specifications.as_pair() {
             let [name, form] = match specification.as_pair() {
@@ -189,6 +192,7 @@ impl Machine {
         if specifications != Value::NIL {
             return Err(faults::malformed(&self.store, Special::Let, specifications));
         }
+
         let inner = self.extend(bindings, *scope)?;
         self.store.push_down_list.unsave(mark);
         self.keeping(inner.alist, |machine| machine.reduce_body(body, &inner))
@@ -199,11 +203,14 @@ impl Machine {
         let parts = operands.as_pair().filter(|(_, clauses)| clauses.is_pair());
         let (subject, mut clauses) = parts.ok_or_else(|| faults::malformed(&self.store, Special::Select, form))?;
         let subject = self.eval_before(subject, clauses, scope)?;
+
         let mut steps = 0;
         while let Some((clause, rest)) = clauses.as_pair() {
+            // The last is no clause, but the default.
             if rest == Value::NIL {
                 return self.reduce(clause, scope);
             }
+
             let (key, body) =
                 clause.as_pair().ok_or_else(|| faults::malformed(&self.store, Special::Select, clause))?;
             let mark = self.store.push_down_list.save(subject);

@@ -31,9 +31,12 @@ impl Machine {
         if !self.native.returns.is_sorted() {
             self.native.returns.sort_unstable();
         }
+
+        // A tail call is shown only if it is where the error is.
         let has_place = fault.trace.iter().any(|frame| matches!(frame, Frame::Source(_)));
         let mut innermost = fault.keeps_caller.take().unwrap_or(!has_place);
         self.add_site(&mut fault, tail_site, &mut innermost);
+
         // A deep recursion repeats a few return addresses, which can add nothing new.
         let mut seen = [0; 64];
         while frame != 0 {
@@ -46,6 +49,7 @@ impl Machine {
             }
             frame = outer;
         }
+
         self.native.fault = Some(fault);
     }
 

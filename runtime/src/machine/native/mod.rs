@@ -146,10 +146,13 @@ impl Machine {
                 machine.native.result = machine.enter_pending().bits();
             }
         }
+
         let (code, native) = (self.code(function), &mut self.native);
         if native.running || code.arity as usize != arguments.len() || code.alist == AlistUse::Taken {
             return None;
         }
+
+        // The pending call reads its arguments from the host's own array.
         (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
         (native.spread, native.running) = (native.spreads[arguments.len()], true);
         let top = self.store.push_down_list.stack_start();

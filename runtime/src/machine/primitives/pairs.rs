@@ -101,6 +101,8 @@ fn copy(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     };
     let Some(fields) = values[0].as_pair() else { return Ok(values[0]) };
     let whole = shallow(machine, fields)?;
+
+    // Each pending pair is a copy whose fields still point to originals.
     machine.keeping(whole, |machine| {
         let mut pending = vec![whole];
         while let Some(pair) = pending.pop() {

@@ -201,6 +201,8 @@ fn find_property(store: &Store, function: &str, subject: Value, indicator: Value
 
 fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, value: Value) -> Outcome<()> {
     check::symbol(&machine.store, function, symbol)?;
+
+    // The system's indicators are fields of the symbol. Any other is replaced on its list, or goes in front.
     match indicator {
         Value::EXPR | Value::SUBR => machine.define(symbol, Definition::Expr(value), None)?,
         Value::FEXPR | Value::FSUBR => machine.define(symbol, Definition::Fexpr(value), None)?,

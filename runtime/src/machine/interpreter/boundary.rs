@@ -1,0 +1,115 @@
+//! A-lists that cross into the interpreter or out of it: to and from a program's data, and from compiled code.
+//!
+//! No program sees the spine of the interpreter's a-list, which is copied on the way in and on the way out. Markers
+//! may stand among the pairs:
+//!
+//! | marker | meaning |
+//! |---|---|
+//! | `(BOUNDARY . NIL)` | the local bindings end here; only in an a-list that has become data |
+//! | `(BOUNDARY . T)` | compiled frames lie here, and they may bind any name that is `hidden` |
+//! | `(BOUNDARY . F)` | the same, but behind an explicit a-list, through which only declared names are seen |
+
+use super::Scope;
+use super::scope::ROOM;
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Outcome, Value};
+
+impl Machine {
+    /// The bindings of `scope` as a list that a program may have.
+    pub(super) fn alist_as_data(&mut self, scope: &Scope) -> Outcome {
+        let mark = self.store.push_down_list.mark();
+        for (index, binding) in scope.alist.elements().enumerate() {
+            if index == scope.locals as usize && binding.car() != Some(Value::BOUNDARY) {
+                let marker = self.store.cons(Value::BOUNDARY, Value::NIL)?;
+                self.store.push_down_list.save(marker);
+            }
+            self.store.save_checked(binding)?;
+        }
+        self.store.list_saved(mark, Value::NIL)
+    }
+
+    /// The scope of the rooted `alist` that a program gave to `function`. Of the `current` bindings, only those of
+    /// declared variables stay. The new a-list is saved.
+    pub(crate) fn explicit_scope(&mut self, function: &str, alist: Value, current: &Scope) -> Outcome<Scope<'static>> {
+        let (mark, length) = (self.store.push_down_list.mark(), check::length(&self.store, function, alist)?);
+
+        // The given bindings are local up to the first boundary. One that says nothing else has then done its job.
+        let mut locals = length;
+        for (index, binding) in alist.elements().enumerate() {
+            match binding.as_pair() {
+                None => {
+                    return Err(faults::wrong_kind(&self.store, function, "a list of pairs for its bindings", alist));
+                }
+                Some((Value::BOUNDARY, Value::NIL)) => locals = locals.min(index),
+                Some((name, _)) => {
+                    locals = if name == Value::BOUNDARY { locals.min(index) } else { locals };
+                    self.store.save_checked(binding)?;
+                }
+            }
+        }
+
+        // Behind them go the declared variables, and a boundary for those that compiled frames may hold.
+        for binding in current.alist.elements() {
+            match binding.car() {
+                Some(Value::BOUNDARY) => {
+                    let marker = self.store.cons(Value::BOUNDARY, Value::F)?;
+                    self.store.save_checked(marker)?;
+                }
+                Some(name) if name.is_symbol() && self.store.symbols[name].special => {
+                    self.store.save_checked(binding)?
+                }
+                _ => {}
+            }
+        }
+
+        let scope = self.rebuild(mark, locals)?;
+        self.store.push_down_list.save(scope.alist);
+        Ok(scope)
+    }
+
+    /// The scope of an a-list from compiled code, whose first `locals` bindings are local. The a-list is saved.
+    pub(super) fn compiled_scope(&mut self, alist: Value, locals: usize) -> Outcome<Scope<'static>> {
+        let mut scope = Scope { alist, locals: locals as u32, ..Scope::EMPTY };
+        self.store.push_down_list.save(alist);
+
+        // Compiled code does not mark the names that it binds. Only so many are marked here, to keep a call cheap; past
+        // that, every name must be searched for.
+        let mut bindings = alist.elements();
+        for name in bindings.by_ref().take(ROOM as usize + locals).filter_map(Value::car) {
+            if name.is_symbol() {
+                self.store.symbols[name].ever_bound = true;
+            }
+            scope.room -= 1;
+        }
+        if bindings.rest != Value::NIL {
+            (self.interpreter.has_unmarked_bindings, scope.room) = (true, -1);
+        }
+
+        // Behind the local bindings goes a boundary for the variables that the compiled frames keep in registers.
+        let mut callers = alist.elements();
+        callers.by_ref().take(locals).for_each(drop);
+        if self.hides_variables && callers.rest.car().and_then(Value::as_pair) != Some((Value::BOUNDARY, Value::T)) {
+            let mark = self.store.push_down_list.mark();
+            for binding in alist.elements().take(locals) {
+                self.store.save_checked(binding)?;
+            }
+            let marker = self.store.cons(Value::BOUNDARY, Value::T)?;
+            self.store.push_down_list.save(marker);
+            (scope.alist, scope.room) = (self.store.list_saved(mark, callers.rest)?, scope.room - 1);
+            self.store.push_down_list.save(scope.alist);
+        }
+        Ok(scope)
+    }
+
+    /// Compiled code is about to run without `alist`, so any use of its bindings from there must be an error.
+    pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
+        for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
+        {
+            if self.store.symbols[name].assumed_global {
+                return Err(faults::hidden_variable(&self.store, name));
+            }
+            (self.store.symbols[name].hidden, self.hides_variables) = (true, true);
+        }
+        Ok(())
+    }
+}
