@@ -3,6 +3,7 @@
 //! A missing `)` shows only at the end of the file, but the author's indentation usually tells where it belongs.
 //! This runs only after an error, so its guesses never change the meaning of a program.
 
+use lisp60_runtime::internal::Special;
 use lisp60_runtime::internal::read::{is_blank, is_invisible, plain};
 
 use super::Item;
@@ -106,13 +107,16 @@ fn opaque_length(rest: &str, brackets: Brackets) -> Option<usize> {
 
 /// The open bracket that a line indented by `indent` is not indented under.
 fn suspect(text: &str, open: &[Open], indent: usize, brackets: Brackets) -> Option<usize> {
-    let starts =
-        |open: Open, head: &str| text[open.at..].get(..head.len()).is_some_and(|it| it.eq_ignore_ascii_case(head));
+    let starts = |open: Open, special: Special| {
+        let after_bracket = text[open.at..].strip_prefix('(').and_then(|rest| rest.get(..special.name().len()));
+        after_bracket.is_some_and(|head| head.eq_ignore_ascii_case(special.name()))
+    };
+    // The body of one of these is often written right under its parenthesis.
+    let has_flush_body = |open| [Special::Lambda, Special::Cond, Special::Prog].into_iter().any(|it| starts(open, it));
     let innermost = open.windows(2).skip(open.len().saturating_sub(64));
     innermost.map(|pair| (pair[0], pair[1])).find_map(|(outer, inner)| {
         let left_behind = match brackets {
-            // The body of one of these is often written right under its parenthesis.
-            Brackets::Round if ["(LAMBDA", "(COND", "(PROG"].iter().any(|head| starts(inner, head)) => false,
+            Brackets::Round if has_flush_body(inner) => false,
             Brackets::Round => inner.column == indent || (inner.column == inner.line_indent && inner.column > indent),
             Brackets::Square => (inner.line_indent >= indent && !inner.on_first_line) || outer.column + 1 == indent,
         };

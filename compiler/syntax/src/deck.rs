@@ -5,6 +5,7 @@
 
 use std::collections::HashSet;
 
+use lisp60_runtime::internal::Special;
 use lisp60_runtime::internal::read::{Spelling, is_blank, is_invisible};
 
 use super::brackets::{line_end, skip_blanks};
@@ -107,7 +108,7 @@ impl Deck<'_> {
 
     fn doublet(&mut self) {
         let Found::Datum(function) = self.datum() else { return };
-        let is_form = function.as_call().is_some_and(|(head, _)| !matches!(head, "LAMBDA" | "LABEL"));
+        let is_form = function.as_call().is_some() && !function.is_function_expression();
         let missing = |label: &str| {
             let error = Diagnostic::error("this doublet has no argument list").at(function.span, label);
             error.help(if is_form {
@@ -116,6 +117,7 @@ impl Deck<'_> {
                 "a doublet is a function and a list of its arguments: `CONS (A B)`, or `GENSYM ()`"
             })
         };
+
         let arguments = match self.datum() {
             Found::Datum(arguments) => arguments,
             Found::Fault(_) => return,
@@ -140,10 +142,13 @@ impl Deck<'_> {
         if let Some(error) = self.swallowed_stop(&arguments) {
             return self.reading.error(error, false);
         }
-        if is_form && function.as_call().is_some_and(|(head, _)| matches!(head, "DEFUN" | "DE" | "DEFINE")) {
+
+        // Other forms may compute a function, but a definition stands alone, so what follows it is the next item.
+        if let Some((Special::Defun | Special::Define, _)) = function.as_special() {
             self.at = arguments.span.start as usize;
             return self.reading.error(missing("this is a form"), false);
         }
+
         let span = function.span.to(arguments.span);
         let arguments = match arguments.into_kind() {
             Kind::List(elements, _) => elements,

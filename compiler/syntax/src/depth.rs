@@ -1,5 +1,7 @@
 //! The limit on how deeply code nests. Later stages recurse over code, and never over quoted data.
 
+use lisp60_runtime::internal::Special;
+
 use super::{Item, Node};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -13,19 +15,13 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
         .help("split it into functions; quoted data has no such limit")
 }
 
-fn is_function(node: &Node) -> bool {
-    matches!(node.as_call(), Some(("LAMBDA" | "LABEL", _)))
-}
-
 /// The error for an item whose code is too deep.
 pub(super) fn check(item: &Item) -> Option<Diagnostic> {
     let mut pending: Vec<(&Node, usize)> = match item {
         Item::Form(form) => vec![(form, 1)],
         Item::Doublet { function, arguments, .. } => {
-            const TAKE_CODE: &str =
-                "DEFINE DEFLIST DEFUN DE DF COND PROG PROGN AND OR IF LET SELECT SETQ CSETQ FUNCTION";
-            let takes_code = TAKE_CODE.split(' ').any(|name| function.as_symbol() == Some(name));
-            let code = arguments.iter().filter(|argument| takes_code || is_function(argument));
+            let all_are_code = takes_code(function);
+            let code = arguments.iter().filter(|argument| all_are_code || argument.is_function_expression());
             code.chain([function]).map(|node| (node, 1)).collect()
         }
         Item::Cards(_) => return None,
@@ -34,9 +30,14 @@ pub(super) fn check(item: &Item) -> Option<Diagnostic> {
         if depth > DEEPEST_CODE {
             return Some(too_deep(node.span));
         }
-        let defines = matches!(node.as_call(), Some(("DEFINE" | "DEFLIST", _)));
-        let holds_function = |entry: &Node| entry.elements().iter().any(is_function);
-        for element in node.elements().iter().filter(|_| node.as_quoted().is_none_or(is_function)) {
+
+        // A constant is data, unless it is a function or a list of definitions, which may be compiled.
+        if node.as_quoted().is_some_and(|datum| !datum.is_function_expression()) {
+            continue;
+        }
+        let defines = node.as_list().and_then(<[Node]>::first).is_some_and(takes_definitions);
+        let holds_function = |entry: &Node| entry.elements().iter().any(Node::is_function_expression);
+        for element in node.elements() {
             let code = match element.as_quoted() {
                 Some(entries) if defines && entries.elements().iter().any(holds_function) => entries,
                 _ => element,
@@ -47,4 +48,18 @@ pub(super) fn check(item: &Item) -> Option<Diagnostic> {
         }
     }
     None
+}
+
+/// Whether the arguments of a doublet of `function` count as code. Most doublets have constants.
+fn takes_code(function: &Node) -> bool {
+    match function.names_special() {
+        Some(Special::Quote | Special::Lambda | Special::Label | Special::Go | Special::Return) => false,
+        Some(_) => true,
+        None => takes_definitions(function),
+    }
+}
+
+/// Whether `function` is given a list of names and their functions.
+fn takes_definitions(function: &Node) -> bool {
+    function.names_special() == Some(Special::Define) || function.as_symbol() == Some("DEFLIST")
 }

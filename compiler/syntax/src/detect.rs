@@ -1,7 +1,7 @@
 //! What a file says about itself: its dialect from a leading comment, its notation from its name or first words.
 
-use lisp60_runtime::internal::Dialect;
 use lisp60_runtime::internal::read::{is_blank, plain};
+use lisp60_runtime::internal::{Dialect, Special};
 
 use super::brackets::{self, Balance, Brackets, line_end, skip_blanks};
 use super::{Notation, deck, sequence_columns};
@@ -72,8 +72,10 @@ fn by_beginning(text: &str, dialect: Dialect) -> Notation {
     let word = |text: &str| text.find(|c| is_blank(c) || "()[],;=\"".contains(c)).unwrap_or(text.len());
     let Some(first) = text.chars().next().map(plain) else { return Notation::Forms };
     if first == '(' {
+        // A list is a form, unless it is a function expression that has a list of arguments after it.
         let inside = &text[skip_blanks(text, text.ceil_char_boundary(1))..];
-        let is_function = matches!(inside[..word(inside)].to_uppercase().as_str(), "LAMBDA" | "LABEL" | "Λ");
+        let head = inside[..word(inside)].to_uppercase();
+        let is_function = head == "Λ" || matches!(Special::named(&head), Some(Special::Lambda | Special::Label));
         return match is_function.then(|| brackets::balance(text, 0, Brackets::Round)) {
             Some(Balance::ClosedAt(end)) if text[skip_blanks(text, end)..].starts_with('(') => Notation::Deck,
             _ => Notation::Forms,
@@ -82,6 +84,8 @@ fn by_beginning(text: &str, dialect: Dialect) -> Notation {
     if first == '\'' {
         return Notation::Forms;
     }
+
+    // Otherwise the first word decides, with what follows it.
     let (name, rest) = text.split_at(word(text));
     let on_line = rest.trim_start_matches(|c| is_blank(c) && c != '\n');
     let next = &rest[skip_blanks(rest, 0)..];

@@ -193,7 +193,7 @@ impl<'a> Form<&'a Node> {
     /// The special form that `node` is, in a program that redefines none. `None` for an atom or a call.
     pub fn of(node: &'a Node) -> Option<Self> {
         let (head, operands) = node.elements().split_first()?;
-        let special = Special::named(head.as_symbol()?)?;
+        let special = head.names_special()?;
         Some(if node.tail().is_some() { Form::Malformed(special) } else { Form::new(special, operands) })
     }
 }

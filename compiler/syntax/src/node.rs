@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use dashu_int::IBig;
-use lisp60_runtime::internal::Dialect;
+use lisp60_runtime::internal::{Dialect, Special};
 
 use crate::source::Span;
 
@@ -49,10 +49,15 @@ impl Node {
         Node::list([Node::symbol(name, span)].into_iter().chain(arguments).collect(), span)
     }
 
+    /// The special form `(special operands...)`.
+    pub fn special(special: Special, operands: impl IntoIterator<Item = Node>, span: Span) -> Node {
+        Node::call(special.name(), operands, span)
+    }
+
     /// The form `(QUOTE self)`.
     pub fn quoted(self) -> Node {
         let span = self.span;
-        Node::call("QUOTE", [self], span)
+        Node::special(Special::Quote, [self], span)
     }
 
     /// The name, if this is a symbol. `()` is the symbol `NIL`.
@@ -79,12 +84,28 @@ impl Node {
         Some((head.as_symbol()?, arguments))
     }
 
+    /// The special form that this names, if it is a symbol.
+    pub fn names_special(&self) -> Option<Special> {
+        Special::named(self.as_symbol()?)
+    }
+
+    /// Like [`Node::as_call`], if the name is a special form's. [`Form`](crate::Form) takes the operands apart.
+    pub fn as_special(&self) -> Option<(Special, &[Node])> {
+        let (head, operands) = self.as_list()?.split_first()?;
+        Some((head.names_special()?, operands))
+    }
+
     /// `X`, if this is `(QUOTE X)`.
     pub fn as_quoted(&self) -> Option<&Node> {
-        match self.as_call()? {
-            ("QUOTE", [datum]) => Some(datum),
+        match self.as_list()? {
+            [head, datum] if head.names_special() == Some(Special::Quote) => Some(datum),
             _ => None,
         }
+    }
+
+    /// Whether this is a proper list that starts with `LAMBDA` or `LABEL`.
+    pub fn is_function_expression(&self) -> bool {
+        matches!(self.as_special(), Some((Special::Lambda | Special::Label, _)))
     }
 
     /// Whether this is `NIL` or `()`.

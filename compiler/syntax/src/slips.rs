@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::Dialect;
+use lisp60_runtime::internal::{Dialect, Special};
 
 use super::{Item, Node, Notation, Parsed};
 use crate::diagnostic::Diagnostic;
@@ -13,21 +13,44 @@ use crate::source::{Source, Span};
 
 const MOST_WARNINGS: usize = 5;
 
-/// The names of the functions that `item` defines.
+/// The names of the functions that `item` seems to define. Only warnings and the reading of cards depend on it, so
+/// it does not ask whether the definitions are well formed.
 pub(super) fn names_defined(item: &Item) -> Vec<&str> {
     let call = match item {
         Item::Form(form) => form.as_call(),
         Item::Doublet { function, arguments, .. } => function.as_symbol().zip(Some(arguments.as_slice())),
         Item::Cards(_) => None,
     };
-    match call {
-        Some(("DEFUN" | "DE" | "DF", [name, ..])) => name.as_symbol().into_iter().collect(),
-        Some(("DEFINE" | "DEFLIST" | "ARRAY", [list, ..])) => {
-            let entries = list.as_quoted().unwrap_or(list).elements();
+    let Some((head, [first, ..])) = call else { return Vec::new() };
+    match Special::named(head) {
+        Some(Special::Defun | Special::Df) => first.as_symbol().into_iter().collect(),
+        _ if defines_entries(head) => {
+            let entries = first.as_quoted().unwrap_or(first).elements();
             entries.iter().filter_map(|entry| Some(entry.as_call()?.0)).collect()
         }
         _ => Vec::new(),
     }
+}
+
+/// Whether the first operand of `head` is a list of entries that each start with a name to define.
+fn defines_entries(head: &str) -> bool {
+    Special::named(head) == Some(Special::Define) || matches!(head, "DEFLIST" | "ARRAY")
+}
+
+/// Whether the first operand of `head` names a variable to assign.
+fn assigns(head: &str) -> bool {
+    matches!(Special::named(head), Some(Special::Setq | Special::Csetq)) || matches!(head, "SET" | "CSET")
+}
+
+/// Whether `word` is a function or a special form that a beginner's program is likely to use.
+fn is_common(word: &str) -> bool {
+    use Special::*;
+    const FORMS: [Special; 9] = [Quote, And, Or, Setq, Go, Return, Defun, Label, Function];
+    const FUNCTIONS: &str = "ATOM EQ CONS NULL NOT LIST EQUAL APPEND PRINT PLUS DIFFERENCE TIMES QUOTIENT ADD1 SUB1 \
+                             ZEROP LESSP GREATERP + - * / = < >";
+    let path = word.strip_prefix('C').and_then(|rest| rest.strip_suffix('R'));
+    let is_accessor = path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)));
+    is_accessor || FORMS.map(Special::name).into_iter().chain(FUNCTIONS.split(' ')).any(|name| name == word)
 }
 
 pub(super) fn find(text: &str, parsed: &Parsed, dialect: Dialect) -> Vec<Diagnostic> {
@@ -69,17 +92,24 @@ pub(super) fn blame_code_page(source: &Source, file: usize, parsed: &mut Parsed)
     }
 }
 
+/// Warns of each variable at the top level that is more likely the start of an M-expression or a doublet.
 fn other_notations(text: &str, forms: &[&Node]) -> Vec<Diagnostic> {
     let mut variables = HashSet::from(["T", "F", "NIL"]);
     let mut warnings = Vec::new();
     for (index, form) in forms.iter().enumerate() {
-        if let Some(("SETQ" | "CSETQ" | "SET" | "CSET", [name, ..])) = form.as_call() {
+        // A variable that has a value may well stand alone, to be printed.
+        if let Some((head, [name, ..])) = form.as_call()
+            && assigns(head)
+        {
             variables.extend(name.as_quoted().unwrap_or(name).as_symbol());
         }
         let Some(name) = form.as_symbol().filter(|name| !variables.contains(name)) else { continue };
+
+        // Decks often put the arguments of DEFINE on the next card.
+        let is_define = Special::named(name) == Some(Special::Define);
         let list_beside = forms.get(index + 1).filter(|next| {
             let between = &text[form.span.end as usize..next.span.start as usize];
-            text[next.span.range()].starts_with('(') && (name == "DEFINE" || !between.contains('\n'))
+            text[next.span.range()].starts_with('(') && (is_define || !between.contains('\n'))
         });
         if name.contains('[') {
             let warning = Diagnostic::warning("this looks like an M-expression, but the file is read as forms");
@@ -100,31 +130,29 @@ fn other_notations(text: &str, forms: &[&Node]) -> Vec<Diagnostic> {
     warnings
 }
 
+/// Warns of each call whose head is one atom with a blank in it, where the first word alone is a function.
 fn blanks_for_commas(forms: &[&Node], defined: &HashSet<&str>) -> Vec<Diagnostic> {
-    const COMMON: &str = "QUOTE ATOM EQ CONS NULL NOT AND OR LIST EQUAL APPEND PRINT SETQ GO RETURN DEFUN LABEL FUNCTION \
-                          PLUS DIFFERENCE TIMES QUOTIENT ADD1 SUB1 ZEROP LESSP GREATERP + - * / = < >";
-    let is_function = |word: &str| {
-        let path = word.strip_prefix('C').and_then(|rest| rest.strip_suffix('R'));
-        path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)))
-            || defined.contains(word)
-            || COMMON.split(' ').any(|name| name == word)
-    };
+    let is_function = |word: &str| defined.contains(word) || is_common(word);
     let mut warnings = Vec::new();
     let mut pending: Vec<&Node> = forms.iter().rev().copied().collect();
     while let Some(form) = pending.pop().filter(|_| warnings.len() < MOST_WARNINGS) {
-        let (name, skipped) = match form.as_call() {
-            Some(("QUOTE", _)) => continue,
-            Some((name @ ("LAMBDA" | "PROG"), _)) => (name, 2),
-            Some((name @ ("DEFUN" | "DE" | "DF"), _)) => (name, 3),
-            Some((name, _)) => (name, 1),
-            None => ("", 0),
-        };
-        if name.split_once(' ').is_some_and(|(first, _)| is_function(first)) && !defined.contains(name) {
+        if let Some((name, _)) = form.as_call()
+            && name.split_once(' ').is_some_and(|(first, _)| is_function(first))
+            && !defined.contains(name)
+        {
             let warning = Diagnostic::warning(format!("`{name}` is one atom in the 1960 dialect"));
             let cure = format!("separate the elements with commas: `{}`", name.replace(' ', ", "));
             warnings.push(warning.at(form.elements()[0].span, "").help(cure));
         }
-        pending.extend(form.elements().iter().skip(skipped).rev());
+
+        // Constants and lists of variables are not calls.
+        let code = match form.as_special() {
+            Some((Special::Quote, _)) => &[],
+            Some((Special::Lambda | Special::Prog, [_, body @ ..])) => body,
+            Some((Special::Defun | Special::Df, operands)) => operands.get(2..).unwrap_or_default(),
+            _ => form.elements(),
+        };
+        pending.extend(code.iter().rev());
     }
     warnings
 }

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use lisp60_runtime::internal::Dialect;
 use lisp60_runtime::internal::read::{is_blank, is_dot, is_invisible, number, plain};
+use lisp60_runtime::internal::{Dialect, Special};
 
 use super::Operator;
 use crate::brackets::line_end;
@@ -188,7 +188,7 @@ impl Lexer<'_> {
             length = ends.into_iter().rfind(|&end| bound.contains(&upper_case(&rest[..end]))).unwrap_or(unknown);
         }
         let name = upper_case(&rest[..length]);
-        (Lexeme::Name(if name == "Λ" { "LAMBDA".to_owned() } else { name }), length)
+        (Lexeme::Name(if name == "Λ" { Special::Lambda.name().to_owned() } else { name }), length)
     }
 }
 

@@ -16,6 +16,7 @@ use std::collections::HashSet;
 pub use lexer::{is_constant_word, is_name_word};
 pub use operators::{Level, Operator};
 use parser::Parser;
+pub use special::starts_with_names;
 
 use super::reading::Reading;
 

@@ -1,5 +1,7 @@
 //! The operators of M-expressions: how they are spelled, how tightly they bind and what they call.
 
+use lisp60_runtime::internal::Special;
+
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -122,8 +124,8 @@ impl Operator {
     /// The name of its function that no word of an M-expression can hide.
     pub fn alias(self) -> &'static str {
         match self {
-            Or => "OR",
-            And => "AND",
+            Or => Special::Or.name(),
+            And => Special::And.name(),
             _ => self.spellings().iter().find(|spelling| spelling.is_ascii()).unwrap_or(&""),
         }
     }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::Dialect;
 use lisp60_runtime::internal::read::{Atom, Problem, Spelling, number};
+use lisp60_runtime::internal::{Dialect, Special};
 
 use super::lexer::{Lexeme, Lexer, Token};
 use super::{Level, Names, Operator};
@@ -42,10 +42,15 @@ impl Part {
             Part::Form(form) => form,
             Part::Clause(clause) => {
                 let span = clause.span;
-                Node::call("COND", [clause], span)
+                Node::special(Special::Cond, [clause], span)
             }
         }
     }
+}
+
+/// The `COND` of `clauses`.
+fn conditional(clauses: Vec<Part>, span: Span) -> Node {
+    Node::special(Special::Cond, clauses.into_iter().map(|(Part::Clause(node) | Part::Form(node))| node), span)
 }
 
 /// The forms of `parts`; or, when all are clauses, the one conditional that they make.
@@ -55,7 +60,7 @@ pub(super) fn forms_of(parts: Vec<Part>) -> Vec<Node> {
             if parts.iter().all(|part| matches!(part, Part::Clause(_))) =>
         {
             let span = first.span.to(last.span);
-            vec![Node::call("COND", parts.into_iter().map(|(Part::Clause(node) | Part::Form(node))| node), span)]
+            vec![conditional(parts, span)]
         }
         _ => parts.into_iter().map(Part::into_form).collect(),
     }
@@ -236,11 +241,11 @@ impl<'a> Parser<'a> {
                     return Err(error.note("variables are written in lower case"));
                 };
                 self.names.bound.insert(name.to_string());
-                "SETQ"
+                Special::Setq.name()
             }
             Operator::Implies => {
                 let clauses = [Node::list(operands, span), Node::list(vec![truth("T"), truth("T")], place)];
-                return Ok(Node::call("COND", clauses, span));
+                return Ok(Node::special(Special::Cond, clauses, span));
             }
             Operator::Unequal => {
                 let equal = self.operation(Operator::Equal, operands, place, span)?;
@@ -249,7 +254,7 @@ impl<'a> Parser<'a> {
             Operator::Not if self.is_bound("NOT") => {
                 operands.push(truth(if self.lexer.dialect == Dialect::Manual { "NIL" } else { "F" }));
                 let clauses = [Node::list(operands, span), Node::list(vec![truth("T"), truth("T")], place)];
-                return Ok(Node::call("COND", clauses, span));
+                return Ok(Node::special(Special::Cond, clauses, span));
             }
             Operator::Equal if self.lexer.dialect == Dialect::Linear => "=",
             _ => {
@@ -391,9 +396,7 @@ impl<'a> Parser<'a> {
         let has_clause = parts.iter().any(|part| matches!(part, Part::Clause(_)));
         let stray = parts.iter().find_map(|part| if let Part::Form(form) = part { Some(form.span) } else { None });
         match stray {
-            None if has_clause => {
-                Ok(Node::call("COND", parts.into_iter().map(|(Part::Clause(node) | Part::Form(node))| node), span))
-            }
+            None if has_clause => Ok(conditional(parts, span)),
             None => Err(Diagnostic::error("empty brackets").at(span, "").help("the empty list is `NIL`")),
             Some(_) if parts.len() == 1 => Ok(parts.remove(0).into_form()),
             Some(stray) => {

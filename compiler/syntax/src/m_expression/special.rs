@@ -1,10 +1,18 @@
 //! The M-expressions whose parts are not all expressions: definitions, `λ`, `label`, `prog`, `go` and `select`.
 
+use lisp60_runtime::internal::Special;
+
 use super::Operator;
 use super::lexer::Lexeme;
 use super::parser::{Parse, Parser, Part, forms_of};
 use crate::Node;
 use crate::diagnostic::Diagnostic;
+
+/// Whether the brackets after the word for `special` start with a name or a list of names, and not an expression.
+pub fn starts_with_names(special: Special) -> bool {
+    use Special::*;
+    matches!(special, Lambda | Prog | Label | Go | Setq | Csetq)
+}
 
 impl Parser<'_> {
     /// Whether the item starts `name[x; y] =` or `name = λ[`.
@@ -21,9 +29,8 @@ impl Parser<'_> {
                 }
             },
             (Lexeme::Name(_), EQUALS) => {
-                if !matches!(next(), Lexeme::Name(word) if word == "LAMBDA" || word == "LABEL")
-                    || next() != Lexeme::Open
-                {
+                let Lexeme::Name(word) = next() else { return false };
+                if !matches!(Special::named(&word), Some(Special::Lambda | Special::Label)) || next() != Lexeme::Open {
                     return false;
                 }
                 // `y = λ[[x]; x][A]` compares. Constants are not lexed here, but hold no square brackets.
@@ -46,10 +53,10 @@ impl Parser<'_> {
         let body = self.top_expression()?;
         let span = self.since(start);
         let function = match parameters {
-            Some(parameters) => Node::call("LAMBDA", [parameters, body], span),
+            Some(parameters) => Node::special(Special::Lambda, [parameters, body], span),
             None => body,
         };
-        Ok(Node::call("DEFINE", [Node::list(vec![Node::list(vec![name, function], span)], span)], span))
+        Ok(Node::special(Special::Define, [Node::list(vec![Node::list(vec![name, function], span)], span)], span))
     }
 
     /// A word of either case, as a name that the program binds.
@@ -80,50 +87,57 @@ impl Parser<'_> {
 
     /// The word `name` and the brackets after it.
     pub fn application(&mut self, name: &str) -> Parse<Node> {
-        let head = self.name(if name == "Λ" { "LAMBDA" } else { name });
-        let name = head.as_symbol().unwrap_or_default();
-        let mut first = None;
-        let mut statements = Vec::new();
+        let head = self.name(if name == "Λ" { Special::Lambda.name() } else { name });
+        let special = head.names_special();
+
+        // The names that come first and the statements of a `prog` are no expressions, so they are kept apart.
+        let mut operands = Vec::new();
+        let mut at_start = true;
         let parts = self.bracketed(|parser| {
-            if first.is_none() {
-                first = Some(match (name, &parser.token.lexeme) {
-                    ("LAMBDA" | "PROG", _) => Some(parser.variables()?),
-                    ("LABEL", _) => Some(parser.label()?),
-                    ("GO" | "SETQ" | "CSETQ", Lexeme::Name(_) | Lexeme::Constant(_))
-                        if matches!(parser.peek().lexeme, Lexeme::Semicolon | Lexeme::Close) =>
-                    {
-                        Some(parser.label()?)
-                    }
-                    _ => None,
-                });
-                return if matches!(first, Some(Some(_))) { Ok(None) } else { parser.part().map(Some) };
+            let is_first = std::mem::take(&mut at_start);
+            if is_first && let Some(names) = parser.leading_names(special)? {
+                operands.push(names);
+                return Ok(None);
             }
-            match name {
-                "PROG" => parser.statement(&mut statements).map(|()| None),
-                "SELECT" if parser.at_pair() => parser.pair().map(Some),
+            match special {
+                Some(Special::Prog) => parser.statement(&mut operands).map(|()| None),
+                Some(Special::Select) if !is_first && parser.at_pair() => parser.pair().map(Some),
                 _ => parser.part().map(Some),
             }
         })?;
         let span = self.since(head.span);
-        let rest = forms_of(parts.into_iter().flatten().collect());
-        match name {
-            "LAMBDA" if rest.is_empty() => {
-                return Err(Diagnostic::error("this λ has no body").at(span, "").help("write `λ[[x; y]; body]`"));
+        let expressions = forms_of(parts.into_iter().flatten().collect());
+
+        match special {
+            Some(Special::Lambda) if expressions.is_empty() => {
+                Err(Diagnostic::error("this λ has no body").at(span, "").help("write `λ[[x; y]; body]`"))
             }
-            "LABEL" if rest.len() != 1 => {
+            Some(Special::Label) if expressions.len() != 1 => {
                 let error = Diagnostic::error("`label` takes a name and a function").at(span, "");
-                return Err(error.help("write `label[name; λ[[x]; body]]`"));
+                Err(error.help("write `label[name; λ[[x]; body]]`"))
             }
-            _ => {}
+            _ => Ok(Node::list([head].into_iter().chain(operands).chain(expressions).collect(), span)),
         }
-        Ok(Node::list([head].into_iter().chain(first.flatten()).chain(statements).chain(rest).collect(), span))
+    }
+
+    /// The first operand of `special`, if that is a name or a list of names.
+    fn leading_names(&mut self, special: Option<Special>) -> Parse<Option<Node>> {
+        let Some(special) = special.filter(|&special| starts_with_names(special)) else { return Ok(None) };
+        let at_lone_word = matches!(self.token.lexeme, Lexeme::Name(_) | Lexeme::Constant(_))
+            && matches!(self.peek().lexeme, Lexeme::Semicolon | Lexeme::Close);
+        match special {
+            Special::Lambda | Special::Prog => self.variables().map(Some),
+            _ if special == Special::Label || at_lone_word => self.label().map(Some),
+            _ => Ok(None),
+        }
     }
 
     /// The labels and the statement between two semicolons of a `prog`.
     fn statement(&mut self, statements: &mut Vec<Node>) -> Parse<()> {
         loop {
+            let is_jump = |word: &str| matches!(Special::named(word), Some(Special::Go | Special::Return));
             let is_label = match (&self.token.lexeme, self.peek().lexeme) {
-                (Lexeme::Constant(word), Lexeme::Open) if word == "GO" || word == "RETURN" => false,
+                (Lexeme::Constant(word), Lexeme::Open) if is_jump(word) => false,
                 (Lexeme::Name(_) | Lexeme::Constant(_) | Lexeme::Number(_), next) => match next {
                     Lexeme::Colon | Lexeme::Semicolon | Lexeme::Close | Lexeme::Name(_) => true,
                     Lexeme::Operator(Operator::Not) => true,
