@@ -3,7 +3,7 @@
 use lisp60_runtime::internal::read::Atom;
 use lisp60_runtime::internal::{Builtin, Dialect, Machine, Outcome, Place, PlaceId, Special, Value, atom_value};
 use lisp60_syntax::source::{Source, Span};
-use lisp60_syntax::{Item, Kind, Node};
+use lisp60_syntax::{Form, Item, Kind, Node};
 
 /// The parts of a program that building changes.
 pub(super) struct Cells<'a> {
@@ -115,12 +115,18 @@ impl Cells<'_> {
         Ok(parts(holder).0)
     }
 
-    /// Marks the names that `form` binds.
+    /// Marks the names that `form` binds, so that an error can suggest them for a misspelt variable.
     fn note_variables(&mut self, form: Value) {
-        let Some((head, rest)) = form.as_pair() else { return };
-        if let Builtin::Special(Special::Lambda | Special::Prog | Special::Let) = self.machine.store.builtin(head) {
-            let names = rest.car().unwrap_or(Value::NIL).elements().map(|entry| entry.car().unwrap_or(entry));
-            names.filter(|name| name.is_symbol()).for_each(|name| self.machine.store.symbols[name].is_variable = true);
+        let Some((head, operands)) = form.as_pair() else { return };
+        let Builtin::Special(special) = self.machine.store.builtin(head) else { return };
+        // A LABEL binds the name of a function, and a definition is noted when its LAMBDA is built.
+        if matches!(special, Special::Label | Special::Defun | Special::Df) {
+            return;
+        }
+        for name in Form::new(special, operands.elements()).bound_variables() {
+            if name.is_symbol() {
+                self.machine.store.symbols[name].is_variable = true;
+            }
         }
     }
 

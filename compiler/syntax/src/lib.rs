@@ -8,6 +8,7 @@
 
 mod brackets;
 mod deck;
+pub mod definition;
 mod depth;
 mod detect;
 pub mod diagnostic;
