@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Dialect, SPECIAL_FORMS};
+use lisp60_runtime::internal::{Dialect, Special};
 use lisp60_syntax::Node;
+use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::source::Span;
 
-use super::code::{definitions, in_order};
+use super::nodes::in_order;
 use crate::program::is_silent;
 
 /// Turns a program's doublets into forms, in order.
@@ -26,7 +27,9 @@ impl Doublets {
     pub fn forms(&mut self, function: &Node, arguments: &[Node], span: Span) -> Vec<Node> {
         let name = function.as_symbol().unwrap_or_default();
         let is_redefined = self.exprs.contains(name) || self.fexprs.contains(name);
-        let is_special = !is_redefined && SPECIAL_FORMS.iter().any(|special| special.name == name);
+        let is_special = !is_redefined && function.names_special().is_some();
+
+        // A doublet's arguments are constants, so a function that would evaluate them gets them quoted.
         let unevaluated = is_special || self.fexprs.contains(name);
         let operands = arguments.iter().cloned().map(|argument| {
             let is_own_value = argument.is_nil() || (argument.elements().is_empty() && argument.as_symbol().is_none());
@@ -36,7 +39,17 @@ impl Doublets {
         if is_redefined || !prints_no_value(&form) {
             return vec![form];
         }
-        for definition in definitions(&form) {
+
+        // A definition must stay at the top level. Any other form prints its value once it is inside another.
+        self.note_definitions(&form);
+        match known_value(name, arguments, span) {
+            Some(value) => vec![form, value.quoted()],
+            None => vec![in_order(vec![form], span)],
+        }
+    }
+
+    fn note_definitions(&mut self, form: &Node) {
+        for definition in Definitions::of(form).found {
             let name = definition.name.as_symbol().unwrap_or_default();
             let (now, before) = if definition.is_fexpr {
                 (&mut self.fexprs, &mut self.exprs)
@@ -46,20 +59,31 @@ impl Doublets {
             before.remove(name);
             now.insert(name.to_owned());
         }
-        let value = match (name, arguments) {
-            ("DEFINE" | "DEFLIST", [entries, ..]) => {
-                let entries = entries.as_quoted().unwrap_or(entries).elements();
-                Node::list(entries.iter().filter_map(|entry| entry.elements().first().cloned()).collect(), span)
-            }
-            ("DEFUN" | "DE" | "DF", [name, ..]) => name.clone(),
-            ("CSET", [_, value]) => value.clone(),
-            (
-                "ARRAY" | "SPECIAL" | "UNSPECIAL" | "COMMON" | "UNCOMMON" | "TRACE" | "UNTRACE" | "TRACESET"
-                | "UNTRACESET",
-                _,
-            ) => Node::symbol("NIL", span),
-            _ => return vec![in_order(vec![form], span)],
-        };
-        vec![form, value.quoted()]
     }
+}
+
+/// The value of a doublet of `name`, if it is a definition or a declaration.
+fn known_value(name: &str, arguments: &[Node], span: Span) -> Option<Node> {
+    match (Special::named(name), arguments) {
+        (Some(Special::Define), [entries, ..]) => Some(names_in(entries, span)),
+        (Some(Special::Defun | Special::Df), [name, ..]) => Some(name.clone()),
+        (Some(_), _) => None,
+        (None, _) => known_value_of_primitive(name, arguments, span),
+    }
+}
+
+fn known_value_of_primitive(name: &str, arguments: &[Node], span: Span) -> Option<Node> {
+    const GIVE_NIL: [&str; 9] =
+        ["ARRAY", "SPECIAL", "UNSPECIAL", "COMMON", "UNCOMMON", "TRACE", "UNTRACE", "TRACESET", "UNTRACESET"];
+    match (name, arguments) {
+        ("DEFLIST", [entries, ..]) => Some(names_in(entries, span)),
+        ("CSET", [_, value]) => Some(value.clone()),
+        _ => GIVE_NIL.contains(&name).then(|| Node::symbol("NIL", span)),
+    }
+}
+
+/// The list of the names that a list of definitions gives.
+fn names_in(entries: &Node, span: Span) -> Node {
+    let entries = entries.as_quoted().unwrap_or(entries).elements();
+    Node::list(entries.iter().filter_map(|entry| entry.elements().first().cloned()).collect(), span)
 }

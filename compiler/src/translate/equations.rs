@@ -5,12 +5,15 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use lisp60_runtime::internal::Special;
 use lisp60_syntax::Node;
 use lisp60_syntax::source::Span;
 
-use super::code::{Functions, all_within};
-use super::flow::{Chart, Point, Step, is_constant};
+use super::flow::{Chart, Point, Step};
+use super::functions::Functions;
 use super::library;
+use super::nodes::{all_within, is_constant, with_bindings};
+use super::parts::names_assignment;
 
 /// A function does at most this many steps before it calls another, which bounds the depth of what is written.
 const MOST_STEPS: usize = 100;
@@ -20,17 +23,25 @@ type Variables = BTreeSet<usize>;
 
 /// What a step's own forms do, noted before the `PROG`s inside them are rewritten.
 #[derive(Default, Clone)]
-struct Facts {
+struct Effects {
     reads: Variables,
     /// An assignment is buried in it.
     assigns: bool,
     is_pure: bool,
 }
 
+/// One of the new functions.
+pub(super) struct Equation {
+    pub name: Node,
+    /// The parameter list.
+    pub parameters: Node,
+    pub body: Vec<Node>,
+}
+
 pub(super) struct Equations {
     state: Vec<String>,
     places: HashMap<String, usize>,
-    facts: Vec<Facts>,
+    effects: Vec<Effects>,
     /// What is needed on arriving at each point.
     live: Vec<Variables>,
     /// The points that become functions, in order.
@@ -55,29 +66,20 @@ impl Equations {
         let mut equations = Equations {
             state,
             places,
-            facts: Vec::new(),
+            effects: Vec::new(),
             live: Vec::new(),
             heads: Vec::new(),
             names: HashMap::new(),
             span,
         };
-        equations.facts = chart.steps.iter().map(|step| equations.facts_of(step, functions)).collect();
-        let mut arrivals = vec![Vec::new(); chart.steps.len()];
-        let mut pending = vec![chart.entrance];
-        while let Some(point) = pending.pop() {
-            for next in chart.steps[point].successors() {
-                if arrivals[next].is_empty() && next != chart.entrance {
-                    pending.push(next);
-                }
-                arrivals[next].push(point);
-            }
-        }
-        equations.find_live(chart, &arrivals);
-        equations.find_heads(chart, &arrivals);
+        equations.effects = chart.steps.iter().map(|step| equations.effects_of(step, functions)).collect();
+        let predecessors = chart.predecessors();
+        equations.find_live(chart, &predecessors);
+        equations.find_heads(chart, &predecessors);
         equations
     }
 
-    fn facts_of(&self, step: &Step, functions: &Functions) -> Facts {
+    fn effects_of(&self, step: &Step, functions: &Functions) -> Effects {
         let forms: Vec<&Node> = match step {
             Step::Do(form, _) | Step::Assign(_, form, _) | Step::Exit(form) => vec![form],
             Step::Branch(tests, _) => tests.iter().map(|(test, _)| test).collect(),
@@ -87,11 +89,12 @@ impl Equations {
         let is_pure_call = |node: &Node| {
             let is_pure =
                 |name| library::is_pure(name) && !functions.defined.contains(name) && !self.places.contains_key(name);
-            node.elements().is_empty() || node.as_call().is_some_and(|(name, _)| name == "QUOTE" || is_pure(name))
+            let is_quotation = matches!(node.as_special(), Some((Special::Quote, _)));
+            node.elements().is_empty() || is_quotation || node.as_call().is_some_and(|(name, _)| is_pure(name))
         };
-        Facts {
+        Effects {
             reads: names.iter().filter_map(|&name| self.places.get(name).copied()).collect(),
-            assigns: names.contains(&"SETQ"),
+            assigns: names.iter().any(|name| names_assignment(name)),
             is_pure: forms.iter().all(|form| all_within(form).all(is_pure_call)),
         }
     }
@@ -100,7 +103,7 @@ impl Equations {
         self.places.get(variable.as_symbol()?).copied()
     }
 
-    fn find_live(&mut self, chart: &Chart, arrivals: &[Vec<Point>]) {
+    fn find_live(&mut self, chart: &Chart, predecessors: &[Vec<Point>]) {
         self.live = vec![Variables::new(); chart.steps.len()];
         let mut pending: Vec<Point> = (0..chart.steps.len()).rev().collect();
         while let Some(point) = pending.pop() {
@@ -111,21 +114,21 @@ impl Equations {
             {
                 live.remove(&place);
             }
-            live.extend(&self.facts[point].reads);
+            live.extend(&self.effects[point].reads);
             if live != self.live[point] {
                 self.live[point] = live;
-                pending.extend(&arrivals[point]);
+                pending.extend(&predecessors[point]);
             }
         }
     }
 
-    fn find_heads(&mut self, chart: &Chart, arrivals: &[Vec<Point>]) {
+    fn find_heads(&mut self, chart: &Chart, predecessors: &[Vec<Point>]) {
         let mut is_head = vec![false; chart.steps.len()];
         // A point, how many steps its function has done before it, and whether one of them was a branch.
         let mut pending = vec![(chart.entrance, 0, false)];
         while let Some((point, mut steps, mut branched)) = pending.pop() {
             let step = &chart.steps[point];
-            let joins = arrivals[point].len() + usize::from(point == chart.entrance) > 1;
+            let joins = predecessors[point].len() + usize::from(point == chart.entrance) > 1;
             let is_branch = matches!(step, Step::Branch(..));
             let is_trivial = match step {
                 Step::Exit(form) => form.elements().is_empty(),
@@ -152,12 +155,12 @@ impl Equations {
         self.names = self.heads.iter().map(|&head| (head, name(chart.labels.get(&head).map(String::as_str)))).collect();
     }
 
-    /// The forms that enter the chart, and the name, parameter list and list of body forms of each function.
-    pub fn write(&self, chart: &Chart) -> (Vec<Node>, Vec<[Node; 3]>) {
+    /// The forms that enter the chart, and the functions.
+    pub fn write(&self, chart: &Chart) -> (Vec<Node>, Vec<Equation>) {
         let functions = self.heads.iter().map(|&head| {
             let parameters = self.live[head].iter().map(|&place| self.variable(place)).collect();
-            let body = Node::list(self.steps_from(chart, head), self.span);
-            [Node::symbol(&self.names[&head], self.span), Node::list(parameters, self.span), body]
+            let name = Node::symbol(&self.names[&head], self.span);
+            Equation { name, parameters: Node::list(parameters, self.span), body: self.steps_from(chart, head) }
         });
         (self.go_to(chart, chart.entrance), functions.collect())
     }
@@ -178,37 +181,46 @@ impl Equations {
         Node::call(&self.names[&head], self.live[head].iter().map(argument), self.span)
     }
 
+    /// The forms that do the step at `point` and those after it, up to the next function.
     fn steps_from(&self, chart: &Chart, point: Point) -> Vec<Node> {
         let span = self.span;
         let then = |form: Node, next: Point| [form].into_iter().chain(self.go_to(chart, next)).collect();
         match &chart.steps[point] {
             Step::Exit(form) => vec![form.clone()],
-            Step::Undefined => vec![Node::call("COND", [Node::list(vec![Node::symbol("NIL", span); 2], span)], span)],
+            Step::Undefined => {
+                // `(COND (NIL NIL))` fails as the original did.
+                let never = Node::list(vec![Node::symbol("NIL", span); 2], span);
+                vec![Node::special(Special::Cond, [never], span)]
+            }
             Step::Label(next) => self.go_to(chart, *next),
             Step::Do(form, next) => then(form.clone(), *next),
             Step::Branch(tests, otherwise) => {
                 let truth = Node::symbol("T", span);
                 let last = (!matches!(chart.steps[*otherwise], Step::Undefined)).then_some((&truth, *otherwise));
                 let clauses = tests.iter().map(|(test, next)| (test, *next)).chain(last);
-                vec![Node::call("COND", clauses.map(|(test, next)| Node::list(then(test.clone(), next), span)), span)]
+                let clauses = clauses.map(|(test, next)| Node::list(then(test.clone(), next), span));
+                vec![Node::special(Special::Cond, clauses, span)]
             }
             Step::Assign(variable, value, next) => match self.place(variable) {
-                None => then(Node::call("SETQ", [variable.clone(), value.clone()], span), *next),
+                // A variable outside ξ keeps its assignment.
+                None => then(Node::special(Special::Setq, [variable.clone(), value.clone()], span), *next),
+                // Of a dead assignment only the effect of its value is left.
                 Some(place) if !self.live[*next].contains(&place) && is_constant(value) => self.go_to(chart, *next),
                 Some(place) if !self.live[*next].contains(&place) => then(value.clone(), *next),
-                Some(_) => vec![self.assignments_as_arguments(chart, point).unwrap_or_else(|| {
-                    let body = self.go_to(chart, *next);
-                    if body.len() == 1 && body[0] == *variable {
-                        return value.clone();
-                    }
-                    let parameters = Node::list(vec![variable.clone()], span);
-                    Node::list(
-                        vec![Node::call("LAMBDA", [parameters].into_iter().chain(body), span), value.clone()],
-                        span,
-                    )
-                })],
+                Some(_) => {
+                    let call = self.assignments_as_arguments(chart, point);
+                    vec![call.unwrap_or_else(|| self.assignment_as_binding(variable, value, self.go_to(chart, *next)))]
+                }
             },
         }
+    }
+
+    /// `body`, with `variable` bound afresh to `value`.
+    fn assignment_as_binding(&self, variable: &Node, value: &Node, body: Vec<Node>) -> Node {
+        if body.len() == 1 && body[0] == *variable {
+            return value.clone();
+        }
+        with_bindings(vec![(variable.clone(), value.clone())], body, self.span)
     }
 
     /// The paper's `φ[f[ξ]]`, if only assignments lie between `point` and a function, and doing them all at once, in
@@ -218,15 +230,16 @@ impl Equations {
         let mut computed: Vec<(usize, bool)> = Vec::new();
         loop {
             let Step::Assign(variable, value, next) = &chart.steps[point] else { return None };
-            let (place, facts) = (self.place(variable)?, &self.facts[point]);
-            if facts.assigns || values.iter().any(|(earlier, _)| *earlier == place || facts.reads.contains(earlier)) {
+            let (place, effects) = (self.place(variable)?, &self.effects[point]);
+            if effects.assigns || values.iter().any(|(earlier, _)| *earlier == place || effects.reads.contains(earlier))
+            {
                 return None;
             }
             if !is_constant(value) {
-                if computed.iter().any(|&(earlier, is_pure)| earlier > place && !(is_pure && facts.is_pure)) {
+                if computed.iter().any(|&(earlier, is_pure)| earlier > place && !(is_pure && effects.is_pure)) {
                     return None;
                 }
-                computed.push((place, facts.is_pure));
+                computed.push((place, effects.is_pure));
             }
             if self.live[*next].contains(&place) || !is_constant(value) {
                 values.push((place, value));

@@ -1,5 +1,6 @@
 //! Lays out S-expressions: code in the customary LISP style, and data filled into lines.
 
+use lisp60_runtime::internal::Special;
 use lisp60_runtime::internal::read::Spelling;
 use lisp60_syntax::{Node, spell};
 
@@ -26,6 +27,8 @@ fn nested_data(node: &Node, spelling: Spelling, depth: usize) -> Layout {
     Layout::between("(", Layout::aligned(0, parts), ")")
 }
 
+/// The layout goes by the head alone, so a form that is malformed or redefined still looks as its author meant it to.
+/// A special form with no layout of its own looks like a call.
 pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
     let comma = separator(spelling);
     let each = |forms: &[Node]| forms.iter().map(|form| code(form, spelling)).collect::<Vec<_>>();
@@ -36,17 +39,18 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
             _ => data(form, spelling),
         };
     };
+
     let opening = format!("({}{comma} ", spell::symbol(name, spelling));
     let with_body = |heading: Vec<Layout>, body: Vec<Layout>| {
         let start = [Layout::text(&opening), Layout::column(heading, comma), Layout::text(comma)];
         start.into_iter().chain(body).chain([Layout::text(")")])
     };
     let indented = |body: &[Node]| [Layout::gap()].into_iter().chain(stacked(body)).collect();
-    match (name, arguments) {
-        ("QUOTE", _) => {
+    match (Special::named(name), arguments) {
+        (Some(Special::Quote), _) => {
             Layout::between(opening, Layout::column(arguments.iter().map(|each| data(each, spelling)), comma), ")")
         }
-        ("DEFINE", [entries])
+        (Some(Special::Define), [entries])
             if entries.as_call().is_none() && entries.as_list().is_some_and(|all| !all.is_empty()) =>
         {
             let entries = entries.elements().iter().map(|entry| definition(entry, spelling)).collect::<Vec<_>>();
@@ -54,17 +58,17 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
             let limit = if entries.len() > 1 { 0 } else { usize::MAX };
             Layout::aligned(2, start.chain(lines(entries, comma)).chain([Layout::text("))")])).broken_beyond(limit)
         }
-        ("DEFUN" | "DE" | "DF", [_, parameters, body @ ..]) if !body.is_empty() => {
+        (Some(Special::Defun | Special::Df), [_, parameters, body @ ..]) if !body.is_empty() => {
             Layout::aligned(2, with_body(vec![data(first, spelling), data(parameters, spelling)], indented(body)))
                 .broken_beyond(72)
         }
-        ("LAMBDA", [_, body @ ..]) if !body.is_empty() => {
+        (Some(Special::Lambda), [_, body @ ..]) if !body.is_empty() => {
             Layout::aligned(2, with_body(vec![data(first, spelling)], indented(body)))
         }
-        ("LET" | "LABEL" | "SELECT", [_, body @ ..]) if !body.is_empty() => {
+        (Some(Special::Let | Special::Label | Special::Select), [_, body @ ..]) if !body.is_empty() => {
             Layout::aligned(2, with_body(vec![code(first, spelling)], indented(body)))
         }
-        ("PROG", [_, statements @ ..]) if !statements.is_empty() => {
+        (Some(Special::Prog), [_, statements @ ..]) if !statements.is_empty() => {
             let lines = statements.iter().map(|each| (each.elements().is_empty(), code(each, spelling), comma));
             Layout::statements(
                 vec![Layout::text(opening), data(first, spelling), Layout::text(comma)],
@@ -72,7 +76,7 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
                 ")",
             )
         }
-        ("COND", _) => {
+        (Some(Special::Cond), _) => {
             let clauses = arguments.iter().map(|clause| match clause.as_list() {
                 Some(forms @ [_, ..]) if clause.as_quoted().is_none() => {
                     Layout::between("(", Layout::aligned(0, stacked(forms)), ")")
@@ -90,10 +94,11 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
 fn definition(entry: &Node, spelling: Spelling) -> Layout {
     let comma = separator(spelling);
     let Some([name, function]) = entry.as_list() else { return data(entry, spelling) };
-    let Some(("LAMBDA", [parameters, body @ ..])) = function.as_call().filter(|(_, parts)| parts.len() > 1) else {
+    let Some((Special::Lambda, [parameters, body @ ..])) = function.as_special().filter(|(_, parts)| parts.len() > 1)
+    else {
         return code(entry, spelling);
     };
-    let opening = format!("({}{comma} (LAMBDA{comma} ", spell::datum(name, spelling));
+    let opening = format!("({}{comma} ({}{comma} ", spell::datum(name, spelling), Special::Lambda.name());
     let start = [Layout::text(opening), data(parameters, spelling), Layout::text(comma), Layout::gap()];
     let body = lines(body.iter().map(|form| code(form, spelling)).collect(), comma);
     Layout::hanging(2, start.into_iter().chain(body).chain([Layout::text("))")]))

@@ -23,3 +23,23 @@ pub(super) fn is_pure(name: &str) -> bool {
     path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)))
         || PRIMITIVES.iter().any(|primitive| primitive.name == name && primitive.is_pure())
 }
+
+/// Whether `name` takes a list and a function, which it calls and does not keep.
+pub(super) fn is_mapping(name: &str) -> bool {
+    matches!(name, "MAP" | "MAPLIST" | "MAPCAR" | "MAPCON")
+}
+
+/// Whether `name` evaluates or applies a datum, in which any symbol may then be a variable.
+pub(super) fn evaluates_data(name: &str) -> bool {
+    matches!(name, "EVAL" | "EVLIS" | "APPLY" | "EVALQUOTE" | "ERRORSET")
+}
+
+/// Whether `name` assigns or declares a variable that is given to it as a datum.
+pub(super) fn assigns_by_name(name: &str) -> bool {
+    matches!(name, "SET" | "SPECIAL" | "COMMON")
+}
+
+/// A name for the comparison that `SELECT` makes, in a program that defines `defined`.
+pub(super) fn equal(defined: &HashSet<String>) -> &'static str {
+    if defined.contains("EQUAL") { "=" } else { "EQUAL" }
+}

@@ -3,29 +3,34 @@
 //! The output is always a whole program that gives the same results. Where there is no such program, there is an
 //! error that says why.
 
-pub(crate) mod code;
 mod comments;
 pub(crate) mod deck;
 mod equations;
 pub(crate) mod flow;
 pub(crate) mod forms;
+pub(crate) mod functions;
 pub(crate) mod layout;
 mod library;
 pub(crate) mod m_expressions;
 #[cfg(test)]
 mod meaning;
+mod nodes;
+mod parts;
 mod recursion;
 mod sharing;
 #[cfg(test)]
 mod tests;
+mod walk;
 
-use lisp60_runtime::internal::Dialect;
+use lisp60_runtime::internal::{Dialect, Special};
+use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::diagnostic::Diagnostic;
-use lisp60_syntax::source::Source;
+use lisp60_syntax::source::{Source, Span};
 use lisp60_syntax::{self as syntax, Item, Node, Notation, Parsed, spell};
 
-use code::{Functions, definitions};
 use comments::Comments;
+use equations::Equation;
+use functions::Functions;
 use layout::Layout;
 use m_expressions::Printer;
 use recursion::Recursion;
@@ -123,19 +128,23 @@ fn remove_progs(entries: &mut [Entry], functions: &Functions) -> Result<(), Vec<
             errors.push(error);
             Vec::new()
         });
-        let (span, uses_define) = (form.span, matches!(form.as_call(), Some(("DEFINE", _))));
-        let made = made.into_iter().map(|[name, parameters, body]| {
-            let function = [parameters].into_iter().chain(body.elements().iter().cloned());
-            if !uses_define {
-                return Node::call("DEFUN", [name].into_iter().chain(function), span);
-            }
-            let entry = Node::list(vec![name, Node::call("LAMBDA", function, span)], span);
-            Node::call("DEFINE", [Node::list(vec![entry], span)], span)
-        });
-        let place = usize::from(!definitions(form).is_empty());
-        entry.forms.splice(place..place, made);
+
+        // The new functions follow a definition, and come before a form that calls them at once.
+        let (span, uses_define) = (form.span, matches!(form.as_special(), Some((Special::Define, _))));
+        let place = usize::from(!Definitions::of(form).found.is_empty());
+        entry.forms.splice(place..place, made.into_iter().map(|equation| defining_form(equation, uses_define, span)));
     }
     if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+/// A `DEFINE` or a `DEFUN` of one new function.
+fn defining_form(Equation { name, parameters, body }: Equation, uses_define: bool, span: Span) -> Node {
+    let function = [parameters].into_iter().chain(body);
+    if !uses_define {
+        return Node::special(Special::Defun, [name].into_iter().chain(function), span);
+    }
+    let entry = Node::list(vec![name, Node::special(Special::Lambda, function, span)], span);
+    Node::special(Special::Define, [Node::list(vec![entry], span)], span)
 }
 
 struct Page {
@@ -183,7 +192,7 @@ impl Page {
         {
             let comma = if self.dialect == Dialect::Paper { "," } else { "" };
             item = match self.notation {
-                Notation::Forms => format!("(PROGN{comma} {item})"),
+                Notation::Forms => format!("({}{comma} {item})", Special::Progn.name()),
                 _ => format!("[{item}]"),
             };
         }

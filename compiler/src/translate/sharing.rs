@@ -4,10 +4,16 @@
 //! unless a closure has kept the old binding or another function reaches it through the a-list.
 
 use std::collections::HashSet;
+use std::convert::Infallible;
 
+use lisp60_runtime::internal::Special;
 use lisp60_syntax::Node;
 
-use super::code::{Functions, Role, all_within, parts};
+use super::functions::Functions;
+use super::library;
+use super::nodes::all_within;
+use super::parts::{Role, names_assignment};
+use super::walk::{Position, Scope, Visitor, walk};
 
 /// How some code uses variables, by name.
 #[derive(Default)]
@@ -23,83 +29,84 @@ pub(super) struct Uses {
     quoted: HashSet<String>,
 }
 
-struct Survey<'a> {
+struct Collector<'a> {
     functions: &'a Functions,
     uses: Uses,
-    scope: Vec<String>,
-    /// How much of `scope` lies outside the innermost closure.
-    outside_closure: usize,
+    scope: Scope,
 }
 
 impl Uses {
     pub fn of<'a>(forms: impl IntoIterator<Item = &'a Node>, functions: &Functions) -> Uses {
-        let mut survey = Survey { functions, uses: Uses::default(), scope: Vec::new(), outside_closure: 0 };
+        let mut collector = Collector { functions, uses: Uses::default(), scope: Scope::default() };
         for form in forms {
-            survey.form(form, &Role::Inner);
+            let Ok(()) = collector.visit(form, Position::NON_TAIL);
         }
-        let mut uses = survey.uses;
-        let mentions = |names: &[&str]| {
-            let is_met =
-                |name: &str| uses.called.contains(name) || uses.free.contains(name) || uses.quoted.contains(name);
-            names.iter().any(|&name| is_met(name) && !functions.defined.contains(name))
+        collector.uses.count_constants(functions);
+        collector.uses
+    }
+
+    /// Code that can run a datum, or assign by name, may do so with any symbol of its constants.
+    fn count_constants(&mut self, functions: &Functions) {
+        let mentions = |is_wanted: fn(&str) -> bool| {
+            let mut names = self.called.iter().chain(&self.free).chain(&self.quoted);
+            names.any(|name| is_wanted(name) && !functions.defined.contains(name))
         };
-        let runs_data =
-            mentions(&["EVAL", "EVLIS", "APPLY", "EVALQUOTE", "ERRORSET"]) || uses.quoted.contains("LAMBDA");
-        let assigns_data = mentions(&["SET", "SPECIAL", "COMMON"]) || (runs_data && uses.quoted.contains("SETQ"));
+        let runs_data = mentions(library::evaluates_data) || self.quoted.contains(Special::Lambda.name());
+        let quotes_assignment = self.quoted.iter().any(|name| names_assignment(name));
+        let assigns_data = mentions(library::assigns_by_name) || (runs_data && quotes_assignment);
+
         if assigns_data {
-            uses.assigned.extend(uses.quoted.iter().cloned());
+            self.assigned.extend(self.quoted.iter().cloned());
         }
         if runs_data || assigns_data {
-            uses.free.extend(uses.quoted.iter().cloned());
+            self.free.extend(self.quoted.iter().cloned());
         }
-        uses
     }
 }
 
-impl Survey<'_> {
+impl Collector<'_> {
     fn variable(&mut self, name: &str) {
-        match self.scope.iter().rposition(|bound| bound == name) {
-            Some(index) if index < self.outside_closure => self.uses.captured.insert(name.to_owned()),
+        match self.scope.variables.iter().rposition(|bound| bound == name) {
+            Some(index) if index < self.scope.outside_closure => self.uses.captured.insert(name.to_owned()),
             Some(_) => false,
             None => self.uses.free.insert(name.to_owned()),
         };
     }
 
-    fn form(&mut self, form: &Node, role: &Role) {
-        if matches!(role, Role::Data | Role::Unevaluated) {
-            return self.uses.quoted.extend(all_within(form).filter_map(Node::as_symbol).map(String::from));
+    fn function(&mut self, name: &str) {
+        self.uses.called.insert(name.to_owned());
+        // A definition comes before a caller's variable, but not before a local one.
+        if self.scope.binds(name) || !self.functions.has(name) {
+            self.variable(name);
+        }
+    }
+}
+
+impl Visitor for Collector<'_> {
+    type Error = Infallible;
+
+    fn scope(&mut self) -> &mut Scope {
+        &mut self.scope
+    }
+
+    fn visit(&mut self, form: &Node, position: Position<'_>) -> Result<(), Infallible> {
+        if matches!(position.role, Role::Data | Role::Unevaluated) {
+            self.uses.quoted.extend(all_within(form).filter_map(Node::as_symbol).map(String::from));
+            return Ok(());
         }
         if let Some(name) = form.as_symbol() {
-            return self.variable(name);
-        }
-        let outside_closure = self.outside_closure;
-        let (name, arguments) = form.as_call().unwrap_or_default();
-        match (name, arguments.first().and_then(Node::as_symbol)) {
-            ("SETQ", Some(variable)) => {
-                self.uses.assigned.insert(variable.to_owned());
-                self.variable(variable);
+            if position.role == Role::Assigned {
+                self.uses.assigned.insert(name.to_owned());
             }
-            ("LAMBDA", _) if matches!(role, Role::Applied | Role::Lent) => {}
-            ("LAMBDA" | "LABEL", _) => self.outside_closure = self.scope.len(),
-            _ => {
-                self.uses.called.insert(name.to_owned());
-                // A definition comes before a caller's variable, but not before a local one.
-                if self.scope.iter().any(|bound| bound == name) || !self.functions.has(name) {
-                    self.variable(name);
-                }
-            }
+            self.variable(name);
+            return Ok(());
         }
-        for part in parts(form, self.functions) {
-            let around = matches!(part.role, Role::Defined(_))
-                .then(|| (std::mem::take(&mut self.scope), std::mem::take(&mut self.outside_closure)));
-            let depth = self.scope.len();
-            self.scope.extend(part.binds.iter().cloned());
-            self.form(part.of(form), if name == "FUNCTION" && *role == Role::Lent { role } else { &part.role });
-            self.scope.truncate(depth);
-            if let Some(around) = around {
-                (self.scope, self.outside_closure) = around;
-            }
+
+        if let Some((name, _)) = form.as_call()
+            && self.functions.special(form).is_none()
+        {
+            self.function(name);
         }
-        self.outside_closure = outside_closure;
+        walk(self, form, position, self.functions)
     }
 }
