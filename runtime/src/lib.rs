@@ -22,7 +22,7 @@ pub mod internal {
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::io::{atom_value, read};
-    pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
+    pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor};
     pub use crate::machine::interpreter::{is_function_expression, is_literal_definitions};
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::primitives::{
@@ -31,7 +31,8 @@ pub mod internal {
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
-        Action, Defined, Item, Library, Machine, Session, check, faults, run_entry, run_item, run_items,
+        Action, Defined, Item, Library, Machine, Session, builtin_symbols, check, faults, run_entry, run_item,
+        run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size};
     pub use crate::storage::{

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::{
-    Builtin, Change, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Value, closest, faults,
+    Builtin, Change, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Special, Value, closest, faults,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -77,7 +77,7 @@ impl Reporter<'_> {
                 let word = piece.trim_end_matches(is_separator);
                 if word.eq_ignore_ascii_case(&self.machine.store.symbols[name].name)
                     && !is_commented(&line[..before])
-                    && !line[..before].ends_with("QUOTE ")
+                    && !line[..before].strip_suffix(' ').is_some_and(|head| head.ends_with(Special::Quote.name()))
                 {
                     let start = start + before as u32;
                     return Span { start, end: start + word.len() as u32, ..span };

@@ -153,7 +153,7 @@ impl Program {
             None => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
         };
 
-        let prints = is_doublet || !head.is_some_and(|name| is_silent(name, self.machine.store.dialect));
+        let prints = is_doublet || !head.is_some_and(is_silent);
         Ok(Item { action, prints, continues: is_doublet, place: Some(place) })
     }
 
@@ -163,9 +163,9 @@ impl Program {
 }
 
 /// Whether the top level prints no value for the built-in `name`: it defines, declares, assigns or prints.
-pub(crate) fn is_silent(name: &str, dialect: Dialect) -> bool {
+pub(crate) fn is_silent(name: &str) -> bool {
     Special::named(name).is_some_and(Special::is_silent)
-        || Primitive::named(name, dialect).is_some_and(|primitive| primitive.is_silent)
+        || Primitive::named(name).is_some_and(|primitive| primitive.is_silent)
 }
 
 /// The dialect that was asked for, or else the one that the sources declare.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Dialect, Special};
+use lisp60_runtime::internal::{Change, Effect, Primitive, Special};
 use lisp60_syntax::Node;
 use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::source::Span;
@@ -19,7 +19,7 @@ pub(crate) struct Doublets {
 
 /// Whether the top level would leave the value of `form` unprinted.
 pub(super) fn prints_no_value(form: &Node) -> bool {
-    form.as_call().is_some_and(|(name, _)| is_silent(name, Dialect::Manual))
+    form.as_call().is_some_and(|(name, _)| is_silent(name))
 }
 
 impl Doublets {
@@ -68,17 +68,16 @@ fn known_value(name: &str, arguments: &[Node], span: Span) -> Option<Node> {
         (Some(Special::Define), [entries, ..]) => Some(names_in(entries, span)),
         (Some(Special::Defun | Special::Df), [name, ..]) => Some(name.clone()),
         (Some(_), _) => None,
-        (None, _) => known_value_of_primitive(name, arguments, span),
+        (None, _) => known_value_of_primitive(Primitive::named(name)?, arguments, span),
     }
 }
 
-fn known_value_of_primitive(name: &str, arguments: &[Node], span: Span) -> Option<Node> {
-    const GIVE_NIL: [&str; 9] =
-        ["ARRAY", "SPECIAL", "UNSPECIAL", "COMMON", "UNCOMMON", "TRACE", "UNTRACE", "TRACESET", "UNTRACESET"];
-    match (name, arguments) {
-        ("DEFLIST", [entries, ..]) => Some(names_in(entries, span)),
-        ("CSET", [_, value]) => Some(value.clone()),
-        _ => GIVE_NIL.contains(&name).then(|| Node::symbol("NIL", span)),
+fn known_value_of_primitive(primitive: &Primitive, arguments: &[Node], span: Span) -> Option<Node> {
+    match (primitive.effects, arguments) {
+        ([Effect::Changes(Change::Entries)], [entries, ..]) => Some(names_in(entries, span)),
+        ([Effect::Changes(Change::Value)], [_, value]) => Some(value.clone()),
+        ([Effect::Declares(_) | Effect::Retracts(_)], _) => Some(Node::symbol("NIL", span)),
+        _ => None,
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! `DEFINE`, `DEFUN`, `DE` and `DF` make them, and so do `DEFLIST` and `PUTPROP` when their arguments are constants.
 
-use lisp60_runtime::internal::Special;
+use lisp60_runtime::internal::{Change, Primitive, Special};
 
 use crate::source::Span;
 use crate::{Form, Lambda, Node};
@@ -86,9 +86,9 @@ impl<'a> Definitions<'a> {
             "FEXPR" => Some(true),
             _ => None,
         };
-        match (name, arguments) {
-            ("DEFLIST", [list, indicator]) => Some(Definitions::in_list(constant(list)?, is_fexpr(indicator)?)),
-            ("PUTPROP", [name, function, indicator]) if !is_doublet => {
+        match (Primitive::named(name)?.change()?, arguments) {
+            (Change::Entries, [list, indicator]) => Some(Definitions::in_list(constant(list)?, is_fexpr(indicator)?)),
+            (Change::Property, [name, function, indicator]) if !is_doublet => {
                 Definitions::one(constant(name)?, Function::Expression(constant(function)?), is_fexpr(indicator)?)
             }
             _ => None,

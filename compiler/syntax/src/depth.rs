@@ -1,6 +1,6 @@
 //! The limit on how deeply code nests. Later stages recurse over code, and never over quoted data.
 
-use lisp60_runtime::internal::Special;
+use lisp60_runtime::internal::{Change, Primitive, Special};
 
 use super::{Item, Node};
 use crate::diagnostic::Diagnostic;
@@ -61,5 +61,6 @@ fn takes_code(function: &Node) -> bool {
 
 /// Whether `function` is given a list of names and their functions.
 fn takes_definitions(function: &Node) -> bool {
-    function.names_special() == Some(Special::Define) || function.as_symbol() == Some("DEFLIST")
+    let change = || Primitive::named(function.as_symbol()?)?.change();
+    function.names_special() == Some(Special::Define) || change() == Some(Change::Entries)
 }

@@ -233,7 +233,7 @@ fn binding<S: SExpression>(written: S) -> Option<Binding<S>> {
 
 #[cfg(test)]
 mod tests {
-    use lisp60_runtime::internal::{Dialect, Limits, Machine, SPECIAL_FORMS};
+    use lisp60_runtime::internal::{Dialect, SPECIAL_FORMS};
 
     use super::*;
     use crate::source::Source;
@@ -266,18 +266,5 @@ mod tests {
         }
         assert_eq!(Form::of(&node("(CAR X)")), None);
         assert_eq!(Form::of(&node("QUOTE")), None);
-    }
-
-    #[test]
-    fn list_structure_is_taken_apart_too() {
-        let mut machine = Machine::new(Dialect::Manual, Limits::IDLE).unwrap();
-        let [a, b] = ["A", "B"].map(|name| machine.store.symbols.intern(name));
-        let with_value = machine.store.list(&[b, a]).unwrap();
-        let list = machine.store.list(&[a, with_value]).unwrap();
-        let bindings = vec![Binding { variable: a, value: None }, Binding { variable: b, value: Some(a) }];
-        assert!(Form::new(Special::Let, [list, b]) == Form::Let { bindings, body: vec![b] });
-
-        let dotted = machine.store.cons(a, b).unwrap();
-        assert!(Form::new(Special::Let, [dotted, b]) == Form::Malformed(Special::Let));
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Dialect, Special};
+use lisp60_runtime::internal::{Change, Declaration, Dialect, Primitive, Special, is_accessor};
 
 use super::{Item, Node, Notation, Parsed};
 use crate::diagnostic::Diagnostic;
@@ -34,23 +34,26 @@ pub(super) fn names_defined(item: &Item) -> Vec<&str> {
 
 /// Whether the first operand of `head` is a list of entries that each start with a name to define.
 fn defines_entries(head: &str) -> bool {
-    Special::named(head) == Some(Special::Define) || matches!(head, "DEFLIST" | "ARRAY")
+    let takes_entries = |primitive: &Primitive| {
+        primitive.change() == Some(Change::Entries) || primitive.declaration() == Some(Declaration::Array)
+    };
+    Special::named(head) == Some(Special::Define) || Primitive::named(head).is_some_and(takes_entries)
 }
 
 /// Whether the first operand of `head` names a variable to assign.
 fn assigns(head: &str) -> bool {
-    matches!(Special::named(head), Some(Special::Setq | Special::Csetq)) || matches!(head, "SET" | "CSET")
+    matches!(Special::named(head), Some(Special::Setq | Special::Csetq))
+        || Primitive::named(head).and_then(Primitive::change) == Some(Change::Value)
 }
 
-/// Whether `word` is a function or a special form that a beginner's program is likely to use.
+/// Whether `word` is a function or a special form that a beginner's program is likely to use. A rarer name
+/// may well be the first word of an atom, as in `COUNT DOWN`.
 fn is_common(word: &str) -> bool {
     use Special::*;
     const FORMS: [Special; 9] = [Quote, And, Or, Setq, Go, Return, Defun, Label, Function];
     const FUNCTIONS: &str = "ATOM EQ CONS NULL NOT LIST EQUAL APPEND PRINT PLUS DIFFERENCE TIMES QUOTIENT ADD1 SUB1 \
                              ZEROP LESSP GREATERP + - * / = < >";
-    let path = word.strip_prefix('C').and_then(|rest| rest.strip_suffix('R'));
-    let is_accessor = path.is_some_and(|path| !path.is_empty() && path.bytes().all(|step| b"AD".contains(&step)));
-    is_accessor || FORMS.map(Special::name).into_iter().chain(FUNCTIONS.split(' ')).any(|name| name == word)
+    is_accessor(word) || FORMS.map(Special::name).into_iter().chain(FUNCTIONS.split(' ')).any(|name| name == word)
 }
 
 pub(super) fn find(text: &str, parsed: &Parsed, dialect: Dialect) -> Vec<Diagnostic> {

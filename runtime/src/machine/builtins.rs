@@ -3,7 +3,7 @@
 use super::Library;
 use crate::language::{Dialect, SPECIAL_FORMS, Special};
 use crate::machine::primitives::PRIMITIVES;
-use crate::storage::{Builtin, Store, Value};
+use crate::storage::{Builtin, Symbols, Value};
 
 /// The names that start with a global value, and the names of their values.
 const CONSTANTS: &[(&str, &str)] = &[
@@ -24,10 +24,15 @@ const CONSTANTS: &[(&str, &str)] = &[
     ("CURCHAR", "NIL"),
 ];
 
-/// Gives every built-in name of the store's dialect its meaning.
-pub fn install(store: &mut Store) -> Library {
-    let (symbols, is_linear) = (&mut store.symbols, store.dialect == Dialect::Linear);
+/// The symbols that a program of `dialect` starts with, for code that asks about names and runs nothing.
+pub fn builtin_symbols(dialect: Dialect) -> Symbols {
+    let mut symbols = Symbols::new(dialect);
+    install(&mut symbols, dialect);
+    symbols
+}
 
+/// Gives every built-in name of `dialect` its meaning.
+pub fn install(symbols: &mut Symbols, dialect: Dialect) -> Library {
     symbols[Value::DOUBLET].builtin = Builtin::Special(Special::Doublet);
     for form in SPECIAL_FORMS {
         let symbol = symbols.intern_owned(form.name.into());
@@ -37,13 +42,13 @@ pub fn install(store: &mut Store) -> Library {
     // The library can call every primitive, even one that the dialect's programs cannot name.
     for (index, primitive) in PRIMITIVES.iter().enumerate() {
         let name = primitive.name.into();
-        let is_public = primitive.audience.includes(store.dialect);
+        let is_public = primitive.audience.includes(dialect);
         let symbol = if is_public { symbols.intern_owned(name) } else { symbols.private(name) };
         symbols[symbol].builtin = Builtin::Primitive(index);
     }
-    let library = Library::install(symbols, store.dialect);
+    let library = Library::install(symbols, dialect);
 
-    if !is_linear {
+    if dialect != Dialect::Linear {
         for &(name, value) in CONSTANTS {
             let symbol = symbols.intern_owned(name.into());
             symbols[symbol].value = symbols.intern_owned(value.into());

@@ -14,6 +14,7 @@ pub mod primitives;
 pub mod reference;
 mod top_level;
 
+pub use builtins::builtin_symbols;
 use definitions::Hooks;
 pub use definitions::Session;
 use interpreter::Interpreter;
@@ -67,7 +68,7 @@ impl Machine {
     pub unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
         // SAFETY: the caller's promise.
         let mut store = unsafe { Store::new(dialect, limits) }?;
-        let library = builtins::install(&mut store);
+        let library = builtins::install(&mut store.symbols, dialect);
         Ok(Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),
             store,

@@ -74,7 +74,7 @@ impl Store {
             push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", PushDownList::new)?,
             heap: reserve(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,
             constants: Constants::default(),
-            symbols: Symbols::new(dialect != Dialect::Linear),
+            symbols: Symbols::new(dialect),
             counter: Counter::default(),
             interrupt: Interrupt::default(),
             dialect,

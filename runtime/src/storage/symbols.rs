@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::language::{Special, is_accessor};
+use crate::language::{Dialect, Special, is_accessor};
 use crate::storage::{Array, Value};
 
 macro_rules! known_symbols {
@@ -160,14 +160,14 @@ pub struct Symbols {
 }
 
 impl Symbols {
-    pub(crate) fn new(has_accessors: bool) -> Symbols {
+    pub(crate) fn new(dialect: Dialect) -> Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
             table: Vec::with_capacity(512),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
             private: HashMap::new(),
-            has_accessors,
+            has_accessors: dialect != Dialect::Linear,
         };
         for &(name, interned) in KNOWN {
             let symbol = symbols.uninterned(name.into());

@@ -2,7 +2,7 @@
 
 use super::Audience::All;
 use super::Declaration::{self, TracedAssignments, TracedCalls};
-use super::Effect::{Declares, UsesState};
+use super::Effect::{Declares, Retracts, UsesState};
 use super::row::{Row, row};
 use crate::machine::{Machine, check};
 use crate::storage::{Outcome, Value};
@@ -11,7 +11,7 @@ pub const ROWS: &[Row] = &[
     row("TRACE names", trace::<true>, &[Declares(TracedCalls)], "`NIL`; shows calls and values on standard error")
         .silent()
         .named_by(All),
-    row("UNTRACE names", trace::<false>, &[UsesState], "`NIL`; undoes `TRACE`").silent().named_by(All),
+    row("UNTRACE names", trace::<false>, &[Retracts(TracedCalls)], "`NIL`; undoes `TRACE`").silent().named_by(All),
     row(
         "TRACESET names",
         traceset::<true>,
@@ -19,7 +19,7 @@ pub const ROWS: &[Row] = &[
         "`NIL`; shows each `SETQ` in those functions",
     )
     .silent(),
-    row("UNTRACESET names", traceset::<false>, &[UsesState], "`NIL`; undoes `TRACESET`").silent(),
+    row("UNTRACESET names", traceset::<false>, &[Retracts(TracedAssignments)], "`NIL`; undoes `TRACESET`").silent(),
     row(
         "SPECIAL names",
         special::<true>,
@@ -28,7 +28,9 @@ pub const ROWS: &[Row] = &[
     )
     .also(&["COMMON"])
     .silent(),
-    row("UNSPECIAL names", special::<false>, &[UsesState], "`NIL`; undoes `SPECIAL`").also(&["UNCOMMON"]).silent(),
+    row("UNSPECIAL names", special::<false>, &[Retracts(Declaration::Special)], "`NIL`; undoes `SPECIAL`")
+        .also(&["UNCOMMON"])
+        .silent(),
     row("COMPILE names", compile, &[UsesState], "`names`; in [the REPL](repl.md) it compiles them").named_by(All),
 ];
 

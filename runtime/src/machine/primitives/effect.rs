@@ -15,8 +15,10 @@ pub enum Effect {
     ReadsDefinitions,
     /// It can give a symbol a global value or a definition, or take one away.
     Changes(Change),
-    /// It declares something of each name in the list that is its first argument.
+    /// It declares something of each name in the list that is its first argument, and gives `NIL`.
     Declares(Declaration),
+    /// Like [`Effect::Declares`], but it takes the declaration back.
+    Retracts(Declaration),
     /// It enters the interpreter, or needs the bindings.
     Evaluates(Evaluation),
 }

@@ -23,7 +23,7 @@ pub const ROWS: &[Row] = &[
         errorset,
         &[evaluates(Forms, Optional), Effect::Counts],
         "the list of the value of `form`, or `NIL` if it fails or makes more than `pairs` pairs. \
-     The error is reported unless `shows` is false",
+         The error is reported unless `shows` is false",
     ),
     evaluating(
         "SET symbol x",

@@ -6,7 +6,6 @@ use super::{
     arithmetic, arrays, characters, comparison, control, counter, declarations, evaluation, integers, pairs,
     properties, streams, symbols,
 };
-use crate::language::Dialect;
 
 /// The rows of each module, with the topic of the reference page that lists them.
 pub const SECTIONS: &[(&str, &[Row])] = &[
@@ -56,9 +55,9 @@ const fn gather(table: &mut [Primitive]) -> usize {
 }
 
 impl Primitive {
-    /// The primitive that programs of `dialect` know as `name`.
-    pub fn named(name: &str, dialect: Dialect) -> Option<&'static Primitive> {
-        PRIMITIVES.iter().find(|primitive| primitive.name == name && primitive.audience.includes(dialect))
+    /// The primitive called `name`, in whichever dialects have it.
+    pub fn named(name: &str) -> Option<&'static Primitive> {
+        PRIMITIVES.iter().find(|primitive| primitive.name == name)
     }
 
     /// The index of the first primitive that has this open code.
