@@ -113,7 +113,7 @@ impl Store {
     /// Whether `value` is a symbol that can be bound and assigned.
     #[inline(always)]
     pub fn is_variable(&self, value: Value) -> bool {
-        value.is_symbol() && value != Value::T && value != Value::NIL && !self.symbols[value].is_text
+        value.is_symbol() && self.symbols[value].can_be_bound
     }
 
     /// What `symbol` means until the program defines it. Anything but a symbol means nothing.

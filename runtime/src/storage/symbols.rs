@@ -97,6 +97,8 @@ pub struct Symbol {
     pub stamp: u32,
     /// A text atom, which evaluates to itself.
     pub is_text: bool,
+    /// It is neither a text atom nor `T` or `NIL`. The interpreter asks at every binding.
+    pub(super) can_be_bound: bool,
     /// Declared `SPECIAL` or `COMMON`.
     pub special: bool,
     /// Compiled code keeps a variable of this name in a register, where code made at run time cannot see it.
@@ -175,6 +177,7 @@ impl Symbols {
                 symbols.interned.insert(name.into(), symbol);
             }
         }
+        (symbols[Value::T].can_be_bound, symbols[Value::NIL].can_be_bound) = (false, false);
         symbols
     }
 
@@ -243,7 +246,7 @@ impl Symbols {
             return known;
         }
         let atom = self.uninterned(text.to_owned().into());
-        self[atom].is_text = true;
+        (self[atom].is_text, self[atom].can_be_bound) = (true, false);
         self.texts.insert(text.to_owned().into(), atom);
         atom
     }
@@ -254,6 +257,7 @@ impl Symbols {
             value: Value::UNBOUND,
             stamp: Symbol::UNDEFINED,
             is_text: false,
+            can_be_bound: true,
             special: false,
             hidden: false,
             bound: false,

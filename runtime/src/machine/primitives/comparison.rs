@@ -79,6 +79,12 @@ fn floatp(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 /// Whether each of `values` stands to the next in a way that `accepts`. All must be numbers.
 #[inline(always)]
 fn ordered(store: &Store, name: &str, values: &[Value], accepts: fn(Ordering) -> bool) -> Outcome {
+    if let [left, right] = values
+        && let (Some(left), Some(right)) = (left.as_small(), right.as_small())
+    {
+        return Ok(store.truth(accepts(left.cmp(&right))));
+    }
+
     let mut holds = true;
     for pair in values.windows(2) {
         holds &= accepts(any_number(store, name, &pair[0])?.compare(any_number(store, name, &pair[1])?));
