@@ -1,13 +1,16 @@
 //! A compiler from McCarthy's LISP to native code.
 //!
 //! `cargo install` gives the `lisp60` command. As a build dependency, the crate gives [`Build`], which compiles LISP
-//! files into a Rust crate; `lisp60-runtime` then calls them.
+//! files into a Rust crate; `lisp60-runtime` then calls them. A build script needs nothing of the default feature,
+//! `command`, and compiles sooner with `default-features = false`.
 
+#[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod cli;
 mod codegen;
 #[doc(hidden)]
 pub mod compile;
+#[cfg(feature = "command")]
 mod draw;
 mod ir;
 mod large_stack;
@@ -17,7 +20,9 @@ mod parallel;
 mod passes;
 #[doc(hidden)]
 pub mod program;
+#[cfg(feature = "command")]
 mod repl;
+#[cfg(feature = "command")]
 mod translate;
 
 pub use link::cargo::{Build, Error};

@@ -1,13 +1,17 @@
 //! From a program's object file to what its user runs or links: an executable, a C library, a Rust module.
 
 mod archive;
+#[cfg(feature = "command")]
 pub mod c_library;
 pub mod cargo;
+#[cfg(feature = "command")]
 mod executable;
 mod names;
 mod rust_bindings;
 
+#[cfg(feature = "command")]
 pub use executable::executable;
+#[cfg(feature = "command")]
 pub use names::identifier;
 
 use crate::compile::Export;
