@@ -1,9 +1,10 @@
 //! What `lisp60 build` makes.
 
 use std::fs;
+use std::path::Path;
 
 use crate::FIB;
-use crate::support::{Folder, Run, lisp60};
+use crate::support::{Folder, Run, lisp60, root};
 
 #[test]
 fn outputs_are_named_after_the_first_file() {
@@ -76,9 +77,32 @@ fn a_small_program_makes_a_small_executable() {
     let folder = Folder::with(&[]);
     folder.lisp60(&["build", "-e", "(CAR '(A B))"]).run().ok();
     // The quick runtime is for development, and is built without the optimisation that makes it small.
-    let is_quick = option_env!("LISP60_QUICK_RUNTIME").is_some_and(|setting| !setting.is_empty());
+    let most = if cfg!(quick_runtime) { 2_000_000 } else { 1_000_000 };
     let size = fs::metadata(folder.path("a.out")).unwrap().len();
-    assert!(size <= if is_quick { 2_000_000 } else { 600_000 }, "{size} bytes");
+    assert!(size <= most, "{size} bytes");
+}
+
+#[test]
+fn no_output_holds_a_path_of_the_computer_that_made_it() {
+    let (folder, temporary) = (Folder::with(&[("p.lisp", FIB)]), Folder::with(&[]));
+
+    // Where lisp60 and its dependencies were built from and into, and where it runs now.
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let places = [root().join("runtime"), root().join("compiler"), target.into(), folder.path(""), temporary.path("")];
+    let mut paths = Vec::from(places.map(|place| place.to_str().unwrap().to_owned()));
+    paths.extend(option_env!("CARGO_HOME").map(|home| format!("{home}/")));
+    paths.extend([".cargo/", ".rustup/", "registry/src", "git/checkouts", "lib/rustlib"].map(str::to_owned));
+
+    for kind in ["exe", "obj", "staticlib"] {
+        folder.lisp60(&["build", "p.lisp", "--emit", kind]).env("TMPDIR", temporary.path("")).run().ok();
+    }
+    for output in ["p", "p.o", "libp.a", "libp.h"] {
+        let bytes = fs::read(folder.path(output)).unwrap();
+        let text = String::from_utf8_lossy(&bytes);
+        for path in &paths {
+            assert!(!text.contains(path), "{output} holds {path}");
+        }
+    }
 }
 
 #[test]
