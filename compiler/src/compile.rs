@@ -1,11 +1,13 @@
 //! The pipeline from a loaded program to code: lowering, the passes, the code generator.
 
+use std::fmt;
+
 use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 use target_lexicon::Triple;
 
-use crate::codegen::target::{Target, isa};
+use crate::codegen::target::{self, Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
 use crate::ir::{self, Module};
 use crate::lower::{self, Input, StaticDefinition};
@@ -65,6 +67,35 @@ pub enum Emit {
     /// An object file.
     Object,
 }
+
+/// Why a program that has been read could not be made into code.
+#[derive(Debug)]
+pub enum Error {
+    /// A session's definitions could not be lowered. A program's errors come from [`Unit::lower`], with their places.
+    Lowering(Diagnostic),
+    /// No code can be made for the target.
+    Target(target::Error),
+    /// The passes failed, which is a fault of the compiler.
+    Passes(passes::Error),
+    /// The code generator failed, which is one too.
+    Codegen(codegen::Error),
+    /// The code could not be put into this process.
+    Memory(codegen::Error),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Lowering(cause) => write!(f, "{}", cause.message()),
+            Error::Target(cause) => write!(f, "{cause}"),
+            Error::Passes(cause) => write!(f, "internal compiler error: {cause}"),
+            Error::Codegen(cause) => write!(f, "internal compiler error: {cause}"),
+            Error::Memory(cause) => write!(f, "cannot put code in memory: {cause}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
 
 /// A function that a host can call.
 pub struct Export {
@@ -147,10 +178,13 @@ impl Unit {
     }
 
     /// The text or the object of the program.
-    pub fn emit(mut self, program: &mut Program, emit: Emit) -> Result<Vec<u8>, String> {
+    pub fn emit(mut self, program: &mut Program, emit: Emit) -> Result<Vec<u8>, Error> {
         let options = &self.options;
-        let isa = isa(Target::Object { triple: options.target.as_ref(), native: options.native })?;
-        optimise(&mut self.module, options.passes, options.library)?;
+        let isa =
+            isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
+        passes::run(&mut self.module, options.passes, options.library).map_err(Error::Passes)?;
+
+        // Generate the code, unless an earlier stage is what was asked for.
         let listing = match emit {
             Emit::Ir => return Ok(ir::print::module(&self.module, &program.machine).into_bytes()),
             Emit::Clif => Listing::Clif,
@@ -158,10 +192,12 @@ impl Unit {
             Emit::Object => Listing::None,
         };
         let plan = Plan::new(&self.module, Numbering::default(), &*isa);
-        let codes = codegen::generate(&plan, &*isa, listing).map_err(internal)?;
+        let codes = codegen::generate(&plan, &*isa, listing).map_err(Error::Codegen)?;
         if emit != Emit::Object {
             return Ok(codes.into_iter().flat_map(|code| code.listing.into_bytes()).collect());
         }
+
+        // An object holds the code beside an image: the symbols, constants and items that it starts with.
         if !self.needs_sources {
             drop_sources(&mut self.items);
         }
@@ -174,11 +210,11 @@ impl Unit {
             interprets: self.interprets,
         };
         let image = write_image(&mut program.machine, &contents);
-        codegen::output::object(&plan, &codes, isa, &options.symbol, image).map_err(internal)
+        codegen::output::object(&plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
     }
 
     /// Compiles the program into memory, so that its items run that code.
-    pub fn install(self, program: &mut Program) -> Result<(), String> {
+    pub fn install(self, program: &mut Program) -> Result<(), Error> {
         install(&mut program.machine, self.module, &self.options)?;
         program.items = self.items;
         Ok(())
@@ -186,7 +222,7 @@ impl Unit {
 }
 
 /// Compiles the present definitions of `names` into memory, in a machine that will be given more of its program.
-pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> {
+pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
     let mut names = names.to_vec();
     names.sort_unstable();
     names.dedup();
@@ -207,29 +243,24 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), String> 
         spans: &[],
         sources: &[],
     };
-    let lowered = lower::lower(machine, input).map_err(|error| error.message().to_owned())?;
+    let lowered = lower::lower(machine, input).map_err(Error::Lowering)?;
     install(machine, lowered.module, &Options { library: true, ..Options::default() })?;
     defined.iter().zip(lowered.definitions).for_each(|(one, function)| machine.set_compiled(one.name, function));
     Ok(())
 }
 
-fn optimise(module: &mut Module, passes: Passes, polls: bool) -> Result<(), String> {
-    passes::run(module, passes, polls).map_err(internal)
-}
-
-fn internal(error: impl std::fmt::Display) -> String {
-    format!("internal compiler error: {error}")
-}
-
-fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), String> {
-    let isa = isa(Target::Memory)?;
-    optimise(&mut module, options.passes, options.library)?;
+fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), Error> {
+    let isa = isa(Target::Memory).map_err(Error::Target)?;
+    passes::run(&mut module, options.passes, options.library).map_err(Error::Passes)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
+
+    // The machine may hold code already, so the new constants and call sites are numbered after its own.
     let numbering = Numbering { constants: machine.store.constants.all().len(), sites: machine.linked().1 };
     let plan = Plan::new(&module, numbering, &*isa);
-    let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(internal)?;
-    let addresses =
-        codegen::output::memory(&plan, &codes, isa).map_err(|error| format!("cannot put code in memory: {error}"))?;
+    let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(Error::Codegen)?;
+    let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?;
+
+    // Tell the machine of them.
     plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
     // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
     unsafe { machine.link(&codegen::linkage(&plan, &codes), &addresses) };

@@ -64,7 +64,7 @@ impl Way {
         let (options, stress, _) = self.settings(seed);
         let mut program = load(text, stress)?;
         if self != Way::Interpreted {
-            lower(&mut program, &options)?.install(&mut program)?;
+            lower(&mut program, &options)?.install(&mut program).map_err(|error| error.to_string())?;
         }
         program.items.iter_mut().for_each(|item| item.continues = true);
         let (output, messages) = (Capture::new(), Capture::new());
@@ -78,7 +78,8 @@ impl Way {
 /// The text of the IR after `passes`.
 pub fn ir(text: &str, passes: Passes) -> Result<Vec<u8>, String> {
     let mut program = load(text, false)?;
-    lower(&mut program, &Options { passes, ..Options::default() })?.emit(&mut program, Emit::Ir)
+    let unit = lower(&mut program, &Options { passes, ..Options::default() })?;
+    unit.emit(&mut program, Emit::Ir).map_err(|error| error.to_string())
 }
 
 fn load(text: &str, stress: bool) -> Result<Program, String> {

@@ -98,9 +98,9 @@ impl Build {
             Product::Asm => Emit::Asm,
             Product::Exe | Product::Obj | Product::Staticlib => Emit::Object,
         };
-        let code = unit.emit(&mut program, emit).map_err(Failure::Message)?;
+        let code = unit.emit(&mut program, emit)?;
         let bytes = match self.emit {
-            Product::Exe => link::executable(&code).map_err(Failure::Message)?,
+            Product::Exe => link::executable(&code)?,
             Product::Staticlib => c_library::library(&code, &options.symbol),
             _ => code,
         };

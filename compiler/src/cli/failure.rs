@@ -4,6 +4,7 @@ use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
 use lisp60_syntax::source::Source;
 
 use super::output::eprint;
+use crate::{compile, link};
 
 /// The exit status of a subcommand, or what it still has to report.
 pub type Status = Result<i32, Failure>;
@@ -50,6 +51,18 @@ impl From<Diagnostic> for Failure {
     /// Shows an error that has no place in a source.
     fn from(error: Diagnostic) -> Failure {
         Failure::showing(&[], &[error])
+    }
+}
+
+impl From<compile::Error> for Failure {
+    fn from(error: compile::Error) -> Failure {
+        Failure::Message(error.to_string())
+    }
+}
+
+impl From<link::Error> for Failure {
+    fn from(error: link::Error) -> Failure {
+        Failure::Message(error.to_string())
     }
 }
 

@@ -6,7 +6,7 @@ use clap::Args;
 use lisp60_runtime::internal::{finish_process, run_entry, run_items};
 
 use super::compiling::{Compiling, lower};
-use super::failure::{Failure, Status, warn};
+use super::failure::{Status, warn};
 use super::input::{Input, Showing, limits};
 use crate::compile::Options;
 
@@ -45,7 +45,7 @@ impl Run {
             warn(&program.sources, &program.warnings);
         } else {
             let options = Options { entry: entry.clone(), native: true, ..self.compiling.options() };
-            lower(program, &options)?.install(program).map_err(Failure::Message)?;
+            lower(program, &options)?.install(program)?;
         }
         let machine = &mut *program.machine;
         let status = match entry.map(|name| machine.store.symbols.intern(&name)) {

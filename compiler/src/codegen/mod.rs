@@ -6,6 +6,7 @@
 
 mod assembler;
 mod branches;
+mod error;
 mod function;
 mod numbers;
 pub mod output;
@@ -19,6 +20,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
+pub use error::Error;
 use lisp60_runtime::internal::{AlistUse, CallSite, Linkage};
 use plan::Piece;
 pub use plan::{Numbering, Plan};
@@ -44,7 +46,7 @@ pub struct Code {
 }
 
 /// Compiles every piece of `plan`, in its order.
-pub fn generate(plan: &Plan<'_>, isa: &dyn TargetIsa, listing: Listing) -> Result<Vec<Code>, String> {
+pub fn generate(plan: &Plan<'_>, isa: &dyn TargetIsa, listing: Listing) -> Result<Vec<Code>, Error> {
     let mut order: Vec<usize> = (0..plan.pieces.len()).collect();
     // The largest go first, so that no core is left with one at the end.
     order.sort_by_key(|&index| match plan.pieces[index] {
@@ -66,14 +68,18 @@ fn compile(
     index: usize,
     context: &mut Context,
     builder: &mut FunctionBuilderContext,
-) -> Result<Code, String> {
+) -> Result<Code, Error> {
     let (piece, name) = (plan.pieces[index], &plan.names[index]);
+
+    // This one stub is machine code already.
     if piece == Piece::Stub(stubs::Stub::Return) {
         let text = format!("{name}:\n  movq %rsi, %rax\n  movq %rdi, %rcx\n  popq %rdx\n  jmpq *%rdx\n");
         let listing = if listing == Listing::Assembly { text } else { String::new() };
         let bytes = stubs::RETURN_BY_JUMP.to_vec();
         return Ok(Code { bytes, alignment: 16, relocations: Vec::new(), returns: Vec::new(), listing });
     }
+
+    // Translate the piece to Cranelift's IR, and compile that.
     context.clear();
     context.func.signature = plan.signature(piece);
     let mut assembler = assembler::Assembler::new(plan, &mut context.func, builder);
@@ -84,14 +90,17 @@ fn compile(
     assembler.finish(isa);
     context.set_disasm(listing == Listing::Assembly);
     if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
-        return Err(format!("cannot generate code for {name}: {:?}", error.inner));
+        return Err(Error::Function { name: name.clone(), cause: error.inner });
     }
+
+    // Each call has its site as its source location, which gives the table that backtraces read.
     let compiled = context.compiled_code().expect("it has just been compiled");
     let places = compiled.buffer.get_srclocs_sorted();
     let returns = compiled.buffer.call_sites().filter_map(|call| {
         let place = places.get(places.partition_point(|place| place.end < call.ret_addr))?;
         (!place.loc.is_default()).then_some((call.ret_addr, place.loc.bits()))
     });
+
     let itself = FuncId::from_u32(index as u32);
     Ok(Code {
         bytes: compiled.code_buffer().to_vec(),

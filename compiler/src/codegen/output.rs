@@ -1,17 +1,23 @@
 //! Puts compiled code where it will run: in an object file beside its image, or in this process's memory.
 
+use std::io;
+
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use lisp60_runtime::internal::Image;
 
-use super::{Code, Plan};
-
-type Written<T> = Result<T, Box<dyn std::error::Error>>;
+use super::{Code, Error, Plan};
 
 /// An object whose only global symbol is `image`, under the name `symbol`.
-pub fn object(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa, symbol: &str, image: Vec<u8>) -> Written<Vec<u8>> {
+pub fn object(
+    plan: &Plan<'_>,
+    codes: &[Code],
+    isa: OwnedTargetIsa,
+    symbol: &str,
+    image: Vec<u8>,
+) -> Result<Vec<u8>, Error> {
     let mut module = ObjectModule::new(ObjectBuilder::new(isa, "lisp60", default_libcall_names())?);
     let functions = define(&mut module, plan, codes)?;
     let mut data = DataDescription::new();
@@ -23,16 +29,18 @@ pub fn object(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa, symbol: &str
     }
     let image = module.declare_data(symbol, Linkage::Export, false, false)?;
     module.define_data(image, &data)?;
-    Ok(module.finish().emit()?)
+    module.finish().emit().map_err(Error::Object)
 }
 
 /// The address of each function, in memory that is never freed.
-pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Written<Vec<usize>> {
+pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Vec<usize>, Error> {
     // One arena keeps every call within reach.
     let bytes: usize =
         codes.iter().map(|code| code.bytes.len() + 2 * code.alignment as usize + 16 * code.relocations.len()).sum();
     let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-    builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(bytes + (256 << 10))?));
+    let arena = ArenaMemoryProvider::new_with_size(bytes + (256 << 10));
+    builder.memory_provider(Box::new(arena.map_err(|cause| Error::Memory(io::Error::other(cause)))?));
+
     let mut module = JITModule::new(builder);
     let functions = define(&mut module, plan, codes)?;
     module.finalize_definitions()?;
@@ -42,7 +50,7 @@ pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Written<V
 }
 
 /// The functions are declared in the plan's order, which is how their relocations know them.
-fn define(module: &mut dyn Module, plan: &Plan<'_>, codes: &[Code]) -> Written<Vec<FuncId>> {
+fn define(module: &mut dyn Module, plan: &Plan<'_>, codes: &[Code]) -> Result<Vec<FuncId>, Error> {
     let mut functions = Vec::new();
     for (&piece, name) in plan.pieces.iter().zip(&plan.names) {
         functions.push(module.declare_function(name, Linkage::Local, &plan.signature(piece))?);

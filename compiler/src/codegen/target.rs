@@ -1,7 +1,10 @@
 //! Chooses the processor, and Cranelift's settings for it.
 
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
-use cranelift_codegen::settings::{self, Configurable};
+use std::fmt;
+
+use cranelift_codegen::CodegenError;
+use cranelift_codegen::isa::{self, LookupError, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable, SetError};
 use target_lexicon::{Aarch64Architecture, Architecture, BinaryFormat, PointerWidth, Triple};
 
 /// Where the code is to run.
@@ -13,26 +16,65 @@ pub enum Target<'a> {
     Object { triple: Option<&'a Triple>, native: bool },
 }
 
-pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, String> {
+/// Why no code can be made for a target.
+#[derive(Debug)]
+pub enum Error {
+    /// It is none of those that lisp60 compiles for.
+    Unsupported(Triple),
+    /// `--native` was given for another architecture.
+    NotThisComputer(Triple),
+    /// Cranelift has no back end for it.
+    Lookup(LookupError),
+    /// Cranelift cannot use this computer's processor, for the reason given.
+    Processor(&'static str),
+    /// Cranelift does not know one of the settings.
+    Setting(SetError),
+    /// Cranelift refuses the settings together.
+    Settings(CodegenError),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Unsupported(triple) => {
+                write!(f, "cannot compile for {triple}: the targets are x86-64 and AArch64, with ELF or Mach-O objects")
+            }
+            Error::NotThisComputer(triple) => write!(f, "`--native` is for this computer, which is not a {triple}"),
+            Error::Lookup(cause) => write!(f, "{cause}"),
+            Error::Processor(reason) => write!(f, "{reason}"),
+            Error::Setting(cause) => write!(f, "{cause}"),
+            Error::Settings(cause) => write!(f, "{cause}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Cranelift's back end for `target`, set up as the generated code needs it.
+pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, Error> {
     let (triple, native) = match target {
         Target::Memory => (Triple::host(), true),
         Target::Object { triple, native } => (triple.cloned().unwrap_or_else(Triple::host), native),
     };
+
+    // Refuse what the runtime could not run.
     let known =
         matches!(triple.architecture, Architecture::X86_64 | Architecture::Aarch64(Aarch64Architecture::Aarch64));
     let format = matches!(triple.binary_format, BinaryFormat::Elf | BinaryFormat::Macho);
     if !known || !format || triple.pointer_width() != Ok(PointerWidth::U64) {
-        return Err(format!(
-            "cannot compile for {triple}: the targets are x86-64 and AArch64, with ELF or Mach-O objects"
-        ));
+        return Err(Error::Unsupported(triple));
     }
     if native && triple.architecture != Triple::host().architecture {
-        return Err(format!("`--native` is for this computer, which is not a {triple}"));
+        return Err(Error::NotThisComputer(triple));
     }
-    let mut builder = isa::lookup(triple).map_err(|error| error.to_string())?;
+
+    // Choose the instructions.
+    let mut builder = isa::lookup(triple).map_err(Error::Lookup)?;
     if native {
-        cranelift_native::infer_native_flags(&mut builder)?;
+        cranelift_native::infer_native_flags(&mut builder).map_err(Error::Processor)?;
     }
+
+    // Choose the conventions: the pinned register holds the machine, and backtraces follow frame pointers.
     let mut flags = settings::builder();
     let chosen = [
         ("enable_pinned_reg", true),
@@ -45,7 +87,7 @@ pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, String> {
     // The passes have done what Cranelift's optimiser would. It also recomputes sums at each use and keeps constants
     // in callee-saved registers, which makes this code slower.
     for (name, value) in chosen.into_iter().chain([("opt_level", "none")]) {
-        flags.set(name, value).map_err(|error| error.to_string())?;
+        flags.set(name, value).map_err(Error::Setting)?;
     }
-    builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
+    builder.finish(settings::Flags::new(flags)).map_err(Error::Settings)
 }

@@ -1,37 +1,86 @@
 //! Checks that a function is well formed, so that a faulty pass is caught where it ran.
 
+use std::fmt;
+
 use super::liveness::Liveness;
-use super::{BlockId, Callee, Class, Exit, Function, Kinds, Module, Op, Operand, Register, Test, flow, registers};
+use super::{
+    BlockId, Callee, Class, Exit, Function, Instruction, Kinds, Module, Op, Operand, Register, Terminator, Test, flow,
+    registers,
+};
+
+/// A rule of the IR that a function breaks, and where.
+#[derive(Debug)]
+pub struct Violation {
+    function: String,
+    block: Option<BlockId>,
+    flaw: Box<Flaw>,
+}
+
+#[derive(Debug)]
+enum Flaw {
+    UsedBeforeSet(Register),
+    NotSaved(Register),
+    IllTypedInstruction(Instruction),
+    IllTypedTerminator(Terminator),
+    Untestable(Kinds),
+    SwitchLacksTarget,
+    /// The entry block, or one that does not exist.
+    BadTarget(BlockId),
+}
+
+impl Flaw {
+    fn at(self, function: &Function, block: Option<BlockId>) -> Violation {
+        Violation { function: function.name.clone(), block, flaw: Box::new(self) }
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.block {
+            Some(block) => write!(f, "{}, block {}: ", self.function, block.0)?,
+            None => write!(f, "{}: ", self.function)?,
+        }
+        match &*self.flaw {
+            Flaw::UsedBeforeSet(register) => write!(f, "r{} can be used before it is set", register.0),
+            Flaw::NotSaved(register) => write!(f, "r{} is not saved across a call", register.0),
+            Flaw::IllTypedInstruction(instruction) => write!(f, "{instruction:?} has the wrong operands or result"),
+            Flaw::IllTypedTerminator(end) => write!(f, "{end:?} has the wrong operands"),
+            Flaw::Untestable(kinds) => write!(f, "{kinds:?} cannot be tested"),
+            Flaw::SwitchLacksTarget => write!(f, "a switch lacks a target"),
+            Flaw::BadTarget(target) => write!(f, "block {} cannot be a target", target.0),
+        }
+    }
+}
+
+impl std::error::Error for Violation {}
 
 /// What is wrong with `function`, if anything.
-pub fn verify(module: &Module, function: &Function) -> Result<(), String> {
+pub fn verify(module: &Module, function: &Function) -> Result<(), Violation> {
     for block in function.block_ids() {
-        verify_block(module, function, block)
-            .map_err(|fault| format!("{}, block {}: {fault}", function.name, block.0))?;
+        verify_block(module, function, block).map_err(|flaw| flaw.at(function, Some(block)))?;
     }
+
+    // Only the parameters have values on entry, so nothing else may be live there.
     let liveness = Liveness::new(function, &flow::predecessors(function));
     match liveness.at(BlockId(0)).iter().find(|register| !function.parameters.contains(register)) {
-        Some(register) => Err(format!("{}: r{} can be used before it is set", function.name, register.0)),
+        Some(&register) => Err(Flaw::UsedBeforeSet(register).at(function, None)),
         None => Ok(()),
     }
 }
 
 /// After the last pass: no value may stay in a register across a call, where the collector cannot see it.
-pub fn verify_saves(function: &Function) -> Result<(), String> {
+pub fn verify_saves(function: &Function) -> Result<(), Violation> {
     let liveness = Liveness::new(function, &flow::predecessors(function));
     for block in function.block_ids() {
+        // Walk backwards, so that `live` holds what is still to be used after each instruction.
         let mut live = liveness.at_end(function, block);
         for instruction in function[block].body.iter().rev() {
             instruction.to.map(|to| live.remove(&to));
-            let unseen = |register: &&Register| match instruction.op {
-                Op::Call(_) => function.class(**register) != Class::Float,
-                _ => false,
-            };
-            if let Some(register) = live.iter().find(unseen) {
-                return Err(format!(
-                    "{}, block {}: r{} is not saved across a call",
-                    function.name, block.0, register.0
-                ));
+            // An unboxed float is nothing to the collector.
+            if let Op::Call(_) = instruction.op
+                && let Some(&register) = live.iter().find(|&&register| function.class(register) != Class::Float)
+            {
+                return Err(Flaw::NotSaved(register).at(function, Some(block)));
             }
             live.extend(registers(&instruction.operands));
         }
@@ -39,7 +88,7 @@ pub fn verify_saves(function: &Function) -> Result<(), String> {
     Ok(())
 }
 
-fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<(), String> {
+fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<(), Flaw> {
     use Class::{Float, Value};
     let classes = |operands: &[Operand], wanted: &[Class]| {
         let fits = |(operand, &class): (&Operand, &Class)| match *operand {
@@ -53,6 +102,8 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
         Callee::Closure => vec![Value; count.max(1)],
         Callee::Runtime(_) => vec![Value; count],
     };
+
+    // Each instruction has the operands and the result that its operation calls for.
     for instruction in &function[block].body {
         let count = instruction.operands.len();
         let to = instruction.to.map(|to| function.class(to));
@@ -73,17 +124,19 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
             Op::Reserve { slots, .. } => (vec![Value; slots.len()], None),
         };
         if !classes(&instruction.operands, &operands) || to != result {
-            return Err(format!("{instruction:?} has the wrong operands or result"));
+            return Err(Flaw::IllTypedInstruction(instruction.clone()));
         }
     }
+
+    // So has the terminator.
     let end = &function[block].end;
     let operands = match &end.exit {
         Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..), _) => vec![],
         Exit::Branch(Test::Is(kinds), _) if Kinds::TESTED.iter().all(|tested| tested.0 != *kinds) => {
-            return Err(format!("{kinds:?} cannot be tested"));
+            return Err(Flaw::Untestable(*kinds));
         }
         Exit::Switch(symbols, targets) if symbols.len() + 1 != targets.len() => {
-            return Err("a switch lacks a target".into());
+            return Err(Flaw::SwitchLacksTarget);
         }
         Exit::Branch(Test::Is(_), _) | Exit::Switch(..) | Exit::Return => vec![Value],
         Exit::Branch(Test::Finite, _) => vec![Float],
@@ -95,10 +148,12 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
         }
     };
     if !classes(&end.operands, &operands) {
-        return Err(format!("{end:?} has the wrong operands"));
+        return Err(Flaw::IllTypedTerminator(end.clone()));
     }
+
+    // Its targets exist, and none is the entry.
     match end.targets().iter().find(|target| target.0 == 0 || target.index() >= function.blocks.len()) {
-        Some(target) => Err(format!("block {} cannot be a target", target.0)),
+        Some(&target) => Err(Flaw::BadTarget(target)),
         None => Ok(()),
     }
 }

@@ -137,7 +137,7 @@ impl Build {
             text.lines().for_each(|line| println!("cargo::warning={line}"));
         }
         let module = rust_bindings::module(tag, &unit.exports);
-        let object = unit.emit(&mut program, Emit::Object).map_err(Error)?;
+        let object = unit.emit(&mut program, Emit::Object).map_err(|error| Error(error.to_string()))?;
         Ok((archive(&[Member { name: "program.o", bytes: &object, symbols: vec![&options.symbol] }]), module))
     }
 }

@@ -10,7 +10,7 @@ mod names;
 mod rust_bindings;
 
 #[cfg(feature = "command")]
-pub use executable::executable;
+pub use executable::{Error, executable};
 #[cfg(feature = "command")]
 pub use names::identifier;
 

@@ -1,8 +1,12 @@
 //! The transformations of the IR, one to a file, and the order in which they run.
+//!
+//! A function that is too large to optimise is *plain* (see `plain.rs`). [`Reachable`] sets those apart, so a step
+//! names the list that it works on and tests no function itself.
 
 mod base_cases;
 mod checks;
 mod cons_loops;
+mod error;
 mod functionals;
 mod guess;
 mod inline;
@@ -18,6 +22,10 @@ mod tail_loops;
 mod tidy;
 mod unroll;
 
+use std::sync::LazyLock;
+
+pub use error::Error;
+use error::Stage;
 pub use sabotage::Sabotage;
 use specialise::Effort;
 use specialise::twins::{self, Role, Twin};
@@ -78,53 +86,54 @@ impl Passes {
     fn has(self, pass: Pass) -> bool {
         self.0 & 1 << pass as u32 != 0
     }
+
+    /// How much the specialiser may do. A guess is kept as a fact, so there is none without those.
+    fn effort(self) -> Effort {
+        let facts = self.has(Pass::Facts);
+        Effort { facts, guesses: facts && self.has(Pass::Guesses) }
+    }
+}
+
+/// The functions that the entries reach, callees first. Passes add and drop functions, so each step asks again.
+struct Reachable {
+    /// Those that go through the passes.
+    optimised: Vec<FunctionRef>,
+    plain: Vec<FunctionRef>,
+}
+
+impl Reachable {
+    fn of(module: &Module) -> Reachable {
+        let (plain, optimised) = module.reachable().into_iter().partition(|&function| module[function].is_plain);
+        Reachable { optimised, plain }
+    }
 }
 
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
-pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), String> {
-    each(module, |_, function| {
+pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
+    // Decide which functions are plain, and put the blocks in the order that every pass relies on.
+    in_parallel(module, module.reachable(), |_, function| {
         plain::choose(function);
         tidy::tidy(function);
     });
-    check(module, "lowering")?;
+    check_optimised(module, Stage::Lowering)?;
+
     restructure(module, passes);
-    check(module, "restructuring")?;
+    check_optimised(module, Stage::Restructuring)?;
+
     open_code(module, passes);
-    check(module, "specialising")?;
+    check_optimised(module, Stage::Specialising)?;
+
+    // The calls are now settled, so what depends on them can be added.
     if passes.has(Pass::JumpReturns) {
         jump_returns::jump_returns(module);
     }
-    let leaf = |function: &Function| {
-        function.blocks.iter().flat_map(|block| block.calls()).all(|call| matches!(call.0, Callee::Runtime(_)))
-    };
-    let is_leaf: Vec<bool> = module.functions.iter().map(leaf).collect();
-    each(module, |_, function| {
-        if passes.has(Pass::Switch) {
-            switch::switch(function);
-        }
-        if function.is_plain {
-            return;
-        }
-        checks::check_stack(function, &is_leaf);
-        if polls {
-            checks::poll(function);
-        }
-        reserve::reserve(function, passes.has(Pass::MergeAllocations));
-        save::save(function, passes.has(Pass::KeepSaves));
-    });
-    for function in module.functions.iter_mut().filter(|function| function.is_plain) {
-        reserve::reserve(function, true);
-        plain::keep_in_frame(function)?;
-        if polls {
-            checks::poll(function);
-        }
+    let Reachable { optimised, plain } = Reachable::of(module);
+    let is_leaf: Vec<bool> = module.functions.iter().map(is_leaf).collect();
+    in_parallel(module, optimised, |_, function| finish_optimised(function, passes, polls, &is_leaf));
+    for function in plain {
+        finish_plain(&mut module[function], passes, polls)?;
     }
-    check(module, "saving")?;
-    module
-        .reachable()
-        .into_iter()
-        .filter(|_| verifying())
-        .try_for_each(|function| verify::verify_saves(&module[function]))
+    check_finished(module)
 }
 
 /// The passes that move code between functions.
@@ -132,9 +141,11 @@ fn restructure(module: &mut Module, passes: Passes) {
     if passes.has(Pass::Functionals) {
         functionals::functionals(module);
     }
+
+    // Callees come first, so a body has been inlined into, and made a loop, before it is itself inlined.
     let uses = inline::Uses::new(module);
-    for itself in module.reachable() {
-        if module[itself].is_plain || module[itself].runs_once {
+    for itself in Reachable::of(module).optimised {
+        if module[itself].runs_once {
             continue;
         }
         if passes.has(Pass::Inline) {
@@ -148,13 +159,15 @@ fn restructure(module: &mut Module, passes: Passes) {
             cons_loops::cons_loops(function, itself, &mut module.sites);
         }
     }
-    if passes.has(Pass::Facts) && passes.has(Pass::Guesses) {
+
+    // The guesses come next, since `stack_loops` asks which values are floats.
+    if passes.effort().guesses {
         guess::guess(module);
     }
-    for itself in
-        module.reachable().into_iter().filter(|&itself| passes.has(Pass::StackLoops) && uses.is_recursive(itself))
-    {
-        if !module[itself].is_plain {
+
+    // Make the recursion that is left cheaper.
+    if passes.has(Pass::StackLoops) {
+        for itself in Reachable::of(module).optimised.into_iter().filter(|&itself| uses.is_recursive(itself)) {
             stack_loops::stack_loops(module, itself);
         }
     }
@@ -163,32 +176,33 @@ fn restructure(module: &mut Module, passes: Passes) {
     }
 }
 
+/// Replaces generic arithmetic by tests and machine operations, as few as the facts and guesses allow.
 fn open_code(module: &mut Module, passes: Passes) {
-    let effort =
-        Effort { facts: passes.has(Pass::Facts), guesses: passes.has(Pass::Facts) && passes.has(Pass::Guesses) };
-    let uses = inline::Uses::new(module);
+    // `twins` gives the twin of each function that is there now. Twins are added after those, and `originals` gives
+    // the function that each is the twin of.
     let mut twins: Vec<Option<Twin>> = vec![None; module.functions.len()];
-    // For each twin, the function that it is the twin of.
     let mut originals = Vec::new();
-    for itself in module.reachable() {
-        let mut fast = itself;
-        let signature = twins::signature(&module[itself], uses.is_recursive(itself));
-        if let Some(parameters) = signature.filter(|_| passes.has(Pass::Twins) && !module[itself].is_plain) {
-            let kind = if parameters.contains(&Some(Kinds::FLOAT)) { "float" } else { "small" };
-            fast = module.add(Function { name: format!("{}.{kind}", module[itself].name), ..module[itself].clone() });
-            twins[itself.index()] = Some(Twin { function: fast, parameters });
-            originals.push(itself);
+    if passes.has(Pass::Twins) {
+        let uses = inline::Uses::new(module);
+        for itself in Reachable::of(module).optimised {
+            twins[itself.index()] = add_twin(module, itself, uses.is_recursive(itself));
+            originals.extend(twins[itself.index()].is_some().then_some(itself));
         }
-        if passes.has(Pass::Unroll) {
+    }
+
+    // Where there is a twin it does the usual work, so only it is worth unrolling.
+    if passes.has(Pass::Unroll) {
+        for itself in module.reachable() {
+            let fast = twins[itself.index()].as_ref().map_or(itself, |twin| twin.function);
             unroll::unroll(&mut module.functions[fast.index()], itself, &mut module.sites);
         }
     }
-    let mut chosen = module.reachable();
+
+    // Nothing calls a twin until its callers have been specialised, so the twins are not yet reachable.
+    let mut chosen = Reachable::of(module).optimised;
     chosen.extend(twins.iter().flatten().map(|twin| twin.function));
-    each_of(module, chosen, |itself, function| {
-        if function.is_plain {
-            return plain::call_primitives(function);
-        }
+    let effort = passes.effort();
+    in_parallel(module, chosen, |itself, function| {
         let original = itself.index().checked_sub(twins.len()).map_or(itself, |twin| originals[twin]);
         let (role, effort) = match &twins[original.index()] {
             None => (Role::Alone, effort),
@@ -202,11 +216,52 @@ fn open_code(module: &mut Module, passes: Passes) {
     });
 }
 
-fn each(module: &mut Module, pass: impl Fn(FunctionRef, &mut Function) + Sync) {
-    each_of(module, module.reachable(), pass);
+/// Adds a copy of `original` that is to take only small integers or unboxed floats, if one is worth having.
+fn add_twin(module: &mut Module, original: FunctionRef, is_recursive: bool) -> Option<Twin> {
+    let parameters = twins::signature(&module[original], is_recursive)?;
+    let kind = if parameters.contains(&Some(Kinds::FLOAT)) { "float" } else { "small" };
+    let copy = Function { name: format!("{}.{kind}", module[original].name), ..module[original].clone() };
+    Some(Twin { function: module.add(copy), parameters })
 }
 
-fn each_of(module: &mut Module, chosen: Vec<FunctionRef>, pass: impl Fn(FunctionRef, &mut Function) + Sync) {
+/// Whether `function` calls nothing but the runtime.
+fn is_leaf(function: &Function) -> bool {
+    function.blocks.iter().flat_map(|block| block.calls()).all(|call| matches!(call.0, Callee::Runtime(_)))
+}
+
+/// Adds what the runtime needs: checks of the stack and for interrupts, room for cells, and the saving of values.
+fn finish_optimised(function: &mut Function, passes: Passes, polls: bool, is_leaf: &[bool]) {
+    if passes.has(Pass::Switch) {
+        switch::switch(function);
+    }
+    checks::check_stack(function, is_leaf);
+    if polls {
+        checks::poll(function);
+    }
+
+    // Saving comes last, since it must see every point at which a collection can happen.
+    reserve::reserve(function, passes.has(Pass::MergeAllocations));
+    save::save(function, passes.has(Pass::KeepSaves));
+}
+
+/// The same for a plain function, whose arithmetic is still generic and whose values all live in its frame.
+fn finish_plain(function: &mut Function, passes: Passes, polls: bool) -> Result<(), Error> {
+    plain::call_primitives(function);
+    if passes.has(Pass::Switch) {
+        switch::switch(function);
+    }
+
+    reserve::reserve(function, true);
+    plain::keep_in_frame(function)?;
+    if polls {
+        checks::poll(function);
+    }
+    Ok(())
+}
+
+/// Runs `pass` on each of the `chosen` functions, on all cores.
+fn in_parallel(module: &mut Module, chosen: Vec<FunctionRef>, pass: impl Fn(FunctionRef, &mut Function) + Sync) {
+    // Each is taken out of the module, so that a thread can own it, and is put back afterwards.
     let taken: Vec<_> = chosen.into_iter().map(|itself| (itself, std::mem::take(&mut module[itself]))).collect();
     let done = parallel::map(
         taken,
@@ -221,14 +276,25 @@ fn each_of(module: &mut Module, chosen: Vec<FunctionRef>, pass: impl Fn(Function
 
 /// The verifiers run in debug builds, and when `LISP60_VERIFY_IR` is set.
 pub fn verifying() -> bool {
-    cfg!(debug_assertions) || std::env::var_os("LISP60_VERIFY_IR").is_some()
+    static IS_ASKED_FOR: LazyLock<bool> = LazyLock::new(|| std::env::var_os("LISP60_VERIFY_IR").is_some());
+    cfg!(debug_assertions) || *IS_ASKED_FOR
 }
 
-fn check(module: &Module, stage: &str) -> Result<(), String> {
-    // The verifier follows every live value, which only a plain function's last form has few enough of.
-    let is_checked = |&function: &FunctionRef| verifying() && (!module[function].is_plain || stage == "saving");
-    let mut functions = module.reachable().into_iter().filter(is_checked);
-    functions
-        .try_for_each(|function| verify::verify(module, &module[function]))
-        .map_err(|fault| format!("after {stage}: {fault}"))
+/// The verifier follows every live value, and until it is finished a plain function has too many.
+fn check_optimised(module: &Module, stage: Stage) -> Result<(), Error> {
+    if verifying() { check(module, &Reachable::of(module).optimised, stage) } else { Ok(()) }
+}
+
+fn check_finished(module: &Module) -> Result<(), Error> {
+    if !verifying() {
+        return Ok(());
+    }
+    let functions = module.reachable();
+    check(module, &functions, Stage::Saving)?;
+    functions.iter().try_for_each(|&function| verify::verify_saves(&module[function])).map_err(Error::Unsaved)
+}
+
+fn check(module: &Module, functions: &[FunctionRef], stage: Stage) -> Result<(), Error> {
+    let checked = functions.iter().try_for_each(|&function| verify::verify(module, &module[function]));
+    checked.map_err(|violation| Error::Malformed(stage, violation))
 }

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 
 use lisp60_runtime::internal::{Routine, SLACK, Value};
 
+use super::Error;
 use crate::ir::{
     Block, Callee, Exit, Function, Generic, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, flow,
     registers,
@@ -74,10 +75,10 @@ pub fn call_primitives(function: &mut Function) {
 }
 
 /// Checks the stack on entry, saves each value where it is made, and unsaves it wherever it is used.
-pub fn keep_in_frame(function: &mut Function) -> Result<(), String> {
+pub fn keep_in_frame(function: &mut Function) -> Result<(), Error> {
     let slots = Slots::of(function);
     if slots.count > MOST_SLOTS {
-        return Err(format!("{} has more than {MOST_SLOTS} values at once", function.name));
+        return Err(Error::TooManyValues { function: function.name.clone(), most: MOST_SLOTS });
     }
     let step = |op: Op, operands: &[Operand]| Instruction::new(None, op, operands, Site::default());
     let save = |register: Register, value: Register| step(Op::Save(slots.of[register.index()]), &[value.into()]);

@@ -7,8 +7,10 @@ use std::cell::{Cell, RefCell};
 
 use lisp60_runtime::internal::{Builtin, Definition, Fault, Machine, Outcome, Session, Value};
 
+use crate::compile;
+
 /// Compiles the named functions into the machine, and marks as `bound` each name whose calls it has bound.
-pub type Compiler = fn(&mut Machine, &[Value]) -> Result<(), String>;
+pub type Compiler = fn(&mut Machine, &[Value]) -> Result<(), compile::Error>;
 
 /// The compiled functions of a session.
 pub struct Compiled {
@@ -36,7 +38,10 @@ impl Compiled {
     }
 
     fn run_compiler(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()> {
-        if names.is_empty() { Ok(()) } else { (self.compiler)(machine, names).map_err(Fault::program) }
+        if names.is_empty() {
+            return Ok(());
+        }
+        (self.compiler)(machine, names).map_err(|error| Fault::program(error.to_string()))
     }
 }
 
@@ -92,7 +97,7 @@ mod tests {
     thread_local!(static REQUESTS: RefCell<Vec<String>> = RefCell::default());
 
     /// Notes the names and marks them as a compiler would. There is no code, so the tests must not call them.
-    fn pretend(machine: &mut Machine, names: &[Value]) -> Result<(), String> {
+    fn pretend(machine: &mut Machine, names: &[Value]) -> Result<(), compile::Error> {
         REQUESTS.with_borrow_mut(|all| all.push(names.iter().map(|&name| machine.show(name)).collect()));
         for &name in names {
             machine.set_compiled(name, Some(FunctionId(0)));

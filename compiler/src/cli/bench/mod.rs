@@ -102,7 +102,7 @@ impl Trial<'_> {
         if compiled {
             let lower = if self.first.is_none() { lower } else { lower_quietly };
             let unit = lower(&mut program, &Options { native: true, ..self.bench.compiling.options() })?;
-            unit.install(&mut program).map_err(Failure::Message)?;
+            unit.install(&mut program)?;
             self.compile_times.push(start.elapsed());
         }
         let (machine, output, messages) = (&mut *program.machine, Capture::new(), Capture::new());
