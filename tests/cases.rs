@@ -1,5 +1,6 @@
 //! Runs every program under `tests/cases` and `samples` that says what it should do, in every way, and again under
-//! GC stress. All must give the stated output, and the same status and error report as the interpreter.
+//! GC stress. All must give the stated output, and the same status and error report as the interpreter. Code that
+//! is compiled into memory, optimised or not, must also pass the IR verifier.
 //!
 //! A program says so in comments, after `;` or `#`:
 //!
@@ -22,6 +23,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use support::{Ran, STRESS, Way, root};
 
 const EXTENSIONS: [&str; 5] = ["lisp", "mexpr", "mx", "deck", "job"];
+const VERIFIED: [(&str, &str); 1] = [("LISP60_VERIFY_IR", "1")];
 
 struct Case {
     path: PathBuf,
@@ -52,7 +54,7 @@ impl Case {
 
     fn check(&self, way: Way) -> Result<(), Failed> {
         let reference = self.interpreted.get_or_init(|| Way::Interpreted.run(&self.path, &self.input, &[]));
-        let ran = if way == Way::Interpreted { reference.clone() } else { way.run(&self.path, &self.input, &[]) };
+        let ran = if way == Way::Interpreted { reference.clone() } else { way.run(&self.path, &self.input, &VERIFIED) };
         self.judge(&ran, reference)?;
         if self.stress {
             let stressed = way.run(&self.path, &self.input, &STRESS);

@@ -18,14 +18,17 @@ fn programs_in(folder: &Path) -> Vec<PathBuf> {
 /// A case's output may hold its own code, or go on after an error, and no translation keeps those.
 #[test]
 fn every_case_gives_the_same_results_translated() {
-    let mut compared = 0;
+    // A target may refuse a case that it cannot express, so each has its own count of those that it has translated.
+    let mut targets = [("forms", "a.lisp", 0), ("mexpr", "a.mexpr", 0), ("recursion", "a", 0)];
+    let mut eligible = 0;
     for path in programs_in(&root().join("tests/cases")) {
         let run = |file: &Path, input: &str| lisp60(["run", "--interpret"]).arg(file).feed(input);
         let expected = run(&path, "");
         if expected.status != Some(0) || expected.stdout.contains("LAMBDA") {
             continue;
         }
-        for (target, name) in [("forms", "a.lisp"), ("mexpr", "a.mexpr"), ("recursion", "a")] {
+        eligible += 1;
+        for (target, name, compared) in &mut targets {
             let folder = Folder::with(&[]);
             let translated = folder.lisp60(&["translate", "--to", target, "-o", name]).arg(&path).run();
             if translated.status != Some(0) {
@@ -39,10 +42,12 @@ fn every_case_gives_the_same_results_translated() {
                 "{path:?} to {target}: {}",
                 found.stderr
             );
-            compared += 1;
+            *compared += 1;
         }
     }
-    assert!(compared >= 30, "only {compared} translations were compared");
+    for (target, _, compared) in targets {
+        assert!(compared >= 25 && 4 * compared >= 3 * eligible, "only {compared} of {eligible} cases went to {target}");
+    }
 }
 
 #[test]

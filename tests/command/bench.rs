@@ -16,7 +16,10 @@ fn every_run_gets_the_same_input() {
     assert_eq!(ran.stderr, "", "progress is for terminals");
     let json = ran.ok();
     assert_eq!((numbers(&json, "runs"), numbers(&json, "status")), (vec![2.0, 2.0], vec![0.0]), "{json}");
-    assert!(numbers(&json, "cells").iter().all(|&cells| cells >= 5000.0), "{json}");
+    // Each of these figures is there twice: compiled and interpreted.
+    let (cells, collections) = (numbers(&json, "cells"), numbers(&json, "collections"));
+    assert_eq!((cells.len(), collections.len()), (2, 2), "{json}");
+    assert!(cells.iter().all(|&cells| cells >= 5000.0), "{json}");
     assert!(numbers(&json, "ratio")[0] > 0.0 && numbers(&json, "compile_seconds")[0] > 0.0, "{json}");
 }
 
