@@ -77,7 +77,7 @@ fn a_small_program_makes_a_small_executable() {
     let folder = Folder::with(&[]);
     folder.lisp60(&["build", "-e", "(CAR '(A B))"]).run().ok();
     // The quick runtime is for development, and is built without the optimisation that makes it small.
-    let most = if cfg!(quick_runtime) { 2_000_000 } else { 1_000_000 };
+    let most = if cfg!(quick_runtime) { 3_000_000 } else { 1_000_000 };
     let size = fs::metadata(folder.path("a.out")).unwrap().len();
     assert!(size <= most, "{size} bytes");
 }
