@@ -17,7 +17,7 @@ def footprint(bench: Bench) -> Report:
     run(["rustc", "-O", "-C", "strip=debuginfo", bench.write("empty.rs", "fn main() {}\n"), "-o", rust])
     lisp = Path(bench.lisp60(bench.write("one-line.lisp", "(CONS 'A '(B))\n")).command[0])
     starts = [[run([path]).seconds for path in (lisp, rust)] for _ in range(STARTS_PER_RUN * bench.runs)]
-    times = [median(column) for column in zip(*starts)]
+    times = [median(column) for column in zip(*starts, strict=True)]
     sizes = [path.stat().st_size for path in (lisp, rust)]
     peaks = [peak_bytes([path]) for path in (lisp, rust)]
     rows = [

@@ -25,7 +25,7 @@ def progress(step: str) -> None:
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """The first column is set to the left, and the others to the right."""
     lines = [header, *rows]
-    widths = [max(3, *map(len, column)) for column in zip(*lines)]
+    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
     padded = ([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])] for line in lines)
     return "\n".join(f"| {' | '.join(cells)} |" for cells in padded)

@@ -84,4 +84,4 @@ def best_times(name: str, runnables: list[Runnable], stdin: str, runs: int) -> l
     values = {timed.value for results in rounds for timed in results}
     if len(values) != 1:
         raise Failure(f"the results of {name} differ: {sorted(values)}")
-    return [min(timed.seconds for timed in column) for column in zip(*rounds)]
+    return [min(timed.seconds for timed in column) for column in zip(*rounds, strict=True)]
