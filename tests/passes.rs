@@ -1,7 +1,6 @@
 //! Each pass, on a small program that it improves: the IR with the pass alone, and the same values without it.
 
-use lisp60::compile::{Emit, Options, Passes, Unit};
-use lisp60::program::{Program, Reading};
+use lisp60::testing::{self, Passes};
 use lisp60_syntax::source::Source;
 
 /// A pass, the others that it needs, a program, and what that prints.
@@ -36,10 +35,7 @@ fn others<'a>(kept: &'a [&str]) -> impl Iterator<Item = &'static str> + 'a {
 
 fn ir(text: &str, kept: &[&str]) -> String {
     let passes = others(kept).fold(Passes::ALL, |passes, name| passes.without(name).unwrap());
-    let source = Source::new("example.lisp", text);
-    let mut program = Program::load(vec![source], &Reading::default()).ok().unwrap();
-    let unit = Unit::lower(&mut program, &Options { passes, ..Options::default() }).unwrap();
-    String::from_utf8(unit.emit(&mut program, Emit::Ir).unwrap()).unwrap()
+    testing::ir(Source::new("example.lisp", text), passes).unwrap()
 }
 
 #[test]

@@ -4,12 +4,13 @@
 //! files into a Rust crate; `lisp60-runtime` then calls them. A build script needs nothing of the default feature,
 //! `command`, and compiles sooner with `default-features = false`.
 
+#![cfg_attr(not(feature = "command"), allow(dead_code, reason = "some of the pipeline serves only the command"))]
+
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod cli;
 mod codegen;
-#[doc(hidden)]
-pub mod compile;
+mod compile;
 #[cfg(feature = "command")]
 mod draw;
 mod ir;
@@ -18,10 +19,11 @@ mod link;
 mod lower;
 mod parallel;
 mod passes;
-#[doc(hidden)]
-pub mod program;
+mod program;
 #[cfg(feature = "command")]
 mod repl;
+#[doc(hidden)]
+pub mod testing;
 #[cfg(feature = "command")]
 mod translate;
 

@@ -14,7 +14,7 @@ mod ways;
 
 use generate::generate;
 use libtest_mimic::{Arguments, Failed, Trial};
-use lisp60::compile::Passes;
+use lisp60::testing::Passes;
 use search::{Findings, Run, search};
 use ways::Way;
 

@@ -1,9 +1,8 @@
 //! Runs a program in this process, in one way, and keeps what it writes.
 
-use lisp60::compile::{Emit, Options, Passes, Sabotage, Unit};
-use lisp60::program::{Program, Reading};
-use lisp60_runtime::Capture;
-use lisp60_runtime::internal::{Limits, run_items};
+pub use lisp60::testing::Ran;
+use lisp60::testing::{self, Options, Passes, Sabotage};
+use lisp60_runtime::internal::Limits;
 use lisp60_syntax::source::Source;
 
 use crate::chance::Chance;
@@ -21,13 +20,6 @@ pub enum Way {
     WithoutSave,
     /// Stressed, with no write barriers.
     WithoutBarrier,
-}
-
-#[derive(Debug, PartialEq)]
-pub struct Ran {
-    pub output: String,
-    pub messages: String,
-    pub status: i32,
 }
 
 impl Way {
@@ -62,33 +54,14 @@ impl Way {
     /// Every item is run, even after an error, as a deck's would be. Fails if the program cannot be read or compiled.
     pub fn run(self, text: &str, seed: u64) -> Result<Ran, String> {
         let (options, stress, _) = self.settings(seed);
-        let mut program = load(text, stress)?;
-        if self != Way::Interpreted {
-            lower(&mut program, &options)?.install(&mut program).map_err(|error| error.to_string())?;
-        }
-        program.items.iter_mut().for_each(|item| item.continues = true);
-        let (output, messages) = (Capture::new(), Capture::new());
-        program.machine.output.set_sink(Some(Box::new(output.clone())));
-        program.machine.output.set_message_sink(Some(Box::new(messages.clone())));
-        let status = run_items(&mut program.machine, &program.items);
-        Ok(Ran { output: output.take(), messages: messages.take(), status })
+        let limits = Limits { heap: Some(16 << 20), stack: Some(1 << 20), stress, verify: true };
+        let options = (self != Way::Interpreted).then_some(&options);
+        // SAFETY: the sabotaged ways run only in child processes, which exist to crash.
+        unsafe { testing::run(Source::new("random.lisp", text), limits, options) }
     }
 }
 
 /// The text of the IR after `passes`.
-pub fn ir(text: &str, passes: Passes) -> Result<Vec<u8>, String> {
-    let mut program = load(text, false)?;
-    let unit = lower(&mut program, &Options { passes, ..Options::default() })?;
-    unit.emit(&mut program, Emit::Ir).map_err(|error| error.to_string())
-}
-
-fn load(text: &str, stress: bool) -> Result<Program, String> {
-    let limits = Limits { heap: Some(16 << 20), stack: Some(1 << 20), stress, verify: true };
-    let reading = Reading { limits, ..Reading::default() };
-    Program::load(vec![Source::new("random.lisp", text)], &reading)
-        .map_err(|(_, errors)| errors[0].message().to_owned())
-}
-
-fn lower(program: &mut Program, options: &Options) -> Result<Unit, String> {
-    Unit::lower(program, options).map_err(|errors| errors[0].message().to_owned())
+pub fn ir(text: &str, passes: Passes) -> Result<String, String> {
+    testing::ir(Source::new("random.lisp", text), passes)
 }

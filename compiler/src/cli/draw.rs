@@ -34,11 +34,11 @@ pub struct Draw {
 
     /// The format [default: by the extension of the output, or text]
     #[arg(long, value_enum, ignore_case = true)]
-    format: Option<Written>,
+    format: Option<FormatName>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Written {
+enum FormatName {
     /// Box-drawing characters
     Text,
     /// A picture for a browser or a document
@@ -64,9 +64,9 @@ impl Draw {
     fn format(&self) -> Result<Format, Failure> {
         let extension = self.output.extension().map(|extension| extension.to_string_lossy().to_lowercase());
         match (self.format, extension.as_deref()) {
-            (Some(Written::Svg), _) | (None, Some("svg")) => Ok(Format::Svg),
-            (Some(Written::Dot), _) | (None, Some("dot" | "gv")) => Ok(Format::Dot),
-            (Some(Written::Text), _) | (None, None | Some("txt")) => Ok(Format::Text),
+            (Some(FormatName::Svg), _) | (None, Some("svg")) => Ok(Format::Svg),
+            (Some(FormatName::Dot), _) | (None, Some("dot" | "gv")) => Ok(Format::Dot),
+            (Some(FormatName::Text), _) | (None, None | Some("txt")) => Ok(Format::Text),
             (None, Some(other)) => Err(Failure::Usage(format!(
                 "cannot draw into a `.{other}` file\nhelp: name a .svg, .dot or .txt file, or give --format"
             ))),

@@ -1,0 +1,59 @@
+//! The pipeline, for the tests in `tests/`. It changes between versions.
+//!
+//! Each function takes a program from its text to its result, so that no machine and no raw value leaves the crate.
+
+use lisp60_runtime::Capture;
+use lisp60_runtime::internal::{Limits, run_items};
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::Source;
+
+use crate::compile::{Emit, Unit};
+pub use crate::compile::{Options, Passes, Sabotage};
+use crate::program::{Program, Reading};
+
+/// What a program wrote, and how it ended.
+#[derive(Debug, PartialEq)]
+pub struct Ran {
+    /// What it printed.
+    pub output: String,
+    /// Its error reports and traces.
+    pub messages: String,
+    /// Its exit status.
+    pub status: i32,
+}
+
+/// The text of the IR after `passes`, or the message of the first error.
+pub fn ir(source: Source, passes: Passes) -> Result<String, String> {
+    let mut program = load(source, Limits::IDLE)?;
+    let unit = Unit::lower(&mut program, &Options { passes, ..Options::default() }).map_err(first_message)?;
+    let text = unit.emit(&mut program, Emit::Ir).map_err(|error| error.to_string())?;
+    Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
+/// Runs a program in this process: compiled with `options`, or else interpreted. Every item is run, even after an
+/// error, as a deck's would be.
+///
+/// # Safety
+/// Code that has a [`Sabotage`] uses cells that have been freed, so it may do anything to the process.
+pub unsafe fn run(source: Source, limits: Limits, options: Option<&Options>) -> Result<Ran, String> {
+    let mut program = load(source, limits)?;
+    if let Some(options) = options {
+        let unit = Unit::lower(&mut program, options).map_err(first_message)?;
+        unit.install(&mut program).map_err(|error| error.to_string())?;
+    }
+    program.items.iter_mut().for_each(|item| item.continues = true);
+
+    let (output, messages) = (Capture::new(), Capture::new());
+    program.machine.output.set_sink(Some(Box::new(output.clone())));
+    program.machine.output.set_message_sink(Some(Box::new(messages.clone())));
+    let status = run_items(&mut program.machine, &program.items);
+    Ok(Ran { output: output.take(), messages: messages.take(), status })
+}
+
+fn load(source: Source, limits: Limits) -> Result<Program, String> {
+    Program::load(vec![source], &Reading { limits, ..Reading::default() }).map_err(|(_, errors)| first_message(errors))
+}
+
+fn first_message(errors: Vec<Diagnostic>) -> String {
+    errors[0].message().to_owned()
+}
