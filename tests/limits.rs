@@ -124,6 +124,29 @@ fn a_full_stack_or_heap_names_the_function_and_can_be_caught() {
     }
 }
 
+/// `BACK` is defined twice, so the compiler does not know which code a call of it will reach.
+#[test]
+fn a_recursion_through_the_runtime_fills_the_stack_like_any_other() {
+    let wide = each(3000, |index| format!("(V{index} (LIST X))"));
+    let kept = each(3000, |index| format!("V{index}"));
+    for body in [
+        "(CONS X (BACK X))".to_owned(),
+        "(CONS X (HELD X))".to_owned(),
+        "(CONS X (APPLY 'BACK (LIST X)))".to_owned(),
+        "(CONS X (FUNCALL (CAR '(BACK)) X))".to_owned(),
+        "(CONS X (EVAL '(BACK 1)))".to_owned(),
+        format!("(LET ({wide}) (LIST (BACK X) {kept}))"),
+    ] {
+        let program = format!(
+            "(DE GROW (X) {body}) (DE BACK (X) (GROW X)) (SETQ HELD 'GROW)
+             (ERRORSET '(GROW 1) NIL NIL) (GROW 1) (DE BACK (X) X)"
+        );
+        for way in Way::ALL {
+            assert_eq!(run(way, &program, "", &SMALL[..1]).fails(1, &["G2", "in GROW"]).stdout, "NIL\n", "{way:?}");
+        }
+    }
+}
+
 #[test]
 fn the_default_stack_ends_an_endless_recursion() {
     for way in [Way::Interpreted, Way::Built] {

@@ -2,7 +2,8 @@
 
 use crate::ir::{Callee, Exit, Function, Instruction, Op, Site, flow};
 
-/// Checks the stack before the first call on each path that can go deeper. The runtime checks for itself.
+/// Checks the stack before the first call on each path that can go deeper. A call of the runtime needs no
+/// check: the interpreter makes its own, and `run` in `native/routines.rs` makes one for a call that it hands back.
 pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
     let predecessors = flow::predecessors(function);
     let mut checked = vec![false; function.blocks.len()];

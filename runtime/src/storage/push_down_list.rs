@@ -33,8 +33,8 @@ impl PushDownList {
     pub(crate) fn new(cap: usize) -> Option<PushDownList> {
         let cap = cap.clamp(SMALLEST, 1 << 40).next_multiple_of(GUARD);
         let half = cap + SLACK;
-        let mapping = Mapping::new(GUARD + 2 * half)?;
-        mapping.guard_start(GUARD);
+        let mapping = Mapping::new(2 * (GUARD + half))?;
+        mapping.guard_ends(GUARD);
         let middle = mapping.start() + GUARD + half;
         mapping.prefer_huge_pages(middle - half, middle - (1 << 20));
         mapping.prefer_huge_pages(middle + (1 << 20), middle + half);

@@ -32,10 +32,14 @@ impl Mapping {
         }
     }
 
-    /// Makes the first `length` bytes a guard, so that a stack that outgrows its checks cannot reach other memory.
-    pub fn guard_start(&self, length: usize) {
-        // SAFETY: the range is inside this mapping, whose owner keeps nothing there.
-        unsafe { libc::mprotect(self.start as *mut libc::c_void, length.min(self.length), libc::PROT_NONE) };
+    /// Makes the first and the last `length` bytes guards, so that a stack that outgrows its checks in either direction
+    /// cannot reach other memory.
+    pub fn guard_ends(&self, length: usize) {
+        assert!(length <= self.length);
+        for guard in [self.start, self.start + self.length - length] {
+            // SAFETY: the range is inside this mapping, whose owner keeps nothing there.
+            unsafe { libc::mprotect(guard as *mut libc::c_void, length, libc::PROT_NONE) };
+        }
     }
 }
 

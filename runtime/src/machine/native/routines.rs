@@ -102,7 +102,13 @@ unsafe extern "C" fn refill(machine: *mut Machine, top: *mut Value, bytes: usize
 /// Does what `routine` asks, with the last `count` values of the push-down list as its operands.
 #[inline(always)]
 fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
-    let Routine::Primitive(index) = routine else { return run_other(machine, routine, count) };
+    let Routine::Primitive(index) = routine else {
+        // Compiled code does not check the stack before it calls the runtime, and its stub makes a pending call
+        // without checking either. So a recursion that goes through here must be stopped here.
+        let value = run_other(machine, routine, count)?;
+        return if value == Value::PENDING { machine.store.push_down_list.check().map(|()| value) } else { Ok(value) };
+    };
+
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
     let primitive = &PRIMITIVES[usize::from(index)];
     machine.with_values(arguments, |machine, values| match primitive.routine {
