@@ -203,6 +203,29 @@ fn a_function_may_have_thousands_of_clauses_labels_arguments_or_variables() {
     assert_eq!(value_of(&format!("(LET ({bindings}) (EVAL '(PLUS {names})))"), "((1))"), "5000");
 }
 
+/// Passes `count` arguments directly, in a tail call, through a closure, from the interpreter, and one too many.
+fn pass_arguments(count: usize, ways: &[Way]) {
+    let (names, numbers) = (each(count, |index| format!("V{index}")), each(count, |index| index.to_string()));
+    let (last, others) = (count - 1, each(count - 2, |index| format!("V{}", index + 2)));
+    let program = format!(
+        "(DE WIDE ({names}) (RECLAIM) (LIST V0 V1023 V1024 V1025 V{last}))
+         (DE TURN ({names}) (WIDE V1 {others} (LIST V0)))
+         (DE THROUGH (FN) (FN {numbers}))
+         (TURN {numbers}) (THROUGH (FUNCTION WIDE)) (APPLY 'WIDE (READ)) (LENGTH (THROUGH 'LIST)) (THROUGH 'CAR)"
+    );
+    let plain = format!("(0 1023 1024 1025 {last})");
+    for &way in ways {
+        let ran = run(way, &program, &format!("({numbers})"), &[]);
+        let printed = ran.fails(1, &[&format!("CAR takes 1 argument, but was given {count}")]).stdout;
+        assert_eq!(printed, format!("(1 1024 1025 1026 (0))\n{plain}\n{plain}\n{count}\n"), "{way:?}");
+    }
+}
+
+#[test]
+fn more_arguments_than_a_return_can_pop_reach_their_function() {
+    pass_arguments(8200, &Way::ALL);
+}
+
 /// A function this wide keeps its values in its frame, where they must outlast loops, calls and collections.
 #[test]
 fn a_wide_function_means_what_a_narrow_one_does() {

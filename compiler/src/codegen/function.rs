@@ -10,7 +10,8 @@ use lisp60_runtime::internal::{Routine, offset, tag};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
 use super::branches;
-use super::plan::{Piece, lisp_signature, type_of};
+use super::convention::{lisp_signature, type_of};
+use super::plan::Piece;
 use super::stubs::Stub;
 use crate::ir::{
     Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, flow,
@@ -48,12 +49,15 @@ pub struct Translator<'a, 'b> {
 }
 
 pub fn translate(code: &mut Assembler<'_>, function: &Function) {
-    let parameters = code.begin();
+    let native = code.begin();
+    let types = function.parameters.iter().map(|&parameter| type_of(function.class(parameter)));
+    let (top, arguments) = code.receive(&native, types);
+
     let warm = flow::warm(function);
     let blocks: Vec<Block> =
         warm.iter().map(|&warm| if warm { code.create_block() } else { code.cold_block() }).collect();
     let (list, reserved) = (code.declare_var(I64), code.declare_var(I64));
-    code.def_var(list, parameters[0]);
+    code.def_var(list, top);
     let mut homes = vec![Home::Unset; function.registers.len()];
     let mut is_assigned = vec![false; homes.len()];
     for to in function.instructions().filter_map(|instruction| instruction.to).chain(function.parameters.clone()) {
@@ -77,7 +81,7 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
         filled: 0,
         fitted: HashMap::new(),
     };
-    function.parameters.iter().zip(&parameters[1..]).for_each(|(&register, &value)| translator.assign(register, value));
+    function.parameters.iter().zip(arguments).for_each(|(&register, value)| translator.assign(register, value));
     translator.code.ins().jump(translator.blocks[0], &[]);
     for block in function.block_ids() {
         translator.raised = translator.raised_at[block.index()];
@@ -250,13 +254,13 @@ impl Translator<'_, '_> {
         site: Site,
         tail_site: Site,
     ) -> (Target, Vec<Value>) {
-        let mut arguments = vec![top];
         match callee {
             Callee::Function(function) => {
                 let callee = &self.code.plan.module[function];
                 let classes = callee.parameters.iter().map(|&parameter| callee.class(parameter));
-                arguments.extend(classes.zip(operands).map(|(class, &operand)| self.of_class(class, operand)));
-                (Target::Piece(Piece::Function(function)), arguments)
+                let values: Vec<Value> =
+                    classes.zip(operands).map(|(class, &operand)| self.of_class(class, operand)).collect();
+                (Target::Piece(Piece::Function(function)), self.code.pass(top, &values))
             }
             Callee::Runtime(routine) => {
                 let values = self.values(operands);
@@ -266,7 +270,7 @@ impl Translator<'_, '_> {
                 )
             }
             Callee::Closure => {
-                arguments.extend(self.values(operands));
+                let values = self.values(operands);
                 let note_site = |code: &mut Assembler<'_>| {
                     let (machine, site) = (code.machine(), code.word(code.plan.site(site).into()));
                     code.store(machine, offset::CLOSURE_SITE, site);
@@ -274,14 +278,14 @@ impl Translator<'_, '_> {
                 if self.code.plan.module.notes_calls {
                     note_site(self.code);
                 }
-                let address = self.code.load(arguments[1], -(tag::CLOSURE as i32));
-                let arity = self.code.ins().load(I32, TRUSTED, arguments[1], WORD - tag::CLOSURE as i32);
+                let address = self.code.load(values[0], -(tag::CLOSURE as i32));
+                let arity = self.code.ins().load(I32, TRUSTED, values[0], WORD - tag::CLOSURE as i32);
                 let differs = self.code.ins().icmp_imm_u(IntCC::NotEqual, arity, operands.len() as i64 - 1);
                 let [address] = self.code.rarely(differs, [address], |code| {
                     note_site(code);
                     [code.address_of(Piece::Stub(Stub::Mismatch(operands.len() as u32)))]
                 });
-                (Target::Address(lisp_signature(vec![I64; operands.len()]), address), arguments)
+                (Target::Address(lisp_signature(vec![I64; operands.len()]), address), self.code.pass(top, &values))
             }
         }
     }

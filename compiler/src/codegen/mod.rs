@@ -6,6 +6,7 @@
 
 mod assembler;
 mod branches;
+mod convention;
 mod error;
 mod function;
 mod numbers;

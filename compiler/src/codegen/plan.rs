@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use cranelift_codegen::ir::{self as clif, AbiParam, Signature, Type, types};
+use cranelift_codegen::ir::{self as clif, Signature};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use lisp60_runtime::internal::Value;
 use target_lexicon::Architecture;
 
+use super::convention::{lisp_signature, type_of};
 use super::stubs::Stub;
-use crate::ir::{Callee, Class, FunctionRef, Module, Op, Site};
+use crate::ir::{Callee, FunctionRef, Module, Op, Site};
 
 /// A function of the IR, or a stub.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -101,22 +102,6 @@ impl<'a> Plan<'a> {
             text.replace(&format!("User({reference})"), &self.names[name.index as usize])
         })
     }
-}
-
-pub fn type_of(class: Class) -> Type {
-    if class == Class::Float { types::F64 } else { types::I64 }
-}
-
-/// The signature of a compiled function with parameters of these types.
-pub fn lisp_signature(parameters: impl IntoIterator<Item = Type>) -> Signature {
-    let mut signature = word_signature(CallConv::Tail, 1, 2);
-    signature.params.extend(parameters.into_iter().map(AbiParam::new));
-    signature
-}
-
-pub fn word_signature(call_conv: CallConv, parameters: usize, results: usize) -> Signature {
-    let words = |count| vec![AbiParam::new(types::I64); count];
-    Signature { params: words(parameters), returns: words(results), call_conv }
 }
 
 /// The names as they are, for profilers and debuggers, but each different and with nothing that a linker reads.

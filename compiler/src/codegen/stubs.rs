@@ -7,7 +7,8 @@ use cranelift_codegen::isa::CallConv;
 use lisp60_runtime::internal::{self as runtime, Request, Routine, offset};
 
 use super::assembler::{Assembler, WORD};
-use super::plan::{Piece, lisp_signature, word_signature};
+use super::convention::{lisp_signature, word_signature};
+use super::plan::Piece;
 use crate::ir::Site;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,13 +58,14 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         }
         Stub::Spread(count) => {
             let (code, pending) = (assembler.field(offset::PENDING_CODE), assembler.field(offset::PENDING_ARGUMENTS));
-            let arguments = (0..count as i32).map(|index| assembler.load(pending, index * WORD));
-            let arguments: Vec<Value> = parameters.into_iter().chain(arguments).collect();
+            let arguments: Vec<Value> = (0..count as i32).map(|index| assembler.load(pending, index * WORD)).collect();
+            let arguments = assembler.pass(parameters[0], &arguments);
             assembler.jump_to_address(lisp_signature(vec![I64; count as usize]), code, &arguments);
         }
         Stub::Runtime => call_runtime(assembler, parameters[0], parameters[1]),
-        Stub::Mismatch(_) => {
-            let arguments = assembler.request(Routine::Apply, parameters[0], &parameters[1..], Site::default());
+        Stub::Mismatch(count) => {
+            let (top, operands) = assembler.receive(&parameters, vec![I64; count as usize]);
+            let arguments = assembler.request(Routine::Apply, top, &operands, Site::default());
             assembler.jump_to(Piece::Stub(Stub::Runtime), &arguments);
         }
         Stub::Fail => {
