@@ -1,5 +1,6 @@
 //! Checks that a function is well formed, so that a faulty pass is caught where it ran.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::liveness::Liveness;
@@ -62,7 +63,8 @@ pub fn verify(module: &Module, function: &Function) -> Result<(), Violation> {
 
     // Only the parameters have values on entry, so nothing else may be live there.
     let liveness = Liveness::new(function, &flow::predecessors(function));
-    match liveness.at(BlockId(0)).iter().find(|register| !function.parameters.contains(register)) {
+    let parameters: HashSet<&Register> = function.parameters.iter().collect();
+    match liveness.at(BlockId(0)).iter().find(|register| !parameters.contains(register)) {
         Some(&register) => Err(Flaw::UsedBeforeSet(register).at(function, None)),
         None => Ok(()),
     }

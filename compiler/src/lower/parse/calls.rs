@@ -87,7 +87,7 @@ impl Parser<'_> {
         !self.context.is_library
             && !self.names.is_defined(name)
             && self.machine.store.builtin(name) == Builtin::None
-            && self.context.scope.iter().all(|entry| entry.0 != name)
+            && self.context.scope.bindings_of(name).next().is_none()
     }
 
     /// A doublet that is not a special form.

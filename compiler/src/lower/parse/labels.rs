@@ -37,7 +37,7 @@ impl Parser<'_> {
         self.tree().labels.entry(outermost).or_default().push(lambda);
         self.parsed.labels.push(label);
 
-        self.context.scope.push((name, Binding::Label(lambda)));
+        self.context.scope.push(name, Binding::Label(lambda));
         let (depth, from_outside, around_calls) = (self.context.scope.len(), HashSet::new(), HashSet::new());
         self.context.labels.push(OpenLabel { lambda, form, depth, from_outside, around_calls });
     }
@@ -45,7 +45,7 @@ impl Parser<'_> {
     /// Leaves the text of the innermost `LABEL` function, and decides whether it can stay compiled.
     pub(super) fn close_label(&mut self) {
         let label = self.context.labels.pop().expect("a LABEL is open");
-        self.context.scope.pop();
+        self.context.scope.truncate(label.depth - 1);
 
         // Bindings around its calls change which of the others count as local, and some names' meaning depends on that.
         let outside = self.context.scope.iter().map(|(name, _)| name).filter(|_| !label.around_calls.is_empty());

@@ -5,12 +5,14 @@
 
 mod calls;
 mod data;
+mod environment;
 mod functions;
 mod labels;
 mod special;
 
 use std::collections::{HashMap, HashSet};
 
+use environment::{Binding, Environment};
 pub use functions::function_parts;
 use labels::{CompiledLabel, OpenLabel};
 use lisp60_runtime::internal::{Builtin, Frame, Machine, Value};
@@ -93,12 +95,6 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
     parser.parsed
 }
 
-#[derive(Clone, Copy)]
-enum Binding {
-    Variable(VariableId),
-    Label(LambdaId),
-}
-
 /// A `PROG` whose text is being parsed.
 struct OpenProg {
     id: ProgId,
@@ -119,7 +115,7 @@ struct Context {
     is_exposed: bool,
     at: At,
     lambda: Option<LambdaId>,
-    scope: Vec<(Value, Binding)>,
+    scope: Environment,
     innermost: Option<VariableId>,
     /// The `PROG`s that a jump can reach, outermost first.
     progs: Vec<OpenProg>,
@@ -243,10 +239,10 @@ impl Parser<'_> {
     /// The local binding of `name`, which is being used.
     fn look_up(&mut self, name: Value) -> Option<Binding> {
         // Temporaries are in the scope under the name NIL.
-        let depth = self.context.scope.iter().rposition(|entry| entry.0 == name).filter(|_| name != Value::NIL);
-        self.note_use_in_labels(name, depth);
+        let found = self.context.scope.bindings_of(name).next().filter(|_| name != Value::NIL);
+        self.note_use_in_labels(name, found.map(|(depth, _)| depth));
 
-        let binding = self.context.scope[depth?].1;
+        let (_, binding) = found?;
         if let Binding::Variable(variable) = binding {
             self.capture(variable, self.context.lambda);
         }
@@ -286,11 +282,11 @@ impl Parser<'_> {
         for &id in variables.iter().rev() {
             let variable = &mut self.parsed.tree.variables[id];
             variable.outer = self.context.innermost.replace(id);
-            variable.shadows = self.context.scope.iter().rev().find_map(|&(name, binding)| match binding {
-                Binding::Variable(outer) if name == variable.name => Some(outer),
-                _ => None,
+            variable.shadows = self.context.scope.bindings_of(variable.name).find_map(|(_, binding)| match binding {
+                Binding::Variable(outer) => Some(outer),
+                Binding::Label(_) => None,
             });
-            self.context.scope.push((variable.name, Binding::Variable(id)));
+            self.context.scope.push(variable.name, Binding::Variable(id));
         }
 
         let parsed = parse(self);
