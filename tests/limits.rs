@@ -203,8 +203,10 @@ fn a_function_may_have_thousands_of_clauses_labels_arguments_or_variables() {
     assert_eq!(value_of(&format!("(LET ({bindings}) (EVAL '(PLUS {names})))"), "((1))"), "5000");
 }
 
-/// Passes `count` arguments directly, in a tail call, through a closure, from the interpreter, and one too many.
-fn pass_arguments(count: usize, ways: &[Way]) {
+/// They are passed directly, in a tail call, through a closure, from the interpreter, and to a closure of another arity.
+#[test]
+fn more_arguments_than_a_return_can_pop_reach_their_function() {
+    let count = 8200;
     let (names, numbers) = (each(count, |index| format!("V{index}")), each(count, |index| index.to_string()));
     let (last, others) = (count - 1, each(count - 2, |index| format!("V{}", index + 2)));
     let program = format!(
@@ -214,7 +216,7 @@ fn pass_arguments(count: usize, ways: &[Way]) {
          (TURN {numbers}) (THROUGH (FUNCTION WIDE)) (APPLY 'WIDE (READ)) (LENGTH (THROUGH 'LIST)) (THROUGH 'CAR)"
     );
     let plain = format!("(0 1023 1024 1025 {last})");
-    for &way in ways {
+    for way in Way::ALL {
         let ran = run(way, &program, &format!("({numbers})"), &[]);
         let printed = ran.fails(1, &[&format!("CAR takes 1 argument, but was given {count}")]).stdout;
         assert_eq!(printed, format!("(1 1024 1025 1026 (0))\n{plain}\n{plain}\n{count}\n"), "{way:?}");
@@ -222,8 +224,13 @@ fn pass_arguments(count: usize, ways: &[Way]) {
 }
 
 #[test]
-fn more_arguments_than_a_return_can_pop_reach_their_function() {
-    pass_arguments(8200, &Way::ALL);
+fn a_call_may_have_a_hundred_thousand_arguments_and_no_more() {
+    let program = |count: usize| {
+        let (names, numbers) = (each(count, |index| format!("V{index}")), each(count, |index| index.to_string()));
+        format!("(DE WIDE ({names}) (LIST V0 V{})) (WIDE {numbers})", count - 1)
+    };
+    assert_eq!(run(Way::Built, &program(100_000), "", &[]).ok(), "(0 99999)\n");
+    run(Way::InMemory, &program(100_001), "", &[]).fails(1, &["more than 100000 arguments"]);
 }
 
 /// A function this wide keeps its values in its frame, where they must outlast loops, calls and collections.
@@ -265,4 +272,17 @@ fn large_programs_fit_in_a_gigabyte_of_address_space() {
     assert_eq!(limited(r#""$0" build long.lisp && ./long && "$0" run deep.lisp"#).ok(), "1000000\n10000\n");
     assert_eq!(limited(r#"echo "(DE F () 1) (COMPILE '(F)) (F)" | "$0""#).ok(), "(F)\n1\n");
     limited(r#""$0" run -e "(PROG () A (GENSYM) (GO A))""#).fails(1, &["LISP60_HEAP"]);
+}
+
+#[test]
+fn a_limit_on_data_leaves_room_for_the_code_or_gives_an_error() {
+    let folder = Folder::with(&[]);
+    let limited = |kilobytes: usize, settings: &str| {
+        let script = format!(r#"ulimit -d {kilobytes}; {settings} "$0" run -e "(PLUS 1 2)""#);
+        folder.command("sh").args(["-c", &script, env!("CARGO_BIN_EXE_lisp60")]).run()
+    };
+    for kilobytes in [100_000, 300_000, 560_000, 1_000_000, 2_200_000] {
+        assert_eq!(limited(kilobytes, "").ok(), "3\n", "{kilobytes}");
+    }
+    limited(560_000, "LISP60_HEAP=1G").fails(1, &["cannot reserve 1G", "ulimit -d"]);
 }

@@ -1,4 +1,4 @@
-//! The command's own memory, which `ulimit -v` may make scarce.
+//! The command's own memory, which `ulimit` may make scarce.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
@@ -8,7 +8,8 @@ use lisp60_runtime::internal::address_space;
 pub struct Allocator;
 
 fn granted(address: *mut u8) -> *mut u8 {
-    const MESSAGE: &str = "error: out of memory\n  help: raise the limit of `ulimit -v`, or lower LISP60_HEAP\n";
+    const MESSAGE: &str =
+        "error: out of memory\n  help: raise the limit of `ulimit -v` or `ulimit -d`, or lower LISP60_HEAP\n";
     if address.is_null() {
         // SAFETY: the message is readable for its length. Neither call allocates, as the standard library's might.
         unsafe {

@@ -4,6 +4,7 @@
 //! beside its value, so that no register but the pinned one lives across a call. Functions are compiled on all cores,
 //! and only then handed to a Cranelift module.
 
+mod arena;
 mod assembler;
 mod branches;
 mod convention;

@@ -1,14 +1,16 @@
 //! Puts compiled code where it will run: in an object file beside its image, or in this process's memory.
 
-use std::io;
-
 use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use lisp60_runtime::internal::Image;
 
+use super::arena::Arena;
 use super::{Code, Error, Plan};
+
+/// More bytes than Cranelift sets aside for a call that may be out of reach.
+const VENEER: usize = 32;
 
 /// An object whose only global symbol is `image`, under the name `symbol`.
 pub fn object(
@@ -34,12 +36,11 @@ pub fn object(
 
 /// The address of each function, in memory that is never freed.
 pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Vec<usize>, Error> {
-    // One arena keeps every call within reach.
+    // Each piece may need padding, and on AArch64 a veneer for each call.
     let bytes: usize =
-        codes.iter().map(|code| code.bytes.len() + 2 * code.alignment as usize + 16 * code.relocations.len()).sum();
+        codes.iter().map(|code| code.bytes.len() + 2 * code.alignment as usize + VENEER * code.relocations.len()).sum();
     let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-    let arena = ArenaMemoryProvider::new_with_size(bytes + (256 << 10));
-    builder.memory_provider(Box::new(arena.map_err(|cause| Error::Memory(io::Error::other(cause)))?));
+    builder.memory_provider(Box::new(Arena::new(bytes).map_err(Error::Memory)?));
 
     let mut module = JITModule::new(builder);
     let functions = define(&mut module, plan, codes)?;

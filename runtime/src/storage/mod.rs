@@ -137,6 +137,6 @@ fn reserve<T>(bytes: usize, given: bool, setting: &str, new: fn(usize) -> Option
     let tries = if given { 1 } else { 12 };
     (0..tries).find_map(|halvings| new(bytes >> halvings)).ok_or_else(|| {
         Fault::new(Cause::Heap, format!("cannot reserve {} of memory", size_text(bytes)))
-            .help(format!("lower {setting}, or raise the limit of `ulimit -v`"))
+            .help(format!("lower {setting}, or raise the limit of `ulimit -v` or `ulimit -d`"))
     })
 }

@@ -2,12 +2,16 @@
 
 use std::sync::OnceLock;
 
-/// The limit of `ulimit -v`.
+/// The most bytes that the process may reserve: the lower of `ulimit -v` and `ulimit -d`. The second counts writable
+/// mappings whether they are touched or not, so for a heap and a stack it acts like the first.
 pub fn address_space() -> usize {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: the call only fills in `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    usize::try_from(limit.rlim_cur).unwrap_or(usize::MAX)
+    let soft_limit = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the call only fills in `limit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        usize::try_from(limit.rlim_cur).unwrap_or(usize::MAX)
+    };
+    soft_limit(libc::RLIMIT_AS).min(soft_limit(libc::RLIMIT_DATA))
 }
 
 /// The computer's memory, or the container's if that is less.
