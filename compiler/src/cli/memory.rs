@@ -47,7 +47,7 @@ unsafe impl GlobalAlloc for Allocator {
 pub fn economise() {
     if address_space() != usize::MAX {
         #[cfg(target_env = "gnu")]
-        // SAFETY: it only changes a setting, before any other thread has started.
+        // SAFETY: it only changes a setting, under the C library's own lock.
         unsafe {
             libc::mallopt(libc::M_ARENA_MAX, 1)
         };

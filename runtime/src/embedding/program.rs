@@ -86,7 +86,8 @@ macro_rules! __program {
                     #[link_name = ::core::concat!("lisp60_image_", $tag)]
                     static IMAGE: u8;
                 }
-                // SAFETY: only lisp60 defines symbols with this prefix, and each is an image.
+                // SAFETY: lisp60 defines symbols with this prefix only as images. Anything else that exports one
+                // has made an unsafe promise of its own, as `no_mangle` is.
                 unsafe { $crate::internal::Linked::at(&raw const IMAGE) }
             }
         }

@@ -19,6 +19,8 @@ enum Trait {
     Fixed,
     /// The top level does not print its value.
     Silent,
+    /// As a statement of a `PROG`, its last forms are statements too, so a `COND` there need have no true clause.
+    Statements,
 }
 
 /// Declares [`Special`] and [`SPECIAL_FORMS`] from one list.
@@ -60,7 +62,7 @@ special_forms! {
     /// `datum` itself
     Quote "QUOTE" "datum" [Fixed],
     /// the last form of the first clause whose test is true, or the test's value if the clause has no form
-    Cond "COND" "(test form ...) ..." [Fixed],
+    Cond "COND" "(test form ...) ..." [Fixed, Statements],
     /// a closure
     Lambda "LAMBDA" "(variable ...) form ..." [Fixed],
     /// a closure in which `name` means `function`
@@ -86,9 +88,9 @@ special_forms! {
     /// the list of names; the argument may also be quoted or computed
     Define "DEFINE" "((name (LAMBDA (variable ...) form ...)) ...)" [Silent],
     /// `then` or `else`; `NIL` if `else` is left out
-    If "IF" "test then else" [],
+    If "IF" "test then else" [Statements],
     /// the last form
-    Progn "PROGN" "form ..." [],
+    Progn "PROGN" "form ..." [Statements],
     /// the last form; a lone `variable` starts as `NIL`
     Let "LET" "((variable form) ...) form ..." [],
     /// `name`; defines one function
@@ -111,6 +113,11 @@ impl Special {
     /// Whether no program can give its name another meaning.
     pub fn is_fixed(self) -> bool {
         self.traits().contains(&Trait::Fixed)
+    }
+
+    /// Whether its last forms are statements of a `PROG` when it is one itself.
+    pub fn has_statements(self) -> bool {
+        self.traits().contains(&Trait::Statements)
     }
 
     /// Whether the top level does not print its value.

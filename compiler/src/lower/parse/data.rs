@@ -10,6 +10,19 @@ use super::calls::Argument;
 use super::{Parser, function_parts};
 use crate::lower::tree::{Event, Expression, Kind};
 
+/// The parameters of a quoted function are searched for each name in it, so any more than this are taken to be free.
+const MOST_SEARCHED: usize = 31;
+
+/// What a part of a quoted datum stands in.
+#[derive(Clone, Copy)]
+enum Within {
+    Data,
+    /// Code, in which no name is known to be bound.
+    Code,
+    /// A function expression, by the index of its parameters.
+    Function(usize),
+}
+
 impl Parser<'_> {
     pub(super) fn quoted(&mut self, datum: Value) -> Expression {
         self.note_quoted(datum, false);
@@ -56,41 +69,47 @@ impl Parser<'_> {
         }
     }
 
-    /// A quoted function's own parameters are not free in it, but those of forms inside it are taken to be.
+    /// Notes every name in `datum` as data, and as code too if a function expression around it does not bind it.
+    ///
+    /// Only the outermost function's parameters count. Those of the forms inside it are taken to be free, which is
+    /// safe: it can only make more variables dynamic.
     fn note_quoted(&mut self, datum: Value, is_code: bool) {
         if self.context.is_library {
             return;
         }
 
-        // Each value that is pending and is code has the index here of the parameters around it.
-        let mut parameters: Vec<Vec<Value>> = vec![Vec::new()];
-        let mut pending = vec![(datum, is_code.then_some(0))];
-        while let Some((value, mut code)) = pending.pop() {
+        let mut functions: Vec<Vec<Value>> = Vec::new();
+        let mut pending = vec![(datum, if is_code { Within::Code } else { Within::Data })];
+        while let Some((value, mut within)) = pending.pop() {
             if value.is_symbol() {
+                let is_free = match within {
+                    Within::Data => false,
+                    Within::Code => true,
+                    Within::Function(index) => !functions[index].contains(&value),
+                };
                 let quoted = &mut self.parsed.tree.quoted;
                 quoted.in_data.entry(value).or_insert(self.context.at);
-                if code.is_some_and(|code: usize| !parameters[code].contains(&value)) {
+                if is_free {
                     quoted.in_code.entry(value).or_insert(self.context.at);
                 }
-            } else if let Some((head, rest)) = value.as_pair() {
-                // What is quoted again may be applied elsewhere, in other bindings of the parameters.
-                if head == Value::QUOTE {
-                    code = code.and(Some(0));
-                }
-                if is_function_expression(value) && code.is_none_or(|code| code == 0) {
-                    parameters.push(
-                        function_parts(&self.machine.store, value)
-                            .filter(|parts| parts.parameters.len() < 32)
-                            .map_or(Vec::new(), |parts| parts.parameters),
-                    );
-                    code = Some(parameters.len() - 1);
-                }
-
-                self.note_quoted_form(head, rest);
-                let mut elements = value.elements();
-                pending.extend(elements.by_ref().map(|element| (element, code)));
-                pending.push((elements.rest, code));
             }
+            let Some((head, rest)) = value.as_pair() else { continue };
+
+            match within {
+                // What is quoted again may be applied elsewhere, in other bindings of the parameters.
+                Within::Function(_) if head == Value::QUOTE => within = Within::Code,
+                Within::Data | Within::Code if is_function_expression(value) => {
+                    let parameters = function_parts(&self.machine.store, value).map(|parts| parts.parameters);
+                    within = Within::Function(functions.len());
+                    functions.push(parameters.filter(|all| all.len() <= MOST_SEARCHED).unwrap_or_default());
+                }
+                _ => {}
+            }
+
+            self.note_quoted_form(head, rest);
+            let mut elements = value.elements();
+            pending.extend(elements.by_ref().map(|element| (element, within)));
+            pending.push((elements.rest, within));
         }
     }
 

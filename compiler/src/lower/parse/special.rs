@@ -10,7 +10,8 @@ use crate::lower::tree::{Event, Expression, Kind, ProgId};
 use crate::lower::warnings::Warning;
 
 impl Parser<'_> {
-    /// `None` if the form is malformed, in which case none of it has been parsed.
+    /// `None` if the form is malformed, in which case none of it has been parsed. `statement` says that it is a
+    /// statement of a `PROG`, where a `COND` need have no true clause.
     pub(super) fn special(
         &mut self,
         special: Special,
@@ -18,6 +19,7 @@ impl Parser<'_> {
         operands: &[Value],
         statement: bool,
     ) -> Option<Kind> {
+        let statement = statement && special.has_statements();
         Some(match Form::new(special, operands.iter().copied()) {
             Form::Quote(datum) => self.quoted(datum).kind,
 

@@ -136,8 +136,8 @@ impl<'a> ChartBuilder<'a> {
             return Ok(self.whole(node.clone(), to));
         }
 
-        // As in the interpreter, only these pass the standing of a statement on to their last forms.
-        let has_statements = matches!(special, Some(Special::Cond | Special::If | Special::Progn));
+        // As in the interpreter, only some pass the standing of a statement on to their last forms.
+        let has_statements = special.is_some_and(Special::has_statements);
         let to = match to {
             Destination::Statement(next) if !has_statements => Destination::Effect(next),
             other => other,

@@ -121,14 +121,22 @@ impl Machine {
             _ => return self.eval(form, scope).map(drop),
         };
 
-        // GO and SETQ are here only because they are so common in a loop.
+        use Special::*;
         let chosen = match special {
-            Special::Cond => self.evcon(operands, scope),
-            Special::If => self.branch(form, operands, scope).map(Chosen::Form),
-            Special::Progn => self.lead_up(operands, scope).map(Chosen::Form),
-            Special::Go => Err(self.go(form, scope)),
-            Special::Setq => self.setq(form, scope).map(Chosen::Value),
-            _ => return self.eval(form, scope).map(drop),
+            // Those for which `has_statements` holds.
+            Cond => self.evcon(operands, scope),
+            If => self.branch(form, operands, scope).map(Chosen::Form),
+            Progn => self.lead_up(operands, scope).map(Chosen::Form),
+
+            // These are here only because they are so common in a loop.
+            Go => Err(self.go(form, scope)),
+            Setq => self.setq(form, scope).map(Chosen::Value),
+
+            Quote | Lambda | Label | Function | Prog | Return | And | Or | Select | Csetq | Define | Let | Defun
+            | Df | Doublet => {
+                debug_assert!(!special.has_statements());
+                return self.eval(form, scope).map(drop);
+            }
         };
 
         let done = chosen.and_then(|chosen| match chosen {
