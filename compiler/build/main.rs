@@ -30,8 +30,8 @@ fn build() -> Fallible {
     println!("cargo::rerun-if-changed=build");
     println!("cargo::rustc-check-cfg=cfg(quick_runtime)");
 
-    // Only the command carries a runtime. On a system that is not supported, the runtime's own crate says so.
-    if env::var_os("CARGO_FEATURE_COMMAND").is_none() || !is_supported()? {
+    // Only the command carries a runtime.
+    if env::var_os("CARGO_FEATURE_COMMAND").is_none() {
         return Ok(());
     }
 
@@ -55,11 +55,6 @@ fn build() -> Fallible {
     prelink(&library, &Object { path: out.join("interface.o"), roots: &interface, is_lean: false })?;
     fs::write(out.join("interface.symbols"), interface.join("\n"))?;
     Ok(())
-}
-
-fn is_supported() -> Fallible<bool> {
-    let (system, architecture) = (variable("CARGO_CFG_TARGET_OS")?, variable("CARGO_CFG_TARGET_ARCH")?);
-    Ok(system == "linux" && matches!(&*architecture, "x86_64" | "aarch64"))
 }
 
 /// The quick runtime is rebuilt in seconds and keeps its symbols, but its executables are larger and slower. It goes

@@ -76,7 +76,7 @@ impl Function {
     fn read(&mut self, store: &mut Store) -> Outcome {
         let text = format!("(LAMBDA {}", self.text);
         (self.lambda, _) = read_from(store, &mut Text::new(&text), true)?.expect("the text starts with a list");
-        // A handle and not a constant, as the table of constants must not move under running code.
+        // The handle is never released, so the source lives as long as the store.
         store.handles.hold(self.lambda);
         Ok(self.lambda)
     }
