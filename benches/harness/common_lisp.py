@@ -1,11 +1,13 @@
 """Translates a benchmark program into Common Lisp, keeping generic arithmetic and type checks."""
 
-from .forms import CXR, NUMBER, Form, call, defined, show, variables
+from .forms import CXR, NUMBER, Form, Source, call, let_as_lambda, show, variables
 
-SAME = "ZEROP ATOM EQ EQUAL NULL NOT CONS LIST RPLACA RPLACD AND OR LOGAND SQRT APPEND REVERSE LENGTH SETQ GO RETURN"
+SAME = """ATOM EQ EQUAL NULL NOT AND OR IF PROGN SETQ GO RETURN FUNCALL CONS LIST RPLACA RPLACD APPEND NCONC REVERSE
+    LENGTH GET GENSYM ZEROP MINUSP NUMBERP MAX MIN ABS SQRT EXPT LOGAND LOGXOR"""
 NAMES = {name: name.lower() for name in SAME.split()} | {
     "PLUS": "+",
     "DIFFERENCE": "-",
+    "MINUS": "-",
     "TIMES": "*",
     "QUOTIENT": "divide",
     "REMAINDER": "rem",
@@ -13,32 +15,54 @@ NAMES = {name: name.lower() for name in SAME.split()} | {
     "SUB1": "1-",
     "LESSP": "<",
     "GREATERP": ">",
+    "LOGOR": "logior",
+    "LEFTSHIFT": "ash",
+    "FIX": "fix",
+    "FLOAT": "to-double",
+    "PUTPROP": "put",
+    "PRINT": "print-line",
 }
 
+# *standard-output* is flushed at every line, so the program prints to a stream with a full buffer.
 PRELUDE = """\
-(declaim (optimize (speed 3) (safety 1) (debug 0)) (sb-ext:muffle-conditions t) (inline divide))
+(declaim (optimize (speed 3) (safety 1) (debug 0)) (sb-ext:muffle-conditions t) (inline divide fix to-double put))
 (defun divide (a b) (if (and (integerp a) (integerp b)) (values (truncate a b)) (/ a b)))
+(defun fix (number) (values (truncate number)))
+(defun to-double (number) (coerce number 'double-float))
+(defun put (symbol value indicator) (setf (get symbol indicator) value))
+(defvar *output*)
+(defun print-line (value) (princ value *output*) (terpri *output*) value)
 """
 
 # Prints the value of (main input), and then the seconds that it took.
 TIMER = """
 (defun now () (multiple-value-bind (s us) (sb-ext:get-time-of-day) (+ s (/ us 1d6))))
 (defun benchmark ()
-  (let* ((input (read)) (start (now)) (value (main input)) (end (now)) (*print-pretty* nil))
-    (format t "~a~%~,6f~%" value (- end start))))
+  (let ((*print-pretty* nil) (*output* (sb-sys:make-fd-stream 1 :output t :buffering :full :external-format :latin-1)))
+    (let* ((input (read)) (start (now)) (value (main input)) (end (now)))
+      (format *output* "~a~%~,6f~%" value (- end start))
+      (finish-output *output*))))
 """
 
 
-def translate(forms: list[Form]) -> str:
-    """The program's definitions, and its last form as the function `main` of the input."""
-    functions = defined(forms)
-    definitions = [expression(form, functions) for form in forms[:-1]]
-    return "\n".join([*definitions, f"(defun main (input) {expression(forms[-1], functions)})"])
+def translate(source: Source) -> str:
+    """The program's declarations and definitions, and its last form as the function `main` of the input."""
+    lines = [f"(sb-ext:defglobal {name} nil)" for name in variables(source.globals)]
+    lines += [f"(defvar {name} nil)" for name in variables(source.specials)]
+
+    # ARRAY states a shape, so SBCL is told it too. The elements may be of any type.
+    for name, dimensions in source.arrays.items():
+        shape = call(*map(str, dimensions))
+        lines.append(f"(declaim (type (simple-array t {shape}) a-{name}))")
+        lines.append(f"(sb-ext:defglobal a-{name} (make-array '{shape} :initial-element nil))")
+
+    lines += [expression(form, source) for form in source.functions.values()]
+    return "\n".join([*lines, f"(defun main (input) {expression(source.main, source)})"])
 
 
-def expression(form: Form, functions: set[Form]) -> str:
+def expression(form: Form, source: Source) -> str:
     def each(forms: Form) -> list[str]:
-        return [expression(item, functions) for item in forms]
+        return [expression(item, source) for item in forms]
 
     if isinstance(form, str):
         return form if form in ("T", "NIL") or NUMBER.match(form) else f"v-{form}"
@@ -47,19 +71,25 @@ def expression(form: Form, functions: set[Form]) -> str:
         case list():
             return call(*each(form))
         case "QUOTE":
-            return "'" + show(rest[0], "NIL")
+            return "'" + show(rest[0])
         case "DEFUN":
             return call("defun", f"f-{rest[0]}", call(*variables(rest[1])), *each(rest[2:]))
         case "LAMBDA" | "PROG":
             return call(head.lower(), call(*variables(rest[0])), *each(rest[1:]))
+        case "LET":
+            return expression(let_as_lambda(form), source)
         case "FUNCTION":
-            return expression(rest[0], functions)
+            return f"#'f-{rest[0]}" if isinstance(rest[0], str) else expression(rest[0], source)
         case "COND":
             return call("cond", *(call(*each(clause)) for clause in rest))
         case "READ":
             return "input"
-        case _ if head in functions:
+        case _ if head in source.functions:
             return call(f"f-{head}", *each(rest))
+        case _ if head in source.arrays and rest[0] == ["QUOTE", "SET"]:
+            return call("setf", call("aref", f"a-{head}", *each(rest[2:])), expression(rest[1], source))
+        case _ if head in source.arrays:
+            return call("aref", f"a-{head}", *each(rest))
         case "ASSOC" | "MEMBER":
             return call(head.lower(), *each(rest), ":test #'equal")
         case "MAPCAR":

@@ -2,7 +2,7 @@
 
 from . import chart
 from .process import peak_bytes
-from .programs import BENCHES, Program
+from .programs import STAK
 from .report import Report, milliseconds, progress, ratio, size, summary, table
 from .systems import Bench, best_times
 
@@ -36,8 +36,7 @@ def memory(bench: Bench) -> Report:
 
 def dynamic(bench: Bench) -> Report:
     """free variables, against SBCL's special variables"""
-    program = Program(BENCHES / "dynamic" / "stak.lisp")
-    both = [bench.lisp60(program.path), bench.sbcl(program.name, program.path.with_suffix(".cl").read_text())]
-    ours, theirs = best_times(program.name, both, program.input(bench.small), bench.runs)
-    row = [program.name, milliseconds(ours), milliseconds(theirs), ratio(ours / theirs)]
+    both = [bench.lisp60(STAK.path), bench.sbcl(STAK.name, STAK.path.with_suffix(".cl").read_text())]
+    ours, theirs = best_times(STAK.name, both, STAK.input(bench.small), bench.runs)
+    row = [STAK.name, milliseconds(ours), milliseconds(theirs), ratio(ours / theirs)]
     return Report(table(["program", "lisp60", "SBCL", "ratio"], [row]))

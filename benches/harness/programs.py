@@ -9,8 +9,16 @@ from .process import Failure
 BENCHES = Path(__file__).resolve().parent.parent
 ROOT = BENCHES.parent
 
-# The set that the speed target was stated for. It is reported apart, as well as with the rest.
+# Pure list and number programs.
 CORE = frozenset("cps diff fib mandel metaeval msort nrev prover queens queue subst tak takl trees".split())
+# Programs with arrays, property lists, globals and assigned free variables.
+CLASSIC = frozenset("descent driven heat lemmas network orders pegs pi table".split())
+# The speed targets are stated for those two sets, so each is reported apart from the other programs.
+GROUPS = ("core", "classic", "other")
+
+
+def group(name: str) -> str:
+    return "core" if name in CORE else "classic" if name in CLASSIC else "other"
 
 
 @dataclass(frozen=True)
@@ -33,11 +41,15 @@ class Program:
         return stated[1]
 
 
+# Its Common Lisp version is stak.cl, beside it.
+STAK = Program(BENCHES / "dynamic" / "stak.lisp")
+
+
 def named(name: str) -> Program:
     return Program(BENCHES / "programs" / f"{name}.lisp")
 
 
 def every() -> list[Program]:
-    """The core set first."""
+    """Group by group."""
     programs = map(Program, (BENCHES / "programs").glob("*.lisp"))
-    return sorted(programs, key=lambda program: (program.name not in CORE, program.name))
+    return sorted(programs, key=lambda program: (GROUPS.index(group(program.name)), program.name))

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from .process import Failure
-from .programs import CORE
+from .programs import GROUPS, group
 
 
 @dataclass(frozen=True)
@@ -31,14 +31,25 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in padded)
 
 
+def grouped(ratios: Mapping[str, float]) -> dict[str, Mapping[str, float]]:
+    """The ratios of each group that has any, and last all of them, by title."""
+    groups: dict[str, Mapping[str, float]] = {}
+    for kind in GROUPS:
+        if members := {name: value for name, value in ratios.items() if group(name) == kind}:
+            groups[f"the {len(members)} {kind} programs"] = members
+    return groups | {f"all {len(ratios)} programs": ratios}
+
+
 def summary(subject: str, ratios: Mapping[str, float], higher_is_better: bool = False) -> str:
-    """The geometric mean and the worst of the ratios, for the core programs and for all."""
-    core = {name: ratio for name, ratio in ratios.items() if name in CORE}
+    """The geometric mean and the worst of the ratios, for each group of programs and for all."""
+    return means_and_worsts(subject, grouped(ratios), higher_is_better)
+
+
+def means_and_worsts(subject: str, sets: Mapping[str, Mapping[str, float]], higher_is_better: bool = False) -> str:
     rows = []
-    for title, group in ((f"the {len(core)} core programs", core), (f"all {len(ratios)} programs", ratios)):
-        if group:
-            worst = (min if higher_is_better else max)(group, key=group.__getitem__)
-            rows.append([title, ratio(geometric_mean(group.values())), f"{ratio(group[worst])} ({worst})"])
+    for title, ratios in sets.items():
+        worst = (min if higher_is_better else max)(ratios, key=ratios.__getitem__)
+        rows.append([title, ratio(geometric_mean(ratios.values())), f"{ratio(ratios[worst])} ({worst})"])
     return table([subject, "geometric mean", "worst"], rows)
 
 

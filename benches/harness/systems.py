@@ -1,7 +1,9 @@
 """Builds a program with lisp60, SBCL and Chez Scheme, and times the results against each other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 from . import common_lisp, forms, scheme
 from .process import Command, Failure, run
@@ -17,6 +19,10 @@ SBCL = [
 class Timed:
     value: str
     seconds: float
+
+
+class Timeable(Protocol):
+    def time(self, stdin: str) -> Timed: ...
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,11 @@ class Bench:
         path.write_text(text)
         return path
 
-    def build_command(self, source: Path) -> Command:
-        return [self.compiler, "build", source, "-o", self.scratch / source.stem]
+    def build_command(self, source: Path, *options: str) -> Command:
+        return [self.compiler, "build", *options, source, "-o", self.scratch / source.stem]
 
-    def lisp60(self, source: Path) -> Runnable:
-        run(self.build_command(source))
+    def lisp60(self, source: Path, *options: str) -> Runnable:
+        run(self.build_command(source, *options))
         return Runnable([self.scratch / source.stem], times_itself=False)
 
     def sbcl(self, name: str, definitions: str) -> Runnable:
@@ -78,10 +84,10 @@ class Bench:
         return [self.lisp60(program.path), self.sbcl(program.name, definitions), self.chez(program)]
 
 
-def best_times(name: str, runnables: list[Runnable], stdin: str, runs: int) -> list[float]:
+def best_times(name: str, runnables: Sequence[Timeable], stdin: str, runs: int) -> list[float]:
     """Runs them in turn, so that a busy spell falls on all alike. They must give the same value."""
     rounds = [[runnable.time(stdin) for runnable in runnables] for _ in range(runs)]
     values = {timed.value for results in rounds for timed in results}
     if len(values) != 1:
-        raise Failure(f"the results of {name} differ: {sorted(values)}")
+        raise Failure(f"the results of {name} differ. They end: {sorted(value[-200:] for value in values)}")
     return [min(timed.seconds for timed in column) for column in zip(*rounds, strict=True)]
