@@ -261,6 +261,7 @@ fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Resu
     let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?;
 
     // Tell the machine of them.
+    machine.store.symbols.fix();
     plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
     // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
     unsafe { machine.link(&codegen::linkage(&plan, &codes), &addresses) };

@@ -36,8 +36,8 @@ pub mod internal {
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size};
     pub use crate::storage::{
-        BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, Outcome, REMEMBERED, SLACK,
-        Statistics, Store, Symbol, Value, View, tag,
+        Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome,
+        REMEMBERED, SLACK, Statistics, Store, Symbol, Value, View, floats, tag, vector,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

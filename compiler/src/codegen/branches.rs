@@ -31,7 +31,10 @@ pub fn ranks(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) 
 impl Translator<'_, '_> {
     /// Cranelift puts the second target of a branch after it.
     pub fn branch(&mut self, test: Test, operands: &[Operand], [yes, no]: [BlockId; 2]) {
-        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::FLOAT | Kinds::CLOSURE));
+        if test == Test::Is(Kinds::FLOAT) {
+            return self.branch_on_float(operands[0], [yes, no]);
+        }
+        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE));
         let turned = (self.ranks[yes.index()], usually_holds) > (self.ranks[no.index()], false);
         let condition = match self.condition(test, operands, yes) {
             Condition::Integers(code, left, right) => {
@@ -70,16 +73,32 @@ impl Translator<'_, '_> {
                     Kinds::NIL_OR_F => self.masked(IntCC::Equal, value, nil, !(nil ^ f)),
                     Kinds::PAIR => self.masked(IntCC::NotEqual, value, 0, tag::PAIR),
                     Kinds::SMALL => self.masked(IntCC::Equal, value, 0, (1 << tag::INTEGER_BITS) - 1),
-                    Kinds::SYMBOL => self.masked(IntCC::Equal, value, tag::SYMBOL, tag::MASK),
-                    Kinds::FLOAT => self.masked(IntCC::Equal, value, tag::FLOAT, tag::MASK),
+                    Kinds::SYMBOL => {
+                        let low = self.code.ins().ireduce(I8, value);
+                        self.against(IntCC::Equal, low, tag::SYMBOL as i64)
+                    }
                     Kinds::CLOSURE => self.masked(IntCC::Equal, value, tag::CLOSURE, tag::MASK),
-                    // The low three bits of anything but a number are 1 or 2.
-                    _ => self.masked(IntCC::NotEqual, value, 1, 6),
+                    // A shift looks only at the low five bits of its count.
+                    Kinds::NUMBER => {
+                        let numbers = self.code.ins().iconst(I32, i64::from(tag::NUMBERS));
+                        let shifted = self.code.ins().ushr(numbers, value);
+                        self.masked(IntCC::NotEqual, shifted, 0, 1)
+                    }
+                    _ => unreachable!("{kinds:?} is not tested by one condition"),
                 }
             }
             Test::Eq => self.compare_small(Comparison::Equal, operands),
             Test::Small(comparison) => self.compare_small(comparison, operands),
             Test::Float(comparison) => self.compare_floats(comparison, operands),
+            Test::Below => {
+                Condition::Integers(IntCC::UnsignedLessThan, self.value(operands[0]), self.value(operands[1]))
+            }
+            Test::SystemIndicator => {
+                let (first, last) = (runtime::Value::EXPR.bits() as i64, runtime::Value::FSUBR.bits() as i64);
+                let indicator = self.value(operands[0]);
+                let distance = self.code.add(indicator, -first);
+                self.against(IntCC::UnsignedLessThanOrEqual, distance, last - first)
+            }
             Test::Finite => self.is_finite(operands[0]),
             Test::Fits(operation) => {
                 let (fits, result) = self.fits(operation, operands);

@@ -15,6 +15,7 @@ use super::plan::Piece;
 use super::stubs::Stub;
 use crate::ir::{
     Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, flow,
+    registers,
 };
 
 /// Where a register is. One that is assigned once needs no variable, which costs Cranelift a word for each block.
@@ -60,7 +61,10 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
     code.def_var(list, top);
     let mut homes = vec![Home::Unset; function.registers.len()];
     let mut is_assigned = vec![false; homes.len()];
-    for to in function.instructions().filter_map(|instruction| instruction.to).chain(function.parameters.clone()) {
+    // A `Reserve` assigns its operands again, when it collects.
+    let reserves = function.instructions().filter(|instruction| matches!(instruction.op, Op::Reserve { .. }));
+    let results = function.instructions().filter_map(|instruction| instruction.to);
+    for to in results.chain(function.parameters.clone()).chain(reserves.flat_map(|one| registers(&one.operands))) {
         if std::mem::replace(&mut is_assigned[to.index()], true) && homes[to.index()] == Home::Unset {
             homes[to.index()] = Home::Variable(code.declare_var(type_of(function.class(to))));
         }
@@ -127,7 +131,7 @@ fn raised_at(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) 
 }
 
 impl Translator<'_, '_> {
-    fn assign(&mut self, register: Register, value: Value) {
+    pub fn assign(&mut self, register: Register, value: Value) {
         match self.homes[register.index()] {
             Home::Variable(variable) => self.code.def_var(variable, value),
             _ => self.homes[register.index()] = Home::Value(value),
@@ -191,6 +195,8 @@ impl Translator<'_, '_> {
             Op::Small(operation) => return Some(self.on_small(operation, operands)),
             Op::Float(operation) => return Some(self.on_floats(operation, operands)),
             Op::Convert => return Some(self.convert(operands[0])),
+            Op::Unbox => return Some(self.unbox(operands[0])),
+            Op::Box { ref slots } => return Some(self.box_float(operands, slots, *site)),
             Op::Call(callee) => return Some(self.call(callee, operands, *site)),
             Op::Frame(slots) => self.frame = i64::from(slots) * i64::from(WORD),
             Op::Save(slot) => {

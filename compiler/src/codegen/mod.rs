@@ -9,6 +9,7 @@ mod assembler;
 mod branches;
 mod convention;
 mod error;
+mod floats;
 mod function;
 mod numbers;
 pub mod output;

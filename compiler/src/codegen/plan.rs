@@ -54,8 +54,10 @@ impl<'a> Plan<'a> {
             let closure_calls = block.calls().filter(|call| call.0 == Callee::Closure);
             stubs.extend(closure_calls.map(|(_, operands)| Stub::Mismatch(operands.len() as u32)));
             for instruction in &block.body {
-                if let Op::Closure(closure) = instruction.op {
-                    stubs.insert(Stub::Spread(closure.arity + 1));
+                match instruction.op {
+                    Op::Closure(closure) => _ = stubs.insert(Stub::Spread(closure.arity + 1)),
+                    Op::Box { .. } => _ = stubs.insert(Stub::Box),
+                    _ => {}
                 }
             }
             let operands = block.body.iter().flat_map(|instruction| &instruction.operands).chain(&block.end.operands);

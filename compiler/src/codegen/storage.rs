@@ -1,29 +1,32 @@
-//! The instructions that touch cells and symbols: open code for `cons` (§4d), and the write barrier.
+//! The instructions that touch cells and symbols: open code for `cons` (§4d), fields, and the write barriers.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8};
+use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use lisp60_runtime::internal::{self as runtime, CELL, OLD, REMEMBERED, Routine, offset, tag};
+use lisp60_runtime::internal::{self as runtime, CELL, OLD, REMEMBERED, Routine, offset, tag, vector};
 
-use super::assembler::{TRUSTED, WORD};
+use super::assembler::{Assembler, TRUSTED, WORD};
 use super::function::Translator;
 use super::plan::Piece;
 use super::stubs::Stub;
 use crate::ir::{Field, Instruction, Op, Operand, Site};
 
-fn field_offset(field: Field) -> i32 {
-    (if field == Field::Car { 0 } else { WORD }) - tag::PAIR as i32
-}
-
 impl Translator<'_, '_> {
     pub fn storage(&mut self, Instruction { op, operands, site, .. }: &Instruction) -> Option<Value> {
         match *op {
-            Op::Load(field) => return Some(self.read(operands[0], field_offset(field))),
-            Op::Capture(index) => return Some(self.read(operands[0], (2 + index as i32) * WORD - tag::CLOSURE as i32)),
-            Op::Unbox => {
-                let float = self.value(operands[0]);
-                return Some(self.code.ins().load(F64, TRUSTED, float, -(tag::FLOAT as i32)));
+            Op::Load(field) => {
+                let (address, offset) = self.field(operands[0], field);
+                return Some(self.code.load(address, offset));
             }
+            Op::Element(place) => {
+                let (address, offset) = self.element(operands, place);
+                return Some(self.code.load(address, offset));
+            }
+            Op::SetElement(place) => {
+                let (value, (address, offset)) = (self.value(operands[2]), self.element(operands, place));
+                self.code.store(address, offset, value);
+            }
+            Op::Capture(index) => return Some(self.read(operands[0], (2 + index as i32) * WORD - tag::CLOSURE as i32)),
             Op::Global(name) => {
                 let (symbols, entry) = self.symbol(name);
                 return Some(self.code.load(symbols, entry + offset::SYMBOL_VALUE));
@@ -32,10 +35,6 @@ impl Translator<'_, '_> {
                 let words = self.values(operands);
                 return Some(self.fill(&words, tag::PAIR));
             }
-            Op::Box => {
-                let float = self.float(operands[0]);
-                return Some(self.fill(&[float], tag::FLOAT));
-            }
             Op::Closure(closure) => {
                 let header = closure.header(operands.len()).bits();
                 let start = vec![self.code.address_of(Piece::Function(closure.entry)), self.code.word(header)];
@@ -43,14 +42,20 @@ impl Translator<'_, '_> {
                 return Some(self.fill(&words, tag::CLOSURE));
             }
             Op::Store(field) => {
-                let (pair, value) = (self.value(operands[0]), self.value(operands[1]));
-                self.code.store(pair, field_offset(field), value);
+                let ((address, offset), value) = (self.field(operands[0], field), self.value(operands[1]));
+                self.code.store(address, offset, value);
             }
             Op::SetGlobal(name) => {
                 let ((symbols, entry), value) = (self.symbol(name), self.value(operands[0]));
                 self.code.store(symbols, entry + offset::SYMBOL_VALUE, value);
             }
-            Op::Remember => self.remember(operands[0]),
+            Op::Remember => {
+                let pair = self.value(operands[0]);
+                let cell = self.code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
+                remember(self.code, cell);
+            }
+            Op::RememberElement(place) => self.remember_element(operands, place),
+            Op::Touch => self.touch(operands[0]),
             Op::Reserve { cells, ref slots } => self.reserve(cells, slots, operands, *site),
             Op::Fill(cell) => self.filled = cell as i32 * CELL as i32,
             Op::Count(pairs) => {
@@ -72,6 +77,37 @@ impl Translator<'_, '_> {
         self.code.load(object, offset)
     }
 
+    /// An address, and the offset from it of `field` of `holder`.
+    fn field(&mut self, holder: Operand, field: Field) -> (Value, i32) {
+        match field {
+            Field::Car => (self.value(holder), -(tag::PAIR as i32)),
+            Field::Cdr => (self.value(holder), WORD - tag::PAIR as i32),
+            Field::Value => self.in_symbol(holder, offset::SYMBOL_VALUE),
+            Field::Properties => self.in_symbol(holder, offset::SYMBOL_PROPERTIES),
+            Field::Shape => self.in_symbol(holder, offset::SYMBOL_SHAPE),
+            Field::Bound(place) => (self.value(holder), i32::from(place) * WORD),
+        }
+    }
+
+    /// The same for the word at `offset` in the entry of `symbol`.
+    fn in_symbol(&mut self, symbol: Operand, offset: i32) -> (Value, i32) {
+        if let Some(name) = symbol.constant().filter(|name| name.is_symbol()) {
+            let (table, entry) = self.symbol(name);
+            return (table, entry + offset);
+        }
+        let (symbol, table) = (self.value(symbol), self.code.field(offset::SYMBOLS));
+        let index = self.code.ins().ushr_imm_u(symbol, i64::from(tag::SYMBOL_BITS));
+        let entry = self.code.ins().imul_imm_u(index, i64::from(offset::SYMBOL_SIZE));
+        (self.code.ins().iadd(table, entry), offset)
+    }
+
+    /// The same for an element. An index is tagged, and so is half of its offset already.
+    fn element(&mut self, operands: &[Operand], place: u8) -> (Value, i32) {
+        let (first, index) = (self.value(operands[0]), self.value(operands[1]));
+        let bytes = self.code.ins().ishl_imm_u(index, i64::from(WORD.ilog2() - tag::INTEGER_BITS));
+        (self.code.ins().iadd(first, bytes), i32::from(place) * WORD)
+    }
+
     /// The address of the symbol table, and the offset of `name` in it.
     pub fn symbol(&mut self, name: runtime::Value) -> (Value, i32) {
         (self.code.field(offset::SYMBOLS), name.as_symbol().expect("a symbol") as i32 * offset::SYMBOL_SIZE)
@@ -87,39 +123,98 @@ impl Translator<'_, '_> {
 
     fn reserve(&mut self, cells: u32, slots: &[u32], roots: &[Operand], site: Site) {
         let bytes = i64::from(cells) * CELL as i64;
-        let ((list, base), roots, frame) = (self.base(), self.values(roots), self.frame);
         let machine = self.code.machine();
         let free = self.code.load(machine, offset::FREE);
         let end = self.code.add(free, bytes);
         self.code.store(machine, offset::FREE, end);
         let limit = self.code.load(machine, offset::LIMIT);
         let beyond = self.code.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
-        let [reserved] = self.code.rarely(beyond, [free], |code| {
-            slots.iter().zip(&roots).for_each(|(&slot, &root)| code.store(list, base + slot as i32 * WORD, root));
-            let arguments = [code.add(list, i64::from(base) + frame), code.word(bytes as u64)];
-            code.call_aside(Stub::Refill, &arguments, site);
-            let end = code.field(offset::FREE);
-            [code.add(end, -bytes)]
+
+        let reserved = self.rarely_collecting(beyond, free, (slots, roots), |translator, top| {
+            let wanted = translator.code.word(bytes as u64);
+            translator.code.call_aside(Stub::Refill, &[top, wanted], site);
+
+            // The cells of the roots may have moved.
+            let (list, base) = translator.base();
+            for (&slot, register) in slots.iter().zip(roots).filter_map(|(slot, root)| Some((slot, root.register()?))) {
+                let value = translator.code.load(list, base + slot as i32 * WORD);
+                translator.assign(register, value);
+            }
+            let end = translator.code.field(offset::FREE);
+            translator.code.add(end, -bytes)
         });
         self.code.def_var(self.reserved, reserved);
         self.filled = 0;
     }
 
-    fn remember(&mut self, pair: Operand) {
-        let pair = self.value(pair);
-        let cell = self.code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
-        let bias = self.code.field(offset::MARK_BIAS);
-        let address = self.code.ins().iadd(bias, cell);
-        let mark = self.code.ins().load(I8, TRUSTED, address, 0);
-        let is_old = self.code.ins().icmp_imm_u(IntCC::Equal, mark, i64::from(OLD));
-        self.code.rarely(is_old, [], |code| {
-            let (machine, remembered) = (code.machine(), code.ins().iconst(I8, i64::from(REMEMBERED)));
-            code.store(address, 0, remembered);
-            let top = code.load(machine, offset::REMEMBERED_TOP);
-            code.ins().istore32(TRUSTED, cell, top, 0);
-            let top = code.add(top, size_of::<u32>() as i64);
-            code.store(machine, offset::REMEMBERED_TOP, top);
+    /// Gives `usual`, unless `condition` holds: then the `roots` are put in their `slots`, and `rare` is given the top
+    /// of the push-down list, and may collect.
+    pub fn rarely_collecting(
+        &mut self,
+        condition: Value,
+        usual: Value,
+        (slots, roots): (&[u32], &[Operand]),
+        rare: impl FnOnce(&mut Self, Value) -> Value,
+    ) -> Value {
+        let (aside, onward) = (self.code.cold_block(), self.code.create_block());
+        let result = self.code.append_block_param(onward, I64);
+        self.code.ins().brif(condition, aside, &[], onward, &[usual.into()]);
+
+        self.code.enter(aside);
+        let ((list, base), roots) = (self.base(), self.values(roots));
+        slots.iter().zip(roots).for_each(|(&slot, root)| self.code.store(list, base + slot as i32 * WORD, root));
+        let top = self.code.add(list, i64::from(base) + self.frame);
+        let other = rare(self, top);
+        self.code.ins().jump(onward, &[other.into()]);
+        self.code.enter(onward);
+        result
+    }
+
+    /// Makes the element's card dirty. If it was not, the vector may need remembering.
+    fn remember_element(&mut self, operands: &[Operand], place: u8) {
+        let (first, index) = (self.value(operands[0]), self.value(operands[1]));
+        let index = self.code.add(index, i64::from(place) << tag::INTEGER_BITS);
+        let card = self.code.ins().ushr_imm_u(index, i64::from(vector::CARD.ilog2() + tag::INTEGER_BITS));
+        let (address, below) = (self.code.ins().isub(first, card), vector::OWNER as i32 - 1);
+        let state = self.code.ins().load(I8, TRUSTED, address, below);
+        let is_clean = self.code.ins().icmp_imm_u(IntCC::Equal, state, i64::from(vector::CLEAN));
+        self.code.rarely(is_clean, [], |code| {
+            let dirty = code.ins().iconst(I8, i64::from(vector::DIRTY));
+            code.store(address, below, dirty);
+            let owner = code.load(first, vector::OWNER as i32);
+            let cell = code.ins().ushr_imm_u(owner, i64::from(tag::SYMBOL_BITS));
+            remember(code, cell);
             []
         });
     }
+
+    /// Puts `symbol` on the chain of those that the next collection reads, unless it is there.
+    fn touch(&mut self, symbol: Operand) {
+        let ((address, link), symbol) = (self.in_symbol(symbol, offset::SYMBOL_TOUCHED), self.value(symbol));
+        let next = self.code.load(address, link);
+        let is_untouched = self.code.ins().icmp_imm_u(IntCC::Equal, next, 0);
+        self.code.rarely(is_untouched, [], |code| {
+            let (machine, latest) = (code.machine(), code.field(offset::TOUCHED));
+            code.store(address, link, latest);
+            code.store(machine, offset::TOUCHED, symbol);
+            []
+        });
+    }
+}
+
+/// Adds the cell whose address over 16 is `cell` to the remembered set, if it is old and not there yet.
+fn remember(code: &mut Assembler<'_>, cell: Value) {
+    let bias = code.field(offset::MARK_BIAS);
+    let address = code.ins().iadd(bias, cell);
+    let mark = code.ins().load(I8, TRUSTED, address, 0);
+    let is_old = code.ins().icmp_imm_u(IntCC::Equal, mark, i64::from(OLD));
+    code.rarely(is_old, [], |code| {
+        let (machine, remembered) = (code.machine(), code.ins().iconst(I8, i64::from(REMEMBERED)));
+        code.store(address, 0, remembered);
+        let top = code.load(machine, offset::REMEMBERED_TOP);
+        code.ins().istore32(TRUSTED, cell, top, 0);
+        let top = code.add(top, size_of::<u32>() as i64);
+        code.store(machine, offset::REMEMBERED_TOP, top);
+        []
+    });
 }

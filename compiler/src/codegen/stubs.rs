@@ -28,6 +28,9 @@ pub enum Stub {
     Refill,
     /// Has the runtime find such a run. It changes no register either, which costs much more here.
     Collect,
+    /// Is handed the top of the push-down list and a float that needs a cell, and hands back its value. It changes no
+    /// register.
+    Box,
     /// Returns its argument by an indirect jump. Cranelift has no such instruction, so this is [`RETURN_BY_JUMP`].
     Return,
 }
@@ -43,7 +46,7 @@ impl Stub {
             Stub::Runtime | Stub::Return => lisp_signature([I64]),
             Stub::Mismatch(count) => lisp_signature(vec![I64; count as usize]),
             Stub::Fail => word_signature(CallConv::Tail, 0, 0),
-            Stub::Refill | Stub::Collect => word_signature(CallConv::PreserveAll, 0, 0),
+            Stub::Refill | Stub::Collect | Stub::Box => word_signature(CallConv::PreserveAll, 0, 0),
         }
     }
 }
@@ -76,9 +79,11 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         }
         Stub::Return => unreachable!("it is written by hand"),
         Stub::Refill => refill(assembler),
-        Stub::Collect => {
-            let (top, bytes) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));
-            routine(assembler, offset::REFILL_ROUTINE, top, bytes);
+        Stub::Collect | Stub::Box => {
+            let (top, operand) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));
+            let which = if stub == Stub::Box { offset::BOX_ROUTINE } else { offset::REFILL_ROUTINE };
+            let (value, machine) = (routine(assembler, which, top, operand), assembler.machine());
+            assembler.store(machine, offset::HANDOVER, value);
             assembler.ins().return_(&[]);
         }
     }

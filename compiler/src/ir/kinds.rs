@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr, Not};
 use lisp60_runtime::internal::{Dialect, Value, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Kinds(u8);
+pub struct Kinds(u16);
 
 impl Kinds {
     pub const NONE: Kinds = Kinds(0);
@@ -17,12 +17,13 @@ impl Kinds {
     pub const BIG: Kinds = Kinds(32);
     pub const FLOAT: Kinds = Kinds(64);
     pub const CLOSURE: Kinds = Kinds(128);
+    pub const VECTOR: Kinds = Kinds(256);
     pub const NIL_OR_F: Kinds = Kinds(Self::NIL.0 | Self::F.0);
     pub const SYMBOL: Kinds = Kinds(Self::NIL_OR_F.0 | Self::OTHER_SYMBOL.0);
     pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
     /// What points to no cell.
     pub const IMMEDIATE: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0);
-    pub const ANY: Kinds = Kinds(255);
+    pub const ANY: Kinds = Kinds(511);
 
     /// The sets that a branch can test, by name.
     pub const TESTED: [(Kinds, &str); 9] = [
@@ -44,6 +45,7 @@ impl Kinds {
             View::Symbol => Kinds::OTHER_SYMBOL,
             View::Pair(..) => Kinds::PAIR,
             View::Closure(_) => Kinds::CLOSURE,
+            View::Vector(_) => Kinds::VECTOR,
             View::Small(_) => Kinds::SMALL,
             View::Float(_) => Kinds::FLOAT,
             View::Big(_) => Kinds::BIG,
@@ -88,6 +90,6 @@ impl Not for Kinds {
     type Output = Kinds;
 
     fn not(self) -> Kinds {
-        Kinds(!self.0)
+        Kinds(!self.0 & Kinds::ANY.0)
     }
 }

@@ -5,10 +5,20 @@ use lisp60_runtime::internal::{Header, Routine, Value};
 
 use super::{FunctionRef, Kinds, Operand};
 
+/// A word of something that is known to have it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
     Car,
     Cdr,
+    /// Of a symbol: its global value. Only facts name it; code has [`Op::Global`].
+    Value,
+    /// Of a symbol: its property list.
+    Properties,
+    /// Of a symbol: the address of its array's words. To the collector it looks like a small integer, so it is good
+    /// only until the next call.
+    Shape,
+    /// Of such an address: the word at this place, which is a bound of an index.
+    Bound(u8),
 }
 
 /// The primitive behind an operation on numbers of any kind: it handles whatever the open code does not.
@@ -48,16 +58,24 @@ pub enum Callee {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Op {
     Move,
-    /// From a value that is known to be a pair.
     Load(Field),
-    /// Into a value that is known to be a pair.
     Store(Field),
+    /// From the address of a vector's words, at this place plus an index that is known to be in range.
+    Element(u8),
+    /// Into the same, from a third operand.
+    SetElement(u8),
+    /// The write barrier for that, with the same operands.
+    RememberElement(u8),
+    /// The write barrier for a symbol.
+    Touch,
     /// The write barrier for the pair that is the first operand, which is about to point to the second.
     Remember,
     Cons,
     Closure(Closure),
-    /// Boxes a float.
-    Box,
+    /// Tags a float. If that collects, the other operands are first put in these slots of the frame.
+    Box {
+        slots: Vec<u32>,
+    },
     Capture(u32),
     /// A symbol's global value, which may be `UNBOUND`.
     Global(Value),
@@ -83,7 +101,8 @@ pub enum Op {
     /// Stops if the machine was interrupted.
     Poll,
     CheckStack,
-    /// Takes cells from free storage. If that collects, the operands are first put in these slots of the frame.
+    /// Takes cells from free storage. If that collects, the operands are put in these slots of the frame, and
+    /// afterwards taken from there, since their cells may have moved.
     Reserve {
         cells: u32,
         slots: Vec<u32>,
@@ -103,14 +122,29 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            Move | Load(_) | Cons | Closure(_) | Box | Capture(_) | Global(_) | Small(_) | Float(_) | Unbox | Convert
+            Move | Load(_)
+                | Element(_)
+                | Cons
+                | Closure(_)
+                | Box { .. }
+                | Capture(_)
+                | Global(_)
+                | Small(_)
+                | Float(_)
+                | Unbox
+                | Convert
         )
+    }
+
+    /// Whether the collector can run during it.
+    pub fn can_collect(&self) -> bool {
+        matches!(self, Op::Call(_) | Op::Reserve { .. } | Op::Box { .. })
     }
 
     /// The cells that it takes.
     pub fn cells(&self, operands: &[Operand]) -> u32 {
         match self {
-            Op::Cons | Op::Box => 1,
+            Op::Cons => 1,
             Op::Closure(closure) => closure.header(operands.len()).cells() as u32,
             _ => 0,
         }
@@ -140,4 +174,8 @@ pub enum Test {
     /// The result on two small integers is small.
     Fits(Arithmetic),
     Finite,
+    /// The first small integer is from 0 up to the second.
+    Below,
+    /// It may be an indicator that the system keeps off the property list. Some other values pass too.
+    SystemIndicator,
 }

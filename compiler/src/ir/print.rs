@@ -94,6 +94,7 @@ impl Printer<'_> {
             Op::Count(pairs) => format!("count {pairs}"),
             Op::CheckStack => "check_stack".to_owned(),
             Op::Reserve { cells, .. } => format!("reserve {cells}, keeping [{operands}]"),
+            Op::Box { .. } => format!("box {}", operands.replacen(", ", ", keeping ", 1)),
             Op::Push => format!("SAVE {operands}"),
             Op::Pop => "UNSAVE".to_owned(),
             Op::Save(slot) => format!("SAVE [{slot}], {operands}"),

@@ -115,10 +115,12 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
             Op::Store(_) | Op::Remember => (vec![Value; 2], None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) => (vec![Value; 2], Some(Value)),
             Op::Closure(_) | Op::Enclose(_) => (vec![Value; count], Some(Value)),
-            Op::Box => (vec![Float], Some(Value)),
+            Op::Box { slots } => ([vec![Float], vec![Value; slots.len()]].concat(), Some(Value)),
+            Op::Element(_) => (vec![Value; 2], Some(Value)),
+            Op::SetElement(_) | Op::RememberElement(_) => (vec![Value; 3], None),
             Op::Push => (vec![Value; count], None),
             Op::Global(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::Save(_) => (vec![Value], None),
+            Op::SetGlobal(_) | Op::Touch | Op::Save(_) => (vec![Value], None),
             Op::Float(_) => (vec![Float; 2], Some(Float)),
             Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
             Op::Call(callee) => (parameters(*callee, count), Some(Value)),
@@ -140,7 +142,7 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
         Exit::Switch(symbols, targets) if symbols.len() + 1 != targets.len() => {
             return Err(Flaw::SwitchLacksTarget);
         }
-        Exit::Branch(Test::Is(_), _) | Exit::Switch(..) | Exit::Return => vec![Value],
+        Exit::Branch(Test::Is(_) | Test::SystemIndicator, _) | Exit::Switch(..) | Exit::Return => vec![Value],
         Exit::Branch(Test::Finite, _) => vec![Float],
         Exit::Branch(Test::Float(_), _) => vec![Float; 2],
         Exit::Branch(..) => vec![Value; 2],

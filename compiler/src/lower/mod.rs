@@ -4,6 +4,7 @@
 //! 2. [`scope`] finds which variables are dynamic.
 //! 3. [`emit`] turns the tree into blocks and branches.
 
+mod arrays;
 mod emit;
 mod limits;
 mod names;
@@ -104,6 +105,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session: bool) {
     let Parsed { tree, items, compiled, findings, labels, miscounted, .. } = parsed;
     findings.changing.extend(names.called_early(tree, items, compiled));
+    arrays::add_findings(findings, tree, items);
     findings.evaluates |= scopes.evaluates_data && tree.quoted.defines;
 
     // A compiled LABEL makes no binding, so one whose name other code can see is left to the interpreter.
@@ -146,6 +148,7 @@ fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_
     let symbols = &mut machine.store.symbols;
     for &name in &parsed.bound {
         symbols[name].bound = true;
+        symbols[name].is_array = parsed.findings.arrays.contains(&name);
     }
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.

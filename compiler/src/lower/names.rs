@@ -9,6 +9,7 @@ use std::collections::{HashMap, HashSet};
 use cranelift_entity::EntitySet;
 use lisp60_runtime::internal::{Definition, Machine, Value};
 
+use super::arrays::EarlyArray;
 use super::tree::{Event, LambdaId, Tree};
 
 /// A definition that is an item of the top level, and so is known before anything runs.
@@ -31,7 +32,12 @@ pub struct Findings {
     pub fexprs: HashSet<Value>,
     /// The program may define a `FEXPR` whose name it computes.
     pub unnamed_fexprs: bool,
+    /// The names that the text declares as arrays.
     pub arrays: HashSet<Value>,
+    /// The program may declare an array whose name the text does not show.
+    pub unnamed_arrays: bool,
+    /// The arrays that are declared before any function is called.
+    pub early_arrays: HashMap<Value, EarlyArray>,
     /// Names whose assignments are traced, which only the interpreter can do.
     pub interpreted: HashSet<Value>,
     /// `LABEL` expressions whose names must be real bindings.
@@ -68,6 +74,7 @@ impl Names {
             let is_outside = symbol.definition != Definition::None && !by_name.contains_key(&name);
             findings.defined_later.extend(is_outside.then_some(name));
             findings.changing.extend((is_outside || symbol.traced || symbol.traces_sets).then_some(name));
+            findings.arrays.extend(matches!(symbol.definition, Definition::Array(_)).then_some(name));
             findings.fexprs.extend(matches!(symbol.definition, Definition::Fexpr(_)).then_some(name));
         }
         Names { definitions, by_name, findings }

@@ -103,6 +103,8 @@ pub enum Target {
     Library(LambdaId),
     Primitive(usize),
     Accessor,
+    /// Likely an array; or if a rank is given, surely one, which was declared with that rank.
+    Array(Option<usize>),
     /// Whatever the runtime finds.
     ByName,
 }

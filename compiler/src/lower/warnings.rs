@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::{
-    Builtin, Change, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Special, Value, closest, faults,
+    Builtin, Change, Declaration, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Special, Value, closest,
+    faults,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -24,6 +25,7 @@ fn is_separator(character: char) -> bool {
 /// Whether a call of `primitive` may bind, assign or define a name that the program has quoted.
 fn gives_meanings(primitive: &Primitive) -> bool {
     primitive.evaluation().is_some_and(Evaluation::runs_data)
+        || primitive.declaration() == Some(Declaration::Array)
         || primitive.change().is_some_and(|change| change != Change::Removal)
 }
 
@@ -180,7 +182,7 @@ impl Reporter<'_> {
             Warning::Malformed(head) => {
                 let special = SPECIAL_FORMS
                     .iter()
-                    .find(|form| head.is_symbol() && form.name == self.machine.store.symbols[head].name);
+                    .find(|form| head.is_symbol() && form.name == &*self.machine.store.symbols[head].name);
                 let message = special.map_or("malformed call".to_owned(), |form| format!("malformed {}", form.name));
                 (Diagnostic::warning(message), special.map(|form| format!("write {}", form.shape)))
             }

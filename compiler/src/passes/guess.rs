@@ -121,13 +121,17 @@ impl Graph {
         for block in &module[function].blocks {
             for instruction in &block.body {
                 let operands: Vec<usize> = instruction.operands.iter().map(|&o| self.node(function, o)).collect();
+                if let Op::Element(_) | Op::SetElement(_) = instruction.op {
+                    self.bits[operands[1]] |= COUNTS;
+                }
                 let Some(to) = instruction.to.map(|to| self.register(function, to)) else {
                     self.stores(&operands);
                     continue;
                 };
                 match instruction.op {
                     Op::Move => self.moves(operands[0], to),
-                    Op::Load(_) | Op::Capture(_) | Op::Global(_) => self.loaded.push(to),
+                    Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::Global(_) => self.loaded.push(to),
+                    Op::Small(_) => {}
                     Op::Call(callee) => self.call(module, callee, &operands, to),
                     Op::Arithmetic(operation, _) => {
                         use crate::ir::Arithmetic::*;
@@ -161,6 +165,7 @@ impl Graph {
                 Exit::Return => self.moves(operands[0], value),
                 Exit::TailCall(callee) => self.call(module, callee, &operands, value),
                 Exit::Branch(Test::Compare(..), _) => self.computes(&operands),
+                Exit::Branch(Test::Below, _) => self.bits[operands[0]] |= COMPUTED | COUNTS,
                 Exit::Branch(Test::Is(Kinds::SMALL | Kinds::FLOAT | Kinds::SYMBOL), _) => {}
                 Exit::Branch(Test::Is(_), _) => self.bits[operands[0]] |= EXAMINED,
                 Exit::Branch(Test::Eq, _) => {

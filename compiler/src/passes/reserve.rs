@@ -4,7 +4,7 @@
 //! (LIST 'PLUS (CADR X) Y)      ; one test of the limit, for three pairs
 //! ```
 //!
-//! A group runs on past checks, but not past a call or a join. A path that leaves it early leaves some cells
+//! A group runs on past checks, but not past a join or anything that can collect. A path that leaves it early leaves some cells
 //! unused, which nothing points to and the next sweep finds free.
 
 use crate::ir::{Function, Instruction, Op, flow};
@@ -53,7 +53,7 @@ pub fn reserve(function: &mut Function, merge: bool) {
                 open.used += cells;
                 function.blocks[open.block].body[open.index].op = Op::Reserve { cells: open.used, slots: Vec::new() };
                 group = Some(open);
-            } else if matches!(instruction.op, Op::Call(_)) {
+            } else if instruction.op.can_collect() {
                 group = None;
             }
             function.blocks[block].body.push(instruction);

@@ -18,9 +18,9 @@ impl Sabotage {
         for function in module.functions.iter_mut().filter(|function| !function.is_plain) {
             match self {
                 Sabotage::DropSave => drop_save(function),
-                Sabotage::DropBarrier => {
-                    function.blocks.iter_mut().for_each(|block| block.body.retain(|one| one.op != Op::Remember))
-                }
+                Sabotage::DropBarrier => function.blocks.iter_mut().for_each(|block| {
+                    block.body.retain(|one| !matches!(one.op, Op::Remember | Op::RememberElement(_) | Op::Touch))
+                }),
             }
         }
     }

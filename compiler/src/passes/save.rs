@@ -140,7 +140,7 @@ impl Frame {
         let mut live: Vec<Register> = liveness.at_end(function, block).into_iter().collect();
         for instruction in function[block].body.iter().rev() {
             live.retain(|&register| Some(register) != instruction.to);
-            if matches!(instruction.op, Op::Call(_) | Op::Reserve { .. }) {
+            if instruction.op.can_collect() {
                 outliving
                     .push(live.iter().copied().filter(|&register| function.class(register) == Class::Value).collect());
             }
@@ -157,20 +157,33 @@ impl Frame {
                 self.fetch(&self.away.iter().map(|&register| register.into()).collect::<Vec<_>>(), &mut body);
                 self.slots.clear();
             }
-            let collects = matches!(instruction.op, Op::Call(_) | Op::Reserve { .. });
+            let collects = instruction.op.can_collect();
             let live: Vec<Register> = if collects { outliving.pop().unwrap_or_default() } else { Vec::new() };
             let frame_of =
                 |frame: &Frame| Instruction::new(None, Op::Frame(frame.slots.len() as u32), &[], Site::default());
-            if let Op::Reserve { slots, .. } = &mut instruction.op {
+            let can_move = matches!(instruction.op, Op::Reserve { .. });
+            if let Op::Reserve { slots, .. } | Op::Box { slots } = &mut instruction.op {
                 self.forget_dead(&live);
                 let mut collecting = self.clone();
-                (*slots, instruction.operands) =
-                    collecting.cover(&live).into_iter().map(|(slot, value)| (slot as u32, value)).unzip();
+                let stores = collecting.cover(&live);
                 body.push(frame_of(&collecting));
+
+                // A value that is in its register as well as in its slot must follow its cell too.
+                let doubled = self.slots.iter().enumerate().filter_map(|(index, &slot)| match slot {
+                    Slot::Holds(register) if can_move && !self.away.contains(&register) => {
+                        Some((index, register.into()))
+                    }
+                    _ => None,
+                });
+                for (slot, value) in doubled.chain(stores.iter().copied()) {
+                    slots.push(slot as u32);
+                    instruction.operands.push(value);
+                }
+
                 // A collection leaves the slots that were filled for it holding values that may since have died.
                 self.slots.truncate(collecting.slots.len());
-                for &slot in slots.iter() {
-                    self.slots.get_mut(slot as usize).into_iter().for_each(|slot| *slot = Slot::Stale);
+                for (slot, _) in stores {
+                    self.slots.get_mut(slot).into_iter().for_each(|slot| *slot = Slot::Stale);
                 }
             } else if collects {
                 body.extend(self.put_away(&live));

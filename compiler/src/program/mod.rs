@@ -59,6 +59,9 @@ impl Program {
 
         let (items, spans, warnings, defined) = Default::default();
         let mut program = Program { machine, items, sources: Vec::new(), spans, warnings, defined };
+
+        // An image lists the symbols in order, so none may be freed and its place used again.
+        program.machine.store.symbols.fix_ahead();
         let mut errors: Vec<Diagnostic> =
             program.add_trace(&reading.trace).map_err(refusal).err().into_iter().collect();
         for source in sources {
@@ -68,6 +71,7 @@ impl Program {
             }
         }
         program.check_traces(&reading.trace);
+        program.machine.store.symbols.fix();
         if errors.is_empty() { Ok(program) } else { Err((program.sources, errors)) }
     }
 

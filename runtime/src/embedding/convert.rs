@@ -104,7 +104,7 @@ macro_rules! integers {
                 let word = value.word();
                 let number = match word.as_small() {
                     Some(small) => Self::try_from(small).ok(),
-                    None => word.as_big().and_then(|big| Self::try_from(big).ok()),
+                    None => word.as_big().and_then(|big| Self::try_from(big.to_owned()).ok()),
                 };
                 number.ok_or_else(|| value.is_not(concat!("an integer that fits `", stringify!($type), "`")))
             }
@@ -128,7 +128,8 @@ impl FromLisp<'_> for f64 {
     #[inline]
     fn from_lisp(value: &Value<'_>) -> Result<f64, Error> {
         let word = value.word();
-        let integer = || word.as_small().map(|small| small as f64).or_else(|| Some(word.as_big()?.to_f64().value()));
+        let integer =
+            || word.as_small().map(|small| small as f64).or_else(|| Some(word.as_big()?.to_owned().to_f64().value()));
         word.as_float()
             .or_else(integer)
             .filter(|x| x.is_finite())

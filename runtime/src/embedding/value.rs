@@ -22,7 +22,7 @@ use crate::storage::View;
 pub struct Value<'lisp> {
     lisp: &'lisp Lisp,
     word: Word,
-    /// Its handle. Symbols and small integers need none.
+    /// Its handle. What cannot be collected needs none.
     slot: usize,
 }
 
@@ -64,7 +64,7 @@ impl<'lisp> Value<'lisp> {
     /// `word` must be of `lisp`'s machine, which must not have allocated since `word` was last rooted.
     #[inline(always)]
     pub(super) fn new(lisp: &'lisp Lisp, word: Word) -> Value<'lisp> {
-        Value { lisp, word, slot: if word.is_stored() { lisp.0.handles.hold(word) } else { 0 } }
+        Value { lisp, word, slot: if word.needs_root() { lisp.0.handles.hold(word) } else { 0 } }
     }
 
     /// It is rooted for as long as `self` lives.
@@ -90,9 +90,13 @@ impl<'lisp> Value<'lisp> {
         match self.word.view() {
             View::Pair(first, rest) => Kind::Pair(Value::new(self.lisp, first), Value::new(self.lisp, rest)),
             View::Small(number) => Kind::Integer(number),
-            View::Big(number) => number.try_into().map_or_else(|_| Kind::BigInteger(number.to_string()), Kind::Integer),
+            View::Big(number) => {
+                let number = &number.to_owned();
+                number.try_into().map_or_else(|_| Kind::BigInteger(number.to_string()), Kind::Integer)
+            }
             View::Float(number) => Kind::Float(number),
             View::Closure(_) => Kind::Function,
+            View::Vector(_) => unreachable!("no program can reach the vector of an array"),
             View::Symbol if self.is_nil() => Kind::Nil,
             View::Symbol => self.lisp.borrow(|machine| {
                 let symbol = &machine.store.symbols[self.word];
@@ -154,7 +158,7 @@ impl Clone for Value<'_> {
 impl Drop for Value<'_> {
     #[inline]
     fn drop(&mut self) {
-        if self.word.is_stored() {
+        if self.word.needs_root() {
             self.lisp.0.handles.release(self.slot);
         }
     }

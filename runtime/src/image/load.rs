@@ -88,7 +88,7 @@ impl Reader {
     }
 
     fn immediate(&mut self) -> Value {
-        Value::immediate(self.number()).expect("the compiler wrote a symbol or a small integer")
+        Value::immediate(self.number()).expect("the compiler wrote a value that has no cell")
     }
 
     fn bytes(&mut self) -> &'static [u8] {
@@ -119,7 +119,9 @@ impl Reader {
             let (flags, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
             [symbol.hidden, symbol.bound, symbol.assumed_global, symbol.is_variable] =
                 [flag::HIDDEN, flag::BOUND, flag::GLOBAL, flag::VARIABLE].map(|flag| flags & flag != 0);
+            symbol.is_array = flags & flag::ARRAY != 0;
         }
+        symbols.fix();
     }
 
     /// The machine's constants serve as the stack, which keeps what is on it from the collector.

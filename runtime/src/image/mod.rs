@@ -59,4 +59,5 @@ mod flag {
     pub const BOUND: u64 = 2;
     pub const GLOBAL: u64 = 4;
     pub const VARIABLE: u64 = 8;
+    pub const ARRAY: u64 = 64;
 }

@@ -98,6 +98,7 @@ impl Writer {
         });
         for symbol in all {
             let flags = [
+                (symbol.is_array, flag::ARRAY),
                 (symbol.hidden, flag::HIDDEN),
                 (symbol.bound, flag::BOUND),
                 (symbol.assumed_global, flag::GLOBAL),
@@ -136,9 +137,9 @@ impl Writer {
                 }
                 View::Big(big) => {
                     self.number(step::BIG);
-                    self.text(big.to_le_bytes());
+                    self.text(big.to_owned().to_le_bytes());
                 }
-                View::Closure(_) => unreachable!("only a program that has run holds a closure"),
+                View::Closure(_) | View::Vector(_) => unreachable!("only a program that has run holds one"),
             }
 
             numbers.insert(value, numbers.len() as u64);

@@ -46,9 +46,9 @@ impl Builder for Cells<'_> {
 /// The value of an atom that was read. In linear LISP a text is a string.
 pub fn atom_value(store: &mut Store, atom: Atom<'_>) -> Outcome {
     match atom {
-        Atom::Symbol(name) => store.check_symbol_room().map(|()| store.symbols.intern(name)),
+        Atom::Symbol(name) => store.atom(name.len(), |symbols| symbols.intern(name)),
         Atom::Text(text) if store.dialect == Dialect::Linear => linear_string(store, text),
-        Atom::Text(text) => store.check_symbol_room().map(|()| store.symbols.text(text)),
+        Atom::Text(text) => store.atom(text.len(), |symbols| symbols.text(text)),
         Atom::Small(number) => Value::small(number).map_or_else(|| store.integer(number.into()), Ok),
         Atom::Big(number) => store.integer(number),
         Atom::Float(number) => store.float(number),

@@ -11,6 +11,7 @@ const BUFFER: usize = 1 << 15;
 #[derive(Default)]
 pub struct Output {
     buffer: Vec<u8>,
+    pub(super) scratch: super::print::Scratch,
     sink: Option<Box<dyn Write>>,
     messages: Option<Box<dyn Write>>,
     /// Whether each line is written at once. The terminal is asked at the first line.

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::error::Fault;
-use crate::io::Output;
 use crate::io::read::write_float;
+use crate::io::{Decimal, Output};
 use crate::language::Dialect;
 use crate::storage::{Outcome, Store, Value, View};
 
@@ -22,6 +22,13 @@ struct Printer {
     /// What is left of each open list.
     open: Vec<Value>,
     is_brief: bool,
+}
+
+/// The room that one printing leaves for the next. Both parts are empty.
+#[derive(Default)]
+pub(super) struct Scratch {
+    text: String,
+    open: Vec<Value>,
 }
 
 impl Printer {
@@ -72,13 +79,17 @@ impl Printer {
         match atom.view() {
             View::Symbol if atom == Value::NIL && store.dialect == Dialect::Linear => text.push('Λ'),
             View::Symbol => text.push_str(&store.symbols[atom].name),
-            View::Small(number) => _ = write!(text, "{number}"),
-            View::Big(number) if self.is_brief && number.as_sign_words().1.len() > SHOWN_WORDS => {
+            View::Small(number) => {
+                text.push_str(if number < 0 { "-" } else { "" });
+                text.push_str(Decimal::new(number.unsigned_abs()).as_str());
+            }
+            View::Big(number) if self.is_brief && number.digits.len() > SHOWN_WORDS => {
                 text.push_str("#<LARGE INTEGER>")
             }
-            View::Big(number) => _ = write!(text, "{number}"),
+            View::Big(number) => _ = write!(text, "{}", number.to_owned()),
             View::Float(number) => write_float(number, text),
             View::Closure(_) => text.push_str("#<FUNCTION>"),
+            View::Vector(_) => text.push_str("#<ARRAY>"),
             View::Pair(..) => unreachable!("`fill` takes pairs apart"),
         }
     }
@@ -121,17 +132,28 @@ pub fn circular(store: &Store, function: &str, list: Value) -> Fault {
 impl Output {
     /// Prints `value` without a line break. A circular one is an error, and nothing of it is printed.
     pub(crate) fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
-        check_finite(store, "PRINT", value)?;
-        let (mut printer, mut text) = (Printer::new(value, false), String::new());
-        loop {
-            let is_finished = printer.fill(store, &mut text, CHUNK);
-            self.write(&text)?;
-            if is_finished {
-                return Ok(());
-            }
-            text.clear();
-            store.interrupt.poll()?;
+        let Scratch { mut text, open } = std::mem::take(&mut self.scratch);
+        let mut printer = Printer { open, ..Printer::new(value, false) };
+
+        // What fits in one piece has no cycle.
+        let mut is_finished = printer.fill(store, &mut text, CHUNK);
+        if !is_finished {
+            check_finite(store, "PRINT", value)?;
         }
+        loop {
+            self.write(&text)?;
+            text.clear();
+            if is_finished {
+                break;
+            }
+            store.interrupt.poll()?;
+            is_finished = printer.fill(store, &mut text, CHUNK);
+        }
+
+        if text.capacity().max(printer.open.capacity()) <= 4 * CHUNK {
+            self.scratch = Scratch { text, open: printer.open };
+        }
+        Ok(())
     }
 
     /// Prints `value` on a line of its own, as the top level does.

@@ -89,7 +89,7 @@ impl Machine {
     /// Gives the present definition of `symbol` compiled code, or takes it away.
     pub fn set_compiled(&mut self, symbol: Value, compiled: Option<FunctionId>) {
         self.store.symbols[symbol].compiled = compiled;
-        restamp(&mut self.store.symbols[symbol]);
+        self.store.symbols[symbol].restamp();
     }
 
     fn check_open(&self, symbol: Value, verb: &str) -> Outcome<()> {
@@ -107,16 +107,7 @@ impl Machine {
             session.invalidate(self);
         }
         change(&mut self.store.symbols[symbol]);
-        restamp(&mut self.store.symbols[symbol]);
+        self.store.symbols[symbol].restamp();
         session.map_or(Ok(()), |session| session.recompile(self))
     }
-}
-
-fn restamp(symbol: &mut Symbol) {
-    symbol.stamp = match (symbol.definition, symbol.compiled) {
-        _ if symbol.traced || symbol.traces_sets => Symbol::INTERPRETED,
-        (Definition::None, _) => Symbol::UNDEFINED,
-        (_, Some(function)) => Symbol::stamp_of(function),
-        (_, None) => Symbol::INTERPRETED,
-    };
 }

@@ -69,6 +69,7 @@ impl Machine {
         // SAFETY: the caller's promise.
         let mut store = unsafe { Store::new(dialect, limits) }?;
         let library = builtins::install(&mut store.symbols, dialect);
+        store.symbols.fix();
         Ok(Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),
             store,

@@ -3,11 +3,10 @@
 //! Every constructor here may collect. It keeps its own arguments alive; its caller must save any other value
 //! that it still needs.
 
-use dashu_int::IBig;
-
-use super::free_storage::{self, BLOCK_CELLS};
+use super::free_storage::BLOCK;
+use super::reclaim::Collection;
 use crate::error::{Cause, Fault};
-use crate::storage::{CELL, Header, Outcome, Store, Symbol, Value, size_text, tag};
+use crate::storage::{CELL, Header, Outcome, Store, Value, size_text, tag};
 
 /// Writes `contents` at `cell`, and gives the value that points there.
 ///
@@ -44,30 +43,6 @@ impl Store {
         Ok(unsafe { fill(cell, [first, rest], tag::PAIR) })
     }
 
-    /// A new float.
-    #[inline]
-    pub fn float(&mut self, number: f64) -> Outcome {
-        let cell = self.allocate(1, &[])?;
-        // SAFETY: the cell has just been taken from free storage.
-        Ok(unsafe { fill(cell, number, tag::FLOAT) })
-    }
-
-    /// The integer `number`, small if it can be.
-    pub fn integer(&mut self, number: IBig) -> Outcome {
-        if let Some(small) = i64::try_from(&number).ok().and_then(Value::small) {
-            return Ok(small);
-        }
-
-        let bytes = free_storage::digit_bytes(&number);
-        self.make_room_outside(bytes)?;
-        let cell = self.allocate(1, &[])?;
-        // SAFETY: the cell has just been taken from free storage. `bigs` owns the digits from here on.
-        let big = unsafe { fill(cell, Box::into_raw(Box::new(number)), tag::BIG) };
-        self.heap.bigs.push(big);
-        self.heap.digit_bytes += bytes;
-        Ok(big)
-    }
-
     /// A closure without code, for the interpreter, which gives `captures` their meaning.
     pub(crate) fn interpreted_closure(&mut self, captures: &[Value]) -> Outcome {
         let header = Header { arity: Header::INTERPRETED, captures: captures.len() as u32, named: false };
@@ -94,13 +69,15 @@ impl Store {
     #[inline]
     fn set_field(&mut self, pair: Value, field: usize, value: Value) {
         assert!(pair.is_pair());
-        self.heap.remember(pair);
+        let cell = (pair.bits() - tag::PAIR) as usize;
+        self.heap.remember(cell);
         // SAFETY: `remember` has checked that the pair is a cell of this heap.
-        unsafe { (pair.address() as *mut Value).add(field).write(value) };
+        unsafe { (cell as *mut Value).add(field).write(value) };
     }
 
+    /// The address of `cells` that are free. It may collect, but keeps `keep`.
     #[inline]
-    fn allocate(&mut self, cells: usize, keep: &[Value]) -> Outcome<usize> {
+    pub(super) fn allocate(&mut self, cells: usize, keep: &[Value]) -> Outcome<usize> {
         match self.heap.bump(cells * CELL) {
             Some(cell) => Ok(cell),
             None => self.allocate_slowly(cells * CELL, keep),
@@ -109,20 +86,32 @@ impl Store {
 
     #[cold]
     fn allocate_slowly(&mut self, bytes: usize, keep: &[Value]) -> Outcome<usize> {
-        let mark = self.push_down_list.mark();
-        for &value in keep {
-            self.push_down_list.save(value);
-        }
-        let refilled = self.refill(bytes);
-        self.push_down_list.unsave(mark);
-        refilled?;
+        self.keeping_all(keep, |store| store.refill(bytes, false))?;
         self.heap.bump(bytes).ok_or_else(|| self.heap_full())
     }
 
+    fn keeping_all(&mut self, keep: &[Value], work: impl FnOnce(&mut Store) -> Outcome<()>) -> Outcome<()> {
+        let mark = self.push_down_list.mark();
+        keep.iter().for_each(|&value| _ = self.push_down_list.save(value));
+        let done = work(self);
+        self.push_down_list.unsave(mark);
+        done
+    }
+
+    /// [`Store::refill`] for compiled code, whose young cells may be moved.
+    ///
+    /// # Safety
+    /// The caller must take its values from the push-down list afresh. Any Rust code that is waiting for it must have
+    /// called [`Store::hold_young_cells`] after it came by its own.
+    pub(crate) unsafe fn refill_moving(&mut self, bytes: usize) -> Outcome<()> {
+        self.heap.free = self.heap.limit;
+        self.refill(bytes, true)
+    }
+
     /// Makes the current run one of at least `bytes`, collecting if it is time to.
-    pub(crate) fn refill(&mut self, bytes: usize) -> Outcome<()> {
+    fn refill(&mut self, bytes: usize, may_move: bool) -> Outcome<()> {
         if self.limits.stress || !self.heap.advance(bytes, self.heap.schedule.budget) {
-            self.reclaim_for(bytes)?;
+            self.reclaim_for(bytes, may_move)?;
         }
 
         // Under stress the run holds just this request, so that the next one collects again.
@@ -134,58 +123,76 @@ impl Store {
     }
 
     /// Collects, and then makes the current run one of at least `bytes`.
-    fn reclaim_for(&mut self, bytes: usize) -> Outcome<()> {
-        let full = self.wants_full_collection();
-        self.heap.scarce |= self.heap.cursor == self.heap.blocks;
-        self.reclaim(full);
-        if full && self.is_nearly_full(0) {
-            return Err(self.heap_full());
-        }
+    fn reclaim_for(&mut self, bytes: usize, may_move: bool) -> Outcome<()> {
+        self.heap.scarce |= self.heap.is_exhausted();
+        let full = self.reclaim_as_planned(may_move)?;
 
-        // Before giving up, collect everything and use even the shortest runs.
+        // Before giving up, collect everything and use even the shortest runs. If the heap has room, but none of those
+        // is long enough, go on into the spare blocks.
         if !self.heap.advance(bytes, usize::MAX) {
             self.heap.scarce = true;
-            self.reclaim(true);
+            self.collect(Collection { full: true, may_move: may_move && !full });
+            self.heap.open_spare_blocks();
             if self.is_nearly_full(0) || !self.heap.advance(bytes, usize::MAX) {
                 return Err(self.heap_full());
             }
         }
 
         // The runs that were too short for this request will be passed over again after the next collection.
-        self.heap.schedule.budget += 2 * self.heap.handed_out.saturating_sub(BLOCK_CELLS * CELL);
+        self.heap.schedule.budget += 2 * self.heap.handed_out.saturating_sub(BLOCK);
         Ok(())
     }
 
-    fn wants_full_collection(&self) -> bool {
+    /// Makes the collection that is due, and gives whether it was a full one.
+    fn reclaim_as_planned(&mut self, may_move: bool) -> Outcome<bool> {
         let schedule = &self.heap.schedule;
         // Under stress, full collections come as often as their cost allows.
         let stressed =
             self.limits.stress && schedule.statistics.collections.is_multiple_of(7 + schedule.old as u64 / 1024);
-        let tight = schedule.old > self.heap.cap() / 4 * 3 && self.heap.cursor == self.heap.blocks;
-        schedule.wants_full() || stressed || tight
+        let full = schedule.wants_full() || stressed;
+
+        self.collect(Collection { full, may_move });
+        if full && self.is_nearly_full(0) { Err(self.heap_full()) } else { Ok(full) }
     }
 
-    /// Accounts for `bytes` that are about to be held outside the cells. It may collect.
-    fn make_room_outside(&mut self, bytes: usize) -> Outcome<()> {
-        let schedule = &mut self.heap.schedule;
-        schedule.budget = schedule.budget.saturating_sub(bytes);
-        if schedule.budget == 0 {
-            let full = schedule.wants_full();
-            self.reclaim(full);
-        }
-        if self.heap.schedule.old.max(self.heap.digit_bytes).saturating_add(bytes) > self.heap.cap() {
-            self.reclaim(true);
-            if self.is_nearly_full(bytes) {
-                return Err(self.heap_full());
-            }
+    /// Accounts for `bytes` that are about to be held outside the cells. It may collect, but keeps `keep`.
+    #[inline]
+    pub(super) fn make_room_outside(&mut self, bytes: usize, keep: &[Value]) -> Outcome<()> {
+        let heap = &mut self.heap;
+        match heap.schedule.budget.checked_sub(bytes).filter(|_| !self.limits.stress) {
+            Some(left) => heap.schedule.budget = left,
+            None => self.keeping_all(keep, |store| store.reclaim_outside(bytes))?,
         }
         Ok(())
     }
 
-    /// Symbols are never collected, so a program that makes them without end must be stopped like one that conses.
-    pub(crate) fn check_symbol_room(&self) -> Outcome<()> {
-        let room = self.heap.cap().max(1 << 20) / (2 * size_of::<Symbol>());
-        if self.symbols.all().len() < room { Ok(()) } else { Err(self.heap_full()) }
+    #[cold]
+    fn reclaim_outside(&mut self, bytes: usize) -> Outcome<()> {
+        let full = self.reclaim_as_planned(false)?;
+        if self.heap.schedule.old.saturating_add(bytes) > self.heap.cap() {
+            if !full {
+                self.reclaim(true);
+            }
+            if self.is_nearly_full(bytes) {
+                return Err(self.heap_full());
+            }
+        }
+        self.heap.schedule.budget = self.heap.schedule.budget.saturating_sub(bytes);
+        Ok(())
+    }
+
+    /// The atom that `make` finds or adds, whose name has `length` bytes. It may collect.
+    #[inline]
+    pub(crate) fn atom(&mut self, length: usize, make: impl FnOnce(&mut super::Symbols) -> Value) -> Outcome {
+        let before = self.symbols.count();
+        let atom = make(&mut self.symbols);
+        if self.symbols.count() > before {
+            // Only a full collection frees a symbol, so it is old from the start.
+            let bytes = super::Symbol::bytes(length);
+            self.heap.schedule.old += bytes;
+            self.make_room_outside(bytes, &[atom])?;
+        }
+        Ok(atom)
     }
 
     /// With less than an eighth free, a program would do little but collect.

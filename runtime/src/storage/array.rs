@@ -1,67 +1,82 @@
-//! Arrays, as lists whose cells are neighbours, so that an element is found by arithmetic.
+//! The arrays of `ARRAY`: vectors that hold a shape, and then the elements, last index fastest.
+//!
+//! The shape is `[first dimension if the rank is 1, else 0] ... [if it is OPEN_RANKS] [rank] [dimensions...]`. So
+//! when compiled code tests a first index, it tests the rank too; and with [`NO_ARRAY`], that there is an array.
 
-use crate::storage::{CELL, Outcome, Store, Value};
+use crate::storage::{Outcome, Store, Value, Vector};
 
-/// A pair of a list of dimensions and a list of cells. No program can reach either, so they always agree.
+/// The highest rank that has open code.
+pub const OPEN_RANKS: usize = 4;
+
+/// What compiled code finds for a name that is no array: a shape that no index fits.
+pub(super) static NO_ARRAY: [Value; OPEN_RANKS] = [Value::count(0); OPEN_RANKS];
+
+/// An array. No program can reach its vector, so the shape always agrees with the length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Array(pub(super) Value);
+pub struct Array(pub(super) Vector);
 
 /// Why indices choose no element of an array.
 pub enum BadIndices {
     /// There must be so many.
     Rank(usize),
     /// This one must be an integer from 0 up to that size.
-    Range(Value, i64),
+    Range(Value, usize),
 }
 
 impl Array {
-    /// The pair whose CAR is the element at `indices`.
-    #[inline]
-    pub(crate) fn cell(self, indices: &[Value]) -> Result<Value, BadIndices> {
-        let (dimensions, cells) = self.0.as_pair().expect("an array is a pair");
-        let rank = dimensions.elements().count();
+    /// Where an array of `rank` has the bound of the index at `position`, if it is of that rank.
+    pub const fn bound_at(rank: usize, position: usize) -> usize {
+        if position == 0 { rank - 1 } else { OPEN_RANKS + 1 + position }
+    }
+
+    /// Where it has its first element.
+    pub const fn elements_at(rank: usize) -> usize {
+        OPEN_RANKS + 1 + rank
+    }
+
+    /// The count of its dimensions.
+    pub(crate) fn rank(self) -> usize {
+        self.count_at(OPEN_RANKS)
+    }
+
+    /// `index` as a number, if it fits the dimension at `position`.
+    pub(crate) fn fit(self, position: usize, index: Value) -> Result<usize, BadIndices> {
+        let size = self.count_at(OPEN_RANKS + 1 + position);
+        index.as_small().map(|index| index as usize).filter(|&index| index < size).ok_or(BadIndices::Range(index, size))
+    }
+
+    /// The vector, and the place in it of the element at `indices`.
+    pub(crate) fn place(self, indices: &[Value]) -> Result<(Vector, usize), BadIndices> {
+        let rank = self.rank();
         if indices.len() != rank {
             return Err(BadIndices::Rank(rank));
         }
 
         let mut offset = 0usize;
-        for (&index, size) in indices.iter().zip(dimensions.elements().filter_map(Value::as_small)) {
-            let index =
-                index.as_small().filter(|index| (0..size).contains(index)).ok_or(BadIndices::Range(index, size))?;
-            // Only an array with no cells can overflow, and then a later index is out of range.
-            offset = offset.wrapping_mul(size as usize).wrapping_add(index as usize);
+        for (position, &index) in indices.iter().enumerate() {
+            // Only an array with no elements can overflow, and then a later index is out of range.
+            offset = offset.wrapping_mul(self.count_at(OPEN_RANKS + 1 + position));
+            offset = offset.wrapping_add(self.fit(position, index)?);
         }
-        // SAFETY: each index is below its dimension, and there are as many neighbouring pairs as their product.
-        Ok(unsafe { Value::from_bits(cells.bits() + (offset * CELL) as u64) })
+        Ok((self.0, Array::elements_at(rank) + offset))
+    }
+
+    fn count_at(self, place: usize) -> usize {
+        self.0.get(place).and_then(Value::as_small).expect("a part of the shape") as usize
     }
 }
 
 impl Store {
     /// A new array of `NIL`s. Each of `dimensions` must be a small integer.
     pub(crate) fn array(&mut self, dimensions: &[usize]) -> Outcome<Array> {
+        let rank = dimensions.len();
         let length = dimensions.iter().fold(1usize, |length, &size| length.saturating_mul(size));
-        let dimensions = self.list(&dimensions.iter().map(|&size| Value::count(size)).collect::<Vec<_>>())?;
-        self.keeping(dimensions, |store| {
-            let cells = store.contiguous_list(length.min(store.heap.cap())).map_err(|fault| fault.code("I1"))?;
-            store.cons(dimensions, cells).map(Array)
-        })
-    }
+        let vector = self.vector(length.saturating_add(Array::elements_at(rank))).map_err(|fault| fault.code("I1"))?;
 
-    /// A list of `length` `NIL`s whose cells are neighbours.
-    fn contiguous_list(&mut self, length: usize) -> Outcome {
-        if length == 0 {
-            return Ok(Value::NIL);
+        let firsts = (1..=OPEN_RANKS).map(|open| if open == rank { dimensions[0] } else { 0 });
+        for (place, count) in firsts.chain([rank]).chain(dimensions.iter().copied()).enumerate() {
+            self.set_element(vector, place, Value::count(count));
         }
-        if self.heap.schedule.wants_full() {
-            self.reclaim(true);
-        }
-
-        let list = self.heap.take_list(length).or_else(|| {
-            self.reclaim(true);
-            self.heap.take_list(length)
-        });
-        let list = list.ok_or_else(|| self.heap_full())?;
-        self.heap.schedule.old += length * CELL;
-        Ok(list)
+        Ok(Array(vector))
     }
 }

@@ -1,12 +1,12 @@
 //! The free-storage list (§4c), as a list of free runs of cells.
 //!
 //! Allocation bumps `free` up to `limit`, then takes the next run. When there is none, one more block is swept:
-//! its unmarked cells become the runs. Nothing here knows the roots; [`super::reclaim`] does the marking.
+//! its unmarked cells become the runs. A block whose runs are short is left for the survivors of a collection, which
+//! can fill the smallest hole at no cost to the program. Nothing here knows the roots.
 
-use dashu_int::IBig;
-
+use super::outside::Outside;
 use super::schedule::Schedule;
-use crate::storage::{CELL, Value, tag};
+use crate::storage::{CELL, Value};
 use crate::sys::Mapping;
 
 /// The cells that are swept at one time. No allocation by compiled code is larger.
@@ -22,6 +22,19 @@ pub(super) const YOUNG: u8 = 0;
 pub const OLD: u8 = 1;
 /// The mark of an old cell that is in the remembered set.
 pub const REMEMBERED: u8 = 2;
+/// During a full collection that moves young cells, the mark of an old one that has not been reached.
+pub(super) const UNSEEN: u8 = 4;
+
+/// Who may take the free cells of a block, until the next full collection.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Use {
+    /// The program.
+    Open,
+    /// Survivors.
+    Sparse,
+    /// Nobody: it has next to none.
+    Filled,
+}
 
 /// The cells of one machine. Generated code uses the first five fields.
 #[repr(C)]
@@ -39,24 +52,27 @@ pub struct Heap {
     pub(super) remembered: *mut u32,
     pub(super) base: usize,
     marks: *mut u8,
-    pub(super) blocks: usize,
+    /// The blocks within the cap.
+    blocks: usize,
+    /// The count of all blocks. Those beyond the cap are spare, for when its free cells lie in pieces too small.
+    all_blocks: usize,
+    /// The blocks that allocation may use for now.
+    reach: usize,
     /// The next block to sweep. Unmarked cells from there on are free.
-    pub(super) cursor: usize,
-    /// For each block that has been used, whether it is too full to be worth sweeping before a full collection.
-    pub(super) crowded: Vec<bool>,
+    cursor: usize,
+    /// An entry for each block that has been used.
+    pub(super) uses: Vec<Use>,
     /// Cells that have been set aside for the interpreter's a-lists.
     pub(super) aside: std::ops::Range<usize>,
     /// Whether every free cell is wanted, however short its run.
     pub(super) scarce: bool,
     /// The bytes handed out since the last collection.
     pub(super) handed_out: usize,
-    /// Every big integer, oldest first.
-    pub(super) bigs: Vec<Value>,
-    /// How many of those have survived a collection.
-    pub(super) old_bigs: usize,
-    /// The bytes of their digits.
-    pub(super) digit_bytes: usize,
-    pub(super) to_mark: Vec<Value>,
+    /// Whether Rust code that waits for compiled code may be holding a young cell.
+    pub(super) is_held: bool,
+    pub(super) outside: Outside,
+    /// The collector's stack, which is kept for its room.
+    pub(super) to_trace: Vec<*mut Value>,
     pub(super) schedule: Schedule,
     _mapping: Mapping,
 }
@@ -67,7 +83,8 @@ impl Heap {
 
     pub(crate) fn new(cap: usize) -> Option<Heap> {
         let blocks = cap.clamp(BLOCK, Self::LARGEST) / BLOCK;
-        let cells = blocks * BLOCK_CELLS;
+        let all_blocks = (blocks + blocks / 2 + 1).min(Self::LARGEST / BLOCK);
+        let cells = all_blocks * BLOCK_CELLS;
 
         // One mapping holds the cells, then a mark for each, then the remembered set.
         let mapping = Mapping::new(cells * (CELL + 1 + size_of::<u32>()))?;
@@ -85,16 +102,17 @@ impl Heap {
             base,
             marks: marks as *mut u8,
             blocks,
+            all_blocks,
+            reach: blocks,
             cursor: 0,
-            crowded: Vec::new(),
+            uses: Vec::new(),
             aside: 0..0,
             scarce: false,
             handed_out: 0,
-            bigs: Vec::new(),
-            old_bigs: 0,
-            digit_bytes: 0,
-            to_mark: Vec::new(),
-            schedule: Schedule::default(),
+            is_held: true,
+            outside: Outside::default(),
+            to_trace: Vec::new(),
+            schedule: Schedule::new(blocks * BLOCK),
             _mapping: mapping,
         })
     }
@@ -104,17 +122,17 @@ impl Heap {
         self.blocks * BLOCK
     }
 
-    /// One mark for each cell.
+    /// One mark for each cell of the blocks that have been used.
     #[inline]
     pub(super) fn marks(&mut self) -> &mut [u8] {
         // SAFETY: the mapping has a byte for each cell there, and `self` is borrowed for the slice.
-        unsafe { std::slice::from_raw_parts_mut(self.marks, self.blocks * BLOCK_CELLS) }
+        unsafe { std::slice::from_raw_parts_mut(self.marks, self.uses.len() * BLOCK_CELLS) }
     }
 
-    /// The index of the cell that the stored `value` points to.
+    /// The index of the cell at `address`.
     #[inline]
-    pub(super) fn index(&self, value: Value) -> usize {
-        value.address().wrapping_sub(self.base) / CELL
+    pub(super) fn index(&self, address: usize) -> usize {
+        address.wrapping_sub(self.base) / CELL
     }
 
     /// Takes `bytes` from the current run, if it has them.
@@ -146,82 +164,122 @@ impl Heap {
         loop {
             while self.next_run != 0 {
                 self.free = self.next_run;
-                // SAFETY: `sweep` wrote these two words into a free cell, which has not been handed out since.
+                // SAFETY: `link_runs` wrote these two words into a free cell, which has not been handed out since.
                 [self.next_run, self.limit] = unsafe { (self.free as *const [usize; 2]).read() };
                 if self.limit - self.free >= bytes {
                     return true;
                 }
             }
-            while self.crowded.get(self.cursor) == Some(&true) {
+            while self.uses.get(self.cursor).is_some_and(|&its| its != Use::Open) {
                 self.cursor += 1;
             }
-            if self.handed_out >= budget || self.cursor == self.blocks {
+            if self.handed_out >= budget || self.is_exhausted() {
                 return false;
             }
             self.sweep();
         }
     }
 
-    /// Links the unmarked cells of the next block into runs.
+    /// Whether there is no block left to sweep.
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.cursor >= self.reach
+    }
+
+    /// Lets allocation go beyond the cap, until the next full collection.
+    pub(super) fn open_spare_blocks(&mut self) {
+        self.reach = self.all_blocks;
+    }
+
+    /// Hands out the runs of the next block, unless they are too short to be worth it.
     fn sweep(&mut self) {
         let block = self.cursor;
         self.cursor += 1;
-        let first = block * BLOCK_CELLS;
-        let address = self.base + block * BLOCK;
+        let free = self.free_cells(block);
 
-        // A block that has never been used is one run.
-        if block == self.crowded.len() {
-            self.crowded.push(false);
-            self.link_run(address, address + BLOCK);
-            self.handed_out += BLOCK;
+        // While the heap is smaller than it may be, fresh blocks are better than short runs.
+        let (shortest, least_average) = match self.uses.len() * BLOCK < self.schedule.heap() {
+            _ if self.scarce => (1, 0),
+            true => (2 * SHORTEST_RUN, 64 * SHORTEST_RUN),
+            false => (SHORTEST_RUN, 2 * SHORTEST_RUN),
+        };
+        let (cells, runs) = free.census();
+        if cells < runs * least_average || cells < BLOCK_CELLS / 8 && !self.scarce {
+            self.uses[block] = if cells < BLOCK_CELLS / 8 { Use::Filled } else { Use::Sparse };
             return;
         }
 
-        // One bit for each cell, set if it is free.
-        let mut free = [0; BLOCK_CELLS / 64];
-        for (bits, marks) in free.iter_mut().zip(self.marks()[first..first + BLOCK_CELLS].as_chunks().0) {
-            *bits = young_bits(marks);
+        let (first, bytes) = self.link_runs(block, &free, shortest);
+        (self.next_run, self.handed_out) = (first, self.handed_out + bytes);
+    }
+
+    /// The first of the runs of a block for survivors, from `block` on, which is left at the one after it. No block
+    /// that has been handed out will do, since its unmarked cells may be alive.
+    pub(super) fn runs_for_survivors(&mut self, block: &mut usize) -> Option<usize> {
+        while *block < self.blocks {
+            let this = std::mem::replace(block, *block + 1);
+            match self.uses.get(this) {
+                Some(Use::Filled) => continue,
+                Some(Use::Open) if this < self.cursor => continue,
+                _ => {}
+            }
+
+            let free = self.free_cells(this);
+            self.uses[this] = Use::Filled;
+            if free.census().0 >= BLOCK_CELLS / 8 {
+                return Some(self.link_runs(this, &free, 1).0);
+            }
         }
+        None
+    }
 
-        // A bit is set where a cell is free and the one before it is not, or the other way round.
-        let edges = |index: usize| {
-            free[index] ^ (free[index] << 1 | index.checked_sub(1).map_or(0, |before| free[before] >> 63))
-        };
-        let cells: usize = free.iter().map(|bits| bits.count_ones() as usize).sum();
-        let runs = (0..free.len()).map(|index| edges(index).count_ones() as usize).sum::<usize>().div_ceil(2);
+    /// Forgets the free storage, which will be found again by sweeping. After a `full` collection any block may have some.
+    pub(super) fn start_afresh(&mut self, full: bool) {
+        (self.free, self.limit, self.next_run, self.cursor, self.handed_out) = (0, 0, 0, 0, 0);
+        self.aside = 0..0;
+        if full {
+            self.uses.fill(Use::Open);
+            self.reach = self.blocks;
+        }
+    }
 
-        // While the heap is smaller than it may be, fresh blocks are better than short runs.
-        let (shortest, least_average) = match self.crowded.len() * BLOCK < self.schedule.heap() * 3 / 4 {
-            _ if self.scarce => (1, 0),
-            true => (2 * SHORTEST_RUN, 16 * SHORTEST_RUN),
-            false => (SHORTEST_RUN, 2 * SHORTEST_RUN),
-        };
-        self.crowded[block] = cells < (BLOCK_CELLS / 8).max(runs * least_average);
+    /// The unmarked cells of `block`, which is at most the first that has never been used.
+    fn free_cells(&mut self, block: usize) -> FreeCells {
+        let mut free = FreeCells([u64::MAX; BLOCK_CELLS / 64]);
+        if block == self.uses.len() {
+            self.uses.push(Use::Open);
+        } else {
+            let marks = &self.marks()[block * BLOCK_CELLS..][..BLOCK_CELLS];
+            free.0.iter_mut().zip(marks.as_chunks().0).for_each(|(bits, marks)| *bits = young_bits(marks));
+        }
+        free
+    }
+
+    /// Links the runs of `block` that have at least `shortest` cells. Gives the first, or 0, and the bytes of all.
+    fn link_runs(&mut self, block: usize, free: &FreeCells, shortest: usize) -> (usize, usize) {
+        let address = self.base + block * BLOCK;
+        let (mut first, mut bytes) = (0, 0);
 
         // From the top down, the edges are in turn the end and the start of a run. Runs are so linked in order of
         // address.
-        let mut end = (free[free.len() - 1] >> 63 != 0).then_some(BLOCK_CELLS);
-        for index in (0..free.len()).rev() {
-            let mut edges = edges(index);
+        let mut end = (free.0[free.0.len() - 1] >> 63 != 0).then_some(BLOCK_CELLS);
+        for index in (0..free.0.len()).rev() {
+            let mut edges = free.edges(index);
             while let Some(bit) = edges.checked_ilog2() {
                 edges ^= 1 << bit;
                 let cell = index * 64 + bit as usize;
                 match end.take() {
                     None => end = Some(cell),
                     Some(end) if end - cell >= shortest => {
-                        self.link_run(address + cell * CELL, address + end * CELL);
-                        self.handed_out += (end - cell) * CELL;
+                        let run = address + cell * CELL;
+                        // SAFETY: `run` is a free cell of this heap.
+                        unsafe { (run as *mut [usize; 2]).write([first, address + end * CELL]) };
+                        (first, bytes) = (run, bytes + (end - cell) * CELL);
                     }
                     Some(_) => {}
                 }
             }
         }
-    }
-
-    fn link_run(&mut self, start: usize, end: usize) {
-        // SAFETY: `start` is a free cell of this heap.
-        unsafe { (start as *mut [usize; 2]).write([self.next_run, end]) };
-        self.next_run = start;
+        (first, bytes)
     }
 
     /// The bytes that were handed out and have not been used.
@@ -236,69 +294,39 @@ impl Heap {
         bytes
     }
 
-    /// Makes `count` neighbouring cells into a list of `NIL`s that is old from the start, if there is room.
-    pub(super) fn take_list(&mut self, count: usize) -> Option<Value> {
-        // The first such run in the blocks that are yet to be swept; it may go on into blocks never used.
-        let (from, used) = (self.cursor * BLOCK_CELLS, self.crowded.len() * BLOCK_CELLS);
-        let mut start = from;
-        for index in from..used {
-            if self.marks()[index] != YOUNG {
-                start = index + 1;
-            } else if index + 1 - start == count {
-                break;
-            }
-        }
-        self.marks().get_mut(start..start.checked_add(count)?)?.fill(OLD);
-        self.crowded.resize(self.crowded.len().max((start + count).div_ceil(BLOCK_CELLS)), false);
-
-        let mut list = Value::NIL;
-        for cell in (start..start + count).rev().map(|index| self.base + index * CELL) {
-            // SAFETY: the cell is in this heap, as its mark was, and it was free.
-            unsafe {
-                (cell as *mut [Value; 2]).write([Value::NIL, list]);
-                list = Value::from_bits(cell as u64 | tag::PAIR);
-            }
-        }
-        Some(list)
-    }
-
-    /// The write barrier: notes that the pair `cell` may now point to a young cell.
+    /// The write barrier: notes that the pair or the vector at `address` may now point to a young cell.
     #[inline]
-    pub(super) fn remember(&mut self, cell: Value) {
-        let index = self.index(cell);
+    pub(super) fn remember(&mut self, address: usize) {
+        let index = self.index(address);
         if self.marks()[index] == OLD {
             self.marks()[index] = REMEMBERED;
             // SAFETY: the set has an entry for each cell, and a cell's mark keeps it from entering twice.
             unsafe {
-                self.remembered_top.write((cell.address() / CELL) as u32);
+                self.remembered_top.write((address / CELL) as u32);
                 self.remembered_top = self.remembered_top.add(1);
             }
         }
     }
+}
 
-    /// Frees the digits of a big integer that is dead.
-    pub(super) fn free_digits(&mut self, big: Value) {
-        // SAFETY: the cell has not been reused yet, so it holds the pointer that `Box::into_raw` gave, and the
-        // caller drops it from `bigs`.
-        let digits = unsafe { Box::from_raw((big.address() as *const *mut IBig).read()) };
-        self.digit_bytes -= digit_bytes(&digits);
+/// One bit for each cell of a block, which is set if the cell is free.
+struct FreeCells([u64; BLOCK_CELLS / 64]);
+
+impl FreeCells {
+    /// A bit is set where a cell is free and the one before it is not, or the other way round.
+    fn edges(&self, index: usize) -> u64 {
+        self.0[index] ^ (self.0[index] << 1 | index.checked_sub(1).map_or(0, |before| self.0[before] >> 63))
+    }
+
+    /// The counts of the cells and of their runs.
+    fn census(&self) -> (usize, usize) {
+        let cells: u32 = self.0.iter().map(|bits| bits.count_ones()).sum();
+        let edges: u32 = (0..self.0.len()).map(|index| self.edges(index).count_ones()).sum();
+        (cells as usize, edges.div_ceil(2) as usize)
     }
 }
 
-impl Drop for Heap {
-    fn drop(&mut self) {
-        for big in std::mem::take(&mut self.bigs) {
-            self.free_digits(big);
-        }
-    }
-}
-
-/// What `number` costs outside its cell.
-pub(super) fn digit_bytes(number: &IBig) -> usize {
-    64 + size_of_val(number.as_sign_words().1)
-}
-
-/// One bit for each of 64 marks, which is set if the mark is young. Any other has one of its two low bits set.
+/// One bit for each of 64 marks, which is set if the mark is young. Any other has one of its three low bits set.
 fn young_bits(marks: &[u8; 64]) -> u64 {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     /// Multiplying by this gathers the low bits of eight bytes in the top byte.
@@ -307,5 +335,5 @@ fn young_bits(marks: &[u8; 64]) -> u64 {
     if words.clone().fold(0, |any, word| any | word) == 0 {
         return u64::MAX;
     }
-    !words.rfold(0, |bits, word| bits << 8 | ((word | word >> 1) & ONES).wrapping_mul(GATHER) >> 56)
+    !words.rfold(0, |bits, word| bits << 8 | ((word | word >> 1 | word >> 2) & ONES).wrapping_mul(GATHER) >> 56)
 }

@@ -1,4 +1,4 @@
-//! The roots that Rust code holds, such as a host's values. Cells never move, so a handle only has to keep its cell alive.
+//! The roots that Rust code holds, such as a host's values. A handle keeps its cell alive, and where it is.
 
 use std::cell::{Cell, RefCell};
 

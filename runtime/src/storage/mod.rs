@@ -6,32 +6,44 @@ mod allocate;
 mod array;
 mod constants;
 mod counter;
+pub mod floats;
 mod free_storage;
 mod handles;
+mod integers;
 mod limits;
 mod lists;
+mod objects;
 mod origins;
+mod outside;
+mod print_name;
 mod push_down_list;
 mod reclaim;
 mod schedule;
+mod symbol;
 mod symbols;
+mod trace;
 mod value;
+pub mod vector;
 mod verify;
 
 use std::rc::Rc;
 
-pub use array::{Array, BadIndices};
+pub use array::{Array, BadIndices, OPEN_RANKS};
 use constants::Constants;
 pub use counter::Counter;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
+pub use integers::Big;
 pub use limits::{Limits, size_text};
 pub(crate) use lists::{Path, exactly, spine};
 use origins::Origins;
+pub use print_name::PrintName;
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
-pub use symbols::{Builtin, Definition, FunctionId, Symbol, Symbols};
+pub use symbol::{Builtin, Definition, FunctionId, Symbol};
+pub use symbols::Symbols;
 pub use value::{CELL, Header, Value, View, tag};
+pub use vector::{CARD, Vector};
 
 use crate::error::{Cause, Fault, Interrupt};
 use crate::language::Dialect;
@@ -120,15 +132,6 @@ impl Store {
     #[inline]
     pub fn builtin(&self, symbol: Value) -> Builtin {
         if symbol.is_symbol() { self.symbols[symbol].builtin } else { Builtin::None }
-    }
-
-    /// Gives `visit` every value that the collector must keep.
-    fn roots(&mut self, mut visit: impl FnMut(&mut Heap, Value)) {
-        let mut visit = |value| visit(&mut self.heap, value);
-        self.push_down_list.all().iter().copied().for_each(&mut visit);
-        self.constants.all().iter().copied().for_each(&mut visit);
-        self.symbols.roots(&mut visit);
-        self.handles.roots(&mut visit);
     }
 }
 

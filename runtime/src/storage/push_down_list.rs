@@ -122,7 +122,7 @@ impl PushDownList {
     }
 
     /// The whole list.
-    pub(crate) fn all(&mut self) -> &[Value] {
+    pub(crate) fn all(&mut self) -> &mut [Value] {
         self.since(Mark(self.base as usize))
     }
 }

@@ -1,51 +1,95 @@
-//! Reclamation (§4c): marking what the roots reach. Sweeping is left to allocation.
+//! Reclamation (§4c): one collection, from the roots to the plan for the next. Sweeping is left to allocation.
 //!
 //! Marks stay set, so a young collection stops at old cells and needs only the roots and the remembered set: the
-//! old cells that were stored into. A cell whose CDR is `HOLE` is a list that compiled code is still building; it
-//! stays remembered, so that filling the hole needs no barrier.
+//! old cells that were stored into.
+//!
+//! Where it can, a collection moves the young survivors together. They then leave no holes, and the program allocates
+//! in the same cached blocks again. Rust code holds raw values that nothing could correct, so cells move only when
+//! compiled code asks for the collection, and when all that Rust code holds is old. Old cells never move.
 
 use std::time::Instant;
 
-use super::free_storage::{BLOCK, BLOCK_CELLS, Heap, OLD, REMEMBERED, YOUNG, digit_bytes};
-use crate::storage::{CELL, Store, Value, View, tag};
+use super::free_storage::{BLOCK, Heap, UNSEEN, YOUNG};
+use super::trace::Tracer;
+use crate::storage::{CELL, Store, Value};
+
+/// What a collection is to do.
+#[derive(Clone, Copy)]
+pub(super) struct Collection {
+    /// It finds the dead among the old cells and the symbols too.
+    pub full: bool,
+    /// Whoever asks for it holds no value but on the push-down list.
+    pub may_move: bool,
+}
 
 impl Store {
-    /// Collects the young cells, or all if `full`.
+    /// Collects the young cells, or all if `full`. None moves.
     pub fn reclaim(&mut self, full: bool) {
+        self.collect(Collection { full, may_move: false });
+    }
+
+    /// Rust code is about to wait for compiled code. The next collection leaves its values where they are, and so
+    /// makes them old.
+    #[inline]
+    pub(crate) fn hold_young_cells(&mut self) {
+        self.heap.is_held = true;
+    }
+
+    pub(super) fn collect(&mut self, Collection { full, may_move }: Collection) {
         let start = Instant::now();
         self.heap.schedule.statistics = self.statistics();
+        let moves = may_move && self.heap.schedule.wants_moving() && !self.is_young_cell_held();
 
-        // Free storage is forgotten, and will be found again by sweeping.
-        let heap = &mut self.heap;
-        (heap.free, heap.limit, heap.next_run, heap.cursor, heap.handed_out) = (0, 0, 0, 0, 0);
-        heap.aside = 0..0;
-
-        // A full collection starts with no marks. A young one starts from the old cells that were stored into.
-        let remembered = heap.take_remembered();
-        let mut cells = 0;
+        // A full collection starts with no marks, but one that moves must still tell the old cells from the young.
+        let mut remembered = self.heap.take_remembered();
         if full {
-            let used = heap.crowded.len() * BLOCK_CELLS;
-            heap.marks()[..used].fill(YOUNG);
-            heap.crowded.fill(false);
-            heap.old_bigs = 0;
-        } else {
-            cells += heap.mark_remembered(&remembered);
+            remembered.clear();
+            let unmarked = if moves { UNSEEN } else { YOUNG };
+            self.heap.marks().iter_mut().for_each(|mark| *mark = if *mark == YOUNG { YOUNG } else { unmarked });
         }
 
-        let mut roots = 0;
-        self.roots(|heap, value| {
-            roots += size_of::<Value>();
-            if value.is_stored() {
-                cells += heap.mark(value);
-            }
-        });
-        let digits = self.heap.sweep_bigs();
+        let (cells, roots) =
+            if moves { self.trace::<true>(full, &remembered) } else { self.trace::<false>(full, &remembered) };
 
-        self.heap.schedule.collected(full, cells * CELL + digits, roots);
-        self.heap.schedule.statistics.time += start.elapsed();
+        // What has not been reached is free.
+        let heap = &mut self.heap;
+        if full && moves {
+            heap.marks().iter_mut().for_each(|mark| *mark &= !UNSEEN);
+        }
+        let mut outside = std::mem::take(&mut heap.outside);
+        let owned = outside.sweep(full, |owner| !heap.is_young(owner));
+        let symbols = if full { self.symbols.sweep() } else { 0 };
+        (heap.outside, heap.is_held) = (outside, false);
+        heap.start_afresh(full);
+
+        heap.schedule.collected(full, cells * CELL + owned + symbols, roots);
+        heap.schedule.statistics.time += start.elapsed();
         if self.limits.verify {
             self.verify_heap();
         }
+    }
+
+    fn is_young_cell_held(&mut self) -> bool {
+        let heap = &mut self.heap;
+        let mut is_held = heap.is_held || self.constants.all().iter().any(|&constant| heap.is_young(constant));
+        self.handles.roots(&mut |value| is_held |= heap.is_young(value));
+        is_held
+    }
+
+    /// Marks all that can be reached. Gives the count of newly marked cells, and the bytes of roots that were read.
+    fn trace<const MOVES: bool>(&mut self, full: bool, remembered: &[u32]) -> (usize, usize) {
+        let of_symbols = self.symbols.take_roots(full);
+        let mut tracer = Tracer::<MOVES>::new(&mut self.heap, &mut self.symbols, full);
+
+        // SAFETY: each of these is a root, and the cells of constants and handles are old if any cell moves.
+        unsafe {
+            remembered.iter().for_each(|&entry| tracer.remembered(entry));
+            of_symbols.into_iter().for_each(|slot| tracer.root(slot));
+            self.push_down_list.all().iter_mut().for_each(|slot| tracer.root(slot));
+            self.constants.all().iter().for_each(|&constant| tracer.root(&mut { constant }));
+            self.handles.roots(&mut |mut value| tracer.root(&mut value));
+        }
+        tracer.finish()
     }
 
     /// What the collector has done so far.
@@ -53,7 +97,7 @@ impl Store {
         let heap = &self.heap;
         let mut statistics = heap.schedule.statistics;
         statistics.cells += (heap.handed_out.saturating_sub(heap.unused()) / CELL) as u64;
-        statistics.peak_bytes = heap.crowded.len() * BLOCK;
+        statistics.peak_bytes = heap.uses.len() * BLOCK;
         statistics
     }
 }
@@ -64,6 +108,13 @@ impl Heap {
         self.schedule.live
     }
 
+    /// Whether `value` points to a cell that has no mark.
+    #[inline]
+    pub(super) fn is_young(&mut self, value: Value) -> bool {
+        let index = self.index(value.address());
+        value.is_stored() && self.marks()[index] == YOUNG
+    }
+
     /// Empties the remembered set.
     fn take_remembered(&mut self) -> Vec<u32> {
         // SAFETY: the entries between the start of the set and its top have been written.
@@ -72,90 +123,5 @@ impl Heap {
         };
         self.remembered_top = self.remembered;
         entries.to_vec()
-    }
-
-    fn mark_remembered(&mut self, entries: &[u32]) -> usize {
-        let mut cells = 0;
-        for entry in entries {
-            let index = entry.wrapping_sub((self.base / CELL) as u32) as usize;
-            debug_assert_eq!(self.marks()[index], REMEMBERED);
-            // Marking the cell afresh visits its fields.
-            self.marks()[index] = YOUNG;
-            // SAFETY: only pairs are remembered, and an old cell is not freed before a full collection.
-            let pair = unsafe { Value::from_bits((self.base + index * CELL) as u64 | tag::PAIR) };
-            cells += self.mark(pair) - 1;
-        }
-        cells
-    }
-
-    /// Marks what `value` reaches, and gives the count of newly marked cells.
-    #[inline]
-    fn mark(&mut self, mut value: Value) -> usize {
-        let bias = self.mark_bias;
-        let mark_of = |value: Value| bias.wrapping_add(value.bits() as usize / CELL) as *mut u8;
-        // SAFETY: a stored value that is reachable points into this heap, which has a mark for each cell.
-        let is_new = |value: Value| value.is_stored() && unsafe { mark_of(value).read() } == YOUNG;
-        if !is_new(value) {
-            return 0;
-        }
-        let mut cells = 0;
-        let mut pending = std::mem::take(&mut self.to_mark);
-        'marking: loop {
-            // SAFETY: `is_new` has just read this mark.
-            unsafe { mark_of(value).write(OLD) };
-            cells += 1;
-
-            match value.view() {
-                View::Pair(first, rest) => {
-                    if rest == Value::HOLE {
-                        self.remember(value);
-                    }
-                    // Go straight on to a new part, so that a plain list never uses `pending`.
-                    let rest_is_new = is_new(rest);
-                    if is_new(first) {
-                        if rest_is_new && rest != first {
-                            pending.push(rest);
-                        }
-                        value = first;
-                        continue;
-                    } else if rest_is_new {
-                        value = rest;
-                        continue;
-                    }
-                }
-                View::Closure(header) => {
-                    let index = self.index(value);
-                    self.marks()[index..index + header.cells()].fill(OLD);
-                    cells += header.cells() - 1;
-                    pending.extend(value.captures().filter(|&capture| is_new(capture)));
-                }
-                View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol => {}
-            }
-
-            while let Some(next) = pending.pop() {
-                if is_new(next) {
-                    value = next;
-                    continue 'marking;
-                }
-            }
-            self.to_mark = pending;
-            return cells;
-        }
-    }
-
-    /// Frees the digits of the unmarked big integers, and gives the bytes of those that were newly marked.
-    fn sweep_bigs(&mut self) -> usize {
-        let mut bytes = 0;
-        for big in self.bigs.split_off(self.old_bigs) {
-            let index = self.index(big);
-            if self.marks()[index] == YOUNG {
-                self.free_digits(big);
-            } else {
-                bytes += big.as_big().map_or(0, digit_bytes);
-                self.bigs.push(big);
-            }
-        }
-        self.old_bigs = self.bigs.len();
-        bytes
     }
 }

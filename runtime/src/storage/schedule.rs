@@ -1,14 +1,17 @@
 //! When to collect, and when to collect everything.
 //!
-//! A young collection costs its roots and its survivors, so the allocation between two of them grows with both:
-//! the collector's share of the time then stays level however deep the recursion or large the live data.
+//! There is one rule. A collection costs what it traces, so the program is given [`RATIO`] times that much room before
+//! the next: the collector's share of the time then stays level, however deep the recursion or large the live data.
+//! Memory is the only limit on it. The heap may grow to [`FLOOR`] and a fixed multiple of what is live.
 
 use std::time::Duration;
 
 /// The least allocation between collections. It fits in a cache near the processor.
 const NURSERY: usize = 1 << 20;
-/// A program whose cells survive may spread over this much before its live data gives it the right to more.
-const HEAP: usize = 28 << 20;
+
+fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}
 
 /// What the collector has done.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,88 +31,73 @@ pub struct Statistics {
 pub(super) struct Schedule {
     /// The bytes to hand out before the next collection.
     pub budget: usize,
-    /// The bytes of marked cells and their digits, dead ones included.
+    /// The bytes of marked cells, of what they own and of symbols, dead ones included.
     pub old: usize,
     /// The bytes that the last full collection found.
     pub live: usize,
-    nursery: usize,
+    cap: usize,
     /// The bytes that the next young collection is expected to mark.
     survivors: usize,
-    /// Whether the last full collection found next to nothing dead.
-    growing: bool,
-    /// Whether nearly all young cells survive, only to be found dead later.
-    churning: bool,
-    /// The bytes allocated since the last full collection.
-    since_full: usize,
-    roots: usize,
+    /// The bytes that recent collections have traced: it rises at once, and falls by degrees.
+    work: usize,
     pub statistics: Statistics,
-}
-
-impl Default for Schedule {
-    fn default() -> Schedule {
-        let statistics = Statistics::default();
-        Schedule {
-            budget: NURSERY,
-            old: 0,
-            live: 0,
-            nursery: NURSERY,
-            survivors: 0,
-            growing: false,
-            churning: false,
-            since_full: 0,
-            roots: 0,
-            statistics,
-        }
-    }
+    k: [usize; 6],
 }
 
 impl Schedule {
-    /// What the old cells and the young may take together.
-    pub fn heap(&self) -> usize {
-        let ample = HEAP.max(HEAP / 2 + self.live * 3 / 2);
-        // Data that only grows is marked again at each step, so its steps are long once that takes time.
-        if self.growing && self.live > 8 * HEAP {
-            return self.live * 3;
+    pub fn new(cap: usize) -> Schedule {
+        let k = [
+            knob("RATIO", 32),
+            knob("FLOOR", 24) << 20,
+            knob("GROW", 8),
+            knob("MOVE", 1),
+            knob("NUR", 1024) << 10,
+            knob("MAXN", 1000) << 20,
+        ];
+        Schedule {
+            budget: NURSERY.min(cap),
+            old: 0,
+            live: 0,
+            cap,
+            survivors: 0,
+            work: 0,
+            statistics: Statistics::default(),
+            k,
         }
-        if self.churning { ample.max(self.live * 5 / 2) } else { ample }
     }
 
-    /// A dead old cell keeps alive the young ones that it points to. In a queue or a stream that is all of them,
-    /// and then a full collection marks less than a young one would.
+    /// What the old cells and the young may take together.
+    pub fn heap(&self) -> usize {
+        let wanted = (self.k[0] * self.work.max(self.live)).max(4 * NURSERY);
+        (self.live + wanted.min(self.k[1] + self.live * self.k[2] / 8)).min(self.cap)
+    }
+
+    /// Whether the old cells would otherwise take most of the room, or marking them all is less work. That is so in a
+    /// queue or a stream, where a dead old cell keeps every young one alive.
     pub fn wants_full(&self) -> bool {
-        let dead_or_new = self.old - self.live;
-        // A few scattered survivors cut the free storage into short runs, so they go as soon as that is cheap.
-        let cheap = self.since_full > 64 * (self.old + self.roots) && dead_or_new > self.live / 8;
-        cheap
-            || dead_or_new >= (self.heap() - self.live) * 5 / 8
-            || self.survivors * (1 + 2 * usize::from(self.churning)) > self.live.max(NURSERY / 8)
+        self.old + self.survivors - self.live >= self.heap().saturating_sub(self.live) * 3 / 4
+            || self.survivors > self.live.max(NURSERY / 8)
+    }
+
+    pub fn wants_moving(&self) -> bool {
+        self.k[3] != 0
     }
 
     /// Plans the next collection, after one that marked `marked` bytes from `roots` bytes of roots.
     pub fn collected(&mut self, full: bool, marked: usize, roots: usize) {
         self.statistics.collections += 1;
-        (self.since_full, self.roots) = (if full { 0 } else { self.since_full + self.budget }, roots);
-
         if full {
             self.statistics.full_collections += 1;
-            self.growing = marked >= self.old;
-            self.churning &= marked < self.live + self.live / 16;
             (self.old, self.live) = (marked, marked);
-            self.survivors -= self.survivors / 4;
+            self.survivors -= self.survivors / 8;
         } else {
-            self.old += marked;
-            self.survivors = marked;
-            self.churning = !self.growing && marked > self.budget / 8 * 7;
+            (self.old, self.survivors) = (self.old + marked, marked);
         }
 
-        // Marking a cell costs several times as much as making one.
-        if marked.min(self.survivors) > self.nursery / 32 {
-            self.nursery = (self.nursery * 2).min(self.heap());
-        } else if marked < self.nursery / 256 {
-            self.nursery = (self.nursery - self.nursery / 8).max(NURSERY);
-        }
-
+        let next = if self.wants_full() { self.live.min(self.survivors) } else { self.survivors };
+        self.work = next.max(self.work - self.work / 8);
         let room = self.heap().saturating_sub(self.old);
-        self.budget = self.nursery.min(room).max(NURSERY).max(2 * roots).max(self.live / 32);
+        let room = if self.survivors > self.live { room } else { (room / 2).min(self.k[5]) };
+        self.budget = (self.k[0] * self.work).min(room).max(self.k[4].min(self.cap / 8)).max(2 * roots);
     }
 }

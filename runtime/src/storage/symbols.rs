@@ -1,10 +1,15 @@
-//! The symbol table: names, global values, definitions and property lists.
+//! The symbol table.
+//!
+//! A symbol is an index, so compiled code holds those of its program as immediates. They are *fixed*: never collected,
+//! and read by every collection, so that a store into one needs no barrier. A later symbol is read by a young
+//! collection only if it has been *touched*. A full one frees it if nothing reaches it: neither a value nor, for any
+//! but a text, its name.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::language::{Dialect, Special, is_accessor};
-use crate::storage::{Array, Value};
+use super::symbol::Life;
+use crate::language::{Dialect, is_accessor};
+use crate::storage::{Builtin, PrintName, Symbol, Value};
 
 macro_rules! known_symbols {
     ($($constant:ident = $name:literal $interned:literal,)*) => {
@@ -53,111 +58,36 @@ known_symbols! {
     END_OF_LINE = "$EOR$" true,
 }
 
-/// The meaning that the system gives a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Builtin {
-    /// None.
-    None,
-    /// A form that decides for itself what to evaluate.
-    Special(Special),
-    /// A function written in Rust, by its index in the table of primitives.
-    Primitive(usize),
-    /// A function written in LISP, by its index in the machine's library.
-    Library(usize),
-    /// `CADR` and its kin, with two or more steps. `CAR` and `CDR` are primitives.
-    Accessor,
-}
-
-/// A compiled function of one machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FunctionId(pub u32);
-
-/// What the program has defined a name as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Definition {
-    /// Nothing: the library's meaning holds, if it has one.
-    None,
-    /// A function, with its source. That is `NIL` in a compiled program that can never ask for it.
-    Expr(Value),
-    /// A function of its unevaluated arguments and the a-list.
-    Fexpr(Value),
-    /// An array.
-    Array(Array),
-    /// A function of the host program, by its index in the machine.
-    Host(u32),
-}
-
-/// One entry of the table. Generated code reads `value` and `stamp`.
-#[repr(C)]
-pub struct Symbol {
-    /// The global value, or `UNBOUND`.
-    pub value: Value,
-    /// What a guarded call tests: [`Symbol::UNDEFINED`], [`Symbol::stamp_of`] the compiled definition, or
-    /// [`Symbol::INTERPRETED`].
-    pub stamp: u32,
-    /// A text atom, which evaluates to itself.
-    pub is_text: bool,
-    /// It is neither a text atom nor `T` or `NIL`. The interpreter asks at every binding.
-    pub(super) can_be_bound: bool,
-    /// Declared `SPECIAL` or `COMMON`.
-    pub special: bool,
-    /// Compiled code keeps a variable of this name in a register, where code made at run time cannot see it.
-    pub hidden: bool,
-    /// Compiled code calls this name without a guard, so it cannot be redefined or traced at run time.
-    pub bound: bool,
-    /// Compiled code takes this name for a global variable, and looks for no binding of it.
-    pub assumed_global: bool,
-    /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
-    pub is_variable: bool,
-    /// Its calls are shown (`TRACE`).
-    pub traced: bool,
-    /// Its assignments are shown (`TRACESET`).
-    pub traces_sets: bool,
-    /// It has been on an a-list. Until then, no a-list need be searched for it.
-    pub(crate) ever_bound: bool,
-    /// Set only while an a-list is being copied without its shadowed bindings.
-    pub(crate) seen: bool,
-    /// What the name means until the program defines it.
-    pub builtin: Builtin,
-    /// The program's definition.
-    pub definition: Definition,
-    /// The code of that definition, if it is compiled.
-    pub compiled: Option<FunctionId>,
-    /// The rest of the property list.
-    pub properties: Value,
-    /// The print name.
-    pub name: Cow<'static, str>,
-}
-
-impl Symbol {
-    /// The stamp of a name that the program has neither defined nor traced.
-    pub const UNDEFINED: u32 = 0;
-    /// The stamp of a name whose calls must go through the interpreter: not compiled, or traced.
-    pub const INTERPRETED: u32 = u32::MAX;
-
-    /// The code of the name's `EXPR`, if a call may go straight to it.
+impl Value {
+    /// Whether this is an indicator that the system keeps in a field of a symbol, and not on its list.
     #[inline]
-    pub(crate) fn compiled_expr(&self) -> Option<FunctionId> {
-        self.compiled
-            .filter(|&code| self.stamp == Symbol::stamp_of(code) && matches!(self.definition, Definition::Expr(_)))
+    pub fn is_system_indicator(self) -> bool {
+        self.is_symbol() && (Value::EXPR..=Value::FSUBR).contains(&self)
     }
 
-    /// The stamp of a name that is defined as `function`, and not traced.
-    pub fn stamp_of(function: FunctionId) -> u32 {
-        function.0 + 1
+    /// Whether this can be collected, and so needs a root.
+    #[inline]
+    pub(crate) fn needs_root(self) -> bool {
+        if self.is_symbol() { self >= Value::symbol(KNOWN.len()) } else { self.is_stored() }
     }
 }
 
-/// Every symbol of one machine. Symbols are never collected.
+/// Every symbol of one machine. Generated code uses the first two fields.
 #[repr(C)]
 pub struct Symbols {
     /// The address of `table`'s first entry, for generated code.
     pub(crate) first: *const Symbol,
+    /// The symbol that was touched last. Their chain ends with `NIL`.
+    pub(crate) touched: u64,
     table: Vec<Symbol>,
-    interned: HashMap<Cow<'static, str>, Value>,
-    texts: HashMap<Cow<'static, str>, Value>,
+    /// How many of the first are fixed; all there will be, while a program is being loaded.
+    fixed: usize,
+    /// The indices of the unused entries.
+    free: Vec<u32>,
+    interned: HashMap<PrintName, Value>,
+    texts: HashMap<PrintName, Value>,
     /// The names that only the library can spell: its variables and its helpers.
-    private: HashMap<Cow<'static, str>, Value>,
+    private: HashMap<PrintName, Value>,
     has_accessors: bool,
 }
 
@@ -165,7 +95,10 @@ impl Symbols {
     pub(crate) fn new(dialect: Dialect) -> Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
+            touched: Value::NIL.bits(),
             table: Vec::with_capacity(512),
+            fixed: usize::MAX,
+            free: Vec::new(),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
             private: HashMap::new(),
@@ -177,32 +110,34 @@ impl Symbols {
                 symbols.interned.insert(name.into(), symbol);
             }
         }
+        // `NIL` ends the chain of touched symbols, so it must never join it.
+        symbols.table[0].touched = Value::NIL.bits();
         (symbols[Value::T].can_be_bound, symbols[Value::NIL].can_be_bound) = (false, false);
         symbols
     }
 
     /// The symbol called `name`, made if it is new.
     pub fn intern(&mut self, name: &str) -> Value {
-        self.find(name).unwrap_or_else(|| self.intern_owned(name.to_owned().into()))
+        self.find(name).unwrap_or_else(|| self.intern_owned(PrintName::new(name)))
     }
 
     /// Like [`Symbols::intern`], without copying the name.
-    pub fn intern_owned(&mut self, name: Cow<'static, str>) -> Value {
-        let fresh = Value::symbol(self.table.len());
+    pub fn intern_owned(&mut self, name: PrintName) -> Value {
+        let fresh = self.next();
         let symbol = *self.interned.entry(name.clone()).or_insert(fresh);
         if symbol == fresh {
             let builtin = if self.has_accessors && is_accessor(&name) { Builtin::Accessor } else { Builtin::None };
-            self.uninterned(name);
+            self.add(name, Life::Kept);
             self[symbol].builtin = builtin;
         }
         symbol
     }
 
     /// The symbol that library code means by `name`, where that is not a name that programs know.
-    pub(crate) fn private(&mut self, name: Cow<'static, str>) -> Value {
-        let fresh = Value::symbol(self.table.len());
+    pub(crate) fn private(&mut self, name: PrintName) -> Value {
+        let fresh = self.next();
         let symbol = *self.private.entry(name.clone()).or_insert(fresh);
-        if symbol == fresh { self.uninterned(name) } else { symbol }
+        if symbol == fresh { self.add(name, Life::Kept) } else { symbol }
     }
 
     /// The symbol that library code means by `name`.
@@ -213,7 +148,7 @@ impl Symbols {
         match self.find(name) {
             Some(symbol) if self.is_permanent(symbol) => symbol,
             _ if is_accessor(name) => self.intern(name),
-            _ => self.private(name.to_owned().into()),
+            _ => self.private(PrintName::new(name)),
         }
     }
 
@@ -227,6 +162,9 @@ impl Symbols {
         let name = self[symbol].name.clone();
         if self.find(&name) == Some(symbol) && !self.is_permanent(symbol) {
             self.interned.remove(&name);
+            if self[symbol].stamp == Symbol::UNDEFINED {
+                self[symbol].life = Life::Loose;
+            }
         }
     }
 
@@ -245,36 +183,52 @@ impl Symbols {
         if let Some(&known) = self.texts.get(text) {
             return known;
         }
-        let atom = self.uninterned(text.to_owned().into());
+        let atom = self.uninterned(PrintName::new(text));
         (self[atom].is_text, self[atom].can_be_bound) = (true, false);
-        self.texts.insert(text.to_owned().into(), atom);
+        self.texts.insert(PrintName::new(text), atom);
         atom
     }
 
     /// A new symbol that reading its name does not give.
-    pub fn uninterned(&mut self, name: Cow<'static, str>) -> Value {
-        self.table.push(Symbol {
-            value: Value::UNBOUND,
-            stamp: Symbol::UNDEFINED,
-            is_text: false,
-            can_be_bound: true,
-            special: false,
-            hidden: false,
-            bound: false,
-            assumed_global: false,
-            is_variable: false,
-            traced: false,
-            traces_sets: false,
-            ever_bound: false,
-            seen: false,
-            builtin: Builtin::None,
-            definition: Definition::None,
-            compiled: None,
-            properties: Value::NIL,
-            name,
-        });
-        self.first = self.table.as_ptr();
-        Value::symbol(self.table.len() - 1)
+    #[inline]
+    pub fn uninterned(&mut self, name: PrintName) -> Value {
+        self.add(name, Life::Loose)
+    }
+
+    /// The symbol that will be added next.
+    fn next(&self) -> Value {
+        Value::symbol(self.free.last().map_or(self.table.len(), |&index| index as usize))
+    }
+
+    #[inline]
+    fn add(&mut self, name: PrintName, life: Life) -> Value {
+        let symbol = self.next();
+        match self.free.pop() {
+            Some(index) => self.table[index as usize] = Symbol::new(name, life),
+            None => {
+                self.table.push(Symbol::new(name, life));
+                self.first = self.table.as_mut_ptr();
+            }
+        }
+        symbol
+    }
+
+    /// How many there are.
+    #[inline]
+    pub(super) fn count(&self) -> usize {
+        self.table.len() - self.free.len()
+    }
+
+    /// Fixes every symbol there is, since code is about to hold them. Those made from now on can be collected.
+    pub fn fix(&mut self) {
+        self.fixed = self.table.len();
+        self.free.clear();
+    }
+
+    /// Fixes every symbol that is made until the next [`Symbols::fix`] too.
+    pub fn fix_ahead(&mut self) {
+        self.fixed = usize::MAX;
+        self.free.clear();
     }
 
     /// Every symbol, by index.
@@ -282,17 +236,68 @@ impl Symbols {
         &self.table
     }
 
-    /// Gives `visit` every value that the table holds.
-    pub(crate) fn roots(&self, visit: &mut impl FnMut(Value)) {
-        for symbol in &self.table {
-            visit(symbol.value);
-            visit(symbol.properties);
-            if let Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(value)) =
-                symbol.definition
-            {
-                visit(value);
+    /// The lowest symbol that can be collected.
+    pub(super) fn first_collected(&self) -> Value {
+        Value::symbol(self.fixed.min(self.table.len()))
+    }
+
+    /// The slots that a collection starts from. No symbol is left touched.
+    pub(super) fn take_roots(&mut self, full: bool) -> Vec<*mut Value> {
+        let (fixed, mut slots) = (self.fixed.min(self.table.len()), Vec::new());
+        let mut visit = |symbol: &mut Symbol| symbol.slots(|slot| slots.push(slot));
+
+        // A fixed symbol looks touched for good once it has been, so that its barrier has no more to do.
+        let mut touched = std::mem::replace(&mut self.touched, Value::NIL.bits());
+        while touched != Value::NIL.bits() {
+            let index = (touched >> super::tag::SYMBOL_BITS) as usize;
+            let symbol = &mut self.table[index];
+            touched = symbol.touched;
+            if index >= fixed {
+                symbol.touched = 0;
+                if !full {
+                    visit(symbol);
+                }
             }
         }
+
+        let (fixed, later) = self.table.split_at_mut(fixed);
+        fixed.iter_mut().for_each(&mut visit);
+        if full {
+            later.iter_mut().filter(|symbol| symbol.life == Life::Kept).for_each(visit);
+        }
+        slots
+    }
+
+    /// Notes that a full collection has reached `symbol`. If that is news, gives `visit` its slots.
+    #[inline]
+    pub(super) fn reach(&mut self, symbol: Value, visit: impl FnMut(*mut Value)) {
+        let index = symbol.as_symbol().unwrap_or(usize::MAX);
+        if index >= self.fixed && self.table[index].life == Life::Loose {
+            self.table[index].life = Life::Reached;
+            self.table[index].slots(visit);
+        }
+    }
+
+    /// Frees the symbols that a full collection has not reached. Gives the bytes of the others that are not fixed.
+    pub(super) fn sweep(&mut self) -> usize {
+        let mut bytes = 0;
+        for (index, symbol) in self.table.iter_mut().enumerate().skip(self.fixed).rev() {
+            match symbol.life {
+                Life::Free => continue,
+                Life::Kept => {}
+                Life::Reached => symbol.life = Life::Loose,
+                Life::Loose => {
+                    if symbol.is_text {
+                        self.texts.remove(&symbol.name);
+                    }
+                    *symbol = Symbol::new("".into(), Life::Free);
+                    self.free.push(index as u32);
+                    continue;
+                }
+            }
+            bytes += Symbol::bytes(symbol.name.len());
+        }
+        bytes
     }
 }
 
@@ -308,6 +313,11 @@ impl std::ops::Index<Value> for Symbols {
 impl std::ops::IndexMut<Value> for Symbols {
     #[inline]
     fn index_mut(&mut self, symbol: Value) -> &mut Symbol {
-        &mut self.table[symbol.as_symbol().unwrap_or(usize::MAX)]
+        // The write barrier.
+        let entry = &mut self.table[symbol.as_symbol().unwrap_or(usize::MAX)];
+        if entry.touched == 0 {
+            entry.touched = std::mem::replace(&mut self.touched, symbol.bits());
+        }
+        entry
     }
 }

@@ -2,22 +2,22 @@
 //!
 //! | low bits | kind | rest of the word |
 //! |---|---|---|
-//! | `xx00` | small integer | 62 bits, signed |
+//! | `00` | small integer | 62 bits, signed |
 //! | `0001` | pair | address of `[car, cdr]` |
-//! | `0010` | symbol | index in the symbol table |
-//! | `0110` | float | address of `[bits, unused]` |
+//! | `110` | float | its bits, [rotated](super::floats) |
 //! | `1010` | closure | address of `[code, header, captures...]` |
-//! | `1110` | big integer | address of `[pointer to its digits, unused]` |
+//! | `0000 0010` | symbol or text | index in the symbol table |
+//! | `kkkk 0010` | [object](super::objects) of kind `k` | its address over 16 |
 //!
-//! Only pairs have bit 0 set, so `ATOM` is one test. Cells never move.
+//! Only pairs have bit 0 set, so `ATOM` is one test. Objects have four free kinds, and six more for numbers.
 //!
-//! **The rooting rule.** A word that points to a cell is good only in its own store, and only while the collector can
-//! reach it: hold one across an allocation only if it is on the push-down list, or inside something that is. The
-//! readers below rely on that, and no type can express it at this cost. So every way to come by such a word is
-//! `unsafe`, and promises to keep the rule: [`Value::from_bits`], and making a machine.
+//! **The rooting rule.** A word that points to a cell, or is a symbol that no name gives, is good only in its own
+//! store, and only while the collector can reach it: hold one across an allocation only if it is on the push-down
+//! list, or inside something that is. No cell moves while Rust code can be holding it. The readers below rely on the
+//! rule, and no type can express it at this cost. So every way to come by such a word is `unsafe`, and promises to
+//! keep it: [`Value::from_bits`], and making a machine.
 
-use dashu_int::IBig;
-
+use super::{Big, Vector, floats};
 use crate::error::Name;
 
 /// The bytes of one cell.
@@ -25,22 +25,34 @@ pub const CELL: usize = 16;
 
 /// The tags, for the code generator.
 pub mod tag {
-    /// The bits that hold every tag but a small integer's.
-    pub const MASK: u64 = 15;
     /// A small integer is shifted left by this much.
     pub const INTEGER_BITS: u32 = 2;
-    /// A symbol's index is shifted left by this much.
-    pub const SYMBOL_BITS: u32 = 4;
     /// The tag of a pair.
     pub const PAIR: u64 = 1;
-    /// The tag of a symbol.
-    pub const SYMBOL: u64 = 2;
-    /// The tag of a float.
+    /// The tag of a float that is in the word itself, under [`FLOAT_MASK`].
     pub const FLOAT: u64 = 6;
-    /// The tag of a closure.
+    /// The bits that hold that tag.
+    pub const FLOAT_MASK: u64 = 7;
+    /// The tag of a closure, under [`MASK`].
     pub const CLOSURE: u64 = 10;
+    /// The bits that are free in the address of a cell.
+    pub const MASK: u64 = 15;
+    /// The tags below are whole bytes, so a symbol's index is shifted left by this much.
+    pub const SYMBOL_BITS: u32 = 8;
+    /// The tag of a symbol.
+    pub const SYMBOL: u64 = 0x02;
     /// The tag of a big integer.
-    pub const BIG: u64 = 14;
+    pub const BIG: u64 = 0x12;
+    /// The tag of a vector.
+    pub const VECTOR: u64 = 0x22;
+    /// The tag of a float that needs a cell.
+    pub const BOXED_FLOAT: u64 = 0x32;
+    /// The tag of an object's header, which is no value.
+    pub(crate) const HEADER: u64 = 0xc2;
+    /// The first word of a cell that has been moved, which is no value either.
+    pub(crate) const FORWARDED: u64 = 0xe2;
+    /// Bit `n` is set if a value whose low five bits are `n` is a number. So no other kind of object may have bit 4.
+    pub const NUMBERS: u32 = 0x1111_1111 | 0x4040_4040 | 1 << BIG;
 }
 
 /// An S-expression. `==` is `EQ`.
@@ -54,7 +66,7 @@ pub enum View<'a> {
     /// An integer of 62 bits.
     Small(i64),
     /// Any other integer.
-    Big(&'a IBig),
+    Big(Big<'a>),
     /// A float, which is always finite.
     Float(f64),
     /// A symbol or a text atom. The value is its key in the symbol table.
@@ -63,6 +75,8 @@ pub enum View<'a> {
     Pair(Value, Value),
     /// A function, with the values that it has captured.
     Closure(Header),
+    /// A row of values.
+    Vector(Vector),
 }
 
 /// The second word of a closure.
@@ -110,9 +124,9 @@ impl Value {
         Value(bits)
     }
 
-    /// The small integer or the symbol with this representation, if it is one.
+    /// The value with this representation, if it points to no cell.
     pub(crate) fn immediate(bits: u64) -> Option<Value> {
-        Some(Value(bits)).filter(|value| value.as_small().is_some() || value.is_symbol())
+        Some(Value(bits)).filter(|value| !value.is_stored())
     }
 
     /// The representation.
@@ -149,6 +163,8 @@ impl Value {
             View::Pair(first, rest)
         } else if let Some(number) = self.as_small() {
             View::Small(number)
+        } else if self.is_symbol() {
+            View::Symbol
         } else if let Some(number) = self.as_float() {
             View::Float(number)
         } else if let Some(number) = self.as_big() {
@@ -156,8 +172,7 @@ impl Value {
         } else if let Some((_, header)) = self.as_closure() {
             View::Closure(header)
         } else {
-            debug_assert!(self.is_symbol(), "every tag has its view");
-            View::Symbol
+            View::Vector(self.as_vector().expect("every tag has its view"))
         }
     }
 
@@ -176,7 +191,7 @@ impl Value {
     /// Whether this is a symbol or a text atom.
     #[inline]
     pub const fn is_symbol(self) -> bool {
-        self.0 & tag::MASK == tag::SYMBOL
+        self.has_tag(tag::SYMBOL)
     }
 
     /// Whether this is a closure, compiled or not.
@@ -188,14 +203,19 @@ impl Value {
     /// Whether this is an integer or a float.
     #[inline]
     pub const fn is_number(self) -> bool {
-        self.0 & 3 == 0 || self.0 & 7 == tag::FLOAT
+        tag::NUMBERS >> (self.0 & 31) & 1 != 0
     }
 
     /// Whether this points to a cell.
     #[inline]
     pub const fn is_stored(self) -> bool {
-        const STORED: u32 = 1 << tag::PAIR | 1 << tag::FLOAT | 1 << tag::CLOSURE | 1 << tag::BIG;
-        STORED >> (self.0 & tag::MASK) & 1 != 0
+        self.is_pair() || self.0 & 7 == tag::SYMBOL && !self.is_symbol()
+    }
+
+    /// Whether the low byte is `tag`.
+    #[inline]
+    pub(super) const fn has_tag(self, tag: u64) -> bool {
+        self.0 as u8 == tag as u8
     }
 
     /// The number, if this is a small integer.
@@ -232,15 +252,11 @@ impl Value {
     /// The number, if this is a float.
     #[inline]
     pub fn as_float(self) -> Option<f64> {
-        // SAFETY: a float points to a cell.
-        (self.0 & tag::MASK == tag::FLOAT).then(|| f64::from_bits(unsafe { self.word(0) }))
-    }
-
-    /// The number, if this is an integer too large to be small. The digits last as long as the value is reachable.
-    #[inline]
-    pub fn as_big(&self) -> Option<&IBig> {
-        // SAFETY: the cell of a big integer holds a pointer to digits, which are freed only with the cell.
-        (self.0 & tag::MASK == tag::BIG).then(|| unsafe { &*(self.word(0) as *const IBig) })
+        if self.0 & tag::FLOAT_MASK == tag::FLOAT {
+            return Some(floats::decode(self.0));
+        }
+        // SAFETY: a boxed float is a header and its bits.
+        self.has_tag(tag::BOXED_FLOAT).then(|| f64::from_bits(unsafe { self.object().add(1).read() }))
     }
 
     /// The address of the code and the header, if this is a closure.
@@ -273,18 +289,33 @@ impl Value {
         Elements { rest: self }
     }
 
-    /// The address of the cell, for a value that is stored.
+    /// The address of the first cell, for a value that is stored.
     #[inline]
-    pub(crate) const fn address(self) -> usize {
-        (self.0 & !tag::MASK) as usize
+    pub(crate) fn address(self) -> usize {
+        if self.0 & tag::MASK == tag::SYMBOL { self.object() as usize } else { (self.0 & !tag::MASK) as usize }
+    }
+
+    /// The address of the header, for an object.
+    #[inline]
+    pub(super) const fn object(self) -> *mut u64 {
+        ((self.0 >> tag::SYMBOL_BITS) as usize * CELL) as *mut u64
+    }
+
+    /// The object with this `tag` at `address`.
+    ///
+    /// # Safety
+    /// As for [`Value::from_bits`].
+    #[inline]
+    pub(super) const unsafe fn of_object(address: usize, tag: u64) -> Value {
+        Value(((address / CELL) as u64) << tag::SYMBOL_BITS | tag)
     }
 
     /// # Safety
-    /// The value must be stored, and have more than `index` words.
+    /// The value must be a closure of more than `index` words.
     #[inline]
     unsafe fn word(self, index: usize) -> u64 {
         // SAFETY: the caller's promise.
-        unsafe { (self.address() as *const u64).add(index).read() }
+        unsafe { ((self.0 - tag::CLOSURE) as *const u64).add(index).read() }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The heap verifier (`LISP60_GC_VERIFY=1`), which finds a missing SAVE or write barrier close to its cause.
 
-use super::free_storage::{BLOCK_CELLS, YOUNG};
+use super::free_storage::YOUNG;
 use crate::storage::{CELL, Store, Value, View};
 
 /// What freed cells are filled with.
@@ -9,9 +9,10 @@ const FREED: Value = Value::FAILED;
 impl Store {
     /// Traces the heap without trusting the marks, then overwrites the free cells. Call it after a collection.
     pub(super) fn verify_heap(&mut self) {
-        let used = self.heap.crowded.len() * BLOCK_CELLS;
-        let mut pending = Vec::new();
-        self.roots(|_, value| pending.extend(value.is_stored().then_some(value)));
+        let used = self.heap.marks().len();
+        let mut pending = [&*self.push_down_list.all(), self.constants.all()].concat();
+        self.handles.roots(&mut |value| pending.push(value));
+        pending.extend(self.symbols.all().iter().flat_map(|symbol| symbol.values()));
 
         let heap = &mut self.heap;
         let mut seen = vec![false; used];
@@ -19,11 +20,14 @@ impl Store {
             if value == FREED {
                 corrupt("a freed cell is in use");
             }
+            if value.is_symbol() && self.symbols[value].is_free() {
+                corrupt("a freed symbol is in use");
+            }
             if !value.is_stored() {
                 continue;
             }
 
-            let index = heap.index(value);
+            let index = heap.index(value.address());
             if index >= used {
                 corrupt("a value points outside the heap");
             }
@@ -34,6 +38,7 @@ impl Store {
                 match value.view() {
                     View::Pair(first, rest) => pending.extend([first, rest]),
                     View::Closure(_) => pending.extend(value.captures()),
+                    View::Vector(vector) => pending.extend(vector.elements()),
                     View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol => {}
                 }
             }

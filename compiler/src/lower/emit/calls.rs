@@ -109,10 +109,18 @@ impl Emitter<'_, '_> {
         });
     }
 
+    /// Has the runtime find what `name` means, and call that.
+    pub(super) fn call_by_name(&mut self, name: Value, arguments: &[Operand], want: Want) {
+        self.call_in_scope(Routine::ApplyName, &[arguments, &[name.into()]].concat(), want)
+    }
+
     fn call_name(&mut self, meaning: Meaning, arguments: &[Operand], want: Want) {
-        let by_name = |emitter: &mut Self| {
-            emitter.call_in_scope(Routine::ApplyName, &[arguments, &[meaning.name.into()]].concat(), want)
-        };
+        let by_name = |emitter: &mut Self| emitter.call_by_name(meaning.name, arguments, want);
+
+        // An array's shape is its guard.
+        if let Target::Array(rank) = meaning.target {
+            return self.array(meaning.name, rank, arguments, want);
+        }
 
         // If the name no longer means what the compiler saw, the runtime finds what it does mean.
         if let Some(stamp) = meaning.guard {
@@ -122,7 +130,7 @@ impl Emitter<'_, '_> {
         }
 
         match meaning.target {
-            Target::ByName => by_name(self),
+            Target::ByName | Target::Array(_) => by_name(self),
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
                 let name = &self.shared.store.symbols[meaning.name].name;

@@ -1,8 +1,11 @@
 //! From the [`Tree`] to the IR: the control structures. Each expression is emitted for what is wanted of it, so a
 //! predicate in a test makes no `T` or `NIL`, and a call in tail position is a jump.
 
+mod arrays;
 mod calls;
+mod equal;
 mod primitives;
+mod properties;
 mod variables;
 
 use std::collections::HashMap;
@@ -18,8 +21,16 @@ use crate::ir::{
 
 /// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
 pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
-    let mut shared =
-        Shared { store, tree, scopes, counts, module: Module::default(), closures: HashMap::new(), unbind: None };
+    let mut shared = Shared {
+        store,
+        tree,
+        scopes,
+        counts,
+        module: Module::default(),
+        closures: HashMap::new(),
+        unbind: None,
+        equal: None,
+    };
     shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
     for lambda in tree.lambdas.keys() {
         shared.module[lambda.function()] = shared.function(lambda);
@@ -35,6 +46,7 @@ struct Shared<'a> {
     module: Module,
     closures: HashMap<LambdaId, Closure>,
     unbind: Option<FunctionRef>,
+    equal: Option<FunctionRef>,
 }
 
 /// What is to become of a value.

@@ -1,10 +1,10 @@
 //! Open code for primitives. Whatever it does not cover goes to the primitive's own routine with the same operands,
 //! so results and errors are the interpreter's.
 
-use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Value};
+use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Primitive, Returns, Routine};
 
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, BlockId, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
+use crate::ir::{Arithmetic, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
 use crate::lower::tree::{self, Expression, Kind, Meaning, Target};
 
 /// A longer call of `LIST` goes to the runtime.
@@ -58,6 +58,10 @@ impl Emitter<'_, '_> {
                     .predicate(want, |emitter, targets| emitter.equal(index, arguments[0], arguments[1], targets));
             }
 
+            // Property lists.
+            (Intrinsic::Get, _) => return self.get(index, arguments, want),
+            (Intrinsic::Put, _) => return self.put(index, arguments, want),
+
             // Pairs.
             (Intrinsic::Car, _) => self.part(Field::Car, arguments[0]),
             (Intrinsic::Cdr, _) => self.part(Field::Cdr, arguments[0]),
@@ -91,7 +95,7 @@ impl Emitter<'_, '_> {
         self.give(value, want);
     }
 
-    fn call_primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
+    pub(super) fn call_primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
         let value = self.compute(Op::Call(Callee::Runtime(Routine::Primitive(index as u16))), arguments);
         self.give(value, want);
     }
@@ -127,25 +131,5 @@ impl Emitter<'_, '_> {
             self.push(None, Op::Count(elements.len() as u32), &[]);
         }
         list
-    }
-
-    /// Only two pairs, or numbers that are not both small, need the routine.
-    fn equal(&mut self, index: usize, left: Operand, right: Operand, [yes, no]: [BlockId; 2]) {
-        let [unlike, not_symbol, small, not_small, general] = [(); 5].map(|()| self.function.block());
-        let (left, right) = if left.constant().is_some() { (right, left) } else { (left, right) };
-        let steps = [
-            (self.block, Test::Eq, vec![left, right], [yes, unlike]),
-            (unlike, Test::Is(Kinds::SYMBOL), vec![right], [no, not_symbol]),
-            (not_symbol, Test::Is(Kinds::SMALL), vec![right], [small, not_small]),
-            (small, Test::Is(Kinds::FLOAT), vec![left], [general, no]),
-            (not_small, Test::Is(Kinds::SYMBOL), vec![left], [no, general]),
-        ];
-        for (block, test, operands, targets) in steps {
-            self.block = block;
-            self.branch(test, &operands, targets);
-        }
-        self.block = general;
-        let truth = self.compute(Op::Call(Callee::Runtime(Routine::Primitive(index as u16))), &[left, right]);
-        self.branch(Test::Eq, &[truth, Value::T.into()], [yes, no]);
     }
 }

@@ -248,17 +248,7 @@ impl Parser<'_> {
             || self.context.is_exposed && self.names.is_static(name);
         let by_name = Meaning { name, target: Target::ByName, guard: None, form };
 
-        // A name with no known function may yet be a variable that holds one, unless it is an array.
-        let Some((target, stamp, wanted)) = self.target(name) else {
-            if !self.names.is_defined(name) {
-                self.warn(Warning::Undefined(name));
-            }
-            if !self.names.findings.arrays.contains(&name) || self.names.is_static(name) {
-                self.event(Event::Free(name));
-                self.event(Event::UnknownCall);
-            }
-            return by_name;
-        };
+        let Some((target, stamp, wanted)) = self.target(name) else { return self.meaning_without_code(by_name) };
 
         // A name that can change gets a guard, behind which anything may run. Any other is bound for good.
         if changes {
@@ -297,6 +287,32 @@ impl Parser<'_> {
             _ => {}
         }
         Meaning { name, target, guard: changes.then_some(stamp), form }
+    }
+
+    /// How to call a name with no known function, which otherwise goes `by_name`.
+    fn meaning_without_code(&mut self, by_name: Meaning) -> Meaning {
+        let (name, findings) = (by_name.name, &self.names.findings);
+        let stays_array = findings.arrays.contains(&name) && !self.names.can_change(name);
+        if let Some(array) = findings.early_arrays.get(&name).filter(|_| stays_array)
+            && !(self.context.runs_at_once && self.context.item <= array.item)
+        {
+            self.parsed.bound.insert(name);
+            return Meaning { target: Target::Array(Some(array.rank)), form: None, ..by_name };
+        }
+
+        // Unless it is an array, it may yet be a variable that holds a function.
+        let is_defined = self.names.is_defined(name);
+        if !is_defined {
+            self.warn(Warning::Undefined(name));
+        }
+        if !stays_array {
+            self.event(Event::Free(name));
+            self.event(Event::UnknownCall);
+        }
+        if findings.arrays.contains(&name) || findings.unnamed_arrays && !is_defined {
+            return Meaning { target: Target::Array(None), guard: Some(Symbol::ARRAY), ..by_name };
+        }
+        by_name
     }
 
     fn is_functional(&self, lambda: LambdaId) -> bool {

@@ -149,8 +149,15 @@ impl Parser<'_> {
             }
             Declaration::Special => self.parsed.tree.special.extend(names.map(|name| (name, self.context.at))),
             Declaration::Array => {
-                findings.arrays.extend(list.elements().filter_map(Value::car));
-                self.note_defined(list.elements().filter_map(Value::car), false);
+                let store = &self.machine.store;
+                for name in list.elements().filter_map(Value::car).filter(|&name| check::definable(store, name).is_ok())
+                {
+                    findings.arrays.insert(name);
+                    findings.defined_later.insert(name);
+                    findings
+                        .changing
+                        .extend((self.names.is_static(name) || store.builtin(name) != Builtin::None).then_some(name));
+                }
             }
         }
     }
@@ -185,7 +192,8 @@ impl Parser<'_> {
             (Some(declaration), Some(list)) => self.note_declaration(declaration, list),
             // Any name at all may be traced.
             (Some(Declaration::TracedCalls | Declaration::TracedAssignments), None) => self.parsed.findings.open = true,
-            (Some(Declaration::Special | Declaration::Array) | None, _) => {}
+            (Some(Declaration::Array), None) => self.parsed.findings.unnamed_arrays = true,
+            (Some(Declaration::Special) | None, _) => {}
         }
         if let Some(change) = primitive.change() {
             self.note_change(change, arguments);

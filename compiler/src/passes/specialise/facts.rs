@@ -8,7 +8,9 @@ use crate::ir::{Arithmetic, Comparison, Field, Kinds, Operand, Register, Test};
 
 const MOST_FACTS: usize = 40;
 const MOST_COPIES: usize = 40;
-const MOST_LOADS: usize = 12;
+const MOST_LOADS: usize = 20;
+/// No vector is longer.
+const LONGEST: i64 = 1 << 40;
 
 /// What a value can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +83,7 @@ impl Fact {
     }
 }
 
-/// A field of a pair, and an operand that holds it.
+/// A field of a value, and an operand that holds it.
 type Loaded = (Operand, Field, Operand);
 
 #[derive(Clone, Debug, Default)]
@@ -90,6 +92,8 @@ pub struct Facts {
     /// Registers that hold the same as another operand, which is no copy itself, and which their facts are filed under.
     copies: Vec<(Register, Operand)>,
     loads: Vec<Loaded>,
+    /// Indices, each with a bound that it has been found to be below.
+    below: Vec<[Operand; 2]>,
     /// Floats that are only in their float registers.
     pub unboxed: Vec<Register>,
 }
@@ -144,6 +148,7 @@ impl Facts {
         let orphans: Vec<Register> = self.copies.iter().filter(|copy| copy.1 == operand).map(|copy| copy.0).collect();
         self.copies.retain(|copy| copy.0 != register && copy.1 != operand);
         self.loads.retain(|load| load.0 != operand && load.2 != operand);
+        self.below.retain(|both| !both.contains(&operand));
         self.facts.retain(|fact| fact.0 != register);
         self.unboxed.retain(|&unboxed| unboxed != register);
         orphans.into_iter().for_each(|orphan| self.learn(orphan.into(), old));
@@ -169,9 +174,14 @@ impl Facts {
         push_bounded(&mut self.loads, MOST_LOADS, (pair, field, value));
     }
 
-    /// Any pair's `field` may have changed, or both its fields.
+    /// Any value's `field` may have changed, or all its fields.
     pub fn forget_fields(&mut self, field: Option<Field>) {
         self.loads.retain(|load| field.is_some_and(|field| load.1 != field));
+    }
+
+    /// The global value of `name` has changed.
+    pub fn forget_global(&mut self, name: Value) {
+        self.loads.retain(|load| load.0 != name.into() || load.1 != Field::Value);
     }
 
     /// Forgets all but which floats are unboxed.
@@ -215,6 +225,7 @@ impl Facts {
             facts: Vec::new(),
             copies: self.copies.iter().filter(|copy| other.copies.contains(copy)).copied().collect(),
             loads: self.loads.iter().filter(|load| other.loads.contains(load)).copied().collect(),
+            below: self.below.iter().filter(|both| other.below.contains(both)).copied().collect(),
             unboxed: self.unboxed.clone(),
         };
         for register in self.subjects().map(Operand::from) {
@@ -240,6 +251,7 @@ impl Facts {
                 let (less, more, gap) = ordered(comparison, about(0), about(1));
                 verdict(less.high + gap <= more.low, less.low + gap > more.high)
             }
+            Test::Below => self.below.contains(&[0, 1].map(|index| self.resolve(operands[index]))).then_some(true),
             Test::Fits(operation) => {
                 let (low, high) = Fact::bounds(operation, about(0), about(1));
                 (low >= Value::MIN_SMALL.into() && high <= Value::MAX_SMALL.into()).then_some(true)
@@ -265,6 +277,10 @@ impl Facts {
                     }
                     self.learn(one, fact);
                 }
+            }
+            (Test::Below, true) => {
+                self.learn(operands[0], Fact { kinds: Kinds::SMALL, low: 0, high: LONGEST });
+                push_bounded(&mut self.below, MOST_LOADS, [operands[0], operands[1]]);
             }
             (Test::Small(comparison), _) => {
                 let (less, more, gap) = ordered(comparison, operands[0], operands[1]);

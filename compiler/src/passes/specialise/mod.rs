@@ -232,7 +232,16 @@ impl Pass<'_> {
                     return self.copy(path, to, value);
                 }
             }
-            (Op::Remember, _) if path.facts.is(operands[1], Kinds::IMMEDIATE) => return,
+            (&Op::Global(name), Some(to)) => {
+                if let Some(value) = path.facts.loaded(name.into(), Field::Value) {
+                    return self.copy(path, to, value);
+                }
+            }
+            (Op::Remember | Op::RememberElement(_), _)
+                if path.facts.is(operands[operands.len() - 1], Kinds::IMMEDIATE) =>
+            {
+                return;
+            }
             _ => {}
         }
         let operands = self.all_boxed(path, operands);
@@ -243,7 +252,13 @@ impl Pass<'_> {
     fn keep_instruction(&mut self, path: &mut Path, instruction: Instruction) {
         let (facts, operands) = (&mut path.facts, &instruction.operands);
         match instruction.op {
+            // Finding what an unbound variable means changes nothing.
+            Op::Call(Callee::Runtime(Routine::Variable)) => {}
             Op::Call(_) => facts.forget_fields(None),
+            Op::SetGlobal(name) => {
+                facts.forget_global(name);
+                facts.note_field(name.into(), Field::Value, operands[0]);
+            }
             Op::Store(field) => {
                 facts.forget_fields(Some(field));
                 facts.note_field(operands[0], field, operands[1]);
@@ -255,6 +270,7 @@ impl Pass<'_> {
             match instruction.op {
                 _ if operands.contains(&to.into()) => {}
                 Op::Load(field) => facts.note_field(operands[0], field, to.into()),
+                Op::Global(name) => facts.note_field(name.into(), Field::Value, to.into()),
                 Op::Cons => {
                     facts.note_field(to.into(), Field::Car, operands[0]);
                     facts.note_field(to.into(), Field::Cdr, operands[1]);
@@ -300,6 +316,7 @@ fn result_kinds(op: &Op) -> Kinds {
     match *op {
         Op::Cons => Kinds::PAIR,
         Op::Closure(_) => Kinds::CLOSURE,
+        Op::Small(_) => Kinds::SMALL,
         Op::Call(Callee::Runtime(Routine::Primitive(index))) => match PRIMITIVES[index as usize].result {
             Returns::Any => Kinds::ANY,
             Returns::Truth => Kinds::SYMBOL,

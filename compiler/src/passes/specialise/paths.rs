@@ -72,7 +72,7 @@ impl Pass<'_> {
         let operand = path.facts.resolve(operand);
         if let Some(register) = operand.register().filter(|_| path.facts.is_unboxed(operand)) {
             let float = self.float_register(register);
-            self.emit(path, register, Op::Box, &[float.into()]);
+            self.emit(path, register, Op::Box { slots: Vec::new() }, &[float.into()]);
             path.facts.assign(register, Fact::of(Kinds::FLOAT));
         }
         operand

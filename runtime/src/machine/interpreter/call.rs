@@ -113,7 +113,7 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn call_name(&mut self, form: Value, name: Value, forms: Value, scope: &Scope) -> Outcome {
-        let mark = self.store.push_down_list.mark();
+        let mark = self.store.push_down_list.save(name);
         let value = match self.callee(name, scope)? {
             Callee::Function => {
                 let arguments = self.evlis(forms, scope)?;

@@ -149,7 +149,9 @@ impl Machine {
     #[inline(always)]
     pub(super) fn new_binding(&mut self, name: Value, value: Value) -> Outcome {
         check::variable(&self.store, "bind", name)?;
-        self.store.symbols[name].ever_bound = true;
+        if !self.store.symbols[name].ever_bound {
+            self.store.symbols[name].ever_bound = true;
+        }
         self.store.cons_aside(name, value)
     }
 

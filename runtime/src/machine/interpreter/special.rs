@@ -57,7 +57,7 @@ impl Machine {
             Special::Csetq => {
                 let [name, value] = self.operands(special, form)?;
                 check::variable(&self.store, "assign to", name)?;
-                let value = self.eval(value, scope)?;
+                let value = self.eval_before(value, name, scope)?;
                 self.store.symbols[name].value = value;
                 Ok(value)
             }
@@ -147,7 +147,7 @@ impl Machine {
     pub(super) fn setq(&mut self, form: Value, scope: &Scope) -> Outcome {
         let [name, value] = self.operands(Special::Setq, form)?;
         check::variable(&self.store, "assign to", name)?;
-        let value = self.eval(value, scope)?;
+        let value = self.eval_before(value, name, scope)?;
         if scope.traces_sets {
             self.trace_set(name, value);
         }
@@ -182,7 +182,7 @@ impl Machine {
             };
             check::variable(&self.store, "bind", name)?;
             let binding = self.keeping(rest, |machine| {
-                let value = machine.eval(form, scope)?;
+                let value = machine.eval_before(form, name, scope)?;
                 machine.new_binding(name, value)
             })?;
             self.store.push_down_list.save(binding);
@@ -232,7 +232,7 @@ impl Machine {
             operands.as_pair().filter(|(_, rest)| rest.car().is_some_and(|list| list.is_pair() || list == Value::NIL));
         let (name, rest) = parts.ok_or_else(|| faults::malformed(&self.store, special, form))?;
         check::definable(&self.store, name)?;
-        let lambda = self.store.cons(Value::LAMBDA, rest)?;
+        let lambda = self.keeping(name, |machine| machine.store.cons(Value::LAMBDA, rest))?;
         let definition = if special == Special::Df { Definition::Fexpr(lambda) } else { Definition::Expr(lambda) };
         self.define(name, definition, None).map(|()| name)
     }

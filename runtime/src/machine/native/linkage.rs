@@ -38,8 +38,13 @@ pub mod offset {
         CALL_ROUTINE = offset_of!(Machine, native.routines.call),
         FAIL_ROUTINE = offset_of!(Machine, native.routines.fail),
         REFILL_ROUTINE = offset_of!(Machine, native.routines.refill),
+        BOX_ROUTINE = offset_of!(Machine, native.routines.box_float),
+        TOUCHED = offset_of!(Machine, store.symbols.touched),
         SYMBOL_SIZE = size_of::<Symbol>(),
         SYMBOL_VALUE = offset_of!(Symbol, value),
+        SYMBOL_PROPERTIES = offset_of!(Symbol, properties),
+        SYMBOL_SHAPE = offset_of!(Symbol, shape),
+        SYMBOL_TOUCHED = offset_of!(Symbol, touched),
         SYMBOL_STAMP = offset_of!(Symbol, stamp),
     }
 }

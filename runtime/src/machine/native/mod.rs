@@ -123,6 +123,7 @@ impl Machine {
     /// The pending call must be set, and the stack must be the machine's.
     #[inline]
     unsafe fn enter_pending(&mut self) -> Value {
+        self.store.hold_young_cells();
         let top = self.store.push_down_list.top;
         // SAFETY: the pending call includes the stub for its count of arguments.
         let value = unsafe { switch::enter(top, self.native.spread, self.native.entry, self) };

@@ -44,6 +44,8 @@ routines! {
     /// A value, the name of the variable that holds it or `NIL`, and an a-list: a closure that does what calling the
     /// variable would.
     Callable,
+    /// The name of an array, an index and the form of the call: the error of that index.
+    Index,
     /// The error of a `COND`.
     Unsatisfied,
     /// The cons counter's trap.

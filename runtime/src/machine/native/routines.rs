@@ -7,7 +7,7 @@ use super::request::{Request, Routine};
 use super::switch::escape;
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
-use crate::machine::primitives::{Implementation, PRIMITIVES};
+use crate::machine::primitives::{Implementation, PRIMITIVES, refuse_index};
 use crate::machine::{Machine, faults};
 use crate::storage::{Counter, Definition, Outcome, Value};
 
@@ -17,11 +17,12 @@ pub struct Routines {
     pub(super) call: unsafe extern "C" fn(*mut Machine, *mut Value, u64, usize) -> Value,
     pub(super) fail: unsafe extern "C" fn(*mut Machine, *const [u64; 3], u64, usize) -> Value,
     pub(super) refill: unsafe extern "C" fn(*mut Machine, *mut Value, usize, usize) -> Value,
+    pub(super) box_float: unsafe extern "C" fn(*mut Machine, *mut Value, u64, usize) -> Value,
 }
 
 impl Default for Routines {
     fn default() -> Routines {
-        Routines { call, fail, refill }
+        Routines { call, fail, refill, box_float }
     }
 }
 
@@ -90,13 +91,15 @@ unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], requ
 
 /// Makes the current run one of at least `bytes`.
 unsafe extern "C" fn refill(machine: *mut Machine, top: *mut Value, bytes: usize, frame: usize) -> Value {
+    // SAFETY: only the stub for this routine has its address. The code that calls that unsaves all its values, and
+    // `enter_pending` has spoken for the Rust code that waits.
+    unsafe { serve(machine, top, 0, frame, |machine| machine.store.refill_moving(bytes).map(|()| Value::NIL)) }
+}
+
+/// The float with these `bits`, which does not fit in a tagged word.
+unsafe extern "C" fn box_float(machine: *mut Machine, top: *mut Value, bits: u64, frame: usize) -> Value {
     // SAFETY: only the stub for this routine has its address.
-    unsafe {
-        serve(machine, top, 0, frame, |machine| {
-            machine.store.heap.free = machine.store.heap.limit;
-            machine.store.refill(bytes).map(|()| Value::NIL)
-        })
-    }
+    unsafe { serve(machine, top, 0, frame, |machine| machine.store.float(f64::from_bits(bits))) }
 }
 
 /// Does what `routine` asks, with the last `count` values of the push-down list as its operands.
@@ -157,6 +160,10 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
             let (value, (name, alist, locals)) = (operands[0], in_scope());
             let by_name = machine.store.symbols[name].definition != Definition::None && !is_function_expression(value);
             machine.close_over(if by_name { name } else { value }, alist, locals)
+        }
+        Routine::Index => {
+            let (name, index, form) = (operands[0], operands[1], operands[2].as_small().unwrap_or(0));
+            Err(refuse_index(&machine.store, name, index, form as usize))
         }
         Routine::Unsatisfied => Err(faults::unsatisfied_cond()),
         Routine::ConsTrap => Err(Counter::trap()),

@@ -1,6 +1,6 @@
 //! Arithmetic on integers of any size and on floats. If either operand is a float, so is the result.
 //!
-//! Each operation reads its operands before it allocates, so a running total needs no saving.
+//! Each operation keeps its operands while it allocates, so a running total needs no saving.
 
 use std::cmp::Ordering;
 
@@ -10,12 +10,13 @@ use dashu_int::ops::BitTest;
 use super::Arithmetic;
 use super::Intrinsic::{Fold, Unary};
 use super::Returns::{self, Float, Integer};
+use super::long;
 use super::number::{Number, any_number, check_size, division_by_zero, finite, operand};
 use super::row::{PURE, Row, row};
 use crate::error::Fault;
 use crate::io::show;
 use crate::machine::{Machine, faults};
-use crate::storage::{Outcome, Store, Value};
+use crate::storage::{Big, Outcome, Store, Value};
 
 const ZERO: Value = Value::count(0);
 const ONE: Value = Value::count(1);
@@ -89,7 +90,8 @@ impl Operation {
             return Err(division_by_zero(name));
         }
 
-        if a.is_float() || b.is_float() {
+        let (mut one, mut other) = ([0], [0]);
+        let (Some(a), Some(b)) = (a.digits(&mut one), b.digits(&mut other)) else {
             let (a, b) = (operand(name, a)?, operand(name, b)?);
             let result = match self {
                 Add => a + b,
@@ -99,17 +101,18 @@ impl Operation {
                 Remainder => a % b,
             };
             return finite(store, name, result);
-        }
-
-        let (a, b) = (&*a.to_integer(), &*b.to_integer());
-        let result = match self {
-            Add => a + b,
-            Subtract => a - b,
-            Multiply => check_size(store, name, a.bit_len() + b.bit_len()).map(|()| a * b)?,
-            Quotient => a / b,
-            Remainder => a % b,
         };
-        store.integer(result)
+
+        let keep = &[left, right];
+        match self {
+            Add | Subtract => long::add(store, keep, a, Big { is_negative: b.is_negative != (self == Subtract), ..b }),
+            Multiply => {
+                check_size(store, name, 64 * (a.digits.len() + b.digits.len()))?;
+                long::multiply(store, keep, a, b)
+            }
+            Quotient => long::quotient(store, keep, a, b),
+            Remainder => long::remainder(store, keep, a, b),
+        }
     }
 
     /// The left fold of `values`, which is `identity` if there are none.
@@ -200,7 +203,7 @@ fn sqrt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
 fn fix(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let store = &mut machine.store;
     let number = any_number(store, name, &values[0])?;
-    if number.is_float() { store.integer(number.to_integer().into_owned()) } else { Ok(values[0]) }
+    if number.is_float() { store.integer(number.to_integer()) } else { Ok(values[0]) }
 }
 
 fn float(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
@@ -228,7 +231,7 @@ fn expt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     }
 
     // Only the powers of -1, 0 and 1 stay small whatever the exponent.
-    let (sign, base, power) = (power.sign(), &*base.to_integer(), &*power.to_integer());
+    let (sign, base, power) = (power.sign(), &base.to_integer(), &power.to_integer());
     match values[0].as_small() {
         _ if sign == Ordering::Equal => Ok(ONE),
         Some(-1) if !power.bit(0) => Ok(ONE),

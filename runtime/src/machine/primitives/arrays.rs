@@ -17,7 +17,11 @@ fn array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
         let (name, dimensions) = declared(&machine.store, function, declaration)?;
         check::definable(&machine.store, name)?;
         let array = machine.store.array(&dimensions)?;
-        machine.define(name, Definition::Array(array), None)?;
+        // Open code for an array copes with any shape, so one array may take another's place even if it is bound.
+        match machine.store.symbols[name].is_array {
+            true => machine.define_foreseen(name, Definition::Array(array), None)?,
+            false => machine.define(name, Definition::Array(array), None)?,
+        }
     }
     Ok(Value::NIL)
 }
@@ -40,18 +44,37 @@ pub fn access(store: &mut Store, name: Value, array: Array, values: &[Value]) ->
         [Value::SET, new, ref indices @ ..] => (Some(new), indices),
         _ => (None, values),
     };
-    let cell = array.cell(indices).map_err(|bad| match bad {
-        BadIndices::Rank(rank) => {
-            faults::wrong_count(store, Some(name), values.len() - indices.len() + rank, values.len())
-        }
-        BadIndices::Range(index, size) => {
-            Fault::program(format!("{} is not an index of the array {}", show(store, index), show(store, name)))
-                .help(format!("this index must be an integer from 0 to {}", size - 1))
-        }
-    })?;
+    let (vector, place) = array.place(indices).map_err(|bad| fault(store, name, bad, values.len(), indices.len()))?;
 
     if let Some(new) = new {
-        store.set_car(cell, new);
+        store.set_element(vector, place, new);
     }
-    Ok(cell.car().unwrap_or(Value::NIL))
+    Ok(vector.get(place).unwrap_or(Value::NIL))
+}
+
+/// The error of open code that has found `index` wrong. `form` is three digits in base 16: the count of the call's
+/// arguments, that of its indices, and the position of this one.
+#[cold]
+pub fn refuse(store: &Store, name: Value, index: Value, form: usize) -> Fault {
+    let (arguments, indices, position) = (form >> 8, form >> 4 & 15, form & 15);
+    let Definition::Array(array) = store.symbols[name].definition else {
+        return faults::undefined_function(store, name, "A9");
+    };
+    let bad = if array.rank() == indices { array.fit(position, index).err() } else { None };
+    fault(store, name, bad.unwrap_or(BadIndices::Rank(array.rank())), arguments, indices)
+}
+
+#[cold]
+fn fault(store: &Store, name: Value, bad: BadIndices, arguments: usize, indices: usize) -> Fault {
+    match bad {
+        BadIndices::Rank(rank) => faults::wrong_count(store, Some(name), arguments - indices + rank, arguments),
+        BadIndices::Range(index, size) => {
+            let help = match size.checked_sub(1) {
+                Some(last) => format!("this index must be an integer from 0 to {last}"),
+                None => "this dimension is 0, so the array has no elements".to_owned(),
+            };
+            Fault::program(format!("{} is not an index of the array {}", show(store, index), show(store, name)))
+                .help(help)
+        }
+    }
 }

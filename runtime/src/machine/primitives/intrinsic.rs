@@ -29,6 +29,10 @@ pub enum Intrinsic {
     IsFloat,
     /// Structural equality.
     Equal,
+    /// A property of a symbol.
+    Get,
+    /// Gives a symbol a property.
+    Put,
     /// The second argument.
     Second,
     /// Calls the first argument with the others.

@@ -1,19 +1,19 @@
 //! A view of the three kinds of number, with the conversions and the comparison that all arithmetic shares.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use dashu_int::{IBig, Sign};
+use dashu_int::IBig;
 
+use super::long;
 use crate::error::{Cause, Fault};
 use crate::machine::faults;
-use crate::storage::{Outcome, Store, Value, View, size_text};
+use crate::storage::{Big, Outcome, Store, Value, View, size_text};
 
 /// A number. A float is always finite.
 #[derive(Clone, Copy)]
 pub enum Number<'a> {
     Small(i64),
-    Big(&'a IBig),
+    Big(Big<'a>),
     Float(f64),
 }
 
@@ -24,7 +24,7 @@ impl<'a> Number<'a> {
             View::Small(number) => Some(Number::Small(number)),
             View::Big(number) => Some(Number::Big(number)),
             View::Float(number) => Some(Number::Float(number)),
-            View::Symbol | View::Pair(..) | View::Closure(_) => None,
+            View::Symbol | View::Pair(..) | View::Closure(_) | View::Vector(_) => None,
         }
     }
 
@@ -33,22 +33,35 @@ impl<'a> Number<'a> {
     pub fn to_float(self) -> f64 {
         match self {
             Number::Small(number) => number as f64,
-            Number::Big(number) => number.to_f64().value(),
+            Number::Big(number) => number.to_owned().to_f64().value(),
             Number::Float(number) => number,
         }
     }
 
     /// The integer, or the whole part of the float.
-    pub fn to_integer(self) -> Cow<'a, IBig> {
+    pub fn to_integer(self) -> IBig {
         match self {
-            Number::Small(number) => Cow::Owned(number.into()),
-            Number::Big(number) => Cow::Borrowed(number),
-            Number::Float(number) if number.abs() < 2f64.powi(62) => Cow::Owned((number as i64).into()),
+            Number::Small(number) => number.into(),
+            Number::Big(number) => number.to_owned(),
+            Number::Float(number) if number.abs() < 2f64.powi(62) => (number as i64).into(),
             Number::Float(number) => {
                 let scale = (number.abs().to_bits() >> 52) as usize - 1075;
                 let magnitude = IBig::from(number.to_bits() & ((1 << 52) - 1) | 1 << 52) << scale;
-                Cow::Owned(if number < 0.0 { -magnitude } else { magnitude })
+                if number < 0.0 { -magnitude } else { magnitude }
             }
+        }
+    }
+
+    /// The sign and the digits, if it is an integer. A small one has its digit in `room`.
+    #[inline(always)]
+    pub fn digits(self, room: &'a mut [u64; 1]) -> Option<Big<'a>> {
+        match self {
+            Number::Small(number) => {
+                room[0] = number.unsigned_abs();
+                Some(Big { is_negative: number < 0, digits: &room[..usize::from(number != 0)] })
+            }
+            Number::Big(number) => Some(number),
+            Number::Float(_) => None,
         }
     }
 
@@ -61,7 +74,7 @@ impl<'a> Number<'a> {
     #[inline]
     pub fn sign(self) -> Ordering {
         match self {
-            Number::Big(number) if number.sign() == Sign::Negative => Ordering::Less,
+            Number::Big(number) if number.is_negative => Ordering::Less,
             Number::Big(_) => Ordering::Greater,
             _ => order(self.to_float(), 0.0),
         }
@@ -73,11 +86,16 @@ impl<'a> Number<'a> {
         match (self, other) {
             (Number::Small(a), Number::Small(b)) => a.cmp(&b),
             (Number::Float(a), Number::Float(b)) => order(a, b),
+            (Number::Float(a), Number::Small(b)) if b.unsigned_abs() <= 1 << 53 => order(a, b as f64),
+            (Number::Small(a), Number::Float(b)) if a.unsigned_abs() <= 1 << 53 => order(a as f64, b),
             _ => self.compare_unlike(other),
         }
     }
 
     fn compare_unlike(self, other: Number) -> Ordering {
+        if let (Some(left), Some(right)) = (self.digits(&mut [0]), other.digits(&mut [0])) {
+            return long::compare(left, right);
+        }
         let fraction = |number| if let Number::Float(float) = number { float.fract() } else { 0.0 };
         self.to_integer().cmp(&other.to_integer()).then(order(fraction(self), fraction(other)))
     }
@@ -113,13 +131,16 @@ pub fn operand(function: &str, number: Number) -> Outcome<f64> {
 }
 
 /// Refuses at once to work out an integer of `bits` that the heap could not keep.
+#[inline]
 pub fn check_size(store: &Store, function: &str, bits: usize) -> Outcome<()> {
     // Multiplication needs several times the size of its result while it works.
-    if bits / 8 <= store.heap.cap() / 16 {
-        return Ok(());
-    }
+    if bits / 8 <= store.heap.cap() / 16 { Ok(()) } else { Err(too_large(store, function)) }
+}
+
+#[cold]
+fn too_large(store: &Store, function: &str) -> Fault {
     let help = format!("a number may take a sixteenth of LISP60_HEAP, which is now {}", size_text(store.heap.cap()));
-    Err(Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap")).code("GC2").help(help))
+    Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap")).code("GC2").help(help)
 }
 
 #[cold]

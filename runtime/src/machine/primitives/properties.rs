@@ -4,22 +4,23 @@
 //! own indicators are kept in the symbol's fields, where calls find them at once, and appear on the list when asked.
 
 use super::Audience::Library;
-use super::Change;
 use super::Effect::{Changes, Mutates, ReadsDefinitions, UsesState};
 use super::pairs::nconc;
 use super::row::{Row, row};
 use super::symbols::{print_name, spelling};
+use super::{Change, Intrinsic};
 use crate::error::Fault;
 use crate::io::circular;
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Builtin, Definition, Outcome, Store, Value, exactly, spine};
+use crate::storage::{Builtin, Definition, Outcome, Path, PrintName, Store, Value, exactly};
 
 pub const ROWS: &[Row] = &[
     row("CSET symbol x", cset, &[Changes(Change::Value)], "`x`, as for `CSETQ`").silent(),
-    row("GET symbol indicator", get, &[ReadsDefinitions], "the property, or `NIL`"),
+    row("GET symbol indicator", get, &[ReadsDefinitions], "the property, or `NIL`").opens(Intrinsic::Get),
     row("%PROPERTY symbol indicator", property, &[ReadsDefinitions], "the tail that starts with `indicator`, or `NIL`")
         .named_by(Library),
     row("PUTPROP symbol x indicator", putprop, &[Changes(Change::Property)], "`x`, which becomes the property")
+        .opens(Intrinsic::Put)
         .silent(),
     row(
         "DEFLIST entries indicator",
@@ -78,7 +79,7 @@ fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let symbol = check::symbol(&machine.store, function, values[0])?;
     for property in check::elements(&machine.store, function, values[1])?.chunks(2) {
         let (indicator, value) = (property[0], property.get(1).copied().unwrap_or(Value::T));
-        if SYSTEM_INDICATORS.contains(&indicator) {
+        if indicator.is_system_indicator() {
             put(machine, function, symbol, indicator, value)?;
         } else {
             let added = machine.store.list(&[indicator, value])?;
@@ -159,7 +160,7 @@ pub fn put_each(machine: &mut Machine, function: &str, list: Value, indicator: V
 }
 
 fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> Outcome<Option<Value>> {
-    if !subject.is_symbol() {
+    if !subject.is_symbol() || !indicator.is_system_indicator() {
         return Ok(None);
     }
     let symbol = &machine.store.symbols[subject];
@@ -188,12 +189,16 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
 /// The tail that starts with `indicator`, or `NIL`. The manual lets any list stand for a property list, and
 /// then each of its elements may be an indicator.
 fn find_property(store: &Store, function: &str, subject: Value, indicator: Value) -> Outcome {
-    let mut list = if subject.is_symbol() { store.symbols[subject].properties } else { subject };
-    spine(list).ok_or_else(|| circular(store, function, list))?;
+    let whole = if subject.is_symbol() { store.symbols[subject].properties } else { subject };
+    let (mut list, mut path, mut steps) = (whole, Path::new(), 0);
     while let Some((first, rest)) = list.as_pair() {
         if first == indicator {
             return Ok(list);
         }
+        if path.repeats(list, steps) {
+            return Err(circular(store, function, whole));
+        }
+        steps += 1;
         list = if subject.is_symbol() { rest.cdr().unwrap_or(Value::NIL) } else { rest };
     }
     Ok(Value::NIL)
@@ -215,7 +220,9 @@ fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, v
         Value::PNAME if machine.store.symbols.is_permanent(symbol) || machine.store.is_text(symbol) => {
             return Err(Fault::program(format!("cannot change the print name of {}", machine.show(symbol))));
         }
-        Value::PNAME => machine.store.symbols[symbol].name = spelling(&machine.store, function, value)?.into(),
+        Value::PNAME => {
+            machine.store.symbols[symbol].name = PrintName::new(&spelling(&machine.store, function, value)?)
+        }
         _ => match find_property(&machine.store, function, symbol, indicator)?.cdr().filter(|rest| rest.is_pair()) {
             Some(rest) => machine.store.set_car(rest, value),
             None => {

@@ -5,9 +5,9 @@ use super::characters::character;
 use super::number::check_size;
 use super::row::{Row, row};
 use crate::io::read;
-use crate::io::{atom_value, text_of};
+use crate::io::{Decimal, atom_value, text_of};
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Outcome, Store, Value};
+use crate::storage::{Outcome, PrintName, Store, Value};
 
 pub const ROWS: &[Row] = &[
     row("GENSYM", gensym, &[UsesState], "a new symbol that `READ` cannot give: `G00001`, `G00002`, ..."),
@@ -23,9 +23,11 @@ pub const ROWS: &[Row] = &[
 const BUCKETS: usize = 127;
 
 fn gensym(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    machine.store.check_symbol_room()?;
     machine.primitives.generated += 1;
-    Ok(machine.store.symbols.uninterned(format!("G{:05}", machine.primitives.generated).into()))
+    let mut name = Decimal::new(machine.primitives.generated);
+    (name.as_str().len()..5).for_each(|_| name.prefix(b'0'));
+    name.prefix(b'G');
+    machine.store.atom(0, |symbols| symbols.uninterned(PrintName::new(name.as_str())))
 }
 
 fn remob(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {

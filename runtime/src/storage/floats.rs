@@ -1,0 +1,96 @@
+//! Floats, most of which fit in a word with its tag (Melançon, Feeley and Serrano, "Float Self-Tagging", 2024).
+//!
+//! The top bits of an exponent are nearly always one of a few patterns. Adding [`OFFSET`] makes three of them the
+//! same for zero and for every magnitude from about 1e-19 to 3e19, and rotating brings those three to the tag's place.
+//!
+//! Any other float has a cell, and one only: a table finds it again. So two floats are `EQ` exactly when they have the
+//! same bits, and compiled code may keep one in a register, and tag it again, without changing its identity.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use super::objects::Head;
+use crate::storage::{Outcome, Store, Value, tag};
+
+/// What is added to the bits of a float before they are rotated.
+pub const OFFSET: u64 = (1 + 2 * tag::FLOAT) << 58;
+/// How far they are then rotated to the left.
+pub const ROTATION: u32 = 5;
+
+/// The float whose tagged word is `bits`.
+#[inline]
+pub(super) fn decode(bits: u64) -> f64 {
+    f64::from_bits(bits.rotate_right(ROTATION).wrapping_sub(OFFSET))
+}
+
+/// The cell of each boxed float, by its bits. It keeps none alive.
+pub(super) type Boxes = HashMap<u64, Value, BuildHasherDefault<Mixer>>;
+
+/// Hashes one word by multiplying, and folding the halves of the product.
+#[derive(Default)]
+pub(super) struct Mixer(u64);
+
+impl Hasher for Mixer {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
+        self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+impl Store {
+    /// The float `number`. It may collect.
+    #[inline]
+    pub fn float(&mut self, number: f64) -> Outcome {
+        let bits = number.to_bits().wrapping_add(OFFSET).rotate_left(ROTATION);
+        if bits & tag::FLOAT_MASK != tag::FLOAT {
+            return self.boxed_float(number.to_bits());
+        }
+        // SAFETY: the word has the tag of a float, and points to nothing.
+        Ok(unsafe { Value::from_bits(bits) })
+    }
+
+    #[inline(never)]
+    fn boxed_float(&mut self, bits: u64) -> Outcome {
+        // One that has died since the last collection is still whole, and may live again.
+        if let Some(&known) = self.heap.outside.boxes.get(&bits) {
+            return Ok(known);
+        }
+
+        self.make_room_outside(super::outside::BOX_ENTRY, &[])?;
+        let cell = self.allocate(1, &[])?;
+        // SAFETY: the cell has just been taken from free storage.
+        let float = unsafe {
+            (cell as *mut [u64; 2]).write([Head::new(1).bits(), bits]);
+            Value::of_object(cell, tag::BOXED_FLOAT)
+        };
+        self.heap.outside.add_box(bits, float);
+        Ok(float)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::storage::{Limits, Store};
+
+    #[test]
+    fn a_float_of_any_exponent_comes_back_and_is_eq_to_its_equal() {
+        // SAFETY: each float is saved while its equal is made.
+        let mut store = unsafe { Store::new(Default::default(), Limits::IDLE) }.unwrap();
+        for bits in (0..4096u64).filter(|top| top & 2047 != 2047).flat_map(|top| [top << 52, top << 52 | 0x1_2345]) {
+            let number = f64::from_bits(bits);
+            let float = store.float(number).unwrap();
+            assert_eq!(float.as_float().map(f64::to_bits), Some(bits));
+            assert_eq!(store.keeping(float, |store| store.float(number)).unwrap(), float);
+            assert!(float.is_number());
+            assert!(!(float.is_stored() && (number == 0.0 || (1e-18..1e19).contains(&number.abs()))), "{number}");
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! One symbol: its name, global value, definition and property list.
+
+use super::array::NO_ARRAY;
+use crate::language::Special;
+use crate::storage::{Array, PrintName, Value, Vector};
+
+/// The meaning that the system gives a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    /// None.
+    None,
+    /// A form that decides for itself what to evaluate.
+    Special(Special),
+    /// A function written in Rust, by its index in the table of primitives.
+    Primitive(usize),
+    /// A function written in LISP, by its index in the machine's library.
+    Library(usize),
+    /// `CADR` and its kin, with two or more steps. `CAR` and `CDR` are primitives.
+    Accessor,
+}
+
+/// A compiled function of one machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionId(pub u32);
+
+/// What the program has defined a name as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    /// Nothing: the library's meaning holds, if it has one.
+    None,
+    /// A function, with its source. That is `NIL` in a compiled program that can never ask for it.
+    Expr(Value),
+    /// A function of its unevaluated arguments and the a-list.
+    Fexpr(Value),
+    /// An array.
+    Array(Array),
+    /// A function of the host program, by its index in the machine.
+    Host(u32),
+}
+
+/// What the collector knows of an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Life {
+    /// It is never collected.
+    Kept,
+    /// It lives for as long as something reaches it.
+    Loose,
+    /// It is loose, and the full collection under way has reached it.
+    Reached,
+    /// The entry is unused.
+    Free,
+}
+
+/// One entry of the table. Generated code uses the first five fields.
+#[repr(C)]
+pub struct Symbol {
+    /// The global value, or `UNBOUND`.
+    pub value: Value,
+    /// The property list, less the indicators that other fields stand for.
+    pub properties: Value,
+    /// The first word of its array's shape, or else of one that no index fits.
+    pub(crate) shape: *const Value,
+    /// It has not been stored into since the last collection if this is 0. Else it is the next symbol that has been.
+    pub(crate) touched: u64,
+    /// What a guarded call tests: [`Symbol::UNDEFINED`], [`Symbol::stamp_of`] the compiled definition, or
+    /// [`Symbol::INTERPRETED`].
+    pub stamp: u32,
+    /// A text atom, which evaluates to itself.
+    pub is_text: bool,
+    /// It is neither a text atom nor `T` or `NIL`. The interpreter asks at every binding.
+    pub(super) can_be_bound: bool,
+    /// Declared `SPECIAL` or `COMMON`.
+    pub special: bool,
+    /// Compiled code keeps a variable of this name in a register, where code made at run time cannot see it.
+    pub hidden: bool,
+    /// Compiled code calls this name without a guard, so it cannot be redefined or traced at run time.
+    pub bound: bool,
+    /// Its calls were bound as those of an array.
+    pub is_array: bool,
+    /// Compiled code takes this name for a global variable, and looks for no binding of it.
+    pub assumed_global: bool,
+    /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
+    pub is_variable: bool,
+    /// Its calls are shown (`TRACE`).
+    pub traced: bool,
+    /// Its assignments are shown (`TRACESET`).
+    pub traces_sets: bool,
+    /// It has been on an a-list. Until then, no a-list need be searched for it.
+    pub(crate) ever_bound: bool,
+    /// Set only while an a-list is being copied without its shadowed bindings.
+    pub(crate) seen: bool,
+    pub(super) life: Life,
+    /// What the name means until the program defines it.
+    pub builtin: Builtin,
+    /// The program's definition.
+    pub definition: Definition,
+    /// The code of that definition, if it is compiled.
+    pub compiled: Option<FunctionId>,
+    /// The print name.
+    pub name: PrintName,
+}
+
+impl Symbol {
+    /// The stamp of a name that the program has neither defined nor traced.
+    pub const UNDEFINED: u32 = 0;
+    /// The stamp of a name whose calls must go through the interpreter: not compiled, or traced.
+    pub const INTERPRETED: u32 = u32::MAX;
+
+    /// The stamp of an array that is not traced.
+    pub const ARRAY: u32 = u32::MAX - 1;
+
+    #[inline]
+    pub(super) fn new(name: PrintName, life: Life) -> Symbol {
+        Symbol {
+            value: Value::UNBOUND,
+            properties: Value::NIL,
+            shape: NO_ARRAY.as_ptr(),
+            touched: 0,
+            stamp: Symbol::UNDEFINED,
+            is_text: false,
+            can_be_bound: true,
+            special: false,
+            hidden: false,
+            bound: false,
+            is_array: false,
+            assumed_global: false,
+            is_variable: false,
+            traced: false,
+            traces_sets: false,
+            ever_bound: false,
+            seen: false,
+            life,
+            builtin: Builtin::None,
+            definition: Definition::None,
+            compiled: None,
+            name,
+        }
+    }
+
+    /// About what a symbol takes, if its name has `length` bytes.
+    pub(super) fn bytes(length: usize) -> usize {
+        size_of::<Symbol>() + 2 * length
+    }
+
+    /// Brings what compiled code tests up to date with the definition.
+    pub(crate) fn restamp(&mut self) {
+        self.shape = NO_ARRAY.as_ptr();
+        self.stamp = match (self.definition, self.compiled) {
+            _ if self.traced || self.traces_sets => Symbol::INTERPRETED,
+            (Definition::None, _) => Symbol::UNDEFINED,
+            (Definition::Array(array), _) => {
+                self.shape = array.0.row().0;
+                Symbol::ARRAY
+            }
+            (_, Some(function)) => Symbol::stamp_of(function),
+            (_, None) => Symbol::INTERPRETED,
+        };
+
+        // Errors and calls under way hold the name of a function where the collector does not look.
+        self.life = Life::Kept;
+    }
+
+    /// Where it holds values.
+    #[inline]
+    pub(super) fn slots(&mut self, mut visit: impl FnMut(*mut Value)) {
+        visit(&raw mut self.value);
+        visit(&raw mut self.properties);
+        if let Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(Vector(value))) =
+            &mut self.definition
+        {
+            visit(value);
+        }
+    }
+
+    /// The values that it holds.
+    pub(super) fn values(&self) -> [Value; 3] {
+        let defined = match self.definition {
+            Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(Vector(value))) => value,
+            Definition::None | Definition::Host(_) => Value::NIL,
+        };
+        [self.value, self.properties, defined]
+    }
+
+    pub(super) fn is_free(&self) -> bool {
+        self.life == Life::Free
+    }
+
+    /// The code of the name's `EXPR`, if a call may go straight to it.
+    #[inline]
+    pub(crate) fn compiled_expr(&self) -> Option<FunctionId> {
+        self.compiled
+            .filter(|&code| self.stamp == Symbol::stamp_of(code) && matches!(self.definition, Definition::Expr(_)))
+    }
+
+    /// The stamp of a name that is defined as `function`, and not traced.
+    pub fn stamp_of(function: FunctionId) -> u32 {
+        function.0 + 1
+    }
+}
