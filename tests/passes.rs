@@ -12,6 +12,12 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ("stack-loops", &[], "(DEFUN FLIP (X) (IF (ATOM X) X (CONS (FLIP (CDR X)) (CAR X)))) (FLIP '(A B))", "((NIL . B) . A)"),
     ("base-cases", &[], MIRROR, "((C . B) . A)"),
     ("unroll", &[], "(DEFUN WRAP (X) (IF (ATOM X) X (LIST (WRAP (CDR X))))) (WRAP '(A B))", "((NIL))"),
+    (
+        "unswitch",
+        &["tail-loops", "facts"],
+        "(DEFUN FIND (KEY L) (COND ((EQUAL KEY (CAR L)) L) (T (FIND KEY (CDR L))))) (FIND 2 '(A 2.0 B))",
+        "(2.0 B)",
+    ),
     ("facts", &[], "(DEFUN TWICE (X) (IF (ATOM X) X (CONS (CAR X) (CAR X)))) (TWICE '(A))", "(A . A)"),
     ("guesses", &["facts"], "(DEFUN NORM (X) (PLUS (TIMES X 0.5) (TIMES X X))) (NORM 3.0)", "10.5"),
     ("twins", &["facts", "guesses"], "(DEFUN HALF (X) (TIMES X 0.5)) (DEFUN EIGHTH () (HALF 0.25)) (EIGHTH)", "0.125"),

@@ -208,6 +208,12 @@ impl Block {
         self.body.is_empty() && self.end.exit == Exit::Unreachable
     }
 
+    /// Its part of [`Function::size`].
+    pub fn size(&self) -> usize {
+        let end = usize::from(!matches!(self.end.exit, Exit::Jump(_) | Exit::Fail(_) | Exit::Unreachable));
+        self.body.iter().map(|instruction| instruction.op.size()).sum::<usize>() + end
+    }
+
     /// Every call in the block, with its operands.
     pub fn calls(&self) -> impl Iterator<Item = (Callee, &[Operand])> {
         let body = self.body.iter().filter_map(|instruction| match instruction.op {
@@ -313,11 +319,7 @@ impl Function {
 
     /// A measure of the machine code that the usual paths need.
     pub fn size(&self) -> usize {
-        let size = |block: &Block| {
-            let end = usize::from(!matches!(block.end.exit, Exit::Jump(_) | Exit::Fail(_) | Exit::Unreachable));
-            block.body.iter().map(|instruction| instruction.op.size()).sum::<usize>() + end
-        };
-        self.blocks.iter().map(size).sum()
+        self.blocks.iter().map(Block::size).sum()
     }
 
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {

@@ -66,7 +66,7 @@ pub enum Op {
     SetElement(u8),
     /// The write barrier for that, with the same operands.
     RememberElement(u8),
-    /// The write barrier for a symbol.
+    /// The write barrier for the symbol that is the first operand, which now holds the second.
     Touch,
     /// The write barrier for the pair that is the first operand, which is about to point to the second.
     Remember,

@@ -112,7 +112,7 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
         let (operands, result) = match &instruction.op {
             Op::Move => (vec![to.unwrap_or(Value)], to.or(Some(Value))),
             Op::Load(_) | Op::Capture(_) => (vec![Value], Some(Value)),
-            Op::Store(_) | Op::Remember => (vec![Value; 2], None),
+            Op::Store(_) | Op::Remember | Op::Touch => (vec![Value; 2], None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) => (vec![Value; 2], Some(Value)),
             Op::Closure(_) | Op::Enclose(_) => (vec![Value; count], Some(Value)),
             Op::Box { slots } => ([vec![Float], vec![Value; slots.len()]].concat(), Some(Value)),
@@ -120,7 +120,7 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
             Op::SetElement(_) | Op::RememberElement(_) => (vec![Value; 3], None),
             Op::Push => (vec![Value; count], None),
             Op::Global(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::Touch | Op::Save(_) => (vec![Value], None),
+            Op::SetGlobal(_) | Op::Save(_) => (vec![Value], None),
             Op::Float(_) => (vec![Float; 2], Some(Float)),
             Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
             Op::Call(callee) => (parameters(*callee, count), Some(Value)),

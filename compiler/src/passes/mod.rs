@@ -21,6 +21,7 @@ mod switch;
 mod tail_loops;
 mod tidy;
 mod unroll;
+mod unswitch;
 
 use std::sync::LazyLock;
 
@@ -53,6 +54,7 @@ passes! {
     StackLoops "stack-loops" "run a recursion as a loop over the push-down list",
     BaseCases "base-cases" "test the base cases of a recursion in its callers",
     Unroll "unroll" "inline a recursive function into itself",
+    Unswitch "unswitch" "copy a search loop for each kind of its key",
     Facts "facts" "drop checks and loads whose outcome is known",
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
@@ -212,6 +214,9 @@ fn open_code(module: &mut Module, passes: Passes) {
                 (Role::General(twin), Effort { guesses: twin.parameters.contains(&Some(Kinds::FLOAT)), ..effort })
             }
         };
+        if passes.has(Pass::Unswitch) && effort.facts {
+            unswitch::unswitch(function);
+        }
         *function = specialise::specialise(std::mem::take(function), role, &twins, effort);
     });
 }

@@ -13,7 +13,8 @@ pub fn tidy(function: &mut Function) {
 }
 
 fn straighten(function: &mut Function) {
-    for block in function.block_ids() {
+    // Backwards, so that a tree of tests whose arms have all come to one place goes at once.
+    for block in function.block_ids().rev() {
         for index in 0..function[block].end.targets().len() {
             function[block].end.targets_mut()[index] = destination(function, function[block].end.targets()[index]);
         }

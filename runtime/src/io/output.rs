@@ -3,15 +3,16 @@
 use std::io::{self, IsTerminal, Write};
 
 use crate::error::{Cause, Fault};
-use crate::storage::Outcome;
+use crate::storage::{Outcome, Value};
 
 const BUFFER: usize = 1 << 15;
 
 /// The two sinks of a machine. They start as standard output and standard error.
 #[derive(Default)]
 pub struct Output {
-    buffer: Vec<u8>,
-    pub(super) scratch: super::print::Scratch,
+    pub(super) buffer: Vec<u8>,
+    /// The printer's stack, which is empty, and is kept for its room.
+    pub(super) open_lists: Vec<Value>,
     sink: Option<Box<dyn Write>>,
     messages: Option<Box<dyn Write>>,
     /// Whether each line is written at once. The terminal is asked at the first line.
@@ -35,12 +36,17 @@ impl Output {
     }
 
     /// Prints `text`.
+    #[inline]
     pub fn write(&mut self, text: &str) -> Outcome<()> {
-        if text.is_empty() {
-            return Ok(());
-        }
         self.buffer.extend_from_slice(text.as_bytes());
-        self.is_mid_line = !text.ends_with('\n');
+        self.wrote_from(self.buffer.len() - text.len())
+    }
+
+    /// Deals with what has been put in the buffer from `start` on.
+    #[inline]
+    pub(super) fn wrote_from(&mut self, start: usize) -> Outcome<()> {
+        let Some(&last) = self.buffer[start..].last() else { return Ok(()) };
+        self.is_mid_line = last != b'\n';
         let by_lines = *self.by_lines.get_or_insert_with(|| self.sink.is_none() && io::stdout().is_terminal());
         if self.buffer.len() >= BUFFER || (by_lines && !self.is_mid_line) { self.flush() } else { Ok(()) }
     }

@@ -1,6 +1,6 @@
 //! S-expressions as text, in the spelling of the store's dialect.
 
-use std::fmt::Write;
+use std::io::Write;
 
 use crate::error::Fault;
 use crate::io::read::write_float;
@@ -24,21 +24,13 @@ struct Printer {
     is_brief: bool,
 }
 
-/// The room that one printing leaves for the next. Both parts are empty.
-#[derive(Default)]
-pub(super) struct Scratch {
-    text: String,
-    open: Vec<Value>,
-}
-
 impl Printer {
     fn new(value: Value, is_brief: bool) -> Printer {
         Printer { next: Some(value), open: Vec::new(), is_brief }
     }
 
     /// Appends to `text` until it is longer than `length`. Gives `true` if the value is finished.
-    fn fill(&mut self, store: &Store, text: &mut String, length: usize) -> bool {
-        let separator = if store.dialect == Dialect::Paper { ", " } else { " " };
+    fn fill(&mut self, store: &Store, text: &mut Vec<u8>, length: usize) -> bool {
         while text.len() <= length {
             // Start a value. A string of linear LISP is a chain of characters, with no brackets.
             if let Some(value) = self.next.take() {
@@ -48,7 +40,7 @@ impl Printer {
                         self.next = Some(rest);
                     }
                     Some((first, rest)) => {
-                        text.push('(');
+                        text.push(b'(');
                         self.open.push(rest);
                         self.next = Some(first);
                     }
@@ -60,38 +52,54 @@ impl Printer {
             // Go on with the innermost open list, or close it.
             let Some(rest) = self.open.pop() else { return true };
             if let Some((first, rest)) = rest.as_pair() {
-                text.push_str(separator);
+                if store.dialect == Dialect::Paper {
+                    text.push(b',');
+                }
+                text.push(b' ');
                 self.open.push(rest);
                 self.next = Some(first);
                 continue;
             }
             if rest != Value::NIL {
-                text.push_str(" . ");
+                text.extend(b" . ");
                 self.atom(store, rest, text);
             }
-            text.push(')');
+            text.push(b')');
         }
         self.next.is_none() && self.open.is_empty()
     }
 
-    fn atom(&self, store: &Store, atom: Value, text: &mut String) {
-        // Writing to a `String` cannot fail.
+    #[inline(always)]
+    fn atom(&self, store: &Store, atom: Value, text: &mut Vec<u8>) {
         match atom.view() {
-            View::Symbol if atom == Value::NIL && store.dialect == Dialect::Linear => text.push('Λ'),
-            View::Symbol => text.push_str(&store.symbols[atom].name),
+            View::Symbol if atom == Value::NIL && store.dialect == Dialect::Linear => text.extend("Λ".as_bytes()),
+            View::Symbol => text.extend(store.symbols[atom].name.as_bytes()),
             View::Small(number) => {
-                text.push_str(if number < 0 { "-" } else { "" });
-                text.push_str(Decimal::new(number.unsigned_abs()).as_str());
+                let mut digits = Decimal::new(number.unsigned_abs());
+                if number < 0 {
+                    digits.prefix(b'-');
+                }
+                text.extend(digits.as_bytes());
             }
-            View::Big(number) if self.is_brief && number.digits.len() > SHOWN_WORDS => {
-                text.push_str("#<LARGE INTEGER>")
-            }
+            View::Big(number) if self.is_brief && number.digits.len() > SHOWN_WORDS => text.extend(b"#<LARGE INTEGER>"),
+            // Writing to a `Vec` cannot fail.
             View::Big(number) => _ = write!(text, "{}", number.to_owned()),
-            View::Float(number) => write_float(number, text),
-            View::Closure(_) => text.push_str("#<FUNCTION>"),
-            View::Vector(_) => text.push_str("#<ARRAY>"),
+            View::Float(number) => {
+                let mut spelling = String::with_capacity(32);
+                write_float(number, &mut spelling);
+                text.extend(spelling.as_bytes());
+            }
+            View::Closure(_) => text.extend(b"#<FUNCTION>"),
+            View::Vector(_) => text.extend(b"#<ARRAY>"),
             View::Pair(..) => unreachable!("`fill` takes pairs apart"),
         }
+    }
+
+    /// Like [`Printer::fill`], into a new string.
+    fn spell(mut self, store: &Store, length: usize) -> (String, bool) {
+        let mut text = Vec::new();
+        let is_finished = self.fill(store, &mut text, length);
+        (String::from_utf8(text).expect("only whole names are written"), is_finished)
     }
 }
 
@@ -102,8 +110,8 @@ pub fn show(store: &Store, value: Value) -> String {
 
 /// Like [`show`], with room for `length` bytes.
 pub fn show_within(store: &Store, value: Value, length: usize) -> String {
-    let mut text = String::new();
-    if !Printer::new(value, true).fill(store, &mut text, length) || text.len() > 2 * length {
+    let (mut text, is_finished) = Printer::new(value, true).spell(store, length);
+    if !is_finished || text.len() > 2 * length {
         text.truncate(text.floor_char_boundary(2 * length));
         text.truncate(text.trim_end().len());
         text.push_str(" ...");
@@ -114,8 +122,8 @@ pub fn show_within(store: &Store, value: Value, length: usize) -> String {
 /// The whole of `value` as `PRINT` spells it.
 pub fn text_of(store: &Store, value: Value) -> Outcome<String> {
     check_finite(store, "PRINT", value)?;
-    let mut text = String::new();
-    if Printer::new(value, false).fill(store, &mut text, store.heap.cap()) { Ok(text) } else { Err(store.heap_full()) }
+    let (text, is_finished) = Printer::new(value, false).spell(store, store.heap.cap());
+    if is_finished { Ok(text) } else { Err(store.heap_full()) }
 }
 
 /// Fails if `value` holds a cycle, which `function` could not get to the end of.
@@ -132,28 +140,24 @@ pub fn circular(store: &Store, function: &str, list: Value) -> Fault {
 impl Output {
     /// Prints `value` without a line break. A circular one is an error, and nothing of it is printed.
     pub(crate) fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
-        let Scratch { mut text, open } = std::mem::take(&mut self.scratch);
-        let mut printer = Printer { open, ..Printer::new(value, false) };
+        let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..Printer::new(value, false) };
+        let mut start = self.buffer.len();
 
         // What fits in one piece has no cycle.
-        let mut is_finished = printer.fill(store, &mut text, CHUNK);
+        let mut is_finished = printer.fill(store, &mut self.buffer, start + CHUNK);
         if !is_finished {
-            check_finite(store, "PRINT", value)?;
+            check_finite(store, "PRINT", value).inspect_err(|_| self.buffer.truncate(start))?;
         }
-        loop {
-            self.write(&text)?;
-            text.clear();
-            if is_finished {
-                break;
-            }
+        while !is_finished {
+            self.wrote_from(start)?;
             store.interrupt.poll()?;
-            is_finished = printer.fill(store, &mut text, CHUNK);
+            start = self.buffer.len();
+            is_finished = printer.fill(store, &mut self.buffer, start + CHUNK);
         }
 
-        if text.capacity().max(printer.open.capacity()) <= 4 * CHUNK {
-            self.scratch = Scratch { text, open: printer.open };
-        }
-        Ok(())
+        printer.open.shrink_to(CHUNK);
+        self.open_lists = printer.open;
+        self.wrote_from(start)
     }
 
     /// Prints `value` on a line of its own, as the top level does.

@@ -9,6 +9,8 @@ pub struct Constants {
     /// The address of `values`, for generated code.
     pub(crate) first: *const Value,
     values: Vec<Value>,
+    /// How many of the first have been through a collection.
+    old: usize,
 }
 
 impl Constants {
@@ -21,7 +23,19 @@ impl Constants {
 
     /// Takes back the value that was added last.
     pub(crate) fn take_last(&mut self) -> Value {
+        self.old = self.old.min(self.values.len().saturating_sub(1));
         self.values.pop().expect("a constant")
+    }
+
+    /// Those that may be young.
+    pub(super) fn young(&self) -> &[Value] {
+        &self.values[self.old..]
+    }
+
+    /// Those that a collection must read, which leaves them all old.
+    pub(super) fn take_roots(&mut self, full: bool) -> &[Value] {
+        let old = std::mem::replace(&mut self.old, self.values.len());
+        &self.values[if full { 0 } else { old }..]
     }
 
     /// Every constant, by index.

@@ -71,7 +71,7 @@ impl Store {
 
     fn is_young_cell_held(&mut self) -> bool {
         let heap = &mut self.heap;
-        let mut is_held = heap.is_held || self.constants.all().iter().any(|&constant| heap.is_young(constant));
+        let mut is_held = heap.is_held || self.constants.young().iter().any(|&constant| heap.is_young(constant));
         self.handles.roots(&mut |value| is_held |= heap.is_young(value));
         is_held
     }
@@ -86,7 +86,7 @@ impl Store {
             remembered.iter().for_each(|&entry| tracer.remembered(entry));
             of_symbols.into_iter().for_each(|slot| tracer.root(slot));
             self.push_down_list.all().iter_mut().for_each(|slot| tracer.root(slot));
-            self.constants.all().iter().for_each(|&constant| tracer.root(&mut { constant }));
+            self.constants.take_roots(full).iter().for_each(|&constant| tracer.root(&mut { constant }));
             self.handles.roots(&mut |mut value| tracer.root(&mut value));
         }
         tracer.finish()

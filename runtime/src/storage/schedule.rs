@@ -55,7 +55,7 @@ impl Schedule {
             knob("MAXN", 1000) << 20,
         ];
         Schedule {
-            budget: NURSERY.min(cap),
+            budget: k[4].min(cap),
             old: 0,
             live: 0,
             cap,

@@ -1,15 +1,14 @@
 //! The symbol table.
 //!
-//! A symbol is an index, so compiled code holds those of its program as immediates. They are *fixed*: never collected,
-//! and read by every collection, so that a store into one needs no barrier. A later symbol is read by a young
-//! collection only if it has been *touched*. A full one frees it if nothing reaches it: neither a value nor, for any
-//! but a text, its name.
+//! A symbol is an index, so compiled code holds those of its program as immediates. They are *fixed*, and never
+//! collected. A full collection frees a later one if nothing reaches it: neither a value nor, for any but a text, its
+//! name. A young collection reads only the symbols that have been *touched*, which is stored into, since the last.
 
 use std::collections::HashMap;
 
 use super::symbol::Life;
 use crate::language::{Dialect, is_accessor};
-use crate::storage::{Builtin, PrintName, Symbol, Value};
+use crate::storage::{Builtin, PrintName, Symbol, Value, tag};
 
 macro_rules! known_symbols {
     ($($constant:ident = $name:literal $interned:literal,)*) => {
@@ -72,12 +71,15 @@ impl Value {
     }
 }
 
+/// Neither a symbol nor 0.
+const END: u64 = 1;
+
 /// Every symbol of one machine. Generated code uses the first two fields.
 #[repr(C)]
 pub struct Symbols {
     /// The address of `table`'s first entry, for generated code.
     pub(crate) first: *const Symbol,
-    /// The symbol that was touched last. Their chain ends with `NIL`.
+    /// The symbol that was touched last. Their chain ends with [`END`].
     pub(crate) touched: u64,
     table: Vec<Symbol>,
     /// How many of the first are fixed; all there will be, while a program is being loaded.
@@ -95,7 +97,7 @@ impl Symbols {
     pub(crate) fn new(dialect: Dialect) -> Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
-            touched: Value::NIL.bits(),
+            touched: END,
             table: Vec::with_capacity(512),
             fixed: usize::MAX,
             free: Vec::new(),
@@ -110,8 +112,6 @@ impl Symbols {
                 symbols.interned.insert(name.into(), symbol);
             }
         }
-        // `NIL` ends the chain of touched symbols, so it must never join it.
-        symbols.table[0].touched = Value::NIL.bits();
         (symbols[Value::T].can_be_bound, symbols[Value::NIL].can_be_bound) = (false, false);
         symbols
     }
@@ -243,27 +243,22 @@ impl Symbols {
 
     /// The slots that a collection starts from. No symbol is left touched.
     pub(super) fn take_roots(&mut self, full: bool) -> Vec<*mut Value> {
-        let (fixed, mut slots) = (self.fixed.min(self.table.len()), Vec::new());
+        let mut slots = Vec::new();
         let mut visit = |symbol: &mut Symbol| symbol.slots(|slot| slots.push(slot));
 
-        // A fixed symbol looks touched for good once it has been, so that its barrier has no more to do.
-        let mut touched = std::mem::replace(&mut self.touched, Value::NIL.bits());
-        while touched != Value::NIL.bits() {
-            let index = (touched >> super::tag::SYMBOL_BITS) as usize;
-            let symbol = &mut self.table[index];
-            touched = symbol.touched;
-            if index >= fixed {
-                symbol.touched = 0;
-                if !full {
-                    visit(symbol);
-                }
+        let mut touched = std::mem::replace(&mut self.touched, END);
+        while touched != END {
+            let symbol = &mut self.table[(touched >> tag::SYMBOL_BITS) as usize];
+            touched = std::mem::take(&mut symbol.touched);
+            if !full {
+                visit(symbol);
             }
         }
 
-        let (fixed, later) = self.table.split_at_mut(fixed);
-        fixed.iter_mut().for_each(&mut visit);
         if full {
-            later.iter_mut().filter(|symbol| symbol.life == Life::Kept).for_each(visit);
+            let lasting =
+                self.table.iter_mut().enumerate().filter(|(index, one)| *index < self.fixed || one.life == Life::Kept);
+            lasting.for_each(|(_, symbol)| visit(symbol));
         }
         slots
     }

@@ -26,7 +26,9 @@ impl Emitter<'_, '_> {
         }
 
         let unsure = self.function.block();
-        self.unless_pairs(left, right, [yes, no, unsure]);
+        // The first is asked most about, so it is the constant, or else the likely key of a search.
+        let [known, other] = if right.constant().is_some() { [right, left] } else { [left, right] };
+        self.unless_pairs(known, other, [yes, no, unsure]);
         let function = Callee::Function(self.equal_pairs());
         let verdict = self.compute(Op::Call(function), &[left, right, Operand::small(LONGEST_PATH)]);
         let decided = self.expect(Test::Is(Kinds::NIL), &[verdict], false);
@@ -42,15 +44,16 @@ impl Emitter<'_, '_> {
 
     /// Goes on if `left` and `right` are two different pairs, and otherwise to the block for the answer.
     fn unless_pairs(&mut self, left: Operand, right: Operand, [yes, no, unsure]: [BlockId; 3]) {
-        let [unlike, not_symbol, small, not_small, pair, atom, pairs] = [(); 7].map(|()| self.function.block());
+        let [unlike, not_symbol, pair, atom, small, mixed, other, pairs] = [(); 8].map(|()| self.function.block());
         let steps = [
             (self.block, Test::Eq, vec![left, right], [yes, unlike]),
-            (unlike, Test::Is(Kinds::SYMBOL), vec![right], [no, not_symbol]),
-            (not_symbol, Test::Is(Kinds::SMALL), vec![right], [small, not_small]),
-            (small, Test::Is(Kinds::FLOAT), vec![left], [unsure, no]),
-            (not_small, Test::Is(Kinds::PAIR), vec![right], [pair, atom]),
-            (pair, Test::Is(Kinds::PAIR), vec![left], [pairs, no]),
-            (atom, Test::Is(Kinds::SYMBOL), vec![left], [no, unsure]),
+            (unlike, Test::Is(Kinds::SYMBOL), vec![left], [no, not_symbol]),
+            (not_symbol, Test::Is(Kinds::PAIR), vec![left], [pair, atom]),
+            (pair, Test::Is(Kinds::PAIR), vec![right], [pairs, no]),
+            (atom, Test::Is(Kinds::SMALL), vec![left], [small, other]),
+            (small, Test::Is(Kinds::SMALL), vec![right], [no, mixed]),
+            (mixed, Test::Is(Kinds::FLOAT), vec![right], [unsure, no]),
+            (other, Test::Is(Kinds::SYMBOL), vec![right], [no, unsure]),
         ];
         for (block, test, operands, targets) in steps {
             self.block = block;

@@ -30,7 +30,7 @@ impl Emitter<'_, '_> {
         let rest = self.compute(Op::Cons, &[value, others]);
         let all = self.compute(Op::Cons, &[indicator, rest]);
         self.push(None, Op::Store(Field::Properties), &[symbol, all]);
-        self.push(None, Op::Touch, &[symbol]);
+        self.push(None, Op::Touch, &[symbol, all]);
         self.give(value, want);
     }
 

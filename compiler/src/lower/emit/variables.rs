@@ -176,6 +176,7 @@ impl Emitter<'_, '_> {
 
                 // What follows a search is for a name with no binding.
                 self.push(None, Op::SetGlobal(name), &[value]);
+                self.push(None, Op::Touch, &[name.into(), value]);
                 if let Some((binding, block)) = found {
                     let after = self.function.block();
                     self.jump(after);

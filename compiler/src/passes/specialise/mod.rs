@@ -237,7 +237,7 @@ impl Pass<'_> {
                     return self.copy(path, to, value);
                 }
             }
-            (Op::Remember | Op::RememberElement(_), _)
+            (Op::Remember | Op::RememberElement(_) | Op::Touch, _)
                 if path.facts.is(operands[operands.len() - 1], Kinds::IMMEDIATE) =>
             {
                 return;

@@ -25,9 +25,10 @@ const BUCKETS: usize = 127;
 fn gensym(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     machine.primitives.generated += 1;
     let mut name = Decimal::new(machine.primitives.generated);
-    (name.as_str().len()..5).for_each(|_| name.prefix(b'0'));
+    (name.as_bytes().len()..5).for_each(|_| name.prefix(b'0'));
     name.prefix(b'G');
-    machine.store.atom(0, |symbols| symbols.uninterned(PrintName::new(name.as_str())))
+    let name = str::from_utf8(name.as_bytes()).expect("it is ASCII");
+    machine.store.atom(name.len(), |symbols| symbols.uninterned(PrintName::new(name)))
 }
 
 fn remob(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
