@@ -155,8 +155,36 @@ fn the_default_stack_ends_an_endless_recursion() {
 }
 
 #[test]
-fn symbols_without_end_fill_the_heap() {
-    every_way("(PROG () A (GENSYM) (GO A))", "", &SMALL).fails(1, &["GC2"]);
+fn symbols_that_can_be_reached_fill_the_heap_and_others_do_not() {
+    for way in Way::ALL {
+        run(way, "(PROG (G) A (PUTPROP (SETQ H (GENSYM)) G 'LAST) (SETQ G H) (GO A))", "", &SMALL).fails(1, &["GC2"]);
+        run(way, "(PROG (N) (SETQ N 0) A (IMPLODE (LIST 'A (SETQ N (ADD1 N)))) (GO A))", "", &SMALL).fails(1, &["GC2"]);
+    }
+    for garbage in [
+        "(PUTPROP (GENSYM) (LIST N) 'SEEN)",
+        "(GET (GENSYM) 'PNAME)",
+        "(REMOB (IMPLODE (LIST 'A N)))",
+        "(SETQ HUGE (TIMES N 1.0E200))",
+        "(LEFTSHIFT N 70000)",
+        "(ARRAY '((SCRATCH (2000) LIST)))",
+    ] {
+        let program = format!("(DE SPIN (N) (COND ((ZEROP N) 'DONE) (T {garbage} (SPIN (SUB1 N))))) (SPIN 50000)");
+        assert_eq!(every_way(&program, "", &SMALL).ok(), "DONE\n", "{garbage}");
+    }
+}
+
+#[test]
+fn an_allocation_succeeds_while_the_heap_has_room_in_small_pieces() {
+    // The cells that are kept lie among those that are dropped, and then something needs many neighbours.
+    for large in ["(LIST N N N N N N N N N N N)", "(FUNCTION (LAMBDA () (LIST N KEEP)))", "(LEFTSHIFT N 2000)"] {
+        let program = format!(
+            "(DE FILL (N KEEP) (COND ((ZEROP N) KEEP) (T (SETQ ROW (LIST N N)) (FILL (SUB1 N) (CONS N KEEP)))))
+             (DE ASK (N KEEP) (COND ((ZEROP N) (LENGTH KEEP)) (T (SETQ ROW {large}) (ASK (SUB1 N) KEEP))))
+             (DE MAIN (KEEP) (ARRAY '((WIDE (100000) LIST))) (ASK 20000 KEEP))
+             (MAIN (FILL 130000 NIL))"
+        );
+        assert_eq!(every_way(&program, "", &[("LISP60_HEAP", "4M")]).ok(), "130000\n", "{large}");
+    }
 }
 
 #[test]

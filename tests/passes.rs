@@ -22,6 +22,13 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ("guesses", &["facts"], "(DEFUN NORM (X) (PLUS (TIMES X 0.5) (TIMES X X))) (NORM 3.0)", "10.5"),
     ("twins", &["facts", "guesses"], "(DEFUN HALF (X) (TIMES X 0.5)) (DEFUN EIGHTH () (HALF 0.25)) (EIGHTH)", "0.125"),
     (
+        "strides",
+        &["tail-loops", "facts"],
+        "(DEFUN END (X) (IF (ATOM X) X (END (CDR X))))
+         (END (APPEND '(A B C D E F G H I J K L M N O P Q R S T) '(A B C D E F G H I J K L M N O P Q R S T . Z)))",
+        "Z",
+    ),
+    (
         "switch",
         &[],
         "(DEFUN DAY (X) (COND ((EQ X 'MO) 1) ((EQ X 'TU) 2) ((EQ X 'WE) 3) ((EQ X 'TH) 4) ((EQ X 'FR) 5) ((EQ X 'SA) 6)))

@@ -9,10 +9,10 @@ use cranelift_frontend::Variable;
 use lisp60_runtime::internal::{Routine, offset, tag};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
-use super::branches;
 use super::convention::{lisp_signature, type_of};
 use super::plan::Piece;
 use super::stubs::Stub;
+use super::{branches, storage};
 use crate::ir::{
     Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, flow,
     registers,
@@ -45,6 +45,10 @@ pub struct Translator<'a, 'b> {
     /// The cells that were reserved last, and how many bytes of them are filled.
     pub reserved: Variable,
     pub filled: i32,
+    /// The next free cell, in the blocks that hold it in a register as well as in the machine. This one does if `holds_free`.
+    pub free: Variable,
+    pub holds_free: bool,
+    holding_free: Vec<bool>,
     /// The results that came with a test for overflow, by the block that starts by wanting them.
     pub fitted: HashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
 }
@@ -57,7 +61,7 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
     let warm = flow::warm(function);
     let blocks: Vec<Block> =
         warm.iter().map(|&warm| if warm { code.create_block() } else { code.cold_block() }).collect();
-    let (list, reserved) = (code.declare_var(I64), code.declare_var(I64));
+    let [list, reserved, free] = [(); 3].map(|()| code.declare_var(I64));
     code.def_var(list, top);
     let mut homes = vec![Home::Unset; function.registers.len()];
     let mut is_assigned = vec![false; homes.len()];
@@ -83,12 +87,16 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
         frame: 0,
         reserved,
         filled: 0,
+        free,
+        holds_free: false,
+        holding_free: storage::holding_free(function, &predecessors, &warm),
         fitted: HashMap::new(),
     };
     function.parameters.iter().zip(arguments).for_each(|(&register, value)| translator.assign(register, value));
     translator.code.ins().jump(translator.blocks[0], &[]);
     for block in function.block_ids() {
         translator.raised = translator.raised_at[block.index()];
+        translator.holds_free = translator.holding_free[block.index()];
         translator.code.switch_to_block(translator.blocks[block.index()]);
         if predecessors[block.index()].iter().all(|&from| from < block) {
             translator.code.seal_block(translator.blocks[block.index()]);
@@ -175,12 +183,15 @@ impl Translator<'_, '_> {
     fn jump(&mut self, target: BlockId) {
         let list = self.above_base(self.raised_at[target.index()]);
         self.code.def_var(self.list, list);
+        if self.holding_free[target.index()] && !self.holds_free {
+            self.load_free();
+        }
         self.code.ins().jump(self.blocks[target.index()], &[]);
     }
 
     /// The block that a branch to `target` goes to.
     pub fn edge(&mut self, target: BlockId) -> Block {
-        if self.raised_at[target.index()] == self.raised {
+        if self.raised_at[target.index()] == self.raised && (self.holds_free || !self.holding_free[target.index()]) {
             return self.blocks[target.index()];
         }
         let edge = if self.ranks[target.index()] == 0 { self.code.cold_block() } else { self.code.create_block() };

@@ -9,9 +9,29 @@ use super::assembler::{Assembler, TRUSTED, WORD};
 use super::function::Translator;
 use super::plan::Piece;
 use super::stubs::Stub;
-use crate::ir::{Field, Instruction, Op, Operand, Site};
+use crate::ir::{BlockId, Field, Function, Instruction, Op, Operand, Site, flow};
+
+/// The blocks of the loops that allocate and call nothing. Each turn of one would wait to load the pointer to free
+/// storage that the last turn stored, so they keep it in a register too.
+pub fn holding_free(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<bool> {
+    let mut holding = vec![false; function.blocks.len()];
+    for blocks in flow::loops(function, predecessors).into_iter().filter_map(|shape| shape?.blocks) {
+        let usual = || blocks.iter().filter(|block| warm[block.index()]);
+        let operations = || usual().flat_map(|&block| &function[block].body).map(|instruction| &instruction.op);
+        if operations().any(|op| matches!(op, Op::Reserve { .. })) && !operations().any(|op| matches!(op, Op::Call(_)))
+        {
+            usual().for_each(|block| holding[block.index()] = true);
+        }
+    }
+    holding
+}
 
 impl Translator<'_, '_> {
+    pub fn load_free(&mut self) {
+        let free = self.code.field(offset::FREE);
+        self.code.def_var(self.free, free);
+    }
+
     pub fn storage(&mut self, Instruction { op, operands, site, .. }: &Instruction) -> Option<Value> {
         match *op {
             Op::Load(field) => {
@@ -124,8 +144,9 @@ impl Translator<'_, '_> {
     fn reserve(&mut self, cells: u32, slots: &[u32], roots: &[Operand], site: Site) {
         let bytes = i64::from(cells) * CELL as i64;
         let machine = self.code.machine();
-        let free = self.code.load(machine, offset::FREE);
+        let free = if self.holds_free { self.code.use_var(self.free) } else { self.code.load(machine, offset::FREE) };
         let end = self.code.add(free, bytes);
+        self.code.def_var(self.free, end);
         self.code.store(machine, offset::FREE, end);
         let limit = self.code.load(machine, offset::LIMIT);
         let beyond = self.code.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
@@ -165,6 +186,9 @@ impl Translator<'_, '_> {
         slots.iter().zip(roots).for_each(|(&slot, root)| self.code.store(list, base + slot as i32 * WORD, root));
         let top = self.code.add(list, i64::from(base) + self.frame);
         let other = rare(self, top);
+        if self.holds_free {
+            self.load_free();
+        }
         self.code.ins().jump(onward, &[other.into()]);
         self.code.enter(onward);
         result

@@ -304,6 +304,28 @@ impl Function {
         rest
     }
 
+    /// Adds copies of `blocks`, in order, which lead to each other as those do. Gives the first.
+    pub fn copy_blocks(&mut self, blocks: &[BlockId]) -> BlockId {
+        let first = self.blocks.len() as u32;
+        let copies: HashMap<BlockId, BlockId> = blocks.iter().copied().zip((first..).map(BlockId)).collect();
+        for &block in blocks {
+            let mut copy = self[block].clone();
+            copy.end
+                .targets_mut()
+                .iter_mut()
+                .for_each(|target| *target = copies.get(target).copied().unwrap_or(*target));
+            self.add(copy);
+        }
+        BlockId(first)
+    }
+
+    /// Makes each of `blocks` lead to `new` wherever it leads to `old`.
+    pub fn redirect(&mut self, blocks: impl Iterator<Item = BlockId>, old: BlockId, new: BlockId) {
+        for block in blocks {
+            self[block].end.targets_mut().iter_mut().filter(|target| **target == old).for_each(|target| *target = new);
+        }
+    }
+
     /// Appends moves to `block` that assign all of `values` to `targets` at once.
     pub fn assign_all(&mut self, block: BlockId, targets: &[Register], values: &[Operand]) {
         let changed = || targets.iter().zip(values).filter(|&(&target, &value)| value != target.into());

@@ -17,6 +17,7 @@ mod sabotage;
 mod save;
 mod specialise;
 mod stack_loops;
+mod strides;
 mod switch;
 mod tail_loops;
 mod tidy;
@@ -58,6 +59,7 @@ passes! {
     Facts "facts" "drop checks and loads whose outcome is known",
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
+    Strides "strides" "let a short loop down a long list run ahead of its loads",
     Switch "switch" "dispatch on symbols through a table",
     JumpReturns "jump-returns" "return by an indirect jump where lazy streams nest deeply",
     MergeAllocations "merge-allocations" "take the cells for several conses at once",
@@ -236,6 +238,9 @@ fn is_leaf(function: &Function) -> bool {
 
 /// Adds what the runtime needs: checks of the stack and for interrupts, room for cells, and the saving of values.
 fn finish_optimised(function: &mut Function, passes: Passes, polls: bool, is_leaf: &[bool]) {
+    if passes.has(Pass::Strides) {
+        strides::strides(function);
+    }
     if passes.has(Pass::Switch) {
         switch::switch(function);
     }

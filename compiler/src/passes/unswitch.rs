@@ -7,8 +7,6 @@
 //! The test is made once, before the loop. `specialise` then knows the kind in each copy, so the search for a symbol is
 //! one comparison for each element.
 
-use std::collections::HashMap;
-
 use super::tidy::tidy;
 use crate::ir::flow::{self, Loop};
 use crate::ir::{Block, BlockId, Exit, Function, Kinds, Register, Site, Terminator, Test};
@@ -41,18 +39,11 @@ pub fn unswitch(function: &mut Function) {
         // What enters the loop now tries each test in turn, and the original is for what passes none.
         let others = function.block_ids().filter(|block| !blocks.contains(block));
         let entry = tests.into_iter().rfold(head, |otherwise, (register, kinds)| {
-            let targets = [copy(function, blocks), otherwise];
+            let targets = [function.copy_blocks(blocks), otherwise];
             let end = Terminator::new(Exit::Branch(Test::Is(kinds), targets), &[register.into()], Site::default());
             function.add(Block { end, ..Block::default() })
         });
-        for block in others {
-            function[block]
-                .end
-                .targets_mut()
-                .iter_mut()
-                .filter(|target| **target == head)
-                .for_each(|target| *target = entry);
-        }
+        function.redirect(others, head, entry);
     }
 
     if function.blocks.len() > count {
@@ -77,16 +68,4 @@ fn invariant_tests(function: &Function, shape: &Loop, blocks: &[BlockId]) -> Vec
     let Some(&(_, key, _)) = tests.iter().find(|test| test.2 == Kinds::SYMBOL) else { return Vec::new() };
     let is_asked = |kinds: &Kinds| tests.iter().any(|test| (test.1, test.2) == (key, *kinds));
     [Kinds::SYMBOL, Kinds::SMALL].into_iter().filter(is_asked).map(|kinds| (key, kinds)).collect()
-}
-
-/// Adds a copy of the loop of `blocks`, and gives the copy of the first, which is its head.
-fn copy(function: &mut Function, blocks: &[BlockId]) -> BlockId {
-    let first = function.blocks.len() as u32;
-    let copies: HashMap<BlockId, BlockId> = blocks.iter().copied().zip((first..).map(BlockId)).collect();
-    for &block in blocks {
-        let mut copy = function[block].clone();
-        copy.end.targets_mut().iter_mut().for_each(|target| *target = copies.get(target).copied().unwrap_or(*target));
-        function.add(copy);
-    }
-    BlockId(first)
 }

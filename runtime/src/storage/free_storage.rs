@@ -7,7 +7,7 @@
 use super::outside::Outside;
 use super::schedule::Schedule;
 use crate::storage::{CELL, Value};
-use crate::sys::Mapping;
+use crate::sys::{Mapping, address_space};
 
 /// The cells that are swept at one time. No allocation by compiled code is larger.
 pub const BLOCK_CELLS: usize = 4096;
@@ -83,7 +83,9 @@ impl Heap {
 
     pub(crate) fn new(cap: usize) -> Option<Heap> {
         let blocks = cap.clamp(BLOCK, Self::LARGEST) / BLOCK;
-        let all_blocks = (blocks + blocks / 2 + 1).min(Self::LARGEST / BLOCK);
+        // Where address space is scarce, the rest of the process needs it more.
+        let spare = if address_space() / 8 >= cap { blocks / 2 } else { blocks / 32 };
+        let all_blocks = (blocks + spare + 1).min(Self::LARGEST / BLOCK);
         let cells = all_blocks * BLOCK_CELLS;
 
         // One mapping holds the cells, then a mark for each, then the remembered set.

@@ -57,10 +57,11 @@ enum Feature {
     Names,
     Huge,
     Paper,
+    Stores,
 }
 
 /// How many programs in a hundred have each feature.
-const SHARES: [(Feature, usize); 20] = {
+const SHARES: [(Feature, usize); 21] = {
     use Feature::*;
     [
         (Core, 100),
@@ -83,6 +84,7 @@ const SHARES: [(Feature, usize); 20] = {
         (Names, 15),
         (Huge, 2),
         (Paper, 12),
+        (Stores, 30),
     ]
 };
 

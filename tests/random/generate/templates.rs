@@ -41,6 +41,11 @@ const NUMBER: Table = &[
     (Floats, "#x | #x | (/ #n #z 2.0) | (+ #n) | (EXPT (REM #n 9) 2)"),
     (Lists, "(CAR (CONS #n #l)) | (HEAD #l) | (HEAD #l) | (CADR (LIST #n #n))"),
     (Mutation, "(CAR #c) | (CAR #C) | (CAR #C) | (CAR (RPLACA #c #n))"),
+    (
+        Stores,
+        "(OR (SHELF (LOGAND #i 3)) #n) | (OR (GRID (LOGAND #I 1) (REM (ABS #i) 3)) 0) | (OR (STOCK (LOGAND #I 3)) 1)",
+    ),
+    (Stores, "(SHELF 'SET #n (LOGAND #I 3)) | (OR (GET #S 'WEIGHT) #n) | (PUTPROP #S #n 'WEIGHT) | (OR (SHELF #I) 2)"),
     (Closures, "(#f #n) | (#F #n) | (#F #n) | (#F (#F #n)) | (FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
     (Closures, "((DELAY (DELAY (LAMBDA () #N)))) | (PLUS #n ((CAR (LIST (DELAY (LAMBDA () (#F #N)))))))"),
     (Quoted, "(FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
@@ -62,6 +67,7 @@ const TRUTH: Table = &[
     (Core, "(LESSP #n #n) | (GREATERP #n #n) | (LESSP #N #k) | (<= #n #n) | (>= #N #N) | (ZEROP #n) | (EQUAL #n #n)"),
     (Core, "(MINUSP #n) | (ONEP #N) | (EQ #I 1) | (EQ 0 #i) | (NOT #p) | (AND #p #p) | (OR #p #p) | (< #N #n #N)"),
     (Floats, "(FLOATP #n) | (FIXP #n) | (LESSP #x #n) | (> #X #X) | (= #i #x)"),
+    (Floats, "(EQ #x #x) | (EQ #X #X) | (EQ (CAR (LIST #X)) #X) | (EQUAL #n 1.0) | (EQUAL #t 0.0)"),
     (Lists, "(NULL #l) | (ATOM #t) | (NUMBERP #t) | (EQUAL #t #t) | (EQ #L #L) | (MEMBER #n #l) | #L | (NULL #t)"),
     (Symbols, "(EQ #s #s) | (EQ #t #S) | (EQUAL #s #t) | (NULL #p) | #S | (OR #s #p) | (AND #s #t)"),
     (Mutation, "(EQ #c #C)"),
@@ -73,6 +79,10 @@ const LIST: Table = &[
     (Closures, "(MAPCAR #l #d) | (MAPCAR #l #d) | (KEEP #l #d) | (MAPLIST #l (FUNCTION LENGTH))"),
     (Closures, "(MAPCON #l (FUNCTION (LAMBDA (W) (LIST (PLUS (CAR W) #N)))))"),
     (Quoted, "(MAPCAR #l #d) | (KEEP #l #d)"),
+    (
+        Stores,
+        "(RACK (LOGAND #i 63)) | (RACK 33) | (RACK 'SET #l 33) | (GET #S 'MEMBERS) | (GET 'A (IF #p 'MEMBERS 'SIZE))",
+    ),
     (Mutation, "(CDR #c) | (CDR #C) | (NCONC (LIST #n #N) #l) | (RPLACD (LIST #n) #l) | (EFFACE #N (COPY #l))"),
     (Errors, "(CDR #l) | (CDDR #l)"),
 ];
@@ -106,6 +116,13 @@ pub const STATEMENT: Table = &[
     (Mutation, "(RPLACA (OR #L (LIST 0)) #n) | (RECLAIM) | (PUTPROP 'A #l 'SIZE) | (PRINT (GET 'A 'SIZE))"),
     (Mutation, "(LET ((C #c)) (RECLAIM) (RPLACD C (LIST (PRINT #N))) (PRINT #N) (PRINT (LIST #n C)))"),
     (Mutation, "(LET ((D #c)) (PRINT (LIST #N)) (RPLACA D (TIMES #n 1.5)) (RECLAIM) (PRINT D))"),
+    (
+        Stores,
+        "(SHELF 'SET #n (LOGAND #i 3)) | (GRID 'SET #n (LOGAND #I 1) (LOGAND #I 1)) | (STOCK 'SET #n (LOGAND #I 3))",
+    ),
+    (Stores, "(RACK 'SET #l (LOGAND #i 63)) | (PROGN (RACK 'SET (LIST #n) 33) (PRINT (LIST #N)) (PRINT (RACK 33)))"),
+    (Stores, "(PUTPROP #S #l 'MEMBERS) | (REMPROP #S 'MEMBERS) | (PRINT (GRID #I #I)) | (ARRAY '((SHELF (5) LIST)))"),
+    (Stores, "(LET ((W (GENSYM))) (PUTPROP W (LIST #n) 'MEMBERS) (PUTPROP W #n 'WEIGHT) (PRINT (GET W 'MEMBERS)))"),
     (Closures, "(#F #n) | (MAP #l (FUNCTION PRINT))"),
 ];
 
@@ -137,8 +154,12 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
     }
 }
 
-/// Functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 11] = [
+/// Arrays and functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
+const DEFINITIONS: [(&str, &str); 15] = [
+    ("SHELF", "(ARRAY '((SHELF (4) LIST)))"),
+    ("GRID", "(ARRAY '((GRID (2 3) LIST)))"),
+    ("RACK", "(ARRAY '((RACK (64) LIST)))"),
+    ("STOCK", "(ARRAY (LIST (LIST 'STOCK (PLUS 2 2) 'LIST)))"),
     ("DELAY", "(DEFUN DELAY (H) (LAMBDA () (CAR (LIST (H)))))"),
     ("VIA-H", "(DEFUN VIA-H (W) (H W))"),
     ("NAME-OF", "(DEFUN NAME-OF () SEE-X)"),
