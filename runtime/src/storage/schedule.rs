@@ -31,14 +31,18 @@ pub struct Statistics {
 pub(super) struct Schedule {
     /// The bytes to hand out before the next collection.
     pub budget: usize,
+    /// What that was when it was set.
+    planned: usize,
     /// The bytes of marked cells, of what they own and of symbols, dead ones included.
     pub old: usize,
     /// The bytes that the last full collection found.
     pub live: usize,
     cap: usize,
-    /// The bytes that the next young collection is expected to mark.
+    /// The bytes that the last young collection marked.
     survivors: usize,
-    /// The bytes that recent collections have traced: it rises at once, and falls by degrees.
+    /// Whether that was most of what had been allocated.
+    is_dense: bool,
+    /// The bytes that recent young collections have marked: it rises at once, and falls by degrees.
     work: usize,
     pub statistics: Statistics,
     k: [usize; 6],
@@ -48,56 +52,64 @@ impl Schedule {
     pub fn new(cap: usize) -> Schedule {
         let k = [
             knob("RATIO", 32),
-            knob("FLOOR", 24) << 20,
+            knob("FLOOR", 22) << 20,
             knob("GROW", 8),
-            knob("MOVE", 1),
-            knob("NUR", 1024) << 10,
-            knob("MAXN", 1000) << 20,
+            knob("DENSE", 12),
+            knob("NUR", 512) << 10,
+            knob("MAXN", 8) << 20,
         ];
+        let budget = k[4].min(cap);
+        let statistics = Statistics::default();
         Schedule {
-            budget: k[4].min(cap),
+            budget,
+            planned: budget,
             old: 0,
             live: 0,
             cap,
             survivors: 0,
+            is_dense: false,
             work: 0,
-            statistics: Statistics::default(),
+            statistics,
             k,
         }
     }
 
     /// What the old cells and the young may take together.
     pub fn heap(&self) -> usize {
-        let wanted = (self.k[0] * self.work.max(self.live)).max(4 * NURSERY);
+        let wanted = self.k[0] * self.work.max(self.live).max(NURSERY / 8);
         (self.live + wanted.min(self.k[1] + self.live * self.k[2] / 8)).min(self.cap)
     }
 
-    /// Whether the old cells would otherwise take most of the room, or marking them all is less work. That is so in a
-    /// queue or a stream, where a dead old cell keeps every young one alive.
+    /// Whether a young collection would gain nothing, or would leave the old cells most of the room.
     pub fn wants_full(&self) -> bool {
-        self.old + self.survivors - self.live >= self.heap().saturating_sub(self.live) * 3 / 4
-            || self.survivors > self.live.max(NURSERY / 8)
+        self.is_dense || self.old + self.survivors - self.live >= self.heap().saturating_sub(self.live) * 3 / 4
     }
 
+    /// Cells that nearly all survive leave few holes, and are cheaper to mark than to move.
     pub fn wants_moving(&self) -> bool {
-        self.k[3] != 0
+        !self.is_dense
     }
 
     /// Plans the next collection, after one that marked `marked` bytes from `roots` bytes of roots.
     pub fn collected(&mut self, full: bool, marked: usize, roots: usize) {
         self.statistics.collections += 1;
+        let was_dense = std::mem::take(&mut self.is_dense);
         if full {
             self.statistics.full_collections += 1;
-            (self.old, self.live) = (marked, marked);
-            self.survivors -= self.survivors / 8;
+            (self.old, self.live, self.survivors) = (marked, marked, 0);
         } else {
             (self.old, self.survivors) = (self.old + marked, marked);
+            self.work = marked.max(self.work - self.work / 8);
+            self.is_dense = marked > self.planned / 16 * self.k[3];
         }
 
-        let next = if self.wants_full() { self.live.min(self.survivors) } else { self.survivors };
-        self.work = next.max(self.work - self.work / 8);
         let room = self.heap().saturating_sub(self.old);
-        let room = if self.survivors > self.live { room } else { (room / 2).min(self.k[5]) };
-        self.budget = (self.k[0] * self.work).min(room).max(self.k[4].min(self.cap / 8)).max(2 * roots);
+        let wanted = match (self.is_dense, was_dense) {
+            (true, _) => room,
+            (false, true) => 0,
+            (false, false) => (self.k[0] * self.work).min(room / 2).min(self.k[5].max(self.live / 16)),
+        };
+        self.planned = wanted.max(self.k[4].min(self.cap / 8)).max(2 * roots);
+        self.budget = self.planned;
     }
 }
