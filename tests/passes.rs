@@ -5,6 +5,7 @@ use lisp60_syntax::source::Source;
 
 /// A pass, the others that it needs, a program, and what that prints.
 const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
+    ("calm", &[], "(DEFUN TWICE (X) (CONS X X)) (DEFUN OBEY (X) (TWICE (EVAL X NIL))) (OBEY 1)", "(1 . 1)"),
     ("functionals", &[], "(DEFUN TAG (L X) (MAPCAR L (LAMBDA (Y) (CONS X Y)))) (TAG '(A B) 'K)", "((K . A) (K . B))"),
     ("inline", &[], "(DEFUN REST (X) (CDR X)) (DEFUN SECOND (X) (CAR (REST X))) (SECOND '(A B))", "B"),
     ("tail-loops", &[], "(DEFUN END (X) (COND ((ATOM X) X) (T (END (CDR X))))) (END '(A B . C))", "C"),

@@ -37,7 +37,7 @@ pub mod internal {
     pub use crate::process::{finish_process, limits_from_environment, parse_size};
     pub use crate::storage::{
         BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, Outcome, REMEMBERED, SLACK,
-        Statistics, Store, Symbol, Value, View, tag,
+        Statistics, Store, Symbol, VALUE_CELLS, Value, View, tag,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

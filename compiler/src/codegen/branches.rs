@@ -91,6 +91,13 @@ impl Translator<'_, '_> {
                 let found = self.code.ins().load(I32, TRUSTED, symbols, entry + offset::SYMBOL_STAMP);
                 self.against(IntCC::Equal, found, i64::from(stamp))
             }
+            Test::Calm => {
+                let machine = self.code.machine();
+                let [epoch, counts] =
+                    [offset::EPOCH, offset::COUNTER_IS_ON].map(|at| self.code.ins().load(I32, TRUSTED, machine, at));
+                let found = self.code.ins().bor(epoch, counts);
+                self.against(IntCC::Equal, found, i64::from(self.code.plan.module.calm.epoch))
+            }
             Test::Compare(..) => unreachable!("comparisons have been opened"),
         }
     }

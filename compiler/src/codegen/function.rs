@@ -213,6 +213,11 @@ impl Translator<'_, '_> {
                 let (list, base) = self.base();
                 return Some(self.code.load(list, base));
             }
+            Op::ValueCell(cell) => return Some(self.code.field(offset::VALUE_CELLS + cell as i32 * WORD)),
+            Op::SetValueCell(cell) => {
+                let (machine, value) = (self.code.machine(), self.value(operands[0]));
+                self.code.store(machine, offset::VALUE_CELLS + cell as i32 * WORD, value);
+            }
             Op::Top => return Some(self.above_base(0)),
             Op::CheckStack => {
                 let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));

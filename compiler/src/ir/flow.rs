@@ -25,6 +25,17 @@ pub fn postorder(
     order
 }
 
+/// For each node of `graph`, whether `roots` reach it.
+pub fn reached(graph: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
+    let (mut reached, mut pending) = (vec![false; graph.len()], Vec::from_iter(roots));
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut reached[node], true) {
+            pending.extend(&graph[node]);
+        }
+    }
+    reached
+}
+
 /// The reverse of a graph that is given as each node's successors.
 pub fn reversed(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut reverse = vec![Vec::new(); graph.len()];

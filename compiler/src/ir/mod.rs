@@ -11,7 +11,7 @@ mod operations;
 pub mod print;
 pub mod verify;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub use kinds::Kinds;
 use lisp60_runtime::internal::{AlistUse, CallSite, Frame, Routine, Value};
@@ -219,6 +219,18 @@ impl Block {
             _ => None,
         })
     }
+
+    /// Like [`Block::calls`], for changing them.
+    pub fn calls_mut(&mut self) -> impl Iterator<Item = (&mut Callee, &mut Vec<Operand>)> {
+        let body = self.body.iter_mut().filter_map(|instruction| match &mut instruction.op {
+            Op::Call(callee) => Some((callee, &mut instruction.operands)),
+            _ => None,
+        });
+        body.chain(match &mut self.end.exit {
+            Exit::TailCall(callee) => Some((callee, &mut self.end.operands)),
+            _ => None,
+        })
+    }
 }
 
 /// The registers among `operands`.
@@ -241,6 +253,8 @@ pub struct Function {
     pub returns_by_jump: bool,
     /// It is an item of the top level with no loop in it, so nothing is gained by inlining into it.
     pub runs_once: bool,
+    /// The registers that lowering gave the pair of a binding, or an a-list with a binding added or taken off.
+    pub bindings: Vec<Register>,
 }
 
 impl Function {
@@ -409,6 +423,28 @@ pub struct Entry {
     pub alist: AlistUse,
 }
 
+/// What holds while the machine is *calm*: the cons counter is off, and no name has gone against the compiler's
+/// expectations. [`Op::Count`] is then needless.
+#[derive(Clone, Debug, Default)]
+pub struct Calm {
+    /// Whether any code could be simpler for it.
+    pub matters: bool,
+    /// The machine's epoch for as long as the names are as expected.
+    pub epoch: u32,
+    /// The names that have the stamps which their guards test for.
+    pub steady: HashSet<Value>,
+}
+
+impl Calm {
+    /// Whether `test` holds in a calm machine.
+    pub fn implies(&self, test: Test) -> bool {
+        match test {
+            Test::Stamp(name, _) => self.steady.contains(&name),
+            _ => test == Test::Calm,
+        }
+    }
+}
+
 /// The functions of one compilation.
 #[derive(Clone, Debug, Default)]
 pub struct Module {
@@ -418,6 +454,7 @@ pub struct Module {
     pub sites: Sites,
     /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
     pub notes_calls: bool,
+    pub calm: Calm,
 }
 
 impl Module {

@@ -62,6 +62,9 @@ pub enum Op {
     /// A symbol's global value, which may be `UNBOUND`.
     Global(Value),
     SetGlobal(Value),
+    /// The value of the binding in this value cell, or `UNBOUND`.
+    ValueCell(u32),
+    SetValueCell(u32),
     /// The first operand if it is a closure; else what this routine makes of the operands, which is one.
     Enclose(Routine),
     /// On any two values. The pass that opens code replaces it.
@@ -103,7 +106,17 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            Move | Load(_) | Cons | Closure(_) | Box | Capture(_) | Global(_) | Small(_) | Float(_) | Unbox | Convert
+            Move | Load(_)
+                | Cons
+                | Closure(_)
+                | Box
+                | Capture(_)
+                | Global(_)
+                | ValueCell(_)
+                | Small(_)
+                | Float(_)
+                | Unbox
+                | Convert
         )
     }
 
@@ -133,6 +146,8 @@ pub enum Test {
     Eq,
     /// The symbol has this stamp: it is still defined as the compiler saw it.
     Stamp(Value, u32),
+    /// The machine is calm: see [`Calm`](super::Calm).
+    Calm,
     /// On any two values. The pass that opens code replaces it.
     Compare(Comparison, Generic),
     Small(Comparison),

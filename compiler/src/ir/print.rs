@@ -86,6 +86,8 @@ impl Printer<'_> {
             Op::Capture(index) => format!("capture {index} of {operands}"),
             Op::Global(name) => format!("global {}", self.machine.show(*name)),
             Op::SetGlobal(name) => format!("set_global {}, {operands}", self.machine.show(*name)),
+            Op::ValueCell(cell) => format!("value_cell {cell}"),
+            Op::SetValueCell(cell) => format!("set_value_cell {cell}, {operands}"),
             Op::Enclose(_) => format!("enclose {operands}"),
             Op::Arithmetic(operation, _) => format!("{} {operands}", word(operation)),
             Op::Small(operation) => format!("{}.small {operands}", word(operation)),

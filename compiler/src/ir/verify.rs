@@ -117,8 +117,8 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
             Op::Closure(_) | Op::Enclose(_) => (vec![Value; count], Some(Value)),
             Op::Box => (vec![Float], Some(Value)),
             Op::Push => (vec![Value; count], None),
-            Op::Global(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::Save(_) => (vec![Value], None),
+            Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
+            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) => (vec![Value], None),
             Op::Float(_) => (vec![Float; 2], Some(Float)),
             Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
             Op::Call(callee) => (parameters(*callee, count), Some(Value)),
@@ -133,7 +133,7 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
     // So has the terminator.
     let end = &function[block].end;
     let operands = match &end.exit {
-        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..), _) => vec![],
+        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm, _) => vec![],
         Exit::Branch(Test::Is(kinds), _) if Kinds::TESTED.iter().all(|tested| tested.0 != *kinds) => {
             return Err(Flaw::Untestable(*kinds));
         }

@@ -12,6 +12,8 @@ mod scope;
 mod tree;
 mod warnings;
 
+use std::collections::HashSet;
+
 pub use limits::is_compilable_size;
 use lisp60_runtime::internal::{AlistUse, Builtin, Effect, FunctionId, Machine, PRIMITIVES, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
@@ -24,7 +26,7 @@ use scope::Scopes;
 use tree::{Event, LambdaId, Tree};
 use warnings::Reporter;
 
-use crate::ir::{Entry, Module};
+use crate::ir::{Calm, Entry, Module};
 
 /// What is to be lowered.
 pub struct Input<'a> {
@@ -68,7 +70,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let mut names = Names::new(machine, definitions, findings);
 
     // How a name is compiled depends on all of the program, so parse until a round finds nothing new.
-    let (parsed, scopes) = loop {
+    let (parsed, mut scopes) = loop {
         let mut parsed = parse::parse(machine, &names, &forms, first_function);
         let scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
         add_findings(&mut parsed, &scopes, &names, is_session);
@@ -78,6 +80,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         names.findings = parsed.findings;
     };
     let tree = &parsed.tree;
+    scopes.watched = watched_names(&machine.store, &names, &scopes);
 
     // Only a program that may look at the cons counter, or at a definition's source, pays for them.
     let evaluates_anything = tree.quoted.evaluated || tree.has(Event::EvalWithAlist) || is_session;
@@ -97,6 +100,8 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let (warnings, dynamic_report) = (reporter.warnings(&parsed.warnings), reporter.dynamic_variables());
 
     mark_assumptions(machine, &parsed, &scopes, is_session);
+    let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
+    module.calm = Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady };
     Ok(Lowered { module, definitions, forms, warnings, dynamic_report, interprets: scopes.interprets, needs_sources })
 }
 
@@ -122,6 +127,14 @@ fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session:
     }
 }
 
+/// The free variables that only the interpreter could put on an a-list, and that it has not. A name that is a function
+/// too is left out, since with no value it stands for a closure over the a-list.
+fn watched_names(store: &Store, names: &Names, scopes: &Scopes) -> HashSet<Value> {
+    let is_function = |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None;
+    let unlisted = scopes.searched.difference(&scopes.homes.listed).copied();
+    unlisted.filter(|&name| !store.symbols[name].ever_bound && !is_function(name)).collect()
+}
+
 /// Whether the program calls a primitive that has `effect`, or has quoted one that the interpreter could call.
 fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
     let has_it = |index: usize| PRIMITIVES[index].has(effect);
@@ -141,12 +154,19 @@ fn add_entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> u32 {
     module.entries.len() as u32 - 1
 }
 
-/// Marks in the symbols what the code takes for granted, so that the runtime gives an error when that would not hold.
+/// Marks in the symbols what the code takes for granted, so that the runtime notices when that would not hold.
 fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_session: bool) {
     let symbols = &mut machine.store.symbols;
     for &name in &parsed.bound {
         symbols[name].bound = true;
     }
+
+    // A session compiles again when a bound name changes, and so becomes calm again.
+    for &name in &parsed.steady {
+        *(if is_session { &mut symbols[name].bound } else { &mut symbols[name].steady }) = true;
+    }
+    scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
+    scopes.watched.iter().for_each(|&name| symbols[name].watched = true);
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
     let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !is_session);

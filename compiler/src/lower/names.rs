@@ -87,6 +87,11 @@ impl Names {
         self.findings.open || self.findings.changing.contains(&name)
     }
 
+    /// Whether nothing in the text changes `name`, although something else may.
+    pub fn is_steady(&self, name: Value) -> bool {
+        !self.findings.changing.contains(&name)
+    }
+
     pub fn has_several_meanings(&self, name: Value) -> bool {
         self.by_name.get(&name).is_some_and(|all| all.len() > 1) || self.findings.defined_later.contains(&name)
     }
@@ -125,7 +130,8 @@ impl Names {
                             pending.extend(compiled[offered..made].iter().flatten());
                             offered = made;
                         }
-                        Event::Free(_) => {}
+                        // Once a steady name has changed, every guard is tested.
+                        Event::Free(_) | Event::SteadyGuard => {}
                     }
                 }
             }

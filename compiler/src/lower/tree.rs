@@ -120,6 +120,8 @@ pub struct Variable {
     pub events: Range<usize>,
     pub assigned: bool,
     pub captured: bool,
+    /// It is a parameter of a library function that only calls it.
+    pub is_functional: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -159,8 +161,22 @@ pub enum Event {
     Call(LambdaId),
     /// Gives the bindings to code that is not known until run time.
     UnknownCall,
+    /// Does so only if a name changes that the text shows no change of.
+    SteadyGuard,
     /// Interprets code on an a-list of its own, which sees only the variables that were declared.
     EvalWithAlist,
+}
+
+impl Event {
+    /// Whether it can give the bindings to code that is not known until run time.
+    pub fn is_unknown_call(self) -> bool {
+        matches!(self, Event::UnknownCall | Event::SteadyGuard)
+    }
+
+    /// Whether it can run such code, in any bindings.
+    pub fn runs_unknown_code(self) -> bool {
+        self.is_unknown_call() || self == Event::EvalWithAlist
+    }
 }
 
 /// What a program shows of the code that it will interpret.

@@ -24,7 +24,7 @@ fn is_separator(character: char) -> bool {
 /// Whether a call of `primitive` may bind, assign or define a name that the program has quoted.
 fn gives_meanings(primitive: &Primitive) -> bool {
     primitive.evaluation().is_some_and(Evaluation::runs_data)
-        || primitive.change().is_some_and(|change| change != Change::Removal)
+        || primitive.change().is_some_and(|change| !matches!(change, Change::Removal | Change::Flags))
 }
 
 /// Something that is an error if it is reached. An unknown name is reported only if nothing else gives it a meaning.

@@ -19,13 +19,14 @@ const LARGEST: usize = 300;
 /// A copy takes no more parameters than this.
 const MOST_PARAMETERS: usize = 12;
 
-pub fn functionals(module: &mut Module) {
+/// Rewrites the calls in the functions from the index `first` on.
+pub fn functionals(module: &mut Module, first: usize) {
     let size: usize = module.functions.iter().map(Function::size).sum();
     let only_called = only_called(module);
     let originals =
         module.functions.iter().zip(&only_called).map(|(f, only)| only.contains(&true).then(|| f.clone())).collect();
     let mut pass = Pass { only_called, originals, copies: HashMap::new(), room: 2000 + 4 * size };
-    let mut next = 0;
+    let mut next = first;
     while next < module.functions.len() {
         let mut function = std::mem::take(&mut module.functions[next]);
         pass.rewrite(module, &mut function);

@@ -127,7 +127,7 @@ impl Graph {
                 };
                 match instruction.op {
                     Op::Move => self.moves(operands[0], to),
-                    Op::Load(_) | Op::Capture(_) | Op::Global(_) => self.loaded.push(to),
+                    Op::Load(_) | Op::Capture(_) | Op::Global(_) | Op::ValueCell(_) => self.loaded.push(to),
                     Op::Call(callee) => self.call(module, callee, &operands, to),
                     Op::Arithmetic(operation, _) => {
                         use crate::ir::Arithmetic::*;

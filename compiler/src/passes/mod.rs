@@ -4,6 +4,7 @@
 //! names the list that it works on and tests no function itself.
 
 mod base_cases;
+mod calm;
 mod checks;
 mod cons_loops;
 mod error;
@@ -46,6 +47,7 @@ macro_rules! passes {
 }
 
 passes! {
+    Calm "calm" "copy functions for while nothing is redefined, traced or counted",
     Functionals "functionals" "copy a functional for each LAMBDA that it is given",
     Inline "inline" "replace calls of small functions by their bodies",
     TailLoops "tail-loops" "turn a function's tail calls of itself into jumps",
@@ -138,8 +140,15 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error
 
 /// The passes that move code between functions.
 fn restructure(module: &mut Module, passes: Passes) {
+    let (first_copy, splits) = (module.functions.len(), passes.has(Pass::Calm) && module.calm.matters);
+    if splits {
+        calm::calm(module, passes.has(Pass::Functionals));
+    }
     if passes.has(Pass::Functionals) {
-        functionals::functionals(module);
+        functionals::functionals(module, 0);
+    }
+    if splits {
+        calm::drop_unseen(module, first_copy);
     }
 
     // Callees come first, so a body has been inlined into, and made a loop, before it is itself inlined.

@@ -119,6 +119,7 @@ impl Reader {
             let (flags, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
             [symbol.hidden, symbol.bound, symbol.assumed_global, symbol.is_variable] =
                 [flag::HIDDEN, flag::BOUND, flag::GLOBAL, flag::VARIABLE].map(|flag| flags & flag != 0);
+            [symbol.steady, symbol.watched] = [flag::STEADY, flag::WATCHED].map(|flag| flags & flag != 0);
         }
     }
 

@@ -59,4 +59,6 @@ mod flag {
     pub const BOUND: u64 = 2;
     pub const GLOBAL: u64 = 4;
     pub const VARIABLE: u64 = 8;
+    pub const STEADY: u64 = 16;
+    pub const WATCHED: u64 = 32;
 }

@@ -102,6 +102,8 @@ impl Writer {
                 (symbol.bound, flag::BOUND),
                 (symbol.assumed_global, flag::GLOBAL),
                 (symbol.is_variable, flag::VARIABLE),
+                (symbol.steady, flag::STEADY),
+                (symbol.watched, flag::WATCHED),
             ];
             self.number(flags.into_iter().map(|(set, flag)| u64::from(set) * flag).sum());
         }

@@ -92,7 +92,9 @@ impl Machine {
         restamp(&mut self.store.symbols[symbol]);
     }
 
-    fn check_open(&self, symbol: Value, verb: &str) -> Outcome<()> {
+    /// Allows a change of `symbol` that the compiler has not foreseen, or refuses it.
+    fn check_open(&mut self, symbol: Value, verb: &str) -> Outcome<()> {
+        self.store.symbols.unsettle(symbol);
         if !self.store.symbols[symbol].bound || self.hooks.session.is_some() {
             return Ok(());
         }
@@ -104,8 +106,10 @@ impl Machine {
     fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {
         let session = self.hooks.session.clone().filter(|_| self.store.symbols[symbol].bound);
         if let Some(session) = &session {
+            self.store.symbols.epoch += 1;
             session.invalidate(self);
         }
+        self.store.symbols.stop_watching(symbol);
         change(&mut self.store.symbols[symbol]);
         restamp(&mut self.store.symbols[symbol]);
         session.map_or(Ok(()), |session| session.recompile(self))

@@ -5,14 +5,16 @@
 use crate::error::Fault;
 use crate::storage::Outcome;
 
-/// The counter. Generated code uses the first two fields.
+/// The counter. Generated code uses the first three fields.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Counter {
-    /// The pairs made so far, whether the counter was on or not.
+    /// The pairs that it has been told of. It is told of all while it is on, and of some while it is off.
     pub(crate) count: i64,
     /// The trap springs when `count` passes this; `i64::MAX` if it never does.
     pub(crate) limit: i64,
+    /// All ones if the counter is on, and else 0, so that joining it to the epoch says whether the machine is calm.
+    pub(crate) is_on: u32,
     /// The pairs that the program has allowed.
     allowed: Option<i64>,
     /// The pairs that were made while the counter was on, up to when it was last turned off.
@@ -23,7 +25,7 @@ pub struct Counter {
 
 impl Default for Counter {
     fn default() -> Counter {
-        Counter { count: 0, limit: i64::MAX, allowed: None, counted: 0, since: None }
+        Counter { count: 0, limit: i64::MAX, is_on: 0, allowed: None, counted: 0, since: None }
     }
 }
 
@@ -52,13 +54,13 @@ impl Counter {
     /// Counts on from where it was stopped.
     pub(crate) fn resume(&mut self) {
         self.stop();
-        self.since = Some(self.count);
+        (self.since, self.is_on) = (Some(self.count), u32::MAX);
         self.limit = self.allowed.map_or(i64::MAX, |allowed| self.count + allowed - self.counted);
     }
 
     /// Stops counting, and keeps the reading.
     pub(crate) fn stop(&mut self) {
-        (self.counted, self.since, self.limit) = (self.reading(), None, i64::MAX);
+        (self.counted, self.since, self.limit, self.is_on) = (self.reading(), None, i64::MAX, 0);
     }
 
     /// Stops if the trap has sprung, so that the program can go on after the error.

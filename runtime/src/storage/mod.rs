@@ -4,6 +4,7 @@
 
 mod allocate;
 mod array;
+mod calm;
 mod constants;
 mod counter;
 mod free_storage;
@@ -16,6 +17,7 @@ mod reclaim;
 mod schedule;
 mod symbols;
 mod value;
+mod value_cells;
 mod verify;
 
 use std::rc::Rc;
@@ -32,6 +34,7 @@ pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
 pub use symbols::{Builtin, Definition, FunctionId, Symbol, Symbols};
 pub use value::{CELL, Header, Value, View, tag};
+pub use value_cells::{VALUE_CELLS, ValueCells};
 
 use crate::error::{Cause, Fault, Interrupt};
 use crate::language::Dialect;
@@ -54,6 +57,8 @@ pub struct Store {
     pub(crate) counter: Counter,
     /// What stops a long computation.
     pub interrupt: Interrupt,
+    /// The bindings that compiled code keeps in value cells.
+    pub(crate) value_cells: ValueCells,
     /// How values are spelled, and which is false.
     pub dialect: Dialect,
     /// The settings of the heap and the push-down list.
@@ -77,6 +82,7 @@ impl Store {
             symbols: Symbols::new(dialect),
             counter: Counter::default(),
             interrupt: Interrupt::default(),
+            value_cells: ValueCells::EMPTY,
             dialect,
             limits,
             origins: Origins::default(),
@@ -129,6 +135,7 @@ impl Store {
         self.constants.all().iter().copied().for_each(&mut visit);
         self.symbols.roots(&mut visit);
         self.handles.roots(&mut visit);
+        self.value_cells.roots(&mut visit);
     }
 }
 

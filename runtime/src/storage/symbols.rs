@@ -107,6 +107,10 @@ pub struct Symbol {
     pub bound: bool,
     /// Compiled code takes this name for a global variable, and looks for no binding of it.
     pub assumed_global: bool,
+    /// Calm code calls this name without a guard, so redefining or tracing it ends the epoch.
+    pub steady: bool,
+    /// Calm code looks on no a-list for this name, so binding or defining it ends the epoch.
+    pub watched: bool,
     /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
     pub is_variable: bool,
     /// Its calls are shown (`TRACE`).
@@ -114,7 +118,7 @@ pub struct Symbol {
     /// Its assignments are shown (`TRACESET`).
     pub traces_sets: bool,
     /// It has been on an a-list. Until then, no a-list need be searched for it.
-    pub(crate) ever_bound: bool,
+    pub ever_bound: bool,
     /// Set only while an a-list is being copied without its shadowed bindings.
     pub(crate) seen: bool,
     /// What the name means until the program defines it.
@@ -153,6 +157,8 @@ impl Symbol {
 pub struct Symbols {
     /// The address of `table`'s first entry, for generated code.
     pub(crate) first: *const Symbol,
+    /// How often the names have gone against what calm code expects of them.
+    pub epoch: u32,
     table: Vec<Symbol>,
     interned: HashMap<Cow<'static, str>, Value>,
     texts: HashMap<Cow<'static, str>, Value>,
@@ -165,6 +171,7 @@ impl Symbols {
     pub(crate) fn new(dialect: Dialect) -> Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
+            epoch: 0,
             table: Vec::with_capacity(512),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
@@ -262,6 +269,8 @@ impl Symbols {
             hidden: false,
             bound: false,
             assumed_global: false,
+            steady: false,
+            watched: false,
             is_variable: false,
             traced: false,
             traces_sets: false,

@@ -1,15 +1,24 @@
 //! Calls: direct, guarded, by name, and of values.
 
-use lisp60_runtime::internal::{CallSite, Frame, Routine, Value};
+use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Routine, Value};
 
 use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
 use crate::lower::tree::{self, Expression, Meaning, Role, Target};
 
+fn is_funcall(primitive: usize) -> bool {
+    PRIMITIVES[primitive].intrinsic == Some(Intrinsic::Call)
+}
+
 impl Emitter<'_, '_> {
     pub(super) fn call(&mut self, callee: Callee, operands: &[Operand], want: Want) {
         if matches!(want, Want::Return) && self.shared.tree.lambdas[self.lambda].role != Role::Item {
             self.end(Exit::TailCall(callee), operands);
+        } else if let Want::Last(to, after) = want {
+            let call = Instruction::new(to, Op::Call(callee), operands, self.site(true));
+            self.function[self.block].body.push(call);
+            self.function.hides_its_frame = true;
+            self.jump(after);
         } else {
             let value = self.compute(Op::Call(callee), operands);
             self.give(value, want);
@@ -109,6 +118,21 @@ impl Emitter<'_, '_> {
         });
     }
 
+    /// `arguments`, with a closure in place of each that a guarded function of the library will call.
+    fn with_callables(&mut self, meaning: Meaning, arguments: &[Operand]) -> Vec<Operand> {
+        let tree = self.shared.tree;
+        let is_called = |position: usize| match meaning.target {
+            _ if meaning.guard.is_none() => false,
+            Target::Library(lambda) => tree.variables[tree.lambdas[lambda].parameters[position]].is_functional,
+            Target::Primitive(index) => position == 0 && is_funcall(index),
+            Target::Defined(_) | Target::Accessor | Target::ByName => false,
+        };
+        let ready = |(position, &argument): (usize, &Operand)| {
+            if is_called(position) { self.callable(argument, Value::NIL) } else { argument }
+        };
+        arguments.iter().enumerate().map(ready).collect()
+    }
+
     fn call_name(&mut self, meaning: Meaning, arguments: &[Operand], want: Want) {
         let by_name = |emitter: &mut Self| {
             emitter.call_in_scope(Routine::ApplyName, &[arguments, &[meaning.name.into()]].concat(), want)
@@ -121,8 +145,14 @@ impl Emitter<'_, '_> {
             self.aside(changed, by_name);
         }
 
+        // Only now is it known that the name is the library's, which closes a function over its caller's bindings.
+        let arguments = &self.with_callables(meaning, arguments)[..];
+
         match meaning.target {
             Target::ByName => by_name(self),
+            Target::Primitive(index) if meaning.guard.is_some() && is_funcall(index) => {
+                self.call(Callee::Closure, arguments, want)
+            }
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
                 let name = &self.shared.store.symbols[meaning.name].name;

@@ -3,6 +3,7 @@
 
 mod calls;
 mod primitives;
+mod value_cells;
 mod variables;
 
 use std::collections::HashMap;
@@ -46,6 +47,8 @@ enum Want {
     Truth([BlockId; 2]),
     Nothing(BlockId),
     Return,
+    /// Like `Value`, in a tail position with bindings still to be undone. A call there is shown as a tail call is.
+    Last(Register, BlockId),
 }
 
 /// The dynamic bindings in force.
@@ -84,8 +87,18 @@ struct Emitter<'a, 'b> {
     /// The value of each variable, or for one that is kept in a pair, the pair.
     variables: HashMap<VariableId, Operand>,
     bindings: Bindings,
-    /// What is wanted of each `PROG`, and the block of each of its runs.
-    progs: HashMap<ProgId, (Want, Vec<BlockId>)>,
+    /// The value cells that this function has bound, outermost first, each with what it held before.
+    hidden_values: Vec<(u32, Operand)>,
+    progs: HashMap<ProgId, Prog>,
+}
+
+/// Where the jumps in a `PROG` lead.
+struct Prog {
+    want: Want,
+    /// The block of each of its runs.
+    blocks: Vec<BlockId>,
+    /// How many value cells the function has bound around its statements.
+    depth: usize,
 }
 
 /// The function by which the runtime calls the definition `lambda`, with none of the passed variables bound.
@@ -95,11 +108,9 @@ pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> Function
         return body;
     }
     let mut entry = Function::new(format!("{}.entry", module[body].name), module[body].parameters.len() - passed);
-    let operands: Vec<Operand> = Bindings::NONE.passed[..passed]
-        .iter()
-        .copied()
-        .chain(entry.parameters.iter().map(|&parameter| parameter.into()))
-        .collect();
+    let mut operands: Vec<Operand> = entry.parameters.iter().map(|&parameter| parameter.into()).collect();
+    let after_alist = usize::from(scopes.functions[lambda].alist == AlistUse::Taken);
+    operands.splice(after_alist..after_alist, Bindings::NONE.passed[..passed].iter().copied());
     entry.blocks[0].end = Terminator::new(Exit::TailCall(Callee::Function(body)), &operands, Site::default());
     module.add(entry)
 }
@@ -116,6 +127,7 @@ impl<'a> Shared<'a> {
             at: None,
             variables: HashMap::new(),
             bindings,
+            hidden_values: Vec::new(),
             progs: HashMap::new(),
         }
     }
@@ -124,10 +136,17 @@ impl<'a> Shared<'a> {
     fn implicit(&self, id: LambdaId) -> Vec<Implicit> {
         let (lambda, scope) = (&self.tree.lambdas[id], &self.scopes.functions[id]);
         let name = if let Role::Named(name) = lambda.role { Some(Implicit::Name(name)) } else { None };
-        let captures = lambda.captures.iter().map(|&variable| Implicit::Capture(variable));
+        let captures =
+            lambda.captures.iter().copied().filter(|&variable| self.scopes.cell(self.tree, variable).is_none());
         let passed = scope.takes.iter().map(|&index| Implicit::Passed(index));
-        let alist = (scope.alist == AlistUse::Taken).then_some(Implicit::Alist);
-        name.into_iter().chain(captures).chain(passed).chain(alist).collect()
+
+        // The runtime takes whatever follows a name for the a-list.
+        let has_alist = scope.alist == AlistUse::Taken || name.is_some() && !scope.takes.is_empty();
+        name.into_iter()
+            .chain(captures.map(Implicit::Capture))
+            .chain(has_alist.then_some(Implicit::Alist))
+            .chain(passed)
+            .collect()
     }
 
     fn function(&mut self, id: LambdaId) -> Function {
@@ -149,8 +168,7 @@ impl<'a> Shared<'a> {
 
         let body = lambda.body.as_ref().expect("every function has been parsed");
         emitter.at = body.at;
-        emitter.bind(&lambda.parameters, &parameters[implicit.len()..]);
-        emitter.deliver(body, Want::Return);
+        emitter.with_bindings(&lambda.parameters, &parameters[implicit.len()..], body, Want::Return);
         emitter.function.runs_once = lambda.role == Role::Item && emitter.progs.is_empty();
         emitter.function
     }
@@ -253,7 +271,7 @@ impl Emitter<'_, '_> {
     /// Does what is wanted with a value that has been computed.
     fn give(&mut self, value: Operand, want: Want) {
         match want {
-            Want::Value(to, after) => {
+            Want::Value(to, after) | Want::Last(to, after) => {
                 self.push(Some(to), Op::Move, &[value]);
                 self.jump(after);
             }
@@ -327,15 +345,16 @@ impl Emitter<'_, '_> {
                 self.deliver(last, want);
             }
             Kind::Let(variables, values, body) => {
-                let (values, bindings) = (self.values(values), self.bindings);
-                self.bind(variables, &values);
-                self.deliver(body, want);
-                self.bindings = bindings;
+                let values = self.values(values);
+                self.with_bindings(variables, &values, body, want);
             }
 
             Kind::Prog(prog, runs) => self.prog(*prog, runs, want),
-            Kind::Go(prog, run) => self.jump(self.progs[prog].1[*run]),
-            Kind::Return(prog, value) => self.deliver(value, self.progs[prog].0),
+            Kind::Go(prog, run) => {
+                self.restore_cells(self.progs[prog].depth);
+                self.jump(self.progs[prog].blocks[*run]);
+            }
+            Kind::Return(prog, value) => self.deliver_leaving(value, self.progs[prog].depth, self.progs[prog].want),
 
             Kind::Call(callee, arguments) => self.call_form(callee, arguments, want),
             &Kind::Interpret(form) => self.call_in_scope(Routine::Evaluate, &[form.into()], want),
@@ -406,7 +425,7 @@ impl Emitter<'_, '_> {
 
     fn prog(&mut self, prog: ProgId, runs: &[Vec<Expression>], want: Want) {
         let blocks: Vec<BlockId> = runs.iter().map(|_| self.function.block()).collect();
-        self.progs.insert(prog, (want, blocks.clone()));
+        self.progs.insert(prog, Prog { want, blocks: blocks.clone(), depth: self.hidden_values.len() });
         for (run, block) in runs.iter().zip(blocks) {
             self.jump(block);
             self.block = block;

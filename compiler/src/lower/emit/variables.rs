@@ -3,7 +3,7 @@
 use lisp60_runtime::internal::{Routine, Value};
 
 use super::{Emitter, Implicit, Want};
-use crate::ir::{BlockId, Callee, Field, Function, FunctionRef, Kinds, Op, Operand, Test};
+use crate::ir::{BlockId, Callee, Exit, Field, Function, FunctionRef, Kinds, Op, Operand, Test};
 use crate::lower::tree::{Kind, LambdaId, VariableId};
 
 impl Emitter<'_, '_> {
@@ -11,37 +11,42 @@ impl Emitter<'_, '_> {
     fn is_in_pair(&self, id: VariableId) -> bool {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let variable = &tree.variables[id];
-        match scopes.dynamic[id] {
-            Some(_) => variable.assigned || scopes.interprets || tree.globals.contains_key(&variable.name),
-            None => variable.assigned && variable.captured,
+        if scopes.is_listed(tree, id) {
+            variable.assigned || scopes.interprets || tree.globals.contains_key(&variable.name)
+        } else {
+            variable.assigned && variable.captured
         }
     }
 
     pub(super) fn bind(&mut self, variables: &[VariableId], values: &[Operand]) {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
-        let is_listed = |variable: VariableId| scopes.dynamic[variable].is_some() && scopes.passed.is_empty();
 
         // Where the a-list may have a name already, that binding goes, so that a recursion does not make it grow.
-        for &variable in variables.iter().filter(|&&variable| is_listed(variable)) {
-            if scopes.functions[self.lambda].reentered || tree.variables[variable].shadows.is_some() {
-                self.bindings.alist = self.unbind(tree.variables[variable].name.into(), self.bindings.alist);
+        for &variable in variables.iter().filter(|&&variable| scopes.is_listed(tree, variable)) {
+            let may_have_it = scopes.functions[self.lambda].reentered || tree.variables[variable].shadows.is_some();
+            if may_have_it && self.bindings.alist != Operand::NIL {
+                let unbind = Op::Call(Callee::Function(self.unbind()));
+                self.bindings.alist =
+                    self.part_of_alist(unbind, tree.variables[variable].name.into(), self.bindings.alist);
             }
         }
 
         // Backwards, so that the first variable is first on the a-list.
         for (&id, &value) in variables.iter().zip(values).rev() {
-            let (variable, is_dynamic) = (&tree.variables[id], is_listed(id));
-            if let Some(index) = self.passed(variable.name) {
-                self.bindings.passed[index] = value;
+            if let Some(cell) = scopes.cell(tree, id) {
+                self.bind_cell(cell, value);
+                continue;
             }
+
+            let (variable, is_listed) = (&tree.variables[id], scopes.is_listed(tree, id));
             let pair =
-                (is_dynamic || self.is_in_pair(id)).then(|| self.compute(Op::Cons, &[variable.name.into(), value]));
+                (is_listed || self.is_in_pair(id)).then(|| self.part_of_alist(Op::Cons, variable.name.into(), value));
             // Of two with the same name, only the first is bound.
-            let is_hidden = is_dynamic
+            let is_hidden = is_listed
                 && (variables.iter().take_while(|&&earlier| earlier != id))
                     .any(|&earlier| tree.variables[earlier].name == variable.name);
-            if let Some(pair) = pair.filter(|_| is_dynamic && !is_hidden) {
-                self.bindings.alist = self.compute(Op::Cons, &[pair, self.bindings.alist]);
+            if let Some(pair) = pair.filter(|_| is_listed && !is_hidden) {
+                self.bindings.alist = self.part_of_alist(Op::Cons, pair, self.bindings.alist);
             }
 
             // A variable that is assigned needs a register of its own, or a pair if others can see it.
@@ -51,6 +56,9 @@ impl Emitter<'_, '_> {
                 None => value,
             };
             self.variables.insert(id, holder);
+            if let Some(index) = scopes.homes.passed(variable.name).filter(|_| scopes.dynamic[id].is_some()) {
+                self.bindings.passed[index] = holder;
+            }
         }
 
         if let Some(&innermost) = variables.first() {
@@ -58,22 +66,30 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// The index of `name` among the dynamic variables that are passed as arguments.
-    fn passed(&self, name: Value) -> Option<usize> {
-        self.shared.scopes.passed.iter().position(|&passed| passed == name)
+    /// Computes something that no program can see, so that a pass may drop it if nothing looks at it.
+    fn part_of_alist(&mut self, op: Op, first: Operand, second: Operand) -> Operand {
+        let part = self.compute(op, &[first, second]);
+        self.function.bindings.extend(part.register());
+        part
     }
 
-    /// `alist` without its binding of `name`. A recursion then leaves no name on it twice, so it stays short.
-    fn unbind(&mut self, name: Operand, alist: Operand) -> Operand {
-        if alist == Operand::NIL {
-            return alist;
+    /// The function of a name and an a-list that gives the a-list without its binding of the name. A recursion then
+    /// leaves no name on it twice, so it stays short. The usual cases are apart from the others, to be inlined.
+    fn unbind(&mut self) -> FunctionRef {
+        if let Some(function) = self.shared.unbind {
+            return function;
         }
-        let deeper = self.unbind_deeper();
-        self.joined(|emitter, want| {
-            let elsewhere = emitter.unbind_first(name, alist, want);
-            emitter.block = elsewhere;
-            emitter.call(Callee::Function(deeper), &[name, alist], want);
-        })
+        let [itself, deeper] = [(); 2].map(|()| self.shared.module.add(Function::default()));
+        self.shared.unbind = Some(itself);
+
+        let mut emitter = self.shared.emitter(self.lambda, "unbind".to_owned(), 2);
+        let operands = emitter.parameters();
+        emitter.block = emitter.unbind_first(operands[0], operands[1], Want::Return);
+        emitter.end(Exit::TailCall(Callee::Function(deeper)), &operands);
+        self.shared.module[itself] = emitter.function;
+
+        self.shared.module[deeper] = self.unbind_deeper(deeper);
+        itself
     }
 
     /// Deals with an empty a-list, and one that starts with `name`. Gives the block for any other.
@@ -90,28 +106,28 @@ impl Emitter<'_, '_> {
     }
 
     /// The function of a name and an a-list whose first binding is of another, that copies only if it must.
-    fn unbind_deeper(&mut self) -> FunctionRef {
-        if let Some(function) = self.shared.unbind {
-            return function;
-        }
-        let itself = self.shared.module.add(Function::default());
-        self.shared.unbind = Some(itself);
-        let mut emitter = self.shared.emitter(self.lambda, "unbind".to_owned(), 2);
+    fn unbind_deeper(&mut self, itself: FunctionRef) -> Function {
+        let mut emitter = self.shared.emitter(self.lambda, "unbind.deeper".to_owned(), 2);
         let [name, alist] = [0, 1].map(|index| Operand::from(emitter.function.parameters[index]));
         let rest = emitter.compute(Op::Load(Field::Cdr), &[alist]);
-        let shorter = emitter.unbind(name, rest);
+        let shorter = emitter.joined(|emitter, want| {
+            emitter.block = emitter.unbind_first(name, rest, want);
+            emitter.call(Callee::Function(itself), &[name, rest], want);
+        });
+
         let changed = emitter.expect(Test::Eq, &[shorter, rest], true);
         emitter.give(alist, Want::Return);
         emitter.block = changed;
         let first = emitter.compute(Op::Load(Field::Car), &[alist]);
         let copy = emitter.compute(Op::Cons, &[first, shorter]);
         emitter.give(copy, Want::Return);
-        let function = emitter.function;
-        self.shared.module[itself] = function;
-        itself
+        emitter.function
     }
 
     pub(super) fn read(&mut self, variable: VariableId) -> Operand {
+        if let Some(cell) = self.shared.scopes.cell(self.shared.tree, variable) {
+            return self.compute(Op::ValueCell(cell), &[]);
+        }
         let holder = self.variables[&variable];
         if self.is_in_pair(variable) {
             self.compute(Op::Load(Field::Cdr), &[holder])
@@ -142,51 +158,88 @@ impl Emitter<'_, '_> {
         Some((binding, found))
     }
 
+    /// The value of the binding of `name` that is passed or in a value cell, or `UNBOUND`, if it can have one.
+    fn sealed_value(&mut self, name: Value) -> Option<Operand> {
+        let homes = &self.shared.scopes.homes;
+        let passed = homes.passed(name).map(|index| self.bindings.passed[index]);
+        passed.or_else(|| Some(self.compute(Op::ValueCell(homes.cell(name)?), &[])))
+    }
+
+    /// Emits a use of the free variable `name` twice if it is watched: for a calm machine it has no a-list to search.
+    fn unless_calm(&mut self, name: Value, mut emit: impl FnMut(&mut Self)) {
+        let bindings = self.bindings;
+        if self.shared.scopes.watched.contains(&name) && bindings.alist != Operand::NIL {
+            let unsettled = self.expect(Test::Calm, &[], true);
+            self.bindings.alist = Operand::NIL;
+            emit(self);
+            (self.bindings, self.block) = (bindings, unsettled);
+        }
+        emit(self);
+    }
+
     pub(super) fn read_free(&mut self, name: Value) -> Operand {
         self.joined(|emitter, want| {
-            // A binding that is passed as an argument comes first, then one on the a-list, then the global value.
-            if let Some(value) = emitter.passed(name).map(|index| emitter.bindings.passed[index]) {
+            // A binding that the interpreter cannot see comes first, then one on the a-list, then the global value.
+            if let Some(value) = emitter.sealed_value(name) {
                 let unbound = emitter.expect(Test::Eq, &[value, Value::UNBOUND.into()], false);
                 emitter.give(value, want);
                 emitter.block = unbound;
                 emitter.function[unbound].cold = true;
             }
 
-            let found = emitter.search(name);
-            let global = emitter.compute(Op::Global(name), &[]);
-            let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
-            emitter.give(global, want);
-            emitter.aside(unbound, |emitter| emitter.call_in_scope(Routine::Variable, &[name.into()], want));
-            if let Some((binding, block)) = found {
-                emitter.block = block;
-                let value = emitter.compute(Op::Load(Field::Cdr), &[binding]);
-                emitter.give(value, want);
-            }
+            emitter.unless_calm(name, |emitter| {
+                let found = emitter.search(name);
+                let global = emitter.compute(Op::Global(name), &[]);
+                let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
+                emitter.give(global, want);
+                emitter.aside(unbound, |emitter| emitter.call_in_scope(Routine::Variable, &[name.into()], want));
+                if let Some((binding, block)) = found {
+                    emitter.block = block;
+                    let value = emitter.compute(Op::Load(Field::Cdr), &[binding]);
+                    emitter.give(value, want);
+                }
+            });
         })
     }
 
     pub(super) fn assign(&mut self, assignment: &Kind, value: Operand) {
         match *assignment {
+            Kind::Assign(variable, _) if let Some(cell) = self.shared.scopes.cell(self.shared.tree, variable) => {
+                self.push(None, Op::SetValueCell(cell), &[value])
+            }
             Kind::Assign(variable, _) if self.is_in_pair(variable) => {
                 self.store(Field::Cdr, self.variables[&variable], value)
             }
             Kind::Assign(variable, _) => self.push(self.variables[&variable].register(), Op::Move, &[value]),
-            Kind::AssignFree(name, _) | Kind::AssignGlobal(name, _) => {
-                let found = if matches!(assignment, Kind::AssignFree(..)) { self.search(name) } else { None };
-
-                // What follows a search is for a name with no binding.
-                self.push(None, Op::SetGlobal(name), &[value]);
-                if let Some((binding, block)) = found {
-                    let after = self.function.block();
-                    self.jump(after);
-                    self.block = block;
-                    self.store(Field::Cdr, binding, value);
-                    self.jump(after);
-                    self.block = after;
-                }
-            }
+            Kind::AssignFree(name, _) => self.assign_free(name, value),
+            Kind::AssignGlobal(name, _) => self.push(None, Op::SetGlobal(name), &[value]),
             _ => unreachable!("only assignments come here"),
         }
+    }
+
+    fn assign_free(&mut self, name: Value, value: Operand) {
+        let after = self.function.block();
+        if let Some(cell) = self.shared.scopes.homes.cell(name) {
+            let old = self.compute(Op::ValueCell(cell), &[]);
+            let unbound = self.expect(Test::Eq, &[old, Value::UNBOUND.into()], false);
+            self.push(None, Op::SetValueCell(cell), &[value]);
+            self.jump(after);
+            self.block = unbound;
+            self.function[unbound].cold = true;
+        }
+
+        self.unless_calm(name, |emitter| {
+            // What follows a search is for a name with no binding.
+            let found = emitter.search(name);
+            emitter.push(None, Op::SetGlobal(name), &[value]);
+            emitter.jump(after);
+            if let Some((binding, block)) = found {
+                emitter.block = block;
+                emitter.store(Field::Cdr, binding, value);
+                emitter.jump(after);
+            }
+        });
+        self.block = after;
     }
 
     pub(super) fn store(&mut self, field: Field, pair: Operand, value: Operand) {

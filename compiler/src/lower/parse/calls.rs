@@ -187,10 +187,7 @@ impl Parser<'_> {
         let encloses = |parser: &Self, index: usize| match meaning {
             Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.context.is_library => {
                 let tree = &parser.parsed.tree;
-                Library::is_functional(
-                    &parser.machine.store,
-                    tree.variables[tree.lambdas[lambda].parameters[index]].name,
-                )
+                tree.variables[tree.lambdas[lambda].parameters[index]].is_functional
             }
             _ => false,
         };
@@ -236,6 +233,10 @@ impl Parser<'_> {
             let source = self.machine.library.source(&mut self.machine.store, index).ok()?;
             let name = self.machine.store.symbols[self.machine.library.name(index)].name.to_string();
             let lambda = self.declare(name, Role::Library, &function_parts(&self.machine.store, source)?.parameters);
+            for parameter in self.tree().lambdas[lambda].parameters.clone() {
+                let variable = &mut self.parsed.tree.variables[parameter];
+                variable.is_functional = Library::is_functional(&self.machine.store, variable.name);
+            }
             self.library.insert(index, lambda);
             self.waiting.push((lambda, source));
         }
@@ -262,7 +263,9 @@ impl Parser<'_> {
 
         // A name that can change gets a guard, behind which anything may run. Any other is bound for good.
         if changes {
-            self.event(Event::UnknownCall);
+            let is_steady = self.names.is_steady(name);
+            self.parsed.steady.extend(is_steady.then_some(name));
+            self.event(if is_steady { Event::SteadyGuard } else { Event::UnknownCall });
             if self.machine.store.builtin(name) == Builtin::None && !self.names.findings.open {
                 self.event(Event::Free(name));
             }
@@ -282,16 +285,18 @@ impl Parser<'_> {
             return Meaning { form, ..by_name };
         }
 
-        // What needs the bindings is called by name, which passes them.
+        // What needs the bindings is called by name, which passes them, unless it only calls a function that it is given.
         match target {
             Target::Defined(lambda) => self.event(Event::Call(lambda)),
-            Target::Library(lambda) if changes && self.is_functional(lambda) => return Meaning { form, ..by_name },
+            Target::Library(lambda) if changes && self.is_functional(lambda) => self.event(Event::UnknownCall),
             Target::Primitive(index)
                 if !self.context.is_library
                     && let Some(evaluation) = PRIMITIVES[index].evaluation() =>
             {
                 self.note_evaluation(index, evaluation, count);
-                return Meaning { form, ..by_name };
+                if !changes || PRIMITIVES[index].intrinsic != Some(Intrinsic::Call) {
+                    return Meaning { form, ..by_name };
+                }
             }
             Target::Primitive(index) => _ = self.tree().primitives.insert(index),
             _ => {}
@@ -301,10 +306,7 @@ impl Parser<'_> {
 
     fn is_functional(&self, lambda: LambdaId) -> bool {
         let tree = &self.parsed.tree;
-        tree.lambdas[lambda]
-            .parameters
-            .iter()
-            .any(|&parameter| Library::is_functional(&self.machine.store, tree.variables[parameter].name))
+        tree.lambdas[lambda].parameters.iter().any(|&parameter| tree.variables[parameter].is_functional)
     }
 
     /// A call of the primitive behind `intrinsic`, whatever the program has defined.

@@ -205,6 +205,7 @@ impl Parser<'_> {
             Change::Property => constant(2),
             Change::Properties => constant(1).and_then(Value::car),
             Change::Entries => constant(1),
+            Change::Flags => None,
             // Taking a definition away changes the name's meaning, but makes neither a FEXPR nor a variable.
             Change::Removal => matches!(constant(1), Some(Value::EXPR | Value::FEXPR)).then_some(Value::EXPR),
         };

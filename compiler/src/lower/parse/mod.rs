@@ -33,6 +33,8 @@ pub struct Parsed {
     pub findings: Findings,
     /// The names whose calls were bound.
     pub bound: HashSet<Value>,
+    /// The names whose calls have guards, although the text shows no change of them.
+    pub steady: HashSet<Value>,
     pub labels: Vec<CompiledLabel>,
     /// A name whose meaning depends on whether its binding is local, and a `LABEL` expression whose recursion changes
     /// the count of local bindings. Compiled code would give the interpreter the wrong count.
@@ -272,6 +274,7 @@ impl Parser<'_> {
             events: 0..0,
             assigned: false,
             captured: false,
+            is_functional: false,
         };
         names.iter().map(|name| self.tree().variables.push(variable(name))).collect()
     }

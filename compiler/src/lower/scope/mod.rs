@@ -1,24 +1,23 @@
 //! Finds which variables are dynamic, and which functions need the a-list.
 //!
-//! A binding is dynamic only if its scope can reach a free use of its name. Dynamic bindings are on a real a-list,
-//! which is passed to the functions that need it and captured by closures; so an error or a tail call has nothing to
-//! undo, and the interpreter can use it as it is. Every other variable is a register.
+//! A binding is dynamic only if its scope can reach a free use of its name. Every other variable is a register.
 //!
-//! A program that has only a few dynamic variables, never assigns them and never interprets needs no a-list at all:
-//! it passes their values to the functions that can reach a use.
+//! Dynamic bindings that the interpreter may see are on a real a-list, which is passed to the functions that need it and
+//! captured by closures; so an error or a tail call has nothing to undo, and the interpreter can use it as it is.
+//! `homes.rs` finds cheaper places for the others.
 
 mod call_graph;
+mod homes;
+mod lifetimes;
 
 use std::collections::{HashMap, HashSet};
 
 use call_graph::{CallGraph, EventSet};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+pub use homes::{Homes, MOST_PASSED};
 use lisp60_runtime::internal::{AlistUse, Builtin, PRIMITIVES, Store, Value};
 
 use super::tree::{At, Event, LambdaId, Role, Tree, VariableId};
-
-/// The most dynamic variables that are passed as arguments.
-pub const MOST_PASSED: usize = 6;
 
 /// Why a variable is dynamic.
 #[derive(Clone, Copy)]
@@ -44,10 +43,12 @@ pub struct Scopes {
     pub functions: PrimaryMap<LambdaId, FunctionScope>,
     /// The names that are used freely, or may be by the interpreter.
     pub free_names: HashMap<Value, Reason>,
-    /// The dynamic variables that are passed as extra arguments, if all of them are.
-    pub passed: Vec<Value>,
+    /// Where the dynamic bindings of each name are kept.
+    pub homes: Homes,
     /// The free variables that must be looked for on the a-list.
     pub searched: HashSet<Value>,
+    /// Those of them that are on no a-list while the machine is calm.
+    pub watched: HashSet<Value>,
     /// The names of registers that the interpreter could ask for.
     pub hidden: HashSet<Value>,
     /// Whether the program can enter the interpreter.
@@ -56,10 +57,22 @@ pub struct Scopes {
     pub evaluates_data: bool,
 }
 
+impl Scopes {
+    /// Whether the binding `id` is on the a-list.
+    pub fn is_listed(&self, tree: &Tree, id: VariableId) -> bool {
+        self.dynamic[id].is_some() && self.homes.listed.contains(&tree.variables[id].name)
+    }
+
+    /// The value cell that the binding `id` is in.
+    pub fn cell(&self, tree: &Tree, id: VariableId) -> Option<u32> {
+        self.dynamic[id].and_then(|_| self.homes.cell(tree.variables[id].name))
+    }
+}
+
 /// What one function needs of its callers' bindings.
 pub struct FunctionScope {
     pub alist: AlistUse,
-    /// The indices in [`Scopes::passed`] of the variables that it takes.
+    /// The indices in [`Homes::passed`] of the variables that it takes.
     pub takes: Vec<usize>,
     /// Whether it can be entered again while it runs.
     pub reentered: bool,
@@ -70,39 +83,32 @@ pub struct FunctionScope {
 /// `is_session` says that more of the program is yet to be written.
 pub fn analyse(store: &Store, tree: &Tree, is_session: bool) -> Scopes {
     let graph = CallGraph::new(tree);
-    let unknown_calls = graph.reaching(|event| event == Event::UnknownCall);
+    let unknown_calls = graph.reaching(Event::is_unknown_call);
 
     // What the interpreter may be given decides which names it may use.
-    let interprets = is_session || tree.has(Event::UnknownCall) || tree.has(Event::EvalWithAlist);
+    let interprets = is_session || tree.events.iter().any(|(event, _)| event.runs_unknown_code());
     let evaluates_in_scope = interprets && evaluates_quoted_data(store, tree);
     let evaluates_data = evaluates_in_scope || tree.has(Event::EvalWithAlist);
     let free_names = free_names(store, tree, interprets, evaluates_in_scope);
 
     // A binding of one of those names is dynamic if its scope can reach the use.
     let (dynamic, hidden) = dynamic_variables(tree, &graph, &unknown_calls, &free_names, is_session);
-    let dynamic_names: HashSet<Value> =
-        tree.variables.iter().filter(|&(id, _)| dynamic[id].is_some()).map(|(_, variable)| variable.name).collect();
+    let unknown_code = graph.reaching(Event::runs_unknown_code);
+    let homes = Homes::choose(tree, &graph, &dynamic, &unknown_code);
 
-    // Either all of those are passed as arguments, or all are on the a-list.
-    let (mut passed, listed) = if !interprets && can_be_passed(tree, &dynamic_names) {
-        (Vec::from_iter(dynamic_names), HashSet::new())
-    } else {
-        (Vec::new(), dynamic_names)
-    };
-    passed.sort_unstable();
-
-    // The interpreter shares the a-list if compiled code puts anything on it, or if the interpreter itself may.
-    let shares_alist = interprets && (is_session || !listed.is_empty() || evaluates_data || foresees_bindings(tree));
+    // The interpreter shares the a-list if the program has dynamic variables, or if the interpreter itself may.
+    let shares_alist = interprets && (is_session || !homes.is_empty() || evaluates_data || foresees_bindings(tree));
     let searched =
-        tree.free_uses().map(|(name, _)| name).filter(|name| shares_alist || listed.contains(name)).collect();
+        tree.free_uses().map(|(name, _)| name).filter(|name| shares_alist || homes.listed.contains(name)).collect();
 
     Scopes {
-        locals: locals(tree, &dynamic),
-        functions: functions(tree, &graph, &unknown_calls, &passed, &searched, shares_alist),
+        locals: locals(tree, &dynamic, &homes),
+        functions: functions(tree, &graph, &unknown_calls, &unknown_code, &homes.passed, &searched, shares_alist),
         dynamic,
         free_names,
-        passed,
+        homes,
         searched,
+        watched: HashSet::new(),
         hidden,
         interprets,
         evaluates_data,
@@ -174,29 +180,21 @@ fn dynamic_variables(
     (dynamic, hidden)
 }
 
-/// Whether `names` are few, and never assigned, so that a copy of a value is as good as its binding.
-fn can_be_passed(tree: &Tree, names: &HashSet<Value>) -> bool {
-    let is_assigned = |name: &Value| {
-        tree.globals.contains_key(name) || tree.variables.values().any(|other| other.name == *name && other.assigned)
-    };
-    names.len() <= MOST_PASSED && !names.iter().any(is_assigned)
-}
-
 fn functions(
     tree: &Tree,
     graph: &CallGraph,
     unknown_calls: &EventSet,
+    unknown_code: &EventSet,
     passed: &[Value],
     searched: &HashSet<Value>,
     shares_alist: bool,
 ) -> PrimaryMap<LambdaId, FunctionScope> {
     let needs_alist = graph.reaching(|event| match event {
         Event::Free(name) => searched.contains(&name),
-        Event::UnknownCall | Event::EvalWithAlist => shares_alist,
+        Event::UnknownCall | Event::SteadyGuard | Event::EvalWithAlist => shares_alist,
         Event::Call(_) => false,
     });
     let could_use_alist = graph.reaching(|event| !matches!(event, Event::Call(_)));
-    let unknown_code = graph.reaching(|event| matches!(event, Event::UnknownCall | Event::EvalWithAlist));
     let passed_uses: Vec<_> = passed.iter().map(|&name| graph.free_uses(name)).collect();
     let recursive = graph.recursive();
 
@@ -226,7 +224,7 @@ fn functions(
 }
 
 /// Binding a name again takes its local binding off the a-list, so these are counts of names.
-fn locals(tree: &Tree, dynamic: &Dynamic) -> SecondaryMap<VariableId, usize> {
+fn locals(tree: &Tree, dynamic: &Dynamic, homes: &Homes) -> SecondaryMap<VariableId, usize> {
     let (mut locals, mut is_counted) = (SecondaryMap::<_, usize>::new(), SecondaryMap::<_, bool>::new());
     for start in tree.variables.keys() {
         // A count follows from that of the variable around it, so go out to one that is known, and then back in.
@@ -234,7 +232,9 @@ fn locals(tree: &Tree, dynamic: &Dynamic) -> SecondaryMap<VariableId, usize> {
         let uncounted: Vec<VariableId> = outward.take_while(|&variable| !is_counted[variable]).collect();
         for id in uncounted.into_iter().rev() {
             let variable = &tree.variables[id];
-            let adds = dynamic[id].is_some() && variable.shadows.is_none_or(|shadowed| dynamic[shadowed].is_none());
+            let adds = dynamic[id].is_some()
+                && homes.listed.contains(&variable.name)
+                && variable.shadows.is_none_or(|shadowed| dynamic[shadowed].is_none());
             locals[id] = variable.outer.map_or(0, |outer| locals[outer]) + usize::from(adds);
             is_counted[id] = true;
         }

@@ -77,7 +77,7 @@ impl Machine {
         let mut bindings = alist.elements();
         for name in bindings.by_ref().take(ROOM as usize + locals).filter_map(Value::car) {
             if name.is_symbol() {
-                self.store.symbols[name].ever_bound = true;
+                self.store.symbols.note_binding(name);
             }
             scope.room -= 1;
         }

@@ -149,7 +149,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn new_binding(&mut self, name: Value, value: Value) -> Outcome {
         check::variable(&self.store, "bind", name)?;
-        self.store.symbols[name].ever_bound = true;
+        self.store.symbols.note_binding(name);
         self.store.cons_aside(name, value)
     }
 
@@ -234,7 +234,8 @@ impl Machine {
 
         // Take the marks off again.
         for name in saved[..kept].iter().filter_map(|&binding| name_of(binding)) {
-            (symbols[name].seen, symbols[name].ever_bound) = (false, true);
+            symbols[name].seen = false;
+            symbols.note_binding(name);
         }
 
         let dropped = saved.len() - kept;

@@ -9,7 +9,7 @@ use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
 use crate::machine::primitives::{Implementation, PRIMITIVES};
 use crate::machine::{Machine, faults};
-use crate::storage::{Counter, Definition, Outcome, Value};
+use crate::storage::{Counter, Definition, Outcome, Value, ValueCells};
 
 /// The addresses that compiled code calls, which it finds in its machine: an object then has no undefined symbol.
 #[repr(C)]
@@ -49,6 +49,7 @@ unsafe fn serve(
         // SAFETY: `frame` heads a chain of compiled frames, and the fault has been moved into the machine.
         Err(fault) => unsafe {
             borrowed.native.site = closure_site;
+            borrowed.store.value_cells = ValueCells::EMPTY;
             borrowed.note_backtrace(fault, site, frame);
             escape(Value::FAILED, machine)
         },

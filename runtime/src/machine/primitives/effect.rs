@@ -36,6 +36,8 @@ pub enum Change {
     Entries,
     /// `symbol indicator`, which is removed.
     Removal,
+    /// `(symbol ...) indicator`, which is put there or removed.
+    Flags,
 }
 
 /// What a primitive declares of a name.

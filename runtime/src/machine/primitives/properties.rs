@@ -35,8 +35,8 @@ pub const ROWS: &[Row] = &[
         "`list`, whose indicators and values go at the end of the property list",
     ),
     row("REMPROP symbol indicator", remprop, &[Changes(Change::Removal)], "`NIL`; removes the property"),
-    row("FLAG symbols indicator", flag, &[UsesState], "`NIL`; puts the flag on each").silent(),
-    row("REMFLAG symbols indicator", remflag, &[UsesState], "`NIL`; removes the flag from each").silent(),
+    row("FLAG symbols indicator", flag, &[Changes(Change::Flags)], "`NIL`; puts the flag on each").silent(),
+    row("REMFLAG symbols indicator", remflag, &[Changes(Change::Flags)], "`NIL`; removes the flag from each").silent(),
     row("PRINTPROP symbol", printprop, &[ReadsDefinitions, UsesState], "`NIL`; prints the properties").silent(),
     row("PUNCHDEF names", punchdef, &[ReadsDefinitions, UsesState], "`NIL`; prints the definitions").silent(),
 ];

@@ -1,0 +1,23 @@
+//! Value cells: the innermost bindings of the dynamic variables that only compiled code can see (shallow binding).
+//!
+//! Whoever binds such a variable keeps what its cell held, and puts that back. No interpreter runs in the scope of the
+//! binding, so nothing there can catch an error, and every cell is empty whenever the interpreter has control.
+
+use crate::storage::Value;
+
+/// How many variables can have value cells.
+pub const VALUE_CELLS: usize = 64;
+
+/// The value of each variable's innermost binding, or `UNBOUND`. Generated code reads and writes them.
+#[repr(C)]
+pub struct ValueCells([Value; VALUE_CELLS]);
+
+impl ValueCells {
+    /// With no variable bound.
+    pub const EMPTY: ValueCells = ValueCells([Value::UNBOUND; VALUE_CELLS]);
+
+    /// Gives `visit` every value that the cells hold.
+    pub fn roots(&self, visit: &mut impl FnMut(Value)) {
+        self.0.iter().copied().for_each(visit);
+    }
+}
