@@ -117,6 +117,9 @@ pub struct Unit {
     pub dynamic_report: Vec<Diagnostic>,
     /// The last definition of each function, in the order of the text, if this is a library.
     pub exports: Vec<Export>,
+    slow_report: Vec<(Span, Diagnostic)>,
+    /// The body of each of the module's first functions.
+    bodies: Vec<Option<Span>>,
     module: Module,
     /// The top level, with its forms replaced by functions.
     items: Vec<Item>,
@@ -168,6 +171,8 @@ impl Unit {
             warnings: std::mem::take(&mut program.warnings).into_iter().chain(lowered.warnings).collect(),
             dynamic_report: lowered.dynamic_report,
             exports,
+            slow_report: lowered.slow_report,
+            bodies: lowered.bodies,
             module: lowered.module,
             items,
             entry,
@@ -175,6 +180,20 @@ impl Unit {
             needs_sources: lowered.needs_sources || options.library,
             options: options.clone(),
         })
+    }
+
+    /// What will be interpreted, looked up by name or left unoptimised, and why, in the order of the text.
+    pub fn into_slow_report(self) -> Vec<Diagnostic> {
+        let mut notes = self.slow_report;
+        for (function, span) in self.module.functions.iter().zip(self.bodies) {
+            let Some(span) = span.filter(|_| !function.runs_once && passes::is_plain(function)) else { continue };
+            let note = Diagnostic::information(format!("{} is too large to optimise", function.name))
+                .at(Span { end: span.start + 1, ..span }, "its arithmetic is left to the runtime")
+                .help("divide it into smaller functions");
+            notes.push((span, note));
+        }
+        notes.sort_by_key(|(span, _)| (span.file, span.start));
+        notes.into_iter().map(|(_, note)| note).collect()
     }
 
     /// The text or the object of the program.

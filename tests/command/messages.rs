@@ -55,6 +55,31 @@ fn dynamic_variables() {
 }
 
 #[test]
+fn slow_code() {
+    let program = "\
+(DF WHILE (FORMS ALIST)
+  (PROG () NEXT (COND ((EVAL (CAR FORMS) ALIST) (EVAL (CADR FORMS) ALIST) (GO NEXT)))))
+(DEFUN DRAIN (N)
+  (WHILE (GREATERP N 0) (SETQ N (SUB1 N))))
+(DEFUN SEEK (L)
+  (PROG () (WHILE L (RETURN L))))
+(DEFUN TWICE (FN X) (FN (FN X)))
+(DEFUN FOUR () (TWICE '(LAMBDA (Y) (PLUS Y Y)) 1))
+(DEFUN LEARN () (DEFUN LATE () 1))
+(DEFUN USE () (LATE) (FOUR) (FOUR))
+(DEFUN SELF () ((LABEL ME (LAMBDA () ME))))
+(TRACE '(FOUR))
+";
+    let folder = Folder::with(&[("slow.lisp", program)]);
+    insta::assert_snapshot!(folder.lisp60(&["check", "--slow", "slow.lisp"]).run().ok());
+
+    let report = |text: &str| folder.lisp60(&["check", "--slow", "-e", text]).run().ok();
+    assert!(report(&format!("(DEFUN LONG (X) {})", "(PRINT X) ".repeat(2000))).contains("LONG is too large"));
+    let fast = "(DEFUN BUMP () (SETQ N (ADD1 N))) (DEFUN EACH (L N) (MAPCAR L '(LAMBDA (X) (BUMP))))";
+    assert_eq!(report(fast), "nothing is interpreted or looked up by name\n");
+}
+
+#[test]
 fn run_time_errors() {
     let folder = Folder::with(&[("errors.deck", ERRORS)]);
     let report = |mut command: std::process::Command| command.env("LISP60_HEAP", "64M").run().fails(1, &[]).stderr;

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use lisp60_runtime::internal::Limits;
+use lisp60_syntax::diagnostic::Diagnostic;
 
 use super::compiling::lower;
 use super::failure::Status;
@@ -19,6 +20,10 @@ pub struct Check {
     #[arg(long)]
     dynamic: bool,
 
+    /// Also show what will be interpreted or looked up by name, and why
+    #[arg(long)]
+    slow: bool,
+
     /// Check as `build --open` would
     #[arg(long)]
     open: bool,
@@ -28,10 +33,18 @@ impl Check {
     pub fn execute(&self) -> Status {
         let mut program = self.input.load(self.input.sources()?, &Showing::default(), Limits::IDLE)?;
         let unit = lower(&mut program, &Options { passes: Passes::NONE, open: self.open, ..Options::default() })?;
+        let status = i32::from(!unit.warnings.is_empty());
+
+        let show = |notes: &[Diagnostic], if_none: &str| {
+            let notes: Vec<_> = notes.iter().map(|note| note.render(&program.sources, false)).collect();
+            print(if notes.is_empty() { format!("{if_none}\n") } else { notes.join("\n") })
+        };
         if self.dynamic {
-            let notes: Vec<_> = unit.dynamic_report.iter().map(|note| note.render(&program.sources, false)).collect();
-            print(if notes.is_empty() { "no variable is dynamic\n".to_owned() } else { notes.join("\n") })?;
+            show(&unit.dynamic_report, "no variable is dynamic")?;
         }
-        Ok(i32::from(!unit.warnings.is_empty()))
+        if self.slow {
+            show(&unit.into_slow_report(), "nothing is interpreted or looked up by name")?;
+        }
+        Ok(status)
     }
 }

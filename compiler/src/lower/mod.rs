@@ -9,6 +9,7 @@ mod limits;
 mod names;
 mod parse;
 mod scope;
+mod slow;
 mod tree;
 mod warnings;
 
@@ -53,6 +54,10 @@ pub struct Lowered {
     pub forms: Vec<Option<FunctionId>>,
     pub warnings: Vec<Diagnostic>,
     pub dynamic_report: Vec<Diagnostic>,
+    /// What is left to the runtime, in no order.
+    pub slow_report: Vec<(Span, Diagnostic)>,
+    /// The body of each of the module's first functions.
+    pub bodies: Vec<Option<Span>>,
     /// Whether the program can interpret data.
     pub interprets: bool,
     /// Whether it can ask for the source of a definition.
@@ -98,11 +103,23 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 
     let reporter = Reporter { machine, names: &names, tree, scopes: &scopes, spans, sources };
     let (warnings, dynamic_report) = (reporter.warnings(&parsed.warnings), reporter.dynamic_variables());
+    let slow_report = reporter.slow(&parsed.slow);
+    let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
 
     mark_assumptions(machine, &parsed, &scopes, is_session);
     let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
     module.calm = Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady };
-    Ok(Lowered { module, definitions, forms, warnings, dynamic_report, interprets: scopes.interprets, needs_sources })
+    Ok(Lowered {
+        module,
+        definitions,
+        forms,
+        warnings,
+        dynamic_report,
+        slow_report,
+        bodies,
+        interprets: scopes.interprets,
+        needs_sources,
+    })
 }
 
 /// Adds to the parser's findings those that need the whole tree or its scopes.

@@ -55,12 +55,17 @@ pub struct Reporter<'a> {
 }
 
 impl Reporter<'_> {
-    fn span(&self, at: At) -> Option<Span> {
+    /// The name of the definition whose text binds `variable`.
+    pub(super) fn owner_of(&self, variable: &Variable) -> &str {
+        &self.tree.lambdas[self.tree.lambdas[variable.owner].outermost].name
+    }
+
+    pub(super) fn span(&self, at: At) -> Option<Span> {
         self.spans.get(place(at)?.0 as usize).copied()
     }
 
     /// Where `name` is first written in the form at `span`. Only lists have places, so it is looked for in the text.
-    fn narrowed(&self, span: Span, name: Value) -> Span {
+    pub(super) fn narrowed(&self, span: Span, name: Value) -> Span {
         if !name.is_symbol() {
             return span;
         }
@@ -205,10 +210,7 @@ impl Reporter<'_> {
     /// One note for each dynamic variable.
     pub fn dynamic_variables(&self) -> Vec<Diagnostic> {
         let notes = self.dynamic().filter_map(|(variable, reason)| {
-            let (name, owner) = (
-                self.machine.show(variable.name),
-                &self.tree.lambdas[self.tree.lambdas[variable.owner].outermost].name,
-            );
+            let (name, owner) = (self.machine.show(variable.name), self.owner_of(variable));
             let (at, why) = match reason {
                 Reason::Free(at) => (at, "used freely"),
                 Reason::Quoted(at) => (at, "named in interpreted code"),

@@ -138,6 +138,13 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error
     check_finished(module)
 }
 
+/// Whether `function`, as lowering made it, is too large to be optimised.
+pub fn is_plain(function: &Function) -> bool {
+    let mut function = function.clone();
+    plain::choose(&mut function);
+    function.is_plain
+}
+
 /// The passes that move code between functions.
 fn restructure(module: &mut Module, passes: Passes) {
     let (first_copy, splits) = (module.functions.len(), passes.has(Pass::Calm) && module.calm.matters);

@@ -4,7 +4,7 @@ use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Routine, 
 
 use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
-use crate::lower::tree::{self, Expression, Meaning, Role, Target};
+use crate::lower::tree::{self, Expression, LambdaId, Meaning, Role, Target};
 
 fn is_funcall(primitive: usize) -> bool {
     PRIMITIVES[primitive].intrinsic == Some(Intrinsic::Call)
@@ -65,12 +65,8 @@ impl Emitter<'_, '_> {
             }
 
             tree::Callee::Label(lambda) => {
-                let operands = [self.values(arguments), self.implicit_operands(lambda)];
-                return self.call(
-                    Callee::Function(lambda.function()),
-                    &[&operands[1][..], &operands[0]].concat(),
-                    want,
-                );
+                let arguments = self.values(arguments);
+                return self.call_lambda(lambda, &arguments, want);
             }
 
             tree::Callee::Closure(ref function) => self.value(function),
@@ -165,20 +161,19 @@ impl Emitter<'_, '_> {
             }
             // Library code has no places of its own, so the program's call says which function an error was in.
             Target::Library(lambda) if self.at.is_some() => {
-                let (to, call) = (self.function.register(), self.site(false));
+                let (to, call, callee) = (self.function.register(), self.site(false), self.callee(lambda));
                 let sites = &mut self.shared.module.sites;
                 let inside = sites.at(Frame::Library(meaning.name.name()), false);
-                let op = Op::Call(Callee::Function(lambda.function()));
+                let op = Op::Call(callee);
                 self.function[self.block].body.push(Instruction::new(to, op, arguments, sites.within(inside, call)));
                 self.give(to.into(), want);
             }
-            Target::Defined(lambda) | Target::Library(lambda) => {
-                self.call(
-                    Callee::Function(lambda.function()),
-                    &[&self.implicit_operands(lambda), arguments].concat(),
-                    want,
-                );
-            }
+            Target::Defined(lambda) | Target::Library(lambda) => self.call_lambda(lambda, arguments, want),
         }
+    }
+
+    fn call_lambda(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
+        let callee = self.callee(lambda);
+        self.call(callee, &[&self.implicit_operands(lambda), arguments].concat(), want);
     }
 }

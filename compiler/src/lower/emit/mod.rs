@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, Routine, Store, Value};
 
-use super::scope::{MOST_PASSED, Scopes};
+use super::scope::{MOST_PASSED, Scopes, Sealed};
 use super::tree::{At, Expression, Kind, LambdaId, ProgId, Role, Tree, VariableId};
 use crate::ir::{
     BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
@@ -19,14 +19,19 @@ use crate::ir::{
 
 /// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
 pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
-    let mut shared =
-        Shared { store, tree, scopes, counts, module: Module::default(), closures: HashMap::new(), unbind: None };
+    let mut shared = Shared::new(store, tree, scopes, counts, Module::default());
     shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
     for lambda in tree.lambdas.keys() {
-        shared.module[lambda.function()] = shared.function(lambda);
+        shared.versions.insert((lambda, 0), lambda.function());
+        shared.waiting.push((lambda, 0));
     }
-    shared.module
+    shared.waiting.reverse();
+    shared.finish()
 }
+
+/// A function, and the free variables that its code takes to have bindings. A function has one version that takes
+/// none to, and may have another for [`finds_bound`](super::scope::FunctionScope::finds_bound).
+type Version = (LambdaId, Sealed);
 
 struct Shared<'a> {
     store: &'a Store,
@@ -34,7 +39,10 @@ struct Shared<'a> {
     scopes: &'a Scopes,
     counts: bool,
     module: Module,
-    closures: HashMap<LambdaId, Closure>,
+    versions: HashMap<Version, FunctionRef>,
+    /// The versions that are yet to be emitted.
+    waiting: Vec<Version>,
+    closures: HashMap<Version, Closure>,
     unbind: Option<FunctionRef>,
 }
 
@@ -59,11 +67,13 @@ struct Bindings {
     locals: usize,
     /// The value of each variable that is passed as an argument, or `UNBOUND`.
     passed: [Operand; MOST_PASSED],
+    /// The variables, of those that are passed or in value cells, that certainly have bindings.
+    bound: Sealed,
 }
 
 impl Bindings {
     const NONE: Bindings =
-        Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED] };
+        Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED], bound: 0 };
 }
 
 /// A parameter that a function takes before those that were written.
@@ -116,6 +126,28 @@ pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> Function
 }
 
 impl<'a> Shared<'a> {
+    fn new(store: &'a Store, tree: &'a Tree, scopes: &'a Scopes, counts: bool, module: Module) -> Shared<'a> {
+        let (versions, waiting, closures) = (HashMap::new(), Vec::new(), HashMap::new());
+        Shared { store, tree, scopes, counts, module, versions, waiting, closures, unbind: None }
+    }
+
+    /// Emits the versions that are waiting, and those that they call.
+    fn finish(mut self) -> Module {
+        while let Some(version) = self.waiting.pop() {
+            let function = self.function(version);
+            self.module[self.versions[&version]] = function;
+        }
+        self.module
+    }
+
+    /// The code of `version`, which may be yet to be emitted.
+    fn code(&mut self, version: Version) -> FunctionRef {
+        *self.versions.entry(version).or_insert_with(|| {
+            self.waiting.push(version);
+            self.module.add(Function::default())
+        })
+    }
+
     fn emitter(&mut self, lambda: LambdaId, name: String, parameters: usize) -> Emitter<'a, '_> {
         let bindings = Bindings::NONE;
         let (function, block) = (Function::new(name, parameters), BlockId(0));
@@ -149,9 +181,11 @@ impl<'a> Shared<'a> {
             .collect()
     }
 
-    fn function(&mut self, id: LambdaId) -> Function {
+    fn function(&mut self, (id, bound): Version) -> Function {
         let (lambda, scopes, implicit) = (&self.tree.lambdas[id], self.scopes, self.implicit(id));
-        let mut emitter = self.emitter(id, lambda.name.clone(), implicit.len() + lambda.parameters.len());
+        let name = if bound == 0 { lambda.name.clone() } else { format!("{}.bound", lambda.name) };
+        let mut emitter = self.emitter(id, name, implicit.len() + lambda.parameters.len());
+        emitter.bindings.bound = bound;
         let parameters = emitter.parameters();
 
         for (&meaning, &operand) in implicit.iter().zip(&parameters) {
@@ -174,11 +208,11 @@ impl<'a> Shared<'a> {
     }
 
     /// The code of the closures of a function, which is made when it is first needed.
-    fn closure(&mut self, id: LambdaId) -> Closure {
-        if let Some(&closure) = self.closures.get(&id) {
+    fn closure(&mut self, version @ (id, _): Version) -> Closure {
+        if let Some(&closure) = self.closures.get(&version) {
             return closure;
         }
-        let (lambda, captured, body) = (&self.tree.lambdas[id], self.implicit(id).len() as u32, id.function());
+        let (lambda, captured, body) = (&self.tree.lambdas[id], self.implicit(id).len() as u32, self.code(version));
         let named = matches!(lambda.role, Role::Named(_));
 
         // Its entry takes the closure and the arguments, loads what was captured, and jumps to the body.
@@ -195,7 +229,7 @@ impl<'a> Shared<'a> {
             matches!(lambda.role, Role::Named(name) if self.store.builtin(name) != Builtin::None);
 
         let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
-        self.closures.insert(id, closure);
+        self.closures.insert(version, closure);
         closure
     }
 }
@@ -204,6 +238,16 @@ impl Emitter<'_, '_> {
     /// The values that a test takes as false.
     fn false_kinds(&self) -> Kinds {
         Kinds::false_in(self.shared.store.dialect)
+    }
+
+    /// The best version of `lambda` for the bindings in force.
+    fn version_of(&self, lambda: LambdaId) -> Version {
+        let wanted = self.shared.scopes.functions[lambda].finds_bound;
+        (lambda, if wanted & !self.bindings.bound == 0 { wanted } else { 0 })
+    }
+
+    fn callee(&mut self, lambda: LambdaId) -> Callee {
+        Callee::Function(self.shared.code(self.version_of(lambda)))
     }
 
     fn parameters(&self) -> Vec<Operand> {
@@ -307,7 +351,8 @@ impl Emitter<'_, '_> {
                 value
             }
             &Kind::Closure(lambda) => {
-                let (closure, captures) = (self.shared.closure(lambda), self.implicit_operands(lambda));
+                let (closure, captures) =
+                    (self.shared.closure(self.version_of(lambda)), self.implicit_operands(lambda));
                 self.compute(Op::Closure(closure), &captures)
             }
             Kind::Callable(function) => {

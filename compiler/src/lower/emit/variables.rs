@@ -33,6 +33,7 @@ impl Emitter<'_, '_> {
 
         // Backwards, so that the first variable is first on the a-list.
         for (&id, &value) in variables.iter().zip(values).rev() {
+            self.bindings.bound |= scopes.dynamic[id].map_or(0, |_| scopes.homes.sealed(tree.variables[id].name));
             if let Some(cell) = scopes.cell(tree, id) {
                 self.bind_cell(cell, value);
                 continue;
@@ -165,6 +166,11 @@ impl Emitter<'_, '_> {
         passed.or_else(|| Some(self.compute(Op::ValueCell(homes.cell(name)?), &[])))
     }
 
+    /// Whether `name` certainly has a binding that is passed or in a value cell.
+    fn is_bound(&self, name: Value) -> bool {
+        self.bindings.bound & self.shared.scopes.homes.sealed(name) != 0
+    }
+
     /// Emits a use of the free variable `name` twice if it is watched: for a calm machine it has no a-list to search.
     fn unless_calm(&mut self, name: Value, mut emit: impl FnMut(&mut Self)) {
         let bindings = self.bindings;
@@ -178,6 +184,11 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn read_free(&mut self, name: Value) -> Operand {
+        if self.is_bound(name)
+            && let Some(value) = self.sealed_value(name)
+        {
+            return value;
+        }
         self.joined(|emitter, want| {
             // A binding that the interpreter cannot see comes first, then one on the a-list, then the global value.
             if let Some(value) = emitter.sealed_value(name) {
@@ -218,8 +229,13 @@ impl Emitter<'_, '_> {
     }
 
     fn assign_free(&mut self, name: Value, value: Operand) {
+        let cell = self.shared.scopes.homes.cell(name);
+        if let Some(cell) = cell.filter(|_| self.is_bound(name)) {
+            return self.push(None, Op::SetValueCell(cell), &[value]);
+        }
+
         let after = self.function.block();
-        if let Some(cell) = self.shared.scopes.homes.cell(name) {
+        if let Some(cell) = cell {
             let old = self.compute(Op::ValueCell(cell), &[]);
             let unbound = self.expect(Test::Eq, &[old, Value::UNBOUND.into()], false);
             self.push(None, Op::SetValueCell(cell), &[value]);

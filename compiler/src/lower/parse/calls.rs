@@ -6,6 +6,7 @@ use lisp60_runtime::internal::{
 use lisp60_syntax::SExpression;
 
 use super::{Binding, Parser, function_parts};
+use crate::lower::slow::Slow;
 use crate::lower::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
 use crate::lower::warnings::Warning;
 
@@ -51,10 +52,12 @@ impl Parser<'_> {
 
         // A FEXPR gets the forms themselves, and any unknown name may be one if the program computes their names.
         if !self.context.is_library && self.names.findings.fexprs.contains(&head) {
+            self.note_slow(Slow::Fexpr(head));
             return Some(self.interpret(form));
         }
         if self.names.findings.unnamed_fexprs && self.is_unknown(head) {
             self.event(Event::Free(head));
+            self.note_slow(Slow::Fexpr(head));
             return Some(self.interpret(form));
         }
 
@@ -258,14 +261,13 @@ impl Parser<'_> {
                 self.event(Event::Free(name));
                 self.event(Event::UnknownCall);
             }
+            self.note_slow(Slow::ByName(name));
             return by_name;
         };
 
         // A name that can change gets a guard, behind which anything may run. Any other is bound for good.
         if changes {
-            let is_steady = self.names.is_steady(name);
-            self.parsed.steady.extend(is_steady.then_some(name));
-            self.event(if is_steady { Event::SteadyGuard } else { Event::UnknownCall });
+            self.note_guard(name);
             if self.machine.store.builtin(name) == Builtin::None && !self.names.findings.open {
                 self.event(Event::Free(name));
             }
@@ -302,6 +304,16 @@ impl Parser<'_> {
             _ => {}
         }
         Meaning { name, target, guard: changes.then_some(stamp), form }
+    }
+
+    fn note_guard(&mut self, name: Value) {
+        if self.names.is_steady(name) {
+            self.parsed.steady.insert(name);
+            self.event(Event::SteadyGuard);
+        } else {
+            self.note_slow(Slow::Guard(name));
+            self.event(Event::UnknownCall);
+        }
     }
 
     fn is_functional(&self, lambda: LambdaId) -> bool {

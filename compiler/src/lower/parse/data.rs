@@ -8,6 +8,7 @@ use lisp60_syntax::SExpression;
 
 use super::calls::Argument;
 use super::{Parser, function_parts};
+use crate::lower::slow::Slow;
 use crate::lower::tree::{Event, Expression, Kind};
 
 /// The parameters of a quoted function are searched for each name in it, so any more than this are taken to be free.
@@ -25,6 +26,9 @@ enum Within {
 
 impl Parser<'_> {
     pub(super) fn quoted(&mut self, datum: Value) -> Expression {
+        if function_parts(&self.machine.store, datum).is_some() {
+            self.note_slow(Slow::QuotedFunction);
+        }
         self.note_quoted(datum, false);
         self.constant(datum)
     }
@@ -237,6 +241,9 @@ impl Parser<'_> {
     /// Notes a call, with `count` arguments, of the primitive at `index`, which enters the interpreter.
     pub(super) fn note_evaluation(&mut self, index: usize, evaluation: Evaluation, count: usize) {
         self.tree().primitives.insert(index);
+        if evaluation.subject != Subject::Call {
+            self.note_slow(Slow::Evaluation(index));
+        }
         let has_own_alist = match evaluation.bindings {
             Bindings::Current => false,
             Bindings::Optional => count == PRIMITIVES[index].max,

@@ -19,6 +19,7 @@ use lisp60_runtime::internal::{Builtin, Frame, Machine, Value};
 use lisp60_syntax::SExpression;
 
 use super::names::{Findings, Names};
+use super::slow::Slow;
 use super::tree::{At, Event, Expression, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId};
 use super::warnings::Warning;
 
@@ -40,6 +41,7 @@ pub struct Parsed {
     /// the count of local bindings. Compiled code would give the interpreter the wrong count.
     pub miscounted: Vec<(Value, Value)>,
     pub warnings: Vec<(Warning, At)>,
+    pub slow: Vec<(Slow, At)>,
 }
 
 /// `forms` has the form of each item that has one. The definitions' functions get numbers from `first_function` on.
@@ -70,6 +72,9 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         match parser.parsed.compiled[index] {
             Some(lambda) => parser.definition(lambda, definition.source),
             None => {
+                if names.findings.interpreted.contains(&definition.name) {
+                    parser.note_slow(Slow::TracedAssignments(definition.name));
+                }
                 parser.check_function(definition.source);
                 parser.note_code(definition.source);
             }
@@ -94,6 +99,7 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
     }
 
     parser.share_label_captures();
+    names.findings.labels_as_data.iter().for_each(|&form| parser.note_slow_form(Slow::Label, form));
     parser.parsed
 }
 
@@ -161,6 +167,16 @@ impl Parser<'_> {
         self.parsed.warnings.push((warning, self.context.at));
     }
 
+    fn note_slow(&mut self, slow: Slow) {
+        self.parsed.slow.push((slow, self.context.at));
+    }
+
+    /// Notes the list `form` as slow, at its own place.
+    fn note_slow_form(&mut self, slow: Slow, form: Value) {
+        let at = self.place_of(form);
+        self.parsed.slow.push((slow, at));
+    }
+
     fn place_of(&mut self, form: Value) -> At {
         self.machine.store.origins.of(form).map(Frame::Source)
     }
@@ -191,6 +207,7 @@ impl Parser<'_> {
         let parsed = operands.proper_list().and_then(|operands| match self.machine.store.builtin(head) {
             // Whether this is still the special form is known only when it is reached.
             Builtin::Special(_) if is_redefined && self.names.findings.changing.contains(&head) => {
+                self.note_slow(Slow::Redefined(head));
                 Some(self.interpret(form))
             }
             Builtin::Special(special) if !is_redefined => {

@@ -6,6 +6,7 @@ use lisp60_runtime::internal::{Builtin, Intrinsic, Special, Value, is_function_e
 use lisp60_syntax::{self as syntax, Clause, Form, SExpression};
 
 use super::{Binding, OpenProg, Parser};
+use crate::lower::slow::Slow;
 use crate::lower::tree::{Event, Expression, Kind, ProgId};
 use crate::lower::warnings::Warning;
 
@@ -45,7 +46,10 @@ impl Parser<'_> {
             Form::Setq { variable, value } => self.setq(variable, value)?,
             Form::Csetq { variable, value } => self.csetq(variable, value)?,
 
-            Form::Prog { .. } if self.names.findings.interpreted_progs.contains(&form) => self.interpret(form),
+            Form::Prog { .. } if self.names.findings.interpreted_progs.contains(&form) => {
+                self.note_slow(Slow::Prog);
+                self.interpret(form)
+            }
             Form::Prog { variables, statements } => self.prog(form, &variables, &statements)?,
             Form::Go(label) => self.go(form, label),
             Form::Return(value) => match self.context.progs.last().map(|prog| prog.id) {
@@ -59,6 +63,7 @@ impl Parser<'_> {
             | Form::Df { .. }
             | Form::Malformed(Special::Define | Special::Defun | Special::Df) => {
                 self.note_definition(special, operands);
+                self.note_slow(Slow::LateDefinition);
                 self.interpret(form)
             }
 

@@ -88,6 +88,20 @@ impl<'a> CallGraph<'a> {
         FreeUses(uses)
     }
 
+    /// The outermost functions that the program's own calls can enter outside all of `scopes`, which are ranges of
+    /// events. It starts with the items, and the definitions that nothing calls.
+    pub fn entered_outside(&self, scopes: impl Iterator<Item = Range<usize>>) -> Vec<bool> {
+        let mut is_inside = vec![false; self.tree.events.len()];
+        scopes.for_each(|events| is_inside[events].fill(true));
+
+        let mut callees = vec![Vec::new(); self.tree.lambdas.len()];
+        for (callee, calls) in self.calls.iter() {
+            let outside = calls.iter().filter(|&&call| !is_inside[call]);
+            outside.for_each(|&call| callees[self.owners[call].index()].push(callee.index()));
+        }
+        flow::reached(&callees, self.tree.lambdas.keys().filter(|&one| self.calls[one].is_empty()).map(LambdaId::index))
+    }
+
     /// Spreads from `events` to the calls of the functions that hold them, and so on, but not past a function that
     /// `stops` accepts. Gives each event that is reached with the one of `events` that it leads to.
     fn spread(&self, events: impl Iterator<Item = usize>, stops: impl Fn(LambdaId) -> bool) -> HashMap<usize, usize> {

@@ -16,6 +16,9 @@ use crate::lower::tree::{LambdaId, Tree, VariableId};
 /// The most dynamic variables that are passed as arguments.
 pub const MOST_PASSED: usize = 6;
 
+/// A set of the names that are passed or in value cells, a bit for each.
+pub type Sealed = u128;
+
 /// The names that have dynamic bindings, by where those are.
 #[derive(Default)]
 pub struct Homes {
@@ -25,6 +28,8 @@ pub struct Homes {
     pub cells: Vec<Value>,
     /// They are on the a-list.
     pub listed: HashSet<Value>,
+    /// Those of them that are not sealed.
+    pub exposed: HashSet<Value>,
 }
 
 /// Where the bindings of a sealed name could be.
@@ -51,7 +56,8 @@ impl Homes {
         let is_sealed = |&id: &VariableId| {
             !matches!(dynamic[id], Some(Reason::Declared(_))) && !unknown_code.meets(&tree.variables[id].events)
         };
-        let sealed = bindings.iter().filter(|(_, variables)| variables.iter().all(is_sealed)).take(VALUE_CELLS);
+        homes.exposed = bindings.iter().filter(|(_, all)| !all.iter().all(is_sealed)).map(|(&name, _)| name).collect();
+        let sealed = bindings.iter().filter(|(name, _)| !homes.exposed.contains(name)).take(VALUE_CELLS);
         let all: Vec<Choices> =
             sealed.map(|(&name, variables)| choices(tree, graph, &lifetimes, name, variables)).collect();
 
@@ -78,6 +84,12 @@ impl Homes {
     /// The index of `name` among those that are passed.
     pub fn passed(&self, name: Value) -> Option<usize> {
         self.passed.iter().position(|&other| other == name)
+    }
+
+    /// The set of only `name`, which is empty unless it is passed or in a value cell.
+    pub fn sealed(&self, name: Value) -> Sealed {
+        let passed = self.passed(name).map(|index| (VALUE_CELLS + index) as u32);
+        self.cell(name).or(passed).map_or(0, |bit| 1 << bit)
     }
 
     /// The value cell of `name`.

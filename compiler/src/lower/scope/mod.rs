@@ -13,8 +13,8 @@ mod lifetimes;
 use std::collections::{HashMap, HashSet};
 
 use call_graph::{CallGraph, EventSet};
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-pub use homes::{Homes, MOST_PASSED};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+pub use homes::{Homes, MOST_PASSED, Sealed};
 use lisp60_runtime::internal::{AlistUse, Builtin, PRIMITIVES, Store, Value};
 
 use super::tree::{At, Event, LambdaId, Role, Tree, VariableId};
@@ -74,6 +74,8 @@ pub struct FunctionScope {
     pub alist: AlistUse,
     /// The indices in [`Homes::passed`] of the variables that it takes.
     pub takes: Vec<usize>,
+    /// The free variables that have bindings whenever the program's own code calls it.
+    pub finds_bound: Sealed,
     /// Whether it can be entered again while it runs.
     pub reentered: bool,
     /// Whether code that is not known until run time can run while it does.
@@ -101,9 +103,14 @@ pub fn analyse(store: &Store, tree: &Tree, is_session: bool) -> Scopes {
     let searched =
         tree.free_uses().map(|(name, _)| name).filter(|name| shares_alist || homes.listed.contains(name)).collect();
 
+    let mut functions = functions(tree, &graph, &unknown_calls, &unknown_code, &homes.passed, &searched, shares_alist);
+    for &name in homes.passed.iter().chain(&homes.cells) {
+        finding_bound(tree, &graph, &dynamic, name).for_each(|id| functions[id].finds_bound |= homes.sealed(name));
+    }
+
     Scopes {
         locals: locals(tree, &dynamic, &homes),
-        functions: functions(tree, &graph, &unknown_calls, &unknown_code, &homes.passed, &searched, shares_alist),
+        functions,
         dynamic,
         free_names,
         homes,
@@ -218,9 +225,30 @@ fn functions(
             || unknown_calls.meets(&tree.lambdas[lambda.outermost].events);
 
         let reaches_unknown = unknown_code.meets(&lambda.events);
-        FunctionScope { alist, takes: (0..passed.len()).filter(takes).collect(), reentered, reaches_unknown }
+        FunctionScope {
+            alist,
+            takes: (0..passed.len()).filter(takes).collect(),
+            finds_bound: 0,
+            reentered,
+            reaches_unknown,
+        }
     });
     scopes.collect()
+}
+
+/// The functions that can reach a free use of `name`, and that the program calls only in the scope of a binding of it.
+fn finding_bound(tree: &Tree, graph: &CallGraph, dynamic: &Dynamic, name: Value) -> impl Iterator<Item = LambdaId> {
+    let binds = move |id: VariableId| dynamic[id].is_some() && tree.variables[id].name == name;
+    let scopes = tree.variables.keys().filter(|&id| binds(id)).map(|id| tree.variables[id].events.clone());
+    let (is_entered_unbound, uses) = (graph.entered_outside(scopes), graph.free_uses(name));
+
+    tree.lambdas.keys().filter(move |&id| {
+        let lambda = &tree.lambdas[id];
+        let mut around = std::iter::successors(lambda.scope, |&variable| tree.variables[variable].outer);
+        !tree.binds(id, name)
+            && uses.first_within(&lambda.events).is_some()
+            && (!is_entered_unbound[lambda.outermost.index()] || around.any(binds))
+    })
 }
 
 /// Binding a name again takes its local binding off the a-list, so these are counts of names.

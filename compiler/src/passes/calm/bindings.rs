@@ -8,17 +8,20 @@ use crate::passes::tidy::tidy;
 
 /// The copies are the functions from the index `first_copy` on. The body that a closure names is of no use afterwards.
 pub fn drop_unseen(module: &mut Module, first_copy: usize) {
-    let mut first = vec![0];
-    module.functions.iter().for_each(|function| first.push(first[first.len() - 1] + function.registers.len()));
-    let mut is_binding = vec![false; first[module.functions.len()]];
-    for (function, base) in module.functions.iter().zip(&first) {
-        function.bindings.iter().for_each(|register| is_binding[base + register.index()] = true);
-    }
-
-    let nodes = Nodes { first, is_binding, first_copy, functions: module.reachable() };
-    drop_unused(module, &nodes);
+    let nodes = Nodes::new(module, first_copy, module.reachable());
+    let is_used = drop_unused(module, &nodes);
     open_pairs(module, &nodes);
+    drop_parameters(module, &nodes, &is_used);
     nodes.functions.iter().for_each(|&function| tidy(&mut module[function]));
+}
+
+/// Like [`drop_unseen`], for copies that will have more callers, and so must take what they did before.
+pub fn drop_unseen_within(module: &mut Module, first_copy: usize) {
+    let copies = (first_copy..module.functions.len()).map(|index| FunctionRef(index as u32)).collect();
+    let mut nodes = Nodes::new(module, first_copy, copies);
+    drop_unused(module, &nodes);
+    nodes.first_copy = module.functions.len();
+    open_pairs(module, &nodes);
 }
 
 /// Numbers the registers of the whole module.
@@ -27,10 +30,21 @@ struct Nodes {
     /// Whether each is the result of making a binding, or of adding one to an a-list or taking one off.
     is_binding: Vec<bool>,
     first_copy: usize,
+    /// Those that are worked on.
     functions: Vec<FunctionRef>,
 }
 
 impl Nodes {
+    fn new(module: &Module, first_copy: usize, functions: Vec<FunctionRef>) -> Nodes {
+        let mut first = vec![0];
+        module.functions.iter().for_each(|function| first.push(first[first.len() - 1] + function.registers.len()));
+        let mut is_binding = vec![false; first[module.functions.len()]];
+        for (function, base) in module.functions.iter().zip(&first) {
+            function.bindings.iter().for_each(|register| is_binding[base + register.index()] = true);
+        }
+        Nodes { first, is_binding, first_copy, functions }
+    }
+
     fn of(&self, function: FunctionRef, register: Register) -> usize {
         self.first[function.index()] + register.index()
     }
@@ -60,8 +74,9 @@ fn steps(block: &Block) -> impl Iterator<Item = (Option<&Instruction>, Option<Ca
     body.chain([(None, callee, &block.end.operands[..])])
 }
 
-/// Drops the parameters, the moves and the parts of a-lists that feed only each other.
-fn drop_unused(module: &mut Module, nodes: &Nodes) {
+/// Drops the moves and the parts of a-lists that feed only each other, and passes `NIL` to the parameters among them.
+/// Gives, for each node, whether it is used.
+fn drop_unused(module: &mut Module, nodes: &Nodes) -> Vec<bool> {
     let (mut sources, mut used) = (vec![Vec::new(); nodes.is_binding.len()], Vec::new());
     for &function in &nodes.functions {
         let node = |register: Register| nodes.of(function, register);
@@ -79,18 +94,34 @@ fn drop_unused(module: &mut Module, nodes: &Nodes) {
     }
     let is_used = flow::reached(&sources, used);
 
-    let parameters: Vec<Vec<Register>> = module.functions.iter().map(|one| one.parameters.clone()).collect();
+    let parameters = all_parameters(module);
     for &function in &nodes.functions {
-        if function.index() >= nodes.first_copy {
-            module[function].parameters.retain(|&parameter| is_used[nodes.of(function, parameter)]);
-        }
         for block in &mut module[function].blocks {
             block.body.retain(|instruction| nodes.only_sets(function, instruction).is_none_or(|to| is_used[to]));
             for (callee, operands) in block.calls_mut() {
                 let Some(copy) = nodes.copy(*callee) else { continue };
-                let mut kept = parameters[copy.index()].iter().map(|&parameter| is_used[nodes.of(copy, parameter)]);
-                operands.retain(|_| kept.next() == Some(true));
+                let pairs = parameters[copy.index()].iter().zip(operands);
+                pairs.filter(|pair| !is_used[nodes.of(copy, *pair.0)]).for_each(|pair| *pair.1 = Operand::NIL);
             }
+        }
+    }
+    is_used
+}
+
+fn all_parameters(module: &Module) -> Vec<Vec<Register>> {
+    module.functions.iter().map(|function| function.parameters.clone()).collect()
+}
+
+fn drop_parameters(module: &mut Module, nodes: &Nodes, is_used: &[bool]) {
+    let parameters = all_parameters(module);
+    for &function in &nodes.functions {
+        if function.index() >= nodes.first_copy {
+            module[function].parameters.retain(|&parameter| is_used[nodes.of(function, parameter)]);
+        }
+        for (callee, operands) in module[function].blocks.iter_mut().flat_map(Block::calls_mut) {
+            let Some(copy) = nodes.copy(*callee) else { continue };
+            let mut kept = parameters[copy.index()].iter().map(|&parameter| is_used[nodes.of(copy, parameter)]);
+            operands.retain(|_| kept.next() == Some(true));
         }
     }
 }
@@ -100,6 +131,7 @@ fn open_pairs(module: &mut Module, nodes: &Nodes) {
     let is_pair = needs_pair(module, nodes);
     for &function in &nodes.functions {
         let opened = |register: Option<Register>| register.filter(|&register| !is_pair[nodes.of(function, register)]);
+        module[function].bindings.retain(|&register| opened(Some(register)).is_none());
         for block in &mut module[function].blocks {
             block.body.retain_mut(|instruction| {
                 let subject = opened(instruction.operands.first().and_then(|operand| operand.register()));

@@ -35,6 +35,7 @@ pub fn calm(module: &mut Module, copies_functionals: bool) {
     // copied for its LAMBDA, and then calls no closure that might be interpreted.
     let trusting = trusting_copies(module, &originals, &relies);
     if copies_functionals {
+        bindings::drop_unseen_within(module, first_copy);
         functionals(module, first_copy);
     }
     let is_loud = reaching(module, Function::callees, |function| {
@@ -85,6 +86,7 @@ fn trusting_copies(module: &mut Module, originals: &[FunctionRef], relies: &[boo
         assume_calm(&module.calm, &mut copy);
         redirect_calls(&mut copy, &copies);
         redirect_closures(&mut copy, &copies);
+        assume_closures(&mut copy);
         simplify(&mut copy);
         module[copies[itself.index()]] = copy;
     }
@@ -132,6 +134,16 @@ fn assume_calm(calm: &Calm, function: &mut Function) {
             && calm.implies(test)
         {
             block.end = Terminator::jump(yes);
+        }
+    }
+}
+
+/// A value that is no closure is called in the bindings of its caller. A trusting copy need not pass them, since it is
+/// kept only if each such value turns out to be a known closure.
+fn assume_closures(function: &mut Function) {
+    for instruction in function.blocks.iter_mut().flat_map(|block| &mut block.body) {
+        if let Op::Enclose(_) = instruction.op {
+            instruction.operands[1..].fill(Operand::NIL);
         }
     }
 }

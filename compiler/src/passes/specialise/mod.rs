@@ -232,6 +232,11 @@ impl Pass<'_> {
                     return self.copy(path, to, value);
                 }
             }
+            (&Op::ValueCell(cell), Some(to)) => {
+                if let Some(value) = path.facts.loaded(Operand::small(cell.into()), Field::Cdr) {
+                    return self.copy(path, to, value);
+                }
+            }
             (Op::Remember, _) if path.facts.is(operands[1], Kinds::IMMEDIATE) => return,
             _ => {}
         }
@@ -248,6 +253,11 @@ impl Pass<'_> {
                 facts.forget_fields(Some(field));
                 facts.note_field(operands[0], field, operands[1]);
             }
+            // A value cell is followed as if it were the CDR of its number.
+            Op::SetValueCell(cell) => {
+                facts.forget_fields(Some(Field::Cdr));
+                facts.note_field(Operand::small(cell.into()), Field::Cdr, operands[0]);
+            }
             _ => {}
         }
         if let Some(to) = instruction.to {
@@ -255,6 +265,7 @@ impl Pass<'_> {
             match instruction.op {
                 _ if operands.contains(&to.into()) => {}
                 Op::Load(field) => facts.note_field(operands[0], field, to.into()),
+                Op::ValueCell(cell) => facts.note_field(Operand::small(cell.into()), Field::Cdr, to.into()),
                 Op::Cons => {
                     facts.note_field(to.into(), Field::Car, operands[0]);
                     facts.note_field(to.into(), Field::Cdr, operands[1]);
