@@ -77,6 +77,14 @@ fn a_redefinition_reaches_a_compiled_function_that_is_running() {
 }
 
 #[test]
+fn compiled_code_notices_the_counter_and_the_first_binding_of_its_global_variable() {
+    let entries = "(DE BOTH () (LIST G G))\n(DE EACH (L FN) (IF L (CONS (FN (CAR L)) (EACH (CDR L) FN))))\n\
+                   (DE ALL (L) (EACH L (LAMBDA (X) (BOTH))))\n(SETQ G 1)\n(COMPILE '(BOTH EACH ALL))\n(ALL '(A))\n\
+                   (PROGN (COUNT 99) (ALL '(A B)) (UNCOUNT) (SPEAK))\n(EACH '(A) '(LAMBDA (X) L))\n(LET ((G 2)) (ALL '(A)))\n";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(BOTH EACH ALL)\n((1 1))\n6\n((A))\n((2 2))\n");
+}
+
+#[test]
 fn a_later_function_sees_the_label_of_a_compiled_caller() {
     let entries = "(DE START (N) ((LABEL AGAIN (LAMBDA (K) (IF (ZEROP K) 'END (STEP K)))) N))\n(COMPILE '(START))\n\
                    (DE STEP (K) (AGAIN (SUB1 K)))\n(START 3)\n";

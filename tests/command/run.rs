@@ -96,3 +96,24 @@ fn everything_works_in_a_gigabyte_of_address_space() {
     let script = r#"ulimit -v 1000000 && "$0" run p.lisp && "$0" run -i p.lisp && "$0" build p.lisp && ./p"#;
     assert_eq!(folder.command("sh").args(["-c", script, env!("CARGO_BIN_EXE_lisp60")]).run().ok(), "55\n55\n55\n");
 }
+
+#[test]
+fn open_code_sees_a_change_in_the_middle_of_a_function() {
+    let program = "
+        (DEFUN BUMP () (SETQ N (ADD1 N)))
+        (DEFUN TWICE (N) (BUMP) (BUMP))
+        (DEFUN ALL (L) (MAPCAR L (LAMBDA (X) (FUNCALL (FUNCTION TWICE) X))))
+        (DEFUN MAKER (N) (LAMBDA () (BUMP)))
+        (DEFUN AROUND (NAME BODY) (LET ((MADE (MAKER 5))) (LIST (ALL '(1 2)) (PUTPROP NAME BODY 'EXPR) (ALL '(1 2)) (MADE))))";
+    let changes = [
+        ("'BUMP '(LAMBDA NIL (SETQ N (TIMES N 3)))", "((3 4) (LAMBDA NIL (SETQ N (TIMES N 3))) (9 18) 15)\n"),
+        ("'ADD1 'SUB1", "((3 4) SUB1 (-1 0) 4)\n"),
+        ("'MAPCAR '(LAMBDA (L G) (G 7))", "((3 4) (LAMBDA (L G) (G 7)) 9 6)\n"),
+        ("'FUNCALL '(LAMBDA (G Y) Y)", "((3 4) (LAMBDA (G Y) Y) (1 2) 6)\n"),
+    ];
+    for (change, printed) in changes {
+        for flag in ["--open", "--interpret"] {
+            assert_eq!(lisp60(["run", flag, "-e", &format!("{program} (AROUND {change})")]).run().ok(), printed);
+        }
+    }
+}

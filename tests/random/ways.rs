@@ -42,7 +42,7 @@ impl Way {
                 let mut chance = Chance::new(!seed);
                 let pass = chance.pick(Passes::NAMES).0;
                 options.passes = Passes::ALL.without(pass).unwrap();
-                (options.open, options.library, stress) = (chance.percent(25), chance.percent(15), chance.percent(30));
+                (options.open, options.library, stress) = (chance.percent(50), chance.percent(15), chance.percent(30));
                 words +=
                     &format!(" (without {pass}, open {}, polls {}, stress {stress})", options.open, options.library);
             }

@@ -433,6 +433,10 @@ pub struct Calm {
     pub epoch: u32,
     /// The names that have the stamps which their guards test for.
     pub steady: HashSet<Value>,
+    /// Functions of an open program, each with one that does the same as long as nothing disturbs the calm.
+    pub closed_versions: Vec<(FunctionRef, FunctionRef)>,
+    /// How many of the last functions that lowering made are those, or serve them. No entry reaches them.
+    pub closed_count: usize,
 }
 
 impl Calm {

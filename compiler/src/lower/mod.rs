@@ -4,6 +4,7 @@
 //! 2. [`scope`] finds which variables are dynamic.
 //! 3. [`emit`] turns the tree into blocks and branches.
 
+mod closed;
 mod emit;
 mod limits;
 mod names;
@@ -64,6 +65,13 @@ pub struct Lowered {
     pub needs_sources: bool,
 }
 
+/// A program with its names resolved, and its variables given their places.
+struct Analysis {
+    names: Names,
+    parsed: Parsed,
+    scopes: Scopes,
+}
+
 /// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
 pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnostic> {
     let Input { definitions, forms, host_functions, open, is_session, spans, sources } = input;
@@ -72,47 +80,43 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     // A host may define its functions at any time.
     let hosts = || host_functions.iter().copied().collect();
     let findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
-    let mut names = Names::new(machine, definitions, findings);
-
-    // How a name is compiled depends on all of the program, so parse until a round finds nothing new.
-    let (parsed, mut scopes) = loop {
-        let mut parsed = parse::parse(machine, &names, &forms, first_function);
-        let scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
-        add_findings(&mut parsed, &scopes, &names, is_session);
-        if parsed.findings == names.findings {
-            break (parsed, scopes);
-        }
-        names.findings = parsed.findings;
-    };
+    let whole = analyse(machine, definitions, findings.clone(), &forms, is_session);
+    let Analysis { names, parsed, scopes } = &whole;
     let tree = &parsed.tree;
-    scopes.watched = watched_names(&machine.store, &names, &scopes);
 
     // Only a program that may look at the cons counter, or at a definition's source, pays for them.
     let evaluates_anything = tree.quoted.evaluated || tree.has(Event::EvalWithAlist) || is_session;
-    let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, &scopes);
-    let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, &scopes);
+    let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, scopes);
+    let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, scopes);
 
-    let mut module = emit::emit(&machine.store, tree, &scopes, counts);
+    let mut module = emit::emit(&machine.store, tree, scopes, counts);
     limits::check(&module, tree)?;
 
     // The runtime can call the definitions and the items, and numbers them in this order.
     let mut enter =
-        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, &scopes, (*lambda)?)));
-    let definitions = parsed.compiled.iter().map(&mut enter).collect();
-    let forms = parsed.items.iter().map(&mut enter).collect();
+        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, scopes, (*lambda)?)));
+    let compiled = parsed.compiled.iter().map(&mut enter).collect();
+    let items = parsed.items.iter().map(&mut enter).collect();
 
-    let reporter = Reporter { machine, names: &names, tree, scopes: &scopes, spans, sources };
+    let reporter = Reporter { machine, names, tree, scopes, spans, sources };
     let (warnings, dynamic_report) = (reporter.warnings(&parsed.warnings), reporter.dynamic_variables());
     let slow_report = reporter.slow(&parsed.slow);
     let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
 
-    mark_assumptions(machine, &parsed, &scopes, is_session);
+    mark_assumptions(machine, parsed, scopes, is_session);
     let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
-    module.calm = Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady };
+    module.calm =
+        Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady.clone(), ..Calm::default() };
+
+    if open {
+        let closed =
+            analyse(machine, names.definitions.clone(), Findings { open: false, ..findings }, &forms, is_session);
+        closed::add_versions(machine, &mut module, &whole, &closed);
+    }
     Ok(Lowered {
         module,
-        definitions,
-        forms,
+        definitions: compiled,
+        forms: items,
         warnings,
         dynamic_report,
         slow_report,
@@ -120,6 +124,27 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         interprets: scopes.interprets,
         needs_sources,
     })
+}
+
+/// How a name is compiled depends on all of the program, so this parses until a round finds nothing new.
+fn analyse(
+    machine: &mut Machine,
+    definitions: Vec<StaticDefinition>,
+    findings: Findings,
+    forms: &[Option<Value>],
+    is_session: bool,
+) -> Analysis {
+    let mut names = Names::new(machine, definitions, findings);
+    loop {
+        let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
+        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
+        add_findings(&mut parsed, &scopes, &names, is_session);
+        if parsed.findings == names.findings {
+            scopes.watched = watched_names(&machine.store, &names, &scopes);
+            return Analysis { names, parsed, scopes };
+        }
+        names.findings = parsed.findings;
+    }
 }
 
 /// Adds to the parser's findings those that need the whole tree or its scopes.

@@ -70,6 +70,16 @@ pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
         size += if worth { added } else { 0 };
         worth.then_some(body)
     });
+
+    // In a cycle, a body may be inlined before anything has been inlined into it.
+    if changed && uses.is_recursive(caller) {
+        inline_calls(&mut function, sites, |callee| {
+            let body = Some(&functions[callee.index()]).filter(|body| body.blocks.len() <= LARGEST)?;
+            let worth = !uses.is_recursive(callee) && body.size() <= SMALL && size + body.size() <= LARGEST;
+            size += if worth { body.size() } else { 0 };
+            worth.then_some(body)
+        });
+    }
     if changed {
         tidy(&mut function);
     }

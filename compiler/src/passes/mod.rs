@@ -113,7 +113,9 @@ impl Reachable {
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
     // Decide which functions are plain, and put the blocks in the order that every pass relies on.
-    in_parallel(module, module.reachable(), |_, function| {
+    let closed = (module.functions.len() - module.calm.closed_count..module.functions.len())
+        .map(|index| FunctionRef(index as u32));
+    in_parallel(module, module.reachable().into_iter().chain(closed).collect(), |_, function| {
         plain::choose(function);
         tidy::tidy(function);
     });
@@ -147,14 +149,12 @@ pub fn is_plain(function: &Function) -> bool {
 
 /// The passes that move code between functions.
 fn restructure(module: &mut Module, passes: Passes) {
-    let (first_copy, splits) = (module.functions.len(), passes.has(Pass::Calm) && module.calm.matters);
-    if splits {
-        calm::calm(module, passes.has(Pass::Functionals));
-    }
+    let splits = passes.has(Pass::Calm) && module.calm.matters;
+    let first_copy = splits.then(|| calm::calm(module, passes.has(Pass::Functionals)));
     if passes.has(Pass::Functionals) {
         functionals::functionals(module, 0);
     }
-    if splits {
+    if let Some(first_copy) = first_copy {
         calm::drop_unseen(module, first_copy);
     }
 

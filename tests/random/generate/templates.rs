@@ -52,6 +52,9 @@ const NUMBER: Table = &[
         Names,
         "(LET ((X #n)) ((FUNCTION SEE-X) 0)) | (FUNCALL (LET ((X #n)) (NAME-OF)) #n) | (LET ((X #n)) (SEE-X #n) X)",
     ),
+    (Free, "(LET ((TALLY #n)) (BUMP #n) (PLUS (BUMP #n) TALLY)) | (TALLY-OF #n #n) | (LET ((TALLY #N)) (BUMP #n))"),
+    (Free, "(PROG (TALLY) (SETQ TALLY #N) (LET ((TALLY #n)) (IF #p (RETURN (BUMP #n)) (GO ON))) ON (RETURN (BUMP 1)))"),
+    (Free, "(LET ((TALLY #n)) (MAPCAR #L (LAMBDA (W) (PLUS (BUMP W) TALLY))) TALLY)"),
     (Errors, "((FUNCTION CAR) #n) | ((LAMBDA (X Y) X) #n) | (CAR (LIST ((FUNCTION REVERSE) #n)))"),
     (Errors, "(CAR #l) | (CADR #l) | (FUNCALL #f #n #N) | (/ #n #n)"),
 ];
@@ -101,7 +104,7 @@ pub const CONTROL: Table = &[
 
 pub const STATEMENT: Table = &[
     (Core, "(PRINT #n) | (PRINT #n) | (PRINT #t) | (PRINT #t) | (IF #p #e) | (RECLAIM)"),
-    (Catching, "(COUNT 12) | (PRINT (SPEAK))"),
+    (Catching, "(COUNT 12) | (PRINT (SPEAK)) | (COUNT 1000) | (UNCOUNT)"),
     (Mutation, "(RPLACA #C #n) | (RPLACA #C #n) | (RPLACD #C #l) | (RPLACD #C (LIST #n)) | (PRINT #C)"),
     (Mutation, "(RPLACA (OR #L (LIST 0)) #n) | (RECLAIM) | (PUTPROP 'A #l 'SIZE) | (PRINT (GET 'A 'SIZE))"),
     (Mutation, "(LET ((C #c)) (RECLAIM) (RPLACD C (LIST (PRINT #N))) (PRINT #N) (PRINT (LIST #n C)))"),
@@ -138,7 +141,9 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
 }
 
 /// Functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 11] = [
+const DEFINITIONS: [(&str, &str); 13] = [
+    ("TALLY-OF", "(DEFUN TALLY-OF (TALLY W) (BUMP W) (BUMP TALLY))"),
+    ("BUMP", "(DEFUN BUMP (W) (SETQ TALLY (PLUS TALLY W)))"),
     ("DELAY", "(DEFUN DELAY (H) (LAMBDA () (CAR (LIST (H)))))"),
     ("VIA-H", "(DEFUN VIA-H (W) (H W))"),
     ("NAME-OF", "(DEFUN NAME-OF () SEE-X)"),

@@ -172,7 +172,7 @@ impl Emitter<'_, '_> {
         }
     }
 
-    fn call_lambda(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
+    pub(super) fn call_lambda(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
         let callee = self.callee(lambda);
         self.call(callee, &[&self.implicit_operands(lambda), arguments].concat(), want);
     }

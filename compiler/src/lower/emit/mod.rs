@@ -29,6 +29,31 @@ pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module
     shared.finish()
 }
 
+/// Adds to the module of an open program the functions of a closed `tree` that are `chosen`, each to stand for one of
+/// its own. They use no binding of their callers, so they are passed none.
+pub fn closed_versions(
+    store: &Store,
+    tree: &Tree,
+    scopes: &Scopes,
+    module: &mut Module,
+    chosen: &[(FunctionRef, LambdaId)],
+) {
+    let first = module.functions.len();
+    let mut shared = Shared::new(store, tree, scopes, false, std::mem::take(module));
+    for &(original, lambda) in chosen {
+        let (name, count) = (shared.module[original].name.clone(), shared.module[original].parameters.len());
+        let mut emitter = shared.emitter(lambda, format!("{name}.calm"), count);
+        let arguments = emitter.parameters().split_off(count - tree.lambdas[lambda].parameters.len());
+        emitter.call_lambda(lambda, &arguments, Want::Return);
+
+        let function = emitter.function;
+        let version = shared.module.add(function);
+        shared.module.calm.closed_versions.push((original, version));
+    }
+    *module = shared.finish();
+    module.calm.closed_count = module.functions.len() - first;
+}
+
 /// A function, and the free variables that its code takes to have bindings. A function has one version that takes
 /// none to, and may have another for [`finds_bound`](super::scope::FunctionScope::finds_bound).
 type Version = (LambdaId, Sealed);

@@ -88,9 +88,8 @@ impl<'a> CallGraph<'a> {
         FreeUses(uses)
     }
 
-    /// The outermost functions that the program's own calls can enter outside all of `scopes`, which are ranges of
-    /// events. It starts with the items, and the definitions that nothing calls.
-    pub fn entered_outside(&self, scopes: impl Iterator<Item = Range<usize>>) -> Vec<bool> {
+    /// For each outermost function, those that it calls outside all of `scopes`, which are ranges of events.
+    fn calls_outside(&self, scopes: impl Iterator<Item = Range<usize>>) -> Vec<Vec<usize>> {
         let mut is_inside = vec![false; self.tree.events.len()];
         scopes.for_each(|events| is_inside[events].fill(true));
 
@@ -99,7 +98,20 @@ impl<'a> CallGraph<'a> {
             let outside = calls.iter().filter(|&&call| !is_inside[call]);
             outside.for_each(|&call| callees[self.owners[call].index()].push(callee.index()));
         }
-        flow::reached(&callees, self.tree.lambdas.keys().filter(|&one| self.calls[one].is_empty()).map(LambdaId::index))
+        callees
+    }
+
+    /// For each outermost function, whether calls outside all of `scopes` lead to it, from an item or from a
+    /// definition that nothing calls.
+    pub fn entered_outside(&self, scopes: impl Iterator<Item = Range<usize>>) -> Vec<bool> {
+        let uncalled = self.tree.lambdas.keys().filter(|&lambda| self.calls[lambda].is_empty());
+        flow::reached(&self.calls_outside(scopes), uncalled.map(LambdaId::index))
+    }
+
+    /// For each outermost function, whether calls outside all of `scopes` lead from it to a free use of `name`.
+    pub fn using_outside(&self, name: Value, scopes: impl Iterator<Item = Range<usize>>) -> Vec<bool> {
+        let users = self.free.get(&name).into_iter().flatten().map(|&event| self.owners[event].index());
+        flow::reached(&flow::reversed(&self.calls_outside(scopes)), users)
     }
 
     /// Spreads from `events` to the calls of the functions that hold them, and so on, but not past a function that

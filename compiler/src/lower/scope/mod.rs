@@ -11,6 +11,7 @@ mod homes;
 mod lifetimes;
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use call_graph::{CallGraph, EventSet};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
@@ -239,8 +240,7 @@ fn functions(
 /// The functions that can reach a free use of `name`, and that the program calls only in the scope of a binding of it.
 fn finding_bound(tree: &Tree, graph: &CallGraph, dynamic: &Dynamic, name: Value) -> impl Iterator<Item = LambdaId> {
     let binds = move |id: VariableId| dynamic[id].is_some() && tree.variables[id].name == name;
-    let scopes = tree.variables.keys().filter(|&id| binds(id)).map(|id| tree.variables[id].events.clone());
-    let (is_entered_unbound, uses) = (graph.entered_outside(scopes), graph.free_uses(name));
+    let (is_entered_unbound, uses) = (graph.entered_outside(scopes_of(tree, dynamic, name)), graph.free_uses(name));
 
     tree.lambdas.keys().filter(move |&id| {
         let lambda = &tree.lambdas[id];
@@ -249,6 +249,20 @@ fn finding_bound(tree: &Tree, graph: &CallGraph, dynamic: &Dynamic, name: Value)
             && uses.first_within(&lambda.events).is_some()
             && (!is_entered_unbound[lambda.outermost.index()] || around.any(binds))
     })
+}
+
+/// The events in the scope of each dynamic binding of `name`.
+fn scopes_of(tree: &Tree, dynamic: &Dynamic, name: Value) -> impl Iterator<Item = Range<usize>> {
+    let bindings = tree.variables.iter().filter(move |&(id, variable)| dynamic[id].is_some() && variable.name == name);
+    bindings.map(|(_, variable)| variable.events.clone())
+}
+
+/// For each definition, whether it binds each of `names` before it can reach a free use of that.
+pub fn self_contained(tree: &Tree, scopes: &Scopes, names: &[Value]) -> PrimaryMap<LambdaId, bool> {
+    let graph = CallGraph::new(tree);
+    let using: Vec<Vec<bool>> =
+        names.iter().map(|&name| graph.using_outside(name, scopes_of(tree, &scopes.dynamic, name))).collect();
+    tree.lambdas.keys().map(|lambda| using.iter().all(|uses| !uses[lambda.index()])).collect()
 }
 
 /// Binding a name again takes its local binding off the a-list, so these are counts of names.

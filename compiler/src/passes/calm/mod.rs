@@ -25,9 +25,9 @@ use crate::ir::{Block, Callee, Calm, Exit, Function, FunctionRef, Kinds, Module,
 /// For each function that lowering made, the one to call in its place.
 type Copies = Vec<FunctionRef>;
 
-/// `copies_functionals` says whether that pass is switched on.
-pub fn calm(module: &mut Module, copies_functionals: bool) {
-    let (originals, first_copy) = (module.reachable(), module.functions.len());
+/// `copies_functionals` says whether that pass is switched on. Gives the index of the first copy.
+pub fn calm(module: &mut Module, copies_functionals: bool) -> usize {
+    let (originals, first_copy) = (module.reachable(), module.functions.len() - module.calm.closed_count);
     let is_own = |function: &Function| function.blocks.iter().any(|block| relies_on_calm(&module.calm, block));
     let relies = reaching(module, Function::references, is_own);
 
@@ -38,9 +38,8 @@ pub fn calm(module: &mut Module, copies_functionals: bool) {
         bindings::drop_unseen_within(module, first_copy);
         functionals(module, first_copy);
     }
-    let is_loud = reaching(module, Function::callees, |function| {
-        function.blocks.iter().flat_map(Block::calls).any(|(callee, operands)| disturbs(callee, operands))
-    });
+    adopt_closed_versions(module, &trusting, &relies);
+    let is_loud = reaching(module, Function::callees, is_disturbing);
     let is_quiet: Vec<bool> = trusting.iter().map(|copy| !is_loud[copy.index()]).collect();
     let bodies = closure_bodies(module, &originals);
     forget_trusting_bodies(module, first_copy, &bodies);
@@ -65,6 +64,26 @@ pub fn calm(module: &mut Module, copies_functionals: bool) {
             module[general[index]] = general_copy(original, "general", &general);
         }
     }
+    first_copy
+}
+
+fn is_disturbing(function: &Function) -> bool {
+    function.blocks.iter().flat_map(Block::calls).any(|(callee, operands)| disturbs(callee, operands))
+}
+
+/// Puts a closed version in the place of a trusting copy, if it is quiet and makes no closure that could outlive the calm.
+fn adopt_closed_versions(module: &mut Module, trusting: &Copies, relies: &[bool]) {
+    let is_unfit = reaching(module, Function::callees, |function| is_disturbing(function) || makes_closures(function));
+    for (original, version) in std::mem::take(&mut module.calm.closed_versions) {
+        // Only a function that relies on the calm will test it.
+        if !is_unfit[version.index()] && relies[original.index()] && trusting[original.index()] != original {
+            module[trusting[original.index()]] = module[version].clone();
+        }
+    }
+}
+
+fn makes_closures(function: &Function) -> bool {
+    function.instructions().any(|instruction| matches!(instruction.op, Op::Closure(_)))
 }
 
 fn unchanged(count: usize) -> Copies {
@@ -73,9 +92,8 @@ fn unchanged(count: usize) -> Copies {
 
 /// Copies each function that may gain from it, as it would be if nothing could disturb the calm.
 fn trusting_copies(module: &mut Module, originals: &[FunctionRef], relies: &[bool]) -> Copies {
-    let may_shrink = reaching(module, Function::references, |function| {
-        !function.bindings.is_empty() || function.instructions().any(|one| matches!(one.op, Op::Closure(_)))
-    });
+    let may_shrink =
+        reaching(module, Function::references, |function| !function.bindings.is_empty() || makes_closures(function));
     let mut chosen = originals.to_vec();
     chosen.retain(|&one| (relies[one.index()] || may_shrink[one.index()]) && is_worth_copying(&module[one]));
 
@@ -112,8 +130,10 @@ fn closure_bodies(module: &Module, originals: &[FunctionRef]) -> Vec<Option<(Fun
 fn forget_trusting_bodies(module: &mut Module, first_copy: usize, bodies: &[Option<(FunctionRef, bool)>]) {
     let blocks = module.functions[first_copy..].iter_mut().flat_map(|function| &mut function.blocks);
     for instruction in blocks.flat_map(|block| &mut block.body) {
-        if let Op::Closure(closure) = &mut instruction.op {
-            closure.body = bodies[closure.entry.index()].expect("an original makes the same closure").0;
+        if let Op::Closure(closure) = &mut instruction.op
+            && let Some((body, _)) = bodies[closure.entry.index()]
+        {
+            closure.body = body;
         }
     }
 }
