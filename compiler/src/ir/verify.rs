@@ -119,8 +119,8 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
             Op::Element(_) => (vec![Value; 2], Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) => (vec![Value; 3], None),
             Op::Push => (vec![Value; count], None),
-            Op::Global(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::Save(_) => (vec![Value], None),
+            Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
+            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) => (vec![Value], None),
             Op::Float(_) => (vec![Float; 2], Some(Float)),
             Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
             Op::Call(callee) => (parameters(*callee, count), Some(Value)),
@@ -135,7 +135,7 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
     // So has the terminator.
     let end = &function[block].end;
     let operands = match &end.exit {
-        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..), _) => vec![],
+        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm, _) => vec![],
         Exit::Branch(Test::Is(kinds), _) if Kinds::TESTED.iter().all(|tested| tested.0 != *kinds) => {
             return Err(Flaw::Untestable(*kinds));
         }

@@ -5,13 +5,17 @@
 //! 3. [`emit`] turns the tree into blocks and branches.
 
 mod arrays;
+mod closed;
 mod emit;
 mod limits;
 mod names;
 mod parse;
 mod scope;
+mod slow;
 mod tree;
 mod warnings;
+
+use std::collections::HashSet;
 
 pub use limits::is_compilable_size;
 use lisp60_runtime::internal::{AlistUse, Builtin, Effect, FunctionId, Machine, PRIMITIVES, Store, Value};
@@ -25,7 +29,7 @@ use scope::Scopes;
 use tree::{Event, LambdaId, Tree};
 use warnings::Reporter;
 
-use crate::ir::{Entry, Module};
+use crate::ir::{Calm, Entry, Module};
 
 /// What is to be lowered.
 pub struct Input<'a> {
@@ -52,10 +56,21 @@ pub struct Lowered {
     pub forms: Vec<Option<FunctionId>>,
     pub warnings: Vec<Diagnostic>,
     pub dynamic_report: Vec<Diagnostic>,
+    /// What is left to the runtime, in no order.
+    pub slow_report: Vec<(Span, Diagnostic)>,
+    /// The body of each of the module's first functions.
+    pub bodies: Vec<Option<Span>>,
     /// Whether the program can interpret data.
     pub interprets: bool,
     /// Whether it can ask for the source of a definition.
     pub needs_sources: bool,
+}
+
+/// A program with its names resolved, and its variables given their places.
+struct Analysis {
+    names: Names,
+    parsed: Parsed,
+    scopes: Scopes,
 }
 
 /// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
@@ -66,39 +81,71 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     // A host may define its functions at any time.
     let hosts = || host_functions.iter().copied().collect();
     let findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
-    let mut names = Names::new(machine, definitions, findings);
-
-    // How a name is compiled depends on all of the program, so parse until a round finds nothing new.
-    let (parsed, scopes) = loop {
-        let mut parsed = parse::parse(machine, &names, &forms, first_function);
-        let scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
-        add_findings(&mut parsed, &scopes, &names, is_session);
-        if parsed.findings == names.findings {
-            break (parsed, scopes);
-        }
-        names.findings = parsed.findings;
-    };
+    let whole = analyse(machine, definitions, findings.clone(), &forms, is_session);
+    let Analysis { names, parsed, scopes } = &whole;
     let tree = &parsed.tree;
 
     // Only a program that may look at the cons counter, or at a definition's source, pays for them.
     let evaluates_anything = tree.quoted.evaluated || tree.has(Event::EvalWithAlist) || is_session;
-    let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, &scopes);
-    let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, &scopes);
+    let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, scopes);
+    let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, scopes);
 
-    let mut module = emit::emit(&machine.store, tree, &scopes, counts);
+    let mut module = emit::emit(&machine.store, tree, scopes, counts);
     limits::check(&module, tree)?;
 
     // The runtime can call the definitions and the items, and numbers them in this order.
     let mut enter =
-        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, &scopes, (*lambda)?)));
-    let definitions = parsed.compiled.iter().map(&mut enter).collect();
-    let forms = parsed.items.iter().map(&mut enter).collect();
+        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, scopes, (*lambda)?)));
+    let compiled = parsed.compiled.iter().map(&mut enter).collect();
+    let items = parsed.items.iter().map(&mut enter).collect();
 
-    let reporter = Reporter { machine, names: &names, tree, scopes: &scopes, spans, sources };
+    let reporter = Reporter { machine, names, tree, scopes, spans, sources };
     let (warnings, dynamic_report) = (reporter.warnings(&parsed.warnings), reporter.dynamic_variables());
+    let slow_report = reporter.slow(&parsed.slow);
+    let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
 
-    mark_assumptions(machine, &parsed, &scopes, is_session);
-    Ok(Lowered { module, definitions, forms, warnings, dynamic_report, interprets: scopes.interprets, needs_sources })
+    mark_assumptions(machine, parsed, scopes, is_session);
+    let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
+    module.calm =
+        Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady.clone(), ..Calm::default() };
+
+    if open {
+        let closed =
+            analyse(machine, names.definitions.clone(), Findings { open: false, ..findings }, &forms, is_session);
+        closed::add_versions(machine, &mut module, &whole, &closed);
+    }
+    Ok(Lowered {
+        module,
+        definitions: compiled,
+        forms: items,
+        warnings,
+        dynamic_report,
+        slow_report,
+        bodies,
+        interprets: scopes.interprets,
+        needs_sources,
+    })
+}
+
+/// How a name is compiled depends on all of the program, so this parses until a round finds nothing new.
+fn analyse(
+    machine: &mut Machine,
+    definitions: Vec<StaticDefinition>,
+    findings: Findings,
+    forms: &[Option<Value>],
+    is_session: bool,
+) -> Analysis {
+    let mut names = Names::new(machine, definitions, findings);
+    loop {
+        let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
+        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
+        add_findings(&mut parsed, &scopes, &names, is_session);
+        if parsed.findings == names.findings {
+            scopes.watched = watched_names(&machine.store, &names, &scopes);
+            return Analysis { names, parsed, scopes };
+        }
+        names.findings = parsed.findings;
+    }
 }
 
 /// Adds to the parser's findings those that need the whole tree or its scopes.
@@ -124,6 +171,14 @@ fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session:
     }
 }
 
+/// The free variables that only the interpreter could put on an a-list, and that it has not. A name that is a function
+/// too is left out, since with no value it stands for a closure over the a-list.
+fn watched_names(store: &Store, names: &Names, scopes: &Scopes) -> HashSet<Value> {
+    let is_function = |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None;
+    let unlisted = scopes.searched.difference(&scopes.homes.listed).copied();
+    unlisted.filter(|&name| !store.symbols[name].ever_bound && !is_function(name)).collect()
+}
+
 /// Whether the program calls a primitive that has `effect`, or has quoted one that the interpreter could call.
 fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
     let has_it = |index: usize| PRIMITIVES[index].has(effect);
@@ -143,13 +198,20 @@ fn add_entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> u32 {
     module.entries.len() as u32 - 1
 }
 
-/// Marks in the symbols what the code takes for granted, so that the runtime gives an error when that would not hold.
+/// Marks in the symbols what the code takes for granted, so that the runtime notices when that would not hold.
 fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_session: bool) {
     let symbols = &mut machine.store.symbols;
     for &name in &parsed.bound {
         symbols[name].bound = true;
         symbols[name].is_array = parsed.findings.arrays.contains(&name);
     }
+
+    // A session compiles again when a bound name changes, and so becomes calm again.
+    for &name in &parsed.steady {
+        *(if is_session { &mut symbols[name].bound } else { &mut symbols[name].steady }) = true;
+    }
+    scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
+    scopes.watched.iter().for_each(|&name| symbols[name].watched = true);
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
     let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !is_session);

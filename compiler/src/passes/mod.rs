@@ -4,6 +4,7 @@
 //! names the list that it works on and tests no function itself.
 
 mod base_cases;
+mod calm;
 mod checks;
 mod cons_loops;
 mod error;
@@ -48,6 +49,7 @@ macro_rules! passes {
 }
 
 passes! {
+    Calm "calm" "copy functions for while nothing is redefined, traced or counted",
     Functionals "functionals" "copy a functional for each LAMBDA that it is given",
     Inline "inline" "replace calls of small functions by their bodies",
     TailLoops "tail-loops" "turn a function's tail calls of itself into jumps",
@@ -115,7 +117,9 @@ impl Reachable {
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
     // Decide which functions are plain, and put the blocks in the order that every pass relies on.
-    in_parallel(module, module.reachable(), |_, function| {
+    let closed = (module.functions.len() - module.calm.closed_count..module.functions.len())
+        .map(|index| FunctionRef(index as u32));
+    in_parallel(module, module.reachable().into_iter().chain(closed).collect(), |_, function| {
         plain::choose(function);
         tidy::tidy(function);
     });
@@ -140,10 +144,22 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error
     check_finished(module)
 }
 
+/// Whether `function`, as lowering made it, is too large to be optimised.
+pub fn is_plain(function: &Function) -> bool {
+    let mut function = function.clone();
+    plain::choose(&mut function);
+    function.is_plain
+}
+
 /// The passes that move code between functions.
 fn restructure(module: &mut Module, passes: Passes) {
+    let splits = passes.has(Pass::Calm) && module.calm.matters;
+    let first_copy = splits.then(|| calm::calm(module, passes.has(Pass::Functionals)));
     if passes.has(Pass::Functionals) {
-        functionals::functionals(module);
+        functionals::functionals(module, 0);
+    }
+    if let Some(first_copy) = first_copy {
+        calm::drop_unseen(module, first_copy);
     }
 
     // Callees come first, so a body has been inlined into, and made a loop, before it is itself inlined.

@@ -120,6 +120,7 @@ impl Reader {
             [symbol.hidden, symbol.bound, symbol.assumed_global, symbol.is_variable] =
                 [flag::HIDDEN, flag::BOUND, flag::GLOBAL, flag::VARIABLE].map(|flag| flags & flag != 0);
             symbol.is_array = flags & flag::ARRAY != 0;
+            [symbol.steady, symbol.watched] = [flag::STEADY, flag::WATCHED].map(|flag| flags & flag != 0);
         }
         symbols.fix();
     }

@@ -4,6 +4,7 @@
 
 mod allocate;
 mod array;
+mod calm;
 mod constants;
 mod counter;
 pub mod floats;
@@ -23,6 +24,7 @@ mod symbol;
 mod symbols;
 mod trace;
 mod value;
+mod value_cells;
 pub mod vector;
 mod verify;
 
@@ -43,6 +45,7 @@ pub use schedule::Statistics;
 pub use symbol::{Builtin, Definition, FunctionId, Symbol};
 pub use symbols::Symbols;
 pub use value::{CELL, Header, Value, View, tag};
+pub use value_cells::{VALUE_CELLS, ValueCells};
 pub use vector::{CARD, Vector};
 
 use crate::error::{Cause, Fault, Interrupt};
@@ -66,6 +69,8 @@ pub struct Store {
     pub(crate) counter: Counter,
     /// What stops a long computation.
     pub interrupt: Interrupt,
+    /// The bindings that compiled code keeps in value cells.
+    pub(crate) value_cells: ValueCells,
     /// How values are spelled, and which is false.
     pub dialect: Dialect,
     /// The settings of the heap and the push-down list.
@@ -89,6 +94,7 @@ impl Store {
             symbols: Symbols::new(dialect),
             counter: Counter::default(),
             interrupt: Interrupt::default(),
+            value_cells: ValueCells::EMPTY,
             dialect,
             limits,
             origins: Origins::default(),

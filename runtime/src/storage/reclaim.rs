@@ -86,6 +86,7 @@ impl Store {
             remembered.iter().for_each(|&entry| tracer.remembered(entry));
             of_symbols.into_iter().for_each(|slot| tracer.root(slot));
             self.push_down_list.all().iter_mut().for_each(|slot| tracer.root(slot));
+            self.value_cells.all().iter_mut().for_each(|slot| tracer.root(slot));
             self.constants.take_roots(full).iter().for_each(|&constant| tracer.root(&mut { constant }));
             self.handles.roots(&mut |mut value| tracer.root(&mut value));
         }

@@ -79,6 +79,10 @@ pub struct Symbol {
     pub is_array: bool,
     /// Compiled code takes this name for a global variable, and looks for no binding of it.
     pub assumed_global: bool,
+    /// Calm code calls this name without a guard, so redefining or tracing it ends the epoch.
+    pub steady: bool,
+    /// Calm code looks on no a-list for this name, so binding or defining it ends the epoch.
+    pub watched: bool,
     /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
     pub is_variable: bool,
     /// Its calls are shown (`TRACE`).
@@ -86,7 +90,7 @@ pub struct Symbol {
     /// Its assignments are shown (`TRACESET`).
     pub traces_sets: bool,
     /// It has been on an a-list. Until then, no a-list need be searched for it.
-    pub(crate) ever_bound: bool,
+    pub ever_bound: bool,
     /// Set only while an a-list is being copied without its shadowed bindings.
     pub(crate) seen: bool,
     pub(super) life: Life,
@@ -124,6 +128,8 @@ impl Symbol {
             bound: false,
             is_array: false,
             assumed_global: false,
+            steady: false,
+            watched: false,
             is_variable: false,
             traced: false,
             traces_sets: false,

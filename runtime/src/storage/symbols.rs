@@ -74,13 +74,15 @@ impl Value {
 /// Neither a symbol nor 0.
 const END: u64 = 1;
 
-/// Every symbol of one machine. Generated code uses the first two fields.
+/// Every symbol of one machine. Generated code uses the first three fields.
 #[repr(C)]
 pub struct Symbols {
     /// The address of `table`'s first entry, for generated code.
     pub(crate) first: *const Symbol,
     /// The symbol that was touched last. Their chain ends with [`END`].
     pub(crate) touched: u64,
+    /// How often the names have gone against what calm code expects of them.
+    pub epoch: u32,
     table: Vec<Symbol>,
     /// How many of the first are fixed; all there will be, while a program is being loaded.
     fixed: usize,
@@ -98,6 +100,7 @@ impl Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
             touched: END,
+            epoch: 0,
             table: Vec::with_capacity(512),
             fixed: usize::MAX,
             free: Vec::new(),

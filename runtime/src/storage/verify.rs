@@ -10,7 +10,7 @@ impl Store {
     /// Traces the heap without trusting the marks, then overwrites the free cells. Call it after a collection.
     pub(super) fn verify_heap(&mut self) {
         let used = self.heap.marks().len();
-        let mut pending = [&*self.push_down_list.all(), self.constants.all()].concat();
+        let mut pending = [&*self.push_down_list.all(), self.value_cells.all(), self.constants.all()].concat();
         self.handles.roots(&mut |value| pending.push(value));
         pending.extend(self.symbols.all().iter().flat_map(|symbol| symbol.values()));
 

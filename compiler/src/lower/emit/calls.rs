@@ -1,15 +1,24 @@
 //! Calls: direct, guarded, by name, and of values.
 
-use lisp60_runtime::internal::{CallSite, Frame, Routine, Value};
+use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Routine, Value};
 
 use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
-use crate::lower::tree::{self, Expression, Meaning, Role, Target};
+use crate::lower::tree::{self, Expression, LambdaId, Meaning, Role, Target};
+
+fn is_funcall(primitive: usize) -> bool {
+    PRIMITIVES[primitive].intrinsic == Some(Intrinsic::Call)
+}
 
 impl Emitter<'_, '_> {
     pub(super) fn call(&mut self, callee: Callee, operands: &[Operand], want: Want) {
         if matches!(want, Want::Return) && self.shared.tree.lambdas[self.lambda].role != Role::Item {
             self.end(Exit::TailCall(callee), operands);
+        } else if let Want::Last(to, after) = want {
+            let call = Instruction::new(to, Op::Call(callee), operands, self.site(true));
+            self.function[self.block].body.push(call);
+            self.function.hides_its_frame = true;
+            self.jump(after);
         } else {
             let value = self.compute(Op::Call(callee), operands);
             self.give(value, want);
@@ -56,12 +65,8 @@ impl Emitter<'_, '_> {
             }
 
             tree::Callee::Label(lambda) => {
-                let operands = [self.values(arguments), self.implicit_operands(lambda)];
-                return self.call(
-                    Callee::Function(lambda.function()),
-                    &[&operands[1][..], &operands[0]].concat(),
-                    want,
-                );
+                let arguments = self.values(arguments);
+                return self.call_lambda(lambda, &arguments, want);
             }
 
             tree::Callee::Closure(ref function) => self.value(function),
@@ -114,6 +119,21 @@ impl Emitter<'_, '_> {
         self.call_in_scope(Routine::ApplyName, &[arguments, &[name.into()]].concat(), want)
     }
 
+    /// `arguments`, with a closure in place of each that a guarded function of the library will call.
+    fn with_callables(&mut self, meaning: Meaning, arguments: &[Operand]) -> Vec<Operand> {
+        let tree = self.shared.tree;
+        let is_called = |position: usize| match meaning.target {
+            _ if meaning.guard.is_none() => false,
+            Target::Library(lambda) => tree.variables[tree.lambdas[lambda].parameters[position]].is_functional,
+            Target::Primitive(index) => position == 0 && is_funcall(index),
+            Target::Defined(_) | Target::Accessor | Target::Array(_) | Target::ByName => false,
+        };
+        let ready = |(position, &argument): (usize, &Operand)| {
+            if is_called(position) { self.callable(argument, Value::NIL) } else { argument }
+        };
+        arguments.iter().enumerate().map(ready).collect()
+    }
+
     fn call_name(&mut self, meaning: Meaning, arguments: &[Operand], want: Want) {
         let by_name = |emitter: &mut Self| emitter.call_by_name(meaning.name, arguments, want);
 
@@ -129,8 +149,14 @@ impl Emitter<'_, '_> {
             self.aside(changed, by_name);
         }
 
+        // Only now is it known that the name is the library's, which closes a function over its caller's bindings.
+        let arguments = &self.with_callables(meaning, arguments)[..];
+
         match meaning.target {
             Target::ByName | Target::Array(_) => by_name(self),
+            Target::Primitive(index) if meaning.guard.is_some() && is_funcall(index) => {
+                self.call(Callee::Closure, arguments, want)
+            }
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
                 let name = &self.shared.store.symbols[meaning.name].name;
@@ -143,20 +169,19 @@ impl Emitter<'_, '_> {
             }
             // Library code has no places of its own, so the program's call says which function an error was in.
             Target::Library(lambda) if self.at.is_some() => {
-                let (to, call) = (self.function.register(), self.site(false));
+                let (to, call, callee) = (self.function.register(), self.site(false), self.callee(lambda));
                 let sites = &mut self.shared.module.sites;
                 let inside = sites.at(Frame::Library(meaning.name.name()), false);
-                let op = Op::Call(Callee::Function(lambda.function()));
+                let op = Op::Call(callee);
                 self.function[self.block].body.push(Instruction::new(to, op, arguments, sites.within(inside, call)));
                 self.give(to.into(), want);
             }
-            Target::Defined(lambda) | Target::Library(lambda) => {
-                self.call(
-                    Callee::Function(lambda.function()),
-                    &[&self.implicit_operands(lambda), arguments].concat(),
-                    want,
-                );
-            }
+            Target::Defined(lambda) | Target::Library(lambda) => self.call_lambda(lambda, arguments, want),
         }
+    }
+
+    pub(super) fn call_lambda(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
+        let callee = self.callee(lambda);
+        self.call(callee, &[&self.implicit_operands(lambda), arguments].concat(), want);
     }
 }

@@ -6,13 +6,14 @@ mod calls;
 mod equal;
 mod primitives;
 mod properties;
+mod value_cells;
 mod variables;
 
 use std::collections::HashMap;
 
 use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, Routine, Store, Value};
 
-use super::scope::{MOST_PASSED, Scopes};
+use super::scope::{MOST_PASSED, Scopes, Sealed};
 use super::tree::{At, Expression, Kind, LambdaId, ProgId, Role, Tree, VariableId};
 use crate::ir::{
     BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
@@ -21,22 +22,44 @@ use crate::ir::{
 
 /// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
 pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
-    let mut shared = Shared {
-        store,
-        tree,
-        scopes,
-        counts,
-        module: Module::default(),
-        closures: HashMap::new(),
-        unbind: None,
-        equal: None,
-    };
+    let mut shared = Shared::new(store, tree, scopes, counts, Module::default());
     shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
     for lambda in tree.lambdas.keys() {
-        shared.module[lambda.function()] = shared.function(lambda);
+        shared.versions.insert((lambda, 0), lambda.function());
+        shared.waiting.push((lambda, 0));
     }
-    shared.module
+    shared.waiting.reverse();
+    shared.finish()
 }
+
+/// Adds to the module of an open program the functions of a closed `tree` that are `chosen`, each to stand for one of
+/// its own. They use no binding of their callers, so they are passed none.
+pub fn closed_versions(
+    store: &Store,
+    tree: &Tree,
+    scopes: &Scopes,
+    module: &mut Module,
+    chosen: &[(FunctionRef, LambdaId)],
+) {
+    let first = module.functions.len();
+    let mut shared = Shared::new(store, tree, scopes, false, std::mem::take(module));
+    for &(original, lambda) in chosen {
+        let (name, count) = (shared.module[original].name.clone(), shared.module[original].parameters.len());
+        let mut emitter = shared.emitter(lambda, format!("{name}.calm"), count);
+        let arguments = emitter.parameters().split_off(count - tree.lambdas[lambda].parameters.len());
+        emitter.call_lambda(lambda, &arguments, Want::Return);
+
+        let function = emitter.function;
+        let version = shared.module.add(function);
+        shared.module.calm.closed_versions.push((original, version));
+    }
+    *module = shared.finish();
+    module.calm.closed_count = module.functions.len() - first;
+}
+
+/// A function, and the free variables that its code takes to have bindings. A function has one version that takes
+/// none to, and may have another for [`finds_bound`](super::scope::FunctionScope::finds_bound).
+type Version = (LambdaId, Sealed);
 
 struct Shared<'a> {
     store: &'a Store,
@@ -44,7 +67,10 @@ struct Shared<'a> {
     scopes: &'a Scopes,
     counts: bool,
     module: Module,
-    closures: HashMap<LambdaId, Closure>,
+    versions: HashMap<Version, FunctionRef>,
+    /// The versions that are yet to be emitted.
+    waiting: Vec<Version>,
+    closures: HashMap<Version, Closure>,
     unbind: Option<FunctionRef>,
     equal: Option<FunctionRef>,
 }
@@ -58,6 +84,8 @@ enum Want {
     Truth([BlockId; 2]),
     Nothing(BlockId),
     Return,
+    /// Like `Value`, in a tail position with bindings still to be undone. A call there is shown as a tail call is.
+    Last(Register, BlockId),
 }
 
 /// The dynamic bindings in force.
@@ -68,11 +96,13 @@ struct Bindings {
     locals: usize,
     /// The value of each variable that is passed as an argument, or `UNBOUND`.
     passed: [Operand; MOST_PASSED],
+    /// The variables, of those that are passed or in value cells, that certainly have bindings.
+    bound: Sealed,
 }
 
 impl Bindings {
     const NONE: Bindings =
-        Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED] };
+        Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED], bound: 0 };
 }
 
 /// A parameter that a function takes before those that were written.
@@ -96,8 +126,18 @@ struct Emitter<'a, 'b> {
     /// The value of each variable, or for one that is kept in a pair, the pair.
     variables: HashMap<VariableId, Operand>,
     bindings: Bindings,
-    /// What is wanted of each `PROG`, and the block of each of its runs.
-    progs: HashMap<ProgId, (Want, Vec<BlockId>)>,
+    /// The value cells that this function has bound, outermost first, each with what it held before.
+    hidden_values: Vec<(u32, Operand)>,
+    progs: HashMap<ProgId, Prog>,
+}
+
+/// Where the jumps in a `PROG` lead.
+struct Prog {
+    want: Want,
+    /// The block of each of its runs.
+    blocks: Vec<BlockId>,
+    /// How many value cells the function has bound around its statements.
+    depth: usize,
 }
 
 /// The function by which the runtime calls the definition `lambda`, with none of the passed variables bound.
@@ -107,16 +147,36 @@ pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> Function
         return body;
     }
     let mut entry = Function::new(format!("{}.entry", module[body].name), module[body].parameters.len() - passed);
-    let operands: Vec<Operand> = Bindings::NONE.passed[..passed]
-        .iter()
-        .copied()
-        .chain(entry.parameters.iter().map(|&parameter| parameter.into()))
-        .collect();
+    let mut operands: Vec<Operand> = entry.parameters.iter().map(|&parameter| parameter.into()).collect();
+    let after_alist = usize::from(scopes.functions[lambda].alist == AlistUse::Taken);
+    operands.splice(after_alist..after_alist, Bindings::NONE.passed[..passed].iter().copied());
     entry.blocks[0].end = Terminator::new(Exit::TailCall(Callee::Function(body)), &operands, Site::default());
     module.add(entry)
 }
 
 impl<'a> Shared<'a> {
+    fn new(store: &'a Store, tree: &'a Tree, scopes: &'a Scopes, counts: bool, module: Module) -> Shared<'a> {
+        let (versions, waiting, closures) = (HashMap::new(), Vec::new(), HashMap::new());
+        Shared { store, tree, scopes, counts, module, versions, waiting, closures, unbind: None, equal: None }
+    }
+
+    /// Emits the versions that are waiting, and those that they call.
+    fn finish(mut self) -> Module {
+        while let Some(version) = self.waiting.pop() {
+            let function = self.function(version);
+            self.module[self.versions[&version]] = function;
+        }
+        self.module
+    }
+
+    /// The code of `version`, which may be yet to be emitted.
+    fn code(&mut self, version: Version) -> FunctionRef {
+        *self.versions.entry(version).or_insert_with(|| {
+            self.waiting.push(version);
+            self.module.add(Function::default())
+        })
+    }
+
     fn emitter(&mut self, lambda: LambdaId, name: String, parameters: usize) -> Emitter<'a, '_> {
         let bindings = Bindings::NONE;
         let (function, block) = (Function::new(name, parameters), BlockId(0));
@@ -128,6 +188,7 @@ impl<'a> Shared<'a> {
             at: None,
             variables: HashMap::new(),
             bindings,
+            hidden_values: Vec::new(),
             progs: HashMap::new(),
         }
     }
@@ -136,15 +197,24 @@ impl<'a> Shared<'a> {
     fn implicit(&self, id: LambdaId) -> Vec<Implicit> {
         let (lambda, scope) = (&self.tree.lambdas[id], &self.scopes.functions[id]);
         let name = if let Role::Named(name) = lambda.role { Some(Implicit::Name(name)) } else { None };
-        let captures = lambda.captures.iter().map(|&variable| Implicit::Capture(variable));
+        let captures =
+            lambda.captures.iter().copied().filter(|&variable| self.scopes.cell(self.tree, variable).is_none());
         let passed = scope.takes.iter().map(|&index| Implicit::Passed(index));
-        let alist = (scope.alist == AlistUse::Taken).then_some(Implicit::Alist);
-        name.into_iter().chain(captures).chain(passed).chain(alist).collect()
+
+        // The runtime takes whatever follows a name for the a-list.
+        let has_alist = scope.alist == AlistUse::Taken || name.is_some() && !scope.takes.is_empty();
+        name.into_iter()
+            .chain(captures.map(Implicit::Capture))
+            .chain(has_alist.then_some(Implicit::Alist))
+            .chain(passed)
+            .collect()
     }
 
-    fn function(&mut self, id: LambdaId) -> Function {
+    fn function(&mut self, (id, bound): Version) -> Function {
         let (lambda, scopes, implicit) = (&self.tree.lambdas[id], self.scopes, self.implicit(id));
-        let mut emitter = self.emitter(id, lambda.name.clone(), implicit.len() + lambda.parameters.len());
+        let name = if bound == 0 { lambda.name.clone() } else { format!("{}.bound", lambda.name) };
+        let mut emitter = self.emitter(id, name, implicit.len() + lambda.parameters.len());
+        emitter.bindings.bound = bound;
         let parameters = emitter.parameters();
 
         for (&meaning, &operand) in implicit.iter().zip(&parameters) {
@@ -161,18 +231,17 @@ impl<'a> Shared<'a> {
 
         let body = lambda.body.as_ref().expect("every function has been parsed");
         emitter.at = body.at;
-        emitter.bind(&lambda.parameters, &parameters[implicit.len()..]);
-        emitter.deliver(body, Want::Return);
+        emitter.with_bindings(&lambda.parameters, &parameters[implicit.len()..], body, Want::Return);
         emitter.function.runs_once = lambda.role == Role::Item && emitter.progs.is_empty();
         emitter.function
     }
 
     /// The code of the closures of a function, which is made when it is first needed.
-    fn closure(&mut self, id: LambdaId) -> Closure {
-        if let Some(&closure) = self.closures.get(&id) {
+    fn closure(&mut self, version @ (id, _): Version) -> Closure {
+        if let Some(&closure) = self.closures.get(&version) {
             return closure;
         }
-        let (lambda, captured, body) = (&self.tree.lambdas[id], self.implicit(id).len() as u32, id.function());
+        let (lambda, captured, body) = (&self.tree.lambdas[id], self.implicit(id).len() as u32, self.code(version));
         let named = matches!(lambda.role, Role::Named(_));
 
         // Its entry takes the closure and the arguments, loads what was captured, and jumps to the body.
@@ -189,7 +258,7 @@ impl<'a> Shared<'a> {
             matches!(lambda.role, Role::Named(name) if self.store.builtin(name) != Builtin::None);
 
         let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
-        self.closures.insert(id, closure);
+        self.closures.insert(version, closure);
         closure
     }
 }
@@ -198,6 +267,16 @@ impl Emitter<'_, '_> {
     /// The values that a test takes as false.
     fn false_kinds(&self) -> Kinds {
         Kinds::false_in(self.shared.store.dialect)
+    }
+
+    /// The best version of `lambda` for the bindings in force.
+    fn version_of(&self, lambda: LambdaId) -> Version {
+        let wanted = self.shared.scopes.functions[lambda].finds_bound;
+        (lambda, if wanted & !self.bindings.bound == 0 { wanted } else { 0 })
+    }
+
+    fn callee(&mut self, lambda: LambdaId) -> Callee {
+        Callee::Function(self.shared.code(self.version_of(lambda)))
     }
 
     fn parameters(&self) -> Vec<Operand> {
@@ -265,7 +344,7 @@ impl Emitter<'_, '_> {
     /// Does what is wanted with a value that has been computed.
     fn give(&mut self, value: Operand, want: Want) {
         match want {
-            Want::Value(to, after) => {
+            Want::Value(to, after) | Want::Last(to, after) => {
                 self.push(Some(to), Op::Move, &[value]);
                 self.jump(after);
             }
@@ -301,7 +380,8 @@ impl Emitter<'_, '_> {
                 value
             }
             &Kind::Closure(lambda) => {
-                let (closure, captures) = (self.shared.closure(lambda), self.implicit_operands(lambda));
+                let (closure, captures) =
+                    (self.shared.closure(self.version_of(lambda)), self.implicit_operands(lambda));
                 self.compute(Op::Closure(closure), &captures)
             }
             Kind::Callable(function) => {
@@ -339,15 +419,16 @@ impl Emitter<'_, '_> {
                 self.deliver(last, want);
             }
             Kind::Let(variables, values, body) => {
-                let (values, bindings) = (self.values(values), self.bindings);
-                self.bind(variables, &values);
-                self.deliver(body, want);
-                self.bindings = bindings;
+                let values = self.values(values);
+                self.with_bindings(variables, &values, body, want);
             }
 
             Kind::Prog(prog, runs) => self.prog(*prog, runs, want),
-            Kind::Go(prog, run) => self.jump(self.progs[prog].1[*run]),
-            Kind::Return(prog, value) => self.deliver(value, self.progs[prog].0),
+            Kind::Go(prog, run) => {
+                self.restore_cells(self.progs[prog].depth);
+                self.jump(self.progs[prog].blocks[*run]);
+            }
+            Kind::Return(prog, value) => self.deliver_leaving(value, self.progs[prog].depth, self.progs[prog].want),
 
             Kind::Call(callee, arguments) => self.call_form(callee, arguments, want),
             &Kind::Interpret(form) => self.call_in_scope(Routine::Evaluate, &[form.into()], want),
@@ -418,7 +499,7 @@ impl Emitter<'_, '_> {
 
     fn prog(&mut self, prog: ProgId, runs: &[Vec<Expression>], want: Want) {
         let blocks: Vec<BlockId> = runs.iter().map(|_| self.function.block()).collect();
-        self.progs.insert(prog, (want, blocks.clone()));
+        self.progs.insert(prog, Prog { want, blocks: blocks.clone(), depth: self.hidden_values.len() });
         for (run, block) in runs.iter().zip(blocks) {
             self.jump(block);
             self.block = block;

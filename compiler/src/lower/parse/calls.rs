@@ -6,6 +6,7 @@ use lisp60_runtime::internal::{
 use lisp60_syntax::SExpression;
 
 use super::{Binding, Parser, function_parts};
+use crate::lower::slow::Slow;
 use crate::lower::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
 use crate::lower::warnings::Warning;
 
@@ -51,10 +52,12 @@ impl Parser<'_> {
 
         // A FEXPR gets the forms themselves, and any unknown name may be one if the program computes their names.
         if !self.context.is_library && self.names.findings.fexprs.contains(&head) {
+            self.note_slow(Slow::Fexpr(head));
             return Some(self.interpret(form));
         }
         if self.names.findings.unnamed_fexprs && self.is_unknown(head) {
             self.event(Event::Free(head));
+            self.note_slow(Slow::Fexpr(head));
             return Some(self.interpret(form));
         }
 
@@ -187,10 +190,7 @@ impl Parser<'_> {
         let encloses = |parser: &Self, index: usize| match meaning {
             Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.context.is_library => {
                 let tree = &parser.parsed.tree;
-                Library::is_functional(
-                    &parser.machine.store,
-                    tree.variables[tree.lambdas[lambda].parameters[index]].name,
-                )
+                tree.variables[tree.lambdas[lambda].parameters[index]].is_functional
             }
             _ => false,
         };
@@ -236,6 +236,10 @@ impl Parser<'_> {
             let source = self.machine.library.source(&mut self.machine.store, index).ok()?;
             let name = self.machine.store.symbols[self.machine.library.name(index)].name.to_string();
             let lambda = self.declare(name, Role::Library, &function_parts(&self.machine.store, source)?.parameters);
+            for parameter in self.tree().lambdas[lambda].parameters.clone() {
+                let variable = &mut self.parsed.tree.variables[parameter];
+                variable.is_functional = Library::is_functional(&self.machine.store, variable.name);
+            }
             self.library.insert(index, lambda);
             self.waiting.push((lambda, source));
         }
@@ -252,7 +256,7 @@ impl Parser<'_> {
 
         // A name that can change gets a guard, behind which anything may run. Any other is bound for good.
         if changes {
-            self.event(Event::UnknownCall);
+            self.note_guard(name);
             if self.machine.store.builtin(name) == Builtin::None && !self.names.findings.open {
                 self.event(Event::Free(name));
             }
@@ -272,16 +276,18 @@ impl Parser<'_> {
             return Meaning { form, ..by_name };
         }
 
-        // What needs the bindings is called by name, which passes them.
+        // What needs the bindings is called by name, which passes them, unless it only calls a function that it is given.
         match target {
             Target::Defined(lambda) => self.event(Event::Call(lambda)),
-            Target::Library(lambda) if changes && self.is_functional(lambda) => return Meaning { form, ..by_name },
+            Target::Library(lambda) if changes && self.is_functional(lambda) => self.event(Event::UnknownCall),
             Target::Primitive(index)
                 if !self.context.is_library
                     && let Some(evaluation) = PRIMITIVES[index].evaluation() =>
             {
                 self.note_evaluation(index, evaluation, count);
-                return Meaning { form, ..by_name };
+                if !changes || PRIMITIVES[index].intrinsic != Some(Intrinsic::Call) {
+                    return Meaning { form, ..by_name };
+                }
             }
             Target::Primitive(index) => _ = self.tree().primitives.insert(index),
             _ => {}
@@ -292,8 +298,8 @@ impl Parser<'_> {
     /// How to call a name with no known function, which otherwise goes `by_name`.
     fn meaning_without_code(&mut self, by_name: Meaning) -> Meaning {
         let (name, findings) = (by_name.name, &self.names.findings);
-        let stays_array = findings.arrays.contains(&name) && !self.names.can_change(name);
-        if let Some(array) = findings.early_arrays.get(&name).filter(|_| stays_array)
+        let stays_array = findings.arrays.contains(&name) && !findings.changing.contains(&name);
+        if let Some(array) = findings.early_arrays.get(&name).filter(|_| stays_array && !findings.open)
             && !(self.context.runs_at_once && self.context.item <= array.item)
         {
             self.parsed.bound.insert(name);
@@ -312,15 +318,23 @@ impl Parser<'_> {
         if findings.arrays.contains(&name) || findings.unnamed_arrays && !is_defined {
             return Meaning { target: Target::Array(None), guard: Some(Symbol::ARRAY), ..by_name };
         }
+        self.note_slow(Slow::ByName(name));
         by_name
+    }
+
+    fn note_guard(&mut self, name: Value) {
+        if self.names.is_steady(name) {
+            self.parsed.steady.insert(name);
+            self.event(Event::SteadyGuard);
+        } else {
+            self.note_slow(Slow::Guard(name));
+            self.event(Event::UnknownCall);
+        }
     }
 
     fn is_functional(&self, lambda: LambdaId) -> bool {
         let tree = &self.parsed.tree;
-        tree.lambdas[lambda]
-            .parameters
-            .iter()
-            .any(|&parameter| Library::is_functional(&self.machine.store, tree.variables[parameter].name))
+        tree.lambdas[lambda].parameters.iter().any(|&parameter| tree.variables[parameter].is_functional)
     }
 
     /// A call of the primitive behind `intrinsic`, whatever the program has defined.

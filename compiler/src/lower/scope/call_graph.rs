@@ -53,7 +53,7 @@ impl<'a> CallGraph<'a> {
             match event {
                 Event::Call(callee) => graph.calls[callee].push(index),
                 Event::Free(name) => graph.free.entry(name).or_default().push(index),
-                Event::UnknownCall | Event::EvalWithAlist => {}
+                Event::UnknownCall | Event::SteadyGuard | Event::EvalWithAlist => {}
             }
         }
         graph
@@ -86,6 +86,32 @@ impl<'a> CallGraph<'a> {
         let mut uses: Vec<_> = reached.into_iter().map(|(event, origin)| (event, self.tree.events[origin].1)).collect();
         uses.sort_unstable_by_key(|&(event, _)| event);
         FreeUses(uses)
+    }
+
+    /// For each outermost function, those that it calls outside all of `scopes`, which are ranges of events.
+    fn calls_outside(&self, scopes: impl Iterator<Item = Range<usize>>) -> Vec<Vec<usize>> {
+        let mut is_inside = vec![false; self.tree.events.len()];
+        scopes.for_each(|events| is_inside[events].fill(true));
+
+        let mut callees = vec![Vec::new(); self.tree.lambdas.len()];
+        for (callee, calls) in self.calls.iter() {
+            let outside = calls.iter().filter(|&&call| !is_inside[call]);
+            outside.for_each(|&call| callees[self.owners[call].index()].push(callee.index()));
+        }
+        callees
+    }
+
+    /// For each outermost function, whether calls outside all of `scopes` lead to it, from an item or from a
+    /// definition that nothing calls.
+    pub fn entered_outside(&self, scopes: impl Iterator<Item = Range<usize>>) -> Vec<bool> {
+        let uncalled = self.tree.lambdas.keys().filter(|&lambda| self.calls[lambda].is_empty());
+        flow::reached(&self.calls_outside(scopes), uncalled.map(LambdaId::index))
+    }
+
+    /// For each outermost function, whether calls outside all of `scopes` lead from it to a free use of `name`.
+    pub fn using_outside(&self, name: Value, scopes: impl Iterator<Item = Range<usize>>) -> Vec<bool> {
+        let users = self.free.get(&name).into_iter().flatten().map(|&event| self.owners[event].index());
+        flow::reached(&flow::reversed(&self.calls_outside(scopes)), users)
     }
 
     /// Spreads from `events` to the calls of the functions that hold them, and so on, but not past a function that

@@ -232,6 +232,11 @@ impl Pass<'_> {
                     return self.copy(path, to, value);
                 }
             }
+            (&Op::ValueCell(cell), Some(to)) => {
+                if let Some(value) = path.facts.loaded(Operand::small(cell.into()), Field::Cdr) {
+                    return self.copy(path, to, value);
+                }
+            }
             (&Op::Global(name), Some(to)) => {
                 if let Some(value) = path.facts.loaded(name.into(), Field::Value) {
                     return self.copy(path, to, value);
@@ -263,6 +268,11 @@ impl Pass<'_> {
                 facts.forget_fields(Some(field));
                 facts.note_field(operands[0], field, operands[1]);
             }
+            // A value cell is followed as if it were the CDR of its number.
+            Op::SetValueCell(cell) => {
+                facts.forget_fields(Some(Field::Cdr));
+                facts.note_field(Operand::small(cell.into()), Field::Cdr, operands[0]);
+            }
             _ => {}
         }
         if let Some(to) = instruction.to {
@@ -271,6 +281,7 @@ impl Pass<'_> {
                 _ if operands.contains(&to.into()) => {}
                 Op::Load(field) => facts.note_field(operands[0], field, to.into()),
                 Op::Global(name) => facts.note_field(name.into(), Field::Value, to.into()),
+                Op::ValueCell(cell) => facts.note_field(Operand::small(cell.into()), Field::Cdr, to.into()),
                 Op::Cons => {
                     facts.note_field(to.into(), Field::Car, operands[0]);
                     facts.note_field(to.into(), Field::Cdr, operands[1]);
