@@ -52,6 +52,20 @@ fn a_far_binding_is_found_at_once_from_a_million_deep() {
 }
 
 #[test]
+fn tail_calls_take_no_stack_in_the_scope_of_an_assigned_free_variable() {
+    for call in ["(DOWN N)", "(PROG () (LET ((N N)) (DROP) (RETURN (DOWN N))))", "(PASS (FUNCTION DOWN) N)"] {
+        let program = format!(
+            "(DE DROP () (SETQ N (SUB1 N)))
+             (DE CALL (FN X) (FN X))
+             (DE PASS (FN X) (CALL FN X))
+             (DE DOWN (N) (IF (MINUSP (DROP)) 'DONE {call}))
+             (DOWN 1000000)"
+        );
+        assert_eq!(every_way(&program, "", &SMALL).ok(), "DONE\n", "{call}");
+    }
+}
+
+#[test]
 fn tail_calls_take_neither_stack_nor_heap() {
     for call in [
         "(AND T (OR NIL (IF T (PROGN 1 (LET ((K M)) (DOWN K))))))",

@@ -179,6 +179,24 @@ impl Event {
     }
 }
 
+/// What an argument shows of the function that it may be.
+#[derive(Clone, Copy)]
+pub enum Given {
+    Closure(LambdaId),
+    Variable(VariableId),
+    Other,
+}
+
+impl Given {
+    pub fn of(argument: &Expression) -> Given {
+        match argument.kind {
+            Kind::Closure(lambda) => Given::Closure(lambda),
+            Kind::Variable(variable) => Given::Variable(variable),
+            _ => Given::Other,
+        }
+    }
+}
+
 /// What a program shows of the code that it will interpret.
 #[derive(Default)]
 pub struct Quoted {
@@ -200,6 +218,10 @@ pub struct Tree {
     pub lambdas: PrimaryMap<LambdaId, Lambda>,
     pub variables: PrimaryMap<VariableId, Variable>,
     pub events: Vec<(Event, At)>,
+    /// The unknown calls that are of a variable's value, by the index of the event.
+    pub called_variables: HashMap<usize, VariableId>,
+    /// The arguments of the plain calls of definitions, by the index of the event.
+    pub given: HashMap<usize, Vec<Given>>,
     /// The `LABEL` functions in the text of each outermost function.
     pub labels: HashMap<LambdaId, Vec<LambdaId>>,
     pub quoted: Quoted,

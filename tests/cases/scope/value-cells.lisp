@@ -23,6 +23,20 @@
 (DEFUN NUMBER (L N) (CONS (MAPCAR L (LAMBDA (X) (BUMP) (CONS N X))) N))
 (NUMBER '(A B) 0)                                 ; => (((1 . A) (2 . B)) . 2)
 
+; So does one that is given to a functional of the program, unless that binds the name again or keeps the function.
+(DEFUN EACH (L FN) (COND (L (FN (CAR L)) (EACH (CDR L) FN))  (T NIL)))
+(DEFUN ADD-UP (L N) (EACH L (LAMBDA (X) (BUMP))) N)
+(ADD-UP '(A B C) 0)                               ; => 3
+(DEFUN RAISE () (SETQ LEVEL (ADD1 LEVEL)))
+(DEFUN INSIDE (FN LEVEL) (FN) (RAISE))
+(DEFUN THROUGH (FN) (INSIDE FN 10))
+(DEFUN OUTSIDE (LEVEL) (LIST (THROUGH (FUNCTION RAISE)) LEVEL))
+(OUTSIDE 0)                                       ; => (11 1)
+(DEFUN SPEND () (SETQ FUNDS (SUB1 FUNDS)))
+(DEFUN SAME (FN) FN)
+(DEFUN PURSE (FUNDS) (SAME (FUNCTION SPEND)))
+((PURSE 5))                                       ; => 4
+
 ; A cell keeps its value from the collector, and so does the binding that hides it.
 (DEFUN PUSH (X) (SETQ STACK (CONS X STACK)))
 (DEFUN PILE (DEPTH STACK) (PUSH DEPTH) (IF (ZEROP DEPTH) (RECLAIM) (PUSH (PILE (SUB1 DEPTH) (LIST 'END)))) STACK)

@@ -55,6 +55,10 @@ const NUMBER: Table = &[
     (Free, "(LET ((TALLY #n)) (BUMP #n) (PLUS (BUMP #n) TALLY)) | (TALLY-OF #n #n) | (LET ((TALLY #N)) (BUMP #n))"),
     (Free, "(PROG (TALLY) (SETQ TALLY #N) (LET ((TALLY #n)) (IF #p (RETURN (BUMP #n)) (GO ON))) ON (RETURN (BUMP 1)))"),
     (Free, "(LET ((TALLY #n)) (MAPCAR #L (LAMBDA (W) (PLUS (BUMP W) TALLY))) TALLY)"),
+    (
+        Free,
+        "(LET ((TALLY #n)) (PLUS (TWICE (FUNCTION BUMP) #n) TALLY)) | (LET ((TALLY #N)) (UNDER (FUNCTION BUMP) #n) TALLY)",
+    ),
     (Errors, "((FUNCTION CAR) #n) | ((LAMBDA (X Y) X) #n) | (CAR (LIST ((FUNCTION REVERSE) #n)))"),
     (Errors, "(CAR #l) | (CADR #l) | (FUNCALL #f #n #N) | (/ #n #n)"),
 ];
@@ -141,7 +145,8 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
 }
 
 /// Functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 13] = [
+const DEFINITIONS: [(&str, &str); 14] = [
+    ("UNDER", "(DEFUN UNDER (H TALLY) (BUMP (H TALLY)))"),
     ("TALLY-OF", "(DEFUN TALLY-OF (TALLY W) (BUMP W) (BUMP TALLY))"),
     ("BUMP", "(DEFUN BUMP (W) (SETQ TALLY (PLUS TALLY W)))"),
     ("DELAY", "(DEFUN DELAY (H) (LAMBDA () (CAR (LIST (H)))))"),

@@ -7,7 +7,7 @@ use lisp60_syntax::SExpression;
 
 use super::{Binding, Parser, function_parts};
 use crate::lower::slow::Slow;
-use crate::lower::tree::{Callee, Event, Expression, Kind, LambdaId, Meaning, Role, Target, VariableId};
+use crate::lower::tree::{Callee, Event, Expression, Given, Kind, LambdaId, Meaning, Role, Target, VariableId};
 use crate::lower::warnings::Warning;
 
 /// An argument as it was written, or for a doublet its value.
@@ -72,7 +72,7 @@ impl Parser<'_> {
                 Kind::Call(Callee::Label(lambda), arguments)
             }
             Some(Binding::Variable(variable)) => {
-                self.event(Event::UnknownCall);
+                self.unknown_call(Given::Variable(variable));
                 let known = !self.context.is_library
                     && (self.names.is_static(head) || self.machine.store.builtin(head) != Builtin::None);
                 // The variable may well hold a function, so nothing that is wrong with the name's meaning is worth a warning.
@@ -140,7 +140,7 @@ impl Parser<'_> {
         if matches!(function.kind, Kind::Closure(_)) {
             return function;
         }
-        self.event(Event::UnknownCall);
+        self.unknown_call(Given::of(&function));
         self.here(Kind::Callable(Box::new(function)))
     }
 
@@ -160,6 +160,7 @@ impl Parser<'_> {
 
     fn call_name(&mut self, name: Value, arguments: &[Argument], form: Option<Value>) -> Kind {
         let meaning = self.meaning(name, arguments.len(), form);
+        let call_event = matches!(meaning.target, Target::Defined(_)).then(|| self.tree().events.len() - 1);
 
         // If the name can mean a primitive, note what that will do. A call of FUNCALL is a call of its first argument.
         let primitive = match self.machine.store.builtin(name) {
@@ -197,7 +198,9 @@ impl Parser<'_> {
         let parse = |(index, &argument): (usize, &Argument)| {
             if encloses(self, index) { self.functional_argument(argument) } else { self.argument(argument) }
         };
-        Kind::Call(Callee::Name(meaning), arguments.iter().enumerate().map(parse).collect())
+        let values: Vec<Expression> = arguments.iter().enumerate().map(parse).collect();
+        self.tree().given.extend(call_event.map(|event| (event, values.iter().map(Given::of).collect())));
+        Kind::Call(Callee::Name(meaning), values)
     }
 
     /// What the compiler knows as `name`, with the stamp that says so and how many arguments it takes.

@@ -20,7 +20,7 @@ use lisp60_syntax::SExpression;
 
 use super::names::{Findings, Names};
 use super::slow::Slow;
-use super::tree::{At, Event, Expression, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId};
+use super::tree::{At, Event, Expression, Given, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId};
 use super::warnings::Warning;
 
 /// What parsing a program gives.
@@ -161,6 +161,15 @@ impl Parser<'_> {
         if !self.context.is_library {
             self.parsed.tree.events.push((event, self.context.at));
         }
+    }
+
+    /// Notes a call of a value that is not known until run time.
+    fn unknown_call(&mut self, function: Given) {
+        if let (Given::Variable(variable), false) = (function, self.context.is_library) {
+            let tree = self.tree();
+            tree.called_variables.insert(tree.events.len(), variable);
+        }
+        self.event(Event::UnknownCall);
     }
 
     fn warn(&mut self, warning: Warning) {

@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use lisp60_runtime::internal::Value;
 
 use crate::ir::flow;
-use crate::lower::tree::{At, Event, LambdaId, Tree};
+use crate::lower::tree::{At, Event, Given, LambdaId, Role, Tree, VariableId};
 
 /// Events are known by their indices in the tree. A function's events include those of the functions in its text.
 pub struct CallGraph<'a> {
@@ -68,12 +68,56 @@ impl<'a> CallGraph<'a> {
 
     /// The events that are, or lead to, one that `wanted` accepts.
     pub fn reaching(&self, wanted: impl Fn(Event) -> bool) -> EventSet {
-        let all = 0..self.tree.events.len();
-        let reached = self.spread(all.clone().filter(|&index| wanted(self.tree.events[index].0)), |_| false);
+        let found = (0..self.tree.events.len()).filter(|&index| wanted(self.tree.events[index].0));
+        let reached = self.spread(found, |_| false);
+        self.set_of(|event| reached.contains_key(&event))
+    }
 
+    /// The events that can run code which is not known until run time. A call of a parameter is such code only for
+    /// the callers that pass something other than a closure of their own text.
+    pub fn running_unknown_code(&self) -> EventSet {
+        let tree = self.tree;
+        let unknown = (0..tree.events.len()).filter(|&index| tree.events[index].0.runs_unknown_code());
+        let mut pending: Vec<_> = unknown.map(|event| (event, tree.called_variables.get(&event).copied())).collect();
+
+        // Follow each parameter that is called back to the calls of its function.
+        let (mut for_all, mut for_some, mut followed) = (Vec::new(), HashSet::new(), HashSet::new());
+        while let Some((event, called)) = pending.pop() {
+            let Some((owner, position)) = called.and_then(|variable| self.as_argument(variable)) else {
+                for_all.push(event);
+                continue;
+            };
+            for_some.insert(event);
+            if followed.insert((owner, position)) {
+                pending.extend(self.calls[owner].iter().filter_map(|&call| {
+                    match tree.given.get(&call).map(|all| all[position]) {
+                        Some(Given::Closure(_)) => None,
+                        Some(Given::Variable(variable)) => Some((call, Some(variable))),
+                        Some(Given::Other) | None => Some((call, None)),
+                    }
+                }));
+            }
+        }
+
+        let reached = self.spread(for_all.into_iter(), |_| false);
+        self.set_of(|event| reached.contains_key(&event) || for_some.contains(&event))
+    }
+
+    /// The definition and the position of the argument that `id` holds throughout, if it is such a parameter. In a
+    /// definition with a `LABEL`, more calls than the definition's own lead to a use of it.
+    fn as_argument(&self, id: VariableId) -> Option<(LambdaId, usize)> {
+        let (tree, variable) = (self.tree, &self.tree.variables[id]);
+        let owner = &tree.lambdas[variable.owner];
+        let is_fixed = !variable.assigned && !tree.globals.contains_key(&variable.name);
+        let is_plain = owner.role == Role::Defined && !tree.labels.contains_key(&variable.owner);
+        let position = owner.parameters.iter().position(|&parameter| parameter == id)?;
+        (is_fixed && is_plain).then_some((variable.owner, position))
+    }
+
+    fn set_of(&self, is_member: impl Fn(usize) -> bool) -> EventSet {
         let mut counts = vec![0];
-        for index in all {
-            counts.push(counts[index] + usize::from(reached.contains_key(&index)));
+        for index in 0..self.tree.events.len() {
+            counts.push(counts[index] + usize::from(is_member(index)));
         }
         EventSet(counts)
     }

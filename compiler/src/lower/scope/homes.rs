@@ -52,7 +52,7 @@ impl Homes {
             return homes;
         }
 
-        let lifetimes = Lifetimes::of(tree);
+        let lifetimes = Lifetimes::of(tree, dynamic);
         let is_sealed = |&id: &VariableId| {
             !matches!(dynamic[id], Some(Reason::Declared(_))) && !unknown_code.meets(&tree.variables[id].events)
         };
@@ -112,7 +112,7 @@ fn choices(tree: &Tree, graph: &CallGraph, lifetimes: &Lifetimes, name: Value, v
     let is_enclosed = || tree.lambdas.iter().any(|(id, lambda)| lambda.parent.is_some() && sees_binding(id));
     let passed = !(tree.globals.contains_key(&name) || is_assigned && is_enclosed());
 
-    let cell = !lifetimes.escaping.iter().copied().any(sees_binding)
+    let cell = !lifetimes.escaping(tree, variables).any(sees_binding)
         && !variables.iter().any(|&id| lifetimes.is_on_tail_cycle(id));
     Choices { name, passed, cell }
 }

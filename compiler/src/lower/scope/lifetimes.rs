@@ -5,25 +5,51 @@ use std::collections::HashMap;
 
 use cranelift_entity::EntityRef;
 
+use super::Dynamic;
 use crate::ir::flow;
-use crate::lower::tree::{Callee, Expression, Kind, LambdaId, Meaning, ProgId, Target, Tree, VariableId};
+use crate::lower::tree::{Callee, Expression, Given, Kind, LambdaId, Meaning, ProgId, Target, Tree, VariableId};
 
 pub struct Lifetimes {
-    /// The functions whose closures may be called in other bindings than they were made in.
-    pub escaping: Vec<LambdaId>,
-    /// For each variable, and then each function, whether it is on a cycle of tail calls.
+    uses: Uses,
+    /// For each node of the graph of tail calls, whether it is on a cycle. The variables come first.
     on_cycle: Vec<bool>,
 }
 
+/// What becomes of the closures that a program makes.
+#[derive(Default)]
+struct Uses {
+    /// The functions whose closures are used as any value is.
+    kept: Vec<LambdaId>,
+    /// Those whose closures are passed to a definition, each with the parameter.
+    passed: Vec<(LambdaId, VariableId)>,
+    /// The variables whose values are used other than by being called or passed to a definition.
+    leaking: Vec<usize>,
+    /// For each parameter, the variables that are passed to it.
+    sources: Vec<Vec<usize>>,
+}
+
 impl Lifetimes {
-    pub fn of(tree: &Tree) -> Lifetimes {
-        let leads_to = vec![Vec::new(); tree.variables.len() + tree.lambdas.len()];
-        let mut walk = Walk { tree, leads_to, escaping: Vec::new(), tail_progs: HashMap::new() };
+    pub fn of(tree: &Tree, dynamic: &Dynamic) -> Lifetimes {
+        let is_shared = |&id: &VariableId| tree.variables[id].captured || dynamic[id].is_some();
+        let leaking = tree.variables.keys().filter(is_shared).map(VariableId::index).collect();
+        let uses = Uses { leaking, sources: vec![Vec::new(); tree.variables.len()], ..Uses::default() };
+        let leads_to = vec![Vec::new(); 2 * tree.variables.len() + tree.lambdas.len()];
+
+        let mut walk = Walk { tree, leads_to, uses, tail_progs: HashMap::new() };
         for (id, lambda) in &tree.lambdas {
             let inside = walk.enter(walk.node_of(id), &lambda.parameters);
             walk.expression(lambda.body.as_ref().expect("every function has been parsed"), inside, true);
         }
-        Lifetimes { escaping: walk.escaping, on_cycle: flow::on_cycle(&walk.leads_to) }
+        Lifetimes { uses: walk.uses, on_cycle: flow::on_cycle(&walk.leads_to) }
+    }
+
+    /// The functions whose closures may be called in another of `bindings` than they were made in, or after it ends.
+    pub fn escaping(&self, tree: &Tree, bindings: &[VariableId]) -> impl Iterator<Item = LambdaId> {
+        // A closure that is passed to a function which makes such a binding may be called inside that.
+        let Uses { kept, passed, leaking, sources } = &self.uses;
+        let crossing = bindings.iter().flat_map(|&id| &tree.lambdas[tree.variables[id].owner].parameters);
+        let escapes = flow::reached(sources, leaking.iter().copied().chain(crossing.map(|id| id.index())));
+        kept.iter().copied().chain(passed.iter().filter(move |(_, to)| escapes[to.index()]).map(|&(lambda, _)| lambda))
     }
 
     /// Whether tail calls lead from the scope of `variable` to another binding of it.
@@ -33,18 +59,22 @@ impl Lifetimes {
 }
 
 /// Builds a graph in which a function or a variable leads to the variables that are bound next, and to the functions
-/// that are called in tail position.
+/// that are called in tail position. The value of a parameter leads to whatever is passed to it.
 struct Walk<'a> {
     tree: &'a Tree,
     leads_to: Vec<Vec<usize>>,
-    escaping: Vec<LambdaId>,
+    uses: Uses,
     /// Whether each `PROG` of the function is in tail position.
     tail_progs: HashMap<ProgId, bool>,
 }
 
 impl Walk<'_> {
     fn node_of(&self, lambda: LambdaId) -> usize {
-        self.tree.variables.len() + lambda.index()
+        2 * self.tree.variables.len() + lambda.index()
+    }
+
+    fn value_node(&self, variable: VariableId) -> usize {
+        self.tree.variables.len() + variable.index()
     }
 
     /// Goes from `node` into the scope of `variables`, and gives the node of that.
@@ -57,18 +87,14 @@ impl Walk<'_> {
 
     fn expression(&mut self, expression: &Expression, node: usize, is_tail: bool) {
         match &expression.kind {
-            Kind::Constant(_)
-            | Kind::Variable(_)
-            | Kind::Free(_)
-            | Kind::Go(..)
-            | Kind::HoldsFunction(_)
-            | Kind::Interpret(_) => {}
+            Kind::Constant(_) | Kind::Free(_) | Kind::Go(..) | Kind::HoldsFunction(_) | Kind::Interpret(_) => {}
             Kind::Assign(_, value)
             | Kind::AssignFree(_, value)
             | Kind::AssignGlobal(_, value)
             | Kind::Function(value)
             | Kind::Callable(value) => self.expression(value, node, false),
-            &Kind::Closure(lambda) => self.escaping.push(lambda),
+            &Kind::Closure(lambda) => self.uses.kept.push(lambda),
+            &Kind::Variable(variable) => self.uses.leaking.push(variable.index()),
 
             Kind::Cond(clauses, otherwise) => {
                 clauses.iter().for_each(|(test, _)| self.expression(test, node, false));
@@ -96,31 +122,63 @@ impl Walk<'_> {
     }
 
     fn call(&mut self, callee: &Callee, arguments: &[Expression], node: usize, is_tail: bool) {
-        let called = match *callee {
-            Callee::Label(lambda)
-            | Callee::Name(Meaning { target: Target::Defined(lambda), .. })
-            | Callee::Local(_, Some(Meaning { target: Target::Defined(lambda), .. })) => Some(lambda),
-            Callee::Name(_) | Callee::Local(..) => None,
-            Callee::Closure(ref function) if let Kind::Closure(lambda) = function.kind => Some(lambda),
-            Callee::Closure(ref function) => {
-                self.expression(function, node, false);
-                None
-            }
+        let (function, meaning) = match *callee {
+            Callee::Label(lambda) => (Given::Closure(lambda), None),
+            Callee::Name(meaning) => (Given::Other, Some(meaning)),
+            Callee::Local(variable, meaning) => (Given::Variable(variable), meaning),
+            Callee::Closure(ref function) => (self.only_called(function, node), None),
         };
-        let called = called.filter(|_| is_tail).map(|lambda| self.node_of(lambda));
-        self.leads_to[node].extend(called);
-
-        // A functional of the library only calls its closure, and binds nothing that a program sees.
-        for (index, argument) in arguments.iter().enumerate() {
-            let is_only_called = match (callee, &argument.kind) {
-                (&Callee::Name(Meaning { target: Target::Library(lambda), guard: None, .. }), Kind::Closure(_)) => {
-                    self.tree.variables[self.tree.lambdas[lambda].parameters[index]].is_functional
-                }
-                _ => false,
-            };
-            if !is_only_called {
-                self.expression(argument, node, false);
+        if is_tail {
+            self.lead(node, function);
+            if let Some(Meaning { target: Target::Defined(lambda), .. }) = meaning {
+                self.lead(node, Given::Closure(lambda));
             }
         }
+
+        let tree = self.tree;
+        for (index, argument) in arguments.iter().enumerate() {
+            let parameter = |lambda: LambdaId| tree.lambdas[lambda].parameters[index];
+            match *callee {
+                // A functional of the library only calls its closure, and binds nothing that a program sees.
+                Callee::Name(Meaning { target: Target::Library(lambda), guard: None, .. })
+                    if tree.variables[parameter(lambda)].is_functional =>
+                {
+                    self.only_called(argument, node);
+                }
+                Callee::Name(Meaning { target: Target::Defined(lambda), guard: None, .. }) => {
+                    self.pass(argument, parameter(lambda), node)
+                }
+                _ => self.expression(argument, node, false),
+            }
+        }
+    }
+
+    /// Walks an expression whose value is called and then forgotten, and gives what it shows of that.
+    fn only_called(&mut self, function: &Expression, node: usize) -> Given {
+        let function = if let Kind::Callable(inner) = &function.kind { inner } else { function };
+        let given = Given::of(function);
+        if let Given::Other = given {
+            self.expression(function, node, false);
+        }
+        given
+    }
+
+    fn pass(&mut self, argument: &Expression, parameter: VariableId, node: usize) {
+        let given = Given::of(argument);
+        self.lead(self.value_node(parameter), given);
+        match given {
+            Given::Closure(lambda) => self.uses.passed.push((lambda, parameter)),
+            Given::Variable(variable) => self.uses.sources[parameter.index()].push(variable.index()),
+            Given::Other => self.expression(argument, node, false),
+        }
+    }
+
+    fn lead(&mut self, from: usize, function: Given) {
+        let to = match function {
+            Given::Closure(lambda) => self.node_of(lambda),
+            Given::Variable(variable) => self.value_node(variable),
+            Given::Other => return,
+        };
+        self.leads_to[from].push(to);
     }
 }

@@ -95,8 +95,9 @@ pub fn analyse(store: &Store, tree: &Tree, is_session: bool) -> Scopes {
     let free_names = free_names(store, tree, interprets, evaluates_in_scope);
 
     // A binding of one of those names is dynamic if its scope can reach the use.
-    let (dynamic, hidden) = dynamic_variables(tree, &graph, &unknown_calls, &free_names, is_session);
-    let unknown_code = graph.reaching(Event::runs_unknown_code);
+    let unknown_code = graph.running_unknown_code();
+    let is_exposed = |events: &Range<usize>| unknown_calls.meets(events) && unknown_code.meets(events);
+    let (dynamic, hidden) = dynamic_variables(tree, &graph, is_exposed, &free_names, is_session);
     let homes = Homes::choose(tree, &graph, &dynamic, &unknown_code);
 
     // The interpreter shares the a-list if the program has dynamic variables, or if the interpreter itself may.
@@ -156,11 +157,11 @@ fn free_names(store: &Store, tree: &Tree, interprets: bool, evaluates: bool) -> 
 }
 
 /// Which variables are dynamic, and the names of those that stay in registers although unknown code can run in
-/// their scope.
+/// their scope. `is_exposed` says whether some events can give the bindings to such code.
 fn dynamic_variables(
     tree: &Tree,
     graph: &CallGraph,
-    unknown_calls: &EventSet,
+    is_exposed: impl Fn(&Range<usize>) -> bool,
     free_names: &HashMap<Value, Reason>,
     is_session: bool,
 ) -> (Dynamic, HashSet<Value>) {
@@ -170,7 +171,7 @@ fn dynamic_variables(
     let mut undecided: HashMap<Value, Vec<VariableId>> = HashMap::new();
     for (id, variable) in tree.variables.iter().filter(|(_, variable)| variable.name != Value::NIL) {
         let reason = free_names.get(&variable.name).copied().or(is_session.then_some(Reason::Session));
-        match (reason, unknown_calls.meets(&variable.events)) {
+        match (reason, is_exposed(&variable.events)) {
             (Some(Reason::Declared(_)), _) | (Some(_), true) => dynamic[id] = reason,
             (Some(_), false) => undecided.entry(variable.name).or_default().push(id),
             (None, true) => _ = hidden.insert(variable.name),
