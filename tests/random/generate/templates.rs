@@ -60,6 +60,10 @@ const NUMBER: Table = &[
     (Free, "(LET ((TALLY #n)) (BUMP #n) (PLUS (BUMP #n) TALLY)) | (TALLY-OF #n #n) | (LET ((TALLY #N)) (BUMP #n))"),
     (Free, "(PROG (TALLY) (SETQ TALLY #N) (LET ((TALLY #n)) (IF #p (RETURN (BUMP #n)) (GO ON))) ON (RETURN (BUMP 1)))"),
     (Free, "(LET ((TALLY #n)) (MAPCAR #L (LAMBDA (W) (PLUS (BUMP W) TALLY))) TALLY)"),
+    (
+        Free,
+        "(LET ((TALLY #n)) (PLUS (TWICE (FUNCTION BUMP) #n) TALLY)) | (LET ((TALLY #N)) (UNDER (FUNCTION BUMP) #n) TALLY)",
+    ),
     (Errors, "((FUNCTION CAR) #n) | ((LAMBDA (X Y) X) #n) | (CAR (LIST ((FUNCTION REVERSE) #n)))"),
     (Errors, "(CAR #l) | (CADR #l) | (FUNCALL #f #n #N) | (/ #n #n)"),
 ];
@@ -158,11 +162,12 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
 }
 
 /// Arrays and functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 17] = [
+const DEFINITIONS: [(&str, &str); 18] = [
     ("SHELF", "(ARRAY '((SHELF (4) LIST)))"),
     ("GRID", "(ARRAY '((GRID (2 3) LIST)))"),
     ("RACK", "(ARRAY '((RACK (64) LIST)))"),
     ("STOCK", "(ARRAY (LIST (LIST 'STOCK (PLUS 2 2) 'LIST)))"),
+    ("UNDER", "(DEFUN UNDER (H TALLY) (BUMP (H TALLY)))"),
     ("TALLY-OF", "(DEFUN TALLY-OF (TALLY W) (BUMP W) (BUMP TALLY))"),
     ("BUMP", "(DEFUN BUMP (W) (SETQ TALLY (PLUS TALLY W)))"),
     ("DELAY", "(DEFUN DELAY (H) (LAMBDA () (CAR (LIST (H)))))"),
