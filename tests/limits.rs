@@ -313,7 +313,7 @@ fn large_programs_fit_in_a_gigabyte_of_address_space() {
     };
     assert_eq!(limited(r#""$0" build long.lisp && ./long && "$0" run deep.lisp"#).ok(), "1000000\n10000\n");
     assert_eq!(limited(r#"echo "(DE F () 1) (COMPILE '(F)) (F)" | "$0""#).ok(), "(F)\n1\n");
-    limited(r#""$0" run -e "(PROG () A (GENSYM) (GO A))""#).fails(1, &["LISP60_HEAP"]);
+    limited(r#""$0" run -e "(PROG (L) A (SETQ L (CONS (GENSYM) L)) (GO A))""#).fails(1, &["LISP60_HEAP"]);
 }
 
 #[test]

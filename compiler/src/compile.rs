@@ -253,6 +253,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
     // A definition that was made at run time may be circular, or too deep to compile.
     let defined: Vec<StaticDefinition> =
         names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(machine, one.source)).collect();
+    defined.iter().for_each(|one| keep_symbols(machine, one.source));
     let input = Input {
         definitions: defined.clone(),
         forms: Vec::new(),
@@ -268,6 +269,18 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
     Ok(())
 }
 
+/// Code holds symbols where the collector does not look, and may outlive its `source`.
+fn keep_symbols(machine: &mut Machine, source: Value) {
+    let mut pending = vec![source];
+    while let Some(value) = pending.pop() {
+        match value.as_pair() {
+            Some((first, rest)) => pending.extend([rest, first]),
+            None if value.is_symbol() => machine.store.symbols.keep(value),
+            None => {}
+        }
+    }
+}
+
 fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), Error> {
     let isa = isa(Target::Memory).map_err(Error::Target)?;
     passes::run(&mut module, options.passes, options.library).map_err(Error::Passes)?;
@@ -280,7 +293,6 @@ fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Resu
     let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?;
 
     // Tell the machine of them.
-    machine.store.symbols.fix();
     plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
     // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
     unsafe { machine.link(&codegen::linkage(&plan, &codes), &addresses) };

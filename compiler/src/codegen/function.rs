@@ -49,6 +49,8 @@ pub struct Translator<'a, 'b> {
     pub free: Variable,
     pub holds_free: bool,
     holding_free: Vec<bool>,
+    /// The address of the symbol table, if it has been loaded on the way here and since the last call.
+    pub symbols: Option<Value>,
     /// The results that came with a test for overflow, by the block that starts by wanting them.
     pub fitted: HashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
 }
@@ -89,12 +91,18 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
         filled: 0,
         free,
         holds_free: false,
+        symbols: None,
         holding_free: storage::holding_free(function, &predecessors, &warm),
         fitted: HashMap::new(),
     };
     function.parameters.iter().zip(arguments).for_each(|(&register, value)| translator.assign(register, value));
     translator.code.ins().jump(translator.blocks[0], &[]);
+    let mut symbols_at_end = Vec::new();
     for block in function.block_ids() {
+        translator.symbols = match predecessors[block.index()][..] {
+            [from] if from < block && warm[block.index()] => symbols_at_end[from.index()],
+            _ => None,
+        };
         translator.raised = translator.raised_at[block.index()];
         translator.holds_free = translator.holding_free[block.index()];
         translator.code.switch_to_block(translator.blocks[block.index()]);
@@ -109,6 +117,7 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
             instruction.to.zip(value).into_iter().for_each(|(to, value)| translator.assign(to, value));
         }
         translator.terminator(&function[block].end);
+        symbols_at_end.push(translator.symbols);
         for (edge, target) in std::mem::take(&mut translator.edges) {
             translator.code.enter(edge);
             translator.jump(target);
@@ -263,7 +272,7 @@ impl Translator<'_, '_> {
         };
         let &[value, top] = self.code.inst_results(call) else { unreachable!("a LISP function has two results") };
         self.code.def_var(self.list, top);
-        self.raised = self.frame;
+        (self.raised, self.symbols) = (self.frame, None);
         value
     }
 

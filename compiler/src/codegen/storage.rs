@@ -103,7 +103,12 @@ impl Translator<'_, '_> {
             Field::Car => (self.value(holder), -(tag::PAIR as i32)),
             Field::Cdr => (self.value(holder), WORD - tag::PAIR as i32),
             Field::Value => self.in_symbol(holder, offset::SYMBOL_VALUE),
-            Field::Properties => self.in_symbol(holder, offset::SYMBOL_PROPERTIES),
+            Field::Properties => {
+                const { assert!(tag::SYMBOL >> (tag::SYMBOL_BITS - WORD.ilog2()) == 0) };
+                let (symbol, lists) = (self.value(holder), self.code.field(offset::PROPERTY_LISTS));
+                let bytes = self.code.ins().ushr_imm_u(symbol, i64::from(tag::SYMBOL_BITS - WORD.ilog2()));
+                (self.code.ins().iadd(lists, bytes), 0)
+            }
             Field::Shape => self.in_symbol(holder, offset::SYMBOL_SHAPE),
             Field::Bound(place) => (self.value(holder), i32::from(place) * WORD),
         }
@@ -115,7 +120,7 @@ impl Translator<'_, '_> {
             let (table, entry) = self.symbol(name);
             return (table, entry + offset);
         }
-        let (symbol, table) = (self.value(symbol), self.code.field(offset::SYMBOLS));
+        let (symbol, table) = (self.value(symbol), self.symbol_table());
         let index = self.code.ins().ushr_imm_u(symbol, i64::from(tag::SYMBOL_BITS));
         let entry = self.code.ins().imul_imm_u(index, i64::from(offset::SYMBOL_SIZE));
         (self.code.ins().iadd(table, entry), offset)
@@ -128,9 +133,14 @@ impl Translator<'_, '_> {
         (self.code.ins().iadd(first, bytes), i32::from(place) * WORD)
     }
 
+    /// It moves only when a symbol is made, which takes a call.
+    fn symbol_table(&mut self) -> Value {
+        *self.symbols.get_or_insert_with(|| self.code.field(offset::SYMBOLS))
+    }
+
     /// The address of the symbol table, and the offset of `name` in it.
     pub fn symbol(&mut self, name: runtime::Value) -> (Value, i32) {
-        (self.code.field(offset::SYMBOLS), name.as_symbol().expect("a symbol") as i32 * offset::SYMBOL_SIZE)
+        (self.symbol_table(), name.as_symbol().expect("a symbol") as i32 * offset::SYMBOL_SIZE)
     }
 
     /// Puts `words` in the next reserved cells, and gives the value that points to them.

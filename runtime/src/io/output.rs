@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use crate::error::{Cause, Fault};
 use crate::storage::{Outcome, Value};
 
-const BUFFER: usize = 1 << 15;
+const BUFFER: usize = 1 << 16;
 
 /// The two sinks of a machine. They start as standard output and standard error.
 #[derive(Default)]

@@ -189,7 +189,7 @@ impl Store {
         if self.symbols.count() > before {
             // Only a full collection frees a symbol, so it is old from the start.
             let bytes = super::Symbol::bytes(length);
-            self.heap.schedule.old += bytes;
+            self.heap.schedule.born_old(bytes);
             self.make_room_outside(bytes, &[atom])?;
         }
         Ok(atom)

@@ -1,4 +1,4 @@
-//! One symbol: its name, global value, definition and property list.
+//! One symbol: its name, global value and definition.
 
 use super::array::NO_ARRAY;
 use crate::language::Special;
@@ -51,13 +51,11 @@ pub(super) enum Life {
     Free,
 }
 
-/// One entry of the table. Generated code uses the first five fields.
+/// One entry of the table. Generated code uses the first four fields.
 #[repr(C)]
 pub struct Symbol {
     /// The global value, or `UNBOUND`.
     pub value: Value,
-    /// The property list, less the indicators that other fields stand for.
-    pub properties: Value,
     /// The first word of its array's shape, or else of one that no index fits.
     pub(crate) shape: *const Value,
     /// It has not been stored into since the last collection if this is 0. Else it is the next symbol that has been.
@@ -100,6 +98,8 @@ pub struct Symbol {
     pub definition: Definition,
     /// The code of that definition, if it is compiled.
     pub compiled: Option<FunctionId>,
+    /// How many symbols were made before it.
+    pub(crate) serial: u64,
     /// The print name.
     pub name: PrintName,
 }
@@ -117,7 +117,6 @@ impl Symbol {
     pub(super) fn new(name: PrintName, life: Life) -> Symbol {
         Symbol {
             value: Value::UNBOUND,
-            properties: Value::NIL,
             shape: NO_ARRAY.as_ptr(),
             touched: 0,
             stamp: Symbol::UNDEFINED,
@@ -139,13 +138,14 @@ impl Symbol {
             builtin: Builtin::None,
             definition: Definition::None,
             compiled: None,
+            serial: 0,
             name,
         }
     }
 
-    /// About what a symbol takes, if its name has `length` bytes.
+    /// About what a symbol takes, if its name has `length` bytes. The table doubles when it grows.
     pub(super) fn bytes(length: usize) -> usize {
-        size_of::<Symbol>() + 2 * length
+        2 * (size_of::<Symbol>() + length)
     }
 
     /// Brings what compiled code tests up to date with the definition.
@@ -170,7 +170,6 @@ impl Symbol {
     #[inline]
     pub(super) fn slots(&mut self, mut visit: impl FnMut(*mut Value)) {
         visit(&raw mut self.value);
-        visit(&raw mut self.properties);
         if let Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(Vector(value))) =
             &mut self.definition
         {
@@ -179,12 +178,12 @@ impl Symbol {
     }
 
     /// The values that it holds.
-    pub(super) fn values(&self) -> [Value; 3] {
+    pub(super) fn values(&self) -> [Value; 2] {
         let defined = match self.definition {
             Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(Vector(value))) => value,
             Definition::None | Definition::Host(_) => Value::NIL,
         };
-        [self.value, self.properties, defined]
+        [self.value, defined]
     }
 
     pub(super) fn is_free(&self) -> bool {

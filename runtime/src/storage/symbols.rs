@@ -1,8 +1,8 @@
 //! The symbol table.
 //!
 //! A symbol is an index, so compiled code holds those of its program as immediates. They are *fixed*, and never
-//! collected. A full collection frees a later one if nothing reaches it: neither a value nor, for any but a text, its
-//! name. A young collection reads only the symbols that have been *touched*, which is stored into, since the last.
+//! collected. A full collection frees a later one if nothing reaches it: neither a value nor its name. A text's
+//! spelling counts only if it has properties. A young collection reads only the symbols that have been *touched*, which is stored into, since the last.
 
 use std::collections::HashMap;
 
@@ -74,7 +74,7 @@ impl Value {
 /// Neither a symbol nor 0.
 const END: u64 = 1;
 
-/// Every symbol of one machine. Generated code uses the first three fields.
+/// Every symbol of one machine. Generated code uses the first four fields.
 #[repr(C)]
 pub struct Symbols {
     /// The address of `table`'s first entry, for generated code.
@@ -83,9 +83,15 @@ pub struct Symbols {
     pub(crate) touched: u64,
     /// How often the names have gone against what calm code expects of them.
     pub epoch: u32,
+    /// The address of `lists`' first entry.
+    pub(crate) first_list: *const Value,
     table: Vec<Symbol>,
+    /// The property lists, less the indicators that fields stand for. Kept apart, many more of them fit in a cache.
+    lists: Vec<Value>,
     /// How many of the first are fixed; all there will be, while a program is being loaded.
     fixed: usize,
+    /// How many have ever been made.
+    made: u64,
     /// The indices of the unused entries.
     free: Vec<u32>,
     interned: HashMap<PrintName, Value>,
@@ -101,8 +107,11 @@ impl Symbols {
             first: std::ptr::null(),
             touched: END,
             epoch: 0,
+            first_list: std::ptr::null(),
             table: Vec::with_capacity(512),
+            lists: Vec::with_capacity(512),
             fixed: usize::MAX,
+            made: 0,
             free: Vec::new(),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
@@ -205,12 +214,15 @@ impl Symbols {
 
     #[inline]
     fn add(&mut self, name: PrintName, life: Life) -> Value {
-        let symbol = self.next();
-        match self.free.pop() {
-            Some(index) => self.table[index as usize] = Symbol::new(name, life),
+        let (symbol, entry) = (self.next(), Symbol { serial: self.made, ..Symbol::new(name, life) });
+        self.made += 1;
+        match self.free.pop().map(|index| &mut self.table[index as usize]) {
+            // Even an unused entry may be a link in the chain of touched ones.
+            Some(unused) => *unused = Symbol { touched: unused.touched, ..entry },
             None => {
-                self.table.push(Symbol::new(name, life));
-                self.first = self.table.as_mut_ptr();
+                self.table.push(entry);
+                self.lists.push(Value::NIL);
+                (self.first, self.first_list) = (self.table.as_mut_ptr(), self.lists.as_mut_ptr());
             }
         }
         symbol
@@ -220,6 +232,11 @@ impl Symbols {
     #[inline]
     pub(super) fn count(&self) -> usize {
         self.table.len() - self.free.len()
+    }
+
+    /// Keeps `symbol` for good, since code is about to hold it.
+    pub fn keep(&mut self, symbol: Value) {
+        self[symbol].life = Life::Kept;
     }
 
     /// Fixes every symbol there is, since code is about to hold them. Those made from now on can be collected.
@@ -232,6 +249,27 @@ impl Symbols {
     pub fn fix_ahead(&mut self) {
         self.fixed = usize::MAX;
         self.free.clear();
+    }
+
+    /// The property list of `symbol`.
+    #[inline]
+    pub(crate) fn properties(&self, symbol: Value) -> Value {
+        self.lists[symbol.as_symbol().unwrap_or(usize::MAX)]
+    }
+
+    pub(crate) fn set_properties(&mut self, symbol: Value, list: Value) {
+        self.lists[symbol.as_symbol().unwrap_or(usize::MAX)] = list;
+        self.touch(symbol);
+    }
+
+    /// The write barrier. Gives the entry.
+    #[inline]
+    fn touch(&mut self, symbol: Value) -> &mut Symbol {
+        let entry = &mut self.table[symbol.as_symbol().unwrap_or(usize::MAX)];
+        if entry.touched == 0 {
+            entry.touched = std::mem::replace(&mut self.touched, symbol.bits());
+        }
+        entry
     }
 
     /// Every symbol, by index.
@@ -247,23 +285,39 @@ impl Symbols {
     /// The slots that a collection starts from. No symbol is left touched.
     pub(super) fn take_roots(&mut self, full: bool) -> Vec<*mut Value> {
         let mut slots = Vec::new();
-        let mut visit = |symbol: &mut Symbol| symbol.slots(|slot| slots.push(slot));
-
         let mut touched = std::mem::replace(&mut self.touched, END);
-        while touched != END {
-            let symbol = &mut self.table[(touched >> tag::SYMBOL_BITS) as usize];
-            touched = std::mem::take(&mut symbol.touched);
-            if !full {
-                visit(symbol);
+        if full {
+            for index in 0..self.table.len() {
+                let symbol = &mut self.table[index];
+                symbol.touched = 0;
+                // Spelling a text again gives it again, so its properties can be reached.
+                if symbol.is_text && symbol.life == Life::Loose && self.lists[index] != Value::NIL {
+                    symbol.life = Life::Reached;
+                }
+                if index < self.fixed || matches!(symbol.life, Life::Kept | Life::Reached) {
+                    self.slots(index, |slot| slots.push(slot));
+                }
             }
+            return slots;
         }
 
-        if full {
-            let lasting =
-                self.table.iter_mut().enumerate().filter(|(index, one)| *index < self.fixed || one.life == Life::Kept);
-            lasting.for_each(|(_, symbol)| visit(symbol));
+        while touched != END {
+            let index = (touched >> tag::SYMBOL_BITS) as usize;
+            touched = std::mem::take(&mut self.table[index].touched);
+            self.slots(index, |slot| slots.push(slot));
         }
         slots
+    }
+
+    #[inline]
+    fn slots(&mut self, index: usize, mut visit: impl FnMut(*mut Value)) {
+        visit(&raw mut self.lists[index]);
+        self.table[index].slots(visit);
+    }
+
+    /// Every value that a symbol holds.
+    pub(super) fn values(&self) -> impl Iterator<Item = Value> {
+        self.table.iter().flat_map(Symbol::values).chain(self.lists.iter().copied())
     }
 
     /// Notes that a full collection has reached `symbol`. If that is news, gives `visit` its slots.
@@ -272,7 +326,7 @@ impl Symbols {
         let index = symbol.as_symbol().unwrap_or(usize::MAX);
         if index >= self.fixed && self.table[index].life == Life::Loose {
             self.table[index].life = Life::Reached;
-            self.table[index].slots(visit);
+            self.slots(index, visit);
         }
     }
 
@@ -288,7 +342,7 @@ impl Symbols {
                     if symbol.is_text {
                         self.texts.remove(&symbol.name);
                     }
-                    *symbol = Symbol::new("".into(), Life::Free);
+                    (*symbol, self.lists[index]) = (Symbol::new("".into(), Life::Free), Value::NIL);
                     self.free.push(index as u32);
                     continue;
                 }
@@ -311,11 +365,6 @@ impl std::ops::Index<Value> for Symbols {
 impl std::ops::IndexMut<Value> for Symbols {
     #[inline]
     fn index_mut(&mut self, symbol: Value) -> &mut Symbol {
-        // The write barrier.
-        let entry = &mut self.table[symbol.as_symbol().unwrap_or(usize::MAX)];
-        if entry.touched == 0 {
-            entry.touched = std::mem::replace(&mut self.touched, symbol.bits());
-        }
-        entry
+        self.touch(symbol)
     }
 }

@@ -12,7 +12,7 @@ impl Store {
         let used = self.heap.marks().len();
         let mut pending = [&*self.push_down_list.all(), self.value_cells.all(), self.constants.all()].concat();
         self.handles.roots(&mut |value| pending.push(value));
-        pending.extend(self.symbols.all().iter().flat_map(|symbol| symbol.values()));
+        pending.extend(self.symbols.values());
 
         let heap = &mut self.heap;
         let mut seen = vec![false; used];

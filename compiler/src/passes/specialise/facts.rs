@@ -9,8 +9,6 @@ use crate::ir::{Arithmetic, Comparison, Field, Kinds, Operand, Register, Test};
 const MOST_FACTS: usize = 40;
 const MOST_COPIES: usize = 40;
 const MOST_LOADS: usize = 20;
-/// No vector is longer.
-const LONGEST: i64 = 1 << 40;
 
 /// What a value can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -279,7 +277,7 @@ impl Facts {
                 }
             }
             (Test::Below, true) => {
-                self.learn(operands[0], Fact { kinds: Kinds::SMALL, low: 0, high: LONGEST });
+                self.learn(operands[0], Fact { kinds: Kinds::SMALL, low: 0, high: Value::MAX_SMALL - 1 });
                 push_bounded(&mut self.below, MOST_LOADS, [operands[0], operands[1]]);
             }
             (Test::Small(comparison), _) => {

@@ -60,7 +60,7 @@ fn property(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
         return find_property(&machine.store, "PROP", subject, indicator);
     };
     machine.store.counter.add(2)?;
-    let rest = machine.store.cons(value, machine.store.symbols[subject].properties)?;
+    let rest = machine.store.cons(value, machine.store.symbols.properties(subject))?;
     machine.store.cons(indicator, rest)
 }
 
@@ -83,8 +83,9 @@ fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
             put(machine, function, symbol, indicator, value)?;
         } else {
             let added = machine.store.list(&[indicator, value])?;
-            let properties = machine.store.symbols[symbol].properties;
-            machine.store.symbols[symbol].properties = nconc(&mut machine.store, function, properties, added)?;
+            let properties = machine.store.symbols.properties(symbol);
+            let list = nconc(&mut machine.store, function, properties, added)?;
+            machine.store.symbols.set_properties(symbol, list);
         }
     }
     Ok(values[1])
@@ -131,7 +132,7 @@ fn printprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome
             line(machine, indicator, value)?;
         }
     }
-    for property in check::elements(&machine.store, function, machine.store.symbols[symbol].properties)?.chunks(2) {
+    for property in check::elements(&machine.store, function, machine.store.symbols.properties(symbol))?.chunks(2) {
         line(machine, property[0], property.get(1).copied().unwrap_or(Value::T))?;
     }
     Ok(Value::NIL)
@@ -189,7 +190,7 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
 /// The tail that starts with `indicator`, or `NIL`. The manual lets any list stand for a property list, and
 /// then each of its elements may be an indicator.
 fn find_property(store: &Store, function: &str, subject: Value, indicator: Value) -> Outcome {
-    let whole = if subject.is_symbol() { store.symbols[subject].properties } else { subject };
+    let whole = if subject.is_symbol() { store.symbols.properties(subject) } else { subject };
     let (mut list, mut path, mut steps) = (whole, Path::new(), 0);
     while let Some((first, rest)) = list.as_pair() {
         if first == indicator {
@@ -226,8 +227,9 @@ fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, v
         _ => match find_property(&machine.store, function, symbol, indicator)?.cdr().filter(|rest| rest.is_pair()) {
             Some(rest) => machine.store.set_car(rest, value),
             None => {
-                let rest = machine.store.cons(value, machine.store.symbols[symbol].properties)?;
-                machine.store.symbols[symbol].properties = machine.store.cons(indicator, rest)?;
+                let rest = machine.store.cons(value, machine.store.symbols.properties(symbol))?;
+                let list = machine.store.cons(indicator, rest)?;
+                machine.store.symbols.set_properties(symbol, list);
             }
         },
     }
@@ -243,10 +245,11 @@ fn remove_property(machine: &mut Machine, symbol: Value, indicator: Value) -> Ou
         _ => {}
     }
     if find_property(&machine.store, "REMPROP", symbol, indicator)? != Value::NIL {
-        let properties = check::elements(&machine.store, "REMPROP", machine.store.symbols[symbol].properties)?;
+        let properties = check::elements(&machine.store, "REMPROP", machine.store.symbols.properties(symbol))?;
         let kept: Vec<Value> =
             properties.chunks(2).filter(|property| property[0] != indicator).flatten().copied().collect();
-        machine.store.symbols[symbol].properties = machine.store.list(&kept)?;
+        let list = machine.store.list(&kept)?;
+        machine.store.symbols.set_properties(symbol, list);
     }
     Ok(())
 }

@@ -94,8 +94,9 @@ fn characters_of(store: &mut Store, text: &str) -> Outcome {
 
 /// The symbols that reading can give, in the order in which they were made.
 fn objects(store: &Store) -> Vec<Value> {
-    let all = (0..store.symbols.all().len()).map(Value::symbol);
-    all.filter(|&symbol| store.symbols.find(&store.symbols[symbol].name) == Some(symbol)).collect()
+    let mut all: Vec<Value> = store.symbols.interned().collect();
+    all.sort_unstable_by_key(|&symbol| store.symbols[symbol].serial);
+    all
 }
 
 /// The value of the variable `OBLIST`, which in the manual is a list of lists of symbols.
