@@ -287,3 +287,14 @@ fn messages_are_in_colour_on_a_terminal_unless_that_is_refused() {
         assert!(!command.env("TERM", "xterm").run().fails(1, &["error"]).stderr.contains('\x1b'));
     }
 }
+
+#[test]
+fn a_freed_symbol_that_is_used_again_does_not_hide_a_store_into_another() {
+    let ran = lisp60(["repl"]).env("LISP60_GC_VERIFY", "1").feed(
+        "(CSETQ V 0)\n(DEFUN G (X) (IF (ATOM X) X (G (CAR X))))\n(COMPILE '(G))\n
+         (NULL (LIST (GENSYM) (GENSYM) (GENSYM)))\n(RECLAIM)\n(DEFUN G (X) 1)\n(GENSYM)\n(RECLAIM)\n
+         (PROG (X) (SETQ X 0) A (CSETQ V (CONS X V)) (SETQ X (ADD1 X)) (COND ((LESSP X 5000) (GO A))))\n
+         (PROG (X) (SETQ X 0) A (LIST 0 0 0 0) (SETQ X (ADD1 X)) (COND ((LESSP X 100000) (GO A))))\n(CAR V)\n",
+    );
+    assert_eq!(ran.ok().lines().last(), Some("4999"));
+}

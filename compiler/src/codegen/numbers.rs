@@ -36,6 +36,9 @@ impl Translator<'_, '_> {
     }
 
     pub fn on_small(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
+        if let (Arithmetic::Shift, None) = (operation, small(operands[1])) {
+            return self.shift_either_way(operands);
+        }
         if let (Arithmetic::Shift, Some(count @ ..0)) = (operation, small(operands[1])) {
             let tagged = self.value(operands[0]);
             let shifted = self.code.ins().sshr_imm_u(tagged, -count);
@@ -79,6 +82,16 @@ impl Translator<'_, '_> {
             Arithmetic::Abs => code.iabs(left),
             Arithmetic::Sqrt | Arithmetic::ToFloat => unreachable!("{operation:?} gives a float"),
         }
+    }
+
+    /// A shift whose count is not a constant.
+    fn shift_either_way(&mut self, operands: &[Operand]) -> Value {
+        let (tagged, count, zero) = (self.value(operands[0]), self.untagged(operands[1]), self.code.word(0));
+        let left = self.code.ins().smax(count, zero);
+        let right = self.code.ins().isub(left, count);
+        let raised = self.code.ins().ishl(tagged, left);
+        let lowered = self.code.ins().sshr(raised, right);
+        self.code.ins().band_imm_s(lowered, -1 << TAG_BITS)
     }
 
     /// The untagged quotient of a tagged integer by a constant, by multiplying by its reciprocal. The two bits of the

@@ -25,6 +25,7 @@ const INTEGER: Table = &[
     (Core, "(REMAINDER #i #z) | (REMAINDER (TIMES #i #i) 1000003) | (LOGAND #i #i) | (LEFTSHIFT #i #h)"),
     (Edges, "(MINUS #i) | (ABS #i) | (MAX #i #i) | (MIN #i #i) | (LOGOR #i #i) | (LOGXOR #i #i #I) | (FIX #n)"),
     (Edges, "(QUOTIENT (TIMES #I #I) 2305843009213693951) | (* #z (LOGAND #i 255)) | (- #z #i) | (+ #z #i)"),
+    (Edges, "(LEFTSHIFT #i (CAR (LIST #h))) | (LEFTSHIFT 1 (LOGAND #i 63)) | (LEFTSHIFT #I (MINUS (LOGAND #i 63)))"),
     (Errors, "(QUOTIENT #i #i) | (REM #i #i) | (LEFTSHIFT #i (REM #i 70))"),
     (Lists, "(LENGTH #l)"),
 ];

@@ -3,7 +3,7 @@
 use lisp60_runtime::internal::{Array, OPEN_RANKS, Routine, Value};
 
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, Exit, Field, Kinds, Op, Operand, Terminator, Test};
+use crate::ir::{Arithmetic, Exit, Field, Kinds, Op, Operand, Test};
 
 impl Emitter<'_, '_> {
     /// A call of `name`, which is likely to be an array. If it is sure to be one, `rank` is that of its declaration,
@@ -31,10 +31,8 @@ impl Emitter<'_, '_> {
             });
             let place = Array::bound_at(indices.len(), position) as u8;
             let bound = self.compute(Op::Load(Field::Bound(place)), &[shape]);
-            for (test, operands) in [(Test::Is(Kinds::SMALL), &[index][..]), (Test::Below, &[index, bound])] {
-                let failed = self.expect(test, operands, true);
-                self.function[failed].end = Terminator::jump(wrong);
-            }
+            self.require(Test::Is(Kinds::SMALL), &[index], wrong);
+            self.require(Test::Below, &[index, bound], wrong);
             if position > 0 {
                 let row = self.compute(Op::Small(Arithmetic::Multiply), &[bound, offset]);
                 offset = self.compute(Op::Small(Arithmetic::Add), &[row, index]);

@@ -326,6 +326,13 @@ impl Emitter<'_, '_> {
         other
     }
 
+    /// Goes on if `test` holds, and else to `otherwise`.
+    fn require(&mut self, test: Test, operands: &[Operand], otherwise: BlockId) {
+        let onward = self.function.block();
+        self.branch(test, operands, [onward, otherwise]);
+        self.block = onward;
+    }
+
     /// Emits `block` for a case that is rare, and comes back to where it was.
     fn aside(&mut self, block: BlockId, emit: impl FnOnce(&mut Self)) {
         self.function[block].cold = true;

@@ -4,7 +4,7 @@
 use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Primitive, Returns, Routine};
 
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
+use crate::ir::{Arithmetic, Callee, Comparison, Exit, Field, Generic, Kinds, Op, Operand, Test};
 use crate::lower::tree::{self, Expression, Kind, Meaning, Target};
 
 /// A longer call of `LIST` goes to the runtime.
@@ -87,6 +87,8 @@ impl Emitter<'_, '_> {
                 self.compute(Op::Arithmetic(Arithmetic::Shift, generic(2)), arguments)
             }
 
+            (Intrinsic::Shift, &[_, Operand::Register(_)]) => return self.shift(index, arguments, want),
+
             // The parser has made a plain call of each `Call` that it could.
             (Intrinsic::Compare(_) | Intrinsic::List | Intrinsic::Fold(_) | Intrinsic::Shift | Intrinsic::Call, _) => {
                 return self.call_primitive(index, arguments, want);
@@ -98,6 +100,27 @@ impl Emitter<'_, '_> {
     pub(super) fn call_primitive(&mut self, index: usize, arguments: &[Operand], want: Want) {
         let value = self.compute(Op::Call(Callee::Runtime(Routine::Primitive(index as u16))), arguments);
         self.give(value, want);
+    }
+
+    /// Shifts a small integer by a count that is known only at run time.
+    fn shift(&mut self, index: usize, arguments: &[Operand], want: Want) {
+        let (number, count, other) = (arguments[0], arguments[1], self.function.block());
+        self.aside(other, |emitter| emitter.call_primitive(index, arguments, want));
+        self.require(Test::Is(Kinds::SMALL), &[number], other);
+        self.require(Test::Is(Kinds::SMALL), &[count], other);
+
+        // To the left it is a multiplication, which may overflow.
+        let not_left = self.expect(Test::Below, &[count, Operand::small(LONGEST_SHIFT + 1)], true);
+        let factor = self.compute(Op::Small(Arithmetic::Shift), &[Operand::small(1), count]);
+        self.require(Test::Fits(Arithmetic::Multiply), &[number, factor], other);
+        let product = self.compute(Op::Small(Arithmetic::Multiply), &[number, factor]);
+        self.give(product, want);
+
+        self.block = not_left;
+        self.require(Test::Small(Comparison::Less), &[count, Operand::small(0)], other);
+        self.require(Test::Small(Comparison::AtLeast), &[count, Operand::small(-LONGEST_SHIFT)], other);
+        let quotient = self.compute(Op::Small(Arithmetic::Shift), arguments);
+        self.give(quotient, want);
     }
 
     fn test(&mut self, test: Test, operands: &[Operand], want: Want) {

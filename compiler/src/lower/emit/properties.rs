@@ -49,12 +49,9 @@ impl Emitter<'_, '_> {
         }
         let other = self.expect(Test::Is(Kinds::SYMBOL), &arguments[..1], true);
         self.aside(other, |emitter| emitter.call_primitive(index, arguments, want));
-        let ordinary = |emitter: &mut Self, test: Test, operands: &[Operand], outcome: bool| {
-            let block = emitter.expect(test, operands, outcome);
-            emitter.function[block].end = Terminator::jump(other);
-        };
         if indicator.constant().is_none() {
-            ordinary(self, Test::SystemIndicator, &[indicator], false);
+            let system = self.expect(Test::SystemIndicator, &[indicator], false);
+            self.function[system].end = Terminator::jump(other);
         }
 
         let (list, steps, next) = (self.function.register(), self.function.register(), self.function.block());
@@ -65,7 +62,7 @@ impl Emitter<'_, '_> {
         self.block = next;
         let absent = self.expect(Test::Is(Kinds::PAIR), &[list.into()], true);
         let [key, holder] = [Field::Car, Field::Cdr].map(|field| self.compute(Op::Load(field), &[list.into()]));
-        ordinary(self, Test::Is(Kinds::PAIR), &[holder], true);
+        self.require(Test::Is(Kinds::PAIR), &[holder], other);
         let found = self.expect(Test::Eq, &[key, indicator], false);
         self.push(Some(list), Op::Load(Field::Cdr), &[holder]);
         self.push(Some(steps), Op::Small(Arithmetic::Subtract), &[steps.into(), Operand::small(1)]);

@@ -7,7 +7,7 @@ use super::request::{Request, Routine};
 use super::switch::escape;
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
-use crate::machine::primitives::{Implementation, PRIMITIVES, refuse_index};
+use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, faults};
 use crate::storage::{Counter, Definition, Outcome, Value, ValueCells};
 
@@ -115,12 +115,26 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
     let primitive = &PRIMITIVES[usize::from(index)];
+    match (primitive.routine, &*arguments.of(machine)) {
+        // Each is read as the word that was just stored. Reading two at once would stall.
+        (Implementation::Plain(run), [left, right]) => {
+            // SAFETY: both are references.
+            let values = unsafe { [std::ptr::read_volatile(left), std::ptr::read_volatile(right)] };
+            run(machine, primitive.name, &values)
+        }
+        _ => run_primitive(machine, primitive, arguments),
+    }
+}
+
+#[inline(never)]
+fn run_primitive(machine: &mut Machine, primitive: &Primitive, arguments: Arguments) -> Outcome {
     machine.with_values(arguments, |machine, values| match primitive.routine {
         Implementation::Plain(run) => run(machine, primitive.name, values),
         Implementation::Scoped(run) => machine.without_bindings(run, primitive.name, values),
     })
 }
 
+#[inline(never)]
 fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     let list = &mut machine.store.push_down_list;
     let operands = &*list.since(list.last(count));

@@ -54,14 +54,6 @@ fn logical(
 
 /// A negative distance shifts right, rounding down.
 fn leftshift(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    if let (Some(number), Some(distance @ ..62)) = (values[0].as_small(), values[1].as_small()) {
-        let shifted =
-            if distance < 0 { Some(number >> (-distance).min(63)) } else { number.checked_mul(1 << distance) };
-        if let Some(small) = shifted.and_then(Value::small) {
-            return Ok(small);
-        }
-    }
-
     let store = &mut machine.store;
     let (number, distance) = (whole_number(store, name, &values[0])?, whole_number(store, name, &values[1])?);
     let (number, is_right) = (&number.to_integer(), distance.sign().is_lt());

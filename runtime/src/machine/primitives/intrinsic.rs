@@ -41,7 +41,7 @@ pub enum Intrinsic {
     Fold(Arithmetic),
     /// An operation on the one argument and this constant.
     Unary(Arithmetic, i8),
-    /// [`Arithmetic::Shift`], where the count is a constant.
+    /// [`Arithmetic::Shift`], where the count is short enough.
     Shift,
     /// Compares two numbers.
     Compare(Comparison),
@@ -64,7 +64,7 @@ pub enum Arithmetic {
     Max,
     Min,
     Abs,
-    /// To the left, or if negative to the right, by a constant count of less than 61.
+    /// To the left, or if negative to the right, by a count of less than 61.
     Shift,
     Sqrt,
     ToFloat,
