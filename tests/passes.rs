@@ -7,6 +7,7 @@ use lisp60_syntax::source::Source;
 const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ("calm", &[], "(DEFUN TWICE (X) (CONS X X)) (DEFUN OBEY (X) (TWICE (EVAL X NIL))) (OBEY 1)", "(1 . 1)"),
     ("functionals", &[], "(DEFUN TAG (L X) (MAPCAR L (LAMBDA (Y) (CONS X Y)))) (TAG '(A B) 'K)", "((K . A) (K . B))"),
+    ("known-closures", &[], "(DEFUN FORCE (BOX) ((CAR BOX))) (FORCE (LIST (LAMBDA () 'A)))", "A"),
     ("inline", &[], "(DEFUN REST (X) (CDR X)) (DEFUN SECOND (X) (CAR (REST X))) (SECOND '(A B))", "B"),
     ("tail-loops", &[], "(DEFUN END (X) (COND ((ATOM X) X) (T (END (CDR X))))) (END '(A B . C))", "C"),
     ("cons-loops", &[], "(DEFUN JOIN (X Y) (IF (ATOM X) Y (CONS (CAR X) (JOIN (CDR X) Y)))) (JOIN '(A B) 'C)", "(A B . C)"),

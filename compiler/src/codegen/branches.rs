@@ -7,6 +7,7 @@ use lisp60_runtime::internal::{self as runtime, offset, tag};
 
 use super::assembler::TRUSTED;
 use super::function::Translator;
+use super::plan::Piece;
 use crate::ir::{BlockId, Comparison, Exit, Function, Kinds, Operand, Test, flow};
 
 /// A comparison that has not been made yet, so that it can still be turned round.
@@ -98,6 +99,11 @@ impl Translator<'_, '_> {
                 let indicator = self.value(operands[0]);
                 let distance = self.code.add(indicator, -first);
                 self.against(IntCC::UnsignedLessThanOrEqual, distance, last - first)
+            }
+            Test::Code(entry) => {
+                let closure = self.value(operands[0]);
+                let code = self.code.load(closure, -(tag::CLOSURE as i32));
+                Condition::Integers(IntCC::Equal, code, self.code.address_of(Piece::Function(entry)))
             }
             Test::Finite => self.is_finite(operands[0]),
             Test::Fits(operation) => {

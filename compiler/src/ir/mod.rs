@@ -370,12 +370,17 @@ impl Function {
         })
     }
 
-    /// The functions that this one calls or makes closures of.
+    /// The functions that this one calls, makes closures of or looks for in closures.
     pub fn references(&self) -> impl Iterator<Item = FunctionRef> {
-        self.callees().chain(self.instructions().filter_map(|instruction| match instruction.op {
+        let made = self.instructions().filter_map(|instruction| match instruction.op {
             Op::Closure(closure) => Some(closure.entry),
             _ => None,
-        }))
+        });
+        let sought = self.blocks.iter().filter_map(|block| match block.end.exit {
+            Exit::Branch(Test::Code(entry), _) => Some(entry),
+            _ => None,
+        });
+        self.callees().chain(made).chain(sought)
     }
 }
 

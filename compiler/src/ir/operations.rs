@@ -180,6 +180,8 @@ pub enum Test {
     /// The result on two small integers is small.
     Fits(Arithmetic),
     Finite,
+    /// The closure's entry is this function.
+    Code(FunctionRef),
     /// The first small integer is from 0 up to the second.
     Below,
     /// It may be an indicator that the system keeps off the property list. Some other values pass too.

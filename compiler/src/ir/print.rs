@@ -119,6 +119,7 @@ impl Printer<'_> {
                     Test::Compare(comparison, _) => word(comparison),
                     Test::Small(comparison) => format!("{}.small", word(comparison)),
                     Test::Float(comparison) => format!("{}.float", word(comparison)),
+                    Test::Code(entry) => format!("code {}", self.module[entry].name),
                     Test::Fits(operation) => format!("{}.fits", word(operation)),
                     plain => word(plain),
                 };

@@ -12,6 +12,7 @@ mod functionals;
 mod guess;
 mod inline;
 mod jump_returns;
+mod known_closures;
 mod plain;
 mod reserve;
 mod sabotage;
@@ -51,6 +52,7 @@ macro_rules! passes {
 passes! {
     Calm "calm" "copy functions for while nothing is redefined, traced or counted",
     Functionals "functionals" "copy a functional for each LAMBDA that it is given",
+    KnownClosures "known-closures" "call a closure directly where a program has only a few kinds",
     Inline "inline" "replace calls of small functions by their bodies",
     TailLoops "tail-loops" "turn a function's tail calls of itself into jumps",
     ConsLoops "cons-loops" "turn recursion under CONS into a loop",
@@ -160,6 +162,10 @@ fn restructure(module: &mut Module, passes: Passes) {
     }
     if let Some(first_copy) = first_copy {
         calm::drop_unseen(module, first_copy);
+    }
+
+    if passes.has(Pass::KnownClosures) {
+        known_closures::known_closures(module, &Reachable::of(module).optimised);
     }
 
     // Callees come first, so a body has been inlined into, and made a loop, before it is itself inlined.
