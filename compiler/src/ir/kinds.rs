@@ -21,8 +21,8 @@ impl Kinds {
     pub const NIL_OR_F: Kinds = Kinds(Self::NIL.0 | Self::F.0);
     pub const SYMBOL: Kinds = Kinds(Self::NIL_OR_F.0 | Self::OTHER_SYMBOL.0);
     pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
-    /// What points to no cell.
-    pub const IMMEDIATE: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0);
+    /// What points to no young cell, and so can be stored without a barrier.
+    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::FLOAT.0);
     pub const ANY: Kinds = Kinds(511);
 
     /// The sets that a branch can test, by name.

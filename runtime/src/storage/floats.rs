@@ -5,12 +5,13 @@
 //!
 //! Any other float has a cell, and one only: a table finds it again. So two floats are `EQ` exactly when they have the
 //! same bits, and compiled code may keep one in a register, and tag it again, without changing its identity.
+//! Such a cell is old from the start, so storing a float never needs a barrier.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use super::objects::Head;
-use crate::storage::{Outcome, Store, Value, tag};
+use crate::storage::{CELL, Heap, OLD, Outcome, Store, Value, tag};
 
 /// What is added to the bits of a float before they are rotated.
 pub const OFFSET: u64 = (1 + 2 * tag::FLOAT) << 58;
@@ -22,6 +23,12 @@ pub const ROTATION: u32 = 5;
 pub(super) fn decode(bits: u64) -> f64 {
     f64::from_bits(bits.rotate_right(ROTATION).wrapping_sub(OFFSET))
 }
+
+/// About what a boxed float costs beside its cell.
+const ENTRY: usize = 48;
+
+/// So many entries are quick to search.
+const FEW: usize = 4096;
 
 /// The cell of each boxed float, by its bits. It keeps none alive.
 pub(super) type Boxes = HashMap<u64, Value, BuildHasherDefault<Mixer>>;
@@ -59,20 +66,38 @@ impl Store {
 
     #[inline(never)]
     fn boxed_float(&mut self, bits: u64) -> Outcome {
-        // One that has died since the last collection is still whole, and may live again.
-        if let Some(&known) = self.heap.outside.boxes.get(&bits) {
+        // One that has died since the last full collection is still whole, and may live again.
+        if let Some(&known) = self.heap.boxes.get(&bits) {
             return Ok(known);
         }
 
-        self.make_room_outside(super::outside::BOX_ENTRY, &[])?;
+        // A table that outgrows the caches costs more than a collection, unless the live data is large as well.
+        if self.heap.boxes.len() > FEW + self.heap.live_bytes() / (2 * CELL) {
+            self.reclaim(true);
+        }
+        self.make_room_outside(ENTRY, &[])?;
         let cell = self.allocate(1, &[])?;
         // SAFETY: the cell has just been taken from free storage.
         let float = unsafe {
             (cell as *mut [u64; 2]).write([Head::new(1).bits(), bits]);
             Value::of_object(cell, tag::BOXED_FLOAT)
         };
-        self.heap.outside.add_box(bits, float);
+        let index = self.heap.index(cell);
+        self.heap.marks()[index] = OLD;
+        self.heap.schedule.born_old(CELL + ENTRY);
+        self.heap.boxes.insert(bits, float);
         Ok(float)
+    }
+}
+
+impl Heap {
+    /// Forgets the boxed floats that a full collection has not reached. Gives the bytes of the others' entries.
+    pub(super) fn sweep_boxes(&mut self) -> usize {
+        let mut boxes = std::mem::take(&mut self.boxes);
+        let reached: Vec<_> = boxes.drain().filter(|&(_, float)| !self.is_young(float)).collect();
+        boxes.extend(reached);
+        self.boxes = boxes;
+        self.boxes.len() * ENTRY
     }
 }
 

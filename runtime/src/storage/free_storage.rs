@@ -4,6 +4,7 @@
 //! its unmarked cells become the runs. A block whose runs are short is left for the survivors of a collection, which
 //! can fill the smallest hole at no cost to the program. Nothing here knows the roots.
 
+use super::floats::Boxes;
 use super::outside::Outside;
 use super::schedule::Schedule;
 use crate::storage::{CELL, Value};
@@ -71,6 +72,7 @@ pub struct Heap {
     /// Whether Rust code that waits for compiled code may be holding a young cell.
     pub(super) is_held: bool,
     pub(super) outside: Outside,
+    pub(super) boxes: Boxes,
     /// The collector's stack, which is kept for its room.
     pub(super) to_trace: Vec<*mut Value>,
     pub(super) schedule: Schedule,
@@ -113,6 +115,7 @@ impl Heap {
             handed_out: 0,
             is_held: true,
             outside: Outside::default(),
+            boxes: Boxes::default(),
             to_trace: Vec::new(),
             schedule: Schedule::new(blocks * BLOCK),
             _mapping: mapping,

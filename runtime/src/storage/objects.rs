@@ -74,7 +74,7 @@ impl Store {
             let object = Value::of_object(cell, tag);
             object.object().write(head.bits());
             if head.is_outside {
-                let memory = self.heap.outside.add_memory(object, words).ok_or_else(|| self.heap_full())?;
+                let memory = self.heap.outside.add(object, words).ok_or_else(|| self.heap_full())?;
                 object.object().add(1).write(memory as u64);
             }
             Ok((object, head.contents(object)))

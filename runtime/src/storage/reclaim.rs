@@ -58,11 +58,11 @@ impl Store {
         }
         let mut outside = std::mem::take(&mut heap.outside);
         let owned = outside.sweep(full, |owner| !heap.is_young(owner));
-        let symbols = if full { self.symbols.sweep() } else { 0 };
+        let tables = if full { self.symbols.sweep() + heap.sweep_boxes() } else { 0 };
         (heap.outside, heap.is_held) = (outside, false);
         heap.start_afresh(full);
 
-        heap.schedule.collected(full, cells * CELL + owned + symbols, roots);
+        heap.schedule.collected(full, cells * CELL + owned + tables, roots);
         heap.schedule.statistics.time += start.elapsed();
         if self.limits.verify {
             self.verify_heap();

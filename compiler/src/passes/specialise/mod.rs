@@ -243,7 +243,7 @@ impl Pass<'_> {
                 }
             }
             (Op::Remember | Op::RememberElement(_) | Op::Touch, _)
-                if path.facts.is(operands[operands.len() - 1], Kinds::IMMEDIATE) =>
+                if path.facts.is(operands[operands.len() - 1], Kinds::NEVER_YOUNG) =>
             {
                 return;
             }

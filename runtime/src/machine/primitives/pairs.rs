@@ -14,9 +14,14 @@ pub const ROWS: &[Row] = &[
     row("ATOM x", atom, PURE, "whether `x` is not a pair").returns(Truth).opens(Intrinsic::Atom),
     row("NULL x", null, PURE, "whether `x` is `NIL`").returns(Truth).opens(Intrinsic::Null).named_by(All),
     row("NOT x", not, PURE, "whether `x` is false").returns(Truth).opens(Intrinsic::Not).named_by(All),
-    row("EQ x y", eq, PURE, "whether they are one object; true of equal symbols, identical floats and equal integers below 2^60")
-        .returns(Truth)
-        .opens(Intrinsic::Eq),
+    row(
+        "EQ x y",
+        eq,
+        PURE,
+        "whether they are one object; true of equal symbols, identical floats and equal integers below 2^60",
+    )
+    .returns(Truth)
+    .opens(Intrinsic::Eq),
     row("EQUAL x y", equal, PURE, "whether they have the same shape, the same symbols and numbers of the same value")
         .also(&["="])
         .returns(Truth)
