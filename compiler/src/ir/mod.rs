@@ -7,15 +7,19 @@
 pub mod flow;
 pub mod kinds;
 pub mod liveness;
+mod module;
 mod operations;
 pub mod print;
+mod sites;
 pub mod verify;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 pub use kinds::Kinds;
-use lisp60_runtime::internal::{AlistUse, CallSite, Frame, Routine, Value};
+use lisp60_runtime::internal::{Routine, Value};
+pub use module::{Calm, Entry, Module};
 pub use operations::{Arithmetic, Callee, Closure, Comparison, Field, Generic, Op, Test};
+pub use sites::Sites;
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -395,128 +399,5 @@ impl std::ops::Index<BlockId> for Function {
 impl std::ops::IndexMut<BlockId> for Function {
     fn index_mut(&mut self, block: BlockId) -> &mut Block {
         &mut self.blocks[block.index()]
-    }
-}
-
-/// The places that instructions came from, each with the chain of calls that inlining has removed.
-#[derive(Clone, Debug, Default)]
-pub struct Sites {
-    /// Site `n` is at index `n - 1`.
-    pub list: Vec<CallSite>,
-    known: HashMap<CallSite, Site>,
-}
-
-impl Sites {
-    /// The site of a form. `tail` says that its frame is gone once the call that it makes has begun.
-    pub fn at(&mut self, frame: Frame, tail: bool) -> Site {
-        self.intern(CallSite { frame, tail, caller: 0 })
-    }
-
-    /// `site`, in code that has been inlined at `call`.
-    pub fn within(&mut self, site: Site, call: Site) -> Site {
-        let Some(&outer) = call.index().checked_sub(1).map(|index| &self.list[index]) else { return site };
-        let Some(&inner) = site.index().checked_sub(1).map(|index| &self.list[index]) else { return call };
-        if inner.frame == CallSite::CALLER {
-            return call;
-        }
-        let caller = match inner.caller {
-            0 if outer.tail => Site(outer.caller),
-            0 => call,
-            caller => self.within(Site(caller), call),
-        };
-        self.intern(CallSite { caller: caller.0, ..inner })
-    }
-
-    /// `site`, with `call` in place of [`CallSite::CALLER`].
-    pub fn called_from(&mut self, site: Site, call: Site) -> Site {
-        let Some(&inner) = site.index().checked_sub(1).map(|index| &self.list[index]) else { return site };
-        if inner.frame == CallSite::CALLER {
-            return call;
-        }
-        let caller = self.called_from(Site(inner.caller), call);
-        self.intern(CallSite { caller: caller.0, ..inner })
-    }
-
-    fn intern(&mut self, site: CallSite) -> Site {
-        *self.known.entry(site).or_insert_with(|| {
-            self.list.push(site);
-            Site(self.list.len() as u32)
-        })
-    }
-}
-
-/// A function that the runtime can call.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    pub function: FunctionRef,
-    pub alist: AlistUse,
-}
-
-/// What holds while the machine is *calm*: the cons counter is off, and no name has gone against the compiler's
-/// expectations. [`Op::Count`] is then needless.
-#[derive(Clone, Debug, Default)]
-pub struct Calm {
-    /// Whether any code could be simpler for it.
-    pub matters: bool,
-    /// The machine's epoch for as long as the names are as expected.
-    pub epoch: u32,
-    /// The names that have the stamps which their guards test for.
-    pub steady: HashSet<Value>,
-    /// Functions of an open program, each with one that does the same as long as nothing disturbs the calm.
-    pub closed_versions: Vec<(FunctionRef, FunctionRef)>,
-    /// How many of the last functions that lowering made are those, or serve them. No entry reaches them.
-    pub closed_count: usize,
-}
-
-impl Calm {
-    /// Whether `test` holds in a calm machine.
-    pub fn implies(&self, test: Test) -> bool {
-        match test {
-            Test::Stamp(name, _) => self.steady.contains(&name),
-            _ => test == Test::Calm,
-        }
-    }
-}
-
-/// The functions of one compilation.
-#[derive(Clone, Debug, Default)]
-pub struct Module {
-    pub functions: Vec<Function>,
-    /// In the order of their numbers at run time. Any other function is kept only if these reach it.
-    pub entries: Vec<Entry>,
-    pub sites: Sites,
-    /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
-    pub notes_calls: bool,
-    pub calm: Calm,
-}
-
-impl Module {
-    pub fn add(&mut self, function: Function) -> FunctionRef {
-        self.functions.push(function);
-        FunctionRef(self.functions.len() as u32 - 1)
-    }
-
-    /// The functions that the entries reach, callees first where there is no cycle.
-    pub fn reachable(&self) -> Vec<FunctionRef> {
-        let roots = self.entries.iter().map(|entry| entry.function.index());
-        let successors = |index: usize| self.functions[index].references().map(FunctionRef::index).collect();
-        flow::postorder(self.functions.len(), roots, successors)
-            .into_iter()
-            .map(|index| FunctionRef(index as u32))
-            .collect()
-    }
-}
-
-impl std::ops::Index<FunctionRef> for Module {
-    type Output = Function;
-
-    fn index(&self, function: FunctionRef) -> &Function {
-        &self.functions[function.index()]
-    }
-}
-
-impl std::ops::IndexMut<FunctionRef> for Module {
-    fn index_mut(&mut self, function: FunctionRef) -> &mut Function {
-        &mut self.functions[function.index()]
     }
 }

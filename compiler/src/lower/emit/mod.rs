@@ -4,6 +4,7 @@
 mod arrays;
 mod calls;
 mod equal;
+mod functions;
 mod primitives;
 mod properties;
 mod value_cells;
@@ -11,51 +12,15 @@ mod variables;
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, Routine, Store, Value};
+pub use functions::{closed_versions, emit, entry};
+use lisp60_runtime::internal::{Routine, Store, Value};
 
 use super::scope::{MOST_PASSED, Scopes, Sealed};
-use super::tree::{At, Expression, Kind, LambdaId, ProgId, Role, Tree, VariableId};
+use super::tree::{At, Expression, Kind, LambdaId, ProgId, Tree, VariableId};
 use crate::ir::{
     BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
     Terminator, Test,
 };
-
-/// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
-pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
-    let mut shared = Shared::new(store, tree, scopes, counts, Module::default());
-    shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
-    for lambda in tree.lambdas.keys() {
-        shared.versions.insert((lambda, 0), lambda.function());
-        shared.waiting.push((lambda, 0));
-    }
-    shared.waiting.reverse();
-    shared.finish()
-}
-
-/// Adds to the module of an open program the functions of a closed `tree` that are `chosen`, each to stand for one of
-/// its own. They use no binding of their callers, so they are passed none.
-pub fn closed_versions(
-    store: &Store,
-    tree: &Tree,
-    scopes: &Scopes,
-    module: &mut Module,
-    chosen: &[(FunctionRef, LambdaId)],
-) {
-    let first = module.functions.len();
-    let mut shared = Shared::new(store, tree, scopes, false, std::mem::take(module));
-    for &(original, lambda) in chosen {
-        let (name, count) = (shared.module[original].name.clone(), shared.module[original].parameters.len());
-        let mut emitter = shared.emitter(lambda, format!("{name}.calm"), count);
-        let arguments = emitter.parameters().split_off(count - tree.lambdas[lambda].parameters.len());
-        emitter.call_lambda(lambda, &arguments, Want::Return);
-
-        let function = emitter.function;
-        let version = shared.module.add(function);
-        shared.module.calm.closed_versions.push((original, version));
-    }
-    *module = shared.finish();
-    module.calm.closed_count = module.functions.len() - first;
-}
 
 /// A function, and the free variables that its code takes to have bindings. A function has one version that takes
 /// none to, and may have another for [`finds_bound`](super::scope::FunctionScope::finds_bound).
@@ -138,129 +103,6 @@ struct Prog {
     blocks: Vec<BlockId>,
     /// How many value cells the function has bound around its statements.
     depth: usize,
-}
-
-/// The function by which the runtime calls the definition `lambda`, with none of the passed variables bound.
-pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> FunctionRef {
-    let (body, passed) = (lambda.function(), scopes.functions[lambda].takes.len());
-    if passed == 0 {
-        return body;
-    }
-    let mut entry = Function::new(format!("{}.entry", module[body].name), module[body].parameters.len() - passed);
-    let mut operands: Vec<Operand> = entry.parameters.iter().map(|&parameter| parameter.into()).collect();
-    let after_alist = usize::from(scopes.functions[lambda].alist == AlistUse::Taken);
-    operands.splice(after_alist..after_alist, Bindings::NONE.passed[..passed].iter().copied());
-    entry.blocks[0].end = Terminator::new(Exit::TailCall(Callee::Function(body)), &operands, Site::default());
-    module.add(entry)
-}
-
-impl<'a> Shared<'a> {
-    fn new(store: &'a Store, tree: &'a Tree, scopes: &'a Scopes, counts: bool, module: Module) -> Shared<'a> {
-        let (versions, waiting, closures) = (HashMap::new(), Vec::new(), HashMap::new());
-        Shared { store, tree, scopes, counts, module, versions, waiting, closures, unbind: None, equal: None }
-    }
-
-    /// Emits the versions that are waiting, and those that they call.
-    fn finish(mut self) -> Module {
-        while let Some(version) = self.waiting.pop() {
-            let function = self.function(version);
-            self.module[self.versions[&version]] = function;
-        }
-        self.module
-    }
-
-    /// The code of `version`, which may be yet to be emitted.
-    fn code(&mut self, version: Version) -> FunctionRef {
-        *self.versions.entry(version).or_insert_with(|| {
-            self.waiting.push(version);
-            self.module.add(Function::default())
-        })
-    }
-
-    fn emitter(&mut self, lambda: LambdaId, name: String, parameters: usize) -> Emitter<'a, '_> {
-        let bindings = Bindings::NONE;
-        let (function, block) = (Function::new(name, parameters), BlockId(0));
-        Emitter {
-            shared: self,
-            lambda,
-            function,
-            block,
-            at: None,
-            variables: HashMap::new(),
-            bindings,
-            hidden_values: Vec::new(),
-            progs: HashMap::new(),
-        }
-    }
-
-    /// The implicit parameters of a function, in order. A direct call passes them, and a closure captures them.
-    fn implicit(&self, id: LambdaId) -> Vec<Implicit> {
-        let (lambda, scope) = (&self.tree.lambdas[id], &self.scopes.functions[id]);
-        let name = if let Role::Named(name) = lambda.role { Some(Implicit::Name(name)) } else { None };
-        let captures =
-            lambda.captures.iter().copied().filter(|&variable| self.scopes.cell(self.tree, variable).is_none());
-        let passed = scope.takes.iter().map(|&index| Implicit::Passed(index));
-
-        // The runtime takes whatever follows a name for the a-list.
-        let has_alist = scope.alist == AlistUse::Taken || name.is_some() && !scope.takes.is_empty();
-        name.into_iter()
-            .chain(captures.map(Implicit::Capture))
-            .chain(has_alist.then_some(Implicit::Alist))
-            .chain(passed)
-            .collect()
-    }
-
-    fn function(&mut self, (id, bound): Version) -> Function {
-        let (lambda, scopes, implicit) = (&self.tree.lambdas[id], self.scopes, self.implicit(id));
-        let name = if bound == 0 { lambda.name.clone() } else { format!("{}.bound", lambda.name) };
-        let mut emitter = self.emitter(id, name, implicit.len() + lambda.parameters.len());
-        emitter.bindings.bound = bound;
-        let parameters = emitter.parameters();
-
-        for (&meaning, &operand) in implicit.iter().zip(&parameters) {
-            match meaning {
-                Implicit::Name(_) => {}
-                Implicit::Capture(variable) => _ = emitter.variables.insert(variable, operand),
-                Implicit::Passed(index) => emitter.bindings.passed[index] = operand,
-                Implicit::Alist => {
-                    emitter.bindings.alist = operand;
-                    emitter.bindings.locals = lambda.scope.map_or(0, |variable| scopes.locals[variable]);
-                }
-            }
-        }
-
-        let body = lambda.body.as_ref().expect("every function has been parsed");
-        emitter.at = body.at;
-        emitter.with_bindings(&lambda.parameters, &parameters[implicit.len()..], body, Want::Return);
-        emitter.function.runs_once = lambda.role == Role::Item && emitter.progs.is_empty();
-        emitter.function
-    }
-
-    /// The code of the closures of a function, which is made when it is first needed.
-    fn closure(&mut self, version @ (id, _): Version) -> Closure {
-        if let Some(&closure) = self.closures.get(&version) {
-            return closure;
-        }
-        let (lambda, captured, body) = (&self.tree.lambdas[id], self.implicit(id).len() as u32, self.code(version));
-        let named = matches!(lambda.role, Role::Named(_));
-
-        // Its entry takes the closure and the arguments, loads what was captured, and jumps to the body.
-        let mut emitter = self.emitter(id, format!("{}.closure", lambda.name), 1 + lambda.parameters.len());
-        let parameters = emitter.parameters();
-        let captures: Vec<Operand> =
-            (0..captured).map(|index| emitter.compute(Op::Capture(index), &parameters[..1])).collect();
-        emitter.at = named.then_some(CallSite::CALLER);
-        emitter.call(Callee::Function(body), &[&captures, &parameters[1..]].concat(), Want::Return);
-        let entry = emitter.function;
-
-        // A built-in function has no place of its own, so its errors need that of the call of the closure.
-        self.module.notes_calls |=
-            matches!(lambda.role, Role::Named(name) if self.store.builtin(name) != Builtin::None);
-
-        let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
-        self.closures.insert(version, closure);
-        closure
-    }
 }
 
 impl Emitter<'_, '_> {

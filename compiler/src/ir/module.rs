@@ -1,0 +1,83 @@
+//! The functions of one compilation, and what holds of them all.
+
+use std::collections::HashSet;
+
+use lisp60_runtime::internal::{AlistUse, Value};
+
+use super::{Function, FunctionRef, Sites, Test, flow};
+
+/// A function that the runtime can call.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub function: FunctionRef,
+    pub alist: AlistUse,
+}
+
+/// What holds while the machine is *calm*: the cons counter is off, and no name has gone against the compiler's
+/// expectations. [`Op::Count`] is then needless.
+#[derive(Clone, Debug, Default)]
+pub struct Calm {
+    /// Whether any code could be simpler for it.
+    pub matters: bool,
+    /// The machine's epoch for as long as the names are as expected.
+    pub epoch: u32,
+    /// The names that have the stamps which their guards test for.
+    pub steady: HashSet<Value>,
+    /// Functions of an open program, each with one that does the same as long as nothing disturbs the calm.
+    pub closed_versions: Vec<(FunctionRef, FunctionRef)>,
+    /// How many of the last functions that lowering made are those, or serve them. No entry reaches them.
+    pub closed_count: usize,
+}
+
+impl Calm {
+    /// Whether `test` holds in a calm machine.
+    pub fn implies(&self, test: Test) -> bool {
+        match test {
+            Test::Stamp(name, _) => self.steady.contains(&name),
+            _ => test == Test::Calm,
+        }
+    }
+}
+
+/// The functions of one compilation.
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub functions: Vec<Function>,
+    /// In the order of their numbers at run time. Any other function is kept only if these reach it.
+    pub entries: Vec<Entry>,
+    pub sites: Sites,
+    /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
+    pub notes_calls: bool,
+    pub calm: Calm,
+}
+
+impl Module {
+    pub fn add(&mut self, function: Function) -> FunctionRef {
+        self.functions.push(function);
+        FunctionRef(self.functions.len() as u32 - 1)
+    }
+
+    /// The functions that the entries reach, callees first where there is no cycle.
+    pub fn reachable(&self) -> Vec<FunctionRef> {
+        let roots = self.entries.iter().map(|entry| entry.function.index());
+        let successors = |index: usize| self.functions[index].references().map(FunctionRef::index).collect();
+        flow::postorder(self.functions.len(), roots, successors)
+            .into_iter()
+            .map(|index| FunctionRef(index as u32))
+            .collect()
+    }
+}
+
+impl std::ops::Index<FunctionRef> for Module {
+    type Output = Function;
+
+    fn index(&self, function: FunctionRef) -> &Function {
+        &self.functions[function.index()]
+    }
+}
+
+impl std::ops::IndexMut<FunctionRef> for Module {
+    fn index_mut(&mut self, function: FunctionRef) -> &mut Function {
+        &mut self.functions[function.index()]
+    }
+}
