@@ -18,10 +18,7 @@ pub enum Condition {
 
 /// For each block, how much it deserves to follow the branch that leads to it.
 pub fn ranks(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<u32> {
-    let mut depth = vec![0; function.blocks.len()];
-    for shape in flow::loops(function, predecessors).into_iter().flatten() {
-        shape.blocks.into_iter().flatten().for_each(|block| depth[block.index()] += 1);
-    }
+    let depth = flow::depths(function, predecessors);
     let rank = |block: BlockId| {
         let leaves = function[block].end.exit == Exit::Return && function[block].calls().next().is_none();
         if warm[block.index()] { 2 * depth[block.index()] + 2 - u32::from(leaves) } else { 0 }
@@ -45,7 +42,11 @@ impl Translator<'_, '_> {
                 self.code.ins().fcmp(if turned { code.complement() } else { code }, left, right)
             }
         };
-        let [taken, next] = (if turned { [no, yes] } else { [yes, no] }).map(|target| self.edge(target));
+
+        // Cranelift would put the moves for a usual far target right here, and make the near path jump over them.
+        let [far, near] = if turned { [no, yes] } else { [yes, no] };
+        let taken = if self.ranks[far.index()] == 0 { self.edge(far) } else { self.own_edge(far) };
+        let next = self.edge(near);
         self.code.ins().brif(condition, taken, &[], next, &[]);
     }
 

@@ -203,6 +203,11 @@ impl Translator<'_, '_> {
         if self.raised_at[target.index()] == self.raised && (self.holds_free || !self.holding_free[target.index()]) {
             return self.blocks[target.index()];
         }
+        self.own_edge(target)
+    }
+
+    /// A new block that goes on to `target`.
+    pub fn own_edge(&mut self, target: BlockId) -> Block {
         let edge = if self.ranks[target.index()] == 0 { self.code.cold_block() } else { self.code.create_block() };
         self.edges.push((edge, target));
         edge

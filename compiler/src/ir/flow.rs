@@ -47,6 +47,11 @@ pub fn reversed(graph: &[Vec<usize>]) -> Vec<Vec<usize>> {
 
 /// Which nodes lie on a cycle.
 pub fn on_cycle(graph: &[Vec<usize>]) -> Vec<bool> {
+    cycles(graph).iter().map(Option::is_some).collect()
+}
+
+/// For each node that lies on a cycle, a number that it shares with those that it reaches and that reach it.
+pub fn cycles(graph: &[Vec<usize>]) -> Vec<Option<usize>> {
     let reverse = reversed(graph);
     let mut component = vec![usize::MAX; graph.len()];
     for root in postorder(graph.len(), 0..graph.len(), |node| graph[node].clone()).into_iter().rev() {
@@ -58,7 +63,8 @@ pub fn on_cycle(graph: &[Vec<usize>]) -> Vec<bool> {
             }
         }
     }
-    (0..graph.len()).map(|node| graph[node].iter().any(|&next| component[next] == component[node])).collect()
+    let is_on_cycle = |node: usize| graph[node].iter().any(|&next| component[next] == component[node]);
+    (0..graph.len()).map(|node| is_on_cycle(node).then_some(component[node])).collect()
 }
 
 /// For each block, the blocks that lead to it, once for each edge.
@@ -140,4 +146,13 @@ pub fn loops(function: &Function, predecessors: &[Vec<BlockId>]) -> Vec<Option<L
         Some(Loop { blocks: Some(blocks), assigned })
     };
     function.block_ids().map(&mut find).collect()
+}
+
+/// For each block, how many loops it is in.
+pub fn depths(function: &Function, predecessors: &[Vec<BlockId>]) -> Vec<u32> {
+    let mut depths = vec![0; function.blocks.len()];
+    for shape in loops(function, predecessors).into_iter().flatten() {
+        shape.blocks.into_iter().flatten().for_each(|block| depths[block.index()] += 1);
+    }
+    depths
 }

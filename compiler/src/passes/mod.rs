@@ -10,6 +10,7 @@ mod cons_loops;
 mod error;
 mod functionals;
 mod guess;
+mod hoist;
 mod inline;
 mod jump_returns;
 mod known_closures;
@@ -63,6 +64,7 @@ passes! {
     Facts "facts" "drop checks and loads whose outcome is known",
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
+    Hoist "hoist" "keep globals and the addresses of arrays in registers during a loop",
     Strides "strides" "let a short loop down a long list run ahead of its loads",
     Switch "switch" "dispatch on symbols through a table",
     JumpReturns "jump-returns" "return by an indirect jump where lazy streams nest deeply",
@@ -260,6 +262,9 @@ fn is_leaf(function: &Function) -> bool {
 
 /// Adds what the runtime needs: checks of the stack and for interrupts, room for cells, and the saving of values.
 fn finish_optimised(function: &mut Function, passes: Passes, polls: bool, is_leaf: &[bool]) {
+    if passes.has(Pass::Hoist) {
+        hoist::hoist(function);
+    }
     if passes.has(Pass::Strides) {
         strides::strides(function);
     }

@@ -2,7 +2,7 @@
 //!
 //! There is one rule. A collection costs what it marks, so the program gets [`RATIO`] times that much room before the
 //! next: the collector's share of the time then stays level, however deep the recursion or large the live data. Only
-//! memory limits that room, to [`FLOOR`] and as much again as is live.
+//! memory limits that room: to [`FLOOR`] and as much again as is live, or to what the program has needed before.
 //!
 //! Within the room, young collections are worth making only while they mark less than a full one would. When one does
 //! not, the program gets all of the room, then a full collection, and then a short run to see whether that still holds.
@@ -42,6 +42,8 @@ pub(super) struct Schedule {
     pub old: usize,
     /// The bytes that the last full collection found.
     pub live: usize,
+    /// The most that any has found.
+    most_live: usize,
     cap: usize,
     /// The bytes that the last young collection marked.
     survivors: usize,
@@ -64,6 +66,7 @@ impl Schedule {
             planned: budget,
             old: 0,
             live: 0,
+            most_live: 0,
             cap,
             survivors: 0,
             born: 0,
@@ -77,7 +80,8 @@ impl Schedule {
     /// What the old cells and the young may take together.
     pub fn heap(&self) -> usize {
         let wanted = RATIO * self.work.max(self.live).max(NURSERY / 8);
-        (self.live + wanted.min(FLOOR + self.live)).min(self.cap)
+        let had = self.statistics.peak_bytes.min(FLOOR + 2 * self.most_live);
+        (self.live + wanted).min(had.max(FLOOR + 2 * self.live)).min(self.cap)
     }
 
     /// Whether a young collection would gain nothing, or would leave the old cells most of the room.
@@ -102,6 +106,7 @@ impl Schedule {
         if full {
             self.statistics.full_collections += 1;
             (self.old, self.live, self.survivors) = (marked, marked, 0);
+            self.most_live = self.most_live.max(marked);
         } else {
             (self.old, self.survivors) = (self.old + marked, marked);
             self.work = marked.max(self.work - self.work / 8);

@@ -7,6 +7,11 @@
 use super::free_storage::{Heap, OLD, REMEMBERED, Use, YOUNG};
 use super::objects::Head;
 use crate::storage::{CELL, Symbols, Value, Vector, View, tag};
+use crate::sys::prefetch;
+
+/// Cells mostly lie in the order in which they are reached, but in more rows than the processor follows by itself. So
+/// the walk asks for the memory that is this many bytes beyond each.
+const AHEAD: usize = 512;
 
 /// The work of one collection, which moves young cells if `MOVES`. A *slot* is the address of a value.
 pub(super) struct Tracer<'a, const MOVES: bool> {
@@ -132,6 +137,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                 {
                     let mut cell = (value.bits() - tag::PAIR) as *mut Value;
                     let (first, rest) = (cell.read(), cell.add(1).read());
+                    prefetch(cell as usize + AHEAD);
                     if MOVES && first.bits() == tag::FORWARDED {
                         slot.write(rest);
                     } else {

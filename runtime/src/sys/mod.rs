@@ -2,11 +2,13 @@
 
 #![expect(unsafe_code, reason = "it wraps libc and assembly")]
 
+mod cache;
 mod mapping;
 mod memory;
 mod signals;
 mod stack;
 
+pub use cache::prefetch;
 pub use mapping::Mapping;
 pub use memory::{address_space, memory};
 pub use signals::ignore_closed_pipes;
