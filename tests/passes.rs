@@ -24,6 +24,13 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ("guesses", &["facts"], "(DEFUN NORM (X) (PLUS (TIMES X 0.5) (TIMES X X))) (NORM 3.0)", "10.5"),
     ("twins", &["facts", "guesses"], "(DEFUN HALF (X) (TIMES X 0.5)) (DEFUN EIGHTH () (HALF 0.25)) (EIGHTH)", "0.125"),
     (
+        "hoist",
+        &["tail-loops", "facts"],
+        "(CSETQ SIZE 3) (ARRAY '((ROW (3) LIST)))
+         (DEFUN HOLE (I) (COND ((EQ I SIZE) NIL) ((NULL (ROW I)) I) (T (HOLE (ADD1 I))))) (HOLE 1)",
+        "1",
+    ),
+    (
         "strides",
         &["tail-loops", "facts"],
         "(DEFUN END (X) (IF (ATOM X) X (END (CDR X))))

@@ -33,7 +33,8 @@ pub fn hoist(function: &mut Function) {
 
         // An earlier region has put its blocks only on the ways into itself, so these are still the predecessors.
         for &block in &region {
-            let outside = || predecessors[block.index()].iter().copied().filter(|from| region.binary_search(from).is_err());
+            let outside =
+                || predecessors[block.index()].iter().copied().filter(|from| region.binary_search(from).is_err());
             if outside().next().is_some() {
                 let way_in = function.add(Block { body: loads.clone(), end: Terminator::jump(block), cold: false });
                 function.redirect(outside(), block, way_in);

@@ -11,7 +11,7 @@ use crate::sys::prefetch;
 
 /// Cells mostly lie in the order in which they are reached, but in more rows than the processor follows by itself. So
 /// the walk asks for the memory that is this many bytes beyond each.
-const AHEAD: usize = 512;
+const AHEAD: usize = 2048;
 
 /// The work of one collection, which moves young cells if `MOVES`. A *slot* is the address of a value.
 pub(super) struct Tracer<'a, const MOVES: bool> {
