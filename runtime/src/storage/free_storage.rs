@@ -8,11 +8,15 @@ use super::floats::Boxes;
 use super::outside::Outside;
 use super::schedule::Schedule;
 use crate::storage::{CELL, Value};
-use crate::sys::{Mapping, address_space};
+use crate::sys::{HUGE_PAGE, Mapping, address_space};
 
 /// The cells that are swept at one time. No allocation by compiled code is larger.
 pub const BLOCK_CELLS: usize = 4096;
 pub(super) const BLOCK: usize = BLOCK_CELLS * CELL;
+
+/// The bytes of cells that lie in small pages. A huge page starts right after them, since the faults of small ones would
+/// take a third of the time of a short program.
+const SMALL_PAGES: usize = 256 << 10;
 
 /// A shorter run is not worth the call that takes it, until the heap is nearly full.
 const SHORTEST_RUN: usize = 4;
@@ -91,10 +95,10 @@ impl Heap {
         let cells = all_blocks * BLOCK_CELLS;
 
         // One mapping holds the cells, then a mark for each, then the remembered set.
-        let mapping = Mapping::new(cells * (CELL + 1 + size_of::<u32>()))?;
-        let base = mapping.start();
+        let mapping = Mapping::new(HUGE_PAGE + cells * (CELL + 1 + size_of::<u32>()))?;
+        let base = (mapping.start() + SMALL_PAGES).next_multiple_of(HUGE_PAGE) - SMALL_PAGES;
         let marks = base + cells * CELL;
-        mapping.prefer_huge_pages(base + (256 << 10), marks);
+        mapping.prefer_huge_pages(base + SMALL_PAGES, marks);
 
         Some(Heap {
             free: 0,

@@ -1,6 +1,7 @@
 //! Address space that is reserved at once and committed as it is touched.
 
-const HUGE_PAGE: usize = 2 << 20;
+/// The size of a huge page, which starts only at a multiple of this.
+pub const HUGE_PAGE: usize = 2 << 20;
 
 /// Zeroed memory that never moves.
 pub struct Mapping {
