@@ -56,12 +56,14 @@ impl Output {
         if self.is_mid_line { self.write("\n") } else { Ok(()) }
     }
 
-    /// Writes out what has been printed.
-    #[inline]
+    /// Writes out what has been printed. Every call from a host ends here, mostly with nothing to write.
+    #[inline(always)]
     pub fn flush(&mut self) -> Outcome<()> {
-        if self.buffer.is_empty() && self.failure.is_none() {
-            return Ok(());
-        }
+        if self.buffer.is_empty() && self.failure.is_none() { Ok(()) } else { self.flush_and_report() }
+    }
+
+    #[inline(never)]
+    fn flush_and_report(&mut self) -> Outcome<()> {
         self.flush_quietly();
         self.failure.take().map_or(Ok(()), |error| {
             Err(Fault::new(Cause::Output(error.kind()), format!("cannot write the output: {error}")))
