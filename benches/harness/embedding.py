@@ -12,7 +12,11 @@ def embedding(bench: Bench) -> Report:
     """calls from Rust, against plain Rust and Steel; runs only when it is named"""
     progress("building benches/embedding")
     command = ["cargo", "run", "--release", "--manifest-path", str(BENCHES / "embedding" / "Cargo.toml")]
-    output = run([*command, *(["--no-default-features"] if bench.small else [])], limit=CARGO_TIME_LIMIT).output
-    figures = re.findall(r"^(\S.*?) +([\d.]+) +([\d.]+)$", output, re.MULTILINE)
-    rows = ([name, *(f"{float(time):,.1f} ns" for time in times)] for name, *times in figures)
+    command += ["--no-default-features"] if bench.small else []
+    figures: dict[str, list[tuple[float, float]]] = {}
+    for _ in range(bench.runs):
+        output = run(command, limit=CARGO_TIME_LIMIT).output
+        for name, best, median in re.findall(r"^(\S.*?) +([\d.]+) +([\d.]+)$", output, re.MULTILINE):
+            figures.setdefault(name, []).append((float(best), float(median)))
+    rows = ([name, *(f"{time:,.1f} ns" for time in min(runs))] for name, runs in figures.items())
     return Report(table(["", "best", "median"], rows))
