@@ -4,11 +4,12 @@
 
 mod interface;
 
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
 
 use lisp60_runtime::internal::{
-    Image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items,
+    Image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
 };
 
 unsafe extern "C" {
@@ -43,18 +44,12 @@ pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> 
         }
     };
     let program = &mut *program;
+    // SAFETY: the caller's promise.
+    let argument = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*arguments.add(index)) }.to_bytes());
+    start_process(&mut program.machine, (1..count as usize).map(argument));
     let status = match program.entry {
         None => run_items(&mut program.machine, &program.items),
-        Some(name) => {
-            // SAFETY: the caller's promise.
-            let argument = |index| unsafe { CStr::from_ptr(*arguments.add(index)) }.to_string_lossy().into_owned();
-            run_entry(
-                &mut program.machine,
-                &program.items,
-                name,
-                &(1..count as usize).map(argument).collect::<Vec<_>>(),
-            )
-        }
+        Some(name) => run_entry(&mut program.machine, &program.items, name),
     };
     finish_process(&mut program.machine);
     status

@@ -103,7 +103,7 @@ pub struct Export {
     pub name: String,
     /// Its symbol, which has the same index at run time.
     pub symbol: Value,
-    /// The names of its parameters.
+    /// The names of the parameters that it requires.
     pub parameters: Vec<String>,
     /// The text that its body starts with, or else the comment above it.
     pub doc: Option<String>,
@@ -136,8 +136,11 @@ impl Unit {
         let mut items = program.items.clone();
         let defined: Vec<StaticDefinition> =
             items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect();
-        let exports =
-            if options.library { exports(machine, &defined, &program.sources, &program.spans) } else { Vec::new() };
+        let exports = if options.library {
+            exports(machine, &defined, &program.files.sources, &program.spans)
+        } else {
+            Vec::new()
+        };
         let entry = options
             .entry
             .as_deref()
@@ -151,10 +154,12 @@ impl Unit {
                 .map(|item| if let Action::Evaluate(form) = item.action { Some(form) } else { None })
                 .collect(),
             host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
+            macros: items.iter().flat_map(macros).collect(),
+            is_hosted: options.library,
             open: options.open,
             is_session: false,
             spans: &program.spans,
-            sources: &program.sources,
+            sources: &program.files.sources,
         };
         let lowered = lower::lower(machine, input).map_err(|error| vec![error])?;
         let mut compiled = lowered.definitions.into_iter();
@@ -168,7 +173,7 @@ impl Unit {
             }
         }
         Ok(Unit {
-            warnings: std::mem::take(&mut program.warnings).into_iter().chain(lowered.warnings).collect(),
+            warnings: std::mem::take(&mut program.files.warnings).into_iter().chain(lowered.warnings).collect(),
             dynamic_report: lowered.dynamic_report,
             exports,
             slow_report: lowered.slow_report,
@@ -176,7 +181,7 @@ impl Unit {
             module: lowered.module,
             items,
             entry,
-            interprets: lowered.interprets,
+            interprets: lowered.interprets || entry.is_some_and(|name| machine.store.builtin(name) != Builtin::None),
             needs_sources: lowered.needs_sources || options.library,
             options: options.clone(),
         })
@@ -227,6 +232,7 @@ impl Unit {
             items: &self.items,
             entry: self.entry,
             interprets: self.interprets,
+            is_library: self.options.library,
         };
         let image = write_image(&mut program.machine, &contents);
         codegen::output::object(&plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
@@ -258,6 +264,8 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
         definitions: defined.clone(),
         forms: Vec::new(),
         host_functions: Vec::new(),
+        macros: Vec::new(),
+        is_hosted: false,
         open: false,
         is_session: true,
         spans: &[],
@@ -309,12 +317,22 @@ fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition>
     defined.collect()
 }
 
-/// A program that cannot ask for the source of a compiled function does not carry it.
+/// The name and the expander of each macro that `item` defines.
+fn macros(item: &Item) -> Vec<(Value, Value)> {
+    let Action::Define(all) = &item.action else { return Vec::new() };
+    all.iter()
+        .filter_map(|one| if let Definition::Macro(source) = one.definition { Some((one.name, source)) } else { None })
+        .collect()
+}
+
+/// A program that cannot ask for the source of a compiled function, or expand a macro, does not carry it.
 fn drop_sources(items: &mut [Item]) {
     for item in items {
         let Action::Define(all) = &mut item.action else { continue };
-        for one in all.iter_mut().filter(|one| one.compiled.is_some()) {
-            if let Definition::Expr(source) | Definition::Fexpr(source) = &mut one.definition {
+        for one in all {
+            if let (Definition::Expr(source) | Definition::Fexpr(source), Some(_)) | (Definition::Macro(source), _) =
+                (&mut one.definition, one.compiled)
+            {
                 *source = Value::NIL;
             }
         }
@@ -326,19 +344,21 @@ fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Sourc
     let comment = |span: Span| sources[span.file as usize].comment_above(span.start);
     let mut seen = std::collections::HashSet::new();
     let name = |symbol: Value| machine.store.symbols[symbol].name.to_string();
-    let last = defined.iter().zip(places).rev().filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr);
+    let is_spelled = |symbol: Value| machine.store.symbols.find(&name(symbol)) == Some(symbol);
+    let last = defined
+        .iter()
+        .zip(places)
+        .rev()
+        .filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr && is_spelled(one.name));
     let mut exports: Vec<Export> = last
         .filter_map(|(one, place)| {
             let parts = lower::function_parts(&machine.store, one.source)?;
-            let doc = parts
-                .body
-                .first()
-                .filter(|&&first| parts.body.len() > 1 && first.is_symbol() && machine.store.symbols[first].is_text);
+            let doc = parts.body.first().and_then(Value::as_str).filter(|_| parts.body.len() > 1);
             Some(Export {
                 name: name(one.name),
                 symbol: one.name,
-                parameters: parts.parameters.iter().copied().map(name).collect(),
-                doc: doc.copied().map(name).or_else(|| comment(spans[place?.0 as usize])),
+                parameters: parts.parameters.required.iter().copied().map(name).collect(),
+                doc: doc.map(str::to_owned).or_else(|| comment(spans[place?.0 as usize])),
             })
         })
         .collect();
@@ -351,7 +371,9 @@ fn entry(machine: &mut Machine, defined: &[StaticDefinition], name: &str) -> Res
     let upper = name.to_uppercase();
     let symbol =
         machine.store.symbols.find(name).filter(is_defined).unwrap_or_else(|| machine.store.symbols.intern(&upper));
-    if is_defined(&symbol) || !matches!(machine.store.builtin(symbol), Builtin::None | Builtin::Special(_)) {
+    if is_defined(&symbol)
+        || !matches!(machine.store.builtin(symbol), Builtin::None | Builtin::Special(_) | Builtin::Macro(_))
+    {
         return Ok(symbol);
     }
     let similar = closest(&upper, defined.iter().map(|one| &*machine.store.symbols[one.name].name));

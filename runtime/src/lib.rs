@@ -21,23 +21,28 @@ pub mod internal {
     pub use crate::embedding::Linked;
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
+    pub use crate::io::files::system_name;
     pub use crate::io::{atom_value, read};
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor};
-    pub use crate::machine::interpreter::{is_function_expression, is_literal_definitions};
+    pub use crate::machine::interpreter::{
+        Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
+        is_literal_definitions, malformed_parameters,
+    };
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::primitives::{
-        Arithmetic, Audience, Bindings, Change, Comparison, Declaration, Effect, Evaluation, Intrinsic, PRIMITIVES,
-        Primitive, Returns, Subject,
+        Arithmetic, Audience, Bindings, Change, Class, Comparison, Declaration, Effect, Evaluation, Intrinsic,
+        PRIMITIVES, Primitive, Returns, Service, Subject,
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
         Action, Defined, Item, Library, Machine, Session, builtin_symbols, check, faults, run_entry, run_item,
         run_items,
     };
-    pub use crate::process::{finish_process, limits_from_environment, parse_size};
+    pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{
-        Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome,
-        REMEMBERED, SLACK, Statistics, Store, Symbol, VALUE_CELLS, Value, View, floats, tag, vector,
+        Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome, PrintName,
+        REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, floats, objects, spine, tag,
+        text, vector,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

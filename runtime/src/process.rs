@@ -1,7 +1,10 @@
 //! What a LISP program does as a whole process: settings from the environment, and statistics at the end.
 //! Executables and `lisp60 run` share it. A host that embeds the runtime uses none of it.
 
-use crate::machine::Machine;
+use std::ffi::OsStr;
+
+use crate::io::files::spelled;
+use crate::machine::{Access, Machine};
 use crate::storage::{Limits, size_text};
 
 /// The limits that `LISP60_HEAP`, `LISP60_STACK`, `LISP60_GC_STRESS` and `LISP60_GC_VERIFY` ask for, or one line
@@ -14,6 +17,12 @@ pub fn limits_from_environment() -> Result<Limits, String> {
         stress: switch("LISP60_GC_STRESS")?,
         verify: switch("LISP60_GC_VERIFY")?,
     })
+}
+
+/// Gives the program of `machine` the files and the environment of this process, and these `arguments`.
+pub fn start_process(machine: &mut Machine, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) {
+    let arguments = arguments.into_iter().map(|argument| spelled(argument.as_ref())).collect();
+    machine.access = Access { files: true, environment: true, arguments };
 }
 
 /// Reports the collector's work if `LISP60_GC_STATS` asks for it. Call it when the program has run.

@@ -36,7 +36,7 @@ impl Check {
         let status = i32::from(!unit.warnings.is_empty());
 
         let show = |notes: &[Diagnostic], if_none: &str| {
-            let notes: Vec<_> = notes.iter().map(|note| note.render(&program.sources, false)).collect();
+            let notes: Vec<_> = notes.iter().map(|note| note.render(&program.files.sources, false)).collect();
             print(if notes.is_empty() { format!("{if_none}\n") } else { notes.join("\n") })
         };
         if self.dynamic {

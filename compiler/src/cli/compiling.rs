@@ -8,7 +8,7 @@ use crate::compile::{Options, Passes, Unit};
 use crate::program::Program;
 
 /// How to compile.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Compiling")]
 pub struct Compiling {
     /// -O0 turns optimisation off; any other level is the default, which is all of it
@@ -39,10 +39,10 @@ impl Compiling {
 
 /// Lowers `program`, and shows its errors.
 pub fn lower_quietly(program: &mut Program, options: &Options) -> Result<Unit, Failure> {
-    Unit::lower(program, options).map_err(|errors| Failure::showing(&program.sources, &errors))
+    Unit::lower(program, options).map_err(|errors| Failure::showing(&program.files.sources, &errors))
 }
 
 /// Lowers `program`, and shows its errors or its warnings.
 pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Failure> {
-    lower_quietly(program, options).inspect(|unit| warn(&program.sources, &unit.warnings))
+    lower_quietly(program, options).inspect(|unit| warn(&program.files.sources, &unit.warnings))
 }

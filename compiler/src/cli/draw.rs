@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_runtime::internal::{Action, Frame, run_items};
+use lisp60_runtime::internal::{Action, Frame, run_items, start_process};
 
 use super::failure::{Failure, Status, warn};
 use super::input::{Input, Showing, limits};
@@ -53,7 +53,7 @@ impl Draw {
         let format = self.format()?;
         let drawing = match &self.flowchart {
             Some(name) => {
-                let Parsing { sources, files, dialect } = Parsing::of(&self.input)?;
+                let Parsing { sources, files, dialect } = Parsing::of(&self.input)?.expanded(true)?;
                 draw::flowchart(&files, dialect, name, format).map_err(|error| Failure::showing(&sources, &[error]))?
             }
             None => draw::cells(&self.last_value()?, format),
@@ -76,7 +76,7 @@ impl Draw {
     /// Interprets the program. What it prints goes to standard error, to keep it out of the drawing.
     fn last_value(&self) -> Result<Structure, Failure> {
         let mut program = self.input.load(self.input.sources()?, &Showing::default(), limits()?)?;
-        warn(&program.sources, &program.warnings);
+        warn(&program.files.sources, &program.files.warnings);
         let Some((Action::Evaluate(form), place)) = program.items.pop().map(|last| (last.action, last.place)) else {
             return Err(Failure::Usage(
                 "the program does not end with a value to draw\n\
@@ -86,6 +86,7 @@ impl Draw {
         };
         program.items.iter_mut().for_each(|item| item.prints = false);
         let machine = &mut *program.machine;
+        start_process(machine, [""; 0]);
         machine.output.set_sink(Some(Box::new(std::io::stderr())));
         if run_items(machine, &program.items) != 0 {
             return Err(Failure::Shown);

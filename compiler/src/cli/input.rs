@@ -51,12 +51,19 @@ fn notations() -> impl TypedValueParser<Value = Notation> {
     })
 }
 
+impl Input {
+    /// The one file `path`.
+    pub fn of_file(path: PathBuf) -> Input {
+        Input { files: vec![path], texts: Vec::new(), language: Language::default() }
+    }
+}
+
 /// What the program shows as it runs.
 #[derive(Args, Default)]
 pub struct Showing {
     /// Print no top-level values, only what the program prints
     #[arg(short, long)]
-    quiet: bool,
+    pub quiet: bool,
 
     /// Show the calls and values of a function on standard error; may be repeated
     #[arg(long, value_name = "NAME")]
@@ -81,6 +88,7 @@ impl Input {
             quiet: showing.quiet,
             limits,
             trace: showing.trace.clone(),
+            ..Reading::default()
         };
         Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))
     }

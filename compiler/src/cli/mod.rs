@@ -14,6 +14,9 @@ mod repl;
 mod run;
 mod translate;
 
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
 use clap::{CommandFactory, Parser, Subcommand};
 use lisp60_runtime::internal::ignore_closed_pipes;
 
@@ -25,10 +28,12 @@ const EXAMPLES: &str = "\
 Examples:
   lisp60 build program.lisp -o program    make an executable
   lisp60 run program.lisp                 compile to memory and run
+  lisp60 script.lisp input.txt            the same, and give it these arguments
   lisp60 run -e \"(CAR '(A B))\"            run some text
 
 Environment, for executables too:
   LISP60_HEAP, LISP60_STACK   cap the heap and the stack, as in 64M
+  LISP60_SEED=7               make RANDOM repeat
   LISP60_GC_STATS=1           report collections on exit
   LISP60_GC_STRESS=1          collect at every allocation
 
@@ -36,7 +41,7 @@ Status: 0, or 1 for an error in the program, or 2 for a wrong command line.";
 
 /// Compiles McCarthy's LISP (the 1960 paper and LISP 1.5) to native code
 #[derive(Parser)]
-#[command(name = "lisp60", version, after_help = EXAMPLES)]
+#[command(name = "lisp60", version, override_usage = "lisp60 [COMMAND]\n       lisp60 FILE [ARGUMENT]...", after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -70,8 +75,23 @@ enum Command {
 pub fn main() -> i32 {
     ignore_closed_pipes();
     memory::economise();
+    let words: Vec<OsString> = std::env::args_os().collect();
+    if let [_, path, arguments @ ..] = &words[..]
+        && is_script(path)
+    {
+        return large_stack::run(|| run::Run::script(path, arguments).unwrap_or_else(Failure::report));
+    }
     let command = Arguments::parse().command.unwrap_or(Command::Repl(repl::Repl::default()));
     large_stack::run(|| command.execute().unwrap_or_else(Failure::report))
+}
+
+/// Whether the first `word` of the command line names a file to run. One that looks like a slip for a subcommand does not.
+fn is_script(word: &OsStr) -> bool {
+    let bytes = word.as_encoded_bytes();
+    let is_subcommand = || word == "help" || word.to_str().is_some_and(Command::has_subcommand);
+    !bytes.starts_with(b"-")
+        && !is_subcommand()
+        && (bytes.iter().any(|byte| b"./".contains(byte)) || Path::new(word).is_file())
 }
 
 impl Command {

@@ -6,7 +6,8 @@ use lisp60_syntax::{Parsed, notation_of, parse};
 
 use super::failure::{Failure, warn};
 use super::input::Input;
-use crate::program::{Reading, dialect_of};
+use crate::program::{Expander, Files, Reading, dialect_of};
+use crate::translate::expansions;
 
 /// Sources that have no syntax errors.
 pub struct Parsing {
@@ -35,5 +36,17 @@ impl Parsing {
         } else {
             Err(Failure::showing(&sources, &errors))
         }
+    }
+
+    /// The same program with its macros expanded. The items of the files that it loads join it if `with_loaded`.
+    pub fn expanded(mut self, with_loaded: bool) -> Result<Parsing, Failure> {
+        let (mut files, mut expander) = (Files::default(), Expander::new(self.dialect, false, &[]));
+        let sources = self.sources.iter().cloned().zip(self.files.iter().map(|file| Some(file.notation)));
+        let steps =
+            expander.read(&mut files, sources.collect()).map_err(|errors| Failure::showing(&files.sources, &errors))?;
+        let spelled = expansions::replace(&mut self.files, steps, &files, with_loaded);
+        self.sources = files.sources;
+        spelled.map_err(|error| Failure::showing(&self.sources, &[error]))?;
+        Ok(self)
     }
 }

@@ -28,7 +28,14 @@ pub struct Repl {
 impl Repl {
     pub fn execute(&self) -> Status {
         let Language { dialect, notation } = self.language;
-        let reading = Reading { dialect, notation, quiet: false, limits: limits()?, trace: self.trace.clone() };
+        let reading = Reading {
+            dialect,
+            notation,
+            limits: limits()?,
+            trace: self.trace.clone(),
+            is_session: true,
+            ..Reading::default()
+        };
         let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
         let program =
             Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))?;

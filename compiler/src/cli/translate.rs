@@ -44,7 +44,10 @@ enum To {
 impl Translate {
     pub fn execute(&self) -> Status {
         let destination = Destination::new(&self.output, &self.input.files)?;
-        let Parsing { sources, files, dialect } = Parsing::of(&self.input)?;
+        let Parsing { sources, files, dialect } = match self.to {
+            To::Forms => Parsing::of(&self.input)?,
+            To::Mexpr | To::Recursion => Parsing::of(&self.input)?.expanded(false)?,
+        };
         let target = match self.to {
             To::Forms => Target::Forms,
             To::Mexpr => Target::MExpression,

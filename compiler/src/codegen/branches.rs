@@ -32,7 +32,7 @@ impl Translator<'_, '_> {
         if test == Test::Is(Kinds::FLOAT) {
             return self.branch_on_float(operands[0], [yes, no]);
         }
-        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE));
+        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR));
         let turned = (self.ranks[yes.index()], usually_holds) > (self.ranks[no.index()], false);
         let condition = match self.condition(test, operands, yes) {
             Condition::Integers(code, left, right) => {
@@ -64,6 +64,14 @@ impl Translator<'_, '_> {
         self.against(code, masked, 0)
     }
 
+    /// Whether the low byte of `value` is either of two tags, which differ in at most one bit.
+    fn has_tag(&mut self, value: Value, [one, other]: [u64; 2]) -> Condition {
+        debug_assert!((one ^ other).count_ones() <= 1);
+        let low = self.code.ins().ireduce(I8, value);
+        let low = if one == other { low } else { self.code.ins().bor_imm_u(low, (one ^ other) as i64) };
+        self.against(IntCC::Equal, low, (one | other) as i64)
+    }
+
     fn condition(&mut self, test: Test, operands: &[Operand], yes: BlockId) -> Condition {
         match test {
             Test::Is(kinds) => {
@@ -75,10 +83,13 @@ impl Translator<'_, '_> {
                     Kinds::NIL_OR_F => self.masked(IntCC::Equal, value, nil, !(nil ^ f)),
                     Kinds::PAIR => self.masked(IntCC::NotEqual, value, 0, tag::PAIR),
                     Kinds::SMALL => self.masked(IntCC::Equal, value, 0, (1 << tag::INTEGER_BITS) - 1),
-                    Kinds::SYMBOL => {
-                        let low = self.code.ins().ireduce(I8, value);
-                        self.against(IntCC::Equal, low, tag::SYMBOL as i64)
-                    }
+                    Kinds::SYMBOL => self.has_tag(value, [tag::SYMBOL; 2]),
+                    Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),
+                    Kinds::ARRAY => self.has_tag(value, [tag::ARRAY; 2]),
+                    Kinds::SHORT_TEXT => self.has_tag(value, [tag::SHORT_TEXT; 2]),
+                    Kinds::LONG_TEXT => self.has_tag(value, [tag::LONG_TEXT; 2]),
+                    Kinds::TEXT => self.has_tag(value, [tag::SHORT_TEXT, tag::LONG_TEXT]),
+                    Kinds::COUNTED => self.has_tag(value, [tag::VECTOR, tag::LONG_TEXT]),
                     Kinds::CLOSURE => self.masked(IntCC::Equal, value, tag::CLOSURE, tag::MASK),
                     // A shift looks only at the low five bits of its count.
                     Kinds::NUMBER => {

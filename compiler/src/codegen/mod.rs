@@ -17,6 +17,7 @@ mod plan;
 mod storage;
 mod stubs;
 pub mod target;
+mod texts;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
@@ -24,7 +25,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
 pub use error::Error;
-use lisp60_runtime::internal::{AlistUse, CallSite, Linkage};
+use lisp60_runtime::internal::{CallSite, Linkage};
 use plan::Piece;
 pub use plan::{Numbering, Plan};
 
@@ -132,10 +133,8 @@ pub fn linkage(plan: &Plan<'_>, codes: &[Code]) -> Linkage {
         Piece::Stub(stubs::Stub::Spread(count)) => Some((count, index)),
         _ => None,
     });
-    let functions = module.entries.iter().map(|entry| {
-        let arity = module[entry.function].parameters.len() - usize::from(entry.alist == AlistUse::Taken);
-        (plan.index(Piece::Function(entry.function)), arity as u32, entry.alist)
-    });
+    let functions =
+        module.entries.iter().map(|entry| (plan.index(Piece::Function(entry.function)), entry.arity, entry.alist));
     let sites =
         module.sites.list.iter().map(|&site| CallSite { caller: plan.site(crate::ir::Site(site.caller)), ..site });
     let returns = codes

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use lisp60_runtime::internal::{self as runtime, CELL, OLD, REMEMBERED, Routine, offset, tag, vector};
+use lisp60_runtime::internal::{self as runtime, CELL, OLD, REMEMBERED, Routine, objects, offset, tag, text, vector};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
 use super::function::Translator;
@@ -46,6 +46,8 @@ impl Translator<'_, '_> {
                 let (value, (address, offset)) = (self.value(operands[2]), self.element(operands, place));
                 self.code.store(address, offset, value);
             }
+            Op::Keep => {}
+            Op::Ascii(operation) => return Some(self.ascii(operation, operands)),
             Op::Capture(index) => return Some(self.read(operands[0], (2 + index as i32) * WORD - tag::CLOSURE as i32)),
             Op::Global(name) => {
                 let (symbols, entry) = self.symbol(name);
@@ -111,6 +113,13 @@ impl Translator<'_, '_> {
             }
             Field::Shape => self.in_symbol(holder, offset::SYMBOL_SHAPE),
             Field::Bound(place) => (self.value(holder), i32::from(place) * WORD),
+            Field::Elements => {
+                let object = self.value(holder);
+                let cell = self.code.ins().ushr_imm_u(object, i64::from(tag::SYMBOL_BITS));
+                (self.code.ins().ishl_imm_u(cell, i64::from(CELL.ilog2())), objects::FIRST_ELEMENT as i32)
+            }
+            Field::Length => (self.value(holder), objects::ELEMENT_COUNT as i32),
+            Field::Bytes => (self.value(holder), text::BYTE_COUNT as i32),
         }
     }
 
@@ -209,7 +218,7 @@ impl Translator<'_, '_> {
         let (first, index) = (self.value(operands[0]), self.value(operands[1]));
         let index = self.code.add(index, i64::from(place) << tag::INTEGER_BITS);
         let card = self.code.ins().ushr_imm_u(index, i64::from(vector::CARD.ilog2() + tag::INTEGER_BITS));
-        let (address, below) = (self.code.ins().isub(first, card), vector::OWNER as i32 - 1);
+        let (address, below) = (self.code.ins().isub(first, card), vector::FIRST_CARD as i32);
         let state = self.code.ins().load(I8, TRUSTED, address, below);
         let is_clean = self.code.ins().icmp_imm_u(IntCC::Equal, state, i64::from(vector::CLEAN));
         self.code.rarely(is_clean, [], |code| {

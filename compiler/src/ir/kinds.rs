@@ -18,15 +18,23 @@ impl Kinds {
     pub const FLOAT: Kinds = Kinds(64);
     pub const CLOSURE: Kinds = Kinds(128);
     pub const VECTOR: Kinds = Kinds(256);
+    pub const ARRAY: Kinds = Kinds(512);
+    pub const SHORT_TEXT: Kinds = Kinds(1024);
+    pub const LONG_TEXT: Kinds = Kinds(2048);
+    /// Tables and streams, which no open code asks for.
+    pub const OTHER: Kinds = Kinds(4096);
+    pub const TEXT: Kinds = Kinds(Self::SHORT_TEXT.0 | Self::LONG_TEXT.0);
+    /// What has its count of elements in the same place.
+    pub const COUNTED: Kinds = Kinds(Self::VECTOR.0 | Self::LONG_TEXT.0);
     pub const NIL_OR_F: Kinds = Kinds(Self::NIL.0 | Self::F.0);
     pub const SYMBOL: Kinds = Kinds(Self::NIL_OR_F.0 | Self::OTHER_SYMBOL.0);
     pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
     /// What points to no young cell, and so can be stored without a barrier.
-    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::FLOAT.0);
-    pub const ANY: Kinds = Kinds(511);
+    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::FLOAT.0 | Self::SHORT_TEXT.0);
+    pub const ANY: Kinds = Kinds(8191);
 
     /// The sets that a branch can test, by name.
-    pub const TESTED: [(Kinds, &str); 9] = [
+    pub const TESTED: [(Kinds, &str); 15] = [
         (Kinds::NIL, "nil"),
         (Kinds::F, "f"),
         (Kinds::NIL_OR_F, "nil_or_f"),
@@ -36,6 +44,12 @@ impl Kinds {
         (Kinds::FLOAT, "float"),
         (Kinds::NUMBER, "number"),
         (Kinds::CLOSURE, "closure"),
+        (Kinds::VECTOR, "vector"),
+        (Kinds::ARRAY, "array"),
+        (Kinds::SHORT_TEXT, "short_text"),
+        (Kinds::LONG_TEXT, "long_text"),
+        (Kinds::TEXT, "text"),
+        (Kinds::COUNTED, "counted"),
     ];
 
     pub fn of(value: Value) -> Kinds {
@@ -46,6 +60,10 @@ impl Kinds {
             View::Pair(..) => Kinds::PAIR,
             View::Closure(_) => Kinds::CLOSURE,
             View::Vector(_) => Kinds::VECTOR,
+            View::Array(_) => Kinds::ARRAY,
+            View::Text(_) if value.is_stored() => Kinds::LONG_TEXT,
+            View::Text(_) => Kinds::SHORT_TEXT,
+            View::Table(_) | View::Stream(_) => Kinds::OTHER,
             View::Small(_) => Kinds::SMALL,
             View::Float(_) => Kinds::FLOAT,
             View::Big(_) => Kinds::BIG,

@@ -18,7 +18,7 @@ use std::collections::HashMap;
 pub use kinds::Kinds;
 use lisp60_runtime::internal::{Routine, Value};
 pub use module::{Calm, Entry, Module};
-pub use operations::{Arithmetic, Callee, Closure, Comparison, Field, Generic, Op, Test};
+pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, Test};
 pub use sites::Sites;
 
 macro_rules! index_type {

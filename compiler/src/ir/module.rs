@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{AlistUse, Value};
+use lisp60_runtime::internal::{AlistUse, Arity, Value};
 
 use super::{Function, FunctionRef, Sites, Test, flow};
 
@@ -10,6 +10,7 @@ use super::{Function, FunctionRef, Sites, Test, flow};
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub function: FunctionRef,
+    pub arity: Arity,
     pub alist: AlistUse,
 }
 

@@ -17,8 +17,26 @@ pub enum Field {
     /// Of a symbol: the address of its array's words. To the collector it looks like a small integer, so it is good
     /// only until the next call.
     Shape,
+    /// Of a vector, an array or a long text: the address of its elements. It is like a shape, and is good only while
+    /// the object is kept, so no pass may use one load of it for another.
+    Elements,
     /// Of such an address: the word at this place, which is a bound of an index.
     Bound(u8),
+    /// Of the address of elements: their count.
+    Length,
+    /// Of the address of a text's elements: the count of its bytes.
+    Bytes,
+}
+
+/// An operation on the ASCII of a text. One that gives a character gives the empty text if there is no such.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ascii {
+    /// The character of a short text, at an index below 7.
+    OfShort,
+    /// That at the address of a long text's bytes, and an index that is in range.
+    OfLong,
+    /// The code of a short text that is one character, or else `NIL`.
+    Code,
 }
 
 /// The primitive behind an operation on numbers of any kind: it handles whatever the open code does not.
@@ -66,6 +84,9 @@ pub enum Op {
     SetElement(u8),
     /// The write barrier for that, with the same operands.
     RememberElement(u8),
+    /// Does nothing, but keeps its operand from the collector until here.
+    Keep,
+    Ascii(Ascii),
     /// The write barrier for the symbol that is the first operand, which now holds the second.
     Touch,
     /// The write barrier for the pair that is the first operand, which is about to point to the second.
@@ -127,6 +148,7 @@ impl Op {
             self,
             Move | Load(_)
                 | Element(_)
+                | Ascii(_)
                 | Cons
                 | Closure(_)
                 | Box { .. }
@@ -156,7 +178,7 @@ impl Op {
 
     pub(super) fn size(&self) -> usize {
         match self {
-            Op::Move => 0,
+            Op::Move | Op::Keep => 0,
             Op::Cons | Op::Remember | Op::Enclose(_) | Op::Arithmetic(..) => 2,
             Op::Call(_) | Op::Closure(_) => 4,
             _ => 1,

@@ -5,8 +5,8 @@ use std::fmt;
 
 use super::liveness::Liveness;
 use super::{
-    BlockId, Callee, Class, Exit, Function, Instruction, Kinds, Module, Op, Operand, Register, Terminator, Test, flow,
-    registers,
+    Ascii, BlockId, Callee, Class, Exit, Function, Instruction, Kinds, Module, Op, Operand, Register, Terminator, Test,
+    flow, registers,
 };
 
 /// A rule of the IR that a function breaks, and where.
@@ -111,16 +111,16 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
         let to = instruction.to.map(|to| function.class(to));
         let (operands, result) = match &instruction.op {
             Op::Move => (vec![to.unwrap_or(Value)], to.or(Some(Value))),
-            Op::Load(_) | Op::Capture(_) => (vec![Value], Some(Value)),
+            Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code) => (vec![Value], Some(Value)),
             Op::Store(_) | Op::Remember | Op::Touch => (vec![Value; 2], None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) => (vec![Value; 2], Some(Value)),
             Op::Closure(_) | Op::Enclose(_) => (vec![Value; count], Some(Value)),
             Op::Box { slots } => ([vec![Float], vec![Value; slots.len()]].concat(), Some(Value)),
-            Op::Element(_) => (vec![Value; 2], Some(Value)),
+            Op::Element(_) | Op::Ascii(_) => (vec![Value; 2], Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) => (vec![Value; 3], None),
             Op::Push => (vec![Value; count], None),
             Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) => (vec![Value], None),
+            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) | Op::Keep => (vec![Value], None),
             Op::Float(_) => (vec![Float; 2], Some(Float)),
             Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
             Op::Call(callee) => (parameters(*callee, count), Some(Value)),

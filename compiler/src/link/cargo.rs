@@ -24,7 +24,7 @@ use crate::program::{Program, Reading};
 ///
 /// The crate then depends on `lisp60-runtime` alone, and `lisp60_runtime::include_lisp!(algebra)` declares a module
 /// with a `Program` to load and a Rust function for each LISP function. The code is always optimised, for Cargo's
-/// target. Cargo shows the program's warnings, and builds it again when a file changes.
+/// target. Cargo shows the program's warnings, and builds it again when a file changes, or one that those load.
 #[derive(Clone, Debug, Default)]
 pub struct Build {
     files: Vec<PathBuf>,
@@ -117,7 +117,12 @@ impl Build {
         let dialect = self.dialect.as_ref().map(|name| {
             Dialect::named(name).ok_or_else(|| Error(format!("`{name}` is no dialect: use `1.5`, `1960` or `linear`")))
         });
-        let reading = Reading { dialect: dialect.transpose()?, quiet: true, ..Reading::default() };
+        let reading = Reading {
+            dialect: dialect.transpose()?,
+            quiet: true,
+            host_functions: self.host_functions.clone(),
+            ..Reading::default()
+        };
         let options = Options {
             open: self.open,
             library: true,
@@ -130,10 +135,14 @@ impl Build {
         let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>();
         let sources = sources.map_err(|error| failed(&[], &[error]))?;
         let mut program = Program::load(sources, &reading).map_err(|(sources, errors)| failed(&sources, &errors))?;
-        let unit = Unit::lower(&mut program, &options).map_err(|errors| failed(&program.sources, &errors))?;
+        for source in program.files.sources.iter().filter(|source| !self.files.iter().any(|file| *file == *source.name))
+        {
+            println!("cargo::rerun-if-changed={}", source.name);
+        }
+        let unit = Unit::lower(&mut program, &options).map_err(|errors| failed(&program.files.sources, &errors))?;
         for warning in &unit.warnings {
             // Cargo puts its own `warning:` before each line.
-            let text = warning.render(&program.sources, false).replacen("warning: ", "", 1);
+            let text = warning.render(&program.files.sources, false).replacen("warning: ", "", 1);
             text.lines().for_each(|line| println!("cargo::warning={line}"));
         }
         let module = rust_bindings::module(tag, &unit.exports);

@@ -10,6 +10,7 @@ mod emit;
 mod limits;
 mod names;
 mod parse;
+mod ranks;
 mod scope;
 mod slow;
 mod tree;
@@ -37,6 +38,10 @@ pub struct Input<'a> {
     pub definitions: Vec<StaticDefinition>,
     /// The form of each item of the top level that has one.
     pub forms: Vec<Option<Value>>,
+    /// The name and the expander of each macro that is an item of the top level.
+    pub macros: Vec<(Value, Value)>,
+    /// A host will have the program, and may define any name that it leaves undefined.
+    pub is_hosted: bool,
     /// The names that the host will define.
     pub host_functions: Vec<Value>,
     /// Any name may be redefined or traced.
@@ -75,13 +80,14 @@ struct Analysis {
 
 /// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
 pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnostic> {
-    let Input { definitions, forms, host_functions, open, is_session, spans, sources } = input;
+    let Input { definitions, forms, macros, is_hosted, host_functions, open, is_session, spans, sources } = input;
     let first_function = machine.linked().0;
 
     // A host may define its functions at any time.
     let hosts = || host_functions.iter().copied().collect();
     let findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
-    let whole = analyse(machine, definitions, findings.clone(), &forms, is_session);
+    let whole =
+        analyse(machine, Names::new(machine, definitions, macros, findings.clone()), &forms, is_session, is_hosted);
     let Analysis { names, parsed, scopes } = &whole;
     let tree = &parsed.tree;
 
@@ -95,7 +101,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 
     // The runtime can call the definitions and the items, and numbers them in this order.
     let mut enter =
-        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, scopes, (*lambda)?)));
+        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, tree, scopes, (*lambda)?)));
     let compiled = parsed.compiled.iter().map(&mut enter).collect();
     let items = parsed.items.iter().map(&mut enter).collect();
 
@@ -111,7 +117,8 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 
     if open {
         let closed =
-            analyse(machine, names.definitions.clone(), Findings { open: false, ..findings }, &forms, is_session);
+            Names::new(machine, names.definitions.clone(), names.macros.clone(), Findings { open: false, ..findings });
+        let closed = analyse(machine, closed, &forms, is_session, false);
         closed::add_versions(machine, &mut module, &whole, &closed);
     }
     Ok(Lowered {
@@ -130,16 +137,16 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 /// How a name is compiled depends on all of the program, so this parses until a round finds nothing new.
 fn analyse(
     machine: &mut Machine,
-    definitions: Vec<StaticDefinition>,
-    findings: Findings,
+    mut names: Names,
     forms: &[Option<Value>],
     is_session: bool,
+    is_hosted: bool,
 ) -> Analysis {
-    let mut names = Names::new(machine, definitions, findings);
     loop {
         let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
         let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
         add_findings(&mut parsed, &scopes, &names, is_session);
+        ranks::add_findings(&machine.store, &mut parsed, &scopes, is_session, is_hosted);
         if parsed.findings == names.findings {
             scopes.watched = watched_names(&machine.store, &names, &scopes);
             return Analysis { names, parsed, scopes };
@@ -174,7 +181,8 @@ fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session:
 /// The free variables that only the interpreter could put on an a-list, and that it has not. A name that is a function
 /// too is left out, since with no value it stands for a closure over the a-list.
 fn watched_names(store: &Store, names: &Names, scopes: &Scopes) -> HashSet<Value> {
-    let is_function = |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None;
+    let is_function =
+        |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None && !store.symbols[name].is_late;
     let unlisted = scopes.searched.difference(&scopes.homes.listed).copied();
     unlisted.filter(|&name| !store.symbols[name].ever_bound && !is_function(name)).collect()
 }
@@ -187,14 +195,14 @@ fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool
 }
 
 /// Lets the runtime call `lambda`, and gives its index among the module's entries.
-fn add_entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> u32 {
+fn add_entry(module: &mut Module, tree: &Tree, scopes: &Scopes, lambda: LambdaId) -> u32 {
     let alist = match scopes.functions[lambda].alist {
         // Only the interpreter could have bindings for it to drop.
         AlistUse::Dropped if !scopes.interprets => AlistUse::Unneeded,
         alist => alist,
     };
     let function = emit::entry(module, scopes, lambda);
-    module.entries.push(Entry { function, alist });
+    module.entries.push(Entry { function, arity: tree.lambdas[lambda].arity, alist });
     module.entries.len() as u32 - 1
 }
 

@@ -29,6 +29,7 @@ pub struct Findings {
     pub changing: HashSet<Value>,
     /// Names that the running program defines.
     pub defined_later: HashSet<Value>,
+    /// The names of `FEXPR`s and macros, whose calls are left to the interpreter.
     pub fexprs: HashSet<Value>,
     /// The program may define a `FEXPR` whose name it computes.
     pub unnamed_fexprs: bool,
@@ -48,6 +49,12 @@ pub struct Findings {
     pub interpreted_progs: HashSet<Value>,
     /// In a session, the functions during which others may be redefined, and whose calls of those need guards.
     pub exposed: HashSet<Value>,
+    /// The names that rank last, and whose variables may hold a function where they are called.
+    pub outranked: HashSet<Value>,
+    /// The names that rank last, and that the program gives global values.
+    pub late_globals: HashSet<Value>,
+    /// The names that rank last, and that code which the text does not show may define.
+    pub unsure: HashSet<Value>,
     /// Any name can change.
     pub open: bool,
 }
@@ -56,11 +63,21 @@ pub struct Names {
     pub definitions: Vec<StaticDefinition>,
     /// The indices in `definitions` of each name's.
     by_name: HashMap<Value, Vec<usize>>,
+    /// The name and the expander of each macro that is an item of the top level.
+    pub macros: Vec<(Value, Value)>,
     pub findings: Findings,
 }
 
 impl Names {
-    pub fn new(machine: &Machine, definitions: Vec<StaticDefinition>, mut findings: Findings) -> Names {
+    pub fn new(
+        machine: &Machine,
+        definitions: Vec<StaticDefinition>,
+        macros: Vec<(Value, Value)>,
+        mut findings: Findings,
+    ) -> Names {
+        for names in [&mut findings.fexprs, &mut findings.defined_later, &mut findings.changing] {
+            names.extend(macros.iter().map(|one| one.0));
+        }
         let mut by_name: HashMap<Value, Vec<usize>> = HashMap::new();
         for (index, definition) in definitions.iter().enumerate() {
             by_name.entry(definition.name).or_default().push(index);
@@ -75,9 +92,11 @@ impl Names {
             findings.defined_later.extend(is_outside.then_some(name));
             findings.changing.extend((is_outside || symbol.traced || symbol.traces_sets).then_some(name));
             findings.arrays.extend(matches!(symbol.definition, Definition::Array(_)).then_some(name));
-            findings.fexprs.extend(matches!(symbol.definition, Definition::Fexpr(_)).then_some(name));
+            findings
+                .fexprs
+                .extend(matches!(symbol.definition, Definition::Fexpr(_) | Definition::Macro(_)).then_some(name));
         }
-        Names { definitions, by_name, findings }
+        Names { definitions, by_name, macros, findings }
     }
 
     /// Whether `name` has a [`StaticDefinition`].
@@ -91,7 +110,7 @@ impl Names {
     }
 
     pub fn can_change(&self, name: Value) -> bool {
-        self.findings.open || self.findings.changing.contains(&name)
+        self.findings.open || self.findings.changing.contains(&name) || self.findings.unsure.contains(&name)
     }
 
     /// Whether nothing in the text changes `name`, although something else may.

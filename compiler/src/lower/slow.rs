@@ -13,7 +13,7 @@ use super::warnings::Reporter;
 /// Something that compiled code leaves to the runtime.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Slow {
-    /// A call of a name that is, or may be, a `FEXPR`.
+    /// A call of a name that is, or may be, a `FEXPR` or a macro.
     Fexpr(Value),
     /// A call of the primitive with this index, which enters the interpreter.
     Evaluation(usize),
@@ -54,6 +54,11 @@ impl Reporter<'_> {
     fn explain_slow(&self, slow: Slow) -> (String, &'static str, &'static str) {
         let show = |name: Value| self.machine.show(name);
         match slow {
+            Slow::Fexpr(name) if self.names.macros.iter().any(|one| one.0 == name) || self.machine.is_macro(name) => (
+                format!("this call of the macro {} is expanded when it is reached, and is interpreted", show(name)),
+                "it could not be expanded before the program ran",
+                "define the macro at the top level, above its first use, and keep its calls out of quoted functions",
+            ),
             Slow::Fexpr(name) => (
                 format!("this call of {} is interpreted, and so is all that it evaluates", show(name)),
                 "a FEXPR gets these forms as they are written",

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use lisp60_runtime::internal::{Frame, PlaceId, Value};
+use lisp60_runtime::internal::{Arity, Frame, PlaceId, Value};
 
 use crate::ir::FunctionRef;
 
@@ -50,6 +50,8 @@ pub enum Kind {
     Variable(VariableId),
     /// A variable that no enclosing form binds.
     Free(Value),
+    /// The same, but `UNBOUND` if it has no value.
+    FreeOrUnbound(Value),
     Assign(VariableId, Box<Expression>),
     AssignFree(Value, Box<Expression>),
     AssignGlobal(Value, Box<Expression>),
@@ -80,6 +82,8 @@ pub enum Callee {
     Name(Meaning),
     /// A local variable, with what its name means when it holds no function, if anything is known.
     Local(VariableId, Option<Meaning>),
+    /// A name that ranks after a variable, with the value of that.
+    Outranked(Box<Expression>, Meaning),
     /// A value that is a closure.
     Closure(Box<Expression>),
     /// A `LABEL` function, from inside or outside.
@@ -95,6 +99,18 @@ pub struct Meaning {
     pub guard: Option<u32>,
     /// The whole form, if the name may turn out to be undefined or a FEXPR before its arguments are evaluated.
     pub form: Option<Value>,
+    /// The arguments are as a function of the library takes them: in order, and with closures for its functions.
+    pub is_prepared: bool,
+}
+
+/// What a function does with an argument.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ArgumentUse {
+    Value,
+    /// It is of the library, and only calls it.
+    Called,
+    /// The same, for one that may be left out.
+    CalledUnlessNil,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,7 +145,8 @@ pub struct Variable {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Defined,
-    Library,
+    /// A function of the library, with the name that errors give it.
+    Library(Value),
     /// An item of the top level, whose calls stay in backtraces.
     Item,
     /// A `LAMBDA` or `LABEL` inside another function.
@@ -144,7 +161,11 @@ pub struct Lambda {
     pub parent: Option<LambdaId>,
     /// The definition, item or library function whose text holds it.
     pub outermost: LambdaId,
+    /// One for each padded argument.
     pub parameters: Vec<VariableId>,
+    pub arity: Arity,
+    /// It takes a list and a function in either order.
+    pub is_mapping: bool,
     /// The innermost variable around it.
     pub scope: Option<VariableId>,
     pub body: Option<Expression>,
@@ -212,6 +233,8 @@ pub struct Quoted {
     pub defines: bool,
     /// Whether a `LAMBDA` expression is put together.
     pub built: bool,
+    /// Whether anything is defined, or any form evaluated, that the text does not show.
+    pub defines_unseen: bool,
 }
 
 /// A whole program.
@@ -246,6 +269,20 @@ impl Tree {
         self.events
             .iter()
             .filter_map(|&(event, at)| if let Event::Free(name) = event { Some((name, at)) } else { None })
+    }
+
+    /// What `lambda` does with the argument at `position`.
+    pub fn use_of_argument(&self, lambda: LambdaId, position: usize) -> ArgumentUse {
+        let lambda = &self.lambdas[lambda];
+        match lambda.parameters.get(position) {
+            Some(&parameter)
+                if self.variables[parameter].is_functional && position < lambda.arity.required as usize =>
+            {
+                ArgumentUse::Called
+            }
+            Some(&parameter) if self.variables[parameter].is_functional => ArgumentUse::CalledUnlessNil,
+            _ => ArgumentUse::Value,
+        }
     }
 
     /// Whether `name` is a parameter of `lambda`.

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::{
-    Builtin, Change, Declaration, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Special, Value, closest,
-    faults,
+    Builtin, Change, Declaration, Evaluation, Machine, PRIMITIVES, Primitive, SPECIAL_FORMS, Special, Subject, Value,
+    closest, faults, malformed_parameters,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -43,6 +43,8 @@ pub enum Warning {
     },
     /// A form with this head.
     Malformed(Value),
+    /// A list of parameters.
+    Parameters(Value),
     NoLabel(Value),
     NoProg,
 }
@@ -113,7 +115,13 @@ impl Reporter<'_> {
                 quoted.filter(|&(&name, &at)| !warnings.contains(&(Warning::Undefined(name), at))).map(|one| one.0),
             );
         }
+        // A file that is loaded at run time may give any name one.
+        let loads = tree
+            .primitives
+            .iter()
+            .any(|&index| PRIMITIVES[index].evaluation().is_some_and(|how| how.subject == Subject::File));
         let is_explained = |warning: Warning| match warning {
+            Warning::Undefined(_) | Warning::Unbound(_) if loads => true,
             Warning::Undefined(name) => {
                 given.contains(&name) || self.machine.store.symbols[name].value != Value::UNBOUND
             }
@@ -126,16 +134,20 @@ impl Reporter<'_> {
         };
 
         let mut said = HashSet::new();
-        let mut found: Vec<(Span, Warning)> = warnings
+        let mut found: Vec<(Span, Warning, At)> = warnings
             .iter()
             .filter(|&&warning| !is_explained(warning.0) && said.insert(warning))
-            .filter_map(|&(warning, at)| Some((self.span(at)?, warning)))
+            .filter_map(|&(warning, at)| Some((self.span(at)?, warning, at)))
             .collect();
-        found.sort_by_key(|(span, _)| (span.file, span.start));
+        found.sort_by_key(|(span, ..)| (span.file, span.start));
         found
             .into_iter()
             .enumerate()
-            .map(|(index, (span, warning))| self.explain(warning, span, index < SUGGESTIONS))
+            .map(|(index, (span, warning, at))| {
+                let made_by = place(at).and_then(|place| self.machine.places[place].made_by);
+                let note = made_by.map(|name| format!("in an expansion of {}", self.machine.show(name.into())));
+                note.into_iter().fold(self.explain(warning, span, index < SUGGESTIONS), Diagnostic::note)
+            })
             .collect()
     }
 
@@ -144,12 +156,16 @@ impl Reporter<'_> {
     }
 
     fn is_function(&self, name: Value) -> bool {
-        self.names.is_defined(name) || !matches!(self.machine.store.builtin(name), Builtin::None | Builtin::Special(_))
+        self.names.is_defined(name)
+            || !matches!(self.machine.store.builtin(name), Builtin::None | Builtin::Special(_) | Builtin::Macro(_))
     }
 
     fn explain(&self, warning: Warning, span: Span, suggests: bool) -> Diagnostic {
         let show = |value: Value| self.machine.show(value);
         let similar = |name: Value, others: &mut dyn Iterator<Item = Value>| {
+            if let Some(cure) = faults::habit_of(&self.machine.store, name) {
+                return Some(cure);
+            }
             let others = others.take_while(|_| suggests).map(|other| &*self.machine.store.symbols[other].name);
             closest(&self.machine.store.symbols[name].name, others).map(|other| format!("did you mean {other}?"))
         };
@@ -164,11 +180,12 @@ impl Reporter<'_> {
                 (Diagnostic::warning(format!("undefined function {}", show(name))).code("A9"), Some(help))
             }
             Warning::Unbound(name) => {
-                let around = self.tree.variables.values().take_while(|_| suggests).filter(|variable| {
-                    self.span(variable.at).is_some_and(|bound| {
-                        bound.file == span.file && bound.start <= span.start && span.end <= bound.end
-                    })
-                });
+                let around = self
+                    .tree
+                    .variables
+                    .values()
+                    .take_while(|_| suggests)
+                    .filter(|variable| self.span(variable.at).is_some_and(|bound| bound.contains(span)));
                 let help =
                     similar(name, &mut around.map(|variable| variable.name).chain(self.tree.globals.keys().copied()));
                 let help = help.unwrap_or_else(|| {
@@ -189,7 +206,11 @@ impl Reporter<'_> {
                     .iter()
                     .find(|form| head.is_symbol() && form.name == &*self.machine.store.symbols[head].name);
                 let message = special.map_or("malformed call".to_owned(), |form| format!("malformed {}", form.name));
-                (Diagnostic::warning(message), special.map(|form| format!("write {}", form.shape)))
+                (Diagnostic::warning(message), special.map(faults::shape_help))
+            }
+            Warning::Parameters(list) => {
+                let fault = malformed_parameters(&self.machine.store, list);
+                (Diagnostic::warning(&fault.message), fault.help.clone())
             }
             Warning::NotVariable(name) => {
                 (Diagnostic::warning(&faults::not_a_variable(&self.machine.store, "bind", name).message), None)

@@ -5,7 +5,9 @@
 
 use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
 
-use crate::ir::{Callee, Closure, Exit, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, Test};
+use crate::ir::{
+    Ascii, Callee, Closure, Exit, Field, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, Test,
+};
 
 /// Comes from a float constant, or from arithmetic on one.
 const FLOAT: u8 = 1;
@@ -130,10 +132,11 @@ impl Graph {
                 };
                 match instruction.op {
                     Op::Move => self.moves(operands[0], to),
+                    Op::Load(Field::Length) => {}
                     Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::Global(_) | Op::ValueCell(_) => {
                         self.loaded.push(to)
                     }
-                    Op::Small(_) => {}
+                    Op::Small(_) | Op::Ascii(Ascii::Code) => {}
                     Op::Call(callee) => self.call(module, callee, &operands, to),
                     Op::Arithmetic(operation, _) => {
                         use crate::ir::Arithmetic::*;

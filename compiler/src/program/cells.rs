@@ -1,15 +1,22 @@
 //! Turns nodes into cells of the machine, and tells it where each list that could be a form was written.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use lisp60_runtime::internal::read::Atom;
-use lisp60_runtime::internal::{Builtin, Dialect, Machine, Outcome, Place, PlaceId, Special, Value, atom_value};
+use lisp60_runtime::internal::{
+    Builtin, Dialect, Machine, Outcome, Place, PlaceId, PrintName, Special, Value, atom_value,
+};
 use lisp60_syntax::source::{Source, Span};
-use lisp60_syntax::{Form, Item, Kind, Node};
+use lisp60_syntax::{Form, Item, Kind, Node, PRIVATE};
 
 /// The parts of a program that building changes.
 pub(super) struct Cells<'a> {
     pub machine: &'a mut Machine,
     pub sources: &'a [Source],
     pub spans: &'a mut Vec<Span>,
+    /// The macro that made the lists which have each of these spans.
+    pub made_by: &'a HashMap<Span, Arc<str>>,
 }
 
 /// A list that is being built from its end.
@@ -23,8 +30,9 @@ impl Cells<'_> {
     pub fn place(&mut self, span: Span, owner: Value) -> PlaceId {
         let (line, column) = self.sources[span.file as usize].line_column(span.start);
         let owner = (owner != Value::NIL).then(|| owner.name());
+        let made_by = self.made_by.get(&span).map(|name| self.machine.store.symbols.intern(name).name());
         self.spans.push(span);
-        self.machine.places.add(Place { file: span.file, line: line as u32, column: column as u32, owner })
+        self.machine.places.add(Place { file: span.file, line: line as u32, column: column as u32, owner, made_by })
     }
 
     /// The form of an item that is written at `place`. The machine keeps it.
@@ -123,23 +131,31 @@ impl Cells<'_> {
         if matches!(special, Special::Label | Special::Defun | Special::Df) {
             return;
         }
-        for name in Form::new(special, operands.elements()).bound_variables() {
+        for written in Form::new(special, operands.elements()).bound_variables() {
+            let name = written.car().unwrap_or(written);
             if name.is_symbol() {
                 self.machine.store.symbols[name].is_variable = true;
             }
         }
     }
 
+    /// The symbol that a node calls `name`.
+    pub fn symbol(&mut self, name: &str) -> Value {
+        match name.strip_prefix(PRIVATE) {
+            Some(name) => self.machine.store.symbols.private(PrintName::new(name)),
+            None => self.machine.store.symbols.intern(name),
+        }
+    }
+
     fn atom(&mut self, node: &Node) -> Outcome {
-        atom_value(
-            &mut self.machine.store,
-            match &node.kind {
-                Kind::Symbol(name) => Atom::Symbol(name),
-                Kind::Text(text) => Atom::Text(text),
-                Kind::Integer(integer) => Atom::Big(integer.clone()),
-                Kind::Float(float) => Atom::Float(*float),
-                Kind::List(..) => Atom::Symbol("NIL"),
-            },
-        )
+        let atom = match &node.kind {
+            Kind::Symbol(name) if name.starts_with(PRIVATE) => return Ok(self.symbol(name)),
+            Kind::Symbol(name) => Atom::Symbol(name),
+            Kind::Text(text) => Atom::Text(text),
+            Kind::Integer(integer) => Atom::Big(integer.clone()),
+            Kind::Float(float) => Atom::Float(*float),
+            Kind::List(..) => Atom::Symbol("NIL"),
+        };
+        atom_value(&mut self.machine.store, atom)
     }
 }

@@ -1,19 +1,25 @@
 //! A program as the top level runs it: a machine that holds its forms, and the list of its items.
 //!
-//! Loading runs nothing. The interpreter runs the items as they are; the compiler first replaces forms by code.
+//! Loading runs nothing but macros. The interpreter runs the items as they are; the compiler first replaces forms by
+//! code.
 
 mod cells;
 mod definitions;
+mod expand;
+mod files;
 
 use lisp60_runtime::internal::{
-    Action, Builtin, Declaration, Dialect, Fault, Item, Limits, Machine, Outcome, PRIMITIVES, Primitive, Special,
-    Value, closest,
+    Action, Builtin, Declaration, Definition, Dialect, Fault, Item, Limits, Machine, Outcome, PRIMITIVES, Primitive,
+    Special, Value, closest,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
-use lisp60_syntax::{self as syntax, Notation};
+use lisp60_syntax::{self as syntax, Node, Notation};
 
 use self::cells::Cells;
+pub use self::expand::{Expander, Step};
+pub use self::files::Files;
+use lisp60_syntax::definition::{Definitions, Function};
 
 /// How sources are to be read.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +34,10 @@ pub struct Reading {
     pub limits: Limits,
     /// The functions to trace from the start, in any letter case.
     pub trace: Vec<String>,
+    /// The functions that a host will define.
+    pub host_functions: Vec<String>,
+    /// More of the program will be read after this has run.
+    pub is_session: bool,
 }
 
 /// A program that has been read.
@@ -37,11 +47,10 @@ pub struct Program {
     /// The top level.
     pub items: Vec<Item>,
     /// The files, in the order of the machine's places.
-    pub sources: Vec<Source>,
+    pub files: Files,
     /// The text of each of the machine's places, by `PlaceId`.
     pub spans: Vec<Span>,
-    /// What looked like a slip in the text.
-    pub warnings: Vec<Diagnostic>,
+    expander: Expander,
     /// The names that the items so far define, and so take from the library.
     defined: std::collections::HashSet<Value>,
 }
@@ -57,42 +66,46 @@ impl Program {
             Err(error) => return Err((sources, vec![error])),
         };
 
-        let (items, spans, warnings, defined) = Default::default();
-        let mut program = Program { machine, items, sources: Vec::new(), spans, warnings, defined };
+        let (items, files, spans, defined) = Default::default();
+        let expander = Expander::new(machine.store.dialect, reading.is_session, &reading.host_functions);
+        let mut program = Program { machine, items, files, spans, expander, defined };
 
         // An image lists the symbols in order, so none may be freed and its place used again.
         program.machine.store.symbols.fix_ahead();
         let mut errors: Vec<Diagnostic> =
             program.add_trace(&reading.trace).map_err(refusal).err().into_iter().collect();
-        for source in sources {
-            match program.read(source, reading) {
-                Ok(items) => program.items.extend(items),
-                Err(more) => errors.extend(more),
-            }
+        match program.read(sources, reading) {
+            Ok(items) => program.items.extend(items),
+            Err(more) => errors.extend(more),
         }
         program.check_traces(&reading.trace);
         program.machine.store.symbols.fix();
-        if errors.is_empty() { Ok(program) } else { Err((program.sources, errors)) }
+        if errors.is_empty() { Ok(program) } else { Err((program.files.sources, errors)) }
     }
 
-    /// Reads one more source into the machine, and gives its items without adding them to the program's.
+    /// Reads more sources into the machine, and gives their items without adding them to the program's.
     /// Only the notation and the quietness of `reading` count.
-    pub fn read(&mut self, source: Source, reading: &Reading) -> Result<Vec<Item>, Vec<Diagnostic>> {
-        let dialect = self.machine.store.dialect;
-        let notation = reading.notation.unwrap_or_else(|| syntax::notation_of(&source, dialect));
-        let parsed = syntax::parse(&source, self.sources.len(), dialect, notation);
-        self.machine.places.files.push(source.name.clone());
-        self.sources.push(source);
-        self.warnings.extend(parsed.warnings);
-        if !parsed.errors.is_empty() {
-            return Err(parsed.errors);
+    pub fn read(&mut self, sources: Vec<Source>, reading: &Reading) -> Result<Vec<Item>, Vec<Diagnostic>> {
+        self.files.forget_loaded();
+        let steps =
+            self.expander.read(&mut self.files, sources.into_iter().map(|source| (source, reading.notation)).collect());
+        let named = self.machine.places.files.len();
+        self.machine.places.files.extend(self.files.sources[named..].iter().map(|source| source.name.clone()));
+        for name in &self.expander.traces.expanded {
+            let symbol = self.machine.store.symbols.intern(name);
+            self.machine.store.symbols[symbol].is_expanded = true;
         }
+        let steps = steps?;
 
         // Nothing that is built here is garbage, so collecting at each cell would only make loading quadratic.
         let stress = std::mem::take(&mut self.machine.store.limits.stress);
         let (mut items, mut errors) = (Vec::new(), Vec::new());
-        for item in parsed.items {
-            match self.item(item) {
+        for step in steps {
+            let item = match step {
+                Step::Item(item, prints) => self.item(item, prints),
+                Step::Macro(name, lambda) => self.macro_item(&name, &lambda),
+            };
+            match item {
                 Ok(item) => items.push(Item { prints: item.prints && !reading.quiet, ..item }),
                 Err(error) => errors.push(error),
             }
@@ -127,12 +140,26 @@ impl Program {
                 && let Some(similar) = closest(&name, self.defined.iter().map(|&symbol| &*symbols[symbol].name))
             {
                 let warning = Diagnostic::warning(format!("`--trace` names {name}, which the program does not define"));
-                self.warnings.push(warning.help(format!("did you mean {similar}?")));
+                self.files.warnings.push(warning.help(format!("did you mean {similar}?")));
             }
         }
     }
 
-    fn item(&mut self, item: syntax::Item) -> Result<Item, Diagnostic> {
+    fn cells(&mut self) -> Cells<'_> {
+        let (sources, made_by) = (&self.files.sources, &self.expander.traces.made_by);
+        Cells { machine: &mut self.machine, sources, spans: &mut self.spans, made_by }
+    }
+
+    /// The macro is defined at run time too, for `EVAL`.
+    fn macro_item(&mut self, name: &Node, lambda: &Node) -> Result<Item, Diagnostic> {
+        let built = definitions::build_as(Definition::Macro, name, Function::Expression(lambda), &mut self.cells());
+        let defined = built.map_err(|fault| refusal(fault).at(lambda.span, ""))?;
+        self.defined.insert(defined.name);
+        Ok(Item { action: Action::Define(vec![defined]), prints: false, continues: false, place: None })
+    }
+
+    /// `prints` says whether its value is printed, if that is not for its head to say.
+    fn item(&mut self, item: syntax::Item, prints: Option<bool>) -> Result<Item, Diagnostic> {
         let (head, operands, span, is_doublet) = match &item {
             syntax::Item::Cards(text) => {
                 return Ok(Item { action: Action::Cards(text.clone()), prints: false, continues: true, place: None });
@@ -146,23 +173,30 @@ impl Program {
         let head = head.filter(|name| self.is_the_librarys(name));
 
         // An item that only defines is taken apart now, so that the compiler sees it. Any other stays a form.
-        let mut cells = Cells { machine: &mut self.machine, sources: &self.sources, spans: &mut self.spans };
+        let mut cells = self.cells();
         let place = cells.place(span, Value::NIL);
-        let action = match head.and_then(|head| definitions::find(head, operands, span, is_doublet)) {
-            Some(found) => {
-                let defined = found.iter().map(|written| written.build(&mut cells)).collect::<Result<Vec<_>, _>>()?;
+        let action = match head.map(|head| Definitions::of_call(head, operands, span, is_doublet)) {
+            Some(Definitions { found, is_complete: true }) => {
+                let defined = found
+                    .iter()
+                    .map(|written| definitions::build(written, &mut cells))
+                    .collect::<Result<Vec<_>, _>>()?;
                 self.defined.extend(defined.iter().map(|defined| defined.name));
                 Action::Define(defined)
             }
-            None => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
+            _ => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
         };
 
-        let prints = is_doublet || !head.is_some_and(is_silent);
+        // `(FORMAT NIL ...)` prints nothing itself.
+        let makes_text = head == Some("FORMAT") && operands.first().is_some_and(Node::is_nil);
+        let prints = prints.unwrap_or(is_doublet || makes_text || !head.is_some_and(is_silent));
         Ok(Item { action, prints, continues: is_doublet, place: Some(place) })
     }
 
     fn is_the_librarys(&self, name: &str) -> bool {
-        self.machine.store.symbols.find(name).is_some_and(|symbol| !self.defined.contains(&symbol))
+        self.machine.store.symbols.find(name).is_some_and(|symbol| {
+            self.machine.store.builtin(symbol) != Builtin::None && !self.defined.contains(&symbol)
+        })
     }
 }
 

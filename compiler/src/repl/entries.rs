@@ -44,7 +44,10 @@ impl Notations {
 
     /// Whether `text` stops in the middle of an item.
     pub fn needs_more(self, text: &str) -> bool {
-        !is_only_comments(text) && syntax::is_incomplete(text, self.dialect, self.of(text))
+        let is_in_comment = self.dialect == Dialect::Manual
+            && text.trim_start().starts_with("#|")
+            && !read::skip_block_comment(&mut read::Text::new(text.trim_start()));
+        is_in_comment || !is_only_comments(text) && syntax::is_incomplete(text, self.dialect, self.of(text))
     }
 
     /// Whether `text` is a name that a deck would go on to give arguments on its next card.
@@ -58,7 +61,10 @@ impl Notations {
 
 /// Whether `text` has nothing to run, in any notation.
 pub fn is_only_comments(text: &str) -> bool {
-    text.lines().all(|line| line.trim_start().chars().next().is_none_or(|first| first == ';' || first == '#'))
+    let is_comment = |line: &str| {
+        line.is_empty() || line.starts_with([';', '#']) && !line.starts_with("#'") && !line.starts_with("#|")
+    };
+    text.lines().map(str::trim_start).all(is_comment)
 }
 
 /// The lines of an entry that is being read from a pipe.

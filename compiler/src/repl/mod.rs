@@ -12,7 +12,7 @@ use std::io::{self, ErrorKind, IsTerminal};
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use lisp60_runtime::internal::{Action, Cause, Fault, Item, Outcome, finish_process, run_item};
+use lisp60_runtime::internal::{Action, Cause, Fault, Item, Outcome, finish_process, run_item, start_process};
 use lisp60_syntax as syntax;
 use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
 use lisp60_syntax::source::Source;
@@ -46,6 +46,7 @@ pub fn run(program: Program, reading: Reading, compiler: Option<Compiler>) -> i3
     let mut repl = Repl { program, reading, notations, compiled, entries: 0, has_failed: false };
     let Err(Ended(status)) =
         repl.start().and_then(|()| if io::stdin().is_terminal() { repl.converse() } else { repl.follow_pipe() });
+    let status = if repl.program.machine.close_files() { status } else { status.max(1) };
     let flushed = repl.program.machine.output.flush().or_else(|fault| repl.survive(&fault));
     finish_process(&mut repl.program.machine);
     match flushed {
@@ -58,6 +59,7 @@ impl Repl {
     /// Takes charge of the program's machine, and runs its items up to any error, as `lisp60 run` would.
     fn start(&mut self) -> Result<(), Ended> {
         interrupt::on_control_c(self.program.machine.store.interrupt.flag().clone());
+        start_process(&mut self.program.machine, [""; 0]);
         if let Some(compiled) = &self.compiled {
             self.program.machine.set_session(compiled.clone());
         }
@@ -119,14 +121,14 @@ impl Repl {
         }
         self.entries += 1;
         let notation = self.notations.choose(&source.text);
-        let read = self.program.read(source, &Reading { notation: Some(notation), ..self.reading.clone() });
+        let read = self.program.read(vec![source], &Reading { notation: Some(notation), ..self.reading.clone() });
         self.show_diagnostics(read.as_ref().err().map_or(&[], Vec::as_slice));
         self.run_items(&read.unwrap_or_default(), true)
     }
 
     /// A `dialect:` comment before anything else starts again in that dialect, so that a file can be piped in.
     fn heed_dialect_comment(&mut self, source: &Source) -> Result<(), Ended> {
-        let is_undecided = self.program.sources.is_empty() && self.reading.dialect.is_none();
+        let is_undecided = self.program.files.sources.is_empty() && self.reading.dialect.is_none();
         let Some(dialect) = syntax::declared_dialect(source, 0).ok().flatten().filter(|_| is_undecided) else {
             return Ok(());
         };
@@ -148,8 +150,8 @@ impl Repl {
     /// Shows the warnings that are new, and `errors`.
     fn show_diagnostics(&mut self, errors: &[Diagnostic]) {
         self.has_failed |= !errors.is_empty();
-        for diagnostic in std::mem::take(&mut self.program.warnings).iter().chain(errors) {
-            let text = diagnostic.render(&self.program.sources, colour_wanted());
+        for diagnostic in std::mem::take(&mut self.program.files.warnings).iter().chain(errors) {
+            let text = diagnostic.render(&self.program.files.sources, colour_wanted());
             self.program.machine.output.message(text.trim_end());
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Dialect, Special};
+use lisp60_runtime::internal::{Dialect, Library, Special};
 use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::{Form, Node};
 
@@ -14,6 +14,8 @@ use super::nodes::all_within;
 pub(crate) struct Functions {
     pub defined: HashSet<String>,
     pub fexprs: HashSet<String>,
+    /// The library's macros that it still calls, such as `CATCH`. They count as `FEXPR`s too.
+    pub macros: HashSet<String>,
     /// The library functions and special forms that it calls.
     library: HashSet<String>,
     /// Some form binds `F`, which then is not always false.
@@ -35,6 +37,13 @@ impl Functions {
             let variables = Form::of(node).map(Form::bound_variables).unwrap_or_default();
             functions.may_bind_f |= variables.iter().any(|variable| variable.as_symbol() == Some("F"));
         }
+
+        let macros = Library::sources(dialect).into_iter().filter(|source| source.is_macro).map(|source| source.name);
+        functions.macros = macros
+            .filter(|&name| called.contains(name) && !functions.defined.contains(name))
+            .map(String::from)
+            .collect();
+        functions.fexprs.extend(functions.macros.iter().cloned());
         functions.library = library::among(called, dialect);
         functions
     }

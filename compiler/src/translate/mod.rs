@@ -6,6 +6,7 @@
 mod comments;
 pub(crate) mod deck;
 mod equations;
+pub(crate) mod expansions;
 pub(crate) mod flow;
 pub(crate) mod forms;
 pub(crate) mod functions;
@@ -99,6 +100,7 @@ fn entries(sources: &[Source], parsed: &[Parsed]) -> Result<Vec<Entry>, Diagnost
         let mut end = 0;
         for item in &file.items {
             let (forms, span) = match item {
+                Item::Form(form) if expansions::is_nothing(form) => (Vec::new(), form.span),
                 Item::Form(form) => (vec![form.clone()], form.span),
                 Item::Doublet { function, arguments, span } => (doublets.forms(function, arguments, *span), *span),
                 Item::Cards(_) => {

@@ -61,7 +61,7 @@ pub(super) fn names_assignment(name: &str) -> bool {
     match Special::named(name) {
         Some(Setq) => true,
         Some(Quote | Cond | Lambda | Label | Function | Prog | Go | Return | And | Or | Select | Csetq | Define)
-        | Some(If | Progn | Let | Defun | Df | Doublet)
+        | Some(If | Progn | Let | Defun | Df | Doublet | Catch | Protect | UnlessTaken)
         | None => false,
     }
 }
@@ -165,6 +165,10 @@ impl<'a> Parts<'a> {
             // Definitions that can be read off the form do not come here.
             Form::Define(_) | Form::Defun { .. } | Form::Df { .. } | Form::Doublet { .. } => {
                 self.add(Role::NonTail, operands)
+            }
+            // No source text has these.
+            Form::Catch { .. } | Form::Protect { .. } | Form::UnlessTaken { .. } => {
+                self.add(Role::Unevaluated, operands)
             }
             Form::Malformed(special) => self.malformed(special, operands),
         }

@@ -4,7 +4,7 @@
 //! This runs only after an error, so its guesses never change the meaning of a program.
 
 use lisp60_runtime::internal::Special;
-use lisp60_runtime::internal::read::{is_blank, is_invisible, plain};
+use lisp60_runtime::internal::read::{Characters, Text, is_blank, is_invisible, plain, skip_block_comment};
 
 use super::Item;
 use crate::diagnostic::Diagnostic;
@@ -80,6 +80,12 @@ fn next_column(column: usize, c: char) -> usize {
     if c == '\t' { column / 8 * 8 + 8 } else { column + 1 }
 }
 
+/// The length of the `#| ... |#` comment that `rest` starts with, if it is one and is closed.
+pub(super) fn block_comment_length(rest: &str) -> Option<usize> {
+    let mut characters = Text::new(rest);
+    (rest.starts_with("#|") && skip_block_comment(&mut characters)).then(|| characters.position())
+}
+
 /// The length of the comment, text or `$$` name that `rest` starts with, in which brackets do not count.
 fn opaque_length(rest: &str, brackets: Brackets) -> Option<usize> {
     let mut characters = rest.char_indices();
@@ -90,6 +96,9 @@ fn opaque_length(rest: &str, brackets: Brackets) -> Option<usize> {
     };
     if comment {
         return Some(line_end(rest, 0));
+    }
+    if let Some(length) = block_comment_length(rest).filter(|_| brackets == Brackets::Round) {
+        return Some(length);
     }
     if plain(first) == '"' {
         while let Some((at, c)) = characters.next() {
@@ -193,11 +202,7 @@ impl Unclosed {
 
 /// Adds to the error for a closing bracket too many the place where an item ended although its indentation went on.
 pub(super) fn closed_too_soon(error: Diagnostic, text: &str, items: &[Item], stray: Span) -> Diagnostic {
-    let spans = items.iter().rev().take(1000).filter_map(|item| match item {
-        Item::Form(node) => Some(node.span),
-        Item::Doublet { span, .. } => Some(*span),
-        Item::Cards(_) => None,
-    });
+    let spans = items.iter().rev().take(1000).filter_map(Item::span);
     let mut followed = false;
     for span in spans {
         if span.start == 0 || text[..span.start as usize].ends_with('\n') {

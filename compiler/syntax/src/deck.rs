@@ -96,7 +96,7 @@ impl Deck<'_> {
     }
 
     fn datum(&mut self) -> Found {
-        let spelling = Spelling { final_dot: false, ..Spelling::of(self.reading.dialect) };
+        let spelling = Spelling { final_dot: false, has_backquotes: false, ..Spelling::of(self.reading.dialect) };
         let found = self.reading.top_level(self.text, self.at, spelling);
         self.at = match &found {
             Found::Datum(node) => node.span.end as usize,

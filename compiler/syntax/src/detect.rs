@@ -3,7 +3,7 @@
 use lisp60_runtime::internal::read::{is_blank, plain};
 use lisp60_runtime::internal::{Dialect, Special};
 
-use super::brackets::{self, Balance, Brackets, line_end, skip_blanks};
+use super::brackets::{self, Balance, Brackets, block_comment_length, line_end, skip_blanks};
 use super::{Notation, deck, sequence_columns};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
@@ -12,7 +12,7 @@ use crate::source::{Source, Span};
 pub(super) fn after_leading_comments(text: &str) -> usize {
     let mut at = skip_blanks(text, 0);
     while text[at..].starts_with('#') && !text[at..].starts_with("#'") {
-        at = skip_blanks(text, line_end(text, at));
+        at = skip_blanks(text, block_comment_length(&text[at..]).map_or(line_end(text, at), |length| at + length));
     }
     at
 }
@@ -81,7 +81,7 @@ fn by_beginning(text: &str, dialect: Dialect) -> Notation {
             _ => Notation::Forms,
         };
     }
-    if first == '\'' {
+    if first == '\'' || first == '`' || text.starts_with("#'") {
         return Notation::Forms;
     }
 

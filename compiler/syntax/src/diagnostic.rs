@@ -73,6 +73,12 @@ impl Diagnostic {
         self
     }
 
+    /// The same as a warning.
+    pub fn into_warning(mut self) -> Self {
+        self.0.is_error = false;
+        self
+    }
+
     /// Whether this is an error and not a warning.
     pub fn is_error(&self) -> bool {
         self.0.is_error

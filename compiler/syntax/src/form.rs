@@ -85,6 +85,12 @@ pub enum Form<S> {
     Df { name: S, lambda: Lambda<S> },
     /// A deck's doublet, as the top level passes it on. No source text has this form.
     Doublet { function: S, arguments: S },
+    /// `(%CATCH tag form)`. Like the next two, it comes only from the expansion of a macro.
+    Catch { tag: S, form: S },
+    /// `(%UNWIND-PROTECT form cleanup)`
+    Protect { form: S, cleanup: S },
+    /// `(%UNLESS-TAKEN call expansion)`
+    UnlessTaken { call: S, expansion: S },
     /// This special form, with operands that do not fit its shape. It is still not a call.
     ///
     /// The interpreter finds a fault only when it gets there, so a `COND` with a bad clause may yet have a value.
@@ -159,6 +165,9 @@ impl<S: SExpression> Form<S> {
             }
             Special::Defun => Form::Defun { name: *operands.first()?, lambda: lambda(&operands[1..])? },
             Special::Df => Form::Df { name: *operands.first()?, lambda: lambda(&operands[1..])? },
+            Special::Catch => exactly(operands).map(|[tag, form]| Form::Catch { tag, form })?,
+            Special::Protect => exactly(operands).map(|[form, cleanup]| Form::Protect { form, cleanup })?,
+            Special::UnlessTaken => exactly(operands).map(|[call, expansion]| Form::UnlessTaken { call, expansion })?,
             Special::Doublet => exactly(operands).map(|[function, arguments]| Form::Doublet { function, arguments })?,
         })
     }
@@ -184,6 +193,9 @@ impl<S: SExpression> Form<S> {
             | Form::If { .. }
             | Form::Progn(_)
             | Form::Doublet { .. }
+            | Form::Catch { .. }
+            | Form::Protect { .. }
+            | Form::UnlessTaken { .. }
             | Form::Malformed(_) => Vec::new(),
         }
     }

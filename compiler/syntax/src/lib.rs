@@ -29,7 +29,7 @@ use lisp60_runtime::internal::Dialect;
 pub use depth::DEEPEST_CODE;
 pub use detect::{declared_dialect, notation_of};
 pub use form::{Binding, Clause, Form, Lambda, SExpression};
-pub use node::{Kind, Node};
+pub use node::{Kind, Node, PRIVATE};
 use reading::Reading;
 
 use crate::diagnostic::Diagnostic;
@@ -63,6 +63,17 @@ pub enum Item {
     },
     /// The cards after a `STOP`. They come before the doublets of their packet, which may `READ` them.
     Cards(String),
+}
+
+impl Item {
+    /// Where it is written, unless it is data cards.
+    pub fn span(&self) -> Option<Span> {
+        match self {
+            Item::Form(form) => Some(form.span),
+            Item::Doublet { span, .. } => Some(*span),
+            Item::Cards(_) => None,
+        }
+    }
 }
 
 /// What a source holds.

@@ -10,6 +10,10 @@ use lisp60_runtime::internal::{Dialect, Special};
 
 use crate::source::Span;
 
+/// What the name of a symbol starts with if no program can spell it: it is one of the library's own, or from `GENSYM`.
+/// Only the expansion of a macro holds one.
+pub const PRIVATE: char = '\0';
+
 /// An S-expression and its place. Equality ignores the place.
 pub struct Node {
     /// What it is.

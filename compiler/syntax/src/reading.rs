@@ -86,7 +86,7 @@ impl Reading {
         let mut diagnostic = self.describe(text, &error);
         let line_end = brackets::line_end(text, error.span.start);
         let resume = match error.problem {
-            Problem::UnclosedText | Problem::QuoteAtEnd => text.len(),
+            Problem::UnclosedText | Problem::UnclosedComment | Problem::QuoteAtEnd => text.len(),
             Problem::StrayClose => {
                 diagnostic = brackets::closed_too_soon(diagnostic, text, &self.parsed.items, self.span(start..start));
                 line_end
@@ -125,9 +125,9 @@ impl Reading {
                 .at(span, "expected `)`")
                 .help("a pair is written `(A . B)`, and a name with a dot inside `$$/A.B/`"),
             Problem::UnclosedText => diagnostic.at(span, "the text starts here"),
-            Problem::Illegal('`') => {
-                diagnostic.at(span, "").help("there is no backquote: quote with `'`, and build with `LIST`")
-            }
+            Problem::Illegal('`') => diagnostic
+                .at(span, "")
+                .help("only forms of the 1.5 dialect have backquote: quote with `'`, and build with `LIST`"),
             Problem::NumberTooLarge => {
                 diagnostic.at(span, "").note("floats end near 1.8E308, and octal scales at Q100000")
             }

@@ -32,6 +32,11 @@ impl Span {
         Span { end: last.end.max(self.end), ..self }
     }
 
+    /// Whether all of `inner` lies in this.
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// The span as an index into its source's text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize

@@ -2,21 +2,26 @@
 //!
 //! `PRINT` writes a name as it is. Source text cannot: a name that would read as something else needs `$$`.
 
-use std::ops::Range;
-
 use lisp60_runtime::internal::Dialect;
-use lisp60_runtime::internal::read::{Atom, Builder, Spelling, Text, read_spelled, write_float};
+use lisp60_runtime::internal::read::{Spelling, write_float};
+pub use lisp60_runtime::internal::read::{escaped_symbol, spell_symbol as symbol, spell_text as text};
 
 use super::{Kind, Node};
 
 /// How a file of forms spells S-expressions.
 pub fn of_forms(dialect: Dialect) -> Spelling {
-    Spelling::of(dialect)
+    Spelling::of_code(dialect)
 }
 
 /// How a constant inside the brackets of an M-expression is spelled.
 pub fn of_constants(dialect: Dialect) -> Spelling {
-    Spelling { final_dot: false, in_m_expression: true, semicolon_comments: false, ..Spelling::of(dialect) }
+    Spelling {
+        final_dot: false,
+        in_m_expression: true,
+        semicolon_comments: false,
+        has_backquotes: false,
+        ..Spelling::of(dialect)
+    }
 }
 
 /// `node` on one line.
@@ -49,32 +54,4 @@ pub fn datum(node: &Node, spelling: Spelling) -> String {
         }
     }
     out
-}
-
-/// `contents` in double quotes.
-pub fn text(contents: &str) -> String {
-    format!("\"{}\"", contents.replace('\\', "\\\\").replace('"', "\\\""))
-}
-
-/// The symbol `name`, with `$$` if it would not read back without.
-pub fn symbol(name: &str, spelling: Spelling) -> String {
-    struct Check<'a>(&'a str, bool);
-    impl Builder for Check<'_> {
-        fn atom(&mut self, atom: Atom<'_>, span: Range<usize>) {
-            self.1 = atom == Atom::Symbol(self.0) && span == (0..self.0.len());
-        }
-        fn list(&mut self, _: usize, _: bool, _: Range<usize>) {
-            self.1 = false;
-        }
-    }
-    let mut check = Check(name, false);
-    let reads_back = read_spelled(&mut Text::new(name), spelling, &mut check).is_ok() && check.1;
-    if reads_back && !name.starts_with(['#', '$']) { name.to_owned() } else { escaped_symbol(name) }
-}
-
-/// The symbol `name` in the `$$` spelling.
-pub fn escaped_symbol(name: &str) -> String {
-    let mut delimiters = "/|!%@".chars().chain('*'..=char::MAX).filter(|c| !c.is_whitespace() && !c.is_control());
-    let delimiter = delimiters.find(|&c| !name.contains(c)).unwrap_or('/');
-    format!("$${delimiter}{name}{delimiter}")
 }

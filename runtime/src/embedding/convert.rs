@@ -1,11 +1,15 @@
 //! Rust data to S-expressions and back.
 
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, Hash};
+
 use dashu_int::IBig;
 
 use super::{Error, ErrorKind, Kind, Lisp, Value, Word};
 use crate::io::atom_value;
 use crate::io::read::Atom;
 use crate::language::Dialect;
+use crate::machine::primitives::put_in_table;
 use crate::storage::spine;
 
 /// Rust data that can be an argument of a LISP function.
@@ -16,7 +20,8 @@ use crate::storage::spine;
 /// | `f32`, `f64` | a float; one that is not finite is an error |
 /// | `bool` | `T`, or the dialect's false |
 /// | `str`, `String` | a text atom, or a string of linear LISP; for a symbol, see [`Lisp::symbol`] |
-/// | a slice, an array, a `Vec` | a list |
+/// | a slice, an array, a `Vec` | a list; for a vector, see [`Lisp::vector`] |
+/// | `HashMap`, `BTreeMap` | a hash table |
 /// | `(A, B)` | a pair |
 /// | `()` | `NIL` |
 pub trait ToLisp {
@@ -34,7 +39,7 @@ pub trait ToLisp {
 /// Rust data that a [`Value`] can be converted to: the reverse of [`ToLisp`].
 ///
 /// An integer must fit its type, and converts to a float too. Any value is a `bool`, as it is to `COND`. A symbol
-/// converts to its name. A `Vec` needs a list that ends in `NIL`.
+/// converts to its name. A `Vec` needs a vector, or a list that ends in `NIL`.
 ///
 /// ```
 /// # fn main() -> Result<(), lisp60_runtime::Error> {
@@ -222,9 +227,63 @@ impl<T: ToLisp> ToLisp for Vec<T> {
 
 impl<'lisp, T: FromLisp<'lisp>> FromLisp<'lisp> for Vec<T> {
     fn from_lisp(value: &Value<'lisp>) -> Result<Vec<T>, Error> {
+        if let Some(vector) = value.word().as_vector() {
+            return vector.elements().map(|element| Value::new(value.lisp(), element).to()).collect();
+        }
         match spine(value.word()) {
             Some((length, Word::NIL)) => value.iter().take(length).map(|element| element.to()).collect(),
-            _ => Err(value.is_not("a list that ends in NIL")),
+            _ => Err(value.is_not("a list that ends in NIL, or a vector")),
         }
+    }
+}
+
+fn table_of<'lisp>(
+    lisp: &'lisp Lisp,
+    entries: impl IntoIterator<Item = (impl ToLisp, impl ToLisp)>,
+) -> Result<Value<'lisp>, Error> {
+    let table = lisp.make(|machine| machine.store.table())?;
+    for (key, value) in entries {
+        let (key, value) = (lisp.value(key)?, lisp.value(value)?);
+        lisp.attempt(|machine| put_in_table(&mut machine.store, table.word(), key.word(), value.word()))?;
+    }
+    Ok(table)
+}
+
+/// The map of the entries of `table`. `length` counts those of a map.
+fn map_of<'lisp, K: FromLisp<'lisp>, V: FromLisp<'lisp>, Map: FromIterator<(K, V)>>(
+    table: &Value<'lisp>,
+    length: fn(&Map) -> usize,
+) -> Result<Map, Error> {
+    // All are held before any is converted, since a host's conversion may call LISP that changes the table.
+    let pairs = table.word().as_table().ok_or_else(|| table.is_not("a hash table"))?.pairs();
+    let held: Vec<_> = pairs.map(|(key, value)| [key, value].map(|word| Value::new(table.lisp(), word))).collect();
+
+    let map = held.iter().map(|[key, value]| Ok((key.to()?, value.to()?))).collect::<Result<Map, Error>>()?;
+    if length(&map) == held.len() { Ok(map) } else { Err(table.is_not("a table whose keys all differ in Rust")) }
+}
+
+impl<K: ToLisp, V: ToLisp, S> ToLisp for HashMap<K, V, S> {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        table_of(lisp, self)
+    }
+}
+
+impl<K: ToLisp, V: ToLisp> ToLisp for BTreeMap<K, V> {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        table_of(lisp, self)
+    }
+}
+
+impl<'lisp, K: FromLisp<'lisp> + Eq + Hash, V: FromLisp<'lisp>, S: BuildHasher + Default> FromLisp<'lisp>
+    for HashMap<K, V, S>
+{
+    fn from_lisp(value: &Value<'lisp>) -> Result<Self, Error> {
+        map_of(value, Self::len)
+    }
+}
+
+impl<'lisp, K: FromLisp<'lisp> + Ord, V: FromLisp<'lisp>> FromLisp<'lisp> for BTreeMap<K, V> {
+    fn from_lisp(value: &Value<'lisp>) -> Result<Self, Error> {
+        map_of(value, Self::len)
     }
 }

@@ -75,7 +75,7 @@ impl Error {
     #[cold]
     pub(super) fn from_fault(mut fault: Fault, origin: Option<(&Machine, u64)>) -> Error {
         let kind = match fault.cause {
-            Cause::Program => ErrorKind::Program,
+            Cause::Program | Cause::Throw(_) => ErrorKind::Program,
             Cause::Stack => ErrorKind::StackOverflow,
             Cause::Heap => ErrorKind::HeapExhausted,
             Cause::Interrupt => ErrorKind::Interrupted,

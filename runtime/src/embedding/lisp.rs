@@ -113,6 +113,12 @@ impl Lisp {
         self.make(|machine| atom_value(&mut machine.store, Atom::Symbol(name)))
     }
 
+    /// A new vector of `elements`. [`Lisp::value`] would make a list of them.
+    pub fn vector(&self, elements: impl IntoIterator<Item = impl ToLisp>) -> Result<Value<'_>, Error> {
+        let values = elements.into_iter().map(|element| self.value(element)).collect::<Result<Vec<_>, _>>()?;
+        self.make(|machine| machine.store.vector_of(&values.iter().map(Value::word).collect::<Vec<_>>()))
+    }
+
     /// `NIL`, the empty list.
     #[inline]
     pub fn nil(&self) -> Value<'_> {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{Read, Write};
 
 use super::{Error, ErrorKind, Lisp, Value};
+use crate::machine::Access;
 use crate::process::limits_from_environment;
 use crate::storage::Limits;
 
@@ -26,7 +27,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The defaults: standard input and output, and limits that follow the computer's memory.
+    /// The defaults: standard input and output, no files, environment or arguments, and limits that follow the computer's memory.
     pub fn new() -> Settings {
         Settings::default()
     }
@@ -65,6 +66,22 @@ impl Settings {
         })
     }
 
+    /// Lets the program open, probe and load any file that this process can. Otherwise each is an error.
+    pub fn files(self, allowed: bool) -> Settings {
+        self.allowing(move |access| access.files = allowed)
+    }
+
+    /// Lets `GETENV` read this process's environment. Otherwise it gives `NIL`.
+    pub fn environment(self, allowed: bool) -> Settings {
+        self.allowing(move |access| access.environment = allowed)
+    }
+
+    /// What `(ARGUMENTS)` gives. By default there are none.
+    pub fn arguments(self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Settings {
+        let arguments = arguments.into_iter().map(Into::into).collect();
+        self.allowing(|access| access.arguments = arguments)
+    }
+
     /// See [`Lisp::register`].
     pub fn function<const N: usize>(
         self,
@@ -73,6 +90,13 @@ impl Settings {
     ) -> Settings {
         let name = name.to_owned();
         self.then(move |lisp| lisp.register(&name, function))
+    }
+
+    fn allowing(self, change: impl FnOnce(&mut Access) + 'static) -> Settings {
+        self.then(|lisp| {
+            lisp.borrow(|machine| change(&mut machine.access));
+            Ok(())
+        })
     }
 
     fn then(mut self, step: impl FnOnce(&Lisp) -> Result<(), Error> + 'static) -> Settings {

@@ -56,7 +56,8 @@ pub enum Kind<'lisp> {
     Float(f64),
     /// A CAR and a CDR.
     Pair(Value<'lisp>, Value<'lisp>),
-    /// A closure, for [`Value::call`].
+    /// A closure, for [`Value::call`]. The other atoms that only `EQ` tells apart are of this kind too: vectors, arrays,
+    /// tables and streams. See [`Value::is_vector`] and [`Value::is_table`].
     Function,
 }
 
@@ -95,13 +96,10 @@ impl<'lisp> Value<'lisp> {
                 number.try_into().map_or_else(|_| Kind::BigInteger(number.to_string()), Kind::Integer)
             }
             View::Float(number) => Kind::Float(number),
-            View::Closure(_) => Kind::Function,
-            View::Vector(_) => unreachable!("no program can reach the vector of an array"),
+            View::Closure(_) | View::Vector(_) | View::Array(_) | View::Table(_) | View::Stream(_) => Kind::Function,
+            View::Text(text) => Kind::Text(text.string.to_owned()),
             View::Symbol if self.is_nil() => Kind::Nil,
-            View::Symbol => self.lisp.borrow(|machine| {
-                let symbol = &machine.store.symbols[self.word];
-                (if symbol.is_text { Kind::Text } else { Kind::Symbol })(symbol.name.to_string())
-            }),
+            View::Symbol => Kind::Symbol(self.lisp.borrow(|machine| machine.store.symbols[self.word].name.to_string())),
         }
     }
 
@@ -109,6 +107,16 @@ impl<'lisp> Value<'lisp> {
     #[inline]
     pub fn is_nil(&self) -> bool {
         self.word == Word::NIL
+    }
+
+    /// Whether this is a vector, which converts to a `Vec`.
+    pub fn is_vector(&self) -> bool {
+        self.word.as_vector().is_some()
+    }
+
+    /// Whether this is a hash table, which converts to a map.
+    pub fn is_table(&self) -> bool {
+        self.word.as_table().is_some()
     }
 
     /// Whether the two are `EQ`.

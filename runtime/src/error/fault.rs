@@ -15,6 +15,8 @@ pub enum Cause {
     Interrupt,
     /// The program called `EXIT` with this status.
     Exit(i32),
+    /// `THROW` is on its way to the `CATCH` that has so many around it. It never leaves the machine.
+    Throw(usize),
     /// Output could not be written.
     Output(std::io::ErrorKind),
 }
@@ -78,6 +80,12 @@ impl Fault {
     /// Whether `ERRORSET` catches it, and a deck goes on after it.
     pub fn is_catchable(&self) -> bool {
         matches!(self.cause, Cause::Program | Cause::Stack | Cause::Heap)
+    }
+
+    /// Whether it is no error, and so needs no backtrace.
+    #[inline]
+    pub(crate) fn is_transfer(&self) -> bool {
+        self.is_jump || matches!(self.cause, Cause::Throw(_))
     }
 
     /// Adds the manual's code.

@@ -1,12 +1,14 @@
 //! Errors: what they hold, where they happened, and how they are reported.
 
 mod fault;
+mod habits;
 mod interrupt;
 mod places;
 mod report;
 mod suggest;
 
 pub use fault::{Cause, Fault, Frame};
+pub use habits::habit;
 pub use interrupt::Interrupt;
 pub use places::{Name, Place, PlaceId, Places};
 pub use suggest::closest;

@@ -19,6 +19,8 @@ pub struct Place {
     pub column: u32,
     /// The name of the definition whose text holds the form.
     pub owner: Option<Name>,
+    /// The macro that made the form, of whose call this is the place.
+    pub made_by: Option<Name>,
 }
 
 /// The places of one machine's programs.

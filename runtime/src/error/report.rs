@@ -62,6 +62,9 @@ impl Places {
             if let Some(owner) = place.owner {
                 let _ = write!(text, " in {}", spell(owner));
             }
+            if let Some(name) = place.made_by {
+                let _ = write!(text, ", in an expansion of {}", spell(name));
+            }
             owners.push(place.owner);
         }
 

@@ -7,8 +7,9 @@ use dashu_int::IBig;
 use super::{Image, fingerprint, flag, step};
 use crate::error::{Fault, Frame, Name, Place, PlaceId};
 use crate::language::Dialect;
+use crate::machine::interpreter::Arity;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
-use crate::machine::{Action, Defined, Item, Machine};
+use crate::machine::{Action, Defined, Item, LibrarySource, Machine};
 use crate::storage::{Definition, FunctionId, Limits, Outcome, Value};
 
 /// A compiled program that is ready to run.
@@ -46,8 +47,14 @@ impl Image {
 
         // All that is built here is kept, so collecting at each cell would only make loading quadratic.
         let dialect = Dialect::ALL[reader.number() as usize];
+        let library = reader.list(|reader| LibrarySource {
+            name: reader.text(),
+            text: reader.text(),
+            is_macro: reader.flag(),
+            is_late: reader.flag(),
+        });
         // SAFETY: what is made here goes among the constants, and the caller promises the rest.
-        let mut machine = unsafe { Machine::new(dialect, Limits { stress: false, ..limits }) }?;
+        let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library) }?;
         machine.hides_variables = reader.flag();
         reader.symbols(&mut machine);
         machine.places.files = reader.list(|reader| reader.text().to_owned());
@@ -56,6 +63,7 @@ impl Image {
             line: reader.index(),
             column: reader.index(),
             owner: reader.index().checked_sub(1).map(Name),
+            made_by: reader.index().checked_sub(1).map(Name),
         });
         reader.constants(&mut machine)?;
 
@@ -109,17 +117,16 @@ impl Reader {
     fn symbols(&mut self, machine: &mut Machine) {
         let symbols = &mut machine.store.symbols;
         for _ in 0..self.number() {
-            match (self.number(), self.text()) {
-                (flag::TEXT, name) => symbols.text(name),
-                (flag::PRIVATE, name) => symbols.private(name.into()),
-                (_, name) => symbols.intern_owned(name.into()),
+            match (self.flag(), self.text()) {
+                (true, name) => symbols.private(name.into()),
+                (false, name) => symbols.intern_owned(name.into()),
             };
         }
         for index in 0..symbols.all().len() {
             let (flags, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
             [symbol.hidden, symbol.bound, symbol.assumed_global, symbol.is_variable] =
                 [flag::HIDDEN, flag::BOUND, flag::GLOBAL, flag::VARIABLE].map(|flag| flags & flag != 0);
-            symbol.is_array = flags & flag::ARRAY != 0;
+            [symbol.is_array, symbol.is_expanded] = [flag::ARRAY, flag::EXPANDED].map(|flag| flags & flag != 0);
             [symbol.steady, symbol.watched] = [flag::STEADY, flag::WATCHED].map(|flag| flags & flag != 0);
         }
         symbols.fix();
@@ -136,6 +143,7 @@ impl Reader {
                 step::AGAIN => stored[self.number() as usize],
                 step::FLOAT => machine.store.float(f64::from_bits(self.number()))?,
                 step::BIG => machine.store.integer(IBig::from_le_bytes(self.bytes()))?,
+                step::TEXT => machine.store.text(self.text())?,
                 step::PAIR => {
                     let (first, rest) = (machine.store.constants.take_last(), machine.store.constants.take_last());
                     machine.store.cons(first, rest)?
@@ -147,7 +155,7 @@ impl Reader {
                 }
             };
 
-            stored.extend(matches!(step, step::PAIR | step::FLOAT | step::BIG).then_some(value));
+            stored.extend(matches!(step, step::PAIR | step::FLOAT | step::BIG | step::TEXT).then_some(value));
             machine.store.constants.add(value);
         }
     }
@@ -156,7 +164,9 @@ impl Reader {
         Linkage {
             entry: self.index(),
             spreads: self.list(|reader| (reader.index(), reader.index())),
-            functions: self.list(|reader| (reader.index(), reader.index(), AlistUse::ALL[reader.number() as usize])),
+            functions: self.list(|reader| {
+                (reader.index(), Arity::from_bits(reader.number() as usize), AlistUse::ALL[reader.number() as usize])
+            }),
             sites: self.list(|reader| {
                 let frame = match reader.number() {
                     even if even % 2 == 0 => Frame::Source(PlaceId((even / 2) as u32)),
@@ -175,8 +185,8 @@ impl Reader {
             1 => Action::Run(FunctionId(self.index())),
             2 => Action::Cards(self.text().to_owned()),
             _ => Action::Define(self.list(|reader| {
-                let (name, is_fexpr, source) = (reader.immediate(), reader.flag(), constants[reader.number() as usize]);
-                let definition = if is_fexpr { Definition::Fexpr(source) } else { Definition::Expr(source) };
+                let (name, kind, source) = (reader.immediate(), reader.number(), constants[reader.number() as usize]);
+                let definition = [Definition::Expr, Definition::Fexpr, Definition::Macro][kind as usize](source);
                 Defined { name, definition, compiled: reader.index().checked_sub(1).map(FunctionId) }
             })),
         };

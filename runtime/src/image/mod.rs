@@ -1,8 +1,8 @@
 //! The image: all of a compiled program but its code, as one object in read-only memory.
 //!
-//! It starts with [`Image`]. Then come the addresses of the program's functions, and then its symbols, constants,
-//! places, tables and top-level items as a stream of numbers. Loading replays the symbols in the compiler's order,
-//! so that generated code can hold them as immediates. The format is private to one build of the runtime: any
+//! It starts with [`Image`]. Then come the addresses of the program's functions, and then its library, symbols,
+//! constants, places, tables and top-level items as a stream of numbers. Loading replays the symbols in the compiler's
+//! order, so that generated code can hold them as immediates. The format is private to one build of the runtime: any
 //! other refuses it.
 
 mod load;
@@ -49,12 +49,12 @@ mod step {
     pub const AGAIN: u64 = 5;
     /// Gives the value on top its place.
     pub const PLACE: u64 = 6;
+    pub const TEXT: u64 = 7;
 }
 
 /// The bits that describe a symbol.
 mod flag {
-    pub const TEXT: u64 = 1;
-    pub const PRIVATE: u64 = 2;
+
     pub const HIDDEN: u64 = 1;
     pub const BOUND: u64 = 2;
     pub const GLOBAL: u64 = 4;
@@ -62,4 +62,5 @@ mod flag {
     pub const STEADY: u64 = 16;
     pub const WATCHED: u64 = 32;
     pub const ARRAY: u64 = 64;
+    pub const EXPANDED: u64 = 128;
 }

@@ -20,8 +20,10 @@ pub struct Contents<'a> {
     pub items: &'a [Item],
     /// The function that `--entry` names.
     pub entry: Option<Value>,
-    /// Whether the program can interpret its data, which then needs its places.
+    /// Whether the program can interpret its data, which then needs its places and the whole library.
     pub interprets: bool,
+    /// Whether a host may call any function by name.
+    pub is_library: bool,
 }
 
 /// The bytes of the image of a program that has not run, with zeros for the addresses.
@@ -36,12 +38,18 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
 
     let mut head = Writer::default();
     head.number(machine.store.dialect as u64);
+    head.list(&machine.library.carried(contents.interprets || contents.is_library), |head, source| {
+        head.text(source.name);
+        head.text(source.text);
+        head.numbers(&[source.is_macro.into(), source.is_late.into()]);
+    });
     head.number(machine.hides_variables.into());
     head.symbols(machine);
     head.list(&machine.places.files, |head, name| head.text(name));
     head.list(&body.places, |head, place| {
         let place = machine.places[*place];
-        head.numbers(&[place.file, place.line, place.column, place.owner.map_or(0, |owner| owner.0 + 1)]);
+        head.numbers(&[place.file, place.line, place.column]);
+        head.numbers(&[place.owner, place.made_by].map(|name| name.map_or(0, |name| name.0 + 1)));
     });
     let stream = [head.bytes, body.bytes, tail].concat();
     let mut image = [fingerprint(), contents.functions as u64, stream.len() as u64].map(u64::to_le_bytes).concat();
@@ -93,12 +101,13 @@ impl Writer {
         self.list(&added, |writer, &symbol| {
             let entry = &machine.store.symbols[symbol];
             let private = machine.store.symbols.find(&entry.name) != Some(symbol);
-            writer.number(if entry.is_text { flag::TEXT } else { u64::from(private) * flag::PRIVATE });
+            writer.number(private.into());
             writer.text(&*entry.name);
         });
         for symbol in all {
             let flags = [
                 (symbol.is_array, flag::ARRAY),
+                (symbol.is_expanded, flag::EXPANDED),
                 (symbol.hidden, flag::HIDDEN),
                 (symbol.bound, flag::BOUND),
                 (symbol.assumed_global, flag::GLOBAL),
@@ -122,7 +131,7 @@ impl Writer {
             }
 
             match value.view() {
-                View::Small(_) | View::Symbol => {
+                View::Small(_) | View::Symbol | View::Stream(_) => {
                     self.number(step::IMMEDIATE);
                     self.number(value.bits());
                     continue;
@@ -141,7 +150,13 @@ impl Writer {
                     self.number(step::BIG);
                     self.text(big.to_owned().to_le_bytes());
                 }
-                View::Closure(_) | View::Vector(_) => unreachable!("only a program that has run holds one"),
+                View::Text(text) => {
+                    self.number(step::TEXT);
+                    self.text(text.string);
+                }
+                View::Closure(_) | View::Vector(_) | View::Array(_) | View::Table(_) => {
+                    unreachable!("only a program that has run holds one")
+                }
             }
 
             numbers.insert(value, numbers.len() as u64);
@@ -157,7 +172,11 @@ impl Writer {
     fn linkage(&mut self, linkage: &Linkage) {
         self.numbers(&[linkage.entry]);
         self.list(&linkage.spreads, |writer, &(count, stub)| writer.numbers(&[count, stub]));
-        self.list(&linkage.functions, |writer, &(index, arity, alist)| writer.numbers(&[index, arity, alist as u32]));
+        self.list(&linkage.functions, |writer, &(index, arity, alist)| {
+            writer.numbers(&[index]);
+            writer.number(arity.bits() as u64);
+            writer.numbers(&[alist as u32]);
+        });
         self.list(&linkage.sites, |writer, site| {
             let frame = match site.frame {
                 Frame::Source(place) => writer.place_number(place) * 2,
@@ -190,17 +209,14 @@ impl Writer {
             Action::Define(all) => {
                 self.number(3);
                 self.list(all, |writer, defined| {
-                    let (is_fexpr, source) = match defined.definition {
-                        Definition::Fexpr(source) => (true, source),
-                        Definition::Expr(source) => (false, source),
+                    let (kind, source) = match defined.definition {
+                        Definition::Expr(source) => (0, source),
+                        Definition::Fexpr(source) => (1, source),
+                        Definition::Macro(source) => (2, source),
                         other => unreachable!("an item defines {other:?}"),
                     };
                     writer.number(defined.name.bits());
-                    writer.numbers(&[
-                        is_fexpr.into(),
-                        constant(source),
-                        defined.compiled.map_or(0, |function| function.0 + 1),
-                    ]);
+                    writer.numbers(&[kind, constant(source), defined.compiled.map_or(0, |function| function.0 + 1)]);
                 });
             }
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Fault;
-use crate::io::read::{self, Atom, Builder, Characters, Text};
+use crate::io::read::{self, Atom, Builder, Characters, ReadError, Spelling, Text};
 use crate::language::Dialect;
 use crate::storage::{Outcome, Store, Value};
 
@@ -27,7 +27,7 @@ impl Builder for Cells<'_> {
     fn atom(&mut self, atom: Atom<'_>, _: Range<usize>) {
         match atom {
             Atom::Symbol(name) if self.is_library => self.push(|store| Ok(store.symbols.in_library(name))),
-            Atom::Text(text) if self.is_library => self.push(|store| Ok(store.symbols.text(text))),
+            Atom::Text(text) if self.is_library => self.push(|store| store.text(text)),
             atom => self.push(|store| atom_value(store, atom)),
         }
     }
@@ -41,6 +41,14 @@ impl Builder for Cells<'_> {
             store.list_saved(start, end)
         });
     }
+
+    fn vector(&mut self, count: usize, _: Range<usize>) {
+        self.push(|store| {
+            let start = store.push_down_list.last(count);
+            let elements = store.push_down_list.since(start).to_vec();
+            store.vector_of(&elements).inspect(|_| store.push_down_list.unsave(start))
+        });
+    }
 }
 
 /// The value of an atom that was read. In linear LISP a text is a string.
@@ -48,7 +56,7 @@ pub fn atom_value(store: &mut Store, atom: Atom<'_>) -> Outcome {
     match atom {
         Atom::Symbol(name) => store.atom(name.len(), |symbols| symbols.intern(name)),
         Atom::Text(text) if store.dialect == Dialect::Linear => linear_string(store, text),
-        Atom::Text(text) => store.atom(text.len(), |symbols| symbols.text(text)),
+        Atom::Text(text) => store.text(text),
         Atom::Small(number) => Value::small(number).map_or_else(|| store.integer(number.into()), Ok),
         Atom::Big(number) => store.integer(number),
         Atom::Float(number) => store.float(number),
@@ -58,16 +66,40 @@ pub fn atom_value(store: &mut Store, atom: Atom<'_>) -> Outcome {
 /// A string of linear LISP: `NIL`, a character, or a pair of a character and a string that is not empty.
 fn linear_string(store: &mut Store, text: &str) -> Outcome {
     text.chars().rev().try_fold(Value::NIL, |rest, c| {
-        let character = store.symbols.text(c.encode_utf8(&mut [0; 4]));
+        let character = store.keeping(rest, |store| store.character(c))?;
         if rest == Value::NIL { Ok(character) } else { store.cons(character, rest) }
     })
 }
 
 /// The next datum of `input` and the count of its pairs, or `None` at the end.
-pub fn read_from(store: &mut Store, input: &mut impl Characters, is_library: bool) -> Outcome<Option<(Value, usize)>> {
-    let (mark, dialect) = (store.push_down_list.mark(), if is_library { Dialect::Manual } else { store.dialect });
+pub fn read_from(
+    store: &mut Store,
+    input: &mut impl Characters,
+    spelling: Spelling,
+) -> Outcome<Option<(Value, usize)>> {
+    let dialect = store.dialect;
+    build(store, false, |cells| match dialect {
+        Dialect::Linear => read::read(input, dialect, cells),
+        _ => read::read_spelled(input, spelling, cells),
+    })
+}
+
+/// The first datum of `text`, which is library code.
+pub fn read_library(store: &mut Store, text: &str) -> Outcome {
+    let read = build(store, true, |cells| {
+        read::read_spelled(&mut Text::new(text), Spelling::of_code(Dialect::Manual), cells)
+    })?;
+    Ok(read.map_or(Value::NIL, |(value, _)| value))
+}
+
+fn build(
+    store: &mut Store,
+    is_library: bool,
+    read: impl FnOnce(&mut Cells) -> Result<bool, ReadError>,
+) -> Outcome<Option<(Value, usize)>> {
+    let mark = store.push_down_list.mark();
     let mut cells = Cells { store, is_library, pairs: 0, built: Ok(()) };
-    let found = read::read(input, dialect, &mut cells);
+    let found = read(&mut cells);
     let Cells { pairs, built, .. } = cells;
     let value = store.push_down_list.since(mark).first().copied();
     store.push_down_list.unsave(mark);
@@ -84,11 +116,11 @@ pub fn read_text(store: &mut Store, text: &str) -> Outcome {
     if store.dialect == Dialect::Linear {
         return linear_string(store, if text == "Λ" { "" } else { text });
     }
-    let mut input = Text::new(text);
-    let Some((value, _)) = read_from(store, &mut input, false)? else {
+    let (mut input, spelling) = (Text::new(text), Spelling::of(store.dialect));
+    let Some((value, _)) = read_from(store, &mut input, spelling)? else {
         return Err(Fault::program("cannot READ: there is no S-expression".to_owned()));
     };
-    match store.keeping(value, |store| read_from(store, &mut input, false))? {
+    match store.keeping(value, |store| read_from(store, &mut input, spelling))? {
         None => Ok(value),
         Some(_) => Err(Fault::program("cannot READ: there is more than one S-expression".to_owned())),
     }

@@ -2,14 +2,18 @@
 
 mod cells;
 mod decimal;
+mod decode;
+pub mod files;
+mod format;
 mod input;
 mod output;
 mod print;
 pub mod read;
 
-pub use cells::{atom_value, read_from, read_text};
+pub use cells::{atom_value, read_from, read_library, read_text};
 pub use decimal::Decimal;
+pub use format::format;
 pub use input::Input;
-pub(crate) use input::Stream;
 pub use output::Output;
+pub(crate) use print::bare_name;
 pub use print::{check_finite, circular, show, show_within, text_of};

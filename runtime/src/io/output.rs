@@ -2,27 +2,45 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use super::files::refusal;
+use super::print::Open;
 use crate::error::{Cause, Fault};
-use crate::storage::{Outcome, Value};
+use crate::storage::Outcome;
 
 const BUFFER: usize = 1 << 16;
 
-/// The two sinks of a machine. They start as standard output and standard error.
+/// The two sinks of a machine. They start as standard output and standard error. A file has only the first.
 #[derive(Default)]
 pub struct Output {
     pub(super) buffer: Vec<u8>,
     /// The printer's stack, which is empty, and is kept for its room.
-    pub(super) open_lists: Vec<Value>,
+    pub(super) open_lists: Vec<Open>,
+    /// The path, if the sink is a file.
+    path: Option<String>,
     sink: Option<Box<dyn Write>>,
     messages: Option<Box<dyn Write>>,
     /// Whether each line is written at once. The terminal is asked at the first line.
     by_lines: Option<bool>,
     is_mid_line: bool,
-    /// The failure of a flush that could not be reported when it happened.
+    /// The failure of a flush that has not been reported. That of a file stays, since some of its text has been lost.
     failure: Option<io::Error>,
 }
 
 impl Output {
+    /// Writes to `file`, which errors call `path`.
+    pub(super) fn of_file(file: Box<dyn Write>, path: &str) -> Output {
+        Output { sink: Some(file), path: Some(path.to_owned()), ..Output::default() }
+    }
+
+    pub(super) fn path(&self) -> &str {
+        self.path.as_deref().unwrap_or_default()
+    }
+
+    /// Whether anything is on the current line.
+    pub(crate) fn is_mid_line(&self) -> bool {
+        self.is_mid_line
+    }
+
     /// Sends what the program prints to `sink`, or to standard output if `None`. Gives the sink that it replaces.
     pub fn set_sink(&mut self, sink: Option<Box<dyn Write>>) -> Option<Box<dyn Write>> {
         self.flush_quietly();
@@ -65,6 +83,9 @@ impl Output {
     #[inline(never)]
     fn flush_and_report(&mut self) -> Outcome<()> {
         self.flush_quietly();
+        if let (Some(path), Some(error)) = (&self.path, &self.failure) {
+            return Err(refusal("write", path, error));
+        }
         self.failure.take().map_or(Ok(()), |error| {
             Err(Fault::new(Cause::Output(error.kind()), format!("cannot write the output: {error}")))
         })
@@ -86,12 +107,16 @@ impl Output {
 
     /// Writes `text` and a line break where messages go, after what the program has printed.
     pub fn message(&mut self, text: &str) {
+        self.write_message(&format!("{text}\n"));
+    }
+
+    /// The same without the line break.
+    pub(crate) fn write_message(&mut self, text: &str) {
         self.flush_quietly();
-        let line = format!("{text}\n");
         // There is nowhere to report that a report failed.
         let _ = match &mut self.messages {
-            Some(sink) => sink.write_all(line.as_bytes()),
-            None => io::stderr().write_all(line.as_bytes()),
+            Some(sink) => sink.write_all(text.as_bytes()),
+            None => io::stderr().write_all(text.as_bytes()),
         };
     }
 

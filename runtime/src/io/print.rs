@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use crate::error::Fault;
-use crate::io::read::write_float;
+use crate::io::read::{Spelling, spell_symbol, spell_text, write_float};
 use crate::io::{Decimal, Output};
-use crate::language::Dialect;
-use crate::storage::{Outcome, Store, Value, View};
+use crate::language::{Dialect, is_keyword};
+use crate::storage::{Outcome, Store, Value, Vector, View};
 
 /// The most bytes of a value that a message shows.
 const SHOWN: usize = 100;
@@ -15,18 +15,38 @@ const SHOWN_WORDS: usize = 64;
 /// The bytes that are printed between two looks at the interrupt flag.
 const CHUNK: usize = 1 << 14;
 
+/// How atoms are spelled.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    /// As `PRINT` does.
+    Plain,
+    /// For a message.
+    Brief,
+    /// As `~A` does, which leaves out the colon of a keyword.
+    Bare,
+    /// So that they read back.
+    Readable,
+}
+
+/// Something whose `)` is yet to be printed.
+pub(super) enum Open {
+    /// What is left of a list.
+    List(Value),
+    /// A vector, or the row of an array along `axis` that is number `row` of those. `done` of its elements are printed.
+    Row { whole: Value, axis: usize, row: usize, done: usize },
+}
+
 /// Prints one value a piece at a time, so that neither depth nor size needs stack or a whole copy of the text.
 struct Printer {
     /// The value that is to be started, if the last one is finished.
     next: Option<Value>,
-    /// What is left of each open list.
-    open: Vec<Value>,
-    is_brief: bool,
+    open: Vec<Open>,
+    style: Style,
 }
 
 impl Printer {
-    fn new(value: Value, is_brief: bool) -> Printer {
-        Printer { next: Some(value), open: Vec::new(), is_brief }
+    fn new(value: Value, style: Style) -> Printer {
+        Printer { next: Some(value), open: Vec::new(), style }
     }
 
     /// Appends to `text` until it is longer than `length`. Gives `true` if the value is finished.
@@ -35,13 +55,13 @@ impl Printer {
             // Start a value. A string of linear LISP is a chain of characters, with no brackets.
             if let Some(value) = self.next.take() {
                 match value.as_pair() {
-                    Some((first, rest)) if store.dialect == Dialect::Linear && store.is_text(first) => {
+                    Some((first, rest)) if store.dialect == Dialect::Linear && first.is_text() => {
                         self.atom(store, first, text);
                         self.next = Some(rest);
                     }
                     Some((first, rest)) => {
                         text.push(b'(');
-                        self.open.push(rest);
+                        self.open.push(Open::List(rest));
                         self.next = Some(first);
                     }
                     None => self.atom(store, value, text),
@@ -50,30 +70,71 @@ impl Printer {
             }
 
             // Go on with the innermost open list, or close it.
-            let Some(rest) = self.open.pop() else { return true };
+            let rest = match self.open.pop() {
+                None => return true,
+                Some(Open::List(rest)) => rest,
+                Some(Open::Row { whole, axis, row, done }) => {
+                    self.step_along(whole, axis, row, done, text);
+                    continue;
+                }
+            };
             if let Some((first, rest)) = rest.as_pair() {
                 if store.dialect == Dialect::Paper {
                     text.push(b',');
                 }
                 text.push(b' ');
-                self.open.push(rest);
+                self.open.push(Open::List(rest));
                 self.next = Some(first);
                 continue;
             }
-            if rest != Value::NIL {
+            if rest == Value::NIL {
+                text.push(b')');
+            } else {
                 text.extend(b" . ");
-                self.atom(store, rest, text);
+                self.open.push(Open::List(Value::NIL));
+                self.next = Some(rest);
             }
-            text.push(b')');
         }
         self.next.is_none() && self.open.is_empty()
     }
 
+    /// Goes on with a row, or closes it.
+    fn step_along(&mut self, whole: Value, axis: usize, row: usize, done: usize, text: &mut Vec<u8>) {
+        let (vector, array) = (whole.as_vector(), whole.as_array());
+        let size = vector.map(Vector::length).or(array.map(|array| array.size(axis))).unwrap_or(0);
+        if done == size {
+            return text.push(b')');
+        }
+        text.extend((done > 0).then_some(b' '));
+        self.open.push(Open::Row { whole, axis, row, done: done + 1 });
+
+        let row = row * size + done;
+        match array {
+            Some(array) if axis + 1 < array.rank() => {
+                text.push(b'(');
+                self.open.push(Open::Row { whole, axis: axis + 1, row, done: 0 });
+            }
+            Some(array) => self.next = array.element(row),
+            None => self.next = vector.and_then(|vector| vector.get(row)),
+        }
+    }
+
+    /// Prints an atom, or starts one that has elements.
     #[inline(always)]
-    fn atom(&self, store: &Store, atom: Value, text: &mut Vec<u8>) {
+    fn atom(&mut self, store: &Store, atom: Value, text: &mut Vec<u8>) {
         match atom.view() {
             View::Symbol if atom == Value::NIL && store.dialect == Dialect::Linear => text.extend("Λ".as_bytes()),
-            View::Symbol => text.extend(store.symbols[atom].name.as_bytes()),
+            View::Symbol => match self.style {
+                Style::Plain | Style::Brief => text.extend(store.symbols[atom].name.as_bytes()),
+                Style::Bare => text.extend(bare_name(store, atom).as_bytes()),
+                Style::Readable => {
+                    text.extend(spell_symbol(&store.symbols[atom].name, Spelling::of_data(store.dialect)).as_bytes())
+                }
+            },
+            View::Text(characters) if self.style == Style::Readable => {
+                text.extend(spell_text(characters.string).as_bytes())
+            }
+            View::Text(characters) => text.extend(characters.string.as_bytes()),
             View::Small(number) => {
                 let mut digits = Decimal::new(number.unsigned_abs());
                 if number < 0 {
@@ -81,7 +142,9 @@ impl Printer {
                 }
                 text.extend(digits.as_bytes());
             }
-            View::Big(number) if self.is_brief && number.digits.len() > SHOWN_WORDS => text.extend(b"#<LARGE INTEGER>"),
+            View::Big(number) if self.style == Style::Brief && number.digits.len() > SHOWN_WORDS => {
+                text.extend(b"#<LARGE INTEGER>")
+            }
             // Writing to a `Vec` cannot fail.
             View::Big(number) => _ = write!(text, "{}", number.to_owned()),
             View::Float(number) => {
@@ -90,7 +153,19 @@ impl Printer {
                 text.extend(spelling.as_bytes());
             }
             View::Closure(_) => text.extend(b"#<FUNCTION>"),
-            View::Vector(_) => text.extend(b"#<ARRAY>"),
+            View::Table(_) => text.extend(b"#<HASH-TABLE>"),
+            View::Stream(_) => text.extend(b"#<STREAM>"),
+            View::Array(array) if array.rank() == 0 => {
+                text.extend(b"#0A");
+                self.next = array.element(0);
+            }
+            View::Vector(_) | View::Array(_) => {
+                _ = match atom.as_array() {
+                    Some(array) => write!(text, "#{}A(", array.rank()),
+                    None => write!(text, "#("),
+                };
+                self.open.push(Open::Row { whole: atom, axis: 0, row: 0, done: 0 });
+            }
             View::Pair(..) => unreachable!("`fill` takes pairs apart"),
         }
     }
@@ -110,7 +185,7 @@ pub fn show(store: &Store, value: Value) -> String {
 
 /// Like [`show`], with room for `length` bytes.
 pub fn show_within(store: &Store, value: Value, length: usize) -> String {
-    let (mut text, is_finished) = Printer::new(value, true).spell(store, length);
+    let (mut text, is_finished) = Printer::new(value, Style::Brief).spell(store, length);
     if !is_finished || text.len() > 2 * length {
         text.truncate(text.floor_char_boundary(2 * length));
         text.truncate(text.trim_end().len());
@@ -121,14 +196,34 @@ pub fn show_within(store: &Store, value: Value, length: usize) -> String {
 
 /// The whole of `value` as `PRINT` spells it.
 pub fn text_of(store: &Store, value: Value) -> Outcome<String> {
-    check_finite(store, "PRINT", value)?;
-    let (text, is_finished) = Printer::new(value, false).spell(store, store.heap.cap());
-    if is_finished { Ok(text) } else { Err(store.heap_full()) }
+    let mut text = Vec::new();
+    append(store, value, Style::Plain, &mut text)?;
+    Ok(String::from_utf8(text).expect("only whole names are written"))
+}
+
+/// Appends the whole of `value` to `text`.
+pub(super) fn append(store: &Store, value: Value, style: Style, text: &mut Vec<u8>) -> Outcome<()> {
+    let mut printer = Printer::new(value, style);
+    if printer.fill(store, text, text.len() + CHUNK) {
+        return Ok(());
+    }
+    check_printable(store, value)?;
+    if printer.fill(store, text, store.heap.cap()) { Ok(()) } else { Err(store.heap_full()) }
+}
+
+/// The name of `symbol`, without its colon if it is a keyword.
+pub(crate) fn bare_name(store: &Store, symbol: Value) -> &str {
+    let name = &store.symbols[symbol].name;
+    &name[usize::from(is_keyword(name))..]
+}
+
+fn check_printable(store: &Store, value: Value) -> Outcome<()> {
+    if store.is_finite(value, true)? { Ok(()) } else { Err(circular(store, "PRINT", value)) }
 }
 
 /// Fails if `value` holds a cycle, which `function` could not get to the end of.
 pub fn check_finite(store: &Store, function: &str, value: Value) -> Outcome<()> {
-    if store.is_finite(value)? { Ok(()) } else { Err(circular(store, function, value)) }
+    if store.is_finite(value, false)? { Ok(()) } else { Err(circular(store, function, value)) }
 }
 
 /// The error of a `function` that was given a list with no end.
@@ -140,13 +235,13 @@ pub fn circular(store: &Store, function: &str, list: Value) -> Fault {
 impl Output {
     /// Prints `value` without a line break. A circular one is an error, and nothing of it is printed.
     pub(crate) fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
-        let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..Printer::new(value, false) };
+        let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..Printer::new(value, Style::Plain) };
         let mut start = self.buffer.len();
 
         // What fits in one piece has no cycle.
         let mut is_finished = printer.fill(store, &mut self.buffer, start + CHUNK);
         if !is_finished {
-            check_finite(store, "PRINT", value).inspect_err(|_| self.buffer.truncate(start))?;
+            check_printable(store, value).inspect_err(|_| self.buffer.truncate(start))?;
         }
         while !is_finished {
             self.wrote_from(start)?;

@@ -12,6 +12,13 @@ pub struct SpecialForm {
     pub shape: &'static str,
 }
 
+impl SpecialForm {
+    /// Whether no program can spell it.
+    pub fn is_private(&self) -> bool {
+        self.name.starts_with('%')
+    }
+}
+
 /// What sets a special form apart from the others, for code that does not evaluate it.
 #[derive(Clone, Copy, PartialEq)]
 enum Trait {
@@ -34,7 +41,7 @@ macro_rules! special_forms {
             Doublet,
         }
 
-        /// Every special form that a program can name.
+        /// Every special form that has a name. One that starts with `%` is only for the expansions of macros.
         pub static SPECIAL_FORMS: &[SpecialForm] = &[$($(
             SpecialForm { name: $name, special: Special::$variant, shape: concat!("(", $name, " ", $operands, ")") },
         )+)*];
@@ -97,12 +104,18 @@ special_forms! {
     Defun "DEFUN" | "DE" "name (variable ...) form ..." [Silent],
     /// `name`; defines a `FEXPR`, which gets its arguments unevaluated. `alist` may be left out
     Df "DF" "name (forms alist) form ..." [Silent],
+    /// the value of `form`, or one that is thrown to `tag` meanwhile
+    Catch "%CATCH" "tag form" [Fixed],
+    /// the value of `form`; `cleanup` is evaluated however that ends
+    Protect "%UNWIND-PROTECT" "form cleanup" [Fixed],
+    /// `expansion`, or `call` if the program has by now given the macro's name a meaning of its own
+    UnlessTaken "%UNLESS-TAKEN" "call expansion" [Fixed, Statements],
 }
 
 impl Special {
-    /// The special form that `name` spells.
+    /// The special form that `name` spells in a program.
     pub fn named(name: &str) -> Option<Special> {
-        SPECIAL_FORMS.iter().find(|form| form.name == name).map(|form| form.special)
+        SPECIAL_FORMS.iter().find(|form| form.name == name && !form.is_private()).map(|form| form.special)
     }
 
     /// How it is spelled; the first way, if there are several.

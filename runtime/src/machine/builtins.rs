@@ -1,8 +1,9 @@
 //! What names mean before a program defines them: special forms, primitives, library functions and constants.
 
-use super::Library;
+use super::{Library, LibrarySource};
+use crate::io::files::standard;
 use crate::language::{Dialect, SPECIAL_FORMS, Special};
-use crate::machine::primitives::PRIMITIVES;
+use crate::machine::primitives::{Audience, PRIMITIVES, Primitive};
 use crate::storage::{Builtin, Symbols, Value};
 
 /// The names that start with a global value, and the names of their values.
@@ -24,29 +25,42 @@ const CONSTANTS: &[(&str, &str)] = &[
     ("CURCHAR", "NIL"),
 ];
 
+/// The names that start with a global value in `1.5` alone.
+const TODAY: [(&str, Value); 4] = [
+    ("*STANDARD-INPUT*", Value::stream(standard::INPUT)),
+    ("*STANDARD-OUTPUT*", Value::stream(standard::OUTPUT)),
+    ("*ERROR-OUTPUT*", Value::stream(standard::ERRORS)),
+    ("INTERNAL-TIME-UNITS-PER-SECOND", Value::count(1_000_000)),
+];
+
 /// The symbols that a program of `dialect` starts with, for code that asks about names and runs nothing.
 pub fn builtin_symbols(dialect: Dialect) -> Symbols {
     let mut symbols = Symbols::new(dialect);
-    install(&mut symbols, dialect);
+    install(&mut symbols, dialect, Library::sources(dialect));
     symbols
 }
 
 /// Gives every built-in name of `dialect` its meaning.
-pub fn install(symbols: &mut Symbols, dialect: Dialect) -> Library {
+pub fn install(symbols: &mut Symbols, dialect: Dialect, sources: Vec<LibrarySource>) -> Library {
     symbols[Value::DOUBLET].builtin = Builtin::Special(Special::Doublet);
     for form in SPECIAL_FORMS {
-        let symbol = symbols.intern_owned(form.name.into());
+        let symbol =
+            if form.is_private() { symbols.private(form.name.into()) } else { symbols.intern_owned(form.name.into()) };
         symbols[symbol].builtin = Builtin::Special(form.special);
     }
 
-    // The library can call every primitive, even one that the dialect's programs cannot name.
-    for (index, primitive) in PRIMITIVES.iter().enumerate() {
+    // The library can call some primitives that the dialect's programs cannot name.
+    let is_callable = |primitive: &Primitive| {
+        primitive.audience.includes(dialect) || matches!(primitive.audience, Audience::Lists | Audience::Library)
+    };
+    for (index, primitive) in PRIMITIVES.iter().enumerate().filter(|(_, primitive)| is_callable(primitive)) {
         let name = primitive.name.into();
         let is_public = primitive.audience.includes(dialect);
         let symbol = if is_public { symbols.intern_owned(name) } else { symbols.private(name) };
         symbols[symbol].builtin = Builtin::Primitive(index);
+        symbols[symbol].is_late = primitive.audience == Audience::Today;
     }
-    let library = Library::install(symbols, dialect);
+    let library = Library::install(symbols, sources);
 
     if dialect != Dialect::Linear {
         for &(name, value) in CONSTANTS {
@@ -54,6 +68,12 @@ pub fn install(symbols: &mut Symbols, dialect: Dialect) -> Library {
             symbols[symbol].value = symbols.intern_owned(value.into());
         }
         symbols[Value::CHARCOUNT].value = Value::count(0);
+    }
+    if dialect == Dialect::Manual {
+        for (name, value) in TODAY {
+            let symbol = symbols.intern_owned(name.into());
+            symbols[symbol].value = value;
+        }
     }
     library
 }

@@ -5,7 +5,7 @@ use crate::io::{circular, show};
 use crate::language::Dialect;
 use crate::machine::faults;
 use crate::machine::primitives::PRIMITIVES;
-use crate::storage::{Builtin, Outcome, Store, Value, spine};
+use crate::storage::{Builtin, Outcome, Store, Text, Value, spine};
 
 /// The length of `list`, which must be a proper list.
 pub fn length(store: &Store, function: &str, list: Value) -> Outcome<usize> {
@@ -22,15 +22,62 @@ pub fn elements(store: &Store, function: &str, list: Value) -> Outcome<Vec<Value
     Ok(list.elements().collect())
 }
 
-/// `value`, which must be a symbol.
-pub fn symbol(store: &Store, function: &str, value: Value) -> Outcome {
-    if value.is_symbol() { Ok(value) } else { Err(faults::wrong_kind(store, function, "a symbol", value)) }
+/// `value`, which must be a symbol; or for a text, the symbol that holds its properties.
+pub fn symbol(store: &mut Store, function: &str, value: Value) -> Outcome {
+    match value.as_str() {
+        Some(text) => Ok(store.symbols.holder(text)),
+        None if value.is_symbol() => Ok(value),
+        None => Err(faults::wrong_kind(store, function, "a symbol", value)),
+    }
+}
+
+/// The characters of `value`, which must be a text.
+#[inline]
+pub fn text<'a>(store: &Store, function: &str, value: &'a Value) -> Outcome<Text<'a>> {
+    value.as_text().ok_or_else(|| faults::wrong_kind(store, function, "a text", *value))
+}
+
+/// `value`, which must be an integer from `least` to `most`.
+#[inline]
+pub fn index(store: &Store, function: &str, value: Value, least: usize, most: usize) -> Outcome<usize> {
+    let index = value.as_small().map(|index| index as usize).filter(|index| (least..=most).contains(index));
+    index.ok_or_else(|| faults::wrong_kind(store, function, &format!("an index from {least} to {most}"), value))
+}
+
+/// The value of each of the options that are `known`, from `values`, which are keywords and their values in turn.
+pub fn options<const N: usize>(
+    store: &Store,
+    function: &str,
+    values: &[Value],
+    known: [&str; N],
+) -> Outcome<[Option<Value>; N]> {
+    let mut found = [None; N];
+    for option in values.chunks(2).rev() {
+        let position = known.iter().position(|&name| is_named(store, option[0], name));
+        match (position, option) {
+            (Some(position), &[_, value]) => found[position] = Some(value),
+            (Some(position), _) => {
+                return Err(Fault::program(format!("{function} needs a value after {}", known[position])));
+            }
+            (None, _) => {
+                let fault =
+                    Fault::program(format!("{function} does not support the option {}", show(store, option[0])));
+                return Err(fault.help(format!("it supports {}", known.join(" "))));
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Whether `value` is the symbol called `name`.
+pub fn is_named(store: &Store, value: Value, name: &str) -> bool {
+    value.is_symbol() && *store.symbols[value].name == *name
 }
 
 /// The elements of `list`, which must be symbols. One symbol stands for a list of itself.
-pub fn symbols(store: &Store, function: &str, list: Value) -> Outcome<Vec<Value>> {
-    if list.is_symbol() && list != Value::NIL {
-        return Ok(vec![list]);
+pub fn symbols(store: &mut Store, function: &str, list: Value) -> Outcome<Vec<Value>> {
+    if list.is_symbol() && list != Value::NIL || list.is_text() {
+        return Ok(vec![symbol(store, function, list)?]);
     }
     elements(store, function, list)?.into_iter().map(|value| symbol(store, function, value)).collect()
 }

@@ -48,12 +48,19 @@ impl Machine {
         compiled: Option<FunctionId>,
     ) -> Outcome<()> {
         check::definable(&self.store, symbol)?;
+        if self.store.symbols[symbol].is_expanded {
+            let name = self.show(symbol);
+            let fault = Fault::program(format!(
+                "cannot define {name} at run time: its calls were expanded as the library's macro"
+            ));
+            return Err(fault.help("define it in the program's text, or choose another name".to_owned()));
+        }
         self.check_open(symbol, "redefine")?;
         self.define_foreseen(symbol, definition, compiled)
     }
 
     /// Like [`Machine::define`], for a definition that the compiler has seen and allowed for.
-    pub(crate) fn define_foreseen(
+    pub fn define_foreseen(
         &mut self,
         symbol: Value,
         definition: Definition,

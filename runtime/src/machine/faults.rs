@@ -1,8 +1,8 @@
 //! The errors of evaluation, worded once for the interpreter and for compiled code.
 
-use crate::error::{Fault, closest};
+use crate::error::{Fault, closest, habit};
 use crate::io::show;
-use crate::language::{SPECIAL_FORMS, Special};
+use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
 use crate::storage::{Builtin, Definition, Store, Symbol, Value};
 
 /// A `COND` found no true clause.
@@ -45,7 +45,12 @@ pub fn wrong_count_between(store: &Store, name: Option<Value>, min: usize, max: 
 /// `step`, which is `CAR` or `CDR`, was given an atom.
 #[cold]
 pub fn not_a_pair(store: &Store, step: &str, atom: Value) -> Fault {
-    Fault::program(format!("{step} of the atom {}", show(store, atom)))
+    let fault = Fault::program(format!("{step} of the atom {}", show(store, atom)));
+    if atom == Value::NIL && store.dialect == Dialect::Manual {
+        return fault
+            .help("unlike in Common Lisp, NIL has no CAR or CDR: test for the empty list with NULL first".to_owned());
+    }
+    fault
 }
 
 /// `function` was given `value` where it needs `wanted`, such as "a number".
@@ -54,11 +59,20 @@ pub fn wrong_kind(store: &Store, function: &str, wanted: &str, value: Value) -> 
     Fault::program(format!("{function} needs {wanted}, but was given {}", show(store, value)))
 }
 
+/// What an index must be, along a dimension of `size`.
+pub fn index_help(size: usize) -> String {
+    match size.checked_sub(1) {
+        Some(last) => format!("this index must be an integer from 0 to {last}"),
+        None => "this dimension is 0, so the array has no elements".to_owned(),
+    }
+}
+
 /// `name` has no binding, no global value and no definition.
 #[cold]
 pub fn unbound_variable(store: &Store, name: Value) -> Fault {
     let shown = show(store, name);
     let help = match similar_name(store, name, |symbol| symbol.is_variable || symbol.value != Value::UNBOUND) {
+        _ if let Some(cure) = habit_of(store, name) => cure,
         Some(similar) => format!("did you mean {similar}? To use the symbol itself, write (QUOTE {shown})"),
         None => format!("to use the symbol itself, write (QUOTE {shown})"),
     };
@@ -72,6 +86,7 @@ pub fn undefined_function(store: &Store, name: Value, code: &'static str) -> Fau
     let is_function = |symbol: &Symbol| symbol.definition != Definition::None || symbol.builtin != Builtin::None;
     let fault = Fault::program(format!("undefined function {shown}")).code(code);
     match similar_name(store, name, is_function) {
+        _ if let Some(cure) = habit_of(store, name) => fault.help(cure),
         Some(similar) => fault.help(format!("did you mean {similar}?")),
         None if code == "A9" => fault.help(format!("if the list is data, quote it: (QUOTE ({shown} ...))")),
         None => fault,
@@ -106,7 +121,21 @@ pub fn malformed(store: &Store, special: Special, part: Value) -> Fault {
     let Some(form) = SPECIAL_FORMS.iter().find(|form| form.special == special) else {
         return malformed_list(store, part);
     };
-    Fault::program(format!("malformed {}: {}", form.name, show(store, part))).help(format!("write {}", form.shape))
+    Fault::program(format!("malformed {}: {}", form.name, show(store, part))).help(shape_help(form))
+}
+
+/// How `form` is to be written.
+pub fn shape_help(form: &SpecialForm) -> String {
+    let habit = match form.special {
+        Special::Define => "; for Scheme's define, write (DEFUN name (variable ...) form ...) or (DEFVAR name form)",
+        _ => "",
+    };
+    format!("write {}{habit}", form.shape)
+}
+
+/// The cure for the unknown `name`, if it is a habit from another LISP.
+pub fn habit_of(store: &Store, name: Value) -> Option<String> {
+    habit(&store.symbols[name].name).filter(|_| store.dialect == Dialect::Manual).map(str::to_owned)
 }
 
 /// A list of forms or of variables ends in the atom `end`.

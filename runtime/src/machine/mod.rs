@@ -18,14 +18,26 @@ pub use builtins::builtin_symbols;
 use definitions::Hooks;
 pub use definitions::Session;
 use interpreter::Interpreter;
-pub use library::Library;
+pub use library::{Library, LibrarySource};
 use native::Native;
 pub use top_level::{Action, Defined, Item, run_entry, run_item, run_items};
 
 use crate::error::{Fault, Places};
+use crate::io::files::Files;
 use crate::io::{Input, Output};
 use crate::language::Dialect;
 use crate::storage::{Limits, Outcome, Store, Value};
+
+/// What a program may see of the process around it. By default that is nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Access {
+    /// It may open files.
+    pub files: bool,
+    /// It may read the environment.
+    pub environment: bool,
+    /// Its command line.
+    pub arguments: Vec<String>,
+}
 
 /// The state of a LISP system. Compiled code keeps its address in the pinned register.
 #[repr(C)]
@@ -43,6 +55,9 @@ pub struct Machine {
     pub output: Output,
     /// Where `READ` reads.
     pub input: Input,
+    /// What else it can reach.
+    pub access: Access,
+    files: Files,
     /// The functions that are written in LISP.
     pub library: Library,
     interpreter: Interpreter,
@@ -67,8 +82,22 @@ impl Machine {
     #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
     pub unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
         // SAFETY: the caller's promise.
+        unsafe { Machine::with_library(dialect, limits, Library::sources(dialect)) }
+    }
+
+    /// Like [`Machine::new`], with the library that an image carries. An executable holds no other.
+    ///
+    /// # Safety
+    /// As for [`Machine::new`].
+    #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
+    pub(crate) unsafe fn with_library(
+        dialect: Dialect,
+        limits: Limits,
+        sources: Vec<LibrarySource>,
+    ) -> Outcome<Box<Machine>> {
+        // SAFETY: the caller's promise.
         let mut store = unsafe { Store::new(dialect, limits) }?;
-        let library = builtins::install(&mut store.symbols, dialect);
+        let library = builtins::install(&mut store.symbols, dialect, sources);
         store.symbols.fix();
         Ok(Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),
@@ -78,6 +107,8 @@ impl Machine {
             hides_variables: false,
             output: Output::default(),
             input: Input::default(),
+            access: Access::default(),
+            files: Files::default(),
             library,
             interpreter: Interpreter::default(),
             primitives: primitives::State::default(),
@@ -103,11 +134,14 @@ impl Machine {
 
     /// The next line of the input without its line break, or `None` at the end.
     pub fn read_line(&mut self) -> Outcome<Option<String>> {
-        self.reading(|_, stream| stream.line())
+        Ok(self.input.line(&mut self.store, &mut self.output)?.map(str::to_owned))
     }
 
-    fn reading<T>(&mut self, work: impl FnOnce(&mut Store, &mut crate::io::Stream) -> T) -> Outcome<T> {
-        self.input.reading(&mut self.store, &mut self.output, work)
+    /// Closes the files that the program has left open. Reports what goes wrong, and gives whether all went well.
+    pub fn close_files(&mut self) -> bool {
+        let faults = self.files.close_all();
+        faults.iter().for_each(|fault| self.complain(fault));
+        faults.is_empty()
     }
 
     /// Like [`Store::keeping`], for `work` that evaluates.

@@ -23,15 +23,17 @@ pub fn reference() -> Vec<Entry> {
 }
 
 fn special_forms() -> impl Iterator<Item = Entry> {
-    SPECIAL_FORMS.chunk_by(|one, next| one.special == next.special).map(|spellings| {
-        let SpecialForm { name, special, shape } = spellings[0];
-        Entry {
-            topic: if special.is_fixed() { "fixed forms" } else { "forms" },
-            names: spellings.iter().map(|form| form.name).collect(),
-            parameters: shape[name.len() + 2..shape.len() - 1].to_owned(),
-            doc: special.doc().to_owned(),
-        }
-    })
+    SPECIAL_FORMS.chunk_by(|one, next| one.special == next.special).filter(|spellings| !spellings[0].is_private()).map(
+        |spellings| {
+            let SpecialForm { name, special, shape } = spellings[0];
+            Entry {
+                topic: if special.is_fixed() { "fixed forms" } else { "forms" },
+                names: spellings.iter().map(|form| form.name).collect(),
+                parameters: shape[name.len() + 2..shape.len() - 1].to_owned(),
+                doc: special.doc().to_owned(),
+            }
+        },
+    )
 }
 
 fn primitives() -> impl Iterator<Item = Entry> {
@@ -51,10 +53,17 @@ fn library(file: &'static str) -> Vec<Entry> {
             topic = next;
         } else if let Some(words) = line.strip_prefix(";; ") {
             doc.push(words);
-        } else if let Some((name, parameters)) = line.strip_prefix("(DEFUN ").and_then(|rest| rest.split_once(" (")) {
+        } else if let Some((name, parameters)) =
+            line.strip_prefix("(DEFUN ").or(line.strip_prefix("(DEFMACRO ")).and_then(|rest| rest.split_once(" ("))
+        {
             let (parameters, doc) =
-                (parameters.trim_end_matches(')').to_lowercase(), std::mem::take(&mut doc).join(" "));
-            entries.extend((!name.starts_with('%')).then_some(Entry { topic, names: vec![name], parameters, doc }));
+                (parameters.strip_suffix(')').unwrap_or(parameters).to_lowercase(), std::mem::take(&mut doc).join(" "));
+            entries.extend((!name.starts_with(['%', '`'])).then_some(Entry {
+                topic,
+                names: vec![name],
+                parameters,
+                doc,
+            }));
         }
     }
     entries

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 
 use crate::error::{Cause, Fault, Frame, PlaceId};
 use crate::io::read_text;
-use crate::machine::{Machine, faults};
+use crate::machine::Machine;
 use crate::storage::{Definition, FunctionId, Outcome, Value};
 
 /// One step of a program. The values in it must be among the machine's constants.
@@ -38,7 +38,7 @@ pub enum Action {
 pub struct Defined {
     /// The symbol.
     pub name: Value,
-    /// Its `EXPR` or `FEXPR`.
+    /// Its `EXPR`, `FEXPR` or macro.
     pub definition: Definition,
     /// The code of that, if it is compiled.
     pub compiled: Option<FunctionId>,
@@ -88,9 +88,10 @@ pub fn run_items(machine: &mut Machine, items: &[Item]) -> i32 {
     flushed(machine, status)
 }
 
-/// Like [`run_items`], and then applies `name` to `arguments`, read as S-expressions, and prints the value.
+/// Like [`run_items`], and then applies `name` to the program's arguments, read as S-expressions, and prints the value.
 /// Arguments that cannot be read, or are too many or too few, give status 2.
-pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value, arguments: &[String]) -> i32 {
+pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value) -> i32 {
+    let arguments = &machine.access.arguments.clone();
     let status = machine.on_stack(|machine| {
         let mark = machine.store.push_down_list.mark();
         let status = match save_arguments(machine, arguments) {
@@ -121,8 +122,7 @@ fn save_arguments(machine: &mut Machine, arguments: &[String]) -> Outcome<()> {
 }
 
 fn apply_entry(machine: &mut Machine, name: Value, count: usize) -> i32 {
-    if let Some(wanted) = machine.arity_of(name).filter(|&wanted| wanted != count) {
-        let fault = faults::wrong_count(&machine.store, Some(name), wanted, count);
+    if let Some(Err(fault)) = machine.arity_of(name).map(|arity| arity.check(&machine.store, name, count)) {
         machine.complain(&fault);
         return 2;
     }
@@ -147,6 +147,7 @@ fn run_until_stopped(machine: &mut Machine, items: &[Item]) -> Result<i32, i32> 
 }
 
 fn flushed(machine: &mut Machine, status: i32) -> i32 {
+    let status = if machine.close_files() { status } else { status.max(1) };
     match machine.output.flush().map_err(|fault| status_after(machine, &fault)) {
         Ok(()) | Err(0) => status,
         Err(failed) => failed,

@@ -1,9 +1,10 @@
-//! The arrays of `ARRAY`: vectors that hold a shape, and then the elements, last index fastest.
+//! The arrays of `ARRAY`, and of `MAKE-ARRAY` if the rank is not 1: vectors that hold a shape, and then the elements,
+//! last index fastest.
 //!
 //! The shape is `[first dimension if the rank is 1, else 0] ... [if it is OPEN_RANKS] [rank] [dimensions...]`. So
 //! when compiled code tests a first index, it tests the rank too; and with [`NO_ARRAY`], that there is an array.
 
-use crate::storage::{Outcome, Store, Value, Vector};
+use crate::storage::{Outcome, Store, Value, Vector, tag};
 
 /// The highest rank that has open code.
 pub const OPEN_RANKS: usize = 4;
@@ -11,9 +12,23 @@ pub const OPEN_RANKS: usize = 4;
 /// What compiled code finds for a name that is no array: a shape that no index fits.
 pub(super) static NO_ARRAY: [Value; OPEN_RANKS] = [Value::count(0); OPEN_RANKS];
 
-/// An array. No program can reach its vector, so the shape always agrees with the length.
+/// An array. No program can use it as a vector, so the shape always agrees with the length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Array(pub(super) Vector);
+
+impl Value {
+    /// This, if it is an array.
+    #[inline]
+    pub fn as_array(self) -> Option<Array> {
+        self.has_tag(tag::ARRAY).then_some(Array(Vector(self)))
+    }
+}
+
+impl From<Array> for Value {
+    fn from(array: Array) -> Value {
+        array.0.0
+    }
+}
 
 /// Why indices choose no element of an array.
 pub enum BadIndices {
@@ -39,9 +54,19 @@ impl Array {
         self.count_at(OPEN_RANKS)
     }
 
+    /// The size of the dimension at `position`.
+    pub(crate) fn size(self, position: usize) -> usize {
+        self.count_at(OPEN_RANKS + 1 + position)
+    }
+
+    /// The element that is `offset` from the first.
+    pub(crate) fn element(self, offset: usize) -> Option<Value> {
+        self.0.get(Array::elements_at(self.rank()) + offset)
+    }
+
     /// `index` as a number, if it fits the dimension at `position`.
     pub(crate) fn fit(self, position: usize, index: Value) -> Result<usize, BadIndices> {
-        let size = self.count_at(OPEN_RANKS + 1 + position);
+        let size = self.size(position);
         index.as_small().map(|index| index as usize).filter(|&index| index < size).ok_or(BadIndices::Range(index, size))
     }
 
@@ -55,7 +80,7 @@ impl Array {
         let mut offset = 0usize;
         for (position, &index) in indices.iter().enumerate() {
             // Only an array with no elements can overflow, and then a later index is out of range.
-            offset = offset.wrapping_mul(self.count_at(OPEN_RANKS + 1 + position));
+            offset = offset.wrapping_mul(self.size(position));
             offset = offset.wrapping_add(self.fit(position, index)?);
         }
         Ok((self.0, Array::elements_at(rank) + offset))
@@ -67,15 +92,17 @@ impl Array {
 }
 
 impl Store {
-    /// A new array of `NIL`s. Each of `dimensions` must be a small integer.
-    pub(crate) fn array(&mut self, dimensions: &[usize]) -> Outcome<Array> {
+    /// A new array whose elements are all `fill`. Each of `dimensions` must be a small integer.
+    pub(crate) fn array(&mut self, dimensions: &[usize], fill: Value) -> Outcome<Array> {
         let rank = dimensions.len();
         let length = dimensions.iter().fold(1usize, |length, &size| length.saturating_mul(size));
-        let vector = self.vector(length.saturating_add(Array::elements_at(rank))).map_err(|fault| fault.code("I1"))?;
+        let vector = self
+            .row(tag::ARRAY, length.saturating_add(Array::elements_at(rank)), fill)
+            .map_err(|fault| fault.code("I1"))?;
 
         let firsts = (1..=OPEN_RANKS).map(|open| if open == rank { dimensions[0] } else { 0 });
         for (place, count) in firsts.chain([rank]).chain(dimensions.iter().copied()).enumerate() {
-            self.set_element(vector, place, Value::count(count));
+            vector.initialise(place, Value::count(count));
         }
         Ok(Array(vector))
     }

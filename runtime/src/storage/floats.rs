@@ -10,6 +10,7 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
+use super::hashing::{SPREAD, fold};
 use super::objects::Head;
 use crate::storage::{CELL, Heap, OLD, Outcome, Store, Value, tag};
 
@@ -43,8 +44,7 @@ impl Hasher for Mixer {
     }
 
     fn write_u64(&mut self, word: u64) {
-        let product = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
-        self.0 = product as u64 ^ (product >> 64) as u64;
+        self.0 = fold(self.0 ^ word, SPREAD);
     }
 
     fn finish(&self) -> u64 {

@@ -7,6 +7,7 @@
 use super::floats::Boxes;
 use super::outside::Outside;
 use super::schedule::Schedule;
+use super::text_table::Texts;
 use crate::storage::{CELL, Value};
 use crate::sys::{HUGE_PAGE, Mapping, address_space};
 
@@ -77,6 +78,7 @@ pub struct Heap {
     pub(super) is_held: bool,
     pub(super) outside: Outside,
     pub(super) boxes: Boxes,
+    pub(super) texts: Texts,
     /// The collector's stack, which is kept for its room.
     pub(super) to_trace: Vec<*mut Value>,
     pub(super) schedule: Schedule,
@@ -120,6 +122,7 @@ impl Heap {
             is_held: true,
             outside: Outside::default(),
             boxes: Boxes::default(),
+            texts: Texts::default(),
             to_trace: Vec::new(),
             schedule: Schedule::new(blocks * BLOCK),
             _mapping: mapping,

@@ -1,6 +1,6 @@
 //! Making and walking lists from Rust, without recursion and without running round a circle.
 
-use crate::storage::{Mark, Outcome, Store, Value};
+use crate::storage::{Mark, Outcome, Store, Value, Vector};
 
 /// Notices when a depth-first walk has entered a cycle. It keeps the steps of the current path whose depths are
 /// powers of two (Brent's method), so it costs a few words and nothing at all on short paths.
@@ -30,7 +30,7 @@ impl<T: Copy + PartialEq> Path<T> {
 }
 
 /// The count of pairs along the CDRs of `list`, and the atom that ends it; `None` if nothing ends it.
-pub(crate) fn spine(mut list: Value) -> Option<(usize, Value)> {
+pub fn spine(mut list: Value) -> Option<(usize, Value)> {
     let (mut path, mut length) = (Path::new(), 0);
     while let Some(rest) = list.cdr() {
         if path.repeats(list, length) {
@@ -52,20 +52,27 @@ pub(crate) fn exactly<const N: usize>(mut list: Value) -> Option<[Value; N]> {
 }
 
 impl Store {
-    /// Whether `value` holds no cycle.
-    pub(crate) fn is_finite(&self, value: Value) -> Outcome<bool> {
+    /// Whether `value` holds no cycle of pairs, nor if it is `printed` one through vectors and arrays.
+    pub(crate) fn is_finite(&self, value: Value, printed: bool) -> Outcome<bool> {
+        let has_parts =
+            |value: Value| value.is_pair() || printed && (value.as_vector().is_some() || value.as_array().is_some());
         let (mut path, mut pending) = (Path::new(), Vec::new());
         let mut next = Some((value, 0));
         while let Some((mut cell, mut depth)) = next {
-            while let Some((first, rest)) = cell.as_pair() {
+            while has_parts(cell) {
                 if path.repeats(cell, depth) {
                     return Ok(false);
                 }
                 depth += 1;
-                if first.is_pair() && rest.is_pair() {
+                let Some((first, rest)) = cell.as_pair() else {
+                    let elements = cell.as_row().into_iter().flat_map(Vector::elements);
+                    pending.extend(elements.filter(|&element| has_parts(element)).map(|element| (element, depth)));
+                    break;
+                };
+                if has_parts(first) && has_parts(rest) {
                     pending.push((rest, depth));
                 }
-                cell = if first.is_pair() { first } else { rest };
+                cell = if has_parts(first) { first } else { rest };
             }
             self.interrupt.poll()?;
             next = pending.pop();

@@ -10,10 +10,11 @@ mod counter;
 pub mod floats;
 mod free_storage;
 mod handles;
+mod hashing;
 mod integers;
 mod limits;
 mod lists;
-mod objects;
+pub mod objects;
 mod origins;
 mod outside;
 mod print_name;
@@ -22,6 +23,9 @@ mod reclaim;
 mod schedule;
 mod symbol;
 mod symbols;
+mod table;
+pub mod text;
+mod text_table;
 mod trace;
 mod value;
 mod value_cells;
@@ -35,15 +39,19 @@ use constants::Constants;
 pub use counter::Counter;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
+pub use hashing::Hashing;
 pub use integers::Big;
 pub use limits::{Limits, size_text};
-pub(crate) use lists::{Path, exactly, spine};
+pub use lists::spine;
+pub(crate) use lists::{Path, exactly};
 use origins::Origins;
 pub use print_name::PrintName;
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
 pub use symbol::{Builtin, Definition, FunctionId, Symbol};
 pub use symbols::Symbols;
+pub use table::{Entry, Table};
+pub use text::Text;
 pub use value::{CELL, Header, Value, View, tag};
 pub use value_cells::{VALUE_CELLS, ValueCells};
 pub use vector::{CARD, Vector};
@@ -79,6 +87,8 @@ pub struct Store {
     pub origins: Origins,
     /// The roots that Rust code holds for any length of time.
     pub(crate) handles: Rc<Handles>,
+    /// The keys of the hashes of texts and of tables' keys.
+    pub(crate) hashing: Hashing,
 }
 
 impl Store {
@@ -99,6 +109,7 @@ impl Store {
             limits,
             origins: Origins::default(),
             handles: Rc::default(),
+            hashing: Hashing::default(),
         })
     }
 
@@ -120,12 +131,6 @@ impl Store {
             Value::F => self.dialect == Dialect::Manual,
             _ => true,
         }
-    }
-
-    /// Whether `value` is a text atom, which in linear LISP is a character.
-    #[inline]
-    pub fn is_text(&self, value: Value) -> bool {
-        value.is_symbol() && self.symbols[value].is_text
     }
 
     /// Whether `value` is a symbol that can be bound and assigned.

@@ -8,6 +8,11 @@ use crate::storage::{CELL, Outcome, Store, Value, tag};
 /// The most words that an object keeps in its own cells.
 const MOST_INSIDE: usize = 1023;
 
+/// Where a vector, an array or a long text has the address of its elements, in bytes from its head.
+pub const FIRST_ELEMENT: isize = 8;
+/// Where it has their count, as a small integer, in bytes from the first of them.
+pub const ELEMENT_COUNT: isize = -16;
+
 /// The first word of an object.
 #[derive(Clone, Copy)]
 pub(super) struct Head {
@@ -53,6 +58,39 @@ impl Head {
     pub unsafe fn contents(self, object: Value) -> *mut u64 {
         // SAFETY: an object has at least two words.
         unsafe { if self.is_outside { object.object().add(1).read() as *mut u64 } else { object.object().add(1) } }
+    }
+}
+
+impl Value {
+    /// The address of the first element.
+    ///
+    /// # Safety
+    /// This must be an object that has been given [`Value::set_elements`], and is reachable or not yet swept.
+    #[inline]
+    pub(super) unsafe fn first_element(self) -> *mut Value {
+        // SAFETY: the caller's promise.
+        unsafe { self.object().byte_offset(FIRST_ELEMENT).read() as *mut Value }
+    }
+
+    /// # Safety
+    /// As for [`Value::first_element`].
+    #[inline]
+    pub(super) unsafe fn element_count(self) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { self.first_element().byte_offset(ELEMENT_COUNT).read().as_count() }
+    }
+
+    /// Notes where the elements are, which is the same whether or not they are outside the heap.
+    ///
+    /// # Safety
+    /// This must be a new object that never moves, with at least three of its words before `first`.
+    #[inline]
+    pub(super) unsafe fn set_elements(self, first: *mut Value, count: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.object().byte_offset(FIRST_ELEMENT).write(first as u64);
+            first.byte_offset(ELEMENT_COUNT).write(Value::count(count));
+        }
     }
 }
 

@@ -56,10 +56,11 @@ impl Store {
         if full && moves {
             heap.marks().iter_mut().for_each(|mark| *mark &= !UNSEEN);
         }
-        let mut outside = std::mem::take(&mut heap.outside);
-        let owned = outside.sweep(full, |owner| !heap.is_young(owner));
+        let (mut outside, mut texts) = (std::mem::take(&mut heap.outside), std::mem::take(&mut heap.texts));
+        let mut survives = |value| !heap.is_young(value);
+        let owned = outside.sweep(full, &mut survives) + texts.sweep(full, &mut survives);
         let tables = if full { self.symbols.sweep() + heap.sweep_boxes() } else { 0 };
-        (heap.outside, heap.is_held) = (outside, false);
+        (heap.outside, heap.texts, heap.is_held) = (outside, texts, false);
         heap.start_afresh(full);
 
         heap.schedule.collected(full, cells * CELL + owned + tables, roots);

@@ -15,6 +15,8 @@ pub enum Builtin {
     Primitive(usize),
     /// A function written in LISP, by its index in the machine's library.
     Library(usize),
+    /// A macro written in LISP, by its index in the same.
+    Macro(usize),
     /// `CADR` and its kin, with two or more steps. `CAR` and `CDR` are primitives.
     Accessor,
 }
@@ -32,6 +34,8 @@ pub enum Definition {
     Expr(Value),
     /// A function of its unevaluated arguments and the a-list.
     Fexpr(Value),
+    /// A macro, with the `LAMBDA` expression of its expander.
+    Macro(Value),
     /// An array.
     Array(Array),
     /// A function of the host program, by its index in the machine.
@@ -63,9 +67,13 @@ pub struct Symbol {
     /// What a guarded call tests: [`Symbol::UNDEFINED`], [`Symbol::stamp_of`] the compiled definition, or
     /// [`Symbol::INTERPRETED`].
     pub stamp: u32,
-    /// A text atom, which evaluates to itself.
+    /// It holds the properties of the text that its name spells. No program sees it.
     pub is_text: bool,
-    /// It is neither a text atom nor `T` or `NIL`. The interpreter asks at every binding.
+    /// Its built-in meaning ranks last: after a variable of this name that holds a function, or names one.
+    pub is_late: bool,
+    /// Its calls in the source have been expanded as the library's macro, so it cannot be defined at run time.
+    pub is_expanded: bool,
+    /// It is neither `T` nor `NIL`, and stands for no text. The interpreter asks at every binding.
     pub(super) can_be_bound: bool,
     /// Declared `SPECIAL` or `COMMON`.
     pub special: bool,
@@ -121,6 +129,8 @@ impl Symbol {
             touched: 0,
             stamp: Symbol::UNDEFINED,
             is_text: false,
+            is_late: false,
+            is_expanded: false,
             can_be_bound: true,
             special: false,
             hidden: false,
@@ -170,8 +180,10 @@ impl Symbol {
     #[inline]
     pub(super) fn slots(&mut self, mut visit: impl FnMut(*mut Value)) {
         visit(&raw mut self.value);
-        if let Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(Vector(value))) =
-            &mut self.definition
+        if let Definition::Expr(value)
+        | Definition::Fexpr(value)
+        | Definition::Macro(value)
+        | Definition::Array(Array(Vector(value))) = &mut self.definition
         {
             visit(value);
         }
@@ -180,7 +192,10 @@ impl Symbol {
     /// The values that it holds.
     pub(super) fn values(&self) -> [Value; 2] {
         let defined = match self.definition {
-            Definition::Expr(value) | Definition::Fexpr(value) | Definition::Array(Array(Vector(value))) => value,
+            Definition::Expr(value)
+            | Definition::Fexpr(value)
+            | Definition::Macro(value)
+            | Definition::Array(Array(Vector(value))) => value,
             Definition::None | Definition::Host(_) => Value::NIL,
         };
         [self.value, defined]

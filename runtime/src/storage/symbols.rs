@@ -1,13 +1,14 @@
 //! The symbol table.
 //!
 //! A symbol is an index, so compiled code holds those of its program as immediates. They are *fixed*, and never
-//! collected. A full collection frees a later one if nothing reaches it: neither a value nor its name. A text's
-//! spelling counts only if it has properties. A young collection reads only the symbols that have been *touched*, which is stored into, since the last.
+//! collected. A full collection frees a later one if nothing reaches it: neither a value nor its name. One that
+//! holds the properties of a text stays, since the text can be spelled again. A young collection reads only the symbols that have been *touched*,
+//! which is stored into, since the last.
 
 use std::collections::HashMap;
 
 use super::symbol::Life;
-use crate::language::{Dialect, is_accessor};
+use crate::language::{Dialect, is_accessor, is_keyword};
 use crate::storage::{Builtin, PrintName, Symbol, Value, tag};
 
 macro_rules! known_symbols {
@@ -37,7 +38,14 @@ known_symbols! {
     BOUNDARY = "#<CALLERS>" false,
     DOUBLET = "#<DOUBLET>" false,
     ENTER = "#<ENTER>" false,
-    QUOTE = "QUOTE" true,
+    MISSING = "#<MISSING>" false,
+JUMPED = "#<JUMPED>" false,
+OPTIONAL = "&OPTIONAL" true,
+REST = "&REST" true,
+BODY = "&BODY" true,
+KEY = "&KEY" true,
+AUX = "&AUX" true,
+QUOTE = "QUOTE" true,
     LAMBDA = "LAMBDA" true,
     LABEL = "LABEL" true,
     FUNCTION = "FUNCTION" true,
@@ -62,6 +70,12 @@ impl Value {
     #[inline]
     pub fn is_system_indicator(self) -> bool {
         self.is_symbol() && (Value::EXPR..=Value::FSUBR).contains(&self)
+    }
+
+    /// Whether this is a word such as `&OPTIONAL`, which in a list of parameters is not one.
+    #[inline(always)]
+    pub fn is_lambda_word(self) -> bool {
+        (Value::OPTIONAL..=Value::AUX).contains(&self) && self.is_symbol()
     }
 
     /// Whether this can be collected, and so needs a root.
@@ -98,7 +112,7 @@ pub struct Symbols {
     texts: HashMap<PrintName, Value>,
     /// The names that only the library can spell: its variables and its helpers.
     private: HashMap<PrintName, Value>,
-    has_accessors: bool,
+    dialect: Dialect,
 }
 
 impl Symbols {
@@ -108,15 +122,15 @@ impl Symbols {
             touched: END,
             epoch: 0,
             first_list: std::ptr::null(),
-            table: Vec::with_capacity(512),
-            lists: Vec::with_capacity(512),
+            table: Vec::with_capacity(640),
+            lists: Vec::with_capacity(640),
             fixed: usize::MAX,
             made: 0,
             free: Vec::new(),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
             private: HashMap::new(),
-            has_accessors: dialect != Dialect::Linear,
+            dialect,
         };
         for &(name, interned) in KNOWN {
             let symbol = symbols.uninterned(name.into());
@@ -138,18 +152,26 @@ impl Symbols {
         let fresh = self.next();
         let symbol = *self.interned.entry(name.clone()).or_insert(fresh);
         if symbol == fresh {
-            let builtin = if self.has_accessors && is_accessor(&name) { Builtin::Accessor } else { Builtin::None };
+            let is_accessor = self.dialect != Dialect::Linear && is_accessor(&name);
+            let is_keyword = self.dialect == Dialect::Manual && is_keyword(&name);
             self.add(name, Life::Kept);
-            self[symbol].builtin = builtin;
+            self[symbol].builtin = if is_accessor { Builtin::Accessor } else { Builtin::None };
+            self[symbol].value = if is_keyword { symbol } else { Value::UNBOUND };
         }
         symbol
     }
 
-    /// The symbol that library code means by `name`, where that is not a name that programs know.
-    pub(crate) fn private(&mut self, name: PrintName) -> Value {
+    /// The symbol that library code means by `name`, where that is not a name that programs know. `%` before a
+    /// built-in name makes an *alias*, which has its meaning whatever a program defines or binds.
+    pub fn private(&mut self, name: PrintName) -> Value {
         let fresh = self.next();
         let symbol = *self.private.entry(name.clone()).or_insert(fresh);
-        if symbol == fresh { self.add(name, Life::Kept) } else { symbol }
+        if symbol == fresh {
+            let original = name.strip_prefix('%').and_then(|name| self.find(name));
+            self.add(name, Life::Kept);
+            self[symbol].builtin = original.map_or(Builtin::None, |original| self[original].builtin);
+        }
+        symbol
     }
 
     /// The symbol that library code means by `name`.
@@ -159,7 +181,7 @@ impl Symbols {
         }
         match self.find(name) {
             Some(symbol) if self.is_permanent(symbol) => symbol,
-            _ if is_accessor(name) => self.intern(name),
+            _ if is_accessor(name) || is_keyword(name) || name.starts_with(',') => self.intern(name),
             _ => self.private(PrintName::new(name)),
         }
     }
@@ -190,12 +212,17 @@ impl Symbols {
         self.interned.get(name).copied()
     }
 
-    /// The text atom that spells `text`.
-    pub fn text(&mut self, text: &str) -> Value {
-        if let Some(&known) = self.texts.get(text) {
+    /// The symbol that holds the properties of `text`, if there is one.
+    pub(crate) fn find_holder(&self, text: &str) -> Option<Value> {
+        self.texts.get(text).copied()
+    }
+
+    /// The same, made if it is new.
+    pub(crate) fn holder(&mut self, text: &str) -> Value {
+        if let Some(known) = self.find_holder(text) {
             return known;
         }
-        let atom = self.uninterned(PrintName::new(text));
+        let atom = self.add(PrintName::new(text), Life::Kept);
         (self[atom].is_text, self[atom].can_be_bound) = (true, false);
         self.texts.insert(PrintName::new(text), atom);
         atom
@@ -290,11 +317,8 @@ impl Symbols {
             for index in 0..self.table.len() {
                 let symbol = &mut self.table[index];
                 symbol.touched = 0;
-                // Spelling a text again gives it again, so its properties can be reached.
-                if symbol.is_text && symbol.life == Life::Loose && self.lists[index] != Value::NIL {
-                    symbol.life = Life::Reached;
-                }
-                if index < self.fixed || matches!(symbol.life, Life::Kept | Life::Reached) {
+
+                if index < self.fixed || symbol.life == Life::Kept {
                     self.slots(index, |slot| slots.push(slot));
                 }
             }
@@ -339,9 +363,6 @@ impl Symbols {
                 Life::Kept => {}
                 Life::Reached => symbol.life = Life::Loose,
                 Life::Loose => {
-                    if symbol.is_text {
-                        self.texts.remove(&symbol.name);
-                    }
                     (*symbol, self.lists[index]) = (Symbol::new("".into(), Life::Free), Value::NIL);
                     self.free.push(index as u32);
                     continue;

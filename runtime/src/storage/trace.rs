@@ -207,8 +207,10 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
             let (cells, can_move) = match value.view() {
                 View::Closure(header) => (header.cells(), true),
                 View::Big(_) => (Head::of(value).cells(), !Head::of(value).is_outside),
-                View::Float(_) | View::Vector(_) => (Head::of(value).cells(), false),
-                View::Small(_) | View::Symbol | View::Pair(..) => unreachable!("it is a stored atom"),
+                View::Float(_) | View::Text(_) | View::Vector(_) | View::Array(_) | View::Table(_) => {
+                    (Head::of(value).cells(), false)
+                }
+                View::Small(_) | View::Symbol | View::Stream(_) | View::Pair(..) => unreachable!("it is a stored atom"),
             };
             if MOVES
                 && can_move
@@ -231,7 +233,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
             if let Some((_, header)) = value.as_closure() {
                 let captures = (0..header.captures as usize).map(|index| cell.add(2 + index).cast::<Value>());
                 self.pending.extend(captures.filter(|slot| needs_tracing(slot.read(), bias, self.first_symbol)));
-            } else if let Some(vector) = value.as_vector() {
+            } else if let Some(vector) = value.as_row() {
                 vector.clean(drop);
                 self.rows.push(vector.row());
             }

@@ -6,10 +6,12 @@
 //! | `0001` | pair | address of `[car, cdr]` |
 //! | `110` | float | its bits, [rotated](super::floats) |
 //! | `1010` | closure | address of `[code, header, captures...]` |
-//! | `0000 0010` | symbol or text | index in the symbol table |
-//! | `kkkk 0010` | [object](super::objects) of kind `k` | its address over 16 |
+//! | `0000 0010` | symbol | index in the symbol table |
+//! | `0100 0010` | short [text](super::text) | its bytes |
+//! | `1000 0010` | stream | its number |
+//! | `kkkk 0010` | [object](super::objects) of any other kind `k` | its address over 16 |
 //!
-//! Only pairs have bit 0 set, so `ATOM` is one test. Objects have four free kinds, and six more for numbers.
+//! Only pairs have bit 0 set, so `ATOM` is one test. One kind is free for an immediate, and four more for numbers.
 //!
 //! **The rooting rule.** A word that points to a cell, or is a symbol that no name gives, is good only in its own
 //! store, and only while the collector can reach it: hold one across an allocation only if it is on the push-down
@@ -17,7 +19,7 @@
 //! rule, and no type can express it at this cost. So every way to come by such a word is `unsafe`, and promises to
 //! keep it: [`Value::from_bits`], and making a machine.
 
-use super::{Big, Vector, floats};
+use super::{Array, Big, Table, Text, Vector, floats};
 use crate::error::Name;
 
 /// The bytes of one cell.
@@ -45,12 +47,24 @@ pub mod tag {
     pub const BIG: u64 = 0x12;
     /// The tag of a vector.
     pub const VECTOR: u64 = 0x22;
+    /// The tag of an array whose rank is not 1.
+    pub const ARRAY: u64 = 0xa2;
+    /// The tag of a table.
+    pub const TABLE: u64 = 0xe2;
+    /// The tag of a text that is in the word itself.
+    pub const SHORT_TEXT: u64 = 0x42;
+    /// The tag of any other text, which differs from that in one bit.
+    pub const LONG_TEXT: u64 = 0x62;
+    /// The tag of a stream.
+    pub const STREAM: u64 = 0x82;
+    /// Under this mask, the tags of what is in the word itself are that of a symbol, and those of objects are not.
+    pub(super) const IMMEDIATE_MASK: u64 = 0x3f;
     /// The tag of a float that needs a cell.
     pub const BOXED_FLOAT: u64 = 0x32;
     /// The tag of an object's header, which is no value.
-    pub(crate) const HEADER: u64 = 0xc2;
+    pub(crate) const HEADER: u64 = 0xd2;
     /// The first word of a cell that has been moved, which is no value either.
-    pub(crate) const FORWARDED: u64 = 0xe2;
+    pub(crate) const FORWARDED: u64 = 0xf2;
     /// Bit `n` is set if a value whose low five bits are `n` is a number. So no other kind of object may have bit 4.
     pub const NUMBERS: u32 = 0x1111_1111 | 0x4040_4040 | 1 << BIG;
 }
@@ -69,14 +83,22 @@ pub enum View<'a> {
     Big(Big<'a>),
     /// A float, which is always finite.
     Float(f64),
-    /// A symbol or a text atom. The value is its key in the symbol table.
+    /// A symbol. The value is its key in the symbol table.
     Symbol,
+    /// Unicode characters.
+    Text(Text<'a>),
     /// A CAR and a CDR.
     Pair(Value, Value),
     /// A function, with the values that it has captured.
     Closure(Header),
     /// A row of values.
     Vector(Vector),
+    /// Values that are found by several indices, or by none.
+    Array(Array),
+    /// Values that are found by their keys.
+    Table(Table),
+    /// A file or a standard stream, by its number in the machine.
+    Stream(u64),
 }
 
 /// The second word of a closure.
@@ -150,6 +172,12 @@ impl Value {
         Value((number as u64) << tag::INTEGER_BITS)
     }
 
+    /// The number that [`Value::count`] was given.
+    #[inline]
+    pub(super) const fn as_count(self) -> usize {
+        (self.0 >> tag::INTEGER_BITS) as usize
+    }
+
     /// The symbol at `index` in the symbol table.
     #[inline]
     pub const fn symbol(index: usize) -> Value {
@@ -171,8 +199,16 @@ impl Value {
             View::Big(number)
         } else if let Some((_, header)) = self.as_closure() {
             View::Closure(header)
+        } else if let Some(text) = self.as_text() {
+            View::Text(text)
+        } else if let Some(vector) = self.as_vector() {
+            View::Vector(vector)
+        } else if let Some(array) = self.as_array() {
+            View::Array(array)
+        } else if let Some(table) = self.as_table() {
+            View::Table(table)
         } else {
-            View::Vector(self.as_vector().expect("every tag has its view"))
+            View::Stream(self.as_stream().expect("every tag has its view"))
         }
     }
 
@@ -188,7 +224,7 @@ impl Value {
         self.0 & tag::PAIR != 0
     }
 
-    /// Whether this is a symbol or a text atom.
+    /// Whether this is a symbol.
     #[inline]
     pub const fn is_symbol(self) -> bool {
         self.has_tag(tag::SYMBOL)
@@ -209,7 +245,7 @@ impl Value {
     /// Whether this points to a cell.
     #[inline]
     pub const fn is_stored(self) -> bool {
-        self.is_pair() || self.0 & 7 == tag::SYMBOL && !self.is_symbol()
+        self.is_pair() || self.0 & 7 == tag::SYMBOL && self.0 & tag::IMMEDIATE_MASK != tag::SYMBOL
     }
 
     /// Whether the low byte is `tag`.
@@ -228,6 +264,17 @@ impl Value {
     #[inline]
     pub const fn as_symbol(self) -> Option<usize> {
         if self.is_symbol() { Some((self.0 >> tag::SYMBOL_BITS) as usize) } else { None }
+    }
+
+    /// The stream with this `number`.
+    pub(crate) const fn stream(number: u64) -> Value {
+        Value(number << tag::SYMBOL_BITS | tag::STREAM)
+    }
+
+    /// The number, if this is a stream.
+    #[inline]
+    pub(crate) fn as_stream(self) -> Option<u64> {
+        self.has_tag(tag::STREAM).then_some(self.0 >> tag::SYMBOL_BITS)
     }
 
     /// The CAR and the CDR, if this is a pair.

@@ -1,12 +1,13 @@
 //! Vectors: objects that hold a row of values. One never moves, so code may keep the address of its elements.
 //!
-//! Its words are `[length] [cards...] [the vector itself] [elements...]`. A *card* is a byte that says whether one of
-//! [`CARD`] neighbouring elements may point to a young cell, so a young collection reads only those. The cards run
-//! backwards, and so they and the vector are all found from the address of the elements.
+//! Its words are `[address of the elements] [cards...] [length] [the vector itself] [elements...]`. A *card* is a byte
+//! that says whether one of [`CARD`] neighbouring elements may point to a young cell, so a young collection reads only
+//! those. The cards run backwards, and so they and the vector are all found from the address of the elements.
+//!
+//! Arrays and tables are vectors too, under tags of their own.
 
 use std::ops::Range;
 
-use super::objects::Head;
 use crate::storage::{Outcome, Store, Value, tag};
 
 /// The elements that one card stands for.
@@ -15,8 +16,12 @@ pub const CARD: usize = 16;
 pub const CLEAN: u8 = 1;
 /// Any other.
 pub const DIRTY: u8 = 0;
-/// Where the vector itself is, in bytes from its first element. The first card is just below that.
+/// Where the vector itself is, in bytes from its first element.
 pub const OWNER: isize = -8;
+/// Where its first card is.
+pub const FIRST_CARD: isize = -17;
+/// The words before its elements that are not cards.
+const FIXED_WORDS: usize = 3;
 
 /// A value that is a vector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +34,23 @@ impl Value {
     pub fn as_vector(self) -> Option<Vector> {
         self.has_tag(tag::VECTOR).then_some(Vector(self))
     }
+
+    /// The vector that this is made of, if it is a vector, an array or a table.
+    #[inline]
+    pub(super) fn as_row(self) -> Option<Vector> {
+        [tag::VECTOR, tag::ARRAY, tag::TABLE].into_iter().any(|tag| self.has_tag(tag)).then_some(Vector(self))
+    }
+}
+
+impl From<Vector> for Value {
+    fn from(vector: Vector) -> Value {
+        vector.0
+    }
 }
 
 /// The words that come before `length` elements.
 fn leading(length: usize) -> usize {
-    2 + length.div_ceil(CARD * size_of::<u64>())
+    FIXED_WORDS + length.div_ceil(CARD * size_of::<u64>())
 }
 
 impl Vector {
@@ -41,11 +58,13 @@ impl Vector {
     #[inline]
     pub(super) fn row(self) -> (*mut Value, usize) {
         // SAFETY: `Store::vector` laid the words out.
-        unsafe {
-            let contents = Head::of(self.0).contents(self.0);
-            let length = contents.read() as usize;
-            (contents.add(leading(length)).cast(), length)
-        }
+        unsafe { (self.0.first_element(), self.0.element_count()) }
+    }
+
+    /// The count of elements.
+    #[inline]
+    pub fn length(self) -> usize {
+        self.row().1
     }
 
     /// The element at `index`, if there is one.
@@ -54,6 +73,15 @@ impl Vector {
         let (first, length) = self.row();
         // SAFETY: the index is in range.
         (index < length).then(|| unsafe { first.add(index).read() })
+    }
+
+    /// Stores with no barrier. Either nothing has been allocated since the vector was, or `value` is never young.
+    #[inline]
+    pub(super) fn initialise(self, index: usize, value: Value) {
+        let (first, length) = self.row();
+        assert!(index < length);
+        // SAFETY: the index is in range.
+        unsafe { first.add(index).write(value) };
     }
 
     /// Every element, in order.
@@ -65,9 +93,9 @@ impl Vector {
     pub(super) fn clean(self, mut visit: impl FnMut(Range<usize>)) {
         const ALL_CLEAN: u64 = u64::from_ne_bytes([CLEAN; 8]);
         let (first, length) = self.row();
-        for word in 0..leading(length) - 2 {
+        for word in 0..leading(length) - FIXED_WORDS {
             // SAFETY: these words hold the cards. In each, the first card has the highest address.
-            let cards = unsafe { first.byte_offset(OWNER).cast::<u64>().sub(1 + word).replace(ALL_CLEAN) };
+            let cards = unsafe { first.byte_offset(FIRST_CARD + 1).cast::<u64>().sub(1 + word).replace(ALL_CLEAN) };
             if cards == ALL_CLEAN {
                 continue;
             }
@@ -79,16 +107,30 @@ impl Vector {
 }
 
 impl Store {
-    /// A new vector of `length` `NIL`s.
-    pub(crate) fn vector(&mut self, length: usize) -> Outcome<Vector> {
+    /// A new vector that holds `fill` `length` times.
+    pub(crate) fn vector(&mut self, length: usize, fill: Value) -> Outcome<Vector> {
+        self.row(tag::VECTOR, length, fill)
+    }
+
+    /// A new vector of `elements`, which must be rooted.
+    pub(crate) fn vector_of(&mut self, elements: &[Value]) -> Outcome {
+        let vector = self.vector(elements.len(), Value::NIL)?;
+        elements.iter().enumerate().for_each(|(index, &element)| vector.initialise(index, element));
+        Ok(vector.0)
+    }
+
+    /// Like [`Store::vector`], under any tag that [`Value::as_row`] knows.
+    #[inline]
+    pub(super) fn row(&mut self, tag: u64, length: usize, fill: Value) -> Outcome<Vector> {
         let leading = leading(length);
         // SAFETY: all the words are written here, as the top of this file lays them out.
         unsafe {
-            let (vector, contents) = self.object(tag::VECTOR, leading.saturating_add(length), &[])?;
-            contents.write(length as u64);
-            contents.add(1).write_bytes(DIRTY, leading - 2);
-            contents.add(leading - 1).write(vector.bits());
-            (0..length).for_each(|index| contents.add(leading + index).write(Value::NIL.bits()));
+            let (vector, contents) = self.object(tag, leading.saturating_add(length), &[fill])?;
+            let first = contents.add(leading).cast::<Value>();
+            contents.add(1).write_bytes(DIRTY, leading - FIXED_WORDS);
+            vector.set_elements(first, length);
+            first.byte_offset(OWNER).write(vector);
+            (0..length).for_each(|index| first.add(index).write(fill));
             Ok(Vector(vector))
         }
     }
@@ -102,7 +144,7 @@ impl Store {
         // SAFETY: the index is in range, and has its card.
         unsafe {
             first.add(index).write(value);
-            first.byte_offset(OWNER).cast::<u8>().sub(1 + index / CARD).write(DIRTY);
+            first.byte_offset(FIRST_CARD).cast::<u8>().sub(index / CARD).write(DIRTY);
         }
     }
 }

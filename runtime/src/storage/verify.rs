@@ -38,8 +38,11 @@ impl Store {
                 match value.view() {
                     View::Pair(first, rest) => pending.extend([first, rest]),
                     View::Closure(_) => pending.extend(value.captures()),
-                    View::Vector(vector) => pending.extend(vector.elements()),
-                    View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol => {}
+                    View::Vector(_) | View::Array(_) | View::Table(_) => {
+                        pending.extend(value.as_row().into_iter().flat_map(|row| row.elements()))
+                    }
+                    View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol | View::Text(_) | View::Stream(_) => {
+                    }
                 }
             }
         }

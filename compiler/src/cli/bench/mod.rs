@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use lisp60_runtime::Capture;
 use lisp60_runtime::internal::run_items;
+use lisp60_runtime::internal::start_process;
 use lisp60_syntax::source::Source;
 
 use super::compiling::{Compiling, lower, lower_quietly};
@@ -106,6 +107,9 @@ impl Trial<'_> {
             self.compile_times.push(start.elapsed());
         }
         let (machine, output, messages) = (&mut *program.machine, Capture::new(), Capture::new());
+        // Each run must be given the same numbers, for the runs to agree.
+        start_process(machine, [""; 0]);
+        machine.seed_random(0);
         machine.input.set_source(Some(Box::new(Cursor::new(self.input.clone()))));
         machine.output.set_sink(Some(Box::new(output.clone())));
         machine.output.set_message_sink(Some(Box::new(messages.clone())));

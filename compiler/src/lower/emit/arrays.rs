@@ -3,7 +3,7 @@
 use lisp60_runtime::internal::{Array, OPEN_RANKS, Routine, Value};
 
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, Exit, Field, Kinds, Op, Operand, Test};
+use crate::ir::{Arithmetic, BlockId, Exit, Field, Kinds, Op, Operand, Test};
 
 impl Emitter<'_, '_> {
     /// A call of `name`, which is likely to be an array. If it is sure to be one, `rank` is that of its declaration,
@@ -19,32 +19,51 @@ impl Emitter<'_, '_> {
         let by_name = rank.is_none().then(|| self.function.block());
         by_name.into_iter().for_each(|block| self.aside(block, |emitter| emitter.call_by_name(name, arguments, want)));
 
-        // Check each index against its bound, and work out the offset as we go.
         let shape = self.compute(Op::Load(Field::Shape), &[name.into()]);
+        let offset = self.offset(shape, indices, |emitter, position| {
+            by_name.unwrap_or_else(|| {
+                let (block, form) = (emitter.function.block(), arguments.len() << 8 | indices.len() << 4 | position);
+                let operands = [name.into(), indices[position], Value::count(form).into()];
+                emitter.aside(block, |emitter| emitter.end(Exit::Fail(Routine::Index), &operands));
+                block
+            })
+        });
+        let value = self.access(shape, Array::elements_at(indices.len()) as u8, offset, new);
+        self.give(value, want);
+    }
+
+    /// Checks each index against its bound in `shape`, and gives the offset of the element. `wrong` gives the block for
+    /// a bad index at each position.
+    pub(super) fn offset(
+        &mut self,
+        shape: Operand,
+        indices: &[Operand],
+        mut wrong: impl FnMut(&mut Self, usize) -> BlockId,
+    ) -> Operand {
         let mut offset = indices[0];
         for (position, &index) in indices.iter().enumerate() {
-            let wrong = by_name.unwrap_or_else(|| {
-                let (block, form) = (self.function.block(), arguments.len() << 8 | indices.len() << 4 | position);
-                let operands = [name.into(), index, Value::count(form).into()];
-                self.aside(block, |emitter| emitter.end(Exit::Fail(Routine::Index), &operands));
-                block
-            });
-            let place = Array::bound_at(indices.len(), position) as u8;
-            let bound = self.compute(Op::Load(Field::Bound(place)), &[shape]);
-            self.require(Test::Is(Kinds::SMALL), &[index], wrong);
-            self.require(Test::Below, &[index, bound], wrong);
+            let wrong = wrong(self, position);
+            let bound = self.compute(Op::Load(Field::Bound(Array::bound_at(indices.len(), position) as u8)), &[shape]);
+            self.require_below(index, bound, wrong);
             if position > 0 {
                 let row = self.compute(Op::Small(Arithmetic::Multiply), &[bound, offset]);
                 offset = self.compute(Op::Small(Arithmetic::Add), &[row, index]);
             }
         }
+        offset
+    }
 
-        let place = Array::elements_at(indices.len()) as u8;
-        let value = new.unwrap_or_else(|| self.compute(Op::Element(place), &[shape, offset]));
-        if new.is_some() {
-            self.push(None, Op::SetElement(place), &[shape, offset, value]);
-            self.push(None, Op::RememberElement(place), &[shape, offset, value]);
-        }
-        self.give(value, want);
+    /// Goes on if `index` is an integer from 0 up to `bound`.
+    pub(super) fn require_below(&mut self, index: Operand, bound: Operand, otherwise: BlockId) {
+        self.require(Test::Is(Kinds::SMALL), &[index], otherwise);
+        self.require(Test::Below, &[index, bound], otherwise);
+    }
+
+    /// The word at `place` plus `offset` from `first`, which is given any `new` value.
+    pub(super) fn access(&mut self, first: Operand, place: u8, offset: Operand, new: Option<Operand>) -> Operand {
+        let Some(value) = new else { return self.compute(Op::Element(place), &[first, offset]) };
+        self.push(None, Op::SetElement(place), &[first, offset, value]);
+        self.push(None, Op::RememberElement(place), &[first, offset, value]);
+        value
     }
 }

@@ -1,10 +1,10 @@
 //! Calls: direct, guarded, by name, and of values.
 
-use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Routine, Value};
+use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Value};
 
 use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
-use crate::lower::tree::{self, Expression, LambdaId, Meaning, Role, Target};
+use crate::lower::tree::{self, ArgumentUse, Expression, LambdaId, Meaning, Role, Target};
 
 fn is_funcall(primitive: usize) -> bool {
     PRIMITIVES[primitive].intrinsic == Some(Intrinsic::Call)
@@ -64,6 +64,10 @@ impl Emitter<'_, '_> {
                 return self.call_name(meaning, &arguments, want);
             }
 
+            tree::Callee::Outranked(ref variable, meaning) => {
+                return self.call_outranked(variable, meaning, arguments, want);
+            }
+
             tree::Callee::Label(lambda) => {
                 let arguments = self.values(arguments);
                 return self.call_lambda(lambda, &arguments, want);
@@ -94,6 +98,38 @@ impl Emitter<'_, '_> {
         self.call(Callee::Closure, &operands, want);
     }
 
+    /// A call of a name that ranks after `variable`, if that holds a function or names one.
+    fn call_outranked(&mut self, variable: &Expression, meaning: Meaning, arguments: &[Expression], want: Want) {
+        let value = self.value(variable);
+        let is_taken = self.joined(|emitter, want| {
+            // Numbers and texts, which such a variable mostly holds, need no call.
+            let asked = emitter.by_primitive(
+                Primitive::index_of(Intrinsic::Serves(Service::IsTaken)),
+                &[meaning.name.into(), value],
+                want,
+            );
+            let not_unbound = emitter.expect(Test::Eq, &[value, Value::UNBOUND.into()], true);
+            emitter.give(Operand::NIL, want);
+            emitter.block = not_unbound;
+            for kinds in [Kinds::CLOSURE, Kinds::SYMBOL, Kinds::PAIR] {
+                emitter.block = emitter.unless(Test::Is(kinds), value, asked);
+            }
+            emitter.give(Operand::NIL, want);
+        });
+        self.check_name(meaning, want);
+        let arguments = self.values(arguments);
+
+        let taken = self.expect(Test::Is(Kinds::NIL), &[is_taken], true);
+        self.call_name(meaning, &arguments, want);
+        self.aside(taken, |emitter| match variable.kind {
+            tree::Kind::Variable(_) => {
+                let function = emitter.callable(value, meaning.name);
+                emitter.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
+            }
+            _ => emitter.call_by_name(meaning.name, &arguments, want),
+        });
+    }
+
     /// Before the arguments are evaluated: fails if the name is undefined, and interprets the form if it is a FEXPR.
     fn check_name(&mut self, meaning: Meaning, want: Want) {
         let Some(form) = meaning.form else { return };
@@ -119,19 +155,50 @@ impl Emitter<'_, '_> {
         self.call_in_scope(Routine::ApplyName, &[arguments, &[name.into()]].concat(), want)
     }
 
-    /// `arguments`, with a closure in place of each that a guarded function of the library will call.
-    fn with_callables(&mut self, meaning: Meaning, arguments: &[Operand]) -> Vec<Operand> {
+    /// A call of a function of the library, whose `arguments` are as the program gave them.
+    fn call_library(&mut self, meaning: Meaning, lambda: LambdaId, arguments: &[Operand], want: Want) {
         let tree = self.shared.tree;
-        let is_called = |position: usize| match meaning.target {
-            _ if meaning.guard.is_none() => false,
-            Target::Library(lambda) => tree.variables[tree.lambdas[lambda].parameters[position]].is_functional,
-            Target::Primitive(index) => position == 0 && is_funcall(index),
-            Target::Defined(_) | Target::Accessor | Target::Array(_) | Target::ByName => false,
+        let function = &tree.lambdas[lambda];
+        if let (true, &[first, second]) = (function.is_mapping, arguments) {
+            // A closure that comes first is the function. The runtime sees to a name that does.
+            let (in_order, by_name) = (self.function.block(), self.function.block());
+            self.aside(by_name, |emitter| emitter.call_by_name(meaning.name, arguments, want));
+            self.block = self.unless(Test::Is(Kinds::PAIR), first, in_order);
+            self.block = self.unless(Test::Is(Kinds::NIL), first, in_order);
+            self.require(Test::Is(Kinds::CLOSURE), &[first], by_name);
+            self.call_prepared(lambda, &[second, first], want);
+            self.block = in_order;
+        }
+
+        // The library binds nothing that a program sees, so a function that it is given is closed over the bindings here.
+        let ready = |(position, &argument): (usize, &Operand)| match tree.use_of_argument(lambda, position) {
+            ArgumentUse::Value => argument,
+            ArgumentUse::Called => self.callable(argument, Value::NIL),
+            ArgumentUse::CalledUnlessNil => {
+                self.joined(|emitter, want| emitter.call_in_scope(Routine::Function, &[argument], want))
+            }
         };
-        let ready = |(position, &argument): (usize, &Operand)| {
-            if is_called(position) { self.callable(argument, Value::NIL) } else { argument }
+        let arguments: Vec<Operand> = arguments.iter().enumerate().map(ready).collect();
+        self.call_prepared(lambda, &arguments, want);
+    }
+
+    /// Library code has no places of its own, so the program's call says which function an error was in.
+    fn call_prepared(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
+        let function = &self.shared.tree.lambdas[lambda];
+        let (Role::Library(name), Some(_)) = (function.role, self.at) else {
+            return self.call_lambda(lambda, arguments, want);
         };
-        arguments.iter().enumerate().map(ready).collect()
+        let arguments = self.padded(arguments, function.arity);
+        let (to, call, callee) = (self.function.register(), self.site(false), self.callee(lambda));
+        let sites = &mut self.shared.module.sites;
+        let inside = sites.at(Frame::Library(name.name()), false);
+        self.function[self.block].body.push(Instruction::new(
+            to,
+            Op::Call(callee),
+            &arguments,
+            sites.within(inside, call),
+        ));
+        self.give(to.into(), want);
     }
 
     fn call_name(&mut self, meaning: Meaning, arguments: &[Operand], want: Want) {
@@ -149,13 +216,11 @@ impl Emitter<'_, '_> {
             self.aside(changed, by_name);
         }
 
-        // Only now is it known that the name is the library's, which closes a function over its caller's bindings.
-        let arguments = &self.with_callables(meaning, arguments)[..];
-
         match meaning.target {
             Target::ByName | Target::Array(_) => by_name(self),
             Target::Primitive(index) if meaning.guard.is_some() && is_funcall(index) => {
-                self.call(Callee::Closure, arguments, want)
+                let function = self.callable(arguments[0], Value::NIL);
+                self.call(Callee::Closure, &[&[function], &arguments[1..]].concat(), want)
             }
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
@@ -167,20 +232,18 @@ impl Emitter<'_, '_> {
                 let value = steps.fold(arguments[0], |value, field| self.part(field, value));
                 self.give(value, want);
             }
-            // Library code has no places of its own, so the program's call says which function an error was in.
-            Target::Library(lambda) if self.at.is_some() => {
-                let (to, call, callee) = (self.function.register(), self.site(false), self.callee(lambda));
-                let sites = &mut self.shared.module.sites;
-                let inside = sites.at(Frame::Library(meaning.name.name()), false);
-                let op = Op::Call(callee);
-                self.function[self.block].body.push(Instruction::new(to, op, arguments, sites.within(inside, call)));
-                self.give(to.into(), want);
-            }
-            Target::Defined(lambda) | Target::Library(lambda) => self.call_lambda(lambda, arguments, want),
+            Target::Library(lambda) if meaning.is_prepared => self.call_prepared(lambda, arguments, want),
+            Target::Library(lambda) => self.call_library(meaning, lambda, arguments, want),
+            Target::Defined(lambda) => self.call_lambda(lambda, arguments, want),
         }
     }
 
-    pub(super) fn call_lambda(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
+    fn call_lambda(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
+        let arguments = self.padded(arguments, self.shared.tree.lambdas[lambda].arity);
+        self.call_padded(lambda, &arguments, want);
+    }
+
+    pub(super) fn call_padded(&mut self, lambda: LambdaId, arguments: &[Operand], want: Want) {
         let callee = self.callee(lambda);
         self.call(callee, &[&self.implicit_operands(lambda), arguments].concat(), want);
     }

@@ -1,4 +1,4 @@
-//! Open code for `EQUAL`. Symbols and small integers are settled in line, and lists by a function that is made once.
+//! Open code for `EQUAL`. Most atoms are settled in line, and lists by a function that is made once.
 //! The primitive is left with other numbers, and with paths so long that they may be circles.
 
 use lisp60_runtime::internal::{Routine, Value};
@@ -44,7 +44,8 @@ impl Emitter<'_, '_> {
 
     /// Goes on if `left` and `right` are two different pairs, and otherwise to the block for the answer.
     fn unless_pairs(&mut self, left: Operand, right: Operand, [yes, no, unsure]: [BlockId; 3]) {
-        let [unlike, not_symbol, pair, atom, small, mixed, other, pairs] = [(); 8].map(|()| self.function.block());
+        let [unlike, not_symbol, pair, atom, small, mixed, other, number, pairs] =
+            [(); 9].map(|()| self.function.block());
         let steps = [
             (self.block, Test::Eq, vec![left, right], [yes, unlike]),
             (unlike, Test::Is(Kinds::SYMBOL), vec![left], [no, not_symbol]),
@@ -53,7 +54,8 @@ impl Emitter<'_, '_> {
             (atom, Test::Is(Kinds::SMALL), vec![left], [small, other]),
             (small, Test::Is(Kinds::SMALL), vec![right], [no, mixed]),
             (mixed, Test::Is(Kinds::FLOAT), vec![right], [unsure, no]),
-            (other, Test::Is(Kinds::SYMBOL), vec![right], [no, unsure]),
+            (other, Test::Is(Kinds::NUMBER), vec![left], [number, no]),
+            (number, Test::Is(Kinds::SYMBOL), vec![right], [no, unsure]),
         ];
         for (block, test, operands, targets) in steps {
             self.block = block;

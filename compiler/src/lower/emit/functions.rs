@@ -36,7 +36,7 @@ pub fn closed_versions(
         let (name, count) = (shared.module[original].name.clone(), shared.module[original].parameters.len());
         let mut emitter = shared.emitter(lambda, format!("{name}.calm"), count);
         let arguments = emitter.parameters().split_off(count - tree.lambdas[lambda].parameters.len());
-        emitter.call_lambda(lambda, &arguments, Want::Return);
+        emitter.call_padded(lambda, &arguments, Want::Return);
 
         let function = emitter.function;
         let version = shared.module.add(function);

@@ -5,8 +5,10 @@ mod arrays;
 mod calls;
 mod equal;
 mod functions;
+mod numbers;
 mod primitives;
 mod properties;
+mod sequences;
 mod value_cells;
 mod variables;
 
@@ -222,7 +224,8 @@ impl Emitter<'_, '_> {
         let value = match &expression.kind {
             &Kind::Constant(value) => value.into(),
             &Kind::Variable(variable) => self.read(variable),
-            &Kind::Free(name) => self.read_free(name),
+            &Kind::Free(name) => self.read_free(name, true),
+            &Kind::FreeOrUnbound(name) => self.read_free(name, false),
             Kind::Assign(_, value) | Kind::AssignFree(_, value) | Kind::AssignGlobal(_, value) => {
                 let value = self.value(value);
                 self.assign(&expression.kind, value);

@@ -1,16 +1,16 @@
 //! Open code for primitives. Whatever it does not cover goes to the primitive's own routine with the same operands,
 //! so results and errors are the interpreter's.
 
-use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Primitive, Returns, Routine};
+use lisp60_runtime::internal::{Arity, Class, Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Value};
 
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, Callee, Comparison, Exit, Field, Generic, Kinds, Op, Operand, Test};
+use crate::ir::{Arithmetic, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
 use crate::lower::tree::{self, Expression, Kind, Meaning, Target};
 
 /// A longer call of `LIST` goes to the runtime.
 const LONGEST_LIST: usize = 64;
 /// So does a longer shift, which no small integer but 0 survives.
-const LONGEST_SHIFT: i64 = 60;
+pub(super) const LONGEST_SHIFT: i64 = 60;
 
 impl Emitter<'_, '_> {
     /// Whether the value of `expression` is `T` or false, and nothing else.
@@ -49,6 +49,13 @@ impl Emitter<'_, '_> {
             (Intrinsic::IsNumber, _) => return self.test(Test::Is(Kinds::NUMBER), arguments, want),
             (Intrinsic::IsFloat, _) => return self.test(Test::Is(Kinds::FLOAT), arguments, want),
             (Intrinsic::Compare(how), [_, _]) => return self.test(Test::Compare(how, generic(2)), arguments, want),
+            (Intrinsic::Compare(how), _) if arguments.len() <= LONGEST_LIST => {
+                return self.compare_all(index, how, arguments, want);
+            }
+            (Intrinsic::Unequal, [_, _]) => return self.unequal(index, arguments, want),
+            (Intrinsic::Parity(bit), _) => return self.parity(index, bit, arguments, want),
+            (Intrinsic::Eql, _) => return self.eql(index, arguments, want),
+            (Intrinsic::Is(class), _) => return self.classify(index, class, arguments[0], want),
             (Intrinsic::CompareWith(how, constant), _) => {
                 let operands = [arguments[0], Operand::small(constant.into())];
                 return self.test(Test::Compare(how, generic(1)), &operands, want);
@@ -61,6 +68,13 @@ impl Emitter<'_, '_> {
             // Property lists.
             (Intrinsic::Get, _) => return self.get(index, arguments, want),
             (Intrinsic::Put, _) => return self.put(index, arguments, want),
+
+            // Vectors and texts.
+            (Intrinsic::Element, _) => return self.element(index, arguments, false, want),
+            (Intrinsic::SetElement, _) => return self.element(index, arguments, true, want),
+            (Intrinsic::Character, _) => return self.character(index, arguments, want),
+            (Intrinsic::Code, _) => return self.character_code(index, arguments, want),
+            (Intrinsic::Size, _) => return self.size(index, arguments, want),
 
             // Pairs.
             (Intrinsic::Car, _) => self.part(Field::Car, arguments[0]),
@@ -88,9 +102,20 @@ impl Emitter<'_, '_> {
             }
 
             (Intrinsic::Shift, &[_, Operand::Register(_)]) => return self.shift(index, arguments, want),
+            (Intrinsic::Floor, _) => return self.round_down(index, Arithmetic::Quotient, arguments, want),
+            (Intrinsic::Modulo, _) => return self.round_down(index, Arithmetic::Remainder, arguments, want),
 
             // The parser has made a plain call of each `Call` that it could.
-            (Intrinsic::Compare(_) | Intrinsic::List | Intrinsic::Fold(_) | Intrinsic::Shift | Intrinsic::Call, _) => {
+            (
+                Intrinsic::Compare(_)
+                | Intrinsic::List
+                | Intrinsic::Fold(_)
+                | Intrinsic::Shift
+                | Intrinsic::Unequal
+                | Intrinsic::Serves(_)
+                | Intrinsic::Call,
+                _,
+            ) => {
                 return self.call_primitive(index, arguments, want);
             }
         };
@@ -102,28 +127,29 @@ impl Emitter<'_, '_> {
         self.give(value, want);
     }
 
-    /// Shifts a small integer by a count that is known only at run time.
-    fn shift(&mut self, index: usize, arguments: &[Operand], want: Want) {
-        let (number, count, other) = (arguments[0], arguments[1], self.function.block());
-        self.aside(other, |emitter| emitter.call_primitive(index, arguments, want));
-        self.require(Test::Is(Kinds::SMALL), &[number], other);
-        self.require(Test::Is(Kinds::SMALL), &[count], other);
-
-        // To the left it is a multiplication, which may overflow.
-        let not_left = self.expect(Test::Below, &[count, Operand::small(LONGEST_SHIFT + 1)], true);
-        let factor = self.compute(Op::Small(Arithmetic::Shift), &[Operand::small(1), count]);
-        self.require(Test::Fits(Arithmetic::Multiply), &[number, factor], other);
-        let product = self.compute(Op::Small(Arithmetic::Multiply), &[number, factor]);
-        self.give(product, want);
-
-        self.block = not_left;
-        self.require(Test::Small(Comparison::Less), &[count, Operand::small(0)], other);
-        self.require(Test::Small(Comparison::AtLeast), &[count, Operand::small(-LONGEST_SHIFT)], other);
-        let quotient = self.compute(Op::Small(Arithmetic::Shift), arguments);
-        self.give(quotient, want);
+    /// Whether `value` is of `class`.
+    fn classify(&mut self, index: usize, class: Class, value: Operand, want: Want) {
+        let (kinds, or_else) = match class {
+            Class::Pair => (Kinds::PAIR, None),
+            Class::List => (Kinds::PAIR, Some(Kinds::NIL)),
+            Class::Symbol => (Kinds::SYMBOL, None),
+            Class::Text => (Kinds::TEXT, None),
+            Class::Integer => {
+                let other = self.by_primitive(index, &[value], want);
+                self.require(Test::Is(Kinds::SMALL), &[value], other);
+                return self.give(Value::T.into(), want);
+            }
+        };
+        self.predicate(want, |emitter, [yes, no]| {
+            emitter.block = emitter.unless(Test::Is(kinds), value, yes);
+            match or_else {
+                Some(kinds) => emitter.branch(Test::Is(kinds), &[value], [yes, no]),
+                None => emitter.jump(no),
+            }
+        });
     }
 
-    fn test(&mut self, test: Test, operands: &[Operand], want: Want) {
+    pub(super) fn test(&mut self, test: Test, operands: &[Operand], want: Want) {
         self.predicate(want, |emitter, targets| emitter.branch(test, operands, targets));
     }
 
@@ -146,6 +172,22 @@ impl Emitter<'_, '_> {
         self.check_pair(index, arguments);
         self.store(field, arguments[0], arguments[1]);
         arguments[0]
+    }
+
+    /// `arguments` as a function of `arity` takes them.
+    pub(super) fn padded(&mut self, arguments: &[Operand], arity: Arity) -> Vec<Operand> {
+        let named = (arity.required + arity.optional) as usize;
+        let mut padded: Vec<Operand> =
+            arguments.iter().copied().chain(std::iter::repeat(Value::MISSING.into())).take(named).collect();
+        if arity.has_rest {
+            let others = arguments.get(named..).unwrap_or_default();
+            padded.push(if others.is_empty() {
+                Operand::NIL
+            } else {
+                self.joined(|emitter, want| emitter.primitive(Primitive::index_of(Intrinsic::List), others, want))
+            });
+        }
+        padded
     }
 
     fn list(&mut self, elements: &[Operand], end: Operand) -> Operand {

@@ -183,7 +183,8 @@ impl Emitter<'_, '_> {
         emit(self);
     }
 
-    pub(super) fn read_free(&mut self, name: Value) -> Operand {
+    /// If the variable has no value, the runtime finds what it means if it `must_have_one`, and else it is `UNBOUND`.
+    pub(super) fn read_free(&mut self, name: Value, must_have_one: bool) -> Operand {
         if self.is_bound(name)
             && let Some(value) = self.sealed_value(name)
         {
@@ -201,9 +202,11 @@ impl Emitter<'_, '_> {
             emitter.unless_calm(name, |emitter| {
                 let found = emitter.search(name);
                 let global = emitter.compute(Op::Global(name), &[]);
-                let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
+                if must_have_one {
+                    let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
+                    emitter.aside(unbound, |emitter| emitter.call_in_scope(Routine::Variable, &[name.into()], want));
+                }
                 emitter.give(global, want);
-                emitter.aside(unbound, |emitter| emitter.call_in_scope(Routine::Variable, &[name.into()], want));
                 if let Some((binding, block)) = found {
                     emitter.block = block;
                     let value = emitter.compute(Op::Load(Field::Cdr), &[binding]);

@@ -7,7 +7,9 @@ use lisp60_syntax::SExpression;
 
 use super::{Binding, Parser, function_parts};
 use crate::lower::slow::Slow;
-use crate::lower::tree::{Callee, Event, Expression, Given, Kind, LambdaId, Meaning, Role, Target, VariableId};
+use crate::lower::tree::{
+    ArgumentUse, Callee, Event, Expression, Given, Kind, LambdaId, Meaning, Role, Target, VariableId,
+};
 use crate::lower::warnings::Warning;
 
 /// An argument as it was written, or for a doublet its value.
@@ -29,11 +31,35 @@ impl Argument {
             },
         }
     }
+
+    /// Whether it is plainly a function or the name of one, so that evaluating it has no effect.
+    fn is_function(self) -> bool {
+        let is_plain =
+            |function: Value| function.is_symbol() && function != Value::NIL || is_function_expression(function);
+        match (self, self.constant()) {
+            (_, Some(constant)) => is_plain(constant),
+            (Argument::Form(form), _) if form.car() == Some(Value::FUNCTION) => {
+                form.elements().nth(1).is_some_and(is_plain)
+            }
+            (Argument::Form(form) | Argument::Datum(form), _) => is_function_expression(form),
+        }
+    }
 }
 
 impl Parser<'_> {
     /// `None` if the form is malformed, in which case none of it has been parsed.
     pub(super) fn call(&mut self, form: Value, head: Value, operands: &[Value]) -> Option<Kind> {
+        // A call of a macro that is still here stands in what was data until now.
+        let is_label = || matches!(self.context.scope.bindings_of(head).next(), Some((_, Binding::Label(_))));
+        if matches!(self.builtin(head), Builtin::Macro(_)) && !self.names.is_defined(head) && !is_label() {
+            self.note_slow(Slow::Fexpr(head));
+            return Some(self.interpret(form));
+        }
+        self.call_of_function(form, head, operands)
+    }
+
+    /// The same, where `head` is taken to be no macro of the library's.
+    pub(super) fn call_of_function(&mut self, form: Value, head: Value, operands: &[Value]) -> Option<Kind> {
         let arguments: Vec<Argument> = operands.iter().map(|&operand| Argument::Form(operand)).collect();
 
         // A head that is not a name is a function expression, or a form that gives a function.
@@ -61,6 +87,19 @@ impl Parser<'_> {
             return Some(self.interpret(form));
         }
 
+        if !matches!(self.builtin(head), Builtin::Macro(_))
+            && let Some(variable) = self.outranking(head)
+        {
+            // The variable may well hold a function, so nothing that is wrong with the name's meaning is worth a warning.
+            let warnings = self.parsed.warnings.len();
+            let meaning = self.meaning(head, operands.len(), Some(form));
+            self.parsed.warnings.truncate(warnings);
+            if let Builtin::Primitive(index) = self.builtin(head) {
+                self.note_primitive(&PRIMITIVES[index], &arguments);
+            }
+            return Some(Kind::Call(Callee::Outranked(Box::new(variable), meaning), self.expressions(operands)));
+        }
+
         Some(match self.look_up(head) {
             Some(Binding::Label(lambda)) => {
                 let wanted = self.tree().lambdas[lambda].parameters.len();
@@ -73,11 +112,16 @@ impl Parser<'_> {
             }
             Some(Binding::Variable(variable)) => {
                 self.unknown_call(Given::Variable(variable));
-                let known = !self.context.is_library
-                    && (self.names.is_static(head) || self.machine.store.builtin(head) != Builtin::None);
+                let known =
+                    !self.context.is_library && (self.names.is_static(head) || self.builtin(head) != Builtin::None);
                 // The variable may well hold a function, so nothing that is wrong with the name's meaning is worth a warning.
                 let warnings = self.parsed.warnings.len();
                 let meaning = known.then(|| self.meaning(head, operands.len(), None));
+                if let Some(Meaning { target: Target::Library(lambda), .. }) = meaning
+                    && self.is_functional(lambda)
+                {
+                    self.event(Event::UnknownCall);
+                }
                 self.parsed.warnings.truncate(warnings);
                 Kind::Call(Callee::Local(variable, meaning), self.expressions(operands))
             }
@@ -89,7 +133,7 @@ impl Parser<'_> {
     fn is_unknown(&self, name: Value) -> bool {
         !self.context.is_library
             && !self.names.is_defined(name)
-            && self.machine.store.builtin(name) == Builtin::None
+            && (self.machine.store.builtin(name) == Builtin::None || self.is_late(name))
             && self.context.scope.bindings_of(name).next().is_none()
     }
 
@@ -101,7 +145,8 @@ impl Parser<'_> {
             return self.apply_expression(function, &arguments);
         }
         let is_function = self.machine.store.is_variable(function)
-            && !matches!(self.machine.store.builtin(function), Builtin::Special(_));
+            && !matches!(self.machine.store.builtin(function), Builtin::Special(_) | Builtin::Macro(_))
+            && self.outranking(function).is_none();
         let is_plain = is_function || self.names.is_static(function) && !self.names.can_change(function);
         (is_plain && !self.names.findings.fexprs.contains(&function))
             .then(|| self.call_name(function, &arguments, None))
@@ -116,18 +161,23 @@ impl Parser<'_> {
 
     fn apply_expression(&mut self, function: Value, arguments: &[Argument]) -> Option<Kind> {
         let parts = self.compilable(function)?;
-        if parts.parameters.len() != arguments.len() {
-            self.warn(Warning::Count {
-                name: parts.label.unwrap_or(Value::LAMBDA),
-                wanted: (parts.parameters.len(), parts.parameters.len()),
-                given: arguments.len(),
-            });
+        let arity = parts.parameters.arity();
+        let wanted = arity.range();
+        if !(wanted.0..=wanted.1).contains(&arguments.len()) {
+            self.warn(Warning::Count { name: parts.label.unwrap_or(Value::LAMBDA), wanted, given: arguments.len() });
             return None;
         }
-        let values = arguments.iter().map(|&argument| self.argument(argument)).collect();
+
+        let mut values: Vec<Expression> = arguments.iter().map(|&argument| self.argument(argument)).collect();
+        let named = (arity.required + arity.optional) as usize;
+        let others = values.split_off(named.min(values.len()));
+        values.resize_with(named, || self.constant(Value::MISSING));
+        values.extend(arity.has_rest.then(|| self.primitive_call(Intrinsic::List, others)));
         Some(match parts.label {
             Some(_) => Kind::Call(Callee::Label(self.nested(function, parts)), values),
-            None => self.bind(&parts.parameters, values, |parser, _| parser.body(&parts.body, false)),
+            None => {
+                self.bind(&parts.padded_names(), values, |parser, variables| parser.written_body(&parts, variables))
+            }
         })
     }
 
@@ -159,11 +209,11 @@ impl Parser<'_> {
     }
 
     fn call_name(&mut self, name: Value, arguments: &[Argument], form: Option<Value>) -> Kind {
-        let meaning = self.meaning(name, arguments.len(), form);
+        let mut meaning = self.meaning(name, arguments.len(), form);
         let call_event = matches!(meaning.target, Target::Defined(_)).then(|| self.tree().events.len() - 1);
 
         // If the name can mean a primitive, note what that will do. A call of FUNCALL is a call of its first argument.
-        let primitive = match self.machine.store.builtin(name) {
+        let primitive = match self.builtin(name) {
             Builtin::Primitive(index)
                 if self.context.is_library || !self.names.is_static(name) || self.names.can_change(name) =>
             {
@@ -187,28 +237,48 @@ impl Parser<'_> {
             arguments.iter().for_each(|&argument| self.note_passed(argument));
         }
 
-        // The library binds nothing that a program sees, so a function that it is given is closed over the bindings here.
-        let encloses = |parser: &Self, index: usize| match meaning {
-            Meaning { target: Target::Library(lambda), guard: None, .. } if !parser.context.is_library => {
-                let tree = &parser.parsed.tree;
-                tree.variables[tree.lambdas[lambda].parameters[index]].is_functional
+        let prepared = match meaning {
+            Meaning { target: Target::Library(lambda), guard: None, .. } if !self.context.is_library => {
+                self.library_arguments(lambda, arguments)
             }
-            _ => false,
+            _ => None,
         };
-        let parse = |(index, &argument): (usize, &Argument)| {
-            if encloses(self, index) { self.functional_argument(argument) } else { self.argument(argument) }
-        };
-        let values: Vec<Expression> = arguments.iter().enumerate().map(parse).collect();
+        meaning.is_prepared |= prepared.is_some();
+        let values = prepared.unwrap_or_else(|| arguments.iter().map(|&argument| self.argument(argument)).collect());
         self.tree().given.extend(call_event.map(|event| (event, values.iter().map(Given::of).collect())));
         Kind::Call(Callee::Name(meaning), values)
     }
 
-    /// What the compiler knows as `name`, with the stamp that says so and how many arguments it takes.
-    fn target(&mut self, name: Value) -> Option<(Target, u32, (usize, usize))> {
-        let count = |parser: &Self, lambda: LambdaId| {
-            let count = parser.parsed.tree.lambdas[lambda].parameters.len();
-            (count, count)
+    /// `arguments` as the library's function `lambda` takes them, unless their order is known only at run time.
+    /// The library binds nothing that a program sees, so a function that it is given is closed over the bindings here.
+    fn library_arguments(&mut self, lambda: LambdaId, arguments: &[Argument]) -> Option<Vec<Expression>> {
+        let arguments = match *arguments {
+            [first, second] if self.tree().lambdas[lambda].is_mapping && !second.is_function() => {
+                if first.is_function() && !first.constant().is_some_and(Value::is_pair) {
+                    &[second, first]
+                } else if first.constant().is_some() {
+                    arguments
+                } else {
+                    self.event(Event::UnknownCall);
+                    return None;
+                }
+            }
+            _ => arguments,
         };
+        let parse = |(position, &argument): (usize, &Argument)| match self.tree().use_of_argument(lambda, position) {
+            ArgumentUse::Value => self.argument(argument),
+            ArgumentUse::CalledUnlessNil if !argument.is_function() => {
+                let value = self.argument(argument);
+                self.enclosed(value)
+            }
+            ArgumentUse::Called | ArgumentUse::CalledUnlessNil => self.functional_argument(argument),
+        };
+        Some(arguments.iter().enumerate().map(parse).collect())
+    }
+
+    /// What the compiler knows as `name`, with the stamp that says so and how many arguments it takes.
+    fn target(&mut self, name: Value, given: usize) -> Option<(Target, u32, (usize, usize))> {
+        let count = |parser: &Self, lambda: LambdaId| parser.parsed.tree.lambdas[lambda].arity.range();
 
         // The program's definition comes first, except in the library.
         if let Some(index) = self
@@ -222,26 +292,33 @@ impl Parser<'_> {
             return Some((Target::Defined(lambda), stamp, count(self, lambda)));
         }
 
-        let (target, wanted) = match self.machine.store.builtin(name) {
+        let (target, wanted) = match self.builtin(name) {
             Builtin::Primitive(index) => (Target::Primitive(index), (PRIMITIVES[index].min, PRIMITIVES[index].max)),
             Builtin::Accessor => (Target::Accessor, (1, 1)),
             Builtin::Library(index) => {
-                let lambda = self.library_function(index)?;
+                let lambda = self.library_function(
+                    self.machine.library.for_count(&self.machine.store, index, given),
+                    self.machine.library.name(index),
+                )?;
                 (Target::Library(lambda), count(self, lambda))
             }
-            Builtin::Special(_) | Builtin::None => return None,
+            Builtin::Special(_) | Builtin::Macro(_) | Builtin::None => return None,
         };
         Some((target, Symbol::UNDEFINED, wanted))
     }
 
-    fn library_function(&mut self, index: usize) -> Option<LambdaId> {
+    /// The function at `index` of the library, which errors call `shown`.
+    fn library_function(&mut self, index: usize, shown: Value) -> Option<LambdaId> {
         if !self.library.contains_key(&index) {
             let source = self.machine.library.source(&mut self.machine.store, index).ok()?;
             let name = self.machine.store.symbols[self.machine.library.name(index)].name.to_string();
-            let lambda = self.declare(name, Role::Library, &function_parts(&self.machine.store, source)?.parameters);
-            for parameter in self.tree().lambdas[lambda].parameters.clone() {
-                let variable = &mut self.parsed.tree.variables[parameter];
-                variable.is_functional = Library::is_functional(&self.machine.store, variable.name);
+            let parts = function_parts(&self.machine.store, source)?;
+            let lambda = self.declare_written(name, Role::Library(shown), &parts);
+            self.tree().lambdas[lambda].is_mapping = self.machine.library.is_mapping(&self.machine.store, index);
+            for (parameter, name) in
+                self.tree().lambdas[lambda].parameters.clone().into_iter().zip(parts.parameters.names())
+            {
+                self.parsed.tree.variables[parameter].is_functional = Library::is_functional(&self.machine.store, name);
             }
             self.library.insert(index, lambda);
             self.waiting.push((lambda, source));
@@ -251,16 +328,20 @@ impl Parser<'_> {
 
     /// How to call `name` with `count` arguments. `form` is given where the name must exist before they are evaluated.
     fn meaning(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
-        let changes = !self.context.is_library && self.names.can_change(name)
+        let is_alias = self.machine.store.symbols.find(&self.machine.store.symbols[name].name) != Some(name)
+            && self.builtin(name) != Builtin::None;
+        let changes = !self.context.is_library && !is_alias && self.names.can_change(name)
             || self.context.is_exposed && self.names.is_static(name);
-        let by_name = Meaning { name, target: Target::ByName, guard: None, form };
+        let by_name = Meaning { name, target: Target::ByName, guard: None, form, is_prepared: self.context.is_library };
 
-        let Some((target, stamp, wanted)) = self.target(name) else { return self.meaning_without_code(by_name) };
+        let Some((target, stamp, wanted)) = self.target(name, count) else { return self.meaning_without_code(by_name) };
 
         // A name that can change gets a guard, behind which anything may run. Any other is bound for good.
         if changes {
             self.note_guard(name);
-            if self.machine.store.builtin(name) == Builtin::None && !self.names.findings.open {
+            let falls_to_variable = self.builtin(name) == Builtin::None
+                || self.machine.store.symbols[name].is_late && self.names.is_defined(name);
+            if falls_to_variable && !self.names.findings.open {
                 self.event(Event::Free(name));
             }
         } else if !self.context.is_library {
@@ -295,7 +376,7 @@ impl Parser<'_> {
             Target::Primitive(index) => _ = self.tree().primitives.insert(index),
             _ => {}
         }
-        Meaning { name, target, guard: changes.then_some(stamp), form }
+        Meaning { target, guard: changes.then_some(stamp), form, ..by_name }
     }
 
     /// How to call a name with no known function, which otherwise goes `by_name`.
@@ -347,14 +428,18 @@ impl Parser<'_> {
             target: Target::Primitive(Primitive::index_of(intrinsic)),
             guard: None,
             form: None,
+            is_prepared: true,
         };
         self.here(Kind::Call(Callee::Name(meaning), arguments))
     }
 
     /// The code of a closure that calls `name`, if the compiler knows what that takes.
     pub(super) fn named(&mut self, name: Value) -> Option<LambdaId> {
+        if self.outranking(name).is_some() {
+            return None;
+        }
         let Some((target, _, (fewest, most))) =
-            self.target(name).filter(|_| !self.names.findings.fexprs.contains(&name))
+            self.target(name, 0).filter(|_| !self.names.findings.fexprs.contains(&name))
         else {
             if self.machine.store.is_variable(name)
                 && !self.names.is_defined(name)
@@ -370,6 +455,7 @@ impl Parser<'_> {
         }
         if matches!(target, Target::Primitive(index) if PRIMITIVES[index].evaluation().is_some())
             || matches!(target, Target::Library(lambda) if self.is_functional(lambda))
+            || matches!(target, Target::Defined(_) | Target::Library(_)) && fewest != most
         {
             return None;
         }
@@ -395,7 +481,9 @@ impl Parser<'_> {
         let value = |parser: &Self| parser.here(Kind::Variable(variable));
         self.event(Event::UnknownCall);
         let held = self.here(Kind::Function(Box::new(value(self))));
-        let otherwise = if self.names.is_defined(name) || self.machine.store.builtin(name) != Builtin::None {
+        let otherwise = if self.names.is_defined(name)
+            || self.machine.store.builtin(name) != Builtin::None && !self.is_late(name)
+        {
             self.constant_function(name)
         } else {
             // The closure looks the name up when it is called.

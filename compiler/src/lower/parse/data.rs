@@ -49,11 +49,14 @@ impl Parser<'_> {
         Kind::Interpret(form)
     }
 
-    /// Whether `GO` or `RETURN` is anywhere in `form`.
+    /// Whether `GO`, `RETURN` or a macro that may make one is anywhere in `form`.
     fn may_jump(&self, form: Value) -> bool {
         let mut pending = vec![form];
         while let Some(value) = pending.pop() {
-            if matches!(self.machine.store.builtin(value), Builtin::Special(Special::Go | Special::Return)) {
+            let is_own_macro = self.names.macros.iter().any(|one| one.0 == value);
+            if is_own_macro
+                || matches!(self.machine.store.builtin(value), Builtin::Special(Special::Go | Special::Return))
+            {
                 return true;
             }
             pending.extend(value.elements());
@@ -63,6 +66,13 @@ impl Parser<'_> {
 
     /// A free variable that has no value is the function of that name, closed over the bindings.
     pub(super) fn note_function_as_variable(&mut self, name: Value) {
+        // A name that ranks last is far more likely a variable, if the program has one of that name.
+        if self.is_late(name)
+            && (self.machine.store.symbols[name].is_variable || self.names.findings.late_globals.contains(&name))
+            && !self.names.is_defined(name)
+        {
+            return;
+        }
         let uses_bindings = match self.machine.store.builtin(name) {
             Builtin::Primitive(index) => PRIMITIVES[index].evaluation().is_some(),
             builtin => matches!(builtin, Builtin::Library(_)),
@@ -103,7 +113,7 @@ impl Parser<'_> {
                 // What is quoted again may be applied elsewhere, in other bindings of the parameters.
                 Within::Function(_) if head == Value::QUOTE => within = Within::Code,
                 Within::Data | Within::Code if is_function_expression(value) => {
-                    let parameters = function_parts(&self.machine.store, value).map(|parts| parts.parameters);
+                    let parameters = function_parts(&self.machine.store, value).map(|parts| parts.parameters.required);
                     within = Within::Function(functions.len());
                     functions.push(parameters.filter(|all| all.len() <= MOST_SEARCHED).unwrap_or_default());
                 }
@@ -132,6 +142,12 @@ impl Parser<'_> {
                     None => {}
                 }
             }
+            Builtin::Macro(_) if check::is_named(&self.machine.store, head, "DEFMACRO") => {
+                self.tree().quoted.defines = true;
+                if self.names.findings.evaluates {
+                    self.note_defined(operands.car().into_iter(), true);
+                }
+            }
             Builtin::Special(special @ (Special::Define | Special::Defun | Special::Df)) => {
                 self.tree().quoted.defines = true;
                 if self.names.findings.evaluates {
@@ -158,9 +174,11 @@ impl Parser<'_> {
                 {
                     findings.arrays.insert(name);
                     findings.defined_later.insert(name);
-                    findings
-                        .changing
-                        .extend((self.names.is_static(name) || store.builtin(name) != Builtin::None).then_some(name));
+                    findings.changing.extend(
+                        (self.names.is_static(name)
+                            || store.builtin(name) != Builtin::None && !store.symbols[name].is_late)
+                            .then_some(name),
+                    );
                 }
             }
         }
@@ -182,6 +200,7 @@ impl Parser<'_> {
             return self.note_defined([first].into_iter(), special == Special::Df);
         }
         let list = if is_literal_definitions(first) { Some(first) } else { Argument::Form(first).constant() };
+        self.tree().quoted.defines_unseen |= list.is_none();
         self.note_defined(list.and_then(Value::proper_list).into_iter().flatten().filter_map(Value::car), false);
     }
 
@@ -196,8 +215,15 @@ impl Parser<'_> {
             (Some(declaration), Some(list)) => self.note_declaration(declaration, list),
             // Any name at all may be traced.
             (Some(Declaration::TracedCalls | Declaration::TracedAssignments), None) => self.parsed.findings.open = true,
-            (Some(Declaration::Array), None) => self.parsed.findings.unnamed_arrays = true,
+            (Some(Declaration::Array), None) => {
+                self.parsed.findings.unnamed_arrays = true;
+                self.tree().quoted.defines_unseen = true;
+            }
             (Some(Declaration::Special) | None, _) => {}
+        }
+        if let Some(evaluation) = primitive.evaluation() {
+            self.tree().quoted.defines_unseen |=
+                evaluation.may_define() && (first.is_none() || evaluation.subject == Subject::File);
         }
         if let Some(change) = primitive.change() {
             self.note_change(change, arguments);
@@ -218,13 +244,21 @@ impl Parser<'_> {
             Change::Properties => constant(1).and_then(Value::car),
             Change::Entries => constant(1),
             Change::Flags => None,
+            Change::Macro => Some(Value::FEXPR),
             // Taking a definition away changes the name's meaning, but makes neither a FEXPR nor a variable.
             Change::Removal => matches!(constant(1), Some(Value::EXPR | Value::FEXPR)).then_some(Value::EXPR),
         };
         let names: Vec<Value> = match constant(0) {
             Some(entries) if change == Change::Entries => entries.elements().filter_map(Value::car).collect(),
             Some(name) => vec![name],
-            None => return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR),
+            None => {
+                self.tree().quoted.defines_unseen |= change != Change::Flags
+                    && change != Change::Removal
+                    && indicator.is_none_or(|indicator| {
+                        matches!(indicator, Value::EXPR | Value::FEXPR | Value::SUBR | Value::FSUBR)
+                    });
+                return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR);
+            }
         };
 
         match indicator {

@@ -6,11 +6,14 @@
 mod calls;
 mod data;
 mod environment;
+mod exits;
 mod functions;
 mod labels;
+mod ranks;
 mod special;
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use environment::{Binding, Environment};
 pub use functions::function_parts;
@@ -36,6 +39,8 @@ pub struct Parsed {
     pub bound: HashSet<Value>,
     /// The names whose calls have guards, although the text shows no change of them.
     pub steady: HashSet<Value>,
+    /// The names that rank last, and that the program calls.
+    pub late_calls: HashSet<Value>,
     pub labels: Vec<CompiledLabel>,
     /// A name whose meaning depends on whether its binding is local, and a `LABEL` expression whose recursion changes
     /// the count of local bindings. Compiled code would give the interpreter the wrong count.
@@ -92,6 +97,12 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         parser.parsed.items.push(lambda);
     }
 
+    // What a macro makes at run time is not known, but its text shows which names that may use.
+    if names.macros.iter().any(|(name, _)| parser.parsed.tree.quoted.in_data.contains_key(name)) {
+        parser.context = Context::default();
+        names.macros.iter().for_each(|&(_, expander)| parser.note_code(expander));
+    }
+
     // Last come the library functions that any of that has called, and those that they call.
     while let Some((lambda, source)) = parser.waiting.pop() {
         parser.context = Context { is_library: true, ..Context::default() };
@@ -104,11 +115,12 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
 }
 
 /// A `PROG` whose text is being parsed.
+#[derive(Clone)]
 struct OpenProg {
     id: ProgId,
     form: Value,
     /// The run of statements that each label starts.
-    labels: HashMap<Value, usize>,
+    labels: Rc<HashMap<Value, usize>>,
 }
 
 /// Where the parser is.
@@ -127,6 +139,8 @@ struct Context {
     innermost: Option<VariableId>,
     /// The `PROG`s that a jump can reach, outermost first.
     progs: Vec<OpenProg>,
+    /// How a jump leaves this function, if it is the body of a `CATCH` or an `UNWIND-PROTECT`.
+    exits: Option<exits::Exits>,
     prog_count: u32,
     labels: Vec<OpenLabel>,
 }
@@ -287,6 +301,11 @@ impl Parser<'_> {
             (tree.variables[variable].captured, news, user) = (true, true, tree.lambdas[lambda].parent);
         }
         news
+    }
+
+    fn new_prog(&mut self) -> ProgId {
+        self.context.prog_count += 1;
+        ProgId::from_u32(self.context.prog_count - 1)
     }
 
     fn variables(&mut self, names: &[Value], owner: LambdaId) -> Vec<VariableId> {

@@ -1,13 +1,14 @@
 //! The special forms.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use lisp60_runtime::internal::{Builtin, Intrinsic, Special, Value, is_function_expression};
+use lisp60_runtime::internal::{Builtin, Intrinsic, Service, Special, Value, is_function_expression};
 use lisp60_syntax::{self as syntax, Clause, Form, SExpression};
 
 use super::{Binding, OpenProg, Parser};
 use crate::lower::slow::Slow;
-use crate::lower::tree::{Event, Expression, Kind, ProgId};
+use crate::lower::tree::{Event, Expression, Kind, LambdaId};
 use crate::lower::warnings::Warning;
 
 impl Parser<'_> {
@@ -52,8 +53,11 @@ impl Parser<'_> {
             }
             Form::Prog { variables, statements } => self.prog(form, &variables, &statements)?,
             Form::Go(label) => self.go(form, label),
-            Form::Return(value) => match self.context.progs.last().map(|prog| prog.id) {
-                Some(prog) => Kind::Return(prog, Box::new(self.body(value.as_slice(), false))),
+            Form::Return(value) => match self.context.progs.len().checked_sub(1) {
+                Some(innermost) => {
+                    let value = self.body(value.as_slice(), false);
+                    self.jump((innermost, None), value)
+                }
                 None => self.refused(Warning::NoProg, form),
             },
 
@@ -65,6 +69,12 @@ impl Parser<'_> {
                 self.note_definition(special, operands);
                 self.note_slow(Slow::LateDefinition);
                 self.interpret(form)
+            }
+
+            Form::Catch { tag, form } => self.guarded(Service::Catch, Some(tag), &[form]),
+            Form::Protect { form, cleanup } => self.guarded(Service::Protect, None, &[form, cleanup]),
+            Form::UnlessTaken { call, expansion } => {
+                self.unless_taken(call, expansion, statement).unwrap_or_else(|| self.interpret(form))
             }
 
             Form::Doublet { function, arguments } => self.doublet(form, function, arguments),
@@ -144,8 +154,7 @@ impl Parser<'_> {
         for (&label, run) in statements.iter().filter(|statement| !statement.is_pair()).zip(1..) {
             labels.entry(label).or_insert(run);
         }
-        let id = ProgId::from_u32(self.context.prog_count);
-        self.context.prog_count += 1;
+        let (id, labels) = (self.new_prog(), Rc::new(labels));
 
         let values = names.iter().map(|_| self.constant(Value::NIL)).collect();
         Some(self.bind(names, values, |parser, _| {
@@ -158,8 +167,17 @@ impl Parser<'_> {
     }
 
     fn go(&mut self, form: Value, label: Value) -> Kind {
-        let found = self.context.progs.iter().rev().find_map(|prog| Some(Kind::Go(prog.id, *prog.labels.get(&label)?)));
-        found.unwrap_or_else(|| self.refused(Warning::NoLabel(label), form))
+        match self
+            .context
+            .progs
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(depth, prog)| Some((depth, *prog.labels.get(&label)?)))
+        {
+            Some((depth, run)) => self.jump((depth, Some(run)), self.constant(Value::NIL)),
+            None => self.refused(Warning::NoLabel(label), form),
+        }
     }
 
     /// `(FUNCTION function)`.
@@ -185,14 +203,23 @@ impl Parser<'_> {
             None if function.is_symbol() => self.named(function),
             None => None,
         };
-        lambda.map(|lambda| self.here(Kind::Closure(lambda))).unwrap_or_else(|| {
+        lambda.map(|lambda| self.closure(lambda)).unwrap_or_else(|| {
             self.note_code(function);
             self.check_function(function);
             self.enclosed(self.constant(function))
         })
     }
 
-    fn enclosed(&mut self, value: Expression) -> Expression {
+    /// The runtime pads the arguments of a closure that has `&OPTIONAL` or `&REST`.
+    fn closure(&mut self, lambda: LambdaId) -> Expression {
+        let (closure, arity) = (self.here(Kind::Closure(lambda)), self.parsed.tree.lambdas[lambda].arity);
+        if arity.is_fixed() {
+            return closure;
+        }
+        self.primitive_call(Intrinsic::Serves(Service::Pad), vec![closure, self.constant(Value::count(arity.bits()))])
+    }
+
+    pub(super) fn enclosed(&mut self, value: Expression) -> Expression {
         self.event(Event::UnknownCall);
         self.here(Kind::Function(Box::new(value)))
     }

@@ -90,7 +90,7 @@ impl<'a> CallGraph<'a> {
             for_some.insert(event);
             if followed.insert((owner, position)) {
                 pending.extend(self.calls[owner].iter().filter_map(|&call| {
-                    match tree.given.get(&call).map(|all| all[position]) {
+                    match tree.given.get(&call).and_then(|all| all.get(position).copied()) {
                         Some(Given::Closure(_)) => None,
                         Some(Given::Variable(variable)) => Some((call, Some(variable))),
                         Some(Given::Other) | None => Some((call, None)),
@@ -111,7 +111,7 @@ impl<'a> CallGraph<'a> {
         let is_fixed = !variable.assigned && !tree.globals.contains_key(&variable.name);
         let is_plain = owner.role == Role::Defined && !tree.labels.contains_key(&variable.owner);
         let position = owner.parameters.iter().position(|&parameter| parameter == id)?;
-        (is_fixed && is_plain).then_some((variable.owner, position))
+        (is_fixed && is_plain && position < owner.arity.required as usize).then_some((variable.owner, position))
     }
 
     fn set_of(&self, is_member: impl Fn(usize) -> bool) -> EventSet {

@@ -7,7 +7,9 @@ use cranelift_entity::EntityRef;
 
 use super::Dynamic;
 use crate::ir::flow;
-use crate::lower::tree::{Callee, Expression, Given, Kind, LambdaId, Meaning, ProgId, Target, Tree, VariableId};
+use crate::lower::tree::{
+    ArgumentUse, Callee, Expression, Given, Kind, LambdaId, Meaning, ProgId, Target, Tree, VariableId,
+};
 
 pub struct Lifetimes {
     uses: Uses,
@@ -87,7 +89,12 @@ impl Walk<'_> {
 
     fn expression(&mut self, expression: &Expression, node: usize, is_tail: bool) {
         match &expression.kind {
-            Kind::Constant(_) | Kind::Free(_) | Kind::Go(..) | Kind::HoldsFunction(_) | Kind::Interpret(_) => {}
+            Kind::Constant(_)
+            | Kind::Free(_)
+            | Kind::FreeOrUnbound(_)
+            | Kind::Go(..)
+            | Kind::HoldsFunction(_)
+            | Kind::Interpret(_) => {}
             Kind::Assign(_, value)
             | Kind::AssignFree(_, value)
             | Kind::AssignGlobal(_, value)
@@ -126,6 +133,10 @@ impl Walk<'_> {
             Callee::Label(lambda) => (Given::Closure(lambda), None),
             Callee::Name(meaning) => (Given::Other, Some(meaning)),
             Callee::Local(variable, meaning) => (Given::Variable(variable), meaning),
+            Callee::Outranked(ref variable, meaning) => {
+                self.expression(variable, node, false);
+                (Given::of(variable), Some(meaning))
+            }
             Callee::Closure(ref function) => (self.only_called(function, node), None),
         };
         if is_tail {
@@ -137,16 +148,17 @@ impl Walk<'_> {
 
         let tree = self.tree;
         for (index, argument) in arguments.iter().enumerate() {
-            let parameter = |lambda: LambdaId| tree.lambdas[lambda].parameters[index];
             match *callee {
                 // A functional of the library only calls its closure, and binds nothing that a program sees.
-                Callee::Name(Meaning { target: Target::Library(lambda), guard: None, .. })
-                    if tree.variables[parameter(lambda)].is_functional =>
+                Callee::Name(Meaning { target: Target::Library(lambda), is_prepared: true, .. })
+                    if tree.use_of_argument(lambda, index) == ArgumentUse::Called =>
                 {
                     self.only_called(argument, node);
                 }
-                Callee::Name(Meaning { target: Target::Defined(lambda), guard: None, .. }) => {
-                    self.pass(argument, parameter(lambda), node)
+                Callee::Name(Meaning { target: Target::Defined(lambda), guard: None, .. })
+                    if index < tree.lambdas[lambda].arity.required as usize =>
+                {
+                    self.pass(argument, tree.lambdas[lambda].parameters[index], node)
                 }
                 _ => self.expression(argument, node, false),
             }

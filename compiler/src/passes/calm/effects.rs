@@ -28,10 +28,15 @@ fn is_disturbing(effect: Effect, arguments: &[Operand]) -> bool {
         matches!(indicator, None | Some(Value::EXPR | Value::FEXPR | Value::SUBR | Value::FSUBR))
     };
     match effect {
-        Effect::Mutates | Effect::UsesState | Effect::ReadsDefinitions | Effect::Changes(Change::Value) => false,
+        Effect::Mutates
+        | Effect::UsesState
+        | Effect::MakesNames
+        | Effect::ReadsDefinitions
+        | Effect::Changes(Change::Value) => false,
         Effect::Changes(Change::Property) => may_define(2),
         Effect::Changes(Change::Entries | Change::Removal | Change::Flags) => may_define(1),
-        Effect::Changes(Change::Properties)
+        Effect::Changes(Change::Properties | Change::Macro)
+        | Effect::Calls
         | Effect::Counts
         | Effect::Declares(_)
         | Effect::Retracts(_)

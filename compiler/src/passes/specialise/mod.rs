@@ -29,7 +29,7 @@ use super::tidy::tidy;
 use crate::ir::flow::{self, Loop};
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Terminator, Test,
+    Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Terminator, Test,
 };
 
 /// How much the pass does beyond opening the arithmetic.
@@ -276,9 +276,10 @@ impl Pass<'_> {
             _ => {}
         }
         if let Some(to) = instruction.to {
-            facts.assign(to, Fact::of(result_kinds(&instruction.op)));
+            facts.assign(to, result(&instruction.op));
             match instruction.op {
                 _ if operands.contains(&to.into()) => {}
+                Op::Load(Field::Elements) => {}
                 Op::Load(field) => facts.note_field(operands[0], field, to.into()),
                 Op::Global(name) => facts.note_field(name.into(), Field::Value, to.into()),
                 Op::ValueCell(cell) => facts.note_field(Operand::small(cell.into()), Field::Cdr, to.into()),
@@ -323,11 +324,20 @@ impl Pass<'_> {
     }
 }
 
+fn result(op: &Op) -> Fact {
+    match op {
+        // No heap holds more elements than this, so an index plus a little cannot overflow.
+        Op::Load(Field::Length) => Fact { kinds: Kinds::SMALL, low: 0, high: 1 << 48 },
+        _ => Fact::of(result_kinds(op)),
+    }
+}
+
 fn result_kinds(op: &Op) -> Kinds {
     match *op {
         Op::Cons => Kinds::PAIR,
         Op::Closure(_) => Kinds::CLOSURE,
         Op::Small(_) => Kinds::SMALL,
+        Op::Ascii(Ascii::OfShort | Ascii::OfLong) => Kinds::SHORT_TEXT,
         Op::Call(Callee::Runtime(Routine::Primitive(index))) => match PRIMITIVES[index as usize].result {
             Returns::Any => Kinds::ANY,
             Returns::Truth => Kinds::SYMBOL,

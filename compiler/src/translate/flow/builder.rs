@@ -214,6 +214,9 @@ impl<'a> ChartBuilder<'a> {
             | Form::Define(_)
             | Form::Defun { .. }
             | Form::Df { .. }
+            | Form::Catch { .. }
+            | Form::Protect { .. }
+            | Form::UnlessTaken { .. }
             | Form::Doublet { .. } => self.operands_first(node, 1, to),
         }
     }
@@ -221,6 +224,12 @@ impl<'a> ChartBuilder<'a> {
     /// Takes apart a form that is not special.
     fn call(&mut self, node: &Node, to: Destination) -> Start {
         let Some([head, arguments @ ..]) = node.as_list() else { return Ok(self.whole(node.clone(), to)) };
+        if head.as_symbol().is_some_and(|name| self.functions.macros.contains(name)) && self.jumps.leave(node) {
+            return Err(Diagnostic::error(format!(
+                "a `GO` or a `RETURN` leaves this `{head}`, which cannot be taken apart"
+            ))
+            .at(node.span, ""));
+        }
         match Form::of(head) {
             Some(Form::Lambda(lambda))
                 if are_symbols(&lambda.parameters) && lambda.parameters.len() == arguments.len() =>

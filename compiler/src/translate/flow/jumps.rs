@@ -47,9 +47,13 @@ impl<'a> Jumps<'a> {
             | Some(Form::Progn(_) | Form::Let { .. } | Form::Setq { .. } | Form::Csetq { .. } | Form::Return(_))
             | Some(Form::Lambda(_) | Form::Label { .. } | Form::Function(_) | Form::Doublet { .. })
             | Some(Form::Define(_) | Form::Defun { .. } | Form::Df { .. } | Form::Malformed(_))
+            | Some(Form::Catch { .. } | Form::Protect { .. } | Form::UnlessTaken { .. })
             | None => {}
         }
-        let found = parts(form, self.functions).iter().any(|part| runs_in_place(part) && self.search(part.node, progs));
+        let is_macro = form.as_call().is_some_and(|(name, _)| self.functions.macros.contains(name));
+        let found = parts(form, self.functions)
+            .iter()
+            .any(|part| (is_macro || runs_in_place(part)) && self.search(part.node, progs));
         progs.truncate(depth);
 
         if found && depth == 0 {

@@ -21,7 +21,9 @@ pub enum Problem {
     UnclosedText,
     /// The line ended inside `$$`, before this delimiter.
     UnclosedName(char),
-    /// The input ended after `'`.
+    /// The input ended inside `#|`.
+    UnclosedComment,
+    /// The input ended after `'` or another prefix.
     QuoteAtEnd,
     /// `')`
     EmptyQuote,
@@ -51,7 +53,7 @@ impl ReadError {
             StrayClose => Some("R1"),
             StrayDot | NothingAfterDot | MoreAfterDot => Some("R2"),
             Illegal(_) => Some("R3"),
-            Unclosed(_) | UnclosedText | QuoteAtEnd => Some("R4"),
+            Unclosed(_) | UnclosedText | UnclosedComment | QuoteAtEnd => Some("R4"),
             NumberTooLarge => Some("R6"),
             UnclosedName(_) | EmptyQuote | MissingComma | StrayComma => None,
         }
@@ -59,7 +61,10 @@ impl ReadError {
 
     /// Whether more input could have completed the datum.
     pub fn is_incomplete(&self) -> bool {
-        matches!(self.problem, Problem::Unclosed(_) | Problem::UnclosedText | Problem::QuoteAtEnd)
+        matches!(
+            self.problem,
+            Problem::Unclosed(_) | Problem::UnclosedText | Problem::UnclosedComment | Problem::QuoteAtEnd
+        )
     }
 }
 
@@ -70,7 +75,8 @@ impl fmt::Display for ReadError {
             Problem::Unclosed(count) => return write!(f, "unclosed list: {count} `)` are missing"),
             Problem::UnclosedText => "unclosed text: a `\"` is missing",
             Problem::UnclosedName(end) => return write!(f, "unclosed `$${end}` name: a `{end}` is missing"),
-            Problem::QuoteAtEnd | Problem::EmptyQuote => "nothing follows `'`",
+            Problem::UnclosedComment => "unclosed comment: a `|#` is missing",
+            Problem::QuoteAtEnd | Problem::EmptyQuote => "nothing follows `'`, or the backquote or comma",
             Problem::StrayClose => "unexpected `)`: no list is open",
             Problem::StrayDot => "misplaced dot: it belongs before the last element of a list",
             Problem::NothingAfterDot => "nothing follows the dot",

@@ -7,6 +7,7 @@
 mod characters;
 mod error;
 mod numbers;
+mod spell;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -18,9 +19,18 @@ use dashu_int::IBig;
 pub use characters::{Characters, Text, is_blank, is_dot, is_invisible, plain};
 pub use error::{Problem, ReadError};
 pub use numbers::{number, write_float};
-use tokens::{Token, Tokens};
+pub use spell::{escaped_symbol, spell_symbol, spell_text};
+pub use tokens::skip_block_comment;
+use tokens::{Context, Token, Tokens};
 
 use crate::language::Dialect;
+
+/// `` `x `` is read as the list of this symbol, which is a macro, and `x`.
+pub const BACKQUOTE: &str = "`";
+/// The same for `,x` inside a backquote.
+pub const UNQUOTE: &str = ",";
+/// The same for `,@x`.
+pub const SPLICE: &str = ",@";
 
 /// An atom as it was read.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +55,11 @@ pub trait Builder {
     /// Replaces the top `count` values by the list of them, which is `NIL` when there are none. When `dotted`, the
     /// last of those `count` values is the final `CDR`: `(A . B)` is `list(2, true)`.
     fn list(&mut self, count: usize, dotted: bool, span: Range<usize>);
+
+    /// Replaces the top `count` values by the vector of them. Only a spelling that has vectors asks for this.
+    fn vector(&mut self, count: usize, span: Range<usize>) {
+        self.list(count, false, span);
+    }
 }
 
 /// The points on which dialects and notations spell S-expressions differently.
@@ -58,17 +73,36 @@ pub struct Spelling {
     pub in_m_expression: bool,
     /// A single `;` starts a comment. Otherwise it cannot be in the datum.
     pub semicolon_comments: bool,
+    /// A backquote starts a template, in which a comma is no blank.
+    pub has_backquotes: bool,
+    /// Outside quoted data, `#'` is `FUNCTION` and `#|` starts a comment.
+    pub is_code: bool,
+    /// `#(` starts a vector.
+    pub has_vectors: bool,
 }
 
 impl Spelling {
-    /// The spelling of forms and of `READ`.
+    /// The spelling of `READ` with no stream.
     pub fn of(dialect: Dialect) -> Spelling {
         Spelling {
             commas: dialect == Dialect::Paper,
             final_dot: true,
             in_m_expression: false,
             semicolon_comments: true,
+            has_backquotes: dialect == Dialect::Manual,
+            is_code: false,
+            has_vectors: false,
         }
+    }
+
+    /// The spelling of forms.
+    pub fn of_code(dialect: Dialect) -> Spelling {
+        Spelling { is_code: dialect == Dialect::Manual, ..Spelling::of(dialect) }
+    }
+
+    /// The spelling of files and texts that a program reads, and of what `~S` writes.
+    pub fn of_data(dialect: Dialect) -> Spelling {
+        Spelling { has_vectors: dialect == Dialect::Manual, ..Spelling::of(dialect) }
     }
 }
 
@@ -88,7 +122,7 @@ enum Expect {
     Element,
     Tail,
     Close,
-    /// The frame is a `'`, which ends with the next datum.
+    /// The frame is a prefix such as `'`, which ends with the next datum.
     Quoted,
 }
 
@@ -98,6 +132,25 @@ struct Frame {
     count: usize,
     dotted: bool,
     expect: Expect,
+    is_vector: bool,
+    /// That of what it holds.
+    context: Context,
+}
+
+impl Frame {
+    fn new(opener: Range<usize>, expect: Expect, context: Context) -> Frame {
+        Frame { opener, count: 0, dotted: false, expect, is_vector: false, context }
+    }
+}
+
+/// The context of what follows `prefix`.
+fn after_prefix(prefix: &str, context: Context) -> Context {
+    match prefix {
+        BACKQUOTE => Context { backquotes: context.backquotes + 1, is_quoted: false, ..context },
+        UNQUOTE | SPLICE => Context { backquotes: context.backquotes - 1, ..context },
+        "QUOTE" => Context { is_quoted: context.backquotes == 0, ..context },
+        _ => context,
+    }
 }
 
 /// Reads one S-expression. Gives `false` when the input ends before one starts.
@@ -110,7 +163,8 @@ pub fn read_spelled(
     let mut open: Vec<Frame> = Vec::new();
     let mut lists = 0usize;
     loop {
-        let (token, span) = tokens.next(lists > 0)?;
+        let context = open.last().map_or(Context::default(), |frame| frame.context);
+        let (token, span) = tokens.next(context)?;
         let fail = |problem| Err(ReadError { span: span.clone(), problem });
         let expect = open.last().map(|frame| frame.expect);
 
@@ -131,14 +185,21 @@ pub fn read_spelled(
             (Token::Close, _) => {
                 let Some(list) = open.pop() else { continue };
                 lists -= 1;
+                if list.is_vector && list.dotted {
+                    return fail(Problem::StrayDot);
+                }
                 // `(A . (B C))` is `(A B C)`. Joining them here keeps a long chain of dots linear for every builder.
-                if let Some(outer) = open.last_mut().filter(|outer| outer.expect == Expect::Tail) {
+                if let Some(outer) = open.last_mut().filter(|outer| outer.expect == Expect::Tail && !list.is_vector) {
                     outer.count += list.count;
                     outer.dotted = list.dotted;
                     outer.expect = Expect::Close;
                     continue;
                 }
-                builder.list(list.count, list.dotted, list.opener.start..span.end);
+                if list.is_vector {
+                    builder.vector(list.count, list.opener.start..span.end);
+                } else {
+                    builder.list(list.count, list.dotted, list.opener.start..span.end);
+                }
             }
             (Token::Comma | Token::Dot, Some(Expect::Separator)) => {
                 let last = open.len() - 1;
@@ -149,17 +210,25 @@ pub fn read_spelled(
             (_, Some(Expect::Close)) => return fail(Problem::MoreAfterDot),
             (Token::Comma, _) => return fail(Problem::StrayComma),
             (_, Some(Expect::Separator)) if spelling.commas => return fail(Problem::MissingComma),
-            (Token::Open, _) => {
+            (Token::Open | Token::OpenVector, _) => {
                 lists += 1;
-                open.push(Frame { opener: span.clone(), count: 0, dotted: false, expect: Expect::First });
+                let list = Frame::new(span.clone(), Expect::First, Context { in_list: true, ..context });
+                open.push(Frame { is_vector: matches!(token, Token::OpenVector), ..list });
                 continue;
             }
-            (Token::Quote, _) => {
-                builder.atom(Atom::Symbol("QUOTE"), span.clone());
-                open.push(Frame { opener: span.clone(), count: 0, dotted: false, expect: Expect::Quoted });
+            (&Token::Prefix(name), _) => {
+                builder.atom(Atom::Symbol(name), span.clone());
+                open.push(Frame::new(span.clone(), Expect::Quoted, after_prefix(name, context)));
                 continue;
             }
-            (Token::Symbol, _) => builder.atom(Atom::Symbol(tokens.name()), span.clone()),
+            (Token::Symbol, _) => {
+                if let Some(list) =
+                    open.last_mut().filter(|list| list.expect == Expect::First && tokens.name() == "QUOTE")
+                {
+                    list.context = after_prefix("QUOTE", context);
+                }
+                builder.atom(Atom::Symbol(tokens.name()), span.clone());
+            }
             (Token::Text, _) => builder.atom(Atom::Text(tokens.name()), span.clone()),
             (Token::Number(number), _) => builder.atom(number.clone(), span.clone()),
         }

@@ -6,20 +6,51 @@
 use std::ops::Range;
 
 use super::characters::{Characters, is_blank, is_dot, is_invisible, plain};
-use super::{Atom, Builder, Problem, ReadError, Spelling, numbers};
+use super::{Atom, BACKQUOTE, Builder, Problem, ReadError, SPLICE, Spelling, UNQUOTE, numbers};
 
 pub(super) enum Token {
     Open,
     Close,
     Dot,
     Comma,
-    Quote,
+    /// `#(`
+    OpenVector,
+    /// What stands for a list of this symbol and the next datum, as `'` does.
+    Prefix(&'static str),
     /// Spelled in [`Tokens::name`].
     Symbol,
     /// Spelled in [`Tokens::name`].
     Text,
     Number(Atom<'static>),
     End,
+}
+
+/// What lies around a token.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context {
+    pub in_list: bool,
+    /// How many more backquotes there are than commas.
+    pub backquotes: usize,
+    /// It is in quoted data, and not in a template.
+    pub is_quoted: bool,
+}
+
+/// Passes the `#| ... |#` that `input` starts with, in which others may nest. Gives whether it is closed.
+pub fn skip_block_comment(input: &mut impl Characters) -> bool {
+    let mut depth = 0usize;
+    while let Some(c) = input.peek() {
+        input.advance();
+        match (c, input.peek()) {
+            ('#', Some('|')) => depth += 1,
+            ('|', Some('#')) => depth -= 1,
+            _ => continue,
+        }
+        input.advance();
+        if depth == 0 {
+            return true;
+        }
+    }
+    false
 }
 
 type Scanned = Result<(Token, Range<usize>), ReadError>;
@@ -52,17 +83,30 @@ impl<'a, C: Characters> Tokens<'a, C> {
         Ok(())
     }
 
-    pub fn next(&mut self, in_list: bool) -> Scanned {
+    pub fn next(&mut self, context: Context) -> Scanned {
+        let is_code = self.spelling.is_code && !context.is_quoted;
+
         // A word may hold several tokens, so the input is looked at only when the last one is used up.
         while self.used == self.word.len() {
-            self.skip_blanks();
+            self.skip_blanks(context.backquotes == 0);
             let start = self.input.position();
             let Some(typed) = self.input.peek() else { return Ok((Token::End, start..start)) };
             let token = match plain(typed) {
                 '(' => Token::Open,
                 ')' => Token::Close,
-                ',' => Token::Comma,
-                '\'' => Token::Quote,
+                ',' if context.backquotes == 0 => Token::Comma,
+                ',' if self.take_first_if('@') => Token::Prefix(SPLICE),
+                ',' => Token::Prefix(UNQUOTE),
+                '\'' => Token::Prefix("QUOTE"),
+                '`' if self.spelling.has_backquotes => Token::Prefix(BACKQUOTE),
+                '#' if is_code && self.take_first_if('\'') => Token::Prefix("FUNCTION"),
+                '#' if self.spelling.has_vectors && self.take_first_if('(') => Token::OpenVector,
+                '#' if is_code && typed == '#' && self.input.peek_second() == Some('|') => {
+                    if skip_block_comment(self.input) {
+                        continue;
+                    }
+                    return Err(ReadError { span: start..start + 2, problem: Problem::UnclosedComment });
+                }
                 '"' => return self.text(typed),
                 c if is_dot(c) => Token::Dot,
                 c if c == '`' || self.ends_word(c) => {
@@ -78,10 +122,19 @@ impl<'a, C: Characters> Tokens<'a, C> {
             self.input.advance();
             return Ok((token, start..self.input.position()));
         }
-        self.token_of_word(in_list)
+        self.token_of_word(context.in_list)
     }
 
-    fn skip_blanks(&mut self) {
+    /// Passes the next character if `second` follows it.
+    fn take_first_if(&mut self, second: char) -> bool {
+        let follows = self.input.peek_second().map(plain) == Some(second);
+        if follows {
+            self.input.advance();
+        }
+        follows
+    }
+
+    fn skip_blanks(&mut self, may_skip_commas: bool) {
         while let Some(c) = self.input.peek() {
             let comment = match plain(c) {
                 ';' => self.spelling.semicolon_comments || self.input.peek_second() == Some(';'),
@@ -92,7 +145,7 @@ impl<'a, C: Characters> Tokens<'a, C> {
                 while self.input.peek().is_some_and(|c| !matches!(c, '\n' | '\r')) {
                     self.input.advance();
                 }
-            } else if is_blank(c) || is_invisible(c) || (plain(c) == ',' && !self.spelling.commas) {
+            } else if is_blank(c) || is_invisible(c) || (plain(c) == ',' && may_skip_commas && !self.spelling.commas) {
                 self.input.advance();
             } else {
                 return;

@@ -2,13 +2,13 @@
 //!
 //! `LABEL` binds its name to the function as it is written, as the paper's `eval` does, and not to a closure.
 
-use super::{Next, Scope, Work, scope};
+use super::{Arity, Next, Parameters, Scope, Work, scope};
 use crate::error::{Fault, Frame};
 use crate::language::Special;
 use crate::machine::native::AlistUse;
 use crate::machine::primitives::{Implementation, PRIMITIVES, access_array};
 use crate::machine::{Library, Machine, check, faults};
-use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly, spine};
+use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly};
 
 /// A name whose value is a name, whose value is a name, and so on, is given up after this many.
 const ALIASES: usize = 100;
@@ -31,6 +31,12 @@ impl Arguments {
 #[inline]
 pub fn is_function_expression(value: Value) -> bool {
     matches!(value.car(), Some(Value::LAMBDA | Value::LABEL))
+}
+
+/// Whether `value` is a closure or may be the name of a function, and so is surely no list.
+#[inline]
+fn is_callable(value: Value) -> bool {
+    value.is_closure() || value.is_symbol() && value != Value::NIL
 }
 
 impl Machine {
@@ -91,8 +97,10 @@ impl Machine {
     #[inline(always)]
     fn apply_closure(&mut self, closure: Value, header: Header, arguments: Arguments) -> Outcome {
         if header.arity == Header::INTERPRETED {
-            let (function, scope) = scope::open(closure).ok_or_else(|| faults::not_a_function(&self.store, closure))?;
-            return self.apply(function, arguments, &scope);
+            return match scope::open(closure) {
+                Some((function, scope)) => self.apply(function, arguments, &scope),
+                None => self.apply_padding(closure, arguments),
+            };
         }
         if header.arity as usize == arguments.count {
             return Ok(self.with_values(arguments, |machine, values| machine.defer_closure(closure, values)));
@@ -106,25 +114,27 @@ impl Machine {
         }
     }
 
+    /// A closure of `arity` that pads its arguments for the `compiled` one.
+    pub(crate) fn padding_closure(&mut self, compiled: Value, arity: Value) -> Outcome {
+        self.store.interpreted_closure(&[compiled, arity])
+    }
+
+    #[inline(never)]
+    fn apply_padding(&mut self, closure: Value, arguments: Arguments) -> Outcome {
+        let parts = closure.capture(0).zip(closure.capture(1).and_then(Value::as_small));
+        let (compiled, arity) = parts.ok_or_else(|| faults::not_a_function(&self.store, closure))?;
+        let padded = self.pad(arguments, Arity::from_bits(arity as usize), Value::NIL)?;
+        Ok(self.with_values(padded, |machine, values| machine.defer_closure(compiled, values)))
+    }
+
     #[inline(always)]
     fn apply_lambda(&mut self, lambda: Value, name: Value, arguments: Arguments, scope: Scope<'static>) -> Outcome {
         let Some((parameters, code)) = lambda.cdr().and_then(Value::as_pair) else {
             return Err(faults::malformed(&self.store, Special::Lambda, lambda));
         };
-        let scope = self.pairlis(parameters, arguments, name, scope)?;
+        let scope = self.pairlis(parameters, code, arguments, name, scope)?;
         self.interpreter.next = Next { work: Work::Body { lambda, name }, code, scope };
         Ok(Value::ENTER)
-    }
-
-    /// The error for `parameters` that are not a list of `given` elements.
-    #[cold]
-    pub(super) fn unmatched(&self, parameters: Value, given: usize, name: Value) -> Fault {
-        match spine(parameters) {
-            Some((wanted, Value::NIL)) => {
-                faults::wrong_count(&self.store, (name != Value::NIL).then_some(name), wanted, given)
-            }
-            _ => faults::malformed(&self.store, Special::Lambda, parameters),
-        }
     }
 
     /// Applies the program's definition of `name`, or the library's, or else its value as a variable.
@@ -144,6 +154,10 @@ impl Machine {
 
     #[inline(never)]
     fn apply_untraced(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        if let Some(function) = self.outranking(name, scope) {
+            self.store.push_down_list.save(function);
+            return self.apply(function, arguments, scope);
+        }
         match (self.definition(name, scope), self.store.symbols[name].builtin) {
             (Definition::Expr(function), _) => self.apply_definition(name, function, arguments, scope),
             (Definition::Fexpr(_), _) => {
@@ -155,10 +169,15 @@ impl Machine {
             }
             (Definition::Host(index), _) => {
                 let host = self.hooks.hosts[index as usize].clone();
-                self.with_values(arguments, |machine, values| host(machine, values))
+                self.with_values(arguments, |machine, values| machine.hiding_catches(|machine| host(machine, values)))
+            }
+            (Definition::Macro(_), _) | (Definition::None, Builtin::Macro(_)) => {
+                let fault =
+                    Fault::program(format!("{} is a macro, and cannot be applied as a function", self.show(name)));
+                Err(fault.code("A2").help("write a LAMBDA around a call of it".to_owned()))
             }
             (Definition::None, Builtin::Primitive(index)) => self.run_primitive(index, name, arguments, scope),
-            (Definition::None, Builtin::Library(index)) => self.apply_library(index, name, arguments, scope),
+            (Definition::None, Builtin::Library(index)) => self.apply_library(index, arguments, scope),
             (Definition::None, Builtin::Accessor) => match *arguments.of(self) {
                 [value] => self.access(name, value),
                 _ => Err(faults::wrong_count(&self.store, Some(name), 1, arguments.count)),
@@ -175,10 +194,9 @@ impl Machine {
 
         // Only the interpreter can show assignments, but it needs the source for that.
         if let Some(compiled) = symbol.compiled.filter(|_| !inner.traces_sets || function == Value::NIL) {
-            let wanted = self.code(compiled).arity as usize;
-            if wanted != arguments.count {
-                return Err(faults::wrong_count(&self.store, Some(name), wanted, arguments.count));
-            }
+            let arity = self.code(compiled).arity;
+            let fits = arity == Arity::exactly(arguments.count);
+            let arguments = if fits { arguments } else { self.pad(arguments, arity, name)? };
             if self.code(compiled).alist == AlistUse::Dropped {
                 self.hide_bindings(scope.alist)?;
             }
@@ -190,8 +208,8 @@ impl Machine {
         }
 
         // The definition is a LABEL, a closure or another name. A wrong count should still be reported under this one.
-        if let Some(wanted) = self.parameter_count(name, function).filter(|&wanted| wanted != arguments.count) {
-            return Err(faults::wrong_count(&self.store, Some(name), wanted, arguments.count));
+        if let Some(arity) = self.arity(name, function) {
+            arity.check(&self.store, name, arguments.count)?;
         }
         self.store.push_down_list.save(function);
         self.apply(function, arguments, &inner)
@@ -218,7 +236,7 @@ impl Machine {
         };
         let mut arguments = Arguments { start: self.store.push_down_list.save(forms), count: 1 };
         let shown = arguments;
-        if self.parameter_count(name, function) != Some(1) {
+        if self.arity(name, function) != Some(Arity::exactly(1)) {
             let alist = self.alist_as_data(scope)?;
             self.store.push_down_list.save(alist);
             arguments.count = 2;
@@ -229,30 +247,42 @@ impl Machine {
         self.apply_definition(name, function, arguments, scope)
     }
 
-    /// How many parameters `function`, the definition of `name`, has, if that is plain to see.
-    pub(super) fn parameter_count(&self, name: Value, function: Value) -> Option<usize> {
+    /// How many arguments `function`, the definition of `name`, takes, if that is plain to see.
+    pub(super) fn arity(&self, name: Value, function: Value) -> Option<Arity> {
         if let Some(compiled) = self.store.symbols[name].compiled {
-            return Some(self.code(compiled).arity as usize);
+            return Some(self.code(compiled).arity);
         }
         let lambda = match exactly(function) {
             Some([Value::LABEL, _, inner]) => inner,
             _ => function,
         };
-        let (count, end) = spine(lambda.cdr()?.car()?)?;
-        (lambda.car() == Some(Value::LAMBDA) && end == Value::NIL).then_some(count)
+        let parameters = Parameters::of(lambda.cdr()?.car()?, false)?;
+        (lambda.car() == Some(Value::LAMBDA)).then(|| parameters.arity())
     }
 
     /// A program's call of the library is never a tail call, so that an error can say which function it was in.
-    fn apply_library(&mut self, index: usize, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
-        let lambda = self.library.source(&mut self.store, index)?;
+    fn apply_library(&mut self, index: usize, arguments: Arguments, scope: &Scope) -> Outcome {
+        // An alias goes by the name that it stands for.
+        let name = self.library.name(index);
+        let meant = self.library.for_count(&self.store, index, arguments.count);
+        let lambda = self.library.source(&mut self.store, meant)?;
         let inner = Scope { is_library: true, ..Scope::EMPTY };
         if scope.is_library {
             return self.apply_lambda(lambda, name, arguments, inner);
         }
 
+        if self.library.is_mapping(&self.store, index)
+            && matches!(*arguments.of(self), [first, second] if first.is_closure() || is_callable(first) && !is_callable(second))
+        {
+            arguments.of(self).swap(0, 1);
+        }
+
         // A function that the program passes must see the program's bindings, which the library will not have.
-        let parameters = lambda.elements().nth(1).unwrap_or(Value::NIL);
-        for (index, parameter) in parameters.elements().take(arguments.count).enumerate() {
+        let parameters =
+            lambda.elements().nth(1).unwrap_or(Value::NIL).elements().filter(|word| !word.is_lambda_word());
+        for (index, parameter) in
+            parameters.map(|written| written.car().unwrap_or(written)).take(arguments.count).enumerate()
+        {
             if Library::is_functional(&self.store, parameter) {
                 let function = arguments.of(self)[index];
                 arguments.of(self)[index] = self.enclose_in(function, scope)?;
@@ -334,12 +364,12 @@ impl Machine {
         Ok(arguments)
     }
 
-    /// The manual's `evalquote`: applies `function` to the list `arguments`, both rooted. A special form or a FEXPR
-    /// takes the list as its forms.
+    /// The manual's `evalquote`: applies `function` to the list `arguments`, both rooted. A special form, a macro
+    /// or a FEXPR takes the list as its forms.
     pub(crate) fn evalquote(&mut self, function: Value, arguments: Value, scope: &Scope) -> Outcome {
-        if matches!(self.store.builtin(function), Builtin::Special(_))
-            && self.store.symbols[function].definition == Definition::None
-        {
+        let is_special = matches!(self.store.builtin(function), Builtin::Special(_))
+            && self.store.symbols[function].definition == Definition::None;
+        if is_special || self.is_macro(function) && self.outranking(function, scope).is_none() {
             let form = self.store.cons(function, arguments)?;
             return Ok(self.enter_form(form, scope));
         }

@@ -16,6 +16,8 @@ pub enum Callee {
     Function,
     /// They are passed as they are written, with the a-list.
     Fexpr,
+    /// They are passed as they are written, and what comes back is evaluated.
+    Macro,
 }
 
 impl Machine {
@@ -37,7 +39,7 @@ impl Machine {
                 let mark = self.store.push_down_list.save(parameters);
                 self.store.push_down_list.save(body);
                 let arguments = self.evlis(forms, scope)?;
-                let inner = self.pairlis(parameters, arguments, Value::NIL, *scope)?;
+                let inner = self.pairlis(parameters, body, arguments, Value::NIL, *scope)?;
                 self.store.push_down_list.unsave(mark);
                 self.keeping(inner.alist, |machine| machine.reduce_body(body, &inner))
             }
@@ -120,6 +122,10 @@ impl Machine {
                 self.apply_symbol(name, arguments, scope)?
             }
             Callee::Fexpr => self.apply_fexpr(name, forms, scope)?,
+            Callee::Macro => {
+                let expansion = self.expansion(form, name, scope)?;
+                self.reduce(expansion, scope)?
+            }
         };
         self.called(form, mark, value)
     }
@@ -129,6 +135,8 @@ impl Machine {
     pub(super) fn callee(&self, name: Value, scope: &Scope) -> Outcome<Callee> {
         if let Definition::Fexpr(_) = self.definition(name, scope) {
             Ok(Callee::Fexpr)
+        } else if self.is_macro_in(name, scope) {
+            Ok(Callee::Macro)
         } else if self.is_defined(name, scope) || self.bound_value(name, scope.alist)?.is_some() {
             Ok(Callee::Function)
         } else {

@@ -4,7 +4,7 @@
 //! that many arguments at the top of the push-down list, and unsave them whatever happens. `alist` holds the dynamic
 //! bindings, of which the first `locals` are local. A value "in tail position" may be `PENDING`.
 
-use super::{Arguments, Callee, Scope};
+use super::{Arguments, Arity, Callee, Scope};
 use crate::machine::Machine;
 use crate::machine::primitives::Scoped;
 use crate::storage::{Definition, Outcome, Value};
@@ -12,6 +12,7 @@ use crate::storage::{Definition, Outcome, Value};
 impl Machine {
     /// The value of `form` at the top level.
     pub fn evaluate(&mut self, form: Value) -> Outcome {
+        self.forget_expansions();
         self.keeping(form, |machine| machine.eval(form, &Scope::EMPTY))
     }
 
@@ -68,18 +69,29 @@ impl Machine {
         }
     }
 
+    /// The value of the innermost binding of `symbol`, or its global value, or `UNBOUND`.
+    pub(crate) fn variable_if_any(&self, symbol: Value, alist: Value) -> Value {
+        let binding = alist.elements().find(|binding| binding.car() == Some(symbol));
+        binding.and_then(Value::cdr).unwrap_or(self.store.symbols[symbol].value)
+    }
+
     /// How a call of `symbol`, which has no local binding, treats its arguments; an error if it is undefined.
     pub(crate) fn is_callable_name(&mut self, symbol: Value, alist: Value) -> Outcome<Callee> {
         match self.callee(symbol, &Scope::EMPTY) {
             Err(_) if alist.elements().any(|binding| binding.car() == Some(symbol)) => Ok(Callee::Function),
+            Ok(Callee::Macro)
+                if self.store.symbols[symbol].is_late && self.outranks(symbol, self.variable_if_any(symbol, alist)) =>
+            {
+                Ok(Callee::Function)
+            }
             callee => callee,
         }
     }
 
     /// How many arguments the program's function `name` takes, if that is plain to see.
-    pub(crate) fn arity_of(&self, name: Value) -> Option<usize> {
+    pub(crate) fn arity_of(&self, name: Value) -> Option<Arity> {
         match self.store.symbols[name].definition {
-            Definition::Expr(function) => self.parameter_count(name, function),
+            Definition::Expr(function) => self.arity(name, function),
             _ => None,
         }
     }

@@ -13,6 +13,9 @@ mod apply;
 mod boundary;
 mod call;
 mod entry;
+mod exits;
+mod macros;
+mod parameters;
 mod prog;
 mod scope;
 mod special;
@@ -21,13 +24,15 @@ mod tracing;
 pub(crate) use apply::Arguments;
 pub use apply::is_function_expression;
 pub use call::Callee;
+pub use macros::{MOST_EXPANSIONS, endless_expansion};
+pub use parameters::{Arity, Optional, Parameters, malformed_parameters};
 pub(crate) use scope::Scope;
 pub use special::is_literal_definitions;
 
 use crate::error::{Fault, Frame};
 use crate::io::circular;
 use crate::machine::{Machine, faults};
-use crate::storage::{Builtin, Outcome, Symbol, Value, exactly, spine};
+use crate::storage::{Builtin, Definition, Mark, Outcome, Symbol, Value, exactly, spine};
 
 /// How many forms a fault remembers having left.
 const FORMS_LEFT: usize = 251;
@@ -58,6 +63,11 @@ pub struct Interpreter {
     /// The form that made the latest `ENTER` or `PENDING`.
     call: Value,
     jumps: prog::Jumps,
+    /// Where each `CATCH` that is waiting has its tag, outermost first.
+    catches: Vec<Mark>,
+    expansions: macros::Expansions,
+    /// How many more calls and jumps it may make.
+    fuel: u64,
     /// How many traced calls are under way.
     trace_depth: usize,
     /// Compiled code has passed an a-list too long to mark its names as `ever_bound`.
@@ -70,6 +80,9 @@ impl Default for Interpreter {
             next: Next { work: Work::Form, code: Value::NIL, scope: Scope::EMPTY },
             call: Value::NIL,
             jumps: prog::Jumps::default(),
+            catches: Vec::new(),
+            expansions: macros::Expansions::default(),
+            fuel: u64::MAX,
             trace_depth: 0,
             has_unmarked_bindings: false,
         }
@@ -134,9 +147,15 @@ impl Machine {
             return self.special_form(special, form, forms, scope);
         }
 
-        // Only a special form comes before a local binding that holds a function.
+        // Only a special form, or the program's macro, comes before a local binding that holds a function.
         if symbol.ever_bound
             && let Some(function) = scope.local_function(head)
+            && !matches!(symbol.definition, Definition::Macro(_))
+        {
+            return self.call_value(form, function, forms, scope);
+        }
+        if symbol.is_late
+            && let Some(function) = self.outranking(head, scope)
         {
             return self.call_value(form, function, forms, scope);
         }
@@ -254,7 +273,7 @@ impl Machine {
         let (work, code, scope) =
             (self.interpreter.next.work, self.interpreter.next.code, self.interpreter.next.scope.detached());
         let mark = self.store.push_down_list.save(scope.alist);
-        self.store.interrupt.poll()?;
+        self.poll()?;
         let value = match work {
             Work::Body { lambda, name } => {
                 self.reduce_body(code, &scope).map_err(|fault| self.leaving_body(fault, lambda, name, &scope))?
@@ -296,7 +315,7 @@ impl Machine {
     /// Adds the place of `form` to the backtrace.
     #[inline]
     fn leaving(&mut self, fault: Fault, form: Value) -> Fault {
-        if fault.is_jump { fault } else { self.add_place(fault, form) }
+        if fault.is_transfer() { fault } else { self.add_place(fault, form) }
     }
 
     #[cold]

@@ -23,6 +23,8 @@ enum Jump {
     Go { statements: Value, outward: usize },
     /// Out of the next `PROG` reached, with the value of `operand` in `scope`. `form` is the `RETURN`.
     Return { form: Value, operand: Value, scope: Scope<'static> },
+    /// The same, with a value that has been worked out.
+    Leave(Value),
 }
 
 /// The jump under way.
@@ -79,9 +81,8 @@ impl Machine {
             self.interpreter.jumps.carrier = Some(carrier);
             self.store.push_down_list.unsave(base);
             outcome = match self.interpreter.jumps.current {
-                Jump::Go { statements, .. } => {
-                    self.store.interrupt.poll().and_then(|()| self.statements(statements, &inner))
-                }
+                Jump::Go { statements, .. } => self.poll().and_then(|()| self.statements(statements, &inner)),
+                Jump::Leave(value) => Ok(value),
                 Jump::Return { form, operand, scope } => {
                     self.store.push_down_list.save(scope.alist);
                     self.reduce(operand, &Scope { prog: Some(&prog), ..scope })
@@ -118,6 +119,9 @@ impl Machine {
             Builtin::Special(special) if self.store.symbols[head].stamp == Symbol::UNDEFINED || scope.is_library => {
                 special
             }
+            _ if head.is_symbol() && self.is_macro_in(head, scope) && self.outranking(head, scope).is_none() => {
+                return self.macro_statement(form, head, scope);
+            }
             _ => return self.eval(form, scope).map(drop),
         };
 
@@ -127,13 +131,14 @@ impl Machine {
             Cond => self.evcon(operands, scope),
             If => self.branch(form, operands, scope).map(Chosen::Form),
             Progn => self.lead_up(operands, scope).map(Chosen::Form),
+            UnlessTaken => self.unless_taken(form, scope).map(Chosen::Form),
 
             // These are here only because they are so common in a loop.
             Go => Err(self.go(form, scope)),
             Setq => self.setq(form, scope).map(Chosen::Value),
 
             Quote | Lambda | Label | Function | Prog | Return | And | Or | Select | Csetq | Define | Let | Defun
-            | Df | Doublet => {
+            | Df | Doublet | Catch | Protect => {
                 debug_assert!(!special.has_statements());
                 return self.eval(form, scope).map(drop);
             }
@@ -144,6 +149,38 @@ impl Machine {
             Chosen::Value(_) | Chosen::Nothing => Ok(()),
         });
         done.map_err(|fault| self.leaving(fault, form))
+    }
+
+    #[inline(never)]
+    fn macro_statement(&mut self, form: Value, name: Value, scope: &Scope) -> Outcome<()> {
+        let done = self.store.push_down_list.check().and_then(|()| self.expansion(form, name, scope));
+        done.and_then(|expansion| self.statement(expansion, scope)).map_err(|fault| self.leaving(fault, form))
+    }
+
+    /// Like [`Machine::eval`], but a `RETURN` that leaves `form` has its value worked out first.
+    pub(super) fn eval_to_the_end(&mut self, form: Value, scope: &Scope) -> Outcome {
+        let mut outcome = self.eval(form, scope);
+        while let (Err(carrier), Jump::Return { form, operand, scope: inner }) =
+            (&outcome, self.interpreter.jumps.current)
+            && carrier.is_jump
+        {
+            self.store.push_down_list.save(inner.alist);
+            let value = self.eval(operand, &Scope { prog: scope.prog, ..inner });
+            outcome = Err(match value {
+                Ok(value) => self.jump(Jump::Leave(value)),
+                Err(fault) => self.leaving(fault, form),
+            });
+        }
+        outcome
+    }
+
+    /// Runs `work`, after which the jump that `is_under_way` goes on, unless `work` itself fails or jumps.
+    pub(super) fn keeping_jump(&mut self, is_under_way: bool, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let jump = self.interpreter.jumps.current;
+        if is_under_way && let Jump::Go { statements: held, .. } | Jump::Leave(held) = jump {
+            self.store.push_down_list.save(held);
+        }
+        work(self).inspect(|_| self.interpreter.jumps.current = jump)
     }
 
     /// The jump, or the error, that the `GO` in `form` makes. Labels are compared by `EQ`, and the first is taken.

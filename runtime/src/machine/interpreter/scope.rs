@@ -124,8 +124,9 @@ impl Machine {
         let symbol = &self.store.symbols[name];
         match (symbol.definition, symbol.builtin) {
             _ if name == Value::F => Ok(self.store.truth(false)),
-            _ if symbol.is_text => Ok(name),
-            (Definition::None, Builtin::None | Builtin::Special(_)) => Err(faults::unbound_variable(&self.store, name)),
+            (Definition::None, Builtin::None | Builtin::Special(_) | Builtin::Macro(_)) | (Definition::Macro(_), _) => {
+                Err(faults::unbound_variable(&self.store, name))
+            }
             (Definition::None, _) if name == Value::OBLIST => object_buckets(&mut self.store),
             _ => self.close(name, scope),
         }
@@ -154,28 +155,33 @@ impl Machine {
     }
 
     /// Binds `parameters`, which must be rooted, to `arguments`, which are overwritten. The new a-list is not
-    /// rooted. `name` is for the error if the counts differ.
+    /// rooted. `name` is for the error if the counts differ, and `body` is kept while any default is evaluated.
     #[inline(always)]
     pub(super) fn pairlis<'a>(
         &mut self,
         parameters: Value,
+        body: Value,
         arguments: Arguments,
         name: Value,
         scope: Scope<'a>,
     ) -> Outcome<Scope<'a>> {
-        let mut rest = parameters;
-        for index in 0..arguments.count {
-            let Some((parameter, more)) = rest.as_pair() else {
-                return Err(self.unmatched(parameters, arguments.count, name));
-            };
-            let value = arguments.of(self)[index];
-            arguments.of(self)[index] = self.new_binding(parameter, value)?;
-            rest = more;
+        let (mut rest, mut bound) = (parameters, 0);
+        while bound < arguments.count
+            && let Some((parameter, more)) = rest.as_pair()
+            && !parameter.is_lambda_word()
+        {
+            let value = arguments.of(self)[bound];
+            arguments.of(self)[bound] = self.new_binding(parameter, value)?;
+            (rest, bound) = (more, bound + 1);
         }
-        if rest != Value::NIL {
-            return Err(self.unmatched(parameters, arguments.count, name));
+        if bound == arguments.count && rest == Value::NIL {
+            return self.extend(arguments, scope);
         }
-        self.extend(arguments, scope)
+
+        // The counts differ, or may. Start again, with the values.
+        arguments.of(self)[..bound].iter_mut().for_each(|binding| *binding = binding.cdr().unwrap_or(Value::NIL));
+        self.store.push_down_list.save(body);
+        self.bind_list(parameters, arguments, name, false, scope)
     }
 
     /// Puts the saved `bindings` in front of those of `scope`, as local ones. The new a-list is not rooted.

@@ -67,6 +67,12 @@ impl Machine {
                 self.keeping(list, |machine| put_each(machine, "DEFINE", list, Value::EXPR))
             }
             Special::Defun | Special::Df => self.defun(special, form, operands),
+            Special::Catch => self.catch_form(form, scope),
+            Special::Protect => self.protect_form(form, scope),
+            Special::UnlessTaken => {
+                let chosen = self.unless_taken(form, scope)?;
+                self.reduce(chosen, scope)
+            }
             Special::Doublet => {
                 let [function, arguments] = self.operands(special, form)?;
                 let mark = self.store.push_down_list.save(form);

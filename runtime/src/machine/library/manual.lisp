@@ -15,9 +15,10 @@
         (SETQ X (CDR X))
         (GO NEXT)))
 
-;; the count of elements
+;; the count of elements, or in `1.5` of a vector's or of a text's characters
 (DEFUN LENGTH (X)
   (PROG (N)
+        (COND ((ATOM X) (RETURN (%SIZE X))))
         (SETQ N 0)
    NEXT (COND ((ATOM X) (RETURN N)))
         (SETQ N (ADD1 N))

@@ -28,6 +28,9 @@ impl Machine {
     /// `frame` must be the frame pointer of a stub that compiled code has called.
     #[cold]
     pub(super) unsafe fn note_backtrace(&mut self, mut fault: Fault, tail_site: u32, mut frame: usize) {
+        if fault.is_transfer() {
+            return self.native.fault = Some(fault);
+        }
         if !self.native.returns.is_sorted() {
             self.native.returns.sort_unstable();
         }

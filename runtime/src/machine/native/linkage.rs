@@ -2,6 +2,7 @@
 
 use super::{AlistUse, CallSite, Code};
 use crate::machine::Machine;
+use crate::machine::interpreter::Arity;
 
 /// The offsets that generated code uses: from the machine, but for those of a symbol.
 #[allow(missing_docs)]
@@ -60,7 +61,7 @@ pub struct Linkage {
     /// A count of arguments, and the stub that spreads so many.
     pub spreads: Vec<(u32, u32)>,
     /// Each function that gets a `FunctionId`, with the count of its LISP arguments.
-    pub functions: Vec<(u32, u32, AlistUse)>,
+    pub functions: Vec<(u32, Arity, AlistUse)>,
     /// The sites, which are numbered on from those that the machine has.
     pub sites: Vec<CallSite>,
     /// A function, the offset of a return address in it, and the site of that call.

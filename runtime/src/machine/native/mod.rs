@@ -20,6 +20,7 @@ pub use request::{Request, Routine};
 
 use crate::error::Fault;
 use crate::machine::Machine;
+use crate::machine::interpreter::Arity;
 use crate::storage::{FunctionId, Outcome, Value};
 use crate::sys::call_on;
 
@@ -43,7 +44,7 @@ impl AlistUse {
 pub struct Code {
     pub(crate) address: usize,
     /// How many arguments it takes.
-    pub arity: u32,
+    pub arity: Arity,
     /// Whether the a-list comes before them.
     pub alist: AlistUse,
 }
@@ -94,7 +95,7 @@ impl Machine {
     #[inline]
     pub(crate) fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
         let code = self.code(function);
-        assert_eq!(code.arity as usize, arguments.len());
+        assert_eq!(code.arity.padded(), arguments.len());
         self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
     }
 
@@ -149,7 +150,7 @@ impl Machine {
         }
 
         let (code, native) = (self.code(function), &mut self.native);
-        if native.running || code.arity as usize != arguments.len() || code.alist == AlistUse::Taken {
+        if native.running || code.arity != Arity::exactly(arguments.len()) || code.alist == AlistUse::Taken {
             return None;
         }
 

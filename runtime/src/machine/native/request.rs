@@ -35,7 +35,7 @@ routines! {
     ApplyName,
     /// A form and an a-list: interprets the form.
     Evaluate,
-    /// A name and an a-list: `T` for a FEXPR, `NIL` for another function, or else the error.
+    /// A name and an a-list: `T` for a FEXPR or a macro, `NIL` for a function, or else the error.
     Classify,
     /// A name and an a-list: the value of a variable that has no binding and no global value.
     Variable,

@@ -160,7 +160,7 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
         }
         Routine::Classify => {
             let (name, alist, _) = in_scope();
-            Ok(if machine.is_callable_name(name, alist)? == Callee::Fexpr { Value::T } else { Value::NIL })
+            Ok(if machine.is_callable_name(name, alist)? == Callee::Function { Value::NIL } else { Value::T })
         }
         Routine::Variable => {
             let (name, alist, _) = in_scope();

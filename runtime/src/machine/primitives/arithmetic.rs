@@ -12,7 +12,7 @@ use super::Intrinsic::{Fold, Unary};
 use super::Returns::{self, Float, Integer};
 use super::long;
 use super::number::{Number, any_number, check_size, division_by_zero, finite, operand};
-use super::row::{PURE, Row, row};
+use super::row::{PURE, Row, row, today};
 use crate::error::Fault;
 use crate::io::show;
 use crate::machine::{Machine, faults};
@@ -57,6 +57,8 @@ pub const ROWS: &[Row] = &[
     row("DIVIDE x y", divide, PURE, "the list of the quotient and the remainder"),
     row("ADD1 x", add1, PURE, "one more").returns(Returns::Number).opens(Unary(Arithmetic::Add, 1)),
     row("SUB1 x", sub1, PURE, "one less").returns(Returns::Number).opens(Unary(Arithmetic::Subtract, 1)),
+    today("1+ x", add1, PURE, "as `ADD1`").returns(Returns::Number).opens(Unary(Arithmetic::Add, 1)),
+    today("1- x", sub1, PURE, "as `SUB1`").returns(Returns::Number).opens(Unary(Arithmetic::Subtract, 1)),
     row("ABS x", abs, PURE, "the magnitude").returns(Returns::Number).opens(Unary(Arithmetic::Abs, 0)),
     row("RECIP x", recip, PURE, "`1/x` for a float, 0 for an integer").returns(Returns::Number),
     row("EXPT x y", expt, PURE, "the power; a negative power of an integer is cut toward zero")

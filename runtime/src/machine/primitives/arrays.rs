@@ -16,7 +16,7 @@ fn array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     for declaration in check::elements(&machine.store, function, values[0])? {
         let (name, dimensions) = declared(&machine.store, function, declaration)?;
         check::definable(&machine.store, name)?;
-        let array = machine.store.array(&dimensions)?;
+        let array = machine.store.array(&dimensions, Value::NIL)?;
         // Open code for an array copes with any shape, so one array may take another's place even if it is bound.
         match machine.store.symbols[name].is_array {
             true => machine.define_foreseen(name, Definition::Array(array), None)?,
@@ -69,12 +69,8 @@ fn fault(store: &Store, name: Value, bad: BadIndices, arguments: usize, indices:
     match bad {
         BadIndices::Rank(rank) => faults::wrong_count(store, Some(name), arguments - indices + rank, arguments),
         BadIndices::Range(index, size) => {
-            let help = match size.checked_sub(1) {
-                Some(last) => format!("this index must be an integer from 0 to {last}"),
-                None => "this dimension is 0, so the array has no elements".to_owned(),
-            };
             Fault::program(format!("{} is not an index of the array {}", show(store, index), show(store, name)))
-                .help(help)
+                .help(faults::index_help(size))
         }
     }
 }

@@ -8,7 +8,7 @@ use super::number::check_size;
 use super::row::{PURE, Row, row};
 use super::symbols::print_name;
 use crate::error::Fault;
-use crate::io::read::{self, Characters};
+use crate::io::read;
 use crate::io::{atom_value, text_of};
 use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value};
@@ -47,7 +47,7 @@ fn is_character(machine: &mut Machine, value: Value, accepts: fn(char) -> bool) 
     let character = match value.as_small() {
         Some(digit) => u32::try_from(digit).ok().and_then(|digit| char::from_digit(digit, 10)),
         None if value.is_symbol() => machine.store.symbols[value].name.parse().ok(),
-        None => None,
+        None => value.as_str().and_then(|text| text.parse().ok()),
     };
     Ok(machine.store.truth(character.is_some_and(accepts)))
 }
@@ -101,7 +101,7 @@ fn numob(machine: &mut Machine, function: &str, _: &[Value]) -> Outcome {
 }
 
 fn advance(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    let character = match machine.reading(|_, stream| stream.peek().inspect(|_| stream.advance()))? {
+    let character = match machine.input.character(&mut machine.store, &mut machine.output)? {
         // A last line without a line break ends like any other.
         None if machine.primitives.card.text.is_empty() => Value::END_OF_FILE,
         None | Some('\n') => end_card(machine),

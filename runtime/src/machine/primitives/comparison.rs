@@ -3,11 +3,12 @@
 use std::cmp::Ordering;
 
 use super::Arithmetic::{Max, Min};
+use super::Class;
 use super::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
-use super::Intrinsic::{Compare, CompareWith, Fold, IsFloat, IsNumber};
+use super::Intrinsic::{Compare, CompareWith, Fold, Is, IsFloat, IsNumber, Parity, Unequal};
 use super::Returns::{self, Truth};
-use super::number::{Number, any_number, finite};
-use super::row::{PURE, Row, row};
+use super::number::{Number, any_number, finite, whole_number};
+use super::row::{PURE, Row, row, today};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
 
@@ -20,11 +21,14 @@ pub const ROWS: &[Row] = &[
     row("> x y z ...", greater, PURE, "whether each is greater than the next").returns(Truth).opens(Compare(Greater)),
     row("<= x y z ...", at_most, PURE, "whether none is greater than the next").returns(Truth).opens(Compare(AtMost)),
     row(">= x y z ...", at_least, PURE, "whether none is less than the next").returns(Truth).opens(Compare(AtLeast)),
+    today("/= x y z ...", all_differ, PURE, "whether no two of the numbers are equal").returns(Truth).opens(Unequal),
+    today("EVENP n", parity::<0>, PURE, "whether an integer is even").returns(Truth).opens(Parity(0)),
+    today("ODDP n", parity::<1>, PURE, "whether an integer is odd").returns(Truth).opens(Parity(1)),
     row("ZEROP x", zerop, PURE, "whether a number is 0").returns(Truth).opens(CompareWith(Equal, 0)),
     row("ONEP x", onep, PURE, "whether a number is 1").returns(Truth).opens(CompareWith(Equal, 1)),
     row("MINUSP x", minusp, PURE, "whether a number is below 0").returns(Truth).opens(CompareWith(Less, 0)),
     row("NUMBERP x", numberp, PURE, "whether anything is a number").returns(Truth).opens(IsNumber),
-    row("FIXP x", fixp, PURE, "whether anything is an integer").returns(Truth),
+    row("FIXP x", fixp, PURE, "whether anything is an integer").returns(Truth).opens(Is(Class::Integer)),
     row("FLOATP x", floatp, PURE, "whether anything is a float").returns(Truth).opens(IsFloat),
 ];
 
@@ -50,6 +54,23 @@ fn at_most(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
 
 fn at_least(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     ordered(&machine.store, name, values, Ordering::is_ge)
+}
+
+fn all_differ(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let number = |value| any_number(&machine.store, name, value);
+    let mut differ = true;
+    for (index, value) in values.iter().enumerate() {
+        for later in &values[index + 1..] {
+            differ &= number(value)?.compare(number(later)?).is_ne();
+        }
+    }
+    Ok(machine.store.truth(differ))
+}
+
+fn parity<const BIT: u64>(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let lowest =
+        whole_number(&machine.store, name, &values[0])?.digits(&mut [0]).and_then(|big| big.digits.first().copied());
+    Ok(machine.store.truth(lowest.unwrap_or(0) & 1 == BIT))
 }
 
 fn zerop(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {

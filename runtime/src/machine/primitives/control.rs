@@ -1,8 +1,10 @@
 //! Failing, ending the program and collecting garbage.
 
-use super::Audience::{All, Library};
-use super::Effect::UsesState;
-use super::row::{Row, row};
+use super::Audience::All;
+use super::Effect::{Calls, UsesState};
+use super::Intrinsic::Serves;
+use super::Service;
+use super::row::{Row, private, row, today};
 use crate::error::{Cause, Fault};
 use crate::io::show_within;
 use crate::machine::{Machine, faults};
@@ -10,10 +12,30 @@ use crate::storage::{Outcome, Value};
 
 pub const ROWS: &[Row] = &[
     row("ERROR x ...", error, &[UsesState], "none; it fails, and shows its arguments").named_by(All),
-    row("%REFUSE text [x]", refuse, &[UsesState], "none; it fails with `text`").named_by(Library),
-    row("%UNPAIRED keys data", unpaired, &[UsesState], "none; it fails for `PAIR`").named_by(Library),
+    private("%REFUSE text [x]", refuse, &[UsesState], "none; it fails with `text`"),
+    private("%UNPAIRED keys data", unpaired, &[UsesState], "none; it fails for `PAIR`"),
     row("EXIT [status]", exit, &[UsesState], "none; it ends the program, and `ERRORSET` does not catch it")
         .named_by(All),
+    today(
+        "THROW tag x",
+        |machine, _, values| Err(machine.throw(values[0], values[1])),
+        &[UsesState],
+        "none; the innermost `CATCH` whose tag is `EQ` to `tag` gives `x`",
+    ),
+    private(
+        "%CATCH-CALL tag body",
+        |machine, _, values| machine.catch_call(values[0], values[1]),
+        &[Calls],
+        "as `CATCH`",
+    )
+    .opens(Serves(Service::Catch)),
+    private(
+        "%PROTECT-CALL body cleanup",
+        |machine, _, values| machine.protect_call(values[0], values[1]),
+        &[Calls],
+        "as `UNWIND-PROTECT`",
+    )
+    .opens(Serves(Service::Protect)),
     row("RECLAIM", reclaim, &[UsesState], "`NIL`; collects garbage"),
     row("LAP x ...", unavailable, &[UsesState], "none; an error says that it belongs to the IBM 7090").also(&[
         "OPDEFINE",
@@ -22,7 +44,6 @@ pub const ROWS: &[Row] = &[
         "DUMP",
         "PLB",
         "PAUSE",
-        "LOAD",
         "EXCISE",
         "CP1",
         "TEMPUS-FUGIT",
@@ -43,7 +64,11 @@ fn error(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 /// How the library's LISP reports a bad argument: a text, and the value if there is one.
 fn refuse(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let words: Vec<String> = values.iter().map(|&value| machine.show(value)).collect();
+    let words: Vec<String> = values
+        .iter()
+        .enumerate()
+        .map(|(index, &value)| show_within(&machine.store, value, if index == 0 { SHOWN } else { 100 }))
+        .collect();
     Err(Fault::program(words.join(" ")))
 }
 

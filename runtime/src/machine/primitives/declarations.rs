@@ -47,7 +47,7 @@ fn special<const ON: bool>(machine: &mut Machine, function: &str, values: &[Valu
 }
 
 fn compile(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    let names = check::symbols(&machine.store, function, values[0])?;
+    let names = check::symbols(&mut machine.store, function, values[0])?;
     if let Some(session) = machine.hooks.session.clone() {
         session.compile(machine, &names)?;
     }
@@ -61,7 +61,7 @@ fn declare(
     list: Value,
     declare: fn(&mut Machine, Value) -> Outcome<()>,
 ) -> Outcome {
-    check::symbols(&machine.store, function, list)?.into_iter().try_for_each(|symbol| declare(machine, symbol))?;
+    check::symbols(&mut machine.store, function, list)?.into_iter().try_for_each(|symbol| declare(machine, symbol))?;
     Ok(Value::NIL)
 }
 

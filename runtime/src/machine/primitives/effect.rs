@@ -5,10 +5,14 @@
 /// One thing that a primitive may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
-    /// It changes pairs that its arguments reach.
+    /// It changes pairs, vectors or tables that its arguments reach.
     Mutates,
     /// It reads or changes state that no effect below covers, such as a stream or the symbol table, or it never returns.
     UsesState,
+    /// It can give a symbol that the program's text does not have.
+    MakesNames,
+    /// It calls the compiled closures that it is given.
+    Calls,
     /// It reads or limits the cons counter, which compiled code must then keep up to date.
     Counts,
     /// It can read the source of a definition, which a compiled program must then carry.
@@ -38,6 +42,8 @@ pub enum Change {
     Removal,
     /// `(symbol ...) indicator`, which is put there or removed.
     Flags,
+    /// `symbol expander`: it becomes a macro.
+    Macro,
 }
 
 /// What a primitive declares of a name.
@@ -73,6 +79,8 @@ pub enum Subject {
     Call,
     /// The name of a variable.
     Variable,
+    /// The name of a file of forms.
+    File,
 }
 
 /// The bindings in which a primitive evaluates.
@@ -87,6 +95,11 @@ pub enum Bindings {
 }
 
 impl Evaluation {
+    /// Whether what it runs may be a definition.
+    pub fn may_define(self) -> bool {
+        matches!(self.subject, Subject::Forms | Subject::File) || self.bindings == Bindings::TopLevel
+    }
+
     /// Whether what it runs is likely to be the program's quoted data.
     pub fn runs_data(self) -> bool {
         matches!(self.subject, Subject::Forms | Subject::Application)

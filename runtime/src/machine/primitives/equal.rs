@@ -58,6 +58,13 @@ fn same_atom(left: Value, right: Value) -> bool {
             View::Small(_) | View::Big(_) | View::Float(_) => {
                 matches!((Number::of(&left), Number::of(&right)), (Some(a), Some(b)) if a.compare(b) == Ordering::Equal)
             }
-            View::Symbol | View::Pair(..) | View::Closure(_) | View::Vector(_) => false,
+            View::Symbol
+            | View::Text(_)
+            | View::Pair(..)
+            | View::Closure(_)
+            | View::Vector(_)
+            | View::Array(_)
+            | View::Table(_)
+            | View::Stream(_) => false,
         }
 }

@@ -34,12 +34,13 @@ pub const ROWS: &[Row] = &[
     .silent(),
 ];
 
-const fn evaluates(subject: Subject, bindings: Bindings) -> Effect {
+pub const fn evaluates(subject: Subject, bindings: Bindings) -> Effect {
     Effect::Evaluates(Evaluation { subject, bindings })
 }
 
 /// The scope of the a-list that `function` was given, or else the current one.
 fn chosen(machine: &mut Machine, function: &str, alist: Option<&Value>, current: &Scope) -> Outcome<Scope<'static>> {
+    machine.forget_expansions();
     alist.map_or(Ok(current.detached()), |&alist| machine.explicit_scope(function, alist, current))
 }
 

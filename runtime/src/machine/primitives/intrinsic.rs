@@ -47,6 +47,54 @@ pub enum Intrinsic {
     Compare(Comparison),
     /// Compares the one argument with this constant.
     CompareWith(Comparison, i8),
+    /// Whether two numbers differ.
+    Unequal,
+    /// Whether two words are the same, or two big integers are.
+    Eql,
+    /// Whether the argument is of this class.
+    Is(Class),
+    /// Whether the lowest bit of an integer is this.
+    Parity(u8),
+    /// The quotient, rounded down.
+    Floor,
+    /// What is left after that.
+    Modulo,
+    /// An element of a vector or an array.
+    Element,
+    /// Replaces one.
+    SetElement,
+    /// A character of a text.
+    Character,
+    /// The code of a character.
+    Code,
+    /// The length of an atom.
+    Size,
+    /// No open code: the compiler calls this primitive where the program does not name it.
+    Serves(Service),
+}
+
+/// What a predicate can ask of a value.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Pair,
+    List,
+    Symbol,
+    Text,
+    Integer,
+}
+
+/// What the compiler calls a primitive for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Service {
+    /// `CATCH`, of a tag and a closure.
+    Catch,
+    /// `UNWIND-PROTECT`, of two closures.
+    Protect,
+    /// A closure with `&OPTIONAL` or `&REST`, from one that takes padded arguments and the bits of an arity.
+    Pad,
+    /// Whether a name that ranks last has a definition, or the value of its variable comes before it.
+    IsTaken,
 }
 
 /// An operation on two numbers. Those that need one ignore the second.

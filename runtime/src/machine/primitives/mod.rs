@@ -17,27 +17,38 @@ mod digits;
 mod effect;
 mod equal;
 mod evaluation;
+mod files;
 mod integers;
 mod intrinsic;
+mod kinds;
 mod long;
+mod macros;
 mod number;
 mod pairs;
+mod process;
 mod properties;
+mod rounding;
 mod row;
+mod sequences;
 mod streams;
 mod symbols;
 mod table;
+mod tables;
+mod texts;
+mod transcendental;
+mod vectors;
 
 pub(super) use arrays::{access as access_array, refuse as refuse_index};
 pub use effect::{Bindings, Change, Declaration, Effect, Evaluation, Subject};
 pub(crate) use equal::are_equal;
-pub use intrinsic::{Arithmetic, Comparison, Intrinsic};
+pub use intrinsic::{Arithmetic, Class, Comparison, Intrinsic, Service};
 pub(super) use properties::put_each;
 pub use row::{Audience, Primitive, Returns};
 pub(super) use row::{Implementation, Scoped};
 pub(super) use symbols::object_buckets;
 pub use table::PRIMITIVES;
 pub(super) use table::SECTIONS;
+pub(crate) use tables::put as put_in_table;
 
 /// What the primitives remember between calls.
 #[derive(Default)]
@@ -47,4 +58,12 @@ pub struct State {
     /// The characters that `PACK` has collected.
     buffer: String,
     card: characters::Card,
+    /// The room in which texts are put together, which is kept between calls.
+    scratch: Vec<u8>,
+    /// The state of `RANDOM`, once it has been called.
+    random: Option<u64>,
+    /// When the program first asked for the time.
+    clock: Option<std::time::Instant>,
+    /// The files that `LOAD` is reading, outermost first.
+    loading: Vec<std::path::PathBuf>,
 }

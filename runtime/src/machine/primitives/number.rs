@@ -24,7 +24,7 @@ impl<'a> Number<'a> {
             View::Small(number) => Some(Number::Small(number)),
             View::Big(number) => Some(Number::Big(number)),
             View::Float(number) => Some(Number::Float(number)),
-            View::Symbol | View::Pair(..) | View::Closure(_) | View::Vector(_) => None,
+            _ => None,
         }
     }
 

@@ -56,7 +56,7 @@ fn not(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn is_character(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    Ok(machine.store.truth(machine.store.is_text(values[0])))
+    Ok(machine.store.truth(values[0].is_text()))
 }
 
 fn car(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {

@@ -46,16 +46,25 @@ const SYSTEM_INDICATORS: [Value; 6] =
     [Value::EXPR, Value::FEXPR, Value::SUBR, Value::FSUBR, Value::APVAL, Value::PNAME];
 
 fn get(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    let (subject, indicator) = (values[0], values[1]);
+    let (subject, indicator) = (holder(&mut machine.store, values[0], values[1]), values[1]);
     if let Some(value) = system_property(machine, subject, indicator)? {
         return Ok(value);
     }
     Ok(find_property(&machine.store, function, subject, indicator)?.elements().nth(1).unwrap_or(Value::NIL))
 }
 
+/// What holds the property `indicator` of `subject`. No symbol is made for a text only to find that it has none.
+fn holder(store: &mut Store, subject: Value, indicator: Value) -> Value {
+    match subject.as_str() {
+        Some(text) if indicator == Value::PNAME => store.symbols.holder(text),
+        Some(text) => store.symbols.find_holder(text).unwrap_or(subject),
+        None => subject,
+    }
+}
+
 /// The library's `PROP` is built on this, and is what an error names.
 fn property(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let (subject, indicator) = (values[0], values[1]);
+    let (subject, indicator) = (holder(&mut machine.store, values[0], values[1]), values[1]);
     let Some(value) = system_property(machine, subject, indicator)? else {
         return find_property(&machine.store, "PROP", subject, indicator);
     };
@@ -76,7 +85,7 @@ fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     if values[0].is_pair() {
         return nconc(&mut machine.store, function, values[0], values[1]).map(|_| values[1]);
     }
-    let symbol = check::symbol(&machine.store, function, values[0])?;
+    let symbol = check::symbol(&mut machine.store, function, values[0])?;
     for property in check::elements(&machine.store, function, values[1])?.chunks(2) {
         let (indicator, value) = (property[0], property.get(1).copied().unwrap_or(Value::T));
         if indicator.is_system_indicator() {
@@ -92,12 +101,12 @@ fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 }
 
 fn remprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    let symbol = check::symbol(&machine.store, function, values[0])?;
+    let symbol = check::symbol(&mut machine.store, function, values[0])?;
     remove_property(machine, symbol, values[1]).map(|()| Value::NIL)
 }
 
 fn flag(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    for symbol in check::symbols(&machine.store, function, values[0])? {
+    for symbol in check::symbols(&mut machine.store, function, values[0])? {
         if find_property(&machine.store, function, symbol, values[1])? == Value::NIL {
             put(machine, function, symbol, values[1], Value::T)?;
         }
@@ -106,7 +115,7 @@ fn flag(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 }
 
 fn remflag(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    for symbol in check::symbols(&machine.store, function, values[0])? {
+    for symbol in check::symbols(&mut machine.store, function, values[0])? {
         remove_property(machine, symbol, values[1])?;
     }
     Ok(Value::NIL)
@@ -119,7 +128,7 @@ fn cset(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn printprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    let symbol = check::symbol(&machine.store, function, values[0])?;
+    let symbol = check::symbol(&mut machine.store, function, values[0])?;
     let line = |machine: &mut Machine, indicator, value| {
         machine.output.print(&machine.store, indicator)?;
         machine.output.write(" ")?;
@@ -139,7 +148,7 @@ fn printprop(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome
 }
 
 fn punchdef(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    for name in check::symbols(&machine.store, function, values[0])? {
+    for name in check::symbols(&mut machine.store, function, values[0])? {
         if let Definition::Expr(function) | Definition::Fexpr(function) = machine.store.symbols[name].definition {
             let entry = machine.store.list(&[name, function])?;
             machine.output.print_line(&machine.store, entry)?;
@@ -167,6 +176,8 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
     let symbol = &machine.store.symbols[subject];
     Ok(Some(match (indicator, symbol.definition, symbol.builtin) {
         (Value::EXPR, Definition::Expr(function), _) | (Value::FEXPR, Definition::Fexpr(function), _) => function,
+        // An old program may ask this to tell its own names from the system's.
+        (Value::SUBR, Definition::None, _) if symbol.is_late => return Ok(None),
         (Value::SUBR, Definition::None, Builtin::Primitive(_) | Builtin::Library(_) | Builtin::Accessor)
         | (Value::SUBR, Definition::Array(_) | Definition::Host(_), _)
         | (Value::FSUBR, Definition::None, Builtin::Special(_)) => machine.enclose(subject, Value::NIL, 0)?,
@@ -206,7 +217,7 @@ fn find_property(store: &Store, function: &str, subject: Value, indicator: Value
 }
 
 fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, value: Value) -> Outcome<()> {
-    check::symbol(&machine.store, function, symbol)?;
+    let symbol = check::symbol(&mut machine.store, function, symbol)?;
 
     // The system's indicators are fields of the symbol. Any other is replaced on its list, or goes in front.
     match indicator {
@@ -218,7 +229,7 @@ fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, v
                 || faults::wrong_kind(&machine.store, function, "a list of the value to put under APVAL", value);
             machine.store.symbols[symbol].value = value.car().ok_or_else(wrong)?;
         }
-        Value::PNAME if machine.store.symbols.is_permanent(symbol) || machine.store.is_text(symbol) => {
+        Value::PNAME if machine.store.symbols.is_permanent(symbol) || machine.store.symbols[symbol].is_text => {
             return Err(Fault::program(format!("cannot change the print name of {}", machine.show(symbol))));
         }
         Value::PNAME => {

@@ -29,6 +29,8 @@ pub enum Audience {
     All,
     /// Programs of `1.5` and `1960`.
     Lists,
+    /// Programs of `1.5`, in which it ranks after a variable of its name that holds a function.
+    Today,
     /// Programs of linear LISP.
     Linear,
     /// Only the library.
@@ -41,6 +43,7 @@ impl Audience {
         match self {
             Audience::All => true,
             Audience::Lists => dialect != Dialect::Linear,
+            Audience::Today => dialect == Dialect::Manual,
             Audience::Linear => dialect == Dialect::Linear,
             Audience::Library => false,
         }
@@ -133,6 +136,16 @@ pub const PURE: &[Effect] = &[];
 /// any number. `doc` says what its value is, in Markdown.
 pub const fn row(usage: &'static str, routine: Plain, effects: &'static [Effect], doc: &'static str) -> Row {
     Row::new(usage, Implementation::Plain(routine), effects, doc)
+}
+
+/// Like [`row`], for [`Audience::Today`].
+pub const fn today(usage: &'static str, routine: Plain, effects: &'static [Effect], doc: &'static str) -> Row {
+    row(usage, routine, effects, doc).named_by(Audience::Today)
+}
+
+/// Like [`row`], for [`Audience::Library`].
+pub const fn private(usage: &'static str, routine: Plain, effects: &'static [Effect], doc: &'static str) -> Row {
+    row(usage, routine, effects, doc).named_by(Audience::Library)
 }
 
 /// Like [`row`], for a primitive whose effects include [`Effect::Evaluates`].

@@ -1,6 +1,6 @@
 //! Making symbols, taking their names apart, and the list of all of them.
 
-use super::Effect::UsesState;
+use super::Effect::{MakesNames, UsesState};
 use super::characters::character;
 use super::number::check_size;
 use super::row::{Row, row};
@@ -12,11 +12,16 @@ use crate::storage::{Outcome, PrintName, Store, Value};
 pub const ROWS: &[Row] = &[
     row("GENSYM", gensym, &[UsesState], "a new symbol that `READ` cannot give: `G00001`, `G00002`, ..."),
     row("REMOB symbol", remob, &[UsesState], "`NIL`; from now on, reading that name gives a new symbol"),
-    row("OBLIST", oblist, &[UsesState], "the list of all symbols. As a variable, `OBLIST` is a list of lists of them"),
-    row("INTERN name", intern, &[UsesState], "the symbol with that print name"),
+    row(
+        "OBLIST",
+        oblist,
+        &[UsesState, MakesNames],
+        "the list of all symbols. As a variable, `OBLIST` is a list of lists of them",
+    ),
+    row("INTERN name", intern, &[UsesState, MakesNames], "the symbol with that print name"),
     row("UNPACK name", unpack, &[UsesState], "the list of the characters of a print name"),
     row("EXPLODE x", explode, &[UsesState], "the characters that `x` prints as"),
-    row("IMPLODE characters", implode, &[UsesState], "the symbol or number that they spell"),
+    row("IMPLODE characters", implode, &[UsesState, MakesNames], "the symbol or number that they spell"),
 ];
 
 /// The count of lists that the manual's `OBLIST` has.
@@ -32,7 +37,7 @@ fn gensym(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn remob(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    let symbol = check::symbol(&machine.store, function, values[0])?;
+    let symbol = check::symbol(&mut machine.store, function, values[0])?;
     machine.store.symbols.remove(symbol);
     Ok(Value::NIL)
 }

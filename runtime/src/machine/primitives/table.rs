@@ -3,8 +3,8 @@
 use super::Intrinsic;
 use super::row::{Primitive, Row};
 use super::{
-    arithmetic, arrays, characters, comparison, control, counter, declarations, evaluation, integers, pairs,
-    properties, streams, symbols,
+    arithmetic, arrays, characters, comparison, control, counter, declarations, evaluation, files, integers, kinds,
+    macros, pairs, process, properties, rounding, sequences, streams, symbols, tables, texts, transcendental, vectors,
 };
 
 /// The rows of each module, with the topic of the reference page that lists them.
@@ -13,7 +13,17 @@ pub const SECTIONS: &[(&str, &[Row])] = &[
     ("numbers", arithmetic::ROWS),
     ("numbers", comparison::ROWS),
     ("numbers", integers::ROWS),
+    ("numbers", rounding::ROWS),
+    ("numbers", transcendental::ROWS),
+    ("kinds", kinds::ROWS),
     ("functions", evaluation::ROWS),
+    ("control forms", macros::ROWS),
+    ("sequences", sequences::ROWS),
+    ("vectors", vectors::ROWS),
+    ("tables", tables::ROWS),
+    ("texts", texts::ROWS),
+    ("files", files::ROWS),
+    ("process", process::ROWS),
     ("symbols", properties::ROWS),
     ("symbols", symbols::ROWS),
     ("symbols", arrays::ROWS),

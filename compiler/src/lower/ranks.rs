@@ -1,0 +1,44 @@
+//! Finds which of the names that rank last may have to give way. A program in which none can pays nothing for the rule.
+
+use std::collections::HashSet;
+
+use lisp60_runtime::internal::{Builtin, Effect, PRIMITIVES, Store, Value};
+
+use super::may_have;
+use super::parse::Parsed;
+use super::scope::Scopes;
+
+/// Adds to the findings what the whole program shows of each such name that it calls.
+pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_session: bool, is_hosted: bool) {
+    let Parsed { tree, findings, late_calls, .. } = parsed;
+    findings.late_globals.extend(tree.globals.keys().filter(|&&name| name.is_symbol() && store.symbols[name].is_late));
+    if late_calls.is_empty() {
+        return;
+    }
+    let dynamic: HashSet<Value> = tree
+        .variables
+        .iter()
+        .filter(|&(id, _)| scopes.dynamic[id].is_some())
+        .map(|(_, variable)| variable.name)
+        .collect();
+
+    // A definition that the text does not show needs a way to be made, and a way to come by its name.
+    let evaluates = |&name: &Value| matches!(store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluation().is_some_and(|how| how.may_define()));
+    let may_define = tree.quoted.defines_unseen || scopes.evaluates_data && tree.quoted.in_data.keys().any(evaluates);
+    let makes_names = may_have(Effect::MakesNames, store, tree, scopes);
+
+    for &name in &*late_calls {
+        let (symbol, is_quoted) = (&store.symbols[name], tree.quoted.in_data.contains_key(&name));
+        let is_interpreters = if is_session {
+            symbol.is_variable || symbol.ever_bound || symbol.value != Value::UNBOUND
+        } else {
+            symbol.is_variable && is_quoted && scopes.interprets
+        };
+        if dynamic.contains(&name) || tree.globals.contains_key(&name) || is_interpreters {
+            findings.outranked.insert(name);
+        }
+        if is_hosted || may_define && (makes_names || is_quoted) && !is_session {
+            findings.unsure.insert(name);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! `CATCH`, `THROW` and `UNWIND-PROTECT`, for the interpreter's forms and for compiled code's closures.
+//!
+//! A `THROW` travels as an error does. Its tag and its value wait on the push-down list, in the frame of the `CATCH`.
+
+use super::Scope;
+use crate::error::{Cause, Fault};
+use crate::language::Special;
+use crate::machine::Machine;
+use crate::storage::{Outcome, Value, ValueCells};
+
+impl Machine {
+    pub(super) fn catch_form(&mut self, form: Value, scope: &Scope) -> Outcome {
+        let [tag, body] = self.operands(Special::Catch, form)?;
+        let tag = self.eval_before(tag, body, scope)?;
+        self.catching(tag, |machine| machine.eval_to_the_end(body, scope))
+    }
+
+    pub(super) fn protect_form(&mut self, form: Value, scope: &Scope) -> Outcome {
+        let [body, cleanup] = self.operands(Special::Protect, form)?;
+        self.keeping(cleanup, |machine| {
+            let outcome = machine.recovering(|machine| machine.eval_to_the_end(body, scope));
+            machine.recovering(|machine| {
+                machine.store.push_down_list.save(*outcome.as_ref().unwrap_or(&Value::NIL));
+                let is_jumping = outcome.as_ref().is_err_and(|fault| fault.is_jump);
+                machine.keeping_jump(is_jumping, |machine| machine.eval_to_the_end(cleanup, scope)).and(outcome)
+            })
+        })
+    }
+
+    /// The value of the closure `body`, or one that is thrown to `tag`.
+    pub(crate) fn catch_call(&mut self, tag: Value, body: Value) -> Outcome {
+        self.keeping_value_cells(|machine| machine.catching(tag, |machine| machine.call(body, 0)))
+    }
+
+    /// The value of the closure `body`, after `cleanup` has been called too. A jump out of that takes its place.
+    pub(crate) fn protect_call(&mut self, body: Value, cleanup: Value) -> Outcome {
+        let outcome = self.keeping_value_cells(|machine| machine.call(body, 0));
+        match self.keeping(*outcome.as_ref().unwrap_or(&Value::NIL), |machine| machine.call(cleanup, 0))? {
+            Value::JUMPED => Ok(Value::JUMPED),
+            _ => outcome,
+        }
+    }
+
+    /// An error empties the value cells, and so whoever goes on after one must put them back.
+    fn keeping_value_cells(&mut self, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        self.recovering(|machine| {
+            let start = machine.store.push_down_list.mark();
+            let used = machine.store.value_cells.in_use();
+            used.iter().for_each(|&value| _ = machine.store.push_down_list.save(value));
+            let count = used.len();
+
+            let outcome = work(machine);
+            machine.store.value_cells = ValueCells::starting_with(&machine.store.push_down_list.since(start)[..count]);
+            outcome
+        })
+    }
+
+    fn catching(&mut self, tag: Value, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let (slot, depth) = (self.store.push_down_list.save(tag), self.interpreter.catches.len());
+        self.store.push_down_list.save(Value::NIL);
+        self.interpreter.catches.push(slot);
+        let outcome = self.recovering(work);
+        self.interpreter.catches.truncate(depth);
+
+        let thrown = self.store.push_down_list.since(slot)[1];
+        self.store.push_down_list.unsave(slot);
+        outcome.or_else(|fault| if fault.cause == Cause::Throw(depth) { Ok(thrown) } else { Err(fault) })
+    }
+
+    /// What carries `value` to the innermost `CATCH` of `tag`, or the error that there is none.
+    pub(crate) fn throw(&mut self, tag: Value, value: Value) -> Fault {
+        let (catches, list) = (&self.interpreter.catches, &mut self.store.push_down_list);
+        let Some(depth) = catches.iter().rposition(|&slot| list.since(slot)[0] == tag) else {
+            return Fault::program(format!("THROW to {}, for which no CATCH is waiting", self.show(tag)));
+        };
+        list.since(catches[depth])[1] = value;
+        Fault::new(Cause::Throw(depth), String::new())
+    }
+
+    /// Runs `work`, which is the host's, and which no `THROW` can leave.
+    pub(super) fn hiding_catches(&mut self, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let catches = std::mem::take(&mut self.interpreter.catches);
+        let outcome = work(self);
+        self.interpreter.catches = catches;
+        outcome
+    }
+}

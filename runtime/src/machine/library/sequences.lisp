@@ -1,0 +1,126 @@
+; Common Lisp's functions of lists, vectors and tables. `mod.rs` gives the rules for this file.
+
+;;; sequences
+
+;; the element at `index`, from 0, or `NIL` if the list is shorter
+(DEFUN NTH (INDEX X)
+  (LET ((TAIL (NTHCDR INDEX X)))
+    (AND TAIL (CAR TAIL))))
+
+;; what follows the first `index` elements, or `NIL` if the list is shorter
+(DEFUN NTHCDR (INDEX X)
+  (PROG ()
+        (%CHECK-COUNT INDEX)
+   NEXT (COND ((OR (EQ INDEX 0) (NULL X)) (RETURN X)))
+        (SETQ X (CDR X))
+        (SETQ INDEX (SUB1 INDEX))
+        (GO NEXT)))
+
+(DEFUN %CHECK-COUNT (N)
+  (OR (AND (FIXP N) (>= N 0)) (%REFUSE "a count must be an integer that is not negative, but is" N)))
+
+;; the last `n` pairs of the list
+(DEFUN LAST (X &OPTIONAL (N 1))
+  (COND ((NOT (LISTP X)) (%REFUSE "the argument must be a list, but is" X))
+        ((NULL X) (%CHECK-COUNT N) NIL)
+        ((EQ N 1) (%LAST X))
+        (T (%CHECK-COUNT N) (NTHCDR (MAX 0 (- (LENGTH X) N)) X))))
+
+;; `x`, after calling `fn` on each element
+(DEFUN MAPC (X FN)
+  (PROG (UNDONE)
+        (SETQ UNDONE X)
+   NEXT (COND ((NULL UNDONE) (RETURN X)))
+        (FN (CAR UNDONE))
+        (SETQ UNDONE (CDR UNDONE))
+        (GO NEXT)))
+
+(DEFUN %MAPC-SEVERAL (FN X Y &REST OTHERS)
+  (%MAP-SEVERAL FN X Y OTHERS)
+  X)
+
+(DEFUN %MAPCAR-SEVERAL (FN X Y &REST OTHERS)
+  (%MAP-SEVERAL FN X Y OTHERS))
+
+(DEFUN %MAP-SEVERAL (FN X Y OTHERS)
+  (COND ((OR (NULL X) (NULL Y) (MEMBER NIL OTHERS)) NIL)
+        ((NULL OTHERS) (CONS (FN (CAR X) (CAR Y)) (%MAP-SEVERAL FN (CDR X) (CDR Y) NIL)))
+        (T (CONS (APPLY FN (CONS (CAR X) (CONS (CAR Y) (MAPCAR OTHERS #'CAR))))
+                 (%MAP-SEVERAL FN (CDR X) (CDR Y) (MAPCAR OTHERS #'CDR))))))
+
+;; a list of the elements of which `fn` is false
+(DEFUN REMOVE-IF (FN X &REST OPTIONS)
+  (AND OPTIONS (%REFUSE-OPTION (CAR OPTIONS)))
+  (%REMOVE FN X T))
+
+;; a list of the elements of which `fn` is true
+(DEFUN REMOVE-IF-NOT (FN X &REST OPTIONS)
+  (AND OPTIONS (%REFUSE-OPTION (CAR OPTIONS)))
+  (%REMOVE FN X NIL))
+
+(DEFUN %REMOVE (FN X UNWANTED)
+  (COND ((NULL X) NIL)
+        ((IF (FN (CAR X)) UNWANTED (NOT UNWANTED)) (%REMOVE FN (CDR X) UNWANTED))
+        (T (CONS (CAR X) (%REMOVE FN (CDR X) UNWANTED)))))
+
+(DEFUN %REFUSE-OPTION (OPTION)
+  (%REFUSE "there is no support for the option" OPTION))
+
+; Whether the one option that a function has was given. Its value must follow it.
+(DEFUN %HAS-OPTION (KNOWN OPTION HAS-VALUE OPTIONS)
+  (COND (OPTIONS (%REFUSE-OPTION (IF (EQ OPTION KNOWN) (CAR OPTIONS) OPTION)))
+        ((EQ OPTION KNOWN) (OR HAS-VALUE (%REFUSE "a value must follow" OPTION)))
+        (T (AND (OR OPTION HAS-VALUE) (%REFUSE-OPTION OPTION)))))
+
+;; the elements joined by `fn` from the left. `(REDUCE fn x :INITIAL-VALUE start)` puts `start` before them
+(DEFUN REDUCE (FN X &OPTIONAL OPTION (START NIL HAS-START) &REST OPTIONS)
+  (COND ((%HAS-OPTION ':INITIAL-VALUE OPTION HAS-START OPTIONS) (%FOLD FN START X))
+        ((NULL X) (FN))
+        (T (%FOLD FN (CAR X) (CDR X)))))
+
+(DEFUN %FOLD (FN SO-FAR X)
+  (COND ((NULL X) SO-FAR)
+        (T (%FOLD FN (FN SO-FAR (CAR X)) (CDR X)))))
+
+;; the list or vector `x`, changed so that `fn` is not true of any element and the one before it. Others keep their
+;; order. `(SORT x fn :KEY fn-key)` compares what `fn-key` gives for each
+(DEFUN SORT (X FN &OPTIONAL OPTION (FN-KEY NIL HAS-KEY) &REST OPTIONS)
+  (LET ((ALL (%COPY-TO-VECTOR X)))
+    (%COPY-BACK (COND ((AND (%HAS-OPTION ':KEY OPTION HAS-KEY OPTIONS) FN-KEY)
+                       (%MERGE-SORT ALL (LAMBDA (A B) (FN (FN-KEY A) (FN-KEY B)))))
+                      (T (%MERGE-SORT ALL FN)))
+                X)))
+
+(DEFUN %MERGE-SORT (ALL FN)
+  (%SORT-PART (SUBSEQ ALL 0) ALL 0 (LENGTH ALL) FN)
+  ALL)
+
+; Sorts the part of TO from START up to END. FROM has the same elements there, and is left in any order.
+(DEFUN %SORT-PART (FROM TO START END FN)
+  (PROG (MIDDLE LEFT RIGHT)
+        (COND ((< (- END START) 2) (RETURN NIL)))
+        (SETQ MIDDLE (LEFTSHIFT (+ START END) -1))
+        (%SORT-PART TO FROM START MIDDLE FN)
+        (%SORT-PART TO FROM MIDDLE END FN)
+        (SETQ LEFT START)
+        (SETQ RIGHT MIDDLE)
+   NEXT (COND ((EQ START END) (RETURN NIL))
+              ((OR (EQ LEFT MIDDLE) (AND (< RIGHT END) (FN (AREF FROM RIGHT) (AREF FROM LEFT))))
+               (ASET TO START (AREF FROM RIGHT))
+               (SETQ RIGHT (ADD1 RIGHT)))
+              (T (ASET TO START (AREF FROM LEFT))
+                 (SETQ LEFT (ADD1 LEFT))))
+        (SETQ START (ADD1 START))
+        (GO NEXT)))
+
+;;; tables
+
+;; `NIL`, after calling `fn` on each key and its value, in the order in which the keys came
+(DEFUN MAPHASH (FN TABLE)
+  (PROG (ENTRIES AT)
+        (SETQ ENTRIES (%ENTRIES TABLE))
+        (SETQ AT 0)
+   NEXT (COND ((EQ AT (LENGTH ENTRIES)) (RETURN NIL))
+              ((NOT (EQ (AREF ENTRIES AT) ENTRIES)) (FN (AREF ENTRIES AT) (AREF ENTRIES (ADD1 AT)))))
+        (SETQ AT (+ AT 2))
+        (GO NEXT)))

@@ -1,0 +1,138 @@
+//! Division that rounds as Common Lisp's does, and the greatest common divisor.
+
+use std::cmp::Ordering;
+
+use dashu_int::IBig;
+use dashu_int::ops::{Abs, BitTest};
+
+use super::Intrinsic;
+use super::Returns::{self, Integer};
+use super::number::{Number, any_number, division_by_zero, finite, operand, whole_number};
+use super::row::{PURE, Row, today};
+use crate::machine::Machine;
+use crate::storage::{Outcome, Store, Value};
+
+pub const ROWS: &[Row] = &[
+    today("MOD x y", modulo, PURE, "the remainder, with the sign of `y`")
+        .returns(Returns::Number)
+        .opens(Intrinsic::Modulo),
+    today(
+        "FLOOR x [y]",
+        |machine, name, values| divide(&mut machine.store, name, values, Toward::Below),
+        PURE,
+        "`x`, or `x` over `y`, rounded down to an integer",
+    )
+    .returns(Integer)
+    .opens(Intrinsic::Floor),
+    today(
+        "CEILING x [y]",
+        |machine, name, values| divide(&mut machine.store, name, values, Toward::Above),
+        PURE,
+        "the same, rounded up",
+    )
+    .returns(Integer),
+    today(
+        "ROUND x [y]",
+        |machine, name, values| divide(&mut machine.store, name, values, Toward::Nearest),
+        PURE,
+        "the same, rounded to the nearest, and a half to the even one",
+    )
+    .returns(Integer),
+    today("GCD n ...", gcd, PURE, "the greatest common divisor of the integers").returns(Integer),
+];
+
+#[derive(Clone, Copy)]
+enum Toward {
+    Below,
+    Above,
+    Nearest,
+}
+
+impl Toward {
+    /// What to add to a quotient that was cut toward zero. `lost` is the sign of the fraction that was cut off, and
+    /// `half` is how its magnitude stands to a half.
+    fn step(self, lost: Ordering, half: Ordering, is_odd: bool) -> i64 {
+        let moves = match self {
+            Toward::Below => lost.is_lt(),
+            Toward::Above => lost.is_gt(),
+            Toward::Nearest => half.is_gt() || half.is_eq() && is_odd,
+        };
+        if moves { lost as i64 } else { 0 }
+    }
+}
+
+/// The sign of a quotient, from those of its two operands.
+fn sign_over(dividend: Ordering, divisor: Ordering) -> Ordering {
+    if divisor.is_lt() { dividend.reverse() } else { dividend }
+}
+
+/// The dividend and the divisor, which is 1 if it is left out.
+fn operands<'a>(store: &Store, name: &str, values: &'a [Value]) -> Outcome<(Number<'a>, Number<'a>)> {
+    let dividend = any_number(store, name, &values[0])?;
+    let divisor = values.get(1).map_or(Ok(Number::Small(1)), |divisor| any_number(store, name, divisor))?;
+    if divisor.sign().is_eq() { Err(division_by_zero(name)) } else { Ok((dividend, divisor)) }
+}
+
+/// The quotient of two floats, cut toward zero, and what is left.
+fn cut(name: &str, dividend: Number, divisor: Number) -> Outcome<(f64, f64)> {
+    let (dividend, divisor) = (operand(name, dividend)?, operand(name, divisor)?);
+    let quotient = operand(name, Number::Float(dividend / divisor))?.trunc();
+    Ok((quotient, dividend - (quotient + 0.0) * divisor))
+}
+
+fn divide(store: &mut Store, name: &str, values: &[Value], toward: Toward) -> Outcome {
+    let (dividend, divisor) = operands(store, name, values)?;
+    let (quotient, left, half) = match (dividend, divisor) {
+        (Number::Small(a), Number::Small(b)) => ((a / b).into(), (a % b).cmp(&0), (2 * (a % b)).abs().cmp(&b.abs())),
+        _ if dividend.is_float() || divisor.is_float() => {
+            let (quotient, left) = cut(name, dividend, divisor)?;
+            let half = (2.0 * left).abs().total_cmp(&divisor.to_float().abs());
+            (Number::Float(quotient).to_integer(), Number::Float(left).sign(), half)
+        }
+        _ => {
+            let (a, b) = (dividend.to_integer(), divisor.to_integer());
+            let left = &a % &b;
+            (a / &b, left.cmp(&IBig::ZERO), (left << 1).abs().cmp(&b.abs()))
+        }
+    };
+    let step = toward.step(sign_over(left, divisor.sign()), half, quotient.bit(0));
+    store.integer(quotient + IBig::from(step))
+}
+
+fn modulo(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let store = &mut machine.store;
+    let (dividend, divisor) = operands(store, name, values)?;
+    let is_opposed = |left: Ordering| sign_over(left, divisor.sign()).is_lt();
+    if dividend.is_float() || divisor.is_float() {
+        let (_, left) = cut(name, dividend, divisor)?;
+        return finite(
+            store,
+            name,
+            if is_opposed(Number::Float(left).sign()) { left + divisor.to_float() } else { left },
+        );
+    }
+    let (dividend, divisor) = (dividend.to_integer(), divisor.to_integer());
+    let left = dividend % &divisor;
+    store.integer(if is_opposed(left.cmp(&IBig::ZERO)) { left + divisor } else { left })
+}
+
+fn gcd(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let mut common = IBig::ZERO;
+    for value in values {
+        let mut other = whole_number(&machine.store, name, value)?.to_integer().abs();
+        // Euclid's method, in a word as soon as both fit one.
+        while !other.is_zero() {
+            if let (Ok(mut a), Ok(mut b)) = (u64::try_from(&common), u64::try_from(&other)) {
+                while b != 0 {
+                    (a, b) = (b, a % b);
+                }
+                common = a.into();
+                break;
+            }
+            machine.store.interrupt.poll()?;
+            let left = &common % &other;
+            common = std::mem::replace(&mut other, left);
+        }
+    }
+    machine.store.integer(common)
+}

@@ -1,0 +1,77 @@
+//! What lists, vectors and texts have in common.
+
+use super::Effect::{Mutates, UsesState};
+use super::Intrinsic::Size;
+use super::Returns::Integer;
+use super::row::{PURE, Row, private, today};
+use crate::language::Dialect;
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Outcome, Store, Value, Vector};
+
+pub const ROWS: &[Row] = &[
+    today("SUBSEQ x start [end]", subseq, &[UsesState], "a copy of the list, vector or text, from `start` up to `end`"),
+    private("%SIZE atom", size, PURE, "the `LENGTH` of an atom").returns(Integer).opens(Size),
+    private("%COPY-TO-VECTOR x", copy_to_vector, &[UsesState], "a new vector of the elements of a list or a vector"),
+    private("%COPY-BACK vector x", copy_back, &[Mutates], "`x`, which is given the elements of `vector`"),
+];
+
+fn size(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let text = values[0].as_text().filter(|_| machine.store.dialect == Dialect::Manual);
+    Ok(Value::count(text.map(|text| text.length).or(values[0].as_vector().map(Vector::length)).unwrap_or(0)))
+}
+
+/// The start and the end that `function` was given for something of `length`. An end that is `NIL` is the length.
+#[inline]
+pub fn bounds(store: &Store, function: &str, start: Value, end: Value, length: usize) -> Outcome<(usize, usize)> {
+    let start = check::index(store, function, start, 0, length)?;
+    Ok((start, if end == Value::NIL { length } else { check::index(store, function, end, start, length)? }))
+}
+
+fn subseq(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    let (store, whole, end) = (&mut machine.store, values[0], values.get(2).copied().unwrap_or(Value::NIL));
+    if let Some(text) = whole.as_text() {
+        let (start, end) = bounds(store, function, values[1], end, text.length)?;
+        return store.text(&text.string[text.offset(start)..text.offset(end)]);
+    }
+    if let Some(vector) = whole.as_vector() {
+        let (start, end) = bounds(store, function, values[1], end, vector.length())?;
+        return store.vector_of(&(start..end).filter_map(|index| vector.get(index)).collect::<Vec<_>>());
+    }
+    if !whole.is_pair() && whole != Value::NIL {
+        return Err(faults::wrong_kind(store, function, "a list, a vector or a text", whole));
+    }
+
+    // The head of a long list is taken without going to its end.
+    let (start, end) = match (values[1].as_small(), end.as_small()) {
+        (Some(start @ 0..), Some(end @ ..=1_000_000))
+            if start <= end && whole.elements().take(end as usize).count() == end as usize =>
+        {
+            (start as usize, end as usize)
+        }
+        _ => bounds(store, function, values[1], end, check::length(store, function, whole)?)?,
+    };
+    store.counted_list(&whole.elements().take(end).skip(start).collect::<Vec<_>>())
+}
+
+fn copy_to_vector(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let elements = match values[0].as_vector() {
+        Some(vector) => vector.elements().collect(),
+        None => check::elements(&machine.store, "the sequence", values[0]).map_err(|mut fault| {
+            fault.message = format!("{} is no vector, and no list that ends in NIL", machine.show(values[0]));
+            fault
+        })?,
+    };
+    machine.store.vector_of(&elements)
+}
+
+fn copy_back(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let mut rest = values[1];
+    for (index, element) in values[0].as_vector().into_iter().flat_map(Vector::elements).enumerate() {
+        if let Some(vector) = values[1].as_vector() {
+            machine.store.set_element(vector, index, element);
+        } else if let Some(next) = rest.cdr() {
+            machine.store.set_car(std::mem::replace(&mut rest, next), element);
+        }
+    }
+    Ok(values[1])
+}

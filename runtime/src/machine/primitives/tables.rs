@@ -1,0 +1,169 @@
+//! Hash tables, whose keys compare by `EQUAL`.
+
+use super::Effect::{Mutates, UsesState};
+use super::Returns::{Integer, Truth};
+use super::number::Number;
+use super::row::{PURE, Row, private, today};
+use crate::io::circular;
+use crate::machine::primitives::are_equal;
+use crate::machine::{Machine, check, faults};
+use crate::storage::{Entry, Hashing, Outcome, Path, Store, Table, Value, View};
+
+pub const ROWS: &[Row] = &[
+    today(
+        "MAKE-HASH-TABLE option ...",
+        make_table,
+        PURE,
+        "a new table. Its keys compare by `EQUAL`, whatever `:TEST` says; `:SIZE` is ignored",
+    ),
+    today("GETHASH key table [default]", gethash, &[UsesState], "the value of `key`, or else `default` or `NIL`"),
+    today("PUTHASH key table x", puthash, &[Mutates], "`x`, as for `(SETF (GETHASH key table) x)`").silent(),
+    today("REMHASH key table", remhash, &[Mutates], "whether the table had `key`, which is removed").returns(Truth),
+    today("HASH-TABLE-COUNT table", count, &[UsesState], "the count of its keys").returns(Integer),
+    private(
+        "%ENTRIES table",
+        entries,
+        &[UsesState],
+        "its keys and values in turn, in a vector that stands for each absent key",
+    ),
+];
+
+/// The hash of `key`. Keys that are `EQUAL` have the same, and all of a key counts.
+#[inline(always)]
+fn hash(store: &Store, function: &str, key: Value) -> Outcome<u64> {
+    let hashing = store.hashing;
+    Ok(Hashing::finish(match key.as_pair() {
+        None => add_atom(hashing, 0, key),
+        Some((first, rest)) if !first.is_pair() && !rest.is_pair() => {
+            add_atom(hashing, add_atom(hashing, OPEN, first), rest)
+        }
+        Some(_) => hash_pairs(store, function, key)?,
+    }))
+}
+
+/// What stands in a hash for the start of a list. It is not the bits of any atom.
+const OPEN: u64 = 1;
+
+#[inline(never)]
+fn hash_pairs(store: &Store, function: &str, key: Value) -> Outcome<u64> {
+    let (hashing, mut hash, mut path, mut pending) = (store.hashing, 0, Path::new(), Vec::new());
+    let mut next = Some((key, 0));
+    while let Some((mut part, mut depth)) = next {
+        while let Some((first, rest)) = part.as_pair() {
+            if path.repeats(part, depth) {
+                return Err(circular(store, function, key));
+            }
+            depth += 1;
+            if first.is_pair() {
+                pending.push((rest, depth));
+                (hash, part) = (hashing.add(hash, OPEN), first);
+            } else {
+                // Unlike the atom that ends a list, an element is marked.
+                (hash, part) = (add_atom(hashing, hash, first).wrapping_add(OPEN), rest);
+            }
+        }
+        hash = add_atom(hashing, hash, part);
+        store.interrupt.poll()?;
+        next = pending.pop();
+    }
+    Ok(hash)
+}
+
+#[inline(always)]
+fn add_atom(hashing: Hashing, hash: u64, atom: Value) -> u64 {
+    if atom.as_small().is_some() || atom.is_text() || atom.is_symbol() {
+        hashing.add(hash, atom.bits())
+    } else {
+        add_rarer_atom(hashing, hash, atom)
+    }
+}
+
+#[inline(never)]
+fn add_rarer_atom(hashing: Hashing, hash: u64, atom: Value) -> u64 {
+    let add_digits = |is_negative: bool, digits: &[u64]| {
+        digits.iter().fold(hashing.add(hash, is_negative.into()), |hash, &digit| hashing.add(hash, digit))
+    };
+    match atom.view() {
+        View::Big(big) => add_digits(big.is_negative, big.digits),
+        // A whole float is `EQUAL` to an integer.
+        View::Float(float) if float.fract() == 0.0 => {
+            let whole = Number::Float(float).to_integer();
+            match i64::try_from(&whole).ok().and_then(Value::small) {
+                Some(small) => hashing.add(hash, small.bits()),
+                None => add_digits(float < 0.0, whole.as_sign_words().1),
+            }
+        }
+        View::Float(float) => hashing.add(hash, float.to_bits()),
+        // A closure may move, and so may what it has captured, unless that is in the word itself.
+        View::Closure(_) => {
+            let (code, fixed) =
+                (atom.as_closure().map_or(0, |(code, _)| code), atom.captures().filter(|part| !part.is_stored()));
+            fixed.fold(hashing.add(hash, code as u64), |hash, part| hashing.add(hash, part.bits()))
+        }
+        View::Small(_)
+        | View::Symbol
+        | View::Text(_)
+        | View::Vector(_)
+        | View::Array(_)
+        | View::Table(_)
+        | View::Stream(_)
+        | View::Pair(..) => hashing.add(hash, atom.bits()),
+    }
+}
+
+#[inline(always)]
+fn table(store: &Store, function: &str, value: Value) -> Outcome<Table> {
+    value.as_table().ok_or_else(|| faults::wrong_kind(store, function, "a table", value))
+}
+
+/// The hash of `key`, and its entry if it has one.
+#[inline(always)]
+fn find(store: &Store, function: &str, table: Table, key: Value) -> Outcome<(u64, Option<Entry>)> {
+    let hash = hash(store, function, key)?;
+    let is_key = |other: Value| {
+        let has_same_parts = || other.is_pair() && other.as_pair() == key.as_pair();
+        Ok(other == key || has_same_parts() || are_equal(store, key, other)?)
+    };
+    Ok((hash, table.find(hash, is_key)?))
+}
+
+/// Gives `key` its `value` in `whole`. All three must be rooted.
+#[inline]
+pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome {
+    const FUNCTION: &str = "SETF of GETHASH";
+    let table = table(store, FUNCTION, whole)?;
+    match find(store, FUNCTION, table, key)? {
+        (_, Some(entry)) => store.set_entry(entry, value),
+        (hash, None) => store.add_entry(table, hash, key, value)?,
+    }
+    Ok(value)
+}
+
+fn make_table(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    check::options(&machine.store, function, values, [":TEST", ":SIZE"])?;
+    machine.store.table()
+}
+
+fn gethash(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    let (_, entry) = find(&machine.store, function, table(&machine.store, function, values[1])?, values[0])?;
+    Ok(entry.map(Entry::value).or(values.get(2).copied()).unwrap_or(Value::NIL))
+}
+
+fn puthash(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    put(&mut machine.store, values[1], values[0], values[2])
+}
+
+fn remhash(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    let (table, store) = (table(&machine.store, function, values[1])?, &mut machine.store);
+    let (_, entry) = find(store, function, table, values[0])?;
+    entry.into_iter().for_each(|entry| store.remove_entry(table, entry));
+    Ok(store.truth(entry.is_some()))
+}
+
+fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    table(&machine.store, function, values[0]).map(|table| Value::count(table.count()))
+}
+
+fn entries(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    table(&machine.store, "the second argument", values[0]).map(|table| table.entries().into())
+}

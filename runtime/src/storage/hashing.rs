@@ -1,0 +1,49 @@
+//! Hashes with secret keys, so that whoever chooses the data cannot choose which of it collides.
+
+use std::hash::{BuildHasher, RandomState};
+
+/// The keys of one store.
+#[derive(Clone, Copy)]
+pub struct Hashing([u64; 2]);
+
+/// The two halves of a product, one over the other.
+#[inline(always)]
+pub(super) fn fold(left: u64, right: u64) -> u64 {
+    let product = u128::from(left) * u128::from(right);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// An odd number whose bits have no pattern.
+pub(super) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+impl Default for Hashing {
+    fn default() -> Hashing {
+        let random = RandomState::new();
+        Hashing([0u8, 1].map(|which| random.hash_one(which)))
+    }
+}
+
+impl Hashing {
+    /// The hash of what had the hash `so_far`, and then `word`.
+    #[inline(always)]
+    pub fn add(self, so_far: u64, word: u64) -> u64 {
+        fold(word ^ self.0[0], so_far ^ self.0[1])
+    }
+
+    /// `hash` with its bits spread, so that any few of them can choose a slot.
+    #[inline(always)]
+    pub fn finish(hash: u64) -> u64 {
+        fold(hash, SPREAD)
+    }
+
+    /// The finished hash of `bytes`.
+    #[inline]
+    pub fn of_bytes(self, bytes: &[u8]) -> u64 {
+        let words = bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+        let last = match bytes.last_chunk() {
+            Some(&last) => u64::from_le_bytes(last),
+            None => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
+        Hashing::finish(self.add(words.fold(bytes.len() as u64, |hash, word| self.add(hash, word)), last))
+    }
+}

@@ -1,0 +1,168 @@
+//! Hash tables, which keep their entries in the order in which they came. Hashing and comparing are the caller's.
+//!
+//! A table is a vector of `[entries, index, used, count]`. The *entries* are a vector of keys and values in turn, of
+//! which the first `used` have been taken. A key that is absent is that vector itself, which no program can hold. The
+//! *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of a hash
+//! above the number of an entry, from 1.
+
+use crate::storage::{Outcome, Store, Value, Vector, tag};
+
+const ENTRIES: usize = 0;
+const INDEX: usize = 1;
+const USED: usize = 2;
+const COUNT: usize = 3;
+
+const NUMBER_BITS: u32 = 31;
+const HASH_MASK: usize = (1 << 30) - 1;
+const FEWEST_ENTRIES: usize = 4;
+/// Up to this many entries, a table grows fourfold.
+const SMALL: usize = 1 << 12;
+
+/// A value that is a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Table(Vector);
+
+/// An entry of a table, which is good until a key is added.
+#[derive(Clone, Copy)]
+pub struct Entry(Vector, usize);
+
+impl Value {
+    /// This, if it is a table.
+    #[inline]
+    pub fn as_table(self) -> Option<Table> {
+        self.has_tag(tag::TABLE).then_some(Table(Vector(self)))
+    }
+}
+
+impl Entry {
+    #[inline]
+    pub fn value(self) -> Value {
+        self.0.get(2 * self.1 + 1).unwrap_or(Value::NIL)
+    }
+}
+
+impl Table {
+    #[inline]
+    fn field(self, field: usize) -> Value {
+        self.0.get(field).unwrap_or(Value::NIL)
+    }
+
+    /// How many keys it has.
+    pub(crate) fn count(self) -> usize {
+        self.field(COUNT).as_count()
+    }
+
+    /// Its keys and values in turn, in a vector which is itself the key of each entry that is absent.
+    #[inline]
+    pub(crate) fn entries(self) -> Vector {
+        Vector(self.field(ENTRIES))
+    }
+
+    /// Each key with its value, in order.
+    pub(crate) fn pairs(self) -> impl Iterator<Item = (Value, Value)> {
+        let entries = self.entries();
+        let all = (0..).map_while(move |number| entries.get(2 * number).zip(entries.get(2 * number + 1)));
+        all.filter(move |pair| pair.0 != entries.0)
+    }
+
+    /// The entry of the key that has `hash`, and that `is_sought`.
+    #[inline(always)]
+    pub(crate) fn find(self, hash: u64, is_sought: impl Fn(Value) -> Outcome<bool>) -> Outcome<Option<Entry>> {
+        let (entries, index, hash) = (self.entries(), Vector(self.field(INDEX)), hash as usize & HASH_MASK);
+        let mut at = hash;
+        while let Some(slot @ 1..) = index.get(at & (index.length() - 1)).map(Value::as_count) {
+            let number = (slot & ((1 << NUMBER_BITS) - 1)) - 1;
+            if slot >> NUMBER_BITS == hash && is_sought(entries.get(2 * number).unwrap_or(entries.0))? {
+                return Ok(Some(Entry(entries, number)));
+            }
+            at += 1;
+        }
+        Ok(None)
+    }
+}
+
+/// Puts the entry with this `number` and `hash` in `index`.
+#[inline]
+fn enter(index: Vector, hash: usize, number: usize) {
+    let (mask, mut at) = (index.length() - 1, hash);
+    while index.get(at & mask) != Some(Value::count(0)) {
+        at += 1;
+    }
+    index.initialise(at & mask, Value::count(hash << NUMBER_BITS | (number + 1)));
+}
+
+impl Store {
+    /// A new table with no keys.
+    pub(crate) fn table(&mut self) -> Outcome {
+        let table = Table(self.row(tag::TABLE, COUNT + 1, Value::count(0))?);
+        let (entries, index) = self.keeping(table.0.0, |store| store.table_parts(FEWEST_ENTRIES))?;
+        self.set_element(table.0, ENTRIES, entries.0);
+        self.set_element(table.0, INDEX, index.0);
+        Ok(table.0.0)
+    }
+
+    /// Empty entries and an empty index, with room for `capacity` keys. The entries are the latest allocation.
+    fn table_parts(&mut self, capacity: usize) -> Outcome<(Vector, Vector)> {
+        if 2 * capacity > HASH_MASK + 1 {
+            return Err(self.heap_full());
+        }
+        let index = self.vector(2 * capacity, Value::count(0))?;
+        let entries = self.keeping(index.0, |store| store.vector(2 * capacity, Value::NIL))?;
+        (0..capacity).for_each(|number| entries.initialise(2 * number, entries.0));
+        Ok((entries, index))
+    }
+
+    #[inline]
+    pub(crate) fn set_entry(&mut self, Entry(entries, number): Entry, value: Value) {
+        self.set_element(entries, 2 * number + 1, value);
+    }
+
+    /// Adds `key`, which has `hash` and is not in `table`. All three values must be rooted.
+    #[inline]
+    pub(crate) fn add_entry(&mut self, table: Table, hash: u64, key: Value, value: Value) -> Outcome<()> {
+        if 2 * table.field(USED).as_count() == table.entries().length() {
+            self.rebuild(table)?;
+        }
+        let (entries, number) = (table.entries(), table.field(USED).as_count());
+        self.set_element(entries, 2 * number, key);
+        self.set_element(entries, 2 * number + 1, value);
+        enter(Vector(table.field(INDEX)), hash as usize & HASH_MASK, number);
+        table.0.initialise(USED, Value::count(number + 1));
+        table.0.initialise(COUNT, Value::count(table.count() + 1));
+        Ok(())
+    }
+
+    /// Removes `entry`. Its slot of the index stays, and matches no key.
+    pub(crate) fn remove_entry(&mut self, table: Table, entry @ Entry(entries, number): Entry) {
+        self.set_element(entries, 2 * number, entries.0);
+        self.set_entry(entry, Value::NIL);
+        table.0.initialise(COUNT, Value::count(table.count() - 1));
+    }
+
+    /// Moves the keys that are present into parts that have room for at least as many again.
+    #[cold]
+    fn rebuild(&mut self, table: Table) -> Outcome<()> {
+        let (count, old) = (table.count(), table.entries());
+        let growth = if count <= SMALL { 4 } else { 2 };
+        let (entries, index) = self.table_parts((growth * count).next_power_of_two().max(FEWEST_ENTRIES))?;
+        for (number, (key, value)) in table.pairs().enumerate() {
+            entries.initialise(2 * number, key);
+            entries.initialise(2 * number + 1, value);
+        }
+
+        // No key is hashed again: the old index has the bits that are needed.
+        let mut present = 0..;
+        let renumbered: Vec<Option<u32>> =
+            old.elements().step_by(2).map(|key| if key == old.0 { None } else { present.next() }).collect();
+        for slot in Vector(table.field(INDEX)).elements().map(Value::as_count).filter(|&slot| slot != 0) {
+            if let Some(number) = renumbered[(slot & ((1 << NUMBER_BITS) - 1)) - 1] {
+                enter(index, slot >> NUMBER_BITS, number as usize);
+            }
+        }
+
+        self.set_element(table.0, ENTRIES, entries.0);
+        self.set_element(table.0, INDEX, index.0);
+        table.0.initialise(USED, Value::count(count));
+        Ok(())
+    }
+}
