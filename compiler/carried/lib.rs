@@ -55,6 +55,15 @@ pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> 
     status
 }
 
+/// Stands in for the C unwinder's walk of the stack, and finds no frame. An executable has no tables for that walk. Once
+/// the optimiser sees this, it drops Rust's reader of debugging information, which would be a fifth of the file.
+/// The name is made local afterwards, so a host keeps its own.
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Backtrace(_visit: *const u8, _context: *mut u8) -> c_int {
+    const END_OF_STACK: c_int = 5;
+    END_OF_STACK
+}
+
 fn refuse(status: c_int, message: &str) -> c_int {
     // There is nowhere to report that a report failed.
     let _ = writeln!(std::io::stderr(), "error: {message}");

@@ -118,7 +118,8 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     if open {
         let closed =
             Names::new(machine, names.definitions.clone(), names.macros.clone(), Findings { open: false, ..findings });
-        let closed = analyse(machine, closed, &forms, is_session, false);
+        let mut closed = analyse(machine, closed, &forms, is_session, false);
+        closed.parsed.tree.quoted.defines_unseen = true;
         closed::add_versions(machine, &mut module, &whole, &closed);
     }
     Ok(Lowered {

@@ -12,6 +12,7 @@ use super::scope::Scopes;
 pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_session: bool, is_hosted: bool) {
     let Parsed { tree, findings, late_calls, .. } = parsed;
     findings.late_globals.extend(tree.globals.keys().filter(|&&name| name.is_symbol() && store.symbols[name].is_late));
+    tree.quoted.defines_unseen |= is_hosted;
     if late_calls.is_empty() {
         return;
     }

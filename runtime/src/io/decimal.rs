@@ -24,6 +24,16 @@ impl Decimal {
         text
     }
 
+    /// The same, with a sign if it is negative.
+    #[inline]
+    pub fn signed(number: i64) -> Decimal {
+        let mut text = Decimal::new(number.unsigned_abs());
+        if number < 0 {
+            text.prefix(b'-');
+        }
+        text
+    }
+
     /// Puts an ASCII character in front.
     #[inline]
     pub fn prefix(&mut self, byte: u8) {

@@ -49,6 +49,13 @@ pub fn format(store: &Store, control: &str, arguments: &[Value], is_mid_line: bo
         if formatter.control.next().is_none() {
             return Ok(());
         }
+
+        // Most directives are a letter alone, and need no padding.
+        if let Some(b'A' | b'a' | b'D' | b'd') = formatter.control.as_str().as_bytes().first() {
+            formatter.control.next();
+            append(store, formatter.argument()?, Style::Bare, formatter.text)?;
+            continue;
+        }
         let directive = formatter.directive()?;
         formatter.obey(&directive, is_mid_line)?;
     }

@@ -135,13 +135,7 @@ impl Printer {
                 text.extend(spell_text(characters.string).as_bytes())
             }
             View::Text(characters) => text.extend(characters.string.as_bytes()),
-            View::Small(number) => {
-                let mut digits = Decimal::new(number.unsigned_abs());
-                if number < 0 {
-                    digits.prefix(b'-');
-                }
-                text.extend(digits.as_bytes());
-            }
+            View::Small(number) => text.extend(Decimal::signed(number).as_bytes()),
             View::Big(number) if self.style == Style::Brief && number.digits.len() > SHOWN_WORDS => {
                 text.extend(b"#<LARGE INTEGER>")
             }
@@ -203,6 +197,10 @@ pub fn text_of(store: &Store, value: Value) -> Outcome<String> {
 
 /// Appends the whole of `value` to `text`.
 pub(super) fn append(store: &Store, value: Value, style: Style, text: &mut Vec<u8>) -> Outcome<()> {
+    if let Some(number) = value.as_small() {
+        text.extend(Decimal::signed(number).as_bytes());
+        return Ok(());
+    }
     let mut printer = Printer::new(value, style);
     if printer.fill(store, text, text.len() + CHUNK) {
         return Ok(());

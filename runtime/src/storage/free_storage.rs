@@ -122,7 +122,7 @@ impl Heap {
             is_held: true,
             outside: Outside::default(),
             boxes: Boxes::default(),
-            texts: Texts::default(),
+            texts: Texts::new(base),
             to_trace: Vec::new(),
             schedule: Schedule::new(blocks * BLOCK),
             _mapping: mapping,

@@ -1,9 +1,9 @@
 //! Hash tables, which keep their entries in the order in which they came. Hashing and comparing are the caller's.
 //!
-//! A table is a vector of `[entries, index, used, count]`. The *entries* are a vector of keys and values in turn, of
+//! A table is a vector of `[entries, index, used, count, latest]`. The *entries* are a vector of keys and values in turn, of
 //! which the first `used` have been taken. A key that is absent is that vector itself, which no program can hold. The
 //! *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of a hash
-//! above the number of an entry, from 1.
+//! above the number of an entry, from 1. `latest` is the number of the entry that was found last.
 
 use crate::storage::{Outcome, Store, Value, Vector, tag};
 
@@ -11,6 +11,7 @@ const ENTRIES: usize = 0;
 const INDEX: usize = 1;
 const USED: usize = 2;
 const COUNT: usize = 3;
+const LATEST: usize = 4;
 
 const NUMBER_BITS: u32 = 31;
 const HASH_MASK: usize = (1 << 30) - 1;
@@ -44,7 +45,8 @@ impl Entry {
 impl Table {
     #[inline]
     fn field(self, field: usize) -> Value {
-        self.0.get(field).unwrap_or(Value::NIL)
+        // SAFETY: a table has all of its fields.
+        unsafe { self.0.row().0.add(field).read() }
     }
 
     /// How many keys it has.
@@ -65,6 +67,13 @@ impl Table {
         all.filter(move |pair| pair.0 != entries.0)
     }
 
+    /// The entry that was found last, with its key. A key is often read and then given a new value.
+    #[inline(always)]
+    pub(crate) fn latest(self) -> Option<(Value, Entry)> {
+        let (entries, number) = (self.entries(), self.field(LATEST).as_count());
+        Some((entries.get(2 * number)?, Entry(entries, number)))
+    }
+
     /// The entry of the key that has `hash`, and that `is_sought`.
     #[inline(always)]
     pub(crate) fn find(self, hash: u64, is_sought: impl Fn(Value) -> Outcome<bool>) -> Outcome<Option<Entry>> {
@@ -73,6 +82,7 @@ impl Table {
         while let Some(slot @ 1..) = index.get(at & (index.length() - 1)).map(Value::as_count) {
             let number = (slot & ((1 << NUMBER_BITS) - 1)) - 1;
             if slot >> NUMBER_BITS == hash && is_sought(entries.get(2 * number).unwrap_or(entries.0))? {
+                self.0.initialise(LATEST, Value::count(number));
                 return Ok(Some(Entry(entries, number)));
             }
             at += 1;
@@ -94,7 +104,7 @@ fn enter(index: Vector, hash: usize, number: usize) {
 impl Store {
     /// A new table with no keys.
     pub(crate) fn table(&mut self) -> Outcome {
-        let table = Table(self.row(tag::TABLE, COUNT + 1, Value::count(0))?);
+        let table = Table(self.row(tag::TABLE, LATEST + 1, Value::count(0))?);
         let (entries, index) = self.keeping(table.0.0, |store| store.table_parts(FEWEST_ENTRIES))?;
         self.set_element(table.0, ENTRIES, entries.0);
         self.set_element(table.0, INDEX, index.0);

@@ -11,6 +11,8 @@ const WORD: usize = size_of::<u64>();
 /// The words that come before the bytes.
 const LEADING: usize = 3;
 const STRIDE: usize = 16;
+/// A 1 in each byte.
+const ONES: u64 = u64::from_le_bytes([1; WORD]);
 
 /// Where a long text has its count of bytes, in bytes from the first of them.
 pub const BYTE_COUNT: isize = -8;
@@ -73,14 +75,14 @@ impl Value {
     pub fn as_text(&self) -> Option<Text<'_>> {
         let string = self.as_str()?;
         if self.has_tag(tag::SHORT_TEXT) {
-            let is_ascii = self.bits() & 0x8080_8080_8080_8080 == 0;
+            let is_ascii = self.bits() & ONES << 7 == 0;
             return Some(Text {
                 string,
                 length: if is_ascii { string.len() } else { string.chars().count() },
                 offsets: &[],
             });
         }
-        // SAFETY: `Store::long_text` laid the words out.
+        // SAFETY: `Store::new_text` laid the words out.
         unsafe {
             let (first, length) = (self.first_element(), self.element_count());
             let offsets = first.add(string.len().div_ceil(WORD)).cast();
@@ -88,11 +90,23 @@ impl Value {
         }
     }
 
-    /// The text `string`, if it is short.
+    /// This text with each ASCII letter in upper case, or if not `up` in lower case, if it is short and all ASCII.
     #[inline]
-    fn short_text(string: &str) -> Option<Value> {
+    pub(crate) fn with_ascii_case(self, up: bool) -> Option<Value> {
+        // Adding to every byte at once sets its top bit if it is at least some letter.
+        let (bytes, first) = (self.bits() >> tag::SYMBOL_BITS, if up { b'a' } else { b'A' });
+        let from = |letter: u8| bytes.wrapping_add(ONES * u64::from(0x80 - letter));
+        let letters = from(first) & !from(first + 26) & ONES << 7;
+        // SAFETY: it is the same short text but for the case of its letters.
+        (self.has_tag(tag::SHORT_TEXT) && bytes & ONES << 7 == 0)
+            .then(|| unsafe { Value::from_bits(self.bits() ^ letters >> 2 << tag::SYMBOL_BITS) })
+    }
+
+    /// The word of the text that `bytes` spell, if it is short. It is a value only if they are UTF-8.
+    #[inline]
+    fn short_text(bytes: &[u8]) -> Option<u64> {
         // Two loads that may overlap take the place of a loop.
-        let (bytes, length) = (string.as_bytes(), string.len());
+        let length = bytes.len();
         let word = match (bytes.first_chunk(), bytes.last_chunk()) {
             _ if length >= WORD => return None,
             (Some(&low), Some(&high)) => {
@@ -102,11 +116,9 @@ impl Value {
             _ => [0, length / 2, length - 1].iter().fold(0, |word, &at| word | u64::from(bytes[at]) << (8 * at)),
         };
 
-        const ONES: u64 = u64::from_le_bytes([1; WORD]);
         let filled = word | u64::MAX << (8 * length);
         let has_zero = filled.wrapping_sub(ONES) & !filled & ONES << 7 != 0;
-        // SAFETY: the word has the tag of a short text, and points to nothing.
-        (!has_zero).then(|| unsafe { Value::from_bits(word << tag::SYMBOL_BITS | tag::SHORT_TEXT) })
+        (!has_zero).then_some(word << tag::SYMBOL_BITS | tag::SHORT_TEXT)
     }
 }
 
@@ -119,7 +131,23 @@ impl Store {
     /// The text that spells `string`. It may collect, so if `string` is part of a text, that must be rooted.
     #[inline]
     pub fn text(&mut self, string: &str) -> Outcome {
-        Value::short_text(string).map_or_else(|| self.long_text(string), Ok)
+        match Value::short_text(string.as_bytes()) {
+            // SAFETY: the word has the tag of a short text, and holds UTF-8.
+            Some(word) => Ok(unsafe { Value::from_bits(word) }),
+            None => self.long_text(string.as_bytes(), || string),
+        }
+    }
+
+    /// The same for `bytes`, which must be UTF-8. Most need no check of that: they are ASCII, or a text already.
+    #[inline]
+    pub(crate) fn text_of_bytes(&mut self, bytes: &[u8]) -> Outcome {
+        let checked = || str::from_utf8(bytes).expect("only whole characters are written");
+        match Value::short_text(bytes) {
+            // SAFETY: the word has the tag of a short text, and holds ASCII.
+            Some(word) if word & ONES << 7 == 0 => Ok(unsafe { Value::from_bits(word) }),
+            Some(_) => self.text(checked()),
+            None => self.long_text(bytes, checked),
+        }
     }
 
     /// The text of one character.
@@ -128,12 +156,13 @@ impl Store {
     }
 
     #[inline(never)]
-    fn long_text(&mut self, string: &str) -> Outcome {
-        let hash = self.hashing.of_bytes(string.as_bytes());
-        if let Some(known) = self.heap.texts.find(hash, string) {
-            return Ok(known);
-        }
+    fn long_text<'a>(&mut self, bytes: &[u8], string: impl FnOnce() -> &'a str) -> Outcome {
+        let hash = self.hashing.of_bytes(bytes);
+        self.heap.texts.find(hash, bytes).map_or_else(|| self.new_text(hash, string()), Ok)
+    }
 
+    #[inline(never)]
+    fn new_text(&mut self, hash: u64, string: &str) -> Outcome {
         let length = if string.is_ascii() { string.len() } else { string.chars().count() };
         let (words, offsets) = (string.len().div_ceil(WORD), offset_count(string, length));
         // SAFETY: the object has room for all that is written here, and the collector reads none of it.

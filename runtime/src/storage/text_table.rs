@@ -2,13 +2,22 @@
 //!
 //! Most texts die young, so those are kept apart: their part stays in a cache, and a young collection reads no other.
 
-use crate::storage::Value;
+use crate::storage::{CELL, Value, tag};
 
-/// A hash and its text, or `NIL` for none.
-type Slot = (u64, Value);
-
-const EMPTY: Slot = (0, Value::NIL);
 const FEWEST_SLOTS: usize = 16;
+
+/// Half of a text's hash, which is never 0, and the number of its first cell in the heap. An empty slot is all zeros.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    hash: u32,
+    cell: u32,
+}
+
+/// The half of `hash` that a slot has.
+#[inline]
+fn half(hash: u64) -> u32 {
+    (hash as u32).max(1)
+}
 
 /// Open addressing, at most half full. The count of slots is 0 or a power of two.
 #[derive(Default)]
@@ -18,39 +27,37 @@ struct Slots {
 }
 
 impl Slots {
+    /// The slots that may be that of a text with `hash`.
     #[inline]
-    fn find(&self, hash: u64, string: &str) -> Option<Value> {
-        let (mask, mut at) = (self.slots.len().checked_sub(1)?, hash as usize);
-        loop {
-            match self.slots[at & mask] {
-                (_, Value::NIL) => return None,
-                (its, text) if its == hash && text.as_str() == Some(string) => return Some(text),
-                _ => at = at.wrapping_add(1),
-            }
-        }
+    fn candidates(&self, hash: u32) -> impl Iterator<Item = Slot> {
+        let mask = self.slots.len().wrapping_sub(1);
+        let probed = (hash as usize..).map_while(move |at| self.slots.get(at & mask).copied());
+        probed.take_while(|slot| slot.hash != 0).filter(move |slot| slot.hash == hash)
     }
 
+    #[inline]
     fn add(&mut self, slot: Slot) {
         if 2 * self.count >= self.slots.len() {
             self.reserve(FEWEST_SLOTS / 2);
         }
-        let (mask, mut at) = (self.slots.len() - 1, slot.0 as usize);
-        while self.slots[at & mask].1 != Value::NIL {
-            at = at.wrapping_add(1);
+        let (mask, mut at) = (self.slots.len() - 1, slot.hash as usize);
+        while self.slots[at & mask].hash != 0 {
+            at += 1;
         }
         (self.slots[at & mask], self.count) = (slot, self.count + 1);
     }
 
-    fn texts(&self) -> impl Iterator<Item = Slot> {
-        self.slots.iter().copied().filter(|slot| slot.1 != Value::NIL)
+    fn used(&self) -> impl Iterator<Item = Slot> {
+        self.slots.iter().copied().filter(|slot| slot.hash != 0)
     }
 
     /// Makes room for `more` at once. Texts that come from a larger table would otherwise crowd into its first slots.
+    #[inline(never)]
     fn reserve(&mut self, more: usize) {
         let wanted = (2 * (self.count + more)).next_power_of_two();
         if more > 0 && wanted > self.slots.len() {
-            let all = std::mem::replace(self, Slots { slots: vec![EMPTY; wanted], count: 0 });
-            all.texts().for_each(|slot| self.add(slot));
+            let all = std::mem::replace(self, Slots { slots: vec![Slot::default(); wanted], count: 0 });
+            all.used().for_each(|slot| self.add(slot));
         }
     }
 }
@@ -58,25 +65,43 @@ impl Slots {
 /// Every long text of one heap.
 #[derive(Default)]
 pub(super) struct Texts {
+    /// The address of the heap's first cell.
+    base: usize,
     young: Slots,
     old: Slots,
 }
 
 impl Texts {
-    /// The text that spells `string`. One that has died since it was last swept is still whole, and may live again.
-    #[inline]
-    pub fn find(&self, hash: u64, string: &str) -> Option<Value> {
-        self.old.find(hash, string).or_else(|| self.young.find(hash, string))
+    pub fn new(base: usize) -> Texts {
+        Texts { base, ..Texts::default() }
     }
 
+    #[inline]
+    fn text(&self, slot: Slot) -> Value {
+        // SAFETY: `add` was given this text, and it has not been swept.
+        unsafe { Value::of_object(self.base + slot.cell as usize * CELL, tag::LONG_TEXT) }
+    }
+
+    /// The text that spells `bytes`. One that has died since it was last swept is still whole, and may live again.
+    #[inline]
+    pub fn find(&self, hash: u64, bytes: &[u8]) -> Option<Value> {
+        let find_in = |slots: &Slots| {
+            let mut texts = slots.candidates(half(hash)).map(|slot| self.text(slot));
+            texts.find(|text| text.as_str().map(str::as_bytes) == Some(bytes))
+        };
+        find_in(&self.old).or_else(|| find_in(&self.young))
+    }
+
+    /// Adds a new `text` of this heap.
     pub fn add(&mut self, hash: u64, text: Value) {
-        self.young.add((hash, text));
+        self.young.add(Slot { hash: half(hash), cell: ((text.address() - self.base) / CELL) as u32 });
     }
 
     /// Forgets the young texts, or all if `full`, unless they `survive`. Gives the bytes of the survivors' slots.
     pub fn sweep(&mut self, full: bool, mut survives: impl FnMut(Value) -> bool) -> usize {
         let old = if full { std::mem::take(&mut self.old) } else { Slots::default() };
-        let survivors: Vec<Slot> = old.texts().chain(self.young.texts()).filter(|slot| survives(slot.1)).collect();
+        let survivors: Vec<Slot> =
+            old.used().chain(self.young.used()).filter(|&slot| survives(self.text(slot))).collect();
         self.old.reserve(survivors.len());
         survivors.iter().for_each(|&slot| self.old.add(slot));
 
@@ -84,7 +109,7 @@ impl Texts {
         let room = if self.young.count == 0 { 0 } else { (2 * self.young.count).next_power_of_two() };
         self.young.slots.clear();
         self.young.slots.shrink_to(2 * room);
-        self.young.slots.resize(room, EMPTY);
+        self.young.slots.resize(room, Slot::default());
         self.young.count = 0;
         2 * size_of_val(&survivors[..])
     }

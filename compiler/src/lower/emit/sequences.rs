@@ -18,6 +18,13 @@ impl Emitter<'_, '_> {
         block
     }
 
+    /// A block in which the primitive is sure to fail.
+    fn failing(&mut self, index: usize, arguments: &[Operand]) -> BlockId {
+        let block = self.function.block();
+        self.aside(block, |emitter| emitter.end(Exit::Fail(Routine::Primitive(index as u16)), arguments));
+        block
+    }
+
     /// `AREF`, or if it `stores`, `ASET`.
     pub(super) fn element(&mut self, index: usize, arguments: &[Operand], stores: bool, want: Want) {
         let (whole, indices) = (arguments[0], &arguments[1..arguments.len() - usize::from(stores)]);
@@ -25,13 +32,15 @@ impl Emitter<'_, '_> {
             return self.call_primitive(index, arguments, want);
         }
 
-        // A bad index is the same error whether it is read or stored through, and nothing rejoins the usual path.
-        let other = self.by_primitive(index, arguments, want);
-        let wrong = if indices.len() < MOST_SHOWN { self.function.block() } else { other };
-        if wrong != other {
-            let reading = Routine::Primitive(Primitive::index_of(Intrinsic::Element) as u16);
-            self.aside(wrong, |emitter| emitter.end(Exit::Fail(reading), &arguments[..=indices.len()]));
-        }
+        // What open code refuses can only be an error, unless it is a text that is read. Nothing then rejoins the usual
+        // path. A store with too many operands to show fails as the same read would.
+        let reading = Primitive::index_of(Intrinsic::Element);
+        let wrong = match (arguments.len(), indices.len()) {
+            (..=MOST_SHOWN, _) => self.failing(index, arguments),
+            (_, ..MOST_SHOWN) => self.failing(reading, &arguments[..=indices.len()]),
+            _ => self.by_primitive(index, arguments, want),
+        };
+        let other = if indices.len() == 1 && !stores { self.by_primitive(index, arguments, want) } else { wrong };
 
         self.require(Test::Is(if indices.len() == 1 { Kinds::VECTOR } else { Kinds::ARRAY }), &[whole], other);
         let first = self.compute(Op::Load(Field::Elements), &[whole]);

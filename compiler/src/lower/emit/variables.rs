@@ -1,6 +1,6 @@
 //! Variables: registers, pairs that closures share, and the a-list.
 
-use lisp60_runtime::internal::{Routine, Value};
+use lisp60_runtime::internal::{Builtin, Routine, Value};
 
 use super::{Emitter, Implicit, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Function, FunctionRef, Kinds, Op, Operand, Test};
@@ -204,7 +204,7 @@ impl Emitter<'_, '_> {
                 let global = emitter.compute(Op::Global(name), &[]);
                 if must_have_one {
                     let unbound = emitter.expect(Test::Eq, &[global, Value::UNBOUND.into()], false);
-                    emitter.aside(unbound, |emitter| emitter.call_in_scope(Routine::Variable, &[name.into()], want));
+                    emitter.aside(unbound, |emitter| emitter.unset_variable(name, want));
                 }
                 emitter.give(global, want);
                 if let Some((binding, block)) = found {
@@ -214,6 +214,15 @@ impl Emitter<'_, '_> {
                 }
             });
         })
+    }
+
+    /// A variable with no value stands for the function of its name. Where there can be none, that is only an error.
+    fn unset_variable(&mut self, name: Value, want: Want) {
+        let (tree, scopes) = (self.shared.tree, self.shared.scopes);
+        if scopes.interprets || tree.quoted.defines_unseen || self.shared.store.builtin(name) != Builtin::None {
+            return self.call_in_scope(Routine::Variable, &[name.into()], want);
+        }
+        self.end(Exit::Fail(Routine::Variable), &[name.into(), Operand::NIL, Operand::small(0)]);
     }
 
     pub(super) fn assign(&mut self, assignment: &Kind, value: Operand) {

@@ -11,6 +11,9 @@ use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_i
 use crate::machine::{Machine, faults};
 use crate::storage::{Counter, Definition, Outcome, Value, ValueCells};
 
+/// A primitive that is given up to so many arguments is called by the shortest way.
+const FEW: usize = 3;
+
 /// The addresses that compiled code calls, which it finds in its machine: an object then has no undefined symbol.
 #[repr(C)]
 pub struct Routines {
@@ -115,15 +118,17 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
     let primitive = &PRIMITIVES[usize::from(index)];
-    match (primitive.routine, &*arguments.of(machine)) {
-        // Each is read as the word that was just stored. Reading two at once would stall.
-        (Implementation::Plain(run), [left, right]) => {
-            // SAFETY: both are references.
-            let values = unsafe { [std::ptr::read_volatile(left), std::ptr::read_volatile(right)] };
-            run(machine, primitive.name, &values)
-        }
-        _ => run_primitive(machine, primitive, arguments),
+    let (Implementation::Plain(run), few @ ..=FEW) = (primitive.routine, count) else {
+        return run_primitive(machine, primitive, arguments);
+    };
+
+    // Each is read as the word that was just stored. Reading two at once would stall.
+    let (operands, mut values) = (arguments.of(machine), [Value::NIL; FEW]);
+    for (index, value) in values.iter_mut().enumerate() {
+        // SAFETY: it is a reference.
+        *value = operands.get(index).map_or(Value::NIL, |operand| unsafe { std::ptr::read_volatile(operand) });
     }
+    run(machine, primitive.name, &values[..few])
 }
 
 #[inline(never)]

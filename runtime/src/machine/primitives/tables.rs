@@ -116,15 +116,16 @@ fn table(store: &Store, function: &str, value: Value) -> Outcome<Table> {
     value.as_table().ok_or_else(|| faults::wrong_kind(store, function, "a table", value))
 }
 
+#[inline(always)]
+fn is_plainly_equal(key: Value, other: Value) -> bool {
+    key == other || key.is_pair() && key.as_pair() == other.as_pair()
+}
+
 /// The hash of `key`, and its entry if it has one.
 #[inline(always)]
 fn find(store: &Store, function: &str, table: Table, key: Value) -> Outcome<(u64, Option<Entry>)> {
     let hash = hash(store, function, key)?;
-    let is_key = |other: Value| {
-        let has_same_parts = || other.is_pair() && other.as_pair() == key.as_pair();
-        Ok(other == key || has_same_parts() || are_equal(store, key, other)?)
-    };
-    Ok((hash, table.find(hash, is_key)?))
+    Ok((hash, table.find(hash, |other| Ok(is_plainly_equal(key, other) || are_equal(store, key, other)?))?))
 }
 
 /// Gives `key` its `value` in `whole`. All three must be rooted.
@@ -132,6 +133,10 @@ fn find(store: &Store, function: &str, table: Table, key: Value) -> Outcome<(u64
 pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome {
     const FUNCTION: &str = "SETF of GETHASH";
     let table = table(store, FUNCTION, whole)?;
+    if let Some((_, entry)) = table.latest().filter(|&(latest, _)| is_plainly_equal(key, latest)) {
+        store.set_entry(entry, value);
+        return Ok(value);
+    }
     match find(store, FUNCTION, table, key)? {
         (_, Some(entry)) => store.set_entry(entry, value),
         (hash, None) => store.add_entry(table, hash, key, value)?,

@@ -62,7 +62,7 @@ fn designated<'a>(store: &'a Store, function: &str, value: &'a Value) -> Outcome
 /// The text whose UTF-8 `work` writes.
 #[inline]
 pub fn build(machine: &mut Machine, work: impl FnOnce(&Machine, &mut Vec<u8>) -> Outcome<()>) -> Outcome {
-    with_scratch(machine, work, |machine, text| machine.store.text(text))
+    with_bytes(machine, work, |machine, bytes| machine.store.text_of_bytes(bytes))
 }
 
 /// Lends `used` the UTF-8 that `work` writes.
@@ -72,10 +72,20 @@ pub fn with_scratch(
     work: impl FnOnce(&Machine, &mut Vec<u8>) -> Outcome<()>,
     used: impl FnOnce(&mut Machine, &str) -> Outcome,
 ) -> Outcome {
+    with_bytes(machine, work, |machine, bytes| {
+        used(machine, str::from_utf8(bytes).expect("only whole characters are written"))
+    })
+}
+
+#[inline]
+fn with_bytes(
+    machine: &mut Machine,
+    work: impl FnOnce(&Machine, &mut Vec<u8>) -> Outcome<()>,
+    used: impl FnOnce(&mut Machine, &[u8]) -> Outcome,
+) -> Outcome {
     const MOST_KEPT: usize = 1 << 16;
     let mut bytes = std::mem::take(&mut machine.primitives.scratch);
-    let outcome = work(machine, &mut bytes)
-        .and_then(|()| used(machine, str::from_utf8(&bytes).expect("only whole characters are written")));
+    let outcome = work(machine, &mut bytes).and_then(|()| used(machine, &bytes));
     if bytes.capacity() <= MOST_KEPT {
         bytes.clear();
         machine.primitives.scratch = bytes;
@@ -180,6 +190,9 @@ fn other_case<const UP: bool>(letter: char) -> char {
 }
 
 fn change_case<const UP: bool>(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    if let Some(changed) = values[0].with_ascii_case(UP) {
+        return Ok(changed);
+    }
     build(machine, |Machine { store, .. }, text| {
         let original = designated(store, function, &values[0])?;
         if original.is_ascii() {

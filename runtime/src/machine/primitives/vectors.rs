@@ -87,7 +87,11 @@ fn aref(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
 fn aset(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let (indices, value) = (&values[1..values.len() - 1], values[values.len() - 1]);
-    let (vector, place) = place(&machine.store, "SETF of AREF", values[0], indices)?;
+    if values[0].is_text() && indices.len() == 1 {
+        let fault = Fault::program(format!("cannot change the text \"{}\"", machine.show(values[0])));
+        return Err(fault.help("make another, with SUBSEQ and CONCATENATE".to_owned()));
+    }
+    let (vector, place) = place(&machine.store, "AREF", values[0], indices)?;
     machine.store.set_element(vector, place, value);
     Ok(value)
 }
