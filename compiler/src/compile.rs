@@ -166,7 +166,8 @@ impl Unit {
         for (item, function) in items.iter_mut().zip(lowered.forms) {
             match (&mut item.action, function) {
                 (Action::Define(all), _) => {
-                    all.iter_mut().zip(&mut compiled).for_each(|(one, function)| one.compiled = function)
+                    let functions = all.iter_mut().filter(|one| !matches!(one.definition, Definition::Macro(_)));
+                    functions.zip(&mut compiled).for_each(|(one, function)| one.compiled = function)
                 }
                 (action, Some(function)) => *action = Action::Run(function),
                 (_, None) => {}

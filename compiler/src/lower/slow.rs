@@ -53,8 +53,12 @@ impl Reporter<'_> {
     /// What is slow, a label for its place, and what to do about it.
     fn explain_slow(&self, slow: Slow) -> (String, &'static str, &'static str) {
         let show = |name: Value| self.machine.show(name);
+        let is_macro = |name: Value| {
+            self.names.macros.iter().any(|one| one.0 == name)
+                || self.machine.is_macro(name) && !self.names.is_static(name)
+        };
         match slow {
-            Slow::Fexpr(name) if self.names.macros.iter().any(|one| one.0 == name) || self.machine.is_macro(name) => (
+            Slow::Fexpr(name) if is_macro(name) => (
                 format!("this call of the macro {} is expanded when it is reached, and is interpreted", show(name)),
                 "it could not be expanded before the program ran",
                 "define the macro at the top level, above its first use, and keep its calls out of quoted functions",

@@ -148,7 +148,19 @@ impl Reporter<'_> {
                 let note = made_by.map(|name| format!("in an expansion of {}", self.machine.show(name.into())));
                 note.into_iter().fold(self.explain(warning, span, index < SUGGESTIONS), Diagnostic::note)
             })
+            .chain(self.bound_streams())
             .collect()
+    }
+
+    /// In Common Lisp, to bind `*STANDARD-OUTPUT*` or its kin is to change where other functions print or read.
+    fn bound_streams(&self) -> impl Iterator<Item = Diagnostic> {
+        let is_stream = |name: Value| self.machine.store.symbols[name].value.as_stream().is_some();
+        self.tree.variables.values().filter(move |variable| is_stream(variable.name)).filter_map(|variable| {
+            let warning =
+                Diagnostic::warning(format!("binding {} redirects nothing", self.machine.show(variable.name)));
+            let span = self.narrowed(self.span(variable.at)?, variable.name);
+            Some(warning.at(span, "").help("give the stream to each function that is to use it"))
+        })
     }
 
     fn dynamic(&self) -> impl Iterator<Item = (&Variable, Reason)> {

@@ -66,8 +66,7 @@ impl Files {
         self.defines_load |= Definitions::of(form).found.iter().any(|one| one.name.as_symbol() == Some("LOAD"));
         let name = loaded_name(form).filter(|_| dialect == Dialect::Manual && !self.defines_load)?;
 
-        let folder = Path::new(&self.sources[form.span.file as usize].name).parent().unwrap_or(Path::new(""));
-        let path = folder.join(system_name(name));
+        let path = folder_of(&self.sources[form.span.file as usize]).join(system_name(name));
         if std::fs::canonicalize(&path).is_ok_and(|full| self.loaded.contains(&full)) {
             return Some(Vec::new());
         }
@@ -104,4 +103,11 @@ fn loaded_name(form: &Node) -> Option<&str> {
         ("LOAD", [Node { kind: Kind::Text(name), .. }]) => Some(name),
         _ => None,
     }
+}
+
+/// The folder that `source` is in. A script may be reached by a link from another.
+fn folder_of(source: &Source) -> PathBuf {
+    let path = Path::new(&source.name);
+    let target = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
+    target.as_deref().unwrap_or(path).parent().map(Path::to_owned).unwrap_or_default()
 }

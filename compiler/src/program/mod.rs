@@ -188,7 +188,8 @@ impl Program {
         };
 
         // `(FORMAT NIL ...)` prints nothing itself.
-        let makes_text = head == Some("FORMAT") && operands.first().is_some_and(Node::is_nil);
+        let makes_text =
+            head == Some("FORMAT") && operands.first().is_some_and(|to| to.as_quoted().unwrap_or(to).is_nil());
         let prints = prints.unwrap_or(is_doublet || makes_text || !head.is_some_and(is_silent));
         Ok(Item { action, prints, continues: is_doublet, place: Some(place) })
     }

@@ -21,6 +21,9 @@ fn nested_data(node: &Node, spelling: Spelling, depth: usize) -> Layout {
     if node.elements().is_empty() || depth > DEEPEST_DATA {
         return Layout::text(spell::datum(node, spelling));
     }
+    if let Some((prefix, inner, spelling)) = spell::prefixed(node, spelling) {
+        return Layout::between(prefix, nested_data(inner, spelling, depth + 1), "");
+    }
     let elements = node.elements().iter().map(|element| nested_data(element, spelling, depth + 1));
     let mut parts = Layout::separated(elements, separator(spelling));
     parts.extend(node.tail().map(|tail| Layout::text(format!(" . {}", spell::datum(tail, spelling)))));
@@ -30,6 +33,9 @@ fn nested_data(node: &Node, spelling: Spelling, depth: usize) -> Layout {
 /// The layout goes by the head alone, so a form that is malformed or redefined still looks as its author meant it to.
 /// A special form with no layout of its own looks like a call.
 pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
+    if let Some((prefix, inner, spelling)) = spell::prefixed(form, spelling) {
+        return Layout::between(prefix, code(inner, spelling), "");
+    }
     let comma = separator(spelling);
     let each = |forms: &[Node]| forms.iter().map(|form| code(form, spelling)).collect::<Vec<_>>();
     let stacked = |forms: &[Node]| lines(each(forms), comma);
@@ -46,7 +52,7 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
         start.into_iter().chain(body).chain([Layout::text(")")])
     };
     let indented = |body: &[Node]| [Layout::gap()].into_iter().chain(stacked(body)).collect();
-    match (Special::named(name), arguments) {
+    match (Special::named(name).or_else(|| looks_like(name)), arguments) {
         (Some(Special::Quote), _) => {
             Layout::between(opening, Layout::column(arguments.iter().map(|each| data(each, spelling)), comma), ")")
         }
@@ -87,6 +93,16 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
             Layout::between(opening, Layout::aligned(0, lines(clauses.collect(), comma)).broken_beyond(limit), ")")
         }
         _ => Layout::between(opening, Layout::column(each(arguments), comma), ")"),
+    }
+}
+
+/// The special form whose layout the library's macro `name` has.
+fn looks_like(name: &str) -> Option<Special> {
+    match name {
+        "DEFMACRO" => Some(Special::Defun),
+        "LET*" | "WHEN" | "UNLESS" | "CASE" | "DOLIST" | "DOTIMES" | "WHILE" | "PROG1" | "CATCH" | "UNWIND-PROTECT"
+        | "WITH-OPEN-FILE" => Some(Special::Let),
+        _ => None,
     }
 }
 

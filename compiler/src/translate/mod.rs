@@ -76,6 +76,11 @@ pub fn translate(
         dialect,
         last: None,
     };
+    if let Some(line) =
+        sources.first().and_then(|source| source.text.lines().next()).filter(|line| line.starts_with("#!"))
+    {
+        page.text.extend([line, "\n"]);
+    }
     if dialect != Dialect::Manual {
         page.comment(&format!(" dialect: {}", dialect.name()));
     }
@@ -97,7 +102,7 @@ fn entries(sources: &[Source], parsed: &[Parsed]) -> Result<Vec<Entry>, Diagnost
     let mut entries = Vec::new();
     let mut doublets = deck::Doublets::default();
     for (source, file) in sources.iter().zip(parsed) {
-        let mut end = 0;
+        let (mut end, has_blocks) = (0, file.notation == Notation::Forms);
         for item in &file.items {
             let (forms, span) = match item {
                 Item::Form(form) if expansions::is_nothing(form) => (Vec::new(), form.span),
@@ -113,10 +118,11 @@ fn entries(sources: &[Source], parsed: &[Parsed]) -> Result<Vec<Entry>, Diagnost
                 }
             };
             let gap = source.text.get(end..span.start as usize).unwrap_or_default();
-            entries.push(Entry { comments: Comments::within(gap, end == 0), forms });
+            entries.push(Entry { comments: Comments::within(gap, end == 0, has_blocks), forms });
             end = span.end as usize;
         }
-        entries.push(Entry { comments: Comments::within(source.text[end..].trim_end(), end == 0), forms: Vec::new() });
+        let comments = Comments::within(source.text[end..].trim_end(), end == 0, has_blocks);
+        entries.push(Entry { comments, forms: Vec::new() });
     }
     Ok(entries)
 }

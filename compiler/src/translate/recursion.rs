@@ -252,7 +252,8 @@ fn check_data(datum: &Node, role: Role<'_>) -> Result<(), Diagnostic> {
     match all_within(datum).find(is_control).filter(|_| is_code) {
         None => Ok(()),
         Some(found) if role == Role::Unevaluated => {
-            Err(refusal("this is an argument of a `FEXPR`, which sees it as it is written").at(found.span, ""))
+            Err(refusal("this is inside a `FEXPR`, `CATCH` or `UNWIND-PROTECT`, which stays as it is written")
+                .at(found.span, ""))
         }
         Some(found) => Err(refusal("this is in a quoted function, which the program may also use as data")
             .at(found.span, "")

@@ -188,7 +188,9 @@ impl Unclosed {
             if self.missing > 1 { format!("{} `{closer}` are", self.missing) } else { format!("a `{closer}` is") };
         let error = Diagnostic::error(format!("unclosed `{opener}`: {count} missing"))
             .at(character(self.start), "this is never closed");
-        if let Some((bracket, line)) = self.suspect {
+        if let Some(at) = text[self.start..self.end].find("#\\(") {
+            error.also(character(self.start + at + 2), "this opens a list: write the character as a text, \"(\"")
+        } else if let Some((bracket, line)) = self.suspect {
             error
                 .also(character(bracket), "by the indentation, this should be closed...")
                 .also(character(line), "...before this line")

@@ -260,7 +260,7 @@ mod tests {
 
     #[test]
     fn each_form_takes_the_shape_that_its_errors_show() {
-        for row in SPECIAL_FORMS {
+        for row in SPECIAL_FORMS.iter().filter(|row| !row.is_private()) {
             let example = node(&row.shape.replace(" ...", ""));
             assert!(!matches!(Form::of(&example), None | Some(Form::Malformed(_))), "{example}");
         }

@@ -3,7 +3,7 @@
 //! `PRINT` writes a name as it is. Source text cannot: a name that would read as something else needs `$$`.
 
 use lisp60_runtime::internal::Dialect;
-use lisp60_runtime::internal::read::{Spelling, write_float};
+use lisp60_runtime::internal::read::{BACKQUOTE, SPLICE, Spelling, UNQUOTE, write_float};
 pub use lisp60_runtime::internal::read::{escaped_symbol, spell_symbol as symbol, spell_text as text};
 
 use super::{Kind, Node};
@@ -24,11 +24,28 @@ pub fn of_constants(dialect: Dialect) -> Spelling {
     }
 }
 
+/// If `node` can be written with a backquote or a comma: that, what follows it, and how that is spelled.
+pub fn prefixed(node: &Node, spelling: Spelling) -> Option<(&str, &Node, Spelling)> {
+    let (prefix, [inner]) = node.as_call().filter(|_| spelling.has_backquotes)? else { return None };
+    let open_backquotes = match prefix {
+        BACKQUOTE => spelling.open_backquotes + 1,
+        UNQUOTE if inner.as_symbol().is_some_and(|name| name.starts_with('@')) => return None,
+        UNQUOTE | SPLICE => spelling.open_backquotes.checked_sub(1)?,
+        _ => return None,
+    };
+    Some((prefix, inner, Spelling { open_backquotes, ..spelling }))
+}
+
 /// `node` on one line.
 pub fn datum(node: &Node, spelling: Spelling) -> String {
     let mut out = String::new();
-    let mut open: Vec<(&Node, usize)> = vec![(node, 0)];
-    while let Some((node, done)) = open.pop() {
+    let mut open: Vec<(&Node, usize, Spelling)> = vec![(node, 0, spelling)];
+    while let Some((node, done, spelling)) = open.pop() {
+        if let Some((prefix, inner, spelling)) = prefixed(node, spelling) {
+            out.push_str(prefix);
+            open.push((inner, 0, spelling));
+            continue;
+        }
         match &node.kind {
             Kind::Symbol(name) => out.push_str(&symbol(name, spelling)),
             Kind::Text(contents) => out.push_str(&text(contents)),
@@ -42,7 +59,7 @@ pub fn datum(node: &Node, spelling: Spelling) -> String {
                     if done > 0 {
                         out.push_str(if spelling.commas { ", " } else { " " });
                     }
-                    open.extend([(node, done + 1), (next, 0)]);
+                    open.extend([(node, done + 1, spelling), (next, 0, spelling)]);
                     continue;
                 }
                 if let Some(tail) = tail {

@@ -27,6 +27,9 @@ const HABITS: &[(&str, &str)] = &[
     ("EQ? EQV? CHAR=", "write EQL"),
     ("EQUAL?", "write EQUAL"),
     ("FIRST SECOND THIRD REST", "write CAR, CADR, CADDR or CDR"),
+    ("STRING> STRING<= STRING>= STRING/= CHAR< CHAR>", "compare texts with STRING< and STRING="),
+    ("PRINC-TO-STRING WRITE-TO-STRING NUMBER->STRING", "write (FORMAT NIL \"~A\" x), or \"~S\" for what reads back"),
+    ("FINISH-OUTPUT FORCE-OUTPUT", "leave it out: output is written before each read, and when the program ends"),
 ];
 
 /// The cure for the unknown variable or function `name`, if it is a habit from another LISP.

@@ -217,10 +217,12 @@ impl Formatter<'_> {
 
         // With no count of places, there are as many as the number needs and the width allows.
         let (width, places) = (self.count(directive, 0)?, self.count(directive, 1)?);
-        let room = width.map(|width| width.saturating_sub(usize::from(sign.is_some()) + number.whole + 1));
-        places.or(room).into_iter().for_each(|places| number.round(places));
+        let room = width.map(|width| width.saturating_sub(usize::from(sign.is_some())));
+        let fitting = room.filter(|&room| room > 1).map(|room| room.saturating_sub(number.whole + 1));
+        places.or(fitting).into_iter().for_each(|places| number.round(places));
         let (whole, fraction) = number.digits.split_at(number.whole);
-        let needed = fraction.iter().rposition(|&digit| digit != b'0').map_or(1, |last| last + 1);
+        let has_zero = whole.is_empty() || room.is_none_or(|room| whole.len() + 2 <= room);
+        let needed = fraction.iter().rposition(|&digit| digit != b'0').map_or(usize::from(has_zero), |last| last + 1);
         let fraction = fraction.iter().copied().chain(std::iter::repeat(b'0')).take(places.unwrap_or(needed));
 
         self.text.extend(sign);

@@ -20,6 +20,8 @@ pub struct Input {
     path: Option<String>,
     /// The characters that have been decoded. Those from `at` on have not been passed.
     ready: String,
+    /// The last thing that was taken is an S-expression.
+    pub(crate) follows_datum: bool,
     at: usize,
     /// Where in those the cards end.
     cards_end: usize,
@@ -88,6 +90,7 @@ impl Input {
         output: &mut Output,
         work: impl FnOnce(&mut Store, &mut Stream) -> T,
     ) -> Outcome<T> {
+        self.follows_datum = false;
         let interrupt = &*store.interrupt.flag().clone();
         let mut stream = Stream { input: self, output, interrupt, position: 0, has_ended: false, failure: None };
         let result = work(store, &mut stream);
@@ -101,9 +104,22 @@ impl Input {
         }
     }
 
+    /// Passes the white space that ended the last datum. `READ` does not, since on a terminal it might have to wait.
+    #[cold]
+    fn pass_blank(&mut self, store: &mut Store, output: &mut Output) -> Outcome<()> {
+        self.reading(store, output, |_, stream| {
+            if stream.peek().is_some_and(|next| next.is_ascii_whitespace()) {
+                stream.advance();
+            }
+        })
+    }
+
     /// The next line without its line break, or `None` at the end.
     #[inline]
     pub(crate) fn line(&mut self, store: &mut Store, output: &mut Output) -> Outcome<Option<&str>> {
+        if self.follows_datum {
+            self.pass_blank(store, output)?;
+        }
         let length = match self.unpassed().find('\n') {
             Some(end) => end + 1,
             None => self.reading(store, output, |store, stream| stream.wait_for_line(store))??,
@@ -114,6 +130,9 @@ impl Input {
     /// The next character, or `None` at the end.
     #[inline]
     pub(crate) fn character(&mut self, store: &mut Store, output: &mut Output) -> Outcome<Option<char>> {
+        if self.follows_datum {
+            self.pass_blank(store, output)?;
+        }
         if self.unpassed().is_empty() {
             self.reading(store, output, |_, stream| stream.peek())?;
         }

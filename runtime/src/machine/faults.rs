@@ -1,6 +1,7 @@
 //! The errors of evaluation, worded once for the interpreter and for compiled code.
 
 use crate::error::{Fault, closest, habit};
+use crate::io::read::spell_text;
 use crate::io::show;
 use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
 use crate::storage::{Builtin, Definition, Store, Symbol, Value};
@@ -45,18 +46,27 @@ pub fn wrong_count_between(store: &Store, name: Option<Value>, min: usize, max: 
 /// `step`, which is `CAR` or `CDR`, was given an atom.
 #[cold]
 pub fn not_a_pair(store: &Store, step: &str, atom: Value) -> Fault {
-    let fault = Fault::program(format!("{step} of the atom {}", show(store, atom)));
-    if atom == Value::NIL && store.dialect == Dialect::Manual {
-        return fault
-            .help("unlike in Common Lisp, NIL has no CAR or CDR: test for the empty list with NULL first".to_owned());
-    }
-    fault
+    let fault = Fault::program(format!("{step} of the atom {}", show_kind(store, atom)));
+    let help = match atom {
+        _ if store.dialect != Dialect::Manual => return fault,
+        Value::NIL => "unlike in Common Lisp, NIL has no CAR or CDR: test for the empty list with NULL first",
+        _ if atom.is_text() => "a text is an atom: take it apart with CHAR or SUBSEQ",
+        _ if atom.as_vector().is_some() => "a vector is an atom: reach its elements with AREF",
+        _ => return fault,
+    };
+    fault.help(help.to_owned())
+}
+
+/// `value` where its kind is at fault, so that a text must not look like a symbol or a number.
+fn show_kind(store: &Store, value: Value) -> String {
+    let shown = show(store, value);
+    if value.is_text() && store.dialect == Dialect::Manual { spell_text(&shown) } else { shown }
 }
 
 /// `function` was given `value` where it needs `wanted`, such as "a number".
 #[cold]
 pub fn wrong_kind(store: &Store, function: &str, wanted: &str, value: Value) -> Fault {
-    Fault::program(format!("{function} needs {wanted}, but was given {}", show(store, value)))
+    Fault::program(format!("{function} needs {wanted}, but was given {}", show_kind(store, value)))
 }
 
 /// What an index must be, along a dimension of `size`.

@@ -273,7 +273,7 @@ impl Value {
 
     /// The number, if this is a stream.
     #[inline]
-    pub(crate) fn as_stream(self) -> Option<u64> {
+    pub fn as_stream(self) -> Option<u64> {
         self.has_tag(tag::STREAM).then_some(self.0 >> tag::SYMBOL_BITS)
     }
 

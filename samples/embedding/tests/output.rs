@@ -10,6 +10,7 @@ the surface is 13.5
 nobody knows DEPTH
 CAR of the atom NIL
   --> src/algebra.lisp:6:58 in DIFF
+  help: unlike in Common Lisp, NIL has no CAR or CDR: test for the empty list with NULL first
 StackOverflow
 still running: (TIMES X X)
 the slope of X^10 at 2 is 5120

@@ -75,6 +75,8 @@ pub struct Spelling {
     pub semicolon_comments: bool,
     /// A backquote starts a template, in which a comma is no blank.
     pub has_backquotes: bool,
+    /// How many more backquotes than commas are around the datum.
+    pub open_backquotes: usize,
     /// Outside quoted data, `#'` is `FUNCTION` and `#|` starts a comment.
     pub is_code: bool,
     /// `#(` starts a vector.
@@ -90,6 +92,7 @@ impl Spelling {
             in_m_expression: false,
             semicolon_comments: true,
             has_backquotes: dialect == Dialect::Manual,
+            open_backquotes: 0,
             is_code: false,
             has_vectors: false,
         }
@@ -162,8 +165,9 @@ pub fn read_spelled(
     let mut tokens = Tokens::new(input, spelling);
     let mut open: Vec<Frame> = Vec::new();
     let mut lists = 0usize;
+    let outermost = Context { backquotes: spelling.open_backquotes, ..Context::default() };
     loop {
-        let context = open.last().map_or(Context::default(), |frame| frame.context);
+        let context = open.last().map_or(outermost, |frame| frame.context);
         let (token, span) = tokens.next(context)?;
         let fail = |problem| Err(ReadError { span: span.clone(), problem });
         let expect = open.last().map(|frame| frame.expect);

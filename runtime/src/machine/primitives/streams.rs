@@ -24,22 +24,34 @@ pub const ROWS: &[Row] = &[
         "READ-LINE [stream] [fails] [at-end]",
         read_line,
         &[UsesState],
-        "the next line, without its line break. The end is an error, unless `fails` is `NIL`: then it gives `at-end` or `NIL`",
+        "the next line, without its line break. The end is an error, unless `fails` is `NIL`: then it gives `at-end` \
+         or `NIL`",
     ),
     today("READ-CHAR [stream] [fails] [at-end]", read_char, &[UsesState], "the next character, in the same way"),
-    today("READ-FROM-STRING text [fails] [at-end]", read_from_string, &[UsesState, MakesNames], "the first S-expression of `text`, in the same way"),
-    row("PRINT x [stream]", print::<true>, &[UsesState], "`x`, printed with a line break after it").silent().named_by(All),
+    today(
+        "READ-FROM-STRING text [fails] [at-end]",
+        read_from_string,
+        &[UsesState, MakesNames],
+        "the first S-expression of `text`, in the same way",
+    ),
+    row("PRINT x [stream]", print::<true>, &[UsesState], "`x`, printed with a line break after it")
+        .silent()
+        .named_by(All),
     row("PUNCH x", print::<true>, &[UsesState], "as `PRINT`").silent(),
-    row("PRIN1 x [stream]", print::<false>, &[UsesState], "`x`, printed without a line break").also(&["PRINC"]).silent().named_by(All),
+    row("PRIN1 x [stream]", print::<false>, &[UsesState], "`x`, printed without a line break")
+        .also(&["PRINC"])
+        .silent()
+        .named_by(All),
     row("TERPRI [stream]", terpri, &[UsesState], "`NIL`; prints a line break").silent().named_by(All),
     today("WRITE-STRING text [stream]", write_text::<false>, &[UsesState], "`text`, which is printed").silent(),
-    today("WRITE-LINE text [stream]", write_text::<true>, &[UsesState], "the same, with a line break after it").silent(),
+    today("WRITE-LINE text [stream]", write_text::<true>, &[UsesState], "the same, with a line break after it")
+        .silent(),
     today(
         "FORMAT to control x ...",
         format,
         &[UsesState],
-        "the text that the [directives](#directives-of-format) of `control` make, if `to` is `NIL`. Else it is `NIL`, and the \
-         text is printed to the stream, or for `T` to standard output",
+        "the text that the [directives](#directives-of-format) of `control` make, if `to` is `NIL`. Else it is \
+         `NIL`, and the text is printed to the stream, or for `T` to standard output",
     )
     .silent(),
 ];
@@ -87,7 +99,10 @@ fn read(Machine { store, input: own, output, files, .. }: &mut Machine, function
     let spelling = if values.is_empty() { Spelling::of(store.dialect) } else { Spelling::of_data(store.dialect) };
     let input = input(store, own, files, function, values)?;
     match input.reading(store, output, |store, stream| read_from(store, stream, spelling))?? {
-        Some((value, pairs)) => store.counter.add(pairs).map(|()| value),
+        Some((value, pairs)) => {
+            input.follows_datum = true;
+            store.counter.add(pairs).map(|()| value)
+        }
         None if values.len() < 2 => Ok(Value::END_OF_FILE),
         None => at_end(store, function, values),
     }
@@ -155,6 +170,10 @@ fn write_text<const ENDS_LINE: bool>(machine: &mut Machine, function: &str, valu
 }
 
 fn format(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    if values[0].is_text() {
+        let fault = faults::wrong_kind(&machine.store, function, "a destination first", values[0]);
+        return Err(fault.help("write (FORMAT T ...) to print, or (FORMAT NIL ...) to make a text".to_owned()));
+    }
     let control = check::text(&machine.store, function, &values[1])?.string;
     if values[0] == Value::NIL {
         return build(machine, |machine, text| io::format(&machine.store, control, &values[2..], false, text));

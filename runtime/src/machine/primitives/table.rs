@@ -81,10 +81,12 @@ mod tests {
     use std::collections::HashSet;
 
     #[test]
-    fn no_name_has_two_rows() {
-        let mut names = HashSet::new();
-        for primitive in &super::PRIMITIVES {
-            assert!(names.insert(primitive.name), "{}", primitive.name);
+    fn no_name_has_two_rows_in_a_dialect() {
+        for dialect in crate::language::Dialect::ALL {
+            let mut names = HashSet::new();
+            for primitive in super::PRIMITIVES.iter().filter(|primitive| primitive.audience.includes(dialect)) {
+                assert!(names.insert(primitive.name), "{}", primitive.name);
+            }
         }
     }
 }
