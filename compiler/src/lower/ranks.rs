@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Builtin, Effect, PRIMITIVES, Store, Value};
+use lisp60_runtime::internal::{Builtin, Effect, Evaluation, PRIMITIVES, Store, Value};
 
 use super::may_have;
 use super::parse::Parsed;
@@ -10,7 +10,7 @@ use super::scope::Scopes;
 
 /// Adds to the findings what the whole program shows of each such name that it calls.
 pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_session: bool, is_hosted: bool) {
-    let Parsed { tree, findings, late_calls, .. } = parsed;
+    let Parsed { tree, findings, late_calls, labels, .. } = parsed;
     findings.late_globals.extend(tree.globals.keys().filter(|&&name| name.is_symbol() && store.symbols[name].is_late));
     tree.quoted.defines_unseen |= is_hosted;
     if late_calls.is_empty() {
@@ -21,10 +21,15 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_sess
         .iter()
         .filter(|&(id, _)| scopes.dynamic[id].is_some())
         .map(|(_, variable)| variable.name)
+        .chain(labels.iter().map(|label| label.name))
+        .chain(tree.special.keys().chain(tree.globals.keys()).copied())
         .collect();
 
     // A definition that the text does not show needs a way to be made, and a way to come by its name.
-    let evaluates = |&name: &Value| matches!(store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].evaluation().is_some_and(|how| how.may_define()));
+    let evaluates = |&name: &Value| match store.builtin(name) {
+        Builtin::Primitive(index) => PRIMITIVES[index].evaluation().is_some_and(Evaluation::may_define),
+        _ => false,
+    };
     let may_define = tree.quoted.defines_unseen || scopes.evaluates_data && tree.quoted.in_data.keys().any(evaluates);
     let makes_names = may_have(Effect::MakesNames, store, tree, scopes);
 
@@ -33,9 +38,9 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_sess
         let is_interpreters = if is_session {
             symbol.is_variable || symbol.ever_bound || symbol.value != Value::UNBOUND
         } else {
-            symbol.is_variable && is_quoted && scopes.interprets
+            is_quoted && (symbol.is_variable && scopes.interprets || scopes.evaluates_data || tree.quoted.sets_unseen)
         };
-        if dynamic.contains(&name) || tree.globals.contains_key(&name) || is_interpreters {
+        if dynamic.contains(&name) || is_interpreters {
             findings.outranked.insert(name);
         }
         if is_hosted || may_define && (makes_names || is_quoted) && !is_session {

@@ -235,6 +235,8 @@ pub struct Quoted {
     pub built: bool,
     /// Whether anything is defined, or any form evaluated, that the text does not show.
     pub defines_unseen: bool,
+    /// Whether a variable is assigned whose name the text does not show.
+    pub sets_unseen: bool,
 }
 
 /// A whole program.

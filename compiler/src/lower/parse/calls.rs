@@ -90,10 +90,7 @@ impl Parser<'_> {
         if !matches!(self.builtin(head), Builtin::Macro(_))
             && let Some(variable) = self.outranking(head)
         {
-            // The variable may well hold a function, so nothing that is wrong with the name's meaning is worth a warning.
-            let warnings = self.parsed.warnings.len();
-            let meaning = self.meaning(head, operands.len(), Some(form));
-            self.parsed.warnings.truncate(warnings);
+            let meaning = self.meaning_behind_variable(head, operands.len(), Some(form));
             if let Builtin::Primitive(index) = self.builtin(head) {
                 self.note_primitive(&PRIMITIVES[index], &arguments);
             }
@@ -114,15 +111,12 @@ impl Parser<'_> {
                 self.unknown_call(Given::Variable(variable));
                 let known =
                     !self.context.is_library && (self.names.is_static(head) || self.builtin(head) != Builtin::None);
-                // The variable may well hold a function, so nothing that is wrong with the name's meaning is worth a warning.
-                let warnings = self.parsed.warnings.len();
-                let meaning = known.then(|| self.meaning(head, operands.len(), None));
+                let meaning = known.then(|| self.meaning_behind_variable(head, operands.len(), None));
                 if let Some(Meaning { target: Target::Library(lambda), .. }) = meaning
                     && self.is_functional(lambda)
                 {
                     self.event(Event::UnknownCall);
                 }
-                self.parsed.warnings.truncate(warnings);
                 Kind::Call(Callee::Local(variable, meaning), self.expressions(operands))
             }
             None => self.call_name(head, &arguments, Some(form)),
@@ -254,7 +248,7 @@ impl Parser<'_> {
     fn library_arguments(&mut self, lambda: LambdaId, arguments: &[Argument]) -> Option<Vec<Expression>> {
         let arguments = match *arguments {
             [first, second] if self.tree().lambdas[lambda].is_mapping && !second.is_function() => {
-                if first.is_function() && !first.constant().is_some_and(Value::is_pair) {
+                if first.is_function() && !first.constant().is_some_and(Value::is_pair) && !self.reads_variable(first) {
                     &[second, first]
                 } else if first.constant().is_some() {
                     arguments
@@ -274,6 +268,13 @@ impl Parser<'_> {
             ArgumentUse::Called | ArgumentUse::CalledUnlessNil => self.functional_argument(argument),
         };
         Some(arguments.iter().enumerate().map(parse).collect())
+    }
+
+    /// Whether `function` is `(FUNCTION variable)`, whose value depends on when it is evaluated.
+    fn reads_variable(&self, function: Argument) -> bool {
+        let (Argument::Form(form), None) = (function, function.constant()) else { return false };
+        let name = form.elements().nth(1).filter(|name| name.is_symbol());
+        name.is_some_and(|name| matches!(self.context.scope.bindings_of(name).next(), Some((_, Binding::Variable(_)))))
     }
 
     /// What the compiler knows as `name`, with the stamp that says so and how many arguments it takes.
@@ -377,6 +378,14 @@ impl Parser<'_> {
             _ => {}
         }
         Meaning { target, guard: changes.then_some(stamp), form, ..by_name }
+    }
+
+    /// The same where a variable may well hold a function, so that nothing which is wrong with it is worth a warning.
+    fn meaning_behind_variable(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
+        let warnings = self.parsed.warnings.len();
+        let meaning = self.meaning(name, count, form);
+        self.parsed.warnings.truncate(warnings);
+        meaning
     }
 
     /// How to call a name with no known function, which otherwise goes `by_name`.

@@ -139,7 +139,7 @@ impl Parser<'_> {
                         Some(declaration) => self.note_declaration(declaration, list),
                         None => self.tree().quoted.defines = true,
                     },
-                    None => {}
+                    None => self.tree().quoted.sets_unseen |= PRIMITIVES[index].change() == Some(Change::Value),
                 }
             }
             Builtin::Macro(_) if check::is_named(&self.machine.store, head, "DEFMACRO") => {
@@ -257,6 +257,7 @@ impl Parser<'_> {
                     && indicator.is_none_or(|indicator| {
                         matches!(indicator, Value::EXPR | Value::FEXPR | Value::SUBR | Value::FSUBR)
                     });
+                self.tree().quoted.sets_unseen |= indicator == Some(Value::APVAL);
                 return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR);
             }
         };

@@ -29,11 +29,14 @@ impl Parser<'_> {
         if !self.is_late(name) || self.builtin(name) == Builtin::None {
             return None;
         }
-        self.parsed.late_calls.insert(name);
         let kind = match self.look_up(name) {
-            Some(Binding::Variable(variable)) => Kind::Variable(variable),
+            Some(Binding::Variable(variable)) => {
+                self.parsed.late_calls.insert(name);
+                Kind::Variable(variable)
+            }
             Some(Binding::Label(_)) => return None,
             None => {
+                self.parsed.late_calls.insert(name);
                 // As a use of the variable, the call makes dynamic any binding that it can see.
                 let is_outranked = self.names.findings.outranked.contains(&name);
                 if is_outranked || self.machine.store.symbols[name].is_variable {

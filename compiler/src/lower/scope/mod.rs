@@ -143,7 +143,9 @@ fn free_names(store: &Store, tree: &Tree, interprets: bool, evaluates: bool) -> 
         names.extend(tree.globals.iter().chain(&tree.quoted.in_data).map(|(&name, &at)| (name, Reason::Evaluated(at))));
     }
     if interprets {
-        names.extend(tree.quoted.in_code.iter().map(|(&name, &at)| (name, Reason::Quoted(at))));
+        // A name that ranks last may be applied, and a variable then comes before it.
+        let late = tree.quoted.in_data.iter().filter(|&(&name, _)| store.symbols[name].is_late);
+        names.extend(late.chain(&tree.quoted.in_code).map(|(&name, &at)| (name, Reason::Quoted(at))));
     }
 
     // Backwards, so that the first use in the text is the one that is reported.

@@ -62,7 +62,7 @@ impl Expander {
         Expander {
             dialect,
             is_session,
-            claims: Claims { defined: outside.iter().cloned().collect(), ..Claims::default() },
+            claims: Claims::new(outside),
             library: Library::sources(dialect)
                 .iter()
                 .filter(|source| source.is_macro)
@@ -82,12 +82,30 @@ impl Expander {
         files: &mut Files,
         sources: Vec<(Source, Option<Notation>)>,
     ) -> Result<Vec<Step>, Vec<Diagnostic>> {
+        let (first, warnings) = (files.sources.len(), files.warnings.len());
+        let notations: Vec<_> = sources.iter().map(|source| source.1).collect();
         let (mut steps, mut errors) = (Vec::new(), Vec::new());
         let items = files.read(sources, self.dialect, &mut errors);
         if errors.is_empty() {
             self.expand_all(files, items, &mut steps, &mut errors);
         }
-        if errors.is_empty() { Ok(steps) } else { Err(errors) }
+        if !self.has_misjudged() {
+            return if errors.is_empty() { Ok(steps) } else { Err(errors) };
+        }
+
+        // Start again with what is now known, which can only grow.
+        let claims = std::mem::take(&mut self.claims);
+        *self = Expander { claims, ..Expander::new(self.dialect, self.is_session, &[]) };
+        files.warnings.truncate(warnings);
+        files.forget_loaded();
+        let sources = files.sources.drain(first..).zip(notations).collect();
+        self.read(files, sources)
+    }
+
+    /// Whether a macro has turned out to define or bind a name that was expanded as the library's.
+    fn has_misjudged(&self) -> bool {
+        let Claims { defined, contested, .. } = &self.claims;
+        self.traces.expanded.iter().any(|name| defined.contains(name) || contested.contains(name))
     }
 
     fn expand_all(&mut self, files: &mut Files, items: Vec<Item>, steps: &mut Vec<Step>, errors: &mut Vec<Diagnostic>) {
@@ -159,8 +177,8 @@ impl Expander {
                     self.waiting.push(item.clone());
                 }
                 // A variable may come before a function that prints, and then the value is wanted as it always was.
-                if matches!(item, Item::Form(form) if head(form).is_some_and(|name| is_late(name) && self.claims.contested.contains(name)))
-                {
+                let is_contested = |name: &str| is_late(name) && self.claims.contested.contains(name);
+                if matches!(item, Item::Form(form) if head(form).is_some_and(is_contested)) {
                     *prints = Some(true);
                 }
             }

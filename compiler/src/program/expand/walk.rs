@@ -23,6 +23,9 @@ const MOST_NODES: usize = 2_000_000;
 /// How deeply the data that they make may nest.
 const DEEPEST_DATA: usize = 100_000;
 
+/// A call of a contested macro is walked twice, as a macro's and as a function's. Only so many of the second kind nest.
+const MOST_DOUBLED: usize = 2;
+
 /// What is left for one item of the source, and for all the items that come of it.
 pub struct Budget {
     /// The steps, until the workshop has been given them.
@@ -61,13 +64,15 @@ struct At {
     depth: usize,
     /// The innermost macro whose expansion holds this, or `NIL`.
     within: Value,
+    /// How many calls of contested macros are around it, and are being taken for calls of functions.
+    doubled: usize,
 }
 
 type Walked<T = Node> = Result<T, Diagnostic>;
 
 pub struct Walk<'a> {
     pub workshop: &'a mut Workshop,
-    pub claims: &'a Claims,
+    pub claims: &'a mut Claims,
     pub traces: &'a mut Traces,
     pub warnings: &'a mut Vec<Diagnostic>,
     pub is_session: bool,
@@ -78,8 +83,12 @@ impl Walk<'_> {
     /// The step that `item` is, unless it is a run of items, which then join those that are `pending`.
     pub fn item(&mut self, item: Pending, pending: &mut Vec<Pending>) -> Walked<Option<Step>> {
         self.budget.steps.take().into_iter().for_each(|steps| self.workshop.machine.set_fuel(steps));
-        let Pending { form, depth, .. } = item;
-        let at = At { span: self.workshop.span_within(form, item.span), depth: 0, within: Value::NIL };
+        let Pending { form, depth, within, .. } = item;
+        let at = At { span: self.workshop.span_within(form, item.span), depth: 0, within, doubled: 0 };
+        self.spend(at)?;
+        if depth > MOST_EXPANSIONS {
+            return Err(self.endless(at));
+        }
 
         if item.is_doublet {
             let role = if item.defines { Role::Definitions } else { Role::Data };
@@ -92,11 +101,9 @@ impl Walk<'_> {
 
         // The program's own macro counts as what it expands to, and a PROGN that it makes as a run of items.
         let head = form.car().unwrap_or(Value::NIL);
-        let next = |form| Pending { form, span: at.span, is_doublet: false, defines: false, depth: depth + 1 };
+        let within = if self.is_own_macro(head) { head } else { within };
+        let next = |form| Pending { form, span: at.span, is_doublet: false, defines: false, depth: depth + 1, within };
         if self.is_own_macro(head) {
-            if depth > MOST_EXPANSIONS {
-                return Err(self.endless(At { within: head, ..at }));
-            }
             pending.push(next(self.expansion(form, at)?));
             return Ok(None);
         }
@@ -171,9 +178,15 @@ impl Walk<'_> {
         refusal(endless_expansion(outermost.unwrap_or(self.name(at.within)))).at(at.span, "in this call")
     }
 
+    /// Counts one node or item against the budget.
+    fn spend(&mut self, at: At) -> Walked<()> {
+        self.budget.nodes = self.budget.nodes.checked_sub(1).ok_or_else(|| self.endless(at))?;
+        Ok(())
+    }
+
     fn node(&mut self, value: Value, role: Role, mut at: At) -> Walked {
         let deepest = if matches!(role, Role::Data | Role::Definitions) { DEEPEST_DATA } else { DEEPEST_CODE };
-        self.budget.nodes = self.budget.nodes.checked_sub(1).ok_or_else(|| self.endless(at))?;
+        self.spend(at)?;
         if at.depth > deepest && at.within != Value::NIL {
             return Err(self.endless(at));
         }
@@ -202,9 +215,9 @@ impl Walk<'_> {
     /// A special form or a call of a function.
     fn form(&mut self, form: Value, head: Value, at: At) -> Walked {
         use Role::{Bindings, Code, Data, Definitions, Forms, Statement};
+        self.claim_variables(form);
         let (first, others): (&[Role], Role) = match self.special_form(form) {
-            None if head.is_symbol() && self.claims.fexprs.contains(self.name(head)) => (&[], Data),
-
+            None if head.is_symbol() && self.may_be_fexpr(head) => (&[], Data),
             None => (&[], Code),
             Some(Form::Quote(_) | Form::Go(_) | Form::Doublet { .. } | Form::Malformed(_)) => (&[], Data),
             Some(Form::Cond(_)) => (&[], Forms),
@@ -236,6 +249,22 @@ impl Walk<'_> {
         self.list(form, first, others, at)
     }
 
+    fn may_be_fexpr(&self, head: Value) -> bool {
+        let (name, claims) = (self.name(head), &self.claims);
+        let is_unknown =
+            || !claims.defined.contains(name) && self.workshop.machine.store.builtin(head) == Builtin::None;
+        claims.fexprs.contains(name) || (self.is_session || claims.unnamed_fexprs) && is_unknown()
+    }
+
+    /// Notes the macros' names that `form` binds or assigns. The source does not show them if a macro has made it.
+    fn claim_variables(&mut self, form: Value) {
+        for variable in self.special_form(form).map(claims::variables).unwrap_or_default() {
+            if matches!(self.workshop.machine.store.builtin(variable), Builtin::Macro(_)) {
+                self.claims.contested.insert(self.name(variable).to_owned());
+            }
+        }
+    }
+
     /// The list whose `first` elements have these roles, and the rest that of the `others`.
     fn list(&mut self, list: Value, first: &[Role], others: Role, at: At) -> Walked {
         let (mut elements, mut nodes) = (list.elements(), Vec::new());
@@ -251,7 +280,7 @@ impl Walk<'_> {
         let spelled = self.name(name).to_owned();
         let is_contested = self.claims.contested.contains(&spelled);
         if self.is_own_macro(name) || spelled == BACKQUOTE || !(is_contested || self.is_session) {
-            self.traces.expanded.extend((!self.is_own_macro(name)).then_some(spelled));
+            self.traces.expanded.extend((!self.is_own_macro(name) && spelled != BACKQUOTE).then_some(spelled));
             let expansion = self.expansion(form, at)?;
             return self.node(expansion, Role::Code, inside);
         }
@@ -266,7 +295,9 @@ impl Walk<'_> {
                 private_call("%REFUSE", [message], at.span)
             }
         };
-        let call = match is_contested.then(|| self.list(form, &[Role::Data], Role::Code, inside)) {
+        let doubled = At { doubled: at.doubled + 1, ..inside };
+        let is_code = is_contested && at.doubled < MOST_DOUBLED;
+        let call = match is_code.then(|| self.list(form, &[Role::Data], Role::Code, doubled)) {
             Some(Ok(call)) => call,
             Some(Err(_)) | None => self.list(form, &[], Role::Data, inside)?,
         };

@@ -25,6 +25,8 @@ pub struct Pending {
     pub defines: bool,
     /// How many calls of macros it has come from.
     pub depth: usize,
+    /// The macro of the last of those, or `NIL`.
+    pub within: Value,
 }
 
 /// Whatever is put in the machine stays there, and never moves, since no compiled code runs in it.
@@ -68,7 +70,7 @@ impl Workshop {
         });
         let form = form.map_err(|fault| refusal(fault).at(span, ""))?;
         let (is_doublet, defines) = (matches!(item, Item::Doublet { .. }), claims::definitions(item).is_complete);
-        Ok(Pending { form, span, is_doublet, defines, depth: 0 })
+        Ok(Pending { form, span, is_doublet, defines, depth: 0, within: Value::NIL })
     }
 
     /// Where the list `form` was written, if that is inside `outer`; and otherwise `outer`.
