@@ -11,6 +11,8 @@
 //! | `stdin: TEXT` | the next line of standard input |
 //! | `stress: no` | too much work to collect at every allocation |
 //!
+//! The LISP in a page of [`PAGES`], joined in order, is such a program too.
+//!
 //! Each is a test named by its path and its way: `cargo test --release --test cases -- core/prog.lisp::Built`.
 
 mod support;
@@ -23,6 +25,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use support::{Ran, STRESS, Way, root};
 
 const EXTENSIONS: [&str; 5] = ["lisp", "mexpr", "mx", "deck", "job"];
+const PAGES: [&str; 2] = ["docs/tutorial.md", "docs/language.md"];
 const VERIFIED: [(&str, &str); 1] = [("LISP60_VERIFY_IR", "1")];
 
 struct Case {
@@ -95,14 +98,24 @@ fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
     }
 }
 
+/// Writes the blocks of LISP in `page` to a file.
+fn examples(page: &str) -> PathBuf {
+    let text = fs::read_to_string(root().join(page)).unwrap();
+    let blocks: String = text.split("```lisp\n").skip(1).map(|block| block.split_once("```").unwrap().0).collect();
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(Path::new(page).file_name().unwrap()).with_extension("lisp");
+    fs::write(&path, blocks).unwrap();
+    path
+}
+
 fn main() {
     let mut paths = Vec::new();
     programs(&root().join("tests/cases"), &mut paths);
     programs(&root().join("samples"), &mut paths);
     paths.sort();
+    let named = paths.into_iter().map(|path| (path.strip_prefix(root()).unwrap().display().to_string(), path));
     let mut trials = Vec::new();
-    for case in paths.into_iter().map(Case::read).map(Arc::new) {
-        let name = case.path.strip_prefix(root()).unwrap().display().to_string();
+    for (name, path) in named.chain(PAGES.map(|page| (page.to_owned(), examples(page)))) {
+        let case = Arc::new(Case::read(path));
         if case.output.is_empty() && case.errors.is_empty() {
             assert!(name.starts_with("samples"), "{name} states nothing to expect");
             continue;

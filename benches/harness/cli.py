@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cliffs, costs, embedding, interpreters, machine, peers, programs, scaling
+from . import cliffs, costs, embedding, interpreters, machine, peers, programs, scaling, words
 from .process import CARGO_TIME_LIMIT, Failure, run
 from .programs import ROOT
 from .report import Report, fill, progress
@@ -18,6 +18,7 @@ PARTS: dict[str, Callable[[Bench], Report]] = {
     "race": peers.race,
     "memory": peers.memory,
     "dynamic": peers.dynamic,
+    "words": words.words,
     "cliffs": cliffs.cliffs,
     "footprint": costs.footprint,
     "build": costs.build,

@@ -15,7 +15,8 @@ def footprint(bench: Bench) -> Report:
     """a one-line program's size, memory and start-up, against an empty Rust program"""
     rust = bench.scratch / "empty-rust"
     run(["rustc", "-O", "-C", "strip=debuginfo", bench.write("empty.rs", "fn main() {}\n"), "-o", rust])
-    lisp = Path(bench.lisp60(bench.write("one-line.lisp", "(CONS 'A '(B))\n")).command[0])
+    source = bench.write("one-line.lisp", "(CONS 'A '(B))\n")
+    lisp = Path(bench.lisp60(source).command[0])
     starts = [[run([path]).seconds for path in (lisp, rust)] for _ in range(STARTS_PER_RUN * bench.runs)]
     times = [median(column) for column in zip(*starts, strict=True)]
     sizes = [path.stat().st_size for path in (lisp, rust)]
@@ -25,6 +26,10 @@ def footprint(bench: Bench) -> Report:
         ["peak memory", *map(size, peaks), ratio(peaks[0] / peaks[1])],
         ["start to exit", *map(milliseconds, times), ratio(times[0] / times[1])],
     ]
+    scripts = {"that line": source, "a line with macros": bench.write("macros.lisp", "(DOLIST (X '(A)) (PRINT X))\n")}
+    for title, script in scripts.items():
+        seconds = median(run([bench.compiler, script]).seconds for _ in range(STARTS_PER_RUN * bench.runs))
+        rows.append([f"`lisp60 FILE`, {title}", milliseconds(seconds), "", ""])
     return Report(table(["", "one line of LISP", "empty Rust program", "ratio"], rows))
 
 

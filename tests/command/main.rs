@@ -4,10 +4,13 @@ mod bench;
 mod build;
 mod c_library;
 mod files;
+mod macros;
 mod messages;
 mod mixing;
 mod run;
 mod saved;
+mod scripts;
+mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -4,7 +4,7 @@ use crate::FIB;
 use crate::support::{Folder, Ran, Run, Way, lisp60};
 
 /// Runs `arguments` interpreted, in memory and built, requires one result, and gives it.
-fn three_ways(folder: &Folder, arguments: &[&str]) -> Ran {
+pub fn three_ways(folder: &Folder, arguments: &[&str]) -> Ran {
     let interpreted = folder.lisp60(&["run", "--interpret"]).args(arguments).run();
     assert_eq!(folder.lisp60(&["run"]).args(arguments).run(), interpreted);
     folder.lisp60(&["build", "-o", "built"]).args(arguments).run().ok();

@@ -1,4 +1,4 @@
-//! Four LISP programs in one crate, for the tests beside it. The generated code must raise no lint.
+//! Several LISP programs in one crate, for the tests beside it. The generated code must raise no lint.
 //!
 //! ```
 //! let lisp = embedding_tests::work::Program::load().unwrap();
@@ -18,4 +18,5 @@
 lisp60_runtime::include_lisp!(paper);
 lisp60_runtime::include_lisp!(start);
 lisp60_runtime::include_lisp!(strings);
+lisp60_runtime::include_lisp!(tools);
 lisp60_runtime::include_lisp!(work);

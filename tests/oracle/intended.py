@@ -174,7 +174,12 @@ EXCUSES = [
         r'"~\d+@?F" -?(\d+\.5|(0|9+)\.9\d*)\)$',
         rounds_to_integer,
     ),
-    Excuse("SBCL overflows on the way to a remainder", r"^\((FLOOR|CEILING|ROUND|MOD) .*E308", only_sbcl_fails),
+    Excuse(
+        "~wF rounds to the width, where SBCL overflows it to avoid a carry",
+        r'"~\d+@?F" -?9+\.[5-9]\d*\)$',
+        rounds_to_integer,
+    ),
+Excuse("SBCL overflows on the way to a remainder", r"^\((FLOOR|CEILING|ROUND|MOD) .*E308", only_sbcl_fails),
     Excuse("a comparison takes two numbers at least", r"^\(/= [^ ]*\)$|^\(/= \([^()]*\)\)$", only_lisp60_fails),
     Excuse("binding a standard stream redirects nothing, and draws a warning", r"\(\*STANDARD-INPUT\* "),
 Excuse("there are no ratios", r"\(EXPT 10 \(\* 100 -1\)", only_lisp60_fails),

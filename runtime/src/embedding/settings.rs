@@ -27,7 +27,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The defaults: standard input and output, no files, environment or arguments, and limits that follow the computer's memory.
+    /// The defaults: standard input and output, no files, environment or arguments, and limits that follow the
+    /// computer's memory.
     pub fn new() -> Settings {
         Settings::default()
     }

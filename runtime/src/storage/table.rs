@@ -78,8 +78,9 @@ impl Table {
     #[inline(always)]
     pub(crate) fn find(self, hash: u64, is_sought: impl Fn(Value) -> Outcome<bool>) -> Outcome<Option<Entry>> {
         let (entries, index, hash) = (self.entries(), Vector(self.field(INDEX)), hash as usize & HASH_MASK);
-        let mut at = hash;
-        while let Some(slot @ 1..) = index.get(at & (index.length() - 1)).map(Value::as_count) {
+        let ((slots, length), mut at) = (index.row(), hash);
+        // SAFETY: the length of an index is a power of two, and `is_sought` changes nothing.
+        while let slot @ 1.. = unsafe { slots.add(at & (length - 1)).read() }.as_count() {
             let number = (slot & ((1 << NUMBER_BITS) - 1)) - 1;
             if slot >> NUMBER_BITS == hash && is_sought(entries.get(2 * number).unwrap_or(entries.0))? {
                 self.0.initialise(LATEST, Value::count(number));

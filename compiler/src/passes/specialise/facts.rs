@@ -212,7 +212,8 @@ impl Facts {
         lasting
     }
 
-    fn subjects(&self) -> impl Iterator<Item = Register> {
+    /// The registers of which something is known.
+    pub fn subjects(&self) -> impl Iterator<Item = Register> {
         let copies = self.copies.iter().map(|copy| copy.0);
         self.facts.iter().map(|fact| fact.0).chain(copies).chain(self.unboxed.iter().copied())
     }

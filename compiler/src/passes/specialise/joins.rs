@@ -63,8 +63,9 @@ impl Pass<'_> {
         }
         if !fast.is_empty() && !general.is_empty() {
             let live = self.liveness.at(block).iter().map(|&register| (register, Kinds::PAIR));
+            let known = live.chain(fast[0].facts.subjects().map(|register| (register, Kinds::VECTOR)));
             guesses.extend(
-                live.filter(|&(register, kinds)| fast.iter().all(|path| path.facts.is(register.into(), kinds))),
+                known.filter(|&(register, kinds)| fast.iter().all(|path| path.facts.is(register.into(), kinds))),
             );
             let boxes =
                 |path: &Path| fast[0].facts.unboxed.iter().any(|&float| !path.facts.is(float.into(), Kinds::FLOAT));

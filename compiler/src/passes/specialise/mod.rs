@@ -164,7 +164,13 @@ impl Pass<'_> {
                     }
                     return failed;
                 }
-                for (path, target) in self.test(path, test, &end.operands).into_iter().zip(targets) {
+                // That `AREF` is given a vector is a guess, since it also takes a text.
+                let is_guess = test == Test::Is(Kinds::VECTOR) && self.guesses(&path);
+                let [yes, mut no] = self.test(path, test, &end.operands);
+                if is_guess && yes.is_some() && !self.source[targets[1]].fails() {
+                    no = self.merge_general(no.into_iter().collect());
+                }
+                for (path, target) in [yes, no].into_iter().zip(targets) {
                     path.into_iter().for_each(|path| self.go(path, target));
                 }
             }

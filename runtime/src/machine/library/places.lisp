@@ -15,20 +15,24 @@
 
 ;; the new value, which is `step` more
 (DEFMACRO INCF (PLACE &OPTIONAL (STEP 1))
-  (%CHANGE NIL PLACE (%UNLESS-ATOM 'AMOUNT STEP) (LAMBDA (OLD) `(%PLUS ,OLD ,(IF (ATOM STEP) STEP 'AMOUNT)))))
+  (LET ((PLACE (%PLACE PLACE)))
+    (IF (AND (CONSP PLACE) (EQ (CAR PLACE) '%GETHASH))
+        `(%INCHASH ,(CADR PLACE) ,(CADDR PLACE) ,(NTH 3 PLACE) ,STEP)
+        (%CHANGE NIL PLACE (%UNLESS-ATOM 'AMOUNT STEP) (LAMBDA (OLD) `(%PLUS ,OLD ,(IF (ATOM STEP) STEP 'AMOUNT)))))))
 
 ;; the new value, which is `step` less
 (DEFMACRO DECF (PLACE &OPTIONAL (STEP 1))
-  (%CHANGE NIL PLACE (%UNLESS-ATOM 'AMOUNT STEP) (LAMBDA (OLD) `(%DIFFERENCE ,OLD ,(IF (ATOM STEP) STEP 'AMOUNT)))))
+  (%CHANGE NIL (%PLACE PLACE) (%UNLESS-ATOM 'AMOUNT STEP)
+           (LAMBDA (OLD) `(%DIFFERENCE ,OLD ,(IF (ATOM STEP) STEP 'AMOUNT)))))
 
 ;; the new list, which has `item` in front
 (DEFMACRO PUSH (ITEM PLACE)
   (COND ((ATOM PLACE) (%STORE (%PLACE PLACE) `(%CONS ,ITEM ,PLACE)))
-        (T (%CHANGE `((PUSHED ,ITEM)) PLACE NIL (LAMBDA (OLD) `(%CONS PUSHED ,OLD))))))
+        (T (%CHANGE `((PUSHED ,ITEM)) (%PLACE PLACE) NIL (LAMBDA (OLD) `(%CONS PUSHED ,OLD))))))
 
 ;; the first element, which is taken off the list; `NIL` if that is empty
 (DEFMACRO POP (PLACE)
-  (%WITH-PLACE NIL PLACE
+  (%WITH-PLACE NIL (%PLACE PLACE)
                (LAMBDA (SIMPLE)
                  `(%LET ((POPPED ,SIMPLE))
                     (COND ((%NULL POPPED) NIL) (T ,(%STORE SIMPLE '(%CDR POPPED)) (%CAR POPPED)))))))
@@ -36,16 +40,16 @@
 (DEFUN %UNLESS-ATOM (VARIABLE FORM)
   (AND (CONSP FORM) `((,VARIABLE ,FORM))))
 
-; Stores what FN makes of the form that reads PLACE. BEFORE and AFTER are bound before its parts and after them.
+; Stores what FN makes of the form that reads PLACE, which is from %PLACE. BEFORE and AFTER are bound before its parts
+; and after them.
 (DEFUN %CHANGE (BEFORE PLACE AFTER FN)
   (%WITH-PLACE BEFORE PLACE (LAMBDA (SIMPLE) (%BIND AFTER (%STORE SIMPLE (FN SIMPLE))))))
 
 ; Binds BEFORE and the parts of PLACE, around what FN makes of a place that has those variables for its parts.
 (DEFUN %WITH-PLACE (BEFORE PLACE FN)
-  (LET ((PLACE (%PLACE PLACE)))
-    (COND ((ATOM PLACE) (%BIND BEFORE (FN PLACE)))
-          (T (LET ((PARTS (%PART-BINDINGS (CDR PLACE) 1)))
-               (%BIND (APPEND BEFORE PARTS) (FN (CONS (CAR PLACE) (MAPCAR PARTS #'CAR)))))))))
+  (COND ((ATOM PLACE) (%BIND BEFORE (FN PLACE)))
+        (T (LET ((PARTS (%PART-BINDINGS (CDR PLACE) 1)))
+             (%BIND (APPEND BEFORE PARTS) (FN (CONS (CAR PLACE) (MAPCAR PARTS #'CAR))))))))
 
 (DEFUN %PART-BINDINGS (FORMS N)
   (AND FORMS (CONS (LIST (%TEMPORARY N) (CAR FORMS)) (%PART-BINDINGS (CDR FORMS) (ADD1 N)))))
@@ -93,4 +97,5 @@
         ((EQ (CAR PLACE) '%GETHASH)
          `(%PUTHASH ,(CADR PLACE) ,(CADDR PLACE) ,(IF (CDDDR PLACE) `(%PROGN ,(CADDDR PLACE) ,FORM) FORM)))
         ((%IS-PREFIXED (CADDR PLACE) 'QUOTE) `(%PUTPROP ,(CADR PLACE) ,FORM ,(CADDR PLACE)))
-        (T `(%LET ((OWNER ,(CADR PLACE)) (INDICATOR ,(CADDR PLACE)) (STORED ,FORM)) (%PUTPROP OWNER STORED INDICATOR)))))
+        (T `(%LET ((OWNER ,(CADR PLACE)) (INDICATOR ,(CADDR PLACE)) (STORED ,FORM))
+              (%PUTPROP OWNER STORED INDICATOR)))))

@@ -12,7 +12,7 @@ use crate::machine::{Machine, faults};
 use crate::storage::{Counter, Definition, Outcome, Value, ValueCells};
 
 /// A primitive that is given up to so many arguments is called by the shortest way.
-const FEW: usize = 3;
+const FEW: usize = 4;
 
 /// The addresses that compiled code calls, which it finds in its machine: an object then has no undefined symbol.
 #[repr(C)]

@@ -133,6 +133,12 @@ impl Operation {
     }
 }
 
+/// What `name` gives for the sum of two rooted values.
+#[inline(always)]
+pub(super) fn sum(store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
+    Add.of(store, name, left, right)
+}
+
 fn plus(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     Add.fold(&mut machine.store, name, ZERO, values)
 }

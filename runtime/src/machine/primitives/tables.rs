@@ -1,7 +1,8 @@
 //! Hash tables, whose keys compare by `EQUAL`.
 
 use super::Effect::{Mutates, UsesState};
-use super::Returns::{Integer, Truth};
+use super::Returns::{self, Integer, Truth};
+use super::arithmetic::sum;
 use super::number::Number;
 use super::row::{PURE, Row, private, today};
 use crate::io::circular;
@@ -18,6 +19,9 @@ pub const ROWS: &[Row] = &[
     ),
     today("GETHASH key table [default]", gethash, &[UsesState], "the value of `key`, or else `default` or `NIL`"),
     today("PUTHASH key table x", puthash, &[Mutates], "`x`, as for `(SETF (GETHASH key table) x)`").silent(),
+    today("INCHASH key table default step", inchash, &[Mutates], "as `(INCF (GETHASH key table default) step)`")
+        .returns(Returns::Number)
+        .silent(),
     today("REMHASH key table", remhash, &[Mutates], "whether the table had `key`, which is removed").returns(Truth),
     today("HASH-TABLE-COUNT table", count, &[UsesState], "the count of its keys").returns(Integer),
     private(
@@ -156,6 +160,17 @@ fn gethash(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
 fn puthash(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     put(&mut machine.store, values[1], values[0], values[2])
+}
+
+fn inchash(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let (key, table) = (values[0], table(store, "GETHASH", values[1])?);
+    let (hash, entry) = find(store, "GETHASH", table, key)?;
+    let value = sum(store, "PLUS", entry.map_or(values[2], Entry::value), values[3])?;
+    match entry {
+        Some(entry) => store.set_entry(entry, value),
+        None => store.keeping(value, |store| store.add_entry(table, hash, key, value))?,
+    }
+    Ok(value)
 }
 
 fn remhash(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {

@@ -4,6 +4,7 @@ mod bindings;
 mod callbacks;
 mod failures;
 mod systems;
+mod tools;
 mod values;
 
 use embedding_tests::work::Program;
