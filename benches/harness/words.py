@@ -35,7 +35,7 @@ def words(bench: Bench) -> Report:
     run([*SBCL, "--eval", f'(compile-file "{source}")'])
     commands: dict[str, Command] = {
         "lisp60": [*bench.lisp60(ROOT / "samples" / "words.lisp").command, text],
-        "SBCL": [*SBCL, "--load", source.with_suffix(".fasl"), "--eval", f'(report "{text}")'],
+        "SBCL": [*SBCL, "--load", source.with_suffix(".fasl"), "--eval", f'(print-commonest "{text}")'],
         f"Python {sys.version_info.major}.{sys.version_info.minor}": [
             sys.executable,
             BENCHES / "words" / "words.py",

@@ -17,7 +17,7 @@
 (defun ranks-before (a b)
   (if (= (cdr a) (cdr b)) (string< (car a) (car b)) (> (cdr a) (cdr b))))
 
-(defun report (path)
+(defun print-commonest (path)
   (let ((counts (make-hash-table :test #'equal)))
     (with-open-file (stream path :external-format :utf-8)
       (loop for line = (read-line stream nil)

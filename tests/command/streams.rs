@@ -50,13 +50,13 @@ fn read_takes_the_white_space_that_ends_a_datum() {
 fn an_error_names_the_path_and_the_cause_and_can_be_caught() {
     let folder = Folder::with(&[("folder/file", "")]);
     let failures = [
-        ("(OPEN \"nothing\")", ["`nothing`", "No such file"]),
+        ("(OPEN \"nothing\")", ["`nothing`", "no such file"]),
         ("(OPEN \"folder\")", ["`folder`", "directory"]),
         ("(OPEN \"folder/file\" :DIRECTION :OUTPUT)", ["`folder/file`", ":SUPERSEDE"]),
         ("(OPEN \"folder/file\" :DIRECTION :IO)", ["does not support", ":IO"]),
         (
             "(WITH-OPEN-FILE (S \"/dev/full\" :DIRECTION :OUTPUT :IF-EXISTS :APPEND) (PRINT 1 S))",
-            ["`/dev/full`", "No space"],
+            ["`/dev/full`", "no space"],
         ),
     ];
     for (form, texts) in failures {

@@ -44,7 +44,7 @@ impl Emitter<'_, '_> {
 
     /// Goes on if `left` and `right` are two different pairs, and otherwise to the block for the answer.
     fn unless_pairs(&mut self, left: Operand, right: Operand, [yes, no, unsure]: [BlockId; 3]) {
-        let [unlike, not_symbol, pair, atom, small, mixed, other, number, pairs] =
+        let [unlike, not_symbol, pair, atom, small, mixed, other, rarer, pairs] =
             [(); 9].map(|()| self.function.block());
         let steps = [
             (self.block, Test::Eq, vec![left, right], [yes, unlike]),
@@ -54,8 +54,8 @@ impl Emitter<'_, '_> {
             (atom, Test::Is(Kinds::SMALL), vec![left], [small, other]),
             (small, Test::Is(Kinds::SMALL), vec![right], [no, mixed]),
             (mixed, Test::Is(Kinds::FLOAT), vec![right], [unsure, no]),
-            (other, Test::Is(Kinds::NUMBER), vec![left], [number, no]),
-            (number, Test::Is(Kinds::SYMBOL), vec![right], [no, unsure]),
+            (other, Test::Is(Kinds::SYMBOL), vec![right], [no, rarer]),
+            (rarer, Test::Is(Kinds::TEXT), vec![left], [no, unsure]),
         ];
         for (block, test, operands, targets) in steps {
             self.block = block;

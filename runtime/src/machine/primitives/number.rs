@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use super::long;
 use crate::error::{Cause, Fault};
 use crate::machine::faults;
-use crate::storage::{Big, Outcome, Store, Value, View, size_text};
+use crate::storage::{Big, Outcome, Store, Value, size_text};
 
 /// A number. A float is always finite.
 #[derive(Clone, Copy)]
@@ -20,12 +20,8 @@ pub enum Number<'a> {
 impl<'a> Number<'a> {
     #[inline]
     pub fn of(value: &'a Value) -> Option<Number<'a>> {
-        match value.view() {
-            View::Small(number) => Some(Number::Small(number)),
-            View::Big(number) => Some(Number::Big(number)),
-            View::Float(number) => Some(Number::Float(number)),
-            _ => None,
-        }
+        let small = value.as_small().map(Number::Small);
+        small.or_else(|| value.as_big().map(Number::Big)).or_else(|| value.as_float().map(Number::Float))
     }
 
     /// The nearest float, which is infinite for an integer that is too large.
