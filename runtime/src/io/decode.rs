@@ -35,11 +35,7 @@ impl Decoder {
                 Ok(all) => all,
                 Err(_) => bytes[used..].utf8_chunks().next().map_or("", |chunk| chunk.valid()),
             };
-            if self.returns == 0 && !may_end_lines_otherwise(valid.as_bytes()) {
-                text.push_str(valid);
-            } else {
-                valid.chars().for_each(|c| self.push(c, text));
-            }
+            valid.split_inclusive('\r').for_each(|piece| self.push_all(piece, text));
             used += valid.len();
         }
 
@@ -51,6 +47,19 @@ impl Decoder {
             text.push('\n');
         }
         used
+    }
+
+    /// Appends `piece`, which has no `\r` but at its end. Only its ends can be parts of a line ending that has one.
+    fn push_all(&mut self, piece: &str, text: &mut String) {
+        let mut middle = piece.chars();
+        let (first, last) = (middle.next(), middle.next_back());
+        first.into_iter().for_each(|c| self.push(c, text));
+        if may_end_lines_otherwise(middle.as_str().as_bytes()) {
+            middle.for_each(|c| self.push(c, text));
+        } else {
+            text.push_str(middle.as_str());
+        }
+        last.into_iter().for_each(|c| self.push(c, text));
     }
 
     #[inline]
@@ -68,9 +77,11 @@ impl Decoder {
     }
 }
 
-/// Whether UTF-8 has the last byte of any line ending but `\n`. It looks at every byte, so as to do many at once.
+/// Whether UTF-8 has the last two bytes of a line ending of Unicode's. It looks at every byte, so as to do many at once.
 fn may_end_lines_otherwise(bytes: &[u8]) -> bool {
-    bytes.iter().fold(false, |found, byte| found | matches!(byte, b'\r' | 0x85 | 0xA8 | 0xA9))
+    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+    pairs
+        .fold(false, |found, (&one, &next)| found | (one == 0xC2) & (next == 0x85) | (one == 0x80) & (next | 1 == 0xA9))
 }
 
 /// The encoding of a stream that starts with `bytes`, and the length of its mark, unless more are needed to tell.

@@ -9,7 +9,7 @@ use super::outside::Outside;
 use super::schedule::Schedule;
 use super::text_table::Texts;
 use crate::storage::{CELL, Value};
-use crate::sys::{HUGE_PAGE, Mapping, address_space};
+use crate::sys::{HUGE_PAGE, Mapping, address_space, prefer_huge_pages};
 
 /// The cells that are swept at one time. No allocation by compiled code is larger.
 pub const BLOCK_CELLS: usize = 4096;
@@ -100,7 +100,7 @@ impl Heap {
         let mapping = Mapping::new(HUGE_PAGE + cells * (CELL + 1 + size_of::<u32>()))?;
         let base = (mapping.start() + SMALL_PAGES).next_multiple_of(HUGE_PAGE) - SMALL_PAGES;
         let marks = base + cells * CELL;
-        mapping.prefer_huge_pages(base + SMALL_PAGES, marks);
+        prefer_huge_pages(base + SMALL_PAGES, marks);
 
         Some(Heap {
             free: 0,

@@ -3,6 +3,7 @@
 use std::alloc::Layout;
 
 use crate::storage::Value;
+use crate::sys::{HUGE_PAGE, prefer_huge_pages};
 
 /// Each piece, with the object that keeps it alive.
 #[derive(Default)]
@@ -17,8 +18,10 @@ impl Outside {
     /// Memory for `words`, which `owner` keeps alive, if the system has it.
     pub fn add(&mut self, owner: Value, words: usize) -> Option<*mut u64> {
         let layout = Layout::array::<u64>(words.max(1)).ok()?;
+        let layout = if layout.size() >= HUGE_PAGE { layout.align_to(HUGE_PAGE).ok()? } else { layout };
         // SAFETY: the size is not zero.
-        let memory = std::ptr::NonNull::new(unsafe { std::alloc::alloc(layout) })?.as_ptr().cast();
+        let memory: *mut u64 = std::ptr::NonNull::new(unsafe { std::alloc::alloc(layout) })?.as_ptr().cast();
+        prefer_huge_pages(memory.addr(), memory.addr() + layout.size());
         self.pieces.push((owner, memory, layout));
         Some(memory)
     }

@@ -6,7 +6,7 @@
 use super::limits::size_text;
 use crate::error::{Cause, Fault};
 use crate::storage::Value;
-use crate::sys::{Mapping, stack_pointer};
+use crate::sys::{Mapping, prefer_huge_pages, stack_pointer};
 
 /// Room beyond the cap on each side, for what runs between two checks: one frame, the runtime, a host's callback.
 pub const SLACK: usize = 4 << 20;
@@ -36,8 +36,8 @@ impl PushDownList {
         let mapping = Mapping::new(2 * (GUARD + half))?;
         mapping.guard_ends(GUARD);
         let middle = mapping.start() + GUARD + half;
-        mapping.prefer_huge_pages(middle - half, middle - (1 << 20));
-        mapping.prefer_huge_pages(middle + (1 << 20), middle + half);
+        prefer_huge_pages(middle - half, middle - (1 << 20));
+        prefer_huge_pages(middle + (1 << 20), middle + half);
         let base = middle as *mut Value;
         Some(PushDownList { cap, top: base, base, end: (middle + half) as *mut Value, mapping })
     }

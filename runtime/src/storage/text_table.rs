@@ -3,6 +3,7 @@
 //! Most texts die young, so those are kept apart: their part stays in a cache, and a young collection reads no other.
 
 use crate::storage::{CELL, Value, tag};
+use crate::sys::prefer_huge_pages;
 
 const FEWEST_SLOTS: usize = 16;
 
@@ -56,7 +57,10 @@ impl Slots {
     fn reserve(&mut self, more: usize) {
         let wanted = (2 * (self.count + more)).next_power_of_two();
         if more > 0 && wanted > self.slots.len() {
-            let all = std::mem::replace(self, Slots { slots: vec![Slot::default(); wanted], count: 0 });
+            let mut slots = Vec::<Slot>::with_capacity(wanted);
+            prefer_huge_pages(slots.as_ptr().addr(), slots.as_ptr().wrapping_add(wanted).addr());
+            slots.resize(wanted, Slot::default());
+            let all = std::mem::replace(self, Slots { slots, count: 0 });
             all.used().for_each(|slot| self.add(slot));
         }
     }

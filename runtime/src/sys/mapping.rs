@@ -3,6 +3,15 @@
 /// The size of a huge page, which starts only at a multiple of this.
 pub const HUGE_PAGE: usize = 2 << 20;
 
+/// Asks for huge pages between two addresses, as far as whole ones fit. It is best done before the memory is touched.
+pub fn prefer_huge_pages(from: usize, to: usize) {
+    let (from, to) = (from.next_multiple_of(HUGE_PAGE), to / HUGE_PAGE * HUGE_PAGE);
+    if from < to {
+        // SAFETY: the advice changes the contents of no memory.
+        unsafe { libc::madvise(from as *mut libc::c_void, to - from, libc::MADV_HUGEPAGE) };
+    }
+}
+
 /// Zeroed memory that never moves.
 pub struct Mapping {
     start: usize,
@@ -22,15 +31,6 @@ impl Mapping {
     /// The address of the first byte.
     pub fn start(&self) -> usize {
         self.start
-    }
-
-    /// Asks for huge pages between two addresses. Small programs stay outside these, and so stay small.
-    pub fn prefer_huge_pages(&self, from: usize, to: usize) {
-        let (from, to) = (from.next_multiple_of(HUGE_PAGE), to / HUGE_PAGE * HUGE_PAGE);
-        if self.start <= from && from < to && to <= self.start + self.length {
-            // SAFETY: the range is inside this mapping, and the advice does not change its contents.
-            unsafe { libc::madvise(from as *mut libc::c_void, to - from, libc::MADV_HUGEPAGE) };
-        }
     }
 
     /// Makes the first and the last `length` bytes guards, so that a stack that outgrows its checks in either direction

@@ -9,7 +9,7 @@ mod signals;
 mod stack;
 
 pub use cache::prefetch;
-pub use mapping::{HUGE_PAGE, Mapping};
+pub use mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 pub use memory::{address_space, memory};
 pub use signals::ignore_closed_pipes;
 pub use stack::{call_on, stack_pointer};

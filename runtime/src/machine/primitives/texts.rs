@@ -194,16 +194,18 @@ fn change_case<const UP: bool>(machine: &mut Machine, function: &str, values: &[
         return Ok(changed);
     }
     build(machine, |Machine { store, .. }, text| {
-        let original = designated(store, function, &values[0])?;
-        if original.is_ascii() {
-            text.extend(
-                original.bytes().map(|byte| if UP { byte.to_ascii_uppercase() } else { byte.to_ascii_lowercase() }),
-            );
-        } else {
-            original
-                .chars()
-                .for_each(|letter| text.extend(other_case::<UP>(letter).encode_utf8(&mut [0; 4]).as_bytes()));
+        let mut rest = designated(store, function, &values[0])?;
+        let of_ascii = |byte: u8| if UP { byte.to_ascii_uppercase() } else { byte.to_ascii_lowercase() };
+        while !rest.is_ascii() {
+            let (ascii, others) = rest.split_at(rest.bytes().take_while(u8::is_ascii).count());
+            let mut others = others.chars();
+            text.extend(ascii.bytes().map(of_ascii));
+            if let Some(letter) = others.next() {
+                text.extend(other_case::<UP>(letter).encode_utf8(&mut [0; 4]).as_bytes());
+            }
+            rest = others.as_str();
         }
+        text.extend(rest.bytes().map(of_ascii));
         Ok(())
     })
 }
@@ -240,7 +242,9 @@ fn split(Machine { store, .. }: &mut Machine, function: &str, values: &[Value]) 
     let start = store.push_down_list.mark();
     let mut add = |part: &str| store.text(part).and_then(|part| store.save_checked(part));
     match separator.map(|separator| separator.string) {
-        None if text.length == text.string.len() => ascii_words(text.string, add)?,
+        None if text.length == text.string.len() || !may_have_other_spaces(text.string) => {
+            ascii_words(text.string, add)?
+        }
         None => text.string.split_whitespace().try_for_each(add)?,
         Some("") => return Err(Fault::program(format!("{function} needs a separator that is not empty"))),
         Some(separator) => match separator.parse::<char>() {
@@ -253,7 +257,13 @@ fn split(Machine { store, .. }: &mut Machine, function: &str, values: &[Value]) 
     store.list_saved(start, Value::NIL)
 }
 
-/// Gives `add` each word of `text`. The edges of the words are found as bits, with no branch for each byte.
+/// Whether `text` has a byte that white space outside ASCII starts with.
+fn may_have_other_spaces(text: &str) -> bool {
+    text.bytes().fold(false, |found, byte| found | matches!(byte, 0xC2 | 0xE1..=0xE3))
+}
+
+/// Gives `add` each word between the ASCII white space of `text`. The edges of the words are found as bits, with no
+/// branch for each byte.
 #[inline]
 fn ascii_words(text: &str, mut add: impl FnMut(&str) -> Outcome<()>) -> Outcome<()> {
     let mut start = None;
