@@ -55,8 +55,8 @@ pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> 
     status
 }
 
-/// Stands in for the C unwinder's walk of the stack, and finds no frame. An executable has no tables for that walk. Once
-/// the optimiser sees this, it drops Rust's reader of debugging information, which would be a fifth of the file.
+/// Stands in for the C unwinder's walk of the stack, and finds no frame. An executable has no tables for that walk.
+/// Once the optimiser sees this, it drops Rust's reader of debugging information, which would be a fifth of the file.
 /// The name is made local afterwards, so a host keeps its own.
 #[unsafe(no_mangle)]
 extern "C" fn _Unwind_Backtrace(_visit: *const u8, _context: *mut u8) -> c_int {

@@ -41,7 +41,8 @@ Status: 0, or 1 for an error in the program, or 2 for a wrong command line.";
 
 /// Compiles McCarthy's LISP (the 1960 paper and LISP 1.5) to native code
 #[derive(Parser)]
-#[command(name = "lisp60", version, override_usage = "lisp60 [COMMAND]\n       lisp60 FILE [ARGUMENT]...", after_help = EXAMPLES)]
+#[command(name = "lisp60", version, after_help = EXAMPLES)]
+#[command(override_usage = "lisp60 [COMMAND]\n       lisp60 FILE [ARGUMENT]...")]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -85,7 +86,8 @@ pub fn main() -> i32 {
     large_stack::run(|| command.execute().unwrap_or_else(Failure::report))
 }
 
-/// Whether the first `word` of the command line names a file to run. One that looks like a slip for a subcommand does not.
+/// Whether the first `word` of the command line names a file to run. One that looks like a slip for a subcommand does
+/// not.
 fn is_script(word: &OsStr) -> bool {
     let bytes = word.as_encoded_bytes();
     let is_subcommand = || word == "help" || word.to_str().is_some_and(Command::has_subcommand);

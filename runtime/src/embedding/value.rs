@@ -56,8 +56,8 @@ pub enum Kind<'lisp> {
     Float(f64),
     /// A CAR and a CDR.
     Pair(Value<'lisp>, Value<'lisp>),
-    /// A closure, for [`Value::call`]. The other atoms that only `EQ` tells apart are of this kind too: vectors, arrays,
-    /// tables and streams. See [`Value::is_vector`] and [`Value::is_table`].
+    /// A closure, for [`Value::call`]. The other atoms that only `EQ` tells apart are of this kind too: vectors,
+    /// arrays, tables and streams. See [`Value::is_vector`] and [`Value::is_table`].
     Function,
 }
 

@@ -77,7 +77,8 @@ impl Decoder {
     }
 }
 
-/// Whether UTF-8 has the last two bytes of a line ending of Unicode's. It looks at every byte, so as to do many at once.
+/// Whether UTF-8 has the last two bytes of a line ending of Unicode's. It looks at every byte, so as to do many at
+/// once.
 fn may_end_lines_otherwise(bytes: &[u8]) -> bool {
     let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
     pairs

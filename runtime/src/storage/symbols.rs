@@ -2,8 +2,8 @@
 //!
 //! A symbol is an index, so compiled code holds those of its program as immediates. They are *fixed*, and never
 //! collected. A full collection frees a later one if nothing reaches it: neither a value nor its name. One that
-//! holds the properties of a text stays, since the text can be spelled again. A young collection reads only the symbols that have been *touched*,
-//! which is stored into, since the last.
+//! holds the properties of a text stays, since the text can be spelled again. A young collection reads only the symbols
+//! that have been *touched*, which is stored into, since the last.
 
 use std::collections::HashMap;
 

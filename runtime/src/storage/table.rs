@@ -1,9 +1,9 @@
 //! Hash tables, which keep their entries in the order in which they came. Hashing and comparing are the caller's.
 //!
-//! A table is a vector of `[entries, index, used, count, latest]`. The *entries* are a vector of keys and values in turn, of
-//! which the first `used` have been taken. A key that is absent is that vector itself, which no program can hold. The
-//! *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of a hash
-//! above the number of an entry, from 1. `latest` is the number of the entry that was found last.
+//! A table is a vector of `[entries, index, used, count, latest]`. The *entries* are a vector of keys and values in
+//! turn, of which the first `used` have been taken. A key that is absent is that vector itself, which no program can
+//! hold. The *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of
+//! a hash above the number of an entry, from 1. `latest` is the number of the entry that was found last.
 
 use crate::storage::{Outcome, Store, Value, Vector, tag};
 

@@ -170,7 +170,8 @@ impl Emitter<'_, '_> {
             self.block = in_order;
         }
 
-        // The library binds nothing that a program sees, so a function that it is given is closed over the bindings here.
+        // The library binds nothing that a program sees, so a function that it is given is closed over the bindings
+        // here.
         let ready = |(position, &argument): (usize, &Operand)| match tree.use_of_argument(lambda, position) {
             ArgumentUse::Value => argument,
             ArgumentUse::Called => self.callable(argument, Value::NIL),

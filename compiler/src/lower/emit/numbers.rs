@@ -1,4 +1,5 @@
-//! Open code for what is not one operation on two numbers. `index` is that of the primitive, which takes the other cases.
+//! Open code for what is not one operation on two numbers. `index` is that of the primitive, which takes the other
+//! cases.
 
 use lisp60_runtime::internal::{Intrinsic, Primitive};
 

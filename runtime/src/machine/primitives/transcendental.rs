@@ -14,13 +14,32 @@ use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value};
 
 pub const ROWS: &[Row] = &[
-    today("SIN x", |machine, name, values| of_float(&mut machine.store, name, values[0], f64::sin), PURE, "the sine of `x` radians").returns(Float),
-    today("COS x", |machine, name, values| of_float(&mut machine.store, name, values[0], f64::cos), PURE, "the cosine").returns(Float),
+    today(
+        "SIN x",
+        |machine, name, values| of_float(&mut machine.store, name, values[0], f64::sin),
+        PURE,
+        "the sine of `x` radians",
+    )
+    .returns(Float),
+    today("COS x", |machine, name, values| of_float(&mut machine.store, name, values[0], f64::cos), PURE, "the cosine")
+        .returns(Float),
     today("ATAN y [x]", atan, PURE, "the angle whose tangent is `y`, or that of the point (`x`, `y`)").returns(Float),
-    today("EXP x", |machine, name, values| of_float(&mut machine.store, name, values[0], f64::exp), PURE, "*e* to the power `x`").returns(Float),
+    today(
+        "EXP x",
+        |machine, name, values| of_float(&mut machine.store, name, values[0], f64::exp),
+        PURE,
+        "*e* to the power `x`",
+    )
+    .returns(Float),
     today("LOG x [base]", log, PURE, "the logarithm, by default the natural one").returns(Float),
-    today("RANDOM limit", random, &[UsesState], "an integer or a float, as `limit` is, from 0 up to it. `LISP60_SEED` makes them repeat. They are not fit for secrets")
-        .returns(Returns::Number),
+    today(
+        "RANDOM limit",
+        random,
+        &[UsesState],
+        "an integer or a float, as `limit` is, from 0 up to it. `LISP60_SEED` makes them repeat. \
+         They are not fit for secrets",
+    )
+    .returns(Returns::Number),
 ];
 
 fn float(store: &Store, name: &str, value: Value) -> Outcome<f64> {

@@ -15,7 +15,8 @@ pub const ROWS: &[Row] = &[
         "MAKE-ARRAY dimensions option ...",
         make_array,
         PURE,
-        "a new vector, or for a list of dimensions an array of that rank. Its elements are the `:INITIAL-ELEMENT`, or `NIL`",
+        "a new vector, or for a list of dimensions an array of that rank. Its elements are the \
+         `:INITIAL-ELEMENT`, or `NIL`",
     ),
     today(
         "AREF array index ...",
