@@ -44,6 +44,7 @@ fn the_reference_page_has_every_name_of_every_dialect() {
             let name = &symbol.name;
             let spellings = [format!("`({name} "), format!("`({name})`"), format!("`{name}`"), format!("`{name}[")];
             let is_listed = spellings.iter().any(|spelling| page.contains(spelling));
+            let is_listed = is_listed || &**name == "`" && page.contains("[BACKQUOTE]");
             assert!(is_listed || symbol.builtin == Builtin::None, "docs/library.md lacks {name}");
         }
     }
