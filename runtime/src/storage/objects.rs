@@ -1,7 +1,7 @@
-//! Objects of any size. Each starts with a [`Head`], and the tag of the value says what follows it.
+//! Objects of any size. Each starts with a `Head`, and the tag of the value says what follows it.
 //!
 //! A small object lies in neighbouring cells. A large one has one cell, whose second word points to memory
-//! [outside](super::outside) the heap, so it never needs a long run of free cells.
+//! outside the heap, so it never needs a long run of free cells.
 
 use crate::storage::{CELL, Outcome, Store, Value, tag};
 

@@ -1,9 +1,9 @@
 //! Texts: immutable rows of Unicode characters, of which equal ones are `EQ`.
 //!
 //! One of up to seven bytes of UTF-8, none of them zero, is *short*, and is in the word itself. So are all characters
-//! but one. A *long* text is an object that never moves, and that a [table](super::text_table) finds again. Its words
+//! but one. A *long* text is an object that never moves, and that `text_table.rs` finds again. Its words
 //! are `[address of the bytes] [count of characters] [count of bytes] [bytes...] [offsets...]`. Unless it is ASCII,
-//! the offsets are those of every [`STRIDE`]th character, so that finding any takes constant time.
+//! the offsets are those of every `STRIDE`th character, so that finding any takes constant time.
 
 use crate::storage::{Outcome, Store, Value, tag};
 
