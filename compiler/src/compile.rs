@@ -2,18 +2,21 @@
 
 use std::fmt;
 
-use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
+use lisp60_runtime::internal::{
+    Action, Builtin, Contents, Definition, Dialect, Item, Machine, Value, closest, write_image,
+};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 use target_lexicon::Triple;
 
 use crate::codegen::target::{self, Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
+use crate::ibm;
 use crate::ir::{self, Module};
 use crate::lower::{self, Input, StaticDefinition};
 use crate::passes;
 pub use crate::passes::{Passes, Sabotage};
-use crate::program::Program;
+use crate::program::{Program, refusal};
 
 /// How to compile.
 #[derive(Clone, Debug)]
@@ -134,8 +137,16 @@ impl Unit {
     pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
         let machine = &mut *program.machine;
         let mut items = program.items.clone();
-        let defined: Vec<StaticDefinition> =
+        let translation = (machine.store.dialect == Dialect::Ibm)
+            .then(|| ibm::translate(machine, &mut items, &options.host_functions, &program.spans))
+            .transpose()
+            .map_err(|fault| vec![refusal(fault)])?;
+        items.splice(..0, translation.iter().flat_map(|translation| translation.items.clone()));
+        let compiled: Vec<StaticDefinition> =
             items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect();
+
+        // What a translated program compiles is not what it defines.
+        let defined = translation.as_ref().map_or(&compiled, |translation| &translation.defined).clone();
         let exports = if options.library {
             exports(machine, &defined, &program.files.sources, &program.spans)
         } else {
@@ -147,21 +158,27 @@ impl Unit {
             .map(|name| entry(machine, &defined, name))
             .transpose()
             .map_err(|error| vec![error])?;
+        let form = |item: &Item| match item.action {
+            Action::Evaluate(form) if translation.is_none() => Some(form),
+            _ => None,
+        };
         let input = Input {
-            definitions: defined,
-            forms: items
-                .iter()
-                .map(|item| if let Action::Evaluate(form) = item.action { Some(form) } else { None })
-                .collect(),
+            definitions: compiled,
+            forms: items.iter().map(form).collect(),
             host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
             macros: items.iter().flat_map(macros).collect(),
             is_hosted: options.library,
-            open: options.open,
+            open: options.open && translation.is_none(),
             is_session: false,
+            translated: translation.as_ref().map(|translation| translation.arrays.clone()),
             spans: &program.spans,
             sources: &program.files.sources,
         };
-        let lowered = lower::lower(machine, input).map_err(|error| vec![error])?;
+        let mut lowered = lower::lower(machine, input).map_err(|error| vec![error])?;
+        let is_translated = translation.is_some();
+        if let Some(translation) = translation {
+            translation.report_in(&mut lowered);
+        }
         let mut compiled = lowered.definitions.into_iter();
         for (item, function) in items.iter_mut().zip(lowered.forms) {
             match (&mut item.action, function) {
@@ -183,7 +200,7 @@ impl Unit {
             items,
             entry,
             interprets: lowered.interprets || entry.is_some_and(|name| machine.store.builtin(name) != Builtin::None),
-            needs_sources: lowered.needs_sources || options.library,
+            needs_sources: (lowered.needs_sources || options.library) && !is_translated,
             options: options.clone(),
         })
     }
@@ -252,6 +269,9 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
     let mut names = names.to_vec();
     names.sort_unstable();
     names.dedup();
+    if machine.store.dialect == Dialect::Ibm {
+        return in_ibm_session(machine, &names);
+    }
     let definition = |&name: &Value| match machine.store.symbols[name].definition {
         Definition::Expr(source) => Some(StaticDefinition { name, source, is_fexpr: false, item: 0 }),
         Definition::Fexpr(source) => Some(StaticDefinition { name, source, is_fexpr: true, item: 0 }),
@@ -261,14 +281,32 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
     let defined: Vec<StaticDefinition> =
         names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(machine, one.source)).collect();
     defined.iter().for_each(|one| keep_symbols(machine, one.source));
+    add_code(machine, &defined, None)
+}
+
+fn in_ibm_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
+    let refused = |fault| Error::Lowering(refusal(fault));
+    let ibm::Translation { items: [define, install], arrays, .. } = ibm::in_session(machine, names).map_err(refused)?;
+    add_code(machine, &definitions(0, &define), Some(arrays))?;
+    let Action::Evaluate(form) = install.action else { unreachable!("a form installs the table") };
+    machine.evaluate(form).map(drop).map_err(refused)
+}
+
+/// Gives the names in `defined` code, in a machine that is running. `translated` is as for [`Input`].
+fn add_code(
+    machine: &mut Machine,
+    defined: &[StaticDefinition],
+    translated: Option<Vec<(Value, usize)>>,
+) -> Result<(), Error> {
     let input = Input {
-        definitions: defined.clone(),
+        definitions: defined.to_vec(),
         forms: Vec::new(),
         host_functions: Vec::new(),
         macros: Vec::new(),
         is_hosted: false,
         open: false,
-        is_session: true,
+        is_session: translated.is_none(),
+        translated,
         spans: &[],
         sources: &[],
     };
@@ -279,7 +317,7 @@ pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
 }
 
 /// Code holds symbols where the collector does not look, and may outlive its `source`.
-fn keep_symbols(machine: &mut Machine, source: Value) {
+pub(crate) fn keep_symbols(machine: &mut Machine, source: Value) {
     let mut pending = vec![source];
     while let Some(value) = pending.pop() {
         match value.as_pair() {
@@ -345,7 +383,7 @@ fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Sourc
     let comment = |span: Span| sources[span.file as usize].comment_above(span.start);
     let mut seen = std::collections::HashSet::new();
     let name = |symbol: Value| machine.store.symbols[symbol].name.to_string();
-    let is_spelled = |symbol: Value| machine.store.symbols.find(&name(symbol)) == Some(symbol);
+    let is_spelled = |symbol: Value| machine.store.symbols.is_interned(symbol);
     let last = defined
         .iter()
         .zip(places)

@@ -22,7 +22,7 @@ pub mod internal {
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::io::files::system_name;
-    pub use crate::io::{atom_value, read};
+    pub use crate::io::{atom_value, cards, read};
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor};
     pub use crate::machine::interpreter::{
         Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
@@ -35,14 +35,14 @@ pub mod internal {
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
-        Action, Defined, Item, Library, Machine, Session, builtin_symbols, check, faults, run_entry, run_item,
+        Action, Defined, Item, Library, Machine, Session, builtin_symbols, check, faults, ibm, run_entry, run_item,
         run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{
         Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome, PrintName,
-        REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, floats, objects, spine, tag,
-        text, vector,
+        REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects,
+        spine, tag, text, vector,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

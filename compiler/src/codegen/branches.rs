@@ -112,6 +112,14 @@ impl Translator<'_, '_> {
                 let distance = self.code.add(indicator, -first);
                 self.against(IntCC::UnsignedLessThanOrEqual, distance, last - first)
             }
+            Test::Watched => {
+                let (pair, marks) = (self.value(operands[0]), self.code.field(offset::WATCHED));
+                let cell = self.code.ins().ushr_imm_u(pair, i64::from(runtime::CELL.ilog2()));
+                let index = self.code.ins().band_imm_u(cell, runtime::WATCH_MARKS as i64 - 1);
+                let address = self.code.ins().iadd(marks, index);
+                let mark = self.code.ins().load(I8, TRUSTED, address, 0);
+                self.against(IntCC::NotEqual, mark, 0)
+            }
             Test::Code(entry) => {
                 let closure = self.value(operands[0]);
                 let code = self.code.load(closure, -(tag::CLOSURE as i32));

@@ -154,7 +154,7 @@ fn top_level_forms(parsed: &[Parsed]) -> Vec<(Node, Notation)> {
             let forms = match item {
                 Item::Form(form) => vec![form.clone()],
                 Item::Doublet { function, arguments, span } => doublets.forms(function, arguments, *span),
-                Item::Cards(_) => Vec::new(),
+                Item::Monitor(_) => Vec::new(),
             };
             program.extend(forms.into_iter().map(|form| (form, file.notation)));
         }

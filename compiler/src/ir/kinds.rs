@@ -73,7 +73,7 @@ impl Kinds {
     /// What counts as false in `dialect`.
     pub fn false_in(dialect: Dialect) -> Kinds {
         match dialect {
-            Dialect::Manual => Kinds::NIL,
+            Dialect::Manual | Dialect::Ibm => Kinds::NIL,
             Dialect::Paper => Kinds::NIL_OR_F,
             Dialect::Linear => Kinds::F,
         }

@@ -208,4 +208,6 @@ pub enum Test {
     Below,
     /// It may be an indicator that the system keeps off the property list. Some other values pass too.
     SystemIndicator,
+    /// The pair may be one that code of the `1962` dialect relies on.
+    Watched,
 }

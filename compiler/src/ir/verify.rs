@@ -142,7 +142,9 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
         Exit::Switch(symbols, targets) if symbols.len() + 1 != targets.len() => {
             return Err(Flaw::SwitchLacksTarget);
         }
-        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator, _) | Exit::Switch(..) | Exit::Return => {
+        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator | Test::Watched, _)
+        | Exit::Switch(..)
+        | Exit::Return => {
             vec![Value]
         }
         Exit::Branch(Test::Finite, _) => vec![Float],

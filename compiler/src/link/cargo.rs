@@ -115,7 +115,8 @@ impl Build {
             Error(format!("cannot compile the LISP program `{name}`\n{errors}"))
         };
         let dialect = self.dialect.as_ref().map(|name| {
-            Dialect::named(name).ok_or_else(|| Error(format!("`{name}` is no dialect: use `1.5`, `1960` or `linear`")))
+            Dialect::named(name)
+                .ok_or_else(|| Error(format!("`{name}` is no dialect: use `1.5`, `1960`, `1962` or `linear`")))
         });
         let reading = Reading {
             dialect: dialect.transpose()?,

@@ -48,6 +48,8 @@ pub struct Input<'a> {
     pub open: bool,
     /// The rest of the program has not been written yet.
     pub is_session: bool,
+    /// For a program that [`crate::ibm`] has made: the arrays that exist whenever it runs, with their ranks.
+    pub translated: Option<Vec<(Value, usize)>>,
     /// The text of each place.
     pub spans: &'a [Span],
     pub sources: &'a [Source],
@@ -80,12 +82,18 @@ struct Analysis {
 
 /// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
 pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnostic> {
-    let Input { definitions, forms, macros, is_hosted, host_functions, open, is_session, spans, sources } = input;
+    let Input { definitions, forms, macros, is_hosted, host_functions, open, is_session, translated, spans, sources } =
+        input;
     let first_function = machine.linked().0;
 
     // A host may define its functions at any time.
     let hosts = || host_functions.iter().copied().collect();
-    let findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
+    let mut findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
+    findings.is_translated = translated.is_some();
+    for (name, rank) in translated.into_iter().flatten() {
+        findings.arrays.insert(name);
+        findings.early_arrays.insert(name, arrays::EarlyArray { item: 0, rank });
+    }
     let whole =
         analyse(machine, Names::new(machine, definitions, macros, findings.clone()), &forms, is_session, is_hosted);
     let Analysis { names, parsed, scopes } = &whole;
@@ -110,7 +118,9 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let slow_report = reporter.slow(&parsed.slow);
     let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
 
-    mark_assumptions(machine, parsed, scopes, is_session);
+    if !findings.is_translated {
+        mark_assumptions(machine, parsed, scopes, is_session);
+    }
     let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
     module.calm =
         Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady.clone(), ..Calm::default() };

@@ -55,6 +55,8 @@ pub struct Findings {
     pub late_globals: HashSet<Value>,
     /// The names that rank last, and that code which the text does not show may define.
     pub unsure: HashSet<Value>,
+    /// The program is one that [`crate::ibm`] has made. It never interprets its constants as code of its own.
+    pub is_translated: bool,
     /// Any name can change.
     pub open: bool,
 }
@@ -86,7 +88,8 @@ impl Names {
         findings.changing.extend(by_name.iter().filter(|(_, all)| all.len() > 1).map(|(&name, _)| name));
 
         // In an interactive session, the machine has definitions of its own.
-        for (index, symbol) in machine.store.symbols.all().iter().enumerate() {
+        let own = if findings.is_translated { &[] } else { machine.store.symbols.all() };
+        for (index, symbol) in own.iter().enumerate() {
             let name = Value::symbol(index);
             let is_outside = symbol.definition != Definition::None && !by_name.contains_key(&name);
             findings.defined_later.extend(is_outside.then_some(name));

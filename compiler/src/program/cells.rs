@@ -7,6 +7,7 @@ use lisp60_runtime::internal::read::Atom;
 use lisp60_runtime::internal::{
     Builtin, Dialect, Machine, Outcome, Place, PlaceId, PrintName, Special, Value, atom_value,
 };
+use lisp60_syntax::definition::Definition;
 use lisp60_syntax::source::{Source, Span};
 use lisp60_syntax::{Form, Item, Kind, Node, PRIVATE};
 
@@ -35,6 +36,17 @@ impl Cells<'_> {
         self.machine.places.add(Place { file: span.file, line: line as u32, column: column as u32, owner, made_by })
     }
 
+    /// Says of the places after `first` that lie in one of `definitions`, which are in order, that they are in it.
+    pub fn give_owners(&mut self, first: PlaceId, definitions: &[Definition]) {
+        for index in first.0 as usize + 1..self.spans.len() {
+            let span = self.spans[index];
+            let later = definitions.partition_point(|one| one.function.span().start <= span.start);
+            if let Some(one) = definitions[..later].last().filter(|one| one.function.span().contains(span)) {
+                self.machine.places.list[index].owner = Some(self.symbol(one.name.as_symbol().unwrap_or("NIL")).name());
+            }
+        }
+    }
+
     /// The form of an item that is written at `place`. The machine keeps it.
     pub fn form(&mut self, item: &Item, place: PlaceId) -> Outcome {
         match item {
@@ -45,7 +57,7 @@ impl Cells<'_> {
                 let form = self.machine.store.list(&[Value::DOUBLET, function, arguments])?;
                 Ok(self.keep(form, place))
             }
-            Item::Cards(_) => Ok(Value::NIL),
+            Item::Monitor(_) => Ok(Value::NIL),
         }
     }
 

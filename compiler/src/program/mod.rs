@@ -7,6 +7,7 @@ mod cells;
 mod definitions;
 mod expand;
 mod files;
+mod monitor;
 
 use lisp60_runtime::internal::{
     Action, Builtin, Declaration, Definition, Dialect, Fault, Item, Limits, Machine, Outcome, PRIMITIVES, Primitive,
@@ -161,9 +162,7 @@ impl Program {
     /// `prints` says whether its value is printed, if that is not for its head to say.
     fn item(&mut self, item: syntax::Item, prints: Option<bool>) -> Result<Item, Diagnostic> {
         let (head, operands, span, is_doublet) = match &item {
-            syntax::Item::Cards(text) => {
-                return Ok(Item { action: Action::Cards(text.clone()), prints: false, continues: true, place: None });
-            }
+            syntax::Item::Monitor(step) => return monitor::item(step, &mut self.cells()).map_err(refusal),
             syntax::Item::Doublet { function, arguments, span } => (function.as_symbol(), &arguments[..], *span, true),
             syntax::Item::Form(form) => {
                 let (head, operands) = form.as_call().unzip();
@@ -175,7 +174,14 @@ impl Program {
         // An item that only defines is taken apart now, so that the compiler sees it. Any other stays a form.
         let mut cells = self.cells();
         let place = cells.place(span, Value::NIL);
+        let is_ibm = cells.machine.store.dialect == Dialect::Ibm;
         let action = match head.map(|head| Definitions::of_call(head, operands, span, is_doublet)) {
+            // In 1962 even that is an ordinary call, of a name that may have changed.
+            Some(Definitions { found, .. }) if is_ibm => {
+                let form = cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?;
+                cells.give_owners(place, &found);
+                Action::Evaluate(form)
+            }
             Some(Definitions { found, is_complete: true }) => {
                 let defined = found
                     .iter()
@@ -228,6 +234,6 @@ pub(crate) fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialec
 }
 
 /// What the runtime refused, as an error of the source.
-fn refusal(fault: Fault) -> Diagnostic {
+pub(crate) fn refusal(fault: Fault) -> Diagnostic {
     fault.help.iter().fold(Diagnostic::error(&fault.message), Diagnostic::help)
 }

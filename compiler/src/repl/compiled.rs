@@ -5,7 +5,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use lisp60_runtime::internal::{Builtin, Definition, Fault, Machine, Outcome, Session, Value};
+use lisp60_runtime::internal::ibm::Meaning;
+use lisp60_runtime::internal::{Builtin, Definition, Dialect, Fault, Machine, Outcome, Session, Value};
 
 use crate::compile;
 
@@ -51,6 +52,9 @@ impl Session for Compiled {
         for &name in names {
             let symbol = &machine.store.symbols[name];
             match (symbol.definition, symbol.builtin) {
+                _ if machine.store.dialect == Dialect::Ibm && Meaning::of(&machine.store, name).function.is_some() => {
+                    wanted.push(name)
+                }
                 (Definition::None, Builtin::None) => {
                     return Err(Fault::program(format!("cannot compile {}: it is not defined", machine.show(name))));
                 }

@@ -79,7 +79,7 @@ fn nodes(item: &Item) -> Vec<&Node> {
     match item {
         Item::Form(form) => vec![form],
         Item::Doublet { function, arguments, .. } => [function].into_iter().chain(arguments).collect(),
-        Item::Cards(_) => Vec::new(),
+        Item::Monitor(_) => Vec::new(),
     }
 }
 

@@ -23,11 +23,12 @@ mod sharing;
 mod tests;
 mod walk;
 
+use lisp60_runtime::internal::ibm::Memory;
 use lisp60_runtime::internal::{Dialect, Special};
 use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
-use lisp60_syntax::{self as syntax, Item, Node, Notation, Parsed, spell};
+use lisp60_syntax::{self as syntax, Item, Monitor, Node, Notation, Parsed, spell};
 
 use comments::Comments;
 use equations::Equation;
@@ -100,7 +101,7 @@ pub fn translate(
 
 fn entries(sources: &[Source], parsed: &[Parsed]) -> Result<Vec<Entry>, Diagnostic> {
     let mut entries = Vec::new();
-    let mut doublets = deck::Doublets::default();
+    let (mut doublets, mut may_forget) = (deck::Doublets::default(), false);
     for (source, file) in sources.iter().zip(parsed) {
         let (mut end, has_blocks) = (0, file.notation == Notation::Forms);
         for item in &file.items {
@@ -108,7 +109,16 @@ fn entries(sources: &[Source], parsed: &[Parsed]) -> Result<Vec<Entry>, Diagnost
                 Item::Form(form) if expansions::is_nothing(form) => (Vec::new(), form.span),
                 Item::Form(form) => (vec![form.clone()], form.span),
                 Item::Doublet { function, arguments, span } => (doublets.forms(function, arguments, *span), *span),
-                Item::Cards(_) => {
+                Item::Monitor(Monitor::Misread(error)) => return Err(error.clone()),
+                Item::Monitor(Monitor::Packet(memory)) => {
+                    if std::mem::replace(&mut may_forget, *memory != Memory::Kept) {
+                        let error =
+                            format!("`{}` forgets a packet before the next, which only a deck can", source.name);
+                        return Err(Diagnostic::error(error).help("translate the packets one at a time"));
+                    }
+                    continue;
+                }
+                Item::Monitor(Monitor::Cards(_)) => {
                     let error = Diagnostic::error(format!(
                         "`{}` has data cards after `STOP`, which only a deck can hold",
                         source.name

@@ -10,7 +10,7 @@ use lisp60_runtime::internal::read::{Spelling, is_blank, is_invisible};
 
 use super::brackets::{line_end, skip_blanks};
 use super::reading::{Found, Reading};
-use super::{Item, Kind, Node, detect, sequence_columns, slips};
+use super::{Item, Kind, Monitor, Node, detect, sequence_columns, slips};
 use crate::diagnostic::Diagnostic;
 
 const MONITOR_WORDS: [&str; 7] = ["TEST", "TST", "SET", "SETSET", "TAPE", "SIZE", "FIN"];
@@ -19,7 +19,7 @@ const MONITOR_WORDS: [&str; 7] = ["TEST", "TST", "SET", "SETSET", "TAPE", "SIZE"
 const LONGEST_CARD: usize = 1000;
 
 /// The word that `text` starts with, in upper case, and what follows it.
-fn first_word(text: &str) -> (String, &str) {
+pub(super) fn first_word(text: &str) -> (String, &str) {
     let length = text.find(|c| is_blank(c) || "(),;".contains(c)).unwrap_or(text.len());
     (text[..length].to_uppercase(), &text[length..])
 }
@@ -29,7 +29,7 @@ pub(super) fn is_control_card(text: &str) -> bool {
     MONITOR_WORDS.contains(&first_word(text).0.as_str())
 }
 
-fn starts_with_list(text: &str) -> bool {
+pub(super) fn starts_with_list(text: &str) -> bool {
     let text = &text[skip_blanks(text, 0)..];
     text.starts_with('(') || first_word(text).0 == "NIL"
 }
@@ -214,6 +214,6 @@ impl Deck<'_> {
                 .help("to run it, start another packet with a `TEST` card");
             self.reading.warn(warning);
         }
-        self.reading.parsed.items.insert(first_item, Item::Cards(cards));
+        self.reading.parsed.items.insert(first_item, Item::Monitor(Monitor::Cards(cards)));
     }
 }

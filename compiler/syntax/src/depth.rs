@@ -24,7 +24,7 @@ pub(super) fn check(item: &Item) -> Option<Diagnostic> {
             let code = arguments.iter().filter(|argument| all_are_code || argument.is_function_expression());
             code.chain([function]).map(|node| (node, 1)).collect()
         }
-        Item::Cards(_) => return None,
+        Item::Monitor(_) => return None,
     };
     while let Some((node, depth)) = pending.pop() {
         if depth > DEEPEST_CODE {

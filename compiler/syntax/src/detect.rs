@@ -4,7 +4,7 @@ use lisp60_runtime::internal::read::{is_blank, plain};
 use lisp60_runtime::internal::{Dialect, Special};
 
 use super::brackets::{self, Balance, Brackets, block_comment_length, line_end, skip_blanks};
-use super::{Notation, deck, sequence_columns};
+use super::{Notation, deck, packets, sequence_columns};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 
@@ -42,7 +42,7 @@ pub fn declared_dialect(source: &Source, file: usize) -> Result<Option<Dialect>,
             None if words.len() > 1 => {}
             None => {
                 let error = Diagnostic::error(format!("unknown dialect `{name}`")).at(span, "");
-                return Err(error.help("the dialects are `1.5`, `1960` and `linear`"));
+                return Err(error.help("the dialects are `1.5`, `1960`, `1962` and `linear`"));
             }
         }
     }
@@ -57,6 +57,9 @@ pub fn notation_of(source: &Source, dialect: Dialect) -> Notation {
         _ => {}
     }
     let head = &source.text[after_leading_comments(&source.text)..];
+    if dialect == Dialect::Ibm && head.lines().any(packets::is_in_monitor_column) {
+        return Notation::Deck;
+    }
     let notation = by_beginning(head, dialect);
     if notation == Notation::Forms {
         // A sequence number may stand between a function and its arguments, or on a blank card before them.

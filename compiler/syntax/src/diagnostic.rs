@@ -67,6 +67,21 @@ impl Diagnostic {
         self
     }
 
+    /// The main place.
+    pub fn place(&self) -> Option<Span> {
+        self.0.labels.first().map(|&(span, _)| span)
+    }
+
+    /// The cures.
+    pub fn cures(&self) -> &[String] {
+        &self.0.helps
+    }
+
+    /// The manual's code for the error.
+    pub fn error_code(&self) -> Option<&str> {
+        self.0.code.as_deref()
+    }
+
     /// Sets the manual's code for the error, such as `R2`.
     pub fn code(mut self, code: impl Into<String>) -> Self {
         self.0.code = Some(code.into());

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod brackets;
+mod columns;
 mod deck;
 pub mod definition;
 mod depth;
@@ -16,6 +17,7 @@ mod form;
 mod forms;
 pub mod m_expression;
 mod node;
+mod packets;
 mod reading;
 mod sequence_columns;
 mod slips;
@@ -25,6 +27,7 @@ pub mod spell;
 mod tests;
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_runtime::internal::ibm::Memory;
 
 pub use depth::DEEPEST_CODE;
 pub use detect::{declared_dialect, notation_of};
@@ -61,17 +64,28 @@ pub enum Item {
         /// Both halves.
         span: Span,
     },
+    /// What a deck holds beside its doublets.
+    Monitor(Monitor),
+}
+
+/// A step of a deck that the monitor takes.
+#[derive(Clone, Debug)]
+pub enum Monitor {
     /// The cards after a `STOP`. They come before the doublets of their packet, which may `READ` them.
     Cards(String),
+    /// The start of a packet, in the `1962` dialect.
+    Packet(Memory),
+    /// In that dialect, text that cannot be read. It is an error when it is reached.
+    Misread(Diagnostic),
 }
 
 impl Item {
-    /// Where it is written, unless it is data cards.
+    /// Where it is written, unless it is the monitor's.
     pub fn span(&self) -> Option<Span> {
         match self {
             Item::Form(form) => Some(form.span),
             Item::Doublet { span, .. } => Some(*span),
-            Item::Cards(_) => None,
+            Item::Monitor(_) => None,
         }
     }
 }
@@ -98,6 +112,9 @@ pub fn parse(source: &Source, file: usize, dialect: Dialect, notation: Notation)
     if parsed.errors.is_empty() {
         parsed.warnings.extend(slips::find(&source.text, &parsed, dialect));
     }
+    if dialect == Dialect::Manual && notation == Notation::Deck {
+        slips::suggest_1962(&source.text, file, &mut parsed);
+    }
     if source.is_legacy {
         slips::blame_code_page(source, file, &mut parsed);
     }
@@ -113,6 +130,7 @@ fn read(text: &str, file: usize, dialect: Dialect, notation: Notation) -> Readin
     let mut reading = Reading::new(file, dialect, notation);
     match notation {
         Notation::Forms => forms::read(text, &mut reading),
+        Notation::Deck if dialect == Dialect::Ibm => packets::read(text, &mut reading),
         Notation::Deck => deck::read(text, &mut reading),
         Notation::MExpression => m_expression::read(text, &mut reading),
     }

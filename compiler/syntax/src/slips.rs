@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use lisp60_runtime::internal::{Change, Declaration, Dialect, Primitive, Special, is_accessor};
 
-use super::{Item, Node, Notation, Parsed};
+use super::{Item, Node, Notation, Parsed, columns, deck, packets};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 
@@ -19,7 +19,7 @@ pub(super) fn names_defined(item: &Item) -> Vec<&str> {
     let call = match item {
         Item::Form(form) => form.as_call(),
         Item::Doublet { function, arguments, .. } => function.as_symbol().zip(Some(arguments.as_slice())),
-        Item::Cards(_) => None,
+        Item::Monitor(_) => None,
     };
     let Some((head, [first, ..])) = call else { return Vec::new() };
     match Special::named(head) {
@@ -67,6 +67,20 @@ pub(super) fn find(text: &str, parsed: &Parsed, dialect: Dialect) -> Vec<Diagnos
         warnings.extend(blanks_for_commas(&forms, &parsed.items.iter().flat_map(names_defined).collect()));
     }
     warnings
+}
+
+/// Points to the `1962` dialect from a deck that shows signs of having been punched for the IBM 7090.
+pub(super) fn suggest_1962(text: &str, file: usize, parsed: &mut Parsed) {
+    const CURE: &str = "if this deck was written for the IBM 7090, try `--dialect 1962`";
+    let split = columns::split_name(text).map(|bytes| Span::new(file, bytes));
+    if let Some(span) = split {
+        let warning = Diagnostic::warning("this name reaches column 72, but does not go on in the next card");
+        parsed.warnings.push(warning.at(span, "").help(CURE));
+    }
+    let has_packets = text.lines().any(|card| deck::is_control_card(card.trim_start()) || packets::is_stop(card));
+    if let Some(first) = parsed.errors.first_mut().filter(|_| has_packets || split.is_some()) {
+        *first = first.clone().help(CURE);
+    }
 }
 
 /// Names the guess at a file's code page wherever it may be the real cause: with the first error, or else where the

@@ -17,7 +17,8 @@ fn items(name: &str, text: &str) -> String {
     let show = |item: &Item| match item {
         Item::Form(form) => form.to_string(),
         Item::Doublet { function, arguments, .. } => format!("{function} {arguments:?}"),
-        Item::Cards(cards) => format!("{cards:?}"),
+        Item::Monitor(crate::Monitor::Cards(cards)) => format!("{cards:?}"),
+        Item::Monitor(step) => format!("{step:?}"),
     };
     parsed.items.iter().map(show).collect::<Vec<_>>().join(" / ")
 }

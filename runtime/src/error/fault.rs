@@ -39,7 +39,7 @@ pub struct Details {
     pub code: Option<&'static str>,
     /// One line that names the operation and the offending value.
     pub message: String,
-    /// The cure, where one is known.
+    /// The cure, where one is known. Each line is another.
     pub help: Option<String>,
     /// Where it happened, innermost first.
     pub trace: Vec<Frame>,
@@ -47,6 +47,8 @@ pub struct Details {
     pub(crate) forms_left: Vec<u64>,
     /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
     pub(crate) is_jump: bool,
+    /// The IBM 7090 would have gone on, so a deck that fails this way may run in the `1962` dialect.
+    pub(crate) is_unlike_1962: bool,
     /// If it ends a call that the interpreter made for compiled code: whether the caller's frame was still needed.
     pub(crate) keeps_caller: Option<bool>,
 }
@@ -67,6 +69,7 @@ impl Fault {
             trace: Vec::new(),
             forms_left: Vec::new(),
             is_jump: false,
+            is_unlike_1962: false,
             keeps_caller: None,
         }))
     }
@@ -97,6 +100,18 @@ impl Fault {
     /// Adds the cure.
     pub fn help(mut self, help: String) -> Fault {
         self.help = Some(help);
+        self
+    }
+
+    /// Adds another cure.
+    pub(crate) fn also_help(mut self, help: &str) -> Fault {
+        let all = self.help.take().map_or(help.to_owned(), |first| format!("{first}\n{help}"));
+        self.help(all)
+    }
+
+    /// Says that the IBM 7090 would have gone on, if that `holds`.
+    pub(crate) fn unlike_1962(mut self, holds: bool) -> Fault {
+        self.is_unlike_1962 = holds;
         self
     }
 }

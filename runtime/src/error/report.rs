@@ -68,7 +68,7 @@ impl Places {
             owners.push(place.owner);
         }
 
-        if let Some(help) = &fault.help {
+        for help in fault.help.iter().flat_map(|all| all.lines()) {
             let _ = write!(text, "\n  {bold}help{plain}: {help}");
         }
         text

@@ -100,7 +100,7 @@ impl Writer {
         let added: Vec<Value> = (machine.builtin_symbols..all.len()).map(Value::symbol).collect();
         self.list(&added, |writer, &symbol| {
             let entry = &machine.store.symbols[symbol];
-            let private = machine.store.symbols.find(&entry.name) != Some(symbol);
+            let private = !machine.store.symbols.is_interned(symbol);
             writer.number(private.into());
             writer.text(&*entry.name);
         });

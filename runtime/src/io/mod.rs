@@ -1,5 +1,6 @@
 //! Text in and out: the reader, the printer, and the streams that they use.
 
+pub mod cards;
 mod cells;
 mod decimal;
 mod decode;

@@ -1,4 +1,4 @@
-//! The three dialects, as data for the reader, the printer and the tests of truth.
+//! The dialects, as data for the reader, the printer and the tests of truth.
 
 /// A reader and printer setting, a false value and a library.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -10,11 +10,13 @@ pub enum Dialect {
     Paper,
     /// Linear LISP (§5 of the paper): strings in place of lists.
     Linear,
+    /// LISP 1.5 as the IBM 7090 ran it in 1962. It has an interpreter of its own, in `machine/ibm/`.
+    Ibm,
 }
 
 impl Dialect {
     /// Every dialect, in the order of its number in a compiled program.
-    pub const ALL: [Dialect; 3] = [Dialect::Manual, Dialect::Paper, Dialect::Linear];
+    pub const ALL: [Dialect; 4] = [Dialect::Manual, Dialect::Paper, Dialect::Linear, Dialect::Ibm];
 
     /// The name that `--dialect` and a `dialect:` comment use.
     pub fn name(self) -> &'static str {
@@ -22,7 +24,14 @@ impl Dialect {
             Dialect::Manual => "1.5",
             Dialect::Paper => "1960",
             Dialect::Linear => "linear",
+            Dialect::Ibm => "1962",
         }
+    }
+
+    /// Whether `NIL` is its one false value. The others have `F`.
+    #[inline]
+    pub fn is_nil_false(self) -> bool {
+        matches!(self, Dialect::Manual | Dialect::Ibm)
     }
 
     /// The dialect called `name`.

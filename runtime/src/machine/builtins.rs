@@ -4,7 +4,7 @@ use super::{Library, LibrarySource};
 use crate::io::files::standard;
 use crate::language::{Dialect, SPECIAL_FORMS, Special};
 use crate::machine::primitives::{Audience, PRIMITIVES, Primitive};
-use crate::storage::{Builtin, Symbols, Value};
+use crate::storage::{Builtin, PrintName, Symbols, Value};
 
 /// The names that start with a global value, and the names of their values.
 const CONSTANTS: &[(&str, &str)] = &[
@@ -51,7 +51,9 @@ pub fn install(symbols: &mut Symbols, dialect: Dialect, sources: Vec<LibrarySour
 
     // The library can call some primitives that the dialect's programs cannot name.
     let is_callable = |primitive: &Primitive| {
-        primitive.audience.includes(dialect) || matches!(primitive.audience, Audience::Lists | Audience::Library)
+        primitive.audience.includes(dialect)
+            || matches!(primitive.audience, Audience::Lists | Audience::Library)
+            || primitive.audience == Audience::IbmLibrary && dialect == Dialect::Ibm
     };
     for (index, primitive) in PRIMITIVES.iter().enumerate().filter(|(_, primitive)| is_callable(primitive)) {
         let name = primitive.name.into();
@@ -59,6 +61,11 @@ pub fn install(symbols: &mut Symbols, dialect: Dialect, sources: Vec<LibrarySour
         let symbol = if is_public { symbols.intern_owned(name) } else { symbols.private(name) };
         symbols[symbol].builtin = Builtin::Primitive(index);
         symbols[symbol].is_late = primitive.audience == Audience::Today;
+
+        // Some names have a second meaning in 1962. Their aliases are made now, and so keep the first.
+        if dialect == Dialect::Ibm && is_public {
+            symbols.private(PrintName::new(&format!("%{}", primitive.name)));
+        }
     }
     let library = Library::install(symbols, sources);
 

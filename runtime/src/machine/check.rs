@@ -7,6 +7,15 @@ use crate::machine::faults;
 use crate::machine::primitives::PRIMITIVES;
 use crate::storage::{Builtin, Outcome, Store, Text, Value, spine};
 
+/// The `CAR` and the `CDR` of `value`, which must have them.
+#[inline(always)]
+pub fn parts(store: &Store, function: &str, value: Value) -> Outcome<(Value, Value)> {
+    match value.as_pair() {
+        Some(parts) => Ok(parts),
+        None => store.parts_of_atom(value).ok_or_else(|| faults::not_a_pair(store, function, value)),
+    }
+}
+
 /// The length of `list`, which must be a proper list.
 pub fn length(store: &Store, function: &str, list: Value) -> Outcome<usize> {
     match spine(list) {
@@ -100,5 +109,6 @@ pub fn definable(store: &Store, name: Value) -> Outcome<()> {
         _ => return Ok(()),
     };
     let verb = if store.builtin(name) == Builtin::None { "define" } else { "redefine" };
-    Err(Fault::program(format!("cannot {verb} {}: {reason}", show(store, name))).help("choose another name".to_owned()))
+    let fault = Fault::program(format!("cannot {verb} {}: {reason}", show(store, name)));
+    Err(fault.help("choose another name".to_owned()).unlike_1962(name.is_symbol()))
 }

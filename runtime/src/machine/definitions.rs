@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use crate::error::Fault;
-use crate::machine::{Machine, check};
+use crate::language::Dialect;
+use crate::machine::{Machine, check, ibm};
 use crate::storage::{Builtin, Definition, FunctionId, Outcome, Symbol, Value};
 
 /// A function of the host program. Its arguments are rooted, and it checks their count itself. It gets a pointer so
@@ -37,7 +38,7 @@ impl Machine {
     pub(crate) fn set_host_function(&mut self, symbol: Value, function: HostFunction) -> Outcome<()> {
         self.define(symbol, Definition::Host(self.hooks.hosts.len() as u32), None)?;
         self.hooks.hosts.push(function);
-        Ok(())
+        if self.store.dialect == Dialect::Ibm { ibm::adopt(self, symbol) } else { Ok(()) }
     }
 
     /// Changes the definition of `symbol` while the program runs.
@@ -107,7 +108,8 @@ impl Machine {
         }
         let name = self.show(symbol);
         Err(Fault::program(format!("cannot {verb} {name} at run time: its calls were bound when compiling"))
-            .help("compile with `--open`, which lets every function change".to_owned()))
+            .help("compile with `--open`, which lets every function change".to_owned())
+            .unlike_1962(true))
     }
 
     fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {

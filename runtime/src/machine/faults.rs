@@ -4,7 +4,8 @@ use crate::error::{Fault, closest, habit};
 use crate::io::read::spell_text;
 use crate::io::show;
 use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
-use crate::storage::{Builtin, Definition, Store, Symbol, Value};
+use crate::machine::ibm;
+use crate::storage::{Builtin, Definition, Store, Value};
 
 /// A `COND` found no true clause.
 #[cold]
@@ -25,6 +26,7 @@ pub fn no_label(store: &Store, label: Value) -> Fault {
 pub fn no_prog() -> Fault {
     Fault::program("RETURN outside a PROG".to_owned())
         .help("RETURN must stand in the text of its PROG, and not inside a function value".to_owned())
+        .unlike_1962(true)
 }
 
 /// A function that takes `wanted` arguments was given another count.
@@ -46,7 +48,7 @@ pub fn wrong_count_between(store: &Store, name: Option<Value>, min: usize, max: 
 /// `step`, which is `CAR` or `CDR`, was given an atom.
 #[cold]
 pub fn not_a_pair(store: &Store, step: &str, atom: Value) -> Fault {
-    let fault = Fault::program(format!("{step} of the atom {}", show_kind(store, atom)));
+    let fault = Fault::program(format!("{step} of the atom {}", show_kind(store, atom))).unlike_1962(true);
     let help = match atom {
         _ if store.dialect != Dialect::Manual => return fault,
         Value::NIL => "unlike in Common Lisp, NIL has no CAR or CDR: test for the empty list with NULL first",
@@ -80,8 +82,9 @@ pub fn index_help(size: usize) -> String {
 /// `name` has no binding, no global value and no definition.
 #[cold]
 pub fn unbound_variable(store: &Store, name: Value) -> Fault {
+    let is_variable = |other: Value| store.symbols[other].is_variable || store.symbols[other].value != Value::UNBOUND;
     let shown = show(store, name);
-    let help = match similar_name(store, name, |symbol| symbol.is_variable || symbol.value != Value::UNBOUND) {
+    let help = match similar_name(store, name, is_variable) {
         _ if let Some(cure) = habit_of(store, name) => cure,
         Some(similar) => format!("did you mean {similar}? To use the symbol itself, write (QUOTE {shown})"),
         None => format!("to use the symbol itself, write (QUOTE {shown})"),
@@ -93,7 +96,10 @@ pub fn unbound_variable(store: &Store, name: Value) -> Fault {
 #[cold]
 pub fn undefined_function(store: &Store, name: Value, code: &'static str) -> Fault {
     let shown = show(store, name);
-    let is_function = |symbol: &Symbol| symbol.definition != Definition::None || symbol.builtin != Builtin::None;
+    let is_function = |other: Value| match store.dialect {
+        Dialect::Ibm => ibm::Meaning::of(store, other).function.is_some(),
+        _ => store.symbols[other].definition != Definition::None || store.builtin(other) != Builtin::None,
+    };
     let fault = Fault::program(format!("undefined function {shown}")).code(code);
     match similar_name(store, name, is_function) {
         _ if let Some(cure) = habit_of(store, name) => fault.help(cure),
@@ -107,6 +113,7 @@ pub fn undefined_function(store: &Store, name: Value, code: &'static str) -> Fau
 #[cold]
 pub fn not_a_function(store: &Store, value: Value) -> Fault {
     let fault = Fault::program(format!("{} is not a function", show(store, value))).code("A2");
+    let fault = fault.unlike_1962(value == Value::NIL);
     if value.is_number() { fault.help("if the list is data, quote it: (QUOTE (...))".to_owned()) } else { fault }
 }
 
@@ -114,7 +121,7 @@ pub fn not_a_function(store: &Store, value: Value) -> Fault {
 #[cold]
 pub fn not_a_variable(store: &Store, verb: &str, name: Value) -> Fault {
     let reason = if name == Value::T || name == Value::NIL { "it is a constant" } else { "it is not a symbol" };
-    Fault::program(format!("cannot {verb} {}: {reason}", show(store, name)))
+    Fault::program(format!("cannot {verb} {}: {reason}", show(store, name))).unlike_1962(name == Value::T)
 }
 
 /// The interpreter needs a binding of `name` that may be in a register of compiled code.
@@ -123,6 +130,7 @@ pub fn hidden_variable(store: &Store, name: Value) -> Fault {
     let name = show(store, name);
     Fault::program(format!("code made at run time uses {name}, a variable that compiled code keeps to itself"))
         .help(format!("declare it at the top level with (SPECIAL '({name})) or (COMMON '({name}))"))
+        .unlike_1962(true)
 }
 
 /// `part` is what is wrong in a use of `special`.
@@ -155,9 +163,8 @@ pub fn malformed_list(store: &Store, end: Value) -> Fault {
 }
 
 /// The closest to `name` of the symbols that a program can spell and that `qualifies` accepts.
-fn similar_name(store: &Store, name: Value, qualifies: fn(&Symbol) -> bool) -> Option<&str> {
+fn similar_name(store: &Store, name: Value, qualifies: impl Fn(Value) -> bool) -> Option<&str> {
     // Accessors come into being as they are read, and the suggestion must not depend on what has been read.
-    let names = store.symbols.interned().map(|symbol| &store.symbols[symbol]);
-    let names = names.filter(|symbol| qualifies(symbol) && symbol.builtin != Builtin::Accessor);
-    closest(&store.symbols[name].name, names.map(|symbol| &*symbol.name))
+    let names = store.symbols.interned().filter(|&other| qualifies(other) && store.builtin(other) != Builtin::Accessor);
+    closest(&store.symbols[name].name, names.map(|other| &*store.symbols[other].name))
 }

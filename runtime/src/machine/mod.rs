@@ -7,6 +7,7 @@ mod builtins;
 pub mod check;
 mod definitions;
 pub mod faults;
+pub mod ibm;
 pub mod interpreter;
 mod library;
 pub mod native;
@@ -63,6 +64,7 @@ pub struct Machine {
     interpreter: Interpreter,
     primitives: primitives::State,
     hooks: Hooks,
+    ibm: ibm::State,
 }
 
 impl Machine {
@@ -98,6 +100,7 @@ impl Machine {
         // SAFETY: the caller's promise.
         let mut store = unsafe { Store::new(dialect, limits) }?;
         let library = builtins::install(&mut store.symbols, dialect, sources);
+        let ibm = ibm::State::new(&mut store);
         store.symbols.fix();
         Ok(Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),
@@ -113,6 +116,7 @@ impl Machine {
             interpreter: Interpreter::default(),
             primitives: primitives::State::default(),
             hooks: Hooks::default(),
+            ibm,
         }))
     }
 

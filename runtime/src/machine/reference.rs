@@ -38,12 +38,14 @@ fn special_forms() -> impl Iterator<Item = Entry> {
 
 fn primitives() -> impl Iterator<Item = Entry> {
     let rows = SECTIONS.iter().flat_map(|&(topic, rows)| rows.iter().map(move |row| (topic, row)));
-    rows.filter(|(_, row)| row.primitive.audience != Audience::Library).map(|(topic, row)| Entry {
-        topic: if row.primitive.audience == Audience::Linear { "linear" } else { topic },
-        names: [&[row.primitive.name], row.aliases].concat(),
-        parameters: row.usage[row.primitive.name.len()..].trim_start().to_owned(),
-        doc: row.doc.to_owned(),
-    })
+    rows.filter(|(_, row)| !matches!(row.primitive.audience, Audience::Library | Audience::IbmLibrary)).map(
+        |(topic, row)| Entry {
+            topic: if row.primitive.audience == Audience::Linear { "linear" } else { topic },
+            names: [&[row.primitive.name], row.aliases].concat(),
+            parameters: row.usage[row.primitive.name.len()..].trim_start().to_owned(),
+            doc: row.doc.to_owned(),
+        },
+    )
 }
 
 fn library(file: &'static str) -> Vec<Entry> {

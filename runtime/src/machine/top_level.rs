@@ -4,7 +4,8 @@ use std::io::ErrorKind;
 
 use crate::error::{Cause, Fault, Frame, PlaceId};
 use crate::io::read_text;
-use crate::machine::Machine;
+use crate::language::Dialect;
+use crate::machine::{Machine, ibm};
 use crate::storage::{Definition, FunctionId, Outcome, Value};
 
 /// One step of a program. The values in it must be among the machine's constants.
@@ -54,6 +55,9 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
 
         done.map_err(|mut fault| {
             machine.store.counter.stop_if_sprung();
+            if fault.is_unlike_1962 && item.continues && machine.store.dialect == Dialect::Manual {
+                fault = fault.also_help("if this deck was written for the IBM 7090, try `--dialect 1962`");
+            }
             if let Some(place) = item.place {
                 machine.places.add_frame(&mut fault, Frame::Source(place));
             }
@@ -65,6 +69,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
 /// Does what `item` says, and gives its value.
 fn act(machine: &mut Machine, item: &Item) -> Outcome {
     match &item.action {
+        Action::Evaluate(form) if machine.store.dialect == Dialect::Ibm => ibm::run_item(machine, *form),
         Action::Evaluate(form) => machine.evaluate(*form),
         Action::Run(function) => {
             let pending = machine.defer(*function, Value::NIL, &[]);
@@ -126,8 +131,8 @@ fn apply_entry(machine: &mut Machine, name: Value, count: usize) -> i32 {
         machine.complain(&fault);
         return 2;
     }
-    let value = machine.apply_value(name, count, Value::NIL, 0).and_then(|value| machine.finish(value));
-    value
+    machine
+        .call(name, count)
         .and_then(|value| machine.output.print_line(&machine.store, value))
         .map_or_else(|fault| status_after(machine, &fault), |()| 0)
 }

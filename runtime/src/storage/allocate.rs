@@ -6,6 +6,7 @@
 use super::free_storage::BLOCK;
 use super::reclaim::Collection;
 use crate::error::{Cause, Fault};
+use crate::language::Dialect;
 use crate::storage::{CELL, Header, Outcome, Store, Value, size_text, tag};
 
 /// Writes `contents` at `cell`, and gives the value that points there.
@@ -191,6 +192,9 @@ impl Store {
             let bytes = super::Symbol::bytes(length);
             self.heap.schedule.born_old(bytes);
             self.make_room_outside(bytes, &[atom])?;
+            if self.dialect == Dialect::Ibm {
+                self.furnish(atom)?;
+            }
         }
         Ok(atom)
     }

@@ -50,7 +50,7 @@ impl Array {
     }
 
     /// The count of its dimensions.
-    pub(crate) fn rank(self) -> usize {
+    pub fn rank(self) -> usize {
         self.count_at(OPEN_RANKS)
     }
 

@@ -22,7 +22,7 @@ impl Constants {
     }
 
     /// Takes back the value that was added last.
-    pub(crate) fn take_last(&mut self) -> Value {
+    pub fn take_last(&mut self) -> Value {
         self.old = self.old.min(self.values.len().saturating_sub(1));
         self.values.pop().expect("a constant")
     }

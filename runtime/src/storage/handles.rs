@@ -27,6 +27,11 @@ impl Handles {
         slot
     }
 
+    /// What `slot` holds.
+    pub fn get(&self, slot: usize) -> Value {
+        self.slots.borrow()[slot]
+    }
+
     #[inline]
     pub fn release(&self, slot: usize) {
         self.slots.borrow_mut()[slot] = Value::count(self.free.replace(slot));

@@ -4,6 +4,7 @@
 
 mod allocate;
 mod array;
+mod atom_lists;
 mod calm;
 mod constants;
 mod counter;
@@ -21,6 +22,7 @@ mod print_name;
 mod push_down_list;
 mod reclaim;
 mod schedule;
+mod snapshot;
 mod symbol;
 mod symbols;
 mod table;
@@ -31,6 +33,7 @@ mod value;
 mod value_cells;
 pub mod vector;
 mod verify;
+mod watched;
 
 use std::rc::Rc;
 
@@ -48,6 +51,7 @@ use origins::Origins;
 pub use print_name::PrintName;
 pub use push_down_list::{Mark, PushDownList, SLACK};
 pub use schedule::Statistics;
+pub(crate) use snapshot::Snapshot;
 pub use symbol::{Builtin, Definition, FunctionId, Symbol};
 pub use symbols::Symbols;
 pub use table::{Entry, Table};
@@ -55,6 +59,7 @@ pub use text::Text;
 pub use value::{CELL, Header, Value, View, tag};
 pub use value_cells::{VALUE_CELLS, ValueCells};
 pub use vector::{CARD, Vector};
+pub use watched::{WATCH_MARKS, Watched};
 
 use crate::error::{Cause, Fault, Interrupt};
 use crate::language::Dialect;
@@ -89,6 +94,8 @@ pub struct Store {
     pub(crate) handles: Rc<Handles>,
     /// The keys of the hashes of texts and of tables' keys.
     pub(crate) hashing: Hashing,
+    /// The pairs that code of the `1962` dialect relies on.
+    pub(crate) watched: Watched,
 }
 
 impl Store {
@@ -110,16 +117,17 @@ impl Store {
             origins: Origins::default(),
             handles: Rc::default(),
             hashing: Hashing::default(),
+            watched: Watched::new(dialect),
         })
     }
 
     /// The value of a predicate.
     #[inline]
     pub fn truth(&self, holds: bool) -> Value {
-        match (holds, self.dialect) {
+        match (holds, self.dialect.is_nil_false()) {
             (true, _) => Value::T,
-            (false, Dialect::Manual) => Value::NIL,
-            (false, _) => Value::F,
+            (false, true) => Value::NIL,
+            (false, false) => Value::F,
         }
     }
 
@@ -128,7 +136,7 @@ impl Store {
     pub fn is_true(&self, value: Value) -> bool {
         match value {
             Value::NIL => self.dialect == Dialect::Linear,
-            Value::F => self.dialect == Dialect::Manual,
+            Value::F => self.dialect.is_nil_false(),
             _ => true,
         }
     }

@@ -42,6 +42,13 @@ pub enum Definition {
     Host(u32),
 }
 
+impl Definition {
+    /// The array, if it is one.
+    pub fn array(self) -> Option<Array> {
+        if let Definition::Array(array) = self { Some(array) } else { None }
+    }
+}
+
 /// What the collector knows of an entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Life {
@@ -99,6 +106,8 @@ pub struct Symbol {
     pub ever_bound: bool,
     /// Set only while an a-list is being copied without its shadowed bindings.
     pub(crate) seen: bool,
+    /// It has been given the property list that it starts with in the `1962` dialect.
+    pub(super) is_furnished: bool,
     pub(super) life: Life,
     /// What the name means until the program defines it.
     pub builtin: Builtin,
@@ -144,6 +153,7 @@ impl Symbol {
             traces_sets: false,
             ever_bound: false,
             seen: false,
+            is_furnished: false,
             life,
             builtin: Builtin::None,
             definition: Definition::None,

@@ -39,13 +39,13 @@ known_symbols! {
     DOUBLET = "#<DOUBLET>" false,
     ENTER = "#<ENTER>" false,
     MISSING = "#<MISSING>" false,
-JUMPED = "#<JUMPED>" false,
-OPTIONAL = "&OPTIONAL" true,
-REST = "&REST" true,
-BODY = "&BODY" true,
-KEY = "&KEY" true,
-AUX = "&AUX" true,
-QUOTE = "QUOTE" true,
+    JUMPED = "#<JUMPED>" false,
+    OPTIONAL = "&OPTIONAL" true,
+    REST = "&REST" true,
+    BODY = "&BODY" true,
+    KEY = "&KEY" true,
+    AUX = "&AUX" true,
+    QUOTE = "QUOTE" true,
     LAMBDA = "LAMBDA" true,
     LABEL = "LABEL" true,
     FUNCTION = "FUNCTION" true,
@@ -63,6 +63,8 @@ QUOTE = "QUOTE" true,
     CHARCOUNT = "CHARCOUNT" true,
     END_OF_FILE = "$EOF$" true,
     END_OF_LINE = "$EOR$" true,
+    TRACE = "TRACE" true,
+    ATOM_MARK = "#<ATOM>" false,
 }
 
 impl Value {
@@ -106,6 +108,8 @@ pub struct Symbols {
     fixed: usize,
     /// How many have ever been made.
     made: u64,
+    /// How many of those have been furnished, in the `1962` dialect.
+    furnished: u64,
     /// The indices of the unused entries.
     free: Vec<u32>,
     interned: HashMap<PrintName, Value>,
@@ -126,6 +130,7 @@ impl Symbols {
             lists: Vec::with_capacity(640),
             fixed: usize::MAX,
             made: 0,
+            furnished: 0,
             free: Vec::new(),
             interned: HashMap::with_capacity(448),
             texts: HashMap::new(),
@@ -139,6 +144,13 @@ impl Symbols {
             }
         }
         (symbols[Value::T].can_be_bound, symbols[Value::NIL].can_be_bound) = (false, false);
+
+        // In 1962, truth is called `*T*`. Only the library knows the two constants by their usual names.
+        if dialect == Dialect::Ibm {
+            [Value::T, Value::F].into_iter().for_each(|constant| symbols.remove_any(constant));
+            symbols[Value::T].name = "*T*".into();
+            symbols.put_back(Value::T);
+        }
         symbols
     }
 
@@ -191,15 +203,51 @@ impl Symbols {
         symbol < Value::symbol(KNOWN.len()) || self[symbol].builtin != Builtin::None
     }
 
-    /// Makes reading the name of `symbol` give a new symbol from now on.
+    /// Makes reading the name of `symbol` give a new symbol from now on, unless the system relies on it.
     pub(crate) fn remove(&mut self, symbol: Value) {
-        let name = self[symbol].name.clone();
-        if self.find(&name) == Some(symbol) && !self.is_permanent(symbol) {
-            self.interned.remove(&name);
-            if self[symbol].stamp == Symbol::UNDEFINED {
-                self[symbol].life = Life::Loose;
-            }
+        if !self.is_permanent(symbol) {
+            self.remove_any(symbol);
         }
+    }
+
+    /// The same for any symbol. The library goes on knowing one that the system relies on.
+    pub(crate) fn remove_any(&mut self, symbol: Value) {
+        if !self.is_interned(symbol) {
+            return;
+        }
+        let name = self[symbol].name.clone();
+        self.interned.remove(&name);
+        if self.is_permanent(symbol) {
+            self.keep(symbol);
+            self.private.entry(name).or_insert(symbol);
+        } else if self[symbol].stamp == Symbol::UNDEFINED {
+            self[symbol].life = Life::Loose;
+        }
+    }
+
+    /// Makes reading the name of `symbol` give it again.
+    pub(super) fn put_back(&mut self, symbol: Value) {
+        self.keep(symbol);
+        self.interned.insert(self[symbol].name.clone(), symbol);
+    }
+
+    /// Whether reading the name of `symbol` gives it.
+    pub fn is_interned(&self, symbol: Value) -> bool {
+        self.find(&self[symbol].name) == Some(symbol)
+    }
+
+    /// Whether the library or the compiler has a symbol of its own called `name`.
+    pub fn has_private(&self, name: &str) -> bool {
+        self.private.contains_key(name)
+    }
+
+    pub(super) fn note_furnished(&mut self, symbol: Value) {
+        self[symbol].is_furnished = true;
+        self.furnished += 1;
+    }
+
+    pub(super) fn are_furnished(&self) -> bool {
+        self.furnished == self.made
     }
 
     /// Every symbol that reading its name gives, in no order.
@@ -259,6 +307,12 @@ impl Symbols {
     #[inline]
     pub(super) fn count(&self) -> usize {
         self.table.len() - self.free.len()
+    }
+
+    /// Whether `symbol` can never be collected.
+    #[inline]
+    pub(crate) fn is_kept(&self, symbol: Value) -> bool {
+        symbol < self.first_collected() || self[symbol].life == Life::Kept
     }
 
     /// Keeps `symbol` for good, since code is about to hold it.

@@ -58,6 +58,12 @@ impl Emitter<'_, '_> {
                 return self
                     .predicate(want, |emitter, [yes, no]| emitter.deliver(&arguments[0], Want::Truth([no, yes])));
             }
+            tree::Callee::Name(Meaning { target: Target::Primitive(index), .. })
+                if PRIMITIVES[index].intrinsic == Some(Intrinsic::Serves(Service::Rarely)) =>
+            {
+                self.function[self.block].cold = true;
+                return self.deliver(&arguments[0], want);
+            }
             tree::Callee::Name(meaning) => {
                 self.check_name(meaning, want);
                 let arguments = self.values(arguments);

@@ -5,6 +5,7 @@ mod arrays;
 mod calls;
 mod equal;
 mod functions;
+mod ibm;
 mod numbers;
 mod primitives;
 mod properties;

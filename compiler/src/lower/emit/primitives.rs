@@ -1,7 +1,9 @@
 //! Open code for primitives. Whatever it does not cover goes to the primitive's own routine with the same operands,
 //! so results and errors are the interpreter's.
 
-use lisp60_runtime::internal::{Arity, Class, Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Value};
+use lisp60_runtime::internal::{
+    Arity, Class, Dialect, Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Service, Value,
+};
 
 use super::{Emitter, Want};
 use crate::ir::{Arithmetic, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
@@ -105,6 +107,15 @@ impl Emitter<'_, '_> {
             (Intrinsic::Floor, _) => return self.round_down(index, Arithmetic::Quotient, arguments, want),
             (Intrinsic::Modulo, _) => return self.round_down(index, Arithmetic::Remainder, arguments, want),
 
+            (Intrinsic::Serves(Service::Failure), _) => {
+                self.function[self.block].cold = true;
+                return self.end(Exit::Fail(Routine::Primitive(index as u16)), arguments);
+            }
+            (Intrinsic::Serves(Service::HandOver), _) => {
+                self.function[self.block].cold = true;
+                return self.call(Callee::Runtime(Routine::Primitive(index as u16)), arguments, want);
+            }
+
             // The parser has made a plain call of each `Call` that it could.
             (
                 Intrinsic::Compare(_)
@@ -134,6 +145,8 @@ impl Emitter<'_, '_> {
             Class::List => (Kinds::PAIR, Some(Kinds::NIL)),
             Class::Symbol => (Kinds::SYMBOL, None),
             Class::Text => (Kinds::TEXT, None),
+            Class::Unwatched => return self.is_unwatched(value, want),
+            Class::Indicator => return self.test(Test::SystemIndicator, &[value], want),
             Class::Integer => {
                 let other = self.by_primitive(index, &[value], want);
                 self.require(Test::Is(Kinds::SMALL), &[value], other);
@@ -160,6 +173,9 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn part(&mut self, field: Field, pair: Operand) -> Operand {
+        if self.shared.store.dialect == Dialect::Ibm {
+            return self.part_of_anything(field, pair);
+        }
         self.check_pair(
             Primitive::index_of(if field == Field::Car { Intrinsic::Car } else { Intrinsic::Cdr }),
             &[pair],

@@ -329,8 +329,7 @@ impl Parser<'_> {
 
     /// How to call `name` with `count` arguments. `form` is given where the name must exist before they are evaluated.
     fn meaning(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
-        let is_alias = self.machine.store.symbols.find(&self.machine.store.symbols[name].name) != Some(name)
-            && self.builtin(name) != Builtin::None;
+        let is_alias = !self.machine.store.symbols.is_interned(name) && self.builtin(name) != Builtin::None;
         let changes = !self.context.is_library && !is_alias && self.names.can_change(name)
             || self.context.is_exposed && self.names.is_static(name);
         let by_name = Meaning { name, target: Target::ByName, guard: None, form, is_prepared: self.context.is_library };

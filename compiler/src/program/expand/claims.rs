@@ -33,7 +33,7 @@ pub fn definitions(item: &Item) -> Definitions<'_> {
         Item::Doublet { function, arguments, span } => {
             function.as_symbol().map(|head| Definitions::of_call(head, arguments, *span, true)).unwrap_or_default()
         }
-        Item::Cards(_) => Definitions::default(),
+        Item::Monitor(_) => Definitions::default(),
     }
 }
 
@@ -42,7 +42,7 @@ pub fn lists(item: &Item) -> impl Iterator<Item = &Node> {
     let mut pending: Vec<&Node> = match item {
         Item::Form(form) => vec![form],
         Item::Doublet { function, arguments, .. } => arguments.iter().chain([function]).collect(),
-        Item::Cards(_) => Vec::new(),
+        Item::Monitor(_) => Vec::new(),
     };
     std::iter::from_fn(move || {
         pending.pop().inspect(|node| pending.extend(node.elements().iter().filter(|part| !part.elements().is_empty())))

@@ -169,7 +169,9 @@ impl<'a> Printer<'a> {
         Some(match (datum.as_symbol(), self.dialect) {
             (Some(truth @ ("T" | "F")), Dialect::Linear) => Layout::text(truth),
             (_, Dialect::Linear) => return None,
-            (Some("F"), Dialect::Manual) => Layout::text(spell::escaped_symbol("F")),
+            (Some(name @ "F"), Dialect::Manual) | (Some(name @ ("F" | "T")), Dialect::Ibm) => {
+                Layout::text(spell::escaped_symbol(name))
+            }
             (Some(name), _) if is_constant_word(name, self.dialect) => Layout::text(name),
             (Some(name), _) => Layout::text(spell::escaped_symbol(name)),
             (None, _) if datum.elements().is_empty() => return None,

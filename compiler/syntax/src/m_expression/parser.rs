@@ -252,7 +252,7 @@ impl<'a> Parser<'a> {
                 return self.operation(Operator::Not, vec![equal], place, span);
             }
             Operator::Not if self.is_bound("NOT") => {
-                operands.push(truth(if self.lexer.dialect == Dialect::Manual { "NIL" } else { "F" }));
+                operands.push(truth(if self.lexer.dialect.is_nil_false() { "NIL" } else { "F" }));
                 let clauses = [Node::list(operands, span), Node::list(vec![truth("T"), truth("T")], place)];
                 return Ok(Node::special(Special::Cond, clauses, span));
             }
@@ -352,7 +352,8 @@ impl<'a> Parser<'a> {
     fn constant(&mut self, word: String) -> Node {
         let symbol = self.words(word);
         match (self.lexer.dialect, symbol.as_symbol().unwrap_or_default()) {
-            (Dialect::Manual, "F") => Node::symbol("NIL", symbol.span).quoted(),
+            (Dialect::Manual | Dialect::Ibm, "F") => Node::symbol("NIL", symbol.span).quoted(),
+            (Dialect::Ibm, "T") => Node::symbol("*T*", symbol.span).quoted(),
             (Dialect::Linear, "Λ") => self.reading.node(Atom::Text(""), symbol.span.range()),
             (Dialect::Linear, string) if !matches!(string, "T" | "F") => {
                 self.reading.node(Atom::Text(string), symbol.span.range())

@@ -349,9 +349,7 @@ impl Machine {
     pub(super) fn access(&self, name: Value, mut value: Value) -> Outcome {
         let letters = self.store.symbols[name].name.as_bytes();
         for &step in letters[1..letters.len() - 1].iter().rev() {
-            let Some((first, rest)) = value.as_pair() else {
-                return Err(faults::not_a_pair(&self.store, if step == b'A' { "CAR" } else { "CDR" }, value));
-            };
+            let (first, rest) = check::parts(&self.store, if step == b'A' { "CAR" } else { "CDR" }, value)?;
             value = if step == b'A' { first } else { rest };
         }
         Ok(value)

@@ -5,13 +5,17 @@
 //! bindings, of which the first `locals` are local. A value "in tail position" may be `PENDING`.
 
 use super::{Arguments, Arity, Callee, Scope};
-use crate::machine::Machine;
+use crate::language::Dialect;
 use crate::machine::primitives::Scoped;
+use crate::machine::{Machine, ibm};
 use crate::storage::{Definition, Outcome, Value};
 
 impl Machine {
     /// The value of `form` at the top level.
     pub fn evaluate(&mut self, form: Value) -> Outcome {
+        if self.store.dialect == Dialect::Ibm {
+            return ibm::evaluate(self, form);
+        }
         self.forget_expansions();
         self.keeping(form, |machine| machine.eval(form, &Scope::EMPTY))
     }
@@ -20,7 +24,10 @@ impl Machine {
     pub(crate) fn call(&mut self, function: Value, count: usize) -> Outcome {
         let arguments = Arguments { start: self.store.push_down_list.last(count), count };
         self.store.push_down_list.save(function);
-        let value = self.apply(function, arguments, &Scope::EMPTY).and_then(|value| self.complete(value));
+        let value = match self.store.dialect {
+            Dialect::Ibm => ibm::call(self, function, arguments),
+            _ => self.apply(function, arguments, &Scope::EMPTY).and_then(|value| self.complete(value)),
+        };
         self.store.push_down_list.unsave(arguments.start);
         value
     }
@@ -91,6 +98,7 @@ impl Machine {
     /// How many arguments the program's function `name` takes, if that is plain to see.
     pub(crate) fn arity_of(&self, name: Value) -> Option<Arity> {
         match self.store.symbols[name].definition {
+            _ if self.store.dialect == Dialect::Ibm => self.arity(name, ibm::expr_of(&self.store, name)?),
             Definition::Expr(function) => self.arity(name, function),
             _ => None,
         }

@@ -1,4 +1,4 @@
-//! `CATCH`, `THROW` and `UNWIND-PROTECT`, for the interpreter's forms and for compiled code's closures.
+//! `ERRORSET`, `CATCH`, `THROW` and `UNWIND-PROTECT`, for the interpreter's forms and for compiled code's closures.
 //!
 //! A `THROW` travels as an error does. Its tag and its value wait on the push-down list, in the frame of the `CATCH`.
 
@@ -9,6 +9,38 @@ use crate::machine::Machine;
 use crate::storage::{Outcome, Value, ValueCells};
 
 impl Machine {
+    /// The list of the value of `work`, or `NIL` if it fails or makes more than `pairs`. `shows` reports the error.
+    pub(crate) fn catching_errors(
+        &mut self,
+        pairs: Option<i64>,
+        shows: bool,
+        work: impl FnOnce(&mut Machine) -> Outcome,
+    ) -> Outcome {
+        let outcome = match pairs {
+            // The work has a count of its own, and afterwards the counter is put back exactly as it was.
+            Some(pairs) => {
+                let outer = self.store.counter;
+                self.store.counter.restart(Some(pairs));
+                let outcome = self.recovering(work);
+                self.store.counter = outer;
+                outcome
+            }
+            None => self.recovering(work),
+        };
+
+        match outcome {
+            Ok(value) => self.store.counted_list(&[value]),
+            Err(fault) if fault.is_catchable() => {
+                self.store.counter.stop_if_sprung();
+                if shows {
+                    self.complain(&fault);
+                }
+                Ok(Value::NIL)
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+
     pub(super) fn catch_form(&mut self, form: Value, scope: &Scope) -> Outcome {
         let [tag, body] = self.operands(Special::Catch, form)?;
         let tag = self.eval_before(tag, body, scope)?;

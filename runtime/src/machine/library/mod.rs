@@ -18,6 +18,7 @@ use crate::storage::{Builtin, Outcome, Store, Symbols, Value};
 const MANUAL: &str = include_str!("manual.lisp");
 const PAPER: &str = include_str!("paper.lisp");
 const LINEAR: &str = include_str!("linear.lisp");
+const IBM: &str = include_str!("../ibm/library.lisp");
 const TODAY: [&str; 4] = [
     include_str!("control.lisp"),
     include_str!("places.lisp"),
@@ -26,7 +27,7 @@ const TODAY: [&str; 4] = [
 ];
 
 /// The text of every dialect's library.
-pub(super) const FILES: [&str; 7] = [MANUAL, PAPER, LINEAR, TODAY[0], TODAY[1], TODAY[2], TODAY[3]];
+pub(super) const FILES: [&str; 8] = [MANUAL, PAPER, LINEAR, IBM, TODAY[0], TODAY[1], TODAY[2], TODAY[3]];
 
 /// One definition of the library.
 #[derive(Clone, Copy)]
@@ -58,6 +59,7 @@ impl Library {
             Dialect::Manual => (&[MANUAL], &TODAY),
             Dialect::Paper => (&[MANUAL, PAPER], &[]),
             Dialect::Linear => (&[LINEAR], &[]),
+            Dialect::Ibm => (&[MANUAL, IBM], &[]),
         };
         let mut sources = Vec::new();
         for (files, is_late) in [(older, false), (newer, true)] {

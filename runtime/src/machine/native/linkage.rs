@@ -45,6 +45,7 @@ pub mod offset {
         REFILL_ROUTINE = offset_of!(Machine, native.routines.refill),
         BOX_ROUTINE = offset_of!(Machine, native.routines.box_float),
         TOUCHED = offset_of!(Machine, store.symbols.touched),
+        WATCHED = offset_of!(Machine, store.watched.first),
         SYMBOL_SIZE = size_of::<Symbol>(),
         SYMBOL_VALUE = offset_of!(Symbol, value),
         SYMBOL_SHAPE = offset_of!(Symbol, shape),

@@ -10,7 +10,8 @@ use super::symbols::print_name;
 use crate::error::Fault;
 use crate::io::read;
 use crate::io::{atom_value, text_of};
-use crate::machine::{Machine, faults};
+use crate::language::Dialect;
+use crate::machine::{Machine, faults, ibm};
 use crate::storage::{Outcome, Store, Value};
 
 pub const ROWS: &[Row] = &[
@@ -101,13 +102,13 @@ fn numob(machine: &mut Machine, function: &str, _: &[Value]) -> Outcome {
 }
 
 fn advance(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    let character = match machine.input.character(&mut machine.store, &mut machine.output)? {
+    let character = match next_character(machine)? {
         // A last line without a line break ends like any other.
         None if machine.primitives.card.text.is_empty() => Value::END_OF_FILE,
         None | Some('\n') => end_card(machine),
         Some(c) => {
             machine.primitives.card.text.push(c);
-            character(&mut machine.store, c)
+            character(&mut machine.store, c)?
         }
     };
     Ok(note_character(machine, character))
@@ -120,9 +121,10 @@ fn startread(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome
 }
 
 fn endread(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    if !machine.primitives.card.text.is_empty() {
-        let rest = machine.read_line()?;
-        machine.primitives.card.text.extend(rest.unwrap_or_default().chars());
+    if !machine.primitives.card.text.is_empty() || machine.ibm.hopper.is_mid_card() {
+        while let Some(c) = next_character(machine)?.filter(|&c| c != '\n') {
+            machine.primitives.card.text.push(c);
+        }
     }
     let end = end_card(machine);
     Ok(note_character(machine, end))
@@ -138,10 +140,17 @@ fn error1(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     Ok(Value::NIL)
 }
 
-pub fn character(store: &mut Store, c: char) -> Value {
+fn next_character(machine: &mut Machine) -> Outcome<Option<char>> {
+    match machine.store.dialect {
+        Dialect::Ibm => ibm::next_character(machine),
+        _ => machine.input.character(&mut machine.store, &mut machine.output),
+    }
+}
+
+pub fn character(store: &mut Store, c: char) -> Outcome {
     match c.to_digit(10) {
-        Some(digit) => Value::count(digit as usize),
-        None => store.symbols.intern(c.encode_utf8(&mut [0; 4])),
+        Some(digit) => Ok(Value::count(digit as usize)),
+        None => atom_value(store, read::Atom::Symbol(c.encode_utf8(&mut [0; 4]))),
     }
 }
 
@@ -150,14 +159,19 @@ fn end_card(machine: &mut Machine) -> Value {
     let Card { text, marked } = std::mem::take(&mut machine.primitives.card);
     if marked.contains(&true) {
         let pointers: String = marked.iter().map(|&is_marked| if is_marked { '^' } else { ' ' }).collect();
-        machine.output.message(&format!("{}\n{}", String::from_iter(text), pointers.trim_end()));
+        machine.output.message(&format!("{}\n{}", String::from_iter(text).trim_end(), pointers.trim_end()));
     }
     Value::END_OF_LINE
 }
 
 /// Sets `CURCHAR` and `CHARCOUNT` for a character that has been read, and gives it.
 fn note_character(machine: &mut Machine, character: Value) -> Value {
-    machine.store.symbols[Value::CURCHAR].value = character;
-    machine.store.symbols[Value::CHARCOUNT].value = Value::count(machine.primitives.card.text.len());
+    let count = Value::count(machine.primitives.card.text.len());
+    for (name, value) in [(Value::CURCHAR, character), (Value::CHARCOUNT, count)] {
+        match machine.store.dialect {
+            Dialect::Ibm => ibm::change_constant(&mut machine.store, name, value),
+            _ => machine.store.symbols[name].value = value,
+        }
+    }
     character
 }

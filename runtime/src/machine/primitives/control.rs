@@ -95,5 +95,5 @@ fn reclaim(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn unavailable(_: &mut Machine, name: &str, _: &[Value]) -> Outcome {
-    Err(Fault::program(format!("{name} is not available: it belongs to the IBM 7090")))
+    Err(Fault::program(format!("{name} is not available: it belongs to the IBM 7090")).unlike_1962(true))
 }

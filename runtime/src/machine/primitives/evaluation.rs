@@ -83,28 +83,7 @@ fn set(machine: &mut Machine, _: &str, values: &[Value], scope: &Scope) -> Outco
 fn errorset(machine: &mut Machine, function: &str, values: &[Value], scope: &Scope) -> Outcome {
     let scope = chosen(machine, function, values.get(3), scope)?;
 
-    let evaluate = |machine: &mut Machine| machine.recovering(|machine| machine.eval(values[0], &scope));
-    let outcome = match values.get(1).copied().and_then(allowance) {
-        // The form has a count of its own, and afterwards the counter is put back exactly as it was.
-        Some(pairs) => {
-            let outer = machine.store.counter;
-            machine.store.counter.restart(Some(pairs));
-            let outcome = evaluate(machine);
-            machine.store.counter = outer;
-            outcome
-        }
-        None => evaluate(machine),
-    };
-
-    match outcome {
-        Ok(value) => machine.store.counted_list(&[value]),
-        Err(fault) if fault.is_catchable() => {
-            machine.store.counter.stop_if_sprung();
-            if values.get(2).is_none_or(|&shows| machine.store.is_true(shows)) {
-                machine.complain(&fault);
-            }
-            Ok(Value::NIL)
-        }
-        Err(fault) => Err(fault),
-    }
+    let shows = values.get(2).is_none_or(|&shows| machine.store.is_true(shows));
+    machine
+        .catching_errors(values.get(1).copied().and_then(allowance), shows, |machine| machine.eval(values[0], &scope))
 }

@@ -82,6 +82,10 @@ pub enum Class {
     Symbol,
     Text,
     Integer,
+    /// A pair that no compiled code relies on. Some such pairs fail the test too.
+    Unwatched,
+    /// One of the system's indicators. Some other values pass too.
+    Indicator,
 }
 
 /// What the compiler calls a primitive for.
@@ -95,6 +99,12 @@ pub enum Service {
     Pad,
     /// Whether a name that ranks last has a definition, or the value of its variable comes before it.
     IsTaken,
+    /// An error, of at most three values.
+    Failure,
+    /// Work for the interpreter, which may end in a tail call.
+    HandOver,
+    /// Its argument, whose code seldom runs.
+    Rarely,
 }
 
 /// An operation on two numbers. Those that need one ignore the second.

@@ -28,7 +28,7 @@ mod pairs;
 mod process;
 mod properties;
 mod rounding;
-mod row;
+pub(super) mod row;
 mod sequences;
 mod streams;
 mod symbols;
@@ -39,6 +39,7 @@ mod transcendental;
 mod vectors;
 
 pub(super) use arrays::{access as access_array, refuse as refuse_index};
+pub(super) use counter::allowance;
 pub use effect::{Bindings, Change, Declaration, Effect, Evaluation, Subject};
 pub(crate) use equal::are_equal;
 pub use intrinsic::{Arithmetic, Class, Comparison, Intrinsic, Service};
@@ -54,7 +55,7 @@ pub(crate) use tables::put as put_in_table;
 #[derive(Default)]
 pub struct State {
     /// How many symbols `GENSYM` has made.
-    generated: u64,
+    pub(super) generated: u64,
     /// The characters that `PACK` has collected.
     buffer: String,
     card: characters::Card,

@@ -60,11 +60,11 @@ fn is_character(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn car(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    values[0].car().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))
+    check::parts(&machine.store, function, values[0]).map(|(first, _)| first)
 }
 
 fn cdr(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    values[0].cdr().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))
+    check::parts(&machine.store, function, values[0]).map(|(_, rest)| rest)
 }
 
 fn cons(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -27,7 +27,7 @@ pub enum Returns {
 pub enum Audience {
     /// Programs of every dialect.
     All,
-    /// Programs of `1.5` and `1960`.
+    /// Programs of `1.5`, `1960` and `1962`.
     Lists,
     /// Programs of `1.5`, in which it ranks after a variable of its name that holds a function.
     Today,
@@ -35,6 +35,8 @@ pub enum Audience {
     Linear,
     /// Only the library.
     Library,
+    /// Only the library and the compiled code of `1962`.
+    IbmLibrary,
 }
 
 impl Audience {
@@ -45,13 +47,13 @@ impl Audience {
             Audience::Lists => dialect != Dialect::Linear,
             Audience::Today => dialect == Dialect::Manual,
             Audience::Linear => dialect == Dialect::Linear,
-            Audience::Library => false,
+            Audience::Library | Audience::IbmLibrary => false,
         }
     }
 }
 
 /// Takes the machine, the primitive's name for errors, and the arguments, which are rooted and have been counted.
-type Plain = fn(&mut Machine, &str, &[Value]) -> Outcome;
+pub(crate) type Plain = fn(&mut Machine, &str, &[Value]) -> Outcome;
 /// Takes the bindings too, and is in tail position.
 pub(crate) type Scoped = fn(&mut Machine, &str, &[Value], &Scope) -> Outcome;
 
@@ -178,7 +180,7 @@ impl Row {
         self
     }
 
-    /// It is for this audience, and not for the programs of `1.5` and `1960`.
+    /// It is for this audience, and not for [`Audience::Lists`].
     pub const fn named_by(mut self, audience: Audience) -> Row {
         self.primitive.audience = audience;
         self

@@ -92,7 +92,7 @@ pub fn spelling(store: &Store, function: &str, value: Value) -> Outcome<String> 
 fn characters_of(store: &mut Store, text: &str) -> Outcome {
     store.counter.add(text.chars().count())?;
     text.chars().rev().try_fold(Value::NIL, |rest, c| {
-        let character = character(store, c);
+        let character = store.keeping(rest, |store| character(store, c))?;
         store.cons(character, rest)
     })
 }

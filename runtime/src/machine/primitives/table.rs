@@ -7,6 +7,8 @@ use super::{
     macros, pairs, process, properties, rounding, sequences, streams, symbols, tables, texts, transcendental, vectors,
 };
 
+use crate::machine::ibm;
+
 /// The rows of each module, with the topic of the reference page that lists them.
 pub const SECTIONS: &[(&str, &[Row])] = &[
     ("pairs", pairs::ROWS),
@@ -32,6 +34,7 @@ pub const SECTIONS: &[(&str, &[Row])] = &[
     ("control", control::ROWS),
     ("control", counter::ROWS),
     ("control", declarations::ROWS),
+    ("1962", ibm::ROWS),
 ];
 
 /// Every primitive. One with several names has an entry for each.

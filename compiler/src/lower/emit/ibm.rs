@@ -1,0 +1,36 @@
+//! The open code that only the `1962` dialect has.
+
+use lisp60_runtime::internal::Value;
+
+use super::{Emitter, Want};
+use crate::ir::{Field, Kinds, Op, Operand, Test};
+
+impl Emitter<'_, '_> {
+    /// `CAR` or `CDR`, which an atom has too.
+    pub(super) fn part_of_anything(&mut self, field: Field, value: Operand) -> Operand {
+        self.joined(|emitter, want| {
+            let atom = emitter.expect(Test::Is(Kinds::PAIR), &[value], true);
+            let part = emitter.compute(Op::Load(field), &[value]);
+            emitter.give(part, want);
+
+            emitter.aside(atom, |emitter| {
+                if field == Field::Car {
+                    return emitter.give(Value::ATOM_MARK.into(), want);
+                }
+                let other = emitter.expect(Test::Is(Kinds::SYMBOL), &[value], true);
+                let properties = emitter.compute(Op::Load(Field::Properties), &[value]);
+                emitter.give(properties, want);
+                emitter.aside(other, |emitter| emitter.give(Operand::NIL, want));
+            });
+        })
+    }
+
+    /// Whether `value` is a pair that can be changed without telling the runtime.
+    pub(super) fn is_unwatched(&mut self, value: Operand, want: Want) {
+        self.predicate(want, |emitter, [yes, no]| {
+            emitter.function[no].cold = true;
+            emitter.require(Test::Is(Kinds::PAIR), &[value], no);
+            emitter.branch(Test::Watched, &[value], [no, yes]);
+        });
+    }
+}

@@ -1,0 +1,94 @@
+//! The a-list. A program may have it, so it is an ordinary list of `(name . value)` pairs with no marker among them.
+
+use std::collections::HashSet;
+
+use super::meaning::{Meaning, pairs};
+use crate::error::Fault;
+use crate::machine::interpreter::Arguments;
+use crate::machine::primitives::object_buckets;
+use crate::machine::{Machine, faults};
+use crate::storage::{Outcome, Store, Value, spine};
+
+/// A longer a-list may lose its shadowed bindings, so that a loop of tail calls runs in bounded space.
+const LONGEST: usize = 2000;
+
+/// The innermost binding of `name`.
+pub fn binding(name: Value, alist: Value) -> Option<Value> {
+    pairs(alist).filter_map(Value::car).find(|binding| binding.car() == Some(name))
+}
+
+/// The value of an atom: a constant comes before any binding.
+pub fn value_of_atom(machine: &mut Machine, atom: Value, alist: Value) -> Outcome {
+    if !atom.is_symbol() || atom == Value::NIL {
+        return Ok(atom);
+    }
+    match Meaning::of(&machine.store, atom).value().or_else(|| binding(atom, alist)?.cdr()) {
+        Some(value) => Ok(value),
+        None if atom == Value::OBLIST => object_buckets(&mut machine.store),
+        None => Err(faults::unbound_variable(&machine.store, atom)),
+    }
+}
+
+/// Changes the innermost binding of `name`, for `SETQ` or `SET`.
+pub fn assign(machine: &mut Machine, function: &str, name: Value, value: Value, alist: Value) -> Outcome {
+    let binding = binding(name, alist).ok_or_else(|| no_binding(&machine.store, function, name))?;
+    machine.store.set_cdr(binding, value);
+    Ok(value)
+}
+
+/// The error of that for a name that has none.
+#[cold]
+pub fn no_binding(store: &Store, function: &str, name: Value) -> Fault {
+    let name = crate::io::show(store, name);
+    Fault::program(format!("{function} of {name}, which has no binding"))
+        .code(if function == "SET" { "A5" } else { "A4" })
+        .help(format!("make it a variable of a PROG, or a constant with (CSETQ {name} ...)"))
+}
+
+/// `alist` with each of `names` bound in front, to its argument or else to `NIL`. The result is saved.
+pub fn bind(machine: &mut Machine, names: Value, arguments: Option<Arguments>, alist: Value) -> Outcome {
+    let start = machine.store.push_down_list.mark();
+    for (index, name) in names.elements().enumerate() {
+        if !name.is_symbol() {
+            return Err(faults::not_a_variable(&machine.store, "bind", name));
+        }
+        let value = arguments.map_or(Value::NIL, |arguments| arguments.of(machine)[index]);
+        machine.store.counter.add(2)?;
+        let binding = machine.store.cons(name, value)?;
+        machine.store.save_checked(binding)?;
+    }
+    let alist = machine.store.list_saved(start, alist)?;
+    machine.store.push_down_list.save(alist);
+    Ok(alist)
+}
+
+/// The rooted `alist`, which now and then is given to [`trim`]. The result is saved.
+pub fn trim_if_due(machine: &mut Machine, alist: Value) -> Outcome {
+    let countdown = &mut machine.store.symbols[machine.ibm.until_trim()].value;
+    if let Some(left @ 1..) = countdown.as_small() {
+        *countdown = Value::count(left as usize - 1);
+        return Ok(alist);
+    }
+    trim(machine, alist).inspect(|&shorter| _ = machine.store.push_down_list.save(shorter))
+}
+
+/// The rooted `alist`, or if it is very long, a copy without its shadowed bindings.
+pub fn trim(machine: &mut Machine, alist: Value) -> Outcome {
+    // The wait pays for this walk. It varies, or it could always end in a helper of the loop that needs the trimming.
+    let length = spine(alist).map_or(0, |(length, _)| length);
+    machine.ibm.trims += 1;
+    let wait = length.min(LONGEST) / 4 + 50 + machine.ibm.trims % 31;
+    machine.store.symbols[machine.ibm.until_trim()].value = Value::count(wait + length.saturating_sub(2 * LONGEST));
+    if length <= LONGEST {
+        return Ok(alist);
+    }
+
+    let (start, mut seen) = (machine.store.push_down_list.mark(), HashSet::new());
+    let mut bindings = alist.elements().filter(|binding| binding.car().is_none_or(|name| seen.insert(name)));
+    bindings.try_for_each(|binding| machine.store.save_checked(binding))?;
+    if machine.store.push_down_list.since(start).len() > length / 2 {
+        // It is mostly a table of the program's own, which would be walked again and again to no purpose.
+        machine.store.symbols[machine.ibm.until_trim()].value = Value::count(4 * length);
+    }
+    machine.store.list_saved(start, Value::NIL)
+}

@@ -1,0 +1,143 @@
+//! The `1962` dialect: LISP 1.5 as the IBM 7090 ran it.
+//!
+//! Its meaning is that of the manual's appendix B, and is so unlike the other dialects' that it has an interpreter of
+//! its own. Everything about a name is on its property list, and every binding is on a real a-list. It shares the
+//! store, the primitives and the library. `library.lisp` replaces those functions that differ.
+//!
+//! | file | job |
+//! |---|---|
+//! | `meaning.rs` | what a property list says of its symbol, and the changing of lists |
+//! | `eval.rs`, `apply.rs`, `special.rs`, `prog.rs` | the interpreter |
+//! | `bindings.rs` | the a-list |
+//! | `compiled.rs` | which compiled functions may run |
+//! | `packets.rs` | the monitor |
+//! | `rows.rs` | the primitives under the library and the compiled code |
+
+mod apply;
+mod bindings;
+mod compiled;
+mod eval;
+mod meaning;
+mod packets;
+mod prog;
+mod rows;
+mod special;
+
+pub use bindings::no_binding;
+pub use compiled::{Expectation, Table, Unit};
+pub use meaning::{Meaning, is_indicator};
+pub(super) use meaning::{adopt, change_constant, expr_of};
+pub use packets::Memory;
+pub(super) use packets::run_item;
+pub use prog::{misplaced_go, no_label};
+pub(super) use rows::{ROWS, next_character};
+pub use special::let_binding;
+
+use crate::error::{Fault, Frame};
+use crate::io::cards::Hopper;
+use crate::language::Dialect;
+use crate::machine::Machine;
+use crate::machine::interpreter::Arguments;
+use crate::storage::{Outcome, Store, Value};
+
+/// The names of the global variables that the interpreter shares with compiled code. No program can spell them.
+pub mod shared {
+    /// `NIL`, or while a `RETURN` is on its way, a pair of its value and its form.
+    pub const LEAVING: &str = "%LEAVING";
+    /// The a-list of whoever called the compiled function that is running, if that keeps none.
+    pub const OUTER: &str = "%OUTER";
+    /// How many more calls may be made before the length of an a-list is looked at.
+    pub const UNTIL_TRIM: &str = "%UNTIL-TRIM";
+}
+
+/// What a machine of this dialect holds beside its store.
+#[derive(Default)]
+pub(super) struct State {
+    /// The symbols of [`shared`]: `LEAVING`, `OUTER` and `UNTIL_TRIM`.
+    globals: Option<[Value; 3]>,
+    /// How many a-lists have been looked at for their length.
+    trims: usize,
+    compiled: compiled::Compiled,
+    monitor: packets::Monitor,
+    pub(super) hopper: Hopper,
+}
+
+impl State {
+    /// Adds to a store of this dialect the names that only it has.
+    pub(super) fn new(store: &mut Store) -> State {
+        if store.dialect != Dialect::Ibm {
+            return State::default();
+        }
+        let symbols = &mut store.symbols;
+        let [t, f] = ["T", "F"].map(|name| symbols.intern(name));
+        for (name, value) in [(t, Value::T), (Value::T, Value::T), (f, Value::NIL), (Value::NIL, Value::NIL)] {
+            symbols[name].value = value;
+        }
+
+        // The library's accessors are named now, so that `OBLIST` does not depend on which functions have been read.
+        for steps in 2..=4 {
+            for bits in 0..1 << steps {
+                let path: String = (0..steps).map(|step| if bits >> step & 1 == 0 { 'A' } else { 'D' }).collect();
+                symbols.intern(&format!("C{path}R"));
+            }
+        }
+
+        let starts =
+            [(shared::LEAVING, Value::NIL), (shared::OUTER, Value::NIL), (shared::UNTIL_TRIM, Value::count(0))];
+        let globals = starts.map(|(name, value)| {
+            let symbol = symbols.private(name.into());
+            symbols[symbol].value = value;
+            symbol
+        });
+        State { globals: Some(globals), ..State::default() }
+    }
+
+    fn leaving(&self) -> Value {
+        self.global(0)
+    }
+
+    fn outer(&self) -> Value {
+        self.global(1)
+    }
+
+    fn until_trim(&self) -> Value {
+        self.global(2)
+    }
+
+    fn global(&self, index: usize) -> Value {
+        self.globals.expect("the machine is of this dialect")[index]
+    }
+}
+
+/// Gives every symbol the property list that it starts with. Evaluation does this for itself.
+pub fn prepare(machine: &mut Machine) -> Outcome<()> {
+    machine.store.furnish_all()
+}
+
+/// The value of `form` at the top level.
+pub(super) fn evaluate(machine: &mut Machine, form: Value) -> Outcome {
+    from_outside(machine, form, |machine| eval::eval(machine, form, Value::NIL))
+}
+
+/// The value of `function` for `arguments`, called from outside any LISP function.
+pub(super) fn call(machine: &mut Machine, function: Value, arguments: Arguments) -> Outcome {
+    from_outside(machine, function, |machine| apply::value_of(machine, function, arguments, Value::NIL))
+}
+
+fn from_outside(machine: &mut Machine, kept: Value, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+    let outcome = machine.recovering(|machine| {
+        machine.store.push_down_list.save(kept);
+        prepare(machine).and_then(|()| work(machine))
+    });
+
+    // A host's function may have been called by compiled code, and may have started the counter.
+    compiled::stop_if_counting(machine);
+    outcome.map_err(|fault| shortened(prog::refuse_if_leaving(machine, fault)))
+}
+
+/// `fault` with only its innermost place. Which calls are still pending depends on what is compiled.
+fn shortened(mut fault: Fault) -> Fault {
+    fault.trace.retain(|frame| matches!(frame, Frame::Source(_)));
+    fault.trace.truncate(1);
+    fault
+}
