@@ -84,7 +84,7 @@ fn fault(
     suggests: bool,
 ) -> Option<Fault> {
     let store = &machine.store;
-    let is_unknown = |name: Value| !store.symbols[name].is_variable && !survey.in_data.contains(&name);
+    let is_unknown = |name: Value| !survey.bound.contains(&name) && !survey.in_data.contains(&name);
     Some(match note {
         Note::Undefined(name) if is_unknown(name) && defined.iter().all(|one| one.name != name) => {
             let others = defined.iter().take_while(|_| suggests).map(|one| &*store.symbols[one.name].name);

@@ -3,20 +3,24 @@
 use std::collections::HashSet;
 
 use lisp60_runtime::internal::ibm::Meaning;
-use lisp60_runtime::internal::{Store, Value, check, is_function_expression};
+use lisp60_runtime::internal::{Builtin, Store, Value, check, is_function_expression};
+use lisp60_syntax::Form;
 
 use super::forecast::constant_call;
 
+#[derive(Default)]
 pub struct Survey {
     /// The names whose `APVAL` the text gives or takes away.
     changing: HashSet<Value>,
-    /// The names that stand in data, and so may be given a meaning that the text does not show.
+    /// The names that it binds somewhere.
+    pub bound: HashSet<Value>,
+/// The names that stand in data, and so may be given a meaning that the text does not show.
     pub in_data: HashSet<Value>,
 }
 
 impl Survey {
     pub fn of(store: &Store, forms: &[Value]) -> Survey {
-        let mut survey = Survey { changing: HashSet::new(), in_data: HashSet::new() };
+        let mut survey = Survey::default();
         let mut pending: Vec<(Value, bool)> = forms.iter().map(|&form| (form, false)).collect();
         while let Some((value, is_data)) = pending.pop() {
             let Some(head) = value.car() else {
@@ -24,6 +28,10 @@ impl Survey {
                 continue;
             };
             survey.note_call(store, value);
+            if let Builtin::Special(special) = store.builtin(head) {
+                let written = Form::new(special, value.elements().skip(1)).bound_variables();
+                survey.bound.extend(written.into_iter().map(|one| one.car().unwrap_or(one)));
+            }
 
             let is_data = head == Value::QUOTE || is_data && !is_function_expression(value);
             let mut elements = value.elements();
@@ -57,7 +65,7 @@ impl Survey {
         self.changes(name)
             || match Meaning::of(store, name).value() {
                 Some(_) => !is_truth(store, name),
-                None => !store.symbols[name].is_variable,
+                None => !self.bound.contains(&name),
             }
     }
 }

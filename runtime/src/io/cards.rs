@@ -28,12 +28,12 @@ impl Hopper {
         !self.0.len().is_multiple_of(COLUMNS + 1)
     }
 
-    /// The next character, or a line break after column 72.
+    /// The next character, or a line break after column 72. A card has no lower case.
     pub fn next(&mut self, lines: &mut impl Characters) -> Option<char> {
         if self.0.is_empty() {
             self.take_card(lines);
         }
-        self.0.pop_front().map(|c| if c == END_OF_COMMENT { END } else { c })
+        self.0.pop_front().map(|c| if c == END_OF_COMMENT { END } else { c.to_ascii_uppercase() })
     }
 
     /// Takes the next line as a card. Gives `false` if there is none.
