@@ -31,7 +31,7 @@ pub mod internal {
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::primitives::{
         Arithmetic, Audience, Bindings, Change, Class, Comparison, Declaration, Effect, Evaluation, Intrinsic,
-        PRIMITIVES, Primitive, Returns, Service, Subject,
+        PRIMITIVES, Part, Primitive, Returns, Service, Subject,
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{

@@ -107,7 +107,7 @@ impl Translator<'_, '_> {
                 Condition::Integers(IntCC::UnsignedLessThan, self.value(operands[0]), self.value(operands[1]))
             }
             Test::SystemIndicator => {
-                let (first, last) = (runtime::Value::EXPR.bits() as i64, runtime::Value::FSUBR.bits() as i64);
+                let (first, last) = (runtime::Value::EXPR.bits() as i64, runtime::Value::TRACE.bits() as i64);
                 let indicator = self.value(operands[0]);
                 let distance = self.code.add(indicator, -first);
                 self.against(IntCC::UnsignedLessThanOrEqual, distance, last - first)

@@ -42,6 +42,22 @@ pub struct Expression {
     pub kind: Kind,
 }
 
+impl Expression {
+    /// Whether it can end with a tail call that passes on its a-list.
+    pub fn passes_alist_on(&self) -> bool {
+        let passes = Expression::passes_alist_on;
+        self.traits.is_loud
+            && match &self.kind {
+                Kind::Cond(clauses) => clauses.iter().filter_map(|clause| clause.body.as_ref()).any(passes),
+                Kind::Sequence(elements) => elements.last().is_some_and(|last| passes(&last.expression)),
+                Kind::Select(_, cases, default) => cases.iter().map(|case| &case.1).chain([&**default]).any(passes),
+                Kind::Call(Callee::Inline(lambda), _) => passes(&lambda.body),
+                Kind::Call(Callee::Unit(_) | Callee::First, _) | Kind::CallOfVariable(..) => true,
+                _ => false,
+            }
+    }
+}
+
 /// One of a list of forms.
 pub struct Element {
     pub expression: Expression,

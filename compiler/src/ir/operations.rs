@@ -206,7 +206,7 @@ pub enum Test {
     Code(FunctionRef),
     /// The first small integer is from 0 up to the second.
     Below,
-    /// It may be an indicator that the system keeps off the property list. Some other values pass too.
+    /// It may be an indicator that the system keeps off the property list, or `TRACE`. Some other values pass too.
     SystemIndicator,
     /// The pair may be one that code of the `1962` dialect relies on.
     Watched,

@@ -55,6 +55,7 @@ known_symbols! {
     PNAME = "PNAME" true,
     SUBR = "SUBR" true,
     FSUBR = "FSUBR" true,
+    TRACE = "TRACE" true,
     FUNARG = "FUNARG" true,
     CONS = "CONS" true,
     SET = "SET" true,
@@ -63,7 +64,6 @@ known_symbols! {
     CHARCOUNT = "CHARCOUNT" true,
     END_OF_FILE = "$EOF$" true,
     END_OF_LINE = "$EOR$" true,
-    TRACE = "TRACE" true,
     ATOM_MARK = "#<ATOM>" false,
 }
 

@@ -50,8 +50,10 @@ impl Emitter<'_, '_> {
     ) -> Code {
         let function = self.read_by("%VALUE-IF-ANY", name);
         self.holding(function, |emitter, function| {
-            let (whole, alist) = (list!["%LIST", quoted(form)], emitter.scope.alist.clone());
-            let interpreted = list!["%FINISH", quoted("%PROGN"), Value::NIL, whole, alist, quoted(form)];
+            let interpreted = emitter.listing(|emitter| {
+                let (whole, alist) = (list!["%LIST", quoted(form)], emitter.scope.alist.clone());
+                list!["%FINISH", quoted("%PROGN"), Value::NIL, whole, alist, quoted(form)]
+            });
             let interpreted = emitter.leaving_after(interpreted, position);
             let call = emitter.call(&Callee::First, vec![function.into()], arguments, form, position);
             choice(list!["%ATOM", function], interpreted, call)
@@ -73,7 +75,7 @@ impl Emitter<'_, '_> {
     fn apply(&mut self, callee: &Callee, values: Vec<Code>, form: Value, position: Position) -> Code {
         match *callee {
             Callee::Unit(index) => {
-                let alist = self.alist_for(position);
+                let alist = self.trimmed(self.scope.alist.clone(), [index], position);
                 let call = self.call_unit(index, alist, values);
                 if self.units.traits(index).is_loud { self.leaving_after(call, position) } else { call }
             }
@@ -97,10 +99,10 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// The a-list for a loud callee. A loop of tail calls would make it grow without end.
-    pub(super) fn alist_for(&self, position: Position) -> Code {
-        let alist = self.scope.alist.clone();
-        if position == Position::Tail { list!["%TRIM-IF-DUE", alist] } else { alist }
+    /// `alist`, for a call of one of the units `callees`. A loop of tail calls would make it grow without end.
+    pub(super) fn trimmed(&self, alist: Code, callees: impl IntoIterator<Item = usize>, position: Position) -> Code {
+        let goes_on = |index: usize| self.units.all[index].lambda.body.passes_alist_on();
+        if position == Position::Tail && callees.into_iter().any(goes_on) { list!["%TRIM-IF-DUE", alist] } else { alist }
     }
 
     /// A call of the unit at `index`, which is valid.
@@ -146,7 +148,7 @@ impl Emitter<'_, '_> {
                     None if *function == Value::NIL => Value::NIL.into(),
                     None => handed(emitter),
                     Some(callee) if is_loud => {
-                        choice(emitter.valid, emitter.apply(callee, values, form, Position::Tail), handed(emitter))
+                        choice(emitter.valid, emitter.apply(callee, values, form, Position::Value), handed(emitter))
                     }
                     Some(callee) => emitter.apply(callee, values, form, Position::Tail),
                 }

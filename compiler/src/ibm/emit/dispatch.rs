@@ -6,48 +6,52 @@ use lisp60_runtime::internal::Value;
 
 use super::{Emitter, Position};
 use crate::ibm::code::{Code, choice, fresh, list, quoted};
+use crate::ibm::units::Units;
 
 /// So many functions are looked for in turn. The interpreter finds any other.
 const MOST_CANDIDATES: usize = 32;
+
+/// The values that take `count` arguments, with their units.
+fn candidates<'a>(units: &'a Units, count: usize) -> impl Iterator<Item = (Value, usize)> + 'a {
+    let mut seen = BTreeSet::new();
+    let fits = move |&one: &(Value, usize)| units.all[one.1].lambda.parameters.len() == count && seen.insert(one);
+    units.escaping.iter().copied().filter(fits).take(MOST_CANDIDATES)
+}
 
 impl Emitter<'_, '_> {
     /// Applies the first of `values` to the others, for `form`.
     pub(super) fn dispatch(&mut self, values: Vec<Code>, form: Value, position: Position) -> Code {
         let (count, symbols) = (values.len() - 1, &mut *self.names.symbols);
         let name = *self.names.dispatchers.entry(count).or_insert_with(|| fresh(symbols, &format!("apply.{count}")));
-        list![name, self.alist_for(position), quoted(form); values]
+        let units = self.units;
+        let callees = || candidates(units, count).map(|(_, index)| index);
+
+        // A FUNARG has an a-list of its own, so bindings that are pending need go on none.
+        self.holding(values[0].clone(), |emitter, value| {
+            let second = list!["%TAIL", value];
+            let (function, alist) = (list!["%HEAD", second.clone()], list!["%HEAD", list!["%TAIL", second]]);
+            let call = |alist: Code, function: Code| list![name, alist, quoted(form), function; values[1..].to_vec()];
+            let opened = call(emitter.trimmed(alist, callees(), position), function);
+            let plain =
+                emitter.listing(|emitter| call(emitter.trimmed(emitter.scope.alist.clone(), callees(), position), value.into()));
+            choice(list!["%IS-FUNARG", value], opened, plain)
+        })
     }
 
-    /// The function that [`Emitter::dispatch`] calls for `count` arguments.
+    /// The function that [`Emitter::dispatch`] calls for `count` arguments, once it has opened a `FUNARG`.
     pub(super) fn dispatcher(&mut self, count: usize) -> Code {
-        let [form, value, function, alist] = [(); 4].map(|()| self.temporary());
+        let ([form, function], alist) = ([(); 2].map(|()| self.temporary()), self.scope.alist.clone());
         let arguments: Vec<Code> = (0..count).map(|_| self.temporary().into()).collect();
 
-        let (units, mut seen) = (self.units, BTreeSet::new());
-        let fits = |&&(one, index): &&(Value, usize)| {
-            units.all[index].lambda.parameters.len() == count && seen.insert((one, index))
-        };
-        let candidate = |&(one, index): &(Value, usize)| {
+        let units = self.units;
+        let candidate = |(one, index): (Value, usize)| {
             let test = list!["%AND", list!["%EQ", function, quoted(one)], self.names.units[index]];
-            list![test, self.call_unit(index, alist.into(), arguments.clone())]
+            list![test, self.call_unit(index, alist.clone(), arguments.clone())]
         };
-        let mut clauses: Vec<Code> = units.escaping.iter().filter(fits).take(MOST_CANDIDATES).map(candidate).collect();
+        let mut clauses: Vec<Code> = candidates(units, count).map(candidate).collect();
 
-        let (all, outer) = (list!["%LIST", value; arguments.clone()], self.scope.alist.clone());
-        clauses.push(list![Value::T, list!["%FINISH", quoted("%FUNCALL"), all, Value::NIL, outer.clone(), form]]);
-
-        let second = list!["%CDR", value];
-        let open = list![
-            "%PROGN",
-            list!["%SETQ", function, list!["%CAR", second.clone()]],
-            list!["%SETQ", alist, list!["%CAR", list!["%CDR", second]]]
-        ];
-        let body = list![
-            "%LET",
-            list![list![function, value], list![alist, outer.clone()]],
-            choice(list!["%IS-FUNARG", value], open, Value::NIL),
-            list!["%COND"; clauses]
-        ];
-        list![Value::LAMBDA, list![outer, form, value; arguments], body]
+        let all = list!["%LIST", function; arguments.clone()];
+        clauses.push(list![Value::T, list!["%FINISH", quoted("%FUNCALL"), all, Value::NIL, alist.clone(), form]]);
+        list![Value::LAMBDA, list![alist, form, function; arguments], list!["%COND"; clauses]]
     }
 }

@@ -14,7 +14,7 @@ use lisp60_runtime::internal::{Symbols, Value};
 
 use self::variables::Scope;
 use super::code::{Code, choice, fresh, list, quoted, with};
-use super::tree::{Clause, Element, Expression, Kind};
+use super::tree::{Callee, Clause, Element, Expression, Kind};
 use super::units::Units;
 
 /// The private symbols of one compilation.
@@ -108,7 +108,7 @@ fn table(names: Names, units: &Units) -> Table {
             data: unit.findings.data.clone(),
         });
     }
-    Table { constants: names.holders.into_iter().collect(), variables: names.twins.into_values().collect(), ..table }
+    Table { constants: names.holders.into_iter().collect(),  ..table }
 }
 
 impl<'a, 'b> Emitter<'a, 'b> {
@@ -154,7 +154,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             Some(_) => list![
                 "%PROG2",
                 Value::NIL,
-                list!["%CAR", shared::LEAVING],
+                list!["%HEAD", shared::LEAVING],
                 list!["%CSETQ", shared::LEAVING, Value::NIL]
             ],
             None => Value::NIL.into(),
@@ -185,7 +185,10 @@ impl<'a, 'b> Emitter<'a, 'b> {
         // Bindings go on the a-list as late as they can, which is in each clause that needs them.
         let is_passed_on = match &expression.kind {
             Kind::Sequence(elements) => elements.len() == 1,
-            kind => matches!(kind, Kind::Cond(_)),
+            Kind::Call(Callee::First, arguments) | Kind::CallOfVariable(_, arguments) => {
+                position == Position::Tail && !arguments.iter().any(|one| one.expression.traits.needs_alist())
+            }
+kind => matches!(kind, Kind::Cond(_)),
         };
         if self.scope.is_pending() && expression.traits.needs_alist() && !is_passed_on {
             return self.listing(|emitter| emitter.expression(expression, position));
@@ -198,7 +201,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             &Kind::Variable(name) => self.read(name),
             &Kind::MaybeConstant(name) => {
                 let holder = self.holder(name);
-                choice(holder, list!["%CAR", list!["%CAR", holder]], self.read(name))
+                choice(holder, list!["%CAR", list!["%HEAD", holder]], self.read(name))
             }
             Kind::Setq(name, value) => {
                 let value = self.value(value);

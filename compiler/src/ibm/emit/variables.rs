@@ -1,7 +1,7 @@
 //! Variables.
 //!
-//! A quiet function binds a *twin* of each, which the compiler then places as it does any dynamic variable. The global
-//! value of a twin is `MISSING`, and says that the binding must be on the a-list of whoever called the quiet code.
+//! A quiet function binds a *twin* of each, which the compiler then places as it does any dynamic variable. If a twin
+//! has no value, the binding must be on the a-list of whoever called the quiet code.
 //!
 //! A loud function keeps each in a temporary, until it comes to something that needs the a-list.
 
@@ -100,7 +100,10 @@ impl Emitter<'_, '_> {
 
     /// The code that `body` makes, once the pending bindings are on the a-list.
     pub(super) fn listing(&mut self, body: impl FnOnce(&mut Self) -> Code) -> Code {
-        let pending = std::mem::take(&mut self.scope.pending);
+        if !self.scope.is_pending() {
+            return body(self);
+        }
+let pending = std::mem::take(&mut self.scope.pending);
         let (homes, outer) = (self.scope.bindings[pending.clone()].to_vec(), self.scope.alist.clone());
         let (mut pairs, mut alist) = (Vec::new(), outer.clone());
         for (index, &(name, Home::Value(value) | Home::Pair(value))) in pending.clone().zip(&homes) {
@@ -129,11 +132,11 @@ impl Emitter<'_, '_> {
         let searched = list![search, quoted(name), self.scope.alist.clone()];
         match self.scope.home(name) {
             Some(Home::Value(variable)) => variable.into(),
-            Some(Home::Pair(pair)) => list!["%CDR", pair],
+            Some(Home::Pair(pair)) => list!["%TAIL", pair],
             None if self.is_loud => searched,
             None => {
                 let twin = self.twin(name);
-                self.holding(twin.into(), |_, value| choice(is_missing(value), list!["%RARELY", searched], value))
+                choice(list!["%HAS-VALUE", twin], twin, searched)
             }
         }
     }
@@ -150,13 +153,11 @@ impl Emitter<'_, '_> {
             None => {
                 let twin = self.twin(name);
                 self.holding(value, |_, value| {
-                    choice(is_missing(twin), list!["%RARELY", searched(value.into())], list!["%SETQ", twin, value])
+                    choice(list!["%HAS-VALUE", twin], list!["%SETQ", twin, value], searched(value.into()))
                 })
             }
         }
     }
 }
 
-fn is_missing(variable: Value) -> Code {
-    list!["%EQ", variable, quoted(Value::MISSING)]
-}
+

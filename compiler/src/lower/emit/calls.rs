@@ -59,10 +59,9 @@ impl Emitter<'_, '_> {
                     .predicate(want, |emitter, [yes, no]| emitter.deliver(&arguments[0], Want::Truth([no, yes])));
             }
             tree::Callee::Name(Meaning { target: Target::Primitive(index), .. })
-                if PRIMITIVES[index].intrinsic == Some(Intrinsic::Serves(Service::Rarely)) =>
+                if PRIMITIVES[index].intrinsic == Some(Intrinsic::Serves(Service::HasValue)) =>
             {
-                self.function[self.block].cold = true;
-                return self.deliver(&arguments[0], want);
+                return self.has_value(&arguments[0], want);
             }
             tree::Callee::Name(meaning) => {
                 self.check_name(meaning, want);

@@ -1,9 +1,10 @@
 //! The open code that only the `1962` dialect has.
 
-use lisp60_runtime::internal::Value;
+use lisp60_runtime::internal::{Part, Value};
 
 use super::{Emitter, Want};
 use crate::ir::{Field, Kinds, Op, Operand, Test};
+use crate::lower::tree::{Expression, Kind};
 
 impl Emitter<'_, '_> {
     /// `CAR` or `CDR`, which an atom has too.
@@ -25,7 +26,26 @@ impl Emitter<'_, '_> {
         })
     }
 
-    /// Whether `value` is a pair that can be changed without telling the runtime.
+    /// A part of what is known to have it.
+    pub(super) fn unchecked(&mut self, part: Part, holder: Operand) -> Operand {
+        let field = match part {
+            Part::Car => Field::Car,
+            Part::Cdr => Field::Cdr,
+            Part::Properties => Field::Properties,
+        };
+        self.compute(Op::Load(field), &[holder])
+    }
+
+/// Whether the free `variable` has a binding or a global value.
+    pub(super) fn has_value(&mut self, variable: &Expression, want: Want) {
+        if matches!(variable.kind, Kind::FreeOrUnbound(name) if self.is_bound(name)) {
+            return self.predicate(want, |emitter, [yes, _]| emitter.jump(yes));
+        }
+        let operands = [self.value(variable), Value::UNBOUND.into()];
+        self.predicate(want, |emitter, [yes, no]| emitter.branch(Test::Eq, &operands, [no, yes]));
+    }
+
+/// Whether `value` is a pair that can be changed without telling the runtime.
     pub(super) fn is_unwatched(&mut self, value: Operand, want: Want) {
         self.predicate(want, |emitter, [yes, no]| {
             emitter.function[no].cold = true;

@@ -86,6 +86,7 @@ impl Emitter<'_, '_> {
             (Intrinsic::Rplaca, _) => self.replace(index, Field::Car, arguments),
             (Intrinsic::Rplacd, _) => self.replace(index, Field::Cdr, arguments),
             (Intrinsic::Second, _) => arguments[1],
+            (Intrinsic::Unchecked(part), _) => self.unchecked(part, arguments[0]),
 
             // Arithmetic, always on two operands. A later pass opens it up for the kinds of number that it finds.
             (Intrinsic::Unary(operation, constant), _) => {

@@ -167,7 +167,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Whether `name` certainly has a binding that is passed or in a value cell.
-    fn is_bound(&self, name: Value) -> bool {
+    pub(super) fn is_bound(&self, name: Value) -> bool {
         self.bindings.bound & self.shared.scopes.homes.sealed(name) != 0
     }
 

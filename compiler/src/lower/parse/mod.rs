@@ -269,7 +269,11 @@ impl Parser<'_> {
                 self.constant(Value::NIL)
             }
             None if atom == Value::F => self.constant(self.machine.store.truth(false)),
-            None => {
+            None if self.names.findings.is_translated => {
+                self.event(Event::Free(atom));
+                self.here(Kind::FreeOrUnbound(atom))
+            }
+None => {
                 self.event(Event::Free(atom));
                 self.note_function_as_variable(atom);
                 self.warn(Warning::Unbound(atom));

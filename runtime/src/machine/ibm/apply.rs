@@ -6,7 +6,7 @@ use super::meaning::{Meaning, put_each};
 use super::{compiled, prog, shortened};
 use crate::error::Fault;
 use crate::language::Special;
-use crate::machine::interpreter::Arguments;
+use crate::machine::interpreter::{Arguments, is_function_expression};
 use crate::machine::primitives::{Bindings, Evaluation, PRIMITIVES, Primitive, Subject, allowance};
 use crate::machine::{Library, Machine, faults};
 use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
@@ -56,8 +56,11 @@ fn apply_as(
     for _ in 0..ALIASES {
         machine.store.save_checked(function)?;
         machine.store.push_down_list.save(alist);
-        if let Some(next) = compiled::enter(machine, function, arguments, alist) {
-            return Ok(next);
+        if is_function_expression(function) {
+            alist = trim_if_due(machine, alist)?;
+            if let Some(next) = compiled::enter(machine, function, arguments, alist) {
+                return Ok(next);
+            }
         }
 
         function = match function.as_pair() {
@@ -136,7 +139,7 @@ fn apply_lambda(
         return Err(faults::wrong_count(&machine.store, name, wanted, arguments.count));
     }
 
-    let alist = trim_if_due(machine, alist)?;
+    
     let alist = bind(machine, parameters, Some(arguments), alist)?;
     machine.store.push_down_list.save(operands);
     body(machine, forms, alist).map(Next::elsewhere).map_err(|fault| placed(machine, fault, &[lambda, operands]))

@@ -12,7 +12,7 @@ use std::collections::{HashMap, HashSet};
 use super::eval::Next;
 use super::meaning::{Meaning, pairs};
 use crate::machine::Machine;
-use crate::machine::interpreter::{Arguments, is_function_expression};
+use crate::machine::interpreter::Arguments;
 use crate::storage::{Definition, Outcome, Store, Value};
 
 /// What compiled code takes a name to mean.
@@ -93,8 +93,7 @@ pub struct Table {
     pub expectations: Vec<Expectation>,
     /// A name, and the private symbol whose global value is to be the pair that holds its `APVAL`, or else `NIL`.
     pub constants: Vec<(Value, Value)>,
-    /// The variables of the code whose global value is to be `MISSING`.
-    pub variables: Vec<Value>,
+    
 }
 
 impl Table {
@@ -105,8 +104,7 @@ impl Table {
         words.extend(self.expectations.iter().flat_map(|one| [one.name, one.kind, one.value]));
         words.push(count(self.constants.len()));
         words.extend(self.constants.iter().flat_map(|&(name, holder)| [name, holder]));
-        words.push(count(self.variables.len()));
-        words.extend(&self.variables);
+        
         words.push(count(self.units.len()));
         for unit in &self.units {
             words.extend([unit.symbol, unit.source, store.truth(unit.takes_alist), count(unit.data.len())]);
@@ -127,7 +125,7 @@ impl Table {
                 value: words.next(),
             }),
             constants: words.list(|words| (words.next(), words.next())),
-            variables: words.list(Words::next),
+            
             units: words.list(|words| Unit {
                 symbol: words.next(),
                 source: words.next(),
@@ -208,7 +206,7 @@ pub struct Compiled {
 pub fn install(machine: &mut Machine, list: Value) {
     let (table, store, compiled) = (Table::of_list(list), &mut machine.store, &mut machine.ibm.compiled);
     let (first_unit, first_expectation) = (compiled.units.len(), compiled.expectations.len());
-    table.variables.iter().for_each(|&variable| store.symbols[variable].value = Value::MISSING);
+    
     table.constants.iter().for_each(|&(name, holder)| compiled.by_name.entry(name).or_default().holders.push(holder));
     for &expectation in &table.expectations {
         compiled.by_name.entry(expectation.name).or_default().expectations.push(compiled.expectations.len());
@@ -333,7 +331,7 @@ pub fn stop_if_counting(machine: &mut Machine) {
 /// Makes a call of the code of `function` pending, if it has some that is valid and takes these `arguments`.
 pub fn enter(machine: &mut Machine, function: Value, arguments: Arguments, alist: Value) -> Option<Next> {
     let (store, compiled) = (&mut machine.store, &mut machine.ibm.compiled);
-    let (head, operands) = function.as_pair().filter(|_| is_function_expression(function))?;
+    let (head, operands) = function.as_pair()?;
     if !store.watched.may_hold(operands) || store.counter.is_on != 0 {
         return None;
     }

@@ -32,23 +32,25 @@
         (SETQ DATA (CDR DATA))
         (GO NEXT)))
 
-; The first tail of LIST that starts with INDICATOR, or else an atom.
+; The first tail of LIST that starts with INDICATOR, or else an atom. It takes two elements at a turn, for speed.
 (DEFUN %FROM (LIST INDICATOR)
   (COND ((ATOM LIST) LIST)
-        ((EQ (CAR LIST) INDICATOR) LIST)
-        (T (%FROM (CDR LIST) INDICATOR))))
+        ((EQ (%HEAD LIST) INDICATOR) LIST)
+        ((ATOM (SETQ LIST (%TAIL LIST))) LIST)
+        ((EQ (%HEAD LIST) INDICATOR) LIST)
+        (T (%FROM (%TAIL LIST) INDICATOR))))
 
 ; The list that X stands for where properties are wanted.
 (DEFUN %LIST-OF (X)
-  (COND ((%SYMBOLP X) (CDR X))
+  (COND ((%SYMBOLP X) (%PROPERTIES X))
         (T X)))
 
 ;; the element after `indicator` on the property list of `x`, or in the list `x`; or `NIL`
 (DEFUN GET (X INDICATOR)
   (LET ((FOUND (%FROM (%LIST-OF X) INDICATOR)))
     (COND ((ATOM FOUND) NIL)
-          ((ATOM (CDR FOUND)) NIL)
-          (T (CADR FOUND)))))
+          ((ATOM (SETQ FOUND (%TAIL FOUND))) NIL)
+          (T (%HEAD FOUND)))))
 
 ;; all that follows `indicator` there, or `(fn)`
 (DEFUN PROP (X INDICATOR FN)
@@ -58,13 +60,11 @@
 
 ;; `x`, which becomes the property. Under an ordinary indicator it cannot be one of the system's, or replace one
 (DEFUN PUTPROP (SYMBOL X INDICATOR)
-  (LET ((FOUND (COND ((%SYMBOLP SYMBOL) (%FROM (CDR SYMBOL) INDICATOR)) (T NIL))))
-    (COND ((OR (ATOM FOUND) (ATOM (CDR FOUND)) (%IS-DELICATE INDICATOR) (%IS-DELICATE X) (%IS-DELICATE (CADR FOUND)))
+  (LET ((FOUND (COND ((%SYMBOLP SYMBOL) (%FROM (%PROPERTIES SYMBOL) INDICATOR)) (T NIL))))
+    (COND ((OR (ATOM FOUND) (ATOM (SETQ FOUND (%TAIL FOUND)))
+               (%MAY-BE-INDICATOR INDICATOR) (%MAY-BE-INDICATOR X) (%MAY-BE-INDICATOR (%HEAD FOUND)))
            (%PUT SYMBOL X INDICATOR))
-          (T (%RPLACA (CDR FOUND) X) X))))
-
-(DEFUN %IS-DELICATE (X)
-  (OR (%MAY-BE-INDICATOR X) (EQ X (QUOTE TRACE))))
+          (T (%RPLACA FOUND X) X))))
 
 ;; the symbols of `((symbol x) ...)`, each of which gets its property
 (DEFUN DEFLIST (ENTRIES INDICATOR)
@@ -227,8 +227,8 @@
 
 (DEFUN %BINDING (NAME ALIST)
   (COND ((ATOM ALIST) NIL)
-        ((AND (NOT (ATOM (CAR ALIST))) (EQ (CAAR ALIST) NAME)) (CAR ALIST))
-        (T (%BINDING NAME (CDR ALIST)))))
+        ((AND (NOT (ATOM (%HEAD ALIST))) (EQ (%HEAD (%HEAD ALIST)) NAME)) (%HEAD ALIST))
+        (T (%BINDING NAME (%TAIL ALIST)))))
 
 (DEFUN %VALUE (NAME ALIST)
   (LET ((BINDING (%BINDING NAME ALIST)))
@@ -251,7 +251,8 @@
         (T (CAR (%RPLACA HOLDER (CONS X NIL))))))
 
 (DEFUN %IS-FUNARG (X)
-  (AND (NOT (ATOM X)) (EQ (CAR X) (QUOTE FUNARG)) (NOT (ATOM (CDR X))) (NOT (ATOM (CDDR X))) (NULL (CDDDR X))))
+  (AND (NOT (ATOM X)) (EQ (%HEAD X) (QUOTE FUNARG))
+       (NOT (ATOM (SETQ X (%TAIL X)))) (NOT (ATOM (SETQ X (%TAIL X)))) (NULL (%TAIL X))))
 
 (DEFUN %TRIM-IF-DUE (ALIST)
   (COND ((EQ %UNTIL-TRIM 0) (%TRIM ALIST))

@@ -1,7 +1,7 @@
 //! The primitives that only this dialect's library and its compiled code can name.
 
 use super::eval::{evlis, placed, run};
-use super::meaning::{adopt, put, put_each, put_harmlessly, replace_car, replace_cdr, set_constant};
+use super::meaning::{adopt, is_indicator, put, put_each, put_harmlessly, replace_car, replace_cdr, set_constant};
 use super::packets::Memory;
 use super::{apply, bindings, compiled, packets, prog, special};
 use crate::error::Fault;
@@ -11,9 +11,9 @@ use crate::io::{read_from, text_of};
 use crate::language::Special;
 use crate::machine::interpreter::Arguments;
 use crate::machine::primitives::Effect::{self, Calls, MakesNames, Mutates, UsesState};
-use crate::machine::primitives::Intrinsic::{Is, Serves};
+use crate::machine::primitives::Intrinsic::{Is, Serves, Unchecked};
 use crate::machine::primitives::row::{PURE, Plain, Row, row};
-use crate::machine::primitives::{Audience, Class, Returns, Service};
+use crate::machine::primitives::{Audience, Class, Part, Returns, Service};
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Builtin, Outcome, Value};
 
@@ -29,6 +29,9 @@ pub const ROWS: &[Row] = &[
     own("%SYMBOLP x", |machine, _, values| Ok(machine.store.truth(values[0].is_symbol())), PURE, "`SYMBOLP`")
         .returns(Returns::Truth)
         .opens(Is(Class::Symbol)),
+    own("%HEAD pair", head, PURE, "the `CAR` of what must be a pair").opens(Unchecked(Part::Car)),
+    own("%TAIL pair", tail, PURE, "its `CDR`").opens(Unchecked(Part::Cdr)),
+    own("%PROPERTIES symbol", tail, &[UsesState], "that of what must be a symbol").opens(Unchecked(Part::Properties)),
     own("%MAY-BE-INDICATOR x", may_be_indicator, PURE, "true at least if `x` is `EXPR`, `APVAL` or their like")
         .returns(Returns::Truth)
         .opens(Is(Class::Indicator)),
@@ -40,8 +43,7 @@ pub const ROWS: &[Row] = &[
     own("%ADOPT name", |machine, _, values| adopt(machine, values[0]).map(|()| Value::NIL), &[Mutates], "`NIL`"),
     own("%ASSEMBLE name indicator", assemble, &[Mutates], "`NIL`; defines a function that cannot be run"),
     own("%REMOVE symbol", remob, &[UsesState], "`REMOB`"),
-    own("%RARELY x", |_, _, values| Ok(values[0]), PURE, "`x`, by code that is laid out of the way")
-        .opens(Serves(Service::Rarely)),
+    
     // Cards.
     own("%READ-CARDS", read, &[UsesState, MakesNames], "`READ`"),
     own("%PUNCH-CARDS x", punch, &[UsesState], "`PUNCH`"),
@@ -54,6 +56,7 @@ pub const ROWS: &[Row] = &[
     own("%FINISH what done forms alist form", finish, &[Calls], "the value of what is left of `form`")
         .opens(Serves(Service::HandOver)),
     own("%GO-ON what statements rest forms alist form prog", go_on, &[Calls], "the value of what is left of `prog`"),
+    own("%HAS-VALUE variable", has_value, PURE, "whether a free variable has one").opens(Serves(Service::HasValue)),
     own("%TRIM alist", |machine, _, values| bindings::trim(machine, values[0]), &[UsesState], "as good an a-list"),
     // Items of the top level.
     own("%PACKET memory", packet, &[Mutates], "`NIL`; starts a packet"),
@@ -65,8 +68,20 @@ fn is_unwatched(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     Ok(machine.store.truth(values[0].is_pair() && !machine.store.watched.may_hold(values[0])))
 }
 
+fn has_value(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Ok(machine.store.truth(values[0] != Value::UNBOUND))
+}
+
+fn head(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    check::parts(&machine.store, function, values[0]).map(|(first, _)| first)
+}
+
+fn tail(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    check::parts(&machine.store, function, values[0]).map(|(_, rest)| rest)
+}
+
 fn may_be_indicator(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    Ok(machine.store.truth(values[0].is_system_indicator()))
+    Ok(machine.store.truth(is_indicator(values[0])))
 }
 
 fn putprop(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

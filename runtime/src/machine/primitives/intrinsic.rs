@@ -31,7 +31,9 @@ pub enum Intrinsic {
     Equal,
     /// A property of a symbol.
     Get,
-    /// Gives a symbol a property.
+    /// This part of what is known to have it. No program can name such a primitive.
+    Unchecked(Part),
+/// Gives a symbol a property.
     Put,
     /// The second argument.
     Second,
@@ -73,6 +75,15 @@ pub enum Intrinsic {
     Serves(Service),
 }
 
+/// A part of a pair or of a symbol.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Car,
+    Cdr,
+    Properties,
+}
+
 /// What a predicate can ask of a value.
 #[allow(missing_docs)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,8 +114,8 @@ pub enum Service {
     Failure,
     /// Work for the interpreter, which may end in a tail call.
     HandOver,
-    /// Its argument, whose code seldom runs.
-    Rarely,
+    /// Whether a free variable has a value.
+    HasValue,
 }
 
 /// An operation on two numbers. Those that need one ignore the second.
