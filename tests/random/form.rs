@@ -1,4 +1,6 @@
-//! Programs as trees, so that they can be shrunk, and written in either list dialect.
+//! Programs as trees, so that they can be shrunk, and written in any list dialect.
+
+use lisp60_runtime::internal::Dialect;
 
 /// An S-expression. The dot of a pair is an atom like any other.
 #[derive(Clone, Debug, PartialEq)]
@@ -9,24 +11,23 @@ pub enum Form {
 
 #[derive(Clone, Debug)]
 pub struct Sample {
-    /// Whether it is in the `1960` dialect.
-    pub is_paper: bool,
+    pub dialect: Dialect,
     pub items: Vec<Form>,
 }
 
 impl Sample {
     /// Reads what the generator wrote: atoms, brackets and `'`.
-    pub fn read(text: &str, is_paper: bool) -> Sample {
+    pub fn read(text: &str, dialect: Dialect) -> Sample {
         let spaced = text.replace('(', " ( ").replace(')', " ) ").replace('\'', " ' ");
         let mut words = spaced.split_whitespace();
-        Sample { is_paper, items: std::iter::from_fn(|| Form::read(&mut words)).collect() }
+        Sample { dialect, items: std::iter::from_fn(|| Form::read(&mut words)).collect() }
     }
 
     /// The source text, with an item on each line.
     pub fn text(&self) -> String {
-        let heading = if self.is_paper { "; dialect: 1960\n" } else { "" };
-        let separator = if self.is_paper { ", " } else { " " };
-        self.items.iter().fold(heading.to_owned(), |text, item| text + &item.text(separator) + "\n")
+        let heading = format!("; dialect: {}\n", self.dialect.name());
+        let separator = if self.dialect == Dialect::Paper { ", " } else { " " };
+        self.items.iter().fold(heading, |text, item| text + &item.text(separator) + "\n")
     }
 }
 

@@ -1,10 +1,13 @@
 //! Cuts a failing program down until no single step leaves it failing.
 
+use lisp60_runtime::internal::Dialect;
+
 use crate::form::{Form, Sample};
 
 pub fn shrink(sample: Sample, fails: impl Fn(&Sample) -> bool) -> Sample {
-    let is_paper = sample.is_paper && !fails(&Sample { is_paper: false, ..sample.clone() });
-    let as_sample = |whole: &Form| Sample { is_paper, items: whole.elements().to_vec() };
+    let is_plain = fails(&Sample { dialect: Dialect::Manual, ..sample.clone() });
+    let dialect = if is_plain { Dialect::Manual } else { sample.dialect };
+    let as_sample = |whole: &Form| Sample { dialect, items: whole.elements().to_vec() };
     let mut whole = Form::List(sample.items);
     loop {
         let before = whole.clone();

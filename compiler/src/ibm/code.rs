@@ -53,7 +53,8 @@ pub fn with(variable: Value, value: impl Into<Code>, body: Code) -> Code {
 /// A new private symbol, called `name` if none is yet.
 pub fn fresh(symbols: &mut Symbols, name: &str) -> Value {
     // The count of symbols never repeats, so the second try is nearly always the last.
-    let numbered = (symbols.all().len()..).map(|number| format!("{}.{number}", name.trim_start_matches(['%', ':', ','])));
+    let numbered =
+        (symbols.all().len()..).map(|number| format!("{}.{number}", name.trim_start_matches(['%', ':', ','])));
     let name = [name.to_owned()].into_iter().chain(numbered).find(|name| symbols.is_free_for_private(name));
     symbols.private(PrintName::new(&name.expect("the numbers do not end")))
 }

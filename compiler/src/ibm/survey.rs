@@ -14,7 +14,7 @@ pub struct Survey {
     changing: HashSet<Value>,
     /// The names that it binds somewhere.
     pub bound: HashSet<Value>,
-/// The names that stand in data, and so may be given a meaning that the text does not show.
+    /// The names that stand in data, and so may be given a meaning that the text does not show.
     pub in_data: HashSet<Value>,
 }
 

@@ -20,7 +20,7 @@ impl Generator {
             14..22 => self.recursive_call_of(of, depth),
             22..29 => Some(self.binding(depth, |this| this.body(of, depth + 1))),
             29..38 if self.has(Feature::Progs) && depth > 0 => Some(self.prog(of, depth)),
-            38..42 => self.jump(depth).map(|jump| self.fill(&format!("(IF #p {jump} #=)"), of, depth)),
+            38..42 => self.jump(depth, false).map(|jump| self.fill(&format!("(IF #p {jump} #=)"), of, depth)),
             42..48 if self.has(Feature::Labels) => self.label_call(of, depth),
             48..53 if self.has(Feature::Assignment) => self.assignment(|other| other.fits(of), depth),
             53..56 if self.has(Feature::Symbols) => Some(self.dispatch(of)),
@@ -48,6 +48,10 @@ impl Generator {
     pub(super) fn any_of(&mut self, table: Table, of: Type, depth: usize) -> String {
         let offered: Vec<&str> = table.iter().filter(|row| self.has(row.0)).flat_map(|row| row.1.split('|')).collect();
         let template = self.chance.pick(&offered);
+        if self.has(Feature::Ibm) {
+            // `OR` gives only a truth value there.
+            return self.fill(&template.replace("(OR (", "(EITHER (").replace("(OR #L", "(EITHER #L"), of, depth);
+        }
         self.fill(template, of, depth)
     }
 
@@ -123,7 +127,7 @@ impl Generator {
         if of != Type::Function && suits(of) && self.sometimes(Feature::Free, 50) {
             let (name, value) = (self.global(of), self.expression(of, depth));
             return Some(match self.chance.below(8) {
-                0 => format!("(CSETQ {name} {value})"),
+                0 if !self.has(Feature::Ibm) => format!("(CSETQ {name} {value})"),
                 1 if self.has(Feature::Eval) => format!("(SET '{name} {value})"),
                 _ => format!("(SETQ {name} {value})"),
             });

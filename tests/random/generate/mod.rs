@@ -13,6 +13,8 @@ mod templates;
 
 use std::collections::BTreeSet;
 
+use lisp60_runtime::internal::Dialect;
+
 use crate::chance::Chance;
 use crate::form::Sample;
 
@@ -58,10 +60,11 @@ enum Feature {
     Huge,
     Paper,
     Stores,
+    Ibm,
 }
 
 /// How many programs in a hundred have each feature.
-const SHARES: [(Feature, usize); 21] = {
+const SHARES: [(Feature, usize); 22] = {
     use Feature::*;
     [
         (Core, 100),
@@ -85,6 +88,7 @@ const SHARES: [(Feature, usize); 21] = {
         (Huge, 2),
         (Paper, 12),
         (Stores, 30),
+        (Ibm, 20),
     ]
 };
 
@@ -132,7 +136,13 @@ struct Generator {
 
 pub fn generate(seed: u64) -> Sample {
     let mut chance = Chance::new(seed);
-    let features = SHARES.iter().filter(|share| chance.percent(share.1)).map(|share| share.0).collect();
+    let mut features: Vec<_> = SHARES.iter().filter(|share| chance.percent(share.1)).map(|share| share.0).collect();
+    let dialect = match (features.contains(&Feature::Paper), features.contains(&Feature::Ibm)) {
+        (true, _) => Dialect::Paper,
+        (false, true) => Dialect::Ibm,
+        (false, false) => Dialect::Manual,
+    };
+    features.retain(|&feature| feature != Feature::Ibm || dialect == Dialect::Ibm);
     let mut generator = Generator {
         chance,
         features,
@@ -144,7 +154,7 @@ pub fn generate(seed: u64) -> Sample {
         recursive_calls: 0,
         unique_names: 0,
     };
-    Sample::read(&generator.program(), generator.has(Feature::Paper))
+    Sample::read(&generator.program(), dialect)
 }
 
 impl Generator {
@@ -183,17 +193,24 @@ impl Generator {
         // Nearly all of the time goes to Cranelift, so most programs are small.
         let (count, room, calls) = self.chance.pick(&SIZES);
         let mut items = self.several(count, count, |this| this.definition(room));
-        items += &self.several(1, calls, Self::item);
-        if self.has(Feature::Redefinition) {
-            items += &self.redefinition();
-            items += &self.item();
-        }
+        let mut calls: Vec<String> = (0..self.chance.between(1, calls)).map(|_| self.item()).collect();
+        let later = self.has(Feature::Redefinition).then(|| (self.redefinition(), self.item()));
         let globals = self.globals.clone();
-        let start: String =
-            globals.iter().map(|&(name, of)| format!("(SETQ {name} {})", self.constant(of))).collect::<String>();
-        if !globals.is_empty() {
-            let names: Vec<&str> = globals.iter().map(|global| global.0).collect();
-            items = format!("(PROGN {start}) {items} (LIST {})", names.join(" "));
+        let values: Vec<String> = globals.iter().map(|&(name, of)| format!("{name} {}", self.constant(of))).collect();
+        let names = format!("(LIST {})", globals.iter().map(|global| global.0).collect::<Vec<_>>().join(" "));
+
+        // In 1962 there are no global variables, so each item binds them for itself.
+        let bindings: String = values.iter().map(|value| format!("({value})")).collect();
+        let has_bindings = self.has(Feature::Ibm);
+        let bound = |item: String| match has_bindings {
+            true => format!("(LET ((LEVEL 1) {bindings}) (PRINT {item}) {names})"),
+            false => item,
+        };
+        items.extend(calls.drain(..).map(bound));
+        items.extend(later.map(|(redefinition, item)| redefinition + &bound(item)));
+        if !globals.is_empty() && !has_bindings {
+            let start: String = values.iter().map(|value| format!("(SETQ {value})")).collect();
+            items = format!("(PROGN {start}) {items} {names}");
         }
         templates::definitions_for(&items) + &items
     }

@@ -11,9 +11,11 @@ impl Generator {
     }
 
     /// A `GO` or a `RETURN`, if one can stand here.
-    pub(super) fn jump(&mut self, depth: usize) -> Option<String> {
+    pub(super) fn jump(&mut self, depth: usize, is_statement: bool) -> Option<String> {
         let returns = self.scope.returns?;
-        Some(match self.chance.pick_any(&self.scope.exits).filter(|_| self.chance.percent(70)) {
+        // In 1962 any other `GO` is an error.
+        let share = if is_statement || !self.has(Feature::Ibm) { 70 } else { 3 };
+        Some(match self.chance.pick_any(&self.scope.exits).filter(|_| self.chance.percent(share)) {
             Some(label) => format!("(GO {label})"),
             None => format!("(RETURN {})", self.expression(returns, depth)),
         })
@@ -85,7 +87,7 @@ impl Generator {
         match self.chance.below(10) {
             0 => {
                 let test = self.expression(Type::Truth, 1);
-                format!("(COND ({test} {}))", self.jump(1).expect("a PROG"))
+                format!("(COND ({test} {}))", self.jump(1, true).expect("a PROG"))
             }
             1 => self.fill("(COND (#p #e) (#p #e))", Type::Tree, 1),
             _ => self.statement(depth),

@@ -67,6 +67,11 @@ const NUMBER: Table = &[
     ),
     (Errors, "((FUNCTION CAR) #n) | ((LAMBDA (X Y) X) #n) | (CAR (LIST ((FUNCTION REVERSE) #n)))"),
     (Errors, "(CAR #l) | (CADR #l) | (FUNCALL #f #n #N) | (/ #n #n)"),
+    (Ibm, "(SWAY #n) | (SWAY #n) | (PLUS (SWAY #N) (PROGN #e (SWAY #N)) #n) | (PLUS LEVEL #n) | (LENGTH (BINDINGS))"),
+    (Ibm, "(PROG () (BAIL #n) (RETURN 0)) | (PROG () (PRINT (IF #p (BAIL #n) 1)) (RETURN #n)) | (ADD1 (PROGN #e #n))"),
+    (Ibm, "(PROG () (PRINT (MAPCAR (LIST #n 1) (FUNCTION BAIL)))) | (LET ((LEVEL #n)) (PROGN #e (PLUS LEVEL #N)))"),
+    (Ibm, "(CAR (MAPCAR (LIST #n #N) (LAMBDA (W) (PROGN #e (SWAY W))))) | (SELECT (PROGN #e 1) (2 #N) (1 #n) 0)"),
+    (Ibm, "(IF (AND (PROGN #e #p) (SWAY 1) #p) (SWAY #N) #n) | (COND ((PROGN #e #p) (SWAY #N)) (#p #N) (T (ADD1 #N)))"),
 ];
 
 const SYMBOL: Table = &[(Core, "#S | #S | (CAR (LIST #s #n))")];
@@ -100,6 +105,7 @@ const TREE: Table = &[
     (Core, "(OR #p #t) | (AND #p #t) | (COND (#p) (T #t)) | (PAIR '(A B) (LIST #a #a))"),
     (Errors, "(CAR #t) | (CDAR #t) | (PAIR '(A) #l)"),
     (Catching, "(ERRORSET '#~) | (ERRORSET '#~ 40 NIL)"),
+    (Ibm, "(CAR #t) | (CDR #t) | (CADR #s) | (GET (CDR 'A) 'SIZE) | (BINDINGS) | (FUNCTION SWAY) | (AND #t #t)"),
 ];
 
 const CELL: Table = &[(Core, "(CONS #n #l) | (RPLACA #c #n) | (RPLACD #c #l) | #C")];
@@ -120,6 +126,15 @@ pub const CONTROL: Table = &[
 pub const STATEMENT: Table = &[
     (Core, "(PRINT #n) | (PRINT #n) | (PRINT #t) | (PRINT #t) | (IF #p #e) | (RECLAIM)"),
     (Catching, "(COUNT 12) | (PRINT (SPEAK)) | (COUNT 1000) | (UNCOUNT)"),
+    (Ibm, "(DEFINE '((SWAY (LAMBDA (W) (PLUS W #k))))) | (RPLACA (CDDR (CADDR (GET 'SWAY 'EXPR))) #k)"),
+    (
+        Ibm,
+        "(RPLACA (PROP 'SWAY 'EXPR NIL) '(LAMBDA (W) (PLUS LEVEL W))) | (RPLACD 'SWAY '(EXPR (LAMBDA (X) (MINUS X))))",
+    ),
+    (Ibm, "(TRACE '(SWAY ADD1)) | (UNTRACE '(SWAY ADD1)) | (CSETQ LEVEL #n) | (REMPROP 'LEVEL 'APVAL)"),
+    (Ibm, "(DEFINE '((ADD1 (LAMBDA (W) (PLUS W 2))))) | (REMPROP 'ADD1 'EXPR) | (CSET (CAR '(Z)) 3)"),
+    (Ibm, "(DEFLIST '((PLUS (LAMBDA (W ALIST) (LENGTH (EVLIS W ALIST))))) 'FEXPR) | (REMPROP 'PLUS 'FEXPR)"),
+    (Ibm, "(EVAL '(SETQ LEVEL #k) (BINDINGS)) | (SET 'LEVEL #n) | (SETQ LEVEL #n)"),
     (Mutation, "(RPLACA #C #n) | (RPLACA #C #n) | (RPLACD #C #l) | (RPLACD #C (LIST #n)) | (PRINT #C)"),
     (Mutation, "(RPLACA (OR #L (LIST 0)) #n) | (RECLAIM) | (PUTPROP 'A #l 'SIZE) | (PRINT (GET 'A 'SIZE))"),
     (Mutation, "(LET ((C #c)) (RECLAIM) (RPLACD C (LIST (PRINT #N))) (PRINT #N) (PRINT (LIST #n C)))"),
@@ -163,7 +178,11 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
 }
 
 /// Arrays and functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 18] = [
+const DEFINITIONS: [(&str, &str); 22] = [
+    ("SWAY", "(DEFUN SWAY (W) (PLUS W 1))"),
+    ("BAIL", "(DEFUN BAIL (W) (LIST (RETURN W)))"),
+    ("BINDINGS", "(DF BINDINGS (W ALIST) ALIST)"),
+    ("EITHER", "(DEFUN EITHER (E W) (COND (E) (T W)))"),
     ("SHELF", "(ARRAY '((SHELF (4) LIST)))"),
     ("GRID", "(ARRAY '((GRID (2 3) LIST)))"),
     ("RACK", "(ARRAY '((RACK (64) LIST)))"),

@@ -102,7 +102,11 @@ impl Emitter<'_, '_> {
     /// `alist`, for a call of one of the units `callees`. A loop of tail calls would make it grow without end.
     pub(super) fn trimmed(&self, alist: Code, callees: impl IntoIterator<Item = usize>, position: Position) -> Code {
         let goes_on = |index: usize| self.units.all[index].lambda.body.passes_alist_on();
-        if position == Position::Tail && callees.into_iter().any(goes_on) { list!["%TRIM-IF-DUE", alist] } else { alist }
+        if position == Position::Tail && callees.into_iter().any(goes_on) {
+            list!["%TRIM-IF-DUE", alist]
+        } else {
+            alist
+        }
     }
 
     /// A call of the unit at `index`, which is valid.

@@ -32,8 +32,9 @@ impl Emitter<'_, '_> {
             let (function, alist) = (list!["%HEAD", second.clone()], list!["%HEAD", list!["%TAIL", second]]);
             let call = |alist: Code, function: Code| list![name, alist, quoted(form), function; values[1..].to_vec()];
             let opened = call(emitter.trimmed(alist, callees(), position), function);
-            let plain =
-                emitter.listing(|emitter| call(emitter.trimmed(emitter.scope.alist.clone(), callees(), position), value.into()));
+            let plain = emitter.listing(|emitter| {
+                call(emitter.trimmed(emitter.scope.alist.clone(), callees(), position), value.into())
+            });
             choice(list!["%IS-FUNARG", value], opened, plain)
         })
     }

@@ -108,7 +108,7 @@ fn table(names: Names, units: &Units) -> Table {
             data: unit.findings.data.clone(),
         });
     }
-    Table { constants: names.holders.into_iter().collect(),  ..table }
+    Table { constants: names.holders.into_iter().collect(), ..table }
 }
 
 impl<'a, 'b> Emitter<'a, 'b> {
@@ -188,7 +188,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             Kind::Call(Callee::First, arguments) | Kind::CallOfVariable(_, arguments) => {
                 position == Position::Tail && !arguments.iter().any(|one| one.expression.traits.needs_alist())
             }
-kind => matches!(kind, Kind::Cond(_)),
+            kind => matches!(kind, Kind::Cond(_)),
         };
         if self.scope.is_pending() && expression.traits.needs_alist() && !is_passed_on {
             return self.listing(|emitter| emitter.expression(expression, position));

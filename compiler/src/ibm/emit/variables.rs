@@ -103,7 +103,7 @@ impl Emitter<'_, '_> {
         if !self.scope.is_pending() {
             return body(self);
         }
-let pending = std::mem::take(&mut self.scope.pending);
+        let pending = std::mem::take(&mut self.scope.pending);
         let (homes, outer) = (self.scope.bindings[pending.clone()].to_vec(), self.scope.alist.clone());
         let (mut pairs, mut alist) = (Vec::new(), outer.clone());
         for (index, &(name, Home::Value(value) | Home::Pair(value))) in pending.clone().zip(&homes) {
@@ -159,5 +159,3 @@ let pending = std::mem::take(&mut self.scope.pending);
         }
     }
 }
-
-

@@ -36,7 +36,7 @@ impl Emitter<'_, '_> {
         self.compute(Op::Load(field), &[holder])
     }
 
-/// Whether the free `variable` has a binding or a global value.
+    /// Whether the free `variable` has a binding or a global value.
     pub(super) fn has_value(&mut self, variable: &Expression, want: Want) {
         if matches!(variable.kind, Kind::FreeOrUnbound(name) if self.is_bound(name)) {
             return self.predicate(want, |emitter, [yes, _]| emitter.jump(yes));
@@ -45,7 +45,7 @@ impl Emitter<'_, '_> {
         self.predicate(want, |emitter, [yes, no]| emitter.branch(Test::Eq, &operands, [no, yes]));
     }
 
-/// Whether `value` is a pair that can be changed without telling the runtime.
+    /// Whether `value` is a pair that can be changed without telling the runtime.
     pub(super) fn is_unwatched(&mut self, value: Operand, want: Want) {
         self.predicate(want, |emitter, [yes, no]| {
             emitter.function[no].cold = true;

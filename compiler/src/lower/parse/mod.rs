@@ -273,7 +273,7 @@ impl Parser<'_> {
                 self.event(Event::Free(atom));
                 self.here(Kind::FreeOrUnbound(atom))
             }
-None => {
+            None => {
                 self.event(Event::Free(atom));
                 self.note_function_as_variable(atom);
                 self.warn(Warning::Unbound(atom));

@@ -139,7 +139,6 @@ fn apply_lambda(
         return Err(faults::wrong_count(&machine.store, name, wanted, arguments.count));
     }
 
-    
     let alist = bind(machine, parameters, Some(arguments), alist)?;
     machine.store.push_down_list.save(operands);
     body(machine, forms, alist).map(Next::elsewhere).map_err(|fault| placed(machine, fault, &[lambda, operands]))

@@ -93,7 +93,6 @@ pub struct Table {
     pub expectations: Vec<Expectation>,
     /// A name, and the private symbol whose global value is to be the pair that holds its `APVAL`, or else `NIL`.
     pub constants: Vec<(Value, Value)>,
-    
 }
 
 impl Table {
@@ -104,7 +103,7 @@ impl Table {
         words.extend(self.expectations.iter().flat_map(|one| [one.name, one.kind, one.value]));
         words.push(count(self.constants.len()));
         words.extend(self.constants.iter().flat_map(|&(name, holder)| [name, holder]));
-        
+
         words.push(count(self.units.len()));
         for unit in &self.units {
             words.extend([unit.symbol, unit.source, store.truth(unit.takes_alist), count(unit.data.len())]);
@@ -125,7 +124,7 @@ impl Table {
                 value: words.next(),
             }),
             constants: words.list(|words| (words.next(), words.next())),
-            
+
             units: words.list(|words| Unit {
                 symbol: words.next(),
                 source: words.next(),
@@ -206,7 +205,7 @@ pub struct Compiled {
 pub fn install(machine: &mut Machine, list: Value) {
     let (table, store, compiled) = (Table::of_list(list), &mut machine.store, &mut machine.ibm.compiled);
     let (first_unit, first_expectation) = (compiled.units.len(), compiled.expectations.len());
-    
+
     table.constants.iter().for_each(|&(name, holder)| compiled.by_name.entry(name).or_default().holders.push(holder));
     for &expectation in &table.expectations {
         compiled.by_name.entry(expectation.name).or_default().expectations.push(compiled.expectations.len());

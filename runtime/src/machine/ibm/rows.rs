@@ -43,7 +43,6 @@ pub const ROWS: &[Row] = &[
     own("%ADOPT name", |machine, _, values| adopt(machine, values[0]).map(|()| Value::NIL), &[Mutates], "`NIL`"),
     own("%ASSEMBLE name indicator", assemble, &[Mutates], "`NIL`; defines a function that cannot be run"),
     own("%REMOVE symbol", remob, &[UsesState], "`REMOB`"),
-    
     // Cards.
     own("%READ-CARDS", read, &[UsesState, MakesNames], "`READ`"),
     own("%PUNCH-CARDS x", punch, &[UsesState], "`PUNCH`"),

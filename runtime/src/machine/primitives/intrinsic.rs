@@ -33,7 +33,7 @@ pub enum Intrinsic {
     Get,
     /// This part of what is known to have it. No program can name such a primitive.
     Unchecked(Part),
-/// Gives a symbol a property.
+    /// Gives a symbol a property.
     Put,
     /// The second argument.
     Second,
