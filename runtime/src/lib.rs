@@ -23,7 +23,7 @@ pub mod internal {
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::io::files::system_name;
     pub use crate::io::{atom_value, cards, read};
-    pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor};
+    pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr};
     pub use crate::machine::interpreter::{
         Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
         is_literal_definitions, malformed_parameters,

@@ -48,7 +48,7 @@ pub(super) struct Flowchart {
 
 impl Flowchart {
     pub fn of(parsed: &[Parsed], dialect: Dialect, name: &str) -> Result<Flowchart, Diagnostic> {
-        let program = top_level_forms(parsed);
+        let program = top_level_forms(parsed, dialect);
         let forms = || program.iter().map(|(form, _)| form);
         let (definition, notation) = last_definition(&program, name)?;
         let lambda = lambda_of(definition.function)?;
@@ -146,8 +146,8 @@ fn basic_block(chart: &Chart, mut point: Point, predecessors: &[Vec<Point>], wor
 }
 
 /// The program as forms, each with the notation that it was written in.
-fn top_level_forms(parsed: &[Parsed]) -> Vec<(Node, Notation)> {
-    let mut doublets = Doublets::default();
+fn top_level_forms(parsed: &[Parsed], dialect: Dialect) -> Vec<(Node, Notation)> {
+    let mut doublets = Doublets::new(dialect);
     let mut program = Vec::new();
     for file in parsed {
         for item in &file.items {

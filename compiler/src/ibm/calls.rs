@@ -177,6 +177,11 @@ impl Parser<'_> {
             arguments.push(Element { expression, rest });
         }
         self.traits.is_loud |= *is_loud;
+
+        // The compiled library would not count its pairs, if one of those functions started the counter.
+        if *is_loud && self.survey.counts && calls.iter().any(Option::is_some) {
+            return None;
+        }
         Some(Kind::Call(callee, arguments))
     }
 

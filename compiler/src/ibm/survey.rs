@@ -14,6 +14,8 @@ pub struct Survey {
     changing: HashSet<Value>,
     /// The names that it binds somewhere.
     pub bound: HashSet<Value>,
+    /// It names the function that starts the cons counter.
+    pub counts: bool,
     /// The names that stand in data, and so may be given a meaning that the text does not show.
     pub in_data: HashSet<Value>,
 }
@@ -24,6 +26,7 @@ impl Survey {
         let mut pending: Vec<(Value, bool)> = forms.iter().map(|&form| (form, false)).collect();
         while let Some((value, is_data)) = pending.pop() {
             let Some(head) = value.car() else {
+                survey.counts |= check::is_named(store, value, "COUNT");
                 survey.in_data.extend((is_data && value.is_symbol()).then_some(value));
                 continue;
             };

@@ -180,6 +180,9 @@ impl Program {
             Some(Definitions { found, .. }) if is_ibm => {
                 let form = cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?;
                 cells.give_owners(place, &found);
+                let names: Vec<Value> =
+                    found.iter().map(|one| cells.symbol(one.name.as_symbol().unwrap_or("NIL"))).collect();
+                self.defined.extend(names);
                 Action::Evaluate(form)
             }
             Some(Definitions { found, is_complete: true }) => {

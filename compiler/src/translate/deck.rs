@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Change, Effect, Primitive, Special};
+use lisp60_runtime::internal::{Change, Dialect, Effect, Primitive, Special, is_fsubr};
 use lisp60_syntax::Node;
 use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::source::Span;
@@ -11,8 +11,8 @@ use super::nodes::in_order;
 use crate::program::is_silent;
 
 /// Turns a program's doublets into forms, in order.
-#[derive(Default)]
 pub(crate) struct Doublets {
+    is_ibm: bool,
     exprs: HashSet<String>,
     fexprs: HashSet<String>,
 }
@@ -23,11 +23,25 @@ pub(super) fn prints_no_value(form: &Node) -> bool {
 }
 
 impl Doublets {
+    pub fn new(dialect: Dialect) -> Doublets {
+        Doublets { is_ibm: dialect == Dialect::Ibm, exprs: HashSet::new(), fexprs: HashSet::new() }
+    }
+
     /// The form of a doublet. A deck prints every value, so a definition or a declaration is followed by its value.
     pub fn forms(&mut self, function: &Node, arguments: &[Node], span: Span) -> Vec<Node> {
         let name = function.as_symbol().unwrap_or_default();
         let is_redefined = self.exprs.contains(name) || self.fexprs.contains(name);
-        let is_special = !is_redefined && function.names_special().is_some();
+        let is_special = match function.names_special() {
+            _ if is_redefined => false,
+            Some(Special::Define) => true,
+            special => {
+                if self.is_ibm {
+                    is_fsubr(name)
+                } else {
+                    special.is_some()
+                }
+            }
+        };
 
         // A doublet's arguments are constants, so a function that would evaluate them gets them quoted.
         let unevaluated = is_special || self.fexprs.contains(name);
@@ -42,7 +56,8 @@ impl Doublets {
 
         // A definition must stay at the top level. Any other form prints its value once it is inside another.
         self.note_definitions(&form);
-        match known_value(name, arguments, span) {
+        let is_own = self.is_ibm && Definitions::of(&form).found.is_empty();
+        match known_value(name, arguments, span).filter(|_| !is_own) {
             Some(value) => vec![form, value.quoted()],
             None => vec![in_order(vec![form], span)],
         }

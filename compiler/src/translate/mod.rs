@@ -61,7 +61,7 @@ pub fn translate(
     dialect: Dialect,
     to: Target,
 ) -> Result<String, Vec<Diagnostic>> {
-    let mut entries = entries(sources, parsed).map_err(|error| vec![error])?;
+    let mut entries = entries(sources, parsed, dialect).map_err(|error| vec![error])?;
     let functions = Functions::of(entries.iter().flat_map(|entry| &entry.forms), dialect);
     if to == Target::Recursion {
         remove_progs(&mut entries, &functions)?;
@@ -99,9 +99,9 @@ pub fn translate(
     if errors.is_empty() { Ok(page.text) } else { Err(errors) }
 }
 
-fn entries(sources: &[Source], parsed: &[Parsed]) -> Result<Vec<Entry>, Diagnostic> {
+fn entries(sources: &[Source], parsed: &[Parsed], dialect: Dialect) -> Result<Vec<Entry>, Diagnostic> {
     let mut entries = Vec::new();
-    let (mut doublets, mut may_forget) = (deck::Doublets::default(), false);
+    let (mut doublets, mut may_forget) = (deck::Doublets::new(dialect), false);
     for (source, file) in sources.iter().zip(parsed) {
         let (mut end, has_blocks) = (0, file.notation == Notation::Forms);
         for item in &file.items {

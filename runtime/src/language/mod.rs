@@ -4,7 +4,7 @@ mod dialect;
 mod special;
 
 pub use dialect::Dialect;
-pub use special::{SPECIAL_FORMS, Special, SpecialForm};
+pub use special::{SPECIAL_FORMS, Special, SpecialForm, is_fsubr};
 
 /// Whether `name` is `C[AD]+R`.
 pub fn is_accessor(name: &str) -> bool {

@@ -112,6 +112,14 @@ special_forms! {
     UnlessTaken "%UNLESS-TAKEN" "call expansion" [Fixed, Statements],
 }
 
+/// Whether the built-in `name` is an `FSUBR` in the `1962` dialect, and so takes a doublet's arguments as forms.
+pub fn is_fsubr(name: &str) -> bool {
+    // The manual has these as special forms, since a subroutine could not take any number of arguments.
+    const OF_ANY_NUMBER: [&str; 9] = ["LIST", "PLUS", "TIMES", "MAX", "MIN", "LOGAND", "LOGOR", "LOGXOR", "CONC"];
+    let is_special = Special::named(name).is_some_and(|special| !matches!(special, Special::Return | Special::Define));
+    is_special || OF_ANY_NUMBER.contains(&name)
+}
+
 impl Special {
     /// The special form that `name` spells in a program.
     pub fn named(name: &str) -> Option<Special> {

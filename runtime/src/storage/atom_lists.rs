@@ -6,11 +6,8 @@
 //! (CDR 'DASH)  =  (SUBR #<FUNCTION> APVAL (-) PNAME (DASH))
 //! ```
 
-use crate::language::{Dialect, Special};
+use crate::language::{Dialect, is_fsubr};
 use crate::storage::{Builtin, Outcome, Store, Value};
-
-/// The functions that the manual has as special forms, since a subroutine could not take any number of arguments.
-const SPREAD_BY_HAND: [&str; 9] = ["LIST", "PLUS", "TIMES", "MAX", "MIN", "LOGAND", "LOGOR", "LOGXOR", "CONC"];
 
 impl Store {
     /// The `CAR` and the `CDR` of `atom`, in the dialect that gives it any.
@@ -41,9 +38,8 @@ impl Store {
         let (name, value) = (entry.name.clone(), entry.value);
         let indicator = match entry.builtin {
             Builtin::None | Builtin::Macro(_) => None,
-            Builtin::Special(Special::Return | Special::Define) => Some(Value::SUBR),
-            Builtin::Special(_) => Some(Value::FSUBR),
-            _ => Some(if SPREAD_BY_HAND.contains(&&*name) { Value::FSUBR } else { Value::SUBR }),
+            _ if symbol == Value::DOUBLET || is_fsubr(&name) => Some(Value::FSUBR),
+            _ => Some(Value::SUBR),
         };
 
         self.keeping(symbol, |store| {

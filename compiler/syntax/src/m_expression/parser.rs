@@ -230,7 +230,8 @@ impl<'a> Parser<'a> {
     }
 
     fn operation(&mut self, operator: Operator, mut operands: Vec<Node>, place: Span, span: Span) -> Parse<Node> {
-        let truth = |name| Node::symbol(name, place).quoted();
+        let is_ibm = self.lexer.dialect == Dialect::Ibm;
+        let truth = |name| Node::symbol(if name == "T" && is_ibm { "*T*" } else { name }, place).quoted();
         if operator.level() >= Level::Implication && !matches!(operator, Operator::Equal | Operator::Unequal) {
             self.check_operands(operator, &operands);
         }

@@ -7,7 +7,7 @@ use super::{compiled, prog, shortened};
 use crate::error::Fault;
 use crate::language::Special;
 use crate::machine::interpreter::{Arguments, is_function_expression};
-use crate::machine::primitives::{Bindings, Evaluation, PRIMITIVES, Primitive, Subject, allowance};
+use crate::machine::primitives::{Bindings, Evaluation, Implementation, PRIMITIVES, Primitive, Subject, allowance};
 use crate::machine::{Library, Machine, faults};
 use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
 
@@ -187,6 +187,13 @@ pub fn subroutine(machine: &mut Machine, name: Value, mut arguments: Arguments, 
                 && values.len() >= PRIMITIVES[index].min =>
         {
             return evaluating(machine, &PRIMITIVES[index], evaluation, arguments, alist);
+        }
+        (Builtin::Primitive(index), values)
+            if let Implementation::Plain(run) = PRIMITIVES[index].routine
+                && values.len() >= PRIMITIVES[index].min =>
+        {
+            let value = machine.with_values(arguments, |machine, values| run(machine, PRIMITIVES[index].name, values));
+            return value.map(Next::Value);
         }
         _ => {}
     }

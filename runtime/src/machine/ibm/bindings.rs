@@ -1,13 +1,11 @@
 //! The a-list. A program may have it, so it is an ordinary list of `(name . value)` pairs with no marker among them.
 
-use std::collections::HashSet;
-
 use super::meaning::{Meaning, pairs};
 use crate::error::Fault;
 use crate::machine::interpreter::Arguments;
 use crate::machine::primitives::object_buckets;
 use crate::machine::{Machine, faults};
-use crate::storage::{Outcome, Store, Value, spine};
+use crate::storage::{Outcome, Store, Value};
 
 /// A longer a-list may lose its shadowed bindings, so that a loop of tail calls runs in bounded space.
 const LONGEST: usize = 2000;
@@ -72,23 +70,27 @@ pub fn trim_if_due(machine: &mut Machine, alist: Value) -> Outcome {
     trim(machine, alist).inspect(|&shorter| _ = machine.store.push_down_list.save(shorter))
 }
 
-/// The rooted `alist`, or if it is very long, a copy without its shadowed bindings.
+/// The rooted `alist`, or a copy without its shadowed bindings if it is very long, or has grown from such a copy.
 pub fn trim(machine: &mut Machine, alist: Value) -> Outcome {
-    // The wait pays for this walk. It varies, or it could always end in a helper of the loop that needs the trimming.
-    let length = spine(alist).map_or(0, |(length, _)| length);
-    machine.ibm.trims += 1;
-    let wait = length.min(LONGEST) / 4 + 50 + machine.ibm.trims % 31;
-    machine.store.symbols[machine.ibm.until_trim()].value = Value::count(wait + length.saturating_sub(2 * LONGEST));
-    if length <= LONGEST {
-        return Ok(alist);
+    // The copies that have grown from one another all end in the same pair.
+    let [countdown, ending] = [machine.ibm.until_trim(), machine.ibm.ending()];
+    let (mut length, last) = pairs(alist).fold((0, None), |(length, _), pair| (length + 1, Some(pair)));
+    let is_lossy = last == Some(machine.store.symbols[ending].value);
+
+    let mut trimmed = alist;
+    if is_lossy || length > LONGEST {
+        let start = machine.store.push_down_list.mark();
+        pairs(alist).filter_map(Value::car).try_for_each(|binding| machine.store.save_checked(binding))?;
+        trimmed = machine.rebuild(start, 0)?.alist;
+        length = pairs(trimmed).count();
+        match (pairs(trimmed).last(), last) {
+            (Some(end), Some(shared)) if is_lossy => machine.store.set_cdr(end, shared),
+            (end, _) => machine.store.symbols[ending].value = end.unwrap_or(Value::NIL),
+        }
     }
 
-    let (start, mut seen) = (machine.store.push_down_list.mark(), HashSet::new());
-    let mut bindings = alist.elements().filter(|binding| binding.car().is_none_or(|name| seen.insert(name)));
-    bindings.try_for_each(|binding| machine.store.save_checked(binding))?;
-    if machine.store.push_down_list.since(start).len() > length / 2 {
-        // It is mostly a table of the program's own, which would be walked again and again to no purpose.
-        machine.store.symbols[machine.ibm.until_trim()].value = Value::count(4 * length);
-    }
-    machine.store.list_saved(start, Value::NIL)
+    // The wait pays for this walk. It varies, or it could always end in a helper of the loop that needs the trimming.
+    machine.ibm.trims += 1;
+    machine.store.symbols[countdown].value = Value::count(length + 8 + machine.ibm.trims % 7);
+    Ok(trimmed)
 }

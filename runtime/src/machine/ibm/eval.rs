@@ -153,15 +153,22 @@ fn call(
 }
 
 /// Saves the values of `forms`, from left to right.
-pub fn evlis(machine: &mut Machine, mut forms: Value, alist: Value) -> Outcome<Arguments> {
-    check_forms(&machine.store, forms)?;
+pub fn evlis(machine: &mut Machine, forms: Value, alist: Value) -> Outcome<Arguments> {
+    // The 7090 made a list of them.
+    let count = check_forms(&machine.store, forms)?;
+    machine.store.counter.add(count)?;
+    save_values(machine, forms, alist)
+}
+
+/// The same for the rest of such a list, which has been counted.
+pub fn save_values(machine: &mut Machine, mut forms: Value, alist: Value) -> Outcome<Arguments> {
     let mut arguments = Arguments { start: machine.store.push_down_list.mark(), count: 0 };
     while let Some((form, rest)) = forms.as_pair() {
         let value = eval_before(machine, form, rest, alist)?;
         machine.store.save_checked(value)?;
         (forms, arguments.count) = (rest, arguments.count + 1);
     }
-    machine.store.counter.add(arguments.count).map(|()| arguments)
+    Ok(arguments)
 }
 
 /// Evaluates all but the last of `forms`, and gives that one; `NIL` if there are none.

@@ -6,7 +6,7 @@ use super::compiled;
 use crate::error::Fault;
 use crate::io::circular;
 use crate::machine::{Machine, faults};
-use crate::storage::{Outcome, Path, Store, Value};
+use crate::storage::{Outcome, Store, Value, spine};
 
 /// The indicators of a definition. Of several on one list, the first here counts.
 const DEFINITIONS: [Value; 4] = [Value::EXPR, Value::FEXPR, Value::SUBR, Value::FSUBR];
@@ -29,29 +29,27 @@ pub struct Meaning {
 
 impl Meaning {
     /// What the symbol `name` means now.
+    #[inline]
     pub fn of(store: &Store, name: Value) -> Meaning {
-        let (mut definitions, mut constant, mut is_traced) = ([None; 4], None, false);
+        let (mut meaning, mut best, mut has_apval) = (Meaning::default(), DEFINITIONS.len(), false);
         for (element, rest) in pairs(store.symbols.properties(name)).filter_map(Value::as_pair) {
-            match element {
-                Value::TRACE => is_traced = true,
-                Value::APVAL => _ = constant.get_or_insert(rest),
-                _ if !element.is_system_indicator() => {}
-                _ => {
-                    let rank = DEFINITIONS.iter().position(|&indicator| indicator == element);
-                    rank.into_iter().for_each(|rank| _ = definitions[rank].get_or_insert(rest));
-                }
+            if element == Value::PNAME || !(Value::EXPR..=Value::TRACE).contains(&element) {
+                continue;
+            }
+
+            // As for `GET`, a property that is `NIL` is as good as none.
+            let value = rest.car().filter(|&value| value != Value::NIL);
+            if element == Value::TRACE {
+                meaning.is_traced = true;
+            } else if element == Value::APVAL && !std::mem::replace(&mut has_apval, true) {
+                meaning.constant = value.map(|_| rest);
+            } else if let Some((rank, value)) = DEFINITIONS[..best].iter().position(|&kind| kind == element).zip(value)
+            {
+                (best, meaning.function) = (rank, Some((element, value)));
             }
         }
-
-        // As for `GET`, a property that is `NIL` is as good as none.
-        let held = |holder: Option<Value>| holder?.car().filter(|&value| value != Value::NIL);
-        let function = DEFINITIONS.into_iter().zip(definitions).find_map(|(kind, holder)| Some((kind, held(holder)?)));
-        let is_special = matches!(function, Some((Value::FSUBR, _)));
-        Meaning {
-            function,
-            is_traced: is_traced && !is_special,
-            constant: constant.filter(|_| held(constant).is_some()),
-        }
+        meaning.is_traced &= !matches!(meaning.function, Some((Value::FSUBR, _)));
+        meaning
     }
 
     /// The value of its `APVAL`, if it has one.
@@ -65,11 +63,15 @@ pub fn expr_of(store: &Store, name: Value) -> Option<Value> {
     Meaning::of(store, name).function.filter(|&(kind, _)| kind == Value::EXPR).map(|(_, function)| function)
 }
 
-/// The pairs along the `CDR`s of `list`. If it is circular, some come more than once.
-pub(super) fn pairs(list: Value) -> impl Iterator<Item = Value> {
-    let mut path = Path::new();
-    let all = std::iter::successors(Some(list), |pair| pair.cdr()).enumerate();
-    all.take_while(move |&(steps, pair)| pair.is_pair() && !path.repeats(pair, steps)).map(|(_, pair)| pair)
+/// The pairs along the `CDR`s of `list`. Of a circular one, only the first few thousand.
+#[inline]
+pub(super) fn pairs(mut list: Value) -> impl Iterator<Item = Value> {
+    let mut steps = 0usize;
+    std::iter::from_fn(move || {
+        let rest = list.cdr()?;
+        steps += 1;
+        (steps != 1 << 12 || spine(rest).is_some()).then(|| std::mem::replace(&mut list, rest))
+    })
 }
 
 /// `RPLACA`, which an atom does not allow.
@@ -133,7 +135,7 @@ pub(super) fn put_harmlessly(machine: &mut Machine, symbol: Value, indicator: Va
 
 /// `DEFLIST` of the rooted `entries`. What follows the second element of an entry is passed over.
 pub(super) fn put_each(machine: &mut Machine, function: &str, entries: Value, indicator: Value) -> Outcome {
-    crate::storage::spine(entries).ok_or_else(|| circular(&machine.store, function, entries))?;
+    spine(entries).ok_or_else(|| circular(&machine.store, function, entries))?;
     let start = machine.store.push_down_list.mark();
     let mut elements = entries.elements();
     for entry in elements.by_ref() {

@@ -53,8 +53,8 @@ pub mod shared {
 /// What a machine of this dialect holds beside its store.
 #[derive(Default)]
 pub(super) struct State {
-    /// The symbols of [`shared`]: `LEAVING`, `OUTER` and `UNTIL_TRIM`.
-    globals: Option<[Value; 3]>,
+    /// The symbols of [`shared`], in their order there, and one that has the last pair of the trimmed a-lists.
+    globals: Option<[Value; 4]>,
     /// How many a-lists have been looked at for their length.
     trims: usize,
     compiled: compiled::Compiled,
@@ -82,8 +82,12 @@ impl State {
             }
         }
 
-        let starts =
-            [(shared::LEAVING, Value::NIL), (shared::OUTER, Value::NIL), (shared::UNTIL_TRIM, Value::count(0))];
+        let starts = [
+            (shared::LEAVING, Value::NIL),
+            (shared::OUTER, Value::NIL),
+            (shared::UNTIL_TRIM, Value::count(0)),
+            ("%ENDING", Value::NIL),
+        ];
         let globals = starts.map(|(name, value)| {
             let symbol = symbols.private(name.into());
             symbols[symbol].value = value;
@@ -102,6 +106,10 @@ impl State {
 
     fn until_trim(&self) -> Value {
         self.global(2)
+    }
+
+    fn ending(&self) -> Value {
+        self.global(3)
     }
 
     fn global(&self, index: usize) -> Value {

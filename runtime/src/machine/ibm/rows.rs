@@ -1,6 +1,6 @@
 //! The primitives that only this dialect's library and its compiled code can name.
 
-use super::eval::{evlis, placed, run};
+use super::eval::{placed, run, save_values};
 use super::meaning::{adopt, is_indicator, put, put_each, put_harmlessly, replace_car, replace_cdr, set_constant};
 use super::packets::Memory;
 use super::{apply, bindings, compiled, packets, prog, special};
@@ -167,7 +167,7 @@ fn finish(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
         }
         _ => {
             let first = machine.spread(function, done)?;
-            let arguments = Arguments { count: first.count + evlis(machine, forms, alist)?.count, ..first };
+            let arguments = Arguments { count: first.count + save_values(machine, forms, alist)?.count, ..first };
             match what.is_symbol() {
                 true => apply::subroutine(machine, what, arguments, alist),
                 false => apply::apply(machine, what, arguments, alist),

@@ -222,7 +222,7 @@ impl Machine {
     }
 
     /// The scope of the bindings that were saved since `mark`, less those that are shadowed. The first `local` are so.
-    pub(super) fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
+    pub(crate) fn rebuild(&mut self, mark: Mark, local: usize) -> Outcome<Scope<'static>> {
         let (saved, symbols) = (self.store.push_down_list.since(mark), &mut self.store.symbols);
         let name_of = |binding: Value| binding.car().filter(|name| name.is_symbol());
 
