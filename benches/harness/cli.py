@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cliffs, costs, embedding, interpreters, machine, peers, programs, scaling, words
+from . import cliffs, costs, dialects, embedding, interpreters, machine, peers, programs, scaling, words
 from .process import CARGO_TIME_LIMIT, Failure, run
 from .programs import ROOT
 from .report import Report, fill, progress
@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Bench], Report]] = {
     "dynamic": peers.dynamic,
     "words": words.words,
     "cliffs": cliffs.cliffs,
+    "1962": dialects.dialect_1962,
     "footprint": costs.footprint,
     "build": costs.build,
     "compile": costs.compile_time,

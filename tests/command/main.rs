@@ -7,6 +7,7 @@ mod files;
 mod macros;
 mod messages;
 mod mixing;
+mod old_decks;
 mod run;
 mod saved;
 mod scripts;

@@ -15,6 +15,7 @@
 #![forbid(unsafe_code)]
 #![deny(warnings)]
 
+lisp60_runtime::include_lisp!(old);
 lisp60_runtime::include_lisp!(paper);
 lisp60_runtime::include_lisp!(start);
 lisp60_runtime::include_lisp!(strings);

@@ -77,7 +77,7 @@ impl Input {
             true => Ok(Source::decode("<stdin>", &standard_input()?)?),
             false => Ok(Source::open(path)?),
         };
-        self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::new("<text>", text)))).collect()
+        self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::typed("<text>", text)))).collect()
     }
 
     /// Parses `sources` into a new machine.

@@ -115,7 +115,7 @@ impl Repl {
     }
 
     fn enter(&mut self, text: String) -> Result<(), Ended> {
-        let source = Source::new(format!("<entry {}>", self.entries + 1), text);
+        let source = Source::typed(format!("<entry {}>", self.entries + 1), text);
         if entries::is_only_comments(&source.text) {
             return self.heed_dialect_comment(&source);
         }

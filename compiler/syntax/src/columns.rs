@@ -24,19 +24,47 @@ fn cut(card: &str) -> Option<(&str, &str)> {
     })
 }
 
-/// The first 72 columns of `card`.
-pub(super) fn punched(card: &str) -> &str {
-    cut(card).map_or(card, |(columns, _)| columns)
+/// Where the lines of a text end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lines {
+    /// At column 72.
+    Punched,
+    /// At their ends, unless they have sequence numbers.
+    Typed,
+}
+
+impl Lines {
+    fn cut(self, card: &str) -> Option<(&str, &str)> {
+        cut(card).filter(|(_, margin)| self == Lines::Punched || is_sequence_number(margin.trim_end()))
+    }
+
+    /// The part of `card` that is read.
+    pub fn read(self, card: &str) -> &str {
+        self.cut(card).map_or(card, |(columns, _)| columns)
+    }
+
+    /// The first margin of `cards` that is not read and has a parenthesis, outside the comments.
+    pub fn lost_code(self, cards: &str) -> Option<Range<usize>> {
+        let mut end = 0;
+        cards.split_inclusive('\n').find_map(|line| {
+            end += line.len();
+            let (columns, margin) = self.cut(line)?;
+            let is_lost = !columns.starts_with('*')
+                && !columns.contains(';')
+                && margin.split(';').next().is_some_and(|code| code.contains(['(', ')']));
+            is_lost.then(|| end - margin.trim_start().len()..end - margin.len() + margin.trim_end().len())
+        })
+    }
 }
 
 /// `text` with blanks for all that lies past column 72. Where a token is cut there, those blanks and the line break go
 /// in front of it, so that its two parts meet.
-pub(super) fn joined(text: &str) -> String {
+pub(super) fn joined(text: &str, lines: Lines) -> String {
     let (mut stream, mut token, mut within) = (String::new(), String::new(), Within::Nothing);
     let mut cards = text.split_inclusive('\n').peekable();
     while let Some(line) = cards.next() {
         let card = line.strip_suffix('\n').unwrap_or(line);
-        let (columns, margin) = cut(card).map_or((card, None), |(columns, margin)| (columns, Some(margin)));
+        let (columns, margin) = lines.cut(card).map_or((card, None), |(columns, margin)| (columns, Some(margin)));
         for c in columns.chars() {
             let next = match within {
                 Within::Comment => Within::Comment,
@@ -66,8 +94,9 @@ pub(super) fn joined(text: &str) -> String {
     stream + &token
 }
 
-/// The first name of `text` that reaches column 72 of a card, if the next card starts with more of it.
-pub(super) fn split_name(text: &str) -> Option<Range<usize>> {
+/// The first name of `text` that reaches column 72 of a card, if the next card starts with more of it. A card with no
+/// `(` may be a title, and counts only if the deck `has_errors`.
+pub(super) fn split_name(text: &str, has_errors: bool) -> Option<Range<usize>> {
     let (mut start, mut cards) = (0, text.split('\n').peekable());
     while let Some(card) = cards.next() {
         if let Some((columns, margin)) = cut(card)
@@ -76,8 +105,8 @@ pub(super) fn split_name(text: &str) -> Option<Range<usize>> {
             && !name.is_empty()
             && !card.starts_with('*')
             && !columns.contains([';', '"'])
-            && columns.contains('(')
-            && is_sequence_field(margin.trim_end())
+            && (has_errors || columns.contains('('))
+            && (margin.trim_end().is_empty() || is_sequence_number(margin.trim_end()))
             && cards.peek().is_some_and(|next| next.starts_with(char::is_alphanumeric))
         {
             return Some(start + name.start..start + name.end);
@@ -87,13 +116,13 @@ pub(super) fn split_name(text: &str) -> Option<Range<usize>> {
     None
 }
 
-fn is_sequence_field(margin: &str) -> bool {
-    margin.is_empty() || margin.len() == 8 && margin.ends_with(|c: char| c.is_ascii_digit())
+fn is_sequence_number(margin: &str) -> bool {
+    margin.len() == 8 && margin.ends_with(|c: char| c.is_ascii_digit()) && !margin.contains(['(', ')'])
 }
 
 #[cfg(test)]
 mod tests {
-    use super::joined;
+    use super::{Lines, joined};
 
     #[test]
     fn a_token_that_is_cut_is_joined_and_the_length_stays() {
@@ -106,7 +135,7 @@ mod tests {
             (card("; A", "BC") + "D", "; A D"),
             (card("(A", "é") + &"B".repeat(72) + "\nC)", &format!("( A{}C)", "B".repeat(72))),
         ] {
-            let stream = joined(&text);
+            let stream = joined(&text, Lines::Punched);
             assert_eq!(stream.len(), text.len());
             assert_eq!(stream.split_whitespace().collect::<String>(), words.replace(' ', ""), "{stream}");
             let last = words.split([' ', '(']).rfind(|word| word.len() > 3);

@@ -29,6 +29,7 @@ mod tests;
 use lisp60_runtime::internal::Dialect;
 use lisp60_runtime::internal::ibm::Memory;
 
+use columns::Lines;
 pub use depth::DEEPEST_CODE;
 pub use detect::{declared_dialect, notation_of};
 pub use form::{Binding, Clause, Form, Lambda, SExpression};
@@ -107,7 +108,8 @@ pub struct Parsed {
 ///
 /// M-expressions are parsed by recursion, so code nested [`DEEPEST_CODE`] deep needs the compiler's large stack.
 pub fn parse(source: &Source, file: usize, dialect: Dialect, notation: Notation) -> Parsed {
-    let mut parsed = read(&source.text, file, dialect, notation).parsed;
+    let lines = if source.is_typed { Lines::Typed } else { Lines::Punched };
+    let mut parsed = read(&source.text, lines, file, dialect, notation).parsed;
     parsed.errors.extend(parsed.items.iter().filter_map(depth::check).take(1));
     if parsed.errors.is_empty() {
         parsed.warnings.extend(slips::find(&source.text, &parsed, dialect));
@@ -123,14 +125,14 @@ pub fn parse(source: &Source, file: usize, dialect: Dialect, notation: Notation)
 
 /// Whether `text` has no fault except that it stops in the middle of an item, so that a prompt should ask for more.
 pub fn is_incomplete(text: &str, dialect: Dialect, notation: Notation) -> bool {
-    read(text, 0, dialect, notation).incomplete
+    read(text, Lines::Typed, 0, dialect, notation).incomplete
 }
 
-fn read(text: &str, file: usize, dialect: Dialect, notation: Notation) -> Reading {
+fn read(text: &str, lines: Lines, file: usize, dialect: Dialect, notation: Notation) -> Reading {
     let mut reading = Reading::new(file, dialect, notation);
     match notation {
         Notation::Forms => forms::read(text, &mut reading),
-        Notation::Deck if dialect == Dialect::Ibm => packets::read(text, &mut reading),
+        Notation::Deck if dialect == Dialect::Ibm => packets::read(text, lines, &mut reading),
         Notation::Deck => deck::read(text, &mut reading),
         Notation::MExpression => m_expression::read(text, &mut reading),
     }

@@ -7,6 +7,7 @@ use lisp60_runtime::internal::ibm::Memory;
 use lisp60_runtime::internal::read::{Spelling, is_blank};
 
 use super::brackets::{line_end, skip_blanks};
+use super::columns::Lines;
 use super::deck::{first_word, starts_with_list};
 use super::reading::{Found, Reading};
 use super::{Item, Kind, Monitor, Node, columns, detect};
@@ -64,13 +65,14 @@ struct Deck<'a> {
     cards: &'a str,
     /// The same as one stream, with the same offsets.
     stream: &'a str,
+    lines: Lines,
     at: usize,
     reading: &'a mut Reading,
 }
 
-pub(super) fn read(cards: &str, reading: &mut Reading) {
-    let stream = &columns::joined(cards);
-    let mut deck = Deck { cards, stream, at: detect::after_leading_comments(cards), reading };
+pub(super) fn read(cards: &str, lines: Lines, reading: &mut Reading) {
+    let stream = &columns::joined(cards, lines);
+    let mut deck = Deck { cards, stream, lines, at: detect::after_leading_comments(cards), reading };
     deck.at = cards[..deck.at].rfind('\n').map_or(0, |end| end + 1);
     if deck.pass_heading() {
         deck.packet();
@@ -92,9 +94,10 @@ pub(super) fn read(cards: &str, reading: &mut Reading) {
 impl<'a> Deck<'a> {
     /// Columns 1 to 72 of each card from the offset `start` on, with its offset.
     fn cards_from(&self, start: usize) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
-        self.cards.get(start..).unwrap_or_default().split_inclusive('\n').scan(start, |at, line| {
+        let lines = self.lines;
+        self.cards.get(start..).unwrap_or_default().split_inclusive('\n').scan(start, move |at, line| {
             let start = std::mem::replace(at, *at + line.len());
-            Some((start, columns::punched(line.trim_end_matches('\n'))))
+            Some((start, lines.read(line.trim_end_matches('\n'))))
         })
     }
 
@@ -144,6 +147,13 @@ impl<'a> Deck<'a> {
                 Some((stop, card)) if is_stop(card) => line_end(self.cards, stop) + 1,
                 found => found.map_or(end, |(start, _)| start),
             };
+        }
+
+        let line = self.cards[..start].rfind('\n').map_or(0, |end| end + 1);
+        if let Some(lost) = self.lines.lost_code(&self.cards[line..self.at.clamp(line, self.cards.len())]) {
+            let span = self.reading.span(line + lost.start..line + lost.end);
+            let warning = Diagnostic::warning("this lies past column 72, and is not read").at(span, "");
+            self.reading.warn(warning.help("go on in the next card"));
         }
 
         let data = self.data();

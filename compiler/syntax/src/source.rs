@@ -52,6 +52,8 @@ pub struct Source {
     pub text: String,
     /// The file was not Unicode, so its code page is a guess.
     pub is_legacy: bool,
+    /// It comes from a prompt or a command line, so its lines are not cards.
+    pub is_typed: bool,
     index: OnceLock<Index>,
 }
 
@@ -79,7 +81,12 @@ impl Source {
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
             text = text.replace(['\r', '\u{2028}', '\u{2029}', '\u{85}'], "\n");
         }
-        Source { name: name.into(), text, is_legacy: false, index: OnceLock::new() }
+        Source { name: name.into(), text, is_legacy: false, is_typed: false, index: OnceLock::new() }
+    }
+
+    /// A source from text that was typed.
+    pub fn typed(name: impl Into<String>, text: impl Into<String>) -> Source {
+        Source { is_typed: true, ..Source::new(name, text) }
     }
 
     /// A source from UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252.

@@ -118,6 +118,50 @@ fn sequence_numbers_go_and_long_code_stays() {
     assert!(items("a.deck", &long).ends_with("1, 1234567890]"));
 }
 
+/// Whatever a packet holds, the reader gets past it to the next.
+#[test]
+fn no_1962_packet_spoils_the_next() {
+    const PIECES: [&str; 20] = [
+        "(",
+        ")",
+        "((",
+        "))",
+        " ",
+        "\n",
+        "\r\n",
+        "\t",
+        ".",
+        ",",
+        "A",
+        "CAR",
+        "1.5",
+        "1E",
+        "7Q",
+        "$$",
+        "$$/",
+        "*",
+        "é",
+        "                                   ",
+    ];
+    let mut seed: u64 = 1962;
+    let mut below = |count: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (seed >> 33) as usize % count
+    };
+    for _ in 0..3000 {
+        let cards: String = (0..below(40)).map(|_| PIECES[below(PIECES.len())]).collect();
+        let deck = format!("       TEST ONE\n{cards}\nSTOP\n       TEST TWO\nLAST (ONE)\nSTOP\n");
+        let source = Source::new("a.deck", deck.as_str());
+        let parsed = parse(&source, 0, Dialect::Ibm, Notation::Deck);
+        assert!(parsed.errors.is_empty(), "{deck}");
+        let last = parsed.items.iter().rev().find_map(|item| match item {
+            Item::Doublet { function, .. } => Some(function.to_string()),
+            _ => None,
+        });
+        assert_eq!(last.as_deref(), Some("LAST"), "{deck}");
+    }
+}
+
 #[test]
 fn a_prompt_knows_when_to_ask_for_more() {
     use Notation::*;

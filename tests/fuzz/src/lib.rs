@@ -9,14 +9,16 @@ use lisp60_syntax::{self as syntax, Item, Parsed, spell};
 /// Reads `bytes` in `notation`, in the dialect that they declare or else one chosen by their length.
 pub fn exercise(bytes: &[u8], notation: Notation) {
     let Ok(source) = Source::decode("input", bytes) else { return };
-    let dialect = syntax::declared_dialect(&source, 0).ok().flatten().unwrap_or(Dialect::ALL[bytes.len() % 3]);
+    let by_length = Dialect::ALL[bytes.len() % Dialect::ALL.len()];
+    let dialect = syntax::declared_dialect(&source, 0).ok().flatten().unwrap_or(by_length);
     syntax::notation_of(&source, dialect);
     let parsed = syntax::parse(&source, 0, dialect, notation);
     for message in parsed.errors.iter().chain(&parsed.warnings) {
         assert!(message.render(std::slice::from_ref(&source), false).contains("input:"));
     }
     if parsed.errors.is_empty() {
-        assert!(!syntax::is_incomplete(&source.text, dialect, notation));
+        // What cannot be read is a step of a 1962 deck, and no error in it.
+        assert!(dialect == Dialect::Ibm || !syntax::is_incomplete(&source.text, dialect, notation));
         check_spelling(&parsed, dialect);
     }
 }

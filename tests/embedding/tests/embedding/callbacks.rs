@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use embedding_tests::work;
+use embedding_tests::{old, work};
 use lisp60_runtime::{Capture, Error, ErrorKind};
 
 use crate::{both_ways, kind_of};
@@ -103,4 +103,16 @@ fn the_host_captures_print_and_supplies_read() {
         assert_eq!(printed.take(), "1.5\n");
         Ok(())
     });
+}
+
+#[test]
+fn a_deck_of_1962_calls_its_host_and_sees_later_definitions() -> Result<(), Error> {
+    let lisp = old::Program::load()?;
+    lisp.register("HOST", |lisp, [x]| lisp.value(x.to::<i64>()? + 1))?;
+    assert_eq!(old::scaled(&lisp, 3, 4)?.to::<i64>()?, 15);
+    assert!(old::properties(&lisp, lisp.read("APPLE")?)?.to_string().contains("COLOUR RED"));
+
+    lisp.eval("(DEFINE (QUOTE ((SCALE (LAMBDA (N) (LIST FACTOR N))))))")?;
+    assert_eq!(old::scaled(&lisp, 3, 4)?.to_string(), "(3 4)");
+    Ok(())
 }
