@@ -11,6 +11,7 @@ fn a_deck_that_needs_the_dialect_says_so() {
         ("(LAMBDA (X) (NULL (CDR X))) (3)\n".to_owned(), "*T*\n"),
         ("APPLY (NIL (A) NIL)\n".to_owned(), "NIL\n"),
         ("EXCISE (*T*)\n".to_owned(), "NIL\n"),
+        ("DEFINE (((CAR (LAMBDA (X) 1))))\nCAR ((A))\n".to_owned(), "(CAR)\n1\n"),
         ("DEFINE (((OUT (LAMBDA () (RETURN 1)))))\n(LAMBDA () (PROG () (OUT))) ()\n".to_owned(), "(OUT)\n1\n"),
         (format!("{:>72}\nSE ((A B))\n", "REVER"), "(B A)\n"),
     ];

@@ -186,10 +186,12 @@ impl Program {
                 Action::Evaluate(form)
             }
             Some(Definitions { found, is_complete: true }) => {
+                let may_be_old = is_doublet && cells.machine.store.dialect == Dialect::Manual;
                 let defined = found
                     .iter()
                     .map(|written| definitions::build(written, &mut cells))
-                    .collect::<Result<Vec<_>, _>>()?;
+                    .collect::<Result<Vec<_>, _>>()
+                    .map_err(|error| if may_be_old { error.help(Dialect::TRY_1962) } else { error })?;
                 self.defined.extend(defined.iter().map(|defined| defined.name));
                 Action::Define(defined)
             }

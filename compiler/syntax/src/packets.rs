@@ -22,7 +22,8 @@ enum Direction {
     End,
 }
 
-/// The direction on `card`, if it has one. One that is not in column 8 must not look like a doublet or a list's end.
+/// The direction on `card`, if it has one. It must not look like a doublet or a list's end, unless it is in column 8
+/// and its comment is in column 16 or later.
 fn direction(card: &str) -> Option<Direction> {
     let (word, rest) = first_word(card.trim_start());
     let direction = match word.as_str() {
@@ -34,7 +35,9 @@ fn direction(card: &str) -> Option<Direction> {
         _ => return None,
     };
     let is_balanced = rest.matches('(').count() == rest.matches(')').count();
-    (!starts_with_list(rest) && (is_balanced || starts_in_column_8(card))).then_some(direction)
+    let has_comment = starts_in_column_8(card) && card.len() - rest.trim_start().len() >= 15;
+    let is_plain = !starts_with_list(rest) && (is_balanced || starts_in_column_8(card));
+    (is_plain || has_comment && is_balanced).then_some(direction)
 }
 
 fn starts_in_column_8(card: &str) -> bool {
@@ -52,6 +55,21 @@ pub(super) fn is_stop(card: &str) -> bool {
     word == "STOP" && is_spare(rest)
 }
 
+/// Whether `card` is likely to end a packet, before that has been read: it has `STOP` after whole lists, and before `)`.
+fn seems_to_stop(card: &str) -> bool {
+    let card = card.to_uppercase();
+    let stands_alone = |(at, word): (usize, &str)| {
+        card[..at].trim_end().chars().last().is_none_or(|c| c == ')') && card[at + word.len()..].starts_with(')')
+    };
+    is_stop(&card) || card.match_indices("STOP").any(stands_alone)
+}
+
+/// Whether `text` starts with a list, or with a word that a list or nothing follows.
+fn starts_like_doublet(text: &str) -> bool {
+    let (word, rest) = first_word(&text[skip_blanks(text, 0)..]);
+    word.is_empty() || starts_with_list(rest) || skip_blanks(rest, 0) == rest.len()
+}
+
 fn is_spare(text: &str) -> bool {
     text.split(';').next().unwrap_or_default().chars().all(|c| c == ')' || is_blank(c))
 }
@@ -67,12 +85,14 @@ struct Deck<'a> {
     stream: &'a str,
     lines: Lines,
     at: usize,
+    /// The card that started this packet was in column 8.
+    is_strict: bool,
     reading: &'a mut Reading,
 }
 
 pub(super) fn read(cards: &str, lines: Lines, reading: &mut Reading) {
     let stream = &columns::joined(cards, lines);
-    let mut deck = Deck { cards, stream, lines, at: detect::after_leading_comments(cards), reading };
+    let mut deck = Deck { cards, stream, lines, at: detect::after_leading_comments(cards), is_strict: false, reading };
     deck.at = cards[..deck.at].rfind('\n').map_or(0, |end| end + 1);
     if deck.pass_heading() {
         deck.packet();
@@ -83,6 +103,7 @@ pub(super) fn read(cards: &str, lines: Lines, reading: &mut Reading) {
         match direction(card) {
             Some(Direction::Packet(memory)) => {
                 deck.reading.parsed.items.push(Item::Monitor(Monitor::Packet(memory)));
+                deck.is_strict = starts_in_column_8(card);
                 deck.packet();
             }
             Some(Direction::End) => return,
@@ -110,17 +131,19 @@ impl<'a> Deck<'a> {
         let is_monitors = |&(_, card): &(usize, &str)| direction(card).is_some_and(|one| one != Direction::End);
         if direction(heading).is_none() {
             cards.next();
-            let (word, rest) = first_word(&self.stream[skip_blanks(self.stream, first)..]);
-            let is_doublet = word.is_empty() || starts_with_list(rest) || skip_blanks(rest, 0) == rest.len();
-            if is_doublet && !cards.peek().is_some_and(is_monitors) {
+            if starts_like_doublet(&self.stream[first..]) && !cards.peek().is_some_and(is_monitors) {
                 self.at = first;
                 return true;
             }
         }
 
-        // So may any other before the monitor's first, unless it has a list.
+        // So may any other before the monitor's first, unless it starts a list, or has one and no packet follows.
         let next = cards.peek().map_or(self.cards.len(), |&(start, _)| start);
-        let mut cards = cards.skip_while(|&(_, card)| !card.contains('(') && direction(card).is_none()).peekable();
+        let mut before_stop = self.cards_from(next).take_while(|&(_, card)| !is_stop(card));
+        let has_packet = before_stop.any(|(_, card)| is_in_monitor_column(card) && is_monitors(&(0, card)));
+        let is_heading =
+            |card: &str| direction(card).is_none() && (!card.contains('(') || has_packet && !starts_like_doublet(card));
+        let mut cards = cards.skip_while(|&(_, card)| is_heading(card)).peekable();
         let mut after_tapes = None;
         while let Some((start, _)) = cards.next_if(|&(_, card)| direction(card) == Some(Direction::Other)) {
             after_tapes = Some(line_end(self.cards, start));
@@ -133,7 +156,7 @@ impl<'a> Deck<'a> {
     /// Reads doublets up to `STOP`, and takes the cards from there to the monitor's next as data.
     fn packet(&mut self) {
         // A list that lacks parentheses must not run on into the next packet.
-        let mut after_stop = self.cards_from(self.at).skip_while(|&(_, card)| !is_stop(card));
+        let mut after_stop = self.cards_from(self.at).skip_while(|&(_, card)| !seems_to_stop(card));
         let next = after_stop.find(|&(_, card)| is_in_monitor_column(card));
         let end = next.map_or(self.stream.len(), |(start, _)| start);
 
@@ -142,9 +165,9 @@ impl<'a> Deck<'a> {
         if let Err(error) = self.doublets(&self.stream[..end]) {
             self.misread(error.help("the rest of the packet is not read"));
             let line = self.cards[..self.at.clamp(start, end)].rfind('\n').map_or(0, |end| end + 1).max(start);
-            let ends = |&(_, card): &(usize, &str)| is_stop(card) || is_in_monitor_column(card);
+            let ends = |&(_, card): &(usize, &str)| seems_to_stop(card) || is_in_monitor_column(card);
             self.at = match self.cards_from(line).find(ends) {
-                Some((stop, card)) if is_stop(card) => line_end(self.cards, stop) + 1,
+                Some((stop, card)) if seems_to_stop(card) => line_end(self.cards, stop) + 1,
                 found => found.map_or(end, |(start, _)| start),
             };
         }
@@ -232,11 +255,27 @@ impl<'a> Deck<'a> {
         self.reading.parsed.items.push(Item::Monitor(Monitor::Misread(error)));
     }
 
+    /// Whether `card`, which is among the data at the offset `start`, is the monitor's. Where those have been in column
+    /// 8, one that is not must be a bare `FIN`, or start a packet that has its own `STOP`.
+    fn ends_data(&self, start: usize, card: &str, is_in_list: bool) -> bool {
+        match direction(card) {
+            None => false,
+            Some(_) if starts_in_column_8(card) => true,
+            Some(_) if is_in_list || !self.is_strict => !is_in_list,
+            Some(Direction::Packet(_)) => {
+                let after = self.cards_from(start).skip(1).map(|(_, card)| card);
+                after.take_while(|card| direction(card).is_none()).any(seems_to_stop)
+            }
+            Some(Direction::End) => card.trim().len() == "FIN".len(),
+            Some(Direction::Other) => false,
+        }
+    }
+
     /// The cards up to the monitor's next. Spare parentheses at their start and comments are not data.
     fn data(&mut self) -> String {
         let (mut data, mut depth) = (String::new(), 0usize);
         for (start, card) in self.cards_from(self.at) {
-            if direction(card).is_some() && (depth == 0 || starts_in_column_8(card)) {
+            if self.ends_data(start, card, depth > 0) {
                 break;
             }
             self.at = line_end(self.cards, start) + 1;

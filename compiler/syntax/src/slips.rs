@@ -71,15 +71,14 @@ pub(super) fn find(text: &str, parsed: &Parsed, dialect: Dialect) -> Vec<Diagnos
 
 /// Points to the `1962` dialect from a deck that shows signs of having been punched for the IBM 7090.
 pub(super) fn suggest_1962(text: &str, file: usize, parsed: &mut Parsed) {
-    const CURE: &str = "if this deck was written for the IBM 7090, try `--dialect 1962`";
     let split = columns::split_name(text, !parsed.errors.is_empty()).map(|bytes| Span::new(file, bytes));
     if let Some(span) = split {
         let warning = Diagnostic::warning("this name reaches column 72, but does not go on in the next card");
-        parsed.warnings.push(warning.at(span, "").help(CURE));
+        parsed.warnings.push(warning.at(span, "").help(Dialect::TRY_1962));
     }
     let has_packets = text.lines().any(|card| deck::is_control_card(card.trim_start()) || packets::is_stop(card));
     if let Some(first) = parsed.errors.first_mut().filter(|_| has_packets || split.is_some()) {
-        *first = first.clone().help(CURE);
+        *first = first.clone().help(Dialect::TRY_1962);
     }
 }
 

@@ -18,6 +18,9 @@ impl Dialect {
     /// Every dialect, in the order of its number in a compiled program.
     pub const ALL: [Dialect; 4] = [Dialect::Manual, Dialect::Paper, Dialect::Linear, Dialect::Ibm];
 
+    /// The help for a deck that fails in `1.5` where the IBM 7090 would have gone on.
+    pub const TRY_1962: &str = "if this deck was written for the IBM 7090, try `--dialect 1962`";
+
     /// The name that `--dialect` and a `dialect:` comment use.
     pub fn name(self) -> &'static str {
         match self {

@@ -56,7 +56,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
         done.map_err(|mut fault| {
             machine.store.counter.stop_if_sprung();
             if fault.is_unlike_1962 && item.continues && machine.store.dialect == Dialect::Manual {
-                fault = fault.also_help("if this deck was written for the IBM 7090, try `--dialect 1962`");
+                fault = fault.also_help(Dialect::TRY_1962);
             }
             if let Some(place) = item.place {
                 machine.places.add_frame(&mut fault, Frame::Source(place));

@@ -40,11 +40,13 @@ impl Store {
         Ok(Snapshot { handle: self.handles.hold(vector), interned })
     }
 
-    /// Puts back what `snapshot` holds. A name that has been read since is forgotten.
-    pub(crate) fn restore(&mut self, snapshot: &Snapshot) {
+    /// Puts back what `snapshot` holds. A name that has been read since is forgotten. Gives the pairs that it changed.
+    pub(crate) fn restore(&mut self, snapshot: &Snapshot) -> Vec<Value> {
+        let mut changed = Vec::new();
         let vector = self.handles.get(snapshot.handle).as_vector().expect("a snapshot holds a vector");
         for [holder, first, second] in vector.elements().collect::<Vec<_>>().as_chunks().0.iter().copied() {
-            if holder.is_pair() {
+            if let Some(parts) = holder.as_pair() {
+                changed.extend((parts != (first, second)).then_some(holder));
                 self.set_car(holder, first);
                 self.set_cdr(holder, second);
             } else if let Some(array) = holder.as_array() {
@@ -62,6 +64,7 @@ impl Store {
         let newer: Vec<Value> = self.symbols.interned().filter(|symbol| !snapshot.interned.contains(symbol)).collect();
         newer.into_iter().for_each(|symbol| self.symbols.remove_any(symbol));
         snapshot.interned.iter().for_each(|&symbol| self.symbols.put_back(symbol));
+        changed
     }
 
     /// Lets go of what `snapshot` holds.

@@ -163,8 +163,8 @@ impl Emitter<'_, '_> {
         if is_loud { self.leaving_after(call, Position::Value) } else { call }
     }
 
-    /// A closure of `count` arguments. The library cannot be left early, so once a `RETURN` is on its way, those of a
-    /// loud call do nothing.
+    /// A closure of `count` arguments. The library cannot be left at once, so when a `RETURN` is on its way, those of
+    /// a loud call do nothing.
     fn closure(&mut self, count: usize, is_loud: bool, body: impl FnOnce(&mut Self, Vec<Code>) -> Code) -> Code {
         let parameters: Vec<Code> = (0..count).map(|_| self.temporary().into()).collect();
         let body = self.leavable(|emitter| body(emitter, parameters.clone()));

@@ -5,6 +5,7 @@
 //!
 //! A loud function keeps each in a temporary, until it comes to something that needs the a-list.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use lisp60_runtime::internal::Value;
@@ -57,12 +58,15 @@ impl Emitter<'_, '_> {
 
     /// The variables that are to hold the values of `names`, and the code that `body` makes in their scope.
     fn scoped(&mut self, names: &[Value], body: impl FnOnce(&mut Self) -> Code) -> (Vec<Value>, Code) {
-        let variables: Vec<Value> =
-            names.iter().map(|&name| if self.is_loud { self.temporary() } else { self.twin(name) }).collect();
+        // Of two with the same name, the last is the inner.
+        let last: HashMap<Value, usize> = names.iter().copied().zip(0..).collect();
+        let variable = |(index, &name): (usize, &Value)| {
+            if self.is_loud || last[&name] != index { self.temporary() } else { self.twin(name) }
+        };
+        let variables: Vec<Value> = names.iter().enumerate().map(variable).collect();
         let (start, outer) = (self.scope.bindings.len(), self.scope.pending.clone());
 
-        // Of two with the same name, the first is the inner.
-        self.scope.bindings.extend(names.iter().zip(&variables).rev().map(|(&name, &one)| (name, Home::Value(one))));
+        self.scope.bindings.extend(names.iter().zip(&variables).map(|(&name, &one)| (name, Home::Value(one))));
         self.scope.pending = if self.is_loud { start..start + names.len() } else { 0..0 };
         let body = body(self);
         self.scope.bindings.truncate(start);
@@ -79,8 +83,10 @@ impl Emitter<'_, '_> {
     /// The body of `lambda`, with its parameters bound to `values`.
     pub(super) fn inline(&mut self, lambda: &Lambda, mut values: Vec<Code>, position: Position) -> Code {
         let mut names = lambda.parameters.clone();
-        names.extend(lambda.label.map(|(name, _)| name));
-        values.extend(lambda.label.map(|(_, function)| quoted(function)));
+        if let Some((name, function)) = lambda.label {
+            names.insert(0, name);
+            values.insert(0, quoted(function));
+        }
         self.binding(&names, values, |emitter| emitter.expression(&lambda.body, position))
     }
 

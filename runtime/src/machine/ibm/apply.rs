@@ -1,7 +1,7 @@
 //! The manual's `apply` and `evalquote`, and the subroutines that need the a-list. The arguments of each are rooted.
 
 use super::bindings::{assign, bind, binding, trim_if_due};
-use super::eval::{ALIASES, Next, body, check_forms, eval, evlis, in_tail, placed, settle};
+use super::eval::{Aliases, Next, body, check_forms, eval, evlis, in_tail, placed, settle};
 use super::meaning::{Meaning, put_each};
 use super::{compiled, prog, shortened};
 use crate::error::Fault;
@@ -53,7 +53,8 @@ fn apply_as(
     mut alist: Value,
 ) -> Outcome<Next> {
     // Each turn finds something that is nearer to being a function.
-    for _ in 0..ALIASES {
+    let mut aliases = Aliases::default();
+    while !aliases.repeat(function, alist) {
         machine.store.save_checked(function)?;
         machine.store.push_down_list.save(alist);
         if is_function_expression(function) {
@@ -77,7 +78,11 @@ fn apply_as(
                 [function, alist] = exactly(rest).ok_or_else(|| faults::not_a_function(&machine.store, function))?;
                 function
             }
-            Some(_) => eval(machine, function, alist)?,
+            Some(_) => {
+                // The same form may give another value next time.
+                aliases = Aliases::default();
+                eval(machine, function, alist)?
+            }
 
             None if function == Value::NIL => return Ok(Next::Value(Value::NIL)),
             None if function.is_symbol() => {

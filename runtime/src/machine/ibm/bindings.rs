@@ -43,9 +43,9 @@ pub fn no_binding(store: &Store, function: &str, name: Value) -> Fault {
         .help(format!("make it a variable of a PROG, or a constant with (CSETQ {name} ...)"))
 }
 
-/// `alist` with each of `names` bound in front, to its argument or else to `NIL`. The result is saved.
-pub fn bind(machine: &mut Machine, names: Value, arguments: Option<Arguments>, alist: Value) -> Outcome {
-    let start = machine.store.push_down_list.mark();
+/// The rooted `alist` with each of `names` bound in front, to its argument or else to `NIL`. The last name comes first,
+/// as `PAIR` leaves it. The result is saved.
+pub fn bind(machine: &mut Machine, names: Value, arguments: Option<Arguments>, mut alist: Value) -> Outcome {
     for (index, name) in names.elements().enumerate() {
         if !name.is_symbol() {
             return Err(faults::not_a_variable(&machine.store, "bind", name));
@@ -53,10 +53,9 @@ pub fn bind(machine: &mut Machine, names: Value, arguments: Option<Arguments>, a
         let value = arguments.map_or(Value::NIL, |arguments| arguments.of(machine)[index]);
         machine.store.counter.add(2)?;
         let binding = machine.store.cons(name, value)?;
-        machine.store.save_checked(binding)?;
+        alist = machine.store.cons(binding, alist)?;
+        machine.store.save_checked(alist)?;
     }
-    let alist = machine.store.list_saved(start, alist)?;
-    machine.store.push_down_list.save(alist);
     Ok(alist)
 }
 

@@ -14,8 +14,24 @@ use crate::machine::interpreter::{Arguments, is_literal_definitions};
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Outcome, Store, Value, exactly, spine};
 
-/// A name that stands for a name, which stands for a name, and so on, is given up after this many.
-pub const ALIASES: usize = 100;
+/// Notices that a name stands for a name, which stands for a name, and so on in a circle (Brent's method).
+#[derive(Default)]
+pub struct Aliases {
+    seen: Option<(Value, Value)>,
+    steps: usize,
+}
+
+impl Aliases {
+    /// Takes a step to `function` under `alist`, and gives whether the search has been there before.
+    pub fn repeat(&mut self, function: Value, alist: Value) -> bool {
+        let is_seen = self.seen == Some((function, alist));
+        self.steps += 1;
+        if self.steps.is_power_of_two() {
+            self.seen = Some((function, alist));
+        }
+        is_seen
+    }
+}
 
 /// What is left to do in tail position. Nothing may be allocated until it is done.
 #[derive(Clone, Copy)]
@@ -97,8 +113,9 @@ fn reduce(machine: &mut Machine, form: Value, alist: Value) -> Outcome<Next> {
     machine.store.push_down_list.save(forms);
 
     // A definition comes first. Only a name that has none is looked for on the a-list.
-    for aliases in 0..ALIASES {
-        if !head.is_symbol() || head == Value::NIL && aliases > 0 {
+    let mut aliases = Aliases::default();
+    while !aliases.repeat(head, alist) {
+        if !head.is_symbol() || head == Value::NIL && aliases.steps > 1 {
             machine.store.push_down_list.save(head);
             let arguments = evlis(machine, forms, alist)?;
             return apply::apply(machine, head, arguments, alist);

@@ -32,6 +32,41 @@
         (SETQ DATA (CDR DATA))
         (GO NEXT)))
 
+; A RETURN out of a compiled FN comes back as a value, with %LEAVING set. These stop then.
+
+;; `NIL`, after calling `fn` on each tail
+(DEFUN MAP (X FN)
+  (COND ((OR (NULL X) %LEAVING) NIL)
+        (T (FN X) (MAP (CDR X) FN))))
+
+;; the list of `fn` of each tail
+(DEFUN MAPLIST (X FN)
+  (COND ((OR (NULL X) %LEAVING) NIL)
+        (T (CONS (FN X) (MAPLIST (CDR X) FN)))))
+
+;; the list of `fn` of each element
+(DEFUN MAPCAR (X FN)
+  (COND ((OR (NULL X) %LEAVING) NIL)
+        (T (CONS (FN (CAR X)) (MAPCAR (CDR X) FN)))))
+
+;; the values of `fn` of each tail, joined as by `NCONC`
+(DEFUN MAPCON (X FN)
+  (PROG (JOINED PIECE LATEST)
+   NEXT (COND ((NULL X) (RETURN JOINED)))
+        (SETQ PIECE (FN X))
+        (COND (%LEAVING (RETURN NIL))
+              ((NULL PIECE) NIL)
+              ((NULL JOINED) (SETQ JOINED PIECE) (SETQ LATEST PIECE))
+              (T (RPLACD (%LAST LATEST) PIECE) (SETQ LATEST PIECE)))
+        (SETQ X (CDR X))
+        (GO NEXT)))
+
+;; `fn-found` of the first tail that passes `fn-test`, or `(fn-none NIL)`
+(DEFUN SEARCH (X FN-TEST FN-FOUND FN-NONE)
+  (COND ((NULL X) (FN-NONE X))
+        ((OR (FN-TEST X) %LEAVING) (FN-FOUND X))
+        (T (SEARCH (CDR X) FN-TEST FN-FOUND FN-NONE))))
+
 ; The first tail of LIST that starts with INDICATOR, or else an atom. It takes two elements at a turn, for speed.
 (DEFUN %FROM (LIST INDICATOR)
   (COND ((ATOM LIST) LIST)
@@ -61,7 +96,7 @@
 ;; `x`, which becomes the property. Under an ordinary indicator it cannot be one of the system's, or replace one
 (DEFUN PUTPROP (SYMBOL X INDICATOR)
   (LET ((FOUND (COND ((%SYMBOLP SYMBOL) (%FROM (%PROPERTIES SYMBOL) INDICATOR)) (T NIL))))
-    (COND ((OR (ATOM FOUND) (ATOM (SETQ FOUND (%TAIL FOUND)))
+    (COND ((OR (ATOM FOUND) (NOT (%IS-UNWATCHED (SETQ FOUND (%TAIL FOUND))))
                (%MAY-BE-INDICATOR INDICATOR) (%MAY-BE-INDICATOR X) (%MAY-BE-INDICATOR (%HEAD FOUND)))
            (%PUT SYMBOL X INDICATOR))
           (T (%RPLACA FOUND X) X))))

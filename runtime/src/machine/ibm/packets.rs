@@ -51,7 +51,7 @@ pub fn start(machine: &mut Machine, memory: Memory) -> Outcome<()> {
     let (has_failed, mut removed) = (std::mem::take(&mut monitor.has_failed), std::mem::take(&mut monitor.removed));
     if let Some(before) = monitor.before.take() {
         if before.memory == Memory::Forgotten || has_failed {
-            machine.store.restore(&before.store);
+            machine.store.restore(&before.store).into_iter().for_each(|pair| compiled::pair_changed(machine, pair));
             machine.primitives.generated = before.generated;
             compiled::everything_changed(machine);
             removed.clear();
