@@ -45,7 +45,11 @@ fn the_reference_page_has_every_name_of_every_dialect() {
             let spellings = [format!("`({name} "), format!("`({name})`"), format!("`{name}`"), format!("`{name}[")];
             let is_listed = spellings.iter().any(|spelling| page.contains(spelling));
             let is_listed = is_listed || &**name == "`" && page.contains("[BACKQUOTE]");
-            assert!(is_listed || symbol.builtin == Builtin::None, "docs/library.md lacks {name}");
+            // One row stands for all the accessors.
+            assert!(
+                is_listed || matches!(symbol.builtin, Builtin::None | Builtin::Accessor),
+                "docs/library.md lacks {name}"
+            );
         }
     }
 }
@@ -62,7 +66,8 @@ fn the_library_reads_and_defines_every_name_that_it_calls() {
             }
         }
         for helper in machine.store.symbols.all().iter().filter(|symbol| symbol.name.starts_with('%')) {
-            assert_ne!(helper.builtin, Builtin::None, "{} is not defined", helper.name);
+            let is_global = helper.value != Value::UNBOUND;
+            assert!(is_global || helper.builtin != Builtin::None, "{} is not defined", helper.name);
         }
     }
 }

@@ -127,7 +127,7 @@ impl Parser<'_> {
 
     /// A call of a function that is written at the head of the form.
     pub(super) fn call_of_expression(&mut self, function: Value, operands: Value) -> Option<Kind> {
-        self.check_count(function.car()?, parts(function)?.0.len(), operands.elements().count())?;
+        self.check_count(function.car()?, parts(function)?.parameters.len(), operands.elements().count())?;
         let arguments = self.elements(operands, false);
         Some(Kind::Call(Callee::Inline(Box::new(self.lambda(function)?)), arguments))
     }
@@ -215,9 +215,7 @@ impl Parser<'_> {
         // A RETURN inside it is a call, which the library is left by.
         let labels = self.labels.take();
         let callee = match parts(function) {
-            Some((parameters, ..)) if parameters.len() == count => {
-                self.lambda(function).map(Box::new).map(Callee::Inline)
-            }
+            Some(parts) if parts.parameters.len() == count => self.lambda(function).map(Box::new).map(Callee::Inline),
             None if function != Value::NIL => {
                 let meaning = self.meaning(function);
                 let callee = (meaning.kind != Value::FSUBR).then(|| self.callee(meaning, count)).flatten();
@@ -237,7 +235,7 @@ impl Parser<'_> {
         let Expectation { name, kind, value } = meaning;
         let callee = match kind {
             Value::EXPR => {
-                self.check_count(name, parts(value)?.0.len(), count)?;
+                self.check_count(name, parts(value)?.parameters.len(), count)?;
                 match self.directory.unit(Function { name, source: value }) {
                     Some((index, traits)) => {
                         self.findings.calls.push(index);

@@ -124,7 +124,7 @@ pub fn keep_as(store: &mut Store, made: Value, form: Value) -> Value {
     made
 }
 
-/// Only functions are compiled. So each form of the top level that has a `PROG` or a `FUNCTION` becomes the doublet of one.
+/// Only functions are compiled. So a top-level form that has a `PROG` or a `FUNCTION` becomes the doublet of one.
 pub fn name_loops(store: &mut Store, items: &mut [Item]) -> Outcome<()> {
     for item in items {
         let Action::Evaluate(form) = &mut item.action else { continue };

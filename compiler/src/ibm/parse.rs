@@ -56,12 +56,21 @@ pub struct Parser<'a> {
     room: usize,
 }
 
-/// The parameters, the forms and any label of a well-formed function expression.
-pub fn parts(function: Value) -> Option<(Vec<Value>, Value, Option<(Value, Value)>)> {
+/// A well-formed function expression.
+pub struct Parts {
+    pub parameters: Vec<Value>,
+    forms: Value,
+    /// The name that `LABEL` gives, and its `LAMBDA`.
+    label: Option<(Value, Value)>,
+}
+
+pub fn parts(function: Value) -> Option<Parts> {
     match function.proper_list()?[..] {
-        [Value::LAMBDA, parameters, ..] => Some((names(parameters)?, function.cdr()?.cdr()?, None)),
+        [Value::LAMBDA, parameters, ..] => {
+            Some(Parts { parameters: names(parameters)?, forms: function.cdr()?.cdr()?, label: None })
+        }
         [Value::LABEL, name, inner] if name.is_symbol() && inner.car() == Some(Value::LAMBDA) => {
-            parts(inner).map(|(parameters, forms, _)| (parameters, forms, Some((name, inner))))
+            Some(Parts { label: Some((name, inner)), ..parts(inner)? })
         }
         _ => None,
     }
@@ -97,7 +106,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn lambda(&mut self, source: Value) -> Option<Lambda> {
-        let (parameters, forms, label) = parts(source)?;
+        let Parts { parameters, forms, label } = parts(source)?;
         self.findings.escaping.extend(label.map(|(_, inner)| inner));
         let names = [&parameters[..], label.map(|(name, _)| name).as_slice()].concat();
         let at = label.map_or(source, |(_, inner)| inner);

@@ -34,13 +34,8 @@ impl Doublets {
         let is_special = match function.names_special() {
             _ if is_redefined => false,
             Some(Special::Define) => true,
-            special => {
-                if self.is_ibm {
-                    is_fsubr(name)
-                } else {
-                    special.is_some()
-                }
-            }
+            _ if self.is_ibm => is_fsubr(name),
+            special => special.is_some(),
         };
 
         // A doublet's arguments are constants, so a function that would evaluate them gets them quoted.

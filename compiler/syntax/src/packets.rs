@@ -55,7 +55,7 @@ pub(super) fn is_stop(card: &str) -> bool {
     word == "STOP" && is_spare(rest)
 }
 
-/// Whether `card` is likely to end a packet, before that has been read: it has `STOP` after whole lists, and before `)`.
+/// Whether `card` is likely to end a packet that is not yet read: it has `STOP` after whole lists, and before `)`.
 fn seems_to_stop(card: &str) -> bool {
     let card = card.to_uppercase();
     let stands_alone = |(at, word): (usize, &str)| {

@@ -1,4 +1,4 @@
-//! Atoms as the `1962` dialect has them: a symbol is the head of its property list, and all that is known of it is there.
+//! Atoms as the `1962` dialect has them: a symbol is the head of its property list, which holds all that is known.
 //!
 //! A symbol is *furnished* once, with its print name and whatever the system means by it:
 //!

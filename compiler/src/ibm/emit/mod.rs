@@ -1,7 +1,7 @@
 //! From the trees to the closed program: the control structures.
 //!
 //! Code is only ever reached while its unit is valid. So after each loud step, and before anything more is done, it
-//! tests two things. If a `RETURN` is on its way, it leaves. If the unit is no longer valid, the interpreter takes over.
+//! tests two things. If a `RETURN` is on its way, it leaves. If the unit is no longer valid, the interpreter goes on.
 
 mod calls;
 mod dispatch;

@@ -1,11 +1,11 @@
 //! Which compiled functions may run.
 //!
 //! Compiling changes no definition: an `EXPR` stays on its property list, and `apply` takes a short cut when it meets
-//! one that has code. That code, a *unit*, was made on *expectations* of what names mean. It is *valid* while they hold,
-//! its source is unchanged, the units that it calls are valid, and the cons counter is off.
+//! one that has code. That code, a *unit*, was made on *expectations* of what names mean. It is *valid* while they
+//! hold, its source is unchanged, the units that it calls are valid, and the cons counter is off.
 //!
-//! The pairs of each source, and of the property list of each name in an expectation, are watched. So a unit stops being
-//! valid at the moment of a change. It becomes valid again only when the interpreter next looks for one.
+//! The pairs of each source, and of the property list of each name in an expectation, are watched. So a unit stops
+//! being valid at the moment of a change. It becomes valid again only when the interpreter next looks for one.
 
 use std::collections::{HashMap, HashSet};
 

@@ -6,7 +6,6 @@ use super::{
     arithmetic, arrays, characters, comparison, control, counter, declarations, evaluation, files, integers, kinds,
     macros, pairs, process, properties, rounding, sequences, streams, symbols, tables, texts, transcendental, vectors,
 };
-
 use crate::machine::ibm;
 
 /// The rows of each module, with the topic of the reference page that lists them.
