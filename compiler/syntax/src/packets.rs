@@ -6,7 +6,7 @@
 use lisp60_runtime::internal::ibm::Memory;
 use lisp60_runtime::internal::read::{Spelling, is_blank};
 
-use super::brackets::{line_end, skip_blanks};
+use super::brackets::{line_end, line_start, skip_blanks};
 use super::columns::Lines;
 use super::deck::{first_word, starts_with_list};
 use super::reading::{Found, Reading};
@@ -81,7 +81,8 @@ fn is_comment(card: &str) -> bool {
 struct Deck<'a> {
     /// The cards as they were punched.
     cards: &'a str,
-    /// The same as one stream, with the same offsets.
+    /// The same as one stream, with the same offsets but inside a token that was cut. There an offset of one may fall
+    /// within a character of the other.
     stream: &'a str,
     lines: Lines,
     at: usize,
@@ -93,13 +94,13 @@ struct Deck<'a> {
 pub(super) fn read(cards: &str, lines: Lines, reading: &mut Reading) {
     let stream = &columns::joined(cards, lines);
     let mut deck = Deck { cards, stream, lines, at: detect::after_leading_comments(cards), is_strict: false, reading };
-    deck.at = cards[..deck.at].rfind('\n').map_or(0, |end| end + 1);
+    deck.at = line_start(cards, deck.at);
     if deck.pass_heading() {
         deck.packet();
     }
 
     while let Some((start, card)) = deck.cards_from(deck.at).next() {
-        deck.at = line_end(cards, start) + 1;
+        deck.at = deck.after_card(start);
         match direction(card) {
             Some(Direction::Packet(memory)) => {
                 deck.reading.parsed.items.push(Item::Monitor(Monitor::Packet(memory)));
@@ -122,6 +123,11 @@ impl<'a> Deck<'a> {
         })
     }
 
+    /// The offset of the card after the one that has `at`, or else of the deck's end.
+    fn after_card(&self, at: usize) -> usize {
+        self.cards.len().min(line_end(self.cards, self.cards.floor_char_boundary(at)) + 1)
+    }
+
     /// Passes what stands before the first doublet or packet. Gives whether doublets follow with no card before them.
     fn pass_heading(&mut self) -> bool {
         let mut cards = self.cards_from(self.at).filter(|&(_, card)| !is_comment(card)).peekable();
@@ -131,7 +137,9 @@ impl<'a> Deck<'a> {
         let is_monitors = |&(_, card): &(usize, &str)| direction(card).is_some_and(|one| one != Direction::End);
         if direction(heading).is_none() {
             cards.next();
-            if starts_like_doublet(&self.stream[first..]) && !cards.peek().is_some_and(is_monitors) {
+            if starts_like_doublet(&self.stream[self.stream.ceil_char_boundary(first)..])
+                && !cards.peek().is_some_and(is_monitors)
+            {
                 self.at = first;
                 return true;
             }
@@ -146,7 +154,7 @@ impl<'a> Deck<'a> {
         let mut cards = cards.skip_while(|&(_, card)| is_heading(card)).peekable();
         let mut after_tapes = None;
         while let Some((start, _)) = cards.next_if(|&(_, card)| direction(card) == Some(Direction::Other)) {
-            after_tapes = Some(line_end(self.cards, start));
+            after_tapes = Some(self.after_card(start));
         }
         let has_doublets = cards.peek().is_some_and(|&(_, card)| direction(card).is_none());
         self.at = after_tapes.unwrap_or(next);
@@ -162,18 +170,18 @@ impl<'a> Deck<'a> {
 
         let first_item = self.reading.parsed.items.len();
         let start = self.at;
-        if let Err(error) = self.doublets(&self.stream[..end]) {
+        if let Err(error) = self.doublets(&self.stream[..self.stream.floor_char_boundary(end)]) {
             self.misread(error.help("the rest of the packet is not read"));
-            let line = self.cards[..self.at.clamp(start, end)].rfind('\n').map_or(0, |end| end + 1).max(start);
+            let line = line_start(self.cards, self.cards.floor_char_boundary(self.at.clamp(start, end))).max(start);
             let ends = |&(_, card): &(usize, &str)| seems_to_stop(card) || is_in_monitor_column(card);
             self.at = match self.cards_from(line).find(ends) {
-                Some((stop, card)) if seems_to_stop(card) => line_end(self.cards, stop) + 1,
+                Some((stop, card)) if seems_to_stop(card) => self.after_card(stop),
                 found => found.map_or(end, |(start, _)| start),
             };
         }
 
-        let line = self.cards[..start].rfind('\n').map_or(0, |end| end + 1);
-        if let Some(lost) = self.lines.lost_code(&self.cards[line..self.at.clamp(line, self.cards.len())]) {
+        let line = line_start(self.cards, start);
+        if let Some(lost) = self.lines.lost_code(&self.cards[line..self.at.max(line)]) {
             let span = self.reading.span(line + lost.start..line + lost.end);
             let warning = Diagnostic::warning("this lies past column 72, and is not read").at(span, "");
             self.reading.warn(warning.help("go on in the next card"));
@@ -188,8 +196,8 @@ impl<'a> Deck<'a> {
     /// Leaves `at` at the start of the card after `STOP`, or after an error, somewhere in the card that has it.
     fn doublets(&mut self, text: &str) -> Result<(), Diagnostic> {
         loop {
-            self.at = skip_blanks(text, self.at.min(text.len()));
-            let line = text[..self.at].rfind('\n').map_or(0, |end| end + 1);
+            self.at = skip_blanks(text, text.ceil_char_boundary(self.at));
+            let line = line_start(text, self.at);
             let card = &text[line..line_end(text, self.at)];
             let starts_card = text[line..self.at].trim().is_empty();
             if starts_card && direction(card) == Some(Direction::End) && !starts_with_list(&text[line + card.len()..]) {
@@ -203,7 +211,7 @@ impl<'a> Deck<'a> {
 
             let Some(function) = self.datum(text)? else { return Ok(()) };
             if function.as_symbol() == Some("STOP") {
-                self.at = line_end(self.cards, self.at) + 1;
+                self.at = self.after_card(self.at);
                 return Ok(());
             }
             let arguments = self.datum(text)?;
@@ -278,7 +286,7 @@ impl<'a> Deck<'a> {
             if self.ends_data(start, card, depth > 0) {
                 break;
             }
-            self.at = line_end(self.cards, start) + 1;
+            self.at = self.after_card(start);
             if !(card.trim_start().starts_with(';') || data.is_empty() && is_spare(card)) {
                 depth = (depth + card.matches('(').count()).saturating_sub(card.matches(')').count());
                 data.extend([card, "\n"]);

@@ -118,38 +118,43 @@ fn sequence_numbers_go_and_long_code_stays() {
     assert!(items("a.deck", &long).ends_with("1, 1234567890]"));
 }
 
-/// Whatever a packet holds, the reader gets past it to the next.
-#[test]
-fn no_1962_packet_spoils_the_next() {
-    const PIECES: [&str; 20] = [
-        "(",
-        ")",
-        "((",
-        "))",
-        " ",
-        "\n",
-        "\r\n",
-        "\t",
-        ".",
-        ",",
-        "A",
-        "CAR",
-        "1.5",
-        "1E",
-        "7Q",
-        "$$",
-        "$$/",
-        "*",
-        "é",
-        "                                   ",
-    ];
+/// So many seeded texts, each of up to 40 pieces of decks and of `more`.
+fn jumbles(count: usize, more: &[&str]) -> Vec<String> {
+    let blanks = " ".repeat(35);
+    let usual = "(|)|((|))| |\n|\r\n|\t|.|,|A|CAR|1.5|1E|7Q|$$|$$/|*|é".split('|');
+    let pieces: Vec<&str> = usual.chain([&*blanks]).chain(more.iter().copied()).collect();
     let mut seed: u64 = 1962;
     let mut below = |count: usize| {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (seed >> 33) as usize % count
     };
-    for _ in 0..3000 {
-        let cards: String = (0..below(40)).map(|_| PIECES[below(PIECES.len())]).collect();
+    (0..count).map(|_| (0..below(40)).map(|_| pieces[below(pieces.len())]).collect()).collect()
+}
+
+#[test]
+fn a_1962_deck_may_end_anywhere() {
+    let deck = "* DIALECT: 1962\n       TEST ONE\nCAR ((A))\nSTOP\n       TEST TWO";
+    assert_eq!(items("a.deck", deck), "Packet(Forgotten) / CAR [(A)] / Packet(Forgotten)");
+
+    // The last word of a full card of the monitor's is no part of the doublet after it.
+    for last in ["UNIT", "UNITÉ"] {
+        let deck = format!("* DIALECT: 1962\n       TAPE{last:>61}\nCAR ((A))\n");
+        assert_eq!(items("a.deck", &deck), "CAR [(A)]");
+    }
+
+    let accents = "é".repeat(30);
+    for deck in jumbles(10_000, &["\n       TEST", "\nSET", "\nTAPE", "\nFIN", "STOP", "\"", ";", &accents]) {
+        let source = Source::new("a.deck", deck.as_str());
+        let parsed = parse(&source, 0, Dialect::Ibm, Notation::Deck);
+        assert!(parsed.errors.is_empty(), "{deck}");
+        assert!(parsed.warnings.iter().all(|one| one.render(std::slice::from_ref(&source), false).contains("a.deck:")));
+    }
+}
+
+/// Whatever a packet holds, the reader gets past it to the next.
+#[test]
+fn no_1962_packet_spoils_the_next() {
+    for cards in jumbles(3000, &[]) {
         let deck = format!("       TEST ONE\n{cards}\nSTOP\n       TEST TWO\nLAST (ONE)\nSTOP\n");
         let source = Source::new("a.deck", deck.as_str());
         let parsed = parse(&source, 0, Dialect::Ibm, Notation::Deck);
