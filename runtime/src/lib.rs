@@ -26,7 +26,7 @@ pub mod internal {
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr};
     pub use crate::machine::interpreter::{
         Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
-        is_literal_definitions, malformed_parameters,
+        is_literal_definitions, let_binding, malformed_parameters,
     };
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::primitives::{

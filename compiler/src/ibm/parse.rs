@@ -4,8 +4,8 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::ibm::{Expectation, let_binding};
-use lisp60_runtime::internal::{Builtin, Fault, Machine, Outcome, Special, Value, is_function_expression};
+use lisp60_runtime::internal::ibm::Expectation;
+use lisp60_runtime::internal::{Builtin, Fault, Machine, Outcome, Special, Value, is_function_expression, let_binding};
 use lisp60_syntax::SExpression;
 
 use super::forecast::{Forecast, Function, keep_as};

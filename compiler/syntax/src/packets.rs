@@ -134,11 +134,11 @@ impl<'a> Deck<'a> {
         let Some(&(first, heading)) = cards.peek() else { return false };
 
         // The first card may hold anything. If the monitor's cards do not follow, a doublet is taken for one.
-        let is_monitors = |&(_, card): &(usize, &str)| direction(card).is_some_and(|one| one != Direction::End);
+        let is_monitors = |card: &str| direction(card).is_some_and(|one| one != Direction::End);
         if direction(heading).is_none() {
             cards.next();
             if starts_like_doublet(&self.stream[self.stream.ceil_char_boundary(first)..])
-                && !cards.peek().is_some_and(is_monitors)
+                && !cards.peek().is_some_and(|&(_, card)| is_monitors(card))
             {
                 self.at = first;
                 return true;
@@ -148,7 +148,7 @@ impl<'a> Deck<'a> {
         // So may any other before the monitor's first, unless it starts a list, or has one and no packet follows.
         let next = cards.peek().map_or(self.cards.len(), |&(start, _)| start);
         let mut before_stop = self.cards_from(next).take_while(|&(_, card)| !is_stop(card));
-        let has_packet = before_stop.any(|(_, card)| is_in_monitor_column(card) && is_monitors(&(0, card)));
+        let has_packet = before_stop.any(|(_, card)| is_in_monitor_column(card) && is_monitors(card));
         let is_heading =
             |card: &str| direction(card).is_none() && (!card.contains('(') || has_packet && !starts_like_doublet(card));
         let mut cards = cards.skip_while(|&(_, card)| is_heading(card)).peekable();
@@ -269,7 +269,8 @@ impl<'a> Deck<'a> {
         match direction(card) {
             None => false,
             Some(_) if starts_in_column_8(card) => true,
-            Some(_) if is_in_list || !self.is_strict => !is_in_list,
+            Some(_) if is_in_list => false,
+            Some(_) if !self.is_strict => true,
             Some(Direction::Packet(_)) => {
                 let after = self.cards_from(start).skip(1).map(|(_, card)| card);
                 after.take_while(|card| direction(card).is_none()).any(seems_to_stop)

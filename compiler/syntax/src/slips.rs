@@ -76,8 +76,8 @@ pub(super) fn suggest_1962(text: &str, file: usize, parsed: &mut Parsed) {
         let warning = Diagnostic::warning("this name reaches column 72, but does not go on in the next card");
         parsed.warnings.push(warning.at(span, "").help(Dialect::TRY_1962));
     }
-    let has_packets = text.lines().any(|card| deck::is_control_card(card.trim_start()) || packets::is_stop(card));
-    if let Some(first) = parsed.errors.first_mut().filter(|_| has_packets || split.is_some()) {
+    let has_packets = || text.lines().any(|card| deck::is_control_card(card.trim_start()) || packets::is_stop(card));
+    if let Some(first) = parsed.errors.first_mut().filter(|_| split.is_some() || has_packets()) {
         *first = first.clone().help(Dialect::TRY_1962);
     }
 }

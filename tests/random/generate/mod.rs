@@ -193,7 +193,7 @@ impl Generator {
         // Nearly all of the time goes to Cranelift, so most programs are small.
         let (count, room, calls) = self.chance.pick(&SIZES);
         let mut items = self.several(count, count, |this| this.definition(room));
-        let mut calls: Vec<String> = (0..self.chance.between(1, calls)).map(|_| self.item()).collect();
+        let calls: Vec<String> = (0..self.chance.between(1, calls)).map(|_| self.item()).collect();
         let later = self.has(Feature::Redefinition).then(|| (self.redefinition(), self.item()));
         let globals = self.globals.clone();
         let values: Vec<String> = globals.iter().map(|&(name, of)| format!("{name} {}", self.constant(of))).collect();
@@ -206,7 +206,7 @@ impl Generator {
             true => format!("(LET ((LEVEL 1) {bindings}) (PRINT {item}) {names})"),
             false => item,
         };
-        items.extend(calls.drain(..).map(bound));
+        items.extend(calls.into_iter().map(bound));
         items.extend(later.map(|(redefinition, item)| redefinition + &bound(item)));
         if !globals.is_empty() && !has_bindings {
             let start: String = values.iter().map(|value| format!("(SETQ {value})")).collect();

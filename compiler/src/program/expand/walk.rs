@@ -307,9 +307,7 @@ impl Walk<'_> {
     fn atom(&self, atom: Value, at: At) -> Walked {
         let machine = &self.workshop.machine;
         let kind = match atom.view() {
-            View::Symbol if machine.store.symbols.find(self.name(atom)) == Some(atom) => {
-                Kind::Symbol(self.name(atom).into())
-            }
+            View::Symbol if machine.store.symbols.is_interned(atom) => Kind::Symbol(self.name(atom).into()),
             View::Symbol => Kind::Symbol(format!("{PRIVATE}{}", self.name(atom)).into()),
             View::Text(text) => Kind::Text(text.string.into()),
             View::Small(number) => Kind::Integer(number.into()),

@@ -110,7 +110,13 @@ fn holder(store: &Store, function: &str, symbol: Value, indicator: Value) -> Out
 
 /// Replaces the property `indicator` of `symbol`, or else puts it in front. Both must be rooted.
 pub(super) fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, value: Value) -> Outcome<()> {
-    match holder(&machine.store, function, symbol, indicator)? {
+    let holder = holder(&machine.store, function, symbol, indicator)?;
+    put_in(machine, holder, symbol, indicator, value)
+}
+
+/// The same, once the property's `holder` has been looked for.
+fn put_in(machine: &mut Machine, holder: Option<Value>, symbol: Value, indicator: Value, value: Value) -> Outcome<()> {
+    match holder {
         Some(holder) => _ = replace_car(machine, holder, value)?,
         None => {
             machine.store.prepend_property(symbol, indicator, value)?;
@@ -122,7 +128,8 @@ pub(super) fn put(machine: &mut Machine, function: &str, symbol: Value, indicato
 
 /// `PUTPROP`. Under an ordinary indicator it never changes what a name means, which compiled code relies on.
 pub(super) fn put_harmlessly(machine: &mut Machine, symbol: Value, indicator: Value, value: Value) -> Outcome<()> {
-    let old = holder(&machine.store, "PUTPROP", symbol, indicator)?.and_then(Value::car);
+    let holder = holder(&machine.store, "PUTPROP", symbol, indicator)?;
+    let old = holder.and_then(Value::car);
     if !is_indicator(indicator)
         && let Some(misread) = old.into_iter().chain([value]).find(|&element| is_indicator(element))
     {
@@ -130,7 +137,7 @@ pub(super) fn put_harmlessly(machine: &mut Machine, symbol: Value, indicator: Va
         let message = format!("PUTPROP cannot put or replace {misread}: it would be an indicator of {symbol}");
         return Err(Fault::program(message).help(format!("put it in a list: ({misread})")));
     }
-    put(machine, "PUTPROP", symbol, indicator, value)
+    put_in(machine, holder, symbol, indicator, value)
 }
 
 /// `DEFLIST` of the rooted `entries`. What follows the second element of an entry is passed over.

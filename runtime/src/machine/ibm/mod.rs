@@ -31,7 +31,6 @@ pub use packets::Memory;
 pub(super) use packets::run_item;
 pub use prog::{misplaced_go, no_label};
 pub(super) use rows::{ROWS, next_character};
-pub use special::let_binding;
 
 use crate::error::{Fault, Frame};
 use crate::io::cards::Hopper;

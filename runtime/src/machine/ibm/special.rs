@@ -2,11 +2,11 @@
 
 use super::apply::evalquote;
 use super::bindings::{assign, bind};
-use super::eval::{Next, body, check_forms, eval, eval_before, in_tail, lead_up};
+use super::eval::{Next, body, check_forms, eval, eval_before, evlis, in_tail, lead_up};
 use super::meaning::{put, set_constant};
 use super::prog;
 use crate::language::Special;
-use crate::machine::interpreter::Arguments;
+use crate::machine::interpreter::let_binding;
 use crate::machine::primitives::are_equal;
 use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Value, exactly};
@@ -149,18 +149,9 @@ fn let_form(machine: &mut Machine, form: Value, operands: Value, alist: Value) -
     let names = machine.store.list(&names)?;
     machine.store.push_down_list.save(names);
     let values = machine.store.list(&values)?;
-    let arguments: Arguments = super::eval::evlis(machine, values, alist)?;
+    let arguments = evlis(machine, values, alist)?;
     let alist = bind(machine, names, Some(arguments), alist)?;
     body(machine, forms, alist)
-}
-
-/// The variable and the form of one binding of a `LET`.
-pub fn let_binding(specification: Value) -> Option<(Value, Value)> {
-    match specification.as_pair() {
-        None => Some((specification, Value::NIL)),
-        Some((name, Value::NIL)) => Some((name, Value::NIL)),
-        Some(_) => exactly(specification).map(|[name, form]| (name, form)),
-    }
 }
 
 /// `DEFUN`, `DE` and `DF`. The value is the name.

@@ -27,7 +27,7 @@ pub use call::Callee;
 pub use macros::{MOST_EXPANSIONS, endless_expansion};
 pub use parameters::{Arity, Optional, Parameters, malformed_parameters};
 pub(crate) use scope::Scope;
-pub use special::is_literal_definitions;
+pub use special::{is_literal_definitions, let_binding};
 
 use crate::error::{Fault, Frame};
 use crate::io::circular;

@@ -179,13 +179,8 @@ impl Machine {
         // Every value is found in the outer scope, before any binding is made.
         let mut bindings = Arguments { start: self.store.push_down_list.mark(), count: 0 };
         while let Some((specification, rest)) = specifications.as_pair() {
-            let [name, form] = match specification.as_pair() {
-                None => [specification, Value::NIL],
-                Some((name, Value::NIL)) => [name, Value::NIL],
-                Some(_) => {
-                    exactly(specification).ok_or_else(|| faults::malformed(&self.store, Special::Let, specification))?
-                }
-            };
+            let (name, form) = let_binding(specification)
+                .ok_or_else(|| faults::malformed(&self.store, Special::Let, specification))?;
             check::variable(&self.store, "bind", name)?;
             let binding = self.keeping(rest, |machine| {
                 let value = machine.eval_before(form, name, scope)?;
@@ -265,5 +260,15 @@ impl Machine {
                 Ok(machine.enter_form(form, scope))
             }
         })
+    }
+}
+
+/// The variable and the form of one binding of a `LET`.
+#[inline]
+pub fn let_binding(specification: Value) -> Option<(Value, Value)> {
+    match specification.as_pair() {
+        None => Some((specification, Value::NIL)),
+        Some((name, Value::NIL)) => Some((name, Value::NIL)),
+        Some(_) => exactly(specification).map(|[name, form]| (name, form)),
     }
 }
