@@ -10,21 +10,11 @@ use lisp60_runtime::internal::{Entry, reference};
 const START: &str = "<!-- generated: ";
 const END: &str = "<!-- end -->";
 
-/// A call as the programs of the entry's dialect write it.
-fn usage(entry: &Entry) -> String {
-    let name = entry.names[0];
-    match entry.topic {
-        "1960" | "linear" => format!("{}[{}]", name.to_lowercase(), entry.parameters.replace(' ', "; ")),
-        _ if entry.parameters.is_empty() => format!("({name})"),
-        _ => format!("({name} {})", entry.parameters),
-    }
-}
-
 fn table(entries: &[Entry], topic: &str) -> String {
     let mut table = format!("| {} | value |\n|---|---|\n", if topic.ends_with("forms") { "form" } else { "function" });
     for entry in entries.iter().filter(|entry| entry.topic == topic) {
         let aliases: String = entry.names[1..].iter().map(|alias| format!(", `{alias}`")).collect();
-        table += &format!("| `{}`{aliases} | {} |\n", usage(entry), entry.doc);
+        table += &format!("| `{}`{aliases} | {} |\n", entry.usage(entry.names[0]), entry.doc);
     }
     table
 }

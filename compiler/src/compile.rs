@@ -170,6 +170,7 @@ impl Unit {
             is_hosted: options.library,
             open: options.open && translation.is_none(),
             is_session: false,
+            is_trial: false,
             translated: translation.as_ref().map(|translation| translation.arrays.clone()),
             spans: &program.spans,
             sources: &program.files.sources,
@@ -264,58 +265,6 @@ impl Unit {
     }
 }
 
-/// Compiles the present definitions of `names` into memory, in a machine that will be given more of its program.
-pub fn in_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
-    let mut names = names.to_vec();
-    names.sort_unstable();
-    names.dedup();
-    if machine.store.dialect == Dialect::Ibm {
-        return in_ibm_session(machine, &names);
-    }
-    let definition = |&name: &Value| match machine.store.symbols[name].definition {
-        Definition::Expr(source) => Some(StaticDefinition { name, source, is_fexpr: false, item: 0 }),
-        Definition::Fexpr(source) => Some(StaticDefinition { name, source, is_fexpr: true, item: 0 }),
-        _ => None,
-    };
-    // A definition that was made at run time may be circular, or too deep to compile.
-    let defined: Vec<StaticDefinition> =
-        names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(machine, one.source)).collect();
-    defined.iter().for_each(|one| keep_symbols(machine, one.source));
-    add_code(machine, &defined, None)
-}
-
-fn in_ibm_session(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
-    let refused = |fault| Error::Lowering(refusal(fault));
-    let ibm::Translation { items: [define, install], arrays, .. } = ibm::in_session(machine, names).map_err(refused)?;
-    add_code(machine, &definitions(0, &define), Some(arrays))?;
-    let Action::Evaluate(form) = install.action else { unreachable!("a form installs the table") };
-    machine.evaluate(form).map(drop).map_err(refused)
-}
-
-/// Gives the names in `defined` code, in a machine that is running. `translated` is as for [`Input`].
-fn add_code(
-    machine: &mut Machine,
-    defined: &[StaticDefinition],
-    translated: Option<Vec<(Value, usize)>>,
-) -> Result<(), Error> {
-    let input = Input {
-        definitions: defined.to_vec(),
-        forms: Vec::new(),
-        host_functions: Vec::new(),
-        macros: Vec::new(),
-        is_hosted: false,
-        open: false,
-        is_session: translated.is_none(),
-        translated,
-        spans: &[],
-        sources: &[],
-    };
-    let lowered = lower::lower(machine, input).map_err(Error::Lowering)?;
-    install(machine, lowered.module, &Options { library: true, ..Options::default() })?;
-    defined.iter().zip(lowered.definitions).for_each(|(one, function)| machine.set_compiled(one.name, function));
-    Ok(())
-}
-
 /// Code holds symbols where the collector does not look, and may outlive its `source`.
 pub(crate) fn keep_symbols(machine: &mut Machine, source: Value) {
     let mut pending = vec![source];
@@ -328,7 +277,8 @@ pub(crate) fn keep_symbols(machine: &mut Machine, source: Value) {
     }
 }
 
-fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), Error> {
+/// Optimises `module`, and puts its code in memory for `machine`.
+pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), Error> {
     let isa = isa(Target::Memory).map_err(Error::Target)?;
     passes::run(&mut module, options.passes, options.library).map_err(Error::Passes)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
@@ -346,7 +296,8 @@ fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Resu
     Ok(())
 }
 
-fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition> {
+/// The functions that the item with the index `item` defines.
+pub(crate) fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition> {
     let Action::Define(all) = action else { return Vec::new() };
     let defined = all.iter().filter_map(|one| match one.definition {
         Definition::Expr(source) => Some(StaticDefinition { name: one.name, source, is_fexpr: false, item }),

@@ -23,6 +23,8 @@ mod passes;
 mod program;
 #[cfg(feature = "command")]
 mod repl;
+#[cfg(feature = "command")]
+mod session;
 #[doc(hidden)]
 pub mod testing;
 #[cfg(feature = "command")]

@@ -29,6 +29,7 @@ pub mod internal {
         is_literal_definitions, let_binding, malformed_parameters,
     };
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
+    pub use crate::machine::observer::{Step, Stepper, Work};
     pub use crate::machine::primitives::{
         Arithmetic, Audience, Bindings, Change, Class, Comparison, Declaration, Effect, Evaluation, Intrinsic,
         PRIMITIVES, Part, Primitive, Returns, Service, Subject,
@@ -42,7 +43,7 @@ pub mod internal {
     pub use crate::storage::{
         Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome, PrintName,
         REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects,
-        spine, tag, text, vector,
+        size_text, spine, tag, text, vector,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

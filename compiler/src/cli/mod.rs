@@ -6,6 +6,7 @@ mod check;
 mod compiling;
 mod draw;
 mod failure;
+mod help;
 mod input;
 mod memory;
 mod output;
@@ -41,7 +42,7 @@ Status: 0, or 1 for an error in the program, or 2 for a wrong command line.";
 
 /// Compiles McCarthy's LISP (the 1960 paper and LISP 1.5) to native code
 #[derive(Parser)]
-#[command(name = "lisp60", version, after_help = EXAMPLES)]
+#[command(name = "lisp60", version, after_help = EXAMPLES, disable_help_subcommand = true)]
 #[command(override_usage = "lisp60 [COMMAND]\n       lisp60 FILE [ARGUMENT]...")]
 struct Arguments {
     #[command(subcommand)]
@@ -70,6 +71,8 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Print this help, that of a subcommand, or what a name means in LISP
+    Help(help::Help),
 }
 
 /// Does what the process's arguments ask, and gives the exit status.
@@ -90,7 +93,7 @@ pub fn main() -> i32 {
 /// not.
 fn is_script(word: &OsStr) -> bool {
     let bytes = word.as_encoded_bytes();
-    let is_subcommand = || word == "help" || word.to_str().is_some_and(Command::has_subcommand);
+    let is_subcommand = || word.to_str().is_some_and(Command::has_subcommand);
     !bytes.starts_with(b"-")
         && !is_subcommand()
         && (bytes.iter().any(|byte| b"./".contains(byte)) || Path::new(word).is_file())
@@ -106,6 +109,7 @@ impl Command {
             Command::Draw(draw) => draw.execute(),
             Command::Check(check) => check.execute(),
             Command::Bench(bench) => bench.execute(),
+            Command::Help(help) => help.execute(Arguments::command()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut Arguments::command(), "lisp60", &mut script);

@@ -39,6 +39,6 @@ impl Repl {
         let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
         let program =
             Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))?;
-        Ok(repl::run(program, reading, Some(crate::compile::in_session)))
+        Ok(repl::run(program, reading, self.files.clone()))
     }
 }

@@ -75,6 +75,11 @@ impl<'a> Plan<'a> {
         Plan { module, pieces, names, indices, constants, constant_indices, numbering, c_convention, is_x86 }
     }
 
+    /// How many of the first pieces are functions, and not stubs.
+    pub fn functions(&self) -> usize {
+        self.pieces.partition_point(|piece| matches!(piece, Piece::Function(_)))
+    }
+
     pub(super) fn index(&self, piece: Piece) -> u32 {
         self.indices[&piece]
     }

@@ -32,7 +32,7 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Span;
 
 use self::code::{Code, list};
-use self::forecast::Forecast;
+use self::forecast::{Forecast, Function};
 use self::survey::Survey;
 use self::units::Units;
 use crate::compile::keep_symbols;
@@ -83,21 +83,40 @@ pub fn translate(
 
 /// Translates the present definitions of `names`, and what they call, in a machine that is running.
 pub fn in_session(machine: &mut Machine, names: &[Value]) -> Outcome<Translation> {
-    without_stress(machine, |machine| {
-        // A definition that was made at run time may be circular, or too deep to compile.
-        let mut functions = Forecast::present(&machine.store, names);
-        functions.retain(|function| is_compilable_size(machine, function.source));
-        for function in &functions {
+    with_present(machine, names, |machine, units, _, functions| {
+        for function in functions {
             keep_symbols(machine, function.source);
             machine.store.constants.add(function.source);
             machine.store.symbols.keep(function.name);
         }
+        close(machine, units)
+    })
+}
+
+/// The warnings for the same.
+pub fn session_warnings(machine: &mut Machine, names: &[Value], spans: &[Span]) -> Outcome<Vec<Diagnostic>> {
+    with_present(machine, names, |machine, units, survey, _| {
+        let [warnings, ..] = report::all(machine, &units, survey, &[], spans);
+        Ok(warnings.into_iter().map(|(_, warning)| warning).collect())
+    })
+}
+
+/// Gives `work` the units of the present definitions of `names`.
+fn with_present<T>(
+    machine: &mut Machine,
+    names: &[Value],
+    work: impl FnOnce(&mut Machine, Units, &Survey, &[Function]) -> Outcome<T>,
+) -> Outcome<T> {
+    without_stress(machine, |machine| {
+        // A definition that was made at run time may be circular, or too deep to compile.
+        let mut functions = Forecast::present(&machine.store, names);
+        functions.retain(|function| is_compilable_size(machine, function.source));
 
         let sources: Vec<Value> = functions.iter().map(|function| function.source).collect();
         let survey = Survey::of(&machine.store, &sources);
         let mut units = Units::new(&survey, parse::deepest_within(machine.store.push_down_list.room()));
-        units.add(machine, &Forecast::default(), functions)?;
-        close(machine, units)
+        units.add(machine, &Forecast::default(), functions.clone())?;
+        work(machine, units, &survey, &functions)
     })
 }
 

@@ -33,6 +33,7 @@ use warnings::Reporter;
 use crate::ir::{Calm, Entry, Module};
 
 /// What is to be lowered.
+#[derive(Default)]
 pub struct Input<'a> {
     /// The definitions, in the order in which they are made.
     pub definitions: Vec<StaticDefinition>,
@@ -48,6 +49,8 @@ pub struct Input<'a> {
     pub open: bool,
     /// The rest of the program has not been written yet.
     pub is_session: bool,
+    /// The code of this closed program will never run, so what it assumes is not marked in the machine.
+    pub is_trial: bool,
     /// For a program that [`crate::ibm`] has made: the arrays that exist whenever it runs, with their ranks.
     pub translated: Option<Vec<(Value, usize)>>,
     /// The text of each place.
@@ -82,8 +85,19 @@ struct Analysis {
 
 /// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
 pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnostic> {
-    let Input { definitions, forms, macros, is_hosted, host_functions, open, is_session, translated, spans, sources } =
-        input;
+    let Input {
+        definitions,
+        forms,
+        macros,
+        is_hosted,
+        host_functions,
+        open,
+        is_session,
+        is_trial,
+        translated,
+        spans,
+        sources,
+    } = input;
     let first_function = machine.linked().0;
 
     // A host may define its functions at any time.
@@ -118,7 +132,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let slow_report = reporter.slow(&parsed.slow);
     let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
 
-    if !findings.is_translated {
+    if !findings.is_translated && !is_trial {
         mark_assumptions(machine, parsed, scopes, is_session);
     }
     let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();

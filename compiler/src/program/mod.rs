@@ -115,6 +115,11 @@ impl Program {
         if errors.is_empty() { Ok(items) } else { Err(errors) }
     }
 
+    /// Where the list `form` was written, if it came from a source.
+    pub fn span_of(&mut self, form: Value) -> Option<Span> {
+        self.machine.store.origins.of(form).map(|place| self.spans[place.0 as usize])
+    }
+
     fn add_trace(&mut self, names: &[String]) -> Outcome<()> {
         if names.is_empty() {
             return Ok(());

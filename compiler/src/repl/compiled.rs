@@ -11,7 +11,7 @@ use lisp60_runtime::internal::{Builtin, Definition, Dialect, Fault, Machine, Out
 use crate::compile;
 
 /// Compiles the named functions into the machine, and marks as `bound` each name whose calls it has bound.
-pub type Compiler = fn(&mut Machine, &[Value]) -> Result<(), compile::Error>;
+type Compiler = fn(&mut Machine, &[Value]) -> Result<(), compile::Error>;
 
 /// The compiled functions of a session.
 pub struct Compiled {
@@ -22,20 +22,20 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    pub fn new(compiler: Compiler) -> Compiled {
+    pub(super) fn new(compiler: Compiler) -> Compiled {
         Compiled { compiler, dropped: RefCell::default(), is_waiting: Cell::new(false) }
     }
 
     /// Runs `work`, which may redefine many names and calls none, and compiles again only at its end.
-    pub fn recompiling_once(
-        &self,
-        machine: &mut Machine,
-        work: impl FnOnce(&mut Machine) -> Outcome<()>,
-    ) -> Outcome<()> {
+    pub fn recompiling_once(&self, machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
         self.is_waiting.set(true);
         let done = work(machine);
         self.is_waiting.set(false);
-        done.and(self.recompile(machine))
+
+        let mark = machine.store.push_down_list.save(*done.as_ref().unwrap_or(&Value::NIL));
+        let compiled = self.recompile(machine);
+        machine.store.push_down_list.unsave(mark);
+        done.and_then(|value| compiled.map(|()| value))
     }
 
     fn run_compiler(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()> {

@@ -1,8 +1,10 @@
 //! Where an entry ends, and which notation it is in. Each entry may use another.
 
-use lisp60_runtime::internal::{Dialect, read};
+use lisp60_runtime::internal::{Dialect, Special, read};
 use lisp60_syntax::source::Source;
 use lisp60_syntax::{self as syntax, Notation};
+
+use super::command::Command;
 
 /// An entry longer than this is parsed again only when its brackets may have closed, which keeps reading it linear.
 const LONG_ENTRY: usize = 1 << 13;
@@ -19,7 +21,8 @@ pub struct Notations {
 
 impl Notations {
     pub fn new(dialect: Dialect, fixed: Option<Notation>) -> Notations {
-        Notations { dialect, fixed, last: Notation::Forms }
+        let usual = if dialect == Dialect::Linear { Notation::MExpression } else { Notation::Forms };
+        Notations { dialect, fixed, last: fixed.unwrap_or(usual) }
     }
 
     /// The notation of `text`, which is then that of the last entry.
@@ -28,7 +31,20 @@ impl Notations {
         self.last
     }
 
-    fn of(self, text: &str) -> Notation {
+    /// Does the same for any entry that has code in it.
+    pub fn follow(&mut self, entry: &str) {
+        if let Some(code) = code_of(entry).filter(|code| !is_only_comments(code)) {
+            self.choose(code);
+        }
+    }
+
+    /// The notation of the last entry.
+    pub fn last(self) -> Notation {
+        self.last
+    }
+
+    /// The notation that `text` would have.
+    pub fn of(self, text: &str) -> Notation {
         let word = text.trim().to_uppercase();
         let is_lone_word = !word.contains(|c: char| c.is_whitespace() || "()[]'\"".contains(c));
         let is_stop = word.strip_prefix("STOP").is_some_and(|rest| rest.chars().all(|c| c == ')' || c.is_whitespace()));
@@ -43,11 +59,22 @@ impl Notations {
     }
 
     /// Whether `text` stops in the middle of an item.
-    pub fn needs_more(self, text: &str) -> bool {
+    fn needs_more(self, text: &str) -> bool {
         let is_in_comment = self.dialect == Dialect::Manual
             && text.trim_start().starts_with("#|")
             && !read::skip_block_comment(&mut read::Text::new(text.trim_start()));
         is_in_comment || !is_only_comments(text) && syntax::is_incomplete(text, self.dialect, self.of(text))
+    }
+
+    /// Whether `text` is complete or wrong by itself, but what has been sent after it plainly goes on with it.
+    fn runs_into(self, text: &str, next: &str) -> bool {
+        let (start, notation) = (next.trim_start_matches([' ', '\t']), self.of(text));
+        let is_operator = start.starts_with(|c| "=<>+*/×≠≤≥∧∨⊃→&|!".contains(c)) || start.starts_with(":=");
+        let takes_list = self.awaits_arguments(text) || text.trim().eq_ignore_ascii_case(Special::Define.name());
+        !is_only_comments(text)
+            && (takes_list && start.starts_with('(')
+                || notation == Notation::MExpression && is_operator
+                || start.len() < next.len() && syntax::typing::innermost_open(text, notation).is_some())
     }
 
     /// Whether `text` is a name that a deck would go on to give arguments on its next card.
@@ -59,6 +86,11 @@ impl Notations {
     }
 }
 
+/// The LISP in `entry`: all of it, or the operand of its command.
+fn code_of(entry: &str) -> Option<&str> {
+    Command::of(entry).map_or(Some(entry), |(command, operand)| command.takes_expression().then_some(operand))
+}
+
 /// Whether `text` has nothing to run, in any notation.
 pub fn is_only_comments(text: &str) -> bool {
     let is_comment = |line: &str| {
@@ -67,7 +99,7 @@ pub fn is_only_comments(text: &str) -> bool {
     text.lines().map(str::trim_start).all(is_comment)
 }
 
-/// The lines of an entry that is being read from a pipe.
+/// The lines of an entry that is being read.
 #[derive(Default)]
 pub struct Lines {
     text: String,
@@ -76,14 +108,16 @@ pub struct Lines {
 }
 
 impl Lines {
-    /// Adds `line`, and says whether the entry is now complete.
-    pub fn completed_by(&mut self, line: &str, notations: Notations) -> bool {
+    /// Adds `line`, and says whether the entry is now complete. A terminal can tell what has been sent `next`.
+    pub fn completed_by(&mut self, line: &str, notations: Notations, next: Option<&str>) -> bool {
         self.text.push_str(line);
         self.text.push('\n');
         let code = if line.contains('[') { line } else { line.split(';').next().unwrap_or_default() };
         self.open += code.matches(['(', '[']).count() as isize - code.matches([')', ']']).count() as isize;
         let is_plainly_open = self.text.len() > LONG_ENTRY && self.open > 0 && !line.trim().is_empty();
-        !(is_plainly_open || notations.needs_more(&self.text) || notations.awaits_arguments(&self.text))
+        let Some(text) = code_of(&self.text) else { return true };
+        let runs_on = || next.map_or_else(|| notations.awaits_arguments(text), |next| notations.runs_into(text, next));
+        !(is_plainly_open || notations.needs_more(text) || runs_on())
     }
 
     /// The entry, unless the input ended before it began.

@@ -1,30 +1,49 @@
 //! The interactive system: reads an entry, runs its items, prints their values, and keeps going after an error.
 //!
-//! An entry is as many lines as make its text complete. It becomes one more source of a single [`Program`], so
-//! errors point into what was typed. Functions are interpreted until `COMPILE` names them.
+//! An entry is a command, or as many lines as make its text complete. It becomes one more source of a single
+//! [`Program`], so errors point into what was typed. Functions are interpreted until `COMPILE` names them.
 
+mod assistant;
+mod command;
 mod compiled;
-mod editor;
 mod entries;
+pub mod help;
 mod interrupt;
+mod last_value;
+mod meaning;
+mod obey;
+mod show;
+mod step;
+mod terminal;
+mod view;
 
+use std::cell::RefCell;
+use std::convert::Infallible;
 use std::io::{self, ErrorKind, IsTerminal};
+use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
 
-use lisp60_runtime::internal::{Action, Cause, Fault, Item, Outcome, finish_process, run_item, start_process};
+use lisp60_runtime::internal::{
+    Action, Cause, Fault, Item, Outcome, finish_process, run_item, size_text, start_process,
+};
 use lisp60_syntax as syntax;
 use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
 use lisp60_syntax::source::Source;
 
+use self::assistant::LispAssistant;
 use self::compiled::Compiled;
-pub use self::compiled::Compiler;
-use self::editor::Editor;
 use self::entries::Notations;
+use self::last_value::LastValue;
+use self::terminal::{Data, Terminal, Typed};
 use crate::program::{Program, Reading};
+use crate::session;
 
 /// The status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
+/// The stack at a terminal, unless the user sets it. An endless recursion fills it in a fraction of a second.
+const SMALL_STACK: usize = 32 << 20;
+/// The widest that help and definitions are laid out, and how wide they are without a terminal.
+pub const WIDTH: usize = 100;
 
 /// The session is over, with this status.
 struct Ended(i32);
@@ -33,21 +52,39 @@ struct Repl {
     program: Program,
     reading: Reading,
     notations: Notations,
-    compiled: Option<Rc<Compiled>>,
+    compiled: Rc<Compiled>,
+    /// Standard input, if that is one.
+    terminal: Option<Rc<RefCell<Terminal>>>,
+    last_value: LastValue,
+    /// The files that `:reload` runs.
+    loaded: Vec<PathBuf>,
+    /// How many of the machine's places have been looked at for slips.
+    checked: usize,
+    /// A comment has chosen the dialect.
+    has_dialect: bool,
     entries: usize,
     has_failed: bool,
 }
 
 /// Runs the items of `program`, then entries from standard input, and gives the exit status. `reading` is how the
-/// program was read. Without a `compiler`, `COMPILE` only gives its list.
-pub fn run(program: Program, reading: Reading, compiler: Option<Compiler>) -> i32 {
-    let notations = Notations::new(program.machine.store.dialect, reading.notation);
-    let compiled = compiler.map(|compiler| Rc::new(Compiled::new(compiler)));
-    let mut repl = Repl { program, reading, notations, compiled, entries: 0, has_failed: false };
-    let Err(Ended(status)) =
-        repl.start().and_then(|()| if io::stdin().is_terminal() { repl.converse() } else { repl.follow_pipe() });
+/// program was read from `files`.
+pub fn run(program: Program, reading: Reading, files: Vec<PathBuf>) -> i32 {
+    let mut repl = Repl {
+        notations: Notations::new(program.machine.store.dialect, reading.notation),
+        program,
+        reading,
+        compiled: Rc::new(Compiled::new(session::compile)),
+        terminal: None,
+        last_value: LastValue::default(),
+        loaded: files,
+        checked: 0,
+        has_dialect: false,
+        entries: 0,
+        has_failed: false,
+    };
+    let Err(Ended(status)) = if io::stdin().is_terminal() { repl.converse() } else { repl.follow_pipe() };
     let status = if repl.program.machine.close_files() { status } else { status.max(1) };
-    let flushed = repl.program.machine.output.flush().or_else(|fault| repl.survive(&fault));
+    let flushed = repl.program.machine.output.flush().or_else(|fault| repl.survive(fault));
     finish_process(&mut repl.program.machine);
     match flushed {
         Err(Ended(failed @ 1..)) => failed,
@@ -58,48 +95,66 @@ pub fn run(program: Program, reading: Reading, compiler: Option<Compiler>) -> i3
 impl Repl {
     /// Takes charge of the program's machine, and runs its items up to any error, as `lisp60 run` would.
     fn start(&mut self) -> Result<(), Ended> {
-        interrupt::on_control_c(self.program.machine.store.interrupt.flag().clone());
-        start_process(&mut self.program.machine, [""; 0]);
-        if let Some(compiled) = &self.compiled {
-            self.program.machine.set_session(compiled.clone());
+        let machine = &mut *self.program.machine;
+        let flag = machine.store.interrupt.flag().clone();
+        interrupt::on_control_c(flag.clone());
+        start_process(machine, [""; 0]);
+        machine.set_session(self.compiled.clone());
+        machine.show_calls();
+        if let Some(terminal) = &self.terminal {
+            terminal.borrow_mut().set_interrupt(flag);
+            machine.input.set_source(Some(Box::new(Data::new(terminal.clone()))));
+            self.last_value = LastValue::kept_in(machine);
+            if self.reading.limits.stack.is_none() {
+                machine.store.push_down_list.set_cap(SMALL_STACK);
+            }
         }
+
         self.show_diagnostics(&[]);
         let items = std::mem::take(&mut self.program.items);
-        self.run_items(&items, false)
+        self.run_items(&items, false).map(drop)
     }
 
     /// Prompts at a terminal until Ctrl-D.
-    fn converse(&mut self) -> Result<std::convert::Infallible, Ended> {
-        let dialect = self.program.machine.store.dialect.name();
-        let version = env!("CARGO_PKG_VERSION");
-        self.program
-            .machine
-            .output
-            .message(&format!("lisp60 {version}, dialect {dialect}. Tab completes a name; Ctrl-D leaves."));
-        let mut editor = Editor::new(self.notations).map_err(|error| self.lose_terminal(&error))?;
+    fn converse(&mut self) -> Result<Infallible, Ended> {
+        let flag = self.program.machine.store.interrupt.flag().clone();
+        let terminal = Rc::new(RefCell::new(Terminal::open(flag).map_err(|error| self.lose_terminal(&error))?));
+        self.terminal = Some(terminal.clone());
+        self.start()?;
+
+        let (version, dialect) = (env!("CARGO_PKG_VERSION"), self.program.machine.store.dialect.name());
+        let greeting = format!("lisp60 {version}, dialect {dialect}. Type :help for the commands; Ctrl-D leaves.");
+        self.print("")?;
+        self.program.machine.output.message(&greeting);
         loop {
-            let output = &mut self.program.machine.output;
-            output.fresh_line().and_then(|()| output.flush()).or_else(|fault| self.survive(&fault))?;
-            let entry =
-                editor.read(&self.program.machine, self.notations).map_err(|error| self.lose_terminal(&error))?;
-            self.program.machine.store.interrupt.flag().store(false, Ordering::Relaxed);
-            self.enter(entry.ok_or(Ended(0))?)?;
+            self.print("")?;
+            if !terminal.borrow_mut().has_more() {
+                self.check_definitions();
+            }
+            let assistant = &mut LispAssistant::new(&self.program.machine.store, self.notations);
+            let typed = terminal.borrow_mut().entry(assistant);
+            match typed.map_err(|error| self.lose_terminal(&error))? {
+                Typed::Text(entry) => self.enter(&entry)?,
+                Typed::Dropped => {}
+                Typed::Ended => return Err(Ended(0)),
+            }
         }
     }
 
-    fn lose_terminal(&mut self, error: &dyn std::error::Error) -> Ended {
+    fn lose_terminal(&mut self, error: &io::Error) -> Ended {
         self.show_diagnostics(&[Diagnostic::error(format!("cannot read from the terminal: {error}"))]);
         Ended(1)
     }
 
     /// Takes entries without prompting. They come through the machine's input, which `READ` shares.
-    fn follow_pipe(&mut self) -> Result<std::convert::Infallible, Ended> {
+    fn follow_pipe(&mut self) -> Result<Infallible, Ended> {
+        self.start()?;
         loop {
             match self.piped_entry() {
-                Ok(Some(entry)) => self.enter(entry)?,
-                Ok(None) => return Err(Ended(i32::from(self.has_failed))),
+                Ok(Some(entry)) => self.enter(&entry)?,
+                Ok(None) => return Err(Ended(self.final_status())),
                 Err(fault) if fault.cause == Cause::Interrupt => return Err(Ended(INTERRUPTED)),
-                Err(fault) => return self.survive(&fault).and(Err(Ended(1))),
+                Err(fault) => return self.survive(fault).and(Err(Ended(1))),
             }
         }
     }
@@ -107,37 +162,74 @@ impl Repl {
     fn piped_entry(&mut self) -> Outcome<Option<String>> {
         let mut lines = entries::Lines::default();
         while let Some(line) = self.program.machine.read_line()? {
-            if lines.completed_by(&line, self.notations) {
+            if lines.completed_by(&line, self.notations, None) {
                 break;
             }
         }
         Ok(lines.into_text())
     }
 
-    fn enter(&mut self, text: String) -> Result<(), Ended> {
-        let source = Source::typed(format!("<entry {}>", self.entries + 1), text);
-        if entries::is_only_comments(&source.text) {
-            return self.heed_dialect_comment(&source);
+    /// Only a pipe remembers its errors to the end.
+    fn final_status(&self) -> i32 {
+        i32::from(self.has_failed && self.terminal.is_none())
+    }
+
+    fn width(&self) -> usize {
+        self.terminal.as_ref().map_or(WIDTH, |terminal| (terminal.borrow().width() - 1).clamp(30, WIDTH))
+    }
+
+    fn enter(&mut self, text: &str) -> Result<(), Ended> {
+        if let Some((command, operand)) = self.command_of(text) {
+            return self.obey(command, operand);
         }
+        if entries::is_only_comments(&Source::typed("", text).text) {
+            return self.heed_dialect(&Source::typed("", text));
+        }
+        if self.terminal.is_some()
+            && let Some(pointer) = self.pointer(text)
+        {
+            return self.print(&pointer);
+        }
+
+        // Definitions that are sent together are checked together, since one may call the next.
+        let earlier = self.program.machine.places.list.len();
+        let items = self.read_entry(text);
+        if items.iter().any(|item| item.prints) && !self.has_definitions(earlier) {
+            self.check_definitions();
+        }
+        self.run_items(&items, true)?;
+        match self.misspelt_command(text).filter(|_| self.terminal.is_some()) {
+            Some(name) => self.print(&format!("; did you mean {name}? Type :help for the commands.")),
+            None => Ok(()),
+        }
+    }
+
+    /// The items of the next entry, which are none if it cannot be read.
+    fn read_entry(&mut self, text: &str) -> Vec<Item> {
         self.entries += 1;
-        let notation = self.notations.choose(&source.text);
-        let read = self.program.read(vec![source], &Reading { notation: Some(notation), ..self.reading.clone() });
+        let source = Source::typed(format!("<entry {}>", self.entries), text);
+        let reading = Reading { notation: Some(self.notations.choose(&source.text)), ..self.reading.clone() };
+        self.read(vec![source], &reading).unwrap_or_default()
+    }
+
+    fn read(&mut self, sources: Vec<Source>, reading: &Reading) -> Option<Vec<Item>> {
+        let read = self.program.read(sources, reading);
         self.show_diagnostics(read.as_ref().err().map_or(&[], Vec::as_slice));
-        self.run_items(&read.unwrap_or_default(), true)
+        read.ok()
     }
 
     /// A `dialect:` comment before anything else starts again in that dialect, so that a file can be piped in.
-    fn heed_dialect_comment(&mut self, source: &Source) -> Result<(), Ended> {
-        let is_undecided = self.program.files.sources.is_empty() && self.reading.dialect.is_none();
+    fn heed_dialect(&mut self, source: &Source) -> Result<(), Ended> {
+        let is_undecided = self.program.files.sources.is_empty() && self.reading.dialect.is_none() && !self.has_dialect;
         let Some(dialect) = syntax::declared_dialect(source, 0).ok().flatten().filter(|_| is_undecided) else {
             return Ok(());
         };
-        self.reading.dialect = Some(dialect);
-        match Program::load(Vec::new(), &self.reading) {
+        match Program::load(Vec::new(), &Reading { dialect: Some(dialect), ..self.reading.clone() }) {
             Ok(mut program) => {
                 program.machine.output = std::mem::take(&mut self.program.machine.output);
                 program.machine.input = std::mem::take(&mut self.program.machine.input);
                 (self.program, self.notations) = (program, Notations::new(dialect, self.reading.notation));
+                self.has_dialect = true;
                 self.start()
             }
             Err((_, errors)) => {
@@ -145,6 +237,21 @@ impl Repl {
                 Err(Ended(1))
             }
         }
+    }
+
+    /// At a terminal, warns of the slips in what has been defined since the last time.
+    fn check_definitions(&mut self) {
+        let first = std::mem::replace(&mut self.checked, self.program.machine.places.list.len());
+        if self.terminal.is_some() && self.has_definitions(first) {
+            let warnings = session::warnings(&mut self.program, first);
+            self.program.files.warnings.extend(warnings);
+            self.show_diagnostics(&[]);
+        }
+    }
+
+    /// Whether any of the machine's places from the `first` on is in a definition.
+    fn has_definitions(&self, first: usize) -> bool {
+        self.program.machine.places.list[first..].iter().any(|place| place.owner.is_some())
     }
 
     /// Shows the warnings that are new, and `errors`.
@@ -156,37 +263,69 @@ impl Repl {
         }
     }
 
-    /// Runs `items`. After an error it runs the rest if it `persists`, or if they are a deck's.
-    fn run_items(&mut self, items: &[Item], persists: bool) -> Result<(), Ended> {
+    /// Prints the lines of `text`, after ending any that the program has begun.
+    fn print(&mut self, text: &str) -> Result<(), Ended> {
+        let output = &mut self.program.machine.output;
+        let printed = output.fresh_line().and_then(|()| output.write(text)).and_then(|()| output.fresh_line());
+        printed.and_then(|()| output.flush()).or_else(|fault| self.survive(fault))
+    }
+
+    /// Runs `items`, and gives whether it came to their end. After an error it goes on if it `persists`, or in a deck.
+    fn run_items(&mut self, items: &[Item], persists: bool) -> Result<bool, Ended> {
         for item in items {
-            let machine = &mut *self.program.machine;
-            let done = match (&self.compiled, &item.action) {
-                (Some(compiled), Action::Define(_)) => {
-                    compiled.recompiling_once(machine, |machine| run_item(machine, item))
-                }
-                _ => run_item(machine, item),
-            };
-            if let Err(fault) = done {
-                self.survive(&fault)?;
-                if !(fault.is_catchable() && (persists || item.continues)) {
-                    break;
+            match self.run_item(item) {
+                Ok(value) if item.prints => self.last_value.set(&mut self.program.machine, value),
+                Ok(_) => {}
+                Err(fault) => {
+                    let goes_on = fault.is_catchable() && (persists || item.continues);
+                    self.survive(fault)?;
+                    if !goes_on {
+                        return Ok(false);
+                    }
                 }
             }
         }
-        Ok(())
+        Ok(true)
+    }
+
+    fn run_item(&mut self, item: &Item) -> Outcome {
+        let machine = &mut *self.program.machine;
+        match item.action {
+            Action::Define(_) => self.compiled.recompiling_once(machine, |machine| run_item(machine, item)),
+            Action::Evaluate(form)
+                if item
+                    .place
+                    .is_some_and(|place| self.program.files.sources[machine.places[place].file as usize].is_typed)
+                    && let Some(bound) = self.last_value.bind(machine, form)? =>
+            {
+                let value = run_item(machine, &Item { action: Action::Evaluate(bound.form), ..item.clone() })?;
+                bound.finish(machine);
+                Ok(value)
+            }
+            _ => run_item(machine, item),
+        }
     }
 
     /// Reports `fault`, and ends the session if nothing can follow it.
-    fn survive(&mut self, fault: &Fault) -> Result<(), Ended> {
+    fn survive(&mut self, mut fault: Fault) -> Result<(), Ended> {
         let machine = &mut *self.program.machine;
         match fault.cause {
             Cause::Exit(status) => return Err(Ended(status)),
             Cause::Output(ErrorKind::BrokenPipe) => return Err(Ended(0)),
-            // The terminal has echoed `^C`, so the report needs a new line.
             Cause::Interrupt if io::stderr().is_terminal() => machine.output.message(""),
+            Cause::Stack
+                if let (now, most) = machine.store.push_down_list.caps()
+                    && now < most =>
+            {
+                let (now, most) = (size_text(now), size_text(most));
+                fault.help = Some(format!(
+                    "the recursion may be endless: is a base case missing?\n\
+                     the stack is {now}; to allow a deeper one, type :stack {most}, or set LISP60_STACK"
+                ));
+            }
             _ => {}
         }
-        machine.complain(fault);
+        machine.complain(&fault);
         self.has_failed = true;
         if matches!(fault.cause, Cause::Output(_)) { Err(Ended(1)) } else { Ok(()) }
     }

@@ -96,6 +96,12 @@ pub(crate) fn code(form: &Node, spelling: Spelling) -> Layout {
     }
 }
 
+/// Whether the later lines of a form that starts with `name` are indented a little, and not under its first operand.
+pub(crate) fn has_body(name: &str) -> bool {
+    use Special::*;
+    matches!(Special::named(name).or_else(|| looks_like(name)), Some(Defun | Df | Lambda | Let | Label | Select | Prog))
+}
+
 /// The special form whose layout the library's macro `name` has.
 fn looks_like(name: &str) -> Option<Special> {
     match name {

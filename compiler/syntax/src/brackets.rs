@@ -87,7 +87,7 @@ pub(super) fn block_comment_length(rest: &str) -> Option<usize> {
 }
 
 /// The length of the comment, text or `$$` name that `rest` starts with, in which brackets do not count.
-fn opaque_length(rest: &str, brackets: Brackets) -> Option<usize> {
+pub(super) fn opaque_length(rest: &str, brackets: Brackets) -> Option<usize> {
     let mut characters = rest.char_indices();
     let (_, first) = characters.next()?;
     let comment = match brackets {

@@ -25,6 +25,7 @@ pub mod source;
 pub mod spell;
 #[cfg(test)]
 mod tests;
+pub mod typing;
 
 use lisp60_runtime::internal::Dialect;
 use lisp60_runtime::internal::ibm::Memory;

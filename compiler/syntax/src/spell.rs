@@ -3,10 +3,15 @@
 //! `PRINT` writes a name as it is. Source text cannot: a name that would read as something else needs `$$`.
 
 use lisp60_runtime::internal::Dialect;
-use lisp60_runtime::internal::read::{BACKQUOTE, SPLICE, Spelling, UNQUOTE, write_float};
-pub use lisp60_runtime::internal::read::{escaped_symbol, spell_symbol as symbol, spell_text as text};
+use lisp60_runtime::internal::read::{BACKQUOTE, SPLICE, Spelling, UNQUOTE, spell_symbol, write_float};
+pub use lisp60_runtime::internal::read::{escaped_symbol, spell_text as text};
 
-use super::{Kind, Node};
+use super::{Kind, Node, PRIVATE};
+
+/// The symbol `name`. A private one cannot read back, and is only shown.
+pub fn symbol(name: &str, spelling: Spelling) -> String {
+    name.strip_prefix(PRIVATE).map_or_else(|| spell_symbol(name, spelling), str::to_owned)
+}
 
 /// How a file of forms spells S-expressions.
 pub fn of_forms(dialect: Dialect) -> Spelling {

@@ -1,6 +1,6 @@
 //! Why a computation stopped early.
 
-use crate::error::{Name, PlaceId};
+use crate::error::{Calls, Name, PlaceId};
 
 /// The kinds of [`Fault`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,8 @@ pub struct Details {
     pub help: Option<String>,
     /// Where it happened, innermost first.
     pub trace: Vec<Frame>,
+    /// The interpreted calls that it has ended, if the machine shows those.
+    pub(crate) calls: Calls,
     /// The addresses of some of the interpreted forms that it has left, as a direct-mapped cache.
     pub(crate) forms_left: Vec<u64>,
     /// It is no error, but a `GO` or a `RETURN` on its way to its `PROG`. These never leave the interpreter.
@@ -67,6 +69,7 @@ impl Fault {
             message,
             help: None,
             trace: Vec::new(),
+            calls: Calls::default(),
             forms_left: Vec::new(),
             is_jump: false,
             is_unlike_1962: false,

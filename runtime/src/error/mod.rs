@@ -1,5 +1,6 @@
 //! Errors: what they hold, where they happened, and how they are reported.
 
+mod calls;
 mod fault;
 mod habits;
 mod interrupt;
@@ -7,6 +8,7 @@ mod places;
 mod report;
 mod suggest;
 
+pub use calls::Calls;
 pub use fault::{Cause, Fault, Frame};
 pub use habits::habit;
 pub use interrupt::Interrupt;

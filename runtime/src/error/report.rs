@@ -68,6 +68,12 @@ impl Places {
             owners.push(place.owner);
         }
 
+        for (index, call) in fault.calls.lines().enumerate() {
+            let _ = match index {
+                0 => write!(text, "\n  {bold}calls{plain}: {call}"),
+                _ => write!(text, "\n         {call}"),
+            };
+        }
         for help in fault.help.iter().flat_map(|all| all.lines()) {
             let _ = write!(text, "\n  {bold}help{plain}: {help}");
         }

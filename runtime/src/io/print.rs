@@ -232,7 +232,7 @@ pub fn circular(store: &Store, function: &str, list: Value) -> Fault {
 
 impl Output {
     /// Prints `value` without a line break. A circular one is an error, and nothing of it is printed.
-    pub(crate) fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
+    pub fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
         let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..Printer::new(value, Style::Plain) };
         let mut start = self.buffer.len();
 

@@ -60,7 +60,7 @@ pub fn not_a_pair(store: &Store, step: &str, atom: Value) -> Fault {
 }
 
 /// `value` where its kind is at fault, so that a text must not look like a symbol or a number.
-fn show_kind(store: &Store, value: Value) -> String {
+pub fn show_kind(store: &Store, value: Value) -> String {
     let shown = show(store, value);
     if value.is_text() && store.dialect == Dialect::Manual { spell_text(&shown) } else { shown }
 }

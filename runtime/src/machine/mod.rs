@@ -11,6 +11,7 @@ pub mod ibm;
 pub mod interpreter;
 mod library;
 pub mod native;
+pub mod observer;
 pub mod primitives;
 pub mod reference;
 mod top_level;
@@ -64,6 +65,7 @@ pub struct Machine {
     interpreter: Interpreter,
     primitives: primitives::State,
     hooks: Hooks,
+    observer: observer::Observer,
     ibm: ibm::State,
 }
 
@@ -116,6 +118,7 @@ impl Machine {
             interpreter: Interpreter::default(),
             primitives: primitives::State::default(),
             hooks: Hooks::default(),
+            observer: observer::Observer::default(),
             ibm,
         }))
     }

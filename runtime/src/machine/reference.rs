@@ -17,6 +17,17 @@ pub struct Entry {
     pub doc: String,
 }
 
+impl Entry {
+    /// A call by `name`, as the programs of its dialect write it.
+    pub fn usage(&self, name: &str) -> String {
+        match self.topic {
+            "1960" | "linear" => format!("{}[{}]", name.to_lowercase(), self.parameters.replace(' ', "; ")),
+            _ if self.parameters.is_empty() => format!("({name})"),
+            _ => format!("({name} {})", self.parameters),
+        }
+    }
+}
+
 /// Every entry that a program can name: the special forms, the primitives, and the functions that are written in LISP.
 pub fn reference() -> Vec<Entry> {
     special_forms().chain(primitives()).chain(FILES.into_iter().flat_map(library)).collect()

@@ -45,12 +45,15 @@ pub struct Defined {
     pub compiled: Option<FunctionId>,
 }
 
-/// Runs one item, and prints its value if it has one to print.
-pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome<()> {
+/// Runs one item, prints its value if it has one to print, and gives that, which is not rooted.
+pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
     machine.on_stack(|machine| {
-        let done = machine.recovering(|machine| {
+        let done: Outcome = machine.recovering(|machine| {
             let value = act(machine, item)?;
-            if item.prints { machine.output.print_line(&machine.store, value) } else { Ok(()) }
+            if item.prints {
+                machine.output.print_line(&machine.store, value)?;
+            }
+            Ok(value)
         });
 
         done.map_err(|mut fault| {

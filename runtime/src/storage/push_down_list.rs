@@ -42,6 +42,16 @@ impl PushDownList {
         Some(PushDownList { cap, top: base, base, end: (middle + half) as *mut Value, mapping })
     }
 
+    /// The most bytes that the list and the stack may take now, and the most that could be allowed.
+    pub fn caps(&self) -> (usize, usize) {
+        (self.cap, self.end as usize - self.base as usize - SLACK)
+    }
+
+    /// Allows as near to `cap` bytes as can be. Nothing may be running.
+    pub fn set_cap(&mut self, cap: usize) {
+        self.cap = cap.clamp(SMALLEST, self.caps().1);
+    }
+
     /// Where the native stack starts.
     pub(crate) fn stack_start(&self) -> usize {
         self.base as usize
@@ -113,6 +123,11 @@ impl PushDownList {
         unsafe {
             std::slice::from_raw_parts_mut(mark.0 as *mut Value, (self.top as usize - mark.0) / size_of::<Value>())
         }
+    }
+
+    /// How many values were saved before `mark`.
+    pub(crate) fn below(&self, mark: Mark) -> usize {
+        (mark.0 - self.base as usize) / size_of::<Value>()
     }
 
     /// The position of the last `count` values.

@@ -14,7 +14,7 @@ use lisp60_runtime::internal::{Dialect, Special};
 use lisp60_syntax::definition::{Definitions, Function};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::m_expression::{Level, is_constant_word, is_name_word, starts_with_names};
-use lisp60_syntax::{Form, Kind, Lambda, Node, spell};
+use lisp60_syntax::{Form, Kind, Lambda, Node, PRIVATE, spell};
 
 use super::forms::data;
 use super::functions::Functions;
@@ -111,7 +111,9 @@ impl<'a> Printer<'a> {
     fn name(&self, symbol: &Node) -> Printed<String> {
         let name = symbol.as_symbol().unwrap_or_default();
         let word = name.to_lowercase();
-        if is_name_word(&word, name) && (!name.contains('-') || self.bound.contains(name)) {
+        if let Some(shown) = name.strip_prefix(PRIVATE) {
+            Ok(shown.to_owned())
+        } else if is_name_word(&word, name) && (!name.contains('-') || self.bound.contains(name)) {
             Ok(word)
         } else if name.contains('`') || name == "Λ" {
             Err(Diagnostic::error("an M-expression cannot spell this name").at(symbol.span, "").help("rename it"))
@@ -172,6 +174,7 @@ impl<'a> Printer<'a> {
             (Some(name @ "F"), Dialect::Manual) | (Some(name @ ("F" | "T")), Dialect::Ibm) => {
                 Layout::text(spell::escaped_symbol(name))
             }
+            (Some(name), _) if let Some(shown) = name.strip_prefix(PRIVATE) => Layout::text(shown),
             (Some(name), _) if is_constant_word(name, self.dialect) => Layout::text(name),
             (Some(name), _) => Layout::text(spell::escaped_symbol(name)),
             (None, _) if datum.elements().is_empty() => return None,

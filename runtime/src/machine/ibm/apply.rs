@@ -7,6 +7,7 @@ use super::{compiled, prog, shortened};
 use crate::error::Fault;
 use crate::language::Special;
 use crate::machine::interpreter::{Arguments, is_function_expression};
+use crate::machine::observer::{Call, Step};
 use crate::machine::primitives::{Bindings, Evaluation, Implementation, PRIMITIVES, Primitive, Subject, allowance};
 use crate::machine::{Library, Machine, faults};
 use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
@@ -59,7 +60,9 @@ fn apply_as(
         machine.store.push_down_list.save(alist);
         if is_function_expression(function) {
             alist = trim_if_due(machine, alist)?;
-            if let Some(next) = compiled::enter(machine, function, arguments, alist) {
+            if !machine.is_stepping()
+                && let Some(next) = compiled::enter(machine, function, arguments, alist)
+            {
                 return Ok(next);
             }
         }
@@ -146,7 +149,26 @@ fn apply_lambda(
 
     let alist = bind(machine, parameters, Some(arguments), alist)?;
     machine.store.push_down_list.save(operands);
-    body(machine, forms, alist).map(Next::elsewhere).map_err(|fault| placed(machine, fault, &[lambda, operands]))
+    let next = match machine.observer.shows_calls {
+        true => observed_body(machine, Call { name, lambda, alist }, forms),
+        false => body(machine, forms, alist),
+    };
+    next.map(Next::elsewhere).map_err(|fault| placed(machine, fault, &[lambda, operands]))
+}
+
+/// Evaluates the `forms` of `call` where a stepper, and the report of an error, can see it.
+#[inline(never)]
+fn observed_body(machine: &mut Machine, call: Call, forms: Value) -> Outcome<Next> {
+    let Call { name, lambda, alist } = call;
+    if machine.is_new_step() {
+        let work =
+            &mut |machine: &mut Machine| observed_body(machine, call, forms).and_then(|next| settle(machine, next));
+        return machine.stepped(Step::Body { name, lambda }, alist, work).map(Next::Value);
+    }
+    let mark = machine.store.push_down_list.save(name);
+    let next = body(machine, forms, alist).map_err(|fault| call.blame(machine, mark, fault))?;
+    machine.observer.entered = matches!(next, Next::Part(..)).then_some(call);
+    Ok(next)
 }
 
 /// The doublet of `function` and the list `arguments`. A special form takes those as its operands.

@@ -11,6 +11,7 @@ use crate::error::{Fault, Frame};
 use crate::io::circular;
 use crate::language::Special;
 use crate::machine::interpreter::{Arguments, is_literal_definitions};
+use crate::machine::observer::{Chain, Step};
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Outcome, Store, Value, exactly, spine};
 
@@ -78,17 +79,32 @@ pub fn settle(machine: &mut Machine, next: Next) -> Outcome {
 /// Goes on until there is a value, or a call of compiled code is pending. An error in a form that has no place is
 /// given that of the last one that had, which starts as `anchor`.
 pub fn run(machine: &mut Machine, mut next: Next, mut anchor: Value) -> Outcome {
-    let mark = machine.store.push_down_list.mark();
+    let mut chain = Chain::new(machine);
+    let mut mark = chain.start;
     loop {
-        machine.store.push_down_list.unsave(mark);
         let (form, alist) = match next {
-            Next::Value(value) => return Ok(value),
+            Next::Value(value) => {
+                machine.store.push_down_list.unsave(chain.start);
+                return Ok(value);
+            }
             Next::Part(form, alist) | Next::Body(form, alist) => (form, alist),
         };
+        machine.store.push_down_list.unsave(mark);
+        if let Some(call) = machine.observer.entered {
+            machine.observer.entered = None;
+            chain.push(machine, call);
+            mark = machine.store.push_down_list.mark();
+        }
         machine.store.push_down_list.save(form);
         machine.store.push_down_list.save(alist);
 
-        next = reduce(machine, form, alist).map_err(|fault| placed(machine, fault, &[form, anchor]))?;
+        next = match reduce(machine, form, alist) {
+            Ok(next) => next,
+            Err(fault) => {
+                let fault = placed(machine, fault, &[form, anchor]);
+                return Err(chain.blame(machine, fault));
+            }
+        };
         if matches!(next, Next::Body(..)) && machine.store.origins.of(form).is_some() {
             anchor = form;
         }
@@ -107,6 +123,9 @@ pub fn placed(machine: &mut Machine, mut fault: Fault, forms: &[Value]) -> Fault
 
 /// One step of the evaluation of the list `form`.
 fn reduce(machine: &mut Machine, form: Value, alist: Value) -> Outcome<Next> {
+    if machine.is_new_step() {
+        return machine.stepped(Step::Form(form), alist, &mut |machine| eval(machine, form, alist)).map(Next::Value);
+    }
     machine.store.push_down_list.check()?;
     machine.store.interrupt.poll()?;
     let Some((mut head, forms)) = form.as_pair() else { return Ok(Next::Value(form)) };

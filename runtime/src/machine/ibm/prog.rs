@@ -10,6 +10,7 @@ use super::meaning::{Meaning, pairs};
 use super::special::{Chosen, choose};
 use crate::error::{Cause, Fault};
 use crate::language::Special;
+use crate::machine::observer::Step;
 use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value, exactly};
 
@@ -68,6 +69,10 @@ fn after_label(store: &Store, statements: Value, go: Value) -> Outcome {
 
 /// Evaluates `form` where a `GO` may stand, and a `COND` need have no true clause.
 fn statement(machine: &mut Machine, form: Value, alist: Value) -> Outcome<Jump> {
+    if form.is_pair() && machine.is_new_step() {
+        let work = &mut |machine: &mut Machine| Ok(statement(machine, form, alist)?.unwrap_or(Value::NIL));
+        return machine.stepped(Step::Statement(form), alist, work).map(|go| go.is_pair().then_some(go));
+    }
     let function =
         form.car().filter(|head| head.is_symbol()).and_then(|head| Meaning::of(&machine.store, head).function);
     match function.filter(|&(kind, _)| kind == Value::FSUBR).and_then(|(_, code)| special_of(&machine.store, code)) {

@@ -192,8 +192,9 @@ impl Machine {
         let symbol = &self.store.symbols[name];
         let inner = Scope { traces_sets: symbol.traces_sets, ..scope.for_callee() };
 
-        // Only the interpreter can show assignments, but it needs the source for that.
-        if let Some(compiled) = symbol.compiled.filter(|_| !inner.traces_sets || function == Value::NIL) {
+        // Only the interpreter can show assignments or steps, but it needs the source for that.
+        let is_shown = || (inner.traces_sets || self.is_stepping()) && function != Value::NIL;
+        if let Some(compiled) = symbol.compiled.filter(|_| !is_shown()) {
             let arity = self.code(compiled).arity;
             let fits = arity == Arity::exactly(arguments.count);
             let arguments = if fits { arguments } else { self.pad(arguments, arity, name)? };

@@ -85,6 +85,8 @@ impl Machine {
     }
 
     fn expand(&mut self, form: Value, name: Value, scope: &Scope) -> Outcome {
+        // To a stepper, expanding is one step.
+        let was_stepping = self.set_stepping(false);
         let expansion = self.recovering(|machine| {
             machine.store.push_down_list.save(form);
             let (lambda, scope) = machine.expander(name, scope)?;
@@ -96,6 +98,7 @@ impl Machine {
             let scope = machine.bind_pattern(parameters, form.cdr().unwrap_or(Value::NIL), true, scope)?;
             machine.reduce_body(body, &scope).and_then(|value| machine.settle(value))
         });
+        self.set_stepping(was_stepping);
         expansion.map_err(|mut fault| {
             if fault.is_catchable() && !fault.message.starts_with("cannot expand") {
                 fault.message = format!("cannot expand {}: {}", self.show(name), fault.message);

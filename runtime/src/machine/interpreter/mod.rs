@@ -15,6 +15,7 @@ mod call;
 mod entry;
 mod exits;
 mod macros;
+mod observed;
 mod parameters;
 mod prog;
 mod scope;
@@ -127,6 +128,9 @@ impl Machine {
     }
 
     fn reduce_list(&mut self, form: Value, scope: &Scope) -> Outcome {
+        if self.is_stepping() && !scope.is_library && self.is_new_step() {
+            return self.stepped_form(form, scope);
+        }
         self.dispatch(form, scope).map_err(|fault| self.leaving(fault, form))
     }
 
@@ -261,6 +265,9 @@ impl Machine {
     /// Runs interpreted tail calls until there is a value, or a call of compiled code is pending.
     #[inline(always)]
     fn trampoline(&mut self, mut value: Value) -> Outcome {
+        if self.observer.shows_calls && value == Value::ENTER {
+            return self.observed_trampoline();
+        }
         while value == Value::ENTER {
             value = if let Work::Rest(_) = self.interpreter.next.work { self.build_list()? } else { self.enter()? };
         }

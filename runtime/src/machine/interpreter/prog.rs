@@ -113,8 +113,11 @@ impl Machine {
 
     /// Evaluates `form` where a `COND` need have no true clause. So it is in the last form of a clause, in the
     /// branches of an `IF` and in the last form of a `PROGN`, if those are statements.
-    fn statement(&mut self, form: Value, scope: &Scope) -> Outcome<()> {
+    pub(super) fn statement(&mut self, form: Value, scope: &Scope) -> Outcome<()> {
         let Some((head, operands)) = form.as_pair() else { return self.eval(form, scope).map(drop) };
+        if self.is_stepping() && !scope.is_library && self.is_new_step() {
+            return self.stepped_statement(form, scope);
+        }
         let special = match self.store.builtin(head) {
             Builtin::Special(special) if self.store.symbols[head].stamp == Symbol::UNDEFINED || scope.is_library => {
                 special

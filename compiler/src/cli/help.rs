@@ -1,0 +1,54 @@
+//! `lisp60 help`: of the command, of a subcommand, or of a name in LISP.
+
+use clap::Args;
+use lisp60_runtime::internal::{Dialect, Limits};
+
+use super::failure::{Failure, Status};
+use super::input::dialects;
+use super::output::print;
+use crate::program::{Program, Reading};
+use crate::repl::{WIDTH, help};
+
+/// The arguments of `lisp60 help`.
+#[derive(Args)]
+#[command(after_help = "Examples:\n  lisp60 help build\n  lisp60 help mapcar")]
+pub struct Help {
+    /// A subcommand; a function, macro or special form; or a command of the REPL, such as :step
+    #[arg(allow_hyphen_values = true)]
+    name: Option<String>,
+
+    /// The dialect [default: the first that has the name]
+    #[arg(long, ignore_case = true, value_parser = dialects())]
+    dialect: Option<Dialect>,
+}
+
+impl Help {
+    /// `command` is the whole command line's description.
+    pub fn execute(&self, mut command: clap::Command) -> Status {
+        command.build();
+        let described = match &self.name {
+            Some(name) if command.find_subcommand(name).is_none() => return self.of_name(name),
+            Some(name) => command.find_subcommand_mut(name),
+            None => Some(&mut command),
+        };
+        // A pipe that has been closed is no failure.
+        let _ = described.map(clap::Command::print_long_help);
+        Ok(0)
+    }
+
+    fn of_name(&self, name: &str) -> Status {
+        let mut errors = Vec::new();
+        for dialect in Dialect::ALL.into_iter().filter(|&dialect| self.dialect.is_none_or(|asked| asked == dialect)) {
+            let reading = Reading { dialect: Some(dialect), limits: Limits::IDLE, ..Reading::default() };
+            let mut program =
+                Program::load(Vec::new(), &reading).map_err(|(_, errors)| Failure::showing(&[], &errors))?;
+            match help::about(&mut program, name, WIDTH) {
+                Ok(text) if errors.is_empty() => return print(format!("{}\n", text.trim_end())).map(|()| 0),
+                Ok(text) => return print(format!("{text}\n  It is in the dialect {}.\n", dialect.name())).map(|()| 0),
+                Err(error) => errors.push(error),
+            }
+        }
+        Failure::showing(&[], &errors[..1]);
+        Ok(2)
+    }
+}

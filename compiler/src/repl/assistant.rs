@@ -1,0 +1,144 @@
+//! What the editor knows of LISP: where entries end, how lines are indented, and which names there are.
+
+use lisp60_runtime::internal::Store;
+use lisp60_syntax::{Notation, typing};
+use unicode_width::UnicodeWidthStr;
+
+use super::command::{COMMANDS, Command, Verb};
+use super::entries::{Lines, Notations};
+use super::meaning::meaningful;
+use super::obey::path_of;
+use super::terminal::{Assistant, Buffer, is_in_word};
+use crate::translate::forms::has_body;
+
+/// The assistant for one prompt.
+pub struct LispAssistant<'a> {
+    store: &'a Store,
+    notations: Notations,
+    split: Split,
+}
+
+/// Some whole lines, divided into entries. It is kept, so that each Return of a long paste reads only its own line.
+struct Split {
+    text: String,
+    entries: Vec<String>,
+    unfinished: Lines,
+    /// As they will be after those entries.
+    notations: Notations,
+}
+
+impl Split {
+    fn new(notations: Notations) -> Split {
+        Split { text: String::new(), entries: Vec::new(), unfinished: Lines::default(), notations }
+    }
+}
+
+impl<'a> LispAssistant<'a> {
+    pub fn new(store: &'a Store, notations: Notations) -> LispAssistant<'a> {
+        LispAssistant { store, notations, split: Split::new(notations) }
+    }
+
+    /// Where the code in `text` starts, and its notation.
+    fn code(&self, text: &str) -> (usize, Notation) {
+        let code = Command::of(text).map_or(text, |(_, operand)| operand);
+        (text.len() - code.len(), self.notations.of(code))
+    }
+
+    fn names_after(&self, before: &str) -> (usize, Vec<String>) {
+        let start = before.trim_end_matches(is_in_word).len();
+        let (word, prefix) = (&before[start..], before[start..].to_uppercase());
+        if word.is_empty() {
+            return (start, vec!["  ".to_owned()]);
+        }
+        if before.starts_with(':') && start == 0 {
+            let commands = COMMANDS.iter().filter(|command| command.name.starts_with(&word.to_lowercase()));
+            return (0, commands.map(|command| format!("{} ", command.name)).collect());
+        }
+
+        // Names are offered in the letter case that has been typed, which in an M-expression matters.
+        let names = meaningful(self.store).into_iter().map(|name| &self.store.symbols[name].name);
+        let cased = |name: &str| if word == prefix { name.to_owned() } else { name.to_lowercase() };
+        (start, names.filter(|name| name.starts_with(&prefix)).map(|name| cased(name)).collect())
+    }
+}
+
+/// The names in a folder that could be the last part of `path`.
+fn files_after(path: &str) -> (usize, Vec<String>) {
+    let (folder, start) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+    let entries = std::fs::read_dir(path_of(&format!("{folder}."))).into_iter().flatten().flatten();
+    let mut names: Vec<String> = entries
+        .filter_map(|entry| Some(entry.file_name().into_string().ok()? + if entry.path().is_dir() { "/" } else { "" }))
+        .filter(|name| name.starts_with(start) && name.starts_with('.') == start.starts_with('.'))
+        .collect();
+    names.sort_unstable();
+    (start.len(), names)
+}
+
+impl Assistant for LispAssistant<'_> {
+    fn is_complete(&mut self, text: &str, next: &str) -> bool {
+        if !text.starts_with(&self.split.text) {
+            self.split = Split::new(self.notations);
+        }
+        let split = &mut self.split;
+        let mut is_complete = true;
+        for line in text[split.text.len()..].split('\n') {
+            split.text.extend([line, "\n"]);
+            is_complete = split.unfinished.completed_by(
+                line,
+                split.notations,
+                Some(text.get(split.text.len()..).unwrap_or(next)),
+            );
+            if is_complete && let Some(entry) = std::mem::take(&mut split.unfinished).into_text() {
+                split.notations.follow(&entry);
+                split.entries.push(entry);
+            }
+        }
+        is_complete
+    }
+
+    fn entries(&mut self, text: &str) -> Vec<String> {
+        if self.split.text.strip_suffix('\n') != Some(text) {
+            self.is_complete(text, "");
+        }
+        let Split { entries, unfinished, .. } = std::mem::replace(&mut self.split, Split::new(self.notations));
+        entries.into_iter().chain(unfinished.into_text()).collect()
+    }
+
+    /// A body is indented by two. Anything else goes under the first operand, or else under the first element.
+    fn indentation(&self, before: &str) -> usize {
+        let (start, notation) = self.code(before);
+        let open = typing::innermost_open(&before[start..], notation).map(|open| start + open);
+        let Some(open) = open.filter(|&open| open < before.len()) else { return 0 };
+        let column = |at: usize| before[..at].rsplit('\n').next().unwrap_or_default().replace('\t', "        ").width();
+
+        let inside = before[open..].strip_prefix('(').and_then(|rest| rest.lines().next()).unwrap_or_default();
+        let after_head = inside.trim_start_matches(is_in_word);
+        let head = inside[..inside.len() - after_head.len()].to_uppercase();
+        let operands = after_head.trim_start_matches([' ', '\t', ',']);
+        match head.is_empty() {
+            true => column(open) + 1,
+            false if has_body(&head) || operands.is_empty() || operands.starts_with(';') => column(open) + 2,
+            false => column(open + 1 + inside.len() - operands.len()),
+        }
+    }
+
+    /// The bracket that has just been closed comes before the one under the cursor.
+    fn partner(&self, buffer: &Buffer) -> Option<usize> {
+        let closed = buffer.before().strip_suffix([')', ']']).map(str::len);
+        let at = closed.or(buffer.text[buffer.cursor..].starts_with(['(', '[', ')', ']']).then_some(buffer.cursor))?;
+        typing::partner(&buffer.text, at, self.code(&buffer.text).1)
+    }
+
+    fn completions(&self, before: &str) -> (usize, Vec<String>) {
+        match Command::of(before) {
+            Some((command, path)) if command.verb == Verb::Load && before.contains(' ') => {
+                let (length, names) = files_after(path.trim_start_matches('"'));
+                (before.len() - length, names)
+            }
+            _ if typing::innermost_open(before, self.code(before).1) == Some(before.len()) => {
+                (before.len(), Vec::new())
+            }
+            _ => self.names_after(before),
+        }
+    }
+}

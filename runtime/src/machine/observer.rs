@@ -1,0 +1,189 @@
+//! What both interpreters let an interactive session see: each step as it is taken, and the calls that an error ends.
+//!
+//! A machine that nobody observes pays the test of one flag for each form and each call.
+
+use std::rc::Rc;
+
+use crate::error::Fault;
+use crate::machine::{Machine, faults};
+use crate::storage::{Mark, Outcome, Value};
+
+/// How many calls of one loop of tail calls are remembered. Each keeps its bindings from the collector.
+const REMEMBERED: usize = 4;
+/// The words of a [`Call`] on the push-down list.
+const WORDS: usize = 3;
+/// A call with fewer values than this saved below it may be among the earliest, which a report shows.
+const NEAR_THE_START: usize = 200;
+
+/// A piece of the program's own text that the interpreter is about to evaluate.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    /// A form that is a list.
+    Form(Value),
+    /// The same as a statement of a `PROG`, which has no value.
+    Statement(Value),
+    /// The body of a function whose parameters have been bound.
+    Body {
+        /// The function's name, or `NIL`.
+        name: Value,
+        /// Its `LAMBDA` expression.
+        lambda: Value,
+    },
+}
+
+/// The evaluation of a [`Step`], tail calls and all.
+pub type Work<'a> = &'a mut dyn FnMut(&mut Machine) -> Outcome;
+
+/// Whoever follows an evaluation.
+pub trait Stepper {
+    /// Does `work` at most once, and gives its outcome. `step` and `alist` are rooted meanwhile.
+    fn step(&self, machine: &mut Machine, step: Step, alist: Value, work: Work) -> Outcome;
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Stepping {
+    #[default]
+    Off,
+    On,
+    /// The stepper has seen the step that comes next, and is having it evaluated.
+    Resuming,
+}
+
+/// What is being observed.
+#[derive(Default)]
+pub struct Observer {
+    stepping: Stepping,
+    stepper: Option<Rc<dyn Stepper>>,
+    pub(super) shows_calls: bool,
+    /// In the `1962` dialect, the call whose last form is about to be evaluated. It is no root.
+    pub(super) entered: Option<Call>,
+}
+
+/// An interpreted function, and the a-list that starts with its parameters.
+#[derive(Clone, Copy)]
+pub(super) struct Call {
+    pub name: Value,
+    pub lambda: Value,
+    pub alist: Value,
+}
+
+impl Machine {
+    /// From now on, the report of an error lists the interpreted calls that it has ended.
+    pub fn show_calls(&mut self) {
+        self.observer.shows_calls = true;
+    }
+
+    /// Gives each step to `stepper`, or to nobody. Calls are steps only after [`Machine::show_calls`].
+    pub fn set_stepper(&mut self, stepper: Option<Rc<dyn Stepper>>) {
+        self.observer.stepper = stepper;
+        self.set_stepping(true);
+    }
+
+    /// Starts or stops giving steps to the stepper, and gives whether it did so before.
+    pub fn set_stepping(&mut self, is_on: bool) -> bool {
+        let now = if is_on && self.observer.stepper.is_some() { Stepping::On } else { Stepping::Off };
+        std::mem::replace(&mut self.observer.stepping, now) != Stepping::Off
+    }
+
+    /// Whether steps are followed, so that a compiled function is better interpreted.
+    #[inline(always)]
+    pub(super) fn is_stepping(&self) -> bool {
+        self.observer.stepping != Stepping::Off
+    }
+
+    /// Whether the step at hand must go to [`Machine::stepped`], whose work then comes back to the same question.
+    #[inline(always)]
+    pub(super) fn is_new_step(&mut self) -> bool {
+        self.is_stepping() && std::mem::replace(&mut self.observer.stepping, Stepping::On) == Stepping::On
+    }
+
+    /// Has the stepper do `work`.
+    #[cold]
+    pub(super) fn stepped(&mut self, step: Step, alist: Value, work: Work) -> Outcome {
+        let (Step::Form(text) | Step::Statement(text) | Step::Body { lambda: text, .. }) = step;
+        let stepper = self.observer.stepper.clone().expect("there is a stepper while stepping is on");
+        self.store.push_down_list.check()?;
+        let mark = self.store.push_down_list.save(text);
+        self.store.push_down_list.save(alist);
+        if let Step::Body { name, .. } = step {
+            self.store.push_down_list.save(name);
+        }
+
+        let value = stepper.step(self, step, alist, &mut |machine| {
+            if machine.is_stepping() {
+                machine.observer.stepping = Stepping::Resuming;
+            }
+            work(machine)
+        })?;
+        self.store.push_down_list.unsave(mark);
+        Ok(value)
+    }
+}
+
+impl Call {
+    /// Adds this call, which has made `fault` or passed it on, to its report. `mark` is where the call started.
+    #[cold]
+    pub(super) fn blame(self, machine: &Machine, mark: Mark, mut fault: Fault) -> Fault {
+        match fault.is_transfer() {
+            true => {}
+            false if fault.calls.has_room() || machine.store.push_down_list.below(mark) < NEAR_THE_START => {
+                fault.calls.add(self.text(machine))
+            }
+            false => fault.calls.omit(1),
+        }
+        fault
+    }
+
+    /// Such as `APPEND (X = (A B), Y = NIL)`.
+    fn text(self, machine: &Machine) -> String {
+        const MOST_SHOWN: usize = 12;
+        let mut text = machine.show(if self.name == Value::NIL { Value::LAMBDA } else { self.name }) + " (";
+        let parameters = self.lambda.elements().nth(1).unwrap_or(Value::NIL).elements().take(MOST_SHOWN + 1);
+        let mut separator = "";
+        for (index, name) in parameters.map(|written| written.car().unwrap_or(written)).enumerate() {
+            let mut bindings = self.alist.elements().take(1 << 12).filter_map(Value::as_pair);
+            if index == MOST_SHOWN {
+                text += ", ...";
+            } else if let Some((_, value)) = bindings.find(|binding| binding.0 == name) {
+                text += &format!("{separator}{} = {}", machine.show(name), faults::show_kind(&machine.store, value));
+                separator = ", ";
+            }
+        }
+        text + ")"
+    }
+}
+
+/// The latest calls that one loop of tail calls has made. They are at the top of the push-down list between its turns.
+pub(super) struct Chain {
+    pub start: Mark,
+    count: usize,
+}
+
+impl Chain {
+    #[inline(always)]
+    pub fn new(machine: &Machine) -> Chain {
+        Chain { start: machine.store.push_down_list.mark(), count: 0 }
+    }
+
+    #[inline]
+    pub fn push(&mut self, machine: &mut Machine, Call { name, lambda, alist }: Call) {
+        let (list, words) = (&mut machine.store.push_down_list, [name, lambda, alist]);
+        if self.count < REMEMBERED {
+            words.into_iter().for_each(|word| _ = list.save(word));
+        } else {
+            list.since(self.start)[self.count % REMEMBERED * WORDS..][..WORDS].copy_from_slice(&words);
+        }
+        self.count += 1;
+    }
+
+    /// Adds the calls to the report of `fault`.
+    #[cold]
+    pub fn blame(self, machine: &mut Machine, mut fault: Fault) -> Fault {
+        for index in (0..self.count).rev().take(REMEMBERED) {
+            let words = &machine.store.push_down_list.since(self.start)[index % REMEMBERED * WORDS..];
+            fault = Call { name: words[0], lambda: words[1], alist: words[2] }.blame(machine, self.start, fault);
+        }
+        fault.calls.omit(self.count.saturating_sub(REMEMBERED));
+        fault
+    }
+}
