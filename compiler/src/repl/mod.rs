@@ -22,6 +22,7 @@ use std::convert::Infallible;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use lisp60_runtime::internal::{
     Action, Cause, Fault, Item, Outcome, finish_process, run_item, size_text, start_process,
@@ -41,7 +42,9 @@ use crate::session;
 /// The status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
 /// The stack at a terminal, unless the user sets it. An endless recursion fills it in a fraction of a second.
-const SMALL_STACK: usize = 32 << 20;
+const SMALL_STACK: usize = 64 << 20;
+/// How long a recursion runs at a terminal before it is said that it may be endless.
+const PATIENCE: Duration = Duration::from_millis(750);
 /// The widest that help and definitions are laid out, and how wide they are without a terminal.
 pub const WIDTH: usize = 100;
 
@@ -100,7 +103,7 @@ impl Repl {
         interrupt::on_control_c(flag.clone());
         start_process(machine, [""; 0]);
         machine.set_session(self.compiled.clone());
-        machine.show_calls();
+        machine.show_calls(self.terminal.is_some());
         if let Some(terminal) = &self.terminal {
             terminal.borrow_mut().set_interrupt(flag);
             machine.input.set_source(Some(Box::new(Data::new(terminal.clone()))));
@@ -290,6 +293,9 @@ impl Repl {
 
     fn run_item(&mut self, item: &Item) -> Outcome {
         let machine = &mut *self.program.machine;
+        if self.terminal.is_some() {
+            machine.suspect_recursion_after(Instant::now() + PATIENCE);
+        }
         match item.action {
             Action::Define(_) => self.compiled.recompiling_once(machine, |machine| run_item(machine, item)),
             Action::Evaluate(form)
@@ -320,7 +326,7 @@ impl Repl {
                 let (now, most) = (size_text(now), size_text(most));
                 fault.help = Some(format!(
                     "the recursion may be endless: is a base case missing?\n\
-                     the stack is {now}; to allow a deeper one, type :stack {most}, or set LISP60_STACK"
+                     for a deeper stack than {now}, type :stack {most} or set LISP60_STACK"
                 ));
             }
             _ => {}

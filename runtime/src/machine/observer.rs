@@ -3,6 +3,7 @@
 //! A machine that nobody observes pays the test of one flag for each form and each call.
 
 use std::rc::Rc;
+use std::time::Instant;
 
 use crate::error::Fault;
 use crate::machine::{Machine, faults};
@@ -14,6 +15,10 @@ const REMEMBERED: usize = 4;
 const WORDS: usize = 3;
 /// A call with fewer values than this saved below it may be among the earliest, which a report shows.
 const NEAR_THE_START: usize = 200;
+/// The calls between two looks at the clock.
+const CALLS_PER_LOOK: u32 = 61;
+/// A recursion may be endless if it has made this many tail calls, or has this many values saved.
+const SUSPICIOUS: usize = 1000;
 
 /// A piece of the program's own text that the interpreter is about to evaluate.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +59,15 @@ enum Stepping {
 pub struct Observer {
     stepping: Stepping,
     stepper: Option<Rc<dyn Stepper>>,
+    /// The report of an error lists the calls that were under way.
     pub(super) shows_calls: bool,
+    /// It lists the last few that ended in tail calls too, which takes more stack.
+    shows_tail_calls: bool,
+    /// That holds, or there is a stepper, so the interpreter makes its calls in a slower way.
+    pub(super) follows_calls: bool,
+    /// From when a long recursion is remarked on, if that has not been done.
+    suspects_after: Option<Instant>,
+    calls_since_look: u32,
     /// In the `1962` dialect, the call whose last form is about to be evaluated. It is no root.
     pub(super) entered: Option<Call>,
 }
@@ -68,13 +81,23 @@ pub(super) struct Call {
 }
 
 impl Machine {
-    /// From now on, the report of an error lists the interpreted calls that it has ended.
-    pub fn show_calls(&mut self) {
-        self.observer.shows_calls = true;
+    /// From now on, the report of an error lists the interpreted calls that it has ended, and perhaps the tail calls
+    /// that led to them.
+    pub fn show_calls(&mut self, with_tail_calls: bool) {
+        let observer = &mut self.observer;
+        (observer.shows_calls, observer.shows_tail_calls, observer.follows_calls) =
+            (true, with_tail_calls, with_tail_calls);
     }
 
-    /// Gives each step to `stepper`, or to nobody. Calls are steps only after [`Machine::show_calls`].
+    /// Says once, if a long recursion is under way after `time`, that it may be endless. One that takes no stack, or
+    /// makes ever larger arguments, is otherwise reported late or never. It needs tail calls to be shown.
+    pub fn suspect_recursion_after(&mut self, time: Instant) {
+        self.observer.suspects_after = Some(time);
+    }
+
+    /// Gives each step to `stepper`, or to nobody. It must follow [`Machine::show_calls`].
     pub fn set_stepper(&mut self, stepper: Option<Rc<dyn Stepper>>) {
+        self.observer.follows_calls = self.observer.shows_tail_calls || stepper.is_some();
         self.observer.stepper = stepper;
         self.set_stepping(true);
     }
@@ -174,6 +197,28 @@ impl Chain {
             list.since(self.start)[self.count % REMEMBERED * WORDS..][..WORDS].copy_from_slice(&words);
         }
         self.count += 1;
+    }
+
+    /// Notes that `call` is being made, for [`Machine::suspect_recursion_after`].
+    #[inline]
+    pub fn watch(&self, machine: &mut Machine, call: Call) {
+        machine.observer.calls_since_look += 1;
+        if machine.observer.calls_since_look == CALLS_PER_LOOK {
+            self.look_at_clock(machine, call);
+        }
+    }
+
+    #[cold]
+    fn look_at_clock(&self, machine: &mut Machine, call: Call) {
+        machine.observer.calls_since_look = 0;
+        let is_long = self.count.max(machine.store.push_down_list.below(self.start)) > SUSPICIOUS;
+        if is_long && machine.observer.suspects_after.take_if(|time| Instant::now() > *time).is_some() {
+            let call = call.text(machine);
+            let start = if machine.output.is_mid_line() { "\n" } else { "" };
+            machine.output.message(&format!(
+                "{start}; still in a long recursion, now at {call}\n; if a base case is missing, Ctrl-C stops it"
+            ));
+        }
     }
 
     /// Adds the calls to the report of `fault`.

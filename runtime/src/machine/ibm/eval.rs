@@ -92,6 +92,7 @@ pub fn run(machine: &mut Machine, mut next: Next, mut anchor: Value) -> Outcome 
         machine.store.push_down_list.unsave(mark);
         if let Some(call) = machine.observer.entered {
             machine.observer.entered = None;
+            chain.watch(machine, call);
             chain.push(machine, call);
             mark = machine.store.push_down_list.mark();
         }

@@ -32,6 +32,7 @@ pub use special::{is_literal_definitions, let_binding};
 
 use crate::error::{Fault, Frame};
 use crate::io::circular;
+use crate::machine::observer::Call;
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Definition, Mark, Outcome, Symbol, Value, exactly, spine};
 
@@ -265,7 +266,7 @@ impl Machine {
     /// Runs interpreted tail calls until there is a value, or a call of compiled code is pending.
     #[inline(always)]
     fn trampoline(&mut self, mut value: Value) -> Outcome {
-        if self.observer.shows_calls && value == Value::ENTER {
+        if self.observer.follows_calls && value == Value::ENTER {
             return self.observed_trampoline();
         }
         while value == Value::ENTER {
@@ -282,9 +283,9 @@ impl Machine {
         let mark = self.store.push_down_list.save(scope.alist);
         self.poll()?;
         let value = match work {
-            Work::Body { lambda, name } => {
-                self.reduce_body(code, &scope).map_err(|fault| self.leaving_body(fault, lambda, name, &scope))?
-            }
+            Work::Body { lambda, name } => self
+                .reduce_body(code, &scope)
+                .map_err(|fault| self.leaving_body(fault, lambda, name, scope.is_library, mark))?,
             Work::Form | Work::Rest(_) => self.reduce(code, &scope)?,
         };
         self.store.push_down_list.unsave(mark);
@@ -338,11 +339,16 @@ impl Machine {
     }
 
     /// A function that was made at run time has no place, so the report names it as it would the library's.
+    /// The call's a-list is saved at `mark`.
     #[cold]
-    fn leaving_body(&mut self, fault: Fault, lambda: Value, name: Value, scope: &Scope) -> Fault {
+    fn leaving_body(&mut self, fault: Fault, lambda: Value, name: Value, is_library: bool, mark: Mark) -> Fault {
         let mut fault = self.leaving(fault, lambda);
-        if fault.trace.is_empty() && name != Value::NIL && !scope.is_library {
+        if fault.trace.is_empty() && name != Value::NIL && !is_library {
             fault.trace.push(Frame::Library(name.name()));
+        }
+        if self.observer.shows_calls && !is_library {
+            let alist = self.store.push_down_list.since(mark)[0];
+            fault = Call { name, lambda, alist }.blame(self, mark, fault);
         }
         fault
     }

@@ -29,21 +29,23 @@ impl Machine {
         })
     }
 
-    /// [`Machine::trampoline`] of `ENTER`, which remembers the calls that it makes.
+    /// [`Machine::trampoline`] of `ENTER`, which remembers the calls that have made tail calls.
     #[inline(never)]
     pub(super) fn observed_trampoline(&mut self) -> Outcome {
         let (mut chain, mut value) = (Chain::new(self), Value::ENTER);
         while value == Value::ENTER {
             let Next { work, scope: Scope { alist, is_library, .. }, .. } = self.interpreter.next;
+            if let (Work::Body { lambda, name }, false) = (work, is_library) {
+                chain.watch(self, Call { name, lambda, alist });
+            }
             let outcome = match work {
                 Work::Rest(_) => self.build_list(),
                 Work::Body { lambda, name } if !is_library && self.is_new_step() => self.stepped_body(name, lambda),
-                _ => {
-                    if let (Work::Body { lambda, name }, false) = (work, is_library) {
+                _ => self.enter().inspect(|&next| {
+                    if let (Work::Body { lambda, name }, false, Value::ENTER) = (work, is_library, next) {
                         chain.push(self, Call { name, lambda, alist });
                     }
-                    self.enter()
-                }
+                }),
             };
             match outcome {
                 Ok(next) => value = next,
