@@ -76,9 +76,8 @@ impl<'a> Editor<'a> {
     /// Does what `key` asks, and gives the entry if that ends it.
     fn obey(&mut self, key: Key) -> io::Result<Option<Typed>> {
         let is_insertion = matches!(key, Key::Text(_) | Key::Return);
-        if !(std::mem::replace(&mut self.is_inserting, is_insertion) && is_insertion)
-            && self.changes.last().is_none_or(|last| last.text != self.buffer.text)
-        {
+        if !(std::mem::replace(&mut self.is_inserting, is_insertion) && is_insertion) {
+            self.changes.pop_if(|last| last.text == self.buffer.text);
             self.changes.push(self.buffer.clone());
         }
 

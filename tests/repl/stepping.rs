@@ -1,0 +1,103 @@
+//! `:step`.
+
+use crate::support::{Run, STRESS, lisp60};
+use crate::terminal::Terminal;
+
+const FACT: &str = "(DE FACT (N) (IF (ZEROP N) 1 (TIMES N (FACT (SUB1 N)))))";
+
+#[test]
+fn the_steps_are_those_of_the_paper() {
+    let entries = "ff[x] = [atom[x] -> x; T -> ff[car[x]]]\n:step ff[(A . B)]";
+    let steps = "  ff[(A . B)]
+= [atom[(A . B)] → (A . B);
+   T → ff[car[(A . B)]]]
+    ; in ff, where x = (A . B)
+= [F → (A . B); T → ff[car[(A . B)]]]
+= ff[car[(A . B)]]
+= ff[A]
+= [atom[A] → A; T → ff[car[A]]]
+    ; in ff, where x = A
+= [T → A; T → ff[car[A]]]
+= A
+";
+    assert_eq!(lisp60(["repl", "--dialect", "1960"]).feed(entries).ok(), steps);
+}
+
+#[test]
+fn statements_and_calls_by_the_library_are_worked_out_aside() {
+    let entries = ":step (CDR (MAPCAR '(1) (LAMBDA (X) (PROG (Y) (SETQ Y (ADD1 X)) (RETURN Y)))))";
+    let steps = lisp60(["repl"]).feed(entries).ok();
+    let ending = "          (SETQ Y (ADD1 1))
+            ; in LAMBDA, where Y = NIL, X = 1
+        = (SETQ Y 2)
+          (RETURN Y)
+            ; in LAMBDA, where Y = 2, X = 1
+    = 2
+        ; in LAMBDA, where X = 1
+= (CDR '(2))
+= NIL
+";
+    assert!(steps.contains("    ; MAPCAR calls LAMBDA\n") && steps.ends_with(ending), "{steps}");
+}
+
+#[test]
+fn it_steps_in_and_over_finishes_and_runs_on_even_in_compiled_code() {
+    let mut terminal = Terminal::new();
+    terminal.gives(FACT, "").gives("(COMPILE '(FACT))", "(FACT)");
+    assert!(
+        terminal.says(":step (LIST (FACT 3) (FACT 2) (FACT 4))").ends_with("\n  (LIST (FACT 3) (FACT 2) (FACT 4))\n")
+    );
+    assert_eq!(terminal.says("n"), "= (LIST 6 (FACT 2) (FACT 4))\n");
+    assert_eq!(
+        terminal.says(""),
+        "= (LIST 6 (IF (ZEROP 2) 1 (TIMES 2 (FACT (SUB1 2)))) (FACT 4))\n    ; in FACT, where N = 2\n"
+    );
+    assert!(terminal.says("what").contains("n steps over"));
+    assert_eq!(terminal.says("f"), "= (LIST 6 2 (FACT 4))\n");
+    assert_eq!(terminal.says("c"), "= (6 2 24)\n");
+
+    assert!(
+        terminal.says(":step (PRINT (CAR IT))").ends_with("  (PRINT (CAR '(6 2 24)))\n    ; where IT = (6 2 24)\n")
+    );
+    assert_eq!(terminal.says("q"), "");
+    terminal.send(":step (FACT 1)\r(FACT 5)\r").expect("= 1\r\n").expect("120\r\n").prompt().leave();
+}
+
+#[test]
+fn stepping_changes_no_value_or_error() {
+    let shared = [
+        "(FACT 3)",
+        "(PROG (I L) (SETQ I 0) A (COND ((EQUAL I 2) (RETURN L))) (SETQ L (CONS I L)) (SETQ I (ADD1 I)) (GO A))",
+        "((LABEL UP (LAMBDA (N) (COND ((ZEROP N) NIL) (T (CONS N (UP (SUB1 N))))))) 2)",
+        "(MAPLIST (LIST 1 2) (FUNCTION (LAMBDA (L) (FACT (CAR L)))))",
+        "(LET ((X (LIST 1))) (RPLACD X X) (CAR (CDR X)))",
+        "(SELECT (FACT 2) (1 (QUOTE ONE)) (2 (AND (FACT 1) (OR NIL (QUOTE TWO)))) NIL)",
+        "(LIST (ERRORSET (QUOTE (FACT NIL)) 999 NIL NIL) (EVAL (LIST (QUOTE FACT) 2) NIL) (TEXT A B))",
+        "FACT (2)",
+    ];
+    let today = [
+        "(CATCH 'OUT (UNWIND-PROTECT (THROW 'OUT (FACT 2)) (SETQ CLEANED T)))",
+        "(LET (ALL) (DOTIMES (I 3 ALL) (WHEN (> I 0) (PUSH (* I 1.5) ALL))))",
+        "(EVAL '(SWAPPED (FACT 2) (VECTOR \"x\")))",
+        "(FUNCALL (LAMBDA (&OPTIONAL (A (FACT 2)) &REST R) (LIST A R)))",
+    ];
+    let macros = "(DEFMACRO SWAPPED (A B) `(LIST ,B ,A))";
+    for (dialect, macros, forms) in [("1.5", macros, [&shared[..], &today].concat()), ("1962", "", shared.to_vec())] {
+        let run = |entry: String| {
+            let entries = format!("{FACT} (DF TEXT (FORMS A) FORMS) {macros}\n{entry}\n");
+            lisp60(["repl", "--dialect", dialect]).envs(STRESS).feed(entries)
+        };
+        for form in forms {
+            let steps = run(format!(":step {form}")).ok();
+            assert!(steps.lines().count() > 3 && steps.ends_with(&format!("\n= {}", run(form.into()).ok())), "{steps}");
+        }
+        run(":step (FACT (QUOTE A))".into()).fails(1, &["ZEROP", "calls: FACT (N = A)\n"]);
+    }
+}
+
+#[test]
+fn a_long_evaluation_is_shown_in_part_and_still_runs_in_bounded_space() {
+    let entries = "(DE LOOP (N) (IF (ZEROP N) 'END (LOOP (SUB1 N))))\n:step (LOOP 100000)";
+    let steps = lisp60(["repl"]).env("LISP60_STACK", "4M").feed(entries).ok();
+    assert!(steps.ends_with("; after 1000 steps, the rest are not shown\n= END\n"), "{steps}");
+}
