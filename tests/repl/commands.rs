@@ -50,6 +50,7 @@ fn the_usual_words_point_to_the_commands_unless_they_mean_something() {
     for (words, command) in [("help", ":help"), ("(help car)", ":help car"), ("quit", ":quit"), ("exit", ":quit")] {
         has(terminal.says(words), &[command]);
     }
+    assert_eq!(terminal.says("\"help me\" 'quit"), "help me\nQUIT\n");
     has(terminal.says(":relaod"), &["did you mean :reload?"]);
     has(terminal.says(":show"), &["error: write :show NAME"]);
     assert_eq!(terminal.says("(SETQ HELP 'MINE) (DE QUIT () 'STAY)"), "");

@@ -71,3 +71,16 @@ fn a_recursion_that_takes_no_stack_is_remarked_on_and_runs_on() {
         terminal.send("\x03").expect("interrupted").prompt().leave();
     }
 }
+
+#[test]
+fn a_report_names_a_label_and_can_read_a_function_that_nothing_else_keeps() {
+    for mut terminal in each_interpreter(&STRESS) {
+        terminal.says("(DE FAIL (Y) (RECLAIM) (ADD1 Y))");
+        let said = terminal.says(
+            "(APPLY (LIST (QUOTE LAMBDA) (LIST (QUOTE X)) (QUOTE (FAIL (PROG2 (RECLAIM) (LIST X X))))) (LIST 5) NIL)",
+        );
+        assert!(said.contains("calls: FAIL (Y = (5 5))\n         LAMBDA (X = 5)\n"), "{said}");
+        assert!(terminal.says("((LABEL OWN (LAMBDA (Z) (ADD1 Z))) NIL)").contains("calls: OWN (Z = NIL)\n"));
+        assert!(!terminal.gives("NIL", "NIL").says("(ADD1 IT)").contains("calls"));
+    }
+}

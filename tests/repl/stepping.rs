@@ -101,3 +101,22 @@ fn a_long_evaluation_is_shown_in_part_and_still_runs_in_bounded_space() {
     let steps = lisp60(["repl"]).env("LISP60_STACK", "4M").feed(entries).ok();
     assert!(steps.ends_with("; after 1000 steps, the rest are not shown\n= END\n"), "{steps}");
 }
+
+#[test]
+fn an_operand_keeps_the_value_that_it_had_when_it_was_evaluated() {
+    let entries = "(DE A (X) (LIST X (B) X)) (DE B () (SETQ X 9) 0)\n:step (A 1)\n\
+                   (SETQ FM '(ADD1 N)) (SETQ N 0)\n:step (EVAL (LIST 'LIST FM '(SETQ N 5) FM))";
+    let steps = lisp60(["repl"]).feed(entries).ok();
+    for chain in ["= (LIST 1 0 X)\n", "= (1 0 9)\n", "= (LIST 1 5 (ADD1 N))\n= (LIST 1 5 6)\n= (1 5 6)\n"] {
+        assert!(steps.contains(chain), "{steps}");
+    }
+}
+
+#[test]
+fn entries_that_arrive_in_place_of_an_answer_are_run() {
+    let mut terminal = Terminal::new();
+    terminal.send("(SETQ X (TIMES 7 7))\r:step (PLUS 1 2)\rX\r").expect("= 3\r\n").expect("49\r\n").prompt();
+    terminal.says(":step (PLUS 1 2)");
+    terminal.send("\x1b[200~(DE F (X)\n  (CONS X X))\n(F 1)\n\x1b[201~\r").expect("= 3\r\n").expect("(1 . 1)\r\n");
+    terminal.prompt().leave();
+}

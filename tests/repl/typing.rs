@@ -208,3 +208,10 @@ fn messages_are_in_colour_on_a_terminal_unless_that_is_refused() {
         assert!(!command.env("TERM", "xterm").run().fails(1, &["error"]).stderr.contains('\x1b'));
     }
 }
+
+#[test]
+fn read_takes_only_its_own_line_of_a_paste() {
+    let mut terminal = Terminal::new();
+    terminal.send("(CDR (READ))\r").expect(RUNNING).send("\x1b[200~(A B)\n(TIMES 6 7)\n\x1b[201~\r");
+    terminal.expect("\n(B)\r\n").expect("42\r\n").prompt().leave();
+}

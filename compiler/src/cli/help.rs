@@ -24,15 +24,13 @@ pub struct Help {
 
 impl Help {
     /// `command` is the whole command line's description.
-    pub fn execute(&self, mut command: clap::Command) -> Status {
-        command.build();
-        let described = match &self.name {
-            Some(name) if command.find_subcommand(name).is_none() => return self.of_name(name),
-            Some(name) => command.find_subcommand_mut(name),
-            None => Some(&mut command),
-        };
-        // A pipe that has been closed is no failure.
-        let _ = described.map(clap::Command::print_long_help);
+    pub fn execute(&self, command: clap::Command) -> Status {
+        if let Some(name) = self.name.as_ref().filter(|name| command.find_subcommand(name).is_none()) {
+            return self.of_name(name);
+        }
+        // Clap gives help as an error. A pipe that has been closed is no failure.
+        let words = ["lisp60"].into_iter().chain(self.name.as_deref()).chain(["--help"]);
+        let _ = command.try_get_matches_from(words).map_err(|help| help.print());
         Ok(0)
     }
 

@@ -31,7 +31,7 @@ pub fn overview(is_terminal: bool) -> String {
 /// The symbol that is typed as `word`, which must mean something.
 pub fn find(program: &mut Program, word: &str) -> Result<Value, Diagnostic> {
     let (store, bare) = (&mut program.machine.store, word.trim_start_matches(['(', '\'']).trim_end_matches(')'));
-    let upper = bare.to_uppercase();
+    let upper = if bare.is_empty() { word } else { bare }.to_uppercase();
     if is_accessor(&upper) {
         store.symbols.intern(&upper);
     }

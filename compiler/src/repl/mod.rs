@@ -315,6 +315,10 @@ impl Repl {
     /// Reports `fault`, and ends the session if nothing can follow it.
     fn survive(&mut self, mut fault: Fault) -> Result<(), Ended> {
         let machine = &mut *self.program.machine;
+        if self.terminal.is_some() {
+            // A failure to write is reported with the next value.
+            let _ = machine.output.fresh_line();
+        }
         match fault.cause {
             Cause::Exit(status) => return Err(Ended(status)),
             Cause::Output(ErrorKind::BrokenPipe) => return Err(Ended(0)),

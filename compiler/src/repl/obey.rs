@@ -55,11 +55,10 @@ impl Repl {
     /// What to say in place of running `text`, if that is a newcomer's guess at a command.
     pub(super) fn pointer(&self, text: &str) -> Option<String> {
         let text = text.trim().to_lowercase();
-        let mut words =
-            text.split(|c: char| c.is_whitespace() || "()[]'\"".contains(c)).filter(|word| !word.is_empty());
-        let word = words.next().filter(|word| !self.is_own(word) && !text.contains(['=', '\'']))?;
+        let mut words = text.split(|c: char| c.is_whitespace() || "()[]".contains(c)).filter(|word| !word.is_empty());
+        let word = words.next().filter(|word| !self.is_own(word) && !text.contains('='))?;
         match (word, words.next()) {
-            ("help", Some(name)) => Some(format!("For help on a name, type :help {name}")),
+            ("help", Some(name)) => Some(format!("For help on a name, type :help {}", name.trim_matches(['\'', '"']))),
             ("help" | "?", None) => Some("Type :help for the commands, or :help NAME for a function.".to_owned()),
             ("quit" | "exit", None) if word == "quit" || text == word => {
                 Some("To leave, type :quit or press Ctrl-D.".to_owned())

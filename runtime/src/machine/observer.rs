@@ -15,6 +15,8 @@ const REMEMBERED: usize = 4;
 const WORDS: usize = 3;
 /// A call with fewer values than this saved below it may be among the earliest, which a report shows.
 const NEAR_THE_START: usize = 200;
+/// The most bindings that are searched for a call's own.
+const SEARCHED: usize = 1 << 12;
 /// The calls between two looks at the clock.
 const CALLS_PER_LOOK: u32 = 61;
 /// A recursion may be endless if it has made this many tail calls, or has this many values saved.
@@ -29,7 +31,7 @@ pub enum Step {
     Statement(Value),
     /// The body of a function whose parameters have been bound.
     Body {
-        /// The function's name, or `NIL`.
+        /// The function's name, or `LAMBDA`.
         name: Value,
         /// Its `LAMBDA` expression.
         lambda: Value,
@@ -108,6 +110,14 @@ impl Machine {
         std::mem::replace(&mut self.observer.stepping, now) != Stepping::Off
     }
 
+    /// Saves `lambda` if an error in its call would read it. One that was made at run time may have no other root.
+    #[inline(always)]
+    pub(super) fn keep_for_report(&mut self, lambda: Value) {
+        if self.observer.shows_calls {
+            self.store.push_down_list.save(lambda);
+        }
+    }
+
     /// Whether steps are followed, so that a compiled function is better interpreted.
     #[inline(always)]
     pub(super) fn is_stepping(&self) -> bool {
@@ -122,14 +132,15 @@ impl Machine {
 
     /// Has the stepper do `work`.
     #[cold]
-    pub(super) fn stepped(&mut self, step: Step, alist: Value, work: Work) -> Outcome {
+    pub(super) fn stepped(&mut self, mut step: Step, alist: Value, work: Work) -> Outcome {
         let (Step::Form(text) | Step::Statement(text) | Step::Body { lambda: text, .. }) = step;
         let stepper = self.observer.stepper.clone().expect("there is a stepper while stepping is on");
         self.store.push_down_list.check()?;
         let mark = self.store.push_down_list.save(text);
         self.store.push_down_list.save(alist);
-        if let Step::Body { name, .. } = step {
-            self.store.push_down_list.save(name);
+        if let Step::Body { name, lambda } = &mut step {
+            *name = Call { name: *name, lambda: *lambda, alist }.known_as();
+            self.store.push_down_list.save(*name);
         }
 
         let value = stepper.step(self, step, alist, &mut |machine| {
@@ -147,7 +158,8 @@ impl Call {
     /// Adds this call, which has made `fault` or passed it on, to its report. `mark` is where the call started.
     #[cold]
     pub(super) fn blame(self, machine: &Machine, mark: Mark, mut fault: Fault) -> Fault {
-        match fault.is_transfer() {
+        // There is nothing to say of a function that has neither a name nor parameters.
+        match fault.is_transfer() || self.name == Value::NIL && self.lambda.elements().nth(1) == Some(Value::NIL) {
             true => {}
             false if fault.calls.has_room() || machine.store.push_down_list.below(mark) < NEAR_THE_START => {
                 fault.calls.add(self.text(machine))
@@ -157,14 +169,21 @@ impl Call {
         fault
     }
 
+    /// The function's own name, or one that a `LABEL` has bound to it, or else `LAMBDA`.
+    fn known_as(self) -> Value {
+        let mut bindings = self.alist.elements().take(SEARCHED).filter_map(Value::as_pair);
+        let label = || bindings.find(|binding| binding.1 == self.lambda).map(|(name, _)| name);
+        Some(self.name).filter(|&name| name != Value::NIL).or_else(label).unwrap_or(Value::LAMBDA)
+    }
+
     /// Such as `APPEND (X = (A B), Y = NIL)`.
     fn text(self, machine: &Machine) -> String {
         const MOST_SHOWN: usize = 12;
-        let mut text = machine.show(if self.name == Value::NIL { Value::LAMBDA } else { self.name }) + " (";
+        let mut text = machine.show(self.known_as()) + " (";
         let parameters = self.lambda.elements().nth(1).unwrap_or(Value::NIL).elements().take(MOST_SHOWN + 1);
         let mut separator = "";
         for (index, name) in parameters.map(|written| written.car().unwrap_or(written)).enumerate() {
-            let mut bindings = self.alist.elements().take(1 << 12).filter_map(Value::as_pair);
+            let mut bindings = self.alist.elements().take(SEARCHED).filter_map(Value::as_pair);
             if index == MOST_SHOWN {
                 text += ", ...";
             } else if let Some((_, value)) = bindings.find(|binding| binding.0 == name) {

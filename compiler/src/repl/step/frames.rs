@@ -1,27 +1,21 @@
 //! The forms whose evaluation is under way, and the expression that they stand for.
 //!
 //! An operand that has been evaluated is replaced by its value, a call by its body, and a conditional by its choice.
-//! A variable is replaced by its value too, where that can mislead nobody.
 
 use std::rc::Rc;
 
-use lisp60_runtime::internal::{Builtin, Definition, Dialect, Machine, Special, Step, Value, is_function_expression};
+use lisp60_runtime::internal::{Builtin, Definition, Machine, Special, Step, Value, is_function_expression};
+use lisp60_syntax::Node;
 use lisp60_syntax::source::Span;
-use lisp60_syntax::{Node, spell};
 
+use super::rewrite::{Rewriter, assigned_freely, assigned_in, constant, is_macro, lists, short_value, tails};
 use crate::repl::meaning::Meaning;
 use crate::repl::view::{Copier, shown, special_of};
 
-/// The most elements that are shown of one form, and that are searched.
+/// The most elements that are shown of one form.
 const ELEMENTS: usize = 300;
-/// The same for one value.
-const VALUE_ELEMENTS: usize = 40;
-/// A variable whose value is longer than this keeps its name.
-const SHORT_VALUE: usize = 40;
 /// The most waiting forms that are shown around the one at hand.
 const SURROUNDINGS: usize = 12;
-/// The most bindings that are searched.
-const BINDINGS: usize = 1000;
 
 /// What a frame is to the one before it.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +34,7 @@ pub struct Frame {
     pub role: Role,
     /// How many frames were made before it.
     pub serial: usize,
-    /// The variables that the text of its function assigns.
+    /// The variables that may be assigned while its function runs.
     assigned: Rc<[Value]>,
     /// Its operands that have been evaluated, with their values.
     operands: Vec<(Value, Node)>,
@@ -52,6 +46,7 @@ pub struct Frame {
 pub struct Frames {
     pub all: Vec<Frame>,
     made: usize,
+    assigned_freely: Vec<Value>,
 }
 
 /// What is still to be shown of a form, once the evaluation has come to one of its parts.
@@ -66,31 +61,21 @@ enum Rest {
     Part,
 }
 
+/// Whether `form` needs no frame.
+pub fn is_as_good_as_a_value(machine: &Machine, form: Value) -> bool {
+    matches!(special_of(machine, form), Some(Special::Quote | Special::Lambda | Special::Label | Special::Function))
+}
+
 fn text_of(step: Step) -> Value {
     let (Step::Form(text) | Step::Statement(text) | Step::Body { lambda: text, .. }) = step;
     text
 }
 
-/// `list`, its CDR, and so on.
-fn tails(list: Value) -> impl Iterator<Item = Value> {
-    std::iter::successors(Some(list), |list| list.cdr()).take_while(|list| list.is_pair()).take(100 * ELEMENTS)
-}
-
-/// The lists in `form`, itself included, that are not quoted; but of a huge one only some.
-fn lists(form: Value) -> Vec<Value> {
-    let mut found = vec![form];
-    for index in 0..100 * ELEMENTS {
-        let Some(&list) = found.get(index).filter(|_| found.len() < 100 * ELEMENTS) else { break };
-        found.extend(
-            tails(list).filter_map(Value::car).filter(|part| part.is_pair() && part.car() != Some(Value::QUOTE)),
-        );
-    }
-    found
-}
-
-fn rest_of(machine: &Machine, step: Step, part: Value) -> Rest {
-    let form = text_of(step);
-    let from_part = |list: Value, skipped| tails(list).skip(skipped).find(|tail| tail.car() == Some(part));
+fn rest_of(machine: &Machine, frame: &Frame, part: Value) -> Rest {
+    let (form, repeats) = (text_of(frame.step), frame.operands.iter().filter(|(done, _)| *done == part).count());
+    let from_part = |list: Value, skipped| {
+        tails(list).skip(skipped).filter(|tail| tail.car() == Some(part)).take(repeats + 1).last()
+    };
     let body = |list: Value, skipped| match from_part(list, skipped) {
         Some(forms) if forms.cdr() == Some(Value::NIL) => Some(Rest::Part),
         forms => forms.map(Rest::Body),
@@ -126,18 +111,16 @@ impl Frames {
 
     pub fn push(&mut self, machine: &Machine, step: Step, alist: Value) -> Role {
         let role = self.all.last().map_or(Role::Aside, |outer| outer.role_of(machine, step));
+        match self.all.last_mut() {
+            None => self.assigned_freely = assigned_freely(machine),
+            Some(outer) if role == Role::Operand => outer.pass_atoms(machine),
+            Some(_) => {}
+        }
         let assigned = match (step, self.all.last()) {
             (Step::Form(_) | Step::Statement(_), Some(outer)) if role != Role::Tail || outer.holds(step) => {
                 outer.assigned.clone()
             }
-            _ => {
-                let is_assignment = |&list: &Value| special_of(machine, list) == Some(Special::Setq);
-                lists(text_of(step))
-                    .into_iter()
-                    .filter(is_assignment)
-                    .filter_map(|list| list.elements().nth(1))
-                    .collect()
-            }
+            _ => [&assigned_in(machine, text_of(step))[..], &self.assigned_freely].concat().into(),
         };
         self.all.push(Frame { step, alist, role, serial: self.made, assigned, operands: Vec::new(), value: None });
         self.made += 1;
@@ -147,7 +130,7 @@ impl Frames {
     /// Says that the innermost frame has `value`.
     pub fn give(&mut self, machine: &Machine, value: Value) {
         if let Some(frame) = self.all.last_mut() {
-            frame.value = Some(Copier::new(machine, VALUE_ELEMENTS).constant(value));
+            frame.value = Some(constant(machine, value));
         }
     }
 
@@ -183,6 +166,24 @@ impl Frame {
         lists(text_of(self.step)).contains(&text_of(step))
     }
 
+    /// If it is a call, notes the arguments before the next list that have been evaluated with no frame of their own.
+    /// That list may assign their variables.
+    fn pass_atoms(&mut self, machine: &Machine) {
+        let form = text_of(self.step);
+        if special_of(machine, form).is_some()
+            || !form.car().is_some_and(|head| head.is_symbol() || is_function_expression(head))
+        {
+            return;
+        }
+        let arguments = tails(form).skip(1 + self.operands.len()).filter_map(Value::car);
+        for argument in
+            arguments.take_while(|&argument| !argument.is_pair() || is_as_good_as_a_value(machine, argument))
+        {
+            let value = if argument.is_symbol() { short_value(machine, argument, self.alist) } else { None };
+            self.operands.push((argument, value.unwrap_or_else(|| Copier::new(machine, ELEMENTS).datum(argument))));
+        }
+    }
+
     /// The name at the head of its form, or that of its doublet.
     pub fn head(&self) -> Value {
         let mut elements = text_of(self.step).elements().skip_while(|&first| first == Value::DOUBLET);
@@ -196,7 +197,7 @@ impl Frame {
             _ if text_of(step) == form && matches!(self.step, Step::Statement(_)) => Role::Tail,
             _ if special_of(machine, form) == Some(Special::Prog) => Role::Aside,
             Step::Form(part) | Step::Statement(part) if self.holds(step) && !is_macro(&meaning) => {
-                if matches!(rest_of(machine, self.step, part), Rest::Part) { Role::Tail } else { Role::Operand }
+                if matches!(rest_of(machine, self, part), Rest::Part) { Role::Tail } else { Role::Operand }
             }
 
             // The default of a parameter, and what the library evaluates, do not give the value of the call.
@@ -214,7 +215,7 @@ impl Frame {
     fn around(&self, machine: &Machine, inner: Option<(&Frame, Node)>) -> Node {
         let form = text_of(self.step);
         let rest = match (&inner, self.step) {
-            (Some((frame, _)), _) => rest_of(machine, self.step, text_of(frame.step)),
+            (Some((frame, _)), _) => rest_of(machine, self, text_of(frame.step)),
             // An atom before the last form, such as a text that documents the function, does nothing.
             (None, Step::Body { .. }) => {
                 let is_idle =
@@ -224,10 +225,10 @@ impl Frame {
             (None, _) => Rest::Whole,
         };
         let alist = if let (Rest::Body(_), Some((frame, _))) = (&rest, &inner) { frame.alist } else { self.alist };
-        let mut known: Vec<(Value, Node)> = self.operands.clone();
+        let mut known = if matches!(rest, Rest::Whole) { self.operands.clone() } else { Vec::new() };
         known.extend(inner.map(|(frame, node)| (text_of(frame.step), node)));
 
-        let (copier, rewriter) =
+        let (copier, mut rewriter) =
             (&mut Copier::new(machine, ELEMENTS), Rewriter { alist, assigned: &self.assigned, known });
         let headed = |head: Node, list: Node| Node::list([&[head], list.elements()].concat(), Span::default());
         match rest {
@@ -246,96 +247,4 @@ impl Frame {
             }
         }
     }
-}
-
-fn is_macro(meaning: &Meaning) -> bool {
-    matches!(meaning.definition, Definition::Macro(_)) || matches!(meaning.builtin, Builtin::Macro(_))
-}
-
-/// The pairs of a name and a value on `alist`, the innermost first.
-pub fn bindings(alist: Value) -> impl Iterator<Item = (Value, Value)> {
-    alist
-        .elements()
-        .take(BINDINGS)
-        .filter_map(Value::as_pair)
-        .filter(|&(name, _)| name.is_symbol() && name != Value::BOUNDARY)
-}
-
-/// Copies code, with what is known put in.
-struct Rewriter<'a> {
-    alist: Value,
-    assigned: &'a [Value],
-    /// What some of the lists have come to.
-    known: Vec<(Value, Node)>,
-}
-
-impl Rewriter<'_> {
-    fn known(&self, list: Value) -> Option<Node> {
-        self.known.iter().rfind(|(other, _)| *other == list).map(|(_, node)| node.clone())
-    }
-
-    /// Text in which a name may be bound afresh, or may be no variable.
-    fn text(&self, copier: &mut Copier, text: Value) -> Node {
-        copier.replacing(text, &mut |list| self.known(list))
-    }
-
-    fn forms(&self, copier: &mut Copier, forms: Value) -> Node {
-        if forms.is_pair() {
-            copier.list(forms, |copier, _, form| self.form(copier, form))
-        } else {
-            copier.datum(forms)
-        }
-    }
-
-    fn form(&self, copier: &mut Copier, form: Value) -> Node {
-        let machine = copier.machine;
-        let Some(head) = form.car() else { return self.variable(machine, form).unwrap_or_else(|| copier.datum(form)) };
-        let takes_text = || {
-            let meaning = Meaning::of(&machine.store, head);
-            is_macro(&meaning) || matches!(meaning.definition, Definition::Fexpr(_))
-        };
-
-        use Special::*;
-        let special = special_of(machine, form);
-        match special {
-            _ if let Some(known) = self.known(form) => known,
-            Some(Doublet) => doublet(copier, form),
-            None if head.is_symbol() && takes_text() => self.text(copier, form),
-            None | Some(If | And | Or | Progn | Return | Setq | Csetq | Cond | Let) => {
-                copier.list(form, |copier, index, part| match (special, index) {
-                    (_, 0) | (Some(Setq | Csetq), 1) | (Some(Let), 2..) => self.text(copier, part),
-                    (Some(Cond), _) => self.forms(copier, part),
-                    (Some(Let), _) => {
-                        copier.list(part, |copier, _, binding| match binding.is_pair() {
-                            true => copier.list(binding, |copier, index, part| {
-                                if index == 0 { copier.datum(part) } else { self.form(copier, part) }
-                            }),
-                            false => copier.datum(binding),
-                        })
-                    }
-                    _ => self.form(copier, part),
-                })
-            }
-            Some(_) => self.text(copier, form),
-        }
-    }
-
-    /// The value of `name`, if it is a bound variable that stays as it is, and is short to write.
-    fn variable(&self, machine: &Machine, name: Value) -> Option<Node> {
-        let store = &machine.store;
-        let (_, value) = bindings(self.alist).find(|binding| binding.0 == name && !self.assigned.contains(&name))?;
-        let is_outranked = store.dialect == Dialect::Ibm && Meaning::of(store, name).value.is_some();
-        let is_function = value.as_closure().is_some() || is_function_expression(value);
-        let constant = Copier::new(machine, VALUE_ELEMENTS).constant(value);
-        let length = spell::datum(constant.as_quoted().unwrap_or(&constant), spell::of_forms(store.dialect)).len();
-        (!is_outranked && !is_function && length <= SHORT_VALUE).then_some(constant)
-    }
-}
-
-/// The call that the doublet `form` stands for.
-fn doublet(copier: &mut Copier, form: Value) -> Node {
-    let [function, arguments] = [1, 2].map(|index| form.elements().nth(index).unwrap_or(Value::NIL));
-    let (function, arguments) =
-        (copier.datum(function), copier.list(arguments, |copier, _, value| copier.constant(value)));
-    Node::list([&[function], arguments.elements()].concat(), Span::default())
 }

@@ -1,21 +1,23 @@
 //! `:step`: shows an evaluation one reduction at a time, as §2 and §3 of the paper do.
 //!
-//! The interpreter itself does the evaluating, so stepping cannot change a result. This keeps a [`Frame`] for each
+//! The interpreter itself does the evaluating, so stepping cannot change a result. This keeps a frame for each
 //! form under way, and shows the whole expression whenever that has changed.
 
 mod frames;
 mod page;
+mod rewrite;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::time::Instant;
 
-use lisp60_runtime::internal::{Cause, Fault, Machine, Outcome, Special, Step, Stepper, Value, Work};
+use lisp60_runtime::internal::{Cause, Fault, Machine, Outcome, Step, Stepper, Value, Work};
 use lisp60_syntax::Notation;
 
-use self::frames::{Frames, Role};
+use self::frames::{Frames, Role, is_as_good_as_a_value};
 use self::page::Page;
+use super::PATIENCE;
 use super::terminal::{Terminal, Typed};
-use super::view::special_of;
 
 /// What may be answered at each step.
 pub const ANSWERS: &str = "\
@@ -95,7 +97,9 @@ impl Tutor {
     fn ask(&self, machine: &mut Machine, terminal: &mut Terminal) -> Outcome<Pace> {
         loop {
             machine.output.flush()?;
+            let is_early = terminal.has_more();
             let Ok(Typed::Text(answer)) = terminal.answer(PROMPT) else { return Ok(Pace::Quit) };
+            machine.suspect_recursion_after(Instant::now() + PATIENCE);
             return Ok(match &*answer.trim().to_lowercase() {
                 "" | "s" | "i" | "step" | "in" => Pace::In,
                 "n" | "o" | "next" | "over" => Pace::Over,
@@ -105,7 +109,9 @@ impl Tutor {
                 "q" | "quit" | ":quit" => Pace::Quit,
 
                 // It is the next entry, of a paste perhaps, and must not be lost.
-                other if other.contains(['(', '[', ':', '\'']) => {
+                other
+                    if is_early || terminal.has_more() || other.contains(|c: char| !c.is_alphabetic() && c != '?') =>
+                {
                     terminal.put_back(answer.trim_end_matches('\n').to_owned());
                     Pace::End
                 }
@@ -125,15 +131,7 @@ impl Stepper for Tutor {
             // The form may have been put inside another, which is not the user's.
             _ if depth == 0 && step != Step::Form(self.form) => return work(machine),
 
-            // These are as good as values.
-            Step::Form(form)
-                if matches!(
-                    special_of(machine, form),
-                    Some(Special::Quote | Special::Lambda | Special::Label | Special::Function)
-                ) =>
-            {
-                return work(machine);
-            }
+            Step::Form(form) if is_as_good_as_a_value(machine, form) => return work(machine),
             Step::Body { .. } if self.pace.get() == Pace::Over => {
                 machine.set_stepping(false);
                 let outcome = work(machine);

@@ -6,10 +6,11 @@
 //!     ; in FACT, where N = 1
 //! ```
 
-use lisp60_runtime::internal::{Machine, Step, Value, faults};
+use lisp60_runtime::internal::{Machine, Step, faults};
 use lisp60_syntax::Notation;
 
-use super::frames::{Frames, Role, bindings};
+use super::frames::{Frames, Role};
+use super::rewrite::bindings;
 use crate::repl::view;
 use crate::translate::layout::Layout;
 
@@ -53,8 +54,7 @@ impl Page {
             Some(_) => '=',
             None => {
                 if let (Step::Body { name, .. }, Some(caller)) = (start.step, frames.all[..index].last()) {
-                    text =
-                        format!("{margin}; {} calls {}\n", machine.show(caller.head()), function_name(machine, name));
+                    text = format!("{margin}; {} calls {}\n", machine.show(caller.head()), machine.show(name));
                 }
                 ' '
             }
@@ -86,7 +86,7 @@ impl Page {
         }
 
         let function = frames.below_call().and_then(|index| match frames.all[index].step {
-            Step::Body { name, .. } => Some(format!("in {}", self.cased(function_name(machine, name)))),
+            Step::Body { name, .. } => Some(format!("in {}", self.cased(machine.show(name)))),
             Step::Form(_) | Step::Statement(_) => None,
         });
         parts.iter_mut().take(1).for_each(|first| first.insert_str(0, "where "));
@@ -99,8 +99,4 @@ impl Page {
     fn cased(&self, name: String) -> String {
         if self.notation == Notation::MExpression { name.to_lowercase() } else { name }
     }
-}
-
-fn function_name(machine: &Machine, name: Value) -> String {
-    machine.show(if name == Value::NIL { Value::LAMBDA } else { name })
 }

@@ -36,7 +36,7 @@ pub trait Assistant {
 
     /// The entries that all of `text` holds.
     fn entries(&mut self, text: &str) -> Vec<String> {
-        text.split('\n').map(str::to_owned).collect()
+        vec![text.to_owned()]
     }
 
     /// The column at which a line should start after `before`.
@@ -112,7 +112,18 @@ impl Terminal {
     pub fn answer(&mut self, prompt: &str) -> io::Result<Typed> {
         struct Line;
         impl Assistant for Line {}
-        self.ask(&mut Line, prompt, false)
+        let is_typed_now = self.waiting.is_empty();
+        Ok(match self.ask(&mut Line, prompt, false)? {
+            Typed::Text(text) if is_typed_now => Typed::Text(self.first_line(text.trim_end().to_owned() + "\n")),
+            typed => typed,
+        })
+    }
+
+    /// The first line of what may be a paste, whose others are then the next keys.
+    fn first_line(&mut self, mut text: String) -> String {
+        let others = text.split_off(text.find('\n').map_or(text.len(), |end| end + 1));
+        self.keyboard.put_back(&others);
+        text
     }
 
     /// Makes `line` the start of what is read next.
@@ -189,10 +200,13 @@ impl Read for Data {
         if self.unread.is_empty() {
             let typed = match terminal.waiting.pop_front() {
                 Some(entry) => Typed::Text(entry + "\n"),
-                None => terminal.with_keys(|terminal| plain::line(&mut terminal.keyboard, ""))?,
+                None => match terminal.with_keys(|terminal| plain::line(&mut terminal.keyboard, ""))? {
+                    Typed::Text(text) => Typed::Text(terminal.first_line(text)),
+                    typed => typed,
+                },
             };
             match typed {
-                Typed::Text(line) => self.unread.extend(line.as_bytes()),
+                Typed::Text(line) => self.unread.extend(line.into_bytes()),
                 Typed::Ended => {}
                 Typed::Dropped => {
                     terminal.keyboard.interrupt.store(true, Ordering::Relaxed);

@@ -17,6 +17,8 @@ pub struct Screen {
     cursor_row: usize,
     /// All that was written, if the cursor is at its end, so that more can simply follow.
     written: Option<String>,
+    /// The prompt and the entry, and the width that they were cut to.
+    shown: Option<(String, Buffer, usize)>,
 }
 
 /// An entry cut into the rows of the terminal.
@@ -121,15 +123,25 @@ fn moved(count: usize, direction: char) -> String {
 impl Screen {
     /// Shows as much of `buffer` as fits, with the character at `lit` in colour.
     pub fn show(&mut self, device: &Device, prompt: &str, buffer: &Buffer, lit: Option<usize>) {
-        let (width, height) = device.size();
+        let (width, height) = self.size(device);
         let mut rows = Rows::of(prompt, buffer, lit, width);
         rows.crop(height - 1);
         device.write(&self.change_to(&rows));
+        self.shown = Some((prompt.to_owned(), buffer.clone(), width));
+    }
+
+    /// That of the terminal. If its width has changed, it has wrapped the rows afresh.
+    fn size(&mut self, device: &Device) -> (usize, usize) {
+        let (width, height) = device.size();
+        if let Some((prompt, buffer, _)) = self.shown.take_if(|shown| shown.2 != width) {
+            (self.cursor_row, self.written) = (Rows::of(&prompt, &buffer, None, width).cursor.0.min(height - 1), None);
+        }
+        (width, height)
     }
 
     /// Shows all of `text`, and goes on below it.
     pub fn leave(&mut self, device: &Device, prompt: &str, text: &str) {
-        let rows = Rows::of(prompt, &Buffer::of(text), None, device.size().0);
+        let rows = Rows::of(prompt, &Buffer::of(text), None, self.size(device).0);
         device.write(&(self.change_to(&rows) + "\r\n"));
         *self = Screen::default();
     }
@@ -154,7 +166,7 @@ impl Screen {
         if rows.cursor != rows.end() {
             change += &format!("{}\r{}", moved(rows.end().0 - row, 'A'), moved(column, 'C'));
         }
-        *self = Screen { cursor_row: row, written: (rows.cursor == rows.end()).then_some(text) };
+        (self.cursor_row, self.written) = (row, (rows.cursor == rows.end()).then_some(text));
         change
     }
 }

@@ -132,6 +132,7 @@ impl Machine {
         let Some((parameters, code)) = lambda.cdr().and_then(Value::as_pair) else {
             return Err(faults::malformed(&self.store, Special::Lambda, lambda));
         };
+        self.keep_for_report(lambda);
         let scope = self.pairlis(parameters, code, arguments, name, scope)?;
         self.interpreter.next = Next { work: Work::Body { lambda, name }, code, scope };
         Ok(Value::ENTER)

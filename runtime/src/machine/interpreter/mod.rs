@@ -283,9 +283,11 @@ impl Machine {
         let mark = self.store.push_down_list.save(scope.alist);
         self.poll()?;
         let value = match work {
-            Work::Body { lambda, name } => self
-                .reduce_body(code, &scope)
-                .map_err(|fault| self.leaving_body(fault, lambda, name, scope.is_library, mark))?,
+            Work::Body { lambda, name } => {
+                self.keep_for_report(lambda);
+                self.reduce_body(code, &scope)
+                    .map_err(|fault| self.leaving_body(fault, lambda, name, scope.is_library, mark))?
+            }
             Work::Form | Work::Rest(_) => self.reduce(code, &scope)?,
         };
         self.store.push_down_list.unsave(mark);
