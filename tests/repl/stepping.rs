@@ -120,3 +120,9 @@ fn entries_that_arrive_in_place_of_an_answer_are_run() {
     terminal.send("\x1b[200~(DE F (X)\n  (CONS X X))\n(F 1)\n\x1b[201~\r").expect("= 3\r\n").expect("(1 . 1)\r\n");
     terminal.prompt().leave();
 }
+
+#[test]
+fn the_strings_of_linear_lisp_are_shown_as_they_are_written() {
+    let steps = lisp60(["repl", "--dialect", "linear"]).feed(":step combine[A; combine[first[BC]; Λ]]").ok();
+    assert_eq!(steps, "  combine[A; combine[first[BC]; Λ]]\n= combine[A; combine[B; Λ]]\n= combine[A; B]\n= AB\n");
+}

@@ -117,7 +117,6 @@ fn help(program: &mut Program, name: Value, entries: &[Entry]) -> Help {
             };
             entry_of(entries, &spelled, program.machine.store.dialect).map_or(bare(kind), |entry| {
                 let others: Vec<&str> = entry.names.iter().copied().filter(|&other| other != spelled).collect();
-
                 let kind =
                     if others.is_empty() { kind.to_owned() } else { format!("{kind}, like {}", others.join(", ")) };
                 Help { usage: entry.usage(&spelled), kind, doc: VALUE.to_owned() + &without_links(&entry.doc) }

@@ -69,10 +69,13 @@ impl<'a> Copier<'a> {
     /// The same, but a list inside for which there is a `replacement` is that.
     pub fn replacing(&mut self, value: Value, replacement: &mut dyn FnMut(Value) -> Option<Node>) -> Node {
         let (machine, second) = (self.machine, value.elements().nth(1).unwrap_or(Value::NIL));
+        let is_linear = machine.store.dialect == Dialect::Linear;
         let kind = match value.view() {
             View::Pair(..) if let Some(node) = replacement(value) => return node,
             View::Pair(..) if self.is_string(value) => Kind::Text(machine.show(value).into()),
-            View::Pair(Value::QUOTE, _) if self.is_string(second) => return self.datum(second),
+            View::Pair(Value::QUOTE, _) if self.is_string(second) || is_linear && !second.is_pair() => {
+                return self.constant(second);
+            }
             View::Pair(..) if special_of(machine, value) == Some(Special::UnlessTaken) => {
                 return self.list(second, |copier, _, element| copier.replacing(element, replacement));
             }

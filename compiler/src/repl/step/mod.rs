@@ -16,7 +16,7 @@ use lisp60_syntax::Notation;
 
 use self::frames::{Frames, Role, is_as_good_as_a_value};
 use self::page::Page;
-use super::PATIENCE;
+use super::running::PATIENCE;
 use super::terminal::{Terminal, Typed};
 
 /// What may be answered at each step.
