@@ -215,3 +215,11 @@ fn read_takes_only_its_own_line_of_a_paste() {
     terminal.send("(CDR (READ))\r").expect(RUNNING).send("\x1b[200~(A B)\n(TIMES 6 7)\n\x1b[201~\r");
     terminal.expect("\n(B)\r\n").expect("42\r\n").prompt().leave();
 }
+
+#[test]
+fn lines_that_are_pasted_after_an_entry_reach_it_as_they_are() {
+    for (mut terminal, open, close) in each_way_to_paste(&Folder::with(&[])) {
+        terminal.send(&format!("{open}(LIST (READ-LINE) (READ-LINE))\nA\nB\n{close}"));
+        terminal.expect("(A B)\r\n").prompt().leave();
+    }
+}

@@ -112,7 +112,7 @@ impl Tutor {
                 other
                     if is_early || terminal.has_more() || other.contains(|c: char| !c.is_alphabetic() && c != '?') =>
                 {
-                    terminal.put_back(answer.trim_end_matches('\n').to_owned());
+                    terminal.put_back(answer);
                     Pace::End
                 }
                 _ => {

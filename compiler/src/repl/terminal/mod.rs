@@ -71,7 +71,7 @@ pub struct Terminal {
     history: History,
     /// What was last cut.
     cut: String,
-    /// The later entries of a paste that held several.
+    /// The later entries of a paste that held several, each with its last line break.
     waiting: VecDeque<String>,
 }
 
@@ -126,10 +126,10 @@ impl Terminal {
         text
     }
 
-    /// Makes `line` the start of what is read next.
+    /// Makes `line`, which [`Terminal::answer`] gave, the start of what is read next.
     pub fn put_back(&mut self, line: String) {
         match self.waiting.is_empty() {
-            true => self.keyboard.put_back(&(line + "\n")),
+            true => self.keyboard.put_back(&line),
             false => self.waiting.push_front(line),
         }
     }
@@ -199,7 +199,7 @@ impl Read for Data {
         let terminal = &mut *self.terminal.borrow_mut();
         if self.unread.is_empty() {
             let typed = match terminal.waiting.pop_front() {
-                Some(entry) => Typed::Text(entry + "\n"),
+                Some(entry) => Typed::Text(entry),
                 None => match terminal.with_keys(|terminal| plain::line(&mut terminal.keyboard, ""))? {
                     Typed::Text(text) => Typed::Text(terminal.first_line(text)),
                     typed => typed,
