@@ -11,6 +11,8 @@ use super::obey::path_of;
 use super::terminal::{Assistant, Buffer, is_in_word};
 use crate::translate::forms::has_body;
 
+const DEEPEST_INDENTATION: usize = 200;
+
 /// The assistant for one prompt.
 pub struct LispAssistant<'a> {
     store: &'a Store,
@@ -115,11 +117,12 @@ impl Assistant for LispAssistant<'_> {
         let after_head = inside.trim_start_matches(is_in_word);
         let head = inside[..inside.len() - after_head.len()].to_uppercase();
         let operands = after_head.trim_start_matches([' ', '\t', ',']);
-        match head.is_empty() {
+        let wanted = match head.is_empty() {
             true => column(open) + 1,
             false if has_body(&head) || operands.is_empty() || operands.starts_with(';') => column(open) + 2,
             false => column(open + 1 + inside.len() - operands.len()),
-        }
+        };
+        wanted.min(DEEPEST_INDENTATION)
     }
 
     /// The bracket that has just been closed comes before the one under the cursor.

@@ -68,14 +68,14 @@ pub fn apropos(program: &mut Program, word: &str, width: usize) -> String {
     let (word, entries) = (word.trim_matches(['"', '\'']).to_uppercase(), reference());
     let (mut by_name, mut by_doc) = (String::new(), String::new());
     for name in meaningful(&program.machine.store) {
+        let store = &program.machine.store;
+        let spelled = &*store.symbols[name].name;
+        if !Meaning::of(store, name).is_own(name) && !entries.iter().any(|entry| entry.names.contains(&spelled)) {
+            continue;
+        }
+        let is_in_name = spelled.contains(&word);
         let Help { usage, kind, doc } = help(program, name, &entries);
-        let spelled = &program.machine.store.symbols[name].name;
-        let list = match spelled.contains(&word) {
-            _ if !entries.iter().any(|entry| entry.names.contains(&&**spelled))
-                && !Meaning::of(&program.machine.store, name).is_own(name) =>
-            {
-                continue;
-            }
+        let list = match is_in_name {
             true => &mut by_name,
             false if doc.to_uppercase().contains(&word) => &mut by_doc,
             false => continue,

@@ -25,9 +25,9 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use lisp60_runtime::internal::{Cause, Item, Outcome, finish_process, start_process};
-use lisp60_syntax as syntax;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
+use lisp60_syntax::{self as syntax, Notation};
 
 use self::assistant::LispAssistant;
 use self::compiled::Compiled;
@@ -181,8 +181,9 @@ impl Repl {
         if let Some((command, operand)) = self.command_of(text) {
             return self.obey(command, operand);
         }
-        if entries::is_only_comments(&Source::typed("", text).text) {
-            return self.heed_dialect(&Source::typed("", text));
+        let source = Source::typed("", text);
+        if entries::is_only_comments(&source.text) {
+            return self.heed_dialect(&source);
         }
         if self.terminal.is_some()
             && let Some(pointer) = self.pointer(text)
@@ -207,12 +208,12 @@ impl Repl {
     fn read_entry(&mut self, text: &str) -> Vec<Item> {
         self.entries += 1;
         let source = Source::typed(format!("<entry {}>", self.entries), text);
-        let reading = Reading { notation: Some(self.notations.choose(&source.text)), ..self.reading.clone() };
-        self.read(vec![source], &reading).unwrap_or_default()
+        let notation = self.notations.choose(&source.text);
+        self.read(vec![source], Some(notation)).unwrap_or_default()
     }
 
-    fn read(&mut self, sources: Vec<Source>, reading: &Reading) -> Option<Vec<Item>> {
-        let read = self.program.read(sources, reading);
+    fn read(&mut self, sources: Vec<Source>, notation: Option<Notation>) -> Option<Vec<Item>> {
+        let read = self.program.read(sources, &Reading { notation, ..self.reading.clone() });
         self.show_diagnostics(read.as_ref().err().map_or(&[], Vec::as_slice));
         read.ok()
     }

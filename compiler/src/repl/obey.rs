@@ -14,7 +14,6 @@ use super::meaning::Meaning;
 use super::step::Tutor;
 use super::{Ended, Repl, help, show};
 use crate::draw::{self, Format, Structure};
-use crate::program::Reading;
 use crate::session;
 
 /// Why a command was not carried out.
@@ -144,8 +143,7 @@ impl Repl {
             paths.iter().filter(|path| !self.loaded.iter().any(|old| is_same(old, path))).cloned().collect();
         self.loaded.extend(new);
 
-        let reading = Reading { quiet: false, ..self.reading.clone() };
-        let Some(items) = self.read(sources, &reading) else { return Ok(()) };
+        let Some(items) = self.read(sources, self.reading.notation) else { return Ok(()) };
         if self.run_items(&items, false)? && self.terminal.is_some() {
             let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
             self.print(&format!("; loaded {}", names.join(", ")))?;

@@ -20,7 +20,9 @@ pub fn definition(program: &mut Program, word: &str, notation: Notation, width: 
     let text = |form| view::layout(form, notation, dialect, true).render_within(width);
 
     // A helper of the library has no name in a program, but is seen in the definitions that are shown.
-    if let Some(helper) = of_library(&word.to_uppercase(), dialect).filter(|_| word.starts_with('%')) {
+    if word.starts_with('%')
+        && let Some(helper) = of_library(&word.to_uppercase(), dialect)
+    {
         return Ok(text(helper));
     }
 
@@ -79,7 +81,8 @@ fn as_written(program: &mut Program, function: Value) -> Node {
     for _ in 0..MOST_ELEMENTS {
         let Some(list) = pending.pop() else { break };
         let place = program.machine.store.origins.of(list);
-        let span = place.filter(|&place| program.machine.places[place].made_by.is_some()).and(program.span_of(list));
+        let made = place.filter(|&place| program.machine.places[place].made_by.is_some());
+        let span = made.map(|place| program.spans[place.0 as usize]);
         match span.filter(|&span| Some(span) != whole) {
             Some(span) => {
                 let text = &program.files.sources[span.file as usize].text[span.range()];

@@ -38,6 +38,14 @@ pub enum Step {
     },
 }
 
+impl Step {
+    /// The form, or the `LAMBDA` expression.
+    pub fn text(self) -> Value {
+        let (Step::Form(text) | Step::Statement(text) | Step::Body { lambda: text, .. }) = self;
+        text
+    }
+}
+
 /// The evaluation of a [`Step`], tail calls and all.
 pub type Work<'a> = &'a mut dyn FnMut(&mut Machine) -> Outcome;
 
@@ -133,10 +141,9 @@ impl Machine {
     /// Has the stepper do `work`.
     #[cold]
     pub(super) fn stepped(&mut self, mut step: Step, alist: Value, work: Work) -> Outcome {
-        let (Step::Form(text) | Step::Statement(text) | Step::Body { lambda: text, .. }) = step;
         let stepper = self.observer.stepper.clone().expect("there is a stepper while stepping is on");
         self.store.push_down_list.check()?;
-        let mark = self.store.push_down_list.save(text);
+        let mark = self.store.push_down_list.save(step.text());
         self.store.push_down_list.save(alist);
         if let Step::Body { name, lambda } = &mut step {
             *name = Call { name: *name, lambda: *lambda, alist }.known_as();
@@ -159,12 +166,13 @@ impl Call {
     #[cold]
     pub(super) fn blame(self, machine: &Machine, mark: Mark, mut fault: Fault) -> Fault {
         // There is nothing to say of a function that has neither a name nor parameters.
-        match fault.is_transfer() || self.name == Value::NIL && self.lambda.elements().nth(1) == Some(Value::NIL) {
-            true => {}
-            false if fault.calls.has_room() || machine.store.push_down_list.below(mark) < NEAR_THE_START => {
-                fault.calls.add(self.text(machine))
-            }
-            false => fault.calls.omit(1),
+        if fault.is_transfer() || self.name == Value::NIL && self.lambda.elements().nth(1) == Some(Value::NIL) {
+            return fault;
+        }
+        if fault.calls.has_room() || machine.store.push_down_list.below(mark) < NEAR_THE_START {
+            fault.calls.add(self.text(machine));
+        } else {
+            fault.calls.omit(1);
         }
         fault
     }

@@ -8,7 +8,7 @@ use lisp60_runtime::internal::{Builtin, Definition, Machine, Special, Step, Valu
 use lisp60_syntax::Node;
 use lisp60_syntax::source::Span;
 
-use super::rewrite::{Rewriter, assigned_freely, assigned_in, constant, is_macro, lists, short_value, tails};
+use super::rewrite::{Rewriter, assigned_freely, assigned_in, constant, lists, short_value, tails};
 use crate::repl::meaning::Meaning;
 use crate::repl::view::{Copier, shown, special_of};
 
@@ -66,13 +66,8 @@ pub fn is_as_good_as_a_value(machine: &Machine, form: Value) -> bool {
     matches!(special_of(machine, form), Some(Special::Quote | Special::Lambda | Special::Label | Special::Function))
 }
 
-fn text_of(step: Step) -> Value {
-    let (Step::Form(text) | Step::Statement(text) | Step::Body { lambda: text, .. }) = step;
-    text
-}
-
 fn rest_of(machine: &Machine, frame: &Frame, part: Value) -> Rest {
-    let (form, repeats) = (text_of(frame.step), frame.operands.iter().filter(|(done, _)| *done == part).count());
+    let (form, repeats) = (frame.step.text(), frame.operands.iter().filter(|(done, _)| *done == part).count());
     let from_part = |list: Value, skipped| {
         tails(list).skip(skipped).filter(|tail| tail.car() == Some(part)).take(repeats + 1).last()
     };
@@ -120,7 +115,7 @@ impl Frames {
             (Step::Form(_) | Step::Statement(_), Some(outer)) if role != Role::Tail || outer.holds(step) => {
                 outer.assigned.clone()
             }
-            _ => [&assigned_in(machine, text_of(step))[..], &self.assigned_freely].concat().into(),
+            _ => [&assigned_in(machine, step.text())[..], &self.assigned_freely].concat().into(),
         };
         self.all.push(Frame { step, alist, role, serial: self.made, assigned, operands: Vec::new(), value: None });
         self.made += 1;
@@ -138,7 +133,7 @@ impl Frames {
         if let Some(Frame { step, role: Role::Operand, value: Some(value), .. }) = self.all.pop()
             && let Some(outer) = self.all.last_mut()
         {
-            outer.operands.push((text_of(step), value));
+            outer.operands.push((step.text(), value));
         }
     }
 
@@ -163,13 +158,13 @@ impl Frames {
 
 impl Frame {
     fn holds(&self, step: Step) -> bool {
-        lists(text_of(self.step)).contains(&text_of(step))
+        lists(self.step.text()).contains(&step.text())
     }
 
     /// If it is a call, notes the arguments before the next list that have been evaluated with no frame of their own.
     /// That list may assign their variables.
     fn pass_atoms(&mut self, machine: &Machine) {
-        let form = text_of(self.step);
+        let form = self.step.text();
         if special_of(machine, form).is_some()
             || !form.car().is_some_and(|head| head.is_symbol() || is_function_expression(head))
         {
@@ -186,17 +181,17 @@ impl Frame {
 
     /// The name at the head of its form, or that of its doublet.
     pub fn head(&self) -> Value {
-        let mut elements = text_of(self.step).elements().skip_while(|&first| first == Value::DOUBLET);
+        let mut elements = self.step.text().elements().skip_while(|&first| first == Value::DOUBLET);
         elements.next().filter(|head| head.is_symbol()).unwrap_or(Value::LAMBDA)
     }
 
     fn role_of(&self, machine: &Machine, step: Step) -> Role {
-        let (form, meaning) = (text_of(self.step), Meaning::of(&machine.store, self.head()));
+        let (form, meaning) = (self.step.text(), Meaning::of(&machine.store, self.head()));
         let is_catching = || &*machine.store.symbols[self.head()].name == "ERRORSET";
         match step {
-            _ if text_of(step) == form && matches!(self.step, Step::Statement(_)) => Role::Tail,
+            _ if step.text() == form && matches!(self.step, Step::Statement(_)) => Role::Tail,
             _ if special_of(machine, form) == Some(Special::Prog) => Role::Aside,
-            Step::Form(part) | Step::Statement(part) if self.holds(step) && !is_macro(&meaning) => {
+            Step::Form(part) | Step::Statement(part) if self.holds(step) && !machine.is_macro(self.head()) => {
                 if matches!(rest_of(machine, self, part), Rest::Part) { Role::Tail } else { Role::Operand }
             }
 
@@ -213,9 +208,9 @@ impl Frame {
 
     /// Its form, with the `inner` frame's expression in the place of that operand.
     fn around(&self, machine: &Machine, inner: Option<(&Frame, Node)>) -> Node {
-        let form = text_of(self.step);
+        let form = self.step.text();
         let rest = match (&inner, self.step) {
-            (Some((frame, _)), _) => rest_of(machine, self, text_of(frame.step)),
+            (Some((frame, _)), _) => rest_of(machine, self, frame.step.text()),
             // An atom before the last form, such as a text that documents the function, does nothing.
             (None, Step::Body { .. }) => {
                 let is_idle =
@@ -226,7 +221,7 @@ impl Frame {
         };
         let alist = if let (Rest::Body(_), Some((frame, _))) = (&rest, &inner) { frame.alist } else { self.alist };
         let mut known = if matches!(rest, Rest::Whole) { self.operands.clone() } else { Vec::new() };
-        known.extend(inner.map(|(frame, node)| (text_of(frame.step), node)));
+        known.extend(inner.map(|(frame, node)| (frame.step.text(), node)));
 
         let (copier, mut rewriter) =
             (&mut Copier::new(machine, ELEMENTS), Rewriter { alist, assigned: &self.assigned, known });

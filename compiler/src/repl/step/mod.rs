@@ -157,6 +157,8 @@ impl Stepper for Tutor {
             Ok(value)
         });
         self.frames.borrow_mut().pop();
+
+        // To finish may also have been the answer at the pause just above.
         if self.pace.get() == Pace::Out(depth) {
             self.set_pace(machine, Pace::In);
         }

@@ -1,7 +1,7 @@
 //! Copies a form with what is known of it put in: the values of its operands, and those of its variables where that
 //! can mislead nobody. The program's text may be circular or huge, so every walk has a bound.
 
-use lisp60_runtime::internal::{Builtin, Definition, Dialect, Machine, Special, Value, is_function_expression};
+use lisp60_runtime::internal::{Definition, Dialect, Machine, Special, Value, is_function_expression};
 use lisp60_syntax::source::Span;
 use lisp60_syntax::{Node, spell};
 
@@ -77,10 +77,6 @@ pub fn short_value(machine: &Machine, name: Value, alist: Value) -> Option<Node>
     (value.as_closure().is_none() && !is_function_expression(value) && length <= SHORT_VALUE).then_some(form)
 }
 
-pub fn is_macro(meaning: &Meaning) -> bool {
-    matches!(meaning.definition, Definition::Macro(_)) || matches!(meaning.builtin, Builtin::Macro(_))
-}
-
 /// The pairs of a name and a value on `alist`, the innermost first.
 pub fn bindings(alist: Value) -> impl Iterator<Item = (Value, Value)> {
     alist
@@ -123,10 +119,8 @@ impl Rewriter<'_> {
         }
         let machine = copier.machine;
         let Some(head) = form.car() else { return self.variable(machine, form).unwrap_or_else(|| copier.datum(form)) };
-        let takes_text = || {
-            let meaning = Meaning::of(&machine.store, head);
-            is_macro(&meaning) || matches!(meaning.definition, Definition::Fexpr(_))
-        };
+        let takes_text =
+            || machine.is_macro(head) || matches!(Meaning::of(&machine.store, head).definition, Definition::Fexpr(_));
 
         use Special::*;
         let special = special_of(machine, form);

@@ -95,7 +95,7 @@ impl Device {
 
     /// Does what Ctrl-Z does elsewhere.
     pub fn suspend(&self) {
-        // SAFETY: the first call signals this thread, which so stays here until the process is continued.
+        // SAFETY: the call signals this thread, which so stays here until the process is continued.
         unsafe { libc::raise(libc::SIGTSTP) };
         self.set_signals(false);
     }

@@ -153,7 +153,7 @@ impl<'a> Editor<'a> {
     fn break_line(&mut self) {
         let indentation =
             if self.keyboard.is_in_burst() { 0 } else { self.assistant.indentation(self.buffer.before()) };
-        self.buffer.insert(&format!("\n{:indentation$}", "", indentation = indentation.min(200)));
+        self.buffer.insert(&format!("\n{:indentation$}", ""));
     }
 
     fn recall(&mut self, index: usize) {
@@ -178,7 +178,10 @@ impl<'a> Editor<'a> {
                     wanted.extend(more.chars().filter(|c| !c.is_control()));
                     (self.recalled + 1).min(start)
                 }
-                Key::Backspace => wanted.pop().map_or(start, |_| start),
+                Key::Backspace => {
+                    wanted.pop();
+                    start
+                }
                 Key::Control('R') => self.recalled,
                 Key::Control('G') => {
                     self.recall(start);

@@ -174,7 +174,7 @@ impl Terminal {
             if assistant.is_complete(&text, &self.keyboard.preview()) {
                 return Ok(Typed::Text(text));
             }
-            let indentation = if self.keyboard.has_more() { 0 } else { assistant.indentation(&text).min(200) };
+            let indentation = if self.keyboard.has_more() { 0 } else { assistant.indentation(&text) };
             prompt = format!("{CONTINUATION}{:indentation$}", "");
             text.push('\n');
         }

@@ -19,36 +19,32 @@ pub fn line(keyboard: &mut Keyboard, prompt: &str) -> io::Result<Typed> {
     loop {
         let key = keyboard.key()?;
         let echo = |text: &str| keyboard.device.write(if keyboard.device.echoes() { text } else { "" });
-        let mut add = |text: &str| {
+        let add = |line: &mut Buffer, text: &str| {
             echo(text);
             line.insert(text);
         };
-        let erased_to = match key {
-            Key::Backspace => line.left(),
-            Key::Control('W') => line.word_left(|c| !c.is_whitespace()),
-            Key::Control('U') => 0,
-            key => {
-                match key {
-                    Key::Text(text) => add(&text),
-                    Key::Tab => add("\t"),
-                    Key::Control('L') => add("\x0c"),
-                    Key::Return => {
-                        add("\n");
-                        return Ok(Typed::Text(line.text));
-                    }
-                    Key::Control('D') | Key::HungUp => {
-                        return Ok(if line.text.is_empty() { Typed::Ended } else { Typed::Text(line.text) });
-                    }
-                    Key::Control('C') => {
-                        echo("^C");
-                        return Ok(Typed::Dropped);
-                    }
-                    Key::Control('Z') => keyboard.device.suspend(),
-                    _ => {}
-                }
-                continue;
+        let erase = |place: usize, line: &mut Buffer| echo(&"\x08 \x08".repeat(line.remove_to(place).width()));
+        match key {
+            Key::Text(text) => add(&mut line, &text),
+            Key::Tab => add(&mut line, "\t"),
+            Key::Control('L') => add(&mut line, "\x0c"),
+
+            Key::Backspace => erase(line.left(), &mut line),
+            Key::Control('W') => erase(line.word_left(|c| !c.is_whitespace()), &mut line),
+            Key::Control('U') => erase(0, &mut line),
+
+            Key::Return => {
+                add(&mut line, "\n");
+                return Ok(Typed::Text(line.text));
             }
-        };
-        echo(&"\x08 \x08".repeat(line.remove_to(erased_to).width()));
+            Key::Control('D') | Key::HungUp if line.text.is_empty() => return Ok(Typed::Ended),
+            Key::Control('D') | Key::HungUp => return Ok(Typed::Text(line.text)),
+            Key::Control('C') => {
+                echo("^C");
+                return Ok(Typed::Dropped);
+            }
+            Key::Control('Z') => keyboard.device.suspend(),
+            _ => {}
+        }
     }
 }
