@@ -1,19 +1,21 @@
 //! Builds the runtime that the command carries inside itself, because `cargo install` copies nothing but a binary.
 //!
-//! The crate in `carried/` wraps the runtime with a C `main` and the C interface. It becomes two objects: `main.o`
-//! for executables and `interface.o` for static libraries.
+//! The crate in `carried/` wraps the runtime with a C `main` and the C interface. It becomes one object for each use.
+//! Its source goes into the command too.
 
+mod bundle;
+#[path = "../src/link/carried/cargo.rs"]
+mod cargo;
 mod nested_cargo;
+#[path = "../src/link/carried/prelink.rs"]
 mod prelink;
 mod rustc_wrapper;
 
+use std::env;
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
-use std::{env, fs};
+use std::process::ExitCode;
 
-use prelink::{Object, prelink};
-
-type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
+use prelink::{Compilers, Fallible, Object, prelink};
 
 /// `1` asks for the quick runtime, and `0` for the full one, whatever the profile.
 const QUICK: &str = "LISP60_QUICK_RUNTIME";
@@ -46,15 +48,16 @@ fn build() -> Fallible {
     if is_quick {
         println!("cargo::rustc-cfg=quick_runtime");
     }
-    let library = nested_cargo::static_library(&out, &package, &runtime, is_quick)?;
+    let program = |name: &str, usual: &str| env::var_os(name).map_or(usual.into(), PathBuf::from);
+    let compilers = Compilers { rustc: program("RUSTC", "rustc"), cc: program("RUSTC_LINKER", "cc") };
+    let (library, lock) = nested_cargo::static_library(&compilers, &out, &package, &runtime, is_quick)?;
 
-    // Cut the two objects from it.
-    let header = fs::read_to_string(package.join("carried/lisp60.h"))?;
-    let interface = declared_functions(&header);
-    prelink(&library, &Object { path: out.join("main.o"), roots: &["main"], is_lean: !is_quick })?;
-    prelink(&library, &Object { path: out.join("interface.o"), roots: &interface, is_lean: false })?;
-    fs::write(out.join("interface.symbols"), interface.join("\n"))?;
-    Ok(())
+    // Cut the objects from it. The quick runtime is for development, and always keeps its symbols.
+    for object in Object::ALL {
+        let kind = if is_quick && object == Object::Lean { Object::Named } else { object };
+        prelink(&compilers, &library, kind, &out.join(object.file()))?;
+    }
+    bundle::write(&out, &package, &runtime, &lock)
 }
 
 /// The quick runtime is rebuilt in seconds and keeps its symbols, but its executables are larger and slower. It goes
@@ -67,32 +70,10 @@ fn wants_quick_runtime() -> Fallible<bool> {
     })
 }
 
-/// The names of the functions that the C header declares.
-fn declared_functions(header: &str) -> Vec<&str> {
-    let declarations = header.lines().filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
-    declarations.filter_map(|line| line.split('(').next()?.rsplit([' ', '*']).next()).collect()
-}
-
 fn variable(name: &str) -> Fallible<String> {
     Ok(env::var(name).map_err(|_| format!("Cargo did not set {name}"))?)
 }
 
 fn folder(name: &str) -> Fallible<PathBuf> {
     Ok(env::var_os(name).ok_or_else(|| format!("Cargo did not set {name}"))?.into())
-}
-
-/// The folder of the Rust toolchain.
-fn sysroot() -> Fallible<PathBuf> {
-    let rustc = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
-    Ok(run(Command::new(rustc).args(["--print", "sysroot"]))?.trim_end().into())
-}
-
-/// Runs `command` to its end, and gives its standard output.
-fn run(command: &mut Command) -> Fallible<String> {
-    let name = command.get_program().to_string_lossy().into_owned();
-    let output = command.output().map_err(|error| format!("cannot run `{name}`: {error}"))?;
-    if output.status.success() {
-        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
-    }
-    Err(format!("`{name}` failed:\n{}", String::from_utf8_lossy(&output.stderr)).into())
 }

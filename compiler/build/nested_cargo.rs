@@ -1,58 +1,57 @@
 //! Builds `carried/` with a Cargo of its own: always optimised, whatever the profile of the outer build.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use crate::rustc_wrapper::{self, remap};
-use crate::{Fallible, run, sysroot, variable};
+use crate::prelink::{Compilers, run};
+use crate::{Fallible, cargo, rustc_wrapper, variable};
 
 /// The end of the profile. Unrolled, the multiplications of huge integers would be a quarter of an executable.
 const SMALL_AND_FAST: &str =
     "lto = \"fat\"\ncodegen-units = 1\n[profile.carried.package.dashu-int]\nopt-level = \"s\"\n";
 
-/// Builds `carried/`, and gives the path of the library.
-pub fn static_library(out: &Path, package: &Path, runtime: &Path, quick: bool) -> Fallible<PathBuf> {
+/// The manifest of a workspace that builds `carried`, the folder of that crate, on the `runtime`.
+pub fn manifest(carried: &Path, runtime: &Path, quick: bool) -> Fallible<String> {
+    let quoted = |path: &Path| format!("\"{}\"", path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\""));
+    Ok(format!(
+        "[workspace]\n\
+         [package]\nname = \"carried\"\nedition = \"2024\"\nrust-version = \"{}\"\n\
+         [lib]\npath = {}\ncrate-type = [\"staticlib\"]\n\
+         [dependencies]\nlisp60-runtime = {{ path = {} }}\n\
+         [profile.carried]\ninherits = \"release\"\nopt-level = 2\npanic = \"abort\"\n\
+         debug = false\ndebug-assertions = false\noverflow-checks = false\n{}",
+        variable("CARGO_PKG_RUST_VERSION")?,
+        quoted(&carried.join("lib.rs")),
+        quoted(runtime),
+        if quick { "lto = \"off\"\nincremental = true\n" } else { SMALL_AND_FAST },
+    ))
+}
+
+/// Builds `carried/`. Gives the path of the library, and that of the lock file which it was built with.
+pub fn static_library(
+    compilers: &Compilers,
+    out: &Path,
+    package: &Path,
+    runtime: &Path,
+    quick: bool,
+) -> Fallible<(PathBuf, PathBuf)> {
     // Quick builds of one checkout share their work: `cargo build`, `cargo clippy` and so on each have an OUT_DIR.
     let home = out.ancestors().nth(if quick { 3 } else { 0 }).unwrap_or(out).join("carried");
 
     // Write a workspace of one crate, whose source stays where it is.
-    let quoted = |path: &Path| format!("\"{}\"", path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\""));
-    let manifest = home.join("Cargo.toml");
+    let path = home.join("Cargo.toml");
     fs::create_dir_all(&home)?;
-    fs::write(
-        &manifest,
-        format!(
-            "[workspace]\n\
-             [package]\nname = \"carried\"\nedition = \"2024\"\nrust-version = \"{}\"\n\
-             [lib]\npath = {}\ncrate-type = [\"staticlib\"]\n\
-             [dependencies]\nlisp60-runtime = {{ path = {} }}\n\
-             [profile.carried]\ninherits = \"release\"\nopt-level = 2\npanic = \"abort\"\n\
-             debug = false\ndebug-assertions = false\noverflow-checks = false\n{}",
-            variable("CARGO_PKG_RUST_VERSION")?,
-            quoted(&package.join("carried/lib.rs")),
-            quoted(runtime),
-            if quick { "lto = \"off\"\nincremental = true\n" } else { SMALL_AND_FAST },
-        ),
-    )?;
+    fs::write(&path, manifest(&package.join("carried"), runtime, quick)?)?;
 
-    // Build it.
-    let place = resolve(&manifest, [out, package])?;
-    let mut build = cargo("build", &manifest, place)?;
-    build.env("CARGO_ENCODED_RUSTFLAGS", rustflags(package, &home)?);
-    run(build.args(["--profile", "carried", "--target-dir"]).arg(home.join("target")))?;
-    Ok(home.join("target").join(variable("TARGET")?).join("carried/libcarried.a"))
-}
-
-/// Frame pointers, for backtraces; and names for the sources that lie outside the folder of their crate, which is
-/// all that the wrapper hides. Those are `carried/`, generated files, and the standard library if it is installed.
-fn rustflags(package: &Path, home: &Path) -> Fallible<OsString> {
-    let standard_library = sysroot()?.join("lib/rustlib/src/rust");
-    let names = [remap(package, "lisp60"), remap(home, "carried"), remap(&standard_library, "rust")];
-    let mut flags = OsString::from("-Cforce-frame-pointers=yes");
-    flags.extend(names.iter().flat_map(|flag| ["\x1f".as_ref(), flag.as_os_str()]));
-    Ok(flags)
+    // Build it. The wrapper hides the folder of each crate, which leaves `carried/`, generated files, and the standard
+    // library if its source is installed.
+    let mut build = offline("build", &path, resolve(&path, [out, package])?)?;
+    let standard_library = compilers.rust("sysroot")?.join("lib/rustlib/src/rust");
+    let folders = [(package, "lisp60"), (&home, "carried"), (&standard_library, "rust")];
+    let library = cargo::static_library(&mut build, &path, &variable("TARGET")?, &folders);
+    run(&mut build)?;
+    Ok((library, home.join("Cargo.lock")))
 }
 
 /// Settles the versions of the runtime's dependencies without the network, and gives the folder to run Cargo in.
@@ -68,7 +67,7 @@ fn resolve<'a>(manifest: &Path, places: [&'a Path; 2]) -> Fallible<&'a Path> {
     for lock in locks.chain([String::new()]) {
         for place in places {
             fs::write(&own_lock, &lock)?;
-            match run(&mut cargo("tree", manifest, place)?) {
+            match run(&mut offline("tree", manifest, place)?) {
                 Ok(_) => return Ok(place),
                 Err(error) => failure = error,
             }
@@ -77,21 +76,11 @@ fn resolve<'a>(manifest: &Path, places: [&'a Path; 2]) -> Fallible<&'a Path> {
     Err(failure)
 }
 
-/// A Cargo that inherits none of the outer build's flags: one for the host's CPU would end up in users' executables.
-fn cargo(action: &str, manifest: &Path, place: &Path) -> Fallible<Command> {
-    const OUTER: [&str; 5] = ["CARGO_PROFILE_", "CARGO_FEATURE_", "CARGO_CFG_", "CARGO_INCREMENTAL", "CLIPPY_"];
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    for (name, _) in env::vars_os() {
-        if OUTER.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
-            cargo.env_remove(name);
-        }
-    }
-    cargo.env("CARGO_ENCODED_RUSTFLAGS", "").env("RUSTC_WORKSPACE_WRAPPER", "");
+/// The outer build's Cargo, to be run in `place` without the network.
+fn offline(action: &str, manifest: &Path, place: &Path) -> Fallible<Command> {
+    let program = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
+    let mut cargo = cargo::cargo(Path::new(&program), action, manifest, &variable("TARGET")?);
     rustc_wrapper::install(&mut cargo)?;
-
-    // A build folder shared with the outer Cargo would be locked by it.
-    cargo.env("CARGO_BUILD_BUILD_DIR", manifest.with_file_name("target"));
-    cargo.current_dir(place).args([action, "--offline", "--target", &variable("TARGET")?, "--manifest-path"]);
-    cargo.arg(manifest);
+    cargo.current_dir(place).arg("--offline");
     Ok(cargo)
 }

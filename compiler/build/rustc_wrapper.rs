@@ -8,10 +8,11 @@
 //! The wrapper is this same build script, run with [`LINKER_FLAGS`] set.
 
 use std::env;
-use std::ffi::OsString;
+
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
+use crate::cargo::remap;
 use crate::{Fallible, variable};
 
 /// The flags that choose the linker, separated as in `CARGO_ENCODED_RUSTFLAGS`.
@@ -44,11 +45,6 @@ pub fn run() -> Fallible<ExitCode> {
         rustc.arg(remap(Path::new(&folder), &name));
     }
     Ok(if rustc.status()?.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// The flag that makes `rustc` write `name` where it would write `folder`.
-pub fn remap(folder: &Path, name: &str) -> OsString {
-    ["--remap-path-prefix=".as_ref(), folder.as_os_str(), "=".as_ref(), name.as_ref()].into_iter().collect()
 }
 
 /// How the outer build chose its linker: by Cargo's `linker` setting, or in its `rustflags`.

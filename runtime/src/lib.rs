@@ -41,9 +41,9 @@ pub mod internal {
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{
-        Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome, PrintName,
-        REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects,
-        size_text, spine, tag, text, vector,
+        Activity, Array, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD, OPEN_RANKS, Outcome,
+        PrintName, REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, WATCH_MARKS,
+        floats, objects, size_text, spine, tag, text, vector,
     };
     pub use crate::sys::{address_space, ignore_closed_pipes};
 }

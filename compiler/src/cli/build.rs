@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
 use lisp60_runtime::internal::Limits;
-use target_lexicon::{Architecture, Triple};
+use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
 use super::failure::{Failure, Status};
 use super::input::{Input, Showing};
 use super::output::Destination;
+use crate::codegen::target;
 use crate::compile::{Emit, Options};
-use crate::link::{self, c_library};
+use crate::link::{self, Cross, Linking, c_library};
 
 /// The arguments of `lisp60 build`.
 #[derive(Args)]
@@ -33,13 +34,17 @@ pub struct Build {
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
 
+    /// Put the C library into the executable too, so that it runs on any Linux
+    #[arg(long = "static")]
+    is_static: bool,
+
     #[command(flatten)]
     showing: Showing,
 
     #[command(flatten)]
     compiling: Compiling,
 
-    /// Compile for another x86-64 or AArch64 system, such as aarch64-unknown-linux-gnu; use with --emit obj
+    /// Build for another Linux, such as aarch64-unknown-linux-gnu; linking needs that Rust target and a cross linker
     #[arg(long, value_name = "TRIPLE", value_parser = target)]
     target: Option<Triple>,
 
@@ -66,15 +71,16 @@ enum Product {
 
 fn target(text: &str) -> Result<Triple, String> {
     let triple: Triple = text.parse().map_err(|error| format!("{error}"))?;
-    match triple.architecture {
-        Architecture::X86_64 | Architecture::Aarch64(_) => Ok(triple),
-        other => Err(format!("lisp60 compiles for x86_64 and aarch64, not for {other}")),
-    }
+    target::check(&triple).map_err(|error| error.to_string())?;
+    Ok(triple)
 }
 
 impl Build {
     pub fn execute(&self) -> Status {
-        self.check_target()?;
+        if self.is_static && self.emit != Product::Exe {
+            return Err(Failure::Usage("--static is for executables\nhelp: leave out --emit".into()));
+        }
+        let cross = self.cross()?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output());
         let destination = Destination::for_code(&path, &self.input.files)?;
         let header = (self.emit == Product::Staticlib).then(|| self.header(&path)).transpose()?;
@@ -100,8 +106,11 @@ impl Build {
         };
         let code = unit.emit(&mut program, emit)?;
         let bytes = match self.emit {
-            Product::Exe => link::executable(&code)?,
-            Product::Staticlib => c_library::library(&code, &options.symbol),
+            Product::Exe => {
+                let linking = Linking { cross: cross.as_ref(), is_static: self.is_static, names_runtime: false };
+                link::executable(&code, &linking)?
+            }
+            Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,
             _ => code,
         };
         destination.write(&bytes, self.emit == Product::Exe)?;
@@ -109,16 +118,21 @@ impl Build {
         Ok(0)
     }
 
-    fn check_target(&self) -> Result<(), Failure> {
+    /// The tools for another system, if the product is to be linked for one.
+    fn cross(&self) -> Result<Option<Cross>, Failure> {
         let system = |triple: &Triple| (triple.architecture, triple.operating_system, triple.environment);
-        match self.target.as_ref().filter(|target| system(target) != system(&Triple::host())) {
-            Some(target) if self.native => Err(Failure::Usage(format!("--native means this computer, not {target}"))),
-            Some(target) if matches!(self.emit, Product::Exe | Product::Staticlib) => Err(Failure::Usage(format!(
-                "cannot link for {target}: this lisp60 carries the runtime for {} only\n\
-                 help: add `--emit obj` to get an object file",
-                Triple::host()
+        let Some(target) = self.target.as_ref().filter(|target| system(target) != system(&Triple::host())) else {
+            return Ok(None);
+        };
+        match (target.operating_system, target.environment) {
+            _ if self.native => Err(Failure::Usage(format!("--native means this computer, not {target}"))),
+            _ if !matches!(self.emit, Product::Exe | Product::Staticlib) => Ok(None),
+            (OperatingSystem::Linux, Environment::Gnu | Environment::Musl) => Ok(Some(Cross::find(target)?)),
+            _ => Err(Failure::Usage(format!(
+                "cannot link for {target}: the runtime is for Linux, with glibc or musl\n\
+                 help: name a target such as {}-unknown-linux-gnu",
+                target.architecture
             ))),
-            _ => Ok(()),
         }
     }
 

@@ -143,6 +143,7 @@ pub fn linkage(plan: &Plan<'_>, codes: &[Code]) -> Linkage {
         .flat_map(|(code, index)| code.returns.iter().map(move |&(offset, site)| (index, offset, site)));
     Linkage {
         entry: plan.index(Piece::Stub(stubs::Stub::Entry)),
+        stop: None,
         spreads: spreads.collect(),
         functions: functions.collect(),
         sites: sites.collect(),

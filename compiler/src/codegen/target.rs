@@ -37,7 +37,10 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::Unsupported(triple) => {
-                write!(f, "cannot compile for {triple}: the targets are x86-64 and AArch64, with ELF or Mach-O objects")
+                write!(
+                    f,
+                    "cannot compile for {triple}: lisp60's programs run only on 64-bit Linux, on x86-64 and AArch64"
+                )
             }
             Error::NotThisComputer(triple) => write!(f, "`--native` is for this computer, which is not a {triple}"),
             Error::Lookup(cause) => write!(f, "{cause}"),
@@ -50,6 +53,16 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// Refuses a target whose objects no runtime could be linked with, such as macOS and Windows.
+pub fn check(triple: &Triple) -> Result<(), Error> {
+    let known =
+        matches!(triple.architecture, Architecture::X86_64 | Architecture::Aarch64(Aarch64Architecture::Aarch64));
+    if known && triple.binary_format == BinaryFormat::Elf && triple.pointer_width() == Ok(PointerWidth::U64) {
+        return Ok(());
+    }
+    Err(Error::Unsupported(triple.clone()))
+}
+
 /// Cranelift's back end for `target`, set up as the generated code needs it.
 pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, Error> {
     let (triple, native) = match target {
@@ -57,13 +70,7 @@ pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, Error> {
         Target::Object { triple, native } => (triple.cloned().unwrap_or_else(Triple::host), native),
     };
 
-    // Refuse what the runtime could not run.
-    let known =
-        matches!(triple.architecture, Architecture::X86_64 | Architecture::Aarch64(Aarch64Architecture::Aarch64));
-    let format = matches!(triple.binary_format, BinaryFormat::Elf | BinaryFormat::Macho);
-    if !known || !format || triple.pointer_width() != Ok(PointerWidth::U64) {
-        return Err(Error::Unsupported(triple));
-    }
+    check(&triple)?;
     if native && triple.architecture != Triple::host().architecture {
         return Err(Error::NotThisComputer(triple));
     }

@@ -2,23 +2,24 @@
 //!
 //! The runtime is a member of its own. A C program that links two such libraries takes it from the first alone.
 
+use super::Error;
 use super::archive::{Member, archive};
+use super::carried::{self, Cross, Object};
 use super::names::identifiers;
 use crate::compile::Export;
 
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/interface.o"));
-const RUNTIME_SYMBOLS: &str = include_str!(concat!(env!("OUT_DIR"), "/interface.symbols"));
 const RUNTIME_HEADER: &str = include_str!("../../carried/lisp60.h");
 
 /// How every header starts, which tells it from one that a person wrote.
 pub const SIGNATURE: &str = "/* Written by lisp60.";
 
-/// The library that holds `object`, whose image is called `image`, and the runtime.
-pub fn library(object: &[u8], image: &str) -> Vec<u8> {
-    archive(&[
+/// The library that holds `object`, whose image is called `image`, and the runtime for `cross` or for this system.
+pub fn library(object: &[u8], image: &str, cross: Option<&Cross>) -> Result<Vec<u8>, Error> {
+    let runtime = carried::runtime(Object::Interface, cross)?;
+    Ok(archive(&[
         Member { name: "program.o", bytes: object, symbols: vec![image] },
-        Member { name: "runtime.o", bytes: RUNTIME, symbols: RUNTIME_SYMBOLS.lines().collect() },
-    ])
+        Member { name: "runtime.o", bytes: &runtime, symbols: Object::Interface.roots() },
+    ]))
 }
 
 /// The header of that library. Each of its own names starts with `prefix`.

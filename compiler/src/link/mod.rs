@@ -5,14 +5,16 @@ mod archive;
 pub mod c_library;
 pub mod cargo;
 #[cfg(feature = "command")]
+mod carried;
+#[cfg(feature = "command")]
+mod error;
+#[cfg(feature = "command")]
 mod executable;
 mod names;
 mod rust_bindings;
 
 #[cfg(feature = "command")]
-pub use executable::{Error, executable};
-#[cfg(feature = "command")]
-pub use names::identifier;
+pub use {carried::Cross, error::Error, executable::Linking, executable::executable, names::identifier};
 
 use crate::compile::Export;
 

@@ -53,6 +53,8 @@ pub struct Details {
     pub(crate) is_unlike_1962: bool,
     /// If it ends a call that the interpreter made for compiled code: whether the caller's frame was still needed.
     pub(crate) keeps_caller: Option<bool>,
+    /// A debugger has had its chance to stop at it.
+    pub(crate) has_stopped: bool,
 }
 
 /// An error on its way out. It is one word, so that a `Result` of a value is returned in registers.
@@ -74,6 +76,7 @@ impl Fault {
             is_jump: false,
             is_unlike_1962: false,
             keeps_caller: None,
+            has_stopped: false,
         }))
     }
 

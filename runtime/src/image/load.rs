@@ -163,6 +163,7 @@ impl Reader {
     fn linkage(&mut self) -> Linkage {
         Linkage {
             entry: self.index(),
+            stop: self.index().checked_sub(1),
             spreads: self.list(|reader| (reader.index(), reader.index())),
             functions: self.list(|reader| {
                 (reader.index(), Arity::from_bits(reader.number() as usize), AlistUse::ALL[reader.number() as usize])

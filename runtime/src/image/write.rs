@@ -170,7 +170,7 @@ impl Writer {
     }
 
     fn linkage(&mut self, linkage: &Linkage) {
-        self.numbers(&[linkage.entry]);
+        self.numbers(&[linkage.entry, linkage.stop.map_or(0, |stub| stub + 1)]);
         self.list(&linkage.spreads, |writer, &(count, stub)| writer.numbers(&[count, stub]));
         self.list(&linkage.functions, |writer, &(index, arity, alist)| {
             writer.numbers(&[index]);

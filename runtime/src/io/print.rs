@@ -6,7 +6,7 @@ use crate::error::Fault;
 use crate::io::read::{Spelling, spell_symbol, spell_text, write_float};
 use crate::io::{Decimal, Output};
 use crate::language::{Dialect, is_keyword};
-use crate::storage::{Outcome, Store, Value, Vector, View};
+use crate::storage::{Activity, Outcome, Store, Value, Vector, View};
 
 /// The most bytes of a value that a message shows.
 const SHOWN: usize = 100;
@@ -139,8 +139,11 @@ impl Printer {
             View::Big(number) if self.style == Style::Brief && number.digits.len() > SHOWN_WORDS => {
                 text.extend(b"#<LARGE INTEGER>")
             }
-            // Writing to a `Vec` cannot fail.
-            View::Big(number) => _ = write!(text, "{}", number.to_owned()),
+            View::Big(number) => {
+                let _busy = Activity::BigIntegers.begin();
+                // Writing to a `Vec` cannot fail.
+                _ = write!(text, "{}", number.to_owned());
+            }
             View::Float(number) => {
                 let mut spelling = String::with_capacity(32);
                 write_float(number, &mut spelling);

@@ -7,7 +7,7 @@ use super::free_storage::BLOCK;
 use super::reclaim::Collection;
 use crate::error::{Cause, Fault};
 use crate::language::Dialect;
-use crate::storage::{CELL, Header, Outcome, Store, Value, size_text, tag};
+use crate::storage::{Activity, CELL, Header, Outcome, Store, Value, size_text, tag};
 
 /// Writes `contents` at `cell`, and gives the value that points there.
 ///
@@ -111,6 +111,7 @@ impl Store {
 
     /// Makes the current run one of at least `bytes`, collecting if it is time to.
     fn refill(&mut self, bytes: usize, may_move: bool) -> Outcome<()> {
+        let _busy = Activity::Collecting.begin();
         if self.limits.stress || !self.heap.advance(bytes, self.heap.schedule.budget) {
             self.reclaim_for(bytes, may_move)?;
         }

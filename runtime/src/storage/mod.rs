@@ -2,6 +2,7 @@
 
 #![expect(unsafe_code, reason = "it lays values out in raw memory")]
 
+mod activity;
 mod allocate;
 mod array;
 mod atom_lists;
@@ -37,6 +38,7 @@ mod watched;
 
 use std::rc::Rc;
 
+pub use activity::Activity;
 pub use array::{Array, BadIndices, OPEN_RANKS};
 use constants::Constants;
 pub use counter::Counter;

@@ -9,9 +9,12 @@ const SHORT: usize = 22;
 
 /// A string that cannot be changed.
 #[derive(Clone)]
+#[repr(transparent)]
 pub struct PrintName(Stored);
 
+/// The debugger's printer reads this, by the numbers of the variants.
 #[derive(Clone)]
+#[repr(u8)]
 enum Stored {
     Static(&'static str),
     Short(u8, [u8; SHORT]),

@@ -53,7 +53,7 @@ impl PushDownList {
     }
 
     /// Where the native stack starts.
-    pub(crate) fn stack_start(&self) -> usize {
+    pub fn stack_start(&self) -> usize {
         self.base as usize
     }
 

@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use super::free_storage::{BLOCK, Heap, UNSEEN, YOUNG};
 use super::trace::Tracer;
-use crate::storage::{CELL, Store, Value};
+use crate::storage::{Activity, CELL, Store, Value};
 
 /// What a collection is to do.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ impl Store {
     }
 
     pub(super) fn collect(&mut self, Collection { full, may_move }: Collection) {
-        let start = Instant::now();
+        let (start, _busy) = (Instant::now(), Activity::Collecting.begin());
         self.heap.schedule.statistics = self.statistics();
         let moves = may_move && self.heap.schedule.wants_moving() && !self.is_young_cell_held();
 

@@ -11,5 +11,5 @@ mod stack;
 pub use cache::prefetch;
 pub use mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 pub use memory::{address_space, memory};
-pub use signals::ignore_closed_pipes;
+pub use signals::{ignore_closed_pipes, with_harmless_trap};
 pub use stack::{call_on, stack_pointer};

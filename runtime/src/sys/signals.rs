@@ -5,3 +5,14 @@ pub fn ignore_closed_pipes() {
     // SAFETY: ignoring a signal installs no code of ours.
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
 }
+
+/// Gives `send` this process, this thread and the signal of a breakpoint. A debugger stops at that signal, and meanwhile
+/// it does nothing else.
+pub fn with_harmless_trap(send: impl FnOnce(libc::c_int, libc::c_int, libc::c_int)) {
+    // SAFETY: ignoring a signal installs no code of ours, and what is put back was there before.
+    unsafe {
+        let before = libc::signal(libc::SIGTRAP, libc::SIG_IGN);
+        send(libc::getpid(), libc::syscall(libc::SYS_gettid) as libc::c_int, libc::SIGTRAP);
+        libc::signal(libc::SIGTRAP, before);
+    }
+}

@@ -31,12 +31,18 @@ pub unsafe extern "C" fn call_on(data: *mut u8, function: unsafe extern "C" fn(*
     );
     #[cfg(target_arch = "aarch64")]
     naked_asm!(
+        ".cfi_startproc",
         "stp x29, x30, [sp, #-16]!",
+        ".cfi_def_cfa_offset 16",
+        ".cfi_offset x29, -16",
+        ".cfi_offset x30, -8",
         "mov x29, sp",
+        ".cfi_def_cfa_register x29",
         "mov sp, x2",
         "blr x1",
         "mov sp, x29",
         "ldp x29, x30, [sp], #16",
         "ret",
+        ".cfi_endproc",
     );
 }

@@ -16,6 +16,7 @@ impl Machine {
         shows: bool,
         work: impl FnOnce(&mut Machine) -> Outcome,
     ) -> Outcome {
+        self.interpreter.error_sets += 1;
         let outcome = match pairs {
             // The work has a count of its own, and afterwards the counter is put back exactly as it was.
             Some(pairs) => {
@@ -27,6 +28,7 @@ impl Machine {
             }
             None => self.recovering(work),
         };
+        self.interpreter.error_sets -= 1;
 
         match outcome {
             Ok(value) => self.store.counted_list(&[value]),
@@ -39,6 +41,11 @@ impl Machine {
             }
             Err(fault) => Err(fault),
         }
+    }
+
+    /// Whether an `ERRORSET` is waiting.
+    pub(crate) fn catches_errors(&self) -> bool {
+        self.interpreter.error_sets > 0
     }
 
     pub(super) fn catch_form(&mut self, form: Value, scope: &Scope) -> Outcome {

@@ -67,6 +67,8 @@ pub struct Interpreter {
     jumps: prog::Jumps,
     /// Where each `CATCH` that is waiting has its tag, outermost first.
     catches: Vec<Mark>,
+    /// How many `ERRORSET`s are waiting.
+    error_sets: usize,
     expansions: macros::Expansions,
     /// How many more calls and jumps it may make.
     fuel: u64,
@@ -83,6 +85,7 @@ impl Default for Interpreter {
             call: Value::NIL,
             jumps: prog::Jumps::default(),
             catches: Vec::new(),
+            error_sets: 0,
             expansions: macros::Expansions::default(),
             fuel: u64::MAX,
             trace_depth: 0,

@@ -31,6 +31,8 @@ impl Machine {
         if fault.is_transfer() {
             return self.native.fault = Some(fault);
         }
+        // SAFETY: the caller's promise.
+        unsafe { self.stop_debugger(&mut fault, frame) };
         if !self.native.returns.is_sorted() {
             self.native.returns.sort_unstable();
         }
@@ -42,8 +44,8 @@ impl Machine {
 
         // A deep recursion repeats a few return addresses, which can add nothing new.
         let mut seen = [0; 64];
-        while frame != 0 {
-            // SAFETY: compiled code keeps frame pointers, and `enter` ends their chain with 0.
+        while frame < self.native.catch {
+            // SAFETY: compiled code keeps frame pointers, and all that lies below the innermost `enter` is compiled.
             let [outer, address] = unsafe { (frame as *const [usize; 2]).read() };
             if std::mem::replace(&mut seen[address % 61], address) != address
                 && let Ok(index) = self.native.returns.binary_search_by_key(&address, |entry| entry.0)

@@ -40,6 +40,7 @@ pub mod offset {
         PENDING_ARGUMENTS = offset_of!(Machine, native.arguments),
         PENDING_SPREAD = offset_of!(Machine, native.spread),
         CLOSURE_SITE = offset_of!(Machine, native.site),
+        LAST_EXIT = offset_of!(Machine, native.last_exit),
         CALL_ROUTINE = offset_of!(Machine, native.routines.call),
         FAIL_ROUTINE = offset_of!(Machine, native.routines.fail),
         REFILL_ROUTINE = offset_of!(Machine, native.routines.refill),
@@ -51,6 +52,7 @@ pub mod offset {
         SYMBOL_SHAPE = offset_of!(Symbol, shape),
         SYMBOL_TOUCHED = offset_of!(Symbol, touched),
         SYMBOL_STAMP = offset_of!(Symbol, stamp),
+        SYMBOL_NAME = offset_of!(Symbol, name),
     }
 }
 
@@ -59,6 +61,8 @@ pub mod offset {
 pub struct Linkage {
     /// The stub that Rust enters by.
     pub entry: u32,
+    /// The stub that stops a debugger at an error, if the code was built for one.
+    pub stop: Option<u32>,
     /// A count of arguments, and the stub that spreads so many.
     pub spreads: Vec<(u32, u32)>,
     /// Each function that gets a `FunctionId`, with the count of its LISP arguments.
@@ -83,6 +87,7 @@ impl Machine {
     pub unsafe fn link(&mut self, linkage: &Linkage, addresses: &[usize]) {
         let (native, address) = (&mut self.native, |index: u32| addresses[index as usize]);
         native.entry = address(linkage.entry);
+        native.stop = linkage.stop.map(address);
         for &(count, stub) in &linkage.spreads {
             native.spreads.resize(native.spreads.len().max(count as usize + 1), 0);
             native.spreads[count as usize] = address(stub);

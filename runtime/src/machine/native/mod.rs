@@ -7,6 +7,7 @@
 #![expect(unsafe_code, reason = "it runs generated code, and is called by it")]
 
 mod backtrace;
+mod debugger;
 mod linkage;
 mod request;
 mod routines;
@@ -66,12 +67,17 @@ pub struct Native {
     /// The site of the latest call of a closure, where generated code has noted it.
     site: usize,
     routines: routines::Routines,
+    /// Under the profiler, the address of the record that a stub has made of the innermost call of the runtime. Its first
+    /// word is what this held before. Otherwise 0.
+    last_exit: usize,
     sites: Vec<CallSite>,
     /// Return addresses, with their sites.
     returns: Vec<(usize, u32)>,
     pending: Vec<Value>,
     /// The stub that calls a spreading stub by the C convention.
     entry: usize,
+    /// The stub that stops a debugger.
+    stop: Option<usize>,
     /// The spreading stubs, by count of arguments.
     spreads: Vec<usize>,
     functions: Vec<Code>,

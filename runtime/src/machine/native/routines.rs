@@ -50,11 +50,15 @@ unsafe fn serve(
     borrowed.store.push_down_list.top = entered_at;
     match outcome {
         Ok(value) => value,
-        // SAFETY: `frame` heads a chain of compiled frames, and the fault has been moved into the machine.
+        // SAFETY: `frame` heads a chain of compiled frames, and holds the last record if there is one. The fault has been
+        // moved into the machine.
         Err(fault) => unsafe {
             borrowed.native.site = closure_site;
             borrowed.store.value_cells = ValueCells::EMPTY;
             borrowed.note_backtrace(fault, site, frame);
+            if borrowed.native.last_exit != 0 {
+                borrowed.native.last_exit = (borrowed.native.last_exit as *const usize).read();
+            }
             escape(Value::FAILED, machine)
         },
     }

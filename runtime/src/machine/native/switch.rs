@@ -8,8 +8,8 @@ use crate::storage::Value;
 
 const CATCH: usize = offset_of!(Machine, native.catch);
 
-/// Calls `entry(list, spread)` with `machine` in the pinned register, and notes where [`escape`] returns to. The
-/// frame pointer is 0 meanwhile, which is where a backtrace of compiled frames ends.
+/// Calls `entry(list, spread)` with `machine` in the pinned register, and notes where [`escape`] returns to. It has a
+/// frame pointer and describes its frame, so that `gdb` and `perf` can go on from compiled frames to their callers.
 ///
 /// # Safety
 /// `entry` and `spread` must be stubs of code that was compiled for this machine, and its pending call must be set.
@@ -17,33 +17,42 @@ const CATCH: usize = offset_of!(Machine, native.catch);
 pub unsafe extern "C" fn enter(list: *mut Value, spread: usize, entry: usize, machine: *mut Machine) -> Value {
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
-        "push rbp", "push rbx", "push r12", "push r13", "push r14", "push r15",
+        ".cfi_startproc",
+        "push rbp", ".cfi_def_cfa_offset 16", ".cfi_offset rbp, -16",
+        "mov rbp, rsp", ".cfi_def_cfa_register rbp",
+        "push rbx", "push r12", "push r13", "push r14", "push r15",
+        ".cfi_offset rbx, -24", ".cfi_offset r12, -32", ".cfi_offset r13, -40", ".cfi_offset r14, -48",
+        ".cfi_offset r15, -56",
         "mov r15, rcx",
         "push qword ptr [r15 + {catch}]",
         "mov [r15 + {catch}], rsp",
-        "xor ebp, ebp",
         "call rdx",
         "mov rdi, rax",
         "mov rsi, r15",
         "jmp {leave}",
+        ".cfi_endproc",
         catch = const CATCH,
         leave = sym escape,
     );
     #[cfg(target_arch = "aarch64")]
     naked_asm!(
-        "stp x29, x30, [sp, #-176]!",
+        ".cfi_startproc",
+        "stp x29, x30, [sp, #-176]!", ".cfi_def_cfa_offset 176", ".cfi_offset x29, -176", ".cfi_offset x30, -168",
         "stp x19, x20, [sp, #16]", "stp x21, x22, [sp, #32]", "stp x23, x24, [sp, #48]",
         "stp x25, x26, [sp, #64]", "stp x27, x28, [sp, #80]",
         "stp d8, d9, [sp, #96]", "stp d10, d11, [sp, #112]", "stp d12, d13, [sp, #128]", "stp d14, d15, [sp, #144]",
+        ".cfi_offset x19, -160", ".cfi_offset x20, -152", ".cfi_offset x21, -144", ".cfi_offset x22, -136",
+        ".cfi_offset x23, -128", ".cfi_offset x24, -120", ".cfi_offset x25, -112", ".cfi_offset x26, -104",
+        ".cfi_offset x27, -96", ".cfi_offset x28, -88",
         "mov x21, x3",
         "ldr x9, [x21, #{catch}]",
         "str x9, [sp, #160]",
-        "mov x9, sp",
-        "str x9, [x21, #{catch}]",
-        "mov x29, #0",
+        "mov x29, sp", ".cfi_def_cfa_register x29",
+        "str x29, [x21, #{catch}]",
         "blr x2",
         "mov x1, x21",
         "b {leave}",
+        ".cfi_endproc",
         catch = const CATCH,
         leave = sym escape,
     );

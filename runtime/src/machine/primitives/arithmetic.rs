@@ -16,7 +16,7 @@ use super::row::{PURE, Row, row, today};
 use crate::error::Fault;
 use crate::io::show;
 use crate::machine::{Machine, faults};
-use crate::storage::{Big, Outcome, Store, Value};
+use crate::storage::{Activity, Big, Outcome, Store, Value};
 
 const ZERO: Value = Value::count(0);
 const ONE: Value = Value::count(1);
@@ -105,7 +105,7 @@ impl Operation {
             return finite(store, name, result);
         };
 
-        let keep = &[left, right];
+        let (keep, _busy) = (&[left, right], Activity::BigIntegers.begin());
         match self {
             Add | Subtract => long::add(store, keep, a, Big { is_negative: b.is_negative != (self == Subtract), ..b }),
             Multiply => {
@@ -248,6 +248,7 @@ fn expt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
         _ => {
             let power = usize::try_from(power).unwrap_or(usize::MAX);
             check_size(store, name, base.bit_len().saturating_mul(power))?;
+            let _busy = (base.bit_len() * power > 64).then(|| Activity::BigIntegers.begin());
             store.integer(IBig::pow(base, power))
         }
     }

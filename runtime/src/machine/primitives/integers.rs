@@ -6,10 +6,10 @@ use dashu_int::ops::BitTest;
 use super::Arithmetic::{And, Or, Xor};
 use super::Intrinsic::{Fold, Shift};
 use super::Returns::Integer;
-use super::number::{Number, check_size, whole_number};
+use super::number::{Number, busy_if_big, check_size, whole_number};
 use super::row::{PURE, Row, row};
 use crate::machine::Machine;
-use crate::storage::{Outcome, Store, Value};
+use crate::storage::{Activity, Outcome, Store, Value};
 
 pub const ROWS: &[Row] = &[
     row("LOGAND x ...", logand, PURE, "the bits that are set in all of the integers").returns(Integer).opens(Fold(And)),
@@ -48,6 +48,7 @@ fn logical(
         {
             return Ok(result);
         }
+        let _busy = Activity::BigIntegers.begin();
         store.integer(big(&a.to_integer(), &b.to_integer()))
     })
 }
@@ -56,6 +57,7 @@ fn logical(
 fn leftshift(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let store = &mut machine.store;
     let (number, distance) = (whole_number(store, name, &values[0])?, whole_number(store, name, &values[1])?);
+    let _busy = busy_if_big(values);
     let (number, is_right) = (&number.to_integer(), distance.sign().is_lt());
     let distance = values[1].as_small().map_or(usize::MAX, |distance| distance.unsigned_abs() as usize);
     if is_right || number.is_zero() {

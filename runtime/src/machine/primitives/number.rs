@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use super::long;
 use crate::error::{Cause, Fault};
 use crate::machine::faults;
-use crate::storage::{Big, Outcome, Store, Value, size_text};
+use crate::storage::{Activity, Big, Outcome, Store, Value, size_text};
 
 /// A number. A float is always finite.
 #[derive(Clone, Copy)]
@@ -99,6 +99,12 @@ impl<'a> Number<'a> {
 
 fn order(left: f64, right: f64) -> Ordering {
     left.partial_cmp(&right).unwrap_or(Ordering::Equal)
+}
+
+/// Counts what follows as work on big integers, if one of `operands` is one.
+#[inline]
+pub fn busy_if_big(operands: &[Value]) -> Option<impl Drop + use<>> {
+    operands.iter().any(|operand| operand.as_big().is_some()).then(|| Activity::BigIntegers.begin())
 }
 
 /// `value`, which `function` needs to be a number.

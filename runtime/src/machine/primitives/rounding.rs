@@ -7,7 +7,7 @@ use dashu_int::ops::{Abs, BitTest};
 
 use super::Intrinsic;
 use super::Returns::{self, Integer};
-use super::number::{Number, any_number, division_by_zero, finite, operand, whole_number};
+use super::number::{Number, any_number, busy_if_big, division_by_zero, finite, operand, whole_number};
 use super::row::{PURE, Row, today};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
@@ -90,6 +90,7 @@ fn divide(store: &mut Store, name: &str, values: &[Value], toward: Toward) -> Ou
             (Number::Float(quotient).to_integer(), Number::Float(left).sign(), half)
         }
         _ => {
+            let _busy = busy_if_big(values);
             let (a, b) = (dividend.to_integer(), divisor.to_integer());
             let left = &a % &b;
             (a / &b, left.cmp(&IBig::ZERO), (left << 1).abs().cmp(&b.abs()))
@@ -111,13 +112,14 @@ fn modulo(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
             if is_opposed(Number::Float(left).sign()) { left + divisor.to_float() } else { left },
         );
     }
+    let _busy = busy_if_big(values);
     let (dividend, divisor) = (dividend.to_integer(), divisor.to_integer());
     let left = dividend % &divisor;
     store.integer(if is_opposed(left.cmp(&IBig::ZERO)) { left + divisor } else { left })
 }
 
 fn gcd(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    let mut common = IBig::ZERO;
+    let (mut common, _busy) = (IBig::ZERO, busy_if_big(values));
     for value in values {
         let mut other = whole_number(&machine.store, name, value)?.to_integer().abs();
         // Euclid's method, in a word as soon as both fit one.

@@ -1,0 +1,174 @@
+//! Does once all the linking that does not depend on a LISP program.
+//!
+//! The result is one small object with few sections, which any linker joins to a program in about the time of an
+//! empty C program.
+//!
+//! Making it takes a *partial link* (`ld -r`) that drops unused sections and follows a script. gold and mold cannot do
+//! that, so this does not use the linker that the system or Cargo has chosen. It uses GNU ld if that is installed
+//! beside the other, and otherwise the lld that comes with Rust.
+//!
+//! The build script includes this file too, for the runtime that the command carries.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// The objects that are made from the runtime's static library.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Object {
+    /// For executables. It does without the runtime's own symbols and the tables for unwinding: panics abort, so
+    /// nothing unwinds.
+    Lean,
+    /// For executables that `gdb` or `perf` will look into. It keeps those.
+    Named,
+    /// For static libraries, with the C interface in place of `main`.
+    Interface,
+}
+
+impl Object {
+    pub const ALL: [Object; 3] = [Object::Lean, Object::Named, Object::Interface];
+
+    pub fn file(self) -> &'static str {
+        match self {
+            Object::Lean => "main.o",
+            Object::Named => "named.o",
+            Object::Interface => "interface.o",
+        }
+    }
+
+    /// The symbols that it exports. It holds what they reach.
+    pub fn roots(self) -> Vec<&'static str> {
+        if self != Object::Interface {
+            return vec!["main"];
+        }
+        let lines = include_str!("../../../carried/lisp60.h").lines();
+        let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
+        declarations.filter_map(|line| line.split('(').next()?.rsplit([' ', '*']).next()).collect()
+    }
+}
+
+/// The compilers that serve the runtime's target.
+pub struct Compilers {
+    pub rustc: PathBuf,
+    pub cc: PathBuf,
+}
+
+impl Compilers {
+    /// What `rustc` says of itself, such as its `sysroot`.
+    pub fn rust(&self, question: &str) -> Fallible<PathBuf> {
+        Ok(run(Command::new(&self.rustc).args(["--print", question]))?.trim_end().into())
+    }
+
+    /// The tool called `name` that goes with the C compiler, which may be for another architecture.
+    fn gnu_tool(&self, name: &str) -> PathBuf {
+        let answer = run(Command::new(&self.cc).arg(format!("-print-prog-name={name}")));
+        answer.as_deref().map_or(name, str::trim).into()
+    }
+}
+
+/// A linker that can do the partial link, and the `objcopy` that goes with it.
+struct Tools {
+    linker: PathBuf,
+    objcopy: PathBuf,
+    /// Where they find their shared libraries, if the system does not know.
+    libraries: Option<PathBuf>,
+}
+
+/// Makes `object` from `library` at `path`, with the first tools that can.
+pub fn prelink(compilers: &Compilers, library: &Path, object: Object, path: &Path) -> Fallible {
+    let mut failures = String::new();
+    for tools in Tools::candidates(compilers)? {
+        match tools.collect(library, object, path).and_then(|()| tools.hide_symbols(object, path)) {
+            Ok(()) => return Ok(()),
+            Err(error) => failures += &format!("{}\n", error.to_string().trim_end()),
+        }
+    }
+    Err(format!("no linker could join its parts\n{failures}help: install GNU binutils, or lld and LLVM").into())
+}
+
+impl Tools {
+    /// GNU's come first, since only that linker drops unused code while it keeps the tables for unwinding. The last
+    /// are for a Rust that a distribution has packaged without its own.
+    fn candidates(compilers: &Compilers) -> Fallible<[Tools; 3]> {
+        let sysroot = compilers.rust("sysroot")?;
+        let bundled = sysroot.join("lib/rustlib").join(compilers.rust("host-tuple")?).join("bin");
+        Ok([
+            Tools { linker: compilers.gnu_tool("ld.bfd"), objcopy: compilers.gnu_tool("objcopy"), libraries: None },
+            Tools {
+                linker: bundled.join("gcc-ld/ld.lld"),
+                objcopy: bundled.join("rust-objcopy"),
+                libraries: Some(sysroot.join("lib")),
+            },
+            Tools { linker: "ld.lld".into(), objcopy: "llvm-objcopy".into(), libraries: None },
+        ])
+    }
+
+    /// The partial link, which keeps what the roots reach.
+    fn collect(&self, library: &Path, object: Object, path: &Path) -> Fallible {
+        let script = path.with_extension("ld");
+        fs::write(&script, linker_script(object == Object::Lean))?;
+
+        let mut linker = self.command(&self.linker);
+        linker.args(["-r", "--gc-sections", "--strip-debug", "--force-group-allocation", "-z", "noexecstack"]);
+        linker.args(object.roots().iter().map(|root| format!("--undefined={root}")));
+        run(linker.arg("-T").arg(script).arg(library).arg("-o").arg(path)).map(drop)
+    }
+
+    /// Makes every symbol but the roots local, so that none clashes with a host's own, and drops those of no use.
+    fn hide_symbols(&self, object: Object, path: &Path) -> Fallible {
+        let mut localise = self.command(&self.objcopy);
+        localise.args(object.roots().iter().map(|root| format!("--keep-global-symbol={root}")));
+        if object == Object::Interface {
+            // lld keeps all that the tables for unwinding mention, so `main` may be left, with its use of this.
+            localise.arg("--weaken-symbol=lisp60_image");
+        }
+        run(localise.arg(path))?;
+
+        // This is a second run, since what can be stripped depends on what the first has made local.
+        let mut strip = self.command(&self.objcopy);
+        strip.args(["--wildcard", "--discard-locals", "--strip-unneeded-symbol=GCC_except_table*"]);
+        if object == Object::Lean {
+            strip.arg("--strip-unneeded");
+        }
+        run(strip.arg(path)).map(drop)
+    }
+
+    fn command(&self, program: &Path) -> Command {
+        let mut command = Command::new(program);
+        command.envs(self.libraries.iter().map(|folder| ("LD_LIBRARY_PATH", folder)));
+        command
+    }
+}
+
+/// Joins the one-per-function sections that are left after collection, which the final link would place one by one.
+fn linker_script(is_lean: bool) -> String {
+    let unwinding = if is_lean {
+        "/DISCARD/ : { *(.eh_frame .gcc_except_table .gcc_except_table.*) }"
+    } else {
+        ".eh_frame 0 : { KEEP(*(.eh_frame)) }
+         .gcc_except_table 0 : { *(.gcc_except_table .gcc_except_table.*) }"
+    };
+    format!(
+        "SECTIONS {{
+         .text 0 : {{ *(.text .text.*) }}
+         .rodata 0 : {{ *(.rodata .rodata.*) }}
+         {unwinding}
+         .data.rel.ro 0 : {{ *(.data.rel.ro .data.rel.ro.*) }}
+         .data 0 : {{ *(.data .data.*) }}
+         .bss 0 : {{ *(.bss .bss.*) }}
+         /DISCARD/ : {{ *(.llvmbc .llvmcmd .llvm_addrsig .comment .debug_*) }}
+         }}"
+    )
+}
+
+/// Runs `command` to its end, and gives its standard output.
+pub fn run(command: &mut Command) -> Fallible<String> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let output = command.output().map_err(|error| format!("cannot run `{name}`: {error}"))?;
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
+    }
+    Err(format!("`{name}` failed:\n{}", String::from_utf8_lossy(&output.stderr)).into())
+}
