@@ -1,6 +1,7 @@
 //! The pipeline from a loaded program to code: lowering, the passes, the code generator.
 
 use std::fmt;
+use std::ops::Range;
 
 use lisp60_runtime::internal::{
     Action, Builtin, Contents, Definition, Dialect, Item, Machine, Value, closest, write_image,
@@ -12,7 +13,8 @@ use target_lexicon::Triple;
 use crate::codegen::target::{self, Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
 use crate::ibm;
-use crate::ir::{self, Module};
+pub use crate::ir::Tool;
+use crate::ir::{self, Module, Site, Sites};
 use crate::lower::{self, Input, StaticDefinition};
 use crate::passes;
 pub use crate::passes::{Passes, Sabotage};
@@ -35,6 +37,8 @@ pub struct Options {
     pub target: Option<Triple>,
     /// An object may use all that this computer's processor has.
     pub native: bool,
+    /// What will look into the code as it runs.
+    pub tool: Tool,
     /// The name of an object's one global symbol.
     pub symbol: String,
     /// A fault to put into code that is compiled into memory, for tests of the tests.
@@ -52,6 +56,7 @@ impl Default for Options {
             host_functions: Vec::new(),
             target: None,
             native: false,
+            tool: Tool::None,
             symbol: "lisp60_image".to_owned(),
             sabotage: None,
         }
@@ -110,6 +115,21 @@ pub struct Export {
     pub parameters: Vec<String>,
     /// The text that its body starts with, or else the comment above it.
     pub doc: Option<String>,
+}
+
+/// Code that has been put into memory, and where it came from, as far as [`Options::tool`] asks for that.
+pub struct Installed {
+    /// In the order of their addresses, with no other code between them.
+    pub(crate) pieces: Vec<Placed>,
+    pub(crate) sites: Sites,
+}
+
+/// A function or a stub of that.
+pub(crate) struct Placed {
+    pub addresses: Range<usize>,
+    pub origin: Site,
+    /// The offset at which each stretch of it starts, with what that came from.
+    pub stretches: Vec<(u32, Site)>,
 }
 
 /// A program that has been lowered.
@@ -172,6 +192,7 @@ impl Unit {
             is_session: false,
             is_trial: false,
             translated: translation.as_ref().map(|translation| translation.arrays.clone()),
+            tool: options.tool,
             spans: &program.spans,
             sources: &program.files.sources,
         };
@@ -246,7 +267,7 @@ impl Unit {
         }
         let contents = Contents {
             functions: codes.len(),
-            linkage: &codegen::linkage(&plan, &codes),
+            linkage: &codegen::linkage(&plan, &codes, !options.library),
             constants: &plan.constants,
             items: &self.items,
             entry: self.entry,
@@ -254,14 +275,14 @@ impl Unit {
             is_library: self.options.library,
         };
         let image = write_image(&mut program.machine, &contents);
-        codegen::output::object(&plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
+        codegen::output::object(&program.machine, &plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
     }
 
     /// Compiles the program into memory, so that its items run that code.
-    pub fn install(self, program: &mut Program) -> Result<(), Error> {
-        install(&mut program.machine, self.module, &self.options)?;
+    pub fn install(self, program: &mut Program) -> Result<Installed, Error> {
+        let installed = install(&mut program.machine, self.module, &self.options)?;
         program.items = self.items;
-        Ok(())
+        Ok(installed)
     }
 }
 
@@ -278,7 +299,7 @@ pub(crate) fn keep_symbols(machine: &mut Machine, source: Value) {
 }
 
 /// Optimises `module`, and puts its code in memory for `machine`.
-pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<(), Error> {
+pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<Installed, Error> {
     let isa = isa(Target::Memory).map_err(Error::Target)?;
     passes::run(&mut module, options.passes, options.library).map_err(Error::Passes)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
@@ -292,8 +313,14 @@ pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Optio
     // Tell the machine of them.
     plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
     // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
-    unsafe { machine.link(&codegen::linkage(&plan, &codes), &addresses) };
-    Ok(())
+    unsafe { machine.link(&codegen::linkage(&plan, &codes, false), &addresses) };
+
+    let placed = codes.into_iter().zip(addresses).enumerate().map(|(index, (code, start))| Placed {
+        addresses: start..start + code.bytes.len(),
+        origin: plan.function(index).and_then(|function| Some(function.origin.as_ref()?.site)).unwrap_or_default(),
+        stretches: code.stretches,
+    });
+    Ok(Installed { pieces: placed.collect(), sites: module.sites })
 }
 
 /// The functions that the item with the index `item` defines.

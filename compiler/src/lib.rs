@@ -20,6 +20,8 @@ mod link;
 mod lower;
 mod parallel;
 mod passes;
+#[cfg(feature = "command")]
+mod profile;
 mod program;
 #[cfg(feature = "command")]
 mod repl;

@@ -10,11 +10,12 @@ use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
 use super::failure::{Failure, Status};
-use super::input::{Input, Showing};
+use super::input::{Input, Showing, load};
 use super::output::Destination;
 use crate::codegen::target;
-use crate::compile::{Emit, Options};
+use crate::compile::{Emit, Options, Tool};
 use crate::link::{self, Cross, Linking, c_library};
+use crate::program::Reading;
 
 /// The arguments of `lisp60 build`.
 #[derive(Args)]
@@ -33,6 +34,10 @@ pub struct Build {
     /// Make an executable that applies this function to its arguments, read as S-expressions, and prints the value
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
+
+    /// Add lines and variables for gdb, and do not optimise; with -O2, optimise and add only lines, as for perf
+    #[arg(short = 'g', long)]
+    debug: bool,
 
     /// Put the C library into the executable too, so that it runs on any Linux
     #[arg(long = "static")]
@@ -89,13 +94,15 @@ impl Build {
             library: header.is_some(),
             target: self.target.clone(),
             native: self.native,
-            ..self.compiling.options()
+            ..if self.debug { self.compiling.debugging_options() } else { self.compiling.options() }
         };
         if header.is_some() {
             options.symbol = format!("lisp60_image_{}", c_prefix(&path));
         }
 
-        let mut program = self.input.load(self.input.sources()?, &self.showing, Limits::IDLE)?;
+        let places_atoms = options.tool == Tool::Debugger;
+        let reading = Reading { places_atoms, ..self.input.reading(&self.showing, Limits::IDLE) };
+        let mut program = load(self.input.sources()?, &reading)?;
         let unit = lower(&mut program, &options)?;
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
         let emit = match self.emit {
@@ -107,7 +114,7 @@ impl Build {
         let code = unit.emit(&mut program, emit)?;
         let bytes = match self.emit {
             Product::Exe => {
-                let linking = Linking { cross: cross.as_ref(), is_static: self.is_static, names_runtime: false };
+                let linking = Linking { cross: cross.as_ref(), is_static: self.is_static, names_runtime: self.debug };
                 link::executable(&code, &linking)?
             }
             Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,

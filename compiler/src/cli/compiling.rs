@@ -4,7 +4,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::failure::{Failure, warn};
-use crate::compile::{Options, Passes, Unit};
+use crate::compile::{Options, Passes, Tool, Unit};
 use crate::program::Program;
 
 /// How to compile.
@@ -34,6 +34,14 @@ impl Compiling {
         let all = if self.level == Some(0) { Passes::NONE } else { Passes::ALL };
         let passes = self.disable.iter().fold(all, |passes, name| passes.without(name).unwrap_or(passes));
         Options { passes, open: self.open, ..Options::default() }
+    }
+
+    /// The same for `-g`, which optimises only if it is told to.
+    pub fn debugging_options(&self) -> Options {
+        match self.level {
+            None | Some(0) => Options { passes: Passes::NONE, tool: Tool::Debugger, ..self.options() },
+            Some(_) => Options { tool: Tool::Lines, ..self.options() },
+        }
     }
 }
 

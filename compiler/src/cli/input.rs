@@ -82,16 +82,25 @@ impl Input {
 
     /// Parses `sources` into a new machine.
     pub fn load(&self, sources: Vec<Source>, showing: &Showing, limits: Limits) -> Result<Program, Failure> {
-        let reading = Reading {
+        load(sources, &self.reading(showing, limits))
+    }
+
+    /// How the options say to read the program.
+    pub fn reading(&self, showing: &Showing, limits: Limits) -> Reading {
+        Reading {
             dialect: self.language.dialect,
             notation: self.language.notation,
             quiet: showing.quiet,
             limits,
             trace: showing.trace.clone(),
             ..Reading::default()
-        };
-        Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))
+        }
     }
+}
+
+/// Parses `sources` into a new machine, and shows their errors.
+pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, Failure> {
+    Program::load(sources, reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))
 }
 
 /// All of standard input.

@@ -11,6 +11,7 @@ mod input;
 mod memory;
 mod output;
 mod parsing;
+mod profile;
 mod repl;
 mod run;
 mod translate;
@@ -65,6 +66,8 @@ enum Command {
     Check(check::Check),
     /// Time a program compiled and interpreted, and check that the results agree
     Bench(bench::Bench),
+    /// Run a program, and show which functions its time goes to
+    Profile(profile::Profile),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(lisp60 completions bash)")]
     Completions {
@@ -109,6 +112,7 @@ impl Command {
             Command::Draw(draw) => draw.execute(),
             Command::Check(check) => check.execute(),
             Command::Bench(bench) => bench.execute(),
+            Command::Profile(profile) => profile.execute(),
             Command::Help(help) => help.execute(Arguments::command()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

@@ -4,23 +4,31 @@ use std::ffi::{OsStr, OsString};
 use std::mem::ManuallyDrop;
 
 use clap::Args;
-use lisp60_runtime::internal::{finish_process, run_entry, run_items, start_process};
+use lisp60_runtime::internal::{Item, Machine, finish_process, run_entry, run_items, start_process};
 use lisp60_syntax::source::Source;
 
 use super::compiling::{Compiling, lower};
-use super::failure::{Status, warn};
+use super::failure::{Failure, Status, warn};
 use super::input::{Input, Showing, limits};
-use crate::compile::Options;
+use crate::compile::{Installed, Options, Tool};
+use crate::program::Program;
 
 /// The arguments of `lisp60 run`.
 #[derive(Args)]
 pub struct Run {
-    #[command(flatten)]
-    input: Input,
-
     /// Interpret the program, with the paper's APPLY
     #[arg(short, long)]
     interpret: bool,
+
+    #[command(flatten)]
+    running: Running,
+}
+
+/// Those that `profile` has too.
+#[derive(Args)]
+pub struct Running {
+    #[command(flatten)]
+    pub input: Input,
 
     /// After the top level, apply this function to the arguments after `--` and print its value
     #[arg(long, value_name = "NAME")]
@@ -31,7 +39,7 @@ pub struct Run {
     arguments: Vec<OsString>,
 
     #[command(flatten)]
-    showing: Showing,
+    pub showing: Showing,
 
     #[command(flatten)]
     compiling: Compiling,
@@ -43,39 +51,47 @@ impl Run {
         let input = Input::of_file(path.into());
         let (sources, mut showing) = (input.sources()?, Showing::default());
         showing.quiet = sources[0].text.starts_with("#!");
-        Run {
-            input,
-            interpret: false,
-            entry: None,
-            arguments: arguments.to_vec(),
-            showing,
-            compiling: Compiling::default(),
-        }
-        .run(sources)
+        let running =
+            Running { input, entry: None, arguments: arguments.to_vec(), showing, compiling: Compiling::default() };
+        Run { interpret: false, running }.run(sources)
     }
 
     pub fn execute(&self) -> Status {
-        self.run(self.input.sources()?)
+        self.run(self.running.input.sources()?)
     }
 
     fn run(&self, sources: Vec<Source>) -> Status {
-        let limits = limits()?;
+        let Running { input, showing, .. } = &self.running;
         // The process is about to end, which frees the heap sooner than dropping it would.
-        let program = &mut *ManuallyDrop::new(self.input.load(sources, &self.showing, limits)?);
-        let entry = self.entry.as_ref().map(|name| name.to_uppercase());
+        let program = &mut *ManuallyDrop::new(input.load(sources, showing, limits()?)?);
         if self.interpret {
             warn(&program.files.sources, &program.files.warnings);
         } else {
-            let options = Options { entry: entry.clone(), native: true, ..self.compiling.options() };
-            lower(program, &options)?.install(program)?;
+            self.running.compile(program, Tool::None)?;
         }
-        let machine = &mut *program.machine;
+        Ok(self.running.run(&mut program.machine, &program.items))
+    }
+}
+
+impl Running {
+    /// Compiles `program` into memory.
+    pub fn compile(&self, program: &mut Program, tool: Tool) -> Result<Installed, Failure> {
+        let options = Options { entry: self.entry(), native: true, tool, ..self.compiling.options() };
+        Ok(lower(program, &options)?.install(program)?)
+    }
+
+    /// Runs `items` as a whole process, and gives its status.
+    pub fn run(&self, machine: &mut Machine, items: &[Item]) -> i32 {
         start_process(machine, &self.arguments);
-        let status = match entry.map(|name| machine.store.symbols.intern(&name)) {
-            Some(name) => run_entry(machine, &program.items, name),
-            None => run_items(machine, &program.items),
+        let status = match self.entry().map(|name| machine.store.symbols.intern(&name)) {
+            Some(name) => run_entry(machine, items, name),
+            None => run_items(machine, items),
         };
         finish_process(machine);
-        Ok(status)
+        status
+    }
+
+    fn entry(&self) -> Option<String> {
+        self.entry.as_ref().map(|name| name.to_uppercase())
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self as clif, Block, BlockArg, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder, MemFlagsData, Signature,
-    SourceLoc, TrapCode, UserExternalName, Value,
+    SourceLoc, StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -13,7 +13,7 @@ use lisp60_runtime::internal::{Request, Routine, offset};
 
 use super::plan::{Piece, Plan};
 use super::stubs::Stub;
-use crate::ir::Site;
+use crate::ir::{Site, Tool};
 
 pub const WORD: i32 = 8;
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -24,6 +24,8 @@ pub struct Assembler<'a> {
     imported: HashMap<Piece, FuncRef>,
     /// The values that are another plus a constant.
     sums: HashMap<Value, (Value, i64)>,
+    /// What the instructions that are being added came from, if a tool will ask.
+    source: SourceLoc,
 }
 
 impl<'a> std::ops::Deref for Assembler<'a> {
@@ -47,6 +49,7 @@ impl<'a> Assembler<'a> {
             builder: FunctionBuilder::new(function, context),
             imported: HashMap::new(),
             sums: HashMap::new(),
+            source: SourceLoc::new(0),
         }
     }
 
@@ -152,8 +155,21 @@ impl<'a> Assembler<'a> {
         let place = SourceLoc::new(self.plan.site(site));
         self.set_srcloc(place);
         let call = call(self);
-        self.set_srcloc(SourceLoc::new(0));
+        self.builder.set_srcloc(self.source);
         call
+    }
+
+    /// Tells a tool that what follows came from `site`, unless that is nowhere.
+    pub fn come_from(&mut self, site: Site) {
+        if self.plan.module.tool != Tool::None && site != Site::default() {
+            self.source = SourceLoc::new(self.plan.site(site));
+            self.builder.set_srcloc(self.source);
+        }
+    }
+
+    /// So many words in the native frame.
+    pub fn native_slot(&mut self, words: u32) -> StackSlot {
+        self.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, words * WORD as u32, 3))
     }
 
     /// Puts `operands` on the push-down list at `top`, and gives the arguments for the stub that calls `routine`.

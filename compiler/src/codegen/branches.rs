@@ -10,6 +10,9 @@ use super::function::Translator;
 use super::plan::Piece;
 use crate::ir::{BlockId, Comparison, Exit, Function, Kinds, Operand, Test, flow};
 
+/// The stack is shallow below this many bytes, or an eighth of its cap if that is less.
+const SHALLOW: u64 = 256 << 10;
+
 /// A comparison that has not been made yet, so that it can still be turned round.
 pub enum Condition {
     Integers(IntCC, Value, Value),
@@ -142,6 +145,13 @@ impl Translator<'_, '_> {
                     [offset::EPOCH, offset::COUNTER_IS_ON].map(|at| self.code.ins().load(I32, TRUSTED, machine, at));
                 let found = self.code.ins().bor(epoch, counts);
                 self.against(IntCC::Equal, found, i64::from(self.code.plan.module.calm.epoch))
+            }
+            Test::Shallow => {
+                let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));
+                let (cap, most) = (self.code.field(offset::STACK_CAP), self.code.word(SHALLOW));
+                let eighth = self.code.ins().ushr_imm_u(cap, 3);
+                let (used, allowed) = (self.code.ins().isub(list, stack), self.code.ins().umin(eighth, most));
+                Condition::Integers(IntCC::UnsignedLessThan, used, allowed)
             }
             Test::Compare(..) => unreachable!("comparisons have been opened"),
         }

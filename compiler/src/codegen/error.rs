@@ -15,6 +15,8 @@ pub enum Error {
     Module(Box<ModuleError>),
     /// The object file could not be laid out.
     Object(object::write::Error),
+    /// Its debugging information could not be.
+    Dwarf(gimli::write::Error),
     /// The system gave no memory for the code.
     Memory(io::Error),
 }
@@ -32,6 +34,7 @@ impl fmt::Display for Error {
             Error::Function { name, cause } => write!(f, "cannot generate code for {name}: {cause:?}"),
             Error::Module(cause) => write!(f, "{cause}"),
             Error::Object(cause) => write!(f, "{cause}"),
+            Error::Dwarf(cause) => write!(f, "cannot write debugging information: {cause}"),
             Error::Memory(cause) => write!(f, "{cause}"),
         }
     }

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Signature, StackSlot, Value};
 use cranelift_frontend::Variable;
-use lisp60_runtime::internal::{Routine, offset, tag};
+use lisp60_runtime::internal::{self as runtime, Routine, offset, tag};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
 use super::convention::{lisp_signature, type_of};
@@ -53,12 +53,16 @@ pub struct Translator<'a, 'b> {
     pub symbols: Option<Value>,
     /// The results that came with a test for overflow, by the block that starts by wanting them.
     pub fitted: HashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
+    /// For a debugger, two words of the native frame: the address of the shown slots, and one that [`Op::Line`] writes.
+    debugger_words: Option<StackSlot>,
 }
 
 pub fn translate(code: &mut Assembler<'_>, function: &Function) {
     let native = code.begin();
     let types = function.parameters.iter().map(|&parameter| type_of(function.class(parameter)));
     let (top, arguments) = code.receive(&native, types);
+    let debugger_words = (!function.shown.scopes.is_empty()).then(|| open_shown_slots(code, top, function.shown.slots));
+    let top = code.add(top, shown_bytes(function));
 
     let warm = flow::warm(function);
     let blocks: Vec<Block> =
@@ -94,6 +98,7 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
         symbols: None,
         holding_free: storage::holding_free(function, &predecessors, &warm),
         fitted: HashMap::new(),
+        debugger_words,
     };
     function.parameters.iter().zip(arguments).for_each(|(&register, value)| translator.assign(register, value));
     translator.code.ins().jump(translator.blocks[0], &[]);
@@ -110,12 +115,15 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
             translator.code.seal_block(translator.blocks[block.index()]);
         }
         let mut fitted = translator.fitted.remove(&block).filter(|_| predecessors[block.index()].len() == 1);
+        translator.code.come_from(first_site(function, block));
         for instruction in &function[block].body {
+            translator.code.come_from(instruction.site);
             let known =
                 fitted.take().filter(|known| instruction.op == Op::Small(known.0) && instruction.operands == known.1);
             let value = known.map(|known| known.2).or_else(|| translator.instruction(instruction));
             instruction.to.zip(value).into_iter().for_each(|(to, value)| translator.assign(to, value));
         }
+        translator.code.come_from(function[block].end.site);
         translator.terminator(&function[block].end);
         symbols_at_end.push(translator.symbols);
         for (edge, target) in std::mem::take(&mut translator.edges) {
@@ -123,6 +131,24 @@ pub fn translate(code: &mut Assembler<'_>, function: &Function) {
             translator.jump(target);
         }
     }
+}
+
+/// Fills `count` shown slots at `top`, and notes their address in the native frame.
+fn open_shown_slots(code: &mut Assembler<'_>, top: Value, count: u32) -> StackSlot {
+    let (words, unbound) = (code.native_slot(2), code.word(runtime::Value::UNBOUND.bits()));
+    (0..count as i32).for_each(|slot| code.store(top, slot * WORD, unbound));
+    code.ins().stack_store(I64, top, words, 0);
+    words
+}
+
+fn shown_bytes(function: &Function) -> i64 {
+    i64::from(function.shown.slots) * i64::from(WORD)
+}
+
+/// Where `block` is first known to come from. What the passes have added before that is taken to serve it.
+fn first_site(function: &Function, block: BlockId) -> Site {
+    let mut sites = function[block].body.iter().map(|instruction| instruction.site);
+    sites.find(|&site| site != Site::default()).unwrap_or(function[block].end.site)
 }
 
 /// A block finds the list as the first usual path to it leaves it.
@@ -189,6 +215,11 @@ impl Translator<'_, '_> {
         self.code.add(list, bytes - self.raised)
     }
 
+    /// The top of the list as the function was given it.
+    fn top_at_entry(&mut self) -> Value {
+        self.above_base(-shown_bytes(self.function))
+    }
+
     fn jump(&mut self, target: BlockId) {
         let list = self.above_base(self.raised_at[target.index()]);
         self.code.def_var(self.list, list);
@@ -248,6 +279,14 @@ impl Translator<'_, '_> {
             Op::SetValueCell(cell) => {
                 let (machine, value) = (self.code.machine(), self.value(operands[0]));
                 self.code.store(machine, offset::VALUE_CELLS + cell as i32 * WORD, value);
+            }
+            Op::Show(slot) => {
+                let ((list, base), value) = (self.base(), self.value(operands[0]));
+                self.code.store(list, base - shown_bytes(self.function) as i32 + slot as i32 * WORD, value);
+            }
+            Op::Line => {
+                let nothing = self.code.word(0);
+                self.code.ins().stack_store(I64, nothing, self.debugger_words?, WORD);
             }
             Op::Top => return Some(self.above_base(0)),
             Op::CheckStack => {
@@ -332,15 +371,15 @@ impl Translator<'_, '_> {
             &Exit::Branch(test, targets) => self.branch(test, operands, targets),
             Exit::Switch(symbols, targets) => self.switch(operands[0], symbols, targets),
             Exit::Return if self.function.returns_by_jump && self.code.plan.is_x86 => {
-                let arguments = [self.above_base(0), self.value(operands[0])];
+                let arguments = [self.top_at_entry(), self.value(operands[0])];
                 self.code.jump_to(Piece::Stub(Stub::Return), &arguments);
             }
             Exit::Return => {
-                let results = [self.value(operands[0]), self.above_base(0)];
+                let results = [self.value(operands[0]), self.top_at_entry()];
                 self.code.ins().return_(&results);
             }
             &Exit::TailCall(callee) => {
-                let base = self.above_base(0);
+                let base = self.top_at_entry();
                 match self.target(callee, base, operands, *site, *site) {
                     (Target::Piece(piece), arguments) => self.code.jump_to(piece, &arguments),
                     (Target::Address(signature, address), arguments) => {

@@ -8,6 +8,7 @@ mod arena;
 mod assembler;
 mod branches;
 mod convention;
+mod dwarf;
 mod error;
 mod floats;
 mod function;
@@ -21,6 +22,7 @@ mod texts;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::StackSlot;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
@@ -29,6 +31,10 @@ use lisp60_runtime::internal::{CallSite, Linkage};
 use plan::Piece;
 pub use plan::{Numbering, Plan};
 
+#[cfg(feature = "command")]
+pub use stubs::ExitRecord;
+
+use crate::ir::{Site, Tool};
 use crate::parallel;
 
 /// Which text to keep of each function.
@@ -40,12 +46,17 @@ pub enum Listing {
 }
 
 /// The machine code of one function.
+#[derive(Default)]
 pub struct Code {
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     alignment: u64,
     relocations: Vec<ModuleReloc>,
     /// The offset of each return address, with its site.
     returns: Vec<(u32, u32)>,
+    /// For a tool, the offset at which each stretch of the code starts, with what it came from.
+    pub stretches: Vec<(u32, Site)>,
+    /// How far from the frame pointer the address of the shown slots is kept.
+    shown_at: i64,
     pub listing: String,
 }
 
@@ -75,12 +86,14 @@ fn compile(
 ) -> Result<Code, Error> {
     let (piece, name) = (plan.pieces[index], &plan.names[index]);
 
-    // This one stub is machine code already.
-    if piece == Piece::Stub(stubs::Stub::Return) {
-        let text = format!("{name}:\n  movq %rsi, %rax\n  movq %rdi, %rcx\n  popq %rdx\n  jmpq *%rdx\n");
-        let listing = if listing == Listing::Assembly { text } else { String::new() };
-        let bytes = stubs::RETURN_BY_JUMP.to_vec();
-        return Ok(Code { bytes, alignment: 16, relocations: Vec::new(), returns: Vec::new(), listing });
+    // Some stubs are machine code already.
+    if let Piece::Stub(stub) = piece
+        && let instructions @ [_, ..] = stub.machine_code(plan.is_x86)
+    {
+        let text: String = instructions.iter().map(|(_, text)| format!("  {text}\n")).collect();
+        let listing = if listing == Listing::Assembly { format!("{name}:\n{text}") } else { String::new() };
+        let bytes = instructions.iter().flat_map(|(bytes, _)| *bytes).copied().collect();
+        return Ok(Code { bytes, alignment: 16, listing, ..Code::default() });
     }
 
     // Translate the piece to Cranelift's IR, and compile that.
@@ -105,6 +118,15 @@ fn compile(
         (!place.loc.is_default()).then_some((call.ret_addr, place.loc.bits()))
     });
 
+    // So has every other instruction, if a tool will ask. One that has none is taken with those before it.
+    let located = places.iter().filter(|place| plan.module.tool != Tool::None && !place.loc.is_default());
+    let mut stretches: Vec<(u32, Site)> =
+        located.map(|place| (place.start, plan.site_numbered(place.loc.bits()))).collect();
+    stretches.retain(|&(_, site)| site != Site::default());
+    let shown_at = compiled.buffer.frame_layout().map_or(0, |frame| {
+        i64::from(frame.stackslots[StackSlot::from_u32(0)].offset) - i64::from(frame.frame_to_fp_offset)
+    });
+
     let itself = FuncId::from_u32(index as u32);
     Ok(Code {
         bytes: compiled.code_buffer().to_vec(),
@@ -116,6 +138,8 @@ fn compile(
             .map(|found| ModuleReloc::from_mach_reloc(found, &context.func, itself))
             .collect(),
         returns: returns.collect(),
+        stretches,
+        shown_at,
         listing: match listing {
             Listing::None => String::new(),
             Listing::Clif => format!("; u0:{index} is {name}\n{}\n", context.func.display()),
@@ -126,8 +150,9 @@ fn compile(
     })
 }
 
-/// The tables that the runtime needs to call `codes`, and to find the places of their errors.
-pub fn linkage(plan: &Plan<'_>, codes: &[Code]) -> Linkage {
+/// The tables that the runtime needs to call `codes`, and to find the places of their errors. `stops` says that
+/// the program is a whole process, which may stop a debugger by a signal.
+pub fn linkage(plan: &Plan<'_>, codes: &[Code], stops: bool) -> Linkage {
     let module = plan.module;
     let spreads = plan.pieces.iter().zip(0..).filter_map(|(piece, index)| match *piece {
         Piece::Stub(stubs::Stub::Spread(count)) => Some((count, index)),
@@ -135,15 +160,14 @@ pub fn linkage(plan: &Plan<'_>, codes: &[Code]) -> Linkage {
     });
     let functions =
         module.entries.iter().map(|entry| (plan.index(Piece::Function(entry.function)), entry.arity, entry.alist));
-    let sites =
-        module.sites.list.iter().map(|&site| CallSite { caller: plan.site(crate::ir::Site(site.caller)), ..site });
+    let sites = module.sites.list.iter().map(|&site| CallSite { caller: plan.site(Site(site.caller)), ..site });
     let returns = codes
         .iter()
         .zip(0..)
         .flat_map(|(code, index)| code.returns.iter().map(move |&(offset, site)| (index, offset, site)));
     Linkage {
         entry: plan.index(Piece::Stub(stubs::Stub::Entry)),
-        stop: None,
+        stop: (stops && module.tool.reads_dwarf()).then(|| plan.index(Piece::Stub(stubs::Stub::Error))),
         spreads: spreads.collect(),
         functions: functions.collect(),
         sites: sites.collect(),

@@ -2,18 +2,21 @@
 
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{DataDescription, FuncId, Linkage, Module, default_libcall_names};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use lisp60_runtime::internal::Image;
+use lisp60_runtime::internal::{Image, Machine};
 
 use super::arena::Arena;
-use super::{Code, Error, Plan};
+use super::stubs::MACHINE_WORD;
+use super::{Code, Error, Plan, dwarf};
 
 /// More bytes than Cranelift sets aside for a call that may be out of reach.
 const VENEER: usize = 32;
 
-/// An object whose only global symbol is `image`, under the name `symbol`.
+/// An object whose only global symbol is `image`, under the name `symbol`. `machine` is the one that the program was
+/// loaded into.
 pub fn object(
+    machine: &Machine,
     plan: &Plan<'_>,
     codes: &[Code],
     isa: OwnedTargetIsa,
@@ -21,6 +24,7 @@ pub fn object(
     image: Vec<u8>,
 ) -> Result<Vec<u8>, Error> {
     let mut module = ObjectModule::new(ObjectBuilder::new(isa, "lisp60", default_libcall_names())?);
+    let machine_word = plan.module.tool.reads_dwarf().then(|| define_machine_word(&mut module)).transpose()?;
     let functions = define(&mut module, plan, codes)?;
     let mut data = DataDescription::new();
     data.define(image.into());
@@ -31,7 +35,24 @@ pub fn object(
     }
     let image = module.declare_data(symbol, Linkage::Export, false, false)?;
     module.define_data(image, &data)?;
-    module.finish().emit().map_err(Error::Object)
+
+    let mut product = module.finish();
+    if let Some(word) = machine_word {
+        let symbols: Vec<_> = functions.iter().map(|&function| product.function_symbol(function)).collect();
+        let word = product.data_symbol(word);
+        dwarf::add(&mut product.object, &dwarf::Subject { machine, plan, codes }, &symbols, word)?;
+    }
+    product.emit().map_err(Error::Object)
+}
+
+fn define_machine_word(module: &mut ObjectModule) -> Result<DataId, Error> {
+    let word = module.declare_data("lisp60.machine", Linkage::Local, true, false)?;
+    assert_eq!(word.as_u32(), MACHINE_WORD);
+    let mut data = DataDescription::new();
+    data.define_zeroinit(size_of::<u64>());
+    data.set_align(align_of::<u64>() as u64);
+    module.define_data(word, &data)?;
+    Ok(word)
 }
 
 /// The address of each function, in memory that is never freed.

@@ -9,7 +9,7 @@ use target_lexicon::Architecture;
 
 use super::convention::{lisp_signature, type_of};
 use super::stubs::Stub;
-use crate::ir::{Callee, FunctionRef, Module, Op, Site};
+use crate::ir::{Callee, Function, FunctionRef, Module, Op, Site};
 
 /// A function of the IR, or a stub.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,6 +49,7 @@ impl<'a> Plan<'a> {
         stubs.extend(
             (is_x86 && functions.iter().any(|&function| module[function].returns_by_jump)).then_some(Stub::Return),
         );
+        stubs.extend(module.tool.reads_dwarf().then_some(Stub::Error));
         let (mut constants, mut constant_indices) = (Vec::new(), HashMap::new());
         for block in functions.iter().flat_map(|&function| &module[function].blocks) {
             let closure_calls = block.calls().filter(|call| call.0 == Callee::Closure);
@@ -91,6 +92,16 @@ impl<'a> Plan<'a> {
     /// The number that the machine will know `site` by.
     pub(super) fn site(&self, site: Site) -> u32 {
         if site.0 == 0 { 0 } else { site.0 + self.numbering.sites }
+    }
+
+    /// The site that the machine knows by `number`.
+    pub(super) fn site_numbered(&self, number: u32) -> Site {
+        Site(number.saturating_sub(self.numbering.sites))
+    }
+
+    /// The function of the IR that is the piece at `index`, unless that is a stub.
+    pub fn function(&self, index: usize) -> Option<&'a Function> {
+        if let Piece::Function(function) = self.pieces[index] { Some(&self.module[function]) } else { None }
     }
 
     pub(super) fn signature(&self, piece: Piece) -> Signature {

@@ -2,14 +2,16 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{
+    ExternalName, GlobalValueData, InstBuilder, Signature, StackSlot, UserExternalName, Value,
+};
 use cranelift_codegen::isa::CallConv;
 use lisp60_runtime::internal::{self as runtime, Request, Routine, offset};
 
 use super::assembler::{Assembler, WORD};
 use super::convention::{lisp_signature, word_signature};
 use super::plan::Piece;
-use crate::ir::Site;
+use crate::ir::{Site, Tool};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stub {
@@ -31,22 +33,66 @@ pub enum Stub {
     /// Is handed the top of the push-down list and a float that needs a cell, and hands back its value. It changes no
     /// register.
     Box,
-    /// Returns its argument by an indirect jump. Cranelift has no such instruction, so this is [`RETURN_BY_JUMP`].
+    /// Returns its argument by an indirect jump.
     Return,
+    /// Stops a debugger at an error: see `debugger.rs` in the runtime.
+    Error,
 }
 
-/// On x86-64: `mov rax, rsi; mov rcx, rdi; pop rdx; jmp rdx`.
-pub const RETURN_BY_JUMP: [u8; 9] = [0x48, 0x89, 0xf0, 0x48, 0x89, 0xf9, 0x5a, 0xff, 0xe2];
+/// The record that a stub keeps for the profiler, in its frame, while it calls the runtime.
+#[repr(C)]
+pub struct ExitRecord {
+    /// The record of the call that led to this one, or 0.
+    pub outer: usize,
+    /// The stub's frame pointer.
+    pub frame: usize,
+    /// The bits of the request, or 0 if there is none.
+    pub request: u64,
+}
+
+/// The number of the object's word that holds the machine for a debugger.
+pub const MACHINE_WORD: u32 = 0;
 
 impl Stub {
     pub fn signature(self, c_convention: CallConv) -> Signature {
         match self {
             Stub::Entry => word_signature(c_convention, 2, 1),
+            Stub::Error => word_signature(c_convention, 5, 0),
             Stub::Spread(_) => lisp_signature([]),
             Stub::Runtime | Stub::Return => lisp_signature([I64]),
             Stub::Mismatch(count) => lisp_signature(vec![I64; count as usize]),
             Stub::Fail => word_signature(CallConv::Tail, 0, 0),
             Stub::Refill | Stub::Collect | Stub::Box => word_signature(CallConv::PreserveAll, 0, 0),
+        }
+    }
+
+    /// The bytes and the text of each instruction, for a stub that needs one which Cranelift does not have.
+    pub fn machine_code(self, is_x86: bool) -> &'static [(&'static [u8], &'static str)] {
+        match self {
+            Stub::Return => &[
+                (&[0x48, 0x89, 0xf0], "movq %rsi, %rax"),
+                (&[0x48, 0x89, 0xf9], "movq %rdi, %rcx"),
+                (&[0x5a], "popq %rdx"),
+                (&[0xff, 0xe2], "jmpq *%rdx"),
+            ],
+            // The system call is `tgkill`, with the stub's own first arguments.
+            Stub::Error if is_x86 => &[
+                (&[0x55], "pushq %rbp"),
+                (&[0x48, 0x89, 0xcd], "movq %rcx, %rbp"),
+                (&[0xb8, 0xea, 0, 0, 0], "movl $234, %eax"),
+                (&[0x0f, 0x05], "syscall"),
+                (&[0x5d], "popq %rbp"),
+                (&[0xc3], "retq"),
+            ],
+            Stub::Error => &[
+                (&[0xfd, 0x7b, 0xbf, 0xa9], "stp fp, lr, [sp, #-16]!"),
+                (&[0xfd, 0x03, 0x03, 0xaa], "mov fp, x3"),
+                (&[0x68, 0x10, 0x80, 0xd2], "movz x8, #131"),
+                (&[0x01, 0x00, 0x00, 0xd4], "svc #0"),
+                (&[0xfd, 0x7b, 0xc1, 0xa8], "ldp fp, lr, [sp], #16"),
+                (&[0xc0, 0x03, 0x5f, 0xd6], "ret"),
+            ],
+            _ => &[],
         }
     }
 }
@@ -55,6 +101,9 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
     let parameters = assembler.begin();
     match stub {
         Stub::Entry => {
+            if assembler.plan.module.tool == Tool::Debugger {
+                note_machine(assembler);
+            }
             let call = assembler.call_address(lisp_signature([]), parameters[1], &parameters[..1], Site::default());
             let value = assembler.inst_results(call)[0];
             assembler.ins().return_(&[value]);
@@ -74,32 +123,58 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         Stub::Fail => {
             let (machine, request) = (assembler.machine(), assembler.field(offset::HANDOVER));
             let operands = assembler.add(machine, (offset::HANDOVER + WORD).into());
-            routine(assembler, offset::FAIL_ROUTINE, operands, request);
+            routine(assembler, offset::FAIL_ROUTINE, [operands, request], None);
             assembler.trap();
         }
-        Stub::Return => unreachable!("it is written by hand"),
+        Stub::Return | Stub::Error => unreachable!("it is written by hand"),
         Stub::Refill => refill(assembler),
         Stub::Collect | Stub::Box => {
             let (top, operand) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));
             let which = if stub == Stub::Box { offset::BOX_ROUTINE } else { offset::REFILL_ROUTINE };
-            let (value, machine) = (routine(assembler, which, top, operand), assembler.machine());
+            let (value, machine) = (routine(assembler, which, [top, operand], None), assembler.machine());
             assembler.store(machine, offset::HANDOVER, value);
             assembler.ins().return_(&[]);
         }
     }
 }
 
-/// Calls the routine whose address is at `offset` in the machine.
-fn routine(assembler: &mut Assembler<'_>, offset: i32, first: Value, second: Value) -> Value {
+/// Puts the machine where a debugger looks for it, since in the runtime's frames no register is pinned.
+fn note_machine(assembler: &mut Assembler<'_>) {
+    let name =
+        ExternalName::user(assembler.func.declare_imported_user_function(UserExternalName::new(1, MACHINE_WORD)));
+    let word =
+        assembler.create_global_value(GlobalValueData::Symbol { name, offset: 0.into(), colocated: true, tls: false });
+    let (address, machine) = (assembler.ins().symbol_value(I64, word), assembler.machine());
+    assembler.store(address, 0, machine);
+}
+
+/// Calls the routine whose address is at `offset` in the machine. The profiler is told of any `request`.
+fn routine(assembler: &mut Assembler<'_>, offset: i32, [first, second]: [Value; 2], request: Option<Value>) -> Value {
     let machine = assembler.machine();
     let (address, frame) = (assembler.load(machine, offset), assembler.ins().get_frame_pointer(I64));
+    let outer = (assembler.plan.module.tool == Tool::Profiler).then(|| record_exit(assembler, frame, request));
+
     let signature = word_signature(assembler.plan.c_convention, 4, 1);
     let call = assembler.call_address(signature, address, &[machine, first, second, frame], Site::default());
+    if let Some(slot) = outer {
+        let (machine, outer) = (assembler.machine(), assembler.ins().stack_load(I64, I64, slot, 0));
+        assembler.store(machine, offset::LAST_EXIT, outer);
+    }
     assembler.inst_results(call)[0]
 }
 
+/// Makes an [`ExitRecord`] the machine's last. The runtime may have no frame pointers, so these lead past its frames.
+fn record_exit(assembler: &mut Assembler<'_>, frame: Value, request: Option<Value>) -> StackSlot {
+    let slot = assembler.native_slot(size_of::<ExitRecord>() as u32 / WORD as u32);
+    let (machine, record) = (assembler.machine(), assembler.ins().stack_addr(I64, slot, 0));
+    let fields = [assembler.load(machine, offset::LAST_EXIT), frame, request.unwrap_or_else(|| assembler.word(0))];
+    fields.into_iter().zip(0..).for_each(|(field, index)| assembler.store(record, index * WORD, field));
+    assembler.store(machine, offset::LAST_EXIT, record);
+    slot
+}
+
 fn call_runtime(assembler: &mut Assembler<'_>, top: Value, request: Value) {
-    let value = routine(assembler, offset::CALL_ROUTINE, top, request);
+    let value = routine(assembler, offset::CALL_ROUTINE, [top, request], Some(request));
     let count = assembler.ins().ushr_imm_u(request, i64::from(Request::COUNT_SHIFT));
     let count = assembler.ins().band_imm_u(count, i64::from(Request::MOST));
     let bytes = assembler.ins().imul_imm_u(count, i64::from(WORD));

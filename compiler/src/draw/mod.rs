@@ -21,6 +21,7 @@ use lisp60_syntax::diagnostic::Diagnostic;
 
 pub use cells::{Field, MOST_CELLS, Structure};
 use flowchart::Flowchart;
+pub use svg::escaped;
 
 /// What a drawing is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

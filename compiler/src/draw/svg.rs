@@ -17,7 +17,7 @@ fn points(points: impl IntoIterator<Item = (usize, usize)>) -> String {
 }
 
 /// `text` as XML character data, which is also what Graphviz's HTML-like labels take.
-pub(super) fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 

@@ -11,6 +11,7 @@ mod module;
 mod operations;
 pub mod print;
 mod sites;
+mod tool;
 pub mod verify;
 
 use std::collections::HashMap;
@@ -20,6 +21,7 @@ use lisp60_runtime::internal::{Routine, Value};
 pub use module::{Calm, Entry, Module};
 pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, Test};
 pub use sites::Sites;
+pub use tool::{Holds, Origin, Scope, Shown, ShownVariable, Step, Tool};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -250,8 +252,11 @@ pub fn registers(operands: &[Operand]) -> impl Iterator<Item = Register> {
 
 #[derive(Clone, Debug, Default)]
 pub struct Function {
-    /// What a profiler shows.
+    /// Its symbol.
     pub name: String,
+    /// Only a [`Tool`] is told. Code that only passes a call on has none.
+    pub origin: Option<Origin>,
+    pub shown: Shown,
     pub parameters: Vec<Register>,
     pub registers: Vec<(Class, Guess)>,
     pub blocks: Vec<Block>,

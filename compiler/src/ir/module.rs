@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use lisp60_runtime::internal::{AlistUse, Arity, Value};
 
-use super::{Function, FunctionRef, Sites, Test, flow};
+use super::{Function, FunctionRef, Sites, Test, Tool, flow};
 
 /// A function that the runtime can call.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +50,9 @@ pub struct Module {
     /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
     pub notes_calls: bool,
     pub calm: Calm,
+    pub tool: Tool,
+    /// The variables that a debugger finds in their symbols, since nothing binds them.
+    pub shown_globals: Vec<Value>,
 }
 
 impl Module {

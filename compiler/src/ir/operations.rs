@@ -138,6 +138,10 @@ pub enum Op {
     Unsave(u32),
     /// The slots that the next call or collection must keep.
     Frame(u32),
+    /// Puts the operand in this [shown slot](super::Shown).
+    Show(u32),
+    /// Does nothing, but is an instruction that a debugger can stop at.
+    Line,
 }
 
 impl Op {
@@ -210,4 +214,6 @@ pub enum Test {
     SystemIndicator,
     /// The pair may be one that code of the `1962` dialect relies on.
     Watched,
+    /// Little of the stack is in use.
+    Shallow,
 }

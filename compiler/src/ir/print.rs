@@ -99,6 +99,8 @@ impl Printer<'_> {
             Op::Box { .. } => format!("box {}", operands.replacen(", ", ", keeping ", 1)),
             Op::Push => format!("SAVE {operands}"),
             Op::Pop => "UNSAVE".to_owned(),
+            Op::Show(slot) => format!("show [{slot}], {operands}"),
+            Op::Line => "line".to_owned(),
             Op::Save(slot) => format!("SAVE [{slot}], {operands}"),
             Op::Unsave(slot) => format!("UNSAVE [{slot}]"),
             plain => format!("{} {operands}", word(plain)),

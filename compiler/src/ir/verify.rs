@@ -120,11 +120,11 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
             Op::SetElement(_) | Op::RememberElement(_) => (vec![Value; 3], None),
             Op::Push => (vec![Value; count], None),
             Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) | Op::Keep => (vec![Value], None),
+            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) | Op::Keep | Op::Show(_) => (vec![Value], None),
             Op::Float(_) => (vec![Float; 2], Some(Float)),
             Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
             Op::Call(callee) => (parameters(*callee, count), Some(Value)),
-            Op::Count(_) | Op::Poll | Op::CheckStack | Op::Frame(_) | Op::Fill(_) => (vec![], None),
+            Op::Count(_) | Op::Poll | Op::CheckStack | Op::Frame(_) | Op::Fill(_) | Op::Line => (vec![], None),
             Op::Reserve { slots, .. } => (vec![Value; slots.len()], None),
         };
         if !classes(&instruction.operands, &operands) || to != result {
@@ -135,7 +135,7 @@ fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<
     // So has the terminator.
     let end = &function[block].end;
     let operands = match &end.exit {
-        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm, _) => vec![],
+        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm | Test::Shallow, _) => vec![],
         Exit::Branch(Test::Is(kinds), _) if Kinds::TESTED.iter().all(|tested| tested.0 != *kinds) => {
             return Err(Flaw::Untestable(*kinds));
         }

@@ -32,7 +32,7 @@ pub fn add_versions(machine: &mut Machine, module: &mut Module, open: &Analysis,
     let pairs = open.parsed.compiled.iter().zip(&closed.parsed.compiled).filter_map(|(&one, &other)| one.zip(other));
     let chosen = pairs.filter(|&(_, lambda)| is_contained[lambda] && !scopes.functions[lambda].reaches_unknown);
     let chosen: Vec<_> = chosen.map(|(original, lambda)| (original.function(), lambda)).collect();
-    emit::closed_versions(&machine.store, tree, scopes, module, &chosen);
+    emit::closed_versions(machine, tree, scopes, module, &chosen);
 
     // What a closed program binds, an open one may change at the price of the calm.
     for &name in &closed.parsed.bound {

@@ -30,7 +30,7 @@ use scope::Scopes;
 use tree::{Event, LambdaId, Tree};
 use warnings::Reporter;
 
-use crate::ir::{Calm, Entry, Module};
+use crate::ir::{Calm, Entry, Module, Tool};
 
 /// What is to be lowered.
 #[derive(Default)]
@@ -53,6 +53,7 @@ pub struct Input<'a> {
     pub is_trial: bool,
     /// For a program that [`crate::ibm`] has made: the arrays that exist whenever it runs, with their ranks.
     pub translated: Option<Vec<(Value, usize)>>,
+    pub tool: Tool,
     /// The text of each place.
     pub spans: &'a [Span],
     pub sources: &'a [Source],
@@ -95,6 +96,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         is_session,
         is_trial,
         translated,
+        tool,
         spans,
         sources,
     } = input;
@@ -103,7 +105,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     // A host may define its functions at any time.
     let hosts = || host_functions.iter().copied().collect();
     let mut findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
-    findings.is_translated = translated.is_some();
+    (findings.is_translated, findings.is_debugged) = (translated.is_some(), tool == Tool::Debugger);
     for (name, rank) in translated.into_iter().flatten() {
         findings.arrays.insert(name);
         findings.early_arrays.insert(name, arrays::EarlyArray { item: 0, rank });
@@ -118,7 +120,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, scopes);
     let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, scopes);
 
-    let mut module = emit::emit(&machine.store, tree, scopes, counts);
+    let mut module = emit::emit(machine, tree, scopes, counts, tool);
     limits::check(&module, tree)?;
 
     // The runtime can call the definitions and the items, and numbers them in this order.
@@ -169,7 +171,7 @@ fn analyse(
 ) -> Analysis {
     loop {
         let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
-        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session);
+        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session, names.findings.is_debugged);
         add_findings(&mut parsed, &scopes, &names, is_session);
         ranks::add_findings(&machine.store, &mut parsed, &scopes, is_session, is_hosted);
         if parsed.findings == names.findings {

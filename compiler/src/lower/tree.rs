@@ -43,6 +43,8 @@ pub fn place(at: At) -> Option<PlaceId> {
 pub struct Expression {
     pub kind: Kind,
     pub at: At,
+    /// Where an atom itself stands, if that is known. Its `at` is that of the form around it, as errors have it.
+    pub atom_at: At,
 }
 
 pub enum Kind {
@@ -158,6 +160,9 @@ pub enum Role {
 pub struct Lambda {
     pub name: String,
     pub role: Role,
+    /// The name of the innermost `LABEL` function that it is or is in.
+    pub label: Option<Value>,
+    pub at: At,
     pub parent: Option<LambdaId>,
     /// The definition, item or library function whose text holds it.
     pub outermost: LambdaId,

@@ -13,6 +13,7 @@ mod guess;
 mod hoist;
 mod inline;
 mod jump_returns;
+mod keep_calls;
 mod known_closures;
 mod plain;
 mod reserve;
@@ -120,6 +121,8 @@ impl Reachable {
 
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
+    keep_calls::keep_calls(module);
+
     // Decide which functions are plain, and put the blocks in the order that every pass relies on.
     let closed = (module.functions.len() - module.calm.closed_count..module.functions.len())
         .map(|index| FunctionRef(index as u32));

@@ -18,6 +18,8 @@ pub(super) struct Cells<'a> {
     pub spans: &'a mut Vec<Span>,
     /// The macro that made the lists which have each of these spans.
     pub made_by: &'a HashMap<Span, Arc<str>>,
+    /// An atom that does not start a list gives its place to the pair that holds it.
+    pub places_atoms: bool,
 }
 
 /// A list that is being built from its end.
@@ -91,7 +93,9 @@ impl Cells<'_> {
         let parts = |pair: Value| pair.as_pair().unwrap_or((Value::NIL, Value::NIL));
         let mut open = vec![Open { node: None, unbuilt: nodes }];
         while let Some(Open { node, unbuilt }) = open.last_mut() {
-            let element = match (unbuilt.split_off_last(), *node) {
+            let next = unbuilt.split_off_last();
+            let placed_atom = next.filter(|_| self.places_atoms && !unbuilt.is_empty());
+            let element = match (next, *node) {
                 // A list opens: what is built so far waits in the holder.
                 (Some(next @ Node { kind: Kind::List(elements, end), .. }), _) => {
                     let (built, outer) = parts(holder);
@@ -131,6 +135,10 @@ impl Cells<'_> {
 
             let built = self.machine.store.cons(element, parts(holder).0)?;
             self.machine.store.set_car(holder, built);
+            if let Some(atom) = placed_atom {
+                let place = self.place(atom.span, owner);
+                self.machine.store.origins.attach(built, place);
+            }
         }
         Ok(parts(holder).0)
     }

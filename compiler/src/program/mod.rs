@@ -39,6 +39,8 @@ pub struct Reading {
     pub host_functions: Vec<String>,
     /// More of the program will be read after this has run.
     pub is_session: bool,
+    /// Atoms get places too, so that a debugger can stop at a line that holds nothing else.
+    pub places_atoms: bool,
 }
 
 /// A program that has been read.
@@ -54,6 +56,7 @@ pub struct Program {
     expander: Expander,
     /// The names that the items so far define, and so take from the library.
     defined: std::collections::HashSet<Value>,
+    places_atoms: bool,
 }
 
 impl Program {
@@ -69,7 +72,8 @@ impl Program {
 
         let (items, files, spans, defined) = Default::default();
         let expander = Expander::new(machine.store.dialect, reading.is_session, &reading.host_functions);
-        let mut program = Program { machine, items, files, spans, expander, defined };
+        let mut program =
+            Program { machine, items, files, spans, expander, defined, places_atoms: reading.places_atoms };
 
         // An image lists the symbols in order, so none may be freed and its place used again.
         program.machine.store.symbols.fix_ahead();
@@ -153,7 +157,7 @@ impl Program {
 
     fn cells(&mut self) -> Cells<'_> {
         let (sources, made_by) = (&self.files.sources, &self.expander.traces.made_by);
-        Cells { machine: &mut self.machine, sources, spans: &mut self.spans, made_by }
+        Cells { machine: &mut self.machine, sources, spans: &mut self.spans, made_by, places_atoms: self.places_atoms }
     }
 
     /// The macro is defined at run time too, for `EVAL`.

@@ -123,6 +123,9 @@ impl Tools {
         if object == Object::Interface {
             // lld keeps all that the tables for unwinding mention, so `main` may be left, with its use of this.
             localise.arg("--weaken-symbol=lisp60_image");
+        } else {
+            // Nothing in an executable unwinds. This keeps out the C compiler's unwinder, which wants a newer glibc.
+            localise.args(["--wildcard", "--weaken-symbol=_Unwind_*"]);
         }
         run(localise.arg(path))?;
 

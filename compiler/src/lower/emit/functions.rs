@@ -2,16 +2,19 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, Store};
+use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, Machine};
 
+use super::debugger::{self, Showing};
 use super::{Bindings, Emitter, Implicit, Shared, Version, Want};
-use crate::ir::{BlockId, Callee, Closure, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator};
+use crate::ir::{BlockId, Callee, Closure, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator, Tool};
 use crate::lower::scope::Scopes;
 use crate::lower::tree::{LambdaId, Role, Tree};
 
 /// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
-pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module {
-    let mut shared = Shared::new(store, tree, scopes, counts, Module::default());
+pub fn emit(machine: &Machine, tree: &Tree, scopes: &Scopes, counts: bool, tool: Tool) -> Module {
+    let shown_globals =
+        if tool == Tool::Debugger { debugger::globals(&machine.store, tree, scopes) } else { Vec::new() };
+    let mut shared = Shared::new(machine, tree, scopes, counts, Module { tool, shown_globals, ..Module::default() });
     shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
     for lambda in tree.lambdas.keys() {
         shared.versions.insert((lambda, 0), lambda.function());
@@ -24,14 +27,14 @@ pub fn emit(store: &Store, tree: &Tree, scopes: &Scopes, counts: bool) -> Module
 /// Adds to the module of an open program the functions of a closed `tree` that are `chosen`, each to stand for one of
 /// its own. They use no binding of their callers, so they are passed none.
 pub fn closed_versions(
-    store: &Store,
+    machine: &Machine,
     tree: &Tree,
     scopes: &Scopes,
     module: &mut Module,
     chosen: &[(FunctionRef, LambdaId)],
 ) {
     let first = module.functions.len();
-    let mut shared = Shared::new(store, tree, scopes, false, std::mem::take(module));
+    let mut shared = Shared::new(machine, tree, scopes, false, std::mem::take(module));
     for &(original, lambda) in chosen {
         let (name, count) = (shared.module[original].name.clone(), shared.module[original].parameters.len());
         let mut emitter = shared.emitter(lambda, format!("{name}.calm"), count);
@@ -61,9 +64,10 @@ pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> Function
 }
 
 impl<'a> Shared<'a> {
-    fn new(store: &'a Store, tree: &'a Tree, scopes: &'a Scopes, counts: bool, module: Module) -> Shared<'a> {
+    fn new(machine: &'a Machine, tree: &'a Tree, scopes: &'a Scopes, counts: bool, module: Module) -> Shared<'a> {
         let (versions, waiting, closures) = (HashMap::new(), Vec::new(), HashMap::new());
-        Shared { store, tree, scopes, counts, module, versions, waiting, closures, unbind: None, equal: None }
+        let (store, places) = (&machine.store, &machine.places.list[..]);
+        Shared { store, places, tree, scopes, counts, module, versions, waiting, closures, unbind: None, equal: None }
     }
 
     /// Emits the versions that are waiting, and those that they call.
@@ -96,6 +100,7 @@ impl<'a> Shared<'a> {
             bindings,
             hidden_values: Vec::new(),
             progs: HashMap::new(),
+            showing: Showing::default(),
         }
     }
 
@@ -137,6 +142,7 @@ impl<'a> Shared<'a> {
 
         let body = lambda.body.as_ref().expect("every function has been parsed");
         emitter.at = body.at;
+        emitter.describe(body);
         emitter.with_bindings(&lambda.parameters, &parameters[implicit.len()..], body, Want::Return);
         emitter.function.runs_once = lambda.role == Role::Item && emitter.progs.is_empty();
         emitter.function

@@ -3,6 +3,7 @@
 
 mod arrays;
 mod calls;
+mod debugger;
 mod equal;
 mod functions;
 mod ibm;
@@ -16,13 +17,13 @@ mod variables;
 use std::collections::HashMap;
 
 pub use functions::{closed_versions, emit, entry};
-use lisp60_runtime::internal::{Routine, Store, Value};
+use lisp60_runtime::internal::{Place, Routine, Store, Value};
 
 use super::scope::{MOST_PASSED, Scopes, Sealed};
 use super::tree::{At, Expression, Kind, LambdaId, ProgId, Tree, VariableId};
 use crate::ir::{
     BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
-    Terminator, Test,
+    Terminator, Test, Tool,
 };
 
 /// A function, and the free variables that its code takes to have bindings. A function has one version that takes
@@ -31,6 +32,7 @@ type Version = (LambdaId, Sealed);
 
 struct Shared<'a> {
     store: &'a Store,
+    places: &'a [Place],
     tree: &'a Tree,
     scopes: &'a Scopes,
     counts: bool,
@@ -97,6 +99,7 @@ struct Emitter<'a, 'b> {
     /// The value cells that this function has bound, outermost first, each with what it held before.
     hidden_values: Vec<(u32, Operand)>,
     progs: HashMap<ProgId, Prog>,
+    showing: debugger::Showing<'a>,
 }
 
 /// Where the jumps in a `PROG` lead.
@@ -129,11 +132,11 @@ impl Emitter<'_, '_> {
     }
 
     fn site(&mut self, tail: bool) -> Site {
-        self.at.map_or(Site::default(), |frame| self.shared.module.sites.at(frame, tail))
+        self.at.map_or(Site::default(), |frame| self.shared.module.sites.stepping(frame, tail, self.showing.step()))
     }
 
     fn push(&mut self, to: Option<Register>, op: Op, operands: &[Operand]) {
-        let needs_site = !op.is_pure() || op.cells(operands) > 0;
+        let needs_site = !op.is_pure() || op.cells(operands) > 0 || self.shared.module.tool != Tool::None;
         let site = if needs_site { self.site(false) } else { Site::default() };
         self.function[self.block].body.push(Instruction::new(to, op, operands, site));
     }
@@ -149,6 +152,8 @@ impl Emitter<'_, '_> {
         let site = match exit {
             Exit::TailCall(_) => self.site(true),
             Exit::Fail(_) | Exit::Branch(Test::Compare(..), _) => self.site(false),
+            Exit::Jump(_) => Site::default(),
+            _ if self.shared.module.tool != Tool::None => self.site(false),
             _ => Site::default(),
         };
         self.function[self.block].end = Terminator::new(exit, operands, site);
@@ -221,7 +226,7 @@ impl Emitter<'_, '_> {
 
     /// An operand that keeps its value whatever is evaluated next.
     fn value(&mut self, expression: &Expression) -> Operand {
-        let outer = std::mem::replace(&mut self.at, expression.at);
+        let outer = self.enter(expression);
         let value = match &expression.kind {
             &Kind::Constant(value) => value.into(),
             &Kind::Variable(variable) => self.read(variable),
@@ -243,7 +248,7 @@ impl Emitter<'_, '_> {
             }
             _ => self.joined(|emitter, want| emitter.deliver(expression, want)),
         };
-        self.at = outer;
+        self.leave(outer);
         value
     }
 
@@ -258,7 +263,7 @@ impl Emitter<'_, '_> {
     }
 
     fn deliver(&mut self, expression: &Expression, want: Want) {
-        let outer = std::mem::replace(&mut self.at, expression.at);
+        let outer = self.enter(expression);
         match &expression.kind {
             Kind::Cond(clauses, otherwise) => self.cond(clauses, otherwise.as_deref(), want),
             Kind::And(all) | Kind::Or(all) | Kind::Sequence(all) => {
@@ -303,7 +308,7 @@ impl Emitter<'_, '_> {
                 self.give(value, want);
             }
         }
-        self.at = outer;
+        self.leave(outer);
     }
 
     fn cond(&mut self, clauses: &[(Expression, Option<Expression>)], otherwise: Option<&Expression>, want: Want) {
@@ -353,9 +358,10 @@ impl Emitter<'_, '_> {
     fn prog(&mut self, prog: ProgId, runs: &[Vec<Expression>], want: Want) {
         let blocks: Vec<BlockId> = runs.iter().map(|_| self.function.block()).collect();
         self.progs.insert(prog, Prog { want, blocks: blocks.clone(), depth: self.hidden_values.len() });
-        for (run, block) in runs.iter().zip(blocks) {
+        for (index, (run, block)) in runs.iter().zip(blocks).enumerate() {
             self.jump(block);
             self.block = block;
+            run.first().filter(|_| index > 0).into_iter().for_each(|statement| self.come_round_to(statement));
             run.iter().for_each(|statement| self.effect(statement));
         }
         self.give(Operand::NIL, want);

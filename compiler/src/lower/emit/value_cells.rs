@@ -15,7 +15,7 @@ impl Emitter<'_, '_> {
     ) {
         let (bindings, depth) = (self.bindings, self.hidden_values.len());
         self.bind(variables, values);
-        self.deliver_leaving(body, depth, want);
+        self.showing(variables, |emitter| emitter.deliver_leaving(body, depth, want));
         self.bindings = bindings;
         self.hidden_values.truncate(depth);
     }

@@ -8,7 +8,7 @@ use crate::lower::tree::{Kind, LambdaId, VariableId};
 
 impl Emitter<'_, '_> {
     /// Whether the variable's value is the CDR of a pair, because something else may assign it.
-    fn is_in_pair(&self, id: VariableId) -> bool {
+    pub(super) fn is_in_pair(&self, id: VariableId) -> bool {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let variable = &tree.variables[id];
         if scopes.is_listed(tree, id) {
@@ -233,7 +233,10 @@ impl Emitter<'_, '_> {
             Kind::Assign(variable, _) if self.is_in_pair(variable) => {
                 self.store(Field::Cdr, self.variables[&variable], value)
             }
-            Kind::Assign(variable, _) => self.push(self.variables[&variable].register(), Op::Move, &[value]),
+            Kind::Assign(variable, _) => {
+                self.push(self.variables[&variable].register(), Op::Move, &[value]);
+                self.show_assignment(variable, value);
+            }
             Kind::AssignFree(name, _) => self.assign_free(name, value),
             Kind::AssignGlobal(name, _) => self.set_global(name, value),
             _ => unreachable!("only assignments come here"),

@@ -12,6 +12,8 @@ pub struct FunctionParts {
     pub label: Option<Value>,
     pub parameters: Parameters,
     pub body: Vec<Value>,
+    /// The same, as the list that was written.
+    forms: Value,
 }
 
 impl FunctionParts {
@@ -40,7 +42,7 @@ pub fn function_parts(store: &Store, function: Value) -> Option<FunctionParts> {
         Form::Lambda(lambda) => {
             let parameters = Parameters::of(operands.car()?, false)
                 .filter(|all| all.variables().all(|name| store.is_variable(name)))?;
-            Some(FunctionParts { label: None, parameters, body: lambda.body })
+            Some(FunctionParts { label: None, parameters, body: lambda.body, forms: operands.cdr()? })
         }
         Form::Label { name, function } if store.is_variable(name) && function.car() == Some(Value::LAMBDA) => {
             Some(FunctionParts { label: Some(name), ..function_parts(store, function)? })
@@ -77,9 +79,12 @@ impl Parser<'_> {
         let is_nested = matches!(role, Role::Nested | Role::Named(_));
         let (parent, scope) = if is_nested { (self.context.lambda, self.context.innermost) } else { (None, None) };
         let outermost = parent.map_or(lambda, |parent| self.parsed.tree.lambdas[parent].outermost);
-        self.tree().lambdas.push(Lambda {
+        let label = parent.and_then(|parent| self.parsed.tree.lambdas[parent].label);
+        self.parsed.tree.lambdas.push(Lambda {
+            label,
             name,
             role,
+            at: self.context.at,
             parent,
             outermost,
             parameters,
@@ -104,7 +109,8 @@ impl Parser<'_> {
     /// parameters that are not required.
     pub(super) fn written_body(&mut self, function: &FunctionParts, variables: &[VariableId]) -> Expression {
         let Parameters { required, optional, rest } = &function.parameters;
-        self.bind_others(optional, *rest, &variables[required.len()..], &function.body)
+        let others = &variables[required.len()..];
+        self.along(function.forms, |parser| parser.bind_others(optional, *rest, others, &function.body))
     }
 
     fn bind_others(
@@ -203,6 +209,7 @@ impl Parser<'_> {
         let lambda = self.declare_written(name, Role::Nested, &function);
 
         if let Some(name) = function.label {
+            self.tree().lambdas[lambda].label = Some(name);
             self.open_label(CompiledLabel { name, form, lambda });
         }
         let parameters = self.tree().lambdas[lambda].parameters.clone();

@@ -134,6 +134,8 @@ struct Context {
     /// The program's functions may be redefined while this one runs.
     is_exposed: bool,
     at: At,
+    /// The rest of the list whose elements are being parsed.
+    unparsed: Option<Value>,
     lambda: Option<LambdaId>,
     scope: Environment,
     innermost: Option<VariableId>,
@@ -164,7 +166,7 @@ impl Parser<'_> {
     }
 
     fn here(&self, kind: Kind) -> Expression {
-        Expression { kind, at: self.context.at }
+        Expression { kind, at: self.context.at, atom_at: None }
     }
 
     fn constant(&self, value: Value) -> Expression {
@@ -214,15 +216,35 @@ impl Parser<'_> {
 
     /// In a `statement` of a `PROG`, a `COND` need have no true clause.
     fn form(&mut self, form: Value, statement: bool) -> Expression {
-        let Some((head, operands)) = form.as_pair() else { return self.atom(form) };
-        self.at_form(form, |parser| parser.list(form, head, operands, statement))
+        let holder = self.holder_of(form);
+        let Some((head, operands)) = form.as_pair() else {
+            return Expression { atom_at: holder.and_then(|pair| self.place_of(pair)), ..self.atom(form) };
+        };
+        self.along(operands, |parser| parser.at_form(form, |parser| parser.list(form, head, operands, statement)))
+    }
+
+    /// Parses some of the elements of `list`, in order.
+    fn along<T>(&mut self, list: Value, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.context.unparsed.replace(list);
+        let parsed = parse(self);
+        self.context.unparsed = outer;
+        parsed
+    }
+
+    /// The pair that holds `form`, if it comes soon in that list. Only a debugger's lines depend on it.
+    fn holder_of(&mut self, form: Value) -> Option<Value> {
+        const MOST_SKIPPED: usize = 8;
+        let pairs = std::iter::successors(self.context.unparsed, |pair| pair.cdr());
+        let holder = pairs.take(MOST_SKIPPED).find(|pair| pair.car() == Some(form))?;
+        self.context.unparsed = holder.cdr();
+        Some(holder)
     }
 
     fn at_form(&mut self, form: Value, parse: impl FnOnce(&mut Self) -> Kind) -> Expression {
         let outer = self.context.at;
         self.context.at = self.place_of(form).or(outer);
         let kind = parse(self);
-        Expression { kind, at: std::mem::replace(&mut self.context.at, outer) }
+        Expression { kind, at: std::mem::replace(&mut self.context.at, outer), atom_at: None }
     }
 
     fn list(&mut self, form: Value, head: Value, operands: Value, statement: bool) -> Kind {

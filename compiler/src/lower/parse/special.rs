@@ -25,7 +25,7 @@ impl Parser<'_> {
         Some(match Form::new(special, operands.iter().copied()) {
             Form::Quote(datum) => self.quoted(datum).kind,
 
-            Form::Cond(clauses) => self.cond(&clauses, statement),
+            Form::Cond(clauses) => self.cond(&clauses, operands, statement),
             Form::If { test, then, otherwise } => {
                 let clause = (self.expression(test), Some(self.form(then, statement)));
                 Kind::Cond(vec![clause], Some(Box::new(self.body(otherwise.as_slice(), statement))))
@@ -92,11 +92,14 @@ impl Parser<'_> {
         names.iter().all(|&name| self.machine.store.is_variable(name))
     }
 
-    fn cond(&mut self, clauses: &[Clause<Value>], statement: bool) -> Kind {
-        let clause = |Clause { test, body }: &Clause<Value>| {
-            (self.expression(*test), (!body.is_empty()).then(|| self.body(body, statement)))
+    /// `lists` are the clauses as they were written.
+    fn cond(&mut self, clauses: &[Clause<Value>], lists: &[Value], statement: bool) -> Kind {
+        let clause = |(Clause { test, body }, &list): (&Clause<Value>, &Value)| {
+            self.along(list, |parser| {
+                (parser.expression(*test), (!body.is_empty()).then(|| parser.body(body, statement)))
+            })
         };
-        let clauses = clauses.iter().map(clause).collect();
+        let clauses = clauses.iter().zip(lists).map(clause).collect();
         Kind::Cond(clauses, statement.then(|| Box::new(self.constant(Value::NIL))))
     }
 

@@ -42,7 +42,14 @@ struct Choices {
 }
 
 impl Homes {
-    pub(super) fn choose(tree: &Tree, graph: &CallGraph, dynamic: &Dynamic, unknown_code: &EventSet) -> Homes {
+    /// `lists_all` keeps every binding on the a-list.
+    pub(super) fn choose(
+        tree: &Tree,
+        graph: &CallGraph,
+        dynamic: &Dynamic,
+        unknown_code: &EventSet,
+        lists_all: bool,
+    ) -> Homes {
         let mut bindings: BTreeMap<Value, Vec<VariableId>> = BTreeMap::new();
         for (id, variable) in tree.variables.iter().filter(|&(id, _)| dynamic[id].is_some()) {
             bindings.entry(variable.name).or_default().push(id);
@@ -57,6 +64,10 @@ impl Homes {
             !matches!(dynamic[id], Some(Reason::Declared(_))) && !unknown_code.meets(&tree.variables[id].events)
         };
         homes.exposed = bindings.iter().filter(|(_, all)| !all.iter().all(is_sealed)).map(|(&name, _)| name).collect();
+        if lists_all {
+            return homes;
+        }
+
         let sealed = bindings.iter().filter(|(name, _)| !homes.exposed.contains(name)).take(VALUE_CELLS);
         let all: Vec<Choices> =
             sealed.map(|(&name, variables)| choices(tree, graph, &lifetimes, name, variables)).collect();

@@ -83,8 +83,9 @@ pub struct FunctionScope {
     pub reaches_unknown: bool,
 }
 
-/// `is_session` says that more of the program is yet to be written.
-pub fn analyse(store: &Store, tree: &Tree, is_session: bool) -> Scopes {
+/// `is_session` says that more of the program is yet to be written. `is_debugged` keeps all dynamic bindings on the
+/// a-list, where a debugger can find those of any call.
+pub fn analyse(store: &Store, tree: &Tree, is_session: bool, is_debugged: bool) -> Scopes {
     let graph = CallGraph::new(tree);
     let unknown_calls = graph.reaching(Event::is_unknown_call);
 
@@ -98,7 +99,7 @@ pub fn analyse(store: &Store, tree: &Tree, is_session: bool) -> Scopes {
     let unknown_code = graph.running_unknown_code();
     let is_exposed = |events: &Range<usize>| unknown_calls.meets(events) && unknown_code.meets(events);
     let (dynamic, hidden) = dynamic_variables(tree, &graph, is_exposed, &free_names, is_session);
-    let homes = Homes::choose(tree, &graph, &dynamic, &unknown_code);
+    let homes = Homes::choose(tree, &graph, &dynamic, &unknown_code, is_debugged);
 
     // The interpreter shares the a-list if the program has dynamic variables, or if the interpreter itself may.
     let shares_alist = interprets && (is_session || !homes.is_empty() || evaluates_data || foresees_bindings(tree));

@@ -49,7 +49,8 @@ impl Workshop {
     }
 
     fn with_cells<T>(&mut self, sources: &[Source], work: impl FnOnce(&mut Cells) -> T) -> T {
-        work(&mut Cells { machine: &mut self.machine, sources, spans: &mut self.spans, made_by: &HashMap::new() })
+        let (machine, spans) = (&mut self.machine, &mut self.spans);
+        work(&mut Cells { machine, sources, spans, made_by: &HashMap::new(), places_atoms: false })
     }
 
     /// Makes `all`. One that cannot be made is left for the program's own machine to refuse.

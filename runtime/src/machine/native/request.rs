@@ -88,8 +88,9 @@ impl Request {
         self.routine.code() as u64 | u64::from(self.count) << Self::COUNT_SHIFT | u64::from(self.site) << 32
     }
 
+    /// The request whose word is `bits`.
     #[inline]
-    pub(super) fn from_bits(bits: u64) -> Request {
+    pub fn from_bits(bits: u64) -> Request {
         let routine = Routine::from_code(bits as usize & ((1 << Self::COUNT_SHIFT) - 1));
         Request { routine, count: (bits >> Self::COUNT_SHIFT) as u32 & Self::MOST, site: (bits >> 32) as u32 }
     }

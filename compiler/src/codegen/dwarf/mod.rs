@@ -1,0 +1,146 @@
+//! DWARF for an object: its functions, lines, variables and frames, and the script that prints its values in `gdb`.
+
+mod frames;
+mod lines;
+mod script;
+mod sections;
+mod variables;
+
+use cranelift_object::object::write::{Object, SymbolId};
+use gimli::write::{Address, AttributeValue, DwarfUnit, Expression, Unit, UnitEntryId};
+use gimli::{DwAt, DwTag, Encoding, Format, Register};
+use lines::Lines;
+use lisp60_runtime::internal::{Frame, Machine, Place};
+use variables::Variables;
+
+use super::plan::Piece;
+use super::stubs::Stub;
+use super::{Code, Error, Plan};
+use crate::ir::{Site, Tool};
+
+/// The version that every `gdb` and `perf` in use can read.
+const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
+
+/// The numbers of the two symbols that addresses start from: the code, and the word that holds the machine.
+const TEXT: usize = 0;
+const MACHINE: usize = 1;
+
+/// What is described.
+pub struct Subject<'a> {
+    pub machine: &'a Machine,
+    pub plan: &'a Plan<'a>,
+    pub codes: &'a [Code],
+}
+
+impl Subject<'_> {
+    /// The innermost form of the program at `site`.
+    fn place(&self, site: Site) -> Option<Place> {
+        self.plan.module.sites.frames(site).find_map(|(frame, _)| match frame {
+            Frame::Source(place) => Some(self.machine.places[place]),
+            Frame::Library(_) => None,
+        })
+    }
+}
+
+/// Adds the sections to `object`, in which each piece has one of `symbols`.
+pub fn add(object: &mut Object<'_>, subject: &Subject<'_>, symbols: &[SymbolId], word: SymbolId) -> Result<(), Error> {
+    // The pieces lie in order in one section.
+    let starts: Vec<u64> =
+        symbols.iter().map(|&one| object.symbol(one).value - object.symbol(symbols[0]).value).collect();
+    let script = (subject.plan.module.tool == Tool::Debugger).then(|| script::section(subject.machine.store.dialect));
+    sections::add(object, unit(subject, &starts), &frames::table(subject, &starts), script, [symbols[0], word])
+}
+
+fn unit(subject: &Subject<'_>, starts: &[u64]) -> DwarfUnit {
+    let Subject { machine, plan, codes } = *subject;
+    let mut dwarf = DwarfUnit::new(ENCODING);
+    let (unit, mut lines) = (&mut dwarf.unit, Lines::new(&machine.places.files));
+
+    // C is the language in which `gdb` takes names as they are.
+    let (root, length) = (unit.root(), starts[starts.len() - 1] + codes[codes.len() - 1].bytes.len() as u64);
+    let whole = [
+        (gimli::DW_AT_producer, text(concat!("lisp60 ", env!("CARGO_PKG_VERSION")))),
+        (gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C99)),
+        (gimli::DW_AT_name, text(machine.places.files.first().map_or("", String::as_str))),
+        (gimli::DW_AT_comp_dir, AttributeValue::String(lines::folder())),
+    ];
+    whole.into_iter().chain(extent(0, length)).for_each(|(name, value)| unit.get_mut(root).set(name, value));
+    let variables = (plan.module.tool == Tool::Debugger).then(|| Variables::new(unit, subject));
+
+    for (index, (code, &start)) in codes.iter().zip(starts).enumerate() {
+        let written = plan.function(index).and_then(|function| Some((function, function.origin.as_ref()?)));
+        let name = text(written.map_or(&plan.names[index], |(_, origin)| &origin.name));
+        let attributes = extent(start, code.bytes.len() as u64).into_iter().chain([(gimli::DW_AT_name, name)]);
+        let id = entry(unit, root, gimli::DW_TAG_subprogram, attributes);
+        if plan.pieces[index] == Piece::Stub(Stub::Error) {
+            add_message(unit, id, if plan.is_x86 { gimli::X86_64::R8 } else { gimli::AArch64::X4 });
+        }
+        let Some((function, origin)) = written else { continue };
+
+        // A function of the library has no line of its own, but may hold those of a LAMBDA that it was copied for.
+        let place = subject.place(origin.site);
+        if let Some(place) = place {
+            unit.get_mut(id).set(gimli::DW_AT_decl_file, AttributeValue::FileIndex(Some(lines.file(place))));
+            unit.get_mut(id).set(gimli::DW_AT_decl_line, AttributeValue::Udata(place.line.into()));
+        }
+        lines.add(subject, place, code, start);
+        variables.iter().for_each(|variables| variables.add(unit, id, &function.shown, code, start));
+    }
+    unit.line_program = lines.finish();
+    dwarf
+}
+
+/// Gives `stub` a parameter that is a C string in `register`.
+fn add_message(unit: &mut Unit, stub: UnitEntryId, register: Register) {
+    let character = base_type(unit, "char", gimli::DW_ATE_signed_char, 1);
+    let string = entry(unit, unit.root(), gimli::DW_TAG_pointer_type, [of_type(character)]);
+    let mut location = Expression::new();
+    location.op_reg(register);
+    let attributes = [(gimli::DW_AT_name, text("message")), of_type(string), located(location)];
+    entry(unit, stub, gimli::DW_TAG_formal_parameter, attributes);
+}
+
+type Attribute = (DwAt, AttributeValue);
+
+fn entry(unit: &mut Unit, parent: UnitEntryId, tag: DwTag, all: impl IntoIterator<Item = Attribute>) -> UnitEntryId {
+    let id = unit.add(parent, tag);
+    all.into_iter().for_each(|(name, value)| unit.get_mut(id).set(name, value));
+    id
+}
+
+fn base_type(unit: &mut Unit, name: &str, encoding: gimli::DwAte, bytes: u64) -> UnitEntryId {
+    let attributes = [
+        (gimli::DW_AT_name, text(name)),
+        (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding)),
+        (gimli::DW_AT_byte_size, AttributeValue::Udata(bytes)),
+    ];
+    entry(unit, unit.root(), gimli::DW_TAG_base_type, attributes)
+}
+
+/// The bytes of a string of DWARF's, which ends at a zero.
+fn spelled(name: &str) -> Vec<u8> {
+    name.replace('\0', "?").into_bytes()
+}
+
+fn text(name: &str) -> AttributeValue {
+    AttributeValue::String(spelled(name))
+}
+
+fn of_type(id: UnitEntryId) -> Attribute {
+    (gimli::DW_AT_type, AttributeValue::UnitRef(id))
+}
+
+fn located(expression: Expression) -> Attribute {
+    (gimli::DW_AT_location, AttributeValue::Exprloc(expression))
+}
+
+fn in_text(offset: u64) -> Address {
+    Address::Symbol { symbol: TEXT, addend: offset as i64 }
+}
+
+fn extent(start: u64, length: u64) -> [Attribute; 2] {
+    [
+        (gimli::DW_AT_low_pc, AttributeValue::Address(in_text(start))),
+        (gimli::DW_AT_high_pc, AttributeValue::Udata(length)),
+    ]
+}

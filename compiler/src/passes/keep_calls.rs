@@ -1,0 +1,109 @@
+//! Keeps the frames that tail calls would reuse, so that a debugger or a profile shows who made each call.
+//!
+//! ```text
+//! (DEFUN MAIN () (SOLVE (READ)))      ; MAIN is still there while SOLVE runs
+//! ```
+//!
+//! A loop of tail calls must still run in bounded space. For a debugger, calls keep their frames while the stack is
+//! shallow. For a profile, which may cost no test, only those do that can be in no loop.
+
+use lisp60_runtime::internal::{Frame, PRIMITIVES, Routine};
+
+use crate::ir::{
+    Block, Callee, Exit, Function, Instruction, Module, Op, Operand, Site, Sites, Terminator, Test, Tool, flow,
+};
+
+pub fn keep_calls(module: &mut Module) {
+    match module.tool {
+        Tool::Debugger => {
+            enter_closures_directly(module);
+            module.functions.iter_mut().for_each(|function| keep_while_shallow(function, &module.sites));
+        }
+        Tool::Profiler => keep_outside_loops(module),
+        Tool::None | Tool::Lines => {}
+    }
+}
+
+/// What `end` calls and where, if it is a tail call that the program has written.
+fn written_call(end: &Terminator, sites: &Sites) -> Option<(Callee, Frame)> {
+    match (&end.exit, sites.get(end.site)?.frame) {
+        (&Exit::TailCall(callee), frame @ Frame::Source(_)) => Some((callee, frame)),
+        _ => None,
+    }
+}
+
+/// The call, and the return of its value.
+fn kept(function: &mut Function, callee: Callee, operands: &[Operand], site: Site) -> Block {
+    let value = function.register();
+    let body = vec![Instruction::new(value, Op::Call(callee), operands, site)];
+    Block { body, end: Terminator::new(Exit::Return, &[value.into()], site), cold: false }
+}
+
+/// The sites stay those of tail calls, so the reports of errors are as in any other build.
+fn keep_while_shallow(function: &mut Function, sites: &Sites) {
+    for block in function.block_ids() {
+        let Some((callee, _)) = written_call(&function[block].end, sites) else { continue };
+        let end = std::mem::take(&mut function[block].end);
+        let (site, kept) = (end.site, kept(function, callee, &end.operands, end.site));
+        let targets = [function.add(kept), function.add(Block { end, ..Block::default() })];
+        function[block].end = Terminator::new(Exit::Branch(Test::Shallow, targets), &[], site);
+    }
+}
+
+/// A debugger steps over code that has no lines, so the entry of a closure becomes a copy of its body.
+fn enter_closures_directly(module: &mut Module) {
+    let made = module.functions.iter().flat_map(Function::instructions).filter_map(|one| match one.op {
+        Op::Closure(closure) if !closure.named => Some(closure),
+        _ => None,
+    });
+    for closure in made.collect::<Vec<_>>() {
+        let mut entry = module[closure.body].clone();
+        let (itself, captured) = (entry.register(), entry.parameters.len() - closure.arity as usize);
+        let captures = entry.parameters.splice(..captured, [itself]).zip(0..);
+        let loads: Vec<Instruction> = captures
+            .map(|(to, index)| Instruction::new(to, Op::Capture(index), &[itself.into()], Site::default()))
+            .collect();
+        entry.blocks[0].body.splice(..0, loads);
+        module[closure.entry] = entry;
+    }
+}
+
+fn keep_outside_loops(module: &mut Module) {
+    let graph = |callees: fn(&Function) -> Vec<usize>| module.functions.iter().map(callees).collect::<Vec<_>>();
+    let cycles = flow::cycles(&graph(|function| function.callees().map(|callee| callee.index()).collect()));
+
+    // A function that may end by calling what is not known may lead anywhere.
+    let tail_calls = graph(|function| {
+        let known = |callee| if let Callee::Function(callee) = callee { Some(callee.index()) } else { None };
+        tail_callees(function).filter_map(known).collect()
+    });
+    let is_unknown = |callee| match callee {
+        Callee::Function(_) => false,
+        Callee::Runtime(Routine::Primitive(index)) => PRIMITIVES[usize::from(index)].evaluation().is_some(),
+        Callee::Runtime(_) | Callee::Closure => true,
+    };
+    let open_ended = (0..tail_calls.len()).filter(|&index| tail_callees(&module.functions[index]).any(is_unknown));
+    let leads_anywhere = flow::reached(&flow::reversed(&tail_calls), open_ended);
+
+    for (function, cycle) in module.functions.iter_mut().zip(&cycles) {
+        for block in function.block_ids() {
+            if let Some((callee @ Callee::Function(target), frame)) = written_call(&function[block].end, &module.sites)
+                && !leads_anywhere[target.index()]
+                && (cycle.is_none() || *cycle != cycles[target.index()])
+            {
+                let Terminator { operands, site, .. } = std::mem::take(&mut function[block].end);
+                let site = module.sites.stepping(frame, false, module.sites.step(site));
+                let Block { body, end, .. } = kept(function, callee, &operands, site);
+                function[block].body.extend(body);
+                function[block].end = end;
+            }
+        }
+    }
+}
+
+fn tail_callees(function: &Function) -> impl Iterator<Item = Callee> {
+    function.blocks.iter().filter_map(|block| match block.end.exit {
+        Exit::TailCall(callee) => Some(callee),
+        _ => None,
+    })
+}
