@@ -81,8 +81,8 @@ fn draw(profile: &Profile, &Placed { call, left, width, .. }: &Placed, top: f64)
         label.map(|label| format!("<text x=\"{:.1}\" y=\"{}\">{}</text>", left + PADDING, top + 14.0, xml(&label)));
     format!(
         "<g><title>{}: {:.3} s, {share:.1}%</title>\
-         <rect x=\"{left:.1}\" y=\"{top}\" width=\"{width:.1}\" height=\"{ROW}\" fill=\"{fill}\" stroke=\"white\" \
-         stroke-width=\"0.5\"/>{}</g>\n",
+         <rect x=\"{left:.1}\" y=\"{top}\" width=\"{width:.1}\" height=\"{ROW}\" fill=\"{fill}\" stroke=\"white\"/>\
+         {}</g>\n",
         xml(name),
         time.as_secs_f64(),
         text.unwrap_or_default(),

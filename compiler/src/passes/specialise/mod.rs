@@ -29,7 +29,8 @@ use super::tidy::tidy;
 use crate::ir::flow::{self, Loop};
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Terminator, Test,
+    Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Site, Terminator,
+    Test,
 };
 
 /// How much the pass does beyond opening the arithmetic.
@@ -52,6 +53,7 @@ pub fn specialise(mut source: Function, role: Role<'_>, twins: &[Option<Twin>], 
         arrivals: source.block_ids().map(|_| Vec::new()).collect(),
         heads: HashMap::new(),
         floats: HashMap::new(),
+        site: Site::default(),
         twins,
         effort,
     };
@@ -128,6 +130,8 @@ struct Pass<'a> {
     floats: HashMap<Register, Register>,
     twins: &'a [Option<Twin>],
     effort: Effort,
+    /// That of what is being rewritten, which a profile must find in what replaces it.
+    site: Site,
 }
 
 impl Pass<'_> {
@@ -139,12 +143,17 @@ impl Pass<'_> {
         }
         let mut failed = Vec::new();
         if let ([instruction], &Exit::Jump(next)) = (&body[..], &end.exit) {
+            self.site = instruction.site;
             for path in self.branching_instruction(path, instruction, &mut failed) {
                 self.go(path, next);
             }
             return failed;
         }
-        body.iter().for_each(|instruction| self.instruction(&mut path, instruction));
+        for instruction in body {
+            self.site = instruction.site;
+            self.instruction(&mut path, instruction);
+        }
+        self.site = end.site;
         match end.exit {
             Exit::Jump(next) => self.go(path, next),
             Exit::Branch(Test::Compare(comparison, generic), targets) => {

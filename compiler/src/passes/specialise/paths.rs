@@ -15,7 +15,8 @@ pub struct Path {
 
 impl Pass<'_> {
     pub fn emit(&mut self, path: &Path, to: Register, op: Op, operands: &[Operand]) {
-        self.output[path.block].body.push(Instruction::new(to, op, operands, Site::default()));
+        let site = if op.can_collect() { Site::default() } else { self.site };
+        self.output[path.block].body.push(Instruction::new(to, op, operands, site));
     }
 
     /// The paths on which `test` holds and does not. It branches only if both can happen.
@@ -27,7 +28,7 @@ impl Pass<'_> {
         }
         let operands = self.all_boxed(&mut path, operands);
         let targets = [self.output.block(), self.output.block()];
-        self.output[path.block].end = Terminator::new(Exit::Branch(test, targets), &operands, Site::default());
+        self.output[path.block].end = Terminator::new(Exit::Branch(test, targets), &operands, self.site);
         [(path.clone(), 0), (path, 1)].map(|(mut path, arm)| {
             path.block = targets[arm];
             path.facts.assume(test, &operands, arm == 0);
