@@ -1,6 +1,6 @@
 //! Runs every program under `tests/cases` and `samples` that says what it should do, in every way, and again under
 //! GC stress. All must give the stated output, and the same status and error report as the interpreter. Code that
-//! is compiled into memory, optimised or not, must also pass the IR verifier.
+//! is compiled into memory, optimised or not, or built for a debugger, must also pass the IR verifier.
 //!
 //! A program says so in comments, after `;` or `#`:
 //!
@@ -120,7 +120,7 @@ fn main() {
             assert!(name.starts_with("samples"), "{name} states nothing to expect");
             continue;
         }
-        trials.extend(Way::ALL.map(|way| {
+        trials.extend(Way::ALL.into_iter().chain([Way::Debuggable]).map(|way| {
             let case = Arc::clone(&case);
             Trial::test(format!("{name}::{way:?}"), move || case.check(way))
         }));

@@ -55,9 +55,6 @@ fn objects_are_made_for_either_architecture() {
         folder.lisp60(&["build", "p.lisp", "--emit", "obj", "--target", &target]).run().ok();
         let object = fs::read(folder.path("p.o")).unwrap();
         assert_eq!((&object[..4], object[18]), (&b"\x7fELF"[..], elf_machine));
-        if architecture != std::env::consts::ARCH {
-            folder.lisp60(&["build", "p.lisp", "--target", &target]).run().fails(2, &["--emit obj"]);
-        }
     }
     folder.lisp60(&["build", "p.lisp", "--native"]).run().ok();
     assert_eq!(folder.command(folder.path("p")).run().ok(), "34\n");

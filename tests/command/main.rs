@@ -3,14 +3,17 @@
 mod bench;
 mod build;
 mod c_library;
+mod debug;
 mod files;
 mod macros;
 mod messages;
 mod mixing;
 mod old_decks;
+mod profile;
 mod run;
 mod saved;
 mod scripts;
+mod ship;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
@@ -22,7 +25,7 @@ const FIB: &str = "(DEFUN FIB (N) (IF (LESSP N 2) N (PLUS (FIB (SUB1 N)) (FIB (D
 #[test]
 fn help_and_version_succeed() {
     let help = lisp60(["--help"]).run().ok();
-    for subcommand in ["build", "run", "check", "bench", "completions"] {
+    for subcommand in ["build", "run", "check", "bench", "profile", "completions"] {
         assert!(help.contains(subcommand), "{help}");
         assert!(lisp60([subcommand, "--help"]).run().ok().contains(&format!("Usage: lisp60 {subcommand}")));
     }
@@ -41,6 +44,9 @@ fn a_wrong_command_line_is_status_2() {
         "build -e 1 --emit obj --target nonsense",
         "build -e 1 --emit obj --target riscv64gc-unknown-linux-gnu",
         "bench -e 1 --runs 0",
+        "build -e 1 --static --emit obj",
+        "profile -e 1 -o flames.png",
+        "profile -e 1 --interpret",
     ];
     for line in lines {
         assert_eq!(lisp60(line.split(' ')).run().fails(2, &["error"]).stdout, "", "{line}");

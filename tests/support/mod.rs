@@ -3,13 +3,13 @@
 #![allow(dead_code, reason = "each test program uses a part")]
 
 use std::ffi::OsStr;
-use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
+use std::{env, fs};
 
 /// Only a process that hangs comes near this.
 const PATIENCE: Duration = Duration::from_secs(240);
@@ -22,10 +22,18 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-/// The command under test, with `arguments`.
+/// The command under test, with `arguments`. `LISP60_TEST_COMMAND` names another than the one that Cargo has built.
 pub fn lisp60<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_lisp60"));
+    let mut command = product(env::var_os("LISP60_TEST_COMMAND").unwrap_or(env!("CARGO_BIN_EXE_lisp60").into()));
     command.args(arguments);
+    command
+}
+
+/// The command under test or an executable that it has built, in the emulator that `LISP60_TEST_EMULATOR` may name.
+fn product(program: impl AsRef<OsStr>) -> Command {
+    let Some(emulator) = env::var_os("LISP60_TEST_EMULATOR") else { return Command::new(program) };
+    let mut command = Command::new(emulator);
+    command.arg(program);
     command
 }
 
@@ -150,6 +158,8 @@ pub enum Way {
     InMemory,
     Unoptimised,
     Built,
+    /// Built with `-g`, whose frames are larger than `limits.md` reckons with.
+    Debuggable,
 }
 
 impl Way {
@@ -162,14 +172,19 @@ impl Way {
             Way::InMemory => &["run"],
             Way::Unoptimised => &["run", "-O0"],
             Way::Built => &["build"],
+            Way::Debuggable => &["build", "-g"],
         });
         command.arg(file);
-        if self != Way::Built {
+        if !matches!(self, Way::Built | Way::Debuggable) {
             return Ok(command);
         }
         let executable = folder.path("executable");
-        let built = command.arg("-o").arg(&executable).run();
-        if built.status == Some(0) { Ok(Command::new(executable)) } else { Err(built) }
+        let built = command
+            .envs((self == Way::Debuggable).then_some(("LISP60_VERIFY_IR", "1")))
+            .arg("-o")
+            .arg(&executable)
+            .run();
+        if built.status == Some(0) { Ok(product(executable)) } else { Err(built) }
     }
 
     /// Runs `file` this way, with `settings` in its environment. The compiler's warnings are left out of the result.

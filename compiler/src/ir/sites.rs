@@ -11,6 +11,8 @@ use super::{Site, Step};
 pub struct Sites {
     /// Site `n` is at index `n - 1`.
     pub list: Vec<CallSite>,
+    /// A tail call that is inlined stays in the chain, for a profile. Errors pass over it.
+    pub keeps_tail_calls: bool,
     steps: Vec<Step>,
     known: HashMap<(CallSite, Step), Site>,
 }
@@ -49,7 +51,7 @@ impl Sites {
             return call;
         }
         let caller = match inner.caller {
-            0 if outer.tail => Site(outer.caller),
+            0 if outer.tail && !self.keeps_tail_calls => Site(outer.caller),
             0 => call,
             caller => self.within(Site(caller), call),
         };

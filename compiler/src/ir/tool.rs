@@ -1,6 +1,6 @@
 //! What code carries for a debugger or a profiler.
 
-use lisp60_runtime::internal::{Name, Value};
+use lisp60_runtime::internal::{Name, Store, Value};
 
 use super::Site;
 
@@ -78,4 +78,17 @@ pub struct Step {
     pub scope: u32,
     /// The work of a line starts here, so it is where to stop.
     pub starts_line: bool,
+}
+
+/// What ends the name of the private symbol that stands for a variable of the `1962` dialect.
+pub const TWIN_SUFFIX: &str = ".variable";
+
+/// How the program spells the variable `name`, unless a macro or the compiler has made it up.
+pub fn written_name(store: &Store, name: Value) -> Option<&str> {
+    let spelling = &*store.symbols[name].name;
+    if store.symbols.is_interned(name) {
+        (name != Value::NIL).then_some(spelling)
+    } else {
+        spelling.strip_suffix(TWIN_SUFFIX)
+    }
 }

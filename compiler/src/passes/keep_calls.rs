@@ -6,45 +6,39 @@
 //!
 //! A loop of tail calls must still run in bounded space. For a debugger, calls keep their frames while the stack is
 //! shallow. For a profile, which may cost no test, only those do that can be in no loop.
+//!
+//! The sites stay those of tail calls, so the reports of errors are as in any other build.
 
 use lisp60_runtime::internal::{Frame, PRIMITIVES, Routine};
 
-use crate::ir::{
-    Block, Callee, Exit, Function, Instruction, Module, Op, Operand, Site, Sites, Terminator, Test, Tool, flow,
-};
+use crate::ir::{Block, Callee, Exit, Function, Instruction, Module, Op, Site, Sites, Terminator, Test, flow};
 
-pub fn keep_calls(module: &mut Module) {
-    match module.tool {
-        Tool::Debugger => {
-            enter_closures_directly(module);
-            module.functions.iter_mut().for_each(|function| keep_while_shallow(function, &module.sites));
-        }
-        Tool::Profiler => keep_outside_loops(module),
-        Tool::None | Tool::Lines => {}
-    }
+/// It runs before any other pass.
+pub fn for_debugger(module: &mut Module) {
+    enter_closures_directly(module);
+    module.functions.iter_mut().for_each(|function| keep_while_shallow(function, &module.sites));
 }
 
-/// What `end` calls and where, if it is a tail call that the program has written.
-fn written_call(end: &Terminator, sites: &Sites) -> Option<(Callee, Frame)> {
+/// What `end` calls, if it is a tail call that the program has written.
+fn written_call(end: &Terminator, sites: &Sites) -> Option<Callee> {
     match (&end.exit, sites.get(end.site)?.frame) {
-        (&Exit::TailCall(callee), frame @ Frame::Source(_)) => Some((callee, frame)),
+        (&Exit::TailCall(callee), Frame::Source(_)) => Some(callee),
         _ => None,
     }
 }
 
-/// The call, and the return of its value.
-fn kept(function: &mut Function, callee: Callee, operands: &[Operand], site: Site) -> Block {
+/// The call that `end` makes, and the return of its value.
+fn kept(function: &mut Function, callee: Callee, end: &Terminator) -> Block {
     let value = function.register();
-    let body = vec![Instruction::new(value, Op::Call(callee), operands, site)];
-    Block { body, end: Terminator::new(Exit::Return, &[value.into()], site), cold: false }
+    let body = vec![Instruction::new(value, Op::Call(callee), &end.operands, end.site)];
+    Block { body, end: Terminator::new(Exit::Return, &[value.into()], end.site), cold: false }
 }
 
-/// The sites stay those of tail calls, so the reports of errors are as in any other build.
 fn keep_while_shallow(function: &mut Function, sites: &Sites) {
     for block in function.block_ids() {
-        let Some((callee, _)) = written_call(&function[block].end, sites) else { continue };
+        let Some(callee) = written_call(&function[block].end, sites) else { continue };
         let end = std::mem::take(&mut function[block].end);
-        let (site, kept) = (end.site, kept(function, callee, &end.operands, end.site));
+        let (site, kept) = (end.site, kept(function, callee, &end));
         let targets = [function.add(kept), function.add(Block { end, ..Block::default() })];
         function[block].end = Terminator::new(Exit::Branch(Test::Shallow, targets), &[], site);
     }
@@ -68,7 +62,8 @@ fn enter_closures_directly(module: &mut Module) {
     }
 }
 
-fn keep_outside_loops(module: &mut Module) {
+/// It runs when the calls are settled, so that what is profiled has been optimised as usual.
+pub fn for_profiler(module: &mut Module) {
     let graph = |callees: fn(&Function) -> Vec<usize>| module.functions.iter().map(callees).collect::<Vec<_>>();
     let cycles = flow::cycles(&graph(|function| function.callees().map(|callee| callee.index()).collect()));
 
@@ -87,13 +82,12 @@ fn keep_outside_loops(module: &mut Module) {
 
     for (function, cycle) in module.functions.iter_mut().zip(&cycles) {
         for block in function.block_ids() {
-            if let Some((callee @ Callee::Function(target), frame)) = written_call(&function[block].end, &module.sites)
+            if let Some(callee @ Callee::Function(target)) = written_call(&function[block].end, &module.sites)
                 && !leads_anywhere[target.index()]
                 && (cycle.is_none() || *cycle != cycles[target.index()])
             {
-                let Terminator { operands, site, .. } = std::mem::take(&mut function[block].end);
-                let site = module.sites.stepping(frame, false, module.sites.step(site));
-                let Block { body, end, .. } = kept(function, callee, &operands, site);
+                let call = std::mem::take(&mut function[block].end);
+                let Block { body, end, .. } = kept(function, callee, &call);
                 function[block].body.extend(body);
                 function[block].end = end;
             }

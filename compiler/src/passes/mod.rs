@@ -36,7 +36,7 @@ pub use sabotage::Sabotage;
 use specialise::Effort;
 use specialise::twins::{self, Role, Twin};
 
-use crate::ir::{Callee, Function, FunctionRef, Kinds, Module, verify};
+use crate::ir::{Callee, Function, FunctionRef, Kinds, Module, Tool, verify};
 use crate::parallel;
 
 macro_rules! passes {
@@ -121,7 +121,10 @@ impl Reachable {
 
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
-    keep_calls::keep_calls(module);
+    module.sites.keeps_tail_calls = module.tool == Tool::Profiler;
+    if module.tool == Tool::Debugger {
+        keep_calls::for_debugger(module);
+    }
 
     // Decide which functions are plain, and put the blocks in the order that every pass relies on.
     let closed = (module.functions.len() - module.calm.closed_count..module.functions.len())
@@ -141,6 +144,9 @@ pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error
     // The calls are now settled, so what depends on them can be added.
     if passes.has(Pass::JumpReturns) {
         jump_returns::jump_returns(module);
+    }
+    if module.tool == Tool::Profiler {
+        keep_calls::for_profiler(module);
     }
     let Reachable { optimised, plain } = Reachable::of(module);
     let is_leaf: Vec<bool> = module.functions.iter().map(is_leaf).collect();

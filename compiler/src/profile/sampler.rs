@@ -1,6 +1,6 @@
-//! Takes a sample of this thread about a thousand times a second, and reads the samples on another.
+//! Takes a sample of this thread 400 times a second, and reads the samples on another.
 //!
-//! The kernel's timers of processor time are only as fine as its tick, which is often 4 ms. So the timer follows the
+//! The kernel's timers of processor time are only as fine as its tick, which may be 10 ms. So the timer follows the
 //! clock, and each sample carries the processor time since the last.
 
 use std::cell::Cell;
@@ -12,12 +12,12 @@ use std::time::Duration;
 
 use super::walk::{Link, MOST_LINKS, Registers, Walker};
 
-/// It is a prime, so that it keeps step with nothing.
-const PERIOD_MICROSECONDS: u32 = 1009;
+/// In a virtual machine a timer's signal alone can cost 45 microseconds. A prime keeps step with nothing.
+const PERIOD_MICROSECONDS: u32 = 2503;
 /// The handler's own stack.
 const STACK: usize = 256 << 10;
 /// The reader takes samples in batches, since to wake it for each would cost the program more than to take them.
-const PAUSE: Duration = Duration::from_millis(10);
+const PAUSE: Duration = Duration::from_millis(30);
 
 /// A sample is its microseconds, its count of links, and those. One of no time says that Ctrl-C was pressed.
 const HEADER: usize = 2;
@@ -112,7 +112,7 @@ extern "C" fn on_tick(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut lib
     // A thread that has hardly run is waiting for input, and has only been woken to come here.
     let now = processor_time();
     let microseconds = now.saturating_sub(LAST.replace(now)).as_micros() as u32;
-    if microseconds < PERIOD_MICROSECONDS / 5 {
+    if microseconds < PERIOD_MICROSECONDS / 10 {
         return;
     }
 
@@ -150,11 +150,12 @@ pub enum End {
     Interrupted,
 }
 
-/// Gives `each` the time and the links of every sample, innermost first. Unparking the thread hurries it.
+/// Gives `each` the time and the links of every sample, innermost first. Unpark the thread when the sampler has
+/// been dropped.
 pub fn receive(pipe: PipeReader, mut each: impl FnMut(Duration, &[Link])) -> End {
     let (mut pipe, mut links) = (BufReader::with_capacity(1 << 16, pipe), Vec::new());
     loop {
-        if pipe.buffer().is_empty() {
+        if pipe.buffer().is_empty() && PIPE.load(Ordering::SeqCst) != -1 {
             std::thread::park_timeout(PAUSE);
         }
         let (Some(microseconds), Some(count)) = (word(&mut pipe), word(&mut pipe)) else { return End::Finished };

@@ -13,7 +13,8 @@ const ENOUGH_SAMPLES: usize = 100;
 /// A line for each row, by its own time, and then one for the whole.
 pub fn table(profile: &Profile) -> String {
     if profile.samples == 0 {
-        return "the program ended before the first sample, at about 1 ms: give it more work\n".to_owned();
+        return "the program ended before the first sample, which takes a few milliseconds: give it more work\n"
+            .to_owned();
     }
     let mut rows: Vec<_> = profile.rows.iter().filter(|row| row.with_callees > Duration::ZERO).collect();
     rows.sort_by_key(|row| (Reverse(row.own), Reverse(row.with_callees), &row.name));

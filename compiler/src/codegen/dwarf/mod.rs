@@ -47,8 +47,8 @@ pub fn add(object: &mut Object<'_>, subject: &Subject<'_>, symbols: &[SymbolId],
     // The pieces lie in order in one section.
     let starts: Vec<u64> =
         symbols.iter().map(|&one| object.symbol(one).value - object.symbol(symbols[0]).value).collect();
-    let script = (subject.plan.module.tool == Tool::Debugger).then(|| script::section(subject.machine.store.dialect));
-    sections::add(object, unit(subject, &starts), &frames::table(subject, &starts), script, [symbols[0], word])
+    let script = script::section(subject.machine.store.dialect);
+    sections::add(object, unit(subject, &starts), &frames::table(subject, &starts), &script, [symbols[0], word])
 }
 
 fn unit(subject: &Subject<'_>, starts: &[u64]) -> DwarfUnit {

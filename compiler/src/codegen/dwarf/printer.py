@@ -155,9 +155,9 @@ class Spelling:
 
 def tagged(value: gdb.Value) -> int | None:
     """The tagged word of a LISP value. A variable has another, which `variables.rs` describes."""
-    if value.type.name == "lisp60_word":
+    if value.type.code == gdb.TYPE_CODE_PTR and value.type.target().tag == "lisp60_word":
         return int(value) & WORD
-    if value.type.tag != "lisp60_value":
+    if value.type.tag != "lisp60_variable":
         return None
     shown = int(value) & WORD
     return (shown << 2 | shown >> 62 ^ 3 * (shown >> 61 & 1)) & WORD

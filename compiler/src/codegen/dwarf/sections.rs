@@ -34,7 +34,7 @@ pub fn add(
     object: &mut Object<'_>,
     mut unit: DwarfUnit,
     frames: &FrameTable,
-    script: Option<Vec<u8>>,
+    script: &[u8],
     symbols: [SymbolId; 2],
 ) -> Result<(), Error> {
     let mut sections = Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
@@ -47,7 +47,7 @@ pub fn add(
         object.append_section_data(section, bytes, 1);
         section
     };
-    script.into_iter().for_each(|script| _ = add(".debug_gdb_scripts", &script));
+    add(".debug_gdb_scripts", script);
     let mut added = Vec::new();
     sections.for_each(|id, section| {
         let bytes = section.bytes.slice();

@@ -12,7 +12,7 @@ use super::frames::frame_pointer;
 use super::{MACHINE, Subject, base_type, entry, located, of_type, text};
 use crate::codegen::Code;
 use crate::codegen::assembler::WORD;
-use crate::ir::{Holds, Shown, ShownVariable};
+use crate::ir::{Holds, Shown, ShownVariable, written_name};
 
 const TAG_BITS: u64 = tag::INTEGER_BITS as u64;
 
@@ -30,9 +30,10 @@ impl<'a> Variables<'a> {
         let (root, symbols) = (unit.root(), &subject.machine.store.symbols);
         let [name, size] = [gimli::DW_AT_name, gimli::DW_AT_byte_size];
         let long = base_type(unit, "long", gimli::DW_ATE_signed, 8);
-        let address = entry(unit, root, gimli::DW_TAG_pointer_type, [(size, AttributeValue::Udata(8))]);
-        let word = entry(unit, root, gimli::DW_TAG_typedef, [(name, text("lisp60_word")), of_type(address)]);
-        let attributes = [(name, text("lisp60_value")), (size, AttributeValue::Udata(8)), of_type(long)];
+        let opaque = [(name, text("lisp60_word")), (gimli::DW_AT_declaration, AttributeValue::Flag(true))];
+        let opaque = entry(unit, root, gimli::DW_TAG_structure_type, opaque);
+        let word = entry(unit, root, gimli::DW_TAG_pointer_type, [(size, AttributeValue::Udata(8)), of_type(opaque)]);
+        let attributes = [(name, text("lisp60_variable")), (size, AttributeValue::Udata(8)), of_type(long)];
         let value = entry(unit, root, gimli::DW_TAG_enumeration_type, attributes);
 
         // With its quote, a symbol cannot be taken for a variable that is out of scope.
@@ -127,7 +128,7 @@ impl<'a> Variables<'a> {
         location.op(gimli::DW_OP_xor);
         location.op(gimli::DW_OP_stack_value);
 
-        let name = text(&self.subject.machine.store.symbols[name].name);
+        let name = text(written_name(&self.subject.machine.store, name).unwrap_or_default());
         entry(unit, parent, tag, [(gimli::DW_AT_name, name), of_type(self.value), located(location)]);
     }
 }

@@ -13,6 +13,7 @@ use lisp60_runtime::internal::Value;
 use super::{Emitter, Position};
 use crate::ibm::code::{Code, choice, fresh, list, quoted};
 use crate::ibm::tree::Lambda;
+use crate::ir::TWIN_SUFFIX;
 
 /// The variable that has the value of a binding, or else its pair.
 #[derive(Clone, Copy)]
@@ -47,7 +48,11 @@ impl Scope {
 impl Emitter<'_, '_> {
     fn twin(&mut self, name: Value) -> Value {
         let symbols = &mut *self.names.symbols;
-        *self.names.twins.entry(name).or_insert_with(|| fresh(symbols, &format!("{}.variable", &*symbols[name].name)))
+        *self
+            .names
+            .twins
+            .entry(name)
+            .or_insert_with(|| fresh(symbols, &format!("{}{TWIN_SUFFIX}", &*symbols[name].name)))
     }
 
     /// The variable that has the pair that holds the `APVAL` of `name`, or else `NIL`.

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use lisp60_runtime::internal::{CallSite, Frame, Name, Store, Value};
 
 use super::{Emitter, Scopes, Tree};
-use crate::ir::{Holds, Instruction, Op, Operand, Origin, Scope, ShownVariable, Step, Tool};
+use crate::ir::{Holds, Instruction, Op, Operand, Origin, Scope, ShownVariable, Step, Tool, written_name};
 use crate::lower::tree::{At, Event, Expression, Kind, Role, VariableId, place};
 
 /// The most shown slots of one function, which must fit in the room beyond the stack's cap.
@@ -37,15 +37,14 @@ impl Showing<'_> {
     }
 }
 
-/// Whether a program could have written `name`. Macros and the compiler make others.
 fn is_written(store: &Store, name: Value) -> bool {
-    name != Value::NIL && store.symbols.is_interned(name)
+    written_name(store, name).is_some()
 }
 
 /// The free variables that nothing in the text binds.
 pub(super) fn globals(store: &Store, tree: &Tree, scopes: &Scopes) -> Vec<Value> {
     let names: BTreeSet<Value> = tree.free_uses().map(|(name, _)| name).chain(tree.globals.keys().copied()).collect();
-    names.into_iter().filter(|&name| is_written(store, name) && !scopes.homes.listed.contains(&name)).collect()
+    names.into_iter().filter(|&name| store.symbols.is_interned(name) && !scopes.homes.listed.contains(&name)).collect()
 }
 
 impl<'a> Emitter<'a, '_> {
@@ -79,7 +78,11 @@ impl<'a> Emitter<'a, '_> {
 
         // The free variables are looked up when they are asked for.
         let free = tree.events[lambda.events.clone()].iter().filter_map(|&(event, _)| match event {
-            Event::Free(name) if self.shared.scopes.searched.contains(&name) => Some(name),
+            Event::Free(name)
+                if self.shared.store.symbols.is_interned(name) && self.shared.scopes.searched.contains(&name) =>
+            {
+                Some(name)
+            }
             _ => None,
         });
         for name in free.collect::<BTreeSet<Value>>() {
