@@ -24,6 +24,7 @@ PARTS: dict[str, Callable[[Bench], Report]] = {
     "footprint": costs.footprint,
     "build": costs.build,
     "compile": costs.compile_time,
+    "profiler": costs.profiler,
     "scaling": scaling.scaling,
     "compiled": interpreters.compiled,
     "interpreter": interpreters.interpreter,

@@ -1,14 +1,15 @@
-"""What a program costs besides its run time: its size, its start-up and its compilation."""
+"""What a program costs besides its run time: its size, its start-up, its compilation and its profile."""
 
 import os
 from pathlib import Path
 from statistics import median
 
-from .process import Failure, fastest, peak_bytes, run
-from .report import Report, milliseconds, progress, ratio, size, table
+from .process import Command, Failure, fastest, peak_bytes, run
+from .report import Report, milliseconds, progress, ratio, size, summary, table
 from .systems import Bench
 
 STARTS_PER_RUN = 100
+PAIRS_PER_RUN = 3
 
 
 def footprint(bench: Bench) -> Report:
@@ -79,3 +80,17 @@ def compile_time(bench: Bench) -> Report:
         rows.append([f"{functions:,}", milliseconds(built.seconds), milliseconds(built.seconds / functions), cores])
         progress("  ".join(rows[-1]))
     return Report(table(["functions", "build", "for each function", "cores busy"], rows))
+
+
+def profiler(bench: Bench) -> Report:
+    """time of `lisp60 profile` over that of `lisp60 run`"""
+    ratios = {}
+    for program in bench.programs:
+        stdin = program.input(bench.small)
+        commands: list[Command] = [[bench.compiler, way, program.path] for way in ("run", "profile")]
+        pairs = [[run(command, stdin) for command in commands] for _ in range(PAIRS_PER_RUN * bench.runs)]
+        if not all(profiled.output.startswith(plain.output) for plain, profiled in pairs):
+            raise Failure(f"{program.name} gives another result when it is profiled")
+        ratios[program.name] = median(profiled.seconds / plain.seconds for plain, profiled in pairs)
+        progress(f"{program.name}  {ratio(ratios[program.name])}")
+    return Report(summary("profiled over plain", ratios))
