@@ -101,7 +101,7 @@ fn a_backtrace_has_every_call_with_its_arguments() {
             "main",
         ])
         .lacks("lisp60_runtime")
-        .lacks("lisp60.");
+        .lacks("lisp60[");
 }
 
 #[test]
@@ -194,7 +194,12 @@ fn an_error_stops_where_it_happens_unless_it_is_caught() {
         (DEFUN OUTER (Y)\n (UNWIND-PROTECT (BAD Y) NIL))\n(OUTER 'LOOSE)";
     Debugged::build(program, &[])
         .session("run; print X; bt; continue")
-        .shows(&["\"CAR of the atom LOOSE\"", "BAD (X=LOOSE) at p.lisp:3", "$1 = LOOSE", "OUTER (Y=LOOSE) at p.lisp:7"])
+        .shows(&[
+            "error: CAR of the atom LOOSE",
+            "BAD (X=LOOSE) at p.lisp:3",
+            "$1 = LOOSE",
+            "OUTER (Y=LOOSE) at p.lisp:7",
+        ])
         .shows(&["exited with code 01"])
         .lacks("CAUGHT");
 
@@ -202,6 +207,22 @@ fn an_error_stops_where_it_happens_unless_it_is_caught() {
     endless
         .session("set environment LISP60_STACK 1M; run; bt -3")
         .shows(&["the stack is full", "DOWN (N=0) at p.lisp:2"]);
+}
+
+#[test]
+fn the_library_is_one_frame_and_code_without_lines_can_be_left() {
+    let program = "(DEFUN ALL (L)\n (MAPCAR L (LAMBDA (X)\n (CAR X))))\n(ALL '((1) (2) (3) 4))";
+    let program = Debugged::build(program, &[]);
+    let transcript =
+        program.session("run; bt; until; continue").shows(&["ALL.lambda (X=4)", "ALL (L=((1) (2) (3) 4))"]);
+    assert_eq!(transcript.text.matches("in MAPCAR").count(), 1, "{}", transcript.text);
+}
+
+#[test]
+fn optional_parameters_are_in_the_order_of_the_text_and_keywords_are_no_variables() {
+    let program = "(DEFUN F (X &OPTIONAL (Y 2 GIVEN))\n (EVAL (LIST 'LIST :KEY X Y GIVEN)))\n(SPECIAL '(X))\n(F 1)";
+    let transcript = Debugged::build(program, &[]).session("break F; run; info locals");
+    transcript.shows(&["F (X=1, Y=2, GIVEN=NIL)", "No locals"]);
 }
 
 #[test]

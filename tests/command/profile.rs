@@ -81,6 +81,9 @@ fn callers_are_found_beyond_the_runtime_a_deep_recursion_and_an_error() {
          (MAIN)"
     );
     Table::of(&program).blames("HOT", &["DEEP", "MIDDLE", "MAIN"]);
+
+    let catching = program.replace("(MAPCAR (LIST (SUB1 D)) (FUNCTION DEEP))", "(LIST (CATCH D (DEEP (SUB1 D))))");
+    Table::of(&catching).blames("HOT", &["DEEP", "MAIN"]);
 }
 
 #[test]

@@ -83,11 +83,11 @@ pub struct Step {
 /// What ends the name of the private symbol that stands for a variable of the `1962` dialect.
 pub const TWIN_SUFFIX: &str = ".variable";
 
-/// How the program spells the variable `name`, unless a macro or the compiler has made it up.
+/// How the program spells the variable `name`, unless it is a constant, or a macro or the compiler has made it up.
 pub fn written_name(store: &Store, name: Value) -> Option<&str> {
     let spelling = &*store.symbols[name].name;
     if store.symbols.is_interned(name) {
-        (name != Value::NIL).then_some(spelling)
+        store.is_variable(name).then_some(spelling).filter(|spelling| !spelling.starts_with(':'))
     } else {
         spelling.strip_suffix(TWIN_SUFFIX)
     }

@@ -130,7 +130,10 @@ extern "C" fn on_tick(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut lib
     send(&sample[..HEADER + count]);
 }
 
+/// A second Ctrl-C ends the process at once, which may be waiting to write the report.
 extern "C" fn on_control_c(_: libc::c_int) {
+    // SAFETY: `signal` is allowed in a handler.
+    unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
     send(&[0; HEADER]);
 }
 

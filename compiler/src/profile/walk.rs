@@ -255,5 +255,11 @@ impl<V: FnMut(Link)> Walk<'_, V> {
             }
             self.follow(frame);
         }
+
+        // The records are too many, so the outermost frames are found by their looks alone.
+        self.reached = self.reached.max(self.walker.stack.1 - OUTERMOST_BYTES);
+        while let frame @ 1.. = self.frame_ahead() {
+            self.follow(frame);
+        }
     }
 }

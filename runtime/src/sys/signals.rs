@@ -9,9 +9,12 @@ pub fn ignore_closed_pipes() {
 /// Gives `send` this process, this thread and the signal of a breakpoint. A debugger stops at that signal, and meanwhile
 /// it does nothing else.
 pub fn with_harmless_trap(send: impl FnOnce(libc::c_int, libc::c_int, libc::c_int)) {
-    // SAFETY: ignoring a signal installs no code of ours, and what is put back was there before.
+    // An emulator would not show its debugger a signal that is ignored.
+    extern "C" fn do_nothing(_: libc::c_int) {}
+
+    // SAFETY: the handler does nothing, and what is put back was there before.
     unsafe {
-        let before = libc::signal(libc::SIGTRAP, libc::SIG_IGN);
+        let before = libc::signal(libc::SIGTRAP, do_nothing as extern "C" fn(_) as libc::sighandler_t);
         send(libc::getpid(), libc::syscall(libc::SYS_gettid) as libc::c_int, libc::SIGTRAP);
         libc::signal(libc::SIGTRAP, before);
     }

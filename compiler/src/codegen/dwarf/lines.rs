@@ -33,8 +33,9 @@ impl Lines {
         self.files[place.file as usize]
     }
 
-    /// Adds a function that is defined at `origin`, and whose `code` is at the offset `start`.
-    pub fn add(&mut self, subject: &Subject<'_>, origin: Option<Place>, code: &Code, start: u64) {
+    /// Adds a function that is defined at `origin`, and whose `code` is at the offset `start`. Gives its first
+    /// line, unless it has none.
+    pub fn add(&mut self, subject: &Subject<'_>, origin: Option<Place>, code: &Code, start: u64) -> Option<Place> {
         let (sites, is_optimised) = (&subject.plan.module.sites, subject.plan.module.tool != Tool::Debugger);
         let rows = code.stretches.iter().filter_map(|&(offset, site)| {
             Some((offset, subject.place(site)?, is_optimised || sites.step(site).starts_line))
@@ -45,7 +46,7 @@ impl Lines {
         rows.dedup_by(|(_, later, stops), (_, earlier, _)| {
             (later.file, later.line) == (earlier.file, earlier.line) && (is_optimised || !*stops)
         });
-        let Some(first) = origin.or(rows.first().map(|row| row.1)) else { return };
+        let first = origin.or(rows.first().map(|row| row.1))?;
 
         self.program.begin_sequence(Some(in_text(start)));
         for (offset, place, stops) in [(0, first, true)].into_iter().chain(rows) {
@@ -55,6 +56,7 @@ impl Lines {
             self.program.generate_row();
         }
         self.program.end_sequence(code.bytes.len() as u64);
+        Some(first)
     }
 
     pub fn finish(self) -> LineProgram {

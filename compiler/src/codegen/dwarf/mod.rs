@@ -7,14 +7,12 @@ mod sections;
 mod variables;
 
 use cranelift_object::object::write::{Object, SymbolId};
-use gimli::write::{Address, AttributeValue, DwarfUnit, Expression, Unit, UnitEntryId};
-use gimli::{DwAt, DwTag, Encoding, Format, Register};
+use gimli::write::{Address, AttributeValue, DwarfUnit, Unit, UnitEntryId};
+use gimli::{DwAt, DwTag, Encoding, Format};
 use lines::Lines;
 use lisp60_runtime::internal::{Frame, Machine, Place};
 use variables::Variables;
 
-use super::plan::Piece;
-use super::stubs::Stub;
 use super::{Code, Error, Plan};
 use crate::ir::{Site, Tool};
 
@@ -68,36 +66,24 @@ fn unit(subject: &Subject<'_>, starts: &[u64]) -> DwarfUnit {
     let variables = (plan.module.tool == Tool::Debugger).then(|| Variables::new(unit, subject));
 
     for (index, (code, &start)) in codes.iter().zip(starts).enumerate() {
-        let written = plan.function(index).and_then(|function| Some((function, function.origin.as_ref()?)));
-        let name = text(written.map_or(&plan.names[index], |(_, origin)| &origin.name));
-        let attributes = extent(start, code.bytes.len() as u64).into_iter().chain([(gimli::DW_AT_name, name)]);
-        let id = entry(unit, root, gimli::DW_TAG_subprogram, attributes);
-        if plan.pieces[index] == Piece::Stub(Stub::Error) {
-            add_message(unit, id, if plan.is_x86 { gimli::X86_64::R8 } else { gimli::AArch64::X4 });
-        }
-        let Some((function, origin)) = written else { continue };
+        let Some((function, origin)) = plan.function(index).and_then(|one| Some((one, one.origin.as_ref()?))) else {
+            continue;
+        };
 
-        // A function of the library has no line of its own, but may hold those of a LAMBDA that it was copied for.
-        let place = subject.place(origin.site);
-        if let Some(place) = place {
-            unit.get_mut(id).set(gimli::DW_AT_decl_file, AttributeValue::FileIndex(Some(lines.file(place))));
-            unit.get_mut(id).set(gimli::DW_AT_decl_line, AttributeValue::Udata(place.line.into()));
-        }
-        lines.add(subject, place, code, start);
+        // A function of the library has no line of its own, but may hold those of a LAMBDA that it was copied for. Code
+        // with no line at all has only its symbol: in a function that is described without lines, `until` hangs `gdb`.
+        let Some(place) = lines.add(subject, subject.place(origin.site), code, start) else { continue };
+        let declared = [
+            (gimli::DW_AT_name, text(&origin.name)),
+            (gimli::DW_AT_decl_file, AttributeValue::FileIndex(Some(lines.file(place)))),
+            (gimli::DW_AT_decl_line, AttributeValue::Udata(place.line.into())),
+        ];
+        let attributes = declared.into_iter().chain(extent(start, code.bytes.len() as u64));
+        let id = entry(unit, root, gimli::DW_TAG_subprogram, attributes);
         variables.iter().for_each(|variables| variables.add(unit, id, &function.shown, code, start));
     }
     unit.line_program = lines.finish();
     dwarf
-}
-
-/// Gives `stub` a parameter that is a C string in `register`.
-fn add_message(unit: &mut Unit, stub: UnitEntryId, register: Register) {
-    let character = base_type(unit, "char", gimli::DW_ATE_signed_char, 1);
-    let string = entry(unit, unit.root(), gimli::DW_TAG_pointer_type, [of_type(character)]);
-    let mut location = Expression::new();
-    location.op_reg(register);
-    let attributes = [(gimli::DW_AT_name, text("message")), of_type(string), located(location)];
-    entry(unit, stub, gimli::DW_TAG_formal_parameter, attributes);
 }
 
 type Attribute = (DwAt, AttributeValue);
@@ -108,15 +94,6 @@ fn entry(unit: &mut Unit, parent: UnitEntryId, tag: DwTag, all: impl IntoIterato
     id
 }
 
-fn base_type(unit: &mut Unit, name: &str, encoding: gimli::DwAte, bytes: u64) -> UnitEntryId {
-    let attributes = [
-        (gimli::DW_AT_name, text(name)),
-        (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding)),
-        (gimli::DW_AT_byte_size, AttributeValue::Udata(bytes)),
-    ];
-    entry(unit, unit.root(), gimli::DW_TAG_base_type, attributes)
-}
-
 /// The bytes of a string of DWARF's, which ends at a zero.
 fn spelled(name: &str) -> Vec<u8> {
     name.replace('\0', "?").into_bytes()
@@ -124,14 +101,6 @@ fn spelled(name: &str) -> Vec<u8> {
 
 fn text(name: &str) -> AttributeValue {
     AttributeValue::String(spelled(name))
-}
-
-fn of_type(id: UnitEntryId) -> Attribute {
-    (gimli::DW_AT_type, AttributeValue::UnitRef(id))
-}
-
-fn located(expression: Expression) -> Attribute {
-    (gimli::DW_AT_location, AttributeValue::Exprloc(expression))
 }
 
 fn in_text(offset: u64) -> Address {

@@ -1,6 +1,6 @@
 """Teaches gdb to show a LISP program: values as S-expressions, and backtraces without the runtime's frames.
 
-It only reads the program's memory, so it works on a core file too. The layouts are those of `runtime/src/storage`.
+It only reads the program's memory. The layouts are those of `runtime/src/storage`.
 """
 
 from __future__ import annotations
@@ -18,6 +18,8 @@ WORD = (1 << 64) - 1
 DEEPEST = 100
 # A longer integer would take too long to spell.
 MOST_DIGITS = 200
+# How the runtime's other symbols start. gdb writes the stub `lisp60.entry` as `lisp60[entry]`.
+RUNTIME = ("lisp60.", "lisp60[", "carried::", "core::", "std::panic")
 
 
 def memory(address: int, length: int) -> bytes:
@@ -170,14 +172,17 @@ def spelled(word: int) -> str:
         return f"#<{word:#x}>"
 
 
+def printable(text: str) -> str:
+    """gdb refuses a character that the terminal's encoding lacks."""
+    return text.encode(gdb.target_charset(), "backslashreplace").decode(gdb.target_charset())
+
+
 class Printer:
     def __init__(self, word: int) -> None:
         self.word = word
 
     def to_string(self) -> str:
-        # gdb refuses a character that the terminal's encoding lacks.
-        encoding = gdb.target_charset()
-        return spelled(self.word).encode(encoding, "backslashreplace").decode(encoding)
+        return printable(spelled(self.word))
 
 
 def printer_for(value: gdb.Value) -> Printer | None:
@@ -199,7 +204,7 @@ class Is(gdb.Function):
 
 
 class WithoutRuntime:
-    """Leaves out the frames that only carry a call from one LISP function to another."""
+    """Leaves out the frames that only carry a call on: the runtime's, and those of the library's recursions."""
 
     name = "lisp60"
     priority = 100
@@ -210,20 +215,25 @@ class WithoutRuntime:
 
     @staticmethod
     def is_hidden(frame: gdb.Frame) -> bool:
-        name = frame.name() or ""
-        is_runtime = "lisp60_runtime::" in name or name.startswith(("lisp60.", "carried::", "core::", "std::panic"))
-        return is_runtime and frame.newer() is not None
+        name, callee = frame.name() or "", frame.newer()
+        if callee is None or frame.find_sal().line != 0:
+            return False
+        is_library = name.isupper() and name == callee.name()
+        return is_library or "lisp60_runtime::" in name or name.startswith(RUNTIME)
 
 
 def on_stop(_: gdb.StopEvent) -> None:
-    """At an error, selects the frame that made it."""
+    """At an error, says what it is, and selects the frame that made it."""
     frame: gdb.Frame | None = gdb.newest_frame()
-    if frame is not None and frame.name() == "lisp60.error":
-        while frame is not None and frame.find_sal().line == 0:
-            frame = frame.older()
-        if frame is not None:
-            frame.select()
-            gdb.execute("frame")
+    if frame is None or frame.name() not in ("lisp60.error", "lisp60[error]"):
+        return
+    message = frame.read_register("x4" if "aarch64" in frame.architecture().name() else "r8")
+    print("error:", printable(message.cast(gdb.lookup_type("char").pointer()).string("utf-8", "replace")))
+    while frame is not None and frame.find_sal().line == 0:
+        frame = frame.older()
+    if frame is not None:
+        frame.select()
+        gdb.execute("frame")
 
 
 def install() -> None:

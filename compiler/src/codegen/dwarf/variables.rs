@@ -9,7 +9,7 @@ use gimli::write::{Address, AttributeValue, Expression, Range, RangeList, Unit, 
 use lisp60_runtime::internal::{Value, offset, tag};
 
 use super::frames::frame_pointer;
-use super::{MACHINE, Subject, base_type, entry, located, of_type, text};
+use super::{Attribute, MACHINE, Subject, entry, text};
 use crate::codegen::Code;
 use crate::codegen::assembler::WORD;
 use crate::ir::{Holds, Shown, ShownVariable, written_name};
@@ -29,7 +29,13 @@ impl<'a> Variables<'a> {
     pub fn new(unit: &mut Unit, subject: &'a Subject<'a>) -> Variables<'a> {
         let (root, symbols) = (unit.root(), &subject.machine.store.symbols);
         let [name, size] = [gimli::DW_AT_name, gimli::DW_AT_byte_size];
-        let long = base_type(unit, "long", gimli::DW_ATE_signed, 8);
+        let signed = (gimli::DW_AT_encoding, AttributeValue::Encoding(gimli::DW_ATE_signed));
+        let long = entry(
+            unit,
+            root,
+            gimli::DW_TAG_base_type,
+            [(name, text("long")), (size, AttributeValue::Udata(8)), signed],
+        );
         let opaque = [(name, text("lisp60_word")), (gimli::DW_AT_declaration, AttributeValue::Flag(true))];
         let opaque = entry(unit, root, gimli::DW_TAG_structure_type, opaque);
         let word = entry(unit, root, gimli::DW_TAG_pointer_type, [(size, AttributeValue::Udata(8)), of_type(opaque)]);
@@ -131,6 +137,14 @@ impl<'a> Variables<'a> {
         let name = text(written_name(&self.subject.machine.store, name).unwrap_or_default());
         entry(unit, parent, tag, [(gimli::DW_AT_name, name), of_type(self.value), located(location)]);
     }
+}
+
+fn of_type(id: UnitEntryId) -> Attribute {
+    (gimli::DW_AT_type, AttributeValue::UnitRef(id))
+}
+
+fn located(expression: Expression) -> Attribute {
+    (gimli::DW_AT_location, AttributeValue::Exprloc(expression))
 }
 
 fn tagged_word(variable: &ShownVariable) -> Expression {

@@ -44,7 +44,12 @@ fn is_written(store: &Store, name: Value) -> bool {
 /// The free variables that nothing in the text binds.
 pub(super) fn globals(store: &Store, tree: &Tree, scopes: &Scopes) -> Vec<Value> {
     let names: BTreeSet<Value> = tree.free_uses().map(|(name, _)| name).chain(tree.globals.keys().copied()).collect();
-    names.into_iter().filter(|&name| store.symbols.is_interned(name) && !scopes.homes.listed.contains(&name)).collect()
+    names
+        .into_iter()
+        .filter(|&name| {
+            store.symbols.is_interned(name) && is_written(store, name) && !scopes.homes.listed.contains(&name)
+        })
+        .collect()
 }
 
 impl<'a> Emitter<'a, '_> {
@@ -103,7 +108,12 @@ impl<'a> Emitter<'a, '_> {
             self.showing.scope = self.function.shown.scopes.len() as u32;
             self.function.shown.scopes.push(Scope { outer, variables: Vec::new() });
         }
-        variables.iter().for_each(|&variable| self.show(variable, are_parameters));
+        // An optional parameter is bound after the variable that says whether it was given, but is written first.
+        let mut in_order = variables.to_vec();
+        if variables.first().is_some_and(|first| self.showing.later_parameters.contains(first)) {
+            in_order.reverse();
+        }
+        in_order.into_iter().for_each(|variable| self.show(variable, are_parameters));
 
         emit(self);
         (self.showing.scope, self.showing.used) = (outer, used);

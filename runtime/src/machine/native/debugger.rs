@@ -7,7 +7,7 @@ use crate::machine::Machine;
 use crate::sys::with_harmless_trap;
 
 /// The stub that sends a signal to a thread of a process. Meanwhile it seems to have been called in place of the stub
-/// whose frame pointer it is given, with a message as its argument.
+/// whose frame pointer it is given, and keeps the message in its register for the debugger's script.
 type Stop = unsafe extern "C" fn(process: c_int, thread: c_int, signal: c_int, frame: usize, message: *const c_char);
 
 impl Machine {
