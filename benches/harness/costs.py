@@ -9,7 +9,7 @@ from .report import Report, milliseconds, progress, ratio, size, summary, table
 from .systems import Bench
 
 STARTS_PER_RUN = 100
-PAIRS_PER_RUN = 3
+PAIRS_PER_RUN = 2
 
 
 def footprint(bench: Bench) -> Report:

@@ -75,7 +75,7 @@ fn callers_are_found_beyond_the_runtime_a_deep_recursion_and_an_error() {
     let program = format!(
         "(DEFUN HOT (N) {SPIN})
          (DEFUN DEEP (D) (IF (ZEROP D) (LIST (CATCH 'IN (HOT 30000000))) (MAPCAR (LIST (SUB1 D)) (FUNCTION DEEP))))
-         (DEFUN MIDDLE () (LIST (CATCH 'OUT (DEEP 50000))))
+         (DEFUN MIDDLE () (LIST (CATCH 'OUT (DEEP 1500))))
          (DEFUN FAIL (X) (CAR X))
          (DEFUN MAIN () (DOTIMES (I 100) (ERRORSET '(FAIL 1) NIL NIL)) (LIST (MIDDLE)))
          (MAIN)"

@@ -14,8 +14,8 @@ use super::plan::Piece;
 use super::stubs::Stub;
 use super::{branches, storage};
 use crate::ir::{
-    Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, flow,
-    registers,
+    Arithmetic, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, Tool,
+    flow, registers,
 };
 
 /// Where a register is. One that is assigned once needs no variable, which costs Cranelift a word for each block.
@@ -388,6 +388,11 @@ impl Translator<'_, '_> {
                 }
             }
             &Exit::Fail(routine) => {
+                // The runtime would otherwise put the operands over the shown slots of the outermost calls.
+                if self.code.plan.module.tool == Tool::Debugger {
+                    let (machine, top) = (self.code.machine(), self.above_base(0));
+                    self.code.store(machine, offset::LIST_TOP, top);
+                }
                 let values = self.values(operands);
                 self.code.fail(routine, &values, *site);
             }

@@ -21,6 +21,7 @@ pub mod offset {
 
     offsets! {
         STACK_CAP = offset_of!(Machine, store.push_down_list.cap),
+        LIST_TOP = offset_of!(Machine, store.push_down_list.top),
         FREE = offset_of!(Machine, store.heap.free),
         LIMIT = offset_of!(Machine, store.heap.limit),
         NEXT_RUN = offset_of!(Machine, store.heap.next_run),

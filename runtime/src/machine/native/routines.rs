@@ -74,7 +74,8 @@ unsafe extern "C" fn call(machine: *mut Machine, top: *mut Value, request: u64, 
     }
 }
 
-/// Never returns. The failing frames' values are no longer needed, so the push-down list is not brought up to date.
+/// Never returns. The failing frames' values are no longer needed, so the push-down list is not brought up to date,
+/// except by code whose variables a debugger will show.
 unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], request: u64, frame: usize) -> Value {
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address, and it passes three words.
