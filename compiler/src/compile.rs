@@ -130,6 +130,8 @@ pub(crate) struct Placed {
     pub origin: Site,
     /// The offset at which each stretch of it starts, with what that came from.
     pub stretches: Vec<(u32, Site)>,
+    /// Its return addresses are among these offsets, each with the index of the piece that was called.
+    pub references: Vec<(u32, usize)>,
 }
 
 /// A program that has been lowered.
@@ -318,6 +320,7 @@ pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Optio
     let placed = codes.into_iter().zip(addresses).enumerate().map(|(index, (code, start))| Placed {
         addresses: start..start + code.bytes.len(),
         origin: plan.function(index).and_then(|function| Some(function.origin.as_ref()?.site)).unwrap_or_default(),
+        references: code.references().collect(),
         stretches: code.stretches,
     });
     Ok(Installed { pieces: placed.collect(), sites: module.sites })

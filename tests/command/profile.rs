@@ -50,6 +50,14 @@ fn functions_are_ranked_by_their_own_time_under_their_own_names() {
 }
 
 #[test]
+fn a_function_that_has_left_by_a_tail_call_is_still_a_caller() {
+    let program = format!(
+        "(DEFUN HOT (N) {SPIN}) (DEFUN PASS (F N) (F N)) (DEFUN MAIN (F) (LIST (PASS F 20000000))) (MAIN (FUNCTION HOT))"
+    );
+    Table::read(&lisp60(["profile", "-O0", "-e", &program]).run().ok()).blames("HOT", &["PASS", "MAIN"]);
+}
+
+#[test]
 fn an_inlined_function_and_a_label_have_rows() {
     let step = "(DEFUN MIX (S I) (REMAINDER (QUOTIENT (TIMES S 1000) (ADD1 I)) (PLUS I 7)))";
     let program =

@@ -25,7 +25,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::StackSlot;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
-use cranelift_module::{FuncId, ModuleReloc};
+use cranelift_module::{FuncId, ModuleReloc, ModuleRelocTarget};
 pub use error::Error;
 use lisp60_runtime::internal::{CallSite, Linkage};
 use plan::Piece;
@@ -58,6 +58,17 @@ pub struct Code {
     /// How far from the frame pointer the address of the shown slots is kept.
     shown_at: i64,
     pub listing: String,
+}
+
+impl Code {
+    /// The offset just after each instruction that calls or names a piece, with the index of that piece.
+    pub fn references(&self) -> impl Iterator<Item = (u32, usize)> {
+        // On either processor the relocation of a call is its last four bytes.
+        self.relocations.iter().filter_map(|relocation| match relocation.name {
+            ModuleRelocTarget::User { namespace: 0, index } => Some((relocation.offset + 4, index as usize)),
+            _ => None,
+        })
+    }
 }
 
 /// Compiles every piece of `plan`, in its order.

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! A loop of tail calls must still run in bounded space. For a debugger, calls keep their frames while the stack is
-//! shallow. For a profile, which may cost no test, only those do that can be in no loop.
+//! shallow. For a profile, which may cost no test, only those do that can be in no loop, and whose callee may run for
+//! long enough to hide the cost of a frame.
 //!
 //! The sites stay those of tail calls, so the reports of errors are as in any other build.
 
@@ -65,7 +66,10 @@ fn enter_closures_directly(module: &mut Module) {
 /// It runs when the calls are settled, so that what is profiled has been optimised as usual.
 pub fn for_profiler(module: &mut Module) {
     let graph = |callees: fn(&Function) -> Vec<usize>| module.functions.iter().map(callees).collect::<Vec<_>>();
-    let cycles = flow::cycles(&graph(|function| function.callees().map(|callee| callee.index()).collect()));
+    let calls = graph(|function| function.callees().map(|callee| callee.index()).collect());
+    let cycles = flow::cycles(&calls);
+    let repeats = (0..calls.len()).filter(|&index| cycles[index].is_some() || has_loop(&module.functions[index]));
+    let may_run_long = flow::reached(&flow::reversed(&calls), repeats);
 
     // A function that may end by calling what is not known may lead anywhere.
     let tail_calls = graph(|function| {
@@ -83,6 +87,7 @@ pub fn for_profiler(module: &mut Module) {
     for (function, cycle) in module.functions.iter_mut().zip(&cycles) {
         for block in function.block_ids() {
             if let Some(callee @ Callee::Function(target)) = written_call(&function[block].end, &module.sites)
+                && may_run_long[target.index()]
                 && !leads_anywhere[target.index()]
                 && (cycle.is_none() || *cycle != cycles[target.index()])
             {
@@ -93,6 +98,10 @@ pub fn for_profiler(module: &mut Module) {
             }
         }
     }
+}
+
+fn has_loop(function: &Function) -> bool {
+    function.block_ids().any(|block| function[block].end.targets().iter().any(|&target| target <= block))
 }
 
 fn tail_callees(function: &Function) -> impl Iterator<Item = Callee> {

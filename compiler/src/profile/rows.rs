@@ -25,6 +25,8 @@ pub fn is_function(row: Row) -> bool {
 pub struct Rows {
     names: Vec<String>,
     pieces: Vec<Placed>,
+    /// For each return address, the function that was called.
+    callees: HashMap<usize, Site>,
     /// For each site, its rows, innermost first.
     sites: Vec<Vec<Row>>,
     /// For each primitive, its row, unless its time is its caller's.
@@ -50,7 +52,13 @@ impl Rows {
             Some(_) => Some(INTERPRETER),
             None => public(primitive.name).map(&mut row),
         });
-        Rows { primitives: primitives.collect(), names, pieces, sites }
+        let callees = pieces.iter().flat_map(|piece| {
+            piece
+                .references
+                .iter()
+                .map(|&(offset, callee)| (piece.addresses.start + offset as usize, pieces[callee].origin))
+        });
+        Rows { primitives: primitives.collect(), callees: callees.collect(), names, pieces, sites }
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -80,12 +88,15 @@ impl Rows {
         rows
     }
 
-    /// The site of the instruction at `offset`, and that of its function, which an inlined tail call leaves out.
-    fn at(&self, offset: u32) -> [Site; 2] {
+    /// The site of the instruction at `offset`, and that of its function. If `offset` is the last byte of a call, these
+    /// come after the function that was called, which may since have left the stack by a tail call.
+    fn at(&self, offset: u32) -> [Site; 3] {
         let address = self.pieces[0].addresses.start + offset as usize;
         let piece = &self.pieces[self.pieces.partition_point(|piece| piece.addresses.start <= address) - 1];
-        let later = piece.stretches.partition_point(|stretch| piece.addresses.start + stretch.0 as usize <= address);
-        [piece.stretches[..later].last().map_or(Site::default(), |stretch| stretch.1), piece.origin]
+        let inside = (address - piece.addresses.start) as u32;
+        let called = self.callees.get(&(address + 1)).copied().unwrap_or_default();
+        let earlier = &piece.stretches[..piece.stretches.partition_point(|stretch| stretch.0 <= inside)];
+        [called, earlier.last().map_or(Site::default(), |stretch| stretch.1), piece.origin]
     }
 }
 
