@@ -9,7 +9,6 @@ from .report import Report, milliseconds, progress, ratio, size, summary, table
 from .systems import Bench
 
 STARTS_PER_RUN = 100
-PAIRS_PER_RUN = 2
 
 
 def footprint(bench: Bench) -> Report:
@@ -88,7 +87,9 @@ def profiler(bench: Bench) -> Report:
     for program in bench.programs:
         stdin = program.input(bench.small)
         commands: list[Command] = [[bench.compiler, way, program.path] for way in ("run", "profile")]
-        pairs = [[run(command, stdin) for command in commands] for _ in range(PAIRS_PER_RUN * bench.runs)]
+        # Each goes first as often, since fresh memory can cost the first of two much more or less than the second.
+        orders = [1, -1] * bench.runs
+        pairs = [[run(command, stdin) for command in commands[::order]][::order] for order in orders]
         if not all(profiled.output.startswith(plain.output) for plain, profiled in pairs):
             raise Failure(f"{program.name} gives another result when it is profiled")
         ratios[program.name] = median(profiled.seconds / plain.seconds for plain, profiled in pairs)

@@ -40,8 +40,8 @@ pub fn flame_graph(profile: &Profile, title: &str) -> String {
     let drawn: String =
         boxes.iter().map(|one| draw(profile, one, height - MARGIN - ROW * (one.depth + 1) as f64)).collect();
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" \
-         font-family=\"monospace\" font-size=\"12\" fill=\"#1f2937\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
+         viewBox=\"0 0 {WIDTH} {height}\" font-family=\"monospace\" font-size=\"12\" fill=\"#1f2937\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
          <text x=\"{MARGIN}\" y=\"26\" font-size=\"15\">{heading}</text>\n{drawn}</svg>\n"
     )

@@ -30,8 +30,9 @@ use crate::compile::Installed;
 /// The status of a process that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
 
-/// Samples `work`, which runs the `code` of `machine` on this thread. The code must have been compiled for the profiler,
-/// and be all that the machine has. Ctrl-C gives the profile so far to `interrupted`, and then ends the process.
+/// Samples `work`, which runs the `code` of `machine` on this thread. The code must have been compiled for the
+/// profiler, and be all that the machine has. Ctrl-C gives the profile so far to `interrupted`, and then ends the
+/// process.
 pub fn sampling<T>(
     machine: &mut Machine,
     code: Installed,

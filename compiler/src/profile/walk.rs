@@ -8,8 +8,8 @@ use lisp60_runtime::internal::{Activity, Machine, Request, SLACK, offset};
 use crate::codegen::ExitRecord;
 use crate::compile::Installed;
 
-/// Of a deep stack, a sample has only this many of the innermost frames, and those in this many bytes at its start. What
-/// lies between is nearly always one recursion.
+/// Of a deep stack, a sample has only this many of the innermost frames, and those in this many bytes at its start.
+/// What lies between is nearly always one recursion.
 const INNERMOST: usize = 200;
 const OUTERMOST_BYTES: usize = 8 << 10;
 /// How many records are looked through for those that are near the start.

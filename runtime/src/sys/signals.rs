@@ -6,8 +6,8 @@ pub fn ignore_closed_pipes() {
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
 }
 
-/// Gives `send` this process, this thread and the signal of a breakpoint. A debugger stops at that signal, and meanwhile
-/// it does nothing else.
+/// Gives `send` this process, this thread and the signal of a breakpoint. A debugger stops at that signal, and
+/// meanwhile it does nothing else.
 pub fn with_harmless_trap(send: impl FnOnce(libc::c_int, libc::c_int, libc::c_int)) {
     // An emulator would not show its debugger a signal that is ignored.
     extern "C" fn do_nothing(_: libc::c_int) {}

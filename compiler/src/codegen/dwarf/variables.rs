@@ -1,9 +1,9 @@
 //! Variables and their scopes, and the type that they all have.
 //!
-//! `gdb` runs an executable's script only where its user allows that, so the type does what it can without one. It is an
-//! enumeration, and a variable's location computes a word of it from the tagged word: a small integer becomes itself,
-//! which makes `break F if N == 7` work too, and each symbol has a name. Any other value becomes a number that is too
-//! large to be small, from which the script finds it again.
+//! `gdb` runs an executable's script only where its user allows that, so the type does what it can without one. It is
+//! an enumeration, and a variable's location computes a word of it from the tagged word: a small integer becomes
+//! itself, which makes `break F if N == 7` work too, and each symbol has a name. Any other value becomes a number that
+//! is too large to be small, from which the script finds it again.
 
 use gimli::write::{Address, AttributeValue, Expression, Range, RangeList, Unit, UnitEntryId};
 use lisp60_runtime::internal::{Value, offset, tag};

@@ -154,7 +154,8 @@ impl<'a> Emitter<'a, '_> {
         }
     }
 
-    /// Comes to `expression`, which starts a line if the form around it is on another. Gives what to [`Self::leave`] with.
+    /// Comes to `expression`, which starts a line if the form around it is on another. Gives what to [`Self::leave`]
+    /// with.
     pub(super) fn enter(&mut self, expression: &Expression) -> (At, Line) {
         let outer = (std::mem::replace(&mut self.at, expression.at), self.showing.line);
         self.showing.body.take_if(|body| std::ptr::eq(*body, expression));
@@ -174,8 +175,8 @@ impl<'a> Emitter<'a, '_> {
         (self.at, self.showing.line) = outer;
     }
 
-    /// Before a `statement` that a jump may lead to. A macro's loop has its tests on the line of its call, and a debugger
-    /// must stop there at each turn.
+    /// Before a `statement` that a jump may lead to. A macro's loop has its tests on the line of its call, and a
+    /// debugger must stop there at each turn.
     pub(super) fn come_round_to(&mut self, statement: &Expression) {
         if self.showing.line.is_some() && self.line_of(statement.at) == self.showing.line {
             self.start_line(statement.at);

@@ -67,8 +67,8 @@ pub struct Native {
     /// The site of the latest call of a closure, where generated code has noted it.
     site: usize,
     routines: routines::Routines,
-    /// Under the profiler, the address of the record that a stub has made of the innermost call of the runtime. Its first
-    /// word is what this held before. Otherwise 0.
+    /// Under the profiler, the address of the record that a stub has made of the innermost call of the runtime. Its
+    /// first word is what this held before. Otherwise 0.
     last_exit: usize,
     sites: Vec<CallSite>,
     /// Return addresses, with their sites.

@@ -50,8 +50,8 @@ unsafe fn serve(
     borrowed.store.push_down_list.top = entered_at;
     match outcome {
         Ok(value) => value,
-        // SAFETY: `frame` heads a chain of compiled frames, and holds the last record if there is one. The fault has been
-        // moved into the machine.
+        // SAFETY: `frame` heads a chain of compiled frames, and holds the last record if there is one. The fault has
+        // been moved into the machine.
         Err(fault) => unsafe {
             borrowed.native.site = closure_site;
             borrowed.store.value_cells = ValueCells::EMPTY;
