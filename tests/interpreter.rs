@@ -2,6 +2,8 @@
 
 mod support;
 
+use std::time::{Duration, Instant};
+
 use lisp60_runtime::internal::{Builtin, Dialect, Limits, Machine, Value};
 use support::{every_way, root};
 
@@ -70,4 +72,19 @@ fn the_library_reads_and_defines_every_name_that_it_calls() {
             assert!(is_global || helper.builtin != Builtin::None, "{} is not defined", helper.name);
         }
     }
+}
+
+#[test]
+fn an_expander_stops_at_its_deadline_whatever_fuel_is_left() {
+    // SAFETY: the form is a constant of the machine, and no other value is kept.
+    let mut machine = unsafe { Machine::new(Dialect::Manual, Limits::IDLE) }.unwrap();
+    let nothing =
+        machine.store.list(&[Value::LAMBDA, Value::NIL]).and_then(|lambda| machine.store.list(&[lambda])).unwrap();
+    machine.store.constants.add(nothing);
+    let mut call_within = |time: Duration| {
+        machine.set_fuel(1000, Instant::now() + time);
+        machine.on_stack(|machine| machine.evaluate(nothing)).map_err(|fault| fault.message.clone())
+    };
+    assert_eq!(call_within(Duration::from_secs(1000)), Ok(Value::NIL));
+    assert_eq!(call_within(Duration::ZERO), Err("it does not end".to_owned()));
 }

@@ -92,6 +92,9 @@ unsafe extern "C" fn lisp60_call(
     count: usize,
 ) -> *mut Held {
     hold(system, |lisp| {
+        if arguments.is_null() && count > 0 {
+            return None;
+        }
         // SAFETY: `arguments` holds `count` pointers.
         let argument = |index| unsafe { *arguments.add(index) }.map(|held| &held.value as &dyn ToLisp);
         // SAFETY: `name` is a C string.

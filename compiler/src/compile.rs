@@ -190,6 +190,7 @@ impl Unit {
             host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
             macros: items.iter().flat_map(macros).collect(),
             is_hosted: options.library,
+            has_entry: entry.is_some(),
             open: options.open && translation.is_none(),
             is_session: false,
             is_trial: false,
@@ -206,7 +207,8 @@ impl Unit {
         let mut compiled = lowered.definitions.into_iter();
         for (item, function) in items.iter_mut().zip(lowered.forms) {
             match (&mut item.action, function) {
-                (Action::Define(all), _) => {
+                (Action::Define(all, written), _) => {
+                    written.iter_mut().filter(|_| !options.open).for_each(|written| written.form = Value::NIL);
                     let functions = all.iter_mut().filter(|one| !matches!(one.definition, Definition::Macro(_)));
                     functions.zip(&mut compiled).for_each(|(one, function)| one.compiled = function)
                 }
@@ -328,7 +330,7 @@ pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Optio
 
 /// The functions that the item with the index `item` defines.
 pub(crate) fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition> {
-    let Action::Define(all) = action else { return Vec::new() };
+    let Action::Define(all, _) = action else { return Vec::new() };
     let defined = all.iter().filter_map(|one| match one.definition {
         Definition::Expr(source) => Some(StaticDefinition { name: one.name, source, is_fexpr: false, item }),
         Definition::Fexpr(source) => Some(StaticDefinition { name: one.name, source, is_fexpr: true, item }),
@@ -339,7 +341,7 @@ pub(crate) fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<Static
 
 /// The name and the expander of each macro that `item` defines.
 fn macros(item: &Item) -> Vec<(Value, Value)> {
-    let Action::Define(all) = &item.action else { return Vec::new() };
+    let Action::Define(all, _) = &item.action else { return Vec::new() };
     all.iter()
         .filter_map(|one| if let Definition::Macro(source) = one.definition { Some((one.name, source)) } else { None })
         .collect()
@@ -348,7 +350,7 @@ fn macros(item: &Item) -> Vec<(Value, Value)> {
 /// A program that cannot ask for the source of a compiled function, or expand a macro, does not carry it.
 fn drop_sources(items: &mut [Item]) {
     for item in items {
-        let Action::Define(all) = &mut item.action else { continue };
+        let Action::Define(all, _) = &mut item.action else { continue };
         for one in all {
             if let (Definition::Expr(source) | Definition::Fexpr(source), Some(_)) | (Definition::Macro(source), _) =
                 (&mut one.definition, one.compiled)

@@ -63,6 +63,9 @@ pub fn compile(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
         .iter()
         .zip(lowered.definitions)
         .for_each(|(one, function)| machine.set_compiled(one.name, function));
+    if batch.translated.is_none() {
+        batch.definitions.iter().for_each(|one| machine.seal_source(one.name));
+    }
     let installed = batch.translated.map(|(_, form)| machine.evaluate(form)).transpose();
     installed.map(drop).map_err(|fault| Error::Lowering(refusal(fault)))
 }

@@ -2,13 +2,15 @@
 //!
 //! Each function takes a program from its text to its result, so that no machine and no raw value leaves the crate.
 
+use std::io::Cursor;
+
 use lisp60_runtime::Capture;
 use lisp60_runtime::internal::{Limits, run_items};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
 use crate::compile::{Emit, Unit};
-pub use crate::compile::{Options, Passes, Sabotage};
+pub use crate::compile::{Options, Passes, Sabotage, Tool};
 use crate::program::{Program, Reading};
 
 /// What a program wrote, and how it ended.
@@ -35,7 +37,7 @@ pub fn ir(source: Source, passes: Passes) -> Result<String, String> {
 ///
 /// # Safety
 /// Code that has a [`Sabotage`] uses cells that have been freed, so it may do anything to the process.
-pub unsafe fn run(source: Source, limits: Limits, options: Option<&Options>) -> Result<Ran, String> {
+pub unsafe fn run(source: Source, input: &str, limits: Limits, options: Option<&Options>) -> Result<Ran, String> {
     let mut program = load(source, limits)?;
     if let Some(options) = options {
         let unit = Unit::lower(&mut program, options).map_err(first_message)?;
@@ -43,6 +45,7 @@ pub unsafe fn run(source: Source, limits: Limits, options: Option<&Options>) -> 
     }
     program.items.iter_mut().for_each(|item| item.continues = true);
 
+    program.machine.input.set_source(Some(Box::new(Cursor::new(input.to_owned()))));
     let (output, messages) = (Capture::new(), Capture::new());
     program.machine.output.set_sink(Some(Box::new(output.clone())));
     program.machine.output.set_message_sink(Some(Box::new(messages.clone())));

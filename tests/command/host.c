@@ -29,6 +29,7 @@ int main(void) {
     /* A failure passes through the calls that follow it. */
     assert(!lisp60_cons(second, two_swap(second, lisp60_read(second, "LOADED")), NULL));
     printf("%.22s\n", lisp60_error());
+    assert(!lisp60_call(second, "SQUARE", NULL, 1));
     show(two_swap(second, list));
     assert(!first_deep_p(first, list));
     printf("%.21s\n", lisp60_error());

@@ -17,6 +17,7 @@ mod ship;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
+mod unforeseen;
 
 use support::{Run, lisp60};
 

@@ -5,7 +5,7 @@
 
 use std::io::{Read, Write, stdin, stdout};
 
-use crate::compare::{agree, is_exhausted};
+use crate::compare::{agree, outcome};
 use crate::generate::generate;
 use crate::ways::Way;
 
@@ -37,11 +37,10 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
         way.run(text, seed)
     };
     let reference = match run(Way::Interpreted) {
-        Ok(reference) if is_exhausted(&reference) => return println!("Exhausted"),
         Ok(reference) => reference,
         Err(error) => return println!("Unreadable {error}"),
     };
-    println!("{}", if reference.messages.contains("error") { "Erred" } else { "Clean" });
+    println!("{}", outcome(&reference));
     for way in ways {
         match run(way) {
             Ok(ran) => {

@@ -3,12 +3,25 @@
 use crate::ways::Ran;
 
 /// Where a program runs out of room depends on how it is run.
-pub fn is_exhausted(ran: &Ran) -> bool {
+fn is_exhausted(ran: &Ran) -> bool {
     ran.messages.contains("error[G2]") || ran.messages.contains("error[GC2]")
 }
 
-/// The errors that name `SPECIAL` or `--open` are not excused, since the generator gives no cause for them.
+/// A word for how the interpreter's run went.
+pub fn outcome(reference: &Ran) -> &'static str {
+    match reference.messages.contains("error") {
+        true if is_exhausted(reference) => "Exhausted",
+        true => "Erred",
+        false => "Clean",
+    }
+}
+
+/// The errors that name `SPECIAL` or `--open` are not excused, since the generator gives no cause for them. Where the
+/// interpreter ran out of room, compiled code need only end in an ordinary way.
 pub fn agree(text: &str, reference: &Ran, ran: &Ran) -> bool {
+    if is_exhausted(reference) {
+        return matches!(ran.status, 0 | 1) && !ran.messages.contains("internal");
+    }
     let (wanted, got) = (reference.messages.lines(), ran.messages.lines());
     (&reference.output, reference.status) == (&ran.output, ran.status)
         && wanted.clone().count() == got.clone().count()

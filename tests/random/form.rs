@@ -2,6 +2,17 @@
 
 use lisp60_runtime::internal::Dialect;
 
+/// The bytes of heap and of stack for a program that means to reach them.
+pub const CRAMPED: (usize, usize) = (512 << 10, 256 << 10);
+
+/// What every program can read.
+pub const INPUT: &str = "3 1.5 (A B) -7 SUB1 2305843009213693952 SPEAK 0 ADD1 \"text\" 1.0E300 UNCOUNT 4";
+
+/// Whether `text` is that of a sample which is cramped.
+pub fn is_cramped(text: &str) -> bool {
+    text.contains("; cramped")
+}
+
 /// An S-expression. The dot of a pair is an atom like any other.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Form {
@@ -13,19 +24,22 @@ pub enum Form {
 pub struct Sample {
     pub dialect: Dialect,
     pub items: Vec<Form>,
+    /// It is to be run with the small limits of [`CRAMPED`].
+    pub is_cramped: bool,
 }
 
 impl Sample {
     /// Reads what the generator wrote: atoms, brackets and `'`.
-    pub fn read(text: &str, dialect: Dialect) -> Sample {
+    pub fn read(text: &str, dialect: Dialect, is_cramped: bool) -> Sample {
         let spaced = text.replace('(', " ( ").replace(')', " ) ").replace('\'', " ' ");
         let mut words = spaced.split_whitespace();
-        Sample { dialect, items: std::iter::from_fn(|| Form::read(&mut words)).collect() }
+        Sample { dialect, is_cramped, items: std::iter::from_fn(|| Form::read(&mut words)).collect() }
     }
 
     /// The source text, with an item on each line.
     pub fn text(&self) -> String {
-        let heading = format!("; dialect: {}\n", self.dialect.name());
+        let heading =
+            format!("; dialect: {}\n{}", self.dialect.name(), if self.is_cramped { "; cramped\n" } else { "" });
         let separator = if self.dialect == Dialect::Paper { ", " } else { " " };
         self.items.iter().fold(heading, |text, item| text + &item.text(separator) + "\n")
     }

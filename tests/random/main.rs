@@ -7,6 +7,7 @@ mod compare;
 mod form;
 mod generate;
 mod search;
+mod sessions;
 mod shrink;
 #[path = "../support/mod.rs"]
 mod support;
@@ -20,6 +21,15 @@ use ways::Way;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} is not a number")))
+}
+
+/// Fails with the seeds, among as many as the setting `count` asks for, of which `fault` has something to say.
+fn each_seed(count: &str, default: u64, fault: impl Fn(u64) -> Option<String>) -> Result<(), Failed> {
+    let first = setting("LISP60_RANDOM_SEED", 0);
+    let failed: Vec<u64> = (first..first + setting(count, default))
+        .filter(|&seed| fault(seed).inspect(|account| eprintln!("== seed {seed}: {account}")).is_some())
+        .collect();
+    if failed.is_empty() { Ok(()) } else { Err(format!("failed seeds: {failed:?}").into()) }
 }
 
 fn compiled_code_agrees_with_the_interpreter() -> Result<(), Failed> {
@@ -77,6 +87,7 @@ fn main() {
     let trials = vec![
         Trial::test("compiled_code_agrees_with_the_interpreter", compiled_code_agrees_with_the_interpreter),
         Trial::test("executables_agree_with_the_interpreter", built::executables_agree_with_the_interpreter),
+        Trial::test("compiling_changes_no_session", sessions::compiling_changes_no_session),
         Trial::test("each_pass_changes_some_programs", each_pass_changes_some_programs),
         Trial::test("a_dropped_save_is_caught", || catches(Way::WithoutSave)),
         Trial::test("a_dropped_write_barrier_is_caught", || catches(Way::WithoutBarrier)),

@@ -7,7 +7,7 @@ use crate::form::{Form, Sample};
 pub fn shrink(sample: Sample, fails: impl Fn(&Sample) -> bool) -> Sample {
     let is_plain = fails(&Sample { dialect: Dialect::Manual, ..sample.clone() });
     let dialect = if is_plain { Dialect::Manual } else { sample.dialect };
-    let as_sample = |whole: &Form| Sample { dialect, items: whole.elements().to_vec() };
+    let as_sample = |whole: &Form| Sample { dialect, items: whole.elements().to_vec(), is_cramped: sample.is_cramped };
     let mut whole = Form::List(sample.items);
     loop {
         let before = whole.clone();

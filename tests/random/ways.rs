@@ -1,11 +1,12 @@
 //! Runs a program in this process, in one way, and keeps what it writes.
 
 pub use lisp60::testing::Ran;
-use lisp60::testing::{self, Options, Passes, Sabotage};
+use lisp60::testing::{self, Options, Passes, Sabotage, Tool};
 use lisp60_runtime::internal::Limits;
 use lisp60_syntax::source::Source;
 
 use crate::chance::Chance;
+use crate::form::{CRAMPED, INPUT, is_cramped};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Way {
@@ -14,7 +15,7 @@ pub enum Way {
     /// Optimised, with a collection at every allocation and the heap verifier.
     Stressed,
     Unoptimised,
-    /// With one pass switched off; for some seeds also `--open`, interruptible or under stress.
+    /// With one pass switched off; for some seeds also `--open`, interruptible, profiled or under stress.
     Varied,
     /// Stressed, with the saves of one value left out of each function.
     WithoutSave,
@@ -43,8 +44,9 @@ impl Way {
                 let pass = chance.pick(Passes::NAMES).0;
                 options.passes = Passes::ALL.without(pass).unwrap();
                 (options.open, options.library, stress) = (chance.percent(50), chance.percent(15), chance.percent(30));
-                words +=
-                    &format!(" (without {pass}, open {}, polls {}, stress {stress})", options.open, options.library);
+                options.tool = if chance.percent(15) { Tool::Profiler } else { Tool::None };
+                let Options { open, library, tool, .. } = options;
+                words += &format!(" (without {pass}, open {open}, polls {library}, tool {tool:?}, stress {stress})");
             }
             Way::Interpreted | Way::Optimised | Way::Stressed => {}
         }
@@ -54,10 +56,12 @@ impl Way {
     /// Every item is run, even after an error, as a deck's would be. Fails if the program cannot be read or compiled.
     pub fn run(self, text: &str, seed: u64) -> Result<Ran, String> {
         let (options, stress, _) = self.settings(seed);
-        let limits = Limits { heap: Some(16 << 20), stack: Some(1 << 20), stress, verify: true };
+        // To collect at each allocation in a heap that is being filled would take too long.
+        let ((heap, stack), stress) = if is_cramped(text) { (CRAMPED, false) } else { ((16 << 20, 1 << 20), stress) };
+        let limits = Limits { heap: Some(heap), stack: Some(stack), stress, verify: true, has_host: seed % 2 == 1 };
         let options = (self != Way::Interpreted).then_some(&options);
         // SAFETY: the sabotaged ways run only in child processes, which exist to crash.
-        unsafe { testing::run(Source::new("random.lisp", text), limits, options) }
+        unsafe { testing::run(Source::new("random.lisp", text), INPUT, limits, options) }
     }
 }
 

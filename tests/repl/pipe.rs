@@ -115,3 +115,35 @@ fn a_freed_symbol_that_is_used_again_does_not_hide_a_store_into_another() {
     );
     assert_eq!(ran.ok().lines().last(), Some("4999"));
 }
+
+#[test]
+fn compiled_code_that_is_still_held_or_running_calls_the_new_definition() {
+    let make = "(COMPILE '(F G)) (SETQ HELD (F))";
+    let call = "(COMPILE '(F G)) (F 'G)";
+    for (function, entries) in [
+        ("() (LAMBDA () (G))", format!("{make} (DEFUN G () 2) (FUNCALL HELD)")),
+        ("() (FUNCTION G)", format!("{make} (DEFUN G () 2) (FUNCALL HELD)")),
+        ("() (LAMBDA () (ADD1 0))", format!("{make} (DEFUN ADD1 (X) 2) (FUNCALL HELD)")),
+        ("() (LET ((N 2)) (LAMBDA () (G)))", format!("{make} (DEFUN G () N) (FUNCALL HELD)")),
+        (
+            "() ((LABEL ME (LAMBDA (P) (IF P (FUNCTION ME) (G)))) T)",
+            format!("{make} (DEFUN G () 2) (FUNCALL HELD NIL)"),
+        ),
+        ("(NAME) (PUTPROP NAME '(LAMBDA () 2) 'EXPR) (G)", call.to_owned()),
+        ("(NAME) (EVAL '(DEFUN REVERSE (X) 2)) (REVERSE NIL)", call.to_owned()),
+        ("(L) (LAST L)", "(COMPILE '(F G)) (SETQ LAST 'LENGTH) (F '(A B))".to_owned()),
+        ("(L) (LAST L)", "(COMPILE '(F G)) (LET ((LAST 'LENGTH)) (F '(A B)))".to_owned()),
+    ] {
+        let ran =
+            lisp60(["repl"]).feed(format!("(DEFUN G () 1) (DEFUN F {function})\n{}", entries.replace(") (", ")\n(")));
+        assert_eq!(ran.ok(), "(F G)\n2\n", "{function}");
+    }
+}
+
+#[test]
+fn a_symbol_that_compiled_code_holds_outlasts_remob() {
+    let entries = "(EVAL (LIST 'DEFUN 'MAKE NIL (LIST 'LAMBDA NIL (LIST 'QUOTE (INTERN \"PLUM\")))))
+        (COMPILE '(MAKE)) (SETQ HELD (MAKE)) (DEFUN MAKE () 1)
+        (PROGN (REMOB (INTERN \"PLUM\")) (RECLAIM) (RECLAIM) (INTERN \"PEAR\") (FUNCALL HELD))";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "MAKE\n(MAKE)\nPLUM\n");
+}

@@ -10,9 +10,6 @@ use super::function::Translator;
 use super::plan::Piece;
 use crate::ir::{BlockId, Comparison, Exit, Function, Kinds, Operand, Test, flow};
 
-/// The stack is shallow below this many bytes, or an eighth of its cap if that is less.
-const SHALLOW: u64 = 256 << 10;
-
 /// A comparison that has not been made yet, so that it can still be turned round.
 pub enum Condition {
     Integers(IntCC, Value, Value),
@@ -148,10 +145,8 @@ impl Translator<'_, '_> {
             }
             Test::Shallow => {
                 let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));
-                let (cap, most) = (self.code.field(offset::STACK_CAP), self.code.word(SHALLOW));
-                let eighth = self.code.ins().ushr_imm_u(cap, 3);
-                let (used, allowed) = (self.code.ins().isub(list, stack), self.code.ins().umin(eighth, most));
-                Condition::Integers(IntCC::UnsignedLessThan, used, allowed)
+                let (gap, least) = (self.code.ins().isub(stack, list), self.code.field(offset::SHALLOW_GAP));
+                Condition::Integers(IntCC::UnsignedGreaterThan, gap, least)
             }
             Test::Compare(..) => unreachable!("comparisons have been opened"),
         }

@@ -291,8 +291,8 @@ impl Translator<'_, '_> {
             Op::Top => return Some(self.above_base(0)),
             Op::CheckStack => {
                 let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));
-                let cap = self.code.field(offset::STACK_CAP);
-                let highest = self.code.ins().iadd(stack, cap);
+                let gap = self.code.field(offset::LEAST_GAP);
+                let highest = self.code.ins().isub(stack, gap);
                 let full = self.code.ins().icmp(IntCC::UnsignedGreaterThan, list, highest);
                 self.code.fail_if(full, Routine::StackFull, *site);
             }

@@ -142,7 +142,7 @@ fn close(machine: &mut Machine, units: Units) -> Outcome<Translation> {
 
     let item = |action| Item { action, prints: false, continues: false, place: None };
     Ok(Translation {
-        items: [item(Action::Define(defined)), item(Action::Evaluate(install))],
+        items: [item(Action::Define(defined, None)), item(Action::Evaluate(install))],
         arrays: units.arrays.into_iter().collect(),
         defined: Vec::new(),
         warnings: Vec::new(),

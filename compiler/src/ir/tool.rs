@@ -7,6 +7,7 @@ use super::Site;
 /// What will look into the code as it runs. For any but `None`, every instruction has a site.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tool {
+    /// Nothing.
     #[default]
     None,
     /// `lisp60 profile`. The stubs keep a record of each call of the runtime.

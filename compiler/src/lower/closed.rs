@@ -8,14 +8,14 @@
 use lisp60_runtime::internal::{Machine, Value};
 
 use super::scope::self_contained;
-use super::{Analysis, emit};
+use super::{Analysis, Upkeep, emit};
 use crate::ir::Module;
 
 /// The calls are followed once for each name that a caller may bind, so there is a limit on those.
 const MOST_NAMES: usize = 256;
 
 /// Adds to `module`, which was made from `open`, the versions that `closed` gives.
-pub fn add_versions(machine: &mut Machine, module: &mut Module, open: &Analysis, closed: &Analysis) {
+pub fn add_versions(machine: &mut Machine, module: &mut Module, open: &Analysis, closed: &Analysis, upkeep: Upkeep) {
     let (tree, scopes) = (&closed.parsed.tree, &closed.scopes);
     let may_be_bound = |name: &Value| {
         open.scopes.homes.sealed(*name) != 0
@@ -32,7 +32,7 @@ pub fn add_versions(machine: &mut Machine, module: &mut Module, open: &Analysis,
     let pairs = open.parsed.compiled.iter().zip(&closed.parsed.compiled).filter_map(|(&one, &other)| one.zip(other));
     let chosen = pairs.filter(|&(_, lambda)| is_contained[lambda] && !scopes.functions[lambda].reaches_unknown);
     let chosen: Vec<_> = chosen.map(|(original, lambda)| (original.function(), lambda)).collect();
-    emit::closed_versions(machine, tree, scopes, module, &chosen);
+    emit::closed_versions(machine, tree, scopes, module, &chosen, Upkeep { counts: false, ..upkeep });
 
     // What a closed program binds, an open one may change at the price of the calm.
     for &name in &closed.parsed.bound {

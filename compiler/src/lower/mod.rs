@@ -14,12 +14,13 @@ mod ranks;
 mod scope;
 mod slow;
 mod tree;
+mod upkeep;
 mod warnings;
 
 use std::collections::HashSet;
 
 pub use limits::is_compilable_size;
-use lisp60_runtime::internal::{AlistUse, Builtin, Effect, FunctionId, Machine, PRIMITIVES, Store, Value};
+use lisp60_runtime::internal::{AlistUse, Builtin, Effect, FunctionId, Machine, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 pub use names::StaticDefinition;
@@ -27,7 +28,8 @@ use names::{Findings, Names};
 use parse::Parsed;
 pub use parse::function_parts;
 use scope::Scopes;
-use tree::{Event, LambdaId, Tree};
+use tree::{LambdaId, Tree};
+use upkeep::{Upkeep, may_have};
 use warnings::Reporter;
 
 use crate::ir::{Calm, Entry, Module, Tool};
@@ -43,6 +45,8 @@ pub struct Input<'a> {
     pub macros: Vec<(Value, Value)>,
     /// A host will have the program, and may define any name that it leaves undefined.
     pub is_hosted: bool,
+    /// The program is given arguments that are read.
+    pub has_entry: bool,
     /// The names that the host will define.
     pub host_functions: Vec<Value>,
     /// Any name may be redefined or traced.
@@ -91,6 +95,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         forms,
         macros,
         is_hosted,
+        has_entry,
         host_functions,
         open,
         is_session,
@@ -104,7 +109,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 
     // A host may define its functions at any time.
     let hosts = || host_functions.iter().copied().collect();
-    let mut findings = Findings { open, changing: hosts(), defined_later: hosts(), ..Findings::default() };
+    let mut findings = Findings { open, is_session, changing: hosts(), defined_later: hosts(), ..Findings::default() };
     (findings.is_translated, findings.is_debugged) = (translated.is_some(), tool == Tool::Debugger);
     for (name, rank) in translated.into_iter().flatten() {
         findings.arrays.insert(name);
@@ -115,12 +120,10 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let Analysis { names, parsed, scopes } = &whole;
     let tree = &parsed.tree;
 
-    // Only a program that may look at the cons counter, or at a definition's source, pays for them.
-    let evaluates_anything = tree.quoted.evaluated || tree.has(Event::EvalWithAlist) || is_session;
-    let counts = evaluates_anything || may_have(Effect::Counts, &machine.store, tree, scopes);
+    let upkeep = Upkeep::of(&machine.store, tree, scopes, is_session || open, is_hosted || has_entry);
     let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, scopes);
 
-    let mut module = emit::emit(machine, tree, scopes, counts, tool);
+    let mut module = emit::emit(machine, tree, scopes, upkeep, tool);
     limits::check(&module, tree)?;
 
     // The runtime can call the definitions and the items, and numbers them in this order.
@@ -136,8 +139,9 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 
     if !findings.is_translated && !is_trial {
         mark_assumptions(machine, parsed, scopes, is_session);
+        machine.is_uncounted = !upkeep.counts;
     }
-    let matters = counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
+    let matters = upkeep.counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
     module.calm =
         Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady.clone(), ..Calm::default() };
 
@@ -146,7 +150,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
             Names::new(machine, names.definitions.clone(), names.macros.clone(), Findings { open: false, ..findings });
         let mut closed = analyse(machine, closed, &forms, is_session, false);
         closed.parsed.tree.quoted.defines_unseen = true;
-        closed::add_versions(machine, &mut module, &whole, &closed);
+        closed::add_versions(machine, &mut module, &whole, &closed, upkeep);
     }
     Ok(Lowered {
         module,
@@ -212,13 +216,6 @@ fn watched_names(store: &Store, names: &Names, scopes: &Scopes) -> HashSet<Value
         |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None && !store.symbols[name].is_late;
     let unlisted = scopes.searched.difference(&scopes.homes.listed).copied();
     unlisted.filter(|&name| !store.symbols[name].ever_bound && !is_function(name)).collect()
-}
-
-/// Whether the program calls a primitive that has `effect`, or has quoted one that the interpreter could call.
-fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
-    let has_it = |index: usize| PRIMITIVES[index].has(effect);
-    let names_one = |&name: &Value| matches!(store.builtin(name), Builtin::Primitive(index) if has_it(index));
-    tree.primitives.iter().copied().any(has_it) || scopes.interprets && tree.quoted.in_data.keys().any(names_one)
 }
 
 /// Lets the runtime call `lambda`, and gives its index among the module's entries.

@@ -57,6 +57,8 @@ pub struct Findings {
     pub unsure: HashSet<Value>,
     /// The program is one that [`crate::ibm`] has made. It never interprets its constants as code of its own.
     pub is_translated: bool,
+    /// The rest of the program has not been written yet.
+    pub is_session: bool,
     /// A debugger will look at the variables.
     pub is_debugged: bool,
     /// Any name can change.

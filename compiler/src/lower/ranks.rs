@@ -36,7 +36,7 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_sess
     for &name in &*late_calls {
         let (symbol, is_quoted) = (&store.symbols[name], tree.quoted.in_data.contains_key(&name));
         let is_interpreters = if is_session {
-            symbol.is_variable || symbol.ever_bound || symbol.value != Value::UNBOUND
+            symbol.may_be_variable()
         } else {
             is_quoted && (symbol.is_variable && scopes.interprets || scopes.evaluates_data || tree.quoted.sets_unseen)
         };

@@ -242,6 +242,8 @@ pub struct Quoted {
     pub defines_unseen: bool,
     /// Whether a variable is assigned whose name the text does not show.
     pub sets_unseen: bool,
+    /// Whether a property is read that may be the source of a function.
+    pub reads_sources: bool,
 }
 
 /// A whole program.

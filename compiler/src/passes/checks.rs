@@ -1,5 +1,7 @@
 //! Adds the checks that keep a program from running away: of the stack, and of a request to stop.
 
+use lisp60_runtime::internal::{Effect, PRIMITIVES, Routine};
+
 use crate::ir::{Callee, Exit, Function, Instruction, Op, Site, flow};
 
 /// Checks the stack before the first call on each path that can go deeper. A call of the runtime needs no
@@ -40,11 +42,22 @@ pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
 
 /// Polls wherever a computation can go on without end: at a jump back, a call that goes deeper, and a tail call.
 pub fn poll(function: &mut Function) {
+    // The runtime may hand a call straight back to compiled code, so it is no place that polls.
+    let goes_deeper = |instruction: &Instruction| match instruction.op {
+        Op::Call(Callee::Runtime(Routine::Primitive(index))) => PRIMITIVES[usize::from(index)]
+            .effects
+            .iter()
+            .any(|effect| matches!(effect, Effect::Calls | Effect::Evaluates(_))),
+        Op::Call(Callee::Runtime(routine)) => {
+            matches!(routine, Routine::Apply | Routine::ApplyName | Routine::Evaluate)
+        }
+        _ => instruction.op == Op::CheckStack,
+    };
     for block in function.block_ids() {
         let block_goes_on = function[block].end.targets().iter().any(|&target| target <= block)
             || matches!(function[block].end.exit, Exit::TailCall(_));
         let body = &mut function[block].body;
-        let at = body.iter().position(|instruction| instruction.op == Op::CheckStack);
+        let at = body.iter().position(goes_deeper);
         if let Some(index) = at.or(block_goes_on.then_some(body.len())) {
             let site = body.get(index).map_or(Site::default(), |instruction| instruction.site);
             body.insert(index, Instruction::new(None, Op::Poll, &[], site));

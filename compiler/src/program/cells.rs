@@ -143,7 +143,8 @@ impl Cells<'_> {
         Ok(parts(holder).0)
     }
 
-    /// Marks the names that `form` binds, so that an error can suggest them for a misspelt variable.
+    /// Marks the names that `form` binds, so that an error can suggest them for a misspelt variable, and those that it
+    /// assigns if they rank last.
     fn note_variables(&mut self, form: Value) {
         let Some((head, operands)) = form.as_pair() else { return };
         let Builtin::Special(special) = self.machine.store.builtin(head) else { return };
@@ -151,7 +152,14 @@ impl Cells<'_> {
         if matches!(special, Special::Label | Special::Defun | Special::Df) {
             return;
         }
-        for written in Form::new(special, operands.elements()).bound_variables() {
+        let form = Form::new(special, operands.elements());
+        if let Form::Setq { variable, .. } | Form::Csetq { variable, .. } = form
+            && variable.is_symbol()
+        {
+            let symbol = &mut self.machine.store.symbols[variable];
+            symbol.is_variable |= symbol.is_late;
+        }
+        for written in form.bound_variables() {
             let name = written.car().unwrap_or(written);
             if name.is_symbol() {
                 self.machine.store.symbols[name].is_variable = true;

@@ -165,7 +165,7 @@ impl Program {
         let built = definitions::build_as(Definition::Macro, name, Function::Expression(lambda), &mut self.cells());
         let defined = built.map_err(|fault| refusal(fault).at(lambda.span, ""))?;
         self.defined.insert(defined.name);
-        Ok(Item { action: Action::Define(vec![defined]), prints: false, continues: false, place: None })
+        Ok(Item { action: Action::Define(vec![defined], None), prints: false, continues: false, place: None })
     }
 
     /// `prints` says whether its value is printed, if that is not for its head to say.
@@ -201,8 +201,11 @@ impl Program {
                     .map(|written| definitions::build(written, &mut cells))
                     .collect::<Result<Vec<_>, _>>()
                     .map_err(|error| if may_be_old { error.help(Dialect::TRY_1962) } else { error })?;
+                let call = definitions::Call { head: head.unwrap_or_default(), operands, is_doublet, place };
+                let written =
+                    call.written(&found, &defined, &mut cells).map_err(|fault| refusal(fault).at(span, ""))?;
                 self.defined.extend(defined.iter().map(|defined| defined.name));
-                Action::Define(defined)
+                Action::Define(defined, Some(written))
             }
             _ => Action::Evaluate(cells.form(&item, place).map_err(|fault| refusal(fault).at(span, ""))?),
         };

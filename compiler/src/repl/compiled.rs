@@ -4,6 +4,7 @@
 //! itself been redefined is compiled again.
 
 use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 
 use lisp60_runtime::internal::ibm::Meaning;
 use lisp60_runtime::internal::{Builtin, Definition, Dialect, Fault, Machine, Outcome, Session, Value};
@@ -19,11 +20,24 @@ pub struct Compiled {
     /// The functions whose code has been dropped, and what they were then defined as.
     dropped: RefCell<Vec<(Value, Definition)>>,
     is_waiting: Cell<bool>,
+    /// The names that rank last, and are known to be variables too.
+    variables: RefCell<HashSet<Value>>,
 }
 
 impl Compiled {
     pub(super) fn new(compiler: Compiler) -> Compiled {
-        Compiled { compiler, dropped: RefCell::default(), is_waiting: Cell::new(false) }
+        Compiled { compiler, dropped: RefCell::default(), is_waiting: Cell::new(false), variables: RefCell::default() }
+    }
+
+    /// Compiles again if a name that ranks last has become a variable, which may come before it.
+    pub fn notice_variables(&self, machine: &mut Machine) -> Outcome<()> {
+        let symbols = machine.store.symbols.all().iter().enumerate();
+        let variables = symbols.filter(|(_, symbol)| symbol.is_late && symbol.may_be_variable());
+        let new: Vec<Value> = variables
+            .map(|(index, _)| Value::symbol(index))
+            .filter(|&name| self.variables.borrow_mut().insert(name))
+            .collect();
+        new.into_iter().try_for_each(|name| machine.reconsider(name))
     }
 
     /// Runs `work`, which may redefine many names and calls none, and compiles again only at its end.

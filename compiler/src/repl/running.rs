@@ -67,8 +67,9 @@ impl Repl {
         if self.terminal.is_some() {
             machine.suspect_recursion_after(Instant::now() + PATIENCE);
         }
+        self.compiled.notice_variables(machine)?;
         match item.action {
-            Action::Define(_) => self.compiled.recompiling_once(machine, |machine| run_item(machine, item)),
+            Action::Define(..) => self.compiled.recompiling_once(machine, |machine| run_item(machine, item)),
             Action::Evaluate(form)
                 if item
                     .place

@@ -46,7 +46,14 @@ struct Deck<'a> {
 }
 
 pub(super) fn read(text: &str, reading: &mut Reading) {
-    let text = &*sequence_columns::blanked(text);
+    let (text, guesses) = &sequence_columns::blanked(text);
+    for guess in guesses {
+        let (message, help) = match guess.is_ignored {
+            true => ("columns 73-80 were taken for a sequence number", "if this is code, move it to the left"),
+            false => ("columns 73-80 were taken for code", "if this is a sequence number, delete it"),
+        };
+        reading.warn(Diagnostic::warning(message).at(reading.span(guess.bytes.clone()), "").help(help));
+    }
     let at = detect::after_leading_comments(text);
     let reads = ["READ", "ADVANCE"].iter().any(|name| text.to_uppercase().contains(name));
     let mut deck = Deck { text, at, reading, packet: None, defined: HashSet::new(), reads };

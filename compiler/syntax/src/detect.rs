@@ -63,7 +63,7 @@ pub fn notation_of(source: &Source, dialect: Dialect) -> Notation {
     let notation = by_beginning(head, dialect);
     if notation == Notation::Forms {
         // A sequence number may stand between a function and its arguments, or on a blank card before them.
-        let cards = sequence_columns::blanked(&source.text[..source.text.floor_char_boundary(1 << 16)]);
+        let cards = sequence_columns::blanked(&source.text[..source.text.floor_char_boundary(1 << 16)]).0;
         if by_beginning(&cards[after_leading_comments(&cards)..], dialect) == Notation::Deck {
             return Notation::Deck;
         }

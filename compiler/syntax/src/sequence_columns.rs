@@ -1,22 +1,45 @@
 //! Blanks the sequence numbers in columns 73-80 of a deck.
 //!
 //! A deck typed today may have code in those columns, and cutting every line at 72 would silently change it. So a
-//! field goes only when it looks like a sequence number and either stands apart or is one of many.
+//! field goes only when it looks like a sequence number and either stands apart or is one of many. Where that is a guess,
+//! there is a warning.
 
 use std::borrow::Cow;
 use std::ops::Range;
+
+/// Nobody puts so many blanks between two words of code.
+const FAR: usize = 8;
 
 /// What lies past column 72 of a card.
 enum Margin {
     Nothing,
     Code,
     /// Letters and digits that end by column 80.
-    Field {
-        bytes: Range<usize>,
-        numbered: bool,
-        apart: bool,
-        padded: bool,
-    },
+    Field(Field),
+}
+
+struct Field {
+    bytes: Range<usize>,
+    /// It ends in a digit.
+    numbered: bool,
+    /// How many columns are blank before it.
+    distance: usize,
+    /// Its number has leading zeros.
+    padded: bool,
+    /// It takes all eight columns.
+    is_full: bool,
+}
+
+impl Field {
+    fn is_apart(&self) -> bool {
+        self.numbered && self.distance >= 2
+    }
+}
+
+/// A field that could be either code or a sequence number.
+pub(super) struct Guess {
+    pub bytes: Range<usize>,
+    pub is_ignored: bool,
 }
 
 fn margin_at_tab_width(card: &str, tab: usize) -> Margin {
@@ -46,45 +69,54 @@ fn margin_at_tab_width(card: &str, tab: usize) -> Margin {
     let digits = &field[field.trim_end_matches(|c: char| c.is_ascii_digit()).len()..];
     let before = &card[..end - card[start..end].trim_start().len()];
     let whole_word = !before.ends_with(char::is_alphanumeric);
-    Margin::Field {
+    let blanks = before.chars().rev().take_while(|c| c.is_whitespace());
+    Margin::Field(Field {
         bytes: start..end,
         numbered: !digits.is_empty(),
-        apart: before.ends_with('\t') || before.chars().rev().take(2).all(char::is_whitespace),
+        distance: blanks.map(|c| if c == '\t' { FAR } else { 1 }).sum(),
         padded: whole_word && digits.len() >= 3 && digits.starts_with('0'),
-    }
+        is_full: field.len() == 8,
+    })
 }
 
 fn margin(card: &str) -> Margin {
     let margin = margin_at_tab_width(card, 8);
-    if card.contains('\t') && !matches!(margin, Margin::Field { padded: true, .. }) {
+    if card.contains('\t') && !matches!(margin, Margin::Field(Field { padded: true, .. })) {
         let mut others = [4, 2, 1].into_iter().map(|tab| margin_at_tab_width(card, tab));
-        return others.find(|other| matches!(other, Margin::Field { padded: true, .. })).unwrap_or(margin);
+        return others.find(|other| matches!(other, Margin::Field(Field { padded: true, .. }))).unwrap_or(margin);
     }
     margin
 }
 
-/// `text` with blanks for its sequence numbers, so that every offset stays the same.
-pub(super) fn blanked(text: &str) -> Cow<'_, str> {
-    let mut fields = Vec::new();
-    let (mut cards, mut numbered_cards, mut has_long_code, mut offset) = (0, 0, false, 0);
+/// `text` with blanks for its sequence numbers, so that every offset stays the same, and the guesses that it took.
+pub(super) fn blanked(text: &str) -> (Cow<'_, str>, Vec<Guess>) {
+    let (mut fields, mut cards, mut long_cards, mut offset) = (Vec::new(), 0, 0, 0);
     for card in text.split('\n') {
         cards += usize::from(!card.trim().is_empty() && !card.trim_start().starts_with(';'));
         match margin(card) {
             Margin::Nothing => {}
-            Margin::Code => has_long_code = true,
-            Margin::Field { bytes, numbered, apart, padded } => {
-                numbered_cards += usize::from(numbered);
-                fields.push((offset + bytes.start..offset + bytes.end, numbered && apart, padded));
+            Margin::Code => long_cards += 1,
+            Margin::Field(field) => {
+                fields.push(Field { bytes: offset + field.bytes.start..offset + field.bytes.end, ..field })
             }
         }
         offset += card.len() + 1;
     }
-    let marked_cards = fields.iter().filter(|&&(_, apart, padded)| apart || padded).count();
-    let sequenced = numbered_cards * 2 > cards && marked_cards > 0 && !has_long_code;
-    fields.retain(|&(_, apart, padded)| sequenced || padded || (apart && !has_long_code));
-    let mut text = Cow::Borrowed(text);
-    for (bytes, ..) in fields {
-        text.to_mut().replace_range(bytes.clone(), &" ".repeat(bytes.len()));
+    let numbered_cards = fields.iter().filter(|field| field.numbered).count();
+    let marked_cards = fields.iter().filter(|field| field.is_apart() || field.padded).count();
+    let is_sequenced = numbered_cards * 2 > cards && marked_cards > long_cards;
+
+    let (mut blanked, mut guesses) = (Cow::Borrowed(text), Vec::new());
+    for field in fields {
+        let is_far = field.is_apart() && field.distance >= FAR;
+        let is_sure = is_sequenced && cards > 1 || field.padded || is_far && field.is_full;
+        let is_ignored = is_sure || is_far || field.is_apart() && long_cards == 0;
+        if is_ignored {
+            blanked.to_mut().replace_range(field.bytes.clone(), &" ".repeat(field.bytes.len()));
+        }
+        if !is_sure && (field.is_apart() || field.numbered && field.is_full && marked_cards > 0) {
+            guesses.push(Guess { bytes: field.bytes, is_ignored });
+        }
     }
-    text
+    (blanked, guesses)
 }

@@ -118,6 +118,20 @@ fn sequence_numbers_go_and_long_code_stays() {
     assert!(items("a.deck", &long).ends_with("1, 1234567890]"));
 }
 
+#[test]
+fn a_long_card_keeps_no_other_cards_number_and_a_guess_is_a_warning() {
+    let long = format!("CAR (({:>66}))\n", "B");
+    let read = |last_card: &str| {
+        let deck = format!("{long}PLUS (1{last_card:>73}\n)");
+        let Parsed { items, warnings, .. } = parsed("a.deck", &deck).1;
+        let Item::Doublet { arguments, .. } = &items[1] else { panic!("{items:?}") };
+        (format!("PLUS {arguments:?}"), warnings.iter().map(|warning| warning.message()).collect::<String>())
+    };
+    assert_eq!(read("DECK1010"), ("PLUS [1]".into(), String::new()));
+    assert_eq!(read("1010"), ("PLUS [1]".into(), "columns 73-80 were taken for a sequence number".into()));
+    assert_eq!(read("2       1010"), ("PLUS [1, 2, 1010]".into(), "columns 73-80 were taken for code".into()));
+}
+
 /// So many seeded texts, each of up to 40 pieces of decks and of `more`.
 fn jumbles(count: usize, more: &[&str]) -> Vec<String> {
     let blanks = " ".repeat(35);

@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::streams::Guarded;
 use super::{Error, ErrorKind, Linked, ToLisp, Value, Word};
+use crate::error::Cause;
 use crate::io::read::Atom;
 use crate::io::{Input, atom_value, read_text};
 use crate::machine::Machine;
@@ -219,7 +220,14 @@ impl Lisp {
 
     #[inline]
     pub(super) fn attempt<T>(&self, work: impl FnOnce(&mut Machine) -> Outcome<T>) -> Result<T, Error> {
-        self.borrow(|machine| work(machine).map_err(|fault| Error::from_fault(fault, Some((machine, self.0.identity)))))
+        self.borrow(|machine| {
+            work(machine).map_err(|fault| {
+                if fault.cause == Cause::Stack {
+                    machine.store.push_down_list.release();
+                }
+                Error::from_fault(fault, Some((machine, self.0.identity)))
+            })
+        })
     }
 
     /// Keeps the value that `work` evaluates on the machine's stack.

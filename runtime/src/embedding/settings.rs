@@ -113,6 +113,7 @@ impl Settings {
             stack: set.stack.or(around.stack),
             stress: set.stress || around.stress,
             verify: set.verify || around.verify,
+            has_host: true,
         })
     }
 

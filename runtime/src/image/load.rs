@@ -9,7 +9,7 @@ use crate::error::{Fault, Frame, Name, Place, PlaceId};
 use crate::language::Dialect;
 use crate::machine::interpreter::Arity;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
-use crate::machine::{Action, Defined, Item, LibrarySource, Machine};
+use crate::machine::{Action, Defined, Item, LibrarySource, Machine, Written};
 use crate::storage::{Definition, FunctionId, Limits, Outcome, Value};
 
 /// A compiled program that is ready to run.
@@ -56,6 +56,7 @@ impl Image {
         // SAFETY: what is made here goes among the constants, and the caller promises the rest.
         let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library) }?;
         machine.hides_variables = reader.flag();
+        machine.is_uncounted = reader.flag();
         reader.symbols(&mut machine);
         machine.places.files = reader.list(|reader| reader.text().to_owned());
         machine.places.list = reader.list(|reader| Place {
@@ -185,11 +186,17 @@ impl Reader {
             0 => Action::Evaluate(constants[self.number() as usize]),
             1 => Action::Run(FunctionId(self.index())),
             2 => Action::Cards(self.text().to_owned()),
-            _ => Action::Define(self.list(|reader| {
-                let (name, kind, source) = (reader.immediate(), reader.number(), constants[reader.number() as usize]);
-                let definition = [Definition::Expr, Definition::Fexpr, Definition::Macro][kind as usize](source);
-                Defined { name, definition, compiled: reader.index().checked_sub(1).map(FunctionId) }
-            })),
+            _ => {
+                let written =
+                    self.flag().then(|| Written { head: self.immediate(), form: constants[self.number() as usize] });
+                let all = self.list(|reader| {
+                    let (name, kind, source) =
+                        (reader.immediate(), reader.number(), constants[reader.number() as usize]);
+                    let definition = [Definition::Expr, Definition::Fexpr, Definition::Macro][kind as usize](source);
+                    Defined { name, definition, compiled: reader.index().checked_sub(1).map(FunctionId) }
+                });
+                Action::Define(all, written)
+            }
         };
         Item { action, prints, continues, place }
     }

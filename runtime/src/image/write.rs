@@ -43,7 +43,7 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
         head.text(source.text);
         head.numbers(&[source.is_macro.into(), source.is_late.into()]);
     });
-    head.number(machine.hides_variables.into());
+    head.numbers(&[machine.hides_variables.into(), machine.is_uncounted.into()]);
     head.symbols(machine);
     head.list(&machine.places.files, |head, name| head.text(name));
     head.list(&body.places, |head, place| {
@@ -206,8 +206,12 @@ impl Writer {
                 self.number(2);
                 self.text(text);
             }
-            Action::Define(all) => {
-                self.number(3);
+            Action::Define(all, written) => {
+                self.numbers(&[3, written.is_some().into()]);
+                if let Some(written) = written {
+                    self.number(written.head.bits());
+                    self.numbers(&[constant(written.form)]);
+                }
                 self.list(all, |writer, defined| {
                     let (kind, source) = match defined.definition {
                         Definition::Expr(source) => (0, source),

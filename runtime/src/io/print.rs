@@ -128,7 +128,8 @@ impl Printer {
                 Style::Plain | Style::Brief => text.extend(store.symbols[atom].name.as_bytes()),
                 Style::Bare => text.extend(bare_name(store, atom).as_bytes()),
                 Style::Readable => {
-                    text.extend(spell_symbol(&store.symbols[atom].name, Spelling::of_data(store.dialect)).as_bytes())
+                    let name = store.symbols.public_name(atom);
+                    text.extend(spell_symbol(&name, Spelling::of_data(store.dialect)).as_bytes())
                 }
             },
             View::Text(characters) if self.style == Style::Readable => {
@@ -193,8 +194,17 @@ pub fn show_within(store: &Store, value: Value, length: usize) -> String {
 
 /// The whole of `value` as `PRINT` spells it.
 pub fn text_of(store: &Store, value: Value) -> Outcome<String> {
+    spelled(store, value, Style::Plain)
+}
+
+/// The whole of `value`, so that it reads back.
+pub fn source_of(store: &Store, value: Value) -> Outcome<String> {
+    spelled(store, value, Style::Readable)
+}
+
+fn spelled(store: &Store, value: Value, style: Style) -> Outcome<String> {
     let mut text = Vec::new();
-    append(store, value, Style::Plain, &mut text)?;
+    append(store, value, style, &mut text)?;
     Ok(String::from_utf8(text).expect("only whole names are written"))
 }
 

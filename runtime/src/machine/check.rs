@@ -101,7 +101,7 @@ pub fn variable(store: &Store, verb: &str, name: Value) -> Outcome<()> {
 pub fn definable(store: &Store, name: Value) -> Outcome<()> {
     let reason = match store.builtin(name) {
         _ if !name.is_symbol() || store.symbols[name].is_text => "it is not a symbol",
-        _ if name == Value::NIL || name == Value::T => "it is a constant",
+        _ if name == Value::NIL => "it is a constant",
         Builtin::Special(special) if special.is_fixed() => "it is a special form",
         Builtin::Primitive(index) if PRIMITIVES[index].is_elementary() && store.dialect != Dialect::Linear => {
             "it is one of the five elementary functions"

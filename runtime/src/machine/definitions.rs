@@ -106,10 +106,12 @@ impl Machine {
         if !self.store.symbols[symbol].bound || self.hooks.session.is_some() {
             return Ok(());
         }
-        let name = self.show(symbol);
-        Err(Fault::program(format!("cannot {verb} {name} at run time: its calls were bound when compiling"))
-            .help("compile with `--open`, which lets every function change".to_owned())
-            .unlike_1962(true))
+        Err(bound_calls(format!("cannot {verb} {} at run time", self.show(symbol))))
+    }
+
+    /// Has a session compile again whatever took `symbol` for granted.
+    pub fn reconsider(&mut self, symbol: Value) -> Outcome<()> {
+        self.change(symbol, |_| ())
     }
 
     fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {
@@ -123,4 +125,11 @@ impl Machine {
         self.store.symbols[symbol].restamp();
         session.map_or(Ok(()), |session| session.recompile(self))
     }
+}
+
+/// The error of a `refusal` that concerns a name whose calls were bound.
+pub(super) fn bound_calls(refusal: String) -> Fault {
+    Fault::program(format!("{refusal}: its calls were bound when compiling"))
+        .help("compile with `--open`, which lets every function change".to_owned())
+        .unlike_1962(true)
 }

@@ -14,6 +14,7 @@ pub mod native;
 pub mod observer;
 pub mod primitives;
 pub mod reference;
+mod sealed;
 mod top_level;
 
 pub use builtins::builtin_symbols;
@@ -22,7 +23,7 @@ pub use definitions::Session;
 use interpreter::Interpreter;
 pub use library::{Library, LibrarySource};
 use native::Native;
-pub use top_level::{Action, Defined, Item, run_entry, run_item, run_items};
+pub use top_level::{Action, Defined, Item, Written, run_entry, run_item, run_items};
 
 use crate::error::{Fault, Places};
 use crate::io::files::Files;
@@ -51,6 +52,8 @@ pub struct Machine {
     pub places: Places,
     /// Compiled code keeps some variables where the interpreter cannot see them: those whose symbols are `hidden`.
     pub hides_variables: bool,
+    /// Compiled code does not keep the cons counter up to date.
+    pub is_uncounted: bool,
     /// How many symbols the machine started with.
     pub(crate) builtin_symbols: usize,
     /// Where `PRINT` and error messages go.
@@ -65,6 +68,7 @@ pub struct Machine {
     interpreter: Interpreter,
     primitives: primitives::State,
     hooks: Hooks,
+    sealed: sealed::Sealed,
     observer: observer::Observer,
     ibm: ibm::State,
 }
@@ -110,6 +114,7 @@ impl Machine {
             native: Native::default(),
             places: Places::default(),
             hides_variables: false,
+            is_uncounted: false,
             output: Output::default(),
             input: Input::default(),
             access: Access::default(),
@@ -118,6 +123,7 @@ impl Machine {
             interpreter: Interpreter::default(),
             primitives: primitives::State::default(),
             hooks: Hooks::default(),
+            sealed: sealed::Sealed::default(),
             observer: observer::Observer::default(),
             ibm,
         }))

@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use crate::error::{Cause, Fault, Frame, PlaceId};
 use crate::io::read_text;
 use crate::language::Dialect;
+use crate::machine::definitions::bound_calls;
 use crate::machine::{Machine, ibm};
 use crate::storage::{Definition, FunctionId, Outcome, Value};
 
@@ -28,8 +29,8 @@ pub enum Action {
     Evaluate(Value),
     /// Calls a compiled function of no arguments.
     Run(FunctionId),
-    /// Defines functions. Its value is the list of their names.
-    Define(Vec<Defined>),
+    /// Defines functions, unless what was written has come to mean something else. Its value is the list of their names.
+    Define(Vec<Defined>, Option<Written>),
     /// Gives `READ` the data cards of a packet.
     Cards(String),
 }
@@ -45,6 +46,15 @@ pub struct Defined {
     pub compiled: Option<FunctionId>,
 }
 
+/// How an [`Action::Define`] was written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Written {
+    /// `DEFINE`, or whichever name was called.
+    pub head: Value,
+    /// The form, or `NIL` if compiled code relies on the definitions being made.
+    pub form: Value,
+}
+
 /// Runs one item, prints its value if it has one to print, and gives that, which is not rooted.
 pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
     machine.on_stack(|machine| {
@@ -56,6 +66,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
             Ok(value)
         });
 
+        machine.store.push_down_list.release();
         done.map_err(|mut fault| {
             machine.store.counter.stop_if_sprung();
             if fault.is_unlike_1962 && item.continues && machine.store.dialect == Dialect::Manual {
@@ -78,7 +89,14 @@ fn act(machine: &mut Machine, item: &Item) -> Outcome {
             let pending = machine.defer(*function, Value::NIL, &[]);
             machine.finish(pending)
         }
-        Action::Define(all) => {
+        Action::Define(all, Some(written)) if machine.store.symbols[written.head].definition != Definition::None => {
+            if written.form == Value::NIL {
+                return Err(bound_calls(format!("cannot use the new {}", machine.show(written.head))));
+            }
+            all.iter().for_each(|one| machine.store.symbols.unsettle(one.name));
+            machine.evaluate(written.form)
+        }
+        Action::Define(all, _) => {
             all.iter().try_for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled))?;
             let names = all.iter().map(|one| one.name).filter(|_| item.prints);
             machine.store.list(&names.collect::<Vec<_>>())

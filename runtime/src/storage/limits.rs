@@ -13,11 +13,13 @@ pub struct Limits {
     pub stress: bool,
     /// Check the heap after every collection, and overwrite what was freed.
     pub verify: bool,
+    /// A host's code may run on the machine's stack, and makes no checks of it.
+    pub has_host: bool,
 }
 
 impl Limits {
     /// For a machine that only holds a program while it is compiled.
-    pub const IDLE: Limits = Limits { heap: None, stack: Some(1 << 20), stress: false, verify: false };
+    pub const IDLE: Limits = Limits { heap: None, stack: Some(1 << 20), stress: false, verify: false, has_host: false };
 
     pub(super) fn heap_bytes(&self) -> usize {
         self.heap.unwrap_or_else(|| (2 << 30).min(memory() / 4).min(address_space() / 4))

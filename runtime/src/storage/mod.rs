@@ -96,7 +96,7 @@ pub struct Store {
     pub(crate) handles: Rc<Handles>,
     /// The keys of the hashes of texts and of tables' keys.
     pub(crate) hashing: Hashing,
-    /// The pairs that code of the `1962` dialect relies on.
+    /// The pairs that compiled code relies on.
     pub(crate) watched: Watched,
 }
 
@@ -106,8 +106,9 @@ impl Store {
     /// # Safety
     /// Whoever has its values must keep the rooting rule of [`value`].
     pub(crate) unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Store> {
+        let new_list = |cap| PushDownList::new(cap, limits.has_host);
         Ok(Store {
-            push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", PushDownList::new)?,
+            push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", new_list)?,
             heap: reserve(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,
             constants: Constants::default(),
             symbols: Symbols::new(dialect),
@@ -119,7 +120,7 @@ impl Store {
             origins: Origins::default(),
             handles: Rc::default(),
             hashing: Hashing::default(),
-            watched: Watched::new(dialect),
+            watched: Watched::new(),
         })
     }
 
@@ -157,7 +158,7 @@ impl Store {
 }
 
 /// Reserves `bytes` of address space. A size that the user has not `given` is halved until the system grants it.
-fn reserve<T>(bytes: usize, given: bool, setting: &str, new: fn(usize) -> Option<T>) -> Outcome<T> {
+fn reserve<T>(bytes: usize, given: bool, setting: &str, new: impl Fn(usize) -> Option<T>) -> Outcome<T> {
     let tries = if given { 1 } else { 12 };
     (0..tries).find_map(|halvings| new(bytes >> halvings)).ok_or_else(|| {
         Fault::new(Cause::Heap, format!("cannot reserve {} of memory", size_text(bytes)))

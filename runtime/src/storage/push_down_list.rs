@@ -1,83 +1,123 @@
 //! The push-down list (§4f): the values that pending calls still need, and so the collector's roots.
 //!
-//! It shares one mapping with the machine's native stack. They start together in the middle and grow apart, so
-//! the distance between their two pointers is all that is in use, and one comparison checks both.
+//! It shares one mapping with the machine's native stack. They start at its two ends and grow toward each other, so one
+//! comparison of their pointers checks both, and memory that one has used serves the other.
+//!
+//! A host's code makes no such checks, and must not be able to run into the list. So for a host each has a half of a
+//! mapping that is twice as long, with a guard between them.
 
 use super::limits::size_text;
 use crate::error::{Cause, Fault};
 use crate::storage::Value;
-use crate::sys::{Mapping, prefer_huge_pages, stack_pointer};
+use crate::sys::{HUGE_PAGE, Mapping, prefer_huge_pages, stack_pointer};
 
-/// Room beyond the cap on each side, for what runs between two checks: one frame, the runtime, a host's callback.
+/// Room beyond the cap, for the list and again for the stack, for what runs between two checks: one frame, the runtime, a host's callback.
 pub const SLACK: usize = 4 << 20;
 const GUARD: usize = 64 << 10;
 const SMALLEST: usize = 64 << 10;
+/// The stack is shallow below this many bytes, or an eighth of its cap if that is less.
+const SHALLOW: usize = 256 << 10;
 
 /// A position on the list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark(usize);
 
-/// The list, and the native stack below it.
+/// The list, and the native stack above it.
 #[repr(C)]
 pub struct PushDownList {
-    /// The most bytes between the stack pointer and `top`.
-    pub(crate) cap: usize,
+    /// The fewest bytes between `top` and the stack pointer.
+    pub(crate) least_gap: usize,
     /// The next free slot. Compiled code keeps this in a register, and hands it over when it calls the runtime.
     pub(crate) top: *mut Value,
+    /// With more bytes between them than this, the stack is shallow.
+    pub(crate) shallow_gap: usize,
+    /// The most bytes that they may take together, and the most that could be allowed.
+    cap: usize,
+    largest_cap: usize,
     base: *mut Value,
     end: *mut Value,
+    stack_start: usize,
     mapping: Mapping,
 }
 
 impl PushDownList {
-    pub(crate) fn new(cap: usize) -> Option<PushDownList> {
+    pub(crate) fn new(cap: usize, has_host: bool) -> Option<PushDownList> {
         let cap = cap.clamp(SMALLEST, 1 << 40).next_multiple_of(GUARD);
-        let half = cap + SLACK;
-        let mapping = Mapping::new(2 * (GUARD + half))?;
-        mapping.guard_ends(GUARD);
-        let middle = mapping.start() + GUARD + half;
-        prefer_huge_pages(middle - half, middle - (1 << 20));
-        prefer_huge_pages(middle + (1 << 20), middle + half);
-        let base = middle as *mut Value;
-        Some(PushDownList { cap, top: base, base, end: (middle + half) as *mut Value, mapping })
+        let each = cap + SLACK;
+        let length = if has_host { 2 * each + GUARD } else { each + SLACK };
+        let mapping = Mapping::new(length)?;
+        let (first, stack_start) = (mapping.start(), mapping.start() + length);
+        if has_host {
+            mapping.guard(first + each..first + each + GUARD);
+        }
+        prefer_huge_pages(first + (1 << 20), stack_start - (1 << 20));
+
+        let (base, end) = (first as *mut Value, (first + each) as *mut Value);
+        let mut list = PushDownList {
+            least_gap: 0,
+            top: base,
+            shallow_gap: 0,
+            cap,
+            largest_cap: cap,
+            base,
+            end,
+            stack_start,
+            mapping,
+        };
+        list.set_cap(cap);
+        Some(list)
     }
 
     /// The most bytes that the list and the stack may take now, and the most that could be allowed.
     pub fn caps(&self) -> (usize, usize) {
-        (self.cap, self.end as usize - self.base as usize - SLACK)
+        (self.cap, self.largest_cap)
     }
 
     /// Allows as near to `cap` bytes as can be. Nothing may be running.
     pub fn set_cap(&mut self, cap: usize) {
-        self.cap = cap.clamp(SMALLEST, self.caps().1);
+        let length = self.stack_start - self.base as usize;
+        self.cap = cap.clamp(SMALLEST, self.largest_cap);
+        (self.least_gap, self.shallow_gap) = (length - self.cap, length - SHALLOW.min(self.cap / 8));
     }
 
     /// Where the native stack starts.
     pub fn stack_start(&self) -> usize {
-        self.base as usize
+        self.stack_start
     }
 
     /// Whether the code that asks is running on this machine's stack.
     #[inline]
     pub(crate) fn is_current(&self) -> bool {
-        (self.mapping.start()..self.stack_start()).contains(&stack_pointer())
+        (self.base as usize..self.stack_start).contains(&stack_pointer())
     }
 
     /// Fails if the list and the stack have reached their cap.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        if (self.top as usize).wrapping_sub(stack_pointer()) <= self.cap { Ok(()) } else { self.check_closely() }
+        let room = stack_pointer().wrapping_sub(self.top as usize + self.least_gap);
+        if room <= self.cap { Ok(()) } else { self.check_closely() }
     }
 
-    /// The bytes that are left below the cap, for code that is running on this machine's stack.
+    /// The bytes that are left below the cap. On another stack, only the list itself counts.
     pub fn room(&self) -> usize {
-        self.cap.saturating_sub((self.top as usize).wrapping_sub(stack_pointer()))
+        let stack = if self.is_current() { stack_pointer() } else { self.stack_start };
+        stack.saturating_sub(self.top as usize + self.least_gap)
     }
 
-    /// On another stack, only the list itself counts.
     #[cold]
     fn check_closely(&self) -> Result<(), Fault> {
-        if !self.is_current() && self.top as usize - self.base as usize <= self.cap { Ok(()) } else { Err(self.full()) }
+        if self.room() > 0 { Ok(()) } else { Err(self.full()) }
+    }
+
+    /// Gives back the memory that a deep recursion has left. The machine must be idle, or this its stack.
+    pub(crate) fn release(&mut self) {
+        let stack = if self.is_current() { stack_pointer() } else { self.stack_start };
+        let unused =
+            (self.top as usize + (1 << 20)).next_multiple_of(HUGE_PAGE)..(stack - (1 << 20)) / HUGE_PAGE * HUGE_PAGE;
+        if !unused.is_empty() {
+            // SAFETY: it lies above the list's top, and far below the frames of this call.
+            unsafe { self.mapping.release(unused) }
+        }
     }
 
     /// The error for a list that has reached its cap.

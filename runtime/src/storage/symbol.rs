@@ -54,6 +54,8 @@ impl Definition {
 pub(super) enum Life {
     /// It is never collected.
     Kept,
+    /// It is not collected while reading its name gives it.
+    Interned,
     /// It lives for as long as something reaches it.
     Loose,
     /// It is loose, and the full collection under way has reached it.
@@ -122,6 +124,10 @@ pub struct Symbol {
 }
 
 impl Symbol {
+    /// Whether the text or the run so far has bound or assigned it.
+    pub fn may_be_variable(&self) -> bool {
+        self.is_variable || self.ever_bound || self.value != Value::UNBOUND
+    }
     /// The stamp of a name that the program has neither defined nor traced.
     pub const UNDEFINED: u32 = 0;
     /// The stamp of a name whose calls must go through the interpreter: not compiled, or traced.

@@ -5,6 +5,7 @@
 //! holds the properties of a text stays, since the text can be spelled again. A young collection reads only the symbols
 //! that have been *touched*, which is stored into, since the last.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::symbol::Life;
@@ -166,7 +167,7 @@ impl Symbols {
         if symbol == fresh {
             let is_accessor = self.dialect != Dialect::Linear && is_accessor(&name);
             let is_keyword = self.dialect == Dialect::Manual && is_keyword(&name);
-            self.add(name, Life::Kept);
+            self.add(name, Life::Interned);
             self[symbol].builtin = if is_accessor { Builtin::Accessor } else { Builtin::None };
             self[symbol].value = if is_keyword { symbol } else { Value::UNBOUND };
         }
@@ -184,6 +185,20 @@ impl Symbols {
             self[symbol].builtin = original.map_or(Builtin::None, |original| self[original].builtin);
         }
         symbol
+    }
+
+    /// What a program would write for `symbol`. For an alias that is the name that it stands for, and for a private
+    /// variable a name that the program is unlikely to have.
+    pub(crate) fn public_name(&self, symbol: Value) -> Cow<'_, str> {
+        let name = &*self[symbol].name;
+        match name.strip_prefix('%') {
+            _ if self.private.get(name) != Some(&symbol) => name.into(),
+            Some(original) if self.find(original).is_some_and(|one| self[one].builtin == self[symbol].builtin) => {
+                original.into()
+            }
+            None if self[symbol].builtin == Builtin::None => format!("%{name}").into(),
+            _ => name.into(),
+        }
     }
 
     /// The symbol that library code means by `name`.
@@ -220,7 +235,7 @@ impl Symbols {
         if self.is_permanent(symbol) {
             self.keep(symbol);
             self.private.entry(name).or_insert(symbol);
-        } else if self[symbol].stamp == Symbol::UNDEFINED {
+        } else if self[symbol].life == Life::Interned {
             self[symbol].life = Life::Loose;
         }
     }
@@ -313,7 +328,7 @@ impl Symbols {
     /// Whether `symbol` can never be collected.
     #[inline]
     pub(crate) fn is_kept(&self, symbol: Value) -> bool {
-        symbol < self.first_collected() || self[symbol].life == Life::Kept
+        symbol < self.first_collected() || matches!(self[symbol].life, Life::Kept | Life::Interned)
     }
 
     /// Keeps `symbol` for good, since code is about to hold it.
@@ -373,7 +388,7 @@ impl Symbols {
                 let symbol = &mut self.table[index];
                 symbol.touched = 0;
 
-                if index < self.fixed || symbol.life == Life::Kept {
+                if index < self.fixed || matches!(symbol.life, Life::Kept | Life::Interned) {
                     self.slots(index, |slot| slots.push(slot));
                 }
             }
@@ -415,7 +430,7 @@ impl Symbols {
         for (index, symbol) in self.table.iter_mut().enumerate().skip(self.fixed).rev() {
             match symbol.life {
                 Life::Free => continue,
-                Life::Kept => {}
+                Life::Kept | Life::Interned => {}
                 Life::Reached => symbol.life = Life::Loose,
                 Life::Loose => {
                     (*symbol, self.lists[index]) = (Symbol::new("".into(), Life::Free), Value::NIL);

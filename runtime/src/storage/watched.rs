@@ -1,9 +1,8 @@
-//! A filter of the pairs that compiled code of the `1962` dialect relies on: its source, and some property lists.
+//! A filter of the pairs that compiled code relies on: its source, and in the `1962` dialect some property lists.
 //!
 //! `RPLACA` tests one byte, and goes to the runtime if that is set. Many addresses share a byte and none is ever
 //! cleared, so the runtime must make sure.
 
-use crate::language::Dialect;
 use crate::storage::{CELL, Store, Value};
 
 /// How many bytes the filter has. That of a pair is its address over 16, modulo this.
@@ -17,8 +16,9 @@ pub struct Watched {
 }
 
 impl Watched {
-    pub(super) fn new(dialect: Dialect) -> Watched {
-        let mut marks = vec![0; if dialect == Dialect::Ibm { WATCH_MARKS } else { 0 }];
+    /// Its zeros take no memory until they are changed.
+    pub(super) fn new() -> Watched {
+        let mut marks = vec![0; WATCH_MARKS];
         Watched { first: marks.as_mut_ptr(), marks }
     }
 

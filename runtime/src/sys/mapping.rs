@@ -1,5 +1,7 @@
 //! Address space that is reserved at once and committed as it is touched.
 
+use std::ops::Range;
+
 /// The size of a huge page, which starts only at a multiple of this.
 pub const HUGE_PAGE: usize = 2 << 20;
 
@@ -33,14 +35,25 @@ impl Mapping {
         self.start
     }
 
-    /// Makes the first and the last `length` bytes guards, so that a stack that outgrows its checks in either direction
-    /// cannot reach other memory.
-    pub fn guard_ends(&self, length: usize) {
-        assert!(length <= self.length);
-        for guard in [self.start, self.start + self.length - length] {
-            // SAFETY: the range is inside this mapping, whose owner keeps nothing there.
-            unsafe { libc::mprotect(guard as *mut libc::c_void, length, libc::PROT_NONE) };
-        }
+    /// Makes the whole pages of `range` a guard, which nothing can read or write.
+    pub fn guard(&self, range: Range<usize>) {
+        assert!(self.holds(&range));
+        // SAFETY: the range is inside this mapping, whose owner keeps nothing there.
+        unsafe { libc::mprotect(range.start as *mut libc::c_void, range.len(), libc::PROT_NONE) };
+    }
+
+    /// Gives the memory of the whole pages of `range` back to the system.
+    ///
+    /// # Safety
+    /// Nothing that is in them may be read again.
+    pub unsafe fn release(&self, range: Range<usize>) {
+        assert!(self.holds(&range));
+        // SAFETY: the range is inside this mapping, and the caller has done with it.
+        unsafe { libc::madvise(range.start as *mut libc::c_void, range.len(), libc::MADV_DONTNEED) };
+    }
+
+    fn holds(&self, range: &Range<usize>) -> bool {
+        self.start <= range.start && range.end <= self.start + self.length
     }
 }
 

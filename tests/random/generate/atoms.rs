@@ -11,6 +11,8 @@ const EDGES: &str = "2305843009213693951 2305843009213693950 2305843009213693952
 const FLOATS: &str = "0.0 1.0 1.0 0.5 2.0 -1.5 3.25 0.1 -0.0 7.0 100.0";
 const FLOAT_EDGES: &str = "9007199254740992.0 -9007199254740992.0 9007199254740994.0 2305843009213693952.0 \
     1.0E300 -1.0E154 1.0E-300";
+/// Some fit in a word, and some do not.
+const TEXTS: &str = r#""" "a" "ab" "Bébé" "seven77" "eight888" "a-longer-text-about-λ" "12""#;
 /// Some are the library's, and so far from the others in the table of symbols.
 pub const SYMBOLS: &str = "A B AA BB CC DD EE FF GG HH PLUS TIMES NIL T F";
 
@@ -23,6 +25,9 @@ impl Type {
             Type::Symbol => "S OP",
             Type::Truth => "P",
             Type::List => "L L M M LIST",
+            Type::Text => "TEXT STRING",
+            Type::Vector => "VEC VEC VECTOR",
+            Type::Table => "MAP TABLE",
             Type::Tree => "E TREE",
             Type::Cell => "C D",
             Type::Function => "FN FN FN G G RECIP",
@@ -50,6 +55,10 @@ impl Generator {
             (Type::Tree, Feature::Lists, 2),
             (Type::Cell, Feature::Mutation, 3),
             (Type::Function, Feature::Closures, 3),
+            (Type::Function, Feature::Session, 6),
+            (Type::Text, Feature::Texts, 4),
+            (Type::Vector, Feature::Vectors, 5),
+            (Type::Table, Feature::Tables, 4),
         ];
         let offered = all.iter().filter(|one| self.has(one.1)).flat_map(|one| std::iter::repeat_n(one.0, one.2));
         self.chance.pick(&offered.collect::<Vec<_>>())
@@ -101,7 +110,9 @@ impl Generator {
 
     pub(super) fn constant(&mut self, of: Type) -> String {
         match of {
-            Type::Integer | Type::Float | Type::Number => self.datum(of),
+            Type::Integer | Type::Float | Type::Number | Type::Text => self.datum(of),
+            Type::Vector => self.fill("(VECTOR #k #k #k)", of, 0),
+            Type::Table => self.fill("(TABLE-OF 'A #k)", of, 0),
             Type::Truth => self.chance.word("T NIL F").to_owned(),
             Type::Cell => format!("(CONS {} {})", self.datum(Type::Number), self.constant(Type::List)),
             Type::Function => format!("(FUNCTION {})", self.function_name()),
@@ -116,6 +127,7 @@ impl Generator {
             Type::Integer | Type::Number => SMALL,
             Type::Float if self.sometimes(Feature::Edges, 20) => FLOAT_EDGES,
             Type::Float => FLOATS,
+            Type::Text => TEXTS,
             Type::List => return format!("({})", self.several(0, 5, |this| this.datum(Type::Number))),
             Type::Tree => {
                 let mut part = || {

@@ -1,7 +1,7 @@
 //! Expressions and statements: the choice among their kinds, and the forms that bind and assign.
 
-use super::templates::{self, Table};
-use super::{Feature, Generator, Type, Variable, atoms};
+use super::templates;
+use super::{Feature, Generator, Type, Variable, atoms, today};
 
 pub fn names(variables: &[Variable]) -> String {
     variables.iter().map(|variable| variable.text.as_str()).collect::<Vec<_>>().join(" ")
@@ -24,12 +24,13 @@ impl Generator {
             42..48 if self.has(Feature::Labels) => self.label_call(of, depth),
             48..53 if self.has(Feature::Assignment) => self.assignment(|other| other.fits(of), depth),
             53..56 if self.has(Feature::Symbols) => Some(self.dispatch(of)),
-            56..68 => Some(self.any_of(templates::CONTROL, of, depth)),
+            56..68 => Some(self.any_of(&[templates::CONTROL, today::CONTROL].concat(), of, depth)),
+            68..73 if self.has(Feature::Today) && depth > 0 => Some(self.library_loop(of, depth)),
             _ => None,
         };
         special.unwrap_or_else(|| match of {
             Type::Function if self.chance.percent(85) => self.closure(depth + 1),
-            _ => self.any_of(templates::of(of), of, depth),
+            _ => self.any_of(&[templates::of(of), today::of(of)].concat(), of, depth),
         })
     }
 
@@ -42,10 +43,12 @@ impl Generator {
         let assigns =
             self.sometimes(Feature::Assignment, 60) || self.scope.returns.is_some() && self.chance.percent(60);
         let assignment = if assigns { self.assignment(|_| true, depth) } else { None };
-        assignment.unwrap_or_else(|| self.any_of(templates::STATEMENT, Type::Tree, depth.saturating_sub(1)))
+        assignment.unwrap_or_else(|| {
+            self.any_of(&[templates::STATEMENT, today::STATEMENT].concat(), Type::Tree, depth.saturating_sub(1))
+        })
     }
 
-    pub(super) fn any_of(&mut self, table: Table, of: Type, depth: usize) -> String {
+    pub(super) fn any_of(&mut self, table: &[(Feature, &'static str)], of: Type, depth: usize) -> String {
         let offered: Vec<&str> = table.iter().filter(|row| self.has(row.0)).flat_map(|row| row.1.split('|')).collect();
         let template = self.chance.pick(&offered);
         if self.has(Feature::Ibm) {
@@ -72,6 +75,9 @@ impl Generator {
             b't' => Type::Tree,
             b'c' => Type::Cell,
             b'f' => Type::Function,
+            b'w' => Type::Text,
+            b'v' => Type::Vector,
+            b'm' => Type::Table,
             b'=' => wanted,
             b'~' => return self.interpreted(|this| this.expression(wanted, depth + 1)),
             b'a' => return self.any_of(&[(Feature::Core, "#n | #n | #s | (LIST #S #n)")], wanted, depth),
@@ -132,7 +138,13 @@ impl Generator {
                 _ => format!("(SETQ {name} {value})"),
             });
         }
-        let Variable { text, of, .. } = self.variable(|variable| variable.assignable && suits(variable.of))?;
+        let variable = self.variable(|variable| variable.assignable && suits(variable.of))?;
+        if self.sometimes(Feature::Today, 50)
+            && let Some(update) = self.update(&variable, depth)
+        {
+            return Some(update);
+        }
+        let Variable { text, of, .. } = variable;
         let value = self.scoped(|this| {
             if of == Type::Function {
                 // A closure that called the variable that holds it would never end.

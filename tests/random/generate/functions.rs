@@ -16,7 +16,7 @@ enum Measure {
 
 #[derive(Clone)]
 pub struct Signature {
-    name: String,
+    pub name: String,
     measure: Option<Measure>,
     parameters: Vec<Type>,
     pub result: Type,
@@ -57,7 +57,9 @@ impl Generator {
 
     /// One function, or two that call each other.
     pub(super) fn definition(&mut self, room: usize) -> String {
-        let (name, result, recursive) = (self.unique("F"), self.any_type(), self.chance.percent(60));
+        let is_t = self.functions.is_empty() && !self.has(Feature::Ibm) && self.sometimes(Feature::Names, 20);
+        let name = if is_t { "T".to_owned() } else { self.unique("F") };
+        let (result, recursive) = (self.any_type(), self.chance.percent(60));
         let signature = self.signature(name.clone(), result, recursive);
         let mut group = vec![name];
         if recursive && self.chance.percent(15) {
@@ -79,6 +81,9 @@ impl Generator {
 
     /// Replaces a function in one of the ways that the compiler can see, or traces it.
     pub(super) fn redefinition(&mut self) -> String {
+        if self.chance.percent(20) {
+            return format!("(DEFINE (({} (LAMBDA (W) (TIMES W 3)))))", self.chance.word("ADD1 ABS MINUS"));
+        }
         let index = self.chance.below(self.functions.len());
         let later = self.functions.split_off(index);
         self.begin(6);
@@ -149,6 +154,9 @@ impl Generator {
         };
         self.show(name, of);
         let (test, depth) = (self.chance.pick(tests).replace('@', name), self.chance.pick(&[0, 0, 1, 2]));
+        // A test that is always true, unless a float loses its identity.
+        let float = self.variable(|variable| variable.of == Type::Float).filter(|_| self.chance.percent(30));
+        let test = float.map_or(test.clone(), |float| format!("(OR (NOT (SAME {0} {0})) {test})", float.text));
         let onward = self.recursive_call_of(result, 0);
         let value = if result == Type::Tree && measure.turns() > 6 { "#a" } else { "#=" };
         let clause = self.fill(&format!("({test} {})", onward.as_deref().unwrap_or(value)), result, depth);

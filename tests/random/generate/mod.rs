@@ -8,8 +8,10 @@
 mod atoms;
 mod expressions;
 mod functions;
+mod limits;
 mod progs;
 mod templates;
+mod today;
 
 use std::collections::BTreeSet;
 
@@ -27,17 +29,22 @@ enum Type {
     Truth,
     /// Of numbers.
     List,
+    Text,
     /// Any data.
     Tree,
     /// A pair of a number and a list. Nothing walks along one, so its CDR can be replaced.
     Cell,
+    /// Of three numbers.
+    Vector,
+    /// From any atom to a number.
+    Table,
     /// A closure from a number to a number.
     Function,
 }
 
 /// Each program uses only some parts of the language. A mixture of all would switch off many optimisations, and would
 /// seldom put two forms of one kind together.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Feature {
     Core,
     Floats,
@@ -61,10 +68,24 @@ enum Feature {
     Paper,
     Stores,
     Ibm,
+    Reading,
+    /// Some item recurs without end.
+    Runaway,
+    /// Most of the heap is live from the start.
+    Crowded,
+    /// The items are entries of the REPL.
+    Session,
+    // The rest are in the `1.5` dialect only.
+    Today,
+    Macros,
+    Throws,
+    Texts,
+    Vectors,
+    Tables,
 }
 
 /// How many programs in a hundred have each feature.
-const SHARES: [(Feature, usize); 22] = {
+const SHARES: [(Feature, usize); 31] = {
     use Feature::*;
     [
         (Core, 100),
@@ -88,7 +109,16 @@ const SHARES: [(Feature, usize); 22] = {
         (Huge, 2),
         (Paper, 12),
         (Stores, 30),
-        (Ibm, 20),
+        (Ibm, 15),
+        (Reading, 8),
+        (Runaway, 5),
+        (Crowded, 3),
+        (Today, 45),
+        (Macros, 15),
+        (Throws, 20),
+        (Texts, 20),
+        (Vectors, 25),
+        (Tables, 15),
     ]
 };
 
@@ -132,17 +162,34 @@ struct Generator {
     /// How many more recursive calls the clause that is being made may have.
     recursive_calls: usize,
     unique_names: usize,
+    /// The last items of the program.
+    ending: String,
 }
 
 pub fn generate(seed: u64) -> Sample {
+    with_features(seed, |_| ())
+}
+
+/// Entries for the REPL. They read nothing, since `READ` would take the next entry.
+pub fn session(seed: u64) -> Sample {
+    use Feature::*;
+    with_features(seed, |features| {
+        features.retain(|feature| ![Reading, Runaway, Crowded, Paper].contains(feature));
+        features.extend([Session, Redefinition, Closures]);
+    })
+}
+
+fn with_features(seed: u64, adjust: impl FnOnce(&mut Vec<Feature>)) -> Sample {
     let mut chance = Chance::new(seed);
     let mut features: Vec<_> = SHARES.iter().filter(|share| chance.percent(share.1)).map(|share| share.0).collect();
+    adjust(&mut features);
     let dialect = match (features.contains(&Feature::Paper), features.contains(&Feature::Ibm)) {
         (true, _) => Dialect::Paper,
         (false, true) => Dialect::Ibm,
         (false, false) => Dialect::Manual,
     };
     features.retain(|&feature| feature != Feature::Ibm || dialect == Dialect::Ibm);
+    features.retain(|&feature| feature < Feature::Today || dialect == Dialect::Manual);
     let mut generator = Generator {
         chance,
         features,
@@ -153,8 +200,9 @@ pub fn generate(seed: u64) -> Sample {
         room: 0,
         recursive_calls: 0,
         unique_names: 0,
+        ending: String::new(),
     };
-    Sample::read(&generator.program(), dialect)
+    Sample::read(&generator.program(), dialect, generator.has(Feature::Runaway) || generator.has(Feature::Crowded))
 }
 
 impl Generator {
@@ -193,8 +241,18 @@ impl Generator {
         // Nearly all of the time goes to Cranelift, so most programs are small.
         let (count, room, calls) = self.chance.pick(&SIZES);
         let mut items = self.several(count, count, |this| this.definition(room));
-        let calls: Vec<String> = (0..self.chance.between(1, calls)).map(|_| self.item()).collect();
-        let later = self.has(Feature::Redefinition).then(|| (self.redefinition(), self.item()));
+        items += &self.compilation();
+        let mut calls: Vec<String> = (0..self.chance.between(1, calls)).map(|_| self.item()).collect();
+        if self.has(Feature::Runaway) {
+            let (before, runaway, after) = self.runaway();
+            calls.insert(self.chance.below(calls.len() + 1), runaway);
+            (items, self.ending) = (items + &before, after);
+        }
+        if self.has(Feature::Crowded) {
+            items += &self.ballast();
+        }
+        let rounds = usize::from(self.has(Feature::Redefinition)) + usize::from(self.has(Feature::Session));
+        let later: Vec<_> = (0..rounds).map(|_| self.round()).collect();
         let globals = self.globals.clone();
         let values: Vec<String> = globals.iter().map(|&(name, of)| format!("{name} {}", self.constant(of))).collect();
         let names = format!("(LIST {})", globals.iter().map(|global| global.0).collect::<Vec<_>>().join(" "));
@@ -207,12 +265,33 @@ impl Generator {
             false => item,
         };
         items.extend(calls.into_iter().map(bound));
-        items.extend(later.map(|(redefinition, item)| redefinition + &bound(item)));
+        items.extend(later.into_iter().map(|(redefinition, item)| redefinition + &bound(item)));
+        items += &self.ending;
         if !globals.is_empty() && !has_bindings {
             let start: String = values.iter().map(|value| format!("(SETQ {value})")).collect();
             items = format!("(PROGN {start}) {items} {names}");
         }
         templates::definitions_for(&items) + &items
+    }
+
+    /// In a session, an entry that compiles some of the functions.
+    fn compilation(&mut self) -> String {
+        if !self.has(Feature::Session) {
+            return String::new();
+        }
+        let names = self.functions.iter().map(|one| one.name.as_str()).filter(|_| self.chance.percent(85));
+        format!("(COMPILE '({}))", names.collect::<Vec<_>>().join(" "))
+    }
+
+    /// A redefinition, and an item to follow it. That also calls a closure from before, if the program can make one.
+    fn round(&mut self) -> (String, String) {
+        self.begin(4);
+        let maker = self.any_call(Type::Function, 1).filter(|_| !self.has(Feature::Ibm));
+        let kept = maker.as_ref().map_or(String::new(), |call| format!("(SETQ KEPT {call})"));
+        let redefinition = self.redefinition();
+        let again = if self.chance.percent(50) { self.compilation() } else { String::new() };
+        let item = if maker.is_some() { format!("(LIST (FUNCALL KEPT 2) {})", self.item()) } else { self.item() };
+        (kept + &redefinition + &again, item)
     }
 
     /// Makes one call for each of many values, which tries more paths of the same code.

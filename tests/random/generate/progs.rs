@@ -82,7 +82,7 @@ impl Generator {
         text
     }
 
-    fn prog_statement(&mut self, depth: usize) -> String {
+    pub(super) fn prog_statement(&mut self, depth: usize) -> String {
         let depth = depth.min(2);
         match self.chance.below(10) {
             0 => {

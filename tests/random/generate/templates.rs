@@ -3,6 +3,7 @@
 //! | hole | is filled with |
 //! |---|---|
 //! | `#i #x #n #s #p #l #t #c #f` | an integer, float, number, symbol, truth value, list, tree, cell or closure |
+//! | `#w #v #m` | a text, vector or table |
 //! | the same in upper case | a constant or a variable of that type |
 //! | `#=` | an expression of the type that is wanted |
 //! | `#~` | the same, to be interpreted |
@@ -15,7 +16,7 @@
 //! | `#r` | a recursive call |
 
 use super::Feature::{self, *};
-use super::Type;
+use super::{Type, today};
 
 /// Templates are separated by `|`.
 pub type Table = &'static [(Feature, &'static str)];
@@ -28,6 +29,7 @@ const INTEGER: Table = &[
     (Edges, "(LEFTSHIFT #i (CAR (LIST #h))) | (LEFTSHIFT 1 (LOGAND #i 63)) | (LEFTSHIFT #I (MINUS (LOGAND #i 63)))"),
     (Errors, "(QUOTIENT #i #i) | (REM #i #i) | (LEFTSHIFT #i (REM #i 70))"),
     (Lists, "(LENGTH #l)"),
+    (Catching, "(METERED COUNT SPEAK #l) | (METERED 'COUNT (FUNCTION SPEAK) #l)"),
 ];
 
 const FLOAT: Table = &[
@@ -49,6 +51,7 @@ const NUMBER: Table = &[
     (Stores, "(SHELF 'SET #n (LOGAND #I 3)) | (OR (GET #S 'WEIGHT) #n) | (PUTPROP #S #n 'WEIGHT) | (OR (SHELF #I) 2)"),
     (Closures, "(#f #n) | (#F #n) | (#F #n) | (#F (#F #n)) | (FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
     (Closures, "((DELAY (DELAY (LAMBDA () #N)))) | (PLUS #n ((CAR (LIST (DELAY (LAMBDA () (#F #N)))))))"),
+    (Reading, "(NEXT-NUMBER) | (PLUS (NEXT-NUMBER) #n (NEXT-NUMBER)) | (OBEYED #n)"),
     (Quoted, "(FUNCALL #d #n) | (TWICE #d #n) | (TOTAL #l #d #N)"),
     (Eval, "(APPLY #d (LIST #n)) | (APPLY 'PLUS #l) | (EVAL (LIST 'PLUS #n 1))"),
     (Edges, "(IF (LESSP #N #k) (ADD1 #N) (SUB1 #N)) | (IF (>= #I #k) (TIMES #I #z) (- #I #k))"),
@@ -81,6 +84,7 @@ const TRUTH: Table = &[
     (Core, "(MINUSP #n) | (ONEP #N) | (EQ #I 1) | (EQ 0 #i) | (NOT #p) | (AND #p #p) | (OR #p #p) | (< #N #n #N)"),
     (Floats, "(FLOATP #n) | (FIXP #n) | (LESSP #x #n) | (> #X #X) | (= #i #x)"),
     (Floats, "(EQ #x #x) | (EQ #X #X) | (EQ (CAR (LIST #X)) #X) | (EQUAL #n 1.0) | (EQUAL #t 0.0)"),
+    (Floats, "(LET ((U #x)) (SAME U U)) | (SAME #X #X) | (SASSOC #X (LIST (LIST #X)) (LAMBDA () NIL))"),
     (Lists, "(NULL #l) | (ATOM #t) | (NUMBERP #t) | (EQUAL #t #t) | (EQ #L #L) | (MEMBER #n #l) | #L | (NULL #t)"),
     (Symbols, "(EQ #s #s) | (EQ #t #S) | (EQUAL #s #t) | (NULL #p) | #S | (OR #s #p) | (AND #s #t)"),
     (Mutation, "(EQ #c #C)"),
@@ -160,6 +164,7 @@ pub fn of(wanted: Type) -> Table {
         Type::Tree => TREE,
         Type::Cell => CELL,
         Type::Function => FUNCTION,
+        Type::Text | Type::Vector | Type::Table => &[],
     }
 }
 
@@ -178,7 +183,15 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
 }
 
 /// Arrays and functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
-const DEFINITIONS: [(&str, &str); 22] = [
+const DEFINITIONS: [(&str, &str); 26] = [
+    ("SAME", "(DEFUN SAME (E W) (EQ E W))"),
+    ("METERED", "(DEFUN METERED (H G L) (H 100) (REVERSE L) (UNCOUNT NIL) (G NIL))"),
+    ("NEXT-NUMBER", "(DEFUN NEXT-NUMBER () (LET ((W (READ))) (IF (NUMBERP W) W 0)))"),
+    (
+        "OBEYED",
+        "(DEFUN OBEYED (W) (LET ((E (READ)))
+            (COND ((AND (ATOM E) (MEMBER (CAR (EXPLODE E)) '(A S U))) (PRINT (FUNCALL E 20)) W) (T W))))",
+    ),
     ("SWAY", "(DEFUN SWAY (W) (PLUS W 1))"),
     ("BAIL", "(DEFUN BAIL (W) (LIST (RETURN W)))"),
     ("BINDINGS", "(DF BINDINGS (W ALIST) ALIST)"),
@@ -212,7 +225,7 @@ const DEFINITIONS: [(&str, &str); 22] = [
 
 /// The definitions that `text` needs.
 pub fn definitions_for(text: &str) -> String {
-    DEFINITIONS.iter().fold(String::new(), |found, (name, definition)| {
+    today::DEFINITIONS.iter().chain(&DEFINITIONS).fold(String::new(), |found, (name, definition)| {
         if text.contains(name) || found.contains(name) { found + definition } else { found }
     })
 }

@@ -1,6 +1,6 @@
 //! Calls: direct, guarded, by name, and of values.
 
-use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Value};
+use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Symbol, Value};
 
 use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
@@ -126,12 +126,14 @@ impl Emitter<'_, '_> {
 
         let taken = self.expect(Test::Is(Kinds::NIL), &[is_taken], true);
         self.call_name(meaning, &arguments, want);
-        self.aside(taken, |emitter| match variable.kind {
-            tree::Kind::Variable(_) => {
-                let function = emitter.callable(value, meaning.name);
-                emitter.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
+        self.aside(taken, |emitter| {
+            // Only the runtime can weigh a free variable against a definition.
+            if meaning.form.is_some() && !matches!(variable.kind, tree::Kind::Variable(_)) {
+                let defined = emitter.expect(Test::Stamp(meaning.name, Symbol::UNDEFINED), &[], true);
+                emitter.aside(defined, |emitter| emitter.call_by_name(meaning.name, &arguments, want));
             }
-            _ => emitter.call_by_name(meaning.name, &arguments, want),
+            let function = emitter.callable(value, meaning.name);
+            emitter.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
         });
     }
 

@@ -9,12 +9,13 @@ use super::{Bindings, Emitter, Implicit, Shared, Version, Want};
 use crate::ir::{BlockId, Callee, Closure, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator, Tool};
 use crate::lower::scope::Scopes;
 use crate::lower::tree::{LambdaId, Role, Tree};
+use crate::lower::upkeep::Upkeep;
 
-/// The module's first functions are the tree's, in order. `counts` keeps the cons counter up to date.
-pub fn emit(machine: &Machine, tree: &Tree, scopes: &Scopes, counts: bool, tool: Tool) -> Module {
+/// The module's first functions are the tree's, in order.
+pub fn emit(machine: &Machine, tree: &Tree, scopes: &Scopes, upkeep: Upkeep, tool: Tool) -> Module {
     let shown_globals =
         if tool == Tool::Debugger { debugger::globals(&machine.store, tree, scopes) } else { Vec::new() };
-    let mut shared = Shared::new(machine, tree, scopes, counts, Module { tool, shown_globals, ..Module::default() });
+    let mut shared = Shared::new(machine, tree, scopes, upkeep, Module { tool, shown_globals, ..Module::default() });
     shared.module.functions.resize_with(tree.lambdas.len(), Function::default);
     for lambda in tree.lambdas.keys() {
         shared.versions.insert((lambda, 0), lambda.function());
@@ -32,9 +33,10 @@ pub fn closed_versions(
     scopes: &Scopes,
     module: &mut Module,
     chosen: &[(FunctionRef, LambdaId)],
+    upkeep: Upkeep,
 ) {
     let first = module.functions.len();
-    let mut shared = Shared::new(machine, tree, scopes, false, std::mem::take(module));
+    let mut shared = Shared::new(machine, tree, scopes, upkeep, std::mem::take(module));
     for &(original, lambda) in chosen {
         let (name, count) = (shared.module[original].name.clone(), shared.module[original].parameters.len());
         let mut emitter = shared.emitter(lambda, format!("{name}.calm"), count);
@@ -64,10 +66,10 @@ pub fn entry(module: &mut Module, scopes: &Scopes, lambda: LambdaId) -> Function
 }
 
 impl<'a> Shared<'a> {
-    fn new(machine: &'a Machine, tree: &'a Tree, scopes: &'a Scopes, counts: bool, module: Module) -> Shared<'a> {
+    fn new(machine: &'a Machine, tree: &'a Tree, scopes: &'a Scopes, upkeep: Upkeep, module: Module) -> Shared<'a> {
         let (versions, waiting, closures) = (HashMap::new(), Vec::new(), HashMap::new());
         let (store, places) = (&machine.store, &machine.places.list[..]);
-        Shared { store, places, tree, scopes, counts, module, versions, waiting, closures, unbind: None, equal: None }
+        Shared { store, places, tree, scopes, upkeep, module, versions, waiting, closures, unbind: None, equal: None }
     }
 
     /// Emits the versions that are waiting, and those that they call.

@@ -35,7 +35,7 @@ struct Shared<'a> {
     places: &'a [Place],
     tree: &'a Tree,
     scopes: &'a Scopes,
-    counts: bool,
+    upkeep: super::Upkeep,
     module: Module,
     versions: HashMap<Version, FunctionRef>,
     /// The versions that are yet to be emitted.

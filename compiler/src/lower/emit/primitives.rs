@@ -83,8 +83,8 @@ impl Emitter<'_, '_> {
             (Intrinsic::Cdr, _) => self.part(Field::Cdr, arguments[0]),
             (Intrinsic::Cons, _) => self.list(&arguments[..1], arguments[1]),
             (Intrinsic::List, _) if arguments.len() <= LONGEST_LIST => self.list(arguments, Operand::NIL),
-            (Intrinsic::Rplaca, _) => self.replace(index, Field::Car, arguments),
-            (Intrinsic::Rplacd, _) => self.replace(index, Field::Cdr, arguments),
+            (Intrinsic::Rplaca, _) => return self.replace(index, Field::Car, arguments, want),
+            (Intrinsic::Rplacd, _) => return self.replace(index, Field::Cdr, arguments, want),
             (Intrinsic::Second, _) => arguments[1],
             (Intrinsic::Unchecked(part), _) => self.unchecked(part, arguments[0]),
 
@@ -185,10 +185,14 @@ impl Emitter<'_, '_> {
     }
 
     /// Stores the second of `arguments` in the first, and gives that pair.
-    fn replace(&mut self, index: usize, field: Field, arguments: &[Operand]) -> Operand {
+    fn replace(&mut self, index: usize, field: Field, arguments: &[Operand], want: Want) {
         self.check_pair(index, arguments);
+        if self.shared.upkeep.watches {
+            let watched = self.expect(Test::Watched, &arguments[..1], false);
+            self.aside(watched, |emitter| emitter.call_primitive(index, arguments, want));
+        }
         self.store(field, arguments[0], arguments[1]);
-        arguments[0]
+        self.give(arguments[0], want);
     }
 
     /// `arguments` as a function of `arity` takes them.
@@ -209,7 +213,7 @@ impl Emitter<'_, '_> {
 
     fn list(&mut self, elements: &[Operand], end: Operand) -> Operand {
         let list = elements.iter().rfold(end, |rest, &element| self.compute(Op::Cons, &[element, rest]));
-        if self.shared.counts && !elements.is_empty() {
+        if self.shared.upkeep.counts && !elements.is_empty() {
             self.push(None, Op::Count(elements.len() as u32), &[]);
         }
         list

@@ -1,7 +1,8 @@
 //! Calls: the rules for function position.
 
 use lisp60_runtime::internal::{
-    Builtin, CallSite, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Symbol, Value, is_function_expression,
+    Builtin, CallSite, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Symbol, Value, check,
+    is_function_expression,
 };
 use lisp60_syntax::SExpression;
 
@@ -138,7 +139,8 @@ impl Parser<'_> {
             // Unlike a LAMBDA at the head of a form, this one is in no PROG, and neither is the doublet.
             return self.apply_expression(function, &arguments);
         }
-        let is_function = self.machine.store.is_variable(function)
+        let is_function = (self.machine.store.is_variable(function)
+            || function == Value::T && self.names.is_defined(function))
             && !matches!(self.machine.store.builtin(function), Builtin::Special(_) | Builtin::Macro(_))
             && self.outranking(function).is_none();
         let is_plain = is_function || self.names.is_static(function) && !self.names.can_change(function);
@@ -190,6 +192,7 @@ impl Parser<'_> {
 
     /// An argument that the library will call, in the bindings of the caller.
     fn functional_argument(&mut self, argument: Argument) -> Expression {
+        self.context.is_downward = argument.is_function();
         let function = match (argument, argument.constant()) {
             (_, Some(function)) if function.is_symbol() || is_function_expression(function) => {
                 self.constant_function(function)
@@ -199,6 +202,7 @@ impl Parser<'_> {
             }
             _ => self.argument(argument),
         };
+        self.context.is_downward = false;
         self.callable(function)
     }
 
@@ -217,6 +221,12 @@ impl Parser<'_> {
         };
         if let Some(primitive) = primitive {
             self.note_primitive(primitive, arguments);
+            if self.names.is_static(name)
+                && let Builtin::Primitive(index) = self.builtin(name)
+            {
+                // Until the program's definition is made, the runtime calls this.
+                self.tree().primitives.insert(index);
+            }
             if let (Some(Intrinsic::Call), None, [function, rest @ ..]) = (primitive.intrinsic, meaning.form, arguments)
                 && !self.names.can_change(name)
             {
@@ -330,8 +340,8 @@ impl Parser<'_> {
     /// How to call `name` with `count` arguments. `form` is given where the name must exist before they are evaluated.
     fn meaning(&mut self, name: Value, count: usize, form: Option<Value>) -> Meaning {
         let is_alias = !self.machine.store.symbols.is_interned(name) && self.builtin(name) != Builtin::None;
-        let changes = !self.context.is_library && !is_alias && self.names.can_change(name)
-            || self.context.is_exposed && self.names.is_static(name);
+        let is_exposed = self.context.is_exposed && check::definable(&self.machine.store, name).is_ok();
+        let changes = !self.context.is_library && !is_alias && (self.names.can_change(name) || is_exposed);
         let by_name = Meaning { name, target: Target::ByName, guard: None, form, is_prepared: self.context.is_library };
 
         let Some((target, stamp, wanted)) = self.target(name, count) else { return self.meaning_without_code(by_name) };
@@ -373,7 +383,11 @@ impl Parser<'_> {
                     return Meaning { form, ..by_name };
                 }
             }
-            Target::Primitive(index) => _ = self.tree().primitives.insert(index),
+            Target::Primitive(index) => {
+                self.tree().primitives.insert(index);
+                self.tree().quoted.reads_sources |=
+                    self.context.is_library && PRIMITIVES[index].has(Effect::ReadsDefinitions);
+            }
             _ => {}
         }
         Meaning { target, guard: changes.then_some(stamp), form, ..by_name }
@@ -424,6 +438,10 @@ impl Parser<'_> {
         }
     }
 
+    pub(super) fn is_library_functional(&mut self, name: Value) -> bool {
+        matches!(self.target(name, 2), Some((Target::Library(lambda), ..)) if self.is_functional(lambda))
+    }
+
     fn is_functional(&self, lambda: LambdaId) -> bool {
         let tree = &self.parsed.tree;
         tree.lambdas[lambda].parameters.iter().any(|&parameter| tree.variables[parameter].is_functional)
@@ -445,6 +463,9 @@ impl Parser<'_> {
     pub(super) fn named(&mut self, name: Value) -> Option<LambdaId> {
         if self.outranking(name).is_some() {
             return None;
+        }
+        if self.names.is_defined(name) && matches!(self.builtin(name), Builtin::Primitive(_)) {
+            self.note_quoted(name, false);
         }
         let Some((target, _, (fewest, most))) =
             self.target(name, 0).filter(|_| !self.names.findings.fexprs.contains(&name))

@@ -1,8 +1,8 @@
 //! What quoted data and declarations show of the code that will be interpreted, and of the names that will change.
 
 use lisp60_runtime::internal::{
-    Bindings, Builtin, Change, Declaration, Evaluation, Intrinsic, PRIMITIVES, Primitive, Special, Subject, Value,
-    check, is_function_expression, is_literal_definitions,
+    Bindings, Builtin, Change, Declaration, Effect, Evaluation, Intrinsic, PRIMITIVES, Primitive, Special, Subject,
+    Value, check, is_function_expression, is_literal_definitions,
 };
 use lisp60_syntax::SExpression;
 
@@ -66,10 +66,12 @@ impl Parser<'_> {
 
     /// A free variable that has no value is the function of that name, closed over the bindings.
     pub(super) fn note_function_as_variable(&mut self, name: Value) {
-        // A name that ranks last is far more likely a variable, if the program has one of that name.
+        // A name that ranks last is far more likely a variable, if the program has one of that name. Only a functional
+        // would miss the bindings.
         if self.is_late(name)
             && (self.machine.store.symbols[name].is_variable || self.names.findings.late_globals.contains(&name))
             && !self.names.is_defined(name)
+            && !self.is_library_functional(name)
         {
             return;
         }
@@ -80,6 +82,10 @@ impl Parser<'_> {
         if uses_bindings || self.names.is_defined(name) {
             self.note_code(name);
             self.event(Event::UnknownCall);
+        } else if matches!(self.machine.store.builtin(name), Builtin::Primitive(index) if !PRIMITIVES[index].is_pure())
+        {
+            // It may be called, just as if its name had been quoted.
+            self.note_quoted(name, false);
         }
     }
 
@@ -87,7 +93,7 @@ impl Parser<'_> {
     ///
     /// Only the outermost function's parameters count. Those of the forms inside it are taken to be free, which is
     /// safe: it can only make more variables dynamic.
-    fn note_quoted(&mut self, datum: Value, is_code: bool) {
+    pub(super) fn note_quoted(&mut self, datum: Value, is_code: bool) {
         if self.context.is_library || self.names.findings.is_translated {
             return;
         }
@@ -211,6 +217,9 @@ impl Parser<'_> {
         }
         let first = arguments.first().and_then(|argument| argument.constant());
 
+        if primitive.effects.iter().any(|effect| matches!(effect, Effect::Declares(_) | Effect::Retracts(_))) {
+            self.note_redefinition();
+        }
         match (primitive.declaration(), first) {
             (Some(declaration), Some(list)) => self.note_declaration(declaration, list),
             // Any name at all may be traced.
@@ -225,6 +234,10 @@ impl Parser<'_> {
             self.tree().quoted.defines_unseen |=
                 evaluation.may_define() && (first.is_none() || evaluation.subject == Subject::File);
         }
+        if primitive.has(Effect::ReadsDefinitions) {
+            let indicator = arguments.get(1).and_then(|argument| argument.constant());
+            self.tree().quoted.reads_sources |= matches!(indicator, None | Some(Value::EXPR | Value::FEXPR));
+        }
         if let Some(change) = primitive.change() {
             self.note_change(change, arguments);
         }
@@ -238,36 +251,47 @@ impl Parser<'_> {
     /// Notes the definitions and the global values that a call will change, as far as its constant `arguments` tell.
     fn note_change(&mut self, change: Change, arguments: &[Argument]) {
         let constant = |index: usize| arguments.get(index).and_then(|argument| argument.constant());
-        let indicator = match change {
-            Change::Value => Some(Value::APVAL),
-            Change::Property => constant(2),
-            Change::Properties => constant(1).and_then(Value::car),
-            Change::Entries => constant(1),
-            Change::Flags => None,
-            Change::Macro => Some(Value::FEXPR),
-            // Taking a definition away changes the name's meaning, but makes neither a FEXPR nor a variable.
-            Change::Removal => matches!(constant(1), Some(Value::EXPR | Value::FEXPR)).then_some(Value::EXPR),
+        let indicators: Vec<Option<Value>> = match change {
+            Change::Value => vec![Some(Value::APVAL)],
+            Change::Macro => vec![Some(Value::FEXPR)],
+            Change::Property => vec![constant(2)],
+            Change::Entries | Change::Flags | Change::Removal => vec![constant(1)],
+            Change::Properties => constant(1).map_or(vec![None], |list| list.elements().step_by(2).map(Some).collect()),
         };
-        let names: Vec<Value> = match constant(0) {
-            Some(entries) if change == Change::Entries => entries.elements().filter_map(Value::car).collect(),
-            Some(name) => vec![name],
-            None => {
-                self.tree().quoted.defines_unseen |= change != Change::Flags
-                    && change != Change::Removal
-                    && indicator.is_none_or(|indicator| {
-                        matches!(indicator, Value::EXPR | Value::FEXPR | Value::SUBR | Value::FSUBR)
-                    });
-                self.tree().quoted.sets_unseen |= indicator == Some(Value::APVAL);
-                return self.parsed.findings.unnamed_fexprs |= indicator == Some(Value::FEXPR);
-            }
-        };
+        let names: Option<Vec<Value>> = constant(0).map(|first| match change {
+            Change::Entries => first.elements().filter_map(Value::car).collect(),
+            Change::Flags if first.is_pair() => first.elements().collect(),
+            _ => vec![first],
+        });
 
-        match indicator {
-            Some(Value::EXPR | Value::FEXPR) => self.note_defined(names.into_iter(), indicator == Some(Value::FEXPR)),
-            Some(Value::APVAL) => {
-                self.parsed.tree.globals.extend(names.into_iter().map(|name| (name, self.context.at)))
+        // Taking a definition away changes the name's meaning, but makes neither a FEXPR nor a variable.
+        let adds = change != Change::Removal;
+        for indicator in indicators {
+            let (defines, is_fexpr) =
+                (Change::may_define(indicator), matches!(indicator, Some(Value::FEXPR | Value::FSUBR)));
+            let assigns = adds && indicator == Some(Value::APVAL);
+            if defines {
+                self.note_redefinition();
             }
-            _ => {}
+            match &names {
+                Some(names) if defines => self.note_defined(names.iter().copied(), adds && is_fexpr),
+                Some(names) if assigns => {
+                    self.parsed.tree.globals.extend(names.iter().map(|&name| (name, self.context.at)))
+                }
+                Some(_) => {}
+                None => {
+                    self.tree().quoted.defines_unseen |= adds && defines;
+                    self.tree().quoted.sets_unseen |= assigns;
+                    self.parsed.findings.unnamed_fexprs |= adds && is_fexpr;
+                }
+            }
+        }
+    }
+
+    /// In a session, any name may mean something else from here on.
+    fn note_redefinition(&mut self) {
+        if self.names.findings.is_session {
+            self.event(Event::UnknownCall);
         }
     }
 

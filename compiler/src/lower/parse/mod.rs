@@ -131,8 +131,10 @@ struct Context {
     /// The code runs when that item is reached, and not when something calls it.
     runs_at_once: bool,
     is_library: bool,
-    /// The program's functions may be redefined while this one runs.
+    /// In a session, functions may have been redefined since this code was compiled.
     is_exposed: bool,
+    /// The next closure is only called by the function that it is given to.
+    is_downward: bool,
     at: At,
     /// The rest of the list whose elements are being parsed.
     unparsed: Option<Value>,

@@ -191,6 +191,9 @@ impl Parser<'_> {
         }
         match function.is_symbol().then(|| self.look_up(function)).flatten() {
             Some(Binding::Label(lambda)) => {
+                if self.may_outlive() && !self.context.is_exposed {
+                    self.label_is_data(lambda);
+                }
                 self.use_label(lambda);
                 self.here(Kind::Closure(lambda))
             }
@@ -201,16 +204,24 @@ impl Parser<'_> {
 
     /// A closure of the name or the function expression `function`.
     pub(super) fn constant_function(&mut self, function: Value) -> Expression {
+        let is_exposed = self.context.is_exposed;
+        self.context.is_exposed |= self.may_outlive();
         let lambda = match self.compilable(function) {
             Some(parts) => Some(self.nested(function, parts)),
             None if function.is_symbol() => self.named(function),
             None => None,
         };
+        self.context.is_exposed = is_exposed;
         lambda.map(|lambda| self.closure(lambda)).unwrap_or_else(|| {
             self.note_code(function);
             self.check_function(function);
             self.enclosed(self.constant(function))
         })
+    }
+
+    /// Whether the closure that is about to be made may be called after a session has redefined what it calls.
+    fn may_outlive(&mut self) -> bool {
+        !std::mem::take(&mut self.context.is_downward) && self.names.findings.is_session
     }
 
     /// The runtime pads the arguments of a closure that has `&OPTIONAL` or `&REST`.

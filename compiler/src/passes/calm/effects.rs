@@ -1,6 +1,6 @@
 //! What relies on the machine being calm, and what can disturb it.
 
-use lisp60_runtime::internal::{Change, Effect, PRIMITIVES, Routine, Value};
+use lisp60_runtime::internal::{Change, Effect, PRIMITIVES, Routine};
 
 use crate::ir::{Block, Callee, Calm, Exit, Function, FunctionRef, Module, Op, Operand, flow};
 
@@ -23,10 +23,7 @@ pub fn disturbs(callee: Callee, operands: &[Operand]) -> bool {
 }
 
 fn is_disturbing(effect: Effect, arguments: &[Operand]) -> bool {
-    let may_define = |index: usize| {
-        let indicator = arguments.get(index).and_then(|argument| argument.constant());
-        matches!(indicator, None | Some(Value::EXPR | Value::FEXPR | Value::SUBR | Value::FSUBR))
-    };
+    let may_define = |index: usize| Change::may_define(arguments.get(index).and_then(|argument| argument.constant()));
     match effect {
         Effect::Mutates
         | Effect::UsesState

@@ -153,6 +153,9 @@ impl Claims {
                 [name].into_iter().chain(lambda.parameters).collect()
             }
             (Some(form), _) => variables(form),
+            // An entry of an a-list.
+            (None, [name]) if list.tail().is_some() => vec![name],
+            (None, [name, word, ..]) if word.names_special() == Some(Special::Lambda) => vec![name],
             // An entry of a list of definitions.
             (None, [name, function]) if function.is_function_expression() => vec![name],
             (None, [head, first, ..]) => match (first.as_quoted(), head.as_symbol().and_then(Primitive::named)) {

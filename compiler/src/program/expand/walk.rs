@@ -2,6 +2,8 @@
 //!
 //! A list that was written in the call of a macro keeps its span. Any other in the expansion takes that of the call.
 
+use std::time::{Duration, Instant};
+
 use lisp60_runtime::internal::read::BACKQUOTE;
 use lisp60_runtime::internal::{
     Builtin, Definition, Library, MOST_EXPANSIONS, Special, Value, View, endless_expansion, is_function_expression,
@@ -20,6 +22,8 @@ use crate::program::refusal;
 const MOST_STEPS: u64 = 10_000_000;
 /// The same for the nodes that they may make.
 const MOST_NODES: usize = 2_000_000;
+/// How long they may take, which ends a loop whose steps are dear.
+const PATIENCE: Duration = Duration::from_secs(60);
 /// How deeply the data that they make may nest.
 const DEEPEST_DATA: usize = 100_000;
 
@@ -82,7 +86,11 @@ pub struct Walk<'a> {
 impl Walk<'_> {
     /// The step that `item` is, unless it is a run of items, which then join those that are `pending`.
     pub fn item(&mut self, item: Pending, pending: &mut Vec<Pending>) -> Walked<Option<Step>> {
-        self.budget.steps.take().into_iter().for_each(|steps| self.workshop.machine.set_fuel(steps));
+        self.budget
+            .steps
+            .take()
+            .into_iter()
+            .for_each(|steps| self.workshop.machine.set_fuel(steps, Instant::now() + PATIENCE));
         let Pending { form, depth, within, .. } = item;
         let at = At { span: self.workshop.span_within(form, item.span), depth: 0, within, doubled: 0 };
         self.spend(at)?;

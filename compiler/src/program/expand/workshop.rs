@@ -13,7 +13,7 @@ use crate::program::cells::Cells;
 use crate::program::{definitions, refusal};
 
 /// These are small, so that an expander which never ends is stopped soon.
-const LIMITS: Limits = Limits { heap: Some(256 << 20), stack: Some(64 << 20), stress: false, verify: false };
+const LIMITS: Limits = Limits { heap: Some(256 << 20), stack: Some(64 << 20), ..Limits::IDLE };
 
 /// An item of the top level as list structure.
 pub struct Pending {

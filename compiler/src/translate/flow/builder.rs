@@ -13,6 +13,7 @@ use lisp60_syntax::source::Span;
 use lisp60_syntax::{Clause, Form, Node, SExpression};
 
 use super::jumps::Jumps;
+use super::renaming::Renaming;
 use super::{Chart, Hoisted, Point, Step};
 use crate::translate::functions::Functions;
 use crate::translate::library;
@@ -51,8 +52,8 @@ pub(crate) struct ChartBuilder<'a> {
     functions: &'a Functions,
     jumps: Jumps<'a>,
     fresh_name: &'a mut dyn FnMut() -> String,
-    /// Also take apart the forms that only choose the result.
-    for_drawing: bool,
+    /// Present for a drawing, which also takes apart the forms that only choose the result.
+    renaming: Option<Renaming<'a>>,
     /// The `PROG`s around the form at hand, outermost first.
     progs: Vec<Targets>,
     /// The variables that were hoisted from the forms around it.
@@ -78,7 +79,7 @@ impl<'a> ChartBuilder<'a> {
             functions,
             jumps: Jumps::new(functions),
             fresh_name,
-            for_drawing: false,
+            renaming: None,
             progs: Vec::new(),
             hoisted: Vec::new(),
         }
@@ -86,7 +87,7 @@ impl<'a> ChartBuilder<'a> {
 
     /// The chart of a function's body, with every conditional that decides its result drawn out.
     pub fn of_body(mut self, body: &[&Node], span: Span) -> Result<Chart, Diagnostic> {
-        self.for_drawing = true;
+        self.renaming = Some(Renaming::new(self.functions, body));
         let entrance = self.sequence(body, Destination::Result, span)?;
         Ok(self.finish(entrance))
     }
@@ -136,6 +137,9 @@ impl<'a> ChartBuilder<'a> {
             return Ok(self.whole(node.clone(), to));
         }
 
+        let renamed = self.renaming.as_mut().and_then(|renaming| renaming.apart(node, &self.hoisted));
+        let node = renamed.as_ref().unwrap_or(node);
+
         // As in the interpreter, only some pass the standing of a statement on to their last forms.
         let has_statements = special.is_some_and(Special::has_statements);
         let to = match to {
@@ -151,7 +155,7 @@ impl<'a> ChartBuilder<'a> {
     /// Whether to take `node` apart even if no jump leaves it.
     fn reads_better_apart(&self, node: &Node, special: Option<Special>, to: &Destination) -> bool {
         let for_effect = to.after_effect().is_some();
-        let drawn_out = self.for_drawing && !matches!(to, Destination::Variable(..));
+        let drawn_out = self.renaming.is_some() && !matches!(to, Destination::Variable(..));
         match (special, node.as_list()) {
             (Some(Special::Cond | Special::If | Special::Progn), _) => for_effect || drawn_out,
             (Some(Special::Setq | Special::And | Special::Or), _) => for_effect,
@@ -192,7 +196,7 @@ impl<'a> ChartBuilder<'a> {
             }
             Form::Prog { variables, statements } if are_symbols(&variables) => {
                 // A chart for drawing leaves out that a PROG's variables start as NIL.
-                let values = vec![&nil; if self.for_drawing { 0 } else { variables.len() }];
+                let values = vec![&nil; if self.renaming.is_some() { 0 } else { variables.len() }];
                 self.bind(&variables, &values, |this| this.statements(&statements, to, span))
             }
             Form::Let { bindings, body } if are_symbols(bindings.iter().map(|binding| &binding.variable)) => {

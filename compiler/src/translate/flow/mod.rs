@@ -2,6 +2,7 @@
 
 mod builder;
 mod jumps;
+mod renaming;
 
 use std::collections::HashMap;
 

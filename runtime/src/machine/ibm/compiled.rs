@@ -221,7 +221,7 @@ pub fn install(machine: &mut Machine, list: Value) {
         expects.iter().for_each(|&one| compiled.expectations[first_expectation + one].units.push(index));
         store.symbols[*symbol].value = Value::NIL;
 
-        let (mut pending, data) = (vec![operands], data.iter().collect::<HashSet<_>>());
+        let (mut pending, data) = (vec![*source], data.iter().collect::<HashSet<_>>());
         while let Some(pair) = pending.pop() {
             if let Some((first, rest)) = pair.as_pair()
                 && compiled.watch(store, pair, Owner::Source(index))

@@ -86,7 +86,7 @@ impl Machine {
     }
 
     fn is_name(&self, value: Value) -> bool {
-        value.is_symbol() && value != Value::NIL && value != Value::T
+        value.is_symbol() && value != Value::NIL && (value != Value::T || self.is_defined(value, &Scope::EMPTY))
     }
 
     /// `value` as a function that keeps the bindings of `scope`. What cannot be a function is left as it is.
@@ -153,12 +153,18 @@ impl Machine {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn apply_untraced(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
         if let Some(function) = self.outranking(name, scope) {
             self.store.push_down_list.save(function);
             return self.apply(function, arguments, scope);
         }
+        self.apply_meaning(name, arguments, scope)
+    }
+
+    /// The same, when no variable comes before `name`.
+    #[inline(never)]
+    pub(super) fn apply_meaning(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
         match (self.definition(name, scope), self.store.symbols[name].builtin) {
             (Definition::Expr(function), _) => self.apply_definition(name, function, arguments, scope),
             (Definition::Fexpr(_), _) => {

@@ -1,13 +1,13 @@
 //! A form that is a call: finding its function and evaluating its arguments. Everything here is in tail position.
 //!
-//! That a name means some function is checked before the arguments are evaluated. Which function it means, and
-//! whether that takes so many arguments, is decided after.
+//! That a name means some function is checked before the arguments are evaluated, and so is whether a variable comes
+//! before it. Which definition it has, and whether that takes so many arguments, is decided after.
 
 use super::{Next, Scope, Work};
 use crate::language::Special;
 use crate::machine::primitives::{Implementation, PRIMITIVES};
 use crate::machine::{Machine, faults};
-use crate::storage::{Builtin, Definition, Mark, Outcome, Value, exactly};
+use crate::storage::{Builtin, Definition, Mark, Outcome, Symbol, Value, exactly};
 
 /// How the arguments of a name in function position are treated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,7 +119,12 @@ impl Machine {
         let value = match self.callee(name, scope)? {
             Callee::Function => {
                 let arguments = self.evlis(forms, scope)?;
-                self.apply_symbol(name, arguments, scope)?
+                let symbol = &self.store.symbols[name];
+                if symbol.is_late && symbol.stamp == Symbol::UNDEFINED {
+                    self.apply_meaning(name, arguments, scope)?
+                } else {
+                    self.apply_symbol(name, arguments, scope)?
+                }
             }
             Callee::Fexpr => self.apply_fexpr(name, forms, scope)?,
             Callee::Macro => {

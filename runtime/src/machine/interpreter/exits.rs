@@ -34,6 +34,9 @@ impl Machine {
             Ok(value) => self.store.counted_list(&[value]),
             Err(fault) if fault.is_catchable() => {
                 self.store.counter.stop_if_sprung();
+                if fault.cause == Cause::Stack {
+                    self.store.push_down_list.release();
+                }
                 if shows {
                     self.complain(&fault);
                 }

@@ -20,7 +20,8 @@ pub mod offset {
     }
 
     offsets! {
-        STACK_CAP = offset_of!(Machine, store.push_down_list.cap),
+        LEAST_GAP = offset_of!(Machine, store.push_down_list.least_gap),
+        SHALLOW_GAP = offset_of!(Machine, store.push_down_list.shallow_gap),
         LIST_TOP = offset_of!(Machine, store.push_down_list.top),
         FREE = offset_of!(Machine, store.heap.free),
         LIMIT = offset_of!(Machine, store.heap.limit),

@@ -205,7 +205,19 @@ fn sqrt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     if number.sign() == Ordering::Less {
         return Err(faults::wrong_kind(store, name, "a number that is not negative", values[0]));
     }
-    finite(store, name, number.to_float().sqrt())
+    if number.to_float().is_finite() {
+        return finite(store, name, number.to_float().sqrt());
+    }
+
+    // The last bit stands for those that were dropped, so that the root is rounded only once.
+    let (leading, twos) = number.leading_bits();
+    finite(store, name, doubled((leading.isqrt() | 1) as f64, (twos / 2) as f64))
+}
+
+/// `number` times 2 to the whole power `times`, which may itself be too large or too small for a float.
+fn doubled(number: f64, times: f64) -> f64 {
+    let half = (times / 2.0).floor();
+    number * half.exp2() * (times - half).exp2()
 }
 
 fn fix(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
@@ -220,6 +232,18 @@ fn float(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     finite(store, name, number.to_float())
 }
 
+/// The magnitude of `base` to `power`, which may be infinite.
+fn float_power(base: Number, power: f64) -> f64 {
+    match base.scaled() {
+        (base, 0) => base.powf(power),
+        _ if power.abs() > 2.0 => f64::INFINITY.powf(power),
+        (leading, twos) => {
+            let whole = (twos as f64 * power).floor();
+            doubled(leading.powf(power) * (twos as f64).mul_add(power, -whole).exp2(), whole)
+        }
+    }
+}
+
 fn expt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let store = &mut machine.store;
     let (base, power) = (any_number(store, name, &values[0])?, any_number(store, name, &values[1])?);
@@ -228,14 +252,18 @@ fn expt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     }
 
     if base.is_float() || power.is_float() {
-        let result = operand(name, base)?.powf(operand(name, power)?);
-        if result.is_nan() {
+        if base.sign() == Ordering::Less && matches!(power, Number::Float(power) if power.fract() != 0.0) {
             let base = show(store, values[0]);
             return Err(
                 Fault::program(format!("{name} of the negative number {base} to a fractional power")).code("I2")
             );
         }
-        return finite(store, name, result);
+        // The sign is found apart, since a large odd power is even as a float.
+        let is_negative = base.to_float().is_sign_negative()
+            && !matches!(power, Number::Float(power) if power.fract() != 0.0)
+            && power.to_integer().bit(0);
+        let magnitude = float_power(base, power.to_float());
+        return finite(store, name, if is_negative { -magnitude } else { magnitude });
     }
 
     // Only the powers of -1, 0 and 1 stay small whatever the exponent.

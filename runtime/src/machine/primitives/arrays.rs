@@ -5,6 +5,7 @@ use super::Effect::Declares;
 use super::row::{Row, row};
 use crate::error::Fault;
 use crate::io::show;
+use crate::machine::definitions::bound_calls;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Array, BadIndices, Definition, Outcome, Store, Value};
 
@@ -60,6 +61,13 @@ pub fn refuse(store: &Store, name: Value, index: Value, form: usize) -> Fault {
     let Definition::Array(array) = store.symbols[name].definition else {
         return faults::undefined_function(store, name, "A9");
     };
+    // The code took for its first two indices a `SET` that was computed, and the value after it.
+    if index == Value::SET && position == 0 && arguments == indices && indices >= 2 {
+        return match array.rank() {
+            rank if rank == indices - 2 => bound_calls(format!("cannot compute the SET of {}", show(store, name))),
+            rank => fault(store, name, BadIndices::Rank(rank), arguments, indices - 2),
+        };
+    }
     let bad = if array.rank() == indices { array.fit(position, index).err() } else { None };
     fault(store, name, bad.unwrap_or(BadIndices::Rank(array.rank())), arguments, indices)
 }

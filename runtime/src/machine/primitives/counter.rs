@@ -3,6 +3,7 @@
 use super::Effect::{Counts, UsesState};
 use super::number::whole_number;
 use super::row::{Row, row};
+use crate::error::Fault;
 use crate::machine::Machine;
 use crate::storage::{Outcome, Value};
 
@@ -23,6 +24,11 @@ pub fn allowance(value: Value) -> Option<i64> {
 }
 
 fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    if machine.is_uncounted {
+        let fault =
+            Fault::program(format!("cannot start the cons counter: the program's text does not name {function}"));
+        return Err(fault.help("compile with `--open`, which makes the code count its pairs".to_owned()));
+    }
     let store = &mut machine.store;
     store.counter.stop();
     match values.first().filter(|&&limit| limit != Value::NIL) {

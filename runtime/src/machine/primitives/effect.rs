@@ -2,6 +2,8 @@
 //!
 //! Any primitive may allocate, count the pairs that it makes, and fail. Those are not listed.
 
+use crate::storage::Value;
+
 /// One thing that a primitive may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
@@ -92,6 +94,13 @@ pub enum Bindings {
     Optional,
     /// Those of the top level.
     TopLevel,
+}
+
+impl Change {
+    /// Whether to put or remove the property `indicator`, if that is known, may change what a function's name means.
+    pub fn may_define(indicator: Option<Value>) -> bool {
+        matches!(indicator, None | Some(Value::EXPR | Value::FEXPR | Value::SUBR | Value::FSUBR))
+    }
 }
 
 impl Evaluation {

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use dashu_int::IBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 
 use super::long;
 use crate::error::{Cause, Fault};
@@ -32,6 +33,23 @@ impl<'a> Number<'a> {
             Number::Big(number) => number.to_owned().to_f64().value(),
             Number::Float(number) => number,
         }
+    }
+
+    /// The magnitude as a float and a power of two, which is 0 unless the number is too large for a float.
+    pub fn scaled(self) -> (f64, usize) {
+        let float = self.to_float().abs();
+        if float.is_finite() {
+            return (float, 0);
+        }
+        let (leading, twos) = self.leading_bits();
+        (leading as f64, twos)
+    }
+
+    /// The first 125 or 126 bits of the magnitude of an integer that has more, and the even count of the others.
+    pub fn leading_bits(self) -> (u128, usize) {
+        let magnitude = self.to_integer().unsigned_abs();
+        let twos = (magnitude.bit_len() - 125) & !1;
+        (u128::try_from(magnitude >> twos).unwrap_or(u128::MAX), twos)
     }
 
     /// The integer, or the whole part of the float.

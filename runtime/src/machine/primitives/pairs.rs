@@ -8,7 +8,7 @@ use super::row::{PURE, Row, row};
 use crate::io::check_finite;
 use crate::machine::primitives::are_equal;
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Outcome, Store, Value};
+use crate::storage::{Outcome, Value};
 
 pub const ROWS: &[Row] = &[
     row("ATOM x", atom, PURE, "whether `x` is not a pair").returns(Truth).opens(Intrinsic::Atom),
@@ -78,12 +78,14 @@ fn list(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 fn rplaca(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))?;
+    machine.check_unsealed(function, values[0])?;
     machine.store.set_car(values[0], values[1]);
     Ok(values[0])
 }
 
 fn rplacd(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))?;
+    machine.check_unsealed(function, values[0])?;
     machine.store.set_cdr(values[0], values[1]);
     Ok(values[0])
 }
@@ -93,9 +95,11 @@ fn equal(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn conc(machine: &mut Machine, function: &str, lists: &[Value]) -> Outcome {
-    lists.iter().rev().skip(1).try_fold(lists.last().copied().unwrap_or(Value::NIL), |rest, &list| {
-        nconc(&mut machine.store, function, list, rest)
-    })
+    lists
+        .iter()
+        .rev()
+        .skip(1)
+        .try_fold(lists.last().copied().unwrap_or(Value::NIL), |rest, &list| nconc(machine, function, list, rest))
 }
 
 /// Copies each pair by itself first, and then replaces the fields of the copy by copies.
@@ -127,10 +131,11 @@ fn copy(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 }
 
 /// Joins `rest` to the end of `list`, for `function`.
-pub fn nconc(store: &mut Store, function: &str, list: Value, rest: Value) -> Outcome {
-    let Some(steps) = check::length(store, function, list)?.checked_sub(1) else { return Ok(rest) };
+pub fn nconc(machine: &mut Machine, function: &str, list: Value, rest: Value) -> Outcome {
+    let Some(steps) = check::length(&machine.store, function, list)?.checked_sub(1) else { return Ok(rest) };
     let mut last = list.elements();
     last.by_ref().take(steps).for_each(drop);
-    store.set_cdr(last.rest, rest);
+    machine.check_unsealed(function, last.rest)?;
+    machine.store.set_cdr(last.rest, rest);
     Ok(list)
 }

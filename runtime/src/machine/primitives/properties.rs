@@ -10,7 +10,7 @@ use super::row::{Row, row};
 use super::symbols::{print_name, spelling};
 use super::{Change, Intrinsic};
 use crate::error::Fault;
-use crate::io::circular;
+use crate::io::{circular, source_of};
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Builtin, Definition, Outcome, Path, PrintName, Store, Value, exactly};
 
@@ -39,7 +39,13 @@ pub const ROWS: &[Row] = &[
     row("FLAG symbols indicator", flag, &[Changes(Change::Flags)], "`NIL`; puts the flag on each").silent(),
     row("REMFLAG symbols indicator", remflag, &[Changes(Change::Flags)], "`NIL`; removes the flag from each").silent(),
     row("PRINTPROP symbol", printprop, &[ReadsDefinitions, UsesState], "`NIL`; prints the properties").silent(),
-    row("PUNCHDEF names", punchdef, &[ReadsDefinitions, UsesState], "`NIL`; prints the definitions").silent(),
+    row(
+        "PUNCHDEF names",
+        punchdef,
+        &[ReadsDefinitions, UsesState],
+        "`NIL`; prints the definitions, so that they read back",
+    )
+    .silent(),
 ];
 
 const SYSTEM_INDICATORS: [Value; 6] =
@@ -83,7 +89,7 @@ fn deflist(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
 fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     if values[0].is_pair() {
-        return nconc(&mut machine.store, function, values[0], values[1]).map(|_| values[1]);
+        return nconc(machine, function, values[0], values[1]).map(|_| values[1]);
     }
     let symbol = check::symbol(&mut machine.store, function, values[0])?;
     for property in check::elements(&machine.store, function, values[1])?.chunks(2) {
@@ -93,7 +99,7 @@ fn attrib(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
         } else {
             let added = machine.store.list(&[indicator, value])?;
             let properties = machine.store.symbols.properties(symbol);
-            let list = nconc(&mut machine.store, function, properties, added)?;
+            let list = nconc(machine, function, properties, added)?;
             machine.store.symbols.set_properties(symbol, list);
         }
     }
@@ -151,7 +157,9 @@ fn punchdef(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome 
     for name in check::symbols(&mut machine.store, function, values[0])? {
         if let Definition::Expr(function) | Definition::Fexpr(function) = machine.store.symbols[name].definition {
             let entry = machine.store.list(&[name, function])?;
-            machine.output.print_line(&machine.store, entry)?;
+            let line = source_of(&machine.store, entry)? + "\n";
+            machine.output.fresh_line()?;
+            machine.output.write(&line)?;
         }
     }
     Ok(Value::NIL)
@@ -159,14 +167,16 @@ fn punchdef(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome 
 
 /// Gives each name of the rooted list `((name value) ...)` its value under `indicator`, and lists the names.
 pub fn put_each(machine: &mut Machine, function: &str, list: Value, indicator: Value) -> Outcome {
-    let mut names = Vec::new();
-    for entry in check::elements(&machine.store, function, list)? {
+    // The list is walked as it goes: part of it may be a property list, whose entries are replaced meanwhile.
+    let (count, start) = (check::length(&machine.store, function, list)?, machine.store.push_down_list.mark());
+    for entry in list.elements() {
         let [name, value] = exactly(entry)
             .ok_or_else(|| faults::wrong_kind(&machine.store, function, "entries of the form (name value)", entry))?;
+        machine.store.save_checked(name)?;
         put(machine, function, name, indicator, value)?;
-        names.push(name);
     }
-    machine.store.counted_list(&names)
+    machine.store.counter.add(count)?;
+    machine.store.list_saved(start, Value::NIL)
 }
 
 fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> Outcome<Option<Value>> {
@@ -175,7 +185,12 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
     }
     let symbol = &machine.store.symbols[subject];
     Ok(Some(match (indicator, symbol.definition, symbol.builtin) {
-        (Value::EXPR, Definition::Expr(function), _) | (Value::FEXPR, Definition::Fexpr(function), _) => function,
+        (Value::EXPR, Definition::Expr(function), _) | (Value::FEXPR, Definition::Fexpr(function), _) => {
+            if symbol.compiled.is_some() {
+                machine.seal_source(subject);
+            }
+            function
+        }
         // An old program may ask this to tell its own names from the system's.
         (Value::SUBR, Definition::None, _) if symbol.is_late => return Ok(None),
         (Value::SUBR, Definition::None, Builtin::Primitive(_) | Builtin::Library(_) | Builtin::Accessor)

@@ -2,7 +2,6 @@
 
 use std::f64::consts::LN_2;
 
-use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};
 
 use super::Effect::UsesState;
@@ -58,14 +57,10 @@ fn atan(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
 
 fn log(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let store = &mut machine.store;
-    // An integer may be too large for a float, and so is split into one and a power of two.
+
     let split = |value: &Value| match any_number(store, name, value)? {
         number if number.sign().is_le() => Err(faults::wrong_kind(store, name, "a number above 0", *value)),
-        Number::Big(big) if big.digits.len() > 15 => {
-            let twos = big.to_owned().bit_len() - 64;
-            Ok(((big.to_owned() >> twos).to_f64().value(), twos as f64))
-        }
-        number => Ok((number.to_float(), 0.0)),
+        number => Ok(number.scaled()).map(|(float, twos)| (float, twos as f64)),
     };
     let (number, twos) = split(&values[0])?;
     let logarithm = match values.get(1).map(split).transpose()? {

@@ -91,6 +91,19 @@ fn a_loop_of_tail_calls_is_interrupted_too() {
     });
 }
 
+#[test]
+fn a_recursion_through_the_runtime_is_interrupted_too() {
+    both_ways(|lisp| {
+        let interrupter = lisp.interrupter();
+        lisp.register("HOST", move |_, [nil]| {
+            interrupter.interrupt();
+            Ok(nil)
+        })?;
+        assert_eq!(kind_of(work::fork(lisp, 20)), ErrorKind::Interrupted);
+        work::same(lisp, 1).map(drop)
+    });
+}
+
 struct Sink<F>(F);
 
 impl<F: FnMut() -> io::Result<()>> Write for Sink<F> {

@@ -1,6 +1,8 @@
 //! Depth and size: what `docs/limits.md` promises. Nothing is timed, but work that grew faster than its input would
 //! not end within the patience of a test.
 
+mod figures;
+#[path = "../support/mod.rs"]
 mod support;
 
 use support::{Folder, Ran, Run, Way, every_way};

@@ -1,0 +1,46 @@
+//! What compiled code must do for the sake of a few primitives. Only a program that can reach one pays for it.
+
+use lisp60_runtime::internal::{Builtin, Dialect, Effect, PRIMITIVES, Store, Value, check};
+
+use super::scope::Scopes;
+use super::tree::{Event, Tree};
+
+#[derive(Clone, Copy)]
+pub struct Upkeep {
+    /// It keeps the cons counter up to date. That is dear where closures are called, so a program that could only come by
+    /// `COUNT` from its data does without, and the runtime refuses it.
+    pub counts: bool,
+    /// It asks before it changes a pair, which may be in the source of a compiled function.
+    pub watches: bool,
+}
+
+impl Upkeep {
+    /// `is_open` says that anything may be run, and `gets_names` that a host or the arguments bring names.
+    pub fn of(store: &Store, tree: &Tree, scopes: &Scopes, is_open: bool, gets_names: bool) -> Upkeep {
+        let runs_anything = is_open || tree.quoted.evaluated || tree.has(Event::EvalWithAlist);
+        let makes_names = gets_names || may_have(Effect::MakesNames, store, tree, scopes);
+
+        let has_indicator =
+            makes_names || [Value::EXPR, Value::FEXPR].iter().any(|name| tree.quoted.in_data.contains_key(name));
+        let is_reader = |&name: &Value| {
+            is_primitive_with(Effect::ReadsDefinitions, store, name) || check::is_named(store, name, "PROP")
+        };
+        let may_read = tree.quoted.reads_sources || scopes.interprets && tree.quoted.in_data.keys().any(is_reader);
+
+        Upkeep {
+            counts: runs_anything || may_have(Effect::Counts, store, tree, scopes),
+            // In 1962 a change takes effect, by other means.
+            watches: store.dialect != Dialect::Ibm && (runs_anything || gets_names || has_indicator && may_read),
+        }
+    }
+}
+
+/// Whether the program calls a primitive that has `effect`, or has quoted one that the interpreter could call.
+pub fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
+    tree.primitives.iter().any(|&index| PRIMITIVES[index].has(effect))
+        || scopes.interprets && tree.quoted.in_data.keys().any(|&name| is_primitive_with(effect, store, name))
+}
+
+fn is_primitive_with(effect: Effect, store: &Store, name: Value) -> bool {
+    matches!(store.builtin(name), Builtin::Primitive(index) if PRIMITIVES[index].has(effect))
+}

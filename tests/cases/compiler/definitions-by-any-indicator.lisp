@@ -1,0 +1,9 @@
+; Each of these defines a name, which a variable then stands for.
+(DEFUN ALL () (LIST (FUNCALL ONE) (FUNCALL TWO) (FUNCALL THREE) (FOUR)))
+(DEFUN FOUR () 'OLD)
+(DEFUN INDICATOR () 'EXPR)
+(PUTPROP 'ONE '(LAMBDA () 1) 'SUBR)
+(PUTPROP 'TWO '(LAMBDA () 2) (INDICATOR))
+(NULL (ATTRIB 'THREE '(COLOUR RED EXPR (LAMBDA () 3)))) ; => NIL
+(PUTPROP 'FOUR '(LAMBDA () 4) (INDICATOR))
+(ALL) ; => (1 2 3 4)
