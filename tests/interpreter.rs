@@ -78,8 +78,9 @@ fn the_library_reads_and_defines_every_name_that_it_calls() {
 fn an_expander_stops_at_its_deadline_whatever_fuel_is_left() {
     // SAFETY: the form is a constant of the machine, and no other value is kept.
     let mut machine = unsafe { Machine::new(Dialect::Manual, Limits::IDLE) }.unwrap();
-    let nothing =
-        machine.store.list(&[Value::LAMBDA, Value::NIL]).and_then(|lambda| machine.store.list(&[lambda])).unwrap();
+    let store = &mut machine.store;
+    let lambda = store.list(&[Value::LAMBDA, Value::NIL]).unwrap();
+    let nothing = store.list(&[Value::LABEL, Value::F, lambda]).and_then(|label| store.list(&[label])).unwrap();
     machine.store.constants.add(nothing);
     let mut call_within = |time: Duration| {
         machine.set_fuel(1000, Instant::now() + time);

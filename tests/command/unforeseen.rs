@@ -48,6 +48,8 @@ fn the_source_of_a_compiled_function_cannot_be_changed_in_place() {
         }
         let session = program.replace("(EDIT (COPY", "(COMPILE '(SUM EDIT)) (EDIT (COPY");
         lisp60(["repl"]).feed(session).fails(1, &[&refusal]);
+        let session = program.replace("(SETQ BODY", "(COMPILE '(SUM EDIT)) (SETQ BODY");
+        lisp60(["repl"]).feed(session).fails(1, &[&refusal]);
     }
 }
 

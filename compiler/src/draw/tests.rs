@@ -65,7 +65,7 @@ fn a_variable_that_hides_another_is_renamed() {
     for (body, steps) in [
         ("(LET ((A B) (B A)) (IF A B 'A))", ["(SETQ A2 B)", "(SETQ B2 A)", "(RETURN B2)", "(RETURN (QUOTE A))"]),
         ("((LAMBDA (A C) (PRINT A) (PRINT C)) 1 A) A", ["(SETQ A2 1)", "(SETQ C A)", "(PRINT A2)", "(RETURN A)"]),
-        ("(PROG (A) (LET ((A 1)) (GO A)) A (PRINT A)) A", ["(SETQ A22 1)", "(PRINT A2)", "(RETURN A)", "(F A B)"]),
+        ("(PROG (A) (LET ((A 1)) (GO A)) A (PRINT A)) A", ["(SETQ A3 1)", "(PRINT A2)", "(RETURN A)", "(F A B)"]),
     ] {
         let drawing = chart(&format!("(DEFUN F (A B) {body})"), "F", Format::Text).unwrap();
         assert!(steps.iter().all(|step| drawing.contains(step)), "{drawing}");

@@ -120,7 +120,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let Analysis { names, parsed, scopes } = &whole;
     let tree = &parsed.tree;
 
-    let upkeep = Upkeep::of(&machine.store, tree, scopes, is_session || open, is_hosted || has_entry);
+    let upkeep = Upkeep::of(machine, tree, scopes, is_session || open, is_hosted || has_entry);
     let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, scopes);
 
     let mut module = emit::emit(machine, tree, scopes, upkeep, tool);
@@ -179,7 +179,7 @@ fn analyse(
         add_findings(&mut parsed, &scopes, &names, is_session);
         ranks::add_findings(&machine.store, &mut parsed, &scopes, is_session, is_hosted);
         if parsed.findings == names.findings {
-            scopes.watched = watched_names(&machine.store, &names, &scopes);
+            scopes.watched = watched_names(&machine.store, &names, &parsed.tree, &scopes);
             return Analysis { names, parsed, scopes };
         }
         names.findings = parsed.findings;
@@ -211,9 +211,9 @@ fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session:
 
 /// The free variables that only the interpreter could put on an a-list, and that it has not. A name that is a function
 /// too is left out, since with no value it stands for a closure over the a-list.
-fn watched_names(store: &Store, names: &Names, scopes: &Scopes) -> HashSet<Value> {
-    let is_function =
-        |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None && !store.symbols[name].is_late;
+fn watched_names(store: &Store, names: &Names, tree: &Tree, scopes: &Scopes) -> HashSet<Value> {
+    let is_meant = |name: Value| !store.symbols[name].is_late || tree.quoted.in_code.contains_key(&name);
+    let is_function = |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None && is_meant(name);
     let unlisted = scopes.searched.difference(&scopes.homes.listed).copied();
     unlisted.filter(|&name| !store.symbols[name].ever_bound && !is_function(name)).collect()
 }

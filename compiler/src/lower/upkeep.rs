@@ -1,6 +1,6 @@
 //! What compiled code must do for the sake of a few primitives. Only a program that can reach one pays for it.
 
-use lisp60_runtime::internal::{Builtin, Dialect, Effect, PRIMITIVES, Store, Value, check};
+use lisp60_runtime::internal::{Builtin, Dialect, Effect, Machine, PRIMITIVES, Store, Value, check};
 
 use super::scope::Scopes;
 use super::tree::{Event, Tree};
@@ -10,13 +10,15 @@ pub struct Upkeep {
     /// It keeps the cons counter up to date. That is dear where closures are called, so a program that could only come by
     /// `COUNT` from its data does without, and the runtime refuses it.
     pub counts: bool,
-    /// It asks before it changes a pair, which may be in the source of a compiled function.
+    /// It asks before it changes a pair, which may be in the source of a compiled function. That is dear too, so the
+    /// text must show that the program can get a source, or a session must have one already.
     pub watches: bool,
 }
 
 impl Upkeep {
     /// `is_open` says that anything may be run, and `gets_names` that a host or the arguments bring names.
-    pub fn of(store: &Store, tree: &Tree, scopes: &Scopes, is_open: bool, gets_names: bool) -> Upkeep {
+    pub fn of(machine: &Machine, tree: &Tree, scopes: &Scopes, is_open: bool, gets_names: bool) -> Upkeep {
+        let store = &machine.store;
         let runs_anything = is_open || tree.quoted.evaluated || tree.has(Event::EvalWithAlist);
         let makes_names = gets_names || may_have(Effect::MakesNames, store, tree, scopes);
 
@@ -30,7 +32,7 @@ impl Upkeep {
         Upkeep {
             counts: runs_anything || may_have(Effect::Counts, store, tree, scopes),
             // In 1962 a change takes effect, by other means.
-            watches: store.dialect != Dialect::Ibm && (runs_anything || gets_names || has_indicator && may_read),
+            watches: store.dialect != Dialect::Ibm && (machine.shares_sources() || has_indicator && may_read),
         }
     }
 }

@@ -57,7 +57,8 @@ impl Machine {
             return Err(fault.help("define it in the program's text, or choose another name".to_owned()));
         }
         self.check_open(symbol, "redefine")?;
-        self.define_foreseen(symbol, definition, compiled)
+        self.define_foreseen(symbol, definition, compiled)?;
+        if matches!(definition, Definition::Expr(_) | Definition::Fexpr(_)) { self.share_sources() } else { Ok(()) }
     }
 
     /// Like [`Machine::define`], for a definition that the compiler has seen and allowed for.

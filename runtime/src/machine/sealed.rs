@@ -10,16 +10,32 @@ use crate::machine::Machine;
 use crate::machine::interpreter::is_function_expression;
 use crate::storage::{Definition, Outcome, Value, exactly};
 
-/// For each name, the source that was sealed and its pairs. They mean nothing once the name has another definition.
 #[derive(Default)]
-pub struct Sealed(HashMap<Value, (Definition, HashSet<Value>)>);
+pub struct Sealed {
+    /// For each name, the source that was sealed and its pairs. They mean nothing once the name has another definition.
+    sources: HashMap<Value, (Definition, HashSet<Value>)>,
+    is_shared: bool,
+}
 
 impl Machine {
+    /// Whether the program has been given a source, or has made a definition from a list of its own.
+    pub fn shares_sources(&self) -> bool {
+        self.sealed.is_shared
+    }
+
+    /// Notes that it has. A session then compiles again, with code that watches.
+    pub(crate) fn share_sources(&mut self) -> Outcome<()> {
+        let is_news = !std::mem::replace(&mut self.sealed.is_shared, true);
+        let Some(session) = self.hooks.session.clone().filter(|_| is_news) else { return Ok(()) };
+        self.store.symbols.epoch += 1;
+        session.invalidate(self);
+        session.recompile(self)
+    }
     /// Seals the present definition of `name`, which has been compiled and so has no cycle.
     pub fn seal_source(&mut self, name: Value) {
         let definition = self.store.symbols[name].definition;
         let (Definition::Expr(source) | Definition::Fexpr(source)) = definition else { return };
-        if self.sealed.0.get(&name).is_some_and(|known| known.0 == definition) {
+        if self.sealed.sources.get(&name).is_some_and(|known| known.0 == definition) {
             return;
         }
 
@@ -38,13 +54,13 @@ impl Machine {
 
         // While the source is kept, no other can have its address.
         self.store.constants.add(source);
-        self.sealed.0.insert(name, (definition, pairs));
+        self.sealed.sources.insert(name, (definition, pairs));
     }
 
     /// Fails if `pair`, which `function` is about to change, is in a sealed source.
     #[inline]
     pub(crate) fn check_unsealed(&self, function: &str, pair: Value) -> Outcome<()> {
-        if self.sealed.0.is_empty() || !self.store.watched.may_hold(pair) {
+        if self.sealed.sources.is_empty() || !self.store.watched.may_hold(pair) {
             Ok(())
         } else {
             self.search(function, pair)
@@ -53,7 +69,7 @@ impl Machine {
 
     #[cold]
     fn search(&self, function: &str, pair: Value) -> Outcome<()> {
-        let owners = self.sealed.0.iter().filter(|&(&name, (definition, pairs))| {
+        let owners = self.sealed.sources.iter().filter(|&(&name, (definition, pairs))| {
             let symbol = &self.store.symbols[name];
             symbol.compiled.is_some() && symbol.definition == *definition && pairs.contains(&pair)
         });

@@ -189,6 +189,7 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
             if symbol.compiled.is_some() {
                 machine.seal_source(subject);
             }
+            machine.share_sources()?;
             function
         }
         // An old program may ask this to tell its own names from the system's.
