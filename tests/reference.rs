@@ -2,12 +2,13 @@
 //!
 //! To write them afresh: `LISP60_UPDATE=1 cargo test -p lisp60-runtime --test reference`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use lisp60_runtime::internal::{Entry, reference};
+use lisp60_runtime::internal::{Dialect, Entry, builtin_symbols, reference};
 
 const START: &str = "<!-- generated: ";
+const NEWER: &str = "newer names";
 const END: &str = "<!-- end -->";
 
 fn table(entries: &[Entry], topic: &str) -> String {
@@ -17,6 +18,14 @@ fn table(entries: &[Entry], topic: &str) -> String {
         table += &format!("| `{}`{aliases} | {} |\n", entry.usage(entry.names[0]), entry.doc);
     }
     table
+}
+
+fn newer_names(entries: &[Entry]) -> String {
+    let symbols = builtin_symbols(Dialect::Manual);
+    let is_late = |name: &&str| symbols.find(name).is_some_and(|symbol| symbols[symbol].is_late);
+    let names: BTreeSet<&str> = entries.iter().flat_map(|entry| entry.names.iter().copied()).filter(is_late).collect();
+    let names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+    names.chunks(7).map(|line| line.join(" ") + "\n").collect()
 }
 
 #[test]
@@ -29,8 +38,9 @@ fn the_reference_page_is_up_to_date() {
     for piece in pieces {
         let (topic, rest) = piece.split_once(" -->").unwrap();
         let (_, prose) = rest.split_once(END).unwrap();
-        fresh += &format!("{START}{topic} -->\n{}\n{END}{prose}", table(&entries, topic));
-        topics.insert(topic);
+        let text = if topic == NEWER { newer_names(&entries) } else { table(&entries, topic) };
+        fresh += &format!("{START}{topic} -->\n{text}\n{END}{prose}");
+        topics.extend((topic != NEWER).then_some(topic));
     }
     assert_eq!(topics, entries.iter().map(|entry| entry.topic).collect(), "each topic needs its table on the page");
 

@@ -208,7 +208,10 @@ impl Unit {
         for (item, function) in items.iter_mut().zip(lowered.forms) {
             match (&mut item.action, function) {
                 (Action::Define(all, written), _) => {
-                    written.iter_mut().filter(|_| !options.open).for_each(|written| written.form = Value::NIL);
+                    // The code relies on these definitions, and so cannot go on without them.
+                    if let Some(written) = written.as_mut().filter(|_| !options.open) {
+                        (written.form, item.continues) = (Value::NIL, false);
+                    }
                     let functions = all.iter_mut().filter(|one| !matches!(one.definition, Definition::Macro(_)));
                     functions.zip(&mut compiled).for_each(|(one, function)| one.compiled = function)
                 }

@@ -61,3 +61,11 @@ fn a_computed_name_and_the_repl_load_when_they_are_reached() {
     let session = "(LOAD \"late.lisp\")\n(LOAD \"late.lisp\")\n(LIST (LATE) (ONE))\n";
     assert_eq!(folder.lisp60(&[]).feed(session).ok(), "LOADED\nLOADED\n(1 1)\n");
 }
+
+#[test]
+fn a_script_without_an_extension_is_not_overwritten() {
+    let script = "#!/usr/bin/env lisp60\n(PRINT 1)\n";
+    let folder = Folder::with(&[("tool", script)]);
+    folder.lisp60(&["build", "-e", "1", "-o", "tool"]).run().fails(2, &["is a source file"]);
+    assert_eq!(folder.read("tool"), script);
+}

@@ -1,6 +1,6 @@
 //! What the compiler cannot foresee: it takes effect, or is an error that names a cure.
 
-use crate::support::{Folder, Run, Way, lisp60};
+use crate::support::{Folder, Run, STRESS, Way, every_way, lisp60};
 
 #[test]
 fn a_word_that_defines_may_be_redefined_under_a_computed_name() {
@@ -23,7 +23,7 @@ fn a_word_that_defines_may_be_redefined_under_a_computed_name() {
 }
 
 #[test]
-fn the_source_of_a_compiled_function_cannot_be_changed_in_place() {
+fn a_change_to_the_source_of_a_compiled_function_takes_effect_or_is_refused() {
     for (change, function) in [
         ("(RPLACA (CDDR BODY) 10)", "RPLACA"),
         ("(SETF (CDR BODY) '(5))", "RPLACD"),
@@ -38,19 +38,33 @@ fn the_source_of_a_compiled_function_cannot_be_changed_in_place() {
              (RPLACA (CADR (CADR (CADDDR BODY))) 100)
              (EDIT (COPY BODY)) (SUM 1) (EDIT BODY) (EQUAL (SUM 1) 102)"
         );
-        let folder = Folder::with(&[("a.lisp", &program)]);
-        let run = |way: Way| way.run(&folder.path("a.lisp"), "", &[]);
-        assert_eq!(run(Way::Interpreted).ok(), "(100)\nNIL\n102\nNIL\nNIL\n");
+        let changed = "(100)\nNIL\n102\nNIL\nNIL\n";
+        assert_eq!(every_way(&program, "", &STRESS).ok(), changed);
 
         let refusal = format!("{function} cannot change the source of SUM");
+        let folder = Folder::with(&[("a.lisp", &program.replace("(GET 'SUM", "(GET (CAR '(SUM))"))]);
         for way in [Way::InMemory, Way::Built] {
-            assert_eq!(run(way).fails(1, &[&refusal, "COPY"]).stdout, "(100)\nNIL\n102\n");
+            let ran = way.run(&folder.path("a.lisp"), "", &[]);
+            assert_eq!(ran.fails(1, &[&refusal, "COPY"]).stdout, "(100)\nNIL\n102\n");
         }
-        let session = program.replace("(EDIT (COPY", "(COMPILE '(SUM EDIT)) (EDIT (COPY");
-        lisp60(["repl"]).feed(session).fails(1, &[&refusal]);
-        let session = program.replace("(SETQ BODY", "(COMPILE '(SUM EDIT)) (SETQ BODY");
-        lisp60(["repl"]).feed(session).fails(1, &[&refusal]);
+
+        // In the REPL, TWICE has bound its calls of SUM.
+        let session = |names: &str| {
+            let compile = format!("(DEFUN TWICE () (SUM (SUM 0))) (COMPILE '(SUM TWICE {names})) (SETQ BODY");
+            lisp60(["repl"]).feed(program.replace("(SETQ BODY", &compile) + "(EQUAL (TWICE) 202)")
+        };
+        assert_eq!(session("").ok(), format!("(SUM TWICE)\n{changed}NIL\n"));
+        session("EDIT").fails(1, &[&refusal]);
     }
+}
+
+#[test]
+fn data_in_the_source_of_a_compiled_function_may_be_changed() {
+    let entries = "(DF TICK (FORMS ALIST) (CAR (RPLACA FORMS (ADD1 (CAR FORMS)))))
+        (DEFUN NEXT () (LIST (TICK 0) (SORT '(LAMBDA KAPPA) 'STRING<)))
+        (DEFUN TWICE () (NEXT) (NEXT))
+        (COMPILE '(NEXT TWICE)) (NULL (GET 'NEXT 'EXPR)) (TWICE)";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(NEXT TWICE)\nNIL\n(2 (KAPPA LAMBDA))\n");
 }
 
 #[test]
@@ -59,4 +73,11 @@ fn a_counter_whose_name_is_read_needs_open() {
     let run = |options: &[&str]| lisp60([&["run", "-e", program], options].concat()).feed("COUNT SPEAK");
     assert_eq!([run(&["--interpret"]).ok(), run(&["--open"]).ok()], ["3\n"; 2]);
     run(&[]).fails(1, &["cannot start the cons counter", "--open"]);
+}
+
+#[test]
+fn open_is_not_offered_for_a_special_form() {
+    let program = r#"(DEFUN G () (IF 1 2 3)) (EVAL (READ-FROM-STRING "(DEFUN IF (A B C) 5)"))"#;
+    let ran = lisp60(["run", "--open", "-e", program]).run().fails(1, &["cannot redefine IF", "program's text"]);
+    assert!(!ran.stderr.contains("--open"));
 }

@@ -13,6 +13,11 @@ fn a_pipe_gets_values_only_in_any_notation() {
 }
 
 #[test]
+fn an_m_expression_after_a_doublet_ends_with_its_line() {
+    assert_eq!(lisp60(["repl"]).feed("CAR ((A))\natom[C]\n(PLUS 1 2)\n").ok(), "A\nT\n3\n");
+}
+
+#[test]
 fn errors_keep_the_definitions_and_set_the_status_of_a_pipe() {
     let ran = lisp60(["repl"]).feed("(DEFUN HEAD (X) (CAR X))\n(HEAD 'A)\n(A . . B)\n(HEAD '(B))\n(HEAD\n");
     assert_eq!(ran.fails(1, &["CAR of the atom A", "<entry 1>:1:17 in HEAD", "<entry 3>", "unclosed"]).stdout, "B\n");
@@ -131,6 +136,7 @@ fn compiled_code_that_is_still_held_or_running_calls_the_new_definition() {
         ),
         ("(NAME) (PUTPROP NAME '(LAMBDA () 2) 'EXPR) (G)", call.to_owned()),
         ("(NAME) (EVAL '(DEFUN REVERSE (X) 2)) (REVERSE NIL)", call.to_owned()),
+        ("() (LAMBDA () (LAST '(A B)))", format!("{make} (SETQ LAST 'LENGTH) (FUNCALL HELD)")),
         ("(L) (LAST L)", "(COMPILE '(F G)) (SETQ LAST 'LENGTH) (F '(A B))".to_owned()),
         ("(L) (LAST L)", "(COMPILE '(F G)) (LET ((LAST 'LENGTH)) (F '(A B)))".to_owned()),
     ] {

@@ -1,7 +1,7 @@
 //! Writes what a command made: never over a source, and never half of it.
 
-use std::fs::{self, Metadata, Permissions};
-use std::io::{self, ErrorKind, Write};
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -47,7 +47,13 @@ impl Destination {
         let destination = Destination::new(path, sources)?;
         let is_lisp =
             path.extension().is_some_and(|end| SOURCE_EXTENSIONS.iter().any(|known| end.eq_ignore_ascii_case(known)));
-        if is_lisp && path.is_file() {
+        let starts_script = |file: File| {
+            BufReader::new(file.take(200))
+                .lines()
+                .next()
+                .is_some_and(|line| line.is_ok_and(|line| line.starts_with("#!") && line.contains("lisp60")))
+        };
+        if path.is_file() && (is_lisp || File::open(path).is_ok_and(starts_script)) {
             let message = format!("`{}` is a source file, and the output would overwrite it", path.display());
             return Err(Failure::Usage(message + "\nhelp: name another output with -o"));
         }

@@ -60,7 +60,8 @@ impl Flowchart {
             format!("VALUE{count}")
         };
         let span = definition.function.span();
-        let chart = ChartBuilder::new(&functions, &mut temporary).of_body(&lambda.body, span)?;
+        let chart =
+            ChartBuilder::new(&functions, &mut temporary).of_body(&forms().collect::<Vec<_>>(), &lambda.body, span)?;
 
         // A form that has no M-expression is shown as it is.
         let mut printer = (notation == Notation::MExpression).then(|| Printer::new(forms(), &functions, dialect));

@@ -63,7 +63,11 @@ fn flowcharts() {
 #[test]
 fn a_variable_that_hides_another_is_renamed() {
     for (body, steps) in [
-        ("(LET ((A B) (B A)) (IF A B 'A))", ["(SETQ A2 B)", "(SETQ B2 A)", "(RETURN B2)", "(RETURN (QUOTE A))"]),
+        ("(LET ((A B) (B A)) (IF A B 1))", ["(SETQ A2 B)", "(SETQ B2 A)", "(RETURN B2)", "(RETURN 1)"]),
+        (
+            "(LET ((A 1)) (EVAL 'A)) (LET ((B A)) B) B",
+            ["(LET ((A 1))", "(EVAL (QUOTE A))", "(SETQ B2 A)", "(RETURN B)"],
+        ),
         ("((LAMBDA (A C) (PRINT A) (PRINT C)) 1 A) A", ["(SETQ A2 1)", "(SETQ C A)", "(PRINT A2)", "(RETURN A)"]),
         ("(PROG (A) (LET ((A 1)) (GO A)) A (PRINT A)) A", ["(SETQ A3 1)", "(PRINT A2)", "(RETURN A)", "(F A B)"]),
     ] {

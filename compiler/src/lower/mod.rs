@@ -176,7 +176,7 @@ fn analyse(
     loop {
         let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
         let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session, names.findings.is_debugged);
-        add_findings(&mut parsed, &scopes, &names, is_session);
+        add_findings(&machine.store, &mut parsed, &scopes, &names, is_session);
         ranks::add_findings(&machine.store, &mut parsed, &scopes, is_session, is_hosted);
         if parsed.findings == names.findings {
             scopes.watched = watched_names(&machine.store, &names, &parsed.tree, &scopes);
@@ -187,9 +187,12 @@ fn analyse(
 }
 
 /// Adds to the parser's findings those that need the whole tree or its scopes.
-fn add_findings(parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session: bool) {
+fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session: bool) {
     let Parsed { tree, items, compiled, findings, labels, miscounted, .. } = parsed;
     findings.changing.extend(names.called_early(tree, items, compiled));
+    if !is_session && may_have(Effect::Mutates, store, tree, scopes) {
+        findings.changing.extend(tree.quoted.sources_read.iter().filter(|&&name| names.is_static(name)));
+    }
     arrays::add_findings(findings, tree, items);
     findings.evaluates |= scopes.evaluates_data && tree.quoted.defines;
 
@@ -233,6 +236,7 @@ fn add_entry(module: &mut Module, tree: &Tree, scopes: &Scopes, lambda: LambdaId
 /// Marks in the symbols what the code takes for granted, so that the runtime notices when that would not hold.
 fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_session: bool) {
     let symbols = &mut machine.store.symbols;
+    scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
     for &name in &parsed.bound {
         symbols[name].bound = true;
         symbols[name].is_array = parsed.findings.arrays.contains(&name);
@@ -242,7 +246,7 @@ fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_
     for &name in &parsed.steady {
         *(if is_session { &mut symbols[name].bound } else { &mut symbols[name].steady }) = true;
     }
-    scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
+
     scopes.watched.iter().for_each(|&name| symbols[name].watched = true);
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.

@@ -53,7 +53,7 @@ pub struct Findings {
     pub outranked: HashSet<Value>,
     /// The names that rank last, and that the program gives global values.
     pub late_globals: HashSet<Value>,
-    /// The names that rank last, and that code which the text does not show may define.
+    /// The names that rank last, and that code which the text does not show may define, bind or assign.
     pub unsure: HashSet<Value>,
     /// The program is one that [`crate::ibm`] has made. It never interprets its constants as code of its own.
     pub is_translated: bool,

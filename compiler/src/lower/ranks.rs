@@ -43,7 +43,8 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_sess
         if dynamic.contains(&name) || is_interpreters {
             findings.outranked.insert(name);
         }
-        if is_hosted || may_define && (makes_names || is_quoted) && !is_session {
+        let may_change = may_define && (makes_names || is_quoted) || tree.quoted.sets_unseen && makes_names;
+        if is_hosted || may_change && !is_session {
             findings.unsure.insert(name);
         }
     }

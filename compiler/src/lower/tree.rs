@@ -244,6 +244,8 @@ pub struct Quoted {
     pub sets_unseen: bool,
     /// Whether a property is read that may be the source of a function.
     pub reads_sources: bool,
+    /// The names whose sources are plainly read.
+    pub sources_read: Vec<Value>,
 }
 
 /// A whole program.

@@ -10,8 +10,8 @@ mod files;
 mod monitor;
 
 use lisp60_runtime::internal::{
-    Action, Builtin, Declaration, Definition, Dialect, Fault, Item, Limits, Machine, Outcome, PRIMITIVES, Primitive,
-    Special, Value, closest,
+    Action, Builtin, Declaration, Definition, Dialect, Fault, Item, Library, Limits, Machine, Outcome, PRIMITIVES,
+    Primitive, Special, Value, closest,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -228,6 +228,7 @@ impl Program {
 pub(crate) fn is_silent(name: &str) -> bool {
     Special::named(name).is_some_and(Special::is_silent)
         || Primitive::named(name).is_some_and(|primitive| primitive.is_silent)
+        || Library::prints(name)
 }
 
 /// The dialect that was asked for, or else the one that the sources declare.

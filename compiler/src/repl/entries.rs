@@ -80,7 +80,7 @@ impl Notations {
     /// Whether `text` is a name that a deck would go on to give arguments on its next card.
     fn awaits_arguments(self, text: &str) -> bool {
         self.last == Notation::Deck
-            && !text.contains('(')
+            && !text.contains(['(', '['])
             && read::number(text.trim()).is_none()
             && syntax::is_incomplete(text, self.dialect, Notation::Deck)
     }

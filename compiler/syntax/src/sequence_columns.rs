@@ -28,6 +28,8 @@ struct Field {
     padded: bool,
     /// It takes all eight columns.
     is_full: bool,
+    /// It could be an integer.
+    is_number: bool,
 }
 
 impl Field {
@@ -76,6 +78,7 @@ fn margin_at_tab_width(card: &str, tab: usize) -> Margin {
         distance: blanks.map(|c| if c == '\t' { FAR } else { 1 }).sum(),
         padded: whole_word && digits.len() >= 3 && digits.starts_with('0'),
         is_full: field.len() == 8,
+        is_number: field.trim_start_matches(['-', '.']).len() == digits.len(),
     })
 }
 
@@ -109,8 +112,9 @@ pub(super) fn blanked(text: &str) -> (Cow<'_, str>, Vec<Guess>) {
     let (mut blanked, mut guesses) = (Cow::Borrowed(text), Vec::new());
     for field in fields {
         let is_far = field.is_apart() && field.distance >= FAR;
-        let is_sure = is_sequenced && cards > 1 || field.padded || is_far && field.is_full;
-        let is_ignored = is_sure || is_far || field.is_apart() && long_cards == 0;
+        let is_doubtful = field.is_number && long_cards > 0;
+        let is_sure = field.padded || !is_doubtful && (is_sequenced && cards > 1 || is_far && field.is_full);
+        let is_ignored = is_sure || !is_doubtful && is_far || field.is_apart() && long_cards == 0;
         if is_ignored {
             blanked.to_mut().replace_range(field.bytes.clone(), &" ".repeat(field.bytes.len()));
         }

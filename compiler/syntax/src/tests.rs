@@ -128,7 +128,8 @@ fn a_long_card_keeps_no_other_cards_number_and_a_guess_is_a_warning() {
         (format!("PLUS {arguments:?}"), warnings.iter().map(|warning| warning.message()).collect::<String>())
     };
     assert_eq!(read("DECK1010"), ("PLUS [1]".into(), String::new()));
-    assert_eq!(read("1010"), ("PLUS [1]".into(), "columns 73-80 were taken for a sequence number".into()));
+    assert_eq!(read("D1010"), ("PLUS [1]".into(), "columns 73-80 were taken for a sequence number".into()));
+    assert_eq!(read("10000010"), ("PLUS [1, 10000010]".into(), "columns 73-80 were taken for code".into()));
     assert_eq!(read("2       1010"), ("PLUS [1, 2, 1010]".into(), "columns 73-80 were taken for code".into()));
 }
 

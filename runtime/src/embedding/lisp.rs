@@ -223,7 +223,7 @@ impl Lisp {
         self.borrow(|machine| {
             work(machine).map_err(|fault| {
                 if fault.cause == Cause::Stack {
-                    machine.store.push_down_list.release();
+                    machine.release_stack();
                 }
                 Error::from_fault(fault, Some((machine, self.0.identity)))
             })

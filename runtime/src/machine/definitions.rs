@@ -97,6 +97,7 @@ impl Machine {
 
     /// Gives the present definition of `symbol` compiled code, or takes it away.
     pub fn set_compiled(&mut self, symbol: Value, compiled: Option<FunctionId>) {
+        self.sealed.sources.remove(&symbol);
         self.store.symbols[symbol].compiled = compiled;
         self.store.symbols[symbol].restamp();
     }
@@ -107,7 +108,12 @@ impl Machine {
         if !self.store.symbols[symbol].bound || self.hooks.session.is_some() {
             return Ok(());
         }
-        Err(bound_calls(format!("cannot {verb} {} at run time", self.show(symbol))))
+        let mut fault = bound_calls(format!("cannot {verb} {} at run time", self.show(symbol)));
+        if let Builtin::Special(_) = self.store.builtin(symbol) {
+            fault.help =
+                Some("it is a special form: define it in the program's text, or choose another name".to_owned());
+        }
+        Err(fault)
     }
 
     /// Has a session compile again whatever took `symbol` for granted.
@@ -122,8 +128,12 @@ impl Machine {
             session.invalidate(self);
         }
         self.store.symbols.stop_watching(symbol);
+        let old = self.store.symbols[symbol].compiled;
         change(&mut self.store.symbols[symbol]);
         self.store.symbols[symbol].restamp();
+        if self.store.symbols[symbol].compiled != old {
+            self.sealed.sources.remove(&symbol);
+        }
         session.map_or(Ok(()), |session| session.recompile(self))
     }
 }

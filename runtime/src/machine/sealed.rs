@@ -1,19 +1,22 @@
-//! Refuses to change the source of a compiled function in place, since its code would not follow.
+//! Notices a change to the source of a compiled function, which its code would not follow. The function is interpreted
+//! from then on, or the change is refused if other code relies on it.
 //!
 //! A source is *sealed* once a program may hold it: when `GET` gives it out, or when a session compiles it. Its pairs
-//! are then watched. Its quoted data is not, since the code shares that.
+//! are then watched. Its data is not, since the code shares that.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::error::Fault;
 use crate::machine::Machine;
-use crate::machine::interpreter::is_function_expression;
-use crate::storage::{Definition, Outcome, Value, exactly};
 
+use crate::machine::primitives::{Intrinsic, PRIMITIVES};
+use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
+
+/// What a machine knows of the sources that its program can reach.
 #[derive(Default)]
 pub struct Sealed {
-    /// For each name, the source that was sealed and its pairs. They mean nothing once the name has another definition.
-    sources: HashMap<Value, (Definition, HashSet<Value>)>,
+    /// The pairs of each name's present definition, which keeps them.
+    pub(super) sources: HashMap<Value, HashSet<Value>>,
     is_shared: bool,
 }
 
@@ -31,51 +34,86 @@ impl Machine {
         session.invalidate(self);
         session.recompile(self)
     }
-    /// Seals the present definition of `name`, which has been compiled and so has no cycle.
+
+    /// Seals the present definition of `name`, if it is compiled.
     pub fn seal_source(&mut self, name: Value) {
-        let definition = self.store.symbols[name].definition;
-        let (Definition::Expr(source) | Definition::Fexpr(source)) = definition else { return };
-        if self.sealed.sources.get(&name).is_some_and(|known| known.0 == definition) {
+        let symbol = &self.store.symbols[name];
+        let (Definition::Expr(source) | Definition::Fexpr(source), Some(_)) = (symbol.definition, symbol.compiled)
+        else {
+            return;
+        };
+        if self.sealed.sources.contains_key(&name) {
             return;
         }
 
         let (mut pairs, mut pending) = (HashSet::new(), vec![source]);
-        while let Some(list) = pending.pop() {
-            let is_data = matches!(exactly(list), Some([Value::QUOTE, datum]) if !is_function_expression(datum));
-            let mut pair = list;
+        while let Some(form) = pending.pop() {
+            let mut pair = form;
             while let Some((element, rest)) = pair.as_pair()
                 && pairs.insert(pair)
             {
                 self.store.watch(pair);
-                pending.extend((!is_data).then_some(element));
-                pair = rest;
+                pending.extend(self.code_in(form, element));
+                pair = if self.takes_forms(form) { Value::NIL } else { rest };
             }
         }
-
-        // While the source is kept, no other can have its address.
-        self.store.constants.add(source);
-        self.sealed.sources.insert(name, (definition, pairs));
+        self.sealed.sources.insert(name, pairs);
     }
 
-    /// Fails if `pair`, which `function` is about to change, is in a sealed source.
-    #[inline]
-    pub(crate) fn check_unsealed(&self, function: &str, pair: Value) -> Outcome<()> {
-        if self.sealed.sources.is_empty() || !self.store.watched.may_hold(pair) {
-            Ok(())
-        } else {
-            self.search(function, pair)
+    /// Whether `form` is a call that is interpreted as it stands, so that its operands are data.
+    fn takes_forms(&self, form: Value) -> bool {
+        let head = form.car().filter(|head| head.is_symbol());
+        head.is_some_and(|head| matches!(self.store.symbols[head].definition, Definition::Fexpr(_)))
+    }
+
+    /// What was compiled of `element`, which stands in `form`. A quoted function was, if the library is to call it.
+    fn code_in(&self, form: Value, element: Value) -> Vec<Value> {
+        let head = form.car().unwrap_or(form);
+        let calls = match self.store.builtin(head) {
+            Builtin::Primitive(index) => PRIMITIVES[index].intrinsic == Some(Intrinsic::Call),
+            builtin => matches!(builtin, Builtin::Library(_)),
+        };
+        let is_function = |datum: Value| {
+            let lambda = if let Some([Value::LABEL, _, inner]) = exactly(datum) { inner } else { datum };
+            let parameters = lambda.elements().nth(1).filter(|_| lambda.car() == Some(Value::LAMBDA));
+            parameters.is_some_and(|list| list.is_pair() || list == Value::NIL)
+        };
+        match exactly(element) {
+            _ if head == Value::QUOTE => Vec::new(),
+            Some([Value::QUOTE, datum]) if calls && is_function(datum) => {
+                vec![element, datum]
+            }
+            _ => vec![element],
         }
+    }
+
+    /// Sees to the functions whose source holds `pair`, which `function` is about to change. It may collect.
+    #[inline]
+    pub(crate) fn unseal(&mut self, function: &str, pair: Value) -> Outcome<()> {
+        let is_watched = !self.sealed.sources.is_empty() && self.store.watched.may_hold(pair);
+        if is_watched { self.unseal_owners(function, pair) } else { Ok(()) }
     }
 
     #[cold]
-    fn search(&self, function: &str, pair: Value) -> Outcome<()> {
-        let owners = self.sealed.sources.iter().filter(|&(&name, (definition, pairs))| {
+    fn unseal_owners(&mut self, function: &str, pair: Value) -> Outcome<()> {
+        let owners = self.sealed.sources.iter().filter(|(_, pairs)| pairs.contains(&pair));
+        let mut names: Vec<Value> = owners.map(|(&name, _)| name).collect();
+        names.sort_unstable();
+
+        // A session compiles the callers again, which is too late for those that are running.
+        let can_recompile = self.hooks.session.is_some() && !self.is_in_compiled_code();
+        for name in names {
             let symbol = &self.store.symbols[name];
-            symbol.compiled.is_some() && symbol.definition == *definition && pairs.contains(&pair)
-        });
-        let Some(name) = owners.map(|(&name, _)| name).min() else { return Ok(()) };
-        Err(Fault::program(format!("{function} cannot change the source of {}: it has been compiled", self.show(name)))
-            .help("change a COPY of it, and define the function as that".to_owned())
-            .unlike_1962(true))
+            if (symbol.bound || symbol.steady) && symbol.compiled.is_some() && !can_recompile {
+                let message =
+                    format!("{function} cannot change the source of {}: it has been compiled", self.show(name));
+                let fault =
+                    Fault::program(message).help("change a COPY of it, and define the function as that".to_owned());
+                return Err(fault.unlike_1962(true));
+            }
+            self.set_compiled(name, None);
+            self.reconsider(name)?;
+        }
+        Ok(())
     }
 }

@@ -66,7 +66,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
             Ok(value)
         });
 
-        machine.store.push_down_list.release();
+        machine.release_stack();
         done.map_err(|mut fault| {
             machine.store.counter.stop_if_sprung();
             if fault.is_unlike_1962 && item.continues && machine.store.dialect == Dialect::Manual {

@@ -1,10 +1,10 @@
 //! Whether what the compiler expected of the names still holds, in one word that generated code can test.
 //!
 //! The machine is *calm* for a compilation while the cons counter is off and the *epoch* is the one in which that code
-//! was compiled. An epoch ends when a `steady` name is redefined or traced, or a `watched` one is bound or defined.
+//! was compiled. An epoch ends when a `steady` name is redefined, traced or contested, or a `watched` one is bound or defined.
 //! Calm code needs no guards, counts no pairs, and searches no a-list for a watched name.
 
-use crate::storage::{Symbols, Value};
+use crate::storage::{Builtin, Symbol, Symbols, Value};
 
 impl Symbols {
     /// Notes that `name` is being put on an a-list.
@@ -13,6 +13,32 @@ impl Symbols {
         if !self[name].ever_bound {
             self[name].ever_bound = true;
             self.stop_watching(name);
+            if self[name].steady || self[name].bound {
+                self.contest(name);
+            }
+        }
+    }
+
+    /// Gives `name` a global value.
+    #[inline]
+    pub(crate) fn set_value(&mut self, name: Value, value: Value) {
+        self[name].value = value;
+        let names_function =
+            || value.is_symbol() && (self[value].builtin != Builtin::None || self[value].stamp != Symbol::UNDEFINED);
+        if self[name].is_late
+            && (value.is_closure() || matches!(value.car(), Some(Value::LAMBDA | Value::LABEL)) || names_function())
+        {
+            self.contest(name);
+        }
+    }
+
+    /// Makes the guards of `name` fail if it ranks last, since a variable may now come before it.
+    #[cold]
+    fn contest(&mut self, name: Value) {
+        if self[name].is_late && !self[name].is_contested {
+            self[name].is_contested = true;
+            self[name].restamp();
+            self.unsettle(name);
         }
     }
 

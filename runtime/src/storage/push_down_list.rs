@@ -109,13 +109,16 @@ impl PushDownList {
         if self.room() > 0 { Ok(()) } else { Err(self.full()) }
     }
 
-    /// Gives back the memory that a deep recursion has left. The machine must be idle, or this its stack.
-    pub(crate) fn release(&mut self) {
+    /// Gives back the memory that a deep recursion has left.
+    ///
+    /// # Safety
+    /// Unless the caller is running on the machine's stack, that must hold no frames.
+    pub(crate) unsafe fn release(&mut self) {
         let stack = if self.is_current() { stack_pointer() } else { self.stack_start };
         let unused =
             (self.top as usize + (1 << 20)).next_multiple_of(HUGE_PAGE)..(stack - (1 << 20)) / HUGE_PAGE * HUGE_PAGE;
         if !unused.is_empty() {
-            // SAFETY: it lies above the list's top, and far below the frames of this call.
+            // SAFETY: it lies above the list's top, and far below every frame.
             unsafe { self.mapping.release(unused) }
         }
     }

@@ -100,6 +100,8 @@ pub struct Symbol {
     pub watched: bool,
     /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
     pub is_variable: bool,
+    /// It ranks last, and the running program has made it a variable that may come first.
+    pub(super) is_contested: bool,
     /// Its calls are shown (`TRACE`).
     pub traced: bool,
     /// Its assignments are shown (`TRACESET`).
@@ -155,6 +157,7 @@ impl Symbol {
             steady: false,
             watched: false,
             is_variable: false,
+            is_contested: false,
             traced: false,
             traces_sets: false,
             ever_bound: false,
@@ -179,6 +182,7 @@ impl Symbol {
         self.shape = NO_ARRAY.as_ptr();
         self.stamp = match (self.definition, self.compiled) {
             _ if self.traced || self.traces_sets => Symbol::INTERPRETED,
+            (Definition::None, _) if self.is_contested => Symbol::INTERPRETED,
             (Definition::None, _) => Symbol::UNDEFINED,
             (Definition::Array(array), _) => {
                 self.shape = array.0.row().0;

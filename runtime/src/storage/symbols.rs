@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use super::symbol::Life;
 use crate::language::{Dialect, is_accessor, is_keyword};
-use crate::storage::{Builtin, PrintName, Symbol, Value, tag};
+use crate::storage::{Builtin, Definition, PrintName, Symbol, Value, tag};
 
 macro_rules! known_symbols {
     ($($constant:ident = $name:literal $interned:literal,)*) => {
@@ -187,13 +187,17 @@ impl Symbols {
         symbol
     }
 
-    /// What a program would write for `symbol`. For an alias that is the name that it stands for, and for a private
+    /// What a program would write for `symbol`. For an alias that is the name that it stands for, unless the program has taken that, and for a private
     /// variable a name that the program is unlikely to have.
     pub(crate) fn public_name(&self, symbol: Value) -> Cow<'_, str> {
         let name = &*self[symbol].name;
         match name.strip_prefix('%') {
             _ if self.private.get(name) != Some(&symbol) => name.into(),
-            Some(original) if self.find(original).is_some_and(|one| self[one].builtin == self[symbol].builtin) => {
+            Some(original)
+                if self.find(original).is_some_and(|one| {
+                    (self[one].builtin, self[one].definition) == (self[symbol].builtin, Definition::None)
+                }) =>
+            {
                 original.into()
             }
             None if self[symbol].builtin == Builtin::None => format!("%{name}").into(),

@@ -154,9 +154,10 @@ impl Generator {
         };
         self.show(name, of);
         let (test, depth) = (self.chance.pick(tests).replace('@', name), self.chance.pick(&[0, 0, 1, 2]));
-        // A test that is always true, unless a float loses its identity.
+        // The same test, unless a float loses its identity.
         let float = self.variable(|variable| variable.of == Type::Float).filter(|_| self.chance.percent(30));
-        let test = float.map_or(test.clone(), |float| format!("(OR (NOT (SAME {0} {0})) {test})", float.text));
+        let guarded = self.chance.pick(&["(OR (NOT (SAME @ @)) #)", "(AND (SAME @ @) #)", "(AND # (SAME @ @))"]);
+        let test = float.map_or(test.clone(), |float| guarded.replace('@', &float.text).replace('#', &test));
         let onward = self.recursive_call_of(result, 0);
         let value = if result == Type::Tree && measure.turns() > 6 { "#a" } else { "#=" };
         let clause = self.fill(&format!("({test} {})", onward.as_deref().unwrap_or(value)), result, depth);

@@ -51,9 +51,7 @@ impl Generator {
 
     /// An item that keeps much of the heap, with dead cells between the live ones.
     pub(super) fn ballast(&mut self) -> String {
-        // In 1962 the compiler's translation of the program is in the heap too.
-        let most = if self.has(Feature::Ibm) { 40 } else { 70 };
-        let pairs = CRAMPED.0 / 16 * self.chance.between(30, most) / 100;
+        let pairs = CRAMPED.0 / 16 * self.chance.between(30, 70) / 100;
         let dead = self.several(1, 12, |_| "K".to_owned());
         format!(
             "(PROG (K E) (SETQ K {pairs})

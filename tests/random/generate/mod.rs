@@ -190,6 +190,11 @@ fn with_features(seed: u64, adjust: impl FnOnce(&mut Vec<Feature>)) -> Sample {
     };
     features.retain(|&feature| feature != Feature::Ibm || dialect == Dialect::Ibm);
     features.retain(|&feature| feature < Feature::Today || dialect == Dialect::Manual);
+    if dialect == Dialect::Ibm {
+        // The compiler's translation of the program is in the heap too.
+        let is_huge = features.contains(&Feature::Huge);
+        features.retain(|&feature| feature != Feature::Crowded && !(is_huge && feature == Feature::Runaway));
+    }
     let mut generator = Generator {
         chance,
         features,

@@ -124,7 +124,7 @@ pub fn of(wanted: Type) -> Table {
 
 /// The functions and macros that those call.
 pub const DEFINITIONS: [(&str, &str); 9] = [
-    ("SCALED", "(DEFUN SCALED (W &OPTIONAL (Y (ADD1 W) P) &REST L) (PLUS W (IF P Y (MINUS Y)) (LENGTH L)))"),
+    ("SCALED", "(DEFUN SCALED (W &OPTIONAL (Y W P) &REST L) (PLUS W (IF P Y (MINUS Y)) (LENGTH L)))"),
     ("TOSS", "(DEFUN TOSS (W) (LIST (THROW 'OUT W)))"),
     ("TABLE-OF", "(DEFUN TABLE-OF (E W) (LET ((MAP (MAKE-HASH-TABLE))) (SETF (GETHASH E MAP) W) MAP))"),
     ("VALUES-OF", "(DEFUN VALUES-OF (MAP) (LET ((L NIL)) (MAPHASH (LAMBDA (E W) (PUSH W L)) MAP) L))"),

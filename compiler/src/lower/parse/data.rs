@@ -237,6 +237,10 @@ impl Parser<'_> {
         if primitive.has(Effect::ReadsDefinitions) {
             let indicator = arguments.get(1).and_then(|argument| argument.constant());
             self.tree().quoted.reads_sources |= matches!(indicator, None | Some(Value::EXPR | Value::FEXPR));
+            self.tree()
+                .quoted
+                .sources_read
+                .extend(first.filter(|_| matches!(indicator, Some(Value::EXPR | Value::FEXPR))));
         }
         if let Some(change) = primitive.change() {
             self.note_change(change, arguments);

@@ -25,11 +25,9 @@ pub fn disturbs(callee: Callee, operands: &[Operand]) -> bool {
 fn is_disturbing(effect: Effect, arguments: &[Operand]) -> bool {
     let may_define = |index: usize| Change::may_define(arguments.get(index).and_then(|argument| argument.constant()));
     match effect {
-        Effect::Mutates
-        | Effect::UsesState
-        | Effect::MakesNames
-        | Effect::ReadsDefinitions
-        | Effect::Changes(Change::Value) => false,
+        Effect::Mutates | Effect::UsesState | Effect::MakesNames | Effect::ReadsDefinitions => false,
+        // A name that is computed may be one that ranks last.
+        Effect::Changes(Change::Value) => arguments.first().is_some_and(|name| name.constant().is_none()),
         Effect::Changes(Change::Property) => may_define(2),
         Effect::Changes(Change::Entries | Change::Removal | Change::Flags) => may_define(1),
         Effect::Changes(Change::Properties | Change::Macro)

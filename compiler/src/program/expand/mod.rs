@@ -201,7 +201,8 @@ fn head(list: &Node) -> Option<&str> {
     list.elements().first()?.as_symbol()
 }
 
-/// Whether `name` is that of a primitive which prints no value at the top level, and which ranks last.
+/// Whether `name` is that of a function which prints no value at the top level, and which ranks last.
 fn is_late(name: &str) -> bool {
     Primitive::named(name).is_some_and(|primitive| primitive.is_silent && primitive.audience == Audience::Today)
+        || Library::prints(name)
 }

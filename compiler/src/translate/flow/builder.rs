@@ -86,8 +86,8 @@ impl<'a> ChartBuilder<'a> {
     }
 
     /// The chart of a function's body, with every conditional that decides its result drawn out.
-    pub fn of_body(mut self, body: &[&Node], span: Span) -> Result<Chart, Diagnostic> {
-        self.renaming = Some(Renaming::new(self.functions, body));
+    pub fn of_body(mut self, program: &[&Node], body: &[&Node], span: Span) -> Result<Chart, Diagnostic> {
+        self.renaming = Some(Renaming::new(self.functions, program, body));
         let entrance = self.sequence(body, Destination::Result, span)?;
         Ok(self.finish(entrance))
     }
@@ -156,11 +156,12 @@ impl<'a> ChartBuilder<'a> {
     fn reads_better_apart(&self, node: &Node, special: Option<Special>, to: &Destination) -> bool {
         let for_effect = to.after_effect().is_some();
         let drawn_out = self.renaming.is_some() && !matches!(to, Destination::Variable(..));
+        let shows_variables = self.renaming.as_ref().is_some_and(|renaming| !renaming.misleads(node, &self.hoisted));
         match (special, node.as_list()) {
             (Some(Special::Cond | Special::If | Special::Progn), _) => for_effect || drawn_out,
             (Some(Special::Setq | Special::And | Special::Or), _) => for_effect,
-            (Some(Special::Prog | Special::Let), _) => drawn_out,
-            (None, Some([head, ..])) => drawn_out && matches!(Form::of(head), Some(Form::Lambda(_))),
+            (Some(Special::Prog | Special::Let), _) => drawn_out && shows_variables,
+            (None, Some([head, ..])) => drawn_out && shows_variables && matches!(Form::of(head), Some(Form::Lambda(_))),
             _ => false,
         }
     }

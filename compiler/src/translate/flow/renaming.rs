@@ -14,31 +14,48 @@ pub(super) struct Renaming<'a> {
     /// The parameters and the free variables that the function uses.
     outer: HashSet<String>,
     taken: HashSet<String>,
+    /// The names that any function uses freely or quotes, and that another name would hide from it.
+    dynamic: HashSet<String>,
 }
 
 impl<'a> Renaming<'a> {
-    pub fn new(functions: &'a Functions, body: &[&Node]) -> Self {
+    /// `body` is that of a function of `program`.
+    pub fn new(functions: &'a Functions, program: &[&Node], body: &[&Node]) -> Self {
         let name = |node: &Node| node.as_symbol().map(String::from);
         let outer = body.iter().flat_map(|form| free_uses(form, functions)).filter_map(name).collect();
-        Renaming { functions, outer, taken: body.iter().flat_map(|form| all_within(form)).filter_map(name).collect() }
+        let all = || program.iter().flat_map(|form| all_within(form));
+        let quoted = body.iter().flat_map(|form| all_within(form)).filter_map(Node::as_quoted).flat_map(all_within);
+        let dynamic =
+            program.iter().flat_map(|form| free_uses(form, functions)).chain(quoted).filter_map(name).collect();
+        Renaming { functions, outer, taken: all().filter_map(name).collect(), dynamic }
     }
 
-    /// `node` with new names, if it binds a variable that the function uses outside it, or one that is `hoisted`.
-    pub fn apart(&mut self, node: &Node, hoisted: &[String]) -> Option<Node> {
+    /// The form in which `node` binds variables, and those that the function uses outside it or that are `hoisted`.
+    fn hiding<'n>(&self, node: &'n Node, hoisted: &[String]) -> (&'n Node, Vec<&'n Node>) {
         let binder = node.elements().first().filter(|head| head.is_function_expression()).unwrap_or(node);
-        let variables = match self.functions.form(binder)? {
-            Form::Let { bindings, .. } => bindings.iter().map(|binding| binding.variable).collect(),
-            Form::Prog { variables, .. } => variables,
-            Form::Lambda(lambda) => lambda.parameters,
-            _ => return None,
+        let mut variables = match self.functions.form(binder) {
+            Some(Form::Let { bindings, .. }) => bindings.iter().map(|binding| binding.variable).collect(),
+            Some(Form::Prog { variables, .. }) => variables,
+            Some(Form::Lambda(lambda)) => lambda.parameters,
+            _ => Vec::new(),
         };
+        let hides = |name: &str| self.outer.contains(name) || hoisted.iter().any(|other| other == name);
+        variables.retain(|variable| variable.as_symbol().is_some_and(hides));
+        (binder, variables)
+    }
+
+    /// Whether new names would change what `node` means to other code.
+    pub fn misleads(&self, node: &Node, hoisted: &[String]) -> bool {
+        self.hiding(node, hoisted).1.iter().filter_map(|one| one.as_symbol()).any(|name| self.dynamic.contains(name))
+    }
+
+    /// `node` with new names, if any of its variables hides another.
+    pub fn apart(&mut self, node: &Node, hoisted: &[String]) -> Option<Node> {
+        let (binder, variables) = self.hiding(node, hoisted);
 
         let mut new_names = HashMap::new();
         for variable in variables {
-            let Some(name) = variable.as_symbol() else { continue };
-            if !self.outer.contains(name) && !hoisted.iter().any(|other| other == name) {
-                continue;
-            }
+            let name = variable.as_symbol()?;
             let new = (2..).map(|number| format!("{name}{number}")).find(|new| self.taken.insert(new.clone()))?;
             let scope =
                 parts(binder, self.functions).into_iter().filter(|part| part.binds.iter().any(|one| one == name));

@@ -7,7 +7,7 @@ use super::{Next, Scope, Work};
 use crate::language::Special;
 use crate::machine::primitives::{Implementation, PRIMITIVES};
 use crate::machine::{Machine, faults};
-use crate::storage::{Builtin, Definition, Mark, Outcome, Symbol, Value, exactly};
+use crate::storage::{Builtin, Definition, Mark, Outcome, Value, exactly};
 
 /// How the arguments of a name in function position are treated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,7 +120,7 @@ impl Machine {
             Callee::Function => {
                 let arguments = self.evlis(forms, scope)?;
                 let symbol = &self.store.symbols[name];
-                if symbol.is_late && symbol.stamp == Symbol::UNDEFINED {
+                if symbol.is_late && symbol.definition == Definition::None && !symbol.traced {
                     self.apply_meaning(name, arguments, scope)?
                 } else {
                     self.apply_symbol(name, arguments, scope)?

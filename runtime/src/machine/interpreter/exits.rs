@@ -35,7 +35,7 @@ impl Machine {
             Err(fault) if fault.is_catchable() => {
                 self.store.counter.stop_if_sprung();
                 if fault.cause == Cause::Stack {
-                    self.store.push_down_list.release();
+                    self.release_stack();
                 }
                 if shows {
                     self.complain(&fault);

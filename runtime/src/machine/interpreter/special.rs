@@ -58,7 +58,7 @@ impl Machine {
                 let [name, value] = self.operands(special, form)?;
                 check::variable(&self.store, "assign to", name)?;
                 let value = self.eval_before(value, name, scope)?;
-                self.store.symbols[name].value = value;
+                self.store.symbols.set_value(name, value);
                 Ok(value)
             }
             Special::Define => {

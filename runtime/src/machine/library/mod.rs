@@ -125,6 +125,11 @@ impl Library {
         self.0.iter().position(|function| function.source.name == name).unwrap_or(index)
     }
 
+    /// Whether `name` is a function that is called only for what it prints.
+    pub fn prints(name: &str) -> bool {
+        name == "PPRINT"
+    }
+
     /// Whether the top level prints no value for the macro `name`, since it defines or assigns.
     pub fn is_silent(name: &str) -> bool {
         matches!(name, "DEFVAR" | "DEFPARAMETER" | "DEFMACRO" | "SETF" | "INCF" | "DECF" | "PUSH")

@@ -171,6 +171,19 @@ impl Machine {
         Some(self.outcome(unsafe { Value::from_bits(self.native.result) }))
     }
 
+    /// Gives back the memory that a deep recursion has left, unless the machine is waiting for code on another stack.
+    pub(crate) fn release_stack(&mut self) {
+        if !self.native.running || self.store.push_down_list.is_current() {
+            // SAFETY: the stack is either unused or the caller's own.
+            unsafe { self.store.push_down_list.release() }
+        }
+    }
+
+    /// Whether compiled code is waiting for the runtime.
+    pub(crate) fn is_in_compiled_code(&self) -> bool {
+        self.native.catch != 0
+    }
+
     /// Runs `work` on this machine's own large stack, where all evaluation belongs.
     #[inline]
     pub fn on_stack<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {

@@ -18,7 +18,7 @@ pub const ROWS: &[Row] = &[
         "EQ x y",
         eq,
         PURE,
-        "whether they are one object; true of equal symbols, identical floats and equal integers below 2^60",
+        "whether they are one object; true of equal symbols, identical floats and equal integers below 2^60 in size",
     )
     .returns(Truth)
     .opens(Intrinsic::Eq),
@@ -78,14 +78,14 @@ fn list(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 fn rplaca(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))?;
-    machine.check_unsealed(function, values[0])?;
+    machine.unseal(function, values[0])?;
     machine.store.set_car(values[0], values[1]);
     Ok(values[0])
 }
 
 fn rplacd(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     values[0].as_pair().ok_or_else(|| faults::not_a_pair(&machine.store, function, values[0]))?;
-    machine.check_unsealed(function, values[0])?;
+    machine.unseal(function, values[0])?;
     machine.store.set_cdr(values[0], values[1]);
     Ok(values[0])
 }
@@ -135,7 +135,7 @@ pub fn nconc(machine: &mut Machine, function: &str, list: Value, rest: Value) ->
     let Some(steps) = check::length(&machine.store, function, list)?.checked_sub(1) else { return Ok(rest) };
     let mut last = list.elements();
     last.by_ref().take(steps).for_each(drop);
-    machine.check_unsealed(function, last.rest)?;
+    machine.unseal(function, last.rest)?;
     machine.store.set_cdr(last.rest, rest);
     Ok(list)
 }

@@ -129,7 +129,7 @@ fn remflag(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
 fn cset(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     check::variable(&machine.store, "assign to", values[0])?;
-    machine.store.symbols[values[0]].value = values[1];
+    machine.store.symbols.set_value(values[0], values[1]);
     Ok(values[1])
 }
 
@@ -168,15 +168,20 @@ fn punchdef(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome 
 /// Gives each name of the rooted list `((name value) ...)` its value under `indicator`, and lists the names.
 pub fn put_each(machine: &mut Machine, function: &str, list: Value, indicator: Value) -> Outcome {
     // The list is walked as it goes: part of it may be a property list, whose entries are replaced meanwhile.
-    let (count, start) = (check::length(&machine.store, function, list)?, machine.store.push_down_list.mark());
-    for entry in list.elements() {
-        let [name, value] = exactly(entry)
-            .ok_or_else(|| faults::wrong_kind(&machine.store, function, "entries of the form (name value)", entry))?;
-        machine.store.save_checked(name)?;
-        put(machine, function, name, indicator, value)?;
-    }
-    machine.store.counter.add(count)?;
-    machine.store.list_saved(start, Value::NIL)
+    let count = check::length(&machine.store, function, list)?;
+    let before_names = machine.store.cons(Value::NIL, Value::NIL)?;
+    machine.keeping(before_names, |machine| {
+        let mut last = before_names;
+        for entry in list.elements() {
+            let [name, value] = exactly(entry).ok_or_else(|| {
+                faults::wrong_kind(&machine.store, function, "entries of the form (name value)", entry)
+            })?;
+            let pair = machine.store.cons(name, Value::NIL)?;
+            machine.store.set_cdr(std::mem::replace(&mut last, pair), pair);
+            put(machine, function, name, indicator, value)?;
+        }
+        machine.store.counter.add(count).map(|()| before_names.cdr().unwrap_or(Value::NIL))
+    })
 }
 
 fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> Outcome<Option<Value>> {
@@ -186,9 +191,7 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
     let symbol = &machine.store.symbols[subject];
     Ok(Some(match (indicator, symbol.definition, symbol.builtin) {
         (Value::EXPR, Definition::Expr(function), _) | (Value::FEXPR, Definition::Fexpr(function), _) => {
-            if symbol.compiled.is_some() {
-                machine.seal_source(subject);
-            }
+            machine.seal_source(subject);
             machine.share_sources()?;
             function
         }
@@ -243,7 +246,8 @@ fn put(machine: &mut Machine, function: &str, symbol: Value, indicator: Value, v
             check::variable(&machine.store, "assign to", symbol)?;
             let wrong =
                 || faults::wrong_kind(&machine.store, function, "a list of the value to put under APVAL", value);
-            machine.store.symbols[symbol].value = value.car().ok_or_else(wrong)?;
+            let value = value.car().ok_or_else(wrong)?;
+            machine.store.symbols.set_value(symbol, value);
         }
         Value::PNAME if machine.store.symbols.is_permanent(symbol) || machine.store.symbols[symbol].is_text => {
             return Err(Fault::program(format!("cannot change the print name of {}", machine.show(symbol))));

@@ -74,7 +74,7 @@ fn copy_back(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
         if let Some(vector) = values[1].as_vector() {
             machine.store.set_element(vector, index, element);
         } else if let Some(next) = rest.cdr() {
-            machine.check_unsealed("SORT", rest)?;
+            machine.unseal("SORT", rest)?;
             machine.store.set_car(std::mem::replace(&mut rest, next), element);
         }
     }

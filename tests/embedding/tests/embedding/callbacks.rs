@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use embedding_tests::{old, work};
-use lisp60_runtime::{Capture, Error, ErrorKind};
+use lisp60_runtime::{Capture, Error, ErrorKind, Lisp, Settings};
 
 use crate::{both_ways, kind_of};
 
@@ -78,6 +78,21 @@ fn endless_recursion_through_the_host_is_an_error() {
         assert_eq!(kind_of(work::ask(lisp, 1)), ErrorKind::StackOverflow);
         Ok(())
     });
+}
+
+#[test]
+fn a_full_list_that_is_met_from_another_system_leaves_the_waiting_frames() -> Result<(), Error> {
+    let (deep, other) = (Rc::new(Lisp::with(Settings::new().stack_limit(16 << 20))?), Lisp::new()?);
+    let waiting = Rc::downgrade(&deep);
+    other.register("BACK", move |other, []| {
+        let wide = format!("({})", "1 ".repeat(2_200_000));
+        assert_eq!(kind_of(waiting.upgrade().unwrap().read(&wide)), ErrorKind::StackOverflow);
+        Ok(other.nil())
+    })?;
+    deep.register("OTHER", move |deep, []| other.eval("(BACK)").and_then(|_| deep.value(0)))?;
+    deep.eval("(DEFUN DOWN (N) (IF (ZEROP N) (OTHER) (ADD1 (DOWN (SUB1 N)))))")?;
+    assert_eq!(deep.eval("(DOWN 5000)")?.to_string(), "5000");
+    Ok(())
 }
 
 #[test]
