@@ -48,7 +48,8 @@ fn each_kind_of_value_takes_its_share_of_the_heap() {
     let kept = |element: &'static str| {
         move |count| {
             format!(
-                "(PROG (ALL) (DOTIMES (I {count}) (PUSH {element} ALL)) (DOTIMES (I 99999) (SETQ J (LIST I))) (RETURN (NULL ALL)))"
+                "(PROG (ALL) (DOTIMES (I {count}) (PUSH {element} ALL))
+                   (DOTIMES (I 99999) (SETQ J (LIST I))) (RETURN (NULL ALL)))"
             )
         }
     };

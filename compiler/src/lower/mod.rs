@@ -246,7 +246,6 @@ fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_
     for &name in &parsed.steady {
         *(if is_session { &mut symbols[name].bound } else { &mut symbols[name].steady }) = true;
     }
-
     scopes.watched.iter().for_each(|&name| symbols[name].watched = true);
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.

@@ -7,8 +7,8 @@ use super::tree::{Event, Tree};
 
 #[derive(Clone, Copy)]
 pub struct Upkeep {
-    /// It keeps the cons counter up to date. That is dear where closures are called, so a program that could only come by
-    /// `COUNT` from its data does without, and the runtime refuses it.
+    /// It keeps the cons counter up to date. That is dear where closures are called, so a program that could only come
+    /// by `COUNT` from its data does without, and the runtime refuses it.
     pub counts: bool,
     /// It asks before it changes a pair, which may be in the source of a compiled function. That is dear too, so the
     /// text must show that the program can get a source, or a session must have one already.
@@ -24,10 +24,10 @@ impl Upkeep {
 
         let has_indicator =
             makes_names || [Value::EXPR, Value::FEXPR].iter().any(|name| tree.quoted.in_data.contains_key(name));
-        let is_reader = |&name: &Value| {
+        let is_reader = |name: Value| {
             is_primitive_with(Effect::ReadsDefinitions, store, name) || check::is_named(store, name, "PROP")
         };
-        let may_read = tree.quoted.reads_sources || scopes.interprets && tree.quoted.in_data.keys().any(is_reader);
+        let may_read = tree.quoted.reads_sources || scopes.interprets && names_as_values(store, tree).any(is_reader);
 
         Upkeep {
             counts: runs_anything || may_have(Effect::Counts, store, tree, scopes),
@@ -37,10 +37,16 @@ impl Upkeep {
     }
 }
 
-/// Whether the program calls a primitive that has `effect`, or has quoted one that the interpreter could call.
+/// Whether the program calls a primitive that has `effect`, or has one as a value that the interpreter could call.
 pub fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
     tree.primitives.iter().any(|&index| PRIMITIVES[index].has(effect))
-        || scopes.interprets && tree.quoted.in_data.keys().any(|&name| is_primitive_with(effect, store, name))
+        || scopes.interprets && names_as_values(store, tree).any(|name| is_primitive_with(effect, store, name))
+}
+
+/// The names that are quoted, and the free variables that the program never binds or assigns.
+fn names_as_values<'a>(store: &'a Store, tree: &'a Tree) -> impl Iterator<Item = Value> + 'a {
+    let is_unset = |name: &Value| !store.symbols[*name].is_variable && !tree.globals.contains_key(name);
+    tree.quoted.in_data.keys().copied().chain(tree.free_uses().map(|(name, _)| name).filter(is_unset))
 }
 
 fn is_primitive_with(effect: Effect, store: &Store, name: Value) -> bool {

@@ -1,8 +1,8 @@
 //! Blanks the sequence numbers in columns 73-80 of a deck.
 //!
 //! A deck typed today may have code in those columns, and cutting every line at 72 would silently change it. So a
-//! field goes only when it looks like a sequence number and either stands apart or is one of many. Where that is a guess,
-//! there is a warning.
+//! field goes only when it looks like a sequence number and either stands apart or is one of many. Where that is a
+//! guess, there is a warning.
 
 use std::borrow::Cow;
 use std::ops::Range;

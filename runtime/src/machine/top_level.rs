@@ -29,7 +29,7 @@ pub enum Action {
     Evaluate(Value),
     /// Calls a compiled function of no arguments.
     Run(FunctionId),
-    /// Defines functions, unless what was written has come to mean something else. Its value is the list of their names.
+    /// Defines functions, unless the word for that has been redefined. Its value is the list of their names.
     Define(Vec<Defined>, Option<Written>),
     /// Gives `READ` the data cards of a packet.
     Cards(String),

@@ -1,8 +1,8 @@
 //! Whether what the compiler expected of the names still holds, in one word that generated code can test.
 //!
 //! The machine is *calm* for a compilation while the cons counter is off and the *epoch* is the one in which that code
-//! was compiled. An epoch ends when a `steady` name is redefined, traced or contested, or a `watched` one is bound or defined.
-//! Calm code needs no guards, counts no pairs, and searches no a-list for a watched name.
+//! was compiled. An epoch ends when a `steady` name is redefined, traced or contested, or a `watched` one is bound or
+//! defined. Calm code needs no guards, counts no pairs, and searches no a-list for a watched name.
 
 use crate::storage::{Builtin, Symbol, Symbols, Value};
 

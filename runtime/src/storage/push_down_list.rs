@@ -11,7 +11,8 @@ use crate::error::{Cause, Fault};
 use crate::storage::Value;
 use crate::sys::{HUGE_PAGE, Mapping, prefer_huge_pages, stack_pointer};
 
-/// Room beyond the cap, for the list and again for the stack, for what runs between two checks: one frame, the runtime, a host's callback.
+/// Room beyond the cap, for the list and again for the stack, for what runs between two checks: one frame, the runtime,
+/// a host's callback.
 pub const SLACK: usize = 4 << 20;
 const GUARD: usize = 64 << 10;
 const SMALLEST: usize = 64 << 10;

@@ -187,8 +187,8 @@ impl Symbols {
         symbol
     }
 
-    /// What a program would write for `symbol`. For an alias that is the name that it stands for, unless the program has taken that, and for a private
-    /// variable a name that the program is unlikely to have.
+    /// What a program would write for `symbol`. For an alias that is the name that it stands for, unless the program has
+    /// taken that. For a private variable it is a name that the program is unlikely to have.
     pub(crate) fn public_name(&self, symbol: Value) -> Cow<'_, str> {
         let name = &*self[symbol].name;
         match name.strip_prefix('%') {

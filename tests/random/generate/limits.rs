@@ -55,7 +55,8 @@ impl Generator {
         let dead = self.several(1, 12, |_| "K".to_owned());
         format!(
             "(PROG (K E) (SETQ K {pairs})
-               MORE (PUTPROP 'HOLD (LIST {dead}) 'DEAD) (SETQ E (CONS K E)) (SETQ K (SUB1 K)) (COND ((GREATERP K 0) (GO MORE)))
+               MORE (PUTPROP 'HOLD (LIST {dead}) 'DEAD) (SETQ E (CONS K E))
+                    (SETQ K (SUB1 K)) (COND ((GREATERP K 0) (GO MORE)))
                (PUTPROP 'HOLD E 'LIVE))"
         )
     }

@@ -5,10 +5,8 @@ use super::templates::Table;
 use super::{Generator, Type, Variable};
 
 const INTEGER: Table = &[
-    (
-        Today,
-        "(1+ #i) | (1- #i) | (MOD #i #z) | (FLOOR #n #z) | (CEILING #i #z) | (ROUND #n) | (ROUND #i #z) | (GCD #i #I)",
-    ),
+    (Today, "(1+ #i) | (1- #i) | (MOD #i #z) | (FLOOR #n #z) | (CEILING #i #z) | (ROUND #n) | (ROUND #i #z)"),
+    (Today, "(GCD #i #I)"),
     (Texts, "(LENGTH #w) | (CHAR-CODE (CHAR (CONCATENATE 'STRING #w \"z\") 0)) | (OR (STRING-SEARCH #W #w) -1)"),
     (Texts, "(PARSE-INTEGER (FORMAT NIL \"~D\" #i)) | (LENGTH (STRING-SPLIT #w \"a\"))"),
     (Vectors, "(LENGTH #v) | (CAR (ARRAY-DIMENSIONS #v))"),
@@ -20,25 +18,17 @@ const FLOAT: Table =
 
 const NUMBER: Table = &[
     (Today, "(NTH 1 (CONS #n (CONS #n #l))) | (CAR (LAST (CONS #n #l))) | (REDUCE 'PLUS #l :INITIAL-VALUE #n)"),
-    (
-        Today,
-        "(SCALED #n) | (SCALED #n #n) | (SCALED #N #n #n #N) | (FUNCALL (FUNCTION SCALED) #n) | (APPLY 'SCALED (CONS #n #l))",
-    ),
+    (Today, "(SCALED #n) | (SCALED #n #n) | (SCALED #N #n #n #N) | (FUNCALL (FUNCTION SCALED) #n)"),
+    (Today, "(APPLY 'SCALED (CONS #n #l))"),
     (Today, "((LAMBDA (X &OPTIONAL (Y #N) &REST L) (PLUS X Y (LENGTH L))) #n) | (LET* ((X #n) (Y #n)) (PLUS X Y #n))"),
-    (
-        Today,
-        "(LET ((L (CONS #n #l))) (PLUS (POP L) (HEAD L))) | (LET ((FLOOR #f)) (FLOOR #N)) | (LET ((LAST #n)) (CAR (LAST (LIST LAST))))",
-    ),
+    (Today, "(LET ((L (CONS #n #l))) (PLUS (POP L) (HEAD L))) | (LET ((FLOOR #f)) (FLOOR #N))"),
+    (Today, "(LET ((LAST #n)) (CAR (LAST (LIST LAST))))"),
     (Macros, "(DOUBLED #n) | (DOUBLED (DOUBLED #N)) | (SUM-OF #n #N #n) | (SUM-OF)"),
     (Throws, "(CATCH 'OUT (PLUS #n (IF #p (TOSS #n) #n))) | (CATCH 'OUT (CATCH #S (TOSS #n)) 1)"),
-    (
-        Throws,
-        "(CATCH 'OUT (TWICE (LAMBDA (W) (IF (LESSP W #N) (THROW 'OUT #N) W)) #n)) | (CATCH 'OUT (UNWIND-PROTECT (TOSS #n) #e))",
-    ),
-    (
-        Vectors,
-        "(AREF #v (MOD #i 3)) | (AREF #V 0) | (AREF #V 2) | (INCF (AREF #v 1) #n) | (SETF (AREF #V (MOD #I 3)) #n)",
-    ),
+    (Throws, "(CATCH 'OUT (TWICE (LAMBDA (W) (IF (LESSP W #N) (THROW 'OUT #N) W)) #n))"),
+    (Throws, "(CATCH 'OUT (UNWIND-PROTECT (TOSS #n) #e))"),
+    (Vectors, "(AREF #v (MOD #i 3)) | (AREF #V 0) | (AREF #V 2) | (INCF (AREF #v 1) #n)"),
+    (Vectors, "(SETF (AREF #V (MOD #I 3)) #n)"),
     (
         Vectors,
         "(LET ((W (MAKE-ARRAY '(2 2) :INITIAL-ELEMENT #n))) (SETF (AREF W 1 (LOGAND #I 1)) #N) (AREF W (LOGAND #I 1) 0))",
@@ -54,27 +44,19 @@ const TRUTH: Table = &[
 ];
 
 const LIST: Table = &[
-    (
-        Today,
-        "(LAST #l) | (NTHCDR 1 (CONS #n #l)) | (SORT (COPY #l) '<) | (SUBSEQ (CONS #n #l) 1) | (WHEN #p #e #l) | (UNLESS #p #l)",
-    ),
-    (
-        Today,
-        "(REMOVE-IF 'MINUSP #l) | (REMOVE-IF-NOT (LAMBDA (W) (< W #N)) #l) | (SORT (COPY #l) '> :KEY #f) | (MAPCAR #f #l)",
-    ),
+    (Today, "(LAST #l) | (NTHCDR 1 (CONS #n #l)) | (SORT (COPY #l) '<) | (SUBSEQ (CONS #n #l) 1)"),
+    (Today, "(WHEN #p #e #l) | (UNLESS #p #l)"),
+    (Today, "(REMOVE-IF 'MINUSP #l) | (REMOVE-IF-NOT (LAMBDA (W) (< W #N)) #l) | (SORT (COPY #l) '> :KEY #f)"),
+    (Today, "(MAPCAR #f #l)"),
     (Macros, "(AROUND #n #l)"),
     (Tables, "(VALUES-OF #m)"),
 ];
 
 const TEXT: Table = &[
-    (
-        Core,
-        "(CONCATENATE 'STRING #w \"é\") | (STRING-UPCASE #w) | (STRING-DOWNCASE #w) | (STRING #s) | (STRING-TRIM \"a\" #w)",
-    ),
-    (
-        Core,
-        "(SUBSEQ (CONCATENATE 'STRING \"λ\" #w) 1) | (FORMAT NIL \"~A~S\" #w #n) | (CODE-CHAR (+ 97 (LOGAND #i 15)))",
-    ),
+    (Core, "(CONCATENATE 'STRING #w \"é\") | (STRING-UPCASE #w) | (STRING-DOWNCASE #w) | (STRING #s)"),
+    (Core, "(STRING-TRIM \"a\" #w)"),
+    (Core, "(SUBSEQ (CONCATENATE 'STRING \"λ\" #w) 1) | (FORMAT NIL \"~A~S\" #w #n)"),
+    (Core, "(CODE-CHAR (+ 97 (LOGAND #i 15)))"),
     (Core, "(STRING-JOIN (STRING-SPLIT #w \"b\") \"-\") | (SYMBOL-NAME #S)"),
     (Errors, "(CHAR #w #i) | (SUBSEQ #w #I)"),
 ];
@@ -95,15 +77,11 @@ pub const CONTROL: Table = &[
 ];
 
 pub const STATEMENT: Table = &[
-    (
-        Today,
-        "(WHEN #p #e #e) | (UNLESS #p #e) | (MAPC 'PRINT #l) | (SETF (GET #S 'WEIGHT) #n) | (PUSH #n (GET #S 'MEMBERS))",
-    ),
+    (Today, "(WHEN #p #e #e) | (UNLESS #p #e) | (MAPC 'PRINT #l) | (SETF (GET #S 'WEIGHT) #n)"),
+    (Today, "(PUSH #n (GET #S 'MEMBERS))"),
     (Texts, "(PRINT #w) | (FORMAT T \"~A~5D~,2F~%\" #w #i #X) | (WRITE-LINE #w)"),
-    (
-        Vectors,
-        "(SETF (AREF #V (MOD #i 3)) #n) | (PRINT #v) | (LET ((VEC #v)) (RECLAIM) (SETF (AREF VEC 0) (* #n 1.0E30)) (PRINT VEC))",
-    ),
+    (Vectors, "(SETF (AREF #V (MOD #i 3)) #n) | (PRINT #v)"),
+    (Vectors, "(LET ((VEC #v)) (RECLAIM) (SETF (AREF VEC 0) (* #n 1.0E30)) (PRINT VEC))"),
     (Tables, "(SETF (GETHASH #a #M) #n) | (REMHASH #a #M) | (PRINT (VALUES-OF #M))"),
 ];
 

@@ -82,10 +82,6 @@ impl Parser<'_> {
         if uses_bindings || self.names.is_defined(name) {
             self.note_code(name);
             self.event(Event::UnknownCall);
-        } else if matches!(self.machine.store.builtin(name), Builtin::Primitive(index) if !PRIMITIVES[index].is_pure())
-        {
-            // It may be called, just as if its name had been quoted.
-            self.note_quoted(name, false);
         }
     }
 
@@ -237,10 +233,8 @@ impl Parser<'_> {
         if primitive.has(Effect::ReadsDefinitions) {
             let indicator = arguments.get(1).and_then(|argument| argument.constant());
             self.tree().quoted.reads_sources |= matches!(indicator, None | Some(Value::EXPR | Value::FEXPR));
-            self.tree()
-                .quoted
-                .sources_read
-                .extend(first.filter(|_| matches!(indicator, Some(Value::EXPR | Value::FEXPR))));
+            let name = first.filter(|_| matches!(indicator, Some(Value::EXPR | Value::FEXPR)));
+            self.tree().quoted.sources_read.extend(name);
         }
         if let Some(change) = primitive.change() {
             self.note_change(change, arguments);

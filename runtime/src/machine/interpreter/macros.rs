@@ -165,7 +165,7 @@ impl Machine {
         self.interpreter.expansions.age += 1;
     }
 
-    /// Lets the interpreter make only so many more calls and jumps. As one may cost any amount, it has a `deadline` too.
+    /// Lets the interpreter make only so many more calls and jumps. One may cost any amount, hence the `deadline`.
     pub fn set_fuel(&mut self, steps: u64, deadline: Instant) {
         (self.interpreter.fuel, self.interpreter.expansions.reserve) = (0, Some((steps, deadline)));
     }

@@ -24,9 +24,10 @@ pub fn allowance(value: Value) -> Option<i64> {
 }
 
 fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    if machine.is_uncounted {
+    // A host may still count what is interpreted.
+    if machine.is_uncounted && machine.is_in_compiled_code() {
         let fault =
-            Fault::program(format!("cannot start the cons counter: the program's text does not name {function}"));
+            Fault::program(format!("cannot start the cons counter: the compiler foresaw no call of {function}"));
         return Err(fault.help("compile with `--open`, which makes the code count its pairs".to_owned()));
     }
     let store = &mut machine.store;
