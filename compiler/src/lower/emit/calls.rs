@@ -167,12 +167,16 @@ impl Emitter<'_, '_> {
         let tree = self.shared.tree;
         let function = &tree.lambdas[lambda];
         if let (true, &[first, second]) = (function.is_mapping, arguments) {
-            // A closure that comes first is the function. The runtime sees to a name that does.
+            // A closure that comes before a list is the function. The runtime sees to any other order.
             let (in_order, by_name) = (self.function.block(), self.function.block());
             self.aside(by_name, |emitter| emitter.call_by_name(meaning.name, arguments, want));
             self.block = self.unless(Test::Is(Kinds::PAIR), first, in_order);
             self.block = self.unless(Test::Is(Kinds::NIL), first, in_order);
             self.require(Test::Is(Kinds::CLOSURE), &[first], by_name);
+            let swapped = self.function.block();
+            self.block = self.unless(Test::Is(Kinds::PAIR), second, swapped);
+            self.branch(Test::Is(Kinds::NIL), &[second], [swapped, by_name]);
+            self.block = swapped;
             self.call_prepared(lambda, &[second, first], want);
             self.block = in_order;
         }
