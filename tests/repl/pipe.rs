@@ -24,6 +24,12 @@ fn errors_keep_the_definitions_and_set_the_status_of_a_pipe() {
 }
 
 #[test]
+fn a_punched_definition_has_its_macros_as_they_were_written() {
+    let entries = "(DEFUN DRAIN (X) (WHILE X (PRINT (POP X))))\n(PUNCHDEF '(DRAIN))\n";
+    assert_eq!(lisp60(["repl"]).feed(entries).ok(), "(DRAIN (LAMBDA (X) (WHILE X (PRINT (POP X)))))\n");
+}
+
+#[test]
 fn read_takes_what_follows_its_entry() {
     assert_eq!(lisp60(["repl"]).feed("(CDR (READ))\n(A\n B)\n'NEXT\n").ok(), "(B)\nNEXT\n");
 }

@@ -5,8 +5,8 @@ use std::io::Write;
 use crate::error::Fault;
 use crate::io::read::{Spelling, spell_symbol, spell_text, write_float};
 use crate::io::{Decimal, Output};
-use crate::language::{Dialect, is_keyword};
-use crate::storage::{Activity, Outcome, Store, Value, Vector, View};
+use crate::language::{Dialect, Special, is_keyword};
+use crate::storage::{Activity, Builtin, Outcome, Store, Value, Vector, View};
 
 /// The most bytes of a value that a message shows.
 const SHOWN: usize = 100;
@@ -44,6 +44,14 @@ struct Printer {
     style: Style,
 }
 
+/// The call of a macro, if `value` is the form that keeps one beside its expansion; otherwise `value`.
+fn as_written(store: &Store, value: Value) -> Value {
+    match value.car().map(|head| store.builtin(head)) {
+        Some(Builtin::Special(Special::UnlessTaken)) => value.elements().nth(1).unwrap_or(value),
+        _ => value,
+    }
+}
+
 impl Printer {
     fn new(value: Value, style: Style) -> Printer {
         Printer { next: Some(value), open: Vec::new(), style }
@@ -54,6 +62,7 @@ impl Printer {
         while text.len() <= length {
             // Start a value. A string of linear LISP is a chain of characters, with no brackets.
             if let Some(value) = self.next.take() {
+                let value = if self.style == Style::Readable { as_written(store, value) } else { value };
                 match value.as_pair() {
                     Some((first, rest)) if store.dialect == Dialect::Linear && first.is_text() => {
                         self.atom(store, first, text);

@@ -4,7 +4,7 @@
 //! was compiled. An epoch ends when a `steady` name is redefined, traced or contested, or a `watched` one is bound or
 //! defined. Calm code needs no guards, counts no pairs, and searches no a-list for a watched name.
 
-use crate::storage::{Builtin, Symbol, Symbols, Value};
+use crate::storage::{Symbols, Value};
 
 impl Symbols {
     /// Notes that `name` is being put on an a-list.
@@ -19,15 +19,11 @@ impl Symbols {
         }
     }
 
-    /// Gives `name` a global value.
+    /// Gives `name` a global value. Any list or name may come to stand for a function while it is held there.
     #[inline]
     pub(crate) fn set_value(&mut self, name: Value, value: Value) {
         self[name].value = value;
-        let names_function =
-            || value.is_symbol() && (self[value].builtin != Builtin::None || self[value].stamp != Symbol::UNDEFINED);
-        if self[name].is_late
-            && (value.is_closure() || matches!(value.car(), Some(Value::LAMBDA | Value::LABEL)) || names_function())
-        {
+        if self[name].is_late && (value.is_closure() || value.is_pair() || value.is_symbol() && value != Value::NIL) {
             self.contest(name);
         }
     }

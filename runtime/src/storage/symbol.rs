@@ -64,6 +64,13 @@ pub(super) enum Life {
     Free,
 }
 
+impl Life {
+    /// Whether the entry stays even if nothing reaches it.
+    pub(super) fn is_lasting(self) -> bool {
+        matches!(self, Life::Kept | Life::Interned)
+    }
+}
+
 /// One entry of the table. Generated code uses the first four fields.
 #[repr(C)]
 pub struct Symbol {

@@ -187,19 +187,19 @@ impl Symbols {
         symbol
     }
 
-    /// What a program would write for `symbol`. For an alias that is the name that it stands for, unless the program has
-    /// taken that. For a private variable it is a name that the program is unlikely to have.
+    /// What a program would write for `symbol`. For an alias that is the name that it stands for, and for a private
+    /// special form the macro that makes it, unless the program has taken that name. For a private variable it is a
+    /// name that the program is unlikely to have.
     pub(crate) fn public_name(&self, symbol: Value) -> Cow<'_, str> {
         let name = &*self[symbol].name;
+        let means_the_same = |public: Value| match (self[public].builtin, self[symbol].builtin) {
+            _ if self[public].definition != Definition::None => false,
+            (Builtin::Macro(_), Builtin::Special(_)) => true,
+            (public, private) => public == private,
+        };
         match name.strip_prefix('%') {
             _ if self.private.get(name) != Some(&symbol) => name.into(),
-            Some(original)
-                if self.find(original).is_some_and(|one| {
-                    (self[one].builtin, self[one].definition) == (self[symbol].builtin, Definition::None)
-                }) =>
-            {
-                original.into()
-            }
+            Some(original) if self.find(original).is_some_and(means_the_same) => original.into(),
             None if self[symbol].builtin == Builtin::None => format!("%{name}").into(),
             _ => name.into(),
         }
@@ -332,7 +332,7 @@ impl Symbols {
     /// Whether `symbol` can never be collected.
     #[inline]
     pub(crate) fn is_kept(&self, symbol: Value) -> bool {
-        symbol < self.first_collected() || matches!(self[symbol].life, Life::Kept | Life::Interned)
+        symbol < self.first_collected() || self[symbol].life.is_lasting()
     }
 
     /// Keeps `symbol` for good, since code is about to hold it.
@@ -392,7 +392,7 @@ impl Symbols {
                 let symbol = &mut self.table[index];
                 symbol.touched = 0;
 
-                if index < self.fixed || matches!(symbol.life, Life::Kept | Life::Interned) {
+                if index < self.fixed || symbol.life.is_lasting() {
                     self.slots(index, |slot| slots.push(slot));
                 }
             }
