@@ -3,14 +3,14 @@
 use crate::ways::Ran;
 
 /// Where a program runs out of room depends on how it is run.
-fn is_exhausted(ran: &Ran) -> bool {
-    ran.messages.contains("error[G2]") || ran.messages.contains("error[GC2]")
+pub fn is_exhausted(messages: &str) -> bool {
+    messages.contains("error[G2]") || messages.contains("error[GC2]")
 }
 
 /// A word for how the interpreter's run went.
 pub fn outcome(reference: &Ran) -> &'static str {
     match reference.messages.contains("error") {
-        true if is_exhausted(reference) => "Exhausted",
+        true if is_exhausted(&reference.messages) => "Exhausted",
         true => "Erred",
         false => "Clean",
     }
@@ -19,7 +19,7 @@ pub fn outcome(reference: &Ran) -> &'static str {
 /// The errors that name `SPECIAL` or `--open` are not excused, since the generator gives no cause for them. Where the
 /// interpreter ran out of room, compiled code need only end in an ordinary way.
 pub fn agree(text: &str, reference: &Ran, ran: &Ran) -> bool {
-    if is_exhausted(reference) {
+    if is_exhausted(&reference.messages) {
         return matches!(ran.status, 0 | 1) && !ran.messages.contains("internal");
     }
     let (wanted, got) = (reference.messages.lines(), ran.messages.lines());

@@ -2,6 +2,7 @@
 
 use libtest_mimic::Failed;
 
+use crate::compare::is_exhausted;
 use crate::each_seed;
 use crate::generate::session;
 use crate::support::{Run, lisp60};
@@ -17,8 +18,8 @@ pub fn compiling_changes_no_session() -> Result<(), Failed> {
         };
         let entries = session(seed).text();
         let (reference, compiled) = (run(&entries.replace("(COMPILE ", "(PROGN ")), run(&entries));
-        let is_exhausted = reference.2.iter().any(|error| error.contains("[G2]") || error.contains("[GC2]"));
-        let agree = compiled.0.is_some_and(|status| status <= 1) && (is_exhausted || reference == compiled);
+        let ran_out = reference.2.iter().any(|error| is_exhausted(error));
+        let agree = compiled.0.is_some_and(|status| status <= 1) && (ran_out || reference == compiled);
         (!agree).then(|| format!("\n{entries}without COMPILE: {reference:#?}\nwith it: {compiled:#?}"))
     })
 }

@@ -115,8 +115,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
         findings.arrays.insert(name);
         findings.early_arrays.insert(name, arrays::EarlyArray { item: 0, rank });
     }
-    let whole =
-        analyse(machine, Names::new(machine, definitions, macros, findings.clone()), &forms, is_session, is_hosted);
+    let whole = analyse(machine, Names::new(machine, definitions, macros, findings.clone()), &forms, is_hosted);
     let Analysis { names, parsed, scopes } = &whole;
     let tree = &parsed.tree;
 
@@ -138,7 +137,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
 
     if !findings.is_translated && !is_trial {
-        mark_assumptions(machine, parsed, scopes, is_session);
+        mark_assumptions(machine, parsed, scopes);
         machine.is_uncounted = !upkeep.counts;
     }
     let matters = upkeep.counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
@@ -148,7 +147,7 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
     if open {
         let closed =
             Names::new(machine, names.definitions.clone(), names.macros.clone(), Findings { open: false, ..findings });
-        let mut closed = analyse(machine, closed, &forms, is_session, false);
+        let mut closed = analyse(machine, closed, &forms, false);
         closed.parsed.tree.quoted.defines_unseen = true;
         closed::add_versions(machine, &mut module, &whole, &closed, upkeep);
     }
@@ -166,18 +165,13 @@ pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnos
 }
 
 /// How a name is compiled depends on all of the program, so this parses until a round finds nothing new.
-fn analyse(
-    machine: &mut Machine,
-    mut names: Names,
-    forms: &[Option<Value>],
-    is_session: bool,
-    is_hosted: bool,
-) -> Analysis {
+fn analyse(machine: &mut Machine, mut names: Names, forms: &[Option<Value>], is_hosted: bool) -> Analysis {
+    let Findings { is_session, is_debugged, .. } = names.findings;
     loop {
         let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
-        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session, names.findings.is_debugged);
-        add_findings(&machine.store, &mut parsed, &scopes, &names, is_session);
-        ranks::add_findings(&machine.store, &mut parsed, &scopes, is_session, is_hosted);
+        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session, is_debugged);
+        add_findings(&machine.store, &mut parsed, &scopes, &names);
+        ranks::add_findings(&machine.store, &mut parsed, &scopes, is_hosted);
         if parsed.findings == names.findings {
             scopes.watched = watched_names(&machine.store, &names, &parsed.tree, &scopes);
             return Analysis { names, parsed, scopes };
@@ -187,10 +181,10 @@ fn analyse(
 }
 
 /// Adds to the parser's findings those that need the whole tree or its scopes.
-fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Names, is_session: bool) {
+fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Names) {
     let Parsed { tree, items, compiled, findings, labels, miscounted, .. } = parsed;
     findings.changing.extend(names.called_early(tree, items, compiled));
-    if !is_session && may_have(Effect::Mutates, store, tree, scopes) {
+    if !findings.is_session && may_have(Effect::Mutates, store, tree, scopes) {
         findings.changing.extend(tree.quoted.sources_read.iter().filter(|&&name| names.is_static(name)));
     }
     arrays::add_findings(findings, tree, items);
@@ -204,7 +198,7 @@ fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Nam
     }
 
     // In a session, unknown code may use any name, and may redefine any function.
-    if is_session {
+    if findings.is_session {
         let is_exposed = |lambda: LambdaId| scopes.functions[lambda].reaches_unknown;
         findings.labels_as_data.extend(labels.iter().filter(|label| is_exposed(label.lambda)).map(|label| label.form));
         let exposed = names.definitions.iter().zip(compiled).filter(|(_, lambda)| lambda.is_some_and(is_exposed));
@@ -234,8 +228,8 @@ fn add_entry(module: &mut Module, tree: &Tree, scopes: &Scopes, lambda: LambdaId
 }
 
 /// Marks in the symbols what the code takes for granted, so that the runtime notices when that would not hold.
-fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes, is_session: bool) {
-    let symbols = &mut machine.store.symbols;
+fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes) {
+    let (symbols, is_session) = (&mut machine.store.symbols, parsed.findings.is_session);
     scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
     for &name in &parsed.bound {
         symbols[name].bound = true;

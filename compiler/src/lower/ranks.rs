@@ -9,7 +9,7 @@ use super::parse::Parsed;
 use super::scope::Scopes;
 
 /// Adds to the findings what the whole program shows of each such name that it calls.
-pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_session: bool, is_hosted: bool) {
+pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_hosted: bool) {
     let Parsed { tree, findings, late_calls, labels, .. } = parsed;
     findings.late_globals.extend(tree.globals.keys().filter(|&&name| name.is_symbol() && store.symbols[name].is_late));
     tree.quoted.defines_unseen |= is_hosted;
@@ -35,7 +35,7 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_sess
 
     for &name in &*late_calls {
         let (symbol, is_quoted) = (&store.symbols[name], tree.quoted.in_data.contains_key(&name));
-        let is_interpreters = if is_session {
+        let is_interpreters = if findings.is_session {
             symbol.may_be_variable()
         } else {
             is_quoted && (symbol.is_variable && scopes.interprets || scopes.evaluates_data || tree.quoted.sets_unseen)
@@ -44,7 +44,7 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_sess
             findings.outranked.insert(name);
         }
         let may_change = may_define && (makes_names || is_quoted) || tree.quoted.sets_unseen && makes_names;
-        if is_hosted || may_change && !is_session {
+        if is_hosted || may_change && !findings.is_session {
             findings.unsure.insert(name);
         }
     }

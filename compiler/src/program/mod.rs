@@ -228,7 +228,7 @@ impl Program {
 pub(crate) fn is_silent(name: &str) -> bool {
     Special::named(name).is_some_and(Special::is_silent)
         || Primitive::named(name).is_some_and(|primitive| primitive.is_silent)
-        || Library::prints(name)
+        || Library::is_silent_function(name)
 }
 
 /// The dialect that was asked for, or else the one that the sources declare.

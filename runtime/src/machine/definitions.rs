@@ -122,18 +122,26 @@ impl Machine {
     }
 
     fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {
-        let session = self.hooks.session.clone().filter(|_| self.store.symbols[symbol].bound);
+        self.recompiling_if(self.store.symbols[symbol].bound, |machine| {
+            machine.store.symbols.stop_watching(symbol);
+            let entry = &mut machine.store.symbols[symbol];
+            let old = entry.compiled;
+            change(entry);
+            entry.restamp();
+            if entry.compiled != old {
+                machine.sealed.sources.remove(&symbol);
+            }
+        })
+    }
+
+    /// Makes a `change`. If it `matters` to compiled code, a session drops that code first and compiles it again after.
+    pub(super) fn recompiling_if(&mut self, matters: bool, change: impl FnOnce(&mut Machine)) -> Outcome<()> {
+        let session = self.hooks.session.clone().filter(|_| matters);
         if let Some(session) = &session {
             self.store.symbols.epoch += 1;
             session.invalidate(self);
         }
-        self.store.symbols.stop_watching(symbol);
-        let old = self.store.symbols[symbol].compiled;
-        change(&mut self.store.symbols[symbol]);
-        self.store.symbols[symbol].restamp();
-        if self.store.symbols[symbol].compiled != old {
-            self.sealed.sources.remove(&symbol);
-        }
+        change(self);
         session.map_or(Ok(()), |session| session.recompile(self))
     }
 }

@@ -8,7 +8,6 @@ use std::collections::{HashMap, HashSet};
 
 use crate::error::Fault;
 use crate::machine::Machine;
-
 use crate::machine::primitives::{Intrinsic, PRIMITIVES};
 use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
 
@@ -29,10 +28,7 @@ impl Machine {
     /// Notes that it has. A session then compiles again, with code that watches.
     pub(crate) fn share_sources(&mut self) -> Outcome<()> {
         let is_news = !std::mem::replace(&mut self.sealed.is_shared, true);
-        let Some(session) = self.hooks.session.clone().filter(|_| is_news) else { return Ok(()) };
-        self.store.symbols.epoch += 1;
-        session.invalidate(self);
-        session.recompile(self)
+        self.recompiling_if(is_news, |_| ())
     }
 
     /// Seals the present definition of `name`, if it is compiled.
@@ -104,7 +100,7 @@ impl Machine {
         let can_recompile = self.hooks.session.is_some() && !self.is_in_compiled_code();
         for name in names {
             let symbol = &self.store.symbols[name];
-            if (symbol.bound || symbol.steady) && symbol.compiled.is_some() && !can_recompile {
+            if (symbol.bound || symbol.steady) && !can_recompile {
                 let message =
                     format!("{function} cannot change the source of {}: it has been compiled", self.show(name));
                 let fault =

@@ -32,9 +32,8 @@ pub struct PushDownList {
     pub(crate) top: *mut Value,
     /// With more bytes between them than this, the stack is shallow.
     pub(crate) shallow_gap: usize,
-    /// The most bytes that they may take together, and the most that could be allowed.
+    /// The most bytes that they may take together.
     cap: usize,
-    largest_cap: usize,
     base: *mut Value,
     end: *mut Value,
     stack_start: usize,
@@ -54,30 +53,20 @@ impl PushDownList {
         prefer_huge_pages(first + (1 << 20), stack_start - (1 << 20));
 
         let (base, end) = (first as *mut Value, (first + each) as *mut Value);
-        let mut list = PushDownList {
-            least_gap: 0,
-            top: base,
-            shallow_gap: 0,
-            cap,
-            largest_cap: cap,
-            base,
-            end,
-            stack_start,
-            mapping,
-        };
+        let mut list = PushDownList { least_gap: 0, top: base, shallow_gap: 0, cap, base, end, stack_start, mapping };
         list.set_cap(cap);
         Some(list)
     }
 
     /// The most bytes that the list and the stack may take now, and the most that could be allowed.
     pub fn caps(&self) -> (usize, usize) {
-        (self.cap, self.largest_cap)
+        (self.cap, self.end as usize - self.base as usize - SLACK)
     }
 
     /// Allows as near to `cap` bytes as can be. Nothing may be running.
     pub fn set_cap(&mut self, cap: usize) {
         let length = self.stack_start - self.base as usize;
-        self.cap = cap.clamp(SMALLEST, self.largest_cap);
+        self.cap = cap.clamp(SMALLEST, self.caps().1);
         (self.least_gap, self.shallow_gap) = (length - self.cap, length - SHALLOW.min(self.cap / 8));
     }
 
@@ -92,6 +81,11 @@ impl PushDownList {
         (self.base as usize..self.stack_start).contains(&stack_pointer())
     }
 
+    /// How far the native stack has grown. It counts as empty for code that runs on another.
+    fn stack_end(&self) -> usize {
+        if self.is_current() { stack_pointer() } else { self.stack_start }
+    }
+
     /// Fails if the list and the stack have reached their cap.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Fault> {
@@ -99,10 +93,9 @@ impl PushDownList {
         if room <= self.cap { Ok(()) } else { self.check_closely() }
     }
 
-    /// The bytes that are left below the cap. On another stack, only the list itself counts.
+    /// The bytes that are left below the cap.
     pub fn room(&self) -> usize {
-        let stack = if self.is_current() { stack_pointer() } else { self.stack_start };
-        stack.saturating_sub(self.top as usize + self.least_gap)
+        self.stack_end().saturating_sub(self.top as usize + self.least_gap)
     }
 
     #[cold]
@@ -115,7 +108,7 @@ impl PushDownList {
     /// # Safety
     /// Unless the caller is running on the machine's stack, that must hold no frames.
     pub(crate) unsafe fn release(&mut self) {
-        let stack = if self.is_current() { stack_pointer() } else { self.stack_start };
+        let stack = self.stack_end();
         let unused =
             (self.top as usize + (1 << 20)).next_multiple_of(HUGE_PAGE)..(stack - (1 << 20)) / HUGE_PAGE * HUGE_PAGE;
         if !unused.is_empty() {

@@ -204,5 +204,5 @@ fn head(list: &Node) -> Option<&str> {
 /// Whether `name` is that of a function which prints no value at the top level, and which ranks last.
 fn is_late(name: &str) -> bool {
     Primitive::named(name).is_some_and(|primitive| primitive.is_silent && primitive.audience == Audience::Today)
-        || Library::prints(name)
+        || Library::is_silent_function(name)
 }

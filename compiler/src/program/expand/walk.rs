@@ -128,7 +128,7 @@ impl Walk<'_> {
         }
         let is_special = self.special_form(form).is_some();
         let node = self.node(form, if item.defines && !is_special { Role::Definitions } else { Role::Code }, at)?;
-        let prints = !Library::is_silent(&name) || self.claims.contested.contains(&name);
+        let prints = !Library::is_silent_macro(&name) || self.claims.contested.contains(&name);
         Ok(Some(Step::Item(Item::Form(node), (!name.is_empty()).then_some(prints))))
     }
 

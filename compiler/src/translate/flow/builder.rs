@@ -152,10 +152,14 @@ impl<'a> ChartBuilder<'a> {
         }
     }
 
+    fn is_drawn(&self) -> bool {
+        self.renaming.is_some()
+    }
+
     /// Whether to take `node` apart even if no jump leaves it.
     fn reads_better_apart(&self, node: &Node, special: Option<Special>, to: &Destination) -> bool {
         let for_effect = to.after_effect().is_some();
-        let drawn_out = self.renaming.is_some() && !matches!(to, Destination::Variable(..));
+        let drawn_out = self.is_drawn() && !matches!(to, Destination::Variable(..));
         let shows_variables = self.renaming.as_ref().is_some_and(|renaming| !renaming.misleads(node, &self.hoisted));
         match (special, node.as_list()) {
             (Some(Special::Cond | Special::If | Special::Progn), _) => for_effect || drawn_out,
@@ -197,7 +201,7 @@ impl<'a> ChartBuilder<'a> {
             }
             Form::Prog { variables, statements } if are_symbols(&variables) => {
                 // A chart for drawing leaves out that a PROG's variables start as NIL.
-                let values = vec![&nil; if self.renaming.is_some() { 0 } else { variables.len() }];
+                let values = vec![&nil; if self.is_drawn() { 0 } else { variables.len() }];
                 self.bind(&variables, &values, |this| this.statements(&statements, to, span))
             }
             Form::Let { bindings, body } if are_symbols(bindings.iter().map(|binding| &binding.variable)) => {

@@ -281,7 +281,7 @@ impl Machine {
 
         if self.library.is_mapping(&self.store, index)
             && matches!(*arguments.of(self), [first, second]
-                if is_callable(first) &&  !is_callable(second))
+                if is_callable(first) && !is_callable(second))
         {
             arguments.of(self).swap(0, 1);
         }

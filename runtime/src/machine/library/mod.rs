@@ -125,13 +125,13 @@ impl Library {
         self.0.iter().position(|function| function.source.name == name).unwrap_or(index)
     }
 
-    /// Whether `name` is a function that is called only for what it prints.
-    pub fn prints(name: &str) -> bool {
+    /// Whether the top level prints no value for the function `name`, since it is called for what it prints.
+    pub fn is_silent_function(name: &str) -> bool {
         name == "PPRINT"
     }
 
     /// Whether the top level prints no value for the macro `name`, since it defines or assigns.
-    pub fn is_silent(name: &str) -> bool {
+    pub fn is_silent_macro(name: &str) -> bool {
         matches!(name, "DEFVAR" | "DEFPARAMETER" | "DEFMACRO" | "SETF" | "INCF" | "DECF" | "PUSH")
     }
 }

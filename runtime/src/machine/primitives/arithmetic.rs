@@ -205,8 +205,9 @@ fn sqrt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     if number.sign() == Ordering::Less {
         return Err(faults::wrong_kind(store, name, "a number that is not negative", values[0]));
     }
-    if number.to_float().is_finite() {
-        return finite(store, name, number.to_float().sqrt());
+    let float = number.to_float();
+    if float.is_finite() {
+        return store.float(float.sqrt());
     }
 
     // The last bit stands for those that were dropped, so that the root is rounded only once.
@@ -252,16 +253,15 @@ fn expt(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     }
 
     if base.is_float() || power.is_float() {
-        if base.sign() == Ordering::Less && matches!(power, Number::Float(power) if power.fract() != 0.0) {
+        let is_fractional = matches!(power, Number::Float(power) if power.fract() != 0.0);
+        if base.sign() == Ordering::Less && is_fractional {
             let base = show(store, values[0]);
             return Err(
                 Fault::program(format!("{name} of the negative number {base} to a fractional power")).code("I2")
             );
         }
         // The sign is found apart, since a large odd power is even as a float.
-        let is_negative = base.to_float().is_sign_negative()
-            && !matches!(power, Number::Float(power) if power.fract() != 0.0)
-            && power.to_integer().bit(0);
+        let is_negative = base.to_float().is_sign_negative() && !is_fractional && power.to_integer().bit(0);
         let magnitude = float_power(base, power.to_float());
         return finite(store, name, if is_negative { -magnitude } else { magnitude });
     }

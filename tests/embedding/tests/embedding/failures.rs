@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use std::thread;
 
 use embedding_tests::work;
-use lisp60_runtime::{Error, ErrorKind, Settings};
+use lisp60_runtime::{Error, ErrorKind, Lisp, Settings};
 
 use crate::{both_ways, kind_of};
 
@@ -76,14 +76,18 @@ fn another_thread_interrupts_an_endless_loop() {
     });
 }
 
+fn interrupt_at_host(lisp: &Lisp) -> Result<(), Error> {
+    let interrupter = lisp.interrupter();
+    lisp.register("HOST", move |_, [nil]| {
+        interrupter.interrupt();
+        Ok(nil)
+    })
+}
+
 #[test]
 fn a_loop_of_tail_calls_is_interrupted_too() {
     both_ways(|lisp| {
-        let interrupter = lisp.interrupter();
-        lisp.register("HOST", move |_, [nil]| {
-            interrupter.interrupt();
-            Ok(nil)
-        })?;
+        interrupt_at_host(lisp)?;
         assert_eq!(kind_of(work::rally(lisp)), ErrorKind::Interrupted);
         lisp.interrupter().interrupt();
         assert_eq!(kind_of(work::same(lisp, 1)), ErrorKind::Interrupted);
@@ -94,11 +98,7 @@ fn a_loop_of_tail_calls_is_interrupted_too() {
 #[test]
 fn a_recursion_through_the_runtime_is_interrupted_too() {
     both_ways(|lisp| {
-        let interrupter = lisp.interrupter();
-        lisp.register("HOST", move |_, [nil]| {
-            interrupter.interrupt();
-            Ok(nil)
-        })?;
+        interrupt_at_host(lisp)?;
         assert_eq!(kind_of(work::fork(lisp, 20)), ErrorKind::Interrupted);
         work::same(lisp, 1).map(drop)
     });
