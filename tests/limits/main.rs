@@ -247,7 +247,8 @@ fn a_function_may_have_thousands_of_clauses_labels_arguments_or_variables() {
     assert_eq!(value_of(&format!("(LET ({bindings}) (EVAL '(PLUS {names})))"), "((1))"), "5000");
 }
 
-/// They are passed directly, in a tail call, through a closure, from the interpreter, and to a closure of another arity.
+/// They are passed directly, in a tail call, through a closure, from the interpreter, and to a closure of another
+/// arity.
 #[test]
 fn more_arguments_than_a_return_can_pop_reach_their_function() {
     let count = 8200;

@@ -45,7 +45,8 @@ pub struct Translator<'a, 'b> {
     /// The cells that were reserved last, and how many bytes of them are filled.
     pub reserved: Variable,
     pub filled: i32,
-    /// The next free cell, in the blocks that hold it in a register as well as in the machine. This one does if `holds_free`.
+    /// The next free cell, in the blocks that hold it in a register as well as in the machine. This one does if
+    /// `holds_free`.
     pub free: Variable,
     pub holds_free: bool,
     holding_free: Vec<bool>,

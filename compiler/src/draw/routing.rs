@@ -65,7 +65,8 @@ impl Router {
         router
     }
 
-    /// The spots from which an arrow goes straight into the cell at `corner`, the step that it takes, and where it ends.
+    /// The spots from which an arrow goes straight into the cell at `corner`, the step that it takes, and where it
+    /// ends.
     fn ports(&self, (x, y): Spot) -> [(Spot, usize, Spot); 3] {
         let right = self.right_edges[&(x, y)] - 1;
         [((x + 1, y - 1), DOWN, (x + 1, y)), ((right, y - 1), DOWN, (right, y)), ((x + 1, y + 3), UP, (x + 1, y + 2))]

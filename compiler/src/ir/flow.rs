@@ -76,6 +76,11 @@ pub fn predecessors(function: &Function) -> Vec<Vec<BlockId>> {
     predecessors
 }
 
+/// Whether an edge from `block` closes a loop. The blocks must be as [`renumber`] leaves them.
+pub fn goes_back(function: &Function, block: BlockId) -> bool {
+    function[block].end.targets().iter().any(|&target| target <= block)
+}
+
 /// Drops the unreachable blocks and numbers the rest in reverse postorder: only the edges that close a loop then
 /// lead to a block with a number that is not higher.
 pub fn renumber(function: &mut Function) {

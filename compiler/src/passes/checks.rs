@@ -54,8 +54,7 @@ pub fn poll(function: &mut Function) {
         _ => instruction.op == Op::CheckStack,
     };
     for block in function.block_ids() {
-        let block_goes_on = function[block].end.targets().iter().any(|&target| target <= block)
-            || matches!(function[block].end.exit, Exit::TailCall(_));
+        let block_goes_on = flow::goes_back(function, block) || matches!(function[block].end.exit, Exit::TailCall(_));
         let body = &mut function[block].body;
         let at = body.iter().position(goes_deeper);
         if let Some(index) = at.or(block_goes_on.then_some(body.len())) {

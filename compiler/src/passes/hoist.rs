@@ -5,8 +5,8 @@
 //! ```
 //!
 //! Each turn would load the symbol table, and from that `SIZE` and the address of `BOARD`, before it could load an
-//! element. After a branch that was guessed wrongly the processor waits for all of those in turn. Only a call can change
-//! them unseen, so they are loaded on each way into the loop, which includes the way back from a call.
+//! element. After a branch that was guessed wrongly the processor waits for all of those in turn. Only a call can
+//! change them unseen, so they are loaded on each way into the loop, which includes the way back from a call.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -101,7 +101,7 @@ pub fn for_profiler(module: &mut Module) {
 }
 
 fn has_loop(function: &Function) -> bool {
-    function.block_ids().any(|block| function[block].end.targets().iter().any(|&target| target <= block))
+    function.block_ids().any(|block| flow::goes_back(function, block))
 }
 
 fn tail_callees(function: &Function) -> impl Iterator<Item = Callee> {

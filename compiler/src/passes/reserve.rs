@@ -4,8 +4,8 @@
 //! (LIST 'PLUS (CADR X) Y)      ; one test of the limit, for three pairs
 //! ```
 //!
-//! A group runs on past checks, but not past a join or anything that can collect. A path that leaves it early leaves some cells
-//! unused, which nothing points to and the next sweep finds free.
+//! A group runs on past checks, but not past a join or anything that can collect. A path that leaves it early leaves
+//! some cells unused, which nothing points to and the next sweep finds free.
 
 use crate::ir::{Function, Instruction, Op, flow};
 

@@ -15,8 +15,8 @@ use crate::sys::{HUGE_PAGE, Mapping, address_space, prefer_huge_pages};
 pub const BLOCK_CELLS: usize = 4096;
 pub(super) const BLOCK: usize = BLOCK_CELLS * CELL;
 
-/// The bytes of cells that lie in small pages. A huge page starts right after them, since the faults of small ones would
-/// take a third of the time of a short program.
+/// The bytes of cells that lie in small pages. A huge page starts right after them, since the faults of small ones
+/// would take a third of the time of a short program.
 const SMALL_PAGES: usize = 256 << 10;
 
 /// A shorter run is not worth the call that takes it, until the heap is nearly full.
@@ -244,7 +244,8 @@ impl Heap {
         None
     }
 
-    /// Forgets the free storage, which will be found again by sweeping. After a `full` collection any block may have some.
+    /// Forgets the free storage, which will be found again by sweeping. After a `full` collection any block may have
+    /// some.
     pub(super) fn start_afresh(&mut self, full: bool) {
         (self.free, self.limit, self.next_run, self.cursor, self.handed_out) = (0, 0, 0, 0, 0);
         self.aside = 0..0;

@@ -182,7 +182,8 @@ pub fn steps(wanted: Type, doubly: bool) -> Table {
     }
 }
 
-/// Arrays and functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they should.
+/// Arrays and functions that templates call. The names of their parameters get in the way of quoted `LAMBDA`s, as they
+/// should.
 const DEFINITIONS: [(&str, &str); 26] = [
     ("SAME", "(DEFUN SAME (E W) (EQ E W))"),
     ("METERED", "(DEFUN METERED (H G L) (H 100) (REVERSE L) (UNCOUNT NIL) (G NIL))"),

@@ -34,10 +34,9 @@ impl Cross {
         let (architecture, library) = (triple.architecture, triple.environment);
         let target = format!("{architecture}-unknown-linux-{library}");
         let folder = cache().ok_or(Error::NoCache)?.join(&target);
-        let is_built = Object::ALL.iter().all(|object| folder.join(object.file()).is_file());
 
         let mut missing = Vec::new();
-        let rust = if is_built { None } else { rust(&target).map_err(|what| missing.push(what)).ok() };
+        let rust = if is_built(&folder) { None } else { rust(&target).map_err(|what| missing.push(what)).ok() };
         let usual_cc = format!("{architecture}-linux-{library}-gcc");
         let cc = c_compiler(triple, &target, &usual_cc);
         if cc.is_none() {
@@ -69,7 +68,7 @@ impl Cross {
         let lock = fs::create_dir_all(&self.folder).and_then(|()| File::create(self.folder.join("lock")));
         let lock = lock.map_err(unwritable)?;
         lock.lock()?;
-        if Object::ALL.iter().all(|object| self.folder.join(object.file()).is_file()) {
+        if is_built(&self.folder) {
             return Ok(());
         }
         writeln!(io::stderr(), "building the runtime for {}, which takes a minute and is done once", self.target).ok();
@@ -107,6 +106,10 @@ impl Cross {
         }
         Ok(fs::remove_dir_all(work)?)
     }
+}
+
+fn is_built(folder: &Path) -> bool {
+    Object::ALL.iter().all(|object| folder.join(object.file()).is_file())
 }
 
 /// The folder for the runtimes that are built from this command's source.

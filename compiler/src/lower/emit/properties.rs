@@ -35,7 +35,8 @@ impl Emitter<'_, '_> {
     }
 
     /// Searches the list of the first of `arguments`. Goes on with the pair that holds the property, and gives that
-    /// and the block for there being none. What is out of the ordinary goes to the primitive; if all does, it is `None`.
+    /// and the block for there being none. What is out of the ordinary goes to the primitive; if all does, it is
+    /// `None`.
     fn find_property(
         &mut self,
         index: usize,

@@ -375,7 +375,8 @@ impl Parser<'_> {
             return Meaning { form, ..by_name };
         }
 
-        // What needs the bindings is called by name, which passes them, unless it only calls a function that it is given.
+        // What needs the bindings is called by name, which passes them, unless it only calls a function that it is
+        // given.
         match target {
             Target::Defined(lambda) => self.event(Event::Call(lambda)),
             Target::Library(lambda) if changes && self.is_functional(lambda) => self.event(Event::UnknownCall),

@@ -245,7 +245,8 @@ impl Parser<'_> {
             && !self.names.is_defined(function)
         {
             self.parsed.bound.extend((!special.is_fixed()).then_some(function));
-            // A special form takes the arguments as its operands. DEFINE must not evaluate its list, so it stays a doublet.
+            // A special form takes the arguments as its operands. DEFINE must not evaluate its list, so it stays a
+            // doublet.
             return match self.machine.store.cons(function, arguments) {
                 Ok(applied) if special != Special::Define => {
                     self.machine.store.constants.add(applied);

@@ -2,8 +2,8 @@
 //!
 //! A binding is dynamic only if its scope can reach a free use of its name. Every other variable is a register.
 //!
-//! Dynamic bindings that the interpreter may see are on a real a-list, which is passed to the functions that need it and
-//! captured by closures; so an error or a tail call has nothing to undo, and the interpreter can use it as it is.
+//! Dynamic bindings that the interpreter may see are on a real a-list, which is passed to the functions that need it
+//! and captured by closures; so an error or a tail call has nothing to undo, and the interpreter can use it as it is.
 //! `homes.rs` finds cheaper places for the others.
 
 mod call_graph;

@@ -71,7 +71,8 @@ fn is_disturbing(function: &Function) -> bool {
     function.blocks.iter().flat_map(Block::calls).any(|(callee, operands)| disturbs(callee, operands))
 }
 
-/// Puts a closed version in the place of a trusting copy, if it is quiet and makes no closure that could outlive the calm.
+/// Puts a closed version in the place of a trusting copy, if it is quiet and makes no closure that could outlive the
+/// calm.
 fn adopt_closed_versions(module: &mut Module, trusting: &Copies, relies: &[bool]) {
     let is_unfit = reaching(module, Function::callees, |function| is_disturbing(function) || makes_closures(function));
     for (original, version) in std::mem::take(&mut module.calm.closed_versions) {
@@ -209,7 +210,8 @@ fn chooser(original: &Function, calm: FunctionRef, general: FunctionRef) -> Func
     function
 }
 
-/// Tidies a calm copy. A guarded `NOT` had to be given a value; now `T` or `NIL` goes straight to the arm that it picks.
+/// Tidies a calm copy. A guarded `NOT` had to be given a value; now `T` or `NIL` goes straight to the arm that it
+/// picks.
 fn simplify(function: &mut Function) {
     tidy(function);
     for block in function.block_ids() {

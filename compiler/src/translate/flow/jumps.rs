@@ -29,7 +29,8 @@ impl<'a> Jumps<'a> {
     /// `progs` holds the statements of each `PROG` that the search has entered, which catches its own jumps.
     fn search<'n>(&mut self, form: &'n Node, progs: &mut Vec<Vec<&'n Node>>) -> bool {
         let depth = progs.len();
-        // Forms that the builder makes borrow a span, and their storage may be used again, so it takes both to tell one.
+        // Forms that the builder makes borrow a span, and their storage may be used again, so it takes both to tell
+        // one.
         let identity = (form.span, form.elements().as_ptr());
         if depth == 0 && self.known.contains(&identity) {
             return true;

@@ -11,7 +11,8 @@ use crate::translate::layout::Layout;
 use crate::translate::nodes::are_symbols;
 
 impl Printer<'_> {
-    /// `form`, whose head is `name`, in a syntax of its own. Without one it is written as a call, which is always right.
+    /// `form`, whose head is `name`, in a syntax of its own. Without one it is written as a call, which is always
+    /// right.
     pub(super) fn special_form(&mut self, name: &str, form: Form<&Node>) -> Printed<Option<(Layout, Level)>> {
         let layout = match form {
             Form::Setq { variable, value } if variable.as_symbol().is_some() => {

@@ -9,7 +9,8 @@ use crate::storage::Value;
 pub enum Effect {
     /// It changes pairs, vectors or tables that its arguments reach.
     Mutates,
-    /// It reads or changes state that no effect below covers, such as a stream or the symbol table, or it never returns.
+    /// It reads or changes state that no effect below covers, such as a stream or the symbol table, or it never
+    /// returns.
     UsesState,
     /// It can give a symbol that the program's text does not have.
     MakesNames,
