@@ -30,6 +30,13 @@ fn a_punched_definition_has_its_macros_as_they_were_written() {
 }
 
 #[test]
+fn pprint_lays_out_a_long_call_of_a_macro_as_it_was_written() {
+    let name = "N".repeat(40);
+    let entries = format!("(DEFUN SHOW (X) (WHEN X '{name} '{name}))\n(PPRINT (CADDR (GET 'SHOW 'EXPR)))\n");
+    assert_eq!(lisp60(["repl"]).feed(&entries).ok(), format!("(WHEN X\n  (QUOTE {name})\n  (QUOTE {name}))\n"));
+}
+
+#[test]
 fn read_takes_what_follows_its_entry() {
     assert_eq!(lisp60(["repl"]).feed("(CDR (READ))\n(A\n B)\n'NEXT\n").ok(), "(B)\nNEXT\n");
 }

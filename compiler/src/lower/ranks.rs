@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{Builtin, Effect, Evaluation, PRIMITIVES, Store, Value};
+use lisp60_runtime::internal::{Builtin, Change, Effect, Evaluation, PRIMITIVES, Store, Value};
 
-use super::may_have;
 use super::parse::Parsed;
 use super::scope::Scopes;
+use super::upkeep::{may_have, passes_primitive};
 
 /// Adds to the findings what the whole program shows of each such name that it calls.
 pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_hosted: bool) {
@@ -31,6 +31,11 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_host
         _ => false,
     };
     let may_define = tree.quoted.defines_unseen || scopes.evaluates_data && tree.quoted.in_data.keys().any(evaluates);
+    // So does a variable: an a-list that is evaluated in, a function that is built, or a way to assign any name.
+    let may_bind = scopes.evaluates_data
+        || scopes.interprets && tree.quoted.built
+        || tree.quoted.sets_unseen
+        || passes_primitive(Effect::Changes(Change::Value), store, tree, scopes);
     let makes_names = may_have(Effect::MakesNames, store, tree, scopes);
 
     for &name in &*late_calls {
@@ -43,7 +48,7 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, is_host
         if dynamic.contains(&name) || is_interpreters {
             findings.outranked.insert(name);
         }
-        let may_change = may_define && (makes_names || is_quoted) || tree.quoted.sets_unseen && makes_names;
+        let may_change = (may_define || may_bind && !is_interpreters) && (makes_names || is_quoted);
         if is_hosted || may_change && !findings.is_session {
             findings.unsure.insert(name);
         }

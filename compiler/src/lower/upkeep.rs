@@ -39,8 +39,12 @@ impl Upkeep {
 
 /// Whether the program calls a primitive that has `effect`, or has one as a value that the interpreter could call.
 pub fn may_have(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
-    tree.primitives.iter().any(|&index| PRIMITIVES[index].has(effect))
-        || scopes.interprets && names_as_values(store, tree).any(|name| is_primitive_with(effect, store, name))
+    tree.primitives.iter().any(|&index| PRIMITIVES[index].has(effect)) || passes_primitive(effect, store, tree, scopes)
+}
+
+/// Whether it has such a value, so that the text does not show what that primitive is given.
+pub fn passes_primitive(effect: Effect, store: &Store, tree: &Tree, scopes: &Scopes) -> bool {
+    scopes.interprets && names_as_values(store, tree).any(|name| is_primitive_with(effect, store, name))
 }
 
 /// The names that are quoted, and the free variables that the program never binds or assigns.

@@ -49,6 +49,32 @@ impl Builder for Cells<'_> {
             store.vector_of(&elements).inspect(|_| store.push_down_list.unsave(start))
         });
     }
+
+    fn array(&mut self, rank: usize) {
+        self.push(|store| {
+            let start = store.push_down_list.last(1);
+            let (sizes, elements) = flattened(store.push_down_list.since(start)[0], rank).ok_or_else(|| {
+                Fault::program(format!("the rows after #{rank}A must be lists, {rank} deep, and alike in length"))
+            })?;
+            store.array_of(&sizes, &elements).inspect(|_| store.push_down_list.unsave(start))
+        });
+    }
+}
+
+/// The sizes and the elements of `rows`, if those are lists nested `rank` deep with one length at each depth.
+fn flattened(rows: Value, rank: usize) -> Option<(Vec<usize>, Vec<Value>)> {
+    let elements = |row: &Value| {
+        let mut rest = row.elements();
+        Some(rest.by_ref().collect::<Vec<_>>()).filter(|_| rest.rest == Value::NIL)
+    };
+    let (mut sizes, mut level) = (Vec::new(), vec![rows]);
+    for _ in 0..rank {
+        let rows: Vec<Vec<Value>> = level.iter().map(elements).collect::<Option<_>>()?;
+        let size = rows.first().map_or(0, Vec::len);
+        level = rows.iter().all(|row| row.len() == size).then(|| rows.concat())?;
+        sizes.push(size);
+    }
+    Some((sizes, level))
 }
 
 /// The value of an atom that was read. In linear LISP a text is a string.

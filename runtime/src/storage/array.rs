@@ -106,4 +106,12 @@ impl Store {
         }
         Ok(Array(vector))
     }
+
+    /// A new array of `elements`, row after row. They must be rooted, and as many as it holds.
+    pub(crate) fn array_of(&mut self, dimensions: &[usize], elements: &[Value]) -> Outcome {
+        let array = self.array(dimensions, Value::NIL)?;
+        let first = Array::elements_at(dimensions.len());
+        elements.iter().enumerate().for_each(|(index, &element)| array.0.initialise(first + index, element));
+        Ok(array.into())
+    }
 }

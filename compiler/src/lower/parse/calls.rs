@@ -256,20 +256,20 @@ impl Parser<'_> {
     /// `arguments` as the library's function `lambda` takes them, unless their order is known only at run time.
     /// The library binds nothing that a program sees, so a function that it is given is closed over the bindings here.
     fn library_arguments(&mut self, lambda: LambdaId, arguments: &[Argument]) -> Option<Vec<Expression>> {
-        // A quoted `LAMBDA` is the list, if a function comes before it.
-        let is_list = |argument: Argument| argument.constant().is_some_and(Value::is_pair);
+        let is_quoted_list = |argument: Argument| argument.constant().is_some_and(Value::is_pair);
         let arguments = match *arguments {
-            [first, second]
-                if self.tree().lambdas[lambda].is_mapping
-                    && (!second.is_function() || is_list(second) && first.is_function()) =>
-            {
-                if first.is_function() && !is_list(first) && !self.reads_variable(first) {
-                    &[second, first]
-                } else if first.constant().is_some() {
-                    arguments
-                } else {
-                    self.event(Event::UnknownCall);
-                    return None;
+            [first, second] if self.tree().lambdas[lambda].is_mapping => {
+                // A quoted `LAMBDA` is the list, if a function comes before it.
+                let comes_first = first.is_function() && !is_quoted_list(first);
+                let comes_second = second.is_function() && !(comes_first && is_quoted_list(second));
+                match (comes_first, comes_second) {
+                    (true, false) if !self.reads_variable(first) => &[second, first],
+                    (false, true) => arguments,
+                    (false, false) if first.constant().is_some() => arguments,
+                    _ => {
+                        self.event(Event::UnknownCall);
+                        return None;
+                    }
                 }
             }
             _ => arguments,

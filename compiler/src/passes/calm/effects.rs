@@ -1,6 +1,6 @@
 //! What relies on the machine being calm, and what can disturb it.
 
-use lisp60_runtime::internal::{Change, Effect, PRIMITIVES, Routine};
+use lisp60_runtime::internal::{Change, Effect, PRIMITIVES, Routine, Value};
 
 use crate::ir::{Block, Callee, Calm, Exit, Function, FunctionRef, Module, Op, Operand, flow};
 
@@ -23,13 +23,16 @@ pub fn disturbs(callee: Callee, operands: &[Operand]) -> bool {
 }
 
 fn is_disturbing(effect: Effect, arguments: &[Operand]) -> bool {
-    let may_define = |index: usize| Change::may_define(arguments.get(index).and_then(|argument| argument.constant()));
+    let constant = |index: usize| arguments.get(index).and_then(|argument| argument.constant());
+    // A name that is computed may be one that ranks last, which a global value can come before.
+    let is_computed = constant(0).is_none();
+    let changes_meaning =
+        |indicator: Option<Value>| Change::may_define(indicator) || is_computed && indicator == Some(Value::APVAL);
     match effect {
         Effect::Mutates | Effect::UsesState | Effect::MakesNames | Effect::ReadsDefinitions => false,
-        // A name that is computed may be one that ranks last.
-        Effect::Changes(Change::Value) => arguments.first().is_some_and(|name| name.constant().is_none()),
-        Effect::Changes(Change::Property) => may_define(2),
-        Effect::Changes(Change::Entries | Change::Removal | Change::Flags) => may_define(1),
+        Effect::Changes(Change::Value) => is_computed,
+        Effect::Changes(Change::Property) => changes_meaning(constant(2)),
+        Effect::Changes(Change::Entries | Change::Removal | Change::Flags) => changes_meaning(constant(1)),
         Effect::Changes(Change::Properties | Change::Macro)
         | Effect::Calls
         | Effect::Counts

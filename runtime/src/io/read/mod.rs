@@ -60,6 +60,9 @@ pub trait Builder {
     fn vector(&mut self, count: usize, span: Range<usize>) {
         self.list(count, false, span);
     }
+
+    /// Replaces the top value, which is lists nested `rank` deep, by the array of their elements. The same holds.
+    fn array(&mut self, _rank: usize) {}
 }
 
 /// The points on which dialects and notations spell S-expressions differently.
@@ -79,7 +82,7 @@ pub struct Spelling {
     pub open_backquotes: usize,
     /// Outside quoted data, `#'` is `FUNCTION` and `#|` starts a comment.
     pub is_code: bool,
-    /// `#(` starts a vector.
+    /// `#(` starts a vector, and `#2A(` and its kin an array.
     pub has_vectors: bool,
 }
 
@@ -129,20 +132,31 @@ enum Expect {
     Quoted,
 }
 
+/// What the reader must know of an open list or prefix.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    List,
+    /// A `CASE`, in which a list that starts with `QUOTE` may be a clause.
+    Case,
+    Vector,
+    /// The prefix of an array of this rank.
+    Array(u16),
+}
+
 struct Frame {
     /// The `(` or `'`.
     opener: Range<usize>,
     count: usize,
     dotted: bool,
     expect: Expect,
-    is_vector: bool,
+    shape: Shape,
     /// That of what it holds.
     context: Context,
 }
 
 impl Frame {
     fn new(opener: Range<usize>, expect: Expect, context: Context) -> Frame {
-        Frame { opener, count: 0, dotted: false, expect, is_vector: false, context }
+        Frame { opener, count: 0, dotted: false, expect, shape: Shape::List, context }
     }
 }
 
@@ -189,17 +203,18 @@ pub fn read_spelled(
             (Token::Close, _) => {
                 let Some(list) = open.pop() else { continue };
                 lists -= 1;
-                if list.is_vector && list.dotted {
+                let is_vector = list.shape == Shape::Vector;
+                if is_vector && list.dotted {
                     return fail(Problem::StrayDot);
                 }
                 // `(A . (B C))` is `(A B C)`. Joining them here keeps a long chain of dots linear for every builder.
-                if let Some(outer) = open.last_mut().filter(|outer| outer.expect == Expect::Tail && !list.is_vector) {
+                if let Some(outer) = open.last_mut().filter(|outer| outer.expect == Expect::Tail && !is_vector) {
                     outer.count += list.count;
                     outer.dotted = list.dotted;
                     outer.expect = Expect::Close;
                     continue;
                 }
-                if list.is_vector {
+                if is_vector {
                     builder.vector(list.count, list.opener.start..span.end);
                 } else {
                     builder.list(list.count, list.dotted, list.opener.start..span.end);
@@ -217,7 +232,12 @@ pub fn read_spelled(
             (Token::Open | Token::OpenVector, _) => {
                 lists += 1;
                 let list = Frame::new(span.clone(), Expect::First, Context { in_list: true, ..context });
-                open.push(Frame { is_vector: matches!(token, Token::OpenVector), ..list });
+                let shape = if matches!(token, Token::OpenVector) { Shape::Vector } else { Shape::List };
+                open.push(Frame { shape, ..list });
+                continue;
+            }
+            (&Token::Rank(rank), _) => {
+                open.push(Frame { shape: Shape::Array(rank), ..Frame::new(span.clone(), Expect::Quoted, context) });
                 continue;
             }
             (&Token::Prefix(name), _) => {
@@ -226,10 +246,15 @@ pub fn read_spelled(
                 continue;
             }
             (Token::Symbol, _) => {
-                if let Some(list) =
-                    open.last_mut().filter(|list| list.expect == Expect::First && tokens.name() == "QUOTE")
+                if let [around @ .., list] = &mut open[..]
+                    && (list.expect, list.shape) == (Expect::First, Shape::List)
                 {
-                    list.context = after_prefix("QUOTE", context);
+                    let is_clause = around.last().is_some_and(|outer| outer.shape == Shape::Case && outer.count >= 2);
+                    match tokens.name() {
+                        "QUOTE" if !is_clause => list.context = after_prefix("QUOTE", context),
+                        "CASE" => list.shape = Shape::Case,
+                        _ => {}
+                    }
                 }
                 builder.atom(Atom::Symbol(tokens.name()), span.clone());
             }
@@ -237,9 +262,12 @@ pub fn read_spelled(
             (Token::Number(number), _) => builder.atom(number.clone(), span.clone()),
         }
 
-        // The datum ends the quotes before it, and is then the whole or an element of the innermost list.
-        while let Some(quote) = open.pop_if(|frame| frame.expect == Expect::Quoted) {
-            builder.list(2, false, quote.opener.start..span.end);
+        // The datum ends the prefixes before it, and is then the whole or an element of the innermost list.
+        while let Some(prefix) = open.pop_if(|frame| frame.expect == Expect::Quoted) {
+            match prefix.shape {
+                Shape::Array(rank) => builder.array(rank.into()),
+                _ => builder.list(2, false, prefix.opener.start..span.end),
+            }
         }
         let Some(list) = open.last_mut() else { return tokens.finish().map(|()| true) };
         list.count += 1;

@@ -15,6 +15,8 @@ pub(super) enum Token {
     Comma,
     /// `#(`
     OpenVector,
+    /// `#2A` and its kin, before the `(` of an array's rows.
+    Rank(u16),
     /// What stands for a list of this symbol and the next datum, as `'` does.
     Prefix(&'static str),
     /// Spelled in [`Tokens::name`].
@@ -116,7 +118,9 @@ impl<'a, C: Characters> Tokens<'a, C> {
                 '$' if self.input.peek_second() == Some('$') => return self.spelled_name(),
                 _ => {
                     self.take_word();
-                    continue;
+                    let Some(rank) = self.rank_in_word() else { continue };
+                    self.used = self.word.len();
+                    return Ok((Token::Rank(rank), start..self.input.position()));
                 }
             };
             self.input.advance();
@@ -167,21 +171,41 @@ impl<'a, C: Characters> Tokens<'a, C> {
         self.used = 0;
         self.word_start = self.input.position();
         while let Some(c) = self.input.peek().filter(|&c| !self.ends_word(c)) {
+            if self.word.ends_with('.') && !self.word.ends_with("..") && self.opens_datum() {
+                break;
+            }
             self.word.push(c);
             self.input.advance();
         }
+        self.word.truncate(self.word.trim_end_matches(is_invisible).len());
+    }
+
+    /// Whether the input goes on with a list, a prefix or a `$$` name, before which a dot is that of a pair.
+    fn opens_datum(&mut self) -> bool {
+        match self.input.peek().map(plain) {
+            Some('(' | '\'') => true,
+            Some('`') => self.spelling.has_backquotes,
+            Some('$') => self.input.peek_second() == Some('$'),
+            _ => false,
+        }
+    }
+
+    /// The rank of the array that the word starts, if it does.
+    fn rank_in_word(&mut self) -> Option<u16> {
+        let digits = self.word.strip_prefix('#')?.strip_suffix(['A', 'a'])?;
+        digits.parse().ok().filter(|_| self.spelling.has_vectors && self.input.peek() == Some('('))
     }
 
     /// Appends the word's next piece to `name`, or gives `false` if a dot comes next.
     fn take_piece(&mut self) -> bool {
         // The piece ends at its first dot, unless that is a decimal point, the end of a name or part of `...`.
+        let opens = self.word.ends_with('.') && self.opens_datum();
         let rest = &self.word[self.used..];
         let mut length = rest.len();
         if let Some(first_dot) = rest.find('.') {
-            let opens = self.input.peek().map(plain) == Some('(');
             let second_dot = rest[first_dot + 1..].find('.').map_or(rest.len(), |at| first_dot + 1 + at);
             let is_final = first_dot + 1 == rest.len();
-            let decimal: String = rest[..second_dot].chars().map(plain).collect();
+            let decimal: String = rest[..second_dot].chars().filter(|&c| !is_invisible(c)).map(plain).collect();
             length = if (first_dot == 0 && (self.used > 0 || is_final)) || (is_final && opens) {
                 first_dot
             } else if numbers::parse(&decimal).is_some() {

@@ -33,12 +33,6 @@ pub fn is_function_expression(value: Value) -> bool {
     matches!(value.car(), Some(Value::LAMBDA | Value::LABEL))
 }
 
-/// Whether `value` is a closure or may be the name of a function, and so is surely no list.
-#[inline]
-fn is_callable(value: Value) -> bool {
-    value.is_closure() || value.is_symbol() && value != Value::NIL
-}
-
 impl Machine {
     #[inline(always)]
     pub(super) fn definition(&self, name: Value, scope: &Scope) -> Definition {
@@ -269,6 +263,12 @@ impl Machine {
     }
 
     /// A program's call of the library is never a tail call, so that an error can say which function it was in.
+    /// Of the two arguments of a mapping, the one for which this is greater is taken for the function.
+    fn likeness_to_function(&self, value: Value, scope: &Scope) -> u8 {
+        let is_name = value.is_symbol() && value != Value::NIL;
+        if value.is_closure() || is_name && self.is_defined(value, scope) { 2 } else { u8::from(is_name) }
+    }
+
     fn apply_library(&mut self, index: usize, arguments: Arguments, scope: &Scope) -> Outcome {
         // An alias goes by the name that it stands for.
         let name = self.library.name(index);
@@ -280,8 +280,8 @@ impl Machine {
         }
 
         if self.library.is_mapping(&self.store, index)
-            && matches!(*arguments.of(self), [first, second]
-                if is_callable(first) && !is_callable(second))
+            && let [first, second] = *arguments.of(self)
+            && self.likeness_to_function(first, scope) > self.likeness_to_function(second, scope)
         {
             arguments.of(self).swap(0, 1);
         }

@@ -13,6 +13,7 @@
     (COND ((OR (ATOM X) (> COLUMN 60) (<= (+ COLUMN (LENGTH FLAT)) 80))
            (FORMAT STREAM "~A" FLAT)
            (+ COLUMN (LENGTH FLAT)))
+          ((EQ (CAR X) '%UNLESS-TAKEN) (%LAY-OUT (CADR X) COLUMN STREAM))
           (T (FORMAT STREAM "(")
              (%LAY-OUT-OPERANDS X COLUMN (%LAY-OUT (CAR X) (ADD1 COLUMN) STREAM) STREAM)))))
 
