@@ -309,12 +309,25 @@ fn a_program_may_have_ten_thousand_functions_or_items() {
 #[test]
 fn large_programs_fit_in_a_gigabyte_of_address_space() {
     let constant = format!("(LENGTH '({}))", each(MILLION, |index| index.to_string()));
-    let folder = Folder::with(&[("long.lisp", &constant), ("deep.lisp", &nested("(ADD1 ", "0", ")", 10_000))]);
+    // Many calls of a closure of many captures, and many ways into one long chain of comparisons.
+    let shared = format!(
+        "(DEFUN WIDE (X) (LET ({}) (LET ((H (LAMBDA () (PLUS {})))) {})))
+         (DEFUN CHAIN (X Y) (PROG () (COND {}) L (COND {})))
+         (LIST (WIDE '(2)) (CHAIN 'B3 1))",
+        each(2000, |index| format!("(V{index} (CAR X))")),
+        each(2000, |index| format!("V{index}")),
+        "(H)".repeat(2000),
+        each(2000, |index| format!("((EQ Y {index}) (IF (EQ X 'A) (RETURN {index}) (GO L)))")),
+        each(2000, |index| format!("((EQ X 'B{index}) (RETURN {index}))")),
+    );
+    let deep = nested("(ADD1 ", "0", ")", 10_000);
+    let folder = Folder::with(&[("long.lisp", &constant), ("deep.lisp", &deep), ("shared.lisp", &shared)]);
     let limited = |line: &str| {
         let script = format!("ulimit -v 1000000; {line}");
         folder.command("sh").args(["-c", &script, env!("CARGO_BIN_EXE_lisp60")]).run()
     };
     assert_eq!(limited(r#""$0" build long.lisp && ./long && "$0" run deep.lisp"#).ok(), "1000000\n10000\n");
+    assert_eq!(limited(r#""$0" run shared.lisp"#).ok(), "(4000 3)\n");
     assert_eq!(limited(r#"echo "(DE F () 1) (COMPILE '(F)) (F)" | "$0""#).ok(), "(F)\n1\n");
     limited(r#""$0" run -e "(PROG (L) A (SETQ L (CONS (GENSYM) L)) (GO A))""#).fails(1, &["LISP60_HEAP"]);
 }

@@ -18,6 +18,8 @@ use crate::ir::{
 const LARGEST: usize = 300;
 /// A copy takes no more parameters than this.
 const MOST_PARAMETERS: usize = 12;
+/// A closure that has more captures is called as it is, since each direct call would repeat them all.
+const MOST_CAPTURES: usize = 32;
 
 /// Rewrites the calls in the functions from the index `first` on.
 pub fn functionals(module: &mut Module, first: usize) {
@@ -80,6 +82,7 @@ impl Pass {
             Callee::Closure => {
                 if let Some((code, captures)) = closure(&operands[0])
                     && code.arity as usize == operands.len() - 1
+                    && captures.len() <= MOST_CAPTURES
                 {
                     *callee =
                         Callee::Function(if code.named { copy_for_site(module, code.body, site) } else { code.body });

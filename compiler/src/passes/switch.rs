@@ -13,9 +13,12 @@ use crate::ir::{BlockId, Exit, Function, Operand, Terminator, Test, flow};
 const FEWEST: usize = 6;
 /// The most entries of a table for each symbol in it.
 const SPARSEST: usize = 64;
+/// Chains that run into one another each take the shared comparisons, up to this many in all for each block.
+const MOST_SHARED: usize = 4;
 
 pub fn switch(function: &mut Function) {
     let mut in_chain = vec![false; function.blocks.len()];
+    let mut room = MOST_SHARED * function.blocks.len();
     let mut changed = false;
     let warm = flow::warm(function);
     for block in function.block_ids().filter(|block| warm[block.index()]) {
@@ -25,7 +28,9 @@ pub fn switch(function: &mut Function) {
             && tested == subject
             && (next == block || function[next].body.is_empty())
             && no > next
+            && let Some(left) = room.checked_sub(usize::from(in_chain[next.index()]))
         {
+            room = left;
             in_chain[next.index()] = true;
             symbols.push(symbol);
             targets.push(yes);

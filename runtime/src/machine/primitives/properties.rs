@@ -43,7 +43,8 @@ pub const ROWS: &[Row] = &[
         "PUNCHDEF names",
         punchdef,
         &[ReadsDefinitions, UsesState],
-        "`NIL`; prints the definitions, so that they read back",
+        "`NIL`; prints the definitions, so that they read back. A `DEFMACRO` inside one does not, nor does a \
+         library macro that uses a function which the program has redefined",
     )
     .silent(),
 ];
