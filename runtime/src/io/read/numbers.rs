@@ -45,8 +45,13 @@ pub(super) fn parse(word: &str) -> Option<Result<Atom<'static>, TooLarge>> {
         return Some(Ok(i64::try_from(&value).map_or(Atom::Big(value), Atom::Small)));
     }
 
-    // After a point, Common Lisp's other marks for an exponent serve too. Without one, `1D0` is a name.
-    let marked = || word.contains('.').then(|| word.replace(['D', 'd', 'F', 'f'], "E"))?.parse().ok();
+    // After a fraction, Common Lisp's other marks for an exponent serve too. `1D0` is a name, and `(1.F1)` a pair.
+    let marked = || {
+        let (_, fraction) = word.split_once('.')?;
+        fraction
+            .starts_with(|c: char| c.is_ascii_digit())
+            .then(|| word.replace(['D', 'd', 'F', 'f'], "E").parse().ok())?
+    };
     let float: f64 = word.parse().ok().or_else(marked)?;
     Some(if float.is_finite() { Ok(Atom::Float(float)) } else { Err(TooLarge) })
 }
