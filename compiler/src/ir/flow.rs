@@ -81,6 +81,10 @@ pub fn goes_back(function: &Function, block: BlockId) -> bool {
     function[block].end.targets().iter().any(|&target| target <= block)
 }
 
+pub fn has_loop(function: &Function) -> bool {
+    function.block_ids().any(|block| goes_back(function, block))
+}
+
 /// Drops the unreachable blocks and numbers the rest in reverse postorder: only the edges that close a loop then
 /// lead to a block with a number that is not higher.
 pub fn renumber(function: &mut Function) {

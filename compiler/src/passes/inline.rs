@@ -50,9 +50,8 @@ impl Uses {
 /// Inlines into `caller` the calls that are worth it.
 pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
     let mut function = std::mem::take(&mut module[caller]);
-    let has_loop =
-        |function: &Function| function.block_ids().any(|b| function[b].end.targets().iter().any(|&t| t <= b));
-    let repeated = uses.is_recursive(caller) || has_loop(&function);
+
+    let repeated = uses.is_recursive(caller) || flow::has_loop(&function);
     let mut size = function.size();
     let Module { functions, sites, .. } = module;
     let changed = inline_calls(&mut function, sites, |callee| {

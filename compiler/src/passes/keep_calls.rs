@@ -68,7 +68,7 @@ pub fn for_profiler(module: &mut Module) {
     let graph = |callees: fn(&Function) -> Vec<usize>| module.functions.iter().map(callees).collect::<Vec<_>>();
     let calls = graph(|function| function.callees().map(|callee| callee.index()).collect());
     let cycles = flow::cycles(&calls);
-    let repeats = (0..calls.len()).filter(|&index| cycles[index].is_some() || has_loop(&module.functions[index]));
+    let repeats = (0..calls.len()).filter(|&index| cycles[index].is_some() || flow::has_loop(&module.functions[index]));
     let may_run_long = flow::reached(&flow::reversed(&calls), repeats);
 
     // A function that may end by calling what is not known may lead anywhere.
@@ -98,10 +98,6 @@ pub fn for_profiler(module: &mut Module) {
             }
         }
     }
-}
-
-fn has_loop(function: &Function) -> bool {
-    function.block_ids().any(|block| flow::goes_back(function, block))
 }
 
 fn tail_callees(function: &Function) -> impl Iterator<Item = Callee> {

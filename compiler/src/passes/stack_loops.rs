@@ -31,13 +31,16 @@ struct Removed {
 
 pub fn stack_loops(module: &mut Module, itself: FunctionRef) {
     let Some(looped) = as_loop(&module.functions[itself.index()], itself, &mut module.sites) else { return };
-    if !looped.hides_its_frame {
+    let recurs = Op::Call(Callee::Function(itself));
+    let is_through_another = |call: &Instruction| call.op == recurs && module.sites.frames(call.site).count() > 1;
+    if !looped.hides_its_frame && !module[itself].instructions().any(is_through_another) {
         return module[itself] = looped;
     }
-    // An error below the first level must show the recursive call, so the first level makes a real one.
+    // An error below the first level must show the recursive call, and any inlined function that made it. So the first
+    // level makes a real one.
     let looped = module.add(Function { name: format!("{}.loop", looped.name), ..looped });
     let instructions = module[itself].blocks.iter_mut().flat_map(|block| &mut block.body);
-    for call in instructions.filter(|instruction| instruction.op == Op::Call(Callee::Function(itself))) {
+    for call in instructions.filter(|instruction| instruction.op == recurs) {
         call.op = Op::Call(Callee::Function(looped));
     }
 }
