@@ -79,6 +79,24 @@ impl Emitter<'_, '_> {
             }
 
             tree::Callee::Closure(ref function) => self.value(function),
+
+            // A function that the variable holds is taken before the arguments, and anything else after them.
+            tree::Callee::Local(variable, None) if !arguments.is_empty() && self.may_be_assigned(variable) => {
+                let before = self.read(variable);
+                let arguments = self.values(arguments);
+                let value = self.joined(|emitter, want| {
+                    let [holds, other] = [emitter.function.block(), emitter.function.block()];
+                    emitter.holds_function(before, [holds, other]);
+                    emitter.aside(other, |emitter| {
+                        let after = emitter.read(variable);
+                        emitter.give(after, want);
+                    });
+                    emitter.block = holds;
+                    emitter.give(before, want);
+                });
+                let function = self.callable(value, self.shared.tree.variables[variable].name);
+                return self.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
+            }
             tree::Callee::Local(variable, None) => {
                 let value = self.read(variable);
                 self.callable(value, self.shared.tree.variables[variable].name)

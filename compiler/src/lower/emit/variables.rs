@@ -7,15 +7,19 @@ use crate::ir::{BlockId, Callee, Exit, Field, Function, FunctionRef, Kinds, Op, 
 use crate::lower::tree::{Kind, LambdaId, VariableId};
 
 impl Emitter<'_, '_> {
+    /// Whether the variable's own text may assign it, or other code that sees it.
+    pub(super) fn may_be_assigned(&self, id: VariableId) -> bool {
+        let (tree, scopes) = (self.shared.tree, self.shared.scopes);
+        let variable = &tree.variables[id];
+        variable.assigned
+            || scopes.dynamic[id].is_some() && (scopes.interprets || tree.globals.contains_key(&variable.name))
+    }
+
     /// Whether the variable's value is the CDR of a pair, because something else may assign it.
     pub(super) fn is_in_pair(&self, id: VariableId) -> bool {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let variable = &tree.variables[id];
-        if scopes.is_listed(tree, id) {
-            variable.assigned || scopes.interprets || tree.globals.contains_key(&variable.name)
-        } else {
-            variable.assigned && variable.captured
-        }
+        if scopes.is_listed(tree, id) { self.may_be_assigned(id) } else { variable.assigned && variable.captured }
     }
 
     pub(super) fn bind(&mut self, variables: &[VariableId], values: &[Operand]) {
