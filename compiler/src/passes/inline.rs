@@ -50,7 +50,6 @@ impl Uses {
 /// Inlines into `caller` the calls that are worth it.
 pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
     let mut function = std::mem::take(&mut module[caller]);
-
     let repeated = uses.is_recursive(caller) || flow::has_loop(&function);
     let mut size = function.size();
     let Module { functions, sites, .. } = module;

@@ -262,13 +262,13 @@ impl Machine {
         (lambda.car() == Some(Value::LAMBDA)).then(|| parameters.arity())
     }
 
-    /// A program's call of the library is never a tail call, so that an error can say which function it was in.
     /// Of the two arguments of a mapping, the one for which this is greater is taken for the function.
     fn likeness_to_function(&self, value: Value, scope: &Scope) -> u8 {
         let is_name = value.is_symbol() && value != Value::NIL;
         if value.is_closure() || is_name && self.is_defined(value, scope) { 2 } else { u8::from(is_name) }
     }
 
+    /// A program's call of the library is never a tail call, so that an error can say which function it was in.
     fn apply_library(&mut self, index: usize, arguments: Arguments, scope: &Scope) -> Outcome {
         // An alias goes by the name that it stands for.
         let name = self.library.name(index);
