@@ -111,7 +111,10 @@ impl PushDownList {
         let stack = self.stack_end();
         let unused =
             (self.top as usize + (1 << 20)).next_multiple_of(HUGE_PAGE)..(stack - (1 << 20)) / HUGE_PAGE * HUGE_PAGE;
-        if !unused.is_empty() {
+
+        // What was used of it reaches in from its ends. To look at those costs far less than to release it all.
+        let ends = [unused.start, unused.end - HUGE_PAGE];
+        if !unused.is_empty() && ends.into_iter().any(|end| self.mapping.is_committed(end)) {
             // SAFETY: it lies above the list's top, and far below every frame.
             unsafe { self.mapping.release(unused) }
         }
@@ -176,5 +179,26 @@ impl PushDownList {
     /// The whole list.
     pub(crate) fn all(&mut self) -> &mut [Value] {
         self.since(Mark(self.base as usize))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_is_given_back_whichever_end_it_was_used_from() {
+        const USED: usize = 8 * HUGE_PAGE;
+        let mut list = PushDownList::new(64 << 20, false).unwrap();
+        for start in [list.base as usize, list.stack_start - USED] {
+            let middle = (start + USED / 2).next_multiple_of(HUGE_PAGE);
+            assert!(!list.mapping.is_committed(middle));
+            // SAFETY: the bytes are in the mapping, which holds no values and no frames.
+            unsafe { (start as *mut u8).write_bytes(1, USED) };
+            assert!(list.mapping.is_committed(middle));
+            // SAFETY: nothing runs on that stack.
+            unsafe { list.release() };
+            assert!(!list.mapping.is_committed(middle));
+        }
     }
 }

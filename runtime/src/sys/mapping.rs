@@ -4,6 +4,7 @@ use std::ops::Range;
 
 /// The size of a huge page, which starts only at a multiple of this.
 pub const HUGE_PAGE: usize = 2 << 20;
+const SMALLEST_PAGE: usize = 4 << 10;
 
 /// Asks for huge pages between two addresses, as far as whole ones fit. It is best done before the memory is touched.
 pub fn prefer_huge_pages(from: usize, to: usize) {
@@ -40,6 +41,15 @@ impl Mapping {
         assert!(self.holds(&range));
         // SAFETY: the range is inside this mapping, whose owner keeps nothing there.
         unsafe { libc::mprotect(range.start as *mut libc::c_void, range.len(), libc::PROT_NONE) };
+    }
+
+    /// Whether any memory is committed in the huge page at `start`. It may be, if the system will not say.
+    pub fn is_committed(&self, start: usize) -> bool {
+        assert!(self.holds(&(start..start + HUGE_PAGE)));
+        let mut pages = [0u8; HUGE_PAGE / SMALLEST_PAGE];
+        // SAFETY: the call only fills in `pages`, which has a byte for each page.
+        let status = unsafe { libc::mincore(start as *mut libc::c_void, HUGE_PAGE, pages.as_mut_ptr()) };
+        status != 0 || pages.iter().fold(0, |any, page| any | page) & 1 != 0
     }
 
     /// Gives the memory of the whole pages of `range` back to the system.
