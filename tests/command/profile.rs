@@ -45,7 +45,11 @@ fn functions_are_ranked_by_their_own_time_under_their_own_names() {
     ));
     table.blames("HOT", &["MIDDLE", "MAIN", "[top level]"]);
     let names: Vec<&str> = table.0.iter().map(|row| &*row.0).collect();
-    assert!(names[1] == "WARM" && !names.concat().contains('.'), "{names:?}");
+    assert!(!names.concat().contains('.'), "{names:?}");
+
+    // The runtime's rows may come anywhere: under an emulator, code that runs once can take as long as WARM.
+    assert_eq!(names.iter().find(|name| ["WARM", "MIDDLE", "MAIN"].contains(name)), Some(&"WARM"), "{names:?}");
+    assert!(table.0.is_sorted_by(|above, below| above.1 >= below.1), "{:?}", table.0);
     assert!((table.0.iter().map(|row| row.1).sum::<f64>() - 100.0).abs() < 1.0, "{:?}", table.0);
 }
 
@@ -59,9 +63,9 @@ fn a_function_that_has_left_by_a_tail_call_is_still_a_caller() {
 
 #[test]
 fn an_inlined_function_and_a_label_have_rows() {
-    let step = "(DEFUN MIX (S I) (REMAINDER (QUOTIENT (TIMES S 1000) (ADD1 I)) (PLUS I 7)))";
-    let program =
-        format!("{step} (DEFUN RUN (N) (LET ((S 1)) (DOTIMES (I N S) (SETQ S (ADD1 (MIX S I)))))) (RUN 20000000)");
+    // The divisions wait for each other, so that RUN's own share is small on any processor.
+    let step = "(DEFUN MIX (S N) (REMAINDER (QUOTIENT (REMAINDER (QUOTIENT (TIMES S 1000) N) N) N) N))";
+    let program = format!("{step} (DEFUN RUN (N) (LET ((S 1)) (DOTIMES (I N S) (SETQ S (MIX S N))))) (RUN 20000000)");
     Table::of(&program).blames("MIX", &["RUN"]);
     let program = format!("(DEFUN OUTER (M) (LIST ((LABEL INNER (LAMBDA (N) {SPIN})) M))) (OUTER 30000000)");
     Table::of(&program).blames("INNER in OUTER", &["OUTER"]);
