@@ -190,6 +190,34 @@ fn symbols_that_can_be_reached_fill_the_heap_and_others_do_not() {
 }
 
 #[test]
+fn the_bindings_around_a_compiled_call_of_1962_die_with_it() {
+    // The heap has room for one of the two lists.
+    let interpreted = |call: &str| {
+        format!(
+            "(EVAL '(LIST (ERRORSET '((LAMBDA (BIG) {call}) (UPTO 150000 NIL)) NIL NIL NIL)
+                          (PROG (L N) (SETQ N 150000)
+                            MORE (SETQ L (CONS N L)) (SETQ N (SUB1 N)) (COND ((ZEROP N) (RETURN (CAR L)))) (GO MORE)))
+                   NIL)"
+        )
+    };
+    let compiled = "(DEFUN PEEK () (CAR BIG)) (DEFUN HOLD (BIG) (PROG2 (EVAL (READ) NIL) (PEEK)))
+                    (DEFUN BOTH () (LIST (HOLD (UPTO 150000 NIL)) (CAR (UPTO 150000 NIL)))) (BOTH)";
+    for (items, value) in [
+        (&*interpreted("(SIZE BIG)"), "((150000) 1)\n"),
+        (&interpreted("(SIZE (CAR BIG))"), "(NIL 1)\n"),
+        (compiled, "(1 1)\n"),
+    ] {
+        let program = format!(
+            "; dialect: 1962
+             (DEFUN UPTO (N L) (COND ((ZEROP N) L) (T (UPTO (SUB1 N) (CONS N L)))))
+             (DEFUN SIZE (L) (COND ((ATOM L) (ERROR L)) (T (LENGTH L))))
+             {items}"
+        );
+        assert_eq!(every_way(&program, "NIL", &[("LISP60_HEAP", "4M")]).ok(), value, "{items}");
+    }
+}
+
+#[test]
 fn an_allocation_succeeds_while_the_heap_has_room_in_small_pieces() {
     // The cells that are kept lie among those that are dropped, and then something needs many neighbours.
     for large in ["(LIST N N N N N N N N N N N)", "(FUNCTION (LAMBDA () (LIST N KEEP)))", "(LEFTSHIFT N 2000)"] {

@@ -115,7 +115,11 @@ impl Emitter<'_, '_> {
         if traits.is_loud {
             list![name, alist; values]
         } else if traits.has_free && self.is_loud {
-            list!["%PROGN", list!["%CSETQ", shared::OUTER, alist], list![name; values]]
+            // This need be no tail call, since a quiet function never comes back to a loud one.
+            let set_outer = |alist: Code| list!["%CSETQ", shared::OUTER, alist];
+            let call =
+                self.holding(list![name; values], |_, value| list!["%PROGN", set_outer(Value::NIL.into()), value]);
+            list!["%PROGN", set_outer(alist), call]
         } else {
             list![name; values]
         }

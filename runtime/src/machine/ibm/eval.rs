@@ -71,7 +71,11 @@ pub fn in_tail(machine: &mut Machine, form: Value, alist: Value) -> Outcome<Next
 /// Does all that is left.
 pub fn settle(machine: &mut Machine, next: Next) -> Outcome {
     match run(machine, next, Value::NIL)? {
-        Value::PENDING => machine.finish(Value::PENDING).and_then(|value| prog::after_compiled_code(machine, value)),
+        Value::PENDING => {
+            let outcome = machine.finish(Value::PENDING);
+            machine.store.symbols[machine.ibm.outer()].value = Value::NIL;
+            prog::after_compiled_code(machine, outcome?)
+        }
         value => Ok(value),
     }
 }

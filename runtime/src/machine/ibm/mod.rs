@@ -43,7 +43,8 @@ use crate::storage::{Outcome, Store, Value};
 pub mod shared {
     /// `NIL`, or while a `RETURN` is on its way, a pair of its value and its form.
     pub const LEAVING: &str = "%LEAVING";
-    /// The a-list of whoever called the compiled function that is running, if that keeps none.
+    /// The a-list of whoever called the compiled function that is running, if that keeps none. It is `NIL` again
+    /// after the call, or it would keep dead bindings from the collector.
     pub const OUTER: &str = "%OUTER";
     /// How many more calls may be made before the length of an a-list is looked at.
     pub const UNTIL_TRIM: &str = "%UNTIL-TRIM";
