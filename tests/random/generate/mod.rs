@@ -190,6 +190,10 @@ fn with_features(seed: u64, adjust: impl FnOnce(&mut Vec<Feature>)) -> Sample {
     };
     features.retain(|&feature| feature != Feature::Ibm || dialect == Dialect::Ibm);
     features.retain(|&feature| feature < Feature::Today || dialect == Dialect::Manual);
+    if features.contains(&Feature::Runaway) {
+        // The cons counter would show how deep the recursion went.
+        features.retain(|&feature| feature != Feature::Catching);
+    }
     if dialect == Dialect::Ibm {
         // The compiler's translation of the program is in the heap too.
         let is_huge = features.contains(&Feature::Huge);
