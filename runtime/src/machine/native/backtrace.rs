@@ -1,6 +1,7 @@
 //! Finds the places of an error in compiled code, from frame pointers and return addresses. Nothing is spent on it
 //! until there is an error.
 
+use super::Native;
 use crate::error::{Fault, Frame};
 use crate::machine::Machine;
 use crate::storage::Value;
@@ -19,6 +20,18 @@ pub struct CallSite {
 impl CallSite {
     /// The frame of the code behind `(FUNCTION CAR)`, which has no text: it stands for the latest call of a closure.
     pub const CALLER: Frame = Frame::Library(Value::NIL.name());
+}
+
+impl Native {
+    /// If the interpreter has left a call of a closure pending, takes that to be made at `site`, whose request it was
+    /// serving. `noted` was the latest call before the request.
+    #[inline]
+    pub(super) fn adopt_call(&mut self, site: u32, noted: u32) {
+        if self.site == 0 {
+            let has_text = (site as usize).checked_sub(1).is_none_or(|at| self.sites[at].frame != CallSite::CALLER);
+            self.site = if has_text { site } else { noted } as usize;
+        }
+    }
 }
 
 impl Machine {

@@ -64,7 +64,7 @@ pub struct Native {
     arguments: usize,
     /// The stub that loads that many arguments and jumps to the code.
     spread: usize,
-    /// The site of the latest call of a closure, where generated code has noted it.
+    /// The site of the latest call of a closure, where generated code has noted it. It is 0 if the interpreter made it.
     site: usize,
     routines: routines::Routines,
     /// Under the profiler, the address of the record that a stub has made of the innermost call of the runtime. Its
@@ -109,6 +109,7 @@ impl Machine {
     #[inline]
     pub(crate) fn defer_closure(&mut self, closure: Value, arguments: &[Value]) -> Value {
         let code = closure.as_closure().filter(|(_, header)| header.arity as usize == arguments.len());
+        self.native.site = 0;
         self.native.defer(code.expect("a compiled closure of this arity").0, Some(closure), arguments)
     }
 

@@ -69,8 +69,13 @@ unsafe extern "C" fn call(machine: *mut Machine, top: *mut Value, request: u64, 
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address.
     unsafe {
-        let site = if routine == Routine::Apply { (*machine).native.site as u32 } else { site };
-        serve(machine, top, site, frame, |machine| run(machine, routine, count as usize))
+        let noted = (*machine).native.site as u32;
+        let site = if routine == Routine::Apply { noted } else { site };
+        let value = serve(machine, top, site, frame, |machine| run(machine, routine, count as usize));
+        if value == Value::PENDING {
+            (*machine).native.adopt_call(site, noted);
+        }
+        value
     }
 }
 
