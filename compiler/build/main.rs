@@ -54,8 +54,7 @@ fn build() -> Fallible {
 
     // Cut the objects from it. The quick runtime is for development, and always keeps its symbols.
     for object in Object::ALL {
-        let kind = if is_quick && object == Object::Lean { Object::Named } else { object };
-        prelink(&compilers, &library, kind, &out.join(object.file()))?;
+        prelink(&compilers, &library, object, object.is_stripped() && !is_quick, &out.join(object.file()))?;
     }
     bundle::write(&out, &package, &runtime, &lock)
 }

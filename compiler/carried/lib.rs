@@ -9,19 +9,36 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 
 use lisp60_runtime::internal::{
-    Image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
+    Image, finish_process, ibm, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
 };
 
 unsafe extern "C" {
     static lisp60_image: u8;
 }
 
-/// Runs the program.
+/// Runs a program of any dialect.
 ///
 /// # Safety
 /// `arguments` must point to `count` C strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
+    // SAFETY: the caller's promise.
+    unsafe { run(count, arguments, Some(&ibm::ENTRIES)) }
+}
+
+/// Takes the place of `main` for the dialects other than `1962`, so that their executables hold none of its code.
+///
+/// # Safety
+/// As for [`main`].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn main_without_1962(count: c_int, arguments: *const *const c_char) -> c_int {
+    // SAFETY: the caller's promise.
+    unsafe { run(count, arguments, None) }
+}
+
+/// # Safety
+/// As for [`main`].
+unsafe fn run(count: c_int, arguments: *const *const c_char, ibm: Option<&'static ibm::Entries>) -> c_int {
     ignore_closed_pipes();
     let limits = match limits_from_environment() {
         Ok(limits) => limits,
@@ -29,7 +46,7 @@ pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> 
     };
     // SAFETY: the compiler links this object only with one that defines the symbol as its image, and only
     // the runtime uses the machine.
-    let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits) } {
+    let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits, ibm) } {
         Ok(loaded) => std::mem::ManuallyDrop::new(loaded),
         Err(fault) => {
             return refuse(

@@ -72,11 +72,28 @@ fn an_executable_keeps_function_names_and_has_no_executable_stack() {
 #[test]
 fn a_small_program_makes_a_small_executable() {
     let folder = Folder::with(&[]);
-    folder.lisp60(&["build", "-e", "(CAR '(A B))"]).run().ok();
-    // The quick runtime is for development, and is built without the optimisation that makes it small.
-    let most = if cfg!(quick_runtime) { 3_000_000 } else { 1_000_000 };
-    let size = fs::metadata(folder.path("a.out")).unwrap().len();
-    assert!(size <= most, "{size} bytes");
+    for (dialect, most) in [("1.5", 900_000), ("1962", 1_000_000)] {
+        folder.lisp60(&["build", "--dialect", dialect, "-e", "(CAR '(A B))"]).run().ok();
+        assert_eq!(folder.command(folder.path("a.out")).run().ok(), "A\n");
+
+        // The quick runtime is for development, and is built without the optimisation that makes it small.
+        let most = if cfg!(quick_runtime) { 3_000_000 } else { most };
+        let size = fs::metadata(folder.path("a.out")).unwrap().len();
+        assert!(size <= most, "{size} bytes in {dialect}");
+    }
+}
+
+#[test]
+fn only_an_executable_of_1962_holds_that_dialect() {
+    // Setting the dialect up makes this name, and only its interpreter has this message.
+    let traces = ["%UNTIL-TRIM", "was defined by LAP"];
+    let folder = Folder::with(&[]);
+    for dialect in ["1.5", "1960", "1962"] {
+        folder.lisp60(&["build", "--dialect", dialect, "-e", "(READ)"]).run().ok();
+        let bytes = fs::read(folder.path("a.out")).unwrap();
+        let text = String::from_utf8_lossy(&bytes);
+        assert_eq!(traces.map(|trace| text.contains(trace)), [dialect == "1962"; 2], "{dialect}");
+    }
 }
 
 #[test]

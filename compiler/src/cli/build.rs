@@ -114,7 +114,8 @@ impl Build {
         let code = unit.emit(&mut program, emit)?;
         let bytes = match self.emit {
             Product::Exe => {
-                let linking = Linking { cross: cross.as_ref(), is_static: self.is_static, names_runtime: self.debug };
+                let (cross, dialect) = (cross.as_ref(), program.machine.store.dialect);
+                let linking = Linking { cross, is_static: self.is_static, names_runtime: self.debug, dialect };
                 link::executable(&code, &linking)?
             }
             Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use lisp60_runtime::internal::Dialect;
+
 use super::Error;
 use super::carried::{self, Cross, Object};
 
@@ -21,11 +23,18 @@ pub struct Linking<'a> {
     pub is_static: bool,
     /// It keeps the runtime's symbols, and its tables for unwinding.
     pub names_runtime: bool,
+    /// That of its program.
+    pub dialect: Dialect,
 }
 
 /// Gives the executable that runs `object`, whose image is called `lisp60_image`.
 pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
-    let carried = carried::runtime(if linking.names_runtime { Object::Named } else { Object::Lean }, linking.cross)?;
+    let kind = match linking.dialect {
+        _ if linking.names_runtime => Object::Named,
+        Dialect::Ibm => Object::Ibm,
+        Dialect::Manual | Dialect::Paper | Dialect::Linear => Object::Lean,
+    };
+    let carried = carried::runtime(kind, linking.cross)?;
 
     // The linker reads files, so both objects go into a folder of their own.
     let unwritable = |cause| Error::TemporaryFolder { folder: env::temp_dir(), cause };

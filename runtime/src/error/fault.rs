@@ -104,12 +104,15 @@ impl Fault {
     }
 
     /// Adds the cure.
+    #[cold]
+    #[inline(never)]
     pub fn help(mut self, help: String) -> Fault {
         self.help = Some(help);
         self
     }
 
     /// Adds another cure.
+    #[cold]
     pub(crate) fn also_help(mut self, help: &str) -> Fault {
         let all = self.help.take().map_or(help.to_owned(), |first| format!("{first}\n{help}"));
         self.help(all)

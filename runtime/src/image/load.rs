@@ -9,7 +9,7 @@ use crate::error::{Fault, Frame, Name, Place, PlaceId};
 use crate::language::Dialect;
 use crate::machine::interpreter::Arity;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
-use crate::machine::{Action, Defined, Item, LibrarySource, Machine, Written};
+use crate::machine::{Action, Defined, Item, LibrarySource, Machine, Written, ibm};
 use crate::storage::{Definition, FunctionId, Limits, Outcome, Value};
 
 /// A compiled program that is ready to run.
@@ -23,12 +23,12 @@ pub struct Loaded {
 }
 
 impl Image {
-    /// Loads a program, unless it was compiled for another runtime.
+    /// Loads a program, unless it was compiled for another runtime. One of the `1962` dialect needs `ibm`.
     ///
     /// # Safety
     /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
     /// The machine must be used as [`Machine::new`] requires.
-    pub unsafe fn load(image: *const Image, limits: Limits) -> Outcome<Loaded> {
+    pub unsafe fn load(image: *const Image, limits: Limits, ibm: Option<&'static ibm::Entries>) -> Outcome<Loaded> {
         // SAFETY: every version of the format starts with these three words.
         let header = unsafe { &*image };
         if header.fingerprint != fingerprint() {
@@ -54,7 +54,7 @@ impl Image {
             is_late: reader.flag(),
         });
         // SAFETY: what is made here goes among the constants, and the caller promises the rest.
-        let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library) }?;
+        let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library, ibm) }?;
         machine.hides_variables = reader.flag();
         machine.is_uncounted = reader.flag();
         reader.symbols(&mut machine);
@@ -78,9 +78,11 @@ impl Image {
     }
 }
 
+/// What is left of the stream. Its small methods have many callers, and inlined they would add much to an executable.
 struct Reader(&'static [u8]);
 
 impl Reader {
+    #[inline(never)]
     fn number(&mut self) -> u64 {
         let length = self.0.iter().take_while(|&&byte| byte >= 128).count() + 1;
         let (digits, rest) = self.0.split_at(length);
@@ -96,10 +98,12 @@ impl Reader {
         self.number() != 0
     }
 
+    #[inline(never)]
     fn immediate(&mut self) -> Value {
         Value::immediate(self.number()).expect("the compiler wrote a value that has no cell")
     }
 
+    #[inline(never)]
     fn bytes(&mut self) -> &'static [u8] {
         let length = self.number() as usize;
         let (bytes, rest) = self.0.split_at(length);
@@ -107,6 +111,7 @@ impl Reader {
         bytes
     }
 
+    #[inline(never)]
     fn text(&mut self) -> &'static str {
         std::str::from_utf8(self.bytes()).expect("the compiler wrote a string")
     }

@@ -90,10 +90,11 @@ impl Machine {
     #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
     pub unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Box<Machine>> {
         // SAFETY: the caller's promise.
-        unsafe { Machine::with_library(dialect, limits, Library::sources(dialect)) }
+        unsafe { Machine::with_library(dialect, limits, Library::sources(dialect), Some(&ibm::ENTRIES)) }
     }
 
-    /// Like [`Machine::new`], with the library that an image carries. An executable holds no other.
+    /// Like [`Machine::new`], with the library that an image carries, and the `1962` dialect only if that is given.
+    /// An executable holds no more than these.
     ///
     /// # Safety
     /// As for [`Machine::new`].
@@ -102,11 +103,12 @@ impl Machine {
         dialect: Dialect,
         limits: Limits,
         sources: Vec<LibrarySource>,
+        ibm: Option<&'static ibm::Entries>,
     ) -> Outcome<Box<Machine>> {
         // SAFETY: the caller's promise.
         let mut store = unsafe { Store::new(dialect, limits) }?;
         let library = builtins::install(&mut store.symbols, dialect, sources);
-        let ibm = ibm::State::new(&mut store);
+        let ibm = ibm::State::new(&mut store, ibm)?;
         store.symbols.fix();
         Ok(Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),

@@ -5,8 +5,8 @@ use std::io::ErrorKind;
 use crate::error::{Cause, Fault, Frame, PlaceId};
 use crate::io::read_text;
 use crate::language::Dialect;
+use crate::machine::Machine;
 use crate::machine::definitions::bound_calls;
-use crate::machine::{Machine, ibm};
 use crate::storage::{Definition, FunctionId, Outcome, Value};
 
 /// One step of a program. The values in it must be among the machine's constants.
@@ -83,7 +83,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
 /// Does what `item` says, and gives its value.
 fn act(machine: &mut Machine, item: &Item) -> Outcome {
     match &item.action {
-        Action::Evaluate(form) if machine.store.dialect == Dialect::Ibm => ibm::run_item(machine, *form),
+        Action::Evaluate(form) if let Some(ibm) = machine.ibm.entries => (ibm.run_item)(machine, *form),
         Action::Evaluate(form) => machine.evaluate(*form),
         Action::Run(function) => {
             let pending = machine.defer(*function, Value::NIL, &[]);

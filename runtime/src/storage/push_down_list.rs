@@ -138,9 +138,11 @@ impl PushDownList {
     /// Keeps `value` from the collector. Whoever saves without bound must also check the cap.
     #[inline]
     pub fn save(&mut self, value: Value) -> Mark {
-        assert!(self.top < self.end, "the push-down list was not checked");
+        if self.top >= self.end {
+            out_of_bounds();
+        }
         let mark = self.mark();
-        // SAFETY: `top` is inside the mapping, by the assertion.
+        // SAFETY: `top` is inside the mapping, by the test above.
         unsafe {
             self.top.write(value);
             self.top = self.top.add(1);
@@ -158,7 +160,9 @@ impl PushDownList {
     /// What was saved at `mark` and after it.
     #[inline]
     pub(crate) fn since(&mut self, mark: Mark) -> &mut [Value] {
-        assert!(self.base as usize <= mark.0 && mark.0 <= self.top as usize);
+        if mark.0 < self.base as usize || mark.0 > self.top as usize {
+            out_of_bounds();
+        }
         // SAFETY: every slot between the base and the top has been written, and `self` is borrowed for the slice.
         unsafe {
             std::slice::from_raw_parts_mut(mark.0 as *mut Value, (self.top as usize - mark.0) / size_of::<Value>())
@@ -180,6 +184,13 @@ impl PushDownList {
     pub(crate) fn all(&mut self) -> &mut [Value] {
         self.since(Mark(self.base as usize))
     }
+}
+
+/// A call of this is shorter than an assertion, which would be inlined in a hundred places.
+#[cold]
+#[inline(never)]
+fn out_of_bounds() -> ! {
+    panic!("the push-down list was used beyond its ends")
 }
 
 #[cfg(test)]

@@ -71,7 +71,9 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
         unsafe {
             if needs_tracing(slot.read(), self.heap.mark_bias, self.first_symbol) {
                 self.trace(slot);
-                self.trace_rows();
+                if !self.rows.is_empty() {
+                    self.trace_rows();
+                }
             }
         }
     }
@@ -103,7 +105,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     unsafe fn trace_rows(&mut self) {
         while let Some((first, length)) = self.rows.pop() {
             for index in 0..length {

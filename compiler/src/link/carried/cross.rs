@@ -101,7 +101,7 @@ impl Cross {
         let library = cargo::static_library(&mut build, &manifest, &self.target, &folders);
         run(build.arg("--offline"))?;
         for object in Object::ALL {
-            prelink(&compilers, &library, object, &work.join(object.file()))?;
+            prelink(&compilers, &library, object, object.is_stripped(), &work.join(object.file()))?;
             fs::rename(work.join(object.file()), self.folder.join(object.file()))?;
         }
         Ok(fs::remove_dir_all(work)?)

@@ -1,7 +1,8 @@
 //! Does once all the linking that does not depend on a LISP program.
 //!
 //! The result is one small object with few sections, which any linker joins to a program in about the time of an
-//! empty C program.
+//! empty C program. Leaving the unused sections for that link to drop would nearly double its time, so an executable
+//! that needs less of the runtime has an object of its own.
 //!
 //! Making it takes a *partial link* (`ld -r`) that drops unused sections and follows a script. gold and mold cannot do
 //! that, so this does not use the linker that the system or Cargo has chosen. It uses GNU ld if that is installed
@@ -18,36 +19,50 @@ pub type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 /// The objects that are made from the runtime's static library.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Object {
-    /// For executables. It does without the runtime's own symbols and the tables for unwinding: panics abort, so
-    /// nothing unwinds.
+    /// For executables of any dialect but `1962`, whose code it leaves out.
     Lean,
-    /// For executables that `gdb` or `perf` will look into. It keeps those.
+    /// For executables of the `1962` dialect.
+    Ibm,
+    /// For executables of any dialect that `gdb` or `perf` will look into.
     Named,
     /// For static libraries, with the C interface in place of `main`.
     Interface,
 }
 
 impl Object {
-    pub const ALL: [Object; 3] = [Object::Lean, Object::Named, Object::Interface];
+    pub const ALL: [Object; 4] = [Object::Lean, Object::Ibm, Object::Named, Object::Interface];
 
     pub fn file(self) -> &'static str {
         match self {
             Object::Lean => "main.o",
+            Object::Ibm => "1962.o",
             Object::Named => "named.o",
             Object::Interface => "interface.o",
         }
     }
 
-    /// The symbols that it exports. It holds what they reach.
+    /// Whether it does without the runtime's own symbols and the tables for unwinding. Panics abort, so only a
+    /// debugger or a host needs those.
+    pub fn is_stripped(self) -> bool {
+        matches!(self, Object::Lean | Object::Ibm)
+    }
+
+    /// The functions of `carried/` that it exports. It holds what they reach.
     pub fn roots(self) -> Vec<&'static str> {
-        if self != Object::Interface {
-            return vec!["main"];
+        match self {
+            Object::Lean => vec![LEAN_MAIN],
+            Object::Ibm | Object::Named => vec!["main"],
+            Object::Interface => {
+                let lines = include_str!("../../../carried/lisp60.h").lines();
+                let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
+                declarations.filter_map(|line| line.split('(').next()?.rsplit([' ', '*']).next()).collect()
+            }
         }
-        let lines = include_str!("../../../carried/lisp60.h").lines();
-        let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
-        declarations.filter_map(|line| line.split('(').next()?.rsplit([' ', '*']).next()).collect()
     }
 }
+
+/// The function that [`Object::Lean`] exports as `main`.
+const LEAN_MAIN: &str = "main_without_1962";
 
 /// The compilers that serve the runtime's target.
 pub struct Compilers {
@@ -76,11 +91,14 @@ struct Tools {
     libraries: Option<PathBuf>,
 }
 
-/// Makes `object` from `library` at `path`, with the first tools that can.
-pub fn prelink(compilers: &Compilers, library: &Path, object: Object, path: &Path) -> Fallible {
+/// Makes `object` from `library` at `path`, with the first tools that can. See [`Object::is_stripped`].
+pub fn prelink(compilers: &Compilers, library: &Path, object: Object, is_stripped: bool, path: &Path) -> Fallible {
     let mut failures = String::new();
     for tools in Tools::candidates(compilers)? {
-        match tools.collect(library, object, path).and_then(|()| tools.hide_symbols(object, path)) {
+        match tools
+            .collect(library, object, is_stripped, path)
+            .and_then(|()| tools.hide_symbols(object, is_stripped, path))
+        {
             Ok(()) => return Ok(()),
             Err(error) => failures += &format!("{}\n", error.to_string().trim_end()),
         }
@@ -106,9 +124,9 @@ impl Tools {
     }
 
     /// The partial link, which keeps what the roots reach.
-    fn collect(&self, library: &Path, object: Object, path: &Path) -> Fallible {
+    fn collect(&self, library: &Path, object: Object, is_stripped: bool, path: &Path) -> Fallible {
         let script = path.with_extension("ld");
-        fs::write(&script, linker_script(object == Object::Lean))?;
+        fs::write(&script, linker_script(is_stripped))?;
 
         let mut linker = self.command(&self.linker);
         linker.args(["-r", "--gc-sections", "--strip-debug", "--force-group-allocation", "-z", "noexecstack"]);
@@ -117,7 +135,7 @@ impl Tools {
     }
 
     /// Makes every symbol but the roots local, so that none clashes with a host's own, and drops those of no use.
-    fn hide_symbols(&self, object: Object, path: &Path) -> Fallible {
+    fn hide_symbols(&self, object: Object, is_stripped: bool, path: &Path) -> Fallible {
         let mut localise = self.command(&self.objcopy);
         localise.args(object.roots().iter().map(|root| format!("--keep-global-symbol={root}")));
         if object == Object::Interface {
@@ -132,9 +150,8 @@ impl Tools {
         // This is a second run, since what can be stripped depends on what the first has made local.
         let mut strip = self.command(&self.objcopy);
         strip.args(["--wildcard", "--discard-locals", "--strip-unneeded-symbol=GCC_except_table*"]);
-        if object == Object::Lean {
-            strip.arg("--strip-unneeded");
-        }
+        strip.args(is_stripped.then_some("--strip-unneeded"));
+        strip.args((object == Object::Lean).then(|| format!("--redefine-sym={LEAN_MAIN}=main")));
         run(strip.arg(path)).map(drop)
     }
 
@@ -146,8 +163,8 @@ impl Tools {
 }
 
 /// Joins the one-per-function sections that are left after collection, which the final link would place one by one.
-fn linker_script(is_lean: bool) -> String {
-    let unwinding = if is_lean {
+fn linker_script(is_stripped: bool) -> String {
+    let unwinding = if is_stripped {
         "/DISCARD/ : { *(.eh_frame .gcc_except_table .gcc_except_table.*) }"
     } else {
         ".eh_frame 0 : { KEEP(*(.eh_frame)) }

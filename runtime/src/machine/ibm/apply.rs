@@ -215,12 +215,12 @@ pub fn subroutine(machine: &mut Machine, name: Value, mut arguments: Arguments, 
         {
             return evaluating(machine, &PRIMITIVES[index], evaluation, arguments, alist);
         }
-        (Builtin::Primitive(index), values)
-            if let Implementation::Plain(run) = PRIMITIVES[index].routine
-                && values.len() >= PRIMITIVES[index].min =>
-        {
-            let value = machine.with_values(arguments, |machine, values| run(machine, PRIMITIVES[index].name, values));
-            return value.map(Next::Value);
+        (Builtin::Primitive(index), values) if values.len() >= PRIMITIVES[index].min => {
+            let primitive = &PRIMITIVES[index];
+            if let Implementation::Plain(run) = primitive.routine(machine) {
+                let value = machine.with_values(arguments, |machine, values| run(machine, primitive.name, values));
+                return value.map(Next::Value);
+            }
         }
         _ => {}
     }

@@ -12,6 +12,8 @@
 //! | `compiled.rs` | which compiled functions may run |
 //! | `packets.rs` | the monitor |
 //! | `rows.rs` | the primitives under the library and the compiled code |
+//!
+//! The rest of the runtime comes in through [`Entries`], so an executable of another dialect holds none of this.
 
 mod apply;
 mod bindings;
@@ -28,15 +30,15 @@ pub use compiled::{Expectation, Table, Unit};
 pub use meaning::{Meaning, is_indicator};
 pub(super) use meaning::{adopt, change_constant, expr_of};
 pub use packets::Memory;
-pub(super) use packets::run_item;
 pub use prog::{misplaced_go, no_label};
-pub(super) use rows::{ROWS, next_character};
+pub(super) use rows::ROWS;
 
 use crate::error::{Fault, Frame};
 use crate::io::cards::Hopper;
 use crate::language::Dialect;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
+use crate::machine::primitives::{Implementation, routines_of};
 use crate::storage::{Outcome, Store, Value};
 
 /// The names of the global variables that the interpreter shares with compiled code. No program can spell them.
@@ -50,9 +52,33 @@ pub mod shared {
     pub const UNTIL_TRIM: &str = "%UNTIL-TRIM";
 }
 
+/// The ways into this dialect's code. The linker keeps that code only if something names [`ENTRIES`], so only
+/// whoever makes a machine may name it.
+pub struct Entries {
+    start: fn(&mut Store) -> [Value; 4],
+    pub(super) evaluate: fn(&mut Machine, Value) -> Outcome,
+    pub(super) call: fn(&mut Machine, Value, Arguments) -> Outcome,
+    pub(super) run_item: fn(&mut Machine, Value) -> Outcome,
+    pub(super) next_character: fn(&mut Machine) -> Outcome<Option<char>>,
+    /// The routine of each of [`ROWS`].
+    pub(super) routines: [Implementation; ROWS.len()],
+}
+
+/// What a machine needs to be of this dialect.
+pub static ENTRIES: Entries = Entries {
+    start: add_names,
+    evaluate,
+    call,
+    run_item: packets::run_item,
+    next_character: rows::next_character,
+    routines: routines_of(ROWS),
+};
+
 /// What a machine of this dialect holds beside its store.
 #[derive(Default)]
 pub(super) struct State {
+    /// `None` in a machine of any other dialect.
+    pub(super) entries: Option<&'static Entries>,
     /// The symbols of [`shared`], in their order there, and one that has the last pair of the trimmed a-lists.
     globals: Option<[Value; 4]>,
     /// How many a-lists have been looked at for their length.
@@ -63,37 +89,13 @@ pub(super) struct State {
 }
 
 impl State {
-    /// Adds to a store of this dialect the names that only it has.
-    pub(super) fn new(store: &mut Store) -> State {
-        if store.dialect != Dialect::Ibm {
-            return State::default();
+    /// The state for `store`, which is new. It fails if that is of this dialect and there are no `entries`.
+    pub(super) fn new(store: &mut Store, entries: Option<&'static Entries>) -> Outcome<State> {
+        match entries {
+            _ if store.dialect != Dialect::Ibm => Ok(State::default()),
+            Some(found) => Ok(State { entries, globals: Some((found.start)(store)), ..State::default() }),
+            None => Err(Fault::program("this program was linked without the `1962` dialect".to_owned())),
         }
-        let symbols = &mut store.symbols;
-        let [t, f] = ["T", "F"].map(|name| symbols.intern(name));
-        for (name, value) in [(t, Value::T), (Value::T, Value::T), (f, Value::NIL), (Value::NIL, Value::NIL)] {
-            symbols[name].value = value;
-        }
-
-        // The library's accessors are named now, so that `OBLIST` does not depend on which functions have been read.
-        for steps in 2..=4 {
-            for bits in 0..1 << steps {
-                let path: String = (0..steps).map(|step| if bits >> step & 1 == 0 { 'A' } else { 'D' }).collect();
-                symbols.intern(&format!("C{path}R"));
-            }
-        }
-
-        let starts = [
-            (shared::LEAVING, Value::NIL),
-            (shared::OUTER, Value::NIL),
-            (shared::UNTIL_TRIM, Value::count(0)),
-            ("%ENDING", Value::NIL),
-        ];
-        let globals = starts.map(|(name, value)| {
-            let symbol = symbols.private(name.into());
-            symbols[symbol].value = value;
-            symbol
-        });
-        State { globals: Some(globals), ..State::default() }
     }
 
     fn leaving(&self) -> Value {
@@ -117,18 +119,47 @@ impl State {
     }
 }
 
+/// Adds to `store` the names that only this dialect has, and gives the global variables among them.
+fn add_names(store: &mut Store) -> [Value; 4] {
+    let symbols = &mut store.symbols;
+    let [t, f] = ["T", "F"].map(|name| symbols.intern(name));
+    for (name, value) in [(t, Value::T), (Value::T, Value::T), (f, Value::NIL), (Value::NIL, Value::NIL)] {
+        symbols[name].value = value;
+    }
+
+    // The library's accessors are named now, so that `OBLIST` does not depend on which functions have been read.
+    for steps in 2..=4 {
+        for bits in 0..1 << steps {
+            let path: String = (0..steps).map(|step| if bits >> step & 1 == 0 { 'A' } else { 'D' }).collect();
+            symbols.intern(&format!("C{path}R"));
+        }
+    }
+
+    let starts = [
+        (shared::LEAVING, Value::NIL),
+        (shared::OUTER, Value::NIL),
+        (shared::UNTIL_TRIM, Value::count(0)),
+        ("%ENDING", Value::NIL),
+    ];
+    starts.map(|(name, value)| {
+        let symbol = symbols.private(name.into());
+        symbols[symbol].value = value;
+        symbol
+    })
+}
+
 /// Gives every symbol the property list that it starts with. Evaluation does this for itself.
 pub fn prepare(machine: &mut Machine) -> Outcome<()> {
     machine.store.furnish_all()
 }
 
 /// The value of `form` at the top level.
-pub(super) fn evaluate(machine: &mut Machine, form: Value) -> Outcome {
+fn evaluate(machine: &mut Machine, form: Value) -> Outcome {
     from_outside(machine, form, |machine| eval::eval(machine, form, Value::NIL))
 }
 
 /// The value of `function` for `arguments`, called from outside any LISP function.
-pub(super) fn call(machine: &mut Machine, function: Value, arguments: Arguments) -> Outcome {
+fn call(machine: &mut Machine, function: Value, arguments: Arguments) -> Outcome {
     from_outside(machine, function, |machine| apply::value_of(machine, function, arguments, Value::NIL))
 }
 

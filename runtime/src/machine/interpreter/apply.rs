@@ -102,7 +102,7 @@ impl Machine {
         match closure.capture(0).filter(|_| header.named) {
             Some(name) => {
                 let scope = self.compiled_scope(closure.capture(1).unwrap_or(Value::NIL), 0)?;
-                self.apply_symbol(name, arguments, &scope)
+                self.apply(name, arguments, &scope)
             }
             None => Err(faults::wrong_count(&self.store, None, header.arity as usize, arguments.count)),
         }
@@ -319,7 +319,7 @@ impl Machine {
                 arguments.count,
             ));
         }
-        self.with_values(arguments, |machine, values| match primitive.routine {
+        self.with_values(arguments, |machine, values| match primitive.routine(machine) {
             Implementation::Plain(run) => run(machine, primitive.name, values),
             Implementation::Scoped(run) => run(machine, primitive.name, values, scope),
         })

@@ -69,7 +69,7 @@ impl Machine {
         scope: &Scope,
     ) -> Outcome {
         let (primitive, mark) = (&PRIMITIVES[index], self.store.push_down_list.mark());
-        let Implementation::Plain(run) = primitive.routine else {
+        let Implementation::Plain(run) = primitive.routine(self) else {
             return self.call_any_primitive(form, index, name, forms, scope);
         };
 

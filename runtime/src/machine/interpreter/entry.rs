@@ -13,8 +13,8 @@ use crate::storage::{Definition, Outcome, Value};
 impl Machine {
     /// The value of `form` at the top level.
     pub fn evaluate(&mut self, form: Value) -> Outcome {
-        if self.store.dialect == Dialect::Ibm {
-            return ibm::evaluate(self, form);
+        if let Some(ibm) = self.ibm.entries {
+            return (ibm.evaluate)(self, form);
         }
         self.forget_expansions();
         self.keeping(form, |machine| machine.eval(form, &Scope::EMPTY))
@@ -24,9 +24,9 @@ impl Machine {
     pub(crate) fn call(&mut self, function: Value, count: usize) -> Outcome {
         let arguments = Arguments { start: self.store.push_down_list.last(count), count };
         self.store.push_down_list.save(function);
-        let value = match self.store.dialect {
-            Dialect::Ibm => ibm::call(self, function, arguments),
-            _ => self.apply(function, arguments, &Scope::EMPTY).and_then(|value| self.complete(value)),
+        let value = match self.ibm.entries {
+            Some(ibm) => (ibm.call)(self, function, arguments),
+            None => self.apply(function, arguments, &Scope::EMPTY).and_then(|value| self.complete(value)),
         };
         self.store.push_down_list.unsave(arguments.start);
         value

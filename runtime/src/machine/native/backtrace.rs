@@ -1,6 +1,8 @@
 //! Finds the places of an error in compiled code, from frame pointers and return addresses. Nothing is spent on it
 //! until there is an error.
 
+use std::collections::BinaryHeap;
+
 use super::Native;
 use crate::error::{Fault, Frame};
 use crate::machine::Machine;
@@ -47,7 +49,8 @@ impl Machine {
         // SAFETY: the caller's promise.
         unsafe { self.stop_debugger(&mut fault, frame) };
         if !self.native.returns.is_sorted() {
-            self.native.returns.sort_unstable();
+            // This is done once, and a heap sort adds far less to an executable than `sort_unstable`.
+            self.native.returns = BinaryHeap::from(std::mem::take(&mut self.native.returns)).into_sorted_vec();
         }
 
         // A tail call is shown only if it is where the error is.

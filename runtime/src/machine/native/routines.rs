@@ -128,7 +128,7 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
     let primitive = &PRIMITIVES[usize::from(index)];
-    let (Implementation::Plain(run), few @ ..=FEW) = (primitive.routine, count) else {
+    let (Implementation::Plain(run), few @ ..=FEW) = (primitive.routine(machine), count) else {
         return run_primitive(machine, primitive, arguments);
     };
 
@@ -143,7 +143,7 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
 
 #[inline(never)]
 fn run_primitive(machine: &mut Machine, primitive: &Primitive, arguments: Arguments) -> Outcome {
-    machine.with_values(arguments, |machine, values| match primitive.routine {
+    machine.with_values(arguments, |machine, values| match primitive.routine(machine) {
         Implementation::Plain(run) => run(machine, primitive.name, values),
         Implementation::Scoped(run) => machine.without_bindings(run, primitive.name, values),
     })

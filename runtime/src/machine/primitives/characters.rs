@@ -141,9 +141,9 @@ fn error1(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn next_character(machine: &mut Machine) -> Outcome<Option<char>> {
-    match machine.store.dialect {
-        Dialect::Ibm => ibm::next_character(machine),
-        _ => machine.input.character(&mut machine.store, &mut machine.output),
+    match machine.ibm.entries {
+        Some(ibm) => (ibm.next_character)(machine),
+        None => machine.input.character(&mut machine.store, &mut machine.output),
     }
 }
 

@@ -48,7 +48,7 @@ pub use row::{Audience, Primitive, Returns};
 pub(super) use row::{Implementation, Scoped};
 pub(super) use symbols::object_buckets;
 pub use table::PRIMITIVES;
-pub(super) use table::SECTIONS;
+pub(super) use table::{SECTIONS, routines_of};
 pub(crate) use tables::put as put_in_table;
 
 /// What the primitives remember between calls.

@@ -64,6 +64,14 @@ pub(crate) enum Implementation {
     Scoped(Scoped),
 }
 
+/// Where a primitive's routine is found.
+#[derive(Clone, Copy)]
+pub(super) enum Home {
+    Here(Implementation),
+    /// At this index among the [entries](crate::machine::ibm::Entries) of the `1962` dialect.
+    Ibm(usize),
+}
+
 /// All that the interpreter and the compiler know of a function that is written in Rust.
 #[derive(Clone, Copy)]
 pub struct Primitive {
@@ -83,10 +91,19 @@ pub struct Primitive {
     pub audience: Audience,
     /// The top level does not print its value.
     pub is_silent: bool,
-    pub(crate) routine: Implementation,
+    pub(super) home: Home,
 }
 
 impl Primitive {
+    /// Its Rust function. It must be one that the dialect of `machine` has.
+    #[inline(always)]
+    pub(crate) fn routine(&self, machine: &Machine) -> Implementation {
+        match self.home {
+            Home::Here(routine) => routine,
+            Home::Ibm(index) => machine.ibm.entries.expect("only the 1962 dialect names it").routines[index],
+        }
+    }
+
     /// Whether its value depends only on its arguments and the pairs that they reach, and it has no effect.
     pub fn is_pure(&self) -> bool {
         self.effects.is_empty()
@@ -162,9 +179,9 @@ impl Row {
             "a primitive has the effect `Evaluates` exactly when it is declared by `evaluating`"
         );
         let (name, min, max) = parse_usage(usage);
-        let (result, audience) = (Returns::Any, Audience::Lists);
+        let (result, audience, home) = (Returns::Any, Audience::Lists, Home::Here(routine));
         let primitive =
-            Primitive { name, min, max, effects, result, intrinsic: None, audience, is_silent: false, routine };
+            Primitive { name, min, max, effects, result, intrinsic: None, audience, is_silent: false, home };
         Row { primitive, usage, aliases: &[], doc }
     }
 

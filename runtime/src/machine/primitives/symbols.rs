@@ -99,9 +99,9 @@ fn characters_of(store: &mut Store, text: &str) -> Outcome {
 
 /// The symbols that reading can give, in the order in which they were made.
 fn objects(store: &Store) -> Vec<Value> {
-    let mut all: Vec<Value> = store.symbols.interned().collect();
-    all.sort_unstable_by_key(|&symbol| store.symbols[symbol].serial);
-    all
+    let mut all: Vec<_> = store.symbols.interned().map(|symbol| (store.symbols[symbol].serial, symbol)).collect();
+    all.sort_unstable_by_key(|&(serial, _)| serial);
+    all.into_iter().map(|(_, symbol)| symbol).collect()
 }
 
 /// The value of the variable `OBLIST`, which in the manual is a list of lists of symbols.
