@@ -90,6 +90,10 @@ impl Case {
 
 fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        // An editor's lock, such as `.#hello.lisp`, is no program.
+        if path.file_name().unwrap().to_string_lossy().starts_with('.') {
+            continue;
+        }
         if path.is_dir() && !path.ends_with("target") {
             programs(&path, found);
         } else if path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known)) {

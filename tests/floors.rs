@@ -10,6 +10,10 @@ fn lines() -> Vec<(usize, PathBuf, String)> {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let (mut pending, mut lines) = (vec![source.clone()], Vec::new());
     while let Some(path) = pending.pop() {
+        // An editor's lock, such as `.#lib.rs`, is no source.
+        if path.file_name().unwrap().to_string_lossy().starts_with('.') {
+            continue;
+        }
         if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
         } else if path.extension().is_some_and(|extension| extension == "rs") && path != source.join("lib.rs") {

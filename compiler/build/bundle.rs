@@ -36,7 +36,9 @@ fn gather(name: PathBuf, path: PathBuf, files: &mut Vec<(PathBuf, PathBuf)>) -> 
     if path.is_dir() {
         for entry in fs::read_dir(path)? {
             let entry = entry?;
-            gather(name.join(entry.file_name()), entry.path(), files)?;
+            if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+                gather(name.join(entry.file_name()), entry.path(), files)?;
+            }
         }
     } else if path.is_file() && ["rs", "lisp", "toml", "md"].iter().any(|end| path.extension() == Some(end.as_ref())) {
         files.push((name, path));

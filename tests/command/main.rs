@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod c_library;
+mod checkout;
 mod debug;
 mod files;
 mod macros;
