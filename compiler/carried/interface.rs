@@ -3,13 +3,14 @@
 //! The header says what each does. All of them need their pointers to be null or what the header says they are:
 //! a system that is not closed, a value that is not released, a C string, room for a number.
 
-use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::ptr::null_mut;
 use std::rc::Rc;
 
 use lisp60_runtime::internal::Linked;
 use lisp60_runtime::{Error, FromLisp, Kind, Lisp, Settings, ToLisp, Value};
+
+use crate::last_error;
 
 /// `lisp60`.
 type System = Rc<Lisp>;
@@ -21,8 +22,6 @@ struct Held {
     system: System,
 }
 
-thread_local!(static LAST_ERROR: RefCell<CString> = RefCell::default());
-
 unsafe extern "C" {
     fn strdup(text: *const c_char) -> *mut c_char;
 }
@@ -32,7 +31,7 @@ fn c_string(text: impl ToString) -> CString {
 }
 
 fn noted<T>(result: Result<T, Error>) -> Option<T> {
-    result.map_err(|error| LAST_ERROR.set(c_string(error))).ok()
+    result.map_err(|error| last_error::set(&c_string(error))).ok()
 }
 
 fn boxed<T>(made: Option<T>) -> *mut T {
@@ -81,7 +80,7 @@ extern "C" fn lisp60_release(_: Option<Box<Held>>) {}
 
 #[unsafe(no_mangle)]
 extern "C" fn lisp60_error() -> *const c_char {
-    LAST_ERROR.with_borrow(|text| text.as_ptr())
+    last_error::get()
 }
 
 #[unsafe(no_mangle)]

@@ -36,7 +36,7 @@ lisp60 *lisp60_load(const lisp60_program *program, size_t heap, size_t stack);
 /* Frees a system, as soon as its last value is released too. */
 void lisp60_close(lisp60 *lisp);
 
-/* What last went wrong on this thread. The text lasts until the next failure. */
+/* What last went wrong on this thread. The text lasts until the thread's next failure, or its end. */
 const char *lisp60_error(void);
 
 /* Applies the function called `name`, which is in upper case. */

@@ -16,7 +16,7 @@ pub fn limits_from_environment() -> Result<Limits, String> {
         stack: size("LISP60_STACK")?,
         stress: switch("LISP60_GC_STRESS")?,
         verify: switch("LISP60_GC_VERIFY")?,
-        has_host: false,
+        ..Limits::default()
     })
 }
 

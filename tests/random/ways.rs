@@ -58,7 +58,14 @@ impl Way {
         let (options, stress, _) = self.settings(seed);
         // To collect at each allocation in a heap that is being filled would take too long.
         let ((heap, stack), stress) = if is_cramped(text) { (CRAMPED, false) } else { ((16 << 20, 1 << 20), stress) };
-        let limits = Limits { heap: Some(heap), stack: Some(stack), stress, verify: true, has_host: seed % 2 == 1 };
+        let limits = Limits {
+            heap: Some(heap),
+            stack: Some(stack),
+            stress,
+            verify: true,
+            has_host: seed % 2 == 1,
+            ..Limits::default()
+        };
         let options = (self != Way::Interpreted).then_some(&options);
         // SAFETY: the sabotaged ways run only in child processes, which exist to crash.
         unsafe { testing::run(Source::new("random.lisp", text), INPUT, limits, options) }

@@ -5,6 +5,7 @@
 use super::Error;
 use super::archive::{Member, archive};
 use super::carried::{self, Cross, Object};
+use super::comments::{call_text, doc_lines};
 use super::names::identifiers;
 use crate::compile::Export;
 
@@ -47,11 +48,9 @@ fn function(name: &str, export: &Export) -> String {
     let parameters = identifiers(export.parameters.iter().map(String::as_str), |_| true);
     let declared: String = parameters.iter().map(|parameter| format!(", lisp60_value *{parameter}")).collect();
     let listed: String = parameters.iter().map(|parameter| format!("{parameter}, ")).collect();
-    let doc = export.doc.as_ref().map_or(String::new(), |doc| format!("\n   {}", doc.trim().replace('\n', "\n   ")));
-    let comment =
-        format!("{}{doc}", super::call_text(export)).replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?");
+    let comment = comment(export);
     format!(
-        "\n/* {comment} */\n\
+        "\n{comment}\n\
          static inline lisp60_value *{name}(lisp60 *lisp{declared}) {{\n    \
              lisp60_value *arguments[] = {{{listed}NULL}};\n    \
              return lisp60_call(lisp, {}, arguments, {});\n\
@@ -59,6 +58,22 @@ fn function(name: &str, export: &Export) -> String {
         string_literal(&export.name),
         parameters.len(),
     )
+}
+
+/// The call and the documentation, as one comment.
+fn comment(export: &Export) -> String {
+    // C joins a line that ends in `\` to the next. The indentation then keeps their characters apart.
+    let text = [vec![call_text(export)], doc_lines(export)].concat().join("\n   ");
+
+    // A blank breaks up whatever would end the comment, start another, or start a trigraph.
+    let mut comment = "/* ".to_owned();
+    for character in text.chars() {
+        if matches!((comment.chars().next_back(), character), (Some('*'), '/') | (Some('/'), '*') | (Some('?'), '?')) {
+            comment.push(' ');
+        }
+        comment.push(character);
+    }
+    comment + " */"
 }
 
 fn string_literal(text: &str) -> String {

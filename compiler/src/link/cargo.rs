@@ -89,9 +89,7 @@ impl Build {
                 .ok_or_else(|| Error(format!("{variable} is not set: use `lisp60::Build` in build.rs")))
         };
         let (out, target) = (PathBuf::from(from_cargo("OUT_DIR")?), from_cargo("TARGET")?);
-        for file in &self.files {
-            println!("cargo::rerun-if-changed={}", file.display());
-        }
+        self.files.iter().for_each(|file| println!("{}", rerun_if_changed(file)));
 
         // Two crates of one binary may choose the same name.
         let mut hasher = DefaultHasher::new();
@@ -138,7 +136,7 @@ impl Build {
         let mut program = Program::load(sources, &reading).map_err(|(sources, errors)| failed(&sources, &errors))?;
         for source in program.files.sources.iter().filter(|source| !self.files.iter().any(|file| *file == *source.name))
         {
-            println!("cargo::rerun-if-changed={}", source.name);
+            println!("{}", rerun_if_changed(Path::new(&source.name)));
         }
         let unit = Unit::lower(&mut program, &options).map_err(|errors| failed(&program.files.sources, &errors))?;
         for warning in &unit.warnings {
@@ -150,6 +148,13 @@ impl Build {
         let object = unit.emit(&mut program, Emit::Object).map_err(|error| Error(error.to_string()))?;
         Ok((archive(&[Member { name: "program.o", bytes: &object, symbols: vec![&options.symbol] }]), module))
     }
+}
+
+/// The line that has Cargo watch `file`. What follows a line break in its path would be another instruction to Cargo,
+/// so such a file is watched through the nearest folder that can be named.
+fn rerun_if_changed(file: &Path) -> String {
+    let nameable = file.ancestors().map(Path::to_string_lossy).find(|path| !path.contains('\n') && !path.is_empty());
+    format!("cargo::rerun-if-changed={}", nameable.unwrap_or(".".into()))
 }
 
 impl fmt::Display for Error {
@@ -165,3 +170,15 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_name_of_a_file_gives_cargo_no_instruction() {
+        for (file, watched) in [("src/a.lisp", "src/a.lisp"), ("src/a\ncargo::warning=b", "src"), ("a\nb/c", ".")] {
+            assert_eq!(rerun_if_changed(Path::new(file)), format!("cargo::rerun-if-changed={watched}"));
+        }
+    }
+}

@@ -6,6 +6,7 @@ pub mod c_library;
 pub mod cargo;
 #[cfg(feature = "command")]
 mod carried;
+mod comments;
 #[cfg(feature = "command")]
 mod error;
 #[cfg(feature = "command")]
@@ -15,11 +16,3 @@ mod rust_bindings;
 
 #[cfg(feature = "command")]
 pub use {carried::Cross, error::Error, executable::Linking, executable::executable, names::identifier};
-
-use crate::compile::Export;
-
-/// A call of the function as LISP would write it: `(DIFF Y X)`.
-fn call_text(export: &Export) -> String {
-    let words: Vec<&str> = [&export.name].into_iter().chain(&export.parameters).map(String::as_str).collect();
-    format!("({})", words.join(" "))
-}

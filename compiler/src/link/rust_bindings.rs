@@ -3,6 +3,7 @@
 //! It names everything by its full path, since a LISP function may be called `ok` or `result`, and it holds no
 //! `unsafe`, so that a crate that forbids that can still use it.
 
+use super::comments::{call_text, doc_lines};
 use super::names::identifiers;
 use crate::compile::Export;
 
@@ -40,17 +41,44 @@ fn function(name: &str, export: &Export) -> String {
     )
 }
 
-/// The author's comment is prose about LISP. Escaped, none of it is taken for a link, a tag or a Rust example.
+/// The author's comment is prose about LISP, and not Markdown. With its signs escaped and no line indented, none of it
+/// is taken for a link, a tag, or a Rust example that `cargo test` would run.
 fn documentation(export: &Export) -> String {
-    let escape = |line: &str| -> String {
-        let marked = |character| "\\`*_[]<>#~".contains(character).then_some('\\').into_iter().chain([character]);
-        line.trim().chars().flat_map(marked).collect::<String>() + "\n"
+    let escape = |line: String| -> String {
+        let marked = |sign: char| sign.is_ascii_punctuation().then_some('\\').into_iter().chain([sign]);
+        line.trim_start().chars().flat_map(marked).collect::<String>() + "\n"
     };
-    let comment: String = export.doc.iter().flat_map(|doc| doc.lines()).map(escape).chain(["\n".to_owned()]).collect();
+    let comment: String = doc_lines(export).into_iter().map(escape).chain(["\n".to_owned()]).collect();
     format!(
         "{}Calls the LISP function `` {} ``.\n\n# Errors\n\n\
          If the function fails, or if `lisp` holds another program, or an argument belongs to another `Lisp`.",
         comment.trim_start(),
-        super::call_text(export).replace(['\n', '`'], " "),
+        call_text(export).replace('`', " "),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use lisp60_runtime::internal::Value;
+
+    use super::*;
+
+    #[test]
+    fn no_text_of_the_author_becomes_markdown() {
+        let doc = "One.\r\r    panic!()\n-     panic!()\n1.     x\nhttp://a.b &lt; \u{202e}";
+        let (name, parameters) = ("F\r\r```".to_owned(), vec!["X".to_owned()]);
+        let text = documentation(&Export { name, symbol: Value::NIL, parameters, doc: Some(doc.to_owned()) });
+        let lines: Vec<&str> = text.lines().take(8).collect();
+        let expected = [
+            r"One\.",
+            "",
+            r"panic\!\(\)",
+            r"\-     panic\!\(\)",
+            r"1\.     x",
+            r"http\:\/\/a\.b \&lt\; \<U\+202E\>",
+            "",
+            "Calls the LISP function `` (F<U+000D><U+000D>    X) ``.",
+        ];
+        assert_eq!(lines, expected);
+    }
 }

@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 use super::{Error, ErrorKind, Lisp, Value};
 use crate::machine::Access;
 use crate::process::limits_from_environment;
-use crate::storage::Limits;
+use crate::storage::{Limits, SetBy};
 
 type Step = Box<dyn FnOnce(&Lisp) -> Result<(), Error>>;
 
@@ -35,13 +35,13 @@ impl Settings {
 
     /// The most bytes of heap. Memory is committed only as it is used.
     pub fn heap_limit(mut self, bytes: usize) -> Settings {
-        self.limits.heap = Some(bytes);
+        (self.limits.heap, self.limits.heap_set_by) = (Some(bytes), SetBy::Host);
         self
     }
 
     /// The most bytes of stack. LISP has a stack of its own, so the thread's does not matter.
     pub fn stack_limit(mut self, bytes: usize) -> Settings {
-        self.limits.stack = Some(bytes);
+        (self.limits.stack, self.limits.stack_set_by) = (Some(bytes), SetBy::Host);
         self
     }
 
@@ -114,6 +114,7 @@ impl Settings {
             stress: set.stress || around.stress,
             verify: set.verify || around.verify,
             has_host: true,
+            ..set
         })
     }
 

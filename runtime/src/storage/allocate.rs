@@ -208,7 +208,8 @@ impl Store {
     /// The error for a heap that has reached its cap.
     pub(crate) fn heap_full(&self) -> Fault {
         let help = format!(
-            "a loop or a recursion may be endless; if none is, raise LISP60_HEAP, which is now {}",
+            "a loop or a recursion may be endless; if none is, raise {}, which is now {}",
+            self.limits.heap_set_by.heap_setting(),
             size_text(self.heap.cap())
         );
         Fault::new(Cause::Heap, "out of free storage: the heap is full".to_owned()).code("GC2").help(help)

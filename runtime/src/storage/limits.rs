@@ -15,11 +15,49 @@ pub struct Limits {
     pub verify: bool,
     /// A host's code may run on the machine's stack, and makes no checks of it.
     pub has_host: bool,
+    /// Who decides the heap's limit.
+    pub heap_set_by: SetBy,
+    /// Who decides the stack's limit.
+    pub stack_set_by: SetBy,
+}
+
+/// Where a limit comes from, so that an error can name the setting that would raise it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SetBy {
+    /// An environment variable, or the default that it would replace.
+    #[default]
+    Environment,
+    /// The host has set it, and the environment cannot change it.
+    Host,
+}
+
+impl SetBy {
+    pub(crate) fn heap_setting(self) -> &'static str {
+        match self {
+            SetBy::Environment => "LISP60_HEAP",
+            SetBy::Host => "the host's heap limit",
+        }
+    }
+
+    pub(super) fn stack_setting(self) -> &'static str {
+        match self {
+            SetBy::Environment => "LISP60_STACK",
+            SetBy::Host => "the host's stack limit",
+        }
+    }
 }
 
 impl Limits {
     /// For a machine that only holds a program while it is compiled.
-    pub const IDLE: Limits = Limits { heap: None, stack: Some(1 << 20), stress: false, verify: false, has_host: false };
+    pub const IDLE: Limits = Limits {
+        heap: None,
+        stack: Some(1 << 20),
+        stress: false,
+        verify: false,
+        has_host: false,
+        heap_set_by: SetBy::Environment,
+        stack_set_by: SetBy::Environment,
+    };
 
     pub(super) fn heap_bytes(&self) -> usize {
         self.heap.unwrap_or_else(|| (2 << 30).min(memory() / 4).min(address_space() / 4))

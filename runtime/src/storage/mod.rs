@@ -46,7 +46,7 @@ pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
 pub use hashing::Hashing;
 pub use integers::Big;
-pub use limits::{Limits, size_text};
+pub use limits::{Limits, SetBy, size_text};
 pub use lists::spine;
 pub(crate) use lists::{Path, exactly};
 use origins::Origins;
@@ -106,10 +106,11 @@ impl Store {
     /// # Safety
     /// Whoever has its values must keep the rooting rule of [`value`].
     pub(crate) unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Store> {
-        let new_list = |cap| PushDownList::new(cap, limits.has_host);
+        let new_list = |cap| PushDownList::new(cap, &limits);
+        let (stack_setting, heap_setting) = (limits.stack_set_by.stack_setting(), limits.heap_set_by.heap_setting());
         Ok(Store {
-            push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), "LISP60_STACK", new_list)?,
-            heap: reserve(limits.heap_bytes(), limits.heap.is_some(), "LISP60_HEAP", Heap::new)?,
+            push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), stack_setting, new_list)?,
+            heap: reserve(limits.heap_bytes(), limits.heap.is_some(), heap_setting, Heap::new)?,
             constants: Constants::default(),
             symbols: Symbols::new(dialect),
             counter: Counter::default(),

@@ -6,7 +6,7 @@
 //! A host's code makes no such checks, and must not be able to run into the list. So for a host each has a half of a
 //! mapping that is twice as long, with a guard between them.
 
-use super::limits::size_text;
+use super::limits::{Limits, SetBy, size_text};
 use crate::error::{Cause, Fault};
 use crate::storage::Value;
 use crate::sys::{HUGE_PAGE, Mapping, prefer_huge_pages, stack_pointer};
@@ -32,16 +32,16 @@ pub struct PushDownList {
     pub(crate) top: *mut Value,
     /// With more bytes between them than this, the stack is shallow.
     pub(crate) shallow_gap: usize,
-    /// The most bytes that they may take together.
-    cap: usize,
     base: *mut Value,
     end: *mut Value,
     stack_start: usize,
     mapping: Mapping,
+    set_by: SetBy,
 }
 
 impl PushDownList {
-    pub(crate) fn new(cap: usize, has_host: bool) -> Option<PushDownList> {
+    pub(crate) fn new(cap: usize, limits: &Limits) -> Option<PushDownList> {
+        let &Limits { has_host, stack_set_by: set_by, .. } = limits;
         let cap = cap.clamp(SMALLEST, 1 << 40).next_multiple_of(GUARD);
         let each = cap + SLACK;
         let length = if has_host { 2 * each + GUARD } else { each + SLACK };
@@ -53,21 +53,26 @@ impl PushDownList {
         prefer_huge_pages(first + (1 << 20), stack_start - (1 << 20));
 
         let (base, end) = (first as *mut Value, (first + each) as *mut Value);
-        let mut list = PushDownList { least_gap: 0, top: base, shallow_gap: 0, cap, base, end, stack_start, mapping };
+        let mut list =
+            PushDownList { least_gap: 0, top: base, shallow_gap: 0, base, end, stack_start, mapping, set_by };
         list.set_cap(cap);
         Some(list)
     }
 
     /// The most bytes that the list and the stack may take now, and the most that could be allowed.
     pub fn caps(&self) -> (usize, usize) {
-        (self.cap, self.end as usize - self.base as usize - SLACK)
+        (self.length() - self.least_gap, self.end as usize - self.base as usize - SLACK)
     }
 
     /// Allows as near to `cap` bytes as can be. Nothing may be running.
     pub fn set_cap(&mut self, cap: usize) {
-        let length = self.stack_start - self.base as usize;
-        self.cap = cap.clamp(SMALLEST, self.caps().1);
-        (self.least_gap, self.shallow_gap) = (length - self.cap, length - SHALLOW.min(self.cap / 8));
+        let (length, cap) = (self.length(), cap.clamp(SMALLEST, self.caps().1));
+        (self.least_gap, self.shallow_gap) = (length - cap, length - SHALLOW.min(cap / 8));
+    }
+
+    /// The bytes of the whole mapping.
+    fn length(&self) -> usize {
+        self.stack_start - self.base as usize
     }
 
     /// Where the native stack starts.
@@ -89,8 +94,9 @@ impl PushDownList {
     /// Fails if the list and the stack have reached their cap.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        let room = stack_pointer().wrapping_sub(self.top as usize + self.least_gap);
-        if room <= self.cap { Ok(()) } else { self.check_closely() }
+        // A host's own stack may lie on either side of the mapping, and its distance from the list says nothing.
+        let allowed = self.top as usize + self.least_gap..self.stack_start;
+        if allowed.contains(&stack_pointer()) { Ok(()) } else { self.check_closely() }
     }
 
     /// The bytes that are left below the cap.
@@ -123,8 +129,9 @@ impl PushDownList {
     /// The error for a list that has reached its cap.
     pub(crate) fn full(&self) -> Fault {
         let help = format!(
-            "the recursion may be endless; if it is not, raise LISP60_STACK, which is now {}",
-            size_text(self.cap)
+            "the recursion may be endless; if it is not, raise {}, which is now {}",
+            self.set_by.stack_setting(),
+            size_text(self.caps().0)
         );
         Fault::new(Cause::Stack, "out of push-down list: the stack is full".to_owned()).code("G2").help(help)
     }
@@ -200,7 +207,7 @@ mod tests {
     #[test]
     fn memory_is_given_back_whichever_end_it_was_used_from() {
         const USED: usize = 8 * HUGE_PAGE;
-        let mut list = PushDownList::new(64 << 20, false).unwrap();
+        let mut list = PushDownList::new(64 << 20, &Limits::default()).unwrap();
         for start in [list.base as usize, list.stack_start - USED] {
             let middle = (start + USED / 2).next_multiple_of(HUGE_PAGE);
             assert!(!list.mapping.is_committed(middle));

@@ -159,7 +159,8 @@ pub fn check_size(store: &Store, function: &str, bits: usize) -> Outcome<()> {
 
 #[cold]
 fn too_large(store: &Store, function: &str) -> Fault {
-    let help = format!("a number may take a sixteenth of LISP60_HEAP, which is now {}", size_text(store.heap.cap()));
+    let setting = store.limits.heap_set_by.heap_setting();
+    let help = format!("a number may take a sixteenth of {setting}, which is now {}", size_text(store.heap.cap()));
     Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap")).code("GC2").help(help)
 }
 

@@ -57,6 +57,21 @@ fn a_full_heap_is_survived() -> Result<(), Error> {
 }
 
 #[test]
+fn the_advice_names_the_limit_that_the_host_has_set() -> Result<(), Error> {
+    let report = |lisp: &Lisp, form: &str| lisp.eval(form).unwrap_err().to_string();
+    let (endless, huge) = ("((LABEL F (LAMBDA () (ADD1 (F)))))", "(LEFTSHIFT 1 (EXPT 10 14))");
+
+    let lisp = Lisp::with(Settings::new().stack_limit(1 << 20))?;
+    assert!(report(&lisp, endless).contains("raise the host's stack limit, which is now 1M"));
+    assert!(report(&lisp, huge).contains("LISP60_HEAP"));
+
+    let lisp = Lisp::with(Settings::new().heap_limit(1 << 20))?;
+    assert!(report(&lisp, "(MAKE-ARRAY 1000000)").contains("raise the host's heap limit, which is now 1M"));
+    assert!(report(&lisp, huge).contains("a sixteenth of the host's heap limit"));
+    Ok(())
+}
+
+#[test]
 fn exit_ends_only_the_call() {
     both_ways(|lisp| {
         assert_eq!(kind_of(work::leave(lisp)), ErrorKind::Exit(3));
