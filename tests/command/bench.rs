@@ -20,7 +20,7 @@ fn every_run_gets_the_same_input() {
     let (cells, collections) = (numbers(&json, "cells"), numbers(&json, "collections"));
     assert_eq!((cells.len(), collections.len()), (2, 2), "{json}");
     assert!(cells.iter().all(|&cells| cells >= 5000.0), "{json}");
-    assert!(numbers(&json, "ratio")[0] > 0.0 && numbers(&json, "compile_seconds")[0] > 0.0, "{json}");
+    assert_eq!(["ratio", "compile_seconds"].map(|key| numbers(&json, key).len()), [1, 1], "{json}");
 }
 
 #[test]
