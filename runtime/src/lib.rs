@@ -22,7 +22,7 @@ pub mod internal {
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::io::files::system_name;
-    pub use crate::io::{atom_value, cards, read};
+    pub use crate::io::{atom_value, cards, inspect, read};
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr};
     pub use crate::machine::interpreter::{
         Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,

@@ -181,6 +181,20 @@ fn endless_and_huge_values_are_cut_short() {
 }
 
 #[test]
+fn a_table_is_shown_with_its_entries() {
+    let program = "(DEFUN F (TABLE)\n NIL)
+        (LET ((TABLE (MAKE-HASH-TABLE)))
+          (DOLIST (KEY '(A GONE \"b\")) (PUTHASH KEY TABLE (LIST KEY)))
+          (REMHASH 'GONE TABLE)
+          (PUTHASH 3 TABLE TABLE)
+          (F TABLE))";
+    Debugged::build(program, &[]).session("break F; run; set print elements 4; print TABLE").shows(&[
+        "TABLE=#<HASH-TABLE A => (A), \"b\" => (\"b\"), 3 => #<HASH-TABLE ...>>)",
+        "$1 = #<HASH-TABLE A => (A), ...>",
+    ]);
+}
+
+#[test]
 fn each_dialect_is_shown_in_its_own_spelling() {
     let stop = |dialect: &str, text: &str| Debugged::build(text, &["--dialect", dialect]).session("break FF; run");
     stop("1960", "ff[x] = [atom[x] -> x; T -> ff[car[x]]]\nff[((A, B), C)]").shows(&["FF (X=((A, B), C))"]);

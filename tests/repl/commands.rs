@@ -129,3 +129,23 @@ fn draw_time_and_asm_work_in_each_interpreter() {
     }
     has(lisp60(["repl"]).feed(":asm append").ok(), &["APPEND:"]);
 }
+
+#[test]
+fn a_table_shows_its_entries_to_a_person_and_not_to_a_program() {
+    let says = |entry: &str| {
+        let table = "(SETQ H (MAKE-HASH-TABLE)) (SETF (GETHASH 'A H) 1) (SETF (GETHASH \"b\" H) '(2 3))";
+        let ran = lisp60(["repl"]).envs(STRESS).feed(format!("{table}\n{entry}"));
+        ran.stdout + &ran.stderr
+    };
+    let shown = "#<HASH-TABLE A => 1, \"b\" => (2 3)>";
+    assert_eq!(says("(LIST H (VECTOR H))"), format!("({shown} #({shown}))\n"));
+    for entry in [":time H", ":step (CAR (LIST H))", ":help H", ":show H", "(DE F (X) (CAR X)) (F H)"] {
+        has(says(entry), &[shown]);
+    }
+    assert_eq!(says("(FORMAT NIL \"~A\" H) (MAKE-HASH-TABLE)"), "#<HASH-TABLE>\n#<HASH-TABLE>\n");
+
+    // One that is large, or holds itself or a circular list, is cut short.
+    has(says("(DOTIMES (I 100) (SETF (GETHASH I H) I)) H"), &["47 => 47, ... 52 more>\n"]);
+    has(says("(SETF (GETHASH 'A H) H) H"), &["#<HASH-TABLE A => #<HASH-TABLE A => #<HASH-TABLE ...>, "]);
+    has(says("(NULL (NCONC (GETHASH \"b\" H) (GETHASH \"b\" H))) H"), &["2 3 2 ", " ...>\n"]);
+}

@@ -1,7 +1,9 @@
 //! The REPL, through a pipe and through a pseudo-terminal.
 
 mod commands;
+mod dialects;
 mod errors;
+mod jobs;
 mod pipe;
 mod stepping;
 #[path = "../support/mod.rs"]

@@ -1,6 +1,6 @@
 //! `:step`.
 
-use crate::support::{Run, STRESS, lisp60};
+use crate::support::{Folder, Run, STRESS, lisp60};
 use crate::terminal::Terminal;
 
 const FACT: &str = "(DE FACT (N) (IF (ZEROP N) 1 (TIMES N (FACT (SUB1 N)))))";
@@ -21,6 +21,26 @@ fn the_steps_are_those_of_the_paper() {
 = A
 ";
     assert_eq!(lisp60(["repl", "--dialect", "1960"]).feed(entries).ok(), steps);
+    assert_eq!(lisp60(["repl", "--dialect", "1960"]).feed(":step ff[(A . B)]").ok(), steps, "the library's own ff");
+}
+
+#[test]
+fn the_papers_own_functions_are_stepped_through_to_the_same_value() {
+    let run = |entry: &str| lisp60(["repl", "--dialect", "1960"]).envs(STRESS).feed(entry).ok();
+    for (entry, step) in [
+        ("apply[(LAMBDA, (X, Y), (CONS, (CAR, X), Y)); ((A, B), (C, D))]", "; in evlis, where "),
+        ("eval[(CAR, X); ((X, (A, B)))]", "= car[assoc[X; ((X, (A, B)))]]\n"),
+        ("append[(A, B); (C)]", "= cons[A; cons[B; append[NIL; (C)]]]\n"),
+        ("sublis[((X, A)); (X . Y)]", "= cons[sub2[((X, A)); X]; sublis["),
+        ("maplist[(A, B); λ[[x]; car[x]]]", "= cons[car[(A, B)]; maplist["),
+    ] {
+        let steps = run(&format!(":step {entry}"));
+        assert!(steps.contains(step) && steps.ends_with(&format!("\n= {}", run(entry))), "{steps}");
+    }
+
+    let mut terminal = Terminal::with(&Folder::with(&[]), &["--dialect", "1960"], &[]);
+    terminal.says(":step cons[ff[((A . B) . C)]; D]");
+    assert_eq!(terminal.says("n"), "= cons[A; D]\n");
 }
 
 #[test]

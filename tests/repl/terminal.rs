@@ -6,15 +6,17 @@ use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::support::Folder;
 
 /// Only a session that hangs comes near this.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+const COOKED: libc::tcflag_t = libc::ICANON | libc::ECHO;
+
 /// The editor turns bracketed paste on as it starts, and off as it ends.
-const EDITING: &str = "\x1b[?2004h";
+pub const EDITING: &str = "\x1b[?2004h";
 pub const RUNNING: &str = "\x1b[?2004l";
 
 /// The command at the far end of a pseudo-terminal.
@@ -22,7 +24,8 @@ pub struct Terminal {
     pub child: Child,
     keys: File,
     screen: Receiver<Vec<u8>>,
-    unread: String,
+    /// Bytes, since a read may end inside a character.
+    unread: Vec<u8>,
     is_dumb: bool,
 }
 
@@ -42,7 +45,14 @@ impl Terminal {
         let mut command = folder.lisp60(&[&["repl"], arguments].concat());
         command.env("LISP60_HISTORY", folder.path("history")).env("TERM", "xterm").env_remove("NO_COLOR");
         command.env_remove("LISP60_STACK").envs(settings.iter().copied());
-        let is_dumb = settings.contains(&("TERM", "dumb"));
+        let mut terminal = Terminal::running(command);
+        terminal.is_dumb = settings.contains(&("TERM", "dumb"));
+        terminal.expect("Ctrl-D leaves").prompt();
+        terminal
+    }
+
+    /// Starts any `command`.
+    pub fn running(command: Command) -> Terminal {
         let (child, keys) = spawn_on_terminal(command);
         let (sender, screen) = mpsc::channel();
         let mut display = keys.try_clone().unwrap();
@@ -52,9 +62,7 @@ impl Terminal {
                 let _ = sender.send(bytes[..count].to_vec());
             }
         });
-        let mut terminal = Terminal { child, keys, screen, unread: String::new(), is_dumb };
-        terminal.expect("Ctrl-D leaves").prompt();
-        terminal
+        Terminal { child, keys, screen, unread: Vec::new(), is_dumb: false }
     }
 
     pub fn send(&mut self, keys: &str) -> &mut Terminal {
@@ -73,14 +81,14 @@ impl Terminal {
     #[track_caller]
     pub fn until(&mut self, text: &str) -> String {
         loop {
-            if let Some(start) = self.unread.find(text) {
-                let before = self.unread[..start].to_owned();
+            if let Some(start) = (0..=self.unread.len()).find(|&at| self.unread[at..].starts_with(text.as_bytes())) {
+                let before = String::from_utf8_lossy(&self.unread[..start]).into_owned();
                 self.unread.drain(..start + text.len());
                 return before;
             }
             match self.screen.recv_timeout(PATIENCE) {
-                Ok(bytes) => self.unread += &String::from_utf8_lossy(&bytes),
-                Err(_) => panic!("{text:?} did not appear after {:?}", self.unread),
+                Ok(bytes) => self.unread.extend(bytes),
+                Err(_) => panic!("{text:?} did not appear after {:?}", String::from_utf8_lossy(&self.unread)),
             }
         }
     }
@@ -103,13 +111,36 @@ impl Terminal {
 
     /// Whether the terminal echoes and gathers lines, as it did at first.
     pub fn is_cooked(&self) -> bool {
+        self.mode().c_lflag & COOKED == COOKED
+    }
+
+    /// Makes it do so, as a shell does when a job stops.
+    pub fn cook(&mut self) -> &mut Terminal {
+        let mut mode = self.mode();
+        mode.c_lflag |= COOKED;
+        // SAFETY: the call only reads `mode`.
+        assert_eq!(unsafe { libc::tcsetattr(self.keys.as_raw_fd(), libc::TCSANOW, &mode) }, 0);
+        self
+    }
+
+    fn mode(&self) -> libc::termios {
         // SAFETY: a `termios` is plain numbers, which the call fills in.
-        let mode = unsafe {
+        unsafe {
             let mut mode: libc::termios = std::mem::zeroed();
             assert_eq!(libc::tcgetattr(self.keys.as_raw_fd(), &mut mode), 0);
             mode
-        };
-        mode.c_lflag & (libc::ICANON | libc::ECHO) == libc::ICANON | libc::ECHO
+        }
+    }
+
+    /// Waits until the terminal is cooked, or is not, where nothing on the screen tells when that is.
+    #[track_caller]
+    pub fn await_cooked(&mut self, is_wanted: bool) -> &mut Terminal {
+        let start = Instant::now();
+        while self.is_cooked() != is_wanted {
+            assert!(start.elapsed() < PATIENCE, "the terminal's mode did not change");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        self
     }
 
     pub fn signal(&mut self, signal: libc::c_int) -> &mut Terminal {
@@ -148,9 +179,18 @@ pub fn spawn_on_terminal(mut command: Command) -> (Child, File) {
     // are safe between `fork` and `exec`.
     let (near, far) = unsafe {
         assert_eq!(libc::openpty(&mut near, &mut far, std::ptr::null_mut(), std::ptr::null_mut(), &raw mut size), 0);
-        command.pre_exec(|| match libc::setsid() >= 0 && libc::ioctl(0, libc::TIOCSCTTY as _, 0) >= 0 {
-            true => Ok(()),
-            false => Err(std::io::Error::last_os_error()),
+        for end in [near, far] {
+            libc::fcntl(end, libc::F_SETFD, libc::FD_CLOEXEC);
+        }
+        command.pre_exec(|| {
+            // The tests may have been started under `nohup`, or in the background.
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTSTP, libc::SIGTTIN, libc::SIGTTOU] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            match libc::setsid() >= 0 && libc::ioctl(0, libc::TIOCSCTTY as _, 0) >= 0 {
+                true => Ok(()),
+                false => Err(std::io::Error::last_os_error()),
+            }
         });
         (File::from_raw_fd(near), OwnedFd::from_raw_fd(far))
     };

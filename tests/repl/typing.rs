@@ -17,8 +17,9 @@ fn each_way_to_paste(folder: &Folder) -> [(Terminal, &'static str, &'static str)
 fn two_hundred_lines_in_one_write_all_run_in_order() {
     for ending in ["\n", "\r", "\r\n"] {
         for (mut terminal, open, close) in each_way_to_paste(&Folder::with(&[])) {
+            // So much arrives in pieces, and a Tab that a pause followed would count as typed. So there is none here.
             let lines: String =
-                (0..200).map(|line| format!("(SETQ ALL (CONS\t{line} ALL)) ; line {line}{ending}")).collect();
+                (0..200).map(|line| format!("(SETQ ALL (CONS {line} ALL)) ; line {line}{ending}")).collect();
             let check = "(LIST (LENGTH ALL) (EQUAL ALL (SORT (APPEND ALL NIL) '>)))";
             terminal.send(&format!("{open}(SETQ ALL NIL){ending}{lines}{check}{ending}{close}"));
             terminal.expect("(200 T)\r\n").prompt().leave();
@@ -114,14 +115,6 @@ fn no_jumble_of_keys_breaks_the_editor() {
         terminal.send("\x03").expect(RUNNING).prompt();
     }
     terminal.gives("(TIMES 6 7)", "42").leave();
-}
-
-#[test]
-fn the_terminal_is_given_back_when_the_process_is_ended() {
-    let mut terminal = Terminal::new();
-    assert!(!terminal.is_cooked());
-    assert_eq!(terminal.signal(libc::SIGTERM).child.wait().unwrap().code(), None);
-    assert!(terminal.is_cooked());
 }
 
 #[test]

@@ -11,6 +11,7 @@ fn granted(address: *mut u8) -> *mut u8 {
     const MESSAGE: &str =
         "error: out of memory\n  help: raise the limit of `ulimit -v` or `ulimit -d`, or lower LISP60_HEAP\n";
     if address.is_null() {
+        crate::repl::give_terminal_back();
         // SAFETY: the message is readable for its length. Neither call allocates, as the standard library's might.
         unsafe {
             libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());

@@ -13,6 +13,7 @@ pub enum Verb {
     Time,
     Asm,
     Stack,
+    Dialect,
     Quit,
 }
 
@@ -30,7 +31,7 @@ const fn command(verb: Verb, name: &'static str, operand: &'static str, doc: &'s
     Command { verb, name, operand, doc }
 }
 
-pub const COMMANDS: [Command; 11] = [
+pub const COMMANDS: [Command; 12] = [
     command(Verb::Help, ":help", "[NAME]", "list the commands, or say what a name means"),
     command(Verb::Apropos, ":apropos", "WORD", "find the names that have a word in them or in their help"),
     command(Verb::Show, ":show", "NAME [forms|mexpr]", "print a definition, yours or the library's"),
@@ -41,6 +42,7 @@ pub const COMMANDS: [Command; 11] = [
     command(Verb::Time, ":time", EXPRESSION, "evaluate, and say how long that took"),
     command(Verb::Asm, ":asm", "NAME", "print the machine code that COMPILE would make"),
     command(Verb::Stack, ":stack", "[SIZE]", "show or set the room for recursion, such as 1G"),
+    command(Verb::Dialect, ":dialect", "[NAME]", "show or change the dialect: 1.5, 1960 (the paper's), 1962, linear"),
     command(Verb::Quit, ":quit", "", "leave"),
 ];
 

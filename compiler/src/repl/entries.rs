@@ -4,7 +4,7 @@ use lisp60_runtime::internal::{Dialect, Special, read};
 use lisp60_syntax::source::Source;
 use lisp60_syntax::{self as syntax, Notation};
 
-use super::command::Command;
+use super::command::{Command, Verb};
 
 /// An entry longer than this is parsed again only when its brackets may have closed, which keeps reading it linear.
 const LONG_ENTRY: usize = 1 << 13;
@@ -31,8 +31,13 @@ impl Notations {
         self.last
     }
 
-    /// Does the same for any entry that has code in it.
+    /// Does the same for any entry that has code in it, and follows a change of dialect.
     pub fn follow(&mut self, entry: &str) {
+        if let Some((Command { verb: Verb::Dialect, .. }, name)) = Command::of(entry)
+            && let Some(dialect) = Dialect::named(name.trim())
+        {
+            *self = Notations::new(dialect, self.fixed);
+        }
         if let Some(code) = code_of(entry).filter(|code| !is_only_comments(code)) {
             self.choose(code);
         }

@@ -1,11 +1,13 @@
 //! Says what a name means: from the library's own documentation, or from the user's.
 
-use lisp60_runtime::internal::{Builtin, Definition, Dialect, Entry, Value, closest, faults, is_accessor, reference};
+use lisp60_runtime::internal::{
+    Builtin, Definition, Dialect, Entry, Value, closest, faults, inspect, is_accessor, reference,
+};
 use lisp60_syntax::diagnostic::Diagnostic;
 
 use super::command::{COMMANDS, Command, Verb};
 use super::meaning::{Meaning, meaningful};
-use super::{last_value, step};
+use super::{dialects, last_value, step};
 use crate::program::Program;
 use crate::translate::layout::Layout;
 
@@ -58,7 +60,15 @@ pub fn about(program: &mut Program, word: &str, width: usize) -> Result<String, 
         return Ok(format!("{}\n  A command of the REPL, to {}.\n{keys}", command.usage(), command.doc));
     }
 
-    let Help { usage, kind, doc } = help(program, found?, &reference());
+    let name = found?;
+    let Help { usage, kind, mut doc } = help(program, name, &reference());
+    let store = &program.machine.store;
+    if store.dialect == Dialect::Manual
+        && !Meaning::of(store, name).is_own(name)
+        && dialects::papers_functions().contains(&&*store.symbols[name].name)
+    {
+        doc += "\nThe 1960 paper's differs, and is in the dialect 1960.";
+    }
     let paragraphs = [format!("{kind}.")].into_iter().chain(doc.lines().map(str::to_owned));
     Ok(paragraphs.fold(usage, |text, paragraph| text + "\n" + &filled("  ", &paragraph, width)))
 }
@@ -124,9 +134,7 @@ fn help(program: &mut Program, name: Value, entries: &[Entry]) -> Help {
         }
     };
     if let Some(value) = meaning.value {
-        help.doc = format!("{}\nGlobal value: {}", help.doc, faults::show_kind(&program.machine.store, value))
-            .trim()
-            .to_owned();
+        help.doc = format!("{}\nGlobal value: {}", help.doc, inspect(&program.machine.store, value)).trim().to_owned();
     }
     help
 }

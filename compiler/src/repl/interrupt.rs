@@ -24,11 +24,12 @@ pub fn on_control_c(flag: Arc<AtomicBool>) {
 
 extern "C" fn handle(signal: libc::c_int) {
     let thread = THREAD.load(Ordering::SeqCst) as libc::pthread_t;
-    // SAFETY: both calls are allowed in a handler. The flag lives for good, and the thread is joined only as the
+    // SAFETY: the calls are allowed in a handler. The flag lives for good, and the thread is joined only as the
     // process ends.
     unsafe {
         if libc::pthread_self() == thread {
             (*FLAG.load(Ordering::SeqCst)).store(true, Ordering::Relaxed);
+            super::terminal::wake();
         } else {
             libc::pthread_kill(thread, signal);
         }

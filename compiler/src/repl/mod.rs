@@ -6,6 +6,7 @@
 mod assistant;
 mod command;
 mod compiled;
+mod dialects;
 mod entries;
 pub mod help;
 mod interrupt;
@@ -25,14 +26,15 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use lisp60_runtime::internal::{Cause, Item, Outcome, finish_process, start_process};
+use lisp60_syntax::Notation;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
-use lisp60_syntax::{self as syntax, Notation};
 
 use self::assistant::LispAssistant;
 use self::compiled::Compiled;
 use self::entries::Notations;
 use self::last_value::LastValue;
+pub use self::terminal::give_terminal_back;
 use self::terminal::{Data, Terminal, Typed};
 use crate::program::{Program, Reading};
 use crate::session;
@@ -59,8 +61,12 @@ struct Repl {
     loaded: Vec<PathBuf>,
     /// How many of the machine's places have been looked at for slips.
     checked: usize,
-    /// A comment has chosen the dialect.
+    /// An option, a comment or a command has chosen the dialect.
     has_dialect: bool,
+    /// The other dialects that have been used, each as it was left.
+    others: Vec<Repl>,
+    /// The paper's functions, but for those of which it has been said that LISP 1.5 has another.
+    unremarked: Vec<&'static str>,
     entries: usize,
     has_failed: bool,
 }
@@ -68,21 +74,10 @@ struct Repl {
 /// Runs the items of `program`, then entries from standard input, and gives the exit status. `reading` is how the
 /// program was read from `files`.
 pub fn run(program: Program, reading: Reading, files: Vec<PathBuf>) -> i32 {
-    let mut repl = Repl {
-        notations: Notations::new(program.machine.store.dialect, reading.notation),
-        program,
-        reading,
-        compiled: Rc::new(Compiled::new(session::compile)),
-        terminal: None,
-        last_value: LastValue::default(),
-        loaded: files,
-        checked: 0,
-        has_dialect: false,
-        entries: 0,
-        has_failed: false,
-    };
+    let mut repl = Repl::new(program, reading, files);
     let Err(Ended(status)) = if io::stdin().is_terminal() { repl.converse() } else { repl.follow_pipe() };
-    let status = if repl.program.machine.close_files() { status } else { status.max(1) };
+    let machines = repl.others.iter_mut().map(|other| &mut other.program.machine).chain([&mut repl.program.machine]);
+    let status = machines.fold(status, |status, machine| if machine.close_files() { status } else { status.max(1) });
     let flushed = repl.program.machine.output.flush().or_else(|fault| repl.survive(fault));
     finish_process(&mut repl.program.machine);
     match flushed {
@@ -92,16 +87,35 @@ pub fn run(program: Program, reading: Reading, files: Vec<PathBuf>) -> i32 {
 }
 
 impl Repl {
-    /// Takes charge of the program's machine, and runs its items up to any error, as `lisp60 run` would.
+    fn new(program: Program, reading: Reading, files: Vec<PathBuf>) -> Repl {
+        Repl {
+            notations: Notations::new(program.machine.store.dialect, reading.notation),
+            has_dialect: reading.dialect.is_some(),
+            program,
+            reading,
+            compiled: Rc::new(Compiled::new(session::compile)),
+            terminal: None,
+            last_value: LastValue::default(),
+            loaded: files,
+            checked: 0,
+            others: Vec::new(),
+            unremarked: dialects::papers_functions(),
+            entries: 0,
+            has_failed: false,
+        }
+    }
+
+    /// Prepares the program's machine, and runs its items up to any error, as `lisp60 run` would.
     fn start(&mut self) -> Result<(), Ended> {
+        // In this order, Ctrl-C stops a computation and not the process.
+        start_process(&mut self.program.machine, [""; 0]);
+        self.direct_control_c();
+
         let machine = &mut *self.program.machine;
-        let flag = machine.store.interrupt.flag().clone();
-        interrupt::on_control_c(flag.clone());
-        start_process(machine, [""; 0]);
         machine.set_session(self.compiled.clone());
         machine.show_calls(self.terminal.is_some());
+        machine.show_tables();
         if let Some(terminal) = &self.terminal {
-            terminal.borrow_mut().set_interrupt(flag);
             machine.input.set_source(Some(Box::new(Data::new(terminal.clone()))));
             self.last_value = LastValue::kept_in(machine);
             if self.reading.limits.stack.is_none() {
@@ -114,6 +128,15 @@ impl Repl {
         self.run_items(&items, false).map(drop)
     }
 
+    /// Makes the program's machine the one that Ctrl-C interrupts.
+    fn direct_control_c(&mut self) {
+        let flag = self.program.machine.store.interrupt.flag().clone();
+        interrupt::on_control_c(flag.clone());
+        if let Some(terminal) = &self.terminal {
+            terminal.borrow_mut().set_interrupt(flag);
+        }
+    }
+
     /// Prompts at a terminal until Ctrl-D.
     fn converse(&mut self) -> Result<Infallible, Ended> {
         let flag = self.program.machine.store.interrupt.flag().clone();
@@ -121,7 +144,7 @@ impl Repl {
         self.terminal = Some(terminal.clone());
         self.start()?;
 
-        let (version, dialect) = (env!("CARGO_PKG_VERSION"), self.program.machine.store.dialect.name());
+        let (version, dialect) = (env!("CARGO_PKG_VERSION"), self.dialect().name());
         let greeting = format!("lisp60 {version}, dialect {dialect}. Type :help for the commands; Ctrl-D leaves.");
         self.print("")?;
         self.program.machine.output.message(&greeting);
@@ -179,7 +202,9 @@ impl Repl {
 
     fn enter(&mut self, text: &str) -> Result<(), Ended> {
         if let Some((command, operand)) = self.command_of(text) {
-            return self.obey(command, operand);
+            self.obey(command, operand)?;
+            self.remark_on_dialect(if command.takes_expression() { operand } else { "" });
+            return Ok(());
         }
         let source = Source::typed("", text);
         if entries::is_only_comments(&source.text) {
@@ -198,6 +223,7 @@ impl Repl {
             self.check_definitions();
         }
         self.run_items(&items, true)?;
+        self.remark_on_dialect(text);
         match self.misspelt_command(text).filter(|_| self.terminal.is_some()) {
             Some(name) => self.print(&format!("; did you mean {name}? Type :help for the commands.")),
             None => Ok(()),
@@ -216,26 +242,5 @@ impl Repl {
         let read = self.program.read(sources, &Reading { notation, ..self.reading.clone() });
         self.show_diagnostics(read.as_ref().err().map_or(&[], Vec::as_slice));
         read.ok()
-    }
-
-    /// A `dialect:` comment before anything else starts again in that dialect, so that a file can be piped in.
-    fn heed_dialect(&mut self, source: &Source) -> Result<(), Ended> {
-        let is_undecided = self.program.files.sources.is_empty() && self.reading.dialect.is_none() && !self.has_dialect;
-        let Some(dialect) = syntax::declared_dialect(source, 0).ok().flatten().filter(|_| is_undecided) else {
-            return Ok(());
-        };
-        match Program::load(Vec::new(), &Reading { dialect: Some(dialect), ..self.reading.clone() }) {
-            Ok(mut program) => {
-                program.machine.output = std::mem::take(&mut self.program.machine.output);
-                program.machine.input = std::mem::take(&mut self.program.machine.input);
-                (self.program, self.notations) = (program, Notations::new(dialect, self.reading.notation));
-                self.has_dialect = true;
-                self.start()
-            }
-            Err((_, errors)) => {
-                self.show_diagnostics(&errors);
-                Err(Ended(1))
-            }
-        }
     }
 }

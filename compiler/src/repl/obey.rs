@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Instant;
 
-use lisp60_runtime::internal::{Action, Item, Value, closest, parse_size, size_text};
+use lisp60_runtime::internal::{Action, Dialect, Item, Value, closest, parse_size, size_text};
 use lisp60_syntax::Notation;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
@@ -101,6 +101,7 @@ impl Repl {
             Verb::Time => return self.time(operand),
             Verb::Draw => return self.draw(operand),
             Verb::Stack => self.stack(operand)?,
+            Verb::Dialect => self.choose_dialect(operand)?,
 
             Verb::Help if operand.is_empty() => help::overview(self.terminal.is_some()),
             Verb::Help => help::about(&mut self.program, operand, width)?,
@@ -126,17 +127,7 @@ impl Repl {
         let sources: Vec<Source> = paths.iter().map(Source::open).collect::<Result<_, _>>()?;
         for source in &sources {
             self.heed_dialect(source)?;
-            let dialect = self.program.machine.store.dialect;
-            if let Ok(Some(other)) = lisp60_syntax::declared_dialect(source, 0)
-                && other != dialect
-                && self.reading.dialect.is_none()
-            {
-                let (other, dialect) = (other.name(), dialect.name());
-                let error = format!("`{}` is in the dialect {other}, and this session is in {dialect}", source.name);
-                return Err(Diagnostic::error(error)
-                    .help(format!("start another: lisp60 repl {}", source.name))
-                    .into());
-            }
+            self.check_dialect(source)?;
         }
         let is_same = |one: &PathBuf, other: &PathBuf| one.canonicalize().ok() == other.canonicalize().ok();
         let new: Vec<_> =
@@ -167,7 +158,7 @@ impl Repl {
                 self.last_value.set(machine, value);
                 machine.output.fresh_line()?;
                 machine.output.write("= ")?;
-                machine.output.print(&machine.store, value)?;
+                machine.output.print_with_tables(&machine.store, value)?;
                 machine.output.write("\n")
             });
             if let Err(fault) = printed {
@@ -185,7 +176,7 @@ impl Repl {
         let after = machine.store.statistics();
 
         let output = &mut machine.output;
-        let printed = output.fresh_line().and_then(|()| output.print(&machine.store, value));
+        let printed = output.fresh_line().and_then(|()| output.print_with_tables(&machine.store, value));
         printed.or_else(|fault| self.survive(fault))?;
         let mut report = format!("; {time:.2?}, {} cells allocated", after.cells.saturating_sub(before.cells));
         if after.collections > before.collections {
@@ -207,6 +198,22 @@ impl Repl {
             Ok(value) => Ok(value.inspect(|&value| self.last_value.set(&mut self.program.machine, value))),
             Err(fault) => self.survive(fault).map(|()| None),
         }
+    }
+
+    fn choose_dialect(&mut self, name: &str) -> Result<String, Refusal> {
+        let (last, was_used) = (self.dialect(), !self.program.files.sources.is_empty());
+        if !name.is_empty() {
+            let names = Dialect::ALL.map(Dialect::name).join(", ");
+            let unknown =
+                || Diagnostic::error(format!("`{name}` is not a dialect")).help(format!("write one of {names}"));
+            self.change_dialect(Dialect::named(name).ok_or_else(unknown)?)?;
+        }
+
+        let mut text = format!("; the dialect is {}", self.dialect().name());
+        if was_used && last != self.dialect() {
+            text += &format!("; what you defined in {0} comes back with :dialect {0}", last.name());
+        }
+        Ok(text)
     }
 
     fn stack(&mut self, size: &str) -> Result<String, Diagnostic> {

@@ -2,7 +2,7 @@
 //!
 //! They may be circular or huge, so a copy has a budget, and ends in `...` where that runs out.
 
-use lisp60_runtime::internal::{Builtin, Dialect, Machine, Special, Value, View};
+use lisp60_runtime::internal::{Builtin, Dialect, Machine, Special, Value, View, inspect};
 use lisp60_syntax::source::Span;
 use lisp60_syntax::{Kind, Node, Notation, PRIVATE, spell};
 
@@ -90,6 +90,7 @@ impl<'a> Copier<'a> {
             View::Small(number) => Kind::Integer(number.into()),
             View::Big(number) if number.digits.len() < self.budget => Kind::Integer(number.to_owned()),
             View::Float(number) => Kind::Float(number),
+            View::Table(_) | View::Vector(_) | View::Array(_) => return shown(&inspect(&machine.store, value)),
             _ => return shown(&machine.show(value)),
         };
         Node { kind, span: Span::default() }

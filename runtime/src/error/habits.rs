@@ -18,6 +18,8 @@ const HABITS: &[(&str, &str)] = &[
     ("BLOCK RETURN-FROM", "leave a PROG or a loop with RETURN, and anything else with CATCH and THROW"),
     ("VALUES MULTIPLE-VALUE-BIND", "a function has one value: give a list"),
     ("HANDLER-CASE IGNORE-ERRORS", "catch errors with (ERRORSET 'form)"),
+    ("FF AMONG SUB2", "the 1960 paper has it: use `--dialect 1960`, or in the REPL type :dialect 1960"),
+    ("COMBINE", "linear LISP has it: use `--dialect linear`, or in the REPL type :dialect linear"),
     ("BEGIN", "write PROGN"),
     ("SET!", "write SETQ"),
     ("DISPLAY", "write PRINC"),

@@ -17,4 +17,4 @@ pub use format::format;
 pub use input::Input;
 pub use output::Output;
 pub(crate) use print::bare_name;
-pub use print::{check_finite, circular, show, show_within, source_of, text_of};
+pub use print::{check_finite, circular, inspect, show, show_within, source_of, text_of};

@@ -6,7 +6,7 @@ use crate::error::Fault;
 use crate::io::read::{Spelling, spell_symbol, spell_text, write_float};
 use crate::io::{Decimal, Output};
 use crate::language::{Dialect, Special, is_keyword};
-use crate::storage::{Activity, Builtin, Outcome, Store, Value, Vector, View};
+use crate::storage::{Activity, Builtin, Outcome, Store, Table, Value, Vector, View};
 
 /// The most bytes of a value that a message shows.
 const SHOWN: usize = 100;
@@ -14,6 +14,10 @@ const SHOWN: usize = 100;
 const SHOWN_WORDS: usize = 64;
 /// The bytes that are printed between two looks at the interrupt flag.
 const CHUNK: usize = 1 << 14;
+/// The most entries that are shown of one table.
+const SHOWN_ENTRIES: usize = 50;
+/// How many levels of tables within tables have their entries shown. A table may hold itself.
+const SHOWN_TABLES: u8 = 2;
 
 /// How atoms are spelled.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,6 +46,8 @@ struct Printer {
     next: Option<Value>,
     open: Vec<Open>,
     style: Style,
+    /// How many more levels of tables have their entries shown, if any table has. A program's own printing shows none.
+    table_levels: Option<u8>,
 }
 
 /// The call of a macro, if `value` is the form that keeps one beside its expansion; otherwise `value`.
@@ -54,7 +60,12 @@ fn as_written(store: &Store, value: Value) -> Value {
 
 impl Printer {
     fn new(value: Value, style: Style) -> Printer {
-        Printer { next: Some(value), open: Vec::new(), style }
+        Printer { next: Some(value), open: Vec::new(), style, table_levels: None }
+    }
+
+    /// The same printer for a person, who wants to see what is in a table.
+    fn showing_tables(self) -> Printer {
+        Printer { table_levels: Some(SHOWN_TABLES), ..self }
     }
 
     /// Appends to `text` until it is longer than `length`. Gives `true` if the value is finished.
@@ -160,7 +171,7 @@ impl Printer {
                 text.extend(spelling.as_bytes());
             }
             View::Closure(_) => text.extend(b"#<FUNCTION>"),
-            View::Table(_) => text.extend(b"#<HASH-TABLE>"),
+            View::Table(table) => self.table(store, table, text),
             View::Stream(_) => text.extend(b"#<STREAM>"),
             View::Array(array) if array.rank() == 0 => {
                 text.extend(b"#0A");
@@ -175,6 +186,48 @@ impl Printer {
             }
             View::Pair(..) => unreachable!("`fill` takes pairs apart"),
         }
+    }
+
+    /// Prints a table, such as `#<HASH-TABLE A => 1, "b" => (2 3)>`. Keys and values are cut short as in a message, so
+    /// this ends whatever the table holds.
+    #[cold]
+    fn table(&self, store: &Store, table: Table, text: &mut Vec<u8>) {
+        text.extend(b"#<HASH-TABLE");
+        match self.table_levels.filter(|_| table.count() > 0) {
+            None => {}
+            Some(0) => text.extend(b" ..."),
+            Some(levels) => {
+                let part = |value: Value| {
+                    let printer = Printer { table_levels: Some(levels - 1), ..Printer::new(value, Style::Brief) };
+                    printer.cut_short_and_quoted(store)
+                };
+                for (index, (key, value)) in table.pairs().take(SHOWN_ENTRIES).enumerate() {
+                    _ = write!(text, "{} {} => {}", if index == 0 { "" } else { "," }, part(key), part(value));
+                }
+                if table.count() > SHOWN_ENTRIES {
+                    _ = write!(text, ", ... {} more", table.count() - SHOWN_ENTRIES);
+                }
+            }
+        }
+        text.push(b'>');
+    }
+
+    /// The value, which ends in `...` if it is much longer than `length` bytes.
+    fn cut_short(self, store: &Store, length: usize) -> String {
+        let (mut text, is_finished) = self.spell(store, length);
+        if !is_finished || text.len() > 2 * length {
+            text.truncate(text.floor_char_boundary(2 * length));
+            text.truncate(text.trim_end().len());
+            text.push_str(" ...");
+        }
+        text
+    }
+
+    /// The same at the length of a message. A text is in quotes, so that it does not look like a symbol.
+    fn cut_short_and_quoted(self, store: &Store) -> String {
+        let is_text = self.next.is_some_and(Value::is_text) && store.dialect == Dialect::Manual;
+        let shown = self.cut_short(store, SHOWN);
+        if is_text { spell_text(&shown) } else { shown }
     }
 
     /// Like [`Printer::fill`], into a new string.
@@ -192,13 +245,12 @@ pub fn show(store: &Store, value: Value) -> String {
 
 /// Like [`show`], with room for `length` bytes.
 pub fn show_within(store: &Store, value: Value, length: usize) -> String {
-    let (mut text, is_finished) = Printer::new(value, Style::Brief).spell(store, length);
-    if !is_finished || text.len() > 2 * length {
-        text.truncate(text.floor_char_boundary(2 * length));
-        text.truncate(text.trim_end().len());
-        text.push_str(" ...");
-    }
-    text
+    Printer::new(value, Style::Brief).cut_short(store, length)
+}
+
+/// Like [`show`], as the REPL shows a variable's value: a text is in quotes, and a table has its entries.
+pub fn inspect(store: &Store, value: Value) -> String {
+    Printer::new(value, Style::Brief).showing_tables().cut_short_and_quoted(store)
 }
 
 /// The whole of `value` as `PRINT` spells it.
@@ -255,7 +307,17 @@ pub fn circular(store: &Store, function: &str, list: Value) -> Fault {
 impl Output {
     /// Prints `value` without a line break. A circular one is an error, and nothing of it is printed.
     pub fn print(&mut self, store: &Store, value: Value) -> Outcome<()> {
-        let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..Printer::new(value, Style::Plain) };
+        self.print_with(Printer::new(value, Style::Plain), store, value)
+    }
+
+    /// The same as the REPL shows a value, which is with the entries of its tables.
+    pub fn print_with_tables(&mut self, store: &Store, value: Value) -> Outcome<()> {
+        self.print_with(Printer::new(value, Style::Plain).showing_tables(), store, value)
+    }
+
+    #[inline]
+    fn print_with(&mut self, printer: Printer, store: &Store, value: Value) -> Outcome<()> {
+        let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..printer };
         let mut start = self.buffer.len();
 
         // What fits in one piece has no cycle.

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use crate::error::Fault;
-use crate::machine::{Machine, faults};
+use crate::io::inspect;
+use crate::language::Dialect;
+use crate::machine::Machine;
 use crate::storage::{Mark, Outcome, Value};
 
 /// How many calls of one loop of tail calls are remembered. Each keeps its bindings from the collector.
@@ -22,7 +24,7 @@ const CALLS_PER_LOOK: u32 = 61;
 /// A recursion may be endless if it has made this many tail calls, or has this many values saved.
 const SUSPICIOUS: usize = 1000;
 
-/// A piece of the program's own text that the interpreter is about to evaluate.
+/// A piece of code that the interpreter is about to evaluate.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Step {
     /// A form that is a list.
@@ -75,6 +77,8 @@ pub struct Observer {
     shows_tail_calls: bool,
     /// That holds, or there is a stepper, so the interpreter makes its calls in a slower way.
     pub(super) follows_calls: bool,
+    /// The values that the top level prints have the entries of their tables.
+    shows_tables: bool,
     /// From when a long recursion is remarked on, if that has not been done.
     suspects_after: Option<Instant>,
     calls_since_look: u32,
@@ -97,6 +101,21 @@ impl Machine {
         let observer = &mut self.observer;
         (observer.shows_calls, observer.shows_tail_calls, observer.follows_calls) =
             (true, with_tail_calls, with_tail_calls);
+    }
+
+    /// From now on, the top level prints the entries of the tables in a value. `PRINT` and its kin never do.
+    pub fn show_tables(&mut self) {
+        self.observer.shows_tables = true;
+    }
+
+    /// Prints the value of an item of the top level, on a line of its own.
+    pub(super) fn print_result(&mut self, value: Value) -> Outcome<()> {
+        if !self.observer.shows_tables {
+            return self.output.print_line(&self.store, value);
+        }
+        self.output.fresh_line()?;
+        self.output.print_with_tables(&self.store, value)?;
+        self.output.write("\n")
     }
 
     /// Says once, if a long recursion is under way after `time`, that it may be endless. One that takes no stack, or
@@ -130,6 +149,17 @@ impl Machine {
     #[inline(always)]
     pub(super) fn is_stepping(&self) -> bool {
         self.observer.stepping != Stepping::Off
+    }
+
+    /// Whether the library's functions are stepped through like a program's. The paper's are there to be read.
+    pub fn steps_into_library(&self) -> bool {
+        self.store.dialect == Dialect::Paper
+    }
+
+    /// [`Machine::is_new_step`], for code that may be the library's.
+    #[inline(always)]
+    pub(super) fn is_new_step_in(&mut self, is_library: bool) -> bool {
+        self.is_stepping() && (!is_library || self.steps_into_library()) && self.is_new_step()
     }
 
     /// Whether the step at hand must go to [`Machine::stepped`], whose work then comes back to the same question.
@@ -195,7 +225,7 @@ impl Call {
             if index == MOST_SHOWN {
                 text += ", ...";
             } else if let Some((_, value)) = bindings.find(|binding| binding.0 == name) {
-                text += &format!("{separator}{} = {}", machine.show(name), faults::show_kind(&machine.store, value));
+                text += &format!("{separator}{} = {}", machine.show(name), inspect(&machine.store, value));
                 separator = ", ";
             }
         }

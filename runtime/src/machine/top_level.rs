@@ -61,7 +61,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
         let done: Outcome = machine.recovering(|machine| {
             let value = act(machine, item)?;
             if item.prints {
-                machine.output.print_line(&machine.store, value)?;
+                machine.print_result(value)?;
             }
             Ok(value)
         });

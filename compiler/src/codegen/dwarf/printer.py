@@ -51,6 +51,14 @@ def elements(word: int) -> int:
     return load(header(word) + LAYOUT["FIRST_ELEMENT"])
 
 
+def table_entries(table: int) -> Iterator[tuple[int, int]]:
+    """A table's first field is a vector of keys and values in turn, which is itself the key of each absent entry."""
+    vector = load(elements(table))
+    first = elements(vector)
+    words = memory(first, 8 * (load(first + LAYOUT["ELEMENT_COUNT"]) >> 2))
+    return ((key, value) for key, value in struct.iter_unpack("<QQ", words) if key != vector)
+
+
 def float_text(bits: int) -> str:
     digits, _, exponent = repr(struct.unpack("<d", struct.pack("<Q", bits))[0]).partition("e")
     return f"{digits}{'' if '.' in digits else '.0'}E{int(exponent)}" if exponent else digits
@@ -80,11 +88,13 @@ class Spelling:
         most: Any = gdb.parameter("print elements")
         self.most: int = most or 100_000
         self.left = self.most
+        # The tables that are being spelled, since one may hold itself.
+        self.open_tables: set[int] = set()
 
     def of(self, word: int, depth: int = 0) -> str:
         self.left -= 1
         tag = word & 0xFF
-        if is_pair(word) or tag in (LAYOUT["VECTOR"], LAYOUT["ARRAY"]):
+        if is_pair(word) or tag in (LAYOUT["VECTOR"], LAYOUT["ARRAY"], LAYOUT["TABLE"]):
             return "..." if depth > DEEPEST else self.structure(word, depth + 1)
         if word & 3 == 0:
             return str((word - (word >> 63 << 64)) >> 2)
@@ -101,7 +111,7 @@ class Spelling:
             return float_text(load(header(word) + 8))
         if tag == LAYOUT["BIG"]:
             return big_text(word)
-        return {LAYOUT["TABLE"]: "#<HASH-TABLE>", LAYOUT["STREAM"]: "#<STREAM>"}.get(tag, f"#<{word:#x}>")
+        return "#<STREAM>" if tag == LAYOUT["STREAM"] else f"#<{word:#x}>"
 
     def text(self, word: int) -> str:
         if word & 0xFF == LAYOUT["SHORT_TEXT"]:
@@ -117,6 +127,8 @@ class Spelling:
     def structure(self, word: int, depth: int) -> str:
         if is_pair(word):
             return self.string(word) if LAYOUT["IS_LINEAR"] and is_text(parts(word)[0]) else self.chain(word, depth)
+        if word & 0xFF == LAYOUT["TABLE"]:
+            return self.table(word, depth)
         first = elements(word)
         if word & 0xFF == LAYOUT["VECTOR"]:
             return "#" + self.rows(first, [load(first + LAYOUT["ELEMENT_COUNT"]) >> 2], depth)
@@ -131,6 +143,19 @@ class Spelling:
             shown.append(self.of(first, depth))
         end = " ..." if is_pair(word) else "" if word == LAYOUT["NIL"] else " . " + self.of(word, depth)
         return "(" + ((", " if LAYOUT["HAS_COMMAS"] else " ").join(shown) + end).lstrip(" ") + ")"
+
+    def table(self, word: int, depth: int) -> str:
+        if word in self.open_tables:
+            return "#<HASH-TABLE ...>"
+        self.open_tables.add(word)
+        shown = []
+        for key, value in table_entries(word):
+            if self.left <= 0:
+                shown.append(" ...")
+                break
+            shown.append(f" {self.of(key, depth)} => {self.of(value, depth)}")
+        self.open_tables.remove(word)
+        return "#<HASH-TABLE" + ",".join(shown) + ">"
 
     def string(self, word: int) -> str:
         """A string of linear LISP is a chain of characters."""

@@ -201,7 +201,8 @@ impl Frame {
             {
                 Role::Aside
             }
-            _ if matches!(meaning.builtin, Builtin::Library(_)) || is_catching() => Role::Aside,
+            _ if matches!(meaning.builtin, Builtin::Library(_)) && !machine.steps_into_library() => Role::Aside,
+            _ if is_catching() => Role::Aside,
             _ => Role::Tail,
         }
     }

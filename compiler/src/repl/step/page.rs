@@ -6,7 +6,7 @@
 //!     ; in FACT, where N = 1
 //! ```
 
-use lisp60_runtime::internal::{Machine, Step, faults};
+use lisp60_runtime::internal::{Machine, Step, Value, inspect};
 use lisp60_syntax::Notation;
 
 use super::frames::{Frames, Role};
@@ -17,6 +17,12 @@ use crate::translate::layout::Layout;
 const MOST_BINDINGS: usize = 10;
 /// Asides that are nested deeper are indented no further.
 const DEEPEST: usize = 8;
+
+/// A function's name as the expressions have it, which is without the `%` of a helper of the library.
+fn name_of(machine: &Machine, name: Value) -> String {
+    let shown = machine.show(name);
+    if machine.store.symbols.is_interned(name) { shown } else { shown.trim_start_matches('%').to_owned() }
+}
 
 /// What has been written so far.
 pub struct Page {
@@ -54,7 +60,7 @@ impl Page {
             Some(_) => '=',
             None => {
                 if let (Step::Body { name, .. }, Some(caller)) = (start.step, frames.all[..index].last()) {
-                    text = format!("{margin}; {} calls {}\n", machine.show(caller.head()), machine.show(name));
+                    text = format!("{margin}; {} calls {}\n", name_of(machine, caller.head()), name_of(machine, name));
                 }
                 ' '
             }
@@ -81,12 +87,12 @@ impl Page {
                     parts.push("...".to_owned());
                     break;
                 }
-                parts.push(format!("{} = {}", self.cased(machine.show(name)), faults::show_kind(store, value)));
+                parts.push(format!("{} = {}", self.cased(machine.show(name)), inspect(store, value)));
             }
         }
 
         let function = frames.below_call().and_then(|index| match frames.all[index].step {
-            Step::Body { name, .. } => Some(format!("in {}", self.cased(machine.show(name)))),
+            Step::Body { name, .. } => Some(format!("in {}", self.cased(name_of(machine, name)))),
             Step::Form(_) | Step::Statement(_) => None,
         });
         parts.iter_mut().take(1).for_each(|first| first.insert_str(0, "where "));

@@ -1,20 +1,28 @@
-//! The terminal as the system has it: its modes, its size and its bytes.
-//!
-//! For the whole session it neither echoes nor gathers lines. The system's own line editing would cut a long line that
-//! is typed while an entry runs, and would turn Ctrl-D into a zero byte.
+//! The terminal as the system has it: its size and its bytes.
 
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::fd::AsFd;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicI32, Ordering};
 use std::time::Duration;
 
-const INPUT: libc::c_int = libc::STDIN_FILENO;
+use super::modes;
+
+pub const INPUT: libc::c_int = libc::STDIN_FILENO;
 const END_OF_INPUT: u8 = 4;
 
-/// The mode in which the terminal was found.
-static FOUND: OnceLock<libc::termios> = OnceLock::new();
+/// The `eventfd` that [`wake`] writes to, or -1.
+static ALARM: AtomicI32 = AtomicI32::new(-1);
+
+/// Ends the wait for a key, or else the next one. A signal alone would be missed if it came just before the wait.
+pub fn wake() {
+    let alarm = ALARM.load(Ordering::SeqCst);
+    if alarm != -1 {
+        // SAFETY: it only writes to a descriptor that is never closed, which a handler may do.
+        unsafe { libc::eventfd_write(alarm, 1) };
+    }
+}
 
 /// Standard input, which is a terminal, until this is dropped.
 pub struct Device {
@@ -29,8 +37,9 @@ impl Device {
         let (stdout, stderr, stdin) = (io::stdout(), io::stderr(), io::stdin());
         let screen = [stdout.as_fd(), stderr.as_fd()].into_iter().find(IsTerminal::is_terminal);
         let screen = File::from(screen.unwrap_or(stdin.as_fd()).try_clone_to_owned()?);
-        let found = mode()?;
-        let device = Device { screen, found: *FOUND.get_or_init(|| found) };
+        let device = Device { found: modes::open(screen.try_clone()?)?, screen };
+        // SAFETY: the call touches no memory. If it fails, `poll` ignores the -1.
+        ALARM.store(unsafe { libc::eventfd(0, libc::EFD_CLOEXEC | libc::EFD_NONBLOCK) }, Ordering::SeqCst);
 
         let mut typed = VecDeque::new();
         loop {
@@ -40,19 +49,13 @@ impl Device {
                 _ => break,
             }
         }
-        [libc::SIGTSTP, libc::SIGTERM, libc::SIGQUIT].into_iter().for_each(give_back_on);
         device.set_signals(true);
         Ok((device, typed))
     }
 
     /// Whether Ctrl-C and Ctrl-Z send signals. If not they are keys, and keep their places among the others.
     pub fn set_signals(&self, are_sent: bool) {
-        let mut mode = self.found;
-        mode.c_iflag &= !(libc::ICRNL | libc::INLCR | libc::IGNCR | libc::ISTRIP | libc::IXON);
-        mode.c_lflag &= !(libc::ICANON | libc::ECHO | libc::IEXTEN | libc::ISIG);
-        mode.c_lflag |= libc::NOFLSH | if are_sent { libc::ISIG } else { 0 };
-        (mode.c_cc[libc::VMIN], mode.c_cc[libc::VTIME]) = (1, 0);
-        set_mode(&mode);
+        modes::take(are_sent);
     }
 
     /// Whether what is typed must be shown. An editor that runs the REPL shows it for itself.
@@ -70,15 +73,22 @@ impl Device {
     }
 
     /// Adds to `bytes` some that arrive within `wait`, and gives whether any did. A hang-up is `UnexpectedEof`.
+    /// A wait without a limit is also ended by [`wake`].
     pub fn read(&self, wait: Option<Duration>, bytes: &mut VecDeque<u8>) -> io::Result<bool> {
-        let mut input = libc::pollfd { fd: INPUT, events: libc::POLLIN, revents: 0 };
+        let alarm = if wait.is_none() { ALARM.load(Ordering::SeqCst) } else { -1 };
+        let mut watched = [INPUT, alarm].map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
         let mut chunk = [0u8; 4096];
-        // SAFETY: each call is given one live object, with its size.
-        let count = match unsafe { libc::poll(&mut input, 1, wait.map_or(-1, |wait| wait.as_millis() as i32)) } {
-            0 => return Ok(false),
-            // SAFETY: as above.
-            1.. => unsafe { libc::read(INPUT, chunk.as_mut_ptr().cast(), chunk.len()) },
-            _ => -1,
+        // SAFETY: each call is given live objects, with their size.
+        let count = unsafe {
+            match libc::poll(watched.as_mut_ptr(), 2, wait.map_or(-1, |wait| wait.as_millis() as i32)) {
+                0 => return Ok(false),
+                1.. if watched[1].revents != 0 => {
+                    libc::eventfd_read(alarm, &mut 0);
+                    return Ok(false);
+                }
+                1.. => libc::read(INPUT, chunk.as_mut_ptr().cast(), chunk.len()),
+                _ => -1,
+            }
         };
         match count {
             1.. => bytes.extend(&chunk[..count as usize]),
@@ -95,54 +105,13 @@ impl Device {
 
     /// Does what Ctrl-Z does elsewhere.
     pub fn suspend(&self) {
-        // SAFETY: the call signals this thread, which so stays here until the process is continued.
-        unsafe { libc::raise(libc::SIGTSTP) };
+        modes::suspend_job();
         self.set_signals(false);
     }
 }
 
 impl Drop for Device {
     fn drop(&mut self) {
-        set_mode(&self.found);
+        modes::close();
     }
-}
-
-fn mode() -> io::Result<libc::termios> {
-    // SAFETY: a `termios` is plain numbers, which the call fills in.
-    unsafe {
-        let mut mode = std::mem::zeroed();
-        if libc::tcgetattr(INPUT, &mut mode) == 0 { Ok(mode) } else { Err(io::Error::last_os_error()) }
-    }
-}
-
-/// Keeps what has been typed and not read.
-fn set_mode(mode: &libc::termios) {
-    // SAFETY: the call only reads `mode`.
-    unsafe { libc::tcsetattr(INPUT, libc::TCSANOW, mode) };
-}
-
-/// Has the terminal put back as it was found before `signal` stops or ends the process, unless that is ignored.
-fn give_back_on(signal: libc::c_int) {
-    // SAFETY: a zeroed `sigaction` is valid, and the handler makes only calls that a handler may.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action);
-        if action.sa_sigaction == libc::SIG_DFL {
-            action.sa_sigaction = give_back as extern "C" fn(libc::c_int) as usize;
-            action.sa_flags = libc::SA_RESETHAND | libc::SA_NODEFER | libc::SA_RESTART;
-            libc::sigaction(signal, &action, std::ptr::null_mut());
-        }
-    }
-}
-
-extern "C" fn give_back(signal: libc::c_int) {
-    // A job in the background must leave the terminal alone.
-    // SAFETY: neither call touches memory.
-    let is_in_front = || unsafe { libc::tcgetpgrp(INPUT) == libc::getpgrp() };
-    let ours = mode();
-    FOUND.get().filter(|_| is_in_front()).into_iter().for_each(set_mode);
-    // SAFETY: the handler has been reset, so the signal now has its usual effect.
-    unsafe { libc::raise(signal) };
-    give_back_on(signal);
-    ours.iter().filter(|_| is_in_front()).for_each(set_mode);
 }

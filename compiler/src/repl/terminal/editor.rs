@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::buffer::{Buffer, is_in_word};
 use super::keyboard::{Key, Keyboard};
+use super::modes::mark_pastes;
 use super::screen::Screen;
 use super::{Assistant, Typed};
 
@@ -46,7 +47,7 @@ impl<'a> Editor<'a> {
 
     /// Takes keys until the entry is over. It stays on the screen if it `lasts`.
     pub fn run(mut self, lasts: bool) -> io::Result<Typed> {
-        self.mark_pastes(true);
+        mark_pastes(true);
         let typed = loop {
             if !self.keyboard.has_more() {
                 let lit = self.assistant.partner(&self.buffer).filter(|_| colour_wanted());
@@ -61,12 +62,8 @@ impl<'a> Editor<'a> {
             Ok(Typed::Dropped) => self.leave("^C"),
             _ => self.leave(""),
         }
-        self.mark_pastes(false);
+        mark_pastes(false);
         typed
-    }
-
-    fn mark_pastes(&self, is_on: bool) {
-        self.keyboard.device.write(if is_on { "\x1b[?2004h" } else { "\x1b[?2004l" });
     }
 
     fn leave(&mut self, ending: &str) {
@@ -132,9 +129,12 @@ impl<'a> Editor<'a> {
             }
             Key::Control('Z') => {
                 self.leave("");
-                self.mark_pastes(false);
                 self.keyboard.device.suspend();
-                self.mark_pastes(true);
+                mark_pastes(true);
+            }
+            Key::Resumed => {
+                self.screen = Screen::default();
+                mark_pastes(true);
             }
             Key::Control(_) | Key::Meta(_) | Key::Unknown => {}
         }

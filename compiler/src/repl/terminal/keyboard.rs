@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::device::Device;
+use super::modes;
 
 /// What arrives within this time of a key was sent with it, and not typed after it.
 const AT_ONCE: Duration = Duration::from_millis(25);
@@ -32,6 +33,8 @@ pub enum Key {
     Unknown,
     /// The terminal has gone.
     HungUp,
+    /// The process has been stopped and continued, so the screen may show anything.
+    Resumed,
 }
 
 pub struct Keyboard {
@@ -109,25 +112,38 @@ impl Keyboard {
         }
     }
 
+    /// Whether a byte is waiting. If none is, it first waits for one, or for a signal.
+    fn await_byte(&mut self) -> io::Result<bool> {
+        if self.interrupt.swap(false, Ordering::Relaxed) {
+            return Err(ErrorKind::Interrupted.into());
+        }
+        if self.has_more() {
+            return Ok(true);
+        }
+        match self.device.read(None, &mut self.bytes) {
+            Err(error) if error.kind() != ErrorKind::Interrupted => Err(error),
+            _ => Ok(false),
+        }
+    }
+
     fn byte(&mut self) -> io::Result<u8> {
         loop {
-            if self.interrupt.swap(false, Ordering::Relaxed) {
-                return Err(ErrorKind::Interrupted.into());
-            }
-            if self.has_more()
+            if self.await_byte()?
                 && let Some(byte) = self.bytes.pop_front()
             {
                 self.follows_return = byte == b'\r';
                 return Ok(byte);
             }
-            match self.device.read(None, &mut self.bytes) {
-                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
-                _ => {}
-            }
         }
     }
 
     fn decode(&mut self) -> io::Result<Key> {
+        while !modes::was_continued() && !self.await_byte()? {}
+        if modes::was_continued() {
+            self.device.set_signals(false);
+            return Ok(Key::Resumed);
+        }
+
         Ok(match self.byte()? {
             b'\r' | b'\n' => Key::Return,
             blank @ (b'\t' | b'\x0c') if self.is_in_burst() => Key::Text(char::from(blank).into()),

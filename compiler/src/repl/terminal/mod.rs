@@ -8,6 +8,7 @@ mod device;
 mod editor;
 mod history;
 mod keyboard;
+mod modes;
 mod plain;
 mod screen;
 
@@ -19,9 +20,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use self::buffer::{Buffer, is_in_word};
+pub use self::device::wake;
 use self::editor::Editor;
 use self::history::History;
 use self::keyboard::Keyboard;
+pub use self::modes::close as give_terminal_back;
 
 const PROMPT: &str = "> ";
 /// The prompt of an entry's later lines.

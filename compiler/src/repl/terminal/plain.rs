@@ -43,7 +43,12 @@ pub fn line(keyboard: &mut Keyboard, prompt: &str) -> io::Result<Typed> {
                 echo("^C");
                 return Ok(Typed::Dropped);
             }
-            Key::Control('Z') => keyboard.device.suspend(),
+            Key::Control('Z') | Key::Resumed => {
+                if key != Key::Resumed {
+                    keyboard.device.suspend();
+                }
+                echo(&format!("\r{prompt}{}", line.text));
+            }
             _ => {}
         }
     }

@@ -86,8 +86,13 @@ impl Machine {
                     && primitive.max >= 2 =>
             {
                 let first = self.eval_before(first, second, scope)?;
-                // The library's recursion under CONS is run as a loop, by `build_list`.
-                if scope.is_library && name == Value::CONS && self.is_library_call(second) && scope.prog.is_none() {
+                // The library's recursion under CONS is run as a loop, by `build_list`, unless its steps are shown.
+                if scope.is_library
+                    && name == Value::CONS
+                    && self.is_library_call(second)
+                    && scope.prog.is_none()
+                    && !(self.is_stepping() && self.steps_into_library())
+                {
                     self.interpreter.next = Next { work: Work::Rest(first), code: second, scope: scope.detached() };
                     return self.called(form, mark, Value::ENTER);
                 }

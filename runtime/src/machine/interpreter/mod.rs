@@ -132,7 +132,7 @@ impl Machine {
     }
 
     fn reduce_list(&mut self, form: Value, scope: &Scope) -> Outcome {
-        if self.is_stepping() && !scope.is_library && self.is_new_step() {
+        if self.is_new_step_in(scope.is_library) {
             return self.stepped_form(form, scope);
         }
         self.dispatch(form, scope).map_err(|fault| self.leaving(fault, form))

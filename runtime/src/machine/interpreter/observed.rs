@@ -40,7 +40,7 @@ impl Machine {
             }
             let outcome = match work {
                 Work::Rest(_) => self.build_list(),
-                Work::Body { lambda, name } if !is_library && self.is_new_step() => self.stepped_body(name, lambda),
+                Work::Body { lambda, name } if self.is_new_step_in(is_library) => self.stepped_body(name, lambda),
                 _ => self.enter().inspect(|&next| {
                     if let (Work::Body { lambda, name }, false, Value::ENTER) = (work, is_library, next) {
                         chain.push(self, Call { name, lambda, alist });

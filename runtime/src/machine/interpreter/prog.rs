@@ -115,7 +115,7 @@ impl Machine {
     /// branches of an `IF` and in the last form of a `PROGN`, if those are statements.
     pub(super) fn statement(&mut self, form: Value, scope: &Scope) -> Outcome<()> {
         let Some((head, operands)) = form.as_pair() else { return self.eval(form, scope).map(drop) };
-        if self.is_stepping() && !scope.is_library && self.is_new_step() {
+        if self.is_new_step_in(scope.is_library) {
             return self.stepped_statement(form, scope);
         }
         let special = match self.store.builtin(head) {
