@@ -78,7 +78,7 @@ fn no_doc_text_or_name_leaves_its_comment() {
         r#""*\\" (CODE-CHAR 10) "/ code \\""#,
     ];
     let define = "(DEFMACRO ODD (&REST PARTS)
-        (LET ((TEXT (FORMAT NIL \"~{~A~}\" (MAPCAR PARTS (FUNCTION EVAL)))))
+        (LET ((TEXT (EVAL `(CONCATENATE (QUOTE STRING) ,@PARTS))))
           `(DEFUN ,(INTERN TEXT) (,(INTERN TEXT)) ,TEXT 1)))";
     let program = texts.iter().fold(define.to_owned(), |program, text| format!("{program}\n(ODD {text})"));
     let header = host_of("#include \"libp.h\"\nint main(void) { return 0; }\n", &program).read("libp.h");
