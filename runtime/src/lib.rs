@@ -21,8 +21,7 @@ pub mod internal {
     pub use crate::embedding::Linked;
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest};
     pub use crate::image::{Contents, Image, Loaded, write_image};
-    pub use crate::io::files::system_name;
-    pub use crate::io::{atom_value, cards, inspect, read};
+    pub use crate::io::{Replacement, Target, atom_value, cards, inspect, read, system_name};
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr};
     pub use crate::machine::interpreter::{
         Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
@@ -45,5 +44,5 @@ pub mod internal {
         PrintName, REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, VALUE_CELLS, Value, View, WATCH_MARKS,
         floats, objects, size_text, spine, tag, text, vector,
     };
-    pub use crate::sys::{address_space, ignore_closed_pipes};
+    pub use crate::sys::{Descriptor, Temporary, address_space, before_ending, catch_endings, ignore_closed_pipes};
 }

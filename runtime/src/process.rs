@@ -3,9 +3,10 @@
 
 use std::ffi::OsStr;
 
-use crate::io::files::spelled;
+use crate::io::spelled;
 use crate::machine::{Access, Machine};
 use crate::storage::{Limits, size_text};
+use crate::sys::catch_endings;
 
 /// The limits that `LISP60_HEAP`, `LISP60_STACK`, `LISP60_GC_STRESS` and `LISP60_GC_VERIFY` ask for, or one line
 /// that says which is wrong.
@@ -20,10 +21,14 @@ pub fn limits_from_environment() -> Result<Limits, String> {
     })
 }
 
-/// Gives the program of `machine` the files and the environment of this process, and these `arguments`.
+/// Gives the program of `machine` the files and the environment of this process, and these `arguments`. What it
+/// writes on this thread will arrive even if a signal ends the process.
 pub fn start_process(machine: &mut Machine, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) {
     let arguments = arguments.into_iter().map(|argument| spelled(argument.as_ref())).collect();
     machine.access = Access { files: true, environment: true, arguments };
+
+    catch_endings();
+    machine.output.flush_at_ending();
 }
 
 /// Reports the collector's work if `LISP60_GC_STATS` asks for it. Call it when the program has run.

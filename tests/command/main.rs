@@ -10,11 +10,14 @@ mod macros;
 mod messages;
 mod mixing;
 mod old_decks;
+mod pipes;
 mod profile;
+mod replacing;
 mod run;
 mod saved;
 mod scripts;
 mod ship;
+mod signals;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,6 +1,8 @@
 //! The files that a program reads and writes.
 
+use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
 use crate::run::three_ways;
@@ -87,4 +89,68 @@ fn a_superseded_file_keeps_its_link_and_its_permissions() {
     assert_eq!(folder.lisp60(&["run", "-e", &meanwhile]).run().ok(), "old\n");
     assert_eq!(folder.read("real"), "new\n");
     assert_eq!(fs::metadata(folder.path("real")).unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+const OPEN_LOG: &str = "\"log\" :DIRECTION :OUTPUT :IF-EXISTS :APPEND :IF-DOES-NOT-EXIST :CREATE";
+
+#[test]
+fn two_appenders_to_a_new_file_keep_every_line_whole() {
+    let folder = Folder::with(&[]);
+    let program = format!(
+        "(WITH-OPEN-FILE (A {OPEN_LOG}) (WITH-OPEN-FILE (B {OPEN_LOG})
+           (DOTIMES (N 30000) (PRINC \"one \" A) (PRINC \"other \" B) (PRINT 'LINE A) (PRINT 'LINE B))))"
+    );
+    folder.lisp60(&["run", "-e", &program]).run().ok();
+    let log = folder.read("log");
+    assert_eq!(["one LINE", "other LINE"].map(|whole| log.lines().filter(|&line| line == whole).count()), [30000; 2]);
+}
+
+#[test]
+fn what_is_appended_arrives_or_is_reported_however_the_forms_are_left() {
+    for (leaving, status) in [("(EXIT 0)", 0), ("(CAR 1)", 1), ("(THROW 'AWAY 1)", 0)] {
+        let folder = Folder::with(&[]);
+        let program = format!("(CATCH 'AWAY (WITH-OPEN-FILE (S {OPEN_LOG}) (PRINT 'LINE S) {leaving}))");
+        folder.lisp60(&["run", "-e", &program]).run().fails(status, &[]);
+        assert_eq!(folder.read("log"), "LINE\n");
+        folder.lisp60(&["run", "-e", &program.replace("log", "/dev/full")]).run().fails(1, &["no space"]);
+    }
+}
+
+#[test]
+fn unicode_line_endings_end_lines_of_source_but_not_of_data() {
+    let text = "\"a\u{2028}b\u{2029}c\u{85}d\"";
+    let folder = Folder::with(&[("in", &format!("{text}\n{text}")), ("lib.lisp", "; comment\u{2028}(PRINT 'LOADED)")]);
+    let program = "(WITH-OPEN-FILE (S \"in\") (FORMAT T \"~A ~S~%\" (READ-LINE S) (READ S)))
+                   (PROGN (LOAD (STRING \"lib.lisp\")))";
+    assert_eq!(three_ways(&folder, &["-q", "-e", program]).ok(), format!("{text} {text}\nLOADED\n"));
+}
+
+#[test]
+fn a_name_that_is_not_utf_8_keeps_its_bytes() {
+    // The last character is the one that stands for the byte before it.
+    let name = [b"caf\xe9", "\u{10FEE9}".as_bytes()].concat();
+    let folder = Folder::with(&[]);
+    let inner = folder.path("").join(OsStr::from_bytes(&name));
+    fs::create_dir(&inner).unwrap();
+    let library = "(LOAD \"main.lisp\")
+                   (DEFUN SHOW (S) (PRINT (CAR (ARGUMENTS)) S))";
+    let main = "#!\n(LOAD \"library.lisp\")
+                (PRINT (ARGUMENTS)) (SHOW *ERROR-OUTPUT*)
+                (WITH-OPEN-FILE (S (FORMAT NIL \"~A/out\" (CAR (ARGUMENTS))) :DIRECTION :OUTPUT) (SHOW S))";
+    fs::write(inner.join("library.lisp"), library).and_then(|()| fs::write(inner.join("main.lisp"), main)).unwrap();
+
+    let ran = folder.lisp60(&[]).arg(inner.join("main.lisp")).arg(OsStr::from_bytes(&name)).output().unwrap();
+    let line = [&name[..], b"\n"].concat();
+    assert_eq!((ran.stdout, &ran.stderr), ([b"(", &name[..], b")\n"].concat(), &line));
+    assert_eq!(fs::read(inner.join("out")).unwrap(), line);
+
+    // In data, that character is itself.
+    assert_eq!(folder.lisp60(&["run", "-e", "(READ-LINE)"]).feed("\u{10FEE9}").ok(), "\u{10FEE9}\n");
+}
+
+#[test]
+fn fresh_line_knows_the_column_of_the_error_output() {
+    let program =
+        "(FORMAT *ERROR-OUTPUT* \"~&a\") (FORMAT *ERROR-OUTPUT* \"~&b~%\") (PRINC 1) (FORMAT *ERROR-OUTPUT* \"~&c\")";
+    assert_eq!(three_ways(&Folder::with(&[]), &["-q", "-e", program]).stderr, "a\nb\nc");
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_runtime::internal::Limits;
+use lisp60_runtime::internal::{Limits, Target};
 use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
@@ -166,7 +166,7 @@ impl Build {
     /// Where the header of the library at `path` goes.
     fn header(&self, library: &Path) -> Result<Destination, Failure> {
         let path = library.with_extension("h");
-        if library == Path::new("-") || library == path || fs::metadata(library).is_ok_and(|file| !file.is_file()) {
+        if library == Path::new("-") || library == path || Target::of(library).is_ok_and(|target| target.is_stream()) {
             return Err(Failure::Usage("a library needs a file such as `libname.a`, to put its header beside".into()));
         }
         if fs::read(&path).is_ok_and(|text| !text.starts_with(c_library::SIGNATURE.as_bytes())) {

@@ -86,8 +86,8 @@ impl Draw {
         };
         program.items.iter_mut().for_each(|item| item.prints = false);
         let machine = &mut *program.machine;
+        machine.output.print_among_messages();
         start_process(machine, [""; 0]);
-        machine.output.set_sink(Some(Box::new(std::io::stderr())));
         if run_items(machine, &program.items) != 0 {
             return Err(Failure::Shown);
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use lisp60_runtime::internal::{Dialect, Limits, limits_from_environment};
+use lisp60_runtime::internal::{Descriptor, Dialect, Limits, limits_from_environment};
 use lisp60_syntax::Notation;
 use lisp60_syntax::source::Source;
 
@@ -106,7 +106,7 @@ pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, Failure>
 /// All of standard input.
 pub fn standard_input() -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
-    let read = io::stdin().read_to_end(&mut bytes);
+    let read = Descriptor::INPUT.read_patiently(|| io::stdin().read_to_end(&mut bytes));
     read.map(|_| bytes).map_err(|error| Failure::Message(format!("cannot read standard input: {error}")))
 }
 

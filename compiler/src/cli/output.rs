@@ -5,6 +5,8 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use lisp60_runtime::internal::{Descriptor, Replacement, Target, before_ending, catch_endings};
+
 use super::failure::Failure;
 
 /// The extensions of LISP source files. No output takes the place of an existing one.
@@ -64,21 +66,21 @@ impl Destination {
     pub fn write(&self, bytes: &[u8], executable: bool) -> Result<(), Failure> {
         match self {
             Destination::Stdout => print(bytes),
-            Destination::File(path) => replace(path, bytes, if executable { 0o777 } else { 0o666 })
-                .map_err(|error| unwritten(&format!("`{}`", path.display()), &error)),
+            Destination::File(path) => {
+                write_file(path, bytes, executable).map_err(|error| unwritten(&format!("`{}`", path.display()), &error))
+            }
         }
     }
 }
 
 /// Writes to standard output.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).map_err(|error| unwritten("the output", &error))
+    Descriptor::OUTPUT.send(bytes.as_ref()).map_err(|error| unwritten("the output", &error))
 }
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub fn eprint(text: impl AsRef<str>) {
-    io::stderr().write_all(text.as_ref().as_bytes()).ok();
+    Descriptor::ERRORS.send(text.as_ref().as_bytes()).ok();
 }
 
 fn unwritten(what: &str, error: &io::Error) -> Failure {
@@ -88,33 +90,32 @@ fn unwritten(what: &str, error: &io::Error) -> Failure {
     }
 }
 
-fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
-    // A device or a pipe, such as /dev/null, is written to and not replaced.
-    if fs::metadata(path).is_ok_and(|file| !file.is_file()) {
-        return fs::write(path, bytes);
+fn write_file(path: &Path, bytes: &[u8], executable: bool) -> io::Result<()> {
+    let target = Target::of(path)?;
+    if target.is_stream() {
+        let stream = target.open_stream()?;
+        return Descriptor::of(&stream).send(bytes);
     }
-    let path = behind_links(path)?;
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let created =
-        tempfile::Builder::new().prefix(".lisp60-").permissions(Permissions::from_mode(mode)).tempfile_in(folder);
-    // The temporary name would only confuse the message.
-    let mut file = created.map_err(|error| match error.kind() {
-        ErrorKind::NotFound => io::Error::other(format!("there is no folder `{}`", folder.display())),
-        kind => kind.into(),
+
+    catch_endings();
+    let begun = Replacement::begin(&target, if executable { 0o777 } else { 0o666 });
+    let replacement = begun.map_err(|error| match error.kind() {
+        ErrorKind::NotFound => io::Error::other(format!("there is no folder `{}`", target.folder().display())),
+        _ => error,
     })?;
-    file.as_file_mut().write_all(bytes)?;
-    file.persist(&path)?;
-    Ok(())
+    replacement.file().write_all(bytes)?;
+
+    // A signal must not come between the content and the right to run it.
+    before_ending(|| {
+        replacement.commit()?;
+        if executable && target.existing.is_some() { allow_running(&target.path) } else { Ok(()) }
+    })
 }
 
-/// Where a chain of symbolic links ends, whether or not a file is there yet.
-fn behind_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..40 {
-        match fs::read_link(&path) {
-            Ok(target) => path = path.with_file_name(target),
-            Err(_) => return Ok(path),
-        }
-    }
-    Err(io::Error::other("too many levels of symbolic links"))
+/// Lets whoever may read the file run it. A new program does not inherit the set-user-ID bit of an old one.
+fn allow_running(path: &Path) -> io::Result<()> {
+    let mode = fs::metadata(path)?.mode() & 0o7777;
+    let readers_as_runners = if mode & 0o100 == 0 { (mode & 0o444) >> 2 } else { 0 };
+    let wanted = (mode | readers_as_runners) & 0o777;
+    if wanted == mode { Ok(()) } else { fs::set_permissions(path, Permissions::from_mode(wanted)) }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-use lisp60_runtime::internal::Dialect;
+use lisp60_runtime::internal::{Dialect, Temporary, before_ending, catch_endings};
 
 use super::Error;
 use super::carried::{self, Cross, Object};
@@ -36,10 +36,17 @@ pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error
     };
     let carried = carried::runtime(kind, linking.cross)?;
 
-    // The linker reads files, so both objects go into a folder of their own.
+    // A signal waits for the linker, which would otherwise go on making files while they are being removed.
+    catch_endings();
+    before_ending(|| link_in_folder(object, &carried, linking))
+}
+
+/// The linker reads files, so both objects go into a folder of their own.
+fn link_in_folder(object: &[u8], carried: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
     let unwritable = |cause| Error::TemporaryFolder { folder: env::temp_dir(), cause };
     let folder = tempfile::Builder::new().prefix("lisp60-").tempdir().map_err(unwritable)?;
     let [program, runtime, linked] = ["program.o", "runtime.o", "program"].map(|name| folder.path().join(name));
+    let _even_if_linker_hangs = [folder.path(), &program, &runtime, &linked].map(Temporary::at);
     fs::write(&program, object).and_then(|()| fs::write(&runtime, carried)).map_err(unwritable)?;
 
     // The C compiler's own choice of linker comes first. That is usually `ld`, which a system may not have.

@@ -47,7 +47,7 @@ impl Files {
         let source = &self.sources[file];
         let parsed =
             syntax::parse(source, file, dialect, notation.unwrap_or_else(|| syntax::notation_of(source, dialect)));
-        self.loaded.extend(std::fs::canonicalize(&source.name));
+        self.loaded.extend(source.path.iter().flat_map(std::fs::canonicalize));
         self.warnings.extend(parsed.warnings);
         errors.extend(parsed.errors);
 
@@ -107,7 +107,7 @@ fn loaded_name(form: &Node) -> Option<&str> {
 
 /// The folder that `source` is in. A script may be reached by a link from another.
 fn folder_of(source: &Source) -> PathBuf {
-    let path = Path::new(&source.name);
+    let path = source.path.as_deref().unwrap_or(Path::new(&source.name));
     let target = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
     target.as_deref().unwrap_or(path).parent().map(Path::to_owned).unwrap_or_default()
 }

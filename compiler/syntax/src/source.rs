@@ -3,7 +3,7 @@
 //! Everything after this module sees UTF-8 with `\n` line ends, and names a place by byte offsets into that.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -46,8 +46,10 @@ impl Span {
 /// The text of a file, and its name for messages.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// The path as the user gave it.
+    /// The path as the user gave it, for messages.
     pub name: String,
+    /// The same exactly, which may not be UTF-8, if the text is from a file.
+    pub path: Option<PathBuf>,
     /// The decoded text.
     pub text: String,
     /// The file was not Unicode, so its code page is a guess.
@@ -81,7 +83,7 @@ impl Source {
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
             text = text.replace(['\r', '\u{2028}', '\u{2029}', '\u{85}'], "\n");
         }
-        Source { name: name.into(), text, is_legacy: false, is_typed: false, index: OnceLock::new() }
+        Source { name: name.into(), path: None, text, is_legacy: false, is_typed: false, index: OnceLock::new() }
     }
 
     /// A source from text that was typed.
@@ -117,7 +119,7 @@ impl Source {
         }
         let mut bytes = Vec::new();
         match std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)) {
-            Ok(_) => Source::decode(name, &bytes),
+            Ok(_) => Ok(Source { path: Some(path.to_owned()), ..Source::decode(name, &bytes)? }),
             Err(error) => {
                 let reason = error.to_string();
                 let reason = reason.split(" (os error").next().unwrap_or_default().to_lowercase();

@@ -1,7 +1,8 @@
 //! Bytes to characters, as they come, by the rules for source files.
 //!
 //! They are UTF-8, unless a byte-order mark says UTF-16 or UTF-32, or the zeros of its ASCII say UTF-16. A byte that is
-//! not UTF-8 is taken as Windows-1252, and every kind of line ending as `\n`.
+//! not UTF-8 is taken as Windows-1252, and CR or CR LF as `\n`. Unicode's own line endings end a line of source, but in
+//! data they are characters like any other: a line of JSON may hold them.
 
 /// What Windows-1252 has at 0x80 to 0x9F. Above that it is Latin-1.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
@@ -19,9 +20,15 @@ pub struct Decoder {
     encoding: Option<Encoding>,
     /// How many `\r` came last. The first has ended a line; whether a second does depends on what follows it.
     returns: u8,
+    is_source: bool,
 }
 
 impl Decoder {
+    /// A decoder for source text.
+    pub fn for_source() -> Decoder {
+        Decoder { is_source: true, ..Decoder::default() }
+    }
+
     /// Appends the complete characters of `bytes` to `text`, and gives how many bytes they took.
     pub fn decode(&mut self, bytes: &[u8], is_last: bool, text: &mut String) -> usize {
         let Some((encoding, mut used)) = self.encoding.map(|known| (known, 0)).or_else(|| guess(bytes, is_last)) else {
@@ -29,8 +36,8 @@ impl Decoder {
         };
         self.encoding = Some(encoding);
 
-        // Most input is UTF-8 with nothing to change, and is taken whole.
-        if let Encoding::Utf8 = encoding {
+        // Most data is UTF-8 with nothing to change, and is taken whole.
+        if matches!(encoding, Encoding::Utf8) && !self.is_source {
             let valid = match str::from_utf8(&bytes[used..]) {
                 Ok(all) => all,
                 Err(_) => bytes[used..].utf8_chunks().next().map_or("", |chunk| chunk.valid()),
@@ -54,11 +61,7 @@ impl Decoder {
         let mut middle = piece.chars();
         let (first, last) = (middle.next(), middle.next_back());
         first.into_iter().for_each(|c| self.push(c, text));
-        if may_end_lines_otherwise(middle.as_str().as_bytes()) {
-            middle.for_each(|c| self.push(c, text));
-        } else {
-            text.push_str(middle.as_str());
-        }
+        text.push_str(middle.as_str());
         last.into_iter().for_each(|c| self.push(c, text));
     }
 
@@ -70,19 +73,12 @@ impl Decoder {
             ('\r', 1) => self.returns = 2,
             _ => {
                 text.extend((returns == 2).then_some('\n'));
-                text.push(if matches!(c, '\r' | '\u{85}' | '\u{2028}' | '\u{2029}') { '\n' } else { c });
+                let ends_line = c == '\r' || self.is_source && matches!(c, '\u{85}' | '\u{2028}' | '\u{2029}');
+                text.push(if ends_line { '\n' } else { c });
                 self.returns = u8::from(c == '\r');
             }
         }
     }
-}
-
-/// Whether UTF-8 has the last two bytes of a line ending of Unicode's. It looks at every byte, so as to do many at
-/// once.
-fn may_end_lines_otherwise(bytes: &[u8]) -> bool {
-    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
-    pairs
-        .fold(false, |found, (&one, &next)| found | (one == 0xC2) & (next == 0x85) | (one == 0x80) & (next | 1 == 0xA9))
 }
 
 /// The encoding of a stream that starts with `bytes`, and the length of its mark, unless more are needed to tell.
@@ -157,7 +153,10 @@ mod tests {
 
     #[test]
     fn every_line_ending_is_one() {
-        assert_eq!(decoded("a\r\nb\rc\r\r\nd\r\re\u{2028}f\u{85}g\r\r".as_bytes()), "a\nb\nc\nd\n\ne\nf\ng\n\n");
+        assert_eq!(
+            decoded("a\r\nb\rc\r\r\nd\r\re\u{2028}f\u{85}g\r\r".as_bytes()),
+            "a\nb\nc\nd\n\ne\u{2028}f\u{85}g\n\n"
+        );
     }
 
     #[test]

@@ -1,50 +1,20 @@
 //! The files that a program has open. A stream is only a number, so none is ever used after it is freed.
-//!
-//! A file that is superseded is written under another name in its folder, and takes the old one's place when it is
-//! closed without an error.
 
-use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
+use super::replace::sync;
 use crate::error::Fault;
-use crate::io::{Input, Output};
+use crate::io::{Input, Output, Replacement, Target, system_name};
 use crate::storage::Outcome;
+use crate::sys::{Descriptor, apart_from_standard};
 
 /// The numbers of the streams that are not files.
 pub mod standard {
     pub const INPUT: u64 = 0;
     pub const OUTPUT: u64 = 1;
     pub const ERRORS: u64 = 2;
-}
-
-/// A byte of a name that is not UTF-8 stands in a text as the character this much above it, which is for private use.
-const RAW_BYTES: u32 = 0x10_FE00;
-
-/// An argument, a setting or a path as a text, from which [`system_name`] gives it again.
-pub fn spelled(name: &OsStr) -> String {
-    let mut text = String::new();
-    for chunk in name.as_bytes().utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().filter_map(|&byte| char::from_u32(RAW_BYTES + u32::from(byte))));
-    }
-    text
-}
-
-/// The name that `text` spells, for the operating system.
-pub fn system_name(text: &str) -> OsString {
-    let mut bytes = Vec::new();
-    for c in text.chars() {
-        match u32::from(c).checked_sub(RAW_BYTES) {
-            Some(byte @ 0x80..=0xFF) => bytes.push(byte as u8),
-            _ => bytes.extend(c.encode_utf8(&mut [0; 4]).as_bytes()),
-        }
-    }
-    OsString::from_vec(bytes)
 }
 
 /// The error of failing to `verb` the file at `path`.
@@ -66,19 +36,89 @@ pub enum Existing {
     Append,
 }
 
-/// What closing a file that was written must do.
-enum Ending {
-    /// Nothing: it was there before, and has been added to.
-    Kept,
-    /// Remove it if it failed.
-    Created(PathBuf),
-    /// Rename the `draft` to `path`, or remove it if it failed.
-    Superseding { draft: PathBuf, path: PathBuf, file: Arc<File> },
+/// Where the text of a file goes, which decides what closing it must do.
+enum Sink {
+    /// A device, a pipe or a file that is added to. What has been written there stays.
+    Kept(File),
+    /// A new file, which is removed if writing it fails or is aborted.
+    Created(File, PathBuf),
+    /// The next content of a file that is superseded.
+    Replacing(Replacement),
+}
+
+impl Sink {
+    /// Opens the ordinary file that `name` leads to, at `target`.
+    fn open(name: &Path, target: Target, existing: Existing, creates: bool) -> io::Result<Sink> {
+        let open = |options: &mut OpenOptions, path: &Path| apart_from_standard(options.append(true).open(path)?);
+        match (existing, &target.existing) {
+            (Existing::Append, _) => open(OpenOptions::new().create(creates), name).map(Sink::Kept),
+            (_, None) if !creates => fs::metadata(name).and(Err(ErrorKind::NotFound.into())),
+            // A link that leads nowhere is refused too, as a file would be.
+            (Existing::Refuse, _) => Ok(Sink::Created(open(OpenOptions::new().create_new(true), name)?, name.into())),
+            (Existing::Supersede, None) => match open(OpenOptions::new().create_new(true), &target.path) {
+                // Another process has just made it.
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                    Sink::open(name, Target::of(name)?, existing, false)
+                }
+                created => Ok(Sink::Created(created?, target.path)),
+            },
+            (Existing::Supersede, Some(_)) => {
+                // Renaming would get round the permissions of the file itself.
+                open(&mut OpenOptions::new(), name)?;
+                Replacement::begin(&target, 0o666).map(Sink::Replacing)
+            }
+        }
+    }
+
+    fn file(&self) -> &File {
+        match self {
+            Sink::Kept(file) | Sink::Created(file, _) => file,
+            Sink::Replacing(replacement) => replacement.file(),
+        }
+    }
+}
+
+/// A file that is open for writing.
+struct Writer {
+    /// This comes first, so that it is dropped while its descriptor is still open.
+    output: Output,
+    sink: Sink,
+    /// It is of use only if it is finished, and a closed pipe would stop the program before that.
+    needs_reader: bool,
+}
+
+impl Writer {
+    /// Closes the file. If it `aborts`, what was begun is undone.
+    fn close(self, aborts: bool) -> Outcome<()> {
+        let Writer { mut output, sink, .. } = self;
+        let is_undone = aborts && !matches!(sink, Sink::Kept(_));
+        let flushed = if is_undone { Ok(()) } else { output.flush() };
+        let path = output.path().to_owned();
+        drop(output);
+
+        match sink {
+            Sink::Replacing(replacement) if flushed.is_ok() && !aborts => sync(replacement.file())
+                .and_then(|()| replacement.commit())
+                .map_err(|error| refusal("write", &path, &error)),
+            Sink::Created(_, begun) if flushed.is_err() || aborts => {
+                // The error that led here is the one to report.
+                let _ = fs::remove_file(begun);
+                flushed
+            }
+            _ => flushed,
+        }
+    }
+
+    /// The error of this file, if the program has been stopped by a closed pipe. That is otherwise no error.
+    fn abandoned(&self, has_lost_reader: bool) -> Option<Fault> {
+        let message = || format!("`{}` was not finished, since standard output was closed", self.output.path());
+        (self.needs_reader && has_lost_reader).then(|| Fault::program(message()))
+    }
 }
 
 enum Open {
     Reading(Input),
-    Writing(Output, Ending),
+    Writing(Writer),
 }
 
 /// The open files of one machine.
@@ -87,6 +127,8 @@ pub struct Files {
     /// Each with its number, in the order of those.
     open: Vec<(u64, Open)>,
     opened: u64,
+    /// The first loss that could not be an error when it happened, since the program was already on its way out.
+    loss: Option<Fault>,
 }
 
 impl Files {
@@ -96,42 +138,22 @@ impl Files {
     }
 
     /// Opens the file at `path` for writing, and gives its number. If there is none, it is made if `creates`.
-    pub fn write(&mut self, path: &str, existing: Existing, creates: bool) -> io::Result<u64> {
+    /// `standard` is the machine's own output.
+    pub fn write(&mut self, path: &str, existing: Existing, creates: bool, standard: &mut Output) -> io::Result<u64> {
         let name = PathBuf::from(system_name(path));
-        let (file, ending) = match fs::metadata(&name) {
-            Err(error) if error.kind() == ErrorKind::NotFound && creates => {
-                (Arc::new(File::create_new(&name)?), Ending::Created(name))
-            }
-            Err(error) => return Err(error),
-            Ok(old) if old.is_file() && existing == Existing::Refuse => return Err(ErrorKind::AlreadyExists.into()),
-            Ok(old) if old.is_file() && existing == Existing::Supersede && !is_device(&name) => {
-                self.draft(&name, &old)?
-            }
-            // A device or a pipe has no content to keep.
-            Ok(_) => (Arc::new(OpenOptions::new().append(true).open(&name)?), Ending::Kept),
-        };
-        Ok(self.add(Open::Writing(Output::of_file(Box::new(file), path), ending)))
-    }
-
-    /// Starts the file that is to take the place of the one at `name`, or of the one that that links to.
-    fn draft(&self, name: &Path, old: &fs::Metadata) -> io::Result<(Arc<File>, Ending)> {
-        // Renaming would get round the permissions of the file itself.
-        OpenOptions::new().append(true).open(name)?;
-        let path = fs::canonicalize(name)?;
-
-        let mut tries = self.opened..;
-        let (file, draft) = loop {
-            let draft = path.with_file_name(format!(".lisp60-{}-{}", std::process::id(), tries.next().unwrap_or(0)));
-            match OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-                opened => break (Arc::new(opened?), draft),
-            }
+        let target = Target::of(&name)?;
+        let is_stream = target.is_stream();
+        let sink = match is_stream {
+            true => Sink::Kept(apart_from_standard(target.open_stream()?)?),
+            false => Sink::open(&name, target, existing, creates)?,
         };
 
-        // Not every user may give a file away, and not every file system has permissions.
-        let _ = fchown(&*file, Some(old.uid()), Some(old.gid()));
-        let _ = file.set_permissions(old.permissions());
-        Ok((file.clone(), Ending::Superseding { draft, path, file }))
+        let output = Output::of_file(Descriptor::of(sink.file()), path);
+        if is_stream {
+            standard.add_listener(&output);
+        }
+        let needs_reader = !matches!(sink, Sink::Kept(_)) && !standard.has_lost_reader();
+        Ok(self.add(Open::Writing(Writer { output, sink, needs_reader })))
     }
 
     fn add(&mut self, open: Open) -> u64 {
@@ -156,55 +178,48 @@ impl Files {
     #[inline]
     pub fn output(&mut self, number: u64) -> Option<&mut Output> {
         let position = self.position(number)?;
-        if let Open::Writing(output, _) = &mut self.open[position].1 { Some(output) } else { None }
+        if let Open::Writing(writer) = &mut self.open[position].1 { Some(&mut writer.output) } else { None }
     }
 
-    /// Closes the file with this `number`, if it is open. If it `aborts`, what was begun is undone.
-    pub fn close(&mut self, number: u64, aborts: bool) -> Outcome<()> {
-        match self.position(number).map(|position| self.open.remove(position).1) {
-            Some(Open::Writing(output, ending)) => finish(output, ending, aborts),
-            Some(Open::Reading(_)) | None => Ok(()),
+    /// Closes the file with this `number`, if it is open. If it `aborts`, what was begun is undone. `standard` is the
+    /// machine's own output.
+    pub fn close(&mut self, number: u64, aborts: bool, standard: &Output) -> Outcome<()> {
+        let Some(Open::Writing(writer)) = self.position(number).map(|position| self.open.remove(position).1) else {
+            return Ok(());
+        };
+        self.loss = self.loss.take().or_else(|| writer.abandoned(standard.has_lost_reader()));
+        if !aborts {
+            return writer.close(false);
         }
+
+        // An error here would take the place of the error or the `EXIT` that is under way.
+        let is_news = !writer.output.has_reported_failure();
+        let failure = writer.close(true).err().filter(|_| is_news);
+        self.loss = self.loss.take().or(failure);
+        Ok(())
     }
 
-    /// Closes what the program has left open, and gives the errors of that. It supersedes no file.
-    pub fn close_all(&mut self) -> Vec<Fault> {
-        let closed = self.open.drain(..).filter_map(|(_, open)| match open {
-            Open::Writing(output, ending @ Ending::Superseding { .. }) => {
-                let message = format!("`{}` was never closed, so it keeps its old content", output.path());
+    /// Closes what the program has left open, and gives the errors that it has not been told of. It supersedes no file.
+    pub fn close_all(&mut self, has_lost_reader: bool) -> Vec<Fault> {
+        let mut faults = Vec::from_iter(self.loss.take());
+        for (_, open) in self.open.drain(..) {
+            let Open::Writing(writer) = open else { continue };
+            let abandoned = writer.abandoned(has_lost_reader);
+            let fault = if let Sink::Replacing(_) = writer.sink {
+                let message = format!("`{}` was never closed, so it keeps its old content", writer.output.path());
                 let help = "close it with CLOSE, or open it with WITH-OPEN-FILE";
-                finish(output, ending, true).err().or(Some(Fault::program(message).help(help.to_owned())))
-            }
-            Open::Writing(output, ending) => finish(output, ending, false).err(),
-            Open::Reading(_) => None,
-        });
-        closed.collect()
+                Some(Fault::program(message).help(help.to_owned()))
+            } else {
+                writer.close(false).err()
+            };
+            faults.extend(abandoned.or(fault));
+        }
+        faults
     }
 }
 
 impl Drop for Files {
     fn drop(&mut self) {
-        self.close_all();
+        self.close_all(false);
     }
-}
-
-/// Whether `name` is one such as `/dev/stdout`, which may lead to a file that another process is writing.
-fn is_device(name: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|start| name.starts_with(start))
-}
-
-fn finish(mut output: Output, ending: Ending, aborts: bool) -> Outcome<()> {
-    let mut done = output.flush();
-    if let (Ending::Superseding { draft, path, file }, Ok(()), false) = (&ending, &done, aborts) {
-        let renamed = file.sync_data().and_then(|()| fs::rename(draft, path));
-        done = renamed.map_err(|error| refusal("write", output.path(), &error));
-    }
-
-    if let Ending::Created(begun) | Ending::Superseding { draft: begun, .. } = &ending
-        && (aborts || done.is_err())
-    {
-        // The error that led here is the one to report.
-        let _ = fs::remove_file(begun);
-    }
-    if aborts { Ok(()) } else { done }
 }

@@ -4,11 +4,13 @@ use std::io::{self, ErrorKind, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::decode::Decoder;
-use super::files::{refusal, system_name};
+use super::files::refusal;
+use super::names::system_name;
 use crate::error::Fault;
 use crate::io::Output;
 use crate::io::read::Characters;
 use crate::storage::{Outcome, Store};
+use crate::sys::{Descriptor, apart_from_standard};
 
 const CHUNK: usize = 1 << 15;
 
@@ -33,11 +35,16 @@ pub struct Input {
 impl Input {
     /// Reads from the file at `path`.
     pub(crate) fn open(path: &str) -> io::Result<Input> {
-        let file = std::fs::File::open(system_name(path))?;
+        let file = apart_from_standard(std::fs::File::open(system_name(path))?)?;
         if file.metadata()?.is_dir() {
             return Err(ErrorKind::IsADirectory.into());
         }
         Ok(Input { source: Some(Box::new(file)), path: Some(path.to_owned()), ..Input::default() })
+    }
+
+    /// The same for a file of source text, which has more kinds of line ending than data.
+    pub(crate) fn open_source(path: &str) -> io::Result<Input> {
+        Ok(Input { decoder: Decoder::for_source(), ..Input::open(path)? })
     }
 
     /// Reads from `source`, or from standard input if `None`. What was read ahead from the last one is dropped.
@@ -62,7 +69,7 @@ impl Input {
         bytes.resize(kept + CHUNK, 0);
         let read = match &mut self.source {
             Some(source) => source.read(&mut bytes[kept..]),
-            None => io::stdin().read(&mut bytes[kept..]),
+            None => Descriptor::INPUT.read_patiently(|| io::stdin().read(&mut bytes[kept..])),
         };
         bytes.truncate(kept + *read.as_ref().unwrap_or(&0));
         let used = self.decoder.decode(bytes, matches!(read, Ok(0)), &mut self.ready);
@@ -92,11 +99,15 @@ impl Input {
     ) -> Outcome<T> {
         self.follows_datum = false;
         let interrupt = &*store.interrupt.flag().clone();
-        let mut stream = Stream { input: self, output, interrupt, position: 0, has_ended: false, failure: None };
+        let mut stream =
+            Stream { input: self, output, interrupt, position: 0, has_ended: false, is_unheard: false, failure: None };
         let result = work(store, &mut stream);
 
         // To `work`, an interrupt and a failure both looked like the end of the input.
         store.interrupt.poll()?;
+        if stream.is_unheard {
+            stream.output.flush()?;
+        }
         match (stream.failure, &self.path) {
             (None, _) => Ok(result),
             (Some(error), Some(path)) => Err(refusal("read", path, &error)),
@@ -148,6 +159,8 @@ pub(crate) struct Stream<'a> {
     interrupt: &'a AtomicBool,
     position: usize,
     has_ended: bool,
+    /// The output has failed, so a filter has no reason to wait for more.
+    is_unheard: bool,
     failure: Option<io::Error>,
 }
 
@@ -180,8 +193,9 @@ impl Stream<'_> {
 
     #[inline(never)]
     fn wait(&mut self) {
-        self.output.flush_quietly();
-        self.has_ended = self.interrupt.load(Ordering::Relaxed)
+        self.is_unheard = !self.output.flush_questions() && self.input.path.is_none();
+        self.has_ended = self.is_unheard
+            || self.interrupt.load(Ordering::Relaxed)
             || match self.input.refill() {
                 Ok(more) => !more,
                 Err(error) if error.kind() == ErrorKind::Interrupted => false,

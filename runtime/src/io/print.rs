@@ -318,23 +318,26 @@ impl Output {
     #[inline]
     fn print_with(&mut self, printer: Printer, store: &Store, value: Value) -> Outcome<()> {
         let mut printer = Printer { open: std::mem::take(&mut self.open_lists), ..printer };
-        let mut start = self.buffer.len();
+        let mut piece = std::mem::take(&mut self.piece);
 
         // What fits in one piece has no cycle.
-        let mut is_finished = printer.fill(store, &mut self.buffer, start + CHUNK);
+        let mut is_finished = printer.fill(store, &mut piece, CHUNK);
         if !is_finished {
-            check_printable(store, value).inspect_err(|_| self.buffer.truncate(start))?;
+            check_printable(store, value)?;
         }
         while !is_finished {
-            self.wrote_from(start)?;
+            self.write_bytes(&piece)?;
             store.interrupt.poll()?;
-            start = self.buffer.len();
-            is_finished = printer.fill(store, &mut self.buffer, start + CHUNK);
+            piece.clear();
+            is_finished = printer.fill(store, &mut piece, CHUNK);
         }
+        self.write_bytes(&piece)?;
 
+        piece.clear();
+        piece.shrink_to(2 * CHUNK);
         printer.open.shrink_to(CHUNK);
-        self.open_lists = printer.open;
-        self.wrote_from(start)
+        (self.piece, self.open_lists) = (piece, printer.open);
+        Ok(())
     }
 
     /// Prints `value` on a line of its own, as the top level does.

@@ -154,7 +154,7 @@ impl Machine {
 
     /// Closes the files that the program has left open. Reports what goes wrong, and gives whether all went well.
     pub fn close_files(&mut self) -> bool {
-        let faults = self.files.close_all();
+        let faults = self.files.close_all(self.output.has_lost_reader());
         faults.iter().for_each(|fault| self.complain(fault));
         faults.is_empty()
     }

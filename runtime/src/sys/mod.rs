@@ -3,13 +3,21 @@
 #![expect(unsafe_code, reason = "it wraps libc and assembly")]
 
 mod cache;
+mod descriptor;
+mod ending;
+mod files;
 mod mapping;
 mod memory;
+mod outlet;
 mod signals;
 mod stack;
 
 pub use cache::prefetch;
+pub use descriptor::{Descriptor, apart_from_standard};
+pub use ending::{Temporary, before_ending, catch_endings};
+pub use files::{copy_attributes, file_in_memory, give_name, is_in_proc, reserve_space, unnamed_file};
 pub use mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 pub use memory::{address_space, memory};
-pub use signals::{ignore_closed_pipes, with_harmless_trap};
+pub use outlet::Outlet;
+pub use signals::{ignore_closed_pipes, with_harmless_trap, with_signals_blocked};
 pub use stack::{call_on, stack_pointer};

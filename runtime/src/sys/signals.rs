@@ -1,4 +1,4 @@
-//! Signals. Only a whole process may touch them: a runtime inside a host leaves them alone.
+//! Signals. Only a whole process may choose what they do: a runtime inside a host leaves that alone.
 
 /// Makes a closed pipe an error of `write`, so that the program can end quietly and not by a signal.
 pub fn ignore_closed_pipes() {
@@ -18,4 +18,19 @@ pub fn with_harmless_trap(send: impl FnOnce(libc::c_int, libc::c_int, libc::c_in
         send(libc::getpid(), libc::syscall(libc::SYS_gettid) as libc::c_int, libc::SIGTRAP);
         libc::signal(libc::SIGTRAP, before);
     }
+}
+
+/// Runs `work` while every signal for this thread waits.
+pub fn with_signals_blocked<T>(work: impl FnOnce() -> T) -> T {
+    // SAFETY: a zeroed set is valid, and the calls only read and fill in the two sets.
+    let before = unsafe {
+        let (mut all, mut before) = (std::mem::zeroed(), std::mem::zeroed());
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &all, &mut before);
+        before
+    };
+    let result = work();
+    // SAFETY: the call only reads the set.
+    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut()) };
+    result
 }

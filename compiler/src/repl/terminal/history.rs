@@ -8,6 +8,8 @@ use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
+use lisp60_runtime::internal::{Replacement, Target};
+
 const HEADING: &str = "#V2\n";
 /// How many entries are kept. The file is cut down to this when it has twice as many.
 const KEPT: usize = 1000;
@@ -69,11 +71,10 @@ fn append(path: &Path, entry: &str) -> io::Result<()> {
 }
 
 fn rewrite(path: &Path, entries: &[String]) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    file.write_all(entries.iter().fold(HEADING.to_owned(), |text, entry| text + &line(entry)).as_bytes())?;
-    file.persist(&path)?;
-    Ok(())
+    let replacement = Replacement::begin(&Target::of(path)?, 0o600)?;
+    let text = entries.iter().fold(HEADING.to_owned(), |text, entry| text + &line(entry));
+    replacement.file().write_all(text.as_bytes())?;
+    replacement.commit()
 }
 
 #[cfg(test)]

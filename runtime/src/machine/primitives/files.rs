@@ -10,9 +10,9 @@ use super::Subject::File;
 use super::evaluation::evaluates;
 use super::row::{Row, evaluating, today};
 use crate::error::Fault;
-use crate::io::files::{Existing, refusal, spelled, system_name};
+use crate::io::files::{Existing, refusal};
 use crate::io::read::{Characters, Spelling};
-use crate::io::{Input, read_from, show};
+use crate::io::{Input, read_from, show, spelled, system_name};
 use crate::machine::interpreter::Scope;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Outcome, Store, Value};
@@ -78,7 +78,8 @@ fn open(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
         _ => Existing::Refuse,
     };
     let creates = absent.map_or(existing != Existing::Append, |absent| absent == ":CREATE");
-    let opened = if writes { machine.files.write(path, existing, creates) } else { machine.files.read(path) };
+    let Machine { files, output, .. } = machine;
+    let opened = if writes { files.write(path, existing, creates, output) } else { files.read(path) };
 
     opened.map(Value::stream).or_else(|error| {
         let fault = refusal(if writes { "write" } else { "read" }, path, &error);
@@ -98,7 +99,7 @@ fn close(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let store = &machine.store;
     let number = values[0].as_stream().ok_or_else(|| faults::wrong_kind(store, function, "a stream", values[0]))?;
     let [aborts] = check::options(store, function, &values[1..], [":ABORT"])?;
-    machine.files.close(number, aborts.is_some_and(|aborts| store.is_true(aborts))).map(|()| Value::T)
+    machine.files.close(number, aborts.is_some_and(|aborts| store.is_true(aborts)), &machine.output).map(|()| Value::T)
 }
 
 fn probe_file(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
@@ -118,7 +119,7 @@ fn load(machine: &mut Machine, function: &str, values: &[Value], scope: &Scope) 
     if machine.primitives.loading.len() == DEEPEST_LOAD {
         return Err(refusal("load", &shown, &io::Error::other("files are loading each other without end")));
     }
-    let mut input = Input::open(&shown).map_err(|error| refusal("load", &shown, &error))?;
+    let mut input = Input::open_source(&shown).map_err(|error| refusal("load", &shown, &error))?;
 
     let scope = machine.explicit_scope(function, Value::NIL, scope)?;
     machine.primitives.loading.push(path);

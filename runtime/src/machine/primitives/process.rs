@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::Effect::UsesState;
 use super::Returns::Integer;
 use super::row::{Row, today};
-use crate::io::files::{spelled, system_name};
+use crate::io::{spelled, system_name};
 use crate::machine::{Machine, check};
 use crate::storage::{Outcome, Value};
 

@@ -143,10 +143,7 @@ fn read_from_string(Machine { store, .. }: &mut Machine, function: &str, values:
 fn write(machine: &mut Machine, function: &str, stream: Option<&Value>, text: &str) -> Outcome<()> {
     match number_of(&machine.store, function, stream, standard::OUTPUT)? {
         standard::OUTPUT => machine.output.write(text),
-        standard::ERRORS => {
-            machine.output.write_message(text);
-            Ok(())
-        }
+        standard::ERRORS => machine.output.write_error_output(text),
         number => machine.files.output(number).ok_or_else(|| not_open(function, "writing"))?.write(text),
     }
 }
@@ -181,6 +178,7 @@ fn format(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
     let is_mid_line = match number_of(&machine.store, function, values.first(), standard::OUTPUT)? {
         standard::OUTPUT => machine.output.is_mid_line(),
+        standard::ERRORS => machine.output.is_mid_message(),
         number => machine.files.output(number).is_some_and(|output| output.is_mid_line()),
     };
     with_scratch(
