@@ -10,8 +10,20 @@ use crate::source::{Source, Span};
 
 /// The offset after a `#!` line and the other `#` and `;` comments at the head of a file.
 pub(super) fn after_leading_comments(text: &str) -> usize {
+    after_comments(text, |_| false)
+}
+
+/// The same in a file of forms, where a line such as `#+sbcl (F)` is code, as it is further down.
+pub(super) fn before_first_form(text: &str) -> usize {
+    after_comments(text, |line| {
+        let feature = line.strip_prefix("#+").or(line.strip_prefix("#-"));
+        feature.is_some_and(|feature| feature.starts_with(|c: char| c.is_alphabetic() || c == '(' || c == ':'))
+    })
+}
+
+fn after_comments(text: &str, is_code: impl Fn(&str) -> bool) -> usize {
     let mut at = skip_blanks(text, 0);
-    while text[at..].starts_with('#') && !text[at..].starts_with("#'") {
+    while text[at..].starts_with('#') && !text[at..].starts_with("#'") && !is_code(&text[at..]) {
         at = skip_blanks(text, block_comment_length(&text[at..]).map_or(line_end(text, at), |length| at + length));
     }
     at

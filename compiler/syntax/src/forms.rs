@@ -4,7 +4,7 @@ use super::reading::{Found, Reading};
 use super::{Item, detect, spell};
 
 pub(super) fn read(text: &str, reading: &mut Reading) {
-    let mut at = detect::after_leading_comments(text);
+    let mut at = detect::before_first_form(text);
     while !reading.has_given_up() {
         match reading.top_level(text, at, spell::of_forms(reading.dialect)) {
             Found::Datum(form) => {

@@ -119,7 +119,9 @@ fn other_notations(text: &str, forms: &[&Node]) -> Vec<Diagnostic> {
         {
             variables.extend(name.as_quoted().unwrap_or(name).as_symbol());
         }
-        let Some(name) = form.as_symbol().filter(|name| !variables.contains(name)) else { continue };
+        // A name such as `#+SBCL` is from a later LISP, and gets its cure as an unbound variable.
+        let is_suspect = |name: &&str| !variables.contains(name) && !name.starts_with('#');
+        let Some(name) = form.as_symbol().filter(is_suspect) else { continue };
 
         // Decks often put the arguments of DEFINE on the next card.
         let is_define = Special::named(name) == Some(Special::Define);

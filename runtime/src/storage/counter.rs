@@ -70,6 +70,22 @@ impl Counter {
         }
     }
 
+    /// Lifts a limit that has been passed, and gives whether it did. Counting goes on.
+    pub(crate) fn lift_passed_limit(&mut self) -> bool {
+        let is_passed = self.count > self.limit;
+        if is_passed {
+            self.limit = i64::MAX;
+        }
+        is_passed
+    }
+
+    /// Puts back the limit that was lifted, unless the counter has been stopped since.
+    pub(crate) fn restore_limit(&mut self) {
+        if self.since.is_some() {
+            self.resume();
+        }
+    }
+
     /// The pairs that were made while it was on.
     pub(crate) fn reading(&self) -> i64 {
         self.counted + self.since.map_or(0, |since| self.count - since)

@@ -64,7 +64,8 @@ impl Machine {
             machine.recovering(|machine| {
                 machine.store.push_down_list.save(*outcome.as_ref().unwrap_or(&Value::NIL));
                 let is_jumping = outcome.as_ref().is_err_and(|fault| fault.is_jump);
-                machine.keeping_jump(is_jumping, |machine| machine.eval_to_the_end(cleanup, scope)).and(outcome)
+                let clean_up = |machine: &mut Machine| machine.eval_to_the_end(cleanup, scope);
+                machine.keeping_jump(is_jumping, |machine| machine.cleaning_up(clean_up)).and(outcome)
             })
         })
     }
@@ -77,10 +78,22 @@ impl Machine {
     /// The value of the closure `body`, after `cleanup` has been called too. A jump out of that takes its place.
     pub(crate) fn protect_call(&mut self, body: Value, cleanup: Value) -> Outcome {
         let outcome = self.keeping_value_cells(|machine| machine.call(body, 0));
-        match self.keeping(*outcome.as_ref().unwrap_or(&Value::NIL), |machine| machine.call(cleanup, 0))? {
+        let kept = *outcome.as_ref().unwrap_or(&Value::NIL);
+        match self.keeping(kept, |machine| machine.cleaning_up(|machine| machine.call(cleanup, 0)))? {
             Value::JUMPED => Ok(Value::JUMPED),
             _ => outcome,
         }
+    }
+
+    /// Runs `cleanup`, which may make pairs even if the cons counter has ended the protected form. The limit holds
+    /// again afterwards, so that a cleanup which jumps does not escape it.
+    fn cleaning_up(&mut self, cleanup: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let is_lifted = self.store.counter.lift_passed_limit();
+        let outcome = cleanup(self);
+        if is_lifted {
+            self.store.counter.restore_limit();
+        }
+        outcome
     }
 
     /// An error empties the value cells, and so whoever goes on after one must put them back.

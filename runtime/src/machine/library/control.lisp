@@ -79,32 +79,38 @@
 
 (DEFUN %CASE-TEST (KEYS)
   (COND ((LISTP KEYS) (CONS 'OR (MAPCAR KEYS #'%KEY-TEST)))
-        ((OR (EQ KEYS T) (%IS-NAMED KEYS "OTHERWISE")) T)
+        ((OR (EQ KEYS T) (EQ (%SPELLING KEYS) "OTHERWISE")) T)
         (T (%KEY-TEST KEYS))))
 
 (DEFUN %KEY-TEST (KEY)
   `(%EQL SUBJECT ',KEY))
 
-(DEFUN %IS-NAMED (X NAME)
-  (AND (SYMBOLP X) (EQ (SYMBOL-NAME X) NAME)))
+; X as a program writes it. SYMBOL-NAME would take a keyword for the symbol that has no colon.
+(DEFUN %SPELLING (X)
+  (FORMAT NIL "~S" X))
 
 ; Each element has a binding of its own, which a closure may keep.
 ;; `result`, after the statements have run with `variable` bound to each element
 (DEFMACRO DOLIST ((VARIABLE ELEMENTS &OPTIONAL RESULT) &BODY STATEMENTS)
-  `(%LET ((UNDONE ,ELEMENTS))
-     (PROG ()
-      NEXT (COND ((%NULL UNDONE) (RETURN ,(AND RESULT `(%LET ((,VARIABLE NIL)) ,RESULT)))))
-           (RETURN (%LET ((,VARIABLE (%CAR UNDONE)))
-                     (PROG () (SETQ UNDONE (%CDR UNDONE)) ,@STATEMENTS (GO NEXT)))))))
+  (%ENTER-LOOP `((UNDONE ,ELEMENTS))
+               `(PROG ()
+                 NEXT (COND ((%NULL UNDONE) (RETURN ,(AND RESULT `(%LET ((,VARIABLE NIL)) ,RESULT)))))
+                      (RETURN (%LET ((,VARIABLE (%CAR UNDONE)))
+                                (PROG () (SETQ UNDONE (%CDR UNDONE)) ,@STATEMENTS (GO NEXT)))))))
 
 ;; `result`, after the statements have run with `variable` counting from 0 up to `times`
 (DEFMACRO DOTIMES ((VARIABLE TIMES &OPTIONAL RESULT) &BODY STATEMENTS)
-  `(%LET ((END ,TIMES) (,VARIABLE 0))
-     (PROG ()
-      NEXT (COND ((%>= ,VARIABLE END) (RETURN ,RESULT)))
-           ,@STATEMENTS
-           (SETQ ,VARIABLE (%ADD1 ,VARIABLE))
-           (GO NEXT))))
+  (%ENTER-LOOP `((END ,TIMES) (,VARIABLE 0))
+               `(PROG ()
+                 NEXT (COND ((%>= ,VARIABLE END) (RETURN ,RESULT)))
+                      ,@STATEMENTS
+                      (SETQ ,VARIABLE (%ADD1 ,VARIABLE))
+                      (GO NEXT))))
+
+; Makes BINDINGS around FORM. A RETURN in the form of the first one leaves the loop, so that needs a PROG around it.
+(DEFUN %ENTER-LOOP (BINDINGS FORM)
+  (COND ((ATOM (CADAR BINDINGS)) `(%LET ,BINDINGS ,FORM))
+        (T `(PROG () (RETURN (%LET ,BINDINGS ,FORM))))))
 
 ;; the value of a `RETURN`, until which the forms are evaluated again and again
 (DEFMACRO LOOP (&BODY FORMS)

@@ -77,7 +77,7 @@
 
 ; The letters between the C and the R, if NAME is one of C[AD]+R.
 (DEFUN %STEPS (NAME)
-  (LET ((LETTERS (SYMBOL-NAME NAME)))
+  (LET ((LETTERS (%SPELLING NAME)))
     (AND (> (LENGTH LETTERS) 2)
          (EQ (CHAR LETTERS 0) "C")
          (EQ (STRING-TRIM "AD" (SUBSEQ LETTERS 1)) "R")
