@@ -136,7 +136,7 @@ pub(crate) struct Placed {
 
 /// A program that has been lowered.
 pub struct Unit {
-    /// What will be an error if it is reached.
+    /// What will be an error if it is reached, and notes on what may not do what was meant.
     pub warnings: Vec<Diagnostic>,
     /// Which variables are dynamic, and why.
     pub dynamic_report: Vec<Diagnostic>,
@@ -220,7 +220,7 @@ impl Unit {
             }
         }
         Ok(Unit {
-            warnings: std::mem::take(&mut program.files.warnings).into_iter().chain(lowered.warnings).collect(),
+            warnings: [std::mem::take(&mut program.files.warnings), lowered.warnings, program.traps.clone()].concat(),
             dynamic_report: lowered.dynamic_report,
             exports,
             slow_report: lowered.slow_report,

@@ -31,5 +31,6 @@ mod session;
 pub mod testing;
 #[cfg(feature = "command")]
 mod translate;
+mod traps;
 
 pub use link::cargo::{Build, Error};

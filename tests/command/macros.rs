@@ -15,7 +15,7 @@ fn an_expansion_that_fails_or_never_ends_names_the_macro_and_the_place() {
         |list: &str, change: &str, value: &str| format!("(LET ((X (LIST {list} 1))) (RPLACA {change} X) {value})");
     let bodies = [
         ("(CAR 'A)".to_owned(), "CAR of the atom A"),
-        ("BELOW".to_owned(), "sees only"),
+        ("BELOW".to_owned(), "before the program runs"),
         ("(OPEN \"file\")".to_owned(), "may not use files"),
         ("(VECTOR 1)".to_owned(), "source text cannot"),
         ("(LOOP)".to_owned(), "does not end"),

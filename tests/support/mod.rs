@@ -198,9 +198,9 @@ impl Way {
     }
 }
 
-/// Warnings come first, and each ends with an empty line.
+/// Warnings and notes come first, and each ends with an empty line.
 fn without_warnings(mut stderr: &str) -> &str {
-    while stderr.starts_with("warning") {
+    while stderr.starts_with("warning") || stderr.starts_with("note") {
         stderr = stderr.split_once("\n\n").map_or("", |(_, rest)| rest);
     }
     stderr

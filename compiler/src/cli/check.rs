@@ -33,7 +33,7 @@ impl Check {
     pub fn execute(&self) -> Status {
         let mut program = self.input.load(self.input.sources()?, &Showing::default(), Limits::IDLE)?;
         let unit = lower(&mut program, &Options { passes: Passes::NONE, open: self.open, ..Options::default() })?;
-        let status = i32::from(!unit.warnings.is_empty());
+        let status = i32::from(!unit.warnings.iter().all(Diagnostic::is_information));
 
         let show = |notes: &[Diagnostic], if_none: &str| {
             let notes: Vec<_> = notes.iter().map(|note| note.render(&program.files.sources, false)).collect();

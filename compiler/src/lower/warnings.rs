@@ -175,7 +175,8 @@ impl Reporter<'_> {
     fn explain(&self, warning: Warning, span: Span, suggests: bool) -> Diagnostic {
         let show = |value: Value| self.machine.show(value);
         let similar = |name: Value, others: &mut dyn Iterator<Item = Value>| {
-            if let Some(cure) = faults::habit_of(&self.machine.store, name) {
+            let habit_of = if let Warning::Unbound(_) = warning { faults::variable_habit_of } else { faults::habit_of };
+            if let Some(cure) = habit_of(&self.machine.store, name) {
                 return Some(cure);
             }
             let others = others.take_while(|_| suggests).map(|other| &*self.machine.store.symbols[other].name);

@@ -20,6 +20,7 @@ use lisp60_syntax::{self as syntax, Node, Notation};
 use self::cells::Cells;
 pub use self::expand::{Expander, Step};
 pub use self::files::Files;
+use crate::traps;
 use lisp60_syntax::definition::{Definitions, Function};
 
 /// How sources are to be read.
@@ -53,6 +54,8 @@ pub struct Program {
     pub files: Files,
     /// The text of each of the machine's places, by `PlaceId`.
     pub spans: Vec<Span>,
+    /// The warnings and notes about what a later LISP would do otherwise. A session has none.
+    pub traps: Vec<Diagnostic>,
     expander: Expander,
     /// The names that the items so far define, and so take from the library.
     defined: std::collections::HashSet<Value>,
@@ -70,10 +73,10 @@ impl Program {
             Err(error) => return Err((sources, vec![error])),
         };
 
-        let (items, files, spans, defined) = Default::default();
+        let (items, files, spans, traps, defined) = Default::default();
         let expander = Expander::new(machine.store.dialect, reading.is_session, &reading.host_functions);
         let mut program =
-            Program { machine, items, files, spans, expander, defined, places_atoms: reading.places_atoms };
+            Program { machine, items, files, spans, traps, expander, defined, places_atoms: reading.places_atoms };
 
         // An image lists the symbols in order, so none may be freed and its place used again.
         program.machine.store.symbols.fix_ahead();
@@ -101,6 +104,16 @@ impl Program {
             self.machine.store.symbols[symbol].is_expanded = true;
         }
         let steps = steps?;
+
+        if !self.expander.is_session {
+            self.traps = traps::find(&traps::Subject {
+                steps: &steps,
+                sources: &self.files.sources,
+                made_by: &self.expander.traces.made_by,
+                host_functions: &reading.host_functions,
+                store: &self.machine.store,
+            });
+        }
 
         // Nothing that is built here is garbage, so collecting at each cell would only make loading quadratic.
         let stress = std::mem::take(&mut self.machine.store.limits.stress);

@@ -45,7 +45,8 @@ pub fn find(program: &mut Program, word: &str) -> Result<Value, Diagnostic> {
     let symbol = store.symbols.intern(&upper);
     let names = meaningful(store);
     let similar = closest(&upper, names.iter().map(|&name| &*store.symbols[name].name));
-    let cure = faults::habit_of(store, symbol).or(similar.map(|name| format!("did you mean {name}?")));
+    let habit = faults::habit_of(store, symbol).or(faults::variable_habit_of(store, symbol));
+    let cure = habit.or(similar.map(|name| format!("did you mean {name}?")));
     let error = Diagnostic::error(format!("{upper} is not defined"));
     Err(error.help(cure.unwrap_or(format!("in the REPL, :apropos {bare} looks for the word"))))
 }

@@ -38,7 +38,7 @@ impl Diagnostic {
         Diagnostic(Box::new(Parts { message: message.into(), ..Parts::default() }))
     }
 
-    /// Something that was asked for, and is no fault.
+    /// A note: something that is worth knowing, and need be no fault.
     pub fn information(message: impl Into<String>) -> Self {
         Diagnostic(Box::new(Parts { is_information: true, message: message.into(), ..Parts::default() }))
     }
@@ -97,6 +97,11 @@ impl Diagnostic {
     /// Whether this is an error and not a warning.
     pub fn is_error(&self) -> bool {
         self.0.is_error
+    }
+
+    /// Whether this is only a note.
+    pub fn is_information(&self) -> bool {
+        self.0.is_information
     }
 
     /// The first line, without `error:`.

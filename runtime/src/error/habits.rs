@@ -1,46 +1,145 @@
 //! What to say to someone who has written what another LISP would take.
 
-/// Names that mean nothing here, each group with what to write in their place.
-const HABITS: &[(&str, &str)] = &[
-    ("ELSE OTHERWISE", "the last clause of a COND has the test T, as in (COND (test form) (T form))"),
-    ("#T #TRUE TRUE", "true is T"),
-    ("#F #FALSE FALSE", "false is NIL, which is also the empty list"),
-    ("#", "a vector is made by a call, as in (VECTOR 1 2 3)"),
-    (
-        "DEFSTRUCT DEFCLASS DEFINE-RECORD-TYPE",
-        "there are no structures: keep the fields in a VECTOR, a list or a table",
-    ),
-    ("DEFCONSTANT", "write (DEFPARAMETER name value)"),
-    ("DEFINE-SYNTAX DEFINE-MACRO", "write (DEFMACRO name (parameter ...) form ...)"),
-    ("DECLARE DECLAIM THE", "no declaration is needed, so leave it out"),
-    ("DO DO*", "loop with DOTIMES, DOLIST, WHILE, or LOOP and RETURN"),
-    ("FLET LABELS LETREC", "define the function at the top level, or bind a LAMBDA with LET, or use LABEL"),
-    ("BLOCK RETURN-FROM", "leave a PROG or a loop with RETURN, and anything else with CATCH and THROW"),
-    ("VALUES MULTIPLE-VALUE-BIND", "a function has one value: give a list"),
-    ("HANDLER-CASE IGNORE-ERRORS", "catch errors with (ERRORSET 'form)"),
-    ("FF AMONG SUB2", "the 1960 paper has it: use `--dialect 1960`, or in the REPL type :dialect 1960"),
-    ("COMBINE", "linear LISP has it: use `--dialect linear`, or in the REPL type :dialect linear"),
-    ("BEGIN", "write PROGN"),
-    ("SET!", "write SETQ"),
-    ("DISPLAY", "write PRINC"),
-    ("NEWLINE", "write (TERPRI)"),
-    ("NULL?", "write NULL"),
-    ("PAIR?", "write CONSP"),
-    ("EQ? EQV? CHAR=", "write EQL"),
-    ("EQUAL?", "write EQUAL"),
-    ("FIRST SECOND THIRD REST", "write CAR, CADR, CADDR or CDR"),
-    ("STRING> STRING<= STRING>= STRING/= CHAR< CHAR>", "compare texts with STRING< and STRING="),
-    ("PRINC-TO-STRING WRITE-TO-STRING NUMBER->STRING", "write (FORMAT NIL \"~A\" x), or \"~S\" for what reads back"),
-    ("FINISH-OUTPUT FORCE-OUTPUT", "leave it out: output is written before each read, and when the program ends"),
-];
+/// The functions and forms of later LISPs. Each line has a group of names, and what to write in their place.
+///
+/// It is one text, since a table of many would take an executable far more room.
+const FUNCTIONS: &str = r#"
+DEFSTRUCT DEFCLASS DEFINE-RECORD-TYPE | there are no structures: keep the fields in a VECTOR, a list or a table
+DEFMETHOD DEFGENERIC | write a DEFUN that chooses with COND
+DEFCONSTANT | write (DEFPARAMETER name value)
+DEFINE-SYNTAX DEFINE-MACRO MACROLET | write (DEFMACRO name (parameter ...) form ...) at the top level
+DECLARE DECLAIM PROCLAIM THE IN-PACKAGE DEFPACKAGE | no declaration is needed, so leave it out
+REQUIRE | write (LOAD "file.lisp")
+DO DO* | loop with DOTIMES, DOLIST, WHILE, or LOOP and RETURN
+FLET LABELS LETREC | define the function at the top level, or bind a LAMBDA with LET, or use LABEL
+BLOCK RETURN-FROM CALL/CC | leave a PROG or a loop with RETURN, and anything else with CATCH and THROW
+TAGBODY PROG* | write PROG
+VALUES MULTIPLE-VALUE-BIND MULTIPLE-VALUE-LIST | a function has one value: give a list
+DESTRUCTURING-BIND | write a LET that takes the parts with CAR and CDR
+HANDLER-CASE IGNORE-ERRORS | catch errors with (ERRORSET 'form)
+ASSERT CERROR | write (UNLESS test (ERROR ...))
+ECASE CCASE | write CASE
+TYPEP TYPECASE ETYPECASE TYPE-OF | test with CONSP, SYMBOLP, NUMBERP, STRINGP or VECTORP
+FF AMONG SUB2 | the 1960 paper has it: use `--dialect 1960`, or in the REPL type :dialect 1960
+COMBINE | linear LISP has it: use `--dialect linear`, or in the REPL type :dialect linear
+BEGIN | write PROGN
+SET! PSETQ PSETF | write SETQ or SETF
+SET-CAR! SET-CDR! VECTOR-SET! | write SETF, as in (SETF (CAR x) value)
+QUIT | write EXIT
+ELSE OTHERWISE | the last clause of a COND has the test T, as in (COND (test form) (T form))
+DISPLAY WRITE | write PRINC, or FORMAT with ~S for what reads back
+WRITE-CHAR | write WRITE-STRING
+NEWLINE FRESH-LINE | write (TERPRI), or (FORMAT T "~&")
+PRINC-TO-STRING PRIN1-TO-STRING WRITE-TO-STRING NUMBER->STRING | write (FORMAT NIL "~A" x), or "~S" for what reads back
+WITH-OUTPUT-TO-STRING | write (FORMAT NIL "~A" x), or "~S" for what reads back
+FINISH-OUTPUT FORCE-OUTPUT | leave it out: output is written before each read, and when the program ends
+NULL? ENDP | write NULL
+PAIR? | write CONSP
+LIST? SYMBOL? NUMBER? STRING? VECTOR? ZERO? EVEN? ODD? | write P in place of the ?
+ATOM? | write ATOM
+EQ? EQV? CHAR= CHAR=? STRING=? SYMBOL=? | write EQL
+EQUAL? EQUALP | write EQUAL
+FIRST SECOND THIRD FOURTH REST | write CAR, CADR, CADDR, CADDDR or CDR
+ELT LIST-REF SVREF VECTOR-REF SCHAR STRING-REF | write NTH for a list, AREF for a vector, or CHAR for a text
+LIST-LENGTH VECTOR-LENGTH STRING-LENGTH | write LENGTH
+MAKE-VECTOR | write MAKE-ARRAY
+LIST* CONS* ACONS | write CONS
+NREVERSE REVERSE! | write REVERSE
+COPY-LIST COPY-TREE | write COPY, which copies every level
+BUTLAST SUBSTRING | write SUBSEQ
+REMOVE DELETE DELETE-IF | write REMOVE-IF, or EFFACE for the first match
+FILTER | write REMOVE-IF-NOT
+FIND FIND-IF POSITION POSITION-IF COUNT-IF SOME | write a DOLIST, which RETURN leaves; or use MEMBER or STRING-SEARCH
+EVERY | write a DOLIST, which RETURN leaves; or use MEMBER or STRING-SEARCH
+MEMQ MEMV | write MEMBER, which gives T or NIL
+ASSQ ASSV | write ASSOC
+RASSOC | search the pairs with DOLIST
+PUSHNEW ADJOIN | test with MEMBER, and then PUSH or CONS
+GETF REMF | write GET, which also searches a plain list, or use a table
+MAPCAN | write (REDUCE #'NCONC (MAPCAR fn list) :INITIAL-VALUE NIL)
+MAPL | write MAP
+FOR-EACH | write MAPC
+FOLD FOLD-LEFT | write REDUCE
+STABLE-SORT SORT! | write SORT, which is stable
+NSUBST NSUBLIS NSTRING-UPCASE NSTRING-DOWNCASE | leave out the N
+CLRHASH | make a new table
+IDENTITY | write (LAMBDA (X) X)
+ASH ARITHMETIC-SHIFT | write LEFTSHIFT, which shifts right by a negative count
+LOGIOR | write LOGOR
+LOGNOT LOGNAND LOGNOR LOGANDC1 LOGANDC2 | use LOGAND and LOGOR; the complement of n is (- -1 n)
+SINH COSH TANH ATANH | work it out with EXP and LOG
+TIME | take the difference of two values of (GET-INTERNAL-REAL-TIME), or use `lisp60 profile`
+UNINTERN | write REMOB
+PEEK-CHAR UNREAD-CHAR | read a line with READ-LINE, and take it apart with CHAR
+PRINTF | write (FORMAT T "~A" x)
+NLAMBDA | define a FEXPR with DF, or a macro
+PROGV | give EVAL an a-list
+APPEND! | write NCONC
+ARRAYP | write VECTORP, which is true if there is one dimension
+CHAR? CHARACTERP | write STRINGP: a character is a text of one character
+TRUNCATE | write FIX, or QUOTIENT for two integers
+MODULO | write MOD
+ISQRT | write (FLOOR (SQRT n)), which is exact below 2^52
+LCM | write (/ (ABS (* a b)) (GCD a b))
+TAN | write (/ (SIN x) (COS x))
+ASIN ACOS | write ATAN of two arguments, as in (ATAN x (SQRT (- 1 (* x x)))) for ASIN
+PLUSP | write (> x 0)
+INTEGERP | write FIXP
+STRING> STRING<= STRING>= STRING/= STRING<? STRING>? CHAR< CHAR> CHAR<= CHAR>= CHAR/= | compare texts with STRING< and STRING=
+STRING-EQUAL CHAR-EQUAL | compare the STRING-UPCASE of each with STRING=
+CHAR-UPCASE CHAR-DOWNCASE | write STRING-UPCASE or STRING-DOWNCASE
+DIGIT-CHAR-P STRING->NUMBER | write (PARSE-INTEGER text :JUNK-ALLOWED T), or READ-FROM-STRING
+STRING-APPEND | write (CONCATENATE 'STRING text ...)
+SYMBOL->STRING | write SYMBOL-NAME
+SYMBOL-VALUE | write EVAL
+COERCE | write FLOAT for a number, or (CONCATENATE 'STRING characters) for a text
+"#;
 
-/// The cure for the unknown variable or function `name`, if it is a habit from another LISP.
-pub fn habit(name: &str) -> Option<&'static str> {
-    if name.starts_with("#\\") {
-        return Some("a character is a text of one character, as in \"a\"; a line break is (CODE-CHAR 10)");
+/// The cure for the unknown function `name`, if it is a habit from another LISP.
+pub fn function_habit(name: &str) -> Option<&'static str> {
+    let mut rows = FUNCTIONS.lines().filter_map(|line| line.split_once(" | "));
+    let row = rows.find(|(names, _)| names.split(' ').any(|known| known == name));
+    row.map(|(_, cure)| cure).or_else(|| foreign_spelling(name))
+}
+
+/// The same for an unknown variable.
+pub fn variable_habit(name: &str) -> Option<&'static str> {
+    match name {
+        "ELSE" | "OTHERWISE" => Some("the last clause of a COND has the test T, as in (COND (test form) (T form))"),
+        "TRUE" => foreign_spelling("#T"),
+        "FALSE" => foreign_spelling("#F"),
+        "PI" => Some("write (DEFPARAMETER PI (* 4 (ATAN 1)))"),
+        _ => foreign_spelling(name),
     }
-    if name.starts_with("#'") {
-        return Some("in quoted data #' is only part of a name: write (FUNCTION name), or use a backquote");
-    }
-    HABITS.iter().find(|(names, _)| names.split(' ').any(|known| known == name)).map(|&(_, cure)| cure)
+}
+
+/// The cure for the symbol `name`, if a later LISP would read it as something else.
+pub fn foreign_spelling(name: &str) -> Option<&'static str> {
+    let is_digits = |text: &str, radix: u32| !text.is_empty() && text.chars().all(|digit| digit.is_digit(radix));
+    let is_integer = |text: &str| is_digits(text.strip_prefix(['+', '-']).unwrap_or(text), 10);
+
+    let Some(rest) = name.strip_prefix('#') else {
+        let (_, right) = name.split_once(['D', 'F', '/']).filter(|(left, _)| is_integer(left))?;
+        return if name.contains('/') {
+            is_digits(right, 10).then_some("there are no ratios: write a float, as in 0.5")
+        } else {
+            is_integer(right).then_some("a float needs a fraction or an E, as in 1.0D0 or 1E0")
+        };
+    };
+
+    Some(match rest.split_at_checked(1).unwrap_or_default() {
+        ("\\", _) => "a character is a text of one character, as in \"a\"; a line break is (CODE-CHAR 10)",
+        ("'", _) => "in quoted data #' is only part of a name: write (FUNCTION name), or use a backquote",
+        ("|", _) => "in quoted data #| starts no comment: use a semicolon",
+        ("+" | "-", _) => "there are no features to test: keep the form that is wanted, and leave out the other",
+        ("T", "" | "RUE") => "true is T",
+        ("F", "" | "ALSE") => "false is NIL, which is also the empty list",
+        (mark @ ("B" | "O" | "X"), digits) if is_digits(digits, if mark == "X" { 16 } else { 8 }) => {
+            "write the integer in decimal, or in octal as in 777Q, or as (PARSE-INTEGER \"FF\" :RADIX 16)"
+        }
+        _ if rest.is_empty() || rest.strip_suffix('A').is_some_and(|rank| is_digits(rank, 10)) => {
+            "a vector is made by a call, as in (VECTOR 1 2 3), and an array by MAKE-ARRAY"
+        }
+        _ => return None,
+    })
 }

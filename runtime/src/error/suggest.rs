@@ -9,14 +9,32 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     if letters.len() > LONGEST {
         return None;
     }
-    let allowed = letters.len() / 3;
+    let allowed = match letters.len() {
+        0..3 => 0,
+        3..8 => 1,
+        _ => 2,
+    };
     candidates
         .into_iter()
         .filter(|candidate| *candidate != name && candidate.chars().count().abs_diff(letters.len()) <= allowed)
+        .filter(|candidate| is_plausible(&letters, candidate))
         .map(|candidate| (distance(&letters, candidate), candidate))
         .filter(|&(distance, _)| distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// Whether a name that is near `candidate` would be a slip for it, and not just another short word.
+fn is_plausible(letters: &[char], candidate: &str) -> bool {
+    let others: Vec<char> = candidate.chars().collect();
+    let is_shuffled = letters.len() == others.len() && letters.iter().all(|letter| others.contains(letter));
+    match letters.len() {
+        _ if is_shuffled => true,
+        // `SUM` is no slip for `SUB`, nor `ASH` for `DASH`, nor `SEND` for `BEND`.
+        0..4 => letters.len() != others.len() && letters.first() == others.first(),
+        4..6 => letters.first() == others.first(),
+        _ => true,
+    }
 }
 
 /// The fewest insertions, deletions, replacements and swaps of neighbours that make one name the other.
@@ -55,7 +73,23 @@ mod tests {
     }
 
     #[test]
+    fn another_word_is_no_slip() {
+        for (name, other) in [("ASH", "DASH"), ("SUM", "SUB"), ("SEND", "BEND"), ("REMOVE", "REMOB")] {
+            assert_eq!(closest(name, [other]), None);
+        }
+    }
+
+    #[test]
+    fn a_longer_name_may_have_more_wrong() {
+        let slips = [("LST", "LIST"), ("OCNS", "CONS"), ("EVERSE", "REVERSE"), ("CONCATINAT", "CONCATENATE")];
+        for (name, meant) in slips {
+            assert_eq!(closest(name, [meant]), Some(meant));
+        }
+    }
+
+    #[test]
     fn a_tie_does_not_depend_on_the_order() {
-        assert_eq!(closest("CXR", ["CDR", "CAR"]), closest("CXR", ["CAR", "CDR"]));
+        assert_eq!(closest("CAXR", ["CADR", "CAAR"]), Some("CAAR"));
+        assert_eq!(closest("CAXR", ["CAAR", "CADR"]), Some("CAAR"));
     }
 }

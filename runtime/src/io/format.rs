@@ -35,33 +35,45 @@ struct Formatter<'a> {
     control: Chars<'a>,
     arguments: &'a [Value],
     text: &'a mut Vec<u8>,
+    /// Only the errors are wanted, so nothing need be padded.
+    is_trial: bool,
 }
 
 /// Puts in the empty `text` the UTF-8 that `control` makes of `arguments`. It will follow something on its line if
 /// `is_mid_line`.
 pub fn format(store: &Store, control: &str, arguments: &[Value], is_mid_line: bool, text: &mut Vec<u8>) -> Outcome<()> {
-    let mut formatter = Formatter { store, whole: control, control: control.chars(), arguments, text };
-    loop {
-        let rest = formatter.control.as_str();
-        let plain = rest.bytes().position(|byte| byte == b'~').unwrap_or(rest.len());
-        formatter.text.extend(&rest.as_bytes()[..plain]);
-        formatter.control = rest[plain..].chars();
-        if formatter.control.next().is_none() {
-            return Ok(());
-        }
+    Formatter { store, whole: control, control: control.chars(), arguments, text, is_trial: false }.run(is_mid_line)
+}
 
-        // Most directives are a letter alone, and need no padding.
-        if let Some(b'A' | b'a' | b'D' | b'd') = formatter.control.as_str().as_bytes().first() {
-            formatter.control.next();
-            append(store, formatter.argument()?, Style::Bare, formatter.text)?;
-            continue;
-        }
-        let directive = formatter.directive()?;
-        formatter.obey(&directive, is_mid_line)?;
-    }
+/// Fails if `control` would with any `count` arguments. Every directive takes `NIL`, so it is tried on those.
+pub fn check_format(store: &Store, control: &str, count: usize) -> Outcome<()> {
+    let (arguments, text) = (&vec![Value::NIL; count], &mut Vec::new());
+    Formatter { store, whole: control, control: control.chars(), arguments, text, is_trial: true }.run(false)
 }
 
 impl Formatter<'_> {
+    #[inline]
+    fn run(&mut self, is_mid_line: bool) -> Outcome<()> {
+        loop {
+            let rest = self.control.as_str();
+            let plain = rest.bytes().position(|byte| byte == b'~').unwrap_or(rest.len());
+            self.text.extend(&rest.as_bytes()[..plain]);
+            self.control = rest[plain..].chars();
+            if self.control.next().is_none() {
+                return Ok(());
+            }
+
+            // Most directives are a letter alone, and need no padding.
+            if let Some(b'A' | b'a' | b'D' | b'd') = self.control.as_str().as_bytes().first() {
+                self.control.next();
+                append(self.store, self.argument()?, Style::Bare, self.text)?;
+                continue;
+            }
+            let directive = self.directive()?;
+            self.obey(&directive, is_mid_line)?;
+        }
+    }
+
     #[cold]
     fn refuse(&self, what: &str) -> Fault {
         let control: String = self.whole.chars().take(100).collect();
@@ -108,6 +120,7 @@ impl Formatter<'_> {
     fn count(&self, directive: &Directive, position: usize) -> Outcome<Option<usize>> {
         match directive.parameters[position] {
             Parameter::Absent => Ok(None),
+            Parameter::Count(count) if self.is_trial => Ok(Some(count.min(1))),
             Parameter::Count(count) if count < self.store.heap.cap() / 16 => Ok(Some(count)),
             Parameter::Count(_) => Err(self.refuse("was given a width that is too large")),
             Parameter::Character(_) => Err(self.refuse("was given a character where it needs a number")),

@@ -1,6 +1,6 @@
 //! The errors of evaluation, worded once for the interpreter and for compiled code.
 
-use crate::error::{Fault, closest, habit};
+use crate::error::{Fault, closest, function_habit, variable_habit};
 use crate::io::read::spell_text;
 use crate::io::show;
 use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
@@ -85,11 +85,16 @@ pub fn unbound_variable(store: &Store, name: Value) -> Fault {
     let is_variable = |other: Value| store.symbols[other].is_variable || store.symbols[other].value != Value::UNBOUND;
     let shown = show(store, name);
     let help = match similar_name(store, name, is_variable) {
-        _ if let Some(cure) = habit_of(store, name) => cure,
+        _ if let Some(cure) = variable_habit_of(store, name) => cure,
         Some(similar) => format!("did you mean {similar}? To use the symbol itself, write (QUOTE {shown})"),
         None => format!("to use the symbol itself, write (QUOTE {shown})"),
     };
-    Fault::program(format!("unbound variable {shown}")).code("A8").help(help)
+    bare_unbound(store, name).help(help)
+}
+
+/// The same with no cure.
+pub(crate) fn bare_unbound(store: &Store, name: Value) -> Fault {
+    Fault::program(format!("unbound variable {}", show(store, name))).code("A8")
 }
 
 /// `code` is `A9` where the name heads a form, and `A2` where it is a value that was applied.
@@ -100,13 +105,18 @@ pub fn undefined_function(store: &Store, name: Value, code: &'static str) -> Fau
         Dialect::Ibm => ibm::Meaning::of(store, other).function.is_some(),
         _ => store.symbols[other].definition != Definition::None || store.builtin(other) != Builtin::None,
     };
-    let fault = Fault::program(format!("undefined function {shown}")).code(code);
+    let fault = bare_undefined(store, name, code);
     match similar_name(store, name, is_function) {
         _ if let Some(cure) = habit_of(store, name) => fault.help(cure),
         Some(similar) => fault.help(format!("did you mean {similar}?")),
         None if code == "A9" => fault.help(format!("if the list is data, quote it: (QUOTE ({shown} ...))")),
         None => fault,
     }
+}
+
+/// The same with no cure.
+pub(crate) fn bare_undefined(store: &Store, name: Value, code: &'static str) -> Fault {
+    Fault::program(format!("undefined function {}", show(store, name))).code(code)
 }
 
 /// `value` was applied.
@@ -151,9 +161,14 @@ pub fn shape_help(form: &SpecialForm) -> String {
     format!("write {}{habit}", form.shape)
 }
 
-/// The cure for the unknown `name`, if it is a habit from another LISP.
+/// The cure for the unknown function `name`, if it is a habit from another LISP.
 pub fn habit_of(store: &Store, name: Value) -> Option<String> {
-    habit(&store.symbols[name].name).filter(|_| store.dialect == Dialect::Manual).map(str::to_owned)
+    function_habit(&store.symbols[name].name).filter(|_| store.dialect == Dialect::Manual).map(str::to_owned)
+}
+
+/// The same for a variable.
+pub fn variable_habit_of(store: &Store, name: Value) -> Option<String> {
+    variable_habit(&store.symbols[name].name).filter(|_| store.dialect == Dialect::Manual).map(str::to_owned)
 }
 
 /// A list of forms or of variables ends in the atom `end`.

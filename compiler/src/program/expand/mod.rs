@@ -42,7 +42,7 @@ pub struct Traces {
 pub struct Expander {
     dialect: Dialect,
     /// More of the program is yet to be written, and may claim any name.
-    is_session: bool,
+    pub is_session: bool,
     claims: Claims,
     /// The names of the library's macros.
     library: HashSet<&'static str>,

@@ -96,8 +96,7 @@ impl Workshop {
         if matches!(fault.cause, Cause::Stack | Cause::Heap | Cause::Interrupt) {
             fault.help = Some("a loop or a recursion in the macro may be endless".to_owned());
         } else if matches!(fault.code, Some("A8" | "A9")) {
-            let rule = "a macro sees only its parameters, and the functions and macros that are defined above it";
-            fault.help = Some(fault.help.take().filter(|help| help.starts_with("did you")).unwrap_or(rule.to_owned()));
+            fault.help = Some(help_for_unknown_name(&fault));
         }
 
         let innermost = fault.trace.iter().find_map(|frame| match frame {
@@ -110,4 +109,16 @@ impl Workshop {
             .into_iter()
             .fold(error, |error, inner| error.also(inner, "it failed here"))
     }
+}
+
+/// Why an expander cannot see a name that the rest of the program may know. A cure for a slip or a habit comes first.
+fn help_for_unknown_name(fault: &Fault) -> String {
+    let rule = if fault.code == Some("A8") {
+        "a macro is expanded before the program runs, so it sees no value that DEFVAR, SETQ or a caller gives\n\
+         use the variable in the expansion, with no comma before it; or get the value from a function defined above"
+    } else {
+        "a macro is expanded before the program runs, and can call only the functions that are defined above its call"
+    };
+    let cure = fault.help.as_deref().filter(|help| !help.starts_with("to use the symbol") && !help.contains("is data"));
+    cure.map_or(rule.to_owned(), |cure| format!("{cure}\n{rule}"))
 }

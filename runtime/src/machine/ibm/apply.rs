@@ -124,7 +124,7 @@ fn cannot_apply(machine: &Machine, atom: Value) -> Fault {
         return faults::not_a_function(&machine.store, atom);
     }
     if Meaning::of(&machine.store, atom).function.is_none() {
-        return faults::undefined_function(&machine.store, atom, "A2");
+        return machine.undefined_function(atom, "A2");
     }
     Fault::program(format!("{} is a special form, and cannot be applied", machine.show(atom)))
         .code("A2")

@@ -23,7 +23,7 @@ pub fn value_of_atom(machine: &mut Machine, atom: Value, alist: Value) -> Outcom
     match Meaning::of(&machine.store, atom).value().or_else(|| binding(atom, alist)?.cdr()) {
         Some(value) => Ok(value),
         None if atom == Value::OBLIST => object_buckets(&mut machine.store),
-        None => Err(faults::unbound_variable(&machine.store, atom)),
+        None => Err(machine.unbound_variable(atom)),
     }
 }
 

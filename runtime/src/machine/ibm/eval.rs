@@ -151,9 +151,9 @@ fn reduce(machine: &mut Machine, form: Value, alist: Value) -> Outcome<Next> {
             return call(machine, form, meaning.is_traced.then_some(head), (kind, function), alist);
         }
         let bound = binding(head, alist).and_then(Value::cdr);
-        head = bound.ok_or_else(|| faults::undefined_function(&machine.store, head, "A9"))?;
+        head = bound.ok_or_else(|| machine.undefined_function(head, "A9"))?;
     }
-    Err(faults::undefined_function(&machine.store, head, "A9"))
+    Err(machine.undefined_function(head, "A9"))
 }
 
 /// The special form that the value of a `SUBR` or an `FSUBR` is, if it is one.

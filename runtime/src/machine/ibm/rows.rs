@@ -142,7 +142,7 @@ fn needs(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn unbound(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    Err(faults::unbound_variable(&machine.store, values[0]))
+    Err(machine.unbound_variable(values[0]))
 }
 
 fn no_binding(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -221,20 +221,20 @@ impl Machine {
         let mut function = name;
         for _ in 0..ALIASES {
             let value = self.bound_value(function, scope.alist)?;
-            function = value.ok_or_else(|| faults::undefined_function(&self.store, function, "A2"))?;
+            function = value.ok_or_else(|| self.undefined_function(function, "A2"))?;
             if !self.is_name(function) || self.is_defined(function, scope) {
                 self.store.push_down_list.save(function);
                 return self.apply(function, arguments, scope);
             }
         }
-        Err(faults::undefined_function(&self.store, name, "A2"))
+        Err(self.undefined_function(name, "A2"))
     }
 
     /// Calls the FEXPR `name` with `forms` and the a-list, or with `forms` alone if it has only one parameter.
     #[inline(never)]
     pub(super) fn apply_fexpr(&mut self, name: Value, forms: Value, scope: &Scope) -> Outcome {
         let Definition::Fexpr(function) = self.store.symbols[name].definition else {
-            return Err(faults::undefined_function(&self.store, name, "A2"));
+            return Err(self.undefined_function(name, "A2"));
         };
         let mut arguments = Arguments { start: self.store.push_down_list.save(forms), count: 1 };
         let shown = arguments;

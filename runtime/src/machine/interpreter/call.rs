@@ -150,7 +150,7 @@ impl Machine {
         } else if self.is_defined(name, scope) || self.bound_value(name, scope.alist)?.is_some() {
             Ok(Callee::Function)
         } else {
-            Err(faults::undefined_function(&self.store, name, "A9"))
+            Err(self.undefined_function(name, "A9"))
         }
     }
 }

@@ -5,7 +5,7 @@
 use super::Scope;
 use crate::error::{Cause, Fault};
 use crate::language::Special;
-use crate::machine::Machine;
+use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Value, ValueCells};
 
 impl Machine {
@@ -17,6 +17,7 @@ impl Machine {
         work: impl FnOnce(&mut Machine) -> Outcome,
     ) -> Outcome {
         self.interpreter.error_sets += 1;
+        let outer_hides = std::mem::replace(&mut self.interpreter.hides_errors, !shows);
         let outcome = match pairs {
             // The work has a count of its own, and afterwards the counter is put back exactly as it was.
             Some(pairs) => {
@@ -29,6 +30,7 @@ impl Machine {
             None => self.recovering(work),
         };
         self.interpreter.error_sets -= 1;
+        self.interpreter.hides_errors = outer_hides;
 
         match outcome {
             Ok(value) => self.store.counted_list(&[value]),
@@ -49,6 +51,20 @@ impl Machine {
     /// Whether an `ERRORSET` is waiting.
     pub(crate) fn catches_errors(&self) -> bool {
         self.interpreter.error_sets > 0
+    }
+
+    /// The error for an unbound variable. A suggestion takes a look at every symbol, so none is made for nobody to see.
+    #[cold]
+    pub(crate) fn unbound_variable(&self, name: Value) -> Fault {
+        let fault = if self.interpreter.hides_errors { faults::bare_unbound } else { faults::unbound_variable };
+        fault(&self.store, name)
+    }
+
+    /// The same for an undefined function.
+    #[cold]
+    pub(crate) fn undefined_function(&self, name: Value, code: &'static str) -> Fault {
+        let fault = if self.interpreter.hides_errors { faults::bare_undefined } else { faults::undefined_function };
+        fault(&self.store, name, code)
     }
 
     pub(super) fn catch_form(&mut self, form: Value, scope: &Scope) -> Outcome {
@@ -132,11 +148,12 @@ impl Machine {
         Fault::new(Cause::Throw(depth), String::new())
     }
 
-    /// Runs `work`, which is the host's, and which no `THROW` can leave.
+    /// Runs `work`, which is the host's, and which no `THROW` can leave. The host sees the errors of what it calls.
     pub(super) fn hiding_catches(&mut self, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
         let catches = std::mem::take(&mut self.interpreter.catches);
+        let hides_errors = std::mem::take(&mut self.interpreter.hides_errors);
         let outcome = work(self);
-        self.interpreter.catches = catches;
+        (self.interpreter.catches, self.interpreter.hides_errors) = (catches, hides_errors);
         outcome
     }
 }

@@ -69,6 +69,8 @@ pub struct Interpreter {
     catches: Vec<Mark>,
     /// How many `ERRORSET`s are waiting.
     error_sets: usize,
+    /// The innermost of those does not report its error.
+    hides_errors: bool,
     expansions: macros::Expansions,
     /// How many more calls and jumps it may make.
     fuel: u64,
@@ -86,6 +88,7 @@ impl Default for Interpreter {
             jumps: prog::Jumps::default(),
             catches: Vec::new(),
             error_sets: 0,
+            hides_errors: false,
             expansions: macros::Expansions::default(),
             fuel: u64::MAX,
             trace_depth: 0,

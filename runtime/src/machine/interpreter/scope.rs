@@ -125,7 +125,7 @@ impl Machine {
         match (symbol.definition, symbol.builtin) {
             _ if name == Value::F => Ok(self.store.truth(false)),
             (Definition::None, Builtin::None | Builtin::Special(_) | Builtin::Macro(_)) | (Definition::Macro(_), _) => {
-                Err(faults::unbound_variable(&self.store, name))
+                Err(self.unbound_variable(name))
             }
             (Definition::None, _) if name == Value::OBLIST => object_buckets(&mut self.store),
             _ => self.close(name, scope),
