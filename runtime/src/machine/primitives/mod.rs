@@ -18,6 +18,7 @@ mod effect;
 mod equal;
 mod evaluation;
 mod files;
+mod gcd;
 mod integers;
 mod intrinsic;
 mod kinds;

@@ -2,13 +2,13 @@
 
 use std::cmp::Ordering;
 
-use dashu_int::IBig;
 use dashu_int::ops::{Abs, BitTest};
+use dashu_int::{IBig, UBig};
 
-use super::Intrinsic;
 use super::Returns::{self, Integer};
 use super::number::{Number, any_number, busy_if_big, division_by_zero, finite, operand, whole_number};
 use super::row::{PURE, Row, today};
+use super::{Intrinsic, gcd};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
 
@@ -38,7 +38,7 @@ pub const ROWS: &[Row] = &[
         "the same, rounded to the nearest, and a half to the even one",
     )
     .returns(Integer),
-    today("GCD n ...", gcd, PURE, "the greatest common divisor of the integers").returns(Integer),
+    today("GCD n ...", common_divisor, PURE, "the greatest common divisor of the integers").returns(Integer),
 ];
 
 #[derive(Clone, Copy)]
@@ -118,23 +118,17 @@ fn modulo(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     store.integer(if is_opposed(left.cmp(&IBig::ZERO)) { left + divisor } else { left })
 }
 
-fn gcd(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    let (mut common, _busy) = (IBig::ZERO, busy_if_big(values));
+fn common_divisor(Machine { store, .. }: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let (mut common, _busy) = (UBig::ZERO, busy_if_big(values));
     for value in values {
-        let mut other = whole_number(&machine.store, name, value)?.to_integer().abs();
-        // Euclid's method, in a word as soon as both fit one.
-        while !other.is_zero() {
-            if let (Ok(mut a), Ok(mut b)) = (u64::try_from(&common), u64::try_from(&other)) {
-                while b != 0 {
-                    (a, b) = (b, a % b);
-                }
-                common = a.into();
-                break;
+        common = match (whole_number(store, name, value)?, u64::try_from(&common)) {
+            (Number::Small(number), Ok(word)) => gcd::of_words(word, number.unsigned_abs()).into(),
+            (number, _) => {
+                let room = &mut [0];
+                let digits = number.digits(room).map_or(&[][..], |number| number.digits);
+                gcd::of_digits(&store.interrupt, common.as_words(), digits)?
             }
-            machine.store.interrupt.poll()?;
-            let left = &common % &other;
-            common = std::mem::replace(&mut other, left);
-        }
+        };
     }
-    machine.store.integer(common)
+    store.integer(common.into())
 }

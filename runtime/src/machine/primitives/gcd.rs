@@ -1,0 +1,125 @@
+//! The greatest common divisor, by Lehmer's method.
+//!
+//! Euclid's method makes a pass over both numbers for each quotient, and gains less than two bits by it. Lehmer's finds
+//! a run of those quotients from the leading bits alone, and applies them all in one pass, which gains 30.
+//!
+//! `dashu` has it too, but that cannot be interrupted, and the time is quadratic: minutes for millions of digits.
+
+use dashu_int::UBig;
+
+use super::digits;
+use crate::error::Interrupt;
+use crate::storage::Outcome;
+
+/// So many leading bits leave room in a word for the products of [`guess`].
+const LEADING_BITS: u32 = 60;
+
+/// Of two magnitudes, whose digits come least first and do not end in zero.
+pub fn of_digits(interrupt: &Interrupt, left: &[u64], right: &[u64]) -> Outcome<UBig> {
+    let (larger, smaller) = if digits::compare(left, right).is_lt() { (right, left) } else { (left, right) };
+    let (mut larger, mut smaller) = (larger.to_vec(), smaller.to_vec());
+
+    while larger.len() > 1 && !smaller.is_empty() {
+        interrupt.poll()?;
+        match guess(&larger, &smaller) {
+            Some(factors) => combine(&mut larger, &mut smaller, factors),
+            None => {
+                let remainder = UBig::from_words(&larger) % UBig::from_words(&smaller);
+                larger = std::mem::replace(&mut smaller, remainder.as_words().to_vec());
+            }
+        }
+    }
+
+    Ok(match smaller.first() {
+        Some(&digit) => of_words(larger[0], digit).into(),
+        None => UBig::from_words(&larger),
+    })
+}
+
+/// Of two words, by Stein's method, which does not divide.
+pub fn of_words(mut left: u64, mut right: u64) -> u64 {
+    if left == 0 || right == 0 {
+        return left | right;
+    }
+
+    // One division first, since the subtractions below are slow to bring a large number down to a small one.
+    (left, right) = (left.min(right), left.max(right) % left.min(right));
+    let twos = (left | right).trailing_zeros();
+    left >>= left.trailing_zeros();
+    while right != 0 {
+        right >>= right.trailing_zeros();
+        (left, right) = (left.min(right), left.abs_diff(right));
+    }
+    left << twos
+}
+
+/// The factors of `larger` and `smaller` that give each of two later remainders of Euclid's method. There are none if
+/// the leading bits do not settle even the first quotient. `larger` has at least two digits.
+fn guess(larger: &[u64], smaller: &[u64]) -> Option<[[i64; 2]; 2]> {
+    let top = larger.len() - 1;
+    let leading = |number: &[u64]| {
+        let [high, low] = [top, top - 1].map(|index| u128::from(number.get(index).copied().unwrap_or(0)));
+        ((high << 64 | low) << larger[top].leading_zeros() >> (128 - LEADING_BITS)) as i64
+    };
+    let (mut x, mut y) = (leading(larger), leading(smaller));
+
+    // These are magnitudes, and their signs alternate. The test is Collins's: a quotient is right while the new factor
+    // is no more than the new remainder.
+    let (mut a, mut b, mut c, mut d, mut steps) = (1, 0, 0, 1, 0);
+    while y != c {
+        let quotient = (x + a - 1) / (y - c);
+        let (factor, remainder) = (b + quotient * d, x - quotient * y);
+        if factor > remainder {
+            break;
+        }
+        (x, y) = (y, remainder);
+        (a, b, c, d, steps) = (d, c, factor, a + quotient * c, steps + 1);
+    }
+
+    (steps > 0).then_some(if steps % 2 == 0 { [[a, -b], [-c, d]] } else { [[-b, a], [d, -c]] })
+}
+
+/// Replaces both numbers by the sums that `factors` say, which are not negative, and are no longer than `larger`.
+fn combine(larger: &mut Vec<u64>, smaller: &mut Vec<u64>, factors: [[i64; 2]; 2]) {
+    smaller.resize(larger.len(), 0);
+    let mut carries = [0i128; 2];
+    for (x, y) in larger.iter_mut().zip(smaller.iter_mut()) {
+        let sums = [0, 1].map(|row| {
+            let [of_x, of_y] = factors[row].map(i128::from);
+            carries[row] + of_x * i128::from(*x) + of_y * i128::from(*y)
+        });
+        (*x, *y, carries) = (sums[0] as u64, sums[1] as u64, sums.map(|sum| sum >> 64));
+    }
+
+    for number in [larger, smaller] {
+        while number.pop_if(|digit| *digit == 0).is_some() {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dashu_int::ops::Gcd;
+
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_dashu() {
+        // Digits with few or many bits set give the extreme quotients.
+        let mut state = 1u64;
+        let mut number = |length: u64| {
+            let digits = (0..length).map(|_| {
+                state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+                [0, 1, u64::MAX, 1 << 63, state >> (state >> 20 & 63), state, state, state][(state >> 61) as usize]
+            });
+            UBig::from_words(&digits.collect::<Vec<_>>())
+        };
+
+        for case in 0..20_000 {
+            let common = number(case % 3) + UBig::ONE;
+            let left = (number(case % 7) + UBig::ONE) * &common;
+            let right = number(case % 5) * &common + if case % 4 == 0 { left.clone() } else { UBig::ZERO };
+            let found = of_digits(&Interrupt::default(), left.as_words(), right.as_words()).unwrap();
+            assert_eq!(found, (&left).gcd(&right), "of {left} and {right}");
+        }
+    }
+}
