@@ -3,6 +3,7 @@
 //! Each function takes a program from its text to its result, so that no machine and no raw value leaves the crate.
 
 use std::io::Cursor;
+use std::time::{Duration, Instant};
 
 use lisp60_runtime::Capture;
 use lisp60_runtime::internal::{Limits, run_items};
@@ -12,6 +13,9 @@ use lisp60_syntax::source::Source;
 use crate::compile::{Emit, Unit};
 pub use crate::compile::{Options, Passes, Sabotage, Tool};
 use crate::program::{Program, Reading};
+
+/// The calls and jumps that an interpreted program may make. A count, unlike a time, is the same on every computer.
+pub const MOST_STEPS: u64 = 1_000_000;
 
 /// What a program wrote, and how it ended.
 #[derive(Debug, PartialEq)]
@@ -33,7 +37,7 @@ pub fn ir(source: Source, passes: Passes) -> Result<String, String> {
 }
 
 /// Runs a program in this process: compiled with `options`, or else interpreted. Every item is run, even after an
-/// error, as a deck's would be.
+/// error, as a deck's would be. The interpreter alone gives up after [`MOST_STEPS`], saying that it does not end.
 ///
 /// # Safety
 /// Code that has a [`Sabotage`] uses cells that have been freed, so it may do anything to the process.
@@ -42,6 +46,8 @@ pub unsafe fn run(source: Source, input: &str, limits: Limits, options: Option<&
     if let Some(options) = options {
         let unit = Unit::lower(&mut program, options).map_err(first_message)?;
         unit.install(&mut program).map_err(|error| error.to_string())?;
+    } else {
+        program.machine.set_fuel(MOST_STEPS, Instant::now() + Duration::from_secs(24 * 60 * 60));
     }
     program.items.iter_mut().for_each(|item| item.continues = true);
 

@@ -9,9 +9,11 @@ use crate::compare::{agree, outcome};
 use crate::generate::generate;
 use crate::ways::Way;
 
-/// Milliseconds of processor time after which a run is taken to be endless: interpreted, and compiled. A usual one
-/// takes a few, and shrinking makes many that are endless.
-const PATIENCE: [i64; 2] = [100, 10_000];
+/// Seconds of processor time after which a run is taken to hang. A usual one takes a few milliseconds, and the slowest
+/// that is known, under stress, two minutes.
+const PATIENCE: i64 = 600;
+/// The same while a failing program is being shrunk, which makes many that hang.
+const PATIENCE_IN_SHRINKING: i64 = 5;
 
 /// `seeds FIRST COUNT WAYS_EACH WAY...`, or `text SEED WAY` for the program on standard input.
 pub fn serve(arguments: &[String]) {
@@ -33,10 +35,11 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
     let run = |way: Way| {
         print!("{seed} {way:?} ");
         stdout().flush().unwrap();
-        limit_time(PATIENCE[usize::from(way != Way::Interpreted)]);
+        limit_time(if explains { PATIENCE_IN_SHRINKING } else { PATIENCE });
         way.run(text, seed)
     };
     let reference = match run(Way::Interpreted) {
+        Ok(reference) if reference.messages.contains("it does not end") => return println!("Skipped"),
         Ok(reference) => reference,
         Err(error) => return println!("Unreadable {error}"),
     };
@@ -59,9 +62,9 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
 }
 
 /// Has the system end this process once it has computed for so much longer.
-fn limit_time(milliseconds: i64) {
-    let time = |count: i64| libc::timeval { tv_sec: count / 1000, tv_usec: (count % 1000 * 1000) as _ };
-    let timer = libc::itimerval { it_interval: time(0), it_value: time(milliseconds) };
+fn limit_time(seconds: i64) {
+    let time = |tv_sec: i64| libc::timeval { tv_sec, tv_usec: 0 };
+    let timer = libc::itimerval { it_interval: time(0), it_value: time(seconds) };
     // SAFETY: the call only reads `timer`.
     unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
 }
