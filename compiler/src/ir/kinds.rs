@@ -21,7 +21,7 @@ impl Kinds {
     pub const ARRAY: Kinds = Kinds(512);
     pub const SHORT_TEXT: Kinds = Kinds(1024);
     pub const LONG_TEXT: Kinds = Kinds(2048);
-    /// Tables and streams, which no open code asks for.
+    /// Tables, streams and whatever else no open code asks for.
     pub const OTHER: Kinds = Kinds(4096);
     pub const TEXT: Kinds = Kinds(Self::SHORT_TEXT.0 | Self::LONG_TEXT.0);
     /// What has its count of elements in the same place.
@@ -63,7 +63,7 @@ impl Kinds {
             View::Array(_) => Kinds::ARRAY,
             View::Text(_) if value.is_stored() => Kinds::LONG_TEXT,
             View::Text(_) => Kinds::SHORT_TEXT,
-            View::Table(_) | View::Stream(_) => Kinds::OTHER,
+            View::Opaque(_) => Kinds::OTHER,
             View::Small(_) => Kinds::SMALL,
             View::Float(_) => Kinds::FLOAT,
             View::Big(_) => Kinds::BIG,

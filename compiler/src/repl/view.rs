@@ -90,7 +90,7 @@ impl<'a> Copier<'a> {
             View::Small(number) => Kind::Integer(number.into()),
             View::Big(number) if number.digits.len() < self.budget => Kind::Integer(number.to_owned()),
             View::Float(number) => Kind::Float(number),
-            View::Table(_) | View::Vector(_) | View::Array(_) => return shown(&inspect(&machine.store, value)),
+            View::Opaque(_) | View::Vector(_) | View::Array(_) => return shown(&inspect(&machine.store, value)),
             _ => return shown(&machine.show(value)),
         };
         Node { kind, span: Span::default() }

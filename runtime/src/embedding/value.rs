@@ -96,7 +96,7 @@ impl<'lisp> Value<'lisp> {
                 number.try_into().map_or_else(|_| Kind::BigInteger(number.to_string()), Kind::Integer)
             }
             View::Float(number) => Kind::Float(number),
-            View::Closure(_) | View::Vector(_) | View::Array(_) | View::Table(_) | View::Stream(_) => Kind::Function,
+            View::Closure(_) | View::Vector(_) | View::Array(_) | View::Opaque(_) => Kind::Function,
             View::Text(text) => Kind::Text(text.string.to_owned()),
             View::Symbol if self.is_nil() => Kind::Nil,
             View::Symbol => Kind::Symbol(self.lisp.borrow(|machine| machine.store.symbols[self.word].name.to_string())),

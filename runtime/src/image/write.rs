@@ -131,7 +131,7 @@ impl Writer {
             }
 
             match value.view() {
-                View::Small(_) | View::Symbol | View::Stream(_) => {
+                _ if !value.is_stored() => {
                     self.number(step::IMMEDIATE);
                     self.number(value.bits());
                     continue;
@@ -154,9 +154,7 @@ impl Writer {
                     self.number(step::TEXT);
                     self.text(text.string);
                 }
-                View::Closure(_) | View::Vector(_) | View::Array(_) | View::Table(_) => {
-                    unreachable!("only a program that has run holds one")
-                }
+                _ => unreachable!("only a program that has run holds any other object"),
             }
 
             numbers.insert(value, numbers.len() as u64);

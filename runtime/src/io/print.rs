@@ -171,8 +171,8 @@ impl Printer {
                 text.extend(spelling.as_bytes());
             }
             View::Closure(_) => text.extend(b"#<FUNCTION>"),
-            View::Table(table) => self.table(store, table, text),
-            View::Stream(_) => text.extend(b"#<STREAM>"),
+            View::Opaque(_) if let Some(table) = atom.as_table() => self.table(store, table, text),
+            View::Opaque(name) => _ = write!(text, "#<{name}>"),
             View::Array(array) if array.rank() == 0 => {
                 text.extend(b"#0A");
                 self.next = array.element(0);

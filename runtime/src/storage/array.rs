@@ -4,7 +4,7 @@
 //! The shape is `[first dimension if the rank is 1, else 0] ... [if it is OPEN_RANKS] [rank] [dimensions...]`. So
 //! when compiled code tests a first index, it tests the rank too; and with [`NO_ARRAY`], that there is an array.
 
-use crate::storage::{Outcome, Store, Value, Vector, tag};
+use crate::storage::{Outcome, Store, Type, Value, Vector, tag};
 
 /// The highest rank that has open code.
 pub const OPEN_RANKS: usize = 4;
@@ -97,7 +97,7 @@ impl Store {
         let rank = dimensions.len();
         let length = dimensions.iter().fold(1usize, |length, &size| length.saturating_mul(size));
         let vector = self
-            .row(tag::ARRAY, length.saturating_add(Array::elements_at(rank)), fill)
+            .row(Type::Array, length.saturating_add(Array::elements_at(rank)), fill)
             .map_err(|fault| fault.code("I1"))?;
 
         let firsts = (1..=OPEN_RANKS).map(|open| if open == rank { dimensions[0] } else { 0 });

@@ -11,8 +11,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use super::hashing::{SPREAD, fold};
-use super::objects::Head;
-use crate::storage::{CELL, Heap, OLD, Outcome, Store, Value, tag};
+use crate::storage::{CELL, Heap, OLD, Outcome, Store, Type, Value, tag};
 
 /// What is added to the bits of a float before they are rotated.
 pub const OFFSET: u64 = (1 + 2 * tag::FLOAT) << 58;
@@ -76,13 +75,13 @@ impl Store {
             self.reclaim(true);
         }
         self.make_room_outside(ENTRY, &[])?;
-        let cell = self.allocate(1, &[])?;
-        // SAFETY: the cell has just been taken from free storage.
+        // SAFETY: the object has room for one word.
         let float = unsafe {
-            (cell as *mut [u64; 2]).write([Head::new(1).bits(), bits]);
-            Value::of_object(cell, tag::BOXED_FLOAT)
+            let (float, contents) = self.object(Type::Float, 1, &[])?;
+            contents.write(bits);
+            float
         };
-        let index = self.heap.index(cell);
+        let index = self.heap.index(float.address());
         self.heap.marks()[index] = OLD;
         self.heap.schedule.born_old(CELL + ENTRY);
         self.heap.boxes.insert(bits, float);

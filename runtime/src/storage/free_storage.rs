@@ -307,7 +307,7 @@ impl Heap {
         bytes
     }
 
-    /// The write barrier: notes that the pair or the vector at `address` may now point to a young cell.
+    /// The write barrier: notes that the pair or the object at `address` may now point to a young cell.
     #[inline]
     pub(super) fn remember(&mut self, address: usize) {
         let index = self.index(address);

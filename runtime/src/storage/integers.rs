@@ -3,7 +3,7 @@
 use dashu_int::{IBig, Sign};
 
 use super::objects::Head;
-use crate::storage::{Outcome, Store, Value, tag};
+use crate::storage::{Outcome, Store, Type, Value, tag};
 
 /// An integer as a sign and a magnitude.
 #[derive(Clone, Copy, Debug)]
@@ -57,8 +57,8 @@ impl Store {
     ) -> Outcome {
         // SAFETY: any words are digits to the collector. Those of the heap have all been written, or are zero.
         let (big, room) = unsafe {
-            let (big, digits) = self.object(tag::BIG, length, keep)?;
-            if Head::new(length).is_outside {
+            let (big, digits) = self.object(Type::Big, length, keep)?;
+            if Head::new(Type::Big, length).is_outside {
                 digits.write_bytes(0, length);
             }
             (big, std::slice::from_raw_parts_mut(digits, length))
@@ -69,7 +69,7 @@ impl Store {
         let head = Head {
             words: room.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1),
             flag: is_negative,
-            ..Head::new(length)
+            ..Head::new(Type::Big, length)
         };
         let small = match room[..head.words] {
             [] => Value::small(0),

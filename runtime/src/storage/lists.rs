@@ -1,6 +1,6 @@
 //! Making and walking lists from Rust, without recursion and without running round a circle.
 
-use crate::storage::{Mark, Outcome, Store, Value, Vector};
+use crate::storage::{Mark, Outcome, Store, Value};
 
 /// Notices when a depth-first walk has entered a cycle. It keeps the steps of the current path whose depths are
 /// powers of two (Brent's method), so it costs a few words and nothing at all on short paths.
@@ -65,8 +65,7 @@ impl Store {
                 }
                 depth += 1;
                 let Some((first, rest)) = cell.as_pair() else {
-                    let elements = cell.as_row().into_iter().flat_map(Vector::elements);
-                    pending.extend(elements.filter(|&element| has_parts(element)).map(|element| (element, depth)));
+                    pending.extend(cell.parts().filter(|&element| has_parts(element)).map(|element| (element, depth)));
                     break;
                 };
                 if has_parts(first) && has_parts(rest) {

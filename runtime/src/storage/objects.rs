@@ -1,9 +1,12 @@
-//! Objects of any size. Each starts with a `Head`, and the tag of the value says what follows it.
+//! Objects of any size. Each starts with a *type word*, its `Head`, which gives its [type](super::types) and its size.
 //!
 //! A small object lies in neighbouring cells. A large one has one cell, whose second word points to memory
 //! outside the heap, so it never needs a long run of free cells.
 
-use crate::storage::{CELL, Outcome, Store, Value, tag};
+use std::ops::Range;
+
+use super::types::{Layout, Type};
+use crate::storage::{CELL, Outcome, Store, Value, Vector, tag};
 
 /// The most words that an object keeps in its own cells.
 const MOST_INSIDE: usize = 1023;
@@ -13,21 +16,22 @@ pub const FIRST_ELEMENT: isize = 8;
 /// Where it has their count, as a small integer, in bytes from the first of them.
 pub const ELEMENT_COUNT: isize = -16;
 
-/// The first word of an object.
+/// The first word of an object. From its low end it holds `tag::HEADER`, a byte for the type, and the other fields.
 #[derive(Clone, Copy)]
 pub(super) struct Head {
+    pub kind: Type,
+    /// Whether its words are outside the heap.
+    pub is_outside: bool,
+    /// For its type to use.
+    pub flag: bool,
     /// The count of words that it holds.
     pub words: usize,
-    /// Whether those are outside the heap.
-    pub is_outside: bool,
-    /// For its kind to use.
-    pub flag: bool,
 }
 
 impl Head {
     #[inline]
-    pub fn new(words: usize) -> Head {
-        Head { words, is_outside: words > MOST_INSIDE, flag: false }
+    pub fn new(kind: Type, words: usize) -> Head {
+        Head { kind, words, is_outside: words > MOST_INSIDE, flag: false }
     }
 
     /// # Safety
@@ -36,12 +40,15 @@ impl Head {
     pub unsafe fn of(object: Value) -> Head {
         // SAFETY: the caller's promise.
         let bits = unsafe { object.object().read() };
-        Head { words: (bits >> 10) as usize, is_outside: bits >> 8 & 1 != 0, flag: bits >> 9 & 1 != 0 }
+        // SAFETY: `Head::bits` put a type in this byte.
+        let kind = unsafe { std::mem::transmute::<u8, Type>((bits >> 8) as u8) };
+        Head { kind, is_outside: bits >> 16 & 1 != 0, flag: bits >> 17 & 1 != 0, words: (bits >> 18) as usize }
     }
 
     #[inline]
     pub fn bits(self) -> u64 {
-        tag::HEADER | u64::from(self.is_outside) << 8 | u64::from(self.flag) << 9 | (self.words as u64) << 10
+        let Head { kind, is_outside, flag, words } = self;
+        tag::HEADER | (kind as u64) << 8 | u64::from(is_outside) << 16 | u64::from(flag) << 17 | (words as u64) << 18
     }
 
     /// The cells that the object takes.
@@ -62,6 +69,57 @@ impl Head {
 }
 
 impl Value {
+    /// The type, if this is an object with no tag of its own.
+    #[inline]
+    pub(super) fn object_type(self) -> Option<Type> {
+        // SAFETY: the tag says that it is an object.
+        self.has_tag(tag::OBJECT).then(|| unsafe { Head::of(self) }.kind)
+    }
+
+    /// Where this has the values that it holds, and their count. A symbol's are in the symbol table.
+    #[inline]
+    pub(super) fn slots(self) -> (*mut Value, usize) {
+        let (cell, none) = (self.address() as *mut Value, (std::ptr::dangling_mut(), 0));
+        if self.is_pair() {
+            return (cell, 2);
+        }
+        if let Some((_, header)) = self.as_closure() {
+            return (cell.wrapping_add(2), header.captures as usize);
+        }
+        if !self.is_stored() {
+            return none;
+        }
+
+        // SAFETY: whatever else is stored is an object.
+        let head = unsafe { Head::of(self) };
+        match head.kind.description().layout {
+            Layout::Raw => none,
+            // SAFETY: the head is its own.
+            Layout::Fields => (unsafe { head.contents(self) }.cast(), head.words),
+            Layout::Row => Vector(self).row(),
+        }
+    }
+
+    /// The values in those slots.
+    pub(super) fn parts(self) -> impl Iterator<Item = Value> {
+        let (first, count) = self.slots();
+        // SAFETY: the index is in range.
+        (0..count).map(move |index| unsafe { first.add(index).read() })
+    }
+
+    /// Gives `visit` the indices of the slots that may have been stored into since this was last called.
+    ///
+    /// # Safety
+    /// This must be an object, and reachable or not yet swept.
+    #[inline]
+    pub(super) unsafe fn take_changes(self, mut visit: impl FnMut(Range<usize>)) {
+        // SAFETY: the caller's promise.
+        match unsafe { Head::of(self) }.kind.description().layout {
+            Layout::Row => Vector(self).clean(visit),
+            Layout::Raw | Layout::Fields => visit(0..self.slots().1),
+        }
+    }
+
     /// The address of the first element.
     ///
     /// # Safety
@@ -98,10 +156,10 @@ impl Store {
     /// A new object that holds `words`, and their address. It may collect, but keeps `keep`.
     ///
     /// # Safety
-    /// Before the next allocation, the caller must make those words what the kind that `tag` stands for needs.
+    /// Before the next allocation, the caller must make those words what its `kind` needs.
     #[inline]
-    pub(super) unsafe fn object(&mut self, tag: u64, words: usize, keep: &[Value]) -> Outcome<(Value, *mut u64)> {
-        let head = Head::new(words);
+    pub(super) unsafe fn object(&mut self, kind: Type, words: usize, keep: &[Value]) -> Outcome<(Value, *mut u64)> {
+        let head = Head::new(kind, words);
         if head.is_outside {
             self.make_room_outside(words.saturating_mul(size_of::<u64>()), keep)?;
         }
@@ -109,7 +167,7 @@ impl Store {
 
         // SAFETY: the cells have just been taken from free storage, and the caller fills them.
         unsafe {
-            let object = Value::of_object(cell, tag);
+            let object = Value::of_object(cell, kind.description().tag);
             object.object().write(head.bits());
             if head.is_outside {
                 let memory = self.heap.outside.add(object, words).ok_or_else(|| self.heap_full())?;
@@ -119,9 +177,65 @@ impl Store {
         }
     }
 
+    /// A new object that holds `fields`, of a `kind` that is laid out so. It may collect, but keeps them.
+    #[inline]
+    pub(super) fn object_of(&mut self, kind: Type, fields: &[Value]) -> Outcome {
+        assert!(kind.description().layout == Layout::Fields);
+        // SAFETY: every word is given a value at once. A collection that Rust code asks for moves none of them.
+        unsafe {
+            let (object, contents) = self.object(kind, fields.len(), fields)?;
+            contents.cast::<Value>().copy_from_nonoverlapping(fields.as_ptr(), fields.len());
+            Ok(object)
+        }
+    }
+
     /// Gives back the cells that `object`, which is the latest allocation, has beyond its first `cells`.
     #[inline]
     pub(super) fn shorten(&mut self, object: Value, cells: usize) {
         self.heap.free = object.object() as usize + cells * CELL;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::storage::Limits;
+
+    #[test]
+    fn fields_are_traced_whether_they_are_inside_the_heap_or_outside() {
+        for count in [1, 2, MOST_INSIDE, MOST_INSIDE + 1] {
+            // SAFETY: the object is saved, and holds each pair before the next allocation.
+            let mut store = unsafe { Store::new(Default::default(), Limits { verify: true, ..Limits::IDLE }) }.unwrap();
+            let first = store.cons(Value::T, Value::NIL).unwrap();
+            let object = store.object_of(Type::Table, &vec![first; count]).unwrap();
+            store.push_down_list.save(object);
+            store.reclaim(false);
+            assert!(object.parts().map(Value::car).eq(vec![Some(Value::T); count]));
+
+            // The object is old by now, so only the barrier can lead a young collection to this pair.
+            let second = store.cons(Value::F, Value::NIL).unwrap();
+            store.heap.remember(object.address());
+            // SAFETY: it is the last of the slots.
+            unsafe { object.slots().0.add(count - 1).write(second) };
+            for is_full in [false, true] {
+                store.reclaim(is_full);
+                assert_eq!(object.parts().last().and_then(Value::car), Some(Value::F));
+            }
+        }
+    }
+
+    #[test]
+    fn an_old_table_keeps_the_parts_that_it_grows_into() {
+        // SAFETY: the table is saved, and holds only small integers.
+        let mut store = unsafe { Store::new(Default::default(), Limits { verify: true, ..Limits::IDLE }) }.unwrap();
+        let whole = store.table().unwrap();
+        store.push_down_list.save(whole);
+
+        let table = whole.as_table().unwrap();
+        for number in 0..20 {
+            store.add_entry(table, number as u64, Value::count(number), Value::T).unwrap();
+            store.reclaim(false);
+        }
+        assert!(table.pairs().map(|(key, _)| key).eq((0..20).map(Value::count)));
     }
 }

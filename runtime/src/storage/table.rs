@@ -1,11 +1,11 @@
 //! Hash tables, which keep their entries in the order in which they came. Hashing and comparing are the caller's.
 //!
-//! A table is a vector of `[entries, index, used, count, latest]`. The *entries* are a vector of keys and values in
+//! A table has the fields `[entries, index, used, count, latest]`. The *entries* are a vector of keys and values in
 //! turn, of which the first `used` have been taken. A key that is absent is that vector itself, which no program can
 //! hold. The *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of
 //! a hash above the number of an entry, from 1. `latest` is the number of the entry that was found last.
 
-use crate::storage::{Outcome, Store, Value, Vector, tag};
+use crate::storage::{Outcome, Store, Type, Value, Vector};
 
 const ENTRIES: usize = 0;
 const INDEX: usize = 1;
@@ -21,7 +21,7 @@ const SMALL: usize = 1 << 12;
 
 /// A value that is a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Table(Vector);
+pub struct Table(Value);
 
 /// An entry of a table, which is good until a key is added.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl Value {
     /// This, if it is a table.
     #[inline]
     pub fn as_table(self) -> Option<Table> {
-        self.has_tag(tag::TABLE).then_some(Table(Vector(self)))
+        (self.object_type() == Some(Type::Table)).then_some(Table(self))
     }
 }
 
@@ -45,8 +45,15 @@ impl Entry {
 impl Table {
     #[inline]
     fn field(self, field: usize) -> Value {
-        // SAFETY: a table has all of its fields.
-        unsafe { self.0.row().0.add(field).read() }
+        // SAFETY: a table has all of its fields, and they are few enough to follow its head.
+        unsafe { self.0.object().cast::<Value>().add(1 + field).read() }
+    }
+
+    /// Stores with no barrier, which a vector needs and a count does not.
+    #[inline]
+    fn set(self, field: usize, value: Value) {
+        // SAFETY: as above.
+        unsafe { self.0.object().cast::<Value>().add(1 + field).write(value) }
     }
 
     /// How many keys it has.
@@ -83,7 +90,7 @@ impl Table {
         while let slot @ 1.. = unsafe { slots.add(at & (length - 1)).read() }.as_count() {
             let number = (slot & ((1 << NUMBER_BITS) - 1)) - 1;
             if slot >> NUMBER_BITS == hash && is_sought(entries.get(2 * number).unwrap_or(entries.0))? {
-                self.0.initialise(LATEST, Value::count(number));
+                self.set(LATEST, Value::count(number));
                 return Ok(Some(Entry(entries, number)));
             }
             at += 1;
@@ -105,11 +112,9 @@ fn enter(index: Vector, hash: usize, number: usize) {
 impl Store {
     /// A new table with no keys.
     pub(crate) fn table(&mut self) -> Outcome {
-        let table = Table(self.row(tag::TABLE, LATEST + 1, Value::count(0))?);
-        let (entries, index) = self.keeping(table.0.0, |store| store.table_parts(FEWEST_ENTRIES))?;
-        self.set_element(table.0, ENTRIES, entries.0);
-        self.set_element(table.0, INDEX, index.0);
-        Ok(table.0.0)
+        let (entries, index) = self.table_parts(FEWEST_ENTRIES)?;
+        let zero = Value::count(0);
+        self.object_of(Type::Table, &[entries.0, index.0, zero, zero, zero])
     }
 
     /// Empty entries and an empty index, with room for `capacity` keys. The entries are the latest allocation.
@@ -138,8 +143,8 @@ impl Store {
         self.set_element(entries, 2 * number, key);
         self.set_element(entries, 2 * number + 1, value);
         enter(Vector(table.field(INDEX)), hash as usize & HASH_MASK, number);
-        table.0.initialise(USED, Value::count(number + 1));
-        table.0.initialise(COUNT, Value::count(table.count() + 1));
+        table.set(USED, Value::count(number + 1));
+        table.set(COUNT, Value::count(table.count() + 1));
         Ok(())
     }
 
@@ -147,7 +152,7 @@ impl Store {
     pub(crate) fn remove_entry(&mut self, table: Table, entry @ Entry(entries, number): Entry) {
         self.set_element(entries, 2 * number, entries.0);
         self.set_entry(entry, Value::NIL);
-        table.0.initialise(COUNT, Value::count(table.count() - 1));
+        table.set(COUNT, Value::count(table.count() - 1));
     }
 
     /// Moves the keys that are present into parts that have room for at least as many again.
@@ -171,9 +176,11 @@ impl Store {
             }
         }
 
-        self.set_element(table.0, ENTRIES, entries.0);
-        self.set_element(table.0, INDEX, index.0);
-        table.0.initialise(USED, Value::count(count));
+        // The table may be old, and its new parts are young.
+        self.heap.remember(table.0.address());
+        table.set(ENTRIES, entries.0);
+        table.set(INDEX, index.0);
+        table.set(USED, Value::count(count));
         Ok(())
     }
 }

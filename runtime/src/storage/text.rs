@@ -5,7 +5,7 @@
 //! are `[address of the bytes] [count of characters] [count of bytes] [bytes...] [offsets...]`. Unless it is ASCII,
 //! the offsets are those of every `STRIDE`th character, so that finding any takes constant time.
 
-use crate::storage::{Outcome, Store, Value, tag};
+use crate::storage::{Outcome, Store, Type, Value, tag};
 
 const WORD: usize = size_of::<u64>();
 /// The words that come before the bytes.
@@ -167,7 +167,7 @@ impl Store {
         let (words, offsets) = (string.len().div_ceil(WORD), offset_count(string, length));
         // SAFETY: the object has room for all that is written here, and the collector reads none of it.
         let text = unsafe {
-            let (text, contents) = self.object(tag::LONG_TEXT, LEADING + words + offsets, &[])?;
+            let (text, contents) = self.object(Type::Text, LEADING + words + offsets, &[])?;
             let first = contents.add(LEADING);
             text.set_elements(first.cast(), length);
             first.byte_offset(BYTE_COUNT).write(Value::count(string.len()).bits());

@@ -6,7 +6,7 @@
 
 use super::free_storage::{Heap, OLD, REMEMBERED, Use, YOUNG};
 use super::objects::Head;
-use crate::storage::{CELL, Symbols, Value, Vector, View, tag};
+use crate::storage::{CELL, Symbols, Type, Value, tag};
 use crate::sys::prefetch;
 
 /// Cells mostly lie in the order in which they are reached, but in more rows than the processor follows by itself. So
@@ -78,7 +78,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
         }
     }
 
-    /// Traces what was stored into an old pair or vector.
+    /// Traces what was stored into an old pair or object.
     ///
     /// # Safety
     /// `entry` must be one of the remembered set.
@@ -91,10 +91,10 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
         // SAFETY: an old cell is not freed before a full collection, and no value looks like a header.
         unsafe {
             if cell.read().has_tag(tag::HEADER) {
-                let vector = Vector(Value::of_object(cell as usize, tag::VECTOR));
-                let (first, length) = vector.row();
+                let object = Value::of_object(cell as usize, tag::OBJECT);
+                let (first, length) = object.slots();
                 self.roots += length / (super::CARD * size_of::<Value>());
-                vector.clean(|dirty| dirty.for_each(|index| self.root(first.add(index))));
+                object.take_changes(|changed| changed.for_each(|index| self.root(first.add(index))));
                 return;
             }
             if cell.add(1).read() == Value::HOLE {
@@ -109,7 +109,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
     unsafe fn trace_rows(&mut self) {
         while let Some((first, length)) = self.rows.pop() {
             for index in 0..length {
-                // SAFETY: the row is the elements of a vector that has been reached.
+                // SAFETY: the row is the slots of an object that has been reached.
                 unsafe {
                     if needs_tracing(first.add(index).read(), self.heap.mark_bias, self.first_symbol) {
                         self.trace(first.add(index));
@@ -205,14 +205,13 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                 return slot.write(cell.add(1).cast::<Value>().read());
             }
 
-            // What owns something outside the heap is known there by its address, so it stays.
-            let (cells, can_move) = match value.view() {
-                View::Closure(header) => (header.cells(), true),
-                View::Big(_) => (Head::of(value).cells(), !Head::of(value).is_outside),
-                View::Float(_) | View::Text(_) | View::Vector(_) | View::Array(_) | View::Table(_) => {
-                    (Head::of(value).cells(), false)
+            // Any other object is known by its address: to a hash table, to compiled code, or outside the heap.
+            let (cells, can_move) = match value.as_closure() {
+                Some((_, header)) => (header.cells(), true),
+                None => {
+                    let head = Head::of(value);
+                    (head.cells(), head.kind == Type::Big && !head.is_outside)
                 }
-                View::Small(_) | View::Symbol | View::Stream(_) | View::Pair(..) => unreachable!("it is a stored atom"),
             };
             if MOVES
                 && can_move
@@ -232,12 +231,13 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
             mark_of(cell as usize, bias).write_bytes(OLD, cells);
             self.cells += cells;
 
-            if let Some((_, header)) = value.as_closure() {
-                let captures = (0..header.captures as usize).map(|index| cell.add(2 + index).cast::<Value>());
+            let (first, count) = value.slots();
+            if value.is_closure() {
+                let captures = (0..count).map(|index| first.add(index));
                 self.pending.extend(captures.filter(|slot| needs_tracing(slot.read(), bias, self.first_symbol)));
-            } else if let Some(vector) = value.as_row() {
-                vector.clean(drop);
-                self.rows.push(vector.row());
+            } else if count > 0 {
+                value.take_changes(drop);
+                self.rows.push((first, count));
             }
         }
     }

@@ -9,7 +9,8 @@
 //! | `0000 0010` | symbol | index in the symbol table |
 //! | `0100 0010` | short [text](super::text) | its bytes |
 //! | `1000 0010` | stream | its number |
-//! | `kkkk 0010` | [object](super::objects) of any other kind `k` | its address over 16 |
+//! | `1110 0010` | [object](super::objects) whose type word says what it is | its address over 16 |
+//! | `kkkk 0010` | object of a [type](super::types) that has its own tag `k` | the same |
 //!
 //! Only pairs have bit 0 set, so `ATOM` is one test. One kind is free for an immediate, and four more for numbers.
 //!
@@ -19,7 +20,7 @@
 //! rule, and no type can express it at this cost. So every way to come by such a word is `unsafe`, and promises to
 //! keep it: [`Value::from_bits`], and making a machine.
 
-use super::{Array, Big, Table, Text, Vector, floats};
+use super::{Array, Big, Text, Vector, floats};
 use crate::error::Name;
 
 /// The bytes of one cell.
@@ -49,8 +50,8 @@ pub mod tag {
     pub const VECTOR: u64 = 0x22;
     /// The tag of an array whose rank is not 1.
     pub const ARRAY: u64 = 0xa2;
-    /// The tag of a table.
-    pub const TABLE: u64 = 0xe2;
+    /// The tag of every type of object that has none of its own.
+    pub const OBJECT: u64 = 0xe2;
     /// The tag of a text that is in the word itself.
     pub const SHORT_TEXT: u64 = 0x42;
     /// The tag of any other text, which differs from that in one bit.
@@ -95,10 +96,9 @@ pub enum View<'a> {
     Vector(Vector),
     /// Values that are found by several indices, or by none.
     Array(Array),
-    /// Values that are found by their keys.
-    Table(Table),
-    /// A file or a standard stream, by its number in the machine.
-    Stream(u64),
+    /// Anything else, such as a table or a stream, with the name of its type. It is `EQUAL` only to itself, and its
+    /// word never changes.
+    Opaque(&'static str),
 }
 
 /// The second word of a closure.
@@ -205,10 +205,11 @@ impl Value {
             View::Vector(vector)
         } else if let Some(array) = self.as_array() {
             View::Array(array)
-        } else if let Some(table) = self.as_table() {
-            View::Table(table)
+        } else if let Some(kind) = self.object_type() {
+            View::Opaque(kind.description().name)
         } else {
-            View::Stream(self.as_stream().expect("every tag has its view"))
+            assert!(self.has_tag(tag::STREAM), "every tag has its view");
+            View::Opaque("STREAM")
         }
     }
 

@@ -4,11 +4,11 @@
 //! that says whether one of [`CARD`] neighbouring elements may point to a young cell, so a young collection reads only
 //! those. The cards run backwards, and so they and the vector are all found from the address of the elements.
 //!
-//! Arrays and tables are vectors too, under tags of their own.
+//! An array is laid out in the same way.
 
 use std::ops::Range;
 
-use crate::storage::{Outcome, Store, Value, tag};
+use crate::storage::{Outcome, Store, Type, Value, tag};
 
 /// The elements that one card stands for.
 pub const CARD: usize = 16;
@@ -33,12 +33,6 @@ impl Value {
     #[inline]
     pub fn as_vector(self) -> Option<Vector> {
         self.has_tag(tag::VECTOR).then_some(Vector(self))
-    }
-
-    /// The vector that this is made of, if it is a vector, an array or a table.
-    #[inline]
-    pub(super) fn as_row(self) -> Option<Vector> {
-        [tag::VECTOR, tag::ARRAY, tag::TABLE].into_iter().any(|tag| self.has_tag(tag)).then_some(Vector(self))
     }
 }
 
@@ -109,7 +103,7 @@ impl Vector {
 impl Store {
     /// A new vector that holds `fill` `length` times.
     pub(crate) fn vector(&mut self, length: usize, fill: Value) -> Outcome<Vector> {
-        self.row(tag::VECTOR, length, fill)
+        self.row(Type::Vector, length, fill)
     }
 
     /// A new vector of `elements`, which must be rooted.
@@ -119,13 +113,13 @@ impl Store {
         Ok(vector.0)
     }
 
-    /// Like [`Store::vector`], under any tag that [`Value::as_row`] knows.
+    /// Like [`Store::vector`], for any type that is laid out as a row.
     #[inline]
-    pub(super) fn row(&mut self, tag: u64, length: usize, fill: Value) -> Outcome<Vector> {
+    pub(super) fn row(&mut self, kind: Type, length: usize, fill: Value) -> Outcome<Vector> {
         let leading = leading(length);
         // SAFETY: all the words are written here, as the top of this file lays them out.
         unsafe {
-            let (vector, contents) = self.object(tag, leading.saturating_add(length), &[fill])?;
+            let (vector, contents) = self.object(kind, leading.saturating_add(length), &[fill])?;
             let first = contents.add(leading).cast::<Value>();
             contents.add(1).write_bytes(DIRTY, leading - FIXED_WORDS);
             vector.set_elements(first, length);

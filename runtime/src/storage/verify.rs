@@ -1,7 +1,7 @@
 //! The heap verifier (`LISP60_GC_VERIFY=1`), which finds a missing SAVE or write barrier close to its cause.
 
 use super::free_storage::YOUNG;
-use crate::storage::{CELL, Store, Value, View};
+use crate::storage::{CELL, Store, Value};
 
 /// What freed cells are filled with.
 const FREED: Value = Value::FAILED;
@@ -35,15 +35,7 @@ impl Store {
                 corrupt("a reachable cell is not marked");
             }
             if !std::mem::replace(&mut seen[index], true) {
-                match value.view() {
-                    View::Pair(first, rest) => pending.extend([first, rest]),
-                    View::Closure(_) => pending.extend(value.captures()),
-                    View::Vector(_) | View::Array(_) | View::Table(_) => {
-                        pending.extend(value.as_row().into_iter().flat_map(|row| row.elements()))
-                    }
-                    View::Small(_) | View::Big(_) | View::Float(_) | View::Symbol | View::Text(_) | View::Stream(_) => {
-                    }
-                }
+                pending.extend(value.parts());
             }
         }
 

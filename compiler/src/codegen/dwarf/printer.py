@@ -11,8 +11,9 @@ from typing import Any, Iterator
 
 import gdb
 
-# The compiler fills this in.
+# The compiler fills these in.
 LAYOUT: dict[str, int] = {}
+TYPES: list[str] = []
 
 WORD = (1 << 64) - 1
 DEEPEST = 100
@@ -47,13 +48,21 @@ def header(word: int) -> int:
     return (word >> 8) * 16
 
 
+def object_type(word: int) -> str | None:
+    """The name of the type, for an object with no tag of its own."""
+    if word & 0xFF != LAYOUT["OBJECT"]:
+        return None
+    number = load(header(word)) >> 8 & 0xFF
+    return TYPES[number] if number < len(TYPES) else None
+
+
 def elements(word: int) -> int:
     return load(header(word) + LAYOUT["FIRST_ELEMENT"])
 
 
 def table_entries(table: int) -> Iterator[tuple[int, int]]:
     """A table's first field is a vector of keys and values in turn, which is itself the key of each absent entry."""
-    vector = load(elements(table))
+    vector = load(header(table) + 8)
     first = elements(vector)
     words = memory(first, 8 * (load(first + LAYOUT["ELEMENT_COUNT"]) >> 2))
     return ((key, value) for key, value in struct.iter_unpack("<QQ", words) if key != vector)
@@ -66,7 +75,7 @@ def float_text(bits: int) -> str:
 
 def big_text(word: int) -> str:
     head = load(header(word))
-    count, is_negative, is_outside = head >> 10, head >> 9 & 1, head >> 8 & 1
+    count, is_negative, is_outside = head >> 18, head >> 17 & 1, head >> 16 & 1
     if count > MOST_DIGITS:
         return "#<LARGE INTEGER>"
     digits = memory(load(header(word) + 8) if is_outside else header(word) + 8, 8 * count)
@@ -94,7 +103,7 @@ class Spelling:
     def of(self, word: int, depth: int = 0) -> str:
         self.left -= 1
         tag = word & 0xFF
-        if is_pair(word) or tag in (LAYOUT["VECTOR"], LAYOUT["ARRAY"], LAYOUT["TABLE"]):
+        if is_pair(word) or tag in (LAYOUT["VECTOR"], LAYOUT["ARRAY"]) or object_type(word) == "HASH-TABLE":
             return "..." if depth > DEEPEST else self.structure(word, depth + 1)
         if word & 3 == 0:
             return str((word - (word >> 63 << 64)) >> 2)
@@ -111,7 +120,7 @@ class Spelling:
             return float_text(load(header(word) + 8))
         if tag == LAYOUT["BIG"]:
             return big_text(word)
-        return "#<STREAM>" if tag == LAYOUT["STREAM"] else f"#<{word:#x}>"
+        return "#<STREAM>" if tag == LAYOUT["STREAM"] else f"#<{object_type(word) or hex(word)}>"
 
     def text(self, word: int) -> str:
         if word & 0xFF == LAYOUT["SHORT_TEXT"]:
@@ -127,7 +136,7 @@ class Spelling:
     def structure(self, word: int, depth: int) -> str:
         if is_pair(word):
             return self.string(word) if LAYOUT["IS_LINEAR"] and is_text(parts(word)[0]) else self.chain(word, depth)
-        if word & 0xFF == LAYOUT["TABLE"]:
+        if object_type(word) == "HASH-TABLE":
             return self.table(word, depth)
         first = elements(word)
         if word & 0xFF == LAYOUT["VECTOR"]:

@@ -321,7 +321,7 @@ impl Walk<'_> {
             View::Small(number) => Kind::Integer(number.into()),
             View::Big(number) => Kind::Integer(number.to_owned()),
             View::Float(number) => Kind::Float(number),
-            View::Pair(..) | View::Closure(_) | View::Vector(_) | View::Array(_) | View::Table(_) | View::Stream(_) => {
+            View::Pair(..) | View::Closure(_) | View::Vector(_) | View::Array(_) | View::Opaque(_) => {
                 let name = self.traces.made_by.get(&at.span).map_or(self.name(at.within), |name| name);
                 let message = format!(
                     "cannot expand {name}: its expansion holds {}, which source text cannot",

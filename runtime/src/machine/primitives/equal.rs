@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::number::Number;
 use crate::io::circular;
-use crate::storage::{Outcome, Path, Store, Value, View};
+use crate::storage::{Outcome, Path, Store, Value};
 
 /// Whether two values are `EQUAL`. Two circular lists that do not differ before they repeat are an error.
 #[inline]
@@ -53,18 +53,7 @@ fn equal_pairs(store: &Store, whole: Value, other: Value) -> Outcome<bool> {
 /// Whether two values are `EQ`, or are numbers of the same value.
 #[inline]
 fn same_atom(left: Value, right: Value) -> bool {
-    left == right
-        || match left.view() {
-            View::Small(_) | View::Big(_) | View::Float(_) => {
-                matches!((Number::of(&left), Number::of(&right)), (Some(a), Some(b)) if a.compare(b) == Ordering::Equal)
-            }
-            View::Symbol
-            | View::Text(_)
-            | View::Pair(..)
-            | View::Closure(_)
-            | View::Vector(_)
-            | View::Array(_)
-            | View::Table(_)
-            | View::Stream(_) => false,
-        }
+    let are_equal_numbers =
+        || matches!((Number::of(&left), Number::of(&right)), (Some(a), Some(b)) if a.compare(b) == Ordering::Equal);
+    left == right || left.is_number() && are_equal_numbers()
 }

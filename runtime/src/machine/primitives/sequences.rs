@@ -6,7 +6,7 @@ use super::Returns::Integer;
 use super::row::{PURE, Row, private, today};
 use crate::language::Dialect;
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Outcome, Store, Value, Vector, View};
+use crate::storage::{Outcome, Store, Value, Vector};
 
 pub const ROWS: &[Row] = &[
     today("SUBSEQ x start [end]", subseq, &[UsesState], "a copy of the list, vector or text, from `start` up to `end`"),
@@ -16,7 +16,7 @@ pub const ROWS: &[Row] = &[
 ];
 
 fn size(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    if matches!(values[0].view(), View::Table(_) | View::Array(_)) {
+    if values[0].as_table().is_some() || values[0].as_array().is_some() {
         let fault = faults::wrong_kind(&machine.store, "LENGTH", "a list, a vector or a text", values[0]);
         return Err(fault.help("measure a table with HASH-TABLE-COUNT, and an array with ARRAY-DIMENSIONS".to_owned()));
     }

@@ -109,8 +109,7 @@ fn add_rarer_atom(hashing: Hashing, hash: u64, atom: Value) -> u64 {
         | View::Text(_)
         | View::Vector(_)
         | View::Array(_)
-        | View::Table(_)
-        | View::Stream(_)
+        | View::Opaque(_)
         | View::Pair(..) => hashing.add(hash, atom.bits()),
     }
 }
