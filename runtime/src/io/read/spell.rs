@@ -1,8 +1,7 @@
 //! Symbols and texts as they must be written to read back.
 
-use std::ops::Range;
-
-use super::{Atom, Builder, Spelling, Text, read_spelled};
+use super::tokens::{Context, Token, Tokens};
+use super::{Spelling, Text};
 
 /// `contents` in double quotes.
 pub fn spell_text(contents: &str) -> String {
@@ -12,17 +11,11 @@ pub fn spell_text(contents: &str) -> String {
 
 /// The symbol `name`, with `$$` if it would not read back without.
 pub fn spell_symbol(name: &str, spelling: Spelling) -> String {
-    struct Check<'a>(&'a str, bool);
-    impl Builder for Check<'_> {
-        fn atom(&mut self, atom: Atom<'_>, span: Range<usize>) {
-            self.1 = atom == Atom::Symbol(self.0) && span == (0..self.0.len());
-        }
-        fn list(&mut self, _: usize, _: bool, _: Range<usize>) {
-            self.1 = false;
-        }
-    }
-    let mut check = Check(name, false);
-    let reads_back = read_spelled(&mut Text::new(name), spelling, &mut check).is_ok() && check.1;
+    let mut input = Text::new(name);
+    let mut tokens = Tokens::new(&mut input, spelling);
+    let first = tokens.next(Context { backquotes: spelling.open_backquotes, ..Context::default() });
+
+    let reads_back = matches!(first, Ok((Token::Symbol, span)) if span == (0..name.len())) && tokens.name() == name;
     if reads_back && !name.starts_with(['#', '$']) { name.to_owned() } else { escaped_symbol(name) }
 }
 

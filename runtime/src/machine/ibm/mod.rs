@@ -38,7 +38,7 @@ use crate::io::cards::Hopper;
 use crate::language::Dialect;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
-use crate::machine::primitives::{Implementation, routines_of};
+use crate::machine::primitives::row::Row;
 use crate::storage::{Outcome, Store, Value};
 
 /// The names of the global variables that the interpreter shares with compiled code. No program can spell them.
@@ -60,8 +60,7 @@ pub struct Entries {
     pub(super) call: fn(&mut Machine, Value, Arguments) -> Outcome,
     pub(super) run_item: fn(&mut Machine, Value) -> Outcome,
     pub(super) next_character: fn(&mut Machine) -> Outcome<Option<char>>,
-    /// The routine of each of [`ROWS`].
-    pub(super) routines: [Implementation; ROWS.len()],
+    pub(super) rows: &'static [Row],
 }
 
 /// What a machine needs to be of this dialect.
@@ -71,7 +70,7 @@ pub static ENTRIES: Entries = Entries {
     call,
     run_item: packets::run_item,
     next_character: rows::next_character,
-    routines: routines_of(ROWS),
+    rows: ROWS,
 };
 
 /// What a machine of this dialect holds beside its store.

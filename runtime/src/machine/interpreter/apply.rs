@@ -244,8 +244,14 @@ impl Machine {
             arguments.count = 2;
         }
         if self.store.symbols[name].traced {
-            return self.traced(name, shown, |machine| machine.apply_definition(name, function, arguments, scope));
+            return self.traced(name, shown, |machine| machine.enter_fexpr(name, function, arguments, scope));
         }
+        self.enter_fexpr(name, function, arguments, scope)
+    }
+
+    /// [`Machine::apply_definition`] is long, so the traced and the untraced call share one copy of it.
+    #[inline(never)]
+    fn enter_fexpr(&mut self, name: Value, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
         self.apply_definition(name, function, arguments, scope)
     }
 
@@ -274,11 +280,24 @@ impl Machine {
         let name = self.library.name(index);
         let meant = self.library.for_count(&self.store, index, arguments.count);
         let lambda = self.library.source(&mut self.store, meant)?;
-        let inner = Scope { is_library: true, ..Scope::EMPTY };
+        if !scope.is_library {
+            self.prepare_arguments(index, lambda, arguments, scope)?;
+        }
+        let entered = self.apply_lambda(lambda, name, arguments, Scope { is_library: true, ..Scope::EMPTY })?;
         if scope.is_library {
-            return self.apply_lambda(lambda, name, arguments, inner);
+            return Ok(entered);
         }
 
+        // The bindings hold the arguments now, and must not keep the head of a long list once they have moved on.
+        arguments.of(self).fill(Value::NIL);
+        self.complete(entered).map_err(|mut fault| {
+            self.places.add_frame(&mut fault, Frame::Library(name.name()));
+            fault
+        })
+    }
+
+    /// Makes a program's `arguments` what the library function at `index`, whose source is `lambda`, expects.
+    fn prepare_arguments(&mut self, index: usize, lambda: Value, arguments: Arguments, scope: &Scope) -> Outcome<()> {
         if self.library.is_mapping(&self.store, index)
             && let [first, second] = *arguments.of(self)
             && self.likeness_to_function(first, scope) > self.likeness_to_function(second, scope)
@@ -297,14 +316,7 @@ impl Machine {
                 arguments.of(self)[index] = self.enclose_in(function, scope)?;
             }
         }
-
-        let entered = self.apply_lambda(lambda, name, arguments, inner)?;
-        // The bindings hold the arguments now, and must not keep the head of a long list once they have moved on.
-        arguments.of(self).fill(Value::NIL);
-        self.complete(entered).map_err(|mut fault| {
-            self.places.add_frame(&mut fault, Frame::Library(name.name()));
-            fault
-        })
+        Ok(())
     }
 
     #[inline(always)]

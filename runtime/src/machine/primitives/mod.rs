@@ -49,7 +49,7 @@ pub use row::{Audience, Primitive, Returns};
 pub(super) use row::{Implementation, Scoped};
 pub(super) use symbols::object_buckets;
 pub use table::PRIMITIVES;
-pub(super) use table::{SECTIONS, routines_of};
+pub(super) use table::SECTIONS;
 pub(crate) use tables::put as put_in_table;
 
 /// What the primitives remember between calls.

@@ -35,7 +35,7 @@ pub enum Audience {
     Linear,
     /// Only the library.
     Library,
-    /// Only the library and the compiled code of `1962`.
+    /// Only the library and the compiled code of `1962`. Such a row must be among that dialect's own.
     IbmLibrary,
 }
 
@@ -68,7 +68,7 @@ pub(crate) enum Implementation {
 #[derive(Clone, Copy)]
 pub(super) enum Home {
     Here(Implementation),
-    /// At this index among the [entries](crate::machine::ibm::Entries) of the `1962` dialect.
+    /// In the row at this index among the [entries](crate::machine::ibm::Entries) of the `1962` dialect.
     Ibm(usize),
 }
 
@@ -100,7 +100,7 @@ impl Primitive {
     pub(crate) fn routine(&self, machine: &Machine) -> Implementation {
         match self.home {
             Home::Here(routine) => routine,
-            Home::Ibm(index) => machine.ibm.entries.expect("only the 1962 dialect names it").routines[index],
+            Home::Ibm(index) => machine.ibm.entries.expect("only the 1962 dialect names it").rows[index].routine,
         }
     }
 
@@ -136,10 +136,11 @@ impl Primitive {
     }
 }
 
-/// A primitive as it is declared. What only the reference page needs is not linked into executables.
+/// A primitive as it is declared. What only the reference page needs is left out of the table of primitives.
 #[derive(Clone, Copy)]
 pub struct Row {
     pub primitive: Primitive,
+    routine: Implementation,
     pub usage: &'static str,
     /// Its other names.
     pub aliases: &'static [&'static str],
@@ -182,7 +183,7 @@ impl Row {
         let (result, audience, home) = (Returns::Any, Audience::Lists, Home::Here(routine));
         let primitive =
             Primitive { name, min, max, effects, result, intrinsic: None, audience, is_silent: false, home };
-        Row { primitive, usage, aliases: &[], doc }
+        Row { primitive, routine, usage, aliases: &[], doc }
     }
 
     /// Its value is always of this kind.

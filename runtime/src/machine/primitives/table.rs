@@ -1,7 +1,7 @@
 //! Gathers the rows of every module into one table, at compile time.
 
 use super::Intrinsic;
-use super::row::{Audience, Home, Implementation, Primitive, Row};
+use super::row::{Audience, Home, Primitive, Row};
 use super::{
     arithmetic, arrays, characters, comparison, control, counter, declarations, evaluation, files, integers, kinds,
     macros, pairs, process, properties, rounding, sequences, streams, symbols, tables, texts, transcendental, vectors,
@@ -40,43 +40,28 @@ pub const SECTIONS: &[(&str, &[Row])] = &[
 pub static PRIMITIVES: [Primitive; COUNT] = {
     let mut all = [SECTIONS[0].1[0].primitive; COUNT];
     gather(&mut all);
-
-    // Every executable holds this table, so it must not point at the routines of `1962`. Their rows come last.
-    let mut index = 0;
-    while index < ibm::ROWS.len() {
-        let primitive = &mut all[COUNT - ibm::ROWS.len() + index];
-        assert!(matches!(primitive.audience, Audience::IbmLibrary) && ibm::ROWS[index].aliases.is_empty());
-        primitive.home = Home::Ibm(index);
-        index += 1;
-    }
     all
 };
-
-/// The routine of each of `rows`.
-pub(crate) const fn routines_of<const COUNT: usize>(rows: &[Row]) -> [Implementation; COUNT] {
-    let mut all = [Implementation::Plain(|_, _, _| unreachable!()); COUNT];
-    let mut index = 0;
-    while index < COUNT {
-        let Home::Here(routine) = rows[index].primitive.home else { panic!("a row is declared with its routine") };
-        all[index] = routine;
-        index += 1;
-    }
-    all
-}
 
 const COUNT: usize = gather(&mut []);
 
 /// Fills `table` with as many entries as it has room for, and gives how many there are.
 const fn gather(table: &mut [Primitive]) -> usize {
     let (mut count, mut sections) = (0, SECTIONS);
-    while let [(_, rows), later @ ..] = sections {
-        let mut rows = *rows;
+    while let [(_, section), later @ ..] = sections {
+        let mut rows = *section;
         while let [row, rest @ ..] = rows {
+            // Every executable holds this table, so it must not point at the routines of `1962`.
+            let home = match row.primitive.audience {
+                Audience::IbmLibrary => Home::Ibm(section.len() - rows.len()),
+                _ => row.primitive.home,
+            };
+
             let mut alias = 0;
             while alias <= row.aliases.len() {
                 let name = if alias == 0 { row.primitive.name } else { row.aliases[alias - 1] };
                 if count < table.len() {
-                    table[count] = Primitive { name, ..row.primitive };
+                    table[count] = Primitive { name, home, ..row.primitive };
                 }
                 (count, alias) = (count + 1, alias + 1);
             }
