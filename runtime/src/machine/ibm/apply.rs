@@ -8,7 +8,7 @@ use crate::error::Fault;
 use crate::language::Special;
 use crate::machine::interpreter::{Arguments, is_function_expression};
 use crate::machine::observer::{Call, Step};
-use crate::machine::primitives::{Bindings, Evaluation, Implementation, PRIMITIVES, Primitive, Subject, allowance};
+use crate::machine::primitives::{Bindings, Evaluation, PRIMITIVES, Primitive, Subject, allowance};
 use crate::machine::{Library, Machine, faults};
 use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
 
@@ -217,7 +217,7 @@ pub fn subroutine(machine: &mut Machine, name: Value, mut arguments: Arguments, 
         }
         (Builtin::Primitive(index), values) if values.len() >= PRIMITIVES[index].min => {
             let primitive = &PRIMITIVES[index];
-            if let Implementation::Plain(run) = primitive.routine(machine) {
+            if let Some(run) = primitive.plain(machine) {
                 let value = machine.with_values(arguments, |machine, values| run(machine, primitive.name, values));
                 return value.map(Next::Value);
             }

@@ -38,7 +38,8 @@ use crate::io::cards::Hopper;
 use crate::language::Dialect;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
-use crate::machine::primitives::row::Row;
+use crate::machine::primitives::Implementation;
+use crate::machine::primitives::row::{Plain, Row};
 use crate::storage::{Outcome, Store, Value};
 
 /// The names of the global variables that the interpreter shares with compiled code. No program can spell them.
@@ -60,7 +61,7 @@ pub struct Entries {
     pub(super) call: fn(&mut Machine, Value, Arguments) -> Outcome,
     pub(super) run_item: fn(&mut Machine, Value) -> Outcome,
     pub(super) next_character: fn(&mut Machine) -> Outcome<Option<char>>,
-    pub(super) rows: &'static [Row],
+    rows: &'static [Row],
 }
 
 /// What a machine needs to be of this dialect.
@@ -72,6 +73,15 @@ pub static ENTRIES: Entries = Entries {
     next_character: rows::next_character,
     rows: ROWS,
 };
+
+/// The routine of the row at `index` among [`ROWS`].
+#[inline(always)]
+pub(crate) fn routine(machine: &Machine, index: usize) -> Plain {
+    match machine.ibm.entries.map(|entries| entries.rows[index].primitive.routine) {
+        Some(Implementation::Plain(run)) => run,
+        _ => unreachable!("only this dialect names these rows, and all are plain"),
+    }
+}
 
 /// What a machine of this dialect holds beside its store.
 #[derive(Default)]

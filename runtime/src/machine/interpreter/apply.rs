@@ -7,7 +7,7 @@ use crate::error::{Fault, Frame};
 use crate::language::Special;
 use crate::machine::native::AlistUse;
 use crate::machine::primitives::{Implementation, PRIMITIVES, access_array};
-use crate::machine::{Library, Machine, check, faults};
+use crate::machine::{Library, Machine, check, faults, ibm};
 use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly};
 
 /// A name whose value is a name, whose value is a name, and so on, is given up after this many.
@@ -331,7 +331,8 @@ impl Machine {
                 arguments.count,
             ));
         }
-        self.with_values(arguments, |machine, values| match primitive.routine(machine) {
+        self.with_values(arguments, |machine, values| match primitive.routine {
+            Implementation::Ibm(row) => ibm::routine(machine, row)(machine, primitive.name, values),
             Implementation::Plain(run) => run(machine, primitive.name, values),
             Implementation::Scoped(run) => run(machine, primitive.name, values, scope),
         })

@@ -5,7 +5,7 @@
 
 use super::{Next, Scope, Work};
 use crate::language::Special;
-use crate::machine::primitives::{Implementation, PRIMITIVES};
+use crate::machine::primitives::PRIMITIVES;
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Definition, Mark, Outcome, Value, exactly};
 
@@ -69,7 +69,7 @@ impl Machine {
         scope: &Scope,
     ) -> Outcome {
         let (primitive, mark) = (&PRIMITIVES[index], self.store.push_down_list.mark());
-        let Implementation::Plain(run) = primitive.routine(self) else {
+        let Some(run) = primitive.plain(self) else {
             return self.call_any_primitive(form, index, name, forms, scope);
         };
 

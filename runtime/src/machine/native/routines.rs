@@ -8,7 +8,7 @@ use super::switch::escape;
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
 use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
-use crate::machine::{Machine, faults};
+use crate::machine::{Machine, faults, ibm};
 use crate::storage::{Counter, Definition, Outcome, Value, ValueCells};
 
 /// A primitive that is given up to so many arguments is called by the shortest way.
@@ -128,22 +128,25 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
     let primitive = &PRIMITIVES[usize::from(index)];
-    let (Implementation::Plain(run), few @ ..=FEW) = (primitive.routine(machine), count) else {
+    let (Some(run), few @ ..=FEW) = (primitive.plain(machine), count) else {
         return run_primitive(machine, primitive, arguments);
     };
 
     // Each is read as the word that was just stored. Reading two at once would stall.
     let (operands, mut values) = (arguments.of(machine), [Value::NIL; FEW]);
     for (index, value) in values.iter_mut().enumerate() {
-        // SAFETY: it is a reference.
-        *value = operands.get(index).map_or(Value::NIL, |operand| unsafe { std::ptr::read_volatile(operand) });
+        if index < operands.len() {
+            // SAFETY: it is a reference.
+            *value = unsafe { std::ptr::read_volatile(&operands[index]) };
+        }
     }
     run(machine, primitive.name, &values[..few])
 }
 
 #[inline(never)]
 fn run_primitive(machine: &mut Machine, primitive: &Primitive, arguments: Arguments) -> Outcome {
-    machine.with_values(arguments, |machine, values| match primitive.routine(machine) {
+    machine.with_values(arguments, |machine, values| match primitive.routine {
+        Implementation::Ibm(row) => ibm::routine(machine, row)(machine, primitive.name, values),
         Implementation::Plain(run) => run(machine, primitive.name, values),
         Implementation::Scoped(run) => machine.without_bindings(run, primitive.name, values),
     })

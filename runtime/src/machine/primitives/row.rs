@@ -3,8 +3,8 @@
 use super::effect::{Change, Declaration, Effect, Evaluation};
 use super::intrinsic::Intrinsic;
 use crate::language::Dialect;
-use crate::machine::Machine;
 use crate::machine::interpreter::Scope;
+use crate::machine::{Machine, ibm};
 use crate::storage::{Outcome, Value};
 
 /// What a primitive's value is known to be.
@@ -62,13 +62,7 @@ pub(crate) type Scoped = fn(&mut Machine, &str, &[Value], &Scope) -> Outcome;
 pub(crate) enum Implementation {
     Plain(Plain),
     Scoped(Scoped),
-}
-
-/// Where a primitive's routine is found.
-#[derive(Clone, Copy)]
-pub(super) enum Home {
-    Here(Implementation),
-    /// In the row at this index among the [entries](crate::machine::ibm::Entries) of the `1962` dialect.
+    /// That of the row at this index among those of the `1962` dialect, which [`ibm::routine`] finds.
     Ibm(usize),
 }
 
@@ -91,16 +85,20 @@ pub struct Primitive {
     pub audience: Audience,
     /// The top level does not print its value.
     pub is_silent: bool,
-    pub(super) home: Home,
+    pub(crate) routine: Implementation,
 }
 
 impl Primitive {
-    /// Its Rust function. It must be one that the dialect of `machine` has.
+    /// Its Rust function, unless that needs the bindings. It must be one that the dialect of `machine` has.
     #[inline(always)]
-    pub(crate) fn routine(&self, machine: &Machine) -> Implementation {
-        match self.home {
-            Home::Here(routine) => routine,
-            Home::Ibm(index) => machine.ibm.entries.expect("only the 1962 dialect names it").rows[index].routine,
+    pub(crate) fn plain(&self, machine: &Machine) -> Option<Plain> {
+        match self.routine {
+            Implementation::Plain(run) => Some(run),
+            Implementation::Scoped(_) => None,
+            Implementation::Ibm(index) => {
+                std::hint::cold_path();
+                Some(ibm::routine(machine, index))
+            }
         }
     }
 
@@ -140,7 +138,6 @@ impl Primitive {
 #[derive(Clone, Copy)]
 pub struct Row {
     pub primitive: Primitive,
-    routine: Implementation,
     pub usage: &'static str,
     /// Its other names.
     pub aliases: &'static [&'static str],
@@ -180,10 +177,10 @@ impl Row {
             "a primitive has the effect `Evaluates` exactly when it is declared by `evaluating`"
         );
         let (name, min, max) = parse_usage(usage);
-        let (result, audience, home) = (Returns::Any, Audience::Lists, Home::Here(routine));
+        let (result, audience) = (Returns::Any, Audience::Lists);
         let primitive =
-            Primitive { name, min, max, effects, result, intrinsic: None, audience, is_silent: false, home };
-        Row { primitive, routine, usage, aliases: &[], doc }
+            Primitive { name, min, max, effects, result, intrinsic: None, audience, is_silent: false, routine };
+        Row { primitive, usage, aliases: &[], doc }
     }
 
     /// Its value is always of this kind.

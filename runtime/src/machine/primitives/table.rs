@@ -1,7 +1,7 @@
 //! Gathers the rows of every module into one table, at compile time.
 
 use super::Intrinsic;
-use super::row::{Audience, Home, Primitive, Row};
+use super::row::{Audience, Implementation, Primitive, Row};
 use super::{
     arithmetic, arrays, characters, comparison, control, counter, declarations, evaluation, files, integers, kinds,
     macros, pairs, process, properties, rounding, sequences, streams, symbols, tables, texts, transcendental, vectors,
@@ -52,16 +52,16 @@ const fn gather(table: &mut [Primitive]) -> usize {
         let mut rows = *section;
         while let [row, rest @ ..] = rows {
             // Every executable holds this table, so it must not point at the routines of `1962`.
-            let home = match row.primitive.audience {
-                Audience::IbmLibrary => Home::Ibm(section.len() - rows.len()),
-                _ => row.primitive.home,
+            let routine = match row.primitive.audience {
+                Audience::IbmLibrary => Implementation::Ibm(section.len() - rows.len()),
+                _ => row.primitive.routine,
             };
 
             let mut alias = 0;
             while alias <= row.aliases.len() {
                 let name = if alias == 0 { row.primitive.name } else { row.aliases[alias - 1] };
                 if count < table.len() {
-                    table[count] = Primitive { name, home, ..row.primitive };
+                    table[count] = Primitive { name, routine, ..row.primitive };
                 }
                 (count, alias) = (count + 1, alias + 1);
             }
