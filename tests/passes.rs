@@ -1,4 +1,11 @@
-//! Each pass, on a small program that it improves: the IR with the pass alone, and the same values without it.
+//! Each pass, on a small file of IR and on a small program.
+//!
+//! A file of `tests/ir` names its passes after `; passes:`. Then come the IR that they are given, the line
+//! `; becomes:`, and the IR that they must make of it. To write that part afresh in every file:
+//! `LISP60_UPDATE=1 cargo test --profile quick --test passes`.
+
+use std::fs;
+use std::path::Path;
 
 use lisp60::testing::{self, Passes};
 use lisp60_syntax::source::Source;
@@ -67,17 +74,49 @@ fn every_pass_has_an_example() {
 }
 
 #[test]
-fn each_pass_changes_its_example_as_pinned() {
+fn each_pass_changes_its_example() {
     for &(pass, needed, text, _) in EXAMPLES {
-        let with = ir(text, &[needed, &[pass]].concat());
-        assert_ne!(with, ir(text, needed), "{pass} changed nothing");
-        insta::assert_snapshot!(pass, with, text);
+        assert_ne!(ir(text, &[needed, &[pass]].concat()), ir(text, needed), "{pass} changed nothing");
     }
 }
 
 #[test]
 fn without_passes_a_recursion_saves_and_a_test_makes_no_truth_value() {
-    insta::assert_snapshot!("none", ir(MIRROR, &[]), MIRROR);
+    let text = ir(MIRROR, &[]);
+    assert!(text.contains("SAVE [0], r0") && text.contains("r0 = UNSAVE [0]"), "{text}");
+    assert!(text.contains("branch pair r0") && !text.contains("'T") && !text.contains("'NIL"), "{text}");
+}
+
+const BECOMES: &str = "; becomes:\n\n";
+
+/// The last pass that a file names is the one that it tests, and the others are those that it needs.
+#[test]
+fn each_file_of_ir_becomes_what_it_says() {
+    let (mut tested, mut differences) = (Vec::new(), String::new());
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/ir").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let (name, text) = (path.display(), fs::read_to_string(&path).unwrap());
+        let (input, expected) = text.split_once(BECOMES).unwrap_or((&text, ""));
+        let passes = input.lines().find_map(|line| line.strip_prefix("; passes:"));
+        let passes: Vec<&str> = passes.unwrap_or_else(|| panic!("{name} names no passes")).split_whitespace().collect();
+
+        let run = |passes| testing::transform(input, passes).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let (output, (last, needed)) = (run(&passes), passes.split_last().unwrap());
+        if output != run(needed) {
+            tested.push(last.to_string());
+        }
+
+        if std::env::var_os("LISP60_UPDATE").is_some() {
+            fs::write(&path, format!("{input}{BECOMES}{output}")).unwrap();
+        } else if output != expected {
+            differences += &format!("{name} becomes:\n\n{output}\n");
+        }
+    }
+    assert!(differences.is_empty(), "{differences}");
+
+    for pass in others(&[]).chain(["tidy", "specialise", "check-stack", "poll", "reserve", "save"]) {
+        assert!(tested.iter().any(|name| name == pass), "{pass} changes no file of tests/ir");
+    }
 }
 
 #[test]

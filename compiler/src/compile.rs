@@ -145,7 +145,7 @@ pub struct Unit {
     slow_report: Vec<(Span, Diagnostic)>,
     /// The body of each of the module's first functions.
     bodies: Vec<Option<Span>>,
-    module: Module,
+    pub(crate) module: Module,
     /// The top level, with its forms replaced by functions.
     items: Vec<Item>,
     entry: Option<Value>,
@@ -257,7 +257,7 @@ impl Unit {
 
         // Generate the code, unless an earlier stage is what was asked for.
         let listing = match emit {
-            Emit::Ir => return Ok(ir::print::module(&self.module, &program.machine).into_bytes()),
+            Emit::Ir => return Ok(ir::print::module(&self.module, &mut program.machine).into_bytes()),
             Emit::Clif => Listing::Clif,
             Emit::Asm => Listing::Assembly,
             Emit::Object => Listing::None,

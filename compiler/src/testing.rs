@@ -13,6 +13,7 @@ use lisp60_syntax::source::Source;
 use crate::compile::{Emit, Unit};
 pub use crate::compile::{Options, Passes, Sabotage, Tool};
 use crate::program::{Program, Reading};
+use crate::{ir, passes};
 
 /// The calls and jumps that an interpreted program may make. A count, unlike a time, is the same on every computer.
 pub const MOST_STEPS: u64 = 1_000_000;
@@ -34,6 +35,15 @@ pub fn ir(source: Source, passes: Passes) -> Result<String, String> {
     let unit = Unit::lower(&mut program, &Options { passes, ..Options::default() }).map_err(first_message)?;
     let text = unit.emit(&mut program, Emit::Ir).map_err(|error| error.to_string())?;
     Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
+/// Reads the `text` of some IR, runs just the `passes` with these names on it, and gives the text of the result.
+pub fn transform(text: &str, passes: &[&str]) -> Result<String, String> {
+    let mut program = load(Source::new("empty.lisp", ""), Limits::IDLE)?;
+    let mut module = ir::read::module(text, &mut program.machine)?;
+    let passes = Passes::only(passes).ok_or("there is no such pass")?;
+    passes::run(&mut module, passes, true).map_err(|error| error.to_string())?;
+    Ok(ir::print::module(&module, &mut program.machine))
 }
 
 /// Runs a program in this process: compiled with `options`, or else interpreted. Every item is run, even after an

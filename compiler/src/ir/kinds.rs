@@ -52,6 +52,11 @@ impl Kinds {
         (Kinds::COUNTED, "counted"),
     ];
 
+    /// Its name, if a branch can test it.
+    pub fn name(self) -> Option<&'static str> {
+        Self::TESTED.iter().find(|tested| tested.0 == self).map(|tested| tested.1)
+    }
+
     pub fn of(value: Value) -> Kinds {
         match value.view() {
             View::Symbol if value == Value::NIL => Kinds::NIL,

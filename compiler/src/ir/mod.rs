@@ -10,7 +10,9 @@ pub mod liveness;
 mod module;
 mod operations;
 pub mod print;
+pub mod read;
 mod sites;
+mod spelling;
 mod tool;
 pub mod verify;
 

@@ -1,143 +1,199 @@
-//! The text form of the IR, for `--emit ir` and the tests of the passes.
+//! The IR as text, for `--emit ir` and the tests of the passes. `read/` reads it back.
+//!
+//! The text leaves out what is only about the source (sites, and a debugger's variables) and the guesses, which a pass
+//! works out afresh.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 
-use lisp60_runtime::internal::{Machine, PRIMITIVES, Routine};
+use lisp60_runtime::internal::{AlistUse, Arity, Dialect, Machine, PRIMITIVES, Routine, Value, source_of};
 
-use super::{Callee, Class, Exit, Function, Instruction, Kinds, Module, Op, Operand, Register, Terminator, Test, flow};
+use super::{
+    Arithmetic, Ascii, BlockId, Callee, Class, Closure, Comparison, Entry, Exit, Field, Function, FunctionRef, Generic,
+    Kinds, Module, Op, Operand, Register, Test,
+};
 
-/// Every function that the entries reach, in the order in which they were made.
-pub fn module(module: &Module, machine: &Machine) -> String {
+/// What holds of the whole module, and then every function that its entries reach, in the order in which they were made.
+pub fn module(module: &Module, machine: &mut Machine) -> String {
+    in_one_dialect(machine, |machine| text(module, machine))
+}
+
+/// Constants are spelled as in `1.5` whatever the program's dialect, since in `1960` a blank does not end a name.
+pub(super) fn in_one_dialect<T>(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> T) -> T {
+    let dialect = std::mem::replace(&mut machine.store.dialect, Dialect::Manual);
+    let result = work(machine);
+    machine.store.dialect = dialect;
+    result
+}
+
+fn text(module: &Module, machine: &Machine) -> String {
     let mut functions = module.reachable();
     functions.sort_unstable();
-    let texts = functions
-        .into_iter()
-        .map(|function| Printer { module, machine, function: &module[function], numbers: HashMap::new() }.function());
-    texts.collect::<Vec<_>>().join("\n")
+
+    // Functions may share a name, as two `LAMBDA`s in one definition do, so the later ones get a number.
+    let mut printer = Printer { machine, names: HashMap::new(), seen: HashMap::new(), registers: HashMap::new() };
+    for &function in &functions {
+        let name = &module[function].name;
+        let label = printer.label(name, function.0.into());
+        printer.names.insert(function, format!("{name}{label}"));
+    }
+
+    let mut lines: Vec<String> = module.entries.iter().map(|entry| entry.spell(&mut printer, "")).collect();
+    if module.notes_calls {
+        lines.push("notes_calls".to_owned());
+    }
+    if module.calm.matters {
+        let mut steady = Vec::from_iter(module.calm.steady.iter().copied());
+        steady.sort_unstable();
+        lines.push(format!("calm in epoch {}, steady ({})", module.calm.epoch, steady.spell(&mut printer, "")));
+    }
+    for function in functions {
+        printer.function(function, &module[function], &mut lines);
+    }
+    lines.join("\n") + "\n"
 }
 
 struct Printer<'a> {
-    module: &'a Module,
     machine: &'a Machine,
-    function: &'a Function,
+    names: HashMap<FunctionRef, String>,
+    /// For each spelling, the different functions or constants that have it.
+    seen: HashMap<String, Vec<u64>>,
     /// Registers are numbered as they appear, so that the text does not change with the passes' bookkeeping.
-    numbers: HashMap<Register, usize>,
-}
-
-fn word(name: impl std::fmt::Debug) -> String {
-    format!("{name:?}").to_lowercase()
+    registers: HashMap<Register, usize>,
 }
 
 impl Printer<'_> {
-    fn function(&mut self) -> String {
-        let function = self.function;
-        let parameters: Vec<Operand> = function.parameters.iter().map(|&parameter| parameter.into()).collect();
-        let mut text = format!("function {}({})\n", function.name, self.operands(&parameters));
-        let warm = flow::warm(function);
-        // Writing to a `String` cannot fail.
+    /// Nothing for the first thing that has this `spelling`, `#2` for the second, and so on.
+    fn label(&mut self, spelling: &str, identity: u64) -> String {
+        let alike = self.seen.entry(spelling.to_owned()).or_default();
+        if !alike.contains(&identity) {
+            alike.push(identity);
+        }
+        match alike.iter().position(|&other| other == identity) {
+            Some(index @ 1..) => format!("#{}", index + 1),
+            _ => String::new(),
+        }
+    }
+
+    fn function(&mut self, itself: FunctionRef, function: &Function, lines: &mut Vec<String>) {
+        self.registers.clear();
+        let parameters = self.operands(function, function.parameters.iter().map(|&parameter| parameter.into()));
+        let flags = [
+            (function.is_plain, " plain"),
+            (function.hides_its_frame, " hides_its_frame"),
+            (function.returns_by_jump, " returns_by_jump"),
+            (function.runs_once, " runs_once"),
+        ];
+        let flags: String = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
+        lines.push(format!("\nfunction {}({parameters}){flags}", self.names[&itself]));
+
         for (index, block) in function.blocks.iter().enumerate() {
-            let _ = writeln!(text, "  b{index}:{}", if warm[index] { "" } else { " cold" });
-            for instruction in
-                block.body.iter().filter(|instruction| !matches!(instruction.op, Op::Frame(_) | Op::Fill(_)))
-            {
-                let _ = writeln!(text, "    {}", self.instruction(instruction).trim_end());
+            lines.push(format!("  b{index}:{}", if block.cold { " cold" } else { "" }));
+            for instruction in &block.body {
+                let to = self.operands(function, instruction.to.map(Operand::from));
+                let equals = if to.is_empty() { "" } else { " = " };
+                let operands = self.operands(function, instruction.operands.clone());
+                lines.push(format!("    {to}{equals}{}", instruction.op.spell(self, &operands)));
             }
-            let _ = writeln!(text, "    {}", self.terminator(&block.end).trim_end());
+            let operands = self.operands(function, block.end.operands.clone());
+            lines.push(format!("    {}", block.end.exit.spell(self, &operands)));
         }
-        text
+
+        if !function.bindings.is_empty() {
+            let bindings = self.operands(function, function.bindings.iter().map(|&binding| binding.into()));
+            lines.push(format!("  bindings {bindings}"));
+        }
     }
 
-    fn operands(&mut self, operands: &[Operand]) -> String {
-        let text = |&operand: &Operand| match operand {
-            Operand::Constant(value) if value.is_number() => self.machine.show(value),
-            Operand::Constant(value) => format!("'{}", self.machine.show(value)),
+    fn operands(&mut self, function: &Function, operands: impl IntoIterator<Item = Operand>) -> String {
+        let text = |operand| match operand {
+            Operand::Constant(value) => Value::spell(&value, self, ""),
             Operand::Register(register) => {
-                let next = self.numbers.len();
-                let letter = if self.function.class(register) == Class::Float { 'f' } else { 'r' };
-                format!("{letter}{}", self.numbers.entry(register).or_insert(next))
+                let letter = if function.class(register) == Class::Float { 'f' } else { 'r' };
+                let next = self.registers.len();
+                format!("{letter}{}", self.registers.entry(register).or_insert(next))
             }
         };
-        operands.iter().map(text).collect::<Vec<_>>().join(", ")
+        operands.into_iter().map(text).collect::<Vec<_>>().join(", ")
     }
+}
 
-    fn routine(routine: Routine) -> String {
-        match routine {
-            Routine::Primitive(index) => PRIMITIVES[usize::from(index)].name.to_owned(),
-            routine => word(routine),
+/// An instruction, or a part of one.
+trait Spell {
+    /// `operands` is the text of the instruction's operands.
+    fn spell(&self, printer: &mut Printer<'_>, operands: &str) -> String;
+}
+
+/// Implements [`Spell`] by the rows of the table.
+macro_rules! spell_by_rows {
+    ($type:ty: $(($($pattern:tt)*) [$($piece:tt)*])*) => {
+        impl Spell for $type {
+            fn spell(&self, printer: &mut Printer<'_>, operands: &str) -> String {
+                match self {
+                    $($($pattern)* => [$(spell_by_rows!($piece printer operands)),*].concat(),)*
+                }
+            }
         }
-    }
+    };
+    (_ $printer:ident $operands:ident) => { $operands.to_owned() };
+    ($piece:tt $printer:ident $operands:ident) => { $piece.spell($printer, $operands) };
+}
 
-    fn call(&self, callee: Callee, operands: &str) -> String {
-        match callee {
-            Callee::Function(function) => format!("{}({operands})", self.module[function].name),
-            Callee::Closure => format!("closure({operands})"),
-            Callee::Runtime(routine) => format!("runtime {}({operands})", Self::routine(routine)),
+super::spelling::spellings!(spell_by_rows);
+
+/// Implements [`Spell`] for the fields of instructions.
+macro_rules! spell_fields {
+    ($($($type:ty),+ => |$field:pat_param, $printer:pat_param| $text:expr;)*) => {$($(
+        impl Spell for $type {
+            fn spell(&self, $printer: &mut Printer<'_>, _: &str) -> String {
+                let $field = self;
+                $text
+            }
         }
-    }
+    )+)*};
+}
 
-    fn instruction(&mut self, instruction: &Instruction) -> String {
-        let operands = self.operands(&instruction.operands);
-        let text = match &instruction.op {
-            Op::Move => operands,
-            Op::Load(field) => format!("{} {operands}", word(field)),
-            Op::Store(field) => format!("set_{} {operands}", word(field)),
-            Op::Closure(closure) => format!("closure {} [{operands}]", self.module[closure.entry].name),
-            Op::Capture(index) => format!("capture {index} of {operands}"),
-            Op::Global(name) => format!("global {}", self.machine.show(*name)),
-            Op::SetGlobal(name) => format!("set_global {}, {operands}", self.machine.show(*name)),
-            Op::ValueCell(cell) => format!("value_cell {cell}"),
-            Op::SetValueCell(cell) => format!("set_value_cell {cell}, {operands}"),
-            Op::Enclose(_) => format!("enclose {operands}"),
-            Op::Arithmetic(operation, _) => format!("{} {operands}", word(operation)),
-            Op::Small(operation) => format!("{}.small {operands}", word(operation)),
-            Op::Float(operation) => format!("{}.float {operands}", word(operation)),
-            Op::Call(callee) => format!("call {}", self.call(*callee, &operands)),
-            Op::Count(pairs) => format!("count {pairs}"),
-            Op::CheckStack => "check_stack".to_owned(),
-            Op::Reserve { cells, .. } => format!("reserve {cells}, keeping [{operands}]"),
-            Op::Box { .. } => format!("box {}", operands.replacen(", ", ", keeping ", 1)),
-            Op::Push => format!("SAVE {operands}"),
-            Op::Pop => "UNSAVE".to_owned(),
-            Op::Show(slot) => format!("show [{slot}], {operands}"),
-            Op::Line => "line".to_owned(),
-            Op::Save(slot) => format!("SAVE [{slot}], {operands}"),
-            Op::Unsave(slot) => format!("UNSAVE [{slot}]"),
-            plain => format!("{} {operands}", word(plain)),
+spell_fields! {
+    str, u8, u32 => |field, _| field.to_string();
+    Field, Ascii, Arithmetic, Comparison, AlistUse => |field, _| word(field);
+    BlockId => |block, _| format!("b{}", block.0);
+    Kinds => |kinds, _| kinds.name().unwrap_or("?").to_owned();
+    Vec<u32>, Vec<Value>, Vec<BlockId> => |fields, printer| {
+        fields.iter().map(|field| field.spell(printer, "")).collect::<Vec<_>>().join(", ")
+    };
+    // The body of a closure is left out once it has been inlined everywhere.
+    FunctionRef => |function, printer| printer.names.get(function).map_or("_", String::as_str).to_owned();
+    // The only field of this type is the index of a primitive.
+    u16 => |&index, _| primitive_name(index.into());
+    Routine => |routine, printer| match routine {
+        Routine::Primitive(index) => index.spell(printer, ""),
+        _ => word(routine),
+    };
+    Value => |&value, printer| {
+        let store = &printer.machine.store;
+        let text = if value.is_symbol() && !store.symbols.is_interned(value) {
+            format!("'#<{}>", store.symbols[value].name.trim_start_matches("#<").trim_end_matches('>'))
+        } else {
+            // A circular list has no text that reads back.
+            let text = source_of(store, value).unwrap_or_else(|_| printer.machine.show(value));
+            if value.is_number() { text } else { format!("'{text}") }
         };
-        instruction.to.map_or(text.clone(), |to| format!("{} = {text}", self.operands(&[to.into()])))
-    }
 
-    fn terminator(&mut self, end: &Terminator) -> String {
-        let operands = self.operands(&end.operands);
-        match &end.exit {
-            Exit::Jump(target) => format!("jump b{}", target.0),
-            Exit::Branch(test, [yes, no]) => {
-                let test = match *test {
-                    Test::Is(kinds) => {
-                        Kinds::TESTED.iter().find(|tested| tested.0 == kinds).map_or("?", |tested| tested.1).to_owned()
-                    }
-                    Test::Stamp(name, _) => format!("unchanged {}", self.machine.show(name)),
-                    Test::Compare(comparison, _) => word(comparison),
-                    Test::Small(comparison) => format!("{}.small", word(comparison)),
-                    Test::Float(comparison) => format!("{}.float", word(comparison)),
-                    Test::Code(entry) => format!("code {}", self.module[entry].name),
-                    Test::Fits(operation) => format!("{}.fits", word(operation)),
-                    plain => word(plain),
-                };
-                format!("branch {test} {operands} ? b{} : b{}", yes.0, no.0)
-            }
-            Exit::Switch(symbols, targets) => {
-                let names = symbols.iter().map(|&symbol| self.machine.show(symbol)).chain(["else".to_owned()]);
-                let cases: Vec<String> =
-                    names.zip(targets).map(|(name, target)| format!("{name}: b{}", target.0)).collect();
-                format!("switch {operands} [{}]", cases.join(", "))
-            }
-            Exit::Return if self.function.returns_by_jump => format!("return {operands} by jump"),
-            Exit::Return => format!("return {operands}"),
-            Exit::TailCall(callee) => format!("tail_call {}", self.call(*callee, &operands)),
-            Exit::Fail(routine) => format!("fail {}({operands})", Self::routine(*routine)),
-            Exit::Unreachable => "unreachable".to_owned(),
-        }
+        // Two lists that look alike need not be `EQ`.
+        let label = printer.label(&text, value.bits());
+        if label.is_empty() { text } else { format!("{label}={text}") }
+    };
+}
+
+/// Dialects may have different primitives of one name. They are numbered from the last, as functions are from the first.
+pub(super) fn primitive_name(index: usize) -> String {
+    let name = PRIMITIVES[index].name;
+    match PRIMITIVES[index..].iter().filter(|primitive| primitive.name == name).count() {
+        1 => name.to_owned(),
+        count => format!("{name}#{count}"),
     }
+}
+
+/// The name of a variant, in lower case.
+pub(super) fn word(variant: impl std::fmt::Debug) -> String {
+    format!("{variant:?}").to_lowercase()
 }

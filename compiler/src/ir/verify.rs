@@ -1,77 +1,29 @@
 //! Checks that a function is well formed, so that a faulty pass is caught where it ran.
 
-use std::collections::HashSet;
-use std::fmt;
-
 use super::liveness::Liveness;
-use super::{
-    Ascii, BlockId, Callee, Class, Exit, Function, Instruction, Kinds, Module, Op, Operand, Register, Terminator, Test,
-    flow, registers,
-};
+use super::{Ascii, Block, BlockId, Callee, Class, Exit, Function, Module, Op, Operand, Test, flow, registers};
 
-/// A rule of the IR that a function breaks, and where.
-#[derive(Debug)]
-pub struct Violation {
-    function: String,
-    block: Option<BlockId>,
-    flaw: Box<Flaw>,
-}
-
-#[derive(Debug)]
-enum Flaw {
-    UsedBeforeSet(Register),
-    NotSaved(Register),
-    IllTypedInstruction(Instruction),
-    IllTypedTerminator(Terminator),
-    Untestable(Kinds),
-    SwitchLacksTarget,
-    /// The entry block, or one that does not exist.
-    BadTarget(BlockId),
-}
-
-impl Flaw {
-    fn at(self, function: &Function, block: Option<BlockId>) -> Violation {
-        Violation { function: function.name.clone(), block, flaw: Box::new(self) }
-    }
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.block {
-            Some(block) => write!(f, "{}, block {}: ", self.function, block.0)?,
-            None => write!(f, "{}: ", self.function)?,
-        }
-        match &*self.flaw {
-            Flaw::UsedBeforeSet(register) => write!(f, "r{} can be used before it is set", register.0),
-            Flaw::NotSaved(register) => write!(f, "r{} is not saved across a call", register.0),
-            Flaw::IllTypedInstruction(instruction) => write!(f, "{instruction:?} has the wrong operands or result"),
-            Flaw::IllTypedTerminator(end) => write!(f, "{end:?} has the wrong operands"),
-            Flaw::Untestable(kinds) => write!(f, "{kinds:?} cannot be tested"),
-            Flaw::SwitchLacksTarget => write!(f, "a switch lacks a target"),
-            Flaw::BadTarget(target) => write!(f, "block {} cannot be a target", target.0),
-        }
-    }
-}
-
-impl std::error::Error for Violation {}
-
-/// What is wrong with `function`, if anything.
-pub fn verify(module: &Module, function: &Function) -> Result<(), Violation> {
-    for block in function.block_ids() {
-        verify_block(module, function, block).map_err(|flaw| flaw.at(function, Some(block)))?;
+/// Says what is wrong with `function`, if anything.
+pub fn verify(module: &Module, function: &Function) -> Result<(), String> {
+    let name = &function.name;
+    for (index, block) in function.blocks.iter().enumerate() {
+        verify_block(module, function, block).map_err(|flaw| format!("{name}, block {index}: {flaw}"))?;
     }
 
     // Only the parameters have values on entry, so nothing else may be live there.
     let liveness = Liveness::new(function, &flow::predecessors(function));
-    let parameters: HashSet<&Register> = function.parameters.iter().collect();
-    match liveness.at(BlockId(0)).iter().find(|register| !parameters.contains(register)) {
-        Some(&register) => Err(Flaw::UsedBeforeSet(register).at(function, None)),
+    let mut parameters = function.parameters.clone();
+    parameters.sort_unstable();
+    match liveness.at(BlockId(0)).iter().find(|register| parameters.binary_search(register).is_err()) {
+        Some(register) => Err(format!("{name}: r{} can be used before it is set", register.0)),
         None => Ok(()),
     }
 }
 
-/// After the last pass: no value may stay in a register across a call, where the collector cannot see it.
-pub fn verify_saves(function: &Function) -> Result<(), Violation> {
+/// The same after the last pass, when no value may stay in a register across a call, where the collector cannot see it.
+pub fn finished(module: &Module, function: &Function) -> Result<(), String> {
+    verify(module, function)?;
+
     let liveness = Liveness::new(function, &flow::predecessors(function));
     for block in function.block_ids() {
         // Walk backwards, so that `live` holds what is still to be used after each instruction.
@@ -80,9 +32,12 @@ pub fn verify_saves(function: &Function) -> Result<(), Violation> {
             instruction.to.map(|to| live.remove(&to));
             // An unboxed float is nothing to the collector.
             if let Op::Call(_) = instruction.op
-                && let Some(&register) = live.iter().find(|&&register| function.class(register) != Class::Float)
+                && let Some(register) = live.iter().find(|&&register| function.class(register) != Class::Float)
             {
-                return Err(Flaw::NotSaved(register).at(function, Some(block)));
+                return Err(format!(
+                    "{}, block {}: r{} is not saved across a call",
+                    function.name, block.0, register.0
+                ));
             }
             live.extend(registers(&instruction.operands));
         }
@@ -90,78 +45,92 @@ pub fn verify_saves(function: &Function) -> Result<(), Violation> {
     Ok(())
 }
 
-fn verify_block(module: &Module, function: &Function, block: BlockId) -> Result<(), Flaw> {
+/// The operands that an instruction must have.
+enum Takes {
+    Values(usize),
+    /// So many floats, and then so many values.
+    Floats(usize, usize),
+    Arguments(Callee),
+}
+
+fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &Block) -> Result<(), String> {
     use Class::{Float, Value};
-    let classes = |operands: &[Operand], wanted: &[Class]| {
-        let fits = |(operand, &class): (&Operand, &Class)| match *operand {
-            Operand::Register(register) => function.registers.get(register.index()).map(|entry| entry.0) == Some(class),
-            Operand::Constant(value) => class == Value || class == Float && value.is_number(),
-        };
-        operands.len() == wanted.len() && operands.iter().zip(wanted).all(fits)
-    };
-    let parameters = |callee: Callee, count: usize| match callee {
-        Callee::Function(callee) => module[callee].parameters.iter().map(|&p| module[callee].class(p)).collect(),
-        Callee::Closure => vec![Value; count.max(1)],
-        Callee::Runtime(_) => vec![Value; count],
-    };
+    use Takes::{Arguments, Floats, Values};
 
     // Each instruction has the operands and the result that its operation calls for.
-    for instruction in &function[block].body {
-        let count = instruction.operands.len();
-        let to = instruction.to.map(|to| function.class(to));
-        let (operands, result) = match &instruction.op {
-            Op::Move => (vec![to.unwrap_or(Value)], to.or(Some(Value))),
-            Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code) => (vec![Value], Some(Value)),
-            Op::Store(_) | Op::Remember | Op::Touch => (vec![Value; 2], None),
-            Op::Cons | Op::Arithmetic(..) | Op::Small(_) => (vec![Value; 2], Some(Value)),
-            Op::Closure(_) | Op::Enclose(_) => (vec![Value; count], Some(Value)),
-            Op::Box { slots } => ([vec![Float], vec![Value; slots.len()]].concat(), Some(Value)),
-            Op::Element(_) | Op::Ascii(_) => (vec![Value; 2], Some(Value)),
-            Op::SetElement(_) | Op::RememberElement(_) => (vec![Value; 3], None),
-            Op::Push => (vec![Value; count], None),
-            Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (vec![], Some(Value)),
-            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) | Op::Keep | Op::Show(_) => (vec![Value], None),
-            Op::Float(_) => (vec![Float; 2], Some(Float)),
-            Op::Unbox | Op::Convert => (vec![Value], Some(Float)),
-            Op::Call(callee) => (parameters(*callee, count), Some(Value)),
-            Op::Count(_) | Op::Poll | Op::CheckStack | Op::Frame(_) | Op::Fill(_) | Op::Line => (vec![], None),
-            Op::Reserve { slots, .. } => (vec![Value; slots.len()], None),
+    for instruction in body {
+        let (count, to) = (instruction.operands.len(), instruction.to.map(|to| function.class(to)));
+        let (takes, result) = match &instruction.op {
+            Op::Move if to == Some(Float) => (Floats(1, 0), to),
+            Op::Move | Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code) => (Values(1), Some(Value)),
+            Op::Store(_) | Op::Remember | Op::Touch => (Values(2), None),
+            Op::Cons | Op::Arithmetic(..) | Op::Small(_) | Op::Element(_) | Op::Ascii(_) => (Values(2), Some(Value)),
+            Op::Closure(_) | Op::Enclose(_) => (Values(count), Some(Value)),
+            Op::Box { slots } => (Floats(1, slots.len()), Some(Value)),
+            Op::SetElement(_) | Op::RememberElement(_) => (Values(3), None),
+            Op::Push => (Values(count), None),
+            Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (Values(0), Some(Value)),
+            Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) | Op::Keep | Op::Show(_) => (Values(1), None),
+            Op::Float(_) => (Floats(2, 0), Some(Float)),
+            Op::Unbox | Op::Convert => (Values(1), Some(Float)),
+            &Op::Call(callee) => (Arguments(callee), Some(Value)),
+            Op::Count(_) | Op::Poll | Op::CheckStack | Op::Frame(_) | Op::Fill(_) | Op::Line => (Values(0), None),
+            Op::Reserve { slots, .. } => (Values(slots.len()), None),
         };
-        if !classes(&instruction.operands, &operands) || to != result {
-            return Err(Flaw::IllTypedInstruction(instruction.clone()));
+        if !takes.accepts(module, function, &instruction.operands) || to != result {
+            return Err(format!("{instruction:?} has the wrong operands or result"));
         }
     }
 
     // So has the terminator.
-    let end = &function[block].end;
-    let operands = match &end.exit {
-        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm | Test::Shallow, _) => vec![],
-        Exit::Branch(Test::Is(kinds), _) if Kinds::TESTED.iter().all(|tested| tested.0 != *kinds) => {
-            return Err(Flaw::Untestable(*kinds));
+    let takes = match &end.exit {
+        Exit::Branch(Test::Is(kinds), _) if kinds.name().is_none() => {
+            return Err(format!("{kinds:?} cannot be tested"));
         }
         Exit::Switch(symbols, targets) if symbols.len() + 1 != targets.len() => {
-            return Err(Flaw::SwitchLacksTarget);
+            return Err("a switch lacks a target".to_owned());
         }
-        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator | Test::Watched, _)
-        | Exit::Switch(..)
-        | Exit::Return => {
-            vec![Value]
-        }
-        Exit::Branch(Test::Finite, _) => vec![Float],
-        Exit::Branch(Test::Float(_), _) => vec![Float; 2],
-        Exit::Branch(..) => vec![Value; 2],
-        Exit::TailCall(callee) => parameters(*callee, end.operands.len()),
-        Exit::Fail(_) => {
-            end.operands.iter().take(3).map(|o| o.register().map_or(Value, |r| function.class(r))).collect()
-        }
+        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm | Test::Shallow, _) => Values(0),
+        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator | Test::Watched, _) => Values(1),
+        Exit::Switch(..) | Exit::Return => Values(1),
+        Exit::Branch(Test::Finite, _) => Floats(1, 0),
+        Exit::Branch(Test::Float(_), _) => Floats(2, 0),
+        Exit::Branch(..) => Values(2),
+        &Exit::TailCall(callee) => Arguments(callee),
+        // A failure hands over up to three operands, of either class.
+        Exit::Fail(_) if end.operands.len() <= 3 => return Ok(()),
+        Exit::Fail(_) => Values(3),
     };
-    if !classes(&end.operands, &operands) {
-        return Err(Flaw::IllTypedTerminator(end.clone()));
+    if !takes.accepts(module, function, &end.operands) {
+        return Err(format!("{end:?} has the wrong operands"));
     }
 
     // Its targets exist, and none is the entry.
     match end.targets().iter().find(|target| target.0 == 0 || target.index() >= function.blocks.len()) {
-        Some(&target) => Err(Flaw::BadTarget(target)),
+        Some(target) => Err(format!("block {} cannot be a target", target.0)),
         None => Ok(()),
+    }
+}
+
+impl Takes {
+    fn accepts(&self, module: &Module, function: &Function, operands: &[Operand]) -> bool {
+        let count = match *self {
+            Takes::Values(values) => values,
+            Takes::Floats(floats, values) => floats + values,
+            Takes::Arguments(Callee::Function(callee)) => module[callee].parameters.len(),
+            Takes::Arguments(callee) => operands.len().max(usize::from(callee == Callee::Closure)),
+        };
+        let fits = |(index, operand): (usize, &Operand)| {
+            let class = match *self {
+                Takes::Floats(floats, _) if index < floats => Class::Float,
+                Takes::Arguments(Callee::Function(callee)) => module[callee].class(module[callee].parameters[index]),
+                _ => Class::Value,
+            };
+            match *operand {
+                Operand::Register(register) => function.class(register) == class,
+                Operand::Constant(value) => class == Class::Value || value.is_number(),
+            }
+        };
+        operands.len() == count && operands.iter().enumerate().all(fits)
     }
 }

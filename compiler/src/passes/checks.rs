@@ -4,6 +4,11 @@ use lisp60_runtime::internal::{Effect, PRIMITIVES, Routine};
 
 use crate::ir::{Callee, Exit, Function, Instruction, Op, Site, flow};
 
+/// Whether `function` calls nothing but the runtime.
+pub fn is_leaf(function: &Function) -> bool {
+    function.blocks.iter().flat_map(|block| block.calls()).all(|call| matches!(call.0, Callee::Runtime(_)))
+}
+
 /// Checks the stack before the first call on each path that can go deeper. A call of the runtime needs no
 /// check: the interpreter makes its own, and `run` in `native/routines.rs` makes one for a call that it hands back.
 pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {

@@ -1,12 +1,14 @@
 //! The transformations of the IR, one to a file, and the order in which they run.
 //!
-//! A function that is too large to optimise is *plain* (see `plain.rs`). [`Reachable`] sets those apart, so a step
-//! names the list that it works on and tests no function itself.
+//! A function that is too large to optimise is *plain* (see `plain.rs`), and goes through few of them.
+//!
+//! Every pass is run through the [`Driver`], which skips it if it is switched off, and can verify the IR after it.
 
 mod base_cases;
 mod calm;
 mod checks;
 mod cons_loops;
+mod driver;
 mod error;
 mod functionals;
 mod guess;
@@ -30,24 +32,21 @@ mod unswitch;
 
 use std::sync::LazyLock;
 
+use driver::{Driver, optimised};
 pub use error::Error;
-use error::Stage;
 pub use sabotage::Sabotage;
 use specialise::Effort;
 use specialise::twins::{self, Role, Twin};
 
-use crate::ir::{Callee, Function, FunctionRef, Kinds, Module, Tool, verify};
-use crate::parallel;
+use crate::ir::{Function, FunctionRef, Kinds, Module, Tool, verify};
 
 macro_rules! passes {
     ($($variant:ident $name:literal $doc:literal,)*) => {
         #[derive(Clone, Copy)]
         enum Pass { $($variant,)* }
 
-        impl Passes {
-            /// The name of each pass, and what it does.
-            pub const NAMES: &[(&str, &str)] = &[$(($name, $doc),)*];
-        }
+        /// The name of each pass, and what it does.
+        const PASSES: &[(&str, &str)] = &[$(($name, $doc),)*];
     };
 }
 
@@ -71,6 +70,22 @@ passes! {
     JumpReturns "jump-returns" "return by an indirect jump where lazy streams nest deeply",
     MergeAllocations "merge-allocations" "take the cells for several conses at once",
     KeepSaves "keep-saves" "save a value once across several calls",
+
+    // The code generator needs the rest, so only a test can switch them off.
+    Tidy "tidy" "drop what is unused, and put the blocks in the order that every pass relies on",
+    Specialise "specialise" "replace generic arithmetic by tests and machine operations",
+    KeepCalls "keep-calls" "keep the frames of tail calls, for a debugger or a profile",
+    CheckStack "check-stack" "check the stack before a call that can go deeper",
+    Poll "poll" "look for an interrupt wherever a computation can go on without end",
+    Reserve "reserve" "take cells from free storage before they are filled",
+    Save "save" "put the values that outlive a call on the push-down list",
+}
+
+impl Pass {
+    /// The error of this pass, in whose result the verifier has found `flaw`.
+    fn spoiled(self, flaw: String) -> Error {
+        Error::Malformed { pass: PASSES[self as usize].0, flaw }
+    }
 }
 
 /// The optimisations that are switched on.
@@ -87,11 +102,19 @@ impl Passes {
     /// Every one.
     pub const ALL: Passes = Passes(u32::MAX);
     /// None: `-O0`.
-    pub const NONE: Passes = Passes(0);
+    pub const NONE: Passes = Passes(u32::MAX << Self::NAMES.len());
+    /// The name of each optimisation, and what it does.
+    pub const NAMES: &[(&str, &str)] = PASSES.split_at(Pass::Tidy as usize).0;
 
     /// These, except the one called `name`, if there is one.
     pub fn without(self, name: &str) -> Option<Passes> {
-        Self::NAMES.iter().position(|pass| pass.0 == name).map(|index| Passes(self.0 & !(1 << index)))
+        Self::only(&[name]).map(|one| Passes(self.0 & !one.0 | Self::NONE.0))
+    }
+
+    /// Just the passes with these `names`, and not even the others that the code generator needs.
+    pub(crate) fn only(names: &[&str]) -> Option<Passes> {
+        let bit = |name: &&str| Some(1 << PASSES.iter().position(|pass| pass.0 == *name)?);
+        names.iter().try_fold(0, |bits, name| Some(bits | bit(name)?)).map(Passes)
     }
 
     fn has(self, pass: Pass) -> bool {
@@ -105,56 +128,14 @@ impl Passes {
     }
 }
 
-/// The functions that the entries reach, callees first. Passes add and drop functions, so each step asks again.
-struct Reachable {
-    /// Those that go through the passes.
-    optimised: Vec<FunctionRef>,
-    plain: Vec<FunctionRef>,
-}
-
-impl Reachable {
-    fn of(module: &Module) -> Reachable {
-        let (plain, optimised) = module.reachable().into_iter().partition(|&function| module[function].is_plain);
-        Reachable { optimised, plain }
-    }
-}
-
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
-    module.sites.keeps_tail_calls = module.tool == Tool::Profiler;
-    if module.tool == Tool::Debugger {
-        keep_calls::for_debugger(module);
-    }
-
-    // Decide which functions are plain, and put the blocks in the order that every pass relies on.
-    let closed = (module.functions.len() - module.calm.closed_count..module.functions.len())
-        .map(|index| FunctionRef(index as u32));
-    in_parallel(module, module.reachable().into_iter().chain(closed).collect(), |_, function| {
-        plain::choose(function);
-        tidy::tidy(function);
-    });
-    check_optimised(module, Stage::Lowering)?;
-
-    restructure(module, passes);
-    check_optimised(module, Stage::Restructuring)?;
-
-    open_code(module, passes);
-    check_optimised(module, Stage::Specialising)?;
-
-    // The calls are now settled, so what depends on them can be added.
-    if passes.has(Pass::JumpReturns) {
-        jump_returns::jump_returns(module);
-    }
-    if module.tool == Tool::Profiler {
-        keep_calls::for_profiler(module);
-    }
-    let Reachable { optimised, plain } = Reachable::of(module);
-    let is_leaf: Vec<bool> = module.functions.iter().map(is_leaf).collect();
-    in_parallel(module, optimised, |_, function| finish_optimised(function, passes, polls, &is_leaf));
-    for function in plain {
-        finish_plain(&mut module[function], passes, polls)?;
-    }
-    check_finished(module)
+    let passes = if polls { passes } else { Passes(passes.0 & !(1 << Pass::Poll as u32)) };
+    let mut driver = Driver { module, passes, verifies: verifying() };
+    driver.prepare()?;
+    driver.restructure()?;
+    driver.open_code()?;
+    driver.finish()
 }
 
 /// Whether `function`, as lowering made it, is too large to be optimised.
@@ -164,134 +145,157 @@ pub fn is_plain(function: &Function) -> bool {
     function.is_plain
 }
 
-/// The passes that move code between functions.
-fn restructure(module: &mut Module, passes: Passes) {
-    let splits = passes.has(Pass::Calm) && module.calm.matters;
-    let first_copy = splits.then(|| calm::calm(module, passes.has(Pass::Functionals)));
-    if passes.has(Pass::Functionals) {
-        functionals::functionals(module, 0);
-    }
-    if let Some(first_copy) = first_copy {
-        calm::drop_unseen(module, first_copy);
-    }
-
-    if passes.has(Pass::KnownClosures) {
-        known_closures::known_closures(module, &Reachable::of(module).optimised);
-    }
-
-    // Callees come first, so a body has been inlined into, and made a loop, before it is itself inlined.
-    let uses = inline::Uses::new(module);
-    for itself in Reachable::of(module).optimised {
-        if module[itself].runs_once {
-            continue;
-        }
-        if passes.has(Pass::Inline) {
-            inline::inline(module, itself, &uses);
-        }
-        let function = &mut module.functions[itself.index()];
-        if passes.has(Pass::TailLoops) {
-            tail_loops::tail_loops(function, itself);
-        }
-        if passes.has(Pass::ConsLoops) && uses.is_recursive(itself) {
-            cons_loops::cons_loops(function, itself, &mut module.sites);
-        }
-    }
-
-    // The guesses come next, since `stack_loops` asks which values are floats.
-    if passes.effort().guesses {
-        guess::guess(module);
-    }
-
-    // Make the recursion that is left cheaper.
-    if passes.has(Pass::StackLoops) {
-        for itself in Reachable::of(module).optimised.into_iter().filter(|&itself| uses.is_recursive(itself)) {
-            stack_loops::stack_loops(module, itself);
-        }
-    }
-    if passes.has(Pass::BaseCases) {
-        base_cases::base_cases(module);
-    }
+/// The verifiers run in debug builds, and when `LISP60_VERIFY_IR` is set.
+pub fn verifying() -> bool {
+    static IS_ASKED_FOR: LazyLock<bool> = LazyLock::new(|| std::env::var_os("LISP60_VERIFY_IR").is_some());
+    cfg!(debug_assertions) || *IS_ASKED_FOR
 }
 
-/// Replaces generic arithmetic by tests and machine operations, as few as the facts and guesses allow.
-fn open_code(module: &mut Module, passes: Passes) {
-    // `twins` gives the twin of each function that is there now. Twins are added after those, and `originals` gives
-    // the function that each is the twin of.
-    let mut twins: Vec<Option<Twin>> = vec![None; module.functions.len()];
-    let mut originals = Vec::new();
-    if passes.has(Pass::Twins) {
-        let uses = inline::Uses::new(module);
-        for itself in Reachable::of(module).optimised {
-            twins[itself.index()] = add_twin(module, itself, uses.is_recursive(itself));
-            originals.extend(twins[itself.index()].is_some().then_some(itself));
+impl Driver<'_> {
+    /// Decides which functions are plain, and tidies what lowering has made.
+    fn prepare(&mut self) -> Result<(), Error> {
+        let (tool, count) = (self.module.tool, self.module.functions.len() as u32);
+        self.module.sites.keeps_tail_calls = tool == Tool::Profiler;
+        if tool == Tool::Debugger {
+            keep_calls::for_debugger(self.module);
         }
+
+        let closed = (count - self.module.calm.closed_count as u32..count).map(FunctionRef);
+        let functions: Vec<FunctionRef> = self.module.reachable().into_iter().chain(closed).collect();
+        let tidy = |_, function: &mut Function| {
+            plain::choose(function);
+            tidy::tidy(function);
+        };
+        self.in_parallel(&functions, &[(Pass::Tidy, &tidy)])
     }
 
-    // Where there is a twin it does the usual work, so only it is worth unrolling.
-    if passes.has(Pass::Unroll) {
-        for itself in module.reachable() {
+    /// The passes that move code between functions.
+    fn restructure(&mut self) -> Result<(), Error> {
+        let (passes, mut first_copy) = (self.passes, None);
+        if self.module.calm.matters {
+            self.on_module(Pass::Calm, |module| first_copy = Some(calm::calm(module, passes.has(Pass::Functionals))))?;
+        }
+        self.on_module(Pass::Functionals, |module| functionals::functionals(module, 0))?;
+        if let Some(first_copy) = first_copy {
+            self.on_module(Pass::Calm, |module| calm::drop_unseen(module, first_copy))?;
+        }
+        self.on_module(Pass::KnownClosures, |module| known_closures::known_closures(module, &optimised(module)))?;
+
+        // Callees come first, so a body has been inlined into, and made a loop, before it is itself inlined.
+        let uses = inline::Uses::new(self.module);
+        for itself in optimised(self.module) {
+            if self.module[itself].runs_once {
+                continue;
+            }
+            self.on_function(Pass::Inline, itself, |module| inline::inline(module, itself, &uses))?;
+            self.on_function(Pass::TailLoops, itself, |module| tail_loops::tail_loops(&mut module[itself], itself))?;
+            if uses.is_recursive(itself) {
+                self.on_function(Pass::ConsLoops, itself, |module| {
+                    cons_loops::cons_loops(&mut module.functions[itself.index()], itself, &mut module.sites)
+                })?;
+            }
+        }
+
+        // The guesses come next, since `stack_loops` asks which values are floats.
+        if passes.effort().guesses {
+            guess::guess(self.module);
+        }
+
+        // Make the recursion that is left cheaper.
+        self.on_module(Pass::StackLoops, |module| {
+            for itself in optimised(module).into_iter().filter(|&itself| uses.is_recursive(itself)) {
+                stack_loops::stack_loops(module, itself);
+            }
+        })?;
+        self.on_module(Pass::BaseCases, base_cases::base_cases)
+    }
+
+    /// Replaces generic arithmetic by tests and machine operations, as few as the facts and guesses allow.
+    fn open_code(&mut self) -> Result<(), Error> {
+        // `twins` gives the twin of each function that is there now. Twins are added after those, and `originals` gives
+        // the function that each is the twin of.
+        let mut twins: Vec<Option<Twin>> = vec![None; self.module.functions.len()];
+        let mut originals = Vec::new();
+        if self.passes.has(Pass::Twins) {
+            let uses = inline::Uses::new(self.module);
+            for itself in optimised(self.module) {
+                twins[itself.index()] = twins::add(self.module, itself, uses.is_recursive(itself));
+                originals.extend(twins[itself.index()].is_some().then_some(itself));
+            }
+        }
+
+        // Where there is a twin it does the usual work, so only it is worth unrolling.
+        for itself in self.module.reachable() {
             let fast = twins[itself.index()].as_ref().map_or(itself, |twin| twin.function);
-            unroll::unroll(&mut module.functions[fast.index()], itself, &mut module.sites);
+            self.on_function(Pass::Unroll, fast, |module| {
+                unroll::unroll(&mut module.functions[fast.index()], itself, &mut module.sites)
+            })?;
         }
-    }
 
-    // Nothing calls a twin until its callers have been specialised, so the twins are not yet reachable.
-    let mut chosen = Reachable::of(module).optimised;
-    chosen.extend(twins.iter().flatten().map(|twin| twin.function));
-    let effort = passes.effort();
-    in_parallel(module, chosen, |itself, function| {
-        let original = itself.index().checked_sub(twins.len()).map_or(itself, |twin| originals[twin]);
-        let (role, effort) = match &twins[original.index()] {
-            None => (Role::Alone, effort),
-            Some(twin) if original != itself => (Role::Twin(twin), effort),
-            // An integer that starts off a loop on floats is soon replaced, so then guessing still pays.
-            Some(twin) => {
-                (Role::General(twin), Effort { guesses: twin.parameters.contains(&Some(Kinds::FLOAT)), ..effort })
+        // Only the facts drop a test from the copies of a loop, so without them there is no use in copying it.
+        let effort = self.passes.effort();
+        let unswitch = |_, function: &mut Function| {
+            if effort.facts {
+                unswitch::unswitch(function);
             }
         };
-        if passes.has(Pass::Unswitch) && effort.facts {
-            unswitch::unswitch(function);
+        let specialise = |itself: FunctionRef, function: &mut Function| {
+            let original = itself.index().checked_sub(twins.len()).map_or(itself, |twin| originals[twin]);
+            let (role, effort) = match &twins[original.index()] {
+                None => (Role::Alone, effort),
+                Some(twin) if original != itself => (Role::Twin(twin), effort),
+                // An integer that starts off a loop on floats is soon replaced, so then guessing still pays.
+                Some(twin) => {
+                    (Role::General(twin), Effort { guesses: twin.parameters.contains(&Some(Kinds::FLOAT)), ..effort })
+                }
+            };
+            *function = specialise::specialise(std::mem::take(function), role, &twins, effort);
+        };
+
+        // Nothing calls a twin until its callers have been specialised, so the twins are not yet reachable.
+        let mut functions = optimised(self.module);
+        functions.extend(twins.iter().flatten().map(|twin| twin.function));
+        self.in_parallel(&functions, &[(Pass::Unswitch, &unswitch), (Pass::Specialise, &specialise)])
+    }
+
+    /// Once the calls are settled, adds what the runtime needs: checks of the stack and for interrupts, room for cells,
+    /// and the saving of values.
+    fn finish(&mut self) -> Result<(), Error> {
+        self.on_module(Pass::JumpReturns, jump_returns::jump_returns)?;
+        if self.module.tool == Tool::Profiler {
+            self.on_module(Pass::KeepCalls, keep_calls::for_profiler)?;
         }
-        *function = specialise::specialise(std::mem::take(function), role, &twins, effort);
-    });
+
+        let (passes, functions) = (self.passes, self.module.reachable());
+        let is_leaf: Vec<bool> = self.module.functions.iter().map(checks::is_leaf).collect();
+        self.in_parallel(
+            &optimised(self.module),
+            &[
+                (Pass::Hoist, &|_, function| hoist::hoist(function)),
+                (Pass::Strides, &|_, function| strides::strides(function)),
+                (Pass::Switch, &|_, function| switch::switch(function)),
+                (Pass::CheckStack, &|_, function| checks::check_stack(function, &is_leaf)),
+                (Pass::Poll, &|_, function| checks::poll(function)),
+                (Pass::Reserve, &|_, function| reserve::reserve(function, passes.has(Pass::MergeAllocations))),
+                // Saving comes last, since it must see every point at which a collection can happen.
+                (Pass::Save, &|_, function| save::save(function, passes.has(Pass::KeepSaves))),
+            ],
+        )?;
+
+        for itself in functions {
+            if self.module[itself].is_plain {
+                finish_plain(&mut self.module[itself], passes)?;
+            }
+            if self.verifies && passes.has(Pass::Save) {
+                verify::finished(self.module, &self.module[itself]).map_err(|flaw| Pass::Save.spoiled(flaw))?;
+            }
+        }
+        Ok(())
+    }
 }
 
-/// Adds a copy of `original` that is to take only small integers or unboxed floats, if one is worth having.
-fn add_twin(module: &mut Module, original: FunctionRef, is_recursive: bool) -> Option<Twin> {
-    let parameters = twins::signature(&module[original], is_recursive)?;
-    let kind = if parameters.contains(&Some(Kinds::FLOAT)) { "float" } else { "small" };
-    let copy = Function { name: format!("{}.{kind}", module[original].name), ..module[original].clone() };
-    Some(Twin { function: module.add(copy), parameters })
-}
-
-/// Whether `function` calls nothing but the runtime.
-fn is_leaf(function: &Function) -> bool {
-    function.blocks.iter().flat_map(|block| block.calls()).all(|call| matches!(call.0, Callee::Runtime(_)))
-}
-
-/// Adds what the runtime needs: checks of the stack and for interrupts, room for cells, and the saving of values.
-fn finish_optimised(function: &mut Function, passes: Passes, polls: bool, is_leaf: &[bool]) {
-    if passes.has(Pass::Hoist) {
-        hoist::hoist(function);
-    }
-    if passes.has(Pass::Strides) {
-        strides::strides(function);
-    }
-    if passes.has(Pass::Switch) {
-        switch::switch(function);
-    }
-    checks::check_stack(function, is_leaf);
-    if polls {
-        checks::poll(function);
-    }
-
-    // Saving comes last, since it must see every point at which a collection can happen.
-    reserve::reserve(function, passes.has(Pass::MergeAllocations));
-    save::save(function, passes.has(Pass::KeepSaves));
-}
-
-/// The same for a plain function, whose arithmetic is still generic and whose values all live in its frame.
-fn finish_plain(function: &mut Function, passes: Passes, polls: bool) -> Result<(), Error> {
+/// The last passes for a plain function, whose arithmetic is still generic and whose values all live in its frame.
+fn finish_plain(function: &mut Function, passes: Passes) -> Result<(), Error> {
     plain::call_primitives(function);
     if passes.has(Pass::Switch) {
         switch::switch(function);
@@ -299,48 +303,8 @@ fn finish_plain(function: &mut Function, passes: Passes, polls: bool) -> Result<
 
     reserve::reserve(function, true);
     plain::keep_in_frame(function)?;
-    if polls {
+    if passes.has(Pass::Poll) {
         checks::poll(function);
     }
     Ok(())
-}
-
-/// Runs `pass` on each of the `chosen` functions, on all cores.
-fn in_parallel(module: &mut Module, chosen: Vec<FunctionRef>, pass: impl Fn(FunctionRef, &mut Function) + Sync) {
-    // Each is taken out of the module, so that a thread can own it, and is put back afterwards.
-    let taken: Vec<_> = chosen.into_iter().map(|itself| (itself, std::mem::take(&mut module[itself]))).collect();
-    let done = parallel::map(
-        taken,
-        || (),
-        |(), (itself, mut function)| {
-            pass(itself, &mut function);
-            (itself, function)
-        },
-    );
-    done.into_iter().for_each(|(itself, function)| module[itself] = function);
-}
-
-/// The verifiers run in debug builds, and when `LISP60_VERIFY_IR` is set.
-pub fn verifying() -> bool {
-    static IS_ASKED_FOR: LazyLock<bool> = LazyLock::new(|| std::env::var_os("LISP60_VERIFY_IR").is_some());
-    cfg!(debug_assertions) || *IS_ASKED_FOR
-}
-
-/// The verifier follows every live value, and until it is finished a plain function has too many.
-fn check_optimised(module: &Module, stage: Stage) -> Result<(), Error> {
-    if verifying() { check(module, &Reachable::of(module).optimised, stage) } else { Ok(()) }
-}
-
-fn check_finished(module: &Module) -> Result<(), Error> {
-    if !verifying() {
-        return Ok(());
-    }
-    let functions = module.reachable();
-    check(module, &functions, Stage::Saving)?;
-    functions.iter().try_for_each(|&function| verify::verify_saves(&module[function])).map_err(Error::Unsaved)
-}
-
-fn check(module: &Module, functions: &[FunctionRef], stage: Stage) -> Result<(), Error> {
-    let checked = functions.iter().try_for_each(|&function| verify::verify(module, &module[function]));
-    checked.map_err(|violation| Error::Malformed(stage, violation))
 }

@@ -7,7 +7,9 @@ use super::Pass;
 use super::facts::Fact;
 use super::joins::always;
 use super::paths::Path;
-use crate::ir::{BlockId, Callee, Exit, Function, FunctionRef, Kinds, Operand, Register, Site, Terminator, Test};
+use crate::ir::{
+    BlockId, Callee, Exit, Function, FunctionRef, Kinds, Module, Operand, Register, Site, Terminator, Test,
+};
 
 /// Larger functions gain too little to be compiled twice.
 const LARGEST: usize = 300;
@@ -27,11 +29,18 @@ pub enum Role<'a> {
     General(&'a Twin),
 }
 
-/// What a twin of `function` would know of its parameters, if one is worth having.
-pub fn signature(function: &Function, recursive: bool) -> Option<Vec<Option<Kinds>>> {
-    let kinds: Vec<_> = function.parameters.iter().map(|&parameter| always(function.guess(parameter))).collect();
-    let gains = kinds.contains(&Some(Kinds::FLOAT)) || recursive && kinds.contains(&Some(Kinds::SMALL));
-    (gains && function.size() <= LARGEST).then_some(kinds)
+/// Adds a copy of `original` that is to take only small integers or unboxed floats, if one is worth having.
+pub fn add(module: &mut Module, original: FunctionRef, is_recursive: bool) -> Option<Twin> {
+    let function = &module[original];
+    let parameters: Vec<_> = function.parameters.iter().map(|&parameter| always(function.guess(parameter))).collect();
+    let takes_floats = parameters.contains(&Some(Kinds::FLOAT));
+    let gains = takes_floats || is_recursive && parameters.contains(&Some(Kinds::SMALL));
+    if !gains || function.size() > LARGEST {
+        return None;
+    }
+
+    let name = format!("{}.{}", function.name, if takes_floats { "float" } else { "small" });
+    Some(Twin { function: module.add(Function { name, ..function.clone() }), parameters })
 }
 
 impl Pass<'_> {
