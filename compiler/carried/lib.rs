@@ -37,8 +37,11 @@ pub unsafe extern "C" fn main_without_1962(count: c_int, arguments: *const *cons
     unsafe { run(count, arguments, None) }
 }
 
+/// It is inlined so that `main` keeps a frame, at which `gdb` ends a backtrace.
+///
 /// # Safety
 /// As for [`main`].
+#[inline(always)]
 unsafe fn run(count: c_int, arguments: *const *const c_char, ibm: Option<&'static ibm::Entries>) -> c_int {
     ignore_closed_pipes();
     let limits = match limits_from_environment() {
