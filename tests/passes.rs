@@ -12,8 +12,9 @@ use lisp60_syntax::source::Source;
 
 /// A pass, the others that it needs, a program, and what that prints.
 const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
-    ("calm", &[], "(DEFUN TWICE (X) (CONS X X)) (DEFUN OBEY (X) (TWICE (EVAL X NIL))) (OBEY 1)", "(1 . 1)"),
     ("functionals", &[], "(DEFUN TAG (L X) (MAPCAR L (LAMBDA (Y) (CONS X Y)))) (TAG '(A B) 'K)", "((K . A) (K . B))"),
+    ("guards", &["functionals"], GUARDED, "(1 (1 . A))"),
+    ("bindings", &["functionals", "guards"], GUARDED, "(1 (1 . A))"),
     ("known-closures", &[], "(DEFUN FORCE (BOX) ((CAR BOX))) (FORCE (LIST (LAMBDA () 'A)))", "A"),
     ("inline", &[], "(DEFUN REST (X) (CDR X)) (DEFUN SECOND (X) (CAR (REST X))) (SECOND '(A B))", "B"),
     ("tail-loops", &[], "(DEFUN END (X) (COND ((ATOM X) X) (T (END (CDR X))))) (END '(A B . C))", "C"),
@@ -56,6 +57,7 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ("keep-saves", &[], "(DEFUN BETWEEN (X) (PRINT 1) (PRINT 2) X) (BETWEEN 3)", "1\n2\n3"),
 ];
 
+const GUARDED: &str = "(DEFUN TAG (L X) (CONS X (MAPCAR L (LAMBDA (Y) (CONS X Y))))) (TAG '(A) (EVAL (CAR '(1))))";
 const MIRROR: &str = "(DEFUN MIRROR (X) (IF (ATOM X) X (CONS (MIRROR (CDR X)) (MIRROR (CAR X))))) (MIRROR '(A B . C))";
 
 fn others<'a>(kept: &'a [&str]) -> impl Iterator<Item = &'static str> + 'a {

@@ -1,4 +1,4 @@
-//! The pipeline from a loaded program to code: lowering, the passes, the code generator.
+//! The pipeline from a loaded program to code: resolving, lowering, the passes, the code generator.
 
 use std::fmt;
 use std::ops::Range;
@@ -15,10 +15,11 @@ use crate::codegen::{self, Code, Listing, Numbering, Plan};
 use crate::ibm;
 pub use crate::ir::Tool;
 use crate::ir::{self, Module, Site, Sites};
-use crate::lower::{self, Input, StaticDefinition};
+use crate::lower::{self, Forms};
 use crate::passes;
 pub use crate::passes::{Passes, Sabotage};
 use crate::program::{Program, refusal};
+use crate::resolve::{self, Input, StaticDefinition};
 
 /// How to compile.
 #[derive(Clone, Debug)]
@@ -146,6 +147,7 @@ pub struct Unit {
     /// The body of each of the module's first functions.
     bodies: Vec<Option<Span>>,
     pub(crate) module: Module,
+    forms: Forms,
     /// The top level, with its forms replaced by functions.
     items: Vec<Item>,
     entry: Option<Value>,
@@ -191,25 +193,28 @@ impl Unit {
             macros: items.iter().flat_map(macros).collect(),
             is_hosted: options.library,
             has_entry: entry.is_some(),
-            open: options.open && translation.is_none(),
+            open: options.open,
             is_session: false,
-            is_trial: false,
             translated: translation.as_ref().map(|translation| translation.arrays.clone()),
-            tool: options.tool,
+            is_debugged: options.tool == Tool::Debugger,
             spans: &program.spans,
             sources: &program.files.sources,
         };
-        let mut lowered = lower::lower(machine, input).map_err(|error| vec![error])?;
+        let mut resolved = resolve::resolve(machine, input);
+        let lowered = lower::lower(machine, &resolved, options.tool).map_err(|error| vec![error])?;
+        lowered.interpreted.iter().for_each(|&lambda| resolved.note_interpreted(lambda));
         let is_translated = translation.is_some();
-        if let Some(translation) = translation {
-            translation.report_in(&mut lowered);
+        match translation {
+            Some(translation) => translation.report_in(&mut resolved.reports),
+            None => resolved.declare(machine),
         }
+
         let mut compiled = lowered.definitions.into_iter();
-        for (item, function) in items.iter_mut().zip(lowered.forms) {
+        for (item, function) in items.iter_mut().zip(lowered.items) {
             match (&mut item.action, function) {
                 (Action::Define(all, written), _) => {
-                    // The code relies on these definitions, and so cannot go on without them.
-                    if let Some(written) = written.as_mut().filter(|_| !options.open) {
+                    // Code that cannot be retired relies on these definitions, and so cannot go on without them.
+                    if let Some(written) = written.as_mut().filter(|_| !resolved.is_guarded) {
                         (written.form, item.continues) = (Value::NIL, false);
                     }
                     let functions = all.iter_mut().filter(|one| !matches!(one.definition, Definition::Macro(_)));
@@ -219,17 +224,19 @@ impl Unit {
                 (_, None) => {}
             }
         }
+        let (reports, interprets) = (resolved.reports, resolved.scopes.interprets || is_translated);
         Ok(Unit {
-            warnings: [std::mem::take(&mut program.files.warnings), lowered.warnings, program.traps.clone()].concat(),
-            dynamic_report: lowered.dynamic_report,
+            warnings: [std::mem::take(&mut program.files.warnings), reports.warnings, program.traps.clone()].concat(),
+            dynamic_report: reports.dynamic,
             exports,
-            slow_report: lowered.slow_report,
-            bodies: lowered.bodies,
+            slow_report: reports.slow,
+            bodies: reports.bodies,
             module: lowered.module,
+            forms: lowered.forms,
             items,
             entry,
-            interprets: lowered.interprets || entry.is_some_and(|name| machine.store.builtin(name) != Builtin::None),
-            needs_sources: (lowered.needs_sources || options.library) && !is_translated,
+            interprets: interprets || entry.is_some_and(|name| machine.store.builtin(name) != Builtin::None),
+            needs_sources: (resolved.needs_sources || options.library) && !is_translated,
             options: options.clone(),
         })
     }
@@ -253,7 +260,7 @@ impl Unit {
         let options = &self.options;
         let isa =
             isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
-        passes::run(&mut self.module, options.passes, options.library).map_err(Error::Passes)?;
+        optimise(&mut program.machine, &mut self.module, &self.forms, options)?;
 
         // Generate the code, unless an earlier stage is what was asked for.
         let listing = match emit {
@@ -287,28 +294,32 @@ impl Unit {
 
     /// Compiles the program into memory, so that its items run that code.
     pub fn install(self, program: &mut Program) -> Result<Installed, Error> {
-        let installed = install(&mut program.machine, self.module, &self.options)?;
+        let installed = install(&mut program.machine, self.module, &self.forms, &self.options)?;
         program.items = self.items;
         Ok(installed)
     }
 }
 
-/// Code holds symbols where the collector does not look, and may outlive its `source`.
-pub(crate) fn keep_symbols(machine: &mut Machine, source: Value) {
-    let mut pending = vec![source];
-    while let Some(value) = pending.pop() {
-        match value.as_pair() {
-            Some((first, rest)) => pending.extend([rest, first]),
-            None if value.is_symbol() => machine.store.symbols.keep(value),
-            None => {}
-        }
-    }
+/// Runs the passes, and then builds in `machine` the `forms` that are still needed.
+pub(crate) fn optimise(
+    machine: &mut Machine,
+    module: &mut Module,
+    forms: &Forms,
+    options: &Options,
+) -> Result<(), Error> {
+    passes::run(module, options.passes, options.library).map_err(Error::Passes)?;
+    forms.build(&mut machine.store, module).map_err(|fault| Error::Lowering(refusal(fault)))
 }
 
 /// Optimises `module`, and puts its code in memory for `machine`.
-pub(crate) fn install(machine: &mut Machine, mut module: Module, options: &Options) -> Result<Installed, Error> {
+pub(crate) fn install(
+    machine: &mut Machine,
+    mut module: Module,
+    forms: &Forms,
+    options: &Options,
+) -> Result<Installed, Error> {
     let isa = isa(Target::Memory).map_err(Error::Target)?;
-    passes::run(&mut module, options.passes, options.library).map_err(Error::Passes)?;
+    optimise(machine, &mut module, forms, options)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
 
     // The machine may hold code already, so the new constants and call sites are numbered after its own.
@@ -377,7 +388,7 @@ fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Sourc
         .filter(|(one, _)| seen.insert(one.name) && !one.is_fexpr && is_spelled(one.name));
     let mut exports: Vec<Export> = last
         .filter_map(|(one, place)| {
-            let parts = lower::function_parts(&machine.store, one.source)?;
+            let parts = resolve::function_parts(&machine.store, one.source)?;
             let doc = parts.body.first().and_then(Value::as_str).filter(|_| parts.body.len() > 1);
             Some(Export {
                 name: name(one.name),

@@ -25,12 +25,12 @@ mod profile;
 mod program;
 #[cfg(feature = "command")]
 mod repl;
+mod resolve;
 #[cfg(feature = "command")]
 mod session;
 #[doc(hidden)]
 pub mod testing;
 #[cfg(feature = "command")]
 mod translate;
-mod traps;
 
 pub use link::cargo::{Build, Error};

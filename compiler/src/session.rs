@@ -6,10 +6,11 @@ use lisp60_syntax::source::{Source, Span};
 
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Listing, Numbering, Plan};
-use crate::compile::{self, Error, Options, Passes, keep_symbols};
-use crate::lower::{self, Input, Lowered, StaticDefinition};
+use crate::compile::{self, Error, Options, Tool};
+use crate::ibm;
+use crate::lower;
 use crate::program::{Program, refusal};
-use crate::{ibm, passes};
+use crate::resolve::{self, Input, StaticDefinition, keep_symbols};
 
 /// Definitions that are ready to be lowered.
 struct Batch {
@@ -35,7 +36,7 @@ impl Batch {
         };
         // A definition that was made at run time may be circular, or too deep to compile.
         let definitions =
-            names.iter().filter_map(definition).filter(|one| lower::is_compilable_size(machine, one.source));
+            names.iter().filter_map(definition).filter(|one| resolve::is_compilable_size(machine, one.source));
         Ok(Batch { definitions: definitions.collect(), translated: None })
     }
 
@@ -44,6 +45,11 @@ impl Batch {
         let (definitions, is_session) = (self.definitions.clone(), translated.is_none());
         Input { definitions, is_session, translated, spans, sources, ..Input::default() }
     }
+}
+
+/// A session's code can be interrupted, as a library's can.
+fn options() -> Options {
+    Options { library: true, ..Options::default() }
 }
 
 /// Compiles the present definitions of `names` into memory.
@@ -56,8 +62,12 @@ pub fn compile(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
         batch.definitions.iter().for_each(|one| keep_symbols(machine, one.source));
     }
 
-    let lowered = lower::lower(machine, batch.input(&[], &[])).map_err(Error::Lowering)?;
-    compile::install(machine, lowered.module, &Options { library: true, ..Options::default() })?;
+    let resolved = resolve::resolve(machine, batch.input(&[], &[]));
+    let lowered = lower::lower(machine, &resolved, Tool::None).map_err(Error::Lowering)?;
+    compile::install(machine, lowered.module, &lowered.forms, &options())?;
+    if batch.translated.is_none() {
+        resolved.declare(machine);
+    }
     batch
         .definitions
         .iter()
@@ -72,7 +82,7 @@ pub fn compile(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
 
 /// The text of the machine code that [`compile`] would make for `name` alone.
 pub fn assembly(machine: &mut Machine, name: Value) -> Result<String, Diagnostic> {
-    let Lowered { mut module, definitions, .. } = machine.on_stack(|machine| {
+    let mut lowered = machine.on_stack(|machine| {
         let mut batch = Batch::of(machine, &[name])?;
         let symbol = &machine.store.symbols[name];
         if let (Definition::None, Builtin::Library(index), None) =
@@ -81,17 +91,18 @@ pub fn assembly(machine: &mut Machine, name: Value) -> Result<String, Diagnostic
             let source = machine.library.source(&mut machine.store, index).map_err(refusal)?;
             batch.definitions.push(StaticDefinition { name, source, is_fexpr: false, item: 0 });
         }
-        lower::lower(machine, Input { is_trial: true, ..batch.input(&[], &[]) })
+        let resolved = resolve::resolve(machine, batch.input(&[], &[]));
+        lower::lower(machine, &resolved, Tool::None)
     })?;
-    if definitions.iter().all(Option::is_none) {
+    if lowered.definitions.iter().all(Option::is_none) {
         let error = Diagnostic::error(format!("{} has no code of its own", machine.show(name)));
         return Err(error.note("only a function that is written in LISP is compiled, and not while TRACESET names it"));
     }
 
     let mut listing = || {
         let isa = isa(Target::Memory).map_err(Error::Target)?;
-        passes::run(&mut module, Passes::ALL, true).map_err(Error::Passes)?;
-        let plan = Plan::new(&module, Numbering::default(), &*isa);
+        compile::optimise(machine, &mut lowered.module, &lowered.forms, &options())?;
+        let plan = Plan::new(&lowered.module, Numbering::default(), &*isa);
         let codes = codegen::generate(&plan, &*isa, Listing::Assembly).map_err(Error::Codegen)?;
         Ok(codes.into_iter().take(plan.functions()).map(|code| code.listing).collect())
     };
@@ -109,7 +120,7 @@ pub fn warnings(program: &mut Program, first: usize) -> Vec<Diagnostic> {
             return ibm::session_warnings(machine, &names, spans).map_err(refusal);
         }
         let input = Batch::of(machine, &names)?.input(spans, &files.sources);
-        Ok(lower::lower(machine, Input { is_trial: true, is_session: false, ..input })?.warnings)
+        Ok(resolve::resolve(machine, Input { is_session: false, ..input }).reports.warnings)
     });
 
     // A program that is too large to compile can still be interpreted.

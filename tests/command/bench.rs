@@ -38,8 +38,8 @@ fn an_error_in_the_program_is_reported() {
 
 #[test]
 fn results_that_differ_are_an_error() {
-    // Without --open, only the interpreter allows this redefinition.
-    let program = "(DEFUN F () 1) (DEFUN G () (F)) (PROGN (EVAL (READ) NIL) (G))";
-    let ran = lisp60(["bench", "-e", program]).feed("(DEFUN F () 2)").fails(1, &["results differ", "gave: 2"]);
+    // Without SPECIAL, only the interpreter lets code that is read see this variable.
+    let program = "(DEFUN PEEK (SECRET) (EVAL (READ))) (PEEK 2)";
+    let ran = lisp60(["bench", "-e", program]).feed("SECRET").fails(1, &["results differ", "gave: 2"]);
     assert_eq!(ran.stdout, "");
 }

@@ -20,12 +20,10 @@ fn code_that_is_read_sees_a_compiled_variable_only_if_it_is_declared() {
 }
 
 #[test]
-fn code_that_is_read_redefines_a_bound_function_only_in_an_open_program() {
+fn code_that_is_read_redefines_a_compiled_function() {
     let program = "(DE INNER () 'OLD) (DE OUTER () (LIST (INNER))) (OUTER) (EVAL (READ)) (OUTER)";
     let (folder, input) = (Folder::with(&[("program.lisp", program)]), "(DE INNER () 'NEW)");
-    for way in COMPILED {
-        assert_eq!(way.run(&folder.path("program.lisp"), input, &[]).fails(1, &["INNER", "--open"]).stdout, "(OLD)\n");
-    }
+    assert_eq!(every_way(program, input, &[]).ok(), "(OLD)\nINNER\n(NEW)\n");
     folder.lisp60(&["build", "--open", "program.lisp"]).run().ok();
     assert_eq!(folder.command(folder.path("program")).feed(input).ok(), "(OLD)\nINNER\n(NEW)\n");
     assert_eq!(every_way(program, "(DE OTHER () 'NEW)", &[]).ok(), "(OLD)\nOTHER\n(OLD)\n");

@@ -41,9 +41,14 @@ fn trace_shows_calls_on_standard_error() {
 
 #[test]
 fn open_allows_redefinition_at_run_time() {
-    let program = "(DEFUN F () 1) (DEFUN G () (F)) (PROGN (EVAL (READ) NIL) (G))";
-    assert_eq!(lisp60(["run", "--open", "-e", program]).feed("(DEFUN F () 2)").ok(), "2\n");
-    lisp60(["run", "-e", program]).feed("(DEFUN F () 2)").fails(1, &["--open"]);
+    let program = "(DEFUN F () 1) (DEFUN G () (F)) (PROGN (PUTPROP (READ) '(LAMBDA () 2) (READ)) (G))";
+    assert_eq!(lisp60(["run", "--open", "-e", program]).feed("F EXPR").ok(), "2\n");
+    lisp60(["run", "-e", program]).feed("F EXPR").fails(1, &["--open"]);
+}
+
+#[test]
+fn the_name_of_a_pass_that_is_gone_is_still_accepted() {
+    assert_eq!(lisp60(["run", "--disable", "calm", "-e", "(EVAL (READ))"]).feed("(CAR '(A))").ok(), "A\n");
 }
 
 #[test]

@@ -14,11 +14,10 @@ fn a_word_that_defines_may_be_redefined_under_a_computed_name() {
     for (name, text, printed) in [("a.deck", deck, "(GO-BY)\nNIL\nLATER\n"), ("a.lisp", forms, "(LATER (X) 1)\n")] {
         let folder = Folder::with(&[(name, text)]);
         folder.lisp60(&["build", "--open", name, "-o", "open"]).run().ok();
-        let ways = [folder.lisp60(&["run", "--interpret", name]), folder.lisp60(&["run", "--open", name])];
+        let ways = ["--interpret", "--open", "-O2"].map(|way| folder.lisp60(&["run", way, name]));
         for mut command in ways.into_iter().chain([folder.command(folder.path("open"))]) {
             assert_eq!(command.run().fails(1, &["undefined function LATER"]).stdout, printed);
         }
-        folder.lisp60(&["run", name]).run().fails(1, &["cannot use the new DEF", "--open"]);
     }
 }
 
@@ -76,8 +75,7 @@ fn a_counter_whose_name_is_read_needs_open() {
 }
 
 #[test]
-fn open_is_not_offered_for_a_special_form() {
-    let program = r#"(DEFUN G () (IF 1 2 3)) (EVAL (READ-FROM-STRING "(DEFUN IF (A B C) 5)"))"#;
-    let ran = lisp60(["run", "--open", "-e", program]).run().fails(1, &["cannot redefine IF", "program's text"]);
-    assert!(!ran.stderr.contains("--open"));
+fn a_special_form_may_be_redefined_by_code_that_is_read() {
+    let program = r#"(DEFUN G () (IF 1 2 3)) (G) (EVAL (READ-FROM-STRING "(DEFUN IF (A B C) 5)")) (G)"#;
+    assert_eq!(every_way(program, "", &[]).ok(), "2\nIF\n5\n");
 }

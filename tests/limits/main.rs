@@ -5,7 +5,7 @@ mod figures;
 #[path = "../support/mod.rs"]
 mod support;
 
-use support::{Folder, Ran, Run, Way, every_way};
+use support::{Folder, Ran, Run, Way, every_way, lisp60};
 
 const SMALL: [(&str, &str); 2] = [("LISP60_STACK", "64K"), ("LISP60_HEAP", "512K")];
 const MILLION: usize = 1_000_000;
@@ -237,6 +237,20 @@ fn a_number_too_large_for_the_heap_is_refused() {
         every_way(form, "", &[]).fails(1, &["too large", "LISP60_HEAP"]);
     }
     every_way("(DE UP (N) (UP (TIMES N N))) (UP 3)", "", &SMALL).fails(1, &["TIMES", "too large", "in UP"]);
+}
+
+#[test]
+fn a_function_may_wait_on_ten_thousand_calls_that_could_redefine_anything() {
+    let call = "(EVAL X NIL) ";
+    let wide = format!("(LENGTH (LIST {}))", call.repeat(10_000));
+    let deep = nested(&format!("(PLUS {call}"), "0", ")", 10_000);
+    let enclosed = format!("(CAR (MAPCAR '(0) (LAMBDA (Y) (PLUS Y {wide}))))");
+    for body in [&wide, &deep, &enclosed] {
+        assert_eq!(value_of(body, "1"), "10000");
+    }
+
+    let report = lisp60(["check", "--slow", "-"]).feed(format!("(DEFUN WIDE (X) {wide})"));
+    assert!((report.stdout + &report.stderr).contains("WIDE is too large to compile"));
 }
 
 #[test]

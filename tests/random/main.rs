@@ -72,7 +72,7 @@ fn catches(sabotaged: Way) -> Result<(), Failed> {
     let (whole, shrunk) = (generate(found.seed).text(), found.shrunk());
     let account = found.recurs(&shrunk).ok_or("the shrunk program does not fail")?;
     eprintln!("seed {} shows {sabotaged:?}:\n{}{account}", found.seed, shrunk.text());
-    assert!(found.outcome == "Differs" || account.contains("heap verifier"), "it fails for another reason");
+    assert!(matches!(&*found.outcome, "Differs" | "Crashed"), "it fails for another reason");
     assert!(shrunk.text().len() < whole.len(), "the program did not shrink");
     Ok(())
 }

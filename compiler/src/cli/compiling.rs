@@ -25,7 +25,9 @@ pub struct Compiling {
 }
 
 fn pass_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(Passes::NAMES.iter().map(|&(name, doc)| PossibleValue::new(name).help(doc)))
+    let present = Passes::NAMES.iter().map(|&(name, doc)| PossibleValue::new(name).help(doc));
+    let former = Passes::RENAMED.iter().map(|&(name, _)| PossibleValue::new(name).hide(true));
+    PossibleValuesParser::new(present.chain(former))
 }
 
 impl Compiling {

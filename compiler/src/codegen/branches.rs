@@ -136,12 +136,17 @@ impl Translator<'_, '_> {
                 let found = self.code.ins().load(I32, TRUSTED, symbols, entry + offset::SYMBOL_STAMP);
                 self.against(IntCC::Equal, found, i64::from(stamp))
             }
-            Test::Calm => {
-                let machine = self.code.machine();
-                let [epoch, counts] =
-                    [offset::EPOCH, offset::COUNTER_IS_ON].map(|at| self.code.ins().load(I32, TRUSTED, machine, at));
-                let found = self.code.ins().bor(epoch, counts);
-                self.against(IntCC::Equal, found, i64::from(self.code.plan.module.calm.epoch))
+            Test::Valid(flag) => {
+                let (symbols, entry) = self.symbol(flag);
+                let value = self.code.load(symbols, entry + offset::SYMBOL_VALUE);
+                self.against(IntCC::NotEqual, value, runtime::Value::NIL.bits() as i64)
+            }
+            Test::NamesFunction => {
+                let (symbol, start) = self.in_symbol(operands[0], 0);
+                let stamp = self.code.ins().load(I32, TRUSTED, symbol, start + offset::SYMBOL_STAMP);
+                let builtin = self.code.ins().uload8(I32, TRUSTED, symbol, start + offset::SYMBOL_BUILTIN);
+                let either = self.code.ins().bor(stamp, builtin);
+                self.against(IntCC::NotEqual, either, 0)
             }
             Test::Shallow => {
                 let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));

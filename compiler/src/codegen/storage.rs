@@ -124,7 +124,7 @@ impl Translator<'_, '_> {
     }
 
     /// The same for the word at `offset` in the entry of `symbol`.
-    fn in_symbol(&mut self, symbol: Operand, offset: i32) -> (Value, i32) {
+    pub fn in_symbol(&mut self, symbol: Operand, offset: i32) -> (Value, i32) {
         if let Some(name) = symbol.constant().filter(|name| name.is_symbol()) {
             let (table, entry) = self.symbol(name);
             return (table, entry + offset);

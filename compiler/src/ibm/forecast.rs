@@ -11,7 +11,7 @@ use lisp60_runtime::internal::{
     is_literal_definitions,
 };
 
-use crate::lower::StaticDefinition;
+use crate::resolve::StaticDefinition;
 
 /// A `LAMBDA` or `LABEL` expression that is to be compiled.
 #[derive(Clone, Copy)]

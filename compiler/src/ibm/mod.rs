@@ -35,8 +35,7 @@ use self::code::{Code, list};
 use self::forecast::{Forecast, Function};
 use self::survey::Survey;
 use self::units::Units;
-use crate::compile::keep_symbols;
-use crate::lower::{Lowered, StaticDefinition, is_compilable_size};
+use crate::resolve::{Reports, StaticDefinition, is_compilable_size, keep_symbols};
 
 /// A program, or some functions of a session, as a closed program.
 pub struct Translation {
@@ -152,9 +151,8 @@ fn close(machine: &mut Machine, units: Units) -> Outcome<Translation> {
 }
 
 impl Translation {
-    /// Makes `lowered`, which is of the closed program, speak of the program as it was written.
-    pub fn report_in(self, lowered: &mut Lowered) {
-        (lowered.warnings, lowered.dynamic_report) = (self.warnings, self.dynamic_report);
-        (lowered.slow_report, lowered.interprets) = (self.slow_report, true);
+    /// Makes `reports`, which are of the closed program, speak of the program as it was written.
+    pub fn report_in(self, reports: &mut Reports) {
+        (reports.warnings, reports.dynamic, reports.slow) = (self.warnings, self.dynamic_report, self.slow_report);
     }
 }

@@ -9,7 +9,7 @@ use lisp60_syntax::source::Span;
 
 use super::survey::Survey;
 use super::units::Units;
-use crate::lower::StaticDefinition;
+use crate::resolve::StaticDefinition;
 
 /// Only so many warnings get a suggestion, which takes a look at every name.
 const SUGGESTIONS: usize = 50;

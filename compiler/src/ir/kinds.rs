@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use lisp60_runtime::internal::{Dialect, Value, View};
+use lisp60_runtime::internal::{Value, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kinds(u16);
@@ -72,15 +72,6 @@ impl Kinds {
             View::Small(_) => Kinds::SMALL,
             View::Float(_) => Kinds::FLOAT,
             View::Big(_) => Kinds::BIG,
-        }
-    }
-
-    /// What counts as false in `dialect`.
-    pub fn false_in(dialect: Dialect) -> Kinds {
-        match dialect {
-            Dialect::Manual | Dialect::Ibm => Kinds::NIL,
-            Dialect::Paper => Kinds::NIL_OR_F,
-            Dialect::Linear => Kinds::F,
         }
     }
 

@@ -20,7 +20,7 @@ use std::collections::HashMap;
 
 pub use kinds::Kinds;
 use lisp60_runtime::internal::{Routine, Value};
-pub use module::{Calm, Entry, Module};
+pub use module::{Entry, Module};
 pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, Test};
 pub use sites::Sites;
 pub use tool::{Holds, Origin, Scope, Shown, ShownVariable, Step, TWIN_SUFFIX, Tool, written_name};
@@ -268,7 +268,7 @@ pub struct Function {
     pub hides_its_frame: bool,
     /// It returns by an indirect jump, where the processor has a cheaper one.
     pub returns_by_jump: bool,
-    /// It is an item of the top level with no loop in it, so nothing is gained by inlining into it.
+    /// Nothing is gained by inlining into it: it is an item of the top level with no loop, or only leads to a definition.
     pub runs_once: bool,
     /// The registers that lowering gave the pair of a binding, or an a-list with a binding added or taken off.
     pub bindings: Vec<Register>,

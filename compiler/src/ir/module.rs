@@ -1,10 +1,8 @@
 //! The functions of one compilation, and what holds of them all.
 
-use std::collections::HashSet;
-
 use lisp60_runtime::internal::{AlistUse, Arity, Value};
 
-use super::{Function, FunctionRef, Sites, Test, Tool, flow};
+use super::{Function, FunctionRef, Sites, Tool, flow};
 
 /// A function that the runtime can call.
 #[derive(Clone, Copy, Debug)]
@@ -12,32 +10,6 @@ pub struct Entry {
     pub function: FunctionRef,
     pub arity: Arity,
     pub alist: AlistUse,
-}
-
-/// What holds while the machine is *calm*: the cons counter is off, and no name has gone against the compiler's
-/// expectations. [`Op::Count`] is then needless.
-#[derive(Clone, Debug, Default)]
-pub struct Calm {
-    /// Whether any code could be simpler for it.
-    pub matters: bool,
-    /// The machine's epoch for as long as the names are as expected.
-    pub epoch: u32,
-    /// The names that have the stamps which their guards test for.
-    pub steady: HashSet<Value>,
-    /// Functions of an open program, each with one that does the same as long as nothing disturbs the calm.
-    pub closed_versions: Vec<(FunctionRef, FunctionRef)>,
-    /// How many of the last functions that lowering made are those, or serve them. No entry reaches them.
-    pub closed_count: usize,
-}
-
-impl Calm {
-    /// Whether `test` holds in a calm machine.
-    pub fn implies(&self, test: Test) -> bool {
-        match test {
-            Test::Stamp(name, _) => self.steady.contains(&name),
-            _ => test == Test::Calm,
-        }
-    }
 }
 
 /// The functions of one compilation.
@@ -49,7 +21,6 @@ pub struct Module {
     pub sites: Sites,
     /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
     pub notes_calls: bool,
-    pub calm: Calm,
     pub tool: Tool,
     /// The variables that a debugger finds in their symbols, since nothing binds them.
     pub shown_globals: Vec<Value>,

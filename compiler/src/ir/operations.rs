@@ -197,8 +197,10 @@ pub enum Test {
     Eq,
     /// The symbol has this stamp: it is still defined as the compiler saw it.
     Stamp(Value, u32),
-    /// The machine is calm: see [`Calm`](super::Calm).
-    Calm,
+    /// The code with this flag has not been retired: all that it assumes still holds.
+    Valid(Value),
+    /// The symbol is defined, traced or built in.
+    NamesFunction,
     /// On any two values. The pass that opens code replaces it.
     Compare(Comparison, Generic),
     Small(Comparison),

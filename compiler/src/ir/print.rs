@@ -41,11 +41,6 @@ fn text(module: &Module, machine: &Machine) -> String {
     if module.notes_calls {
         lines.push("notes_calls".to_owned());
     }
-    if module.calm.matters {
-        let mut steady = Vec::from_iter(module.calm.steady.iter().copied());
-        steady.sort_unstable();
-        lines.push(format!("calm in epoch {}, steady ({})", module.calm.epoch, steady.spell(&mut printer, "")));
-    }
     for function in functions {
         printer.function(function, &module[function], &mut lines);
     }

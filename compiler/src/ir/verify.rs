@@ -90,8 +90,12 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
         Exit::Switch(symbols, targets) if symbols.len() + 1 != targets.len() => {
             return Err("a switch lacks a target".to_owned());
         }
-        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Calm | Test::Shallow, _) => Values(0),
-        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator | Test::Watched, _) => Values(1),
+        Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Valid(_) | Test::Shallow, _) => {
+            Values(0)
+        }
+        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator | Test::NamesFunction | Test::Watched, _) => {
+            Values(1)
+        }
         Exit::Switch(..) | Exit::Return => Values(1),
         Exit::Branch(Test::Finite, _) => Floats(1, 0),
         Exit::Branch(Test::Float(_), _) => Floats(2, 0),

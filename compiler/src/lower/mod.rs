@@ -1,254 +1,410 @@
-//! From a loaded program to the IR, in three steps.
+//! From a resolved program to the IR. This file has the control structures.
 //!
-//! 1. [`parse`] takes the special forms apart and resolves names, which gives a [`Tree`].
-//! 2. [`scope`] finds which variables are dynamic.
-//! 3. [`emit`] turns the tree into blocks and branches.
+//! Each expression is emitted for what is wanted of it, so a predicate in a test makes no `T` or `NIL`, and a call in
+//! tail position is a jump.
 
 mod arrays;
-mod closed;
-mod emit;
+mod calls;
+mod debugger;
+mod deoptimise;
+mod equal;
+mod forms;
+mod functions;
+mod ibm;
 mod limits;
-mod names;
-mod parse;
-mod ranks;
-mod scope;
-mod slow;
-mod tree;
-mod upkeep;
-mod warnings;
+mod numbers;
+mod outline;
+mod primitives;
+mod properties;
+mod sequences;
+mod value_cells;
+mod variables;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-pub use limits::is_compilable_size;
-use lisp60_runtime::internal::{AlistUse, Builtin, Effect, FunctionId, Machine, Store, Value};
-use lisp60_syntax::diagnostic::Diagnostic;
-use lisp60_syntax::source::{Source, Span};
-pub use names::StaticDefinition;
-use names::{Findings, Names};
-use parse::Parsed;
-pub use parse::function_parts;
-use scope::Scopes;
-use tree::{LambdaId, Tree};
-use upkeep::{Upkeep, may_have};
-use warnings::Reporter;
+pub use forms::Forms;
+pub use functions::lower;
+use lisp60_runtime::internal::{Place, Routine, Store, Value};
 
-use crate::ir::{Calm, Entry, Module, Tool};
+use crate::ir::{
+    BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
+    Terminator, Test, Tool,
+};
+use crate::resolve::Rules;
+use crate::resolve::scope::{MOST_PASSED, Scopes, Sealed};
+use crate::resolve::tree::{At, Expression, Kind, LambdaId, ProgId, Tree, VariableId};
 
-/// What is to be lowered.
-#[derive(Default)]
-pub struct Input<'a> {
-    /// The definitions, in the order in which they are made.
-    pub definitions: Vec<StaticDefinition>,
-    /// The form of each item of the top level that has one.
-    pub forms: Vec<Option<Value>>,
-    /// The name and the expander of each macro that is an item of the top level.
-    pub macros: Vec<(Value, Value)>,
-    /// A host will have the program, and may define any name that it leaves undefined.
-    pub is_hosted: bool,
-    /// The program is given arguments that are read.
-    pub has_entry: bool,
-    /// The names that the host will define.
-    pub host_functions: Vec<Value>,
-    /// Any name may be redefined or traced.
-    pub open: bool,
-    /// The rest of the program has not been written yet.
-    pub is_session: bool,
-    /// The code of this closed program will never run, so what it assumes is not marked in the machine.
-    pub is_trial: bool,
-    /// For a program that [`crate::ibm`] has made: the arrays that exist whenever it runs, with their ranks.
-    pub translated: Option<Vec<(Value, usize)>>,
-    pub tool: Tool,
-    /// The text of each place.
-    pub spans: &'a [Span],
-    pub sources: &'a [Source],
+/// A function, and the free variables that its code takes to have bindings. A function has one version that takes
+/// none to, and may have another for [`finds_bound`](crate::resolve::scope::FunctionScope::finds_bound).
+type Version = (LambdaId, Sealed);
+
+struct Shared<'a> {
+    store: &'a Store,
+    places: &'a [Place],
+    tree: &'a Tree,
+    scopes: &'a Scopes,
+    rules: Rules,
+    module: Module,
+    outlines: outline::Outlines<'a>,
+    versions: HashMap<Version, FunctionRef>,
+    /// The versions that are yet to be emitted.
+    waiting: Vec<Version>,
+    closures: HashMap<Version, Closure>,
+    /// The functions whose guards would be too large.
+    interpreted: HashSet<LambdaId>,
+    unbind: Option<FunctionRef>,
+    equal: Option<FunctionRef>,
 }
 
-pub struct Lowered {
-    pub module: Module,
-    /// The function of each definition that is compiled.
-    pub definitions: Vec<Option<FunctionId>>,
-    /// The function of each form.
-    pub forms: Vec<Option<FunctionId>>,
-    pub warnings: Vec<Diagnostic>,
-    pub dynamic_report: Vec<Diagnostic>,
-    /// What is left to the runtime, in no order.
-    pub slow_report: Vec<(Span, Diagnostic)>,
-    /// The body of each of the module's first functions.
-    pub bodies: Vec<Option<Span>>,
-    /// Whether the program can interpret data.
-    pub interprets: bool,
-    /// Whether it can ask for the source of a definition.
-    pub needs_sources: bool,
+/// What is to become of a value.
+#[derive(Clone, Copy)]
+enum Want {
+    /// It goes in the register, and control to the block.
+    Value(Register, BlockId),
+    /// Control goes to the first block if it is true, or else to the second.
+    Truth([BlockId; 2]),
+    Nothing(BlockId),
+    Return,
+    /// Like `Value`, in a tail position with bindings still to be undone. A call there is shown as a tail call is.
+    Last(Register, BlockId),
 }
 
-/// A program with its names resolved, and its variables given their places.
-struct Analysis {
-    names: Names,
-    parsed: Parsed,
-    scopes: Scopes,
+/// The dynamic bindings in force.
+#[derive(Clone, Copy)]
+struct Bindings {
+    alist: Operand,
+    /// How many of the first are local.
+    locals: usize,
+    /// The value of each variable that is passed as an argument, or `UNBOUND`.
+    passed: [Operand; MOST_PASSED],
+    /// The variables, of those that are passed or in value cells, that certainly have bindings.
+    bound: Sealed,
 }
 
-/// Lowers a program, and marks in `machine` the symbols that the code makes assumptions about.
-pub fn lower(machine: &mut Machine, input: Input<'_>) -> Result<Lowered, Diagnostic> {
-    let Input {
-        definitions,
-        forms,
-        macros,
-        is_hosted,
-        has_entry,
-        host_functions,
-        open,
-        is_session,
-        is_trial,
-        translated,
-        tool,
-        spans,
-        sources,
-    } = input;
-    let first_function = machine.linked().0;
+impl Bindings {
+    const NONE: Bindings =
+        Bindings { alist: Operand::NIL, locals: 0, passed: [Operand::Constant(Value::UNBOUND); MOST_PASSED], bound: 0 };
+}
 
-    // A host may define its functions at any time.
-    let hosts = || host_functions.iter().copied().collect();
-    let mut findings = Findings { open, is_session, changing: hosts(), defined_later: hosts(), ..Findings::default() };
-    (findings.is_translated, findings.is_debugged) = (translated.is_some(), tool == Tool::Debugger);
-    for (name, rank) in translated.into_iter().flatten() {
-        findings.arrays.insert(name);
-        findings.early_arrays.insert(name, arrays::EarlyArray { item: 0, rank });
+/// A parameter that a function takes before those that were written.
+#[derive(Clone, Copy)]
+enum Implicit {
+    /// The name in `(FUNCTION name)`, which the runtime applies if the count of arguments is not the closure's.
+    Name(Value),
+    Capture(VariableId),
+    /// A dynamic variable, by its index among those that are passed.
+    Passed(usize),
+    Alist,
+}
+
+struct Emitter<'a, 'b> {
+    shared: &'b mut Shared<'a>,
+    lambda: LambdaId,
+    function: Function,
+    block: BlockId,
+    /// Where the form being emitted is.
+    at: At,
+    /// The value of each variable, or for one that is kept in a pair, the pair.
+    variables: HashMap<VariableId, Operand>,
+    bindings: Bindings,
+    /// Those that the function was entered with.
+    first_bindings: Bindings,
+    /// What the form being emitted is inside of, if the function has a flag.
+    path: Vec<deoptimise::Step<'a>>,
+    /// How much more its guards may hand over.
+    budget: isize,
+    /// The value cells that this function has bound, outermost first, each with what it held before.
+    hidden_values: Vec<(u32, Operand)>,
+    progs: HashMap<ProgId, Prog>,
+    showing: debugger::Showing<'a>,
+}
+
+/// Where the jumps in a `PROG` lead.
+struct Prog {
+    want: Want,
+    /// The block of each of its runs.
+    blocks: Vec<BlockId>,
+    /// How many value cells the function has bound around its statements.
+    depth: usize,
+}
+
+impl<'a> Emitter<'a, '_> {
+    /// The values that a test takes as false.
+    fn false_kinds(&self) -> Kinds {
+        self.shared.rules.false_kinds
     }
-    let whole = analyse(machine, Names::new(machine, definitions, macros, findings.clone()), &forms, is_hosted);
-    let Analysis { names, parsed, scopes } = &whole;
-    let tree = &parsed.tree;
 
-    let upkeep = Upkeep::of(machine, tree, scopes, is_session || open, is_hosted || has_entry);
-    let needs_sources = scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, scopes);
-
-    let mut module = emit::emit(machine, tree, scopes, upkeep, tool);
-    limits::check(&module, tree)?;
-
-    // The runtime can call the definitions and the items, and numbers them in this order.
-    let mut enter =
-        |lambda: &Option<LambdaId>| Some(FunctionId(first_function + add_entry(&mut module, tree, scopes, (*lambda)?)));
-    let compiled = parsed.compiled.iter().map(&mut enter).collect();
-    let items = parsed.items.iter().map(&mut enter).collect();
-
-    let reporter = Reporter { machine, names, tree, scopes, spans, sources };
-    let (warnings, dynamic_report) = (reporter.warnings(&parsed.warnings), reporter.dynamic_variables());
-    let slow_report = reporter.slow(&parsed.slow);
-    let bodies = tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect();
-
-    if !findings.is_translated && !is_trial {
-        mark_assumptions(machine, parsed, scopes);
-        machine.is_uncounted = !upkeep.counts;
+    /// What a predicate gives.
+    fn truth(&self, holds: bool) -> Operand {
+        if holds { Value::T.into() } else { self.shared.rules.falsity.into() }
     }
-    let matters = upkeep.counts || !parsed.steady.is_empty() || !scopes.watched.is_empty();
-    module.calm =
-        Calm { matters, epoch: machine.store.symbols.epoch, steady: parsed.steady.clone(), ..Calm::default() };
 
-    if open {
-        let closed =
-            Names::new(machine, names.definitions.clone(), names.macros.clone(), Findings { open: false, ..findings });
-        let mut closed = analyse(machine, closed, &forms, false);
-        closed.parsed.tree.quoted.defines_unseen = true;
-        closed::add_versions(machine, &mut module, &whole, &closed, upkeep);
+    /// The best version of `lambda` for the bindings in force.
+    fn version_of(&self, lambda: LambdaId) -> Version {
+        let wanted = self.shared.scopes.functions[lambda].finds_bound;
+        (lambda, if wanted & !self.bindings.bound == 0 { wanted } else { 0 })
     }
-    Ok(Lowered {
-        module,
-        definitions: compiled,
-        forms: items,
-        warnings,
-        dynamic_report,
-        slow_report,
-        bodies,
-        interprets: scopes.interprets,
-        needs_sources,
-    })
-}
 
-/// How a name is compiled depends on all of the program, so this parses until a round finds nothing new.
-fn analyse(machine: &mut Machine, mut names: Names, forms: &[Option<Value>], is_hosted: bool) -> Analysis {
-    let Findings { is_session, is_debugged, .. } = names.findings;
-    loop {
-        let mut parsed = parse::parse(machine, &names, forms, machine.linked().0);
-        let mut scopes = scope::analyse(&machine.store, &parsed.tree, is_session, is_debugged);
-        add_findings(&machine.store, &mut parsed, &scopes, &names);
-        ranks::add_findings(&machine.store, &mut parsed, &scopes, is_hosted);
-        if parsed.findings == names.findings {
-            scopes.watched = watched_names(&machine.store, &names, &parsed.tree, &scopes);
-            return Analysis { names, parsed, scopes };
+    fn callee(&mut self, lambda: LambdaId) -> Callee {
+        Callee::Function(self.shared.code(self.version_of(lambda)))
+    }
+
+    fn parameters(&self) -> Vec<Operand> {
+        self.function.parameters.iter().map(|&parameter| parameter.into()).collect()
+    }
+
+    fn site(&mut self, tail: bool) -> Site {
+        self.at.map_or(Site::default(), |frame| self.shared.module.sites.stepping(frame, tail, self.showing.step()))
+    }
+
+    fn push(&mut self, to: Option<Register>, op: Op, operands: &[Operand]) {
+        let needs_site = !op.is_pure() || op.cells(operands) > 0 || self.shared.module.tool != Tool::None;
+        let site = if needs_site { self.site(false) } else { Site::default() };
+        self.function[self.block].body.push(Instruction::new(to, op, operands, site));
+    }
+
+    fn compute(&mut self, op: Op, operands: &[Operand]) -> Operand {
+        let to = self.function.register();
+        self.push(Some(to), op, operands);
+        to.into()
+    }
+
+    /// Ends the block. Whatever is emitted before another is entered cannot be reached.
+    fn end(&mut self, exit: Exit, operands: &[Operand]) {
+        let site = match exit {
+            Exit::TailCall(_) => self.site(true),
+            Exit::Fail(_) | Exit::Branch(Test::Compare(..), _) => self.site(false),
+            Exit::Jump(_) => Site::default(),
+            _ if self.shared.module.tool != Tool::None => self.site(false),
+            _ => Site::default(),
+        };
+        self.function[self.block].end = Terminator::new(exit, operands, site);
+        self.block = self.function.block();
+    }
+
+    fn jump(&mut self, target: BlockId) {
+        self.end(Exit::Jump(target), &[]);
+    }
+
+    fn branch(&mut self, test: Test, operands: &[Operand], targets: [BlockId; 2]) {
+        self.end(Exit::Branch(test, targets), operands);
+    }
+
+    /// Goes on if `test` has this outcome, and gives the block for the other.
+    fn expect(&mut self, test: Test, operands: &[Operand], outcome: bool) -> BlockId {
+        let (onward, other) = (self.function.block(), self.function.block());
+        self.branch(test, operands, if outcome { [onward, other] } else { [other, onward] });
+        self.block = onward;
+        other
+    }
+
+    /// Goes on if `test` holds, and else to `otherwise`.
+    fn require(&mut self, test: Test, operands: &[Operand], otherwise: BlockId) {
+        let onward = self.function.block();
+        self.branch(test, operands, [onward, otherwise]);
+        self.block = onward;
+    }
+
+    /// Emits `block` for a case that is rare, and comes back to where it was.
+    fn aside(&mut self, block: BlockId, emit: impl FnOnce(&mut Self)) {
+        self.function[block].cold = true;
+        let current = std::mem::replace(&mut self.block, block);
+        emit(self);
+        self.block = current;
+    }
+
+    fn joined(&mut self, emit: impl FnOnce(&mut Self, Want)) -> Operand {
+        let (to, after) = (self.function.register(), self.function.block());
+        emit(self, Want::Value(to, after));
+        self.block = after;
+        to.into()
+    }
+
+    /// Does what is wanted with a value that has been computed.
+    fn give(&mut self, value: Operand, want: Want) {
+        match want {
+            Want::Value(to, after) | Want::Last(to, after) => {
+                self.push(Some(to), Op::Move, &[value]);
+                self.jump(after);
+            }
+            Want::Truth([yes, no]) => self.branch(Test::Is(self.false_kinds()), &[value], [no, yes]),
+            Want::Nothing(after) => self.jump(after),
+            Want::Return => self.end(Exit::Return, &[value]),
         }
-        names.findings = parsed.findings;
-    }
-}
-
-/// Adds to the parser's findings those that need the whole tree or its scopes.
-fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Names) {
-    let Parsed { tree, items, compiled, findings, labels, miscounted, .. } = parsed;
-    findings.changing.extend(names.called_early(tree, items, compiled));
-    if !findings.is_session && may_have(Effect::Mutates, store, tree, scopes) {
-        findings.changing.extend(tree.quoted.sources_read.iter().filter(|&&name| names.is_static(name)));
-    }
-    arrays::add_findings(findings, tree, items);
-    findings.evaluates |= scopes.evaluates_data && tree.quoted.defines;
-
-    // A compiled LABEL makes no binding, so one whose name other code can see is left to the interpreter.
-    let is_free = |name: Value| scopes.free_names.contains_key(&name);
-    findings.labels_as_data.extend(labels.iter().filter(|label| is_free(label.name)).map(|label| label.form));
-    if scopes.interprets {
-        findings.labels_as_data.extend(miscounted.iter().filter(|&&(name, _)| is_free(name)).map(|&(_, form)| form));
     }
 
-    // In a session, unknown code may use any name, and may redefine any function.
-    if findings.is_session {
-        let is_exposed = |lambda: LambdaId| scopes.functions[lambda].reaches_unknown;
-        findings.labels_as_data.extend(labels.iter().filter(|label| is_exposed(label.lambda)).map(|label| label.form));
-        let exposed = names.definitions.iter().zip(compiled).filter(|(_, lambda)| lambda.is_some_and(is_exposed));
-        findings.exposed.extend(exposed.map(|(definition, _)| definition.name));
-    }
-}
-
-/// The free variables that only the interpreter could put on an a-list, and that it has not. A name that is a function
-/// too is left out, since with no value it stands for a closure over the a-list.
-fn watched_names(store: &Store, names: &Names, tree: &Tree, scopes: &Scopes) -> HashSet<Value> {
-    let is_meant = |name: Value| !store.symbols[name].is_late || tree.quoted.in_code.contains_key(&name);
-    let is_function = |name: Value| names.is_defined(name) || store.builtin(name) != Builtin::None && is_meant(name);
-    let unlisted = scopes.searched.difference(&scopes.homes.listed).copied();
-    unlisted.filter(|&name| !store.symbols[name].ever_bound && !is_function(name)).collect()
-}
-
-/// Lets the runtime call `lambda`, and gives its index among the module's entries.
-fn add_entry(module: &mut Module, tree: &Tree, scopes: &Scopes, lambda: LambdaId) -> u32 {
-    let alist = match scopes.functions[lambda].alist {
-        // Only the interpreter could have bindings for it to drop.
-        AlistUse::Dropped if !scopes.interprets => AlistUse::Unneeded,
-        alist => alist,
-    };
-    let function = emit::entry(module, scopes, lambda);
-    module.entries.push(Entry { function, arity: tree.lambdas[lambda].arity, alist });
-    module.entries.len() as u32 - 1
-}
-
-/// Marks in the symbols what the code takes for granted, so that the runtime notices when that would not hold.
-fn mark_assumptions(machine: &mut Machine, parsed: &Parsed, scopes: &Scopes) {
-    let (symbols, is_session) = (&mut machine.store.symbols, parsed.findings.is_session);
-    scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
-    for &name in &parsed.bound {
-        symbols[name].bound = true;
-        symbols[name].is_array = parsed.findings.arrays.contains(&name);
+    /// Does what is wanted with the outcome of a predicate, which `test` emits as branches.
+    fn predicate(&mut self, want: Want, test: impl FnOnce(&mut Self, [BlockId; 2])) {
+        if let Want::Truth(targets) = want {
+            return test(self, targets);
+        }
+        let targets = [self.function.block(), self.function.block()];
+        test(self, targets);
+        for (block, holds) in targets.into_iter().zip([true, false]) {
+            self.block = block;
+            self.give(self.truth(holds), want);
+        }
     }
 
-    // A session compiles again when a bound name changes, and so becomes calm again.
-    for &name in &parsed.steady {
-        *(if is_session { &mut symbols[name].bound } else { &mut symbols[name].steady }) = true;
-    }
-    scopes.watched.iter().for_each(|&name| symbols[name].watched = true);
-
-    // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
-    let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !is_session);
-    for name in scopes.hidden.iter().copied().chain(labels) {
-        (symbols[name].hidden, machine.hides_variables) = (true, true);
+    /// An operand that keeps its value whatever is evaluated next.
+    fn value(&mut self, expression: &'a Expression) -> Operand {
+        let outer = self.enter(expression);
+        let value = self.on_path(expression, |emitter| Some(emitter.value_here(expression)));
+        self.leave(outer);
+        value.expect("it was given one")
     }
 
-    for (name, _) in parsed.tree.free_uses() {
-        symbols[name].assumed_global = !scopes.searched.contains(&name);
+    fn value_here(&mut self, expression: &'a Expression) -> Operand {
+        match &expression.kind {
+            &Kind::Constant(value) => value.into(),
+            &Kind::Variable(variable) => self.read(variable),
+            &Kind::Free(name) => self.read_free(name, true),
+            &Kind::FreeOrUnbound(name) => self.read_free(name, false),
+            Kind::Assign(_, value) | Kind::AssignFree(_, value) | Kind::AssignGlobal(_, value) => {
+                let value = self.value(value);
+                self.assign(&expression.kind, value);
+                value
+            }
+            &Kind::Closure(lambda) => {
+                let (closure, captures) =
+                    (self.shared.closure(self.version_of(lambda)), self.implicit_operands(lambda));
+                self.compute(Op::Closure(closure), &captures)
+            }
+            Kind::Callable(function) => {
+                let function = self.value(function);
+                self.callable(function, Value::NIL)
+            }
+            _ => self.joined(|emitter, want| emitter.deliver(expression, want)),
+        }
+    }
+
+    fn values(&mut self, expressions: &'a [Expression]) -> Vec<Operand> {
+        expressions.iter().map(|expression| self.value(expression)).collect()
+    }
+
+    fn effect(&mut self, expression: &'a Expression) {
+        let after = self.function.block();
+        self.deliver(expression, Want::Nothing(after));
+        self.block = after;
+    }
+
+    fn deliver(&mut self, expression: &'a Expression, want: Want) {
+        let outer = self.enter(expression);
+        self.on_path(expression, |emitter| {
+            emitter.deliver_here(expression, want);
+            None
+        });
+        self.leave(outer);
+    }
+
+    fn deliver_here(&mut self, expression: &'a Expression, want: Want) {
+        match &expression.kind {
+            Kind::Cond(clauses, otherwise) => self.cond(clauses, otherwise.as_deref(), want),
+            Kind::And(all) | Kind::Or(all) | Kind::Sequence(all) => {
+                let (last, first) = all.split_last().expect("an empty one is a constant");
+                for one in first {
+                    match expression.kind {
+                        Kind::Sequence(_) => self.effect(one),
+                        _ => self.give_if(one, matches!(expression.kind, Kind::Or(_)), want),
+                    }
+                }
+                self.deliver(last, want);
+            }
+            Kind::Let(variables, values, body) => {
+                let values = self.values(values);
+                self.with_bindings(variables, &values, body, want);
+            }
+
+            Kind::Prog(prog, runs, _) => self.prog(*prog, runs, want),
+            Kind::Go(prog, run) => {
+                self.restore_cells(self.progs[prog].depth);
+                self.jump(self.progs[prog].blocks[*run]);
+            }
+            Kind::Return(prog, value) => self.deliver_leaving(value, self.progs[prog].depth, self.progs[prog].want),
+
+            Kind::Call(callee, arguments) => {
+                self.guarded(expression, want, |emitter, want| emitter.call_form(callee, arguments, want))
+            }
+            &Kind::Interpret(form) => self.guarded(expression, want, |emitter, want| {
+                emitter.call_in_scope(Routine::Evaluate, &[form.into()], want)
+            }),
+            Kind::Deoptimise(form, variables) => self.deoptimise_at(*form, variables),
+            Kind::MayBeTaken { name, variable, may_be_defined } => self.predicate(want, |emitter, targets| {
+                emitter.may_be_taken(may_be_defined.then_some(*name), variable.as_deref(), targets)
+            }),
+            Kind::Function(function) => {
+                let function = self.value(function);
+                let other = self.expect(Test::Is(Kinds::CLOSURE), &[function], true);
+                self.give(function, want);
+                self.block = other;
+                self.call_in_scope(Routine::Function, &[function], want);
+            }
+            &Kind::HoldsFunction(variable) => {
+                let value = self.read(variable);
+                self.predicate(want, |emitter, targets| emitter.holds_function(value, targets));
+            }
+
+            // The rest cannot do better than make their value.
+            _ => {
+                let value = self.value(expression);
+                self.give(value, want);
+            }
+        }
+    }
+
+    fn cond(&mut self, clauses: &'a [(Expression, Option<Expression>)], otherwise: Option<&'a Expression>, want: Want) {
+        for (test, consequent) in clauses {
+            let Some(consequent) = consequent else {
+                self.give_if(test, true, want);
+                continue;
+            };
+            let [yes, no] = [self.function.block(), self.function.block()];
+            self.deliver(test, Want::Truth([yes, no]));
+            self.block = yes;
+            self.deliver(consequent, want);
+            self.block = no;
+        }
+        match otherwise {
+            Some(otherwise) => self.deliver(otherwise, want),
+            None => self.end(Exit::Fail(Routine::Unsatisfied), &[]),
+        }
+    }
+
+    /// Does what is wanted with the value of `expression` if its truth is `truth`, and otherwise goes on.
+    fn give_if(&mut self, expression: &'a Expression, truth: bool, want: Want) {
+        let onward = self.function.block();
+        let targets = |decided: BlockId| if truth { [decided, onward] } else { [onward, decided] };
+
+        // Where there is one false value, a false expression's value is known without keeping it.
+        let is_known = self.is_predicate(expression) || !truth && self.false_kinds() != Kinds::NIL_OR_F;
+
+        match want {
+            Want::Truth([yes, no]) => self.deliver(expression, Want::Truth(targets(if truth { yes } else { no }))),
+            Want::Nothing(after) => self.deliver(expression, Want::Truth(targets(after))),
+            _ => {
+                let decided = self.function.block();
+                let value = if is_known { self.truth(truth) } else { self.value(expression) };
+                if is_known {
+                    self.deliver(expression, Want::Truth(targets(decided)))
+                } else {
+                    self.give(value, Want::Truth(targets(decided)))
+                }
+                self.block = decided;
+                self.give(value, want);
+            }
+        }
+        self.block = onward;
+    }
+
+    fn prog(&mut self, prog: ProgId, runs: &'a [Vec<Expression>], want: Want) {
+        let blocks: Vec<BlockId> = runs.iter().map(|_| self.function.block()).collect();
+        self.progs.insert(prog, Prog { want, blocks: blocks.clone(), depth: self.hidden_values.len() });
+        for (index, (run, block)) in runs.iter().zip(blocks).enumerate() {
+            self.jump(block);
+            self.block = block;
+            run.first().filter(|_| index > 0).into_iter().for_each(|statement| self.come_round_to(statement));
+            run.iter().for_each(|statement| self.effect(statement));
+        }
+        self.give(Operand::NIL, want);
     }
 }

@@ -54,7 +54,7 @@ pub fn poll(function: &mut Function) {
             .iter()
             .any(|effect| matches!(effect, Effect::Calls | Effect::Evaluates(_))),
         Op::Call(Callee::Runtime(routine)) => {
-            matches!(routine, Routine::Apply | Routine::ApplyName | Routine::Evaluate)
+            matches!(routine, Routine::Apply | Routine::ApplyName | Routine::Evaluate | Routine::Deoptimise)
         }
         _ => instruction.op == Op::CheckStack,
     };

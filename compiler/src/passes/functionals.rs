@@ -9,6 +9,8 @@
 
 use std::collections::HashMap;
 
+use lisp60_runtime::internal::Routine;
+
 use super::tidy::tidy;
 use crate::ir::{
     Callee, Closure, Exit, Function, FunctionRef, Instruction, Module, Op, Operand, Register, Site, flow, registers,
@@ -18,17 +20,18 @@ use crate::ir::{
 const LARGEST: usize = 300;
 /// A copy takes no more parameters than this.
 const MOST_PARAMETERS: usize = 12;
+/// How a function hands over to the interpreter.
+const DEOPTIMISE: Exit = Exit::TailCall(Callee::Runtime(Routine::Deoptimise));
 /// A closure that has more captures is called as it is, since each direct call would repeat them all.
 const MOST_CAPTURES: usize = 32;
 
-/// Rewrites the calls in the functions from the index `first` on.
-pub fn functionals(module: &mut Module, first: usize) {
+pub fn functionals(module: &mut Module) {
     let size: usize = module.functions.iter().map(Function::size).sum();
     let only_called = only_called(module);
     let originals =
         module.functions.iter().zip(&only_called).map(|(f, only)| only.contains(&true).then(|| f.clone())).collect();
     let mut pass = Pass { only_called, originals, copies: HashMap::new(), room: 2000 + 4 * size };
-    let mut next = first;
+    let mut next = 0;
     while next < module.functions.len() {
         let mut function = std::mem::take(&mut module.functions[next]);
         pass.rewrite(module, &mut function);
@@ -56,6 +59,7 @@ impl Pass {
         if known.is_empty() {
             return;
         }
+        remake_for_interpreter(function, &known);
         for block in &mut function.blocks {
             for instruction in &mut block.body {
                 if let Op::Call(callee) = &mut instruction.op {
@@ -132,6 +136,20 @@ impl Pass {
         let copy = module.add(copy);
         self.copies.insert(key, copy);
         Some(copy)
+    }
+}
+
+/// A call that hands over to the interpreter is rare, so it makes for itself the closures that nothing else needs.
+fn remake_for_interpreter(function: &mut Function, known: &Known) {
+    for block in function.block_ids().filter(|&block| function[block].end.exit == DEOPTIMISE).collect::<Vec<_>>() {
+        for index in 0..function[block].end.operands.len() {
+            let closure = function[block].end.operands[index].register().and_then(|register| known.get(&register));
+            if let Some((code, captures)) = closure {
+                let remade = function.register();
+                function[block].body.push(Instruction::new(remade, Op::Closure(*code), captures, Site::default()));
+                function[block].end.operands[index] = remade.into();
+            }
+        }
     }
 }
 
@@ -224,6 +242,7 @@ fn only_called(module: &Module) -> Vec<Vec<bool>> {
                             sources[first[to.index()] + module[to].parameters[index].index()].push(node(register));
                         }
                         Callee::Closure if index == 0 => called.push(node(register)),
+                        Callee::Runtime(Routine::Deoptimise) => {}
                         _ => escaped.push(node(register)),
                     }
                 }

@@ -5,12 +5,13 @@
 //! Every pass is run through the [`Driver`], which skips it if it is switched off, and can verify the IR after it.
 
 mod base_cases;
-mod calm;
+mod bindings;
 mod checks;
 mod cons_loops;
 mod driver;
 mod error;
 mod functionals;
+mod guards;
 mod guess;
 mod hoist;
 mod inline;
@@ -51,8 +52,9 @@ macro_rules! passes {
 }
 
 passes! {
-    Calm "calm" "copy functions for while nothing is redefined, traced or counted",
     Functionals "functionals" "copy a functional for each LAMBDA that it is given",
+    Guards "guards" "drop the tests of assumptions that nothing can have broken",
+    Bindings "bindings" "drop the a-list where nothing looks at it",
     KnownClosures "known-closures" "call a closure directly where a program has only a few kinds",
     Inline "inline" "replace calls of small functions by their bodies",
     TailLoops "tail-loops" "turn a function's tail calls of itself into jumps",
@@ -105,9 +107,12 @@ impl Passes {
     pub const NONE: Passes = Passes(u32::MAX << Self::NAMES.len());
     /// The name of each optimisation, and what it does.
     pub const NAMES: &[(&str, &str)] = PASSES.split_at(Pass::Tidy as usize).0;
+    /// The names that passes had in a release, which scripts may still give, each with the pass that does that job now.
+    pub const RENAMED: &[(&str, &str)] = &[("calm", "guards")];
 
     /// These, except the one called `name`, if there is one.
     pub fn without(self, name: &str) -> Option<Passes> {
+        let name = Self::RENAMED.iter().find(|renamed| renamed.0 == name).map_or(name, |renamed| renamed.1);
         Self::only(&[name]).map(|one| Passes(self.0 & !one.0 | Self::NONE.0))
     }
 
@@ -154,14 +159,13 @@ pub fn verifying() -> bool {
 impl Driver<'_> {
     /// Decides which functions are plain, and tidies what lowering has made.
     fn prepare(&mut self) -> Result<(), Error> {
-        let (tool, count) = (self.module.tool, self.module.functions.len() as u32);
+        let tool = self.module.tool;
         self.module.sites.keeps_tail_calls = tool == Tool::Profiler;
         if tool == Tool::Debugger {
             keep_calls::for_debugger(self.module);
         }
 
-        let closed = (count - self.module.calm.closed_count as u32..count).map(FunctionRef);
-        let functions: Vec<FunctionRef> = self.module.reachable().into_iter().chain(closed).collect();
+        let functions = self.module.reachable();
         let tidy = |_, function: &mut Function| {
             plain::choose(function);
             tidy::tidy(function);
@@ -171,13 +175,11 @@ impl Driver<'_> {
 
     /// The passes that move code between functions.
     fn restructure(&mut self) -> Result<(), Error> {
-        let (passes, mut first_copy) = (self.passes, None);
-        if self.module.calm.matters {
-            self.on_module(Pass::Calm, |module| first_copy = Some(calm::calm(module, passes.has(Pass::Functionals))))?;
-        }
-        self.on_module(Pass::Functionals, |module| functionals::functionals(module, 0))?;
-        if let Some(first_copy) = first_copy {
-            self.on_module(Pass::Calm, |module| calm::drop_unseen(module, first_copy))?;
+        let (passes, first_copy) = (self.passes, self.module.functions.len());
+        self.on_module(Pass::Functionals, functionals::functionals)?;
+        if guards::has_guards(self.module) {
+            self.on_module(Pass::Guards, |module| guards::guards(module, first_copy))?;
+            self.on_module(Pass::Bindings, bindings::bindings)?;
         }
         self.on_module(Pass::KnownClosures, |module| known_closures::known_closures(module, &optimised(module)))?;
 

@@ -8,10 +8,11 @@ mod definitions;
 mod expand;
 mod files;
 mod monitor;
+mod traps;
 
 use lisp60_runtime::internal::{
-    Action, Builtin, Declaration, Definition, Dialect, Fault, Item, Library, Limits, Machine, Outcome, PRIMITIVES,
-    Primitive, Special, Value, closest,
+    Action, Assumed, Builtin, Declaration, Definition, Dialect, Fault, Item, Library, Limits, Machine, Outcome,
+    PRIMITIVES, Primitive, Special, UNGUARDED, Value, closest,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -20,7 +21,6 @@ use lisp60_syntax::{self as syntax, Node, Notation};
 use self::cells::Cells;
 pub use self::expand::{Expander, Step};
 pub use self::files::Files;
-use crate::traps;
 use lisp60_syntax::definition::{Definitions, Function};
 
 /// How sources are to be read.
@@ -101,7 +101,7 @@ impl Program {
         self.machine.places.files.extend(self.files.sources[named..].iter().map(|source| source.name.clone()));
         for name in &self.expander.traces.expanded {
             let symbol = self.machine.store.symbols.intern(name);
-            self.machine.store.symbols[symbol].is_expanded = true;
+            self.machine.store.symbols.assumptions.rely((Assumed::Macro, symbol), UNGUARDED);
         }
         let steps = steps?;
 

@@ -1,43 +1,46 @@
 //! `COMPILE` in a session (§4f).
 //!
-//! Compiled code binds its calls, so when a name that it relies on changes, all of it is dropped, and what has not
-//! itself been redefined is compiled again.
+//! When some of the code has been retired, all the compiled functions are compiled again, so that they can go on calling
+//! each other directly.
 
-use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
+use std::cell::Cell;
 
 use lisp60_runtime::internal::ibm::Meaning;
-use lisp60_runtime::internal::{Builtin, Definition, Dialect, Fault, Machine, Outcome, Session, Value};
+use lisp60_runtime::internal::{Assumed, Builtin, Definition, Dialect, Fault, Machine, Outcome, Session, Value};
 
 use crate::compile;
 
-/// Compiles the named functions into the machine, and marks as `bound` each name whose calls it has bound.
+/// Compiles the named functions into the machine.
 type Compiler = fn(&mut Machine, &[Value]) -> Result<(), compile::Error>;
 
 /// The compiled functions of a session.
 pub struct Compiled {
     compiler: Compiler,
-    /// The functions whose code has been dropped, and what they were then defined as.
-    dropped: RefCell<Vec<(Value, Definition)>>,
     is_waiting: Cell<bool>,
-    /// The names that rank last, and are known to be variables too.
-    variables: RefCell<HashSet<Value>>,
+    /// Compiling again was put off while it was waiting.
+    is_due: Cell<bool>,
+    /// How often code had been retired for good when all was last compiled.
+    losses: Cell<u64>,
 }
 
 impl Compiled {
     pub(super) fn new(compiler: Compiler) -> Compiled {
-        Compiled { compiler, dropped: RefCell::default(), is_waiting: Cell::new(false), variables: RefCell::default() }
+        Compiled { compiler, is_waiting: Cell::new(false), is_due: Cell::new(false), losses: Cell::new(0) }
     }
 
-    /// Compiles again if a name that ranks last has become a variable, which may come before it.
-    pub fn notice_variables(&self, machine: &mut Machine) -> Outcome<()> {
-        let symbols = machine.store.symbols.all().iter().enumerate();
-        let variables = symbols.filter(|(_, symbol)| symbol.is_late && symbol.may_be_variable());
-        let new: Vec<Value> = variables
-            .map(|(index, _)| Value::symbol(index))
-            .filter(|&name| self.variables.borrow_mut().insert(name))
-            .collect();
-        new.into_iter().try_for_each(|name| machine.reconsider(name))
+    /// Before an entry runs: compiles again if its variables, or the entries before it, go against what the code
+    /// assumes. That code would otherwise be retired in the middle of the entry, and leave the rest to the interpreter.
+    pub fn catch_up(&self, machine: &mut Machine) -> Outcome<()> {
+        let symbols = &mut machine.store.symbols;
+        for name in (0..symbols.all().len()).map(Value::symbol) {
+            if symbols[name].is_variable {
+                symbols.break_assumption((Assumed::Unbound, name));
+            }
+            if symbols[name].is_late && symbols[name].may_be_variable() {
+                symbols.break_assumption((Assumed::NotOutranked, name));
+            }
+        }
+        if symbols.assumptions.losses == self.losses.get() { Ok(()) } else { self.recompile(machine) }
     }
 
     /// Runs `work`, which may redefine many names and calls none, and compiles again only at its end.
@@ -47,7 +50,7 @@ impl Compiled {
         self.is_waiting.set(false);
 
         let mark = machine.store.push_down_list.save(*done.as_ref().unwrap_or(&Value::NIL));
-        let compiled = self.recompile(machine);
+        let compiled = if self.is_due.take() { self.recompile(machine) } else { Ok(()) };
         machine.store.push_down_list.unsave(mark);
         done.and_then(|value| compiled.map(|()| value))
     }
@@ -81,29 +84,25 @@ impl Session for Compiled {
         self.run_compiler(machine, &wanted)
     }
 
-    fn invalidate(&self, machine: &mut Machine) {
-        for name in (0..machine.store.symbols.all().len()).map(Value::symbol) {
-            machine.store.symbols[name].bound = false;
-            if machine.store.symbols[name].compiled.is_some() {
-                self.dropped.borrow_mut().push((name, machine.store.symbols[name].definition));
-                machine.set_compiled(name, None);
-            }
-        }
-    }
-
     fn recompile(&self, machine: &mut Machine) -> Outcome<()> {
         if self.is_waiting.get() {
+            self.is_due.set(true);
             return Ok(());
         }
-        let unchanged =
-            self.dropped.take().into_iter().filter(|&(name, was)| machine.store.symbols[name].definition == was);
-        let names: Vec<Value> = unchanged.map(|(name, _)| name).collect();
+        self.losses.set(machine.store.symbols.assumptions.losses);
+
+        // In 1962 a function's code comes back by itself, once its expectations hold again.
+        let symbols = &machine.store.symbols;
+        let all = (0..symbols.all().len()).map(Value::symbol).filter(|_| machine.store.dialect != Dialect::Ibm);
+        let names: Vec<Value> = all.filter(|&name| symbols[name].compiled.is_some()).collect();
+        names.iter().for_each(|&name| machine.set_compiled(name, None));
         self.run_compiler(machine, &names)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::cell::RefCell;
     use std::rc::Rc;
 
     use lisp60_runtime::internal::{FunctionId, run_item};
@@ -119,7 +118,8 @@ mod tests {
         REQUESTS.with_borrow_mut(|all| all.push(names.iter().map(|&name| machine.show(name)).collect()));
         for &name in names {
             machine.set_compiled(name, Some(FunctionId(0)));
-            machine.store.symbols[name].bound = true;
+            let flag = machine.store.symbols.private("%VALID".into());
+            machine.store.symbols.assumptions.rely((Assumed::Meaning, name), flag);
         }
         Ok(())
     }

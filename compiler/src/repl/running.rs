@@ -67,7 +67,7 @@ impl Repl {
         if self.terminal.is_some() {
             machine.suspect_recursion_after(Instant::now() + PATIENCE);
         }
-        self.compiled.notice_variables(machine)?;
+        self.compiled.catch_up(machine)?;
         match item.action {
             Action::Define(..) => self.compiled.recompiling_once(machine, |machine| run_item(machine, item)),
             Action::Evaluate(form)

@@ -61,7 +61,7 @@ pub(super) fn names_assignment(name: &str) -> bool {
     match Special::named(name) {
         Some(Setq) => true,
         Some(Quote | Cond | Lambda | Label | Function | Prog | Go | Return | And | Or | Select | Csetq | Define)
-        | Some(If | Progn | Let | Defun | Df | Doublet | Catch | Protect | UnlessTaken)
+        | Some(If | Progn | Let | Defun | Df | Doublet | Catch | Protect | UnlessTaken | Resume)
         | None => false,
     }
 }

@@ -167,6 +167,8 @@ impl<S: SExpression> Form<S> {
             Special::Df => Form::Df { name: *operands.first()?, lambda: lambda(&operands[1..])? },
             Special::Catch => exactly(operands).map(|[tag, form]| Form::Catch { tag, form })?,
             Special::Protect => exactly(operands).map(|[form, cleanup]| Form::Protect { form, cleanup })?,
+            // Only the compiler makes this one, after it has read the program.
+            Special::Resume => return None,
             Special::UnlessTaken => exactly(operands).map(|[call, expansion]| Form::UnlessTaken { call, expansion })?,
             Special::Doublet => exactly(operands).map(|[function, arguments]| Form::Doublet { function, arguments })?,
         })

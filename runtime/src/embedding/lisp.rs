@@ -247,7 +247,7 @@ impl Lisp {
             let value = machine.recovering(work);
             let flushed = machine.output.flush();
             if value.is_err() {
-                machine.store.counter.stop_if_sprung();
+                machine.store.change_counter(|counter| counter.stop_if_sprung());
             }
             value.and_then(|value| flushed.map(|()| value))
         })

@@ -4,13 +4,13 @@
 
 use dashu_int::IBig;
 
-use super::{Image, fingerprint, flag, step};
+use super::{Image, fingerprint, step};
 use crate::error::{Fault, Frame, Name, Place, PlaceId};
 use crate::language::Dialect;
 use crate::machine::interpreter::Arity;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
 use crate::machine::{Action, Defined, Item, LibrarySource, Machine, Written, ibm};
-use crate::storage::{Definition, FunctionId, Limits, Outcome, Value};
+use crate::storage::{Assumed, Definition, FunctionId, Limits, Outcome, Value};
 
 /// A compiled program that is ready to run.
 pub struct Loaded {
@@ -56,7 +56,6 @@ impl Image {
         // SAFETY: what is made here goes among the constants, and the caller promises the rest.
         let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library, ibm) }?;
         machine.hides_variables = reader.flag();
-        machine.is_uncounted = reader.flag();
         reader.symbols(&mut machine);
         machine.places.files = reader.list(|reader| reader.text().to_owned());
         machine.places.list = reader.list(|reader| Place {
@@ -129,12 +128,14 @@ impl Reader {
             };
         }
         for index in 0..symbols.all().len() {
-            let (flags, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
-            [symbol.hidden, symbol.bound, symbol.assumed_global, symbol.is_variable] =
-                [flag::HIDDEN, flag::BOUND, flag::GLOBAL, flag::VARIABLE].map(|flag| flags & flag != 0);
-            [symbol.is_array, symbol.is_expanded] = [flag::ARRAY, flag::EXPANDED].map(|flag| flags & flag != 0);
-            [symbol.steady, symbol.watched] = [flag::STEADY, flag::WATCHED].map(|flag| flags & flag != 0);
+            let (bits, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
+            (symbol.hidden, symbol.is_variable) = (bits & 1 != 0, bits & 2 != 0);
         }
+        for _ in 0..self.number() {
+            let assumption = (Assumed::ALL[self.number() as usize], self.immediate());
+            symbols.assumptions.rely(assumption, self.immediate());
+        }
+        symbols.revive();
         symbols.fix();
     }
 

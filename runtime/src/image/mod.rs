@@ -51,16 +51,3 @@ mod step {
     pub const PLACE: u64 = 6;
     pub const TEXT: u64 = 7;
 }
-
-/// The bits that describe a symbol.
-mod flag {
-
-    pub const HIDDEN: u64 = 1;
-    pub const BOUND: u64 = 2;
-    pub const GLOBAL: u64 = 4;
-    pub const VARIABLE: u64 = 8;
-    pub const STEADY: u64 = 16;
-    pub const WATCHED: u64 = 32;
-    pub const ARRAY: u64 = 64;
-    pub const EXPANDED: u64 = 128;
-}

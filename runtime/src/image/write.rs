@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Image, fingerprint, flag, step};
+use super::{Image, fingerprint, step};
 use crate::error::{Frame, PlaceId};
 use crate::machine::native::Linkage;
 use crate::machine::{Action, Item, Machine};
@@ -43,7 +43,7 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
         head.text(source.text);
         head.numbers(&[source.is_macro.into(), source.is_late.into()]);
     });
-    head.numbers(&[machine.hides_variables.into(), machine.is_uncounted.into()]);
+    head.number(machine.hides_variables.into());
     head.symbols(machine);
     head.list(&machine.places.files, |head, name| head.text(name));
     head.list(&body.places, |head, place| {
@@ -105,18 +105,11 @@ impl Writer {
             writer.text(&*entry.name);
         });
         for symbol in all {
-            let flags = [
-                (symbol.is_array, flag::ARRAY),
-                (symbol.is_expanded, flag::EXPANDED),
-                (symbol.hidden, flag::HIDDEN),
-                (symbol.bound, flag::BOUND),
-                (symbol.assumed_global, flag::GLOBAL),
-                (symbol.is_variable, flag::VARIABLE),
-                (symbol.steady, flag::STEADY),
-                (symbol.watched, flag::WATCHED),
-            ];
-            self.number(flags.into_iter().map(|(set, flag)| u64::from(set) * flag).sum());
+            self.number(u64::from(symbol.hidden) | u64::from(symbol.is_variable) << 1);
         }
+        self.list(&machine.store.symbols.assumptions.all(), |writer, &((assumed, name), flag)| {
+            [assumed as u64, name.bits(), flag.bits()].into_iter().for_each(|number| writer.number(number));
+        });
     }
 
     /// Shared structure stays shared, and nothing here recurses.

@@ -41,7 +41,7 @@ macro_rules! special_forms {
             Doublet,
         }
 
-        /// Every special form that has a name. One that starts with `%` is only for the expansions of macros.
+        /// Every special form that has a name. One that starts with `%` is only for forms that lisp60 makes.
         pub static SPECIAL_FORMS: &[SpecialForm] = &[$($(
             SpecialForm { name: $name, special: Special::$variant, shape: concat!("(", $name, " ", $operands, ")") },
         )+)*];
@@ -110,6 +110,8 @@ special_forms! {
     Protect "%UNWIND-PROTECT" "form cleanup" [Fixed],
     /// `expansion`, or `call` if the program has by now given the macro's name a meaning of its own
     UnlessTaken "%UNLESS-TAKEN" "call expansion" [Fixed, Statements],
+    /// `form`, with `variable` bound to a value that compiled code has handed over; with no operands, that value
+    Resume "%RESUME" "variable form" [Fixed],
 }
 
 /// Whether the built-in `name` is an `FSUBR` in the `1962` dialect, and so takes a doublet's arguments as forms.

@@ -1,11 +1,11 @@
-//! The one place where the meaning of a function's name changes, so that compiled code's guards stay right.
+//! The one place where the meaning of a function's name changes, so that compiled code is told of it.
 
 use std::rc::Rc;
 
 use crate::error::Fault;
 use crate::language::Dialect;
 use crate::machine::{Machine, check, ibm};
-use crate::storage::{Builtin, Definition, FunctionId, Outcome, Symbol, Value};
+use crate::storage::{Assumed, Builtin, Definition, FunctionId, Outcome, Symbol, Value};
 
 /// A function of the host program. Its arguments are rooted, and it checks their count itself. It gets a pointer so
 /// that it can call back through handles of its own.
@@ -15,9 +15,7 @@ pub type HostFunction = Rc<dyn Fn(*mut Machine, &[Value]) -> Outcome>;
 pub trait Session {
     /// `COMPILE` was called.
     fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()>;
-    /// A `bound` name is about to change: discard the code that relies on it.
-    fn invalidate(&self, machine: &mut Machine);
-    /// The name for which [`Session::invalidate`] was called has changed.
+    /// Code has been retired, or was compiled for a program that holds no sources: compile it again.
     fn recompile(&self, machine: &mut Machine) -> Outcome<()>;
 }
 
@@ -49,14 +47,14 @@ impl Machine {
         compiled: Option<FunctionId>,
     ) -> Outcome<()> {
         check::definable(&self.store, symbol)?;
-        if self.store.symbols[symbol].is_expanded {
+        if self.store.symbols.assumptions.is_unguarded((Assumed::Macro, symbol)) {
             let name = self.show(symbol);
             let fault = Fault::program(format!(
                 "cannot define {name} at run time: its calls were expanded as the library's macro"
             ));
             return Err(fault.help("define it in the program's text, or choose another name".to_owned()));
         }
-        self.check_open(symbol, "redefine")?;
+        self.check_guarded(symbol, assumptions_against(definition), "redefine")?;
         self.define_foreseen(symbol, definition, compiled)?;
         if matches!(definition, Definition::Expr(_) | Definition::Fexpr(_)) { self.share_sources() } else { Ok(()) }
     }
@@ -68,7 +66,9 @@ impl Machine {
         definition: Definition,
         compiled: Option<FunctionId>,
     ) -> Outcome<()> {
-        self.change(symbol, |entry| (entry.definition, entry.compiled) = (definition, compiled))
+        // A definition that has code is the one that its callers were compiled for.
+        let broken = if compiled.is_some() { &[] } else { assumptions_against(definition) };
+        self.change(symbol, broken, |entry| (entry.definition, entry.compiled) = (definition, compiled))
     }
 
     /// Starts or stops showing the calls of `symbol`.
@@ -81,8 +81,8 @@ impl Machine {
         {
             return Err(Fault::program(format!("cannot trace {}: it is a special form", self.show(symbol))));
         }
-        self.check_open(symbol, "trace")?;
-        self.change(symbol, |entry| entry.traced = traced)
+        self.check_guarded(symbol, OF_CALLS, "trace")?;
+        self.change(symbol, OF_CALLS, |entry| entry.traced = traced)
     }
 
     /// Starts or stops showing the assignments of the function `symbol`.
@@ -91,8 +91,8 @@ impl Machine {
         {
             return Ok(());
         }
-        self.check_open(symbol, "trace")?;
-        self.change(symbol, |entry| entry.traces_sets = traced)
+        self.check_guarded(symbol, OF_CALLS, "trace")?;
+        self.change(symbol, OF_CALLS, |entry| entry.traces_sets = traced)
     }
 
     /// Gives the present definition of `symbol` compiled code, or takes it away.
@@ -102,48 +102,46 @@ impl Machine {
         self.store.symbols[symbol].restamp();
     }
 
-    /// Allows a change of `symbol` that the compiler has not foreseen, or refuses it.
-    fn check_open(&mut self, symbol: Value, verb: &str) -> Outcome<()> {
-        self.store.symbols.unsettle(symbol);
-        if !self.store.symbols[symbol].bound || self.hooks.session.is_some() {
+    /// Refuses a change of `symbol` that would break assumptions of code which cannot be retired.
+    fn check_guarded(&self, symbol: Value, broken: &[Assumed], verb: &str) -> Outcome<()> {
+        if !broken.iter().any(|&assumed| self.store.symbols.assumptions.is_unguarded((assumed, symbol))) {
             return Ok(());
         }
-        let mut fault = bound_calls(format!("cannot {verb} {} at run time", self.show(symbol)));
-        if let Builtin::Special(_) = self.store.builtin(symbol) {
-            fault.help =
-                Some("it is a special form: define it in the program's text, or choose another name".to_owned());
+        Err(bound_calls(format!("cannot {verb} {} at run time", self.show(symbol))))
+    }
+
+    /// Makes a `change` to `symbol`, and retires the code that relied on the assumptions which that has `broken`.
+    pub(super) fn change(
+        &mut self,
+        symbol: Value,
+        broken: &[Assumed],
+        change: impl FnOnce(&mut Symbol),
+    ) -> Outcome<()> {
+        let entry = &mut self.store.symbols[symbol];
+        let old = entry.compiled;
+        change(entry);
+        entry.restamp();
+        if entry.compiled != old {
+            self.sealed.sources.remove(&symbol);
         }
-        Err(fault)
+
+        let losses = self.store.symbols.assumptions.losses;
+        broken.iter().for_each(|&assumed| self.store.symbols.break_assumption((assumed, symbol)));
+        if self.store.symbols.assumptions.losses == losses { Ok(()) } else { self.recompile() }
     }
 
-    /// Has a session compile again whatever took `symbol` for granted.
-    pub fn reconsider(&mut self, symbol: Value) -> Outcome<()> {
-        self.change(symbol, |_| ())
+    /// Has a session compile its functions again, if this machine is part of one.
+    pub(super) fn recompile(&mut self) -> Outcome<()> {
+        self.hooks.session.clone().map_or(Ok(()), |session| session.recompile(self))
     }
+}
 
-    fn change(&mut self, symbol: Value, change: impl FnOnce(&mut Symbol)) -> Outcome<()> {
-        self.recompiling_if(self.store.symbols[symbol].bound, |machine| {
-            machine.store.symbols.stop_watching(symbol);
-            let entry = &mut machine.store.symbols[symbol];
-            let old = entry.compiled;
-            change(entry);
-            entry.restamp();
-            if entry.compiled != old {
-                machine.sealed.sources.remove(&symbol);
-            }
-        })
-    }
+/// All that a compiled call can assume of the name that it calls.
+const OF_CALLS: &[Assumed] = &[Assumed::Meaning, Assumed::Array];
 
-    /// Makes a `change`. If it `matters` to compiled code, a session drops that code first and compiles it again after.
-    pub(super) fn recompiling_if(&mut self, matters: bool, change: impl FnOnce(&mut Machine)) -> Outcome<()> {
-        let session = self.hooks.session.clone().filter(|_| matters);
-        if let Some(session) = &session {
-            self.store.symbols.epoch += 1;
-            session.invalidate(self);
-        }
-        change(self);
-        session.map_or(Ok(()), |session| session.recompile(self))
-    }
+/// Open code for an array copes with any shape, so one array may take another's place.
+fn assumptions_against(definition: Definition) -> &'static [Assumed] {
+    if definition.array().is_some() { &[Assumed::Meaning] } else { OF_CALLS }
 }
 
 /// The error of a `refusal` that concerns a name whose calls were bound.

@@ -52,8 +52,6 @@ pub struct Machine {
     pub places: Places,
     /// Compiled code keeps some variables where the interpreter cannot see them: those whose symbols are `hidden`.
     pub hides_variables: bool,
-    /// Compiled code does not keep the cons counter up to date.
-    pub is_uncounted: bool,
     /// How many symbols the machine started with.
     pub(crate) builtin_symbols: usize,
     /// Where `PRINT` and error messages go.
@@ -116,7 +114,6 @@ impl Machine {
             native: Native::default(),
             places: Places::default(),
             hides_variables: false,
-            is_uncounted: false,
             output: Output::default(),
             input: Input::default(),
             access: Access::default(),

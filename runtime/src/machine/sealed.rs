@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::primitives::{Intrinsic, PRIMITIVES};
-use crate::storage::{Builtin, Definition, Outcome, Value, exactly};
+use crate::storage::{Assumed, Builtin, Definition, Outcome, Value, exactly};
 
 /// What a machine knows of the sources that its program can reach.
 #[derive(Default)]
@@ -27,8 +27,7 @@ impl Machine {
 
     /// Notes that it has. A session then compiles again, with code that watches.
     pub(crate) fn share_sources(&mut self) -> Outcome<()> {
-        let is_news = !std::mem::replace(&mut self.sealed.is_shared, true);
-        self.recompiling_if(is_news, |_| ())
+        if std::mem::replace(&mut self.sealed.is_shared, true) { Ok(()) } else { self.recompile() }
     }
 
     /// Seals the present definition of `name`, if it is compiled.
@@ -96,19 +95,17 @@ impl Machine {
         let mut names: Vec<Value> = owners.map(|(&name, _)| name).collect();
         names.sort_unstable();
 
-        // A session compiles the callers again, which is too late for those that are running.
-        let can_recompile = self.hooks.session.is_some() && !self.is_in_compiled_code();
         for name in names {
-            let symbol = &self.store.symbols[name];
-            if (symbol.bound || symbol.steady) && !can_recompile {
+            // Code tests no flag after it has changed a pair, so to retire a caller that is running would be too late.
+            let (assumptions, meaning) = (&self.store.symbols.assumptions, (Assumed::Meaning, name));
+            if assumptions.is_unguarded(meaning) || assumptions.is_relied_on(meaning) && self.is_in_compiled_code() {
                 let message =
                     format!("{function} cannot change the source of {}: it has been compiled", self.show(name));
                 let fault =
                     Fault::program(message).help("change a COPY of it, and define the function as that".to_owned());
                 return Err(fault.unlike_1962(true));
             }
-            self.set_compiled(name, None);
-            self.reconsider(name)?;
+            self.change(name, &[Assumed::Meaning], |entry| entry.compiled = None)?;
         }
         Ok(())
     }

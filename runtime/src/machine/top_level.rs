@@ -7,7 +7,7 @@ use crate::io::read_text;
 use crate::language::Dialect;
 use crate::machine::Machine;
 use crate::machine::definitions::bound_calls;
-use crate::storage::{Definition, FunctionId, Outcome, Value};
+use crate::storage::{Assumed, Definition, FunctionId, Outcome, Value};
 
 /// One step of a program. The values in it must be among the machine's constants.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,7 +68,7 @@ pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
 
         machine.release_stack();
         done.map_err(|mut fault| {
-            machine.store.counter.stop_if_sprung();
+            machine.store.change_counter(|counter| counter.stop_if_sprung());
             if fault.is_unlike_1962 && item.continues && machine.store.dialect == Dialect::Manual {
                 fault = fault.also_help(Dialect::TRY_1962);
             }
@@ -93,7 +93,7 @@ fn act(machine: &mut Machine, item: &Item) -> Outcome {
             if written.form == Value::NIL {
                 return Err(bound_calls(format!("cannot use the new {}", machine.show(written.head))));
             }
-            all.iter().for_each(|one| machine.store.symbols.unsettle(one.name));
+            all.iter().for_each(|one| machine.store.symbols.break_assumption((Assumed::Meaning, one.name)));
             machine.evaluate(written.form)
         }
         Action::Define(all, _) => {

@@ -3,9 +3,9 @@
 //! It counts only the pairs that a program can see, so that it agrees in every way of running.
 
 use crate::error::Fault;
-use crate::storage::Outcome;
+use crate::storage::{Assumed, Outcome, Store, Value};
 
-/// The counter. Generated code uses the first three fields.
+/// The counter. Generated code uses the first two fields.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Counter {
@@ -13,8 +13,6 @@ pub struct Counter {
     pub(crate) count: i64,
     /// The trap springs when `count` passes this; `i64::MAX` if it never does.
     pub(crate) limit: i64,
-    /// All ones if the counter is on, and else 0, so that joining it to the epoch says whether the machine is calm.
-    pub(crate) is_on: u32,
     /// The pairs that the program has allowed.
     allowed: Option<i64>,
     /// The pairs that were made while the counter was on, up to when it was last turned off.
@@ -25,7 +23,19 @@ pub struct Counter {
 
 impl Default for Counter {
     fn default() -> Counter {
-        Counter { count: 0, limit: i64::MAX, is_on: 0, allowed: None, counted: 0, since: None }
+        Counter { count: 0, limit: i64::MAX, allowed: None, counted: 0, since: None }
+    }
+}
+
+impl Store {
+    /// Turns the counter on or off, by `change`. Code that counts no pairs is retired for as long as it is on.
+    pub(crate) fn change_counter(&mut self, change: impl FnOnce(&mut Counter)) {
+        let was_on = self.counter.since.is_some();
+        change(&mut self.counter);
+        if self.counter.since.is_some() != was_on {
+            self.symbols.set_holds((Assumed::NotCounting, Value::NIL), was_on);
+            self.symbols.revive();
+        }
     }
 }
 
@@ -54,13 +64,13 @@ impl Counter {
     /// Counts on from where it was stopped.
     pub(crate) fn resume(&mut self) {
         self.stop();
-        (self.since, self.is_on) = (Some(self.count), u32::MAX);
+        self.since = Some(self.count);
         self.limit = self.allowed.map_or(i64::MAX, |allowed| self.count + allowed - self.counted);
     }
 
     /// Stops counting, and keeps the reading.
     pub(crate) fn stop(&mut self) {
-        (self.counted, self.since, self.limit, self.is_on) = (self.reading(), None, i64::MAX, 0);
+        (self.counted, self.since, self.limit) = (self.reading(), None, i64::MAX);
     }
 
     /// Stops if the trap has sprung, so that the program can go on after the error.

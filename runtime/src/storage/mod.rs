@@ -5,8 +5,8 @@
 mod activity;
 mod allocate;
 mod array;
+mod assumptions;
 mod atom_lists;
-mod calm;
 mod constants;
 mod counter;
 pub mod floats;
@@ -41,6 +41,7 @@ use std::rc::Rc;
 
 pub use activity::Activity;
 pub use array::{Array, BadIndices, OPEN_RANKS};
+pub use assumptions::{Assumed, Assumption, UNGUARDED};
 use constants::Constants;
 pub use counter::Counter;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
@@ -136,6 +137,14 @@ impl Store {
             (false, true) => Value::NIL,
             (false, false) => Value::F,
         }
+    }
+
+    /// Runs `work`, which builds nothing that is garbage, so that collecting at each cell would only make it quadratic.
+    pub fn without_stress<T>(&mut self, work: impl FnOnce(&mut Store) -> T) -> T {
+        let stress = std::mem::take(&mut self.limits.stress);
+        let result = work(self);
+        self.limits.stress = stress;
+        result
     }
 
     /// Whether a test takes `value` as true.

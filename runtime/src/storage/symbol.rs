@@ -4,8 +4,9 @@ use super::array::NO_ARRAY;
 use crate::language::Special;
 use crate::storage::{Array, PrintName, Value, Vector};
 
-/// The meaning that the system gives a name.
+/// The meaning that the system gives a name. Generated code tests whether its first byte is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Builtin {
     /// None.
     None,
@@ -71,7 +72,7 @@ impl Life {
     }
 }
 
-/// One entry of the table. Generated code uses the first four fields.
+/// One entry of the table. Generated code uses the first four fields, and `builtin`.
 #[repr(C)]
 pub struct Symbol {
     /// The global value, or `UNBOUND`.
@@ -87,28 +88,14 @@ pub struct Symbol {
     pub is_text: bool,
     /// Its built-in meaning ranks last: after a variable of this name that holds a function, or names one.
     pub is_late: bool,
-    /// Its calls in the source have been expanded as the library's macro, so it cannot be defined at run time.
-    pub is_expanded: bool,
     /// It is neither `T` nor `NIL`, and stands for no text. The interpreter asks at every binding.
     pub(super) can_be_bound: bool,
     /// Declared `SPECIAL` or `COMMON`.
     pub special: bool,
     /// Compiled code keeps a variable of this name in a register, where code made at run time cannot see it.
     pub hidden: bool,
-    /// Compiled code calls this name without a guard, so it cannot be redefined or traced at run time.
-    pub bound: bool,
-    /// Its calls were bound as those of an array.
-    pub is_array: bool,
-    /// Compiled code takes this name for a global variable, and looks for no binding of it.
-    pub assumed_global: bool,
-    /// Calm code calls this name without a guard, so redefining or tracing it ends the epoch.
-    pub steady: bool,
-    /// Calm code looks on no a-list for this name, so binding or defining it ends the epoch.
-    pub watched: bool,
     /// The program's text binds it somewhere, so an error may suggest it for a misspelled variable.
     pub is_variable: bool,
-    /// It ranks last, and the running program has made it a variable that may come first.
-    pub(super) is_contested: bool,
     /// Its calls are shown (`TRACE`).
     pub traced: bool,
     /// Its assignments are shown (`TRACESET`).
@@ -154,17 +141,10 @@ impl Symbol {
             stamp: Symbol::UNDEFINED,
             is_text: false,
             is_late: false,
-            is_expanded: false,
             can_be_bound: true,
             special: false,
             hidden: false,
-            bound: false,
-            is_array: false,
-            assumed_global: false,
-            steady: false,
-            watched: false,
             is_variable: false,
-            is_contested: false,
             traced: false,
             traces_sets: false,
             ever_bound: false,
@@ -189,7 +169,6 @@ impl Symbol {
         self.shape = NO_ARRAY.as_ptr();
         self.stamp = match (self.definition, self.compiled) {
             _ if self.traced || self.traces_sets => Symbol::INTERPRETED,
-            (Definition::None, _) if self.is_contested => Symbol::INTERPRETED,
             (Definition::None, _) => Symbol::UNDEFINED,
             (Definition::Array(array), _) => {
                 self.shape = array.0.row().0;

@@ -8,6 +8,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use super::assumptions::Assumptions;
 use super::symbol::Life;
 use crate::language::{Dialect, is_accessor, is_keyword};
 use crate::storage::{Builtin, Definition, PrintName, Symbol, Value, tag};
@@ -91,17 +92,17 @@ impl Value {
 /// Neither a symbol nor 0.
 const END: u64 = 1;
 
-/// Every symbol of one machine. Generated code uses the first four fields.
+/// Every symbol of one machine. Generated code uses the first three fields.
 #[repr(C)]
 pub struct Symbols {
     /// The address of `table`'s first entry, for generated code.
     pub(crate) first: *const Symbol,
     /// The symbol that was touched last. Their chain ends with [`END`].
     pub(crate) touched: u64,
-    /// How often the names have gone against what calm code expects of them.
-    pub epoch: u32,
     /// The address of `lists`' first entry.
     pub(crate) first_list: *const Value,
+    /// What compiled code takes for granted.
+    pub assumptions: Assumptions,
     table: Vec<Symbol>,
     /// The property lists, less the indicators that fields stand for. Kept apart, many more of them fit in a cache.
     lists: Vec<Value>,
@@ -125,7 +126,7 @@ impl Symbols {
         let mut symbols = Symbols {
             first: std::ptr::null(),
             touched: END,
-            epoch: 0,
+            assumptions: Assumptions::default(),
             first_list: std::ptr::null(),
             table: Vec::with_capacity(640),
             lists: Vec::with_capacity(640),

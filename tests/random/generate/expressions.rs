@@ -26,6 +26,7 @@ impl Generator {
             53..56 if self.has(Feature::Symbols) => Some(self.dispatch(of)),
             56..68 => Some(self.any_of(&[templates::CONTROL, today::CONTROL].concat(), of, depth)),
             68..73 if self.has(Feature::Today) && depth > 0 => Some(self.library_loop(of, depth)),
+            73..85 if self.has(Feature::Surprises) => Some(self.any_of(today::SURPRISES, of, depth)),
             _ => None,
         };
         special.unwrap_or_else(|| match of {

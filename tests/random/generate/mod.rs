@@ -82,10 +82,12 @@ enum Feature {
     Texts,
     Vectors,
     Tables,
+    /// It breaks assumptions of its compiled code, in ways that its text does not show.
+    Surprises,
 }
 
 /// How many programs in a hundred have each feature.
-const SHARES: [(Feature, usize); 31] = {
+const SHARES: [(Feature, usize); 32] = {
     use Feature::*;
     [
         (Core, 100),
@@ -119,6 +121,7 @@ const SHARES: [(Feature, usize); 31] = {
         (Texts, 20),
         (Vectors, 25),
         (Tables, 15),
+        (Surprises, 25),
     ]
 };
 

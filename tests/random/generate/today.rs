@@ -76,6 +76,14 @@ pub const CONTROL: Table = &[
     (Throws, "(CATCH 'OTHER #=) | (UNWIND-PROTECT #= #e) | (CATCH 'HERE (IF #p (THROW 'HERE #=)) #=)"),
 ];
 
+/// Forms of any type, in the middle of which compiled code hands over to the interpreter.
+pub const SURPRISES: Table = &[
+    (Core, "(UPSET \"(COUNT 1000000000)\" #=) | (UPSET \"(COUNT 1000000000)\" #=) | (UPSET \"(UNCOUNT)\" #=)"),
+    (Core, "(PROGN (UPSET \"(COUNT 1000000000)\" 0) #=) | (UPSET \"(DEFUN ABS (W) (TIMES W 3))\" #=)"),
+    (Core, "(UPSET \"(TRACE '(HEAD TWICE))\" #=) | (UPSET \"(LET ((X 1) (L 2) (TALLY 3)) 0)\" #=)"),
+    (Core, "(LET ((UNLESS (FUNCTION EITHER))) (UNLESS #= #=)) | (LET ((UNLESS 'A)) (UNLESS NIL #=))"),
+];
+
 pub const STATEMENT: Table = &[
     (Today, "(WHEN #p #e #e) | (UNLESS #p #e) | (MAPC 'PRINT #l) | (SETF (GET #S 'WEIGHT) #n)"),
     (Today, "(PUSH #n (GET #S 'MEMBERS))"),
@@ -101,7 +109,8 @@ pub fn of(wanted: Type) -> Table {
 }
 
 /// The functions and macros that those call.
-pub const DEFINITIONS: [(&str, &str); 9] = [
+pub const DEFINITIONS: [(&str, &str); 10] = [
+    ("UPSET", "(DEFUN UPSET (SURPRISE PASSED) (EVAL (READ-FROM-STRING SURPRISE)) PASSED)"),
     ("SCALED", "(DEFUN SCALED (W &OPTIONAL (Y W P) &REST L) (PLUS W (IF P Y (MINUS Y)) (LENGTH L)))"),
     ("TOSS", "(DEFUN TOSS (W) (LIST (THROW 'OUT W)))"),
     ("TABLE-OF", "(DEFUN TABLE-OF (E W) (LET ((MAP (MAKE-HASH-TABLE))) (SETF (GETHASH E MAP) W) MAP))"),

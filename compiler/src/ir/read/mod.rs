@@ -100,12 +100,6 @@ impl Reader<'_> {
 
             if self.takes("notes_calls") {
                 module.notes_calls = true;
-            } else if self.takes("calm in epoch ") {
-                module.calm.matters = true;
-                module.calm.epoch = self.read()?;
-                self.expect(", steady (")?;
-                module.calm.steady.extend(self.read::<Vec<Value>>()?);
-                self.expect(")")?;
             } else {
                 module.entries.push(self.read()?);
             }

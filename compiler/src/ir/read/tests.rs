@@ -84,7 +84,7 @@ fn outline(module: &Module, machine: &Machine) -> Vec<String> {
         text
     };
 
-    let whole = format!("{:?}", (&module.entries, module.notes_calls, module.calm.matters, module.calm.steady.len()));
+    let whole = format!("{:?}", (&module.entries, module.notes_calls));
     let mut outline = vec![renumber(whole, &Function::default())];
     for function in functions.iter().map(|&function| &module[function]) {
         let in_text = Function { origin: None, shown: Default::default(), registers: Vec::new(), ..function.clone() };

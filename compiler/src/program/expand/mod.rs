@@ -155,6 +155,7 @@ impl Expander {
                 warnings: &mut files.warnings,
                 is_session: *is_session,
                 budget: &mut budget,
+                labels: Vec::new(),
             };
             match walk.item(next, &mut pending)? {
                 Some(Step::Item(Item::Form(form), _)) if let Some(loaded) = files.load(&form, self.dialect, errors) => {

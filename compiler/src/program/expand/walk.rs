@@ -27,9 +27,6 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// How deeply the data that they make may nest.
 const DEEPEST_DATA: usize = 100_000;
 
-/// A call of a contested macro is walked twice, as a macro's and as a function's. Only so many of the second kind nest.
-const MOST_DOUBLED: usize = 2;
-
 /// What is left for one item of the source, and for all the items that come of it.
 pub struct Budget {
     /// The steps, until the workshop has been given them.
@@ -68,8 +65,6 @@ struct At {
     depth: usize,
     /// The innermost macro whose expansion holds this, or `NIL`.
     within: Value,
-    /// How many calls of contested macros are around it, and are being taken for calls of functions.
-    doubled: usize,
 }
 
 type Walked<T = Node> = Result<T, Diagnostic>;
@@ -81,6 +76,8 @@ pub struct Walk<'a> {
     pub warnings: &'a mut Vec<Diagnostic>,
     pub is_session: bool,
     pub budget: &'a mut Budget,
+    /// The names of the `LABEL` functions that the walk is inside of.
+    pub labels: Vec<Value>,
 }
 
 impl Walk<'_> {
@@ -92,7 +89,7 @@ impl Walk<'_> {
             .into_iter()
             .for_each(|steps| self.workshop.machine.set_fuel(steps, Instant::now() + PATIENCE));
         let Pending { form, depth, within, .. } = item;
-        let at = At { span: self.workshop.span_within(form, item.span), depth: 0, within, doubled: 0 };
+        let at = At { span: self.workshop.span_within(form, item.span), depth: 0, within };
         self.spend(at)?;
         if depth > MOST_EXPANSIONS {
             return Err(self.endless(at));
@@ -236,9 +233,13 @@ impl Walk<'_> {
             Some(Form::Lambda(_) | Form::Let { .. }) => (&[Data, Bindings], Code),
             Some(Form::Defun { .. } | Form::Df { .. }) => (&[Data, Data, Bindings], Code),
             Some(Form::Prog { .. }) => (&[Data, Data], Statement),
-            Some(Form::Label { .. } | Form::Setq { .. } | Form::Csetq { .. } | Form::UnlessTaken { .. }) => {
-                (&[Data, Data], Code)
+            Some(Form::Label { name, .. }) => {
+                self.labels.push(name);
+                let node = self.list(form, &[Data, Data], Code, at);
+                self.labels.pop();
+                return node;
             }
+            Some(Form::Setq { .. } | Form::Csetq { .. } | Form::UnlessTaken { .. }) => (&[Data, Data], Code),
             Some(Form::Define(list)) if is_literal_definitions(list) || list.car() == Some(Value::QUOTE) => {
                 (&[], Definitions)
             }
@@ -284,6 +285,9 @@ impl Walk<'_> {
     }
 
     fn call_of_macro(&mut self, form: Value, name: Value, at: At) -> Walked {
+        if self.labels.contains(&name) && !self.is_own_macro(name) {
+            return self.list(form, &[Role::Data], Role::Code, at);
+        }
         let inside = At { within: name, ..at };
         let spelled = self.name(name).to_owned();
         let is_contested = self.claims.contested.contains(&spelled);
@@ -293,22 +297,19 @@ impl Walk<'_> {
             return self.node(expansion, Role::Code, inside);
         }
 
-        // What the name means will be known only when the form is reached. If it is still the macro's and the form
-        // does not fit that, the error comes then.
-        let expansion = match self.expansion(form, at) {
-            Ok(expansion) => self.node(expansion, Role::Code, inside)?,
+        // What the name means will be known only when the form is reached. Only one of the two readings is walked as
+        // code, or nested calls would double the work at each level. The interpreter expands the other if it must.
+        let (call, expansion) = match self.expansion(form, at) {
+            Ok(expansion) => (None, self.node(expansion, Role::Code, inside)?),
             Err(error) => {
+                // If the name is still the macro's, the error comes then.
                 let message = Node { kind: Kind::Text(error.message().into()), span: at.span };
                 self.warnings.extend((!is_contested).then(|| error.into_warning()));
-                private_call("%REFUSE", [message], at.span)
+                let call = is_contested.then(|| self.list(form, &[Role::Data], Role::Code, inside).ok()).flatten();
+                (call, private_call("%REFUSE", [message], at.span))
             }
         };
-        let doubled = At { doubled: at.doubled + 1, ..inside };
-        let is_code = is_contested && at.doubled < MOST_DOUBLED;
-        let call = match is_code.then(|| self.list(form, &[Role::Data], Role::Code, doubled)) {
-            Some(Ok(call)) => call,
-            Some(Err(_)) | None => self.list(form, &[], Role::Data, inside)?,
-        };
+        let call = call.map_or_else(|| self.list(form, &[], Role::Data, inside), Ok)?;
         Ok(private_call(Special::UnlessTaken.name(), [call, expansion], at.span))
     }
 

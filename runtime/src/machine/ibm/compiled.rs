@@ -2,7 +2,8 @@
 //!
 //! Compiling changes no definition: an `EXPR` stays on its property list, and `apply` takes a short cut when it meets
 //! one that has code. That code, a *unit*, was made on *expectations* of what names mean. It is *valid* while they
-//! hold, its source is unchanged, the units that it calls are valid, and the cons counter is off.
+//! hold, its source is unchanged, the units that it calls are valid, and the cons counter is off. The store's table of
+//! assumptions keeps track of that.
 //!
 //! The pairs of each source, and of the property list of each name in an expectation, are watched. So a unit stops
 //! being valid at the moment of a change. It becomes valid again only when the interpreter next looks for one.
@@ -13,7 +14,7 @@ use super::eval::Next;
 use super::meaning::{Meaning, pairs};
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
-use crate::storage::{Definition, Outcome, Store, Value};
+use crate::storage::{Assumed, Definition, Outcome, Store, Value};
 
 /// What compiled code takes a name to mean.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -159,22 +160,18 @@ impl Words {
 /// Whose a watched pair is.
 #[derive(Clone, Copy, PartialEq)]
 enum Owner {
-    Source(usize),
+    /// The unit with this symbol.
+    Source(Value),
     List(Value),
 }
 
 /// What relies on one name.
 #[derive(Default)]
 struct Reliance {
-    expectations: Vec<usize>,
+    /// Each with its number in the table of assumptions.
+    expectations: Vec<(Expectation, Value)>,
     /// The symbols that hold its `APVAL` for compiled code.
     holders: Vec<Value>,
-}
-
-struct Checked {
-    expectation: Expectation,
-    holds: bool,
-    units: Vec<usize>,
 }
 
 struct Installed {
@@ -182,59 +179,52 @@ struct Installed {
     /// `LAMBDA` or `LABEL`.
     head: Value,
     takes_alist: bool,
-    callers: Vec<usize>,
-    is_edited: bool,
 }
 
 /// The units of one machine.
 #[derive(Default)]
 pub struct Compiled {
-    units: Vec<Installed>,
-    expectations: Vec<Checked>,
+    /// How many expectations have been numbered.
+    expectations: usize,
     /// The units of each source, by its `CDR`.
-    by_source: HashMap<Value, Vec<usize>>,
+    by_source: HashMap<Value, Vec<Installed>>,
     by_name: HashMap<Value, Reliance>,
     owners: HashMap<Value, Vec<Owner>>,
-    /// Some unit that is not valid may deserve to be.
-    may_revive: bool,
-    /// No unit is valid, because the cons counter has been on.
-    is_stopped: bool,
 }
 
 /// Takes in the units of the table that the constant `list` holds. Their symbols have been defined.
 pub fn install(machine: &mut Machine, list: Value) {
     let (table, store, compiled) = (Table::of_list(list), &mut machine.store, &mut machine.ibm.compiled);
-    let (first_unit, first_expectation) = (compiled.units.len(), compiled.expectations.len());
+    let first = compiled.expectations;
+    let number = |index: usize| Value::count(first + index);
+    compiled.expectations += table.expectations.len();
 
     table.constants.iter().for_each(|&(name, holder)| compiled.by_name.entry(name).or_default().holders.push(holder));
-    for &expectation in &table.expectations {
-        compiled.by_name.entry(expectation.name).or_default().expectations.push(compiled.expectations.len());
-        compiled.expectations.push(Checked { expectation, holds: false, units: Vec::new() });
+    for (index, &expectation) in table.expectations.iter().enumerate() {
+        compiled.by_name.entry(expectation.name).or_default().expectations.push((expectation, number(index)));
     }
 
-    for (index, Unit { symbol, source, takes_alist, expects, data, .. }) in (first_unit..).zip(&table.units) {
+    for unit @ &Unit { symbol, source, takes_alist, .. } in &table.units {
         let (head, operands) = source.as_pair().expect("a source is a list");
-        let unit =
-            Installed { symbol: *symbol, head, takes_alist: *takes_alist, callers: Vec::new(), is_edited: false };
-        compiled.units.push(unit);
-        compiled.by_source.entry(operands).or_default().push(index);
-        expects.iter().for_each(|&one| compiled.expectations[first_expectation + one].units.push(index));
-        store.symbols[*symbol].value = Value::NIL;
+        compiled.by_source.entry(operands).or_default().push(Installed { symbol, head, takes_alist });
+        store.symbols[symbol].value = Value::NIL;
 
-        let (mut pending, data) = (vec![*source], data.iter().collect::<HashSet<_>>());
+        let expected = unit.expects.iter().map(|&index| (Assumed::Property, number(index)));
+        let called = unit.calls.iter().map(|&index| (Assumed::Valid, table.units[index].symbol));
+        for assumption in expected.chain(called).chain([(Assumed::NotCounting, Value::NIL)]) {
+            store.symbols.assumptions.rely(assumption, symbol);
+        }
+
+        // Watch the pairs of its source, but not the data in that.
+        let (mut pending, data) = (vec![source], unit.data.iter().collect::<HashSet<_>>());
         while let Some(pair) = pending.pop() {
             if let Some((first, rest)) = pair.as_pair()
-                && compiled.watch(store, pair, Owner::Source(index))
+                && compiled.watch(store, pair, Owner::Source(symbol))
             {
                 pending.extend([rest].into_iter().chain((!data.contains(&pair)).then_some(first)));
             }
         }
     }
-    for (index, unit) in (first_unit..).zip(&table.units) {
-        unit.calls.iter().for_each(|&callee| compiled.units[first_unit + callee].callers.push(index));
-    }
-
-    compiled.may_revive = true;
     everything_changed(machine);
 }
 
@@ -246,24 +236,6 @@ impl Compiled {
         let is_new = !owners.contains(&owner);
         owners.extend(is_new.then_some(owner));
         is_new
-    }
-
-    /// Makes `units` invalid, and those that call them.
-    fn invalidate(&self, store: &mut Store, mut units: Vec<usize>) {
-        while let Some(unit) = units.pop().map(|index| &self.units[index]) {
-            if std::mem::replace(&mut store.symbols[unit.symbol].value, Value::NIL) != Value::NIL {
-                units.extend(&unit.callers);
-            }
-        }
-    }
-
-    /// Makes valid all that deserve to be.
-    fn revive(&mut self, store: &mut Store) {
-        (self.may_revive, self.is_stopped) = (false, false);
-        self.units.iter().for_each(|unit| store.symbols[unit.symbol].value = Value::T);
-        let edited = (0..self.units.len()).filter(|&index| self.units[index].is_edited);
-        let failed = self.expectations.iter().filter(|one| !one.holds).flat_map(|one| one.units.iter().copied());
-        self.invalidate(store, edited.chain(failed).collect());
     }
 }
 
@@ -277,10 +249,7 @@ pub fn pair_changed(machine: &mut Machine, pair: Value) {
     for owner in machine.ibm.compiled.owners.remove(&pair).unwrap_or_default() {
         match owner {
             Owner::List(name) => list_changed(machine, name),
-            Owner::Source(unit) => {
-                machine.ibm.compiled.units[unit].is_edited = true;
-                machine.ibm.compiled.invalidate(&mut machine.store, vec![unit]);
-            }
+            Owner::Source(symbol) => machine.store.symbols.retire_for_good(symbol),
         }
     }
 }
@@ -293,17 +262,10 @@ pub fn list_changed(machine: &mut Machine, name: Value) {
     let meaning = Meaning::of(store, name);
     reliance.holders.iter().for_each(|&holder| store.symbols[holder].value = meaning.constant.unwrap_or(Value::NIL));
 
-    let mut failed = Vec::new();
-    for &index in &reliance.expectations {
-        let checked = &mut compiled.expectations[index];
-        match (checked.holds, checked.expectation.holds(store)) {
-            (true, false) => failed.extend(&checked.units),
-            (false, true) => compiled.may_revive = true,
-            _ => continue,
-        }
-        checked.holds = !checked.holds;
+    for &(expectation, number) in &reliance.expectations {
+        let holds = expectation.holds(store);
+        store.symbols.set_holds((Assumed::Property, number), holds);
     }
-    compiled.invalidate(store, failed);
 
     // Beside the list itself, an expectation looks at the first pair of the definition and that of the constant.
     let values = [meaning.function.map(|(_, function)| function), meaning.constant.and_then(Value::car)];
@@ -318,27 +280,16 @@ pub fn everything_changed(machine: &mut Machine) {
     names.into_iter().for_each(|name| list_changed(machine, name));
 }
 
-/// Compiled code counts no pairs, so while the counter is on it must leave all to the interpreter.
-pub fn stop_if_counting(machine: &mut Machine) {
-    let compiled = &mut machine.ibm.compiled;
-    if machine.store.counter.is_on != 0 && !compiled.is_stopped {
-        compiled.invalidate(&mut machine.store, (0..compiled.units.len()).collect());
-        (compiled.is_stopped, compiled.may_revive) = (true, true);
-    }
-}
-
 /// Makes a call of the code of `function` pending, if it has some that is valid and takes these `arguments`.
 pub fn enter(machine: &mut Machine, function: Value, arguments: Arguments, alist: Value) -> Option<Next> {
     let (store, compiled) = (&mut machine.store, &mut machine.ibm.compiled);
     let (head, operands) = function.as_pair()?;
-    if !store.watched.may_hold(operands) || store.counter.is_on != 0 {
+    if !store.watched.may_hold(operands) {
         return None;
     }
-    if compiled.may_revive {
-        compiled.revive(store);
-    }
+    store.symbols.revive();
 
-    let mut units = compiled.by_source.get(&operands)?.iter().map(|&index| &compiled.units[index]);
+    let mut units = compiled.by_source.get(&operands)?.iter();
     let unit = units.find(|unit| unit.head == head && store.symbols[unit.symbol].value != Value::NIL)?;
     let (code, takes_alist) = (store.symbols[unit.symbol].compiled?, unit.takes_alist);
     if machine.code(code).arity.padded() != arguments.count + usize::from(takes_alist) {

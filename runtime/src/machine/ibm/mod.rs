@@ -179,7 +179,6 @@ fn from_outside(machine: &mut Machine, kept: Value, work: impl FnOnce(&mut Machi
     });
 
     // A host's function may have been called by compiled code, and may have started the counter.
-    compiled::stop_if_counting(machine);
     outcome.map_err(|fault| shortened(prog::refuse_if_leaving(machine, fault)))
 }
 

@@ -61,7 +61,7 @@ pub fn start(machine: &mut Machine, memory: Memory) -> Outcome<()> {
     machine.ibm.monitor.replaced.extend(removed);
 
     // Neither the cons counter nor the cards that were not read carry over.
-    machine.store.counter = Default::default();
+    machine.store.change_counter(|counter| *counter = Default::default());
     machine.input.set_cards("");
     machine.ibm.hopper = Default::default();
 

@@ -180,7 +180,6 @@ fn finish(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
         let next = start(machine).map_err(|fault| placed(machine, fault, &[form]))?;
         run(machine, next, form)
     });
-    compiled::stop_if_counting(machine);
     prog::for_compiled_code(outcome)
 }
 
@@ -191,7 +190,6 @@ fn go_on(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let Builtin::Special(special) = machine.store.builtin(what) else { unreachable!("it is COND or PROGN") };
     let first = |machine: &mut Machine| prog::conditional(machine, special, form, forms, alist);
     let outcome = prog::go_on(machine, statements, rest, alist, first);
-    compiled::stop_if_counting(machine);
     outcome.map_err(|fault| placed(machine, fault, &[prog]))
 }
 

@@ -70,7 +70,12 @@ pub fn special_form(
         }
 
         // The first two are subroutines here, and the others are for macros.
-        Special::Return | Special::Define | Special::Catch | Special::Protect | Special::UnlessTaken => {
+        Special::Return
+        | Special::Define
+        | Special::Catch
+        | Special::Protect
+        | Special::UnlessTaken
+        | Special::Resume => {
             return Err(malformed(machine));
         }
     };

@@ -12,7 +12,7 @@
 use super::Scope;
 use super::scope::ROOM;
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Outcome, Value};
+use crate::storage::{Assumed, Outcome, Value};
 
 impl Machine {
     /// The bindings of `scope` as a list that a program may have.
@@ -85,27 +85,39 @@ impl Machine {
             (self.interpreter.has_unmarked_bindings, scope.room) = (true, -1);
         }
 
-        // Behind the local bindings goes a boundary for the variables that the compiled frames keep in registers.
-        let mut callers = alist.elements();
-        callers.by_ref().take(locals).for_each(drop);
-        if self.hides_variables && callers.rest.car().and_then(Value::as_pair) != Some((Value::BOUNDARY, Value::T)) {
-            let mark = self.store.push_down_list.mark();
-            for binding in alist.elements().take(locals) {
-                self.store.save_checked(binding)?;
-            }
-            let marker = self.store.cons(Value::BOUNDARY, Value::T)?;
-            self.store.push_down_list.save(marker);
-            (scope.alist, scope.room) = (self.store.list_saved(mark, callers.rest)?, scope.room - 1);
+        if self.hides_variables {
+            (scope.alist, scope.room) = (self.with_boundary(alist, locals)?, scope.room - 1);
             self.store.push_down_list.save(scope.alist);
         }
         Ok(scope)
+    }
+
+    /// The rooted `alist` with a boundary behind its `locals`, for the variables that compiled frames keep in registers.
+    fn with_boundary(&mut self, alist: Value, locals: usize) -> Outcome {
+        let is_boundary = |binding: Value| binding.as_pair() == Some((Value::BOUNDARY, Value::T));
+        let older = alist.elements().skip(locals).take(ROOM as usize).position(is_boundary);
+        if older == Some(0) {
+            return Ok(alist);
+        }
+
+        let (mark, mut bindings) = (self.store.push_down_list.mark(), alist.elements());
+        bindings.by_ref().take(locals).try_for_each(|binding| self.store.save_checked(binding))?;
+        let marker = self.store.cons(Value::BOUNDARY, Value::T)?;
+        self.store.push_down_list.save(marker);
+
+        // It takes the place of an older one, or a loop of tail calls through the interpreter would pile them up.
+        if let Some(between) = older {
+            bindings.by_ref().take(between).try_for_each(|binding| self.store.save_checked(binding))?;
+            bindings.next();
+        }
+        self.store.list_saved(mark, bindings.rest)
     }
 
     /// Compiled code is about to run without `alist`, so any use of its bindings from there must be an error.
     pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
         for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
         {
-            if self.store.symbols[name].assumed_global {
+            if self.store.symbols.assumptions.is_unguarded((Assumed::Unbound, name)) {
                 return Err(faults::hidden_variable(&self.store, name));
             }
             (self.store.symbols[name].hidden, self.hides_variables) = (true, true);

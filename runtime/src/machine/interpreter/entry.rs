@@ -46,9 +46,9 @@ impl Machine {
         })
     }
 
-    /// Evaluates `form` in tail position. It stands in no `PROG`.
-    pub(crate) fn evaluate_in(&mut self, form: Value, alist: Value, locals: usize) -> Outcome {
-        self.entered(form, 0, alist, locals, |machine, _, scope| machine.reduce(form, scope))
+    /// Evaluates `form` in tail position. It stands in no `PROG`, and may ask for the arguments with `%RESUME`.
+    pub(crate) fn evaluate_in(&mut self, form: Value, count: usize, alist: Value, locals: usize) -> Outcome {
+        self.entered(form, count, alist, locals, |machine, values, scope| machine.resume(form, values, scope))
     }
 
     /// A closure of any value over the bindings. If the value is no function, calling the closure says so.

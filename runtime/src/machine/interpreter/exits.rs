@@ -22,9 +22,9 @@ impl Machine {
             // The work has a count of its own, and afterwards the counter is put back exactly as it was.
             Some(pairs) => {
                 let outer = self.store.counter;
-                self.store.counter.restart(Some(pairs));
+                self.store.change_counter(|counter| counter.restart(Some(pairs)));
                 let outcome = self.recovering(work);
-                self.store.counter = outer;
+                self.store.change_counter(|counter| *counter = outer);
                 outcome
             }
             None => self.recovering(work),
@@ -35,7 +35,7 @@ impl Machine {
         match outcome {
             Ok(value) => self.store.counted_list(&[value]),
             Err(fault) if fault.is_catchable() => {
-                self.store.counter.stop_if_sprung();
+                self.store.change_counter(|counter| counter.stop_if_sprung());
                 if fault.cause == Cause::Stack {
                     self.release_stack();
                 }

@@ -18,6 +18,7 @@ mod macros;
 mod observed;
 mod parameters;
 mod prog;
+mod resume;
 mod scope;
 mod special;
 mod tracing;
@@ -72,6 +73,8 @@ pub struct Interpreter {
     /// The innermost of those does not report its error.
     hides_errors: bool,
     expansions: macros::Expansions,
+    /// The values that compiled code has handed over, and how many of them have been taken.
+    resumed: Option<(Arguments, usize)>,
     /// How many more calls and jumps it may make.
     fuel: u64,
     /// How many traced calls are under way.
@@ -90,6 +93,7 @@ impl Default for Interpreter {
             error_sets: 0,
             hides_errors: false,
             expansions: macros::Expansions::default(),
+            resumed: None,
             fuel: u64::MAX,
             trace_depth: 0,
             has_unmarked_bindings: false,

@@ -141,7 +141,7 @@ impl Machine {
             Setq => self.setq(form, scope).map(Chosen::Value),
 
             Quote | Lambda | Label | Function | Prog | Return | And | Or | Select | Csetq | Define | Let | Defun
-            | Df | Doublet | Catch | Protect => {
+            | Df | Doublet | Catch | Protect | Resume => {
                 debug_assert!(!special.has_statements());
                 return self.eval(form, scope).map(drop);
             }

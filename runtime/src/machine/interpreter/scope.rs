@@ -141,8 +141,9 @@ impl Machine {
         };
         match binding {
             Some(binding) => self.store.set_cdr(binding, value),
-            None => self.store.symbols.set_value(name, value),
+            None => self.store.symbols[name].value = value,
         }
+        self.store.symbols.note_value(name, value);
         Ok(value)
     }
 
@@ -151,6 +152,7 @@ impl Machine {
     pub(super) fn new_binding(&mut self, name: Value, value: Value) -> Outcome {
         check::variable(&self.store, "bind", name)?;
         self.store.symbols.note_binding(name);
+        self.store.symbols.note_value(name, value);
         self.store.cons_aside(name, value)
     }
 
@@ -239,9 +241,10 @@ impl Machine {
         }
 
         // Take the marks off again.
-        for name in saved[..kept].iter().filter_map(|&binding| name_of(binding)) {
+        for (name, value) in saved[..kept].iter().filter_map(|binding| binding.as_pair()) {
             symbols[name].seen = false;
             symbols.note_binding(name);
+            symbols.note_value(name, value);
         }
 
         let dropped = saved.len() - kept;

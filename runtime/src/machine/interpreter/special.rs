@@ -73,6 +73,7 @@ impl Machine {
                 let chosen = self.unless_taken(form, scope)?;
                 self.reduce(chosen, scope)
             }
+            Special::Resume => self.resume_form(form, operands, scope),
             Special::Doublet => {
                 let [function, arguments] = self.operands(special, form)?;
                 let mark = self.store.push_down_list.save(form);

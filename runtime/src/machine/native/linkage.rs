@@ -33,8 +33,6 @@ pub mod offset {
         PROPERTY_LISTS = offset_of!(Machine, store.symbols.first_list),
         CONS_COUNT = offset_of!(Machine, store.counter.count),
         CONS_LIMIT = offset_of!(Machine, store.counter.limit),
-        COUNTER_IS_ON = offset_of!(Machine, store.counter.is_on),
-        EPOCH = offset_of!(Machine, store.symbols.epoch),
         VALUE_CELLS = offset_of!(Machine, store.value_cells),
         INTERRUPT_FLAG = offset_of!(Machine, store.interrupt.address),
         HANDOVER = offset_of!(Machine, native.handover),
@@ -54,6 +52,7 @@ pub mod offset {
         SYMBOL_SHAPE = offset_of!(Symbol, shape),
         SYMBOL_TOUCHED = offset_of!(Symbol, touched),
         SYMBOL_STAMP = offset_of!(Symbol, stamp),
+        SYMBOL_BUILTIN = offset_of!(Symbol, builtin),
         SYMBOL_NAME = offset_of!(Symbol, name),
     }
 }

@@ -35,6 +35,8 @@ routines! {
     ApplyName,
     /// A form and an a-list: interprets the form.
     Evaluate,
+    /// Values, then a form and an a-list: the same, where the form is the rest of a call that has those values so far.
+    Deoptimise,
     /// A name and an a-list: `T` for a FEXPR or a macro, `NIL` for a function, or else the error.
     Classify,
     /// A name and an a-list: the value of a variable that has no binding and no global value.

@@ -172,9 +172,10 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
             list.unsave(list.last(3));
             machine.apply_name(name, count - 3, alist, locals)
         }
-        Routine::Evaluate => {
+        Routine::Evaluate | Routine::Deoptimise => {
             let (form, alist, locals) = in_scope();
-            machine.evaluate_in(form, alist, locals)
+            list.unsave(list.last(3));
+            machine.evaluate_in(form, count - 3, alist, locals)
         }
         Routine::Classify => {
             let (name, alist, _) = in_scope();

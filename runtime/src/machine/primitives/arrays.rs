@@ -18,11 +18,7 @@ fn array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
         let (name, dimensions) = declared(&machine.store, function, declaration)?;
         check::definable(&machine.store, name)?;
         let array = machine.store.array(&dimensions, Value::NIL)?;
-        // Open code for an array copes with any shape, so one array may take another's place even if it is bound.
-        match machine.store.symbols[name].is_array {
-            true => machine.define_foreseen(name, Definition::Array(array), None)?,
-            false => machine.define(name, Definition::Array(array), None)?,
-        }
+        machine.define(name, Definition::Array(array), None)?;
     }
     Ok(Value::NIL)
 }

@@ -5,7 +5,7 @@ use super::number::whole_number;
 use super::row::{Row, row};
 use crate::error::Fault;
 use crate::machine::Machine;
-use crate::storage::{Outcome, Value};
+use crate::storage::{Assumed, Counter, Outcome, Value};
 
 pub const ROWS: &[Row] = &[
     row(
@@ -24,26 +24,25 @@ pub fn allowance(value: Value) -> Option<i64> {
 }
 
 fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
-    // A host may still count what is interpreted.
-    if machine.is_uncounted && machine.is_in_compiled_code() {
+    if machine.store.symbols.assumptions.is_unguarded((Assumed::NotCounting, Value::NIL)) {
         let fault =
             Fault::program(format!("cannot start the cons counter: the compiler foresaw no call of {function}"));
-        return Err(fault.help("compile with `--open`, which makes the code count its pairs".to_owned()));
+        return Err(fault.help("compile with `--open`, which lets any code be counted".to_owned()));
     }
     let store = &mut machine.store;
-    store.counter.stop();
+    store.change_counter(Counter::stop);
     match values.first().filter(|&&limit| limit != Value::NIL) {
         Some(limit) => {
             whole_number(store, function, limit)?;
-            store.counter.restart(allowance(*limit));
+            store.change_counter(|counter| counter.restart(allowance(*limit)));
         }
-        None => store.counter.resume(),
+        None => store.change_counter(Counter::resume),
     }
     Ok(Value::NIL)
 }
 
 fn uncount(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    machine.store.counter.stop();
+    machine.store.change_counter(Counter::stop);
     Ok(Value::NIL)
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Any primitive may allocate, count the pairs that it makes, and fail. Those are not listed.
 
+use super::Primitive;
 use crate::storage::Value;
 
 /// One thing that a primitive may do.
@@ -95,6 +96,28 @@ pub enum Bindings {
     Optional,
     /// Those of the top level.
     TopLevel,
+}
+
+impl Primitive {
+    /// Whether a call may break an assumption of compiled code. `constant` gives each argument that the text shows.
+    pub fn may_break_assumptions(self, constant: impl Fn(usize) -> Option<Value>) -> bool {
+        // A name that is computed may be one that ranks last, which a global value can come before.
+        let is_computed = constant(0).is_none();
+        let changes_meaning =
+            |indicator: Option<Value>| Change::may_define(indicator) || is_computed && indicator == Some(Value::APVAL);
+        self.effects.iter().any(|effect| match effect {
+            Effect::Mutates | Effect::UsesState | Effect::MakesNames | Effect::ReadsDefinitions => false,
+            Effect::Changes(Change::Value) => is_computed,
+            Effect::Changes(Change::Property) => changes_meaning(constant(2)),
+            Effect::Changes(Change::Entries | Change::Removal | Change::Flags) => changes_meaning(constant(1)),
+            Effect::Changes(Change::Properties | Change::Macro)
+            | Effect::Calls
+            | Effect::Counts
+            | Effect::Declares(_)
+            | Effect::Retracts(_)
+            | Effect::Evaluates(_) => true,
+        })
+    }
 }
 
 impl Change {

@@ -1,0 +1,208 @@
+//! Decides what every name in a program means, and says what that takes for granted.
+//!
+//! It is given definitions, from the text or from a running machine alike, and changes the meaning of nothing there.
+//!
+//! 1. [`parse`] takes the special forms apart and resolves names, which gives a [`Tree`].
+//! 2. [`scope`] finds which variables are dynamic.
+//! 3. [`assumptions`] decides whether the code must be ready for what it assumes to be broken.
+//!
+//! All that differs between dialects ends here: what lowering must know of one is in its [`Rules`].
+
+mod arrays;
+mod assumptions;
+mod names;
+mod parse;
+mod ranks;
+mod rules;
+pub mod scope;
+mod slow;
+mod source;
+pub mod tree;
+mod warnings;
+
+use lisp60_runtime::internal::{Assumption, Effect, Machine, Store, Value};
+use lisp60_syntax::diagnostic::Diagnostic;
+use lisp60_syntax::source::{Source, Span};
+pub use names::StaticDefinition;
+use names::{Findings, Names};
+use parse::Parsed;
+pub use parse::function_parts;
+pub use rules::Rules;
+use rules::may_have;
+use scope::Scopes;
+pub use source::{is_compilable_size, keep_symbols};
+use tree::{LambdaId, Tree};
+use warnings::Reporter;
+
+/// What is to be resolved.
+#[derive(Default)]
+pub struct Input<'a> {
+    /// The definitions, in the order in which they are made.
+    pub definitions: Vec<StaticDefinition>,
+    /// The form of each item of the top level that has one.
+    pub forms: Vec<Option<Value>>,
+    /// The name and the expander of each macro that is an item of the top level.
+    pub macros: Vec<(Value, Value)>,
+    /// A host will have the program, and may define any name.
+    pub is_hosted: bool,
+    /// The program is given arguments that are read.
+    pub has_entry: bool,
+    /// The names that the host will define.
+    pub host_functions: Vec<Value>,
+    /// Any name may be redefined or traced, even if the text shows no way to.
+    pub open: bool,
+    /// The rest of the program has not been written yet.
+    pub is_session: bool,
+    /// A debugger will look at the variables.
+    pub is_debugged: bool,
+    /// For a program that has been translated from `1962`: the arrays that exist whenever it runs, with their ranks.
+    pub translated: Option<Vec<(Value, usize)>>,
+    /// The text of each place.
+    pub spans: &'a [Span],
+    pub sources: &'a [Source],
+}
+
+/// A program in which every name has one meaning, and every variable its place.
+pub struct Resolved {
+    pub tree: Tree,
+    pub scopes: Scopes,
+    pub rules: Rules,
+    /// The function of each definition that is compiled.
+    pub definitions: Vec<Option<LambdaId>>,
+    /// The function of each form.
+    pub forms: Vec<Option<LambdaId>>,
+    /// Whether the code tests that it is still valid. Each function of the program's own then has a flag.
+    pub is_guarded: bool,
+    /// What the code assumes, each with the flag of a function that relies on it.
+    assumptions: Vec<(Assumption, Value)>,
+    /// The names that are bound where the interpreter cannot see them, although it may run there.
+    hidden: Vec<Value>,
+    /// Whether the program can ask for the source of a definition.
+    pub needs_sources: bool,
+    pub reports: Reports,
+}
+
+impl Resolved {
+    /// Reports that lowering has left `lambda` to the interpreter.
+    pub fn note_interpreted(&mut self, lambda: LambdaId) {
+        let Some(span) = self.reports.bodies[lambda.as_u32() as usize] else { return };
+        let note = Diagnostic::information(format!("{} is too large to compile", self.tree.lambdas[lambda].name))
+            .at(
+                Span { end: span.start + 1, ..span },
+                "it is interpreted, as very many of its calls may run unknown code",
+            )
+            .help("divide it into smaller functions");
+        self.reports.slow.push((span, note));
+    }
+}
+
+/// What a user may want to be told of a program.
+#[derive(Default)]
+pub struct Reports {
+    /// What will be an error if it is reached.
+    pub warnings: Vec<Diagnostic>,
+    /// Which variables are dynamic, and why.
+    pub dynamic: Vec<Diagnostic>,
+    /// What is left to the runtime, in no order.
+    pub slow: Vec<(Span, Diagnostic)>,
+    /// The body of each function of the tree.
+    pub bodies: Vec<Option<Span>>,
+}
+
+pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Resolved {
+    let (findings, gets_names) = (first_findings(&input), input.is_hosted || input.has_entry);
+    let mut names = Names::new(machine, input.definitions, input.macros, findings);
+
+    // How a name is compiled depends on all of the program, so it is parsed until a round finds nothing new.
+    let (mut parsed, scopes) = loop {
+        let mut parsed = parse::parse(machine, &names, &input.forms, machine.linked().0);
+        let scopes = scope::analyse(&machine.store, &parsed.tree, &names);
+        add_findings(&machine.store, &mut parsed, &scopes, &names);
+        if parsed.findings == names.findings {
+            break (parsed, scopes);
+        }
+        names.findings = parsed.findings;
+    };
+
+    let rules = Rules::of(machine, &parsed.tree, &scopes, gets_names);
+    let assumptions = assumptions::of(machine, &mut parsed, &scopes, rules);
+    let Parsed { tree, findings, .. } = &parsed;
+
+    // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
+    let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !findings.is_session);
+    let hidden = scopes.hidden.iter().copied().chain(labels).collect();
+
+    let reporter =
+        Reporter { machine, names: &names, tree, scopes: &scopes, spans: input.spans, sources: input.sources };
+    let reports = Reports {
+        warnings: reporter.warnings(&parsed.warnings),
+        dynamic: reporter.dynamic_variables(),
+        slow: reporter.slow(&parsed.slow),
+        bodies: tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect(),
+    };
+
+    Resolved {
+        needs_sources: scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, &scopes),
+        is_guarded: findings.is_guarded,
+        tree: parsed.tree,
+        scopes,
+        rules,
+        definitions: parsed.compiled,
+        forms: parsed.items,
+        assumptions,
+        hidden,
+        reports,
+    }
+}
+
+/// What is known before the text has been looked at.
+fn first_findings(input: &Input<'_>) -> Findings {
+    let is_translated = input.translated.is_some();
+    let is_open = (input.open || input.is_session) && !is_translated;
+
+    // A host may define its functions at any time.
+    let hosts = || input.host_functions.iter().copied().collect();
+    let mut findings = Findings {
+        is_translated,
+        is_session: input.is_session,
+        is_debugged: input.is_debugged,
+        is_open,
+        is_guarded: is_open || input.is_hosted && !is_translated,
+        changing: hosts(),
+        defined_later: hosts(),
+        ..Findings::default()
+    };
+
+    for &(name, rank) in input.translated.iter().flatten() {
+        findings.arrays.insert(name);
+        findings.early_arrays.insert(name, arrays::EarlyArray { item: 0, rank });
+    }
+    findings
+}
+
+/// Adds to the parser's findings those that need the whole tree or its scopes.
+fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Names) {
+    let Parsed { tree, items, compiled, findings, labels, miscounted, .. } = parsed;
+    findings.changing.extend(names.called_early(tree, items, compiled));
+    if !findings.is_session && may_have(Effect::Mutates, store, tree, scopes) {
+        findings.changing.extend(tree.quoted.sources_read.iter().filter(|&&name| names.is_static(name)));
+    }
+    arrays::add_findings(findings, tree, items);
+    findings.evaluates |= scopes.evaluates_data && tree.quoted.defines;
+
+    // A compiled LABEL makes no binding, so one whose name other code can see is left to the interpreter.
+    let is_free = |name: Value| scopes.free_names.contains_key(&name);
+    findings.labels_as_data.extend(labels.iter().filter(|label| is_free(label.name)).map(|label| label.form));
+    if scopes.interprets {
+        findings.labels_as_data.extend(miscounted.iter().filter(|&&(name, _)| is_free(name)).map(|&(_, form)| form));
+    }
+
+    // In a session, unknown code may use any name.
+    if findings.is_session {
+        let exposed = labels.iter().filter(|label| scopes.functions[label.lambda].reaches_unknown);
+        findings.labels_as_data.extend(exposed.map(|label| label.form));
+    }
+
+    ranks::add_findings(store, parsed, scopes);
+    assumptions::add_findings(store, parsed, scopes);
+}
