@@ -1,11 +1,15 @@
 //! Cranelift's builder, with the steps that functions and stubs both need.
+//!
+//! An [`Assembler`] dereferences to a [`FunctionBuilder`], so `ins`, `create_block`, `def_var` and the like are
+//! Cranelift's own methods. `code.ins().iadd(a, b)` appends one instruction to the current block, and gives its result.
 
 use std::collections::HashMap;
 
+pub use Dispatch::{Direct, Indirect};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self as clif, Block, BlockArg, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder, MemFlagsData, Signature,
-    SourceLoc, StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
+    self as clif, Block, BlockArg, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, Signature, SourceLoc,
+    StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -15,12 +19,24 @@ use super::plan::{Piece, Plan};
 use super::stubs::Stub;
 use crate::ir::{Site, Tool};
 
+/// The bytes of a value, and of an address.
 pub const WORD: i32 = 8;
+/// The flags of every load and store, which CLIF prints as `notrap aligned`. The IR has checked each address already.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
+/// How a call finds its code.
+pub enum Dispatch {
+    /// By a relocation, which the linker or the JIT fills in.
+    Direct(Piece),
+    /// At an address that is computed, where the code must have this signature.
+    Indirect(Signature, Value),
+}
+
+/// Builds one function of Cranelift's.
 pub struct Assembler<'a> {
     pub plan: &'a Plan<'a>,
     builder: FunctionBuilder<'a>,
+    /// The pieces that this one has declared: see [`Assembler::reference`].
     imported: HashMap<Piece, FuncRef>,
     /// The values that are another plus a constant.
     sums: HashMap<Value, (Value, i64)>,
@@ -58,14 +74,25 @@ impl<'a> Assembler<'a> {
         let entry = self.create_block();
         self.append_block_params_for_function_params(entry);
         self.enter(entry);
+
         // Cranelift stores each location as its distance from the first, and takes a distance of -1 to mean none.
         self.func.params.ensure_base_srcloc(SourceLoc::new(0));
         self.block_params(entry).to_vec()
     }
 
+    /// Seals the heads of loops, which completes the SSA form, and readies the builder's context for another piece.
     pub fn finish(mut self, isa: &dyn TargetIsa) {
         self.seal_all_blocks();
         self.builder.finalize(isa.frontend_config());
+    }
+
+    /// A new block. Cranelift puts the code of one that is not warm at the end of the function.
+    pub fn new_block(&mut self, is_warm: bool) -> Block {
+        let block = self.create_block();
+        if !is_warm {
+            self.set_cold_block(block);
+        }
+        block
     }
 
     /// Continues in a block to which every jump has been made.
@@ -78,6 +105,7 @@ impl<'a> Assembler<'a> {
         self.ins().iconst(I64, bits as i64)
     }
 
+    /// The address of the runtime's `Machine`. It is always in the pinned register, so this costs at most a move.
     pub fn machine(&mut self) -> Value {
         self.ins().get_pinned_reg(I64)
     }
@@ -90,28 +118,43 @@ impl<'a> Assembler<'a> {
         self.ins().store(TRUSTED, value, address, offset);
     }
 
+    /// Stores `values` in neighbouring words, from `offset` on.
+    pub fn store_all(&mut self, address: Value, offset: i32, values: &[Value]) {
+        for (&value, index) in values.iter().zip(0..) {
+            self.store(address, offset + index * WORD, value);
+        }
+    }
+
     /// A word of the machine.
     pub fn field(&mut self, offset: i32) -> Value {
         let machine = self.machine();
         self.load(machine, offset)
     }
 
-    pub fn add(&mut self, value: Value, amount: i64) -> Value {
+    /// `value` plus a constant. If `value` is such a sum itself the constants are joined, so `(x + 8) - 8` is just `x`.
+    /// Cranelift would join two sums itself, but with one of the constants in a register.
+    pub fn add(&mut self, value: Value, amount: impl Into<i64>) -> Value {
+        let amount = amount.into();
         if amount == 0 {
             return value;
         }
-        // Cranelift would join two sums itself, but with one of the constants in a register.
-        let (value, amount) =
-            self.sums.get(&value).map_or((value, amount), |&(start, first)| (start, first.wrapping_add(amount)));
+
+        let (value, earlier) = self.sums.get(&value).copied().unwrap_or((value, 0));
+        let amount = amount.wrapping_add(earlier);
         if amount == 0 {
             return value;
         }
+
         let sum = self.ins().iadd_imm_s(value, amount);
         self.sums.insert(sum, (value, amount));
         sum
     }
 
-    pub fn reference(&mut self, piece: Piece) -> FuncRef {
+    /// Declares `piece` at the head of this function, once, as CLIF requires of whatever a function names.
+    ///
+    /// The name is a pair of numbers, which means nothing to Cranelift and comes back in the relocations. Ours is 0
+    /// and the piece's index in the plan. `colocated` promises that the piece is near enough for a relative call.
+    fn reference(&mut self, piece: Piece) -> FuncRef {
         *self.imported.entry(piece).or_insert_with(|| {
             let function = &mut self.builder.func;
             let name = function.declare_imported_user_function(UserExternalName::new(0, self.plan.index(piece)));
@@ -130,33 +173,36 @@ impl<'a> Assembler<'a> {
         self.ins().func_addr(I64, reference)
     }
 
-    /// Calls `piece`, so that a backtrace through the call finds `site`.
-    pub fn call(&mut self, piece: Piece, arguments: &[Value], site: Site) -> Inst {
-        let reference = self.reference(piece);
-        self.at(site, |assembler| assembler.ins().call(reference, arguments))
-    }
-
-    pub fn call_address(&mut self, signature: Signature, address: Value, arguments: &[Value], site: Site) -> Inst {
-        let signature = self.import_signature(signature);
-        self.at(site, |assembler| assembler.ins().call_indirect(signature, address, arguments))
-    }
-
-    pub fn jump_to(&mut self, piece: Piece, arguments: &[Value]) {
-        let reference = self.reference(piece);
-        self.ins().return_call(reference, arguments);
-    }
-
-    pub fn jump_to_address(&mut self, signature: Signature, address: Value, arguments: &[Value]) {
-        let signature = self.import_signature(signature);
-        self.ins().return_call_indirect(signature, address, arguments);
-    }
-
-    fn at(&mut self, site: Site, call: impl FnOnce(&mut Self) -> Inst) -> Inst {
-        let place = SourceLoc::new(self.plan.site(site));
-        self.set_srcloc(place);
-        let call = call(self);
+    /// Makes a call, and gives its results. A backtrace through it will find `site`, which Cranelift carries to the
+    /// machine code as the instruction's source location.
+    pub fn call(&mut self, dispatch: Dispatch, arguments: &[Value], site: Site) -> &[Value] {
+        self.builder.set_srcloc(SourceLoc::new(self.plan.site(site)));
+        let call = match dispatch {
+            Direct(piece) => {
+                let reference = self.reference(piece);
+                self.ins().call(reference, arguments)
+            }
+            Indirect(signature, address) => {
+                let signature = self.import_signature(signature);
+                self.ins().call_indirect(signature, address, arguments)
+            }
+        };
         self.builder.set_srcloc(self.source);
-        call
+        self.inst_results(call)
+    }
+
+    /// Ends the block with a call that returns straight to this function's caller.
+    pub fn tail_call(&mut self, dispatch: Dispatch, arguments: &[Value]) {
+        match dispatch {
+            Direct(piece) => {
+                let reference = self.reference(piece);
+                self.ins().return_call(reference, arguments)
+            }
+            Indirect(signature, address) => {
+                let signature = self.import_signature(signature);
+                self.ins().return_call_indirect(signature, address, arguments)
+            }
+        };
     }
 
     /// Tells a tool that what follows came from `site`, unless that is nowhere.
@@ -173,41 +219,44 @@ impl<'a> Assembler<'a> {
     }
 
     /// Puts `operands` on the push-down list at `top`, and gives the arguments for the stub that calls `routine`.
-    pub fn request(&mut self, routine: Routine, top: Value, operands: &[Value], site: Site) -> [Value; 2] {
-        operands.iter().zip(0..).for_each(|(&operand, index)| self.store(top, index * WORD, operand));
+    pub fn request(&mut self, routine: Routine, top: Value, operands: &[Value], site: Site) -> Vec<Value> {
+        self.store_all(top, 0, operands);
         let request = Request { routine, count: operands.len() as u32, site: self.plan.site(site) };
-        [self.add(top, operands.len() as i64 * i64::from(WORD)), self.word(request.bits())]
+        vec![self.add(top, operands.len() as i32 * WORD), self.word(request.bits())]
     }
 
     /// Calls a stub on a rare path. Its arguments go through the machine, so that they claim no register that the
     /// usual path would then have to avoid.
     pub fn call_aside(&mut self, stub: Stub, arguments: &[Value], site: Site) {
         let machine = self.machine();
-        arguments
-            .iter()
-            .zip(0..)
-            .for_each(|(&argument, index)| self.store(machine, offset::HANDOVER + index * WORD, argument));
-        self.call(Piece::Stub(stub), &[], site);
+        self.store_all(machine, offset::HANDOVER, arguments);
+        self.call(Direct(Piece::Stub(stub)), &[], site);
     }
 
     /// Ends the block with the error of `routine`.
     pub fn fail(&mut self, routine: Routine, operands: &[Value], site: Site) {
+        // Above the count of the operands, a bit for each says that it is an unboxed float.
         let is_float = |index: &usize| self.func.dfg.value_type(operands[*index]).is_float();
         let floats: u32 = (0..operands.len()).filter(is_float).map(|index| 16 << index).sum();
         let request = self.word(Request { routine, count: operands.len() as u32 | floats, site: 0 }.bits());
+
         self.call_aside(Stub::Fail, &[&[request], operands].concat(), site);
         self.trap();
     }
 
+    /// Ends a block whose end is never reached. CLIF has no call that does not return, so one of these follows it.
     pub fn trap(&mut self) {
         self.ins().trap(TrapCode::unwrap_user(1));
     }
 
+    /// Fails with the error of `routine` if `condition` is not zero, and otherwise continues in a new block.
     pub fn fail_if(&mut self, condition: Value, routine: Routine, site: Site) {
-        let (failing, onward) = (self.cold_block(), self.create_block());
+        let (failing, onward) = (self.new_block(false), self.create_block());
         self.ins().brif(condition, failing, &[], onward, &[]);
+
         self.enter(failing);
         self.fail(routine, &[], site);
+
         self.enter(onward);
     }
 
@@ -218,19 +267,16 @@ impl<'a> Assembler<'a> {
         usual: [Value; N],
         rare: impl FnOnce(&mut Self) -> [Value; N],
     ) -> [Value; N] {
-        let (aside, onward) = (self.cold_block(), self.create_block());
+        // The two paths meet in `onward`, and each hands it its own values as the block's parameters.
+        let (aside, onward) = (self.new_block(false), self.create_block());
         let values = usual.map(|_| self.append_block_param(onward, I64));
         self.ins().brif(condition, aside, &[], onward, &usual.map(BlockArg::from));
+
         self.enter(aside);
         let others = rare(self);
         self.ins().jump(onward, &others.map(BlockArg::from));
+
         self.enter(onward);
         values
-    }
-
-    pub fn cold_block(&mut self) -> Block {
-        let block = self.create_block();
-        self.set_cold_block(block);
-        block
     }
 }

@@ -1,4 +1,7 @@
 //! Tests and jumps, and which way each branch is laid out to fall through.
+//!
+//! Every test becomes an `icmp` or an `fcmp` that only a `brif` uses. Cranelift then makes one comparison and one
+//! conditional jump of the two, and no register ever holds the outcome.
 
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I32, I64};
@@ -8,7 +11,7 @@ use lisp60_runtime::internal::{self as runtime, offset, tag};
 use super::assembler::TRUSTED;
 use super::function::Translator;
 use super::plan::Piece;
-use crate::ir::{BlockId, Comparison, Exit, Function, Kinds, Operand, Test, flow};
+use crate::ir::{BlockId, Comparison, Exit, Field, Function, Kinds, Operand, Test, flow};
 
 /// A comparison that has not been made yet, so that it can still be turned round.
 pub enum Condition {
@@ -16,7 +19,8 @@ pub enum Condition {
     Floats(FloatCC, Value, Value),
 }
 
-/// For each block, how much it deserves to follow the branch that leads to it.
+/// For each block, how much it deserves to follow the branch that leads to it, and so be reached without a jump. A
+/// cold block deserves it least, and one deep in loops most. A base case, which returns with no call, gives way.
 pub fn ranks(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<u32> {
     let depth = flow::depths(function, predecessors);
     let rank = |block: BlockId| {
@@ -27,27 +31,35 @@ pub fn ranks(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) 
 }
 
 impl Translator<'_, '_> {
-    /// Cranelift puts the second target of a branch after it.
+    /// Ends the block with a branch to `yes` if `test` holds, and otherwise to `no`.
     pub fn branch(&mut self, test: Test, operands: &[Operand], [yes, no]: [BlockId; 2]) {
         if test == Test::Is(Kinds::FLOAT) {
             return self.branch_on_float(operands[0], [yes, no]);
         }
+
+        // Cranelift puts the second target of a branch after it. So if `yes` is the likelier, turn the test round.
         let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR));
         let turned = (self.ranks[yes.index()], usually_holds) > (self.ranks[no.index()], false);
-        let condition = match self.condition(test, operands, yes) {
+        let condition = self.condition(test, operands, yes);
+        let condition = self.decide(condition, turned);
+
+        // Cranelift would put the moves for a usual far target right here, and make the near path jump over them.
+        let [far, near] = if turned { [no, yes] } else { [yes, no] };
+        let taken = if self.warm[far.index()] { self.own_edge(far) } else { self.edge(far) };
+        let next = self.edge(near);
+        self.code.ins().brif(condition, taken, &[], next, &[]);
+    }
+
+    /// Makes the comparison, or the opposite one if it is to be `turned`.
+    pub fn decide(&mut self, condition: Condition, turned: bool) -> Value {
+        match condition {
             Condition::Integers(code, left, right) => {
                 self.code.ins().icmp(if turned { code.complement() } else { code }, left, right)
             }
             Condition::Floats(code, left, right) => {
                 self.code.ins().fcmp(if turned { code.complement() } else { code }, left, right)
             }
-        };
-
-        // Cranelift would put the moves for a usual far target right here, and make the near path jump over them.
-        let [far, near] = if turned { [no, yes] } else { [yes, no] };
-        let taken = if self.ranks[far.index()] == 0 { self.edge(far) } else { self.own_edge(far) };
-        let next = self.edge(near);
-        self.code.ins().brif(condition, taken, &[], next, &[]);
+        }
     }
 
     /// Compares `value` with a constant.
@@ -57,49 +69,59 @@ impl Translator<'_, '_> {
     }
 
     /// Compares with zero the bits under `mask` of `value` less `bits`.
-    fn masked(&mut self, code: IntCC, value: Value, bits: u64, mask: u64) -> Condition {
+    pub fn masked(&mut self, code: IntCC, value: Value, bits: u64, mask: u64) -> Condition {
         let moved = self.code.add(value, -(bits as i64));
+        // An x86 tests one byte with a shorter instruction.
         let moved = if mask < 128 { self.code.ins().ireduce(I8, moved) } else { moved };
         let masked = self.code.ins().band_imm_s(moved, mask as i64);
         self.against(code, masked, 0)
     }
 
     /// Whether the low byte of `value` is either of two tags, which differ in at most one bit.
-    fn has_tag(&mut self, value: Value, [one, other]: [u64; 2]) -> Condition {
+    pub fn has_tag(&mut self, value: Value, [one, other]: [u64; 2]) -> Condition {
         debug_assert!((one ^ other).count_ones() <= 1);
         let low = self.code.ins().ireduce(I8, value);
         let low = if one == other { low } else { self.code.ins().bor_imm_u(low, (one ^ other) as i64) };
         self.against(IntCC::Equal, low, (one | other) as i64)
     }
 
+    /// Whether `operand` is of one of `kinds`, by its tag. `storage/value.rs` in the runtime has the table of those.
+    fn is_of(&mut self, kinds: Kinds, operand: Operand) -> Condition {
+        let value = self.value(operand);
+        let (nil, f) = (runtime::Value::NIL.bits(), runtime::Value::F.bits());
+        match kinds {
+            Kinds::NIL => self.against(IntCC::Equal, value, nil as i64),
+            Kinds::F => self.against(IntCC::Equal, value, f as i64),
+            Kinds::NIL_OR_F => self.masked(IntCC::Equal, value, nil, !(nil ^ f)),
+
+            // These tags are a few bits.
+            Kinds::PAIR => self.masked(IntCC::NotEqual, value, 0, tag::PAIR),
+            Kinds::SMALL => self.masked(IntCC::Equal, value, 0, (1 << tag::INTEGER_BITS) - 1),
+            Kinds::CLOSURE => self.masked(IntCC::Equal, value, tag::CLOSURE, tag::MASK),
+
+            // These are a whole byte.
+            Kinds::SYMBOL => self.has_tag(value, [tag::SYMBOL; 2]),
+            Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),
+            Kinds::ARRAY => self.has_tag(value, [tag::ARRAY; 2]),
+            Kinds::SHORT_TEXT => self.has_tag(value, [tag::SHORT_TEXT; 2]),
+            Kinds::LONG_TEXT => self.has_tag(value, [tag::LONG_TEXT; 2]),
+            Kinds::TEXT => self.has_tag(value, [tag::SHORT_TEXT, tag::LONG_TEXT]),
+            Kinds::COUNTED => self.has_tag(value, [tag::VECTOR, tag::LONG_TEXT]),
+
+            // Numbers have several tags, so look in a table of 32 bits. A shift uses only five bits of its count.
+            Kinds::NUMBER => {
+                let numbers = self.code.ins().iconst(I32, i64::from(tag::NUMBERS));
+                let shifted = self.code.ins().ushr(numbers, value);
+                self.masked(IntCC::NotEqual, shifted, 0, 1)
+            }
+            _ => unreachable!("{kinds:?} is not tested by one condition"),
+        }
+    }
+
+    /// Computes what `test` compares. `yes` is the block that is reached if it holds.
     fn condition(&mut self, test: Test, operands: &[Operand], yes: BlockId) -> Condition {
         match test {
-            Test::Is(kinds) => {
-                let value = self.value(operands[0]);
-                let (nil, f) = (runtime::Value::NIL.bits(), runtime::Value::F.bits());
-                match kinds {
-                    Kinds::NIL => self.against(IntCC::Equal, value, nil as i64),
-                    Kinds::F => self.against(IntCC::Equal, value, f as i64),
-                    Kinds::NIL_OR_F => self.masked(IntCC::Equal, value, nil, !(nil ^ f)),
-                    Kinds::PAIR => self.masked(IntCC::NotEqual, value, 0, tag::PAIR),
-                    Kinds::SMALL => self.masked(IntCC::Equal, value, 0, (1 << tag::INTEGER_BITS) - 1),
-                    Kinds::SYMBOL => self.has_tag(value, [tag::SYMBOL; 2]),
-                    Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),
-                    Kinds::ARRAY => self.has_tag(value, [tag::ARRAY; 2]),
-                    Kinds::SHORT_TEXT => self.has_tag(value, [tag::SHORT_TEXT; 2]),
-                    Kinds::LONG_TEXT => self.has_tag(value, [tag::LONG_TEXT; 2]),
-                    Kinds::TEXT => self.has_tag(value, [tag::SHORT_TEXT, tag::LONG_TEXT]),
-                    Kinds::COUNTED => self.has_tag(value, [tag::VECTOR, tag::LONG_TEXT]),
-                    Kinds::CLOSURE => self.masked(IntCC::Equal, value, tag::CLOSURE, tag::MASK),
-                    // A shift looks only at the low five bits of its count.
-                    Kinds::NUMBER => {
-                        let numbers = self.code.ins().iconst(I32, i64::from(tag::NUMBERS));
-                        let shifted = self.code.ins().ushr(numbers, value);
-                        self.masked(IntCC::NotEqual, shifted, 0, 1)
-                    }
-                    _ => unreachable!("{kinds:?} is not tested by one condition"),
-                }
-            }
+            Test::Is(kinds) => self.is_of(kinds, operands[0]),
             Test::Eq => self.compare_small(Comparison::Equal, operands),
             Test::Small(comparison) => self.compare_small(comparison, operands),
             Test::Float(comparison) => self.compare_floats(comparison, operands),
@@ -132,13 +154,12 @@ impl Translator<'_, '_> {
                 fits
             }
             Test::Stamp(name, stamp) => {
-                let (symbols, entry) = self.symbol(name);
-                let found = self.code.ins().load(I32, TRUSTED, symbols, entry + offset::SYMBOL_STAMP);
+                let (symbols, offset) = self.in_symbol(name.into(), offset::SYMBOL_STAMP);
+                let found = self.code.ins().load(I32, TRUSTED, symbols, offset);
                 self.against(IntCC::Equal, found, i64::from(stamp))
             }
             Test::Valid(flag) => {
-                let (symbols, entry) = self.symbol(flag);
-                let value = self.code.load(symbols, entry + offset::SYMBOL_VALUE);
+                let value = self.load(flag.into(), Field::Value);
                 self.against(IntCC::NotEqual, value, runtime::Value::NIL.bits() as i64)
             }
             Test::NamesFunction => {
@@ -149,7 +170,7 @@ impl Translator<'_, '_> {
                 self.against(IntCC::NotEqual, either, 0)
             }
             Test::Shallow => {
-                let (list, stack) = (self.base().0, self.code.ins().get_stack_pointer(I64));
+                let (list, stack) = (self.code.use_var(self.list), self.code.ins().get_stack_pointer(I64));
                 let (gap, least) = (self.code.ins().isub(stack, list), self.code.field(offset::SHALLOW_GAP));
                 Condition::Integers(IntCC::UnsignedGreaterThan, gap, least)
             }
@@ -157,13 +178,16 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// Ends the block with a jump to the target of the symbol that `subject` is, or else to the last of `targets`.
     pub fn switch(&mut self, subject: Operand, symbols: &[runtime::Value], targets: &[BlockId]) {
+        // Make a table with a target for every symbol from the lowest to the highest.
         let targets: Vec<Block> = targets.iter().map(|&target| self.edge(target)).collect();
         let indices: Vec<usize> = symbols.iter().filter_map(|symbol| symbol.as_symbol()).collect();
         let (low, high) = indices.iter().fold((usize::MAX, 0), |(low, high), &index| (low.min(index), high.max(index)));
         let otherwise = targets[symbols.len()];
         let mut table = vec![otherwise; high - low + 1];
         indices.iter().zip(targets).rev().for_each(|(index, target)| table[index - low] = target);
+
         // Rotating puts the tag at the top, so anything but a symbol in the table comes out too large.
         let subject = self.value(subject);
         let distance = self.code.add(subject, -(runtime::Value::symbol(low).bits() as i64));
@@ -172,6 +196,8 @@ impl Translator<'_, '_> {
         let outside = self.code.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, count);
         let dispatch = self.code.create_block();
         self.code.ins().brif(outside, otherwise, &[], dispatch, &[]);
+
+        // `br_table` has a default too, but its index is only 32 bits, so it could not have made that test.
         self.code.enter(dispatch);
         let table: Vec<_> = table.into_iter().map(|block| self.code.func.dfg.block_call(block, &[])).collect();
         let otherwise = self.code.func.dfg.block_call(otherwise, &[]);

@@ -1,7 +1,7 @@
 //! Floats to and from tagged words. The few that need a cell take a path that is out of the way.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use lisp60_runtime::internal::{CELL, floats, offset, tag};
 
@@ -13,22 +13,20 @@ use crate::ir::{BlockId, Operand, Site};
 impl Translator<'_, '_> {
     /// Whether `word` is anything but a float that needs no cell.
     fn lacks_float_tag(&mut self, word: Value) -> Value {
-        let moved = self.code.add(word, -(tag::FLOAT as i64));
-        let low = self.code.ins().ireduce(I8, moved);
-        let masked = self.code.ins().band_imm_s(low, tag::FLOAT_MASK as i64);
-        self.code.ins().icmp_imm_u(IntCC::NotEqual, masked, 0)
+        let differs = self.masked(IntCC::NotEqual, word, tag::FLOAT, tag::FLOAT_MASK);
+        self.decide(differs, false)
     }
 
     /// Branches on whether `operand` is a float of either form.
     pub fn branch_on_float(&mut self, operand: Operand, [yes, no]: [BlockId; 2]) {
         let word = self.value(operand);
-        let other = if self.ranks[no.index()] == 0 { self.code.cold_block() } else { self.code.create_block() };
+        let other = self.code.new_block(self.warm[no.index()]);
         let (lacks_tag, yes, no) = (self.lacks_float_tag(word), self.edge(yes), self.edge(no));
         self.code.ins().brif(lacks_tag, other, &[], yes, &[]);
 
         self.code.enter(other);
-        let low = self.code.ins().ireduce(I8, word);
-        let is_boxed = self.code.ins().icmp_imm_u(IntCC::Equal, low, tag::BOXED_FLOAT as i64);
+        let is_boxed = self.has_tag(word, [tag::BOXED_FLOAT; 2]);
+        let is_boxed = self.decide(is_boxed, false);
         self.code.ins().brif(is_boxed, yes, &[], no, &[]);
     }
 
@@ -39,9 +37,8 @@ impl Translator<'_, '_> {
         let rotated = self.code.ins().rotr_imm_u(word, i64::from(floats::ROTATION));
         let bits = self.code.ins().iadd_imm_s(rotated, floats::OFFSET.wrapping_neg() as i64);
 
-        let low = self.code.ins().ireduce(I8, word);
-        let telling = self.code.ins().band_imm_s(low, 4);
-        let is_boxed = self.code.ins().icmp_imm_u(IntCC::Equal, telling, 0);
+        let is_boxed = self.masked(IntCC::Equal, word, 0, 4);
+        let is_boxed = self.decide(is_boxed, false);
         let [bits] = self.code.rarely(is_boxed, [bits], |code| {
             let cell = code.ins().ushr_imm_u(word, i64::from(tag::SYMBOL_BITS));
             let address = code.ins().ishl_imm_u(cell, i64::from(CELL.ilog2()));

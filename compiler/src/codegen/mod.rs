@@ -1,20 +1,30 @@
 //! From the IR to machine code, through Cranelift, for object files and for memory alike.
 //!
+//! `docs/cranelift.md` follows one function through this folder. The unit of work is a *piece*: a function of the IR,
+//! or a stub between such functions and the runtime. There are three steps:
+//!
+//! 1. `plan.rs` numbers the pieces, so that each can name the others.
+//! 2. [`generate`] compiles them on all cores. `function.rs` or `stubs.rs` writes the CLIF of each, and Cranelift, as
+//!    `target.rs` has set it up, makes bytes and relocations of that.
+//! 3. `output.rs` hands those to a Cranelift module, which writes an object file or puts them in memory.
+//!
 //! The pinned register holds the machine. Every function takes the top of the push-down list first, and returns it
-//! beside its value, so that no register but the pinned one lives across a call. Functions are compiled on all cores,
-//! and only then handed to a Cranelift module.
+//! beside its value, so that no register has to keep either across a call.
 
 mod arena;
 mod assembler;
 mod branches;
+mod calls;
 mod convention;
 mod dwarf;
 mod error;
 mod floats;
+mod frame;
 mod function;
 mod numbers;
 pub mod output;
 mod plan;
+mod registers;
 mod storage;
 mod stubs;
 pub mod target;
@@ -50,6 +60,7 @@ pub enum Listing {
 pub struct Code {
     pub bytes: Vec<u8>,
     alignment: u64,
+    /// The places in `bytes` that are to hold the address of another piece.
     relocations: Vec<ModuleReloc>,
     /// The offset of each return address, with its site.
     returns: Vec<(u32, u32)>,
@@ -61,6 +72,41 @@ pub struct Code {
 }
 
 impl Code {
+    /// Copies what we need out of `context`, which has just compiled the piece at `index`.
+    fn of(plan: &Plan<'_>, index: usize, context: &Context) -> Code {
+        let compiled = context.compiled_code().expect("it has just been compiled");
+        let buffer = &compiled.buffer;
+
+        // Each call has its site as its source location, which gives the table that backtraces read.
+        let places = buffer.get_srclocs_sorted();
+        let returns = buffer.call_sites().filter_map(|call| {
+            let place = places.get(places.partition_point(|place| place.end < call.ret_addr))?;
+            (!place.loc.is_default()).then_some((call.ret_addr, place.loc.bits()))
+        });
+
+        // So has every other instruction, if a tool will ask. One that has none is taken with those before it.
+        let located = places.iter().filter(|place| plan.module.tool != Tool::None && !place.loc.is_default());
+        let stretches = located.map(|place| (place.start, plan.site_numbered(place.loc.bits())));
+
+        // Only now is it known where Cranelift has put the words that a debugger reads.
+        let shown_at = buffer.frame_layout().map_or(0, |frame| {
+            i64::from(frame.stackslots[StackSlot::from_u32(0)].offset) - i64::from(frame.frame_to_fp_offset)
+        });
+
+        let itself = FuncId::from_u32(index as u32);
+        let relocations =
+            buffer.relocs().iter().map(|found| ModuleReloc::from_mach_reloc(found, &context.func, itself));
+        Code {
+            bytes: buffer.data().to_vec(),
+            alignment: u64::from(buffer.alignment).max(32),
+            relocations: relocations.collect(),
+            returns: returns.collect(),
+            stretches: stretches.filter(|&(_, site)| site != Site::default()).collect(),
+            shown_at,
+            listing: compiled.vcode.clone().unwrap_or_default(),
+        }
+    }
+
     /// The offset just after each instruction that calls or names a piece, with the index of that piece.
     pub fn references(&self) -> impl Iterator<Item = (u32, usize)> {
         // On either processor the relocation of a call is its last four bytes.
@@ -73,20 +119,24 @@ impl Code {
 
 /// Compiles every piece of `plan`, in its order.
 pub fn generate(plan: &Plan<'_>, isa: &dyn TargetIsa, listing: Listing) -> Result<Vec<Code>, Error> {
-    let mut order: Vec<usize> = (0..plan.pieces.len()).collect();
     // The largest go first, so that no core is left with one at the end.
+    let mut order: Vec<usize> = (0..plan.pieces.len()).collect();
     order.sort_by_key(|&index| match plan.pieces[index] {
         Piece::Function(function) => usize::MAX - plan.module[function].blocks.len(),
         Piece::Stub(_) => usize::MAX,
     });
+
+    // Each thread keeps its two contexts from one piece to the next, which lets Cranelift use their memory again.
     let scratch = || (Context::new(), FunctionBuilderContext::new());
     let mut codes = parallel::map(order, scratch, |(context, builder), index| {
         (index, compile(plan, isa, listing, index, context, builder))
     });
+
     codes.sort_unstable_by_key(|code| code.0);
     codes.into_iter().map(|code| code.1).collect()
 }
 
+/// Compiles the piece at `index`.
 fn compile(
     plan: &Plan<'_>,
     isa: &dyn TargetIsa,
@@ -107,7 +157,7 @@ fn compile(
         return Ok(Code { bytes, alignment: 16, listing, ..Code::default() });
     }
 
-    // Translate the piece to Cranelift's IR, and compile that.
+    // Write the piece in CLIF.
     context.clear();
     context.func.signature = plan.signature(piece);
     let mut assembler = assembler::Assembler::new(plan, &mut context.func, builder);
@@ -116,49 +166,20 @@ fn compile(
         Piece::Stub(stub) => stubs::build(&mut assembler, stub),
     }
     assembler.finish(isa);
+
+    // Cranelift selects instructions, allocates registers and encodes the result.
     context.set_disasm(listing == Listing::Assembly);
     if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
         return Err(Error::Function { name: name.clone(), cause: error.inner });
     }
 
-    // Each call has its site as its source location, which gives the table that backtraces read.
-    let compiled = context.compiled_code().expect("it has just been compiled");
-    let places = compiled.buffer.get_srclocs_sorted();
-    let returns = compiled.buffer.call_sites().filter_map(|call| {
-        let place = places.get(places.partition_point(|place| place.end < call.ret_addr))?;
-        (!place.loc.is_default()).then_some((call.ret_addr, place.loc.bits()))
-    });
-
-    // So has every other instruction, if a tool will ask. One that has none is taken with those before it.
-    let located = places.iter().filter(|place| plan.module.tool != Tool::None && !place.loc.is_default());
-    let mut stretches: Vec<(u32, Site)> =
-        located.map(|place| (place.start, plan.site_numbered(place.loc.bits()))).collect();
-    stretches.retain(|&(_, site)| site != Site::default());
-    let shown_at = compiled.buffer.frame_layout().map_or(0, |frame| {
-        i64::from(frame.stackslots[StackSlot::from_u32(0)].offset) - i64::from(frame.frame_to_fp_offset)
-    });
-
-    let itself = FuncId::from_u32(index as u32);
-    Ok(Code {
-        bytes: compiled.code_buffer().to_vec(),
-        alignment: u64::from(compiled.buffer.alignment).max(32),
-        relocations: compiled
-            .buffer
-            .relocs()
-            .iter()
-            .map(|found| ModuleReloc::from_mach_reloc(found, &context.func, itself))
-            .collect(),
-        returns: returns.collect(),
-        stretches,
-        shown_at,
-        listing: match listing {
-            Listing::None => String::new(),
-            Listing::Clif => format!("; u0:{index} is {name}\n{}\n", context.func.display()),
-            Listing::Assembly => {
-                format!("{name}:\n{}\n", plan.with_names(compiled.vcode.as_deref().unwrap_or(""), &context.func))
-            }
-        },
-    })
+    let mut code = Code::of(plan, index, context);
+    code.listing = match listing {
+        Listing::None => String::new(),
+        Listing::Clif => format!("; u0:{index} is {name}\n{}\n", context.func.display()),
+        Listing::Assembly => format!("{name}:\n{}\n", plan.with_names(&code.listing, &context.func)),
+    };
+    Ok(code)
 }
 
 /// The tables that the runtime needs to call `codes`, and to find the places of their errors. `stops` says that

@@ -1,4 +1,7 @@
 //! The instructions for small integers, which stay tagged, and for unboxed floats.
+//!
+//! A small integer is its value times four. So adding, subtracting and comparing need no untagging, and a result is
+//! too large to be small just when the word overflows.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::F64;
@@ -11,6 +14,7 @@ use crate::ir::{Arithmetic, Comparison, Operand};
 
 const TAG_BITS: i64 = tag::INTEGER_BITS as i64;
 
+/// The number that `operand` is, if it is a constant.
 fn small(operand: Operand) -> Option<i64> {
     operand.constant()?.as_small()
 }
@@ -35,7 +39,9 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// The result of `operation`, which is known to be small.
     pub fn on_small(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
+        // A shift to the right must clear the bits that it moves into the tag. One to the left is a product.
         if let (Arithmetic::Shift, None) = (operation, small(operands[1])) {
             return self.shift_either_way(operands);
         }
@@ -44,6 +50,8 @@ impl Translator<'_, '_> {
             let shifted = self.code.ins().sshr_imm_u(tagged, -count);
             return self.code.ins().band_imm_s(shifted, -1 << TAG_BITS);
         }
+
+        // A constant on the right may allow cheaper code.
         match (operation, small(operands[1])) {
             (Arithmetic::Add | Arithmetic::Subtract, Some(step)) => {
                 let (start, step) = (self.value(operands[0]), step << TAG_BITS);
@@ -60,6 +68,8 @@ impl Translator<'_, '_> {
             }
             _ => {}
         }
+
+        // The rest is one instruction. Only a quotient has lost its tag, since both operands had one.
         let (left, right) = match operation {
             Arithmetic::Multiply | Arithmetic::Shift => self.factors(operation, operands),
             _ => (self.value(operands[0]), self.value(operands[1])),
@@ -113,12 +123,15 @@ impl Translator<'_, '_> {
             (Arithmetic::Subtract, _, Some(step)) => Some((operands[0], -step)),
             _ => None,
         };
+
         // Cranelift cannot branch on the overflow flag itself, but a comparison fuses with its branch.
         if let Some((start, step)) = step {
             let (start, result) = (self.value(start), self.on_small(operation, operands));
             let unwrapped = if step < 0 { IntCC::SignedLessThanOrEqual } else { IntCC::SignedGreaterThanOrEqual };
             return (Condition::Integers(unwrapped, result, start), Some(result));
         }
+
+        // With no constant to say which way the result should move, use the instructions that also report overflow.
         let (result, overflows) = match operation {
             Arithmetic::Add | Arithmetic::Subtract => {
                 let (left, right) = (self.value(operands[0]), self.value(operands[1]));
@@ -150,6 +163,7 @@ impl Translator<'_, '_> {
             Comparison::AtLeast => IntCC::SignedGreaterThanOrEqual,
             Comparison::Equal => IntCC::Equal,
         };
+
         // A comparison with zero would test a register against itself, for which Cranelift often makes two copies.
         if small(operands[1]) == Some(0) && comparison != Comparison::Greater && comparison != Comparison::AtMost {
             let value = self.value(operands[0]);
@@ -163,6 +177,7 @@ impl Translator<'_, '_> {
         Condition::Integers(condition, left, right)
     }
 
+    /// `operand` as an `f64`. A register must hold an unboxed float already.
     pub fn float(&mut self, operand: Operand) -> Value {
         match operand.constant() {
             Some(number) => {

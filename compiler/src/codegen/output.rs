@@ -26,6 +26,8 @@ pub fn object(
     let mut module = ObjectModule::new(ObjectBuilder::new(isa, "lisp60", default_libcall_names())?);
     let machine_word = plan.module.tool.reads_dwarf().then(|| define_machine_word(&mut module)).transpose()?;
     let functions = define(&mut module, plan, codes)?;
+
+    // The image has room for the address of each function, which the linker fills in.
     let mut data = DataDescription::new();
     data.define(image.into());
     data.set_align(align_of::<Image>() as u64);
@@ -36,6 +38,7 @@ pub fn object(
     let image = module.declare_data(symbol, Linkage::Export, false, false)?;
     module.define_data(image, &data)?;
 
+    // Cranelift writes no DWARF, but lets us add sections to the object before it is laid out.
     let mut product = module.finish();
     if let Some(word) = machine_word {
         let symbols: Vec<_> = functions.iter().map(|&function| product.function_symbol(function)).collect();
@@ -63,6 +66,7 @@ pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Ve
     let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
     builder.memory_provider(Box::new(Arena::new(bytes).map_err(Error::Memory)?));
 
+    // Finalising applies the relocations, and makes the memory executable.
     let mut module = JITModule::new(builder);
     let functions = define(&mut module, plan, codes)?;
     module.finalize_definitions()?;

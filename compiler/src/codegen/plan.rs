@@ -7,7 +7,7 @@ use cranelift_codegen::isa::{CallConv, TargetIsa};
 use lisp60_runtime::internal::Value;
 use target_lexicon::Architecture;
 
-use super::convention::{lisp_signature, type_of};
+use super::convention::{lisp_signature, parameter_types};
 use super::stubs::Stub;
 use crate::ir::{Callee, Function, FunctionRef, Module, Op, Site};
 
@@ -25,6 +25,7 @@ pub struct Numbering {
     pub sites: u32,
 }
 
+/// All that the pieces must agree on. It never changes once it is made, so the threads that compile them can share it.
 pub struct Plan<'a> {
     pub(super) module: &'a Module,
     pub(super) pieces: Vec<Piece>,
@@ -44,12 +45,16 @@ impl<'a> Plan<'a> {
         let (c_convention, is_x86) = (isa.default_call_conv(), isa.triple().architecture == Architecture::X86_64);
         let mut functions = module.reachable();
         functions.sort_unstable();
+
+        // Some stubs are always needed, and some by the module's entries or by its tool.
         let mut stubs = BTreeSet::from([Stub::Entry, Stub::Runtime, Stub::Refill, Stub::Collect, Stub::Fail]);
         stubs.extend(module.entries.iter().map(|entry| Stub::Spread(module[entry.function].parameters.len() as u32)));
         stubs.extend(
             (is_x86 && functions.iter().any(|&function| module[function].returns_by_jump)).then_some(Stub::Return),
         );
         stubs.extend(module.tool.reads_dwarf().then_some(Stub::Error));
+
+        // The instructions ask for the other stubs, and for the constants.
         let (mut constants, mut constant_indices) = (Vec::new(), HashMap::new());
         for block in functions.iter().flat_map(|&function| &module[function].blocks) {
             let closure_calls = block.calls().filter(|call| call.0 == Callee::Closure);
@@ -61,6 +66,7 @@ impl<'a> Plan<'a> {
                     _ => {}
                 }
             }
+
             let operands = block.body.iter().flat_map(|instruction| &instruction.operands).chain(&block.end.operands);
             for value in operands.filter_map(|operand| operand.constant()).filter(|value| value.is_stored()) {
                 constant_indices.entry(value).or_insert_with(|| {
@@ -69,6 +75,8 @@ impl<'a> Plan<'a> {
                 });
             }
         }
+
+        // Number the pieces, with the functions first.
         let pieces: Vec<Piece> =
             functions.into_iter().map(Piece::Function).chain(stubs.into_iter().map(Piece::Stub)).collect();
         let indices = pieces.iter().copied().zip(0..).collect();
@@ -106,10 +114,7 @@ impl<'a> Plan<'a> {
 
     pub(super) fn signature(&self, piece: Piece) -> Signature {
         match piece {
-            Piece::Function(function) => {
-                let function = &self.module[function];
-                lisp_signature(function.parameters.iter().map(|&parameter| type_of(function.class(parameter))))
-            }
+            Piece::Function(function) => lisp_signature(parameter_types(&self.module[function])),
             Piece::Stub(stub) => stub.signature(self.c_convention),
         }
     }

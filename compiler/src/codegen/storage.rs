@@ -1,9 +1,11 @@
 //! The instructions that touch cells and symbols: open code for `cons` (§4d), fields, and the write barriers.
+//!
+//! A pointer to a cell is its address plus a tag. The offset of a load or a store takes the tag off, at no cost.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use lisp60_runtime::internal::{self as runtime, CELL, OLD, REMEMBERED, Routine, objects, offset, tag, text, vector};
+use lisp60_runtime::internal::{CELL, OLD, REMEMBERED, Routine, objects, offset, tag, text, vector};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
 use super::function::Translator;
@@ -27,32 +29,54 @@ pub fn holding_free(function: &Function, predecessors: &[Vec<BlockId>], warm: &[
 }
 
 impl Translator<'_, '_> {
+    /// Brings [`Translator::free`] up to date.
     pub fn load_free(&mut self) {
         let free = self.code.field(offset::FREE);
         self.code.def_var(self.free, free);
     }
 
+    /// Translates an instruction that reads or changes the store, and gives its result if it has one.
     pub fn storage(&mut self, Instruction { op, operands, site, .. }: &Instruction) -> Option<Value> {
         match *op {
-            Op::Load(field) => {
-                let (address, offset) = self.field(operands[0], field);
-                return Some(self.code.load(address, offset));
-            }
+            // Loads.
+            Op::Load(field) => return Some(self.load(operands[0], field)),
             Op::Element(place) => {
                 let (address, offset) = self.element(operands, place);
                 return Some(self.code.load(address, offset));
             }
+            Op::Capture(index) => {
+                let closure = self.value(operands[0]);
+                return Some(self.code.load(closure, (2 + index as i32) * WORD - tag::CLOSURE as i32));
+            }
+            Op::Global(name) => return Some(self.load(name.into(), Field::Value)),
+            Op::ValueCell(cell) => return Some(self.code.field(offset::VALUE_CELLS + cell as i32 * WORD)),
+            Op::Ascii(operation) => return Some(self.ascii(operation, operands)),
+            Op::Keep => {}
+
+            // Stores.
+            Op::Store(field) => self.store(operands[0], field, operands[1]),
             Op::SetElement(place) => {
                 let (value, (address, offset)) = (self.value(operands[2]), self.element(operands, place));
                 self.code.store(address, offset, value);
             }
-            Op::Keep => {}
-            Op::Ascii(operation) => return Some(self.ascii(operation, operands)),
-            Op::Capture(index) => return Some(self.read(operands[0], (2 + index as i32) * WORD - tag::CLOSURE as i32)),
-            Op::Global(name) => {
-                let (symbols, entry) = self.symbol(name);
-                return Some(self.code.load(symbols, entry + offset::SYMBOL_VALUE));
+            Op::SetGlobal(name) => self.store(name.into(), Field::Value, operands[0]),
+            Op::SetValueCell(cell) => {
+                let (machine, value) = (self.code.machine(), self.value(operands[0]));
+                self.code.store(machine, offset::VALUE_CELLS + cell as i32 * WORD, value);
             }
+
+            // The write barriers, which tell the collector of an old cell that may now point to a young one.
+            Op::Remember => {
+                let pair = self.value(operands[0]);
+                let cell = self.code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
+                remember(self.code, cell);
+            }
+            Op::RememberElement(place) => self.remember_element(operands, place),
+            Op::Touch => self.touch(operands[0]),
+
+            // Allocation. Only `Reserve` can collect: the others fill the cells that it has taken.
+            Op::Reserve { cells, ref slots } => self.reserve(cells, slots, operands, *site),
+            Op::Fill(cell) => self.filled = cell as i32 * CELL as i32,
             Op::Cons => {
                 let words = self.values(operands);
                 return Some(self.fill(&words, tag::PAIR));
@@ -63,28 +87,12 @@ impl Translator<'_, '_> {
                 let words = [start, self.values(operands)].concat();
                 return Some(self.fill(&words, tag::CLOSURE));
             }
-            Op::Store(field) => {
-                let ((address, offset), value) = (self.field(operands[0], field), self.value(operands[1]));
-                self.code.store(address, offset, value);
-            }
-            Op::SetGlobal(name) => {
-                let ((symbols, entry), value) = (self.symbol(name), self.value(operands[0]));
-                self.code.store(symbols, entry + offset::SYMBOL_VALUE, value);
-            }
-            Op::Remember => {
-                let pair = self.value(operands[0]);
-                let cell = self.code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
-                remember(self.code, cell);
-            }
-            Op::RememberElement(place) => self.remember_element(operands, place),
-            Op::Touch => self.touch(operands[0]),
-            Op::Reserve { cells, ref slots } => self.reserve(cells, slots, operands, *site),
-            Op::Fill(cell) => self.filled = cell as i32 * CELL as i32,
             Op::Count(pairs) => {
                 let machine = self.code.machine();
                 let count = self.code.load(machine, offset::CONS_COUNT);
-                let count = self.code.add(count, pairs.into());
+                let count = self.code.add(count, pairs);
                 self.code.store(machine, offset::CONS_COUNT, count);
+
                 let limit = self.code.load(machine, offset::CONS_LIMIT);
                 let sprung = self.code.ins().icmp(IntCC::SignedGreaterThan, count, limit);
                 self.code.fail_if(sprung, Routine::ConsTrap, *site);
@@ -94,9 +102,14 @@ impl Translator<'_, '_> {
         None
     }
 
-    fn read(&mut self, object: Operand, offset: i32) -> Value {
-        let object = self.value(object);
-        self.code.load(object, offset)
+    pub fn load(&mut self, holder: Operand, field: Field) -> Value {
+        let (address, offset) = self.field(holder, field);
+        self.code.load(address, offset)
+    }
+
+    fn store(&mut self, holder: Operand, field: Field, operand: Operand) {
+        let ((address, offset), value) = (self.field(holder, field), self.value(operand));
+        self.code.store(address, offset, value);
     }
 
     /// An address, and the offset from it of `field` of `holder`.
@@ -125,10 +138,10 @@ impl Translator<'_, '_> {
 
     /// The same for the word at `offset` in the entry of `symbol`.
     pub fn in_symbol(&mut self, symbol: Operand, offset: i32) -> (Value, i32) {
-        if let Some(name) = symbol.constant().filter(|name| name.is_symbol()) {
-            let (table, entry) = self.symbol(name);
-            return (table, entry + offset);
+        if let Some(index) = symbol.constant().and_then(|name| name.as_symbol()) {
+            return (self.symbol_table(), index as i32 * offset::SYMBOL_SIZE + offset);
         }
+
         let (symbol, table) = (self.value(symbol), self.symbol_table());
         let index = self.code.ins().ushr_imm_u(symbol, i64::from(tag::SYMBOL_BITS));
         let entry = self.code.ins().imul_imm_u(index, i64::from(offset::SYMBOL_SIZE));
@@ -147,20 +160,17 @@ impl Translator<'_, '_> {
         *self.symbols.get_or_insert_with(|| self.code.field(offset::SYMBOLS))
     }
 
-    /// The address of the symbol table, and the offset of `name` in it.
-    pub fn symbol(&mut self, name: runtime::Value) -> (Value, i32) {
-        (self.symbol_table(), name.as_symbol().expect("a symbol") as i32 * offset::SYMBOL_SIZE)
-    }
-
     /// Puts `words` in the next reserved cells, and gives the value that points to them.
     fn fill(&mut self, words: &[Value], tag: u64) -> Value {
         let (reserved, start) = (self.code.use_var(self.reserved), self.filled);
-        words.iter().zip(0..).for_each(|(&word, index)| self.code.store(reserved, start + index * WORD, word));
+        self.code.store_all(reserved, start, words);
         self.filled += (words.len() * WORD as usize).next_multiple_of(CELL) as i32;
-        self.code.add(reserved, i64::from(start) + tag as i64)
+        self.code.add(reserved, start + tag as i32)
     }
 
+    /// Takes `cells` from free storage. If that needs a collection, the `roots` wait in their `slots` of the frame.
     fn reserve(&mut self, cells: u32, slots: &[u32], roots: &[Operand], site: Site) {
+        // Move the pointer to the next free cell past them, and only then ask whether the run had so many.
         let bytes = i64::from(cells) * CELL as i64;
         let machine = self.code.machine();
         let free = if self.holds_free { self.code.use_var(self.free) } else { self.code.load(machine, offset::FREE) };
@@ -170,16 +180,19 @@ impl Translator<'_, '_> {
         let limit = self.code.load(machine, offset::LIMIT);
         let beyond = self.code.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
 
+        // If it had not, a stub takes them from another run, and leaves the pointer just past them.
         let reserved = self.rarely_collecting(beyond, free, (slots, roots), |translator, top| {
             let wanted = translator.code.word(bytes as u64);
             translator.code.call_aside(Stub::Refill, &[top, wanted], site);
 
             // The cells of the roots may have moved.
-            let (list, base) = translator.base();
-            for (&slot, register) in slots.iter().zip(roots).filter_map(|(slot, root)| Some((slot, root.register()?))) {
-                let value = translator.code.load(list, base + slot as i32 * WORD);
-                translator.assign(register, value);
+            for (&slot, root) in slots.iter().zip(roots) {
+                if let &Operand::Register(register) = root {
+                    let value = translator.unsave(slot as i32);
+                    translator.assign(register, value);
+                }
             }
+
             let end = translator.code.field(offset::FREE);
             translator.code.add(end, -bytes)
         });
@@ -196,19 +209,24 @@ impl Translator<'_, '_> {
         (slots, roots): (&[u32], &[Operand]),
         rare: impl FnOnce(&mut Self, Value) -> Value,
     ) -> Value {
-        let (aside, onward) = (self.code.cold_block(), self.code.create_block());
+        let (aside, onward) = (self.code.new_block(false), self.code.create_block());
         let result = self.code.append_block_param(onward, I64);
         self.code.ins().brif(condition, aside, &[], onward, &[usual.into()]);
 
+        // Only this path pays for saving the roots.
         self.code.enter(aside);
-        let ((list, base), roots) = (self.base(), self.values(roots));
-        slots.iter().zip(roots).for_each(|(&slot, root)| self.code.store(list, base + slot as i32 * WORD, root));
-        let top = self.code.add(list, i64::from(base) + self.frame);
+        let ((list, start), roots) = (self.slot(0), self.values(roots));
+        for (&slot, root) in slots.iter().zip(roots) {
+            self.code.store(list, start + slot as i32 * WORD, root);
+        }
+
+        let top = self.code.add(list, start + self.frame * WORD);
         let other = rare(self, top);
         if self.holds_free {
             self.load_free();
         }
         self.code.ins().jump(onward, &[other.into()]);
+
         self.code.enter(onward);
         result
     }

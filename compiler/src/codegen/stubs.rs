@@ -1,4 +1,7 @@
 //! The small routines between compiled functions and the runtime. Each compilation makes those that it needs.
+//!
+//! Rust can neither call nor define a function with one of Cranelift's own conventions, so every call between the two
+//! goes through a stub, which has one convention itself and calls by the other. Most are written in CLIF.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -8,7 +11,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 use lisp60_runtime::internal::{self as runtime, Request, Routine, offset};
 
-use super::assembler::{Assembler, WORD};
+use super::assembler::{Assembler, Direct, Indirect, WORD};
 use super::convention::{lisp_signature, word_signature};
 use super::plan::Piece;
 use crate::ir::{Site, Tool};
@@ -54,6 +57,7 @@ pub struct ExitRecord {
 pub const MACHINE_WORD: u32 = 0;
 
 impl Stub {
+    /// With `PreserveAll` the callee saves every register, so a call on a rare path makes the usual path spill none.
     pub fn signature(self, c_convention: CallConv) -> Signature {
         match self {
             Stub::Entry => word_signature(c_convention, 2, 1),
@@ -97,6 +101,7 @@ impl Stub {
     }
 }
 
+/// Fills the empty function of `assembler` with `stub`.
 pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
     let parameters = assembler.begin();
     match stub {
@@ -104,25 +109,25 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
             if assembler.plan.module.tool == Tool::Debugger {
                 note_machine(assembler);
             }
-            let call = assembler.call_address(lisp_signature([]), parameters[1], &parameters[..1], Site::default());
-            let value = assembler.inst_results(call)[0];
+            let value =
+                assembler.call(Indirect(lisp_signature([]), parameters[1]), &parameters[..1], Site::default())[0];
             assembler.ins().return_(&[value]);
         }
         Stub::Spread(count) => {
             let (code, pending) = (assembler.field(offset::PENDING_CODE), assembler.field(offset::PENDING_ARGUMENTS));
             let arguments: Vec<Value> = (0..count as i32).map(|index| assembler.load(pending, index * WORD)).collect();
             let arguments = assembler.pass(parameters[0], &arguments);
-            assembler.jump_to_address(lisp_signature(vec![I64; count as usize]), code, &arguments);
+            assembler.tail_call(Indirect(lisp_signature(vec![I64; count as usize]), code), &arguments);
         }
         Stub::Runtime => call_runtime(assembler, parameters[0], parameters[1]),
         Stub::Mismatch(count) => {
             let (top, operands) = assembler.receive(&parameters, vec![I64; count as usize]);
             let arguments = assembler.request(Routine::Apply, top, &operands, Site::default());
-            assembler.jump_to(Piece::Stub(Stub::Runtime), &arguments);
+            assembler.tail_call(Direct(Piece::Stub(Stub::Runtime)), &arguments);
         }
         Stub::Fail => {
             let (machine, request) = (assembler.machine(), assembler.field(offset::HANDOVER));
-            let operands = assembler.add(machine, (offset::HANDOVER + WORD).into());
+            let operands = assembler.add(machine, offset::HANDOVER + WORD);
             routine(assembler, offset::FAIL_ROUTINE, [operands, request], None);
             assembler.trap();
         }
@@ -154,13 +159,14 @@ fn routine(assembler: &mut Assembler<'_>, offset: i32, [first, second]: [Value; 
     let (address, frame) = (assembler.load(machine, offset), assembler.ins().get_frame_pointer(I64));
     let outer = (assembler.plan.module.tool == Tool::Profiler).then(|| record_exit(assembler, frame, request));
 
+    // The runtime gets the frame pointer too, from which it can walk the compiled frames for a backtrace.
     let signature = word_signature(assembler.plan.c_convention, 4, 1);
-    let call = assembler.call_address(signature, address, &[machine, first, second, frame], Site::default());
+    let value = assembler.call(Indirect(signature, address), &[machine, first, second, frame], Site::default())[0];
     if let Some(slot) = outer {
         let (machine, outer) = (assembler.machine(), assembler.ins().stack_load(I64, I64, slot, 0));
         assembler.store(machine, offset::LAST_EXIT, outer);
     }
-    assembler.inst_results(call)[0]
+    value
 }
 
 /// Makes an [`ExitRecord`] the machine's last. The runtime may have no frame pointers, so these lead past its frames.
@@ -168,37 +174,48 @@ fn record_exit(assembler: &mut Assembler<'_>, frame: Value, request: Option<Valu
     let slot = assembler.native_slot(size_of::<ExitRecord>() as u32 / WORD as u32);
     let (machine, record) = (assembler.machine(), assembler.ins().stack_addr(I64, slot, 0));
     let fields = [assembler.load(machine, offset::LAST_EXIT), frame, request.unwrap_or_else(|| assembler.word(0))];
-    fields.into_iter().zip(0..).for_each(|(field, index)| assembler.store(record, index * WORD, field));
+    assembler.store_all(record, 0, &fields);
     assembler.store(machine, offset::LAST_EXIT, record);
     slot
 }
 
+/// The body of [`Stub::Runtime`]. The operands of `request` are on the push-down list, just below `top`.
 fn call_runtime(assembler: &mut Assembler<'_>, top: Value, request: Value) {
     let value = routine(assembler, offset::CALL_ROUTINE, [top, request], Some(request));
+
+    // Take the operands off the list.
     let count = assembler.ins().ushr_imm_u(request, i64::from(Request::COUNT_SHIFT));
     let count = assembler.ins().band_imm_u(count, i64::from(Request::MOST));
     let bytes = assembler.ins().imul_imm_u(count, i64::from(WORD));
     let top = assembler.ins().isub(top, bytes);
+
+    // The runtime answers with a value, or with a call of compiled code that it has left for us. Making that as a tail
+    // call keeps a loop that goes through the interpreter in constant space.
     let is_pending = assembler.ins().icmp_imm_u(IntCC::Equal, value, runtime::Value::PENDING.bits() as i64);
     let (pending, done) = (assembler.create_block(), assembler.create_block());
     assembler.ins().brif(is_pending, pending, &[], done, &[]);
+
     assembler.enter(done);
     assembler.ins().return_(&[value, top]);
+
     assembler.enter(pending);
     let spread = assembler.field(offset::PENDING_SPREAD);
-    assembler.jump_to_address(lisp_signature([]), spread, &[top]);
+    assembler.tail_call(Indirect(lisp_signature([]), spread), &[top]);
 }
 
-/// Leaves `FREE` just past the bytes that it took.
+/// The body of [`Stub::Refill`]. It leaves `FREE` just past the bytes that it took.
 fn refill(assembler: &mut Assembler<'_>) {
     let bytes = assembler.field(offset::HANDOVER + WORD);
     let [next, try_run, take, collect] = [(); 4].map(|()| assembler.create_block());
     assembler.ins().jump(next, &[]);
+
+    // This is the head of a loop, so it cannot be sealed yet.
     assembler.switch_to_block(next);
     let machine = assembler.machine();
     let run = assembler.load(machine, offset::NEXT_RUN);
     assembler.ins().brif(run, try_run, &[], collect, &[]);
 
+    // A run of free cells starts with the address of the next run, and then that of its own end.
     assembler.enter(try_run);
     let following = assembler.load(run, 0);
     assembler.store(machine, offset::NEXT_RUN, following);
@@ -211,8 +228,9 @@ fn refill(assembler: &mut Assembler<'_>) {
     assembler.store(machine, offset::FREE, wanted);
     assembler.ins().return_(&[]);
 
+    // No run is left, so the runtime must find one.
     assembler.enter(collect);
-    assembler.call(Piece::Stub(Stub::Collect), &[], Site::default());
+    assembler.call(Direct(Piece::Stub(Stub::Collect)), &[], Site::default());
     let free = assembler.load(machine, offset::FREE);
     let free = assembler.ins().iadd(free, bytes);
     assembler.store(machine, offset::FREE, free);

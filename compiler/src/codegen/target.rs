@@ -81,20 +81,24 @@ pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, Error> {
         cranelift_native::infer_native_flags(&mut builder).map_err(Error::Processor)?;
     }
 
-    // Choose the conventions: the pinned register holds the machine, and backtraces follow frame pointers.
-    let mut flags = settings::builder();
-    let chosen = [
+    // Choose the conventions. `docs/cranelift.md` gives the reasons at more length.
+    let switches = [
+        // One register always holds the machine.
         ("enable_pinned_reg", true),
+        // Backtraces follow frame pointers, and tail calls on x86-64 need them.
         ("preserve_frame_pointers", true),
+        // An error jumps over compiled frames, so nothing unwinds through them.
         ("unwind_info", false),
+        // An object may be linked into a position-independent executable.
         ("is_pic", !matches!(target, Target::Memory)),
-        ("enable_verifier", crate::passes::verifying()),
+        ("enable_verifier", crate::ir::verify::is_on()),
     ];
-    let chosen = chosen.map(|(name, on)| (name, if on { "true" } else { "false" }));
-    // The passes have done what Cranelift's optimiser would. It also recomputes sums at each use and keeps constants
-    // in callee-saved registers, which makes this code slower.
-    for (name, value) in chosen.into_iter().chain([("opt_level", "none")]) {
-        flags.set(name, value).map_err(Error::Setting)?;
+    let mut flags = settings::builder();
+    for (name, is_on) in switches {
+        flags.set(name, &is_on.to_string()).map_err(Error::Setting)?;
     }
+
+    // The passes have done most of what Cranelift's optimiser would, and on the whole it adds instructions here.
+    flags.set("opt_level", "none").map_err(Error::Setting)?;
     builder.finish(settings::Flags::new(flags)).map_err(Error::Settings)
 }

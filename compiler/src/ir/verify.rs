@@ -1,7 +1,15 @@
 //! Checks that a function is well formed, so that a faulty pass is caught where it ran.
 
+use std::sync::LazyLock;
+
 use super::liveness::Liveness;
 use super::{Ascii, Block, BlockId, Callee, Class, Exit, Function, Module, Op, Operand, Test, flow, registers};
+
+/// This verifier and Cranelift's run in debug builds, and when `LISP60_VERIFY_IR` is set.
+pub fn is_on() -> bool {
+    static IS_ASKED_FOR: LazyLock<bool> = LazyLock::new(|| std::env::var_os("LISP60_VERIFY_IR").is_some());
+    cfg!(debug_assertions) || *IS_ASKED_FOR
+}
 
 /// Says what is wrong with `function`, if anything.
 pub fn verify(module: &Module, function: &Function) -> Result<(), String> {

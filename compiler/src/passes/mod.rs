@@ -31,8 +31,6 @@ mod tidy;
 mod unroll;
 mod unswitch;
 
-use std::sync::LazyLock;
-
 use driver::{Driver, optimised};
 pub use error::Error;
 pub use sabotage::Sabotage;
@@ -136,7 +134,7 @@ impl Passes {
 /// Optimises `module` and readies it for the code generator. `polls` makes its code interruptible.
 pub fn run(module: &mut Module, passes: Passes, polls: bool) -> Result<(), Error> {
     let passes = if polls { passes } else { Passes(passes.0 & !(1 << Pass::Poll as u32)) };
-    let mut driver = Driver { module, passes, verifies: verifying() };
+    let mut driver = Driver { module, passes, verifies: verify::is_on() };
     driver.prepare()?;
     driver.restructure()?;
     driver.open_code()?;
@@ -148,12 +146,6 @@ pub fn is_plain(function: &Function) -> bool {
     let mut function = function.clone();
     plain::choose(&mut function);
     function.is_plain
-}
-
-/// The verifiers run in debug builds, and when `LISP60_VERIFY_IR` is set.
-pub fn verifying() -> bool {
-    static IS_ASKED_FOR: LazyLock<bool> = LazyLock::new(|| std::env::var_os("LISP60_VERIFY_IR").is_some());
-    cfg!(debug_assertions) || *IS_ASKED_FOR
 }
 
 impl Driver<'_> {
