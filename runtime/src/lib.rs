@@ -22,7 +22,8 @@ pub mod internal {
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest, foreign_spelling};
     pub use crate::image::{Contents, Image, Loaded, write_image};
     pub use crate::io::{
-        Replacement, Target, atom_value, cards, check_format, inspect, read, read_from, source_of, system_name,
+        Punctuation, Replacement, Target, atom_value, cards, check_format, inspect, read, read_from, source_of,
+        system_name,
     };
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr, is_keyword};
     pub use crate::machine::interpreter::{

@@ -21,6 +21,6 @@ pub use input::Input;
 pub use names::{spelled, system_name};
 pub use output::Output;
 pub(crate) use print::bare_name;
-pub use print::{check_finite, circular, inspect, show, show_within, source_of, text_of};
+pub use print::{Punctuation, check_finite, circular, inspect, show, show_within, source_of, text_of};
 pub use replace::Replacement;
 pub use target::Target;

@@ -19,6 +19,22 @@ const SHOWN_ENTRIES: usize = 50;
 /// How many levels of tables within tables have their entries shown. A table may hold itself.
 const SHOWN_TABLES: u8 = 2;
 
+/// All that differs between the dialects in how they print. The printer for `gdb` is given it too.
+pub struct Punctuation {
+    /// A comma follows each element of a list but the last.
+    pub has_commas: bool,
+    /// A chain of characters is a string, with no brackets, and `NIL` is the empty one, `Λ`.
+    pub has_strings: bool,
+}
+
+impl Punctuation {
+    /// That of the values in `store`.
+    #[inline]
+    pub fn of(store: &Store) -> Punctuation {
+        Punctuation { has_commas: store.dialect == Dialect::Paper, has_strings: store.dialect == Dialect::Linear }
+    }
+}
+
 /// How atoms are spelled.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Style {
@@ -75,7 +91,7 @@ impl Printer {
             if let Some(value) = self.next.take() {
                 let value = if self.style == Style::Readable { as_written(store, value) } else { value };
                 match value.as_pair() {
-                    Some((first, rest)) if store.dialect == Dialect::Linear && first.is_text() => {
+                    Some((first, rest)) if Punctuation::of(store).has_strings && first.is_text() => {
                         self.atom(store, first, text);
                         self.next = Some(rest);
                     }
@@ -99,7 +115,7 @@ impl Printer {
                 }
             };
             if let Some((first, rest)) = rest.as_pair() {
-                if store.dialect == Dialect::Paper {
+                if Punctuation::of(store).has_commas {
                     text.push(b',');
                 }
                 text.push(b' ');
@@ -143,7 +159,7 @@ impl Printer {
     #[inline(always)]
     fn atom(&mut self, store: &Store, atom: Value, text: &mut Vec<u8>) {
         match atom.view() {
-            View::Symbol if atom == Value::NIL && store.dialect == Dialect::Linear => text.extend("Λ".as_bytes()),
+            View::Symbol if atom == Value::NIL && Punctuation::of(store).has_strings => text.extend("Λ".as_bytes()),
             View::Symbol => match self.style {
                 Style::Plain | Style::Brief => text.extend(store.symbols[atom].name.as_bytes()),
                 Style::Bare => text.extend(bare_name(store, atom).as_bytes()),

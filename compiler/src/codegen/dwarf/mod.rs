@@ -45,7 +45,7 @@ pub fn add(object: &mut Object<'_>, subject: &Subject<'_>, symbols: &[SymbolId],
     // The pieces lie in order in one section.
     let starts: Vec<u64> =
         symbols.iter().map(|&one| object.symbol(one).value - object.symbol(symbols[0]).value).collect();
-    let script = script::section(subject.machine.store.dialect);
+    let script = script::section(&subject.machine.store);
     sections::add(object, unit(subject, &starts), &frames::table(subject, &starts), &script, [symbols[0], word])
 }
 

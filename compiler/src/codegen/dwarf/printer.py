@@ -113,7 +113,7 @@ class Spelling:
         if word & LAYOUT["MASK"] == LAYOUT["CLOSURE"]:
             return "#<FUNCTION>"
         if tag == LAYOUT["SYMBOL"]:
-            return "\u039b" if LAYOUT["IS_LINEAR"] and word == LAYOUT["NIL"] else symbol_name(word)
+            return "\u039b" if LAYOUT["HAS_STRINGS"] and word == LAYOUT["NIL"] else symbol_name(word)
         if is_text(word):
             return self.text(word)
         if tag == LAYOUT["BOXED_FLOAT"]:
@@ -128,14 +128,15 @@ class Spelling:
         else:
             spelling = memory(elements(word), min(load(elements(word) + LAYOUT["BYTE_COUNT"]) >> 2, 4 * self.most + 4))
         whole = spelling.decode(errors="replace").replace("\0", "\ufffd")
-        if LAYOUT["IS_LINEAR"]:
+        if LAYOUT["HAS_STRINGS"]:
             return whole
         shown = whole[: self.most].replace("\\", "\\\\").replace('"', '\\"')
         return f'"{shown}"' + "..." * (len(whole) > self.most)
 
     def structure(self, word: int, depth: int) -> str:
         if is_pair(word):
-            return self.string(word) if LAYOUT["IS_LINEAR"] and is_text(parts(word)[0]) else self.chain(word, depth)
+            is_string = LAYOUT["HAS_STRINGS"] and is_text(parts(word)[0])
+            return self.string(word) if is_string else self.chain(word, depth)
         if object_type(word) == "HASH-TABLE":
             return self.table(word, depth)
         first = elements(word)

@@ -1,6 +1,6 @@
 //! The section that holds `printer.py`, which `gdb` runs when it loads the program.
 
-use lisp60_runtime::internal::{Dialect, OPEN_RANKS, TYPES, Value, floats, objects, offset, tag, text};
+use lisp60_runtime::internal::{OPEN_RANKS, Punctuation, Store, TYPES, Value, floats, objects, offset, tag, text};
 
 const SCRIPT: &str = include_str!("printer.py");
 /// The line of it that is to say how values are laid out.
@@ -10,39 +10,26 @@ const NO_TYPES: &str = "TYPES: list[str] = []";
 /// What starts an entry that is Python's text, and not the name of a file.
 const INLINE_PYTHON: u8 = 4;
 
-pub fn section(dialect: Dialect) -> Vec<u8> {
+/// The section for a program that was loaded into `store`.
+pub fn section(store: &Store) -> Vec<u8> {
+    // The script knows each of these constants by its name in the runtime.
     macro_rules! named {
-        ($($module:ident :: $name:ident),*) => { [$((stringify!($name), $module::$name as i64)),*] };
+        ($($module:ident: $($name:ident)*;)*) => { [$($((stringify!($name), $module::$name as i64),)*)*] };
     }
-    let constants = named!(
-        tag::PAIR,
-        tag::FLOAT,
-        tag::FLOAT_MASK,
-        tag::CLOSURE,
-        tag::MASK,
-        tag::SYMBOL,
-        tag::BIG,
-        tag::VECTOR,
-        tag::ARRAY,
-        tag::OBJECT,
-        tag::SHORT_TEXT,
-        tag::LONG_TEXT,
-        tag::STREAM,
-        tag::BOXED_FLOAT,
-        floats::OFFSET,
-        floats::ROTATION,
-        objects::FIRST_ELEMENT,
-        objects::ELEMENT_COUNT,
-        text::BYTE_COUNT,
-        offset::SYMBOLS,
-        offset::SYMBOL_SIZE,
-        offset::SYMBOL_NAME
-    );
+    let constants = named! {
+        tag: PAIR FLOAT FLOAT_MASK CLOSURE MASK SYMBOL BIG VECTOR ARRAY OBJECT SHORT_TEXT LONG_TEXT STREAM BOXED_FLOAT;
+        floats: OFFSET ROTATION;
+        objects: FIRST_ELEMENT ELEMENT_COUNT;
+        text: BYTE_COUNT;
+        offset: SYMBOLS SYMBOL_SIZE SYMBOL_NAME;
+    };
+
+    let Punctuation { has_commas, has_strings } = Punctuation::of(store);
     let others = [
         ("OPEN_RANKS", OPEN_RANKS as i64),
         ("NIL", Value::NIL.bits() as i64),
-        ("HAS_COMMAS", (dialect == Dialect::Paper).into()),
-        ("IS_LINEAR", (dialect == Dialect::Linear).into()),
+        ("HAS_COMMAS", has_commas.into()),
+        ("HAS_STRINGS", has_strings.into()),
     ];
     let layout: String = constants.iter().chain(&others).map(|(name, value)| format!("{name:?}: {value}, ")).collect();
 
