@@ -10,7 +10,7 @@ use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
 use super::failure::{Failure, Status};
-use super::input::{Input, Showing, load};
+use super::input::{Input, Showing};
 use super::output::Destination;
 use crate::codegen::target;
 use crate::compile::{Emit, Options, Tool};
@@ -101,8 +101,8 @@ impl Build {
         }
 
         let places_atoms = options.tool == Tool::Debugger;
-        let reading = Reading { places_atoms, ..self.input.reading(&self.showing, Limits::IDLE) };
-        let mut program = load(self.input.sources()?, &reading)?;
+        let reading = Reading { places_atoms, ..self.showing.reading(Limits::IDLE) };
+        let mut program = self.input.load(self.input.sources()?, reading)?;
         let unit = lower(&mut program, &options)?;
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
         let emit = match self.emit {

@@ -31,7 +31,7 @@ pub struct Check {
 
 impl Check {
     pub fn execute(&self) -> Status {
-        let mut program = self.input.load(self.input.sources()?, &Showing::default(), Limits::IDLE)?;
+        let mut program = self.input.load(self.input.sources()?, Showing::default().reading(Limits::IDLE))?;
         let unit = lower(&mut program, &Options { passes: Passes::NONE, open: self.open, ..Options::default() })?;
         let status = i32::from(!unit.warnings.iter().all(Diagnostic::is_information));
 

@@ -75,7 +75,7 @@ impl Draw {
 
     /// Interprets the program. What it prints goes to standard error, to keep it out of the drawing.
     fn last_value(&self) -> Result<Structure, Failure> {
-        let mut program = self.input.load(self.input.sources()?, &Showing::default(), limits()?)?;
+        let mut program = self.input.load(self.input.sources()?, Showing::default().reading(limits()?))?;
         warn(&program.files.sources, &program.files.warnings);
         let Some((Action::Evaluate(form), place)) = program.items.pop().map(|last| (last.action, last.place)) else {
             return Err(Failure::Usage(

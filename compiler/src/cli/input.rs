@@ -70,6 +70,13 @@ pub struct Showing {
     trace: Vec<String>,
 }
 
+impl Showing {
+    /// How to read a program that is to show this, within `limits`.
+    pub fn reading(&self, limits: Limits) -> Reading {
+        Reading { quiet: self.quiet, trace: self.trace.clone(), limits, ..Reading::default() }
+    }
+}
+
 impl Input {
     /// Reads the files and the texts.
     pub fn sources(&self) -> Result<Vec<Source>, Failure> {
@@ -80,27 +87,12 @@ impl Input {
         self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::typed("<text>", text)))).collect()
     }
 
-    /// Parses `sources` into a new machine.
-    pub fn load(&self, sources: Vec<Source>, showing: &Showing, limits: Limits) -> Result<Program, Failure> {
-        load(sources, &self.reading(showing, limits))
+    /// Parses `sources` into a new machine, in the language that the options name, and shows their errors.
+    pub fn load(&self, sources: Vec<Source>, reading: Reading) -> Result<Program, Failure> {
+        let Language { dialect, notation } = self.language;
+        Program::load(sources, &Reading { dialect, notation, ..reading })
+            .map_err(|(sources, errors)| Failure::showing(&sources, &errors))
     }
-
-    /// How the options say to read the program.
-    pub fn reading(&self, showing: &Showing, limits: Limits) -> Reading {
-        Reading {
-            dialect: self.language.dialect,
-            notation: self.language.notation,
-            quiet: showing.quiet,
-            limits,
-            trace: showing.trace.clone(),
-            ..Reading::default()
-        }
-    }
-}
-
-/// Parses `sources` into a new machine, and shows their errors.
-pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, Failure> {
-    Program::load(sources, reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))
 }
 
 /// All of standard input.

@@ -20,7 +20,7 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// What `-o path` names, unless that is a folder or one of `sources`.
+    /// What `-o path` names, unless that is a folder, is one of `sources`, or is in no folder.
     pub fn new(path: &Path, sources: &[PathBuf]) -> Result<Destination, Failure> {
         if path == Path::new("-") {
             return Ok(Destination::Stdout);
@@ -40,6 +40,13 @@ impl Destination {
         };
         if existing.is_some_and(is_source) {
             return refuse("a source file of this program, and the output would overwrite it");
+        }
+
+        // Say so now, before a long compilation or a profile has been spent on it.
+        let target = Target::of(path).map_err(|error| unwritten(&format!("`{}`", path.display()), &error))?;
+        if !target.folder().is_dir() {
+            let (path, folder) = (path.display(), target.folder().display());
+            return Err(Failure::Message(format!("cannot write `{path}`: there is no folder `{folder}`")));
         }
         Ok(Destination::File(path.to_owned()))
     }
@@ -98,11 +105,7 @@ fn write_file(path: &Path, bytes: &[u8], executable: bool) -> io::Result<()> {
     }
 
     catch_endings();
-    let begun = Replacement::begin(&target, if executable { 0o777 } else { 0o666 });
-    let replacement = begun.map_err(|error| match error.kind() {
-        ErrorKind::NotFound => io::Error::other(format!("there is no folder `{}`", target.folder().display())),
-        _ => error,
-    })?;
+    let replacement = Replacement::begin(&target, if executable { 0o777 } else { 0o666 })?;
     replacement.file().write_all(bytes)?;
 
     // A signal must not come between the content and the right to run it.

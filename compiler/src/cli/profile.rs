@@ -34,7 +34,7 @@ impl Profile {
         let (Running { input, showing, .. }, graph) = (&self.running, self.graph()?);
         let (sources, limits) = (input.sources()?, limits()?);
         let title = sources.iter().map(|source| source.name.as_str()).collect::<Vec<_>>().join(" ");
-        let program = &mut *ManuallyDrop::new(input.load(sources, showing, limits)?);
+        let program = &mut *ManuallyDrop::new(input.load(sources, showing.reading(limits))?);
         let code = self.running.compile(program, Tool::Profiler)?;
 
         // If one of the two cannot be written, the other still is.
@@ -60,10 +60,6 @@ impl Profile {
                 "`{}` does not end in .svg, and -o writes a flame graph\nhelp: the table goes to standard output",
                 path.display()
             )));
-        }
-        if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-            let (path, folder) = (path.display(), folder.display());
-            return Err(Failure::Message(format!("cannot write `{path}`: there is no folder `{folder}`")));
         }
         Destination::new(path, &self.running.input.files).map(Some)
     }

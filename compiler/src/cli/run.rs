@@ -63,7 +63,7 @@ impl Run {
     fn run(&self, sources: Vec<Source>) -> Status {
         let Running { input, showing, .. } = &self.running;
         // The process is about to end, which frees the heap sooner than dropping it would.
-        let program = &mut *ManuallyDrop::new(input.load(sources, showing, limits()?)?);
+        let program = &mut *ManuallyDrop::new(input.load(sources, showing.reading(limits()?))?);
         if self.interpret {
             warn(&program.files.sources, &program.files.warnings);
         } else {

@@ -99,7 +99,7 @@ impl Trial<'_> {
 
     fn run(&mut self, compiled: bool, way: &str, measured: &mut Measured) -> Result<Behaviour, Failure> {
         let (sources, limits, start) = (self.sources.clone(), limits()?, Instant::now());
-        let mut program = self.bench.input.load(sources, &Showing::default(), limits)?;
+        let mut program = self.bench.input.load(sources, Showing::default().reading(limits))?;
         if compiled {
             let lower = if self.first.is_none() { lower } else { lower_quietly };
             let unit = lower(&mut program, &Options { native: true, ..self.bench.compiling.options() })?;
