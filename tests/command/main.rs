@@ -21,6 +21,7 @@ mod signals;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
+mod tour;
 mod traps;
 mod unforeseen;
 
