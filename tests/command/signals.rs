@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use libc::{SIGHUP, SIGINT, SIGKILL, SIGTERM, c_int};
 
@@ -12,6 +13,9 @@ use crate::support::{Folder, Run, lisp60};
 
 /// Tells the test to send its signal. `*ERROR-OUTPUT*` would flush the output that is meant to be still waiting.
 const READY: &str = r#"(WITH-OPEN-FILE (S "/dev/stderr" :DIRECTION :OUTPUT :IF-EXISTS :APPEND) (TERPRI S))"#;
+
+/// How long a program that has been signalled waits for a pipe.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// A folder with `p.lisp`, which writes in every way and then does `forever`, and with its executable `p`.
 fn busy_writer(forever: &str) -> Folder {
@@ -101,6 +105,17 @@ fn control_c_in_the_profiler_loses_nothing() {
 }
 
 #[test]
+fn control_c_in_the_middle_of_an_allocation_does_not_hang_the_profiler() {
+    // Each large array is allocated by the C library. With one arena, the report needs the same lock.
+    let program = "(LET ((N 0)) (LOOP (WHEN (= (INCF N) 300) (TERPRI *ERROR-OUTPUT*)) (MAKE-ARRAY 2000)))";
+    for _ in 0..40 {
+        let child = started(lisp60(["profile", "-e", program]).env("MALLOC_ARENA_MAX", "1"));
+        send(&child, SIGINT);
+        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
+    }
+}
+
+#[test]
 fn no_draft_is_left_behind() {
     let folder = writer("(TERPRI *ERROR-OUTPUT*) (LOOP)");
 
@@ -124,9 +139,13 @@ fn a_signal_in_the_middle_of_printing_neither_repeats_nor_drops_text() {
         let mut start = vec![0; 1 + round * 9000];
         child.stdout.as_mut().unwrap().read_exact(&mut start).unwrap();
 
+        let signalled = Instant::now();
         let printed = String::from_utf8(start).unwrap() + &ended_by(child, SIGINT);
         let expected = String::from_iter((1..=printed.lines().count()).map(|number| format!("{number}\n")));
-        assert!(printed.trim_end() == expected.trim_end(), "round {round}");
+        assert!(expected.starts_with(&printed), "round {round}");
+
+        // If a busy machine has kept this test from reading, the program has been right to give up within a line.
+        assert!(printed.trim_end() == expected.trim_end() || signalled.elapsed() >= PATIENCE, "round {round}");
     }
 }
 
@@ -150,8 +169,9 @@ fn an_ignored_signal_stays_ignored() {
 
 #[test]
 fn an_interrupted_build_leaves_nothing_behind() {
-    // Each of these linkers signals the command. The second then hangs for as long as that lives.
-    for rest in ["exec cc \"$@\"", "exec tail --pid=$PPID -f /dev/null"] {
+    // Each of these linkers signals the command. The first then writes its output, and the second hangs for as long as
+    // the command lives. A real one could outlast the command's patience, and still have files of its own here.
+    for rest in ["while [ \"$1\" != -o ]; do shift; done; echo linked > \"$2\"", "exec tail --pid=$PPID -f /dev/null"] {
         let folder = Folder::with(&[("linker", &format!("kill -TERM $PPID; {rest}")), ("out", "old")]);
         let mut build = lisp60(["build", "-e", "1", "-o", "out"]);
         build.current_dir(folder.path("")).env("TMPDIR", folder.path("")).env("CC", "sh linker");

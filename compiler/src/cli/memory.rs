@@ -2,9 +2,11 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use lisp60_runtime::internal::address_space;
+use lisp60_runtime::internal::{address_space, before_ending};
 
 /// The system's allocator, but running out is an error with status 1, and not an abort.
+///
+/// No signal stops a thread inside it. The profiler reports from another thread, which would wait for ever for its lock.
 pub struct Allocator;
 
 fn granted(address: *mut u8) -> *mut u8 {
@@ -25,22 +27,22 @@ fn granted(address: *mut u8) -> *mut u8 {
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller has made the promises that `System` needs.
-        granted(unsafe { System.alloc(layout) })
+        granted(before_ending(|| unsafe { System.alloc(layout) }))
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(before_ending(|| unsafe { System.alloc_zeroed(layout) }))
     }
 
     unsafe fn realloc(&self, address: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        granted(unsafe { System.realloc(address, layout, size) })
+        granted(before_ending(|| unsafe { System.realloc(address, layout, size) }))
     }
 
     unsafe fn dealloc(&self, address: *mut u8, layout: Layout) {
         // SAFETY: as in `alloc`.
-        unsafe { System.dealloc(address, layout) }
+        before_ending(|| unsafe { System.dealloc(address, layout) })
     }
 }
 

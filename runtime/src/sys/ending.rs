@@ -10,8 +10,8 @@ use std::mem::{ManuallyDrop, zeroed};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr::{null, null_mut};
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicI32, AtomicU32};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicI32, AtomicU32, compiler_fence};
 use std::sync::{Arc, Weak};
 
 use super::signals::with_signals_blocked;
@@ -73,15 +73,25 @@ pub fn catch_endings() {
 }
 
 /// Lets `work` finish before a signal ends the process, unless it takes more than a few seconds longer.
+#[inline]
 pub fn before_ending<T>(work: impl FnOnce() -> T) -> T {
-    POSTPONED.with(|count| count.fetch_add(1, SeqCst));
+    let outer = POSTPONED.with(|count| count.load(Relaxed));
+    set_postponed(outer + 1);
     let result = work();
+    set_postponed(outer);
 
-    let is_outermost = POSTPONED.with(|count| count.fetch_sub(1, SeqCst)) == 1;
-    if is_outermost && RECEIVED.load(SeqCst) != 0 && is_handling_thread() {
+    if RECEIVED.load(Relaxed) != 0 && outer == 0 && is_handling_thread() {
         end();
     }
     result
+}
+
+/// The command does this at every allocation. Only a handler on this thread reads the count, so no lock is needed.
+#[inline]
+fn set_postponed(new: u32) {
+    compiler_fence(SeqCst);
+    POSTPONED.with(|count| count.store(new, Relaxed));
+    compiler_fence(SeqCst);
 }
 
 /// A temporary file or an empty folder. It is removed when this is dropped, or when a signal ends the process.
