@@ -5,6 +5,9 @@
 use crate::error::Fault;
 use crate::storage::{Assumed, Outcome, Store, Value};
 
+/// The pairs that a cleanup may make after the limit has been passed. With no bound, an endless one would never end.
+const CLEANUP_PAIRS: i64 = 1_000_000;
+
 /// The counter. Generated code uses the first two fields.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -80,11 +83,11 @@ impl Counter {
         }
     }
 
-    /// Lifts a limit that has been passed, and gives whether it did. Counting goes on.
+    /// Lifts a limit that has been passed by enough for a cleanup, and gives whether it did. Counting goes on.
     pub(crate) fn lift_passed_limit(&mut self) -> bool {
         let is_passed = self.count > self.limit;
         if is_passed {
-            self.limit = i64::MAX;
+            self.limit = self.count + CLEANUP_PAIRS;
         }
         is_passed
     }
