@@ -154,3 +154,15 @@ fn fresh_line_knows_the_column_of_the_error_output() {
         "(FORMAT *ERROR-OUTPUT* \"~&a\") (FORMAT *ERROR-OUTPUT* \"~&b~%\") (PRINC 1) (FORMAT *ERROR-OUTPUT* \"~&c\")";
     assert_eq!(three_ways(&Folder::with(&[]), &["-q", "-e", program]).stderr, "a\nb\nc");
 }
+
+#[test]
+fn an_error_is_reported_on_a_line_of_its_own() {
+    let ran = three_ways(&Folder::with(&[]), &["-q", "-e", "(PRINC \"working\" *ERROR-OUTPUT*) (ERROR 'STOP)"]);
+    assert!(ran.stderr.starts_with("working\nerror"), "{}", ran.stderr);
+}
+
+#[test]
+fn what_was_printed_comes_before_the_text_of_a_stream_to_the_same_place() {
+    let program = "(PRINT 1) (WITH-OPEN-FILE (S \"/dev/stdout\" :DIRECTION :OUTPUT) (PRINT 2 S)) (PRINT 3)";
+    assert_eq!(three_ways(&Folder::with(&[]), &["-q", "-e", program]).ok(), "1\n2\n3\n");
+}

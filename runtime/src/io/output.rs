@@ -74,6 +74,10 @@ impl Output {
 
     /// Has `stream` flushed together with this, whenever the program waits for input.
     pub(super) fn add_listener(&mut self, stream: &Output) {
+        // If it is this output under another name, what has been printed so far must come before its text.
+        if stream.outlet.descriptor.identity() == self.outlet.descriptor.identity() {
+            self.flush_quietly();
+        }
         self.listeners.retain(|listener| listener.strong_count() > 0);
         self.listeners.push(Arc::downgrade(&stream.outlet));
     }
@@ -219,10 +223,11 @@ impl Output {
         Err(fault)
     }
 
-    /// Writes `text` and a line break where messages go, after what the program has printed.
+    /// Writes `text` on a line of its own where messages go, after what the program has printed.
     pub fn message(&mut self, text: &str) {
+        let fresh_line = if self.is_mid_message && !text.is_empty() { "\n" } else { "" };
         // There is nowhere to report that a report failed.
-        let _ = self.send_message(&format!("{text}\n"));
+        let _ = self.send_message(&format!("{fresh_line}{text}\n"));
     }
 
     /// Prints `text` to `*ERROR-OUTPUT*`. A failure counts only if that is the program's output too, as after `2>&1`.
