@@ -108,6 +108,32 @@ fn streams_that_do_not_block_are_waited_for() {
     }
 }
 
+#[test]
+fn what_a_macro_prints_waits_for_a_stream_that_does_not_block() {
+    let line = "x".repeat(2000) + "\n";
+    let program = format!("(DEFMACRO M () (DOTIMES (N 1000) (PRINC \"{line}\"))) (M)");
+    let (mut near, far) = UnixStream::pair().unwrap();
+    far.set_nonblocking(true).unwrap();
+    // The least that the system allows, so that the writer soon finds no room.
+    let size: libc::c_int = 1;
+    // SAFETY: the call only reads `size`.
+    unsafe { libc::setsockopt(far.as_raw_fd(), libc::SOL_SOCKET, libc::SO_SNDBUF, (&raw const size).cast(), 4) };
+    let mut child = lisp60(["check", "-e", &program]).stderr(OwnedFd::from(far)).spawn().unwrap();
+
+    let mut printed = String::new();
+    near.read_to_string(&mut printed).unwrap();
+    assert!(child.wait().unwrap().success() && printed == line.repeat(1000), "{} bytes", printed.len());
+}
+
+#[test]
+fn help_that_cannot_be_written_is_an_error() {
+    for option in ["--help", "--version"] {
+        for (output, status) in [(Stdio::from(closed_pipe()), 0), (File::create("/dev/full").unwrap().into(), 1)] {
+            assert_eq!(lisp60([option]).stdout(output).output().unwrap().status.code(), Some(status), "{option}");
+        }
+    }
+}
+
 /// Requires `text` to come next from `source`. Only a process that hangs runs out of the time.
 #[track_caller]
 fn expect(source: &mut (impl Read + AsRawFd), text: &str) {

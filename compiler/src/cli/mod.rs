@@ -17,6 +17,7 @@ mod run;
 mod translate;
 
 use std::ffi::{OsStr, OsString};
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -88,7 +89,14 @@ pub fn main() -> i32 {
     {
         return large_stack::run(|| run::Run::script(path, arguments).unwrap_or_else(Failure::report));
     }
-    let command = Arguments::parse().command.unwrap_or(Command::Repl(repl::Repl::default()));
+    let command = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command.unwrap_or(Command::Repl(repl::Repl::default())),
+        // Clap would ignore a failure to print the help or the version. On a terminal it is left to add its colours.
+        Err(text) if !text.use_stderr() && !io::stdout().is_terminal() => {
+            return output::print(text.to_string()).map_or_else(Failure::report, |()| 0);
+        }
+        Err(text) => text.exit(),
+    };
     large_stack::run(|| command.execute().unwrap_or_else(Failure::report))
 }
 

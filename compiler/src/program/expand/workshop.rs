@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{Cause, Dialect, Fault, Frame, Limits, Machine, Outcome, Value};
+use lisp60_runtime::internal::{Cause, Descriptor, Dialect, Fault, Frame, Limits, Machine, Outcome, Value};
 use lisp60_syntax::Item;
 use lisp60_syntax::definition::Definitions;
 use lisp60_syntax::diagnostic::Diagnostic;
@@ -42,7 +42,7 @@ impl Workshop {
         // SAFETY: the machine never leaves this module, which keeps every form that it holds among the constants.
         let machine = unsafe { Machine::new(dialect, LIMITS).or_else(|_| Machine::new(dialect, small)) };
         let mut machine = machine.map_err(refusal)?;
-        machine.output.set_sink(Some(Box::new(std::io::stderr())));
+        machine.output.set_sink(Some(Box::new(Descriptor::ERRORS)));
         machine.input.set_source(Some(Box::new(std::io::empty())));
         machine.seed_random(0);
         Ok(Workshop { machine, spans: Vec::new() })
