@@ -68,3 +68,10 @@ fn a_pipe_changes_dialect_and_loses_neither_a_file_nor_an_error() {
     assert!(ran.stdout.ends_with("\n(B, C)\n"), "{}", ran.stdout);
     assert_eq!(folder.read("out"), "kept");
 }
+
+#[test]
+fn the_command_that_the_remark_gives_has_the_papers_function() {
+    let said = lisp60(["repl"]).feed(SUBLIS).stderr;
+    let arguments = said.split('`').nth(1).unwrap().strip_prefix("lisp60 ").unwrap().split(' ');
+    assert_eq!(lisp60(arguments).feed(SUBLIS).ok(), "(A, (A, B), B, C)\n");
+}

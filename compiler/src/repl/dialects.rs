@@ -96,7 +96,7 @@ impl Repl {
         for name in names.collect::<Vec<_>>() {
             self.program.machine.output.message(&format!(
                 "; this is the {name} of LISP 1.5, and the 1960 paper's differs\n\
-                 ; for the paper's, type :dialect 1960 or start with --dialect 1960"
+                 ; for the paper's, type :dialect 1960 or start with `lisp60 repl --dialect 1960`"
             ));
         }
     }
