@@ -64,6 +64,7 @@ fn a_rebinding_is_noted_just_where_a_closure_misses_it() {
         "(LET ((FN #'SHOW)) (LET ((*V* 1)) (FN 'A)))",
         "(DEFUN WITH (FN *V*) (APPLY FN '(A))) (WITH (LAMBDA (X) (SHOW X)) 1)",
         "(DEFUN EACH (FN L) (MAPCAR FN L)) (DEFUN WITH (FN) (LET* ((*V* 1)) (EACH FN '(A)))) (CAR (WITH SHOW))",
+        "(DEFUN WITH (&OPTIONAL (FN #'SHOW)) (LET ((*V* 1)) (FN 'A))) (WITH)",
         "(DEFUN MAKE () (LAMBDA (X) (LIST X *V*))) (DEFVAR *FN* (MAKE)) (LET ((*V* 1)) (FUNCALL *FN* 'A))",
         "(DEFVAR *ALL* NIL) (PUSH #'SHOW *ALL*) (LET ((*V* 1)) (DOLIST (FN *ALL*) (RETURN (FN 'A))))",
         "(DEFVAR *ALL* (LIST #'SHOW)) (LET ((*V* 1)) (CAR (MAPCAR (LAMBDA (FN) (FN 'A)) *ALL*)))",
@@ -82,6 +83,7 @@ fn a_rebinding_is_noted_just_where_a_closure_misses_it() {
         "(DEFUN WITH (FN) (LET ((*V* 1)) (SHOW (FN '(A))))) (WITH #'CAR)",
         "(DEFUN WITH (FN) (LET ((*V* 2)) (FN))) (WITH (LAMBDA () (LET ((*V* 1)) (SHOW 'A))))",
         "(DEFUN CALL (FN) (FN 'A)) (SETQ OLD (CALL #'SHOW)) (LET ((*V* 1)) (CALL #'SHOW))",
+        "(DEFUN CALL (&OPTIONAL (FN #'SHOW)) (FN 'A)) (LET ((*V* 1)) (CALL))",
         "(DEFMACRO WITH (&BODY FORMS) `(LET ((*V* 1)) ,@FORMS)) (WITH (CAR (MAPCAR #'SHOW '(A))))",
     ];
     for forms in seen {

@@ -319,17 +319,22 @@ impl<'a> Walk<'a> {
     ) -> Vec<EventId> {
         let (mut bound, mut positions) = (Vec::new(), 0..1);
         for written in all {
+            let mut default = None;
             match (written.as_symbol(), written.elements()) {
                 (Some("&OPTIONAL"), _) => continue,
                 (Some("&REST"), _) => {
                     positions.end = usize::MAX;
                     continue;
                 }
-                (_, [_, default, ..]) => self.form(default, None),
+                // A default is taken as the argument of a call, as the value in a `LET` is.
+                (_, [_, form, ..]) => {
+                    default = Some(Holder::Argument(self.event(Act::Call(&[]), "", form.span), 0));
+                    self.form(form, default);
+                }
                 _ => {}
             }
             let parameter = definition.map(|definition| Parameter { definition, positions: positions.clone() });
-            bound.push(self.bind(written.elements().first().unwrap_or(written), parameter, from));
+            bound.push(self.bind(written.elements().first().unwrap_or(written), parameter, default.or(from)));
             bound.extend(written.elements().get(2).map(|is_given| self.bind(is_given, None, None)));
             positions = positions.start + 1..positions.start + 2;
         }
