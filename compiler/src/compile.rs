@@ -3,16 +3,13 @@
 use std::fmt;
 use std::ops::Range;
 
-use lisp60_runtime::internal::{
-    Action, Builtin, Contents, Definition, Dialect, Item, Machine, Value, closest, write_image,
-};
+use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 use target_lexicon::Triple;
 
 use crate::codegen::target::{self, Target, isa};
 use crate::codegen::{self, Code, Listing, Numbering, Plan};
-use crate::ibm;
 pub use crate::ir::Tool;
 use crate::ir::{self, Module, Site, Sites};
 use crate::lower::{self, Forms};
@@ -161,54 +158,37 @@ impl Unit {
     pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
         let machine = &mut *program.machine;
         let mut items = program.items.clone();
-        let translation = (machine.store.dialect == Dialect::Ibm)
-            .then(|| ibm::translate(machine, &mut items, &options.host_functions, &program.spans))
-            .transpose()
-            .map_err(|fault| vec![refusal(fault)])?;
-        items.splice(..0, translation.iter().flat_map(|translation| translation.items.clone()));
-        let compiled: Vec<StaticDefinition> =
-            items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect();
-
-        // What a translated program compiles is not what it defines.
-        let defined = translation.as_ref().map_or(&compiled, |translation| &translation.defined).clone();
-        let exports = if options.library {
-            exports(machine, &defined, &program.files.sources, &program.spans)
-        } else {
-            Vec::new()
-        };
-        let entry = options
-            .entry
-            .as_deref()
-            .map(|name| entry(machine, &defined, name))
-            .transpose()
-            .map_err(|error| vec![error])?;
-        let form = |item: &Item| match item.action {
-            Action::Evaluate(form) if translation.is_none() => Some(form),
-            _ => None,
-        };
+        let form = |item: &Item| if let Action::Evaluate(form) = item.action { Some(form) } else { None };
         let input = Input {
-            definitions: compiled,
+            definitions: items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect(),
             forms: items.iter().map(form).collect(),
             host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
             macros: items.iter().flat_map(macros).collect(),
             is_hosted: options.library,
-            has_entry: entry.is_some(),
+            has_entry: options.entry.is_some(),
             open: options.open,
             is_session: false,
-            translated: translation.as_ref().map(|translation| translation.arrays.clone()),
             is_debugged: options.tool == Tool::Debugger,
             spans: &program.spans,
             sources: &program.files.sources,
         };
-        let mut resolved = resolve::resolve(machine, input);
+        let refused = |fault| vec![refusal(fault)];
+        let mut resolved = resolve::resolve(machine, input).map_err(refused)?;
+
+        // Find the ways into the program from outside.
+        let exports = if options.library {
+            exports(machine, &resolved.defined, &program.files.sources, &program.spans)
+        } else {
+            Vec::new()
+        };
+        let entry = options.entry.as_deref().map(|name| entry(machine, &resolved.defined, name));
+        let entry = entry.transpose().map_err(|error| vec![error])?;
+
         let lowered = lower::lower(machine, &resolved, options.tool).map_err(|error| vec![error])?;
         lowered.interpreted.iter().for_each(|&lambda| resolved.note_interpreted(lambda));
-        let is_translated = translation.is_some();
-        match translation {
-            Some(translation) => translation.report_in(&mut resolved.reports),
-            None => resolved.declare(machine),
-        }
+        resolved.declare(machine);
 
+        // Have the items use the code.
         let mut compiled = lowered.definitions.into_iter();
         for (item, function) in items.iter_mut().zip(lowered.items) {
             match (&mut item.action, function) {
@@ -224,7 +204,13 @@ impl Unit {
                 (_, None) => {}
             }
         }
-        let (reports, interprets) = (resolved.reports, resolved.scopes.interprets || is_translated);
+        resolved.replaced_forms.iter().for_each(|&(index, form)| items[index].action = Action::Evaluate(form));
+        if let Some(form) = resolved.prologue(&mut machine.store).map_err(refused)? {
+            items.insert(0, Item { action: Action::Evaluate(form), prints: false, continues: false, place: None });
+        }
+
+        let interprets = resolved.scopes.interprets || items.iter().any(|item| form(item).is_some());
+        let reports = resolved.reports;
         Ok(Unit {
             warnings: [std::mem::take(&mut program.files.warnings), reports.warnings, program.traps.clone()].concat(),
             dynamic_report: reports.dynamic,
@@ -236,7 +222,7 @@ impl Unit {
             items,
             entry,
             interprets: interprets || entry.is_some_and(|name| machine.store.builtin(name) != Builtin::None),
-            needs_sources: (resolved.needs_sources || options.library) && !is_translated,
+            needs_sources: resolved.needs_sources || options.library,
             options: options.clone(),
         })
     }
@@ -343,7 +329,7 @@ pub(crate) fn install(
 }
 
 /// The functions that the item with the index `item` defines.
-pub(crate) fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition> {
+fn definitions(item: usize, Item { action, .. }: &Item) -> Vec<StaticDefinition> {
     let Action::Define(all, _) = action else { return Vec::new() };
     let defined = all.iter().filter_map(|one| match one.definition {
         Definition::Expr(source) => Some(StaticDefinition { name: one.name, source, is_fexpr: false, item }),

@@ -13,7 +13,6 @@ mod codegen;
 mod compile;
 #[cfg(feature = "command")]
 mod draw;
-mod ibm;
 mod ir;
 mod large_stack;
 mod link;

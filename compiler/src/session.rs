@@ -1,50 +1,17 @@
 //! The compiler's work for a machine that is running, and will be given more of its program.
 
-use lisp60_runtime::internal::{Action, Builtin, Definition, Dialect, Machine, Value};
+use lisp60_runtime::internal::{Machine, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
-use lisp60_syntax::source::{Source, Span};
 
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Listing, Numbering, Plan};
 use crate::compile::{self, Error, Options, Tool};
-use crate::ibm;
 use crate::lower;
 use crate::program::{Program, refusal};
 use crate::resolve::{self, Input, StaticDefinition, keep_symbols};
 
-/// Definitions that are ready to be lowered.
-struct Batch {
-    definitions: Vec<StaticDefinition>,
-    /// In the `1962` dialect, the arrays of the translation, and the form that makes its code known.
-    translated: Option<(Vec<(Value, usize)>, Value)>,
-}
-
-impl Batch {
-    /// The present definitions of `names`.
-    fn of(machine: &mut Machine, names: &[Value]) -> Result<Batch, Diagnostic> {
-        if machine.store.dialect == Dialect::Ibm {
-            let ibm::Translation { items: [define, install], arrays, .. } =
-                ibm::in_session(machine, names).map_err(refusal)?;
-            let Action::Evaluate(form) = install.action else { unreachable!("a form installs the table") };
-            return Ok(Batch { definitions: compile::definitions(0, &define), translated: Some((arrays, form)) });
-        }
-
-        let definition = |&name: &Value| match machine.store.symbols[name].definition {
-            Definition::Expr(source) => Some(StaticDefinition { name, source, is_fexpr: false, item: 0 }),
-            Definition::Fexpr(source) => Some(StaticDefinition { name, source, is_fexpr: true, item: 0 }),
-            _ => None,
-        };
-        // A definition that was made at run time may be circular, or too deep to compile.
-        let definitions =
-            names.iter().filter_map(definition).filter(|one| resolve::is_compilable_size(machine, one.source));
-        Ok(Batch { definitions: definitions.collect(), translated: None })
-    }
-
-    fn input<'a>(&self, spans: &'a [Span], sources: &'a [Source]) -> Input<'a> {
-        let translated = self.translated.as_ref().map(|(arrays, _)| arrays.clone());
-        let (definitions, is_session) = (self.definitions.clone(), translated.is_none());
-        Input { definitions, is_session, translated, spans, sources, ..Input::default() }
-    }
+fn input(definitions: Vec<StaticDefinition>) -> Input<'static> {
+    Input { definitions, is_session: true, ..Input::default() }
 }
 
 /// A session's code can be interrupted, as a library's can.
@@ -57,41 +24,35 @@ pub fn compile(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
     let mut names = names.to_vec();
     names.sort_unstable();
     names.dedup();
-    let batch = Batch::of(machine, &names).map_err(Error::Lowering)?;
-    if batch.translated.is_none() {
-        batch.definitions.iter().for_each(|one| keep_symbols(machine, one.source));
+    let definitions = resolve::present_definitions(machine, &names);
+    for one in &definitions {
+        keep_symbols(machine, one.name);
+        keep_symbols(machine, one.source);
     }
 
-    let resolved = resolve::resolve(machine, batch.input(&[], &[]));
+    let refused = |fault| Error::Lowering(refusal(fault));
+    let resolved = resolve::resolve(machine, input(definitions.clone())).map_err(refused)?;
     let lowered = lower::lower(machine, &resolved, Tool::None).map_err(Error::Lowering)?;
     compile::install(machine, lowered.module, &lowered.forms, &options())?;
-    if batch.translated.is_none() {
-        resolved.declare(machine);
+
+    // Have the machine use the code.
+    resolved.declare(machine);
+    for (one, function) in definitions.iter().zip(lowered.definitions) {
+        machine.set_compiled(one.name, function);
+        machine.seal_source(one.name);
     }
-    batch
-        .definitions
-        .iter()
-        .zip(lowered.definitions)
-        .for_each(|(one, function)| machine.set_compiled(one.name, function));
-    if batch.translated.is_none() {
-        batch.definitions.iter().for_each(|one| machine.seal_source(one.name));
+    if let Some(form) = resolved.prologue(&mut machine.store).map_err(refused)? {
+        machine.evaluate(form).map_err(refused)?;
     }
-    let installed = batch.translated.map(|(_, form)| machine.evaluate(form)).transpose();
-    installed.map(drop).map_err(|fault| Error::Lowering(refusal(fault)))
+    Ok(())
 }
 
 /// The text of the machine code that [`compile`] would make for `name` alone.
 pub fn assembly(machine: &mut Machine, name: Value) -> Result<String, Diagnostic> {
     let mut lowered = machine.on_stack(|machine| {
-        let mut batch = Batch::of(machine, &[name])?;
-        let symbol = &machine.store.symbols[name];
-        if let (Definition::None, Builtin::Library(index), None) =
-            (symbol.definition, symbol.builtin, &batch.translated)
-        {
-            let source = machine.library.source(&mut machine.store, index).map_err(refusal)?;
-            batch.definitions.push(StaticDefinition { name, source, is_fexpr: false, item: 0 });
-        }
-        let resolved = resolve::resolve(machine, batch.input(&[], &[]));
+        let mut definitions = resolve::present_definitions(machine, &[name]);
+        definitions.extend(resolve::library_definition(machine, name).map_err(refusal)?);
+        let resolved = resolve::resolve(machine, input(definitions)).map_err(refusal)?;
         lower::lower(machine, &resolved, Tool::None)
     })?;
     if lowered.definitions.iter().all(Option::is_none) {
@@ -116,11 +77,9 @@ pub fn warnings(program: &mut Program, first: usize) -> Vec<Diagnostic> {
 
     // All are looked at, since a variable that is free in one may be bound by another.
     let warnings = machine.on_stack(|machine| {
-        if machine.store.dialect == Dialect::Ibm {
-            return ibm::session_warnings(machine, &names, spans).map_err(refusal);
-        }
-        let input = Batch::of(machine, &names)?.input(spans, &files.sources);
-        Ok(resolve::resolve(machine, Input { is_session: false, ..input }).reports.warnings)
+        let definitions = resolve::present_definitions(machine, &names);
+        let input = Input { definitions, spans, sources: &files.sources, ..Input::default() };
+        resolve::resolve(machine, input).map(|resolved| resolved.reports.warnings)
     });
 
     // A program that is too large to compile can still be interpreted.

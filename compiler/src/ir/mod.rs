@@ -23,7 +23,7 @@ use lisp60_runtime::internal::{Routine, Value};
 pub use module::{Entry, Module};
 pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, Test};
 pub use sites::Sites;
-pub use tool::{Holds, Origin, Scope, Shown, ShownVariable, Step, TWIN_SUFFIX, Tool, written_name};
+pub use tool::{Holds, Origin, STAND_IN_SUFFIX, Scope, Shown, ShownVariable, Step, Tool, written_name};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {

@@ -82,7 +82,7 @@ pub struct Step {
 }
 
 /// What ends the name of the private symbol that stands for a variable of the `1962` dialect.
-pub const TWIN_SUFFIX: &str = ".variable";
+pub const STAND_IN_SUFFIX: &str = ".variable";
 
 /// How the program spells the variable `name`, unless it is a constant, or a macro or the compiler has made it up.
 pub fn written_name(store: &Store, name: Value) -> Option<&str> {
@@ -90,6 +90,6 @@ pub fn written_name(store: &Store, name: Value) -> Option<&str> {
     if store.symbols.is_interned(name) {
         store.is_variable(name).then_some(spelling).filter(|spelling| !spelling.starts_with(':'))
     } else {
-        spelling.strip_suffix(TWIN_SUFFIX)
+        spelling.strip_suffix(STAND_IN_SUFFIX)
     }
 }

@@ -91,9 +91,8 @@ impl Session for Compiled {
         }
         self.losses.set(machine.store.symbols.assumptions.losses);
 
-        // In 1962 a function's code comes back by itself, once its expectations hold again.
         let symbols = &machine.store.symbols;
-        let all = (0..symbols.all().len()).map(Value::symbol).filter(|_| machine.store.dialect != Dialect::Ibm);
+        let all = (0..symbols.all().len()).map(Value::symbol);
         let names: Vec<Value> = all.filter(|&name| symbols[name].compiled.is_some()).collect();
         names.iter().for_each(|&name| machine.set_compiled(name, None));
         self.run_compiler(machine, &names)

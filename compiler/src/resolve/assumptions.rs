@@ -14,10 +14,6 @@ use super::{Resolved, Rules};
 
 /// Adds to the findings whether the program is guarded, and what follows from that.
 pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes) {
-    // A translated program checks what it expects for itself.
-    if parsed.findings.is_translated {
-        return;
-    }
     parsed.findings.is_guarded |= can_break_assumptions(store, parsed, scopes);
 
     // The interpreter could not jump out of a compiled CATCH whose body it had taken over.
@@ -49,9 +45,6 @@ fn can_break_assumptions(store: &Store, parsed: &Parsed, scopes: &Scopes) -> boo
 
 /// Gives the functions of a guarded program their flags, and lists each assumption with each flag that relies on it.
 pub fn of(machine: &mut Machine, parsed: &mut Parsed, scopes: &Scopes, rules: Rules) -> Vec<(Assumption, Value)> {
-    if parsed.findings.is_translated {
-        return Vec::new();
-    }
     let tree = &mut parsed.tree;
     if parsed.findings.is_guarded {
         add_flags(machine, tree);
@@ -86,12 +79,16 @@ pub fn of(machine: &mut Machine, parsed: &mut Parsed, scopes: &Scopes, rules: Ru
     all
 }
 
-/// A machine may hold the code of several compilations, so a flag is named after the number of its function there.
 fn add_flags(machine: &mut Machine, tree: &mut Tree) {
     let own = tree.lambdas.values_mut().filter(|lambda| matches!(lambda.role, Role::Defined | Role::Item));
     for (lambda, number) in own.zip(machine.linked().0..) {
-        lambda.flag = Some(machine.store.symbols.private(PrintName::new(&format!("%VALID-{number}"))));
+        lambda.flag = Some(flag(&mut machine.store, number));
     }
+}
+
+/// A machine may hold the code of several compilations, so a flag is named after the `number` of its function there.
+pub fn flag(store: &mut Store, number: u32) -> Value {
+    store.symbols.private(PrintName::new(&format!("%VALID-{number}")))
 }
 
 impl Resolved {

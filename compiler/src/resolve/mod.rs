@@ -6,10 +6,13 @@
 //! 2. [`scope`] finds which variables are dynamic.
 //! 3. [`assumptions`] decides whether the code must be ready for what it assumes to be broken.
 //!
+//! The `1962` dialect has a front of its own, [`ibm`], in place of the first and the last of those.
+//!
 //! All that differs between dialects ends here: what lowering must know of one is in its [`Rules`].
 
 mod arrays;
 mod assumptions;
+mod ibm;
 mod names;
 mod parse;
 mod ranks;
@@ -20,7 +23,7 @@ mod source;
 pub mod tree;
 mod warnings;
 
-use lisp60_runtime::internal::{Assumption, Effect, Machine, Store, Value};
+use lisp60_runtime::internal::{Assumption, Dialect, Effect, Machine, Outcome, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 pub use names::StaticDefinition;
@@ -30,7 +33,7 @@ pub use parse::function_parts;
 pub use rules::Rules;
 use rules::may_have;
 use scope::Scopes;
-pub use source::{is_compilable_size, keep_symbols};
+pub use source::{keep_symbols, library_definition, present_definitions};
 use tree::{LambdaId, Tree};
 use warnings::Reporter;
 
@@ -55,8 +58,6 @@ pub struct Input<'a> {
     pub is_session: bool,
     /// A debugger will look at the variables.
     pub is_debugged: bool,
-    /// For a program that has been translated from `1962`: the arrays that exist whenever it runs, with their ranks.
-    pub translated: Option<Vec<(Value, usize)>>,
     /// The text of each place.
     pub spans: &'a [Span],
     pub sources: &'a [Source],
@@ -67,10 +68,16 @@ pub struct Resolved {
     pub tree: Tree,
     pub scopes: Scopes,
     pub rules: Rules,
-    /// The function of each definition that is compiled.
+    /// What the program is expected to define.
+    pub defined: Vec<StaticDefinition>,
+    /// The function of each definition of the input that is compiled, and then any others that the runtime may call.
     pub definitions: Vec<Option<LambdaId>>,
     /// The function of each form.
     pub forms: Vec<Option<LambdaId>>,
+    /// The index of each item that is to interpret another form than its own, with that form.
+    pub replaced_forms: Vec<(usize, Value)>,
+    /// What the [prologue](Resolved::prologue) tells the machine.
+    table: Option<ibm::Table>,
     /// Whether the code tests that it is still valid. Each function of the program's own then has a flag.
     pub is_guarded: bool,
     /// What the code assumes, each with the flag of a function that relies on it.
@@ -109,7 +116,11 @@ pub struct Reports {
     pub bodies: Vec<Option<Span>>,
 }
 
-pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Resolved {
+pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
+    if machine.store.dialect == Dialect::Ibm {
+        return ibm::resolve(machine, input);
+    }
+
     let (findings, gets_names) = (first_findings(&input), input.is_hosted || input.has_entry);
     let mut names = Names::new(machine, input.definitions, input.macros, findings);
 
@@ -141,43 +152,38 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Resolved {
         bodies: tree.lambdas.values().map(|lambda| reporter.span(lambda.body.as_ref()?.at)).collect(),
     };
 
-    Resolved {
+    Ok(Resolved {
         needs_sources: scopes.interprets || may_have(Effect::ReadsDefinitions, &machine.store, tree, &scopes),
         is_guarded: findings.is_guarded,
         tree: parsed.tree,
         scopes,
         rules,
+        defined: names.definitions,
         definitions: parsed.compiled,
         forms: parsed.items,
+        replaced_forms: Vec::new(),
+        table: None,
         assumptions,
         hidden,
         reports,
-    }
+    })
 }
 
 /// What is known before the text has been looked at.
 fn first_findings(input: &Input<'_>) -> Findings {
-    let is_translated = input.translated.is_some();
-    let is_open = (input.open || input.is_session) && !is_translated;
+    let is_open = input.open || input.is_session;
 
     // A host may define its functions at any time.
     let hosts = || input.host_functions.iter().copied().collect();
-    let mut findings = Findings {
-        is_translated,
+    Findings {
         is_session: input.is_session,
         is_debugged: input.is_debugged,
         is_open,
-        is_guarded: is_open || input.is_hosted && !is_translated,
+        is_guarded: is_open || input.is_hosted,
         changing: hosts(),
         defined_later: hosts(),
         ..Findings::default()
-    };
-
-    for &(name, rank) in input.translated.iter().flatten() {
-        findings.arrays.insert(name);
-        findings.early_arrays.insert(name, arrays::EarlyArray { item: 0, rank });
     }
-    findings
 }
 
 /// Adds to the parser's findings those that need the whole tree or its scopes.

@@ -51,8 +51,6 @@ pub struct Findings {
     pub outranked: HashSet<Value>,
     /// The names that rank last, and that the program gives global values.
     pub late_globals: HashSet<Value>,
-    /// The program is one that has been translated from `1962`. It never interprets its constants as code of its own.
-    pub is_translated: bool,
     /// The rest of the program has not been written yet.
     pub is_session: bool,
     /// A debugger will look at the variables.
@@ -63,6 +61,7 @@ pub struct Findings {
     pub is_guarded: bool,
 }
 
+#[derive(Default)]
 pub struct Names {
     pub definitions: Vec<StaticDefinition>,
     /// The indices in `definitions` of each name's.
@@ -90,8 +89,7 @@ impl Names {
         findings.changing.extend(by_name.iter().filter(|(_, all)| all.len() > 1).map(|(&name, _)| name));
 
         // In an interactive session, the machine has definitions of its own.
-        let own = if findings.is_translated { &[] } else { machine.store.symbols.all() };
-        for (index, symbol) in own.iter().enumerate() {
+        for (index, symbol) in machine.store.symbols.all().iter().enumerate() {
             let name = Value::symbol(index);
             let is_outside = symbol.definition != Definition::None && !by_name.contains_key(&name);
             findings.defined_later.extend(is_outside.then_some(name));

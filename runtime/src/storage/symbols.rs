@@ -256,12 +256,6 @@ impl Symbols {
         self.find(&self[symbol].name) == Some(symbol)
     }
 
-    /// Whether a new private symbol can be called `name`, and change the meaning of no library code.
-    pub fn is_free_for_private(&self, name: &str) -> bool {
-        let is_the_systems = self.find(name).is_some_and(|symbol| self.is_permanent(symbol));
-        !(is_the_systems || name.starts_with(['%', ':', ',']) || self.private.contains_key(name))
-    }
-
     pub(super) fn note_furnished(&mut self, symbol: Value) {
         self[symbol].is_furnished = true;
         self.furnished += 1;

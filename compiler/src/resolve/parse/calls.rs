@@ -295,7 +295,7 @@ impl Parser<'_> {
     }
 
     /// What the compiler knows as `name`, with the stamp that says so and how many arguments it takes.
-    fn target(&mut self, name: Value, given: usize) -> Option<(Target, u32, (usize, usize))> {
+    pub fn target(&mut self, name: Value, given: usize) -> Option<(Target, u32, (usize, usize))> {
         let count = |parser: &Self, lambda: LambdaId| parser.parsed.tree.lambdas[lambda].arity.range();
 
         // The program's definition comes first, except in the library.

@@ -90,7 +90,7 @@ impl Parser<'_> {
     /// Only the outermost function's parameters count. Those of the forms inside it are taken to be free, which is
     /// safe: it can only make more variables dynamic.
     pub(super) fn note_quoted(&mut self, datum: Value, is_code: bool) {
-        if self.context.is_library || self.names.findings.is_translated {
+        if self.context.is_library {
             return;
         }
 
@@ -208,7 +208,7 @@ impl Parser<'_> {
 
     /// Notes what a call of `primitive` will do to names. With no `arguments`, nothing is known of them.
     pub(super) fn note_primitive(&mut self, primitive: &Primitive, arguments: &[Argument]) {
-        if self.context.is_library || self.names.findings.is_translated {
+        if self.context.is_library {
             return;
         }
         let first = arguments.first().and_then(|argument| argument.constant());

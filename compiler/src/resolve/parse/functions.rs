@@ -73,7 +73,7 @@ impl Parser<'_> {
     }
 
     /// Makes a function whose body is yet to be parsed, so that calls of it can be.
-    pub(super) fn declare(&mut self, name: String, role: Role, parameters: &[Value]) -> LambdaId {
+    pub fn declare(&mut self, name: String, role: Role, parameters: &[Value]) -> LambdaId {
         let lambda = self.tree().lambdas.next_key();
         let (arity, parameters) = (Arity::exactly(parameters.len()), self.variables(parameters, lambda));
         let is_nested = matches!(role, Role::Nested | Role::Named(_));
@@ -196,7 +196,7 @@ impl Parser<'_> {
     }
 
     /// The name of a function called `own` inside the one that is being parsed.
-    pub(super) fn nested_name(&self, own: &str) -> String {
+    pub fn nested_name(&self, own: &str) -> String {
         let outermost = self.parsed.tree.lambdas[self.lambda()].outermost;
         format!("{}.{own}", self.parsed.tree.lambdas[outermost].name)
     }

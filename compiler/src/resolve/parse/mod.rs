@@ -51,17 +51,7 @@ pub struct Parsed {
 
 /// `forms` has the form of each item that has one. The definitions' functions get numbers from `first_function` on.
 pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], first_function: u32) -> Parsed {
-    let parsed = Parsed { findings: names.findings.clone(), ..Parsed::default() };
-    let mut parser = Parser {
-        machine,
-        names,
-        parsed,
-        first_function,
-        library: HashMap::new(),
-        waiting: Vec::new(),
-        label_uses: Vec::new(),
-        context: Context::default(),
-    };
+    let mut parser = Parser::new(machine, names, first_function);
 
     // Every definition is declared first, so that any can call any other.
     for definition in &names.definitions {
@@ -102,12 +92,7 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         names.macros.iter().for_each(|&(_, expander)| parser.note_code(expander));
     }
 
-    // Last come the library functions that any of that has called, and those that they call.
-    while let Some((lambda, source)) = parser.waiting.pop() {
-        parser.context = Context { is_library: true, ..Context::default() };
-        parser.definition(lambda, source);
-    }
-
+    parser.parse_library();
     parser.share_label_captures();
     names.findings.labels_as_data.iter().for_each(|&form| parser.note_slow_form(Slow::Label, form));
     parser.parsed
@@ -124,7 +109,7 @@ struct OpenProg {
 
 /// Where the parser is.
 #[derive(Default)]
-struct Context {
+pub(super) struct Context {
     /// The item of the top level.
     item: usize,
     /// The code runs when that item is reached, and not when something calls it.
@@ -132,10 +117,10 @@ struct Context {
     is_library: bool,
     /// The next closure is only called by the function that it is given to.
     is_downward: bool,
-    at: At,
+    pub at: At,
     /// The rest of the list whose elements are being parsed.
     unparsed: Option<Value>,
-    lambda: Option<LambdaId>,
+    pub lambda: Option<LambdaId>,
     scope: Environment,
     innermost: Option<VariableId>,
     /// The `PROG`s that a jump can reach, outermost first.
@@ -146,25 +131,48 @@ struct Context {
     labels: Vec<OpenLabel>,
 }
 
-struct Parser<'a> {
-    machine: &'a mut Machine,
+/// What [`Parser::leave_scope`] puts back.
+pub(super) struct OuterScope {
+    depth: usize,
+    innermost: Option<VariableId>,
+    /// How many events there had been.
+    events: usize,
+}
+
+/// The front for `1962` builds its tree through one of these too, and leaves the library to it.
+pub(super) struct Parser<'a> {
+    pub machine: &'a mut Machine,
     names: &'a Names,
-    parsed: Parsed,
-    first_function: u32,
+    pub parsed: Parsed,
+    pub first_function: u32,
     library: HashMap<usize, LambdaId>,
     /// The library functions that are yet to be parsed.
     waiting: Vec<(LambdaId, Value)>,
     /// A function, and a `LABEL` function that it calls or makes a closure of.
     label_uses: Vec<(LambdaId, LambdaId)>,
-    context: Context,
+    pub context: Context,
 }
 
-impl Parser<'_> {
-    fn tree(&mut self) -> &mut Tree {
+impl<'a> Parser<'a> {
+    pub fn new(machine: &'a mut Machine, names: &'a Names, first_function: u32) -> Parser<'a> {
+        let parsed = Parsed { findings: names.findings.clone(), ..Parsed::default() };
+        let (library, waiting, label_uses, context) = Default::default();
+        Parser { machine, names, parsed, first_function, library, waiting, label_uses, context }
+    }
+
+    /// Parses the library functions that the program has called, and those that they call.
+    pub fn parse_library(&mut self) {
+        while let Some((lambda, source)) = self.waiting.pop() {
+            self.context = Context { is_library: true, ..Context::default() };
+            self.definition(lambda, source);
+        }
+    }
+
+    pub fn tree(&mut self) -> &mut Tree {
         &mut self.parsed.tree
     }
 
-    fn here(&self, kind: Kind) -> Expression {
+    pub fn here(&self, kind: Kind) -> Expression {
         Expression { kind, at: self.context.at, atom_at: None, form: None }
     }
 
@@ -172,13 +180,13 @@ impl Parser<'_> {
         self.here(Kind::Constant(value))
     }
 
-    fn event(&mut self, event: Event) {
+    pub fn event(&mut self, event: Event) {
         if !self.context.is_library {
             self.parsed.tree.events.push((event, self.context.at));
         }
     }
 
-    fn lambda(&self) -> LambdaId {
+    pub fn lambda(&self) -> LambdaId {
         self.context.lambda.expect("every form is in a function")
     }
 
@@ -190,7 +198,7 @@ impl Parser<'_> {
     }
 
     /// Notes that the value of `name` is read or assigned where no enclosing form binds it.
-    fn free_variable(&mut self, name: Value) {
+    pub fn free_variable(&mut self, name: Value) {
         self.event(Event::Free(name));
         if !self.context.is_library {
             self.parsed.tree.free_variables.push((name, self.lambda()));
@@ -229,7 +237,7 @@ impl Parser<'_> {
         self.parsed.slow.push((slow, at));
     }
 
-    fn place_of(&mut self, form: Value) -> At {
+    pub fn place_of(&mut self, form: Value) -> At {
         self.machine.store.origins.of(form).map(Frame::Source)
     }
 
@@ -321,8 +329,8 @@ impl Parser<'_> {
                 self.constant(Value::NIL)
             }
             None if atom == Value::F => self.constant(self.machine.store.truth(false)),
-            None if self.names.findings.is_translated => {
-                self.free_variable(atom);
+            // A global variable of the runtime's own always has a value, so it needs no check.
+            None if self.context.is_library && !self.machine.store.symbols.is_interned(atom) => {
                 self.here(Kind::FreeOrUnbound(atom))
             }
             None => {
@@ -348,7 +356,7 @@ impl Parser<'_> {
     }
 
     /// Makes `variable` reach the function `user`. Gives whether that is news.
-    fn capture(&mut self, variable: VariableId, mut user: Option<LambdaId>) -> bool {
+    pub fn capture(&mut self, variable: VariableId, mut user: Option<LambdaId>) -> bool {
         let (tree, mut news) = (self.tree(), false);
         while let Some(lambda) = user.filter(|&lambda| lambda != tree.variables[variable].owner)
             && !tree.lambdas[lambda].captures.contains(&variable)
@@ -359,12 +367,12 @@ impl Parser<'_> {
         news
     }
 
-    fn new_prog(&mut self) -> ProgId {
+    pub fn new_prog(&mut self) -> ProgId {
         self.context.prog_count += 1;
         ProgId::from_u32(self.context.prog_count - 1)
     }
 
-    fn variables(&mut self, names: &[Value], owner: LambdaId) -> Vec<VariableId> {
+    pub fn variables(&mut self, names: &[Value], owner: LambdaId) -> Vec<VariableId> {
         let at = self.context.at;
         let variable = |&name: &Value| Variable {
             name,
@@ -382,7 +390,14 @@ impl Parser<'_> {
 
     /// Parses in the scope of `variables`. Of two with the same name, the first is the inner.
     fn binding<T>(&mut self, variables: &[VariableId], parse: impl FnOnce(&mut Self) -> T) -> T {
-        let (depth, innermost, start) = (self.context.scope.len(), self.context.innermost, self.tree().events.len());
+        let outer = self.enter_scope(variables);
+        let parsed = parse(self);
+        self.leave_scope(variables, outer);
+        parsed
+    }
+
+    pub fn enter_scope(&mut self, variables: &[VariableId]) -> OuterScope {
+        let (depth, innermost, events) = (self.context.scope.len(), self.context.innermost, self.tree().events.len());
         for &id in variables.iter().rev() {
             let variable = &mut self.parsed.tree.variables[id];
             variable.outer = self.context.innermost.replace(id);
@@ -392,14 +407,14 @@ impl Parser<'_> {
             });
             self.context.scope.push(variable.name, Binding::Variable(id));
         }
+        OuterScope { depth, innermost, events }
+    }
 
-        let parsed = parse(self);
-
-        self.context.scope.truncate(depth);
-        self.context.innermost = innermost;
+    pub fn leave_scope(&mut self, variables: &[VariableId], outer: OuterScope) {
+        self.context.scope.truncate(outer.depth);
+        self.context.innermost = outer.innermost;
         let tree = self.tree();
-        variables.iter().for_each(|&variable| tree.variables[variable].events = start..tree.events.len());
-        parsed
+        variables.iter().for_each(|&variable| tree.variables[variable].events = outer.events..tree.events.len());
     }
 
     /// `(LET ((name value) ...) body)`, whose values have been parsed.

@@ -1,12 +1,12 @@
 //! Which compiled functions may run.
 //!
 //! Compiling changes no definition: an `EXPR` stays on its property list, and `apply` takes a short cut when it meets
-//! one that has code. That code, a *unit*, was made on *expectations* of what names mean. It is *valid* while they
-//! hold, its source is unchanged, the units that it calls are valid, and the cons counter is off. The store's table of
-//! assumptions keeps track of that.
+//! one that has code. That code, a *version* of the function, assumes that names mean what the compiler expected. It
+//! is *valid* while they do, its source is unchanged, the versions that it calls are valid, and the cons counter is
+//! off. The store's table of assumptions keeps track of that, and sets the version's flag.
 //!
-//! The pairs of each source, and of the property list of each name in an expectation, are watched. So a unit stops
-//! being valid at the moment of a change. It becomes valid again only when the interpreter next looks for one.
+//! The pairs of each source, and of the property list of each name in an expectation, are watched. So a version
+//! stops being valid at the moment of a change. It becomes valid again only when the interpreter next looks for one.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,7 +14,7 @@ use super::eval::Next;
 use super::meaning::{Meaning, pairs};
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
-use crate::storage::{Assumed, Definition, Outcome, Store, Value};
+use crate::storage::{Assumed, Definition, FunctionId, Outcome, Store, Value};
 
 /// What compiled code takes a name to mean.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,99 +68,45 @@ impl Expectation {
     }
 }
 
-/// One compiled function.
-#[derive(Clone)]
-pub struct Unit {
-    /// The private symbol that is defined as its code. Its global value says whether the unit is valid.
-    pub symbol: Value,
-    /// Its `LAMBDA` or `LABEL` expression.
-    pub source: Value,
-    /// Its code takes the a-list before the arguments.
-    pub takes_alist: bool,
-    /// What its own text expects, as indices in the table.
-    pub expects: Vec<usize>,
-    /// The units that it calls, in the same way.
-    pub calls: Vec<usize>,
-    /// The quoted lists in its source, which the program may change freely.
-    pub data: Vec<Value>,
-}
-
-/// What one compilation tells the machine. It travels as a constant of the program.
+/// What one compilation tells the machine, beside which flags rely on which assumptions. It travels as constants of the
+/// program, so each row is made of values.
 #[derive(Default)]
 pub struct Table {
-    /// The units.
-    pub units: Vec<Unit>,
-    /// Their expectations.
-    pub expectations: Vec<Expectation>,
+    /// The name, the kind and the value of an [`Expectation`], and its number in the table of assumptions.
+    pub expectations: Vec<[Value; 4]>,
     /// A name, and the private symbol whose global value is to be the pair that holds its `APVAL`, or else `NIL`.
-    pub constants: Vec<(Value, Value)>,
+    pub holders: Vec<[Value; 2]>,
+    /// The flag of a version, its source, the number of its code, and whether that takes the a-list first.
+    pub versions: Vec<[Value; 4]>,
+    /// The flag of a version, and a pair of its source whose `CAR` is quoted, and so may be changed freely.
+    pub data: Vec<[Value; 2]>,
 }
 
 impl Table {
-    /// The table as a list of atoms and constants. Each of its own lists follows its length.
-    pub fn to_list(&self, store: &mut Store) -> Outcome {
-        let count = |length: usize| Value::count(length);
-        let mut words = vec![count(self.expectations.len())];
-        words.extend(self.expectations.iter().flat_map(|one| [one.name, one.kind, one.value]));
-        words.push(count(self.constants.len()));
-        words.extend(self.constants.iter().flat_map(|&(name, holder)| [name, holder]));
-
-        words.push(count(self.units.len()));
-        for unit in &self.units {
-            words.extend([unit.symbol, unit.source, store.truth(unit.takes_alist), count(unit.data.len())]);
-            words.extend(&unit.data);
-            for indices in [&unit.expects, &unit.calls] {
-                words.extend([indices.len()].iter().chain(indices).copied().map(count));
-            }
-        }
-        store.list(&words)
-    }
-
-    fn of_list(list: Value) -> Table {
-        let words = &mut Words(list);
-        Table {
-            expectations: words.list(|words| Expectation {
-                name: words.next(),
-                kind: words.next(),
-                value: words.next(),
-            }),
-            constants: words.list(|words| (words.next(), words.next())),
-
-            units: words.list(|words| Unit {
-                symbol: words.next(),
-                source: words.next(),
-                takes_alist: words.next() != Value::NIL,
-                data: words.list(Words::next),
-                expects: words.list(Words::number),
-                calls: words.list(Words::number),
-            }),
-        }
+    /// The doublet that makes the table known to a machine. The store keeps it.
+    pub fn to_doublet(&self, store: &mut Store) -> Outcome {
+        let install = store.symbols.private("%INSTALL".into());
+        let mut kept = |elements: &[Value]| store.list(elements).inspect(|&list| _ = store.constants.add(list));
+        let arguments = [
+            kept(self.expectations.as_flattened())?,
+            kept(self.holders.as_flattened())?,
+            kept(self.versions.as_flattened())?,
+            kept(self.data.as_flattened())?,
+        ];
+        let arguments = kept(&arguments)?;
+        kept(&[Value::DOUBLET, install, arguments])
     }
 }
 
-/// What is left of the list of a table.
-struct Words(Value);
-
-impl Words {
-    fn next(&mut self) -> Value {
-        let word;
-        (word, self.0) = self.0.as_pair().expect("the compiler wrote a whole table");
-        word
-    }
-
-    fn number(&mut self) -> usize {
-        self.next().as_small().expect("the compiler wrote a number") as usize
-    }
-
-    fn list<T>(&mut self, mut read: impl FnMut(&mut Words) -> T) -> Vec<T> {
-        (0..self.number()).map(|_| read(self)).collect()
-    }
+/// The rows of one part of a table, from its `list`.
+fn rows<const WIDTH: usize>(list: Value) -> Vec<[Value; WIDTH]> {
+    list.elements().collect::<Vec<_>>().as_chunks().0.to_vec()
 }
 
 /// Whose a watched pair is.
 #[derive(Clone, Copy, PartialEq)]
 enum Owner {
-    /// The unit with this symbol.
+    /// The version with this flag.
     Source(Value),
     List(Value),
 }
@@ -170,61 +116,59 @@ enum Owner {
 struct Reliance {
     /// Each with its number in the table of assumptions.
     expectations: Vec<(Expectation, Value)>,
-    /// The symbols that hold its `APVAL` for compiled code.
-    holders: Vec<Value>,
+    /// The symbol that holds its `APVAL` for compiled code.
+    holder: Option<Value>,
 }
 
-struct Installed {
-    symbol: Value,
+/// One compiled version of a function.
+struct Version {
+    code: FunctionId,
+    /// The private symbol whose global value says whether it is valid.
+    flag: Value,
     /// `LAMBDA` or `LABEL`.
     head: Value,
     takes_alist: bool,
 }
 
-/// The units of one machine.
+/// The versions of one machine.
 #[derive(Default)]
 pub struct Compiled {
-    /// How many expectations have been numbered.
-    expectations: usize,
-    /// The units of each source, by its `CDR`.
-    by_source: HashMap<Value, Vec<Installed>>,
+    /// The versions of each source, by its `CDR`.
+    by_source: HashMap<Value, Vec<Version>>,
     by_name: HashMap<Value, Reliance>,
     owners: HashMap<Value, Vec<Owner>>,
 }
 
-/// Takes in the units of the table that the constant `list` holds. Their symbols have been defined.
-pub fn install(machine: &mut Machine, list: Value) {
-    let (table, store, compiled) = (Table::of_list(list), &mut machine.store, &mut machine.ibm.compiled);
-    let first = compiled.expectations;
-    let number = |index: usize| Value::count(first + index);
-    compiled.expectations += table.expectations.len();
-
-    table.constants.iter().for_each(|&(name, holder)| compiled.by_name.entry(name).or_default().holders.push(holder));
-    for (index, &expectation) in table.expectations.iter().enumerate() {
-        compiled.by_name.entry(expectation.name).or_default().expectations.push((expectation, number(index)));
+/// Takes in a [`Table`], from the constant `lists` of its parts. Its code has been linked.
+pub fn install(machine: &mut Machine, lists: &[Value]) {
+    let &[expectations, holders, versions, data] = lists else { unreachable!("its row has four parameters") };
+    let (store, compiled) = (&mut machine.store, &mut machine.ibm.compiled);
+    for [name, kind, value, number] in rows(expectations) {
+        compiled.by_name.entry(name).or_default().expectations.push((Expectation { name, kind, value }, number));
+    }
+    for [name, holder] in rows(holders) {
+        compiled.by_name.entry(name).or_default().holder = Some(holder);
     }
 
-    for unit @ &Unit { symbol, source, takes_alist, .. } in &table.units {
+    let data: HashSet<[Value; 2]> = rows(data).into_iter().collect();
+    for [flag, source, code, takes_alist] in rows(versions) {
         let (head, operands) = source.as_pair().expect("a source is a list");
-        compiled.by_source.entry(operands).or_default().push(Installed { symbol, head, takes_alist });
-        store.symbols[symbol].value = Value::NIL;
-
-        let expected = unit.expects.iter().map(|&index| (Assumed::Property, number(index)));
-        let called = unit.calls.iter().map(|&index| (Assumed::Valid, table.units[index].symbol));
-        for assumption in expected.chain(called).chain([(Assumed::NotCounting, Value::NIL)]) {
-            store.symbols.assumptions.rely(assumption, symbol);
-        }
+        let code = FunctionId(code.as_small().expect("the compiler wrote a number") as u32);
+        let version = Version { code, flag, head, takes_alist: takes_alist != Value::NIL };
+        compiled.by_source.entry(operands).or_default().push(version);
 
         // Watch the pairs of its source, but not the data in that.
-        let (mut pending, data) = (vec![source], unit.data.iter().collect::<HashSet<_>>());
+        let mut pending = vec![source];
         while let Some(pair) = pending.pop() {
             if let Some((first, rest)) = pair.as_pair()
-                && compiled.watch(store, pair, Owner::Source(symbol))
+                && compiled.watch(store, pair, Owner::Source(flag))
             {
-                pending.extend([rest].into_iter().chain((!data.contains(&pair)).then_some(first)));
+                pending.extend([rest].into_iter().chain((!data.contains(&[flag, pair])).then_some(first)));
             }
         }
     }
+
+    // Retire at once the versions whose expectations do not hold yet.
     everything_changed(machine);
 }
 
@@ -249,7 +193,7 @@ pub fn pair_changed(machine: &mut Machine, pair: Value) {
     for owner in machine.ibm.compiled.owners.remove(&pair).unwrap_or_default() {
         match owner {
             Owner::List(name) => list_changed(machine, name),
-            Owner::Source(symbol) => machine.store.symbols.retire_for_good(symbol),
+            Owner::Source(flag) => machine.store.symbols.retire_for_good(flag),
         }
     }
 }
@@ -260,7 +204,9 @@ pub fn list_changed(machine: &mut Machine, name: Value) {
     let (store, compiled) = (&mut machine.store, &mut machine.ibm.compiled);
     let Some(reliance) = store.symbols.is_kept(name).then(|| compiled.by_name.get(&name)).flatten() else { return };
     let meaning = Meaning::of(store, name);
-    reliance.holders.iter().for_each(|&holder| store.symbols[holder].value = meaning.constant.unwrap_or(Value::NIL));
+    if let Some(holder) = reliance.holder {
+        store.symbols[holder].value = meaning.constant.unwrap_or(Value::NIL);
+    }
 
     for &(expectation, number) in &reliance.expectations {
         let holds = expectation.holds(store);
@@ -289,9 +235,9 @@ pub fn enter(machine: &mut Machine, function: Value, arguments: Arguments, alist
     }
     store.symbols.revive();
 
-    let mut units = compiled.by_source.get(&operands)?.iter();
-    let unit = units.find(|unit| unit.head == head && store.symbols[unit.symbol].value != Value::NIL)?;
-    let (code, takes_alist) = (store.symbols[unit.symbol].compiled?, unit.takes_alist);
+    let mut versions = compiled.by_source.get(&operands)?.iter();
+    let &Version { code, takes_alist, .. } =
+        versions.find(|version| version.head == head && store.symbols[version.flag].value != Value::NIL)?;
     if machine.code(code).arity.padded() != arguments.count + usize::from(takes_alist) {
         return None;
     }

@@ -60,7 +60,7 @@ pub const ROWS: &[Row] = &[
     // Items of the top level.
     own("%PACKET memory", packet, &[Mutates], "`NIL`; starts a packet"),
     own("%MISREAD message code help", misread, &[UsesState], "none; it fails with the error that a packet's text has"),
-    own("%INSTALL table", install, &[Mutates], "`NIL`; makes compiled functions known"),
+    own("%INSTALL expectations holders versions data", install, &[Mutates], "`NIL`; makes compiled functions known"),
 ];
 
 fn is_unwatched(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
@@ -206,6 +206,6 @@ fn misread(_: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn install(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    compiled::install(machine, values[0]);
+    compiled::install(machine, values);
     Ok(Value::NIL)
 }

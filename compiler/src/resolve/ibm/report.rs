@@ -8,8 +8,8 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Span;
 
 use super::survey::Survey;
-use super::units::Units;
-use crate::resolve::StaticDefinition;
+use super::versions::Versions;
+use crate::resolve::{Reports, StaticDefinition};
 
 /// Only so many warnings get a suggestion, which takes a look at every name.
 const SUGGESTIONS: usize = 50;
@@ -32,18 +32,13 @@ pub enum Note {
     Interpreted,
 }
 
-/// The warnings, what is slow, and which functions keep an a-list. Each is in the order of the text.
-pub fn all(
-    machine: &mut Machine,
-    units: &Units,
-    survey: &Survey,
-    defined: &[StaticDefinition],
-    spans: &[Span],
-) -> [Vec<(Span, Diagnostic)>; 3] {
+/// The warnings, what is slow, and which functions keep an a-list.
+pub fn all(machine: &mut Machine, versions: &Versions, defined: &[StaticDefinition], spans: &[Span]) -> Reports {
+    let survey = &versions.survey;
+    let span = |machine: &mut Machine, form| spans.get(machine.store.origins.of(form)?.0 as usize).copied();
     let (mut warnings, mut slow, mut dynamic, mut said) = (Vec::new(), Vec::new(), Vec::new(), HashSet::new());
-    for (index, unit) in units.all.iter().enumerate() {
-        let span = |machine: &mut Machine, form| machine.store.origins.of(form).map(|place| spans[place.0 as usize]);
-        for &(note, form) in unit.findings.notes.iter().filter(|&&note| said.insert(note)) {
+    for version in &versions.all {
+        for &(note, form) in version.findings.notes.iter().filter(|&&note| said.insert(note)) {
             let Some(span) = span(machine, form) else { continue };
             if note == Note::Interpreted {
                 let label = "only the functions that it calls may be compiled";
@@ -55,8 +50,8 @@ pub fn all(
             }
         }
 
-        let (name, source) = (unit.function.name, unit.function.source);
-        if units.traits(index).is_loud
+        let (name, source) = (version.function.name, version.function.source);
+        if version.effects.needs_guard
             && said.insert((Note::Interpreted, source.cdr().unwrap_or(source)))
             && let Some(span) = span(machine, source)
         {
@@ -68,10 +63,12 @@ pub fn all(
             slow.push(note);
         }
     }
-    [warnings, slow, dynamic].map(|mut notes| {
+
+    let [warnings, dynamic] = [warnings, dynamic].map(|mut notes| {
         notes.sort_by_key(|(span, _)| (span.file, span.start));
-        notes
-    })
+        notes.into_iter().map(|(_, note)| note).collect()
+    });
+    Reports { warnings, dynamic, slow, bodies: Vec::new() }
 }
 
 /// The error that `note` will be, unless something that the text does not show may give its name a meaning.

@@ -21,9 +21,9 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn of(store: &Store, forms: &[Value]) -> Survey {
+    pub fn of(store: &Store, forms: impl Iterator<Item = Value>) -> Survey {
         let mut survey = Survey::default();
-        let mut pending: Vec<(Value, bool)> = forms.iter().map(|&form| (form, false)).collect();
+        let mut pending: Vec<(Value, bool)> = forms.map(|form| (form, false)).collect();
         while let Some((value, is_data)) = pending.pop() {
             let Some(head) = value.car() else {
                 survey.counts |= check::is_named(store, value, "COUNT");

@@ -5,20 +5,25 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::ibm::{Expectation, Meaning, Memory};
+use lisp60_runtime::internal::ibm::{Expectation, Memory};
 use lisp60_runtime::internal::{
-    Action, Builtin, Item, Machine, Outcome, Special, Store, Value, check, is_function_expression,
-    is_literal_definitions,
+    Builtin, Machine, Outcome, Special, Store, Value, check, is_function_expression, is_literal_definitions,
 };
 
 use crate::resolve::StaticDefinition;
 
 /// A `LAMBDA` or `LABEL` expression that is to be compiled.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Function {
     /// What it is the definition of, or else `NIL`.
     pub name: Value,
     pub source: Value,
+}
+
+impl From<&StaticDefinition> for Function {
+    fn from(definition: &StaticDefinition) -> Function {
+        Function { name: definition.name, source: definition.source }
+    }
 }
 
 /// What names are expected to mean as functions, where that is not what they mean now.
@@ -40,6 +45,13 @@ impl Forecast {
         self.ranks.get(&name).copied().or_else(|| Some(store.symbols[name].definition.array()?.rank()))
     }
 
+    /// The part of it that gave `expectations`.
+    pub fn only(&self, expectations: &[Expectation]) -> Forecast {
+        let meanings = expectations.iter().filter_map(|one| Some((one.name, *self.meanings.get(&one.name)?)));
+        let ranks = expectations.iter().filter_map(|one| Some((one.value, *self.ranks.get(&one.value)?)));
+        Forecast { meanings: meanings.collect(), ranks: ranks.collect() }
+    }
+
     /// The functions that it has, in a fixed order.
     pub fn definitions(&self) -> Vec<StaticDefinition> {
         let written = self.meanings.values().filter(|one| is_function_expression(one.value));
@@ -52,12 +64,6 @@ impl Forecast {
         let mut all: Vec<_> = written.map(definition).collect();
         all.sort_unstable_by_key(|one| one.name);
         all
-    }
-
-    /// The definitions that `names` have now.
-    pub fn present(store: &Store, names: &[Value]) -> Vec<Function> {
-        let function = |&name: &Value| Some(Function { name, source: Meaning::of(store, name).function?.1 });
-        names.iter().filter_map(function).filter(|function| is_function_expression(function.source)).collect()
     }
 }
 
@@ -124,29 +130,32 @@ pub fn keep_as(store: &mut Store, made: Value, form: Value) -> Value {
     made
 }
 
-/// Only functions are compiled. So a top-level form that has a `PROG` or a `FUNCTION` becomes the doublet of one.
-pub fn name_loops(store: &mut Store, items: &mut [Item]) -> Outcome<()> {
-    for item in items {
-        let Action::Evaluate(form) = &mut item.action else { continue };
-        let (head, _) = constant_call(store, *form);
+/// Only functions are compiled. So each of the top level's `forms` that may loop, by a `PROG` or a `FUNCTION`, is to
+/// become the doublet of one. Gives the index of each such form, with that doublet.
+pub fn loops_as_functions(store: &mut Store, forms: &[Option<Value>]) -> Outcome<Vec<(usize, Value)>> {
+    let mut doublets = Vec::new();
+    for (item, &form) in forms.iter().enumerate() {
+        let Some(mut form) = form else { continue };
+        let (head, _) = constant_call(store, form);
         let is_doublet = form.car() == Some(Value::DOUBLET);
         if is_doublet && store.builtin(head) != Builtin::Special(Special::Prog)
-            || !may_loop(store, *form)
-            || !definitions(store, *form)?.is_empty()
+            || !may_loop(store, form)
+            || !definitions(store, form)?.is_empty()
         {
             continue;
         }
+
         // The doublet of a special form is that form, with the doublet's place.
         if let (true, Some(operands)) = (is_doublet, form.elements().nth(2)) {
             let whole = store.cons(head, operands)?;
-            *form = keep_as(store, whole, *form);
+            form = keep_as(store, whole, form);
         }
-        let lambda = store.list(&[Value::LAMBDA, Value::NIL, *form])?;
-        let lambda = keep_as(store, lambda, *form);
+        let lambda = store.list(&[Value::LAMBDA, Value::NIL, form])?;
+        let lambda = keep_as(store, lambda, form);
         let doublet = store.list(&[Value::DOUBLET, lambda, Value::NIL])?;
-        *form = keep_as(store, doublet, *form);
+        doublets.push((item, keep_as(store, doublet, form)));
     }
-    Ok(())
+    Ok(doublets)
 }
 
 fn may_loop(store: &Store, form: Value) -> bool {
@@ -160,27 +169,29 @@ fn may_loop(store: &Store, form: Value) -> bool {
     false
 }
 
-/// Gives `compile` the forecast of each era of the items `forms`, and the functions that it may run.
+/// Gives `compile` the forecast of each era of the items `forms`, and the functions that it may run. The first can
+/// run those that are `present` too.
 pub fn eras(
     machine: &mut Machine,
     forms: &[Value],
     hosts: &[Value],
+    present: Vec<Function>,
     mut compile: impl FnMut(&mut Machine, &Forecast, Vec<Function>) -> Outcome<()>,
 ) -> Outcome<()> {
     let mut forecast = Forecast::default();
     let host = |&name: &Value| (name, Expectation { name, kind: Expectation::HOST, value: name });
     forecast.meanings.extend(hosts.iter().map(host));
 
-    let mut end_era = |machine: &mut Machine, forecast: &Forecast, unnamed: &mut Vec<Function>| {
-        let named = forecast.definitions().into_iter().map(|one| Function { name: one.name, source: one.source });
-        compile(machine, forecast, named.chain(std::mem::take(unnamed)).collect())
+    let mut end_era = |machine: &mut Machine, forecast: &Forecast, others: &mut Vec<Function>| {
+        let functions = forecast.definitions().iter().map(Function::from).chain(std::mem::take(others)).collect();
+        compile(machine, forecast, functions)
     };
-    let (mut before_packet, mut unnamed, mut has_run) = (None, Vec::new(), false);
+    let (mut before_packet, mut others, mut has_run) = (None, present, false);
     for &form in forms {
         let store = &mut machine.store;
         if form.car().is_some_and(|head| check::is_named(store, head, "%PACKET")) {
             if let Some(before) = before_packet.take() {
-                end_era(machine, &std::mem::replace(&mut forecast, before), &mut unnamed)?;
+                end_era(machine, &std::mem::replace(&mut forecast, before), &mut others)?;
                 has_run = false;
             }
             let is_forgotten = form.elements().nth(1) == Some(Value::count(Memory::Forgotten as usize));
@@ -193,10 +204,10 @@ pub fn eras(
             let (function, arguments) = (form.elements().nth(1), form.elements().nth(2));
             let parts = function.into_iter().chain(arguments.into_iter().flat_map(Value::elements));
             let written = parts.filter(|&part| form.car() == Some(Value::DOUBLET) && is_function_expression(part));
-            unnamed.extend(written.map(|source| Function { name: Value::NIL, source }));
+            others.extend(written.map(|source| Function { name: Value::NIL, source }));
             has_run = true;
         } else if has_run && defined.iter().any(|(one, _)| forecast.of(store, one.name).kind != Value::NIL) {
-            end_era(machine, &forecast, &mut unnamed)?;
+            end_era(machine, &forecast, &mut others)?;
             has_run = false;
         }
         for (one, rank) in defined {
@@ -204,5 +215,5 @@ pub fn eras(
             forecast.ranks.insert(one.name, rank);
         }
     }
-    end_era(machine, &forecast, &mut unnamed)
+    end_era(machine, &forecast, &mut others)
 }
