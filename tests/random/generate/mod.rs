@@ -197,10 +197,9 @@ fn with_features(seed: u64, adjust: impl FnOnce(&mut Vec<Feature>)) -> Sample {
         // The cons counter would show how deep the recursion went.
         features.retain(|&feature| feature != Feature::Catching);
     }
-    if dialect == Dialect::Ibm {
-        // The compiler's translation of the program is in the heap too.
-        let is_huge = features.contains(&Feature::Huge);
-        features.retain(|&feature| feature != Feature::Crowded && !(is_huge && feature == Feature::Runaway));
+    if dialect == Dialect::Ibm && features.contains(&Feature::Huge) {
+        // The table of the compiled functions is in the heap too.
+        features.retain(|feature| ![Feature::Crowded, Feature::Runaway].contains(feature));
     }
     let mut generator = Generator {
         chance,
