@@ -85,15 +85,16 @@ fn a_small_program_makes_a_small_executable() {
 
 #[test]
 fn only_an_executable_of_1962_holds_that_dialect() {
-    // Setting the dialect up makes this name, and only its interpreter has this message.
-    let traces = ["%UNTIL-TRIM", "was defined by LAP"];
     let folder = Folder::with(&[]);
-    for dialect in ["1.5", "1960", "1962"] {
+    let [manual, paper, ibm] = ["1.5", "1960", "1962"].map(|dialect| {
         folder.lisp60(&["build", "--dialect", dialect, "-e", "(READ)"]).run().ok();
         let bytes = fs::read(folder.path("a.out")).unwrap();
-        let text = String::from_utf8_lossy(&bytes);
-        assert_eq!(traces.map(|trace| text.contains(trace)), [dialect == "1962"; 2], "{dialect}");
-    }
+
+        // Setting the dialect up makes this name.
+        assert_eq!(String::from_utf8_lossy(&bytes).contains("%UNTIL-TRIM"), dialect == "1962", "{dialect}");
+        bytes.len()
+    });
+    assert!(ibm > manual.max(paper) + 50_000, "{manual}, {paper} and {ibm} bytes");
 }
 
 #[test]

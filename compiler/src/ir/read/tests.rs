@@ -74,9 +74,10 @@ fn outline(module: &Module, machine: &Machine) -> Vec<String> {
                     format!("({} {:?})", first_mention(&mut registers), function.registers[number as usize].0)
                 }
                 "FunctionRef" => format!("({:?})", functions.iter().position(|one| u64::from(one.0) == number)),
-                // SAFETY: these are the bits of a constant, which the machine keeps.
                 "Value" => {
-                    format!("({} {})", first_mention(&mut values), shown(machine, unsafe { Value::from_bits(number) }))
+                    // SAFETY: these are the bits of a constant, which the machine keeps.
+                    let value = unsafe { Value::from_bits(number) };
+                    format!("({} {})", first_mention(&mut values), shown(machine, value))
                 }
                 _ => format!("({number})"),
             };
