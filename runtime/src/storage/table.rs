@@ -1,9 +1,10 @@
 //! Hash tables, which keep their entries in the order in which they came. Hashing and comparing are the caller's.
 //!
-//! A table has the fields `[entries, index, used, count, latest]`. The *entries* are a vector of keys and values in
+//! A table has the fields `[entries, index, used, count, latest, first]`. The *entries* are a vector of keys and values in
 //! turn, of which the first `used` have been taken. A key that is absent is that vector itself, which no program can
 //! hold. The *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of
-//! a hash above the number of an entry, from 1. `latest` is the number of the entry that was found last.
+//! a hash above the number of an entry, from 1. `latest` is the number of the entry that was found last. No
+//! entry before the one numbered `first` is present, so a table whose oldest key is evicted need not be searched for the next.
 
 use crate::storage::{Outcome, Store, Type, Value, Vector};
 
@@ -12,12 +13,15 @@ const INDEX: usize = 1;
 const USED: usize = 2;
 const COUNT: usize = 3;
 const LATEST: usize = 4;
+const FIRST: usize = 5;
 
 const NUMBER_BITS: u32 = 31;
 const HASH_MASK: usize = (1 << 30) - 1;
 const FEWEST_ENTRIES: usize = 4;
 /// Up to this many entries, a table grows fourfold.
 const SMALL: usize = 1 << 12;
+/// A table is sparse if it has room for more than so many times its keys. Growing never makes one so.
+const SPARSE: usize = 16;
 
 /// A value that is a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +71,11 @@ impl Table {
         Vector(self.field(ENTRIES))
     }
 
+    /// The number of the first entry that may be present.
+    pub(crate) fn first(self) -> usize {
+        self.field(FIRST).as_count()
+    }
+
     /// Each key with its value, in order.
     pub(crate) fn pairs(self) -> impl Iterator<Item = (Value, Value)> {
         let entries = self.entries();
@@ -109,12 +118,28 @@ fn enter(index: Vector, hash: usize, number: usize) {
     index.initialise(at & mask, Value::count(hash << NUMBER_BITS | (number + 1)));
 }
 
+/// Takes that entry out of `index`. Each later slot of its run moves into the gap, unless it belongs after that.
+fn withdraw(index: Vector, hash: usize, number: usize) {
+    let mask = index.length() - 1;
+    let slot_at = |at: usize| index.get(at & mask).map_or(0, Value::as_count);
+    let mut gap = (hash..).find(|&at| slot_at(at) == hash << NUMBER_BITS | (number + 1)).unwrap_or(hash);
+
+    for (at, slot) in (gap + 1..).map(|at| (at, slot_at(at))).take_while(|&(_, slot)| slot != 0) {
+        let displacement = at.wrapping_sub(slot >> NUMBER_BITS) & mask;
+        if displacement >= at - gap {
+            index.initialise(gap & mask, Value::count(slot));
+            gap = at;
+        }
+    }
+    index.initialise(gap & mask, Value::count(0));
+}
+
 impl Store {
     /// A new table with no keys.
     pub(crate) fn table(&mut self) -> Outcome {
         let (entries, index) = self.table_parts(FEWEST_ENTRIES)?;
         let zero = Value::count(0);
-        self.object_of(Type::Table, &[entries.0, index.0, zero, zero, zero])
+        self.object_of(Type::Table, &[entries.0, index.0, zero, zero, zero, zero])
     }
 
     /// Empty entries and an empty index, with room for `capacity` keys. The entries are the latest allocation.
@@ -148,11 +173,22 @@ impl Store {
         Ok(())
     }
 
-    /// Removes `entry`. Its slot of the index stays, and matches no key.
-    pub(crate) fn remove_entry(&mut self, table: Table, entry @ Entry(entries, number): Entry) {
+    /// Removes `entry`, whose key has `hash`.
+    pub(crate) fn remove_entry(&mut self, table: Table, hash: u64, entry @ Entry(entries, number): Entry) {
+        withdraw(Vector(table.field(INDEX)), hash as usize & HASH_MASK, number);
         self.set_element(entries, 2 * number, entries.0);
         self.set_entry(entry, Value::NIL);
         table.set(COUNT, Value::count(table.count() - 1));
+
+        let used = table.field(USED).as_count();
+        let first = (table.first()..used).find(|&number| entries.get(2 * number) != Some(entries.0));
+        table.set(FIRST, Value::count(first.unwrap_or(used)));
+    }
+
+    /// Makes the rooted `table` smaller if it has lost most of its keys, so that a walk of it is in step with their count.
+    pub(crate) fn fit_table(&mut self, table: Table) -> Outcome<()> {
+        let capacity = table.entries().length() / 2;
+        if capacity > SPARSE * (table.count() + 1) { self.rebuild(table) } else { Ok(()) }
     }
 
     /// Moves the keys that are present into parts that have room for at least as many again.
@@ -176,11 +212,15 @@ impl Store {
             }
         }
 
+        // A MAPHASH may be walking the old entries. This tells it to ask the table for each value.
+        (0..old.length() / 2).for_each(|number| old.initialise(2 * number + 1, old.0));
+
         // The table may be old, and its new parts are young.
         self.heap.remember(table.0.address());
         table.set(ENTRIES, entries.0);
         table.set(INDEX, index.0);
         table.set(USED, Value::count(count));
+        table.set(FIRST, Value::count(0));
         Ok(())
     }
 }

@@ -117,10 +117,15 @@
 
 ;; `NIL`, after calling `fn` on each key and its value, in the order in which the keys came
 (DEFUN MAPHASH (FN TABLE)
-  (PROG (ENTRIES AT)
+  (PROG (ENTRIES AT KEY VALUE)
         (SETQ ENTRIES (%ENTRIES TABLE))
-        (SETQ AT 0)
-   NEXT (COND ((EQ AT (LENGTH ENTRIES)) (RETURN NIL))
-              ((NOT (EQ (AREF ENTRIES AT) ENTRIES)) (FN (AREF ENTRIES AT) (AREF ENTRIES (ADD1 AT)))))
+        (SETQ AT (%FIRST-ENTRY TABLE))
+   NEXT (COND ((EQ AT (LENGTH ENTRIES)) (RETURN NIL)))
+        (SETQ KEY (AREF ENTRIES AT))
+        (SETQ VALUE (AREF ENTRIES (ADD1 AT)))
+        ; The vector stands for a key that is absent, and for every value once the table has moved on to another.
+        (COND ((EQ KEY ENTRIES))
+              ((NOT (EQ VALUE ENTRIES)) (FN KEY VALUE))
+              ((NOT (EQ (SETQ VALUE (GETHASH KEY TABLE ENTRIES)) ENTRIES)) (FN KEY VALUE)))
         (SETQ AT (+ AT 2))
         (GO NEXT)))

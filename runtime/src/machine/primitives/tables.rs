@@ -30,6 +30,8 @@ pub const ROWS: &[Row] = &[
         &[UsesState],
         "its keys and values in turn, in a vector that stands for each absent key",
     ),
+    private("%FIRST-ENTRY table", first_entry, &[UsesState], "the index there of the first key that may be present")
+        .returns(Integer),
 ];
 
 /// The hash of `key`. Keys that are `EQUAL` have the same, and all of a key counts.
@@ -174,8 +176,8 @@ fn inchash(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Ou
 
 fn remhash(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let (table, store) = (table(&machine.store, function, values[1])?, &mut machine.store);
-    let (_, entry) = find(store, function, table, values[0])?;
-    entry.into_iter().for_each(|entry| store.remove_entry(table, entry));
+    let (hash, entry) = find(store, function, table, values[0])?;
+    entry.into_iter().for_each(|entry| store.remove_entry(table, hash, entry));
     Ok(store.truth(entry.is_some()))
 }
 
@@ -184,5 +186,10 @@ fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 }
 
 fn entries(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    table(&machine.store, "the second argument", values[0]).map(|table| table.entries().into())
+    let table = table(&machine.store, "the second argument", values[0])?;
+    machine.store.fit_table(table).map(|()| table.entries().into())
+}
+
+fn first_entry(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
+    table(&machine.store, function, values[0]).map(|table| Value::count(2 * table.first()))
 }
