@@ -1,5 +1,7 @@
 //! Making symbols, taking their names apart, and the list of all of them.
 
+use std::collections::BinaryHeap;
+
 use super::Effect::{MakesNames, UsesState};
 use super::characters::character;
 use super::number::check_size;
@@ -99,9 +101,9 @@ fn characters_of(store: &mut Store, text: &str) -> Outcome {
 
 /// The symbols that reading can give, in the order in which they were made.
 fn objects(store: &Store) -> Vec<Value> {
-    let mut all: Vec<_> = store.symbols.interned().map(|symbol| (store.symbols[symbol].serial, symbol)).collect();
-    all.sort_unstable_by_key(|&(serial, _)| serial);
-    all.into_iter().map(|(_, symbol)| symbol).collect()
+    // A heap sort adds far less to an executable than `sort_unstable`.
+    let all: BinaryHeap<_> = store.symbols.interned().map(|symbol| (store.symbols[symbol].serial, symbol)).collect();
+    all.into_sorted_vec().into_iter().map(|(_, symbol)| symbol).collect()
 }
 
 /// The value of the variable `OBLIST`, which in the manual is a list of lists of symbols.
