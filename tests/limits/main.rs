@@ -45,6 +45,28 @@ fn recursion_goes_ten_million_deep_compiled_and_a_million_interpreted() {
 }
 
 #[test]
+fn recursion_through_catch_and_unwind_protect_goes_five_million_deep() {
+    for call in ["(CATCH 'NEVER (DOWN (SUB1 N)))", "(UNWIND-PROTECT (DOWN (SUB1 N)) NIL)"] {
+        let program = format!(
+            "(DE TOSS (TAG) (THROW TAG 'THROWN)) (DE DOWN (N) (IF (ZEROP N) (TOSS 'OUT) {call})) (CATCH 'OUT (DOWN (READ)))"
+        );
+        assert_eq!(run(Way::Built, &program, &(5 * MILLION).to_string(), &[]).ok(), "THROWN\n");
+    }
+}
+
+#[test]
+fn a_table_takes_no_longer_for_the_keys_that_it_has_lost() {
+    let program = "(SETQ N (READ)) (SETQ TABLE (MAKE-HASH-TABLE))
+        (DE OLDEST () (CATCH 'FOUND (MAPHASH (LAMBDA (KEY VALUE) (THROW 'FOUND KEY)) TABLE)))
+        (DOTIMES (I N) (PUTHASH I TABLE I))
+        (DOTIMES (I N) (PUTHASH 'SAME TABLE I) (REMHASH 'SAME TABLE))
+        (DOTIMES (I N (OLDEST)) (PUTHASH (+ N I) TABLE I) (REMHASH (OLDEST) TABLE))
+        (DOTIMES (I (- N 2)) (REMHASH (+ N I 1) TABLE))
+        (LET ((SEEN 0)) (DOTIMES (I N SEEN) (MAPHASH (LAMBDA (KEY VALUE) (INCF SEEN)) TABLE)))";
+    assert_eq!(run(Way::Built, program, "2000000", &[]).ok(), "NIL\nNIL\n2000000\nNIL\n4000000\n");
+}
+
+#[test]
 fn a_far_binding_is_found_at_once_from_a_million_deep() {
     let program = "(DE EVEN (N) (IF (ZEROP N) 0 (PLUS (PEEK) (ODD (SUB1 N))))) (DE ODD (M) (PLUS FAR (EVEN (SUB1 M))))
         (DE PEEK () (MIN FAR N))

@@ -154,7 +154,7 @@ impl<'a> Assembler<'a> {
     ///
     /// The name is a pair of numbers, which means nothing to Cranelift and comes back in the relocations. Ours is 0
     /// and the piece's index in the plan. `colocated` promises that the piece is near enough for a relative call.
-    fn reference(&mut self, piece: Piece) -> FuncRef {
+    pub fn reference(&mut self, piece: Piece) -> FuncRef {
         *self.imported.entry(piece).or_insert_with(|| {
             let function = &mut self.builder.func;
             let name = function.declare_imported_user_function(UserExternalName::new(0, self.plan.index(piece)));
@@ -173,22 +173,28 @@ impl<'a> Assembler<'a> {
         self.ins().func_addr(I64, reference)
     }
 
-    /// Makes a call, and gives its results. A backtrace through it will find `site`, which Cranelift carries to the
-    /// machine code as the instruction's source location.
+    /// Makes a call, and gives its results.
     pub fn call(&mut self, dispatch: Dispatch, arguments: &[Value], site: Site) -> &[Value] {
-        self.builder.set_srcloc(SourceLoc::new(self.plan.site(site)));
-        let call = match dispatch {
+        let call = self.at_site(site, |code| match dispatch {
             Direct(piece) => {
-                let reference = self.reference(piece);
-                self.ins().call(reference, arguments)
+                let reference = code.reference(piece);
+                code.ins().call(reference, arguments)
             }
             Indirect(signature, address) => {
-                let signature = self.import_signature(signature);
-                self.ins().call_indirect(signature, address, arguments)
+                let signature = code.import_signature(signature);
+                code.ins().call_indirect(signature, address, arguments)
             }
-        };
-        self.builder.set_srcloc(self.source);
+        });
         self.inst_results(call)
+    }
+
+    /// Adds a `call`. A backtrace through it will find `site`, which Cranelift carries to the machine code as the
+    /// instruction's source location.
+    pub fn at_site(&mut self, site: Site, call: impl FnOnce(&mut Self) -> clif::Inst) -> clif::Inst {
+        self.builder.set_srcloc(SourceLoc::new(self.plan.site(site)));
+        let call = call(self);
+        self.builder.set_srcloc(self.source);
+        call
     }
 
     /// Ends the block with a call that returns straight to this function's caller.

@@ -8,6 +8,7 @@ use lisp60_runtime::internal::{offset, tag};
 use super::assembler::{Assembler, Direct, Dispatch, Indirect, TRUSTED, WORD};
 use super::convention::lisp_signature;
 use super::function::Translator;
+use super::handlers;
 use super::plan::Piece;
 use super::stubs::Stub;
 use crate::ir::{Callee, Operand, Site};
@@ -17,9 +18,14 @@ impl Translator<'_, '_> {
     pub fn call(&mut self, callee: Callee, operands: &[Operand], site: Site) -> Value {
         // The callee's frame starts where ours ends.
         let top = self.slot_address(self.frame);
-        let (dispatch, arguments) = self.prepare_call(callee, top, operands, site, Site::default());
-        let results = self.code.call(dispatch, &arguments, site);
-        let &[value, top] = results else { unreachable!("a LISP function has two results") };
+        let (value, top) = if let Callee::Catching(body) = callee {
+            let values = self.values(operands);
+            (handlers::call(self.code, Piece::Function(body), top, values[0], &values[1..], site), top)
+        } else {
+            let (dispatch, arguments) = self.prepare_call(callee, top, operands, site, Site::default());
+            let results = self.code.call(dispatch, &arguments, site);
+            (results[0], results[1])
+        };
 
         // From here on, find our frame from the top that came back. The callee may have moved the symbol table.
         self.code.def_var(self.list, top);
@@ -53,6 +59,7 @@ impl Translator<'_, '_> {
                 let values: Vec<Value> = pairs.map(|(&to, &from)| self.of_class(callee.class(to), from)).collect();
                 (Direct(Piece::Function(function)), self.code.pass(top, &values))
             }
+            Callee::Catching(_) => unreachable!("it is never a tail call"),
             Callee::Runtime(routine) => {
                 let values = self.values(operands);
                 (Direct(Piece::Stub(Stub::Runtime)), self.code.request(routine, top, &values, tail_site))

@@ -21,6 +21,7 @@ mod error;
 mod floats;
 mod frame;
 mod function;
+mod handlers;
 mod numbers;
 pub mod output;
 mod plan;

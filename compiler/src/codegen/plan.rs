@@ -61,7 +61,9 @@ impl<'a> Plan<'a> {
             stubs.extend(closure_calls.map(|(_, operands)| Stub::Mismatch(operands.len() as u32)));
             for instruction in &block.body {
                 match instruction.op {
-                    Op::Closure(closure) => _ = stubs.insert(Stub::Spread(closure.arity + 1)),
+                    Op::Closure(closure) => {
+                        _ = stubs.insert(Stub::Spread(module[closure.entry].parameters.len() as u32))
+                    }
                     Op::Box { .. } => _ = stubs.insert(Stub::Box),
                     _ => {}
                 }

@@ -9,9 +9,9 @@ use cranelift_codegen::ir::{
     ExternalName, GlobalValueData, InstBuilder, Signature, StackSlot, UserExternalName, Value,
 };
 use cranelift_codegen::isa::CallConv;
-use lisp60_runtime::internal::{self as runtime, Request, Routine, offset};
+use lisp60_runtime::internal::{self as runtime, CELL, Request, Routine, offset, tag};
 
-use super::assembler::{Assembler, Direct, Indirect, WORD};
+use super::assembler::{Assembler, Direct, Indirect, TRUSTED, WORD};
 use super::convention::{lisp_signature, word_signature};
 use super::plan::Piece;
 use crate::ir::{Site, Tool};
@@ -24,7 +24,7 @@ pub enum Stub {
     Spread(u32),
     /// Makes a request, takes its operands off the push-down list, and makes the call if the answer is one.
     Runtime,
-    /// Stands for the code of a closure that does not take so many operands, counting itself.
+    /// Stands for the code of a closure that does not take just so many operands, counting itself.
     Mismatch(u32),
     /// Makes a request that fails. It is handed the request and the operands.
     Fail,
@@ -122,6 +122,9 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         Stub::Runtime => call_runtime(assembler, parameters[0], parameters[1]),
         Stub::Mismatch(count) => {
             let (top, operands) = assembler.receive(&parameters, vec![I64; count as usize]);
+            if operands.len() <= LONGEST_LIST {
+                call_if_variadic(assembler, top, operands[0], &operands[1..]);
+            }
             let arguments = assembler.request(Routine::Apply, top, &operands, Site::default());
             assembler.tail_call(Direct(Piece::Stub(Stub::Runtime)), &arguments);
         }
@@ -141,6 +144,46 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
             assembler.ins().return_(&[]);
         }
     }
+}
+
+/// The runtime makes the list for a call with more operands than this.
+const LONGEST_LIST: usize = 32;
+
+/// Jumps to the code of `closure` with a list of `arguments`, if it takes so many in that way and the current run has
+/// the cells. Otherwise it goes on.
+fn call_if_variadic(assembler: &mut Assembler<'_>, top: Value, closure: Value, arguments: &[Value]) {
+    let (count, otherwise) = (arguments.len() as i64, assembler.create_block());
+    let require = |assembler: &mut Assembler<'_>, holds: Value| {
+        let onward = assembler.create_block();
+        assembler.ins().brif(holds, onward, &[], otherwise, &[]);
+        assembler.enter(onward);
+    };
+
+    // The halves of `Header::variadic`. An interpreted closure fails the first test, and one of fixed arity the second.
+    let header = WORD - tag::CLOSURE as i32;
+    let [fewest, most] = [0, 2].map(|half| assembler.ins().uload16(I64, TRUSTED, closure, header + half));
+    let has_enough = assembler.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, fewest, count);
+    require(assembler, has_enough);
+    let takes_all = assembler.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, most, 1 << 15 | count);
+    require(assembler, takes_all);
+
+    // Take the cells from the run.
+    let (first, limit) = (assembler.field(offset::FREE), assembler.field(offset::LIMIT));
+    let end = assembler.add(first, count * CELL as i64);
+    let has_cells = assembler.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, limit);
+    require(assembler, has_cells);
+    let machine = assembler.machine();
+    assembler.store(machine, offset::FREE, end);
+
+    let mut list = assembler.word(runtime::Value::NIL.bits());
+    for (index, &argument) in arguments.iter().enumerate().rev() {
+        let cell = (index * CELL) as i32;
+        assembler.store_all(first, cell, &[argument, list]);
+        list = assembler.add(first, cell + tag::PAIR as i32);
+    }
+    let code = assembler.load(closure, -(tag::CLOSURE as i32));
+    assembler.tail_call(Indirect(lisp_signature([I64; 2]), code), &[top, closure, list]);
+    assembler.enter(otherwise);
 }
 
 /// Puts the machine where a debugger looks for it, since in the runtime's frames no register is pinned.

@@ -381,9 +381,10 @@ impl Function {
         })
     }
 
-    /// The functions that this one calls, makes closures of or looks for in closures.
+    /// The functions that this one calls in any way, makes closures of or looks for in closures.
     pub fn references(&self) -> impl Iterator<Item = FunctionRef> {
         let made = self.instructions().filter_map(|instruction| match instruction.op {
+            Op::Call(Callee::Catching(function)) => Some(function),
             Op::Closure(closure) => Some(closure.entry),
             _ => None,
         });

@@ -50,7 +50,7 @@ pub struct Generic {
 /// The code of a closure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Closure {
-    /// Takes the closure, then the arguments.
+    /// Takes the closure, then the arguments, or a list of them if it is [variadic](Header::variadic).
     pub entry: FunctionRef,
     /// Takes the captured values, then the arguments.
     pub body: FunctionRef,
@@ -68,6 +68,9 @@ impl Closure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Function(FunctionRef),
+    /// A function, with a handler for the tag that is the first operand. If that is `UNBOUND`, the handler is for any
+    /// failure, and the call then gives `UNBOUND` too. It is never a tail call.
+    Catching(FunctionRef),
     /// The first operand, which is a closure of any arity.
     Closure,
     Runtime(Routine),

@@ -76,6 +76,7 @@ macro_rules! spellings {
         }
         $define! { Callee:
             (Callee::Function(function)) [function]
+            (Callee::Catching(function)) ["catching " function]
             (Callee::Closure) ["closure"]
             (Callee::Runtime(routine)) ["runtime " routine]
         }

@@ -130,6 +130,7 @@ impl Takes {
             Takes::Values(values) => values,
             Takes::Floats(floats, values) => floats + values,
             Takes::Arguments(Callee::Function(callee)) => module[callee].parameters.len(),
+            Takes::Arguments(Callee::Catching(function)) => 1 + module[function].parameters.len(),
             Takes::Arguments(callee) => operands.len().max(usize::from(callee == Callee::Closure)),
         };
         let fits = |(index, operand): (usize, &Operand)| {

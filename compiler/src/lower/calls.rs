@@ -6,6 +6,9 @@ use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
 use crate::resolve::tree::{self, ArgumentUse, Expression, LambdaId, Meaning, Role, Target};
 
+/// `APPLY` leaves a longer list to the runtime.
+const LONGEST_SPREAD: usize = 4;
+
 fn is_funcall(primitive: usize) -> bool {
     PRIMITIVES[primitive].intrinsic == Some(Intrinsic::Call)
 }
@@ -87,6 +90,13 @@ impl<'a> Emitter<'a, '_> {
             {
                 return self.has_value(&arguments[0], want);
             }
+            tree::Callee::Name(Meaning { target: Target::Primitive(index), .. })
+                if let Some(Intrinsic::Serves(
+                    service @ (Service::Catch | Service::Protect | Service::CatchErrors),
+                )) = PRIMITIVES[index].intrinsic =>
+            {
+                return self.exit_point(service, index, arguments, want);
+            }
             tree::Callee::Name(meaning) => {
                 self.check_name(meaning, want);
                 let arguments = self.values(arguments);
@@ -103,6 +113,7 @@ impl<'a> Emitter<'a, '_> {
             }
 
             tree::Callee::Closure(ref function) => self.value(function),
+            tree::Callee::Spread(ref function) => return self.apply(function, &arguments[0], want),
 
             // A function that the variable holds is taken before the arguments, and anything else after them.
             tree::Callee::Local(variable, None) if !arguments.is_empty() && self.may_be_assigned(variable) => {
@@ -143,6 +154,48 @@ impl<'a> Emitter<'a, '_> {
 
         let operands = [vec![function], self.values(arguments)].concat();
         self.call(Callee::Closure, &operands, want);
+    }
+
+    /// `APPLY`. Each length of a short list has a call of its own.
+    fn apply(&mut self, function: &'a Expression, list: &'a Expression, want: Want) {
+        let (known, closure, list) = (self.meaning_of(function), self.value(function), self.value(list));
+        let by_runtime = self.function.block();
+        self.aside(by_runtime, |emitter| emitter.call(Callee::Runtime(Routine::Spread), &[closure, list], want));
+
+        let (mut operands, mut rest) = (vec![closure], list);
+        for count in 0..=LONGEST_SPREAD {
+            let longer = self.expect(Test::Is(Kinds::NIL), &[rest], true);
+            match known {
+                Some((meaning, (fewest, most))) if (fewest..=most).contains(&count) => {
+                    self.call_name(meaning, &operands[1..], want)
+                }
+                Some(_) => self.jump(by_runtime),
+                None => self.call(Callee::Closure, &operands, want),
+            }
+
+            self.block = longer;
+            self.require(Test::Is(Kinds::PAIR), &[rest], by_runtime);
+            operands.push(self.compute(Op::Load(Field::Car), &[rest]));
+            rest = self.compute(Op::Load(Field::Cdr), &[rest]);
+        }
+        self.jump(by_runtime);
+    }
+
+    /// What `function` calls and how many arguments that takes, if it is the closure of a name that cannot change.
+    fn meaning_of(&self, function: &Expression) -> Option<(Meaning, (usize, usize))> {
+        let (lambdas, &tree::Kind::Closure(lambda)) = (&self.shared.tree.lambdas, &function.kind) else { return None };
+        let (Role::Named(_), &tree::Kind::Call(tree::Callee::Name(meaning), _)) =
+            (lambdas[lambda].role, &lambdas[lambda].body().kind)
+        else {
+            return None;
+        };
+
+        match meaning.target {
+            _ if meaning.guard.is_some() => None,
+            Target::Primitive(index) => Some((meaning, (PRIMITIVES[index].min, PRIMITIVES[index].max))),
+            Target::Defined(lambda) => Some((meaning, lambdas[lambda].arity.range())),
+            _ => None,
+        }
     }
 
     /// A call of a name that ranks after `variable`, if that holds a function or names one.

@@ -21,7 +21,7 @@ use lisp60_runtime::internal::{PRIMITIVES, Routine, Value};
 use super::forms::Datum;
 use super::outline::RESUME;
 use super::{Emitter, Want};
-use crate::ir::{Callee as Code, Exit, Operand, Test};
+use crate::ir::{Callee as Code, Exit, Op, Operand, Test};
 use crate::resolve::tree::{Callee, Expression, Kind, Role, Target, VariableId};
 
 /// Each guard hands over all that is waiting, so a call with thousands of guarded arguments would take quadratic room.
@@ -48,7 +48,7 @@ struct Handover {
 
 impl<'a> Emitter<'a, '_> {
     /// The flag of the function that is being emitted, if it has one.
-    fn flag(&self) -> Option<Value> {
+    pub(super) fn flag(&self) -> Option<Value> {
         self.shared.tree.flag_of(self.lambda)
     }
 
@@ -122,6 +122,11 @@ impl<'a> Emitter<'a, '_> {
         let lambda = &tree.lambdas[self.lambda];
         if let Role::Named(name) = lambda.role {
             return self.call_by_name(name, arguments, Want::Return);
+        }
+
+        // The counter may be what has retired the code, which has not counted the list for a closure's `&REST`.
+        if lambda.arity.has_rest && lambda.is_enclosed && !self.shared.rules.counts {
+            self.compute(Op::Call(Code::Runtime(Routine::CountList)), &arguments[arguments.len() - 1..]);
         }
 
         let form = self.shared.outlines.whole(lambda.body());

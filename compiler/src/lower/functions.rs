@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, FunctionId, Machine};
+use lisp60_runtime::internal::{AlistUse, Builtin, CallSite, FunctionId, Header, Machine};
 use lisp60_syntax::diagnostic::Diagnostic;
 
 use super::debugger::{self, Showing};
@@ -205,19 +205,22 @@ impl<'a> Shared<'a> {
         let named = matches!(lambda.role, Role::Named(_));
 
         // Its entry takes the closure and the arguments, loads what was captured, and jumps to the body.
-        let mut emitter = self.emitter(id, format!("{}.closure", lambda.name), 1 + lambda.parameters.len());
+        let (is_fixed, count) = (lambda.arity.is_fixed(), lambda.parameters.len());
+        let mut emitter = self.emitter(id, format!("{}.closure", lambda.name), 1 + if is_fixed { count } else { 1 });
         let parameters = emitter.parameters();
+        let arguments = if is_fixed { parameters[1..].to_vec() } else { emitter.unpack(parameters[1], lambda.arity) };
         let captures: Vec<Operand> =
             (0..captured).map(|index| emitter.compute(Op::Capture(index), &parameters[..1])).collect();
         emitter.at = named.then_some(CallSite::CALLER);
-        emitter.call(Callee::Function(body), &[&captures, &parameters[1..]].concat(), Want::Return);
+        emitter.call(Callee::Function(body), &[captures, arguments].concat(), Want::Return);
         let entry = emitter.function;
 
         // A built-in function has no place of its own, so its errors need that of the call of the closure.
         self.module.notes_calls |=
             matches!(lambda.role, Role::Named(name) if self.store.builtin(name) != Builtin::None);
 
-        let closure = Closure { entry: self.module.add(entry), body, arity: lambda.parameters.len() as u32, named };
+        let arity = if is_fixed { count as u32 } else { Header::variadic(lambda.arity.range()) };
+        let closure = Closure { entry: self.module.add(entry), body, arity, named };
         self.closures.insert(version, closure);
         closure
     }

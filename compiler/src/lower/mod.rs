@@ -8,6 +8,7 @@ mod calls;
 mod debugger;
 mod deoptimise;
 mod equal;
+mod exits;
 mod forms;
 mod functions;
 mod ibm;

@@ -162,7 +162,8 @@ impl<'a> Outlines<'a> {
 
             // The call has begun, so its name must get values even if it has become that of a macro since.
             Kind::Call(callee, _) => {
-                ([Datum::System("FUNCALL")].into_iter().chain(self.function(callee)).collect(), elements)
+                let head = if let Callee::Spread(_) = callee { "APPLY" } else { "FUNCALL" };
+                ([Datum::System(head)].into_iter().chain(self.function(callee)).collect(), elements)
             }
             _ => unreachable!("only an expression with parts is put together"),
         };
@@ -182,7 +183,7 @@ impl<'a> Outlines<'a> {
             Callee::Name(meaning) | Callee::Outranked(_, meaning) => meaning.name.into(),
             Callee::Local(variable, _) => self.name_of(variable),
             Callee::Label(lambda) => return Some(self.closure(lambda)),
-            Callee::Closure(_) => return None,
+            Callee::Closure(_) | Callee::Spread(_) => return None,
         };
         Some(self.list(&[Value::FUNCTION.into(), name]))
     }
@@ -262,7 +263,11 @@ impl<'a> Outlines<'a> {
                 all.iter().for_each(|part| add(self, None, &[part], false));
             }
             Kind::Call(callee, arguments) => {
-                let function = if let Callee::Closure(function) = callee { Some(&**function) } else { None };
+                let function = if let Callee::Closure(function) | Callee::Spread(function) = callee {
+                    Some(&**function)
+                } else {
+                    None
+                };
                 function.into_iter().chain(arguments).for_each(|part| add(self, None, &[part], false));
             }
             Kind::Assign(_, part)

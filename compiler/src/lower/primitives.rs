@@ -1,7 +1,9 @@
 //! Open code for primitives. Whatever it does not cover goes to the primitive's own routine with the same operands,
 //! so results and errors are the interpreter's.
 
-use lisp60_runtime::internal::{Arity, Class, Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Service, Value};
+use lisp60_runtime::internal::{
+    Arity, CallSite, Class, Intrinsic, PRIMITIVES, Primitive, Returns, Routine, Service, Value,
+};
 
 use super::{Emitter, Want};
 use crate::ir::{Arithmetic, Callee, Exit, Field, Generic, Kinds, Op, Operand, Test};
@@ -110,6 +112,7 @@ impl Emitter<'_, '_> {
                 self.function[self.block].cold = true;
                 return self.end(Exit::Fail(Routine::Primitive(index as u16)), arguments);
             }
+            (Intrinsic::Serves(Service::Throw), _) => return self.end(Exit::Fail(Routine::Throw), arguments),
             (Intrinsic::Serves(Service::HandOver), _) => {
                 self.function[self.block].cold = true;
                 return self.call(Callee::Runtime(Routine::Primitive(index as u16)), arguments, want);
@@ -206,6 +209,33 @@ impl Emitter<'_, '_> {
                 self.joined(|emitter, want| emitter.primitive(Primitive::index_of(Intrinsic::List), others, want))
             });
         }
+        padded
+    }
+
+    /// The same from a fresh `list` of arguments, whose length is one that `arity` allows.
+    pub(super) fn unpack(&mut self, mut list: Operand, arity: Arity) -> Vec<Operand> {
+        let mut padded = Vec::new();
+        for index in 0..arity.required + arity.optional {
+            let mut part = |field: Field, missing: Value| {
+                self.joined(|emitter, want| {
+                    if index >= arity.required {
+                        let given = emitter.expect(Test::Is(Kinds::PAIR), &[list], false);
+                        emitter.give(missing.into(), want);
+                        emitter.block = given;
+                    }
+                    let value = emitter.compute(Op::Load(field), &[list]);
+                    emitter.give(value, want);
+                })
+            };
+            padded.push(part(Field::Car, Value::MISSING));
+            list = part(Field::Cdr, Value::NIL);
+        }
+
+        if arity.has_rest && self.shared.rules.counts {
+            self.at = Some(CallSite::CALLER);
+            self.compute(Op::Call(Callee::Runtime(Routine::CountList)), &[list]);
+        }
+        padded.extend(arity.has_rest.then_some(list));
         padded
     }
 

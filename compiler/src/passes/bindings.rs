@@ -1,7 +1,7 @@
 //! Drops the a-list where nothing is left that looks at it, and makes registers of its bindings.
 //!
 //! A guarded program passes the a-list to every function that may hand over to the interpreter, and `guards` finds that
-//! most never do. Only *inner* functions lose parameters: those that neither the runtime nor a closure calls. A
+//! most never do. Only *inner* functions lose parameters: those that have only plain, direct calls. A
 //! program's own conses are left alone, even if nothing reads them, so that a loop which hoards still fills the heap.
 
 use crate::ir::{Block, Callee, Exit, Field, FunctionRef, Instruction, Module, Op, Operand, Register, flow, registers};
@@ -37,8 +37,12 @@ impl Nodes {
         let (functions, mut is_inner) = (module.reachable(), vec![true; module.functions.len()]);
         module.entries.iter().for_each(|entry| is_inner[entry.function.index()] = false);
         for instruction in functions.iter().flat_map(|&function| module[function].instructions()) {
-            if let Op::Closure(closure) = instruction.op {
-                (is_inner[closure.entry.index()], is_inner[closure.body.index()]) = (false, false);
+            match instruction.op {
+                Op::Closure(closure) => {
+                    (is_inner[closure.entry.index()], is_inner[closure.body.index()]) = (false, false)
+                }
+                Op::Call(Callee::Catching(body)) => is_inner[body.index()] = false,
+                _ => {}
             }
         }
         Nodes { first, is_binding, is_inner, functions }

@@ -16,7 +16,7 @@ pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
     let mut checked = vec![false; function.blocks.len()];
     let deepens = |instruction: &Instruction| match instruction.op {
         Op::Call(Callee::Function(callee)) => !is_leaf[callee.index()],
-        Op::Call(Callee::Closure) => true,
+        Op::Call(Callee::Closure | Callee::Catching(_)) => true,
         _ => false,
     };
     let loops = flow::loops(function, &predecessors);
@@ -54,7 +54,10 @@ pub fn poll(function: &mut Function) {
             .iter()
             .any(|effect| matches!(effect, Effect::Calls | Effect::Evaluates(_))),
         Op::Call(Callee::Runtime(routine)) => {
-            matches!(routine, Routine::Apply | Routine::ApplyName | Routine::Evaluate | Routine::Deoptimise)
+            matches!(
+                routine,
+                Routine::Apply | Routine::Spread | Routine::ApplyName | Routine::Evaluate | Routine::Deoptimise
+            )
         }
         _ => instruction.op == Op::CheckStack,
     };

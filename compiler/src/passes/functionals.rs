@@ -109,7 +109,7 @@ impl Pass {
                     (*callee, *operands) = (Callee::Function(copy), arguments);
                 }
             }
-            Callee::Runtime(_) => {}
+            Callee::Runtime(_) | Callee::Catching(_) => {}
         }
     }
 

@@ -113,8 +113,10 @@ fn call_breaks(callee: Callee, operands: &[Operand]) -> bool {
         Callee::Runtime(Routine::Primitive(index)) => {
             PRIMITIVES[usize::from(index)].may_break_assumptions(|index| operands.get(index)?.constant())
         }
-        Callee::Runtime(Routine::Classify | Routine::Variable | Routine::Function | Routine::Callable) => false,
-        Callee::Closure | Callee::Runtime(_) => true,
+        Callee::Runtime(
+            Routine::Classify | Routine::Variable | Routine::Function | Routine::Callable | Routine::CountList,
+        ) => false,
+        Callee::Catching(_) | Callee::Closure | Callee::Runtime(_) => true,
     }
 }
 

@@ -10,7 +10,7 @@
 //!
 //! The sites stay those of tail calls, so the reports of errors are as in any other build.
 
-use lisp60_runtime::internal::{Frame, PRIMITIVES, Routine};
+use lisp60_runtime::internal::{Frame, Header, PRIMITIVES, Routine};
 
 use crate::ir::{Block, Callee, Exit, Function, Instruction, Module, Op, Site, Sites, Terminator, Test, flow};
 
@@ -48,7 +48,7 @@ fn keep_while_shallow(function: &mut Function, sites: &Sites) {
 /// A debugger steps over code that has no lines, so the entry of a closure becomes a copy of its body.
 fn enter_closures_directly(module: &mut Module) {
     let made = module.functions.iter().flat_map(Function::instructions).filter_map(|one| match one.op {
-        Op::Closure(closure) if !closure.named => Some(closure),
+        Op::Closure(closure) if !closure.named && (closure.arity as usize) < Header::UNLIMITED => Some(closure),
         _ => None,
     });
     for closure in made.collect::<Vec<_>>() {
@@ -79,7 +79,7 @@ pub fn for_profiler(module: &mut Module) {
     let is_unknown = |callee| match callee {
         Callee::Function(_) => false,
         Callee::Runtime(Routine::Primitive(index)) => PRIMITIVES[usize::from(index)].evaluation().is_some(),
-        Callee::Runtime(_) | Callee::Closure => true,
+        Callee::Runtime(_) | Callee::Closure | Callee::Catching(_) => true,
     };
     let open_ended = (0..tail_calls.len()).filter(|&index| tail_callees(&module.functions[index]).any(is_unknown));
     let leads_anywhere = flow::reached(&flow::reversed(&tail_calls), open_ended);

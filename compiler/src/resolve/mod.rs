@@ -209,6 +209,7 @@ fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes, names: &Nam
         findings.labels_as_data.extend(exposed.map(|label| label.form));
     }
 
+    parse::exits::add_findings(parsed, scopes);
     ranks::add_findings(store, parsed, scopes);
     assumptions::add_findings(store, parsed, scopes);
 }

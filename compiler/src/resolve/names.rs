@@ -47,6 +47,8 @@ pub struct Findings {
     pub evaluates: bool,
     /// `PROG`s with a jump in a form that is left to the interpreter, which can jump only within its own.
     pub interpreted_progs: HashSet<Value>,
+    /// The constant tags whose `CATCH`es need handlers, since a `THROW` may come from out of their sight.
+    pub handled: HashSet<Value>,
     /// The names that rank last, and whose variables may hold a function where they are called.
     pub outranked: HashSet<Value>,
     /// The names that rank last, and that the program gives global values.

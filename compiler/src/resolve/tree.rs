@@ -90,6 +90,8 @@ pub enum Callee {
     Outranked(Box<Expression>, Meaning),
     /// A value that is a closure.
     Closure(Box<Expression>),
+    /// The same, applied to the elements of the one argument.
+    Spread(Box<Expression>),
     /// A `LABEL` function, from inside or outside.
     Label(LambdaId),
 }

@@ -7,8 +7,8 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::error::Fault;
-use crate::machine::Machine;
 use crate::machine::primitives::{Intrinsic, PRIMITIVES};
+use crate::machine::{Machine, check};
 use crate::storage::{Assumed, Builtin, Definition, Outcome, Value, exactly};
 
 /// What a machine knows of the sources that its program can reach.
@@ -61,13 +61,15 @@ impl Machine {
         head.is_some_and(|head| matches!(self.store.symbols[head].definition, Definition::Fexpr(_)))
     }
 
-    /// What was compiled of `element`, which stands in `form`. A quoted function was, if the library is to call it.
+    /// What was compiled of `element`, which stands in `form`. A quoted function was, if the library is to call it,
+    /// and so was the quoted form of an `ERRORSET`.
     fn code_in(&self, form: Value, element: Value) -> Vec<Value> {
         let head = form.car().unwrap_or(form);
         let calls = match self.store.builtin(head) {
             Builtin::Primitive(index) => PRIMITIVES[index].intrinsic == Some(Intrinsic::Call),
             builtin => matches!(builtin, Builtin::Library(_)),
         };
+        let is_evaluated = check::is_named(&self.store, head, "ERRORSET");
         let is_function = |datum: Value| {
             let lambda = if let Some([Value::LABEL, _, inner]) = exactly(datum) { inner } else { datum };
             let parameters = lambda.elements().nth(1).filter(|_| lambda.car() == Some(Value::LAMBDA));
@@ -75,7 +77,7 @@ impl Machine {
         };
         match exactly(element) {
             _ if head == Value::QUOTE => Vec::new(),
-            Some([Value::QUOTE, datum]) if calls && is_function(datum) => {
+            Some([Value::QUOTE, datum]) if calls && is_function(datum) || is_evaluated => {
                 vec![element, datum]
             }
             _ => vec![element],
@@ -91,11 +93,10 @@ impl Machine {
 
     #[cold]
     fn unseal_owners(&mut self, function: &str, pair: Value) -> Outcome<()> {
-        let owners = self.sealed.sources.iter().filter(|(_, pairs)| pairs.contains(&pair));
-        let mut names: Vec<Value> = owners.map(|(&name, _)| name).collect();
-        names.sort_unstable();
-
-        for name in names {
+        // Each turn takes one source out. The least name goes first, so that an error is always the same.
+        let first_owner =
+            |sealed: &Sealed| sealed.sources.iter().filter(|one| one.1.contains(&pair)).map(|one| *one.0).min();
+        while let Some(name) = first_owner(&self.sealed) {
             // Code tests no flag after it has changed a pair, so to retire a caller that is running would be too late.
             let (assumptions, meaning) = (&self.store.symbols.assumptions, (Assumed::Meaning, name));
             if assumptions.is_unguarded(meaning) || assumptions.is_relied_on(meaning) && self.is_in_compiled_code() {
@@ -105,6 +106,7 @@ impl Machine {
                     Fault::program(message).help("change a COPY of it, and define the function as that".to_owned());
                 return Err(fault.unlike_1962(true));
             }
+            self.sealed.sources.remove(&name);
             self.change(name, &[Assumed::Meaning], |entry| entry.compiled = None)?;
         }
         Ok(())

@@ -104,7 +104,7 @@ pub enum View<'a> {
 /// The second word of a closure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
-    /// How many arguments the code takes, or [`Header::INTERPRETED`].
+    /// How many arguments the code takes; or [`Header::INTERPRETED`], or what [`Header::variadic`] gives.
     pub arity: u32,
     /// How many values follow.
     pub captures: u32,
@@ -115,6 +115,21 @@ pub struct Header {
 impl Header {
     /// The arity of a closure without code. No compiled call matches it, so all go to the interpreter.
     pub const INTERPRETED: u32 = u32::MAX;
+
+    /// A closure with `&OPTIONAL` or `&REST` has fewer parameters than this.
+    pub const UNLIMITED: usize = 0x7fff;
+
+    /// The arity of a closure that takes from `fewest` to `most` arguments. Its code is given a fresh list of them. The
+    /// top bit says so, and `most` is in the 15 bits below that.
+    pub fn variadic((fewest, most): (usize, usize)) -> u32 {
+        (1 << 31 | most.min(Self::UNLIMITED) << 16 | fewest) as u32
+    }
+
+    /// The fewest and the most arguments of a compiled closure, if it takes them as a list.
+    pub(crate) fn range(self) -> Option<(usize, usize)> {
+        let (fewest, most) = (self.arity as usize & 0xffff, self.arity as usize >> 16 & Self::UNLIMITED);
+        (self.arity >> 31 == 1).then_some((fewest, if most == Self::UNLIMITED { usize::MAX } else { most }))
+    }
 
     /// The word as stored: the arity is its low half.
     pub fn bits(self) -> u64 {

@@ -24,6 +24,13 @@ const NUMBER: Table = &[
     (Today, "(LET ((L (CONS #n #l))) (PLUS (POP L) (HEAD L))) | (LET ((FLOOR #f)) (FLOOR #N))"),
     (Today, "(LET ((LAST #n)) (CAR (LAST (LIST LAST))))"),
     (Macros, "(DOUBLED #n) | (DOUBLED (DOUBLED #N)) | (SUM-OF #n #N #n) | (SUM-OF)"),
+    (
+        Today,
+        "(APPLY (LAMBDA (X &OPTIONAL (Y #N) &REST L) (PLUS X Y (LENGTH L) #N)) (CONS #n #l)) | (APPLY (FUNCTION SCALED) (LIST #n #n))",
+    ),
+    (Today, "(TWICE (LAMBDA (&REST L) (PLUS (CAR L) #N)) #n) | (APPLY (FUNCTION MAX) (CONS #n #l))"),
+    (Throws, "(CATCH 'HERE (PLUS #n (UNWIND-PROTECT (IF #p (THROW 'HERE #n) #n) #e)))"),
+    (Throws, "(CATCH 'OUT (UNWIND-PROTECT (TOSS #n) (IF #p (TOSS #n) #e)))"),
     (Throws, "(CATCH 'OUT (PLUS #n (IF #p (TOSS #n) #n))) | (CATCH 'OUT (CATCH #S (TOSS #n)) 1)"),
     (Throws, "(CATCH 'OUT (TWICE (LAMBDA (W) (IF (LESSP W #N) (THROW 'OUT #N) W)) #n))"),
     (Throws, "(CATCH 'OUT (UNWIND-PROTECT (TOSS #n) #e))"),

@@ -1,7 +1,7 @@
 //! Calls: the rules for function position.
 
 use lisp60_runtime::internal::{
-    Assumed, Builtin, CallSite, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Symbol, Value,
+    Assumed, Builtin, CallSite, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Service, Symbol, Value,
     is_function_expression,
 };
 use lisp60_syntax::SExpression;
@@ -148,7 +148,7 @@ impl Parser<'_> {
             .then(|| self.call_name(function, &arguments, None))
     }
 
-    fn argument(&mut self, argument: Argument) -> Expression {
+    pub(super) fn argument(&mut self, argument: Argument) -> Expression {
         match argument {
             Argument::Form(form) => self.expression(form),
             Argument::Datum(value) => self.quoted(value),
@@ -208,7 +208,31 @@ impl Parser<'_> {
         Expression { form, ..self.callable(function) }
     }
 
+    /// A call of a primitive that is compiled as a special form would be, if `name` can mean nothing else.
+    fn call_of_control(&mut self, name: Value, arguments: &[Argument]) -> Option<Kind> {
+        let is_fixed = !self.context.is_library && !self.names.is_defined(name) && !self.names.can_change(name);
+        let Builtin::Primitive(index) = self.builtin(name) else { return None };
+        let kind = match (PRIMITIVES[index].intrinsic.filter(|_| is_fixed)?, arguments) {
+            (Intrinsic::Serves(Service::Throw), _) => self.throw(arguments)?,
+            (Intrinsic::Serves(Service::ErrorSet), _) => self.errorset(arguments)?,
+            (Intrinsic::Serves(Service::Apply), &[function, list]) => self.apply(function, list),
+            _ => return None,
+        };
+        self.assume(Assumed::Meaning, name);
+        self.note_primitive(&PRIMITIVES[index], arguments);
+        Some(kind)
+    }
+
+    /// `(APPLY function list)`
+    fn apply(&mut self, function: Argument, list: Argument) -> Kind {
+        let function = Box::new(self.functional_argument(function));
+        Kind::Call(Callee::Spread(function), vec![self.argument(list)])
+    }
+
     fn call_name(&mut self, name: Value, arguments: &[Argument], form: Option<Value>) -> Kind {
+        if let Some(kind) = self.call_of_control(name, arguments) {
+            return kind;
+        }
         let mut meaning = self.meaning(name, arguments.len(), form);
         let call_event = matches!(meaning.target, Target::Defined(_)).then(|| self.tree().events.len() - 1);
 
@@ -486,7 +510,7 @@ impl Parser<'_> {
         }
         if matches!(target, Target::Primitive(index) if PRIMITIVES[index].evaluation().is_some())
             || matches!(target, Target::Library(lambda) if self.parsed.tree.is_functional(lambda))
-            || matches!(target, Target::Defined(_) | Target::Library(_)) && fewest != most
+            || matches!(target, Target::Library(_)) && fewest != most
         {
             return None;
         }
@@ -500,6 +524,10 @@ impl Parser<'_> {
             &vec![Value::NIL; count],
         );
         self.function(lambda, |parser| {
+            // A definition that is called by name sees only the bindings that are on the a-list.
+            if matches!(target, Target::Defined(_)) && fewest != most {
+                parser.event(Event::UnknownCall);
+            }
             let meaning = parser.meaning(name, count, None);
             parser.here(Kind::Call(Callee::Name(meaning), parser.parameters_of(lambda)))
         });

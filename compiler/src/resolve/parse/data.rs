@@ -7,7 +7,7 @@ use lisp60_runtime::internal::{
 use lisp60_syntax::SExpression;
 
 use super::calls::Argument;
-use super::{Parser, function_parts};
+use super::{OpenProg, Parser, function_parts};
 use crate::resolve::slow::Slow;
 use crate::resolve::tree::{Event, Expression, Kind};
 
@@ -40,8 +40,8 @@ impl Parser<'_> {
 
     /// Leaves `form` to the interpreter, which may look at any variable that it names.
     pub(super) fn interpret(&mut self, form: Value) -> Kind {
-        if let Some(prog) = self.context.progs.first().filter(|_| self.may_jump(form)) {
-            self.parsed.findings.interpreted_progs.insert(prog.form);
+        if let Some(prog) = self.context.progs.iter().find_map(OpenProg::form).filter(|_| self.may_jump(form)) {
+            self.parsed.findings.interpreted_progs.insert(prog);
         }
         self.note_code(form);
         self.tree().quoted.evaluated = true;

@@ -1,15 +1,23 @@
-//! `CATCH` and `UNWIND-PROTECT`, whose bodies become closures that the runtime calls.
+//! `CATCH`, `THROW`, `UNWIND-PROTECT` and `ERRORSET`.
 //!
-//! A `GO` or a `RETURN` may still leave such a body. It notes which jump it is, and its value, in two variables, and
-//! makes the closure give `JUMPED`. The jump is then made again from just outside.
+//! A `THROW` that stands in the text of its own `CATCH` is a jump, as `RETURN` is. If every `THROW` of a tag is such a
+//! one, its `CATCH` is no more than a block. Otherwise the body becomes a function, which is called with a handler.
+//!
+//! A jump may still leave such a function. It notes which jump it is, and its value, in two variables, and makes the
+//! function give `JUMPED`. The jump is then made again from just outside.
 
-use lisp60_runtime::internal::{Intrinsic, Service, Value};
+use lisp60_runtime::internal::{Intrinsic, Primitive, Service, Value};
 
-use super::Parser;
+use super::calls::Argument;
+use super::{Block, OpenProg, Parsed, Parser};
+use crate::resolve::scope::Scopes;
 use crate::resolve::tree::{Expression, Kind, LambdaId, ProgId, Role, VariableId};
 
 /// A jump to the `PROG` at this depth: to a run of its statements, or else out of it.
 type Target = (usize, Option<usize>);
+
+/// Parses the body of a function that is made of a form.
+type Delayed<'a, P> = &'a dyn Fn(&mut P) -> Expression;
 
 /// The ways out of the closure that is being parsed.
 pub(super) struct Exits {
@@ -23,10 +31,104 @@ pub(super) struct Exits {
     targets: Vec<Target>,
 }
 
+/// Adds to the findings the tags of the `CATCH`es that need handlers after all.
+pub fn add_findings(parsed: &mut Parsed, scopes: &Scopes) {
+    let throw = Primitive::index_of(Intrinsic::Serves(Service::Throw));
+    let throws_any = scopes.interprets || parsed.tree.primitives.contains(&throw);
+    parsed.findings.handled.extend(parsed.caught.iter().filter(|tag| throws_any || parsed.thrown.contains(tag)));
+}
+
 impl Parser<'_> {
-    /// A call of `service` with the value of any `tag`, and a closure of each of `forms`.
-    pub(super) fn guarded(&mut self, service: Service, tag: Option<Value>, forms: &[Value]) -> Kind {
-        let tag = tag.map(|tag| self.expression(tag));
+    /// `(CATCH tag form)`
+    pub(super) fn catch(&mut self, tag: Value, form: Value) -> Kind {
+        let (known, tag) = (Argument::Form(tag).constant(), self.expression(tag));
+        let body = |parser: &mut Self| parser.catch_block(known, form);
+
+        // The interpreter may take over any part of a guarded program, and it throws only to a handler.
+        let findings = &self.names.findings;
+        match known.filter(|tag| !findings.is_guarded && !findings.handled.contains(tag)) {
+            Some(tag) => {
+                self.parsed.caught.insert(tag);
+                let value = body(self);
+                self.kept(value).kind
+            }
+            None => self.with_delayed(Service::Catch, Some(tag), &[&body]),
+        }
+    }
+
+    /// `form` in a block that a `THROW` of `tag` can leave.
+    fn catch_block(&mut self, tag: Option<Value>, form: Value) -> Expression {
+        if self.names.findings.is_guarded {
+            return self.expression(form);
+        }
+        let id = self.new_prog();
+        self.context.progs.push(OpenProg { id, block: Block::Catch(tag) });
+        let value = self.expression(form);
+        self.context.progs.pop();
+        self.block(id, value)
+    }
+
+    /// A `THROW`, if its tag is a constant.
+    pub(super) fn throw(&mut self, arguments: &[Argument]) -> Option<Kind> {
+        let &[tag, value] = arguments else { return None };
+        let known = tag.constant().filter(|_| !self.names.findings.is_guarded)?;
+        let (tag, value) = (self.argument(tag), self.argument(value));
+
+        // A CATCH whose tag is computed may have this one.
+        let may_catch = |prog: &OpenProg| matches!(prog.block, Block::Catch(tag) if tag.is_none_or(|tag| tag == known));
+        match self.context.progs.iter().rposition(may_catch) {
+            Some(depth) if matches!(self.context.progs[depth].block, Block::Catch(Some(_))) => {
+                Some(self.jump((depth, None), value))
+            }
+            _ => {
+                self.parsed.thrown.insert(known);
+                Some(self.primitive_call(Intrinsic::Serves(Service::Throw), vec![tag, value]).kind)
+            }
+        }
+    }
+
+    /// An `ERRORSET`, if its form is quoted and it is given no a-list.
+    pub(super) fn errorset(&mut self, arguments: &[Argument]) -> Option<Kind> {
+        let form = arguments.first()?.constant().filter(|_| arguments.len() <= 3)?;
+
+        // If other code is interpreted, it may use the variables that are quoted, as it could if this form were too.
+        self.note_quoted(form, false);
+        self.tree().quoted.evaluated = true;
+
+        // The program is ready for an error in the form, so none is worth a warning.
+        let warnings = self.parsed.warnings.len();
+        let lambda = self.declare(self.nested_name("body"), Role::Nested, &[]);
+        self.function(lambda, |parser| {
+            let value = parser.expression(form);
+            parser.kept(value)
+        });
+        self.parsed.warnings.truncate(warnings);
+
+        let mut operands = vec![self.enclose(lambda)];
+        operands.extend(arguments[1..].iter().map(|&argument| self.argument(argument)));
+        Some(self.primitive_call(Intrinsic::Serves(Service::CatchErrors), operands).kind)
+    }
+
+    /// `(UNWIND-PROTECT form cleanup)`
+    pub(super) fn protect(&mut self, form: Value, cleanup: Value) -> Kind {
+        let (form, cleanup) =
+            (|parser: &mut Self| parser.expression(form), |parser: &mut Self| parser.expression(cleanup));
+        self.with_delayed(Service::Protect, None, &[&form, &cleanup])
+    }
+
+    /// `value`, out of tail position.
+    fn kept(&mut self, value: Expression) -> Expression {
+        let kind = self.bind(&[Value::NIL], vec![value], |parser, kept| parser.here(Kind::Variable(kept[0])));
+        self.here(kind)
+    }
+
+    /// `value`, unless a jump leaves the block `id` first.
+    fn block(&self, id: ProgId, value: Expression) -> Expression {
+        self.here(Kind::Prog(id, vec![vec![self.here(Kind::Return(id, Box::new(value)))]], Vec::new()))
+    }
+
+    /// A call of `service` with any `tag`, and a closure of what each of `forms` parses.
+    fn with_delayed(&mut self, service: Service, tag: Option<Expression>, forms: &[Delayed<'_, Self>]) -> Kind {
         let nothing = vec![self.constant(Value::NIL), self.constant(Value::NIL)];
         self.bind(&[Value::NIL; 2], nothing, |parser, variables| {
             let (own, outside) = (parser.new_prog(), parser.context.progs.len());
@@ -41,8 +143,7 @@ impl Parser<'_> {
                 operands.push(parser.enclose(lambda));
                 functions.push(lambda);
             }
-            for &(depth, _) in &exits.targets {
-                let prog = parser.context.progs[depth].form;
+            for prog in exits.targets.iter().filter_map(|&(depth, _)| parser.context.progs[depth].form()) {
                 parser.parsed.leaving.extend(functions.iter().map(|&function| (function, prog)));
             }
 
@@ -53,17 +154,16 @@ impl Parser<'_> {
     }
 
     /// A function of no arguments that evaluates `form`, which is not in tail position.
-    fn delayed(&mut self, form: Value, exits: Exits) -> (LambdaId, Exits) {
+    fn delayed(&mut self, form: Delayed<'_, Self>, exits: Exits) -> (LambdaId, Exits) {
         let (progs, own, mut exits) = (self.context.progs.clone(), exits.own, Some(exits));
-        let lambda = self.declare(self.nested_name("guarded"), Role::Nested, &[]);
+        let lambda = self.declare(self.nested_name("body"), Role::Nested, &[]);
         self.function(lambda, |parser| {
             (parser.context.progs, parser.context.exits) = (progs, exits.take());
-            let value = parser.expression(form);
+            let value = form(parser);
             exits = parser.context.exits.take();
 
-            let kept = parser.bind(&[Value::NIL], vec![value], |parser, kept| parser.here(Kind::Variable(kept[0])));
-            let leaving = parser.here(Kind::Return(own, Box::new(parser.here(kept))));
-            parser.here(Kind::Prog(own, vec![vec![leaving]], Vec::new()))
+            let kept = parser.kept(value);
+            parser.block(own, kept)
         });
         (lambda, exits.expect("it was put back"))
     }

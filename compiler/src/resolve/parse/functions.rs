@@ -1,6 +1,8 @@
 //! Function expressions: `LAMBDA` and `LABEL`, as definitions and inside other code.
 
-use lisp60_runtime::internal::{Arity, Intrinsic, Optional, Parameters, Special, Store, Value, is_function_expression};
+use lisp60_runtime::internal::{
+    Arity, Header, Intrinsic, Optional, Parameters, Special, Store, Value, is_function_expression,
+};
 use lisp60_syntax::{Form, SExpression};
 
 use super::{CompiledLabel, Parser};
@@ -17,9 +19,11 @@ pub struct FunctionParts {
 }
 
 impl FunctionParts {
-    /// The interpreter applies a `LABEL` function that has `&OPTIONAL` or `&REST`.
+    /// The interpreter applies a `LABEL` function that has `&OPTIONAL` or `&REST`, and any whose counts do not fit in a
+    /// closure.
     fn is_compilable(&self) -> bool {
-        self.label.is_none() || self.parameters.arity().is_fixed()
+        let arity = self.parameters.arity();
+        arity.is_fixed() || self.label.is_none() && arity.padded() < Header::UNLIMITED
     }
 
     /// The name that each padded argument is first given. Any but the required ones go in temporaries.

@@ -6,7 +6,7 @@
 mod calls;
 mod data;
 mod environment;
-mod exits;
+pub mod exits;
 mod functions;
 mod labels;
 mod ranks;
@@ -39,6 +39,10 @@ pub struct Parsed {
     pub assumptions: Vec<(Assumption, LambdaId)>,
     /// A function that runs as part of a `CATCH` or an `UNWIND-PROTECT`, and a `PROG` to which a jump leaves that.
     pub leaving: Vec<(LambdaId, Value)>,
+    /// The tags of the `CATCH`es that have no handlers.
+    pub caught: HashSet<Value>,
+    /// The constant tags that are thrown out of sight of their `CATCH`es.
+    pub thrown: HashSet<Value>,
     /// The names that rank last, and that the program calls.
     pub late_calls: HashSet<Value>,
     pub labels: Vec<CompiledLabel>,
@@ -98,13 +102,31 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
     parser.parsed
 }
 
-/// A `PROG` whose text is being parsed.
+/// A form that a jump can leave, and whose text is being parsed.
 #[derive(Clone)]
 struct OpenProg {
     id: ProgId,
-    form: Value,
-    /// The run of statements that each label starts.
-    labels: Rc<HashMap<Value, usize>>,
+    block: Block,
+}
+
+#[derive(Clone)]
+enum Block {
+    /// A `PROG`, and the run of statements that each of its labels starts.
+    Prog(Value, Rc<HashMap<Value, usize>>),
+    /// A `CATCH`, with its tag if that is a constant.
+    Catch(Option<Value>),
+}
+
+impl OpenProg {
+    /// The form, if it is a `PROG`.
+    fn form(&self) -> Option<Value> {
+        if let Block::Prog(form, _) = self.block { Some(form) } else { None }
+    }
+
+    /// The run of statements that `label` starts here.
+    fn run_at(&self, label: Value) -> Option<usize> {
+        if let Block::Prog(_, labels) = &self.block { labels.get(&label).copied() } else { None }
+    }
 }
 
 /// Where the parser is.
@@ -123,7 +145,7 @@ pub(super) struct Context {
     pub lambda: Option<LambdaId>,
     scope: Environment,
     innermost: Option<VariableId>,
-    /// The `PROG`s that a jump can reach, outermost first.
+    /// The forms that a jump can reach, outermost first.
     progs: Vec<OpenProg>,
     /// How a jump leaves this function, if it is the body of a `CATCH` or an `UNWIND-PROTECT`.
     exits: Option<exits::Exits>,

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use lisp60_runtime::internal::{Assumed, Builtin, Intrinsic, Service, Special, Value, is_function_expression};
+use lisp60_runtime::internal::{Assumed, Builtin, Intrinsic, Special, Value, is_function_expression};
 use lisp60_syntax::{self as syntax, Clause, Form, SExpression};
 
-use super::{Binding, OpenProg, Parser};
+use super::{Binding, Block, OpenProg, Parser};
 use crate::resolve::slow::Slow;
-use crate::resolve::tree::{Event, Expression, Kind, LambdaId};
+use crate::resolve::tree::{Event, Expression, Kind};
 use crate::resolve::warnings::Warning;
 
 impl Parser<'_> {
@@ -53,7 +53,7 @@ impl Parser<'_> {
             }
             Form::Prog { variables, statements } => self.prog(form, &variables, &statements)?,
             Form::Go(label) => self.go(form, label),
-            Form::Return(value) => match self.context.progs.len().checked_sub(1) {
+            Form::Return(value) => match self.context.progs.iter().rposition(|prog| prog.form().is_some()) {
                 Some(innermost) => {
                     let value = self.body(value.as_slice(), false);
                     self.jump((innermost, None), value)
@@ -71,8 +71,8 @@ impl Parser<'_> {
                 self.interpret(form)
             }
 
-            Form::Catch { tag, form } => self.guarded(Service::Catch, Some(tag), &[form]),
-            Form::Protect { form, cleanup } => self.guarded(Service::Protect, None, &[form, cleanup]),
+            Form::Catch { tag, form } => self.catch(tag, form),
+            Form::Protect { form, cleanup } => self.protect(form, cleanup),
             Form::UnlessTaken { call, expansion } => {
                 self.unless_taken(form, call, expansion, statement).unwrap_or_else(|| self.interpret(form))
             }
@@ -163,7 +163,7 @@ impl Parser<'_> {
 
         let values = names.iter().map(|_| self.constant(Value::NIL)).collect();
         Some(self.bind(names, values, |parser, _| {
-            parser.context.progs.push(OpenProg { id, form, labels });
+            parser.context.progs.push(OpenProg { id, block: Block::Prog(form, labels) });
             let run = |run: &[Value]| run.iter().map(|&statement| parser.form(statement, true)).collect();
             let runs = statements.split(|statement| !statement.is_pair()).map(run).collect();
             parser.context.progs.pop();
@@ -172,14 +172,7 @@ impl Parser<'_> {
     }
 
     fn go(&mut self, form: Value, label: Value) -> Kind {
-        match self
-            .context
-            .progs
-            .iter()
-            .enumerate()
-            .rev()
-            .find_map(|(depth, prog)| Some((depth, *prog.labels.get(&label)?)))
-        {
+        match self.context.progs.iter().enumerate().rev().find_map(|(depth, prog)| Some((depth, prog.run_at(label)?))) {
             Some((depth, run)) => self.jump((depth, Some(run)), self.constant(Value::NIL)),
             None => self.refused(Warning::NoLabel(label), form),
         }
@@ -215,7 +208,7 @@ impl Parser<'_> {
             None if function.is_symbol() => self.named(function),
             None => None,
         };
-        lambda.map(|lambda| self.closure(lambda)).unwrap_or_else(|| {
+        lambda.map(|lambda| self.enclose(lambda)).unwrap_or_else(|| {
             self.note_code(function);
             self.check_function(function);
             self.enclosed(self.constant(function))
@@ -225,15 +218,6 @@ impl Parser<'_> {
     /// Whether the closure that is about to be made may be called after an open program has redefined what it calls.
     fn may_outlive(&mut self) -> bool {
         !std::mem::take(&mut self.context.is_downward) && self.names.findings.is_open
-    }
-
-    /// The runtime pads the arguments of a closure that has `&OPTIONAL` or `&REST`.
-    fn closure(&mut self, lambda: LambdaId) -> Expression {
-        let (closure, arity) = (self.enclose(lambda), self.parsed.tree.lambdas[lambda].arity);
-        if arity.is_fixed() {
-            return closure;
-        }
-        self.primitive_call(Intrinsic::Serves(Service::Pad), vec![closure, self.constant(Value::count(arity.bits()))])
     }
 
     pub(super) fn enclosed(&mut self, value: Expression) -> Expression {

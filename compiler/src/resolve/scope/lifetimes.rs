@@ -139,7 +139,7 @@ impl Walk<'_> {
                 self.expression(variable, node, false);
                 (Given::of(variable), Some(meaning))
             }
-            Callee::Closure(ref function) => (self.only_called(function, node), None),
+            Callee::Closure(ref function) | Callee::Spread(ref function) => (self.only_called(function, node), None),
         };
         if is_tail {
             self.lead(node, function);

@@ -91,13 +91,14 @@ impl Machine {
     #[inline(always)]
     fn apply_closure(&mut self, closure: Value, header: Header, arguments: Arguments) -> Outcome {
         if header.arity == Header::INTERPRETED {
-            return match scope::open(closure) {
-                Some((function, scope)) => self.apply(function, arguments, &scope),
-                None => self.apply_padding(closure, arguments),
-            };
+            let (function, scope) = scope::open(closure).expect("the interpreter made it");
+            return self.apply(function, arguments, &scope);
         }
         if header.arity as usize == arguments.count {
             return Ok(self.with_values(arguments, |machine, values| machine.defer_closure(closure, values)));
+        }
+        if let Some(range) = header.range() {
+            return self.apply_variadic(closure, range, arguments);
         }
         match closure.capture(0).filter(|_| header.named) {
             Some(name) => {
@@ -108,17 +109,13 @@ impl Machine {
         }
     }
 
-    /// A closure of `arity` that pads its arguments for the `compiled` one.
-    pub(crate) fn padding_closure(&mut self, compiled: Value, arity: Value) -> Outcome {
-        self.store.interpreted_closure(&[compiled, arity])
-    }
-
     #[inline(never)]
-    fn apply_padding(&mut self, closure: Value, arguments: Arguments) -> Outcome {
-        let parts = closure.capture(0).zip(closure.capture(1).and_then(Value::as_small));
-        let (compiled, arity) = parts.ok_or_else(|| faults::not_a_function(&self.store, closure))?;
-        let padded = self.pad(arguments, Arity::from_bits(arity as usize), Value::NIL)?;
-        Ok(self.with_values(padded, |machine, values| machine.defer_closure(compiled, values)))
+    fn apply_variadic(&mut self, closure: Value, (fewest, most): (usize, usize), arguments: Arguments) -> Outcome {
+        if !(fewest..=most).contains(&arguments.count) {
+            return Err(faults::wrong_count_between(&self.store, None, fewest, most, arguments.count));
+        }
+        let list = self.with_values(arguments, |machine, values| machine.store.list(values))?;
+        Ok(self.defer_closure(closure, &[list]))
     }
 
     #[inline(always)]

@@ -1,12 +1,11 @@
-//! `ERRORSET`, `CATCH`, `THROW` and `UNWIND-PROTECT`, for the interpreter's forms and for compiled code's closures.
-//!
-//! A `THROW` travels as an error does. Its tag and its value wait on the push-down list, in the frame of the `CATCH`.
+//! `ERRORSET`, and the interpreter's `CATCH` and `UNWIND-PROTECT`. Through the interpreter, a `THROW` travels as an error
+//! does; `native/unwind.rs` keeps the handlers.
 
 use super::Scope;
 use crate::error::{Cause, Fault};
 use crate::language::Special;
 use crate::machine::{Machine, faults};
-use crate::storage::{Outcome, Value, ValueCells};
+use crate::storage::{Outcome, Value};
 
 impl Machine {
     /// The list of the value of `work`, or `NIL` if it fails or makes more than `pairs`. `shows` reports the error.
@@ -86,21 +85,6 @@ impl Machine {
         })
     }
 
-    /// The value of the closure `body`, or one that is thrown to `tag`.
-    pub(crate) fn catch_call(&mut self, tag: Value, body: Value) -> Outcome {
-        self.keeping_value_cells(|machine| machine.catching(tag, |machine| machine.call(body, 0)))
-    }
-
-    /// The value of the closure `body`, after `cleanup` has been called too. A jump out of that takes its place.
-    pub(crate) fn protect_call(&mut self, body: Value, cleanup: Value) -> Outcome {
-        let outcome = self.keeping_value_cells(|machine| machine.call(body, 0));
-        let kept = *outcome.as_ref().unwrap_or(&Value::NIL);
-        match self.keeping(kept, |machine| machine.cleaning_up(|machine| machine.call(cleanup, 0)))? {
-            Value::JUMPED => Ok(Value::JUMPED),
-            _ => outcome,
-        }
-    }
-
     /// Runs `cleanup`, which may make pairs even if the cons counter has ended the protected form. The limit holds
     /// again afterwards, so that a cleanup which jumps does not escape it.
     fn cleaning_up(&mut self, cleanup: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
@@ -112,48 +96,11 @@ impl Machine {
         outcome
     }
 
-    /// An error empties the value cells, and so whoever goes on after one must put them back.
-    fn keeping_value_cells(&mut self, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
-        self.recovering(|machine| {
-            let start = machine.store.push_down_list.mark();
-            let used = machine.store.value_cells.in_use();
-            used.iter().for_each(|&value| _ = machine.store.push_down_list.save(value));
-            let count = used.len();
-
-            let outcome = work(machine);
-            machine.store.value_cells = ValueCells::starting_with(&machine.store.push_down_list.since(start)[..count]);
-            outcome
-        })
-    }
-
-    fn catching(&mut self, tag: Value, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
-        let (slot, depth) = (self.store.push_down_list.save(tag), self.interpreter.catches.len());
-        self.store.push_down_list.save(Value::NIL);
-        self.interpreter.catches.push(slot);
-        let outcome = self.recovering(work);
-        self.interpreter.catches.truncate(depth);
-
-        let thrown = self.store.push_down_list.since(slot)[1];
-        self.store.push_down_list.unsave(slot);
-        outcome.or_else(|fault| if fault.cause == Cause::Throw(depth) { Ok(thrown) } else { Err(fault) })
-    }
-
-    /// What carries `value` to the innermost `CATCH` of `tag`, or the error that there is none.
-    pub(crate) fn throw(&mut self, tag: Value, value: Value) -> Fault {
-        let (catches, list) = (&self.interpreter.catches, &mut self.store.push_down_list);
-        let Some(depth) = catches.iter().rposition(|&slot| list.since(slot)[0] == tag) else {
-            return Fault::program(format!("THROW to {}, for which no CATCH is waiting", self.show(tag)));
-        };
-        list.since(catches[depth])[1] = value;
-        Fault::new(Cause::Throw(depth), String::new())
-    }
-
     /// Runs `work`, which is the host's, and which no `THROW` can leave. The host sees the errors of what it calls.
     pub(super) fn hiding_catches(&mut self, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
-        let catches = std::mem::take(&mut self.interpreter.catches);
         let hides_errors = std::mem::take(&mut self.interpreter.hides_errors);
-        let outcome = work(self);
-        (self.interpreter.catches, self.interpreter.hides_errors) = (catches, hides_errors);
+        let outcome = self.without_handlers(work);
+        self.interpreter.hides_errors = hides_errors;
         outcome
     }
 }

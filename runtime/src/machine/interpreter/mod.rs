@@ -66,8 +66,6 @@ pub struct Interpreter {
     /// The form that made the latest `ENTER` or `PENDING`.
     call: Value,
     jumps: prog::Jumps,
-    /// Where each `CATCH` that is waiting has its tag, outermost first.
-    catches: Vec<Mark>,
     /// How many `ERRORSET`s are waiting.
     error_sets: usize,
     /// The innermost of those does not report its error.
@@ -89,7 +87,6 @@ impl Default for Interpreter {
             next: Next { work: Work::Form, code: Value::NIL, scope: Scope::EMPTY },
             call: Value::NIL,
             jumps: prog::Jumps::default(),
-            catches: Vec::new(),
             error_sets: 0,
             hides_errors: false,
             expansions: macros::Expansions::default(),

@@ -2,6 +2,7 @@
 //! until there is an error.
 
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::Native;
 use crate::error::{Fault, Frame};
@@ -37,17 +38,18 @@ impl Native {
 }
 
 impl Machine {
-    /// Adds the compiled frames to `fault`, and keeps it for the code that entered them.
+    /// Adds to `fault` the compiled frames whose frame pointers are among `frames`.
     ///
     /// # Safety
-    /// `frame` must be the frame pointer of a stub that compiled code has called.
+    /// The first must be the frame pointer of a stub that compiled code has called, and all must be compiled.
     #[cold]
-    pub(super) unsafe fn note_backtrace(&mut self, mut fault: Fault, tail_site: u32, mut frame: usize) {
+    pub(super) unsafe fn note_backtrace(&mut self, fault: &mut Fault, tail_site: u32, frames: Range<usize>) {
         if fault.is_transfer() {
-            return self.native.fault = Some(fault);
+            return;
         }
+        let mut frame = frames.start;
         // SAFETY: the caller's promise.
-        unsafe { self.stop_debugger(&mut fault, frame) };
+        unsafe { self.stop_debugger(fault, frame) };
         if !self.native.returns.is_sorted() {
             // This is done once, and a heap sort adds far less to an executable than `sort_unstable`.
             self.native.returns = BinaryHeap::from(std::mem::take(&mut self.native.returns)).into_sorted_vec();
@@ -56,22 +58,20 @@ impl Machine {
         // A tail call is shown only if it is where the error is.
         let has_place = fault.trace.iter().any(|frame| matches!(frame, Frame::Source(_)));
         let mut innermost = fault.keeps_caller.take().unwrap_or(!has_place);
-        self.add_site(&mut fault, tail_site, &mut innermost);
+        self.add_site(fault, tail_site, &mut innermost);
 
         // A deep recursion repeats a few return addresses, which can add nothing new.
         let mut seen = [0; 64];
-        while frame < self.native.catch {
-            // SAFETY: compiled code keeps frame pointers, and all that lies below the innermost `enter` is compiled.
+        while frame < frames.end {
+            // SAFETY: compiled code keeps frame pointers.
             let [outer, address] = unsafe { (frame as *const [usize; 2]).read() };
             if std::mem::replace(&mut seen[address % 61], address) != address
                 && let Ok(index) = self.native.returns.binary_search_by_key(&address, |entry| entry.0)
             {
-                self.add_site(&mut fault, self.native.returns[index].1, &mut innermost);
+                self.add_site(fault, self.native.returns[index].1, &mut innermost);
             }
             frame = outer;
         }
-
-        self.native.fault = Some(fault);
     }
 
     fn add_site(&self, fault: &mut Fault, mut site: u32, innermost: &mut bool) {

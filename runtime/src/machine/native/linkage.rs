@@ -35,6 +35,7 @@ pub mod offset {
         CONS_LIMIT = offset_of!(Machine, store.counter.limit),
         VALUE_CELLS = offset_of!(Machine, store.value_cells),
         INTERRUPT_FLAG = offset_of!(Machine, store.interrupt.address),
+        HANDLERS = offset_of!(Machine, native.handlers),
         HANDOVER = offset_of!(Machine, native.handover),
         PENDING_CODE = offset_of!(Machine, native.code),
         PENDING_ARGUMENTS = offset_of!(Machine, native.arguments),

@@ -12,6 +12,7 @@ mod linkage;
 mod request;
 mod routines;
 mod switch;
+mod unwind;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -22,7 +23,7 @@ pub use request::{Request, Routine};
 use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arity;
-use crate::storage::{FunctionId, Outcome, Value};
+use crate::storage::{FunctionId, Header, Outcome, Value};
 use crate::sys::call_on;
 
 /// What a compiled function does with the a-list of its caller.
@@ -56,6 +57,8 @@ pub struct Code {
 pub struct Native {
     /// The stack pointer of the innermost entry into compiled code.
     catch: usize,
+    /// The address of the innermost handler, or 0.
+    handlers: usize,
     /// The arguments of a stub that takes none in registers.
     handover: [u64; 4],
     /// The code of the pending call.
@@ -83,6 +86,8 @@ pub struct Native {
     functions: Vec<Code>,
     /// The error that compiled code is leaving with.
     fault: Option<Fault>,
+    /// The faults that wait for compiled cleanups, innermost last.
+    suspended: Vec<unwind::Suspended>,
     /// Whether the machine's stack is in use.
     running: bool,
     /// The bits of a value on its way from that stack to the host's.
@@ -105,10 +110,13 @@ impl Machine {
         self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
     }
 
-    /// Like [`Machine::defer`], for a compiled closure.
+    /// Like [`Machine::defer`], for a compiled closure. A variadic one takes the list of its arguments.
     #[inline]
     pub(crate) fn defer_closure(&mut self, closure: Value, arguments: &[Value]) -> Value {
-        let code = closure.as_closure().filter(|(_, header)| header.arity as usize == arguments.len());
+        let code = closure.as_closure().filter(|(_, header)| match header.range() {
+            Some(_) => header.arity != Header::INTERPRETED && arguments.len() == 1,
+            None => header.arity as usize == arguments.len(),
+        });
         self.native.site = 0;
         self.native.defer(code.expect("a compiled closure of this arity").0, Some(closure), arguments)
     }

@@ -31,6 +31,10 @@ macro_rules! routines {
 routines! {
     /// A closure that is interpreted or takes another count of arguments, then those arguments.
     Apply,
+    /// A closure and a list: `APPLY`, for a list that is long or malformed.
+    Spread,
+    /// The list of a `&REST` parameter, whose pairs are added to the cons counter.
+    CountList,
     /// Arguments, then a name and an a-list: calls what the name means now.
     ApplyName,
     /// A form and an a-list: interprets the form.
@@ -48,6 +52,8 @@ routines! {
     Callable,
     /// The name of an array, an index and the form of the call: the error of that index.
     Index,
+    /// A tag and a value: `THROW`.
+    Throw,
     /// The error of a `COND`.
     Unsatisfied,
     /// The cons counter's trap.

@@ -1,15 +1,13 @@
 //! Calls from compiled code into the runtime.
 //!
-//! On an error, a routine notes the backtrace and jumps over the compiled frames to the Rust code that entered
-//! them. No Rust frame that owns anything is ever skipped.
+//! On an error, a routine jumps over compiled frames, as `unwind.rs` describes. No Rust frame that owns anything is ever skipped.
 
 use super::request::{Request, Routine};
-use super::switch::escape;
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
 use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, faults, ibm};
-use crate::storage::{Counter, Definition, Outcome, Value, ValueCells};
+use crate::storage::{Counter, Definition, Outcome, Value};
 
 /// A primitive that is given up to so many arguments is called by the shortest way.
 const FEW: usize = 4;
@@ -50,17 +48,11 @@ unsafe fn serve(
     borrowed.store.push_down_list.top = entered_at;
     match outcome {
         Ok(value) => value,
-        // SAFETY: `frame` heads a chain of compiled frames, and holds the last record if there is one. The fault has
-        // been moved into the machine.
-        Err(fault) => unsafe {
+        Err(fault) => {
             borrowed.native.site = closure_site;
-            borrowed.store.value_cells = ValueCells::EMPTY;
-            borrowed.note_backtrace(fault, site, frame);
-            if borrowed.native.last_exit != 0 {
-                borrowed.native.last_exit = (borrowed.native.last_exit as *const usize).read();
-            }
-            escape(Value::FAILED, machine)
-        },
+            // SAFETY: the caller's promise.
+            unsafe { borrowed.unwind(fault, site, frame) }
+        }
     }
 }
 
@@ -79,14 +71,19 @@ unsafe extern "C" fn call(machine: *mut Machine, top: *mut Value, request: u64, 
     }
 }
 
-/// Never returns. The failing frames' values are no longer needed, so the push-down list is not brought up to date,
-/// except by code whose variables a debugger will show.
+/// Never returns. The values of the frames above the innermost handler are no longer needed, so the code does not bring
+/// the push-down list up to date, unless a debugger will show them.
 unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], request: u64, frame: usize) -> Value {
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address, and it passes three words.
     unsafe {
         let operands = &operands.read()[..count as usize & 3];
-        serve(machine, (*machine).store.push_down_list.top, site, frame, |machine| {
+        if let (Routine::Throw, &[tag, value], 2) = (routine, operands, count) {
+            (*machine).throw_directly(Value::from_bits(tag), Value::from_bits(value));
+        }
+
+        let top = (*machine).store.push_down_list.top.max((*machine).end_of_handlers());
+        serve(machine, top, site, frame, |machine| {
             // Boxing a float may collect, so the other operands are saved first.
             let is_float = |index: usize| count >> (4 + index) & 1 != 0;
             let start = machine.store.push_down_list.mark();
@@ -167,6 +164,15 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
             let closure = operands[0];
             machine.apply_value(closure, count - 1, Value::NIL, 0)
         }
+        Routine::Spread => {
+            let (closure, list) = (operands[0], operands[1]);
+            let arguments = machine.spread("APPLY", list)?;
+            machine.apply_value(closure, arguments.count, Value::NIL, 0)
+        }
+        Routine::CountList => {
+            let pairs = operands[0].elements().count();
+            machine.store.counter.add(pairs).map(|()| Value::NIL)
+        }
         Routine::ApplyName => {
             let (name, alist, locals) = in_scope();
             list.unsave(list.last(3));
@@ -198,6 +204,10 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
         Routine::Index => {
             let (name, index, form) = (operands[0], operands[1], operands[2].as_small().unwrap_or(0));
             Err(refuse_index(&machine.store, name, index, form as usize))
+        }
+        Routine::Throw => {
+            let (tag, value) = (operands[0], operands[1]);
+            Err(machine.throw(tag, value))
         }
         Routine::Unsatisfied => Err(faults::unsatisfied_cond()),
         Routine::ConsTrap => Err(Counter::trap()),

@@ -1,4 +1,4 @@
-//! Entering compiled code, and leaving it on an error, in assembly.
+//! Entering compiled code, and leaving frames of it on an error or a `THROW`, in assembly.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
@@ -86,4 +86,17 @@ pub unsafe extern "C" fn escape(value: Value, machine: *mut Machine) -> ! {
         "ret",
         catch = const CATCH,
     );
+}
+
+/// Jumps to the exception handler at `code`, in the frame that has these pointers, with `value` as its payload.
+///
+/// # Safety
+/// That frame must be waiting in a `try_call`. Between here and there must be only compiled frames, and Rust frames with
+/// nothing to drop.
+#[unsafe(naked)]
+pub unsafe extern "C" fn land(value: Value, stack: usize, frame: usize, code: usize, machine: *mut Machine) -> ! {
+    #[cfg(target_arch = "x86_64")]
+    naked_asm!("mov rax, rdi", "mov r15, r8", "mov rbp, rdx", "mov rsp, rsi", "jmp rcx");
+    #[cfg(target_arch = "aarch64")]
+    naked_asm!("mov x21, x4", "mov x29, x2", "mov sp, x1", "br x3");
 }

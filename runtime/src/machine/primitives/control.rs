@@ -21,19 +21,20 @@ pub const ROWS: &[Row] = &[
         |machine, _, values| Err(machine.throw(values[0], values[1])),
         &[UsesState],
         "none; the innermost `CATCH` whose tag is `EQ` to `tag` gives `x`",
-    ),
+    )
+    .opens(Serves(Service::Throw)),
     private(
         "%CATCH-CALL tag body",
-        |machine, _, values| machine.catch_call(values[0], values[1]),
+        |machine, _, values| machine.catching(values[0], |machine| machine.call(values[1], 0)),
         &[Calls],
         "as `CATCH`",
     )
     .opens(Serves(Service::Catch)),
     private(
-        "%PROTECT-CALL body cleanup",
-        |machine, _, values| machine.protect_call(values[0], values[1]),
+        "%UNWIND x",
+        |machine, _, values| machine.resume_unwinding(values[0]),
         &[Calls],
-        "as `UNWIND-PROTECT`",
+        "none; it goes on with the failure for which a compiled cleanup has run and given `x`",
     )
     .opens(Serves(Service::Protect)),
     row("RECLAIM", reclaim, &[UsesState], "`NIL`; collects garbage"),

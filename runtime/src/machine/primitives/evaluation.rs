@@ -4,8 +4,8 @@ use super::Audience::All;
 use super::Bindings::{Current, Optional, TopLevel};
 use super::Subject::{Application, Call, Forms, Variable};
 use super::counter::allowance;
-use super::row::{Row, evaluating};
-use super::{Bindings, Change, Effect, Evaluation, Intrinsic, Subject};
+use super::row::{Row, evaluating, private};
+use super::{Bindings, Change, Effect, Evaluation, Intrinsic, Service, Subject};
 use crate::machine::interpreter::{Arguments, Scope};
 use crate::machine::{Machine, check};
 use crate::storage::{Outcome, Value};
@@ -14,7 +14,8 @@ pub const ROWS: &[Row] = &[
     evaluating("FUNCALL fn x ...", funcall, &[evaluates(Call, Current)], "`fn` applied to the arguments")
         .opens(Intrinsic::Call)
         .named_by(All),
-    evaluating("APPLY fn list [alist]", apply, &[evaluates(Application, Optional)], "`fn` applied to the elements"),
+    evaluating("APPLY fn list [alist]", apply, &[evaluates(Application, Optional)], "`fn` applied to the elements")
+        .opens(Intrinsic::Serves(Service::Apply)),
     evaluating("EVALQUOTE fn list", evalquote, &[evaluates(Application, TopLevel)], "what the doublet `fn list` gives"),
     evaluating("EVAL form [alist]", eval, &[evaluates(Forms, Optional)], "the value of `form`"),
     evaluating("EVLIS forms [alist]", evlis, &[evaluates(Forms, Optional)], "the list of the values of `forms`"),
@@ -24,7 +25,10 @@ pub const ROWS: &[Row] = &[
         &[evaluates(Forms, Optional), Effect::Counts],
         "the list of the value of `form`, or `NIL` if it fails or makes more than `pairs` pairs. \
          The error is reported unless `shows` is false",
-    ),
+    )
+    .opens(Intrinsic::Serves(Service::ErrorSet)),
+    private("%ERRORSET-CALL body [pairs] [shows]", errorset_call, &[Effect::Calls], "as `ERRORSET`")
+        .opens(Intrinsic::Serves(Service::CatchErrors)),
     evaluating(
         "SET symbol x",
         set,
@@ -82,8 +86,15 @@ fn set(machine: &mut Machine, _: &str, values: &[Value], scope: &Scope) -> Outco
 /// If `pairs` is not an integer there is no limit on them.
 fn errorset(machine: &mut Machine, function: &str, values: &[Value], scope: &Scope) -> Outcome {
     let scope = chosen(machine, function, values.get(3), scope)?;
+    with_options(machine, values, |machine| machine.eval(values[0], &scope))
+}
 
+fn errorset_call(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    with_options(machine, values, |machine| machine.call(values[0], 0))
+}
+
+/// Catches the errors of `work`, as the later arguments of `ERRORSET` say.
+fn with_options(machine: &mut Machine, values: &[Value], work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
     let shows = values.get(2).is_none_or(|&shows| machine.store.is_true(shows));
-    machine
-        .catching_errors(values.get(1).copied().and_then(allowance), shows, |machine| machine.eval(values[0], &scope))
+    machine.catching_errors(values.get(1).copied().and_then(allowance), shows, work)
 }

@@ -104,10 +104,16 @@ pub enum Class {
 pub enum Service {
     /// `CATCH`, of a tag and a closure.
     Catch,
-    /// `UNWIND-PROTECT`, of two closures.
+    /// `UNWIND-PROTECT`, of two closures. The code calls both itself, and the primitive only after a failure.
     Protect,
-    /// A closure with `&OPTIONAL` or `&REST`, from one that takes padded arguments and the bits of an arity.
-    Pad,
+    /// `THROW`.
+    Throw,
+    /// `ERRORSET`, whose form is compiled if it is quoted.
+    ErrorSet,
+    /// The same, of a closure.
+    CatchErrors,
+    /// `APPLY`, which is open code if it is given no a-list.
+    Apply,
     /// Whether a name that ranks last has a definition, or the value of its variable comes before it.
     IsTaken,
     /// An error, of at most three values.

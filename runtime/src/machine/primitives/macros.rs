@@ -39,13 +39,6 @@ pub const ROWS: &[Row] = &[
     )
     .returns(Truth)
     .opens(Serves(Service::IsTaken)),
-    private(
-        "%PAD closure arity",
-        |machine, _, values| machine.padding_closure(values[0], values[1]),
-        PURE,
-        "a closure that pads its arguments",
-    )
-    .opens(Serves(Service::Pad)),
 ];
 
 fn expand_once(machine: &mut Machine, _: &str, values: &[Value], _: &Scope) -> Outcome {
