@@ -147,6 +147,12 @@ impl Translator<'_, '_> {
                 let code = self.code.load(closure, -(tag::CLOSURE as i32));
                 Condition::Integers(IntCC::Equal, code, self.code.address_of(Piece::Function(entry)))
             }
+            Test::IsWord => self.is_word(operands[0]),
+            Test::HasCode => {
+                let closure = self.value(operands[0]);
+                let code = self.code.load(closure, -(tag::CLOSURE as i32));
+                self.against(IntCC::NotEqual, code, 0)
+            }
             Test::Finite => self.is_finite(operands[0]),
             Test::Fits(operation) => {
                 let (fits, result) = self.fits(operation, operands);

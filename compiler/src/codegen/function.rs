@@ -185,6 +185,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             // Numbers.
             Op::Small(operation) => return Some(self.on_small(operation, operands)),
             Op::Float(operation) => return Some(self.on_floats(operation, operands)),
+            Op::Words { ref steps, bits } => return Some(self.on_words(steps, bits, operands)),
             Op::Convert => return Some(self.convert(operands[0])),
             Op::Unbox => return Some(self.unbox(operands[0])),
             Op::Box { ref slots } => return Some(self.box_float(operands, slots, site)),

@@ -30,6 +30,7 @@ mod storage;
 mod stubs;
 pub mod target;
 mod texts;
+mod words;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;

@@ -161,7 +161,7 @@ impl Translator<'_, '_> {
     }
 
     /// Puts `words` in the next reserved cells, and gives the value that points to them.
-    fn fill(&mut self, words: &[Value], tag: u64) -> Value {
+    pub fn fill(&mut self, words: &[Value], tag: u64) -> Value {
         let (reserved, start) = (self.code.use_var(self.reserved), self.filled);
         self.code.store_all(reserved, start, words);
         self.filled += (words.len() * WORD as usize).next_multiple_of(CELL) as i32;

@@ -21,7 +21,7 @@ use std::collections::HashMap;
 pub use kinds::Kinds;
 use lisp60_runtime::internal::{Routine, Value};
 pub use module::{Entry, Module};
-pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, Test};
+pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, SMALL_BITS, Test, WordStep};
 pub use sites::Sites;
 pub use tool::{Holds, Origin, STAND_IN_SUFFIX, Scope, Shown, ShownVariable, Step, Tool, written_name};
 

@@ -39,6 +39,28 @@ pub enum Ascii {
     Code,
 }
 
+/// A small integer that is not negative has at most this many bits.
+pub const SMALL_BITS: u32 = Value::MAX_SMALL.count_ones();
+
+/// A step of an expression on unsigned words, in postfix order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordStep {
+    /// The next operand.
+    Operand,
+    /// The same, where that is known to be a small integer.
+    Small,
+    Add,
+    Subtract,
+    Multiply,
+    Quotient,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    Left,
+    Right,
+}
+
 /// The primitive behind an operation on numbers of any kind: it handles whatever the open code does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Generic {
@@ -114,6 +136,11 @@ pub enum Op {
     /// On small integers, with a small result.
     Small(Arithmetic),
     Float(Arithmetic),
+    /// On the low 64 bits of integers that are small or [words](Test::IsWord). The result has at most so many `bits`.
+    Words {
+        steps: Vec<WordStep>,
+        bits: u32,
+    },
     Unbox,
     /// A small integer as a float.
     Convert,
@@ -164,6 +191,7 @@ impl Op {
                 | ValueCell(_)
                 | Small(_)
                 | Float(_)
+                | Words { .. }
                 | Unbox
                 | Convert
         )
@@ -178,6 +206,7 @@ impl Op {
     pub fn cells(&self, operands: &[Operand]) -> u32 {
         match self {
             Op::Cons => 1,
+            &Op::Words { bits, .. } => u32::from(bits > SMALL_BITS),
             Op::Closure(closure) => closure.header(operands.len()).cells() as u32,
             _ => 0,
         }
@@ -187,7 +216,7 @@ impl Op {
         match self {
             Op::Move | Op::Keep => 0,
             Op::Cons | Op::Remember | Op::Enclose(_) | Op::Arithmetic(..) => 2,
-            Op::Call(_) | Op::Closure(_) => 4,
+            Op::Call(_) | Op::Closure(_) | Op::Words { .. } => 4,
             _ => 1,
         }
     }
@@ -202,6 +231,10 @@ pub enum Test {
     Stamp(Value, u32),
     /// The code with this flag has not been retired: all that it assumes still holds.
     Valid(Value),
+    /// The closure is a compiled one.
+    HasCode,
+    /// The operand is too large for a small integer, but less than 2^64.
+    IsWord,
     /// The symbol is defined, traced or built in.
     NamesFunction,
     /// On any two values. The pass that opens code replaces it.

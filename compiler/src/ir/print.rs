@@ -9,7 +9,7 @@ use lisp60_runtime::internal::{AlistUse, Arity, Dialect, Machine, PRIMITIVES, Ro
 
 use super::{
     Arithmetic, Ascii, BlockId, Callee, Class, Closure, Comparison, Entry, Exit, Field, Function, FunctionRef, Generic,
-    Kinds, Module, Op, Operand, Register, Test,
+    Kinds, Module, Op, Operand, Register, Test, WordStep,
 };
 
 /// What holds of the whole module, and then every function that its entries reach, in the order in which they were made.
@@ -149,10 +149,10 @@ macro_rules! spell_fields {
 
 spell_fields! {
     str, u8, u32 => |field, _| field.to_string();
-    Field, Ascii, Arithmetic, Comparison, AlistUse => |field, _| word(field);
+    Field, Ascii, Arithmetic, Comparison, AlistUse, WordStep => |field, _| word(field);
     BlockId => |block, _| format!("b{}", block.0);
     Kinds => |kinds, _| kinds.name().unwrap_or("?").to_owned();
-    Vec<u32>, Vec<Value>, Vec<BlockId> => |fields, printer| {
+    Vec<u32>, Vec<Value>, Vec<BlockId>, Vec<WordStep> => |fields, printer| {
         fields.iter().map(|field| field.spell(printer, "")).collect::<Vec<_>>().join(", ")
     };
     // The body of a closure is left out once it has been inlined everywhere.

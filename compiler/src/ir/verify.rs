@@ -73,7 +73,7 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
             Op::Move | Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code) => (Values(1), Some(Value)),
             Op::Store(_) | Op::Remember | Op::Touch => (Values(2), None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) | Op::Element(_) | Op::Ascii(_) => (Values(2), Some(Value)),
-            Op::Closure(_) | Op::Enclose(_) => (Values(count), Some(Value)),
+            Op::Closure(_) | Op::Enclose(_) | Op::Words { .. } => (Values(count), Some(Value)),
             Op::Box { slots } => (Floats(1, slots.len()), Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) => (Values(3), None),
             Op::Push => (Values(count), None),
@@ -101,9 +101,16 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
         Exit::Jump(_) | Exit::Unreachable | Exit::Branch(Test::Stamp(..) | Test::Valid(_) | Test::Shallow, _) => {
             Values(0)
         }
-        Exit::Branch(Test::Is(_) | Test::Code(_) | Test::SystemIndicator | Test::NamesFunction | Test::Watched, _) => {
-            Values(1)
-        }
+        Exit::Branch(
+            Test::Is(_)
+            | Test::Code(_)
+            | Test::SystemIndicator
+            | Test::NamesFunction
+            | Test::IsWord
+            | Test::HasCode
+            | Test::Watched,
+            _,
+        ) => Values(1),
         Exit::Switch(..) | Exit::Return => Values(1),
         Exit::Branch(Test::Finite, _) => Floats(1, 0),
         Exit::Branch(Test::Float(_), _) => Floats(2, 0),

@@ -161,6 +161,9 @@ impl<'a> Emitter<'a, '_> {
         let (known, closure, list) = (self.meaning_of(function), self.value(function), self.value(list));
         let by_runtime = self.function.block();
         self.aside(by_runtime, |emitter| emitter.call(Callee::Runtime(Routine::Spread), &[closure, list], want));
+        if !matches!(function.kind, tree::Kind::Closure(_)) {
+            self.require(Test::HasCode, &[closure], by_runtime);
+        }
 
         let (mut operands, mut rest) = (vec![closure], list);
         for count in 0..=LONGEST_SPREAD {

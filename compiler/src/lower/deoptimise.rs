@@ -89,7 +89,7 @@ impl<'a> Emitter<'a, '_> {
         self.give(value, want);
     }
 
-    fn may_break_assumptions(&self, expression: &Expression) -> bool {
+    pub(super) fn may_break_assumptions(&self, expression: &Expression) -> bool {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let (meaning, arguments) = match &expression.kind {
             Kind::Call(Callee::Name(meaning), arguments) if meaning.guard.is_none() => (meaning, arguments),

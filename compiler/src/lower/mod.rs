@@ -20,6 +20,7 @@ mod properties;
 mod sequences;
 mod value_cells;
 mod variables;
+mod words;
 
 use std::collections::{HashMap, HashSet};
 
@@ -323,6 +324,7 @@ impl<'a> Emitter<'a, '_> {
             }
             Kind::Return(prog, value) => self.deliver_leaving(value, self.progs[prog].depth, self.progs[prog].want),
 
+            Kind::Call(..) if self.in_words(expression, want) => {}
             Kind::Call(callee, arguments) => {
                 self.guarded(expression, want, |emitter, want| emitter.call_form(callee, arguments, want))
             }

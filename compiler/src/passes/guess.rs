@@ -6,7 +6,8 @@
 use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
 
 use crate::ir::{
-    Ascii, Callee, Closure, Exit, Field, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, Test,
+    Ascii, Callee, Closure, Exit, Field, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, SMALL_BITS,
+    Test,
 };
 
 /// Comes from a float constant, or from arithmetic on one.
@@ -136,7 +137,8 @@ impl Graph {
                     Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::Global(_) | Op::ValueCell(_) => {
                         self.loaded.push(to)
                     }
-                    Op::Small(_) | Op::Ascii(Ascii::Code) => {}
+                    Op::Small(_) | Op::Ascii(Ascii::Code) | Op::Words { bits: ..=SMALL_BITS, .. } => {}
+                    Op::Words { .. } => self.bits[to] |= OTHER,
                     Op::Call(callee) => self.call(module, callee, &operands, to),
                     Op::Arithmetic(operation, _) => {
                         use crate::ir::Arithmetic::*;

@@ -33,6 +33,7 @@ pub use parse::function_parts;
 pub use rules::Rules;
 use rules::may_have;
 use scope::Scopes;
+#[cfg(feature = "command")]
 pub use source::{keep_symbols, library_definition, present_definitions};
 use tree::{LambdaId, Tree};
 use warnings::Reporter;

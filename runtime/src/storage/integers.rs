@@ -5,6 +5,9 @@ use dashu_int::{IBig, Sign};
 use super::objects::Head;
 use crate::storage::{Outcome, Store, Type, Value, tag};
 
+/// The type word of a positive integer of one digit, which compiled code makes and reads itself.
+pub const ONE_DIGIT: u64 = Head::new(Type::Big, 1).bits();
+
 /// An integer as a sign and a magnitude.
 #[derive(Clone, Copy, Debug)]
 pub struct Big<'a> {

@@ -47,7 +47,7 @@ pub use counter::Counter;
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
 pub use hashing::Hashing;
-pub use integers::Big;
+pub use integers::{Big, ONE_DIGIT};
 pub use limits::{Limits, SetBy, size_text};
 pub use lists::spine;
 pub(crate) use lists::{Path, exactly};

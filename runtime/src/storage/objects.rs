@@ -30,7 +30,7 @@ pub(super) struct Head {
 
 impl Head {
     #[inline]
-    pub fn new(kind: Type, words: usize) -> Head {
+    pub const fn new(kind: Type, words: usize) -> Head {
         Head { kind, words, is_outside: words > MOST_INSIDE, flag: false }
     }
 
@@ -46,9 +46,9 @@ impl Head {
     }
 
     #[inline]
-    pub fn bits(self) -> u64 {
+    pub const fn bits(self) -> u64 {
         let Head { kind, is_outside, flag, words } = self;
-        tag::HEADER | (kind as u64) << 8 | u64::from(is_outside) << 16 | u64::from(flag) << 17 | (words as u64) << 18
+        tag::HEADER | (kind as u64) << 8 | (is_outside as u64) << 16 | (flag as u64) << 17 | (words as u64) << 18
     }
 
     /// The cells that the object takes.

@@ -31,6 +31,11 @@ const NUMBER: Table = &[
     (Today, "(TWICE (LAMBDA (&REST L) (PLUS (CAR L) #N)) #n) | (APPLY (FUNCTION MAX) (CONS #n #l))"),
     (Throws, "(CATCH 'HERE (PLUS #n (UNWIND-PROTECT (IF #p (THROW 'HERE #n) #n) #e)))"),
     (Throws, "(CATCH 'OUT (UNWIND-PROTECT (TOSS #n) (IF #p (TOSS #n) #e)))"),
+    (Today, "(MOD (LOGAND (+ (* #n 6364136223846793005) #n) 18446744073709551615) 1000) | (MOD (- (* #n #N) #n) 256)"),
+    (
+        Today,
+        "(LET ((W (LOGAND (* #n -7046029254386353131) 18446744073709551615))) (FLOOR (LOGXOR W (LEFTSHIFT W -31)) 72057594037927936))",
+    ),
     (Throws, "(CATCH 'OUT (PLUS #n (IF #p (TOSS #n) #n))) | (CATCH 'OUT (CATCH #S (TOSS #n)) 1)"),
     (Throws, "(CATCH 'OUT (TWICE (LAMBDA (W) (IF (LESSP W #N) (THROW 'OUT #N) W)) #n))"),
     (Throws, "(CATCH 'OUT (UNWIND-PROTECT (TOSS #n) #e))"),

@@ -7,7 +7,7 @@ use lisp60_runtime::internal::{AlistUse, Dialect, Machine, PRIMITIVES, PrintName
 
 use super::{Read, Reader};
 use crate::ir::print::{in_one_dialect, primitive_name, word};
-use crate::ir::{Arithmetic, Ascii, BlockId, Comparison, Field, FunctionRef, Kinds, Operand, Register};
+use crate::ir::{Arithmetic, Ascii, BlockId, Comparison, Field, FunctionRef, Kinds, Operand, Register, WordStep};
 
 impl Reader<'_> {
     /// Of these values and their spellings, the longest one that is next.
@@ -144,6 +144,10 @@ read_fields! {
     Arithmetic => |reader| {
         use Arithmetic::*;
         reader.variant(&[Add, Subtract, Multiply, Quotient, Remainder, And, Or, Xor, Max, Min, Abs, Shift, Sqrt, ToFloat])
+    };
+    WordStep => |reader| {
+        use WordStep::*;
+        reader.variant(&[Operand, Small, Add, Subtract, Multiply, Quotient, Remainder, And, Or, Xor, Left, Right])
     };
     Field => |reader| {
         use Field::*;

@@ -250,6 +250,7 @@ impl Facts {
                 let (less, more, gap) = ordered(comparison, about(0), about(1));
                 verdict(less.high + gap <= more.low, less.low + gap > more.high)
             }
+            Test::IsWord => (!about(0).kinds.meets(Kinds::BIG)).then_some(false),
             Test::Below => self.below.contains(&[0, 1].map(|index| self.resolve(operands[index]))).then_some(true),
             Test::Fits(operation) => {
                 let (low, high) = Fact::bounds(operation, about(0), about(1));

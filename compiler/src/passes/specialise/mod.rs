@@ -29,8 +29,8 @@ use super::tidy::tidy;
 use crate::ir::flow::{self, Loop};
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Site, Terminator,
-    Test,
+    Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, SMALL_BITS, Site,
+    Terminator, Test, WordStep,
 };
 
 /// How much the pass does beyond opening the arithmetic.
@@ -264,8 +264,14 @@ impl Pass<'_> {
             }
             _ => {}
         }
-        let operands = self.all_boxed(path, operands);
-        self.keep_instruction(path, Instruction { operands, ..instruction.clone() });
+        let mut instruction = Instruction { operands: self.all_boxed(path, operands), ..instruction.clone() };
+        if let Op::Words { steps, .. } = &mut instruction.op {
+            let taking = steps.iter_mut().filter(|step| **step == WordStep::Operand).zip(&instruction.operands);
+            taking
+                .filter(|(_, operand)| path.facts.is(**operand, Kinds::SMALL))
+                .for_each(|one| *one.0 = WordStep::Small);
+        }
+        self.keep_instruction(path, instruction);
     }
 
     /// Adds an instruction whose operands are ready, and learns from it.
@@ -343,6 +349,8 @@ fn result(op: &Op) -> Fact {
     match op {
         // No heap holds more elements than this, so an index plus a little cannot overflow.
         Op::Load(Field::Length) => Fact { kinds: Kinds::SMALL, low: 0, high: 1 << 48 },
+        &Op::Words { bits: bits @ ..=SMALL_BITS, .. } => Fact { kinds: Kinds::SMALL, low: 0, high: (1 << bits) - 1 },
+        Op::Words { .. } => Fact { low: 0, ..Fact::of(Kinds::SMALL | Kinds::BIG) },
         _ => Fact::of(result_kinds(op)),
     }
 }

@@ -87,9 +87,9 @@ impl Parser<'_> {
         }
     }
 
-    /// An `ERRORSET`, if its form is quoted and it is given no a-list.
+    /// An `ERRORSET`, if its form is a quoted list and it is given no a-list.
     pub(super) fn errorset(&mut self, arguments: &[Argument]) -> Option<Kind> {
-        let form = arguments.first()?.constant().filter(|_| arguments.len() <= 3)?;
+        let form = arguments.first()?.constant().filter(|form| form.is_pair() && arguments.len() <= 3)?;
 
         // If other code is interpreted, it may use the variables that are quoted, as it could if this form were too.
         self.note_quoted(form, false);

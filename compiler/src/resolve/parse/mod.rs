@@ -342,6 +342,7 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self, atom: Value) -> Expression {
         if !self.machine.store.is_variable(atom) {
+            self.tree().has_wide_constants |= atom.as_big().is_some_and(|big| matches!(big.digits, [_] | [0, 1]));
             return self.constant(atom);
         }
         match self.look_up(atom) {

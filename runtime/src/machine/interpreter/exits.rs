@@ -79,16 +79,17 @@ impl Machine {
             machine.recovering(|machine| {
                 machine.store.push_down_list.save(*outcome.as_ref().unwrap_or(&Value::NIL));
                 let is_jumping = outcome.as_ref().is_err_and(|fault| fault.is_jump);
+                let has_failed = outcome.as_ref().is_err_and(|fault| !fault.is_transfer());
                 let clean_up = |machine: &mut Machine| machine.eval_to_the_end(cleanup, scope);
-                machine.keeping_jump(is_jumping, |machine| machine.cleaning_up(clean_up)).and(outcome)
+                machine.keeping_jump(is_jumping, |machine| machine.cleaning_up(has_failed, clean_up)).and(outcome)
             })
         })
     }
 
-    /// Runs `cleanup`, which may make pairs even if the cons counter has ended the protected form. The limit holds
+    /// Runs `cleanup`, which may make pairs even if the protected form `has_failed` by the cons counter. The limit holds
     /// again afterwards, so that a cleanup which jumps does not escape it.
-    fn cleaning_up(&mut self, cleanup: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
-        let is_lifted = self.store.counter.lift_passed_limit();
+    fn cleaning_up(&mut self, has_failed: bool, cleanup: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+        let is_lifted = has_failed && self.store.counter.lift_passed_limit();
         let outcome = cleanup(self);
         if is_lifted {
             self.store.counter.restore_limit();

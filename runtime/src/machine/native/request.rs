@@ -31,7 +31,7 @@ macro_rules! routines {
 routines! {
     /// A closure that is interpreted or takes another count of arguments, then those arguments.
     Apply,
-    /// A closure and a list: `APPLY`, for a list that is long or malformed.
+    /// A closure and a list: `APPLY`, for an interpreted closure, or a list that is long or malformed.
     Spread,
     /// The list of a `&REST` parameter, whose pairs are added to the cons counter.
     CountList,

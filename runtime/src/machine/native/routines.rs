@@ -166,6 +166,7 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
         }
         Routine::Spread => {
             let (closure, list) = (operands[0], operands[1]);
+            machine.forget_expansions();
             let arguments = machine.spread("APPLY", list)?;
             machine.apply_value(closure, arguments.count, Value::NIL, 0)
         }

@@ -167,7 +167,7 @@ impl Machine {
                     escape(Value::FAILED, self)
                 }
                 Some(handler) if handler.tag == Value::UNBOUND => {
-                    let is_lifted = self.store.counter.lift_passed_limit();
+                    let is_lifted = !fault.is_transfer() && self.store.counter.lift_passed_limit();
                     self.native.suspended.push(Suspended { fault, frame: handler.frame, is_lifted });
                     self.go_on_at(handler, Value::UNBOUND)
                 }

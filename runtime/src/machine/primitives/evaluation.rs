@@ -90,6 +90,7 @@ fn errorset(machine: &mut Machine, function: &str, values: &[Value], scope: &Sco
 }
 
 fn errorset_call(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.forget_expansions();
     with_options(machine, values, |machine| machine.call(values[0], 0))
 }
 
