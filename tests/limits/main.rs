@@ -276,6 +276,12 @@ fn a_function_may_wait_on_ten_thousand_calls_that_could_redefine_anything() {
 }
 
 #[test]
+fn a_variable_with_the_name_of_a_macro_doubles_no_code() {
+    let body = nested("(WHEN (< X 100) ", "(LIST X WHEN)", ")", 80);
+    assert_eq!(value_of(&format!("(LET ((WHEN 'NOW)) {body})"), "1"), "(1 NOW)");
+}
+
+#[test]
 fn code_may_be_nested_ten_thousand_deep() {
     for (open, close, value) in [
         ("(ADD1 ", ")", "10001"),

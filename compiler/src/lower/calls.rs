@@ -57,6 +57,8 @@ impl<'a> Emitter<'a, '_> {
 
     /// Whether `value` is a function, or a symbol that has some meaning as one. `UNBOUND` is neither.
     fn may_outrank(&mut self, value: Operand, targets: [BlockId; 2]) {
+        // A number is the commonest value, and code that computes with it needs this test anyway.
+        self.block = self.unless(Test::Is(Kinds::SMALL), value, targets[1]);
         let symbol = self.expect(Test::Is(Kinds::SYMBOL), &[value], false);
         self.holds_function(value, targets);
         self.block = symbol;
