@@ -333,7 +333,7 @@ impl<'a> Emitter<'a, '_> {
             }
             Target::Primitive(index) => self.primitive(index, arguments, want),
             Target::Accessor => {
-                let name = &self.shared.store.symbols[meaning.name].name;
+                let name = self.shared.store.symbols[meaning.name].name.trim_start_matches('%');
                 let steps = name[1..name.len() - 1]
                     .bytes()
                     .rev()

@@ -8,6 +8,12 @@
 (DEFUN ARGUMENTS (R) (LIST (A R) (CONS (A 1) (OBEY)) (A R)))
 (ARGUMENTS 2)   ; => (12 (3 . DONE) 0)
 
+; Inside an accessor, which takes the same steps as it would have.
+; stdin: (DEFUN AA () 'NEW)
+(DEFUN AA () 'OLD)
+(DEFUN ACCESSING () (CADR (LIST (OBEY) (AA) 'THIRD)))
+(ACCESSING)   ; => NEW
+
 ; Among the values of a LET, whose variables are not yet in scope.
 ; stdin: (DEFUN B (X) (LIST X))
 (DEFUN B (X) X)

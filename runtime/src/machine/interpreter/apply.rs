@@ -362,10 +362,10 @@ impl Machine {
         work(self, values)
     }
 
-    /// Applies the accessor `name`, such as `CADR`.
+    /// Applies the accessor `name`, such as `CADR` or its alias `%CADR`.
     #[inline]
     pub(super) fn access(&self, name: Value, mut value: Value) -> Outcome {
-        let letters = self.store.symbols[name].name.as_bytes();
+        let letters = self.store.symbols[name].name.trim_start_matches('%').as_bytes();
         for &step in letters[1..letters.len() - 1].iter().rev() {
             let (first, rest) = check::parts(&self.store, if step == b'A' { "CAR" } else { "CDR" }, value)?;
             value = if step == b'A' { first } else { rest };
