@@ -264,7 +264,7 @@ pub fn show_within(store: &Store, value: Value, length: usize) -> String {
     Printer::new(value, Style::Brief).cut_short(store, length)
 }
 
-/// Like [`show`], as the REPL shows a variable's value: a text is in quotes, and a table has its entries.
+/// Like `show`, as the REPL shows a variable's value: a text is in quotes, and a table has its entries.
 pub fn inspect(store: &Store, value: Value) -> String {
     Printer::new(value, Style::Brief).showing_tables().cut_short_and_quoted(store)
 }

@@ -1,4 +1,4 @@
-//! Objects of any size. Each starts with a *type word*, its `Head`, which gives its [type](super::types) and its size.
+//! Objects of any size. Each starts with a *type word*, its `Head`, which gives its type and its size.
 //!
 //! A small object lies in neighbouring cells. A large one has one cell, whose second word points to memory
 //! outside the heap, so it never needs a long run of free cells.
