@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use lisp60_runtime::internal::{Request, Routine, offset};
+use lisp60_runtime::internal::{Request, Routine, offset, tag};
 
 use super::plan::{Piece, Plan};
 use super::stubs::Stub;
@@ -123,6 +123,11 @@ impl<'a> Assembler<'a> {
         for (&value, index) in values.iter().zip(0..) {
             self.store(address, offset + index * WORD, value);
         }
+    }
+
+    /// The address of the code of `closure`, which is 0 if it is an interpreted one.
+    pub fn code_of(&mut self, closure: Value) -> Value {
+        self.load(closure, -(tag::CLOSURE as i32))
     }
 
     /// A word of the machine.

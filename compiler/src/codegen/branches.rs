@@ -144,13 +144,13 @@ impl Translator<'_, '_> {
             }
             Test::Code(entry) => {
                 let closure = self.value(operands[0]);
-                let code = self.code.load(closure, -(tag::CLOSURE as i32));
+                let code = self.code.code_of(closure);
                 Condition::Integers(IntCC::Equal, code, self.code.address_of(Piece::Function(entry)))
             }
             Test::IsWord => self.is_word(operands[0]),
             Test::HasCode => {
                 let closure = self.value(operands[0]);
-                let code = self.code.load(closure, -(tag::CLOSURE as i32));
+                let code = self.code.code_of(closure);
                 self.against(IntCC::NotEqual, code, 0)
             }
             Test::Finite => self.is_finite(operands[0]),

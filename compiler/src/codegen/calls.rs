@@ -84,7 +84,7 @@ fn closure_code(code: &mut Assembler<'_>, closure: Value, count: usize, site: Si
     }
 
     // A closure starts with the address of its code, and then how many arguments that takes.
-    let address = code.load(closure, -(tag::CLOSURE as i32));
+    let address = code.code_of(closure);
     let arity = code.ins().load(I32, TRUSTED, closure, WORD - tag::CLOSURE as i32);
 
     // The callee pops its arguments, so it must never be given another number. A stub hands such a call to the runtime.

@@ -181,7 +181,7 @@ fn call_if_variadic(assembler: &mut Assembler<'_>, top: Value, closure: Value, a
         assembler.store_all(first, cell, &[argument, list]);
         list = assembler.add(first, cell + tag::PAIR as i32);
     }
-    let code = assembler.load(closure, -(tag::CLOSURE as i32));
+    let code = assembler.code_of(closure);
     assembler.tail_call(Indirect(lisp_signature([I64; 2]), code), &[top, closure, list]);
     assembler.enter(otherwise);
 }
