@@ -2,17 +2,20 @@
 
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-/// Fewer items than this for each thread are not worth starting one.
-const ITEMS_FOR_A_THREAD: usize = 3;
+/// Less work than this for each thread, in microseconds, is not worth starting one.
+const WORK_FOR_A_THREAD: usize = 1000;
 
 /// Applies `work` to each item, and gives the results in order. Each thread has its own scratch state from `new`.
+/// `microseconds` is a guess at how long it would all take on one core.
 pub fn map<T: Send, U: Send, S>(
     items: Vec<T>,
+    microseconds: usize,
     new: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, T) -> U + Sync,
 ) -> Vec<U> {
     static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let threads = CORES.min(items.len() / ITEMS_FOR_A_THREAD);
+    let wanted = items.len().min(microseconds / WORK_FOR_A_THREAD);
+    let threads = if wanted > 1 { CORES.min(wanted) } else { 1 };
     let queue = Mutex::new(items.into_iter().enumerate());
     let drain = || {
         let mut scratch = new();

@@ -3,8 +3,6 @@
 //! An [`Assembler`] dereferences to a [`FunctionBuilder`], so `ins`, `create_block`, `def_var` and the like are
 //! Cranelift's own methods. `code.ins().iadd(a, b)` appends one instruction to the current block, and gives its result.
 
-use std::collections::HashMap;
-
 pub use Dispatch::{Direct, Indirect};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
@@ -14,6 +12,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use lisp60_runtime::internal::{Request, Routine, offset, tag};
+use rustc_hash::FxHashMap;
 
 use super::plan::{Piece, Plan};
 use super::stubs::Stub;
@@ -37,9 +36,9 @@ pub struct Assembler<'a> {
     pub plan: &'a Plan<'a>,
     builder: FunctionBuilder<'a>,
     /// The pieces that this one has declared: see [`Assembler::reference`].
-    imported: HashMap<Piece, FuncRef>,
+    imported: FxHashMap<Piece, FuncRef>,
     /// The values that are another plus a constant.
-    sums: HashMap<Value, (Value, i64)>,
+    sums: FxHashMap<Value, (Value, i64)>,
     /// What the instructions that are being added came from, if a tool will ask.
     source: SourceLoc,
 }
@@ -63,8 +62,8 @@ impl<'a> Assembler<'a> {
         Assembler {
             plan,
             builder: FunctionBuilder::new(function, context),
-            imported: HashMap::new(),
-            sums: HashMap::new(),
+            imported: FxHashMap::default(),
+            sums: FxHashMap::default(),
             source: SourceLoc::new(0),
         }
     }

@@ -6,6 +6,7 @@
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{self as runtime, offset, tag};
 
 use super::assembler::TRUSTED;
@@ -21,7 +22,7 @@ pub enum Condition {
 
 /// For each block, how much it deserves to follow the branch that leads to it, and so be reached without a jump. A
 /// cold block deserves it least, and one deep in loops most. A base case, which returns with no call, gives way.
-pub fn ranks(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<u32> {
+pub fn ranks(function: &Function, predecessors: &[flow::Predecessors], warm: &[bool]) -> Vec<u32> {
     let depth = flow::depths(function, predecessors);
     let rank = |block: BlockId| {
         let leaves = function[block].end.exit == Exit::Return && function[block].calls().next().is_none();

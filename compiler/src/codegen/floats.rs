@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{CELL, floats, offset, tag};
 
 use super::assembler::WORD;

@@ -15,15 +15,16 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, StackSlot, Value};
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{self as runtime, Routine, offset};
 
 use super::assembler::{Assembler, WORD};
 use super::function::Translator;
-use crate::ir::{BlockId, Function, Op, Operand, Shown, Site};
+use crate::ir::{Function, Op, Operand, Shown, Site, flow};
 
 /// How far the list is raised at the start of each block. A block takes it as its first usual predecessor leaves it,
 /// so that only the other paths have to adjust it.
-pub fn raised_at(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<i32> {
+pub fn raised_at(function: &Function, predecessors: &[flow::Predecessors], warm: &[bool]) -> Vec<i32> {
     let (mut at_start, mut at_end) = (Vec::new(), Vec::new());
     for block in function.block_ids() {
         let earlier = predecessors[block.index()].iter().filter(|&&from| from < block);

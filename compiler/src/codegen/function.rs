@@ -3,12 +3,12 @@
 //! The passes have made every decision by now, so this is one walk over the blocks, in their order. Each block becomes
 //! a block of Cranelift's, and each instruction a few of Cranelift's. [`translate`] is the place to start reading.
 
-use std::collections::HashMap;
-
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
+use cranelift_entity::EntityRef;
 use cranelift_frontend::Variable;
 use lisp60_runtime::internal::{Routine, offset};
+use rustc_hash::FxHashMap;
 
 use super::assembler::{Assembler, Direct, TRUSTED, WORD};
 use super::convention::parameter_types;
@@ -27,7 +27,7 @@ pub struct Translator<'a, 'b> {
 
     // The graph. Each of these has an element for each block of the IR.
     blocks: Vec<Block>,
-    predecessors: Vec<Vec<BlockId>>,
+    predecessors: Vec<flow::Predecessors>,
     /// Whether the block is on a usual path: one with no error and no rare case.
     pub warm: Vec<bool>,
     /// See [`branches::ranks`].
@@ -63,7 +63,7 @@ pub struct Translator<'a, 'b> {
     /// What `symbols` was at the end of each block that has been translated.
     symbols_at_end: Vec<Option<Value>>,
     /// A test for overflow computes the result too. This holds that, under the block that the test leads to.
-    pub fitted: HashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
+    pub fitted: FxHashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
 }
 
 /// Fills the empty function of `code`, which has its signature already.
@@ -116,7 +116,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             holding_free: storage::holding_free(function, &predecessors, &warm),
             symbols: None,
             symbols_at_end: Vec::new(),
-            fitted: HashMap::new(),
+            fitted: FxHashMap::default(),
             code,
             function,
             predecessors,

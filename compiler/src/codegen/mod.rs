@@ -27,10 +27,13 @@ pub mod output;
 mod plan;
 mod registers;
 mod storage;
+mod stub_cache;
 mod stubs;
 pub mod target;
 mod texts;
 mod words;
+
+use std::cmp::Reverse;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
@@ -49,6 +52,9 @@ pub use stubs::ExitRecord;
 use crate::ir::{Site, Tool};
 use crate::parallel;
 
+/// About how long Cranelift takes.
+const MICROSECONDS_FOR_A_BLOCK: usize = 15;
+
 /// Which text to keep of each function.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Listing {
@@ -58,7 +64,7 @@ pub enum Listing {
 }
 
 /// The machine code of one function.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Code {
     pub bytes: Vec<u8>,
     alignment: u64,
@@ -122,16 +128,20 @@ impl Code {
 /// Compiles every piece of `plan`, in its order.
 pub fn generate(plan: &Plan<'_>, isa: &dyn TargetIsa, listing: Listing) -> Result<Vec<Code>, Error> {
     // The largest go first, so that no core is left with one at the end.
+    let blocks = |index: usize| plan.function(index).map_or(0, |function| function.blocks.len());
     let mut order: Vec<usize> = (0..plan.pieces.len()).collect();
-    order.sort_by_key(|&index| match plan.pieces[index] {
-        Piece::Function(function) => usize::MAX - plan.module[function].blocks.len(),
-        Piece::Stub(_) => usize::MAX,
-    });
+    order.sort_by_key(|&index| Reverse(blocks(index)));
+    let microseconds = MICROSECONDS_FOR_A_BLOCK * order.iter().copied().map(blocks).sum::<usize>();
 
     // Each thread keeps its two contexts from one piece to the next, which lets Cranelift use their memory again.
     let scratch = || (Context::new(), FunctionBuilderContext::new());
-    let mut codes = parallel::map(order, scratch, |(context, builder), index| {
-        (index, compile(plan, isa, listing, index, context, builder))
+    let is_for_memory = listing == Listing::None && !isa.flags().is_pic();
+    let mut codes = parallel::map(order, microseconds, scratch, |(context, builder), index| {
+        let mut compile = || compile(plan, isa, listing, index, context, builder);
+        match plan.pieces[index] {
+            Piece::Stub(stub) if is_for_memory => (index, stub_cache::code(plan, stub, compile)),
+            _ => (index, compile()),
+        }
     });
 
     codes.sort_unstable_by_key(|code| code.0);

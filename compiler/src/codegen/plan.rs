@@ -1,10 +1,11 @@
 //! Numbers and names everything that is to be compiled, so that each piece can then be compiled on its own.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use cranelift_codegen::ir::{self as clif, Signature};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use lisp60_runtime::internal::Value;
+use rustc_hash::FxHashMap;
 use target_lexicon::Architecture;
 
 use super::convention::{lisp_signature, parameter_types};
@@ -31,10 +32,10 @@ pub struct Plan<'a> {
     pub(super) pieces: Vec<Piece>,
     /// The symbol of each piece.
     pub(super) names: Vec<String>,
-    indices: HashMap<Piece, u32>,
+    indices: FxHashMap<Piece, u32>,
     /// The constants that point to cells, which the code finds in the machine's table.
     pub constants: Vec<Value>,
-    constant_indices: HashMap<Value, usize>,
+    constant_indices: FxHashMap<Value, usize>,
     numbering: Numbering,
     pub(super) c_convention: CallConv,
     pub(super) is_x86: bool,
@@ -55,7 +56,7 @@ impl<'a> Plan<'a> {
         stubs.extend(module.tool.reads_dwarf().then_some(Stub::Error));
 
         // The instructions ask for the other stubs, and for the constants.
-        let (mut constants, mut constant_indices) = (Vec::new(), HashMap::new());
+        let (mut constants, mut constant_indices) = (Vec::new(), FxHashMap::default());
         for block in functions.iter().flat_map(|&function| &module[function].blocks) {
             let closure_calls = block.calls().filter(|call| call.0 == Callee::Closure);
             stubs.extend(closure_calls.map(|(_, operands)| Stub::Mismatch(operands.len() as u32)));
@@ -131,7 +132,7 @@ impl<'a> Plan<'a> {
 
 /// The names as they are, for profilers and debuggers, but each different and with nothing that a linker reads.
 fn symbols(module: &Module, pieces: &[Piece]) -> Vec<String> {
-    let mut taken: HashMap<String, usize> = HashMap::new();
+    let mut taken: FxHashMap<String, usize> = FxHashMap::default();
     let symbol = |piece: &Piece| {
         let name = match *piece {
             Piece::Function(function) => module[function].name.chars().take(200).collect(),

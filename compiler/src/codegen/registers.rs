@@ -5,6 +5,7 @@
 //! this point, adding a block parameter wherever paths with different values meet.
 
 use cranelift_codegen::ir::Value;
+use cranelift_entity::EntityRef;
 use cranelift_frontend::Variable;
 use lisp60_runtime::internal::offset;
 

@@ -5,17 +5,18 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{CELL, OLD, REMEMBERED, Routine, objects, offset, tag, text, vector};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
 use super::function::Translator;
 use super::plan::Piece;
 use super::stubs::Stub;
-use crate::ir::{BlockId, Field, Function, Instruction, Op, Operand, Site, flow};
+use crate::ir::{Field, Function, Instruction, Op, Operand, Site, flow};
 
 /// The blocks of the loops that allocate and call nothing. Each turn of one would wait to load the pointer to free
 /// storage that the last turn stored, so they keep it in a register too.
-pub fn holding_free(function: &Function, predecessors: &[Vec<BlockId>], warm: &[bool]) -> Vec<bool> {
+pub fn holding_free(function: &Function, predecessors: &[flow::Predecessors], warm: &[bool]) -> Vec<bool> {
     let mut holding = vec![false; function.blocks.len()];
     for blocks in flow::loops(function, predecessors).into_iter().filter_map(|shape| shape?.blocks) {
         let usual = || blocks.iter().filter(|block| warm[block.index()]);

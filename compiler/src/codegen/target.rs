@@ -1,6 +1,7 @@
 //! Chooses the processor, and Cranelift's settings for it.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use cranelift_codegen::CodegenError;
 use cranelift_codegen::isa::{self, LookupError, OwnedTargetIsa};
@@ -65,6 +66,16 @@ pub fn check(triple: &Triple) -> Result<(), Error> {
 
 /// Cranelift's back end for `target`, set up as the generated code needs it.
 pub fn isa(target: Target<'_>) -> Result<OwnedTargetIsa, Error> {
+    // A process may compile many small modules into its memory.
+    static FOR_MEMORY: OnceLock<OwnedTargetIsa> = OnceLock::new();
+    match (target, FOR_MEMORY.get()) {
+        (Target::Memory, Some(isa)) => Ok(isa.clone()),
+        (Target::Memory, None) => set_up(target).inspect(|isa| _ = FOR_MEMORY.set(isa.clone())),
+        _ => set_up(target),
+    }
+}
+
+fn set_up(target: Target<'_>) -> Result<OwnedTargetIsa, Error> {
     let (triple, native) = match target {
         Target::Memory => (Triple::host(), true),
         Target::Object { triple, native } => (triple.cloned().unwrap_or_else(Triple::host), native),

@@ -1,27 +1,32 @@
 //! The shape of a graph: orders, predecessors, loops and cycles. Nothing here recurses.
 
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
+
 use super::{BlockId, Function, Register};
 
+/// The blocks that lead to one block.
+pub type Predecessors = SmallVec<[BlockId; 4]>;
+
 /// The nodes that `roots` reach, each after those that it reaches unless they share a cycle.
-pub fn postorder(
+pub fn postorder<Successors: Iterator<Item = usize>>(
     count: usize,
     roots: impl IntoIterator<Item = usize>,
-    mut successors: impl FnMut(usize) -> Vec<usize>,
+    successors: impl Fn(usize) -> Successors,
 ) -> Vec<usize> {
-    let mut seen = vec![false; count];
-    let mut order = Vec::new();
-    let mut path = vec![(usize::MAX, roots.into_iter().collect::<Vec<_>>().into_iter())];
-    while let Some((node, rest)) = path.last_mut() {
-        match rest.next() {
-            Some(next) if !std::mem::replace(&mut seen[next], true) => path.push((next, successors(next).into_iter())),
-            Some(_) => {}
-            None => {
-                order.push(*node);
-                path.pop();
+    let (mut seen, mut order, mut path) = (vec![false; count], Vec::with_capacity(count), Vec::new());
+    for root in roots {
+        let mut next = Some(root);
+        loop {
+            match next {
+                Some(node) if !std::mem::replace(&mut seen[node], true) => path.push((node, successors(node))),
+                Some(_) => {}
+                None => order.extend(path.pop().map(|(node, _)| node)),
             }
+            let Some((_, rest)) = path.last_mut() else { break };
+            next = rest.next();
         }
     }
-    order.pop();
     order
 }
 
@@ -54,7 +59,7 @@ pub fn on_cycle(graph: &[Vec<usize>]) -> Vec<bool> {
 pub fn cycles(graph: &[Vec<usize>]) -> Vec<Option<usize>> {
     let reverse = reversed(graph);
     let mut component = vec![usize::MAX; graph.len()];
-    for root in postorder(graph.len(), 0..graph.len(), |node| graph[node].clone()).into_iter().rev() {
+    for root in postorder(graph.len(), 0..graph.len(), |node| graph[node].iter().copied()).into_iter().rev() {
         let mut pending = vec![root];
         while let Some(node) = pending.pop() {
             if component[node] == usize::MAX {
@@ -68,8 +73,8 @@ pub fn cycles(graph: &[Vec<usize>]) -> Vec<Option<usize>> {
 }
 
 /// For each block, the blocks that lead to it, once for each edge.
-pub fn predecessors(function: &Function) -> Vec<Vec<BlockId>> {
-    let mut predecessors = vec![Vec::new(); function.blocks.len()];
+pub fn predecessors(function: &Function) -> Vec<Predecessors> {
+    let mut predecessors = vec![Predecessors::new(); function.blocks.len()];
     for block in function.block_ids() {
         function[block].end.targets().iter().for_each(|target| predecessors[target.index()].push(block));
     }
@@ -88,9 +93,12 @@ pub fn has_loop(function: &Function) -> bool {
 /// Drops the unreachable blocks and numbers the rest in reverse postorder: only the edges that close a loop then
 /// lead to a block with a number that is not higher.
 pub fn renumber(function: &mut Function) {
-    let successors =
-        |index: usize| function.blocks[index].end.targets().iter().rev().map(|target| target.index()).collect();
+    let successors = |index: usize| function.blocks[index].end.targets().iter().rev().map(|target| target.index());
     let order = postorder(function.blocks.len(), [0], successors);
+    if order.iter().copied().eq((0..function.blocks.len()).rev()) {
+        return;
+    }
+
     let mut number = vec![BlockId(0); function.blocks.len()];
     for (new, &old) in order.iter().rev().enumerate() {
         number[old] = BlockId(new as u32);
@@ -130,7 +138,7 @@ impl Loop {
 }
 
 /// For each block of a function that has been renumbered, the loop that it heads.
-pub fn loops(function: &Function, predecessors: &[Vec<BlockId>]) -> Vec<Option<Loop>> {
+pub fn loops(function: &Function, predecessors: &[Predecessors]) -> Vec<Option<Loop>> {
     let mut seen_by = vec![None; function.blocks.len()];
     let mut find = |head: BlockId| {
         let mut pending: Vec<BlockId> =
@@ -158,7 +166,7 @@ pub fn loops(function: &Function, predecessors: &[Vec<BlockId>]) -> Vec<Option<L
 }
 
 /// For each block, how many loops it is in.
-pub fn depths(function: &Function, predecessors: &[Vec<BlockId>]) -> Vec<u32> {
+pub fn depths(function: &Function, predecessors: &[Predecessors]) -> Vec<u32> {
     let mut depths = vec![0; function.blocks.len()];
     for shape in loops(function, predecessors).into_iter().flatten() {
         shape.blocks.into_iter().flatten().for_each(|block| depths[block.index()] += 1);

@@ -2,39 +2,44 @@
 //!
 //! Each register is followed back from its uses, so the cost is the size of the answer.
 
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
+
+use super::flow::Predecessors;
 use super::{BlockId, Function, Register, registers};
 
 pub struct Liveness {
     /// For each block, in order.
-    live_in: Vec<Vec<Register>>,
+    live_in: Vec<SmallVec<[Register; 8]>>,
 }
 
 impl Liveness {
-    pub fn new(function: &Function, predecessors: &[Vec<BlockId>]) -> Liveness {
-        let (mut uses, mut assignments) = (Vec::new(), Vec::new());
-        let mut assigned_in = vec![None; function.registers.len()];
+    pub fn new(function: &Function, predecessors: &[Predecessors]) -> Liveness {
+        // For each register, find the blocks that use a value which it had before them, and those that assign it.
+        let mut used_in = vec![Predecessors::new(); function.registers.len()];
+        let mut assigned_in = used_in.clone();
         for block in function.block_ids() {
-            let body = function[block].body.iter().map(|instruction| (&instruction.operands, instruction.to));
-            for (operands, to) in body.chain([(&function[block].end.operands, None)]) {
-                let exposed = registers(operands).filter(|register| assigned_in[register.index()] != Some(block));
-                uses.extend(exposed.map(|register| (register, block)));
-                if let Some(to) = to {
-                    assigned_in[to.index()] = Some(block);
-                    assignments.push((to, block));
-                }
-            }
+            let mut step = |operands, to: Option<Register>| {
+                let exposed = registers(operands).filter(|from| assigned_in[from.index()].last() != Some(&block));
+                exposed.for_each(|register| used_in[register.index()].push(block));
+                to.into_iter().for_each(|to| assigned_in[to.index()].push(block));
+            };
+            function[block].body.iter().for_each(|instruction| step(&instruction.operands, instruction.to));
+            step(&function[block].end.operands, None);
         }
-        uses.sort_unstable();
-        assignments.sort_unstable();
-        let mut live_in = vec![Vec::new(); function.blocks.len()];
-        let mut pending = Vec::new();
-        for (register, block) in uses {
-            pending.push(block);
+
+        // Go back from those uses as far as those assignments.
+        let mut live_in = vec![SmallVec::new(); function.blocks.len()];
+        let (mut assigns, mut pending) = (vec![None; function.blocks.len()], Vec::new());
+        for (register, (uses, assignments)) in (0..).map(Register).zip(used_in.iter().zip(&assigned_in)) {
+            assignments.iter().for_each(|block| assigns[block.index()] = Some(register));
+            pending.extend_from_slice(uses);
             while let Some(block) = pending.pop() {
-                if live_in[block.index()].last() != Some(&register) {
-                    live_in[block.index()].push(register);
-                    let passes = |&&from: &&BlockId| assignments.binary_search(&(register, from)).is_err();
-                    pending.extend(predecessors[block.index()].iter().filter(passes));
+                let live = &mut live_in[block.index()];
+                if live.last() != Some(&register) {
+                    live.push(register);
+                    let passes = |from: &&BlockId| assigns[from.index()] != Some(register);
+                    predecessors[block.index()].iter().filter(passes).for_each(|&from| pending.push(from));
                 }
             }
         }
@@ -57,5 +62,44 @@ impl Liveness {
     }
 }
 
-/// The live registers at one point, for walking back through a block.
-pub type Live = std::collections::BTreeSet<Register>;
+/// A set of registers, in order: those that are live at one point, for walking back through a block.
+#[derive(Clone, Default)]
+pub struct Live(Vec<Register>);
+
+impl Live {
+    pub fn contains(&self, register: &Register) -> bool {
+        self.0.binary_search(register).is_ok()
+    }
+
+    /// Gives whether it was there.
+    pub fn remove(&mut self, register: &Register) -> bool {
+        self.0.binary_search(register).map(|index| self.0.remove(index)).is_ok()
+    }
+
+    pub fn retain(&mut self, keeps: impl FnMut(&Register) -> bool) {
+        self.0.retain(keeps);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Register> {
+        self.0.iter()
+    }
+}
+
+impl Extend<Register> for Live {
+    fn extend<All: IntoIterator<Item = Register>>(&mut self, registers: All) {
+        for register in registers {
+            if let Err(index) = self.0.binary_search(&register) {
+                self.0.insert(index, register);
+            }
+        }
+    }
+}
+
+impl FromIterator<Register> for Live {
+    fn from_iter<All: IntoIterator<Item = Register>>(registers: All) -> Live {
+        let mut all = Vec::from_iter(registers);
+        all.sort_unstable();
+        all.dedup();
+        Live(all)
+    }
+}

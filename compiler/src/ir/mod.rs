@@ -16,45 +16,34 @@ mod spelling;
 mod tool;
 pub mod verify;
 
-use std::collections::HashMap;
-
+use cranelift_entity::{EntityRef, entity_impl};
 pub use kinds::Kinds;
 use lisp60_runtime::internal::{Routine, Value};
 pub use module::{Entry, Module};
 pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, SMALL_BITS, Test, WordStep};
+use rustc_hash::FxHashMap;
 pub use sites::Sites;
 pub use tool::{Holds, Origin, STAND_IN_SUFFIX, Scope, Shown, ShownVariable, Step, Tool, written_name};
 
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(pub u32);
+/// A variable or a temporary of one function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Register(pub u32);
+entity_impl!(Register);
 
-        impl $name {
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
+/// A block of one function. Block 0 is the entry, and nothing jumps to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BlockId(pub u32);
+entity_impl!(BlockId);
 
-index_type!(
-    /// A variable or a temporary of one function.
-    Register
-);
-index_type!(
-    /// A block of one function. Block 0 is the entry, and nothing jumps to it.
-    BlockId
-);
-index_type!(
-    /// A function of one module.
-    FunctionRef
-);
-index_type!(
-    /// Where an instruction came from: an index into [`Sites`]. Site 0 is nowhere.
-    Site
-);
+/// A function of one module.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionRef(pub u32);
+entity_impl!(FunctionRef);
+
+/// Where an instruction came from: an index into [`Sites`]. Site 0 is nowhere.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site(pub u32);
+entity_impl!(Site);
 
 /// What a register holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -332,7 +321,7 @@ impl Function {
     /// Adds copies of `blocks`, in order, which lead to each other as those do. Gives the first.
     pub fn copy_blocks(&mut self, blocks: &[BlockId]) -> BlockId {
         let first = self.blocks.len() as u32;
-        let copies: HashMap<BlockId, BlockId> = blocks.iter().copied().zip((first..).map(BlockId)).collect();
+        let copies: FxHashMap<BlockId, BlockId> = blocks.iter().copied().zip((first..).map(BlockId)).collect();
         for &block in blocks {
             let mut copy = self[block].clone();
             copy.end

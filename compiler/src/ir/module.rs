@@ -1,5 +1,6 @@
 //! The functions of one compilation, and what holds of them all.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{AlistUse, Arity, Value};
 
 use super::{Function, FunctionRef, Sites, Tool, flow};
@@ -35,7 +36,7 @@ impl Module {
     /// The functions that the entries reach, callees first where there is no cycle.
     pub fn reachable(&self) -> Vec<FunctionRef> {
         let roots = self.entries.iter().map(|entry| entry.function.index());
-        let successors = |index: usize| self.functions[index].references().map(FunctionRef::index).collect();
+        let successors = |index: usize| self.functions[index].references().map(FunctionRef::index);
         flow::postorder(self.functions.len(), roots, successors)
             .into_iter()
             .map(|index| FunctionRef(index as u32))

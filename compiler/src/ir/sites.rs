@@ -1,8 +1,8 @@
 //! Where instructions came from, for backtraces, debuggers and profiles.
 
-use std::collections::HashMap;
-
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{CallSite, Frame};
+use rustc_hash::FxHashMap;
 
 use super::{Site, Step};
 
@@ -14,7 +14,7 @@ pub struct Sites {
     /// A tail call that is inlined stays in the chain, for a profile. Errors pass over it.
     pub keeps_tail_calls: bool,
     steps: Vec<Step>,
-    known: HashMap<(CallSite, Step), Site>,
+    known: FxHashMap<(CallSite, Step), Site>,
 }
 
 impl Sites {

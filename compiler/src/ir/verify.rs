@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use cranelift_entity::EntityRef;
+
 use super::liveness::Liveness;
 use super::{Ascii, Block, BlockId, Callee, Class, Exit, Function, Module, Op, Operand, Test, flow, registers};
 

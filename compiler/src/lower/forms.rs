@@ -3,6 +3,7 @@
 //! Lowering plans a form for every place where a function may hand over to the interpreter. The passes drop most of
 //! those places, so only the forms that are left are built, after them.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{Builtin, Outcome, PlaceId, PrintName, Routine, Store, Value};
 
 use crate::ir::{Block, Callee, Module, Operand};

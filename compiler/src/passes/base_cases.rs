@@ -8,6 +8,8 @@
 //! and calls `FIB.rest` for the other case. That still begins with the test, but with its base case unreachable: it
 //! costs nothing there, and says that `N` is at least 2.
 
+use cranelift_entity::EntityRef;
+
 use super::inline::inline_calls;
 use super::tidy::tidy;
 use crate::ir::{Block, BlockId, Callee, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator, flow};

@@ -4,6 +4,8 @@
 //! most never do. Only *inner* functions lose parameters: those that have only plain, direct calls. A
 //! program's own conses are left alone, even if nothing reads them, so that a loop which hoards still fills the heap.
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::{Block, Callee, Exit, Field, FunctionRef, Instruction, Module, Op, Operand, Register, flow, registers};
 use crate::passes::tidy::tidy;
 

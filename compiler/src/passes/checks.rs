@@ -1,5 +1,6 @@
 //! Adds the checks that keep a program from running away: of the stack, and of a request to stop.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{Effect, PRIMITIVES, Routine};
 
 use crate::ir::{Callee, Exit, Function, Instruction, Op, Site, flow};

@@ -8,6 +8,7 @@
 //! values that are already computed may follow the call, so effects and errors keep their order. The first turn has
 //! its own copy of the body: it has no hole to fill, and its tail calls remain tail calls.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::Value;
 
 use super::inline::leaving_value;
@@ -21,7 +22,7 @@ use crate::ir::{
 const LARGEST: usize = 400;
 
 pub fn cons_loops(function: &mut Function, itself: FunctionRef, sites: &mut Sites) {
-    if function.size() > LARGEST {
+    if function.size() > LARGEST || function.block_ids().all(|block| recursion(function, block, itself).is_none()) {
         return;
     }
     let mut original = function.clone();

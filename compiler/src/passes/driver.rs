@@ -42,13 +42,15 @@ impl Driver<'_> {
         // The verifier needs the whole module, so with it the threads stop after each pass.
         for group in passes.chunks(if self.verifies { 1 } else { usize::MAX }) {
             let work = |module: &mut Module| {
+                let blocks: usize = functions.iter().map(|&itself| module[itself].blocks.len()).sum();
+
                 // Each function is taken out of the module, so that a thread can own it, and is put back afterwards.
                 let taken = functions.iter().map(|&itself| (itself, std::mem::take(&mut module[itself]))).collect();
                 let transform = |(): &mut (), (itself, mut function)| {
                     group.iter().for_each(|(_, pass)| pass(itself, &mut function));
                     (itself, function)
                 };
-                for (itself, function) in parallel::map(taken, || (), transform) {
+                for (itself, function) in parallel::map(taken, blocks * group.len(), || (), transform) {
                     module[itself] = function;
                 }
             };

@@ -9,6 +9,7 @@
 
 use std::collections::HashMap;
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::Routine;
 
 use super::tidy::tidy;
@@ -251,7 +252,7 @@ fn only_called(module: &Module) -> Vec<Vec<bool>> {
     }
     let mut qualifies = vec![false; sources.len()];
     for (roots, verdict) in [(called, true), (escaped, false)] {
-        flow::postorder(sources.len(), roots, |node| sources[node].clone())
+        flow::postorder(sources.len(), roots, |node| sources[node].iter().copied())
             .into_iter()
             .for_each(|node| qualifies[node] = verdict);
     }

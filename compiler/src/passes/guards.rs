@@ -11,6 +11,7 @@
 
 use std::collections::HashMap;
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{PRIMITIVES, Routine};
 
 use super::tidy::tidy;

@@ -3,6 +3,7 @@
 //! Where values come from flows forward through moves, calls and returns; how they are used flows back. The guesses
 //! only choose what `specialise` tries first, so they need not be right.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
 
 use crate::ir::{

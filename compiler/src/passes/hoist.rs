@@ -11,6 +11,8 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use cranelift_entity::EntityRef;
+
 use super::tidy::tidy;
 use crate::ir::{Block, BlockId, Field, Function, Instruction, Op, Site, Terminator, flow};
 

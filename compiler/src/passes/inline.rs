@@ -8,6 +8,8 @@
 //! A call costs more than its jump: live values go to the push-down list and back, and what was known about the
 //! arguments is lost. Functions that call themselves are left to `base_cases` and `unroll`.
 
+use cranelift_entity::EntityRef;
+
 use super::tidy::tidy;
 use crate::ir::{
     BlockId, Callee, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site, Sites,

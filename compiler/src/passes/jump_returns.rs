@@ -8,6 +8,8 @@
 //! predicts. It predicts a jump from the path that led to it, at any depth. A return that is skipped spoils the
 //! prediction of those around it, so the callers of such a function return by a jump too.
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::{Callee, Module, Op, flow};
 
 pub fn jump_returns(module: &mut Module) {
@@ -24,7 +26,7 @@ pub fn jump_returns(module: &mut Module) {
             _ => None,
         }));
     }
-    let mut chosen = flow::postorder(callers.len(), forcing, |function| callers[function].clone());
+    let mut chosen = flow::postorder(callers.len(), forcing, |function| callers[function].iter().copied());
     chosen.sort_unstable();
     if promises.iter().any(|promise| chosen.binary_search(promise).is_ok()) {
         chosen.into_iter().for_each(|function| module.functions[function].returns_by_jump = true);

@@ -10,6 +10,7 @@
 //!
 //! The sites stay those of tail calls, so the reports of errors are as in any other build.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{Frame, Header, PRIMITIVES, Routine};
 
 use crate::ir::{Block, Callee, Exit, Function, Instruction, Module, Op, Site, Sites, Terminator, Test, flow};

@@ -9,6 +9,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use cranelift_entity::EntityRef;
+
 use super::tidy::tidy;
 use crate::ir::{
     Block, BlockId, Callee, Exit, Function, FunctionRef, Module, Op, Operand, Site, Terminator, Test, flow,

@@ -31,6 +31,7 @@ mod tidy;
 mod unroll;
 mod unswitch;
 
+use cranelift_entity::EntityRef;
 use driver::{Driver, optimised};
 pub use error::Error;
 pub use sabotage::Sabotage;

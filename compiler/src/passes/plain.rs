@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{Routine, SLACK, Value};
 
 use super::Error;

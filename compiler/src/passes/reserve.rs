@@ -7,6 +7,8 @@
 //! A group runs on past checks, but not past a join or anything that can collect. A path that leaves it early leaves
 //! some cells unused, which nothing points to and the next sweep finds free.
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::{Function, Instruction, Op, flow};
 
 /// A larger group would waste the short runs of a fragmented heap.

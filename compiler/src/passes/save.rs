@@ -4,6 +4,8 @@
 //! A value is saved once for all the calls that it outlives, and unsaved only when it is next used. An allocation
 //! saves nothing unless it has to collect. A slot whose value has died is cleared, so that it keeps nothing alive.
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::flow::{self, Loop};
 use crate::ir::liveness::{Live, Liveness};
 use crate::ir::{Block, BlockId, Class, Function, Instruction, Op, Operand, Register, Site, Terminator, registers};
@@ -137,7 +139,7 @@ impl Frame {
     fn rewrite(&mut self, function: &mut Function, block: BlockId, liveness: &Liveness, keep: bool) {
         // For each instruction that can collect, the values that outlive it, those that are used last first.
         let mut outliving = Vec::new();
-        let mut live: Vec<Register> = liveness.at_end(function, block).into_iter().collect();
+        let mut live: Vec<Register> = liveness.at_end(function, block).iter().copied().collect();
         for instruction in function[block].body.iter().rev() {
             live.retain(|&register| Some(register) != instruction.to);
             if instruction.op.can_collect() {

@@ -9,6 +9,8 @@
 //! is several times faster this way, and takes a third of the memory. With calls in several places, each also pushes
 //! its number, and the branch on that pays only if the recursion is likely to be deep.
 
+use cranelift_entity::EntityRef;
+
 use super::inline::leaving_value;
 use super::tidy::tidy;
 use crate::ir::liveness::Liveness;
@@ -139,12 +141,12 @@ fn is_constant(function: &Function, calls: &[Instruction], register: Register) -
 /// Whether each level makes at most one of the calls, and on the rest of a list or a number near its own: not on a
 /// branch of a tree, or on half of a number.
 fn is_likely_deep(function: &Function, places: &[(BlockId, BlockId)]) -> bool {
-    let successors = |block: usize| function.blocks[block].end.targets().iter().map(|next| next.index()).collect();
+    let successors = |block: usize| function.blocks[block].end.targets().iter().map(|next| next.index());
     let later = flow::postorder(function.blocks.len(), places.iter().map(|place| place.1.index()), successors);
     let sources = |register: usize| {
         let assignments =
-            function.instructions().filter(|instruction| instruction.to == Some(Register(register as u32)));
-        assignments.flat_map(|instruction| registers(&instruction.operands)).map(Register::index).collect()
+            function.instructions().filter(move |instruction| instruction.to == Some(Register::new(register)));
+        assignments.flat_map(|instruction| registers(&instruction.operands)).map(Register::index)
     };
     let arguments =
         places.iter().filter_map(|place| function[place.0].body.last()).flat_map(|call| registers(&call.operands));

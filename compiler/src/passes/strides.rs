@@ -9,6 +9,8 @@
 //! next pair should be, compares that with the CDR, and uses its own sum. The processor guesses that they are equal,
 //! and does not wait. When they are not, the first loop takes over for some turns, so a scattered list loses little.
 
+use cranelift_entity::EntityRef;
+
 use super::tidy::tidy;
 use crate::ir::liveness::Liveness;
 use crate::ir::{
@@ -22,6 +24,10 @@ const LARGEST_LOOP: usize = 10;
 const TURNS: i64 = 16;
 
 pub fn strides(function: &mut Function) {
+    if !flow::has_loop(function) {
+        return;
+    }
+
     let (predecessors, warm) = (flow::predecessors(function), flow::warm(function));
     let (loops, liveness) = (flow::loops(function, &predecessors), Liveness::new(function, &predecessors));
     let closes_loop =

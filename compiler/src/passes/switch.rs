@@ -4,6 +4,7 @@
 //! (COND ((EQ OP 'PLUS) ...) ((EQ OP 'TIMES) ...) ((EQ OP 'MINUS) ...) ...)
 //! ```
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::Value;
 
 use super::tidy::tidy;

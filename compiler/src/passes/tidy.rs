@@ -2,6 +2,8 @@
 //!
 //! It leaves the blocks in reverse postorder, which the other passes rely on.
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::liveness::Liveness;
 use crate::ir::{BlockId, Exit, Function, Kinds, Op, Operand, Register, Terminator, Test, flow, registers};
 
@@ -24,10 +26,13 @@ fn straighten(function: &mut Function) {
         }
     }
     flow::renumber(function);
-    let predecessors = flow::predecessors(function);
+
+    // Join each block to the one that it jumps to, if nothing else leads there.
+    let mut entries = vec![0u32; function.blocks.len()];
+    function.blocks.iter().flat_map(|block| block.end.targets()).for_each(|target| entries[target.index()] += 1);
     for block in function.block_ids() {
         while let Exit::Jump(next) = function[block].end.exit
-            && predecessors[next.index()].len() == 1
+            && entries[next.index()] == 1
             && next != block
         {
             let next = std::mem::take(&mut function[next]);
@@ -66,12 +71,14 @@ fn only_target(end: &Terminator) -> Option<BlockId> {
 
 /// Whether anything was removed.
 fn remove_unused(function: &mut Function) -> bool {
-    let count = |function: &Function| function.instructions().count();
+    let count = |function: &Function| function.blocks.iter().map(|block| block.body.len()).sum::<usize>();
     let before = count(function);
     remove_useless_registers(function);
-    let liveness = Liveness::new(function, &flow::predecessors(function));
+
+    // A register that is of use may still be given a value that is not.
+    let (useful, liveness) = (count(function), Liveness::new(function, &flow::predecessors(function)));
     for block in function.block_ids() {
-        if function[block].body.is_empty() {
+        if !function[block].body.iter().any(|instruction| instruction.op.is_pure()) {
             continue;
         }
         let mut live = liveness.at_end(function, block);
@@ -84,7 +91,10 @@ fn remove_unused(function: &mut Function) -> bool {
         });
         body.reverse();
     }
-    remove_useless_registers(function);
+
+    if count(function) < useful {
+        remove_useless_registers(function);
+    }
     count(function) < before
 }
 

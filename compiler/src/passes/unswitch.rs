@@ -7,6 +7,8 @@
 //! The test is made once, before the loop. `specialise` then knows the kind in each copy, so the search for a symbol is
 //! one comparison for each element.
 
+use cranelift_entity::EntityRef;
+
 use super::tidy::tidy;
 use crate::ir::flow::{self, Loop};
 use crate::ir::{Block, BlockId, Exit, Function, Kinds, Register, Site, Terminator, Test};

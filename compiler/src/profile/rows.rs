@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{Frame, Machine, Name, PRIMITIVES, Request, Routine, Value};
 
 use super::walk::Link;

@@ -1,5 +1,7 @@
 //! Where paths meet: which version of a block each one enters, and what the head of a loop assumes.
 
+use cranelift_entity::EntityRef;
+
 use super::Pass;
 use super::facts::{Fact, Facts};
 use super::paths::Path;

@@ -18,11 +18,11 @@ mod numbers;
 mod paths;
 pub mod twins;
 
-use std::collections::HashMap;
-
+use cranelift_entity::EntityRef;
 use facts::Fact;
 use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine};
 use paths::Path;
+use rustc_hash::FxHashMap;
 use twins::{Role, Twin};
 
 use super::tidy::tidy;
@@ -45,14 +45,20 @@ pub struct Effort {
 pub fn specialise(mut source: Function, role: Role<'_>, twins: &[Option<Twin>], effort: Effort) -> Function {
     isolate(&mut source, twins);
     let predecessors = flow::predecessors(&source);
+
+    // The output starts as all of the source but its blocks.
+    let blocks = std::mem::replace(&mut source.blocks, vec![Block::default()]);
+    let output = source.clone();
+    source.blocks = blocks;
+
     let mut pass = Pass {
         source: &source,
-        output: Function { blocks: vec![Block::default()], ..source.clone() },
+        output,
         liveness: Liveness::new(&source, &predecessors),
         loops: flow::loops(&source, &predecessors),
         arrivals: source.block_ids().map(|_| Vec::new()).collect(),
-        heads: HashMap::new(),
-        floats: HashMap::new(),
+        heads: FxHashMap::default(),
+        floats: FxHashMap::default(),
         site: Site::default(),
         twins,
         effort,
@@ -125,9 +131,9 @@ struct Pass<'a> {
     loops: Vec<Option<Loop>>,
     /// For each block of the source, the paths that wait to enter it.
     arrivals: Vec<Vec<Path>>,
-    heads: HashMap<BlockId, joins::Head>,
+    heads: FxHashMap<BlockId, joins::Head>,
     /// The float register that stands for a register while it is unboxed.
-    floats: HashMap<Register, Register>,
+    floats: FxHashMap<Register, Register>,
     twins: &'a [Option<Twin>],
     effort: Effort,
     /// That of what is being rewritten, which a profile must find in what replaces it.

@@ -3,6 +3,8 @@
 //! A twin's callers test the arguments, which they can mostly skip. The function itself tests them and goes on to
 //! its twin, or else runs its own general code.
 
+use cranelift_entity::EntityRef;
+
 use super::Pass;
 use super::facts::Fact;
 use super::joins::always;
