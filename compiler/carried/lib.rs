@@ -10,31 +10,33 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 
 use lisp60_runtime::internal::{
-    Image, finish_process, ibm, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
+    Image, Limits, Loaded, Outcome, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items,
+    start_process,
 };
 
 unsafe extern "C" {
     static lisp60_image: u8;
 }
 
-/// Runs a program of any dialect.
+/// Runs any program.
 ///
 /// # Safety
 /// `arguments` must point to `count` C strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
     // SAFETY: the caller's promise.
-    unsafe { run(count, arguments, Some(&ibm::ENTRIES)) }
+    unsafe { run(count, arguments, Image::load) }
 }
 
-/// Takes the place of `main` for the dialects other than `1962`, so that their executables hold none of its code.
+/// Takes the place of `main` for a program that is neither a snapshot nor of the `1962` dialect, so that its executable
+/// holds none of the code for those.
 ///
 /// # Safety
 /// As for [`main`].
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn main_without_1962(count: c_int, arguments: *const *const c_char) -> c_int {
+pub unsafe extern "C" fn main_lean(count: c_int, arguments: *const *const c_char) -> c_int {
     // SAFETY: the caller's promise.
-    unsafe { run(count, arguments, None) }
+    unsafe { run(count, arguments, Image::load_lean) }
 }
 
 /// It is inlined so that `main` keeps a frame, at which `gdb` ends a backtrace.
@@ -42,7 +44,11 @@ pub unsafe extern "C" fn main_without_1962(count: c_int, arguments: *const *cons
 /// # Safety
 /// As for [`main`].
 #[inline(always)]
-unsafe fn run(count: c_int, arguments: *const *const c_char, ibm: Option<&'static ibm::Entries>) -> c_int {
+unsafe fn run(
+    count: c_int,
+    arguments: *const *const c_char,
+    load: unsafe fn(*const Image, Limits) -> Outcome<Loaded>,
+) -> c_int {
     ignore_closed_pipes();
     let limits = match limits_from_environment() {
         Ok(limits) => limits,
@@ -50,7 +56,7 @@ unsafe fn run(count: c_int, arguments: *const *const c_char, ibm: Option<&'stati
     };
     // SAFETY: the compiler links this object only with one that defines the symbol as its image, and only
     // the runtime uses the machine.
-    let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits, ibm) } {
+    let mut program = match unsafe { load((&raw const lisp60_image).cast(), limits) } {
         Ok(loaded) => std::mem::ManuallyDrop::new(loaded),
         Err(fault) => {
             return refuse(
@@ -70,7 +76,7 @@ unsafe fn run(count: c_int, arguments: *const *const c_char, ibm: Option<&'stati
     start_process(&mut program.machine, (1..count as usize).map(argument));
     let status = match program.entry {
         None => run_items(&mut program.machine, &program.items),
-        Some(name) => run_entry(&mut program.machine, &program.items, name),
+        Some(entry) => run_entry(&mut program.machine, &program.items, entry),
     };
     finish_process(&mut program.machine);
     status

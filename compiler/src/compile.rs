@@ -1,9 +1,14 @@
 //! The pipeline from a loaded program to code: resolving, lowering, the passes, the code generator.
 
+#[cfg(feature = "command")]
+mod snapshot;
+
 use std::fmt;
 use std::ops::Range;
 
-use lisp60_runtime::internal::{Action, Builtin, Contents, Definition, Item, Machine, Value, closest, write_image};
+use lisp60_runtime::internal::{
+    Action, Builtin, Contents, Definition, EntryPoint, Item, Machine, Value, closest, write_image,
+};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 use target_lexicon::Triple;
@@ -27,6 +32,8 @@ pub struct Options {
     pub open: bool,
     /// The function that an executable applies to its arguments.
     pub entry: Option<String>,
+    /// That function is given none of them, and its value is not printed.
+    pub is_main: bool,
     /// A host will call the functions, and may interrupt them.
     pub library: bool,
     /// The names that the host will define.
@@ -50,6 +57,7 @@ impl Default for Options {
             passes: Passes::ALL,
             open: false,
             entry: None,
+            is_main: false,
             library: false,
             host_functions: Vec::new(),
             target: None,
@@ -147,7 +155,9 @@ pub struct Unit {
     forms: Forms,
     /// The top level, with its forms replaced by functions.
     items: Vec<Item>,
-    entry: Option<Value>,
+    entry: Option<EntryPoint>,
+    /// For a snapshot, the functions whose source the program may hold.
+    snapshot: Option<Vec<Value>>,
     interprets: bool,
     needs_sources: bool,
     options: Options,
@@ -165,7 +175,7 @@ impl Unit {
             host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
             macros: items.iter().flat_map(macros).collect(),
             is_hosted: options.library,
-            has_entry: options.entry.is_some(),
+            has_entry: options.entry.is_some() && !options.is_main,
             open: options.open,
             is_session: false,
             is_debugged: options.tool == Tool::Debugger,
@@ -181,7 +191,7 @@ impl Unit {
         } else {
             Vec::new()
         };
-        let entry = options.entry.as_deref().map(|name| entry(machine, &resolved.defined, name));
+        let entry = options.entry.as_deref().map(|name| entry(machine, &resolved.defined, name, options.is_main));
         let entry = entry.transpose().map_err(|error| vec![error])?;
 
         let lowered = lower::lower(machine, &resolved, options.tool).map_err(|error| vec![error])?;
@@ -221,7 +231,8 @@ impl Unit {
             forms: lowered.forms,
             items,
             entry,
-            interprets: interprets || entry.is_some_and(|name| machine.store.builtin(name) != Builtin::None),
+            snapshot: None,
+            interprets: interprets || entry.is_some_and(|entry| machine.store.builtin(entry.name) != Builtin::None),
             needs_sources: resolved.needs_sources || options.library,
             options: options.clone(),
         })
@@ -273,6 +284,7 @@ impl Unit {
             entry: self.entry,
             interprets: self.interprets,
             is_library: self.options.library,
+            snapshot: self.snapshot.as_deref(),
         };
         let image = write_image(&mut program.machine, &contents);
         codegen::output::object(&program.machine, &plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
@@ -388,17 +400,33 @@ fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Sourc
     exports
 }
 
-fn entry(machine: &mut Machine, defined: &[StaticDefinition], name: &str) -> Result<Value, Diagnostic> {
-    let is_defined = |symbol: &Value| defined.iter().any(|one| one.name == *symbol);
-    let upper = name.to_uppercase();
-    let symbol =
-        machine.store.symbols.find(name).filter(is_defined).unwrap_or_else(|| machine.store.symbols.intern(&upper));
-    if is_defined(&symbol)
-        || !matches!(machine.store.builtin(symbol), Builtin::None | Builtin::Special(_) | Builtin::Macro(_))
-    {
-        return Ok(symbol);
+/// The function that `--entry` names, or `--main` if `is_main`.
+fn entry(
+    machine: &mut Machine,
+    defined: &[StaticDefinition],
+    name: &str,
+    is_main: bool,
+) -> Result<EntryPoint, Diagnostic> {
+    let (option, upper) = (if is_main { "--main" } else { "--entry" }, name.to_uppercase());
+    let latest = |symbol: Value| defined.iter().rfind(|one| one.name == symbol);
+    let spelled = machine.store.symbols.find(name).filter(|&symbol| latest(symbol).is_some());
+    let symbol = spelled.unwrap_or_else(|| machine.store.symbols.intern(&upper));
+
+    // A program that has run may have a definition that is not compiled.
+    let store = &machine.store;
+    let exists = latest(symbol).is_some()
+        || matches!(store.symbols[symbol].definition, Definition::Expr(_) | Definition::Fexpr(_))
+        || !matches!(store.builtin(symbol), Builtin::None | Builtin::Special(_) | Builtin::Macro(_));
+    if !exists {
+        let similar = closest(&upper, defined.iter().map(|one| &*store.symbols[one.name].name));
+        let error = Diagnostic::error(format!("`{option}` names {upper}, which the program does not define"));
+        return Err(similar.into_iter().fold(error, |error, other| error.help(format!("did you mean {other}?"))));
     }
-    let similar = closest(&upper, defined.iter().map(|one| &*machine.store.symbols[one.name].name));
-    let error = Diagnostic::error(format!("`--entry` names {upper}, which the program does not define"));
-    Err(similar.into_iter().fold(error, |error, other| error.help(format!("did you mean {other}?"))))
+
+    let parts = latest(symbol).filter(|one| !one.is_fexpr).and_then(|one| resolve::function_parts(store, one.source));
+    if is_main && parts.is_some_and(|parts| !parts.parameters.required.is_empty()) {
+        let error = Diagnostic::error(format!("`--main` names {upper}, which needs arguments but will be given none"));
+        return Err(error.help("have it call (ARGUMENTS) for the command line, or use `--entry`"));
+    }
+    Ok(EntryPoint { name: symbol, is_main })
 }

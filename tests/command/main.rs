@@ -18,6 +18,7 @@ mod saved;
 mod scripts;
 mod ship;
 mod signals;
+mod snapshot;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;

@@ -9,6 +9,7 @@ mod generate;
 mod search;
 mod sessions;
 mod shrink;
+mod snapshots;
 #[path = "../support/mod.rs"]
 mod support;
 mod ways;
@@ -87,6 +88,7 @@ fn main() {
     let trials = vec![
         Trial::test("compiled_code_agrees_with_the_interpreter", compiled_code_agrees_with_the_interpreter),
         Trial::test("executables_agree_with_the_interpreter", built::executables_agree_with_the_interpreter),
+        Trial::test("snapshots_agree_with_the_interpreter", snapshots::snapshots_agree_with_the_interpreter),
         Trial::test("compiling_changes_no_session", sessions::compiling_changes_no_session),
         Trial::test("each_pass_changes_some_programs", each_pass_changes_some_programs),
         Trial::test("a_dropped_save_is_caught", || catches(Way::WithoutSave)),

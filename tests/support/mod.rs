@@ -30,7 +30,7 @@ pub fn lisp60<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Comman
 }
 
 /// The command under test or an executable that it has built, in the emulator that `LISP60_TEST_EMULATOR` may name.
-fn product(program: impl AsRef<OsStr>) -> Command {
+pub fn product(program: impl AsRef<OsStr>) -> Command {
     let Some(emulator) = env::var_os("LISP60_TEST_EMULATOR") else { return Command::new(program) };
     let mut command = Command::new(emulator);
     command.arg(program);
@@ -199,7 +199,7 @@ impl Way {
 }
 
 /// Warnings and notes come first, and each ends with an empty line.
-fn without_warnings(mut stderr: &str) -> &str {
+pub fn without_warnings(mut stderr: &str) -> &str {
     while stderr.starts_with("warning") || stderr.starts_with("note") {
         stderr = stderr.split_once("\n\n").map_or("", |(_, rest)| rest);
     }

@@ -5,17 +5,18 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_runtime::internal::{Limits, Target};
+use lisp60_runtime::internal::{Limits, Target, start_process};
 use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
-use super::failure::{Failure, Status};
-use super::input::{Input, Showing};
+use super::failure::{Failure, Status, warn};
+use super::input::{Input, Showing, limits};
 use super::output::Destination;
+use super::starting::Starting;
 use crate::codegen::target;
-use crate::compile::{Emit, Options, Tool};
+use crate::compile::{Emit, Options, Tool, Unit};
 use crate::link::{self, Cross, Linking, c_library};
-use crate::program::Reading;
+use crate::program::{Program, Reading};
 
 /// The arguments of `lisp60 build`.
 #[derive(Args)]
@@ -31,9 +32,12 @@ pub struct Build {
     #[arg(long, value_name = "KIND", default_value = "exe")]
     emit: Product,
 
-    /// Make an executable that applies this function to its arguments, read as S-expressions, and prints the value
-    #[arg(long, value_name = "NAME")]
-    entry: Option<String>,
+    #[command(flatten)]
+    starting: Starting,
+
+    /// Run the top level now, compile the definitions that it leaves, and start at --entry or --main with that heap
+    #[arg(long)]
+    snapshot: bool,
 
     /// Add lines and variables for gdb, and do not optimise; with -O2, optimise and add only lines, as for perf
     #[arg(short = 'g', long)]
@@ -85,25 +89,33 @@ impl Build {
         if self.is_static && self.emit != Product::Exe {
             return Err(Failure::Usage("--static is for executables\nhelp: leave out --emit".into()));
         }
+        if self.snapshot && self.emit == Product::Exe && self.starting.name().is_none() {
+            let message = "a snapshot has run its top level, so it needs a function to start at";
+            return Err(Failure::Usage(format!("{message}\nhelp: name one with --main or --entry")));
+        }
         let cross = self.cross()?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output());
         let destination = Destination::for_code(&path, &self.input.files)?;
         let header = (self.emit == Product::Staticlib).then(|| self.header(&path)).transpose()?;
-        let mut options = Options {
-            entry: self.entry.as_ref().map(|name| name.to_uppercase()),
+        let mut options = self.starting.options(Options {
             library: header.is_some(),
             target: self.target.clone(),
             native: self.native,
             ..if self.debug { self.compiling.debugging_options() } else { self.compiling.options() }
-        };
+        });
         if header.is_some() {
             options.symbol = format!("lisp60_image_{}", c_prefix(&path));
         }
 
         let places_atoms = options.tool == Tool::Debugger;
-        let reading = Reading { places_atoms, ..self.showing.reading(Limits::IDLE) };
+        let limits = if self.snapshot { limits()? } else { Limits::IDLE };
+        let reading = Reading { places_atoms, ..self.showing.reading(limits) };
         let mut program = self.input.load(self.input.sources()?, reading)?;
-        let unit = lower(&mut program, &options)?;
+        let unit = if self.snapshot {
+            snapshot(&mut program, &options, &destination)?
+        } else {
+            lower(&mut program, &options)?
+        };
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
         let emit = match self.emit {
             Product::Ir => Emit::Ir,
@@ -115,7 +127,13 @@ impl Build {
         let bytes = match self.emit {
             Product::Exe => {
                 let (cross, dialect) = (cross.as_ref(), program.machine.store.dialect);
-                let linking = Linking { cross, is_static: self.is_static, names_runtime: self.debug, dialect };
+                let linking = Linking {
+                    cross,
+                    is_static: self.is_static,
+                    names_runtime: self.debug,
+                    dialect,
+                    is_snapshot: self.snapshot,
+                };
                 link::executable(&code, &linking)?
             }
             Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,
@@ -177,6 +195,25 @@ impl Build {
         }
         Destination::new(&path, &self.input.files)
     }
+}
+
+/// Runs the top level of `program`, and lowers the definitions that it leaves.
+fn snapshot(program: &mut Program, options: &Options, destination: &Destination) -> Result<Unit, Failure> {
+    warn(&program.files.sources, &[&program.files.warnings[..], &program.traps].concat());
+
+    // What the program prints must not get into the product.
+    if destination.is_standard_output() {
+        program.machine.output.print_among_messages();
+    }
+    start_process(&mut program.machine, [""; 0]);
+    if !program.run_for_snapshot() {
+        return Err(Failure::Shown);
+    }
+
+    let unit =
+        Unit::of_snapshot(program, options).map_err(|error| Failure::showing(&program.files.sources, &[error]))?;
+    warn(&program.files.sources, &unit.warnings);
+    Ok(unit)
 }
 
 /// What the C names of the library at `path` start with: `algebra` for `libalgebra.a`.

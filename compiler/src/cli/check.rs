@@ -35,6 +35,7 @@ impl Check {
         let unit = lower(&mut program, &Options { passes: Passes::NONE, open: self.open, ..Options::default() })?;
         let status = i32::from(!unit.warnings.iter().all(Diagnostic::is_information));
 
+        let at_run_time = if self.slow { program.definitions_at_run_time() } else { Vec::new() };
         let show = |notes: &[Diagnostic], if_none: &str| {
             let notes: Vec<_> = notes.iter().map(|note| note.render(&program.files.sources, false)).collect();
             print(if notes.is_empty() { format!("{if_none}\n") } else { notes.join("\n") })
@@ -43,7 +44,7 @@ impl Check {
             show(&unit.dynamic_report, "no variable is dynamic")?;
         }
         if self.slow {
-            show(&unit.into_slow_report(), "nothing is interpreted or looked up by name")?;
+            show(&[unit.into_slow_report(), at_run_time].concat(), "nothing is interpreted or looked up by name")?;
         }
         Ok(status)
     }

@@ -14,6 +14,7 @@ mod parsing;
 mod profile;
 mod repl;
 mod run;
+mod starting;
 mod translate;
 
 use std::ffi::{OsStr, OsString};

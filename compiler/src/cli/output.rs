@@ -69,6 +69,15 @@ impl Destination {
         Ok(destination)
     }
 
+    /// Whether this is where standard output goes, under any name.
+    pub fn is_standard_output(&self) -> bool {
+        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+        match self {
+            Destination::Stdout => true,
+            Destination::File(path) => identity(path).is_some_and(|own| identity("/dev/stdout".as_ref()) == Some(own)),
+        }
+    }
+
     /// Writes `bytes`. If that fails, an existing file is as it was.
     pub fn write(&self, bytes: &[u8], executable: bool) -> Result<(), Failure> {
         match self {

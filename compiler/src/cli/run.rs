@@ -10,6 +10,7 @@ use lisp60_syntax::source::Source;
 use super::compiling::{Compiling, lower};
 use super::failure::{Failure, Status, warn};
 use super::input::{Input, Showing, limits};
+use super::starting::Starting;
 use crate::compile::{Installed, Options, Tool};
 use crate::program::Program;
 
@@ -30,9 +31,8 @@ pub struct Running {
     #[command(flatten)]
     pub input: Input,
 
-    /// After the top level, apply this function to the arguments after `--` and print its value
-    #[arg(long, value_name = "NAME")]
-    entry: Option<String>,
+    #[command(flatten)]
+    starting: Starting,
 
     /// What (ARGUMENTS) gives; for --entry, each is an S-expression
     #[arg(last = true, value_name = "ARGUMENT")]
@@ -51,8 +51,13 @@ impl Run {
         let input = Input::of_file(path.into());
         let (sources, mut showing) = (input.sources()?, Showing::default());
         showing.quiet = sources[0].text.starts_with("#!");
-        let running =
-            Running { input, entry: None, arguments: arguments.to_vec(), showing, compiling: Compiling::default() };
+        let running = Running {
+            input,
+            starting: Starting::default(),
+            arguments: arguments.to_vec(),
+            showing,
+            compiling: Compiling::default(),
+        };
         Run { interpret: false, running }.run(sources)
     }
 
@@ -76,22 +81,18 @@ impl Run {
 impl Running {
     /// Compiles `program` into memory.
     pub fn compile(&self, program: &mut Program, tool: Tool) -> Result<Installed, Failure> {
-        let options = Options { entry: self.entry(), native: true, tool, ..self.compiling.options() };
+        let options = self.starting.options(Options { native: true, tool, ..self.compiling.options() });
         Ok(lower(program, &options)?.install(program)?)
     }
 
     /// Runs `items` as a whole process, and gives its status.
     pub fn run(&self, machine: &mut Machine, items: &[Item]) -> i32 {
         start_process(machine, &self.arguments);
-        let status = match self.entry().map(|name| machine.store.symbols.intern(&name)) {
-            Some(name) => run_entry(machine, items, name),
+        let status = match self.starting.entry_point(machine) {
+            Some(entry) => run_entry(machine, items, entry),
             None => run_items(machine, items),
         };
         finish_process(machine);
         status
-    }
-
-    fn entry(&self) -> Option<String> {
-        self.entry.as_ref().map(|name| name.to_uppercase())
     }
 }

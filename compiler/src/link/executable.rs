@@ -25,13 +25,16 @@ pub struct Linking<'a> {
     pub names_runtime: bool,
     /// That of its program.
     pub dialect: Dialect,
+    /// Its image is a snapshot.
+    pub is_snapshot: bool,
 }
 
 /// Gives the executable that runs `object`, whose image is called `lisp60_image`.
 pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
     let kind = match linking.dialect {
         _ if linking.names_runtime => Object::Named,
-        Dialect::Ibm => Object::Ibm,
+        _ if linking.is_snapshot => Object::Whole,
+        Dialect::Ibm => Object::Whole,
         Dialect::Manual | Dialect::Paper | Dialect::Linear => Object::Lean,
     };
     let carried = carried::runtime(kind, linking.cross)?;

@@ -8,6 +8,8 @@ mod definitions;
 mod expand;
 mod files;
 mod monitor;
+#[cfg(feature = "command")]
+mod run_time;
 mod traps;
 
 use lisp60_runtime::internal::{

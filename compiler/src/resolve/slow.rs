@@ -18,8 +18,6 @@ pub enum Slow {
     /// A call of the primitive with this index, which enters the interpreter.
     Evaluation(usize),
     QuotedFunction,
-    /// A definition that is not an item of the top level.
-    LateDefinition,
     /// The definition of a name whose assignments are traced.
     TracedAssignments(Value),
     Label,
@@ -77,11 +75,6 @@ impl Reporter<'_> {
                 "a quoted function is interpreted if it is applied".to_owned(),
                 "this is only a list",
                 "write FUNCTION in place of QUOTE, unless it must see the variables of its caller",
-            ),
-            Slow::LateDefinition => (
-                "a function that is defined while the program runs is interpreted".to_owned(),
-                "this is not an item of the top level",
-                "define it at the top level",
             ),
             Slow::TracedAssignments(name) => (
                 format!("{} is interpreted", show(name)),

@@ -2,15 +2,13 @@
 
 #![expect(unsafe_code, reason = "an image is memory that the linker laid out, and it holds the addresses of code")]
 
-use dashu_int::IBig;
-
-use super::{Image, fingerprint, step};
+use super::{Image, fingerprint};
 use crate::error::{Fault, Frame, Name, Place, PlaceId};
 use crate::language::Dialect;
 use crate::machine::interpreter::Arity;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
-use crate::machine::{Action, Defined, Item, LibrarySource, Machine, Written, ibm};
-use crate::storage::{Assumed, Definition, FunctionId, Limits, Outcome, Value};
+use crate::machine::{Action, Defined, EntryPoint, Item, LibrarySource, Machine, Written, ibm};
+use crate::storage::{Assumed, Definition, FunctionId, Limits, Outcome, Reader, Value};
 
 /// A compiled program that is ready to run.
 pub struct Loaded {
@@ -18,17 +16,40 @@ pub struct Loaded {
     pub machine: Box<Machine>,
     /// Its top level.
     pub items: Vec<Item>,
-    /// The function that `--entry` named.
-    pub entry: Option<Value>,
+    /// The function that `--entry` or `--main` named.
+    pub entry: Option<EntryPoint>,
 }
 
+/// What reads the state at the end of a snapshot.
+type ReadState = fn(&mut Machine, &mut Reader) -> Outcome<()>;
+
 impl Image {
-    /// Loads a program, unless it was compiled for another runtime. One of the `1962` dialect needs `ibm`.
+    /// Loads a program, unless it was compiled for another runtime.
     ///
     /// # Safety
     /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
     /// The machine must be used as [`Machine::new`] requires.
-    pub unsafe fn load(image: *const Image, limits: Limits, ibm: Option<&'static ibm::Entries>) -> Outcome<Loaded> {
+    pub unsafe fn load(image: *const Image, limits: Limits) -> Outcome<Loaded> {
+        // SAFETY: the caller's promise.
+        unsafe { Image::load_with(image, limits, Some(&ibm::ENTRIES), Some(Machine::read_state)) }
+    }
+
+    /// The same for a program that is neither a snapshot nor of the `1962` dialect. An executable that calls only this
+    /// holds none of the code for those.
+    ///
+    /// # Safety
+    /// As for [`Image::load`].
+    pub unsafe fn load_lean(image: *const Image, limits: Limits) -> Outcome<Loaded> {
+        // SAFETY: the caller's promise.
+        unsafe { Image::load_with(image, limits, None, None) }
+    }
+
+    unsafe fn load_with(
+        image: *const Image,
+        limits: Limits,
+        ibm: Option<&'static ibm::Entries>,
+        read_state: Option<ReadState>,
+    ) -> Outcome<Loaded> {
         // SAFETY: every version of the format starts with these three words.
         let header = unsafe { &*image };
         if header.fingerprint != fingerprint() {
@@ -43,7 +64,7 @@ impl Image {
             let addresses = std::slice::from_raw_parts(image.add(1).cast::<usize>(), header.functions as usize);
             (addresses, std::slice::from_raw_parts(addresses.as_ptr_range().end.cast::<u8>(), header.bytes as usize))
         };
-        let mut reader = Reader(bytes);
+        let mut reader = Reader::new(bytes);
 
         // All that is built here is kept, so collecting at each cell would only make loading quadratic.
         let dialect = Dialect::ALL[reader.number() as usize];
@@ -56,7 +77,9 @@ impl Image {
         // SAFETY: what is made here goes among the constants, and the caller promises the rest.
         let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library, ibm) }?;
         machine.hides_variables = reader.flag();
-        reader.symbols(&mut machine);
+        let is_snapshot = reader.flag();
+        reader.names(&mut machine, is_snapshot);
+        reader.heap(&mut machine.store)?;
         machine.places.files = reader.list(|reader| reader.text().to_owned());
         machine.places.list = reader.list(|reader| Place {
             file: reader.index(),
@@ -65,71 +88,40 @@ impl Image {
             owner: reader.index().checked_sub(1).map(Name),
             made_by: reader.index().checked_sub(1).map(Name),
         });
-        reader.constants(&mut machine)?;
+        for _ in 0..reader.number() {
+            machine.store.origins.attach(reader.value(), PlaceId(reader.index()));
+        }
+        for _ in 0..reader.number() {
+            machine.store.constants.add(reader.value());
+        }
 
         let linkage = reader.linkage();
         // SAFETY: the machine now has the symbols and constants that the compiler wrote beside this code.
         unsafe { machine.link(&linkage, addresses) };
         let items = reader.list(|reader| reader.item(machine.store.constants.all()));
-        let entry = Some(reader.immediate()).filter(|name| name.is_symbol());
+        let entry = reader.flag().then(|| EntryPoint { name: reader.immediate(), is_main: reader.flag() });
+        if is_snapshot {
+            read_state.expect("the compiler links a snapshot with the code that reads it")(&mut machine, &mut reader)?;
+        }
         machine.store.limits = limits;
         Ok(Loaded { machine, items, entry })
     }
 }
 
-/// What is left of the stream. Its small methods have many callers, and inlined they would add much to an executable.
-struct Reader(&'static [u8]);
-
 impl Reader {
-    #[inline(never)]
-    fn number(&mut self) -> u64 {
-        let length = self.0.iter().take_while(|&&byte| byte >= 128).count() + 1;
-        let (digits, rest) = self.0.split_at(length);
-        self.0 = rest;
-        digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 127))
-    }
-
-    fn index(&mut self) -> u32 {
-        self.number() as u32
-    }
-
-    fn flag(&mut self) -> bool {
-        self.number() != 0
-    }
-
-    #[inline(never)]
-    fn immediate(&mut self) -> Value {
-        Value::immediate(self.number()).expect("the compiler wrote a value that has no cell")
-    }
-
-    #[inline(never)]
-    fn bytes(&mut self) -> &'static [u8] {
-        let length = self.number() as usize;
-        let (bytes, rest) = self.0.split_at(length);
-        self.0 = rest;
-        bytes
-    }
-
-    #[inline(never)]
-    fn text(&mut self) -> &'static str {
-        std::str::from_utf8(self.bytes()).expect("the compiler wrote a string")
-    }
-
-    fn list<T>(&mut self, mut read: impl FnMut(&mut Reader) -> T) -> Vec<T> {
-        (0..self.number()).map(|_| read(self)).collect()
-    }
-
-    fn symbols(&mut self, machine: &mut Machine) {
+    /// Makes the symbols, and notes what the code assumes of them. A snapshot says later which names give which.
+    fn names(&mut self, machine: &mut Machine, is_snapshot: bool) {
         let symbols = &mut machine.store.symbols;
         for _ in 0..self.number() {
             match (self.flag(), self.text()) {
+                (_, name) if is_snapshot => symbols.uninterned(name.into()),
                 (true, name) => symbols.private(name.into()),
                 (false, name) => symbols.intern_owned(name.into()),
             };
         }
         for index in 0..symbols.all().len() {
-            let (bits, symbol) = (self.number(), &mut symbols[Value::symbol(index)]);
-            (symbol.hidden, symbol.is_variable) = (bits & 1 != 0, bits & 2 != 0);
+            let symbol = &mut symbols[Value::symbol(index)];
+            [symbol.hidden, symbol.is_variable] = self.flags();
         }
         for _ in 0..self.number() {
             let assumption = (Assumed::ALL[self.number() as usize], self.immediate());
@@ -137,34 +129,6 @@ impl Reader {
         }
         symbols.revive();
         symbols.fix();
-    }
-
-    /// The machine's constants serve as the stack, which keeps what is on it from the collector.
-    fn constants(&mut self, machine: &mut Machine) -> Outcome<()> {
-        let mut stored = Vec::new();
-        loop {
-            let step = self.number();
-            let value = match step {
-                step::END => return Ok(()),
-                step::IMMEDIATE => self.immediate(),
-                step::AGAIN => stored[self.number() as usize],
-                step::FLOAT => machine.store.float(f64::from_bits(self.number()))?,
-                step::BIG => machine.store.integer(IBig::from_le_bytes(self.bytes()))?,
-                step::TEXT => machine.store.text(self.text())?,
-                step::PAIR => {
-                    let (first, rest) = (machine.store.constants.take_last(), machine.store.constants.take_last());
-                    machine.store.cons(first, rest)?
-                }
-                _ => {
-                    let form = machine.store.constants.take_last();
-                    machine.store.origins.attach(form, PlaceId(self.index()));
-                    form
-                }
-            };
-
-            stored.extend(matches!(step, step::PAIR | step::FLOAT | step::BIG | step::TEXT).then_some(value));
-            machine.store.constants.add(value);
-        }
     }
 
     fn linkage(&mut self) -> Linkage {

@@ -1,9 +1,12 @@
 //! The image: all of a compiled program but its code, as one object in read-only memory.
 //!
-//! It starts with [`Image`]. Then come the addresses of the program's functions, and then its library, symbols,
-//! constants, places, tables and top-level items as a stream of numbers. Loading replays the symbols in the compiler's
+//! It starts with [`Image`]. Then come the addresses of the program's functions, and then its library, symbols, heap,
+//! places, constants, tables and top-level items as a stream of numbers. Loading replays the symbols in the compiler's
 //! order, so that generated code can hold them as immediates. The format is private to one build of the runtime: any
 //! other refuses it.
+//!
+//! A *snapshot* is the image of a program whose top level has run. Its heap has all that the symbols reach, and it ends
+//! with the state of the machine.
 
 mod load;
 mod write;
@@ -35,19 +38,4 @@ fn fingerprint() -> u64 {
         .map(u64::from)
         .chain(offset::ALL.iter().map(|&offset| offset as u64));
     parts.fold(0xcbf2_9ce4_8422_2325, |hash, part| (hash ^ part).wrapping_mul(0x100_0000_01b3))
-}
-
-/// The steps of a stack machine that builds the constants.
-mod step {
-    pub const END: u64 = 0;
-    pub const IMMEDIATE: u64 = 1;
-    /// Of the CAR on top and the CDR below it.
-    pub const PAIR: u64 = 2;
-    pub const FLOAT: u64 = 3;
-    pub const BIG: u64 = 4;
-    /// A stored value that was built before, by its number.
-    pub const AGAIN: u64 = 5;
-    /// Gives the value on top its place.
-    pub const PLACE: u64 = 6;
-    pub const TEXT: u64 = 7;
 }

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Image, fingerprint, step};
+use super::{Image, fingerprint};
 use crate::error::{Frame, PlaceId};
 use crate::machine::native::Linkage;
-use crate::machine::{Action, Item, Machine};
-use crate::storage::{Definition, Value, View};
+use crate::machine::{Action, EntryPoint, Item, Machine};
+use crate::storage::{Definition, Dump, Value, Writer};
 
 /// What goes into an image, beside the machine's symbols.
 pub struct Contents<'a> {
@@ -18,23 +18,44 @@ pub struct Contents<'a> {
     pub constants: &'a [Value],
     /// The top level.
     pub items: &'a [Item],
-    /// The function that `--entry` names.
-    pub entry: Option<Value>,
+    /// The function that `--entry` or `--main` names.
+    pub entry: Option<EntryPoint>,
     /// Whether the program can interpret its data, which then needs its places and the whole library.
     pub interprets: bool,
     /// Whether a host may call any function by name.
     pub is_library: bool,
+    /// For a snapshot, what [`Machine::shared_sources`] gave.
+    pub snapshot: Option<&'a [Value]>,
 }
 
-/// The bytes of the image of a program that has not run, with zeros for the addresses.
+/// The bytes of the image of a program, with zeros for the addresses. Unless it is a snapshot, it must not have run.
 pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
-    let mut body = Writer::default();
-    let mut constants = contents.constants.to_vec();
-    body.linkage(contents.linkage);
-    body.list(contents.items, |body, item| body.item(item, &mut constants));
-    body.number(contents.entry.map_or(0, Value::bits));
-    let tail = std::mem::take(&mut body.bytes);
-    body.constants(machine, &constants, contents.interprets);
+    // The parts are written from the last to the first, since each finds values and places that those before it list.
+    let (mut dump, mut places) = (Dump::of(&mut machine.store), PlaceNumbers::default());
+    let (mut tables, mut constants) = (Writer::default(), contents.constants.to_vec());
+    tables.linkage(contents.linkage, &mut places);
+    tables.list(contents.items, |writer, item| writer.item(item, &mut constants, &mut places));
+    tables.number(contents.entry.is_some().into());
+    if let Some(entry) = contents.entry {
+        tables.number(entry.name.bits());
+        tables.number(entry.is_main.into());
+    }
+    if let Some(shared) = contents.snapshot {
+        machine.write_state(&mut tables, &mut dump, shared);
+    }
+
+    constants.iter().for_each(|&constant| dump.reach(constant));
+    let with_place = |form| Some((form, machine.store.origins.of(form)?));
+    let origins: Vec<_> = dump.reached().take_while(|_| contents.interprets).filter_map(with_place).collect();
+
+    // A form that has a place must last, or another would come by its place. In a snapshot it may be in a variable.
+    constants.extend(origins.iter().filter(|_| contents.snapshot.is_some()).map(|&(form, _)| form));
+    let mut values = Writer::default();
+    values.list(&origins, |writer, &(form, place)| {
+        dump.value(writer, form);
+        writer.number(places.of(place));
+    });
+    values.list(&constants, |writer, &constant| dump.value(writer, constant));
 
     let mut head = Writer::default();
     head.number(machine.store.dialect as u64);
@@ -43,124 +64,59 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
         head.text(source.text);
         head.numbers(&[source.is_macro.into(), source.is_late.into()]);
     });
-    head.number(machine.hides_variables.into());
-    head.symbols(machine);
-    head.list(&machine.places.files, |head, name| head.text(name));
-    head.list(&body.places, |head, place| {
-        let place = machine.places[*place];
-        head.numbers(&[place.file, place.line, place.column]);
-        head.numbers(&[place.owner, place.made_by].map(|name| name.map_or(0, |name| name.0 + 1)));
-    });
-    let stream = [head.bytes, body.bytes, tail].concat();
-    let mut image = [fingerprint(), contents.functions as u64, stream.len() as u64].map(u64::to_le_bytes).concat();
+    head.numbers(&[machine.hides_variables.into(), contents.snapshot.is_some().into()]);
+    head.names(machine);
+
+    let parts = [head, dump.finish(), places.written(machine), values, tables];
+    let length: usize = parts.iter().map(|part| part.bytes.len()).sum();
+    let mut image = [fingerprint(), contents.functions as u64, length as u64].map(u64::to_le_bytes).concat();
     image.resize(Image::address_offset(contents.functions), 0);
-    [image, stream].concat()
+    parts.into_iter().for_each(|part| image.extend(part.bytes));
+    image
 }
 
+/// The places that an image refers to, by their numbers there.
 #[derive(Default)]
-struct Writer {
-    bytes: Vec<u8>,
-    /// The places that have been written, by their numbers in the image.
+struct PlaceNumbers {
     places: Vec<PlaceId>,
-    place_numbers: HashMap<PlaceId, u64>,
+    numbers: HashMap<PlaceId, u64>,
 }
 
-impl Writer {
-    fn number(&mut self, mut number: u64) {
-        while number >= 128 {
-            self.bytes.push(number as u8 | 128);
-            number >>= 7;
-        }
-        self.bytes.push(number as u8);
-    }
-
-    fn numbers(&mut self, numbers: &[u32]) {
-        numbers.iter().for_each(|&number| self.number(number.into()));
-    }
-
-    fn text(&mut self, text: impl AsRef<[u8]>) {
-        self.number(text.as_ref().len() as u64);
-        self.bytes.extend(text.as_ref());
-    }
-
-    fn list<T>(&mut self, list: &[T], mut write: impl FnMut(&mut Writer, &T)) {
-        self.number(list.len() as u64);
-        list.iter().for_each(|element| write(self, element));
-    }
-
-    fn place_number(&mut self, place: PlaceId) -> u64 {
-        *self.place_numbers.entry(place).or_insert_with(|| {
+impl PlaceNumbers {
+    fn of(&mut self, place: PlaceId) -> u64 {
+        *self.numbers.entry(place).or_insert_with(|| {
             self.places.push(place);
             self.places.len() as u64 - 1
         })
     }
 
-    fn symbols(&mut self, machine: &Machine) {
-        let all = machine.store.symbols.all();
-        let added: Vec<Value> = (machine.builtin_symbols..all.len()).map(Value::symbol).collect();
-        self.list(&added, |writer, &symbol| {
-            let entry = &machine.store.symbols[symbol];
-            let private = !machine.store.symbols.is_interned(symbol);
-            writer.number(private.into());
-            writer.text(&*entry.name);
+    fn written(self, machine: &Machine) -> Writer {
+        let mut writer = Writer::default();
+        writer.list(&machine.places.files, |writer, name| writer.text(name));
+        writer.list(&self.places, |writer, &place| {
+            let place = machine.places[place];
+            writer.numbers(&[place.file, place.line, place.column]);
+            writer.numbers(&[place.owner, place.made_by].map(|name| name.map_or(0, |name| name.0 + 1)));
         });
-        for symbol in all {
-            self.number(u64::from(symbol.hidden) | u64::from(symbol.is_variable) << 1);
-        }
-        self.list(&machine.store.symbols.assumptions.all(), |writer, &((assumed, name), flag)| {
+        writer
+    }
+}
+
+impl Writer {
+    fn names(&mut self, machine: &Machine) {
+        let symbols = &machine.store.symbols;
+        let added: Vec<Value> = (machine.builtin_symbols..symbols.dumped().len()).map(Value::symbol).collect();
+        self.list(&added, |writer, &symbol| {
+            writer.number((!symbols.is_interned(symbol)).into());
+            writer.text(&*symbols[symbol].name);
+        });
+        symbols.dumped().iter().for_each(|symbol| self.flags([symbol.hidden, symbol.is_variable]));
+        self.list(&symbols.assumptions.all(), |writer, &((assumed, name), flag)| {
             [assumed as u64, name.bits(), flag.bits()].into_iter().for_each(|number| writer.number(number));
         });
     }
 
-    /// Shared structure stays shared, and nothing here recurses.
-    fn constants(&mut self, machine: &mut Machine, constants: &[Value], with_places: bool) {
-        let mut numbers: HashMap<Value, u64> = HashMap::new();
-        let mut pending: Vec<(Value, bool)> = constants.iter().rev().map(|&constant| (constant, false)).collect();
-        while let Some((value, parts_done)) = pending.pop() {
-            if let Some(&number) = numbers.get(&value) {
-                self.number(step::AGAIN);
-                self.number(number);
-                continue;
-            }
-
-            match value.view() {
-                _ if !value.is_stored() => {
-                    self.number(step::IMMEDIATE);
-                    self.number(value.bits());
-                    continue;
-                }
-                // A pair is met twice, and its parts are written in between.
-                View::Pair(first, rest) if !parts_done => {
-                    pending.extend([(value, true), (first, false), (rest, false)]);
-                    continue;
-                }
-                View::Pair(..) => self.number(step::PAIR),
-                View::Float(float) => {
-                    self.number(step::FLOAT);
-                    self.number(float.to_bits());
-                }
-                View::Big(big) => {
-                    self.number(step::BIG);
-                    self.text(big.to_owned().to_le_bytes());
-                }
-                View::Text(text) => {
-                    self.number(step::TEXT);
-                    self.text(text.string);
-                }
-                _ => unreachable!("only a program that has run holds any other object"),
-            }
-
-            numbers.insert(value, numbers.len() as u64);
-            if let Some(place) = with_places.then(|| machine.store.origins.of(value)).flatten() {
-                let number = self.place_number(place);
-                self.number(step::PLACE);
-                self.number(number);
-            }
-        }
-        self.number(step::END);
-    }
-
-    fn linkage(&mut self, linkage: &Linkage) {
+    fn linkage(&mut self, linkage: &Linkage, places: &mut PlaceNumbers) {
         self.numbers(&[linkage.entry, linkage.stop.map_or(0, |stub| stub + 1)]);
         self.list(&linkage.spreads, |writer, &(count, stub)| writer.numbers(&[count, stub]));
         self.list(&linkage.functions, |writer, &(index, arity, alist)| {
@@ -170,7 +126,7 @@ impl Writer {
         });
         self.list(&linkage.sites, |writer, site| {
             let frame = match site.frame {
-                Frame::Source(place) => writer.place_number(place) * 2,
+                Frame::Source(place) => places.of(place) * 2,
                 Frame::Library(name) => u64::from(name.0) * 2 + 1,
             };
             writer.number(frame);
@@ -180,13 +136,13 @@ impl Writer {
     }
 
     /// The values that `item` holds join `constants`, and are written as their indices there.
-    fn item(&mut self, item: &Item, constants: &mut Vec<Value>) {
+    fn item(&mut self, item: &Item, constants: &mut Vec<Value>, places: &mut PlaceNumbers) {
         let mut constant = |value| {
             constants.push(value);
             constants.len() as u32 - 1
         };
 
-        let place = item.place.map_or(0, |place| self.place_number(place) + 1);
+        let place = item.place.map_or(0, |place| places.of(place) + 1);
         self.numbers(&[item.prints.into(), item.continues.into(), place as u32]);
 
         // The numbers of the actions are those that `Reader::item` matches.

@@ -126,7 +126,8 @@ enum Open {
 pub struct Files {
     /// Each with its number, in the order of those.
     open: Vec<(u64, Open)>,
-    opened: u64,
+    /// How many there have been. No number is used again, so a stream that has been closed stays so.
+    pub(crate) opened: u64,
     /// The first loss that could not be an error when it happened, since the program was already on its way out.
     loss: Option<Fault>,
 }
@@ -179,6 +180,14 @@ impl Files {
     pub fn output(&mut self, number: u64) -> Option<&mut Output> {
         let position = self.position(number)?;
         if let Open::Writing(writer) = &mut self.open[position].1 { Some(&mut writer.output) } else { None }
+    }
+
+    /// The path of the oldest file that is open.
+    pub fn first_open(&self) -> Option<&str> {
+        match &self.open.first()?.1 {
+            Open::Reading(input) => input.path.as_deref(),
+            Open::Writing(writer) => Some(writer.output.path()),
+        }
     }
 
     /// Closes the file with this `number`, if it is open. If it `aborts`, what was begun is undone. `standard` is the

@@ -19,7 +19,7 @@ const CHUNK: usize = 1 << 15;
 pub struct Input {
     source: Option<Box<dyn Read>>,
     /// The path, if the source is a file.
-    path: Option<String>,
+    pub(super) path: Option<String>,
     /// The characters that have been decoded. Those from `at` on have not been passed.
     ready: String,
     /// The last thing that was taken is an S-expression.
@@ -57,6 +57,11 @@ impl Input {
         let cards: String = text.lines().flat_map(|line| [line, "\n"]).collect();
         self.ready.replace_range(..self.at.max(self.cards_end), &cards);
         (self.at, self.cards_end) = (0, cards.len());
+    }
+
+    /// The cards that have not been read.
+    pub fn cards(&self) -> &str {
+        self.ready.get(self.at..self.cards_end).unwrap_or_default()
     }
 
     /// Reads once from the source. Gives `false` at its end.

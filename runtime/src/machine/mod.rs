@@ -15,6 +15,7 @@ pub mod observer;
 pub mod primitives;
 pub mod reference;
 mod sealed;
+mod snapshot;
 mod top_level;
 
 pub use builtins::builtin_symbols;
@@ -23,7 +24,7 @@ pub use definitions::Session;
 use interpreter::Interpreter;
 pub use library::{Library, LibrarySource};
 use native::Native;
-pub use top_level::{Action, Defined, Item, Written, run_entry, run_item, run_items};
+pub use top_level::{Action, Defined, EntryPoint, Item, Written, run_entry, run_item, run_items};
 
 use crate::error::{Fault, Places};
 use crate::io::files::Files;

@@ -55,6 +55,15 @@ pub struct Written {
     pub form: Value,
 }
 
+/// The function that a program goes on to, after its top level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EntryPoint {
+    /// Its symbol.
+    pub name: Value,
+    /// It is given no arguments, and its value is not printed.
+    pub is_main: bool,
+}
+
 /// Runs one item, prints its value if it has one to print, and gives that, which is not rooted.
 pub fn run_item(machine: &mut Machine, item: &Item) -> Outcome {
     machine.on_stack(|machine| {
@@ -114,15 +123,15 @@ pub fn run_items(machine: &mut Machine, items: &[Item]) -> i32 {
     flushed(machine, status)
 }
 
-/// Like [`run_items`], and then applies `name` to the program's arguments, read as S-expressions, and prints the value.
-/// Arguments that cannot be read, or are too many or too few, give status 2.
-pub fn run_entry(machine: &mut Machine, items: &[Item], name: Value) -> i32 {
-    let arguments = &machine.access.arguments.clone();
+/// Like [`run_items`], and then calls `entry`. Unless that is a main function, it is given the program's arguments, read as
+/// S-expressions, and its value is printed. Arguments that cannot be read, or are too many or too few, give status 2.
+pub fn run_entry(machine: &mut Machine, items: &[Item], entry: EntryPoint) -> i32 {
+    let arguments = &if entry.is_main { Vec::new() } else { machine.access.arguments.clone() };
     let status = machine.on_stack(|machine| {
         let mark = machine.store.push_down_list.mark();
         let status = match save_arguments(machine, arguments) {
             Ok(()) => match run_until_stopped(machine, items) {
-                Ok(0) => apply_entry(machine, name, arguments.len()),
+                Ok(0) => apply_entry(machine, entry, arguments.len()),
                 Ok(status) | Err(status) => status,
             },
             Err(fault) => {
@@ -147,14 +156,14 @@ fn save_arguments(machine: &mut Machine, arguments: &[String]) -> Outcome<()> {
     Ok(())
 }
 
-fn apply_entry(machine: &mut Machine, name: Value, count: usize) -> i32 {
+fn apply_entry(machine: &mut Machine, EntryPoint { name, is_main }: EntryPoint, count: usize) -> i32 {
     if let Some(Err(fault)) = machine.arity_of(name).map(|arity| arity.check(&machine.store, name, count)) {
         machine.complain(&fault);
         return 2;
     }
     machine
         .call(name, count)
-        .and_then(|value| machine.output.print_line(&machine.store, value))
+        .and_then(|value| if is_main { Ok(()) } else { machine.output.print_line(&machine.store, value) })
         .map_or_else(|fault| status_after(machine, &fault), |()| 0)
 }
 

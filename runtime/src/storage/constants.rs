@@ -21,12 +21,6 @@ impl Constants {
         self.values.len() - 1
     }
 
-    /// Takes back the value that was added last.
-    pub fn take_last(&mut self) -> Value {
-        self.old = self.old.min(self.values.len().saturating_sub(1));
-        self.values.pop().expect("a constant")
-    }
-
     /// Those that may be young.
     pub(super) fn young(&self) -> &[Value] {
         &self.values[self.old..]

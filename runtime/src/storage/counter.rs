@@ -3,7 +3,7 @@
 //! It counts only the pairs that a program can see, so that it agrees in every way of running.
 
 use crate::error::Fault;
-use crate::storage::{Assumed, Outcome, Store, Value};
+use crate::storage::{Assumed, Outcome, Reader, Store, Value, Writer};
 
 /// The pairs that a cleanup may make after the limit has been passed. With no bound, an endless one would never end.
 const CLEANUP_PAIRS: i64 = 1_000_000;
@@ -95,6 +95,23 @@ impl Counter {
     /// Puts back the limit that was lifted, unless the counter has been stopped since.
     pub(crate) fn restore_limit(&mut self) {
         if self.since.is_some() {
+            self.resume();
+        }
+    }
+
+    /// Writes what a program can see of it.
+    pub(crate) fn write(&self, writer: &mut Writer) {
+        writer.flags([self.since.is_some(), self.allowed.is_some()]);
+        writer.number(self.allowed.unwrap_or(0) as u64);
+        writer.number(self.reading() as u64);
+    }
+
+    /// Makes a new counter go on from where that one was.
+    pub(crate) fn read(&mut self, reader: &mut Reader) {
+        let [is_on, has_limit] = reader.flags();
+        self.allowed = has_limit.then_some(reader.number() as i64);
+        self.counted = reader.number() as i64;
+        if is_on {
             self.resume();
         }
     }

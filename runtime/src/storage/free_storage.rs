@@ -129,6 +129,18 @@ impl Heap {
         })
     }
 
+    /// Takes the first `cells` of a new heap, as old ones, for data of `bytes` in all. Fails if it has too few.
+    pub(super) fn start_with(&mut self, cells: usize, bytes: usize) -> bool {
+        assert!(self.uses.is_empty());
+        if cells > self.blocks * BLOCK_CELLS {
+            return false;
+        }
+        self.uses = vec![Use::Open; cells.div_ceil(BLOCK_CELLS)];
+        self.marks()[..cells].fill(OLD);
+        (self.schedule.old, self.schedule.live) = (bytes, bytes);
+        true
+    }
+
     /// The most bytes that the heap can hold.
     pub fn cap(&self) -> usize {
         self.blocks * BLOCK

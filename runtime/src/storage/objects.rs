@@ -39,7 +39,13 @@ impl Head {
     #[inline]
     pub unsafe fn of(object: Value) -> Head {
         // SAFETY: the caller's promise.
-        let bits = unsafe { object.object().read() };
+        unsafe { Head::from_bits(object.object().read()) }
+    }
+
+    /// # Safety
+    /// [`Head::bits`] must have given `bits`.
+    #[inline]
+    pub unsafe fn from_bits(bits: u64) -> Head {
         // SAFETY: `Head::bits` put a type in this byte.
         let kind = unsafe { std::mem::transmute::<u8, Type>((bits >> 8) as u8) };
         Head { kind, is_outside: bits >> 16 & 1 != 0, flag: bits >> 17 & 1 != 0, words: (bits >> 18) as usize }

@@ -109,15 +109,15 @@ pub struct Symbols {
     /// How many of the first are fixed; all there will be, while a program is being loaded.
     fixed: usize,
     /// How many have ever been made.
-    made: u64,
+    pub(super) made: u64,
     /// How many of those have been furnished, in the `1962` dialect.
-    furnished: u64,
+    pub(super) furnished: u64,
     /// The indices of the unused entries.
     free: Vec<u32>,
-    interned: HashMap<PrintName, Value>,
-    texts: HashMap<PrintName, Value>,
+    pub(super) interned: HashMap<PrintName, Value>,
+    pub(super) texts: HashMap<PrintName, Value>,
     /// The names that only the library can spell: its variables and its helpers.
-    private: HashMap<PrintName, Value>,
+    pub(super) private: HashMap<PrintName, Value>,
     dialect: Dialect,
 }
 

@@ -71,6 +71,11 @@ impl Table {
         Vector(self.field(ENTRIES))
     }
 
+    /// Its index, which no other value holds.
+    pub(super) fn index(self) -> Value {
+        self.field(INDEX)
+    }
+
     /// The number of the first entry that may be present.
     pub(crate) fn first(self) -> usize {
         self.field(FIRST).as_count()
@@ -189,6 +194,18 @@ impl Store {
     pub(crate) fn fit_table(&mut self, table: Table) -> Outcome<()> {
         let capacity = table.entries().length() / 2;
         if capacity > SPARSE * (table.count() + 1) { self.rebuild(table) } else { Ok(()) }
+    }
+
+    /// Gives the rooted `table` a new index, with the `hash` of each key.
+    pub(crate) fn index_table(&mut self, table: Table, hash: fn(&Store, Value) -> u64) -> Outcome<()> {
+        let entries = table.entries();
+        let index = self.vector(entries.length(), Value::count(0))?;
+        for (number, key) in entries.elements().step_by(2).enumerate().filter(|&(_, key)| key != entries.0) {
+            enter(index, hash(self, key) as usize & HASH_MASK, number);
+        }
+        self.heap.remember(table.0.address());
+        table.set(INDEX, index.0);
+        Ok(())
     }
 
     /// Moves the keys that are present into parts that have room for at least as many again.

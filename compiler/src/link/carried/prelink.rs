@@ -19,10 +19,10 @@ pub type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 /// The objects that are made from the runtime's static library.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Object {
-    /// For executables of any dialect but `1962`, whose code it leaves out.
+    /// For most executables. It leaves out the `1962` dialect, and what only a snapshot needs.
     Lean,
-    /// For executables of the `1962` dialect.
-    Ibm,
+    /// For executables that need either of those.
+    Whole,
     /// For executables of any dialect that `gdb` or `perf` will look into.
     Named,
     /// For static libraries, with the C interface in place of `main`.
@@ -30,12 +30,12 @@ pub enum Object {
 }
 
 impl Object {
-    pub const ALL: [Object; 4] = [Object::Lean, Object::Ibm, Object::Named, Object::Interface];
+    pub const ALL: [Object; 4] = [Object::Lean, Object::Whole, Object::Named, Object::Interface];
 
     pub fn file(self) -> &'static str {
         match self {
             Object::Lean => "main.o",
-            Object::Ibm => "1962.o",
+            Object::Whole => "whole.o",
             Object::Named => "named.o",
             Object::Interface => "interface.o",
         }
@@ -44,14 +44,14 @@ impl Object {
     /// Whether it does without the runtime's own symbols and the tables for unwinding. Panics abort, so only a
     /// debugger or a host needs those.
     pub fn is_stripped(self) -> bool {
-        matches!(self, Object::Lean | Object::Ibm)
+        matches!(self, Object::Lean | Object::Whole)
     }
 
     /// The functions of `carried/` that it exports. It holds what they reach.
     pub fn roots(self) -> Vec<&'static str> {
         match self {
             Object::Lean => vec![LEAN_MAIN],
-            Object::Ibm | Object::Named => vec!["main"],
+            Object::Whole | Object::Named => vec!["main"],
             Object::Interface => {
                 let lines = include_str!("../../../carried/lisp60.h").lines();
                 let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
@@ -62,7 +62,7 @@ impl Object {
 }
 
 /// The function that [`Object::Lean`] exports as `main`.
-const LEAN_MAIN: &str = "main_without_1962";
+const LEAN_MAIN: &str = "main_lean";
 
 /// The compilers that serve the runtime's target.
 pub struct Compilers {

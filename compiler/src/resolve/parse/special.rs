@@ -67,7 +67,6 @@ impl Parser<'_> {
             | Form::Df { .. }
             | Form::Malformed(Special::Define | Special::Defun | Special::Df) => {
                 self.note_definition(special, operands);
-                self.note_slow(Slow::LateDefinition);
                 self.interpret(form)
             }
 

@@ -9,7 +9,7 @@ use super::meaning::replace_car;
 use crate::io::atom_value;
 use crate::io::read::Atom;
 use crate::machine::Machine;
-use crate::storage::{Outcome, Snapshot, Value};
+use crate::storage::{Checkpoint, Outcome, Value};
 
 /// What becomes of the changes that a packet makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl Memory {
 /// How things stood when a packet started.
 struct Before {
     memory: Memory,
-    store: Snapshot,
+    store: Checkpoint,
     generated: u64,
 }
 
@@ -66,7 +66,7 @@ pub fn start(machine: &mut Machine, memory: Memory) -> Outcome<()> {
     machine.ibm.hopper = Default::default();
 
     if memory != Memory::Kept {
-        let (store, generated) = (machine.store.snapshot()?, machine.primitives.generated);
+        let (store, generated) = (machine.store.checkpoint()?, machine.primitives.generated);
         machine.ibm.monitor.before = Some(Before { memory, store, generated });
     }
     Ok(())

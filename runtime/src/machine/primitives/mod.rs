@@ -50,6 +50,7 @@ pub(super) use row::{Implementation, Scoped};
 pub(super) use symbols::object_buckets;
 pub use table::PRIMITIVES;
 pub(super) use table::SECTIONS;
+pub(super) use tables::index as index_table;
 pub(crate) use tables::put as put_in_table;
 
 /// What the primitives remember between calls.
@@ -58,7 +59,7 @@ pub struct State {
     /// How many symbols `GENSYM` has made.
     pub(super) generated: u64,
     /// The characters that `PACK` has collected.
-    buffer: String,
+    pub(super) buffer: String,
     card: characters::Card,
     /// The room in which texts are put together, which is kept between calls.
     scratch: Vec<u8>,

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::storage::{Definition, Outcome, Store, Value};
 
 /// The state of a store at one time.
-pub struct Snapshot {
+pub struct Checkpoint {
     /// The handle of a vector of triples: a pair and its parts; a symbol, its list and its array or `NIL`; or an array,
     /// an index and an element.
     handle: usize,
@@ -14,7 +14,7 @@ pub struct Snapshot {
 
 impl Store {
     /// Copies the property lists, and all that can be reached from them.
-    pub(crate) fn snapshot(&mut self) -> Outcome<Snapshot> {
+    pub(crate) fn checkpoint(&mut self) -> Outcome<Checkpoint> {
         let interned: HashSet<Value> = self.symbols.interned().collect();
         let mut pending: Vec<Value> = interned.iter().copied().collect();
         let (mut seen, mut words) = (HashSet::new(), Vec::new());
@@ -37,13 +37,13 @@ impl Store {
 
         // The words are all reachable from the symbols, and so outlive a collection here.
         let vector = self.vector_of(&words)?;
-        Ok(Snapshot { handle: self.handles.hold(vector), interned })
+        Ok(Checkpoint { handle: self.handles.hold(vector), interned })
     }
 
-    /// Puts back what `snapshot` holds. A name that has been read since is forgotten. Gives the pairs that it changed.
-    pub(crate) fn restore(&mut self, snapshot: &Snapshot) -> Vec<Value> {
+    /// Puts back what `checkpoint` holds. A name that has been read since is forgotten. Gives the pairs that it changed.
+    pub(crate) fn restore(&mut self, checkpoint: &Checkpoint) -> Vec<Value> {
         let mut changed = Vec::new();
-        let vector = self.handles.get(snapshot.handle).as_vector().expect("a snapshot holds a vector");
+        let vector = self.handles.get(checkpoint.handle).as_vector().expect("a checkpoint holds a vector");
         for [holder, first, second] in vector.elements().collect::<Vec<_>>().as_chunks().0.iter().copied() {
             if let Some(parts) = holder.as_pair() {
                 changed.extend((parts != (first, second)).then_some(holder));
@@ -61,14 +61,15 @@ impl Store {
             }
         }
 
-        let newer: Vec<Value> = self.symbols.interned().filter(|symbol| !snapshot.interned.contains(symbol)).collect();
+        let newer: Vec<Value> =
+            self.symbols.interned().filter(|symbol| !checkpoint.interned.contains(symbol)).collect();
         newer.into_iter().for_each(|symbol| self.symbols.remove_any(symbol));
-        snapshot.interned.iter().for_each(|&symbol| self.symbols.put_back(symbol));
+        checkpoint.interned.iter().for_each(|&symbol| self.symbols.put_back(symbol));
         changed
     }
 
-    /// Lets go of what `snapshot` holds.
-    pub(crate) fn discard(&mut self, snapshot: Snapshot) {
-        self.handles.release(snapshot.handle);
+    /// Lets go of what `checkpoint` holds.
+    pub(crate) fn discard(&mut self, checkpoint: Checkpoint) {
+        self.handles.release(checkpoint.handle);
     }
 }
