@@ -10,8 +10,7 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 
 use lisp60_runtime::internal::{
-    Image, Limits, Loaded, Outcome, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items,
-    start_process,
+    Extras, Image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
 };
 
 unsafe extern "C" {
@@ -25,7 +24,7 @@ unsafe extern "C" {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
     // SAFETY: the caller's promise.
-    unsafe { run(count, arguments, Image::load) }
+    unsafe { run(count, arguments, Extras::ALL) }
 }
 
 /// Takes the place of `main` for a program that is neither a snapshot nor of the `1962` dialect, so that its executable
@@ -36,7 +35,17 @@ pub unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn main_lean(count: c_int, arguments: *const *const c_char) -> c_int {
     // SAFETY: the caller's promise.
-    unsafe { run(count, arguments, Image::load_lean) }
+    unsafe { run(count, arguments, Extras::NONE) }
+}
+
+/// The same for one of the `1962` dialect that is no snapshot.
+///
+/// # Safety
+/// As for [`main`].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn main_1962(count: c_int, arguments: *const *const c_char) -> c_int {
+    // SAFETY: the caller's promise.
+    unsafe { run(count, arguments, Extras::IBM) }
 }
 
 /// It is inlined so that `main` keeps a frame, at which `gdb` ends a backtrace.
@@ -44,11 +53,7 @@ pub unsafe extern "C" fn main_lean(count: c_int, arguments: *const *const c_char
 /// # Safety
 /// As for [`main`].
 #[inline(always)]
-unsafe fn run(
-    count: c_int,
-    arguments: *const *const c_char,
-    load: unsafe fn(*const Image, Limits) -> Outcome<Loaded>,
-) -> c_int {
+unsafe fn run(count: c_int, arguments: *const *const c_char, extras: Extras) -> c_int {
     ignore_closed_pipes();
     let limits = match limits_from_environment() {
         Ok(limits) => limits,
@@ -56,7 +61,7 @@ unsafe fn run(
     };
     // SAFETY: the compiler links this object only with one that defines the symbol as its image, and only
     // the runtime uses the machine.
-    let mut program = match unsafe { load((&raw const lisp60_image).cast(), limits) } {
+    let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits, extras) } {
         Ok(loaded) => std::mem::ManuallyDrop::new(loaded),
         Err(fault) => {
             return refuse(

@@ -158,7 +158,9 @@ fn streams_arguments_and_the_seed_are_fresh() {
     let folder = Folder::with(&[("p.lisp", program)]);
     folder.lisp60(&["build", "--snapshot", "p.lisp", "--main", "main"]).env("LISP60_SEED", "1").feed("A B").ok();
 
-    let run = |seed: &str| start(&folder).arg("x").env("LISP60_SEED", seed).feed("C").fails(1, &["not open for reading"]).stdout;
+    let run = |seed: &str| {
+        start(&folder).arg("x").env("LISP60_SEED", seed).feed("C").fails(1, &["not open for reading"]).stdout
+    };
     assert!(run("1").starts_with("((A NIL T) C (x))\n"), "{}", run("1"));
     assert_eq!(run("2"), run("2"));
     assert_ne!(run("1"), run("2"));

@@ -33,8 +33,8 @@ pub struct Linking<'a> {
 pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
     let kind = match linking.dialect {
         _ if linking.names_runtime => Object::Named,
-        _ if linking.is_snapshot => Object::Whole,
-        Dialect::Ibm => Object::Whole,
+        _ if linking.is_snapshot => Object::Snapshot,
+        Dialect::Ibm => Object::Ibm,
         Dialect::Manual | Dialect::Paper | Dialect::Linear => Object::Lean,
     };
     let carried = carried::runtime(kind, linking.cross)?;

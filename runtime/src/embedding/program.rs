@@ -1,7 +1,7 @@
 //! A compiled program that is linked into the host, and the macros that bring it into a crate.
 
 use super::{Error, Lisp, Settings, Word};
-use crate::image::Image;
+use crate::image::{Extras, Image};
 use crate::machine::run_item;
 
 /// The image of a compiled program in this process.
@@ -21,7 +21,8 @@ impl Linked {
     pub fn load(self, settings: Settings) -> Result<Lisp, Error> {
         let limits = settings.limits()?;
         // SAFETY: the promise made to `at`; and the machine stays inside a `Lisp`.
-        let loaded = unsafe { Image::load(self.0, limits) }.map_err(|fault| Error::from_fault(fault, None))?;
+        let loaded =
+            unsafe { Image::load(self.0, limits, Extras::ALL) }.map_err(|fault| Error::from_fault(fault, None))?;
         let lisp = settings.apply(Lisp::owning(loaded.machine, Some(self)))?;
         lisp.run(|machine| {
             for mut item in loaded.items {

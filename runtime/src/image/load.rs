@@ -23,33 +23,29 @@ pub struct Loaded {
 /// What reads the state at the end of a snapshot.
 type ReadState = fn(&mut Machine, &mut Reader) -> Outcome<()>;
 
+/// The parts of the runtime that only some programs need. The linker leaves out any that its `main` does not name.
+#[derive(Clone, Copy)]
+pub struct Extras {
+    ibm: Option<&'static ibm::Entries>,
+    read_state: Option<ReadState>,
+}
+
+impl Extras {
+    /// For a program that is neither a snapshot nor of the `1962` dialect.
+    pub const NONE: Extras = Extras { ibm: None, read_state: None };
+    /// For one of that dialect.
+    pub const IBM: Extras = Extras { ibm: Some(&ibm::ENTRIES), ..Extras::NONE };
+    /// For any program.
+    pub const ALL: Extras = Extras { read_state: Some(Machine::read_state), ..Extras::IBM };
+}
+
 impl Image {
     /// Loads a program, unless it was compiled for another runtime.
     ///
     /// # Safety
     /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
     /// The machine must be used as [`Machine::new`] requires.
-    pub unsafe fn load(image: *const Image, limits: Limits) -> Outcome<Loaded> {
-        // SAFETY: the caller's promise.
-        unsafe { Image::load_with(image, limits, Some(&ibm::ENTRIES), Some(Machine::read_state)) }
-    }
-
-    /// The same for a program that is neither a snapshot nor of the `1962` dialect. An executable that calls only this
-    /// holds none of the code for those.
-    ///
-    /// # Safety
-    /// As for [`Image::load`].
-    pub unsafe fn load_lean(image: *const Image, limits: Limits) -> Outcome<Loaded> {
-        // SAFETY: the caller's promise.
-        unsafe { Image::load_with(image, limits, None, None) }
-    }
-
-    unsafe fn load_with(
-        image: *const Image,
-        limits: Limits,
-        ibm: Option<&'static ibm::Entries>,
-        read_state: Option<ReadState>,
-    ) -> Outcome<Loaded> {
+    pub unsafe fn load(image: *const Image, limits: Limits, Extras { ibm, read_state }: Extras) -> Outcome<Loaded> {
         // SAFETY: every version of the format starts with these three words.
         let header = unsafe { &*image };
         if header.fingerprint != fingerprint() {

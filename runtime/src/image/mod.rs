@@ -11,7 +11,7 @@
 mod load;
 mod write;
 
-pub use load::Loaded;
+pub use load::{Extras, Loaded};
 pub use write::{Contents, write_image};
 
 use crate::machine::native::offset;

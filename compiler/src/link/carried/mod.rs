@@ -23,7 +23,8 @@ pub fn runtime(object: Object, cross: Option<&Cross>) -> Result<Cow<'static, [u8
     Ok(match (cross, object) {
         (Some(cross), _) => Cow::Owned(cross.runtime(object)?),
         (None, Object::Lean) => Cow::Borrowed(built!("main.o")),
-        (None, Object::Whole) => Cow::Borrowed(built!("whole.o")),
+        (None, Object::Ibm) => Cow::Borrowed(built!("1962.o")),
+        (None, Object::Snapshot) => Cow::Borrowed(built!("snapshot.o")),
         (None, Object::Named) => Cow::Borrowed(built!("named.o")),
         (None, Object::Interface) => Cow::Borrowed(built!("interface.o")),
     })

@@ -21,8 +21,10 @@ pub type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 pub enum Object {
     /// For most executables. It leaves out the `1962` dialect, and what only a snapshot needs.
     Lean,
-    /// For executables that need either of those.
-    Whole,
+    /// For executables of the `1962` dialect.
+    Ibm,
+    /// For snapshots of any dialect.
+    Snapshot,
     /// For executables of any dialect that `gdb` or `perf` will look into.
     Named,
     /// For static libraries, with the C interface in place of `main`.
@@ -30,12 +32,13 @@ pub enum Object {
 }
 
 impl Object {
-    pub const ALL: [Object; 4] = [Object::Lean, Object::Whole, Object::Named, Object::Interface];
+    pub const ALL: [Object; 5] = [Object::Lean, Object::Ibm, Object::Snapshot, Object::Named, Object::Interface];
 
     pub fn file(self) -> &'static str {
         match self {
             Object::Lean => "main.o",
-            Object::Whole => "whole.o",
+            Object::Ibm => "1962.o",
+            Object::Snapshot => "snapshot.o",
             Object::Named => "named.o",
             Object::Interface => "interface.o",
         }
@@ -44,14 +47,13 @@ impl Object {
     /// Whether it does without the runtime's own symbols and the tables for unwinding. Panics abort, so only a
     /// debugger or a host needs those.
     pub fn is_stripped(self) -> bool {
-        matches!(self, Object::Lean | Object::Whole)
+        matches!(self, Object::Lean | Object::Ibm | Object::Snapshot)
     }
 
     /// The functions of `carried/` that it exports. It holds what they reach.
     pub fn roots(self) -> Vec<&'static str> {
         match self {
-            Object::Lean => vec![LEAN_MAIN],
-            Object::Whole | Object::Named => vec!["main"],
+            Object::Lean | Object::Ibm | Object::Snapshot | Object::Named => vec![self.other_main().unwrap_or("main")],
             Object::Interface => {
                 let lines = include_str!("../../../carried/lisp60.h").lines();
                 let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
@@ -59,10 +61,16 @@ impl Object {
             }
         }
     }
-}
 
-/// The function that [`Object::Lean`] exports as `main`.
-const LEAN_MAIN: &str = "main_lean";
+    /// The function that it exports as `main`, if that has another name.
+    fn other_main(self) -> Option<&'static str> {
+        match self {
+            Object::Lean => Some("main_lean"),
+            Object::Ibm => Some("main_1962"),
+            Object::Snapshot | Object::Named | Object::Interface => None,
+        }
+    }
+}
 
 /// The compilers that serve the runtime's target.
 pub struct Compilers {
@@ -151,7 +159,7 @@ impl Tools {
         let mut strip = self.command(&self.objcopy);
         strip.args(["--wildcard", "--discard-locals", "--strip-unneeded-symbol=GCC_except_table*"]);
         strip.args(is_stripped.then_some("--strip-unneeded"));
-        strip.args((object == Object::Lean).then(|| format!("--redefine-sym={LEAN_MAIN}=main")));
+        strip.args(object.other_main().map(|name| format!("--redefine-sym={name}=main")));
         run(strip.arg(path)).map(drop)
     }
 
