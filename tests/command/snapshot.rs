@@ -231,6 +231,25 @@ fn a_deck_of_1962_keeps_its_last_packet_and_its_cards() {
 }
 
 #[test]
+fn code_of_1962_outlasts_a_change_to_the_data_of_a_function_inside_it() {
+    let program = "
+(DEFUN MAIN ()
+  (PROG (CELL N)
+        (SETQ CELL (FUNCTION (LAMBDA () '(0))))
+        (RPLACA (CELL) 100000)
+        (SETQ N (CAR (CELL)))
+   NEXT (COND ((ZEROP N) (RETURN (PRINT (CELL)))))
+        (SETQ N ((LAMBDA (M) (SUB1 M)) N))
+        (GO NEXT)))";
+    let ran = start(&snapshot(program, &["--dialect", "1962"])).env("LISP60_GC_STATS", "1").run();
+    assert_eq!(ran.stdout, "(100000)\n");
+
+    // The interpreter would bind M at each turn.
+    let cells = ran.stderr.split(" cells").next().and_then(|before| before.rsplit(' ').next()?.parse::<u32>().ok());
+    assert!(cells.is_some_and(|cells| cells < 1000), "{ran:?}");
+}
+
+#[test]
 fn a_snapshot_can_be_a_library_for_c() {
     let host = r#"
 #include <stdio.h>

@@ -20,7 +20,11 @@ impl Parser<'_> {
                 self.findings.escaping.extend(is_function_expression(datum).then_some(datum));
                 datum.expression(self)
             }
-            (Special::Function, &[function]) => self.funarg(function),
+            (Special::Function, &[function]) => {
+                // To this code it is only a list. Its own version knows which of its pairs are quoted, and may change.
+                self.findings.data.extend(function.is_pair().then_some(operands));
+                self.funarg(function)
+            }
             (Special::Lambda | Special::Label, _) => self.funarg(self.form),
 
             (Special::Cond, clauses) if clauses.iter().all(|one| one.is_pair() && one.proper_list().is_some()) => {
