@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Fault;
-use crate::io::read::{self, Atom, Builder, Characters, ReadError, Spelling, Text};
+use crate::io::read::{self, Atom, Builder, Characters, Spelling, Text};
 use crate::language::Dialect;
 use crate::storage::{Outcome, Store, Value};
 
@@ -97,35 +97,62 @@ fn linear_string(store: &mut Store, text: &str) -> Outcome {
     })
 }
 
+/// Any source of characters, with the one that was last peeked at. A copy of the reader for each kind of source would
+/// add much to an executable.
+struct AnySource<'a> {
+    source: &'a mut dyn Characters,
+    next: Option<char>,
+}
+
+impl Characters for AnySource<'_> {
+    #[inline]
+    fn peek(&mut self) -> Option<char> {
+        if self.next.is_none() {
+            self.next = self.source.peek();
+        }
+        self.next
+    }
+
+    fn peek_second(&mut self) -> Option<char> {
+        self.source.peek_second()
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        self.next = None;
+        self.source.advance();
+    }
+
+    fn position(&self) -> usize {
+        self.source.position()
+    }
+}
+
 /// The next datum of `input` and the count of its pairs, or `None` at the end.
-pub fn read_from(
-    store: &mut Store,
-    input: &mut impl Characters,
-    spelling: Spelling,
-) -> Outcome<Option<(Value, usize)>> {
-    let dialect = store.dialect;
-    build(store, false, |cells| match dialect {
-        Dialect::Linear => read::read(input, dialect, cells),
-        _ => read::read_spelled(input, spelling, cells),
-    })
+pub fn read_from(store: &mut Store, input: &mut dyn Characters, spelling: Spelling) -> Outcome<Option<(Value, usize)>> {
+    build(store, input, spelling, false)
 }
 
 /// The first datum of `text`, which is library code.
 pub fn read_library(store: &mut Store, text: &str) -> Outcome {
-    let read = build(store, true, |cells| {
-        read::read_spelled(&mut Text::new(text), Spelling::of_code(Dialect::Manual), cells)
-    })?;
+    let read = build(store, &mut Text::new(text), Spelling::of_code(Dialect::Manual), true)?;
     Ok(read.map_or(Value::NIL, |(value, _)| value))
 }
 
+#[inline(never)]
 fn build(
     store: &mut Store,
+    source: &mut dyn Characters,
+    spelling: Spelling,
     is_library: bool,
-    read: impl FnOnce(&mut Cells) -> Result<bool, ReadError>,
 ) -> Outcome<Option<(Value, usize)>> {
+    let (dialect, mut input) = (store.dialect, AnySource { source, next: None });
     let mark = store.push_down_list.mark();
     let mut cells = Cells { store, is_library, pairs: 0, built: Ok(()) };
-    let found = read(&mut cells);
+    let found = match dialect {
+        Dialect::Linear if !is_library => read::read(&mut input, dialect, &mut cells),
+        _ => read::read_spelled(&mut input, spelling, &mut cells),
+    };
     let Cells { pairs, built, .. } = cells;
     let value = store.push_down_list.since(mark).first().copied();
     store.push_down_list.unsave(mark);

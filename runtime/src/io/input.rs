@@ -87,6 +87,12 @@ impl Input {
         &self.ready[self.at..]
     }
 
+    /// The next character, if it is ready and needs no decoding.
+    #[inline]
+    fn next_if_ascii(&self) -> Option<char> {
+        self.ready.as_bytes().get(self.at).filter(|byte| byte.is_ascii()).map(|&byte| char::from(byte))
+    }
+
     /// Passes the next `length` bytes, and gives them without a line break at their end.
     #[inline]
     fn pass_line(&mut self, length: usize) -> &str {
@@ -149,6 +155,10 @@ impl Input {
         if self.follows_datum {
             self.pass_blank(store, output)?;
         }
+        if let Some(next) = self.next_if_ascii() {
+            self.at += 1;
+            return Ok(Some(next));
+        }
         if self.unpassed().is_empty() {
             self.reading(store, output, |_, stream| stream.peek())?;
         }
@@ -185,7 +195,7 @@ impl Stream<'_> {
         Ok(self.input.unpassed().len())
     }
 
-    #[inline]
+    #[inline(never)]
     fn look(&mut self, ahead: usize) -> Option<char> {
         loop {
             let found = self.input.unpassed().chars().nth(ahead);
@@ -215,7 +225,7 @@ impl Stream<'_> {
 impl Characters for Stream<'_> {
     #[inline]
     fn peek(&mut self) -> Option<char> {
-        self.look(0)
+        self.input.next_if_ascii().or_else(|| self.look(0))
     }
 
     #[inline]
@@ -225,7 +235,8 @@ impl Characters for Stream<'_> {
 
     #[inline]
     fn advance(&mut self) {
-        let length = self.input.unpassed().chars().next().map_or(0, char::len_utf8);
+        let next = self.input.next_if_ascii().or_else(|| self.input.unpassed().chars().next());
+        let length = next.map_or(0, char::len_utf8);
         self.position += length;
         self.input.at += length;
     }
