@@ -75,6 +75,15 @@ fn slow_code() {
 
     let report = |text: &str| folder.lisp60(&["check", "--slow", "-e", text]).run().ok();
     assert!(report(&format!("(DEFUN LONG (X) {})", "(PRINT X) ".repeat(2000))).contains("LONG is too large"));
+    for (text, note) in [
+        ("(DEFUN USE (FN L) (APPLY FN L NIL))", "this APPLY finds its function at run time"),
+        ("(DEFUN USE (X) (FUNCALL (LIST 'LAMBDA NIL X)))", "a function that is put together is interpreted"),
+        ("(DEFUN USE (FN L) (FN L)) (USE 'REVERSE NIL)", "REVERSE is interpreted if it is called through this name"),
+        ("(DEFUN USE (FN L) (FN 'CAR L)) (USE #'MAPCAR NIL)", "MAPCAR is interpreted if it is called through"),
+        ("(DEFUN USE () (LABEL ME (LAMBDA (&REST ALL) ALL)))", "it is a LABEL with &OPTIONAL or &REST"),
+    ] {
+        assert!(report(text).contains(note), "{text}");
+    }
     let fast = "(DEFUN BUMP () (SETQ N (ADD1 N))) (DEFUN EACH (L N) (MAPCAR L '(LAMBDA (X) (BUMP))))";
     assert_eq!(report(fast), "nothing is interpreted or looked up by name\n");
 }

@@ -88,6 +88,7 @@ impl Translator<'_, '_> {
                 let words = [start, self.values(operands)].concat();
                 return Some(self.fill(&words, tag::CLOSURE));
             }
+            Op::Vector => return Some(self.vector(operands)),
             Op::Count(pairs) => {
                 let machine = self.code.machine();
                 let count = self.code.load(machine, offset::CONS_COUNT);
@@ -167,6 +168,22 @@ impl Translator<'_, '_> {
         self.code.store_all(reserved, start, words);
         self.filled += (words.len() * WORD as usize).next_multiple_of(CELL) as i32;
         self.code.add(reserved, start + tag as i32)
+    }
+
+    /// Fills the next reserved cells with a vector, as the runtime's `vector.rs` lays one out. It has one word of cards.
+    fn vector(&mut self, elements: &[Operand]) -> Value {
+        let (head, leading) = vector::head(elements.len());
+        let (reserved, start) = (self.code.use_var(self.reserved), self.filled);
+        let (address, first) = (self.code.add(reserved, start), self.code.add(reserved, start + leading as i32 * WORD));
+        let shifted = self.code.ins().ishl_imm_u(address, i64::from(tag::SYMBOL_BITS - CELL.ilog2()));
+        let itself = self.code.add(shifted, tag::VECTOR as i64);
+
+        let (cards, length) = (u64::from_ne_bytes([vector::DIRTY; 8]), (elements.len() as u64) << tag::INTEGER_BITS);
+        let before = vec![self.code.word(head), first, self.code.word(cards), self.code.word(length), itself];
+        assert_eq!(before.len(), leading);
+        let words = [before, self.values(elements)].concat();
+        self.fill(&words, 0);
+        itself
     }
 
     /// Takes `cells` from free storage. If that needs a collection, the `roots` wait in their `slots` of the frame.

@@ -19,6 +19,8 @@ impl Translator<'_, '_> {
         let text = self.value(operands[0]);
         let byte = match operation {
             Ascii::Code => return self.code_of(text),
+            Ascii::Length => return self.length_of(text),
+            Ascii::OfCode => self.code.ins().ishl_imm_u(text, i64::from(tag::SYMBOL_BITS - tag::INTEGER_BITS)),
             Ascii::OfLong => {
                 let index = self.value(operands[1]);
                 let offset = self.code.ins().ushr_imm_u(index, i64::from(tag::INTEGER_BITS));
@@ -37,6 +39,18 @@ impl Translator<'_, '_> {
             }
         };
         self.code.add(byte, tag::SHORT_TEXT as i64)
+    }
+
+    /// No byte of a short text is 0, and nor is its tag, so its length follows from its highest bit.
+    fn length_of(&mut self, text: Value) -> Value {
+        let zeros = self.code.ins().clz(text);
+        let highest = self.code.ins().bxor_imm_u(zeros, 63);
+        let bytes = self.code.ins().ushr_imm_u(highest, i64::from(u8::BITS.ilog2()));
+        let length = self.code.ins().ishl_imm_u(bytes, i64::from(tag::INTEGER_BITS));
+
+        let (mask, nil) = (self.code.word(NOT_ASCII), self.code.word(runtime::Value::NIL.bits()));
+        let others = self.code.ins().band(text, mask);
+        self.code.ins().select(others, nil, length)
     }
 
     fn code_of(&mut self, text: Value) -> Value {

@@ -1,7 +1,7 @@
 //! What instructions do and what branches test.
 
 pub use lisp60_runtime::internal::{Arithmetic, Comparison};
-use lisp60_runtime::internal::{Header, Routine, Value};
+use lisp60_runtime::internal::{Header, Routine, Value, vector};
 
 use super::{FunctionRef, Kinds, Operand};
 
@@ -37,6 +37,10 @@ pub enum Ascii {
     OfLong,
     /// The code of a short text that is one character, or else `NIL`.
     Code,
+    /// The character of a code from 1 to 127.
+    OfCode,
+    /// The length of a short text that is all ASCII, or else `NIL`.
+    Length,
 }
 
 /// A small integer that is not negative has at most this many bits.
@@ -118,6 +122,8 @@ pub enum Op {
     Remember,
     Cons,
     Closure(Closure),
+    /// A new vector of the operands.
+    Vector,
     /// Tags a float. If that collects, the other operands are first put in these slots of the frame.
     Box {
         slots: Vec<u32>,
@@ -185,6 +191,7 @@ impl Op {
                 | Ascii(_)
                 | Cons
                 | Closure(_)
+                | Vector
                 | Box { .. }
                 | Capture(_)
                 | Global(_)
@@ -208,6 +215,7 @@ impl Op {
             Op::Cons => 1,
             &Op::Words { bits, .. } => u32::from(bits > SMALL_BITS),
             Op::Closure(closure) => closure.header(operands.len()).cells() as u32,
+            Op::Vector => (vector::head(operands.len()).1 + operands.len()).div_ceil(2) as u32,
             _ => 0,
         }
     }
@@ -216,7 +224,7 @@ impl Op {
         match self {
             Op::Move | Op::Keep => 0,
             Op::Cons | Op::Remember | Op::Enclose(_) | Op::Arithmetic(..) => 2,
-            Op::Call(_) | Op::Closure(_) | Op::Words { .. } => 4,
+            Op::Call(_) | Op::Closure(_) | Op::Vector | Op::Words { .. } => 4,
             _ => 1,
         }
     }

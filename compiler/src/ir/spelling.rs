@@ -19,6 +19,7 @@ macro_rules! spellings {
             (Op::Touch) ["touch " _]
             (Op::Remember) ["remember " _]
             (Op::Cons) ["cons " _]
+            (Op::Vector) ["vector(" _ ")"]
             (Op::Closure(Closure { entry, body, arity, named: false })) ["closure " entry " for " body "(" _ ") takes " arity]
             (Op::Closure(Closure { entry, body, arity, named: true })) ["named_closure " entry " for " body "(" _ ") takes " arity]
             (Op::Box { slots }) ["box(" _ ") slots [" slots "]"]

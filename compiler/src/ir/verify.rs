@@ -72,10 +72,12 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
         let (count, to) = (instruction.operands.len(), instruction.to.map(|to| function.class(to)));
         let (takes, result) = match &instruction.op {
             Op::Move if to == Some(Float) => (Floats(1, 0), to),
-            Op::Move | Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code) => (Values(1), Some(Value)),
+            Op::Move | Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code | Ascii::OfCode | Ascii::Length) => {
+                (Values(1), Some(Value))
+            }
             Op::Store(_) | Op::Remember | Op::Touch => (Values(2), None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) | Op::Element(_) | Op::Ascii(_) => (Values(2), Some(Value)),
-            Op::Closure(_) | Op::Enclose(_) | Op::Words { .. } => (Values(count), Some(Value)),
+            Op::Closure(_) | Op::Vector | Op::Enclose(_) | Op::Words { .. } => (Values(count), Some(Value)),
             Op::Box { slots } => (Floats(1, slots.len()), Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) => (Values(3), None),
             Op::Push => (Values(count), None),

@@ -1,6 +1,8 @@
 //! Calls: direct, guarded, by name, and of values.
 
-use lisp60_runtime::internal::{CallSite, Frame, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Symbol, Value};
+use lisp60_runtime::internal::{
+    Builtin, CallSite, Frame, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Symbol, Value,
+};
 
 use super::{Emitter, Want};
 use crate::ir::{BlockId, Callee, Exit, Field, Instruction, Kinds, Op, Operand, Test};
@@ -8,6 +10,9 @@ use crate::resolve::tree::{self, ArgumentUse, Expression, LambdaId, Meaning, Rol
 
 /// `APPLY` leaves a longer list to the runtime.
 const LONGEST_SPREAD: usize = 4;
+
+/// What a name means, with the fewest and the most arguments that it takes.
+type Known = (Meaning, (usize, usize));
 
 fn is_funcall(primitive: usize) -> bool {
     PRIMITIVES[primitive].intrinsic == Some(Intrinsic::Call)
@@ -82,6 +87,7 @@ impl<'a> Emitter<'a, '_> {
     }
 
     pub(super) fn call_form(&mut self, callee: &'a tree::Callee, arguments: &'a [Expression], want: Want) {
+        let enclosing = &self.shared.tree.lambdas[self.lambda];
         let function = match *callee {
             tree::Callee::Name(meaning) if self.negates(meaning) => {
                 return self
@@ -98,6 +104,14 @@ impl<'a> Emitter<'a, '_> {
                 )) = PRIMITIVES[index].intrinsic =>
             {
                 return self.exit_point(service, index, arguments, want);
+            }
+
+            // The variadic closure of a name is given its arguments as the definition takes them.
+            tree::Callee::Name(Meaning { target: Target::Defined(lambda), .. })
+                if matches!(enclosing.role, Role::Named(_)) && !enclosing.arity.is_fixed() =>
+            {
+                let arguments = self.values(arguments);
+                return self.call_padded(lambda, &arguments, want);
             }
             tree::Callee::Name(meaning) => {
                 self.check_name(meaning, want);
@@ -158,7 +172,7 @@ impl<'a> Emitter<'a, '_> {
         self.call(Callee::Closure, &operands, want);
     }
 
-    /// `APPLY`. Each length of a short list has a call of its own.
+    /// `APPLY` with no a-list.
     fn apply(&mut self, function: &'a Expression, list: &'a Expression, want: Want) {
         let (known, closure, list) = (self.meaning_of(function), self.value(function), self.value(list));
         let by_runtime = self.function.block();
@@ -166,7 +180,23 @@ impl<'a> Emitter<'a, '_> {
         if !matches!(function.kind, tree::Kind::Closure(_)) {
             self.require(Test::HasCode, &[closure], by_runtime);
         }
+        self.spread(closure, known, list, by_runtime, want);
+    }
 
+    /// `APPLY` with an a-list, which is called by `name`. A compiled closure has no use for one, and most are `NIL`.
+    fn apply_with_alist(&mut self, name: Value, arguments @ [closure, list, alist]: [Operand; 3], want: Want) {
+        let by_name = self.function.block();
+        self.aside(by_name, |emitter| emitter.call_by_name(name, &arguments, want));
+        self.require(Test::Is(Kinds::NIL), &[alist], by_name);
+        self.require(Test::Is(Kinds::CLOSURE), &[closure], by_name);
+        self.require(Test::HasCode, &[closure], by_name);
+        self.require(Test::Stamp(name, Symbol::UNDEFINED), &[], by_name);
+        self.spread(closure, None, list, by_name, want);
+    }
+
+    /// Calls the compiled `closure`, or what it is `known` to call, with the elements of `list`. Each length of a short
+    /// list has a call of its own.
+    fn spread(&mut self, closure: Operand, known: Option<Known>, list: Operand, by_runtime: BlockId, want: Want) {
         let (mut operands, mut rest) = (vec![closure], list);
         for count in 0..=LONGEST_SPREAD {
             let longer = self.expect(Test::Is(Kinds::NIL), &[rest], true);
@@ -187,7 +217,7 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// What `function` calls and how many arguments that takes, if it is the closure of a name that cannot change.
-    fn meaning_of(&self, function: &Expression) -> Option<(Meaning, (usize, usize))> {
+    fn meaning_of(&self, function: &Expression) -> Option<Known> {
         let (lambdas, &tree::Kind::Closure(lambda)) = (&self.shared.tree.lambdas, &function.kind) else { return None };
         let (Role::Named(_), &tree::Kind::Call(tree::Callee::Name(meaning), _)) =
             (lambdas[lambda].role, &lambdas[lambda].body().kind)
@@ -326,6 +356,13 @@ impl<'a> Emitter<'a, '_> {
         }
 
         match meaning.target {
+            Target::ByName
+                if let (Builtin::Primitive(index), Ok(three)) =
+                    (self.shared.store.builtin(meaning.name), arguments.try_into())
+                    && PRIMITIVES[index].intrinsic == Some(Intrinsic::Serves(Service::Apply)) =>
+            {
+                self.apply_with_alist(meaning.name, three, want)
+            }
             Target::ByName | Target::Array(_) => by_name(self),
             Target::Primitive(index) if meaning.guard.is_some() && is_funcall(index) => {
                 let function = self.callable(arguments[0], Value::NIL);

@@ -1,7 +1,7 @@
 //! Open code for `EQUAL`. Most atoms are settled in line, and lists by a function that is made once.
 //! The primitive is left with other numbers, and with paths so long that they may be circles.
 
-use lisp60_runtime::internal::{Routine, Value};
+use lisp60_runtime::internal::{PRIMITIVES, Routine, Value};
 
 use super::{Emitter, Want};
 use crate::ir::{
@@ -17,10 +17,10 @@ impl Emitter<'_, '_> {
     /// `index` is that of the primitive.
     pub(super) fn equal(&mut self, index: usize, left: Operand, right: Operand, [yes, no]: [BlockId; 2]) {
         let (left, right) = if left.constant().is_some() { (right, left) } else { (left, right) };
+        let numerically = Test::Compare(Comparison::Equal, Generic { primitive: index as u16, arity: 2 });
         if right.constant().is_some_and(|constant| constant.as_float().is_some()) {
             let other = self.expect(Test::Is(Kinds::NUMBER), &[left], true);
-            let generic = Generic { primitive: index as u16, arity: 2 };
-            self.branch(Test::Compare(Comparison::Equal, generic), &[left, right], [yes, no]);
+            self.branch(numerically, &[left, right], [yes, no]);
             self.block = other;
             return self.jump(no);
         }
@@ -37,6 +37,14 @@ impl Emitter<'_, '_> {
         self.jump(no);
 
         self.aside(unsure, |emitter| {
+            // `=` is written for numbers, so there it is worth the code to compare floats in line.
+            if PRIMITIVES[index].name == "=" {
+                let others = emitter.function.block();
+                emitter.require(Test::Is(Kinds::FLOAT), &[left], others);
+                emitter.require(Test::Is(Kinds::FLOAT), &[right], others);
+                emitter.branch(numerically, &[left, right], [yes, no]);
+                emitter.block = others;
+            }
             let truth = emitter.compute(Op::Call(Callee::Runtime(Routine::Primitive(index as u16))), &[left, right]);
             emitter.branch(Test::Eq, &[truth, Value::T.into()], [yes, no]);
         });
@@ -55,7 +63,7 @@ impl Emitter<'_, '_> {
             (small, Test::Is(Kinds::SMALL), vec![right], [no, mixed]),
             (mixed, Test::Is(Kinds::FLOAT), vec![right], [unsure, no]),
             (other, Test::Is(Kinds::SYMBOL), vec![right], [no, rarer]),
-            (rarer, Test::Is(Kinds::TEXT), vec![left], [no, unsure]),
+            (rarer, Test::Is(Kinds::NUMBER), vec![left], [unsure, no]),
         ];
         for (block, test, operands, targets) in steps {
             self.block = block;

@@ -85,7 +85,7 @@ impl Forms {
             })
             .collect();
 
-        let built = store.without_stress(|store| self.build_pairs(store, uses.iter().map(|&(_, form)| form)))?;
+        let built = Store::without_stress(store, |store| self.build_pairs(store, uses.iter().map(|&(_, form)| form)))?;
         uses.into_iter().for_each(|(operand, form)| *operand = value_of(store, &built, form).into());
         Ok(())
     }

@@ -11,6 +11,8 @@ use crate::resolve::tree::{self, Expression, Kind, Meaning, Target};
 
 /// A longer call of `LIST` goes to the runtime.
 const LONGEST_LIST: usize = 64;
+/// And of `VECTOR`.
+const LONGEST_VECTOR: usize = 24;
 /// So does a longer shift, which no small integer but 0 survives.
 pub(super) const LONGEST_SHIFT: i64 = 60;
 
@@ -57,7 +59,7 @@ impl Emitter<'_, '_> {
             (Intrinsic::Unequal, [_, _]) => return self.unequal(index, arguments, want),
             (Intrinsic::Parity(bit), _) => return self.parity(index, bit, arguments, want),
             (Intrinsic::Eql, _) => return self.eql(index, arguments, want),
-            (Intrinsic::Is(class), _) => return self.classify(index, class, arguments[0], want),
+            (Intrinsic::Is(class), _) => return self.classify(class, arguments[0], want),
             (Intrinsic::CompareWith(how, constant), _) => {
                 let operands = [arguments[0], Operand::small(constant.into())];
                 return self.test(Test::Compare(how, generic(1)), &operands, want);
@@ -76,7 +78,11 @@ impl Emitter<'_, '_> {
             (Intrinsic::SetElement, _) => return self.element(index, arguments, true, want),
             (Intrinsic::Character, _) => return self.character(index, arguments, want),
             (Intrinsic::Code, _) => return self.character_code(index, arguments, want),
+            (Intrinsic::OfCode, _) => return self.character_of_code(index, arguments, want),
             (Intrinsic::Size, _) => return self.size(index, arguments, want),
+            (Intrinsic::Vector, _) if (1..=LONGEST_VECTOR).contains(&arguments.len()) => {
+                self.compute(Op::Vector, arguments)
+            }
 
             // Pairs.
             (Intrinsic::Car, _) => self.part(Field::Car, arguments[0]),
@@ -122,6 +128,7 @@ impl Emitter<'_, '_> {
             (
                 Intrinsic::Compare(_)
                 | Intrinsic::List
+                | Intrinsic::Vector
                 | Intrinsic::Fold(_)
                 | Intrinsic::Shift
                 | Intrinsic::Unequal
@@ -141,18 +148,22 @@ impl Emitter<'_, '_> {
     }
 
     /// Whether `value` is of `class`.
-    fn classify(&mut self, index: usize, class: Class, value: Operand, want: Want) {
+    fn classify(&mut self, class: Class, value: Operand, want: Want) {
         let (kinds, or_else) = match class {
             Class::Pair => (Kinds::PAIR, None),
             Class::List => (Kinds::PAIR, Some(Kinds::NIL)),
             Class::Symbol => (Kinds::SYMBOL, None),
             Class::Text => (Kinds::TEXT, None),
+            Class::Closure => (Kinds::CLOSURE, None),
+            Class::Sequence => (Kinds::VECTOR, Some(Kinds::TEXT)),
             Class::Unwatched => return self.is_unwatched(value, want),
             Class::Indicator => return self.test(Test::SystemIndicator, &[value], want),
             Class::Integer => {
-                let other = self.by_primitive(index, &[value], want);
-                self.require(Test::Is(Kinds::SMALL), &[value], other);
-                return self.give(Value::T.into(), want);
+                return self.predicate(want, |emitter, [yes, no]| {
+                    emitter.block = emitter.unless(Test::Is(Kinds::SMALL), value, yes);
+                    emitter.require(Test::Is(Kinds::NUMBER), &[value], no);
+                    emitter.branch(Test::Is(Kinds::FLOAT), &[value], [no, yes]);
+                });
             }
         };
         self.predicate(want, |emitter, [yes, no]| {

@@ -3,10 +3,11 @@
 use lisp60_runtime::internal::{Array, Intrinsic, OPEN_RANKS, Primitive, Routine, Value};
 
 use super::{Emitter, Want};
-use crate::ir::{Ascii, BlockId, Exit, Field, Kinds, Op, Operand, Test};
+use crate::ir::{Ascii, BlockId, Comparison, Exit, Field, Kinds, Op, Operand, Test};
 
 /// The most characters of a short text.
 const SHORT_TEXT: i64 = 7;
+const ASCII_CODES: i64 = 128;
 /// The most operands that a failure can show.
 const MOST_SHOWN: usize = 3;
 
@@ -93,6 +94,15 @@ impl Emitter<'_, '_> {
         self.give(code, want);
     }
 
+    pub(super) fn character_of_code(&mut self, index: usize, arguments: &[Operand], want: Want) {
+        let other = self.by_primitive(index, arguments, want);
+        self.require_below(arguments[0], Operand::small(ASCII_CODES), other);
+        // The character 0 is no short text.
+        self.require(Test::Small(Comparison::Greater), &[arguments[0], Operand::small(0)], other);
+        let character = self.compute(Op::Ascii(Ascii::OfCode), arguments);
+        self.give(character, want);
+    }
+
     /// The `LENGTH` of an atom.
     pub(super) fn size(&mut self, index: usize, arguments: &[Operand], want: Want) {
         if !self.shared.rules.has_sequences {
@@ -103,9 +113,15 @@ impl Emitter<'_, '_> {
 
         self.block = not_nil;
         let other = self.by_primitive(index, arguments, want);
-        self.require(Test::Is(Kinds::COUNTED), arguments, other);
+        let uncounted = self.expect(Test::Is(Kinds::COUNTED), arguments, true);
         let first = self.compute(Op::Load(Field::Elements), arguments);
         let length = self.compute(Op::Load(Field::Length), &[first]);
+        self.give(length, want);
+
+        self.block = uncounted;
+        self.require(Test::Is(Kinds::SHORT_TEXT), arguments, other);
+        let length = self.compute(Op::Ascii(Ascii::Length), arguments);
+        self.require(Test::Is(Kinds::SMALL), &[length], other);
         self.give(length, want);
     }
 }

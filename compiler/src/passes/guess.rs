@@ -138,7 +138,7 @@ impl Graph {
                     Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::Global(_) | Op::ValueCell(_) => {
                         self.loaded.push(to)
                     }
-                    Op::Small(_) | Op::Ascii(Ascii::Code) | Op::Words { bits: ..=SMALL_BITS, .. } => {}
+                    Op::Small(_) | Op::Ascii(Ascii::Code | Ascii::Length) | Op::Words { bits: ..=SMALL_BITS, .. } => {}
                     Op::Words { .. } => self.bits[to] |= OTHER,
                     Op::Call(callee) => self.call(module, callee, &operands, to),
                     Op::Arithmetic(operation, _) => {

@@ -14,7 +14,7 @@ mod traps;
 
 use lisp60_runtime::internal::{
     Action, Assumed, Builtin, Declaration, Definition, Dialect, Fault, Item, Library, Limits, Machine, Outcome,
-    PRIMITIVES, Primitive, Special, UNGUARDED, Value, closest,
+    PRIMITIVES, Primitive, Special, Store, UNGUARDED, Value, closest,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -62,6 +62,12 @@ pub struct Program {
     /// The names that the items so far define, and so take from the library.
     defined: std::collections::HashSet<Value>,
     places_atoms: bool,
+}
+
+impl AsMut<Store> for Program {
+    fn as_mut(&mut self) -> &mut Store {
+        &mut self.machine.store
+    }
 }
 
 impl Program {
@@ -117,20 +123,19 @@ impl Program {
             });
         }
 
-        // Nothing that is built here is garbage, so collecting at each cell would only make loading quadratic.
-        let stress = std::mem::take(&mut self.machine.store.limits.stress);
         let (mut items, mut errors) = (Vec::new(), Vec::new());
-        for step in steps {
-            let item = match step {
-                Step::Item(item, prints) => self.item(item, prints),
-                Step::Macro(name, lambda) => self.macro_item(&name, &lambda),
-            };
-            match item {
-                Ok(item) => items.push(Item { prints: item.prints && !reading.quiet, ..item }),
-                Err(error) => errors.push(error),
+        Store::without_stress(self, |program| {
+            for step in steps {
+                let item = match step {
+                    Step::Item(item, prints) => program.item(item, prints),
+                    Step::Macro(name, lambda) => program.macro_item(&name, &lambda),
+                };
+                match item {
+                    Ok(item) => items.push(Item { prints: item.prints && !reading.quiet, ..item }),
+                    Err(error) => errors.push(error),
+                }
             }
-        }
-        self.machine.store.limits.stress = stress;
+        });
         if errors.is_empty() { Ok(items) } else { Err(errors) }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{PRIMITIVES, Value};
+use lisp60_runtime::internal::{Builtin, PRIMITIVES, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Span;
 
@@ -17,7 +17,15 @@ pub enum Slow {
     Fexpr(Value),
     /// A call of the primitive with this index, which enters the interpreter.
     Evaluation(usize),
+    /// A call of the primitive with this index, which applies a function in an a-list of its own.
+    Application(usize),
     QuotedFunction,
+    /// A `LAMBDA` expression that is put together.
+    BuiltFunction,
+    /// The name of a function that the library has in LISP, where it is data or is in code that is interpreted.
+    LibraryName(Value),
+    /// A function whose parameters compiled code cannot take.
+    Parameters,
     /// The definition of a name whose assignments are traced.
     TracedAssignments(Value),
     Label,
@@ -34,18 +42,31 @@ impl Reporter<'_> {
     pub fn slow(&self, found: &[(Slow, At)]) -> Vec<(Span, Diagnostic)> {
         let mut said = HashSet::new();
         let mut is_news = |&&(slow, at): &&(Slow, At)| match slow {
-            Slow::QuotedFunction if !self.scopes.interprets => false,
+            Slow::QuotedFunction | Slow::BuiltFunction | Slow::LibraryName(_) if !self.scopes.interprets => false,
             Slow::ByName(name) | Slow::Guard(name) if self.names.findings.arrays.contains(&name) => false,
             Slow::ByName(_) | Slow::Guard(_) => said.insert((slow, None)),
             _ => said.insert((slow, at)),
         };
-        let forms = found.iter().filter(&mut is_news).filter_map(|&(slow, at)| {
+        let library_names = self.library_names();
+        let forms = found.iter().chain(&library_names).filter(&mut is_news).filter_map(|&(slow, at)| {
             let (span, (what, label, help)) = (self.span(at)?, self.explain_slow(slow));
             Some((span, Diagnostic::information(what).at(span, label).help(help)))
         });
 
         let listed = self.tree.variables.iter().filter(|&(id, _)| self.scopes.is_listed(self.tree, id));
         forms.chain(listed.filter_map(|(id, variable)| self.listed(variable, self.scopes.dynamic[id]?))).collect()
+    }
+
+    /// The library's functions that may be applied by name. Only a call that names one in the text has its compiled code.
+    fn library_names(&self) -> Vec<(Slow, At)> {
+        let is_library = |name: Value| {
+            matches!(self.machine.store.builtin(name), Builtin::Library(_))
+                && self.machine.store.symbols.is_interned(name)
+                && !self.names.is_defined(name)
+        };
+        let mut quoted: Vec<_> = self.tree.quoted.in_data.iter().filter(|&(&name, _)| is_library(name)).collect();
+        quoted.sort_unstable_by_key(|&(&name, _)| name);
+        quoted.into_iter().map(|(&name, &at)| (Slow::LibraryName(name), at)).collect()
     }
 
     /// What is slow, a label for its place, and what to do about it.
@@ -75,6 +96,26 @@ impl Reporter<'_> {
                 "a quoted function is interpreted if it is applied".to_owned(),
                 "this is only a list",
                 "write FUNCTION in place of QUOTE, unless it must see the variables of its caller",
+            ),
+            Slow::Application(index) => (
+                format!("this {} finds its function at run time", PRIMITIVES[index].name),
+                "that takes a call of the runtime, unless it is given a compiled closure and NIL for an a-list",
+                "write (APPLY function list), unless the function must not see the variables of its caller",
+            ),
+            Slow::BuiltFunction => (
+                "a function that is put together is interpreted if it is applied".to_owned(),
+                "this makes only a list",
+                "write a LAMBDA, whose closure keeps the variables that it uses",
+            ),
+            Slow::LibraryName(name) => (
+                format!("{} is interpreted if it is called through this name", show(name)),
+                "the library has it in LISP, and compiles it only for a call that the text shows",
+                "write a LAMBDA around a call of it",
+            ),
+            Slow::Parameters => (
+                "this function is interpreted".to_owned(),
+                "it is a LABEL with &OPTIONAL or &REST, or has too many parameters",
+                "define it with DEFUN at the top level",
             ),
             Slow::TracedAssignments(name) => (
                 format!("{} is interpreted", show(name)),

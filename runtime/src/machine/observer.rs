@@ -147,7 +147,7 @@ impl Machine {
 
     /// Whether steps are followed, so that a compiled function is better interpreted.
     #[inline(always)]
-    pub(super) fn is_stepping(&self) -> bool {
+    pub(crate) fn is_stepping(&self) -> bool {
         self.observer.stepping != Stepping::Off
     }
 

@@ -21,12 +21,9 @@ impl Store {
         if self.symbols.are_furnished() {
             return Ok(());
         }
-
-        // Nothing here is garbage, so collecting at each cell would only make this quadratic.
-        let stress = std::mem::take(&mut self.limits.stress);
-        let done = (0..self.symbols.all().len()).map(Value::symbol).try_for_each(|symbol| self.furnish(symbol));
-        self.limits.stress = stress;
-        done
+        Store::without_stress(self, |store| {
+            (0..store.symbols.all().len()).map(Value::symbol).try_for_each(|symbol| store.furnish(symbol))
+        })
     }
 
     /// Gives `symbol` its first property list, unless it has had one.

@@ -90,6 +90,19 @@ impl Store {
         self.list(elements)
     }
 
+    /// A copy of the first `length` pairs of the rooted `list`, which has at least so many. The cons counter does not see it.
+    pub(crate) fn list_from(&mut self, length: usize, list: Value) -> Outcome {
+        let before = self.cons(Value::NIL, Value::NIL)?;
+        self.keeping(before, |store| {
+            let mut last = before;
+            for element in list.elements().take(length) {
+                let pair = store.cons(element, Value::NIL)?;
+                store.set_cdr(std::mem::replace(&mut last, pair), pair);
+            }
+            Ok(before.cdr().unwrap_or(Value::NIL))
+        })
+    }
+
     /// Unsaves what was saved since `mark`, and gives it as a list that ends in `end`.
     pub(crate) fn list_saved(&mut self, mark: Mark, mut end: Value) -> Outcome {
         for index in (0..self.push_down_list.since(mark).len()).rev() {

@@ -106,6 +106,12 @@ pub struct Store {
     pub(crate) watched: Watched,
 }
 
+impl AsMut<Store> for Store {
+    fn as_mut(&mut self) -> &mut Store {
+        self
+    }
+}
+
 impl Store {
     /// A store that holds only the symbols that the runtime itself names.
     ///
@@ -142,10 +148,11 @@ impl Store {
     }
 
     /// Runs `work`, which builds nothing that is garbage, so that collecting at each cell would only make it quadratic.
-    pub fn without_stress<T>(&mut self, work: impl FnOnce(&mut Store) -> T) -> T {
-        let stress = std::mem::take(&mut self.limits.stress);
-        let result = work(self);
-        self.limits.stress = stress;
+    /// `owner` is the store, or whatever holds it.
+    pub fn without_stress<O: AsMut<Store>, T>(owner: &mut O, work: impl FnOnce(&mut O) -> T) -> T {
+        let stress = std::mem::take(&mut owner.as_mut().limits.stress);
+        let result = work(owner);
+        owner.as_mut().limits.stress = stress;
         result
     }
 

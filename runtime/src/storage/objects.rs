@@ -239,7 +239,7 @@ mod tests {
 
         let table = whole.as_table().unwrap();
         for number in 0..20 {
-            store.add_entry(table, number as u64, Value::count(number), Value::T).unwrap();
+            store.add_entry(table, number as u32, Value::count(number), Value::T).unwrap();
             store.reclaim(false);
         }
         assert!(table.pairs().map(|(key, _)| key).eq((0..20).map(Value::count)));

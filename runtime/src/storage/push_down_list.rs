@@ -23,6 +23,13 @@ const SHALLOW: usize = 256 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark(usize);
 
+impl Mark {
+    /// The position of the value that was saved next.
+    pub(crate) fn next(self) -> Mark {
+        Mark(self.0 + size_of::<Value>())
+    }
+}
+
 /// The list, and the native stack above it.
 #[repr(C)]
 pub struct PushDownList {

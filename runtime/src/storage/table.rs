@@ -2,10 +2,14 @@
 //!
 //! A table has the fields `[entries, index, used, count, latest, first]`. The *entries* are a vector of keys and values in
 //! turn, of which the first `used` have been taken. A key that is absent is that vector itself, which no program can
-//! hold. The *index* is a vector of small integers under open addressing, at most half full: each is 0, or some bits of
-//! a hash above the number of an entry, from 1. `latest` is the number of the entry that was found last. No
-//! entry before the one numbered `first` is present, so a table whose oldest key is evicted need not be searched for the next.
+//! hold; its value is `T` if it was removed, and `NIL` if the entry was never taken. `latest` is the number of the entry
+//! that was found last. No entry before the one numbered `first` is present, so a table whose oldest key is evicted need
+//! not be searched for the next.
+//!
+//! The *index* holds a chain of entries for each bucket. Chains, unlike open addressing, do not suffer when neighbouring
+//! keys have neighbouring hashes, and such keys then share their lines of the cache.
 
+use super::objects::Head;
 use crate::storage::{Outcome, Store, Type, Value, Vector};
 
 const ENTRIES: usize = 0;
@@ -15,9 +19,8 @@ const COUNT: usize = 3;
 const LATEST: usize = 4;
 const FIRST: usize = 5;
 
-const NUMBER_BITS: u32 = 31;
-const HASH_MASK: usize = (1 << 30) - 1;
 const FEWEST_ENTRIES: usize = 4;
+const MOST_ENTRIES: usize = 1 << 29;
 /// Up to this many entries, a table grows fourfold.
 const SMALL: usize = 1 << 12;
 /// A table is sparse if it has room for more than so many times its keys. Growing never makes one so.
@@ -30,6 +33,90 @@ pub struct Table(Value);
 /// An entry of a table, which is good until a key is added.
 #[derive(Clone, Copy)]
 pub struct Entry(Vector, usize);
+
+/// The words of an index: two buckets for each entry that there is room for, and then a [`Link`] for each. A bucket holds
+/// the number of its first entry, from 1, or 0 if it has none. Above that it has the [mark](Index::mark) of each entry,
+/// so a search for a key that is absent seldom reads a link, which in a large table is a miss of the cache.
+#[derive(Clone, Copy)]
+struct Index {
+    buckets: *mut u32,
+    capacity: usize,
+}
+
+/// What the index knows of an entry that is present.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Link {
+    hash: u32,
+    /// The next entry of its bucket, numbered as there.
+    next: u32,
+}
+
+impl Index {
+    /// # Safety
+    /// `object` must be an index, and stay reachable while this is used.
+    #[inline(always)]
+    unsafe fn of(object: Value) -> Index {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let head = Head::of(object);
+            Index { buckets: head.contents(object).cast(), capacity: head.words / 2 }
+        }
+    }
+
+    /// The bits of a hash that choose its bucket, and also those of a bucket that are a number.
+    #[inline(always)]
+    fn mask(self) -> u32 {
+        (2 * self.capacity - 1) as u32
+    }
+
+    #[inline(always)]
+    fn bucket(self, hash: u32) -> *mut u32 {
+        self.buckets.wrapping_add((hash & self.mask()) as usize)
+    }
+
+    /// The bit of a bucket's top byte that stands for `hash`, unless the table is so large that numbers need that bit.
+    #[inline(always)]
+    fn mark(self, hash: u32) -> u32 {
+        (1 << (24 + (hash >> 29))) & !self.mask()
+    }
+
+    #[inline(always)]
+    fn link(self, number: usize) -> *mut Link {
+        self.buckets.cast::<Link>().wrapping_add(self.capacity + number)
+    }
+
+    /// Puts the entry with this `number` at the head of the chain for `hash`.
+    #[inline(always)]
+    fn enter(self, hash: u32, number: usize) {
+        assert!(number < self.capacity);
+        // SAFETY: a bucket is always in range, and so is this link.
+        unsafe {
+            let bucket = self.bucket(hash).read();
+            self.link(number).write(Link { hash, next: bucket & self.mask() });
+            self.bucket(hash).write(bucket & !self.mask() | self.mark(hash) | (number as u32 + 1));
+        }
+    }
+
+    /// Takes the entry with this `number` out of its chain.
+    ///
+    /// # Safety
+    /// It must be present.
+    unsafe fn withdraw(self, number: usize) {
+        // SAFETY: the entry is on the chain for its hash, whose links have all been written.
+        unsafe {
+            let Link { hash, next } = self.link(number).read();
+            let mut before = self.bucket(hash);
+            while let other = (before.read() & self.mask()) as usize - 1
+                && other != number
+            {
+                before = &raw mut (*self.link(other)).next;
+            }
+            // The marks stay, since other entries may share them.
+            before.write(before.read() & !self.mask() | next);
+        }
+    }
+}
 
 impl Value {
     /// This, if it is a table.
@@ -58,6 +145,12 @@ impl Table {
     fn set(self, field: usize, value: Value) {
         // SAFETY: as above.
         unsafe { self.0.object().cast::<Value>().add(1 + field).write(value) }
+    }
+
+    #[inline(always)]
+    fn chains(self) -> Index {
+        // SAFETY: the table keeps its index.
+        unsafe { Index::of(self.field(INDEX)) }
     }
 
     /// How many keys it has.
@@ -97,46 +190,23 @@ impl Table {
 
     /// The entry of the key that has `hash`, and that `is_sought`.
     #[inline(always)]
-    pub(crate) fn find(self, hash: u64, is_sought: impl Fn(Value) -> Outcome<bool>) -> Outcome<Option<Entry>> {
-        let (entries, index, hash) = (self.entries(), Vector(self.field(INDEX)), hash as usize & HASH_MASK);
-        let ((slots, length), mut at) = (index.row(), hash);
-        // SAFETY: the length of an index is a power of two, and `is_sought` changes nothing.
-        while let slot @ 1.. = unsafe { slots.add(at & (length - 1)).read() }.as_count() {
-            let number = (slot & ((1 << NUMBER_BITS) - 1)) - 1;
-            if slot >> NUMBER_BITS == hash && is_sought(entries.get(2 * number).unwrap_or(entries.0))? {
-                self.set(LATEST, Value::count(number));
-                return Ok(Some(Entry(entries, number)));
+    pub(crate) fn find(self, hash: u32, is_sought: impl Fn(Value) -> Outcome<bool>) -> Outcome<Option<Entry>> {
+        let (entries, index) = (self.entries(), self.chains());
+        // SAFETY: a chain holds only entries that are present, and `is_sought` changes nothing.
+        unsafe {
+            let bucket = index.bucket(hash).read();
+            let mut next = if index.mark(hash) & !bucket == 0 { bucket & index.mask() } else { 0 };
+            while let Some(number) = (next as usize).checked_sub(1) {
+                let link = index.link(number).read();
+                if link.hash == hash && is_sought(entries.row().0.add(2 * number).read())? {
+                    self.set(LATEST, Value::count(number));
+                    return Ok(Some(Entry(entries, number)));
+                }
+                next = link.next;
             }
-            at += 1;
         }
         Ok(None)
     }
-}
-
-/// Puts the entry with this `number` and `hash` in `index`.
-#[inline]
-fn enter(index: Vector, hash: usize, number: usize) {
-    let (mask, mut at) = (index.length() - 1, hash);
-    while index.get(at & mask) != Some(Value::count(0)) {
-        at += 1;
-    }
-    index.initialise(at & mask, Value::count(hash << NUMBER_BITS | (number + 1)));
-}
-
-/// Takes that entry out of `index`. Each later slot of its run moves into the gap, unless it belongs after that.
-fn withdraw(index: Vector, hash: usize, number: usize) {
-    let mask = index.length() - 1;
-    let slot_at = |at: usize| index.get(at & mask).map_or(0, Value::as_count);
-    let mut gap = (hash..).find(|&at| slot_at(at) == hash << NUMBER_BITS | (number + 1)).unwrap_or(hash);
-
-    for (at, slot) in (gap + 1..).map(|at| (at, slot_at(at))).take_while(|&(_, slot)| slot != 0) {
-        let displacement = at.wrapping_sub(slot >> NUMBER_BITS) & mask;
-        if displacement >= at - gap {
-            index.initialise(gap & mask, Value::count(slot));
-            gap = at;
-        }
-    }
-    index.initialise(gap & mask, Value::count(0));
 }
 
 impl Store {
@@ -144,18 +214,27 @@ impl Store {
     pub(crate) fn table(&mut self) -> Outcome {
         let (entries, index) = self.table_parts(FEWEST_ENTRIES)?;
         let zero = Value::count(0);
-        self.object_of(Type::Table, &[entries.0, index.0, zero, zero, zero, zero])
+        self.object_of(Type::Table, &[entries.0, index, zero, zero, zero, zero])
     }
 
     /// Empty entries and an empty index, with room for `capacity` keys. The entries are the latest allocation.
-    fn table_parts(&mut self, capacity: usize) -> Outcome<(Vector, Vector)> {
-        if 2 * capacity > HASH_MASK + 1 {
+    fn table_parts(&mut self, capacity: usize) -> Outcome<(Vector, Value)> {
+        if capacity > MOST_ENTRIES {
             return Err(self.heap_full());
         }
-        let index = self.vector(2 * capacity, Value::count(0))?;
-        let entries = self.keeping(index.0, |store| store.vector(2 * capacity, Value::NIL))?;
+        let index = self.empty_index(capacity)?;
+        let entries = self.keeping(index, |store| store.vector(2 * capacity, Value::NIL))?;
         (0..capacity).for_each(|number| entries.initialise(2 * number, entries.0));
         Ok((entries, index))
+    }
+
+    fn empty_index(&mut self, capacity: usize) -> Outcome {
+        // SAFETY: the first half of the words are the buckets. A link is written before it is read.
+        unsafe {
+            let (index, words) = self.object(Type::Index, 2 * capacity, &[])?;
+            words.write_bytes(0, capacity);
+            Ok(index)
+        }
     }
 
     #[inline]
@@ -165,24 +244,28 @@ impl Store {
 
     /// Adds `key`, which has `hash` and is not in `table`. All three values must be rooted.
     #[inline]
-    pub(crate) fn add_entry(&mut self, table: Table, hash: u64, key: Value, value: Value) -> Outcome<()> {
+    pub(crate) fn add_entry(&mut self, table: Table, hash: u32, key: Value, value: Value) -> Outcome<()> {
         if 2 * table.field(USED).as_count() == table.entries().length() {
             self.rebuild(table)?;
         }
         let (entries, number) = (table.entries(), table.field(USED).as_count());
         self.set_element(entries, 2 * number, key);
-        self.set_element(entries, 2 * number + 1, value);
-        enter(Vector(table.field(INDEX)), hash as usize & HASH_MASK, number);
+        // The two share a card.
+        entries.initialise(2 * number + 1, value);
+
+        table.chains().enter(hash, number);
         table.set(USED, Value::count(number + 1));
         table.set(COUNT, Value::count(table.count() + 1));
         Ok(())
     }
 
-    /// Removes `entry`, whose key has `hash`.
-    pub(crate) fn remove_entry(&mut self, table: Table, hash: u64, entry @ Entry(entries, number): Entry) {
-        withdraw(Vector(table.field(INDEX)), hash as usize & HASH_MASK, number);
-        self.set_element(entries, 2 * number, entries.0);
-        self.set_entry(entry, Value::NIL);
+    /// Removes `entry`, which has just been found in `table`.
+    pub(crate) fn remove_entry(&mut self, table: Table, Entry(entries, number): Entry) {
+        assert!(entries == table.entries() && entries.get(2 * number) != Some(entries.0));
+        // SAFETY: the entry is the table's own, and is present.
+        unsafe { table.chains().withdraw(number) };
+        entries.initialise(2 * number, entries.0);
+        entries.initialise(2 * number + 1, Value::T);
         table.set(COUNT, Value::count(table.count() - 1));
 
         let used = table.field(USED).as_count();
@@ -197,45 +280,42 @@ impl Store {
     }
 
     /// Gives the rooted `table` a new index, with the `hash` of each key.
-    pub(crate) fn index_table(&mut self, table: Table, hash: fn(&Store, Value) -> u64) -> Outcome<()> {
+    pub(crate) fn index_table(&mut self, table: Table, hash: fn(&Store, Value) -> u32) -> Outcome<()> {
         let entries = table.entries();
-        let index = self.vector(entries.length(), Value::count(0))?;
-        for (number, key) in entries.elements().step_by(2).enumerate().filter(|&(_, key)| key != entries.0) {
-            enter(index, hash(self, key) as usize & HASH_MASK, number);
-        }
+        let index = self.empty_index(entries.length() / 2)?;
         self.heap.remember(table.0.address());
-        table.set(INDEX, index.0);
+        table.set(INDEX, index);
+
+        for (number, key) in entries.elements().step_by(2).enumerate().filter(|&(_, key)| key != entries.0) {
+            table.chains().enter(hash(self, key), number);
+        }
         Ok(())
     }
 
     /// Moves the keys that are present into parts that have room for at least as many again.
     #[cold]
     fn rebuild(&mut self, table: Table) -> Outcome<()> {
-        let (count, old) = (table.count(), table.entries());
+        let count = table.count();
         let growth = if count <= SMALL { 4 } else { 2 };
-        let (entries, index) = self.table_parts((growth * count).next_power_of_two().max(FEWEST_ENTRIES))?;
-        for (number, (key, value)) in table.pairs().enumerate() {
-            entries.initialise(2 * number, key);
-            entries.initialise(2 * number + 1, value);
-        }
+        let (entries, new_index) = self.table_parts((growth * count).next_power_of_two().max(FEWEST_ENTRIES))?;
 
-        // No key is hashed again: the old index has the bits that are needed.
-        let mut present = 0..;
-        let renumbered: Vec<Option<u32>> =
-            old.elements().step_by(2).map(|key| if key == old.0 { None } else { present.next() }).collect();
-        for slot in Vector(table.field(INDEX)).elements().map(Value::as_count).filter(|&slot| slot != 0) {
-            if let Some(number) = renumbered[(slot & ((1 << NUMBER_BITS) - 1)) - 1] {
-                enter(index, slot >> NUMBER_BITS, number as usize);
-            }
-        }
+        // SAFETY: nothing is allocated before the table has its new index.
+        let (old, old_index, index) = (table.entries(), table.chains(), unsafe { Index::of(new_index) });
+        let is_present = |&number: &usize| old.get(2 * number) != Some(old.0);
+        for (new_number, number) in (table.first()..table.field(USED).as_count()).filter(is_present).enumerate() {
+            entries.initialise(2 * new_number, old.get(2 * number).unwrap_or(Value::NIL));
+            entries.initialise(2 * new_number + 1, Entry(old, number).value());
+            // SAFETY: the entry is present. Its link has its hash, so no key is hashed again.
+            index.enter(unsafe { old_index.link(number).read() }.hash, new_number);
 
-        // A MAPHASH may be walking the old entries. This tells it to ask the table for each value.
-        (0..old.length() / 2).for_each(|number| old.initialise(2 * number + 1, old.0));
+            // A MAPHASH may be walking the old entries. This tells it to ask the table for the value.
+            old.initialise(2 * number + 1, old.0);
+        }
 
         // The table may be old, and its new parts are young.
         self.heap.remember(table.0.address());
         table.set(ENTRIES, entries.0);
-        table.set(INDEX, index.0);
+        table.set(INDEX, new_index);
         table.set(USED, Value::count(count));
         table.set(FIRST, Value::count(0));
         Ok(())

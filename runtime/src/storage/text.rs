@@ -102,6 +102,13 @@ impl Value {
             .then(|| unsafe { Value::from_bits(self.bits() ^ letters >> 2 << tag::SYMBOL_BITS) })
     }
 
+    /// The text that spells `string`, if it is short.
+    #[inline]
+    pub(crate) fn short(string: &str) -> Option<Value> {
+        // SAFETY: the word has the tag of a short text, and holds UTF-8.
+        Value::short_text(string.as_bytes()).map(|word| unsafe { Value::from_bits(word) })
+    }
+
     /// The word of the text that `bytes` spell, if it is short. It is a value only if they are UTF-8.
     #[inline]
     fn short_text(bytes: &[u8]) -> Option<u64> {
@@ -131,11 +138,7 @@ impl Store {
     /// The text that spells `string`. It may collect, so if `string` is part of a text, that must be rooted.
     #[inline]
     pub fn text(&mut self, string: &str) -> Outcome {
-        match Value::short_text(string.as_bytes()) {
-            // SAFETY: the word has the tag of a short text, and holds UTF-8.
-            Some(word) => Ok(unsafe { Value::from_bits(word) }),
-            None => self.long_text(string.as_bytes(), || string),
-        }
+        Value::short(string).map_or_else(|| self.long_text(string.as_bytes(), || string), Ok)
     }
 
     /// The same for `bytes`, which must be UTF-8. Most need no check of that: they are ASCII, or a text already.
@@ -151,7 +154,19 @@ impl Store {
     }
 
     /// The text of one character.
+    #[inline]
     pub(crate) fn character(&mut self, character: char) -> Outcome {
+        match character {
+            // SAFETY: the word has the tag of a short text, and holds ASCII.
+            '\x01'..='\x7f' => {
+                Ok(unsafe { Value::from_bits(u64::from(character) << tag::SYMBOL_BITS | tag::SHORT_TEXT) })
+            }
+            _ => self.rarer_character(character),
+        }
+    }
+
+    #[inline(never)]
+    fn rarer_character(&mut self, character: char) -> Outcome {
         self.text(character.encode_utf8(&mut [0; 4]))
     }
 

@@ -207,7 +207,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
 
             // Any other object is known by its address: to a hash table, to compiled code, or outside the heap.
             let (cells, can_move) = match value.as_closure() {
-                Some((_, header)) => (header.cells(), true),
+                Some((_, header)) => (header.cells(), !value.is_pinned()),
                 None => {
                     let head = Head::of(value);
                     (head.cells(), head.kind == Type::Big && !head.is_outside)

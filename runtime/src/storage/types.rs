@@ -43,6 +43,7 @@ types! {
     Vector: "VECTOR", VECTOR, Row;
     Array: "ARRAY", ARRAY, Row;
     Table: "HASH-TABLE", OBJECT, Fields;
+    Index: "INDEX", OBJECT, Raw;
 }
 
 impl Type {

@@ -125,10 +125,21 @@ impl Header {
         (1 << 31 | most.min(Self::UNLIMITED) << 16 | fewest) as u32
     }
 
-    /// The fewest and the most arguments of a compiled closure, if it takes them as a list.
-    pub(crate) fn range(self) -> Option<(usize, usize)> {
+    /// The bit of the word that says that the closure must not move.
+    const PINNED: u64 = 1 << 63;
+
+    /// Whether a compiled closure takes its arguments as a list.
+    pub(crate) fn is_variadic(self) -> bool {
+        self.arity >> 31 == 1
+    }
+
+    /// The fewest and the most arguments of a compiled closure.
+    pub(crate) fn counts(self) -> (usize, usize) {
+        if !self.is_variadic() {
+            return (self.arity as usize, self.arity as usize);
+        }
         let (fewest, most) = (self.arity as usize & 0xffff, self.arity as usize >> 16 & Self::UNLIMITED);
-        (self.arity >> 31 == 1).then_some((fewest, if most == Self::UNLIMITED { usize::MAX } else { most }))
+        (fewest, if most == Self::UNLIMITED { usize::MAX } else { most })
     }
 
     /// The word as stored: the arity is its low half.
@@ -327,9 +338,34 @@ impl Value {
     pub fn as_closure(self) -> Option<(usize, Header)> {
         self.is_closure().then(|| {
             // SAFETY: a closure has at least two words.
-            let (code, bits) = unsafe { (self.word(0), self.word(1)) };
+            let (code, bits) = unsafe { (self.word(0), self.word(1) & !Header::PINNED) };
             (code as usize, Header { arity: bits as u32, captures: (bits >> 33) as u32, named: bits >> 32 & 1 != 0 })
         })
+    }
+
+    /// If this is a compiled closure of a name and its code does not take `count` arguments: the name, which is to be
+    /// applied in its place, and the a-list for that.
+    #[inline]
+    pub(crate) fn name_for(self, count: usize) -> Option<(Value, Value)> {
+        let (fewest, most) = self.as_closure().filter(|(_, header)| header.named)?.1.counts();
+        let name = self.capture(0).filter(|_| !(fewest..=most).contains(&count))?;
+        Some((name, self.capture(1).unwrap_or(Value::NIL)))
+    }
+
+    /// If this is a closure, keeps the collector from ever moving it, so that its word can be hashed.
+    #[inline]
+    pub(crate) fn pin(self) {
+        if self.is_closure() {
+            // SAFETY: the header is a closure's second word.
+            unsafe { *(self.address() as *mut u64).add(1) |= Header::PINNED }
+        }
+    }
+
+    /// Whether this is a closure that has been pinned.
+    #[inline]
+    pub(super) fn is_pinned(self) -> bool {
+        // SAFETY: a closure has at least two words.
+        self.is_closure() && unsafe { self.word(1) } & Header::PINNED != 0
     }
 
     /// The captured value at `index`, if this is a closure that has one.

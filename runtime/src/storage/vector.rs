@@ -8,6 +8,7 @@
 
 use std::ops::Range;
 
+use super::objects::Head;
 use crate::storage::{Outcome, Store, Type, Value, tag};
 
 /// The elements that one card stands for.
@@ -47,6 +48,14 @@ fn leading(length: usize) -> usize {
     FIXED_WORDS + length.div_ceil(CARD * size_of::<u64>())
 }
 
+/// For generated code: the type word of a vector of `length` that lies in its cells, and how many words come before the
+/// elements, counting that one.
+pub fn head(length: usize) -> (u64, usize) {
+    let head = Head::new(Type::Vector, leading(length) + length);
+    assert!(!head.is_outside);
+    (head.bits(), 1 + leading(length))
+}
+
 impl Vector {
     /// The address of the first element, and the count of them.
     #[inline]
@@ -69,7 +78,8 @@ impl Vector {
         (index < length).then(|| unsafe { first.add(index).read() })
     }
 
-    /// Stores with no barrier. Either nothing has been allocated since the vector was, or `value` is never young.
+    /// Stores with no barrier. Either nothing has been allocated since the vector was, or the element's card is dirty
+    /// already, or `value` is the vector itself or is never young.
     #[inline]
     pub(super) fn initialise(self, index: usize, value: Value) {
         let (first, length) = self.row();
@@ -108,8 +118,14 @@ impl Store {
 
     /// A new vector of `elements`, which must be rooted.
     pub(crate) fn vector_of(&mut self, elements: &[Value]) -> Outcome {
-        let vector = self.vector(elements.len(), Value::NIL)?;
-        elements.iter().enumerate().for_each(|(index, &element)| vector.initialise(index, element));
+        self.vector_from(elements.len(), elements.iter().copied())
+    }
+
+    /// A new vector of the first `length` of `elements`, which must be rooted.
+    #[inline]
+    pub(crate) fn vector_from(&mut self, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
+        let vector = self.vector(length, Value::NIL)?;
+        (0..length).zip(elements).for_each(|(index, element)| vector.initialise(index, element));
         Ok(vector.0)
     }
 

@@ -136,7 +136,7 @@ read_fields! {
     FunctionRef => |reader| reader.one_of((0..).map(FunctionRef).zip(reader.names.clone()));
     Kinds => |reader| reader.one_of(Kinds::TESTED);
     AlistUse => |reader| reader.variant(&[AlistUse::Taken, AlistUse::Dropped]);
-    Ascii => |reader| reader.variant(&[Ascii::OfShort, Ascii::OfLong, Ascii::Code]);
+    Ascii => |reader| reader.variant(&[Ascii::OfShort, Ascii::OfLong, Ascii::Code, Ascii::OfCode, Ascii::Length]);
     Comparison => |reader| {
         use Comparison::*;
         reader.variant(&[Less, Greater, AtMost, AtLeast, Equal])

@@ -365,8 +365,9 @@ fn result_kinds(op: &Op) -> Kinds {
     match *op {
         Op::Cons => Kinds::PAIR,
         Op::Closure(_) => Kinds::CLOSURE,
+        Op::Vector => Kinds::VECTOR,
         Op::Small(_) => Kinds::SMALL,
-        Op::Ascii(Ascii::OfShort | Ascii::OfLong) => Kinds::SHORT_TEXT,
+        Op::Ascii(Ascii::OfShort | Ascii::OfLong | Ascii::OfCode) => Kinds::SHORT_TEXT,
         Op::Call(Callee::Runtime(Routine::Primitive(index))) => match PRIMITIVES[index as usize].result {
             Returns::Any => Kinds::ANY,
             Returns::Truth => Kinds::SYMBOL,

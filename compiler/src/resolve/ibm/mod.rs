@@ -97,6 +97,6 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
 impl Resolved {
     /// A form to evaluate once the code has been linked, if nothing would find the code otherwise. The store keeps it.
     pub fn prologue(&self, store: &mut Store) -> Outcome<Option<Value>> {
-        self.table.as_ref().map(|table| store.without_stress(|store| table.to_doublet(store))).transpose()
+        self.table.as_ref().map(|table| Store::without_stress(store, |store| table.to_doublet(store))).transpose()
     }
 }

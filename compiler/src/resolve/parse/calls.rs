@@ -1,8 +1,8 @@
 //! Calls: the rules for function position.
 
 use lisp60_runtime::internal::{
-    Assumed, Builtin, CallSite, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Service, Symbol, Value,
-    is_function_expression,
+    Arity, Assumed, Builtin, CallSite, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Service, Symbol,
+    Value, is_function_expression,
 };
 use lisp60_syntax::SExpression;
 
@@ -44,6 +44,19 @@ impl Argument {
             }
             (Argument::Form(form) | Argument::Datum(form), _) => is_function_expression(form),
         }
+    }
+}
+
+/// The closure of a name is not made for more arguments than this.
+const LARGEST_LIKELY_COUNT: usize = 8;
+
+/// With how many arguments the library's function `name` calls the one at `position` of its own `count`. A wrong guess
+/// costs only time.
+fn likely_count(name: &str, position: usize, count: usize) -> usize {
+    match (name, position) {
+        ("REDUCE" | "MAPHASH", _) | ("SORT", 1) => 2,
+        _ if name.starts_with("%MAP") => count - 1,
+        _ => 1,
     }
 }
 
@@ -190,9 +203,10 @@ impl Parser<'_> {
         self.here(Kind::Callable(Box::new(function)))
     }
 
-    /// An argument that the library will call, in the bindings of the caller.
-    fn functional_argument(&mut self, argument: Argument) -> Expression {
+    /// An argument that the library will call in the bindings of the caller, most likely with `count` arguments.
+    fn functional_argument(&mut self, argument: Argument, count: Option<usize>) -> Expression {
         self.context.is_downward = argument.is_function();
+        self.context.likely_count = count.filter(|&count| argument.is_function() && count <= LARGEST_LIKELY_COUNT);
         let function = match (argument, argument.constant()) {
             (_, Some(function)) if function.is_symbol() || is_function_expression(function) => {
                 self.constant_function(function)
@@ -202,7 +216,7 @@ impl Parser<'_> {
             }
             _ => self.argument(argument),
         };
-        self.context.is_downward = false;
+        (self.context.is_downward, self.context.likely_count) = (false, None);
 
         let form = if let Argument::Form(form) = argument { Some(form) } else { None };
         Expression { form, ..self.callable(function) }
@@ -225,7 +239,7 @@ impl Parser<'_> {
 
     /// `(APPLY function list)`
     fn apply(&mut self, function: Argument, list: Argument) -> Kind {
-        let function = Box::new(self.functional_argument(function));
+        let function = Box::new(self.functional_argument(function, None));
         Kind::Call(Callee::Spread(function), vec![self.argument(list)])
     }
 
@@ -256,7 +270,7 @@ impl Parser<'_> {
             if let (Some(Intrinsic::Call), None, [function, rest @ ..]) = (primitive.intrinsic, meaning.form, arguments)
                 && !self.names.can_change(name)
             {
-                let function = Box::new(self.functional_argument(*function));
+                let function = Box::new(self.functional_argument(*function, Some(rest.len())));
                 return Kind::Call(
                     Callee::Closure(function),
                     rest.iter().map(|&argument| self.argument(argument)).collect(),
@@ -306,7 +320,10 @@ impl Parser<'_> {
                 let value = self.argument(argument);
                 self.enclosed(value)
             }
-            ArgumentUse::Called | ArgumentUse::CalledUnlessNil => self.functional_argument(argument),
+            ArgumentUse::Called | ArgumentUse::CalledUnlessNil => {
+                let count = likely_count(&self.tree().lambdas[lambda].name, position, arguments.len());
+                self.functional_argument(argument, Some(count))
+            }
         };
         Some(arguments.iter().enumerate().map(parse).collect())
     }
@@ -485,8 +502,9 @@ impl Parser<'_> {
         self.here(Kind::Call(Callee::Name(meaning), arguments))
     }
 
-    /// The code of a closure that calls `name`, if the compiler knows what that takes.
-    pub(super) fn named(&mut self, name: Value) -> Option<LambdaId> {
+    /// The code of a closure that calls `name`, if the compiler knows what that takes. `likely_count` is how many
+    /// arguments the closure will be given, if the text shows that.
+    pub(super) fn named(&mut self, name: Value, likely_count: Option<usize>) -> Option<LambdaId> {
         if self.outranking(name).is_some() {
             return None;
         }
@@ -510,22 +528,30 @@ impl Parser<'_> {
         }
         if matches!(target, Target::Primitive(index) if PRIMITIVES[index].evaluation().is_some())
             || matches!(target, Target::Library(lambda) if self.parsed.tree.is_functional(lambda))
-            || matches!(target, Target::Library(_)) && fewest != most
         {
             return None;
         }
 
-        // A closure has one arity. For a function of many, two is the likeliest; other counts go by name.
-        let count = 2.clamp(fewest, most);
+        // The closure of a definition can take all that the definition does, unless it may have to go by name. Any other
+        // takes one count of arguments, and the runtime sees to the rest.
+        let is_fixed = self.names.can_change(name) || self.names.findings.is_guarded || likely_count.is_some();
+        let count =
+            likely_count.unwrap_or(if matches!(target, Target::Library(_)) { 0 } else { 2 }).clamp(fewest, most);
+        let arity = match target {
+            Target::Defined(lambda) if !is_fixed => self.tree().lambdas[lambda].arity,
+            _ => Arity::exactly(count),
+        };
+
         let outer = self.context.at.replace(CallSite::CALLER);
         let lambda = self.declare(
             format!("{}.function", self.machine.store.symbols[name].name),
             Role::Named(name),
-            &vec![Value::NIL; count],
+            &vec![Value::NIL; arity.padded()],
         );
+        self.tree().lambdas[lambda].arity = arity;
         self.function(lambda, |parser| {
             // A definition that is called by name sees only the bindings that are on the a-list.
-            if matches!(target, Target::Defined(_)) && fewest != most {
+            if matches!(target, Target::Defined(_)) && arity.range() != (fewest, most) {
                 parser.event(Event::UnknownCall);
             }
             let meaning = parser.meaning(name, count, None);

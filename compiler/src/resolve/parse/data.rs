@@ -253,6 +253,7 @@ impl Parser<'_> {
             (primitive.intrinsic, first)
         {
             self.tree().quoted.built = true;
+            self.note_slow(Slow::BuiltFunction);
         }
     }
 
@@ -306,8 +307,10 @@ impl Parser<'_> {
     /// Notes a call, with `count` arguments, of the primitive at `index`, which enters the interpreter.
     pub(super) fn note_evaluation(&mut self, index: usize, evaluation: Evaluation, count: usize) {
         self.tree().primitives.insert(index);
-        if evaluation.subject != Subject::Call {
-            self.note_slow(Slow::Evaluation(index));
+        match evaluation.subject {
+            Subject::Call => {}
+            Subject::Application => self.note_slow(Slow::Application(index)),
+            Subject::Forms | Subject::Variable | Subject::File => self.note_slow(Slow::Evaluation(index)),
         }
         let has_own_alist = match evaluation.bindings {
             Bindings::Current => false,

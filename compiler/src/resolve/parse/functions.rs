@@ -6,6 +6,7 @@ use lisp60_runtime::internal::{
 use lisp60_syntax::{Form, SExpression};
 
 use super::{CompiledLabel, Parser};
+use crate::resolve::slow::Slow;
 use crate::resolve::tree::{Callee, Expression, Kind, Lambda, LambdaId, Role, VariableId};
 use crate::resolve::warnings::Warning;
 
@@ -147,12 +148,7 @@ impl Parser<'_> {
 
     /// `None` if the definition is left to the interpreter.
     pub(super) fn declare_definition(&mut self, name: Value, source: Value) -> Option<LambdaId> {
-        let findings = &self.names.findings;
-        let function = function_parts(&self.machine.store, source).filter(|function| {
-            function.is_compilable()
-                && !findings.labels_as_data.contains(&source)
-                && !findings.interpreted.contains(&name)
-        })?;
+        let function = self.compilable(source).filter(|_| !self.names.findings.interpreted.contains(&name))?;
         self.context.at = self.place_of(source);
         let name = self.machine.store.symbols[name].name.to_string();
         Some(match function.label {
@@ -194,9 +190,12 @@ impl Parser<'_> {
     }
 
     /// The parts of `form`, if it is a function expression that can be compiled.
-    pub(super) fn compilable(&self, form: Value) -> Option<FunctionParts> {
-        function_parts(&self.machine.store, form)
-            .filter(|function| function.is_compilable() && !self.names.findings.labels_as_data.contains(&form))
+    pub(super) fn compilable(&mut self, form: Value) -> Option<FunctionParts> {
+        let function = function_parts(&self.machine.store, form)?;
+        if !function.is_compilable() {
+            self.note_slow_form(Slow::Parameters, form);
+        }
+        (function.is_compilable() && !self.names.findings.labels_as_data.contains(&form)).then_some(function)
     }
 
     /// The name of a function called `own` inside the one that is being parsed.

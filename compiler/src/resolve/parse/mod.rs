@@ -139,6 +139,8 @@ pub(super) struct Context {
     is_library: bool,
     /// The next closure is only called by the function that it is given to.
     is_downward: bool,
+    /// How many arguments that function will give it.
+    likely_count: Option<usize>,
     pub at: At,
     /// The rest of the list whose elements are being parsed.
     unparsed: Option<Value>,

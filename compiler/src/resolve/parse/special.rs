@@ -198,13 +198,15 @@ impl Parser<'_> {
 
     /// A closure of the name or the function expression `function`.
     pub(super) fn constant_function(&mut self, function: Value) -> Expression {
+        let likely_count = self.context.likely_count.take();
+
         // What it calls may by then be a function that looks at the variables around it.
         if self.may_outlive() {
             self.event(Event::MayBreak);
         }
         let lambda = match self.compilable(function) {
             Some(parts) => Some(self.nested(function, parts)),
-            None if function.is_symbol() => self.named(function),
+            None if function.is_symbol() => self.named(function, likely_count),
             None => None,
         };
         lambda.map(|lambda| self.enclose(lambda)).unwrap_or_else(|| {

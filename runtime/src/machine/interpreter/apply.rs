@@ -5,7 +5,6 @@
 use super::{Arity, Next, Parameters, Scope, Work, scope};
 use crate::error::{Fault, Frame};
 use crate::language::Special;
-use crate::machine::native::AlistUse;
 use crate::machine::primitives::{Implementation, PRIMITIVES, access_array};
 use crate::machine::{Library, Machine, check, faults, ibm};
 use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly};
@@ -24,6 +23,11 @@ impl Arguments {
     #[inline(always)]
     pub(crate) fn of(self, machine: &mut Machine) -> &mut [Value] {
         &mut machine.store.push_down_list.since(self.start)[..self.count]
+    }
+
+    /// All but the first, which there must be.
+    pub(crate) fn without_first(self) -> Arguments {
+        Arguments { start: self.start.next(), count: self.count - 1 }
     }
 }
 
@@ -94,28 +98,11 @@ impl Machine {
             let (function, scope) = scope::open(closure).expect("the interpreter made it");
             return self.apply(function, arguments, &scope);
         }
-        if header.arity as usize == arguments.count {
-            return Ok(self.with_values(arguments, |machine, values| machine.defer_closure(closure, values)));
-        }
-        if let Some(range) = header.range() {
-            return self.apply_variadic(closure, range, arguments);
-        }
-        match closure.capture(0).filter(|_| header.named) {
-            Some(name) => {
-                let scope = self.compiled_scope(closure.capture(1).unwrap_or(Value::NIL), 0)?;
-                self.apply(name, arguments, &scope)
-            }
-            None => Err(faults::wrong_count(&self.store, None, header.arity as usize, arguments.count)),
-        }
-    }
-
-    #[inline(never)]
-    fn apply_variadic(&mut self, closure: Value, (fewest, most): (usize, usize), arguments: Arguments) -> Outcome {
-        if !(fewest..=most).contains(&arguments.count) {
-            return Err(faults::wrong_count_between(&self.store, None, fewest, most, arguments.count));
-        }
-        let list = self.with_values(arguments, |machine, values| machine.store.list(values))?;
-        Ok(self.defer_closure(closure, &[list]))
+        let Some((name, alist)) = closure.name_for(arguments.count) else {
+            return self.defer_closure(closure, header, arguments);
+        };
+        let scope = self.compiled_scope(alist, 0)?;
+        self.apply(name, arguments, &scope)
     }
 
     #[inline(always)]
@@ -193,13 +180,7 @@ impl Machine {
         // Only the interpreter can show assignments or steps, but it needs the source for that.
         let is_shown = || (inner.traces_sets || self.is_stepping()) && function != Value::NIL;
         if let Some(compiled) = symbol.compiled.filter(|_| !is_shown()) {
-            let arity = self.code(compiled).arity;
-            let fits = arity == Arity::exactly(arguments.count);
-            let arguments = if fits { arguments } else { self.pad(arguments, arity, name)? };
-            if self.code(compiled).alist == AlistUse::Dropped {
-                self.hide_bindings(scope.alist)?;
-            }
-            return Ok(self.with_values(arguments, |machine, values| machine.defer(compiled, scope.alist, values)));
+            return self.defer_definition(name, compiled, arguments, scope.alist);
         }
 
         if function.car() == Some(Value::LAMBDA) {

@@ -114,7 +114,7 @@ impl Machine {
     }
 
     /// Compiled code is about to run without `alist`, so any use of its bindings from there must be an error.
-    pub(super) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
+    pub(crate) fn hide_bindings(&mut self, alist: Value) -> Outcome<()> {
         for name in alist.elements().filter_map(Value::car).filter(|&name| name.is_symbol() && name != Value::BOUNDARY)
         {
             if self.store.symbols.assumptions.is_unguarded((Assumed::Unbound, name)) {

@@ -47,6 +47,11 @@ impl Machine {
         }
     }
 
+    /// Whether nobody will see an error, so that it needs no backtrace and no cure.
+    pub(crate) fn hides_errors(&self) -> bool {
+        self.interpreter.hides_errors
+    }
+
     /// Whether an `ERRORSET` is waiting.
     pub(crate) fn catches_errors(&self) -> bool {
         self.interpreter.error_sets > 0
@@ -55,14 +60,14 @@ impl Machine {
     /// The error for an unbound variable. A suggestion takes a look at every symbol, so none is made for nobody to see.
     #[cold]
     pub(crate) fn unbound_variable(&self, name: Value) -> Fault {
-        let fault = if self.interpreter.hides_errors { faults::bare_unbound } else { faults::unbound_variable };
+        let fault = if self.hides_errors() { faults::bare_unbound } else { faults::unbound_variable };
         fault(&self.store, name)
     }
 
     /// The same for an undefined function.
     #[cold]
     pub(crate) fn undefined_function(&self, name: Value, code: &'static str) -> Fault {
-        let fault = if self.interpreter.hides_errors { faults::bare_undefined } else { faults::undefined_function };
+        let fault = if self.hides_errors() { faults::bare_undefined } else { faults::undefined_function };
         fault(&self.store, name, code)
     }
 

@@ -28,7 +28,7 @@ pub use apply::is_function_expression;
 pub use call::Callee;
 pub use macros::{MOST_EXPANSIONS, endless_expansion};
 pub use parameters::{Arity, Optional, Parameters, malformed_parameters};
-pub(crate) use scope::Scope;
+pub(crate) use scope::{Scope, open as open_closure};
 pub use special::{is_literal_definitions, let_binding};
 
 use crate::error::{Fault, Frame};

@@ -149,7 +149,7 @@ pub fn malformed_parameters(store: &Store, list: Value) -> Fault {
 impl Machine {
     /// Saves `arguments` again, padded for the function `name`.
     #[inline(never)]
-    pub(super) fn pad(&mut self, arguments: Arguments, arity: Arity, name: Value) -> Outcome<Arguments> {
+    pub(crate) fn pad(&mut self, arguments: Arguments, arity: Arity, name: Value) -> Outcome<Arguments> {
         arity.check(&self.store, name, arguments.count)?;
         let (start, named) = (self.store.push_down_list.mark(), (arity.required + arity.optional) as usize);
         for index in 0..named {
@@ -157,9 +157,8 @@ impl Machine {
             self.store.save_checked(argument)?;
         }
         if arity.has_rest {
-            let others = arguments.of(self).get(named..).unwrap_or_default().to_vec();
-            let rest = self.store.counted_list(&others)?;
-            self.store.push_down_list.save(rest);
+            self.store.counter.add(arguments.count.saturating_sub(named))?;
+            self.gathered(arguments, named)?;
         }
         Ok(Arguments { start, count: arity.padded() })
     }

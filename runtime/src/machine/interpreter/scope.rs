@@ -23,7 +23,7 @@ pub struct Scope<'a> {
     pub(super) locals: u32,
     /// How many more bindings there may be before the a-list is compacted.
     pub(super) room: i32,
-    pub(super) is_library: bool,
+    pub(crate) is_library: bool,
     pub(super) traces_sets: bool,
     /// The innermost `PROG` in whose text the form stands.
     pub(super) prog: Option<&'a Prog<'a>>,
@@ -263,7 +263,7 @@ impl Machine {
 
 /// The function and the scope of a closure from [`Machine::close`].
 #[inline]
-pub(super) fn open(closure: Value) -> Option<(Value, Scope<'static>)> {
+pub(crate) fn open(closure: Value) -> Option<(Value, Scope<'static>)> {
     let (counts, room) = (closure.capture(2)?.as_small()?, closure.capture(3)?.as_small()?);
     let scope = Scope {
         alist: closure.capture(1)?,

@@ -4,7 +4,8 @@
 //! - a name in function position is the library's, whatever the program defines;
 //! - variables, labels and names that start with `%` are symbols that no program can spell;
 //! - a parameter whose name starts with `FN` is closed over the caller's bindings, and no variable is free;
-//! - a function of just `(X FN)` takes the function first too, and `%NAME-SEVERAL` takes its calls with more lists;
+//! - a function of just `(X FN)` takes the function first too; `%NAME-TWO` takes its calls with two lists, and
+//!   `%NAME-SEVERAL` those with more;
 //! - recursion in the second argument of `CONS` takes no stack;
 //! - a function that a program can reach uses no macro, and a definition has no blank line in it.
 //!
@@ -121,7 +122,7 @@ impl Library {
         if count <= 2 || !self.is_mapping(store, index) {
             return index;
         }
-        let name = format!("%{}-SEVERAL", self.0[index].source.name);
+        let name = format!("%{}-{}", self.0[index].source.name, if count == 3 { "TWO" } else { "SEVERAL" });
         self.0.iter().position(|function| function.source.name == name).unwrap_or(index)
     }
 

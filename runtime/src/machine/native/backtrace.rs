@@ -50,7 +50,10 @@ impl Machine {
         let mut frame = frames.start;
         // SAFETY: the caller's promise.
         unsafe { self.stop_debugger(fault, frame) };
-        if !self.native.returns.is_sorted() {
+        if self.hides_errors() && fault.is_catchable() {
+            return;
+        }
+        if !std::mem::replace(&mut self.native.are_returns_sorted, true) {
             // This is done once, and a heap sort adds far less to an executable than `sort_unstable`.
             self.native.returns = BinaryHeap::from(std::mem::take(&mut self.native.returns)).into_sorted_vec();
         }

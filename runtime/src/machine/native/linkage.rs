@@ -100,6 +100,7 @@ impl Machine {
             alist,
         }));
         native.sites.extend(&linkage.sites);
+        native.are_returns_sorted = false;
         native
             .returns
             .extend(linkage.returns.iter().map(|&(index, offset, site)| (address(index) + offset as usize, site)));

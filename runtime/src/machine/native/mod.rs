@@ -8,6 +8,7 @@
 
 mod backtrace;
 mod debugger;
+mod direct;
 mod linkage;
 mod request;
 mod routines;
@@ -23,7 +24,7 @@ pub use request::{Request, Routine};
 use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arity;
-use crate::storage::{FunctionId, Header, Outcome, Value};
+use crate::storage::{FunctionId, Outcome, Value};
 use crate::sys::call_on;
 
 /// What a compiled function does with the a-list of its caller.
@@ -76,6 +77,7 @@ pub struct Native {
     sites: Vec<CallSite>,
     /// Return addresses, with their sites.
     returns: Vec<(usize, u32)>,
+    are_returns_sorted: bool,
     pending: Vec<Value>,
     /// The stub that calls a spreading stub by the C convention.
     entry: usize,
@@ -88,6 +90,8 @@ pub struct Native {
     fault: Option<Fault>,
     /// The faults that wait for compiled cleanups, innermost last.
     suspended: Vec<unwind::Suspended>,
+    /// The fault of a `THROW` that has been caught, which is kept for the next.
+    spare: Option<Fault>,
     /// Whether the machine's stack is in use.
     running: bool,
     /// The bits of a value on its way from that stack to the host's.
@@ -108,17 +112,6 @@ impl Machine {
         let code = self.code(function);
         assert_eq!(code.arity.padded(), arguments.len());
         self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
-    }
-
-    /// Like [`Machine::defer`], for a compiled closure. A variadic one takes the list of its arguments.
-    #[inline]
-    pub(crate) fn defer_closure(&mut self, closure: Value, arguments: &[Value]) -> Value {
-        let code = closure.as_closure().filter(|(_, header)| match header.range() {
-            Some(_) => header.arity != Header::INTERPRETED && arguments.len() == 1,
-            None => header.arity as usize == arguments.len(),
-        });
-        self.native.site = 0;
-        self.native.defer(code.expect("a compiled closure of this arity").0, Some(closure), arguments)
     }
 
     /// Makes the pending call if `value` is `PENDING`; any other value is its own result.

@@ -141,7 +141,7 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
 }
 
 #[inline(never)]
-fn run_primitive(machine: &mut Machine, primitive: &Primitive, arguments: Arguments) -> Outcome {
+pub(super) fn run_primitive(machine: &mut Machine, primitive: &Primitive, arguments: Arguments) -> Outcome {
     machine.with_values(arguments, |machine, values| match primitive.routine {
         Implementation::Ibm(row) => ibm::routine(machine, row)(machine, primitive.name, values),
         Implementation::Plain(run) => run(machine, primitive.name, values),
@@ -149,10 +149,17 @@ fn run_primitive(machine: &mut Machine, primitive: &Primitive, arguments: Argume
     })
 }
 
+/// Applies `closure` to `arguments`, which end the push-down list.
+fn apply(machine: &mut Machine, closure: Value, arguments: Arguments) -> Outcome {
+    let direct = machine.call_directly(closure, arguments, Value::NIL);
+    direct.unwrap_or_else(|| machine.apply_value(closure, arguments.count, Value::NIL, 0))
+}
+
 #[inline(never)]
 fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     let list = &mut machine.store.push_down_list;
-    let operands = &*list.since(list.last(count));
+    let start = list.last(count);
+    let operands = &*list.since(start);
     let in_scope = || match *operands {
         [.., subject, alist, locals] => (subject, alist, locals.as_small().unwrap_or(0) as usize),
         _ => unreachable!("a routine that takes an a-list has a subject too"),
@@ -161,14 +168,14 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     match routine {
         Routine::Primitive(_) => unreachable!("`run` runs the primitives"),
         Routine::Apply => {
-            let closure = operands[0];
-            machine.apply_value(closure, count - 1, Value::NIL, 0)
+            let (closure, arguments) = (operands[0], Arguments { start, count }.without_first());
+            apply(machine, closure, arguments)
         }
         Routine::Spread => {
             let (closure, list) = (operands[0], operands[1]);
             machine.forget_expansions();
             let arguments = machine.spread("APPLY", list)?;
-            machine.apply_value(closure, arguments.count, Value::NIL, 0)
+            apply(machine, closure, arguments)
         }
         Routine::CountList => {
             let pairs = operands[0].elements().count();
@@ -176,8 +183,10 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
         }
         Routine::ApplyName => {
             let (name, alist, locals) = in_scope();
-            list.unsave(list.last(3));
-            machine.apply_name(name, count - 3, alist, locals)
+            machine.call_directly(name, Arguments { start, count: count - 3 }, alist).unwrap_or_else(|| {
+                machine.store.push_down_list.unsave(machine.store.push_down_list.last(3));
+                machine.apply_name(name, count - 3, alist, locals)
+            })
         }
         Routine::Evaluate | Routine::Deoptimise => {
             let (form, alist, locals) = in_scope();

@@ -45,7 +45,11 @@ impl Machine {
 
     /// Those that have no Rust frame between them and the compiled code that is calling the runtime.
     fn handlers_in_reach(&self) -> impl Iterator<Item = (usize, Handler)> {
-        self.handlers().take_while(|(_, handler)| (1..self.native.catch).contains(&handler.stack))
+        self.handlers().take_while(|(_, handler)| self.is_in_reach(handler))
+    }
+
+    fn is_in_reach(&self, handler: &Handler) -> bool {
+        (1..self.native.catch).contains(&handler.stack)
     }
 
     /// The value of `work`, or one that is thrown to `tag`.
@@ -80,8 +84,19 @@ impl Machine {
             return Fault::program(format!("THROW to {}, for which no CATCH is waiting", self.show(tag)));
         };
         // SAFETY: the handler is on the chain.
+        unsafe { self.throw_to(address, value) }
+    }
+
+    /// What carries `value` to the `CATCH` whose handler is at `address`.
+    ///
+    /// # Safety
+    /// That handler must be on the chain.
+    unsafe fn throw_to(&mut self, address: usize, value: Value) -> Fault {
+        // SAFETY: the caller's promise.
         unsafe { (*(address as *mut Handler)).thrown = value };
-        Fault::new(Cause::Throw(address), String::new())
+        let mut fault = self.native.spare.take().unwrap_or_else(|| Fault::new(Cause::Throw(address), String::new()));
+        fault.cause = Cause::Throw(address);
+        fault
     }
 
     /// The part of the push-down list that a handler will need ends here, or below.
@@ -125,17 +140,30 @@ impl Machine {
         unsafe { land(value, handler.stack, handler.frame, handler.code / 4, self) }
     }
 
-    /// Throws at once if a compiled `CATCH` is the first to have a say. Otherwise it returns.
+    /// Throws at once if a compiled `CATCH` or cleanup is the first to have a say, and a `CATCH` is waiting. Otherwise it
+    /// returns.
     ///
     /// # Safety
     /// Compiled code must have called the runtime, and the Rust frames since then must own nothing.
     #[inline]
     pub(super) unsafe fn throw_directly(&mut self, tag: Value, value: Value) {
-        let first = self.handlers_in_reach().find(|(_, handler)| [tag, Value::UNBOUND].contains(&handler.tag));
-        if let Some((_, handler)) = first.filter(|(_, handler)| handler.tag == tag) {
-            self.leave_frames_below(handler.frame);
-            // SAFETY: the caller's promise.
-            unsafe { self.go_on_at(handler, value) }
+        // One walk finds the first handler that has a say, and then goes on to the CATCH if that was a cleanup.
+        let mut handlers = self.handlers();
+        let first = handlers.find(|(_, handler)| handler.tag == tag || handler.tag == Value::UNBOUND);
+        let Some((_, first)) = first.filter(|(_, handler)| self.is_in_reach(handler)) else { return };
+        let is_cleanup = first.tag == Value::UNBOUND;
+        let beyond = if is_cleanup { handlers.find(|(_, handler)| handler.tag == tag) } else { None };
+        drop(handlers);
+
+        // SAFETY: the caller's promise, and both handlers are on the chain.
+        unsafe {
+            if let Some((address, _)) = beyond {
+                let fault = self.throw_to(address, value);
+                self.leave_with(fault, Some(first))
+            } else if !is_cleanup {
+                self.leave_frames_below(first.frame);
+                self.go_on_at(first, value)
+            }
         }
     }
 
@@ -153,11 +181,21 @@ impl Machine {
 
         let end = handler.map_or(self.native.catch, |handler| handler.frame);
         // SAFETY: the caller's promise. All that lies between the two is compiled.
-        unsafe { self.note_backtrace(&mut fault, tail_site, frame..end) };
-        self.leave_frames_below(end);
+        unsafe {
+            self.note_backtrace(&mut fault, tail_site, frame..end);
+            self.leave_with(fault, handler)
+        }
+    }
+
+    /// Takes `fault` to `handler`, or with none to the Rust code that entered the compiled frames.
+    ///
+    /// # Safety
+    /// As for [`Machine::go_on_at`]. The handler must be the first that has a say.
+    unsafe fn leave_with(&mut self, fault: Fault, handler: Option<Handler>) -> ! {
+        self.leave_frames_below(handler.map_or(self.native.catch, |handler| handler.frame));
         self.store.value_cells = ValueCells::EMPTY;
 
-        // SAFETY: the caller's promise. The fault is moved into the machine, or dropped, before each jump.
+        // SAFETY: the caller's promise. The fault is moved into the machine before each jump.
         unsafe {
             match handler {
                 None => {
@@ -172,7 +210,7 @@ impl Machine {
                     self.go_on_at(handler, Value::UNBOUND)
                 }
                 Some(handler) => {
-                    drop(fault);
+                    self.native.spare = Some(fault);
                     self.go_on_at(handler, handler.thrown)
                 }
             }

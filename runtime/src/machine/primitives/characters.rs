@@ -156,11 +156,13 @@ pub fn character(store: &mut Store, c: char) -> Outcome {
 
 /// Shows the line if `ERROR1` has marked it, forgets it, and gives the character that ends a line.
 fn end_card(machine: &mut Machine) -> Value {
-    let Card { text, marked } = std::mem::take(&mut machine.primitives.card);
+    let Card { text, marked } = &mut machine.primitives.card;
     if marked.contains(&true) {
         let pointers: String = marked.iter().map(|&is_marked| if is_marked { '^' } else { ' ' }).collect();
-        machine.output.message(&format!("{}\n{}", String::from_iter(text).trim_end(), pointers.trim_end()));
+        machine.output.message(&format!("{}\n{}", String::from_iter(&*text).trim_end(), pointers.trim_end()));
     }
+    text.clear();
+    marked.clear();
     Value::END_OF_LINE
 }
 

@@ -61,6 +61,8 @@ pub enum Intrinsic {
     Floor,
     /// What is left after that.
     Modulo,
+    /// A new vector of the arguments.
+    Vector,
     /// An element of a vector or an array.
     Element,
     /// Replaces one.
@@ -69,6 +71,8 @@ pub enum Intrinsic {
     Character,
     /// The code of a character.
     Code,
+    /// The character that has a code.
+    OfCode,
     /// The length of an atom.
     Size,
     /// No open code: the compiler calls this primitive where the program does not name it.
@@ -93,6 +97,9 @@ pub enum Class {
     Symbol,
     Text,
     Integer,
+    Closure,
+    /// A vector or a text.
+    Sequence,
     /// A pair that no compiled code relies on. Some such pairs fail the test too.
     Unwatched,
     /// One of the system's indicators. Some other values pass too.
@@ -112,7 +119,7 @@ pub enum Service {
     ErrorSet,
     /// The same, of a closure.
     CatchErrors,
-    /// `APPLY`, which is open code if it is given no a-list.
+    /// `APPLY`, which is open code if its a-list is empty or left out.
     Apply,
     /// Whether a name that ranks last has a definition, or the value of its variable comes before it.
     IsTaken,

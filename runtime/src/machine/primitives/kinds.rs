@@ -29,8 +29,11 @@ pub const ROWS: &[Row] = &[
         .opens(Is(Class::Symbol)),
     today("STRINGP x", whether!(|x| x.is_text()), PURE, "whether `x` is a text").returns(Truth).opens(Is(Class::Text)),
     today("VECTORP x", whether!(|x| x.as_vector().is_some() || x.is_text()), PURE, "whether `x` is a vector or a text")
-        .returns(Truth),
-    today("FUNCTIONP x", whether!(|x| x.is_closure()), PURE, "whether `x` is a closure").returns(Truth),
+        .returns(Truth)
+        .opens(Is(Class::Sequence)),
+    today("FUNCTIONP x", whether!(|x| x.is_closure()), PURE, "whether `x` is a closure")
+        .returns(Truth)
+        .opens(Is(Class::Closure)),
 ];
 
 fn eql(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -113,18 +113,17 @@ fn copy(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
     // Each pending pair is a copy whose fields still point to originals.
     machine.keeping(whole, |machine| {
-        let mut pending = vec![whole];
-        while let Some(pair) = pending.pop() {
-            if let Some(fields) = pair.cdr().and_then(Value::as_pair) {
-                let rest = shallow(machine, fields)?;
-                machine.store.set_cdr(pair, rest);
-                pending.push(rest);
-            }
+        let (mut next, mut pending) = (Some(whole), Vec::new());
+        while let Some(pair) = next {
             if let Some(fields) = pair.car().and_then(Value::as_pair) {
                 let first = shallow(machine, fields)?;
                 machine.store.set_car(pair, first);
                 pending.push(first);
             }
+            next = match pair.cdr().and_then(Value::as_pair) {
+                Some(fields) => Some(shallow(machine, fields).inspect(|&rest| machine.store.set_cdr(pair, rest))?),
+                None => pending.pop(),
+            };
         }
         Ok(whole)
     })

@@ -4,9 +4,10 @@ use super::Effect::{Mutates, UsesState};
 use super::Intrinsic::Size;
 use super::Returns::Integer;
 use super::row::{PURE, Row, private, today};
+use crate::error::Fault;
 use crate::language::Dialect;
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Outcome, Store, Value, Vector};
+use crate::storage::{Outcome, Store, Value, Vector, spine};
 
 pub const ROWS: &[Row] = &[
     today("SUBSEQ x start [end]", subseq, &[UsesState], "a copy of the list, vector or text, from `start` up to `end`"),
@@ -39,7 +40,7 @@ fn subseq(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     }
     if let Some(vector) = whole.as_vector() {
         let (start, end) = bounds(store, function, values[1], end, vector.length())?;
-        return store.vector_of(&(start..end).filter_map(|index| vector.get(index)).collect::<Vec<_>>());
+        return store.vector_from(end - start, (start..).map_while(|index| vector.get(index)));
     }
     if !whole.is_pair() && whole != Value::NIL {
         return Err(faults::wrong_kind(store, function, "a list, a vector or a text", whole));
@@ -47,25 +48,29 @@ fn subseq(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 
     // The head of a long list is taken without going to its end.
     let (start, end) = match (values[1].as_small(), end.as_small()) {
-        (Some(start @ 0..), Some(end @ ..=1_000_000))
-            if start <= end && whole.elements().take(end as usize).count() == end as usize =>
-        {
+        (Some(start @ 0..), Some(end @ 1..=1_000_000)) if start <= end && tail(whole, end as usize - 1).is_pair() => {
             (start as usize, end as usize)
         }
+        (Some(0), Some(0)) => (0, 0),
         _ => bounds(store, function, values[1], end, check::length(store, function, whole)?)?,
     };
-    store.counted_list(&whole.elements().take(end).skip(start).collect::<Vec<_>>())
+    store.counter.add(end - start)?;
+    store.list_from(end - start, tail(whole, start))
+}
+
+/// What follows the first `count` elements of `list`, or the atom that ends it sooner.
+fn tail(list: Value, count: usize) -> Value {
+    let mut elements = list.elements();
+    elements.by_ref().take(count).for_each(drop);
+    elements.rest
 }
 
 fn copy_to_vector(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let elements = match values[0].as_vector() {
-        Some(vector) => vector.elements().collect(),
-        None => check::elements(&machine.store, "the sequence", values[0]).map_err(|mut fault| {
-            fault.message = format!("{} is no vector, and no list that ends in NIL", machine.show(values[0]));
-            fault
-        })?,
-    };
-    machine.store.vector_of(&elements)
+    match (values[0].as_vector(), spine(values[0])) {
+        (Some(vector), _) => machine.store.vector_from(vector.length(), vector.elements()),
+        (_, Some((length, Value::NIL))) => machine.store.vector_from(length, values[0].elements()),
+        _ => Err(Fault::program(format!("{} is no vector, and no list that ends in NIL", machine.show(values[0])))),
+    }
 }
 
 fn copy_back(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -78,14 +78,18 @@ pub fn print_name(store: &mut Store, name: &str) -> Outcome {
 
 /// The text of an atom, or the texts of a list of atoms run together.
 pub fn spelling(store: &Store, function: &str, value: Value) -> Outcome<String> {
-    let atoms =
-        if value.is_pair() || value == Value::NIL { check::elements(store, function, value)? } else { vec![value] };
+    let is_list = value.is_pair() || value == Value::NIL;
+    if is_list {
+        check::length(store, function, value)?;
+    }
     let mut text = String::new();
-    for atom in atoms {
-        if atom.is_pair() {
-            return Err(faults::wrong_kind(store, function, "a list of characters", value));
+    for atom in value.elements().chain((!is_list).then_some(value)) {
+        match atom.as_str() {
+            Some(characters) => text += characters,
+            None if atom.is_symbol() && atom != Value::NIL => text += &store.symbols[atom].name,
+            None if atom.is_pair() => return Err(faults::wrong_kind(store, function, "a list of characters", value)),
+            None => text += &text_of(store, atom)?,
         }
-        text += &text_of(store, atom)?;
         check_size(store, function, 8 * text.len())?;
     }
     Ok(text)

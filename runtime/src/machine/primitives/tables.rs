@@ -34,17 +34,34 @@ pub const ROWS: &[Row] = &[
         .returns(Integer),
 ];
 
+/// Integers that differ only in so many low bits have neighbouring hashes, so a large table that is used in order stays
+/// in the cache. More bits would crowd the multiples of 16 or 32 into a few buckets of a small table.
+const NEIGHBOUR_BITS: u32 = 5;
+
 /// The hash of `key`. Keys that are `EQUAL` have the same, and all of a key counts.
 #[inline(always)]
-fn hash(store: &Store, function: &str, key: Value) -> Outcome<u64> {
+fn hash(store: &Store, function: &str, key: Value) -> Outcome<u32> {
     let hashing = store.hashing;
-    Ok(Hashing::finish(match key.as_pair() {
+    if let Some(integer) = key.as_small().or_else(|| key.as_float().and_then(whole)) {
+        let (run, place) = (integer >> NEIGHBOUR_BITS, integer & ((1 << NEIGHBOUR_BITS) - 1));
+        return Ok((Hashing::finish(hashing.add(0, run as u64)) as u32).wrapping_add(place as u32));
+    }
+
+    let hash = match key.as_pair() {
         None => add_atom(hashing, 0, key),
         Some((first, rest)) if !first.is_pair() && !rest.is_pair() => {
             add_atom(hashing, add_atom(hashing, OPEN, first), rest)
         }
         Some(_) => hash_pairs(store, function, key)?,
-    }))
+    };
+    Ok(Hashing::finish(hash) as u32)
+}
+
+/// The small integer that `float` is `EQUAL` to, if there is one.
+#[inline(never)]
+fn whole(float: f64) -> Option<i64> {
+    let integer = float as i64;
+    (integer as f64 == float && Value::small(integer).is_some()).then_some(integer)
 }
 
 /// What stands in a hash for the start of a list. It is not the bits of any atom.
@@ -92,19 +109,14 @@ fn add_rarer_atom(hashing: Hashing, hash: u64, atom: Value) -> u64 {
     match atom.view() {
         View::Big(big) => add_digits(big.is_negative, big.digits),
         // A whole float is `EQUAL` to an integer.
+        View::Float(float) if let Some(small) = whole(float).and_then(Value::small) => hashing.add(hash, small.bits()),
         View::Float(float) if float.fract() == 0.0 => {
-            let whole = Number::Float(float).to_integer();
-            match i64::try_from(&whole).ok().and_then(Value::small) {
-                Some(small) => hashing.add(hash, small.bits()),
-                None => add_digits(float < 0.0, whole.as_sign_words().1),
-            }
+            add_digits(float < 0.0, Number::Float(float).to_integer().as_sign_words().1)
         }
         View::Float(float) => hashing.add(hash, float.to_bits()),
-        // A closure may move, and so may what it has captured, unless that is in the word itself.
         View::Closure(_) => {
-            let (code, fixed) =
-                (atom.as_closure().map_or(0, |(code, _)| code), atom.captures().filter(|part| !part.is_stored()));
-            fixed.fold(hashing.add(hash, code as u64), |hash, part| hashing.add(hash, part.bits()))
+            atom.pin();
+            hashing.add(hash, atom.bits())
         }
         View::Small(_)
         | View::Symbol
@@ -128,7 +140,7 @@ fn is_plainly_equal(key: Value, other: Value) -> bool {
 
 /// The hash of `key`, and its entry if it has one.
 #[inline(always)]
-fn find(store: &Store, function: &str, table: Table, key: Value) -> Outcome<(u64, Option<Entry>)> {
+fn find(store: &Store, function: &str, table: Table, key: Value) -> Outcome<(u32, Option<Entry>)> {
     let hash = hash(store, function, key)?;
     Ok((hash, table.find(hash, |other| Ok(is_plainly_equal(key, other) || are_equal(store, key, other)?))?))
 }
@@ -182,8 +194,8 @@ fn inchash(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Ou
 
 fn remhash(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let (table, store) = (table(&machine.store, function, values[1])?, &mut machine.store);
-    let (hash, entry) = find(store, function, table, values[0])?;
-    entry.into_iter().for_each(|entry| store.remove_entry(table, hash, entry));
+    let (_, entry) = find(store, function, table, values[0])?;
+    entry.into_iter().for_each(|entry| store.remove_entry(table, entry));
     Ok(store.truth(entry.is_some()))
 }
 

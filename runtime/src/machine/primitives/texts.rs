@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use dashu_int::IBig;
 
-use super::Intrinsic::{Character, Code};
+use super::Intrinsic::{Character, Code, OfCode};
 use super::Returns::{Integer, Truth};
 use super::row::{PURE, Row, today};
 use super::sequences::bounds;
@@ -17,7 +17,7 @@ use crate::storage::{BadIndices, Outcome, Store, Value};
 pub const ROWS: &[Row] = &[
     today("CHAR text index", character_at, PURE, "the character at `index`, from 0, in constant time").opens(Character),
     today("CHAR-CODE character", char_code, PURE, "its number in Unicode").returns(Integer).opens(Code),
-    today("CODE-CHAR n", code_char, PURE, "the character with that number"),
+    today("CODE-CHAR n", code_char, PURE, "the character with that number").opens(OfCode),
     today("STRING x", string, PURE, "the text itself, or the name of the symbol"),
     today("SYMBOL-NAME symbol", symbol_name, PURE, "its name as a text, without the colon of a keyword"),
     today("STRING= x y", are_same, PURE, "whether the texts or names are the same").returns(Truth),
@@ -149,7 +149,11 @@ fn string(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     if values[0].is_text() {
         return Ok(values[0]);
     }
-    build(machine, |Machine { store, .. }, text| append(store, text, designated(store, function, &values[0])?))
+    // Most names fit in the word, and then the store is not needed.
+    if let Some(short) = Value::short(designated(&machine.store, function, &values[0])?) {
+        return Ok(short);
+    }
+    build(machine, |Machine { store, .. }, text| append(store, text, bare_name(store, values[0])))
 }
 
 fn symbol_name(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {

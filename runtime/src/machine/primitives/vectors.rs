@@ -1,7 +1,7 @@
 //! Vectors, and the arrays of `MAKE-ARRAY`.
 
 use super::Effect::{Mutates, UsesState};
-use super::Intrinsic::{Element, SetElement};
+use super::Intrinsic::{self, Element, SetElement};
 use super::row::{PURE, Row, today};
 use super::texts::character_at;
 use crate::error::Fault;
@@ -10,7 +10,8 @@ use crate::machine::{Machine, check, faults};
 use crate::storage::{BadIndices, Outcome, Store, Value, Vector};
 
 pub const ROWS: &[Row] = &[
-    today("VECTOR x ...", |machine, _, values| machine.store.vector_of(values), PURE, "a new vector"),
+    today("VECTOR x ...", |machine, _, values| machine.store.vector_of(values), PURE, "a new vector")
+        .opens(Intrinsic::Vector),
     today(
         "MAKE-ARRAY dimensions option ...",
         make_array,
@@ -40,11 +41,19 @@ fn make_array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcom
             faults::wrong_kind(store, function, "a size that is not negative, or a list of them", values[0])
         })
     };
-    let dimensions = if values[0].is_number() { vec![values[0]] } else { check::elements(store, function, values[0])? };
+    let fill = fill.unwrap_or(Value::NIL);
+    if values[0].is_number() {
+        let length = size(values[0])?;
+        return store.vector(length, fill).map(Value::from);
+    }
 
-    match dimensions.into_iter().map(size).collect::<Outcome<Vec<_>>>()?[..] {
-        [length] => store.vector(length, fill.unwrap_or(Value::NIL)).map(Value::from),
-        ref sizes => store.array(sizes, fill.unwrap_or(Value::NIL)).map(Value::from),
+    let mut sizes = Vec::with_capacity(check::length(store, function, values[0])?);
+    for dimension in values[0].elements() {
+        sizes.push(size(dimension)?);
+    }
+    match sizes[..] {
+        [length] => store.vector(length, fill).map(Value::from),
+        _ => store.array(&sizes, fill).map(Value::from),
     }
 }
 
@@ -99,10 +108,13 @@ fn aset(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 fn array_dimensions(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let length = values[0].as_vector().map(Vector::length).or(values[0].as_text().map(|text| text.length));
-    let sizes: Vec<Value> = match (length, values[0].as_array()) {
-        (Some(length), _) => vec![Value::count(length)],
-        (_, Some(array)) => (0..array.rank()).map(|position| Value::count(array.size(position))).collect(),
-        _ => return Err(faults::wrong_kind(&machine.store, function, "a vector or an array", values[0])),
-    };
-    machine.store.counted_list(&sizes)
+    match (length, values[0].as_array()) {
+        (Some(length), _) => machine.store.counted_list(&[Value::count(length)]),
+        (_, Some(array)) => {
+            machine.store.counter.add(array.rank())?;
+            let mut sizes = (0..array.rank()).map(|position| Value::count(array.size(position)));
+            sizes.try_rfold(Value::NIL, |rest, size| machine.store.cons(size, rest))
+        }
+        _ => Err(faults::wrong_kind(&machine.store, function, "a vector or an array", values[0])),
+    }
 }
