@@ -9,4 +9,4 @@
   (cond ((not (< *y* *x*)) *z*)
         (t (stak (stak (1- *x*) *y* *z*) (stak (1- *y*) *z* *x*) (stak (1- *z*) *x* *y*)))))
 
-(defun main (input) (stak (car input) (cadr input) (caddr input)))
+(defun answer (input) (stak (car input) (cadr input) (caddr input)))

@@ -2,60 +2,62 @@
 
 import argparse
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cliffs, costs, dialects, embedding, interpreters, machine, peers, programs, scaling, words
+from . import costs, embedding, library, machine, programs, race, scaling, words
 from .process import CARGO_TIME_LIMIT, Failure, run
 from .programs import ROOT
 from .report import Report, fill, progress
-from .systems import Bench
+from .systems import Bench, Sbcl
 
 # Each name is also that of a marked place in the page, and each docstring is a line of the help.
 PARTS: dict[str, Callable[[Bench], Report]] = {
-    "race": peers.race,
-    "memory": peers.memory,
-    "dynamic": peers.dynamic,
+    "race": race.race,
+    "library": library.library,
     "words": words.words,
-    "cliffs": cliffs.cliffs,
-    "1962": dialects.dialect_1962,
     "footprint": costs.footprint,
     "build": costs.build,
     "compile": costs.compile_time,
     "profiler": costs.profiler,
     "scaling": scaling.scaling,
-    "compiled": interpreters.compiled,
-    "interpreter": interpreters.interpreter,
     "embedding": embedding.embedding,
 }
-PAGE = ROOT / "docs" / "performance.md"
+USUAL_PARTS = [name for name in PARTS if name != "embedding"]
+# The system's own SBCL, and the current one, where docs/performance.md says to install it.
+SBCLS = ["sbcl", str(ROOT / "target" / "sbcl" / "bin" / "sbcl")]
 
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="benches/run",
-        description="Measures lisp60, prints the tables, and writes them and the chart into docs/performance.md.",
+        description="Measures lisp60, prints the tables, and writes them into docs/performance.md and README.md.",
         epilog="parts:\n" + "\n".join(f"  {name:12} {part.__doc__}" for name, part in PARTS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="what to measure [default: every part but embedding]")
     add("--lisp60", type=os.path.abspath, metavar="PATH", help="the command to measure [default: a new release build]")
-    add("--runs", type=int, default=3, metavar="COUNT", help="how often to run each program [default: 3]")
-    add("--only", type=lambda names: names.split(","), metavar="NAME,...", help="a trial on these programs")
+    add("--runs", type=int, default=5, metavar="COUNT", help="how often to run each program [default: 5]")
+    add("--sbcl", action="append", metavar="PATH", help="an SBCL to race; repeat it [default: sbcl, and target/sbcl]")
+    add(
+        "--only", type=lambda names: names.split(","), metavar="NAME,...", help="a trial on these programs or functions"
+    )
     add("--small", action="store_true", help="a trial on small inputs")
-    add("--page", type=Path, metavar="PATH", help="the page to fill in [default: docs/performance.md; none in a trial]")
+    add("--root", type=Path, metavar="PATH", help="the checkout whose pages to fill [default: this; none in a trial]")
     options = parser.parse_intermixed_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    if unknown := set(options.only or []) - {program.name for program in programs.every()}:
-        parser.error(f"no such program: {', '.join(sorted(unknown))}")
+    known = {program.name for program in programs.every()} | library.documented_names()
+    if unknown := set(options.only or []) - known:
+        parser.error(f"no such program or function: {', '.join(sorted(unknown))}")
     if options.runs < 1:
         parser.error("--runs must be at least 1")
-    if options.page and not options.page.is_file():
-        parser.error(f"no such page: {options.page}")
+    if options.root and not (options.root / "docs" / "performance.md").is_file():
+        parser.error(f"{options.root} has no docs/performance.md")
     return options
 
 
@@ -67,17 +69,40 @@ def release_build() -> Path:
     return target / "release" / "lisp60"
 
 
+def prepare(options: argparse.Namespace, scratch: Path) -> Bench:
+    sbcls = [Sbcl.at(path) for path in options.sbcl or SBCLS]
+    sbcls.sort(key=lambda sbcl: [int(number) for number in re.findall(r"\d+", sbcl.version)])
+    only = frozenset(options.only or [])
+    chosen = [program for program in programs.every() if not only or program.name in only]
+    return Bench(Path(options.lisp60 or release_build()), sbcls, scratch, chosen, only, options.runs, options.small)
+
+
 def measure(options: argparse.Namespace, scratch: Path) -> None:
-    chosen = [program for program in programs.every() if not options.only or program.name in options.only]
-    bench = Bench(Path(options.lisp60 or release_build()), scratch, chosen, options.runs, options.small)
-    page = options.page or (None if options.only or options.small else PAGE)
-    for name in options.parts or [name for name in PARTS if name != "embedding"]:
+    # A function that has no entry should stop the run now, and not after many minutes.
+    library.entries()
+    bench = prepare(options, scratch)
+    root = options.root or (None if options.only or options.small else ROOT)
+    parts = options.parts or USUAL_PARTS
+    if not bench.programs and parts != ["library"]:
+        raise Failure("--only names no program, so `library` must be the only part")
+
+    headlines: dict[str, str] = {}
+    for name in parts:
         print(f"## {name}\n", flush=True)
         report = PARTS[name](bench)
-        print(f"\n{report.markdown}\n", flush=True)
-        if page:
-            fill(page, name, report)
-            fill(page, "machine", machine.describe(bench))
+        places = {name: report.markdown, **report.places}
+        print("", *places.values(), sep="\n\n", end="\n\n", flush=True)
+        headlines |= report.headlines
+        if root:
+            for place, markdown in (places | {"machine": machine.describe(bench)}).items():
+                fill(root / "docs" / "performance.md", place, markdown)
+            for file, content in report.files.items():
+                (root / "docs" / file).write_text(content)
+
+    # The README's figures are all of one run.
+    if root and set(parts) >= set(USUAL_PARTS):
+        rows = (f"| {subject} | {figure} |" for subject, figure in headlines.items())
+        fill(root / "README.md", "headlines", "\n".join(["| | |", "|---|---|", *rows]))
 
 
 def main() -> int:

@@ -1,15 +1,16 @@
-"""What a program loses when the compiler cannot see all of it: beside EVAL, built open, or compiled in the REPL."""
+"""The other ways to run a program: beside EVAL, built open, compiled in the REPL, and in the 1962 dialect."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import forms
 from .process import run_prepared
-from .programs import CORE, STAK, Program
-from .report import Report, means_and_worsts, milliseconds, progress, ratio, table
-from .systems import Bench, Timeable, Timed, best_times
+from .programs import CLASSIC, CORE, STAK, Program
+from .systems import Bench, Timeable, Timed
 
 WAYS = ["with `EVAL`", "`--open`", "`COMPILE`"]
+OLD_DIALECT = "`1962`"
 
 # Runs once, after the program's own work. An assignment prints nothing, so the output stays the same.
 EPILOGUE = """
@@ -25,8 +26,8 @@ READY = "READY-TO-RUN"
 class WithEval:
     executable: Timeable
 
-    def time(self, stdin: str) -> Timed:
-        return self.executable.time(f"{stdin}\n{OPERATOR_SAYS}")
+    def time(self, stdin: str, weighs: bool) -> Timed:
+        return self.executable.time(f"{stdin}\n{OPERATOR_SAYS}", weighs)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class InRepl:
     compiler: Path
     source: forms.Source
 
-    def time(self, stdin: str) -> Timed:
+    def time(self, stdin: str, weighs: bool) -> Timed:
         definitions = map(forms.show, self.source.functions.values())
         preparation = "\n".join([*definitions, f"(COMPILE '{forms.call(*self.source.functions)})", f"(QUOTE {READY})"])
         work = f"{forms.show(self.source.main)}\n{stdin}"
@@ -44,27 +45,23 @@ class InRepl:
         return Timed(output.removesuffix("\n"), seconds)
 
 
-def plain_and_others(bench: Bench, program: Program) -> list[Timeable]:
-    """The plain build, and then one for each of WAYS."""
-    return [
-        bench.lisp60(program.path),
+def with_constants(program: Program) -> str:
+    """The 1962 dialect has no global variables, so each becomes a constant, as it was in the decks of the time."""
+    names = forms.parse(program.text).globals
+    return re.sub(r"\(SETQ (\S+)", lambda found: f"(CSETQ {found[1]}" if found[1] in names else found[0], program.text)
+
+
+def other_ways(bench: Bench, program: Program) -> dict[str, Timeable]:
+    """Those that are measured for `program`, by title."""
+    if program.name in CLASSIC:
+        source = bench.write(f"{program.name}-1962.lisp", with_constants(program))
+        return {OLD_DIALECT: bench.lisp60(source, "--dialect", "1962")}
+    if program.name not in CORE and program != STAK:
+        return {}
+
+    builds: list[Timeable] = [
         WithEval(bench.lisp60(bench.write(f"{program.name}-eval.lisp", program.text + EPILOGUE))),
         bench.lisp60(bench.write(f"{program.name}-open.lisp", program.text), "--open"),
         InRepl(bench.compiler, forms.parse(program.text)),
     ]
-
-
-def cliffs(bench: Bench) -> Report:
-    """run time with one EVAL, with --open and with COMPILE in the REPL, against a plain build"""
-    rows = []
-    ratios: dict[str, dict[str, float]] = {way: {} for way in WAYS}
-    for program in [*(program for program in bench.programs if program.name in CORE), STAK]:
-        runnables = plain_and_others(bench, program)
-        plain, *others = best_times(program.name, runnables, program.input(bench.small), bench.runs)
-        for way, seconds in zip(WAYS, others, strict=True):
-            ratios[way][program.name] = seconds / plain
-        rows.append([program.name, milliseconds(plain), *(ratio(seconds / plain) for seconds in others)])
-        progress("  ".join(rows[-1]))
-
-    overall = means_and_worsts("time over a plain build's", ratios)
-    return Report(overall + "\n\n" + table(["program", "plain build", *WAYS], rows))
+    return dict(zip(WAYS, builds, strict=True))

@@ -1,6 +1,7 @@
 """Translates a benchmark program into Common Lisp, keeping generic arithmetic and type checks."""
 
-from .forms import CXR, NUMBER, Form, Source, call, let_as_lambda, show, variables
+from .forms import CXR, NUMBER, Form, Source, call, let_as_lambda, parse, show, variables
+from .programs import Program
 
 SAME = """ATOM EQ EQUAL NULL NOT AND OR IF PROGN SETQ GO RETURN FUNCALL CONS LIST RPLACA RPLACD APPEND NCONC REVERSE
     LENGTH GET GENSYM ZEROP MINUSP NUMBERP MAX MIN ABS SQRT EXPT LOGAND LOGXOR"""
@@ -23,30 +24,48 @@ NAMES = {name: name.lower() for name in SAME.split()} | {
     "PRINT": "print-line",
 }
 
+POLICY = "(declaim (optimize (speed 3) (safety 1) (debug 0)) (sb-ext:muffle-conditions t))\n"
+
 # *standard-output* is flushed at every line, so the program prints to a stream with a full buffer.
-PRELUDE = """\
-(declaim (optimize (speed 3) (safety 1) (debug 0)) (sb-ext:muffle-conditions t) (inline divide fix to-double put))
+OUTPUT = "(defvar *output*)\n"
+
+# What a translation calls where Common Lisp has no such function.
+HELPERS = """\
+(declaim (inline divide fix to-double put))
 (defun divide (a b) (if (and (integerp a) (integerp b)) (values (truncate a b)) (/ a b)))
 (defun fix (number) (values (truncate number)))
 (defun to-double (number) (coerce number 'double-float))
 (defun put (symbol value indicator) (setf (get symbol indicator) value))
-(defvar *output*)
 (defun print-line (value) (princ value *output*) (terpri *output*) value)
 """
 
-# Prints the value of (main input), and then the seconds that it took.
+# Prints the value of (answer input), and then the seconds that it took.
 TIMER = """
 (defun now () (multiple-value-bind (s us) (sb-ext:get-time-of-day) (+ s (/ us 1d6))))
 (defun benchmark ()
   (let ((*print-pretty* nil) (*output* (sb-sys:make-fd-stream 1 :output t :buffering :full :external-format :latin-1)))
-    (let* ((input (read)) (start (now)) (value (main input)) (end (now)))
+    (let* ((input (read)) (start (now)) (value (answer input)) (end (now)))
       (format *output* "~a~%~,6f~%" value (- end start))
       (finish-output *output*))))
 """
 
 
+def support(program: Program) -> str:
+    """What must come before the definitions."""
+    return POLICY + OUTPUT + (HELPERS if program.is_translated else "")
+
+
+def definitions(program: Program) -> str:
+    """The program in Common Lisp, with its last form as the function `answer` of the input."""
+    if program.is_translated:
+        return translate(parse(program.text))
+    if (own := program.path.with_suffix(".cl")).exists():
+        return own.read_text()
+    text, last_line = program.text.rstrip().rsplit("\n", 1)
+    return f"{text}\n(defun answer (input) {last_line.replace('(READ)', 'input')})"
+
+
 def translate(source: Source) -> str:
-    """The program's declarations and definitions, and its last form as the function `main` of the input."""
     lines = [f"(sb-ext:defglobal {name} nil)" for name in variables(source.globals)]
     lines += [f"(defvar {name} nil)" for name in variables(source.specials)]
 
@@ -57,7 +76,7 @@ def translate(source: Source) -> str:
         lines.append(f"(sb-ext:defglobal a-{name} (make-array '{shape} :initial-element nil))")
 
     lines += [expression(form, source) for form in source.functions.values()]
-    return "\n".join([*lines, f"(defun main (input) {expression(source.main, source)})"])
+    return "\n".join([*lines, f"(defun answer (input) {expression(source.main, source)})"])
 
 
 def expression(form: Form, source: Source) -> str:

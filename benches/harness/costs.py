@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from statistics import median
 
-from .process import Command, Failure, fastest, peak_bytes, run
+from .process import Command, Failure, fastest, run, run_weighed
 from .report import Report, milliseconds, progress, ratio, size, summary, table
 from .systems import Bench
 
@@ -20,7 +20,7 @@ def footprint(bench: Bench) -> Report:
     starts = [[run([path]).seconds for path in (lisp, rust)] for _ in range(STARTS_PER_RUN * bench.runs)]
     times = [median(column) for column in zip(*starts, strict=True)]
     sizes = [path.stat().st_size for path in (lisp, rust)]
-    peaks = [peak_bytes([path]) for path in (lisp, rust)]
+    peaks = [run_weighed([path])[1] for path in (lisp, rust)]
     rows = [
         ["executable", *map(size, sizes), ratio(sizes[0] / sizes[1])],
         ["peak memory", *map(size, peaks), ratio(peaks[0] / peaks[1])],
@@ -30,7 +30,9 @@ def footprint(bench: Bench) -> Report:
     for title, script in scripts.items():
         seconds = median(run([bench.compiler, script]).seconds for _ in range(STARTS_PER_RUN * bench.runs))
         rows.append([f"`lisp60 FILE`, {title}", milliseconds(seconds), "", ""])
-    return Report(table(["", "one line of LISP", "empty Rust program", "ratio"], rows))
+    start = f"starts in {milliseconds(times[0])}, and an empty Rust program in {milliseconds(times[1])}"
+    headlines = {"a one-line program": f"{size(sizes[0])}, {size(peaks[0])} of memory; {start}"}
+    return Report(table(["", "one line of LISP", "empty Rust program", "ratio"], rows), headlines=headlines)
 
 
 def build(bench: Bench) -> Report:
@@ -49,7 +51,8 @@ def build(bench: Bench) -> Report:
         (f"lisp60, the slowest program ({order[-1]})", times[order[-1]]),
     ]
     rows = ([title, milliseconds(seconds), ratio(seconds / baseline)] for title, seconds in builds)
-    return Report(table(["build", "time", "ratio"], rows))
+    span = f"{milliseconds(times[order[0]])} to {milliseconds(times[order[-1]])}"
+    return Report(table(["build", "time", "ratio"], rows), headlines={"building a benchmark program": span})
 
 
 def generated(functions: int) -> str:
@@ -72,7 +75,7 @@ def compile_time(bench: Bench) -> Report:
     rows = []
     for functions in (100, 1_000) if bench.small else (1_000, 10_000):
         source = bench.write(f"functions-{functions}.lisp", generated(functions))
-        built = fastest(bench.build_command(source), bench.runs)
+        built = fastest(bench.build_command(source), bench.few_runs if functions <= 1_000 else 1)
         if (value := run([source.with_suffix("")], "(K0 . A)").output.strip()) != "(A . 2)":
             raise Failure(f"the program of {functions} functions gives {value}, not (A . 2)")
         cores = f"{built.cpu_seconds / built.seconds:.2f} of {len(os.sched_getaffinity(0))}"
@@ -88,10 +91,11 @@ def profiler(bench: Bench) -> Report:
         stdin = program.input(bench.small)
         commands: list[Command] = [[bench.compiler, way, program.path] for way in ("run", "profile")]
         # Each goes first as often, since fresh memory can cost the first of two much more or less than the second.
-        orders = [1, -1] * bench.runs
+        orders = [1, -1]
         pairs = [[run(command, stdin) for command in commands[::order]][::order] for order in orders]
         if not all(profiled.output.startswith(plain.output) for plain, profiled in pairs):
             raise Failure(f"{program.name} gives another result when it is profiled")
-        ratios[program.name] = median(profiled.seconds / plain.seconds for plain, profiled in pairs)
+        plain_time, profiled_time = (min(one.seconds for one in column) for column in zip(*pairs, strict=True))
+        ratios[program.name] = profiled_time / plain_time
         progress(f"{program.name}  {ratio(ratios[program.name])}")
     return Report(summary("profiled over plain", ratios))

@@ -3,35 +3,18 @@
 import json
 
 from .process import Failure, run
-from .report import Report, milliseconds, progress, ratio, summary, table
-from .systems import Bench, Runnable, best_times
+from .programs import Program
+from .systems import Bench
 
 
-def compiled(bench: Bench) -> Report:
-    """compiled against interpreted, by `lisp60 bench`"""
-    rows, ratios = [], {}
-    for program in bench.programs:
-        command = [str(bench.compiler), "bench", "--json", "--runs", str(bench.runs), str(program.path)]
-        figures = json.loads(run(command, program.input(small=True)).output)
-        if figures["status"] != 0 or not figures["agree"]:
-            raise Failure(f"{program.name} failed, or its results differ: {figures}")
-        times = [milliseconds(figures[way]["median_seconds"]) for way in ("compiled", "interpreted")]
-        ratios[program.name] = figures["ratio"]
-        rows.append([program.name, *times, ratio(figures["ratio"])])
-        progress("  ".join(rows[-1]))
-    overall = summary("interpreted time over compiled", ratios, higher_is_better=True)
-    return Report(overall + "\n\n" + table(["program", "compiled", "interpreted", "ratio"], rows))
+def ratios(bench: Bench, program: Program) -> tuple[float, float]:
+    """Our interpreter's time over that of our compiled code, and the time of SBCL's interpreter over ours."""
+    stdin = program.input(small=True)
+    command = [str(bench.compiler), "bench", "--json", "--runs", str(bench.few_runs), str(program.path)]
+    figures = json.loads(run(command, stdin).output)
+    if figures["status"] != 0 or not figures["agree"]:
+        raise Failure(f"{program.name} failed, or its results differ: {figures}")
 
-
-def interpreter(bench: Bench) -> Report:
-    """the interpreter, against SBCL's"""
-    rows, ratios = [], {}
-    for program in bench.programs:
-        interpreted = Runnable([bench.compiler, "run", "--interpret", program.path], times_itself=False)
-        both = [interpreted, bench.sbcl_interpreted(program)]
-        ours, theirs = best_times(program.name, both, program.input(small=True), bench.runs)
-        ratios[program.name] = theirs / ours
-        rows.append([program.name, milliseconds(ours), milliseconds(theirs), ratio(theirs / ours)])
-        progress("  ".join(rows[-1]))
-    overall = summary("SBCL's interpreted time over lisp60's", ratios, higher_is_better=True)
-    return Report(overall + "\n\n" + table(["program", "lisp60", "SBCL", "ratio"], rows))
+    # SBCL's takes seconds, and one run of it is as fair a sample as our median is.
+    theirs = bench.sbcl_interpreted(program).time(stdin, weighs=False)
+    return figures["ratio"], theirs.seconds / figures["interpreted"]["median_seconds"]

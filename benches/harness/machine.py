@@ -6,7 +6,6 @@ import re
 from pathlib import Path
 
 from .process import Failure, run
-from .report import Report
 from .systems import Bench
 
 
@@ -17,7 +16,7 @@ def version(*command: str, stdin: str = "") -> str | None:
         return None
 
 
-def describe(bench: Bench) -> Report:
+def describe(bench: Bench) -> str:
     model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     hardware = [
@@ -28,10 +27,10 @@ def describe(bench: Bench) -> Report:
     ]
     versions = [
         version(str(bench.compiler), "--version"),
-        version("sbcl", "--version"),
+        *(sbcl.name for sbcl in bench.sbcls),
         version("chezscheme", "-q", stdin="(display (scheme-version))"),
         version("rustc", "--version"),
         version("cc", "--version"),
     ]
     software = "; ".join(filter(None, versions))
-    return Report(f"- Hardware: {', '.join(hardware)}.\n- Software: {software}.\n- Runs of each program: {bench.runs}.")
+    return f"- Hardware: {', '.join(hardware)}.\n- Software: {software}.\n- Runs of each program: {bench.runs}."

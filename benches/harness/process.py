@@ -95,8 +95,8 @@ def fastest(command: Command, runs: int, stdin: str = "") -> Finished:
     return min((run(command, stdin) for _ in range(runs)), key=lambda finished: finished.seconds)
 
 
-def peak_bytes(command: Command, stdin: str = "") -> int:
-    """Peak resident memory. GNU time starts the command, because a child of Python would inherit Python's peak."""
+def run_weighed(command: Command, stdin: str = "") -> tuple[Finished, int]:
+    """With its peak resident bytes. GNU time starts it, because a child of Python would inherit Python's peak."""
     with tempfile.NamedTemporaryFile("r") as kibibytes:
-        run(["time", "--format=%M", f"--output={kibibytes.name}", *command], stdin)
-        return int(kibibytes.read()) * 1024
+        finished = run(["time", "--format=%M", f"--output={kibibytes.name}", *command], stdin)
+        return finished, int(kibibytes.read()) * 1024

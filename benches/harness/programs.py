@@ -13,11 +13,14 @@ ROOT = BENCHES.parent
 CORE = frozenset("cps diff fib mandel metaeval msort nrev prover queens queue subst tak takl trees".split())
 # Programs with arrays, property lists, globals and assigned free variables.
 CLASSIC = frozenset("descent driven heat lemmas network orders pegs pi table".split())
-# The speed targets are stated for those two sets, so each is reported apart from the other programs.
-GROUPS = ("core", "classic", "other")
+# The speed targets are stated for those two sets, and for the modern programs, which are also Common Lisp. So each is
+# reported apart from the other programs.
+GROUPS = ("core", "classic", "modern", "other")
 
 
 def group(name: str) -> str:
+    if named(name).is_common_lisp:
+        return "modern"
     return "core" if name in CORE else "classic" if name in CLASSIC else "other"
 
 
@@ -32,6 +35,15 @@ class Program:
     @property
     def text(self) -> str:
         return self.path.read_text()
+
+    @property
+    def is_common_lisp(self) -> bool:
+        return "; common-lisp" in self.text.splitlines()
+
+    @property
+    def is_translated(self) -> bool:
+        """Whether the harness puts it into Common Lisp and Scheme. Otherwise SBCL is its only peer."""
+        return not self.is_common_lisp and not self.path.with_suffix(".cl").exists()
 
     def input(self, small: bool) -> str:
         mark = "small" if small else "input"

@@ -35,7 +35,7 @@ def scaling(bench: Bench) -> Report:
     for growth in GROWTHS:
         command = bench.lisp60(named(growth.program).path).command
         inputs = [growth.input(factor, divisor=100 if bench.small else 1) for factor in (1, 10)]
-        before, after = (fastest(command, bench.runs, stdin).seconds for stdin in inputs)
+        before, after = (fastest(command, bench.few_runs, stdin).seconds for stdin in inputs)
         times = [milliseconds(before), milliseconds(after), ratio(after / before)]
         rows.append([f"{growth.grows}: {growth.program} `{inputs[0]}`", *times])
         progress("  ".join(rows[-1]))

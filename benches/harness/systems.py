@@ -1,28 +1,24 @@
-"""Builds a program with lisp60, SBCL and Chez Scheme, and times the results against each other."""
+"""Builds a program with lisp60, SBCL and Chez Scheme, and runs the results."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from . import common_lisp, forms, scheme
-from .process import Command, Failure, run
+from .process import Command, run, run_weighed
 from .programs import Program
-
-SBCL = [
-    *("sbcl", "--control-stack-size", "1024", "--dynamic-space-size", "4096", "--noinform", "--end-runtime-options"),
-    *("--non-interactive", "--no-userinit", "--eval", "(setf *read-default-float-format* 'double-float)"),
-]
 
 
 @dataclass(frozen=True)
 class Timed:
     value: str
     seconds: float
+    # The peak resident size of the process, if that was asked for.
+    peak_bytes: int = 0
 
 
 class Timeable(Protocol):
-    def time(self, stdin: str) -> Timed: ...
+    def time(self, stdin: str, weighs: bool) -> Timed: ...
 
 
 @dataclass(frozen=True)
@@ -31,11 +27,36 @@ class Runnable:
     # A peer prints its own time as a last line, which leaves its start-up out.
     times_itself: bool
 
-    def time(self, stdin: str) -> Timed:
-        finished = run(self.command, stdin)
+    def time(self, stdin: str, weighs: bool) -> Timed:
+        finished, peak = run_weighed(self.command, stdin) if weighs else (run(self.command, stdin), 0)
         lines = finished.output.splitlines()
         seconds = float(lines.pop()) if self.times_itself else finished.seconds
-        return Timed("\n".join(lines).replace("()", "NIL"), seconds)
+        return Timed("\n".join(lines).replace("()", "NIL"), seconds, peak)
+
+
+@dataclass(frozen=True)
+class Sbcl:
+    """One installation of SBCL."""
+
+    path: str
+    version: str
+
+    @staticmethod
+    def at(path: str) -> "Sbcl":
+        return Sbcl(path, run([path, "--version"]).output.split()[1].partition("-")[0])
+
+    @property
+    def name(self) -> str:
+        return f"SBCL {self.version}"
+
+    def command(self, *steps: str | Path, is_roomy: bool = True) -> Command:
+        room = ["--control-stack-size", "1024", "--dynamic-space-size", "4096"] if is_roomy else []
+        options = ["--noinform", "--end-runtime-options", "--non-interactive", "--no-userinit"]
+        return [self.path, *room, *options, "--eval", "(setf *read-default-float-format* 'double-float)", *steps]
+
+    def compile(self, source: Path, as_one_block: bool = True) -> Path:
+        run(self.command("--eval", f'(compile-file "{source}" :block-compile {"t" if as_one_block else "nil"})'))
+        return source.with_suffix(".fasl")
 
 
 @dataclass(frozen=True)
@@ -43,10 +64,19 @@ class Bench:
     """What every part of the harness works with."""
 
     compiler: Path
+    # The newest is last.
+    sbcls: list[Sbcl]
     scratch: Path
     programs: list[Program]
+    # The programs, or the names of the library, that a trial is limited to.
+    only: frozenset[str]
     runs: int
     small: bool
+
+    @property
+    def few_runs(self) -> int:
+        """For a measurement that takes seconds, and so evens out much of the noise by itself."""
+        return min(self.runs, 3)
 
     def write(self, name: str, text: str) -> Path:
         path = self.scratch / name
@@ -60,34 +90,20 @@ class Bench:
         run(self.build_command(source, *options))
         return Runnable([self.scratch / source.stem], times_itself=False)
 
-    def sbcl(self, name: str, definitions: str) -> Runnable:
-        source = self.write(f"{name}.cl", common_lisp.PRELUDE + definitions + common_lisp.TIMER)
-        run([*SBCL, "--eval", f'(compile-file "{source}" :block-compile t)'])
-        return Runnable([*SBCL, "--load", source.with_suffix(".fasl"), "--eval", "(benchmark)"], times_itself=True)
+    def sbcl(self, sbcl: Sbcl, program: Program) -> Runnable:
+        text = common_lisp.support(program) + common_lisp.definitions(program) + common_lisp.TIMER
+        compiled = sbcl.compile(self.write(f"{program.name}-{sbcl.version}.cl", text))
+        return Runnable(sbcl.command("--load", compiled, "--eval", "(benchmark)"), times_itself=True)
 
     def sbcl_interpreted(self, program: Program) -> Runnable:
-        """Only the program's own functions are interpreted."""
-        support = self.write("support.cl", common_lisp.PRELUDE + common_lisp.TIMER)
-        source = self.write(f"{program.name}-interpreted.cl", common_lisp.translate(forms.parse(program.text)))
+        """In the newest SBCL. Only the program's own functions are interpreted."""
+        support = self.write("support.cl", common_lisp.support(program) + common_lisp.TIMER)
+        source = self.write(f"{program.name}-interpreted.cl", common_lisp.definitions(program))
         interpret = ["--eval", "(setf sb-ext:*evaluator-mode* :interpret)"]
-        command: Command = [*SBCL, "--load", support, *interpret, "--load", source, "--eval", "(benchmark)"]
+        command = self.sbcls[-1].command("--load", support, *interpret, "--load", source, "--eval", "(benchmark)")
         return Runnable(command, times_itself=True)
 
     def chez(self, program: Program) -> Runnable:
         source = self.write(f"{program.name}.ss", scheme.translate(forms.parse(program.text)))
         run(["chezscheme", "-q"], f'(optimize-level 2) (compile-program "{source}")')
         return Runnable(["chezscheme", "--program", source.with_suffix(".so")], times_itself=True)
-
-    def all_three(self, program: Program) -> list[Runnable]:
-        """lisp60, SBCL and Chez Scheme."""
-        definitions = common_lisp.translate(forms.parse(program.text))
-        return [self.lisp60(program.path), self.sbcl(program.name, definitions), self.chez(program)]
-
-
-def best_times(name: str, runnables: Sequence[Timeable], stdin: str, runs: int) -> list[float]:
-    """Runs them in turn, so that a busy spell falls on all alike. They must give the same value."""
-    rounds = [[runnable.time(stdin) for runnable in runnables] for _ in range(runs)]
-    values = {timed.value for results in rounds for timed in results}
-    if len(values) != 1:
-        raise Failure(f"the results of {name} differ. They end: {sorted(value[-200:] for value in values)}")
-    return [min(timed.seconds for timed in column) for column in zip(*rounds, strict=True)]

@@ -5,10 +5,11 @@ import sys
 from itertools import accumulate
 from pathlib import Path
 
-from .process import Command, peak_bytes, run
+from .process import Command
 from .programs import BENCHES, ROOT
 from .report import Report, milliseconds, ratio, size, table
-from .systems import SBCL, Bench, Runnable, best_times
+from .rounds import in_turn
+from .systems import Bench, Runnable
 
 VOCABULARY = 200_000
 LETTERS = "etaoinshrdlcumwfgypbvkjxqzé"
@@ -31,23 +32,25 @@ def words(bench: Bench) -> Report:
     """the word counter on 100 MB of text, against Python and SBCL"""
     text = bench.scratch / "words.txt"
     write_text(text, 1_000_000 if bench.small else 100_000_000)
-    source = bench.write("words.cl", (BENCHES / "words" / "words.cl").read_text())
-    run([*SBCL, "--eval", f'(compile-file "{source}")'])
-    commands: dict[str, Command] = {
-        "lisp60": [*bench.lisp60(ROOT / "samples" / "words.lisp").command, text],
-        "SBCL": [*SBCL, "--load", source.with_suffix(".fasl"), "--eval", f'(print-commonest "{text}")'],
-        f"Python {sys.version_info.major}.{sys.version_info.minor}": [
-            sys.executable,
-            BENCHES / "words" / "words.py",
-            text,
-        ],
-    }
 
-    times = best_times(
-        "words", [Runnable(command, times_itself=False) for command in commands.values()], "", bench.runs
-    )
+    python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
+    commands: dict[str, Command] = {"lisp60": [*bench.lisp60(ROOT / "samples" / "words.lisp").command, text]}
+    for sbcl in bench.sbcls:
+        source = bench.write(f"counter-{sbcl.version}.cl", (BENCHES / "words" / "words.cl").read_text())
+        compiled = sbcl.compile(source, as_one_block=False)
+        commands[sbcl.name] = sbcl.command("--load", compiled, "--eval", f'(print-commonest "{text}")')
+    commands[python] = [sys.executable, BENCHES / "words" / "words.py", text]
+
+    ways = {name: Runnable(command, times_itself=False) for name, command in commands.items()}
+    results = in_turn("the word counter", "", bench.few_runs, ways)
+    ratios = {name: results.seconds["lisp60"] / seconds for name, seconds in results.seconds.items()}
     rows = (
-        [name, milliseconds(seconds), ratio(times[0] / seconds), size(peak_bytes(command))]
-        for (name, command), seconds in zip(commands.items(), times, strict=True)
+        [name, milliseconds(results.seconds[name]), ratio(ratios[name]), size(results.peak_bytes[name])]
+        for name in ways
     )
-    return Report(table(["", "time", "lisp60's over it", "peak memory"], rows))
+    of_sbcl = max(ratios[sbcl.name] for sbcl in bench.sbcls)
+    headline = f"{ratio(of_sbcl)} of SBCL's time, and {ratio(ratios[python])} of Python's"
+    return Report(
+        table(["", "time", "lisp60's over it", "peak memory"], rows),
+        headlines={"counting the words of 100 MB": headline},
+    )
