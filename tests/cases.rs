@@ -124,7 +124,7 @@ fn main() {
             assert!(name.starts_with("samples"), "{name} states nothing to expect");
             continue;
         }
-        trials.extend(Way::ALL.into_iter().chain([Way::Debuggable]).map(|way| {
+        trials.extend(Way::ALL.into_iter().chain([Way::Debuggable, Way::Hot]).map(|way| {
             let case = Arc::clone(&case);
             Trial::test(format!("{name}::{way:?}"), move || case.check(way))
         }));

@@ -3,6 +3,7 @@
 #[cfg(feature = "command")]
 mod snapshot;
 
+use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 
@@ -21,7 +22,7 @@ use crate::lower::{self, Forms};
 use crate::passes;
 pub use crate::passes::{Passes, Sabotage};
 use crate::program::{Program, refusal};
-use crate::resolve::{self, Input, StaticDefinition};
+use crate::resolve::{self, Input, Resolved, StaticDefinition};
 
 /// How to compile.
 #[derive(Clone, Debug)]
@@ -30,6 +31,8 @@ pub struct Options {
     pub passes: Passes,
     /// Every function can be redefined or traced at run time.
     pub open: bool,
+    /// What the program defines while it runs may be compiled then.
+    pub compiles_more: bool,
     /// The function that an executable applies to its arguments.
     pub entry: Option<String>,
     /// That function is given none of them, and its value is not printed.
@@ -56,6 +59,7 @@ impl Default for Options {
         Options {
             passes: Passes::ALL,
             open: false,
+            compiles_more: false,
             entry: None,
             is_main: false,
             library: false,
@@ -163,27 +167,61 @@ pub struct Unit {
     options: Options,
 }
 
+/// What the text of a program shows, for compiling its functions while it runs.
+pub struct Foreseen {
+    /// The names that it may use freely.
+    pub names: HashSet<Value>,
+    /// The sources of the functions that compiling it whole would have compiled.
+    pub sources: HashSet<Value>,
+}
+
+/// Resolves `program`, which must not have run.
+fn resolve_text(program: &mut Program, options: &Options) -> Result<Resolved, Vec<Diagnostic>> {
+    let (machine, items) = (&mut *program.machine, &program.items);
+    let input = Input {
+        definitions: items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect(),
+        forms: items.iter().map(form).collect(),
+        host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
+        macros: items.iter().flat_map(macros).collect(),
+        is_hosted: options.library,
+        has_entry: options.entry.is_some() && !options.is_main,
+        open: options.open,
+        compiles_more: options.compiles_more,
+        is_debugged: options.tool == Tool::Debugger,
+        spans: &program.spans,
+        sources: &program.files.sources,
+        ..Input::default()
+    };
+    resolve::resolve(machine, input).map_err(|fault| vec![refusal(fault)])
+}
+
+fn form(item: &Item) -> Option<Value> {
+    if let Action::Evaluate(form) = item.action { Some(form) } else { None }
+}
+
+/// All the warnings about `program`, of which resolving has `found` some.
+fn warnings(program: &mut Program, found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    [std::mem::take(&mut program.files.warnings), found, program.traps.clone()].concat()
+}
+
+/// Checks `program`, which must not have run, and compiles nothing. Gives what it shows, and its warnings.
+pub fn survey(program: &mut Program, options: &Options) -> Result<(Foreseen, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let resolved = resolve_text(program, options)?;
+    if let Some(name) = &options.entry {
+        entry(&mut program.machine, &resolved.defined, name, options.is_main).map_err(|error| vec![error])?;
+    }
+
+    let compiled = resolved.defined.iter().zip(&resolved.definitions).filter(|(_, lambda)| lambda.is_some());
+    let foreseen = Foreseen { names: resolved.free_names(), sources: compiled.map(|(one, _)| one.source).collect() };
+    Ok((foreseen, warnings(program, resolved.reports.warnings)))
+}
+
 impl Unit {
     /// Lowers `program`, which must not have run.
     pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
-        let machine = &mut *program.machine;
-        let mut items = program.items.clone();
-        let form = |item: &Item| if let Action::Evaluate(form) = item.action { Some(form) } else { None };
-        let input = Input {
-            definitions: items.iter().enumerate().flat_map(|(index, item)| definitions(index, item)).collect(),
-            forms: items.iter().map(form).collect(),
-            host_functions: options.host_functions.iter().map(|name| machine.store.symbols.intern(name)).collect(),
-            macros: items.iter().flat_map(macros).collect(),
-            is_hosted: options.library,
-            has_entry: options.entry.is_some() && !options.is_main,
-            open: options.open,
-            is_session: false,
-            is_debugged: options.tool == Tool::Debugger,
-            spans: &program.spans,
-            sources: &program.files.sources,
-        };
+        let mut resolved = resolve_text(program, options)?;
+        let (machine, mut items) = (&mut *program.machine, program.items.clone());
         let refused = |fault| vec![refusal(fault)];
-        let mut resolved = resolve::resolve(machine, input).map_err(refused)?;
 
         // Find the ways into the program from outside.
         let exports = if options.library {
@@ -220,9 +258,10 @@ impl Unit {
         }
 
         let interprets = resolved.scopes.interprets || items.iter().any(|item| form(item).is_some());
+        let interprets = interprets || entry.is_some_and(|entry| machine.store.builtin(entry.name) != Builtin::None);
         let reports = resolved.reports;
         Ok(Unit {
-            warnings: [std::mem::take(&mut program.files.warnings), reports.warnings, program.traps.clone()].concat(),
+            warnings: warnings(program, reports.warnings),
             dynamic_report: reports.dynamic,
             exports,
             slow_report: reports.slow,
@@ -232,7 +271,7 @@ impl Unit {
             items,
             entry,
             snapshot: None,
-            interprets: interprets || entry.is_some_and(|entry| machine.store.builtin(entry.name) != Builtin::None),
+            interprets,
             needs_sources: resolved.needs_sources || options.library,
             options: options.clone(),
         })
@@ -310,21 +349,16 @@ pub(crate) fn optimise(
 }
 
 /// Optimises `module`, and puts its code in memory for `machine`.
-pub(crate) fn install(
-    machine: &mut Machine,
-    mut module: Module,
-    forms: &Forms,
-    options: &Options,
-) -> Result<Installed, Error> {
+fn install(machine: &mut Machine, mut module: Module, forms: &Forms, options: &Options) -> Result<Installed, Error> {
     let isa = isa(Target::Memory).map_err(Error::Target)?;
     optimise(machine, &mut module, forms, options)?;
     options.sabotage.into_iter().for_each(|sabotage| sabotage.apply(&mut module));
 
-    // The machine may hold code already, so the new constants and call sites are numbered after its own.
-    let numbering = Numbering { constants: machine.store.constants.all().len(), sites: machine.linked().1 };
+    // The machine holds the program's text among its constants, so those of the code are numbered after them.
+    let numbering = Numbering { constants: machine.store.constants.all().len(), sites: 0 };
     let plan = Plan::new(&module, numbering, &*isa);
     let codes: Vec<Code> = codegen::generate(&plan, &*isa, Listing::None).map_err(Error::Codegen)?;
-    let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?;
+    let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?.addresses;
 
     // Tell the machine of them.
     plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
@@ -376,7 +410,7 @@ fn drop_sources(items: &mut [Item]) {
 fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Source], spans: &[Span]) -> Vec<Export> {
     let places: Vec<_> = defined.iter().map(|one| machine.store.origins.of(one.source)).collect();
     let comment = |span: Span| sources[span.file as usize].comment_above(span.start);
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let name = |symbol: Value| machine.store.symbols[symbol].name.to_string();
     let is_spelled = |symbol: Value| machine.store.symbols.is_interned(symbol);
     let last = defined

@@ -25,7 +25,6 @@ mod program;
 #[cfg(feature = "command")]
 mod repl;
 mod resolve;
-#[cfg(feature = "command")]
 mod session;
 #[doc(hidden)]
 pub mod testing;

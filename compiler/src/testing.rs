@@ -10,9 +10,10 @@ use lisp60_runtime::internal::{Limits, run_items};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
-use crate::compile::{Emit, Unit};
+use crate::compile::{self, Emit, Unit};
 pub use crate::compile::{Options, Passes, Sabotage, Tool};
 use crate::program::{Program, Reading};
+use crate::session::{Session, Settings};
 use crate::{ir, passes};
 
 /// The calls and jumps that an interpreted program may make. A count, unlike a time, is the same on every computer.
@@ -46,18 +47,34 @@ pub fn transform(text: &str, passes: &[&str]) -> Result<String, String> {
     Ok(ir::print::module(&module, &mut program.machine))
 }
 
-/// Runs a program in this process: compiled with `options`, or else interpreted. Every item is run, even after an
-/// error, as a deck's would be. The interpreter alone gives up after [`MOST_STEPS`], saying that it does not end.
+/// How to run a program.
+pub enum Mode {
+    /// The interpreter gives up after [`MOST_STEPS`], saying that it does not end.
+    Interpreted,
+    /// It is compiled whole, before it starts.
+    Compiled(Options),
+    /// Its parts are compiled while it runs, at moments that follow from this seed. With an odd one, they are compiled as
+    /// if they had been made at run time.
+    Hot(Options, u64),
+}
+
+/// Runs a program in this process. Every item is run, even after an error, as a deck's would be.
 ///
 /// # Safety
 /// Code that has a [`Sabotage`] uses cells that have been freed, so it may do anything to the process.
-pub unsafe fn run(source: Source, input: &str, limits: Limits, options: Option<&Options>) -> Result<Ran, String> {
+pub unsafe fn run(source: Source, input: &str, limits: Limits, mode: Mode) -> Result<Ran, String> {
     let mut program = load(source, limits)?;
-    if let Some(options) = options {
-        let unit = Unit::lower(&mut program, options).map_err(first_message)?;
-        unit.install(&mut program).map_err(|error| error.to_string())?;
-    } else {
-        program.machine.set_fuel(MOST_STEPS, Instant::now() + Duration::from_secs(24 * 60 * 60));
+    match mode {
+        Mode::Interpreted => program.machine.set_fuel(MOST_STEPS, Instant::now() + Duration::from_secs(24 * 60 * 60)),
+        Mode::Compiled(options) => {
+            let unit = Unit::lower(&mut program, &options).map_err(first_message)?;
+            unit.install(&mut program).map_err(|error| error.to_string())?;
+        }
+        Mode::Hot(options, seed) => {
+            let (foreseen, _) = compile::survey(&mut program, &options).map_err(first_message)?;
+            let foreseen = seed.is_multiple_of(2).then_some(foreseen);
+            Session::start(&mut program.machine, Settings { foreseen, stress: Some(seed), ..Settings::new(options) });
+        }
     }
     program.items.iter_mut().for_each(|item| item.continues = true);
 

@@ -26,8 +26,9 @@ pub mod internal {
         system_name,
     };
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr, is_keyword};
+    pub use crate::machine::hot::{Compiler, InForce, Spot};
     pub use crate::machine::interpreter::{
-        Arity, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
+        Arity, HIDES_NOTHING, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
         is_literal_definitions, let_binding, malformed_parameters,
     };
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
@@ -38,7 +39,7 @@ pub mod internal {
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
-        Action, Defined, EntryPoint, Item, Library, Machine, Session, Written, builtin_symbols, check, faults, ibm,
+        Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, faults, ibm,
         run_entry, run_item, run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};

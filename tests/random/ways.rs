@@ -1,7 +1,7 @@
 //! Runs a program in this process, in one way, and keeps what it writes.
 
 pub use lisp60::testing::Ran;
-use lisp60::testing::{self, Options, Passes, Sabotage, Tool};
+use lisp60::testing::{self, Mode, Options, Passes, Sabotage, Tool};
 use lisp60_runtime::internal::Limits;
 use lisp60_syntax::source::Source;
 
@@ -17,6 +17,8 @@ pub enum Way {
     Unoptimised,
     /// With one pass switched off; for some seeds also `--open`, interruptible, profiled or under stress.
     Varied,
+    /// Interpreted, with its parts compiled at random moments; for some seeds under stress.
+    Hot,
     /// Stressed, with the saves of one value left out of each function.
     WithoutSave,
     /// Stressed, with no write barriers.
@@ -24,7 +26,7 @@ pub enum Way {
 }
 
 impl Way {
-    pub const COMPILED: [Way; 4] = [Way::Stressed, Way::Unoptimised, Way::Optimised, Way::Varied];
+    pub const COMPILED: [Way; 5] = [Way::Stressed, Way::Unoptimised, Way::Optimised, Way::Varied, Way::Hot];
 
     pub fn named(name: &str) -> Option<Way> {
         let others = [Way::Interpreted, Way::WithoutSave, Way::WithoutBarrier];
@@ -48,6 +50,7 @@ impl Way {
                 let Options { open, library, tool, .. } = options;
                 words += &format!(" (without {pass}, open {open}, polls {library}, tool {tool:?}, stress {stress})");
             }
+            Way::Hot => stress = Chance::new(!seed).percent(40),
             Way::Interpreted | Way::Optimised | Way::Stressed => {}
         }
         (options, stress, words)
@@ -66,9 +69,13 @@ impl Way {
             has_host: seed % 2 == 1,
             ..Limits::default()
         };
-        let options = (self != Way::Interpreted).then_some(&options);
+        let mode = match self {
+            Way::Interpreted => Mode::Interpreted,
+            Way::Hot => Mode::Hot(options, seed / 2),
+            _ => Mode::Compiled(options),
+        };
         // SAFETY: the sabotaged ways run only in child processes, which exist to crash.
-        unsafe { testing::run(Source::new("random.lisp", text), INPUT, limits, options) }
+        unsafe { testing::run(Source::new("random.lisp", text), INPUT, limits, mode) }
     }
 }
 

@@ -160,6 +160,8 @@ pub enum Way {
     Built,
     /// Built with `-g`, whose frames are larger than `limits.md` reckons with.
     Debuggable,
+    /// Interpreted, with its parts compiled at random moments.
+    Hot,
 }
 
 impl Way {
@@ -169,12 +171,15 @@ impl Way {
     pub fn prepare(self, file: &Path, folder: &Folder) -> Result<Command, Ran> {
         let mut command = lisp60(match self {
             Way::Interpreted => &["run", "--interpret"][..],
-            Way::InMemory => &["run"],
+            Way::InMemory | Way::Hot => &["run"],
             Way::Unoptimised => &["run", "-O0"],
             Way::Built => &["build"],
             Way::Debuggable => &["build", "-g"],
         });
         command.arg(file);
+        if self == Way::Hot {
+            command.env("LISP60_COMPILE_STRESS", env::var("LISP60_RANDOM_SEED").unwrap_or("0".into()));
+        }
         if !matches!(self, Way::Built | Way::Debuggable) {
             return Ok(command);
         }

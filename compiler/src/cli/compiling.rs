@@ -38,7 +38,12 @@ impl Compiling {
         Options { passes, open: self.open, ..Options::default() }
     }
 
-    /// The same for `-g`, which optimises only if it is told to.
+    /// Whether any of these was given.
+    pub fn is_given(&self) -> bool {
+        self.level.is_some() || !self.disable.is_empty() || self.open
+    }
+
+    /// The options for `-g`, which optimises only if it is told to.
     pub fn debugging_options(&self) -> Options {
         match self.level {
             None | Some(0) => Options { passes: Passes::NONE, tool: Tool::Debugger, ..self.options() },

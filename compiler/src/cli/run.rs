@@ -11,8 +11,9 @@ use super::compiling::{Compiling, lower};
 use super::failure::{Failure, Status, warn};
 use super::input::{Input, Showing, limits};
 use super::starting::Starting;
-use crate::compile::{Installed, Options, Tool};
+use crate::compile::{self, Installed, Options, Tool};
 use crate::program::Program;
+use crate::session::{self, Session, Settings};
 
 /// The arguments of `lisp60 run`.
 #[derive(Args)]
@@ -72,7 +73,7 @@ impl Run {
         if self.interpret {
             warn(&program.files.sources, &program.files.warnings);
         } else {
-            self.running.compile(program, Tool::None)?;
+            self.running.start_compiler(program)?;
         }
         Ok(self.running.run(&mut program.machine, &program.items))
     }
@@ -81,8 +82,28 @@ impl Run {
 impl Running {
     /// Compiles `program` into memory.
     pub fn compile(&self, program: &mut Program, tool: Tool) -> Result<Installed, Failure> {
-        let options = self.starting.options(Options { native: true, tool, ..self.compiling.options() });
-        Ok(lower(program, &options)?.install(program)?)
+        Ok(lower(program, &Options { tool, ..self.options() })?.install(program)?)
+    }
+
+    /// Has what gets hot in `program` compiled. If that is small, or the options are about how to compile it, all that its
+    /// text shows is compiled first.
+    fn start_compiler(&self, program: &mut Program) -> Result<(), Failure> {
+        let mut settings = Settings::new(Options { compiles_more: true, ..self.options() });
+        if self.compiling.is_given() || settings.stress.is_none() && session::is_small(&program.items) {
+            lower(program, &settings.options)?.install(program)?;
+        } else {
+            let surveyed = compile::survey(program, &settings.options);
+            let (shown, warnings) = surveyed.map_err(|errors| Failure::showing(&program.files.sources, &errors))?;
+            warn(&program.files.sources, &warnings);
+            settings.foreseen = Some(shown);
+        }
+
+        Session::start(&mut program.machine, settings);
+        Ok(())
+    }
+
+    fn options(&self) -> Options {
+        self.starting.options(Options { native: true, ..self.compiling.options() })
     }
 
     /// Runs `items` as a whole process, and gives its status.

@@ -1,5 +1,7 @@
 //! Puts compiled code where it will run: in an object file beside its image, or in this process's memory.
 
+use std::mem::ManuallyDrop;
+
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
@@ -58,8 +60,23 @@ fn define_machine_word(module: &mut ObjectModule) -> Result<DataId, Error> {
     Ok(word)
 }
 
-/// The address of each function, in memory that is never freed.
-pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Vec<usize>, Error> {
+/// Code in this process. It stays there even if this is dropped.
+pub struct Memory {
+    module: ManuallyDrop<JITModule>,
+    /// The address of each function.
+    pub addresses: Vec<usize>,
+}
+
+impl Memory {
+    /// # Safety
+    /// None of the code may run again.
+    pub unsafe fn free(self) {
+        // SAFETY: the caller's promise.
+        unsafe { ManuallyDrop::into_inner(self.module).free_memory() }
+    }
+}
+
+pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Memory, Error> {
     // Each piece may need padding, and on AArch64 a veneer for each call.
     let bytes: usize =
         codes.iter().map(|code| code.bytes.len() + 2 * code.alignment as usize + VENEER * code.relocations.len()).sum();
@@ -71,8 +88,7 @@ pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Ve
     let functions = define(&mut module, plan, codes)?;
     module.finalize_definitions()?;
     let addresses = functions.into_iter().map(|function| module.get_finalized_function(function) as usize).collect();
-    std::mem::forget(module);
-    Ok(addresses)
+    Ok(Memory { module: ManuallyDrop::new(module), addresses })
 }
 
 /// The functions are declared in the plan's order, which is how their relocations know them.

@@ -9,7 +9,7 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use super::{Options, Tool, Unit, entry, exports};
 use crate::lower;
 use crate::program::{Program, refusal};
-use crate::resolve::{self, Input, StaticDefinition, keep_symbols};
+use crate::resolve::{self, Input, StaticDefinition};
 
 impl Program {
     /// Runs the top level and reports its errors. Gives whether it has left a machine that a snapshot can be made of.
@@ -107,10 +107,7 @@ impl Unit {
 fn definitions(machine: &mut Machine) -> Vec<StaticDefinition> {
     let names: Vec<Value> = (0..machine.store.symbols.all().len()).map(Value::symbol).collect();
     let definitions = resolve::present_definitions(machine, &names);
-    for one in &definitions {
-        keep_symbols(machine, one.name);
-        keep_symbols(machine, one.source);
-    }
+    definitions.iter().for_each(|one| _ = resolve::prepare_source(machine, one.source));
     definitions
 }
 

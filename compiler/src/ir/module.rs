@@ -22,6 +22,8 @@ pub struct Module {
     pub sites: Sites,
     /// Whether some code stands at [`CallSite::CALLER`], so that every call of a closure must note its site.
     pub notes_calls: bool,
+    /// Whether even a store into a pair may break an assumption, so that no pass can tell which guards cannot fail.
+    pub keeps_guards: bool,
     pub tool: Tool,
     /// The variables that a debugger finds in their symbols, since nothing binds them.
     pub shown_globals: Vec<Value>,

@@ -1,7 +1,7 @@
 //! Calls: direct, guarded, by name, and of values.
 
 use lisp60_runtime::internal::{
-    Builtin, CallSite, Frame, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Symbol, Value,
+    Builtin, CallSite, Frame, HIDES_NOTHING, Intrinsic, PRIMITIVES, Primitive, Routine, Service, Symbol, Value,
 };
 
 use super::{Emitter, Want};
@@ -35,6 +35,7 @@ impl<'a> Emitter<'a, '_> {
 
     pub(super) fn in_scope(&self, operands: &[Operand]) -> Vec<Operand> {
         let locals = if self.bindings.alist == Operand::NIL { 0 } else { self.bindings.locals };
+        let locals = if self.shared.scopes.functions[self.lambda].may_hide { locals } else { locals + HIDES_NOTHING };
         [operands, &[self.bindings.alist, Operand::small(locals as i64)]].concat()
     }
 

@@ -16,7 +16,7 @@
 
 use std::collections::HashSet;
 
-use lisp60_runtime::internal::{PRIMITIVES, Routine, Value};
+use lisp60_runtime::internal::{Effect, PRIMITIVES, Routine, Value};
 
 use super::forms::Datum;
 use super::outline::RESUME;
@@ -102,8 +102,11 @@ impl<'a> Emitter<'a, '_> {
         };
         match meaning.target {
             Target::Defined(lambda) => scopes.functions[lambda].reaches_unknown,
-            Target::Library(lambda) => tree.is_functional(lambda),
-            Target::Primitive(index) => PRIMITIVES[index].may_break_assumptions(constant),
+            Target::Library(lambda) => tree.is_functional(lambda) || tree.lambdas[lambda].may_change_source,
+            Target::Primitive(index) => {
+                PRIMITIVES[index].may_break_assumptions(constant)
+                    || self.shared.rules.follows_sources && PRIMITIVES[index].has(Effect::ChangesPairs)
+            }
             Target::Accessor | Target::Array(Some(_)) => false,
             Target::Array(None) | Target::ByName => true,
         }
@@ -132,7 +135,9 @@ impl<'a> Emitter<'a, '_> {
         let form = self.shared.outlines.whole(lambda.body());
         let mut handover = Handover { form, values: Vec::new(), uses: lambda.captures.iter().copied().collect() };
         for (&parameter, &argument) in lambda.parameters.iter().zip(arguments) {
-            self.bind_value(&mut handover, self.shared.outlines.name_of(parameter), argument);
+            let is_pair = tree.variables[parameter].is_given;
+            let name = if is_pair { Datum::NIL } else { self.shared.outlines.name_of(parameter) };
+            self.bind_value(&mut handover, name, argument);
         }
         self.bind_outer(&mut handover);
 
@@ -211,6 +216,9 @@ impl<'a> Emitter<'a, '_> {
         }
         if self.is_in_pair(variable) && self.shared.scopes.cell(self.shared.tree, variable).is_none() {
             return self.bind_value(handover, Datum::NIL, self.variables[&variable]);
+        }
+        if let Some(&pair) = self.copied_from.get(&variable) {
+            return self.bind_value(handover, Datum::NIL, pair);
         }
         let value = self.read(variable);
         self.bind_value(handover, self.shared.outlines.name_of(variable), value);

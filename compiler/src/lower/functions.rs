@@ -35,8 +35,7 @@ pub fn lower(machine: &Machine, program: &Resolved, tool: Tool) -> Result<Lowere
     shared.waiting.reverse();
 
     // The runtime can call the definitions and the items, and numbers them in this order.
-    let first = machine.linked().0;
-    let mut enter = |lambda: &Option<LambdaId>| Some(FunctionId(first + shared.add_entry((*lambda)?)));
+    let mut enter = |lambda: &Option<LambdaId>| Some(FunctionId(program.first_function + shared.add_entry((*lambda)?)));
     let definitions = program.definitions.iter().map(&mut enter).collect();
     let items = program.forms.iter().map(&mut enter).collect();
 
@@ -65,7 +64,7 @@ impl<'a> Shared<'a> {
             tree,
             scopes,
             rules: *rules,
-            module: Module { tool, shown_globals, ..Module::default() },
+            module: Module { tool, shown_globals, keeps_guards: rules.follows_sources, ..Module::default() },
             outlines: Outlines::new(tree),
             versions: HashMap::new(),
             waiting: Vec::new(),
@@ -128,6 +127,7 @@ impl<'a> Shared<'a> {
             block,
             at: None,
             variables: HashMap::new(),
+            copied_from: HashMap::new(),
             bindings,
             first_bindings: bindings,
             path: Vec::new(),

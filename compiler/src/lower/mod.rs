@@ -25,7 +25,7 @@ mod words;
 use std::collections::{HashMap, HashSet};
 
 pub use forms::Forms;
-pub use functions::lower;
+pub use functions::{Lowered, lower};
 use lisp60_runtime::internal::{Place, Routine, Store, Value};
 
 use crate::ir::{
@@ -108,6 +108,8 @@ struct Emitter<'a, 'b> {
     at: At,
     /// The value of each variable, or for one that is kept in a pair, the pair.
     variables: HashMap<VariableId, Operand>,
+    /// The pair of each variable that is given one, but is kept in a register. An assignment goes to both.
+    copied_from: HashMap<VariableId, Operand>,
     bindings: Bindings,
     /// Those that the function was entered with.
     first_bindings: Bindings,

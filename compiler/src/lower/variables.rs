@@ -19,7 +19,11 @@ impl Emitter<'_, '_> {
     pub(super) fn is_in_pair(&self, id: VariableId) -> bool {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let variable = &tree.variables[id];
-        if scopes.is_listed(tree, id) { self.may_be_assigned(id) } else { variable.assigned && variable.captured }
+        match scopes.is_listed(tree, id) {
+            is_listed if variable.is_given => is_listed || variable.captured,
+            true => self.may_be_assigned(id),
+            false => variable.assigned && variable.captured,
+        }
     }
 
     pub(super) fn bind(&mut self, variables: &[VariableId], values: &[Operand]) {
@@ -44,8 +48,11 @@ impl Emitter<'_, '_> {
             }
 
             let (variable, is_listed) = (&tree.variables[id], scopes.is_listed(tree, id));
-            let pair =
-                (is_listed || self.is_in_pair(id)).then(|| self.part_of_alist(Op::Cons, variable.name.into(), value));
+            let pair = match variable.is_given {
+                true => Some(value),
+                false => (is_listed || self.is_in_pair(id))
+                    .then(|| self.part_of_alist(Op::Cons, variable.name.into(), value)),
+            };
             // Of two with the same name, only the first is bound.
             let is_hidden = is_listed
                 && (variables.iter().take_while(|&&earlier| earlier != id))
@@ -57,6 +64,10 @@ impl Emitter<'_, '_> {
             // A variable that is assigned needs a register of its own, or a pair if others can see it.
             let holder = match pair.filter(|_| self.is_in_pair(id)) {
                 Some(pair) => pair,
+                None if variable.is_given => {
+                    self.copied_from.insert(id, value);
+                    self.compute(Op::Load(Field::Cdr), &[value])
+                }
                 None if variable.assigned => self.compute(Op::Move, &[value]),
                 None => value,
             };
@@ -227,6 +238,9 @@ impl Emitter<'_, '_> {
             Kind::Assign(variable, _) => {
                 self.push(self.variables[&variable].register(), Op::Move, &[value]);
                 self.show_assignment(variable, value);
+                if let Some(&pair) = self.copied_from.get(&variable) {
+                    self.store(Field::Cdr, pair, value);
+                }
             }
             Kind::AssignFree(name, _) => self.assign_free(name, value),
             Kind::AssignGlobal(name, _) => self.set_global(name, value),

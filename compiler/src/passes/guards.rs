@@ -17,9 +17,9 @@ use lisp60_runtime::internal::{PRIMITIVES, Routine};
 use super::tidy::tidy;
 use crate::ir::{Block, BlockId, Callee, Exit, Function, FunctionRef, Module, Op, Operand, Terminator, Test, flow};
 
-/// Whether the program of `module` is guarded.
+/// Whether the program of `module` has guards that may be dropped.
 pub fn has_guards(module: &Module) -> bool {
-    module.entries.iter().any(|entry| has_entry_guard(&module[entry.function]))
+    !module.keeps_guards && module.entries.iter().any(|entry| has_entry_guard(&module[entry.function]))
 }
 
 /// The functions from the index `first_copy` on are the copies that `functionals` has made.

@@ -105,7 +105,7 @@ impl Rows {
 fn name_of(machine: &Machine, frame: Frame, step: Step) -> Option<String> {
     let spelled = |name: Name| machine.store.symbols[Value::from(name)].name.to_string();
     match frame {
-        Frame::Library(name) => public(&spelled(name)),
+        Frame::Library(name) | Frame::Unplaced(name) => public(&spelled(name)),
         Frame::Source(place) => Some(match (step.label, machine.places[place].owner) {
             (Some(label), Some(owner)) if label != owner => format!("{} in {}", spelled(label), spelled(owner)),
             (Some(name), _) | (None, Some(name)) => spelled(name),

@@ -1,11 +1,10 @@
 //! The interactive system: reads an entry, runs its items, prints their values, and keeps going after an error.
 //!
 //! An entry is a command, or as many lines as make its text complete. It becomes one more source of a single
-//! [`Program`], so errors point into what was typed. Functions are interpreted until `COMPILE` names them.
+//! [`Program`], so errors point into what was typed. Functions are interpreted until they are hot, or `COMPILE` names them.
 
 mod assistant;
 mod command;
-mod compiled;
 mod dialects;
 mod entries;
 pub mod help;
@@ -31,13 +30,13 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
 use self::assistant::LispAssistant;
-use self::compiled::Compiled;
 use self::entries::Notations;
 use self::last_value::LastValue;
 pub use self::terminal::give_terminal_back;
 use self::terminal::{Data, Terminal, Typed};
+use crate::compile::Options;
 use crate::program::{Program, Reading};
-use crate::session;
+use crate::session::{Session, Settings};
 
 /// The status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -53,7 +52,7 @@ struct Repl {
     program: Program,
     reading: Reading,
     notations: Notations,
-    compiled: Rc<Compiled>,
+    session: Rc<Session>,
     /// Standard input, if that is one.
     terminal: Option<Rc<RefCell<Terminal>>>,
     last_value: LastValue,
@@ -87,13 +86,18 @@ pub fn run(program: Program, reading: Reading, files: Vec<PathBuf>) -> i32 {
 }
 
 impl Repl {
-    fn new(program: Program, reading: Reading, files: Vec<PathBuf>) -> Repl {
+    fn new(mut program: Program, reading: Reading, files: Vec<PathBuf>) -> Repl {
+        // Its code can be interrupted, as a library's can.
+        let options = Options { library: true, ..Options::default() };
+        let settings = Settings { obeys_compile: true, ..Settings::new(options) };
+        let session = Session::start(&mut program.machine, settings);
+
         Repl {
             notations: Notations::new(program.machine.store.dialect, reading.notation),
             has_dialect: reading.dialect.is_some(),
             program,
             reading,
-            compiled: Rc::new(Compiled::new(session::compile)),
+            session,
             terminal: None,
             last_value: LastValue::default(),
             loaded: files,
@@ -112,7 +116,6 @@ impl Repl {
         self.direct_control_c();
 
         let machine = &mut *self.program.machine;
-        machine.set_session(self.compiled.clone());
         machine.show_calls(self.terminal.is_some());
         machine.show_tables();
         if let Some(terminal) = &self.terminal {

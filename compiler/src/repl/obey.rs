@@ -116,7 +116,7 @@ impl Repl {
             }
             Verb::Asm => {
                 let name = help::find(&mut self.program, operand)?;
-                session::assembly(&mut self.program.machine, name)?
+                session::assembly(&mut self.program.machine, name, self.session.options())?
             }
         };
         Ok(self.print(&text)?)

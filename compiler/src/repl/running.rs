@@ -67,9 +67,8 @@ impl Repl {
         if self.terminal.is_some() {
             machine.suspect_recursion_after(Instant::now() + PATIENCE);
         }
-        self.compiled.catch_up(machine)?;
+        self.session.start_entry();
         match item.action {
-            Action::Define(..) => self.compiled.recompiling_once(machine, |machine| run_item(machine, item)),
             Action::Evaluate(form)
                 if item
                     .place

@@ -44,10 +44,17 @@ fn can_break_assumptions(store: &Store, parsed: &Parsed, scopes: &Scopes) -> boo
 }
 
 /// Gives the functions of a guarded program their flags, and lists each assumption with each flag that relies on it.
-pub fn of(machine: &mut Machine, parsed: &mut Parsed, scopes: &Scopes, rules: Rules) -> Vec<(Assumption, Value)> {
+/// The first function has the number `first`.
+pub fn of(
+    machine: &mut Machine,
+    parsed: &mut Parsed,
+    scopes: &Scopes,
+    rules: Rules,
+    first: u32,
+) -> Vec<(Assumption, Value)> {
     let tree = &mut parsed.tree;
     if parsed.findings.is_guarded {
-        add_flags(machine, tree);
+        add_flags(machine, tree, first);
     }
     let flag = |lambda: LambdaId| tree.flag_of(lambda).unwrap_or(UNGUARDED);
     let mut all: Vec<_> = parsed.assumptions.iter().map(|&(assumption, lambda)| (assumption, flag(lambda))).collect();
@@ -61,10 +68,14 @@ pub fn of(machine: &mut Machine, parsed: &mut Parsed, scopes: &Scopes, rules: Ru
         all.extend(unsearched.map(|(name, _)| ((Assumed::Unbound, name), UNGUARDED)));
     }
 
+    let overlooks_sources = parsed.findings.is_session
+        && !parsed.findings.follows_sources
+        && may_have(Effect::ChangesPairs, &machine.store, tree, scopes);
     for (id, lambda) in tree.lambdas.iter().filter(|(_, lambda)| matches!(lambda.role, Role::Defined | Role::Item)) {
         // Every flag relies on something, or nothing would set it.
         let of_counter = if rules.counts { (Assumed::Valid, flag(id)) } else { (Assumed::NotCounting, Value::NIL) };
         all.push((of_counter, flag(id)));
+        all.extend(overlooks_sources.then_some(((Assumed::Unshared, Value::NIL), flag(id))));
 
         // A direct call goes past the test at the entry of its callee.
         for &(event, _) in &tree.events[lambda.events.clone()] {
@@ -79,9 +90,9 @@ pub fn of(machine: &mut Machine, parsed: &mut Parsed, scopes: &Scopes, rules: Ru
     all
 }
 
-fn add_flags(machine: &mut Machine, tree: &mut Tree) {
+fn add_flags(machine: &mut Machine, tree: &mut Tree, first: u32) {
     let own = tree.lambdas.values_mut().filter(|lambda| matches!(lambda.role, Role::Defined | Role::Item));
-    for (lambda, number) in own.zip(machine.linked().0..) {
+    for (lambda, number) in own.zip(first..) {
         lambda.flag = Some(flag(&mut machine.store, number));
     }
 }
@@ -96,6 +107,13 @@ impl Resolved {
     pub fn declare(&self, machine: &mut Machine) {
         let symbols = &mut machine.store.symbols;
         self.scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
+
+        // Unlike the interpreter, code does not tell the machine when it gives such a variable a function.
+        for &name in &self.late_variables {
+            symbols[name].is_variable = true;
+            symbols.break_assumption((Assumed::NotOutranked, name));
+        }
+
         self.assumptions.iter().for_each(|&(assumption, flag)| symbols.assumptions.rely(assumption, flag));
         symbols.revive();
 

@@ -12,6 +12,7 @@
 
 mod arrays;
 mod assumptions;
+mod expansions;
 mod ibm;
 mod names;
 mod parse;
@@ -23,6 +24,9 @@ mod source;
 pub mod tree;
 mod warnings;
 
+use std::collections::HashSet;
+
+pub use assumptions::flag;
 use lisp60_runtime::internal::{Assumption, Dialect, Effect, Machine, Outcome, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -34,7 +38,8 @@ pub use rules::Rules;
 use rules::may_have;
 use scope::Scopes;
 #[cfg(feature = "command")]
-pub use source::{keep_symbols, library_definition, present_definitions};
+pub use source::library_definition;
+pub use source::{is_compilable_size, prepare_source, present_definitions, source_of};
 use tree::{LambdaId, Tree};
 use warnings::Reporter;
 
@@ -57,11 +62,33 @@ pub struct Input<'a> {
     pub open: bool,
     /// The rest of the program has not been written yet.
     pub is_session: bool,
+    /// A piece of a function that the interpreter is running.
+    pub fragment: Option<Fragment>,
+    /// The functions of the library that the interpreter is to call, by their indices.
+    pub library: Vec<usize>,
+    /// If all this code is from the text of a program, the names that any of that text may use freely. A value that the
+    /// code calls is taken to use no others. Otherwise it may use any.
+    pub foreseen: Option<&'a HashSet<Value>>,
+    /// The cons counter has been seen to be on.
+    pub counts: bool,
+    /// What the program defines while it runs may be compiled then.
+    pub compiles_more: bool,
+    /// The number that the machine will know the first function by.
+    pub first_function: u32,
     /// A debugger will look at the variables.
     pub is_debugged: bool,
     /// The text of each place.
     pub spans: &'a [Span],
     pub sources: &'a [Source],
+}
+
+/// A body or a loop, which the interpreter hands over once it has made the bindings around it.
+#[derive(Clone, Copy)]
+pub struct Fragment {
+    /// A `LAMBDA` expression. Except in `1962`, its parameters are the local variables, and its code is given their
+    /// bindings, which it shares with the interpreter.
+    pub source: Value,
+    pub is_loop: bool,
 }
 
 /// A program in which every name has one meaning, and every variable its place.
@@ -71,8 +98,11 @@ pub struct Resolved {
     pub rules: Rules,
     /// What the program is expected to define.
     pub defined: Vec<StaticDefinition>,
-    /// The function of each definition of the input that is compiled, and then any others that the runtime may call.
+    /// The function of each definition of the input that is compiled, then that of its fragment and those of the
+    /// library, and then any others that the runtime may call.
     pub definitions: Vec<Option<LambdaId>>,
+    /// The number of the first of those.
+    pub first_function: u32,
     /// The function of each form.
     pub forms: Vec<Option<LambdaId>>,
     /// The index of each item that is to interpret another form than its own, with that form.
@@ -85,12 +115,19 @@ pub struct Resolved {
     assumptions: Vec<(Assumption, Value)>,
     /// The names that are bound where the interpreter cannot see them, although it may run there.
     hidden: Vec<Value>,
+    /// The names that rank last, and that code for a running machine binds or assigns where other code can see it.
+    late_variables: Vec<Value>,
     /// Whether the program can ask for the source of a definition.
     pub needs_sources: bool,
     pub reports: Reports,
 }
 
 impl Resolved {
+    /// The names that the program uses freely, or that the code which it interprets may.
+    pub fn free_names(&self) -> HashSet<Value> {
+        self.scopes.free_names.keys().copied().collect()
+    }
+
     /// Reports that lowering has left `lambda` to the interpreter.
     pub fn note_interpreted(&mut self, lambda: LambdaId) {
         let Some(span) = self.reports.bodies[lambda.as_u32() as usize] else { return };
@@ -118,17 +155,17 @@ pub struct Reports {
 }
 
 pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
-    if machine.store.dialect == Dialect::Ibm {
+    // The dialects share the library's own language.
+    if machine.store.dialect == Dialect::Ibm && input.library.is_empty() {
         return ibm::resolve(machine, input);
     }
 
-    let (findings, gets_names) = (first_findings(&input), input.is_hosted || input.has_entry);
-    let mut names = Names::new(machine, input.definitions, input.macros, findings);
+    let mut names = Names::new(machine, &input, first_findings(machine, &input));
 
     // How a name is compiled depends on all of the program, so it is parsed until a round finds nothing new.
     let (mut parsed, scopes) = loop {
-        let mut parsed = parse::parse(machine, &names, &input.forms, machine.linked().0);
-        let scopes = scope::analyse(&machine.store, &parsed.tree, &names);
+        let mut parsed = parse::parse(machine, &names, &input);
+        let scopes = scope::analyse(&machine.store, &parsed.tree, &names, input.foreseen);
         add_findings(&machine.store, &mut parsed, &scopes, &names);
         if parsed.findings == names.findings {
             break (parsed, scopes);
@@ -136,13 +173,15 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
         names.findings = parsed.findings;
     };
 
-    let rules = Rules::of(machine, &parsed.tree, &scopes, gets_names);
-    let assumptions = assumptions::of(machine, &mut parsed, &scopes, rules);
+    let rules = Rules::of(machine, &parsed.tree, &scopes, &parsed.findings, &input);
+    let assumptions = assumptions::of(machine, &mut parsed, &scopes, rules, input.first_function);
     let Parsed { tree, findings, .. } = &parsed;
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
     let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !findings.is_session);
     let hidden = scopes.hidden.iter().copied().chain(labels).collect();
+    let shared = scopes.homes.listed.iter().chain(tree.globals.keys()).copied().filter(|_| findings.is_session);
+    let late_variables = shared.filter(|&name| name.is_symbol() && machine.store.symbols[name].is_late).collect();
 
     let reporter =
         Reporter { machine, names: &names, tree, scopes: &scopes, spans: input.spans, sources: input.sources };
@@ -161,23 +200,26 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
         rules,
         defined: names.definitions,
         definitions: parsed.compiled,
+        first_function: input.first_function,
         forms: parsed.items,
         replaced_forms: Vec::new(),
         table: None,
         assumptions,
         hidden,
+        late_variables,
         reports,
     })
 }
 
 /// What is known before the text has been looked at.
-fn first_findings(input: &Input<'_>) -> Findings {
+fn first_findings(machine: &Machine, input: &Input<'_>) -> Findings {
     let is_open = input.open || input.is_session;
 
     // A host may define its functions at any time.
     let hosts = || input.host_functions.iter().copied().collect();
     Findings {
         is_session: input.is_session,
+        follows_sources: input.is_session && machine.shares_sources(),
         is_debugged: input.is_debugged,
         is_open,
         is_guarded: is_open || input.is_hosted,

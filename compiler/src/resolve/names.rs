@@ -4,12 +4,15 @@
 //! assumption that it stays so. If the text shows that a name changes, each call of it tests the *stamp* in its symbol,
 //! a number that says which definition is in force.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 use cranelift_entity::EntitySet;
-use lisp60_runtime::internal::{Definition, Machine, Value};
+use lisp60_runtime::internal::{Builtin, Definition, Machine, Value};
 
+use super::Input;
 use super::arrays::EarlyArray;
+use super::expansions::Expansions;
 use super::tree::{Event, LambdaId, Tree};
 
 /// A definition that is an item of the top level, and so is known before anything runs.
@@ -55,6 +58,8 @@ pub struct Findings {
     pub late_globals: HashSet<Value>,
     /// The rest of the program has not been written yet.
     pub is_session: bool,
+    /// The program may hold the source of a function, so to change a pair may break an assumption.
+    pub follows_sources: bool,
     /// A debugger will look at the variables.
     pub is_debugged: bool,
     /// Functions that the text does not show are expected, and they may use any variable.
@@ -70,16 +75,15 @@ pub struct Names {
     by_name: HashMap<Value, Vec<usize>>,
     /// The name and the expander of each macro that is an item of the top level.
     pub macros: Vec<(Value, Value)>,
+    /// The names that a running machine has defined, other than by these definitions or as arrays.
+    outside: HashSet<Value>,
+    pub expansions: RefCell<Expansions>,
     pub findings: Findings,
 }
 
 impl Names {
-    pub fn new(
-        machine: &Machine,
-        definitions: Vec<StaticDefinition>,
-        macros: Vec<(Value, Value)>,
-        mut findings: Findings,
-    ) -> Names {
+    pub fn new(machine: &Machine, input: &Input<'_>, mut findings: Findings) -> Names {
+        let (definitions, macros) = (input.definitions.clone(), input.macros.clone());
         for names in [&mut findings.fexprs, &mut findings.defined_later, &mut findings.changing] {
             names.extend(macros.iter().map(|one| one.0));
         }
@@ -90,18 +94,26 @@ impl Names {
         findings.fexprs.extend(definitions.iter().filter(|one| one.is_fexpr).map(|one| one.name));
         findings.changing.extend(by_name.iter().filter(|(_, all)| all.len() > 1).map(|(&name, _)| name));
 
-        // In an interactive session, the machine has definitions of its own.
+        // A machine that is running has definitions of its own.
+        let mut outside = HashSet::new();
         for (index, symbol) in machine.store.symbols.all().iter().enumerate() {
             let name = Value::symbol(index);
-            let is_outside = symbol.definition != Definition::None && !by_name.contains_key(&name);
-            findings.defined_later.extend(is_outside.then_some(name));
-            findings.changing.extend((is_outside || symbol.traced || symbol.traces_sets).then_some(name));
-            findings.arrays.extend(matches!(symbol.definition, Definition::Array(_)).then_some(name));
+            findings.changing.extend((symbol.traced || symbol.traces_sets).then_some(name));
+            match symbol.definition {
+                Definition::None => continue,
+                _ if by_name.contains_key(&name) => continue,
+                Definition::Array(array) if symbol.builtin == Builtin::None => {
+                    findings.early_arrays.insert(name, EarlyArray { item: 0, rank: array.rank() });
+                }
+                _ => _ = outside.insert(name),
+            }
+            findings.defined_later.insert(name);
+            findings.arrays.extend(symbol.definition.array().map(|_| name));
             findings
                 .fexprs
                 .extend(matches!(symbol.definition, Definition::Fexpr(_) | Definition::Macro(_)).then_some(name));
         }
-        Names { definitions, by_name, macros, findings }
+        Names { definitions, by_name, macros, outside, expansions: RefCell::default(), findings }
     }
 
     /// Whether `name` has a [`StaticDefinition`].
@@ -114,9 +126,10 @@ impl Names {
         self.is_static(name) || self.findings.defined_later.contains(&name)
     }
 
-    /// Whether the text shows that the meaning of `name` changes while the program runs.
+    /// Whether the meaning of `name` is not one that the compiler can count on: the text shows that it changes while the
+    /// program runs, or it has a definition that is not being compiled.
     pub fn can_change(&self, name: Value) -> bool {
-        self.findings.changing.contains(&name)
+        self.findings.changing.contains(&name) || self.outside.contains(&name)
     }
 
     pub fn has_several_meanings(&self, name: Value) -> bool {
@@ -157,7 +170,7 @@ impl Names {
                             pending.extend(compiled[offered..made].iter().flatten());
                             offered = made;
                         }
-                        Event::Free(_) | Event::MayBreak | Event::Encloses => {}
+                        Event::Free(_) | Event::MayBreak | Event::Encloses | Event::Evaluates => {}
                     }
                 }
             }

@@ -2,6 +2,8 @@
 
 use lisp60_runtime::internal::{Builtin, Dialect, Effect, Machine, PRIMITIVES, Store, Value, check};
 
+use super::Input;
+use super::names::Findings;
 use super::scope::Scopes;
 use super::tree::Tree;
 use crate::ir::Kinds;
@@ -19,15 +21,17 @@ pub struct Rules {
     /// It keeps the cons counter up to date, because the text starts that. Other code assumes that the counter is off.
     pub counts: bool,
     /// It asks before it changes a pair, which may be in the source of a compiled function. That is dear, so the text
-    /// must show that the program can get a source, or a session must have one already.
+    /// must show that the program can get a source, or make one that may be compiled while it runs.
     pub watches: bool,
+    /// It tests its flag after such a change, too.
+    pub follows_sources: bool,
 }
 
 impl Rules {
-    /// `gets_names` says that a host or the arguments bring names that the text does not have.
-    pub fn of(machine: &Machine, tree: &Tree, scopes: &Scopes, gets_names: bool) -> Rules {
+    pub fn of(machine: &Machine, tree: &Tree, scopes: &Scopes, findings: &Findings, input: &Input<'_>) -> Rules {
+        // A host or the arguments bring names that the text does not have.
         let store = &machine.store;
-        let makes_names = gets_names || may_have(Effect::MakesNames, store, tree, scopes);
+        let makes_names = input.is_hosted || input.has_entry || may_have(Effect::MakesNames, store, tree, scopes);
 
         let has_indicator =
             makes_names || [Value::EXPR, Value::FEXPR].iter().any(|name| tree.quoted.in_data.contains_key(name));
@@ -35,6 +39,12 @@ impl Rules {
             is_primitive_with(Effect::ReadsDefinitions, store, name) || check::is_named(store, name, "PROP")
         };
         let may_read = tree.quoted.reads_sources || scopes.interprets && names_as_values(store, tree).any(is_reader);
+
+        // The code of the library has no flag, so nothing could retire it once the program has a source.
+        let defines = tree.quoted.defines_unseen
+            || scopes.evaluates_data
+            || findings.defined_later.len() > findings.arrays.len() + input.macros.len();
+        let may_share = !input.library.is_empty() || input.compiles_more && defines || has_indicator && may_read;
 
         Rules {
             false_kinds: match store.dialect {
@@ -45,9 +55,10 @@ impl Rules {
             falsity: store.truth(false),
             atoms_have_parts: store.dialect == Dialect::Ibm,
             has_sequences: store.dialect == Dialect::Manual,
-            counts: tree.starts_counter,
+            counts: tree.starts_counter || input.counts,
             // In 1962 a change takes effect, by other means.
-            watches: store.dialect != Dialect::Ibm && (machine.shares_sources() || has_indicator && may_read),
+            watches: store.dialect != Dialect::Ibm && (machine.shares_sources() || may_share),
+            follows_sources: findings.follows_sources && may_have(Effect::ChangesPairs, store, tree, scopes),
         }
     }
 }

@@ -1,7 +1,11 @@
 //! The source of a definition that a running machine holds, which may be any list at all.
 
+use std::collections::HashSet;
+
 use lisp60_runtime::internal::ibm::Meaning;
-use lisp60_runtime::internal::{Builtin, Definition, Dialect, Machine, Outcome, SLACK, Value, is_function_expression};
+use lisp60_runtime::internal::{
+    Builtin, Definition, Dialect, Machine, Outcome, SLACK, Store, Value, is_function_expression,
+};
 use lisp60_syntax::DEEPEST_CODE;
 
 use super::StaticDefinition;
@@ -11,18 +15,27 @@ const STACK_FOR_A_LEVEL: usize = 8 << 10;
 /// The most pairs and atoms in a definition that was made at run time.
 const MOST_STEPS: usize = 10_000_000;
 
+/// The indicator and the source of the function that the program has defined as `name`.
+fn definition_of(store: &Store, name: Value) -> Option<(Value, Value)> {
+    match store.symbols[name].definition {
+        _ if store.dialect == Dialect::Ibm => {
+            Meaning::of(store, name).function.filter(|&(_, source)| is_function_expression(source))
+        }
+        Definition::Expr(source) => Some((Value::EXPR, source)),
+        Definition::Fexpr(source) => Some((Value::FEXPR, source)),
+        _ => None,
+    }
+}
+
+/// The source of that function.
+pub fn source_of(store: &Store, name: Value) -> Option<Value> {
+    definition_of(store, name).map(|(_, source)| source)
+}
+
 /// The definitions that `names` have now. One that was made at run time may be circular or too deep, and is left out.
 pub fn present_definitions(machine: &Machine, names: &[Value]) -> Vec<StaticDefinition> {
-    let store = &machine.store;
     let definition = |&name: &Value| {
-        let (kind, source) = match store.symbols[name].definition {
-            _ if store.dialect == Dialect::Ibm => {
-                Meaning::of(store, name).function.filter(|&(_, source)| is_function_expression(source))?
-            }
-            Definition::Expr(source) => (Value::EXPR, source),
-            Definition::Fexpr(source) => (Value::FEXPR, source),
-            _ => return None,
-        };
+        let (kind, source) = definition_of(&machine.store, name)?;
         Some(StaticDefinition { name, source, is_fexpr: kind == Value::FEXPR, item: 0 })
     };
     names.iter().filter_map(definition).filter(|one| is_compilable_size(machine, one.source)).collect()
@@ -42,7 +55,7 @@ pub fn library_definition(machine: &mut Machine, name: Value) -> Outcome<Option<
 
 /// Whether `source` is a finite tree that is nested no deeper than source text may be, or than can be lowered on the
 /// stack that `machine` has left.
-fn is_compilable_size(machine: &Machine, source: Value) -> bool {
+pub fn is_compilable_size(machine: &Machine, source: Value) -> bool {
     let deepest = DEEPEST_CODE.min((machine.store.push_down_list.room() + SLACK / 2) / STACK_FOR_A_LEVEL);
 
     // A circular list never gets deeper along its CDRs, so the steps are counted too.
@@ -58,14 +71,38 @@ fn is_compilable_size(machine: &Machine, source: Value) -> bool {
     false
 }
 
-/// Code holds symbols where the collector does not look, and may outlive its `source`.
-pub fn keep_symbols(machine: &mut Machine, source: Value) {
-    let mut pending = vec![source];
+/// Whether the library's function `name` can reach a primitive whose index `wanted` accepts.
+pub fn library_reaches(machine: &mut Machine, name: Value, wanted: impl Fn(usize) -> bool) -> bool {
+    let (mut pending, mut seen) = (vec![name], HashSet::new());
+    while let Some(value) = pending.pop() {
+        pending.extend(value.elements());
+        match machine.store.builtin(value) {
+            Builtin::Primitive(index) if wanted(index) => return true,
+            Builtin::Library(index) if seen.insert(index) => match machine.library.source(&mut machine.store, index) {
+                Ok(source) => pending.extend(source.elements().skip(2)),
+                Err(_) => return true,
+            },
+            _ => {}
+        }
+    }
+    false
+}
+
+/// Keeps the symbols of the finite `source`, as code holds them where the collector does not look. Gives the most
+/// functions with numbers that can come of it.
+pub fn prepare_source(machine: &mut Machine, source: Value) -> usize {
+    let (mut pending, mut functions) = (vec![source], 0);
     while let Some(value) = pending.pop() {
         match value.as_pair() {
             Some((first, rest)) => pending.extend([rest, first]),
+            None if value == Value::LAMBDA || value == Value::LABEL => functions += 1,
+            // Code that names an indicator may fetch a source, and change it before it next tests its flag.
+            None if value == Value::EXPR || value == Value::FEXPR => machine.share_sources(),
             None if value.is_symbol() => machine.store.symbols.keep(value),
             None => {}
         }
     }
+
+    // Only in 1962 is a function inside another one that the runtime may call.
+    if machine.store.dialect == Dialect::Ibm { functions } else { 1 }
 }

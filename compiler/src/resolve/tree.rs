@@ -27,7 +27,7 @@ pub type At = Option<Frame>;
 pub fn place(at: At) -> Option<PlaceId> {
     match at? {
         Frame::Source(place) => Some(place),
-        Frame::Library(_) => None,
+        Frame::Library(_) | Frame::Unplaced(_) => None,
     }
 }
 
@@ -146,6 +146,8 @@ pub struct Variable {
     pub captured: bool,
     /// It is a parameter of a library function that only calls it.
     pub is_functional: bool,
+    /// It is a parameter of a [fragment](super::Fragment), whose argument is the pair that binds it.
+    pub is_given: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -175,6 +177,8 @@ pub struct Lambda {
     pub arity: Arity,
     /// It takes a list and a function in either order.
     pub is_mapping: bool,
+    /// It is of the library, and may change a pair of a source.
+    pub may_change_source: bool,
     /// The innermost variable around it.
     pub scope: Option<VariableId>,
     pub body: Option<Expression>,
@@ -211,6 +215,8 @@ pub enum Event {
     Encloses,
     /// Interprets code on an a-list of its own, which sees only the variables that were declared.
     EvalWithAlist,
+    /// Goes with an unknown call that is more than a call of a value: of `EVAL`, a `FEXPR`, or a function by its name.
+    Evaluates,
 }
 
 impl Event {

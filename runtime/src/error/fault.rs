@@ -28,6 +28,8 @@ pub enum Frame {
     Source(PlaceId),
     /// Somewhere in the library function with this name.
     Library(Name),
+    /// Somewhere in a function that was made at run time, and so has no places. Its name is `NIL` if it has none.
+    Unplaced(Name),
 }
 
 /// What a [`Fault`] holds.

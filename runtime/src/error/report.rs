@@ -22,6 +22,10 @@ impl Places {
             Frame::Library(_) if sources().next().is_some() => {}
             Frame::Library(_) => fault.trace = vec![frame],
 
+            // If nothing else says where the error is, such a function is named as the library's would be.
+            Frame::Unplaced(name) if name == Name(0) || !fault.trace.is_empty() => {}
+            Frame::Unplaced(name) => fault.trace.push(Frame::Library(name)),
+
             // A definition is shown once, at its innermost place.
             Frame::Source(place) => {
                 if sources().count() <= CALLERS && sources().all(|inner| self[inner].owner != self[place].owner) {
@@ -84,6 +88,6 @@ impl Places {
 fn source(frame: &Frame) -> Option<PlaceId> {
     match *frame {
         Frame::Source(place) => Some(place),
-        Frame::Library(_) => None,
+        Frame::Library(_) | Frame::Unplaced(_) => None,
     }
 }

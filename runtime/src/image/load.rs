@@ -136,9 +136,11 @@ impl Reader {
                 (reader.index(), Arity::from_bits(reader.number() as usize), AlistUse::ALL[reader.number() as usize])
             }),
             sites: self.list(|reader| {
-                let frame = match reader.number() {
-                    even if even % 2 == 0 => Frame::Source(PlaceId((even / 2) as u32)),
-                    odd => Frame::Library(Name((odd / 2) as u32)),
+                let number = reader.number();
+                let frame = match ((number / 3) as u32, number % 3) {
+                    (place, 0) => Frame::Source(PlaceId(place)),
+                    (name, 1) => Frame::Library(Name(name)),
+                    (name, _) => Frame::Unplaced(Name(name)),
                 };
                 CallSite { frame, tail: reader.flag(), caller: reader.index() }
             }),

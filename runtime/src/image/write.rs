@@ -126,8 +126,9 @@ impl Writer {
         });
         self.list(&linkage.sites, |writer, site| {
             let frame = match site.frame {
-                Frame::Source(place) => places.of(place) * 2,
-                Frame::Library(name) => u64::from(name.0) * 2 + 1,
+                Frame::Source(place) => places.of(place) * 3,
+                Frame::Library(name) => u64::from(name.0) * 3 + 1,
+                Frame::Unplaced(name) => u64::from(name.0) * 3 + 2,
             };
             writer.number(frame);
             writer.numbers(&[site.tail.into(), site.caller]);

@@ -11,31 +11,11 @@ use crate::storage::{Assumed, Builtin, Definition, FunctionId, Outcome, Symbol, 
 /// that it can call back through handles of its own.
 pub type HostFunction = Rc<dyn Fn(*mut Machine, &[Value]) -> Outcome>;
 
-/// An interactive session, which can compile while the program runs.
-pub trait Session {
-    /// `COMPILE` was called.
-    fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()>;
-    /// Code has been retired, or was compiled for a program that holds no sources: compile it again.
-    fn recompile(&self, machine: &mut Machine) -> Outcome<()>;
-}
-
-/// The code outside the runtime that a machine calls.
-#[derive(Default)]
-pub struct Hooks {
-    pub hosts: Vec<HostFunction>,
-    pub session: Option<Rc<dyn Session>>,
-}
-
 impl Machine {
-    /// Makes this machine part of an interactive session.
-    pub fn set_session(&mut self, session: Rc<dyn Session>) {
-        self.hooks.session = Some(session);
-    }
-
     /// Defines `symbol` as a function of the host.
     pub(crate) fn set_host_function(&mut self, symbol: Value, function: HostFunction) -> Outcome<()> {
-        self.define(symbol, Definition::Host(self.hooks.hosts.len() as u32), None)?;
-        self.hooks.hosts.push(function);
+        self.define(symbol, Definition::Host(self.hosts.len() as u32), None)?;
+        self.hosts.push(function);
         if self.store.dialect == Dialect::Ibm { ibm::adopt(self, symbol) } else { Ok(()) }
     }
 
@@ -55,17 +35,17 @@ impl Machine {
             return Err(fault.help("define it in the program's text, or choose another name".to_owned()));
         }
         self.check_guarded(symbol, assumptions_against(definition), "redefine")?;
-        self.define_foreseen(symbol, definition, compiled)?;
-        if matches!(definition, Definition::Expr(_) | Definition::Fexpr(_)) { self.share_sources() } else { Ok(()) }
+        self.define_foreseen(symbol, definition, compiled);
+        if matches!(definition, Definition::Expr(_) | Definition::Fexpr(_)) {
+            self.note_own_source();
+        }
+        Ok(())
     }
 
     /// Like [`Machine::define`], for a definition that the compiler has seen and allowed for.
-    pub fn define_foreseen(
-        &mut self,
-        symbol: Value,
-        definition: Definition,
-        compiled: Option<FunctionId>,
-    ) -> Outcome<()> {
+    pub fn define_foreseen(&mut self, symbol: Value, definition: Definition, compiled: Option<FunctionId>) {
+        self.sealed.sources.remove(&symbol);
+
         // A definition that has code is the one that its callers were compiled for.
         let broken = if compiled.is_some() { &[] } else { assumptions_against(definition) };
         self.change(symbol, broken, |entry| (entry.definition, entry.compiled) = (definition, compiled))
@@ -82,7 +62,8 @@ impl Machine {
             return Err(Fault::program(format!("cannot trace {}: it is a special form", self.show(symbol))));
         }
         self.check_guarded(symbol, OF_CALLS, "trace")?;
-        self.change(symbol, OF_CALLS, |entry| entry.traced = traced)
+        self.change(symbol, OF_CALLS, |entry| entry.traced = traced);
+        Ok(())
     }
 
     /// Starts or stops showing the assignments of the function `symbol`.
@@ -92,14 +73,13 @@ impl Machine {
             return Ok(());
         }
         self.check_guarded(symbol, OF_CALLS, "trace")?;
-        self.change(symbol, OF_CALLS, |entry| entry.traces_sets = traced)
+        self.change(symbol, OF_CALLS, |entry| entry.traces_sets = traced);
+        Ok(())
     }
 
     /// Gives the present definition of `symbol` compiled code, or takes it away.
     pub fn set_compiled(&mut self, symbol: Value, compiled: Option<FunctionId>) {
-        self.sealed.sources.remove(&symbol);
-        self.store.symbols[symbol].compiled = compiled;
-        self.store.symbols[symbol].restamp();
+        self.change(symbol, &[], |entry| entry.compiled = compiled);
     }
 
     /// Refuses a change of `symbol` that would break assumptions of code which cannot be retired.
@@ -111,28 +91,11 @@ impl Machine {
     }
 
     /// Makes a `change` to `symbol`, and retires the code that relied on the assumptions which that has `broken`.
-    pub(super) fn change(
-        &mut self,
-        symbol: Value,
-        broken: &[Assumed],
-        change: impl FnOnce(&mut Symbol),
-    ) -> Outcome<()> {
+    pub(super) fn change(&mut self, symbol: Value, broken: &[Assumed], change: impl FnOnce(&mut Symbol)) {
         let entry = &mut self.store.symbols[symbol];
-        let old = entry.compiled;
         change(entry);
         entry.restamp();
-        if entry.compiled != old {
-            self.sealed.sources.remove(&symbol);
-        }
-
-        let losses = self.store.symbols.assumptions.losses;
         broken.iter().for_each(|&assumed| self.store.symbols.break_assumption((assumed, symbol)));
-        if self.store.symbols.assumptions.losses == losses { Ok(()) } else { self.recompile() }
-    }
-
-    /// Has a session compile its functions again, if this machine is part of one.
-    pub(super) fn recompile(&mut self) -> Outcome<()> {
-        self.hooks.session.clone().map_or(Ok(()), |session| session.recompile(self))
     }
 }
 

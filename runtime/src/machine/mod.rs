@@ -7,6 +7,7 @@ mod builtins;
 pub mod check;
 mod definitions;
 pub mod faults;
+pub mod hot;
 pub mod ibm;
 pub mod interpreter;
 mod library;
@@ -19,8 +20,7 @@ mod snapshot;
 mod top_level;
 
 pub use builtins::builtin_symbols;
-use definitions::Hooks;
-pub use definitions::Session;
+use definitions::HostFunction;
 use interpreter::Interpreter;
 pub use library::{Library, LibrarySource};
 use native::Native;
@@ -66,7 +66,8 @@ pub struct Machine {
     pub library: Library,
     interpreter: Interpreter,
     primitives: primitives::State,
-    hooks: Hooks,
+    hosts: Vec<HostFunction>,
+    hot: hot::Hot,
     sealed: sealed::Sealed,
     observer: observer::Observer,
     ibm: ibm::State,
@@ -122,7 +123,8 @@ impl Machine {
             library,
             interpreter: Interpreter::default(),
             primitives: primitives::State::default(),
-            hooks: Hooks::default(),
+            hosts: Vec::new(),
+            hot: hot::Hot::default(),
             sealed: sealed::Sealed::default(),
             observer: observer::Observer::default(),
             ibm,

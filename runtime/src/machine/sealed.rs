@@ -1,15 +1,17 @@
 //! Notices a change to the source of a compiled function, which its code would not follow. The function is interpreted
 //! from then on, or the change is refused if other code relies on it.
 //!
-//! A source is *sealed* once a program may hold it: when `GET` gives it out, or when a session compiles it. Its pairs
-//! are then watched. Its data is not, since the code shares that.
+//! A source is *sealed* once a program may hold it: when `GET` gives it out, or when it is compiled after the
+//! program has defined a function from a list of its own. Its pairs are then watched. Its data is not, since the code shares that.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::error::Fault;
+use crate::language::Special;
+use crate::machine::interpreter::{Scope, is_literal_definitions};
 use crate::machine::primitives::{Intrinsic, PRIMITIVES};
 use crate::machine::{Machine, check};
-use crate::storage::{Assumed, Builtin, Definition, Outcome, Value, exactly};
+use crate::storage::{Assumed, Builtin, Definition, Outcome, Symbol, Value, exactly};
 
 /// What a machine knows of the sources that its program can reach.
 #[derive(Default)]
@@ -17,6 +19,8 @@ pub struct Sealed {
     /// The pairs of each name's present definition, which keeps them.
     pub(super) sources: HashMap<Value, HashSet<Value>>,
     is_shared: bool,
+    /// The definition that is being made has just been read, so the program cannot hold its source.
+    is_read: bool,
 }
 
 impl Machine {
@@ -25,19 +29,41 @@ impl Machine {
         self.sealed.is_shared
     }
 
-    /// Notes that it has. A session then compiles again, with code that watches.
-    pub(crate) fn share_sources(&mut self) -> Outcome<()> {
-        if std::mem::replace(&mut self.sealed.is_shared, true) { Ok(()) } else { self.recompile() }
+    /// Notes that it has. Code that changes pairs without looking for sources is retired, if it can be.
+    pub fn share_sources(&mut self) {
+        if !std::mem::replace(&mut self.sealed.is_shared, true) {
+            self.store.symbols.break_assumption((Assumed::Unshared, Value::NIL));
+        }
     }
 
-    /// Seals the present definition of `name`, if it is compiled.
+    /// Notes that the running program has defined a function.
+    pub(super) fn note_own_source(&mut self) {
+        if !self.sealed.is_read {
+            self.share_sources();
+        }
+    }
+
+    /// Evaluates a `form` that `LOAD` has read. If it only defines functions, nothing else can have their sources.
+    pub(super) fn eval_read(&mut self, form: Value, scope: &Scope) -> Outcome {
+        let is_unchanged = |head: &Value| head.is_symbol() && self.store.symbols[*head].stamp == Symbol::UNDEFINED;
+        let is_written = |list: Value| is_literal_definitions(list) || list.car() == Some(Value::QUOTE);
+        self.sealed.is_read = match form.car().filter(is_unchanged).map(|head| self.store.builtin(head)) {
+            Some(Builtin::Special(Special::Defun | Special::Df)) => true,
+            Some(Builtin::Special(Special::Define)) => form.elements().nth(1).is_some_and(is_written),
+            _ => false,
+        };
+
+        let value = self.keeping(form, |machine| machine.eval(form, scope));
+        self.sealed.is_read = false;
+        value
+    }
+
+    /// Seals the present definition of `name`, if any code has been made from it.
     pub fn seal_source(&mut self, name: Value) {
         let symbol = &self.store.symbols[name];
-        let (Definition::Expr(source) | Definition::Fexpr(source), Some(_)) = (symbol.definition, symbol.compiled)
-        else {
-            return;
-        };
-        if self.sealed.sources.contains_key(&name) {
+        let Some(source) = symbol.definition.function() else { return };
+        let is_relied_on = self.store.symbols.assumptions.is_relied_on((Assumed::Meaning, name));
+        if symbol.compiled.is_none() && !is_relied_on || self.sealed.sources.contains_key(&name) {
             return;
         }
 
@@ -97,9 +123,14 @@ impl Machine {
         let first_owner =
             |sealed: &Sealed| sealed.sources.iter().filter(|one| one.1.contains(&pair)).map(|one| *one.0).min();
         while let Some(name) = first_owner(&self.sealed) {
-            // Code tests no flag after it has changed a pair, so to retire a caller that is running would be too late.
+            // Code that was compiled ahead tests no flag after it has changed a pair, so to retire a caller that is
+            // running would be too late.
             let (assumptions, meaning) = (&self.store.symbols.assumptions, (Assumed::Meaning, name));
-            if assumptions.is_unguarded(meaning) || assumptions.is_relied_on(meaning) && self.is_in_compiled_code() {
+            let is_too_late = assumptions.is_relied_on(meaning) && self.is_in_compiled_code();
+            if self.store.symbols[name].compiled.is_some()
+                && self.is_compiled_ahead(name)
+                && (assumptions.is_unguarded(meaning) || is_too_late)
+            {
                 let message =
                     format!("{function} cannot change the source of {}: it has been compiled", self.show(name));
                 let fault =
@@ -107,7 +138,7 @@ impl Machine {
                 return Err(fault.unlike_1962(true));
             }
             self.sealed.sources.remove(&name);
-            self.change(name, &[Assumed::Meaning], |entry| entry.compiled = None)?;
+            self.change(name, &[Assumed::Meaning], |entry| entry.compiled = None);
         }
         Ok(())
     }

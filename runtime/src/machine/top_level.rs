@@ -106,7 +106,7 @@ fn act(machine: &mut Machine, item: &Item) -> Outcome {
             machine.evaluate(written.form)
         }
         Action::Define(all, _) => {
-            all.iter().try_for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled))?;
+            all.iter().for_each(|one| machine.define_foreseen(one.name, one.definition, one.compiled));
             let names = all.iter().map(|one| one.name).filter(|_| item.prints);
             machine.store.list(&names.collect::<Vec<_>>())
         }

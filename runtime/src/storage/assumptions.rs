@@ -11,7 +11,7 @@
 //! A program that shows no way to break an assumption tests no flags. Its code relies on the table as [`UNGUARDED`],
 //! and whoever is about to break such an assumption must refuse.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::storage::{Symbols, Value};
 
@@ -35,6 +35,8 @@ pub enum Assumed {
     Valid,
     /// The cons counter is off. The name is `NIL`.
     NotCounting,
+    /// The program holds the source of no function, so no change of a pair can concern one. The name is `NIL`.
+    Unshared,
     /// In the `1962` dialect, a property list has what the compiler expected. The name is the number of that.
     Property,
     /// Nothing can make this hold. Code that has been retired for good relies on it. The name is `NIL`.
@@ -43,9 +45,9 @@ pub enum Assumed {
 
 impl Assumed {
     /// By their numbers in an image.
-    pub(crate) const ALL: [Assumed; 9] = {
+    pub(crate) const ALL: [Assumed; 10] = {
         use Assumed::*;
-        [Meaning, Array, Macro, Unbound, NotOutranked, Valid, NotCounting, Property, Impossible]
+        [Meaning, Array, Macro, Unbound, NotOutranked, Valid, NotCounting, Unshared, Property, Impossible]
     };
 }
 
@@ -67,7 +69,7 @@ pub struct Assumptions {
     entries: HashMap<Assumption, Entry>,
     /// Some code that is retired may deserve to be valid.
     may_revive: bool,
-    /// How often code has been retired for good, so that a session can tell when to compile again.
+    /// How often code has been retired for good, so that a compiler can tell when to look for it.
     pub losses: u64,
 }
 
@@ -91,6 +93,14 @@ impl Assumptions {
         }
         all.sort_unstable();
         all
+    }
+
+    /// Forgets the code with these `flags`, which is about to be freed. They can then serve for other code.
+    pub fn forget(&mut self, flags: &HashSet<Value>) {
+        self.entries.retain(|&(assumed, _), entry| {
+            entry.flags.retain(|flag| !flags.contains(flag));
+            !entry.flags.is_empty() || entry.is_unguarded || entry.is_suspended && assumed != Assumed::Property
+        });
     }
 
     /// Notes that the code with this `flag` relies on `assumption`. It becomes valid at the next
@@ -187,11 +197,11 @@ impl Symbols {
         }
     }
 
-    /// Gives `name` a global value.
+    /// Gives `name` a global value. That lasts, so even a list of data counts as a function: it may be changed into one.
     #[inline]
     pub(crate) fn set_value(&mut self, name: Value, value: Value) {
         self[name].value = value;
-        self.note_value(name, value);
+        self.note_value(name, if value.is_pair() { Value::LAMBDA } else { value });
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::storage::Value;
 
-/// Values that live as long as the store.
+/// Values that live as long as the store, or as the code that they were put here for.
 #[derive(Default)]
 #[repr(C)]
 pub struct Constants {
@@ -19,6 +19,19 @@ impl Constants {
         self.values.push(value);
         self.first = self.values.as_ptr();
         self.values.len() - 1
+    }
+
+    /// Takes back the values from the index `start` on.
+    pub fn take_from(&mut self, start: usize) -> Vec<Value> {
+        self.old = self.old.min(start);
+        self.values.split_off(start)
+    }
+
+    /// Puts `values` in place of those from the index `start` on, or beyond the last.
+    pub fn put(&mut self, start: usize, values: &[Value]) {
+        self.values.resize(self.values.len().max(start + values.len()), Value::NIL);
+        self.values[start..][..values.len()].copy_from_slice(values);
+        (self.first, self.old) = (self.values.as_ptr(), self.old.min(start));
     }
 
     /// Those that may be young.

@@ -31,11 +31,17 @@ impl Default for Counter {
 }
 
 impl Store {
+    /// Whether the counter is on.
+    #[inline]
+    pub fn is_counting(&self) -> bool {
+        self.counter.since.is_some()
+    }
+
     /// Turns the counter on or off, by `change`. Code that counts no pairs is retired for as long as it is on.
     pub(crate) fn change_counter(&mut self, change: impl FnOnce(&mut Counter)) {
-        let was_on = self.counter.since.is_some();
+        let was_on = self.is_counting();
         change(&mut self.counter);
-        if self.counter.since.is_some() != was_on {
+        if self.is_counting() != was_on {
             self.symbols.set_holds((Assumed::NotCounting, Value::NIL), was_on);
             self.symbols.revive();
         }

@@ -13,9 +13,16 @@ pub struct Origins {
 }
 
 impl Origins {
-    /// Says that the list `form` was written at `place`. The form must be kept for as long as the store lives.
+    /// Says that the list `form` was written at `place`. The form must be kept until it is detached.
     pub fn attach(&mut self, form: Value, place: PlaceId) {
         self.unindexed.push((form, place));
+    }
+
+    /// Forgets the place of `form`, which need then no longer be kept.
+    pub fn detach(&mut self, form: Value) {
+        if self.of(form).is_some() {
+            self.index.remove(&form);
+        }
     }
 
     /// Where `form` was written, if it came from a source file.

@@ -94,7 +94,7 @@ impl PushDownList {
     }
 
     /// How far the native stack has grown. It counts as empty for code that runs on another.
-    fn stack_end(&self) -> usize {
+    pub(super) fn stack_end(&self) -> usize {
         if self.is_current() { stack_pointer() } else { self.stack_start }
     }
 

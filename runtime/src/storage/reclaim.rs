@@ -94,6 +94,26 @@ impl Store {
         tracer.finish()
     }
 
+    /// Collects, and then gives `visit` every word that may be an address of code which is still in use: those on the
+    /// native stack and the push-down list, and the first of each live cell, as a closure keeps its code there.
+    pub(crate) fn visit_words_in_use(&mut self, mut visit: impl FnMut(usize)) {
+        self.reclaim(true);
+        let base = self.heap.base;
+        let live = self.heap.marks().iter().zip((base..).step_by(CELL)).filter(|&(&mark, _)| mark != YOUNG);
+        let (list, word) = (&self.push_down_list, size_of::<usize>());
+        let stack = (list.stack_end().next_multiple_of(word)..list.stack_start()).step_by(word);
+
+        // SAFETY: each address is aligned, and lies in a mapping of this store's.
+        let read = |address: usize| unsafe { (address as *const usize).read_volatile() };
+        live.map(|(_, address)| address).chain(stack).map(read).for_each(&mut visit);
+        self.push_down_list.all().iter().for_each(|value| visit(value.bits() as usize));
+    }
+
+    /// The bytes that survived the last full collection.
+    pub fn live_bytes(&self) -> usize {
+        self.heap.live_bytes()
+    }
+
     /// What the collector has done so far.
     pub fn statistics(&self) -> super::Statistics {
         let heap = &self.heap;

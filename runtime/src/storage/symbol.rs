@@ -44,6 +44,11 @@ pub enum Definition {
 }
 
 impl Definition {
+    /// The source, if it is an `EXPR` or a `FEXPR`.
+    pub fn function(self) -> Option<Value> {
+        if let Definition::Expr(source) | Definition::Fexpr(source) = self { Some(source) } else { None }
+    }
+
     /// The array, if it is one.
     pub fn array(self) -> Option<Array> {
         if let Definition::Array(array) = self { Some(array) } else { None }

@@ -35,7 +35,7 @@ impl Watched {
 
 impl Store {
     /// Adds `pair` to the filter. It will not move.
-    pub(crate) fn watch(&mut self, pair: Value) {
+    pub fn watch(&mut self, pair: Value) {
         self.watched.marks[Watched::index(pair)] = 1;
         if self.heap.is_young(pair) {
             self.hold_young_cells();

@@ -35,7 +35,7 @@ impl Subject<'_> {
     fn place(&self, site: Site) -> Option<Place> {
         self.plan.module.sites.frames(site).find_map(|(frame, _)| match frame {
             Frame::Source(place) => Some(self.machine.places[place]),
-            Frame::Library(_) => None,
+            Frame::Library(_) | Frame::Unplaced(_) => None,
         })
     }
 }

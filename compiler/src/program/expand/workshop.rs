@@ -101,7 +101,7 @@ impl Workshop {
 
         let innermost = fault.trace.iter().find_map(|frame| match frame {
             Frame::Source(place) => Some(self.spans[place.0 as usize]),
-            Frame::Library(_) => None,
+            Frame::Library(_) | Frame::Unplaced(_) => None,
         });
         let error = refusal(fault).at(span, "in this call");
         innermost

@@ -49,10 +49,11 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
     let forms: Vec<Value> = forms.into_iter().flatten().collect();
 
     // A running machine compiles on what is left of its own stack.
-    let present: Vec<Function> = input.definitions.iter().map(Function::from).collect();
+    let fragment = input.fragment.map(|fragment| Function { name: Value::NIL, source: fragment.source });
+    let present: Vec<Function> = input.definitions.iter().map(Function::from).chain(fragment).collect();
     let room = if present.is_empty() { DEEPEST } else { machine.store.push_down_list.room() / STACK_FOR_A_LEVEL };
     let text = forms.iter().copied().chain(present.iter().map(|function| function.source));
-    let mut versions = Versions::new(Survey::of(&machine.store, text), room.min(DEEPEST));
+    let mut versions = Versions::new(Survey::of(&machine.store, text), room.min(DEEPEST), input.first_function);
 
     // The first round of parsing finds the versions, and which of them call which.
     let (mut names, mut defined) = (Names::default(), Vec::new());
@@ -67,7 +68,7 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
     versions.spread_effects();
     parse::all(machine, &names, &mut versions)?;
     let tree = parse::all(machine, &names, &mut versions)?;
-    let scopes = scope::analyse(&machine.store, &tree, &names);
+    let scopes = scope::analyse(&machine.store, &tree, &names, None);
 
     let span = |at| input.spans.get(place(at)?.0 as usize).copied();
     let bodies = tree.lambdas.values().map(|lambda| span(lambda.body().at)).collect();
@@ -77,10 +78,11 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
     let (table, assumptions) = versions.table(machine);
 
     Ok(Resolved {
-        rules: Rules::of(machine, &tree, &scopes, false),
+        rules: Rules::of(machine, &tree, &scopes, &names.findings, &Input::default()),
         reports,
         defined,
         definitions,
+        first_function: input.first_function,
         forms: vec![None; input.forms.len()],
         replaced_forms,
         table: Some(table),
@@ -90,6 +92,7 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
         // The guards are in the tree already, so lowering is to add none.
         is_guarded: false,
         hidden: Vec::new(),
+        late_variables: Vec::new(),
         needs_sources: true,
     })
 }

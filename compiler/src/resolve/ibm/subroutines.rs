@@ -1,8 +1,8 @@
 //! What is known of the system's own functions.
 
-use std::collections::HashSet;
-
 use lisp60_runtime::internal::{Builtin, Effect, Library, Machine, PRIMITIVES, Parameters, Special, Value};
+
+use crate::resolve::source::library_reaches;
 
 /// What a call of a function of the system's must allow for.
 #[derive(Clone)]
@@ -44,7 +44,7 @@ impl Subroutine {
                 Some(Subroutine {
                     counts: parameters.arity().range(),
                     calls,
-                    needs_guard: reaches_change(machine, name),
+                    needs_guard: library_reaches(machine, name, changes_names),
                     ..plain
                 })
             }
@@ -61,22 +61,6 @@ fn changes_names(index: usize) -> bool {
     let is_harmless =
         |effect: &Effect| matches!(effect, Effect::UsesState | Effect::MakesNames | Effect::ReadsDefinitions);
     !PRIMITIVES[index].effects.iter().all(is_harmless) || PRIMITIVES[index].name == "COMPILE"
-}
-
-/// Whether the library's function `name` can reach such a primitive.
-fn reaches_change(machine: &mut Machine, name: Value) -> bool {
-    let (mut pending, mut seen) = (vec![name], HashSet::new());
-    while let Some(name) = pending.pop() {
-        match machine.store.builtin(name) {
-            Builtin::Primitive(index) if changes_names(index) => return true,
-            Builtin::Library(index) if seen.insert(index) => match machine.library.source(&mut machine.store, index) {
-                Ok(source) => pending.extend(lists_in(source).filter_map(Value::car)),
-                Err(_) => return true,
-            },
-            _ => {}
-        }
-    }
-    false
 }
 
 /// `text` and all the lists inside it.

@@ -86,6 +86,8 @@ pub struct Versions {
     pub survey: Survey,
     /// How deep a form may lie and still be compiled.
     pub deepest: usize,
+    /// The number that the machine will know the first of them by.
+    pub first: u32,
     pub all: Vec<Version>,
     /// How many versions each source has.
     counts: HashMap<Value, usize>,
@@ -97,8 +99,8 @@ pub struct Versions {
 }
 
 impl Versions {
-    pub fn new(survey: Survey, deepest: usize) -> Versions {
-        Versions { survey, deepest, ..Versions::default() }
+    pub fn new(survey: Survey, deepest: usize, first: u32) -> Versions {
+        Versions { survey, deepest, first, ..Versions::default() }
     }
 
     /// Adds an era, in which `functions` and those written inside them may run.
@@ -178,10 +180,9 @@ impl Versions {
         }
     }
 
-    /// What `machine` must know of the versions, and each assumption with each flag that relies on it. The versions
-    /// will be its next functions, in order.
+    /// What `machine` must know of the versions, and each assumption with each flag that relies on it.
     pub fn table(self, machine: &mut Machine) -> (Table, Vec<(Assumption, Value)>) {
-        let (first, store) = (machine.linked().0, &mut machine.store);
+        let (first, store) = (self.first, &mut machine.store);
         let mut table = Table { holders: self.holders.into_iter().collect(), ..Table::default() };
         let (mut assumptions, mut numbers) = (BTreeSet::new(), HashMap::new());
 
@@ -196,8 +197,7 @@ impl Versions {
             }
             for one in findings.expectations {
                 let number = *numbers.entry(one).or_insert_with(|| {
-                    // The high half keeps these numbers apart from those of earlier compilations.
-                    let number = Value::count((first as usize) << 32 | table.expectations.len());
+                    let number = Expectation::number(first, table.expectations.len());
                     table.expectations.push([one.name, one.kind, one.value, number]);
                     number
                 });

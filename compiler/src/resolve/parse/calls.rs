@@ -1,13 +1,14 @@
 //! Calls: the rules for function position.
 
 use lisp60_runtime::internal::{
-    Arity, Assumed, Builtin, CallSite, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Service, Symbol,
-    Value, is_function_expression,
+    Arity, Assumed, Builtin, CallSite, Definition, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Service,
+    Symbol, Value, is_function_expression,
 };
 use lisp60_syntax::SExpression;
 
 use super::{Binding, Parser, function_parts};
 use crate::resolve::slow::Slow;
+use crate::resolve::source::library_reaches;
 use crate::resolve::tree::{
     ArgumentUse, Callee, Event, Expression, Given, Kind, LambdaId, Meaning, Role, Target, VariableId,
 };
@@ -367,13 +368,17 @@ impl Parser<'_> {
     }
 
     /// The function at `index` of the library, which errors call `shown`.
-    fn library_function(&mut self, index: usize, shown: Value) -> Option<LambdaId> {
+    pub(super) fn library_function(&mut self, index: usize, shown: Value) -> Option<LambdaId> {
         if !self.library.contains_key(&index) {
             let source = self.machine.library.source(&mut self.machine.store, index).ok()?;
             let name = self.machine.store.symbols[self.machine.library.name(index)].name.to_string();
             let parts = function_parts(&self.machine.store, source)?;
             let lambda = self.declare_written(name, Role::Library(shown), &parts);
             self.tree().lambdas[lambda].is_mapping = self.machine.library.is_mapping(&self.machine.store, index);
+            self.tree().lambdas[lambda].may_change_source = self.names.findings.follows_sources
+                && library_reaches(self.machine, self.machine.library.name(index), |primitive| {
+                    PRIMITIVES[primitive].has(Effect::ChangesPairs)
+                });
             for (parameter, name) in
                 self.tree().lambdas[lambda].parameters.clone().into_iter().zip(parts.parameters.names())
             {
@@ -398,7 +403,7 @@ impl Parser<'_> {
         // A name that can change gets a guard, behind which anything may run. Any other is assumed to stay as it is.
         if changes {
             self.note_slow(Slow::Guard(name));
-            self.event(Event::UnknownCall);
+            self.evaluates();
             let falls_to_variable = self.builtin(name) == Builtin::None
                 || self.machine.store.symbols[name].is_late && self.names.is_defined(name);
             if falls_to_variable {
@@ -426,6 +431,9 @@ impl Parser<'_> {
             Target::Defined(lambda) => self.event(Event::Call(lambda)),
             Target::Library(lambda) if changes && self.parsed.tree.is_functional(lambda) => {
                 self.event(Event::UnknownCall)
+            }
+            Target::Library(lambda) if self.parsed.tree.lambdas[lambda].may_change_source => {
+                self.event(Event::MayBreak)
             }
             Target::Primitive(index)
                 if !self.context.is_library
@@ -457,7 +465,7 @@ impl Parser<'_> {
     /// How to call a name with no known function, which otherwise goes `by_name`.
     fn meaning_without_code(&mut self, by_name: Meaning, count: usize) -> Meaning {
         let (name, findings) = (by_name.name, &self.names.findings);
-        let stays_array = findings.arrays.contains(&name) && !findings.changing.contains(&name);
+        let stays_array = findings.arrays.contains(&name) && !self.names.can_change(name);
 
         // Only the runtime can tell what a call means whose first argument may turn out to be SET.
         let first = by_name.form.and_then(|form| form.elements().nth(1));
@@ -477,13 +485,21 @@ impl Parser<'_> {
         }
         if !stays_array {
             self.event(Event::Free(name));
-            self.event(Event::UnknownCall);
+            self.evaluates();
         }
         if findings.arrays.contains(&name) || findings.unnamed_arrays && !is_defined {
             return Meaning { target: Target::Array(None), guard: Some(Symbol::ARRAY), ..by_name };
         }
         self.note_slow(Slow::ByName(name));
-        by_name
+        if !findings.is_session || findings.changing.contains(&name) {
+            return by_name;
+        }
+
+        // A running machine can compile the call again if the name gets another meaning, so a function need not be asked
+        // whether it has become a macro.
+        self.assume(Assumed::Meaning, name);
+        let is_function = matches!(self.machine.store.symbols[name].definition, Definition::Expr(_));
+        Meaning { form: by_name.form.filter(|_| !is_function), ..by_name }
     }
 
     pub(super) fn is_library_functional(&mut self, name: Value) -> bool {

@@ -1,8 +1,8 @@
 //! What quoted data and declarations show of the code that will be interpreted, and of the names that will change.
 
 use lisp60_runtime::internal::{
-    Bindings, Builtin, Change, Declaration, Effect, Evaluation, Intrinsic, PRIMITIVES, Primitive, Special, Subject,
-    Value, check, is_function_expression, is_literal_definitions,
+    Bindings, Builtin, Change, Declaration, Definition, Effect, Evaluation, Intrinsic, PRIMITIVES, Primitive, Special,
+    Subject, Value, check, is_function_expression, is_literal_definitions,
 };
 use lisp60_syntax::SExpression;
 
@@ -45,7 +45,7 @@ impl Parser<'_> {
         }
         self.note_code(form);
         self.tree().quoted.evaluated = true;
-        self.event(Event::UnknownCall);
+        self.evaluates();
         Kind::Interpret(form)
     }
 
@@ -53,7 +53,8 @@ impl Parser<'_> {
     fn may_jump(&self, form: Value) -> bool {
         let mut pending = vec![form];
         while let Some(value) = pending.pop() {
-            let is_own_macro = self.names.macros.iter().any(|one| one.0 == value);
+            let is_own_macro = self.names.macros.iter().any(|one| one.0 == value)
+                || value.is_symbol() && matches!(self.machine.store.symbols[value].definition, Definition::Macro(_));
             if is_own_macro
                 || matches!(self.machine.store.builtin(value), Builtin::Special(Special::Go | Special::Return))
             {
@@ -213,7 +214,10 @@ impl Parser<'_> {
         }
         let first = arguments.first().and_then(|argument| argument.constant());
 
-        if self.names.findings.is_guarded && primitive.may_break_assumptions(|index| arguments.get(index)?.constant()) {
+        let findings = &self.names.findings;
+        if findings.is_guarded && primitive.may_break_assumptions(|index| arguments.get(index)?.constant())
+            || findings.follows_sources && primitive.has(Effect::ChangesPairs)
+        {
             self.event(Event::MayBreak);
         }
         if primitive.has(Effect::Counts) {
@@ -322,7 +326,10 @@ impl Parser<'_> {
         }
 
         // A function that is applied shows which variables it uses. A form, or a variable's name, may be any datum.
-        self.event(Event::UnknownCall);
+        match evaluation.subject {
+            Subject::Call | Subject::Application => self.event(Event::UnknownCall),
+            _ => self.evaluates(),
+        }
         self.tree().quoted.evaluated |= matches!(evaluation.subject, Subject::Forms | Subject::Variable);
     }
 }

@@ -1,7 +1,7 @@
 //! Function expressions: `LAMBDA` and `LABEL`, as definitions and inside other code.
 
 use lisp60_runtime::internal::{
-    Arity, Header, Intrinsic, Optional, Parameters, Special, Store, Value, is_function_expression,
+    Arity, Frame, Header, Intrinsic, Optional, Parameters, Special, Store, Value, is_function_expression,
 };
 use lisp60_syntax::{Form, SExpression};
 
@@ -95,6 +95,7 @@ impl Parser<'_> {
             parameters,
             arity,
             is_mapping: false,
+            may_change_source: false,
             scope,
             body: None,
             captures: Vec::new(),
@@ -149,7 +150,7 @@ impl Parser<'_> {
     /// `None` if the definition is left to the interpreter.
     pub(super) fn declare_definition(&mut self, name: Value, source: Value) -> Option<LambdaId> {
         let function = self.compilable(source).filter(|_| !self.names.findings.interpreted.contains(&name))?;
-        self.context.at = self.place_of(source);
+        self.context.at = self.place_of_function(name, source);
         let name = self.machine.store.symbols[name].name.to_string();
         Some(match function.label {
             // A LABEL function has parameters of its own, which these only pass on.
@@ -211,7 +212,8 @@ impl Parser<'_> {
         // An error in a body that is only a variable is at the LAMBDA.
         let inner = if function.label.is_some() { form.elements().last().unwrap_or(form) } else { form };
         let outer = self.context.at;
-        self.context.at = self.place_of(inner).or(outer);
+        let around = outer.map(|at| if let Frame::Unplaced(_) = at { Frame::Unplaced(Value::NIL.name()) } else { at });
+        self.context.at = self.place_of(inner).or(around);
         let lambda = self.declare_written(name, Role::Nested, &function);
         self.tree().lambdas[lambda].source = Some(form);
 

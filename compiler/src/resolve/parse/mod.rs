@@ -10,6 +10,7 @@ pub mod exits;
 mod functions;
 mod labels;
 mod ranks;
+mod running;
 mod special;
 
 use std::collections::{HashMap, HashSet};
@@ -21,6 +22,7 @@ use labels::{CompiledLabel, OpenLabel};
 use lisp60_runtime::internal::{Assumed, Assumption, Builtin, Frame, Machine, Value};
 use lisp60_syntax::SExpression;
 
+use super::Input;
 use super::names::{Findings, Names};
 use super::slow::Slow;
 use super::tree::{At, Event, Expression, Given, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId};
@@ -32,7 +34,7 @@ pub struct Parsed {
     pub tree: Tree,
     /// The function of each item that evaluates a form.
     pub items: Vec<Option<LambdaId>>,
-    /// The function of each definition that is compiled.
+    /// The function of each definition that is compiled, then that of the fragment, and then those of the library.
     pub compiled: Vec<Option<LambdaId>>,
     pub findings: Findings,
     /// What the meanings of the names take for granted, each with a function that relies on it.
@@ -53,9 +55,8 @@ pub struct Parsed {
     pub slow: Vec<(Slow, At)>,
 }
 
-/// `forms` has the form of each item that has one. The definitions' functions get numbers from `first_function` on.
-pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], first_function: u32) -> Parsed {
-    let mut parser = Parser::new(machine, names, first_function);
+pub fn parse(machine: &mut Machine, names: &Names, input: &Input<'_>) -> Parsed {
+    let mut parser = Parser::new(machine, names, input.first_function);
 
     // Every definition is declared first, so that any can call any other.
     for definition in &names.definitions {
@@ -63,10 +64,12 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         parser.parsed.compiled.push(declared);
     }
 
+    let fragment = input.fragment.map(|fragment| (parser.declare_fragment(fragment), fragment));
+
     // Then their bodies. One that is left to the interpreter still shows which names it may use.
     for (index, definition) in names.definitions.iter().enumerate() {
-        parser.context =
-            Context { item: definition.item, at: parser.place_of(definition.source), ..Context::default() };
+        let at = parser.place_of_function(definition.name, definition.source);
+        parser.context = Context { item: definition.item, at, ..Context::default() };
         match parser.parsed.compiled[index] {
             Some(lambda) => parser.definition(lambda, definition.source),
             None => {
@@ -79,8 +82,17 @@ pub fn parse(machine: &mut Machine, names: &Names, forms: &[Option<Value>], firs
         }
     }
 
+    if let Some((lambda, fragment)) = fragment {
+        let compiled = lambda.filter(|&lambda| parser.fragment(lambda, fragment));
+        parser.parsed.compiled.push(compiled);
+    }
+    for &index in &input.library {
+        let compiled = parser.library_function(index, parser.machine.library.name(index));
+        parser.parsed.compiled.push(compiled);
+    }
+
     // Each item that evaluates a form becomes a function of no arguments.
-    for (item, &form) in forms.iter().enumerate() {
+    for (item, &form) in input.forms.iter().enumerate() {
         parser.context = Context { item, runs_at_once: true, ..Context::default() };
         let lambda = form.map(|form| {
             let lambda = parser.declare(format!("top-level.{}", item + 1), Role::Item, &[]);
@@ -152,6 +164,8 @@ pub(super) struct Context {
     /// How a jump leaves this function, if it is the body of a `CATCH` or an `UNWIND-PROTECT`.
     exits: Option<exits::Exits>,
     prog_count: u32,
+    /// How many forms are around the one that is being parsed.
+    depth: usize,
     labels: Vec<OpenLabel>,
 }
 
@@ -247,6 +261,12 @@ impl<'a> Parser<'a> {
         self.event(Event::UnknownCall);
     }
 
+    /// Notes that the bindings go to the interpreter, for more than the call of a value.
+    fn evaluates(&mut self) {
+        self.event(Event::UnknownCall);
+        self.event(Event::Evaluates);
+    }
+
     fn warn(&mut self, warning: Warning) {
         self.parsed.warnings.push((warning, self.context.at));
     }
@@ -263,6 +283,11 @@ impl<'a> Parser<'a> {
 
     pub fn place_of(&mut self, form: Value) -> At {
         self.machine.store.origins.of(form).map(Frame::Source)
+    }
+
+    /// Where an error in the function `source` is, unless a form in it has a place. `name` may be `NIL`.
+    fn place_of_function(&mut self, name: Value, source: Value) -> At {
+        self.place_of(source).or(Some(Frame::Unplaced(name.name())))
     }
 
     fn expression(&mut self, form: Value) -> Expression {
@@ -303,7 +328,9 @@ impl<'a> Parser<'a> {
     fn at_form(&mut self, form: Value, parse: impl FnOnce(&mut Self) -> Kind) -> Expression {
         let outer = self.context.at;
         self.context.at = self.place_of(form).or(outer);
+        self.context.depth += 1;
         let kind = parse(self);
+        self.context.depth -= 1;
         Expression { kind, at: std::mem::replace(&mut self.context.at, outer), atom_at: None, form: Some(form) }
     }
 
@@ -311,7 +338,7 @@ impl<'a> Parser<'a> {
         let is_redefined = !self.context.is_library && self.names.is_defined(head);
         let parsed = operands.proper_list().and_then(|operands| match self.machine.store.builtin(head) {
             // Whether this is still the special form is known only when it is reached.
-            Builtin::Special(_) if is_redefined && self.names.findings.changing.contains(&head) => {
+            Builtin::Special(_) if is_redefined && self.names.can_change(head) => {
                 self.note_slow(Slow::Redefined(head));
                 Some(self.interpret(form))
             }
@@ -321,7 +348,7 @@ impl<'a> Parser<'a> {
                 }
                 self.special(special, form, &operands, statement)
             }
-            _ => self.call(form, head, &operands),
+            _ => self.expanded(form, head, statement).or_else(|| self.call(form, head, &operands)),
         });
 
         parsed.unwrap_or_else(|| {
@@ -409,6 +436,7 @@ impl<'a> Parser<'a> {
             assigned: false,
             captured: false,
             is_functional: false,
+            is_given: false,
         };
         names.iter().map(|name| self.tree().variables.push(variable(name))).collect()
     }

@@ -53,7 +53,7 @@ impl<'a> CallGraph<'a> {
             match event {
                 Event::Call(callee) => graph.calls[callee].push(index),
                 Event::Free(name) => graph.free.entry(name).or_default().push(index),
-                Event::UnknownCall | Event::MayBreak | Event::Encloses | Event::EvalWithAlist => {}
+                Event::UnknownCall | Event::MayBreak | Event::Encloses | Event::EvalWithAlist | Event::Evaluates => {}
             }
         }
         graph

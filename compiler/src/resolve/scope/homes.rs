@@ -11,7 +11,7 @@ use lisp60_runtime::internal::{VALUE_CELLS, Value};
 use super::call_graph::{CallGraph, EventSet};
 use super::lifetimes::Lifetimes;
 use super::{Dynamic, Reason};
-use crate::resolve::tree::{LambdaId, Tree, VariableId};
+use crate::resolve::tree::{LambdaId, Tree, Variable, VariableId};
 
 /// The most dynamic variables that are passed as arguments.
 pub const MOST_PASSED: usize = 6;
@@ -61,7 +61,8 @@ impl Homes {
 
         let lifetimes = Lifetimes::of(tree, dynamic);
         let is_sealed = |&id: &VariableId| {
-            !matches!(dynamic[id], Some(Reason::Declared(_))) && !unknown_code.meets(&tree.variables[id].events)
+            let Variable { is_given, events, .. } = &tree.variables[id];
+            !(matches!(dynamic[id], Some(Reason::Declared(_))) || *is_given || unknown_code.meets(events))
         };
         homes.exposed = bindings.iter().filter(|(_, all)| !all.iter().all(is_sealed)).map(|(&name, _)| name).collect();
         if lists_all {

@@ -19,7 +19,7 @@ pub use homes::{Homes, MOST_PASSED, Sealed};
 use lisp60_runtime::internal::{AlistUse, Builtin, PRIMITIVES, Store, Value};
 
 use super::names::{Findings, Names};
-use super::tree::{At, Event, LambdaId, Role, Tree, VariableId};
+use super::tree::{At, Event, LambdaId, Role, Tree, Variable, VariableId};
 
 /// Why a variable is dynamic.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub enum Reason {
     /// Its name is quoted or has a global value, in a program that evaluates data.
     Evaluated(At),
     Declared(At),
-    /// In an interactive session, code that is yet to be written may use it.
+    /// In a machine that is running, code that is yet to be written may use it.
     Session,
 }
 
@@ -82,9 +82,12 @@ pub struct FunctionScope {
     pub reentered: bool,
     /// Whether code that is not known until run time can run while it does.
     pub reaches_unknown: bool,
+    /// Whether it, or a caller, may keep in a register a variable that such code could ask for.
+    pub may_hide: bool,
 }
 
-pub fn analyse(store: &Store, tree: &Tree, names: &Names) -> Scopes {
+/// `foreseen` is as in the [input](super::Input::foreseen).
+pub fn analyse(store: &Store, tree: &Tree, names: &Names, foreseen: Option<&HashSet<Value>>) -> Scopes {
     let Findings { is_session, is_debugged, is_guarded, .. } = names.findings;
     let graph = CallGraph::new(tree);
     let unknown_calls = graph.reaching(Event::is_unknown_call);
@@ -93,12 +96,22 @@ pub fn analyse(store: &Store, tree: &Tree, names: &Names) -> Scopes {
     let interprets = is_guarded || tree.events.iter().any(|(event, _)| event.runs_unknown_code());
     let evaluates_in_scope = interprets && evaluates_quoted_data(store, tree);
     let evaluates_data = evaluates_in_scope || tree.has(Event::EvalWithAlist);
-    let free_names = free_names(store, tree, interprets, evaluates_in_scope);
+    let mut free_names = free_names(store, tree, interprets, evaluates_in_scope);
+    foreseen.into_iter().flatten().for_each(|&name| _ = free_names.entry(name).or_insert(Reason::Session));
+
+    // A function that was interpreted until now showed every variable to whatever it called, and must go on doing so.
+    // Only one from the text may keep them from the values that it calls, as it does in an executable.
+    let evaluating = graph.reaching(|event| event == Event::Evaluates);
+    let may_hide = |lambda: LambdaId| {
+        !is_session || foreseen.is_some() && !evaluating.meets(&tree.lambdas[tree.lambdas[lambda].outermost].events)
+    };
 
     // A binding of one of those names is dynamic if its scope can reach the use.
     let unknown_code = graph.running_unknown_code();
-    let is_exposed = |events: &Range<usize>| unknown_calls.meets(events) && unknown_code.meets(events);
-    let (dynamic, hidden) = dynamic_variables(tree, &graph, is_exposed, &free_names, is_session);
+    let is_exposed = |Variable { events, is_given, .. }: &Variable| {
+        (*is_given || unknown_calls.meets(events)) && unknown_code.meets(events)
+    };
+    let (dynamic, hidden) = dynamic_variables(tree, &graph, is_exposed, &free_names, may_hide);
 
     // A debugger finds the dynamic bindings of any call on the a-list.
     let homes = Homes::choose(tree, &graph, &dynamic, &unknown_code, is_debugged);
@@ -112,6 +125,7 @@ pub fn analyse(store: &Store, tree: &Tree, names: &Names) -> Scopes {
     let searched = tree.free_uses().map(|(name, _)| name).filter(is_searched).collect();
 
     let mut functions = functions(tree, &graph, &unknown_calls, &unknown_code, &homes.passed, &searched, shares_alist);
+    functions.iter_mut().for_each(|(id, function)| function.may_hide = may_hide(id));
     for &name in homes.passed.iter().chain(&homes.cells) {
         finding_bound(tree, &graph, &dynamic, name).for_each(|id| functions[id].finds_bound |= homes.sealed(name));
     }
@@ -175,21 +189,22 @@ fn free_names(store: &Store, tree: &Tree, interprets: bool, evaluates: bool) -> 
 }
 
 /// Which variables are dynamic, and the names of those that stay in registers although unknown code can run in
-/// their scope. `is_exposed` says whether some events can give the bindings to such code.
+/// their scope. `is_exposed` says whether such code can come by the binding of a variable.
 fn dynamic_variables(
     tree: &Tree,
     graph: &CallGraph,
-    is_exposed: impl Fn(&Range<usize>) -> bool,
+    is_exposed: impl Fn(&Variable) -> bool,
     free_names: &HashMap<Value, Reason>,
-    is_session: bool,
+    may_hide: impl Fn(LambdaId) -> bool,
 ) -> (Dynamic, HashSet<Value>) {
     let (mut dynamic, mut hidden) = (Dynamic::new(), HashSet::new());
 
     // Unknown code may use any free name, so where it can run the name alone decides.
     let mut undecided: HashMap<Value, Vec<VariableId>> = HashMap::new();
     for (id, variable) in tree.variables.iter().filter(|(_, variable)| variable.name != Value::NIL) {
-        let reason = free_names.get(&variable.name).copied().or(is_session.then_some(Reason::Session));
-        match (reason, is_exposed(&variable.events)) {
+        let is_shown = variable.is_given || !may_hide(variable.owner);
+        let reason = free_names.get(&variable.name).copied().or(is_shown.then_some(Reason::Session));
+        match (reason, is_exposed(variable)) {
             (Some(Reason::Declared(_)), _) | (Some(_), true) => dynamic[id] = reason,
             (Some(_), false) => undecided.entry(variable.name).or_default().push(id),
             (None, true) => _ = hidden.insert(variable.name),
@@ -219,7 +234,7 @@ fn functions(
     let needs_alist = graph.reaching(|event| match event {
         Event::Free(name) => searched.contains(&name),
         Event::UnknownCall | Event::MayBreak | Event::Encloses | Event::EvalWithAlist => shares_alist,
-        Event::Call(_) => false,
+        Event::Call(_) | Event::Evaluates => false,
     });
     let could_use_alist = graph.reaching(|event| !matches!(event, Event::Call(_)));
     let passed_uses: Vec<_> = passed.iter().map(|&name| graph.free_uses(name)).collect();
@@ -252,6 +267,7 @@ fn functions(
             finds_bound: 0,
             reentered,
             reaches_unknown,
+            may_hide: true,
         }
     });
     scopes.collect()

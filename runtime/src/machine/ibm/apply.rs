@@ -6,6 +6,7 @@ use super::meaning::{Meaning, put_each};
 use super::{compiled, prog, shortened};
 use crate::error::Fault;
 use crate::language::Special;
+use crate::machine::hot::{InForce, Spot};
 use crate::machine::interpreter::{Arguments, is_function_expression};
 use crate::machine::observer::{Call, Step};
 use crate::machine::primitives::{Bindings, Evaluation, PRIMITIVES, Primitive, Subject, allowance};
@@ -145,6 +146,11 @@ fn apply_lambda(
     if wanted != arguments.count {
         let name = (name != Value::NIL).then_some(name);
         return Err(faults::wrong_count(&machine.store, name, wanted, arguments.count));
+    }
+
+    // Any code that this leads to serves the next call.
+    if machine.poll()? {
+        machine.sample(Spot::Body { name, lambda }, InForce { alist, locals: 0 });
     }
 
     let alist = bind(machine, parameters, Some(arguments), alist)?;

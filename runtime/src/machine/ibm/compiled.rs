@@ -33,6 +33,12 @@ impl Expectation {
     /// That of a function of the host's.
     pub const HOST: Value = Value::FUNCTION;
 
+    /// What the table of assumptions knows the expectation at `index` by, in the compilation whose functions are numbered
+    /// from `first` on.
+    pub fn number(first: u32, index: usize) -> Value {
+        Value::count((first as usize) << 32 | index)
+    }
+
     /// What `name` means now as a function. Its kind is `TRACE` if it is traced or otherwise odd.
     pub fn of_function(store: &Store, name: Value) -> Expectation {
         let meaning = Meaning::of(store, name);
@@ -133,10 +139,15 @@ struct Version {
 /// The versions of one machine.
 #[derive(Default)]
 pub struct Compiled {
-    /// The versions of each source, by its `CDR`.
+    /// The versions of each source, by its `CDR`, the latest first.
     by_source: HashMap<Value, Vec<Version>>,
     by_name: HashMap<Value, Reliance>,
     owners: HashMap<Value, Vec<Owner>>,
+}
+
+/// Does what the `doublet` of a [`Table`] does.
+pub fn install_table(machine: &mut Machine, doublet: Value) {
+    install(machine, &Vec::from_iter(doublet.elements().skip(2).flat_map(Value::elements)));
 }
 
 /// Takes in a [`Table`], from the constant `lists` of its parts. Its code has been linked.
@@ -155,7 +166,7 @@ pub fn install(machine: &mut Machine, lists: &[Value]) {
         let (head, operands) = source.as_pair().expect("a source is a list");
         let code = FunctionId(code.as_small().expect("the compiler wrote a number") as u32);
         let version = Version { code, flag, head, takes_alist: takes_alist != Value::NIL };
-        compiled.by_source.entry(operands).or_default().push(version);
+        compiled.by_source.entry(operands).or_default().insert(0, version);
 
         // Watch the pairs of its source, but not the data in that.
         let mut pending = vec![source];
@@ -170,6 +181,22 @@ pub fn install(machine: &mut Machine, lists: &[Value]) {
 
     // Retire at once the versions whose expectations do not hold yet.
     everything_changed(machine);
+}
+
+/// Forgets the versions that have these `flags`, and were compiled together from the function numbered `first` on.
+pub fn uninstall(machine: &mut Machine, flags: &HashSet<Value>, first: u32) {
+    let Compiled { by_source, by_name, owners } = &mut machine.ibm.compiled;
+    by_source.retain(|_, versions| {
+        versions.retain(|version| !flags.contains(&version.flag));
+        !versions.is_empty()
+    });
+    owners.retain(|_, owners| {
+        owners.retain(|owner| !matches!(owner, Owner::Source(flag) if flags.contains(flag)));
+        !owners.is_empty()
+    });
+
+    let own = Expectation::number(first, 0)..Expectation::number(first + 1, 0);
+    by_name.values_mut().for_each(|reliance| reliance.expectations.retain(|(_, number)| !own.contains(number)));
 }
 
 impl Compiled {
@@ -224,6 +251,12 @@ pub fn list_changed(machine: &mut Machine, name: Value) {
 pub fn everything_changed(machine: &mut Machine) {
     let names: Vec<Value> = machine.ibm.compiled.by_name.keys().copied().collect();
     names.into_iter().for_each(|name| list_changed(machine, name));
+}
+
+/// Makes a call of `function`, which takes no arguments, pending if it has valid code, and then gives `PENDING`.
+pub fn enter_loop(machine: &mut Machine, function: Value, alist: Value) -> Option<Value> {
+    let arguments = Arguments { start: machine.store.push_down_list.mark(), count: 0 };
+    enter(machine, function, arguments, alist).map(|_| Value::PENDING)
 }
 
 /// Makes a call of the code of `function` pending, if it has some that is valid and takes these `arguments`.

@@ -26,7 +26,7 @@ mod rows;
 mod special;
 
 pub use bindings::no_binding;
-pub use compiled::{Expectation, Table};
+pub use compiled::{Expectation, Table, enter_loop, install_table, uninstall};
 pub use meaning::{Meaning, is_indicator};
 pub(super) use meaning::{adopt, change_constant, expr_of};
 pub use packets::Memory;

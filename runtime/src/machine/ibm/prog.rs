@@ -5,11 +5,12 @@
 //! travels as an error does, while compiled code tests that global after each call that could set it.
 
 use super::bindings::bind;
-use super::eval::{check_forms, eval, placed, special_of};
+use super::eval::{Next, check_forms, eval, placed, settle, special_of};
 use super::meaning::{Meaning, pairs};
 use super::special::{Chosen, choose};
 use crate::error::{Cause, Fault};
 use crate::language::Special;
+use crate::machine::hot::{InForce, Spot};
 use crate::machine::observer::Step;
 use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value, exactly};
@@ -45,8 +46,13 @@ pub fn go_on(
         let mut jump = first(machine)?;
         loop {
             if let Some(go) = jump {
-                machine.store.interrupt.poll()?;
+                let is_due = machine.poll()?;
                 rest = after_label(&machine.store, statements, go).map_err(|fault| placed(machine, fault, &[go]))?;
+                if is_due
+                    && let Some(pending) = machine.sample(Spot::Loop { statements, rest }, InForce { alist, locals: 0 })
+                {
+                    return settle(machine, Next::Value(pending));
+                }
             }
             let Some((form, later)) = rest.as_pair() else { return Ok(Value::NIL) };
             rest = later;

@@ -153,7 +153,7 @@ impl Machine {
                 self.with_values(arguments, |machine, values| access_array(&mut machine.store, name, array, values))
             }
             (Definition::Host(index), _) => {
-                let host = self.hooks.hosts[index as usize].clone();
+                let host = self.hosts[index as usize].clone();
                 self.with_values(arguments, |machine, values| machine.hiding_catches(|machine| host(machine, values)))
             }
             (Definition::Macro(_), _) | (Definition::None, Builtin::Macro(_)) => {
@@ -261,7 +261,10 @@ impl Machine {
         if !scope.is_library {
             self.prepare_arguments(index, lambda, arguments, scope)?;
         }
-        let entered = self.apply_lambda(lambda, name, arguments, Scope { is_library: true, ..Scope::EMPTY })?;
+        let entered = match self.library_code(meant) {
+            Some(code) => self.defer_definition(name, code, arguments, Value::NIL)?,
+            None => self.apply_lambda(lambda, name, arguments, Scope { is_library: true, ..Scope::EMPTY })?,
+        };
         if scope.is_library {
             return Ok(entered);
         }

@@ -14,6 +14,10 @@ use super::scope::ROOM;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Assumed, Outcome, Value};
 
+/// Compiled code adds this to its count of local bindings if neither it nor its compiled callers keep any variable from
+/// the interpreter. Its a-list then needs no marker.
+pub const HIDES_NOTHING: usize = 1 << 30;
+
 impl Machine {
     /// The bindings of `scope` as a list that a program may have.
     pub(super) fn alist_as_data(&mut self, scope: &Scope) -> Outcome {
@@ -69,6 +73,7 @@ impl Machine {
 
     /// The scope of an a-list from compiled code, whose first `locals` bindings are local. The a-list is saved.
     pub(super) fn compiled_scope(&mut self, alist: Value, locals: usize) -> Outcome<Scope<'static>> {
+        let (hides, locals) = (self.hides_variables && locals < HIDES_NOTHING, locals % HIDES_NOTHING);
         let mut scope = Scope { alist, locals: locals as u32, ..Scope::EMPTY };
         self.store.push_down_list.save(alist);
 
@@ -85,7 +90,7 @@ impl Machine {
             (self.interpreter.has_unmarked_bindings, scope.room) = (true, -1);
         }
 
-        if self.hides_variables {
+        if hides {
             (scope.alist, scope.room) = (self.with_boundary(alist, locals)?, scope.room - 1);
             self.store.push_down_list.save(scope.alist);
         }

@@ -4,19 +4,14 @@
 //! interpreter still meets was built or read at run time. It is expanded when it is reached, and the expansion is kept
 //! for a while, so that a loop does not make it again at each turn.
 
-use std::time::Instant;
-
 use super::{Scope, is_function_expression};
-use crate::error::{Cause, Fault};
+use crate::error::Fault;
 use crate::language::Special;
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Definition, Outcome, Symbol, Value, Vector};
 
 /// How often a form may expand into another call of a macro.
 pub const MOST_EXPANSIONS: usize = 10_000;
-
-/// How many steps an expander makes between two looks at the clock.
-const PORTION: u64 = 256;
 
 /// How many expansions are kept. Each is a form, its expander, the `age` when it was made, and what came of it.
 const KEPT: usize = 1021;
@@ -28,8 +23,6 @@ pub struct Expansions {
     kept: Option<Vector>,
     /// How often the program has given the interpreter a form. It may have changed one in between.
     age: usize,
-    /// The fuel that an expander has yet to be given, and the time after which it gets none.
-    reserve: Option<(u64, Instant)>,
 }
 
 impl Machine {
@@ -163,33 +156,6 @@ impl Machine {
     #[inline]
     pub(crate) fn forget_expansions(&mut self) {
         self.interpreter.expansions.age += 1;
-    }
-
-    /// Lets the interpreter make only so many more calls and jumps. One may cost any amount, hence the `deadline`.
-    pub fn set_fuel(&mut self, steps: u64, deadline: Instant) {
-        (self.interpreter.fuel, self.interpreter.expansions.reserve) = (0, Some((steps, deadline)));
-    }
-
-    /// What every call and jump of the interpreter does, so that a computation can be stopped.
-    #[inline(always)]
-    pub(super) fn poll(&mut self) -> Outcome<()> {
-        self.interpreter.fuel = match self.interpreter.fuel.checked_sub(1) {
-            Some(left) => left,
-            None => self.refuel()? - 1,
-        };
-        self.store.interrupt.poll()
-    }
-
-    #[cold]
-    fn refuel(&mut self) -> Outcome<u64> {
-        match &mut self.interpreter.expansions.reserve {
-            Some((steps @ 1.., deadline)) if Instant::now() < *deadline => {
-                let portion = PORTION.min(*steps);
-                *steps -= portion;
-                Ok(portion)
-            }
-            _ => Err(Fault::new(Cause::Interrupt, "it does not end".to_owned())),
-        }
     }
 }
 

@@ -19,12 +19,14 @@ mod observed;
 mod parameters;
 mod prog;
 mod resume;
+mod sampling;
 mod scope;
 mod special;
 mod tracing;
 
 pub(crate) use apply::Arguments;
 pub use apply::is_function_expression;
+pub use boundary::HIDES_NOTHING;
 pub use call::Callee;
 pub use macros::{MOST_EXPANSIONS, endless_expansion};
 pub use parameters::{Arity, Optional, Parameters, malformed_parameters};
@@ -73,8 +75,7 @@ pub struct Interpreter {
     expansions: macros::Expansions,
     /// The values that compiled code has handed over, and how many of them have been taken.
     resumed: Option<(Arguments, usize)>,
-    /// How many more calls and jumps it may make.
-    fuel: u64,
+    fuel: sampling::Fuel,
     /// How many traced calls are under way.
     trace_depth: usize,
     /// Compiled code has passed an a-list too long to mark its names as `ever_bound`.
@@ -91,7 +92,7 @@ impl Default for Interpreter {
             hides_errors: false,
             expansions: macros::Expansions::default(),
             resumed: None,
-            fuel: u64::MAX,
+            fuel: sampling::Fuel::default(),
             trace_depth: 0,
             has_unmarked_bindings: false,
         }
@@ -288,7 +289,14 @@ impl Machine {
         let (work, code, scope) =
             (self.interpreter.next.work, self.interpreter.next.code, self.interpreter.next.scope.detached());
         let mark = self.store.push_down_list.save(scope.alist);
-        self.poll()?;
+        let is_due = self.poll()?;
+        if (is_due || self.may_have_code(work))
+            && let Some(pending) = self.hand_over(work, code, &scope, is_due)
+        {
+            self.store.push_down_list.unsave(mark);
+            return Ok(pending);
+        }
+
         let value = match work {
             Work::Body { lambda, name } => {
                 self.keep_for_report(lambda);
@@ -347,13 +355,12 @@ impl Machine {
         fault
     }
 
-    /// A function that was made at run time has no place, so the report names it as it would the library's.
     /// The call's a-list is saved at `mark`.
     #[cold]
     fn leaving_body(&mut self, fault: Fault, lambda: Value, name: Value, is_library: bool, mark: Mark) -> Fault {
         let mut fault = self.leaving(fault, lambda);
-        if fault.trace.is_empty() && name != Value::NIL && !is_library {
-            fault.trace.push(Frame::Library(name.name()));
+        if !is_library {
+            self.places.add_frame(&mut fault, Frame::Unplaced(name.name()));
         }
         if self.observer.shows_calls && !is_library {
             let alist = self.store.push_down_list.since(mark)[0];

@@ -81,7 +81,14 @@ impl Machine {
             self.interpreter.jumps.carrier = Some(carrier);
             self.store.push_down_list.unsave(base);
             outcome = match self.interpreter.jumps.current {
-                Jump::Go { statements, .. } => self.poll().and_then(|()| self.statements(statements, &inner)),
+                Jump::Go { statements: rest, .. } => {
+                    if self.poll()?
+                        && let Some(pending) = self.sample_loop(statements, rest, &inner)
+                    {
+                        return self.called(form, mark, pending);
+                    }
+                    self.statements(rest, &inner)
+                }
                 Jump::Leave(value) => Ok(value),
                 Jump::Return { form, operand, scope } => {
                     self.store.push_down_list.save(scope.alist);

@@ -7,11 +7,16 @@
 use super::{Arguments, Scope};
 use crate::language::Special;
 use crate::machine::Machine;
+use crate::machine::hot::Spot;
 use crate::storage::{Outcome, Value};
 
 impl Machine {
     /// Evaluates the rooted `form` in tail position, with the saved `values` for it to take.
     pub(super) fn resume(&mut self, form: Value, values: Arguments, scope: &Scope) -> Outcome {
+        // A loop of calls of retired code makes no other call or jump that would be counted.
+        if self.poll()? {
+            self.sample(Spot::Elsewhere, scope.in_force());
+        }
         self.interpreter.resumed = Some((values, 0));
         self.reduce(form, scope)
     }

@@ -141,7 +141,7 @@ impl Machine {
         };
         match binding {
             Some(binding) => self.store.set_cdr(binding, value),
-            None => self.store.symbols[name].value = value,
+            None => self.store.symbols.set_value(name, value),
         }
         self.store.symbols.note_value(name, value);
         Ok(value)

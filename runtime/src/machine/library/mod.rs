@@ -107,6 +107,11 @@ impl Library {
         }
     }
 
+    /// The index of the definition whose source is `lambda`, if there is one.
+    pub(super) fn index_of(&self, lambda: Value) -> Option<usize> {
+        self.0.iter().position(|function| function.lambda == lambda)
+    }
+
     /// Whether the library closes the argument for `parameter` over its caller's bindings.
     pub fn is_functional(store: &Store, parameter: Value) -> bool {
         store.symbols[parameter].name.starts_with("FN")

@@ -1,5 +1,7 @@
 //! What the code generator and the runtime agree on: offsets, and the tables that describe compiled code.
 
+use std::ops::Range;
+
 use super::{AlistUse, CallSite, Code};
 use crate::machine::Machine;
 use crate::machine::interpreter::Arity;
@@ -87,22 +89,55 @@ impl Machine {
     /// The code at `addresses` must have been generated for this machine's symbols, constants and numbers of
     /// functions and sites, be what `linkage` describes, and stay in memory for as long as the machine.
     pub unsafe fn link(&mut self, linkage: &Linkage, addresses: &[usize]) {
+        // SAFETY: the caller's promise.
+        unsafe { self.link_at(linkage, addresses, self.linked()) }
+    }
+
+    /// The same for code whose functions and sites are numbered from `first` on, in place of any that had those numbers.
+    ///
+    /// # Safety
+    /// As for [`Machine::link`], but the code need stay only until [`Machine::unlink`]. The code that it replaces must be
+    /// out of use.
+    pub unsafe fn link_at(&mut self, linkage: &Linkage, addresses: &[usize], first: (u32, u32)) {
         let (native, address) = (&mut self.native, |index: u32| addresses[index as usize]);
-        native.entry = address(linkage.entry);
+
+        // Any copy of a stub will do. The first stays, so that the code around the later ones can be freed.
+        let keep_first = |stub: &mut usize, index: u32| *stub = if *stub == 0 { address(index) } else { *stub };
+        keep_first(&mut native.entry, linkage.entry);
         native.stop = linkage.stop.map(address);
         for &(count, stub) in &linkage.spreads {
             native.spreads.resize(native.spreads.len().max(count as usize + 1), 0);
-            native.spreads[count as usize] = address(stub);
+            keep_first(&mut native.spreads[count as usize], stub);
         }
-        native.functions.extend(linkage.functions.iter().map(|&(index, arity, alist)| Code {
-            address: address(index),
-            arity,
-            alist,
-        }));
-        native.sites.extend(&linkage.sites);
+
+        let functions = linkage.functions.iter();
+        let functions = functions.map(|&(index, arity, alist)| Code { address: address(index), arity, alist });
+        put(&mut native.functions, first.0, functions);
+        put(&mut native.sites, first.1, linkage.sites.iter().copied());
         native.are_returns_sorted = false;
         native
             .returns
             .extend(linkage.returns.iter().map(|&(index, offset, site)| (address(index) + offset as usize, site)));
+    }
+
+    /// Collects, and gives `visit` every address in code that may yet run, among many words that are no addresses.
+    /// It leaves out the code that names lead to.
+    pub fn visit_code_in_use(&mut self, mut visit: impl FnMut(usize)) {
+        self.native.spreads.iter().copied().chain([self.native.entry]).for_each(&mut visit);
+        self.store.visit_words_in_use(visit);
+    }
+
+    /// Forgets the code that lies in `extent`, which is about to be freed.
+    pub fn unlink(&mut self, extent: Range<usize>) {
+        self.native.returns.retain(|&(address, _)| !(extent.start..=extent.end).contains(&address));
+        self.native.site = 0;
+    }
+}
+
+/// Puts `rows` into `table` from the index `first` on. Nothing reads those that fill a gap.
+fn put<T: Copy>(table: &mut Vec<T>, first: u32, rows: impl Iterator<Item = T>) {
+    for (index, row) in (first as usize..).zip(rows) {
+        table.resize(table.len().max(index + 1), row);
+        table[index] = row;
     }
 }

@@ -108,7 +108,7 @@ impl Machine {
     /// Makes a call of `function` pending, and gives `PENDING`. `arguments` must be as many as it takes.
     /// Nothing may be allocated until the call is finished.
     #[inline]
-    pub(crate) fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
+    pub fn defer(&mut self, function: FunctionId, alist: Value, arguments: &[Value]) -> Value {
         let code = self.code(function);
         assert_eq!(code.arity.padded(), arguments.len());
         self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)

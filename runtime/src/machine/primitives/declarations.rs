@@ -48,8 +48,8 @@ fn special<const ON: bool>(machine: &mut Machine, function: &str, values: &[Valu
 
 fn compile(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let names = check::symbols(&mut machine.store, function, values[0])?;
-    if let Some(session) = machine.hooks.session.clone() {
-        session.compile(machine, &names)?;
+    if let Some(compiler) = machine.hot.compiler.clone() {
+        compiler.compile(machine, &names)?;
     }
     Ok(values[0])
 }

@@ -10,6 +10,8 @@ use crate::storage::Value;
 pub enum Effect {
     /// It changes pairs, vectors or tables that its arguments reach.
     Mutates,
+    /// Some of those may be pairs, and so may be in the source of a function.
+    ChangesPairs,
     /// It reads or changes state that no effect below covers, such as a stream or the symbol table, or it never
     /// returns.
     UsesState,
@@ -106,7 +108,11 @@ impl Primitive {
         let changes_meaning =
             |indicator: Option<Value>| Change::may_define(indicator) || is_computed && indicator == Some(Value::APVAL);
         self.effects.iter().any(|effect| match effect {
-            Effect::Mutates | Effect::UsesState | Effect::MakesNames | Effect::ReadsDefinitions => false,
+            Effect::Mutates
+            | Effect::ChangesPairs
+            | Effect::UsesState
+            | Effect::MakesNames
+            | Effect::ReadsDefinitions => false,
             Effect::Changes(Change::Value) => is_computed,
             Effect::Changes(Change::Property) => changes_meaning(constant(2)),
             Effect::Changes(Change::Entries | Change::Removal | Change::Flags) => changes_meaning(constant(1)),

@@ -144,7 +144,7 @@ fn run_forms(machine: &mut Machine, input: &mut Input, scope: &Scope) -> Outcome
         input.reading(&mut machine.store, &mut machine.output, |store, stream| read_from(store, stream, spelling))??
     {
         machine.forget_expansions();
-        machine.keeping(form, |machine| machine.eval(form, scope))?;
+        machine.eval_read(form, scope)?;
     }
     Ok(Value::T)
 }

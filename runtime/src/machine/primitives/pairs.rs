@@ -1,7 +1,7 @@
 //! The elementary functions (§3c), and the list functions that need more than a plain recursion.
 
 use super::Audience::{All, Linear};
-use super::Effect::Mutates;
+use super::Effect::{ChangesPairs, Mutates};
 use super::Intrinsic;
 use super::Returns::Truth;
 use super::row::{PURE, Row, row};
@@ -31,9 +31,11 @@ pub const ROWS: &[Row] = &[
     row("CDR x", cdr, PURE, "the second part of a pair; an error for every atom").opens(Intrinsic::Cdr),
     row("CONS x y", cons, PURE, "a new pair").opens(Intrinsic::Cons),
     row("LIST x ...", list, PURE, "a new list").opens(Intrinsic::List),
-    row("RPLACA x y", rplaca, &[Mutates], "the pair `x`, with its `CAR` changed").opens(Intrinsic::Rplaca),
-    row("RPLACD x y", rplacd, &[Mutates], "the pair `x`, with its `CDR` changed").opens(Intrinsic::Rplacd),
-    row("CONC x ...", conc, &[Mutates], "the lists joined by changing their ends"),
+    row("RPLACA x y", rplaca, &[Mutates, ChangesPairs], "the pair `x`, with its `CAR` changed")
+        .opens(Intrinsic::Rplaca),
+    row("RPLACD x y", rplacd, &[Mutates, ChangesPairs], "the pair `x`, with its `CDR` changed")
+        .opens(Intrinsic::Rplacd),
+    row("CONC x ...", conc, &[Mutates, ChangesPairs], "the lists joined by changing their ends"),
     row("COPY x", copy, PURE, "a copy of every pair of `x`"),
     row("PROG2 x y z ...", |_, _, values| Ok(values[1]), PURE, "`y`").opens(Intrinsic::Second),
     row("CHAR x", is_character, PURE, "whether `x` is one character").returns(Truth).named_by(Linear),

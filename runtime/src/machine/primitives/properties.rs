@@ -193,7 +193,7 @@ fn system_property(machine: &mut Machine, subject: Value, indicator: Value) -> O
     Ok(Some(match (indicator, symbol.definition, symbol.builtin) {
         (Value::EXPR, Definition::Expr(function), _) | (Value::FEXPR, Definition::Fexpr(function), _) => {
             machine.seal_source(subject);
-            machine.share_sources()?;
+            machine.share_sources();
             function
         }
         // An old program may ask this to tell its own names from the system's.

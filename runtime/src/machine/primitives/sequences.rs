@@ -1,6 +1,6 @@
 //! What lists, vectors and texts have in common.
 
-use super::Effect::{Mutates, UsesState};
+use super::Effect::{ChangesPairs, Mutates, UsesState};
 use super::Intrinsic::Size;
 use super::Returns::Integer;
 use super::row::{PURE, Row, private, today};
@@ -13,7 +13,7 @@ pub const ROWS: &[Row] = &[
     today("SUBSEQ x start [end]", subseq, &[UsesState], "a copy of the list, vector or text, from `start` up to `end`"),
     private("%SIZE atom", size, PURE, "the `LENGTH` of an atom").returns(Integer).opens(Size),
     private("%COPY-TO-VECTOR x", copy_to_vector, &[UsesState], "a new vector of the elements of a list or a vector"),
-    private("%COPY-BACK vector x", copy_back, &[Mutates], "`x`, which is given the elements of `vector`"),
+    private("%COPY-BACK vector x", copy_back, &[Mutates, ChangesPairs], "`x`, which is given the elements of `vector`"),
 ];
 
 fn size(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -127,7 +127,7 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(machine: &'a mut Machine, names: &'a Names, versions: &'a mut Versions) -> Parser<'a> {
-        let (first_function, room) = (machine.linked().0, versions.deepest);
+        let (first_function, room) = (versions.first, versions.deepest);
         let mut core = parse::Parser::new(machine, names, first_function);
         let (form, exit) = (Value::NIL, core.new_prog());
         let (dispatchers, failure, index, findings, effects, scope, prog) = Default::default();

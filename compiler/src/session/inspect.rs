@@ -1,4 +1,4 @@
-//! The compiler's work for a machine that is running, and will be given more of its program.
+//! What the REPL shows of the definitions of a running machine: their machine code, and their slips.
 
 use lisp60_runtime::internal::{Machine, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
@@ -8,51 +8,15 @@ use crate::codegen::{self, Listing, Numbering, Plan};
 use crate::compile::{self, Error, Options, Tool};
 use crate::lower;
 use crate::program::{Program, refusal};
-use crate::resolve::{self, Input, StaticDefinition, keep_symbols};
+use crate::resolve::{self, Input};
 
-fn input(definitions: Vec<StaticDefinition>) -> Input<'static> {
-    Input { definitions, is_session: true, ..Input::default() }
-}
-
-/// A session's code can be interrupted, as a library's can.
-fn options() -> Options {
-    Options { library: true, ..Options::default() }
-}
-
-/// Compiles the present definitions of `names` into memory.
-pub fn compile(machine: &mut Machine, names: &[Value]) -> Result<(), Error> {
-    let mut names = names.to_vec();
-    names.sort_unstable();
-    names.dedup();
-    let definitions = resolve::present_definitions(machine, &names);
-    for one in &definitions {
-        keep_symbols(machine, one.name);
-        keep_symbols(machine, one.source);
-    }
-
-    let refused = |fault| Error::Lowering(refusal(fault));
-    let resolved = resolve::resolve(machine, input(definitions.clone())).map_err(refused)?;
-    let lowered = lower::lower(machine, &resolved, Tool::None).map_err(Error::Lowering)?;
-    compile::install(machine, lowered.module, &lowered.forms, &options())?;
-
-    // Have the machine use the code.
-    resolved.declare(machine);
-    for (one, function) in definitions.iter().zip(lowered.definitions) {
-        machine.set_compiled(one.name, function);
-        machine.seal_source(one.name);
-    }
-    if let Some(form) = resolved.prologue(&mut machine.store).map_err(refused)? {
-        machine.evaluate(form).map_err(refused)?;
-    }
-    Ok(())
-}
-
-/// The text of the machine code that [`compile`] would make for `name` alone.
-pub fn assembly(machine: &mut Machine, name: Value) -> Result<String, Diagnostic> {
+/// The text of the machine code that a session with these `options` would make for `name` alone.
+pub fn assembly(machine: &mut Machine, name: Value, options: &Options) -> Result<String, Diagnostic> {
     let mut lowered = machine.on_stack(|machine| {
         let mut definitions = resolve::present_definitions(machine, &[name]);
         definitions.extend(resolve::library_definition(machine, name).map_err(refusal)?);
-        let resolved = resolve::resolve(machine, input(definitions)).map_err(refusal)?;
+        let resolved =
+            resolve::resolve(machine, Input { definitions, is_session: true, ..Input::default() }).map_err(refusal)?;
         lower::lower(machine, &resolved, Tool::None)
     })?;
     if lowered.definitions.iter().all(Option::is_none) {
@@ -62,7 +26,7 @@ pub fn assembly(machine: &mut Machine, name: Value) -> Result<String, Diagnostic
 
     let mut listing = || {
         let isa = isa(Target::Memory).map_err(Error::Target)?;
-        compile::optimise(machine, &mut lowered.module, &lowered.forms, &options())?;
+        compile::optimise(machine, &mut lowered.module, &lowered.forms, options)?;
         let plan = Plan::new(&lowered.module, Numbering::default(), &*isa);
         let codes = codegen::generate(&plan, &*isa, Listing::Assembly).map_err(Error::Codegen)?;
         Ok(codes.into_iter().take(plan.functions()).map(|code| code.listing).collect())

@@ -1,0 +1,204 @@
+//! Compiled code for a loop that is under way, and for a `LAMBDA` expression that is no definition.
+//!
+//! ```text
+//! (LET ((SUM 0)) (DOTIMES (I 100000000) (INCF SUM I)) SUM)
+//! ```
+//!
+//! By the time that this is hot, the interpreter has bound `SUM` and `I`, and closures may share those bindings. So the
+//! loop becomes a function that is given the pairs of the local bindings, starts with a jump to the label that has been
+//! reached, and gives the value of the `PROG`. The body of a closure or of a quoted `LAMBDA` is compiled in the same way.
+//!
+//! In `1962` there are no local bindings. A loop is a function of no arguments, and the runtime finds the code of any
+//! `LAMBDA` expression for itself.
+
+use std::collections::{HashMap, VecDeque};
+
+use lisp60_runtime::internal::ibm::{self, Expectation};
+use lisp60_runtime::internal::{Dialect, FunctionId, InForce, Machine, Special, Value};
+
+use super::batches::Use;
+use crate::resolve::{self, Fragment, is_compilable_size};
+
+/// With more than this, the oldest is dropped. Nothing tells when a program has let go of a source.
+const MOST_FRAGMENTS: usize = 256;
+const MOST_LOCALS: usize = 64;
+
+/// Where a fragment starts.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Place {
+    /// The `LAMBDA` expression, or the statements of the `PROG`.
+    pub text: Value,
+    /// The same expression, or the statements after the label.
+    pub start: Value,
+}
+
+impl Place {
+    fn is_loop(self) -> bool {
+        self.text != self.start
+    }
+
+    /// Whether it is in a source file.
+    pub fn is_written(self, machine: &mut Machine) -> bool {
+        let form = if self.is_loop() { self.text.elements().find(|one| one.is_pair()) } else { Some(self.text) };
+        form.is_some_and(|form| machine.store.origins.of(form).is_some())
+    }
+
+    /// The function to compile, for these `bindings`. It is added to the store's constants.
+    pub fn fragment(self, machine: &mut Machine, bindings: InForce) -> Option<Fragment> {
+        let names = names_of(distinct(bindings));
+        if names.len() > MOST_LOCALS
+            || names.iter().any(|name| name.is_lambda_word())
+            || !is_compilable_size(machine, self.text)
+        {
+            return None;
+        }
+
+        // Whatever is among the constants of a batch loses its place with that, so the text is kept through a list.
+        let kept = machine.store.list(&[self.text]).ok()?;
+        machine.store.constants.add(kept);
+
+        let body = match self.is_loop() {
+            true => self.loop_as_body(machine)?,
+            false if machine.store.dialect == Dialect::Ibm => {
+                return Some(Fragment { source: self.text, is_loop: false });
+            }
+            false => self.text.cdr()?.cdr()?,
+        };
+        let store = &mut machine.store;
+        let parameters = store.list(&names).ok()?;
+        let source = store.cons(parameters, body).and_then(|rest| store.cons(Value::LAMBDA, rest)).ok()?;
+        store.constants.add(source);
+        if let Some(place) = store.origins.of(self.text).filter(|_| !self.is_loop()) {
+            store.origins.attach(source, place);
+        }
+        Some(Fragment { source, is_loop: self.is_loop() })
+    }
+
+    /// `((PROG () (GO label) statement ...))`, without the statements before the first label.
+    fn loop_as_body(self, machine: &mut Machine) -> Option<Value> {
+        let store = &mut machine.store;
+        let mut tails = std::iter::successors(Some(self.text), |tail| tail.cdr());
+        let labelled = tails.clone().find(|tail| tail.car().is_some_and(|statement| !statement.is_pair()))?;
+        let label = tails.find(|tail| tail.cdr() == Some(self.start))?.car().filter(|label| !label.is_pair())?;
+
+        // In 1962 even these may have been redefined.
+        let [prog, go] = [Special::Prog, Special::Go].map(|special| {
+            let name = store.symbols.find(special.name())?;
+            (store.dialect != Dialect::Ibm || Expectation::of_function(store, name).value == name).then_some(name)
+        });
+        let jump = store.list(&[go?, label]).ok()?;
+        let mut form = store.cons(jump, labelled).ok()?;
+        for first in [Value::NIL, prog?] {
+            form = store.cons(first, form).ok()?;
+        }
+        store.list(&[form]).ok().inspect(|&body| _ = store.constants.add(body))
+    }
+}
+
+/// The local bindings, innermost first.
+fn locals(InForce { alist, locals }: InForce) -> impl Iterator<Item = Value> {
+    alist.elements().take(locals)
+}
+
+/// Those of them that are not shadowed.
+fn distinct(bindings: InForce) -> Vec<Value> {
+    let mut distinct: Vec<Value> = Vec::new();
+    for binding in locals(bindings).take(4 * MOST_LOCALS) {
+        distinct.extend(distinct.iter().all(|inner| inner.car() != binding.car()).then_some(binding));
+    }
+    distinct
+}
+
+fn names_of(bindings: impl IntoIterator<Item = Value>) -> Vec<Value> {
+    bindings.into_iter().filter_map(Value::car).collect()
+}
+
+/// The code of one fragment.
+struct Entry {
+    /// The function that was compiled.
+    source: Value,
+    code: FunctionId,
+    flag: Value,
+    /// The name of each local binding, and whether the code takes that.
+    locals: Vec<(Value, bool)>,
+    /// Each pair of the text with its parts, outermost first. The program may hold the text, and change it.
+    copy: Vec<(Value, (Value, Value))>,
+    _batch: Use,
+}
+
+#[derive(Default)]
+pub struct Fragments {
+    entries: HashMap<Place, VecDeque<Entry>>,
+    /// The place of each entry, the oldest first.
+    order: VecDeque<Place>,
+}
+
+impl Fragments {
+    /// Notes the `code` of the `fragment` at `place`, which was made for `bindings`.
+    pub fn add(
+        &mut self,
+        machine: &mut Machine,
+        place: Place,
+        bindings: InForce,
+        fragment: Fragment,
+        code: FunctionId,
+        batch: Use,
+    ) {
+        let taken = distinct(bindings);
+        let locals = locals(bindings).filter_map(|binding| Some((binding.car()?, taken.contains(&binding)))).collect();
+        let (flag, copy) = (resolve::flag(&mut machine.store, code.0), copy_of(place.text));
+        let entry = Entry { source: fragment.source, code, flag, locals, copy, _batch: batch };
+        self.entries.entry(place).or_default().push_front(entry);
+        machine.store.watch(place.text);
+
+        self.order.push_back(place);
+        if self.order.len() > MOST_FRAGMENTS
+            && let Some(oldest) = self.order.pop_front()
+            && self.entries.get_mut(&oldest).is_some_and(|all| all.pop_back().is_some() && all.is_empty())
+        {
+            self.entries.remove(&oldest);
+        }
+    }
+
+    /// Makes a call of the fragment at `place` pending, if it has valid code for these `bindings`.
+    pub fn enter(&self, machine: &mut Machine, place: Place, bindings: InForce) -> Option<Value> {
+        let mut entries = self.entries.get(&place)?.iter();
+        if machine.store.dialect == Dialect::Ibm {
+            let entry = entries.next().filter(|entry| place.is_loop() && entry.is_unchanged())?;
+            return ibm::enter_loop(machine, entry.source, bindings.alist);
+        }
+
+        let entry = entries.find(|entry| {
+            machine.store.symbols[entry.flag].value != Value::NIL
+                && locals(bindings).map(Value::car).eq(entry.locals.iter().map(|&(name, _)| Some(name)))
+        })?;
+        let (mut arguments, mut count) = ([Value::NIL; MOST_LOCALS], 0);
+        for (binding, _) in locals(bindings).zip(&entry.locals).filter(|(_, (_, is_taken))| *is_taken) {
+            arguments[count] = binding;
+            count += 1;
+        }
+        entry.is_unchanged().then(|| machine.defer(entry.code, bindings.alist, &arguments[..count]))
+    }
+}
+
+impl Entry {
+    /// A pair is read only if those that lead to it are unchanged, and so have kept it from the collector.
+    fn is_unchanged(&self) -> bool {
+        self.copy.iter().all(|&(pair, parts)| pair.as_pair() == Some(parts))
+    }
+}
+
+/// The pairs of the finite `text`, but for those of quoted data, which the code shares.
+fn copy_of(text: Value) -> Vec<(Value, (Value, Value))> {
+    let (mut copy, mut pending) = (Vec::new(), vec![(text, false)]);
+    while let Some((pair, is_quoted)) = pending.pop() {
+        let Some(parts @ (first, rest)) = pair.as_pair() else { continue };
+        copy.push((pair, parts));
+
+        // A quoted function may have been compiled with the text around it.
+        let is_code = !is_quoted || matches!(first.car(), Some(Value::LAMBDA | Value::LABEL));
+        pending.push((rest, first == Value::QUOTE));
+        pending.extend(is_code.then_some((first, false)));
+    }
+    copy
+}

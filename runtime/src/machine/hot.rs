@@ -1,0 +1,113 @@
+//! Where the interpreter meets a compiler that works while the program runs.
+//!
+//! The interpreter counts its calls and jumps, and every so many it gives the compiler a *sample*: the code that it is
+//! at. The compiler decides what is hot. An executable holds no compiler, so there no sample is ever due.
+
+use std::rc::Rc;
+
+use crate::machine::Machine;
+use crate::storage::{FunctionId, Outcome, Value};
+
+/// The code that the interpreter is about to run.
+#[derive(Clone, Copy)]
+pub enum Spot {
+    /// The body of `lambda`, which is being called as `name` unless that is `NIL`.
+    Body {
+        /// The name.
+        name: Value,
+        /// The `LAMBDA` expression.
+        lambda: Value,
+    },
+    /// The body of the library's function with this index.
+    Library(usize),
+    /// The `rest` of the `statements` of a `PROG`, after a jump.
+    Loop {
+        /// All its statements.
+        statements: Value,
+        /// Those that follow the label.
+        rest: Value,
+    },
+    /// Any other form.
+    Elsewhere,
+}
+
+/// The bindings in force at a [`Spot`].
+#[derive(Clone, Copy)]
+pub struct InForce {
+    /// The a-list.
+    pub alist: Value,
+    /// How many of its first bindings are local.
+    pub locals: usize,
+}
+
+/// A compiler for a machine that is running.
+///
+/// The values that it is given are rooted. It may take over the code at a spot, by making a call of compiled code
+/// pending and giving `PENDING`. The value of that call is then the value of the body, or of the `PROG`.
+pub trait Compiler {
+    /// How many calls and jumps are to pass before the next sample.
+    fn period(&self) -> u64;
+    /// Takes a sample.
+    fn sample(&self, machine: &mut Machine, spot: Spot, bindings: InForce) -> Option<Value>;
+    /// Takes over the body of a `lambda` that has no name, if it has code for that. It is asked only about one that it
+    /// has [watched](crate::storage::Store::watch).
+    fn enter(&self, machine: &mut Machine, lambda: Value, bindings: InForce) -> Option<Value>;
+    /// The program has called `COMPILE`.
+    fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()>;
+}
+
+/// What a machine knows of its compiler.
+#[derive(Default)]
+pub struct Hot {
+    pub(super) compiler: Option<Rc<dyn Compiler>>,
+    /// The first function that it made. Any before that were compiled from the text, ahead of the run.
+    first: Option<u32>,
+    /// The code of the library's functions, by their indices.
+    library: Vec<Option<FunctionId>>,
+}
+
+impl Machine {
+    /// Has `compiler` compile what gets hot from now on.
+    pub fn set_compiler(&mut self, compiler: Rc<dyn Compiler>) {
+        self.set_period(compiler.period());
+        (self.hot.compiler, self.hot.first) = (Some(compiler), Some(self.linked().0));
+    }
+
+    /// Whether `name` has code that was compiled ahead of the run, or there is no other way to get any.
+    pub fn is_compiled_ahead(&self, name: Value) -> bool {
+        self.hot.first.is_none_or(|first| self.store.symbols[name].compiled.is_some_and(|code| code.0 < first))
+    }
+
+    /// Has the interpreter call `code` for the library's function at `index`. It must stay in memory.
+    pub fn set_library_code(&mut self, index: usize, code: FunctionId) {
+        self.hot.library.resize(self.hot.library.len().max(index + 1), None);
+        self.hot.library[index] = Some(code);
+    }
+
+    /// That code, if it may run now. It counts no pairs, and shows no steps.
+    #[inline(always)]
+    pub(super) fn library_code(&self, index: usize) -> Option<FunctionId> {
+        self.hot.library.get(index).copied()?.filter(|_| !self.store.is_counting() && !self.is_stepping())
+    }
+
+    /// Gives the compiler a sample. Whatever it evaluates is not stepped through, nor is the code that it makes.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn sample(&mut self, spot: Spot, bindings: InForce) -> Option<Value> {
+        self.hot.compiler.clone().filter(|_| !self.is_stepping())?.sample(self, spot, bindings)
+    }
+
+    /// Runs `work`, in which a compiler may make pairs and evaluate forms, so that the program does not notice.
+    pub fn unnoticed<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
+        let (counter, generated) = (std::mem::take(&mut self.store.counter), self.primitives.generated);
+        let (stress, was_stepping) = (std::mem::take(&mut self.store.limits.stress), self.set_stepping(false));
+
+        let result = self.recovering(work);
+
+        (self.store.counter, self.primitives.generated, self.store.limits.stress) = (counter, generated, stress);
+        self.set_stepping(was_stepping);
+        // The compiler knows sources by their addresses.
+        self.store.hold_young_cells();
+        result
+    }
+}
