@@ -39,8 +39,8 @@ pub mod internal {
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
-        Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, faults, ibm,
-        run_entry, run_item, run_items,
+        Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, faults, ibm, run_entry,
+        run_item, run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::mem::ManuallyDrop;
 
 use clap::Args;
-use lisp60_runtime::internal::{Item, Machine, finish_process, run_entry, run_items, start_process};
+use lisp60_runtime::internal::{Dialect, Item, Machine, finish_process, run_entry, run_items, start_process};
 use lisp60_syntax::source::Source;
 
 use super::compiling::{Compiling, lower};
@@ -91,6 +91,9 @@ impl Running {
         let mut settings = Settings::new(Options { compiles_more: true, ..self.options() });
         if self.compiling.is_given() || settings.stress.is_none() && session::is_small(&program.items) {
             lower(program, &settings.options)?.install(program)?;
+        } else if program.machine.store.dialect == Dialect::Ibm {
+            // Its functions show all their variables in any case, and to look for slips in them takes long.
+            warn(&program.files.sources, &program.files.warnings);
         } else {
             let surveyed = compile::survey(program, &settings.options);
             let (shown, warnings) = surveyed.map_err(|errors| Failure::showing(&program.files.sources, &errors))?;

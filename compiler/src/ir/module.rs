@@ -24,6 +24,8 @@ pub struct Module {
     pub notes_calls: bool,
     /// Whether even a store into a pair may break an assumption, so that no pass can tell which guards cannot fail.
     pub keeps_guards: bool,
+    /// Whether the machine that will run it has been seen to hold floats.
+    pub stores_floats: bool,
     pub tool: Tool,
     /// The variables that a debugger finds in their symbols, since nothing binds them.
     pub shown_globals: Vec<Value>,

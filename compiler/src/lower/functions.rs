@@ -55,7 +55,7 @@ pub fn lower(machine: &Machine, program: &Resolved, tool: Tool) -> Result<Lowere
 }
 
 impl<'a> Shared<'a> {
-    fn new(machine: &'a Machine, Resolved { tree, scopes, rules, .. }: &'a Resolved, tool: Tool) -> Shared<'a> {
+    fn new(machine: &'a Machine, Resolved { tree, scopes, rules, floats, .. }: &'a Resolved, tool: Tool) -> Shared<'a> {
         let store = &machine.store;
         let shown_globals = if tool == Tool::Debugger { debugger::globals(store, tree, scopes) } else { Vec::new() };
         Shared {
@@ -64,13 +64,20 @@ impl<'a> Shared<'a> {
             tree,
             scopes,
             rules: *rules,
-            module: Module { tool, shown_globals, keeps_guards: rules.follows_sources, ..Module::default() },
+            floats,
+            module: Module {
+                tool,
+                shown_globals,
+                keeps_guards: rules.follows_sources,
+                stores_floats: floats.are_stored,
+                ..Module::default()
+            },
             outlines: Outlines::new(tree),
             versions: HashMap::new(),
             waiting: Vec::new(),
             closures: HashMap::new(),
             interpreted: HashSet::new(),
-            unbind: None,
+            unbinders: HashMap::new(),
             equal: None,
         }
     }

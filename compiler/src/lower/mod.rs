@@ -32,9 +32,9 @@ use crate::ir::{
     BlockId, Callee, Closure, Exit, Function, FunctionRef, Instruction, Kinds, Module, Op, Operand, Register, Site,
     Terminator, Test, Tool,
 };
-use crate::resolve::Rules;
 use crate::resolve::scope::{MOST_PASSED, Scopes, Sealed};
 use crate::resolve::tree::{At, Expression, Kind, LambdaId, ProgId, Tree, VariableId};
+use crate::resolve::{Floats, Rules};
 
 /// A function, and the free variables that its code takes to have bindings. A function has one version that takes
 /// none to, and may have another for [`finds_bound`](crate::resolve::scope::FunctionScope::finds_bound).
@@ -46,6 +46,7 @@ struct Shared<'a> {
     tree: &'a Tree,
     scopes: &'a Scopes,
     rules: Rules,
+    floats: &'a Floats,
     module: Module,
     outlines: outline::Outlines<'a>,
     versions: HashMap<Version, FunctionRef>,
@@ -54,7 +55,8 @@ struct Shared<'a> {
     closures: HashMap<Version, Closure>,
     /// The functions whose guards would be too large.
     interpreted: HashSet<LambdaId>,
-    unbind: Option<FunctionRef>,
+    /// The function that takes each set of names off an a-list.
+    unbinders: HashMap<Vec<Value>, FunctionRef>,
     equal: Option<FunctionRef>,
 }
 
@@ -261,8 +263,14 @@ impl<'a> Emitter<'a, '_> {
     fn value_here(&mut self, expression: &'a Expression) -> Operand {
         match &expression.kind {
             &Kind::Constant(value) => value.into(),
-            &Kind::Variable(variable) => self.read(variable),
-            &Kind::Free(name) => self.read_free(name, true),
+            &Kind::Variable(variable) => {
+                let value = self.read(variable);
+                self.guess_as_seen(self.shared.tree.variables[variable].name, value)
+            }
+            &Kind::Free(name) => {
+                let value = self.read_free(name, true);
+                self.guess_as_seen(name, value)
+            }
             &Kind::FreeOrUnbound(name) => self.read_free(name, false),
             Kind::Assign(_, value) | Kind::AssignFree(_, value) | Kind::AssignGlobal(_, value) => {
                 let value = self.value(value);

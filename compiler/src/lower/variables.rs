@@ -1,10 +1,14 @@
 //! Variables: registers, pairs that closures share, and the a-list.
 
+use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{Builtin, Routine, Value};
 
 use super::{Emitter, Implicit, Want};
-use crate::ir::{BlockId, Callee, Exit, Field, Function, FunctionRef, Kinds, Op, Operand, Test};
+use crate::ir::{Arithmetic, BlockId, Callee, Exit, Field, Function, FunctionRef, Kinds, Number, Op, Operand, Test};
 use crate::resolve::tree::{Kind, LambdaId, VariableId};
+
+/// The most names that one pass takes off an a-list.
+const MOST_UNBOUND: usize = 12;
 
 impl Emitter<'_, '_> {
     /// Whether the variable's own text may assign it, or other code that sees it.
@@ -30,13 +34,17 @@ impl Emitter<'_, '_> {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
 
         // Where the a-list may have a name already, that binding goes, so that a recursion does not make it grow.
-        for &variable in variables.iter().filter(|&&variable| scopes.is_listed(tree, variable)) {
-            let may_have_it = scopes.functions[self.lambda].reentered || tree.variables[variable].shadows.is_some();
-            if may_have_it && self.bindings.alist != Operand::NIL {
-                let unbind = Op::Call(Callee::Function(self.unbind()));
-                self.bindings.alist =
-                    self.part_of_alist(unbind, tree.variables[variable].name.into(), self.bindings.alist);
-            }
+        let may_have = |&&id: &&VariableId| {
+            scopes.is_listed(tree, id)
+                && (scopes.functions[self.lambda].reentered || tree.variables[id].shadows.is_some())
+        };
+        let mut names: Vec<Value> = variables.iter().filter(may_have).map(|&id| tree.variables[id].name).collect();
+        names.sort_unstable();
+        names.dedup();
+        for names in names.chunks(MOST_UNBOUND).filter(|_| self.bindings.alist != Operand::NIL).collect::<Vec<_>>() {
+            let unbind = Op::Call(Callee::Function(self.unbinder(names)));
+            self.bindings.alist =
+                self.part_of_alist(unbind, Operand::small((1 << names.len()) - 1), self.bindings.alist);
         }
 
         // Backwards, so that the first variable is first on the a-list.
@@ -66,7 +74,8 @@ impl Emitter<'_, '_> {
                 Some(pair) => pair,
                 None if variable.is_given => {
                     self.copied_from.insert(id, value);
-                    self.compute(Op::Load(Field::Cdr), &[value])
+                    let copy = self.compute(Op::Load(Field::Cdr), &[value]);
+                    self.guess_as_seen(variable.name, copy)
                 }
                 None if variable.assigned => self.compute(Op::Move, &[value]),
                 None => value,
@@ -89,55 +98,41 @@ impl Emitter<'_, '_> {
         part
     }
 
-    /// The function of a name and an a-list that gives the a-list without its binding of the name. A recursion then
-    /// leaves no name on it twice, so it stays short. The usual cases are apart from the others, to be inlined.
-    fn unbind(&mut self) -> FunctionRef {
-        if let Some(function) = self.shared.unbind {
+    /// The function that gives an a-list without the first binding of each of `names`, and copies only what lies before
+    /// the last of those. A recursion then leaves no name on it twice, so it stays short. Its first argument has a bit for
+    /// each name that is yet to be found.
+    fn unbinder(&mut self, names: &[Value]) -> FunctionRef {
+        if let Some(&function) = self.shared.unbinders.get(names) {
             return function;
         }
-        let [itself, deeper] = [(); 2].map(|()| self.shared.module.add(Function::default()));
-        self.shared.unbind = Some(itself);
-
+        let itself = self.shared.module.add(Function::default());
+        self.shared.unbinders.insert(names.to_vec(), itself);
         let mut emitter = self.shared.emitter(self.lambda, "unbind".to_owned(), 2);
-        let operands = emitter.parameters();
-        emitter.block = emitter.unbind_first(operands[0], operands[1], Want::Return);
-        emitter.end(Exit::TailCall(Callee::Function(deeper)), &operands);
-        self.shared.module[itself] = emitter.function;
+        let &[wanted, alist] = &emitter.parameters()[..] else { unreachable!("it has two") };
 
-        self.shared.module[deeper] = self.unbind_deeper(deeper);
-        itself
-    }
+        let done = emitter.expect(Test::Eq, &[wanted, Operand::small(0)], false);
+        emitter.require(Test::Is(Kinds::PAIR), &[alist], done);
+        let [binding, rest] = [Field::Car, Field::Cdr].map(|field| emitter.compute(Op::Load(field), &[alist]));
+        let bound = emitter.compute(Op::Load(Field::Car), &[binding]);
+        for (index, &name) in names.iter().enumerate() {
+            let other = emitter.expect(Test::Eq, &[bound, name.into()], true);
+            let left = emitter.compute(Op::Small(Arithmetic::And), &[wanted, Operand::small(!(1 << index))]);
+            emitter.end(Exit::TailCall(Callee::Function(itself)), &[left, rest]);
+            emitter.block = other;
+        }
 
-    /// Deals with an empty a-list, and one that starts with `name`. Gives the block for any other.
-    fn unbind_first(&mut self, name: Operand, alist: Operand, want: Want) -> BlockId {
-        let empty = self.expect(Test::Is(Kinds::PAIR), &[alist], true);
-        let binding = self.compute(Op::Load(Field::Car), &[alist]);
-        let bound = self.compute(Op::Load(Field::Car), &[binding]);
-        let elsewhere = self.expect(Test::Eq, &[bound, name], true);
-        let rest = self.compute(Op::Load(Field::Cdr), &[alist]);
-        self.give(rest, want);
-        self.block = empty;
-        self.give(alist, want);
-        elsewhere
-    }
-
-    /// The function of a name and an a-list whose first binding is of another, that copies only if it must.
-    fn unbind_deeper(&mut self, itself: FunctionRef) -> Function {
-        let mut emitter = self.shared.emitter(self.lambda, "unbind.deeper".to_owned(), 2);
-        let [name, alist] = [0, 1].map(|index| Operand::from(emitter.function.parameters[index]));
-        let rest = emitter.compute(Op::Load(Field::Cdr), &[alist]);
-        let shorter = emitter.joined(|emitter, want| {
-            emitter.block = emitter.unbind_first(name, rest, want);
-            emitter.call(Callee::Function(itself), &[name, rest], want);
-        });
-
+        // This binding stays.
+        let shorter = emitter.compute(Op::Call(Callee::Function(itself)), &[wanted, rest]);
         let changed = emitter.expect(Test::Eq, &[shorter, rest], true);
-        emitter.give(alist, Want::Return);
+        emitter.jump(done);
         emitter.block = changed;
-        let first = emitter.compute(Op::Load(Field::Car), &[alist]);
-        let copy = emitter.compute(Op::Cons, &[first, shorter]);
-        emitter.give(copy, Want::Return);
-        emitter.function
+        let copy = emitter.compute(Op::Cons, &[binding, shorter]);
+        emitter.end(Exit::Return, &[copy]);
+        emitter.block = done;
+        emitter.end(Exit::Return, &[alist]);
+
+        self.shared.module[itself] = emitter.function;
+        itself
     }
 
     pub(super) fn read(&mut self, variable: VariableId) -> Operand {
@@ -152,6 +147,14 @@ impl Emitter<'_, '_> {
         } else {
             holder
         }
+    }
+
+    /// Gives back `value`, that of a variable called `name`, which is likely to be a float if such a one is now.
+    pub(super) fn guess_as_seen(&mut self, name: Value, value: Operand) -> Operand {
+        if let Some(register) = value.register().filter(|_| self.shared.floats.names.contains(&name)) {
+            self.function.registers[register.index()].1.number = Number::Float;
+        }
+        value
     }
 
     /// Looks for the binding of `name` if it can have one. Gives the pair, and the block in which it was found;

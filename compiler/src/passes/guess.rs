@@ -10,6 +10,7 @@ use crate::ir::{
     Ascii, Callee, Closure, Exit, Field, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, SMALL_BITS,
     Test,
 };
+use crate::resolve::holds_float;
 
 /// Comes from a float constant, or from arithmetic on one.
 const FLOAT: u8 = 1;
@@ -36,6 +37,7 @@ pub fn guess(module: &mut Module) {
     let mut graph = Graph::new(module);
     let reachable = module.reachable();
     reachable.iter().for_each(|&function| graph.add(module, function));
+    graph.bits[STORAGE] |= if module.stores_floats { FLOAT } else { 0 };
     graph.spread();
     if graph.bits[STORAGE] & FLOAT != 0 {
         std::mem::take(&mut graph.loaded).into_iter().for_each(|node| graph.bits[node] |= STORED_FLOAT);
@@ -122,6 +124,12 @@ impl Graph {
     }
 
     fn add(&mut self, module: &Module, function: FunctionRef) {
+        // Lowering marks the variables that have been seen to hold floats.
+        for (index, (_, guess)) in module[function].registers.iter().enumerate() {
+            self.bits[self.first[function.index()] + 1 + index] |=
+                if guess.number == Number::Float { FLOAT } else { 0 };
+        }
+
         for block in &module[function].blocks {
             for instruction in &block.body {
                 let operands: Vec<usize> = instruction.operands.iter().map(|&o| self.node(function, o)).collect();
@@ -226,17 +234,4 @@ impl Graph {
             }
         }
     }
-}
-
-/// Whether a float is near the start of quoted data.
-fn holds_float(data: Value) -> bool {
-    let mut pending = vec![data];
-    for _ in 0..200 {
-        let Some(value) = pending.pop() else { break };
-        if value.as_float().is_some() {
-            return true;
-        }
-        pending.extend(value.as_pair().into_iter().flat_map(|(first, rest)| [rest, first]));
-    }
-    false
 }

@@ -13,6 +13,7 @@
 mod arrays;
 mod assumptions;
 mod expansions;
+mod floats;
 mod ibm;
 mod names;
 mod parse;
@@ -27,6 +28,7 @@ mod warnings;
 use std::collections::HashSet;
 
 pub use assumptions::flag;
+pub use floats::{Floats, holds_float};
 use lisp60_runtime::internal::{Assumption, Dialect, Effect, Machine, Outcome, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -69,6 +71,8 @@ pub struct Input<'a> {
     /// If all this code is from the text of a program, the names that any of that text may use freely. A value that the
     /// code calls is taken to use no others. Otherwise it may use any.
     pub foreseen: Option<&'a HashSet<Value>>,
+    /// The a-list in force, whose values show what kind of number each variable is likely to hold.
+    pub bindings: Option<Value>,
     /// The cons counter has been seen to be on.
     pub counts: bool,
     /// What the program defines while it runs may be compiled then.
@@ -82,7 +86,7 @@ pub struct Input<'a> {
     pub sources: &'a [Source],
 }
 
-/// A body or a loop, which the interpreter hands over once it has made the bindings around it.
+/// A loop or the making of a closure, which the interpreter hands over once it has made the bindings around it.
 #[derive(Clone, Copy)]
 pub struct Fragment {
     /// A `LAMBDA` expression. Except in `1962`, its parameters are the local variables, and its code is given their
@@ -96,6 +100,7 @@ pub struct Resolved {
     pub tree: Tree,
     pub scopes: Scopes,
     pub rules: Rules,
+    pub floats: Floats,
     /// What the program is expected to define.
     pub defined: Vec<StaticDefinition>,
     /// The function of each definition of the input that is compiled, then that of its fragment and those of the
@@ -176,6 +181,7 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
     let rules = Rules::of(machine, &parsed.tree, &scopes, &parsed.findings, &input);
     let assumptions = assumptions::of(machine, &mut parsed, &scopes, rules, input.first_function);
     let Parsed { tree, findings, .. } = &parsed;
+    let floats = Floats::of(&machine.store, tree, &parsed.assumptions, input.bindings);
 
     // The name of a compiled LABEL is as much out of the interpreter's sight as a register is.
     let labels = parsed.labels.iter().map(|label| label.name).filter(|_| scopes.interprets && !findings.is_session);
@@ -198,6 +204,7 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
         tree: parsed.tree,
         scopes,
         rules,
+        floats,
         defined: names.definitions,
         definitions: parsed.compiled,
         first_function: input.first_function,

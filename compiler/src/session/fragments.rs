@@ -1,4 +1,4 @@
-//! Compiled code for a loop that is under way, and for a `LAMBDA` expression that is no definition.
+//! Compiled code for a loop that is under way, and for a function that is no definition.
 //!
 //! ```text
 //! (LET ((SUM 0)) (DOTIMES (I 100000000) (INCF SUM I)) SUM)
@@ -6,7 +6,9 @@
 //!
 //! By the time that this is hot, the interpreter has bound `SUM` and `I`, and closures may share those bindings. So the
 //! loop becomes a function that is given the pairs of the local bindings, starts with a jump to the label that has been
-//! reached, and gives the value of the `PROG`. The body of a closure or of a quoted `LAMBDA` is compiled in the same way.
+//! reached, and gives the value of the `PROG`.
+//!
+//! A hot closure or quoted `LAMBDA` gets a *maker*: a function that is given those pairs too, and gives a compiled closure.
 //!
 //! In `1962` there are no local bindings. A loop is a function of no arguments, and the runtime finds the code of any
 //! `LAMBDA` expression for itself.
@@ -14,7 +16,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use lisp60_runtime::internal::ibm::{self, Expectation};
-use lisp60_runtime::internal::{Dialect, FunctionId, InForce, Machine, Special, Value};
+use lisp60_runtime::internal::{Dialect, FunctionId, InForce, Machine, Special, Spot, Value, is_function_expression};
 
 use super::batches::Use;
 use crate::resolve::{self, Fragment, is_compilable_size};
@@ -26,13 +28,27 @@ const MOST_LOCALS: usize = 64;
 /// Where a fragment starts.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Place {
-    /// The `LAMBDA` expression, or the statements of the `PROG`.
+    /// The function, or the statements of the `PROG`.
     pub text: Value,
-    /// The same expression, or the statements after the label.
+    /// The same function, or the statements after the label.
     pub start: Value,
 }
 
 impl Place {
+    /// That of `spot`, if it is a fragment, with those of the `bindings` that its code depends on.
+    pub fn of(machine: &Machine, spot: Spot, bindings: InForce) -> Option<(Place, InForce)> {
+        let whole = |function: Value| Place { text: function, start: function };
+        match spot {
+            Spot::Loop { statements, rest } if rest.is_pair() => {
+                Some((Place { text: statements, start: rest }, bindings))
+            }
+            Spot::Function(name) if name.is_symbol() => Some((whole(name), InForce { locals: 0, ..bindings })),
+            Spot::Function(function) if is_function_expression(function) => Some((whole(function), bindings)),
+            Spot::Body { lambda, .. } if machine.store.dialect == Dialect::Ibm => Some((whole(lambda), bindings)),
+            _ => None,
+        }
+    }
+
     fn is_loop(self) -> bool {
         self.text != self.start
     }
@@ -40,7 +56,7 @@ impl Place {
     /// Whether it is in a source file.
     pub fn is_written(self, machine: &mut Machine) -> bool {
         let form = if self.is_loop() { self.text.elements().find(|one| one.is_pair()) } else { Some(self.text) };
-        form.is_some_and(|form| machine.store.origins.of(form).is_some())
+        form.is_some_and(|form| form.is_symbol() || machine.store.origins.of(form).is_some())
     }
 
     /// The function to compile, for these `bindings`. It is added to the store's constants.
@@ -62,16 +78,32 @@ impl Place {
             false if machine.store.dialect == Dialect::Ibm => {
                 return Some(Fragment { source: self.text, is_loop: false });
             }
-            false => self.text.cdr()?.cdr()?,
+            false => self.function_as_body(machine, bindings)?,
         };
         let store = &mut machine.store;
         let parameters = store.list(&names).ok()?;
         let source = store.cons(parameters, body).and_then(|rest| store.cons(Value::LAMBDA, rest)).ok()?;
         store.constants.add(source);
-        if let Some(place) = store.origins.of(self.text).filter(|_| !self.is_loop()) {
-            store.origins.attach(source, place);
-        }
         Some(Fragment { source, is_loop: self.is_loop() })
+    }
+
+    /// The binding by which the function calls itself, as one that `LABEL` has named does.
+    fn label(self, bindings: InForce) -> Option<Value> {
+        let binding = locals(bindings).find(|binding| binding.cdr() == Some(self.text))?;
+        let is_innermost = locals(bindings).find(|other| other.car() == binding.car()) == Some(binding);
+        (is_innermost && self.text.car() == Some(Value::LAMBDA)).then_some(binding)
+    }
+
+    /// `((FUNCTION function))`. One that calls itself gets its `LABEL` back, so that those calls are direct.
+    fn function_as_body(self, machine: &mut Machine, bindings: InForce) -> Option<Value> {
+        let is_called = |name: &Value| copy_of(self.text).iter().any(|&(_, (first, _))| first == *name);
+        let store = &mut machine.store;
+        let function = match self.label(bindings).and_then(Value::car).filter(is_called) {
+            Some(name) => store.list(&[Value::LABEL, name, self.text]).ok()?,
+            None => self.text,
+        };
+        let form = store.list(&[Value::FUNCTION, function]).ok()?;
+        store.list(&[form]).ok().inspect(|&body| _ = store.constants.add(body))
     }
 
     /// `((PROG () (GO label) statement ...))`, without the statements before the first label.
@@ -121,6 +153,8 @@ struct Entry {
     flag: Value,
     /// The name of each local binding, and whether the code takes that.
     locals: Vec<(Value, bool)>,
+    /// The name that was bound to the function itself.
+    label: Option<Value>,
     /// Each pair of the text with its parts, outermost first. The program may hold the text, and change it.
     copy: Vec<(Value, (Value, Value))>,
     _batch: Use,
@@ -147,9 +181,12 @@ impl Fragments {
         let taken = distinct(bindings);
         let locals = locals(bindings).filter_map(|binding| Some((binding.car()?, taken.contains(&binding)))).collect();
         let (flag, copy) = (resolve::flag(&mut machine.store, code.0), copy_of(place.text));
-        let entry = Entry { source: fragment.source, code, flag, locals, copy, _batch: batch };
+        let label = place.label(bindings).and_then(Value::car);
+        let entry = Entry { source: fragment.source, code, flag, locals, label, copy, _batch: batch };
         self.entries.entry(place).or_default().push_front(entry);
-        machine.store.watch(place.text);
+        if place.start.is_pair() {
+            machine.store.watch(place.start);
+        }
 
         self.order.push_back(place);
         if self.order.len() > MOST_FRAGMENTS
@@ -162,6 +199,16 @@ impl Fragments {
 
     /// Makes a call of the fragment at `place` pending, if it has valid code for these `bindings`.
     pub fn enter(&self, machine: &mut Machine, place: Place, bindings: InForce) -> Option<Value> {
+        let pending = self.call(machine, place, bindings)?;
+
+        // What the interpreter does next is likely to be a turn of a loop around this one, which takes few steps itself.
+        if place.is_loop() {
+            machine.set_period(0);
+        }
+        Some(pending)
+    }
+
+    fn call(&self, machine: &mut Machine, place: Place, bindings: InForce) -> Option<Value> {
         let mut entries = self.entries.get(&place)?.iter();
         if machine.store.dialect == Dialect::Ibm {
             let entry = entries.next().filter(|entry| place.is_loop() && entry.is_unchanged())?;
@@ -170,6 +217,7 @@ impl Fragments {
 
         let entry = entries.find(|entry| {
             machine.store.symbols[entry.flag].value != Value::NIL
+                && entry.label.is_none_or(|name| place.label(bindings).and_then(Value::car) == Some(name))
                 && locals(bindings).map(Value::car).eq(entry.locals.iter().map(|&(name, _)| Some(name)))
         })?;
         let (mut arguments, mut count) = ([Value::NIL; MOST_LOCALS], 0);

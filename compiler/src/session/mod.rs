@@ -110,12 +110,12 @@ impl Session {
     }
 
     /// Counts a sample of `unit`, and compiles it if it is hot. `place` is where it is, if it is a fragment.
-    fn warm(&self, state: &mut State, machine: &mut Machine, unit: Unit, place: Option<(Place, InForce)>) {
+    fn warm(&self, state: &mut State, machine: &mut Machine, unit: Unit, place: Option<Place>, bindings: InForce) {
         if !state.heat.count(unit, self.settings.stress.is_some()) {
             return;
         }
 
-        let mut chooser = Chooser::new(machine, &state.heat, place.map(|(place, _)| place.text));
+        let mut chooser = Chooser::new(machine, &state.heat, place.map(|place| place.text));
         let choice = match self.settings.stress {
             None => chooser.choose(unit),
             Some(_) => chooser.choose_anyhow(unit, self.random(0..2) == 0),
@@ -127,7 +127,7 @@ impl Session {
 
         // The interpreter can run whatever the compiler cannot take, so only a test wants to hear of that.
         state.heat.spend(unit, &names, cost);
-        let compiled = machine.unnoticed(|machine| self.compile_batch(state, machine, unit, &names, place));
+        let compiled = machine.unnoticed(|machine| self.compile_batch(state, machine, unit, &names, place, bindings));
         if let (Some(_), Err(error @ (Error::Passes(_) | Error::Codegen(_)))) = (self.settings.stress, compiled) {
             panic!("{error}");
         }
@@ -140,25 +140,27 @@ impl Session {
         machine: &mut Machine,
         unit: Unit,
         names: &[Value],
-        place: Option<(Place, InForce)>,
+        place: Option<Place>,
+        bindings: InForce,
     ) -> Result<(), Error> {
         let definitions = resolve::present_definitions(machine, names);
         let foreseen = self.settings.foreseen.as_ref().filter(|foreseen| {
             definitions.iter().all(|one| foreseen.sources.contains(&one.source))
-                && place.is_none_or(|(place, _)| place.is_written(machine))
+                && place.is_none_or(|place| place.is_written(machine))
         });
         let library = if let Unit::Library(index) = unit { Some(index) } else { None };
         let mut input = Input {
             definitions: definitions.clone(),
             library: Vec::from_iter(library),
             foreseen: foreseen.map(|foreseen| &foreseen.names),
+            bindings: Some(bindings.alist),
             counts: state.counts,
             is_session: true,
             ..Input::default()
         };
 
         let start = machine.store.constants.all().len();
-        input.fragment = place.and_then(|(place, bindings)| place.fragment(machine, bindings));
+        input.fragment = place.and_then(|place| place.fragment(machine, bindings));
         let fragment = input.fragment;
         let (batch, codes) = state.batches.compile(machine, input, start, &self.settings.options)?;
 
@@ -177,7 +179,7 @@ impl Session {
                 machine.set_library_code(index, code);
                 state.functions.insert(unit, batch);
             }
-            (_, Some(((place, bindings), fragment)), Some(code)) => {
+            (_, Some((place, fragment)), Some(code)) => {
                 state.fragments.add(machine, place, bindings, fragment, code, batch)
             }
             _ => {}
@@ -186,7 +188,7 @@ impl Session {
         let freed = state.batches.free_unused(machine, self.settings.stress.is_some());
         if self.settings.logs {
             let mut parts: Vec<String> = definitions.iter().map(|one| machine.show(one.name)).collect();
-            parts.extend(fragment.map(|one| if one.is_loop { "a loop" } else { "a LAMBDA" }.to_owned()));
+            parts.extend(fragment.map(|one| if one.is_loop { "a loop" } else { "a closure" }.to_owned()));
             parts.extend(library.map(|index| machine.show(machine.library.name(index))));
             let freed = if freed > 0 { format!("; freed {freed} bytes") } else { String::new() };
             machine.output.message(&format!("; compiled {}{freed}", parts.join(", ")));
@@ -230,28 +232,26 @@ impl Compiler for Session {
             return None;
         }
 
-        let place = match spot {
-            Spot::Elsewhere => return None,
-            Spot::Library(index) if !state.functions.contains_key(&Unit::Library(index)) => {
-                self.warm(state, machine, Unit::Library(index), None);
-                return None;
-            }
-            Spot::Library(_) => return None,
+        let unit = match spot {
+            Spot::Library(index) if !state.functions.contains_key(&Unit::Library(index)) => Unit::Library(index),
             Spot::Body { name, lambda } if resolve::source_of(&machine.store, name) == Some(lambda) => {
-                self.warm(state, machine, Unit::Function(name), None);
-                return None;
+                Unit::Function(name)
             }
-            Spot::Body { lambda, .. } => Place { text: lambda, start: lambda },
-            Spot::Loop { statements, rest } => Place { text: statements, start: rest },
+            _ => {
+                let (place, bindings) = Place::of(machine, spot, bindings)?;
+                return state.fragments.enter(machine, place, bindings).or_else(|| {
+                    self.warm(state, machine, Unit::Fragment(place.start), Some(place), bindings);
+                    state.fragments.enter(machine, place, bindings)
+                });
+            }
         };
-        state.fragments.enter(machine, place, bindings).or_else(|| {
-            self.warm(state, machine, Unit::Fragment(place.start), Some((place, bindings)));
-            state.fragments.enter(machine, place, bindings)
-        })
+        self.warm(state, machine, unit, None, bindings);
+        None
     }
 
-    fn enter(&self, machine: &mut Machine, lambda: Value, bindings: InForce) -> Option<Value> {
-        self.state.try_borrow().ok()?.fragments.enter(machine, Place { text: lambda, start: lambda }, bindings)
+    fn enter(&self, machine: &mut Machine, spot: Spot, bindings: InForce) -> Option<Value> {
+        let (place, bindings) = Place::of(machine, spot, bindings)?;
+        self.state.try_borrow().ok()?.fragments.enter(machine, place, bindings)
     }
 
     fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()> {
@@ -272,7 +272,16 @@ impl Compiler for Session {
 
         let Some(&first) = wanted.first() else { return Ok(()) };
         machine
-            .unnoticed(|machine| self.compile_batch(&mut state, machine, Unit::Function(first), &wanted, None))
+            .unnoticed(|machine| {
+                self.compile_batch(
+                    &mut state,
+                    machine,
+                    Unit::Function(first),
+                    &wanted,
+                    None,
+                    InForce { alist: Value::NIL, locals: 0 },
+                )
+            })
             .map_err(|error| Fault::program(error.to_string()))
     }
 }

@@ -18,6 +18,8 @@ pub enum Spot {
         /// The `LAMBDA` expression.
         lambda: Value,
     },
+    /// A function expression that is about to be applied, or the name that a closure was made of.
+    Function(Value),
     /// The body of the library's function with this index.
     Library(usize),
     /// The `rest` of the `statements` of a `PROG`, after a jump.
@@ -42,16 +44,16 @@ pub struct InForce {
 
 /// A compiler for a machine that is running.
 ///
-/// The values that it is given are rooted. It may take over the code at a spot, by making a call of compiled code
-/// pending and giving `PENDING`. The value of that call is then the value of the body, or of the `PROG`.
+/// The values that it is given are rooted. It may take over at a loop or at a [`Spot::Function`], by making a call of
+/// compiled code pending and giving `PENDING`. That call gives the value of the `PROG`, or a compiled closure.
 pub trait Compiler {
     /// How many calls and jumps are to pass before the next sample.
     fn period(&self) -> u64;
     /// Takes a sample.
     fn sample(&self, machine: &mut Machine, spot: Spot, bindings: InForce) -> Option<Value>;
-    /// Takes over the body of a `lambda` that has no name, if it has code for that. It is asked only about one that it
-    /// has [watched](crate::storage::Store::watch).
-    fn enter(&self, machine: &mut Machine, lambda: Value, bindings: InForce) -> Option<Value>;
+    /// Takes over at `spot`, if it has code for that. It is asked only where it has
+    /// [watched](crate::storage::Store::watch) the first pair.
+    fn enter(&self, machine: &mut Machine, spot: Spot, bindings: InForce) -> Option<Value>;
     /// The program has called `COMPILE`.
     fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()>;
 }
@@ -90,11 +92,17 @@ impl Machine {
         self.hot.library.get(index).copied()?.filter(|_| !self.store.is_counting() && !self.is_stepping())
     }
 
-    /// Gives the compiler a sample. Whatever it evaluates is not stepped through, nor is the code that it makes.
-    #[cold]
+    /// Whether the compiler may have code for the loop or the function expression that starts with `pair`.
+    #[inline(always)]
+    pub(super) fn may_have_code(&self, pair: Value) -> bool {
+        self.hot.compiler.is_some() && pair.is_pair() && self.store.watched.may_hold(pair)
+    }
+
+    /// Offers `spot` to the compiler, as a sample if one `is_due`. Compiled code would show a stepper nothing.
     #[inline(never)]
-    pub(super) fn sample(&mut self, spot: Spot, bindings: InForce) -> Option<Value> {
-        self.hot.compiler.clone().filter(|_| !self.is_stepping())?.sample(self, spot, bindings)
+    pub(super) fn offer(&mut self, spot: Spot, bindings: InForce, is_due: bool) -> Option<Value> {
+        let compiler = self.hot.compiler.clone().filter(|_| !self.is_stepping())?;
+        if is_due { compiler.sample(self, spot, bindings) } else { compiler.enter(self, spot, bindings) }
     }
 
     /// Runs `work`, in which a compiler may make pairs and evaluate forms, so that the program does not notice.

@@ -51,7 +51,7 @@ impl Machine {
         self.files.opened = reader.number();
         self.store.change_counter(|counter| counter.read(reader));
         if reader.flag() {
-            self.share_sources()?;
+            self.share_sources();
         }
         (0..reader.number()).for_each(|_| self.seal_source(reader.immediate()));
 

@@ -55,6 +55,27 @@ impl Store {
         }
     }
 
+    /// Makes the interpreted `closure` a copy of the `compiled` one, if that fits, so that compiled code calls it directly.
+    #[cold]
+    pub(crate) fn give_code(&mut self, closure: Value, compiled: Value) {
+        let Some(((_, old), (code, new))) = closure.as_closure().zip(compiled.as_closure()) else { return };
+        if old.arity != Header::INTERPRETED || new.captures > old.captures {
+            return;
+        }
+
+        // The count of captures gives its size, so it stays.
+        let (words, kept) = (closure.address() as *mut u64, Header { captures: old.captures, ..new });
+        // SAFETY: a closure has its code, its header and then so many captures.
+        unsafe {
+            words.write(code as u64);
+            *words.add(1) ^= old.bits() ^ kept.bits();
+            for index in 0..old.captures as usize {
+                words.add(2 + index).write(compiled.capture(index).unwrap_or(Value::NIL).bits());
+            }
+        }
+        (1..old.cells()).for_each(|cell| self.heap.remember(closure.address() + cell * CELL));
+    }
+
     /// Replaces the CAR of `pair`, which must be one.
     #[inline]
     pub fn set_car(&mut self, pair: Value, value: Value) {

@@ -60,7 +60,7 @@ impl Array {
     }
 
     /// The element that is `offset` from the first.
-    pub(crate) fn element(self, offset: usize) -> Option<Value> {
+    pub fn element(self, offset: usize) -> Option<Value> {
         self.0.get(Array::elements_at(self.rank()) + offset)
     }
 

@@ -32,7 +32,7 @@ use self::survey::Survey;
 use self::versions::Versions;
 use super::names::Names;
 use super::tree::place;
-use super::{Input, Reports, Resolved, Rules, scope};
+use super::{Floats, Input, Reports, Resolved, Rules, scope};
 
 /// A form that lies deeper than this is interpreted. Each guard puts the rest of its form one level further in.
 const DEEPEST: usize = 2000;
@@ -79,6 +79,7 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
 
     Ok(Resolved {
         rules: Rules::of(machine, &tree, &scopes, &names.findings, &Input::default()),
+        floats: Floats::of(&machine.store, &tree, &[], input.bindings),
         reports,
         defined,
         definitions,

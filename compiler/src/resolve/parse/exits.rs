@@ -58,9 +58,6 @@ impl Parser<'_> {
 
     /// `form` in a block that a `THROW` of `tag` can leave.
     fn catch_block(&mut self, tag: Option<Value>, form: Value) -> Expression {
-        if self.names.findings.is_guarded {
-            return self.expression(form);
-        }
         let id = self.new_prog();
         self.context.progs.push(OpenProg { id, block: Block::Catch(tag) });
         let value = self.expression(form);
@@ -71,16 +68,24 @@ impl Parser<'_> {
     /// A `THROW`, if its tag is a constant.
     pub(super) fn throw(&mut self, arguments: &[Argument]) -> Option<Kind> {
         let &[tag, value] = arguments else { return None };
-        let known = tag.constant().filter(|_| !self.names.findings.is_guarded)?;
-        let (tag, value) = (self.argument(tag), self.argument(value));
+        let known = tag.constant()?;
 
         // A CATCH whose tag is computed may have this one.
         let may_catch = |prog: &OpenProg| matches!(prog.block, Block::Catch(tag) if tag.is_none_or(|tag| tag == known));
-        match self.context.progs.iter().rposition(may_catch) {
-            Some(depth) if matches!(self.context.progs[depth].block, Block::Catch(Some(_))) => {
-                Some(self.jump((depth, None), value))
-            }
-            _ => {
+        let depth = self.context.progs.iter().rposition(may_catch);
+        let depth = depth.filter(|&depth| matches!(self.context.progs[depth].block, Block::Catch(Some(_))));
+
+        // The interpreter knows no such jump, so guarded code must have no way to hand over in the middle of one.
+        let is_atom = matches!(value, Argument::Form(form) if !form.is_pair()) || value.constant().is_some();
+        let is_near = |depth: usize| self.context.exits.as_ref().is_none_or(|exits| depth >= exits.outside);
+        if self.names.findings.is_guarded && !(is_atom && depth.is_some_and(is_near)) {
+            return None;
+        }
+
+        let (tag, value) = (self.argument(tag), self.argument(value));
+        match depth {
+            Some(depth) => Some(self.jump((depth, None), value)),
+            None => {
                 self.parsed.thrown.insert(known);
                 Some(self.primitive_call(Intrinsic::Serves(Service::Throw), vec![tag, value]).kind)
             }

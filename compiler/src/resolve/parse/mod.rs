@@ -109,6 +109,11 @@ pub fn parse(machine: &mut Machine, names: &Names, input: &Input<'_>) -> Parsed 
     }
 
     parser.parse_library();
+
+    // What the library's macros are written with may itself call macros, whose expansions would not see its registers.
+    if !input.library.is_empty() && !parser.parsed.slow.is_empty() {
+        parser.parsed.compiled.fill(None);
+    }
     parser.share_label_captures();
     names.findings.labels_as_data.iter().for_each(|&form| parser.note_slow_form(Slow::Label, form));
     parser.parsed

@@ -38,7 +38,7 @@ impl Parser<'_> {
     pub(super) fn declare_fragment(&mut self, fragment: Fragment) -> Option<LambdaId> {
         let lambda = self.declare_definition(Value::NIL, fragment.source)?;
         let tree = self.tree();
-        tree.lambdas[lambda].name = if fragment.is_loop { "loop" } else { "lambda" }.to_owned();
+        tree.lambdas[lambda].name = if fragment.is_loop { "loop" } else { "maker" }.to_owned();
         tree.lambdas[lambda].parameters.iter().for_each(|&parameter| tree.variables[parameter].is_given = true);
         Some(lambda)
     }
@@ -49,9 +49,13 @@ impl Parser<'_> {
         self.context = Context { at: self.parsed.tree.lambdas[lambda].at, ..Context::default() };
         self.definition(lambda, fragment.source);
 
-        // A loop may stand in a PROG that has the label which it lacks, and only the interpreter can jump there.
-        let lacks_label = self.parsed.warnings[warnings..].iter().any(|one| matches!(one.0, Warning::NoLabel(_)));
-        let is_interpreted = matches!(self.parsed.tree.lambdas[lambda].body().kind, Kind::Interpret(_));
-        !(is_interpreted || fragment.is_loop && lacks_label)
+        match self.parsed.tree.lambdas[lambda].body().kind {
+            Kind::Interpret(_) | Kind::Function(_) => false,
+            // A loop may stand in a PROG that has the label which it lacks, and only the interpreter can jump there.
+            _ => {
+                !(fragment.is_loop
+                    && self.parsed.warnings[warnings..].iter().any(|one| matches!(one.0, Warning::NoLabel(_))))
+            }
+        }
     }
 }

@@ -150,7 +150,7 @@ fn apply_lambda(
 
     // Any code that this leads to serves the next call.
     if machine.poll()? {
-        machine.sample(Spot::Body { name, lambda }, InForce { alist, locals: 0 });
+        machine.offer(Spot::Body { name, lambda }, InForce { alist, locals: 0 }, true);
     }
 
     let alist = bind(machine, parameters, Some(arguments), alist)?;

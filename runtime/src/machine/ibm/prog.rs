@@ -48,8 +48,9 @@ pub fn go_on(
             if let Some(go) = jump {
                 let is_due = machine.poll()?;
                 rest = after_label(&machine.store, statements, go).map_err(|fault| placed(machine, fault, &[go]))?;
-                if is_due
-                    && let Some(pending) = machine.sample(Spot::Loop { statements, rest }, InForce { alist, locals: 0 })
+                let (spot, bindings) = (Spot::Loop { statements, rest }, InForce { alist, locals: 0 });
+                if (is_due || machine.may_have_code(rest))
+                    && let Some(pending) = machine.offer(spot, bindings, is_due)
                 {
                     return settle(machine, Next::Value(pending));
                 }

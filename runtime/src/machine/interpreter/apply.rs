@@ -56,6 +56,12 @@ impl Machine {
             return self.apply_closure(function, header, arguments);
         }
 
+        if is_function_expression(function)
+            && let Some(closure) = self.compiled_closure(function, scope)?
+        {
+            return self.apply(closure, arguments, scope);
+        }
+
         match function.as_pair() {
             Some((Value::LAMBDA, _)) => self.apply_lambda(function, Value::NIL, arguments, scope.detached()),
             Some((Value::LABEL, rest)) => {
@@ -96,7 +102,9 @@ impl Machine {
     fn apply_closure(&mut self, closure: Value, header: Header, arguments: Arguments) -> Outcome {
         if header.arity == Header::INTERPRETED {
             let (function, scope) = scope::open(closure).expect("the interpreter made it");
-            return self.apply(function, arguments, &scope);
+            let compiled = self.compiled_closure(function, &scope)?;
+            compiled.into_iter().for_each(|compiled| self.store.give_code(closure, compiled));
+            return self.apply(compiled.unwrap_or(function), arguments, &scope);
         }
         let Some((name, alist)) = closure.name_for(arguments.count) else {
             return self.defer_closure(closure, header, arguments);

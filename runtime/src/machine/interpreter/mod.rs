@@ -289,14 +289,9 @@ impl Machine {
         let (work, code, scope) =
             (self.interpreter.next.work, self.interpreter.next.code, self.interpreter.next.scope.detached());
         let mark = self.store.push_down_list.save(scope.alist);
-        let is_due = self.poll()?;
-        if (is_due || self.may_have_code(work))
-            && let Some(pending) = self.hand_over(work, code, &scope, is_due)
-        {
-            self.store.push_down_list.unsave(mark);
-            return Ok(pending);
+        if self.poll()? {
+            self.sample_work(work, code, &scope);
         }
-
         let value = match work {
             Work::Body { lambda, name } => {
                 self.keep_for_report(lambda);

@@ -7,6 +7,7 @@ use super::special::Chosen;
 use super::{Arguments, Scope};
 use crate::error::Fault;
 use crate::language::Special;
+use crate::machine::hot::Spot;
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Outcome, Symbol, Value, exactly};
 
@@ -82,12 +83,10 @@ impl Machine {
             self.store.push_down_list.unsave(base);
             outcome = match self.interpreter.jumps.current {
                 Jump::Go { statements: rest, .. } => {
-                    if self.poll()?
-                        && let Some(pending) = self.sample_loop(statements, rest, &inner)
-                    {
-                        return self.called(form, mark, pending);
+                    match self.step_to(Spot::Loop { statements, rest }, rest, &inner)? {
+                        Some(pending) => return self.called(form, mark, pending),
+                        None => self.statements(rest, &inner),
                     }
-                    self.statements(rest, &inner)
                 }
                 Jump::Leave(value) => Ok(value),
                 Jump::Return { form, operand, scope } => {

@@ -15,7 +15,7 @@ impl Machine {
     pub(super) fn resume(&mut self, form: Value, values: Arguments, scope: &Scope) -> Outcome {
         // A loop of calls of retired code makes no other call or jump that would be counted.
         if self.poll()? {
-            self.sample(Spot::Elsewhere, scope.in_force());
+            self.offer(Spot::Elsewhere, scope.in_force(), true);
         }
         self.interpreter.resumed = Some((values, 0));
         self.reduce(form, scope)

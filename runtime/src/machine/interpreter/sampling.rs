@@ -43,7 +43,7 @@ impl Machine {
     }
 
     /// Has the next sample taken after so many `steps`.
-    pub(crate) fn set_period(&mut self, steps: u64) {
+    pub fn set_period(&mut self, steps: u64) {
         self.interpreter.fuel.left = steps;
     }
 
@@ -89,42 +89,44 @@ impl Machine {
         expansion.ok()?
     }
 
-    /// Whether `work` is the body of a function with no name that may have been compiled.
-    #[inline(always)]
-    pub(super) fn may_have_code(&self, work: Work) -> bool {
-        matches!(work, Work::Body { lambda, name: Value::NIL } if self.hot.compiler.is_some() && self.store.watched.may_hold(lambda))
-    }
-
-    /// Offers the compiler `work`, as a sample if one `is_due`. Gives `PENDING` if it has taken that over.
+    /// Gives the compiler a sample at the start of `work`, whose `code` may have no other root.
+    #[cold]
     #[inline(never)]
-    pub(super) fn hand_over(&mut self, work: Work, code: Value, scope: &Scope, is_due: bool) -> Option<Value> {
+    pub(super) fn sample_work(&mut self, work: Work, code: Value, scope: &Scope) {
+        let mark = self.store.push_down_list.save(code);
         let spot = match work {
             Work::Body { lambda, .. } if scope.is_library => {
                 self.library.index_of(lambda).map_or(Spot::Elsewhere, Spot::Library)
             }
-            Work::Body { lambda, name } if !scope.traces_sets && !self.is_stepping() => Spot::Body { name, lambda },
-            _ => Spot::Elsewhere,
-        };
-
-        let mark = self.store.push_down_list.save(code);
-        if let Work::Body { lambda, .. } = work {
-            self.store.push_down_list.save(lambda);
-        }
-        let pending = match spot {
-            _ if is_due => self.sample(spot, scope.in_force()),
-            Spot::Body { lambda, .. } => {
-                self.hot.compiler.clone().and_then(|compiler| compiler.enter(self, lambda, scope.in_force()))
+            Work::Body { lambda, name } => {
+                self.store.push_down_list.save(lambda);
+                if scope.traces_sets { Spot::Elsewhere } else { Spot::Body { name, lambda } }
             }
-            _ => None,
+            Work::Form | Work::Rest(_) => Spot::Elsewhere,
         };
+        self.offer(spot, scope.in_force(), true);
         self.store.push_down_list.unsave(mark);
-        pending
     }
 
-    /// Gives the compiler a sample at a jump to the `rest` of the rooted `statements`.
-    #[cold]
-    pub(super) fn sample_loop(&mut self, statements: Value, rest: Value, scope: &Scope) -> Option<Value> {
-        let is_plain = !scope.is_library && !scope.traces_sets;
-        self.sample(if is_plain { Spot::Loop { statements, rest } } else { Spot::Elsewhere }, scope.in_force())
+    /// Counts a step to `spot`, whose text starts with `first`. Gives `PENDING` if the compiler has taken over.
+    #[inline(always)]
+    pub(super) fn step_to(&mut self, spot: Spot, first: Value, scope: &Scope) -> Outcome<Option<Value>> {
+        let (is_due, is_plain) = (self.poll()?, !scope.is_library && !scope.traces_sets);
+        if !(is_due || self.may_have_code(first)) {
+            return Ok(None);
+        }
+        Ok(self.offer(if is_plain { spot } else { Spot::Elsewhere }, scope.in_force(), is_due))
+    }
+
+    /// A compiled closure of the rooted `function` over the bindings of `scope`, if that is hot. The closure is saved.
+    #[inline(always)]
+    pub(super) fn compiled_closure(&mut self, function: Value, scope: &Scope) -> Outcome<Option<Value>> {
+        if self.hot.compiler.is_none() {
+            return Ok(None);
+        }
+        let Some(pending) = self.step_to(Spot::Function(function), function, scope)? else { return Ok(None) };
+        let closure = self.finish(pending)?;
+        self.store.push_down_list.save(closure);
+        Ok(Some(closure))
     }
 }
