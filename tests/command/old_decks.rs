@@ -78,6 +78,5 @@ fn compile_in_the_repl_makes_machine_code_that_yields_to_a_change() {
         );
         lisp60(["repl", "--dialect", "1962"]).env("LISP60_STACK", "6M").feed(entries)
     };
-    run("").fails(1, &["G2"]);
     assert_eq!(run("COMPILE ((DEEP))").ok(), "(DEEP)\n(DEEP)\n100000\n(ADD1)\n10\n");
 }

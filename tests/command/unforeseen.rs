@@ -53,7 +53,7 @@ fn a_change_to_the_source_of_a_compiled_function_takes_effect_or_is_refused() {
             lisp60(["repl"]).feed(program.replace("(SETQ BODY", &compile) + "(EQUAL (TWICE) 202)")
         };
         assert_eq!(session("").ok(), format!("(SUM TWICE)\n{changed}NIL\n"));
-        session("EDIT").fails(1, &[&refusal]);
+        assert_eq!(session("EDIT").ok(), format!("(SUM TWICE EDIT)\n{changed}NIL\n"));
     }
 }
 

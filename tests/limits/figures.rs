@@ -114,8 +114,8 @@ fn a_closure_may_take_4096_variables() {
         let (names, pairs) = (each(count, |index| format!("V{index}")), each(count, |index| format!("(V{index} X)")));
         format!("(DE MAKE (X) (LET ({pairs}) (LAMBDA () (PLUS {names})))) ((MAKE (READ)))")
     };
-    assert_eq!(run(Way::InMemory, &program(4096), "2", &[]).ok(), "8192\n");
-    run(Way::InMemory, &program(4097), "2", &[]).fails(1, &["more than 4096 variables"]);
+    assert_eq!(run(Way::Built, &program(4096), "2", &[]).ok(), "8192\n");
+    run(Way::Built, &program(4097), "2", &[]).fails(1, &["more than 4096 variables"]);
 }
 
 #[test]

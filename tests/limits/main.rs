@@ -345,7 +345,7 @@ fn a_call_may_have_a_hundred_thousand_arguments_and_no_more() {
         format!("(DE WIDE ({names}) (LIST V0 V{})) (WIDE {numbers})", count - 1)
     };
     assert_eq!(run(Way::Built, &program(100_000), "", &[]).ok(), "(0 99999)\n");
-    run(Way::InMemory, &program(100_001), "", &[]).fails(1, &["more than 100000 arguments"]);
+    run(Way::Built, &program(100_001), "", &[]).fails(1, &["more than 100000 arguments"]);
 }
 
 /// A function this wide keeps its values in its frame, where they must outlast loops, calls and collections.

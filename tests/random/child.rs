@@ -32,22 +32,27 @@ pub fn serve(arguments: &[String]) {
 }
 
 fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
-    let run = |way: Way| {
+    let run = |way: Way, text: &str| {
         print!("{seed} {way:?} ");
         stdout().flush().unwrap();
         limit_time(if explains { PATIENCE_IN_SHRINKING } else { PATIENCE });
         way.run(text, seed)
     };
-    let reference = match run(Way::Interpreted) {
+    let reference = match run(Way::Interpreted, text) {
         Ok(reference) if reference.messages.contains("it does not end") => return println!("Skipped"),
         Ok(reference) => reference,
         Err(error) => return println!("Unreadable {error}"),
     };
     println!("{}", outcome(&reference));
     for way in ways {
-        match run(way) {
+        // A program that has been rewritten has other places, and so a reference of its own.
+        let rewritten = way.rewritten(text).and_then(|text| Some((Way::Interpreted.run(&text, seed).ok()?, text)));
+        let rewritten = rewritten.filter(|(reference, _)| !reference.messages.contains("it does not end"));
+        let (reference, text) = rewritten.as_ref().map_or((&reference, text), |(reference, text)| (reference, text));
+
+        match run(way, text) {
             Ok(ran) => {
-                println!("{}", if agree(text, &reference, &ran) { "Same" } else { "Differs" });
+                println!("{}", if agree(text, reference, &ran) { "Same" } else { "Differs" });
                 if explains {
                     eprint!("-- interpreted:\n{}{}", reference.output, reference.messages);
                     eprint!("-- compiled:\n{}{}", ran.output, ran.messages);

@@ -19,6 +19,8 @@ pub enum Way {
     Varied,
     /// Interpreted, with its parts compiled at random moments; for some seeds under stress.
     Hot,
+    /// The same for a program that reads and evaluates each item, so that its macros are yet to be expanded.
+    Read,
     /// Stressed, with the saves of one value left out of each function.
     WithoutSave,
     /// Stressed, with no write barriers.
@@ -26,7 +28,7 @@ pub enum Way {
 }
 
 impl Way {
-    pub const COMPILED: [Way; 5] = [Way::Stressed, Way::Unoptimised, Way::Optimised, Way::Varied, Way::Hot];
+    pub const COMPILED: [Way; 6] = [Way::Stressed, Way::Unoptimised, Way::Optimised, Way::Varied, Way::Hot, Way::Read];
 
     pub fn named(name: &str) -> Option<Way> {
         let others = [Way::Interpreted, Way::WithoutSave, Way::WithoutBarrier];
@@ -50,10 +52,19 @@ impl Way {
                 let Options { open, library, tool, .. } = options;
                 words += &format!(" (without {pass}, open {open}, polls {library}, tool {tool:?}, stress {stress})");
             }
-            Way::Hot => stress = Chance::new(!seed).percent(40),
+            Way::Hot | Way::Read => stress = Chance::new(!seed).percent(40),
             Way::Interpreted | Way::Optimised | Way::Stressed => {}
         }
         (options, stress, words)
+    }
+
+    /// The program that this way runs in place of `text`, if it is another.
+    pub fn rewritten(self, text: &str) -> Option<String> {
+        let read = |line: &str| match line.starts_with(';') {
+            true => format!("{line}\n"),
+            false => format!("(EVAL (READ-FROM-STRING \"{}\"))\n", line.replace('\\', "\\\\").replace('"', "\\\"")),
+        };
+        (self == Way::Read && text.starts_with("; dialect: 1.5")).then(|| text.lines().map(read).collect())
     }
 
     /// Every item is run, even after an error, as a deck's would be. Fails if the program cannot be read or compiled.
@@ -71,7 +82,7 @@ impl Way {
         };
         let mode = match self {
             Way::Interpreted => Mode::Interpreted,
-            Way::Hot => Mode::Hot(options, seed / 2),
+            Way::Hot | Way::Read => Mode::Hot(options, seed / 2),
             _ => Mode::Compiled(options),
         };
         // SAFETY: the sabotaged ways run only in child processes, which exist to crash.

@@ -53,21 +53,21 @@ fn a_report_lists_the_calls_with_their_arguments() {
 
 #[test]
 fn a_terminal_has_a_small_stack_until_more_is_allowed() {
-    let (definition, call) = ("(DE DEEP (N) (IF (ZEROP N) 0 (ADD1 (DEEP (SUB1 N)))))", "(DEEP 300000)");
+    let (definition, call) = ("(DE DEEP (N) (IF (ZEROP N) 0 (ADD1 (DEEP (SUB1 N)))))", "(DEEP 9000000)");
     let mut terminal = Terminal::new();
     let said = terminal.gives(definition, "").says(call);
     assert!(said.contains("base case") && said.contains("deeper stack than 64M, type :stack"), "{said}");
-    terminal.gives(":stack 512M", "; the stack may take 512M").gives(call, "300000");
+    terminal.gives(":stack 512M", "; the stack may take 512M").gives(call, "9000000");
     assert!(terminal.says(":stack 900G").contains("LISP60_STACK=900G lisp60"));
 
-    Terminal::with(&Folder::with(&[]), &[], &[("LISP60_STACK", "512M")]).gives(definition, "").gives(call, "300000");
-    assert_eq!(lisp60(["repl"]).feed(format!("{definition}\n{call}")).ok(), "300000\n");
+    Terminal::with(&Folder::with(&[]), &[], &[("LISP60_STACK", "512M")]).gives(definition, "").gives(call, "9000000");
+    assert_eq!(lisp60(["repl"]).feed(format!("{definition}\n{call}")).ok(), "9000000\n");
 }
 
 #[test]
 fn a_recursion_that_takes_no_stack_is_remarked_on_and_runs_on() {
     for mut terminal in each_interpreter(&[]) {
-        terminal.send("(DE DOWN (N) (DOWN (SUB1 N))) (DOWN 0)\r").expect("now at DOWN (N = -").expect("base case");
+        terminal.send("(DE DOWN (N) (DOWN (SUB1 N))) (DOWN 0)\r").expect("through DOWN (N = -").expect("base case");
         terminal.send("\x03").expect("interrupted").prompt().leave();
     }
 }

@@ -97,14 +97,20 @@ fn a_later_function_sees_the_label_of_a_compiled_caller() {
 }
 
 #[test]
-fn compile_makes_machine_code() {
+fn compile_makes_machine_code_at_once() {
+    let entries = "(DE DEEP (N) (IF (ZEROP N) 0 (ADD1 (DEEP (SUB1 N)))))\n(COMPILE '(DEEP DEEP CAR))\n(COMPILE '(DEEP))\n(DEEP 3)\n";
+    let ran = lisp60(["repl"]).env("LISP60_COMPILE_LOG", "1").feed(entries);
+    assert_eq!(ran.stderr, "; compiled DEEP\n");
+    assert_eq!(ran.ok(), "(DEEP DEEP CAR)\n(DEEP)\n3\n");
+    lisp60(["repl"]).feed("(COMPILE '(NONE))").fails(1, &["cannot compile NONE: it is not defined"]);
+}
+
+#[test]
+fn a_hot_function_is_compiled_unasked_and_again_after_its_callee_is_redefined() {
     // The interpreter needs several times this much stack.
-    let run = |compile: &str| {
-        let entries = format!("(DE DEEP (N) (IF (ZEROP N) 0 (ADD1 (DEEP (SUB1 N)))))\n{compile}\n(DEEP 100000)\n");
-        lisp60(["repl"]).env("LISP60_STACK", "6M").feed(entries)
-    };
-    run("").fails(1, &["G2"]);
-    assert_eq!(run("(COMPILE '(DEEP))").ok(), "(DEEP)\n100000\n");
+    let entries = "(DE ONE () 1) (DE DEEP (N) (IF (ZEROP N) 0 (PLUS (ONE) (DEEP (SUB1 N)))))\n(DEEP 100000)\n\
+                   (DE ONE () 2)\n(DEEP 100000)\n";
+    assert_eq!(lisp60(["repl"]).env("LISP60_STACK", "12M").feed(entries).ok(), "100000\n200000\n");
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod interrupt;
 mod last_value;
 mod meaning;
 mod obey;
+mod remark;
 mod running;
 mod show;
 mod step;

@@ -1,16 +1,13 @@
 //! Runs the items of a session, and reports what comes of them.
 
 use std::io::{self, ErrorKind, IsTerminal};
-use std::time::{Duration, Instant};
 
 use lisp60_runtime::internal::{Action, Cause, Fault, Item, Outcome, run_item, size_text};
 use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
 
+use super::remark::Remark;
 use super::{Ended, Repl};
 use crate::session;
-
-/// How long a recursion runs at a terminal before it is said that it may be endless.
-pub const PATIENCE: Duration = Duration::from_millis(750);
 
 impl Repl {
     /// At a terminal, warns of the slips in what has been defined since the last time.
@@ -64,9 +61,7 @@ impl Repl {
 
     pub(super) fn run_item(&mut self, item: &Item) -> Outcome {
         let machine = &mut *self.program.machine;
-        if self.terminal.is_some() {
-            machine.suspect_recursion_after(Instant::now() + PATIENCE);
-        }
+        let _remark = self.terminal.is_some().then(|| Remark::expect(machine));
         self.session.start_entry();
         match item.action {
             Action::Evaluate(form)

@@ -3,7 +3,6 @@
 //! A machine that nobody observes pays the test of one flag for each form and each call.
 
 use std::rc::Rc;
-use std::time::Instant;
 
 use crate::error::Fault;
 use crate::io::inspect;
@@ -19,8 +18,6 @@ const WORDS: usize = 3;
 const NEAR_THE_START: usize = 200;
 /// The most bindings that are searched for a call's own.
 const SEARCHED: usize = 1 << 12;
-/// The calls between two looks at the clock.
-const CALLS_PER_LOOK: u32 = 61;
 /// A recursion may be endless if it has made this many tail calls, or has this many values saved.
 const SUSPICIOUS: usize = 1000;
 
@@ -79,9 +76,8 @@ pub struct Observer {
     pub(super) follows_calls: bool,
     /// The values that the top level prints have the entries of their tables.
     shows_tables: bool,
-    /// From when a long recursion is remarked on, if that has not been done.
-    suspects_after: Option<Instant>,
-    calls_since_look: u32,
+    /// Who is to be told of the next long recursion.
+    on_long_recursion: Option<Box<dyn FnOnce(String)>>,
     /// In the `1962` dialect, the call whose last form is about to be evaluated. It is no root.
     pub(super) entered: Option<Call>,
 }
@@ -118,10 +114,9 @@ impl Machine {
         self.output.write("\n")
     }
 
-    /// Says once, if a long recursion is under way after `time`, that it may be endless. One that takes no stack, or
-    /// makes ever larger arguments, is otherwise reported late or never. It needs tail calls to be shown.
-    pub fn suspect_recursion_after(&mut self, time: Instant) {
-        self.observer.suspects_after = Some(time);
+    /// Gives `tell` the text of a call, when the interpreter is next in a long recursion. It needs tail calls to be shown.
+    pub fn on_long_recursion(&mut self, tell: Box<dyn FnOnce(String)>) {
+        self.observer.on_long_recursion = Some(tell);
     }
 
     /// Gives each step to `stepper`, or to nobody. It must follow [`Machine::show_calls`].
@@ -256,25 +251,13 @@ impl Chain {
         self.count += 1;
     }
 
-    /// Notes that `call` is being made, for [`Machine::suspect_recursion_after`].
+    /// Notes that `call` is being made, for [`Machine::on_long_recursion`].
     #[inline]
     pub fn watch(&self, machine: &mut Machine, call: Call) {
-        machine.observer.calls_since_look += 1;
-        if machine.observer.calls_since_look == CALLS_PER_LOOK {
-            self.look_at_clock(machine, call);
-        }
-    }
-
-    #[cold]
-    fn look_at_clock(&self, machine: &mut Machine, call: Call) {
-        machine.observer.calls_since_look = 0;
-        let is_long = self.count.max(machine.store.push_down_list.below(self.start)) > SUSPICIOUS;
-        if is_long && machine.observer.suspects_after.take_if(|time| Instant::now() > *time).is_some() {
-            let call = call.text(machine);
-            let start = if machine.output.is_mid_line() { "\n" } else { "" };
-            machine.output.message(&format!(
-                "{start}; still in a long recursion, now at {call}\n; if a base case is missing, Ctrl-C stops it"
-            ));
+        if self.count.max(machine.store.push_down_list.below(self.start)) > SUSPICIOUS
+            && let Some(tell) = machine.observer.on_long_recursion.take()
+        {
+            tell(call.text(machine));
         }
     }
 

@@ -9,14 +9,12 @@ mod rewrite;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::time::Instant;
 
 use lisp60_runtime::internal::{Cause, Fault, Machine, Outcome, Step, Stepper, Value, Work};
 use lisp60_syntax::Notation;
 
 use self::frames::{Frames, Role, is_as_good_as_a_value};
 use self::page::Page;
-use super::running::PATIENCE;
 use super::terminal::{Terminal, Typed};
 
 /// What may be answered at each step.
@@ -99,7 +97,6 @@ impl Tutor {
             machine.output.flush()?;
             let is_early = terminal.has_more();
             let Ok(Typed::Text(answer)) = terminal.answer(PROMPT) else { return Ok(Pace::Quit) };
-            machine.suspect_recursion_after(Instant::now() + PATIENCE);
             return Ok(match &*answer.trim().to_lowercase() {
                 "" | "s" | "i" | "step" | "in" => Pace::In,
                 "n" | "o" | "next" | "over" => Pace::Over,

@@ -1,8 +1,8 @@
 //! Calls: the rules for function position.
 
 use lisp60_runtime::internal::{
-    Arity, Assumed, Builtin, CallSite, Definition, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive, Service,
-    Symbol, Value, is_function_expression,
+    Arity, Assumed, Builtin, CallSite, Definition, Effect, FunctionId, Intrinsic, Library, PRIMITIVES, Primitive,
+    Service, Symbol, Value, is_function_expression,
 };
 use lisp60_syntax::SExpression;
 

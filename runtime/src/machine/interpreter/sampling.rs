@@ -52,9 +52,14 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn poll(&mut self) -> Outcome<bool> {
         self.store.interrupt.poll()?;
-        let Some(left) = self.interpreter.fuel.left.checked_sub(1) else { return self.refuel() };
-        self.interpreter.fuel.left = left;
-        Ok(false)
+        if self.spend_step() { Ok(false) } else { self.refuel() }
+    }
+
+    /// Counts a step, unless there is no fuel left for one.
+    #[inline(always)]
+    pub(crate) fn spend_step(&mut self) -> bool {
+        let fuel = &mut self.interpreter.fuel;
+        fuel.left.checked_sub(1).map(|left| fuel.left = left).is_some()
     }
 
     #[cold]

@@ -15,14 +15,22 @@ struct Call {
     function: Value,
     arguments: Arguments,
     alist: Value,
+    /// The a-list needs no further marker for the variables that compiled frames keep to themselves.
+    is_marked: bool,
 }
 
 impl Machine {
     /// Applies `function` in tail position, as the interpreter would. If only the interpreter can, or it is for the
     /// interpreter to word an error, this changes nothing and gives `None`.
-    pub(super) fn call_directly(&mut self, function: Value, arguments: Arguments, alist: Value) -> Option<Outcome> {
+    pub(super) fn call_directly(
+        &mut self,
+        function: Value,
+        arguments: Arguments,
+        alist: Value,
+        is_marked: bool,
+    ) -> Option<Outcome> {
         let mark = self.store.push_down_list.mark();
-        let outcome = self.follow(Call { function, arguments, alist });
+        let outcome = self.follow(Call { function, arguments, alist, is_marked });
         self.store.push_down_list.unsave(mark);
 
         // The call has not begun, or is of a primitive, so an error is still the caller's.
@@ -35,15 +43,16 @@ impl Machine {
     /// Goes from a closure to its name, and from `APPLY` or `FUNCALL` to its argument, until there is code to run.
     fn follow(&mut self, mut call: Call) -> Option<Outcome> {
         loop {
-            let Call { function, arguments, alist } = call;
-            let (name, alist) = match function.as_closure() {
-                None => (function, alist),
+            let Call { function, arguments, alist, is_marked } = call;
+            let ((name, alist), is_marked) = match function.as_closure() {
+                None => ((function, alist), is_marked),
                 Some((_, header)) if header.arity == Header::INTERPRETED => {
                     let (name, scope) = open_closure(function).filter(|(_, scope)| !scope.is_library)?;
-                    (name, scope.alist)
+                    // The interpreter takes the sample, which may give the closure code.
+                    self.spend_step().then_some(((name, scope.alist), true))?
                 }
                 Some((_, header)) => match function.name_for(arguments.count) {
-                    Some(named) => named,
+                    Some(named) => (named, false),
                     None => return Some(self.defer_closure(function, header, arguments)),
                 },
             };
@@ -53,7 +62,10 @@ impl Machine {
                 return None;
             }
             let primitive = match (symbol.definition, symbol.compiled, symbol.builtin) {
-                (Definition::Expr(_), Some(code), _) => {
+                // Code that was compiled while the program ran takes its callers to have left their markers.
+                (Definition::Expr(_), Some(code), _)
+                    if is_marked || !self.hides_variables || self.is_compiled_ahead(name) =>
+                {
                     return Some(self.defer_definition(name, code, arguments, alist));
                 }
                 _ if symbol.is_late && self.outranks(name, self.variable_if_any(name, alist)) => return None,
@@ -67,16 +79,22 @@ impl Machine {
             if primitive.plain(self).is_some() {
                 return Some(run_primitive(self, primitive, arguments));
             }
-            call = self.passed_on(primitive, arguments, alist)?;
+            call = self.passed_on(primitive, arguments, alist, is_marked)?;
         }
     }
 
     /// The call that `primitive` makes of its first argument, if that is all that it does.
     #[inline(never)]
-    fn passed_on(&mut self, primitive: &Primitive, arguments: Arguments, mut alist: Value) -> Option<Call> {
+    fn passed_on(
+        &mut self,
+        primitive: &Primitive,
+        arguments: Arguments,
+        mut alist: Value,
+        is_marked: bool,
+    ) -> Option<Call> {
         let (evaluation, function) = (primitive.evaluation()?, arguments.of(self)[0]);
         if evaluation.subject == Subject::Call {
-            return Some(Call { function, arguments: arguments.without_first(), alist });
+            return Some(Call { function, arguments: arguments.without_first(), alist, is_marked });
         }
         if evaluation.subject != Subject::Application {
             return None;
@@ -92,7 +110,7 @@ impl Machine {
             alist = self.explicit_scope("", given, &current).ok()?.alist;
         }
         let list = arguments.of(self)[1];
-        Some(Call { function, arguments: self.spread("", list).ok()?, alist })
+        Some(Call { function, arguments: self.spread("", list).ok()?, alist, is_marked })
     }
 
     /// Makes a call of a compiled closure pending. A variadic one takes the list of its arguments.

@@ -4,7 +4,7 @@
 
 use super::request::{Request, Routine};
 use crate::error::Fault;
-use crate::machine::interpreter::{Arguments, Callee, is_function_expression};
+use crate::machine::interpreter::{Arguments, Callee, HIDES_NOTHING, is_function_expression};
 use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, faults, ibm};
 use crate::storage::{Counter, Definition, Outcome, Value};
@@ -151,7 +151,7 @@ pub(super) fn run_primitive(machine: &mut Machine, primitive: &Primitive, argume
 
 /// Applies `closure` to `arguments`, which end the push-down list.
 fn apply(machine: &mut Machine, closure: Value, arguments: Arguments) -> Outcome {
-    let direct = machine.call_directly(closure, arguments, Value::NIL);
+    let direct = machine.call_directly(closure, arguments, Value::NIL, false);
     direct.unwrap_or_else(|| machine.apply_value(closure, arguments.count, Value::NIL, 0))
 }
 
@@ -183,10 +183,12 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
         }
         Routine::ApplyName => {
             let (name, alist, locals) = in_scope();
-            machine.call_directly(name, Arguments { start, count: count - 3 }, alist).unwrap_or_else(|| {
-                machine.store.push_down_list.unsave(machine.store.push_down_list.last(3));
-                machine.apply_name(name, count - 3, alist, locals)
-            })
+            machine
+                .call_directly(name, Arguments { start, count: count - 3 }, alist, locals >= HIDES_NOTHING)
+                .unwrap_or_else(|| {
+                    machine.store.push_down_list.unsave(machine.store.push_down_list.last(3));
+                    machine.apply_name(name, count - 3, alist, locals)
+                })
         }
         Routine::Evaluate | Routine::Deoptimise => {
             let (form, alist, locals) = in_scope();
