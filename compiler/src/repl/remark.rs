@@ -36,7 +36,7 @@ impl Remark {
             }
         };
         // Without a thread there is only no remark.
-        machine.on_long_recursion(Box::new(|call| _ = thread::Builder::new().spawn(|| wait(call))));
+        machine.on_long_recursion(Box::new(move |call| _ = thread::Builder::new().spawn(move || wait(call))));
         Remark { _is_running }
     }
 }
