@@ -7,7 +7,7 @@ from statistics import geometric_mean
 from . import common_lisp
 from .process import Command, Failure, run
 from .programs import BENCHES, ROOT
-from .report import Report, nanoseconds, progress, ratio, table
+from .report import Report, progress, ratio, short_time, table
 from .systems import Bench, Sbcl
 
 FOLDER = BENCHES / "library"
@@ -147,8 +147,8 @@ def report(chosen: list[Entry], ours: dict[Entry, float], theirs: dict[Entry, fl
     def row(entry: Entry) -> list[str]:
         if entry not in ours:
             return [entry.title, f"untimed: {entry.reason}", "", ""]
-        compared = [nanoseconds(theirs[entry]), ratio(ratios[entry])] if entry in theirs else ["nothing like it", ""]
-        return [entry.title, nanoseconds(ours[entry]), *compared]
+        compared = [short_time(theirs[entry]), ratio(ratios[entry])] if entry in theirs else ["nothing like it", ""]
+        return [entry.title, short_time(ours[entry]), *compared]
 
     header = ["entry", "lisp60", "SBCL", "ratio"]
     every = table(header, map(row, chosen))

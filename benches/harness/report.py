@@ -73,7 +73,9 @@ def milliseconds(seconds: float) -> str:
     return f"{seconds * 1e3:,.0f} ms" if seconds >= 0.1 else f"{seconds * 1e3:.{1 if seconds >= 0.01 else 2}f} ms"
 
 
-def nanoseconds(seconds: float) -> str:
+def short_time(seconds: float) -> str:
+    if seconds >= 1e-3:
+        return milliseconds(seconds)
     return f"{seconds * 1e9:,.{0 if seconds >= 1e-7 else 1}f} ns"
 
 
