@@ -8,7 +8,7 @@ use std::fmt;
 use std::ops::Range;
 
 use lisp60_runtime::internal::{
-    Action, Builtin, Contents, Definition, EntryPoint, Item, Machine, Value, closest, write_image,
+    Action, Builtin, Contents, Definition, Dialect, EntryPoint, Item, Machine, Value, closest, ibm, write_image,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -449,6 +449,8 @@ fn entry(
     // A program that has run may have a definition that is not compiled.
     let store = &machine.store;
     let exists = latest(symbol).is_some()
+        || store.dialect == Dialect::Ibm
+            && ibm::Meaning::of(store, symbol).function.is_some_and(|(_, it)| it.is_pair())
         || matches!(store.symbols[symbol].definition, Definition::Expr(_) | Definition::Fexpr(_))
         || !matches!(store.builtin(symbol), Builtin::None | Builtin::Special(_) | Builtin::Macro(_));
     if !exists {

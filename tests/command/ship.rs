@@ -109,6 +109,12 @@ fn a_cross_built_executable_runs_under_emulation() {
         assert!(!bytes.contains(path), "the executable holds {path}");
     }
 
+    // A snapshot's heap is made here, and loaded there.
+    let kept = "(DEFVAR KEPT (VECTOR (EXPT 2 70) 1.5)) (DEFUN MAIN () (PRINT KEPT))";
+    let mut snapshot = folder.lisp60(&["build", "--snapshot", "-e", kept, "--main", "main", "--target", ARM]);
+    snapshot.env("XDG_CACHE_HOME", cache.path("")).run().ok();
+    assert_eq!(emulate("a.out").ok(), "#(1180591620717411303424 1.5)\n");
+
     // A library for C is made in the same way.
     folder.write("twice.lisp", "(DEFUN TWICE (X) (LIST X X))");
     folder.write(

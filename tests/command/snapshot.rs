@@ -194,6 +194,15 @@ fn every_dialect_has_snapshots() {
     assert_eq!(start(&folder).run().ok(), interpreted);
 }
 
+#[test]
+fn a_circular_definition_is_left_to_the_interpreter() {
+    let program = "(CSETQ RING (LIST 1)) (ATOM (RPLACD RING RING))
+                   (DEFINE (LIST (LIST 'MAIN (LIST 'LAMBDA NIL (LIST 'PRINT (LIST 'CADR (LIST 'QUOTE RING)))))))";
+    for dialect in ["1.5", "1962"] {
+        assert_eq!(start(&snapshot(program, &["--dialect", dialect])).run().ok(), "1\n");
+    }
+}
+
 /// It has its own `DEFINE`, which rewrites each function first.
 const DECK: &str = "* DIALECT: 1962
        SET
