@@ -50,15 +50,8 @@ impl<'a> Emitter<'a, '_> {
     /// The cleanup has one call, for both ways out. If the body has failed, the primitive at `index` then goes on unwinding.
     fn protect(&mut self, index: usize, body: &Expression, cleanup: &Expression, want: Want) {
         let value = self.with_handler(Value::UNBOUND.into(), body);
-
-        // In a guarded program the body may have retired the cleanup's code. A plain call would lose the test at its
-        // entry, so it gets a handler, for a tag that nothing can throw.
-        let cleaned = if self.flag().is_some() {
-            self.with_handler(Value::MISSING.into(), cleanup)
-        } else {
-            let (function, operands) = self.delayed(cleanup);
-            self.compute(Op::Call(Callee::Function(function)), &operands)
-        };
+        let (function, operands) = self.delayed(cleanup);
+        let cleaned = self.compute(Op::Call(Callee::Function(function)), &operands);
 
         let failed = self.expect(Test::Eq, &[value, Value::UNBOUND.into()], false);
         self.aside(failed, |emitter| emitter.call_primitive(index, &[cleaned], want));

@@ -24,27 +24,26 @@ pub fn has_guards(module: &Module) -> bool {
 
 /// The functions from the index `first_copy` on are the copies that `functionals` has made.
 pub fn guards(module: &mut Module, first_copy: usize) {
-    let (is_loud, is_wary) = classify(module, first_copy);
+    let (mut is_loud, is_wary) = classify(module, first_copy);
     for function in module.reachable() {
         drop_after_calls(&mut module[function], &is_loud);
     }
 
-    // Any other direct call is made by valid code, and can go to a copy of its callee that has no test at its entry.
+    // A direct call that is made by valid code can go to a copy of its callee that has no test at its entry.
     let mut unguarded = HashMap::new();
     let mut pending: Vec<FunctionRef> = module.reachable().into_iter().filter(|one| !is_wary[one.index()]).collect();
     while let Some(caller) = pending.pop() {
-        let guarded: Vec<FunctionRef> = module[caller].callees().filter(|&one| has_entry_guard(&module[one])).collect();
-        for callee in guarded {
-            unguarded.entry(callee).or_insert_with(|| {
+        for (block, index, callee) in valid_calls(&module[caller], &is_loud) {
+            if !has_entry_guard(&module[callee]) {
+                continue;
+            }
+            let copy = *unguarded.entry(callee).or_insert_with(|| {
                 let copy = module.add(without_entry_guard(module[callee].clone()));
+                is_loud.push(is_loud[callee.index()]);
                 pending.extend((is_wary.get(callee.index()) != Some(&true)).then_some(copy));
                 copy
             });
-        }
-        for (callee, _) in module[caller].blocks.iter_mut().flat_map(Block::calls_mut) {
-            if let Callee::Function(callee) = callee {
-                *callee = *unguarded.get(callee).unwrap_or(callee);
-            }
+            *module[caller][block].calls_mut().nth(index).expect("it is a call").0 = Callee::Function(copy);
         }
     }
 }
@@ -121,21 +120,49 @@ fn call_breaks(callee: Callee, operands: &[Operand]) -> bool {
     }
 }
 
-/// Drops each test that no loud call leads to, except by way of another test.
-fn drop_after_calls(function: &mut Function, is_loud: &[bool]) {
-    let is_loud_call = |(callee, operands)| match callee {
+fn is_loud_call((callee, operands): (Callee, &[Operand]), is_loud: &[bool]) -> bool {
+    match callee {
         Callee::Function(callee) => is_loud[callee.index()],
         _ => call_breaks(callee, operands),
-    };
-    let onward = |block: &Block| {
+    }
+}
+
+fn has_loud_call(block: &Block, is_loud: &[bool]) -> bool {
+    block.calls().any(|call| is_loud_call(call, is_loud))
+}
+
+/// For each block, whether a loud call leads to its start, except by way of a test.
+fn starts_in_doubt(function: &Function, is_loud: &[bool]) -> Vec<bool> {
+    let onward = |block: &Block| -> Vec<usize> {
         block.end.targets().iter().filter(|_| guard(block).is_none()).map(|target| target.index()).collect()
     };
-    let loud = (0..function.blocks.len()).filter(|&index| function.blocks[index].calls().any(is_loud_call));
-    let is_in_doubt = flow::reached(&function.blocks.iter().map(onward).collect::<Vec<_>>(), loud);
+    let after_loud = function.blocks.iter().filter(|block| has_loud_call(block, is_loud)).flat_map(onward);
+    flow::reached(&function.blocks.iter().map(onward).collect::<Vec<_>>(), after_loud)
+}
 
+/// The direct calls that no loud call leads to in that way, each with its block and its index among the calls there.
+/// The cleanup of an `UNWIND-PROTECT` is not one, since it must run whatever the body has broken.
+fn valid_calls(function: &Function, is_loud: &[bool]) -> Vec<(BlockId, usize, FunctionRef)> {
+    let mut calls = Vec::new();
+    for (block, _) in function.block_ids().zip(starts_in_doubt(function, is_loud)).filter(|(_, in_doubt)| !in_doubt) {
+        for (index, call) in function[block].calls().enumerate() {
+            if let Callee::Function(callee) = call.0 {
+                calls.push((block, index, callee));
+            }
+            if is_loud_call(call, is_loud) {
+                break;
+            }
+        }
+    }
+    calls
+}
+
+/// Drops each test that no loud call leads to in that way.
+fn drop_after_calls(function: &mut Function, is_loud: &[bool]) {
+    let is_in_doubt = starts_in_doubt(function, is_loud);
     let (first, mut is_changed) = (usize::from(has_entry_guard(function)), false);
     for (block, is_in_doubt) in function.blocks.iter_mut().zip(is_in_doubt).skip(first) {
-        if let Some([valid, _]) = guard(block).filter(|_| !is_in_doubt) {
+        if let Some([valid, _]) = guard(block).filter(|_| !is_in_doubt && !has_loud_call(block, is_loud)) {
             (block.end, is_changed) = (Terminator::jump(valid), true);
         }
     }
