@@ -8,7 +8,7 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use super::debugger::{self, Showing};
 use super::deoptimise::BUDGET_OF_A_FUNCTION;
 use super::outline::Outlines;
-use super::{Bindings, Emitter, Forms, Implicit, Shared, Version, Want, limits};
+use super::{Bindings, Emitter, Forms, Implicit, Shared, Version, Want, items, limits};
 use crate::ir::{BlockId, Callee, Closure, Entry, Function, FunctionRef, Module, Op, Operand, Tool};
 use crate::resolve::Resolved;
 use crate::resolve::tree::{LambdaId, Role};
@@ -37,7 +37,7 @@ pub fn lower(machine: &Machine, program: &Resolved, tool: Tool) -> Result<Lowere
     // The runtime can call the definitions and the items, and numbers them in this order.
     let mut enter = |lambda: &Option<LambdaId>| Some(FunctionId(program.first_function + shared.add_entry((*lambda)?)));
     let definitions = program.definitions.iter().map(&mut enter).collect();
-    let items = program.forms.iter().map(&mut enter).collect();
+    let items = items::compiled(program, tool.reads_dwarf()).iter().map(&mut enter).collect();
 
     // Emitting a version may call for others.
     while let Some(version) = shared.waiting.pop() {

@@ -12,6 +12,7 @@ mod exits;
 mod forms;
 mod functions;
 mod ibm;
+mod items;
 mod limits;
 mod numbers;
 mod outline;

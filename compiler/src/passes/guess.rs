@@ -36,7 +36,12 @@ const STORAGE: usize = 0;
 pub fn guess(module: &mut Module) {
     let mut graph = Graph::new(module);
     let reachable = module.reachable();
-    reachable.iter().for_each(|&function| graph.add(module, function));
+
+    // An item that is left to the interpreter is not reached, but still shows what the functions are given.
+    let is_item = |index: &usize| module.functions[*index].runs_once;
+    let items = (0..module.functions.len()).filter(is_item).map(FunctionRef::new);
+    let others = reachable.iter().copied().filter(|function| !is_item(&function.index()));
+    others.chain(items).for_each(|function| graph.add(module, function));
     graph.bits[STORAGE] |= if module.stores_floats { FLOAT } else { 0 };
     graph.spread();
     if graph.bits[STORAGE] & FLOAT != 0 {
