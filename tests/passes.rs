@@ -32,6 +32,12 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ("guesses", &["facts"], "(DEFUN NORM (X) (PLUS (TIMES X 0.5) (TIMES X X))) (NORM 3.0)", "10.5"),
     ("twins", &["facts", "guesses"], "(DEFUN HALF (X) (TIMES X 0.5)) (DEFUN EIGHTH () (HALF 0.25)) (EIGHTH)", "0.125"),
     (
+        "outline",
+        &["facts", "guesses"],
+        "(DEFUN NEXT (X N) (IF (LESSP X N) X (CONS (ADD1 X) (TIMES N 2)))) (NEXT 2305843009213693951 4)",
+        "(2305843009213693952 . 8)",
+    ),
+    (
         "hoist",
         &["tail-loops", "facts"],
         "(CSETQ SIZE 3) (ARRAY '((ROW (3) LIST)))
@@ -87,6 +93,56 @@ fn without_passes_a_recursion_saves_and_a_test_makes_no_truth_value() {
     let text = ir(MIRROR, &[]);
     assert!(text.contains("SAVE [0], r0") && text.contains("r0 = UNSAVE [0]"), "{text}");
     assert!(text.contains("branch pair r0") && !text.contains("'T") && !text.contains("'NIL"), "{text}");
+}
+
+#[test]
+fn a_function_of_four_clauses_is_compiled_once_and_in_few_blocks() {
+    let text = "(DEFUN F (X N)
+          (COND ((ATOM X) (CONS X (PLUS N 7)))
+                ((EQ (CAR X) 'K) (CONS (CDR X) (ADD1 N)))
+                ((LESSP N 7) (CONS (CAR X) (TIMES N 2)))
+                (T (CONS (F (CAR X) N) (F (CDR X) (SUB1 N))))))";
+    let ir = testing::ir(Source::new("example.lisp", text), Passes::ALL).unwrap();
+    let own: Vec<&str> = ir.split("function ").filter(|function| function.starts_with('F')).collect();
+    assert!(own.len() == 1 && own[0].matches("\n  b").count() <= 60, "{ir}");
+}
+
+#[test]
+fn a_search_for_a_name_does_not_run_ahead() {
+    let text = "(DEFUN FIND (L) (IF (EQ (CAR L) 'KEY) L (FIND (CDR L))))";
+    assert_eq!(ir(text, &["tail-loops", "facts", "strides"]), ir(text, &["tail-loops", "facts"]));
+}
+
+fn printed(text: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("p.lisp"), text).unwrap();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_lisp60"));
+    assert!(command.args(["build", "p.lisp", "-o", "p"]).current_dir(&folder).status().unwrap().success());
+    let ran = std::process::Command::new(folder.path().join("p")).output().unwrap();
+    String::from_utf8([ran.stdout, ran.stderr].concat()).unwrap()
+}
+
+#[test]
+fn many_items_that_only_pass_constants_get_no_code() {
+    let items: String = (0..200).map(|index| format!("(NOTE 'S{index} (LIST {index}))\n")).collect();
+    let text = format!("(DEFUN NOTE (NAME L) (PUTPROP NAME (CAR L) 'P))\n{items}(NOTE 'S (GET 'S199 'P))");
+    assert!(!ir(&text, &[]).contains("top-level"));
+
+    let printed = printed(&text);
+    assert!(printed.contains("CAR of the atom 199") && printed.contains("p.lisp:202"), "{printed}");
+}
+
+#[test]
+fn a_long_function_is_divided_into_parts_that_share_its_frame() {
+    let steps: String = (0..1000).map(|index| format!("(SETQ SUM (PLUS SUM (CAR L) {index})) ")).collect();
+    let text = format!(
+        "(DEFUN LONG (L) (PROG (SUM) (SETQ SUM 0) AGAIN {steps} (RECLAIM) (PRINT SUM) (SETQ L (CDR L)) (GO AGAIN)))
+         (LONG (LIST 1 2))"
+    );
+    assert!(ir(&text, &[]).contains("function LONG.part.2("));
+
+    let printed = printed(&text);
+    assert!(printed.starts_with("500500\n1002000\n") && printed.contains("in LONG"), "{printed}");
 }
 
 const BECOMES: &str = "; becomes:\n\n";

@@ -283,7 +283,7 @@ impl Unit {
         for (function, span) in self.module.functions.iter().zip(self.bodies) {
             let Some(span) = span.filter(|_| !function.runs_once && passes::is_plain(function)) else { continue };
             let note = Diagnostic::information(format!("{} is too large to optimise", function.name))
-                .at(Span { end: span.start + 1, ..span }, "its arithmetic is left to the runtime")
+                .at(Span { end: span.start + 1, ..span }, "each step of its arithmetic is a call")
                 .help("divide it into smaller functions");
             notes.push((span, note));
         }

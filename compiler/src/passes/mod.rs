@@ -18,6 +18,8 @@ mod inline;
 mod jump_returns;
 mod keep_calls;
 mod known_closures;
+mod outline;
+mod parts;
 mod plain;
 mod reserve;
 mod sabotage;
@@ -35,8 +37,8 @@ use cranelift_entity::EntityRef;
 use driver::{Driver, optimised};
 pub use error::Error;
 pub use sabotage::Sabotage;
-use specialise::Effort;
 use specialise::twins::{self, Role, Twin};
+use specialise::{Effort, Outlines};
 
 use crate::ir::{Function, FunctionRef, Kinds, Module, Tool, verify};
 
@@ -65,6 +67,7 @@ passes! {
     Facts "facts" "drop checks and loads whose outcome is known",
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
+    Outline "outline" "call shared functions for the arithmetic on rare paths",
     Hoist "hoist" "keep globals and the addresses of arrays in registers during a loop",
     Strides "strides" "let a short loop down a long list run ahead of its loads",
     Switch "switch" "dispatch on symbols through a table",
@@ -128,7 +131,8 @@ impl Passes {
     /// How much the specialiser may do. A guess is kept as a fact, so there is none without those.
     fn effort(self) -> Effort {
         let facts = self.has(Pass::Facts);
-        Effort { facts, guesses: facts && self.has(Pass::Guesses) }
+        let outlines = if self.has(Pass::Outline) { Outlines::General } else { Outlines::Nothing };
+        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines }
     }
 }
 
@@ -228,7 +232,7 @@ impl Driver<'_> {
         }
 
         // Only the facts drop a test from the copies of a loop, so without them there is no use in copying it.
-        let effort = self.passes.effort();
+        let (passes, effort) = (self.passes, self.passes.effort());
         let unswitch = |_, function: &mut Function| {
             if effort.facts {
                 unswitch::unswitch(function);
@@ -240,8 +244,10 @@ impl Driver<'_> {
                 None => (Role::Alone, effort),
                 Some(twin) if original != itself => (Role::Twin(twin), effort),
                 // An integer that starts off a loop on floats is soon replaced, so then guessing still pays.
+                Some(twin) if twin.parameters.contains(&Some(Kinds::FLOAT)) => (Role::General(twin), effort),
                 Some(twin) => {
-                    (Role::General(twin), Effort { guesses: twin.parameters.contains(&Some(Kinds::FLOAT)), ..effort })
+                    let outlines = if passes.has(Pass::Outline) { Outlines::Everything } else { Outlines::Nothing };
+                    (Role::General(twin), Effort { guesses: false, outlines, ..effort })
                 }
             };
             *function = specialise::specialise(std::mem::take(function), role, &twins, effort);
@@ -261,8 +267,12 @@ impl Driver<'_> {
             self.on_module(Pass::KeepCalls, keep_calls::for_profiler)?;
         }
 
+        // A shared function for arithmetic takes as little stack as the runtime does, so a leaf may call one.
         let (passes, functions) = (self.passes, self.module.reachable());
-        let is_leaf: Vec<bool> = self.module.functions.iter().map(checks::is_leaf).collect();
+        let mut is_leaf: Vec<bool> = self.module.functions.iter().map(checks::is_leaf).collect();
+        self.on_module(Pass::Specialise, |module| outline::outline(module, &functions))?;
+        is_leaf.resize(self.module.functions.len(), true);
+
         self.in_parallel(
             &optimised(self.module),
             &[
@@ -279,27 +289,35 @@ impl Driver<'_> {
 
         for itself in functions {
             if self.module[itself].is_plain {
-                finish_plain(&mut self.module[itself], passes)?;
+                finish_plain(self.module, itself, passes)?;
             }
-            if self.verifies && passes.has(Pass::Save) {
-                verify::finished(self.module, &self.module[itself]).map_err(|flaw| Pass::Save.spoiled(flaw))?;
-            }
+        }
+
+        if self.verifies && passes.has(Pass::Save) {
+            let verify = |itself: FunctionRef| verify::finished(self.module, &self.module[itself]);
+            self.module.reachable().into_iter().try_for_each(verify).map_err(|flaw| Pass::Save.spoiled(flaw))?;
         }
         Ok(())
     }
 }
 
-/// The last passes for a plain function, whose arithmetic is still generic and whose values all live in its frame.
-fn finish_plain(function: &mut Function, passes: Passes) -> Result<(), Error> {
-    plain::call_primitives(function);
+/// The last passes for a plain function, whose values all live in its frame.
+fn finish_plain(module: &mut Module, itself: FunctionRef, passes: Passes) -> Result<(), Error> {
+    let function = &mut module[itself];
+    plain::shorten_blocks(function);
     if passes.has(Pass::Switch) {
         switch::switch(function);
     }
 
     reserve::reserve(function, true);
-    plain::keep_in_frame(function)?;
+    let slots = plain::keep_in_frame(function)?;
     if passes.has(Pass::Poll) {
         checks::poll(function);
+    }
+
+    // A debugger finds the variables through the native frame, which the parts would not share.
+    if module.tool != Tool::Debugger {
+        parts::divide(module, itself, slots);
     }
     Ok(())
 }

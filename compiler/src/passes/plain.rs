@@ -2,18 +2,17 @@
 //!
 //! They, and Cranelift's register allocator, cost the function's size times the count of values that are live at
 //! once, and a generated program can have thousands of each. A *plain* function keeps every value in a slot of its
-//! frame on the push-down list, and leaves its arithmetic to the primitives.
+//! frame on the push-down list, and has no open code for its arithmetic: see `outline.rs`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use cranelift_entity::EntityRef;
-use lisp60_runtime::internal::{Routine, SLACK, Value};
+use lisp60_runtime::internal::{SLACK, Value};
 
 use super::Error;
 use crate::ir::{
-    Block, Callee, Exit, Function, Generic, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, flow,
-    registers,
+    Block, Callee, Exit, Function, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, flow, registers,
 };
 
 /// A function of more steps than this is plain.
@@ -21,6 +20,8 @@ const MOST_STEPS: usize = 5_000;
 /// So is one with more than this many values at once, if those times its steps come to more than `MOST_WORK`.
 const NARROW: usize = 64;
 const MOST_WORK: usize = 60_000;
+/// `parts.rs` divides a function only between blocks.
+const LONGEST_BLOCK: usize = 200;
 /// A frame, and the operands of a call, must fit in the room beyond the stack's cap.
 const MOST_SLOTS: u32 = (SLACK / 2 / size_of::<Value>()) as u32;
 
@@ -35,48 +36,32 @@ pub fn choose(function: &mut Function) {
         };
 }
 
-/// Replaces the operations that `specialise` would open by calls.
-pub fn call_primitives(function: &mut Function) {
-    let call = |to: Option<Register>, generic: Generic, operands: &[Operand], site: Site| {
-        let op = Op::Call(Callee::Runtime(Routine::Primitive(generic.primitive)));
-        Instruction::new(to, op, &operands[..generic.arity.into()], site)
-    };
+/// Makes a branch of each `Enclose`, as `specialise` would, and splits the blocks that are long.
+pub fn shorten_blocks(function: &mut Function) {
     for block in function.block_ids() {
-        if let Terminator { exit: Exit::Branch(Test::Compare(_, generic), targets), operands, site } =
-            function[block].end.clone()
-        {
-            let truth = function.register();
-            function[block].body.push(call(Some(truth), generic, &operands, site));
-            function[block].end =
-                Terminator::new(Exit::Branch(Test::Eq, targets), &[truth.into(), Value::T.into()], Site::default());
-        }
         for index in (0..function[block].body.len()).rev() {
             let instruction = &function[block].body[index];
-            match (&instruction.op, instruction.to) {
-                (&Op::Arithmetic(_, generic), to) => {
-                    function[block].body[index] = call(to, generic, &instruction.operands, instruction.site);
-                }
-                (&Op::Enclose(routine), Some(to)) => {
-                    let after = function.split(block, index + 1);
-                    let enclose = function[block].body.remove(index);
-                    let value = enclose.operands[0];
-                    let arms = [
-                        Instruction::copy(to, value),
-                        Instruction { op: Op::Call(Callee::Runtime(routine)), ..enclose },
-                    ]
-                    .map(|arm| function.add(Block { body: vec![arm], end: Terminator::jump(after), cold: false }));
-                    function[block].end =
-                        Terminator::new(Exit::Branch(Test::Is(Kinds::CLOSURE), arms), &[value], Site::default());
-                }
-                _ => {}
+            if let (&Op::Enclose(routine), Some(to)) = (&instruction.op, instruction.to) {
+                let after = function.split(block, index + 1);
+                let enclose = function[block].body.remove(index);
+                let value = enclose.operands[0];
+                let arms =
+                    [Instruction::copy(to, value), Instruction { op: Op::Call(Callee::Runtime(routine)), ..enclose }]
+                        .map(|arm| function.add(Block { body: vec![arm], end: Terminator::jump(after), cold: false }));
+                function[block].end =
+                    Terminator::new(Exit::Branch(Test::Is(Kinds::CLOSURE), arms), &[value], Site::default());
+            }
+            if index > 0 && index.is_multiple_of(LONGEST_BLOCK) {
+                function.split(block, index);
             }
         }
     }
     flow::renumber(function);
 }
 
-/// Checks the stack on entry, saves each value where it is made, and unsaves it wherever it is used.
-pub fn keep_in_frame(function: &mut Function) -> Result<(), Error> {
+/// Checks the stack on entry, saves each value where it is made, and unsaves it wherever it is used. Gives the count
+/// of the slots.
+pub fn keep_in_frame(function: &mut Function) -> Result<u32, Error> {
     let slots = Slots::of(function);
     if slots.count > MOST_SLOTS {
         return Err(Error::TooManyValues { function: function.name.clone(), most: MOST_SLOTS });
@@ -112,7 +97,7 @@ pub fn keep_in_frame(function: &mut Function) -> Result<(), Error> {
         unsave(function, &mut end.operands, &mut body);
         function[block] = Block { body: std::mem::take(&mut body), end, cold };
     }
-    Ok(())
+    Ok(slots.count)
 }
 
 /// A slot for each register. Two share one if, in the order of the blocks, one is done with before the other starts.

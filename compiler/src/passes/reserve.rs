@@ -60,9 +60,12 @@ pub fn reserve(function: &mut Function, merge: bool) {
             }
             function.blocks[block].body.push(instruction);
         }
+
+        // A plain function may be divided between any two blocks.
         let mut onward = function.blocks[block].end.targets().iter().filter(|next| warm[next.index()]);
         if let (Some(next), None, true) = (onward.next(), onward.next(), warm[block])
             && predecessors[next.index()].len() == 1
+            && !function.is_plain
         {
             inherited[next.index()] = group;
         }

@@ -8,7 +8,12 @@ use cranelift_entity::EntityRef;
 
 use crate::ir::flow::{self, Loop};
 use crate::ir::liveness::{Live, Liveness};
-use crate::ir::{Block, BlockId, Class, Function, Instruction, Op, Operand, Register, Site, Terminator, registers};
+use crate::ir::{
+    Block, BlockId, Callee, Class, Exit, Function, Instruction, Op, Operand, Register, Site, Terminator, registers,
+};
+
+/// An edge is compared with only so many others into its block, which keeps the time linear.
+const MOST_COMPARED: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Slot {
@@ -35,36 +40,61 @@ pub fn save(function: &mut Function, keep: bool) {
     let blocks: Vec<BlockId> = function.block_ids().collect();
     for &block in &blocks {
         let earlier = || predecessors[block.index()].iter().filter(|&&from| from < block);
-        let usual = |from: &&BlockId| warm[from.index()] || !earlier().any(|from| warm[from.index()]);
-        let frames: Vec<&Frame> = earlier().filter(usual).map(|from| &exits[from.index()]).collect();
-        let mut frame = Frame::common(&frames, liveness.at(block));
+        let (live, is_warm) = (liveness.at(block), |from: &&BlockId| warm[from.index()]);
+        let is_usual = |from: &&BlockId| is_warm(from) || !earlier().any(|from| is_warm(&from));
+        let frames: Vec<&Frame> = earlier().filter(is_usual).map(|from| &exits[from.index()]).collect();
+        let mut frame = Frame::common(&frames, live);
+
+        // Passing through the frame keeps what a rare path does with a value from deciding its machine register.
+        let leaves_usual_path =
+            !warm[block.index()] && !function[block].fails() && earlier().any(|from| is_warm(&from));
+        let starts_away = leaves_usual_path && !goes_to_runtime(&function[block]);
         if let Some(shape) = &loops[block.index()] {
             frame.enter_loop(function, shape);
+        } else if let Some(rare) = earlier().find(|from| leaves_usual_path && !is_warm(from)) {
+            // A rare path that comes here too has done so already, and keeps its slots.
+            frame = Frame::common(&[&exits[rare.index()]], live);
+            frame.put_away(&values(function, live));
         }
+
         entries.push(frame.clone());
-        let leaves_usual_path =
-            !warm[block.index()] && !function[block].fails() && earlier().any(|from| warm[from.index()]);
-        let mut start = Vec::new();
-        // Passing through the frame keeps what a rare path does with a value from deciding its machine register.
-        if leaves_usual_path {
-            let live = liveness.at(block).iter().copied().filter(|&register| function.class(register) == Class::Value);
-            start = frame.put_away(&live.collect::<Vec<_>>());
-        }
-        frame.rewrite(function, block, &liveness, keep);
-        function[block].body.splice(..0, start);
+        frame.rewrite(function, block, &liveness, starts_away, keep);
         exits.push(frame);
     }
+
+    // Make the two ends of each edge agree. Rare paths that need the same for that share it.
+    let mut shared: Vec<Vec<BlockId>> = vec![Vec::new(); blocks.len()];
     for block in blocks {
         for index in 0..function[block].end.targets().len() {
             let target = function[block].end.targets()[index];
             let body = exits[block.index()].reconcile(&entries[target.index()], liveness.at(target));
-            if !body.is_empty() {
-                let edge = function.add(Block { body, end: Terminator::jump(target), cold: !warm[target.index()] });
-                function[block].end.targets_mut()[index] = edge;
+            if body.is_empty() {
+                continue;
             }
+            let (edges, is_rare) = (&mut shared[target.index()], !warm[block.index()] || !warm[target.index()]);
+            let same =
+                edges.iter().rev().take(MOST_COMPARED).copied().find(|&edge| is_rare && function[edge].body == body);
+            function[block].end.targets_mut()[index] = same.unwrap_or_else(|| {
+                let edge = function.add(Block { body, end: Terminator::jump(target), cold: !warm[target.index()] });
+                edges.extend(is_rare.then_some(edge));
+                edge
+            });
         }
     }
     flow::renumber(function);
+}
+
+/// Whether the first thing in `block` that may collect is the runtime, which takes no operand in a register.
+fn goes_to_runtime(block: &Block) -> bool {
+    match block.body.iter().find(|instruction| instruction.op.can_collect()) {
+        Some(first) => matches!(first.op, Op::Call(Callee::Runtime(_))),
+        None => matches!(block.end.exit, Exit::TailCall(Callee::Runtime(_))),
+    }
+}
+
+/// Those of `registers` that the collector must see.
+fn values(function: &Function, registers: &[Register]) -> Vec<Register> {
+    registers.iter().copied().filter(|&register| function.class(register) == Class::Value).collect()
 }
 
 fn saving(slot: usize, value: Operand) -> Instruction {
@@ -136,15 +166,14 @@ impl Frame {
         body
     }
 
-    fn rewrite(&mut self, function: &mut Function, block: BlockId, liveness: &Liveness, keep: bool) {
+    fn rewrite(&mut self, function: &mut Function, block: BlockId, liveness: &Liveness, starts_away: bool, keep: bool) {
         // For each instruction that can collect, the values that outlive it, those that are used last first.
         let mut outliving = Vec::new();
         let mut live: Vec<Register> = liveness.at_end(function, block).iter().copied().collect();
         for instruction in function[block].body.iter().rev() {
             live.retain(|&register| Some(register) != instruction.to);
             if instruction.op.can_collect() {
-                outliving
-                    .push(live.iter().copied().filter(|&register| function.class(register) == Class::Value).collect());
+                outliving.push(values(function, &live));
             }
             for register in registers(&instruction.operands) {
                 if !live.contains(&register) {
@@ -152,7 +181,9 @@ impl Frame {
                 }
             }
         }
-        let mut body = Vec::new();
+
+        // What dies first goes in the last slots, which are then cut off, and need not be cleared.
+        let mut body = if starts_away { self.put_away(&values(function, &live)) } else { Vec::new() };
         for mut instruction in std::mem::take(&mut function[block].body) {
             self.fetch(&instruction.operands, &mut body);
             if matches!(instruction.op, Op::Push | Op::Pop) {

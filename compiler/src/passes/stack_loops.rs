@@ -11,6 +11,8 @@
 
 use cranelift_entity::EntityRef;
 
+use lisp60_runtime::internal::Value;
+
 use super::inline::leaving_value;
 use super::tidy::tidy;
 use crate::ir::liveness::Liveness;
@@ -21,6 +23,8 @@ use crate::ir::{
 
 /// The most places that a function may call itself from.
 const MOST_CALLS: usize = 4;
+/// A larger function gains little for each level, and would have each of its tail calls twice.
+const LARGEST: usize = 200;
 
 /// A call that has been taken out of the end of `block`.
 struct Removed {
@@ -50,7 +54,7 @@ pub fn stack_loops(module: &mut Module, itself: FunctionRef) {
 fn as_loop(function: &Function, itself: FunctionRef, sites: &mut Sites) -> Option<Function> {
     let recurs = Op::Call(Callee::Function(itself));
     let count = function.instructions().filter(|instruction| instruction.op == recurs).count();
-    if !(1..=MOST_CALLS).contains(&count) {
+    if !(1..=MOST_CALLS).contains(&count) || function.size() > LARGEST {
         return None;
     }
     let mut looped = function.clone();
@@ -60,7 +64,10 @@ fn as_loop(function: &Function, itself: FunctionRef, sites: &mut Sites) -> Optio
         let Some(index) = looped[block].body.iter().position(|instruction| instruction.op == recurs) else { continue };
         places.push((block, looped.split(block, index + 1)));
     }
-    if places.len() < count || count > 1 && !is_likely_deep(&looped, &places) {
+
+    // Where `cons_loops` has made a loop of one call, the others are for the branches of a tree.
+    let builds_list = function.instructions().any(|instruction| instruction.operands.contains(&Value::HOLE.into()));
+    if places.len() < count || (count > 1 || builds_list) && !is_likely_deep(&looped, &places) {
         return None;
     }
     let liveness = Liveness::new(&looped, &flow::predecessors(&looped));

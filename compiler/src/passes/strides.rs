@@ -41,7 +41,8 @@ pub fn strides(function: &mut Function) {
             && usual
                 .iter()
                 .all(|&block| function[block].calls().next().is_none() && (block == head || !closes_loop(block)));
-        let list = walked(function, &usual).filter(|&list| is_short && liveness.is_live(head, list));
+        let gains = is_short && !usual.iter().any(|&block| looks_for_name(&function[block].end));
+        let list = walked(function, &usual).filter(|&list| gains && liveness.is_live(head, list));
         walks.extend(list.map(|list| (usual, all, list)));
     }
 
@@ -51,6 +52,13 @@ pub fn strides(function: &mut Function) {
     if !walks.is_empty() {
         tidy(function);
     }
+}
+
+/// Whether `end` compares with a symbol that the program names. A list that is searched for one, such as the a-list
+/// for a variable, is seldom long.
+fn looks_for_name(end: &Terminator) -> bool {
+    let mut constants = end.operands.iter().filter_map(|operand| operand.constant());
+    matches!(end.exit, Exit::Branch(Test::Eq, _)) && constants.any(|value| Kinds::of(value) == Kinds::OTHER_SYMBOL)
 }
 
 /// The one register that `blocks` replace by its own CDR, if they do nothing else to it.

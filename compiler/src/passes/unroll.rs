@@ -9,6 +9,8 @@ use crate::ir::{Callee, Function, FunctionRef, Op, Sites};
 
 /// No function is unrolled beyond this size.
 const LARGEST: usize = 130;
+/// In a larger body, the call is too little of the work.
+const LARGEST_BODY: usize = 44;
 const MOST_LEVELS: usize = 4;
 
 /// Unrolls `function`, whose calls of `itself` mean its own body.
@@ -17,7 +19,7 @@ pub fn unroll(function: &mut Function, itself: FunctionRef, sites: &mut Sites) {
         function.instructions().filter(|instruction| instruction.op == Op::Call(Callee::Function(itself))).count()
     };
     let size = function.size();
-    if calls(function) == 0 || size > LARGEST {
+    if calls(function) == 0 || size > LARGEST_BODY {
         return;
     }
     let body = function.clone();

@@ -40,6 +40,16 @@ pub struct Effort {
     pub facts: bool,
     /// Make fast versions that rely on guesses.
     pub guesses: bool,
+    pub outlines: Outlines,
+}
+
+/// The arithmetic that is left for `outline.rs`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outlines {
+    Nothing,
+    /// That of the general versions.
+    General,
+    Everything,
 }
 
 pub fn specialise(mut source: Function, role: Role<'_>, twins: &[Option<Twin>], effort: Effort) -> Function {
@@ -162,7 +172,7 @@ impl Pass<'_> {
         self.site = end.site;
         match end.exit {
             Exit::Jump(next) => self.go(path, next),
-            Exit::Branch(Test::Compare(comparison, generic), targets) => {
+            Exit::Branch(Test::Compare(comparison, generic), targets) if self.opens(&path, &end.operands, None) => {
                 for (path, outcome) in self.compare(path, comparison, generic, end, &mut failed) {
                     self.go(path, targets[usize::from(!outcome)]);
                 }
@@ -209,7 +219,9 @@ impl Pass<'_> {
         failed: &mut Vec<Path>,
     ) -> Vec<Path> {
         match (&instruction.op, instruction.to) {
-            (&Op::Arithmetic(operation, generic), Some(to)) => {
+            (&Op::Arithmetic(operation, generic), Some(to))
+                if self.opens(&path, &instruction.operands, Some(Test::Fits(operation))) =>
+            {
                 self.compute(path, operation, generic, to, instruction, failed)
             }
             (&Op::Call(callee), _) => {
@@ -346,6 +358,19 @@ impl Pass<'_> {
         taken_apart
     }
 
+    /// Whether an operation on numbers gets open code. It always does if that needs no slow path: if its `operands`
+    /// are known to be small, and to pass any test for `overflow`.
+    fn opens(&self, path: &Path, operands: &[Operand], overflow: Option<Test>) -> bool {
+        let is_rare = match self.effort.outlines {
+            Outlines::Nothing => false,
+            Outlines::General => path.general,
+            Outlines::Everything => true,
+        };
+        !is_rare
+            || operands.iter().all(|&operand| path.facts.is(operand, Kinds::SMALL))
+                && overflow.is_none_or(|fits| path.facts.decide(fits, operands) == Some(true))
+    }
+
     fn guesses(&self, path: &Path) -> bool {
         self.effort.guesses && !path.general
     }
@@ -367,6 +392,7 @@ fn result_kinds(op: &Op) -> Kinds {
         Op::Closure(_) => Kinds::CLOSURE,
         Op::Vector => Kinds::VECTOR,
         Op::Small(_) => Kinds::SMALL,
+        Op::Arithmetic(..) => Kinds::NUMBER,
         Op::Ascii(Ascii::OfShort | Ascii::OfLong | Ascii::OfCode) => Kinds::SHORT_TEXT,
         Op::Call(Callee::Runtime(Routine::Primitive(index))) => match PRIMITIVES[index as usize].result {
             Returns::Any => Kinds::ANY,

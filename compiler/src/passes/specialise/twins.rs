@@ -15,6 +15,8 @@ use crate::ir::{
 
 /// Larger functions gain too little to be compiled twice.
 const LARGEST: usize = 300;
+/// For a small integer a twin saves one test, which is lost in a function that has more than this size for each.
+const SIZE_FOR_A_TEST: usize = 25;
 
 #[derive(Clone)]
 pub struct Twin {
@@ -36,8 +38,9 @@ pub fn add(module: &mut Module, original: FunctionRef, is_recursive: bool) -> Op
     let function = &module[original];
     let parameters: Vec<_> = function.parameters.iter().map(|&parameter| always(function.guess(parameter))).collect();
     let takes_floats = parameters.contains(&Some(Kinds::FLOAT));
-    let gains = takes_floats || is_recursive && parameters.contains(&Some(Kinds::SMALL));
-    if !gains || function.size() > LARGEST {
+    let (size, tests) = (function.size(), parameters.iter().flatten().count());
+    let gains = takes_floats || is_recursive && tests > 0 && size <= SIZE_FOR_A_TEST * tests;
+    if !gains || size > LARGEST {
         return None;
     }
 
