@@ -3,6 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::{NonNull, copy_nonoverlapping};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use lisp60_runtime::internal::{address_space, before_ending};
 
@@ -47,8 +48,12 @@ impl Spares {
         let has_room = self.bytes.get() < MOST_KEPT;
         if has_room {
             // SAFETY: a grain has the size and the alignment for the link.
-            unsafe { block.cast::<Option<NonNull<u8>>>().write(self.first.replace(NonNull::new(block))) };
+            unsafe { block.cast::<Option<NonNull<u8>>>().write(self.first.get()) };
             self.bytes.set(self.bytes.get() + size);
+
+            // The handler of a signal that ends the process may allocate, and must find the list whole.
+            compiler_fence(Ordering::Release);
+            self.first.set(NonNull::new(block));
         }
         has_room
     }
