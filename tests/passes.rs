@@ -45,6 +45,12 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
         "1",
     ),
     (
+        "loop-checks",
+        &["facts", "guesses"],
+        "(DEFUN SUM (V) (LET ((S 0)) (DOTIMES (I 3 S) (INCF S (AREF V I))))) (SUM (VECTOR 1 2 3))",
+        "6",
+    ),
+    (
         "strides",
         &["tail-loops", "facts"],
         "(DEFUN END (X) (IF (ATOM X) X (END (CDR X))))

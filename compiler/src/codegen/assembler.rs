@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use lisp60_runtime::internal::{Request, Routine, offset, tag};
+use lisp60_runtime::internal::{CELL, Request, Routine, offset, tag};
 use rustc_hash::FxHashMap;
 
 use super::plan::{Piece, Plan};
@@ -127,6 +127,18 @@ impl<'a> Assembler<'a> {
     /// The address of the code of `closure`, which is 0 if it is an interpreted one.
     pub fn code_of(&mut self, closure: Value) -> Value {
         self.load(closure, -(tag::CLOSURE as i32))
+    }
+
+    /// The address of the type word of `object`.
+    pub fn address_of_object(&mut self, object: Value) -> Value {
+        let cell = self.ins().ushr_imm_u(object, i64::from(tag::SYMBOL_BITS));
+        self.ins().ishl_imm_u(cell, i64::from(CELL.ilog2()))
+    }
+
+    /// The object with `tag` whose type word is at `address`.
+    pub fn object_at(&mut self, address: Value, tag: u64) -> Value {
+        let shifted = self.ins().ishl_imm_u(address, i64::from(tag::SYMBOL_BITS - CELL.ilog2()));
+        self.add(shifted, tag as i64)
     }
 
     /// A word of the machine.

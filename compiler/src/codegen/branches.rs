@@ -12,7 +12,7 @@ use lisp60_runtime::internal::{self as runtime, offset, tag};
 use super::assembler::TRUSTED;
 use super::function::Translator;
 use super::plan::Piece;
-use crate::ir::{BlockId, Comparison, Exit, Field, Function, Kinds, Operand, Test, flow};
+use crate::ir::{BlockId, Comparison, Exit, Field, Function, Kinds, Op, Operand, Test, flow};
 
 /// A comparison that has not been made yet, so that it can still be turned round.
 pub enum Condition {
@@ -102,6 +102,7 @@ impl Translator<'_, '_> {
 
             // These are a whole byte.
             Kinds::SYMBOL => self.has_tag(value, [tag::SYMBOL; 2]),
+            Kinds::BIG => self.has_tag(value, [tag::BIG; 2]),
             Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),
             Kinds::ARRAY => self.has_tag(value, [tag::ARRAY; 2]),
             Kinds::SHORT_TEXT => self.has_tag(value, [tag::SHORT_TEXT; 2]),
@@ -148,7 +149,11 @@ impl Translator<'_, '_> {
                 let code = self.code.code_of(closure);
                 Condition::Integers(IntCC::Equal, code, self.code.address_of(Piece::Function(entry)))
             }
-            Test::IsWord => self.is_word(operands[0]),
+            Test::Same => self.is_same(operands),
+            Test::Digit => self.is_digit(operands[0]),
+            Test::WordLimit => self.is_word_limit(operands[0]),
+            // The word of a big integer is an address, and so is positive.
+            Test::WordAtLeast => self.compare_small(Comparison::AtLeast, operands),
             Test::HasCode => {
                 let closure = self.value(operands[0]);
                 let code = self.code.code_of(closure);
@@ -157,7 +162,7 @@ impl Translator<'_, '_> {
             Test::Finite => self.is_finite(operands[0]),
             Test::Fits(operation) => {
                 let (fits, result) = self.fits(operation, operands);
-                self.fitted.extend(result.map(|result| (yes, (operation, operands.to_vec(), result))));
+                self.fitted.extend(result.map(|result| (yes, (Op::Small(operation), operands.to_vec(), result))));
                 fits
             }
             Test::Stamp(name, stamp) => {
@@ -181,7 +186,7 @@ impl Translator<'_, '_> {
                 let (gap, least) = (self.code.ins().isub(stack, list), self.code.field(offset::SHALLOW_GAP));
                 Condition::Integers(IntCC::UnsignedGreaterThan, gap, least)
             }
-            Test::Compare(..) => unreachable!("comparisons have been opened"),
+            Test::Compare(..) | Test::Word | Test::Narrow => unreachable!("{test:?} has been opened"),
         }
     }
 

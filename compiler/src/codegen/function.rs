@@ -15,8 +15,8 @@ use super::convention::parameter_types;
 use super::plan::Piece;
 use super::registers::{Home, homes};
 use super::stubs::Stub;
-use super::{branches, frame, storage};
-use crate::ir::{Arithmetic, BlockId, Exit, Function, Instruction, Op, Operand, Site, Terminator, Tool, flow};
+use super::{branches, floats, frame, storage};
+use crate::ir::{BlockId, Exit, Function, Instruction, Op, Operand, Site, Terminator, Tool, flow};
 
 /// The state of the walk. The files beside this one each add the methods for one kind of instruction.
 pub struct Translator<'a, 'b> {
@@ -62,8 +62,11 @@ pub struct Translator<'a, 'b> {
     pub symbols: Option<Value>,
     /// What `symbols` was at the end of each block that has been translated.
     symbols_at_end: Vec<Option<Value>>,
-    /// A test for overflow computes the result too. This holds that, under the block that the test leads to.
-    pub fitted: FxHashMap<BlockId, (Arithmetic, Vec<Operand>, Value)>,
+    /// A test for overflow computes the result too, and one for a float unboxes it. This holds that, under the block
+    /// that the test leads to.
+    pub fitted: FxHashMap<BlockId, (Op, Vec<Operand>, Value)>,
+    /// The last float that was tagged.
+    pub last_float: Option<Value>,
 }
 
 /// Fills the empty function of `code`, which has its signature already.
@@ -101,7 +104,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (predecessors, warm) = (flow::predecessors(function), flow::warm(function));
         Translator {
             homes: homes(code, function),
-            blocks: warm.iter().map(|&is_warm| code.new_block(is_warm)).collect(),
+            blocks: floats::in_line(function, &warm).into_iter().map(|is_warm| code.new_block(is_warm)).collect(),
             ranks: branches::ranks(function, &predecessors, &warm),
             edges: Vec::new(),
             list: code.declare_var(I64),
@@ -117,6 +120,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             symbols: None,
             symbols_at_end: Vec::new(),
             fitted: FxHashMap::default(),
+            last_float: None,
             code,
             function,
             predecessors,
@@ -147,14 +151,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         };
         let mut fitted = self.fitted.remove(&block).filter(|_| predecessors.len() == 1);
 
-        // The body. Its first instruction may be the arithmetic that a test for overflow has just done.
+        // The body. Its first instruction may be what a test has just done.
         self.code.come_from(first_site(function, block));
         for instruction in &function[block].body {
             self.code.come_from(instruction.site);
             let value = match fitted.take() {
-                Some((operation, operands, result))
-                    if instruction.op == Op::Small(operation) && instruction.operands == operands =>
-                {
+                Some((op, operands, result)) if instruction.op == op && instruction.operands == operands => {
                     Some(result)
                 }
                 _ => self.instruction(instruction),
@@ -185,7 +187,11 @@ impl<'a, 'b> Translator<'a, 'b> {
             // Numbers.
             Op::Small(operation) => return Some(self.on_small(operation, operands)),
             Op::Float(operation) => return Some(self.on_floats(operation, operands)),
-            Op::Words { ref steps, bits } => return Some(self.on_words(steps, bits, operands)),
+            Op::Word(ref steps) => return Some(self.on_words(steps, operands)),
+            Op::Words { ref steps, bits } => {
+                let word = self.on_words(steps, operands);
+                return Some(self.tag_word(word, bits));
+            }
             Op::Convert => return Some(self.convert(operands[0])),
             Op::Unbox => return Some(self.unbox(operands[0])),
             Op::Box { ref slots } => return Some(self.box_float(operands, slots, site)),

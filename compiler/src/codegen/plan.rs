@@ -10,7 +10,7 @@ use target_lexicon::Architecture;
 
 use super::convention::{lisp_signature, parameter_types};
 use super::stubs::Stub;
-use crate::ir::{Callee, Function, FunctionRef, Module, Op, Site};
+use crate::ir::{Callee, Function, FunctionRef, Module, Op, Site, WordStep};
 
 /// A function of the IR, or a stub.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,6 +66,9 @@ impl<'a> Plan<'a> {
                         _ = stubs.insert(Stub::Spread(module[closure.entry].parameters.len() as u32))
                     }
                     Op::Box { .. } => _ = stubs.insert(Stub::Box),
+                    Op::Word(ref steps) | Op::Words { ref steps, .. } => {
+                        stubs.extend(steps.contains(&WordStep::Reduce).then_some(Stub::Remainder))
+                    }
                     _ => {}
                 }
             }

@@ -4,7 +4,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::{CELL, OLD, REMEMBERED, Routine, objects, offset, tag, text, vector};
 
@@ -69,10 +69,15 @@ impl Translator<'_, '_> {
             // The write barriers, which tell the collector of an old cell that may now point to a young one.
             Op::Remember => {
                 let pair = self.value(operands[0]);
-                let cell = self.code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
-                remember(self.code, cell);
+                self.if_may_be_young(operands[1], |code| {
+                    let cell = code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
+                    remember(code, cell);
+                });
             }
-            Op::RememberElement(place) => self.remember_element(operands, place),
+            Op::RememberElement(place) => {
+                let (first, index) = (self.value(operands[0]), self.value(operands[1]));
+                self.if_may_be_young(operands[2], |code| remember_element(code, first, index, place));
+            }
             Op::Touch => self.touch(operands[0]),
 
             // Allocation. Only `Reserve` can collect: the others fill the cells that it has taken.
@@ -130,8 +135,7 @@ impl Translator<'_, '_> {
             Field::Bound(place) => (self.value(holder), i32::from(place) * WORD),
             Field::Elements => {
                 let object = self.value(holder);
-                let cell = self.code.ins().ushr_imm_u(object, i64::from(tag::SYMBOL_BITS));
-                (self.code.ins().ishl_imm_u(cell, i64::from(CELL.ilog2())), objects::FIRST_ELEMENT as i32)
+                (self.code.address_of_object(object), objects::FIRST_ELEMENT as i32)
             }
             Field::Length => (self.value(holder), objects::ELEMENT_COUNT as i32),
             Field::Bytes => (self.value(holder), text::BYTE_COUNT as i32),
@@ -199,7 +203,11 @@ impl Translator<'_, '_> {
         let beyond = self.code.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
 
         // If it had not, a stub takes them from another run, and leaves the pointer just past them.
-        let reserved = self.rarely_collecting(beyond, free, (slots, roots), |translator, top| {
+        let (aside, onward) = (self.code.new_block(false), self.code.create_block());
+        let reserved = self.code.append_block_param(onward, I64);
+        self.code.ins().brif(beyond, aside, &[], onward, &[free.into()]);
+        self.code.enter(aside);
+        self.collecting((slots, roots), onward, |translator, top| {
             let wanted = translator.code.word(bytes as u64);
             translator.code.call_aside(Stub::Refill, &[top, wanted], site);
 
@@ -214,25 +222,20 @@ impl Translator<'_, '_> {
             let end = translator.code.field(offset::FREE);
             translator.code.add(end, -bytes)
         });
+
+        self.code.enter(onward);
         self.code.def_var(self.reserved, reserved);
         self.filled = 0;
     }
 
-    /// Gives `usual`, unless `condition` holds: then the `roots` are put in their `slots`, and `rare` is given the top
-    /// of the push-down list, and may collect.
-    pub fn rarely_collecting(
+    /// Fills a block for a rare path, which alone pays for putting the `roots` in their `slots`. `rare` is given the top
+    /// of the push-down list, and may collect. Its value is handed to `onward`.
+    pub fn collecting(
         &mut self,
-        condition: Value,
-        usual: Value,
         (slots, roots): (&[u32], &[Operand]),
+        onward: Block,
         rare: impl FnOnce(&mut Self, Value) -> Value,
-    ) -> Value {
-        let (aside, onward) = (self.code.new_block(false), self.code.create_block());
-        let result = self.code.append_block_param(onward, I64);
-        self.code.ins().brif(condition, aside, &[], onward, &[usual.into()]);
-
-        // Only this path pays for saving the roots.
-        self.code.enter(aside);
+    ) {
         let ((list, start), roots) = (self.slot(0), self.values(roots));
         for (&slot, root) in slots.iter().zip(roots) {
             self.code.store(list, start + slot as i32 * WORD, root);
@@ -244,25 +247,16 @@ impl Translator<'_, '_> {
             self.load_free();
         }
         self.code.ins().jump(onward, &[other.into()]);
-
-        self.code.enter(onward);
-        result
     }
 
-    /// Makes the element's card dirty. If it was not, the vector may need remembering.
-    fn remember_element(&mut self, operands: &[Operand], place: u8) {
-        let (first, index) = (self.value(operands[0]), self.value(operands[1]));
-        let index = self.code.add(index, i64::from(place) << tag::INTEGER_BITS);
-        let card = self.code.ins().ushr_imm_u(index, i64::from(vector::CARD.ilog2() + tag::INTEGER_BITS));
-        let (address, below) = (self.code.ins().isub(first, card), vector::FIRST_CARD as i32);
-        let state = self.code.ins().load(I8, TRUSTED, address, below);
-        let is_clean = self.code.ins().icmp_imm_u(IntCC::Equal, state, i64::from(vector::CLEAN));
-        self.code.rarely(is_clean, [], |code| {
-            let dirty = code.ins().iconst(I8, i64::from(vector::DIRTY));
-            code.store(address, below, dirty);
-            let owner = code.load(first, vector::OWNER as i32);
-            let cell = code.ins().ushr_imm_u(owner, i64::from(tag::SYMBOL_BITS));
-            remember(code, cell);
+    /// Adds the `barrier` for a store of `value`. A float needs it only if it is boxed, which is rare.
+    fn if_may_be_young(&mut self, value: Operand, barrier: impl FnOnce(&mut Assembler<'_>)) {
+        let Some(float) = self.last_float.filter(|&float| float == self.value(value)) else {
+            return barrier(self.code);
+        };
+        let is_boxed = self.is_boxed(float);
+        self.code.rarely(is_boxed, [], |code| {
+            barrier(code);
             []
         });
     }
@@ -279,6 +273,23 @@ impl Translator<'_, '_> {
             []
         });
     }
+}
+
+/// Makes the element's card dirty. If it was not, the vector may need remembering.
+fn remember_element(code: &mut Assembler<'_>, first: Value, index: Value, place: u8) {
+    let index = code.add(index, i64::from(place) << tag::INTEGER_BITS);
+    let card = code.ins().ushr_imm_u(index, i64::from(vector::CARD.ilog2() + tag::INTEGER_BITS));
+    let (address, below) = (code.ins().isub(first, card), vector::FIRST_CARD as i32);
+    let state = code.ins().load(I8, TRUSTED, address, below);
+    let is_clean = code.ins().icmp_imm_u(IntCC::Equal, state, i64::from(vector::CLEAN));
+    code.rarely(is_clean, [], |code| {
+        let dirty = code.ins().iconst(I8, i64::from(vector::DIRTY));
+        code.store(address, below, dirty);
+        let owner = code.load(first, vector::OWNER as i32);
+        let cell = code.ins().ushr_imm_u(owner, i64::from(tag::SYMBOL_BITS));
+        remember(code, cell);
+        []
+    });
 }
 
 /// Adds the cell whose address over 16 is `cell` to the remembered set, if it is old and not there yet.

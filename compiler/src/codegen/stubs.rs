@@ -36,6 +36,8 @@ pub enum Stub {
     /// Is handed the top of the push-down list and a float that needs a cell, and hands back its value. It changes no
     /// register.
     Box,
+    /// Gives the remainder of a low word and a high one by a third, or by 2^64 if that is 0. It has the C convention.
+    Remainder,
     /// Returns its argument by an indirect jump.
     Return,
     /// Stops a debugger at an error: see `debugger.rs` in the runtime.
@@ -61,6 +63,7 @@ impl Stub {
     pub fn signature(self, c_convention: CallConv) -> Signature {
         match self {
             Stub::Entry => word_signature(c_convention, 2, 1),
+            Stub::Remainder => word_signature(c_convention, 3, 1),
             Stub::Error => word_signature(c_convention, 5, 0),
             Stub::Spread(_) => lisp_signature([]),
             Stub::Runtime | Stub::Return => lisp_signature([I64]),
@@ -136,6 +139,10 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         }
         Stub::Return | Stub::Error => unreachable!("it is written by hand"),
         Stub::Refill => refill(assembler),
+        Stub::Remainder => {
+            let remainder = call_routine(assembler, offset::REMAINDER_ROUTINE, &parameters, None);
+            assembler.ins().return_(&[remainder]);
+        }
         Stub::Collect | Stub::Box => {
             let (top, operand) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));
             let which = if stub == Stub::Box { offset::BOX_ROUTINE } else { offset::REFILL_ROUTINE };
@@ -196,15 +203,18 @@ fn note_machine(assembler: &mut Assembler<'_>) {
     assembler.store(address, 0, machine);
 }
 
-/// Calls the routine whose address is at `offset` in the machine. The profiler is told of any `request`.
+/// Calls a routine that may fail. It gets the frame pointer too, from which it can walk the compiled frames.
 fn routine(assembler: &mut Assembler<'_>, offset: i32, [first, second]: [Value; 2], request: Option<Value>) -> Value {
-    let machine = assembler.machine();
-    let (address, frame) = (assembler.load(machine, offset), assembler.ins().get_frame_pointer(I64));
-    let outer = (assembler.plan.module.tool == Tool::Profiler).then(|| record_exit(assembler, frame, request));
+    let (machine, frame) = (assembler.machine(), assembler.ins().get_frame_pointer(I64));
+    call_routine(assembler, offset, &[machine, first, second, frame], request)
+}
 
-    // The runtime gets the frame pointer too, from which it can walk the compiled frames for a backtrace.
-    let signature = word_signature(assembler.plan.c_convention, 4, 1);
-    let value = assembler.call(Indirect(signature, address), &[machine, first, second, frame], Site::default())[0];
+/// Calls the routine whose address is at `offset` in the machine. The profiler is told of any `request`.
+fn call_routine(assembler: &mut Assembler<'_>, offset: i32, arguments: &[Value], request: Option<Value>) -> Value {
+    let outer = (assembler.plan.module.tool == Tool::Profiler).then(|| record_exit(assembler, request));
+    let (address, signature) =
+        (assembler.field(offset), word_signature(assembler.plan.c_convention, arguments.len(), 1));
+    let value = assembler.call(Indirect(signature, address), arguments, Site::default())[0];
     if let Some(slot) = outer {
         let (machine, outer) = (assembler.machine(), assembler.ins().stack_load(I64, I64, slot, 0));
         assembler.store(machine, offset::LAST_EXIT, outer);
@@ -213,7 +223,8 @@ fn routine(assembler: &mut Assembler<'_>, offset: i32, [first, second]: [Value; 
 }
 
 /// Makes an [`ExitRecord`] the machine's last. The runtime may have no frame pointers, so these lead past its frames.
-fn record_exit(assembler: &mut Assembler<'_>, frame: Value, request: Option<Value>) -> StackSlot {
+fn record_exit(assembler: &mut Assembler<'_>, request: Option<Value>) -> StackSlot {
+    let frame = assembler.ins().get_frame_pointer(I64);
     let slot = assembler.native_slot(size_of::<ExitRecord>() as u32 / WORD as u32);
     let (machine, record) = (assembler.machine(), assembler.ins().stack_addr(I64, slot, 0));
     let fields = [assembler.load(machine, offset::LAST_EXIT), frame, request.unwrap_or_else(|| assembler.word(0))];

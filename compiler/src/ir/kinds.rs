@@ -28,19 +28,21 @@ impl Kinds {
     pub const COUNTED: Kinds = Kinds(Self::VECTOR.0 | Self::LONG_TEXT.0);
     pub const NIL_OR_F: Kinds = Kinds(Self::NIL.0 | Self::F.0);
     pub const SYMBOL: Kinds = Kinds(Self::NIL_OR_F.0 | Self::OTHER_SYMBOL.0);
+    pub const INTEGER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0);
     pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
     /// What points to no young cell, and so can be stored without a barrier.
-    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::FLOAT.0 | Self::SHORT_TEXT.0);
+    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0);
     pub const ANY: Kinds = Kinds(8191);
 
     /// The sets that a branch can test, by name.
-    pub const TESTED: [(Kinds, &str); 15] = [
+    pub const TESTED: [(Kinds, &str); 16] = [
         (Kinds::NIL, "nil"),
         (Kinds::F, "f"),
         (Kinds::NIL_OR_F, "nil_or_f"),
         (Kinds::SYMBOL, "symbol"),
         (Kinds::PAIR, "pair"),
         (Kinds::SMALL, "small"),
+        (Kinds::BIG, "big"),
         (Kinds::FLOAT, "float"),
         (Kinds::NUMBER, "number"),
         (Kinds::CLOSURE, "closure"),

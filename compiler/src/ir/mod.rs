@@ -52,6 +52,8 @@ pub enum Class {
     Value,
     /// An unboxed float.
     Float,
+    /// The low 64 bits of an integer, with no tag.
+    Word,
 }
 
 /// What a register is likely to hold. A wrong guess costs time and never changes a result.
@@ -61,6 +63,8 @@ pub struct Guess {
     pub number: Number,
     /// Whether it seems to hold nothing but numbers, so that it can be tested before it is used.
     pub always: bool,
+    /// Whether it seems to hold nothing but machine words, for arithmetic on those.
+    pub word: bool,
 }
 
 /// The kinds of number that can be guessed.

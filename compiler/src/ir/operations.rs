@@ -49,20 +49,40 @@ pub const SMALL_BITS: u32 = Value::MAX_SMALL.count_ones();
 /// A step of an expression on unsigned words, in postfix order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WordStep {
-    /// The next operand.
+    /// The low 64 bits of the next operand.
     Operand,
     /// The same, where that is known to be a small integer.
     Small,
+    /// The same, where it is known to be a big one.
+    Digit,
+    Constant(u64),
+
     Add,
     Subtract,
     Multiply,
     Quotient,
-    Remainder,
     And,
     Or,
     Xor,
     Left,
     Right,
+    /// To the left, or to the right if the count is negative.
+    Shift,
+
+    /// Takes the modulus for the steps below, up to its `Reduce`. A word of 0 stands for 2^64.
+    Modulus,
+    /// The last word is from the next operand. If that is negative, the word becomes one with the same residue.
+    Signed,
+    Sum,
+    Difference,
+    Product,
+    Reduce,
+}
+
+impl WordStep {
+    pub fn takes_operand(self) -> bool {
+        matches!(self, WordStep::Operand | WordStep::Small | WordStep::Digit | WordStep::Signed)
+    }
 }
 
 /// The primitive behind an operation on numbers of any kind: it handles whatever the open code does not.
@@ -142,11 +162,13 @@ pub enum Op {
     /// On small integers, with a small result.
     Small(Arithmetic),
     Float(Arithmetic),
-    /// On the low 64 bits of integers that are small or [words](Test::IsWord). The result has at most so many `bits`.
+    /// On the low 64 bits of integers that are small or [words](Test::Word). The result has at most so many `bits`.
     Words {
         steps: Vec<WordStep>,
         bits: u32,
     },
+    /// The same, but the result is a bare word.
+    Word(Vec<WordStep>),
     Unbox,
     /// A small integer as a float.
     Convert,
@@ -199,6 +221,7 @@ impl Op {
                 | Small(_)
                 | Float(_)
                 | Words { .. }
+                | Word(_)
                 | Unbox
                 | Convert
         )
@@ -234,15 +257,26 @@ impl Op {
 pub enum Test {
     /// The operand is of one of these kinds.
     Is(Kinds),
+    /// The two are the same word.
     Eq,
+    /// They are that, or are two boxes of one float: `EQ`.
+    Same,
     /// The symbol has this stamp: it is still defined as the compiler saw it.
     Stamp(Value, u32),
     /// The code with this flag has not been retired: all that it assumes still holds.
     Valid(Value),
     /// The closure is a compiled one.
     HasCode,
-    /// The operand is too large for a small integer, but less than 2^64.
-    IsWord,
+    /// The operand is a small integer, or a positive one below 2^64. The pass that opens code replaces it.
+    Word,
+    /// The operand seems to be a small integer. That pass replaces it too, and either outcome must be right.
+    Narrow,
+    /// The big integer is positive, and less than 2^64.
+    Digit,
+    /// The big integer is 2^64.
+    WordLimit,
+    /// A [word](Test::Word) is at least the second operand, which is small and not above 1.
+    WordAtLeast,
     /// The symbol is defined, traced or built in.
     NamesFunction,
     /// On any two values. The pass that opens code replaces it.

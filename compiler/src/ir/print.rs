@@ -103,7 +103,11 @@ impl Printer<'_> {
         let text = |operand| match operand {
             Operand::Constant(value) => Value::spell(&value, self, ""),
             Operand::Register(register) => {
-                let letter = if function.class(register) == Class::Float { 'f' } else { 'r' };
+                let letter = match function.class(register) {
+                    Class::Value => 'r',
+                    Class::Float => 'f',
+                    Class::Word => 'w',
+                };
                 let next = self.registers.len();
                 format!("{letter}{}", self.registers.entry(register).or_insert(next))
             }

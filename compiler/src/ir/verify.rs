@@ -40,9 +40,9 @@ pub fn finished(module: &Module, function: &Function) -> Result<(), String> {
         let mut live = liveness.at_end(function, block);
         for instruction in function[block].body.iter().rev() {
             instruction.to.map(|to| live.remove(&to));
-            // An unboxed float is nothing to the collector.
+            // An unboxed float or a bare word is nothing to the collector.
             if let Op::Call(_) = instruction.op
-                && let Some(register) = live.iter().find(|&&register| function.class(register) != Class::Float)
+                && let Some(register) = live.iter().find(|&&register| function.class(register) == Class::Value)
             {
                 return Err(format!(
                     "{}, block {}: r{} is not saved across a call",
@@ -60,24 +60,31 @@ enum Takes {
     Values(usize),
     /// So many floats, and then so many values.
     Floats(usize, usize),
+    /// So many values or bare words.
+    Integers(usize),
     Arguments(Callee),
 }
 
 fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &Block) -> Result<(), String> {
-    use Class::{Float, Value};
-    use Takes::{Arguments, Floats, Values};
+    use Class::{Float, Value, Word};
+    use Takes::{Arguments, Floats, Integers, Values};
 
     // Each instruction has the operands and the result that its operation calls for.
     for instruction in body {
         let (count, to) = (instruction.operands.len(), instruction.to.map(|to| function.class(to)));
         let (takes, result) = match &instruction.op {
             Op::Move if to == Some(Float) => (Floats(1, 0), to),
-            Op::Move | Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code | Ascii::OfCode | Ascii::Length) => {
+            Op::Move => (Integers(1), to.or(Some(Value))),
+            Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code | Ascii::OfCode | Ascii::Length) => {
                 (Values(1), Some(Value))
             }
             Op::Store(_) | Op::Remember | Op::Touch => (Values(2), None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) | Op::Element(_) | Op::Ascii(_) => (Values(2), Some(Value)),
-            Op::Closure(_) | Op::Vector | Op::Enclose(_) | Op::Words { .. } => (Values(count), Some(Value)),
+            Op::Closure(_) | Op::Vector | Op::Enclose(_) => (Values(count), Some(Value)),
+            Op::Words { steps, .. } | Op::Word(steps) => {
+                let class = if let Op::Word(_) = instruction.op { Word } else { Value };
+                (Integers(steps.iter().filter(|step| step.takes_operand()).count()), Some(class))
+            }
             Op::Box { slots } => (Floats(1, slots.len()), Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) => (Values(3), None),
             Op::Push => (Values(count), None),
@@ -110,7 +117,10 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
             | Test::Code(_)
             | Test::SystemIndicator
             | Test::NamesFunction
-            | Test::IsWord
+            | Test::Word
+            | Test::Narrow
+            | Test::Digit
+            | Test::WordLimit
             | Test::HasCode
             | Test::Watched,
             _,
@@ -138,7 +148,7 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
 impl Takes {
     fn accepts(&self, module: &Module, function: &Function, operands: &[Operand]) -> bool {
         let count = match *self {
-            Takes::Values(values) => values,
+            Takes::Values(values) | Takes::Integers(values) => values,
             Takes::Floats(floats, values) => floats + values,
             Takes::Arguments(Callee::Function(callee)) => module[callee].parameters.len(),
             Takes::Arguments(Callee::Catching(function)) => 1 + module[function].parameters.len(),
@@ -151,6 +161,9 @@ impl Takes {
                 _ => Class::Value,
             };
             match *operand {
+                Operand::Register(register) if function.class(register) == Class::Word => {
+                    matches!(self, Takes::Integers(_))
+                }
                 Operand::Register(register) => function.class(register) == class,
                 Operand::Constant(value) => class == Class::Value || value.is_number(),
             }

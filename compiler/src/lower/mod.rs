@@ -19,6 +19,7 @@ mod outline;
 mod primitives;
 mod properties;
 mod sequences;
+mod terms;
 mod value_cells;
 mod variables;
 mod words;

@@ -82,6 +82,13 @@ impl Emitter<'_, '_> {
         });
     }
 
+    /// The quickest test of `EQ`, given these of its operands.
+    pub(super) fn same(&self, operands: &[Operand]) -> Test {
+        let has_one_word =
+            operands.iter().filter_map(|operand| operand.constant()).any(|value| !value.is_boxed_float());
+        if has_one_word || self.shared.rules.interns_floats { Test::Eq } else { Test::Same }
+    }
+
     /// Only big integers can be `EQL` and not `EQ`.
     pub(super) fn eql(&mut self, index: usize, arguments: &[Operand], want: Want) {
         if !arguments.iter().any(|argument| argument.constant().is_some_and(|constant| constant.as_big().is_none())) {
@@ -90,7 +97,7 @@ impl Emitter<'_, '_> {
             self.branch(Test::Is(Kinds::NUMBER), &arguments[..1], [other, onward]);
             self.block = onward;
         }
-        self.test(Test::Eq, arguments, want);
+        self.test(self.same(arguments), arguments, want);
     }
 
     /// Goes to `target` if `test` holds of `value`. Gives the block for when it does not.

@@ -47,7 +47,7 @@ impl Emitter<'_, '_> {
                 let test = Test::Is(Kinds::PAIR);
                 return self.predicate(want, |emitter, [yes, no]| emitter.branch(test, arguments, [no, yes]));
             }
-            (Intrinsic::Eq, _) => return self.test(Test::Eq, arguments, want),
+            (Intrinsic::Eq, _) => return self.test(self.same(arguments), arguments, want),
             (Intrinsic::Null, _) => return self.test(Test::Is(Kinds::NIL), arguments, want),
             (Intrinsic::Not, _) => return self.test(Test::Is(self.false_kinds()), arguments, want),
             (Intrinsic::IsNumber, _) => return self.test(Test::Is(Kinds::NUMBER), arguments, want),

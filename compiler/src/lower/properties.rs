@@ -64,7 +64,7 @@ impl Emitter<'_, '_> {
         let absent = self.expect(Test::Is(Kinds::PAIR), &[list.into()], true);
         let [key, holder] = [Field::Car, Field::Cdr].map(|field| self.compute(Op::Load(field), &[list.into()]));
         self.require(Test::Is(Kinds::PAIR), &[holder], other);
-        let found = self.expect(Test::Eq, &[key, indicator], false);
+        let found = self.expect(self.same(&[indicator]), &[key, indicator], false);
         self.push(Some(list), Op::Load(Field::Cdr), &[holder]);
         self.push(Some(steps), Op::Small(Arithmetic::Subtract), &[steps.into(), Operand::small(1)]);
         self.branch(Test::Eq, &[steps.into(), Operand::small(0)], [other, next]);

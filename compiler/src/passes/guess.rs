@@ -8,26 +8,32 @@ use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
 
 use crate::ir::{
     Ascii, Callee, Closure, Exit, Field, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, SMALL_BITS,
-    Test,
+    Test, WordStep, flow,
 };
 use crate::resolve::holds_float;
 
 /// Comes from a float constant, or from arithmetic on one.
-const FLOAT: u8 = 1;
+const FLOAT: u16 = 1;
 /// Was read from storage, in a program that stores floats.
-const STORED_FLOAT: u8 = 2;
+const STORED_FLOAT: u16 = 2;
 /// Comes from something that is not a number.
-const OTHER: u8 = 4;
-const NUMBERS: u8 = FLOAT | STORED_FLOAT;
+const OTHER: u16 = 4;
+const NUMBERS: u16 = FLOAT | STORED_FLOAT;
 /// Is an operand of arithmetic.
-const COMPUTED: u8 = 8;
+const COMPUTED: u16 = 8;
 /// Is tested or taken apart as something that need not be a number.
-const EXAMINED: u8 = 16;
+const EXAMINED: u16 = 16;
 /// Is used as only an integer can be, or is compared by `EQ`.
-const COUNTS: u8 = 32;
+const COUNTS: u16 = 32;
 /// Ends up in arithmetic with a float.
-const MEETS_FLOAT: u8 = 64;
-const USES: u8 = COMPUTED | EXAMINED | COUNTS | MEETS_FLOAT;
+const MEETS_FLOAT: u16 = 64;
+/// Is an operand of arithmetic on words.
+const IN_WORDS: u16 = 128;
+const USES: u16 = COMPUTED | EXAMINED | COUNTS | MEETS_FLOAT | IN_WORDS;
+/// Comes from arithmetic on words, which may give a big integer.
+const MAY_BE_BIG: u16 = 256;
+/// The same, where that is likely.
+const WIDE: u16 = 512;
 
 /// Stands for every pair, closure and global.
 const STORAGE: usize = 0;
@@ -64,7 +70,8 @@ pub fn guess(module: &mut Module) {
                 _ => Number::Either,
             };
             let sure = number == Number::Small || bits & FLOAT != 0;
-            *guess = Guess { number, always: sure && bits & (OTHER | EXAMINED | COMPUTED) == COMPUTED };
+            let always = sure && bits & (OTHER | MAY_BE_BIG | EXAMINED | COMPUTED) == COMPUTED;
+            *guess = Guess { number, always, word: bits & (OTHER | FLOAT | WIDE | IN_WORDS) == WIDE | IN_WORDS };
         }
     }
 }
@@ -72,9 +79,9 @@ pub fn guess(module: &mut Module) {
 struct Graph {
     /// The node of each function's value. Those of its registers follow it.
     first: Vec<usize>,
-    bits: Vec<u8>,
+    bits: Vec<u16>,
     /// For each node, where its bits go, and which of them.
-    edges: Vec<Vec<(usize, u8)>>,
+    edges: Vec<Vec<(usize, u16)>>,
     /// The nodes that are read from storage.
     loaded: Vec<usize>,
     /// The two operands of each operation on numbers.
@@ -105,6 +112,7 @@ impl Graph {
                 self.bits.push(match Kinds::of(value) {
                     Kinds::FLOAT => FLOAT,
                     Kinds::SMALL => 0,
+                    _ if value.as_big().is_some_and(|big| big.is_word()) => MAY_BE_BIG | WIDE,
                     _ if value == Value::UNBOUND => 0,
                     _ => OTHER,
                 });
@@ -115,7 +123,7 @@ impl Graph {
     }
 
     fn moves(&mut self, from: usize, to: usize) {
-        self.edges[from].push((to, NUMBERS | OTHER));
+        self.edges[from].push((to, NUMBERS | OTHER | MAY_BE_BIG | WIDE));
         self.edges[to].push((from, USES));
     }
 
@@ -128,6 +136,15 @@ impl Graph {
         self.partners.push((operands[0], operands[1]));
     }
 
+    fn gives_word(&mut self, steps: &[WordStep], operands: &[usize], to: usize) {
+        let is_wide = steps.iter().any(|&step| match step {
+            WordStep::Constant(word) => word > Value::MAX_SMALL as u64,
+            _ => matches!(step, WordStep::Multiply | WordStep::Left | WordStep::Product),
+        });
+        self.bits[to] |= if is_wide { MAY_BE_BIG | WIDE } else { MAY_BE_BIG };
+        operands.iter().for_each(|&operand| self.edges[operand].push((to, WIDE)));
+    }
+
     fn add(&mut self, module: &Module, function: FunctionRef) {
         // Lowering marks the variables that have been seen to hold floats.
         for (index, (_, guess)) in module[function].registers.iter().enumerate() {
@@ -135,7 +152,8 @@ impl Graph {
                 if guess.number == Number::Float { FLOAT } else { 0 };
         }
 
-        for block in &module[function].blocks {
+        let mut warm = None;
+        for (index, block) in module[function].blocks.iter().enumerate() {
             for instruction in &block.body {
                 let operands: Vec<usize> = instruction.operands.iter().map(|&o| self.node(function, o)).collect();
                 if let Op::Element(_) | Op::SetElement(_) = instruction.op {
@@ -151,8 +169,13 @@ impl Graph {
                     Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::Global(_) | Op::ValueCell(_) => {
                         self.loaded.push(to)
                     }
-                    Op::Small(_) | Op::Ascii(Ascii::Code | Ascii::Length) | Op::Words { bits: ..=SMALL_BITS, .. } => {}
-                    Op::Words { .. } => self.bits[to] |= OTHER,
+                    Op::Small(_) | Op::Ascii(Ascii::Code | Ascii::Length) => {}
+                    Op::Words { ref steps, bits } => {
+                        operands.iter().for_each(|&operand| self.bits[operand] |= IN_WORDS);
+                        if bits > SMALL_BITS && warm.get_or_insert_with(|| flow::warm(&module[function]))[index] {
+                            self.gives_word(steps, &operands, to);
+                        }
+                    }
                     Op::Call(callee) => self.call(module, callee, &operands, to),
                     Op::Arithmetic(operation, _) => {
                         use crate::ir::Arithmetic::*;
@@ -187,9 +210,9 @@ impl Graph {
                 Exit::TailCall(callee) => self.call(module, callee, &operands, value),
                 Exit::Branch(Test::Compare(..), _) => self.computes(&operands),
                 Exit::Branch(Test::Below, _) => self.bits[operands[0]] |= COMPUTED | COUNTS,
-                Exit::Branch(Test::Is(Kinds::SMALL | Kinds::FLOAT | Kinds::SYMBOL), _) => {}
+                Exit::Branch(Test::Is(Kinds::SMALL | Kinds::BIG | Kinds::FLOAT | Kinds::SYMBOL), _) => {}
                 Exit::Branch(Test::Is(_), _) => self.bits[operands[0]] |= EXAMINED,
-                Exit::Branch(Test::Eq, _) => {
+                Exit::Branch(Test::Eq | Test::Same, _) => {
                     let constant = block.end.operands.iter().find_map(|operand| operand.constant());
                     let used = match constant {
                         Some(Value::UNBOUND) => 0,

@@ -18,6 +18,7 @@ mod inline;
 mod jump_returns;
 mod keep_calls;
 mod known_closures;
+mod loop_checks;
 mod outline;
 mod parts;
 mod plain;
@@ -69,6 +70,7 @@ passes! {
     Twins "twins" "make versions of functions for small integers and unboxed floats",
     Outline "outline" "call shared functions for the arithmetic on rare paths",
     Hoist "hoist" "keep globals and the addresses of arrays in registers during a loop",
+    LoopChecks "loop-checks" "copy an inner loop without the checks that need not be made at every turn",
     Strides "strides" "let a short loop down a long list run ahead of its loads",
     Switch "switch" "dispatch on symbols through a table",
     JumpReturns "jump-returns" "return by an indirect jump where lazy streams nest deeply",
@@ -277,6 +279,7 @@ impl Driver<'_> {
             &optimised(self.module),
             &[
                 (Pass::Hoist, &|_, function| hoist::hoist(function)),
+                (Pass::LoopChecks, &|_, function| loop_checks::loop_checks(function)),
                 (Pass::Strides, &|_, function| strides::strides(function)),
                 (Pass::Switch, &|_, function| switch::switch(function)),
                 (Pass::CheckStack, &|_, function| checks::check_stack(function, &is_leaf)),

@@ -39,6 +39,13 @@ pub fn choose(function: &mut Function) {
 /// Makes a branch of each `Enclose`, as `specialise` would, and splits the blocks that are long.
 pub fn shorten_blocks(function: &mut Function) {
     for block in function.block_ids() {
+        // Arithmetic on words is opened only by `specialise`, and doing it one by one is always right.
+        if let Exit::Branch(Test::Narrow, [one_by_one, _]) | Exit::Branch(Test::Word, [_, one_by_one]) =
+            function[block].end.exit
+        {
+            function[block].end = Terminator::jump(one_by_one);
+        }
+
         for index in (0..function[block].body.len()).rev() {
             let instruction = &function[block].body[index];
             if let (&Op::Enclose(routine), Some(to)) = (&instruction.op, instruction.to) {

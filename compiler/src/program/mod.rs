@@ -7,6 +7,7 @@ mod cells;
 mod definitions;
 mod expand;
 mod files;
+mod floats;
 mod monitor;
 #[cfg(feature = "command")]
 mod run_time;
@@ -112,6 +113,11 @@ impl Program {
             self.machine.store.symbols.assumptions.rely((Assumed::Macro, symbol), UNGUARDED);
         }
         let steps = steps?;
+
+        // This must be settled before the machine has any float.
+        if named == 0 && !self.expander.is_session && !floats::are_mentioned(&steps) {
+            self.machine.store.intern_floats();
+        }
 
         if !self.expander.is_session {
             self.traps = traps::find(&traps::Subject {

@@ -18,6 +18,8 @@ pub struct Rules {
     pub atoms_have_parts: bool,
     /// Texts and vectors have a `LENGTH`.
     pub has_sequences: bool,
+    /// Values that are `EQ` are always the same word.
+    pub interns_floats: bool,
     /// It keeps the cons counter up to date, because the text starts that. Other code assumes that the counter is off.
     pub counts: bool,
     /// It asks before it changes a pair, which may be in the source of a compiled function. That is dear, so the text
@@ -55,6 +57,7 @@ impl Rules {
             falsity: store.truth(false),
             atoms_have_parts: store.dialect == Dialect::Ibm,
             has_sequences: store.dialect == Dialect::Manual,
+            interns_floats: store.interns_floats(),
             counts: tree.starts_counter || input.counts,
             // In 1962 a change takes effect, by other means.
             watches: store.dialect != Dialect::Ibm && (machine.shares_sources() || may_share),

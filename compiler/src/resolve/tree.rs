@@ -293,7 +293,7 @@ pub struct Tree {
     pub primitives: HashSet<usize>,
     /// The names whose values are read or assigned where they are free, each with a function that does so.
     pub free_variables: Vec<(Value, LambdaId)>,
-    /// Whether its code has a constant that is too large for a small integer, but is a mask or a modulus for words.
+    /// Whether its code has a constant of 61 to 64 bits, or 2^64, which may be a mask or a modulus for words.
     pub has_wide_constants: bool,
     /// Whether the text turns the cons counter on, or reads it.
     pub starts_counter: bool,

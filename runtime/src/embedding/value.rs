@@ -122,7 +122,7 @@ impl<'lisp> Value<'lisp> {
     /// Whether the two are `EQ`.
     #[inline]
     pub fn is(&self, other: &Value<'_>) -> bool {
-        self.lisp.own(other).is_ok_and(|word| word == self.word)
+        self.lisp.own(other).is_ok_and(|word| word.is_eq(self.word))
     }
 
     /// The first part of a pair.

@@ -72,6 +72,7 @@ impl Image {
         });
         // SAFETY: what is made here goes among the constants, and the caller promises the rest.
         let mut machine = unsafe { Machine::with_library(dialect, Limits { stress: false, ..limits }, library, ibm) }?;
+        machine.store.heap.interns_floats = reader.flag();
         machine.hides_variables = reader.flag();
         let is_snapshot = reader.flag();
         reader.names(&mut machine, is_snapshot);

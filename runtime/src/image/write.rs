@@ -64,6 +64,7 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
         head.text(source.text);
         head.numbers(&[source.is_macro.into(), source.is_late.into()]);
     });
+    head.number(machine.store.heap.interns_floats.into());
     head.numbers(&[machine.hides_variables.into(), contents.snapshot.is_some().into()]);
     head.names(machine);
 

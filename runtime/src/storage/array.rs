@@ -9,8 +9,9 @@ use crate::storage::{Outcome, Store, Type, Value, Vector, tag};
 /// The highest rank that has open code.
 pub const OPEN_RANKS: usize = 4;
 
-/// What compiled code finds for a name that is no array: a shape that no index fits.
-pub(super) static NO_ARRAY: [Value; OPEN_RANKS] = [Value::count(0); OPEN_RANKS];
+/// What compiled code finds for a name that is no array: a shape that no index fits. The code may load any bound
+/// before it tests the first.
+pub(super) static NO_ARRAY: [Value; Array::elements_at(OPEN_RANKS)] = [Value::count(0); _];
 
 /// An array. No program can use it as a vector, so the shape always agrees with the length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,16 +3,16 @@
 //! The top bits of an exponent are nearly always one of a few patterns. Adding [`OFFSET`] makes three of them the
 //! same for zero and for every magnitude from about 1e-19 to 3e19, and rotating brings those three to the tag's place.
 //!
-//! Any other float has a cell, and one only: a table finds it again. So two floats are `EQ` exactly when they have the
-//! same bits, and compiled code may keep one in a register, and tag it again, without changing its identity.
-//! Such a cell is old from the start, so storing a float never needs a barrier.
+//! Any other float is *boxed*: it has a cell, which is as cheap to make as a pair. Floats are `EQ` when they have the
+//! same bits, boxed or not. So compiled code may keep one in a register, and tag it again, without changing its identity.
+//!
+//! That costs `EQ` a second test. So a program that shows no sign of floats has any that turn up interned instead.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use super::objects::Head;
+use crate::storage::{Hashing, Outcome, Store, Type, Value, tag};
 
-use super::hashing::{SPREAD, fold};
-use crate::storage::{CELL, Heap, OLD, Outcome, Store, Type, Value, tag};
-
+/// The type word of a boxed float, which compiled code makes itself.
+pub const HEAD: u64 = Head::new(Type::Float, 1).bits();
 /// What is added to the bits of a float before they are rotated.
 pub const OFFSET: u64 = (1 + 2 * tag::FLOAT) << 58;
 /// How far they are then rotated to the left.
@@ -24,34 +24,32 @@ pub(super) fn decode(bits: u64) -> f64 {
     f64::from_bits(bits.rotate_right(ROTATION).wrapping_sub(OFFSET))
 }
 
-/// About what a boxed float costs beside its cell.
-const ENTRY: usize = 48;
-
-/// So many entries are quick to search.
-const FEW: usize = 4096;
-
-/// The cell of each boxed float, by its bits. It keeps none alive.
-pub(super) type Boxes = HashMap<u64, Value, BuildHasherDefault<Mixer>>;
-
-/// Hashes one word by multiplying, and folding the halves of the product.
-#[derive(Default)]
-pub(super) struct Mixer(u64);
-
-impl Hasher for Mixer {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+impl Value {
+    /// Whether this is a float that has a cell.
+    #[inline]
+    pub const fn is_boxed_float(self) -> bool {
+        self.has_tag(tag::BOXED_FLOAT)
     }
 
-    fn write_u64(&mut self, word: u64) {
-        self.0 = fold(self.0 ^ word, SPREAD);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
+    /// `EQ`. It differs from `==` only in that two boxes of one float are the same.
+    #[inline]
+    pub fn is_eq(self, other: Value) -> bool {
+        // No boxed float is a zero or is not a number, so those that are equal have the same bits.
+        self == other || self.is_boxed_float() && self.as_float() == other.as_float()
     }
 }
 
 impl Store {
+    /// Makes each float have at most one cell, so that values which are `EQ` are the same word. None may have one yet.
+    pub fn intern_floats(&mut self) {
+        self.heap.interns_floats = true;
+    }
+
+    /// Whether that has been done.
+    pub fn interns_floats(&self) -> bool {
+        self.heap.interns_floats
+    }
+
     /// The float `number`. It may collect.
     #[inline]
     pub fn float(&mut self, number: f64) -> Outcome {
@@ -65,38 +63,19 @@ impl Store {
 
     #[inline(never)]
     fn boxed_float(&mut self, bits: u64) -> Outcome {
-        // One that has died since the last full collection is still whole, and may live again.
-        if let Some(&known) = self.heap.boxes.get(&bits) {
+        let hash = self.heap.interns_floats.then(|| Hashing::finish(self.hashing.add(0, bits)));
+        if let Some(known) = hash.and_then(|hash| self.heap.texts.find_float(hash, f64::from_bits(bits))) {
             return Ok(known);
         }
 
-        // A table that outgrows the caches costs more than a collection, unless the live data is large as well.
-        if self.heap.boxes.len() > FEW + self.heap.live_bytes() / (2 * CELL) {
-            self.reclaim(true);
-        }
-        self.make_room_outside(ENTRY, &[])?;
         // SAFETY: the object has room for one word.
         let float = unsafe {
             let (float, contents) = self.object(Type::Float, 1, &[])?;
             contents.write(bits);
             float
         };
-        let index = self.heap.index(float.address());
-        self.heap.marks()[index] = OLD;
-        self.heap.schedule.born_old(CELL + ENTRY);
-        self.heap.boxes.insert(bits, float);
+        hash.into_iter().for_each(|hash| self.heap.texts.add(hash, float));
         Ok(float)
-    }
-}
-
-impl Heap {
-    /// Forgets the boxed floats that a full collection has not reached. Gives the bytes of the others' entries.
-    pub(super) fn sweep_boxes(&mut self) -> usize {
-        let mut boxes = std::mem::take(&mut self.boxes);
-        let reached: Vec<_> = boxes.drain().filter(|&(_, float)| !self.is_young(float)).collect();
-        boxes.extend(reached);
-        self.boxes = boxes;
-        self.boxes.len() * ENTRY
     }
 }
 
@@ -112,7 +91,8 @@ mod tests {
             let number = f64::from_bits(bits);
             let float = store.float(number).unwrap();
             assert_eq!(float.as_float().map(f64::to_bits), Some(bits));
-            assert_eq!(store.keeping(float, |store| store.float(number)).unwrap(), float);
+            assert!(store.keeping(float, |store| store.float(number)).unwrap().is_eq(float));
+            assert!(!store.keeping(float, |store| store.float(-number)).unwrap().is_eq(float));
             assert!(float.is_number());
             assert!(!(float.is_stored() && (number == 0.0 || (1e-18..1e19).contains(&number.abs()))), "{number}");
         }

@@ -4,7 +4,6 @@
 //! its unmarked cells become the runs. A block whose runs are short is left for the survivors of a collection, which
 //! can fill the smallest hole at no cost to the program. Nothing here knows the roots.
 
-use super::floats::Boxes;
 use super::outside::Outside;
 use super::schedule::Schedule;
 use super::text_table::Texts;
@@ -77,8 +76,9 @@ pub struct Heap {
     /// Whether Rust code that waits for compiled code may be holding a young cell.
     pub(super) is_held: bool,
     pub(super) outside: Outside,
-    pub(super) boxes: Boxes,
     pub(super) texts: Texts,
+    /// Whether a float has at most one cell, so that `EQ` need only compare words.
+    pub(crate) interns_floats: bool,
     /// The collector's stack, which is kept for its room.
     pub(super) to_trace: Vec<*mut Value>,
     pub(super) schedule: Schedule,
@@ -121,8 +121,8 @@ impl Heap {
             handed_out: 0,
             is_held: true,
             outside: Outside::default(),
-            boxes: Boxes::default(),
             texts: Texts::new(base),
+            interns_floats: false,
             to_trace: Vec::new(),
             schedule: Schedule::new(blocks * BLOCK),
             _mapping: mapping,

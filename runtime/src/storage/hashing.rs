@@ -8,13 +8,13 @@ pub struct Hashing([u64; 2]);
 
 /// The two halves of a product, one over the other.
 #[inline(always)]
-pub(super) fn fold(left: u64, right: u64) -> u64 {
+fn fold(left: u64, right: u64) -> u64 {
     let product = u128::from(left) * u128::from(right);
     product as u64 ^ (product >> 64) as u64
 }
 
 /// An odd number whose bits have no pattern.
-pub(super) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
 impl Default for Hashing {
     fn default() -> Hashing {

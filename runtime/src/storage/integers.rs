@@ -3,10 +3,13 @@
 use dashu_int::{IBig, Sign};
 
 use super::objects::Head;
-use crate::storage::{Outcome, Store, Type, Value, tag};
+use crate::storage::{CELL, Outcome, Store, Type, Value, tag};
 
 /// The type word of a positive integer of one digit, which compiled code makes and reads itself.
 pub const ONE_DIGIT: u64 = Head::new(Type::Big, 1).bits();
+
+/// That of one of two digits.
+pub const TWO_DIGITS: u64 = Head::new(Type::Big, 2).bits();
 
 /// An integer as a sign and a magnitude.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,11 @@ pub struct Big<'a> {
 }
 
 impl Big<'_> {
+    /// Whether it is positive, and has one digit.
+    pub fn is_word(self) -> bool {
+        !self.is_negative && self.digits.len() == 1
+    }
+
     /// A copy, for the operations that are left to `dashu`.
     pub fn to_owned(self) -> IBig {
         IBig::from_sign_words(if self.is_negative { Sign::Negative } else { Sign::Positive }, self.digits)
@@ -33,6 +41,14 @@ impl Value {
             let head = Head::of(*self);
             Big { is_negative: head.flag, digits: std::slice::from_raw_parts(head.contents(*self), head.words) }
         })
+    }
+
+    /// The sign and the digits, if this is an integer of any size. A small one has its digit in `room`.
+    #[inline(always)]
+    pub(crate) fn as_integer<'a>(&'a self, room: &'a mut u64) -> Option<Big<'a>> {
+        let Some(number) = self.as_small() else { return self.as_big() };
+        *room = number.unsigned_abs();
+        Some(Big { is_negative: number < 0, digits: &std::slice::from_ref(room)[..usize::from(number != 0)] })
     }
 }
 
@@ -58,32 +74,45 @@ impl Store {
         keep: &[Value],
         work: impl FnOnce(&mut [u64]) -> bool,
     ) -> Outcome {
-        // SAFETY: any words are digits to the collector. Those of the heap have all been written, or are zero.
+        // Most fit in the current run of cells.
+        let blank = Head::new(Type::Big, length);
+        let cell = if blank.is_outside { None } else { self.heap.bump(blank.cells() * CELL) };
+
+        // SAFETY: nothing collects before the head is written. The words of the heap have all been written, or are zero.
         let (big, room) = unsafe {
-            let (big, digits) = self.object(Type::Big, length, keep)?;
-            if Head::new(Type::Big, length).is_outside {
-                digits.write_bytes(0, length);
-            }
-            (big, std::slice::from_raw_parts_mut(digits, length))
+            let big = match cell {
+                Some(cell) => Value::of_object(cell, tag::BIG),
+                None => self.blank_integer(length, keep)?,
+            };
+            (big, std::slice::from_raw_parts_mut(blank.contents(big), length))
         };
         let is_negative = work(room);
 
         // Drop the leading zeros, and the object itself if what is left is small.
-        let head = Head {
-            words: room.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1),
-            flag: is_negative,
-            ..Head::new(Type::Big, length)
-        };
-        let small = match room[..head.words] {
+        let words = room.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1);
+        let head = Head { words, flag: is_negative, ..blank };
+        // SAFETY: the object is the same but for its length, which is no greater.
+        unsafe { big.object().write(head.bits()) };
+        let small = match room[..words] {
             [] => Value::small(0),
             [digit] => {
                 i64::try_from(digit).ok().and_then(|digit| Value::small(if is_negative { -digit } else { digit }))
             }
             _ => None,
         };
-        // SAFETY: the object is the same but for its length, which is no greater.
-        unsafe { big.object().write(head.bits()) };
         self.shorten(big, if small.is_some() && !head.is_outside { 0 } else { head.cells() });
         Ok(small.unwrap_or(big))
+    }
+
+    /// An integer of `length` digits that are all zero. It may collect.
+    #[cold]
+    #[inline(never)]
+    fn blank_integer(&mut self, length: usize, keep: &[Value]) -> Outcome {
+        // SAFETY: all its words are written.
+        unsafe {
+            let (big, digits) = self.object(Type::Big, length, keep)?;
+            digits.write_bytes(0, length);
+            Ok(big)
+        }
     }
 }

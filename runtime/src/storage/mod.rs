@@ -50,7 +50,7 @@ pub(crate) use dump::{Dump, Reader, Writer};
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
 pub use hashing::Hashing;
-pub use integers::{Big, ONE_DIGIT};
+pub use integers::{Big, ONE_DIGIT, TWO_DIGITS};
 pub use limits::{Limits, SetBy, size_text};
 pub use lists::spine;
 pub(crate) use lists::{Path, exactly};

@@ -59,7 +59,7 @@ impl Store {
         let (mut outside, mut texts) = (std::mem::take(&mut heap.outside), std::mem::take(&mut heap.texts));
         let mut survives = |value| !heap.is_young(value);
         let owned = outside.sweep(full, &mut survives) + texts.sweep(full, &mut survives);
-        let tables = if full { self.symbols.sweep() + heap.sweep_boxes() } else { 0 };
+        let tables = if full { self.symbols.sweep() } else { 0 };
         (heap.outside, heap.texts, heap.is_held) = (outside, texts, false);
         heap.start_afresh(full);
 

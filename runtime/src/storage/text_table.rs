@@ -1,7 +1,9 @@
-//! The table that finds a long text by its characters. It keeps none alive.
+//! The table that finds a long text by its characters, and an interned [float](super::floats) by its bits. It keeps
+//! none alive.
 //!
 //! Most texts die young, so those are kept apart: their part stays in a cache, and a young collection reads no other.
 
+use super::objects::Head;
 use crate::storage::{CELL, Value, tag};
 use crate::sys::prefer_huge_pages;
 
@@ -80,23 +82,37 @@ impl Texts {
         Texts { base, ..Texts::default() }
     }
 
+    /// The object in `slot`, of which only the address is right. Finding that reads no cell.
     #[inline]
-    fn text(&self, slot: Slot) -> Value {
-        // SAFETY: `add` was given this text, and it has not been swept.
-        unsafe { Value::of_object(self.base + slot.cell as usize * CELL, tag::LONG_TEXT) }
+    fn untyped(&self, slot: Slot) -> Value {
+        // SAFETY: `add` was given this object, and it has not been swept.
+        unsafe { Value::of_object(self.base + slot.cell as usize * CELL, tag::OBJECT) }
+    }
+
+    #[inline]
+    fn object(&self, slot: Slot) -> Value {
+        let object = self.untyped(slot);
+        // SAFETY: its head says what it is.
+        unsafe { Value::of_object(object.address(), Head::of(object).kind.description().tag) }
     }
 
     /// The text that spells `bytes`. One that has died since it was last swept is still whole, and may live again.
     #[inline]
     pub fn find(&self, hash: u64, bytes: &[u8]) -> Option<Value> {
         let find_in = |slots: &Slots| {
-            let mut texts = slots.candidates(half(hash)).map(|slot| self.text(slot));
+            let mut texts = slots.candidates(half(hash)).map(|slot| self.object(slot));
             texts.find(|text| text.as_str().map(str::as_bytes) == Some(bytes))
         };
         find_in(&self.old).or_else(|| find_in(&self.young))
     }
 
-    /// Adds a new `text` of this heap.
+    /// The same for the boxed float that is `number`.
+    pub fn find_float(&self, hash: u64, number: f64) -> Option<Value> {
+        let slots = [&self.old, &self.young].into_iter().flat_map(|slots| slots.candidates(half(hash)));
+        slots.map(|slot| self.object(slot)).find(|float| float.as_float() == Some(number))
+    }
+
+    /// Adds a new `text` or float of this heap.
     pub fn add(&mut self, hash: u64, text: Value) {
         self.young.add(Slot { hash: half(hash), cell: ((text.address() - self.base) / CELL) as u32 });
     }
@@ -105,7 +121,7 @@ impl Texts {
     pub fn sweep(&mut self, full: bool, mut survives: impl FnMut(Value) -> bool) -> usize {
         let old = if full { std::mem::take(&mut self.old) } else { Slots::default() };
         let survivors: Vec<Slot> =
-            old.used().chain(self.young.used()).filter(|&slot| survives(self.text(slot))).collect();
+            old.used().chain(self.young.used()).filter(|&slot| survives(self.untyped(slot))).collect();
         self.old.reserve(survivors.len());
         survivors.iter().for_each(|&slot| self.old.add(slot));
 

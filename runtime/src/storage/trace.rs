@@ -94,8 +94,11 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                 let object = Value::of_object(cell as usize, tag::OBJECT);
                 let (first, length) = object.slots();
                 self.roots += length / (super::CARD * size_of::<Value>());
-                object.take_changes(|changed| changed.for_each(|index| self.root(first.add(index))));
-                return;
+                object.take_changes(|changed| {
+                    self.roots += changed.len();
+                    self.trace_row(first.add(changed.start), changed.len());
+                });
+                return self.trace_rows();
             }
             if cell.add(1).read() == Value::HOLE {
                 self.heap.remember(cell as usize);
@@ -108,12 +111,23 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
     #[inline(never)]
     unsafe fn trace_rows(&mut self) {
         while let Some((first, length)) = self.rows.pop() {
-            for index in 0..length {
-                // SAFETY: the row is the slots of an object that has been reached.
-                unsafe {
-                    if needs_tracing(first.add(index).read(), self.heap.mark_bias, self.first_symbol) {
-                        self.trace(first.add(index));
-                    }
+            // SAFETY: the row is the slots of an object that has been reached.
+            unsafe { self.trace_row(first, length) };
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn trace_row(&mut self, first: *mut Value, length: usize) {
+        let (bias, first_symbol) = (self.heap.mark_bias, self.first_symbol);
+        for slot in (0..length).map(|index| first.wrapping_add(index)) {
+            // SAFETY: as in `trace`.
+            unsafe {
+                // An array may hold millions of boxed floats, so those are marked here, and stay where they are.
+                let value = slot.read();
+                if value.is_boxed_float() && !(MOVES && value.object().read() == tag::FORWARDED) {
+                    self.cells += usize::from(is_new(mark_of(value.object() as usize, bias).replace(OLD)));
+                } else if needs_tracing(value, bias, first_symbol) {
+                    self.trace(slot);
                 }
             }
         }
@@ -210,7 +224,8 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                 Some((_, header)) => (header.cells(), !value.is_pinned()),
                 None => {
                     let head = Head::of(value);
-                    (head.cells(), head.kind == Type::Big && !head.is_outside)
+                    let is_loose = head.kind == Type::Big || head.kind == Type::Float && !self.heap.interns_floats;
+                    (head.cells(), is_loose && !head.is_outside)
                 }
             };
             if MOVES
@@ -222,7 +237,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                 value = if value.is_closure() {
                     Value::from_bits(room as u64 | tag::CLOSURE)
                 } else {
-                    Value::of_object(room, tag::BIG)
+                    Value::of_object(room, u64::from(value.bits() as u8))
                 };
                 cell.cast::<[u64; 2]>().write([tag::FORWARDED, value.bits()]);
                 slot.write(value);

@@ -70,7 +70,7 @@ pub mod tag {
     pub const NUMBERS: u32 = 0x1111_1111 | 0x4040_4040 | 1 << BIG;
 }
 
-/// An S-expression. `==` is `EQ`.
+/// An S-expression. `==` compares the words, which is [`EQ`](Value::is_eq) unless both may be floats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Value(u64);

@@ -4,6 +4,7 @@
 
 mod cache;
 mod descriptor;
+mod division;
 mod ending;
 mod files;
 mod mapping;
@@ -14,6 +15,7 @@ mod stack;
 
 pub use cache::prefetch;
 pub use descriptor::{Descriptor, apart_from_standard};
+pub use division::divide_two;
 pub use ending::{Temporary, before_ending, catch_endings};
 pub use files::{copy_attributes, file_in_memory, give_name, is_in_proc, reserve_space, unnamed_file};
 pub use mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};

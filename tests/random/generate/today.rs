@@ -36,6 +36,16 @@ const NUMBER: Table = &[
         Today,
         "(LET ((W (LOGAND (* #n -7046029254386353131) 18446744073709551615))) (FLOOR (LOGXOR W (LEFTSHIFT W -31)) 72057594037927936))",
     ),
+    (Today, "(MOD (+ (* (- #n (* #N 1099511628211)) #N) #n) 2305843009213693951) | (REMAINDER (* #n #N) #z)"),
+    (Today, "(MOD (* #i #I 6364136223846793005) #z) | (LET ((M 18446744073709551557)) (MOD (MOD (* #n #N M) M) 1000))"),
+    (
+        Today,
+        "(LET ((W #i)) (DOTIMES (TURN 3 (MOD W 1000)) (SETQ W (LOGXOR (LEFTSHIFT W (- TURN 2)) (MOD (* W 2685821657736338717) (EXPT 2 64))))))",
+    ),
+    (
+        Vectors,
+        "(LET ((W #v) (BY #x)) (DOTIMES (TURN 2 (AREF W 2)) (SETF (AREF W (1+ TURN)) (* BY (+ (AREF W TURN) (AREF W 2) #N)))))",
+    ),
     (Throws, "(CATCH 'OUT (PLUS #n (IF #p (TOSS #n) #n))) | (CATCH 'OUT (CATCH #S (TOSS #n)) 1)"),
     (Throws, "(CATCH 'OUT (TWICE (LAMBDA (W) (IF (LESSP W #N) (THROW 'OUT #N) W)) #n))"),
     (Throws, "(CATCH 'OUT (UNWIND-PROTECT (TOSS #n) #e))"),

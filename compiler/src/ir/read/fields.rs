@@ -82,7 +82,7 @@ impl Read for Operand {
 
 impl Read for Register {
     fn read(reader: &mut Reader<'_>) -> Option<Register> {
-        let (letter, number) = (reader.one_of([('r', "r"), ('f', "f")])?, reader.read()?);
+        let (letter, number) = (reader.one_of([('r', "r"), ('f', "f"), ('w', "w")])?, reader.read()?);
         Some(reader.register(letter, number))
     }
 }
@@ -147,7 +147,15 @@ read_fields! {
     };
     WordStep => |reader| {
         use WordStep::*;
-        reader.variant(&[Operand, Small, Add, Subtract, Multiply, Quotient, Remainder, And, Or, Xor, Left, Right])
+        if reader.takes("constant(") {
+            let (digits, rest) = reader.rest.split_once(')')?;
+            reader.rest = rest;
+            return digits.parse().ok().map(Constant);
+        }
+        reader.variant(&[
+            Operand, Small, Digit, Add, Subtract, Multiply, Quotient, And, Or, Xor, Left, Right, Shift, Modulus, Signed,
+            Sum, Difference, Product, Reduce,
+        ])
     };
     Field => |reader| {
         use Field::*;

@@ -214,7 +214,11 @@ impl Reader<'_> {
 
     /// The register with this name, which is made at its first mention.
     fn register(&mut self, letter: char, number: u32) -> Register {
-        let class = if letter == 'f' { Class::Float } else { Class::Value };
+        let class = match letter {
+            'f' => Class::Float,
+            'w' => Class::Word,
+            _ => Class::Value,
+        };
         *self.registers.entry((letter, number)).or_insert_with(|| self.function.register_of(class))
     }
 }

@@ -21,6 +21,8 @@ pub struct Fact {
 
 impl Fact {
     pub const ANY: Fact = Fact::of(Kinds::ANY);
+    /// An integer that is not negative if it is small.
+    pub const NATURAL: Fact = Fact { low: 0, ..Fact::of(Kinds::INTEGER) };
 
     pub const fn of(kinds: Kinds) -> Fact {
         Fact { kinds, low: Value::MIN_SMALL, high: Value::MAX_SMALL }
@@ -94,6 +96,8 @@ pub struct Facts {
     below: Vec<[Operand; 2]>,
     /// Floats that are only in their float registers.
     pub unboxed: Vec<Register>,
+    /// Words that have bare copies.
+    bare: Vec<Register>,
 }
 
 fn push_bounded<T>(list: &mut Vec<T>, most: usize, item: T) {
@@ -113,6 +117,19 @@ impl Facts {
         operand.register().is_some_and(|register| self.unboxed.contains(&register))
     }
 
+    pub fn is_bare(&self, register: Register) -> bool {
+        self.bare.contains(&register)
+    }
+
+    pub fn note_bare(&mut self, register: Register) {
+        push_bounded(&mut self.bare, MOST_COPIES, register);
+    }
+
+    /// A bare copy would take room in the native frame during a call.
+    pub fn forget_bare(&mut self) {
+        self.bare.clear();
+    }
+
     pub fn about(&self, operand: Operand) -> Fact {
         match self.resolve(operand) {
             Operand::Constant(value) => Fact::exactly(value),
@@ -125,6 +142,11 @@ impl Facts {
 
     pub fn is(&self, operand: Operand, kinds: Kinds) -> bool {
         self.about(operand).kinds.within(kinds)
+    }
+
+    /// Whether `operand` may be a float that has a cell.
+    pub fn may_be_boxed(&self, operand: Operand) -> bool {
+        self.resolve(operand).constant().map_or(self.may_be(operand, Kinds::FLOAT), Value::is_boxed_float)
     }
 
     pub fn may_be(&self, operand: Operand, kinds: Kinds) -> bool {
@@ -149,6 +171,7 @@ impl Facts {
         self.below.retain(|both| !both.contains(&operand));
         self.facts.retain(|fact| fact.0 != register);
         self.unboxed.retain(|&unboxed| unboxed != register);
+        self.bare.retain(|&bare| bare != register);
         orphans.into_iter().for_each(|orphan| self.learn(orphan.into(), old));
         self.learn(operand, fact);
     }
@@ -200,6 +223,7 @@ impl Facts {
             kept
         });
         self.facts.retain(|fact| needed(&reached, fact.0.into()));
+        self.bare.retain(|&bare| needed(&reached, bare.into()));
     }
 
     /// What is left once the registers that a loop does not keep have changed, with every float boxed.
@@ -226,6 +250,7 @@ impl Facts {
             loads: self.loads.iter().filter(|load| other.loads.contains(load)).copied().collect(),
             below: self.below.iter().filter(|both| other.below.contains(both)).copied().collect(),
             unboxed: self.unboxed.clone(),
+            bare: self.bare.iter().filter(|bare| other.bare.contains(bare)).copied().collect(),
         };
         for register in self.subjects().map(Operand::from) {
             common.learn(register, self.about(register).either(other.about(register)));
@@ -239,8 +264,11 @@ impl Facts {
         let verdict = |always: bool, never: bool| (always || never).then_some(always);
         match test {
             Test::Is(kinds) => verdict(about(0).kinds.within(kinds), !about(0).kinds.meets(kinds)),
-            Test::Eq | Test::Small(Comparison::Equal) => {
+            Test::Eq | Test::Same | Test::Small(Comparison::Equal) => {
                 let (left, right) = (self.resolve(operands[0]), self.resolve(operands[1]));
+                if let (Test::Same, Some(left), Some(right)) = (test, left.constant(), right.constant()) {
+                    return Some(left.is_eq(right));
+                }
                 let single = |kinds| about(0).kinds == kinds && about(1).kinds == kinds;
                 let constants = left.constant().is_some() && right.constant().is_some();
                 let same = left == right || single(Kinds::NIL) || single(Kinds::F);
@@ -250,7 +278,8 @@ impl Facts {
                 let (less, more, gap) = ordered(comparison, about(0), about(1));
                 verdict(less.high + gap <= more.low, less.low + gap > more.high)
             }
-            Test::IsWord => (!about(0).kinds.meets(Kinds::BIG)).then_some(false),
+            Test::Digit => self.resolve(operands[0]).constant()?.as_big().map(|big| big.is_word()),
+            Test::WordAtLeast => (!about(0).kinds.meets(Kinds::SMALL) || about(0).low >= about(1).low).then_some(true),
             Test::Below => self.below.contains(&[0, 1].map(|index| self.resolve(operands[index]))).then_some(true),
             Test::Fits(operation) => {
                 let (low, high) = Fact::bounds(operation, about(0), about(1));
@@ -264,7 +293,10 @@ impl Facts {
     pub fn assume(&mut self, test: Test, operands: &[Operand], outcome: bool) {
         match (test, outcome) {
             (Test::Is(kinds), _) => self.learn(operands[0], Fact::of(if outcome { kinds } else { !kinds })),
-            (Test::Eq | Test::Small(Comparison::Equal), _) => {
+            (Test::WordAtLeast, true) => {
+                self.learn(operands[0], Fact { low: self.about(operands[1]).low, ..Fact::ANY })
+            }
+            (Test::Eq | Test::Same | Test::Small(Comparison::Equal), _) => {
                 for (one, other) in [(operands[0], operands[1]), (operands[1], operands[0])] {
                     let (mut fact, other) = (self.about(one), self.about(other));
                     if outcome {

@@ -5,6 +5,7 @@ use cranelift_entity::EntityRef;
 use super::Pass;
 use super::facts::{Fact, Facts};
 use super::paths::Path;
+use super::words::WORD;
 use crate::ir::{Block, BlockId, Exit, Kinds, Number, Op, Register, Terminator, Test};
 
 /// No join tests more guesses than this.
@@ -59,7 +60,7 @@ impl Pass<'_> {
         }
         let (mut general, mut fast): (Vec<Path>, Vec<Path>) = arrivals.into_iter().partition(|path| path.general);
         let mut guesses = self.guesses_at(block);
-        guesses.retain(|&(register, kinds)| fast.iter().any(|path| path.facts.is(register.into(), kinds)));
+        guesses.retain(|&(register, kinds)| fast.iter().any(|path| holds(path, register, kinds)));
         if fast.len() > 1 {
             fast = fast.into_iter().filter_map(|path| self.confirm(path, &guesses, &mut general)).collect();
         }
@@ -71,9 +72,8 @@ impl Pass<'_> {
             );
             let boxes =
                 |path: &Path| fast[0].facts.unboxed.iter().any(|&float| !path.facts.is(float.into(), Kinds::FLOAT));
-            let rejoins = |path: &mut Path| {
-                guesses.iter().all(|&(register, kinds)| path.facts.is(register.into(), kinds)) && !boxes(path)
-            };
+            let rejoins =
+                |path: &mut Path| guesses.iter().all(|&(register, kinds)| holds(path, register, kinds)) && !boxes(path);
             let rejoining: Vec<Path> = general.extract_if(.., rejoins).collect();
             fast.extend(rejoining);
         }
@@ -95,6 +95,10 @@ impl Pass<'_> {
         for &(register, kinds) in &head.guesses {
             match kinds {
                 Kinds::FLOAT => fast.facts.assign_unboxed(register),
+                WORD => {
+                    fast.facts.learn(register.into(), Fact::NATURAL);
+                    fast.facts.note_bare(register);
+                }
                 _ => fast.facts.learn(register.into(), Fact::of(kinds)),
             }
         }
@@ -122,16 +126,25 @@ impl Pass<'_> {
         if !self.effort.guesses {
             return Vec::new();
         }
-        let guess = |&register: &Register| Some((register, always(self.source.guess(register))?));
+        let guess = |&register: &Register| {
+            let guess = self.source.guess(register);
+            Some((register, if guess.word { WORD } else { always(guess)? }))
+        };
         self.liveness.at(block).iter().filter_map(guess).take(MOST_GUESSES).collect()
     }
 
     /// The path on which all of `guesses` hold.
     pub fn confirm(&mut self, path: Path, guesses: &[(Register, Kinds)], failed: &mut Vec<Path>) -> Option<Path> {
-        guesses
-            .iter()
-            .try_fold(path, |path, &(register, kinds)| self.guard(path, Test::Is(kinds), &[register.into()], failed))
+        guesses.iter().try_fold(path, |path, &(register, kinds)| match kinds {
+            WORD => self.confirm_word(path, register, failed),
+            _ => self.guard(path, Test::Is(kinds), &[register.into()], failed),
+        })
     }
+}
+
+/// Whether the guess that `register` is of `kinds` is known to hold on `path`.
+fn holds(path: &Path, register: Register, kinds: Kinds) -> bool {
+    if kinds == WORD { path.facts.is_bare(register) } else { path.facts.is(register.into(), kinds) }
 }
 
 /// The one kind of number that a register seems always to hold.

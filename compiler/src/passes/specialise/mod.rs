@@ -17,6 +17,7 @@ mod joins;
 mod numbers;
 mod paths;
 pub mod twins;
+mod words;
 
 use cranelift_entity::EntityRef;
 use facts::Fact;
@@ -30,7 +31,7 @@ use crate::ir::flow::{self, Loop};
 use crate::ir::liveness::Liveness;
 use crate::ir::{
     Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, SMALL_BITS, Site,
-    Terminator, Test, WordStep,
+    Terminator, Test,
 };
 
 /// How much the pass does beyond opening the arithmetic.
@@ -69,6 +70,7 @@ pub fn specialise(mut source: Function, role: Role<'_>, twins: &[Option<Twin>], 
         arrivals: source.block_ids().map(|_| Vec::new()).collect(),
         heads: FxHashMap::default(),
         floats: FxHashMap::default(),
+        words: FxHashMap::default(),
         site: Site::default(),
         twins,
         effort,
@@ -144,6 +146,8 @@ struct Pass<'a> {
     heads: FxHashMap<BlockId, joins::Head>,
     /// The float register that stands for a register while it is unboxed.
     floats: FxHashMap<Register, Register>,
+    /// The register for the bare copy of a word: see `words.rs`.
+    words: FxHashMap<Register, Register>,
     twins: &'a [Option<Twin>],
     effort: Effort,
     /// That of what is being rewritten, which a profile must find in what replaces it.
@@ -177,7 +181,15 @@ impl Pass<'_> {
                     self.go(path, targets[usize::from(!outcome)]);
                 }
             }
+            Exit::Branch(Test::Word, [yes, no]) => {
+                let mut others = Vec::new();
+                self.guard_word(path, end.operands[0], &mut others).into_iter().for_each(|path| self.go(path, yes));
+                self.merge(others).into_iter().for_each(|path| self.go(path, no));
+            }
+            Exit::Branch(Test::Narrow, [_, no]) if self.seems_wide(&path, end.operands[0]) => self.go(path, no),
             Exit::Branch(test, targets) => {
+                let test = if test == Test::Narrow { Test::Is(Kinds::SMALL) } else { test };
+
                 // The step down a list then needs one test, not two.
                 if test == Test::Is(Kinds::NIL) && self.guesses(&path) && self.is_list(end.operands[0], targets[1]) {
                     let [pair, atom] = self.test(path, Test::Is(Kinds::PAIR), &end.operands);
@@ -275,20 +287,17 @@ impl Pass<'_> {
                     return self.copy(path, to, value);
                 }
             }
-            (Op::Remember | Op::RememberElement(_) | Op::Touch, _)
-                if path.facts.is(operands[operands.len() - 1], Kinds::NEVER_YOUNG) =>
-            {
-                return;
+            (Op::Remember | Op::RememberElement(_) | Op::Touch, _) => {
+                let value = path.facts.resolve(operands[operands.len() - 1]);
+                if path.facts.is(value, Kinds::NEVER_YOUNG) || value.constant().is_some_and(|value| !value.is_stored())
+                {
+                    return;
+                }
             }
+            (&Op::Words { ref steps, bits }, _) => return self.on_words(path, instruction, steps, bits),
             _ => {}
         }
-        let mut instruction = Instruction { operands: self.all_boxed(path, operands), ..instruction.clone() };
-        if let Op::Words { steps, .. } = &mut instruction.op {
-            let taking = steps.iter_mut().filter(|step| **step == WordStep::Operand).zip(&instruction.operands);
-            taking
-                .filter(|(_, operand)| path.facts.is(**operand, Kinds::SMALL))
-                .for_each(|one| *one.0 = WordStep::Small);
-        }
+        let instruction = Instruction { operands: self.all_boxed(path, operands), ..instruction.clone() };
         self.keep_instruction(path, instruction);
     }
 
@@ -298,7 +307,10 @@ impl Pass<'_> {
         match instruction.op {
             // Finding what an unbound variable means changes nothing.
             Op::Call(Callee::Runtime(Routine::Variable)) => {}
-            Op::Call(_) => facts.forget_fields(None),
+            Op::Call(_) => {
+                facts.forget_fields(None);
+                facts.forget_bare();
+            }
             Op::SetGlobal(name) => {
                 facts.forget_global(name);
                 facts.note_field(name.into(), Field::Value, operands[0]);
@@ -381,7 +393,7 @@ fn result(op: &Op) -> Fact {
         // No heap holds more elements than this, so an index plus a little cannot overflow.
         Op::Load(Field::Length) => Fact { kinds: Kinds::SMALL, low: 0, high: 1 << 48 },
         &Op::Words { bits: bits @ ..=SMALL_BITS, .. } => Fact { kinds: Kinds::SMALL, low: 0, high: (1 << bits) - 1 },
-        Op::Words { .. } => Fact { low: 0, ..Fact::of(Kinds::SMALL | Kinds::BIG) },
+        Op::Words { .. } => Fact::NATURAL,
         _ => Fact::of(result_kinds(op)),
     }
 }
@@ -398,7 +410,7 @@ fn result_kinds(op: &Op) -> Kinds {
             Returns::Any => Kinds::ANY,
             Returns::Truth => Kinds::SYMBOL,
             Returns::Number => Kinds::NUMBER,
-            Returns::Integer => Kinds::SMALL | Kinds::BIG,
+            Returns::Integer => Kinds::INTEGER,
             Returns::Float => Kinds::FLOAT,
         },
         _ => Kinds::ANY,

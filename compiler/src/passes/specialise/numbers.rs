@@ -13,6 +13,9 @@ use crate::ir::{
 /// Integers up to this magnitude are floats exactly.
 const EXACT: i64 = 1 << 53;
 
+/// Adding no more than this to the largest float leaves it as it is.
+const LOST_IN_ROUNDING: f64 = 1e290;
+
 /// The paths on which the operands have turned out one way or another.
 #[derive(Default)]
 struct Sorted {
@@ -32,6 +35,22 @@ struct Open {
     exact: bool,
 }
 
+/// Whether `operation` on floats gives one that is finite, whatever finite number each register holds.
+fn is_surely_finite(path: &Path, operation: Arithmetic, operands: &[Operand]) -> bool {
+    let [left, right] = [0, 1].map(|index| {
+        let constant = path.facts.resolve(operands[index]).constant()?;
+        constant.as_float().or(constant.as_small().map(|small| small as f64)).map(f64::abs)
+    });
+    let either = |most: f64| left.into_iter().chain(right).any(|magnitude| magnitude <= most);
+    match operation {
+        Arithmetic::Abs | Arithmetic::ToFloat => true,
+        Arithmetic::Add | Arithmetic::Subtract => either(LOST_IN_ROUNDING),
+        Arithmetic::Multiply => either(1.0),
+        Arithmetic::Quotient => right.is_some_and(|magnitude| magnitude >= 1.0),
+        _ => false,
+    }
+}
+
 impl Pass<'_> {
     pub fn compute(
         &mut self,
@@ -48,9 +67,10 @@ impl Pass<'_> {
         if let Some((path, floats)) = float {
             let result = self.output.register_of(Class::Float);
             self.emit(&path, result, Op::Float(operation), &floats);
-            let [finite, infinite] = match operation {
-                Arithmetic::Abs | Arithmetic::ToFloat => [Some(path), None],
-                _ => self.test(path, Test::Finite, &[result.into()]),
+            let [finite, infinite] = if is_surely_finite(&path, operation, operands) {
+                [Some(path), None]
+            } else {
+                self.test(path, Test::Finite, &[result.into()])
             };
             if let Some(path) = infinite {
                 let shown = operands[..generic.arity.into()].iter().map(|&operand| {
@@ -93,7 +113,15 @@ impl Pass<'_> {
         if guessed {
             failed.append(&mut other);
         }
-        if let Some(path) = if branches.is_empty() { self.merge(other) } else { self.merge_cold(other) } {
+        let mut slow = if branches.is_empty() { self.merge(other) } else { self.merge_cold(other) };
+
+        // Loops on big integers mostly end at 0 or 1, and no big integer is equal to a small one.
+        if comparison == Comparison::Equal && matches!(operands[1].constant().and_then(Value::as_small), Some(0 | 1)) {
+            let [big, other] = slow.map_or([None, None], |path| self.test(path, Test::Is(Kinds::BIG), &operands[..1]));
+            branches.push([None, big]);
+            slow = other;
+        }
+        if let Some(path) = slow {
             let truth = self.output.register();
             let path = self.call_primitive(path, generic, truth, operands, *site);
             branches.push(self.test(path, Test::Eq, &[truth.into(), Value::T.into()]));

@@ -26,7 +26,8 @@ impl Pass<'_> {
             Some(false) => return [None, Some(path)],
             None => {}
         }
-        let operands = self.all_boxed(&mut path, operands);
+        let is_of_words = test == Test::Same && !operands.iter().all(|&operand| path.facts.may_be_boxed(operand));
+        let (test, operands) = (if is_of_words { Test::Eq } else { test }, self.all_boxed(&mut path, operands));
         let targets = [self.output.block(), self.output.block()];
         self.output[path.block].end = Terminator::new(Exit::Branch(test, targets), &operands, self.site);
         [(path.clone(), 0), (path, 1)].map(|(mut path, arm)| {
@@ -44,7 +45,7 @@ impl Pass<'_> {
     }
 
     pub fn copy(&mut self, path: &mut Path, to: Register, from: Operand) {
-        let from = path.facts.resolve(from);
+        let (bare, from) = (self.bare(path, from), path.facts.resolve(from));
         if from == to.into() {
             return;
         }
@@ -54,6 +55,7 @@ impl Pass<'_> {
         } else {
             self.emit(path, to, Op::Move, &[from]);
             path.facts.copy(to, from);
+            bare.into_iter().for_each(|bare| self.set_bare(path, to, Op::Move, bare));
         }
     }
 

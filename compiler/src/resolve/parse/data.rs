@@ -214,6 +214,10 @@ impl Parser<'_> {
         }
         let first = arguments.first().and_then(|argument| argument.constant());
 
+        // A mask or a modulus for words is often written as in `(1- (EXPT 2 64))`.
+        let power = arguments.get(1).and_then(|argument| argument.constant()?.as_small());
+        self.tree().has_wide_constants |= matches!((primitive.name, power), ("EXPT" | "LEFTSHIFT", Some(61..=64)));
+
         let findings = &self.names.findings;
         if findings.is_guarded && primitive.may_break_assumptions(|index| arguments.get(index)?.constant())
             || findings.follows_sources && primitive.has(Effect::ChangesPairs)

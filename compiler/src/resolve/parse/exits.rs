@@ -38,10 +38,15 @@ pub fn add_findings(parsed: &mut Parsed, scopes: &Scopes) {
     parsed.findings.handled.extend(parsed.caught.iter().filter(|tag| throws_any || parsed.thrown.contains(tag)));
 }
 
+/// The value of `tag`, if it is a constant that only the same word is `EQ` to.
+fn known_tag(tag: Argument) -> Option<Value> {
+    tag.constant().filter(|tag| !tag.is_boxed_float())
+}
+
 impl Parser<'_> {
     /// `(CATCH tag form)`
     pub(super) fn catch(&mut self, tag: Value, form: Value) -> Kind {
-        let (known, tag) = (Argument::Form(tag).constant(), self.expression(tag));
+        let (known, tag) = (known_tag(Argument::Form(tag)), self.expression(tag));
         let body = |parser: &mut Self| parser.catch_block(known, form);
 
         // The interpreter may take over any part of a guarded program, and it throws only to a handler.
@@ -68,7 +73,7 @@ impl Parser<'_> {
     /// A `THROW`, if its tag is a constant.
     pub(super) fn throw(&mut self, arguments: &[Argument]) -> Option<Kind> {
         let &[tag, value] = arguments else { return None };
-        let known = tag.constant()?;
+        let known = known_tag(tag)?;
 
         // A CATCH whose tag is computed may have this one.
         let may_catch = |prog: &OpenProg| matches!(prog.block, Block::Catch(tag) if tag.is_none_or(|tag| tag == known));

@@ -376,7 +376,8 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self, atom: Value) -> Expression {
         if !self.machine.store.is_variable(atom) {
-            self.tree().has_wide_constants |= atom.as_big().is_some_and(|big| matches!(big.digits, [_] | [0, 1]));
+            self.tree().has_wide_constants |= atom.as_big().is_some_and(|big| matches!(big.digits, [_] | [0, 1]))
+                || atom.as_small().is_some_and(|small| small > Value::MAX_SMALL / 2);
             return self.constant(atom);
         }
         match self.look_up(atom) {

@@ -8,6 +8,7 @@ use crate::machine::interpreter::{Arguments, Callee, HIDES_NOTHING, is_function_
 use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, faults, ibm};
 use crate::storage::{Counter, Definition, Outcome, Value};
+use crate::sys::divide_two;
 
 /// A primitive that is given up to so many arguments is called by the shortest way.
 const FEW: usize = 4;
@@ -19,11 +20,12 @@ pub struct Routines {
     pub(super) fail: unsafe extern "C" fn(*mut Machine, *const [u64; 3], u64, usize) -> Value,
     pub(super) refill: unsafe extern "C" fn(*mut Machine, *mut Value, usize, usize) -> Value,
     pub(super) box_float: unsafe extern "C" fn(*mut Machine, *mut Value, u64, usize) -> Value,
+    pub(super) remainder: extern "C" fn(u64, u64, u64) -> u64,
 }
 
 impl Default for Routines {
     fn default() -> Routines {
-        Routines { call, fail, refill, box_float }
+        Routines { call, fail, refill, box_float, remainder }
     }
 }
 
@@ -111,6 +113,14 @@ unsafe extern "C" fn refill(machine: *mut Machine, top: *mut Value, bytes: usize
 unsafe extern "C" fn box_float(machine: *mut Machine, top: *mut Value, bits: u64, frame: usize) -> Value {
     // SAFETY: only the stub for this routine has its address.
     unsafe { serve(machine, top, 0, frame, |machine| machine.store.float(f64::from_bits(bits))) }
+}
+
+/// The remainder of two words by a `modulus`, for which 0 stands if it is 2^64. Cranelift has no such division.
+extern "C" fn remainder(low: u64, high: u64, modulus: u64) -> u64 {
+    if modulus == 0 {
+        return low;
+    }
+    divide_two(if high < modulus { high } else { high % modulus }, low, modulus).1
 }
 
 /// Does what `routine` asks, with the last `count` values of the push-down list as its operands.

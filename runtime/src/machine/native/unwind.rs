@@ -80,7 +80,7 @@ impl Machine {
 
     /// What carries `value` to the innermost `CATCH` of `tag`, or the error that there is none.
     pub(crate) fn throw(&mut self, tag: Value, value: Value) -> Fault {
-        let Some((address, _)) = self.handlers().find(|(_, handler)| handler.tag == tag) else {
+        let Some((address, _)) = self.handlers().find(|(_, handler)| tag.is_eq(handler.tag)) else {
             return Fault::program(format!("THROW to {}, for which no CATCH is waiting", self.show(tag)));
         };
         // SAFETY: the handler is on the chain.
@@ -149,10 +149,10 @@ impl Machine {
     pub(super) unsafe fn throw_directly(&mut self, tag: Value, value: Value) {
         // One walk finds the first handler that has a say, and then goes on to the CATCH if that was a cleanup.
         let mut handlers = self.handlers();
-        let first = handlers.find(|(_, handler)| handler.tag == tag || handler.tag == Value::UNBOUND);
+        let first = handlers.find(|(_, handler)| tag.is_eq(handler.tag) || handler.tag == Value::UNBOUND);
         let Some((_, first)) = first.filter(|(_, handler)| self.is_in_reach(handler)) else { return };
         let is_cleanup = first.tag == Value::UNBOUND;
-        let beyond = if is_cleanup { handlers.find(|(_, handler)| handler.tag == tag) } else { None };
+        let beyond = if is_cleanup { handlers.find(|(_, handler)| tag.is_eq(handler.tag)) } else { None };
         drop(handlers);
 
         // SAFETY: the caller's promise, and both handlers are on the chain.

@@ -86,35 +86,52 @@ impl Operation {
         self.of_any(store, name, left, right)
     }
 
+    /// Each operation has a routine of its own, in which the digits are found and used with no call between.
+    #[inline(always)]
     fn of_any(self, store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
-        let (a, b) = (any_number(store, name, &left)?, any_number(store, name, &right)?);
-        if matches!(self, Quotient | Remainder) && b.sign() == Ordering::Equal {
-            return Err(division_by_zero(name));
+        #[inline(never)]
+        fn routine<const INDEX: usize>(store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
+            [Add, Subtract, Multiply, Quotient, Remainder][INDEX].of_integers(store, name, left, right)
         }
+        [routine::<0>, routine::<1>, routine::<2>, routine::<3>, routine::<4>][self as usize](store, name, left, right)
+    }
 
-        let (mut one, mut other) = ([0], [0]);
-        let (Some(a), Some(b)) = (a.digits(&mut one), b.digits(&mut other)) else {
-            let (a, b) = (operand(name, a)?, operand(name, b)?);
-            let result = match self {
-                Add => a + b,
-                Subtract => a - b,
-                Multiply => a * b,
-                Quotient => a / b,
-                Remainder => a % b,
-            };
-            return finite(store, name, result);
+    #[inline(always)]
+    fn of_integers(self, store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
+        let (keep, [one, other]) = (&[left, right], &mut [0; 2]);
+        let (Some(a), Some(b)) = (left.as_integer(one), right.as_integer(other)) else {
+            return self.of_floats(store, name, left, right);
         };
 
-        let (keep, _busy) = (&[left, right], Activity::BigIntegers.begin());
+        let _busy = Activity::BigIntegers.begin();
         match self {
             Add | Subtract => long::add(store, keep, a, Big { is_negative: b.is_negative != (self == Subtract), ..b }),
             Multiply => {
                 check_size(store, name, 64 * (a.digits.len() + b.digits.len()))?;
                 long::multiply(store, keep, a, b)
             }
-            Quotient => long::quotient(store, keep, a, b),
+            _ if b.digits.is_empty() => Err(division_by_zero(name)),
+            Quotient => long::quotient(store, keep, a, b, false),
             Remainder => long::remainder(store, keep, a, b),
         }
+    }
+
+    #[inline(never)]
+    fn of_floats(self, store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
+        let (a, b) = (any_number(store, name, &left)?, any_number(store, name, &right)?);
+        if matches!(self, Quotient | Remainder) && b.sign() == Ordering::Equal {
+            return Err(division_by_zero(name));
+        }
+
+        let (a, b) = (operand(name, a)?, operand(name, b)?);
+        let result = match self {
+            Add => a + b,
+            Subtract => a - b,
+            Multiply => a * b,
+            Quotient => a / b,
+            Remainder => a % b,
+        };
+        finite(store, name, result)
     }
 
     /// The left fold of `values`, which is `identity` if there are none.
@@ -137,6 +154,11 @@ impl Operation {
 #[inline(always)]
 pub(super) fn sum(store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
     Add.of(store, name, left, right)
+}
+
+/// The same for the remainder.
+pub(super) fn left_over(store: &mut Store, name: &str, left: Value, right: Value) -> Outcome {
+    Remainder.of(store, name, left, right)
 }
 
 fn plus(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {

@@ -7,7 +7,8 @@ use super::Class;
 use super::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
 use super::Intrinsic::{Compare, CompareWith, Fold, Is, IsFloat, IsNumber, Parity, Unequal};
 use super::Returns::{self, Truth};
-use super::number::{Number, any_number, finite, whole_number};
+use super::long;
+use super::number::{Number, any_number, finite, integer};
 use super::row::{PURE, Row, row, today};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
@@ -68,8 +69,7 @@ fn all_differ(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
 }
 
 fn parity<const BIT: u64>(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    let lowest =
-        whole_number(&machine.store, name, &values[0])?.digits(&mut [0]).and_then(|big| big.digits.first().copied());
+    let lowest = integer(&machine.store, name, &values[0], &mut 0)?.digits.first().copied();
     Ok(machine.store.truth(lowest.unwrap_or(0) & 1 == BIT))
 }
 
@@ -104,6 +104,11 @@ fn ordered(store: &Store, name: &str, values: &[Value], accepts: fn(Ordering) ->
         && let (Some(left), Some(right)) = (left.as_small(), right.as_small())
     {
         return Ok(store.truth(accepts(left.cmp(&right))));
+    }
+    if let [left, right] = values
+        && let (Some(left), Some(right)) = (left.as_integer(&mut 0), right.as_integer(&mut 0))
+    {
+        return Ok(store.truth(accepts(long::compare(left, right))));
     }
 
     let mut holds = true;

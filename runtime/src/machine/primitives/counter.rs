@@ -1,7 +1,7 @@
 //! The cons counter, as a program controls it.
 
 use super::Effect::{Counts, UsesState};
-use super::number::whole_number;
+use super::number::integer;
 use super::row::{Row, row};
 use crate::error::Fault;
 use crate::machine::Machine;
@@ -33,7 +33,7 @@ fn count(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     store.change_counter(Counter::stop);
     match values.first().filter(|&&limit| limit != Value::NIL) {
         Some(limit) => {
-            whole_number(store, function, limit)?;
+            integer(store, function, limit, &mut 0)?;
             store.change_counter(|counter| counter.restart(allowance(*limit)));
         }
         None => store.change_counter(Counter::resume),

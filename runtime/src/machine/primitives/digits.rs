@@ -2,10 +2,12 @@
 
 use std::cmp::Ordering;
 
-/// Up to this many digits of working room are on the stack.
-const FEW: usize = 24;
+use crate::sys::divide_two;
 
-#[inline]
+/// Up to this many digits of working room are on the stack.
+const FEW: usize = 32;
+
+#[inline(always)]
 pub fn compare(left: &[u64], right: &[u64]) -> Ordering {
     left.len().cmp(&right.len()).then_with(|| left.iter().rev().cmp(right.iter().rev()))
 }
@@ -33,19 +35,19 @@ fn with_carry(result: &mut [u64], long: &[u64], short: &[u64], step: fn(u64, u64
 }
 
 /// `sum` has one digit more than `long`, which has no fewer than `short`.
-#[inline]
+#[inline(always)]
 pub fn add(sum: &mut [u64], long: &[u64], short: &[u64]) {
     sum[long.len()] = with_carry(sum, long, short, u64::carrying_add).into();
 }
 
 /// `difference` has as many digits as `larger`.
-#[inline]
+#[inline(always)]
 pub fn subtract(difference: &mut [u64], larger: &[u64], smaller: &[u64]) {
     with_carry(difference, larger, smaller, u64::borrowing_sub);
 }
 
 /// `product` has as many digits as the two factors together, and neither is zero.
-#[inline]
+#[inline(always)]
 pub fn multiply(product: &mut [u64], long: &[u64], short: &[u64]) {
     let mut carry = 0;
     for (digit, &factor) in product.iter_mut().zip(long) {
@@ -62,48 +64,95 @@ pub fn multiply(product: &mut [u64], long: &[u64], short: &[u64]) {
     }
 }
 
-/// The quotient and the remainder of two digits by one, which is greater than `high`.
-#[inline(always)]
-fn divide_two(high: u64, low: u64, divisor: u64) -> (u64, u64) {
-    let quotient = ((u128::from(high) << 64 | u128::from(low)) / u128::from(divisor)) as u64;
-    (quotient, low.wrapping_sub(quotient.wrapping_mul(divisor)))
+/// Adds 1, for which there must be room.
+pub fn increment(digits: &mut [u64]) {
+    for digit in digits {
+        *digit = digit.wrapping_add(1);
+        if *digit != 0 {
+            break;
+        }
+    }
 }
 
-/// The digit at `index` of `digits` times 2^`shift`, for a shift of less than a digit.
+/// Takes `digits` from the power of two that is just too large for them, which gives their two's complement.
+pub fn negate(digits: &mut [u64]) {
+    digits.iter_mut().for_each(|digit| *digit = !*digit);
+    increment(digits);
+}
+
+/// Writes `digits` times 2^`shift`, for a shift of less than a digit, and gives the digit that is left over.
 #[inline(always)]
-fn shifted(digits: &[u64], index: usize, shift: u32) -> u64 {
-    let digit = |index: usize| digits.get(index).copied().map_or(0, u128::from);
-    ((digit(index) << 64 | digit(index.wrapping_sub(1))) << shift >> 64) as u64
+pub fn shift_left(result: &mut [u64], digits: &[u64], shift: u32) -> u64 {
+    result.iter_mut().zip(digits).fold(0, |carry, (slot, &digit)| {
+        *slot = digit << shift | carry;
+        digit >> 1 >> (63 - shift)
+    })
+}
+
+/// Writes `digits` over 2^`shift`, for such a shift, and gives the bits that are lost as the top of a digit.
+#[inline(always)]
+pub fn shift_right(result: &mut [u64], digits: &[u64], shift: u32) -> u64 {
+    result.iter_mut().zip(digits).rfold(0, |carry, (slot, &digit)| {
+        *slot = digit >> shift | carry;
+        digit << 1 << (63 - shift)
+    })
+}
+
+/// Writes the quotient by one digit, which is as long as the `dividend`. Gives whether anything is left.
+#[inline(always)]
+pub fn divide_by_digit(quotient: &mut [u64], dividend: &[u64], divisor: u64) -> bool {
+    if divisor.is_power_of_two() {
+        return shift_right(quotient, dividend, divisor.trailing_zeros()) != 0;
+    }
+    let mut rest = 0;
+    for (digit, &next) in quotient.iter_mut().zip(dividend).rev() {
+        (*digit, rest) = divide_two(rest, next, divisor);
+    }
+    rest != 0
+}
+
+#[inline(always)]
+pub fn remainder_by_digit(dividend: &[u64], divisor: u64) -> u64 {
+    match dividend {
+        [lowest, ..] if divisor.is_power_of_two() => lowest & (divisor - 1),
+        _ => dividend.iter().rfold(0, |rest, &next| divide_two(rest, next, divisor).1),
+    }
 }
 
 /// The quotient, if it is one digit and the leading digits settle it. They nearly always do.
+#[inline(always)]
 pub fn short_quotient(dividend: &[u64], divisor: &[u64]) -> Option<u64> {
-    let (last, shift) = (divisor.len() - 1, divisor[divisor.len() - 1].leading_zeros());
-    let (high, low) = (shifted(dividend, last + 1, shift), shifted(dividend, last, shift));
-    let leading = shifted(divisor, last, shift);
-    if dividend.len() > last + 2 || shifted(dividend, last + 2, shift) != 0 || high >= leading {
-        return None;
-    }
+    let &[.., second, first] = divisor else { return None };
+    let [low, middle, high] = match *dividend.get(divisor.len() - 2..)? {
+        [low, middle] => [low, middle, 0],
+        [low, middle, high] if high < first => [low, middle, high],
+        _ => return None,
+    };
 
-    // The digits that were left out make the divisor less than 1 larger, which takes less than the quotient from this.
-    let (quotient, remainder) = divide_two(high, low, leading);
+    // Take the divisor's first 64 bits, and those of the dividend that are level with them or above.
+    let shift = first.leading_zeros();
+    let leading = |high: u64, low: u64| high << shift | low >> 1 >> (63 - shift);
+    let (quotient, remainder) = divide_two(leading(high, middle), leading(middle, low), leading(first, second));
+
+    // The bits that were left out make the divisor less than 1 larger, which takes less than the quotient from this.
     (remainder >= quotient).then_some(quotient)
 }
 
-/// Long division (Knuth's algorithm D) of a `dividend` that has no fewer digits than the `divisor`. `quotient` has one
-/// more than the difference, and `remainder` as many as the divisor. Either may be empty, if it is not wanted.
-#[inline]
-pub fn divide(quotient: &mut [u64], remainder: &mut [u64], dividend: &[u64], divisor: &[u64]) {
-    let mut give = |place: usize, digit: u64| quotient.get_mut(place).into_iter().for_each(|slot| *slot = digit);
-    if let &[divisor] = divisor {
-        let rest = dividend.iter().enumerate().rfold(0, |rest, (place, &next)| {
-            let (digit, rest) = divide_two(rest, next, divisor);
-            give(place, digit);
-            rest
-        });
-        return remainder.fill(rest);
+/// Writes what is left of `dividend` once `divisor` has been taken from it `times`, which must be their quotient.
+#[inline(always)]
+pub fn take_times(remainder: &mut [u64], dividend: &[u64], divisor: &[u64], times: u64) {
+    let mut owed = 0;
+    for ((slot, &digit), &factor) in remainder.iter_mut().zip(dividend).zip(divisor) {
+        let (low, high) = factor.carrying_mul(times, owed);
+        let (difference, borrow) = digit.overflowing_sub(low);
+        (*slot, owed) = (difference, high + u64::from(borrow));
     }
+}
 
+/// Long division (Knuth's algorithm D) by a `divisor` of two digits or more, of a `dividend` that has no fewer.
+/// `quotient` has one more than the difference, and `remainder` as many as the divisor. Either may be empty, if it is
+/// not wanted. Gives whether anything is left.
+pub fn divide(quotient: &mut [u64], remainder: &mut [u64], dividend: &[u64], divisor: &[u64]) -> bool {
     // Scale both so that the divisor's top bit is set, which makes a guess from the leading digits nearly right.
     let (length, shift) = (divisor.len(), divisor[divisor.len() - 1].leading_zeros());
     let (mut few, mut many) = ([0; FEW], Vec::new());
@@ -112,24 +161,15 @@ pub fn divide(quotient: &mut [u64], remainder: &mut [u64], dividend: &[u64], div
         &mut many
     });
     let (scaled, rest) = room.split_at_mut(length);
-    scale(scaled, divisor, shift);
-    rest[dividend.len()] = scale(rest, dividend, shift);
+    shift_left(scaled, divisor, shift);
+    rest[dividend.len()] = shift_left(rest, dividend, shift);
 
     for place in (0..=dividend.len() - length).rev() {
-        give(place, take_multiple(&mut rest[place..=place + length], scaled));
+        let digit = take_multiple(&mut rest[place..=place + length], scaled);
+        quotient.get_mut(place).into_iter().for_each(|slot| *slot = digit);
     }
-    for (digit, pair) in remainder.iter_mut().zip(rest.windows(2)) {
-        *digit = pair[0] >> shift | pair[1] << 1 << (63 - shift);
-    }
-}
-
-/// Writes `digits` times 2^`shift`, and gives the digit that is left over.
-#[inline(always)]
-fn scale(result: &mut [u64], digits: &[u64], shift: u32) -> u64 {
-    result.iter_mut().zip(digits).fold(0, |carry, (slot, &digit)| {
-        *slot = digit << shift | carry;
-        digit >> 1 >> (63 - shift)
-    })
+    shift_right(remainder, rest, shift);
+    rest[..length].iter().any(|&digit| digit != 0)
 }
 
 /// Takes from `part`, which has one digit more than the scaled `divisor`, the greatest multiple of it. Gives which.
@@ -207,10 +247,17 @@ mod tests {
             assert_eq!(result(large.len() + 1, &|room| add(room, large, small)), a + b);
             assert_eq!(result(large.len(), &|room| subtract(room, large, small)), a - b);
             assert_eq!(result(large.len() + small.len(), &|room| multiply(room, large, small)), a * b);
-            assert_eq!(result(large.len() + 1 - small.len(), &|room| divide(room, &mut [], large, small)), a / b);
-            assert_eq!(result(small.len(), &|room| divide(&mut [], room, large, small)), a % b);
+            let (length, is_left) = (large.len() + 1 - small.len(), a % b != UBig::ZERO);
+            if let [digit] = small[..] {
+                assert_eq!(result(length, &|room| assert_eq!(divide_by_digit(room, large, digit), is_left)), a / b);
+                assert_eq!(UBig::from(remainder_by_digit(large, digit)), a % b);
+                continue;
+            }
+            assert_eq!(result(length, &|room| assert_eq!(divide(room, &mut [], large, small), is_left)), a / b);
+            assert_eq!(result(small.len(), &|room| _ = divide(&mut [], room, large, small)), a % b);
             if let Some(quotient) = short_quotient(large, small) {
                 assert_eq!(UBig::from(quotient), a / b);
+                assert_eq!(result(small.len(), &|room| take_times(room, large, small, quotient)), a % b);
                 settled += 1;
             }
         }

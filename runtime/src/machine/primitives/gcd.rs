@@ -17,9 +17,12 @@ const LEADING_BITS: u32 = 60;
 /// Of two magnitudes, whose digits come least first and do not end in zero.
 pub fn of_digits(interrupt: &Interrupt, left: &[u64], right: &[u64]) -> Outcome<UBig> {
     let (larger, smaller) = if digits::compare(left, right).is_lt() { (right, left) } else { (left, right) };
-    let (mut larger, mut smaller) = (larger.to_vec(), smaller.to_vec());
+    if let &[digit] = smaller {
+        return Ok(with_digit(larger, digit));
+    }
 
-    while larger.len() > 1 && !smaller.is_empty() {
+    let (mut larger, mut smaller) = (larger.to_vec(), smaller.to_vec());
+    while smaller.len() > 1 {
         interrupt.poll()?;
         match guess(&larger, &smaller) {
             Some(factors) => combine(&mut larger, &mut smaller, factors),
@@ -30,20 +33,20 @@ pub fn of_digits(interrupt: &Interrupt, left: &[u64], right: &[u64]) -> Outcome<
         }
     }
 
-    Ok(match smaller.first() {
-        Some(&digit) => of_words(larger[0], digit).into(),
-        None => UBig::from_words(&larger),
-    })
+    Ok(smaller.first().map_or_else(|| UBig::from_words(&larger), |&digit| with_digit(&larger, digit)))
+}
+
+/// Divides first, since the subtractions of [`of_words`] are slow to bring a large number down to a small one.
+fn with_digit(larger: &[u64], digit: u64) -> UBig {
+    of_words(digit, digits::remainder_by_digit(larger, digit)).into()
 }
 
 /// Of two words, by Stein's method, which does not divide.
-pub fn of_words(mut left: u64, mut right: u64) -> u64 {
+fn of_words(mut left: u64, mut right: u64) -> u64 {
     if left == 0 || right == 0 {
         return left | right;
     }
 
-    // One division first, since the subtractions below are slow to bring a large number down to a small one.
-    (left, right) = (left.min(right), left.max(right) % left.min(right));
     let twos = (left | right).trailing_zeros();
     left >>= left.trailing_zeros();
     while right != 0 {

@@ -1,12 +1,10 @@
 //! Integers as rows of bits, in two's complement with no end to the sign.
 
-use dashu_int::IBig;
-use dashu_int::ops::BitTest;
-
 use super::Arithmetic::{And, Or, Xor};
 use super::Intrinsic::{Fold, Shift};
 use super::Returns::Integer;
-use super::number::{Number, busy_if_big, check_size, whole_number};
+use super::long::{self, BitTable};
+use super::number::{busy_if_big, check_size, integer};
 use super::row::{PURE, Row, row};
 use crate::machine::Machine;
 use crate::storage::{Activity, Outcome, Store, Value};
@@ -19,50 +17,54 @@ pub const ROWS: &[Row] = &[
 ];
 
 fn logand(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    logical(&mut machine.store, name, values, -1, |a, b| a & b, |a, b| a & b)
+    logical(&mut machine.store, name, values, -1, BitTable { both: !0, one: 0 })
 }
 
 fn logor(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    logical(&mut machine.store, name, values, 0, |a, b| a | b, |a, b| a | b)
+    logical(&mut machine.store, name, values, 0, BitTable { both: !0, one: !0 })
 }
 
 fn logxor(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    logical(&mut machine.store, name, values, 0, |a, b| a ^ b, |a, b| a ^ b)
+    logical(&mut machine.store, name, values, 0, BitTable { both: 0, one: !0 })
 }
 
-/// The left fold of `values` by an operation on bits, which is `small` or `big` according to the operands.
-#[inline(always)]
-fn logical(
-    store: &mut Store,
-    name: &str,
-    values: &[Value],
-    identity: i64,
-    small: fn(i64, i64) -> i64,
-    big: fn(&IBig, &IBig) -> IBig,
-) -> Outcome {
+/// The left fold of `values` by an operation on bits, which is `identity` if there are none.
+fn logical(store: &mut Store, name: &str, values: &[Value], identity: i64, table: BitTable) -> Outcome {
     let identity = Value::small(identity).unwrap_or(Value::NIL);
-    values.iter().try_fold(identity, |total, value| {
-        let (a, b) = (whole_number(store, name, &total)?, whole_number(store, name, value)?);
-        if let (Number::Small(a), Number::Small(b)) = (a, b)
-            && let Some(result) = Value::small(small(a, b))
+    let (first, rest) = if let [first, rest @ ..] = values
+        && !rest.is_empty()
+    {
+        (*first, rest)
+    } else {
+        (identity, values)
+    };
+    rest.iter().try_fold(first, |total, &value| {
+        if let (Some(a), Some(b)) = (total.as_small(), value.as_small())
+            && let Some(result) = Value::small(table.apply(a as u64, b as u64) as i64)
         {
             return Ok(result);
         }
+
+        let [one, other] = &mut [0; 2];
+        let (a, b) = (integer(store, name, &total, one)?, integer(store, name, &value, other)?);
         let _busy = Activity::BigIntegers.begin();
-        store.integer(big(&a.to_integer(), &b.to_integer()))
+        long::combine_bits(store, &[total, value], a, b, table)
     })
 }
 
 /// A negative distance shifts right, rounding down.
-fn leftshift(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
-    let store = &mut machine.store;
-    let (number, distance) = (whole_number(store, name, &values[0])?, whole_number(store, name, &values[1])?);
+fn leftshift(Machine { store, .. }: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let [one, other] = &mut [0; 2];
+    let (number, distance) = (integer(store, name, &values[0], one)?, integer(store, name, &values[1], other)?);
+    let places = values[1].as_small().map_or(usize::MAX, |places| places.unsigned_abs() as usize);
+
     let _busy = busy_if_big(values);
-    let (number, is_right) = (&number.to_integer(), distance.sign().is_lt());
-    let distance = values[1].as_small().map_or(usize::MAX, |distance| distance.unsigned_abs() as usize);
-    if is_right || number.is_zero() {
-        return store.integer(number >> distance.min(number.bit_len() + 1));
+    match number.digits.last() {
+        Some(leading) if !distance.is_negative => {
+            let bits = 64 * number.digits.len() - leading.leading_zeros() as usize;
+            check_size(store, name, bits.saturating_add(places))?;
+            long::shift_left(store, values, number, places)
+        }
+        _ => long::shift_right(store, values, number, places),
     }
-    check_size(store, name, number.bit_len().saturating_add(distance))?;
-    store.integer(number << distance)
 }

@@ -38,5 +38,5 @@ pub const ROWS: &[Row] = &[
 
 fn eql(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let are_big = values.iter().all(|value| value.as_big().is_some());
-    Ok(machine.store.truth(values[0] == values[1] || are_big && are_equal(&machine.store, values[0], values[1])?))
+    Ok(machine.store.truth(values[0].is_eq(values[1]) || are_big && are_equal(&machine.store, values[0], values[1])?))
 }

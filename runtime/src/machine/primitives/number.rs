@@ -66,19 +66,6 @@ impl<'a> Number<'a> {
         }
     }
 
-    /// The sign and the digits, if it is an integer. A small one has its digit in `room`.
-    #[inline(always)]
-    pub fn digits(self, room: &'a mut [u64; 1]) -> Option<Big<'a>> {
-        match self {
-            Number::Small(number) => {
-                room[0] = number.unsigned_abs();
-                Some(Big { is_negative: number < 0, digits: &room[..usize::from(number != 0)] })
-            }
-            Number::Big(number) => Some(number),
-            Number::Float(_) => None,
-        }
-    }
-
     #[inline]
     pub fn is_float(self) -> bool {
         matches!(self, Number::Float(_))
@@ -102,14 +89,15 @@ impl<'a> Number<'a> {
             (Number::Float(a), Number::Float(b)) => order(a, b),
             (Number::Float(a), Number::Small(b)) if b.unsigned_abs() <= 1 << 53 => order(a, b as f64),
             (Number::Small(a), Number::Float(b)) if a.unsigned_abs() <= 1 << 53 => order(a as f64, b),
+            (Number::Big(a), Number::Big(b)) => long::compare(a, b),
+            (Number::Big(_), Number::Small(_)) => self.sign(),
+            (Number::Small(_), Number::Big(_)) => other.sign().reverse(),
             _ => self.compare_unlike(other),
         }
     }
 
+    #[inline(never)]
     fn compare_unlike(self, other: Number) -> Ordering {
-        if let (Some(left), Some(right)) = (self.digits(&mut [0]), other.digits(&mut [0])) {
-            return long::compare(left, right);
-        }
         let fraction = |number| if let Number::Float(float) = number { float.fract() } else { 0.0 };
         self.to_integer().cmp(&other.to_integer()).then(order(fraction(self), fraction(other)))
     }
@@ -131,11 +119,15 @@ pub fn any_number<'a>(store: &Store, function: &str, value: &'a Value) -> Outcom
     Number::of(value).ok_or_else(|| faults::wrong_kind(store, function, "a number", *value).code("I3"))
 }
 
-/// `value`, which `function` needs to be an integer.
-#[inline]
-pub fn whole_number<'a>(store: &Store, function: &str, value: &'a Value) -> Outcome<Number<'a>> {
-    let number = Number::of(value).filter(|number| !number.is_float());
-    number.ok_or_else(|| faults::wrong_kind(store, function, "an integer", *value).code("I4"))
+/// `value`, which `function` needs to be an integer. A small one has its digit in `room`.
+#[inline(always)]
+pub fn integer<'a>(store: &Store, function: &str, value: &'a Value, room: &'a mut u64) -> Outcome<Big<'a>> {
+    value.as_integer(room).ok_or_else(|| not_an_integer(store, function, *value))
+}
+
+#[cold]
+fn not_an_integer(store: &Store, function: &str, value: Value) -> Fault {
+    faults::wrong_kind(store, function, "an integer", value).code("I4")
 }
 
 /// The float `number`, which is the result of `function` and an error if it has overflowed.

@@ -46,7 +46,7 @@ fn atom(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn eq(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    Ok(machine.store.truth(values[0] == values[1]))
+    Ok(machine.store.truth(values[0].is_eq(values[1])))
 }
 
 fn null(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

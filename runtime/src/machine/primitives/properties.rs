@@ -224,7 +224,7 @@ fn find_property(store: &Store, function: &str, subject: Value, indicator: Value
     let whole = if subject.is_symbol() { store.symbols.properties(subject) } else { subject };
     let (mut list, mut path, mut steps) = (whole, Path::new(), 0);
     while let Some((first, rest)) = list.as_pair() {
-        if first == indicator {
+        if indicator.is_eq(first) {
             return Ok(list);
         }
         if path.repeats(list, steps) {
@@ -279,7 +279,7 @@ fn remove_property(machine: &mut Machine, symbol: Value, indicator: Value) -> Ou
     if find_property(&machine.store, "REMPROP", symbol, indicator)? != Value::NIL {
         let properties = check::elements(&machine.store, "REMPROP", machine.store.symbols.properties(symbol))?;
         let kept: Vec<Value> =
-            properties.chunks(2).filter(|property| property[0] != indicator).flatten().copied().collect();
+            properties.chunks(2).filter(|property| !indicator.is_eq(property[0])).flatten().copied().collect();
         let list = machine.store.list(&kept)?;
         machine.store.symbols.set_properties(symbol, list);
     }

@@ -6,9 +6,10 @@ use dashu_int::ops::{Abs, BitTest};
 use dashu_int::{IBig, UBig};
 
 use super::Returns::{self, Integer};
-use super::number::{Number, any_number, busy_if_big, division_by_zero, finite, operand, whole_number};
+use super::arithmetic::{left_over, sum};
+use super::number::{Number, any_number, busy_if_big, division_by_zero, finite, integer, operand};
 use super::row::{PURE, Row, today};
-use super::{Intrinsic, gcd};
+use super::{Intrinsic, gcd, long};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
 
@@ -90,7 +91,14 @@ fn divide(store: &mut Store, name: &str, values: &[Value], toward: Toward) -> Ou
             (Number::Float(quotient).to_integer(), Number::Float(left).sign(), half)
         }
         _ => {
-            let _busy = busy_if_big(values);
+            let (_busy, [one, other]) = (busy_if_big(values), &mut [0; 2]);
+            let second = values.get(1).unwrap_or(const { &Value::count(1) });
+            if !matches!(toward, Toward::Nearest) {
+                let (a, b) = (integer(store, name, &values[0], one)?, integer(store, name, second, other)?);
+                let outward = (a.is_negative != b.is_negative) == matches!(toward, Toward::Below);
+                return long::quotient(store, values, a, b, outward);
+            }
+
             let (a, b) = (dividend.to_integer(), divisor.to_integer());
             let left = &a % &b;
             (a / &b, left.cmp(&IBig::ZERO), (left << 1).abs().cmp(&b.abs()))
@@ -112,22 +120,18 @@ fn modulo(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
             if is_opposed(Number::Float(left).sign()) { left + divisor.to_float() } else { left },
         );
     }
-    let _busy = busy_if_big(values);
-    let (dividend, divisor) = (dividend.to_integer(), divisor.to_integer());
-    let left = dividend % &divisor;
-    store.integer(if is_opposed(left.cmp(&IBig::ZERO)) { left + divisor } else { left })
+
+    let left = left_over(store, name, values[0], values[1])?;
+    if is_opposed(any_number(store, name, &left)?.sign()) { sum(store, name, left, values[1]) } else { Ok(left) }
 }
 
 fn common_divisor(Machine { store, .. }: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let (mut common, _busy) = (UBig::ZERO, busy_if_big(values));
     for value in values {
-        common = match (whole_number(store, name, value)?, u64::try_from(&common)) {
-            (Number::Small(number), Ok(word)) => gcd::of_words(word, number.unsigned_abs()).into(),
-            (number, _) => {
-                let room = &mut [0];
-                let digits = number.digits(room).map_or(&[][..], |number| number.digits);
-                gcd::of_digits(&store.interrupt, common.as_words(), digits)?
-            }
+        let room = &mut 0;
+        common = match (integer(store, name, value, room)?.digits, common.as_words()) {
+            (digits, []) => UBig::from_words(digits),
+            (digits, others) => gcd::of_digits(&store.interrupt, others, digits)?,
         };
     }
     store.integer(common.into())
