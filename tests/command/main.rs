@@ -6,6 +6,7 @@ mod c_library;
 mod checkout;
 mod debug;
 mod files;
+mod hot;
 mod macros;
 mod messages;
 mod mixing;

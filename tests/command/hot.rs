@@ -1,0 +1,175 @@
+//! What `run` compiles while a program runs, and that the program cannot tell.
+
+use crate::support::{Folder, Ran, Run, lisp60};
+
+/// Runs the command with `arguments` in `folder`. Gives the result, and the batches that were compiled on the way.
+fn logged(folder: &Folder, arguments: &[&str]) -> (Ran, Vec<String>) {
+    let ran = lisp60(arguments).current_dir(folder.path("")).env("LISP60_COMPILE_LOG", "1").run();
+    let (log, others): (Vec<&str>, Vec<&str>) = ran.stderr.lines().partition(|line| line.starts_with("; compiled "));
+    let batches = log.iter().map(|line| line["; compiled ".len()..].to_owned()).collect();
+    (Ran { stderr: others.join("\n"), ..ran }, batches)
+}
+
+/// Runs `program` as a file that is loaded at run time. It must do what it does when interpreted, and something must
+/// be `compiled` in it.
+#[track_caller]
+fn loaded(program: &str, compiled: &[&str]) -> Ran {
+    let folder = Folder::with(&[("main.lisp", "(LOAD (CAR '(\"loaded.lisp\")))"), ("loaded.lisp", program)]);
+    let (reference, none) = logged(&folder, &["run", "--quiet", "--interpret", "main.lisp"]);
+    assert_eq!(none, [""; 0]);
+
+    let (ran, batches) = logged(&folder, &["run", "--quiet", "main.lisp"]);
+    assert_eq!(ran, reference);
+    for part in compiled {
+        assert!(batches.iter().any(|batch| batch.split([',', ';']).any(|one| one.trim() == *part)), "{batches:?}");
+    }
+    ran
+}
+
+#[test]
+fn a_function_is_compiled_however_it_was_defined() {
+    let program = "
+        (DEFUN BY-LOAD (N) (IF (ZEROP N) 0 (ADD1 (BY-LOAD (SUB1 N)))))
+        (EVAL '(DEFUN BY-EVAL (N) (IF (ZEROP N) 0 (ADD1 (BY-EVAL (SUB1 N))))))
+        (DEFINE (LIST (LIST 'BY-DEFINE (SUBST 'BY-DEFINE 'BY-LOAD (GET 'BY-LOAD 'EXPR)))))
+        (DF BY-NAME (FORMS) (IF (NULL FORMS) 0 (ADD1 (APPLY 'BY-NAME (CDR FORMS)))))
+        (PRINT (LIST (BY-LOAD 50000) (BY-EVAL 50000) (BY-DEFINE 50000)))
+        (PRINT (LET ((SUM 0)) (DOTIMES (I 10000 SUM) (INCF SUM (BY-NAME A B C)))))";
+    let ran = loaded(program, &["BY-LOAD", "BY-EVAL", "BY-DEFINE", "BY-NAME"]);
+    assert_eq!(ran.ok(), "(50000 50000 50000)\n30000\n");
+}
+
+#[test]
+fn a_compiled_function_still_shows_its_variables() {
+    let program = r#"
+        (DEFUN OUTER (SECRET FN) (MIDDLE FN))
+        (DEFUN MIDDLE (FN) (FUNCALL FN))
+        (DEFUN OBEY (HIDDEN TEXT) (IF TEXT (EVAL (READ-FROM-STRING TEXT)) HIDDEN))
+        (DEFUN HELPER () 'OLD)
+        (DEFUN KEEPER (KEPT) (LAMBDA () (HELPER)))
+        (DOTIMES (I 50000) (OUTER I (LAMBDA () 0)) (OBEY I NIL) (SETQ LATEST (KEEPER I)))
+        (PRINT (OUTER 1 (READ-FROM-STRING "(LAMBDA () SECRET)")))
+        (PRINT (OBEY 2 "(PROGN (SETQ HIDDEN (ADD1 HIDDEN)) HIDDEN)"))
+        (DEFUN HELPER () KEPT)
+        (PRINT (FUNCALL LATEST))"#;
+    assert_eq!(loaded(program, &["OUTER", "OBEY", "KEEPER"]).ok(), "1\n3\n49999\n");
+}
+
+#[test]
+fn a_loop_that_is_under_way_shares_its_variables() {
+    let program = "
+        (DEFUN ONCE (N)
+          (LET* ((SUM 0) (HALVES 0.0) (PEEK (LAMBDA () SUM)))
+            (CATCH 'OUT (DOTIMES (I N) (INCF SUM I) (INCF HALVES 0.5) (WHEN (= I 70000) (THROW 'OUT NIL))))
+            (LIST SUM HALVES (FUNCALL PEEK))))
+        (PRINT (ONCE 100000))
+        (PRINT (PROG (I) (SETQ I 0) (PROG () AGAIN (IF (< (INCF I) 50000) (GO AGAIN)) (GO OUT)) (SETQ I 0) OUT (RETURN I)))";
+    assert_eq!(loaded(program, &["a loop"]).ok(), "(2450035000 35000.5 2450035000)\n50000\n");
+}
+
+#[test]
+fn a_closure_that_the_interpreter_made_gets_code_and_stays_itself() {
+    let program = "
+        (DEFUN COUNTER (N) (CONS (LAMBDA (&OPTIONAL (STEP 1)) (INCF N STEP)) (LAMBDA () N)))
+        (SETQ BOTH (COUNTER 0))
+        (SETQ TABLE (MAKE-HASH-TABLE))
+        (SETF (GETHASH (CAR BOTH) TABLE) 'FOUND)
+        (DOTIMES (I 100000) (FUNCALL (CAR BOTH)))
+        (PRINT (LIST (FUNCALL (CAR BOTH) 5) (FUNCALL (CDR BOTH)) (GETHASH (CAR BOTH) TABLE)))
+        (PRINT ((LABEL FIB (LAMBDA (N) (IF (< N 2) N (+ (FIB (- N 1)) (FIB (- N 2)))))) 24))";
+    assert_eq!(loaded(program, &["a closure"]).ok(), "(100005 100005 FOUND)\n46368\n");
+}
+
+#[test]
+fn a_change_to_a_hot_source_takes_effect_at_the_next_call() {
+    let program = "
+        (SETQ QUOTED (LIST 'LAMBDA '(X) (LIST 'TIMES 'X 1)))
+        (SETQ SOURCE (LIST 'LAMBDA '(X) (LIST 'TIMES 'X 1)))
+        (DEFINE (LIST (LIST 'SCALE SOURCE)))
+        (DEFUN EDIT (FUNCTION) (NCONC (CADDR FUNCTION) (LIST 1000)))
+        (DEFUN TOTAL (N)
+          (LET ((SUM 0))
+            (DOTIMES (I N SUM)
+              (WHEN (= I (- N 1)) (EDIT QUOTED) (EDIT SOURCE))
+              (INCF SUM (+ (SCALE 1) (FUNCALL QUOTED 1))))))
+        (PRINT (TOTAL 100001))";
+    assert_eq!(loaded(program, &["SCALE", "a closure", "a loop"]).ok(), "202000\n");
+}
+
+#[test]
+fn only_a_macro_with_no_effects_is_expanded_before_it_is_reached() {
+    let program = "
+        (DEFUN DOUBLING (X) (LET ((ONCE (GENSYM))) `(LET ((,ONCE ,X)) (+ ,ONCE ,ONCE))))
+        (DEFMACRO TWICE (X) (DOUBLING X))
+        (DEFMACRO LOUD (X) (PRINT 'EXPANDED) X)
+        (DEFMACRO ENDLESS () (LOOP (CONS 1 2)))
+        (DEFUN STEP (N) (COND ((< N 0) (LOUD N)) ((> N 100000) (ENDLESS)) (T (TWICE N))))
+        (DEFUN TOTAL () (LET ((SUM 0)) (DOTIMES (I 50000 SUM) (INCF SUM (STEP 1)))))
+        (PRINT (TOTAL))
+        (DEFUN DOUBLING (X) `(* 3 ,X))
+        (PRINT (TOTAL))";
+    assert_eq!(loaded(program, &["STEP"]).ok(), "100000\n150000\n");
+}
+
+#[test]
+fn an_error_names_a_function_that_has_no_place_as_the_interpreter_does() {
+    let program = "(DEFUN INNER (N) (IF (< N 50000) N (CAR N))) (DEFUN OUTER (N) (LIST (INNER N)))
+                   (DOTIMES (I 60000) (OUTER I))";
+    loaded(program, &["INNER"]).fails(1, &["CAR of the atom 50000, in INNER"]);
+}
+
+#[test]
+fn the_library_is_compiled_for_an_interpreted_caller_and_the_counter_still_counts() {
+    let program = "
+        (DEFUN UP-TO (N) (IF (ZEROP N) NIL (CONS N (UP-TO (SUB1 N)))))
+        (SETQ LONG (UP-TO 100000))
+        (PRINT (CAR (SORT (SUBST 0 7 LONG) #'<)))
+        (COUNT 10000000)
+        (UP-TO 100000) (APPEND LONG NIL)
+        (PRINT (SPEAK))";
+    assert_eq!(loaded(program, &["UP-TO", "SUBST"]).ok(), "0\n200000\n");
+}
+
+#[test]
+fn code_that_has_been_replaced_is_freed_unless_a_closure_holds_it() {
+    let program = "(SETQ KEPT NIL)
+        (DOTIMES (ROUND 12)
+          (EVAL `(DEFUN DOWN (N) (IF (ZEROP N) (LAMBDA () ,ROUND) (DOWN (SUB1 N)))))
+          (LET ((MADE (DOWN 300000))) (WHEN (EVENP ROUND) (PUSH MADE KEPT))))
+        (PRINT (MAPCAR KEPT #'FUNCALL))";
+    let ran = lisp60(["run", "--quiet", "-e", program])
+        .envs([("LISP60_COMPILE_LOG", "1"), ("LISP60_COMPILE_STRESS", "1")])
+        .run();
+    assert!(ran.stderr.contains("; freed "), "{}", ran.stderr);
+    assert_eq!(ran.ok(), "(10 8 6 4 2 0)\n");
+}
+
+#[test]
+fn a_large_program_has_only_its_hot_part_compiled() {
+    let functions: String = (0..400).map(|n| format!("(DEFUN F{n} (X) (IF (ATOM X) {n} (F{n} (CDR X))))\n")).collect();
+    let program = functions + "(DEFUN SLIP () (NOWHERE)) (DEFUN DOWN (N) (IF (ZEROP N) (F7 N) (DOWN (SUB1 N))))";
+    let folder = Folder::with(&[("large.lisp", &program), ("short.lisp", "(DOWN 9)"), ("long.lisp", "(DOWN 99999)")]);
+
+    for (call, wanted) in [("short.lisp", &[][..]), ("long.lisp", &["F7, DOWN"])] {
+        let (ran, batches) = logged(&folder, &["run", "large.lisp", call]);
+        assert!(ran.stderr.contains("warning") && ran.stderr.contains("NOWHERE"), "{}", ran.stderr);
+        assert_eq!((ran.ok(), batches), ("7\n".to_owned(), wanted.iter().map(|&one| one.to_owned()).collect()));
+    }
+}
+
+#[test]
+fn a_deck_with_its_own_define_is_compiled() {
+    let deck = "DEFINE (((DEFINE (LAMBDA (U) (DEFLIST (SUBST (QUOTE ADD1) (QUOTE UP) U)
+        (QUOTE EXPR))))))
+DEFINE (((DEPTH (LAMBDA (N) (COND ((ZEROP N) 0)
+        (T (UP (DEPTH (SUB1 N)))))))
+        (ROUND (LAMBDA (N) (PROG (S) (SETQ S 0)
+        A (COND ((ZEROP N) (RETURN S)))
+        (SETQ S (UP S)) (SETQ N (SUB1 N)) (GO A))))))
+DEPTH (50000)
+ROUND (50000)
+";
+    let (ran, batches) = logged(&Folder::with(&[("own.job", deck)]), &["run", "--dialect", "1962", "own.job"]);
+    assert_eq!(batches, ["DEPTH", "ROUND, a loop"]);
+    assert!(ran.ok().ends_with("50000\n50000\n"));
+}
