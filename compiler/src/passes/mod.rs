@@ -120,6 +120,12 @@ impl Passes {
         Self::only(&[name]).map(|one| Passes(self.0 & !one.0 | Self::NONE.0))
     }
 
+    /// Those of these that take little time, and make no copies of code.
+    pub fn quick(self) -> Passes {
+        let quick = [Pass::TailLoops, Pass::ConsLoops, Pass::Facts, Pass::MergeAllocations, Pass::KeepSaves];
+        Passes(self.0 & quick.iter().fold(Self::NONE.0, |bits, &pass| bits | 1 << pass as u32))
+    }
+
     /// Just the passes with these `names`, and not even the others that the code generator needs.
     pub(crate) fn only(names: &[&str]) -> Option<Passes> {
         let bit = |name: &&str| Some(1 << PASSES.iter().position(|pass| pass.0 == *name)?);

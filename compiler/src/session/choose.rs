@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use lisp60_runtime::internal::{Action, Definition, Item, Machine, Value};
+use lisp60_runtime::internal::{Action, Definition, Dialect, Item, Machine, Value};
 
 use super::heat::{Heat, OVERHEAD, Unit, samples_for};
 use crate::resolve::source_of;
@@ -15,8 +15,12 @@ use crate::resolve::source_of;
 const SMALL_PROGRAM: usize = 4000;
 /// A larger batch takes too long to pay for, so the hot functions go ahead without those that they call.
 const WORTH_WAITING_FOR: usize = 15_000;
-/// Such functions still take each callee that reaches no more than this, and any batch takes so much of its callers.
+/// Any batch may take so many pairs more, of its callers or of what has not run.
 const SMALL: usize = 300;
+/// A callee that reaches no more than this joins even a quick batch.
+const TINY: usize = 60;
+/// The samples of calls between batches that take as long as it does to optimise a pair.
+const CROSSINGS_FOR_A_PAIR: usize = 3;
 /// A source is not followed beyond this, as it may be circular.
 const LARGEST: usize = 1 << 20;
 
@@ -27,14 +31,22 @@ pub fn is_small(items: &[Item]) -> bool {
         Action::Define(all, _) => all.iter().filter_map(|one| one.definition.function()).collect(),
         Action::Run(_) | Action::Cards(_) => Vec::new(),
     });
-    sources.try_fold(SMALL_PROGRAM, |left, source| left.checked_sub(Text::of(source, None).size)).is_some()
+    sources.try_fold(SMALL_PROGRAM, |left, source| left.checked_sub(Text::of(source).size)).is_some()
 }
 
 pub enum Choice {
-    /// These functions, and the cost of the batch.
-    Batch(Vec<Value>, usize),
+    Compile(Batch),
     /// Nothing, for so many more samples.
     Wait(usize),
+}
+
+/// What is to be compiled beside a unit.
+#[derive(Default)]
+pub struct Batch {
+    pub names: Vec<Value>,
+    pub cost: usize,
+    /// It is one part of a large tangle of functions, and gets only the quick passes for now.
+    pub is_quick: bool,
 }
 
 /// What one source shows.
@@ -44,68 +56,91 @@ struct Text {
     size: usize,
     /// The symbols in those, and those that are quoted alone.
     mentions: Vec<Value>,
-    holds_fragment: bool,
 }
 
 impl Text {
-    fn of(source: Value, fragment: Option<Value>) -> Text {
-        let (mut text, mut pending) = (Text::default(), vec![source]);
-        while let Some(value) = pending.pop().filter(|_| text.size < LARGEST) {
-            let Some((first, rest)) = value.as_pair() else {
-                text.mentions.extend((value.is_symbol() && value != Value::NIL).then_some(value));
-                continue;
-            };
+    fn of(source: Value) -> Text {
+        let mut text = Text { mentions: Vec::from_iter(source.is_symbol().then_some(source)), ..Text::default() };
+        for pair in pairs_of(source) {
             text.size += 1;
-            text.holds_fragment |= Some(value) == fragment;
-            match rest.car().filter(|_| first == Value::QUOTE) {
-                Some(datum) if datum.is_pair() => {}
-                _ => pending.extend([rest, first]),
-            }
+            text.mentions.extend(pair.car().filter(|&first| first.is_symbol() && first != Value::NIL));
         }
+        text.mentions.sort_unstable();
+        text.mentions.dedup();
         text
     }
 }
+
+/// The pairs of `source`, but for those of quoted data.
+pub fn pairs_of(source: Value) -> impl Iterator<Item = Value> {
+    let mut pending = Vec::from_iter(source.is_pair().then_some(source));
+    let pairs = std::iter::from_fn(move || {
+        let pair = pending.pop()?;
+        let (first, rest) = pair.as_pair()?;
+        if first != Value::QUOTE || !rest.car().is_some_and(Value::is_pair) {
+            pending.extend([rest, first].into_iter().filter(|part| part.is_pair()));
+        }
+        Some(pair)
+    });
+    pairs.take(LARGEST)
+}
+
+/// What the source of each name showed when it was first looked at. If it has been changed in place, or collected and
+/// its address used again, the batch is only chosen less well.
+#[derive(Default)]
+pub struct Texts(HashMap<Value, (Value, Rc<Text>)>);
 
 /// Sets of names are ordered, so that a program always gets the same code.
 type Functions = BTreeSet<Value>;
 
 pub struct Chooser<'a> {
-    machine: &'a mut Machine,
+    machine: &'a Machine,
     heat: &'a Heat,
     /// The text of the unit, if it is a fragment.
     fragment: Option<Value>,
-    texts: HashMap<Value, Rc<Text>>,
+    /// The function whose text holds that.
+    pub owner: Option<Value>,
+    texts: &'a mut Texts,
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(machine: &'a mut Machine, heat: &'a Heat, fragment: Option<Value>) -> Chooser<'a> {
-        Chooser { machine, heat, fragment, texts: HashMap::new() }
+    pub fn new(machine: &'a Machine, heat: &'a Heat, texts: &'a mut Texts, fragment: Option<Value>) -> Chooser<'a> {
+        Chooser { machine, heat, fragment, owner: None, texts }
     }
 
     /// The batch for `unit`, if it is hot and the batch can be paid for.
     pub fn choose(&mut self, unit: Unit) -> Choice {
-        let (own, mut hot, called) = self.start(unit);
+        let (own, hot, called) = self.start(unit);
         let (needed, samples) = (samples_for(own + self.size(&hot)), self.heat.samples(unit));
         if samples < needed {
             return Choice::Wait(needed - samples);
         }
 
-        let room = self.heat.credit.saturating_sub(own);
-        let reached = self.reach(&called, WORTH_WAITING_FOR.max(room));
-        let batch = match (unit, reached) {
-            (Unit::Library(_), _) => hot,
-            (_, Some(reached)) => self.widened(reached, room),
-            (_, None) => {
-                hot.extend(self.warm_functions());
-                self.with_small_callees(hot, &called)
-            }
+        // In 1962 variables are on the a-list in any case, so a large program gains little by what has not run.
+        let (room, warm) = (self.heat.credit.saturating_sub(own), &self.warm_functions() | &hot);
+        let is_sparing = self.machine.store.dialect == Dialect::Ibm && self.size(&self.all()) > WORTH_WAITING_FOR;
+        let most = if is_sparing { SMALL } else { WORTH_WAITING_FOR.max(room) };
+        let (batch, is_quick) = match (unit, self.reach(&called, most)) {
+            (Unit::Library(_), _) => (hot, false),
+            (_, Some(reached)) => (self.widened(reached, &warm, room.min(most)), false),
+            (_, None) => (self.with_small_callees(warm, &called), matches!(unit, Unit::Function(_))),
         };
 
         let cost = own + self.size(&batch);
         match cost.checked_sub(self.heat.credit) {
-            None | Some(0) => Choice::Batch(batch.into_iter().collect(), cost),
+            None | Some(0) => Choice::Compile(Batch { names: Vec::from_iter(batch), cost, is_quick }),
             // Other units earn too, so it may take fewer samples of this one.
             Some(lacking) => Choice::Wait(samples_for(lacking).div_ceil(4)),
+        }
+    }
+
+    /// One optimised batch of all the functions that have been `compiled`, once the calls between them have cost as much.
+    pub fn choose_all(&mut self, compiled: Vec<Value>) -> Choice {
+        let batch = self.with_small_callees(Functions::from_iter(compiled), &[]);
+        let cost = OVERHEAD + self.size(&batch);
+        match (CROSSINGS_FOR_A_PAIR * cost).checked_sub(self.heat.samples(Unit::Crossings)) {
+            None | Some(0) => Choice::Compile(Batch { names: Vec::from_iter(batch), cost, is_quick: false }),
+            Some(lacking) => Choice::Wait(lacking),
         }
     }
 
@@ -113,16 +148,16 @@ impl<'a> Chooser<'a> {
     pub fn choose_anyhow(&mut self, unit: Unit, is_whole: bool) -> Choice {
         let (_, hot, called) = self.start(unit);
         let batch = self.reach(&called, WORTH_WAITING_FOR).filter(|_| is_whole).unwrap_or(hot);
-        Choice::Batch(batch.into_iter().collect(), 0)
+        Choice::Compile(Batch { names: Vec::from_iter(batch), ..Batch::default() })
     }
 
     /// The cost of a batch of `unit` beside its functions; the function that it is; and the names to search from.
     fn start(&mut self, unit: Unit) -> (usize, Functions, Vec<Value>) {
         match unit {
             Unit::Function(name) => (OVERHEAD, Functions::from([name]), vec![name]),
-            Unit::Library(_) => (2 * OVERHEAD, Functions::new(), Vec::new()),
+            Unit::Library(_) | Unit::Crossings => (2 * OVERHEAD, Functions::new(), Vec::new()),
             Unit::Fragment(_) => {
-                let text = Text::of(self.fragment.unwrap_or(Value::NIL), None);
+                let text = Text::of(self.fragment.unwrap_or(Value::NIL));
                 (OVERHEAD + text.size, Functions::new(), text.mentions)
             }
         }
@@ -135,7 +170,15 @@ impl<'a> Chooser<'a> {
             Definition::Macro(expander) => expander,
             _ => source_of(store, name)?,
         };
-        Some(self.texts.entry(name).or_insert_with(|| Rc::new(Text::of(source, self.fragment))).clone())
+        if self.texts.0.get(&name).is_none_or(|known| known.0 != source) {
+            self.texts.0.insert(name, (source, Rc::new(Text::of(source))));
+        }
+        Some(self.texts.0[&name].1.clone())
+    }
+
+    fn all(&self) -> Functions {
+        let store = &self.machine.store;
+        (0..store.symbols.all().len()).map(Value::symbol).filter(|&name| source_of(store, name).is_some()).collect()
     }
 
     fn size(&mut self, functions: &Functions) -> usize {
@@ -157,26 +200,28 @@ impl<'a> Chooser<'a> {
     /// The functions that are well on their way to being hot.
     fn warm_functions(&mut self) -> Functions {
         let is_warm =
-            |this: &mut Self, name, samples| this.text(name).is_some_and(|text| 4 * samples >= samples_for(text.size));
+            |this: &mut Self, name, samples| this.text(name).is_some_and(|text| 16 * samples >= samples_for(text.size));
         self.heat.functions().filter(|&(name, samples)| is_warm(self, name, samples)).map(|(name, _)| name).collect()
     }
 
     /// `batch` with the functions that are warm and with its callers, as far as it can take all that those reach.
     ///
     /// A caller may run too seldom ever to get hot, and yet make the closures or the bindings that hot code uses.
-    fn widened(&mut self, mut batch: Functions, room: usize) -> Functions {
-        let warm = self.warm_functions();
-        batch = self.reach(&Vec::from_iter(batch.union(&warm).copied()), room).unwrap_or(batch);
+    fn widened(&mut self, mut batch: Functions, warm: &Functions, room: usize) -> Functions {
+        batch = self.reach(&Vec::from_iter(batch.union(warm).copied()), room).unwrap_or(batch);
 
         let most = room.min(2 * self.size(&batch) + SMALL);
         if self.size(&batch) >= most {
             return batch;
         }
-        let all = (0..self.machine.store.symbols.all().len()).map(Value::symbol);
-        let texts: Vec<(Value, Rc<Text>)> = all.filter_map(|name| Some((name, self.text(name)?))).collect();
+        let texts: Vec<(Value, Rc<Text>)> =
+            self.all().into_iter().filter_map(|name| Some((name, self.text(name)?))).collect();
         loop {
-            let calls = |text: &Text| text.holds_fragment || text.mentions.iter().any(|name| batch.contains(name));
-            let callers = texts.iter().filter(|(name, text)| batch.contains(name) || calls(text)).map(|one| one.0);
+            let calls = |text: &Text| text.mentions.iter().any(|name| batch.contains(name));
+            let callers = texts
+                .iter()
+                .filter(|(name, text)| batch.contains(name) || Some(*name) == self.owner || calls(text))
+                .map(|one| one.0);
             match self.reach(&Vec::from_iter(callers), most) {
                 Some(wider) if wider.len() > batch.len() => batch = wider,
                 _ => return batch,
@@ -189,7 +234,7 @@ impl<'a> Chooser<'a> {
         let texts: Vec<Rc<Text>> = batch.iter().filter_map(|&name| self.text(name)).collect();
         let callees: Functions = texts.iter().flat_map(|text| &text.mentions).chain(called).copied().collect();
         for callee in callees {
-            batch.extend(self.reach(&[callee], SMALL).unwrap_or_default());
+            batch.extend(self.reach(&[callee], TINY).unwrap_or_default());
         }
         batch
     }

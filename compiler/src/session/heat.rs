@@ -26,6 +26,14 @@ pub enum Unit {
     Library(usize),
     /// The loop or the body that starts at this pair. That may have been collected, and is never read.
     Fragment(Value),
+    /// The calls of compiled functions that go through the runtime.
+    Crossings,
+}
+
+impl Unit {
+    pub fn name(self) -> Option<Value> {
+        if let Unit::Function(name) = self { Some(name) } else { None }
+    }
 }
 
 #[derive(Default)]
@@ -85,10 +93,7 @@ impl Heat {
 
     /// The functions that have had samples since they were last compiled, with the count of those.
     pub fn functions(&self) -> impl Iterator<Item = (Value, usize)> {
-        self.records.iter().filter_map(|(&unit, record)| match unit {
-            Unit::Function(name) if record.samples > 0 => Some((name, record.samples)),
-            _ => None,
-        })
+        self.records.iter().filter_map(|(unit, record)| Some((unit.name()?, record.samples))).filter(|one| one.1 > 0)
     }
 
     /// Does not look at `unit` again for so many of its `samples`.

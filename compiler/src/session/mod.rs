@@ -9,6 +9,8 @@
 //! | `heat.rs` | when a unit is hot, and how much may be compiled |
 //! | `choose.rs` | which functions go into its batch |
 //! | `fragments.rs` | loops and bodies that have no name |
+//! | `owners.rs` | the definitions that hold those |
+//! | `holes.rs` | the unused stretches of a table |
 //! | `batches.rs` | compiling a batch into memory, and freeing it |
 //! | `inspect.rs` | listings and warnings for the REPL |
 
@@ -19,9 +21,11 @@ mod heat;
 mod holes;
 #[cfg(feature = "command")]
 mod inspect;
+mod owners;
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::rc::Rc;
 
 use lisp60_runtime::internal::ibm::Meaning;
@@ -29,18 +33,21 @@ use lisp60_runtime::internal::{Builtin, Compiler, Definition, Dialect, Fault, In
 
 use self::batches::{Batches, Use};
 pub use self::choose::is_small;
-use self::choose::{Choice, Chooser};
+use self::choose::{Batch, Choice, Chooser, Texts};
 use self::fragments::{Fragments, Place};
 use self::heat::{Heat, Unit};
 #[cfg(feature = "command")]
 pub use self::inspect::{assembly, warnings};
+use self::owners::Owners;
 use crate::compile::{Error, Foreseen, Options};
 use crate::resolve::{self, Input};
 
 /// The calls and jumps between two samples. The count varies, or a loop could always be sampled at the same step.
-const PERIOD: std::ops::Range<u64> = 200..300;
+const PERIOD: Range<u64> = 200..300;
+/// The same in `1962`, whose interpreter takes longer for each.
+const IBM_PERIOD: Range<u64> = 50..75;
 /// The same under stress.
-const SHORT_PERIOD: std::ops::Range<u64> = 0..40;
+const STRESSED_PERIOD: Range<u64> = 0..40;
 
 /// How a session compiles.
 #[derive(Default)]
@@ -68,6 +75,7 @@ impl Settings {
 /// The compiler of one machine.
 pub struct Session {
     settings: Settings,
+    period: Range<u64>,
     random: Cell<u64>,
     /// It is borrowed while the compiler works, which may run the expander of a macro. Samples of that are ignored.
     state: RefCell<State>,
@@ -78,19 +86,30 @@ struct State {
     heat: Heat,
     batches: Batches,
     fragments: Fragments,
+    owners: Owners,
+    texts: Texts,
+    /// The a-list of the latest sample of a loop, which is never read.
+    in_loop: Option<Value>,
     /// The batch that has the latest code of each function.
     functions: HashMap<Unit, Use>,
     /// How often code had been retired for good when that was last looked for.
     losses: u64,
     /// A sample has been taken while the cons counter was on.
     counts: bool,
+    /// Some code has had only the quick passes.
+    has_quick_code: bool,
 }
 
 impl Session {
     /// Has `machine` compile what gets hot from now on.
     pub fn start(machine: &mut Machine, settings: Settings) -> Rc<Session> {
         let random = Cell::new(settings.stress.unwrap_or_default());
-        let session = Rc::new(Session { settings, random, state: RefCell::default() });
+        let period = match (settings.stress, machine.store.dialect) {
+            (Some(_), _) => STRESSED_PERIOD,
+            (None, Dialect::Ibm) => IBM_PERIOD,
+            (None, _) => PERIOD,
+        };
+        let session = Rc::new(Session { settings, period, random, state: RefCell::default() });
         machine.set_compiler(session.clone());
         session
     }
@@ -104,7 +123,7 @@ impl Session {
         self.state.borrow_mut().heat.refresh();
     }
 
-    fn random(&self, range: std::ops::Range<u64>) -> u64 {
+    fn random(&self, range: Range<u64>) -> u64 {
         self.random.set(self.random.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
         range.start + (self.random.get() >> 33) % (range.end - range.start)
     }
@@ -115,35 +134,39 @@ impl Session {
             return;
         }
 
-        let mut chooser = Chooser::new(machine, &state.heat, place.map(|place| place.text));
-        let choice = match self.settings.stress {
-            None => chooser.choose(unit),
-            Some(_) => chooser.choose_anyhow(unit, self.random(0..2) == 0),
+        let text = place.map(|place| place.text);
+        let mut chooser = Chooser::new(machine, &state.heat, &mut state.texts, text);
+        chooser.owner = text.and_then(|text| state.owners.of(&machine.store, text));
+        let choice = match (unit, self.settings.stress) {
+            (Unit::Crossings, _) => chooser.choose_all(state.functions.keys().filter_map(|unit| unit.name()).collect()),
+            (_, None) => chooser.choose(unit),
+            (_, Some(_)) => chooser.choose_anyhow(unit, self.random(0..2) == 0),
         };
-        let (names, cost) = match choice {
-            Choice::Batch(names, cost) => (names, cost),
+        let batch = match choice {
+            Choice::Compile(batch) => batch,
             Choice::Wait(samples) => return state.heat.put_off(unit, samples),
         };
+        state.heat.spend(unit, &batch.names, batch.cost);
+        state.has_quick_code &= unit != Unit::Crossings;
 
         // The interpreter can run whatever the compiler cannot take, so only a test wants to hear of that.
-        state.heat.spend(unit, &names, cost);
-        let compiled = machine.unnoticed(|machine| self.compile_batch(state, machine, unit, &names, place, bindings));
+        let compiled = machine.unnoticed(|machine| self.compile_batch(state, machine, unit, &batch, place, bindings));
         if let (Some(_), Err(error @ (Error::Passes(_) | Error::Codegen(_)))) = (self.settings.stress, compiled) {
             panic!("{error}");
         }
     }
 
-    /// Compiles `unit` with the functions `names`, and has the machine use the code.
+    /// Compiles `unit` with the functions that were `chosen`, and has the machine use the code.
     fn compile_batch(
         &self,
         state: &mut State,
         machine: &mut Machine,
         unit: Unit,
-        names: &[Value],
+        chosen: &Batch,
         place: Option<Place>,
         bindings: InForce,
     ) -> Result<(), Error> {
-        let definitions = resolve::present_definitions(machine, names);
+        let definitions = resolve::present_definitions(machine, &chosen.names);
         let foreseen = self.settings.foreseen.as_ref().filter(|foreseen| {
             definitions.iter().all(|one| foreseen.sources.contains(&one.source))
                 && place.is_none_or(|place| place.is_written(machine))
@@ -161,8 +184,11 @@ impl Session {
 
         let start = machine.store.constants.all().len();
         input.fragment = place.and_then(|place| place.fragment(machine, bindings));
-        let fragment = input.fragment;
-        let (batch, codes) = state.batches.compile(machine, input, start, &self.settings.options)?;
+        let (fragment, mut options) = (input.fragment, self.settings.options.clone());
+        if chosen.is_quick {
+            (options.passes, state.has_quick_code) = (options.passes.quick(), true);
+        }
+        let (batch, codes) = state.batches.compile(machine, input, start, &options)?;
 
         // Code that was compiled ahead stays in force, since other such code tests for it.
         for (one, &code) in definitions.iter().zip(&codes) {
@@ -198,6 +224,17 @@ impl Session {
 }
 
 impl State {
+    /// In `1962`, where even a `LAMBDA` at the head of a form is a fragment, most are in a function that is called often.
+    /// This is that function, which is to have the sample instead. It is none if it has code already, or if the last
+    /// sample was of the same run of a loop, since its code would serve only the next call.
+    fn owner_to_warm(&mut self, machine: &Machine, spot: Spot, place: Place, bindings: InForce) -> Option<Value> {
+        let goes_on = matches!(spot, Spot::Loop { .. }) && self.in_loop.replace(bindings.alist) == Some(bindings.alist);
+        if goes_on || machine.store.dialect != Dialect::Ibm {
+            return None;
+        }
+        self.owners.of(&machine.store, place.text).filter(|&name| !self.functions.contains_key(&Unit::Function(name)))
+    }
+
     /// Takes the code that has been retired from its functions, whose calls are then sampled as any others are.
     fn drop_retired(&mut self, machine: &mut Machine) {
         let (losses, is_counting) = (machine.store.symbols.assumptions.losses, machine.store.is_counting());
@@ -219,7 +256,7 @@ impl State {
 
 impl Compiler for Session {
     fn period(&self) -> u64 {
-        self.random(if self.settings.stress.is_some() { SHORT_PERIOD } else { PERIOD })
+        self.random(self.period.clone())
     }
 
     fn sample(&self, machine: &mut Machine, spot: Spot, bindings: InForce) -> Option<Value> {
@@ -233,16 +270,22 @@ impl Compiler for Session {
         }
 
         let unit = match spot {
+            Spot::Compiled if state.has_quick_code => Unit::Crossings,
             Spot::Library(index) if !state.functions.contains_key(&Unit::Library(index)) => Unit::Library(index),
             Spot::Body { name, lambda } if resolve::source_of(&machine.store, name) == Some(lambda) => {
                 Unit::Function(name)
             }
             _ => {
                 let (place, bindings) = Place::of(machine, spot, bindings)?;
-                return state.fragments.enter(machine, place, bindings).or_else(|| {
-                    self.warm(state, machine, Unit::Fragment(place.start), Some(place), bindings);
-                    state.fragments.enter(machine, place, bindings)
-                });
+                match state.owner_to_warm(machine, spot, place, bindings) {
+                    Some(owner) => Unit::Function(owner),
+                    None => {
+                        return state.fragments.enter(machine, place, bindings).or_else(|| {
+                            self.warm(state, machine, Unit::Fragment(place.start), Some(place), bindings);
+                            state.fragments.enter(machine, place, bindings)
+                        });
+                    }
+                }
             }
         };
         self.warm(state, machine, unit, None, bindings);
@@ -271,17 +314,9 @@ impl Compiler for Session {
         }
 
         let Some(&first) = wanted.first() else { return Ok(()) };
+        let (batch, bindings) = (Batch { names: wanted, ..Batch::default() }, InForce { alist: Value::NIL, locals: 0 });
         machine
-            .unnoticed(|machine| {
-                self.compile_batch(
-                    &mut state,
-                    machine,
-                    Unit::Function(first),
-                    &wanted,
-                    None,
-                    InForce { alist: Value::NIL, locals: 0 },
-                )
-            })
+            .unnoticed(|machine| self.compile_batch(&mut state, machine, Unit::Function(first), &batch, None, bindings))
             .map_err(|error| Fault::program(error.to_string()))
     }
 }

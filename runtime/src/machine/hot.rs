@@ -29,6 +29,8 @@ pub enum Spot {
         /// Those that follow the label.
         rest: Value,
     },
+    /// A compiled function, which is being called through the runtime.
+    Compiled,
     /// Any other form.
     Elsewhere,
 }

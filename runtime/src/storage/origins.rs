@@ -27,7 +27,9 @@ impl Origins {
 
     /// Where `form` was written, if it came from a source file.
     pub fn of(&mut self, form: Value) -> Option<PlaceId> {
-        self.index.extend(self.unindexed.drain(..));
+        if !self.unindexed.is_empty() {
+            self.index.extend(self.unindexed.drain(..));
+        }
         self.index.get(&form).copied()
     }
 }

@@ -61,6 +61,9 @@ fn apply_as(
         machine.store.push_down_list.save(alist);
         if is_function_expression(function) {
             alist = trim_if_due(machine, alist)?;
+            if machine.may_have_code(function) && machine.poll()? {
+                machine.offer(Spot::Compiled, InForce { alist, locals: 0 }, true);
+            }
             if !machine.is_stepping()
                 && let Some(next) = compiled::enter(machine, function, arguments, alist)
             {

@@ -5,6 +5,7 @@
 use super::{Arity, Next, Parameters, Scope, Work, scope};
 use crate::error::{Fault, Frame};
 use crate::language::Special;
+use crate::machine::hot::Spot;
 use crate::machine::primitives::{Implementation, PRIMITIVES, access_array};
 use crate::machine::{Library, Machine, check, faults, ibm};
 use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly};
@@ -182,6 +183,11 @@ impl Machine {
 
     #[inline(always)]
     fn apply_definition(&mut self, name: Value, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        // The compiler may give it other code, so that is looked for afterwards.
+        if self.store.symbols[name].compiled.is_some() && self.poll()? {
+            self.offer(Spot::Compiled, scope.in_force(), true);
+        }
+
         let symbol = &self.store.symbols[name];
         let inner = Scope { traces_sets: symbol.traces_sets, ..scope.for_callee() };
 

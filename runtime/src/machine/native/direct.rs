@@ -29,6 +29,11 @@ impl Machine {
         alist: Value,
         is_marked: bool,
     ) -> Option<Outcome> {
+        // It is the interpreter that takes a sample, which may lead to code that makes this call by itself.
+        if !self.spend_step() {
+            return None;
+        }
+
         let mark = self.store.push_down_list.mark();
         let outcome = self.follow(Call { function, arguments, alist, is_marked });
         self.store.push_down_list.unsave(mark);
@@ -48,8 +53,7 @@ impl Machine {
                 None => ((function, alist), is_marked),
                 Some((_, header)) if header.arity == Header::INTERPRETED => {
                     let (name, scope) = open_closure(function).filter(|(_, scope)| !scope.is_library)?;
-                    // The interpreter takes the sample, which may give the closure code.
-                    self.spend_step().then_some(((name, scope.alist), true))?
+                    ((name, scope.alist), true)
                 }
                 Some((_, header)) => match function.name_for(arguments.count) {
                     Some(named) => (named, false),
