@@ -36,6 +36,7 @@ pub fn save(function: &mut Function, keep: bool) {
     let liveness = Liveness::new(function, &predecessors);
     let loops = flow::loops(function, &predecessors);
     let warm = flow::warm(function);
+    let may_collect = collecting_while_cold(function, &warm);
     let (mut entries, mut exits): (Vec<Frame>, Vec<Frame>) = (Vec::new(), Vec::new());
     let blocks: Vec<BlockId> = function.block_ids().collect();
     for &block in &blocks {
@@ -47,7 +48,7 @@ pub fn save(function: &mut Function, keep: bool) {
 
         // Passing through the frame keeps what a rare path does with a value from deciding its machine register.
         let leaves_usual_path =
-            !warm[block.index()] && !function[block].fails() && earlier().any(|from| is_warm(&from));
+            may_collect[block.index()] && !function[block].fails() && earlier().any(|from| is_warm(&from));
         let starts_away = leaves_usual_path && !goes_to_runtime(&function[block]);
         if let Some(shape) = &loops[block.index()] {
             frame.enter_loop(function, shape);
@@ -95,6 +96,16 @@ fn goes_to_runtime(block: &Block) -> bool {
 /// Those of `registers` that the collector must see.
 fn values(function: &Function, registers: &[Register]) -> Vec<Register> {
     registers.iter().copied().filter(|&register| function.class(register) == Class::Value).collect()
+}
+
+/// For each block, whether it is off the usual path and can collect before it is back on that.
+fn collecting_while_cold(function: &Function, warm: &[bool]) -> Vec<bool> {
+    let mut collects = vec![false; warm.len()];
+    for (index, block) in function.blocks.iter().enumerate().rev().filter(|&(index, _)| !warm[index]) {
+        collects[index] = block.body.iter().any(|instruction| instruction.op.can_collect())
+            || block.end.targets().iter().any(|target| collects[target.index()]);
+    }
+    collects
 }
 
 fn saving(slot: usize, value: Operand) -> Instruction {
