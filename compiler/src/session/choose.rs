@@ -18,7 +18,7 @@ const WORTH_WAITING_FOR: usize = 15_000;
 /// Any batch may take so many pairs more, of its callers or of what has not run.
 const SMALL: usize = 300;
 /// A callee that reaches no more than this joins even a quick batch.
-const TINY: usize = 60;
+const TINY: usize = 40;
 /// The samples of calls between batches that take as long as it does to optimise a pair.
 const CROSSINGS_FOR_A_PAIR: usize = 3;
 /// A source is not followed beyond this, as it may be circular.
@@ -200,7 +200,7 @@ impl<'a> Chooser<'a> {
     /// The functions that are well on their way to being hot.
     fn warm_functions(&mut self) -> Functions {
         let is_warm =
-            |this: &mut Self, name, samples| this.text(name).is_some_and(|text| 16 * samples >= samples_for(text.size));
+            |this: &mut Self, name, samples| this.text(name).is_some_and(|text| 2 * samples >= samples_for(text.size));
         self.heat.functions().filter(|&(name, samples)| is_warm(self, name, samples)).map(|(name, _)| name).collect()
     }
 

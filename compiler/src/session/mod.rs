@@ -45,7 +45,7 @@ use crate::resolve::{self, Input};
 /// The calls and jumps between two samples. The count varies, or a loop could always be sampled at the same step.
 const PERIOD: Range<u64> = 200..300;
 /// The same in `1962`, whose interpreter takes longer for each.
-const IBM_PERIOD: Range<u64> = 50..75;
+const IBM_PERIOD: Range<u64> = 35..50;
 /// The same under stress.
 const STRESSED_PERIOD: Range<u64> = 0..40;
 
