@@ -22,6 +22,7 @@ PARTS: dict[str, Callable[[Bench], Report]] = {
     "footprint": costs.footprint,
     "build": costs.build,
     "compile": costs.compile_time,
+    "hot": costs.hot,
     "profiler": costs.profiler,
     "scaling": scaling.scaling,
     "embedding": embedding.embedding,

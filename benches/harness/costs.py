@@ -5,10 +5,13 @@ from pathlib import Path
 from statistics import median
 
 from .process import Command, Failure, fastest, run, run_weighed
-from .report import Report, milliseconds, progress, ratio, size, summary, table
+from .report import Report, means_and_worsts, milliseconds, progress, ratio, size, summary, table
 from .systems import Bench
 
 STARTS_PER_RUN = 100
+LARGE_SCRIPT = 1_000
+# Its closures keep every earlier element of its streams if it is loaded at run time, which fills the heap.
+NOT_LOADED = "sieve"
 
 
 def footprint(bench: Bench) -> Report:
@@ -82,6 +85,35 @@ def compile_time(bench: Bench) -> Report:
         rows.append([f"{functions:,}", milliseconds(built.seconds), milliseconds(built.seconds / functions), cores])
         progress("  ".join(rows[-1]))
     return Report(table(["functions", "build", "for each function", "cores busy"], rows))
+
+
+def hot(bench: Bench) -> Report:
+    """time of `lisp60 run` for a large text and for one that is loaded at run time, over that for the plain text"""
+    unused = bench.write("unused.lisp", "".join(generated(LARGE_SCRIPT).splitlines(keepends=True)[:-1]))
+    start = [fastest([bench.compiler, "run", *way, unused], bench.runs).seconds for way in ([], ["--interpret"])]
+
+    # The unused functions have names of their own, and are just enough to keep the text from being compiled whole.
+    padding = "".join(f"(DEFUN PAD{index} (PA PB) (IF (NULL PA) PB (CONS PB (CDR PA))))\n" for index in range(300))
+    padded = bench.write("padding.lisp", padding)
+    ratios: dict[str, dict[str, float]] = {"in a large text": {}, "loaded at run time": {}}
+    for program in bench.programs:
+        # LOAD prints no values, so the last form prints its own.
+        earlier, _, last = program.text.rpartition("\n(")
+        loaded = bench.write(f"{program.name}-loaded.lisp", f"{earlier}\n(PRINT ({last}\n)\n")
+        loader = bench.write(f"{program.name}-loader.lisp", f'(SETQ LOADED (LOAD (CAR (LIST "{loaded}"))))\n')
+        ways = [[program.path], [padded, program.path], *([] if program.name == NOT_LOADED else [[loader]])]
+        plain, *others = (run([bench.compiler, "run", *files], program.input(bench.small)) for files in ways)
+        if any(other.output.splitlines()[-1:] != plain.output.splitlines()[-1:] for other in others):
+            raise Failure(f"{program.name} gives another result when it is compiled as it gets hot")
+        for column, other in zip(ratios.values(), others, strict=False):
+            column[program.name] = other.seconds / plain.seconds
+        progress(f"{program.name}  " + "  ".join(ratio(other.seconds / plain.seconds) for other in others))
+
+    script = (
+        f"A script of {LARGE_SCRIPT:,} functions that calls none of them takes {milliseconds(start[0])}, "
+        f"which is {ratio(start[0] / start[1])} times as long as with `--interpret`."
+    )
+    return Report(means_and_worsts("time over that of the plain text", ratios) + "\n\n" + script)
 
 
 def profiler(bench: Bench) -> Report:
