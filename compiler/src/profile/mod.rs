@@ -15,6 +15,7 @@ mod table;
 mod tally;
 mod walk;
 
+use std::sync::mpsc;
 use std::{io, thread};
 
 pub use flame::flame_graph;
@@ -39,7 +40,12 @@ pub fn sampling<T>(
     work: impl FnOnce(&mut Machine) -> T,
     interrupted: impl FnOnce(&Profile) + Send,
 ) -> io::Result<(T, Profile)> {
-    let (walker, rows) = (Walker::new(machine, &code), Rows::new(machine, code));
+    // An interpreted function may be defined at any time, so its name is sent when it first runs.
+    let (tell, names) = mpsc::channel();
+    let interpreted = machine.on_interpreted_function(Box::new(move |index, name| {
+        let _ = tell.send((index, format!("{name} (interpreted)")));
+    }));
+    let (walker, mut rows) = (Walker::new(machine, &code, interpreted), Rows::new(machine, code));
     let (samples, sender) = io::pipe()?;
 
     // Another thread names and counts the samples, so that the program pays only for taking them.
@@ -47,7 +53,10 @@ pub fn sampling<T>(
         let sampler = Sampler::start(walker, sender)?;
         let counter = thread::Builder::new().spawn_scoped(scope, move || {
             let mut profile = Profile::new(rows.names());
-            let end = sampler::receive(samples, |time, links| profile.add(time, rows.of(links)));
+            let end = sampler::receive(samples, |time, links| {
+                rows.interpreted.extend(names.try_iter().map(|(index, name)| (index, profile.add_row(name))));
+                profile.add(time, rows.of(links));
+            });
             if end == End::Interrupted {
                 interrupted(&profile);
                 std::process::exit(INTERRUPTED);

@@ -32,6 +32,8 @@ pub struct Rows {
     sites: Vec<Vec<Row>>,
     /// For each primitive, its row, unless its time is its caller's.
     primitives: Vec<Option<Row>>,
+    /// The rows of the functions that have been interpreted, by the indices of their names.
+    pub interpreted: HashMap<u32, Row>,
 }
 
 impl Rows {
@@ -59,7 +61,8 @@ impl Rows {
                 .iter()
                 .map(|&(offset, callee)| (piece.addresses.start + offset as usize, pieces[callee].origin))
         });
-        Rows { primitives: primitives.collect(), callees: callees.collect(), names, pieces, sites }
+        let (primitives, callees) = (primitives.collect(), callees.collect());
+        Rows { primitives, callees, names, pieces, sites, interpreted: HashMap::new() }
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -68,7 +71,7 @@ impl Rows {
 
     /// The rows of a sample, outermost first.
     pub fn of(&self, links: &[Link]) -> Vec<Row> {
-        let mut rows = Vec::new();
+        let (mut rows, mut interpreted) = (Vec::new(), None);
         for &link in links {
             match link {
                 Link::Code(offset) => {
@@ -82,7 +85,12 @@ impl Rows {
                 Link::Collector => rows.push(COLLECTOR),
                 Link::BigIntegers => rows.push(BIG_INTEGERS),
                 Link::TopLevel => rows.push(INTERPRETER),
+                Link::Interpreted(name) => interpreted = self.interpreted.get(&name).map(|&row| (rows.len(), row)),
             }
+        }
+        // The runtime may be doing something else, such as running a primitive for compiled code.
+        if let Some((place, row)) = interpreted.filter(|&(place, _)| rows.get(place) == Some(&INTERPRETER)) {
+            rows.insert(place, row);
         }
         rows.push(TOP_LEVEL);
         rows.reverse();

@@ -31,6 +31,12 @@ pub(super) struct Call {
     pub callees: BTreeMap<Row, usize>,
 }
 
+impl Times {
+    fn of(name: String) -> Times {
+        Times { name, own: Duration::ZERO, with_callees: Duration::ZERO, seen: 0 }
+    }
+}
+
 impl Call {
     fn of(row: Row) -> Call {
         Call { row, time: Duration::ZERO, callees: BTreeMap::new() }
@@ -39,8 +45,12 @@ impl Call {
 
 impl Profile {
     pub(super) fn new(names: Vec<String>) -> Profile {
-        let times = |name| Times { name, own: Duration::ZERO, with_callees: Duration::ZERO, seen: 0 };
-        Profile { rows: names.into_iter().map(times).collect(), calls: vec![Call::of(TOP_LEVEL)], samples: 0 }
+        Profile { rows: names.into_iter().map(Times::of).collect(), calls: vec![Call::of(TOP_LEVEL)], samples: 0 }
+    }
+
+    pub(super) fn add_row(&mut self, name: String) -> Row {
+        self.rows.push(Times::of(name));
+        self.rows.len() - 1
     }
 
     pub(super) fn total(&self) -> Duration {

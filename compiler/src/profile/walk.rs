@@ -32,6 +32,8 @@ pub enum Link {
     BigIntegers,
     /// The runtime is running, and no compiled code has asked it to.
     TopLevel,
+    /// If the interpreter is running, it is in the function whose name has this index.
+    Interpreted(u32),
 }
 
 impl Link {
@@ -45,6 +47,7 @@ impl Link {
             Link::Collector => (3, 0),
             Link::BigIntegers => (4, 0),
             Link::TopLevel => (5, 0),
+            Link::Interpreted(name) => (6, name),
         };
         number << Self::KIND_BITS | kind
     }
@@ -58,6 +61,7 @@ impl Link {
             Link::Collector,
             Link::BigIntegers,
             Link::TopLevel,
+            Link::Interpreted(number),
         ];
         all[bits as usize & ((1 << Self::KIND_BITS) - 1)]
     }
@@ -126,15 +130,18 @@ pub struct Walker {
     /// The same for the stack, which starts at the second.
     stack: (usize, usize),
     last_exit: *const usize,
+    /// Where the interpreter notes the function that it is in.
+    interpreted: *const u32,
 }
 
 impl Walker {
-    pub fn new(machine: &Machine, code: &Installed) -> Walker {
+    pub fn new(machine: &Machine, code: &Installed, interpreted: *const u32) -> Walker {
         let (list, pieces) = (&machine.store.push_down_list, &code.pieces);
         Walker {
             code: (pieces[0].addresses.start, pieces[pieces.len() - 1].addresses.end),
             stack: (list.stack_start() - list.caps().1 - SLACK, list.stack_start()),
             last_exit: std::ptr::from_ref(machine).wrapping_byte_add(offset::LAST_EXIT as usize).cast(),
+            interpreted,
         }
     }
 
@@ -154,7 +161,10 @@ impl Walker {
         }
 
         // SAFETY: the caller's promise.
-        let record = unsafe { self.last_exit.read_volatile() };
+        let (record, interpreted) = unsafe { (self.last_exit.read_volatile(), self.interpreted.read_volatile()) };
+        if !is_compiled {
+            visit(Link::Interpreted(interpreted));
+        }
         let mut walk = Walk { walker: self, reached: registers.stack, record, steps: 0, visit };
         if is_compiled {
             (walk.visit)(self.link(registers.instruction));

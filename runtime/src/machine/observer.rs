@@ -78,8 +78,24 @@ pub struct Observer {
     shows_tables: bool,
     /// Who is to be told of the next long recursion.
     on_long_recursion: Option<Box<dyn FnOnce(String)>>,
+    /// The innermost interpreted function of the program's, or `NIL` in compiled code. It is no root. A profiler's signal
+    /// handler reads it.
+    pub(super) running: Running,
+    /// Who is to be told the names of the functions that are interpreted.
+    roll: Option<Roll>,
     /// In the `1962` dialect, the call whose last form is about to be evaluated. It is no root.
     pub(super) entered: Option<Call>,
+}
+
+/// A function, as the index of its name.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Running(u32);
+
+/// Tells the name of each function once.
+struct Roll {
+    /// By the indices of the symbols.
+    is_told: Vec<bool>,
+    tell: Box<dyn FnMut(u32, &str)>,
 }
 
 /// An interpreted function, and the a-list that starts with its parameters.
@@ -117,6 +133,31 @@ impl Machine {
     /// Gives `tell` the text of a call, when the interpreter is next in a long recursion. It needs tail calls to be shown.
     pub fn on_long_recursion(&mut self, tell: Box<dyn FnOnce(String)>) {
         self.observer.on_long_recursion = Some(tell);
+    }
+
+    /// Gives `tell` the index and the name of each function when the interpreter first runs it. The result is the place that
+    /// holds the index of the one that is running, or 0 if none is. It lasts until the machine moves.
+    pub fn on_interpreted_function(&mut self, tell: Box<dyn FnMut(u32, &str)>) -> *const u32 {
+        self.observer.roll = Some(Roll { is_told: Vec::new(), tell });
+        &raw const self.observer.running.0
+    }
+
+    /// Notes that the body of `name` starts, if anyone has asked. A `LAMBDA` has the name `NIL`, and counts as its caller.
+    #[inline(always)]
+    pub(super) fn note_running(&mut self, name: Value) {
+        if self.observer.roll.is_some() && name != Value::NIL {
+            self.call_roll(name);
+        }
+    }
+
+    #[inline(never)]
+    fn call_roll(&mut self, name: Value) {
+        let (Some(roll), Some(index)) = (&mut self.observer.roll, name.as_symbol()) else { return };
+        roll.is_told.resize(roll.is_told.len().max(index + 1), false);
+        if !std::mem::replace(&mut roll.is_told[index], true) {
+            (roll.tell)(index as u32, &self.store.symbols[name].name.to_string());
+        }
+        self.observer.running = Running(index as u32);
     }
 
     /// Gives each step to `stepper`, or to nobody. It must follow [`Machine::show_calls`].

@@ -59,6 +59,19 @@ fn an_inlined_function_and_a_label_have_rows() {
 
 #[test]
 #[ignore = "rests on timing"]
+fn an_interpreted_function_is_named() {
+    let count_down = "(PROG () L (COND ((ZEROP N) (RETURN N))) (SETQ N (SUB1 (TIMES 1 (PLUS 0 N)))) (GO L))";
+    let definitions = format!("((BRIEF (LAMBDA (N) N)) (LONG (LAMBDA (N) (BRIEF N) {count_down})))");
+    for dialect in ["1.5", "1962"] {
+        let program = format!(
+            "; dialect: {dialect}\n(DEFINE (REVERSE (QUOTE {definitions}))) (APPLY (CAR (LIST (QUOTE LONG))) (LIST 600000) NIL)"
+        );
+        Table::of(&program).blames("LONG (interpreted)", &["[interpreter]"]);
+    }
+}
+
+#[test]
+#[ignore = "rests on timing"]
 fn the_collector_the_interpreter_and_big_integers_have_rows() {
     Table::of("(DEFUN SWEEP (L) (DOTIMES (I 200 L) (RECLAIM))) (LENGTH (SWEEP (MAKE-ARRAY 2000000)))")
         .blames("[collector]", &["SWEEP"]);

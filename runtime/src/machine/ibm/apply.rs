@@ -158,6 +158,7 @@ fn apply_lambda(
 
     let alist = bind(machine, parameters, Some(arguments), alist)?;
     machine.store.push_down_list.save(operands);
+    machine.note_running(name);
     let next = match machine.observer.shows_calls {
         true => observed_body(machine, Call { name, lambda, alist }, forms),
         false => body(machine, forms, alist),

@@ -54,8 +54,10 @@ impl Next {
 
 /// The value of `form`.
 pub fn eval(machine: &mut Machine, form: Value, alist: Value) -> Outcome {
-    let next = in_tail(machine, form, alist)?;
-    settle(machine, next)
+    let (next, caller) = (in_tail(machine, form, alist)?, machine.observer.running);
+    let outcome = settle(machine, next);
+    machine.observer.running = caller;
+    outcome
 }
 
 /// Like [`eval`], keeping `rest` from the collector meanwhile.

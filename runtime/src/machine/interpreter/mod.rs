@@ -295,8 +295,11 @@ impl Machine {
         let value = match work {
             Work::Body { lambda, name } => {
                 self.keep_for_report(lambda);
-                self.reduce_body(code, &scope)
-                    .map_err(|fault| self.leaving_body(fault, lambda, name, scope.is_library, mark))?
+                let caller = self.observer.running;
+                self.note_running(if scope.is_library { Value::NIL } else { name });
+                let outcome = self.reduce_body(code, &scope);
+                self.observer.running = caller;
+                outcome.map_err(|fault| self.leaving_body(fault, lambda, name, scope.is_library, mark))?
             }
             Work::Form | Work::Rest(_) => self.reduce(code, &scope)?,
         };

@@ -123,8 +123,10 @@ impl Machine {
     fn call_pending(&mut self) -> Outcome {
         assert!(self.store.push_down_list.is_current(), "compiled code runs on its machine's stack");
         self.store.push_down_list.check()?;
+        let caller = std::mem::take(&mut self.observer.running);
         // SAFETY: `PENDING` comes from `defer`, and this is the machine's stack.
         let value = unsafe { self.enter_pending() };
+        self.observer.running = caller;
         self.outcome(value)
     }
 
