@@ -341,3 +341,12 @@ impl Tree {
         self.lambdas[lambda].parameters.iter().any(|&parameter| self.variables[parameter].name == name)
     }
 }
+
+/// The run of statements that follows `label`, among the `labels` of a `PROG`.
+pub fn run_after(labels: &HashMap<Value, usize>, label: Value) -> Option<usize> {
+    // Such a float is `EQ` to other cells than its own.
+    if label.is_boxed_float() {
+        return labels.iter().filter(|(other, _)| label.is_eq(**other)).map(|(_, &run)| run).min();
+    }
+    labels.get(&label).copied()
+}

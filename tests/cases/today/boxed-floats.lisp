@@ -11,6 +11,7 @@
 ; => (2 NIL NIL)
 (LIST (CATCH 1.0E-30 (THROW 1.0E-30 1)) (CATCH (TINY 1) (THROW 1.0E-30 2)) (CATCH 1.0E-30 (THROW (TINY 1) 3)))
 ; => (1 2 3)
+(PROG () (GO 1.0E-30) (RETURN 'MISSED) 1.0E-30 (RETURN 'REACHED))   ; => REACHED
 
 ; A new cell that is stored into an old vector, pair or symbol outlives a collection.
 (DEFVAR *LAST* 0.0)

@@ -27,6 +27,7 @@ use super::names::{Findings, Names};
 use super::slow::Slow;
 use super::tree::{At, Event, Expression, Given, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId};
 use super::warnings::Warning;
+use crate::resolve::tree::run_after;
 
 /// What parsing a program gives.
 #[derive(Default)]
@@ -142,7 +143,7 @@ impl OpenProg {
 
     /// The run of statements that `label` starts here.
     fn run_at(&self, label: Value) -> Option<usize> {
-        if let Block::Prog(_, labels) = &self.block { labels.get(&label).copied() } else { None }
+        if let Block::Prog(_, labels) = &self.block { run_after(labels, label) } else { None }
     }
 }
 

@@ -104,7 +104,8 @@ fn holder(store: &Store, function: &str, symbol: Value, indicator: Value) -> Out
     if !symbol.is_symbol() {
         return Err(faults::wrong_kind(store, function, "a symbol", symbol));
     }
-    let found = pairs(store.symbols.properties(symbol)).find(|pair| pair.car() == Some(indicator));
+    let found =
+        pairs(store.symbols.properties(symbol)).find(|pair| pair.car().is_some_and(|first| indicator.is_eq(first)));
     Ok(found.and_then(Value::cdr).filter(|rest| rest.is_pair()))
 }
 

@@ -70,7 +70,7 @@ pub fn go_on(
 /// The statements that follow the label of the form `go`.
 fn after_label(store: &Store, statements: Value, go: Value) -> Outcome {
     let [label] = go.cdr().and_then(exactly).ok_or_else(|| faults::malformed(store, Special::Go, go))?;
-    let found = pairs(statements).find(|pair| !label.is_pair() && pair.car() == Some(label));
+    let found = pairs(statements).find(|pair| !label.is_pair() && pair.car().is_some_and(|first| label.is_eq(first)));
     found.and_then(Value::cdr).ok_or_else(|| no_label(store, label))
 }
 

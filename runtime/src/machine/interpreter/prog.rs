@@ -204,7 +204,7 @@ impl Machine {
         for (outward, prog) in std::iter::successors(scope.prog, |prog| prog.outer).enumerate() {
             let (mut statements, mut steps) = (prog.statements, 0);
             while let Some((statement, rest)) = statements.as_pair() {
-                if statement == label {
+                if label.is_eq(statement) {
                     return Ok(Jump::Go { statements: rest, outward });
                 }
                 statements = rest;

@@ -9,6 +9,7 @@ use super::calls::Callee;
 use super::nodes::Operand;
 use super::{Parser, Position, Prog, symbols, with_rests};
 use crate::resolve::ibm::report::Note;
+use crate::resolve::tree::run_after;
 use crate::resolve::tree::{Expression, Kind};
 
 impl Parser<'_> {
@@ -201,7 +202,7 @@ impl Parser<'_> {
     /// A `GO` must be a statement, and knows only the labels of its own `PROG`.
     fn go(&mut self, label: Value, position: Position) -> Option<Expression> {
         let is_statement = matches!(position, Position::Statement(_));
-        let run = self.prog.as_ref().and_then(|prog| prog.labels.get(&label).copied()).filter(|_| is_statement);
+        let run = self.prog.as_ref().and_then(|prog| run_after(&prog.labels, label)).filter(|_| is_statement);
         if run.is_none() {
             self.note(if is_statement { Note::NoLabel(label) } else { Note::MisplacedGo });
         }
