@@ -32,6 +32,7 @@ use lisp60_runtime::internal::ibm::Meaning;
 use lisp60_runtime::internal::{Builtin, Compiler, Definition, Dialect, Fault, InForce, Machine, Outcome, Spot, Value};
 
 use self::batches::{Batches, Use};
+#[cfg(feature = "command")]
 pub use self::choose::is_small;
 use self::choose::{Batch, Choice, Chooser, Texts};
 use self::fragments::{Fragments, Place};

@@ -91,11 +91,14 @@ pub struct Observer {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Running(u32);
 
+/// What is given the index of a function's name, and that name.
+type TellName = Box<dyn FnMut(u32, &str)>;
+
 /// Tells the name of each function once.
 struct Roll {
     /// By the indices of the symbols.
     is_told: Vec<bool>,
-    tell: Box<dyn FnMut(u32, &str)>,
+    tell: TellName,
 }
 
 /// An interpreted function, and the a-list that starts with its parameters.
@@ -137,7 +140,7 @@ impl Machine {
 
     /// Gives `tell` the index and the name of each function when the interpreter first runs it. The result is the place that
     /// holds the index of the one that is running, or 0 if none is. It lasts until the machine moves.
-    pub fn on_interpreted_function(&mut self, tell: Box<dyn FnMut(u32, &str)>) -> *const u32 {
+    pub fn on_interpreted_function(&mut self, tell: TellName) -> *const u32 {
         self.observer.roll = Some(Roll { is_told: Vec::new(), tell });
         &raw const self.observer.running.0
     }

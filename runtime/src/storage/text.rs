@@ -157,8 +157,8 @@ impl Store {
     #[inline]
     pub(crate) fn character(&mut self, character: char) -> Outcome {
         match character {
-            // SAFETY: the word has the tag of a short text, and holds ASCII.
             '\x01'..='\x7f' => {
+                // SAFETY: the word has the tag of a short text, and holds ASCII.
                 Ok(unsafe { Value::from_bits(u64::from(character) << tag::SYMBOL_BITS | tag::SHORT_TEXT) })
             }
             _ => self.rarer_character(character),

@@ -57,7 +57,7 @@ impl Workshop {
     pub fn define(&mut self, all: Definitions, sources: &[Source]) {
         for one in all.found {
             if let Ok(defined) = self.with_cells(sources, |cells| definitions::build(&one, cells)) {
-                let _ = self.machine.define_foreseen(defined.name, defined.definition, None);
+                self.machine.define_foreseen(defined.name, defined.definition, None);
             }
         }
     }

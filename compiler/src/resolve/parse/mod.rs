@@ -25,9 +25,8 @@ use lisp60_syntax::SExpression;
 use super::Input;
 use super::names::{Findings, Names};
 use super::slow::Slow;
-use super::tree::{At, Event, Expression, Given, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId};
+use super::tree::{At, Event, Expression, Given, Kind, LambdaId, ProgId, Role, Tree, Variable, VariableId, run_after};
 use super::warnings::Warning;
-use crate::resolve::tree::run_after;
 
 /// What parsing a program gives.
 #[derive(Default)]

@@ -9,8 +9,7 @@ use super::calls::Callee;
 use super::nodes::Operand;
 use super::{Parser, Position, Prog, symbols, with_rests};
 use crate::resolve::ibm::report::Note;
-use crate::resolve::tree::run_after;
-use crate::resolve::tree::{Expression, Kind};
+use crate::resolve::tree::{Expression, Kind, run_after};
 
 impl Parser<'_> {
     /// `None` if the interpreter must see to it.
