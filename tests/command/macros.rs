@@ -77,7 +77,7 @@ fn an_executable_carries_only_the_library_that_it_may_use() {
     let carries = |program: &str| {
         let folder = Folder::with(&[]);
         folder.lisp60(&["build", "-e", program, "-o", "built"]).run().ok();
-        String::from_utf8_lossy(&fs::read(folder.path("built")).unwrap()).contains("(DEFUN %SORT-PART ")
+        String::from_utf8_lossy(&fs::read(folder.path("built")).unwrap()).contains("(%SORT-PART TO FROM START MIDDLE")
     };
     assert!(!carries("(DOLIST (X (READ)) (PRINT X))"));
     assert!(carries("(EVAL (READ))"));

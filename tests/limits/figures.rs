@@ -57,7 +57,7 @@ fn each_kind_of_value_takes_its_share_of_the_heap() {
         ("I", [222_000, 232_000]),
         ("(+ I 0.5)", [222_000, 232_000]),
         ("(FORMAT NIL \"~7D\" I)", [222_000, 232_000]),
-        ("(* (1+ I) 1.0E30)", [40_000, 70_000]),
+        ("(* (1+ I) 1.0E30)", [108_000, 118_000]),
         ("(FORMAT NIL \"~30D\" I)", [33_000, 50_000]),
     ] {
         bounded(kept(element), counts, "GC2", &HEAP);
