@@ -6,6 +6,7 @@
 use std::io::{Read, Write, stdin, stdout};
 
 use crate::compare::{agree, outcome};
+use crate::form::is_cramped;
 use crate::generate::generate;
 use crate::ways::Way;
 
@@ -58,6 +59,8 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
                     eprint!("-- compiled:\n{}{}", ran.output, ran.messages);
                 }
             }
+            // The forms for deoptimising are in the program's heap, which may have been made too small for them.
+            Err(error) if is_cramped(text) && error.starts_with("out of free storage") => println!("Skipped"),
             Err(error) => {
                 println!("Refused");
                 eprintln!("{error}");

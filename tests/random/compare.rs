@@ -45,8 +45,13 @@ fn are_calls_alike(text: &str, one: &str, other: &str) -> bool {
         let callee = text.lines().nth(line - 1)?.get(column..)?.split([' ', ',']).next()?;
         Some((line, callee.to_owned(), place.next_back().map(str::to_owned)))
     };
+    // Each definition is on a line of its own.
+    let calls_back = |callee: &str, owner: &str| {
+        let defines = |line: &&str| [" ", ", "].iter().any(|gap| line.contains(&format!("({callee}{gap}(LAMBDA")));
+        text.lines().filter(defines).any(|line| line.contains(&format!("({owner}")))
+    };
     let is_recursive = |(_, callee, owner): &(usize, String, Option<String>)| {
-        owner.as_ref() == Some(callee)
+        owner.as_ref().is_some_and(|owner| owner == callee || calls_back(callee, owner))
             || text.contains(&format!("LABEL {callee}"))
             || text.contains(&format!("LABEL, {callee}"))
     };

@@ -55,7 +55,7 @@ impl Run {
     fn has_failed(&self) -> bool {
         match self.way {
             Way::Interpreted => matches!(&*self.outcome, "Crashed" | "Unreadable"),
-            _ => self.outcome != "Same",
+            _ => !["Same", "Skipped"].contains(&&*self.outcome),
         }
     }
 
