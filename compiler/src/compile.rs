@@ -204,8 +204,12 @@ fn warnings(program: &mut Program, found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     [std::mem::take(&mut program.files.warnings), found, program.traps.clone()].concat()
 }
 
-/// Checks `program`, which must not have run, and compiles nothing. Gives what it shows, and its warnings.
-pub fn survey(program: &mut Program, options: &Options) -> Result<(Foreseen, Vec<Diagnostic>), Vec<Diagnostic>> {
+/// Checks `program`, which must not have run, and compiles nothing. Gives what it shows, unless it may run
+/// code that it does not show, and its warnings.
+pub fn survey(
+    program: &mut Program,
+    options: &Options,
+) -> Result<(Option<Foreseen>, Vec<Diagnostic>), Vec<Diagnostic>> {
     let resolved = resolve_text(program, options)?;
     if let Some(name) = &options.entry {
         entry(&mut program.machine, &resolved.defined, name, options.is_main).map_err(|error| vec![error])?;
@@ -213,7 +217,7 @@ pub fn survey(program: &mut Program, options: &Options) -> Result<(Foreseen, Vec
 
     let compiled = resolved.defined.iter().zip(&resolved.definitions).filter(|(_, lambda)| lambda.is_some());
     let foreseen = Foreseen { names: resolved.free_names(), sources: compiled.map(|(one, _)| one.source).collect() };
-    Ok((foreseen, warnings(program, resolved.reports.warnings)))
+    Ok(((!resolved.is_guarded).then_some(foreseen), warnings(program, resolved.reports.warnings)))
 }
 
 impl Unit {

@@ -72,7 +72,7 @@ pub unsafe fn run(source: Source, input: &str, limits: Limits, mode: Mode) -> Re
         }
         Mode::Hot(options, seed) => {
             let (foreseen, _) = compile::survey(&mut program, &options).map_err(first_message)?;
-            let foreseen = seed.is_multiple_of(2).then_some(foreseen);
+            let foreseen = foreseen.filter(|_| seed.is_multiple_of(2));
             Session::start(&mut program.machine, Settings { foreseen, stress: Some(seed), ..Settings::new(options) });
         }
     }

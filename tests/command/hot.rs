@@ -173,3 +173,77 @@ ROUND (50000)
     assert_eq!(batches, ["DEPTH", "ROUND, a loop"]);
     assert!(ran.ok().ends_with("50000\n50000\n"));
 }
+
+#[test]
+fn a_hot_loop_sees_a_change_to_one_of_its_bindings() {
+    let program = "
+        (SETQ BINDINGS (LIST (CONS 'I 0) (CONS 'S 0)))
+        (EVAL '(PROG () L (SETQ I (ADD1 I)) (IF (EQ I 30000) (RPLACD (CADR BINDINGS) 0))
+                 (SETQ S (ADD1 S)) (IF (LESSP I 40000) (GO L)))
+              BINDINGS)
+        (PRINT BINDINGS)";
+    assert_eq!(loaded(program, &["a loop"]).ok(), "((I . 40000) (S . 10001))\n");
+}
+
+#[test]
+fn an_expander_that_has_its_effects_through_data_is_not_run_ahead() {
+    let program = "
+        (DEFUN NOTE (X) (PRINT X))
+        (DEFMACRO MAPPED (&REST FORMS) (CONS 'LIST (MAPCAR 'NOTE FORMS)))
+        (DEFMACRO CALLED (NAME) (FUNCALL NAME 2))
+        (DEFMACRO COUNTED () (LET ((CELL '(0))) (CAR (RPLACA CELL (ADD1 (CAR CELL))))))
+        (DEFUN STEP (N) (COND ((= N 1) (MAPPED 1)) ((= N 2) (CALLED NOTE)) ((= N 3) (COUNTED)) (T 0)))
+        (DOTIMES (I 50000) (STEP 0))
+        (PRINT (STEP 3))";
+    assert_eq!(loaded(program, &["STEP"]).ok(), "1\n");
+}
+
+#[test]
+fn a_new_helper_of_a_macro_takes_effect_at_once() {
+    let program = "
+        (DEFUN HELP () 1)
+        (DEFMACRO HELPED () (HELP))
+        (DEFUN STEP () (HELPED))
+        (PRINT (LET ((SUM 0)) (DOTIMES (I 40000 SUM) (INCF SUM (STEP)) (IF (EQ I 30000) (DEFUN HELP () 2)))))";
+    assert_eq!(loaded(program, &[]).ok(), "49999\n");
+}
+
+/// A small text is compiled ahead, so the variable is out of sight. A large one that loads code shows it.
+#[test]
+fn a_hot_function_never_takes_a_global_value_for_its_callers_variable() {
+    let text = "(DEFUN CALL (FN SECRET) (FUNCALL FN)) (DOTIMES (I 100000) (CALL (LAMBDA () 1) I))
+                (LOAD (CAR '(\"loaded.lisp\")))";
+    let padding: String = (0..400).map(|index| format!("(DEFUN PAD{index} (X) (IF X (CONS X X) (LIST X)))")).collect();
+    for body in ["SECRET", "(SETQ SECRET SECRET)"] {
+        let late = format!(
+            "(SETQ SECRET 'GLOBAL) (DEFUN PEEK () {body}) (DOTIMES (I 100000) (PEEK)) (PRINT (CALL 'PEEK 'BOUND))"
+        );
+        let folder = Folder::with(&[("main.lisp", text), ("padding.lisp", &padding), ("loaded.lisp", &late)]);
+        let (small, _) = logged(&folder, &["run", "--quiet", "main.lisp"]);
+        assert!(small.stderr.contains("SECRET, a variable that compiled code keeps to itself"), "{small:?}");
+        assert_eq!(logged(&folder, &["run", "--quiet", "padding.lisp", "main.lisp"]).0.stdout, "BOUND\n");
+    }
+}
+
+/// `RING` holds a circular list, so its batch has no function. That is freed together with the replaced code of `BULK`.
+#[test]
+fn freeing_an_empty_batch_leaves_the_next_one_in_force() {
+    let bulk = format!(
+        "(DEFINE '((BULK (LAMBDA (X Y) (COND ((ZEROP X) 0) (Y (LIST {})) (T (BULK (SUB1 X) Y))))))) (BULK 15000 NIL)",
+        "(CONS (PLUS X 1) (CAR Y))".repeat(24)
+    );
+    let program = format!(
+        "(CSETQ CIRCLE (LIST 'A)) (NULL (RPLACD CIRCLE CIRCLE))
+         (DEFINE (LIST (LIST 'RING (LIST 'LAMBDA '(N)
+            (LIST 'COND '((ZEROP N) 0) '((RING (SUB1 N)) 0) (LIST T (LIST 'QUOTE CIRCLE)))))))
+         (RING 3000)
+         (DEFINE (REVERSE '((K (LAMBDA () 'OLD)) (USE (LAMBDA (N) (COND ((ZEROP N) (K)) (T (USE (SUB1 N)))))))))
+         (USE 5000)
+         {}
+         (DEFINE (REVERSE '((K (LAMBDA () 'NEW)))))
+         (PRINT (USE 1))",
+        bulk.repeat(8)
+    );
+    let run = lisp60(["run", "--quiet", "--dialect", "1962", "-e", &program]).env("LISP60_COMPILE_STRESS", "1").run();
+    assert_eq!(run.stdout, "NEW\n", "{run:?}");
+}

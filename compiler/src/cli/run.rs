@@ -98,7 +98,7 @@ impl Running {
             let surveyed = compile::survey(program, &settings.options);
             let (shown, warnings) = surveyed.map_err(|errors| Failure::showing(&program.files.sources, &errors))?;
             warn(&program.files.sources, &warnings);
-            settings.foreseen = Some(shown);
+            settings.foreseen = shown;
         }
 
         Session::start(&mut program.machine, settings);

@@ -24,7 +24,7 @@ impl Emitter<'_, '_> {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let variable = &tree.variables[id];
         match scopes.is_listed(tree, id) {
-            is_listed if variable.is_given => is_listed || variable.captured,
+            is_listed if variable.is_given => is_listed || variable.captured || self.shared.rules.changes_pairs,
             true => self.may_be_assigned(id),
             false => variable.assigned && variable.captured,
         }

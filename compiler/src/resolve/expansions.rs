@@ -6,9 +6,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use lisp60_runtime::internal::{
-    Builtin, Definition, Effect, Library, Machine, PRIMITIVES, Parameters, Store, Value, check,
-};
+use lisp60_runtime::internal::{Builtin, Definition, Library, Machine, PRIMITIVES, Parameters, Store, Value, check};
 
 use super::source::is_compilable_size;
 
@@ -72,10 +70,11 @@ fn uses_of_pure(store: &Store, name: Value) -> Option<Vec<Value>> {
 /// Whether the primitive at `index` does nothing that outlasts an expander, other than to make symbols.
 fn is_harmless(index: usize) -> bool {
     let primitive = &PRIMITIVES[index];
-    let is_local = |effect: &Effect| matches!(effect, Effect::Mutates | Effect::ChangesPairs);
-    primitive.effects.iter().all(is_local)
-        || matches!(primitive.name, "GENSYM" | "INTERN" | "ERROR" | "FUNCALL" | "APPLY")
+    primitive.effects.is_empty() || matches!(primitive.name, "GENSYM" | "INTERN" | "ERROR")
 }
+
+/// The functions whose quoted arguments are data. Any other quotation may be called, as in `(MAPCAR 'NOTE FORMS)`.
+const TAKE_DATA: [&str; 9] = ["LIST", "LIST*", "CONS", "APPEND", "EQ", "EQL", "EQUAL", "MEMBER", "SUBST"];
 
 /// The symbols in the function `source` that are not data. It is `None` if one may be a global variable.
 fn names_in_code(store: &Store, source: Value) -> Option<Vec<Value>> {
@@ -92,7 +91,10 @@ fn names_in_code(store: &Store, source: Value) -> Option<Vec<Value>> {
         match value.as_pair() {
             Some((head, rest)) if is_named(head, ",") || is_named(head, ",@") => pending.push((rest, false)),
             Some((head, rest)) if is_named(head, "`") => pending.push((rest, true)),
-            Some((Value::QUOTE, _)) if !is_template => {}
+            Some((head, rest)) if !is_template && TAKE_DATA.iter().any(|name| is_named(head, name)) => {
+                let code = rest.elements().take(MOST_STEPS).filter(|form| form.car() != Some(Value::QUOTE));
+                pending.extend(code.chain([head]).map(|form| (form, false)));
+            }
             // To make a text is no effect.
             Some((head, rest)) if is_named(head, "FORMAT") && rest.car() == Some(Value::NIL) => {
                 pending.push((rest, is_template))

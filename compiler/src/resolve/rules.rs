@@ -20,6 +20,8 @@ pub struct Rules {
     pub has_sequences: bool,
     /// Values that are `EQ` are always the same word.
     pub interns_floats: bool,
+    /// It may change a pair, which could be a binding on an a-list that the program holds.
+    pub changes_pairs: bool,
     /// It keeps the cons counter up to date, because the text starts that. Other code assumes that the counter is off.
     pub counts: bool,
     /// It asks before it changes a pair, which may be in the source of a compiled function. That is dear, so the text
@@ -48,6 +50,7 @@ impl Rules {
             || findings.defined_later.len() > findings.arrays.len() + input.macros.len();
         let may_share = !input.library.is_empty() || input.compiles_more && defines || has_indicator && may_read;
 
+        let changes_pairs = may_have(Effect::ChangesPairs, store, tree, scopes);
         Rules {
             false_kinds: match store.dialect {
                 Dialect::Manual | Dialect::Ibm => Kinds::NIL,
@@ -58,10 +61,11 @@ impl Rules {
             atoms_have_parts: store.dialect == Dialect::Ibm,
             has_sequences: store.dialect == Dialect::Manual,
             interns_floats: store.interns_floats(),
+            changes_pairs,
             counts: tree.starts_counter || input.counts,
             // In 1962 a change takes effect, by other means.
             watches: store.dialect != Dialect::Ibm && (machine.shares_sources() || may_share),
-            follows_sources: findings.follows_sources && may_have(Effect::ChangesPairs, store, tree, scopes),
+            follows_sources: findings.follows_sources && changes_pairs,
         }
     }
 }

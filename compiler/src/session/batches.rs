@@ -75,7 +75,9 @@ impl Batches {
         // Resolving needs the number of the first function, before it is known how many there are.
         let sources = input.definitions.iter().map(|one| one.source).chain(input.fragment.map(|one| one.source));
         let most = input.library.len() + sources.map(|source| resolve::prepare_source(machine, source)).sum::<usize>();
-        let mut rows = Rows { functions: self.functions.take(most, machine.linked().0 as usize), ..Rows::default() };
+        // A batch is known by that number, so even one with no function takes a row.
+        let mut rows =
+            Rows { functions: self.functions.take(most.max(1), machine.linked().0 as usize), ..Rows::default() };
         input.first_function = rows.functions.start as u32;
 
         let compiled = self.translate(machine, input, start, options, &mut rows);

@@ -36,6 +36,8 @@ impl Machine {
         }
         self.check_guarded(symbol, assumptions_against(definition), "redefine")?;
         self.define_foreseen(symbol, definition, compiled);
+        // An expander may call the function.
+        self.forget_expansions();
         if matches!(definition, Definition::Expr(_) | Definition::Fexpr(_)) {
             self.note_own_source();
         }

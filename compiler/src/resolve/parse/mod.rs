@@ -391,6 +391,10 @@ impl<'a> Parser<'a> {
             None if self.context.is_library && !self.machine.store.symbols.is_interned(atom) => {
                 self.here(Kind::FreeOrUnbound(atom))
             }
+            None if self.may_be_hidden(atom) => {
+                let kind = self.interpret(atom);
+                self.here(kind)
+            }
             None => {
                 self.free_variable(atom);
                 self.note_function_as_variable(atom);

@@ -33,6 +33,13 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether `name` is free here, and code that has been compiled already keeps a variable of that name to itself. Only
+    /// the interpreter can tell whether such a binding is in force, which is an error.
+    pub(super) fn may_be_hidden(&self, name: Value) -> bool {
+        let is_hidden = name.is_symbol() && self.machine.store.symbols[name].hidden;
+        is_hidden && self.names.findings.is_session && self.context.scope.bindings_of(name).next().is_none()
+    }
+
     /// A function whose arguments are the bindings of its parameters, if it is yet to be parsed by
     /// [`Parser::fragment`].
     pub(super) fn declare_fragment(&mut self, fragment: Fragment) -> Option<LambdaId> {

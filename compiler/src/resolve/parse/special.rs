@@ -125,7 +125,8 @@ impl Parser<'_> {
     }
 
     fn setq(&mut self, name: Value, value: Value) -> Option<Kind> {
-        let value = self.are_variables(&[name]).then(|| Box::new(self.expression(value)))?;
+        let is_compilable = self.are_variables(&[name]) && !self.may_be_hidden(name);
+        let value = is_compilable.then(|| Box::new(self.expression(value)))?;
         match self.look_up(name) {
             Some(Binding::Variable(variable)) => {
                 self.tree().variables[variable].assigned = true;
