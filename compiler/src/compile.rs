@@ -211,13 +211,13 @@ pub fn survey(
     options: &Options,
 ) -> Result<(Option<Foreseen>, Vec<Diagnostic>), Vec<Diagnostic>> {
     let resolved = resolve_text(program, options)?;
-    if let Some(name) = &options.entry {
-        entry(&mut program.machine, &resolved.defined, name, options.is_main).map_err(|error| vec![error])?;
-    }
+    entry(&mut program.machine, &resolved.defined, options).map_err(|error| vec![error])?;
 
-    let compiled = resolved.defined.iter().zip(&resolved.definitions).filter(|(_, lambda)| lambda.is_some());
-    let foreseen = Foreseen { names: resolved.free_names(), sources: compiled.map(|(one, _)| one.source).collect() };
-    Ok(((!resolved.is_guarded).then_some(foreseen), warnings(program, resolved.reports.warnings)))
+    let foreseen = (!resolved.is_guarded).then(|| {
+        let compiled = resolved.defined.iter().zip(&resolved.definitions).filter(|(_, lambda)| lambda.is_some());
+        Foreseen { names: resolved.free_names(), sources: compiled.map(|(one, _)| one.source).collect() }
+    });
+    Ok((foreseen, warnings(program, resolved.reports.warnings)))
 }
 
 impl Unit {
@@ -233,8 +233,7 @@ impl Unit {
         } else {
             Vec::new()
         };
-        let entry = options.entry.as_deref().map(|name| entry(machine, &resolved.defined, name, options.is_main));
-        let entry = entry.transpose().map_err(|error| vec![error])?;
+        let entry = entry(machine, &resolved.defined, options).map_err(|error| vec![error])?;
 
         let lowered = lower::lower(machine, &resolved, options.tool).map_err(|error| vec![error])?;
         lowered.interpreted.iter().for_each(|&lambda| resolved.note_interpreted(lambda));
@@ -438,13 +437,13 @@ fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Sourc
     exports
 }
 
-/// The function that `--entry` names, or `--main` if `is_main`.
+/// The function that `--entry` or `--main` names, if `options` have either.
 fn entry(
     machine: &mut Machine,
     defined: &[StaticDefinition],
-    name: &str,
-    is_main: bool,
-) -> Result<EntryPoint, Diagnostic> {
+    options: &Options,
+) -> Result<Option<EntryPoint>, Diagnostic> {
+    let (Some(name), is_main) = (&options.entry, options.is_main) else { return Ok(None) };
     let (option, upper) = (if is_main { "--main" } else { "--entry" }, name.to_uppercase());
     let latest = |symbol: Value| defined.iter().rfind(|one| one.name == symbol);
     let spelled = machine.store.symbols.find(name).filter(|&symbol| latest(symbol).is_some());
@@ -468,5 +467,5 @@ fn entry(
         let error = Diagnostic::error(format!("`--main` names {upper}, which needs arguments but will be given none"));
         return Err(error.help("have it call (ARGUMENTS) for the command line, or use `--entry`"));
     }
-    Ok(EntryPoint { name: symbol, is_main })
+    Ok(Some(EntryPoint { name: symbol, is_main }))
 }

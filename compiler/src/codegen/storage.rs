@@ -179,8 +179,7 @@ impl Translator<'_, '_> {
         let (head, leading) = vector::head(elements.len());
         let (reserved, start) = (self.code.use_var(self.reserved), self.filled);
         let (address, first) = (self.code.add(reserved, start), self.code.add(reserved, start + leading as i32 * WORD));
-        let shifted = self.code.ins().ishl_imm_u(address, i64::from(tag::SYMBOL_BITS - CELL.ilog2()));
-        let itself = self.code.add(shifted, tag::VECTOR as i64);
+        let itself = self.code.object_at(address, tag::VECTOR);
 
         let (cards, length) = (u64::from_ne_bytes([vector::DIRTY; 8]), (elements.len() as u64) << tag::INTEGER_BITS);
         let before = vec![self.code.word(head), first, self.code.word(cards), self.code.word(length), itself];

@@ -74,8 +74,7 @@ impl Unit {
 
         // Find the ways into the program from outside.
         let exports = if options.library { exports(machine, &definitions, sources, spans) } else { Vec::new() };
-        let entry = options.entry.as_deref().map(|name| entry(machine, &definitions, name, options.is_main));
-        let entry = entry.transpose()?;
+        let entry = entry(machine, &definitions, options)?;
 
         // Have the machine use the code. From here on it cannot run, since that code is only in the object.
         resolved.declare(machine);
