@@ -182,6 +182,11 @@ impl Files {
         if let Open::Writing(writer) = &mut self.open[position].1 { Some(&mut writer.output) } else { None }
     }
 
+    /// What the text of the output file with this `number` goes to.
+    pub fn file(&self, number: u64) -> Option<&File> {
+        if let Open::Writing(writer) = &self.open[self.position(number)?].1 { Some(writer.sink.file()) } else { None }
+    }
+
     /// The path of the oldest file that is open.
     pub fn first_open(&self) -> Option<&str> {
         match &self.open.first()?.1 {

@@ -149,6 +149,21 @@ impl Input {
         Ok((length > 0).then(|| self.pass_line(length)))
     }
 
+    /// The next line with its line break, if it has one. It is empty at the end.
+    pub(crate) fn whole_line(&mut self, store: &mut Store, output: &mut Output) -> Outcome<&str> {
+        let length = match self.unpassed().find('\n') {
+            Some(end) => end + 1,
+            None => self.reading(store, output, |store, stream| stream.wait_for_line(store))??,
+        };
+        self.at += length;
+        Ok(&self.ready[self.at - length..self.at])
+    }
+
+    /// Whether it can be read with no need to wait for standard input.
+    pub(crate) fn is_ready(&self) -> bool {
+        self.source.is_some() || !self.unpassed().is_empty()
+    }
+
     /// The next character, or `None` at the end.
     #[inline]
     pub(crate) fn character(&mut self, store: &mut Store, output: &mut Output) -> Outcome<Option<char>> {

@@ -16,6 +16,7 @@ mod target;
 
 pub use cells::{atom_value, read_from, read_library, read_text};
 pub use decimal::Decimal;
+pub(crate) use decode::Decoder;
 pub use format::{check_format, format};
 pub use input::Input;
 pub use names::{spelled, system_name};

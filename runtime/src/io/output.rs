@@ -138,9 +138,9 @@ impl Output {
         self.write_bytes(text.as_bytes())
     }
 
-    /// Prints the UTF-8 of whole characters.
+    /// Prints the UTF-8 of whole characters, or the bytes of a binary file.
     #[inline]
-    pub(super) fn write_bytes(&mut self, text: &[u8]) -> Outcome<()> {
+    pub(crate) fn write_bytes(&mut self, text: &[u8]) -> Outcome<()> {
         let Some(&last) = text.last() else { return Ok(()) };
         self.is_mid_line = last != b'\n';
         if self.by_lines == Some(false) && !has_raw_bytes() && self.outlet.accept(text) {

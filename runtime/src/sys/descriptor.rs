@@ -32,6 +32,13 @@ impl Descriptor {
         unsafe { libc::isatty(self.0) == 1 }
     }
 
+    /// Whether reading it would give something, or its end, at once.
+    pub(crate) fn is_readable(self) -> bool {
+        let mut wanted = libc::pollfd { fd: self.0, events: libc::POLLIN, revents: 0 };
+        // SAFETY: the call only fills in that one entry.
+        unsafe { libc::poll(&mut wanted, 1, 0) > 0 }
+    }
+
     /// The device and the inode, which two descriptors of one file or pipe share.
     pub(crate) fn identity(self) -> Option<(u64, u64)> {
         // SAFETY: a zeroed `stat` is valid, and the call only fills it in.

@@ -66,6 +66,14 @@ pub fn reserve_space(file: &File, length: u64) -> io::Result<()> {
     }
 }
 
+/// Has `file` written at its position from now on, and not at its end.
+pub fn stop_appending(file: &File) -> io::Result<()> {
+    // SAFETY: the calls touch no memory.
+    checked(unsafe {
+        libc::fcntl(file.as_raw_fd(), libc::F_SETFL, libc::fcntl(file.as_raw_fd(), libc::F_GETFL) & !libc::O_APPEND)
+    })
+}
+
 /// Gives `file` the extended attributes of the one at `model`, its ACL among them. Gives whether it has got them all.
 pub fn copy_attributes(model: &Path, file: &File) -> bool {
     let Ok(model) = c_path(model) else { return false };

@@ -3,6 +3,7 @@
 #![expect(unsafe_code, reason = "it wraps libc and assembly")]
 
 mod cache;
+mod clock;
 mod descriptor;
 mod division;
 mod ending;
@@ -14,10 +15,11 @@ mod signals;
 mod stack;
 
 pub use cache::prefetch;
+pub use clock::{Clock, local_zone};
 pub use descriptor::{Descriptor, apart_from_standard};
 pub use division::divide_two;
 pub use ending::{Temporary, before_ending, catch_endings};
-pub use files::{copy_attributes, file_in_memory, give_name, is_in_proc, reserve_space, unnamed_file};
+pub use files::{copy_attributes, file_in_memory, give_name, is_in_proc, reserve_space, stop_appending, unnamed_file};
 pub use mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 pub use memory::{address_space, memory};
 pub use outlet::Outlet;

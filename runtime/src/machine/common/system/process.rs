@@ -1,0 +1,85 @@
+//! The process around a program: its arguments, its environment and the clocks.
+
+use std::time::{Duration, Instant};
+
+use super::{fixnum, integer, list_of_strings, natural, string};
+use crate::io::{spelled, system_name};
+use crate::machine::Machine;
+use crate::machine::primitives::Effect::UsesState;
+use crate::machine::primitives::row::{Row, row};
+use crate::storage::{Outcome, Value};
+use crate::sys::{Clock, local_zone};
+
+pub const ROWS: &[Row] = &[
+    row("%ARGUMENTS", arguments, &[UsesState], "the list of what follows the program on its command line"),
+    row("%GETENV name", getenv, &[UsesState], "that variable of the environment, or `NIL`"),
+    row("%CURRENT-FOLDER", current_folder, &[UsesState], "its path, or `NIL`"),
+    row(
+        "%CLOCK which",
+        clock,
+        &[UsesState],
+        "microseconds: since 1970 (0), since some fixed moment (1), or of this process's work (2)",
+    ),
+    row(
+        "%LOCAL-ZONE seconds",
+        zone,
+        &[UsesState],
+        "a pair: how many seconds the local time is ahead at that time since 1970, and whether it is summer time",
+    ),
+    row("%SLEEP microseconds", sleep, &[UsesState], "`NIL`"),
+];
+
+/// How long a sleeping program may take to notice an interrupt.
+const NAP: Duration = Duration::from_millis(50);
+
+fn arguments(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
+    machine.outside()?;
+    list_of_strings(&mut machine.store, &machine.access.arguments)
+}
+
+fn getenv(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.outside()?;
+    let name = system_name(&string(&mut machine.store, values[0])?);
+    match machine.access.environment.then(|| std::env::var_os(name)).flatten() {
+        Some(value) => machine.store.string(&spelled(&value)),
+        None => Ok(Value::NIL),
+    }
+}
+
+fn current_folder(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
+    machine.outside()?;
+    match machine.access.files.then(|| std::env::current_dir().ok()).flatten() {
+        Some(folder) => machine.store.string(&spelled(folder.as_os_str())),
+        None => Ok(Value::NIL),
+    }
+}
+
+fn clock(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.outside()?;
+    let clock = match integer(&mut machine.store, values[0])? {
+        0 => Clock::Calendar,
+        1 => Clock::Steady,
+        _ => Clock::Process,
+    };
+    Ok(fixnum(clock.microseconds()))
+}
+
+fn zone(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.outside()?;
+    let (ahead, is_summer) = local_zone(integer(&mut machine.store, values[0])?);
+    let is_summer = machine.store.truth(is_summer);
+    machine.store.cons(fixnum(ahead), is_summer)
+}
+
+fn sleep(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.outside()?;
+    let length = Duration::from_micros(natural(&mut machine.store, values[0])? as u64);
+    machine.output.flush()?;
+
+    let start = Instant::now();
+    while let Some(left) = length.checked_sub(start.elapsed()) {
+        std::thread::sleep(left.min(NAP));
+        machine.store.interrupt.poll()?;
+    }
+    Ok(Value::NIL)
+}
