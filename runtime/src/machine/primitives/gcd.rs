@@ -42,7 +42,7 @@ fn with_digit(larger: &[u64], digit: u64) -> UBig {
 }
 
 /// Of two words, by Stein's method, which does not divide.
-fn of_words(mut left: u64, mut right: u64) -> u64 {
+pub fn of_words(mut left: u64, mut right: u64) -> u64 {
     if left == 0 || right == 0 {
         return left | right;
     }

@@ -1,0 +1,196 @@
+//! The four operations on any two numbers, and the parts of ratios and of complex numbers.
+
+use std::ops;
+
+use super::complex::Parts;
+use super::real::Real;
+use super::{type_error, word};
+use crate::machine::Machine;
+use crate::machine::primitives::Intrinsic::{self, Fold};
+use crate::machine::primitives::number::check_size;
+use crate::machine::primitives::row::{PURE, Row, row};
+use crate::machine::primitives::{Arithmetic, gcd, long};
+use crate::storage::{Activity, Big, Outcome, Store, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+use Operation::{Add, Divide, Multiply, Subtract};
+
+pub const ROWS: &[Row] = &[
+    row("%ADD x y", |machine, _, values| Add.of(&mut machine.store, values[0], values[1]), PURE, "the sum")
+        .opens(Fold(Arithmetic::Add)),
+    row("%SUBTRACT x y", |machine, _, values| Subtract.of(&mut machine.store, values[0], values[1]), PURE, "`x - y`")
+        .opens(Fold(Arithmetic::Subtract)),
+    row("%MULTIPLY x y", |machine, _, values| Multiply.of(&mut machine.store, values[0], values[1]), PURE, "`x * y`")
+        .opens(Fold(Arithmetic::Multiply)),
+    row("%DIVIDE x y", |machine, _, values| Divide.of(&mut machine.store, values[0], values[1]), PURE, "`x / y`")
+        .opens(Intrinsic::Divide),
+    row("%NUMERATOR x", |machine, _, values| Ok(terms(&mut machine.store, values[0])?.0), PURE, "of a rational"),
+    row("%DENOMINATOR x", |machine, _, values| Ok(terms(&mut machine.store, values[0])?.1), PURE, "of a rational"),
+    row("%COMPLEX x y", complex, PURE, "the number that has these two reals as its parts"),
+    row("%REALPART z", |machine, _, values| Ok(parts(&mut machine.store, values[0])?.0), PURE, "of a complex"),
+    row("%IMAGPART z", |machine, _, values| Ok(parts(&mut machine.store, values[0])?.1), PURE, "of a complex"),
+];
+
+impl Operation {
+    /// The operation on floats of either format.
+    #[inline(always)]
+    pub fn on<T>(self, left: T, right: T) -> T
+    where
+        T: ops::Add<Output = T> + ops::Sub<Output = T> + ops::Mul<Output = T> + ops::Div<Output = T>,
+    {
+        match self {
+            Add => left + right,
+            Subtract => left - right,
+            Multiply => left * right,
+            Divide => left / right,
+        }
+    }
+
+    /// The operation on any two values, which it keeps while it allocates.
+    #[inline(always)]
+    pub fn of(self, store: &mut Store, left: Value, right: Value) -> Outcome {
+        if let (Some(a), Some(b)) = (left.as_small(), right.as_small()) {
+            let result = match self {
+                Add => Some(a + b),
+                Subtract => Some(a - b),
+                Multiply => a.checked_mul(b),
+                Divide => a.checked_div(b).filter(|quotient| quotient * b == a),
+            };
+            if let Some(small) = result.and_then(Value::small) {
+                return Ok(small);
+            }
+        } else if let (Some(a), Some(b)) = (quick_single(left), quick_single(right)) {
+            let result = self.on(a, b);
+            if result.is_finite() {
+                return Ok(Value::single(result));
+            }
+        } else if let (Some(a), Some(b)) = (quick_double(left), quick_double(right)) {
+            let result = self.on(a, b);
+            if result.is_finite() {
+                return store.float(result);
+            }
+        }
+
+        match self {
+            Add | Subtract => self.sum(store, left, right),
+            Multiply => product(store, left, right),
+            Divide => self.of_others(store, left, right),
+        }
+    }
+
+    #[inline(never)]
+    fn sum(self, store: &mut Store, left: Value, right: Value) -> Outcome {
+        let [one, other] = &mut [0; 2];
+        let (Some(a), Some(b)) = (left.as_integer(one), right.as_integer(other)) else {
+            return self.of_others(store, left, right);
+        };
+        let _busy = Activity::BigIntegers.begin();
+        long::add(store, &[left, right], a, Big { is_negative: b.is_negative != (self == Subtract), ..b })
+    }
+
+    #[inline(never)]
+    fn of_others(self, store: &mut Store, left: Value, right: Value) -> Outcome {
+        if let (Some(a), Some(b)) = (small_terms(left), small_terms(right))
+            && let Some((top, bottom)) = self.on_small_terms(a, b)
+        {
+            let common = gcd::of_words(top.unsigned_abs(), bottom.unsigned_abs()) as i64 * bottom.signum();
+            let (top, bottom) = (word(store, top / common)?, word(store, bottom / common)?);
+            return if bottom == Value::count(1) { Ok(top) } else { store.ratio(top, bottom) };
+        }
+
+        if let (Some(a), Some(b)) = (double_parts(left), double_parts(right))
+            && let Some((real, imaginary)) = self.on_double_parts(a, b)
+        {
+            let real = store.float(real)?;
+            let imaginary = store.keeping(real, |store| store.float(imaginary))?;
+            return store.complex(real, imaginary);
+        }
+
+        let (a, b) = (Parts::required(store, left)?, Parts::required(store, right)?);
+        a.apply(store, self, &b)?.store(store)
+    }
+
+    /// The terms of the result, not yet the lowest, if both are small integers and the denominator is not zero.
+    #[inline(always)]
+    fn on_small_terms(self, (a, b): (i64, i64), (c, d): (i64, i64)) -> Option<(i64, i64)> {
+        let (top, bottom) = match self {
+            Add => (a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?),
+            Subtract => (a.checked_mul(d)?.checked_sub(c.checked_mul(b)?)?, b.checked_mul(d)?),
+            Multiply => (a.checked_mul(c)?, b.checked_mul(d)?),
+            Divide => (a.checked_mul(d)?, b.checked_mul(c)?),
+        };
+        (bottom != 0 && top.unsigned_abs().max(bottom.unsigned_abs()) <= Value::MAX_SMALL as u64)
+            .then_some((top, bottom))
+    }
+
+    /// The parts of a sum, a difference or a product, if they are finite.
+    #[inline(always)]
+    fn on_double_parts(self, (a, b): (f64, f64), (c, d): (f64, f64)) -> Option<(f64, f64)> {
+        let (real, imaginary) = match self {
+            Add | Subtract => (self.on(a, c), self.on(b, d)),
+            Multiply => (a * c - b * d, a * d + b * c),
+            Divide => return None,
+        };
+        (real.is_finite() && imaginary.is_finite()).then_some((real, imaginary))
+    }
+}
+
+#[inline(never)]
+fn product(store: &mut Store, left: Value, right: Value) -> Outcome {
+    let [one, other] = &mut [0; 2];
+    let (Some(a), Some(b)) = (left.as_integer(one), right.as_integer(other)) else {
+        return Multiply.of_others(store, left, right);
+    };
+    let _busy = Activity::BigIntegers.begin();
+    check_size(store, "*", 64 * (a.digits.len() + b.digits.len()))?;
+    long::multiply(store, &[left, right], a, b)
+}
+
+/// `value` as a single, if it is one or is a small integer.
+#[inline(always)]
+pub fn quick_single(value: Value) -> Option<f32> {
+    value.as_single().or_else(|| value.as_small().map(|number| number as f32))
+}
+
+/// `value` as a double, if it is a float or a small integer.
+#[inline(always)]
+pub fn quick_double(value: Value) -> Option<f64> {
+    let float = value.as_float().or_else(|| value.as_single().map(f64::from));
+    float.or_else(|| value.as_small().map(|number| number as f64))
+}
+
+/// The numerator and the denominator, if `value` is a rational and both are small.
+#[inline(always)]
+pub fn small_terms(value: Value) -> Option<(i64, i64)> {
+    let (top, bottom) = value.as_ratio().unwrap_or((value, Value::count(1)));
+    Some((top.as_small()?, bottom.as_small()?))
+}
+
+#[inline(always)]
+fn double_parts(value: Value) -> Option<(f64, f64)> {
+    let (real, imaginary) = value.as_complex()?;
+    Some((real.as_float()?, imaginary.as_float()?))
+}
+
+fn terms(store: &mut Store, value: Value) -> Outcome<(Value, Value)> {
+    if value.as_integer(&mut 0).is_some() {
+        return Ok((value, Value::count(1)));
+    }
+    value.as_ratio().ok_or_else(|| type_error(store, value, "rational"))
+}
+
+fn parts(store: &mut Store, value: Value) -> Outcome<(Value, Value)> {
+    value.as_complex().ok_or_else(|| type_error(store, value, "complex"))
+}
+
+fn complex(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let (real, imaginary) = (Real::required(store, values[0])?, Real::required(store, values[1])?);
+    Parts { real, imaginary: Some(imaginary) }.store(store)
+}

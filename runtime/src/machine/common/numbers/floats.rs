@@ -1,0 +1,132 @@
+//! Making floats, taking them apart, and the functions of them that the C library works out.
+
+use super::arithmetic::{quick_double, quick_single};
+use super::real::{Format, Real, scaled};
+use super::{double, fixnum, integer, single, type_error, word};
+use crate::machine::Machine;
+use crate::machine::primitives::Arithmetic::{Sqrt, ToFloat};
+use crate::machine::primitives::Intrinsic::Unary;
+use crate::machine::primitives::Returns::{Float, Integer};
+use crate::machine::primitives::row::{PURE, Row, row};
+use crate::storage::{Outcome, Store, Value};
+
+/// The row of a function of one real, which must be in its domain.
+macro_rules! function {
+    ($usage:literal, $function:ident) => {
+        row($usage, |machine, _, values| of_real(&mut machine.store, values[0], f64::$function), PURE, OF_REAL)
+    };
+}
+
+const OF_REAL: &str = "that function of a real in its domain: a double for a double, and else a single";
+
+pub const ROWS: &[Row] = &[
+    row("%DOUBLE x", to_double, PURE, "the nearest double to a real").opens(Unary(ToFloat, 0)).returns(Float),
+    row("%SINGLE x", to_single, PURE, "the nearest single"),
+    row("%RATIONAL x", to_rational, PURE, "the exact value of a real"),
+    row("%FLOAT-BITS x", bits, PURE, "the bits of a float, as a signed integer").returns(Integer),
+    row("%SCALE-FLOAT x n", scale, PURE, "a float times 2^`n`"),
+    row("%FLOAT-DIGITS x", shortest_digits, PURE, "a pair of the shortest digits and *k*, for 0.digits times 10^*k*"),
+    row("%DECIMAL n k like", decimal, PURE, "the nearest float to `n` times 10^`k` in a format, or `NIL` if none is"),
+    row("%SQRT x", sqrt, PURE, "the square root of a double").opens(Unary(Sqrt, 0)).returns(Float),
+    function!("%ROOT x", sqrt),
+    function!("%EXP x", exp),
+    function!("%LOG x", ln),
+    function!("%LOG2 x", log2),
+    function!("%LOG10 x", log10),
+    function!("%LOG1P x", ln_1p),
+    function!("%SIN x", sin),
+    function!("%COS x", cos),
+    function!("%TAN x", tan),
+    function!("%ASIN x", asin),
+    function!("%ACOS x", acos),
+    function!("%ATAN x", atan),
+    function!("%SINH x", sinh),
+    function!("%COSH x", cosh),
+    function!("%TANH x", tanh),
+    row("%ASINH x", |machine, _, values| of_real(&mut machine.store, values[0], |x| asinh(x)), PURE, OF_REAL),
+    row("%ACOSH x", |machine, _, values| of_real(&mut machine.store, values[0], |x| acosh(x)), PURE, OF_REAL),
+    row("%ATANH x", |machine, _, values| of_real(&mut machine.store, values[0], |x| atanh(x)), PURE, OF_REAL),
+    row("%ATAN2 y x", |machine, _, values| of_reals(machine, values, f64::atan2), PURE, "the angle of a point"),
+    row("%HYPOT x y", |machine, _, values| of_reals(machine, values, f64::hypot), PURE, "its distance from zero"),
+    row("%POW x y", |machine, _, values| of_reals(machine, values, f64::powf), PURE, "a power that is real"),
+];
+
+// Rust works these out by formulas of its own, whose last digits differ from the C library's.
+unsafe extern "C" {
+    safe fn asinh(number: f64) -> f64;
+    safe fn acosh(number: f64) -> f64;
+    safe fn atanh(number: f64) -> f64;
+}
+
+/// The nearest double to `value`, which must be a real.
+#[inline(always)]
+fn widened(store: &mut Store, value: Value) -> Outcome<f64> {
+    quick_double(value).map_or_else(|| Real::required(store, value)?.to_float(Format::Double), Ok)
+}
+
+/// `value`, which must be a float.
+fn float(store: &mut Store, value: Value) -> Outcome<(f64, Format)> {
+    Format::of(value).ok_or_else(|| type_error(store, value, "float"))
+}
+
+fn to_double(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let number = widened(store, values[0])?;
+    store.float(number)
+}
+
+fn to_single(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    match quick_single(values[0]).or_else(|| values[0].as_float().map(|number| number as f32)) {
+        Some(number) => single(number),
+        None => single(Real::required(store, values[0])?.to_float(Format::Single)? as f32),
+    }
+}
+
+fn to_rational(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    Real::Exact(Real::required(store, values[0])?.into_fraction()).store(store)
+}
+
+fn bits(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let bits = match float(store, values[0])? {
+        (number, Format::Single) => i64::from((number as f32).to_bits() as i32),
+        (number, Format::Double) => number.to_bits() as i64,
+    };
+    word(store, bits)
+}
+
+fn scale(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let ((number, format), twos) = (float(store, values[0])?, fixnum(store, values[1])?);
+    format.store(store, format.round(scaled(number, twos))?)
+}
+
+fn shortest_digits(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let text = match float(store, values[0])? {
+        (number, Format::Single) => format!("{:e}", number.abs() as f32),
+        (number, Format::Double) => format!("{:e}", number.abs()),
+    };
+    let (digits, exponent) = text.split_once('e').expect("the format has an exponent");
+    let exponent = word(store, exponent.parse::<i64>().expect("it is an integer") + 1)?;
+    let digits = store.string(&digits.replace('.', ""))?;
+    store.cons(digits, exponent)
+}
+
+fn decimal(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let text = format!("{}e{}", integer(store, &values[0], &mut 0)?.to_owned(), fixnum(store, values[1])?);
+    let (_, format) = float(store, values[2])?;
+    let number = if format == Format::Single { text.parse::<f32>().map(f64::from) } else { text.parse() };
+    number.ok().filter(|number| number.is_finite()).map_or(Ok(Value::NIL), |number| format.store(store, number))
+}
+
+fn sqrt(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let number = widened(store, values[0])?;
+    double(store, number.sqrt())
+}
+
+fn of_real(store: &mut Store, value: Value, function: fn(f64) -> f64) -> Outcome {
+    let result = function(widened(store, value)?);
+    if value.as_float().is_some() { double(store, result) } else { single(result as f32) }
+}
+
+fn of_reals(Machine { store, .. }: &mut Machine, values: &[Value], function: fn(f64, f64) -> f64) -> Outcome {
+    let result = function(widened(store, values[0])?, widened(store, values[1])?);
+    if values.iter().any(|value| value.as_float().is_some()) { double(store, result) } else { single(result as f32) }
+}

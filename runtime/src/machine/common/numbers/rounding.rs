@@ -1,0 +1,140 @@
+//! Division of real numbers that rounds to an integer, and what it leaves.
+
+use dashu_int::ops::{Abs, BitTest, DivRem};
+use dashu_int::{IBig, Sign};
+
+use super::arithmetic::Operation::{Add, Divide, Multiply, Subtract};
+use super::real::{Format, Real};
+use super::{division_by_zero, integer, word};
+use crate::machine::Machine;
+use crate::machine::primitives::Intrinsic::{Floor, Fold, Modulo};
+use crate::machine::primitives::Returns::Integer;
+use crate::machine::primitives::number::Number;
+use crate::machine::primitives::row::{PURE, Row, row};
+use crate::machine::primitives::{Arithmetic, long};
+use crate::storage::{Activity, Outcome, Store, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Toward {
+    Below,
+    Above,
+    Zero,
+    Nearest,
+}
+
+use Toward::{Above, Below, Nearest, Zero};
+
+pub const ROWS: &[Row] = &[
+    row("%QUOTIENT x y", integer_quotient, PURE, "the quotient of two integers, cut toward zero")
+        .opens(Fold(Arithmetic::Quotient))
+        .returns(Integer),
+    row("%REMAINDER x y", integer_remainder, PURE, "what that leaves")
+        .opens(Fold(Arithmetic::Remainder))
+        .returns(Integer),
+    row("%FLOOR x y", |machine, _, values| Below.quotient(machine, values), PURE, "that of two reals, rounded down")
+        .opens(Floor)
+        .returns(Integer),
+    row("%MODULO x y", modulo, PURE, "what that leaves").opens(Modulo),
+    row("%CEILING x y", |machine, _, values| Above.quotient(machine, values), PURE, "the same, rounded up")
+        .returns(Integer),
+    row("%TRUNCATE x y", |machine, _, values| Zero.quotient(machine, values), PURE, "the same, cut toward zero")
+        .returns(Integer),
+    row("%ROUND x y", |machine, _, values| Nearest.quotient(machine, values), PURE, "the same, rounded to the nearest")
+        .returns(Integer),
+];
+
+impl Toward {
+    /// Whether a quotient that was cut toward zero, and was not exact, must go one further from zero.
+    #[inline(always)]
+    fn goes_outward(self, is_negative: bool, is_nearer_outward: impl FnOnce() -> bool) -> bool {
+        match self {
+            Below => is_negative,
+            Above => !is_negative,
+            Zero => false,
+            Nearest => is_nearer_outward(),
+        }
+    }
+
+    #[inline(always)]
+    fn quotient(self, Machine { store, .. }: &mut Machine, values: &[Value]) -> Outcome {
+        let (Some(a), Some(b @ (..0 | 1..))) = (values[0].as_small(), values[1].as_small()) else {
+            return self.quotient_of_any(store, values[0], values[1]);
+        };
+        let (quotient, left, is_negative) = (a / b, a % b, (a < 0) != (b < 0));
+        let moves = left != 0 && self.goes_outward(is_negative, || 2 * left.abs() + (quotient & 1) > b.abs());
+        word(store, quotient + i64::from(moves) * if is_negative { -1 } else { 1 })
+    }
+
+    #[inline(never)]
+    fn quotient_of_any(self, store: &mut Store, left: Value, right: Value) -> Outcome {
+        if let Some((number, _)) = Format::of(left)
+            && right == Value::count(1)
+        {
+            return self.of_float(store, number);
+        }
+
+        let [one, other] = &mut [0; 2];
+        if let (Some(a), Some(b)) = (left.as_integer(one), right.as_integer(other))
+            && self != Nearest
+            && !b.digits.is_empty()
+        {
+            let _busy = Activity::BigIntegers.begin();
+            let outward = self.goes_outward(a.is_negative != b.is_negative, || false);
+            return long::quotient(store, &[left, right], a, b, outward);
+        }
+
+        let (a, b) = (Real::required(store, left)?, Real::required(store, right)?);
+        match a.apply(store, Divide, &b)? {
+            Real::Float(number, _) => self.of_float(store, number),
+            Real::Exact(exact) => {
+                let (quotient, left) = (&exact.numerator).div_rem(&exact.denominator);
+                let is_nearer_outward = || ((&left).abs() << 1) + IBig::from(quotient.bit(0)) > exact.denominator;
+                let moves = self.goes_outward(left.sign() == Sign::Negative, is_nearer_outward);
+                store.integer(if moves { quotient + left.signum() } else { quotient })
+            }
+        }
+    }
+
+    fn of_float(self, store: &mut Store, number: f64) -> Outcome {
+        if number.abs() >= 2f64.powi(53) {
+            return store.integer(Number::Float(number).to_integer());
+        }
+        let quotient = number as i64;
+        let left = number - quotient as f64;
+        let is_nearer_outward = || left.abs() > 0.5 || left.abs() == 0.5 && quotient & 1 == 1;
+        let moves = left != 0.0 && self.goes_outward(left < 0.0, is_nearer_outward);
+        word(store, quotient + i64::from(moves) * if left < 0.0 { -1 } else { 1 })
+    }
+}
+
+fn integer_quotient(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    integer(&mut machine.store, &values[0], &mut 0)?;
+    integer(&mut machine.store, &values[1], &mut 0)?;
+    Zero.quotient(machine, values)
+}
+
+fn integer_remainder(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    if let (Some(a), Some(b @ (..0 | 1..))) = (values[0].as_small(), values[1].as_small()) {
+        return word(store, a % b);
+    }
+
+    let [one, other] = &mut [0; 2];
+    let (a, b) = (integer(store, &values[0], one)?, integer(store, &values[1], other)?);
+    if b.digits.is_empty() {
+        return Err(division_by_zero());
+    }
+    let _busy = Activity::BigIntegers.begin();
+    long::remainder(store, values, a, b)
+}
+
+fn modulo(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
+    let is_negative = |value: Value| value.as_integer(&mut 0).map(|number| number.is_negative);
+    if let (Some(a), Some(b)) = (is_negative(values[0]), is_negative(values[1])) {
+        let left = integer_remainder(machine, name, values)?;
+        return if a != b && left != Value::count(0) { Add.of(&mut machine.store, left, values[1]) } else { Ok(left) };
+    }
+
+    let quotient = Below.quotient(machine, values)?;
+    let taken = Multiply.of(&mut machine.store, quotient, values[1])?;
+    Subtract.of(&mut machine.store, values[0], taken)
+}
