@@ -1,0 +1,57 @@
+;;;; Calls and multiple values.
+
+(defun funcall (function &rest arguments)
+  (%apply function arguments))
+
+;; The list that (LIST* . ARGUMENTS) gives.
+(defun spread-arguments (arguments)
+  (building-list
+    (as-long-as (cdr arguments)
+      (add-to-built-list (car arguments))
+      (setq arguments (cdr arguments)))
+    (end-built-list (car arguments))))
+
+(defun apply (function argument &rest more)
+  (%apply function (if more (cons argument (spread-arguments more)) argument)))
+
+(define-compiler-macro apply (function argument &rest more)
+  `(%apply ,function ,(nest-to-right '%cons (cons argument more))))
+
+(defun values (&rest objects)
+  (%list-values objects))
+
+(define-compiler-macro values (&rest objects)
+  `(%values ,@objects))
+
+(definline values-list (list)
+  (%list-values list))
+
+(defmacro multiple-value-list (form)
+  `(%bundle-list (%all ,form)))
+
+(defmacro multiple-value-bind (variables form &body body)
+  (with-gensyms (bundle)
+    (let ((index -1))
+      `(let* ((,bundle (%all ,form))
+              ,@(map-list (lambda (variable) `(,variable (%value-at ,bundle ,(setq index (1+ index))))) variables))
+         ,@body))))
+
+(defmacro multiple-value-call (function &rest forms)
+  `(%apply ,function ,(nest-to-right 'append-two (map-list (lambda (form) `(%bundle-list (%all ,form))) forms))))
+
+(defmacro multiple-value-prog1 (form &body body)
+  (with-gensyms (bundle)
+    `(let ((,bundle (%all ,form)))
+       ,@body
+       (%deliver ,bundle))))
+
+(defmacro multiple-value-setq (variables form)
+  (if variables
+      `(%values (setf (values ,@variables) ,form))
+      `(%values ,form)))
+
+(defmacro nth-value (n form)
+  (if (%fixnump n)
+      `(%value-at (%all ,form) ,n)
+      (once-only (n)
+        `(%value-at (%all ,form) ,n))))
