@@ -1,0 +1,91 @@
+;;; The element types of arrays. Each has a number, its kind, which a simple vector carries. The types are SBCL's,
+;;; except that every string can hold any character.
+
+;; The place of a type here is its kind. From BIT on, a type is upgraded to the first that includes it.
+(defconstant +element-types+
+  #(t character bit double-float single-float (complex double-float) (complex single-float)
+    (unsigned-byte 2) (unsigned-byte 4) (unsigned-byte 7) (unsigned-byte 8) (unsigned-byte 15) (unsigned-byte 16)
+    (unsigned-byte 31) (unsigned-byte 32) (unsigned-byte 62) (unsigned-byte 63) (unsigned-byte 64)
+    (signed-byte 8) (signed-byte 16) (signed-byte 32) fixnum (signed-byte 64) nil))
+
+(defconstant +kind-of-nil+ 23)
+
+;; The least and the greatest fixnum that each kind holds. Where it holds none, the range is empty.
+(defconstant +least-elements+
+  #(0 1 0 1 1 1 1
+    0 0 0 0 0 0
+    0 0 0 0 0
+    -128 -32768 -2147483648 -2305843009213693952 -2305843009213693952 1))
+
+(defconstant +greatest-elements+
+  #(0 0 1 0 0 0 0
+    3 15 127 255 32767 65535
+    2147483647 4294967295 2305843009213693951 2305843009213693951 2305843009213693951
+    127 32767 2147483647 2305843009213693951 2305843009213693951 0))
+
+(defun kind-element-type (kind)
+  (%ref +element-types+ kind))
+
+;;; Upgrading
+
+(defun search-element-types (type)
+  (cond ((not (subtypep type '(or number character))) 0)
+        ((subtypep type nil) +kind-of-nil+)
+        (t (loop for kind from 1 below +kind-of-nil+
+                 when (subtypep type (kind-element-type kind)) return kind
+                 finally (return 0)))))
+
+;; The kinds of the ranges of integers that have been asked for. Other types may be redefined, so they are not kept.
+(defvar *kinds-of-ranges* (%make-table 2))
+
+(defun element-type-kind (type)
+  (case type
+    ((t *) 0)
+    ((character base-char standard-char) 1)
+    ((bit) 2)
+    ((double-float long-float) 3)
+    ((single-float short-float) 4)
+    ((fixnum) 21)
+    ((integer number real rational float symbol list cons boolean string function) 0)
+    (otherwise
+     (if (and (consp type) (member (car type) '(unsigned-byte signed-byte integer mod)))
+         (or (%table-get *kinds-of-ranges* type nil)
+             (let ((kind (search-element-types type)))
+               (%table-put *kinds-of-ranges* (copy-tree type) kind)
+               kind))
+         (search-element-types type)))))
+
+(defun upgraded-array-element-type (type &optional environment)
+  (declare (ignore environment))
+  (kind-element-type (element-type-kind type)))
+
+;;; Elements
+
+;; What a new array holds if it is given nothing.
+(defun default-element (kind)
+  (case kind
+    (1 (%code-char 0))
+    (3 0d0)
+    (4 0.0)
+    (5 (complex 0d0 0d0))
+    (6 (complex 0.0 0.0))
+    (otherwise 0)))
+
+(defun check-rare-element (value kind)
+  (let ((type (kind-element-type kind)))
+    (if (typep value type) value (%type-error value type))))
+
+;; The value, if an array of this kind can hold it.
+(defun checked-element (value kind)
+  (if (cond ((%eq kind 0))
+            ((%fixnump value)
+             (and (%<= (%ref +least-elements+ kind) value) (%<= value (%ref +greatest-elements+ kind))))
+            ((%eq kind 1) (%characterp value))
+            ((%eq kind 3) (%doublep value))
+            ((%eq kind 4) (%singlep value)))
+      value
+      (check-rare-element value kind)))
+
+;; Every store in a simple vector comes through here, unless the value is known to fit.
+(definline store-element (vector index value)
+  (%set vector index (if (%eq (%kind vector) 0) value (checked-element value (%kind vector)))))

@@ -1,0 +1,103 @@
+;;; Finding and counting elements, and comparing sequences.
+
+;;; FIND
+
+(defun find-sought (item sequence test key start end from-end)
+  (do-range (element index sequence start end from-end)
+    (when (sought-p element)
+      (return element))))
+
+(define-sequence-family (find find-if find-if-not) find-sought)
+
+(define-plain-call (find find-eql) (item sequence)
+  (do-sequence (element sequence)
+    (when (%eql element item)
+      (return element))))
+
+(define-plain-call (find-if find-satisfying) (predicate sequence)
+  (do-sequence (element sequence)
+    (when (funcall predicate element)
+      (return element))))
+
+;;; POSITION
+
+(defun position-sought (item sequence test key start end from-end)
+  (do-range (element index sequence start end from-end)
+    (when (sought-p element)
+      (return index))))
+
+(define-sequence-family (position position-if position-if-not) position-sought)
+
+(define-plain-call (position position-eql) (item sequence)
+  (let ((index 0))
+    (do-sequence (element sequence)
+      (if (%eql element item) (return index) (incf index)))))
+
+(define-plain-call (position-if position-satisfying) (predicate sequence)
+  (let ((index 0))
+    (do-sequence (element sequence)
+      (if (funcall predicate element) (return index) (incf index)))))
+
+;;; COUNT
+
+(defun count-sought (item sequence test key start end from-end)
+  (let ((count 0))
+    (do-range (element index sequence start end from-end)
+      (when (sought-p element)
+        (incf count)))
+    count))
+
+(define-sequence-family (count count-if count-if-not) count-sought)
+
+(define-plain-call (count count-eql) (item sequence)
+  (let ((count 0))
+    (do-sequence (element sequence count)
+      (when (%eql element item)
+        (incf count)))))
+
+(define-plain-call (count-if count-satisfying) (predicate sequence)
+  (let ((count 0))
+    (do-sequence (element sequence count)
+      (when (funcall predicate element)
+        (incf count)))))
+
+;;; MISMATCH and SEARCH
+
+;; Binds what the functions on two sequences need: their simple vectors and the offsets there, the ends, TEST and KEY.
+(defmacro with-two-ranges (&body body)
+  `(let ((end1 (range-end sequence1 start1 end1)) (data1 (sequence-data sequence1)) (offset1 (data-offset sequence1))
+         (end2 (range-end sequence2 start2 end2)) (data2 (sequence-data sequence2)) (offset2 (data-offset sequence2))
+         (test (sequence-test test test-not))
+         (key (sequence-key key)))
+     (macrolet ((alike-at-p (index1 index2)
+                  (list 'elements-alike-p (list '%ref 'data1 (list '+ 'offset1 index1))
+                        (list '%ref 'data2 (list '+ 'offset2 index2)) 'test 'key)))
+       ,@body)))
+
+(definline elements-alike-p (x y test key)
+  (passes-test-p (keyed x) (keyed y)))
+
+(defun mismatch (sequence1 sequence2 &key from-end test test-not key (start1 0) end1 (start2 0) end2)
+  (with-two-ranges
+    (let* ((count1 (- end1 start1))
+           (count2 (- end2 start2))
+           (common (min count1 count2))
+           (matched 0))
+      (loop while (and (< matched common)
+                       (alike-at-p (if from-end (- end1 matched 1) (+ start1 matched))
+                                   (if from-end (- end2 matched 1) (+ start2 matched))))
+            do (incf matched))
+      (cond ((= matched count1 count2) nil)
+            (from-end (- end1 matched))
+            (t (+ start1 matched))))))
+
+(defun search (sequence1 sequence2 &key from-end test test-not key (start1 0) end1 (start2 0) end2)
+  (with-two-ranges
+    (let* ((count (- end1 start1))
+           (last (- end2 count)))
+      (do ((position (if from-end last start2) (if from-end (1- position) (1+ position))))
+          ((not (<= start2 position last)))
+        (when (dotimes (index count t)
+                (unless (alike-at-p (+ start1 index) (+ position index))
+                  (return nil)))
+          (return position))))))
