@@ -1,0 +1,64 @@
+;;; Layouts. The type of the record that holds a structure, an instance or a condition is a layout, which is a record too.
+
+;; Defines a reader and a writer for each slot of a kind of record, in order. They check nothing. The records that
+;; DEFSTRUCT itself needs are made this way.
+(defmacro define-record-slots (&rest names)
+  `(progn ,@(loop for name in names
+                  for index from 1
+                  collect `(definline ,name (record) (%slot record ,index))
+                  collect `(definline (setf ,name) (value record) (%set-slot record ,index value)))))
+
+;; The ancestors begin with the layout itself. The class and the slots are for the object system to use. Only the layout
+;; of a structure has a description, and the four slots after the printer: its oldest ancestors, from the root down.
+(define-record-slots layout-name layout-ancestors layout-class layout-slots layout-description layout-printer)
+
+(defun make-layout (name parents)
+  (let* ((layout (%record '%layout name nil nil nil nil nil nil nil nil nil))
+         (ancestors (list layout)))
+    (dolist (parent parents)
+      (dolist (ancestor (layout-ancestors parent))
+        (pushnew ancestor ancestors)))
+    (setf (layout-ancestors layout) (nreverse ancestors))
+    layout))
+
+(defun make-structure-layout (name parent)
+  (let ((layout (make-layout name (and parent (list parent)))))
+    (loop for ancestor in (reverse (layout-ancestors layout))
+          for index from 7 to 10
+          do (%set-slot layout index ancestor))
+    layout))
+
+(definline layout-of (object)
+  (let ((type (%record-type object)))
+    (if (%eq (%record-type type) '%layout) type nil)))
+
+;; The layout of the structure of that name, or NIL.
+(definline find-layout (name)
+  (%get name '%layout))
+
+(defun has-layout-p (object layout)
+  (let ((own (layout-of object)))
+    (and own
+         (dolist (ancestor (layout-ancestors own) nil)
+           (when (eq ancestor layout)
+             (return t))))))
+
+;; These are HAS-LAYOUT-P for a structure that is a known number of steps below its root. They need no loop.
+(macrolet ((define-test (name index)
+             `(defun ,name (object layout)
+                (let ((type (%record-type object)))
+                  (and (%eq (%record-type type) '%layout) (%eq (%slot type ,index) layout))))))
+  (define-test has-root-layout-p 7)
+  (define-test has-second-layout-p 8)
+  (define-test has-third-layout-p 9)
+  (define-test has-fourth-layout-p 10))
+
+;; A form that tells whether the value of the variable is a structure with this layout, or one that includes it.
+(defun layout-test (variable layout)
+  (let ((test (case (length (layout-ancestors layout))
+                (1 'has-root-layout-p)
+                (2 'has-second-layout-p)
+                (3 'has-third-layout-p)
+                (4 'has-fourth-layout-p)
+                (t 'has-layout-p))))
+    `(or (%eq (%record-type ,variable) ',layout) (,test ,variable ',layout))))
