@@ -1,0 +1,95 @@
+;;; Errors that can be continued, warnings, assertions, and what happens to an error that nothing handles.
+
+(defun continuable-error (continue-control condition arguments)
+  (with-simple-restart (continue "~?" continue-control arguments)
+    (signal-with-restarts #'signal-error condition 1))
+  nil)
+
+;; With a condition for its datum, CERROR gives the arguments to the report of the restart alone.
+(defun cerror-condition (datum arguments)
+  (if (conditionp datum) datum (designate-condition datum arguments 'simple-error)))
+
+(defun cerror (continue-control datum &rest arguments)
+  (continuable-error continue-control (cerror-condition datum arguments) arguments))
+
+(defun cerror-with-restarts (count continue-control datum &rest arguments)
+  (signal-with-restarts (lambda (condition) (continuable-error continue-control condition arguments))
+                        (cerror-condition datum arguments)
+                        count))
+
+(defun warn (datum &rest arguments)
+  (let ((condition (designate-condition datum arguments 'simple-warning)))
+    (unless (typep condition 'warning)
+      (%type-error condition 'warning))
+    (restart-case (signal condition)
+      (muffle-warning ()
+        :report "Skip warning."
+        (return-from warn nil)))
+    (format *error-output* "~&~:[~;STYLE-~]WARNING: ~A~%" (typep condition 'style-warning) condition)
+    nil))
+
+;;; Assertions
+
+;; Whether TEST is a call of a function, so that the report can show the values of its arguments.
+(defun assertion-of-call-p (test environment)
+  (and (consp test)
+       (symbolp (first test))
+       (proper-list-p test)
+       (fboundp (first test))
+       (not (special-operator-p (first test)))
+       (not (macro-function (first test) environment))))
+
+(defmacro assert (test &optional places (datum nil datum-p) &rest arguments &environment environment)
+  (let* ((call-p (and (not datum-p) (assertion-of-call-p test environment)))
+         (operands (and call-p (rest test)))
+         (variables (mapcar (lambda (operand) (if (constantp operand) operand (gensym))) operands))
+         (shown (loop for operand in operands
+                      for variable in variables
+                      unless (eq operand variable) collect (list variable operand))))
+    (with-gensyms (retry)
+      `(tagbody
+          ,retry
+          (let ,shown
+            (unless ,(if call-p (cons (first test) variables) test)
+              ,(if datum-p
+                   `(assertion-error ,datum ,@arguments)
+                   `(assertion-failed ',test ,@(loop for (variable operand) in shown collect `',operand collect variable)))
+              ,@(loop for place in places collect `(setf ,place (ask-to-replace ',place ,place)))
+              (go ,retry)))))))
+
+(defun assertion-error (datum &rest arguments)
+  (continuable-error "Retry assertion." (designate-condition datum arguments 'simple-error) '()))
+
+(defun assertion-failed (test &rest operands-and-values)
+  (if operands-and-values
+      (assertion-error "~@<The assertion ~S failed with ~{~S = ~S~^, ~}.~:@>" test operands-and-values)
+      (assertion-error "~@<The assertion ~S failed.~:@>" test)))
+
+(defun ask-to-replace (place value)
+  (cond ((y-or-n-p "The old value of ~S is ~S.~%Do you want to supply a new value? " place value)
+         (format *query-io* "~&Type a form to be evaluated:~%")
+         (eval (read *query-io*)))
+        (t value)))
+
+;;; The end of the road
+
+;; The report may fail too, and the first error is still the one to tell of.
+(defun unhandled-report (condition)
+  (or (and (%function 'format)
+           (ignore-errors
+            (let ((*print-readably* nil))
+              (simple-string-of (princ-to-string condition)))))
+      (%show (list (class-given-name (class-of condition)) (instance-slots condition)))))
+
+(defun invoke-debugger (condition)
+  (unless (conditionp condition)
+    (%type-error condition 'condition))
+  (let ((hook *debugger-hook*))
+    (when hook
+      (let ((*debugger-hook* nil))
+        (funcall hook condition hook))))
+  (%abort (unhandled-report condition)))
+
+(defun break (&optional (control "break") &rest arguments)
+  (let ((*debugger-hook* nil))
+    (invoke-debugger (make-condition 'simple-condition :format-control control :format-arguments arguments))))

@@ -1,0 +1,200 @@
+;;; Calling a generic function.
+;;;
+;;; A generic function is a closure over one record, which holds its methods and its cache. The cache is a tree with a
+;;; level for each required argument, as far as the last that any method specialises. A node is one of these:
+;;;
+;;;   a vector    the nodes for each class of the argument, by its number
+;;;   a pair      the car holds a node for each object of an EQL specialiser, and the cdr is the vector for other objects.
+;;;               If the car is NIL, no method looks at the argument, and the cdr is the next node
+;;;   a function  the effective method
+;;;   a fixnum    the location of the slot, where all that applies is a reader or a writer
+;;;   NIL         nothing is known yet
+
+(defstruct (generic (:built-in t) (:copier nil) (:predicate nil) (:constructor new-generic (name)))
+  cache name function methods
+  lambda-list
+  signature                 ; NIL until there is a lambda list.
+  arity                     ; How many arguments the function takes, or NIL if it takes them as a list.
+  argument-order            ; The positions of the required arguments, by precedence.
+  combination documentation
+  initial-methods)          ; Those that the :METHOD options of DEFGENERIC made.
+
+(defstruct (method-record (:built-in t) (:conc-name method-) (:copier nil) (:predicate method-p)
+                          (:constructor new-method (qualifier-list specializers lambda-list maker documentation)))
+  qualifier-list
+  specializers              ; Each is a class, or a list of EQL and an object.
+  lambda-list
+  maker                     ; Given the next method's function, or else this record, it makes this method's function.
+  documentation generic
+  slot)                     ; The name of the slot, for a reader or a writer.
+
+(defun generic-function-p (object)
+  (and (%functionp object) (eq (%function-name object) 'generic-function)))
+
+(defun generic-of (function)
+  (if (generic-function-p function)
+      (%captured function 0)
+      (%type-error function 'generic-function)))
+
+(defconstant +most-spread-arguments+ 4)
+
+;;; Looking in the cache
+
+(defun node-for-class (node argument)
+  (let ((number (dispatch-number argument)))
+    (and (%< number (%length node)) (%ref node number))))
+
+;; The objects are in an association list if they are few, and otherwise in a table. Each has a pair with its node.
+(defun entry-for-object (objects argument)
+  (if (consp objects)
+      (dolist (entry objects nil)
+        (when (eql (car entry) argument)
+          (return entry)))
+      (%table-get objects argument nil)))
+
+(defun node-for-object (node argument)
+  (let ((entry (entry-for-object (car node) argument)))
+    (if entry (cdr entry) (node-for-class (cdr node) argument))))
+
+(defmacro descend-cache (node &rest arguments)
+  (if arguments
+      `(let ((node ,node))
+         (descend-cache (cond ((%vectorp node) (node-for-class node ,(first arguments)))
+                              ((not (%consp node)) node)
+                              ((%car node) (node-for-object node ,(first arguments)))
+                              (t (%cdr node)))
+                        ,@(rest arguments)))
+      node))
+
+(defmacro spread-dispatcher (parameters &optional slot-access)
+  `(function (%named-lambda generic-function ,parameters
+               (let ((node (descend-cache (generic-cache generic) ,@parameters)))
+                 (cond ,@(and slot-access `(((%fixnump node) ,slot-access)))
+                       (node (funcall node ,@parameters))
+                       (t (dispatch-afresh generic (list ,@parameters))))))))
+
+(defun dispatch-on-list (generic arguments)
+  (let ((node (generic-cache generic)))
+    (dolist (argument arguments)
+      (unless (or (%vectorp node) (%consp node))
+        (return))
+      (setq node (descend-cache node argument)))
+    (if (%functionp node)
+        (%apply node arguments)
+        (dispatch-afresh generic arguments))))
+
+(defun make-dispatcher (generic arity)
+  (case arity
+    (1 (spread-dispatcher (a) (let ((value (%ref (instance-slots a) node)))
+                                (if (unbound-marker-p value) (unbound-at-location a node) value))))
+    (2 (spread-dispatcher (a b) (progn (%set (instance-slots b) node a) a)))
+    (3 (spread-dispatcher (a b c)))
+    (4 (spread-dispatcher (a b c d)))
+    (t (function (%named-lambda generic-function (&rest arguments) (dispatch-on-list generic arguments))))))
+
+(defun unbound-at-location (instance location)
+  (unbound-slot-value instance (slot-name (find location (layout-slots (layout-of instance)) :key #'slot-location))))
+
+;;; Finding the methods
+
+(defun specializer-accepts-p (specializer argument)
+  (if (consp specializer)
+      (eql (second specializer) argument)
+      (instance-of-p argument specializer)))
+
+(defun more-specific-p (method other arguments order)
+  (dolist (position order nil)
+    (let ((this (nth position (method-specializers method)))
+          (that (nth position (method-specializers other))))
+      (cond ((or (eq this that) (and (consp this) (consp that))))
+            ((consp this) (return t))
+            ((consp that) (return nil))
+            (t (return (member that (member this (class-precedence (class-of (nth position arguments)))))))))))
+
+(defun sort-methods (generic methods arguments)
+  (let ((order (generic-argument-order generic)))
+    (stable-sort methods (lambda (method other) (more-specific-p method other arguments order)))))
+
+(defun applicable-methods (generic arguments)
+  (sort-methods generic
+                (loop for method in (generic-methods generic)
+                      when (loop for specializer in (method-specializers method)
+                                 for argument in arguments
+                                 always (specializer-accepts-p specializer argument))
+                        collect method)
+                arguments))
+
+;;; Filling the cache
+
+(defun unspecialized-p (specializer)
+  (eq specializer (built-in-class-at (number-of-class t))))
+
+(defun specialized-depth (generic)
+  (loop for method in (generic-methods generic)
+        maximize (1+ (or (position-if-not #'unspecialized-p (method-specializers method) :from-end t) -1))))
+
+(defun new-cache-node (generic position)
+  (let* ((specializers (mapcar (lambda (method) (nth position (method-specializers method))) (generic-methods generic)))
+         (entries (loop for specializer in specializers
+                        when (consp specializer) collect (list (second specializer)))))
+    (cond ((every #'unspecialized-p specializers) (cons nil nil))
+          ((null entries) #())
+          ((< (length entries) 12) (cons entries #()))
+          (t (let ((table (%make-table 1)))
+               (dolist (entry entries (cons table #()))
+                 (%table-put table (car entry) entry)))))))
+
+(defun vector-with-room (vector index)
+  (if (< index (%length vector))
+      vector
+      (let ((larger (%make-vector (+ index 4) 0 nil)))
+        (%copy-elements larger 0 vector 0 (%length vector))
+        larger)))
+
+(defun cache-effective-method (generic arguments leaf)
+  (let ((depth (specialized-depth generic)))
+    ;; Each of these gives the node that is to stand in place of NODE.
+    (labels ((add (node position)
+               (if (= position depth)
+                   leaf
+                   (let ((node (or node (new-cache-node generic position))))
+                     (cond ((%vectorp node) (add-by-class node position))
+                           (t (add-by-object node position) node)))))
+             (add-by-class (node position)
+               (let* ((number (dispatch-number (nth position arguments)))
+                      (node (vector-with-room node number)))
+                 (%set node number (add (%ref node number) (1+ position)))
+                 node))
+             (add-by-object (node position)
+               (let ((entry (if (car node) (entry-for-object (car node) (nth position arguments)) node)))
+                 (if entry
+                     (setf (cdr entry) (add (cdr entry) (1+ position)))
+                     (setf (cdr node) (add-by-class (cdr node) position))))))
+      (setf (generic-cache generic) (add (generic-cache generic) 0)))))
+
+;; The index of the slot, if the call does nothing but read or write one in the instance itself.
+(defun accessed-location (generic methods arguments)
+  (let ((name (method-slot (first methods))))
+    (when (and name
+               (generic-arity generic)
+               (standard-combination-p generic)
+               (notany #'method-qualifier-list methods))
+      (let ((location (find-location (first (last arguments)) name)))
+        (and (%fixnump location) location)))))
+
+(defun check-argument-count (generic arguments)
+  (let ((signature (generic-signature generic))
+        (count (length arguments)))
+    (when (and signature
+               (or (< count (signature-required signature))
+                   (and (not (signature-open-p signature)) (> count (signature-positional signature)))))
+      (malformed "The generic function ~S cannot be called with ~D argument~:P." (generic-name generic) count))))
+
+(defun dispatch-afresh (generic arguments)
+  (check-argument-count generic arguments)
+  (let ((methods (applicable-methods generic arguments)))
+    (if methods
+        (let ((function (effective-method generic methods)))
+          (cache-effective-method generic arguments (or (accessed-location generic methods arguments) function))
+          (%apply function arguments))
+        (apply #'no-applicable-method (generic-function generic) arguments))))
