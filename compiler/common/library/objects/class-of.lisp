@@ -35,10 +35,11 @@
 
 (defun structure-class-of-layout (layout)
   (or (layout-class layout)
-      (let* ((parent (layout-parent layout))
+      (let* ((parent (second (layout-ancestors layout)))
              (class (new-class (layout-name layout) 'structure-class
                                (list (if parent (structure-class-of-layout parent) *structure-object-class*)))))
-        (setf (layout-class layout) class))))
+        (setf (class-known-layout class) layout
+              (layout-class layout) class))))
 
 ;; The class of a name that neither DEFCLASS nor DEFINE-CONDITION has defined, or NIL.
 (defun system-class (name)
@@ -46,7 +47,7 @@
         (layout (find-layout name)))
     (cond (position (built-in-class-at position))
           ((eq name 'structure-object) *structure-object-class*)
-          (layout (structure-class-of-layout layout)))))
+          ((and layout (structure-layout-p layout)) (structure-class-of-layout layout)))))
 
 ;;; The classes of classes, methods and generic functions
 

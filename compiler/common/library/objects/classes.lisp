@@ -207,6 +207,8 @@
           (class-documentation class) documentation
           (class-reporter class) reporter)
     (%put name '%class class)
+    (%put name '%layout nil)
+    (%put name '%type-expander nil)
     (add-accessor-methods class)
     class))
 

@@ -95,7 +95,7 @@
 (defun no-primary-method (generic)
   (lambda (&rest arguments)
     (error "There is no primary method for the generic function~%  ~S~%when called with arguments~%  ~S."
-           (generic-function generic) arguments)))
+           (generic-closure generic) arguments)))
 
 (defun surround-primary (arity befores primary afters)
   (cond (afters (passing-lambda arity
@@ -244,7 +244,7 @@
             (destructuring-bind ,lambda-list options
               (let* ((groups (group-methods methods ',(loop for group in groups
                                                             collect (ldiff (rest group) (options group)))))
-                     (,function-variable (generic-function generic))
+                     (,function-variable (generic-closure generic))
                      ,@(loop for variable in (lambda-list-variables arguments)
                              collect `(,variable (combination-argument-form ',variable ',arguments generic)))
                      ,@(loop for group in groups

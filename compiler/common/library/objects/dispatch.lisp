@@ -11,7 +11,7 @@
 ;;;   NIL         nothing is known yet
 
 (defstruct (generic (:built-in t) (:copier nil) (:predicate nil) (:constructor new-generic (name)))
-  cache name function methods
+  cache name closure methods
   lambda-list
   signature                 ; NIL until there is a lambda list.
   arity                     ; How many arguments the function takes, or NIL if it takes them as a list.
@@ -197,4 +197,4 @@
         (let ((function (effective-method generic methods)))
           (cache-effective-method generic arguments (or (accessed-location generic methods arguments) function))
           (%apply function arguments))
-        (apply #'no-applicable-method (generic-function generic) arguments))))
+        (apply #'no-applicable-method (generic-closure generic) arguments))))

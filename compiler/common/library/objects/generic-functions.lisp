@@ -72,8 +72,8 @@
 
 (defun install-dispatcher (generic arity)
   (setf (generic-arity generic) arity
-        (generic-function generic) (make-dispatcher generic arity)
-        (fdefinition (generic-name generic)) (generic-function generic)))
+        (generic-closure generic) (make-dispatcher generic arity)
+        (fdefinition (generic-name generic)) (generic-closure generic)))
 
 (defun set-generic-lambda-list (generic lambda-list order)
   (let ((signature (lambda-list-signature lambda-list))
@@ -88,7 +88,7 @@
                                                (mapcar (lambda (name) (position name required)) order)
                                                (loop for position below (length required) collect position)))
     ;; A function that takes its arguments as a list suits any lambda list, and so it can keep its identity.
-    (when (or (null (generic-function generic))
+    (when (or (null (generic-closure generic))
               (and (generic-arity generic) (not (eql (generic-arity generic) (signature-arity signature)))))
       (install-dispatcher generic (signature-arity signature)))))
 
@@ -114,13 +114,13 @@
   (check-metaobject-class method-class 'standard-method)
   (let ((generic (generic-to-define name)))
     (cond (lambda-list-p (set-generic-lambda-list generic lambda-list argument-precedence-order))
-          ((null (generic-function generic)) (install-dispatcher generic nil)))
+          ((null (generic-closure generic)) (install-dispatcher generic nil)))
     (when documentation-p
       (setf (generic-documentation generic) documentation))
     (when combination-p
       (setf (generic-combination generic) method-combination))
     (forget-effective-methods generic)
-    (generic-function generic)))
+    (generic-closure generic)))
 
 ;;; Adding and removing methods
 
@@ -201,7 +201,7 @@
       (search-code code))))
 
 (defun call-without-next-method (method arguments)
-  (apply #'no-next-method (generic-function (method-generic method)) method arguments))
+  (apply #'no-next-method (generic-closure (method-generic method)) method arguments))
 
 ;; The arguments are kept apart from the method's parameters, since the next method gets them as they came.
 (defun method-function-code (name lambda-list body next)
@@ -296,7 +296,7 @@
 
 (defun add-initial-methods (name &rest methods)
   (let ((generic (generic-to-define name)))
-    (dolist (method methods (generic-function generic))
+    (dolist (method methods (generic-closure generic))
       (push (attach-method generic method) (generic-initial-methods generic)))))
 
 (defmacro defgeneric (name lambda-list &rest options &environment environment)

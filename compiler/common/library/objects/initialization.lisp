@@ -13,7 +13,10 @@
     (allocate-standard-instance class))
   (:method ((class structure-class) &rest initargs)
     (declare (ignore initargs))
-    (allocate-structure (class-known-layout class))))
+    (let ((layout (class-known-layout class)))
+      (unless layout
+        (error "The class ~S has no instances of its own." class))
+      (%make-record layout (length (structure-slot-names layout)) nil))))
 
 (defgeneric class-name (class)
   (:method ((class class)) (class-given-name class)))

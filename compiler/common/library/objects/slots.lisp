@@ -40,9 +40,15 @@
 ;;; Locations. That of a structure's slot is the negated index in its record.
 
 (defun structure-location (layout name)
-  (loop for slot-name in (structure-slot-names layout)
-        for index downfrom -1
-        when (eq slot-name name) return index))
+  (dolist (field (description-fields (layout-description layout)) nil)
+    (when (eq (field-name field) name)
+      (return (- (field-index field))))))
+
+(defun set-structure-slot (structure index value)
+  (let ((type (field-type (nth (1- index) (description-fields (layout-description (layout-of structure)))))))
+    (unless (or (eq type t) (typep value type))
+      (%type-error value type))
+    (%set-slot structure index value)))
 
 (defun find-location (object name)
   (unless (symbolp name)
