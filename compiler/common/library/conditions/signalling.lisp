@@ -39,8 +39,8 @@
 
 ;; The condition that the arguments of SIGNAL and its kin designate.
 (defun designated-condition (datum arguments simple-type)
-  (cond ((not (%function 'designate-condition)) (%abort (%show (cons datum arguments))))
-        (t (designate-condition datum arguments simple-type))))
+  (cond ((%function 'designate-condition) (designate-condition datum arguments simple-type))
+        (t (%abort (%show (cons datum arguments))))))
 
 (defun signal (datum &rest arguments)
   (run-handlers (designated-condition datum arguments 'simple-condition)))

@@ -10,10 +10,13 @@
 
 ;; The ancestors begin with the layout itself. The class and the slots are for the object system to use. Only the layout
 ;; of a structure has a description, and the four slots after the printer: its oldest ancestors, from the root down.
-(define-record-slots layout-name layout-ancestors layout-class layout-slots layout-description layout-printer)
+(define-record-slots layout-name layout-ancestors layout-class layout-slots layout-description layout-printer
+  layout-root layout-second layout-third layout-fourth
+  ;; For the object system too: the number of the class or 0, the table of slots, and an instance's count of slots.
+  layout-number layout-locations layout-size)
 
 (defun make-layout (name parents)
-  (let* ((layout (%record '%layout name nil nil nil nil nil nil nil nil nil))
+  (let* ((layout (%record '%layout name nil nil nil nil nil nil nil nil nil 0 nil nil))
          (ancestors (list layout)))
     (dolist (parent parents)
       (dolist (ancestor (layout-ancestors parent))
