@@ -1,0 +1,88 @@
+;;;; Lists as sets. The standard leaves the order of a result open, and here it is SBCL's.
+;;;;
+;;;; A test is always given the element of the first list and then that of the second. The functions that are allowed to
+;;;; reuse the conses of their arguments do not.
+
+(defun adjoin (item list &key key test test-not)
+  (let ((key (list-key key)))
+    (if (member-by (with-list-key key item) list (list-test test test-not) key)
+        list
+        (cons item list))))
+
+(define-compiler-macro adjoin (&whole form item list &rest options)
+  (let ((search (quick-search-function item options 'member-eq 'member-eql 'member-equal)))
+    (if search
+        (once-only (item list)
+          `(if (,search ,item ,list) ,list (%cons ,item ,list)))
+        form)))
+
+;; The kind of table that agrees with TEST, if there is one.
+(defun set-table-kind (test)
+  (cond ((eq test #'eql) 1)
+        ((eq test #'equal) 2)
+        ((eq test #'eq) 0)))
+
+;; A function that says whether an element of the list ASKING is in LIST. Two long lists get a table, so that the work
+;; is not the product of their lengths.
+(defun membership-function (list asking test key &optional swapped)
+  (let ((kind (set-table-kind test)))
+    (if (and kind (nthcdr 32 list) (nthcdr 32 asking))
+        (let ((table (%make-table kind)))
+          (dolist (element list)
+            (%table-put table (with-list-key key element) t))
+          (lambda (element) (%table-get table (with-list-key key element) nil)))
+        (let ((test (if (and swapped (not kind)) (lambda (x y) (funcall test y x)) test)))
+          (lambda (element) (member-by (with-list-key key element) list test key))))))
+
+;; Pushes on to RESULT the elements of LIST that are not in OTHER.
+(defun push-absent (list other result test key &optional swapped)
+  (let ((present-p (membership-function other list test key swapped)))
+    (dolist (element list result)
+      (unless (funcall present-p element)
+        (push element result)))))
+
+(defmacro define-set-function (names &body body)
+  `(progn
+     (defun ,(first names) (list1 list2 &key key test test-not)
+       (let ((test (list-test test test-not))
+             (key (list-key key)))
+         (checked-list list1)
+         (checked-list list2)
+         ,@body))
+     ,@(when (second names)
+         `((defun ,(second names) (list1 list2 &key key test test-not)
+             (,(first names) list1 list2 :key key :test test :test-not test-not))))))
+
+(define-set-function (union nunion)
+  (let ((length1 (list-length* list1))
+        (length2 (list-length* list2)))
+    (cond ((null list1) list2)
+          ((null list2) list1)
+          ((<= length1 length2) (push-absent list2 list1 list1 test key t))
+          (t (push-absent list1 list2 list2 test key)))))
+
+(define-set-function (intersection nintersection)
+  (let ((present-p (membership-function list2 list1 test key))
+        (result '()))
+    (dolist (element list1 result)
+      (when (funcall present-p element)
+        (push element result)))))
+
+(define-set-function (set-difference nset-difference)
+  (if list2
+      (push-absent list1 list2 '() test key)
+      list1))
+
+(define-set-function (set-exclusive-or)
+  (cond ((null list1) list2)
+        ((null list2) list1)
+        (t (push-absent list2 list1 (push-absent list1 list2 '() test key) test key t))))
+
+(define-set-function (nset-exclusive-or)
+  (nreverse (push-absent list2 list1 (push-absent list1 list2 '() test key) test key t)))
+
+(define-set-function (subsetp)
+  (let ((present-p (membership-function list2 list1 test key)))
+    (dolist (element list1 t)
+      (unless (funcall present-p element)
+        (return nil)))))
