@@ -39,7 +39,9 @@
        (not (special-operator-p (first test)))
        (not (macro-function (first test) environment))))
 
+;; There is no debugger to ask for new values of the places, so they keep what a handler has left in them.
 (defmacro assert (test &optional places (datum nil datum-p) &rest arguments &environment environment)
+  (declare (ignore places))
   (let* ((call-p (and (not datum-p) (assertion-of-call-p test environment)))
          (operands (and call-p (rest test)))
          (variables (mapcar (lambda (operand) (if (constantp operand) operand (gensym))) operands))
@@ -54,7 +56,6 @@
               ,(if datum-p
                    `(assertion-error ,datum ,@arguments)
                    `(assertion-failed ',test ,@(loop for (variable operand) in shown collect `',operand collect variable)))
-              ,@(loop for place in places collect `(setf ,place (ask-to-replace ',place ,place)))
               (go ,retry)))))))
 
 (defun assertion-error (datum &rest arguments)
@@ -65,11 +66,15 @@
       (assertion-error "~@<The assertion ~S failed with ~{~S = ~S~^, ~}.~:@>" test operands-and-values)
       (assertion-error "~@<The assertion ~S failed.~:@>" test)))
 
-(defun ask-to-replace (place value)
-  (cond ((y-or-n-p "The old value of ~S is ~S.~%Do you want to supply a new value? " place value)
-         (format *query-io* "~&Type a form to be evaluated:~%")
-         (eval (read *query-io*)))
-        (t value)))
+;; Signals the condition, and gives the value that a handler supplies for the place.
+(defun ask-for-value (condition place)
+  (restart-case (error condition)
+    (store-value (value)
+      :report (lambda (stream) (format stream "Supply a new value for ~S." place))
+      :interactive (lambda ()
+                     (format *query-io* "~&Enter a form to be evaluated: ")
+                     (list (eval (read *query-io*))))
+      value)))
 
 ;;; The end of the road
 

@@ -122,7 +122,7 @@
 ;;; The library's own, for errors of a standard type with a message
 
 (define-condition simple-control-error (simple-condition control-error) ())
-(define-condition simple-program-error (simple-condition program-error) ())
+(define-condition simple-parse-error (simple-condition parse-error) ())
 
 ;;; Making conditions
 

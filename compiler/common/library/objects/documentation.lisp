@@ -1,6 +1,6 @@
 ;;; DOCUMENTATION. Where a string is kept depends on what it describes.
 
-;; The documentation that has been given to functions themselves, as an association list.
+;; The documentation that has been given to functions and packages themselves, as an association list.
 (defvar *object-documentation* '())
 
 ;; The object that holds the documentation of this kind for a name, if one does, or else the name.
@@ -35,7 +35,6 @@
             ((generic-function-p holder) (generic-documentation (generic-of holder)))
             ((class-p holder) (class-documentation holder))
             ((method-p holder) (method-documentation holder))
-            ((packagep holder) (package-documentation holder))
             ((assoc holder *object-documentation*) (cdr (assoc holder *object-documentation*)))
             ((functionp holder) (function-documentation holder))))))
 
@@ -46,6 +45,5 @@
             ((generic-function-p holder) (setf (generic-documentation (generic-of holder)) string))
             ((class-p holder) (setf (class-documentation holder) string))
             ((method-p holder) (setf (method-documentation holder) string))
-            ((packagep holder) (setf (package-documentation holder) string))
             (t (setq *object-documentation* (acons holder string (remove holder *object-documentation* :key #'car)))))
       string)))

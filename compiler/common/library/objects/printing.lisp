@@ -2,9 +2,8 @@
 
 ;; Writes #<TYPE ...>, with the text that CONTROL makes, if there is one.
 (defun print-instance (object stream identity control &rest arguments)
-  (call-printing-unreadably object stream nil identity
-                            (lambda ()
-                              (format stream "~S~@[ ~?~]" (type-of object) control arguments))))
+  (write-unreadable-object object stream nil identity
+                           (lambda () (format stream "~S~@[ ~?~]" (type-of object) control arguments))))
 
 (defun specializer-name (specializer)
   (if (consp specializer) specializer (class-given-name specializer)))
@@ -30,7 +29,12 @@
     (let ((generic (generic-of function)))
       (print-instance function stream nil "~A (~D)"
                       (qualified-name (generic-name generic)) (length (generic-methods generic))))
-    function))
+    function)
+  (:method ((restart restart) stream)
+    (if (or *print-escape* *print-readably*)
+        (print-instance restart stream t "~S" (restart-name restart))
+        (report-restart restart stream))
+    restart))
 
 ;;; Describing
 
