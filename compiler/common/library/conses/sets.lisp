@@ -23,7 +23,7 @@
         ((eq test #'eq) 0)))
 
 ;; A function that says whether an element of the list ASKING is in LIST. Two long lists get a table, so that the work
-;; is not the product of their lengths.
+;; is not the product of their lengths. SWAPPED says that LIST is the caller's first list.
 (defun membership-function (list asking test key &optional swapped)
   (let ((kind (set-table-kind test)))
     (if (and kind (nthcdr 32 list) (nthcdr 32 asking))
@@ -39,6 +39,14 @@
   (let ((present-p (membership-function other list test key swapped)))
     (dolist (element list result)
       (unless (funcall present-p element)
+        (push element result)))))
+
+;; The elements of LIST that are in OTHER, last first.
+(defun common-elements (list other test key &optional swapped)
+  (let ((present-p (membership-function other list test key swapped))
+        (result '()))
+    (dolist (element list result)
+      (when (funcall present-p element)
         (push element result)))))
 
 (defmacro define-set-function (names &body body)
@@ -61,12 +69,13 @@
           ((<= length1 length2) (push-absent list2 list1 list1 test key t))
           (t (push-absent list1 list2 list2 test key)))))
 
-(define-set-function (intersection nintersection)
-  (let ((present-p (membership-function list2 list1 test key))
-        (result '()))
-    (dolist (element list1 result)
-      (when (funcall present-p element)
-        (push element result)))))
+(define-set-function (intersection)
+  (if (<= (list-length* list1) (list-length* list2))
+      (common-elements list1 list2 test key)
+      (common-elements list2 list1 test key t)))
+
+(define-set-function (nintersection)
+  (common-elements list1 list2 test key))
 
 (define-set-function (set-difference nset-difference)
   (if list2
