@@ -26,6 +26,8 @@ pub const ROWS: &[Row] = &[
         &[UsesState],
         "a pair: how many seconds the local time is ahead at that time since 1970, and whether it is summer time",
     ),
+    row("%VERSION", version, &[UsesState], "that of lisp60"),
+    row("%PROCESSOR", processor, &[UsesState], "the kind of processor, such as `X86-64`"),
     row("%SLEEP microseconds", sleep, &[UsesState], "`NIL`"),
 ];
 
@@ -69,6 +71,14 @@ fn zone(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let (ahead, is_summer) = local_zone(integer(&mut machine.store, values[0])?);
     let is_summer = machine.store.truth(is_summer);
     machine.store.cons(fixnum(ahead), is_summer)
+}
+
+fn version(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
+    machine.store.string(env!("CARGO_PKG_VERSION"))
+}
+
+fn processor(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
+    machine.store.string(if cfg!(target_arch = "x86_64") { "X86-64" } else { "ARM64" })
 }
 
 fn sleep(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -1,0 +1,145 @@
+;;;; Writing characters, and the streams that collect them in strings.
+;;;;
+;;;; PUT-CHAR and PUT-STRING do the work. They check nothing: each takes a stream, and a character or a simple string.
+
+(defun put-char (character stream)
+  (let ((sink (stream-sink stream)))
+    (cond ((%fixnump sink)
+           (%write-element sink character)
+           (setf (stream-known-column stream) (if (eq character #\Newline) 0 (1+ (stream-known-column stream)))))
+          ((eq sink :string)
+           (let ((fill (stream-fill stream)))
+             (when (eq fill (%length (stream-text stream)))
+               (grow-string-sink stream (1+ fill)))
+             (%set (stream-text stream) fill character)
+             (setf (stream-fill stream) (1+ fill))))
+          ((eq sink :function) (funcall (stream-text stream) character))
+          (t (put-string (%make-vector 1 1 character) stream 0 1)))
+    character))
+
+(defun put-string (string stream start end)
+  (let ((sink (stream-sink stream)))
+    (cond ((%fixnump sink)
+           (setf (stream-known-column stream) (%write-elements sink string start end (stream-known-column stream))))
+          ((eq sink :string)
+           (let* ((fill (stream-fill stream))
+                  (new-fill (+ fill (- end start))))
+             (when (> new-fill (%length (stream-text stream)))
+               (grow-string-sink stream new-fill))
+             (%copy-elements (stream-text stream) fill string start (- end start))
+             (setf (stream-fill stream) new-fill)))
+          (t (put-string-slowly string stream start end)))))
+
+(defun put-string-slowly (string stream start end)
+  (case (stream-sink stream)
+    (:function (loop for index from start below end do (funcall (stream-text stream) (%ref string index))))
+    (:text (put-file-string string stream start end))
+    ((:synonym :two-way :broadcast) (dolist (inner (inner-outputs stream)) (put-string string inner start end)))
+    (t (refuse-output stream "a stream to write characters to"))))
+
+;; How many characters are on the last line that was written.
+(defun stream-column (stream)
+  (case (stream-sink stream)
+    (:string (string-sink-column stream))
+    (:function (funcall (stream-own-counter stream)))
+    ((:synonym :two-way :broadcast) (let ((inner (inner-output stream))) (if inner (stream-column inner) 0)))
+    (t (stream-known-column stream))))
+
+(defun write-char (character &optional stream)
+  (if (%characterp character)
+      (put-char character (output-stream-of stream))
+      (%type-error character 'character)))
+
+(defun write-whole-string (string stream)
+  (let ((text (simple-text string)))
+    (put-string text (output-stream-of stream) 0 (%length text))
+    string))
+
+(defun write-string (string &optional stream &key (start 0) end)
+  (let ((text (simple-text string)))
+    (put-string text (output-stream-of stream) start (transfer-end (%length text) start end))
+    string))
+
+(define-compiler-macro write-string (&whole form &rest arguments)
+  (if (<= 1 (length arguments) 2)
+      `(write-whole-string ,(first arguments) ,(second arguments))
+      form))
+
+(defun write-line (string &optional stream &key (start 0) end)
+  (write-string string stream :start start :end end)
+  (terpri stream)
+  string)
+
+(defun terpri (&optional stream)
+  (put-char #\Newline (output-stream-of stream))
+  nil)
+
+(defun fresh-line (&optional stream)
+  (let ((stream (output-stream-of stream)))
+    (unless (eql (stream-column stream) 0)
+      (put-char #\Newline stream)
+      t)))
+
+(defun finish-output (&optional stream)
+  (let ((stream (output-stream-of stream)))
+    (cond ((member (stream-sink stream) '(nil :closed)) (refuse-output stream "a stream to write to"))
+          ((stream-own-handle stream) (%flush (stream-own-handle stream)))
+          (t (mapc #'finish-output (inner-outputs stream))))
+    nil))
+
+(defun force-output (&optional stream)
+  (finish-output stream))
+
+;; What has been written is never taken back.
+(defun clear-output (&optional stream)
+  (output-stream-of stream)
+  nil)
+
+;;; Collecting a string
+
+(defun make-string-output-stream (&key (element-type 'character))
+  (unless (or (eq element-type 'character) (subtypep element-type 'character))
+    (error "a string cannot have elements of type ~S" element-type))
+  (make-string-sink :string (%make-vector 32 1 #\Space) 0 element-type))
+
+(defun grow-string-sink (stream needed)
+  (let ((text (%make-vector (* 2 needed) 1 #\Space)))
+    (%copy-elements text 0 (stream-text stream) 0 (stream-fill stream))
+    (setf (stream-text stream) text)))
+
+;; Few callers ask for the column, so it is found only then. The counter says up to where it is known.
+(defun string-sink-column (stream)
+  (loop with end = (stream-fill stream)
+        for start = (stream-own-counter stream) then (1+ break)
+        for break = (%find-element (stream-text stream) start end #\Newline)
+        while (< break end)
+        do (setf (stream-known-column stream) 0)
+        finally (setf (stream-own-counter stream) end)
+                (return (incf (stream-known-column stream) (- end start)))))
+
+(defun get-output-stream-string (stream)
+  (unless (and (string-stream-p stream) (%vectorp (stream-text stream)))
+    (%type-error stream '(and string-stream (satisfies output-stream-p))))
+  (let ((string (string-piece (stream-text stream) 0 (stream-fill stream))))
+    (setf (stream-fill stream) 0
+          (stream-known-column stream) 0
+          (stream-own-counter stream) 0)
+    string))
+
+;; A stream that adds to STRING, which has a fill pointer.
+(defun make-string-extending-stream (string)
+  (unless (and (stringp string) (array-has-fill-pointer-p string))
+    (%type-error string '(and string (satisfies array-has-fill-pointer-p))))
+  (make-string-sink :function
+                    (lambda (character) (vector-push-extend character string))
+                    (lambda () (- (length string) 1 (or (position #\Newline string :from-end t) -1)))))
+
+(defmacro with-output-to-string ((variable &optional string &key (element-type nil has-type)) &body body)
+  (with-gensyms (stream)
+    (if string
+        `(let ((,variable (make-string-extending-stream ,(if has-type `(prog1 ,string ,element-type) string))))
+           ,@body)
+        `(let ((,stream (make-string-output-stream ,@(and has-type `(:element-type ,element-type)))))
+           (let ((,variable ,stream))
+             ,@body)
+           (get-output-stream-string ,stream)))))

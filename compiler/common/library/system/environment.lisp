@@ -1,0 +1,109 @@
+;;;; Asking about the system, and the tools for looking into a program.
+
+(defun lisp-implementation-type () "lisp60")
+(defun lisp-implementation-version () (%version))
+(defun software-type () "Linux")
+(defun machine-type () (%processor))
+
+;; The first line of one of the kernel's settings, or NIL.
+(defun kernel-setting (name)
+  (with-open-file (stream (join-names "/proc/sys/kernel/" name) :if-does-not-exist nil)
+    (and stream (values (read-line stream nil)))))
+
+(defun software-version () (kernel-setting "osrelease"))
+(defun machine-instance () (kernel-setting "hostname"))
+
+;; The standard allows NIL for what is not known.
+(defun machine-version () nil)
+(defun short-site-name () nil)
+(defun long-site-name () nil)
+
+;; The last forms and values of an interactive session.
+(defvar - nil)
+(defvar + nil)
+(defvar ++ nil)
+(defvar +++ nil)
+(defvar * nil)
+(defvar ** nil)
+(defvar *** nil)
+(defvar / nil)
+(defvar // nil)
+(defvar /// nil)
+
+;;; Tracing
+
+;; A list of (name function tracer) for each function that is traced.
+(defvar *traced-functions* '())
+(defvar *trace-depth* 0)
+
+(defun print-trace-line (control &rest arguments)
+  (let ((*print-readably* nil))
+    (format *trace-output* "~&~v@T~D: ~?~%" (* 2 (1+ (mod *trace-depth* 20))) *trace-depth* control arguments)))
+
+(defun make-tracer (name function)
+  (lambda (&rest arguments)
+    (print-trace-line "~S" (cons name arguments))
+    (let ((results (let ((*trace-depth* (1+ *trace-depth*)))
+                     (multiple-value-list (apply function arguments)))))
+      (print-trace-line "~S returned~{ ~S~}" name results)
+      (values-list results))))
+
+(defun trace-functions (names)
+  (dolist (name names (or names (reverse (mapcar #'first *traced-functions*))))
+    (untrace-functions (list name))
+    (let* ((function (fdefinition name))
+           (tracer (make-tracer name function)))
+      (push (list name function tracer) *traced-functions*)
+      (setf (fdefinition name) tracer))))
+
+;; A function that has been defined again since it was traced keeps its new definition.
+(defun untrace-functions (names)
+  (loop for entry in *traced-functions*
+        for (name function tracer) = entry
+        when (or (null names) (member name names :test #'equal))
+          do (setq *traced-functions* (remove entry *traced-functions*))
+             (when (and (fboundp name) (eq (fdefinition name) tracer))
+               (setf (fdefinition name) function)))
+  t)
+
+(defmacro trace (&rest names) `(trace-functions ',names))
+(defmacro untrace (&rest names) `(untrace-functions ',names))
+
+;; The standard allows a stepper that does not stop.
+(defmacro step (form) `(let () ,form))
+
+;;; Finding and describing
+
+(defun apropos-list (string &optional package)
+  (let ((string (string string))
+        (found '()))
+    (flet ((consider (symbol)
+             (when (search string (symbol-name symbol) :test #'char-equal)
+               (pushnew symbol found))))
+      (if package
+          (do-symbols (symbol package) (consider symbol))
+          (do-all-symbols (symbol) (consider symbol))))
+    (sort found #'string<)))
+
+(defun apropos (string &optional package)
+  (dolist (symbol (apropos-list string package) (values))
+    (format t "~&~S~:[~; (bound)~]~:[~; (fbound)~]~%" symbol (boundp symbol) (fboundp symbol))))
+
+(defun refuse-tool (name &optional advice)
+  (error "~A is not supported~@[: ~A~]" name advice))
+
+(defun inspect (object)
+  (declare (ignore object))
+  (refuse-tool 'inspect "use DESCRIBE"))
+
+(defun ed (&optional subject)
+  (declare (ignore subject))
+  (refuse-tool 'ed))
+
+(defun dribble (&optional pathname)
+  (declare (ignore pathname))
+  (refuse-tool 'dribble))
+
+(defun room (&optional detail)
+  (declare (ignore detail))
+  (refuse-tool 'room))

@@ -1,0 +1,101 @@
+;;;; LOAD and REQUIRE, and the standard settings for reading and printing.
+
+(defvar *load-pathname* nil)
+(defvar *load-truename* nil)
+(defvar *load-verbose* nil)
+(defvar *load-print* nil)
+(defvar *compile-file-pathname* nil)
+(defvar *compile-file-truename* nil)
+(defvar *compile-verbose* t)
+(defvar *compile-print* nil)
+
+;; Reads and runs each form of STREAM, which is of the file at PATHNAME, if any.
+(defun load-forms (stream pathname prints)
+  (let* ((truename (and pathname (find-truename (native-name pathname))))
+         (*load-pathname* pathname)
+         (*load-truename* (if (consp truename) pathname truename))
+         (*package* *package*)
+         (*readtable* *readtable*))
+    (loop (let* ((*places* (%make-table 0))
+                 (form (read-outermost stream)))
+            (cond ((eq form 'nothing-read) (return t))
+                  (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (%load-form form))))
+                  (t (%load-form form)))))))
+
+(defun load-source-text (name text prints)
+  (let ((*source-stream* (make-string-input-stream text))
+        (*source-name* name)
+        (*source-number* (%source-file name))
+        (*source-line* 0)
+        (*source-line-start* 0)
+        (*source-line-end* -1))
+    (when (and (eq (token-char text 0) #\#) (eq (token-char text 1) #\!))
+      (read-line *source-stream*))
+    (load-forms *source-stream* (native-pathname name) prints)))
+
+(defun %load-text (name text)
+  (load-source-text name text nil))
+
+;; All the text of a file.
+(defun whole-file-text (pathname external-format)
+  (with-open-file (stream pathname :external-format external-format)
+    (or (%read-text (stream-own-handle stream) (stream-own-encoding stream) t) "")))
+
+;; The file that LOAD takes PATHNAME to mean, or NIL. A name with no type may lack its "lisp".
+(defun find-source-file (pathname)
+  (find-if (lambda (candidate)
+             (let ((status (%folder-p (system-path candidate))))
+               (not (or (eq status t) (file-missing-p status)))))
+           (list pathname (merge-pathnames pathname (make-pathname :type "lisp")))))
+
+(defun load (filespec &key (verbose *load-verbose*) (print *load-print*) (if-does-not-exist t)
+                           (external-format :default))
+  (let* ((wanted (and (typep filespec '(or (not stream) file-stream)) (merge-pathnames filespec)))
+         (source (if (streamp filespec) filespec (find-source-file wanted))))
+    (when (and source verbose)
+      (format t "~&; loading ~S~%" source))
+    (cond ((streamp source) (load-forms source wanted print))
+          (source (load-source-text (native-name source) (whole-file-text source external-format) print))
+          (if-does-not-exist (refuse-file wanted "cannot load `~A`: no such file" (native-name wanted))))))
+
+(defun compile-file (file &rest options)
+  (declare (ignore options))
+  (error "COMPILE-FILE is not supported: LOAD the source of ~S, which is compiled as it runs" file))
+
+(defun compile-file-pathname (file &key output-file &allow-other-keys)
+  (let ((compiled (make-pathname :type "fasl" :defaults (merge-pathnames file))))
+    (if output-file (merge-pathnames output-file compiled) compiled)))
+
+;;; Modules
+
+(defvar *modules* '())
+
+;; The modules that are part of the library.
+(defvar *built-in-modules* '("ASDF" "UIOP"))
+
+(defun provide (name)
+  (pushnew (string name) *modules* :test #'string=)
+  t)
+
+(defun require (name &optional pathnames)
+  (let ((before *modules*))
+    (cond ((member (string name) *modules* :test #'string=))
+          (pathnames (mapc #'load (if (listp pathnames) pathnames (list pathnames))))
+          ((member (string name) *built-in-modules* :test #'string-equal) (provide name))
+          (t (error "there is no module ~A: give REQUIRE the file to load" name)))
+    (set-difference *modules* before)))
+
+;;; Standard syntax
+
+(defun call-with-standard-io-syntax (function)
+  (let ((*package* (find-package "COMMON-LISP-USER"))
+        (*print-array* t) (*print-base* 10) (*print-case* :upcase) (*print-circle* nil) (*print-escape* t)
+        (*print-gensym* t) (*print-length* nil) (*print-level* nil) (*print-lines* nil) (*print-miser-width* nil)
+        (*print-pprint-dispatch* (copy-pprint-dispatch nil))
+        (*print-pretty* nil) (*print-radix* nil) (*print-readably* t) (*print-right-margin* nil)
+        (*read-base* 10) (*read-default-float-format* 'single-float) (*read-eval* t) (*read-suppress* nil)
+        (*readtable* *standard-readtable*))
+    (funcall function)))
+
+(defmacro with-standard-io-syntax (&body body)
+  `(call-with-standard-io-syntax (lambda () ,@body)))
