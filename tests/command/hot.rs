@@ -247,3 +247,17 @@ fn freeing_an_empty_batch_leaves_the_next_one_in_force() {
     let run = lisp60(["run", "--quiet", "--dialect", "1962", "-e", &program]).env("LISP60_COMPILE_STRESS", "1").run();
     assert_eq!(run.stdout, "NEW\n", "{run:?}");
 }
+
+/// Each seed compiles a closure just before it is called: with a function that its parameter concerns, or of a bare name.
+#[test]
+fn a_closure_that_is_compiled_as_it_is_called_means_the_same() {
+    for (case, seed) in [
+        ("today/newer-name-in-a-built-function", "791900"),
+        ("compiler/traced-tail-call", "1013632"),
+        ("compiler/error-in-an-applied-primitive", "40"),
+    ] {
+        let path = crate::support::root().join(format!("tests/cases/{case}.lisp"));
+        let reference = lisp60(["run", "--interpret"]).arg(&path).run();
+        assert_eq!(lisp60(["run"]).arg(&path).env("LISP60_COMPILE_STRESS", seed).run(), reference);
+    }
+}

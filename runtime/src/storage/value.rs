@@ -348,8 +348,14 @@ impl Value {
     #[inline]
     pub(crate) fn name_for(self, count: usize) -> Option<(Value, Value)> {
         let (fewest, most) = self.as_closure().filter(|(_, header)| header.named)?.1.counts();
-        let name = self.capture(0).filter(|_| !(fewest..=most).contains(&count))?;
-        Some((name, self.capture(1).unwrap_or(Value::NIL)))
+        self.named().filter(|_| !(fewest..=most).contains(&count))
+    }
+
+    /// The same two, for any count.
+    #[inline]
+    pub(crate) fn named(self) -> Option<(Value, Value)> {
+        self.as_closure().filter(|(_, header)| header.named)?;
+        Some((self.capture(0)?, self.capture(1).unwrap_or(Value::NIL)))
     }
 
     /// If this is a closure, keeps the collector from ever moving it, so that its word can be hashed.

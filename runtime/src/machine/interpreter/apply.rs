@@ -107,11 +107,20 @@ impl Machine {
             compiled.into_iter().for_each(|compiled| self.store.give_code(closure, compiled));
             return self.apply(compiled.unwrap_or(function), arguments, &scope);
         }
-        let Some((name, alist)) = closure.name_for(arguments.count) else {
+        let by_name = closure.name_for(arguments.count).or_else(|| closure.named().filter(|it| self.has_no_code(it.0)));
+        let Some((name, alist)) = by_name else {
             return self.defer_closure(closure, header, arguments);
         };
         let scope = self.compiled_scope(alist, 0)?;
         self.apply(name, arguments, &scope)
+    }
+
+    /// Whether the compiled closure of `name` could only hand the call back. To go there would be a tail call, and an error
+    /// would then not show the caller.
+    fn has_no_code(&self, name: Value) -> bool {
+        let symbol = &self.store.symbols[name];
+        let is_primitive = matches!(symbol.builtin, Builtin::Primitive(_) | Builtin::Accessor) && !symbol.is_late;
+        symbol.traced || is_primitive && symbol.definition == Definition::None
     }
 
     #[inline(always)]
