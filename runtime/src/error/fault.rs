@@ -55,6 +55,8 @@ pub struct Details {
     pub(crate) is_unlike_1962: bool,
     /// If it ends a call that the interpreter made for compiled code: whether the caller's frame was still needed.
     pub(crate) keeps_caller: Option<bool>,
+    /// The handlers of Common Lisp have had their say.
+    pub(crate) is_signalled: bool,
     /// A debugger has had its chance to stop at it.
     pub(crate) has_stopped: bool,
 }
@@ -78,6 +80,7 @@ impl Fault {
             is_jump: false,
             is_unlike_1962: false,
             keeps_caller: None,
+            is_signalled: false,
             has_stopped: false,
         }))
     }

@@ -12,11 +12,13 @@ pub enum Dialect {
     Linear,
     /// LISP 1.5 as the IBM 7090 ran it in 1962. It has an interpreter of its own, in `machine/ibm/`.
     Ibm,
+    /// Common Lisp. It has a resolver and an interpreter of its own, in `machine/common/`.
+    Common,
 }
 
 impl Dialect {
     /// Every dialect, in the order of its number in a compiled program.
-    pub const ALL: [Dialect; 4] = [Dialect::Manual, Dialect::Paper, Dialect::Linear, Dialect::Ibm];
+    pub const ALL: [Dialect; 5] = [Dialect::Manual, Dialect::Paper, Dialect::Linear, Dialect::Ibm, Dialect::Common];
 
     /// The help for a deck that fails in `1.5` where the IBM 7090 would have gone on.
     pub const TRY_1962: &str = "if this deck was written for the IBM 7090, try `--dialect 1962`";
@@ -28,13 +30,14 @@ impl Dialect {
             Dialect::Paper => "1960",
             Dialect::Linear => "linear",
             Dialect::Ibm => "1962",
+            Dialect::Common => "common",
         }
     }
 
     /// Whether `NIL` is its one false value. The others have `F`.
     #[inline]
     pub fn is_nil_false(self) -> bool {
-        matches!(self, Dialect::Manual | Dialect::Ibm)
+        matches!(self, Dialect::Manual | Dialect::Ibm | Dialect::Common)
     }
 
     /// The dialect called `name`.

@@ -42,6 +42,11 @@ pub fn builtin_symbols(dialect: Dialect) -> Symbols {
 
 /// Gives every built-in name of `dialect` its meaning.
 pub fn install(symbols: &mut Symbols, dialect: Dialect, sources: Vec<LibrarySource>) -> Library {
+    // Common Lisp shares none of these names.
+    if dialect == Dialect::Common {
+        return Library::install(symbols, sources);
+    }
+
     symbols[Value::DOUBLET].builtin = Builtin::Special(Special::Doublet);
     for form in SPECIAL_FORMS {
         let symbol =

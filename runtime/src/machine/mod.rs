@@ -5,6 +5,7 @@
 
 mod builtins;
 pub mod check;
+pub mod common;
 mod definitions;
 pub mod faults;
 pub mod hot;
@@ -71,6 +72,7 @@ pub struct Machine {
     sealed: sealed::Sealed,
     observer: observer::Observer,
     ibm: ibm::State,
+    pub(crate) common: common::State,
 }
 
 impl Machine {
@@ -128,6 +130,7 @@ impl Machine {
             sealed: sealed::Sealed::default(),
             observer: observer::Observer::default(),
             ibm,
+            common: common::State::default(),
         }))
     }
 

@@ -181,7 +181,7 @@ fn run_until_stopped(machine: &mut Machine, items: &[Item]) -> Result<i32, i32> 
     Ok(status)
 }
 
-fn flushed(machine: &mut Machine, status: i32) -> i32 {
+pub(super) fn flushed(machine: &mut Machine, status: i32) -> i32 {
     let status = if machine.close_files() { status } else { status.max(1) };
     match machine.output.flush().map_err(|fault| status_after(machine, &fault)) {
         Ok(()) | Err(0) => status,
@@ -190,7 +190,7 @@ fn flushed(machine: &mut Machine, status: i32) -> i32 {
 }
 
 /// Reports `fault` if it is news, and gives the status that it calls for.
-fn status_after(machine: &mut Machine, fault: &Fault) -> i32 {
+pub(super) fn status_after(machine: &mut Machine, fault: &Fault) -> i32 {
     match fault.cause {
         Cause::Exit(status) => status,
         Cause::Output(ErrorKind::BrokenPipe) => 0,

@@ -76,6 +76,17 @@ impl Store {
         (1..old.cells()).for_each(|cell| self.heap.remember(closure.address() + cell * CELL));
     }
 
+    /// Has the interpreted `closure` run the `code` at this address from now on. That finds the same captures there.
+    pub(crate) fn attach_code(&mut self, closure: Value, code: usize, arity: u32) {
+        assert!(closure.is_closure());
+        // SAFETY: a closure starts with its code, and then with its arity.
+        unsafe {
+            let words = closure.address() as *mut u64;
+            words.write(code as u64);
+            words.add(1).cast::<u32>().write(arity);
+        }
+    }
+
     /// Replaces the CAR of `pair`, which must be one.
     #[inline]
     pub fn set_car(&mut self, pair: Value, value: Value) {

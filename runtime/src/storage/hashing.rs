@@ -24,6 +24,9 @@ impl Default for Hashing {
 }
 
 impl Hashing {
+    /// Keys that are no secret, for a hash that a program sees.
+    pub const PUBLIC: Hashing = Hashing([SPREAD, SPREAD.rotate_left(29)]);
+
     /// The hash of what had the hash `so_far`, and then `word`.
     #[inline(always)]
     pub fn add(self, so_far: u64, word: u64) -> u64 {

@@ -24,6 +24,7 @@ mod outside;
 mod print_name;
 mod push_down_list;
 mod reclaim;
+pub mod records;
 mod schedule;
 mod symbol;
 mod symbols;

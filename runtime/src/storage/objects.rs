@@ -9,12 +9,15 @@ use super::types::{Layout, Type};
 use crate::storage::{CELL, Outcome, Store, Value, Vector, tag};
 
 /// The most words that an object keeps in its own cells.
-const MOST_INSIDE: usize = 1023;
+pub(super) const MOST_INSIDE: usize = 1023;
 
 /// Where a vector, an array or a long text has the address of its elements, in bytes from its head.
 pub const FIRST_ELEMENT: isize = 8;
 /// Where it has their count, as a small integer, in bytes from the first of them.
 pub const ELEMENT_COUNT: isize = -16;
+
+/// Where a type word has its class, which is its top byte.
+pub const CLASS_SHIFT: u32 = 56;
 
 /// The first word of an object. From its low end it holds `tag::HEADER`, a byte for the type, and the other fields.
 #[derive(Clone, Copy)]
@@ -24,6 +27,8 @@ pub(super) struct Head {
     pub is_outside: bool,
     /// For its type to use.
     pub flag: bool,
+    /// For Common Lisp to use: the element type of a vector, or the test of a table.
+    pub class: u8,
     /// The count of words that it holds.
     pub words: usize,
 }
@@ -31,7 +36,7 @@ pub(super) struct Head {
 impl Head {
     #[inline]
     pub const fn new(kind: Type, words: usize) -> Head {
-        Head { kind, words, is_outside: words > MOST_INSIDE, flag: false }
+        Head { kind, words, is_outside: words > MOST_INSIDE, flag: false, class: 0 }
     }
 
     /// # Safety
@@ -48,13 +53,15 @@ impl Head {
     pub unsafe fn from_bits(bits: u64) -> Head {
         // SAFETY: `Head::bits` put a type in this byte.
         let kind = unsafe { std::mem::transmute::<u8, Type>((bits >> 8) as u8) };
-        Head { kind, is_outside: bits >> 16 & 1 != 0, flag: bits >> 17 & 1 != 0, words: (bits >> 18) as usize }
+        let (class, words) = ((bits >> CLASS_SHIFT) as u8, (bits << 8 >> 26) as usize);
+        Head { kind, is_outside: bits >> 16 & 1 != 0, flag: bits >> 17 & 1 != 0, class, words }
     }
 
     #[inline]
     pub const fn bits(self) -> u64 {
-        let Head { kind, is_outside, flag, words } = self;
-        tag::HEADER | (kind as u64) << 8 | (is_outside as u64) << 16 | (flag as u64) << 17 | (words as u64) << 18
+        let Head { kind, is_outside, flag, class, words } = self;
+        let flags = (is_outside as u64) << 16 | (flag as u64) << 17;
+        tag::HEADER | (kind as u64) << 8 | flags | (words as u64) << 18 | (class as u64) << CLASS_SHIFT
     }
 
     /// The cells that the object takes.

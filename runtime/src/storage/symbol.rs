@@ -77,11 +77,15 @@ impl Life {
     }
 }
 
-/// One entry of the table. Generated code uses the first four fields, and `builtin`.
+/// One entry of the table. Generated code uses the fields up to `stamp`, and `builtin`.
 #[repr(C)]
 pub struct Symbol {
     /// The global value, or `UNBOUND`.
     pub value: Value,
+    /// In Common Lisp, its function, or `NIL`.
+    pub function: Value,
+    /// In Common Lisp, `NIL` or a pair of its package and the system's properties.
+    pub(crate) notes: Value,
     /// The first word of its array's shape, or else of one that no index fits.
     pub(crate) shape: *const Value,
     /// It has not been stored into since the last collection if this is 0. Else it is the next symbol that has been.
@@ -141,6 +145,8 @@ impl Symbol {
     pub(super) fn new(name: PrintName, life: Life) -> Symbol {
         Symbol {
             value: Value::UNBOUND,
+            function: Value::NIL,
+            notes: Value::NIL,
             shape: NO_ARRAY.as_ptr(),
             touched: 0,
             stamp: Symbol::UNDEFINED,
@@ -191,6 +197,10 @@ impl Symbol {
     #[inline]
     pub(super) fn slots(&mut self, mut visit: impl FnMut(*mut Value)) {
         visit(&raw mut self.value);
+        if self.notes != Value::NIL || self.function != Value::NIL {
+            visit(&raw mut self.function);
+            visit(&raw mut self.notes);
+        }
         if let Definition::Expr(value)
         | Definition::Fexpr(value)
         | Definition::Macro(value)
@@ -201,7 +211,7 @@ impl Symbol {
     }
 
     /// The values that it holds.
-    pub(super) fn values(&self) -> [Value; 2] {
+    pub(super) fn values(&self) -> [Value; 4] {
         let defined = match self.definition {
             Definition::Expr(value)
             | Definition::Fexpr(value)
@@ -209,10 +219,10 @@ impl Symbol {
             | Definition::Array(Array(Vector(value))) => value,
             Definition::None | Definition::Host(_) => Value::NIL,
         };
-        [self.value, defined]
+        [self.value, defined, self.function, self.notes]
     }
 
-    pub(super) fn is_free(&self) -> bool {
+    pub(crate) fn is_free(&self) -> bool {
         self.life == Life::Free
     }
 

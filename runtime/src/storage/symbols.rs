@@ -70,6 +70,9 @@ known_symbols! {
 }
 
 impl Value {
+    /// How many symbols every machine starts with.
+    pub(crate) const KNOWN_SYMBOLS: usize = KNOWN.len();
+
     /// Whether this is an indicator that the system keeps in a field of a symbol, and not on its list.
     #[inline]
     pub fn is_system_indicator(self) -> bool {

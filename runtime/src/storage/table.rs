@@ -126,6 +126,12 @@ impl Value {
     }
 }
 
+impl From<Table> for Value {
+    fn from(table: Table) -> Value {
+        table.0
+    }
+}
+
 impl Entry {
     #[inline]
     pub fn value(self) -> Value {
@@ -280,7 +286,7 @@ impl Store {
     }
 
     /// Gives the rooted `table` a new index, with the `hash` of each key.
-    pub(crate) fn index_table(&mut self, table: Table, hash: fn(&Store, Value) -> u32) -> Outcome<()> {
+    pub(crate) fn index_table(&mut self, table: Table, hash: impl Fn(&Store, Value) -> u32) -> Outcome<()> {
         let entries = table.entries();
         let index = self.empty_index(entries.length() / 2)?;
         self.heap.remember(table.0.address());

@@ -224,7 +224,11 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                 Some((_, header)) => (header.cells(), !value.is_pinned()),
                 None => {
                     let head = Head::of(value);
-                    let is_loose = head.kind == Type::Big || head.kind == Type::Float && !self.heap.interns_floats;
+                    let is_loose = match head.kind {
+                        Type::Big | Type::Record | Type::Bundle | Type::Ratio | Type::Complex => true,
+                        Type::Float => !self.heap.interns_floats,
+                        Type::Text | Type::Vector | Type::Array | Type::Table | Type::Index | Type::Code => false,
+                    };
                     (head.cells(), is_loose && !head.is_outside)
                 }
             };
@@ -247,7 +251,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
             self.cells += cells;
 
             let (first, count) = value.slots();
-            if value.is_closure() {
+            if can_move || value.is_closure() {
                 let captures = (0..count).map(|index| first.add(index));
                 self.pending.extend(captures.filter(|slot| needs_tracing(slot.read(), bias, self.first_symbol)));
             } else if count > 0 {

@@ -44,6 +44,11 @@ types! {
     Array: "ARRAY", ARRAY, Row;
     Table: "HASH-TABLE", OBJECT, Fields;
     Index: "INDEX", OBJECT, Raw;
+    Record: "RECORD", OBJECT, Fields;
+    Bundle: "VALUES", BUNDLE, Fields;
+    Ratio: "RATIO", RATIO, Fields;
+    Complex: "COMPLEX", COMPLEX, Fields;
+    Code: "CODE", OBJECT, Raw;
 }
 
 impl Type {

@@ -9,10 +9,11 @@
 //! | `0000 0010` | symbol | index in the symbol table |
 //! | `0100 0010` | short [text](super::text) | its bytes |
 //! | `1000 0010` | stream | its number |
+//! | `1100 0010` | [character or single float](super::records), by the next byte | its code, or its bits |
 //! | `1110 0010` | [object](super::objects) whose type word says what it is | its address over 16 |
 //! | `kkkk 0010` | object of a [type](super::types) that has its own tag `k` | the same |
 //!
-//! Only pairs have bit 0 set, so `ATOM` is one test. One kind is free for an immediate, and four more for numbers.
+//! Only pairs have bit 0 set, so `ATOM` is one test. One kind is free, for a number.
 //!
 //! **The rooting rule.** A word that points to a cell, or is a symbol that no name gives, is good only in its own
 //! store, and only while the collector can reach it: hold one across an allocation only if it is on the push-down
@@ -62,6 +63,20 @@ pub mod tag {
     pub(super) const IMMEDIATE_MASK: u64 = 0x3f;
     /// The tag of a float that needs a cell.
     pub const BOXED_FLOAT: u64 = 0x32;
+    /// The tag of several values on their way to whoever wants them. No program sees it, so it may have bit 4.
+    pub const BUNDLE: u64 = 0x52;
+    /// The tag of a ratio.
+    pub const RATIO: u64 = 0x72;
+    /// The tag of a complex number.
+    pub const COMPLEX: u64 = 0x92;
+    /// Under this mask, every number that has a cell has the tag of a big integer.
+    pub const NUMBER_MASK: u64 = 0x1f;
+    /// The low two bytes of a character.
+    pub const CHARACTER: u64 = 0x00c2;
+    /// Its code is shifted left by this much.
+    pub const CHARACTER_BITS: u32 = 16;
+    /// The low two bytes of a single float, whose bits are the high half of the word.
+    pub const SINGLE: u64 = 0x01c2;
     /// The tag of an object's header, which is no value.
     pub(crate) const HEADER: u64 = 0xd2;
     /// The first word of a cell that has been moved, which is no value either.
@@ -233,9 +248,10 @@ impl Value {
             View::Array(array)
         } else if let Some(kind) = self.object_type() {
             View::Opaque(kind.description().name)
-        } else {
-            assert!(self.has_tag(tag::STREAM), "every tag has its view");
+        } else if self.has_tag(tag::STREAM) {
             View::Opaque("STREAM")
+        } else {
+            View::Opaque("COMMON-LISP-VALUE")
         }
     }
 

@@ -59,7 +59,7 @@ pub fn head(length: usize) -> (u64, usize) {
 impl Vector {
     /// The address of the first element, and the count of them.
     #[inline]
-    pub(super) fn row(self) -> (*mut Value, usize) {
+    pub(crate) fn row(self) -> (*mut Value, usize) {
         // SAFETY: `Store::vector` laid the words out.
         unsafe { (self.0.first_element(), self.0.element_count()) }
     }
@@ -155,6 +155,22 @@ impl Store {
         unsafe {
             first.add(index).write(value);
             first.byte_offset(FIRST_CARD).cast::<u8>().sub(index / CARD).write(DIRTY);
+        }
+    }
+
+    /// Copies `count` elements, which must be in range. Each vector is given with the index of the first.
+    pub(crate) fn copy_elements(&mut self, (to, at): (Vector, usize), (from, start): (Vector, usize), count: usize) {
+        assert!(at + count <= to.length() && start + count <= from.length());
+        if count == 0 {
+            return;
+        }
+
+        self.heap.remember(to.0.address());
+        let (first, last_card) = (to.row().0, (at + count - 1) / CARD);
+        // SAFETY: both stretches are in range, and each element has its card.
+        unsafe {
+            first.add(at).copy_from(from.row().0.add(start), count);
+            first.byte_offset(FIRST_CARD).cast::<u8>().sub(last_card).write_bytes(DIRTY, last_card - at / CARD + 1);
         }
     }
 }

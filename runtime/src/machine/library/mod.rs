@@ -61,6 +61,7 @@ impl Library {
             Dialect::Paper => (&[MANUAL, PAPER], &[]),
             Dialect::Linear => (&[LINEAR], &[]),
             Dialect::Ibm => (&[MANUAL, IBM], &[]),
+            Dialect::Common => (&[], &[]),
         };
         let mut sources = Vec::new();
         for (files, is_late) in [(older, false), (newer, true)] {

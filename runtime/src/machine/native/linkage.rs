@@ -54,6 +54,7 @@ pub mod offset {
         WATCHED = offset_of!(Machine, store.watched.first),
         SYMBOL_SIZE = size_of::<Symbol>(),
         SYMBOL_VALUE = offset_of!(Symbol, value),
+        SYMBOL_FUNCTION = offset_of!(Symbol, function),
         SYMBOL_SHAPE = offset_of!(Symbol, shape),
         SYMBOL_TOUCHED = offset_of!(Symbol, touched),
         SYMBOL_STAMP = offset_of!(Symbol, stamp),

@@ -114,6 +114,12 @@ impl Machine {
         self.native.defer(code.address, (code.alist == AlistUse::Taken).then_some(alist), arguments)
     }
 
+    /// Like [`Machine::defer`], for a function that takes no a-list, and the last `count` values of the push-down list.
+    pub(crate) fn defer_saved(&mut self, function: FunctionId, count: usize) -> Value {
+        let (address, list) = (self.code(function).address, &mut self.store.push_down_list);
+        self.native.defer(address, None, list.since(list.last(count)))
+    }
+
     /// Makes the pending call if `value` is `PENDING`; any other value is its own result.
     #[inline]
     pub(crate) fn finish(&mut self, value: Value) -> Outcome {

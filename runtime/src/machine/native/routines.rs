@@ -46,7 +46,7 @@ unsafe fn serve(
     let borrowed = unsafe { &mut *machine };
     let entered_at = std::mem::replace(&mut borrowed.store.push_down_list.top, top);
     let closure_site = borrowed.native.site;
-    let outcome = work(borrowed);
+    let outcome = work(borrowed).map_err(|fault| borrowed.signal(fault));
     borrowed.store.push_down_list.top = entered_at;
     match outcome {
         Ok(value) => value,
@@ -134,7 +134,7 @@ fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     };
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
-    let primitive = &PRIMITIVES[usize::from(index)];
+    let primitive = PRIMITIVES.get(usize::from(index)).unwrap_or_else(|| machine.common.primitive(index));
     let (Some(run), few @ ..=FEW) = (primitive.plain(machine), count) else {
         return run_primitive(machine, primitive, arguments);
     };
@@ -167,6 +167,12 @@ fn apply(machine: &mut Machine, closure: Value, arguments: Arguments) -> Outcome
 
 #[inline(never)]
 fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
+    if let Some(common) = machine.common.entries
+        && let Some(outcome) = (common.serve)(machine, routine, count)
+    {
+        return outcome;
+    }
+
     let list = &mut machine.store.push_down_list;
     let start = list.last(count);
     let operands = &*list.since(start);

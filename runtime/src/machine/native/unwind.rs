@@ -78,6 +78,11 @@ impl Machine {
         outcome
     }
 
+    /// Whether a `CATCH` of `tag` is waiting.
+    pub(crate) fn is_caught(&self, tag: Value) -> bool {
+        self.handlers().any(|(_, handler)| tag.is_eq(handler.tag))
+    }
+
     /// What carries `value` to the innermost `CATCH` of `tag`, or the error that there is none.
     pub(crate) fn throw(&mut self, tag: Value, value: Value) -> Fault {
         let Some((address, _)) = self.handlers().find(|(_, handler)| tag.is_eq(handler.tag)) else {

@@ -75,6 +75,10 @@ pub enum Intrinsic {
     OfCode,
     /// The length of an atom.
     Size,
+    /// Common Lisp's division, which has open code only for floats.
+    Divide,
+    /// What only Common Lisp has.
+    Common(crate::machine::common::Open),
     /// No open code: the compiler calls this primitive where the program does not name it.
     Serves(Service),
 }

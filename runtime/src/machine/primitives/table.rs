@@ -73,6 +73,13 @@ const fn gather(table: &mut [Primitive]) -> usize {
 }
 
 impl Primitive {
+    /// The primitive with this `index`. Those of Common Lisp follow the others. No executable may call this, or it would
+    /// hold them all.
+    pub fn at(index: u16) -> &'static Primitive {
+        let index = usize::from(index);
+        PRIMITIVES.get(index).unwrap_or_else(|| &crate::machine::common::PRIMITIVES[index - COUNT])
+    }
+
     /// The primitive called `name`, in whichever dialects have it.
     pub fn named(name: &str) -> Option<&'static Primitive> {
         PRIMITIVES.iter().find(|primitive| primitive.name == name)

@@ -74,8 +74,8 @@ impl Reader {
             },
         };
 
-        // SAFETY: the object is the same but for the flag that its type uses.
-        unsafe { object.object().write(Head { flag: head.flag, ..Head::of(object) }.bits()) };
+        // SAFETY: the object is the same but for the flag and the class that its type uses.
+        unsafe { object.object().write(Head { flag: head.flag, class: head.class, ..Head::of(object) }.bits()) };
         Ok(object)
     }
 

@@ -61,7 +61,7 @@ impl Dump {
             };
             writer.number(entry.serial);
             writer.numbers(&[kind, entry.compiled.map_or(0, |function| function.0 + 1)]);
-            let [value, defined] = entry.values();
+            let [value, defined, ..] = entry.values();
             [value, defined, symbols.properties(symbol)].into_iter().for_each(|part| self.value(writer, part));
         }
     }

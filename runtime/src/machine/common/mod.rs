@@ -1,0 +1,117 @@
+//! The core of the `common` dialect. All the rest of Common Lisp is a library in LISP, which the compiler carries.
+//!
+//! Each form is resolved to *procedures* of bytecode. The interpreter runs those, and the compiler translates them, so
+//! the special operators are written once.
+//!
+//! | file | job |
+//! |---|---|
+//! | `resolve/` | a form to procedures: macros, scope and lambda lists |
+//! | `procedure.rs`, `bytecode.rs` | what a procedure holds, and its instructions |
+//! | `interpreter.rs`, `calls.rs` | running one, and fitting arguments to it |
+//! | `names.rs` | the symbols that the core knows, and what it keeps on any symbol |
+//! | `faults.rs` | errors, and their way to the handlers |
+//! | `rows/`, `numbers/`, `system/` | the primitives |
+//! | `reader.rs`, `show.rs`, `library.rs` | loading the library, which has the real reader and printer |
+//! | `rehearsal.rs`, `prepared.rs` | running a program while it is built, and finding its compiled code when it runs |
+//!
+//! The rest of the runtime comes in through [`Entries`], so an executable of another dialect holds none of this.
+
+pub mod bytecode;
+mod calls;
+mod faults;
+mod interpreter;
+mod library;
+pub mod names;
+mod numbers;
+mod prepared;
+mod procedure;
+mod reader;
+mod rehearsal;
+mod resolve;
+mod rows;
+mod show;
+mod system;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+pub use calls::{attach, call_named, procedure_of};
+pub use faults::place_of;
+pub use library::{Source, contents, finish_library, load_library, new_machine, run_program, run_work};
+pub(crate) use library::{blank_machine, index_tables};
+pub use prepared::{Native, Prepared, Unit, fingerprint};
+pub use procedure::{Procedure, Shape};
+pub use rehearsal::{Abandoned, Rehearsal, rehearse};
+pub use rows::{Open, PRIMITIVES, index_of};
+pub use show::show;
+
+use crate::error::{Fault, PlaceId};
+use crate::machine::Machine;
+use crate::machine::native::Routine;
+use crate::machine::primitives::{self, Primitive};
+use crate::storage::{FunctionId, Outcome, Value};
+
+/// The ways into this dialect's code. The linker keeps that code only if something names [`ENTRIES`].
+pub struct Entries {
+    primitives: &'static [Primitive],
+    /// Does what compiled code asks, if that differs from the other dialects.
+    pub(super) serve: fn(&mut Machine, Routine, usize) -> Option<Outcome>,
+    signal: fn(&mut Machine, Fault) -> Fault,
+}
+
+static ENTRIES: Entries = Entries { primitives: &PRIMITIVES, serve: calls::serve, signal: faults::signal };
+
+/// A compiler for a machine that is running.
+pub trait Compiler {
+    /// The interpreter has been at `procedure` for another [period](State::period). If that is at the head of a loop, the
+    /// answer may be code that takes all its registers but the first, and finishes the call from there.
+    fn sample(&self, machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Option<FunctionId>;
+}
+
+/// What a machine of this dialect holds beside its store.
+#[derive(Default)]
+pub struct State {
+    /// `None` in a machine of any other dialect.
+    pub(super) entries: Option<&'static Entries>,
+    compiler: Option<Rc<dyn Compiler>>,
+    /// A sample is due whenever a procedure's heat is a multiple of this power of two.
+    period: u32,
+    /// The highest number that a procedure has had.
+    pub(crate) procedures: u32,
+    /// How many resolvers there have been, and how many are at work.
+    resolvers: (usize, usize),
+    /// The procedure behind each address that a compiled closure may hold.
+    closures: HashMap<usize, Procedure>,
+    places: HashMap<(u64, Value), PlaceId>,
+    /// The handlers of a full stack are running.
+    is_stack_extended: bool,
+    /// The library is not yet finished.
+    is_loading: bool,
+    rehearsal: Option<Rehearsal>,
+    pub(crate) prepared: Prepared,
+    system: system::State,
+}
+
+impl State {
+    /// The primitive with this `index`, which is beyond those of the other dialects.
+    #[inline]
+    pub(super) fn primitive(&self, index: u16) -> &'static Primitive {
+        &self.entries.map_or(&[][..], |entries| entries.primitives)[usize::from(index) - primitives::PRIMITIVES.len()]
+    }
+}
+
+impl Machine {
+    /// Lets the handlers of Common Lisp see `fault`, if that is the dialect. Gives what is to be unwound with.
+    #[cold]
+    pub(super) fn signal(&mut self, fault: Fault) -> Fault {
+        match self.common.entries {
+            Some(entries) => (entries.signal)(self, fault),
+            None => fault,
+        }
+    }
+}
+
+/// Has `compiler` take a sample of a procedure after each `period` of its calls and turns, which is a power of two.
+pub fn set_compiler(machine: &mut Machine, compiler: Rc<dyn Compiler>, period: u32) {
+    (machine.common.compiler, machine.common.period) = (Some(compiler), period);
+}

@@ -1,0 +1,458 @@
+//! From the tree of a form to its procedures.
+//!
+//! Each expression is emitted for what is wanted of it. A variable that is both captured and assigned is kept in the CAR
+//! of a pair, so a closure can always copy what it captures. Any other is a register, or is just another name for one.
+
+mod assembler;
+
+use self::assembler::{Assembler, Constant, Label, Operand};
+use super::tree::{Binding, Callee, Expression, FunctionId, Kind, Unit, VariableId};
+use crate::machine::Machine;
+use crate::machine::common::bytecode::{Mode, Operation};
+use crate::machine::common::procedure::{FIRST_CONSTANT, Procedure, Shape};
+use crate::machine::common::rows::{Open, PRIMITIVES, index_of};
+use crate::machine::common::{faults, names};
+use crate::machine::primitives::Intrinsic;
+use crate::storage::{Outcome, Store, Value};
+
+/// A closure must fit in one block of the heap.
+const MOST_CAPTURES: usize = 1000;
+
+/// Makes the procedure of each function of `unit`, and saves them.
+pub fn emit(machine: &mut Machine, mut unit: Unit) -> Outcome<Vec<Procedure>> {
+    let (captures, mut made) = (unit.captures(), Vec::new());
+    let (mut homes, mut targets) = (vec![0; unit.variables.len()], vec![None; unit.targets]);
+    for (function, captured) in unit.functions.iter().zip(&captures) {
+        let (store, code, specials) = (&machine.store, Assembler::default(), Vec::new());
+        let mut emitter = Emitter { store, unit: &unit, captures: &captures, homes: &mut homes, targets: &mut targets, code, specials };
+        function.keywords.iter().for_each(|&keyword| _ = emitter.code.add_constant(Constant::Value(keyword)));
+        emitter.function(&function.parameters, captured, &function.body)?;
+
+        let code = emitter.code;
+        if code.has_overflowed || captured.len() > MOST_CAPTURES {
+            return Err(faults::fault("program-error", "this form is too large: divide it into functions".to_owned()));
+        }
+        machine.common.procedures = machine.common.procedures.checked_add(1).ok_or_else(|| machine.store.heap_full())?;
+        let shape = Shape { captures: captured.len() as u16, registers: code.most_registers as u16, ..function.shape };
+        let (names, numbered) = ((function.name, function.owner), (shape, machine.common.procedures));
+        let procedure = Procedure::new(&mut machine.store, names, numbered, (&code.words, &code.places), code.constants.len())?;
+        machine.store.push_down_list.save(procedure.into());
+        made.push((procedure, code.constants));
+    }
+
+    // Procedures may name each other, so their constants come last.
+    for (procedure, constants) in &made {
+        for (index, &constant) in (FIRST_CONSTANT..).zip(constants) {
+            let value = match constant {
+                Constant::Value(value) => value,
+                Constant::Function(id) => made[id].0.into(),
+            };
+            procedure.set_constant(&mut machine.store, index, value);
+        }
+    }
+    Ok(made.into_iter().map(|(procedure, _)| procedure).collect())
+}
+
+/// What is to become of the values of an expression. A register is written only as the last step.
+#[derive(Clone, Copy, PartialEq)]
+enum Want {
+    Nothing,
+    First(Operand),
+    All(Operand),
+    /// They are those of the function.
+    Tail,
+}
+
+/// Where the jumps to a block or a `TAGBODY` lead.
+#[derive(Clone)]
+struct Target {
+    /// The end of a block, or the start of each run of statements.
+    labels: Vec<Label>,
+    /// What a block is to give.
+    want: Option<Want>,
+    /// How many special bindings the function has made around it.
+    specials: usize,
+}
+
+struct Emitter<'a> {
+    store: &'a Store,
+    unit: &'a Unit,
+    captures: &'a [Vec<VariableId>],
+    /// What holds each variable, or the pair of it, in this function.
+    homes: &'a mut [Operand],
+    targets: &'a mut [Option<Target>],
+    code: Assembler,
+    /// The special bindings that this function has made, innermost last.
+    specials: Vec<Value>,
+}
+
+impl Emitter<'_> {
+    fn function(&mut self, parameters: &[VariableId], captured: &[VariableId], body: &Expression) -> Outcome<()> {
+        self.code.register();
+        parameters.iter().chain(captured).for_each(|&variable| self.homes[variable] = self.code.register());
+        self.deliver(body, Want::Tail)?;
+        self.code.finish();
+        Ok(())
+    }
+
+    fn is_in_pair(&self, variable: VariableId) -> bool {
+        self.unit.variables[variable].is_assigned && self.unit.variables[variable].is_captured
+    }
+
+    fn open(&mut self, open: Open, to: Operand, operands: &[Operand]) {
+        self.code.primitive(index_of(Intrinsic::Common(open)), to, operands);
+    }
+
+    /// The register for a value that is wanted so.
+    fn register_for(&mut self, want: Want) -> Operand {
+        if let Want::First(to) | Want::All(to) = want { to } else { self.code.register() }
+    }
+
+    /// Does what is wanted with one value, or with a bundle if all are wanted.
+    fn give(&mut self, value: Operand, want: Want) {
+        match want {
+            Want::Nothing => {}
+            Want::First(to) | Want::All(to) => self.code.copy(to, value),
+            Want::Tail => self.code.instruction(Operation::Return, 0, 0, &[value]),
+        }
+    }
+
+    /// Does what is wanted with a bundle.
+    fn give_all(&mut self, bundle: Operand, want: Want) {
+        if let Want::First(to) = want { self.open(Open::Primary, to, &[bundle]) } else { self.give(bundle, want) }
+    }
+
+    /// An operand with the first value of `expression`. It keeps that even if more is evaluated, unless it `is_last`.
+    fn value(&mut self, expression: &Expression, is_last: bool) -> Outcome<Operand> {
+        match expression.kind {
+            Kind::Constant(value) => Ok(self.code.constant(value)),
+            Kind::Variable(id) if !self.unit.variables[id].is_assigned || is_last && !self.is_in_pair(id) => Ok(self.homes[id]),
+            _ => {
+                let to = self.code.register();
+                self.deliver(expression, Want::First(to)).map(|()| to)
+            }
+        }
+    }
+
+    fn values(&mut self, all: &[Expression]) -> Outcome<Vec<Operand>> {
+        let last_to_act = all.iter().rposition(|it| !matches!(it.kind, Kind::Constant(_) | Kind::Variable(_)));
+        all.iter().enumerate().map(|(index, one)| self.value(one, Some(index) > last_to_act)).collect()
+    }
+
+    /// The procedure of a function, and then what it captures.
+    fn closed(&mut self, id: FunctionId) -> Vec<Operand> {
+        let captured = self.captures[id].iter().map(|&variable| self.homes[variable]);
+        [self.code.operand(Constant::Function(id))].into_iter().chain(captured).collect()
+    }
+
+    /// Runs `emit` at the place of `expression`, and frees the registers that it takes.
+    fn within(&mut self, expression: &Expression, emit: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
+        self.store.push_down_list.check()?;
+        let (free, place) = (self.code.free, std::mem::replace(&mut self.code.place, expression.place));
+        emit(self)?;
+        (self.code.free, self.code.place) = (free, place);
+        Ok(())
+    }
+
+    fn deliver(&mut self, expression: &Expression, want: Want) -> Outcome<()> {
+        self.within(expression, |emitter| emitter.deliver_here(expression, want))
+    }
+
+    fn deliver_here(&mut self, expression: &Expression, want: Want) -> Outcome<()> {
+        match &expression.kind {
+            Kind::Constant(_) | Kind::Variable(_) | Kind::Closure(_) if want == Want::Nothing => {}
+            &Kind::Variable(id) if self.is_in_pair(id) => {
+                let to = self.register_for(want);
+                self.code.primitive(index_of(Intrinsic::Car), to, &[self.homes[id]]);
+                self.give(to, want);
+            }
+            Kind::Constant(_) | Kind::Variable(_) => self.value(expression, true).map(|value| self.give(value, want))?,
+            &Kind::Assign(id, ref value) if self.is_in_pair(id) => {
+                let (value, to) = (self.value(value, true)?, self.register_for(want));
+                self.code.primitive(index_of(Intrinsic::Rplaca), to, &[self.homes[id], value]);
+                self.give(to, want);
+            }
+            &Kind::Assign(id, ref value) => {
+                self.deliver(value, Want::First(self.homes[id]))?;
+                self.give(self.homes[id], want);
+            }
+
+            Kind::If(parts) => self.choice(parts, want)?,
+            Kind::Or(all) => self.or(all, want)?,
+            Kind::Sequence(all) => self.lead_up(all).and_then(|last| self.deliver(last, want))?,
+            Kind::Let(bindings, body) => {
+                let outer = self.bind(bindings)?;
+                self.deliver_leaving(body, outer, want)?;
+                self.specials.truncate(outer);
+            }
+
+            &Kind::Block(id, ref body) => {
+                let end = self.code.label();
+                self.targets[id] = Some(Target { labels: vec![end], want: Some(want), specials: self.specials.len() });
+                self.deliver(body, want)?;
+                self.code.place_label(end);
+            }
+            &Kind::Tagbody(id, entrance, ref runs) => self.tagbody(id, entrance, runs, want)?,
+            &Kind::Jump(index, ref value) => self.jump(index, value)?,
+
+            &Kind::Closure(id) => {
+                let (operands, to) = (self.closed(id), self.register_for(want));
+                self.code.instruction(Operation::Closure, 0, to, &operands);
+                self.give(to, want);
+            }
+            &Kind::Call(callee, ref arguments) => self.call(callee, arguments, want)?,
+            &Kind::Primitive(index, ref arguments) => self.primitive(index, arguments, want)?,
+            Kind::All(inner) => {
+                let to = self.register_for(want);
+                self.deliver(inner, Want::All(to))?;
+                self.give(to, want);
+            }
+
+            // A THROW does not undo the bindings that it leaves, so its CATCH does.
+            &Kind::Catch(ref tag, id) => {
+                let operands = [vec![self.value(tag, true)?], self.closed(id)].concat();
+                let (bindings, to, symbol) = (self.code.register(), self.code.register(), self.code.constant(names::BINDINGS));
+                self.open(Open::Value, bindings, &[symbol]);
+                self.code.instruction(Operation::Catch, 0, to, &operands);
+                self.open(Open::UnbindTo, bindings, &[bindings]);
+                self.give_all(to, want);
+            }
+            &Kind::Protect(protected, cleanup) => {
+                let (first, second, to) = (self.closed(protected), self.closed(cleanup), self.code.register());
+                self.code.instruction(Operation::Protect, first.len(), to, &[first, second].concat());
+                self.give_all(to, want);
+            }
+        }
+        Ok(())
+    }
+
+    /// Emits all but the last of a sequence, and gives that.
+    fn lead_up<'e>(&mut self, all: &'e [Expression]) -> Outcome<&'e Expression> {
+        let (last, first) = all.split_last().expect("a sequence is never empty");
+        first.iter().try_for_each(|one| self.deliver(one, Want::Nothing)).map(|()| last)
+    }
+
+    /// Jumps to `label` if the truth of `test` is `truth`, and otherwise goes on.
+    fn branch(&mut self, test: &Expression, truth: bool, label: Label) -> Outcome<()> {
+        let known = |it: &Expression| if let Kind::Constant(value) = it.kind { Some(value != Value::NIL) } else { None };
+        self.within(test, |emitter| {
+            match &test.kind {
+                Kind::Constant(_) if known(test) == Some(truth) => emitter.code.jump(label),
+                Kind::Constant(_) => {}
+                Kind::If(parts) => {
+                    // An arm that is a constant leads straight to where its truth does.
+                    let ([inner, then, otherwise], end) = (&**parts, emitter.code.label());
+                    let onward = |arm_truth: bool| if arm_truth == truth { label } else { end };
+                    if let Some(arm_truth) = known(otherwise) {
+                        emitter.branch(inner, false, onward(arm_truth))?;
+                        emitter.branch(then, truth, label)?;
+                    } else if let Some(arm_truth) = known(then) {
+                        emitter.branch(inner, true, onward(arm_truth))?;
+                        emitter.branch(otherwise, truth, label)?;
+                    } else {
+                        let second = emitter.code.label();
+                        emitter.branch(inner, false, second)?;
+                        emitter.branch(then, truth, label)?;
+                        emitter.code.jump(end);
+                        emitter.code.place_label(second);
+                        emitter.branch(otherwise, truth, label)?;
+                    }
+                    emitter.code.place_label(end);
+                }
+                Kind::Or(all) => {
+                    let ((last, first), end) = (all.split_last().expect("an empty one is NIL"), emitter.code.label());
+                    first.iter().try_for_each(|one| emitter.branch(one, true, if truth { label } else { end }))?;
+                    emitter.branch(last, truth, label)?;
+                    emitter.code.place_label(end);
+                }
+                Kind::Sequence(all) => emitter.lead_up(all).and_then(|last| emitter.branch(last, truth, label))?,
+                Kind::Let(bindings, body) if bindings.iter().all(|it| matches!(it.0, Binding::Lexical(_))) => {
+                    emitter.bind(bindings)?;
+                    emitter.branch(body, truth, label)?;
+                }
+                _ => emitter.value(test, true).map(|value| emitter.code.jump_if(value, truth, label))?,
+            }
+            Ok(())
+        })
+    }
+
+    fn choice(&mut self, [test, then, otherwise]: &[Expression; 3], want: Want) -> Outcome<()> {
+        if let Kind::Constant(value) = test.kind {
+            return self.deliver(if value == Value::NIL { otherwise } else { then }, want);
+        }
+        let (second, end) = (self.code.label(), self.code.label());
+        let is_idle = want == Want::Nothing && matches!(otherwise.kind, Kind::Constant(_));
+        self.branch(test, false, second)?;
+        self.deliver(then, want)?;
+        if want != Want::Tail && !is_idle {
+            self.code.jump(end);
+        }
+        self.code.place_label(second);
+        self.deliver(otherwise, want)?;
+        self.code.place_label(end);
+        Ok(())
+    }
+
+    fn or(&mut self, all: &[Expression], want: Want) -> Outcome<()> {
+        let ((last, first), end) = (all.split_last().expect("an empty one is NIL"), self.code.label());
+        for one in first {
+            if want == Want::Nothing {
+                self.branch(one, true, end)?;
+                continue;
+            }
+            let (free, value, next) = (self.code.free, self.value(one, true)?, self.code.label());
+            self.code.jump_if(value, false, next);
+            self.give(value, want);
+            if want != Want::Tail {
+                self.code.jump(end);
+            }
+            self.code.place_label(next);
+            self.code.free = free;
+        }
+        self.deliver(last, want)?;
+        self.code.place_label(end);
+        Ok(())
+    }
+
+    /// Makes `bindings`, and gives how many special ones there were before.
+    fn bind(&mut self, bindings: &[(Binding, Expression)]) -> Outcome<usize> {
+        let outer = self.specials.len();
+        for (binding, value) in bindings {
+            match *binding {
+                Binding::Lexical(id) if !self.unit.variables[id].is_assigned => self.homes[id] = self.value(value, false)?,
+                Binding::Lexical(id) => {
+                    let home = self.code.register();
+                    self.deliver(value, Want::First(home))?;
+                    if self.is_in_pair(id) {
+                        let nil = self.code.constant(Value::NIL);
+                        self.code.primitive(index_of(Intrinsic::Cons), home, &[home, nil]);
+                    }
+                    self.homes[id] = home;
+                }
+                Binding::Special(symbol) => {
+                    let (operands, unused) = ([self.code.constant(symbol), self.value(value, true)?], self.code.register());
+                    self.open(Open::Bind, unused, &operands);
+                    self.specials.push(symbol);
+                }
+            }
+        }
+        Ok(outer)
+    }
+
+    /// Does what is wanted with `expression`, once all but the first `outer` special bindings have been undone.
+    fn deliver_leaving(&mut self, expression: &Expression, outer: usize, want: Want) -> Outcome<()> {
+        if outer == self.specials.len() {
+            return self.deliver(expression, want);
+        }
+        let (to, unused) = (self.register_for(want), self.code.register());
+        self.deliver(expression, if want == Want::Tail { Want::All(to) } else { want })?;
+        for index in (outer..self.specials.len()).rev() {
+            let symbol = self.code.constant(self.specials[index]);
+            self.open(Open::Unbind, unused, &[symbol]);
+        }
+        self.give(to, want);
+        Ok(())
+    }
+
+    fn tagbody(&mut self, id: usize, entrance: Option<VariableId>, runs: &[Vec<Expression>], want: Want) -> Outcome<()> {
+        let labels: Vec<Label> = runs.iter().map(|_| self.code.label()).collect();
+        self.targets[id] = Some(Target { labels: labels.clone(), want: None, specials: self.specials.len() });
+
+        if let Some(entrance) = entrance {
+            let run = self.value(&Expression { kind: Kind::Variable(entrance), place: 0 }, false)?;
+            for (index, &label) in labels.iter().enumerate().skip(1) {
+                let (is_same, index) = (self.code.register(), self.code.constant(Value::count(index)));
+                self.code.primitive(index_of(Intrinsic::Eq), is_same, &[run, index]);
+                self.code.jump_if(is_same, true, label);
+                self.code.free -= 1;
+            }
+        }
+
+        for (run, label) in runs.iter().zip(labels) {
+            self.code.place_label(label);
+            run.iter().try_for_each(|statement| self.deliver(statement, Want::Nothing))?;
+        }
+        let nil = self.code.constant(Value::NIL);
+        self.give(nil, want);
+        Ok(())
+    }
+
+    fn jump(&mut self, index: usize, value: &Expression) -> Outcome<()> {
+        let jump = self.unit.jumps[index];
+        if jump.is_far {
+            let values = self.code.register();
+            self.deliver(value, Want::All(values))?;
+            self.open(Open::Throw, values, &[self.homes[jump.tag], values]);
+            return Ok(());
+        }
+
+        let Target { labels, want, specials } = self.targets[jump.target].clone().expect("it is around the jump");
+        self.deliver_leaving(value, specials, want.unwrap_or(Want::Nothing))?;
+        match (want, &value.kind) {
+            (Some(Want::Tail), _) => {}
+            (None, Kind::Constant(run)) => self.code.jump(labels[run.as_small().unwrap_or(0) as usize]),
+            _ => self.code.jump(labels[0]),
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, callee: Callee, arguments: &[Expression], want: Want) -> Outcome<()> {
+        let arguments = self.values(arguments)?;
+        let (operation, operands) = match callee {
+            Callee::Named(symbol) => (Operation::CallNamed, [vec![self.code.constant(symbol)], arguments].concat()),
+            Callee::Value => (Operation::CallValue, arguments),
+            Callee::Apply => (Operation::Apply, arguments),
+            Callee::Local(id) => {
+                let (shape, closed) = (self.unit.functions[id].shape, self.closed(id));
+                if shape.is_fixed() && arguments.len() == usize::from(shape.required) {
+                    (Operation::CallLocal, [&closed[..1], &arguments, &closed[1..]].concat())
+                } else {
+                    let closure = self.code.register();
+                    self.code.instruction(Operation::Closure, 0, closure, &closed);
+                    (Operation::CallValue, [vec![closure], arguments].concat())
+                }
+            }
+        };
+
+        // The library has no places, so a program keeps its frame for the report of an error there.
+        let keeps_frame = self.code.place != 0 && matches!(callee, Callee::Named(it) if keeps_frame(self.store, it));
+        let mode = match want {
+            Want::Tail if !keeps_frame => return Ok(self.code.instruction(operation, Mode::Tail as usize, 0, &operands)),
+            Want::First(_) => Mode::First,
+            _ => Mode::All,
+        };
+        let to = self.register_for(want);
+        self.code.instruction(operation, mode as usize, to, &operands);
+        self.give(to, want);
+        Ok(())
+    }
+
+    fn primitive(&mut self, index: u16, arguments: &[Expression], want: Want) -> Outcome<()> {
+        let operands = self.values(arguments)?;
+        let open = match PRIMITIVES[usize::from(index)].intrinsic {
+            Some(Intrinsic::Common(open)) => Some(open),
+            _ => None,
+        };
+        match (open, want, &operands[..]) {
+            (Some(Open::Values), Want::Nothing | Want::First(_), []) => {
+                let nil = self.code.constant(Value::NIL);
+                self.give(nil, want);
+            }
+            (Some(Open::Values), Want::Nothing | Want::First(_), &[first, ..]) | (Some(Open::Values), _, &[first]) => {
+                self.give(first, want)
+            }
+            (Some(Open::Deliver), _, &[bundle]) => self.give_all(bundle, want),
+            _ => {
+                let to = self.register_for(want);
+                self.code.primitive(index, to, &operands);
+                if open == Some(Open::GivesAny) { self.give_all(to, want) } else { self.give(to, want) }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether a call of `symbol` is never a tail call. Those that only pass the call on must be one.
+fn keeps_frame(store: &Store, symbol: Value) -> bool {
+    names::is_librarys(store, symbol) && !matches!(&*store.symbols[symbol].name, "APPLY" | "FUNCALL")
+}

@@ -1,0 +1,145 @@
+//! Hash tables. The class of a table is its test.
+
+use super::below;
+use super::equality::{Hasher, Stretch, eql, equal};
+use crate::machine::Machine;
+use crate::machine::common::faults::type_error;
+use crate::machine::primitives::Effect::{Mutates, UsesState};
+use crate::machine::primitives::Returns::Truth;
+use crate::machine::primitives::row::{PURE, Row, row};
+use crate::storage::{Entry, Hashing, Outcome, Store, Table, Value};
+
+const EQ: u8 = 0;
+const EQUAL: u8 = 2;
+/// The keys are symbols, and a string finds the one of that name.
+const NAMES: u8 = 3;
+/// Integers that differ only in so many low bits have neighbouring hashes, as in the other dialects.
+const NEIGHBOUR_BITS: u32 = 5;
+
+pub const ROWS: &[Row] = &[
+    row("%MAKE-TABLE test", make_table, PURE, ""),
+    row("%TABLE-GET table key default", get, &[UsesState], ""),
+    row("%TABLE-PUT table key x", |machine, _, values| put(&mut machine.store, values[0], values[1], values[2]), &[Mutates], ""),
+    row("%TABLE-REMOVE table key", remove, &[Mutates], "").returns(Truth),
+    row("%TABLE-COUNT table", |machine, _, values| Ok(Value::count(table(&mut machine.store, values[0])?.count())), &[UsesState], ""),
+    row("%TABLE-ENTRIES table", entries, &[UsesState], ""),
+];
+
+#[inline(always)]
+fn table(store: &mut Store, value: Value) -> Outcome<Table> {
+    value.as_table().ok_or_else(|| type_error(store, value, "hash-table"))
+}
+
+fn hash_of_name(hashing: Hashing, codes: impl Iterator<Item = u32>) -> u32 {
+    Hashing::finish(codes.fold(0, |hash, code| hashing.add(hash, code.into()))) as u32
+}
+
+/// The codes of the characters of a string.
+fn codes(string: Value) -> impl Iterator<Item = u32> {
+    Stretch::of(string).into_iter().flat_map(Stretch::elements).filter_map(Value::as_character)
+}
+
+/// The hash of `key` under `test`, and whether it depends on an address.
+#[inline(always)]
+fn hash(store: &Store, test: u8, key: Value) -> (u32, bool) {
+    let hashing = store.hashing;
+    if let Some(integer) = key.as_small() {
+        let (run, place) = (integer >> NEIGHBOUR_BITS, integer & ((1 << NEIGHBOUR_BITS) - 1));
+        return ((Hashing::finish(hashing.add(0, run as u64)) as u32).wrapping_add(place as u32), false);
+    }
+    if test == NAMES {
+        let of_symbol = || hash_of_name(hashing, store.symbols[key].name.chars().map(u32::from));
+        return (if key.is_symbol() { of_symbol() } else { hash_of_name(hashing, codes(key)) }, false);
+    }
+
+    let mut has_address = false;
+    let identity = &mut |value: Value| {
+        has_address |= value.is_stored();
+        value.bits()
+    };
+    let mut hasher = Hasher { hashing, identity };
+    let hash = if test == EQUAL && key.is_stored() { hasher.of_tree(key) } else { hasher.add_atom(0, key) };
+    (Hashing::finish(hash) as u32, has_address)
+}
+
+/// The entry of `key`, which has `hash`.
+#[inline(always)]
+fn find(store: &Store, table: Table, test: u8, key: Value, hash: u32) -> Outcome<Option<Entry>> {
+    table.find(hash, |other| match test {
+        _ if key == other => Ok(true),
+        EQ => Ok(key.is_eq(other)),
+        EQUAL => equal(store, key, other),
+        NAMES if key.is_symbol() => Ok(store.symbols[key].name == store.symbols[other].name),
+        NAMES => Ok(store.symbols[other].name.chars().map(u32::from).eq(codes(key))),
+        _ => Ok(eql(key, other)),
+    })
+}
+
+/// The value of `key` in `whole`, if that is a table which has it.
+#[inline(always)]
+pub fn value_of(store: &Store, whole: Value, key: Value) -> Outcome<Option<Value>> {
+    let (Some(table), test) = (whole.as_table(), whole.class()) else { return Ok(None) };
+    Ok(find(store, table, test, key, hash(store, test, key).0)?.map(Entry::value))
+}
+
+/// The symbol called `name` in a table of names.
+pub fn find_name(store: &Store, whole: Value, name: &str) -> Option<Value> {
+    let hash = hash_of_name(store.hashing, name.chars().map(u32::from));
+    whole.as_table()?.find(hash, |symbol| Ok(&*store.symbols[symbol].name == name)).ok()?.map(Entry::value)
+}
+
+pub fn table_of_names(store: &mut Store) -> Outcome {
+    Ok(store.table()?.with_class(NAMES))
+}
+
+/// Gives `key` its `value` in `whole`. All three must be rooted.
+pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome {
+    let (table, test) = (table(store, whole)?, whole.class());
+    if test == NAMES && !key.is_symbol() {
+        return Err(type_error(store, key, "symbol"));
+    }
+    if let Some((_, entry)) = table.latest().filter(|&(latest, _)| latest == key) {
+        store.set_entry(entry, value);
+        return Ok(value);
+    }
+
+    let (hash, has_address) = hash(store, test, key);
+    match find(store, table, test, key, hash)? {
+        Some(entry) => store.set_entry(entry, value),
+        None => {
+            store.add_entry(table, hash, key, value)?;
+            // The next collection then leaves the key where it is, and old cells never move.
+            if has_address {
+                store.hold_young_cells();
+            }
+        }
+    }
+    Ok(value)
+}
+
+/// Makes the index of a rooted `table` that has come from another process.
+pub fn index(store: &mut Store, table: Table) -> Outcome<()> {
+    store.index_table(table, |store, key| hash(store, Value::from(table).class(), key).0)
+}
+
+fn make_table(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let test = below(store, values[0], usize::from(NAMES) + 1, "(integer 0 3)")?;
+    Ok(store.table()?.with_class(test as u8))
+}
+
+fn get(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    table(store, values[0])?;
+    Ok(value_of(store, values[0], values[1])?.unwrap_or(values[2]))
+}
+
+fn remove(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let (table, test, key) = (table(store, values[0])?, values[0].class(), values[1]);
+    let entry = find(store, table, test, key, hash(store, test, key).0)?;
+    entry.into_iter().for_each(|entry| store.remove_entry(table, entry));
+    Ok(store.truth(entry.is_some()))
+}
+
+fn entries(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let table = table(store, values[0])?;
+    store.fit_table(table).map(|()| table.entries().into())
+}
