@@ -52,6 +52,7 @@ pub const ROWS: &[Row] = &[
 ];
 
 // Rust works these out by formulas of its own, whose last digits differ from the C library's.
+#[expect(unsafe_code, reason = "it declares three functions of the C library")]
 unsafe extern "C" {
     safe fn asinh(number: f64) -> f64;
     safe fn acosh(number: f64) -> f64;
