@@ -180,17 +180,29 @@
 (defun expander-form (name lambda-list body)
   `#'(%named-lambda ,name ,@(cdr (%macro-lambda name lambda-list body))))
 
-(defun install-macro (symbol expander name)
+(defun install-macro (symbol expander name &optional body-position)
+  (when (or body-position (%get name '%body-position))
+    (%put name '%body-position body-position))
   (when (%function symbol)
     (%set-function symbol nil)
     (%put symbol '%inline nil))
   (%put symbol '%macro expander)
   name)
 
+;; How many arguments come before &BODY, which the pretty printer indents by.
+(defun body-position (lambda-list count)
+  (cond ((not (%consp lambda-list)) nil)
+        ((eq (car lambda-list) '&body) count)
+        ((eq (car lambda-list) '&optional) (body-position (cdr lambda-list) count))
+        ((or (eq (car lambda-list) '&whole) (eq (car lambda-list) '&environment))
+         (body-position (cddr lambda-list) count))
+        (t (body-position (cdr lambda-list) (%add count 1)))))
+
 (early-defmacro defmacro (name lambda-list &rest body)
   (unless (symbolp name)
     (malformed "~S cannot be the name of a macro." name))
-  (documented-definition `(install-macro ',(%own-function-symbol name) ,(expander-form name lambda-list body) ',name)
+  (documented-definition `(install-macro ',(%own-function-symbol name) ,(expander-form name lambda-list body) ',name
+                                         ,(body-position lambda-list 0))
                          name 'function (body-documentation body)))
 
 (defun call-arguments (form)

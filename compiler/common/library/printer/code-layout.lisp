@@ -68,6 +68,10 @@
     (indent 1)
     (elements :mandatory)))
 
+;; The standard's macros are indented as SBCL defines them, which is not always with &BODY.
+(dolist (operator '(defclass handler-case ignore-errors multiple-value-list))
+  (%put operator '%body-position nil))
+
 (loop for (operator count) on '(define-compiler-macro 2 define-condition 3 define-method-combination 1 defgeneric 2
                                 handler-bind 1 restart-bind 1 restart-case 1 with-accessors 2
                                 with-condition-restarts 2 with-slots 2)

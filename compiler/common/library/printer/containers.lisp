@@ -164,6 +164,7 @@
 
 (defun output-system-object (object stream)
   (typecase object
+    ((or generic-function restart) (print-object object stream))
     (function (output-function object stream))
     (hash-table (print-unreadable-object (object stream :type t :identity t)
                   (format stream ":TEST ~S :COUNT ~D" (hash-table-test object) (hash-table-count object))))
