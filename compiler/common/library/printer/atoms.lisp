@@ -1,4 +1,4 @@
-;;; How numbers, characters, strings and symbols are printed.
+;;;; How numbers, characters, strings and symbols are printed.
 
 ;;; Numbers
 
@@ -6,32 +6,32 @@
   (let ((base *print-base*))
     (when (and *print-radix* (/= base 10))
       (output-radix-prefix base stream))
-    (write-string (integer-to-string integer base) stream)
+    (put-text (integer-to-string integer base) stream)
     (when (and *print-radix* (= base 10))
-      (write-char #\. stream))))
+      (put-char #\. stream))))
 
 (defun output-radix-prefix (base stream)
-  (write-char #\# stream)
+  (put-char #\# stream)
   (case base
-    (2 (write-char #\b stream))
-    (8 (write-char #\o stream))
-    (16 (write-char #\x stream))
-    (t (write-string (integer-to-string base 10) stream)
-       (write-char #\r stream))))
+    (2 (put-char #\b stream))
+    (8 (put-char #\o stream))
+    (16 (put-char #\x stream))
+    (t (put-text (integer-to-string base 10) stream)
+       (put-char #\r stream))))
 
 (defun output-ratio (ratio stream)
   (when *print-radix*
     (output-radix-prefix *print-base* stream))
-  (write-string (integer-to-string (numerator ratio) *print-base*) stream)
-  (write-char #\/ stream)
-  (write-string (integer-to-string (denominator ratio) *print-base*) stream))
+  (put-text (integer-to-string (numerator ratio) *print-base*) stream)
+  (put-char #\/ stream)
+  (put-text (integer-to-string (denominator ratio) *print-base*) stream))
 
 (defun output-complex (number stream)
-  (write-string "#C(" stream)
+  (put-text "#C(" stream)
   (output-object (realpart number) stream)
-  (write-char #\Space stream)
+  (put-char #\Space stream)
   (output-object (imagpart number) stream)
-  (write-char #\) stream))
+  (put-char #\) stream))
 
 (defun float-sign-negative-p (float)
   (minusp (float-sign float)))
@@ -51,29 +51,29 @@
 ;; Writes the digits from START to END, with a zero for each place that lies outside the string.
 (defun write-digit-range (digits start end stream)
   (loop for index from start below end
-        do (write-char (if (< -1 index (%length digits)) (%ref digits index) #\0) stream)))
+        do (put-char (if (< -1 index (%length digits)) (%ref digits index) #\0) stream)))
 
 (defun output-float (float stream)
   (when (float-sign-negative-p float)
-    (write-char #\- stream))
+    (put-char #\- stream))
   (multiple-value-bind (digits point) (printed-float-digits float)
     (let* ((marker (float-exponent-marker float))
            (scientific (not (<= -2 point 7)))
            (shown-point (if scientific 1 point)))
       (write-digit-range digits (min 0 (1- shown-point)) shown-point stream)
-      (write-char #\. stream)
+      (put-char #\. stream)
       (write-digit-range digits shown-point (max (%length digits) (1+ shown-point)) stream)
       (when (or scientific (char/= marker #\e))
-        (write-char marker stream)
-        (write-string (integer-to-string (- point shown-point) 10) stream)))))
+        (put-char marker stream)
+        (put-text (integer-to-string (- point shown-point) 10) stream)))))
 
 ;;; Characters and strings
 
 (defun output-character (char stream)
-  (cond ((not (print-escape-p)) (write-char char stream))
-        (t (write-string "#\\" stream)
+  (cond ((not (print-escape-p)) (put-char char stream))
+        (t (put-text "#\\" stream)
            (if (and (char= char #\Space) (not *print-readably*))
-               (write-char char stream)
+               (put-char char stream)
                (write-character-name char stream)))))
 
 ;; Writes the name of a character that cannot be seen, and any other character as itself.
@@ -81,16 +81,16 @@
   (let ((name (and (or (char= char #\Space) (not (graphic-char-p char))) (char-name char))))
     (if name
         (write-string name stream)
-        (write-char char stream))))
+        (put-char char stream))))
 
 (defun write-delimited-string (string delimiter stream)
-  (write-char delimiter stream)
+  (put-char delimiter stream)
   (dotimes (index (%length string))
     (let ((char (%ref string index)))
       (when (or (eql char delimiter) (eql char #\\))
-        (write-char #\\ stream))
-      (write-char char stream)))
-  (write-char delimiter stream))
+        (put-char #\\ stream))
+      (put-char char stream)))
+  (put-char delimiter stream))
 
 (defun output-string (string stream)
   (if (print-escape-p)
@@ -108,10 +108,10 @@
 
 (defun output-package-prefix (symbol name stream)
   (let ((package (symbol-package symbol)))
-    (cond ((keywordp symbol) (write-char #\: stream))
+    (cond ((keywordp symbol) (put-char #\: stream))
           ((null package)
            (when (or *print-gensym* *print-readably*)
-             (write-string "#:" stream)))
+             (put-text "#:" stream)))
           ((or (eq package *package*) (symbol-accessible-by-name-p symbol name)))
           (t (output-escaped-name (package-name package) stream)
              (write-string (if (eq (nth-value 1 (find-symbol name package)) :external) ":" "::") stream)))))
@@ -169,13 +169,13 @@
 (defun output-name-in-case (name stream)
   (let ((mode (readtable-case *readtable*))
         (wanted *print-case*))
-    (write-string (cond ((or (eq mode wanted) (eq mode :preserve)) name)
-                        ((eq mode :invert) (name-with-case-inverted name))
-                        ((eq wanted :upcase) (string-upcase name))
-                        ((eq wanted :downcase) (string-downcase name))
-                        ((eq wanted :capitalize) (name-capitalized name mode))
-                        (t (%type-error wanted '(member :upcase :downcase :capitalize))))
-                  stream)))
+    (put-text (cond ((or (eq mode wanted) (eq mode :preserve)) name)
+                    ((eq mode :invert) (name-with-case-inverted name))
+                    ((eq wanted :upcase) (string-upcase name))
+                    ((eq wanted :downcase) (string-downcase name))
+                    ((eq wanted :capitalize) (name-capitalized name mode))
+                    (t (%type-error wanted '(member :upcase :downcase :capitalize))))
+              stream)))
 
 (defun name-with-case-inverted (name)
   (cond ((notany #'lower-case-p name) (string-downcase name))

@@ -1,4 +1,4 @@
-;;; The pretty printer's layouts for lists that look like code. They give the lines that SBCL's do.
+;;;; The pretty printer's layouts for lists that look like code. They give the lines that SBCL's do.
 
 (defun pprint-list-or-form (stream list)
   (let ((operator (first list)))
@@ -40,7 +40,7 @@
   (output-object object stream))
 
 (defun pprint-gap (newline stream)
-  (write-char #\Space stream)
+  (put-char #\Space stream)
   (when newline
     (pprint-newline newline stream)))
 
@@ -146,7 +146,7 @@
 (defun pprint-required-parameter (stream parameter)
   (if parameter
       (pprint-lambda-list stream parameter)
-      (write-string "()" stream)))
+      (put-text "()" stream)))
 
 (define-code-layout pprint-parameter ()
   (element) (elements :linear))

@@ -1,4 +1,4 @@
-;;; How lists, arrays, structures and the system's own objects are printed.
+;;;; How lists, arrays, structures and the system's own objects are printed.
 
 ;;; Lists
 
@@ -28,34 +28,34 @@
   (output-object (second form) stream))
 
 (defun output-list-elements (list stream)
-  (write-char #\( stream)
+  (put-char #\( stream)
   (loop for count from 0
         do (when (print-length-reached-p count)
-             (write-string "..." stream)
+             (put-text "..." stream)
              (return))
            (output-object (pop list) stream)
            (when (null list)
              (return))
-           (write-char #\Space stream)
+           (put-char #\Space stream)
            (when (dotted-tail-p list)
-             (write-string ". " stream)
+             (put-text ". " stream)
              (output-object list stream)
              (return)))
-  (write-char #\) stream))
+  (put-char #\) stream))
 
 ;;; Arrays
 
 (defun output-array (array stream)
   (cond ((not (or *print-array* *print-readably*)) (output-array-type array stream))
         ((bit-vector-p array)
-         (write-string "#*" stream)
+         (put-text "#*" stream)
          (dotimes (index (length array))
-           (write-char (if (zerop (aref array index)) #\0 #\1) stream)))
+           (put-char (if (zerop (aref array index)) #\0 #\1) stream)))
         ((and *print-readably* (not (array-syntax-suffices-p array))) (output-array-with-type array stream))
         ((vectorp array) (output-array-slice array (list (length array)) 0 "#(" stream))
-        (t (write-char #\# stream)
-           (write-string (integer-to-string (array-rank array) 10) stream)
-           (write-char #\A stream)
+        (t (put-char #\# stream)
+           (put-text (integer-to-string (array-rank array) 10) stream)
+           (put-char #\A stream)
            (output-array-slice array (array-dimensions array) 0 "(" stream))))
 
 (defun output-array-type (array stream)
@@ -75,7 +75,7 @@
                    (loop for index below (first dimensions)
                          collect (contents (rest dimensions) (+ (* start (first dimensions)) index)))
                    (row-major-aref array start))))
-      (write-string "#A" stream)
+      (put-text "#A" stream)
       (output-object (list* dimensions (array-element-type array) (contents dimensions 0)) stream))))
 
 ;; Writes the part of ARRAY that has these last DIMENSIONS, and is number START among such parts.
@@ -83,10 +83,10 @@
   (flet ((output-elements (stream)
            (dotimes (index (first dimensions))
              (when (plusp index)
-               (write-char #\Space stream)
+               (put-char #\Space stream)
                (pprint-newline (if (rest dimensions) :linear :fill) stream))
              (when (print-length-reached-p index)
-               (write-string "..." stream)
+               (put-text "..." stream)
                (return))
              (output-array-slice array (rest dimensions) (+ (* start (first dimensions)) index) "(" stream))))
     (if dimensions
@@ -111,14 +111,14 @@
              (output-with-escapes (layout-name layout) stream)
              (loop for name in (structure-slot-names layout)
                    for count from 0
-                   do (write-char #\Space stream)
+                   do (put-char #\Space stream)
                       (pprint-newline :linear stream)
                       (when (print-length-reached-p count)
-                        (write-string "..." stream)
+                        (put-text "..." stream)
                         (return))
-                      (write-char #\: stream)
+                      (put-char #\: stream)
                       (output-escaped-name (symbol-name name) stream)
-                      (write-char #\Space stream)
+                      (put-char #\Space stream)
                       (pprint-newline :miser stream)
                       (output-object (%slot structure (1+ count)) stream))))
       (call-between-delimiters "#S(" ")" (output-stream-of stream) #'output-slots)
@@ -133,19 +133,19 @@
     (flet ((output-description ()
              (when type
                (write (type-of object) :stream stream :circle nil :level nil :length nil)
-               (write-char #\Space stream))
+               (put-char #\Space stream))
              (when body
                (funcall body))
              (when identity
                (when (or body (not type))
-                 (write-char #\Space stream))
+                 (put-char #\Space stream))
                (format stream "{~X}" (printed-identity object)))))
       (cond ((active-pretty-printer stream)
              (pprint-logical-block (stream nil :prefix "#<" :suffix ">")
                (output-description)))
-            (t (write-string "#<" stream)
+            (t (put-text "#<" stream)
                (output-description)
-               (write-char #\> stream)))))
+               (put-char #\> stream)))))
   nil)
 
 ;; Objects move, so a number that looks like an address stands for one. Only the latest are remembered, since this list
@@ -171,7 +171,7 @@
     (package (print-unreadable-object (object stream)
                (format stream "PACKAGE ~:[(deleted)~;~:*~S~]" (package-name object))))
     (pathname (when (print-escape-p)
-                (write-string "#P" stream))
+                (put-text "#P" stream))
               (output-string (namestring object) stream))
     (t (print-unreadable-object (object stream :type t :identity t)))))
 

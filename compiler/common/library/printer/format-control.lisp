@@ -1,4 +1,4 @@
-;;; The directives of FORMAT that run other directives: choice, iteration, case, justification and logical blocks.
+;;;; The directives of FORMAT that run other directives: choice, iteration, case, justification and logical blocks.
 
 (define-directive format-escape ((a nil) (b nil) (c nil))
   (when (and colon (null (format-cursor-outer cursor)))
@@ -80,7 +80,7 @@
              (let ((upper (if (and colon at-sign) t (and starts-word (or colon at-sign)))))
                (cond ((alphanumericp char) (setq starts-word nil))
                      (colon (setq starts-word t)))
-               (write-char (if upper (char-upcase char) (char-downcase char)) stream))))
+               (put-char (if upper (char-upcase char) (char-downcase char)) stream))))
       (format-items (first (directive-clauses directive))
                     (make-function-stream #'convert (lambda () (stream-column stream)))
                     cursor))))

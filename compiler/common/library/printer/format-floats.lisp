@@ -1,7 +1,7 @@
-;;; The directives of FORMAT for floats: ~F, ~E, ~G and ~$.
-;;;
-;;; A magnitude is handled as a string of digits and the place of the point among them: it is 0.DIGITS times ten to the
-;;; power POINT. The digits have no zero at either end.
+;;;; The directives of FORMAT for floats: ~F, ~E, ~G and ~$.
+;;;;
+;;;; A magnitude is handled as a string of digits and the place of the point among them: it is 0.DIGITS times ten to the
+;;;; power POINT. The digits have no zero at either end.
 
 ;;; Rounding
 
@@ -77,9 +77,9 @@
     (cond ((and overflow room (minusp room)) (write-repeated-char overflow width stream))
           (t (write-repeated-char pad (or room 0) stream)
              (when sign
-               (write-char sign stream))
+               (put-char sign stream))
              (write-digit-range digits (- point whole) point stream)
-             (write-char #\. stream)
+             (put-char #\. stream)
              (write-digit-range digits point (+ point fraction) stream)
              (write-string suffix stream)))))
 
@@ -145,10 +145,10 @@
         (let ((sign (float-sign-char float at-sign))
               (whole (max point least-whole)))
           (when (and sign colon)
-            (write-char sign stream))
+            (put-char sign stream))
           (write-repeated-char pad (- width (if sign 1 0) whole 1 places) stream)
           (when (and sign (not colon))
-            (write-char sign stream))
+            (put-char sign stream))
           (write-digit-range digits (- point whole) point stream)
-          (write-char #\. stream)
+          (put-char #\. stream)
           (write-digit-range digits point (+ point places) stream))))))

@@ -1,4 +1,4 @@
-;;; The directives of FORMAT for integers: digits in any base, English words and Roman numerals.
+;;;; The directives of FORMAT for integers: digits in any base, English words and Roman numerals.
 
 (define-directive format-integer ((width 0) (pad #\Space) (comma #\,) (interval 3))
   (write-integer-field (next-format-argument cursor directive) stream
@@ -22,11 +22,11 @@
              (commas (if comma (floor (1- count) interval) 0)))
         (write-repeated-char pad (- width count commas (if sign 1 0)) stream)
         (when sign
-          (write-char sign stream))
+          (put-char sign stream))
         (dotimes (index count)
           (when (and comma (plusp index) (zerop (mod (- count index) interval)))
             (write-char comma stream))
-          (write-char (%ref digits index) stream)))
+          (put-char (%ref digits index) stream)))
       (let ((*print-base* base)
             (*print-radix* nil))
         (output-without-escapes number stream))))

@@ -1,4 +1,4 @@
-;;; Turns a control string of FORMAT into a list of items, each a string or a directive.
+;;;; Turns a control string of FORMAT into a list of items, each a string or a directive.
 
 (defstruct (directive (:copier nil) (:constructor make-directive (char colon at-sign parameters control position)))
   char

@@ -1,4 +1,4 @@
-;;; FORMAT: its arguments, the choice of a directive, and the directives that print one object or move the cursor.
+;;;; FORMAT: its arguments, the choice of a directive, and the directives that print one object or move the cursor.
 
 (defun format (destination control &rest arguments)
   (cond ((null destination)
@@ -36,12 +36,12 @@
                     (char (and (directive-p item)
                                (not (or (directive-parameters item) (directive-colon item) (directive-at-sign item)))
                                (directive-char item))))
-               (cond ((%vectorp item) (write-string item stream))
-                     ((eql char #\%) (write-char #\Newline stream))
+               (cond ((%vectorp item) (put-text item stream))
+                     ((eql char #\%) (put-char #\Newline stream))
                      ((and rest (eql char #\A)) (output-without-escapes (pop rest) stream))
                      ((and rest (eql char #\S)) (output-with-escapes (pop rest) stream))
                      ((and rest (eql char #\D) (integerp (first rest)))
-                      (write-string (integer-to-string (pop rest) 10) stream))
+                      (put-text (integer-to-string (pop rest) 10) stream))
                      (t (let ((cursor (make-format-cursor arguments rest)))
                           (format-items items stream cursor)
                           (return-from format-simple-items (format-cursor-rest cursor))))))
@@ -97,7 +97,7 @@
 (defun format-items (items stream cursor)
   (dolist (item items)
     (if (%vectorp item)
-        (write-string item stream)
+        (put-text item stream)
         (let ((escape (format-directive item stream cursor)))
           (when escape
             (return escape))))))
@@ -137,7 +137,7 @@
 (define-directive format-object ((width 0) (step 1) (least-padding 0) (pad #\Space))
   (let ((object (next-format-argument cursor directive)))
     (flet ((output (stream)
-             (cond ((and colon (null object)) (write-string "()" stream))
+             (cond ((and colon (null object)) (put-text "()" stream))
                    ((eql (directive-char directive) #\A) (output-without-escapes object stream))
                    (t (output-with-escapes object stream)))))
       (if (directive-parameters directive)
@@ -166,7 +166,7 @@
     (cond ((not (characterp char)) (%type-error char 'character))
           (colon (write-character-name char stream))
           (at-sign (output-with-escapes char stream))
-          (t (write-char char stream)))))
+          (t (put-char char stream)))))
 
 (define-directive format-plural ()
   (when colon

@@ -1,8 +1,8 @@
-;;; The stream that lays out logical blocks.
-;;;
-;;; It saves the text, and a queue of marks that point into it: the edges of blocks, conditional newlines, changes of
-;;; indentation and tabs. A newline that must be taken settles all that came before it, and so does the end of the
-;;; outermost block. Then the marks are obeyed in order, and the finished lines go to the target.
+;;;; The stream that lays out logical blocks.
+;;;;
+;;;; It saves the text, and a queue of marks that point into it: the edges of blocks, conditional newlines, changes of
+;;;; indentation and tabs. A newline that must be taken settles all that came before it, and so does the end of the
+;;;; outermost block. Then the marks are obeyed in order, and the finished lines go to the target.
 
 ;;; Growing strings
 
@@ -244,10 +244,10 @@
     (flush-pretty-line printer)
     (incf (pretty-line-number printer))
     (when (and (pretty-line-limit printer) (>= (pretty-line-number printer) (pretty-line-limit printer)))
-      (write-string " .." target)
+      (put-text " .." target)
       (write-string (broken-block-suffix block) target)
       (throw printer nil))
-    (write-char #\Newline target)
+    (put-char #\Newline target)
     (setf (pretty-line-start printer) 0)
     (print-buffer-add-string line prefix 0 (length prefix))
     (unless literal
@@ -257,7 +257,7 @@
 
 (defun flush-pretty-line (printer)
   (let ((line (pretty-line printer)))
-    (write-string (print-buffer-string line) (pretty-target printer) :end (print-buffer-fill line))
+    (put-string (print-buffer-string line) (pretty-target printer) 0 (print-buffer-fill line))
     (setf (print-buffer-fill line) 0)))
 
 ;;; Tabs

@@ -1,4 +1,4 @@
-;;; The operators of the pretty printer, and its dispatch tables.
+;;;; The operators of the pretty printer, and its dispatch tables.
 
 ;;; Logical blocks
 
@@ -32,11 +32,11 @@
   (let ((rest (block-items-rest items))
         (count (block-items-count items)))
     (flet ((output-tail ()
-             (write-string ". " stream)
+             (put-text ". " stream)
              (output-object rest stream)
              nil))
       (cond ((not (listp rest)) (output-tail))
-            ((print-length-reached-p count) (write-string "..." stream) nil)
+            ((print-length-reached-p count) (put-text "..." stream) nil)
             ((and rest (plusp count) (dotted-tail-p rest)) (output-tail))
             (t t)))))
 
@@ -80,7 +80,7 @@
     (pprint-exit-if-list-exhausted)
     (loop (output-object (pprint-pop) stream)
           (pprint-exit-if-list-exhausted)
-          (write-char #\Space stream)
+          (put-char #\Space stream)
           (when tab-size
             (pprint-tab :section-relative 0 tab-size stream))
           (pprint-newline newline stream))))

@@ -1,4 +1,4 @@
-;;; The variables that control the printer, and the macros that the rest of it is written with.
+;;;; The variables that control the printer, and the macros that the rest of it is written with.
 
 (defvar *print-array* t)
 (defvar *print-base* 10)
@@ -38,9 +38,12 @@
 ;; Runs BODY one level down, unless *PRINT-LEVEL* cuts the object off.
 (defmacro with-deeper-print-level ((stream) &body body)
   `(if (print-level-reached-p)
-       (write-char #\# ,stream)
+       (put-char #\# ,stream)
        (let ((*print-depth* (1+ *print-depth*)))
          ,@body)))
+
+(definline put-text (simple-string stream)
+  (put-string simple-string stream 0 (%length simple-string)))
 
 (defun write-repeated-char (char count stream)
   (dotimes (i count)
@@ -72,7 +75,7 @@
         (*read-default-float-format* 'single-float)
         (*read-eval* t)
         (*read-suppress* nil)
-        (*readtable* (copy-readtable nil)))
+        (*readtable* *standard-readtable*))
     (funcall function)))
 
 ;;; Logical blocks

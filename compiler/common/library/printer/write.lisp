@@ -1,4 +1,4 @@
-;;; WRITE and its kin, the choice of how an object is printed, and the labels of *PRINT-CIRCLE*.
+;;;; WRITE and its kin, the choice of how an object is printed, and the labels of *PRINT-CIRCLE*.
 
 ;; Defines a function of an object, the keywords in EXTRA, and a keyword for each of the printer's variables.
 (defmacro define-writer (name (object &rest extra) &body body)
@@ -32,15 +32,15 @@
 
 (defun print (object &optional stream)
   (let ((stream (output-stream-of stream)))
-    (write-char #\Newline stream)
+    (put-char #\Newline stream)
     (output-with-escapes object stream)
-    (write-char #\Space stream)
+    (put-char #\Space stream)
     object))
 
 (defun pprint (object &optional stream)
   (let ((stream (output-stream-of stream))
         (*print-pretty* t))
-    (write-char #\Newline stream)
+    (put-char #\Newline stream)
     (output-with-escapes object stream)
     (values)))
 
@@ -68,7 +68,7 @@
     (cond ((and plain (%fixnump object)) (output-integer object stream))
           ((and plain (stringp object)) (write-string object stream))
           ((and plain (symbolp object)) (output-name-in-case (symbol-name object) stream))
-          ((and plain (characterp object)) (write-char object stream))
+          ((and plain (characterp object)) (put-char object stream))
           (t (let ((*print-escape* nil)
                    (*print-readably* nil))
                (output-object object stream))))))
@@ -135,9 +135,9 @@
 (defun note-circle-part (object stream)
   (let ((entry (gethash object *circle-table*)))
     (flet ((write-label (label suffix)
-             (write-char #\# stream)
-             (write-string (integer-to-string label 10) stream)
-             (write-char suffix stream)))
+             (put-char #\# stream)
+             (put-text (integer-to-string label 10) stream)
+             (put-char suffix stream)))
       (cond ((null *circle-label*)
              (setf (gethash object *circle-table*) (if entry :shared :once))
              (null entry))

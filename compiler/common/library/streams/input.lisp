@@ -151,22 +151,3 @@
 
 (defun string-input-with-options (string &key (start 0) end)
   (make-string-input-stream string start end))
-
-;;; Asking the user
-
-(defun ask-until-answered (control arguments answer-of yes no)
-  (loop (fresh-line *query-io*)
-        (when control
-          (format *query-io* "~? " control arguments))
-        (format *query-io* "(~A or ~A) " yes no)
-        (finish-output *query-io*)
-        (let ((answer (funcall answer-of (string-trim '(#\Space #\Tab) (read-line *query-io*)))))
-          (cond ((string-equal answer yes) (return t))
-                ((string-equal answer no) (return nil))
-                (t (format *query-io* "~&Please type ~S for yes or ~S for no.~%" yes no))))))
-
-(defun y-or-n-p (&optional control &rest arguments)
-  (ask-until-answered control arguments (lambda (line) (subseq line 0 (min 1 (length line)))) "y" "n"))
-
-(defun yes-or-no-p (&optional control &rest arguments)
-  (ask-until-answered control arguments #'identity "yes" "no"))

@@ -84,18 +84,3 @@
           ((member (string name) *built-in-modules* :test #'string-equal) (provide name))
           (t (error "there is no module ~A: give REQUIRE the file to load" name)))
     (set-difference *modules* before)))
-
-;;; Standard syntax
-
-(defun call-with-standard-io-syntax (function)
-  (let ((*package* (find-package "COMMON-LISP-USER"))
-        (*print-array* t) (*print-base* 10) (*print-case* :upcase) (*print-circle* nil) (*print-escape* t)
-        (*print-gensym* t) (*print-length* nil) (*print-level* nil) (*print-lines* nil) (*print-miser-width* nil)
-        (*print-pprint-dispatch* (copy-pprint-dispatch nil))
-        (*print-pretty* nil) (*print-radix* nil) (*print-readably* t) (*print-right-margin* nil)
-        (*read-base* 10) (*read-default-float-format* 'single-float) (*read-eval* t) (*read-suppress* nil)
-        (*readtable* *standard-readtable*))
-    (funcall function)))
-
-(defmacro with-standard-io-syntax (&body body)
-  `(call-with-standard-io-syntax (lambda () ,@body)))
