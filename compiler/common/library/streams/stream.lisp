@@ -33,17 +33,8 @@
   ;; Those of BYTES from BYTE-INDEX on are the next to be read.
   (bytes #()) (byte-index 0))
 
-(defmacro define-stream-slots (&rest names)
-  `(progn ,@(loop for name in names
-                  for index from 1
-                  collect `(defmacro ,name (stream) (list 'stream-slot stream ,index)))))
-
 ;; Every character passes through these slots, so they are reached with no check that the stream is one.
-(defmacro stream-slot (stream index) `(%slot ,stream ,index))
-(define-setf-expander stream-slot (stream index)
-  (with-gensyms (record new)
-    (values (list record) (list stream) (list new) `(%set-slot ,record ,index ,new) `(%slot ,record ,index))))
-(define-stream-slots
+(define-record-slots
   stream-buffer stream-index stream-limit stream-source stream-sink stream-known-column stream-text stream-fill)
 
 ;;; Errors

@@ -89,12 +89,8 @@
   (dolist (symbol (apropos-list string package) (values))
     (format t "~&~S~:[~; (bound)~]~:[~; (fbound)~]~%" symbol (boundp symbol) (fboundp symbol))))
 
-(defun refuse-tool (name &optional advice)
-  (error "~A is not supported~@[: ~A~]" name advice))
-
-(defun inspect (object)
-  (declare (ignore object))
-  (refuse-tool 'inspect "use DESCRIBE"))
+(defun refuse-tool (name)
+  (error "~A is not supported" name))
 
 (defun ed (&optional subject)
   (declare (ignore subject))

@@ -1,4 +1,4 @@
-;;;; LOAD and REQUIRE, and the standard settings for reading and printing.
+;;;; LOAD and REQUIRE.
 
 (defvar *load-pathname* nil)
 (defvar *load-truename* nil)
