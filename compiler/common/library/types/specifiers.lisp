@@ -118,6 +118,8 @@
                            (fixnum (integer -2305843009213693952 2305843009213693951))
                            (bignum (and integer (not fixnum)))
                            (number (or real complex))
+                           ;; This is the name of a built-in class.
+                           (simple-specialized-vector (and (simple-array * (*)) (not simple-vector)))
                            (extended-char (and character (not base-char))))
       do (install-type-synonym name type))
 
@@ -144,8 +146,8 @@
 (definline sequence-value-p (object)
   (or (listp object) (vectorp object)))
 
-(definline simple-general-vector-p (object)
-  (and (%vectorp object) (%eq (%kind object) 0)))
+(defun simple-array-p (object)
+  (or (%vectorp object) (and (arrayp object) (not (adjustable-array-p object)))))
 
 (define-type-tests
   (atom atom) (cons %consp) (list listp) (null null)
@@ -156,6 +158,6 @@
   (character %characterp) (base-char base-character-p) (standard-char standard-character-p)
   (function %functionp) (compiled-function compiled-function-p)
   (sequence sequence-value-p) (array arrayp) (simple-array simple-array-p) (vector vectorp)
-  (simple-vector simple-general-vector-p) (string stringp) (simple-string simple-string-p)
+  (simple-vector simple-vector-p) (string stringp) (simple-string simple-string-p)
   (bit-vector bit-vector-p) (simple-bit-vector simple-bit-vector-p)
   (structure-object structure-p))

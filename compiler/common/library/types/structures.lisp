@@ -67,8 +67,9 @@
 
 (defun install-structure-function (name function inline)
   (when name
-    (install-function name function)
-    (%put (%function-symbol name) '%inline inline)))
+    (let ((symbol (%own-function-symbol name)))
+      (install-function symbol function name)
+      (%put symbol '%inline inline))))
 
 (defun install-structure-accessor (field reader reading writer writing)
   (let ((name (field-accessor field)))
