@@ -10,7 +10,7 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 
 use lisp60_runtime::internal::{
-    Extras, Image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
+    Extras, Fault, Image, Machine, common, common_image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
 };
 
 unsafe extern "C" {
@@ -48,6 +48,40 @@ pub unsafe extern "C" fn main_1962(count: c_int, arguments: *const *const c_char
     unsafe { run(count, arguments, Extras::IBM) }
 }
 
+/// The same for a program of Common Lisp, whose image has another form.
+///
+/// # Safety
+/// As for [`main`].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn main_common(count: c_int, arguments: *const *const c_char) -> c_int {
+    ignore_closed_pipes();
+    let limits = match limits_from_environment() {
+        Ok(limits) => limits,
+        Err(message) => return refuse(2, &message),
+    };
+
+    // SAFETY: as in `run`.
+    let (machine, sources) = match unsafe { common_image::load_program((&raw const lisp60_image).cast(), limits) } {
+        Ok((machine, sources)) => (Box::leak(machine), sources),
+        Err(fault) => return refuse_image(&fault),
+    };
+    // SAFETY: the caller's promise.
+    unsafe { start(machine, count, arguments) };
+    let status = common::run_program(machine, &sources);
+    finish_process(machine);
+    status
+}
+
+/// Gives `machine` this process and its command line.
+///
+/// # Safety
+/// As for [`main`].
+unsafe fn start(machine: &mut Machine, count: c_int, arguments: *const *const c_char) {
+    // SAFETY: the caller's promise.
+    let argument = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*arguments.add(index)) }.to_bytes());
+    start_process(machine, (1..count as usize).map(argument));
+}
+
 /// It is inlined so that `main` keeps a frame, at which `gdb` ends a backtrace.
 ///
 /// # Safety
@@ -63,22 +97,11 @@ unsafe fn run(count: c_int, arguments: *const *const c_char, extras: Extras) -> 
     // the runtime uses the machine.
     let mut program = match unsafe { Image::load((&raw const lisp60_image).cast(), limits, extras) } {
         Ok(loaded) => std::mem::ManuallyDrop::new(loaded),
-        Err(fault) => {
-            return refuse(
-                1,
-                &[Some(&fault.message), fault.help.as_ref()]
-                    .into_iter()
-                    .flatten()
-                    .cloned()
-                    .collect::<Vec<_>>()
-                    .join("\n  help: "),
-            );
-        }
+        Err(fault) => return refuse_image(&fault),
     };
     let program = &mut *program;
     // SAFETY: the caller's promise.
-    let argument = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*arguments.add(index)) }.to_bytes());
-    start_process(&mut program.machine, (1..count as usize).map(argument));
+    unsafe { start(&mut program.machine, count, arguments) };
     let status = match program.entry {
         None => run_items(&mut program.machine, &program.items),
         Some(entry) => run_entry(&mut program.machine, &program.items, entry),
@@ -94,6 +117,11 @@ unsafe fn run(count: c_int, arguments: *const *const c_char, extras: Extras) -> 
 extern "C" fn _Unwind_Backtrace(_visit: *const u8, _context: *mut u8) -> c_int {
     const END_OF_STACK: c_int = 5;
     END_OF_STACK
+}
+
+fn refuse_image(fault: &Fault) -> c_int {
+    let help = fault.help.as_ref().map(|help| format!("\n  help: {help}"));
+    refuse(1, &format!("{}{}", fault.message, help.unwrap_or_default()))
 }
 
 fn refuse(status: c_int, message: &str) -> c_int {

@@ -10,6 +10,8 @@
 #[doc(hidden)]
 pub mod cli;
 mod codegen;
+#[cfg(feature = "command")]
+mod common;
 mod compile;
 #[cfg(feature = "command")]
 mod draw;

@@ -20,7 +20,7 @@ pub mod internal {
 
     pub use crate::embedding::Linked;
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest, foreign_spelling};
-    pub use crate::image::{Contents, Extras, Image, Loaded, write_image};
+    pub use crate::image::{Contents, common as common_image, Extras, Image, Loaded, write_image};
     pub use crate::io::{
         Punctuation, Replacement, Target, atom_value, cards, check_format, inspect, read, read_from, source_of,
         system_name,

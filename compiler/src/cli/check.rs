@@ -31,7 +31,15 @@ pub struct Check {
 
 impl Check {
     pub fn execute(&self) -> Status {
-        let mut program = self.input.load(self.input.sources()?, Showing::default().reading(Limits::IDLE))?;
+        let sources = self.input.sources()?;
+        if self.input.is_common(&sources) {
+            let (seen, has_warned) = super::common::rehearse(&sources, &Options::default())?;
+            let notes = seen.slow_report(&sources).into_iter().filter(|_| self.slow);
+            print(notes.map(|note| note.render(&sources, false) + "\n").collect::<String>())?;
+            return Ok(has_warned.into());
+        }
+
+        let mut program = self.input.load(sources, Showing::default().reading(Limits::IDLE))?;
         let unit = lower(&mut program, &Options { passes: Passes::NONE, open: self.open, ..Options::default() })?;
         let status = i32::from(!unit.warnings.iter().all(Diagnostic::is_information));
 

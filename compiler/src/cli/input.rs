@@ -10,7 +10,7 @@ use lisp60_syntax::Notation;
 use lisp60_syntax::source::Source;
 
 use super::failure::Failure;
-use crate::program::{Program, Reading};
+use crate::program::{Program, Reading, dialect_of};
 
 /// Where the program is, and how to read it.
 #[derive(Args)]
@@ -85,6 +85,12 @@ impl Input {
             false => Ok(Source::open(path)?),
         };
         self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::typed("<text>", text)))).collect()
+    }
+
+    /// Whether `sources` are Common Lisp.
+    pub fn is_common(&self, sources: &[Source]) -> bool {
+        let reading = Reading { dialect: self.language.dialect, ..Reading::default() };
+        dialect_of(sources, &reading).is_ok_and(|dialect| dialect == Dialect::Common)
     }
 
     /// Parses `sources` into a new machine, in the language that the options name, and shows their errors.

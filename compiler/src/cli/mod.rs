@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod check;
+mod common;
 mod compiling;
 mod draw;
 mod failure;

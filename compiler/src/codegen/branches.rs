@@ -39,7 +39,7 @@ impl Translator<'_, '_> {
         }
 
         // Cranelift puts the second target of a branch after it. So if `yes` is the likelier, turn the test round.
-        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR));
+        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR | Kinds::OBJECT));
         let turned = (self.ranks[yes.index()], usually_holds) > (self.ranks[no.index()], false);
         let condition = self.condition(test, operands, yes);
         let condition = self.decide(condition, turned);
@@ -102,6 +102,12 @@ impl Translator<'_, '_> {
 
             // These are a whole byte.
             Kinds::SYMBOL => self.has_tag(value, [tag::SYMBOL; 2]),
+            Kinds::OBJECT => self.has_tag(value, [tag::OBJECT; 2]),
+            Kinds::BUNDLE => self.has_tag(value, [tag::BUNDLE; 2]),
+            Kinds::CHARACTER | Kinds::SINGLE => {
+                let low = self.code.ins().band_imm_u(value, 0xffff);
+                self.against(IntCC::Equal, low, if kinds == Kinds::SINGLE { tag::SINGLE } else { tag::CHARACTER } as i64)
+            }
             Kinds::BIG => self.has_tag(value, [tag::BIG; 2]),
             Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),
             Kinds::ARRAY => self.has_tag(value, [tag::ARRAY; 2]),
@@ -148,6 +154,10 @@ impl Translator<'_, '_> {
                 let closure = self.value(operands[0]);
                 let code = self.code.code_of(closure);
                 Condition::Integers(IntCC::Equal, code, self.code.address_of(Piece::Function(entry)))
+            }
+            Test::BoxedNumber => {
+                let value = self.value(operands[0]);
+                self.masked(IntCC::Equal, value, tag::BIG, tag::NUMBER_MASK)
             }
             Test::Same => self.is_same(operands),
             Test::Digit => self.is_digit(operands[0]),

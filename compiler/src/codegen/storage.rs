@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_entity::EntityRef;
-use lisp60_runtime::internal::{CELL, OLD, REMEMBERED, Routine, objects, offset, tag, text, vector};
+use lisp60_runtime::internal::{CELL, OLD, REMEMBERED, Routine, objects, offset, records, tag, text, vector};
 
 use super::assembler::{Assembler, TRUSTED, WORD};
 use super::function::Translator;
@@ -40,6 +40,16 @@ impl Translator<'_, '_> {
     pub fn storage(&mut self, Instruction { op, operands, site, .. }: &Instruction) -> Option<Value> {
         match *op {
             // Loads.
+            Op::Load(field @ (Field::Class | Field::Parts)) => return Some(self.type_word(operands[0], field)),
+            Op::CharacterCode => {
+                let character = self.value(operands[0]);
+                return Some(self.code.ins().ushr_imm_u(character, i64::from(tag::CHARACTER_BITS - tag::INTEGER_BITS)));
+            }
+            Op::Character => {
+                let code = self.value(operands[0]);
+                let shifted = self.code.ins().ishl_imm_u(code, i64::from(tag::CHARACTER_BITS - tag::INTEGER_BITS));
+                return Some(self.code.add(shifted, tag::CHARACTER as i64));
+            }
             Op::Load(field) => return Some(self.load(operands[0], field)),
             Op::Element(place) => {
                 let (address, offset) = self.element(operands, place);
@@ -67,10 +77,11 @@ impl Translator<'_, '_> {
             }
 
             // The write barriers, which tell the collector of an old cell that may now point to a young one.
-            Op::Remember => {
-                let pair = self.value(operands[0]);
+            Op::Remember | Op::RememberRecord => {
+                let holder = self.value(operands[0]);
+                let shift = if *op == Op::Remember { CELL.ilog2() } else { tag::SYMBOL_BITS };
                 self.if_may_be_young(operands[1], |code| {
-                    let cell = code.ins().ushr_imm_u(pair, i64::from(CELL.ilog2()));
+                    let cell = code.ins().ushr_imm_u(holder, i64::from(shift));
                     remember(code, cell);
                 });
             }
@@ -92,6 +103,12 @@ impl Translator<'_, '_> {
                 let start = vec![self.code.address_of(Piece::Function(closure.entry)), self.code.word(header)];
                 let words = [start, self.values(operands)].concat();
                 return Some(self.fill(&words, tag::CLOSURE));
+            }
+            Op::Record | Op::Bundle => {
+                let (head, tag) = records::head(*op == Op::Bundle, operands.len());
+                let words = [vec![self.code.word(head)], self.values(operands)].concat();
+                let address = self.fill(&words, 0);
+                return Some(self.code.object_at(address, tag));
             }
             Op::Vector => return Some(self.vector(operands)),
             Op::Count(pairs) => {
@@ -139,7 +156,27 @@ impl Translator<'_, '_> {
             }
             Field::Length => (self.value(holder), objects::ELEMENT_COUNT as i32),
             Field::Bytes => (self.value(holder), text::BYTE_COUNT as i32),
+            Field::Function => self.in_symbol(holder, offset::SYMBOL_FUNCTION),
+            Field::Slot(index) => self.in_object(holder, tag::OBJECT, 1 + i32::from(index)),
+            Field::Part(index) => self.in_object(holder, tag::BUNDLE, 1 + i32::from(index)),
+            Field::Class => self.in_object(holder, tag::VECTOR, 0),
+            Field::Parts => self.in_object(holder, tag::BUNDLE, 0),
         }
+    }
+
+    /// The same for the word at `index` of an `object` that has this `tag`. One shift leaves half of the tag in the address.
+    fn in_object(&mut self, object: Operand, tag: u64, index: i32) -> (Value, i32) {
+        const SHIFT: u32 = tag::SYMBOL_BITS - CELL.ilog2();
+        let object = self.value(object);
+        (self.code.ins().ushr_imm_u(object, i64::from(SHIFT)), index * WORD - (tag >> SHIFT) as i32)
+    }
+
+    /// The `field` of the type word of `object`, as a small integer. A bundle has no class above its count.
+    fn type_word(&mut self, object: Operand, field: Field) -> Value {
+        let word = self.load(object, field);
+        let shift = if field == Field::Class { objects::CLASS_SHIFT } else { objects::WORDS_SHIFT };
+        let number = self.code.ins().ushr_imm_u(word, i64::from(shift));
+        self.code.ins().ishl_imm_u(number, i64::from(tag::INTEGER_BITS))
     }
 
     /// The same for the word at `offset` in the entry of `symbol`.

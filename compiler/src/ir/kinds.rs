@@ -2,10 +2,10 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use lisp60_runtime::internal::{Value, View};
+use lisp60_runtime::internal::{Value, View, tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Kinds(u16);
+pub struct Kinds(u32);
 
 impl Kinds {
     pub const NONE: Kinds = Kinds(0);
@@ -21,8 +21,13 @@ impl Kinds {
     pub const ARRAY: Kinds = Kinds(512);
     pub const SHORT_TEXT: Kinds = Kinds(1024);
     pub const LONG_TEXT: Kinds = Kinds(2048);
-    /// Tables, streams and whatever else no open code asks for.
+    /// Streams, ratios and whatever else no open code asks for.
     pub const OTHER: Kinds = Kinds(4096);
+    /// What has no tag of its own: records and tables.
+    pub const OBJECT: Kinds = Kinds(1 << 13);
+    pub const BUNDLE: Kinds = Kinds(1 << 14);
+    pub const CHARACTER: Kinds = Kinds(1 << 15);
+    pub const SINGLE: Kinds = Kinds(1 << 16);
     pub const TEXT: Kinds = Kinds(Self::SHORT_TEXT.0 | Self::LONG_TEXT.0);
     /// What has its count of elements in the same place.
     pub const COUNTED: Kinds = Kinds(Self::VECTOR.0 | Self::LONG_TEXT.0);
@@ -31,11 +36,11 @@ impl Kinds {
     pub const INTEGER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0);
     pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
     /// What points to no young cell, and so can be stored without a barrier.
-    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0);
-    pub const ANY: Kinds = Kinds(8191);
+    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0 | Self::CHARACTER.0 | Self::SINGLE.0);
+    pub const ANY: Kinds = Kinds((1 << 17) - 1);
 
     /// The sets that a branch can test, by name.
-    pub const TESTED: [(Kinds, &str); 16] = [
+    pub const TESTED: [(Kinds, &str); 20] = [
         (Kinds::NIL, "nil"),
         (Kinds::F, "f"),
         (Kinds::NIL_OR_F, "nil_or_f"),
@@ -52,6 +57,10 @@ impl Kinds {
         (Kinds::LONG_TEXT, "long_text"),
         (Kinds::TEXT, "text"),
         (Kinds::COUNTED, "counted"),
+        (Kinds::OBJECT, "object"),
+        (Kinds::BUNDLE, "bundle"),
+        (Kinds::CHARACTER, "character"),
+        (Kinds::SINGLE, "single"),
     ];
 
     /// Its name, if a branch can test it.
@@ -70,6 +79,10 @@ impl Kinds {
             View::Array(_) => Kinds::ARRAY,
             View::Text(_) if value.is_stored() => Kinds::LONG_TEXT,
             View::Text(_) => Kinds::SHORT_TEXT,
+            View::Opaque(_) if value.bits() as u8 == tag::OBJECT as u8 => Kinds::OBJECT,
+            View::Opaque(_) if value.as_bundle().is_some() => Kinds::BUNDLE,
+            View::Opaque(_) if value.as_character().is_some() => Kinds::CHARACTER,
+            View::Opaque(_) if value.as_single().is_some() => Kinds::SINGLE,
             View::Opaque(_) => Kinds::OTHER,
             View::Small(_) => Kinds::SMALL,
             View::Float(_) => Kinds::FLOAT,

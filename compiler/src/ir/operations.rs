@@ -26,6 +26,16 @@ pub enum Field {
     Length,
     /// Of the address of a text's elements: the count of its bytes.
     Bytes,
+    /// Of a symbol: its function in Common Lisp, or `NIL`.
+    Function,
+    /// Of a vector: its class, as a small integer.
+    Class,
+    /// Of a record: the field at this index. Field 0 is its type, and any object has a word there.
+    Slot(u16),
+    /// Of a bundle: the value at this index.
+    Part(u16),
+    /// Of a bundle: the count of its values.
+    Parts,
 }
 
 /// An operation on the ASCII of a text. One that gives a character gives the empty text if there is no such.
@@ -140,6 +150,16 @@ pub enum Op {
     Touch,
     /// The write barrier for the pair that is the first operand, which is about to point to the second.
     Remember,
+    /// The same for a record.
+    RememberRecord,
+    /// A new record of the operands.
+    Record,
+    /// A new bundle of them.
+    Bundle,
+    /// The code of a character of Common Lisp.
+    CharacterCode,
+    /// The character with a code that is known to be in range.
+    Character,
     Cons,
     Closure(Closure),
     /// A new vector of the operands.
@@ -211,6 +231,10 @@ impl Op {
             Move | Load(_)
                 | Element(_)
                 | Ascii(_)
+                | Record
+                | Bundle
+                | CharacterCode
+                | Character
                 | Cons
                 | Closure(_)
                 | Vector
@@ -236,6 +260,7 @@ impl Op {
     pub fn cells(&self, operands: &[Operand]) -> u32 {
         match self {
             Op::Cons => 1,
+            Op::Record | Op::Bundle => 1 + operands.len() as u32 / 2,
             &Op::Words { bits, .. } => u32::from(bits > SMALL_BITS),
             Op::Closure(closure) => closure.header(operands.len()).cells() as u32,
             Op::Vector => (vector::head(operands.len()).1 + operands.len()).div_ceil(2) as u32,
@@ -246,8 +271,8 @@ impl Op {
     pub(super) fn size(&self) -> usize {
         match self {
             Op::Move | Op::Keep => 0,
-            Op::Cons | Op::Remember | Op::Enclose(_) | Op::Arithmetic(..) => 2,
-            Op::Call(_) | Op::Closure(_) | Op::Vector | Op::Words { .. } => 4,
+            Op::Cons | Op::Remember | Op::RememberRecord | Op::Enclose(_) | Op::Arithmetic(..) => 2,
+            Op::Call(_) | Op::Closure(_) | Op::Vector | Op::Record | Op::Words { .. } => 4,
             _ => 1,
         }
     }
@@ -294,6 +319,8 @@ pub enum Test {
     SystemIndicator,
     /// The pair may be one that code of the `1962` dialect relies on.
     Watched,
+    /// It is a number that has a cell, and so may be `EQL` to another word.
+    BoxedNumber,
     /// Little of the stack is in use.
     Shallow,
 }

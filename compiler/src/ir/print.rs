@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{AlistUse, Arity, Dialect, Machine, PRIMITIVES, Routine, Value, source_of};
+use lisp60_runtime::internal::{AlistUse, Arity, Dialect, Machine, PRIMITIVES, Primitive, Routine, Value, common, source_of};
 
 use super::{
     Arithmetic, Ascii, BlockId, Callee, Class, Closure, Comparison, Entry, Exit, Field, Function, FunctionRef, Generic,
@@ -14,7 +14,8 @@ use super::{
 
 /// What holds of the whole module, and then every function that its entries reach, in the order in which they were made.
 pub fn module(module: &Module, machine: &mut Machine) -> String {
-    in_one_dialect(machine, |machine| text(module, machine))
+    let is_common = machine.store.dialect == Dialect::Common;
+    in_one_dialect(machine, |machine| text(module, machine, is_common))
 }
 
 /// Constants are spelled as in `1.5` whatever the program's dialect, since in `1960` a blank does not end a name.
@@ -25,12 +26,12 @@ pub(super) fn in_one_dialect<T>(machine: &mut Machine, work: impl FnOnce(&mut Ma
     result
 }
 
-fn text(module: &Module, machine: &Machine) -> String {
+fn text(module: &Module, machine: &Machine, is_common: bool) -> String {
     let mut functions = module.reachable();
     functions.sort_unstable();
 
     // Functions may share a name, as two `LAMBDA`s in one definition do, so the later ones get a number.
-    let mut printer = Printer { machine, names: HashMap::new(), seen: HashMap::new(), registers: HashMap::new() };
+    let mut printer = Printer { machine, is_common, names: HashMap::new(), seen: HashMap::new(), registers: HashMap::new() };
     for &function in &functions {
         let name = &module[function].name;
         let label = printer.label(name, function.0.into());
@@ -49,6 +50,8 @@ fn text(module: &Module, machine: &Machine) -> String {
 
 struct Printer<'a> {
     machine: &'a Machine,
+    /// The constants are Common Lisp's, whose text is only for people to read.
+    is_common: bool,
     names: HashMap<FunctionRef, String>,
     /// For each spelling, the different functions or constants that have it.
     seen: HashMap<String, Vec<u64>>,
@@ -169,7 +172,9 @@ spell_fields! {
     };
     Value => |&value, printer| {
         let store = &printer.machine.store;
-        let text = if value.is_symbol() && !store.symbols.is_interned(value) {
+        let text = if printer.is_common {
+            format!("'{}", common::show(store, value))
+        } else if value.is_symbol() && !store.symbols.is_interned(value) {
             format!("'#<{}>", store.symbols[value].name.trim_start_matches("#<").trim_end_matches('>'))
         } else {
             // A circular list has no text that reads back.
@@ -185,7 +190,10 @@ spell_fields! {
 
 /// Dialects may have different primitives of one name. They are numbered from the last, as functions are from the first.
 pub(super) fn primitive_name(index: usize) -> String {
-    let name = PRIMITIVES[index].name;
+    let name = Primitive::at(index as u16).name;
+    if index >= PRIMITIVES.len() {
+        return format!("common:{name}");
+    }
     match PRIMITIVES[index..].iter().filter(|primitive| primitive.name == name).count() {
         1 => name.to_owned(),
         count => format!("{name}#{count}"),

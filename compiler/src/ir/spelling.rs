@@ -18,6 +18,11 @@ macro_rules! spellings {
             (Op::Ascii(operation)) ["ascii." operation " " _]
             (Op::Touch) ["touch " _]
             (Op::Remember) ["remember " _]
+            (Op::RememberRecord) ["remember_record " _]
+            (Op::Record) ["record(" _ ")"]
+            (Op::Bundle) ["bundle(" _ ")"]
+            (Op::CharacterCode) ["code_of " _]
+            (Op::Character) ["character_of " _]
             (Op::Cons) ["cons " _]
             (Op::Vector) ["vector(" _ ")"]
             (Op::Closure(Closure { entry, body, arity, named: false })) ["closure " entry " for " body "(" _ ") takes " arity]
@@ -82,6 +87,7 @@ macro_rules! spellings {
             (Test::Below) ["below " _]
             (Test::SystemIndicator) ["system_indicator " _]
             (Test::Watched) ["watched " _]
+            (Test::BoxedNumber) ["boxed_number " _]
             (Test::Shallow) ["shallow"]
         }
         $define! { Callee:

@@ -78,9 +78,10 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
             Op::Load(_) | Op::Capture(_) | Op::Ascii(Ascii::Code | Ascii::OfCode | Ascii::Length) => {
                 (Values(1), Some(Value))
             }
-            Op::Store(_) | Op::Remember | Op::Touch => (Values(2), None),
+            Op::CharacterCode | Op::Character => (Values(1), Some(Value)),
+            Op::Store(_) | Op::Remember | Op::RememberRecord | Op::Touch => (Values(2), None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) | Op::Element(_) | Op::Ascii(_) => (Values(2), Some(Value)),
-            Op::Closure(_) | Op::Vector | Op::Enclose(_) => (Values(count), Some(Value)),
+            Op::Closure(_) | Op::Vector | Op::Record | Op::Bundle | Op::Enclose(_) => (Values(count), Some(Value)),
             Op::Words { steps, .. } | Op::Word(steps) => {
                 let class = if let Op::Word(_) = instruction.op { Word } else { Value };
                 (Integers(steps.iter().filter(|step| step.takes_operand()).count()), Some(class))
@@ -122,6 +123,7 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
             | Test::Digit
             | Test::WordLimit
             | Test::HasCode
+            | Test::BoxedNumber
             | Test::Watched,
             _,
         ) => Values(1),

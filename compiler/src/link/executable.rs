@@ -32,6 +32,7 @@ pub struct Linking<'a> {
 /// Gives the executable that runs `object`, whose image is called `lisp60_image`.
 pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
     let kind = match linking.dialect {
+        Dialect::Common => Object::Common,
         _ if linking.names_runtime => Object::Named,
         _ if linking.is_snapshot => Object::Snapshot,
         Dialect::Ibm => Object::Ibm,

@@ -133,6 +133,8 @@ impl Emitter<'_, '_> {
                 | Intrinsic::Shift
                 | Intrinsic::Unequal
                 | Intrinsic::Serves(_)
+                | Intrinsic::Divide
+                | Intrinsic::Common(_)
                 | Intrinsic::Call,
                 _,
             ) => {

@@ -1,7 +1,7 @@
 //! Adds the checks that keep a program from running away: of the stack, and of a request to stop.
 
 use cranelift_entity::EntityRef;
-use lisp60_runtime::internal::{Effect, PRIMITIVES, Routine};
+use lisp60_runtime::internal::{Effect, Primitive, Routine};
 
 use crate::ir::{Callee, Exit, Function, Instruction, Op, Site, flow};
 
@@ -50,7 +50,7 @@ pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
 pub fn poll(function: &mut Function) {
     // The runtime may hand a call straight back to compiled code, so it is no place that polls.
     let goes_deeper = |instruction: &Instruction| match instruction.op {
-        Op::Call(Callee::Runtime(Routine::Primitive(index))) => PRIMITIVES[usize::from(index)]
+        Op::Call(Callee::Runtime(Routine::Primitive(index))) => Primitive::at(index)
             .effects
             .iter()
             .any(|effect| matches!(effect, Effect::Calls | Effect::Evaluates(_))),

@@ -12,7 +12,7 @@
 use std::collections::HashMap;
 
 use cranelift_entity::EntityRef;
-use lisp60_runtime::internal::{PRIMITIVES, Routine};
+use lisp60_runtime::internal::{Primitive, Routine};
 
 use super::tidy::tidy;
 use crate::ir::{Block, BlockId, Callee, Exit, Function, FunctionRef, Module, Op, Operand, Terminator, Test, flow};
@@ -111,7 +111,7 @@ fn call_breaks(callee: Callee, operands: &[Operand]) -> bool {
     match callee {
         Callee::Function(_) => false,
         Callee::Runtime(Routine::Primitive(index)) => {
-            PRIMITIVES[usize::from(index)].may_break_assumptions(|index| operands.get(index)?.constant())
+            Primitive::at(index).may_break_assumptions(|index| operands.get(index)?.constant())
         }
         Callee::Runtime(
             Routine::Classify | Routine::Variable | Routine::Function | Routine::Callable | Routine::CountList,

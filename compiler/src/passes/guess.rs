@@ -4,7 +4,7 @@
 //! only choose what `specialise` tries first, so they need not be right.
 
 use cranelift_entity::EntityRef;
-use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine, Value};
+use lisp60_runtime::internal::{Intrinsic, Primitive, Returns, Routine, Value};
 
 use crate::ir::{
     Ascii, Callee, Closure, Exit, Field, FunctionRef, Guess, Kinds, Module, Number, Op, Operand, Register, SMALL_BITS,
@@ -165,7 +165,7 @@ impl Graph {
                 };
                 match instruction.op {
                     Op::Move => self.moves(operands[0], to),
-                    Op::Load(Field::Length) => {}
+                    Op::Load(Field::Length | Field::Class | Field::Parts) | Op::CharacterCode => {}
                     Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::Global(_) | Op::ValueCell(_) => {
                         self.loaded.push(to)
                     }
@@ -210,7 +210,7 @@ impl Graph {
                 Exit::TailCall(callee) => self.call(module, callee, &operands, value),
                 Exit::Branch(Test::Compare(..), _) => self.computes(&operands),
                 Exit::Branch(Test::Below, _) => self.bits[operands[0]] |= COMPUTED | COUNTS,
-                Exit::Branch(Test::Is(Kinds::SMALL | Kinds::BIG | Kinds::FLOAT | Kinds::SYMBOL), _) => {}
+                Exit::Branch(Test::Is(Kinds::SMALL | Kinds::BIG | Kinds::FLOAT | Kinds::SYMBOL | Kinds::BUNDLE), _) => {}
                 Exit::Branch(Test::Is(_), _) => self.bits[operands[0]] |= EXAMINED,
                 Exit::Branch(Test::Eq | Test::Same, _) => {
                     let constant = block.end.operands.iter().find_map(|operand| operand.constant());
@@ -234,10 +234,13 @@ impl Graph {
                 }
                 self.moves(self.first[callee.index()], to);
             }
-            Callee::Runtime(Routine::Primitive(index)) => match PRIMITIVES[index as usize].result {
+            Callee::Runtime(Routine::Primitive(index)) => match Primitive::at(index).result {
                 Returns::Float => self.bits[to] |= FLOAT,
                 Returns::Number => arguments.iter().for_each(|&argument| self.edges[argument].push((to, NUMBERS))),
                 Returns::Integer | Returns::Truth => {}
+                Returns::Any if Primitive::at(index).intrinsic == Some(Intrinsic::Divide) => {
+                    arguments.iter().for_each(|&argument| self.edges[argument].push((to, NUMBERS)))
+                }
                 Returns::Any => {
                     self.stores(arguments);
                     self.loaded.push(to);

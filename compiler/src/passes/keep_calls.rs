@@ -11,7 +11,7 @@
 //! The sites stay those of tail calls, so the reports of errors are as in any other build.
 
 use cranelift_entity::EntityRef;
-use lisp60_runtime::internal::{Frame, Header, PRIMITIVES, Routine};
+use lisp60_runtime::internal::{Frame, Header, Primitive, Routine};
 
 use crate::ir::{Block, Callee, Exit, Function, Instruction, Module, Op, Site, Sites, Terminator, Test, flow};
 
@@ -79,7 +79,7 @@ pub fn for_profiler(module: &mut Module) {
     });
     let is_unknown = |callee| match callee {
         Callee::Function(_) => false,
-        Callee::Runtime(Routine::Primitive(index)) => PRIMITIVES[usize::from(index)].evaluation().is_some(),
+        Callee::Runtime(Routine::Primitive(index)) => Primitive::at(index).evaluation().is_some(),
         Callee::Runtime(_) | Callee::Closure | Callee::Catching(_) => true,
     };
     let open_ended = (0..tail_calls.len()).filter(|&index| tail_callees(&module.functions[index]).any(is_unknown));

@@ -8,7 +8,7 @@
 //! pays on a usual path. On a rare one, and in a plain function, the operation becomes a call of a function that has
 //! the open code. Small integers then take about ten instructions more, where the runtime would take a hundred.
 
-use lisp60_runtime::internal::{PRIMITIVES, Routine, Value};
+use lisp60_runtime::internal::{Primitive, Routine, Value};
 
 use super::specialise::twins::Role;
 use super::specialise::{Effort, Outlines, specialise};
@@ -90,7 +90,7 @@ impl Task {
     /// It has no sites, so an error is reported at its call.
     fn function(self, has_floats: bool) -> Function {
         let Task { work, generic, constant } = self;
-        let name = format!("{}.shared", PRIMITIVES[usize::from(generic.primitive)].name);
+        let name = format!("{}.shared", Primitive::at(generic.primitive).name);
         let mut function = Function::new(name, generic.arity.into());
         let operands: Vec<Operand> = function.parameters.iter().map(|&one| one.into()).chain(constant).collect();
 

@@ -146,6 +146,6 @@ fn hoards(function: &Function, feeds: &[(Register, Register)]) -> Vec<Register> 
         }
     }
     let allocations =
-        function.instructions().filter(|instruction| matches!(instruction.op, Op::Cons | Op::Closure(_) | Op::Vector));
+        function.instructions().filter(|instruction| matches!(instruction.op, Op::Cons | Op::Closure(_) | Op::Vector | Op::Record));
     allocations.filter_map(|instruction| instruction.to).filter(|to| fed[to.index()] > 0).collect()
 }

@@ -76,7 +76,7 @@ impl Program {
     pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, (Vec<Source>, Vec<Diagnostic>)> {
         // SAFETY: the machine never leaves this crate, which keeps every form that it builds among the constants.
         let new = |dialect| unsafe { Machine::new(dialect, reading.limits) }.map_err(refusal);
-        let machine = dialect_of(&sources, reading).and_then(new);
+        let machine = dialect_of(&sources, reading).and_then(not_common).and_then(new);
         let machine = match machine {
             Ok(machine) => machine,
             Err(error) => return Err((sources, vec![error])),
@@ -275,6 +275,14 @@ pub(crate) fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialec
         }
     }
     Ok(first.map(|(dialect, _)| dialect).unwrap_or_default())
+}
+
+/// A program of Common Lisp reads itself as it runs, so it has no items.
+fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
+    if dialect != Dialect::Common {
+        return Ok(dialect);
+    }
+    Err(Diagnostic::error("this cannot be done with the `common` dialect").help("`run`, `build`, `check` and `repl` take it"))
 }
 
 /// What the runtime refused, as an error of the source.

@@ -53,7 +53,7 @@ impl Rules {
         let changes_pairs = may_have(Effect::ChangesPairs, store, tree, scopes);
         Rules {
             false_kinds: match store.dialect {
-                Dialect::Manual | Dialect::Ibm => Kinds::NIL,
+                Dialect::Manual | Dialect::Ibm | Dialect::Common => Kinds::NIL,
                 Dialect::Paper => Kinds::NIL_OR_F,
                 Dialect::Linear => Kinds::F,
             },

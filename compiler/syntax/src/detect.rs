@@ -29,7 +29,7 @@ fn after_comments(text: &str, is_code: impl Fn(&str) -> bool) -> usize {
     at
 }
 
-/// The dialect that a comment such as `; dialect: 1960` names before the first item of `source`.
+/// The dialect that a comment such as `; dialect: 1960` names before the first item of `source`, or that this item shows.
 pub fn declared_dialect(source: &Source, file: usize) -> Result<Option<Dialect>, Diagnostic> {
     let mut start = 0;
     for line in source.text.split_inclusive('\n') {
@@ -54,11 +54,19 @@ pub fn declared_dialect(source: &Source, file: usize) -> Result<Option<Dialect>,
             None if words.len() > 1 => {}
             None => {
                 let error = Diagnostic::error(format!("unknown dialect `{name}`")).at(span, "");
-                return Err(error.help("the dialects are `1.5`, `1960`, `1962` and `linear`"));
+                return Err(error.help("the dialects are `1.5`, `1960`, `1962`, `linear` and `common`"));
             }
         }
     }
-    Ok(None)
+    Ok(is_plainly_common(source).then_some(Dialect::Common))
+}
+
+/// Whether `source` defines a system, or starts with a form that only Common Lisp has.
+fn is_plainly_common(source: &Source) -> bool {
+    let first = source.text[before_first_form(&source.text)..].strip_prefix('(').unwrap_or_default();
+    let head = first.trim_start().split(|c| is_blank(c) || "()".contains(c)).next().unwrap_or_default().to_uppercase();
+    let name = ["CL:", "COMMON-LISP:"].iter().find_map(|package| head.strip_prefix(package)).unwrap_or(&head);
+    source.name.ends_with(".asd") || matches!(name, "DEFPACKAGE" | "IN-PACKAGE")
 }
 
 /// The notation of `source`, by the extension of its name or else by how it begins.

@@ -40,12 +40,11 @@ impl Extras {
 }
 
 impl Image {
-    /// Loads a program, unless it was compiled for another runtime.
+    /// The addresses of the functions, and the bytes that follow them, unless the image is for another runtime.
     ///
     /// # Safety
     /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
-    /// The machine must be used as [`Machine::new`] requires.
-    pub unsafe fn load(image: *const Image, limits: Limits, Extras { ibm, read_state }: Extras) -> Outcome<Loaded> {
+    pub(super) unsafe fn parts(image: *const Image) -> Outcome<(&'static [usize], &'static [u8])> {
         // SAFETY: every version of the format starts with these three words.
         let header = unsafe { &*image };
         if header.fingerprint != fingerprint() {
@@ -60,6 +59,17 @@ impl Image {
             let addresses = std::slice::from_raw_parts(image.add(1).cast::<usize>(), header.functions as usize);
             (addresses, std::slice::from_raw_parts(addresses.as_ptr_range().end.cast::<u8>(), header.bytes as usize))
         };
+        Ok((addresses, bytes))
+    }
+
+    /// Loads a program, unless it was compiled for another runtime.
+    ///
+    /// # Safety
+    /// `image` must be the address of the image in an object that lisp60 wrote, linked into this program.
+    /// The machine must be used as [`Machine::new`] requires.
+    pub unsafe fn load(image: *const Image, limits: Limits, Extras { ibm, read_state }: Extras) -> Outcome<Loaded> {
+        // SAFETY: the caller's promise.
+        let (addresses, bytes) = unsafe { Image::parts(image) }?;
         let mut reader = Reader::new(bytes);
 
         // All that is built here is kept, so collecting at each cell would only make loading quadratic.
@@ -77,14 +87,7 @@ impl Image {
         let is_snapshot = reader.flag();
         reader.names(&mut machine, is_snapshot);
         reader.heap(&mut machine.store)?;
-        machine.places.files = reader.list(|reader| reader.text().to_owned());
-        machine.places.list = reader.list(|reader| Place {
-            file: reader.index(),
-            line: reader.index(),
-            column: reader.index(),
-            owner: reader.index().checked_sub(1).map(Name),
-            made_by: reader.index().checked_sub(1).map(Name),
-        });
+        reader.places(&mut machine);
         for _ in 0..reader.number() {
             machine.store.origins.attach(reader.value(), PlaceId(reader.index()));
         }
@@ -128,7 +131,18 @@ impl Reader {
         symbols.fix();
     }
 
-    fn linkage(&mut self) -> Linkage {
+    pub(super) fn places(&mut self, machine: &mut Machine) {
+        machine.places.files = self.list(|reader| reader.text().to_owned());
+        machine.places.list = self.list(|reader| Place {
+            file: reader.index(),
+            line: reader.index(),
+            column: reader.index(),
+            owner: reader.index().checked_sub(1).map(Name),
+            made_by: reader.index().checked_sub(1).map(Name),
+        });
+    }
+
+    pub(super) fn linkage(&mut self) -> Linkage {
         Linkage {
             entry: self.index(),
             stop: self.index().checked_sub(1),

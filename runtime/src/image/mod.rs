@@ -8,6 +8,7 @@
 //! A *snapshot* is the image of a program whose top level has run. Its heap has all that the symbols reach, and it ends
 //! with the state of the machine.
 
+pub mod common;
 mod load;
 mod write;
 

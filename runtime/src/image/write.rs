@@ -68,17 +68,21 @@ pub fn write_image(machine: &mut Machine, contents: &Contents<'_>) -> Vec<u8> {
     head.numbers(&[machine.hides_variables.into(), contents.snapshot.is_some().into()]);
     head.names(machine);
 
-    let parts = [head, dump.finish(), places.written(machine), values, tables];
+    joined(contents.functions, &[head, dump.finish(), places.written(machine), values, tables])
+}
+
+/// The header, room for the addresses of so many `functions`, and then `parts`.
+pub(super) fn joined(functions: usize, parts: &[Writer]) -> Vec<u8> {
     let length: usize = parts.iter().map(|part| part.bytes.len()).sum();
-    let mut image = [fingerprint(), contents.functions as u64, length as u64].map(u64::to_le_bytes).concat();
-    image.resize(Image::address_offset(contents.functions), 0);
-    parts.into_iter().for_each(|part| image.extend(part.bytes));
+    let mut image = [fingerprint(), functions as u64, length as u64].map(u64::to_le_bytes).concat();
+    image.resize(Image::address_offset(functions), 0);
+    parts.iter().for_each(|part| image.extend(&part.bytes));
     image
 }
 
 /// The places that an image refers to, by their numbers there.
 #[derive(Default)]
-struct PlaceNumbers {
+pub(super) struct PlaceNumbers {
     places: Vec<PlaceId>,
     numbers: HashMap<PlaceId, u64>,
 }
@@ -91,7 +95,7 @@ impl PlaceNumbers {
         })
     }
 
-    fn written(self, machine: &Machine) -> Writer {
+    pub(super) fn written(self, machine: &Machine) -> Writer {
         let mut writer = Writer::default();
         writer.list(&machine.places.files, |writer, name| writer.text(name));
         writer.list(&self.places, |writer, &place| {
@@ -117,7 +121,7 @@ impl Writer {
         });
     }
 
-    fn linkage(&mut self, linkage: &Linkage, places: &mut PlaceNumbers) {
+    pub(super) fn linkage(&mut self, linkage: &Linkage, places: &mut PlaceNumbers) {
         self.numbers(&[linkage.entry, linkage.stop.map_or(0, |stub| stub + 1)]);
         self.list(&linkage.spreads, |writer, &(count, stub)| writer.numbers(&[count, stub]));
         self.list(&linkage.functions, |writer, &(index, arity, alist)| {

@@ -18,6 +18,8 @@ pub const ELEMENT_COUNT: isize = -16;
 
 /// Where a type word has its class, which is its top byte.
 pub const CLASS_SHIFT: u32 = 56;
+/// Where it has its count of words, which reaches up to that.
+pub const WORDS_SHIFT: u32 = 18;
 
 /// The first word of an object. From its low end it holds `tag::HEADER`, a byte for the type, and the other fields.
 #[derive(Clone, Copy)]
@@ -53,7 +55,7 @@ impl Head {
     pub unsafe fn from_bits(bits: u64) -> Head {
         // SAFETY: `Head::bits` put a type in this byte.
         let kind = unsafe { std::mem::transmute::<u8, Type>((bits >> 8) as u8) };
-        let (class, words) = ((bits >> CLASS_SHIFT) as u8, (bits << 8 >> 26) as usize);
+        let (class, words) = ((bits >> CLASS_SHIFT) as u8, ((bits % (1 << CLASS_SHIFT)) >> WORDS_SHIFT) as usize);
         Head { kind, is_outside: bits >> 16 & 1 != 0, flag: bits >> 17 & 1 != 0, class, words }
     }
 
@@ -61,7 +63,7 @@ impl Head {
     pub const fn bits(self) -> u64 {
         let Head { kind, is_outside, flag, class, words } = self;
         let flags = (is_outside as u64) << 16 | (flag as u64) << 17;
-        tag::HEADER | (kind as u64) << 8 | flags | (words as u64) << 18 | (class as u64) << CLASS_SHIFT
+        tag::HEADER | (kind as u64) << 8 | flags | (words as u64) << WORDS_SHIFT | (class as u64) << CLASS_SHIFT
     }
 
     /// The cells that the object takes.

@@ -194,6 +194,11 @@ impl PushDownList {
         Mark(self.top as usize - count * size_of::<Value>())
     }
 
+    /// The last `count` values.
+    pub fn latest(&mut self, count: usize) -> &[Value] {
+        self.since(self.last(count))
+    }
+
     /// The whole list.
     pub(crate) fn all(&mut self) -> &mut [Value] {
         self.since(Mark(self.base as usize))

@@ -300,6 +300,13 @@ impl Symbols {
         self.add(name, Life::Loose)
     }
 
+    /// Makes room for `count` more, and for as many again as a program is likely to make.
+    pub(super) fn reserve(&mut self, count: usize) {
+        self.table.reserve(2 * count);
+        self.lists.reserve(2 * count);
+        (self.first, self.first_list) = (self.table.as_mut_ptr(), self.lists.as_mut_ptr());
+    }
+
     /// The symbol that will be added next.
     fn next(&self) -> Value {
         Value::symbol(self.free.last().map_or(self.table.len(), |&index| index as usize))

@@ -279,6 +279,29 @@ impl Store {
         table.set(FIRST, Value::count(first.unwrap_or(used)));
     }
 
+    /// Like [`Store::remove_entry`], but the next [`Store::add_where_freed`] will take the entry. A table of Common Lisp is
+    /// then walked in SBCL's order. The freed entries are a chain through their values, whose head is in `first`.
+    pub(crate) fn free_entry(&mut self, table: Table, entry @ Entry(entries, number): Entry) {
+        let earlier = table.field(FIRST);
+        table.set(FIRST, table.field(USED));
+        self.remove_entry(table, entry);
+        entries.initialise(2 * number + 1, earlier);
+        table.set(FIRST, Value::count(number + 1));
+    }
+
+    /// Like [`Store::add_entry`], for such a table.
+    #[inline]
+    pub(crate) fn add_where_freed(&mut self, table: Table, hash: u32, key: Value, value: Value) -> Outcome<()> {
+        let Some(number) = table.first().checked_sub(1) else { return self.add_entry(table, hash, key, value) };
+        let entries = table.entries();
+        table.set(FIRST, Entry(entries, number).value());
+        self.set_element(entries, 2 * number, key);
+        entries.initialise(2 * number + 1, value);
+        table.chains().enter(hash, number);
+        table.set(COUNT, Value::count(table.count() + 1));
+        Ok(())
+    }
+
     /// Makes the rooted `table` smaller if it has lost most of its keys, so that a walk of it is in step with their count.
     pub(crate) fn fit_table(&mut self, table: Table) -> Outcome<()> {
         let capacity = table.entries().length() / 2;

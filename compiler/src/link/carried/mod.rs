@@ -24,6 +24,7 @@ pub fn runtime(object: Object, cross: Option<&Cross>) -> Result<Cow<'static, [u8
         (Some(cross), _) => Cow::Owned(cross.runtime(object)?),
         (None, Object::Lean) => Cow::Borrowed(built!("main.o")),
         (None, Object::Ibm) => Cow::Borrowed(built!("1962.o")),
+        (None, Object::Common) => Cow::Borrowed(built!("common.o")),
         (None, Object::Snapshot) => Cow::Borrowed(built!("snapshot.o")),
         (None, Object::Named) => Cow::Borrowed(built!("named.o")),
         (None, Object::Interface) => Cow::Borrowed(built!("interface.o")),

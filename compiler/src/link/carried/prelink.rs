@@ -23,7 +23,9 @@ pub enum Object {
     Lean,
     /// For executables of the `1962` dialect.
     Ibm,
-    /// For snapshots of any dialect.
+    /// For executables of Common Lisp.
+    Common,
+    /// For snapshots of any other dialect.
     Snapshot,
     /// For executables of any dialect that `gdb` or `perf` will look into.
     Named,
@@ -32,12 +34,13 @@ pub enum Object {
 }
 
 impl Object {
-    pub const ALL: [Object; 5] = [Object::Lean, Object::Ibm, Object::Snapshot, Object::Named, Object::Interface];
+    pub const ALL: [Object; 6] = [Object::Lean, Object::Ibm, Object::Common, Object::Snapshot, Object::Named, Object::Interface];
 
     pub fn file(self) -> &'static str {
         match self {
             Object::Lean => "main.o",
             Object::Ibm => "1962.o",
+            Object::Common => "common.o",
             Object::Snapshot => "snapshot.o",
             Object::Named => "named.o",
             Object::Interface => "interface.o",
@@ -47,13 +50,13 @@ impl Object {
     /// Whether it does without the runtime's own symbols and the tables for unwinding. Panics abort, so only a
     /// debugger or a host needs those.
     pub fn is_stripped(self) -> bool {
-        matches!(self, Object::Lean | Object::Ibm | Object::Snapshot)
+        matches!(self, Object::Lean | Object::Ibm | Object::Common | Object::Snapshot)
     }
 
     /// The functions of `carried/` that it exports. It holds what they reach.
     pub fn roots(self) -> Vec<&'static str> {
         match self {
-            Object::Lean | Object::Ibm | Object::Snapshot | Object::Named => vec![self.other_main().unwrap_or("main")],
+            Object::Lean | Object::Ibm | Object::Common | Object::Snapshot | Object::Named => vec![self.other_main().unwrap_or("main")],
             Object::Interface => {
                 let lines = include_str!("../../../carried/lisp60.h").lines();
                 let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
@@ -67,6 +70,7 @@ impl Object {
         match self {
             Object::Lean => Some("main_lean"),
             Object::Ibm => Some("main_1962"),
+            Object::Common => Some("main_common"),
             Object::Snapshot | Object::Named | Object::Interface => None,
         }
     }

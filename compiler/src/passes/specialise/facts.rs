@@ -278,6 +278,7 @@ impl Facts {
                 let (less, more, gap) = ordered(comparison, about(0), about(1));
                 verdict(less.high + gap <= more.low, less.low + gap > more.high)
             }
+            Test::BoxedNumber => verdict(false, !about(0).kinds.meets(Kinds::BIG | Kinds::FLOAT | Kinds::OTHER)),
             Test::Digit => self.resolve(operands[0]).constant()?.as_big().map(|big| big.is_word()),
             Test::WordAtLeast => (!about(0).kinds.meets(Kinds::SMALL) || about(0).low >= about(1).low).then_some(true),
             Test::Below => self.below.contains(&[0, 1].map(|index| self.resolve(operands[index]))).then_some(true),

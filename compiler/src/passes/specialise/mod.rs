@@ -21,7 +21,7 @@ mod words;
 
 use cranelift_entity::EntityRef;
 use facts::Fact;
-use lisp60_runtime::internal::{PRIMITIVES, Returns, Routine};
+use lisp60_runtime::internal::{Primitive, Returns, Routine};
 use paths::Path;
 use rustc_hash::FxHashMap;
 use twins::{Role, Twin};
@@ -33,6 +33,9 @@ use crate::ir::{
     Ascii, Block, BlockId, Callee, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, SMALL_BITS, Site,
     Terminator, Test,
 };
+
+/// The facts keep so many of the fields of a new record.
+const NOTED_FIELDS: u16 = 6;
 
 /// How much the pass does beyond opening the arithmetic.
 #[derive(Clone, Copy)]
@@ -202,7 +205,8 @@ impl Pass<'_> {
                     return failed;
                 }
                 // That `AREF` is given a vector is a guess, since it also takes a text.
-                let is_guess = test == Test::Is(Kinds::VECTOR) && self.guesses(&path);
+                // So is that a name keeps its meaning.
+                let is_guess = matches!(test, Test::Is(Kinds::VECTOR) | Test::Stamp(..)) && self.guesses(&path);
                 let [yes, mut no] = self.test(path, test, &end.operands);
                 if is_guess && yes.is_some() && !self.source[targets[1]].fails() {
                     no = self.merge_general(no.into_iter().collect());
@@ -287,7 +291,7 @@ impl Pass<'_> {
                     return self.copy(path, to, value);
                 }
             }
-            (Op::Remember | Op::RememberElement(_) | Op::Touch, _) => {
+            (Op::Remember | Op::RememberRecord | Op::RememberElement(_) | Op::Touch, _) => {
                 let value = path.facts.resolve(operands[operands.len() - 1]);
                 if path.facts.is(value, Kinds::NEVER_YOUNG) || value.constant().is_some_and(|value| !value.is_stored())
                 {
@@ -334,6 +338,11 @@ impl Pass<'_> {
                 Op::Load(field) => facts.note_field(operands[0], field, to.into()),
                 Op::Global(name) => facts.note_field(name.into(), Field::Value, to.into()),
                 Op::ValueCell(cell) => facts.note_field(Operand::small(cell.into()), Field::Cdr, to.into()),
+                Op::Record | Op::Bundle => {
+                    let field = if instruction.op == Op::Record { Field::Slot } else { Field::Part };
+                    facts.note_field(to.into(), Field::Parts, Operand::small(operands.len() as i64));
+                    operands.iter().zip(0..NOTED_FIELDS).for_each(|(&part, at)| facts.note_field(to.into(), field(at), part));
+                }
                 Op::Cons => {
                     facts.note_field(to.into(), Field::Car, operands[0]);
                     facts.note_field(to.into(), Field::Cdr, operands[1]);
@@ -358,6 +367,11 @@ impl Pass<'_> {
             }
             match end.exit {
                 Exit::Branch(Test::Is(Kinds::PAIR), [_, no]) if names.contains(&end.operands[0]) => {
+                    // Common Lisp's `CAR` takes `NIL` too, which has just been ruled out.
+                    let no = match self.source[no].end.exit {
+                        Exit::Branch(Test::Is(Kinds::NIL), [_, other]) if self.source[no].cold => other,
+                        _ => no,
+                    };
                     if !self.source[no].fails() {
                         return false;
                     }
@@ -394,6 +408,7 @@ fn result(op: &Op) -> Fact {
         Op::Load(Field::Length) => Fact { kinds: Kinds::SMALL, low: 0, high: 1 << 48 },
         &Op::Words { bits: bits @ ..=SMALL_BITS, .. } => Fact { kinds: Kinds::SMALL, low: 0, high: (1 << bits) - 1 },
         Op::Words { .. } => Fact::NATURAL,
+        Op::CharacterCode | Op::Load(Field::Class | Field::Parts) => Fact { kinds: Kinds::SMALL, low: 0, high: 0x10_ffff },
         _ => Fact::of(result_kinds(op)),
     }
 }
@@ -404,9 +419,14 @@ fn result_kinds(op: &Op) -> Kinds {
         Op::Closure(_) => Kinds::CLOSURE,
         Op::Vector => Kinds::VECTOR,
         Op::Small(_) => Kinds::SMALL,
+        Op::Record => Kinds::OBJECT,
+        Op::Bundle => Kinds::BUNDLE,
+        Op::Character => Kinds::CHARACTER,
+        // Common Lisp has more kinds of number.
+        Op::Arithmetic(_, generic) if Primitive::at(generic.primitive).result == Returns::Any => !Kinds::BUNDLE,
         Op::Arithmetic(..) => Kinds::NUMBER,
         Op::Ascii(Ascii::OfShort | Ascii::OfLong | Ascii::OfCode) => Kinds::SHORT_TEXT,
-        Op::Call(Callee::Runtime(Routine::Primitive(index))) => match PRIMITIVES[index as usize].result {
+        Op::Call(Callee::Runtime(Routine::Primitive(index))) => match Primitive::at(index).result {
             Returns::Any => Kinds::ANY,
             Returns::Truth => Kinds::SYMBOL,
             Returns::Number => Kinds::NUMBER,

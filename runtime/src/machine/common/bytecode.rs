@@ -22,7 +22,7 @@ pub enum Operation {
     JumpIf,
     /// The same if that is `NIL`.
     JumpUnless,
-    /// Ends the call with the values of its operand.
+    /// Ends the call with the values of its operand. The detail is 1 if that may be a bundle.
     Return,
     /// Calls the function of a symbol. The detail of any call is its [`Mode`].
     CallNamed,

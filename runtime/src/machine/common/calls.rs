@@ -3,13 +3,13 @@
 //! A call is made with the function and then its arguments at the top of the push-down list. They become the first
 //! registers of its frame. A call *in tail position* may give `PENDING`, for compiled code that is yet to be entered.
 
-use super::procedure::{Procedure, Shape};
+use super::procedure::{Code, Procedure, Shape};
 use super::{faults, interpreter, names, show};
 use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
 use crate::machine::native::Routine;
-use crate::storage::{FunctionId, Header, Mark, Outcome, Store, Value};
+use crate::storage::{FunctionId, Mark, Outcome, Store, Value};
 
 /// The procedure of `function`, if that is a closure.
 pub fn procedure_of(machine: &Machine, function: Value) -> Option<Procedure> {
@@ -19,10 +19,11 @@ pub fn procedure_of(machine: &Machine, function: Value) -> Option<Procedure> {
     }
 }
 
-/// Has `procedure` run as the compiled `body` from now on, and its closures as `entry`. It is then never collected.
-pub fn attach(machine: &mut Machine, procedure: Procedure, body: FunctionId, entry: Option<FunctionId>) {
+/// Has `procedure` run as a compiled `body` from now on, and its closures as an `entry`. It is then never collected.
+pub fn attach(machine: &mut Machine, procedure: Procedure, Code { body, entry }: Code) {
     machine.store.handles.hold(procedure.into());
-    procedure.change(|header| (header.body, header.entry) = (body.0 + 1, entry.map_or(0, |entry| entry.0 + 1)));
+    let word = |function: Option<FunctionId>, old: u32| function.map_or(old, |function| function.0 + 1);
+    procedure.change(|header| (header.body, header.entry) = (word(body, header.body), word(entry, header.entry)));
     if let Some(entry) = entry {
         machine.common.closures.insert(machine.code(entry).address, procedure);
     }
@@ -84,17 +85,16 @@ pub(super) fn prepare(machine: &mut Machine, start: Mark, count: usize) -> Outco
     let captured = |index: usize| closure.capture(index).unwrap_or(Value::NIL);
     let procedure = Procedure::of(captured(header.captures as usize - 1)).expect("the closure is interpreted");
     let shape = procedure.shape();
+    if let Some(entry) = procedure.entry() {
+        // Compiled code can make the later calls of this closure by itself.
+        machine.store.attach_code(closure, machine.code(entry).address, shape.arity());
+        return enter_compiled(machine, closure, Arguments { start: start.next(), count }).map(|_| None);
+    }
+
     if !(shape.is_fixed() && count == usize::from(shape.required)) {
         fit(&mut machine.store, procedure, start.next(), count)?;
     }
     (0..shape.captures.into()).for_each(|index| _ = machine.store.push_down_list.save(captured(index)));
-
-    // Compiled code can make the later calls of this closure by itself.
-    if let Some(entry) = procedure.entry() {
-        let arity = if shape.is_fixed() { shape.required.into() } else { Header::variadic(shape.range()) };
-        let address = machine.code(entry).address;
-        machine.store.attach_code(closure, address, arity);
-    }
     Ok(Some(procedure))
 }
 

@@ -110,7 +110,7 @@ pub fn index_tables(store: &mut Store, objects: &[Value]) -> Outcome<()> {
 }
 
 /// Starts the library, and loads each of `sources` as a program.
-pub(super) fn load_all(machine: &mut Machine, sources: &[Source]) -> Outcome<()> {
+pub fn load_all(machine: &mut Machine, sources: &[Source]) -> Outcome<()> {
     call_named(machine, names::START, &[])?;
     sources.iter().try_for_each(|Source { name, text }| {
         let name = machine.store.string(name)?;

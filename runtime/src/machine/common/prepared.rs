@@ -8,15 +8,15 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::calls::attach;
-use super::procedure::Procedure;
+use super::procedure::{Code, Procedure};
 use crate::machine::Machine;
-use crate::storage::{FunctionId, Value, tag};
+use crate::storage::{Value, tag};
 
 /// The compiled code of one procedure.
 #[derive(Clone, Default)]
 pub struct Native {
-    /// What runs it, and what runs its closures. It has neither if its code is only inside that of others.
-    pub code: Option<(FunctionId, Option<FunctionId>)>,
+    /// It has none if its code is only inside that of others.
+    pub code: Vec<Code>,
     /// The index of each constant that code reads, with its index among the machine's constants.
     pub constants: Vec<(u32, u32)>,
 }
@@ -54,7 +54,7 @@ impl Prepared {
         for (index, slot) in constants {
             machine.store.constants.put(slot as usize, &[procedure.constant(index as usize)]);
         }
-        code.into_iter().for_each(|(body, entry)| attach(machine, procedure, body, entry));
+        code.into_iter().for_each(|code| attach(machine, procedure, code));
     }
 }
 

@@ -50,12 +50,26 @@ impl Shape {
         usize::from(self.required + self.optional + self.keys) + usize::from(self.has_rest)
     }
 
+    /// What the header of a compiled closure says of its arguments.
+    pub fn arity(self) -> u32 {
+        if self.is_fixed() { self.required.into() } else { crate::storage::Header::variadic(self.range()) }
+    }
+
     /// The fewest and the most arguments.
     #[inline]
     pub fn range(self) -> (usize, usize) {
         let named = usize::from(self.required + self.optional);
         (self.required.into(), if self.has_rest || self.has_keys { usize::MAX } else { named })
     }
+}
+
+/// The compiled code of a procedure.
+#[derive(Clone, Copy, Default)]
+pub struct Code {
+    /// It takes the captured values, and then the parameters.
+    pub body: Option<FunctionId>,
+    /// It takes a closure, and then the arguments as [`Shape::arity`] says. A procedure with keywords has none.
+    pub entry: Option<FunctionId>,
 }
 
 #[repr(C)]
@@ -65,9 +79,8 @@ pub(super) struct Header {
     pub number: u32,
     /// How often it has been called or has jumped back.
     pub heat: u32,
-    /// One more than the compiled function that takes its captured values and then its parameters, or 0.
+    /// One more than the number of each function of its [`Code`], or 0.
     pub body: u32,
-    /// The same for the code of its closures.
     pub entry: u32,
     instruction_words: u32,
     place_words: u32,
@@ -76,6 +89,12 @@ pub(super) struct Header {
 /// A value that is a procedure. What it gives is good while it is reachable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Procedure(Vector);
+
+impl std::hash::Hash for Procedure {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        Value::from(self.0).hash(state);
+    }
+}
 
 impl From<Procedure> for Value {
     fn from(procedure: Procedure) -> Value {
@@ -205,7 +224,7 @@ impl Procedure {
 
     /// The code of its closures.
     #[inline(always)]
-    pub(super) fn entry(self) -> Option<FunctionId> {
+    pub fn entry(self) -> Option<FunctionId> {
         self.read(|header| header.entry.checked_sub(1).map(FunctionId))
     }
 
@@ -219,6 +238,16 @@ impl Procedure {
     /// Its instructions.
     pub fn code(&self) -> &[u16] {
         self.words().0
+    }
+
+    /// Whether it was read from a program's source.
+    pub fn has_places(self) -> bool {
+        !self.words().1.is_empty()
+    }
+
+    /// Whether it is a form of the top level, or a function in one that has neither a name nor any input.
+    pub fn is_top_level(self) -> bool {
+        (self.name(), self.owner(), self.shape().parameters()) == (Value::NIL, Value::NIL, 0)
     }
 
     /// The packed place of the instruction at `index`, or 0.

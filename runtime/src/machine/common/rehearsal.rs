@@ -26,7 +26,9 @@ const MOST_UNITS: usize = 20_000;
 pub struct Abandoned {
     /// Where it starts.
     pub place: Option<PlaceId>,
-    /// Why it was not.
+    /// Its code, if it was resolved.
+    pub procedure: Option<Procedure>,
+    /// Why it was not run to its end.
     pub fault: Fault,
 }
 
@@ -52,7 +54,7 @@ pub fn rehearse(machine: &mut Machine, sources: &[Source]) -> Rehearsal {
 
     let outcome = machine.on_stack(|machine| machine.recovering(|machine| load_all(machine, sources)));
     let mut rehearsal = machine.common.rehearsal.take().unwrap_or_default();
-    rehearsal.abandoned.extend(outcome.err().map(|fault| Abandoned { place: None, fault }));
+    rehearsal.abandoned.extend(outcome.err().map(|fault| Abandoned { place: None, procedure: None, fault }));
     rehearsal
 }
 
@@ -93,20 +95,22 @@ pub(super) fn note_unit(machine: &mut Machine, procedures: &[Procedure]) {
 /// Evaluates a `form` that `LOAD` has read.
 pub(super) fn load_form(machine: &mut Machine, form: Value) -> Outcome {
     let Some(rehearsal) = &mut machine.common.rehearsal else { return resolve::evaluate(machine, form, Value::NIL) };
+    let first = rehearsal.units.len();
     rehearsal.spent.0 = 0;
 
     let (bindings, place) = (machine.store.symbols[names::BINDINGS].value, resolve::place_of(&machine.store, form));
     let outcome = machine.keeping(bindings, |machine| machine.recovering(|it| resolve::evaluate(it, form, Value::NIL)));
-    let abandoned = match outcome {
+    let (place, fault) = match outcome {
         Err(fault) if !fault.is_transfer() => {
             rows::unbind_to(&mut machine.store, bindings);
-            Abandoned { place: faults::named_place(machine, place, Value::NIL), fault }
+            (faults::named_place(machine, place, Value::NIL), fault)
         }
         outcome => return outcome.inspect(|_| machine.common.rehearsal.iter_mut().for_each(|it| it.spent.0 = 0)),
     };
 
     let rehearsal = machine.common.rehearsal.as_mut().expect("it is still under way");
-    rehearsal.abandoned.push(abandoned);
+    let procedure = rehearsal.units[first..].last().map(|unit| unit[0]);
+    rehearsal.abandoned.push(Abandoned { place, procedure, fault });
     rehearsal.spent.0 = 0;
     Ok(Value::NIL)
 }

@@ -8,8 +8,9 @@
 //! |---|---|
 //! | `stream.rs` | numbers, texts and lists as bytes |
 //! | `write.rs`, `load.rs` | the cells and the objects |
-//! | `symbols.rs` | all that a run can do to the symbols |
+//! | `symbols.rs`, `common.rs` | all that a run can do to the symbols, in the other dialects and in Common Lisp |
 
+mod common;
 mod load;
 mod stream;
 mod symbols;

@@ -107,7 +107,7 @@ pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome
     match find(store, table, test, key, hash)? {
         Some(entry) => store.set_entry(entry, value),
         None => {
-            store.add_entry(table, hash, key, value)?;
+            store.add_where_freed(table, hash, key, value)?;
             // The next collection then leaves the key where it is, and old cells never move.
             if has_address {
                 store.hold_young_cells();
@@ -135,11 +135,10 @@ fn get(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcom
 fn remove(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let (table, test, key) = (table(store, values[0])?, values[0].class(), values[1]);
     let entry = find(store, table, test, key, hash(store, test, key).0)?;
-    entry.into_iter().for_each(|entry| store.remove_entry(table, entry));
+    entry.into_iter().for_each(|entry| store.free_entry(table, entry));
     Ok(store.truth(entry.is_some()))
 }
 
 fn entries(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let table = table(store, values[0])?;
-    store.fit_table(table).map(|()| table.entries().into())
+    table(store, values[0]).map(|table| table.entries().into())
 }

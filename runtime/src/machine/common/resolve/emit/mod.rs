@@ -108,7 +108,7 @@ impl Emitter<'_> {
         if let Want::First(to) | Want::All(to) = want { to } else { self.code.register() }
     }
 
-    /// Does what is wanted with one value, or with a bundle if all are wanted.
+    /// Does what is wanted with one value.
     fn give(&mut self, value: Operand, want: Want) {
         match want {
             Want::Nothing => {}
@@ -119,7 +119,11 @@ impl Emitter<'_> {
 
     /// Does what is wanted with a bundle.
     fn give_all(&mut self, bundle: Operand, want: Want) {
-        if let Want::First(to) = want { self.open(Open::Primary, to, &[bundle]) } else { self.give(bundle, want) }
+        match want {
+            Want::First(to) => self.open(Open::Primary, to, &[bundle]),
+            Want::Tail => self.code.instruction(Operation::Return, 1, 0, &[bundle]),
+            Want::Nothing | Want::All(_) => self.give(bundle, want),
+        }
     }
 
     /// An operand with the first value of `expression`. It keeps that even if more is evaluated, unless it `is_last`.
@@ -350,7 +354,9 @@ impl Emitter<'_> {
             let symbol = self.code.constant(self.specials[index]);
             self.open(Open::Unbind, unused, &[symbol]);
         }
-        self.give(to, want);
+        if want == Want::Tail {
+            self.give_all(to, want);
+        }
         Ok(())
     }
 
@@ -423,7 +429,9 @@ impl Emitter<'_> {
         };
         let to = self.register_for(want);
         self.code.instruction(operation, mode as usize, to, &operands);
-        self.give(to, want);
+        if want == Want::Tail {
+            self.give_all(to, want);
+        }
         Ok(())
     }
 
@@ -445,7 +453,7 @@ impl Emitter<'_> {
             _ => {
                 let to = self.register_for(want);
                 self.code.primitive(index, to, &operands);
-                if open == Some(Open::GivesAny) { self.give_all(to, want) } else { self.give(to, want) }
+                if matches!(open, Some(Open::GivesAny | Open::Values)) { self.give_all(to, want) } else { self.give(to, want) }
             }
         }
         Ok(())

@@ -1,0 +1,202 @@
+//! Compiles the procedures that a rehearsal or a snapshot has shown, into an object.
+//!
+//! All of a program's own are compiled. The library is too large for that, so of it only what the program can reach, the
+//! nearest first. The rest is there as bytecode.
+
+use std::collections::VecDeque;
+
+use lisp60_runtime::internal::common::{self, Native, Procedure, Rehearsal, Source, Unit};
+use lisp60_runtime::internal::{FunctionId, Limits, Machine, Outcome, Value, common_image};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lower::{Batch, Lowered, Version};
+use super::survey::{self, Gives, SMALL, Survey};
+use crate::codegen::target::{Target, isa};
+use crate::codegen::{self, Listing, Numbering, Plan};
+use crate::compile::{Emit, Error, Options};
+use crate::ir;
+
+/// No more of the library is compiled than this many words of bytecode.
+const LIBRARY_WORDS: usize = 60_000;
+/// A procedure of the library that has been called so often is compiled, however it was reached.
+const HOT: u32 = 20_000;
+
+/// What a program has been seen to make.
+pub struct Seen {
+    pub machine: Box<Machine>,
+    /// What the executable is to load.
+    pub sources: Vec<Source>,
+    pub rehearsal: Rehearsal,
+    library: Vec<Procedure>,
+    /// The program's own procedures, but for the forms of its top level.
+    pub(super) own: Vec<Procedure>,
+    /// How many symbols the executable starts with, unless it is a snapshot, which has them all.
+    first_symbols: Option<usize>,
+}
+
+impl Seen {
+    /// Rehearses `sources`.
+    pub fn by_rehearsal(sources: Vec<Source>, limits: Limits) -> Outcome<Seen> {
+        let (mut machine, library) = super::machine(limits)?;
+        let first_symbols = Some(machine.store.symbols.all().len());
+        let rehearsal = common::rehearse(&mut machine, &sources);
+        let own = rehearsal.units.iter().flat_map(|unit| &unit[1..]).copied().collect();
+        Ok(Seen { machine, sources, rehearsal, library, own, first_symbols })
+    }
+
+    /// Takes what `machine` has come to hold beyond its `library`. The executable goes on with `sources`.
+    pub fn in_snapshot(mut machine: Box<Machine>, library: Vec<Procedure>, sources: Vec<Source>) -> Seen {
+        let last = library.iter().map(|procedure| procedure.number()).max().unwrap_or(0);
+        machine.store.reclaim(true);
+        let (library, own) = common_image::procedures(&mut machine).into_iter().partition(|it| it.number() <= last);
+        Seen { machine, sources, rehearsal: Rehearsal::default(), library, own, first_symbols: None }
+    }
+
+    /// Whether the executable may do more than has been seen, and so may run for long.
+    fn may_run_long(&self) -> bool {
+        self.first_symbols.is_none() || !self.rehearsal.abandoned.is_empty()
+    }
+
+    /// The procedures to compile, and the ways into them that the runtime needs.
+    fn choose(&self, survey: &mut Survey) -> (FxHashSet<Procedure>, Vec<Version>) {
+        let (machine, is_long) = (&*self.machine, self.may_run_long());
+        let is_library: FxHashSet<Procedure> = self.library.iter().copied().collect();
+        let forms = self.rehearsal.units.iter().map(|unit| unit[0]);
+
+        // A form is worth compiling if it has a loop. What any other encloses is compiled by itself.
+        let (mut entries, mut pending) = (Vec::new(), VecDeque::new());
+        let (looping, plain): (Vec<Procedure>, Vec<Procedure>) = forms.partition(|&form| survey::has_loop(form));
+        let outermost: Vec<Procedure> = match self.first_symbols {
+            Some(_) => plain.iter().flat_map(|&form| survey::inner(form)).collect(),
+            None => self.own.clone(),
+        };
+        let is_enclosed: FxHashSet<Procedure> = plain.iter().flat_map(|&form| survey::enclosed(form)).collect();
+        entries.extend(looping.iter().copied().map(Version::Whole));
+        entries.extend(outermost.iter().map(|&it| match self.first_symbols.is_none() || is_enclosed.contains(&it) {
+            true => Version::for_calls(it),
+            false => Version::Whole(it),
+        }));
+        pending.extend(looping.into_iter().chain(outermost));
+        let mut chosen: FxHashSet<Procedure> = self.own.iter().chain(&pending).copied().collect();
+
+        // The library's closures, such as those of generic functions, are not called by any name.
+        let has_run = self.library.iter().filter(|procedure| is_long && procedure.heat() > 0);
+        let enclosed = has_run.flat_map(|&procedure| survey::enclosed(procedure)).filter(|it| it.shape().captures > 0);
+        let hot = self.library.iter().copied().filter(|procedure| procedure.heat() >= HOT);
+        for procedure in hot.chain(enclosed).filter(|&procedure| chosen.insert(procedure)) {
+            entries.extend([Version::for_calls(procedure)]);
+            pending.push_back(procedure);
+        }
+
+        // A form that was abandoned may only call the library, as `(SORT ...)` does.
+        pending.extend(self.rehearsal.abandoned.iter().filter_map(|abandoned| abandoned.procedure));
+
+        let (mut words, mut seen) = (0, FxHashSet::from_iter(pending.iter().copied()));
+        while let Some(procedure) = pending.pop_front() {
+            words += if is_library.contains(&procedure) { procedure.code().len() } else { 0 };
+            survey::inner(procedure).filter(|&inner| seen.insert(inner)).for_each(|inner| pending.push_front(inner));
+
+            for (symbol, _) in survey::named(procedure) {
+                let Some(callee) = survey::definition(machine, symbol).filter(|it| is_library.contains(it)) else { continue };
+                let fits = words <= LIBRARY_WORDS && (is_long || callee.code().len() <= SMALL && !is_library.contains(&procedure));
+                if fits && survey.of_name(machine, symbol) != Gives::Nothing && seen.insert(callee) {
+                    chosen.insert(callee);
+                    pending.push_back(callee);
+                    entries.extend(is_long.then(|| Version::for_calls(callee)));
+                }
+            }
+        }
+
+        let mut known = FxHashSet::default();
+        entries.retain(|&version| known.insert(version));
+        (chosen, entries)
+    }
+
+    /// The text or the object of the program.
+    pub fn emit(mut self, options: &Options, emit: Emit) -> Result<Vec<u8>, Error> {
+        let isa = isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
+        let mut survey = Survey::default();
+        let (chosen, entries) = self.choose(&mut survey);
+
+        // An executable makes only the symbols that its code holds ahead of their time, so they get new indices.
+        let mut renaming = Renaming { first: self.first_symbols.filter(|_| emit == Emit::Object), ..Renaming::default() };
+        let (includes, rename) = (|procedure| chosen.contains(&procedure), &mut |symbol| renaming.of(symbol));
+        let batch = Batch::new(&mut self.machine, &mut survey, &includes, rename);
+        let lowered = batch.compile(entries, &[], options.passes).map_err(Error::Passes)?;
+
+        let listing = match emit {
+            Emit::Ir => return Ok(ir::print::module(&lowered.module, &mut self.machine).into_bytes()),
+            Emit::Clif => Listing::Clif,
+            Emit::Asm => Listing::Assembly,
+            Emit::Object => Listing::None,
+        };
+        let plan = Plan::new(&lowered.module, Numbering::default(), &*isa);
+        let codes = codegen::generate(&plan, &*isa, listing).map_err(Error::Codegen)?;
+        if emit != Emit::Object {
+            return Ok(codes.into_iter().flat_map(|code| code.listing.into_bytes()).collect());
+        }
+
+        // Say which procedures the code is for.
+        let natives = natives(&lowered, &plan.constants);
+        let has_code = |unit: &&Vec<Procedure>| unit.iter().any(|it| chosen.contains(it));
+        let unit = |unit: &Vec<Procedure>| Unit { fingerprint: common::fingerprint(unit, &mut |it| renaming.of(it)), first: unit[0].number() };
+        let units: Vec<Unit> = self.rehearsal.units.iter().filter(has_code).map(unit).collect();
+        for owner in self.machine.places.list.iter_mut().filter_map(|place| place.owner.as_mut()) {
+            *owner = renaming.of((*owner).into()).name();
+        }
+        let spelled = |symbol: &Value| {
+            let package = self.rehearsal.packages.get(symbol).cloned().unwrap_or_default();
+            (self.machine.store.symbols[*symbol].name.to_string(), package)
+        };
+        let symbols: Vec<(String, String)> = renaming.order.iter().map(spelled).collect();
+
+        let snapshot = self.first_symbols.is_none().then(|| common_image::write_state(&mut self.machine));
+        let program = common_image::Program {
+            state: snapshot.as_deref().unwrap_or(lisp60_common::STATE),
+            sources: &self.sources,
+            symbols: &symbols,
+            units: &units,
+            natives: &natives,
+            constants: plan.constants.len(),
+            functions: codes.len(),
+            linkage: &codegen::linkage(&plan, &codes, true),
+        };
+        let image = common_image::write_program(&self.machine, &program);
+        codegen::output::object(&self.machine, &plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
+    }
+}
+
+/// The code of each procedure, and which of its constants each of the code's `constants` is, by its number.
+fn natives(lowered: &Lowered, constants: &[Value]) -> Vec<(u32, Native)> {
+    let mut natives: FxHashMap<u32, Native> = FxHashMap::default();
+    for (version, number) in lowered.entries.iter().zip(0..) {
+        natives.entry(version.procedure().number()).or_default().code.push(version.code(FunctionId(number)));
+    }
+    for (constant, slot) in constants.iter().zip(0..) {
+        for &(procedure, index) in &lowered.sources[constant] {
+            natives.entry(procedure.number()).or_default().constants.push((index, slot));
+        }
+    }
+
+    let mut natives = Vec::from_iter(natives);
+    natives.sort_unstable_by_key(|native| native.0);
+    natives
+}
+
+/// Numbers the symbols from the index `first` on afresh, in the order in which they are asked for.
+#[derive(Default)]
+struct Renaming {
+    first: Option<usize>,
+    order: Vec<Value>,
+    new: FxHashMap<Value, Value>,
+}
+
+impl Renaming {
+    fn of(&mut self, symbol: Value) -> Value {
+        let Some(first) = self.first.filter(|&first| symbol >= Value::symbol(first)) else { return symbol };
+        *self.new.entry(symbol).or_insert_with(|| {
+            self.order.push(symbol);
+            Value::symbol(first + self.order.len() - 1)
+        })
+    }
+}

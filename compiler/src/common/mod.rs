@@ -1,0 +1,28 @@
+//! The compiler's side of the `common` dialect. The runtime resolves each form to procedures of bytecode, and this makes
+//! the IR of those. From there on, the passes and the code generator are those of every dialect.
+//!
+//! | file | job |
+//! |---|---|
+//! | `survey.rs` | what a procedure calls, and what it gives |
+//! | `lower/` | procedures to the IR |
+//! | `session.rs` | compiling what gets hot in a machine that is running |
+//! | `executable.rs` | compiling what a rehearsal or a snapshot has shown |
+//! | `warnings.rs` | what those show to be wrong or slow |
+
+mod executable;
+mod lower;
+mod session;
+mod survey;
+mod warnings;
+
+pub use executable::Seen;
+use lisp60_runtime::internal::common::Procedure;
+use lisp60_runtime::internal::{Limits, Machine, Outcome, common_image};
+pub use session::Session;
+
+/// A machine that has the library, and the procedures of that.
+pub fn machine(limits: Limits) -> Outcome<(Box<Machine>, Vec<Procedure>)> {
+    // SAFETY: the state was written by the runtime that this crate is built with. The machine never leaves this crate,
+    // which holds only values that the library, a procedure or a handle keeps.
+    unsafe { common_image::load_state(lisp60_common::STATE, limits) }
+}

@@ -1,0 +1,174 @@
+//! Compiles the procedures of a machine that is running, once they are hot.
+//!
+//! Each sample earns credit, and compiling spends it by the size of the bytecode. So the compiler's time stays in step
+//! with the interpreter's. A hot procedure is compiled with those that it has been seen to call. If the interpreter is
+//! still in a loop of it after that, the loop is compiled too, and entered where it is.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use lisp60_runtime::internal::common::{self, Compiler, Procedure};
+use lisp60_runtime::internal::{FunctionId, Machine, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lower::{Batch, Lowered, Version};
+use super::survey::{self, Gives, SMALL, Survey};
+use crate::codegen::target::{Target, isa};
+use crate::codegen::{self, Listing, Numbering, Plan};
+use crate::compile::Error;
+use crate::session::Settings;
+
+/// The calls and turns of a procedure between two samples of it.
+const PERIOD: u32 = 256;
+/// How many make it hot.
+const HOT: u32 = 4096;
+/// The words of bytecode that a sample pays for, and that any batch is reckoned to cost beyond its own.
+const EARNED: usize = 4;
+const OVERHEAD: usize = 200;
+/// No more callees join a batch of this many words.
+const LARGEST: usize = 8000;
+/// A callee of no more words than this is compiled again with each batch, to be called directly.
+const WORTH_REPEATING: usize = 400;
+
+/// The compiler of one machine.
+pub struct Session {
+    settings: Settings,
+    state: RefCell<State>,
+}
+
+#[derive(Default)]
+struct State {
+    survey: Survey,
+    /// The words that may be compiled now.
+    credit: usize,
+    /// The credit that each procedure, by its number, was last found to need.
+    costs: FxHashMap<u32, usize>,
+    /// The code for each loop, by the number of its procedure and the index of its head.
+    loops: FxHashMap<(u32, usize), FunctionId>,
+    random: u64,
+}
+
+impl Session {
+    /// Has `machine` compile what gets hot from now on.
+    pub fn start(machine: &mut Machine, settings: Settings) {
+        let state = RefCell::new(State { random: settings.stress.unwrap_or_default(), ..State::default() });
+        let period = if settings.stress.is_some() { 1 } else { PERIOD };
+        common::set_compiler(machine, Rc::new(Session { settings, state }), period);
+    }
+
+    /// Whether `procedure` is worth compiling. Under stress, any of a program's own soon is.
+    fn is_hot(&self, state: &mut State, procedure: Procedure) -> bool {
+        if self.settings.stress.is_none() {
+            state.credit += EARNED;
+            return procedure.heat() >= HOT && state.credit >= state.costs.get(&procedure.number()).copied().unwrap_or(0);
+        }
+        state.credit = usize::MAX;
+        state.random = state.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state.random >> 33).is_multiple_of(if procedure.has_places() { 2 } else { 2000 })
+    }
+
+    /// Compiles `entries` into memory, and has the machine use the code. Gives the function of the first.
+    fn install(
+        &self,
+        machine: &mut Machine,
+        survey: &mut Survey,
+        (entries, chosen): (Vec<Version>, &FxHashSet<Procedure>),
+        floats: &[usize],
+    ) -> Result<FunctionId, Error> {
+        let mut symbols = Vec::new();
+        let (includes, note) = (|procedure| chosen.contains(&procedure), &mut |symbol| {
+            symbols.push(symbol);
+            symbol
+        });
+        let batch = Batch::new(machine, survey, &includes, note);
+        let Lowered { module, entries, .. } = batch.compile(entries, floats, self.settings.options.passes).map_err(Error::Passes)?;
+
+        let (isa, (first, sites)) = (isa(Target::Memory).map_err(Error::Target)?, machine.linked());
+        let plan = Plan::new(&module, Numbering { constants: machine.store.constants.all().len(), sites }, &*isa);
+        let codes = codegen::generate(&plan, &*isa, Listing::None).map_err(Error::Codegen)?;
+        let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?.addresses;
+
+        // Code holds its symbols where the collector does not look.
+        symbols.into_iter().for_each(|symbol: Value| machine.store.symbols.keep(symbol));
+        plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
+        // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
+        unsafe { machine.link(&codegen::linkage(&plan, &codes, false), &addresses) };
+        for (version, number) in entries.iter().zip(first..) {
+            common::attach(machine, version.procedure(), version.code(FunctionId(number)));
+        }
+
+        if self.settings.logs {
+            let names = module.entries.iter().map(|entry| module[entry.function].name.trim_end_matches(".closure"));
+            let mut names: Vec<&str> = names.collect();
+            names.dedup();
+            machine.output.message(&format!("; compiled {}", names.join(", ")));
+        }
+        Ok(FunctionId(first))
+    }
+}
+
+fn has_code(procedure: Procedure) -> bool {
+    procedure.body().is_some() || procedure.entry().is_some()
+}
+
+/// The procedures to compile with `root`, those of them that are called by name, and the words of them all.
+fn choose(machine: &Machine, survey: &mut Survey, root: Procedure) -> (FxHashSet<Procedure>, Vec<Procedure>, usize) {
+    let (mut chosen, mut order, mut named, mut words) = (FxHashSet::from_iter([root]), vec![root], Vec::new(), 0);
+    let mut next = 0;
+    while let Some(&procedure) = order.get(next) {
+        (next, words) = (next + 1, words + procedure.code().len());
+        order.extend(survey::inner(procedure).filter(|&inner| chosen.insert(inner)));
+
+        for (symbol, _) in survey::named(procedure) {
+            let Some(callee) = survey::definition(machine, symbol) else { continue };
+            let size = callee.code().len();
+            let is_wanted = if has_code(callee) { size <= WORTH_REPEATING } else { callee.heat() > 0 };
+            if is_wanted && words <= LARGEST && survey.of_name(machine, symbol) != Gives::Nothing && chosen.insert(callee) {
+                order.push(callee);
+                named.extend((size > SMALL && !has_code(callee) || callee.shape().captures > 0).then_some(callee));
+            }
+        }
+    }
+    (chosen, named, words)
+}
+
+impl Compiler for Session {
+    fn sample(&self, machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Option<FunctionId> {
+        let state = &mut *self.state.borrow_mut();
+        if let Some(&code) = head.and_then(|head| state.loops.get(&(procedure.number(), head))) {
+            return Some(code);
+        }
+        if !self.is_hot(state, procedure) || head.is_none() && procedure.body().is_some() {
+            return None;
+        }
+
+        let (chosen, named, words) = choose(machine, &mut state.survey, procedure);
+        let Some(left) = state.credit.checked_sub(words + OVERHEAD) else {
+            state.costs.insert(procedure.number(), words + OVERHEAD);
+            return None;
+        };
+        state.credit = left;
+
+        // A form of the top level has no name, and is never called again.
+        let head = head.filter(|_| has_code(procedure) || procedure.is_top_level());
+        let mut entries = match head {
+            Some(head) => vec![Version::Loop(procedure, head)],
+            None => vec![Version::Whole(procedure)],
+        };
+        entries.extend((head.is_none() && !procedure.shape().has_keys).then_some(Version::Entry(procedure)));
+        entries.extend(named.into_iter().filter(|&callee| !has_code(callee)).map(Version::for_calls));
+
+        let registers = head.map_or(0, |_| usize::from(procedure.shape().registers) - 1);
+        let frame = machine.store.push_down_list.latest(registers).iter().enumerate();
+        let floats: Vec<usize> = frame.filter(|(_, value)| value.as_float().is_some()).map(|(index, _)| index).collect();
+        match self.install(machine, &mut state.survey, (entries, &chosen), &floats) {
+            Ok(code) => head.map(|head| *state.loops.entry((procedure.number(), head)).or_insert(code)),
+            Err(error) if self.settings.stress.is_some() => panic!("{error}"),
+            // The interpreter can run whatever the compiler cannot take, so only a test wants to hear of that.
+            Err(_) => {
+                state.costs.insert(procedure.number(), usize::MAX);
+                None
+            }
+        }
+    }
+}
