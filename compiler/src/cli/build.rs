@@ -5,7 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_runtime::internal::{Limits, Target, start_process};
+use lisp60_syntax::source::Source;
+use lisp60_runtime::internal::{Dialect, Limits, Target, start_process};
 use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
@@ -107,41 +108,60 @@ impl Build {
             options.symbol = format!("lisp60_image_{}", c_prefix(&path));
         }
 
+        let sources = self.input.sources()?;
+        if self.input.is_common(&sources) {
+            let code = self.common(&sources, &options, &destination)?;
+            let bytes = if self.emit == Product::Exe { self.link(&code, Dialect::Common, cross.as_ref())? } else { code };
+            return destination.write(&bytes, self.emit == Product::Exe).map(|()| 0);
+        }
+
         let places_atoms = options.tool == Tool::Debugger;
         let limits = if self.snapshot { limits()? } else { Limits::IDLE };
         let reading = Reading { places_atoms, ..self.showing.reading(limits) };
-        let mut program = self.input.load(self.input.sources()?, reading)?;
+        let mut program = self.input.load(sources, reading)?;
         let unit = if self.snapshot {
             snapshot(&mut program, &options, &destination)?
         } else {
             lower(&mut program, &options)?
         };
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
-        let emit = match self.emit {
-            Product::Ir => Emit::Ir,
-            Product::Clif => Emit::Clif,
-            Product::Asm => Emit::Asm,
-            Product::Exe | Product::Obj | Product::Staticlib => Emit::Object,
-        };
-        let code = unit.emit(&mut program, emit)?;
+        let code = unit.emit(&mut program, self.stage())?;
         let bytes = match self.emit {
-            Product::Exe => {
-                let (cross, dialect) = (cross.as_ref(), program.machine.store.dialect);
-                let linking = Linking {
-                    cross,
-                    is_static: self.is_static,
-                    names_runtime: self.debug,
-                    dialect,
-                    is_snapshot: self.snapshot,
-                };
-                link::executable(&code, &linking)?
-            }
+            Product::Exe => self.link(&code, program.machine.store.dialect, cross.as_ref())?,
             Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,
             _ => code,
         };
         destination.write(&bytes, self.emit == Product::Exe)?;
         header.map_or(Ok(()), |(file, text)| file.write(text.as_bytes(), false))?;
         Ok(0)
+    }
+
+    /// What the compiler is to make.
+    fn stage(&self) -> Emit {
+        match self.emit {
+            Product::Ir => Emit::Ir,
+            Product::Clif => Emit::Clif,
+            Product::Asm => Emit::Asm,
+            Product::Exe | Product::Obj | Product::Staticlib => Emit::Object,
+        }
+    }
+
+    fn link(&self, object: &[u8], dialect: Dialect, cross: Option<&Cross>) -> Result<Vec<u8>, Failure> {
+        let (is_static, names_runtime, is_snapshot) = (self.is_static, self.debug, self.snapshot);
+        Ok(link::executable(object, &Linking { cross, is_static, names_runtime, dialect, is_snapshot })?)
+    }
+
+    /// The text or the object of a program of Common Lisp.
+    fn common(&self, sources: &[Source], options: &Options, destination: &Destination) -> Result<Vec<u8>, Failure> {
+        if self.debug || matches!(self.emit, Product::Obj | Product::Staticlib) {
+            let message = "`-g`, `--emit obj` and `--emit staticlib` do not take the `common` dialect";
+            return Err(Failure::Message(message.to_owned()));
+        }
+        let seen = match self.snapshot {
+            true => super::common::snapshot(sources, options, destination.is_standard_output())?,
+            false => super::common::rehearse(sources, options)?.0,
+        };
+        Ok(seen.emit(options, self.stage())?)
     }
 
     /// The tools for another system, if the product is to be linked for one.

@@ -68,6 +68,10 @@ impl Run {
 
     fn run(&self, sources: Vec<Source>) -> Status {
         let Running { input, showing, .. } = &self.running;
+        if input.is_common(&sources) {
+            return super::common::run(&sources, self.running.options(), self.interpret, &self.running.arguments);
+        }
+
         // The process is about to end, which frees the heap sooner than dropping it would.
         let program = &mut *ManuallyDrop::new(input.load(sources, showing.reading(limits()?))?);
         if self.interpret {

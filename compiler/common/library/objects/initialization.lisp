@@ -148,7 +148,7 @@
         (when (and old (local-slot-p slot))
           (%set values (slot-location slot) (location-value instance (slot-location old))))))
     (%set-slot instance 1 values)
-    (%set-record-type instance layout)))
+    (%set-slot instance 0 layout)))
 
 (defun local-slot-p (slot)
   (integerp (slot-location slot)))
