@@ -10,7 +10,8 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 
 use lisp60_runtime::internal::{
-    Extras, Fault, Image, Machine, common, common_image, finish_process, ignore_closed_pipes, limits_from_environment, run_entry, run_items, start_process,
+    Extras, Fault, Image, Machine, common, common_image, finish_process, ignore_closed_pipes, limits_from_environment,
+    run_entry, run_items, start_process,
 };
 
 unsafe extern "C" {

@@ -26,7 +26,8 @@ fn main() {
     let mut words = std::env::args().skip(1);
     let folder = words.next().unwrap_or_else(|| stop("name the folder of the library"));
     let contents = source(&Path::new(&folder).join("contents.txt"));
-    let mut library: Vec<Source> = common::contents(&contents.text).map(|it| source(&Path::new(&folder).join(it))).collect();
+    let mut library: Vec<Source> =
+        common::contents(&contents.text).map(|it| source(&Path::new(&folder).join(it))).collect();
 
     let mut programs = Vec::new();
     while let Some(word) = words.next() {

@@ -20,7 +20,7 @@ pub mod internal {
 
     pub use crate::embedding::Linked;
     pub use crate::error::{Cause, Fault, Frame, Name, Place, PlaceId, closest, foreign_spelling};
-    pub use crate::image::{Contents, common as common_image, Extras, Image, Loaded, write_image};
+    pub use crate::image::{Contents, Extras, Image, Loaded, common as common_image, write_image};
     pub use crate::io::{
         Punctuation, Replacement, Target, atom_value, cards, check_format, inspect, read, read_from, source_of,
         system_name,
@@ -39,14 +39,15 @@ pub mod internal {
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
-        Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, common, faults, ibm, run_entry,
-        run_item, run_items,
+        Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, common, faults, ibm,
+        run_entry, run_item, run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{
         Activity, Array, Assumed, Assumption, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Header, Limits, OLD,
         ONE_DIGIT, OPEN_RANKS, Outcome, PrintName, REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols, TWO_DIGITS,
-        TYPES, UNGUARDED, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects, records, size_text, spine, tag, text, vector,
+        TYPES, UNGUARDED, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects, records, size_text, spine, tag, text,
+        vector,
     };
     pub use crate::sys::{Descriptor, Temporary, address_space, before_ending, catch_endings, ignore_closed_pipes};
 }

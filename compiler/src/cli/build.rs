@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_syntax::source::Source;
 use lisp60_runtime::internal::{Dialect, Limits, Target, start_process};
+use lisp60_syntax::source::Source;
 use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::{Compiling, lower};
@@ -111,7 +111,8 @@ impl Build {
         let sources = self.input.sources()?;
         if self.input.is_common(&sources) {
             let code = self.common(&sources, &options, &destination)?;
-            let bytes = if self.emit == Product::Exe { self.link(&code, Dialect::Common, cross.as_ref())? } else { code };
+            let bytes =
+                if self.emit == Product::Exe { self.link(&code, Dialect::Common, cross.as_ref())? } else { code };
             return destination.write(&bytes, self.emit == Product::Exe).map(|()| 0);
         }
 

@@ -27,7 +27,9 @@ fn start(options: &Options) -> Result<Option<core::Source>, Failure> {
     }
     let text = match options.is_main {
         true => format!("({name})"),
-        false => format!("(format t \"~S~%\" (apply '{name} (mapcar 'read-from-string (uiop:command-line-arguments))))"),
+        false => {
+            format!("(format t \"~S~%\" (apply '{name} (mapcar 'read-from-string (uiop:command-line-arguments))))")
+        }
     };
     Ok(Some(core::Source { name: "<entry>".to_owned(), text }))
 }

@@ -39,7 +39,8 @@ impl Translator<'_, '_> {
         }
 
         // Cranelift puts the second target of a branch after it. So if `yes` is the likelier, turn the test round.
-        let usually_holds = matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR | Kinds::OBJECT));
+        let usually_holds =
+            matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR | Kinds::OBJECT));
         let turned = (self.ranks[yes.index()], usually_holds) > (self.ranks[no.index()], false);
         let condition = self.condition(test, operands, yes);
         let condition = self.decide(condition, turned);
@@ -106,7 +107,11 @@ impl Translator<'_, '_> {
             Kinds::BUNDLE => self.has_tag(value, [tag::BUNDLE; 2]),
             Kinds::CHARACTER | Kinds::SINGLE => {
                 let low = self.code.ins().band_imm_u(value, 0xffff);
-                self.against(IntCC::Equal, low, if kinds == Kinds::SINGLE { tag::SINGLE } else { tag::CHARACTER } as i64)
+                self.against(
+                    IntCC::Equal,
+                    low,
+                    if kinds == Kinds::SINGLE { tag::SINGLE } else { tag::CHARACTER } as i64,
+                )
             }
             Kinds::BIG => self.has_tag(value, [tag::BIG; 2]),
             Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),

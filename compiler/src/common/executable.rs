@@ -97,8 +97,11 @@ impl Seen {
             survey::inner(procedure).filter(|&inner| seen.insert(inner)).for_each(|inner| pending.push_front(inner));
 
             for (symbol, _) in survey::named(procedure) {
-                let Some(callee) = survey::definition(machine, symbol).filter(|it| is_library.contains(it)) else { continue };
-                let fits = words <= LIBRARY_WORDS && (is_long || callee.code().len() <= SMALL && !is_library.contains(&procedure));
+                let Some(callee) = survey::definition(machine, symbol).filter(|it| is_library.contains(it)) else {
+                    continue;
+                };
+                let fits = words <= LIBRARY_WORDS
+                    && (is_long || callee.code().len() <= SMALL && !is_library.contains(&procedure));
                 if fits && survey.of_name(machine, symbol) != Gives::Nothing && seen.insert(callee) {
                     chosen.insert(callee);
                     pending.push_back(callee);
@@ -114,12 +117,14 @@ impl Seen {
 
     /// The text or the object of the program.
     pub fn emit(mut self, options: &Options, emit: Emit) -> Result<Vec<u8>, Error> {
-        let isa = isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
+        let isa =
+            isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
         let mut survey = Survey::default();
         let (chosen, entries) = self.choose(&mut survey);
 
         // An executable makes only the symbols that its code holds ahead of their time, so they get new indices.
-        let mut renaming = Renaming { first: self.first_symbols.filter(|_| emit == Emit::Object), ..Renaming::default() };
+        let mut renaming =
+            Renaming { first: self.first_symbols.filter(|_| emit == Emit::Object), ..Renaming::default() };
         let (includes, rename) = (|procedure| chosen.contains(&procedure), &mut |symbol| renaming.of(symbol));
         let batch = Batch::new(&mut self.machine, &mut survey, &includes, rename);
         let lowered = batch.compile(entries, &[], options.passes).map_err(Error::Passes)?;
@@ -139,7 +144,10 @@ impl Seen {
         // Say which procedures the code is for.
         let natives = natives(&lowered, &plan.constants);
         let has_code = |unit: &&Vec<Procedure>| unit.iter().any(|it| chosen.contains(it));
-        let unit = |unit: &Vec<Procedure>| Unit { fingerprint: common::fingerprint(unit, &mut |it| renaming.of(it)), first: unit[0].number() };
+        let unit = |unit: &Vec<Procedure>| Unit {
+            fingerprint: common::fingerprint(unit, &mut |it| renaming.of(it)),
+            first: unit[0].number(),
+        };
         let units: Vec<Unit> = self.rehearsal.units.iter().filter(has_code).map(unit).collect();
         for owner in self.machine.places.list.iter_mut().filter_map(|place| place.owner.as_mut()) {
             *owner = renaming.of((*owner).into()).name();

@@ -60,7 +60,8 @@ impl Session {
     fn is_hot(&self, state: &mut State, procedure: Procedure) -> bool {
         if self.settings.stress.is_none() {
             state.credit += EARNED;
-            return procedure.heat() >= HOT && state.credit >= state.costs.get(&procedure.number()).copied().unwrap_or(0);
+            return procedure.heat() >= HOT
+                && state.credit >= state.costs.get(&procedure.number()).copied().unwrap_or(0);
         }
         state.credit = usize::MAX;
         state.random = state.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -81,7 +82,8 @@ impl Session {
             symbol
         });
         let batch = Batch::new(machine, survey, &includes, note);
-        let Lowered { module, entries, .. } = batch.compile(entries, floats, self.settings.options.passes).map_err(Error::Passes)?;
+        let Lowered { module, entries, .. } =
+            batch.compile(entries, floats, self.settings.options.passes).map_err(Error::Passes)?;
 
         let (isa, (first, sites)) = (isa(Target::Memory).map_err(Error::Target)?, machine.linked());
         let plan = Plan::new(&module, Numbering { constants: machine.store.constants.all().len(), sites }, &*isa);
@@ -123,7 +125,11 @@ fn choose(machine: &Machine, survey: &mut Survey, root: Procedure) -> (FxHashSet
             let Some(callee) = survey::definition(machine, symbol) else { continue };
             let size = callee.code().len();
             let is_wanted = if has_code(callee) { size <= WORTH_REPEATING } else { callee.heat() > 0 };
-            if is_wanted && words <= LARGEST && survey.of_name(machine, symbol) != Gives::Nothing && chosen.insert(callee) {
+            if is_wanted
+                && words <= LARGEST
+                && survey.of_name(machine, symbol) != Gives::Nothing
+                && chosen.insert(callee)
+            {
                 order.push(callee);
                 named.extend((size > SMALL && !has_code(callee) || callee.shape().captures > 0).then_some(callee));
             }
@@ -160,7 +166,8 @@ impl Compiler for Session {
 
         let registers = head.map_or(0, |_| usize::from(procedure.shape().registers) - 1);
         let frame = machine.store.push_down_list.latest(registers).iter().enumerate();
-        let floats: Vec<usize> = frame.filter(|(_, value)| value.as_float().is_some()).map(|(index, _)| index).collect();
+        let floats: Vec<usize> =
+            frame.filter(|(_, value)| value.as_float().is_some()).map(|(index, _)| index).collect();
         match self.install(machine, &mut state.survey, (entries, &chosen), &floats) {
             Ok(code) => head.map(|head| *state.loops.entry((procedure.number(), head)).or_insert(code)),
             Err(error) if self.settings.stress.is_some() => panic!("{error}"),

@@ -15,7 +15,8 @@ pub fn constant(procedure: Procedure, operand: u16) -> Option<Value> {
 
 /// The open code of the primitive that `instruction` calls, if that is one which only Common Lisp has.
 pub fn open(instruction: &Instruction<'_>) -> Option<Open> {
-    let primitive = PRIMITIVES.get(usize::from(instruction.detail)).filter(|_| instruction.operation == Operation::Primitive);
+    let primitive =
+        PRIMITIVES.get(usize::from(instruction.detail)).filter(|_| instruction.operation == Operation::Primitive);
     if let Some(Intrinsic::Common(open)) = primitive?.intrinsic { Some(open) } else { None }
 }
 
@@ -24,7 +25,10 @@ pub fn is_jump(instruction: &Instruction<'_>) -> bool {
 }
 
 pub fn is_call(instruction: &Instruction<'_>) -> bool {
-    matches!(instruction.operation, Operation::CallNamed | Operation::CallValue | Operation::Apply | Operation::CallLocal)
+    matches!(
+        instruction.operation,
+        Operation::CallNamed | Operation::CallValue | Operation::Apply | Operation::CallLocal
+    )
 }
 
 pub fn has_loop(procedure: Procedure) -> bool {
@@ -38,8 +42,10 @@ pub fn inner(procedure: Procedure) -> impl Iterator<Item = Procedure> {
 
 /// Each symbol whose function `procedure` calls or takes, with the index of the instruction.
 pub fn named(procedure: Procedure) -> Vec<(Value, usize)> {
-    let uses = instructions(procedure.code()).filter(|it| it.operation == Operation::CallNamed || open(it) == Some(Open::Definition));
-    uses.filter_map(|it| Some((constant(procedure, it.operands[0]).filter(|name| name.is_symbol())?, it.index))).collect()
+    let uses = instructions(procedure.code())
+        .filter(|it| it.operation == Operation::CallNamed || open(it) == Some(Open::Definition));
+    uses.filter_map(|it| Some((constant(procedure, it.operands[0]).filter(|name| name.is_symbol())?, it.index)))
+        .collect()
 }
 
 /// The procedure that `symbol` is defined as now.
@@ -91,9 +97,13 @@ impl Survey {
                 && (Mode::of(instruction.detail) == Mode::Tail || all.get(position + 1).is_some_and(is_returned));
             let callee = instruction.operands.first().and_then(|&operand| constant(procedure, operand));
             let of_callee = match (instruction.operation, callee) {
-                (Operation::CallNamed, Some(symbol)) if is_last || is_signalling(machine, symbol) => self.of_name(machine, symbol),
+                (Operation::CallNamed, Some(symbol)) if is_last || is_signalling(machine, symbol) => {
+                    self.of_name(machine, symbol)
+                }
                 (Operation::CallLocal, Some(callee)) if is_last && callee == procedure.into() => Gives::Nothing,
-                (Operation::CallLocal, Some(callee)) if is_last => Procedure::of(callee).map_or(Gives::Any, |it| self.gives(machine, it)),
+                (Operation::CallLocal, Some(callee)) if is_last => {
+                    Procedure::of(callee).map_or(Gives::Any, |it| self.gives(machine, it))
+                }
                 _ if matches!(open(instruction), Some(Open::Fails | Open::Throw)) => Gives::Nothing,
                 _ => Gives::Any,
             };

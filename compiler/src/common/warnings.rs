@@ -20,7 +20,8 @@ impl Seen {
 
         let text = &sources[file].text;
         let line: usize = text.split_inclusive('\n').take(place.line as usize - 1).map(str::len).sum();
-        let start = line + text[line..].chars().take((place.column as usize).saturating_sub(1)).map(char::len_utf8).sum::<usize>();
+        let start = line
+            + text[line..].chars().take((place.column as usize).saturating_sub(1)).map(char::len_utf8).sum::<usize>();
         diagnostic.at(Span::new(file, start..text.ceil_char_boundary(start + 1)), "")
     }
 
@@ -55,7 +56,11 @@ impl Seen {
     /// The first form to be abandoned, if that was for an error. Until then the rehearsal is just what the run will be.
     fn certain_error(&self) -> Option<(&Fault, Option<PlaceId>)> {
         let first = self.rehearsal.abandoned.first().filter(|first| first.fault.cause == Cause::Program)?;
-        let inner = first.fault.trace.iter().find_map(|&frame| if let Frame::Source(place) = frame { Some(place) } else { None });
+        let inner = first
+            .fault
+            .trace
+            .iter()
+            .find_map(|&frame| if let Frame::Source(place) = frame { Some(place) } else { None });
         Some((&first.fault, inner.or(first.place)))
     }
 
@@ -71,16 +76,22 @@ impl Seen {
         let (symbols, kind) = (&self.machine.store.symbols, if is_function { "function" } else { "variable" });
         let warning = Diagnostic::warning(format!("the {kind} {} is not defined", symbols[symbol].name));
         let all = (0..symbols.all().len()).map(Value::symbol).filter(|&other| self.is_defined(other, is_function));
-        let similar = closest(&symbols[symbol].name, all.map(|other| &*symbols[other].name).filter(|name| !name.starts_with('%')));
+        let similar = closest(
+            &symbols[symbol].name,
+            all.map(|other| &*symbols[other].name).filter(|name| !name.starts_with('%')),
+        );
         similar.into_iter().fold(warning, |warning, similar| warning.help(format!("did you mean {similar}?")))
     }
 
     /// A note for each form that could not be run to its end. Whatever functions it would have made are interpreted.
     pub fn slow_report(&self, sources: &[Source]) -> Vec<Diagnostic> {
-        let notes = self.rehearsal.abandoned.iter().filter(|abandoned| !matches!(abandoned.fault.cause, Cause::Exit(_)));
+        let notes =
+            self.rehearsal.abandoned.iter().filter(|abandoned| !matches!(abandoned.fault.cause, Cause::Exit(_)));
         let note = |abandoned: &common::Abandoned| {
-            let note = Diagnostic::information(format!("this form was not run to its end: {}", abandoned.fault.message))
-                .help("a function that it makes with EVAL or LOAD is interpreted, unless you build with `--snapshot`");
+            let note =
+                Diagnostic::information(format!("this form was not run to its end: {}", abandoned.fault.message)).help(
+                    "a function that it makes with EVAL or LOAD is interpreted, unless you build with `--snapshot`",
+                );
             self.placed(note, abandoned.place, sources)
         };
         notes.map(note).collect()
@@ -90,5 +101,6 @@ impl Seen {
 /// Each symbol that `procedure` gives to a primitive with one of these open codes, with the index of the instruction.
 fn variables(procedure: Procedure, opens: &[Open]) -> Vec<(Value, usize)> {
     let uses = instructions(procedure.code()).filter(|it| survey::open(it).is_some_and(|open| opens.contains(&open)));
-    uses.filter_map(|it| Some((survey::constant(procedure, it.operands[0]).filter(|name| name.is_symbol())?, it.index))).collect()
+    uses.filter_map(|it| Some((survey::constant(procedure, it.operands[0]).filter(|name| name.is_symbol())?, it.index)))
+        .collect()
 }

@@ -36,7 +36,8 @@ impl Kinds {
     pub const INTEGER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0);
     pub const NUMBER: Kinds = Kinds(Self::SMALL.0 | Self::BIG.0 | Self::FLOAT.0);
     /// What points to no young cell, and so can be stored without a barrier.
-    pub const NEVER_YOUNG: Kinds = Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0 | Self::CHARACTER.0 | Self::SINGLE.0);
+    pub const NEVER_YOUNG: Kinds =
+        Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0 | Self::CHARACTER.0 | Self::SINGLE.0);
     pub const ANY: Kinds = Kinds((1 << 17) - 1);
 
     /// The sets that a branch can test, by name.

@@ -5,7 +5,9 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{AlistUse, Arity, Dialect, Machine, PRIMITIVES, Primitive, Routine, Value, common, source_of};
+use lisp60_runtime::internal::{
+    AlistUse, Arity, Dialect, Machine, PRIMITIVES, Primitive, Routine, Value, common, source_of,
+};
 
 use super::{
     Arithmetic, Ascii, BlockId, Callee, Class, Closure, Comparison, Entry, Exit, Field, Function, FunctionRef, Generic,
@@ -31,7 +33,8 @@ fn text(module: &Module, machine: &Machine, is_common: bool) -> String {
     functions.sort_unstable();
 
     // Functions may share a name, as two `LAMBDA`s in one definition do, so the later ones get a number.
-    let mut printer = Printer { machine, is_common, names: HashMap::new(), seen: HashMap::new(), registers: HashMap::new() };
+    let mut printer =
+        Printer { machine, is_common, names: HashMap::new(), seen: HashMap::new(), registers: HashMap::new() };
     for &function in &functions {
         let name = &module[function].name;
         let label = printer.label(name, function.0.into());

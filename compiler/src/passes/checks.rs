@@ -50,10 +50,9 @@ pub fn check_stack(function: &mut Function, is_leaf: &[bool]) {
 pub fn poll(function: &mut Function) {
     // The runtime may hand a call straight back to compiled code, so it is no place that polls.
     let goes_deeper = |instruction: &Instruction| match instruction.op {
-        Op::Call(Callee::Runtime(Routine::Primitive(index))) => Primitive::at(index)
-            .effects
-            .iter()
-            .any(|effect| matches!(effect, Effect::Calls | Effect::Evaluates(_))),
+        Op::Call(Callee::Runtime(Routine::Primitive(index))) => {
+            Primitive::at(index).effects.iter().any(|effect| matches!(effect, Effect::Calls | Effect::Evaluates(_)))
+        }
         Op::Call(Callee::Runtime(routine)) => {
             matches!(
                 routine,

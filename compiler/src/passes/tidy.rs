@@ -145,7 +145,8 @@ fn hoards(function: &Function, feeds: &[(Register, Register)]) -> Vec<Register> 
             ends.extend((fed[from.index()] == 0).then_some(from));
         }
     }
-    let allocations =
-        function.instructions().filter(|instruction| matches!(instruction.op, Op::Cons | Op::Closure(_) | Op::Vector | Op::Record));
+    let allocations = function
+        .instructions()
+        .filter(|instruction| matches!(instruction.op, Op::Cons | Op::Closure(_) | Op::Vector | Op::Record));
     allocations.filter_map(|instruction| instruction.to).filter(|to| fed[to.index()] > 0).collect()
 }

@@ -282,7 +282,8 @@ fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
     if dialect != Dialect::Common {
         return Ok(dialect);
     }
-    Err(Diagnostic::error("this cannot be done with the `common` dialect").help("`run`, `build`, `check` and `repl` take it"))
+    Err(Diagnostic::error("this cannot be done with the `common` dialect")
+        .help("`run`, `build`, `check` and `repl` take it"))
 }
 
 /// What the runtime refused, as an error of the source.

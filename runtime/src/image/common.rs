@@ -75,7 +75,9 @@ pub struct Program<'a> {
 pub fn write_program(machine: &Machine, program: &Program<'_>) -> Vec<u8> {
     let (mut head, mut tables, mut places) = (Writer::default(), Writer::default(), PlaceNumbers::default());
     head.text(program.state);
-    head.list(program.sources, |writer, source| [&source.name, &source.text].into_iter().for_each(|it| writer.text(it)));
+    head.list(program.sources, |writer, source| {
+        [&source.name, &source.text].into_iter().for_each(|it| writer.text(it))
+    });
     head.list(program.symbols, |writer, (name, package)| [name, package].into_iter().for_each(|it| writer.text(it)));
     head.list(program.units, |writer, unit| {
         unit.fingerprint.into_iter().for_each(|half| writer.number(half));
@@ -114,12 +116,16 @@ pub unsafe fn load_program(image: *const Image, limits: Limits) -> Outcome<(Box<
     }
     machine.store.symbols.fix();
 
-    prepared.units = reader.list(|reader| Unit { fingerprint: [reader.number(), reader.number()], first: reader.index() });
+    prepared.units =
+        reader.list(|reader| Unit { fingerprint: [reader.number(), reader.number()], first: reader.index() });
     prepared.units.reverse();
     let function = |reader: &mut Reader| reader.index().checked_sub(1).map(FunctionId);
     for _ in 0..reader.number() {
-        let (number, code) = (reader.index(), reader.list(|reader| Code { body: function(reader), entry: function(reader) }));
-        prepared.natives.insert(number, Native { code, constants: reader.list(|reader| (reader.index(), reader.index())) });
+        let (number, code) =
+            (reader.index(), reader.list(|reader| Code { body: function(reader), entry: function(reader) }));
+        prepared
+            .natives
+            .insert(number, Native { code, constants: reader.list(|reader| (reader.index(), reader.index())) });
     }
     (machine.common.prepared, machine.common.procedures) = (prepared, reader.index());
     machine.store.constants.put(0, &vec![Value::UNBOUND; reader.number() as usize]);

@@ -9,7 +9,7 @@ use crate::storage::{Definition, Dump, Outcome, Reader, Value, Writer};
 impl Machine {
     /// Fails if a file is open, since no later process could go on with it.
     pub fn check_no_file_is_open(&self) -> Outcome<()> {
-        let Some(path) = self.files.first_open() else { return Ok(()) };
+        let Some(path) = self.files.first_open().or(self.common.first_open()) else { return Ok(()) };
         let help = "close it before the top level ends, and open it again when the program starts";
         Err(Fault::program(format!("`{path}` is still open, and a snapshot cannot hold an open file"))
             .help(help.into()))

@@ -31,7 +31,8 @@ impl Emitter<'_, '_> {
     pub(super) fn entry(&mut self) {
         let shape = self.procedure.shape();
         let given: Vec<Operand> = self.function.parameters.iter().map(|&parameter| parameter.into()).collect();
-        let mut operands: Vec<Operand> = (0..shape.captures.into()).map(|at| self.compute(Op::Capture(at), &given[..1])).collect();
+        let mut operands: Vec<Operand> =
+            (0..shape.captures.into()).map(|at| self.compute(Op::Capture(at), &given[..1])).collect();
 
         if shape.is_fixed() {
             operands.extend(&given[1..]);
@@ -61,7 +62,8 @@ impl Emitter<'_, '_> {
     /// An instruction that calls or encloses a procedure.
     pub(super) fn control(&mut self, instruction: &Instruction<'_>, want: Want) {
         let (own, operands) = (self.procedure, instruction.operands);
-        let local = |position: usize| survey::constant(own, operands[position]).and_then(Procedure::of).expect("a procedure");
+        let local =
+            |position: usize| survey::constant(own, operands[position]).and_then(Procedure::of).expect("a procedure");
         let values = match survey::is_call(instruction).then(|| Mode::of(instruction.detail)) {
             Some(Mode::Tail) => Values { want: Want::Return, is_first: matches!(self.version, Version::First(_)) },
             mode => Values { want, is_first: mode == Some(Mode::First) },
@@ -94,7 +96,8 @@ impl Emitter<'_, '_> {
                 let second = usize::from(instruction.detail);
                 let [body, cleanup] = [0, second].map(|position| self.batch.code(Version::Whole(local(position))));
                 let given = [vec![Value::UNBOUND.into()], self.operands(&operands[1..second])].concat();
-                let (value, captured) = (self.compute(Op::Call(Callee::Catching(body)), &given), self.operands(&operands[second + 1..]));
+                let (value, captured) =
+                    (self.compute(Op::Call(Callee::Catching(body)), &given), self.operands(&operands[second + 1..]));
                 self.compute(Op::Call(Callee::Function(cleanup)), &captured);
 
                 let failed = self.aside(|emitter| {
@@ -115,7 +118,8 @@ impl Emitter<'_, '_> {
             return self.call_open(Open::Closure, &operands, want);
         }
         let [entry, body] = [Version::Entry, Version::Whole].map(|version| self.batch.code(version(procedure)));
-        let (closure, captured) = (Closure { entry, body, arity: procedure.shape().arity(), named: false }, self.operands(&operands[1..]));
+        let (closure, captured) =
+            (Closure { entry, body, arity: procedure.shape().arity(), named: false }, self.operands(&operands[1..]));
         let value = self.compute(Op::Closure(closure), &captured);
         self.give(value, want);
     }
@@ -167,7 +171,8 @@ impl Emitter<'_, '_> {
         }
 
         let machine = &*self.batch.machine;
-        let known = survey::definition(machine, symbol).filter(|&it| it.shape().captures == 0 && (self.batch.includes)(it));
+        let known =
+            survey::definition(machine, symbol).filter(|&it| it.shape().captures == 0 && (self.batch.includes)(it));
         let keys = known.and_then(|procedure| self.match_keys(procedure, &operands[1..]));
         let (Some(procedure), Some(keys)) = (known, keys) else { return by_name(self) };
 
@@ -195,10 +200,12 @@ impl Emitter<'_, '_> {
         }
 
         let others = arguments.get(named..).filter(|_| shape.has_keys).unwrap_or_default();
-        let given: Vec<Value> = others.iter().step_by(2).map(|&key| survey::constant(self.procedure, key)).collect::<Option<_>>()?;
+        let given: Vec<Value> =
+            others.iter().step_by(2).map(|&key| survey::constant(self.procedure, key)).collect::<Option<_>>()?;
         let is_allowed = |key: &Value| shape.allows_others || procedure.keywords().any(|known| known == *key);
         let position = |keyword: Value| Some(named + 2 * given.iter().position(|&key| key == keyword)? + 1);
-        (others.len().is_multiple_of(2) && given.iter().all(is_allowed)).then(|| procedure.keywords().map(position).collect())
+        (others.len().is_multiple_of(2) && given.iter().all(is_allowed))
+            .then(|| procedure.keywords().map(position).collect())
     }
 
     /// Calls `closure` with the elements of `list`. Each length of a short list has a call of its own.

@@ -90,7 +90,12 @@ impl<'a> Batch<'a> {
 
     /// Lowers and optimises `entries` and all that they call directly. `floats` are the registers of the first that are
     /// known to hold floats now.
-    pub fn compile(mut self, mut entries: Vec<Version>, floats: &[usize], passes: Passes) -> Result<Lowered, passes::Error> {
+    pub fn compile(
+        mut self,
+        mut entries: Vec<Version>,
+        floats: &[usize],
+        passes: Passes,
+    ) -> Result<Lowered, passes::Error> {
         for &version in &entries {
             self.add_entry(version);
         }
@@ -143,7 +148,8 @@ impl<'a> Batch<'a> {
 
         let function = Function::new(name + suffix, parameters(version));
         let (registers, labels) = Default::default();
-        let mut emitter = Emitter { batch: self, version, procedure, function, block: BlockId(0), index: None, registers, labels };
+        let mut emitter =
+            Emitter { batch: self, version, procedure, function, block: BlockId(0), index: None, registers, labels };
         if let Version::Entry(_) = version {
             emitter.entry();
         } else {
@@ -272,7 +278,8 @@ impl Emitter<'_, '_> {
             return self.registers[usize::from(operand)].into();
         };
         if constant.is_stored() {
-            let (sources, source) = (self.batch.sources.entry(constant).or_default(), (self.procedure, (operand & !CONSTANT).into()));
+            let (sources, source) =
+                (self.batch.sources.entry(constant).or_default(), (self.procedure, (operand & !CONSTANT).into()));
             sources.extend((sources.last() != Some(&source)).then_some(source));
         }
         if constant.is_symbol() { (self.batch.rename)(constant) } else { constant }.into()

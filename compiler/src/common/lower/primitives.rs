@@ -36,7 +36,9 @@ impl Emitter<'_, '_> {
 
             // Equality.
             (Intrinsic::Eq, _) => return self.test(Test::Same, operands, want),
-            (Intrinsic::Eql | Intrinsic::Equal, &[left, right]) => return self.equal(index, intrinsic, [left, right], want),
+            (Intrinsic::Eql | Intrinsic::Equal, &[left, right]) => {
+                return self.equal(index, intrinsic, [left, right], want);
+            }
 
             // Pairs.
             (Intrinsic::Car | Intrinsic::Cdr, &[list]) => {
@@ -52,13 +54,19 @@ impl Emitter<'_, '_> {
             (Intrinsic::List, _) if operands.len() <= MOST_PARTS => self.list(operands),
             (Intrinsic::Rplaca | Intrinsic::Rplacd, &[_, value]) => {
                 self.check(Kinds::PAIR, index, operands);
-                self.push(None, Op::Store(if intrinsic == Intrinsic::Rplaca { Field::Car } else { Field::Cdr }), operands);
+                self.push(
+                    None,
+                    Op::Store(if intrinsic == Intrinsic::Rplaca { Field::Car } else { Field::Cdr }),
+                    operands,
+                );
                 self.push(None, Op::Remember, operands);
                 value
             }
 
             // Vectors and characters.
-            (Intrinsic::Vector, _) if (1..=LONGEST_VECTOR).contains(&operands.len()) => self.compute(Op::Vector, operands),
+            (Intrinsic::Vector, _) if (1..=LONGEST_VECTOR).contains(&operands.len()) => {
+                self.compute(Op::Vector, operands)
+            }
             (Intrinsic::Size | Intrinsic::Element | Intrinsic::SetElement, _) => self.in_vector(index, operands),
             (Intrinsic::Code, _) => {
                 self.check(Kinds::CHARACTER, index, operands);
@@ -85,7 +93,9 @@ impl Emitter<'_, '_> {
                 self.block = open;
                 self.compute(Op::Arithmetic(Arithmetic::Quotient, generic(2)), operands)
             }
-            (Intrinsic::Shift, &[_, Operand::Constant(count)]) if count.as_small().is_some_and(|it| it.abs() <= LONGEST_SHIFT) => {
+            (Intrinsic::Shift, &[_, Operand::Constant(count)])
+                if count.as_small().is_some_and(|it| it.abs() <= LONGEST_SHIFT) =>
+            {
                 self.compute(Op::Arithmetic(Arithmetic::Shift, generic(2)), operands)
             }
             (Intrinsic::Shift, &[_, Operand::Register(_)]) => return self.shift(index, operands, want),
@@ -111,7 +121,9 @@ impl Emitter<'_, '_> {
             // Values and control.
             (Open::Values, ..) if operands.len() <= MOST_PARTS => self.compute(Op::Bundle, operands),
             (Open::Primary, &[bundle], _) => return self.give_first(bundle, want),
-            (Open::ValueAt, &[bundle, at], _) if let Some(at) = field_index(at) => return self.value_at(bundle, at, want, false),
+            (Open::ValueAt, &[bundle, at], _) if let Some(at) = field_index(at) => {
+                return self.value_at(bundle, at, want, false);
+            }
             (Open::Callable, ..) => self.compute(Op::Enclose(Routine::Callable), operands),
             (Open::Throw, ..) => return self.end(Exit::Fail(Routine::Throw), operands),
             (Open::Fails, ..) => {
@@ -165,7 +177,9 @@ impl Emitter<'_, '_> {
                 self.require(Test::Is(Kinds::OBJECT), operands, other);
                 self.compute(Op::Load(Field::Slot(0)), operands)
             }
-            (Open::Slot, &[record, at], _) if let Some(at) = field_index(at) => self.compute(Op::Load(Field::Slot(at)), &[record]),
+            (Open::Slot, &[record, at], _) if let Some(at) = field_index(at) => {
+                self.compute(Op::Load(Field::Slot(at)), &[record])
+            }
             (Open::SetSlot, &[record, at, value], _) if let Some(at) = field_index(at) => {
                 self.push(None, Op::Store(Field::Slot(at)), &[record, value]);
                 self.push(None, Op::RememberRecord, &[record, value]);
@@ -254,7 +268,8 @@ impl Emitter<'_, '_> {
 
     /// Shifts a small integer by a count that is known only at run time.
     fn shift(&mut self, index: u16, operands: &[Operand], want: Want) {
-        let (number, count, other) = (operands[0], operands[1], self.aside(|it| it.call_primitive(index, operands, want)));
+        let (number, count, other) =
+            (operands[0], operands[1], self.aside(|it| it.call_primitive(index, operands, want)));
         operands.iter().for_each(|&operand| self.require(Test::Is(Kinds::SMALL), &[operand], other));
 
         let not_left = self.apart(|emitter| {

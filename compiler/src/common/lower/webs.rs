@@ -37,7 +37,8 @@ pub fn separate(function: &mut Function) {
 
     // Each parameter, each assignment, and each register that is live at the start of a block gets a number.
     let mut sets = Sets(Vec::new());
-    let starts: Vec<Vec<u32>> = function.block_ids().map(|block| liveness.at(block).iter().map(|_| sets.add()).collect()).collect();
+    let starts: Vec<Vec<u32>> =
+        function.block_ids().map(|block| liveness.at(block).iter().map(|_| sets.add()).collect()).collect();
     let mut current = vec![0; function.registers.len()];
     for parameter in &mut function.parameters {
         let position = liveness.at(crate::ir::BlockId(0)).iter().position(|live| live == parameter);
@@ -45,7 +46,11 @@ pub fn separate(function: &mut Function) {
     }
 
     for block in function.block_ids() {
-        liveness.at(block).iter().zip(&starts[block.index()]).for_each(|(live, &number)| current[live.index()] = number);
+        liveness
+            .at(block)
+            .iter()
+            .zip(&starts[block.index()])
+            .for_each(|(live, &number)| current[live.index()] = number);
         for instruction in &mut function[block].body {
             registers(&mut instruction.operands).for_each(|used| *used = Register(current[used.index()]));
             if let Some(to) = &mut instruction.to {
@@ -57,7 +62,11 @@ pub fn separate(function: &mut Function) {
 
         // What leaves the block is one web with what enters the next.
         for &target in function[block].end.targets() {
-            liveness.at(target).iter().zip(&starts[target.index()]).for_each(|(live, &start)| sets.join(current[live.index()], start));
+            liveness
+                .at(target)
+                .iter()
+                .zip(&starts[target.index()])
+                .for_each(|(live, &start)| sets.join(current[live.index()], start));
         }
     }
 
@@ -81,5 +90,7 @@ pub fn separate(function: &mut Function) {
 }
 
 fn registers(operands: &mut [Operand]) -> impl Iterator<Item = &mut Register> {
-    operands.iter_mut().filter_map(|operand| if let Operand::Register(register) = operand { Some(register) } else { None })
+    operands
+        .iter_mut()
+        .filter_map(|operand| if let Operand::Register(register) = operand { Some(register) } else { None })
 }

@@ -34,7 +34,8 @@ pub enum Object {
 }
 
 impl Object {
-    pub const ALL: [Object; 6] = [Object::Lean, Object::Ibm, Object::Common, Object::Snapshot, Object::Named, Object::Interface];
+    pub const ALL: [Object; 6] =
+        [Object::Lean, Object::Ibm, Object::Common, Object::Snapshot, Object::Named, Object::Interface];
 
     pub fn file(self) -> &'static str {
         match self {
@@ -56,7 +57,9 @@ impl Object {
     /// The functions of `carried/` that it exports. It holds what they reach.
     pub fn roots(self) -> Vec<&'static str> {
         match self {
-            Object::Lean | Object::Ibm | Object::Common | Object::Snapshot | Object::Named => vec![self.other_main().unwrap_or("main")],
+            Object::Lean | Object::Ibm | Object::Common | Object::Snapshot | Object::Named => {
+                vec![self.other_main().unwrap_or("main")]
+            }
             Object::Interface => {
                 let lines = include_str!("../../../carried/lisp60.h").lines();
                 let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));

@@ -341,7 +341,10 @@ impl Pass<'_> {
                 Op::Record | Op::Bundle => {
                     let field = if instruction.op == Op::Record { Field::Slot } else { Field::Part };
                     facts.note_field(to.into(), Field::Parts, Operand::small(operands.len() as i64));
-                    operands.iter().zip(0..NOTED_FIELDS).for_each(|(&part, at)| facts.note_field(to.into(), field(at), part));
+                    operands
+                        .iter()
+                        .zip(0..NOTED_FIELDS)
+                        .for_each(|(&part, at)| facts.note_field(to.into(), field(at), part));
                 }
                 Op::Cons => {
                     facts.note_field(to.into(), Field::Car, operands[0]);
@@ -408,7 +411,9 @@ fn result(op: &Op) -> Fact {
         Op::Load(Field::Length) => Fact { kinds: Kinds::SMALL, low: 0, high: 1 << 48 },
         &Op::Words { bits: bits @ ..=SMALL_BITS, .. } => Fact { kinds: Kinds::SMALL, low: 0, high: (1 << bits) - 1 },
         Op::Words { .. } => Fact::NATURAL,
-        Op::CharacterCode | Op::Load(Field::Class | Field::Parts) => Fact { kinds: Kinds::SMALL, low: 0, high: 0x10_ffff },
+        Op::CharacterCode | Op::Load(Field::Class | Field::Parts) => {
+            Fact { kinds: Kinds::SMALL, low: 0, high: 0x10_ffff }
+        }
         _ => Fact::of(result_kinds(op)),
     }
 }

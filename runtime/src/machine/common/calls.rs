@@ -205,9 +205,10 @@ pub(super) fn throw(machine: &mut Machine, tag: Value, bundle: Value) -> Fault {
         (false, Some((Value::JUMPED, _))) => {
             faults::fault("control-error", "a RETURN-FROM or a GO leads to a form that has ended".to_owned())
         }
-        (false, _) => {
-            faults::fault("control-error", format!("THROW to {}, for which no CATCH is waiting", show(&machine.store, tag)))
-        }
+        (false, _) => faults::fault(
+            "control-error",
+            format!("THROW to {}, for which no CATCH is waiting", show(&machine.store, tag)),
+        ),
     }
 }
 

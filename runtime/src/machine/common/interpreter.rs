@@ -134,7 +134,9 @@ impl Frame {
                 Operation::Move => Some(self.operand(0)),
                 Operation::Return => return Ok(End::Values(self.operand(0))),
                 Operation::Jump | Operation::JumpIf | Operation::JumpUnless => {
-                    if operation != Operation::Jump && (self.operand(0) == Value::NIL) == (operation == Operation::JumpIf) {
+                    if operation != Operation::Jump
+                        && (self.operand(0) == Value::NIL) == (operation == Operation::JumpIf)
+                    {
                         self.at = self.at.add(4);
                         continue;
                     }
@@ -171,9 +173,12 @@ impl Frame {
                 Operation::Add => small(self).and_then(|(left, right)| Value::small(left + right)),
                 Operation::Subtract => small(self).and_then(|(left, right)| Value::small(left - right)),
                 Operation::Less => small(self).map(|(left, right)| truth(left < right)),
-                Operation::Global => Some(machine.store.symbols[self.operand(0)].value).filter(|&it| it != Value::UNBOUND),
-                Operation::Element => (self.operand(0).as_vector())
-                    .and_then(|vector| vector.get(self.operand(1).as_small()? as usize)),
+                Operation::Global => {
+                    Some(machine.store.symbols[self.operand(0)].value).filter(|&it| it != Value::UNBOUND)
+                }
+                Operation::Element => {
+                    (self.operand(0).as_vector()).and_then(|vector| vector.get(self.operand(1).as_small()? as usize))
+                }
                 Operation::Slot => (self.operand(0).as_record())
                     .and_then(|fields| fields.get(self.operand(1).as_small()? as usize).copied()),
                 Operation::RecordType => Some(self.operand(0).as_record().map_or(Value::NIL, |fields| fields[0])),

@@ -93,6 +93,11 @@ pub struct State {
 }
 
 impl State {
+    /// The path of the oldest file that is open for its bytes.
+    pub(super) fn first_open(&self) -> Option<&str> {
+        self.system.first_open()
+    }
+
     /// The primitive with this `index`, which is beyond those of the other dialects.
     #[inline]
     pub(super) fn primitive(&self, index: u16) -> &'static Primitive {

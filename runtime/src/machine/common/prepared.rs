@@ -50,7 +50,9 @@ impl Prepared {
 
     /// Gives `procedure` the code that is ready for its number, if there is any.
     pub(crate) fn link(machine: &mut Machine, procedure: Procedure) {
-        let Some(Native { code, constants }) = machine.common.prepared.natives.remove(&procedure.number()) else { return };
+        let Some(Native { code, constants }) = machine.common.prepared.natives.remove(&procedure.number()) else {
+            return;
+        };
         for (index, slot) in constants {
             machine.store.constants.put(slot as usize, &[procedure.constant(index as usize)]);
         }
@@ -71,7 +73,9 @@ pub fn fingerprint(procedures: &[Procedure], rename: &mut dyn FnMut(Value) -> Va
             let bits = match constant.bits() {
                 _ if constant.is_symbol() => rename(constant).bits(),
                 bits if !constant.is_stored() => bits,
-                _ if let Some(inner) = Procedure::of(constant) => inner.number().wrapping_sub(procedures[0].number()).into(),
+                _ if let Some(inner) = Procedure::of(constant) => {
+                    inner.number().wrapping_sub(procedures[0].number()).into()
+                }
                 _ if constant.is_pair() => tag::PAIR,
                 _ if constant.is_closure() => tag::CLOSURE,
                 bits => bits & 0xff,

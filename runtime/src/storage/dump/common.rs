@@ -33,7 +33,8 @@ impl Reader {
                 continue;
             };
             let entry = &mut symbols[symbol];
-            (entry.stamp, entry.value, entry.function, entry.notes) = (stamp as u32, self.value(), self.value(), self.value());
+            (entry.stamp, entry.value, entry.function, entry.notes) =
+                (stamp as u32, self.value(), self.value(), self.value());
             symbols.set_properties(symbol, self.value());
         }
     }

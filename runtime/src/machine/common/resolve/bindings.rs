@@ -36,7 +36,11 @@ struct Parameter {
 
 impl Resolver<'_> {
     /// The declarations of `body`, and its forms.
-    pub(super) fn declarations<'a>(&self, mut body: &'a [Value], mut has_text: bool) -> Outcome<(Declarations, &'a [Value])> {
+    pub(super) fn declarations<'a>(
+        &self,
+        mut body: &'a [Value],
+        mut has_text: bool,
+    ) -> Outcome<(Declarations, &'a [Value])> {
         let mut declarations = Declarations::default();
         while let [first, rest @ ..] = body {
             let is_text = first.as_vector().is_some() && first.class() == records::STRING && !rest.is_empty();
@@ -61,7 +65,9 @@ impl Resolver<'_> {
     pub(super) fn declare_special(&mut self, declarations: &Declarations, environment: Value) -> Outcome {
         let store = &mut self.machine.store;
         let mut names = declarations.special.iter();
-        names.try_fold(environment, |outer, &name| environment::extend(store, outer, (Meaning::Special, name, Value::NIL)))
+        names.try_fold(environment, |outer, &name| {
+            environment::extend(store, outer, (Meaning::Special, name, Value::NIL))
+        })
     }
 
     /// `form`, with a check that its value is of the type `declared`.
@@ -75,7 +81,8 @@ impl Resolver<'_> {
         if !name.is_symbol() || self.is_constant(name) {
             return Err(self.refusal("this is no variable, and cannot be bound", name));
         }
-        let is_special = get(&self.machine.store, name, KIND) == SPECIAL_KIND || scope.declarations.special.contains(&name);
+        let is_special =
+            get(&self.machine.store, name, KIND) == SPECIAL_KIND || scope.declarations.special.contains(&name);
         Ok(if is_special { Binding::Special(name) } else { Binding::Lexical(self.new_variable()) })
     }
 
@@ -87,7 +94,9 @@ impl Resolver<'_> {
         };
         scope.environment = environment::extend(&mut self.machine.store, scope.environment, entry)?;
 
-        if let (Binding::Lexical(variable), Some(&(_, declared))) = (binding, scope.declarations.types.iter().find(|it| it.0 == name)) {
+        if let (Binding::Lexical(variable), Some(&(_, declared))) =
+            (binding, scope.declarations.types.iter().find(|it| it.0 == name))
+        {
             self.unit.variables[variable].declared = declared;
         }
         Ok(())
@@ -139,13 +148,20 @@ impl Resolver<'_> {
     }
 
     /// `LET` or `LET*`.
-    pub(super) fn bind(&mut self, form: Value, bindings: Value, body: &[Value], environment: Value) -> Outcome<Expression> {
+    pub(super) fn bind(
+        &mut self,
+        form: Value,
+        bindings: Value,
+        body: &[Value],
+        environment: Value,
+    ) -> Outcome<Expression> {
         let (declarations, forms) = self.declarations(body, false)?;
         let mut scope = Scope { declarations: &declarations, environment, bindings: Vec::new() };
 
         let mut together = Vec::new();
         for binding in self.elements(bindings, form)? {
-            let (name, value) = match if binding.is_pair() { self.elements(binding, form)? } else { vec![binding] }[..] {
+            let (name, value) = match if binding.is_pair() { self.elements(binding, form)? } else { vec![binding] }[..]
+            {
                 [name] => (name, Value::NIL),
                 [name, value] => (name, value),
                 _ => return Err(self.refusal("this binding is malformed", binding)),
@@ -174,7 +190,11 @@ impl Resolver<'_> {
                 continue;
             }
 
-            let parts = if item.is_pair() && word != Value::NIL && word != Value::REST { self.elements(item, list)? } else { vec![item] };
+            let parts = if item.is_pair() && word != Value::NIL && word != Value::REST {
+                self.elements(item, list)?
+            } else {
+                vec![item]
+            };
             let [name, default, flag] = [0, 1, 2].map(|index| parts.get(index).copied().unwrap_or(Value::NIL));
             let mut parameter = Parameter { word, name, default, flag, keyword: Value::NIL };
             match word {
@@ -201,7 +221,14 @@ impl Resolver<'_> {
     }
 
     /// Gives the function `id` its lambda `list` and its `body`. If a `block` is named, that is around its forms.
-    pub(super) fn lambda(&mut self, id: FunctionId, list: Value, body: &[Value], block: Option<Value>, environment: Value) -> Outcome<()> {
+    pub(super) fn lambda(
+        &mut self,
+        id: FunctionId,
+        list: Value,
+        body: &[Value],
+        block: Option<Value>,
+        environment: Value,
+    ) -> Outcome<()> {
         let (start, (parameters, shape)) = (self.start(), self.parameters(list)?);
         let (declarations, forms) = self.declarations(body, true)?;
         let mut scope = Scope { declarations: &declarations, environment, bindings: Vec::new() };
@@ -251,7 +278,13 @@ impl Resolver<'_> {
     }
 
     /// That `LET`, of a `body` that is in `environment`.
-    pub(super) fn inline(&mut self, list: Value, body: &[Value], arguments: Vec<Expression>, environment: Value) -> Outcome<Expression> {
+    pub(super) fn inline(
+        &mut self,
+        list: Value,
+        body: &[Value],
+        arguments: Vec<Expression>,
+        environment: Value,
+    ) -> Outcome<Expression> {
         let ((parameters, _), count) = (self.parameters(list)?, arguments.len());
         let (declarations, forms) = self.declarations(body, true)?;
         let mut scope = Scope { declarations: &declarations, environment, bindings: Vec::new() };

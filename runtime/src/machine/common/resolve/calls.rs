@@ -27,7 +27,13 @@ impl Resolver<'_> {
     }
 
     /// The call `form`, of a function name or a `LAMBDA` expression.
-    pub(super) fn call(&mut self, form: Value, head: Value, operands: &[Value], environment: Value) -> Outcome<Expression> {
+    pub(super) fn call(
+        &mut self,
+        form: Value,
+        head: Value,
+        operands: &[Value],
+        environment: Value,
+    ) -> Outcome<Expression> {
         if head.car() == Some(Value::LAMBDA) {
             return self.call_lambda(head, operands, environment);
         }
@@ -39,7 +45,8 @@ impl Resolver<'_> {
         }
 
         let symbol = self.function_symbol(head)?;
-        let [primitive, expander, inline] = [PRIMITIVE, COMPILER_MACRO, INLINE_LAMBDA].map(|key| get(&self.machine.store, symbol, key));
+        let [primitive, expander, inline] =
+            [PRIMITIVE, COMPILER_MACRO, INLINE_LAMBDA].map(|key| get(&self.machine.store, symbol, key));
         if let Some(index) = primitive.as_small() {
             return self.call_primitive(form, index as u16, operands, environment);
         }
@@ -64,7 +71,13 @@ impl Resolver<'_> {
         Ok(self.at(Kind::Call(Callee::Named(symbol), arguments)))
     }
 
-    fn call_primitive(&mut self, form: Value, index: u16, operands: &[Value], environment: Value) -> Outcome<Expression> {
+    fn call_primitive(
+        &mut self,
+        form: Value,
+        index: u16,
+        operands: &[Value],
+        environment: Value,
+    ) -> Outcome<Expression> {
         let primitive = &PRIMITIVES[usize::from(index)];
         if !(primitive.min..=primitive.max).contains(&operands.len()) {
             return Err(self.refusal("this primitive is given the wrong number of arguments", form));
@@ -137,11 +150,18 @@ impl Resolver<'_> {
     }
 
     /// `FLET` or `LABELS`. Its functions are made only where they are called or named, with what they capture.
-    pub(super) fn local_functions(&mut self, form: Value, definitions: Value, body: &[Value], outer: Value) -> Outcome<Expression> {
+    pub(super) fn local_functions(
+        &mut self,
+        form: Value,
+        definitions: Value,
+        body: &[Value],
+        outer: Value,
+    ) -> Outcome<Expression> {
         let (mut inner, mut functions) = (outer, Vec::new());
         for definition in self.elements(definitions, form)? {
             let parts = self.elements(definition, form)?;
-            let Some((block, _)) = parts.first().copied().and_then(names::function_name).filter(|_| parts.len() > 1) else {
+            let Some((block, _)) = parts.first().copied().and_then(names::function_name).filter(|_| parts.len() > 1)
+            else {
                 return Err(self.refusal("this cannot define a local function", definition));
             };
             let id = self.new_function();

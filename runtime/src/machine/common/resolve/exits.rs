@@ -105,7 +105,9 @@ impl Resolver<'_> {
     }
 
     pub(super) fn go(&mut self, label: Value) -> Outcome<Expression> {
-        let is_same = |other: &Value| *other == label || label.as_big().zip(other.as_big()).is_some_and(|(a, b)| a.digits == b.digits);
+        let is_same = |other: &Value| {
+            *other == label || label.as_big().zip(other.as_big()).is_some_and(|(a, b)| a.digits == b.digits)
+        };
         let mut found = self.targets.iter().enumerate().rev();
         let found = found.find_map(|(depth, target)| Some((depth, target.labels.iter().position(is_same)?)));
         let (depth, position) = found.ok_or_else(|| self.refusal("GO names no tag that is around it", label))?;

@@ -111,7 +111,8 @@ impl Resolver<'_> {
         machine.common.resolvers = (serial + 1, depth + 1);
         let (unit, uses, jumps, targets, inlining) = Default::default();
         let serial = serial % (1 << 28);
-        let outcome = work(&mut Resolver { machine, unit, serial, place, owner: Value::NIL, uses, jumps, targets, inlining });
+        let outcome =
+            work(&mut Resolver { machine, unit, serial, place, owner: Value::NIL, uses, jumps, targets, inlining });
         machine.common.resolvers.1 = depth;
         outcome
     }
@@ -196,7 +197,9 @@ impl Resolver<'_> {
 
     /// The variable of this unit that `name` means, if there is one.
     fn lexical(&self, name: Value, environment: Value) -> Option<VariableId> {
-        environment::variable(environment, name).filter(|found| found.0 == Meaning::Lexical).and_then(|it| self.own(it.1))
+        environment::variable(environment, name)
+            .filter(|found| found.0 == Meaning::Lexical)
+            .and_then(|it| self.own(it.1))
     }
 
     /// The datum of an entry for the variable or the function `id`.
@@ -206,7 +209,11 @@ impl Resolver<'_> {
 
     /// The reverse, if this resolver made the entry.
     fn own(&self, datum: Value) -> Option<usize> {
-        datum.as_small().map(|datum| datum as usize).filter(|datum| datum >> 32 == self.serial).map(|it| it as u32 as usize)
+        datum
+            .as_small()
+            .map(|datum| datum as usize)
+            .filter(|datum| datum >> 32 == self.serial)
+            .map(|it| it as u32 as usize)
     }
 
     fn is_constant(&self, symbol: Value) -> bool {

@@ -63,7 +63,9 @@ impl Resolver<'_> {
                 self.in_turn(all)
             }
             (LET | LET_IN_TURN, &[bindings, ref body @ ..]) => self.bind(form, bindings, body, environment)?,
-            (FLET | LABELS, &[definitions, ref body @ ..]) => self.local_functions(form, definitions, body, environment)?,
+            (FLET | LABELS, &[definitions, ref body @ ..]) => {
+                self.local_functions(form, definitions, body, environment)?
+            }
 
             // Exits.
             (BLOCK, &[name, ref body @ ..]) if name.is_symbol() => self.block(name, body, environment)?,
@@ -83,7 +85,11 @@ impl Resolver<'_> {
     }
 
     /// If `form` only evaluates other forms in turn, those and their environment.
-    pub(super) fn forms_in_turn(&mut self, form: Value, mut environment: Value) -> Outcome<Option<(Vec<Value>, Value)>> {
+    pub(super) fn forms_in_turn(
+        &mut self,
+        form: Value,
+        mut environment: Value,
+    ) -> Outcome<Option<(Vec<Value>, Value)>> {
         if !matches!(form.car(), Some(PROGN | EVAL_WHEN | LOCALLY | MACROLET | SYMBOL_MACROLET)) {
             return Ok(None);
         }

@@ -17,7 +17,8 @@ pub const ROWS: &[Row] = &[
     row("%PRIMARY bundle", |_, _, values| Ok(values[0].primary()), PURE, "").opens(Common(Open::Primary)),
     row("%VALUE-AT bundle index", value_at, PURE, "").opens(Common(Open::ValueAt)),
     row("%BUNDLE-LIST bundle", |machine, _, values| machine.store.list(each(&values[0])), PURE, ""),
-    row("%APPLY function list", |_, _, _| unreachable!("it is an instruction"), &[Calls], "").opens(Common(Open::Apply)),
+    row("%APPLY function list", |_, _, _| unreachable!("it is an instruction"), &[Calls], "")
+        .opens(Common(Open::Apply)),
     row("%CALLABLE designator", |machine, _, values| calls::callable(&mut machine.store, values[0]), &[UsesState], "")
         .opens(Common(Open::Callable)),
     row("%CLOSURE x ...", |machine, _, values| machine.store.interpreted_closure(values), PURE, "")

@@ -8,13 +8,19 @@ use crate::storage::records::{BITS, STRING};
 use crate::storage::{Hashing, Outcome, Store, Value, Vector};
 
 pub const ROWS: &[Row] = &[
-    row("%EQ x y", |machine, _, values| Ok(machine.store.truth(values[0].is_eq(values[1]))), PURE, "").opens(Intrinsic::Eq),
+    row("%EQ x y", |machine, _, values| Ok(machine.store.truth(values[0].is_eq(values[1]))), PURE, "")
+        .opens(Intrinsic::Eq),
     row("%EQL x y", |machine, _, values| Ok(machine.store.truth(eql(values[0], values[1]))), PURE, "")
         .returns(Truth)
         .opens(Intrinsic::Eql),
-    row("%EQUAL x y", |machine, _, values| Ok(machine.store.truth(equal(&machine.store, values[0], values[1])?)), PURE, "")
-        .returns(Truth)
-        .opens(Intrinsic::Equal),
+    row(
+        "%EQUAL x y",
+        |machine, _, values| Ok(machine.store.truth(equal(&machine.store, values[0], values[1])?)),
+        PURE,
+        "",
+    )
+    .returns(Truth)
+    .opens(Intrinsic::Equal),
     row("%HASH x", |machine, _, values| Ok(lasting_hash(&machine.store, values[0])), PURE, ""),
 ];
 

@@ -12,18 +12,33 @@ use crate::storage::{Outcome, Store, Value, Vector};
 pub const ROWS: &[Row] = &[
     row("%MAKE-VECTOR length kind element", make_vector, PURE, ""),
     row("%VECTOR x ...", |machine, _, values| machine.store.vector_of(values), PURE, "").opens(Intrinsic::Vector),
-    row("%LENGTH vector", |machine, _, values| Ok(Value::count(vector(&mut machine.store, values[0])?.length())), PURE, "")
-        .opens(Intrinsic::Size),
+    row(
+        "%LENGTH vector",
+        |machine, _, values| Ok(Value::count(vector(&mut machine.store, values[0])?.length())),
+        PURE,
+        "",
+    )
+    .opens(Intrinsic::Size),
     row("%KIND vector", kind, PURE, "").opens(Common(Open::Class)),
     row("%REF vector index", element, &[UsesState], "").opens(Intrinsic::Element),
     row("%SET vector index x", set_element, &[Mutates], "").opens(Intrinsic::SetElement),
     row("%COPY-ELEMENTS to start from start count", copy_elements, &[Mutates], ""),
     row("%RECORD type x ...", |machine, _, values| record(machine, values), PURE, "").opens(Common(Open::Record)),
     row("%MAKE-RECORD type count element", make_record, PURE, ""),
-    row("%COPY-RECORD record", |machine, _, values| fields(&mut machine.store, &values[0]).and_then(|it| record(machine, it)), PURE, ""),
+    row(
+        "%COPY-RECORD record",
+        |machine, _, values| fields(&mut machine.store, &values[0]).and_then(|it| record(machine, it)),
+        PURE,
+        "",
+    ),
     row("%RECORD-TYPE x", |_, _, values| Ok(values[0].as_record().map_or(Value::NIL, |it| it[0])), &[UsesState], "")
         .opens(Common(Open::RecordType)),
-    row("%SLOT-COUNT record", |machine, _, values| Ok(Value::count(fields(&mut machine.store, &values[0])?.len() - 1)), PURE, ""),
+    row(
+        "%SLOT-COUNT record",
+        |machine, _, values| Ok(Value::count(fields(&mut machine.store, &values[0])?.len() - 1)),
+        PURE,
+        "",
+    ),
     row("%SLOT record index", slot, &[UsesState], "").opens(Common(Open::Slot)),
     row("%SET-SLOT record index x", set_slot, &[Mutates], "").opens(Common(Open::SetSlot)),
 ];

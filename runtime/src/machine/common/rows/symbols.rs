@@ -27,14 +27,21 @@ pub const ROWS: &[Row] = &[
     row("%LIBRARY-SYMBOL string", |machine, _, values| intern(machine, values[0], false), &[UsesState], ""),
     row("%KEYWORD string", |machine, _, values| intern(machine, values[0], true), &[UsesState], ""),
     row("%SYMBOL-NAME symbol", of_symbol!(|store, x| store.string(&store.symbols[x].name.clone())), PURE, ""),
-    row("%PACKAGE symbol", of_symbol!(|store, x| Ok(store.symbols[x].notes.car().unwrap_or(Value::NIL))), &[UsesState], ""),
+    row(
+        "%PACKAGE symbol",
+        of_symbol!(|store, x| Ok(store.symbols[x].notes.car().unwrap_or(Value::NIL))),
+        &[UsesState],
+        "",
+    ),
     row("%SET-PACKAGE symbol x", of_symbol!(|store, x, package| set_package(store, x, package)), &[Mutates], ""),
     row("%GLOBAL symbol", of_symbol!(|store, x| global(store, x)), &[UsesState], "").opens(Common(Open::Global)),
-    row("%VALUE symbol", of_symbol!(|store, x| Ok(store.symbols[x].value)), &[UsesState], "").opens(Common(Open::Value)),
+    row("%VALUE symbol", of_symbol!(|store, x| Ok(store.symbols[x].value)), &[UsesState], "")
+        .opens(Common(Open::Value)),
     row("%SET-VALUE symbol x", of_symbol!(|store, x, value| set_value(store, x, value)), &[Mutates], "")
         .opens(Common(Open::SetValue)),
     row("%UNBOUND", |_, _, _| Ok(Value::UNBOUND), PURE, "").opens(Common(Open::Unbound)),
-    row("%BIND symbol x", of_symbol!(|store, x, value| bind(store, x, value)), &[Mutates], "").opens(Common(Open::Bind)),
+    row("%BIND symbol x", of_symbol!(|store, x, value| bind(store, x, value)), &[Mutates], "")
+        .opens(Common(Open::Bind)),
     row("%UNBIND symbol", |machine, _, _| Ok(unbind(&mut machine.store)), &[Mutates], "").opens(Common(Open::Unbind)),
     row("%UNBIND-TO bindings", |machine, _, values| Ok(unbind_to(&mut machine.store, values[0])), &[Mutates], "")
         .opens(Common(Open::UnbindTo)),
@@ -42,9 +49,19 @@ pub const ROWS: &[Row] = &[
         .opens(Common(Open::Properties)),
     row("%SET-PLIST symbol list", of_symbol!(|store, x, list| set_properties(store, x, list)), &[Mutates], ""),
     row("%GET symbol key", of_symbol!(|store, x, key| Ok(names::get(store, x, key))), &[UsesState], ""),
-    row("%PUT symbol key x", of_symbol!(|store, x, key, value| names::put(store, x, key, value).map(|()| value)), &[Mutates], ""),
+    row(
+        "%PUT symbol key x",
+        of_symbol!(|store, x, key, value| names::put(store, x, key, value).map(|()| value)),
+        &[Mutates],
+        "",
+    ),
     row("%FUNCTION-SYMBOL name", |machine, _, values| names::function_symbol(machine, values[0]), &[UsesState], ""),
-    row("%OWN-FUNCTION-SYMBOL name", |machine, _, values| names::own_function_symbol(machine, values[0]), &[UsesState], ""),
+    row(
+        "%OWN-FUNCTION-SYMBOL name",
+        |machine, _, values| names::own_function_symbol(machine, values[0]),
+        &[UsesState],
+        "",
+    ),
     row("%FUNCTION symbol", of_symbol!(|store, x| Ok(store.symbols[x].function)), &[UsesState], ""),
     row("%DEFINITION symbol", of_symbol!(|store, x| calls::definition(store, x)), &[UsesState], "")
         .opens(Common(Open::Definition)),
@@ -119,7 +136,8 @@ fn set_function(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     }
 
     // Compiled code calls the library's functions with no test.
-    let is_redefined = machine.common.is_loading && store.symbols[symbol].function != Value::NIL && function != Value::NIL;
+    let is_redefined =
+        machine.common.is_loading && store.symbols[symbol].function != Value::NIL && function != Value::NIL;
     if is_redefined || names::is_librarys(store, symbol) {
         return Err(faults::malformed(store, "the library has defined this function already", symbol));
     }

@@ -19,9 +19,19 @@ const NEIGHBOUR_BITS: u32 = 5;
 pub const ROWS: &[Row] = &[
     row("%MAKE-TABLE test", make_table, PURE, ""),
     row("%TABLE-GET table key default", get, &[UsesState], ""),
-    row("%TABLE-PUT table key x", |machine, _, values| put(&mut machine.store, values[0], values[1], values[2]), &[Mutates], ""),
+    row(
+        "%TABLE-PUT table key x",
+        |machine, _, values| put(&mut machine.store, values[0], values[1], values[2]),
+        &[Mutates],
+        "",
+    ),
     row("%TABLE-REMOVE table key", remove, &[Mutates], "").returns(Truth),
-    row("%TABLE-COUNT table", |machine, _, values| Ok(Value::count(table(&mut machine.store, values[0])?.count())), &[UsesState], ""),
+    row(
+        "%TABLE-COUNT table",
+        |machine, _, values| Ok(Value::count(table(&mut machine.store, values[0])?.count())),
+        &[UsesState],
+        "",
+    ),
     row("%TABLE-ENTRIES table", entries, &[UsesState], ""),
 ];
 

@@ -24,7 +24,15 @@ pub fn emit(machine: &mut Machine, mut unit: Unit) -> Outcome<Vec<Procedure>> {
     let (mut homes, mut targets) = (vec![0; unit.variables.len()], vec![None; unit.targets]);
     for (function, captured) in unit.functions.iter().zip(&captures) {
         let (store, code, specials) = (&machine.store, Assembler::default(), Vec::new());
-        let mut emitter = Emitter { store, unit: &unit, captures: &captures, homes: &mut homes, targets: &mut targets, code, specials };
+        let mut emitter = Emitter {
+            store,
+            unit: &unit,
+            captures: &captures,
+            homes: &mut homes,
+            targets: &mut targets,
+            code,
+            specials,
+        };
         function.keywords.iter().for_each(|&keyword| _ = emitter.code.add_constant(Constant::Value(keyword)));
         emitter.function(&function.parameters, captured, &function.body)?;
 
@@ -32,10 +40,12 @@ pub fn emit(machine: &mut Machine, mut unit: Unit) -> Outcome<Vec<Procedure>> {
         if code.has_overflowed || captured.len() > MOST_CAPTURES {
             return Err(faults::fault("program-error", "this form is too large: divide it into functions".to_owned()));
         }
-        machine.common.procedures = machine.common.procedures.checked_add(1).ok_or_else(|| machine.store.heap_full())?;
+        machine.common.procedures =
+            machine.common.procedures.checked_add(1).ok_or_else(|| machine.store.heap_full())?;
         let shape = Shape { captures: captured.len() as u16, registers: code.most_registers as u16, ..function.shape };
         let (names, numbered) = ((function.name, function.owner), (shape, machine.common.procedures));
-        let procedure = Procedure::new(&mut machine.store, names, numbered, (&code.words, &code.places), code.constants.len())?;
+        let procedure =
+            Procedure::new(&mut machine.store, names, numbered, (&code.words, &code.places), code.constants.len())?;
         machine.store.push_down_list.save(procedure.into());
         made.push((procedure, code.constants));
     }
@@ -130,7 +140,9 @@ impl Emitter<'_> {
     fn value(&mut self, expression: &Expression, is_last: bool) -> Outcome<Operand> {
         match expression.kind {
             Kind::Constant(value) => Ok(self.code.constant(value)),
-            Kind::Variable(id) if !self.unit.variables[id].is_assigned || is_last && !self.is_in_pair(id) => Ok(self.homes[id]),
+            Kind::Variable(id) if !self.unit.variables[id].is_assigned || is_last && !self.is_in_pair(id) => {
+                Ok(self.homes[id])
+            }
             _ => {
                 let to = self.code.register();
                 self.deliver(expression, Want::First(to)).map(|()| to)
@@ -170,7 +182,9 @@ impl Emitter<'_> {
                 self.code.primitive(index_of(Intrinsic::Car), to, &[self.homes[id]]);
                 self.give(to, want);
             }
-            Kind::Constant(_) | Kind::Variable(_) => self.value(expression, true).map(|value| self.give(value, want))?,
+            Kind::Constant(_) | Kind::Variable(_) => {
+                self.value(expression, true).map(|value| self.give(value, want))?
+            }
             &Kind::Assign(id, ref value) if self.is_in_pair(id) => {
                 let (value, to) = (self.value(value, true)?, self.register_for(want));
                 self.code.primitive(index_of(Intrinsic::Rplaca), to, &[self.homes[id], value]);
@@ -215,7 +229,8 @@ impl Emitter<'_> {
             // A THROW does not undo the bindings that it leaves, so its CATCH does.
             &Kind::Catch(ref tag, id) => {
                 let operands = [vec![self.value(tag, true)?], self.closed(id)].concat();
-                let (bindings, to, symbol) = (self.code.register(), self.code.register(), self.code.constant(names::BINDINGS));
+                let (bindings, to, symbol) =
+                    (self.code.register(), self.code.register(), self.code.constant(names::BINDINGS));
                 self.open(Open::Value, bindings, &[symbol]);
                 self.code.instruction(Operation::Catch, 0, to, &operands);
                 self.open(Open::UnbindTo, bindings, &[bindings]);
@@ -238,7 +253,8 @@ impl Emitter<'_> {
 
     /// Jumps to `label` if the truth of `test` is `truth`, and otherwise goes on.
     fn branch(&mut self, test: &Expression, truth: bool, label: Label) -> Outcome<()> {
-        let known = |it: &Expression| if let Kind::Constant(value) = it.kind { Some(value != Value::NIL) } else { None };
+        let known =
+            |it: &Expression| if let Kind::Constant(value) = it.kind { Some(value != Value::NIL) } else { None };
         self.within(test, |emitter| {
             match &test.kind {
                 Kind::Constant(_) if known(test) == Some(truth) => emitter.code.jump(label),
@@ -323,7 +339,9 @@ impl Emitter<'_> {
         let outer = self.specials.len();
         for (binding, value) in bindings {
             match *binding {
-                Binding::Lexical(id) if !self.unit.variables[id].is_assigned => self.homes[id] = self.value(value, false)?,
+                Binding::Lexical(id) if !self.unit.variables[id].is_assigned => {
+                    self.homes[id] = self.value(value, false)?
+                }
                 Binding::Lexical(id) => {
                     let home = self.code.register();
                     self.deliver(value, Want::First(home))?;
@@ -334,7 +352,8 @@ impl Emitter<'_> {
                     self.homes[id] = home;
                 }
                 Binding::Special(symbol) => {
-                    let (operands, unused) = ([self.code.constant(symbol), self.value(value, true)?], self.code.register());
+                    let (operands, unused) =
+                        ([self.code.constant(symbol), self.value(value, true)?], self.code.register());
                     self.open(Open::Bind, unused, &operands);
                     self.specials.push(symbol);
                 }
@@ -360,7 +379,13 @@ impl Emitter<'_> {
         Ok(())
     }
 
-    fn tagbody(&mut self, id: usize, entrance: Option<VariableId>, runs: &[Vec<Expression>], want: Want) -> Outcome<()> {
+    fn tagbody(
+        &mut self,
+        id: usize,
+        entrance: Option<VariableId>,
+        runs: &[Vec<Expression>],
+        want: Want,
+    ) -> Outcome<()> {
         let labels: Vec<Label> = runs.iter().map(|_| self.code.label()).collect();
         self.targets[id] = Some(Target { labels: labels.clone(), want: None, specials: self.specials.len() });
 
@@ -423,7 +448,9 @@ impl Emitter<'_> {
         // The library has no places, so a program keeps its frame for the report of an error there.
         let keeps_frame = self.code.place != 0 && matches!(callee, Callee::Named(it) if keeps_frame(self.store, it));
         let mode = match want {
-            Want::Tail if !keeps_frame => return Ok(self.code.instruction(operation, Mode::Tail as usize, 0, &operands)),
+            Want::Tail if !keeps_frame => {
+                return Ok(self.code.instruction(operation, Mode::Tail as usize, 0, &operands));
+            }
             Want::First(_) => Mode::First,
             _ => Mode::All,
         };
@@ -453,7 +480,11 @@ impl Emitter<'_> {
             _ => {
                 let to = self.register_for(want);
                 self.code.primitive(index, to, &operands);
-                if matches!(open, Some(Open::GivesAny | Open::Values)) { self.give_all(to, want) } else { self.give(to, want) }
+                if matches!(open, Some(Open::GivesAny | Open::Values)) {
+                    self.give_all(to, want)
+                } else {
+                    self.give(to, want)
+                }
             }
         }
         Ok(())
