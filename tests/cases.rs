@@ -124,7 +124,9 @@ fn main() {
             assert!(name.starts_with("samples"), "{name} states nothing to expect");
             continue;
         }
-        trials.extend(Way::ALL.into_iter().chain([Way::Debuggable, Way::Hot]).map(|way| {
+        // Common Lisp has no build for a debugger.
+        let is_possible = |way: &Way| *way != Way::Debuggable || !name.starts_with("tests/cases/common/");
+        trials.extend(Way::ALL.into_iter().chain([Way::Debuggable, Way::Hot]).filter(is_possible).map(|way| {
             let case = Arc::clone(&case);
             Trial::test(format!("{name}::{way:?}"), move || case.check(way))
         }));

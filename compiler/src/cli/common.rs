@@ -1,6 +1,7 @@
 //! What `run`, `build` and `check` do with a program of Common Lisp, which reads and expands itself as it runs.
 
 use std::ffi::OsString;
+use std::io::IsTerminal;
 
 use lisp60_runtime::internal::common::Procedure;
 use lisp60_runtime::internal::{Machine, common as core, finish_process, start_process};
@@ -49,6 +50,13 @@ pub fn run(sources: &[Source], options: Options, is_interpreted: bool, arguments
     let status = core::run_program(machine, &texts);
     finish_process(machine);
     Ok(status)
+}
+
+/// Loads `sources`, and then evaluates the forms of standard input.
+pub fn converse(mut sources: Vec<Source>) -> Status {
+    let prompts = if std::io::stdin().is_terminal() { "t" } else { "nil" };
+    sources.push(Source::new("<prompt>", format!("(lisp60::converse {prompts})")));
+    run(&sources, Options::default(), false, &[])
 }
 
 /// Rehearses `sources`, and shows their warnings. Gives whether there were any too.

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
+use lisp60_runtime::internal::Dialect;
 use lisp60_syntax::source::Source;
 
 use super::failure::{Failure, Status};
 use super::input::{Language, limits};
-use crate::program::{Program, Reading};
+use crate::program::{Program, Reading, dialect_of};
 use crate::repl;
 
 /// The arguments of `lisp60 repl`.
@@ -36,7 +37,11 @@ impl Repl {
             is_session: true,
             ..Reading::default()
         };
-        let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
+        let sources: Vec<Source> = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
+        if dialect_of(&sources, &reading).is_ok_and(|dialect| dialect == Dialect::Common) {
+            return super::common::converse(sources);
+        }
+
         let program =
             Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))?;
         Ok(repl::run(program, reading, self.files.clone()))
