@@ -39,7 +39,7 @@
 
 ;; The condition that the arguments of SIGNAL and its kin designate.
 (defun designated-condition (datum arguments simple-type)
-  (cond ((%function 'designate-condition) (designate-condition datum arguments simple-type))
+  (cond ((%get 'simple-error '%class) (designate-condition datum arguments simple-type))
         (t (%abort (%show (cons datum arguments))))))
 
 (defun signal (datum &rest arguments)
@@ -53,7 +53,7 @@
   (signal-error (designated-condition datum arguments 'simple-error)))
 
 (defun %signal-fault (type message datum expected)
-  (if (%function 'fault-condition)
+  (if (and (%function 'fault-condition) (%get type '%class))
       (signal-error (fault-condition type message datum expected))
       (%abort message)))
 
