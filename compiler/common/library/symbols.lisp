@@ -66,10 +66,6 @@
       (%value symbol)
       (error 'unbound-variable :name symbol)))
 
-(defun constant-symbol-p (symbol)
-  (let ((kind (%get symbol '%kind)))
-    (or (eq kind :constant) (eq kind :keyword) (eq symbol nil) (eq symbol t))))
-
 (defun set (symbol value)
   (when (constant-symbol-p symbol)
     (error "~S is a constant, and cannot be set." symbol))

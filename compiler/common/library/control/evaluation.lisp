@@ -83,6 +83,12 @@
   (checked-function function)
   (install-function (%own-function-symbol (checked-function-name name)) function function))
 
+(defun symbol-function (symbol)
+  (fdefinition (if (symbolp symbol) symbol (%type-error symbol 'symbol))))
+
+(defun (setf symbol-function) (function symbol)
+  (setf (fdefinition (if (symbolp symbol) symbol (%type-error symbol 'symbol))) function))
+
 (defun fmakunbound (name)
   (install-function (%own-function-symbol (checked-function-name name)) nil name))
 
