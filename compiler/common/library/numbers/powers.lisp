@@ -1,0 +1,160 @@
+;;;; Roots, powers and logarithms.
+;;;;
+;;;; These are worked out in doubles, and rounded to singles at the end unless an argument had a double in it.
+
+(defun has-double-p (number)
+  (%doublep (realpart number)))
+
+;; The parts of any number, as doubles.
+(defmacro with-double-parts ((real imaginary) number &body body)
+  (once-only (number)
+    `(let ((,real (%double (realpart ,number)))
+           (,imaginary (%double (imagpart ,number))))
+       ,@body)))
+
+(defun widened-complex (number)
+  (with-double-parts (x y) number
+    (complex x y)))
+
+;; RESULT, which is made of doubles, in the format that a function of these arguments gives.
+(defun narrowed-for (result argument &optional (other 0))
+  (cond ((or (has-double-p argument) (has-double-p other)) result)
+        ((complexp result) (complex (%single (realpart result)) (%single (imagpart result))))
+        (t (%single result))))
+
+(defun signal-pole (operation &rest operands)
+  (error 'division-by-zero :operation operation :operands operands))
+
+(defun phase (number)
+  (if (complexp number)
+      (%atan2 (imagpart number) (realpart number))
+      (narrowed-for (if (sign-bit-p (required-number number)) pi 0d0) number)))
+
+(defun cis (radians)
+  (complex (%cos radians) (%sin radians)))
+
+;;; Square roots
+
+;; The larger part of the root is found first, since that needs no subtraction.
+(defun complex-root (x y)
+  (if (and (zerop x) (zerop y))
+      (complex 0d0 y)
+      (let* ((larger (if (< (max (abs x) (abs y)) 1d300)
+                         (%sqrt (/ (+ (abs x) (%hypot x y)) 2))
+                         (* 2 (%sqrt (+ (abs (/ x 8)) (%hypot (/ x 8) (/ y 8)))))))
+             (smaller (/ (/ y larger) 2)))
+        (if (minusp x)
+            (complex (abs smaller) (float-sign y larger))
+            (complex larger smaller)))))
+
+(defun root-of-any (number)
+  (if (or (%complexp number) (minusp number))
+      (with-double-parts (x y) number
+        (narrowed-for (complex-root x y) number))
+      (%root number)))
+
+(definline sqrt (number)
+  (if (and (%doublep number) (%>= number 0d0)) (%sqrt number) (root-of-any number)))
+
+;;; Logarithms
+
+;; The logarithm to base 2 of a positive rational, which may be beyond the range of doubles.
+(defun rational-log2 (number)
+  (let ((twos (- (integer-length (numerator number)) (integer-length (denominator number)))))
+    (if (< (abs twos) 1000)
+        (%log2 (%double number))
+        (+ twos (%log2 (%double (* number (expt 2 (- twos)))))))))
+
+;; The natural logarithm of a positive real, as a double.
+(defun positive-log (number)
+  (cond ((or (floatp number) (%fixnump number)) (%log (%double number)))
+        ((< 1/2 number 2) (%log1p (%double (1- number))))
+        (t (* (rational-log2 number) (%log 2d0)))))
+
+;; Near the unit circle, the logarithm of the magnitude would lose most of its digits.
+(defun log-of-magnitude (x y)
+  (let ((larger (max (abs x) (abs y)))
+        (smaller (min (abs x) (abs y))))
+    (cond ((< 0.7d0 larger 1.25d0) (/ (%log1p (+ (* (- larger 1) (+ larger 1)) (* smaller smaller))) 2))
+          ((< larger 1d300) (%log (%hypot x y)))
+          (t (+ (%log (%hypot (/ x 2) (/ y 2))) (%log 2d0))))))
+
+;; The natural logarithm of any number, in doubles.
+(defun wide-log (number)
+  (cond ((zerop number) (signal-pole 'log number))
+        ((complexp number) (with-double-parts (x y) number
+                             (complex (log-of-magnitude x y) (%atan2 y x))))
+        ((minusp number) (complex (positive-log (- number)) pi))
+        (t (positive-log number))))
+
+(defun positive-real-p (x)
+  (and (realp x) (plusp x)))
+
+;; Going by base 2 where there is a rational makes the logarithms of most exact powers whole.
+(defun log-in-base (number base)
+  (flet ((log2 (x)
+           (if (floatp x) (/ (%log (%double x)) (%log 2d0)) (rational-log2 x))))
+    (narrowed-for (cond ((zerop base) 0d0)
+                        ((and (positive-real-p number) (positive-real-p base) (or (rationalp number) (rationalp base)))
+                         (/ (log2 number) (log2 base)))
+                        (t (/ (wide-log number) (wide-log base))))
+                  number base)))
+
+(defun log (number &optional (base nil base-given))
+  (cond (base-given (log-in-base (required-number number) base))
+        ((and (or (floatp number) (%fixnump number)) (plusp number)) (%log number))
+        (t (narrowed-for (wide-log number) number))))
+
+;;; Powers
+
+(defun complex-exp (number)
+  (with-double-parts (x y) number
+    (narrowed-for (* (%exp x) (cis y)) number)))
+
+(definline exp (number)
+  (if (%complexp number) (complex-exp number) (%exp number)))
+
+(defun power-by-squaring (base power)
+  (let ((result (if (oddp power) base 1)))
+    (loop while (> power 1)
+          do (setq power (ash power -1)
+                   base (* base base))
+             (when (oddp power)
+               (setq result (* base result))))
+    result))
+
+;; The sign is found apart, since a large odd power is even as a double.
+(defun float-to-integer-power (base power)
+  (let ((magnitude (%pow (abs base) power)))
+    (if (and (oddp power) (sign-bit-p base)) (- magnitude) magnitude)))
+
+(defun integer-power (base power)
+  (cond ((eql power 0) (1+ (* base 0)))
+        ((and (minusp power) (zerop base)) (signal-pole 'expt base power))
+        ((floatp base) (float-to-integer-power base power))
+        ((minusp power) (/ (integer-power base (- power))))
+        ((complexp base) (power-by-squaring base power))
+        ((%ratiop base) (/ (integer-power (numerator base) power) (integer-power (denominator base) power)))
+        ((<= -1 base 1) (if (oddp power) base (abs base)))
+        (t (%power base (min power most-positive-fixnum)))))
+
+(defun real-power (base power)
+  (let ((x (%double base))
+        (y (%double power)))
+    (cond ((and (zerop x) (minusp y)) (signal-pole 'expt base power))
+          ((or (>= x 0) (= y (%truncate y 1))) (%pow x y))
+          (t (* (%pow (- x) y) (cis (* y pi)))))))
+
+(defun expt (base power)
+  (cond ((and (%fixnump base) (%fixnump power) (> base 1) (>= power 0)) (%power base power))
+        ((integerp power) (integer-power base power))
+        ((and (realp base) (realp power)) (narrowed-for (real-power base power) base power))
+        ((zerop power) (1+ (* base power)))
+        ((not (zerop base)) (narrowed-for (complex-exp (* power (wide-log base))) base power))
+        ((plusp (realpart power)) (* base power))
+        (t (signal-pole 'expt base power))))
+
+(definline square-of (x) (%multiply x x))
+
+(define-compiler-macro expt (&whole form base power)
+  (if (eql power 2) `(square-of ,base) form))
