@@ -1,4 +1,4 @@
-;;;; Characters, which are those of Unicode.
+;;;; Characters. Those of ASCII are dealt with here, and the core is asked about the rest of Unicode.
 
 (defconstant char-code-limit #x110000)
 
@@ -7,113 +7,146 @@
 (definline code-char (code) (%code-char code))
 
 (defun character (designator)
-  (cond ((characterp designator) designator)
-        ((and (or (symbolp designator) (stringp designator)) (= (length (string designator)) 1))
-         (char (string designator) 0))
-        (t (%type-error designator '(or character (string 1))))))
+  (let ((name (if (symbolp designator) (symbol-name designator) designator)))
+    (cond ((characterp name) name)
+          ((and (stringp name) (= (length name) 1)) (char name 0))
+          (t (%type-error designator '(or character (string 1) (satisfies one-letter-symbol-p)))))))
+
+(defun one-letter-symbol-p (x)
+  (and (symbolp x) (= (length (symbol-name x)) 1)))
 
 ;;; Case
 
+(defmacro code-between-p (code first last)
+  `(and (>= ,code ,(%char-code first)) (<= ,code ,(%char-code last))))
+
 (defun char-upcase (character)
   (let ((code (char-code character)))
-    (cond ((<= 97 code 122) (code-char (- code 32)))
+    (cond ((code-between-p code #\a #\z) (code-char (- code 32)))
           ((< code 128) character)
           (t (%upcase character)))))
 
 (defun char-downcase (character)
   (let ((code (char-code character)))
-    (cond ((<= 65 code 90) (code-char (+ code 32)))
+    (cond ((code-between-p code #\A #\Z) (code-char (+ code 32)))
           ((< code 128) character)
           (t (%downcase character)))))
 
-(defun upper-case-p (character) (not (eq (char-downcase character) character)))
-(defun lower-case-p (character) (not (eq (char-upcase character) character)))
-(defun both-case-p (character) (or (upper-case-p character) (lower-case-p character)))
+(defun upper-case-p (character)
+  (not (eq (char-downcase character) character)))
 
-;;; Comparing
+(defun lower-case-p (character)
+  (not (eq (char-upcase character) character)))
 
-(definline code-without-case (character) (char-code (char-downcase character)))
+(defun both-case-p (character)
+  (or (lower-case-p character) (upper-case-p character)))
 
-;; Defines NAME as the COMPARISON of the KEYs of its arguments.
-(defmacro define-character-comparison (name comparison key)
+;;; Comparison
+
+(definline caseless-char-code (character) (%char-code (char-downcase character)))
+
+;; Defines NAME to compare the codes that KEY gives, as the function OPERATOR compares numbers.
+(defmacro define-character-comparison (name operator key)
   `(progn
      (defun ,name (x &optional (y nil y-given) &rest more)
-       (cond (more (apply #',comparison (,key x) (,key y) (mapcar #',key more)))
-             (y-given (,comparison (,key x) (,key y)))
+       (cond (more (apply #',operator (,key x) (,key y) (mapcar #',key more)))
+             (y-given (,operator (,key x) (,key y)))
              (t (,key x) t)))
      (define-compiler-macro ,name (x y &rest more)
-       (cons ',comparison (mapcar (lambda (form) (list ',key form)) (list* x y more))))))
+       (character-comparison-form ',operator ',key (list* x y more)))))
 
-(define-character-comparison char= = %char-code)
-(define-character-comparison char/= /= %char-code)
-(define-character-comparison char< < %char-code)
-(define-character-comparison char> > %char-code)
-(define-character-comparison char<= <= %char-code)
-(define-character-comparison char>= >= %char-code)
-(define-character-comparison char-equal = code-without-case)
-(define-character-comparison char-not-equal /= code-without-case)
-(define-character-comparison char-lessp < code-without-case)
-(define-character-comparison char-greaterp > code-without-case)
-(define-character-comparison char-not-greaterp <= code-without-case)
-(define-character-comparison char-not-lessp >= code-without-case)
+(defun character-comparison-form (operator key forms)
+  (cons operator (mapcar (lambda (form) (if (characterp form) (funcall key form) (list key form))) forms)))
+
+(define-character-comparison char= = char-code)
+(define-character-comparison char/= /= char-code)
+(define-character-comparison char< < char-code)
+(define-character-comparison char> > char-code)
+(define-character-comparison char<= <= char-code)
+(define-character-comparison char>= >= char-code)
+(define-character-comparison char-equal = caseless-char-code)
+(define-character-comparison char-not-equal /= caseless-char-code)
+(define-character-comparison char-lessp < caseless-char-code)
+(define-character-comparison char-greaterp > caseless-char-code)
+(define-character-comparison char-not-greaterp <= caseless-char-code)
+(define-character-comparison char-not-lessp >= caseless-char-code)
 
 ;;; Classes
 
 (defun alpha-char-p (character)
   (let ((code (char-code character)))
-    (if (< code 128) (<= 97 (logior code 32) 122) (%letterp character))))
+    (if (< code 128)
+        (let ((small (logior code 32)))
+          (code-between-p small #\a #\z))
+        (%letterp character))))
 
 (defun alphanumericp (character)
-  (let ((code (char-code character)))
-    (or (alpha-char-p character) (<= 48 code 57) (and (>= code 128) (%numeralp character)))))
+  (or (alpha-char-p character) (and (digit-char-p character) t)))
 
 (defun graphic-char-p (character)
   (let ((code (char-code character)))
-    (or (<= 32 code 126) (>= code 160))))
+    (or (code-between-p code #\Space #\~) (>= code 160))))
 
 (defun standard-char-p (character)
   (let ((code (char-code character)))
-    (or (<= 32 code 126) (= code 10))))
+    (or (code-between-p code #\Space #\~) (= code 10))))
+
+;;; Digits
 
 (definline checked-radix (radix)
   (if (and (%fixnump radix) (<= 2 radix 36)) radix (%type-error radix '(integer 2 36))))
 
+;; The weight of a decimal digit of another script, from the code of the zero of each.
+(defun foreign-digit-weight (code)
+  (dolist (zero '(#x660 #x6f0 #x7c0 #x966 #x9e6 #xa66 #xae6 #xb66 #xbe6 #xc66 #xce6 #xd66 #xde6 #xe50 #xed0 #xf20
+                  #x1040 #x1090 #x17e0 #x1810 #x1946 #x19d0 #x1a80 #x1a90 #x1b50 #x1bb0 #x1c40 #x1c50 #xa620 #xa8d0
+                  #xa900 #xa9d0 #xa9f0 #xaa50 #xabf0 #xff10 #x104a0 #x10d30 #x11066 #x110f0 #x11136 #x111d0 #x112f0
+                  #x11450 #x114d0 #x11650 #x116c0 #x11730 #x118e0 #x11950 #x11c50 #x11d50 #x11da0 #x11f50 #x16a60
+                  #x16ac0 #x16b50 #x1d7ce #x1d7d8 #x1d7e2 #x1d7ec #x1d7f6 #x1e140 #x1e2f0 #x1e4f0 #x1e950 #x1fbf0))
+    (when (<= zero code (+ zero 9))
+      (return (- code zero)))))
+
 (defun digit-char-p (character &optional (radix 10))
+  (checked-radix radix)
   (let* ((code (char-code character))
-         (weight (cond ((<= 48 code 57) (- code 48))
-                       ((<= 97 (logior code 32) 122) (- (logior code 32) 87))
-                       (t 36))))
-    (and (< weight (checked-radix radix)) weight)))
+         (weight (cond ((code-between-p code #\0 #\9) (- code 48))
+                       ((code-between-p code #\A #\Z) (- code 55))
+                       ((code-between-p code #\a #\z) (- code 87))
+                       ((and (>= code 128) (%numeralp character)) (foreign-digit-weight code)))))
+    (and weight (< weight radix) weight)))
 
 (defun digit-char (weight &optional (radix 10))
-  (cond ((minusp (checked-integer weight)) (%type-error weight 'unsigned-byte))
-        ((< weight (checked-radix radix)) (code-char (+ weight (if (< weight 10) 48 55))))))
+  (and (< (checked-natural weight) (checked-radix radix))
+       (code-char (+ weight (if (< weight 10) 48 55)))))
 
-;;; Names
+;;; Names. Beyond ASCII, a character that is not graphic is named by its code, and the others have no name.
 
-;; The names of the characters from code 0 up to the space.
-(defvar *control-character-names*
-  '("Nul" "Soh" "Stx" "Etx" "Eot" "Enq" "Ack" "Bel" "Backspace" "Tab" "Newline" "Vt" "Page" "Return" "So" "Si" "Dle" "Dc1"
-    "Dc2" "Dc3" "Dc4" "Nak" "Syn" "Etb" "Can" "Em" "Sub" "Esc" "Fs" "Gs" "Rs" "Us" "Space"))
+(defparameter *control-character-names*
+  #("Nul" "Soh" "Stx" "Etx" "Eot" "Enq" "Ack" "Bel" "Backspace" "Tab" "Newline" "Vt" "Page" "Return" "So" "Si" "Dle"
+    "Dc1" "Dc2" "Dc3" "Dc4" "Nak" "Syn" "Etb" "Can" "Em" "Sub" "Esc" "Fs" "Gs" "Rs" "Us" "Space"))
 
-(defvar *other-character-names*
-  '(("Rubout" . 127) ("Delete" . 127) ("Del" . 127) ("Null" . 0) ("Linefeed" . 10) ("Nl" . 10) ("Lf" . 10) ("Cr" . 13)
-    ("Escape" . 27) ("Altmode" . 27) ("Bell" . 7) ("Formfeed" . 12) ("Sp" . 32) ("No-break_space" . 160)))
+;; The names that are read, but are not the ones that CHAR-NAME gives.
+(defparameter *other-character-names*
+  '(("Null" . 0) ("Bell" . #x1f514) ("Bs" . 8) ("Ht" . 9) ("Linefeed" . 10) ("Lf" . 10) ("Nl" . 10) ("Formfeed" . 12)
+    ("Ff" . 12) ("Np" . 12) ("Cr" . 13) ("Escape" . 27) ("Altmode" . 27) ("Alt" . 27) ("Sp" . 32) ("Rubout" . 127)
+    ("Delete" . 127) ("Del" . 127) ("No-break_space" . 160) ("Replacement_character" . #xfffd)))
 
 (defun char-name (character)
   (let ((code (char-code character)))
-    (cond ((<= code 32) (copy-seq (nth code *control-character-names*)))
+    (cond ((<= code 32) (%ref *control-character-names* code))
           ((= code 127) "Rubout")
-          ((not (graphic-char-p character)) (format nil "U~4,'0X" code)))))
+          ((not (graphic-char-p character)) (join-names "U" (integer-to-string code 16))))))
 
-;; Any character can be named by its code, as in U+3BB.
+;; The code in a name such as U+3BB or U3BB.
+(defun code-in-character-name (name)
+  (when (and (> (length name) 1) (char-equal (char name 0) #\U))
+    (let ((digits (subseq name (if (char= (char name 1) #\+) 2 1))))
+      (when (and (plusp (length digits)) (every (lambda (digit) (digit-char-p digit 16)) digits))
+        (parse-integer digits :radix 16)))))
+
 (defun name-char (designator)
   (let* ((name (string designator))
-         (digits (and (> (length name) 1) (char-equal (char name 0) #\U) (string-left-trim "+" (subseq name 1))))
-         (code (or (position name *control-character-names* :test #'string-equal)
+         (code (or (position name *control-character-names* :test #'string-equal :from-end t)
                    (cdr (assoc name *other-character-names* :test #'string-equal))
-                   (and digits
-                        (plusp (length digits))
-                        (every (lambda (digit) (digit-char-p digit 16)) digits)
-                        (parse-integer digits :radix 16)))))
+                   (code-in-character-name name))))
     (and code (< code char-code-limit) (code-char code))))

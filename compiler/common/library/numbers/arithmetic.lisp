@@ -1,120 +1,138 @@
-;;;; Kinds of number, division, rounding, and the functions of rationals.
+;;;; The kinds of number, their parts, and the arithmetic that the chapter on control left out.
 
-(defconstant most-positive-fixnum 2305843009213693951)
-(defconstant most-negative-fixnum -2305843009213693952)
+(defconstant most-positive-fixnum #x1fffffffffffffff)
+(defconstant most-negative-fixnum (- #x2000000000000000))
 
-(definline floatp (x) (or (%doublep x) (%singlep x)))
+(definline floatp (x) (or (%singlep x) (%doublep x)))
 (definline complexp (x) (%complexp x))
-(defun rationalp (x) (or (%fixnump x) (%bignump x) (%ratiop x)))
-(defun realp (x) (or (%fixnump x) (%doublep x) (%singlep x) (%bignump x) (%ratiop x)))
 
-(definline checked-integer (x) (if (or (%fixnump x) (%bignump x)) x (%type-error x 'integer)))
-(definline checked-real (x) (if (or (%fixnump x) (realp x)) x (%type-error x 'real)))
-(definline checked-number (x) (if (numberp x) x (%type-error x 'number)))
-(definline checked-float (x) (if (floatp x) x (%type-error x 'float)))
+(defun rationalp (x)
+  (or (%fixnump x) (%bignump x) (%ratiop x)))
 
-(definline evenp (n) (%eq (%logand n 1) 0))
-(definline oddp (n) (%eq (%logand n 1) 1))
+(defun realp (x)
+  (or (%fixnump x) (%singlep x) (%doublep x) (%bignump x) (%ratiop x)))
 
-;; Defines NAME as the left fold of the function of two arguments BINARY. ONE is what it makes of X alone.
-(defmacro define-fold (name binary one &optional (none nil takes-none))
+(defun checked-number (x)
+  (if (numberp x) x (%type-error x 'number)))
+
+(defun checked-real (x)
+  (if (realp x) x (%type-error x 'real)))
+
+(defun checked-integer (x)
+  (if (integerp x) x (%type-error x 'integer)))
+
+(defun checked-natural (x)
+  (if (and (integerp x) (>= x 0)) x (%type-error x 'unsigned-byte)))
+
+;; Defines a function of any number of arguments as a left fold of OPERATOR, which takes two. ALONE is a function for
+;; a single argument. There must be one, unless there is an IDENTITY.
+(defmacro define-fold (name operator alone &optional identity)
   `(progn
-     (defun ,name (,@(if takes-none `(&optional (x ,none)) '(x &optional)) (y nil y-given) &rest more)
-       (let ((result (if y-given (,binary x y) ,one)))
+     (defun ,name (,@(if identity `(&optional (x ,identity)) '(x &optional)) (y nil y-given) &rest more)
+       (let ((result (if y-given (,operator x y) (,alone x))))
          (dolist (next more result)
-           (setq result (,binary result next)))))
-     (define-compiler-macro ,name (x y &rest more)
-       (nest-to-left ',binary x (cons y more)))))
+           (setq result (,operator result next)))))
+     (define-compiler-macro ,name (x &rest more)
+       (if more
+           (nest-to-left ',operator x more)
+           (list ',alone x)))))
 
-(define-fold / %divide (%divide 1 x))
-
+(definline reciprocal-of (x) (%divide 1 x))
 (definline larger-of (x y) (if (%< x y) y x))
 (definline smaller-of (x y) (if (%> x y) y x))
-(define-fold max larger-of (checked-real x))
-(define-fold min smaller-of (checked-real x))
 
-(defun general-abs (x)
-  (cond ((%complexp x) (%hypot (%realpart x) (%imagpart x)))
-        ((%< x 0) (%multiply -1 x))
-        (t (%add x 0))))
+(define-fold / %divide reciprocal-of)
+(define-fold max larger-of checked-real)
+(define-fold min smaller-of checked-real)
 
+;; Subtracting from 0 takes the sign off a zero too.
 (definline abs (x)
-  (if (%fixnump x) (if (%< x 0) (%subtract 0 x) x) (general-abs x)))
+  (cond ((%complexp x) (%hypot (%realpart x) (%imagpart x)))
+        ((%> x 0) x)
+        (t (%subtract 0 x))))
 
 (defun signum (x)
   (cond ((zerop x) x)
         ((rationalp x) (if (plusp x) 1 -1))
         (t (/ x (abs x)))))
 
-;;; Rounding
+;;; Division that rounds to an integer
 
-(defmacro define-rounding (name float-name primitive)
-  `(progn
-     (defun ,name (number &optional (divisor 1))
-       (let ((quotient (,primitive number divisor)))
-         (values quotient (- number (* quotient divisor)))))
-     (defun ,float-name (number &optional (divisor 1))
-       (multiple-value-bind (quotient remainder) (,name number divisor)
-         (let ((result (if (%doublep remainder) (%double quotient) (%single quotient))))
-           (values (if (and (eql quotient 0) (minusp (* number divisor))) (- result) result)
-                   remainder))))))
+;; What is left of X when QUOTIENT times Y is taken from it. The product needs the precision of the result.
+(defun left-by-quotient (x y quotient)
+  (- x (* quotient (cond ((%doublep x) (%double y))
+                         ((and (%singlep x) (%ratiop y)) (%single y))
+                         (t y)))))
 
-(define-rounding floor ffloor %floor)
-(define-rounding ceiling fceiling %ceiling)
-(define-rounding truncate ftruncate %truncate)
-(define-rounding round fround %round)
+(definline quotient-and-remainder (x y quotient)
+  (%values quotient (if (%fixnump y) (%subtract x (%multiply quotient y)) (left-by-quotient x y quotient))))
 
-(definline mod (number divisor) (%modulo number divisor))
+(definline truncated-quotient (x y)
+  (if (and (%fixnump x) (%fixnump y)) (%quotient x y) (%truncate x y)))
 
-(definline rem (number divisor)
-  (if (and (%fixnump number) (%fixnump divisor))
-      (%remainder number divisor)
-      (nth-value 1 (truncate number divisor))))
+(definline floor (x &optional (y 1)) (quotient-and-remainder x y (%floor x y)))
+(definline ceiling (x &optional (y 1)) (quotient-and-remainder x y (%ceiling x y)))
+(definline truncate (x &optional (y 1)) (quotient-and-remainder x y (truncated-quotient x y)))
+(definline round (x &optional (y 1)) (quotient-and-remainder x y (%round x y)))
 
-;;; Rationals
+(defun remainder-of-reals (x y)
+  (if (and (integerp x) (integerp y))
+      (%remainder x y)
+      (left-by-quotient x y (%truncate x y))))
 
-(definline numerator (x) (%numerator x))
-(definline denominator (x) (%denominator x))
-(definline rational (x) (%rational x))
-(definline isqrt (n) (%isqrt n))
+(definline mod (x y) (%modulo x y))
 
-(defun lcm-of-two (x y)
+(definline rem (x y)
+  (if (and (%fixnump x) (%fixnump y)) (%remainder x y) (remainder-of-reals x y)))
+
+;; The values of FFLOOR and its kin. A quotient of zero has the sign that the division had.
+(defun float-quotient-and-remainder (x y quotient)
+  (let* ((float (if (or (%doublep x) (%doublep y)) (%double quotient) (%single quotient)))
+         (signed (if (and (eql quotient 0) (not (eq (sign-bit-p x) (minusp y)))) (- float) float)))
+    (values signed (left-by-quotient x y (if (or (floatp x) (floatp y)) signed quotient)))))
+
+(defun ffloor (x &optional (y 1)) (float-quotient-and-remainder x y (%floor x y)))
+(defun fceiling (x &optional (y 1)) (float-quotient-and-remainder x y (%ceiling x y)))
+(defun ftruncate (x &optional (y 1)) (float-quotient-and-remainder x y (%truncate x y)))
+(defun fround (x &optional (y 1)) (float-quotient-and-remainder x y (%round x y)))
+
+;;; Integers and ratios
+
+(definline evenp (integer) (%eq (%logand integer 1) 0))
+(definline oddp (integer) (%eq (%logand integer 1) 1))
+(definline isqrt (natural) (%isqrt natural))
+(definline numerator (rational) (%numerator rational))
+(definline denominator (rational) (%denominator rational))
+(definline rational (real) (%rational real))
+
+(defun integer-magnitude (integer)
+  (abs (checked-integer integer)))
+
+(defun least-common-multiple (x y)
   (let ((common (%gcd x y)))
-    (if (eql common 0) 0 (abs (* (%quotient x common) y)))))
+    (if (eql common 0)
+        0
+        (abs (* (%quotient x common) y)))))
 
-(define-fold gcd %gcd (%gcd x 0) 0)
-(define-fold lcm lcm-of-two (%gcd x 0) 1)
+(define-fold gcd %gcd integer-magnitude 0)
+(define-fold lcm least-common-multiple integer-magnitude 1)
 
-;; The rational with the smallest terms that lies strictly between LOW and HIGH, which are positive.
-(defun simplest-between (low high)
-  (let ((whole (floor low)))
-    (cond ((< (1+ whole) high) (1+ whole))
-          ((= whole low) (+ whole (/ (1+ (floor (/ (- high whole)))))))
-          (t (+ whole (/ (simplest-between (/ (- high whole)) (/ (- low whole)))))))))
-
-(defun rationalize (x)
-  (if (floatp x)
-      (multiple-value-bind (significand exponent sign) (integer-decode-float x)
-        (if (or (zerop significand) (>= exponent 0))
-            (%rational x)
-            (let ((half (/ (ash 1 (- 1 exponent))))
-                  (exact (abs (%rational x))))
-              (* sign (simplest-between (- exact half) (+ exact half))))))
-      (%rational x)))
-
-(defun integer-to-string (integer radix)
-  (%integer-digits integer radix))
+(definline integer-to-string (integer radix) (%integer-digits integer radix))
 
 ;;; Complex numbers
 
-(defun complex (real &optional (imaginary (if (floatp real) (float 0 real) 0)))
-  (%complex real imaginary))
+(definline complex (real &optional (imaginary 0)) (%complex real imaginary))
 
-(defun realpart (z)
-  (if (%complexp z) (%realpart z) (checked-number z)))
+(defun realpart (number)
+  (if (%complexp number) (%realpart number) (checked-number number)))
 
-(defun imagpart (z)
-  (if (%complexp z) (%imagpart z) (* 0 z)))
+(defun imagpart (number)
+  (cond ((%complexp number) (%imagpart number))
+        ((%singlep number) 0f0)
+        ((%doublep number) 0d0)
+        (t (checked-number number) 0)))
 
-(defun conjugate (z)
-  (if (%complexp z) (%complex (%realpart z) (- (%imagpart z))) (checked-number z)))
+(defun conjugate (number)
+  (if (%complexp number)
+      (%complex (%realpart number) (- (%imagpart number)))
+      (checked-number number)))

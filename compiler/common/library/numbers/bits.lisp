@@ -1,89 +1,130 @@
-;;;; Integers as rows of bits, in two's complement with no end to the sign.
+;;;; Integers as rows of bits, and bytes within them.
+
+(definline lognot (x) (%logxor x -1))
+(definline logandc1 (x y) (%logand (lognot x) y))
+(definline logandc2 (x y) (%logand x (lognot y)))
+(definline logorc1 (x y) (%logior (lognot x) y))
+(definline logorc2 (x y) (%logior x (lognot y)))
+(definline lognand (x y) (lognot (%logand x y)))
+(definline lognor (x y) (lognot (%logior x y)))
+(definline agreeing-bits (x y) (lognot (%logxor x y)))
+
+(define-fold logand %logand checked-integer -1)
+(define-fold logior %logior checked-integer 0)
+(define-fold logxor %logxor checked-integer 0)
+(define-fold logeqv agreeing-bits checked-integer -1)
 
 (definline ash (integer count) (%ash integer count))
-(definline lognot (integer) (%logxor integer -1))
 (definline integer-length (integer) (%integer-length integer))
 (definline logcount (integer) (%logcount integer))
 (definline logtest (x y) (not (%eq (%logand x y) 0)))
-(definline equivalent-bits (x y) (lognot (%logxor x y)))
 
-(define-fold logand %logand (checked-integer x) -1)
-(define-fold logior %logior (checked-integer x) 0)
-(define-fold logxor %logxor (checked-integer x) 0)
-(define-fold logeqv equivalent-bits (checked-integer x) -1)
-
-(defun lognand (x y) (lognot (logand x y)))
-(defun lognor (x y) (lognot (logior x y)))
-(defun logandc1 (x y) (logand (lognot x) y))
-(defun logandc2 (x y) (logand x (lognot y)))
-(defun logorc1 (x y) (logior (lognot x) y))
-(defun logorc2 (x y) (logior x (lognot y)))
-
-(defun logbitp (index integer)
-  (if (minusp (checked-integer index))
+(definline logbitp (index integer)
+  (if (%< index 0)
       (%type-error index 'unsigned-byte)
-      (oddp (ash integer (- index)))))
+      (oddp (%ash integer (%subtract 0 index)))))
 
-;; The operations of BOOLE are numbered in this order.
 (macrolet ((define-boole (&rest operations)
-             (let ((number -1))
-               `(progn
-                  ,@(mapcar (lambda (operation) `(defconstant ,(first operation) ,(incf number))) operations)
-                  (defun boole (operation x y)
-                    (checked-integer x)
-                    (checked-integer y)
-                    (cond ,@(mapcar (lambda (operation) `((eql operation ,(first operation)) ,(second operation)))
-                                    operations)
-                          (t (%type-error operation '(mod 16)))))))))
-  (define-boole (boole-clr 0) (boole-set -1) (boole-1 x) (boole-2 y) (boole-c1 (lognot x)) (boole-c2 (lognot y))
-                (boole-and (logand x y)) (boole-ior (logior x y)) (boole-xor (logxor x y)) (boole-eqv (logeqv x y))
-                (boole-nand (lognand x y)) (boole-nor (lognor x y)) (boole-andc1 (logandc1 x y))
-                (boole-andc2 (logandc2 x y)) (boole-orc1 (logorc1 x y)) (boole-orc2 (logorc2 x y))))
+             `(progn
+                ,@(loop for (name) in operations for code from 0 collect `(defconstant ,name ,code))
+                (defun boole (operation x y)
+                  (checked-integer x)
+                  (checked-integer y)
+                  (case operation
+                    ,@(loop for (nil form) in operations for code from 0 collect (list code form))
+                    (t (%type-error operation '(integer 0 15))))))))
+  (define-boole
+    (boole-clr 0) (boole-set -1) (boole-1 x) (boole-2 y) (boole-c1 (lognot x)) (boole-c2 (lognot y))
+    (boole-and (logand x y)) (boole-ior (logior x y)) (boole-xor (logxor x y)) (boole-eqv (logeqv x y))
+    (boole-nand (lognand x y)) (boole-nor (lognor x y)) (boole-andc1 (logandc1 x y)) (boole-andc2 (logandc2 x y))
+    (boole-orc1 (logorc1 x y)) (boole-orc2 (logorc2 x y))))
 
-;;; Bytes. A specifier is a pair of a size and a position.
+;;; Bytes. A specifier is a cons of the size and the position.
 
-(definline byte (size position) (%cons size position))
+(defun byte (size position)
+  (cons (checked-natural size) (checked-natural position)))
+
 (definline byte-size (specifier) (car specifier))
 (definline byte-position (specifier) (cdr specifier))
 
+(definline low-bits-mask (size)
+  (if (%< size 0) (%type-error size 'unsigned-byte) (1- (%ash 1 size))))
+
+(definline byte-at (size position integer)
+  (if (%< position 0)
+      (%type-error position 'unsigned-byte)
+      (%logand (%ash integer (%subtract 0 position)) (low-bits-mask size))))
+
+;; INTEGER, with the bits of NEW wherever MASK has one.
+(definline merged-bits (new mask integer)
+  (%logior (%logand new mask) (logandc2 integer mask)))
+
+(definline with-byte-at (new size position integer)
+  (if (%< position 0)
+      (%type-error position 'unsigned-byte)
+      (merged-bits (%ash new position) (%ash (low-bits-mask size) position) integer)))
+
 (defun byte-mask (specifier)
-  (ash (1- (ash 1 (byte-size specifier))) (byte-position specifier)))
-
-(defun mask-field (specifier integer)
-  (logand integer (byte-mask specifier)))
-
-(defun deposit-field (new specifier integer)
-  (let ((mask (byte-mask specifier)))
-    (logior (logand new mask) (logandc2 integer mask))))
+  (ash (low-bits-mask (byte-size specifier)) (byte-position specifier)))
 
 (defun ldb (specifier integer)
-  (logand (ash integer (- (byte-position specifier))) (1- (ash 1 (byte-size specifier)))))
-
-;; A byte that is spelled out is a constant mask.
-(define-compiler-macro ldb (&whole form specifier integer)
-  (if (and (consp specifier) (eq (first specifier) 'byte)
-           (%fixnump (second specifier)) (<= 0 (second specifier) 1024) (%fixnump (third specifier)))
-      `(%logand ,(if (eql (third specifier) 0) integer `(%ash ,integer ,(- (third specifier))))
-                ,(1- (ash 1 (second specifier))))
-      form))
-
-(defun ldb-test (specifier integer)
-  (/= (ldb specifier integer) 0))
+  (byte-at (byte-size specifier) (byte-position specifier) integer))
 
 (defun dpb (new specifier integer)
-  (deposit-field (ash new (byte-position specifier)) specifier integer))
+  (with-byte-at new (byte-size specifier) (byte-position specifier) integer))
 
-(defun byte-place (reader writer specifier place environment)
-  (multiple-value-bind (variables forms stores storing access) (get-setf-expansion place environment)
-    (with-gensyms (byte new)
-      (values (cons byte variables)
-              (cons specifier forms)
-              (list new)
-              `(let ((,(first stores) (,writer ,new ,byte ,access))) ,storing ,new)
-              `(,reader ,byte ,access)))))
+(defun ldb-test (specifier integer)
+  (logtest (byte-mask specifier) integer))
+
+(defun mask-field (specifier integer)
+  (logand (byte-mask specifier) integer))
+
+(defun deposit-field (new specifier integer)
+  (merged-bits new (byte-mask specifier) integer))
+
+;;; A call of BYTE in place makes no specifier, and one with literal arguments is a constant mask.
+
+(defun byte-call-p (form)
+  (and (consp form) (eq (car form) 'byte) (proper-list-p form) (= (length form) 3)))
+
+(defun literal-byte-p (form)
+  (and (byte-call-p form) (typep (second form) '(integer 0 128)) (typep (third form) '(integer 0 128))))
+
+(define-compiler-macro ldb (&whole form specifier integer)
+  (cond ((literal-byte-p specifier)
+         (destructuring-bind (size position) (cdr specifier)
+           `(%logand ,(if (zerop position) integer `(%ash ,integer ,(- position))) ,(low-bits-mask size))))
+        ((byte-call-p specifier) `(byte-at ,@(cdr specifier) ,integer))
+        (t form)))
+
+(define-compiler-macro dpb (&whole form new specifier integer)
+  (cond ((literal-byte-p specifier)
+         (destructuring-bind (size position) (cdr specifier)
+           `(%logior (%ash (%logand ,new ,(low-bits-mask size)) ,position)
+                     (%logand ,integer ,(lognot (byte-mask (byte size position)))))))
+        ((byte-call-p specifier) `(with-byte-at ,new ,@(cdr specifier) ,integer))
+        (t form)))
+
+;; The temporaries and the forms that evaluate the specifier FORM once, and a form for it after that.
+(defun byte-specifier-expansion (form)
+  (with-gensyms (specifier size position)
+    (cond ((literal-byte-p form) (values '() '() form))
+          ((byte-call-p form) (values (list size position) (cdr form) `(byte ,size ,position)))
+          (t (values (list specifier) (list form) specifier)))))
+
+;; The setf expansion of (READER specifier place), where the function WRITER gives the changed integer.
+(defun byte-place-expansion (reader writer specifier place environment)
+  (multiple-value-bind (byte-temporaries byte-forms byte) (byte-specifier-expansion specifier)
+    (multiple-value-bind (temporaries forms stores store-form access-form) (get-setf-expansion place environment)
+      (with-gensyms (new)
+        (values (append byte-temporaries temporaries)
+                (append byte-forms forms)
+                (list new)
+                `(multiple-value-bind ,stores (,writer ,new ,byte ,access-form) ,store-form ,new)
+                `(,reader ,byte ,access-form))))))
 
 (define-setf-expander ldb (specifier place &environment environment)
-  (byte-place 'ldb 'dpb specifier place environment))
+  (byte-place-expansion 'ldb 'dpb specifier place environment))
 
 (define-setf-expander mask-field (specifier place &environment environment)
-  (byte-place 'mask-field 'deposit-field specifier place environment))
+  (byte-place-expansion 'mask-field 'deposit-field specifier place environment))

@@ -1,70 +1,111 @@
-;;;; Random numbers, by the Mersenne Twister (Matsumoto and Nishimura, 1998).
+;;;; Random numbers, from the Mersenne Twister MT19937.
 ;;;;
-;;;; The first state has the generator's usual seed, and numbers are drawn as SBCL draws them. So a program that does not
-;;;; ask for a new state prints the same in both.
+;;;; The first seed, and the way in which each kind of number is made from the generator's words, are such that a
+;;;; program prints what it does in SBCL.
 
-(defstruct (random-state (:constructor seeded-random-state (seed)) (:copier nil) (:built-in t))
+(defconstant +twister-length+ 624)
+
+;; WORDS is NIL until the first number is asked for, and then a vector whose element at NEXT is the next to be used.
+(defstruct (random-state (:built-in t) (:constructor new-random-state (seed &optional words (next 0))) (:copier nil))
   seed
-  (words nil)                           ; Made from the seed when the first number is drawn.
-  (position 624))
+  words
+  next)
 
-(defvar *random-state* (seeded-random-state 5489))
+(defvar *random-state* (new-random-state 5489))
 
-(defun first-random-words (seed)
-  (let ((words (%make-vector 624 0 seed)))
-    (loop for index from 1 below 624
-          do (setq seed (logand (+ (* 1812433253 (logxor seed (ash seed -30))) index) #xffffffff))
-             (%set words index seed))
+(defun checked-random-state (x)
+  (if (random-state-p x) x (%type-error x 'random-state)))
+
+(defvar *random-states-made* 0)
+
+(defun unforeseen-seed ()
+  (ldb (byte 32 0) (+ (* (get-universal-time) 1000003) (get-internal-real-time) (* (incf *random-states-made*) 7919))))
+
+(defun make-random-state (&optional state)
+  (typecase state
+    (null (make-random-state *random-state*))
+    ((eql t) (new-random-state (unforeseen-seed)))
+    (random-state
+     (new-random-state (random-state-seed state) (and (random-state-words state) (copy-seq (random-state-words state)))
+                       (random-state-next state)))
+    (t (%type-error state '(or random-state boolean)))))
+
+;;; The generator
+
+;; The multiplier is split, so that no product is beyond a fixnum.
+(defun seeded-twister-words (seed)
+  (let ((words (%make-vector +twister-length+ 0 seed)))
+    (loop for index from 1 below +twister-length+
+          do (let ((mixed (logxor seed (ash seed -30))))
+               (setq seed (ldb (byte 32 0) (+ (ash (ldb (byte 16 0) (* mixed #x6c07)) 16) (* mixed #x8965) index)))
+               (%set words index seed)))
     words))
 
-(defun twist-random-words (words)
-  (dotimes (index 624)
-    (let ((joined (logior (logand (%ref words index) #x80000000)
-                          (logand (%ref words (rem (1+ index) 624)) #x7fffffff))))
-      (%set words index (logxor (%ref words (rem (+ index 397) 624))
-                                (ash joined -1)
-                                (if (oddp joined) #x9908b0df 0))))))
-
-;; The next 32 bits.
+;; Each word is twisted just before it is used, which gives what twisting all at once would.
 (defun random-word (state)
-  (when (= (random-state-position state) 624)
-    (unless (random-state-words state)
-      (setf (random-state-words state) (first-random-words (random-state-seed state))))
-    (twist-random-words (random-state-words state))
-    (setf (random-state-position state) 0))
-  (let ((word (%ref (random-state-words state) (random-state-position state))))
-    (incf (random-state-position state))
+  (let* ((words (or (random-state-words state)
+                    (setf (random-state-words state) (seeded-twister-words (random-state-seed state)))))
+         (index (random-state-next state))
+         (next (if (= index 623) 0 (1+ index)))
+         (joined (logior (logand (%ref words index) #x80000000) (logand (%ref words next) #x7fffffff)))
+         (word (logxor (%ref words (if (< index 227) (+ index 397) (- index 227)))
+                       (ash joined -1)
+                       (* (logand joined 1) #x9908b0df))))
+    (%set words index word)
+    (setf (random-state-next state) next)
     (setq word (logxor word (ash word -11))
           word (logxor word (logand (ash word 7) #x9d2c5680))
           word (logxor word (logand (ash word 15) #xefc60000)))
     (logxor word (ash word -18))))
 
-;; Draws as many bits as the limit has, until they are below it. That makes all numbers equally likely.
-(defun random-integer (limit state)
-  (let* ((length (integer-length (1- limit)))
-         (mask (1- (ash 1 length))))
-    (loop (let ((bits (random-word state)))
-            (loop for drawn from 32 below length by 32
-                  do (setq bits (logior (ash bits 32) (random-word state))))
-            (when (< (logand bits mask) limit)
-              (return (logand bits mask)))))))
+;; The low COUNT bits, at most 64, of one word or two. The first is the higher.
+(defun random-long-bits (count state)
+  (let ((first (random-word state)))
+    (if (<= count 32)
+        (ldb (byte count 0) first)
+        (logior (ash (ldb (byte (- count 32) 0) first) 32) (random-word state)))))
+
+;; Any COUNT of bits, from the lowest.
+(defun random-bits (count state)
+  (loop for position from 0 below count by 64
+        sum (ash (random-long-bits (min 64 (- count position)) state) position)))
+
+;;; Numbers below a limit. Those that are not are thrown away, so that none is likelier than another.
+
+(defun random-fixnum (limit state)
+  (let ((count (integer-length (1- limit))))
+    (loop (let ((number (if (zerop count) 0 (random-long-bits count state))))
+            (when (< number limit)
+              (return number))))))
+
+;; The leading word comes first, since it nearly always settles whether the number is too large.
+(defun random-bignum (limit state)
+  (let* ((count (integer-length (1- limit)))
+         (low-count (- count 32)))
+    (if (= (logcount limit) 1)
+        (random-bits count state)
+        (loop (let ((leading (ash (random-word state) low-count)))
+                (when (< leading limit)
+                  (let ((number (logior leading (random-bits low-count state))))
+                    (when (< number limit)
+                      (return number)))))))))
+
+(defun random-fraction (prototype state)
+  (if (%singlep prototype)
+      (/ (ldb (byte 23 8) (random-word state)) 8388608f0)
+      (let* ((high (ldb (byte 20 11) (random-word state)))
+             (low (random-word state)))
+        (/ (logior (ash high 32) low) 4503599627370496d0))))
+
+(defun random-float (limit state)
+  (loop (let ((number (* limit (random-fraction limit state))))
+          (when (< number limit)
+            (return number)))))
 
 (defun random (limit &optional (state *random-state*))
-  (cond ((not (and (or (integerp limit) (floatp limit)) (plusp limit)))
-         (%type-error limit '(or (integer 1) (float (0.0)))))
-        ((%singlep limit) (* limit (* (ash (random-word state) -9) 1.1920929e-7)))
-        ((%doublep limit)
-         (let ((high (ash (random-word state) -12)))
-           (* limit (* (logior (ash high 32) (random-word state)) 2.220446049250313d-16))))
-        (t (random-integer limit state))))
-
-(defun make-random-state (&optional state)
-  (cond ((eq state t)
-         (seeded-random-state (logand (sxhash (list (get-universal-time) (get-internal-real-time) (random #xffffffff)))
-                                      #xffffffff)))
-        ((null state) (make-random-state *random-state*))
-        ((random-state-p state)
-         (let ((copy (%copy-record state)))
-           (setf (random-state-words copy) (and (random-state-words state) (copy-seq (random-state-words state))))
-           copy))
-        (t (%type-error state '(or random-state boolean)))))
+  (checked-random-state state)
+  (cond ((and (%fixnump limit) (plusp limit)) (random-fixnum limit state))
+        ((and (floatp limit) (plusp limit)) (random-float limit state))
+        ((not (and (integerp limit) (plusp limit))) (%type-error limit '(or (integer 1) (float (0f0)))))
+        ((< limit (ash 1 62)) (random-fixnum limit state))
+        (t (random-bignum limit state))))
