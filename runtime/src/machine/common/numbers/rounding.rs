@@ -57,7 +57,7 @@ impl Toward {
 
     #[inline(always)]
     fn quotient(self, Machine { store, .. }: &mut Machine, values: &[Value]) -> Outcome {
-        let (Some(a), Some(b @ (..0 | 1..))) = (values[0].as_small(), values[1].as_small()) else {
+        let (Some(a), Some(b @ (..=-1 | 1..))) = (values[0].as_small(), values[1].as_small()) else {
             return self.quotient_of_any(store, values[0], values[1]);
         };
         let (quotient, left, is_negative) = (a / b, a % b, (a < 0) != (b < 0));
@@ -114,7 +114,7 @@ fn integer_quotient(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome
 }
 
 fn integer_remainder(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    if let (Some(a), Some(b @ (..0 | 1..))) = (values[0].as_small(), values[1].as_small()) {
+    if let (Some(a), Some(b @ (..=-1 | 1..))) = (values[0].as_small(), values[1].as_small()) {
         return word(store, a % b);
     }
 
