@@ -27,7 +27,7 @@
 
 (defun phase (number)
   (if (complexp number)
-      (%atan2 (imagpart number) (realpart number))
+      (atan (imagpart number) (realpart number))
       (narrowed-for (if (sign-bit-p (checked-number number)) pi 0d0) number)))
 
 (defun cis (radians)
@@ -94,12 +94,13 @@
 ;; Going by base 2 where there is a rational makes the logarithms of most exact powers whole.
 (defun log-in-base (number base)
   (flet ((log2 (x)
-           (if (floatp x) (/ (%log (%double x)) (%log 2d0)) (rational-log2 x))))
-    (narrowed-for (cond ((zerop base) 0d0)
-                        ((and (positive-real-p number) (positive-real-p base) (or (rationalp number) (rationalp base)))
-                         (/ (log2 number) (log2 base)))
-                        (t (/ (wide-log number) (wide-log base))))
-                  number base)))
+           (if (floatp x) (%log2 (%double x)) (rational-log2 x)))
+         (natural-log (x)
+           (narrowed-for (wide-log x) number base)))
+    (cond ((zerop base) (narrowed-for 0d0 number base))
+          ((and (positive-real-p number) (positive-real-p base) (or (rationalp number) (rationalp base)))
+           (narrowed-for (/ (log2 number) (log2 base)) number base))
+          (t (/ (natural-log number) (natural-log base))))))
 
 (defun log (number &optional (base nil base-given))
   (cond (base-given (log-in-base (checked-number number) base))
@@ -248,6 +249,6 @@
                     (/ (%atan2 (* 2 y) (- (* (- 1 x) (+ 1 x)) (* y y))) 2)))))
 
 (defun atan (y &optional (x nil x-given))
-  (cond (x-given (%atan2 y x))
+  (cond (x-given (if (or (%doublep y) (%doublep x)) (%atan2 y x) (%atan2 (%single y) (%single x))))
         ((%complexp y) (call-on-parts (lambda (x y) (turned-clockwise (atanh-of-parts (- y) x))) y))
         (t (%atan (float y)))))
