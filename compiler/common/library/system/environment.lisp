@@ -38,7 +38,7 @@
 
 (defun print-trace-line (control &rest arguments)
   (let ((*print-readably* nil))
-    (format *trace-output* "~&~v@T~D: ~?~%" (* 2 (1+ (mod *trace-depth* 20))) *trace-depth* control arguments)))
+    (format *trace-output* "~&~v@T~D: ~?~%" (* 2 (1+ (mod *trace-depth* 19))) *trace-depth* control arguments)))
 
 (defun make-tracer (name function)
   (lambda (&rest arguments)
