@@ -82,7 +82,7 @@
         (rest (collect-token stream (take-char stream))))
     (cond (*read-suppress* nil)
           ((= (%length rest) 0) first)
-          (t (let ((name (join-names (string first) rest)))
+          (t (let ((name (join-names (string (char-upcase first)) rest)))
                (or (name-char name) (misread stream "there is no character named ~A" name)))))))
 
 ;; A vector of ELEMENTS, whose last is repeated if LENGTH asks for more.

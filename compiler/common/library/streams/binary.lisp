@@ -30,7 +30,18 @@
     (:concatenated (take-from-parts stream #'take-integer))
     (:echo (let ((integer (take-integer (inner-input stream))))
              (and integer (write-byte integer (inner-output stream)))))
-    (t (refuse-input stream "a stream to read bytes from"))))
+    (t (if (eq stream *process-input*)
+           (take-file-integer (process-input-bytes))
+           (refuse-input stream "a stream to read bytes from")))))
+
+;; Standard input gives bytes as well as characters, through a stream of their own.
+(defvar *process-input-bytes* nil)
+(at-start (lambda () (setq *process-input-bytes* nil)))
+
+(defun process-input-bytes ()
+  (when (plusp (stream-limit *process-input*))
+    (error "reading bytes from standard input is not supported once characters have been read from it"))
+  (or *process-input-bytes* (setq *process-input-bytes* (open "/dev/stdin" :element-type '(unsigned-byte 8)))))
 
 (defun read-byte (stream &optional (eof-error-p t) eof-value)
   (or (take-integer (checked-stream stream)) (input-has-ended stream eof-error-p eof-value)))
@@ -58,9 +69,10 @@
 
 ;;; Sequences
 
-(defun binary-input-p (stream)
-  (let ((inner (inner-input stream)))
-    (if inner (binary-input-p inner) (eq (stream-source stream) :binary))))
+(defun reads-integers-p (stream sequence)
+  (cond ((inner-input stream) (reads-integers-p (inner-input stream) sequence))
+        ((eq stream *process-input*) (and (vectorp sequence) (subtypep (array-element-type sequence) 'integer)))
+        (t (eq (stream-source stream) :binary))))
 
 ;; Fills a simple string from a stream's buffer, a run at a time, and gives the index that it has reached.
 (defun take-characters (string stream start end)
@@ -73,7 +85,7 @@
 
 (defun read-sequence (sequence stream &key (start 0) end)
   (let ((end (transfer-end (length sequence) start end))
-        (take (if (binary-input-p (checked-stream stream)) #'take-integer #'take-char)))
+        (take (if (reads-integers-p (checked-stream stream) sequence) #'take-integer #'take-char)))
     (if (and (simple-string-p sequence) (member (stream-source stream) '(:string :text)))
         (take-characters sequence stream start end)
         (loop with rest = (and (listp sequence) (nthcdr start sequence))
