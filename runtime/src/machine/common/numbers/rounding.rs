@@ -135,6 +135,16 @@ fn modulo(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     }
 
     let quotient = Below.quotient(machine, values)?;
-    let taken = Multiply.of(&mut machine.store, quotient, values[1])?;
-    Subtract.of(&mut machine.store, values[0], taken)
+    let store = &mut machine.store;
+
+    // The product needs the precision of the result.
+    let divisor = match Format::of(values[0]) {
+        Some((_, format)) if values[1].as_small().is_none() && values[1].as_float().is_none() => {
+            let divisor = Real::required(store, values[1])?.to_float(format)?;
+            store.keeping(quotient, |store| format.store(store, divisor))?
+        }
+        _ => values[1],
+    };
+    let taken = Multiply.of(store, quotient, divisor)?;
+    Subtract.of(store, values[0], taken)
 }
