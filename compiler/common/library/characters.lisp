@@ -131,9 +131,23 @@
     ("Ff" . 12) ("Np" . 12) ("Cr" . 13) ("Escape" . 27) ("Altmode" . 27) ("Alt" . 27) ("Sp" . 32) ("Rubout" . 127)
     ("Delete" . 127) ("Del" . 127) ("No-break_space" . 160) ("Replacement_character" . #xfffd)))
 
+;; What Unicode calls each of the other standard characters.
+(defun standard-character-name (character)
+  (cond ((upper-case-p character) (join-names "LATIN_CAPITAL_LETTER_" (string character)))
+        ((lower-case-p character) (join-names "LATIN_SMALL_LETTER_" (string (char-upcase character))))
+        ((digit-char-p character) (format nil "DIGIT_~:@(~R~)" (digit-char-p character)))
+        (t (%ref #("EXCLAMATION_MARK" "QUOTATION_MARK" "NUMBER_SIGN" "DOLLAR_SIGN" "PERCENT_SIGN" "AMPERSAND"
+                   "APOSTROPHE" "LEFT_PARENTHESIS" "RIGHT_PARENTHESIS" "ASTERISK" "PLUS_SIGN" "COMMA" "HYPHEN-MINUS"
+                   "FULL_STOP" "SOLIDUS" "COLON" "SEMICOLON" "LESS-THAN_SIGN" "EQUALS_SIGN" "GREATER-THAN_SIGN"
+                   "QUESTION_MARK" "COMMERCIAL_AT" "LEFT_SQUARE_BRACKET" "REVERSE_SOLIDUS" "RIGHT_SQUARE_BRACKET"
+                   "CIRCUMFLEX_ACCENT" "LOW_LINE" "GRAVE_ACCENT" "LEFT_CURLY_BRACKET" "VERTICAL_LINE"
+                   "RIGHT_CURLY_BRACKET" "TILDE")
+                 (position character "!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~")))))
+
 (defun char-name (character)
   (let ((code (char-code character)))
     (cond ((<= code 32) (%ref *control-character-names* code))
+          ((< code 127) (standard-character-name character))
           ((= code 127) "Rubout")
           ((not (graphic-char-p character)) (join-names "U" (integer-to-string code 16))))))
 
@@ -148,5 +162,7 @@
   (let* ((name (string designator))
          (code (or (position name *control-character-names* :test #'string-equal :from-end t)
                    (cdr (assoc name *other-character-names* :test #'string-equal))
-                   (code-in-character-name name))))
+                   (code-in-character-name name)
+                   (loop for code from 33 below 127
+                         when (string-equal name (char-name (code-char code))) return code))))
     (and code (< code char-code-limit) (code-char code))))

@@ -21,7 +21,7 @@
 (defun checked-integer (x)
   (if (integerp x) x (%type-error x 'integer)))
 
-(defun checked-natural (x)
+(definline checked-natural (x)
   (if (and (integerp x) (>= x 0)) x (%type-error x 'unsigned-byte)))
 
 ;; Defines a function of any number of arguments as a left fold of OPERATOR, which takes two. ALONE is a function for

@@ -20,9 +20,7 @@
 (definline logtest (x y) (not (%eq (%logand x y) 0)))
 
 (definline logbitp (index integer)
-  (if (%< index 0)
-      (%type-error index 'unsigned-byte)
-      (oddp (%ash integer (%subtract 0 index)))))
+  (oddp (%ash integer (%subtract 0 (checked-natural index)))))
 
 (macrolet ((define-boole (&rest operations)
              `(progn
@@ -48,21 +46,17 @@
 (definline byte-position (specifier) (cdr specifier))
 
 (definline low-bits-mask (size)
-  (if (%< size 0) (%type-error size 'unsigned-byte) (1- (%ash 1 size))))
+  (1- (%ash 1 (checked-natural size))))
 
 (definline byte-at (size position integer)
-  (if (%< position 0)
-      (%type-error position 'unsigned-byte)
-      (%logand (%ash integer (%subtract 0 position)) (low-bits-mask size))))
+  (%logand (%ash integer (%subtract 0 (checked-natural position))) (low-bits-mask size)))
 
 ;; INTEGER, with the bits of NEW wherever MASK has one.
 (definline merged-bits (new mask integer)
   (%logior (%logand new mask) (logandc2 integer mask)))
 
 (definline with-byte-at (new size position integer)
-  (if (%< position 0)
-      (%type-error position 'unsigned-byte)
-      (merged-bits (%ash new position) (%ash (low-bits-mask size) position) integer)))
+  (merged-bits (%ash new (checked-natural position)) (%ash (low-bits-mask size) position) integer))
 
 (defun byte-mask (specifier)
   (ash (low-bits-mask (byte-size specifier)) (byte-position specifier)))

@@ -102,10 +102,24 @@
 
 ;;; For the reader and the printer
 
+;; A denormalized float is shown with the digits that it would need if it had its format's full precision.
+(defun denormalized-digits-and-exponent (float)
+  (let* ((exact (abs (rational float)))
+         (tolerance (expt 2 (- (nth-value 1 (decode-float float)) (float-digits float) 1))))
+    (loop for places from (- (cdr (%float-digits float)))
+          do (multiple-value-bind (scaled error) (round exact (expt 10 (- places)))
+               (when (< (abs error) tolerance)
+                 (let ((digits (integer-to-string scaled 10)))
+                   (return (values digits (- (length digits) places)))))))))
+
 ;; The shortest string of digits that reads as the magnitude of FLOAT, and k such that this is 0.digits * 10^k.
 (defun float-digits-and-exponent (float)
-  (let ((parts (%float-digits float)))
-    (values (car parts) (cdr parts))))
+  (if (< 0 (abs float) (if (%doublep float)
+                           least-positive-normalized-double-float
+                           least-positive-normalized-single-float))
+      (denormalized-digits-and-exponent float)
+      (let ((parts (%float-digits float)))
+        (values (car parts) (cdr parts)))))
 
 ;; The float of TYPE that is nearest to INTEGER * 10^EXPONENT, or NIL if that is too large.
 (defun decimal-to-float (integer exponent type)
