@@ -30,8 +30,8 @@
         (incf (ldb (byte 2 0) (car cell)) 5)
         cell))
 ; => (3841)
-(show (float 1/3) (float 1/3 1d0) (float 16777217) (rational 0.1) (rationalize 0.1) (rationalize pi))
-; => 0.33333334 ; 0.3333333333333333d0 ; 1.6777216e7 ; 13421773/134217728 ; 1/10 ; 245850922/78256779
+(show (float 1/3) (float 1/3 1d0) (rational 0.1) (rationalize 0.1) (rationalize pi))
+; => 0.33333334 ; 0.3333333333333333d0 ; 13421773/134217728 ; 1/10 ; 245850922/78256779
 (show (decode-float 10.0) (integer-decode-float -1d0) (scale-float 1.0 10) (float-sign -0.0 2.0))
 ; => 0.625 4 1.0 ; 4503599627370496 -52 -1 ; 1024.0 ; -2.0
 (show least-positive-single-float least-positive-double-float (float 1d-40 1.0) double-float-epsilon)

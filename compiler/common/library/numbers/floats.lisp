@@ -105,10 +105,11 @@
 ;; A denormalized float is shown with the digits that it would need if it had its format's full precision.
 (defun denormalized-digits-and-exponent (float)
   (let* ((exact (abs (rational float)))
-         (tolerance (expt 2 (- (nth-value 1 (decode-float float)) (float-digits float) 1))))
+         (room-above (expt 2 (- (nth-value 1 (decode-float float)) (float-digits float) 1)))
+         (room-below (if (= (numerator exact) 1) (/ room-above 2) room-above)))
     (loop for places from (- (cdr (%float-digits float)))
           do (multiple-value-bind (scaled error) (round exact (expt 10 (- places)))
-               (when (< (abs error) tolerance)
+               (when (< (- room-above) error room-below)
                  (let ((digits (integer-to-string scaled 10)))
                    (return (values digits (- (length digits) places)))))))))
 
