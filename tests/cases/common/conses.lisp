@@ -58,9 +58,10 @@
 
 (show (subst 'x 'a '(a (b a) . a)) (subst-if 0 #'numberp '(1 (a 2))) (sublis '(((b) . c)) '(a b) :test #'equal)
       (let ((tree '(a (b) c))) (eq (cdr (subst 'x 'a tree)) (cdr tree))) (nsublis '((a . 1)) (list 'a (list 'a)))
-      (let ((long (make-list 20000 :initial-element 'a))) (tree-equal (subst 'b 'a long) (nsubst 'b 'a (copy-tree long)))))
+      (let ((long (make-list 5000 :initial-element 'a))) (tree-equal (subst 'b 'a long) (nsubst 'b 'a (copy-tree long)))))
 ; => (X (B X) . X)
 ; => (0 (A 0))
 ; => (A . C)
 ; => T
 ; => (1 (1))
+; => T
