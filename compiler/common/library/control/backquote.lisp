@@ -1,39 +1,33 @@
 ;;;; Backquote. Both readers give (QUASIQUOTE x), (UNQUOTE x) and (UNQUOTE-SPLICING x), and this macro does the rest.
 ;;;;
-;;;; Of nested backquotes the innermost is expanded first. Its expansion still holds the commas of the outer ones, so
-;;;; a form in it may stand for any number of forms, and must then be put only where any number will do.
+;;;; An inner backquote stays in the result, so that an expansion prints as it was written. After ,,@ its comma is left
+;;;; with any number of forms, and means the same as a comma before each.
 
 (defun marked-p (marker x)
   (and (consp x) (eq (car x) marker) (consp (cdr x)) (null (cddr x))))
 
-(defun several-forms-p (form)
-  (or (marked-p 'unquote-splicing form)
-      (and (marked-p 'unquote form) (several-forms-p (second form)))))
-
-(defun constant-part-p (form)
-  (and (marked-p 'quote form) (not (several-forms-p (second form)))))
+(defun comma-p (x)
+  (or (form-of-p 'unquote x) (form-of-p 'unquote-splicing x)))
 
 (defun empty-part-p (form)
   (and (marked-p 'quote form) (null (second form))))
 
-;; One form for the list that FORM gives, or for all the lists if it stands for several.
-(defun single-list-form (form)
-  (if (several-forms-p form)
-      (%list 'append form)
-      form))
-
 (defun template-cons (first rest)
-  (cond ((and (constant-part-p first) (constant-part-p rest))
-         (quoted (cons (second first) (second rest))))
+  (cond ((and (marked-p 'quote first) (marked-p 'quote rest)) (quoted (cons (second first) (second rest))))
         ((empty-part-p rest) (%list '%list first))
         ((form-of-p '%list rest) (cons '%list (cons first (cdr rest))))
-        ((several-forms-p first) (%list 'append-two (%list '%list first) rest))
         (t (%list '%cons first rest))))
 
 (defun template-append (first rest)
   (if (empty-part-p rest)
-      (single-list-form first)
-      (%list 'append-two (single-list-form first) rest)))
+      first
+      (%list 'append-two first rest)))
+
+;; Joins each of FORMS to the front of REST, with one of those two functions.
+(defun template-join (join forms rest)
+  (if forms
+      (funcall join (car forms) (template-join join (cdr forms) rest))
+      rest))
 
 (defun template-elements (vector count elements)
   (if (eq count 0)
@@ -50,22 +44,26 @@
       (fill-from 0 elements))
     vector))
 
-;; The form that builds TEMPLATE.
-(defun template-form (template)
+;; The form that builds TEMPLATE, which is inside DEPTH inner backquotes.
+(defun template-form (template depth)
   (cond ((and (%vectorp template) (eq (%kind template) 0))
-         (let ((elements (template-form (template-elements template (%length template) '()))))
-           (if (constant-part-p elements)
+         (let ((elements (template-form (template-elements template (%length template) '()) depth)))
+           (if (marked-p 'quote elements)
                (quoted (template-vector (second elements)))
                (%list 'template-vector elements))))
         ((atom template) (quoted template))
-        ((marked-p 'unquote template) (second template))
-        ((marked-p 'quasiquote template) (template-form (template-form (second template))))
-        ((marked-p 'unquote-splicing template)
-         (malformed ",@~S follows a backquote or a dot." (second template)))
-        (t (let ((rest (single-list-form (template-form (cdr template)))))
-             (if (marked-p 'unquote-splicing (car template))
-                 (template-append (second (car template)) rest)
-                 (template-cons (template-form (car template)) rest))))))
+        ((marked-p 'quasiquote template)
+         (template-cons ''quasiquote (template-form (cdr template) (%add depth 1))))
+        ((comma-p template)
+         (cond ((%> depth 0)
+                (template-cons (quoted (car template)) (template-form (cdr template) (%subtract depth 1))))
+               ((eq (car template) 'unquote) (template-join #'template-append (cdr template) ''nil))
+               (t (malformed ",@~S follows a backquote or a dot." (second template)))))
+        ((and (eq depth 0) (comma-p (car template)))
+         (template-join (if (eq (caar template) 'unquote) #'template-cons #'template-append)
+                        (cdar template)
+                        (template-form (cdr template) depth)))
+        (t (template-cons (template-form (car template) depth) (template-form (cdr template) depth)))))
 
 (early-defmacro quasiquote (template)
-  (template-form template))
+  (template-form template 0))

@@ -91,12 +91,15 @@
       (%list 'progn form (%list 'note-documentation (quoted name) (quoted kind) documentation) (quoted name))
       form))
 
-;; Makes FUNCTION the whole meaning of a function symbol, and gives NAME.
-(early-defun install-function (symbol function name)
+(early-defun forget-expansions (symbol)
   (when (%get symbol '%macro)
     (%put symbol '%macro nil))
   (when (%get symbol '%inline)
-    (%put symbol '%inline nil))
+    (%put symbol '%inline nil)))
+
+;; Makes FUNCTION the whole meaning of a function symbol, and gives NAME.
+(early-defun install-function (symbol function name)
+  (forget-expansions symbol)
   (%set-function symbol function)
   name)
 
@@ -108,9 +111,12 @@
          (body (append-two (%value-at parts 1) (%list block)))
          (function (%list 'function (%cons '%named-lambda (%cons name (%cons lambda-list body)))))
          ;; The name is claimed now, so that a program's own version of a standard function calls itself.
-         (symbol (%own-function-symbol name)))
-    (documented-definition (%list 'install-function (quoted symbol) function (quoted name))
-                           name 'function (%value-at parts 2))))
+         (symbol (%own-function-symbol name))
+         (definition (%list 'install-function (quoted symbol) function (quoted name))))
+    ;; An earlier macro or inline function of the name must be gone before the body is looked at.
+    (when (or (%get symbol '%macro) (%get symbol '%inline))
+      (setq definition (%list 'progn (%list 'forget-expansions (quoted symbol)) definition)))
+    (documented-definition definition name 'function (%value-at parts 2))))
 
 (defun mentions-p (symbol tree)
   (if (%consp tree)

@@ -30,7 +30,8 @@
 
 (defun (setf macro-function) (expander symbol &optional environment)
   (declare (ignore environment))
-  (install-macro (%own-function-symbol (checked-symbol symbol)) (checked-function expander) expander))
+  (install-macro (%own-function-symbol (checked-symbol symbol)) (checked-function expander) symbol)
+  expander)
 
 (defun compiler-macro-function (name &optional environment)
   (and (not (%local-function-p (checked-function-name name) environment))

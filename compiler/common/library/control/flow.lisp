@@ -19,9 +19,8 @@
 
 (defmacro and (&rest forms)
   (cond ((null forms) t)
-        ((null (cdr forms)) (car forms))
-        ((null (cddr forms)) `(if ,(first forms) ,(second forms)))
-        (t `(if ,(car forms) (and ,@(cdr forms))))))
+        ((null (cdr forms)) `(the t ,(car forms)))
+        (t (nest-to-left 'if (car forms) (cdr forms)))))
 
 (defmacro or (&rest forms)
   (if (cdr forms)
@@ -35,9 +34,8 @@
     (cond ((null clauses) nil)
           ((atom clause) (malformed "~S is not a clause of COND." clause))
           ((null (cdr clause)) `(or ,(car clause) ,(cond-form (cdr clauses))))
-          ((eq (car clause) t) (progn-form (cdr clause)))
-          ((cdr clauses) `(if ,(car clause) ,(progn-form (cdr clause)) ,(cond-form (cdr clauses))))
-          (t `(if ,(car clause) ,(progn-form (cdr clause)))))))
+          ((eq (car clause) t) `(the t ,(progn-form (cdr clause))))
+          (t `(if ,(car clause) ,(progn-form (cdr clause)) ,(cond-form (cdr clauses)))))))
 
 (defmacro cond (&rest clauses)
   (cond-form clauses))
@@ -105,11 +103,14 @@
                  ,@(special-declarations declarations)
                  ,result)))))))
 
+(definline checked-integer (x)
+  (if (integerp x) x (%type-error x 'integer)))
+
 (defmacro dotimes ((variable count &optional result) &body body)
   (multiple-value-bind (statements declarations) (parse-body body)
     (with-gensyms (limit)
       `(block nil
-         (let ((,limit ,count) (,variable 0))
+         (let ((,limit ,(if (integerp count) count `(checked-integer ,count))) (,variable 0))
            ,@declarations
            ,(while-form `(%< ,variable ,limit)
                         `(,@(statement-forms statements) (setq ,variable (%add ,variable 1))))
@@ -171,18 +172,13 @@
 (defun all-case-keys (clauses)
   (and clauses (append-two (case-clause-keys (car clauses)) (all-case-keys (cdr clauses)))))
 
+;; As in SBCL, a T or OTHERWISE clause takes every key even if it is not the last.
 (defmacro case (key &body clauses)
   (once-only (key)
-    `(cond ,@(building-list
-               (do ((tail clauses (cdr tail)))
-                   ((null tail))
-                 (let ((clause (car tail)))
-                   (add-to-built-list
-                    `(,(cond ((not (and (consp clause) (member-eq (car clause) '(t otherwise))))
-                              (case-clause-test key clause))
-                             ((cdr tail) (malformed "The ~S clause of CASE is not the last." (car clause)))
-                             (t t))
-                      ,@(or (cdr clause) '(nil))))))))))
+    `(cond ,@(map-list (lambda (clause)
+                         `(,(or (form-of-p t clause) (form-of-p 'otherwise clause) (case-clause-test key clause))
+                           ,@(or (cdr clause) '(nil))))
+                       clauses))))
 
 (defun signal-no-case (operator value keys)
   (error 'simple-type-error

@@ -32,7 +32,11 @@
        ,@(and documentation (list documentation))
        (modification-form ',function ,place ,(modify-arguments-form lambda-list) ,environment))))
 
-(define-modify-macro incf (&optional (delta 1)) %add)
+(defmacro incf (place &optional (delta 1) &environment environment)
+  (if (plain-variable-p place environment)
+      `(setq ,place (+ ,delta ,place))
+      (modification-form '%add place (list delta) environment)))
+
 (define-modify-macro decf (&optional (delta 1)) %subtract)
 
 (defmacro push (item place &environment environment)

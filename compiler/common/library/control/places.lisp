@@ -80,8 +80,7 @@
 (defmacro setf (&rest arguments &environment environment)
   (if (and (cdr arguments) (null (cddr arguments)))
       (assignment-form (first arguments) (second arguments) environment)
-      (progn-form (map-list (lambda (pair) (assignment-form (first pair) (second pair) environment))
-                            (assignment-pairs 'setf arguments)))))
+      (progn-form (map-list (lambda (pair) `(setf ,@pair)) (assignment-pairs 'setf arguments)))))
 
 ;;; Definers.
 

@@ -58,7 +58,7 @@
                (proclaim-special name)))
     (declaration (dolist (name (cdr specifier))
                    (%put name '%declaration t))))
-  (values))
+  nil)
 
 (defmacro declaim (&rest specifiers)
   `(eval-when (:compile-toplevel :load-toplevel :execute)

@@ -18,9 +18,6 @@
 (defun checked-real (x)
   (if (realp x) x (%type-error x 'real)))
 
-(defun checked-integer (x)
-  (if (integerp x) x (%type-error x 'integer)))
-
 (definline checked-natural (x)
   (if (and (integerp x) (>= x 0)) x (%type-error x 'unsigned-byte)))
 
