@@ -72,6 +72,13 @@
 (defun bit-vector-p (object)
   (and (vectorp object) (%eq (array-kind object) 2)))
 
+;; For TYPEP. A kind or a rank of NIL stands for any.
+(defun header-of-type-p (object simple kind rank)
+  (and (array-header-p object)
+       (not (and simple (header-slot object adjustable)))
+       (or (null kind) (%eq (header-slot object kind) kind))
+       (or (null rank) (%eq (- (%slot-count object) +header-slots+) rank))))
+
 (defun adjustable-array-p (array)
   (array-case array nil (header-slot array adjustable)))
 

@@ -114,7 +114,9 @@
 
 ;;; Logical pathnames
 
-(deftype logical-pathname () nil)
+;; The type exists, but nothing makes one.
+(defstruct (logical-pathname (:include pathname) (:conc-name pathname-own-)
+                             (:constructor nil) (:predicate nil) (:copier nil)))
 
 (defun refuse-logical-pathnames (name)
   (error "~A is not supported: there are no logical pathnames" name))

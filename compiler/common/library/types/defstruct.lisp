@@ -51,7 +51,7 @@
     (cond (named (setf (description-predicate description)
                        (structure-function-name (assoc :predicate options) "" name "-P")))
           ((structure-option :predicate options)
-           (malformed "The structure ~S cannot have a predicate, since it has a :TYPE and is not :NAMED." name)))
+           (error "The structure ~S cannot have a predicate, since it has a :TYPE and is not :NAMED." name)))
     (when (assoc :include options)
       (include-structure description (cdr (assoc :include options))))
     (cond (representation (reserve-elements description (or (structure-option :initial-offset options) 0) named))
@@ -84,6 +84,10 @@
 (defun reserve-elements (description offset named)
   (incf (description-size description) offset)
   (when named
+    (let ((representation (description-representation description)))
+      (when (and (consp representation) (not (typep (description-name description) (cadr representation))))
+        (error "The structure ~S cannot be :NAMED, since its vector cannot hold the name."
+               (description-name description))))
     (push (cons (description-size description) (description-name description)) (description-tags description))
     (incf (description-size description))))
 

@@ -170,15 +170,25 @@
     (single-float `(and (%complexp ,variable) (%singlep (realpart ,variable))))
     (t (deferred-type-test variable type))))
 
+;; While the library loads, there may be nothing yet that can upgrade an element type.
 (defun array-test (variable type)
-  (let ((simple (eq (car type) 'simple-array))
-        (dimensions (if (eql (type-argument type 1) 1) '(*) (type-argument type 1))))
-    ;; While the library loads, there may be nothing yet that can upgrade an element type.
-    (if (or *package* (member (type-argument type 0) '(* t character bit)))
-        (let ((kind (array-type-kind type)))
-          (if (and simple (consp dimensions) (null (cdr dimensions)))
-              `(and (%vectorp ,variable)
-                    ,@(and kind `((%eq (%kind ,variable) ,kind)))
-                    ,@(and (integerp (car dimensions)) `((%eq (%length ,variable) ,(car dimensions)))))
-              `(array-of-type-p ,variable ,simple ,kind ',dimensions)))
-        (deferred-type-test variable type))))
+  (if (or *package* (member (type-argument type 0) '(* t character bit)))
+      (let* ((kind (array-type-kind type))
+             (dimensions (type-argument type 1))
+             (rank (cond ((eq dimensions '*) nil) ((listp dimensions) (length dimensions)) (t dimensions)))
+             (sizes (and (listp dimensions) dimensions))
+             (simple (eq (car type) 'simple-array)))
+        `(if (%vectorp ,variable)
+             ,(and (member rank '(nil 1)) (simple-vector-test variable kind (car sizes)))
+             ,(and (not (and simple (eql rank 1))) (header-test variable simple kind rank sizes))))
+      (deferred-type-test variable type)))
+
+(defun simple-vector-test (variable kind size)
+  `(and ,@(and kind `((%eq (%kind ,variable) ,kind)))
+        ,@(and (integerp size) `((%eq (%length ,variable) ,size)))))
+
+(defun header-test (variable simple kind rank sizes)
+  `(and (header-of-type-p ,variable ,simple ,kind ,rank)
+        ,@(loop for size in sizes
+                for axis from 0
+                unless (eq size '*) collect `(%eq (header-dimension ,variable ,axis) ,size))))
