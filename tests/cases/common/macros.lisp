@@ -88,3 +88,12 @@
 ; => (LOW LETTER EMPTY OTHER)
 ; => :TYPE-ERROR
 ; => (ONE 1)
+
+;; A definition that is not run leaves the standard's in force. SBCL needs its package unlocked for these.
+(unless (fboundp 'nth-value) (defmacro nth-value (n form) (list 'never n form)))
+(unless (fboundp 'ldiff) (defun ldiff (list tail) (list 'never list tail)))
+(defun copy-tree (tree) (if (atom tree) 'leaf (mapcar #'copy-tree tree)))
+(show (nth-value 0 'kept) (ldiff '(1) nil) (copy-tree '(a (b))))
+; => KEPT
+; => (1)
+; => (LEAF (LEAF))

@@ -47,6 +47,21 @@
           ((eq test 'eql) eql)
           (t equal))))
 
+;; Whether OPTIONS are only :TEST and :KEY, each with a function of the form #'name.
+(defun named-options-p (options environment)
+  (or (null options)
+      (and (member-eq (first options) '(:test :key))
+           (let ((name (visible-function (second options) environment)))
+             (and name (symbolp name)))
+           (named-options-p (cddr options) environment))))
+
+;; A loop that calls those functions by name. A LAMBDA could not be put there, since it would see the loop's block.
+(defun named-search-form (search item list options)
+  (let ((test (getf options :test '#'eql))
+        (key (getf options :key '#'identity)))
+    (once-only (item list)
+      `(,search ,list (funcall ,test ,item (funcall ,key it))))))
+
 (defmacro define-list-search (search (name if if-not) (eq eql equal by))
   `(progn
      ,@(unless (%function eq)
@@ -73,11 +88,11 @@
          (,search list (funcall predicate (with-list-key key it)))))
      (defun ,if-not (predicate list &key key)
        (,if (complement predicate) list :key key))
-     (define-compiler-macro ,name (&whole form item list &rest options)
+     (define-compiler-macro ,name (&whole form item list &rest options &environment environment)
        (let ((function (quick-search-function item options ',eq ',eql ',equal)))
-         (if function
-             (list function item list)
-             form)))))
+         (cond (function (list function item list))
+               ((named-options-p options environment) (named-search-form ',search item list options))
+               (t form))))))
 
 (define-list-search search-elements (member member-if member-if-not) (member-eq member-eql member-equal member-by))
 (define-list-search search-cars (assoc assoc-if assoc-if-not) (assoc-eq assoc-eql assoc-equal assoc-by))

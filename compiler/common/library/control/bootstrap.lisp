@@ -91,6 +91,16 @@
       (%list 'progn form (%list 'note-documentation (quoted name) (quoted kind) documentation) (quoted name))
       form))
 
+;; The function symbol on which NAME is to be defined. If the name is the library's, it keeps its meaning until the
+;; definition is run, which may be never: old programs say (UNLESS (FBOUNDP 'name) (DEFUN name ...)).
+(early-defun claim-function-name (name)
+  (let* ((old (%function-symbol name))
+         (own (%own-function-symbol name)))
+    (unless (%eq own old)
+      (%set-function own (%function old))
+      (%put own '%macro (%get old '%macro)))
+    own))
+
 (early-defun forget-expansions (symbol)
   (when (%get symbol '%macro)
     (%put symbol '%macro nil))
@@ -111,7 +121,7 @@
          (body (append-two (%value-at parts 1) (%list block)))
          (function (%list 'function (%cons '%named-lambda (%cons name (%cons lambda-list body)))))
          ;; The name is claimed now, so that a program's own version of a standard function calls itself.
-         (symbol (%own-function-symbol name))
+         (symbol (claim-function-name name))
          (definition (%list 'install-function (quoted symbol) function (quoted name))))
     ;; An earlier macro or inline function of the name must be gone before the body is looked at.
     (when (or (%get symbol '%macro) (%get symbol '%inline))

@@ -201,7 +201,7 @@
 (early-defmacro defmacro (name lambda-list &rest body)
   (unless (symbolp name)
     (malformed "~S cannot be the name of a macro." name))
-  (documented-definition `(install-macro ',(%own-function-symbol name) ,(expander-form name lambda-list body) ',name
+  (documented-definition `(install-macro ',(claim-function-name name) ,(expander-form name lambda-list body) ',name
                                          ,(body-position lambda-list 0))
                          name 'function (body-documentation body)))
 
