@@ -26,7 +26,8 @@
   (let ((reporter (if (slot-boundp condition 'fault-message)
                       (slot-value condition 'fault-message)
                       (some #'class-reporter (class-precedence (class-of condition))))))
-    (cond ((null reporter) (format stream "Condition ~A was signalled." (qualified-name (type-of condition))))
+    (cond ((null reporter)
+           (format stream "Condition ~A was signalled." (qualified-name (type-of condition) "COMMON-LISP")))
           ((stringp reporter) (write-string reporter stream))
           (t (funcall reporter condition stream)))))
 

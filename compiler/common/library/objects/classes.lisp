@@ -50,8 +50,8 @@
   (if (class-p designator) designator (find-class designator)))
 
 ;; A name as messages show it, with its package.
-(defun qualified-name (name)
-  (let ((*package* (find-package "KEYWORD")))
+(defun qualified-name (name &optional (seen-from "KEYWORD"))
+  (let ((*package* (find-package seen-from)))
     (prin1-to-string name)))
 
 ;;; Precedence

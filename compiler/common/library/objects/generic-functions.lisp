@@ -43,8 +43,8 @@
 
 (defun check-congruent (name lambda-list method)
   (unless (congruent-p (lambda-list-signature lambda-list) (method-signature method))
-    (malformed "The lambda list ~:S of a method does not agree with ~:S, which is that of the generic function ~S."
-               (method-lambda-list method) lambda-list name)))
+    (error "The lambda list ~:S of a method does not agree with ~:S, which is that of the generic function ~S."
+           (method-lambda-list method) lambda-list name)))
 
 (defun required-parameters (lambda-list)
   (loop for parameter in lambda-list
@@ -99,8 +99,11 @@
         (generic-of function)
         (let ((symbol (%own-function-symbol name)))
           (when (or (%function symbol) (%get symbol '%macro) (and (symbolp name) (special-operator-p name)))
-            (malformed "~S already names an ordinary function or a macro." name))
+            (refuse-generic-name name))
           (new-generic name)))))
+
+(defun refuse-generic-name (name)
+  (malformed "~S already names an ordinary function or a macro." name))
 
 (defun check-metaobject-class (class standard)
   (unless (or (null class) (eq (designated-class class) (find-class standard)))
@@ -110,6 +113,8 @@
                                        (documentation nil documentation-p) (method-combination nil combination-p)
                                        generic-function-class method-class declare environment)
   (declare (ignore declare environment))
+  (when (and (fboundp name) (not (generic-function-p (%function (%function-symbol name)))))
+    (refuse-generic-name name))
   (check-metaobject-class generic-function-class 'standard-generic-function)
   (check-metaobject-class method-class 'standard-method)
   (let ((generic (generic-to-define name)))
@@ -349,12 +354,12 @@
 
 (defgeneric no-applicable-method (generic-function &rest arguments)
   (:method (function &rest arguments)
-    (error "~@<There is no applicable method for the generic function ~2I~_~S~I~_when called with arguments ~2I~_~S.~:>~
-            ~%See also:~%  The ANSI Standard, Section 7.6.6"
+    (error "~@<There is no applicable method for the generic function ~2I~_~S ~I~_when called with arguments ~
+            ~2I~_~S.~:>~%See also:~%  The ANSI Standard, Section 7.6.6"
            function arguments)))
 
 (defgeneric no-next-method (generic-function method &rest arguments)
   (:method ((function standard-generic-function) (method standard-method) &rest arguments)
-    (error "~@<There is no next method for the generic function ~2I~_~S~I~_when called from method ~2I~_~S~I~_~
+    (error "~@<There is no next method for the generic function ~2I~_~S ~I~_when called from method ~2I~_~S ~I~_~
             with arguments ~2I~_~S.~:>~%See also:~%  The ANSI Standard, Section 7.6.6.2"
            function method arguments)))

@@ -30,7 +30,7 @@
 
 (defgeneric slot-missing (class object name operation &optional value)
   (:method (class object name operation &optional value)
-    (error "~@<When attempting to ~A, the slot ~S is missing from the object ~S.~:>"
+    (error "~@<When attempting to ~A, the slot ~S is missing from the object ~S.~:@>"
            (ecase operation
              (slot-value "read the slot's value (slot-value)")
              (setf (format nil "set the slot's value to ~S (SETF of SLOT-VALUE)" value))

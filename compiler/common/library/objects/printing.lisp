@@ -40,7 +40,7 @@
 
 (defun describe-slots (object stream allocation names)
   (when names
-    (format stream "~%Slots with ~S allocation:~%" allocation)
+    (format stream "Slots with ~S allocation:~%" allocation)
     (dolist (name names)
       (if (slot-boundp object name)
           (format stream "  ~30A = ~S~%" name (slot-value object name))
@@ -50,6 +50,7 @@
   (format stream "~S~%  [~(~A~)]~%" object
           (cond ((structure-p object) 'structure-object) ((conditionp object) 'condition) (t 'standard-object)))
   (let ((names (remove 'fault-message (object-slot-names object))))
+    (format stream "~%~:[No slots.~%~;~]" names)
     (flet ((shared-p (name) (consp (find-location object name))))
       (describe-slots object stream :class (remove-if-not #'shared-p names))
       (describe-slots object stream :instance (remove-if #'shared-p names)))))
@@ -57,8 +58,8 @@
 (defun describe-symbol (symbol stream)
   (format stream "~A~%  [symbol]~%" (qualified-name symbol))
   (flet ((meaning (what kind &optional control value)
-           (format stream "~%~A names ~A:~%~@[  ~?~%~]~@[  Documentation:~%    ~A~%~]"
-                   symbol what control (list value) (documentation symbol kind))))
+           (format stream "~%~A names ~A:~%~@[  ~A~%~]~@[  Documentation:~%    ~A~%~]"
+                   symbol what (and control (format nil control value)) (documentation symbol kind))))
     (when (boundp symbol)
       (meaning (if (constantp symbol) "a constant variable" "a special variable") 'variable
                "Value: ~S" (symbol-value symbol)))
