@@ -42,7 +42,8 @@
 (defstruct (link (:constructor link (item &optional next &aux (size (if next (1+ (link-size next)) 1))))
                  (:constructor lone (&key ((:of item) 'nothing) &aux (size 1))))
   item (next nil :type (or null link)) size (owner nil :type (or null chain)))
-(defstruct (chain (:constructor chain (first &optional (label 'plain))) (:predicate is-chain) (:copier nil)) first label)
+(defstruct (chain (:constructor chain (first &optional (label 'plain))) (:predicate is-chain) (:copier nil))
+  first label)
 (show (link 'a (link 'b)) (list (lone) (lone :of 2)) (link 'a (opaque 'b))
       (setf (link-owner (lone)) (chain nil))
       (setf (link-owner (lone)) (opaque 3))
@@ -59,7 +60,9 @@
       (let ((colour (make-rgb :g 200))) (list colour (array-element-type colour) (rgb-g colour))))
 
 ;; Printers, and a definition away from the top level.
-(defstruct (coin (:print-function (lambda (coin out depth) (declare (ignore depth)) (format out "<~A>" (coin-value coin)))))
+(defstruct (coin (:print-function (lambda (coin out depth)
+                                    (declare (ignore depth))
+                                    (format out "<~A>" (coin-value coin)))))
   value)
 (defstruct (token (:include coin)))
 (defun print-note (note out) (format out "$~A" (banknote-value note)))

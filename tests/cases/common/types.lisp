@@ -14,12 +14,13 @@
 (deftype pair-of (&optional type) `(cons ,type ,type))
 (defparameter *things*
   (list 0 7 -3 (expt 2 64) 1/2 1.5 2d0 #c(1 2) #c(1d0 2d0) #\a nil :key 'name '(1 . 2) '(a) "text" #(1 2) #*10
-        (make-array 2 :element-type 'double-float :initial-element 0d0) (make-array '(2 3)) (make-array 4 :fill-pointer 1)
-        #'car (make-hash-table)))
+        (make-array 2 :element-type 'double-float :initial-element 0d0) (make-array '(2 3))
+        (make-array 4 :fill-pointer 1) #'car (make-hash-table)))
+(defun places-of (test) (loop for x in *things* for i from 0 when (funcall test x) collect i))
 (defmacro members (&rest types)
   `(progn ,@(loop for type in types
-                  collect `(let ((inline (loop for x in *things* for i from 0 when (typep x ',type) collect i))
-                                 (called (loop for x in *things* for i from 0 when (typep x (opaque ',type)) collect i)))
+                  collect `(let ((inline (places-of (lambda (x) (typep x ',type))))
+                                 (called (places-of (lambda (x) (typep x (opaque ',type))))))
                              (show (if (equal inline called) inline :different))))))
 (members small (small 3) (unsigned-byte 65) (signed-byte 8) (integer * (0)) (real (0) 2) (float 2.0) bignum
          (complex double-float) (complex rational) (pair-of integer) (cons symbol null) pair-of sequence (vector t)
@@ -32,8 +33,10 @@
 (defmacro subtypes (&rest pairs)
   `(show (loop for (a b) on ',pairs by #'cddr
                collect (multiple-value-bind (answer sure) (subtypep a b) (if sure answer '?)))))
-(subtypes bit small  (integer 0 10) (or (integer 0 4) (integer 5 10))  (rational 0 10) (or (rational 0 4) (rational 5 10))
-          (member 1 2 3) (integer 1 3)  (integer 1 3) (member 1 2 3)  (float 0.0 1.0) (real 0 (1))  integer (or fixnum bignum))
+(subtypes bit small  (integer 0 10) (or (integer 0 4) (integer 5 10))
+          (rational 0 10) (or (rational 0 4) (rational 5 10))
+          (member 1 2 3) (integer 1 3)  (integer 1 3) (member 1 2 3)  (float 0.0 1.0) (real 0 (1))
+          integer (or fixnum bignum))
 (subtypes list sequence  (and symbol list) null  string (vector t)  (simple-vector 3) (array * (*))  vector simple-array
           (cons (or symbol integer)) (or (cons symbol) (cons integer))  (cons nil) nil  keyword symbol)
 (subtypes (satisfies evenp) integer  (and integer (satisfies evenp)) number  type-error condition  error warning
@@ -42,7 +45,8 @@
 ;; COERCE.
 (show (list (coerce 1/2 'float) (coerce 1 'double-float) (coerce 1.5 'complex) (coerce 2 '(complex double-float)))
       (list (coerce "ab" 'list) (coerce '(#\a) 'string) (coerce '(1 0) 'bit-vector) (coerce "ab" 'simple-vector))
-      (list (coerce "a" 'character) (funcall (coerce '(lambda (x) (* x x)) 'function) 3) (funcall (coerce '+ 'function)))
+      (list (coerce "a" 'character) (funcall (coerce '(lambda (x) (* x x)) 'function) 3)
+            (funcall (coerce '+ 'function)))
       (type-of (coerce '(1 2) '(vector (unsigned-byte 8))))
       (coerce (opaque 1.5) 'integer))
 

@@ -1,5 +1,6 @@
 ;;; TYPE-OF and COERCE.
 
+;; The types of integers are the ones that SBCL gives, since programs print them. Its fixnums have one more bit.
 (defun type-of (object)
   (typecase object
     (bit 'bit)

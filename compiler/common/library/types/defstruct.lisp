@@ -144,8 +144,8 @@
        (or (loop for field in (description-fields parent) thereis (eq (field-accessor field) name))
            (inherited-accessor-p name (description-parent parent)))))
 
-;; A definition with the same slots as the last keeps its layout, so that the structures made so far stay good. Any other
-;; gets a new one, and code that was compiled for the old one refuses the new structures.
+;; A definition with the same slots as the last keeps its layout, so that the structures made so far stay good. Any
+;; other gets a new one, and code that was compiled for the old one refuses the new structures.
 (defun choose-layout (description)
   (let* ((name (description-name description))
          (parent (and (description-parent description) (description-layout (description-parent description))))

@@ -1,4 +1,4 @@
-;;; Layouts. The type of the record that holds a structure, an instance or a condition is a layout, which is a record too.
+;;; Layouts. The type of the record that holds a structure, an instance or a condition is a layout, itself a record.
 
 ;; Defines a reader and a writer for each slot of a kind of record, in order. They check nothing. The records that
 ;; DEFSTRUCT itself needs are made this way.
@@ -9,7 +9,7 @@
                   collect `(definline (setf ,name) (value record) (%set-slot record ,index value)))))
 
 ;; The ancestors begin with the layout itself. The class and the slots are for the object system to use. Only the layout
-;; of a structure has a description, a printer, and the four slots after those: its oldest ancestors, from the root down.
+;; of a structure has a description, a printer, and the next four slots: its oldest ancestors, from the root down.
 (define-record-slots layout-name layout-ancestors layout-class layout-slots layout-description layout-printer
   layout-root layout-second layout-third layout-fourth
   ;; For the object system too: the number of the class or 0, the table of slots, and an instance's count of slots.

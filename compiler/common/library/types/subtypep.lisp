@@ -269,7 +269,8 @@
                    ((and (consp x) (consp y) (= (length x) (length y)))
                     (loop for size in x for other in y collect (common size other '*)))
                    (t (return-from common-array-leaf nil)))))
-    (and a (list :array (or (second a) (second b)) (common (third a) (third b) nil) (common (fourth a) (fourth b) '*)))))
+    (and a
+         (list :array (or (second a) (second b)) (common (third a) (third b) nil) (common (fourth a) (fourth b) '*)))))
 
 ;;; Hierarchies
 
