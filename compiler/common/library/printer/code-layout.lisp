@@ -18,6 +18,7 @@
 ;; these steps are known:
 ;;   (element [printer])      prints the next element, and leaves the block if it was the last
 ;;   (gap [newline])          a space, and a conditional newline of that kind
+;;   (new-line)               a newline with no space before it, so that the line may reach the margin
 ;;   (indent amount)          indents from the start of the block; (align) indents to the present column
 ;;   (elements newline [printer])   prints all the other elements, with a gap before each
 (defmacro define-code-layout (name operators &body body)
@@ -27,6 +28,7 @@
          (macrolet ((element (&optional (printer 'pprint-element))
                       (list 'progn (list printer 'stream '(pprint-pop)) '(pprint-exit-if-list-exhausted)))
                     (gap (&optional newline) (list 'pprint-gap newline 'stream))
+                    (new-line () '(pprint-newline :mandatory stream))
                     (indent (amount) (list 'pprint-indent :block amount 'stream))
                     (align () '(pprint-indent :current 0 stream))
                     (elements (newline &optional (printer 'pprint-element))
@@ -63,10 +65,10 @@
     (element)
     (indent 3)
     (dotimes (index count)
-      (gap (and (plusp index) :mandatory))
+      (if (plusp index) (new-line) (gap))
       (element))
     (indent 1)
-    (elements :mandatory)))
+    (loop (new-line) (element))))
 
 ;; The standard's macros are indented as SBCL defines them, which is not always with &BODY.
 (dolist (operator '(defclass handler-case ignore-errors multiple-value-list))
@@ -100,7 +102,7 @@
   (element) (gap :fill) (align) (element) (elements :mandatory))
 
 (define-code-layout pprint-defpackage (defpackage)
-  (element) (indent 3) (gap :fill) (element) (indent 1) (elements :mandatory pprint-aligned-clause))
+  (element) (indent 3) (gap :fill) (element) (indent 1) (loop (new-line) (element pprint-aligned-clause)))
 
 (define-code-layout pprint-aligned-clause ()
   (element) (gap :miser) (align) (element) (elements :linear))
@@ -114,39 +116,27 @@
   (element) (gap :miser) (align) (element) (gap :fill) (element pprint-lambda-list) (indent 1) (elements :linear))
 
 (define-code-layout pprint-defmethod (defmethod)
-  (element) (gap :miser) (align) (element) (gap :fill)
+  (element) (gap :miser) (align) (element)
   (when (and (consp (cddr form)) (atom (third form)))
-    (element)
-    (gap :fill))
-  (element pprint-lambda-list) (indent 1) (elements :linear))
+    (gap)
+    (element))
+  (gap :fill) (element pprint-lambda-list) (indent 1) (elements :linear))
 
 (define-code-layout pprint-destructuring-bind (destructuring-bind)
   (element) (indent 3) (gap :linear) (element pprint-lambda-list) (gap :linear) (element) (indent 1) (elements :linear))
 
-;; A lambda list keyword starts a new line if the list is broken, and its parameters line up after it.
+;; A lambda list keyword starts a new line if the list is broken.
 (define-code-layout pprint-lambda-list ()
-  (loop with after-keyword = nil
-        with state = nil
-        for tail on form
-        do (let ((keyword (find (first tail) '(&optional &rest &body &key &aux))))
+  (loop with state = nil
+        for tail = form then (rest tail)
+        do (let ((keyword (and (consp tail) (find (first tail) '(&optional &rest &body &key &aux)))))
              (unless (eq tail form)
-               (when keyword
-                 (indent 0))
-               (gap (if keyword :linear :fill)))
-             (when after-keyword
-               (align))
-             (setq after-keyword keyword
-                   state (or keyword state))
+               (gap))
+             (pprint-newline (if keyword :linear :fill) stream)
+             (setq state (or keyword state))
              (if (member state '(&optional &key &aux))
                  (element pprint-parameter)
-                 (element pprint-required-parameter))))
-  (gap)
-  (element))
-
-(defun pprint-required-parameter (stream parameter)
-  (if parameter
-      (pprint-lambda-list stream parameter)
-      (put-text "()" stream)))
+                 (element)))))
 
 (define-code-layout pprint-parameter ()
   (element) (elements :linear))
@@ -154,20 +144,20 @@
 ;;; Bindings
 
 (define-code-layout pprint-let (let let* symbol-macrolet)
-  (element) (gap :miser) (element pprint-bindings) (indent 1) (gap :mandatory) (element) (elements :linear))
+  (element) (gap :miser) (element pprint-bindings) (indent 1) (new-line) (element) (elements :linear))
 
 (define-code-layout pprint-bindings ()
   (element pprint-parameter) (elements :linear pprint-parameter))
 
 (define-code-layout pprint-flet (flet labels macrolet)
-  (element) (gap :miser) (element pprint-local-functions) (indent 1) (gap :mandatory) (element) (elements :linear))
+  (element) (gap :miser) (element pprint-local-functions) (indent 1) (new-line) (element) (elements :linear))
 
 (define-code-layout pprint-local-functions ()
   (element pprint-local-function) (elements :linear pprint-local-function))
 
 (define-code-layout pprint-local-function ()
   (element) (indent 3) (gap :fill) (pprint-lambda-list stream (pprint-pop)) (indent 1)
-  (pprint-newline :mandatory stream)
+  (new-line)
   (pprint-exit-if-list-exhausted)
   (element) (elements :linear))
 
@@ -217,7 +207,7 @@
   (pprint-statements (cdddr form)))
 
 (define-code-layout pprint-do-variables ()
-  (element pprint-aligned-clause) (elements :mandatory pprint-aligned-clause))
+  (element pprint-aligned-clause) (loop (new-line) (element pprint-aligned-clause)))
 
 (defun pprint-loop (stream form)
   (if (and (consp (rest form)) (symbolp (second form)))

@@ -183,14 +183,11 @@
   (and (pretty-miser-width printer)
        (<= (- (pretty-width printer) (broken-block-column (pretty-block printer))) (pretty-miser-width printer))))
 
-;; Whether the section that starts at MARK fits on the line. The last line keeps room for " .." and the suffixes.
+;; Whether the section that starts at MARK fits on the line.
 (defun section-fits-p (printer mark later forced)
-  (let ((end (pretty-mark-section-end mark))
-        (room (pretty-width printer)))
-    (when (eql (pretty-line-limit printer) (1+ (pretty-line-number printer)))
-      (decf room (+ 3 (length (broken-block-suffix (pretty-block printer))))))
+  (let ((end (pretty-mark-section-end mark)))
     (and (or end (not forced))
-         (<= (unbroken-end-column printer end later) room))))
+         (<= (unbroken-end-column printer end later) (pretty-width printer)))))
 
 ;; The column of the mark END, or of the end of the text, if no newline is taken before it.
 (defun unbroken-end-column (printer end marks)

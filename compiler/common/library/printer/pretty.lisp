@@ -19,7 +19,7 @@
            (output-on-pretty-stream (stream)
              (call-with-pretty-stream stream #'output-block)))
     (let ((stream (output-stream-of stream)))
-      (cond ((not (listp list)) (output-object list stream))
+      (cond ((or (not (listp list)) (backquote-prefix-of list)) (output-object list stream))
             ((not *print-circle*) (output-on-pretty-stream stream))
             ((and list (eq list *circle-current*))
              (let ((*circle-current* nil))
