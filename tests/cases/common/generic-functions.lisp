@@ -20,7 +20,8 @@
   (methods t top left right bottom shape circle number integer float symbol list null sequence string
            vector function hash-table stream error))
 (defmethod kinds ((x (eql 0))) (onwards zero))
-(dolist (x (list *it* (make-circle) 0 1 1.5 nil "a" #(1) #'car (make-hash-table) *standard-output* (make-condition 'error)))
+(dolist (x (list *it* (make-circle) 0 1 1.5 nil "a" #(1) #'car (make-hash-table) *standard-output*
+                 (make-condition 'error)))
   (show (kinds x)))
 
 (defgeneric meet (a b) (:argument-precedence-order b a)
@@ -45,7 +46,8 @@
   (:method + ((x top)) 1) (:method + ((x left)) 10) (:method :around ((x bottom)) (- (call-next-method))))
 (defgeneric names (x) (:method-combination list :most-specific-last)
   (:method list ((x top)) 'top) (:method list ((x right)) 'right))
-(defgeneric fine (x) (:method-combination and) (:method and ((x top)) (error "Not reached.")) (:method and ((x left)) nil))
+(defgeneric fine (x) (:method-combination and)
+  (:method and ((x top)) (error "Not reached.")) (:method and ((x left)) nil))
 (define-method-combination times :operator * :identity-with-one-argument t)
 (defgeneric scale (x) (:method-combination times) (:method times ((x top)) 2) (:method times ((x left)) 3))
 (show (weight *it*) (names *it*) (names (make-instance 'top)) (fine *it*) (scale *it*))

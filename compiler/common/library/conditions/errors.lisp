@@ -55,7 +55,8 @@
             (unless ,(if call-p (cons (first test) variables) test)
               ,(if datum-p
                    `(assertion-error ,datum ,@arguments)
-                   `(assertion-failed ',test ,@(loop for (variable operand) in shown collect `',operand collect variable)))
+                   `(assertion-failed ',test ,@(loop for (variable operand) in shown
+                                                     collect `',operand collect variable)))
               (go ,retry)))))))
 
 (defun assertion-error (datum &rest arguments)
@@ -84,7 +85,8 @@
            (ignore-errors
             (let ((*print-readably* nil))
               (simple-string-of (princ-to-string condition)))))
-      (%show (list (class-given-name (class-of condition)) (instance-slots condition)))))
+      (join-names "a condition of type " (%show (class-given-name (class-of condition)))
+                  ", whose report failed. Its slots are " (%show (instance-slots condition)))))
 
 (defun invoke-debugger (condition)
   (unless (conditionp condition)

@@ -38,6 +38,17 @@
         (t (print-instance condition stream t nil)))
   condition)
 
+;; A condition is not a STANDARD-OBJECT, but MAKE-INSTANCE can make one.
+(defmethod initialize-instance ((condition condition) &rest initargs)
+  (apply #'shared-initialize condition t initargs))
+
+(defmethod shared-initialize ((condition condition) slot-names &rest initargs)
+  (initialize-slots condition slot-names initargs))
+
+(defmethod make-load-form ((condition condition) &optional environment)
+  (declare (ignore environment))
+  (refuse-load-form condition))
+
 ;;; The standard's types
 
 (define-condition serious-condition () ())
@@ -61,7 +72,7 @@
   ((datum :initarg :datum :reader type-error-datum)
    (expected-type :initarg :expected-type :reader type-error-expected-type))
   (:report (lambda (condition stream)
-             (format stream "~@<The value ~@:_~2@T~S ~@:_is not of type ~@:_~2@T~S~:>"
+             (format stream "~@<The value ~2I~@:_~S ~I~@:_is not of type ~2I~@:_~S~:>"
                      (type-error-datum condition) (type-error-expected-type condition)))))
 
 (define-condition cell-error (error)

@@ -135,6 +135,6 @@
 (defun find-dispatch-number (object)
   (let* ((layout (current-layout object))
          (number (class-number (class-of object))))
-    (when (or (layout-size layout) (structure-p object))
+    (unless (or (class-p object) (streamp object))
       (setf (layout-number layout) number))
     number))

@@ -1,5 +1,5 @@
-;;; Effective methods, and DEFINE-METHOD-COMBINATION. The standard's kinds of combination are put together from closures.
-;;; One that a program defines gives a form, which is evaluated.
+;;; Effective methods, and DEFINE-METHOD-COMBINATION. The standard's kinds of combination are put together from
+;;; closures. One that a program defines gives a form, which is evaluated.
 
 ;; The combiner is a function of the generic's record, its applicable methods and the options. It gives a function.
 (defstruct (combination (:built-in t) (:copier nil) (:constructor new-combination (name combiner options)))

@@ -4,8 +4,8 @@
 ;;; level for each required argument, as far as the last that any method specialises. A node is one of these:
 ;;;
 ;;;   a vector    the nodes for each class of the argument, by its number
-;;;   a pair      the car holds a node for each object of an EQL specialiser, and the cdr is the vector for other objects.
-;;;               If the car is NIL, no method looks at the argument, and the cdr is the next node
+;;;   a pair      the car holds a node for each object of an EQL specialiser, and the cdr is the vector for other
+;;;               objects. If the car is NIL, no method looks at the argument, and the cdr is the next node
 ;;;   a function  the effective method
 ;;;   a fixnum    the location of the slot, where all that applies is a reader or a writer
 ;;;   NIL         nothing is known yet

@@ -92,15 +92,21 @@
               (and (generic-arity generic) (not (eql (generic-arity generic) (signature-arity signature)))))
       (install-dispatcher generic (signature-arity signature)))))
 
-;; The record of the generic function of that name, or a new one. A program may take a name of the library's for itself.
-(defun generic-to-define (name)
+;; The record of the generic function of that name, which TRACE may have wrapped, or NIL.
+(defun named-generic (name)
   (let ((function (%function (%function-symbol name))))
-    (if (generic-function-p function)
-        (generic-of function)
-        (let ((symbol (%own-function-symbol name)))
-          (when (or (%function symbol) (%get symbol '%macro) (and (symbolp name) (special-operator-p name)))
-            (refuse-generic-name name))
-          (new-generic name)))))
+    (when (and function (not (generic-function-p function)))
+      (setq function (second (find function *traced-functions* :key #'third))))
+    (and (generic-function-p function) (generic-of function))))
+
+;; The same, or else a new record. A program may take a name of the library's for itself.
+(defun generic-to-define (name)
+  (or (named-generic name)
+      (if (or (and (symbolp name) (special-operator-p name))
+              (let ((symbol (%own-function-symbol name)))
+                (or (%function symbol) (%get symbol '%macro))))
+          (refuse-generic-name name)
+          (new-generic name))))
 
 (defun refuse-generic-name (name)
   (malformed "~S already names an ordinary function or a macro." name))
@@ -113,7 +119,7 @@
                                        (documentation nil documentation-p) (method-combination nil combination-p)
                                        generic-function-class method-class declare environment)
   (declare (ignore declare environment))
-  (when (and (fboundp name) (not (generic-function-p (%function (%function-symbol name)))))
+  (when (and (fboundp name) (not (named-generic name)))
     (refuse-generic-name name))
   (check-metaobject-class generic-function-class 'standard-generic-function)
   (check-metaobject-class method-class 'standard-method)
@@ -175,17 +181,17 @@
         (define-method reader (accessor-method (list class) '(object) name
                                                (lambda (object) (numbered-slot-value object number name)))))
       (dolist (writer (slot-writers slot))
-        (define-method writer (accessor-method (list (find-class t) class) '(value object) name
-                                               (lambda (value object) (set-numbered-slot value object number name))))))))
+        (define-method writer
+          (accessor-method (list (find-class t) class) '(value object) name
+                           (lambda (value object) (set-numbered-slot value object number name))))))))
 
 (defun remove-accessor-methods (class)
   (dolist (slot (class-direct-slots class))
     (dolist (name (append (slot-readers slot) (slot-writers slot)))
-      (let ((function (%function (%function-symbol name))))
-        (when (generic-function-p function)
-          (dolist (method (generic-methods (generic-of function)))
-            (when (and (method-slot method) (member class (method-specializers method)))
-              (detach-method (generic-of function) method))))))))
+      (let ((generic (named-generic name)))
+        (dolist (method (and generic (generic-methods generic)))
+          (when (and (method-slot method) (member class (method-specializers method)))
+            (detach-method generic method)))))))
 
 ;;; DEFMETHOD
 

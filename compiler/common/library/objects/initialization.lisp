@@ -135,7 +135,12 @@
 (defgeneric make-instance (class &rest initargs &key &allow-other-keys)
   (:method ((name symbol) &rest initargs) (apply #'make-instance (find-class name) initargs))
   (:method ((class standard-class) &rest initargs) (create-instance class initargs))
-  (:method ((class condition-class) &rest initargs) (create-instance class initargs)))
+  (:method ((class condition-class) &rest initargs) (create-instance class initargs))
+  (:method ((class structure-class) &rest initargs)
+    (let ((layout (class-known-layout class)))
+      (apply (or (and layout (structure-constructor layout))
+                 (error "MAKE-INSTANCE needs a constructor with keywords for ~S." class))
+             initargs))))
 
 ;;; Changing the class of an instance
 
