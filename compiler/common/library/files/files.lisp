@@ -99,6 +99,9 @@
   (declare (ignore resolve-symlinks))
   (let* ((wild (merge-pathnames pathspec))
          (folders (list (if (eq (first (pathname-directory wild)) :absolute) "/" "./"))))
+    (loop for (part next) on (pathname-directory wild)
+          when (and (member part '(:absolute :wild-inferiors)) (member next '(:up :back)))
+            do (refuse-file wild "~S cannot follow ~S in a directory" next part))
     (dolist (part (rest (pathname-directory wild)))
       (setq folders (loop for folder in folders append (folders-matching folder part))))
 

@@ -24,7 +24,7 @@
     ((:latin-1 :latin1 :iso-8859-1 :iso8859-1 :ascii :us-ascii) 2)
     (t (error "the external format ~S is not supported: there are :DEFAULT, :UTF-8 and :LATIN-1" format))))
 
-;; The type of a file's elements if TYPE is asked for. For integers, also their width in bytes and whether they have signs.
+;; The type of a file's elements if TYPE is asked for. For integers, also their width in bytes, and if they have signs.
 (defun file-element-type (type)
   (cond ((member type '(character :default)) 'character)
         ((member type '((unsigned-byte 8) unsigned-byte) :test #'equal) (values '(unsigned-byte 8) 1 nil))
@@ -176,7 +176,8 @@
     (cond ((eq source :closed) (refuse-input stream "open"))
           ((file-stream-p stream) (position-in-file stream position))
           ((eq source :string) (position-in-string-source stream position))
-          ((eq sink :string) (if position (or (eq position :end) (= position (stream-fill stream))) (stream-fill stream)))
+          ((eq sink :string)
+           (if position (or (eq position :end) (= position (stream-fill stream))) (stream-fill stream)))
           ((member sink '(:synonym :broadcast))
            (let ((answers (mapcar (lambda (inner) (file-position inner position)) (inner-outputs stream))))
              (if answers (first (last answers)) (if position nil 0)))))))

@@ -34,8 +34,14 @@
     (pathname designator)
     (string (pathname-from-text (simple-text designator) t))
     (file-stream (file-stream-own-pathname designator))
-    (synonym-stream (pathname (synonym-target designator)))
-    (t (%type-error designator '(or pathname string file-stream)))))
+    (t (if (synonym-of-file-p designator)
+           (pathname (synonym-target designator))
+           (%type-error designator '(or pathname string file-stream))))))
+
+(defun synonym-of-file-p (object)
+  (and (typep object 'synonym-stream)
+       (let ((target (synonym-target object)))
+         (or (file-stream-p target) (synonym-of-file-p target)))))
 
 ;;; Components
 

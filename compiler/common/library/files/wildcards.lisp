@@ -63,9 +63,8 @@
 ;; The captures of the directory, the name and the type, or NIL if they do not match. What is missing matches anything.
 (defun match-pathname (pathname wild)
   (let* ((directory (pathname-directory pathname))
-         (all (list (if (pathname-directory wild)
-                        (match-folders (or directory (list (first (pathname-directory wild)))) (pathname-directory wild))
-                        (list (rest directory)))
+         (wilds (pathname-directory wild))
+         (all (list (if wilds (match-folders (or directory (list (first wilds))) wilds) (list (rest directory)))
                     (match-component (pathname-name pathname) (or (pathname-name wild) :wild))
                     (match-component (pathname-type pathname) (or (pathname-type wild) :wild)))))
     (and (not (member :fail all)) all)))

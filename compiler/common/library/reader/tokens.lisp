@@ -99,7 +99,7 @@
             (t (multiple-value-bind (symbol status) (find-symbol name package)
                  (if (eq status :external)
                      symbol
-                     (misread-package stream package "the package ~A has no external symbol ~A" package-name name))))))))
+                     (misread-package stream package "~A has no external symbol ~A" package-name name))))))))
 
 ;;; Numbers
 
@@ -155,12 +155,12 @@
     (unless (and (= point start) (= places 0))
       (let ((type (if is-bare *read-default-float-format* (exponent-marker-type (%ref token marker))))
             (exponent (if is-bare 0 (token-exponent token (1+ marker)))))
-        (cond ((and is-bare (= places 0)) (token-digits-value token start point 10))
+        (cond ((and is-bare (= places 0)) (and (> fraction point) (token-digits-value token start point 10)))
               ((and type exponent)
                (let* ((digits (+ (* (token-digits-value token start point 10) (expt 10 places))
                                  (token-digits-value token fraction marker 10)))
-                      (float (decimal-to-float digits (- exponent places)
-                                               (if (member type '(double-float long-float)) 'double-float 'single-float))))
+                      (is-double (member type '(double-float long-float)))
+                      (float (decimal-to-float digits (- exponent places) (if is-double 'double-float 'single-float))))
                  (when (or (null float) (and (zerop float) (plusp digits)))
                    (misread stream "~A is too ~:[large~;small~] for a ~A" token float type))
                  float)))))))

@@ -1,7 +1,7 @@
 ;;;; Reading characters.
 ;;;;
-;;;; A string or a file gives them from its buffer. A stream that is made of others has an empty one, and so always takes
-;;;; the slow way, which asks those.
+;;;; A string or a file gives them from its buffer. A stream that is made of others has an empty one, and so always
+;;;; takes the slow way, which asks those.
 
 ;; Puts the next line of a file in its buffer, and gives whether there was one.
 (defun refill-buffer (stream)

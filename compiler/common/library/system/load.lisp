@@ -66,6 +66,10 @@
   (let ((compiled (make-pathname :type "fasl" :defaults (merge-pathnames file))))
     (if output-file (merge-pathnames output-file compiled) compiled)))
 
+;; No warning is ever put off, so a unit has nothing to do at its end.
+(defmacro with-compilation-unit ((&key override &allow-other-keys) &body body)
+  `(progn ,override (let () ,@body)))
+
 ;;; Modules
 
 (defvar *modules* '())

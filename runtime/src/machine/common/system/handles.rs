@@ -69,13 +69,13 @@ impl State {
 
 #[cold]
 pub fn not_open() -> Fault {
-    fault("STREAM-ERROR", "the file of this stream is not open".to_owned())
+    fault("stream-error", "the file of this stream is not open".to_owned())
 }
 
 /// `refused`, which is about an open file, as a `STREAM-ERROR`.
 #[cold]
 pub fn stream_error(refused: Fault) -> Fault {
-    fault("STREAM-ERROR", refused.message.clone())
+    fault("stream-error", refused.message.clone())
 }
 
 /// The error of failing to `verb` the open file at `path`.

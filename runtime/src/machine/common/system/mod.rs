@@ -37,21 +37,21 @@ impl State {
 }
 
 fn integer(store: &mut Store, value: Value) -> Outcome<i64> {
-    value.as_small().ok_or_else(|| type_error(store, value, "FIXNUM"))
+    value.as_small().ok_or_else(|| type_error(store, value, "fixnum"))
 }
 
 fn natural(store: &mut Store, value: Value) -> Outcome<usize> {
     let number = value.as_small().and_then(|number| usize::try_from(number).ok());
-    number.ok_or_else(|| type_error(store, value, "UNSIGNED-BYTE"))
+    number.ok_or_else(|| type_error(store, value, "unsigned-byte"))
 }
 
 fn string(store: &mut Store, value: Value) -> Outcome<String> {
-    value.to_rust_string().ok_or_else(|| type_error(store, value, "SIMPLE-STRING"))
+    value.to_rust_string().ok_or_else(|| type_error(store, value, "simple-string"))
 }
 
 /// The vector, the start and the end that `values` begin with. Neither index is past the vector's end.
 fn part(store: &mut Store, values: &[Value]) -> Outcome<(Vector, usize, usize)> {
-    let vector = values[0].as_vector().ok_or_else(|| type_error(store, values[0], "VECTOR"))?;
+    let vector = values[0].as_vector().ok_or_else(|| type_error(store, values[0], "vector"))?;
     let end = natural(store, values[2])?.min(vector.length());
     Ok((vector, natural(store, values[1])?.min(end), end))
 }

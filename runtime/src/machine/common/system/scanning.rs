@@ -25,7 +25,7 @@ pub const ROWS: &[Row] = &[
 
 fn scan(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let (string, start, end) = part(store, values)?;
-    let classes = values[3].as_vector().ok_or_else(|| type_error(store, values[3], "SIMPLE-VECTOR"))?;
+    let classes = values[3].as_vector().ok_or_else(|| type_error(store, values[3], "simple-vector"))?;
     let class_at = |index| classes.get(string.get(index)?.as_character()? as usize);
     Ok(Value::count((start..end).find(|&index| class_at(index) != Some(values[4])).unwrap_or(end)))
 }

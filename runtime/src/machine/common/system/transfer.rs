@@ -109,7 +109,7 @@ fn encode(store: &mut Store, element: Value, bytes: &mut Vec<u8>) -> Outcome<()>
         }
         None => {
             let byte = element.as_small().and_then(|number| u8::try_from(number).ok());
-            bytes.push(byte.ok_or_else(|| type_error(store, element, "CHARACTER"))?);
+            bytes.push(byte.ok_or_else(|| type_error(store, element, "character"))?);
         }
     }
     Ok(())
