@@ -99,6 +99,10 @@
 
 ;;; Symbols
 
+;; What is printed readably must suit the standard readtable.
+(definline printed-readtable-case ()
+  (if *print-readably* :upcase (readtable-case *readtable*)))
+
 (defun output-symbol (symbol stream)
   (let ((name (symbol-name symbol)))
     (cond ((print-escape-p)
@@ -126,7 +130,7 @@
       (output-name-in-case name stream)))
 
 (defun name-needs-bars-p (name)
-  (let ((mode (readtable-case *readtable*))
+  (let ((mode (printed-readtable-case))
         (only-dots t)
         (base *print-base*)
         (has-digit nil))
@@ -167,7 +171,7 @@
 
 ;; *PRINT-CASE* applies only to letters of the case that the reader folds to.
 (defun output-name-in-case (name stream)
-  (let ((mode (readtable-case *readtable*))
+  (let ((mode (printed-readtable-case))
         (wanted *print-case*))
     (put-text (cond ((or (eq mode wanted) (eq mode :preserve)) name)
                     ((eq mode :invert) (name-with-case-inverted name))

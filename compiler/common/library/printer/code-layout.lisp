@@ -132,11 +132,17 @@
         do (let ((keyword (and (consp tail) (find (first tail) '(&optional &rest &body &key &aux)))))
              (unless (eq tail form)
                (gap))
-             (pprint-newline (if keyword :linear :fill) stream)
+             (when (consp tail)
+               (pprint-newline (if keyword :linear :fill) stream))
              (setq state (or keyword state))
              (if (member state '(&optional &key &aux))
                  (element pprint-parameter)
-                 (element)))))
+                 (element pprint-required-parameter)))))
+
+(defun pprint-required-parameter (stream parameter)
+  (if parameter
+      (output-object parameter stream)
+      (put-text "()" stream)))
 
 (define-code-layout pprint-parameter ()
   (element) (elements :linear))

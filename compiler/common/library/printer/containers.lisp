@@ -173,7 +173,14 @@
     (pathname (when (print-escape-p)
                 (put-text "#P" stream))
               (output-string (namestring object) stream))
+    (random-state (output-random-state object stream))
     (t (print-unreadable-object (object stream :type t :identity t)))))
+
+(defun output-random-state (state stream)
+  (if *read-eval*
+      (format stream "#.~S" (list 'new-random-state
+                                  (random-state-seed state) (random-state-words state) (random-state-next state)))
+      (print-unreadable-object (state stream :type t :identity t))))
 
 (defun output-function (function stream)
   (let ((name (%function-name function)))

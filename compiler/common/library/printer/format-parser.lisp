@@ -60,8 +60,8 @@
             (multiple-value-bind (directive next) (scan-directive control (1+ tilde))
               (setq start next)
               (cond ((char/= (directive-char directive) #\Newline) (push directive items))
-                    (t (when (directive-at-sign directive)
-                         (push (string #\Newline) items))
+                    ;; An empty string is kept, since an empty body means something else to ~{.
+                    (t (push (if (directive-at-sign directive) (string #\Newline) "") items)
                        (unless (directive-colon directive)
                          (setq start (or (position-if-not #'format-blank-p control :start start) end))))))))))
 
@@ -183,7 +183,7 @@
                   (if (directive-at-sign (directive-closer directive)) (add-fill-newlines body directive) body)
                   (cond ((cddr clauses) (text (third clauses))) (colon ")") (t "")))))))
 
-;; For ~:@>, which puts a conditional newline after each run of spaces in the text.
+;; For ~:@>, which puts a conditional newline after each run of spaces in the text, but not in an inner ~<.
 (defun add-fill-newlines (items block)
   (let ((newline (make-directive #\_ t nil nil (directive-control block) (directive-position block))))
     (loop for item in items
@@ -196,7 +196,10 @@
                         collect newline
                         do (setq start end))
           else
-            collect item)))
+            do (unless (char= (directive-char item) #\<)
+                 (setf (directive-clauses item)
+                       (mapcar (lambda (clause) (add-fill-newlines clause block)) (directive-clauses item))))
+            and collect item)))
 
 ;;; Justification needs its text at once, so the standard does not let it meet the pretty printer's directives.
 

@@ -64,7 +64,7 @@
 
 ;; The commonest objects are written with no special binding.
 (defun output-without-escapes (object stream)
-  (let ((plain (not (or *print-circle* (custom-pprint-dispatch-p)))))
+  (let ((plain (not (or *print-circle* *print-readably* (custom-pprint-dispatch-p)))))
     (cond ((and plain (%fixnump object)) (output-integer object stream))
           ((and plain (stringp object)) (write-string object stream))
           ((and plain (symbolp object)) (output-name-in-case (symbol-name object) stream))
