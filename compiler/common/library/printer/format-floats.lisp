@@ -101,7 +101,8 @@
 (defun write-fixed-float (float stream width places scale overflow pad show-plus)
   (let* ((sign (float-sign-char float show-plus))
          (room (and width (if sign (1- width) width))))
-    (multiple-value-bind (digits point) (scaled-float-digits float scale (or places (places-for-width float scale room)))
+    (multiple-value-bind (digits point)
+        (scaled-float-digits float scale (or places (places-for-width float scale room)))
       (write-float-field stream sign digits point places "" width overflow pad))))
 
 (define-directive format-exponential-or-general-float

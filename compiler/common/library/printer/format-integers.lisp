@@ -59,7 +59,8 @@
     (cond ((minusp number) (join-names "negative " (cardinal-in-words (- number))))
           ((< number 20) (small-number-word number))
           ((< number 100)
-           (with-remainder (nth-word-of "twenty thirty forty fifty sixty seventy eighty ninety " (- (floor number 10) 2))
+           (with-remainder (nth-word-of "twenty thirty forty fifty sixty seventy eighty ninety "
+                                        (- (floor number 10) 2))
                            "-" (mod number 10)))
           ((< number 1000)
            (with-remainder (join-names (small-number-word (floor number 100)) " hundred") " " (mod number 100)))

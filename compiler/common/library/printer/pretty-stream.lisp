@@ -189,17 +189,18 @@
     (and (or end (not forced))
          (<= (unbroken-end-column printer end later) (pretty-width printer)))))
 
-;; The column of the mark END, or of the end of the text, if no newline is taken before it.
+;; The column of the mark END, or of the end of the text, if no newline is taken before it. A last tab does not count.
 (defun unbroken-end-column (printer end marks)
   (let ((offset (- (pretty-column printer) (pretty-consumed printer)))
+        (position (if end (pretty-mark-position end) (print-buffer-fill (pretty-text printer))))
         (section-column (pretty-column printer)))
     (when (pretty-has-tabs printer)
       (loop for mark in marks
-            until (eq mark end)
+            while (< (pretty-mark-position mark) position)
             do (let ((column (+ offset (pretty-mark-position mark))))
                  (cond ((tab-mark-p mark) (incf offset (tab-mark-size mark column section-column)))
                        ((eq (pretty-mark-kind mark) :start) (setq section-column column))))))
-    (+ offset (if end (pretty-mark-position end) (print-buffer-fill (pretty-text printer))))))
+    (+ offset position)))
 
 ;; In a block that fits, only tabs have any effect. Gives the marks after its end.
 (defun lay-out-unbroken-block (printer start marks)

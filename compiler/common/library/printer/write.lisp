@@ -99,8 +99,8 @@
 
 ;;; Shared structure
 ;;;
-;;; Under *PRINT-CIRCLE* an object is printed twice. The first pass writes nothing, and finds the parts that it meets more
-;;; than once. So the parts that a program's own methods print are found too.
+;;; Under *PRINT-CIRCLE* an object is printed twice. The first pass writes nothing, and finds the parts that it meets
+;;; more than once. So the parts that a program's own methods print are found too.
 
 ;; Maps each part to :ONCE, to :SHARED, or to its label when that has been written.
 (defvar *circle-table* nil)
