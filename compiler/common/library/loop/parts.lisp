@@ -76,7 +76,7 @@
 
 (defun loop-read-compound-forms ()
   (unless (consp (car *loop-source*))
-    (loop-error "A compound form was expected, not ~S." (car *loop-source*)))
+    (loop-error "A compound form was expected, not ~S." (loop-read-form)))
   (do ((forms '() (cons (pop *loop-source*) forms)))
       ((atom (car *loop-source*))
        (if (cdr forms) (cons 'progn (nreverse forms)) (car forms)))))
@@ -125,7 +125,7 @@
                (high (caddr type)))
            (and (or (symbolp low) (and (numberp low) (<= low 0)))
                 (or (symbolp high) (and (numberp high) (>= high 0)))))))
-    (t (and *package* (typep (loop-default type) type)))))
+    (t (and *package* (subtypep `(eql ,(loop-default type)) type)))))
 
 ;;; Variables
 

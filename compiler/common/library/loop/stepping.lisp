@@ -5,11 +5,18 @@
          (type (loop-read-type pattern)))
     (cond ((not (loop-accept :=)) (loop-bind-pattern pattern type))
           ((and pattern (atom pattern)) (loop-bind pattern (loop-read-form) type))
-          (t (dolist (binding (loop-pattern-bindings pattern (loop-temporary "WHOLE" (loop-read-form)) type))
-               (loop-claim (car binding))
-               (push binding *loop-inner-bindings*)))))
+          (t (loop-bind-parts pattern (loop-temporary "WHOLE" (loop-read-form)) type))))
   (when (loop-accept :and)
     (loop-with-clause)))
+
+;; SBCL lets a name such as _ stand more than once in this kind of pattern. The last one counts.
+(defun loop-bind-parts (pattern whole type)
+  (let ((bindings '()))
+    (dolist (binding (nreverse (loop-pattern-bindings pattern whole type)))
+      (unless (assoc (car binding) bindings)
+        (loop-claim (car binding))
+        (push binding bindings)))
+    (setq *loop-inner-bindings* (revappend bindings *loop-inner-bindings*))))
 
 ;; Wherever it stands, the count is tested before the body.
 (defun loop-repeat-clause ()
@@ -43,10 +50,10 @@
       (when (car driver) (loop-add-step (car driver)))
       (when (cadr driver) (push (cadr driver) first))
       (when (caddr driver) (push (caddr driver) later)))
-    (cond ((%equal first later)
-           (when first (loop-add-step (loop-assignment (nreverse first)))))
+    (cond ((and first (null (set-difference later first)))
+           (loop-add-step (loop-assignment (nreverse first))))
           (t (when first (push (loop-assignment (nreverse first)) *loop-first-steps*))
-             (push (loop-assignment (nreverse later)) *loop-later-steps*)))
+             (when later (push (loop-assignment (nreverse later)) *loop-later-steps*))))
     (dolist (driver drivers)
       (when (cadddr driver) (loop-add-step (cadddr driver))))))
 
@@ -139,6 +146,7 @@
                          pattern type `(%car ,list)
                          `(setq ,list ,(loop-read-tail-form list)))))
 
+;; A plain variable is itself what goes down the list, so the body may change where it goes next.
 (defun loop-on-driver (pattern type)
   (let* ((plain (and pattern (atom pattern)))
          (form (loop-read-form))
@@ -147,9 +155,9 @@
                    (loop-temporary "LIST" form)))
          (next (list list (loop-read-tail-form list)))
          (test `(unless (%consp ,list) (go end-loop))))
-    (cond (plain (list nil nil next test))
-          (t (loop-bind-pattern pattern type)
-             (list nil nil next `(progn ,test ,(loop-assignment `((,pattern ,list)))))))))
+    (if plain
+        (list nil nil next test)
+        (loop-element-driver test pattern type list (cons 'setq next)))))
 
 ;;; Vectors
 
@@ -198,6 +206,7 @@
         (loop-error "USING needs (~A variable), not ~S." word phrase))
       (cadr phrase))))
 
+;; As in SBCL, plain variables are NIL after the last entry.
 (defun loop-table-driver (pattern type table keys)
   (let* ((entries (loop-temporary "ENTRIES" `(hash-table-entries ,table)))
          (index (loop-temporary "INDEX" -2))
@@ -205,10 +214,20 @@
          (key `(%ref ,entries ,index))
          (value `(%ref ,entries (%add ,index 1)))
          (other (loop-read-using (if keys :hash-value :hash-key))))
+    (loop-bind-pattern pattern type)
     (loop-bind-pattern other nil)
-    (loop-element-driver `(tagbody
-                           next-entry
-                             (when (%>= (setq ,index (%add ,index 2)) ,end) (go end-loop))
-                             (when (%eq ,key ,entries) (go next-entry)))
-                         pattern type (if keys key value)
-                         (and other (loop-assignment `((,other ,(if keys value key))))))))
+    (flet ((clear (pattern)
+             (and pattern (atom pattern) `((setq ,pattern nil))))
+           (assign (pattern form)
+             (and pattern (list (loop-assignment `((,pattern ,form)))))))
+      (list nil nil nil
+            `(tagbody
+              next-entry
+                (when (%>= (setq ,index (%add ,index 2)) ,end)
+                  ,@(and (not type) (clear pattern))
+                  ,@(clear other)
+                  (go end-loop))
+                (when (%eq ,key ,entries)
+                  (go next-entry))
+                ,@(assign pattern (if keys key value))
+                ,@(assign other (if keys value key)))))))

@@ -124,10 +124,26 @@
   (do ((end (%length entries) (- end 2)))
       ((or (<= end 0) (not (eq (%ref entries (- end 2)) entries))) end)))
 
+;; A loop that calls OPERATOR, a list that lacks only the arguments, on each key and value of TABLE.
+(defun table-mapping-form (operator table)
+  (with-gensyms (entries index end)
+    `(let* ((,entries (hash-table-entries ,table))
+            (,index 0)
+            (,end (hash-entries-end ,entries)))
+       (as-long-as (%< ,index ,end)
+         (unless (%eq (%ref ,entries ,index) ,entries)
+           (,@operator (%ref ,entries ,index) (%ref ,entries (%add ,index 1))))
+         (setq ,index (%add ,index 2))))))
+
 (defun maphash (function table)
-  (loop with function = (%callable function)
-        for key being the hash-keys of table using (hash-value value)
-        do (funcall function key value)))
+  (let ((function (%callable function)))
+    (macrolet ((map-entries () (table-mapping-form '(funcall function) 'table)))
+      (map-entries))))
+
+;; A function that is written out needs no closure.
+(define-compiler-macro maphash (&whole form function table &environment environment)
+  (let ((operator (visible-function function environment)))
+    (if operator (table-mapping-form (list operator) table) form)))
 
 (defun hash-table-iterator (table)
   (let* ((entries (hash-table-entries table))
