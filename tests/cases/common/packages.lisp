@@ -25,7 +25,7 @@
 (defpackage :house (:use :cl :shapes) (:shadowing-import-from :shapes #:list) (:local-nicknames (:r :rooms)))
 (defun names (symbols) (sort (mapcar #'symbol-name symbols) #'string<))
 (show (find-symbol "AREA" :house) (find-symbol "LIST" :house) (find-symbol "SECRET" :sh) (find-symbol "SECRET" :house)
-      (intern "NEW" :house) (intern "NEW" :keyword) (find-symbol "NIL" :house)
+      (intern "NEW" :house) (intern "NEWCOMER" :keyword) (find-symbol "NIL" :house)
       (let ((*package* (find-package :house))) (package-name (find-package :r)))
       (names (loop for symbol being the external-symbols of :shapes collect symbol))
       (let ((count 0)) (do-external-symbols (symbol :cl count) (incf count)))
@@ -35,7 +35,7 @@
 ; => SHAPES::SECRET ; :INTERNAL
 ; => NIL ; NIL
 ; => HOUSE::NEW ; NIL
-; => :NEW ; :EXTERNAL
+; => :NEWCOMER ; NIL
 ; => NIL ; :INHERITED
 ; => "ROOMS"
 ; => ("AREA" "LIST")
