@@ -39,6 +39,10 @@
                     test size rehash-size rehash-threshold)))
 
 (defun clrhash (table)
+  ;; An iteration that is under way still holds the old entries, and must find them gone.
+  (loop with entries = (hash-table-entries table)
+        for index below (%length entries) by 2
+        do (%set entries index entries))
   (setf (hash-table-core table) (make-core-table (hash-table-test table)))
   (when (hash-table-buckets table)
     (setf (hash-table-buckets table) (%make-table 1)))
