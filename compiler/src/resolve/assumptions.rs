@@ -108,15 +108,14 @@ impl Resolved {
         let symbols = &mut machine.store.symbols;
         self.scopes.homes.listed.iter().for_each(|&name| symbols.note_binding(name));
 
-        self.assumptions.iter().for_each(|&(assumption, flag)| symbols.assumptions.rely(assumption, flag));
-        symbols.revive();
-
-        // Unlike the interpreter, code does not tell the machine when it gives such a variable a function. This comes
-        // second, since another function of this very code may have assumed that there is no such variable.
+        // Unlike the interpreter, code does not tell the machine when it gives such a variable a function.
         for &name in &self.late_variables {
             symbols[name].is_variable = true;
             symbols.break_assumption((Assumed::NotOutranked, name));
         }
+
+        self.assumptions.iter().for_each(|&(assumption, flag)| symbols.assumptions.rely(assumption, flag));
+        symbols.revive();
 
         self.hidden.iter().for_each(|&name| symbols[name].hidden = true);
         machine.hides_variables |= !self.hidden.is_empty();

@@ -26,7 +26,8 @@ pub fn add_findings(store: &Store, parsed: &mut Parsed, scopes: &Scopes) {
     for &name in &*late_calls {
         let (symbol, is_quoted) = (&store.symbols[name], tree.quoted.in_data.contains_key(&name));
         let is_interpreters = if findings.is_session {
-            symbol.may_be_variable()
+            // A function that was built at run time may be about to bind the name for the first time.
+            symbol.may_be_variable() || tree.variables.values().any(|variable| variable.name == name)
         } else {
             is_quoted && (symbol.is_variable && scopes.interprets || scopes.evaluates_data || tree.quoted.sets_unseen)
         };
