@@ -17,7 +17,7 @@
         (if (%vectorp string) string (vector-range string 0 nil)))))
 
 (defun make-string (size &key (initial-element nil element-p) (element-type 'character))
-  (unless (or (eq element-type 'character) (subtypep element-type 'character))
+  (unless (or (eq (element-type-kind element-type) 1) (subtypep element-type nil))
     (error "~S is not a valid :ELEMENT-TYPE for MAKE-STRING." element-type))
   (filled-vector size 1 initial-element element-p))
 
@@ -54,6 +54,7 @@
 ;;; Comparing
 
 ;; The index in STRING1 at which the ranges differ or end, if their order is one of those that RELATION allows.
+;; For = it is just T.
 (defun compare-strings (relation fold-case string1 start1 end1 string2 start2 end2)
   (let* ((string1 (string string1)) (data1 (array-data string1)) (offset1 (data-offset string1))
          (string2 (string string2)) (data2 (array-data string2)) (offset2 (data-offset string2))
@@ -71,9 +72,10 @@
                  (setq order (- (%char-code x) (%char-code y)))
                  (return))
                (incf matched)))
-    (and (case relation (< (< order 0)) (<= (<= order 0)) (> (> order 0)) (>= (>= order 0)) (/= (/= order 0))
-           (= (return-from compare-strings (= order 0))))
-         (+ start1 matched))))
+    (if (eq relation '=)
+        (= order 0)
+        (and (case relation (< (< order 0)) (<= (<= order 0)) (> (> order 0)) (>= (>= order 0)) (/= (/= order 0)))
+             (+ start1 matched)))))
 
 (defmacro define-string-comparisons (relation exact-name folding-name)
   `(progn ,@(loop for name in (list exact-name folding-name)

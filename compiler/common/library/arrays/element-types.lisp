@@ -35,8 +35,17 @@
                  when (subtypep type (kind-element-type kind)) return kind
                  finally (return 0)))))
 
-;; The kinds of the ranges of integers that have been asked for. Other types may be redefined, so they are not kept.
-(defvar *kinds-of-ranges* (%make-table 2))
+;; NIL, or a table of the kinds that have been searched for, since that is slow. DEFTYPE drops it.
+(defvar *known-kinds* nil)
+
+(defun remembered-kind (type)
+  (when (or (null *known-kinds*) (> (%table-count *known-kinds*) 500))
+    (setq *known-kinds* (%make-table 2)))
+  (or (%table-get *known-kinds* type nil)
+      (let ((kind (search-element-types type)))
+        (when *known-kinds*
+          (%table-put *known-kinds* (copy-tree type) kind))
+        kind)))
 
 (defun element-type-kind (type)
   (case type
@@ -47,13 +56,7 @@
     ((single-float short-float) 4)
     ((fixnum) 21)
     ((integer number real rational float symbol list cons boolean string function) 0)
-    (otherwise
-     (if (and (consp type) (member (car type) '(unsigned-byte signed-byte integer mod)))
-         (or (%table-get *kinds-of-ranges* type nil)
-             (let ((kind (search-element-types type)))
-               (%table-put *kinds-of-ranges* (copy-tree type) kind)
-               kind))
-         (search-element-types type)))))
+    (otherwise (remembered-kind type))))
 
 (defun upgraded-array-element-type (type &optional environment)
   (declare (ignore environment))

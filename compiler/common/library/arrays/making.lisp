@@ -142,4 +142,5 @@
            (loop for slot from 1 to (%slot-count new)
                  do (%set-slot array slot (%slot new slot)))
            array)
+          ((and (%vectorp new) (not contents-p) (= (%length new) (%length array))) array)
           (t new))))

@@ -122,6 +122,12 @@
          :datum type :expected-type '(member list vector)
          :format-control "~S is a bad type specifier for sequences." :format-arguments (list type)))
 
+(defun one-dimensional-type-p (type)
+  (and (consp type)
+       (member (car type) '(array simple-array))
+       (let ((dimensions (type-argument type 1)))
+         (if (consp dimensions) (null (cdr dimensions)) (eql dimensions 1)))))
+
 ;; The kind of the vectors of a type, or NIL if it is a type of lists.
 (defun sequence-type-kind (type)
   (case (if (consp type) (car type) type)
@@ -129,10 +135,10 @@
     ((simple-vector) 0)
     ((string simple-string base-string simple-base-string) 1)
     ((bit-vector simple-bit-vector) 2)
-    ((vector) (if (and (consp type) (cdr type)) (element-type-kind (cadr type)) 0))
+    ((vector) (element-type-kind (type-argument type 0)))
     (otherwise
-     (cond ((and (consp type) (member (car type) '(array simple-array)) (equal (cddr type) '((*))))
-            (element-type-kind (cadr type)))
+     (cond ((one-dimensional-type-p type) (element-type-kind (type-argument type 0)))
+           ((type-expander type) (sequence-type-kind (call-type-expander (type-expander type) type)))
            ((subtypep type 'list) nil)
            ((not (subtypep type 'vector)) (bad-sequence-type type))
            ((loop for kind to +kind-of-nil+

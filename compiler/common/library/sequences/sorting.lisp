@@ -131,5 +131,7 @@
   (let ((kind (sequence-type-kind type))
         (left (sequence-as-list sequence1))
         (right (sequence-as-list sequence2)))
-    (list-as-type (if (and left right) (merge-lists left right (%callable predicate) (sequence-key key)) (or left right))
+    (list-as-type (if (and left right)
+                      (merge-lists left right (%callable predicate) (sequence-key key))
+                      (or left right))
                   kind type)))

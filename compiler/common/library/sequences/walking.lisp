@@ -11,7 +11,8 @@
 (defun bad-bounds (sequence start end)
   (let ((length (length sequence)))
     (error 'simple-type-error
-           :datum (cons start end) :expected-type `(cons (integer 0 ,length) (integer ,(if (integerp start) start 0) ,length))
+           :datum (cons start end)
+           :expected-type `(cons (integer 0 ,length) (integer ,(if (integerp start) start 0) ,length))
            :format-control "The bounding indices ~S and ~S are bad for a sequence of length ~D."
            :format-arguments (list start end length))))
 

@@ -36,6 +36,7 @@
 
 (defun install-type (name expander documentation)
   (%put name '%type-expander expander)
+  (setq *known-kinds* nil)
   (when documentation
     (note-documentation name 'type documentation))
   name)
