@@ -116,6 +116,9 @@ impl<'a> Emitter<'a, '_> {
             }
             tree::Callee::Name(meaning) => {
                 self.check_name(meaning, want);
+                if self.ranks_last(meaning) {
+                    self.settle(Operand::NIL);
+                }
                 let arguments = self.values(arguments);
                 return self.call_name(meaning, &arguments, want);
             }
@@ -135,6 +138,7 @@ impl<'a> Emitter<'a, '_> {
             // A function that the variable holds is taken before the arguments, and anything else after them.
             tree::Callee::Local(variable, None) if !arguments.is_empty() && self.may_be_assigned(variable) => {
                 let before = self.read(variable);
+                self.settle(before);
                 let arguments = self.values(arguments);
                 let value = self.joined(|emitter, want| {
                     let [holds, other] = [emitter.function.block(), emitter.function.block()];
@@ -157,6 +161,7 @@ impl<'a> Emitter<'a, '_> {
             // Whether the variable holds a function is decided before the arguments, which may assign it.
             tree::Callee::Local(variable, Some(meaning)) => {
                 let value = self.read(variable);
+                self.settle(value);
                 let holds = self.joined(|emitter, want| {
                     emitter.predicate(want, |emitter, targets| emitter.holds_function(value, targets))
                 });
@@ -250,6 +255,10 @@ impl<'a> Emitter<'a, '_> {
             emitter.give(Operand::NIL, want);
         });
         self.check_name(meaning, want);
+        if self.flag().is_some() {
+            let held = self.joined(|emitter, want| emitter.outranking(variable, meaning.name, [value, is_taken], want));
+            self.settle(held);
+        }
         let arguments = self.values(arguments);
 
         let taken = self.expect(Test::Is(Kinds::NIL), &[is_taken], true);
@@ -263,6 +272,25 @@ impl<'a> Emitter<'a, '_> {
             let function = emitter.callable(value, meaning.name);
             emitter.call(Callee::Closure, &[&[function], &arguments[..]].concat(), want);
         });
+    }
+
+    /// The function that comes before `name`, or `NIL`. `value` is that of its `variable`.
+    fn outranking(&mut self, variable: &Expression, name: Value, [value, is_taken]: [Operand; 2], want: Want) {
+        let taken = self.expect(Test::Is(Kinds::NIL), &[is_taken], true);
+        self.give(Operand::NIL, want);
+        self.aside(taken, |emitter| {
+            // A definition comes before any variable but a local one that holds a function.
+            let defined = emitter.expect(Test::Stamp(name, Symbol::UNDEFINED), &[], true);
+            let is_local = matches!(variable.kind, tree::Kind::Variable(_));
+            emitter.aside(defined, |emitter| emitter.give(if is_local { value } else { Operand::NIL }, want));
+            let function = emitter.callable(value, name);
+            emitter.give(function, want);
+        });
+    }
+
+    /// Whether `meaning` is that of a function of the library, before which an argument could put a variable.
+    fn ranks_last(&self, meaning: Meaning) -> bool {
+        matches!(meaning.target, Target::Library(_)) && self.shared.store.symbols[meaning.name].is_late
     }
 
     /// Before the arguments are evaluated: fails if the name is undefined, and interprets the form if it is a FEXPR.

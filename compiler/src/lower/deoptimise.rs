@@ -31,7 +31,8 @@ const BUDGET_OF_A_GUARD: isize = 50;
 
 /// One of the things that the emitter is inside of. Outermost first, they are its *path*.
 pub(super) enum Step<'a> {
-    /// An expression, with the values of the parts that are done.
+    /// An expression, with the values of the parts that are done. A call that is [settled](Emitter::settle) is its own
+    /// first part.
     Expression(&'a Expression, Vec<(&'a Expression, Operand)>),
     /// The scope of some variables.
     Scope(&'a [VariableId]),
@@ -70,6 +71,14 @@ impl<'a> Emitter<'a, '_> {
             done.push((expression, value));
         }
         value
+    }
+
+    /// Notes what the variable with the name of the innermost call `held` before the arguments, which may assign it. If
+    /// the interpreter takes over among those, it calls that if it is a function, and else what the name means.
+    pub(super) fn settle(&mut self, held: Operand) {
+        if let Some(Step::Expression(call, done)) = self.path.last_mut() {
+            done.push((*call, held));
+        }
     }
 
     /// Does what is wanted with the value of `expression`, a call that `emit` emits, after a test of the flag if the
@@ -168,13 +177,14 @@ impl<'a> Emitter<'a, '_> {
                 Step::Expression(whole, ref done) => {
                     let Some(part) = inner.replace(whole) else { continue };
                     let outlines = &mut self.shared.outlines;
-                    let rest = outlines.rest(whole, part, handover.form);
+                    let held = done.iter().find(|one| std::ptr::eq(one.0, whole)).map(|&(_, held)| held);
+                    let rest = outlines.rest(whole, part, handover.form, held.is_some());
                     handover.form = rest.form;
                     handover.uses.extend(rest.uses);
 
                     let is_pending = outlines.takes_value_of(whole, part);
                     let values = done.iter().rev().filter(|one| is_pending && outlines.takes_value_of(whole, one.0));
-                    handover.values.extend(values.map(|&(_, value)| value));
+                    handover.values.extend(values.map(|&(_, value)| value).chain(held));
                 }
             }
         }

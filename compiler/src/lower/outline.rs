@@ -88,7 +88,8 @@ impl<'a> Outlines<'a> {
     }
 
     /// The rest of `whole`, where `inner` is the rest of its `part`. Each argument before that asks for its value.
-    pub fn rest(&mut self, whole: &Expression, part: &Expression, inner: Datum) -> Rest {
+    /// So does a call that `is_settled`, for what the variable of its name held.
+    pub fn rest(&mut self, whole: &Expression, part: &Expression, inner: Datum, is_settled: bool) -> Rest {
         let outline = self.outline(whole);
         let index = outline.elements[&std::ptr::from_ref(part)];
         let element = |outlines: &Self, index: usize| outlines.forms.parts(outline.tails[index])[0];
@@ -119,7 +120,14 @@ impl<'a> Outlines<'a> {
             _ => first.push(inner),
         }
         let elements = self.forms.list(&first, outline.tails[index + 1]);
-        let mut form = self.assemble(whole, elements);
+        let mut form = match &whole.kind {
+            Kind::Call(callee, _) if is_settled => {
+                let name = self.called_name(callee).expect("only the call of a name is settled");
+                let name = self.list(&[name]);
+                self.forms.form(&[RESUME, name], elements, place(whole.at))
+            }
+            _ => self.assemble(whole, elements),
+        };
 
         // A jump may lead back, so the whole of a PROG with labels stands around its rest.
         let mut from = index + usize::from(!matches!(whole.kind, Kind::Cond(..)));
@@ -173,19 +181,30 @@ impl<'a> Outlines<'a> {
     /// The form of what `callee` calls, unless that is the first element of the call.
     fn function(&mut self, callee: &Callee) -> Option<Datum> {
         let name = match *callee {
+            Callee::Label(lambda) => return Some(self.closure(lambda)),
+            Callee::Local(variable, _) => self.name_of(variable),
+            Callee::Outranked(_, meaning) => meaning.name.into(),
+            _ => self.called_name(callee)?,
+        };
+        Some(self.list(&[Value::FUNCTION.into(), name]))
+    }
+
+    /// The name by which the interpreter is to find what `callee` calls, if no variable comes before it.
+    fn called_name(&self, callee: &Callee) -> Option<Datum> {
+        Some(match *callee {
             Callee::Name(Meaning { name: Value::NIL, target: Target::Primitive(index), .. }) => {
                 Datum::System(PRIMITIVES[index].name)
             }
             // The interpreter settles on a primitive before the arguments, and on a definition after them.
-            Callee::Name(Meaning { name, target: Target::Primitive(_) | Target::Accessor, guard: None, .. }) => {
-                Datum::Builtin(name)
+            Callee::Name(meaning) | Callee::Outranked(_, meaning) | Callee::Local(_, Some(meaning))
+                if matches!(meaning, Meaning { target: Target::Primitive(_) | Target::Accessor, guard: None, .. }) =>
+            {
+                Datum::Builtin(meaning.name)
             }
             Callee::Name(meaning) | Callee::Outranked(_, meaning) => meaning.name.into(),
             Callee::Local(variable, _) => self.name_of(variable),
-            Callee::Label(lambda) => return Some(self.closure(lambda)),
-            Callee::Closure(_) | Callee::Spread(_) => return None,
-        };
-        Some(self.list(&[Value::FUNCTION.into(), name]))
+            Callee::Label(_) | Callee::Closure(_) | Callee::Spread(_) => return None,
+        })
     }
 
     fn closure(&mut self, lambda: LambdaId) -> Datum {

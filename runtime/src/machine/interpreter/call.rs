@@ -122,15 +122,7 @@ impl Machine {
     pub(super) fn call_name(&mut self, form: Value, name: Value, forms: Value, scope: &Scope) -> Outcome {
         let mark = self.store.push_down_list.save(name);
         let value = match self.callee(name, scope)? {
-            Callee::Function => {
-                let arguments = self.evlis(forms, scope)?;
-                let symbol = &self.store.symbols[name];
-                if symbol.is_late && symbol.definition == Definition::None && !symbol.traced {
-                    self.apply_meaning(name, arguments, scope)?
-                } else {
-                    self.apply_symbol(name, arguments, scope)?
-                }
-            }
+            Callee::Function => self.call_function(name, forms, scope)?,
             Callee::Fexpr => self.apply_fexpr(name, forms, scope)?,
             Callee::Macro => {
                 let expansion = self.expansion(form, name, scope)?;
@@ -138,6 +130,18 @@ impl Machine {
             }
         };
         self.called(form, mark, value)
+    }
+
+    /// Evaluates `forms` and applies the rooted `name`, before which no variable has come. The caller unsaves them.
+    #[inline(always)]
+    pub(super) fn call_function(&mut self, name: Value, forms: Value, scope: &Scope) -> Outcome {
+        let arguments = self.evlis(forms, scope)?;
+        let symbol = &self.store.symbols[name];
+        if symbol.is_late && symbol.definition == Definition::None && !symbol.traced {
+            self.apply_meaning(name, arguments, scope)
+        } else {
+            self.apply_symbol(name, arguments, scope)
+        }
     }
 
     /// How a call of `name` treats its arguments; an error if the name means no function.

@@ -4,6 +4,7 @@
 //! in turn with `%RESUME`. It takes them all on the way in to where the code stopped, and so before any of the
 //! program's own text is evaluated.
 
+use super::apply::is_function_expression;
 use super::{Arguments, Scope};
 use crate::language::Special;
 use crate::machine::Machine;
@@ -23,10 +24,24 @@ impl Machine {
 
     /// `(%RESUME)` is the next value. `(%RESUME name form)` evaluates `form` with `name` bound to that, unless it is
     /// `UNBOUND`. If `name` is `NIL`, the value is itself a binding, which compiled closures may share.
+    ///
+    /// `(%RESUME (name) form ...)` goes on with a call of `name`. The value is what a variable of that name held when
+    /// the call began, and is called instead if it is a function.
     pub(super) fn resume_form(&mut self, form: Value, operands: Value, scope: &Scope) -> Outcome {
         let value = self.next_resumed();
         if operands == Value::NIL {
             return Ok(value);
+        }
+
+        if let Some((head, forms)) = operands.as_pair()
+            && let Some(name) = head.car()
+        {
+            if value.is_closure() || is_function_expression(value) {
+                return self.call_value(form, value, forms, scope);
+            }
+            let mark = self.store.push_down_list.save(name);
+            let value = self.call_function(name, forms, scope)?;
+            return self.called(form, mark, value);
         }
 
         let [name, body] = self.operands(Special::Resume, form)?;
