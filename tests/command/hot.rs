@@ -261,3 +261,18 @@ fn a_closure_that_is_compiled_as_it_is_called_means_the_same() {
         assert_eq!(lisp60(["run"]).arg(&path).env("LISP60_COMPILE_STRESS", seed).run(), reference);
     }
 }
+
+/// The retired closure hands over `Z`, whose pair is on its a-list already. The closure inside it then gets hot.
+#[test]
+fn a_closure_is_compiled_over_a_binding_that_is_in_force_twice() {
+    let program = "(DEFUN DELAY (H) (LAMBDA () (H)))
+        (DEFUN MAKE (N Z)
+          (COND ((LESSP N 1) (LAMBDA (X) (LIST Z ((DELAY (DELAY (LAMBDA () X)))))))
+                (T (MAKE (SUB1 N) Z))))
+        (DOTIMES (I 100000) ((MAKE 3 1) 1))
+        (SETQ KEPT (MAKE 6 'Z))
+        (DEFUN MAKE () 0)
+        (DOTIMES (I 100000) (FUNCALL KEPT 2))
+        (PRINT (FUNCALL KEPT 2))";
+    assert_eq!(loaded(program, &["MAKE", "a closure"]).stdout, "(Z 2)\n");
+}

@@ -178,8 +178,10 @@ impl Fragments {
         code: FunctionId,
         batch: Use,
     ) {
-        let taken = distinct(bindings);
-        let locals = locals(bindings).filter_map(|binding| Some((binding.car()?, taken.contains(&binding)))).collect();
+        // One pair may be on the a-list twice, after compiled code has handed over its bindings. It is taken once.
+        let mut taken = distinct(bindings).into_iter().peekable();
+        let locals = locals(bindings).map(|binding| (binding.car(), taken.next_if_eq(&binding).is_some()));
+        let locals = locals.filter_map(|(name, is_taken)| Some((name?, is_taken))).collect();
         let (flag, copy) = (resolve::flag(&mut machine.store, code.0), copy_of(place.text));
         let label = place.label(bindings).and_then(Value::car);
         let entry = Entry { source: fragment.source, code, flag, locals, label, copy, _batch: batch };
