@@ -5,8 +5,8 @@
 
 use std::io::{Read, Write, stdin, stdout};
 
-use crate::compare::{agree, outcome};
-use crate::form::is_cramped;
+use crate::compare::{agree, may_be_fragmented, outcome, with_functions_of_loops};
+use crate::form::{CRAMPED, is_cramped};
 use crate::generate::generate;
 use crate::ways::Way;
 
@@ -51,8 +51,13 @@ fn try_program(text: &str, seed: u64, ways: Vec<Way>, explains: bool) {
         let rewritten = rewritten.filter(|(reference, _)| !reference.messages.contains("it does not end"));
         let (reference, text) = rewritten.as_ref().map_or((&reference, text), |(reference, text)| (reference, text));
 
-        match run(way, text) {
+        let ran = run(way, text).and_then(|ran| match way.is_hot() && may_be_fragmented(text, reference, &ran) {
+            true => way.run_in((2 * CRAMPED.0, CRAMPED.1), text, seed),
+            false => Ok(ran),
+        });
+        match ran {
             Ok(ran) => {
+                let ran = if way.is_hot() { with_functions_of_loops(text, reference, ran) } else { ran };
                 println!("{}", if agree(text, reference, &ran) { "Same" } else { "Differs" });
                 if explains {
                     eprint!("-- interpreted:\n{}{}", reference.output, reference.messages);

@@ -69,9 +69,19 @@ impl Way {
 
     /// Every item is run, even after an error, as a deck's would be. Fails if the program cannot be read or compiled.
     pub fn run(self, text: &str, seed: u64) -> Result<Ran, String> {
+        self.run_in(CRAMPED, text, seed)
+    }
+
+    /// Whether the program is compiled while it runs.
+    pub fn is_hot(self) -> bool {
+        matches!(self, Way::Hot | Way::Read)
+    }
+
+    /// Like [`Way::run`], with this heap and stack if the program is `cramped`.
+    pub fn run_in(self, cramped: (usize, usize), text: &str, seed: u64) -> Result<Ran, String> {
         let (options, stress, _) = self.settings(seed);
         // To collect at each allocation in a heap that is being filled would take too long.
-        let ((heap, stack), stress) = if is_cramped(text) { (CRAMPED, false) } else { ((16 << 20, 1 << 20), stress) };
+        let ((heap, stack), stress) = if is_cramped(text) { (cramped, false) } else { ((16 << 20, 1 << 20), stress) };
         let limits = Limits {
             heap: Some(heap),
             stack: Some(stack),
