@@ -43,6 +43,17 @@ fn every_kind_of_value_and_declaration_survives() {
 }
 
 #[test]
+fn a_vector_from_the_top_level_keeps_what_compiled_code_stores_in_it() {
+    let program = "(DEFVAR V (MAKE-ARRAY 100))
+(DEFUN MAIN ()
+  (DOTIMES (I 100) (SETF (AREF V I) (LIST I I)))
+  (DOTIMES (I 1000000) (SETQ W (LIST I I I)))
+  (PRINT (AREF V 5)))";
+    let folder = snapshot(program, &[]);
+    assert_eq!(start(&folder).env("LISP60_GC_VERIFY", "1").run().ok(), "(5 5)\n");
+}
+
+#[test]
 fn the_same_program_makes_the_same_snapshot() {
     let program = include_str!("snapshot.lisp");
     let [first, second] = [(); 2].map(|()| std::fs::read(snapshot(program, &["--emit", "obj"]).path("p.o")).unwrap());

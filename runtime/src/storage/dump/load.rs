@@ -39,6 +39,8 @@ impl Reader {
             for index in 0..self.objects.len() {
                 let (first, count) = self.objects[index].slots();
                 self.words(first, count);
+                // Compiled code takes a dirty card to mean that its old vector is remembered already.
+                self.objects[index].take_changes(drop);
             }
         }
         Ok(())
