@@ -32,7 +32,7 @@ pub const ROWS: &[Row] = &[
 fn equal(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let holds = match quick_order(values[0], values[1]).or_else(|| rational_order(values[0], values[1])) {
         Some(order) => order.is_eq(),
-        None => Parts::required(store, values[0])?.is_equal(Parts::required(store, values[1])?),
+        None => Parts::required(store, values[0])?.equals(Parts::required(store, values[1])?),
     };
     Ok(store.truth(holds))
 }

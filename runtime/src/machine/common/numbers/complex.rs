@@ -21,7 +21,7 @@ impl Parts {
         Ok(Parts { real: real.ok_or_else(|| type_error(store, value, "number"))?, imaginary })
     }
 
-    pub fn is_equal(self, other: Parts) -> bool {
+    pub fn equals(self, other: Parts) -> bool {
         let or_zero = |part: Option<Real>| part.unwrap_or(Real::Exact(Fraction::ZERO));
         self.real.compare(other.real).is_eq() && or_zero(self.imaginary).compare(or_zero(other.imaginary)).is_eq()
     }

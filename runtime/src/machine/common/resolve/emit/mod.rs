@@ -449,7 +449,8 @@ impl Emitter<'_> {
         let keeps_frame = self.code.place != 0 && matches!(callee, Callee::Named(it) if keeps_frame(self.store, it));
         let mode = match want {
             Want::Tail if !keeps_frame => {
-                return Ok(self.code.instruction(operation, Mode::Tail as usize, 0, &operands));
+                self.code.instruction(operation, Mode::Tail as usize, 0, &operands);
+                return Ok(());
             }
             Want::First(_) => Mode::First,
             _ => Mode::All,
