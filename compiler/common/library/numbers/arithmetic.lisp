@@ -62,7 +62,8 @@
                          (t y)))))
 
 (definline quotient-and-remainder (x y quotient)
-  (%values quotient (if (%fixnump y) (%subtract x (%multiply quotient y)) (left-by-quotient x y quotient))))
+  (%values-as-wanted quotient
+                     (if (%fixnump y) (%subtract x (%multiply quotient y)) (left-by-quotient x y quotient))))
 
 (definline truncated-quotient (x y)
   (if (and (%fixnump x) (%fixnump y)) (%quotient x y) (%truncate x y)))

@@ -87,7 +87,7 @@
 (define-compiler-macro ldb (&whole form specifier integer)
   (cond ((literal-byte-p specifier)
          (destructuring-bind (size position) (cdr specifier)
-           `(%logand ,(if (zerop position) integer `(%ash ,integer ,(- position))) ,(low-bits-mask size))))
+           `(logand ,(if (zerop position) integer `(ash ,integer ,(- position))) ,(low-bits-mask size))))
         ((byte-call-p specifier) `(byte-at ,@(cdr specifier) ,integer))
         (t form)))
 

@@ -4,9 +4,11 @@
 //! |---|---|
 //! | `calls.rs` | calls, closures, `CATCH` and `UNWIND-PROTECT` |
 //! | `primitives.rs` | open code |
+//! | `integers.rs` | that for shifts, division and machine words |
 //! | `webs.rs` | a register of its own for each value |
 
 mod calls;
+mod integers;
 mod primitives;
 mod webs;
 

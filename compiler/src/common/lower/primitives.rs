@@ -4,6 +4,7 @@
 use lisp60_runtime::internal::common::{self, Open, names};
 use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Routine, Value};
 
+use super::integers::LONGEST_SHIFT;
 use super::{Emitter, Want};
 use crate::ir::{Arithmetic, BlockId, Callee, Comparison, Exit, Field, Generic, Kinds, Op, Operand, Test};
 
@@ -11,8 +12,6 @@ use crate::ir::{Arithmetic, BlockId, Callee, Comparison, Exit, Field, Generic, K
 const MOST_PARTS: usize = 64;
 /// So is a longer vector.
 const LONGEST_VECTOR: usize = 24;
-/// So is a longer shift, which no small integer but 0 survives.
-const LONGEST_SHIFT: i64 = 60;
 const CHARACTER_CODES: i64 = 0x11_0000;
 
 /// The number by which the IR and the runtime know the primitive that bytecode knows by `index`.
@@ -99,6 +98,8 @@ impl Emitter<'_, '_> {
                 self.compute(Op::Arithmetic(Arithmetic::Shift, generic(2)), operands)
             }
             (Intrinsic::Shift, &[_, Operand::Register(_)]) => return self.shift(index, operands, want),
+            (Intrinsic::Floor, _) => return self.round_down(index, Arithmetic::Quotient, operands, want),
+            (Intrinsic::Modulo, _) => return self.round_down(index, Arithmetic::Remainder, operands, want),
             _ => return self.call_primitive(index, operands, want),
         };
         self.give(value, want);
@@ -117,6 +118,12 @@ impl Emitter<'_, '_> {
             (Open::IsCharacter, ..) => return self.test(Test::Is(Kinds::CHARACTER), operands, want),
             (Open::IsFunction, ..) => return self.test(Test::Is(Kinds::CLOSURE), operands, want),
             (Open::IsVector, ..) => return self.test(Test::Is(Kinds::VECTOR), operands, want),
+
+            // Machine words.
+            (Open::IsWord, &[value], _) => return self.is_word(value, want),
+            (Open::Words, &[Operand::Constant(steps), ref parts @ ..], _) if let Some(steps) = steps.as_small() => {
+                self.words(steps, parts)
+            }
 
             // Values and control.
             (Open::Values, ..) if operands.len() <= MOST_PARTS => self.compute(Op::Bundle, operands),
@@ -190,7 +197,7 @@ impl Emitter<'_, '_> {
         self.give(value, want);
     }
 
-    fn call_primitive(&mut self, index: u16, operands: &[Operand], want: Want) {
+    pub(super) fn call_primitive(&mut self, index: u16, operands: &[Operand], want: Want) {
         let value = self.compute(Op::Call(Callee::Runtime(Routine::Primitive(number(index)))), operands);
         self.give(value, want);
     }
@@ -218,7 +225,7 @@ impl Emitter<'_, '_> {
     }
 
     /// The blocks that give `T` and `NIL`.
-    fn truths(&mut self, want: Want) -> [BlockId; 2] {
+    pub(super) fn truths(&mut self, want: Want) -> [BlockId; 2] {
         [Value::T, Value::NIL].map(|truth| self.apart(|emitter| emitter.give(truth.into(), want)))
     }
 
@@ -264,27 +271,6 @@ impl Emitter<'_, '_> {
         self.push(None, Op::RememberElement(0), &[first, at, value]);
         self.push(None, Op::Keep, &operands[..1]);
         value
-    }
-
-    /// Shifts a small integer by a count that is known only at run time.
-    fn shift(&mut self, index: u16, operands: &[Operand], want: Want) {
-        let (number, count, other) =
-            (operands[0], operands[1], self.aside(|it| it.call_primitive(index, operands, want)));
-        operands.iter().for_each(|&operand| self.require(Test::Is(Kinds::SMALL), &[operand], other));
-
-        let not_left = self.apart(|emitter| {
-            emitter.require(Test::Small(Comparison::Less), &[count, Operand::small(0)], other);
-            emitter.require(Test::Small(Comparison::AtLeast), &[count, Operand::small(-LONGEST_SHIFT)], other);
-            let quotient = emitter.compute(Op::Small(Arithmetic::Shift), operands);
-            emitter.give(quotient, want);
-        });
-
-        // To the left it is a multiplication, which may overflow.
-        self.require(Test::Below, &[count, Operand::small(LONGEST_SHIFT + 1)], not_left);
-        let factor = self.compute(Op::Small(Arithmetic::Shift), &[Operand::small(1), count]);
-        self.require(Test::Fits(Arithmetic::Multiply), &[number, factor], other);
-        let product = self.compute(Op::Small(Arithmetic::Multiply), &[number, factor]);
-        self.give(product, want);
     }
 
     fn set_global(&mut self, symbol: Value, value: Operand) -> Operand {

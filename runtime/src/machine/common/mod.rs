@@ -39,6 +39,7 @@ pub use calls::{attach, call_named, procedure_of};
 pub use faults::place_of;
 pub use library::{Source, contents, finish_library, load_all, load_library, new_machine, run_program, run_work};
 pub(crate) use library::{blank_machine, index_tables};
+pub use numbers::words;
 pub use prepared::{Native, Prepared, Unit, fingerprint};
 pub use procedure::{Code, Procedure, Shape};
 pub use rehearsal::{Abandoned, Rehearsal, rehearse};

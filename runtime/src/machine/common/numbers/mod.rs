@@ -12,6 +12,7 @@ mod floats;
 mod integers;
 mod real;
 mod rounding;
+pub mod words;
 
 use super::faults::{fault, type_error};
 use crate::error::Fault;
@@ -20,7 +21,7 @@ use crate::storage::{Big, Outcome, Store, Value};
 
 /// The rows of each module.
 pub const SECTIONS: &[&[Row]] =
-    &[arithmetic::ROWS, comparison::ROWS, rounding::ROWS, integers::ROWS, floats::ROWS, characters::ROWS];
+    &[arithmetic::ROWS, comparison::ROWS, rounding::ROWS, integers::ROWS, words::ROWS, floats::ROWS, characters::ROWS];
 
 /// `value`, which must be an integer. A small one has its digit in `room`.
 #[inline(always)]

@@ -12,6 +12,8 @@ use crate::storage::{Outcome, Value};
 
 pub const ROWS: &[Row] = &[
     row("%VALUES x ...", |machine, _, values| bundle(machine, values), PURE, "").opens(Common(Open::Values)),
+    row("%VALUES-AS-WANTED x y ...", |machine, _, values| bundle(machine, values), PURE, "")
+        .opens(Common(Open::ValuesAsWanted)),
     row("%LIST-VALUES list", list_values, PURE, "").opens(Common(Open::GivesAny)),
     row("%DELIVER bundle", |_, _, values| Ok(values[0]), PURE, "").opens(Common(Open::Deliver)),
     row("%PRIMARY bundle", |_, _, values| Ok(values[0].primary()), PURE, "").opens(Common(Open::Primary)),

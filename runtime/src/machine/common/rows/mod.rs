@@ -20,6 +20,8 @@ use crate::storage::{Outcome, Store, Value};
 pub enum Open {
     // Values and control.
     Values,
+    /// The same, but the later operands are evaluated only if their values are wanted.
+    ValuesAsWanted,
     Deliver,
     Primary,
     ValueAt,
@@ -55,6 +57,10 @@ pub enum Open {
     IsCharacter,
     IsFunction,
     IsVector,
+
+    // Machine words.
+    IsWord,
+    Words,
 
     // Vectors and records.
     Class,

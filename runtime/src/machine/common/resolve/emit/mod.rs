@@ -464,11 +464,15 @@ impl Emitter<'_> {
     }
 
     fn primitive(&mut self, index: u16, arguments: &[Expression], want: Want) -> Outcome<()> {
-        let operands = self.values(arguments)?;
         let open = match PRIMITIVES[usize::from(index)].intrinsic {
+            Some(Intrinsic::Common(Open::ValuesAsWanted)) => {
+                let wanted = if matches!(want, Want::Nothing | Want::First(_)) { &arguments[..1] } else { arguments };
+                return self.primitive(index_of(Intrinsic::Common(Open::Values)), wanted, want);
+            }
             Some(Intrinsic::Common(open)) => Some(open),
             _ => None,
         };
+        let operands = self.values(arguments)?;
         match (open, want, &operands[..]) {
             (Some(Open::Values), Want::Nothing | Want::First(_), []) => {
                 let nil = self.code.constant(Value::NIL);
