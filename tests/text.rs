@@ -24,7 +24,8 @@ fn every_case_gives_the_same_results_translated() {
     for path in programs_in(&root().join("tests/cases")) {
         let run = |file: &Path, input: &str| lisp60(["run", "--interpret"]).arg(file).feed(input);
         let expected = run(&path, "");
-        if expected.status != Some(0) || expected.stdout.contains("LAMBDA") {
+        let is_common = path.parent().is_some_and(|folder| folder.ends_with("common"));
+        if is_common || expected.status != Some(0) || expected.stdout.contains("LAMBDA") {
             continue;
         }
         eligible += 1;

@@ -4,6 +4,7 @@ mod bench;
 mod build;
 mod c_library;
 mod checkout;
+mod common;
 mod debug;
 mod files;
 mod hot;

@@ -31,7 +31,7 @@ fn help_is_the_librarys_or_the_users_and_the_same_from_the_shell() {
 
 #[test]
 fn every_name_has_help_and_can_be_shown_in_both_notations() {
-    for dialect in Dialect::ALL {
+    for dialect in Dialect::EARLY {
         let is_its = |topic| Dialect::named(topic).map_or(dialect == Dialect::Manual, |own| own == dialect);
         let names: Vec<&str> =
             reference().into_iter().filter(|entry| is_its(entry.topic)).flat_map(|entry| entry.names).collect();

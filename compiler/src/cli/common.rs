@@ -14,25 +14,21 @@ use crate::compile::Options;
 use crate::program::refusal;
 use crate::session::Settings;
 
-/// The texts to load: `sources`, and a form that calls any function that `options` name.
-fn texts(sources: &[Source], options: &Options) -> Result<Vec<core::Source>, Failure> {
+/// The texts to load: `sources`, and then any `start`.
+fn texts(sources: &[Source], start: Option<core::Source>) -> Vec<core::Source> {
     let text = |source: &Source| core::Source { name: source.name.clone(), text: source.text.clone() };
-    Ok(sources.iter().map(text).chain(start(options)?).collect())
+    sources.iter().map(text).chain(start).collect()
 }
 
-/// That form.
-fn start(options: &Options) -> Result<Option<core::Source>, Failure> {
-    let Some(name) = &options.entry else { return Ok(None) };
-    if name.is_empty() || name.contains(|letter: char| letter.is_whitespace() || "()'`,;\"|\\#".contains(letter)) {
-        return Err(Failure::Usage(format!("`{name}` is not the name of a function")));
-    }
-    let text = match options.is_main {
-        true => format!("({name})"),
-        false => {
-            format!("(format t \"~S~%\" (apply '{name} (mapcar 'read-from-string (uiop:command-line-arguments))))")
-        }
-    };
-    Ok(Some(core::Source { name: "<entry>".to_owned(), text }))
+/// A form that calls any function that `options` name.
+fn start(options: &Options) -> Option<core::Source> {
+    with_entry(if options.is_main { "call-main" } else { "call-entry" }, options)
+}
+
+/// A call of the library's `function` on the name of the function that `options` start at, if there is one.
+fn with_entry(function: &str, options: &Options) -> Option<core::Source> {
+    let name = options.entry.as_ref()?.replace('\\', "\\\\").replace('"', "\\\"");
+    Some(core::Source { name: "<entry>".to_owned(), text: format!("(lisp60::{function} \"{name}\")") })
 }
 
 fn machine() -> Result<(Box<Machine>, Vec<Procedure>), Failure> {
@@ -42,7 +38,7 @@ fn machine() -> Result<(Box<Machine>, Vec<Procedure>), Failure> {
 /// Runs `sources` as a whole process, and unless it is to be `interpreted` compiles what gets hot.
 pub fn run(sources: &[Source], options: Options, is_interpreted: bool, arguments: &[OsString]) -> Status {
     // The process is about to end, which frees the heap sooner than dropping it would.
-    let (texts, machine) = (texts(sources, &options)?, Box::leak(machine()?.0));
+    let (texts, machine) = (texts(sources, start(&options)), Box::leak(machine()?.0));
     if !is_interpreted {
         Session::start(machine, Settings::new(options));
     }
@@ -61,7 +57,10 @@ pub fn converse(mut sources: Vec<Source>) -> Status {
 
 /// Rehearses `sources`, and shows their warnings. Gives whether there were any too.
 pub fn rehearse(sources: &[Source], options: &Options) -> Result<(Seen, bool), Failure> {
-    let mut seen = Seen::by_rehearsal(texts(sources, options)?, limits()?).map_err(refusal)?;
+    let mut seen = Seen::by_rehearsal(texts(sources, start(options)), limits()?).map_err(refusal)?;
+    if let Some(error) = seen.syntax_error(sources) {
+        return Err(Failure::showing(sources, &[error]));
+    }
     let warnings = seen.warnings(sources);
     warn(sources, &warnings);
     Ok((seen, !warnings.is_empty()))
@@ -70,7 +69,7 @@ pub fn rehearse(sources: &[Source], options: &Options) -> Result<(Seen, bool), F
 /// Runs the top level of `sources` for a snapshot. If the product goes to standard output, `is_piped` keeps what the
 /// program prints out of it.
 pub fn snapshot(sources: &[Source], options: &Options, is_piped: bool) -> Result<Seen, Failure> {
-    let ((mut machine, library), texts) = (machine()?, texts(sources, &Options::default())?);
+    let ((mut machine, library), texts) = (machine()?, texts(sources, with_entry("starting-function", options)));
     if is_piped {
         machine.output.print_among_messages();
     }
@@ -83,7 +82,7 @@ pub fn snapshot(sources: &[Source], options: &Options, is_piped: bool) -> Result
         machine.check_no_file_is_open()
     });
     match (status, has_ended) {
-        (0, true) => Ok(Seen::in_snapshot(machine, library, Vec::from_iter(start(options)?))),
+        (0, true) => Ok(Seen::in_snapshot(machine, library, Vec::from_iter(start(options)))),
         (0, false) => Err(Failure::Message("the program exited while its snapshot was being built".to_owned())),
         _ => Err(Failure::Shown),
     }

@@ -36,7 +36,7 @@ impl Help {
 
     fn of_name(&self, name: &str) -> Status {
         let mut errors = Vec::new();
-        for dialect in Dialect::ALL.into_iter().filter(|&dialect| self.dialect.is_none_or(|asked| asked == dialect)) {
+        for dialect in self.dialect.map_or(Dialect::EARLY.to_vec(), |asked| vec![asked]) {
             let reading = Reading { dialect: Some(dialect), limits: Limits::IDLE, ..Reading::default() };
             let mut program =
                 Program::load(Vec::new(), &reading).map_err(|(_, errors)| Failure::showing(&[], &errors))?;

@@ -6,7 +6,7 @@ use lisp60_syntax::{Parsed, notation_of, parse};
 
 use super::failure::{Failure, warn};
 use super::input::Input;
-use crate::program::{Expander, Files, Reading, dialect_of};
+use crate::program::{Expander, Files, Reading, dialect_of, not_common};
 use crate::translate::expansions;
 
 /// Sources that have no syntax errors.
@@ -22,7 +22,9 @@ impl Parsing {
     pub fn of(input: &Input) -> Result<Parsing, Failure> {
         let sources = input.sources()?;
         let reading = Reading { dialect: input.language.dialect, ..Reading::default() };
-        let dialect = dialect_of(&sources, &reading).map_err(|error| Failure::showing(&sources, &[error]))?;
+        let dialect = dialect_of(&sources, &reading)
+            .and_then(not_common)
+            .map_err(|error| Failure::showing(&sources, &[error]))?;
         let (mut files, mut errors) = (Vec::new(), Vec::new());
         for (index, source) in sources.iter().enumerate() {
             let notation = input.language.notation.unwrap_or_else(|| notation_of(source, dialect));

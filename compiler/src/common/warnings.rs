@@ -1,6 +1,6 @@
 //! What a rehearsal shows to be wrong with a program, or to be left to the interpreter.
 
-use lisp60_runtime::internal::common::bytecode::instructions;
+use lisp60_runtime::internal::common::bytecode::{Instruction, Operation, instructions};
 use lisp60_runtime::internal::common::{self, Open, Procedure, names};
 use lisp60_runtime::internal::{Cause, Fault, Frame, PlaceId, Value, closest};
 use lisp60_syntax::diagnostic::Diagnostic;
@@ -23,6 +23,12 @@ impl Seen {
         let start = line
             + text[line..].chars().take((place.column as usize).saturating_sub(1)).map(char::len_utf8).sum::<usize>();
         diagnostic.at(Span::new(file, start..text.ceil_char_boundary(start + 1)), "")
+    }
+
+    /// The error in the text that the real run is sure to come to, if there is one.
+    pub fn syntax_error(&self, sources: &[Source]) -> Option<Diagnostic> {
+        let (fault, place) = self.certain_error().filter(|_| self.rehearsal.abandoned[0].is_in_reading)?;
+        Some(self.placed(Diagnostic::error(fault.message.clone()), place, sources))
     }
 
     /// The uses of functions and variables that nothing defines, and any error that the program is sure to end with.
@@ -49,8 +55,32 @@ impl Seen {
                     warnings.push(self.placed(self.undefined(symbol, is_function), place, sources));
                 }
             }
+            for (message, index) in self.bad_calls(procedure) {
+                let place = common::place_of(&mut self.machine, procedure, index);
+                warnings.push(self.placed(Diagnostic::warning(message), place, sources));
+            }
         }
         warnings
+    }
+
+    /// What is wrong with each call in `procedure` that must fail, with the index of its instruction.
+    fn bad_calls(&self, procedure: Procedure) -> Vec<(String, usize)> {
+        let store = &self.machine.store;
+        let flaw = |call: Instruction<'_>| {
+            let symbol = survey::constant(procedure, call.operands[0])?;
+            let (name, count) = (&store.symbols[symbol].name, call.operands.len() - 1);
+            if symbol == names::UNEXPANDED {
+                return Some((survey::constant(procedure, call.operands[1])?.to_rust_string()?, call.index));
+            }
+            if names::get(store, symbol, names::IS_MISSING) != Value::NIL {
+                return Some((format!("{name} is part of Common Lisp, but is not in lisp60 yet"), call.index));
+            }
+            let (fewest, most) = survey::definition(&self.machine, symbol)?.shape().range();
+            let (bound, limit) = if count < fewest { ("least", fewest) } else { ("most", most) };
+            let message = format!("the count of arguments for {name} is {count}, and must be at {bound} {limit}");
+            (!(fewest..=most).contains(&count)).then_some((message, call.index))
+        };
+        instructions(procedure.code()).filter(|it| it.operation == Operation::CallNamed).filter_map(flaw).collect()
     }
 
     /// The first form to be abandoned, if that was for an error. Until then the rehearsal is just what the run will be.

@@ -50,6 +50,14 @@ pub fn guess(module: &mut Module) {
     others.chain(items).for_each(|function| graph.add(module, function));
     graph.bits[STORAGE] |= if module.stores_floats { FLOAT } else { 0 };
     graph.spread();
+
+    // What a count is made from counts too. A float only seems to be one when it goes to a function that takes both.
+    for (result, operand) in std::mem::take(&mut graph.results) {
+        if graph.bits[result] & FLOAT == 0 {
+            graph.edges[result].push((operand, COUNTS));
+        }
+    }
+    graph.spread();
     if graph.bits[STORAGE] & FLOAT != 0 {
         std::mem::take(&mut graph.loaded).into_iter().for_each(|node| graph.bits[node] |= STORED_FLOAT);
         graph.spread();
@@ -86,6 +94,8 @@ struct Graph {
     loaded: Vec<usize>,
     /// The two operands of each operation on numbers.
     partners: Vec<(usize, usize)>,
+    /// The result of each operation that floats have too, with each of its operands.
+    results: Vec<(usize, usize)>,
 }
 
 impl Graph {
@@ -95,7 +105,8 @@ impl Graph {
             first.push(first[first.len() - 1] + 1 + function.registers.len());
         }
         let count = first[module.functions.len()];
-        Graph { first, bits: vec![0; count], edges: vec![Vec::new(); count], loaded: Vec::new(), partners: Vec::new() }
+        let (loaded, partners, results) = Default::default();
+        Graph { first, bits: vec![0; count], edges: vec![Vec::new(); count], loaded, partners, results }
     }
 
     fn register(&self, function: FunctionRef, register: Register) -> usize {
@@ -185,7 +196,8 @@ impl Graph {
                                 self.bits[operand] |= COUNTS;
                             } else {
                                 self.edges[operand].push((to, NUMBERS));
-                                self.edges[to].push((operand, COUNTS | MEETS_FLOAT));
+                                self.edges[to].push((operand, MEETS_FLOAT));
+                                self.results.push((to, operand));
                             }
                         }
                         self.bits[to] |= if operation.on_integers() { 0 } else { FLOAT };

@@ -278,7 +278,7 @@ pub(crate) fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialec
 }
 
 /// A program of Common Lisp reads itself as it runs, so it has no items.
-fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
+pub(crate) fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
     if dialect != Dialect::Common {
         return Ok(dialect);
     }

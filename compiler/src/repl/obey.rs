@@ -203,7 +203,7 @@ impl Repl {
     fn choose_dialect(&mut self, name: &str) -> Result<String, Refusal> {
         let (last, was_used) = (self.dialect(), !self.program.files.sources.is_empty());
         if !name.is_empty() {
-            let names = Dialect::ALL.map(Dialect::name).join(", ");
+            let names = Dialect::EARLY.map(Dialect::name).join(", ");
             let unknown =
                 || Diagnostic::error(format!("`{name}` is not a dialect")).help(format!("write one of {names}"));
             self.change_dialect(Dialect::named(name).ok_or_else(unknown)?)?;

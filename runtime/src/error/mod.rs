@@ -10,7 +10,7 @@ mod suggest;
 
 pub use calls::Calls;
 pub use fault::{Cause, Fault, Frame};
-pub use habits::{foreign_spelling, function_habit, variable_habit};
+pub use habits::{foreign_spelling, function_habit, is_common_lisp, variable_habit};
 pub use interrupt::Interrupt;
 pub use places::{Name, Place, PlaceId, Places};
 pub use suggest::closest;

@@ -7,6 +7,7 @@ use std::str::Chars;
 use super::print::{Style, append};
 use crate::error::Fault;
 use crate::io::show;
+use crate::language::Dialect;
 use crate::storage::{Outcome, Store, Value};
 
 /// The most parameters that any directive takes.
@@ -154,7 +155,7 @@ impl Formatter<'_> {
             }
             other => {
                 let fault = self.refuse(&format!("does not support the directive ~{other}"));
-                return Err(fault.help("the directives are ~A ~S ~D ~F ~% ~& and ~~".to_owned()));
+                return Err(fault.help(format!("the directives are ~A ~S ~D ~F ~% ~& and ~~; {}", Dialect::TRY_COMMON)));
             }
         }
         Ok(())

@@ -20,6 +20,12 @@ impl Dialect {
     /// Every dialect, in the order of its number in a compiled program.
     pub const ALL: [Dialect; 5] = [Dialect::Manual, Dialect::Paper, Dialect::Linear, Dialect::Ibm, Dialect::Common];
 
+    /// Those that share one reader and one table of names, which is all but Common Lisp.
+    pub const EARLY: [Dialect; 4] = [Dialect::Manual, Dialect::Paper, Dialect::Linear, Dialect::Ibm];
+
+    /// The help for a program that fails in `1.5` on a name or a syntax of Common Lisp.
+    pub const TRY_COMMON: &str = "if this is Common Lisp, try `--dialect common`";
+
     /// The help for a deck that fails in `1.5` where the IBM 7090 would have gone on.
     pub const TRY_1962: &str = "if this deck was written for the IBM 7090, try `--dialect 1962`";
 

@@ -1,6 +1,6 @@
 //! The errors of evaluation, worded once for the interpreter and for compiled code.
 
-use crate::error::{Fault, closest, function_habit, variable_habit};
+use crate::error::{Fault, closest, function_habit, is_common_lisp, variable_habit};
 use crate::io::read::spell_text;
 use crate::io::show;
 use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm};
@@ -163,12 +163,18 @@ pub fn shape_help(form: &SpecialForm) -> String {
 
 /// The cure for the unknown function `name`, if it is a habit from another LISP.
 pub fn habit_of(store: &Store, name: Value) -> Option<String> {
-    function_habit(&store.symbols[name].name).filter(|_| store.dialect == Dialect::Manual).map(str::to_owned)
+    habit(store, name, function_habit)
 }
 
 /// The same for a variable.
 pub fn variable_habit_of(store: &Store, name: Value) -> Option<String> {
-    variable_habit(&store.symbols[name].name).filter(|_| store.dialect == Dialect::Manual).map(str::to_owned)
+    habit(store, name, variable_habit)
+}
+
+fn habit(store: &Store, name: Value, cure_for: fn(&str) -> Option<&'static str>) -> Option<String> {
+    let name = &*store.symbols[name].name;
+    let cure = cure_for(name).filter(|_| store.dialect == Dialect::Manual)?;
+    Some(if is_common_lisp(name) { format!("{cure}; {}", Dialect::TRY_COMMON) } else { cure.to_owned() })
 }
 
 /// A list of forms or of variables ends in the atom `end`.

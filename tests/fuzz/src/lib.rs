@@ -9,7 +9,7 @@ use lisp60_syntax::{self as syntax, Item, Parsed, spell};
 /// Reads `bytes` in `notation`, in the dialect that they declare or else one chosen by their length.
 pub fn exercise(bytes: &[u8], notation: Notation) {
     let Ok(source) = Source::decode("input", bytes) else { return };
-    let by_length = Dialect::ALL[bytes.len() % Dialect::ALL.len()];
+    let by_length = Dialect::EARLY[bytes.len() % Dialect::EARLY.len()];
     let dialect = syntax::declared_dialect(&source, 0).ok().flatten().unwrap_or(by_length);
     syntax::notation_of(&source, dialect);
     let parsed = syntax::parse(&source, 0, dialect, notation);

@@ -66,7 +66,9 @@
   (if (%vectorp array) (%ref array index) (header-aref array index)))
 
 (definline set-aref-1 (array index value)
-  (if (vector-of-kind-p array 0) (%set array index value) (checked-set-aref array index value)))
+  (if (and (%vectorp array) (or (%eq (%kind array) 0) (and (%eq (%kind array) 3) (%doublep value))))
+      (%set array index value)
+      (checked-set-aref array index value)))
 
 ;; Whether the array has storage of its own, and these subscripts are right for it. All are variables.
 (defmacro direct-subscripts-p (array &rest subscripts)

@@ -100,3 +100,16 @@
 (defun break (&optional (control "break") &rest arguments)
   (let ((*debugger-hook* nil))
     (invoke-debugger (make-condition 'simple-condition :format-control control :format-arguments arguments))))
+
+;;; An error in a macro that a function uses
+
+;; The expansion of FORM, or else a form that signals the error when it is reached.
+(defun %expand-or-defer (expander form environment)
+  (handler-case (funcall expander form environment)
+    (error (condition)
+      (let ((message (format nil "cannot expand ~S: ~A" (car form) condition)))
+        (format *error-output* "~&warning: ~A~%" message)
+        `(%unexpanded ,message)))))
+
+(defun %unexpanded (message)
+  (malformed "~A" message))

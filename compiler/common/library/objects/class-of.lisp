@@ -126,7 +126,7 @@
          t)))
 
 ;; The number of the object's class. A layout keeps it, unless that is out of date or serves several classes.
-(defun dispatch-number (object)
+(definline dispatch-number (object)
   (let ((layout (layout-of object)))
     (cond ((null layout) (built-in-class-number object))
           ((%eq (layout-number layout) 0) (find-dispatch-number object))

@@ -40,7 +40,7 @@
 
 ;;; Looking in the cache
 
-(defun node-for-class (node argument)
+(definline node-for-class (node argument)
   (let ((number (dispatch-number argument)))
     (and (%< number (%length node)) (%ref node number))))
 

@@ -30,6 +30,8 @@ pub struct Abandoned {
     pub procedure: Option<Procedure>,
     /// Why it was not run to its end.
     pub fault: Fault,
+    /// It could not be read, and so nothing after it was.
+    pub is_in_reading: bool,
 }
 
 /// What a rehearsal has seen.
@@ -54,7 +56,12 @@ pub fn rehearse(machine: &mut Machine, sources: &[Source]) -> Rehearsal {
 
     let outcome = machine.on_stack(|machine| machine.recovering(|machine| load_all(machine, sources)));
     let mut rehearsal = machine.common.rehearsal.take().unwrap_or_default();
-    rehearsal.abandoned.extend(outcome.err().map(|fault| Abandoned { place: None, procedure: None, fault }));
+    rehearsal.abandoned.extend(outcome.err().map(|fault| Abandoned {
+        place: None,
+        procedure: None,
+        fault,
+        is_in_reading: true,
+    }));
     rehearsal
 }
 
@@ -110,7 +117,7 @@ pub(super) fn load_form(machine: &mut Machine, form: Value) -> Outcome {
 
     let rehearsal = machine.common.rehearsal.as_mut().expect("it is still under way");
     let procedure = rehearsal.units[first..].last().map(|unit| unit[0]);
-    rehearsal.abandoned.push(Abandoned { place, procedure, fault });
+    rehearsal.abandoned.push(Abandoned { place, procedure, fault, is_in_reading: false });
     rehearsal.spent.0 = 0;
     Ok(Value::NIL)
 }

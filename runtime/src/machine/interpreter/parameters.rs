@@ -6,6 +6,7 @@
 use super::{Arguments, Scope};
 use crate::error::Fault;
 use crate::io::show;
+use crate::language::Dialect;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Outcome, Store, Value, spine};
 
@@ -141,7 +142,7 @@ impl Optional {
 pub fn malformed_parameters(store: &Store, list: Value) -> Fault {
     match list.elements().take(1000).find(|&word| word == Value::KEY || word == Value::AUX) {
         Some(word) => Fault::program(format!("{} is not supported", show(store, word)))
-            .help("a list of parameters may have &OPTIONAL, and then &REST".to_owned()),
+            .help(format!("a list of parameters may have &OPTIONAL, and then &REST; {}", Dialect::TRY_COMMON)),
         None => faults::malformed(store, crate::language::Special::Lambda, list),
     }
 }

@@ -115,7 +115,7 @@
 ;; the value of a `RETURN`, until which the forms are evaluated again and again
 (DEFMACRO LOOP (&BODY FORMS)
   (COND ((REMOVE-IF #'CONSP FORMS)
-         (%REFUSE "it has no keywords, so use DOLIST, DOTIMES, WHILE or RETURN in place of"
+         (%REFUSE "it has keywords only with --dialect common, so use DOLIST, DOTIMES, WHILE or RETURN in place of"
                   (CAR (REMOVE-IF #'CONSP FORMS))))
         (T `(PROG () NEXT ,@FORMS (GO NEXT)))))
 

@@ -97,7 +97,7 @@ mod tests {
 
     #[test]
     fn no_name_has_two_rows_in_a_dialect() {
-        for dialect in crate::language::Dialect::ALL {
+        for dialect in crate::language::Dialect::EARLY {
             let mut names = HashSet::new();
             for primitive in super::PRIMITIVES.iter().filter(|primitive| primitive.audience.includes(dialect)) {
                 assert!(names.insert(primitive.name), "{}", primitive.name);

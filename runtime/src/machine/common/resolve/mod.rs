@@ -228,6 +228,10 @@ impl Resolver<'_> {
         if expander == Value::NIL || special::is_special(head) && self.is_builtin(head, environment) {
             return Ok(None);
         }
+        // A function may be broken and never be called, so its errors wait until they are reached.
+        if self.owner != Value::NIL && !self.machine.common.is_loading {
+            return self.call_lisp(names::EXPAND_OR_DEFER, &[expander, form, environment]).map(Some);
+        }
         self.call_lisp(expander, &[form, environment]).map(Some)
     }
 

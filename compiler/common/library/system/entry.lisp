@@ -1,0 +1,24 @@
+;;;; The function that `--main` or `--entry` names.
+
+;; The symbol that TEXT names. One that is no function in CL-USER may be that of just one other package.
+(defun starting-function (text)
+  (let* ((symbol (read-from-string text))
+         (candidates (cond ((not (symbolp symbol)) '())
+                           ((fboundp symbol) (list symbol))
+                           ((find #\: text) '())
+                           (t (remove-if-not #'own-function-p (find-all-symbols (symbol-name symbol)))))))
+    (cond ((null candidates) (error "cannot start at ~A: there is no such function" text))
+          ((cdr candidates) (error "cannot start at ~A: write one of ~{~S~^, ~}" text candidates))
+          (t (car candidates)))))
+
+(defun own-function-p (symbol)
+  (and (fboundp symbol) (not (%get symbol '%is-librarys))))
+
+(defun call-main (text)
+  (funcall (starting-function text)))
+
+;; The arguments are read, and the value is printed, in the function's own package.
+(defun call-entry (text)
+  (let* ((function (starting-function text))
+         (*package* (if (own-function-p function) (symbol-package function) *package*)))
+    (format t "~S~%" (apply function (mapcar #'read-from-string (command-line-arguments))))))

@@ -1,0 +1,124 @@
+//! The subcommands on programs of Common Lisp.
+
+use crate::support::{Folder, Run, lisp60};
+
+const TOOL: &str = "\
+(defpackage :tool (:use :cl))
+(in-package :tool)
+(defvar *squares* (make-hash-table))
+(dotimes (n 10) (setf (gethash (* n n) *squares*) n))
+(format t \"loaded~%\")
+(defun root (square) (gethash square *squares*))
+(defun main () (format t \"~{~a~^ ~}~%\" (mapcar #'root (mapcar #'parse-integer (uiop:command-line-arguments)))))
+";
+
+fn folder_with(program: &str) -> Folder {
+    Folder::with(&[("p.lisp", program)])
+}
+
+fn common(subcommand: &str, text: &str) -> std::process::Command {
+    lisp60([subcommand, "--dialect", "common", "-e", text])
+}
+
+#[test]
+fn a_program_starts_at_a_function_of_its_own_package() {
+    let folder = folder_with(TOOL);
+    assert_eq!(folder.lisp60(&["run", "p.lisp", "--main", "main", "--", "9", "8"]).run().ok(), "loaded\n3 NIL\n");
+    assert_eq!(folder.lisp60(&["build", "p.lisp", "--entry", "tool::root"]).run().ok(), "");
+    assert_eq!(folder.command(folder.path("p")).arg("49").run().ok(), "loaded\n7\n");
+}
+
+#[test]
+fn a_snapshot_runs_the_top_level_once() {
+    let folder = folder_with(TOOL);
+    assert_eq!(folder.lisp60(&["build", "--snapshot", "p.lisp", "--main", "main"]).run().ok(), "loaded\n");
+    assert_eq!(folder.command(folder.path("p")).args(["81", "16"]).run().ok(), "9 4\n");
+}
+
+#[test]
+fn a_snapshot_needs_its_starting_function() {
+    let folder = folder_with(TOOL);
+    folder.lisp60(&["build", "--snapshot", "p.lisp", "--main", "ma\"in"]).run().fails(1, &["cannot start at ma\"in"]);
+    assert_eq!(folder.names(), ["p.lisp"]);
+}
+
+#[test]
+fn building_has_no_effect_outside() {
+    let folder = folder_with("(in-package :cl-user) (with-open-file (out \"made\" :direction :output) (princ 1 out))");
+    folder.lisp60(&["build", "p.lisp"]).run().ok();
+    assert_eq!(folder.names(), ["p", "p.lisp"]);
+    folder.command(folder.path("p")).run().ok();
+    assert_eq!(folder.read("made"), "1");
+}
+
+#[test]
+fn a_macro_of_an_executable_sees_the_real_run() {
+    let folder = folder_with(
+        "(in-package :cl-user) (defvar *n* 1) (setq *n* (read))
+(defmacro n () *n*) (defun f () (n)) (princ (f))",
+    );
+    folder.lisp60(&["build", "p.lisp"]).run().ok();
+    assert_eq!(folder.command(folder.path("p")).feed("42").ok(), "42");
+}
+
+#[test]
+fn a_vector_of_the_library_keeps_what_compiled_code_stores_in_it() {
+    let folder = folder_with(
+        "(in-package :cl-user)
+(defgeneric measure (thing))
+(defmethod measure ((thing sequence)) (length thing))
+(defun f (n) (when (= n 1) (measure \"\")))
+(f (read))
+(dotimes (i 1000) (set 'kept (make-array 1000)))
+(princ (measure \"abc\"))",
+    );
+    folder.lisp60(&["build", "p.lisp"]).run().ok();
+    assert_eq!(folder.command(folder.path("p")).env("LISP60_GC_VERIFY", "1").feed("1").ok(), "3");
+}
+
+#[test]
+fn text_that_cannot_be_read_builds_nothing() {
+    let folder = folder_with("(in-package :cl-user)\n(defun f (x) (car x)");
+    folder.lisp60(&["build", "p.lisp"]).run().fails(1, &["p.lisp:2"]);
+    assert_eq!(folder.names(), ["p.lisp"]);
+}
+
+#[test]
+fn check_finds_what_must_fail() {
+    assert_eq!(common("check", "(defun f (x &optional y) (list x y)) (defun g () (f 1))").run().ok(), "");
+    let program = "(defun f (x) (lsit x y)) (defun g () (f) (f 1 2) (room))";
+    let names = ["function LSIT is not defined", "variable Y is not defined", "ROOM is part of Common Lisp"];
+    let counts = ["F is 0, and must be at least 1", "F is 2, and must be at most 1"];
+    common("check", program).run().fails(1, &[&names[..], &counts].concat());
+}
+
+#[test]
+fn an_error_of_a_macro_in_a_function_waits_until_it_is_reached() {
+    let program = "(defmacro m () (error \"no\")) (defun f (x) (if x (m) 1)) (princ (f nil))
+(princ (handler-case (f t) (program-error () 2)))";
+    assert_eq!(common("run", program).run().fails(0, &["warning: cannot expand M: no"]).stdout, "12");
+    common("check", program).run().fails(1, &["cannot expand M: no"]);
+}
+
+#[test]
+fn the_repl_goes_on_after_an_error() {
+    let ran = lisp60(["repl", "--dialect", "common"]).feed("(floor 7 2) (car *) (list *)");
+    assert_eq!(ran.fails(1, &["the value 3 is not of type LIST"]).stdout, "3\n1\n(3)\n");
+}
+
+#[test]
+fn what_cannot_apply_is_refused() {
+    let refusal = ["cannot be done with the `common` dialect"];
+    common("translate", "(a)").args(["--to", "mexpr"]).run().fails(1, &refusal);
+    common("bench", "(a)").run().fails(1, &refusal);
+}
+
+#[test]
+fn the_default_dialect_points_to_this_one() {
+    let forms =
+        ["(defstruct a)", "(print #\\a)", "(loop for x in '(1))", "((lambda (&key a) a))", "(format t \"~r\" 1)"];
+    for form in forms {
+        lisp60(["run", "-e", form]).run().fails(1, &["--dialect common"]);
+    }
+    assert!(!lisp60(["run", "-e", "(null? 1)"]).run().fails(1, &["write NULL"]).stderr.contains("common"));
+}
