@@ -16,11 +16,16 @@
          (*load-truename* (if (consp truename) pathname truename))
          (*package* *package*)
          (*readtable* *readtable*))
-    (loop (let* ((*places* (%make-table 0))
-                 (form (read-outermost stream)))
-            (cond ((eq form 'nothing-read) (return t))
-                  (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (%load-form form))))
-                  (t (%load-form form)))))))
+    (if (and pathname (equal (pathname-type pathname) "asd"))
+        (call-in-definition-file (lambda () (load-each-form stream prints)))
+        (load-each-form stream prints))))
+
+(defun load-each-form (stream prints)
+  (loop (let* ((*places* (%make-table 0))
+               (form (read-outermost stream)))
+          (cond ((eq form 'nothing-read) (return t))
+                (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (%load-form form))))
+                (t (%load-form form))))))
 
 (defun load-source-text (name text prints)
   (let ((*source-stream* (make-string-input-stream text))
@@ -33,7 +38,10 @@
       (read-line *source-stream*))
     (load-forms *source-stream* (native-pathname name) prints)))
 
+(defvar *program-files* '())            ; The native names of the program's files. Systems are looked for beside them.
+
 (defun %load-text (name text)
+  (push name *program-files*)
   (load-source-text name text nil))
 
 ;; All the text of a file.
@@ -86,5 +94,6 @@
     (cond ((member (string name) *modules* :test #'string=))
           (pathnames (mapc #'load (if (listp pathnames) pathnames (list pathnames))))
           ((member (string name) *built-in-modules* :test #'string-equal) (provide name))
-          (t (error "there is no module ~A: give REQUIRE the file to load" name)))
+          (t (load-system (string-downcase name))
+             (provide name)))
     (set-difference *modules* before)))

@@ -10,9 +10,41 @@
   (declare (ignore finish-output))
   (%exit code))
 
+(defun find-symbol* (name package &optional (error-p t))
+  (multiple-value-bind (symbol status) (and (or error-p (find-package package)) (find-symbol (string name) package))
+    (when (and error-p (not status))
+      (error "the package ~A has no symbol ~A" package name))
+    (values symbol status)))
+
 (defun symbol-call (package name &rest arguments)
-  (apply (or (find-symbol (string name) package) (error "the package ~A has no symbol ~A" package name))
-         arguments))
+  (apply (find-symbol* name package) arguments))
+
+;; A string is read first, so it can name a function whose package did not exist when it was written.
+(defun ensure-function (designator &key (package "COMMON-LISP-USER"))
+  (etypecase designator
+    (function designator)
+    (string (ensure-function (let ((*package* (find-package package))) (read-from-string designator))))
+    ((or symbol (cons (eql lambda))) (coerce designator 'function))))
+
+(defun featurep (expression)
+  (and (feature-holds-p expression *standard-input*) t))
+
+;;; Versions
+
+;; The numbers of a version such as "1.2.3", or NIL if it is not of that form.
+(defun version-numbers (version)
+  (loop for piece in (and (stringp version) (split-string version :separator "."))
+        if (and (plusp (length piece)) (every #'digit-char-p piece)) collect (parse-integer piece)
+        else return nil))
+
+(defun version< (this that)
+  (let* ((these (version-numbers this))
+         (those (version-numbers that))
+         (at (mismatch these those)))
+    (and at (< (or (nth at these) -1) (or (nth at those) -1)))))
+
+(defun version<= (this that)
+  (not (version< that this)))
 
 ;;; Strings
 
@@ -56,6 +88,17 @@
   (let ((pathname (pathname pathspec)))
     (if (pathname-name pathname) (native-folder (native-name pathname)) pathname)))
 
+(defun pathname-directory-pathname (pathspec)
+  (and pathspec (folder-of-pathname (pathname pathspec))))
+
+;; SUBPATH in the folder of BASE. A string has no wildcards, and TYPE is added to it; :DIRECTORY makes it a folder.
+(defun subpathname (base subpath &key type)
+  (let ((relative (cond ((pathnamep subpath) subpath)
+                        ((stringp type) (native-pathname (join-names (coerce-name subpath) "." type)))
+                        (t (native-pathname (coerce-name (or subpath "")))))))
+    (merge-pathnames (if (eq type :directory) (pathname-as-folder relative) relative)
+                     (or (pathname-directory-pathname base) *default-pathname-defaults*))))
+
 (defun directory-files (directory &optional (pattern "*.*"))
   (remove-if-not #'pathname-name (directory (merge-pathnames pattern (pathname-as-folder directory)))))
 
@@ -72,6 +115,20 @@
     (loop for line = (read-line stream nil)
           while line
           collect line)))
+
+(defun read-file-forms (file)
+  (with-open-file (stream file)
+    (loop for form = (read stream nil stream)
+          until (eq form stream)
+          collect form)))
+
+;; AT is the index of the form, or a list of that and of indices into it. No later form is read.
+(defun read-file-form (file &key (at 0))
+  (destructuring-bind (index &rest path) (designated-list at)
+    (with-open-file (stream file)
+      (loop repeat index do (read stream))
+      (reduce (lambda (form key) (if (integerp key) (elt form key) (getf form key)))
+              path :initial-value (read stream)))))
 
 ;;; Temporary files
 
@@ -114,4 +171,6 @@
 
 (export-from-library "UIOP" '(command-line-arguments getenv quit getcwd directory-files subdirectories file-exists-p
                               directory-exists-p read-file-string read-file-lines split-string string-prefix-p
-                              string-suffix-p with-temporary-file symbol-call))
+                              string-suffix-p with-temporary-file symbol-call find-symbol* ensure-function featurep
+                              version< version<= subpathname pathname-directory-pathname read-file-form
+                              read-file-forms))
