@@ -33,12 +33,17 @@
           class
           (refuse-definition "~S is not a kind of component that lisp60's ASDF has" type)))))
 
+(defun instantiate-component (class name parent options)
+  (handler-case (apply #'make-instance class :name name :parent parent
+                       (loop for (key value) on options by #'cddr
+                             unless (member key '(:name :class :components :serial :defsystem-depends-on
+                                                  :perform :operation-done-p))
+                               append (list key value)))
+    (program-error (condition)
+      (refuse-definition "~S has an option that lisp60's ASDF does not have. ~A" name condition))))
+
 (defun build-component (class name parent options)
-  (let ((component (apply #'make-instance class :name name :parent parent
-                          (loop for (key value) on options by #'cddr
-                                unless (member key '(:name :class :components :serial :defsystem-depends-on
-                                                     :perform :operation-done-p))
-                                  append (list key value)))))
+  (let ((component (instantiate-component class name parent options)))
     (when (consp (component-version component))
       (setf (component-version component) (version-from-file (component-version component) component)))
     (when (getf options :components)
