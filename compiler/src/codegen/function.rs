@@ -187,6 +187,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             // Numbers.
             Op::Small(operation) => return Some(self.on_small(operation, operands)),
             Op::Float(operation) => return Some(self.on_floats(operation, operands)),
+            Op::Single(operation) => return Some(self.on_singles(operation, operands)),
+            Op::SingleOrder(comparison) => return Some(self.compare_singles(comparison, operands)),
             Op::Word(ref steps) => return Some(self.on_words(steps, operands)),
             Op::Words { ref steps, bits } => {
                 let word = self.on_words(steps, operands);

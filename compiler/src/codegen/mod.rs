@@ -26,6 +26,7 @@ mod numbers;
 pub mod output;
 mod plan;
 mod registers;
+mod singles;
 mod storage;
 mod stub_cache;
 mod stubs;

@@ -20,7 +20,7 @@ fn small(operand: Operand) -> Option<i64> {
 }
 
 impl Translator<'_, '_> {
-    fn untagged(&mut self, operand: Operand) -> Value {
+    pub fn untagged(&mut self, operand: Operand) -> Value {
         match small(operand) {
             Some(number) => self.code.word(number as u64),
             None => {
@@ -209,15 +209,8 @@ impl Translator<'_, '_> {
     }
 
     pub fn compare_floats(&mut self, comparison: Comparison, operands: &[Operand]) -> Condition {
-        let condition = match comparison {
-            Comparison::Less => FloatCC::LessThan,
-            Comparison::Greater => FloatCC::GreaterThan,
-            Comparison::AtMost => FloatCC::LessThanOrEqual,
-            Comparison::AtLeast => FloatCC::GreaterThanOrEqual,
-            Comparison::Equal => FloatCC::Equal,
-        };
         let (left, right) = (self.float(operands[0]), self.float(operands[1]));
-        Condition::Floats(condition, left, right)
+        Condition::Floats(float_condition(comparison), left, right)
     }
 
     /// An infinity less itself is not a number, and no constant is needed to see that.
@@ -225,5 +218,15 @@ impl Translator<'_, '_> {
         let float = self.float(operand);
         let difference = self.code.ins().fsub(float, float);
         Condition::Floats(FloatCC::Ordered, difference, difference)
+    }
+}
+
+pub fn float_condition(comparison: Comparison) -> FloatCC {
+    match comparison {
+        Comparison::Less => FloatCC::LessThan,
+        Comparison::Greater => FloatCC::GreaterThan,
+        Comparison::AtMost => FloatCC::LessThanOrEqual,
+        Comparison::AtLeast => FloatCC::GreaterThanOrEqual,
+        Comparison::Equal => FloatCC::Equal,
     }
 }

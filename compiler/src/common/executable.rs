@@ -96,7 +96,10 @@ impl Seen {
             words += if is_library.contains(&procedure) { procedure.code().len() } else { 0 };
             survey::inner(procedure).filter(|&inner| seen.insert(inner)).for_each(|inner| pending.push_front(inner));
 
-            for (symbol, _) in survey::named(procedure) {
+            // A program may also give a function by its symbol, as in `(REDUCE '+ ...)`.
+            let quoted =
+                procedure.constants().map(|(_, it)| it).filter(|it| it.is_symbol() && !is_library.contains(&procedure));
+            for symbol in survey::named(procedure).into_iter().map(|(symbol, _)| symbol).chain(quoted) {
                 let Some(callee) = survey::definition(machine, symbol).filter(|it| is_library.contains(it)) else {
                     continue;
                 };

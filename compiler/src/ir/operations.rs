@@ -182,6 +182,10 @@ pub enum Op {
     /// On small integers, with a small result.
     Small(Arithmetic),
     Float(Arithmetic),
+    /// On single floats, or `ToFloat` on a small integer. It gives a single, or `NIL` if that would not be finite.
+    Single(Arithmetic),
+    /// Whether two singles are in this order.
+    SingleOrder(Comparison),
     /// On the low 64 bits of integers that are small or [words](Test::Word). The result has at most so many `bits`.
     Words {
         steps: Vec<WordStep>,
@@ -244,6 +248,8 @@ impl Op {
                 | ValueCell(_)
                 | Small(_)
                 | Float(_)
+                | Single(_)
+                | SingleOrder(_)
                 | Words { .. }
                 | Word(_)
                 | Unbox

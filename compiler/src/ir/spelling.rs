@@ -37,6 +37,8 @@ macro_rules! spellings {
             (Op::Arithmetic(operation, generic)) [operation " " _ " as " generic]
             (Op::Small(operation)) [operation ".small " _]
             (Op::Float(operation)) [operation ".float " _]
+            (Op::Single(operation)) [operation ".single " _]
+            (Op::SingleOrder(comparison)) [comparison ".single " _]
             (Op::Words { steps, bits }) ["words(" _ ") by [" steps "] to " bits " bits"]
             (Op::Word(steps)) ["word(" _ ") by [" steps "]"]
             (Op::Unbox) ["unbox " _]

@@ -79,6 +79,7 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
                 (Values(1), Some(Value))
             }
             Op::CharacterCode | Op::Character => (Values(1), Some(Value)),
+            Op::Single(_) | Op::SingleOrder(_) => (Values(2), Some(Value)),
             Op::Store(_) | Op::Remember | Op::RememberRecord | Op::Touch => (Values(2), None),
             Op::Cons | Op::Arithmetic(..) | Op::Small(_) | Op::Element(_) | Op::Ascii(_) => (Values(2), Some(Value)),
             Op::Closure(_) | Op::Vector | Op::Record | Op::Bundle | Op::Enclose(_) => (Values(count), Some(Value)),

@@ -222,8 +222,10 @@ impl Graph {
                 Exit::TailCall(callee) => self.call(module, callee, &operands, value),
                 Exit::Branch(Test::Compare(..), _) => self.computes(&operands),
                 Exit::Branch(Test::Below, _) => self.bits[operands[0]] |= COMPUTED | COUNTS,
-                Exit::Branch(Test::Is(Kinds::SMALL | Kinds::BIG | Kinds::FLOAT | Kinds::SYMBOL | Kinds::BUNDLE), _) => {
-                }
+                Exit::Branch(
+                    Test::Is(Kinds::SMALL | Kinds::BIG | Kinds::FLOAT | Kinds::SINGLE | Kinds::SYMBOL | Kinds::BUNDLE),
+                    _,
+                ) => {}
                 Exit::Branch(Test::Is(_), _) => self.bits[operands[0]] |= EXAMINED,
                 Exit::Branch(Test::Eq | Test::Same, _) => {
                     let constant = block.end.operands.iter().find_map(|operand| operand.constant());

@@ -8,14 +8,18 @@
 //! pays on a usual path. On a rare one, and in a plain function, the operation becomes a call of a function that has
 //! the open code. Small integers then take about ten instructions more, where the runtime would take a hundred.
 
-use lisp60_runtime::internal::{Primitive, Routine, Value};
+use lisp60_runtime::internal::{PRIMITIVES, Primitive, Routine, Value};
 
 use super::specialise::twins::Role;
 use super::specialise::{Effort, Outlines, specialise};
+use super::tidy::tidy;
 use crate::ir::{
-    Arithmetic, Block, Callee, Comparison, Exit, Function, FunctionRef, Generic, Instruction, Module, Number, Op,
-    Operand, Site, Terminator, Test,
+    Arithmetic, Block, BlockId, Callee, Comparison, Exit, Function, FunctionRef, Generic, Instruction, Kinds, Module,
+    Number, Op, Operand, Site, Terminator, Test,
 };
+
+/// A single float holds every integer below this.
+const EXACT_IN_SINGLE: i64 = 1 << 24;
 
 /// What one shared function does.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +90,49 @@ impl Shared {
     }
 }
 
+impl Work {
+    /// Starts `function` with the work on two single floats, or on one and a small integer that a single holds exactly.
+    /// Gives the block for all other `operands`.
+    fn on_singles(self, function: &mut Function, operands: &[Operand]) -> BlockId {
+        let [second, mut block, general] = [(); 3].map(|()| function.block());
+        let branch = |test: Test, operands: &[Operand], targets: [BlockId; 2]| {
+            Terminator::new(Exit::Branch(test, targets), operands, Site::default())
+        };
+        function.blocks[0].end = branch(Test::Is(Kinds::SINGLE), &operands[..1], [block, second]);
+        function[second].end = branch(Test::Is(Kinds::SINGLE), &operands[1..], [block, general]);
+
+        let singles = [(); 2].map(|()| function.register());
+        for (single, &operand) in singles.into_iter().zip(operands) {
+            let [copy, other, small, convert, onward] = [(); 5].map(|()| function.block());
+            function[block].end = branch(Test::Is(Kinds::SINGLE), &[operand], [copy, other]);
+            function[other].end = branch(Test::Is(Kinds::SMALL), &[operand], [small, general]);
+            function[small].end = branch(Test::Below, &[operand, Operand::small(EXACT_IN_SINGLE)], [convert, general]);
+            for (way, op, count) in [(copy, Op::Move, 1), (convert, Op::Single(Arithmetic::ToFloat), 2)] {
+                function[way].body.push(Instruction::new(single, op, &[operand; 2][..count], Site::default()));
+                function[way].end = Terminator::jump(onward);
+            }
+            block = onward;
+        }
+
+        let (result, done) = (function.register(), function.block());
+        let (op, end) = match self {
+            Work::Compute(it) => (Op::Single(it), branch(Test::Is(Kinds::NIL), &[result.into()], [general, done])),
+            Work::Compare(it) => (Op::SingleOrder(it), Terminator::jump(done)),
+        };
+        function[block].body.push(Instruction::new(result, op, &singles.map(Operand::from), Site::default()));
+        (function[block].end, function[done].end) = (end, Terminator::returning(result.into()));
+        general
+    }
+}
+
 impl Task {
+    /// Only Common Lisp has single floats, and its primitives are numbered after the others.
+    fn takes_singles(self) -> bool {
+        use Arithmetic::{Add, Multiply, Quotient, Subtract};
+        usize::from(self.generic.primitive) >= PRIMITIVES.len()
+            && matches!(self.work, Work::Compute(Add | Subtract | Multiply | Quotient) | Work::Compare(_))
+    }
+
     /// It has no sites, so an error is reported at its call.
     fn function(self, has_floats: bool) -> Function {
         let Task { work, generic, constant } = self;
@@ -94,10 +140,11 @@ impl Task {
         let mut function = Function::new(name, generic.arity.into());
         let operands: Vec<Operand> = function.parameters.iter().map(|&one| one.into()).chain(constant).collect();
 
-        function.blocks[0].end = match work {
+        let general = if self.takes_singles() { work.on_singles(&mut function, &operands) } else { BlockId(0) };
+        function[general].end = match work {
             Work::Compute(operation) => {
                 let (result, op) = (function.register(), Op::Arithmetic(operation, generic));
-                function.blocks[0].body.push(Instruction::new(result, op, &operands, Site::default()));
+                function[general].body.push(Instruction::new(result, op, &operands, Site::default()));
                 Terminator::returning(result.into())
             }
             Work::Compare(comparison) => {
@@ -107,6 +154,7 @@ impl Task {
             }
         };
 
+        tidy(&mut function);
         function.registers.iter_mut().for_each(|(_, guess)| guess.number = Number::Either);
         specialise(function, Role::Alone, &[], Effort { facts: true, guesses: has_floats, outlines: Outlines::Nothing })
     }

@@ -65,8 +65,11 @@
 (definline aref-1 (array index)
   (if (%vectorp array) (%ref array index) (header-aref array index)))
 
+(definline float-of-kind-p (value kind)
+  (if (%eq kind 3) (%doublep value) (and (%eq kind 4) (%singlep value))))
+
 (definline set-aref-1 (array index value)
-  (if (and (%vectorp array) (or (%eq (%kind array) 0) (and (%eq (%kind array) 3) (%doublep value))))
+  (if (and (%vectorp array) (or (%eq (%kind array) 0) (float-of-kind-p value (%kind array))))
       (%set array index value)
       (checked-set-aref array index value)))
 

@@ -87,8 +87,10 @@ impl Emitter<'_, '_> {
                 // The IR's quotient of integers is not Common Lisp's, so one operand must be a float.
                 let by_runtime = self.apart(|emitter| emitter.call_primitive(index, operands, want));
                 let open = self.function.block();
-                self.unless(Test::Is(Kinds::FLOAT), &[dividend], open);
-                self.branch(Test::Is(Kinds::FLOAT), &[divisor], [open, by_runtime]);
+                for kinds in [Kinds::FLOAT, Kinds::SINGLE] {
+                    [dividend, divisor].into_iter().for_each(|operand| self.unless(Test::Is(kinds), &[operand], open));
+                }
+                self.jump(by_runtime);
                 self.block = open;
                 self.compute(Op::Arithmetic(Arithmetic::Quotient, generic(2)), operands)
             }
