@@ -110,7 +110,15 @@ fn the_repl_goes_on_after_an_error() {
 fn what_cannot_apply_is_refused() {
     let refusal = ["cannot be done with the `common` dialect"];
     common("translate", "(a)").args(["--to", "mexpr"]).run().fails(1, &refusal);
-    common("bench", "(a)").run().fails(1, &refusal);
+    common("draw", "(a)").run().fails(1, &refusal);
+}
+
+#[test]
+fn bench_runs_both_ways_on_the_same_input() {
+    let program = "(defun fib (n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2))))) (assert (= (fib (read)) 6765))";
+    let table = common("bench", program).args(["--runs", "2"]).feed("20").ok();
+    assert!(table.contains("compiled") && table.contains("interpreted"), "{table}");
+    common("bench", program).args(["--runs", "1"]).feed("19").fails(1, &["assertion"]);
 }
 
 #[test]

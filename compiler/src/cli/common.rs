@@ -1,4 +1,4 @@
-//! What `run`, `build` and `check` do with a program of Common Lisp, which reads and expands itself as it runs.
+//! What the subcommands do with a program of Common Lisp, which reads and expands itself as it runs.
 
 use std::ffi::OsString;
 use std::io::IsTerminal;
@@ -15,7 +15,7 @@ use crate::program::refusal;
 use crate::session::Settings;
 
 /// The texts to load: `sources`, and then any `start`.
-fn texts(sources: &[Source], start: Option<core::Source>) -> Vec<core::Source> {
+pub fn texts(sources: &[Source], start: Option<core::Source>) -> Vec<core::Source> {
     let text = |source: &Source| core::Source { name: source.name.clone(), text: source.text.clone() };
     sources.iter().map(text).chain(start).collect()
 }
@@ -31,7 +31,8 @@ fn with_entry(function: &str, options: &Options) -> Option<core::Source> {
     Some(core::Source { name: "<entry>".to_owned(), text: format!("(lisp60::{function} \"{name}\")") })
 }
 
-fn machine() -> Result<(Box<Machine>, Vec<Procedure>), Failure> {
+/// One with the library, and the procedures of that.
+pub fn machine() -> Result<(Box<Machine>, Vec<Procedure>), Failure> {
     Ok(common::machine(limits()?).map_err(refusal)?)
 }
 

@@ -6,6 +6,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use lisp60_runtime::internal::common::{self, Compiler, Procedure};
 use lisp60_runtime::internal::{FunctionId, Machine, Value};
@@ -46,14 +47,23 @@ struct State {
     /// The code for each loop, by the number of its procedure and the index of its head.
     loops: FxHashMap<(u32, usize), FunctionId>,
     random: u64,
+    /// The time that compiling has taken.
+    spent: Duration,
 }
 
 impl Session {
     /// Has `machine` compile what gets hot from now on.
-    pub fn start(machine: &mut Machine, settings: Settings) {
+    pub fn start(machine: &mut Machine, settings: Settings) -> Rc<Session> {
         let state = RefCell::new(State { random: settings.stress.unwrap_or_default(), ..State::default() });
         let period = if settings.stress.is_some() { 1 } else { PERIOD };
-        common::set_compiler(machine, Rc::new(Session { settings, state }), period);
+        let session = Rc::new(Session { settings, state });
+        common::set_compiler(machine, session.clone(), period);
+        session
+    }
+
+    /// The time that compiling has taken so far.
+    pub fn spent(&self) -> Duration {
+        self.state.borrow().spent
     }
 
     /// Whether `procedure` is worth compiling. Under stress, any of a program's own soon is.
@@ -168,7 +178,10 @@ impl Compiler for Session {
         let frame = machine.store.push_down_list.latest(registers).iter().enumerate();
         let floats: Vec<usize> =
             frame.filter(|(_, value)| value.as_float().is_some()).map(|(index, _)| index).collect();
-        match self.install(machine, &mut state.survey, (entries, &chosen), &floats) {
+        let start = Instant::now();
+        let installed = self.install(machine, &mut state.survey, (entries, &chosen), &floats);
+        state.spent += start.elapsed();
+        match installed {
             Ok(code) => head.map(|head| *state.loops.entry((procedure.number(), head)).or_insert(code)),
             Err(error) if self.settings.stress.is_some() => panic!("{error}"),
             // The interpreter can run whatever the compiler cannot take, so only a test wants to hear of that.

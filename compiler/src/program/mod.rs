@@ -283,7 +283,7 @@ pub(crate) fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
         return Ok(dialect);
     }
     Err(Diagnostic::error("this cannot be done with the `common` dialect")
-        .help("`run`, `build`, `check` and `repl` take it"))
+        .help("`run`, `build`, `check`, `bench` and `repl` take it"))
 }
 
 /// What the runtime refused, as an error of the source.

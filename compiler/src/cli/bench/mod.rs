@@ -9,15 +9,18 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use lisp60_runtime::Capture;
-use lisp60_runtime::internal::run_items;
-use lisp60_runtime::internal::start_process;
+use lisp60_runtime::internal::common::run_program;
+use lisp60_runtime::internal::{Machine, run_items, start_process};
 use lisp60_syntax::source::Source;
 
+use super::common;
 use super::compiling::{Compiling, lower, lower_quietly};
 use super::failure::{Failure, Status};
 use super::input::{Input, Showing, limits, standard_input};
 use super::output::{eprint, print};
+use crate::common::Session;
 use crate::compile::Options;
+use crate::session::Settings;
 use figures::{Figures, Measured};
 
 /// Without `--runs`, each way runs at least this often, and then until it has had its time or its most runs.
@@ -98,6 +101,15 @@ impl Trial<'_> {
     }
 
     fn run(&mut self, compiled: bool, way: &str, measured: &mut Measured) -> Result<Behaviour, Failure> {
+        progress(&format!("{way}: run {}...", measured.times.len() + 1));
+        let is_common = self.bench.input.is_common(&self.sources);
+        let behaviour =
+            if is_common { self.run_common(compiled, measured) } else { self.run_items(compiled, measured) };
+        progress("");
+        behaviour
+    }
+
+    fn run_items(&mut self, compiled: bool, measured: &mut Measured) -> Result<Behaviour, Failure> {
         let (sources, limits, start) = (self.sources.clone(), limits()?, Instant::now());
         let mut program = self.bench.input.load(sources, Showing::default().reading(limits))?;
         if compiled {
@@ -106,7 +118,31 @@ impl Trial<'_> {
             unit.install(&mut program)?;
             self.compile_times.push(start.elapsed());
         }
-        let (machine, output, messages) = (&mut *program.machine, Capture::new(), Capture::new());
+        Ok(self.timed(&mut program.machine, measured, |machine| run_items(machine, &program.items)))
+    }
+
+    /// Common Lisp is compiled as it runs, so that time is taken out afterwards.
+    fn run_common(&mut self, compiled: bool, measured: &mut Measured) -> Result<Behaviour, Failure> {
+        let (texts, mut machine) = (common::texts(&self.sources, None), common::machine()?.0);
+        let settings = Settings::new(Options { native: true, ..self.bench.compiling.options() });
+        let session = compiled.then(|| Session::start(&mut machine, settings));
+        let behaviour = self.timed(&mut machine, measured, |machine| run_program(machine, &texts));
+
+        if let (Some(session), Some(time)) = (session, measured.times.last_mut()) {
+            *time = time.saturating_sub(session.spent());
+            self.compile_times.push(session.spent());
+        }
+        Ok(behaviour)
+    }
+
+    /// Measures `work`, which runs the program and gives its status.
+    fn timed(
+        &self,
+        machine: &mut Machine,
+        measured: &mut Measured,
+        work: impl FnOnce(&mut Machine) -> i32,
+    ) -> Behaviour {
+        let (output, messages) = (Capture::new(), Capture::new());
         // Each run must be given the same numbers, for the runs to agree.
         start_process(machine, [""; 0]);
         machine.seed_random(0);
@@ -114,14 +150,12 @@ impl Trial<'_> {
         machine.output.set_sink(Some(Box::new(output.clone())));
         machine.output.set_message_sink(Some(Box::new(messages.clone())));
 
-        progress(&format!("{way}: run {}...", measured.times.len() + 1));
         let (before, start) = (machine.store.statistics(), Instant::now());
-        let status = run_items(machine, &program.items);
+        let status = work(machine);
         measured.times.push(start.elapsed());
-        progress("");
         let after = machine.store.statistics();
         (measured.cells, measured.collections) = (after.cells - before.cells, after.collections - before.collections);
-        Ok(Behaviour { output: output.take(), messages: messages.take(), status })
+        Behaviour { output: output.take(), messages: messages.take(), status }
     }
 }
 
