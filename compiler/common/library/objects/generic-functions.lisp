@@ -104,7 +104,7 @@
   (or (named-generic name)
       (if (or (and (symbolp name) (special-operator-p name))
               (let ((symbol (%own-function-symbol name)))
-                (or (%function symbol) (%get symbol '%macro))))
+                (or (and (%function symbol) (not (default-function-p symbol))) (%get symbol '%macro))))
           (refuse-generic-name name)
           (new-generic name))))
 
@@ -119,7 +119,7 @@
                                        (documentation nil documentation-p) (method-combination nil combination-p)
                                        generic-function-class method-class declare environment)
   (declare (ignore declare environment))
-  (when (and (fboundp name) (not (named-generic name)))
+  (when (and (fboundp name) (not (named-generic name)) (not (default-function-p name)))
     (refuse-generic-name name))
   (check-metaobject-class generic-function-class 'standard-generic-function)
   (check-metaobject-class method-class 'standard-method)

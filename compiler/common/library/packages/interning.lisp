@@ -61,12 +61,18 @@
 
 ;;; Conflicts
 
+;; Whether NAME is one such as QUIT, which CL-USER starts with, and the program has not defined. It gives way to any rival.
+(defun default-function-p (name)
+  (let ((default (and (symbolp name) (%get name '%default-function))))
+    (and default (eq default (%function name)))))
+
 ;; Settles any conflict that would come of making SYMBOL accessible in PACKAGE. If it is to be INHERITED, a shadowing
 ;; symbol has settled that already. Gives true if there was none.
 (defun settle-name-conflict (symbol package inherited)
   (multiple-value-bind (rival status) (find-in-package (%symbol-name symbol) package)
     (cond ((or (null status) (eq rival symbol)) t)
           ((and inherited (member rival (pkg-shadowing-symbols package))) t)
+          ((default-function-p rival) (remove-present-symbol rival package) t)
           (t (shadowing-import (list (choose-between-symbols (list symbol rival) package)) package)
              nil))))
 

@@ -4,7 +4,7 @@
 (defun starting-function (text)
   (let* ((symbol (read-from-string text))
          (candidates (cond ((not (symbolp symbol)) '())
-                           ((fboundp symbol) (list symbol))
+                           ((and (fboundp symbol) (not (default-function-p symbol))) (list symbol))
                            ((find #\: text) '())
                            (t (remove-if-not #'own-function-p (find-all-symbols (symbol-name symbol)))))))
     (cond ((null candidates) (error "cannot start at ~A: there is no such function" text))
@@ -12,7 +12,7 @@
           (t (car candidates)))))
 
 (defun own-function-p (symbol)
-  (and (fboundp symbol) (not (%get symbol '%is-librarys))))
+  (and (fboundp symbol) (not (%get symbol '%is-librarys)) (not (default-function-p symbol))))
 
 (defun call-main (text)
   (funcall (starting-function text)))
