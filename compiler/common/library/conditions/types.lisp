@@ -110,7 +110,9 @@
   ((stream :initarg :stream :reader stream-error-stream)))
 
 (define-condition end-of-file (stream-error) ()
-  (:report (lambda (condition stream) (format stream "end of file on ~S" (stream-error-stream condition)))))
+  (:report (lambda (condition stream)
+             (let ((source (stream-error-stream condition)))
+               (format stream "end of file on ~:[~S~;standard input~]" (eq source *process-input*) source)))))
 
 (define-condition reader-error (parse-error stream-error) ())
 

@@ -166,8 +166,7 @@
   (typecase object
     ((or generic-function restart) (print-object object stream))
     (function (output-function object stream))
-    (hash-table (print-unreadable-object (object stream :type t :identity t)
-                  (format stream ":TEST ~S :COUNT ~D" (hash-table-test object) (hash-table-count object))))
+    (hash-table (output-hash-table object stream))
     (package (print-unreadable-object (object stream)
                (format stream "PACKAGE ~:[(deleted)~;~:*~S~]" (package-name object))))
     (pathname (when (print-escape-p)
@@ -175,6 +174,20 @@
               (output-string (namestring object) stream))
     (random-state (output-random-state object stream))
     (t (print-unreadable-object (object stream :type t :identity t)))))
+
+(defun output-hash-table (table stream)
+  (if (and *print-readably* *read-eval*)
+      (format stream "#.~W" `(table-of-pairs ',(hash-table-test table)
+                                             ',(loop for key being the hash-keys of table using (hash-value value)
+                                                     collect (cons key value))))
+      (print-unreadable-object (table stream :type t :identity t)
+        (format stream ":TEST ~S :COUNT ~D" (hash-table-test table) (hash-table-count table)))))
+
+(defun table-of-pairs (test pairs)
+  (let ((table (make-hash-table :test test)))
+    (loop for (key . value) in pairs
+          do (setf (gethash key table) value))
+    table))
 
 (defun output-random-state (state stream)
   (if *read-eval*
