@@ -43,6 +43,26 @@ fn a_snapshot_needs_its_starting_function() {
 }
 
 #[test]
+fn a_system_is_built_with_what_it_depends_on() {
+    let folder = Folder::with(&[
+        ("app.asd", r#"(defsystem "app" :depends-on ("words") :components ((:file "main")) :entry-point "app::main")"#),
+        (
+            "main.lisp",
+            "(defpackage :app (:use :cl)) (in-package :app) (defun main () (princ (other))) (defun other () (cl-user::word))",
+        ),
+        ("words.asd", r#"(defsystem "words" :components ((:file "word")))"#),
+        ("word.lisp", "(defun word () :hello)"),
+    ]);
+    folder.lisp60(&["build", "app.asd"]).run().ok();
+    folder.lisp60(&["build", "app.asd", "--entry", "other", "-o", "other"]).run().ok();
+    folder.lisp60(&["build", "words.asd"]).run().fails(1, &["no :ENTRY-POINT"]);
+
+    std::fs::remove_file(folder.path("word.lisp")).unwrap();
+    assert_eq!(folder.command(folder.path("app")).run().ok(), "HELLO");
+    assert_eq!(folder.command(folder.path("other")).run().ok(), ":HELLO\n");
+}
+
+#[test]
 fn building_has_no_effect_outside() {
     let folder = folder_with("(in-package :cl-user) (with-open-file (out \"made\" :direction :output) (princ 1 out))");
     folder.lisp60(&["build", "p.lisp"]).run().ok();

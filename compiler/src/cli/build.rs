@@ -158,7 +158,7 @@ impl Build {
             let message = "`-g`, `--emit obj` and `--emit staticlib` do not take the `common` dialect";
             return Err(Failure::Message(message.to_owned()));
         }
-        let seen = match self.snapshot {
+        let seen = match self.snapshot || super::common::is_system(sources) {
             true => super::common::snapshot(sources, options, destination.is_standard_output())?,
             false => super::common::rehearse(sources, options)?.0,
         };

@@ -22,13 +22,29 @@ pub fn texts(sources: &[Source], start: Option<core::Source>) -> Vec<core::Sourc
 
 /// A form that calls any function that `options` name.
 fn start(options: &Options) -> Option<core::Source> {
-    with_entry(if options.is_main { "call-main" } else { "call-entry" }, options)
+    options.entry.as_ref().map(|name| call(if options.is_main { "call-main" } else { "call-entry" }, Some(name)))
 }
 
-/// A call of the library's `function` on the name of the function that `options` start at, if there is one.
-fn with_entry(function: &str, options: &Options) -> Option<core::Source> {
-    let name = options.entry.as_ref()?.replace('\\', "\\\\").replace('"', "\\\"");
-    Some(core::Source { name: "<entry>".to_owned(), text: format!("(lisp60::{function} \"{name}\")") })
+/// A call of the library's `function` on any `argument`.
+fn call(function: &str, argument: Option<&str>) -> core::Source {
+    let quoted = argument.map(|text| format!(" \"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")));
+    core::Source { name: "<entry>".to_owned(), text: format!("(lisp60::{function}{})", quoted.unwrap_or_default()) }
+}
+
+/// Whether the last of `sources` defines a system, which `build` then loads for a snapshot.
+pub fn is_system(sources: &[Source]) -> bool {
+    sources.last().is_some_and(|last| last.name.ends_with(".asd"))
+}
+
+/// What a snapshot of `sources` loads while it is built, and what it does when it starts.
+fn snapshot_texts(sources: &[Source], options: &Options) -> (Vec<core::Source>, Option<core::Source>) {
+    let finding = options.entry.as_ref().map(|name| call("starting-function", Some(name)));
+    let Some((system, earlier)) = sources.split_last().filter(|_| is_system(sources)) else {
+        return (texts(sources, finding), start(options));
+    };
+    let taking = call(if finding.is_some() { "take-system" } else { "take-application" }, Some(&system.name));
+    let all = texts(earlier, Some(taking)).into_iter().chain(finding).collect();
+    (all, start(options).or_else(|| Some(call("call-entry-point", None))))
 }
 
 /// One with the library, and the procedures of that.
@@ -70,7 +86,7 @@ pub fn rehearse(sources: &[Source], options: &Options) -> Result<(Seen, bool), F
 /// Runs the top level of `sources` for a snapshot. If the product goes to standard output, `is_piped` keeps what the
 /// program prints out of it.
 pub fn snapshot(sources: &[Source], options: &Options, is_piped: bool) -> Result<Seen, Failure> {
-    let ((mut machine, library), texts) = (machine()?, texts(sources, with_entry("starting-function", options)));
+    let ((mut machine, library), (texts, start)) = (machine()?, snapshot_texts(sources, options));
     if is_piped {
         machine.output.print_among_messages();
     }
@@ -83,7 +99,7 @@ pub fn snapshot(sources: &[Source], options: &Options, is_piped: bool) -> Result
         machine.check_no_file_is_open()
     });
     match (status, has_ended) {
-        (0, true) => Ok(Seen::in_snapshot(machine, library, Vec::from_iter(start(options)))),
+        (0, true) => Ok(Seen::in_snapshot(machine, library, Vec::from_iter(start))),
         (0, false) => Err(Failure::Message("the program exited while its snapshot was being built".to_owned())),
         _ => Err(Failure::Shown),
     }

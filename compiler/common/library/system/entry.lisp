@@ -1,4 +1,4 @@
-;;;; The function that `--main` or `--entry` names.
+;;;; The function that a program starts at.
 
 ;; The symbol that TEXT names. One that is no function in CL-USER may be that of just one other package.
 (defun starting-function (text)
@@ -22,3 +22,18 @@
   (let* ((function (starting-function text))
          (*package* (if (own-function-p function) (symbol-package function) *package*)))
     (format t "~S~%" (apply function (mapcar #'read-from-string (command-line-arguments))))))
+
+;;; `lisp60 build app.asd`
+
+(defvar *entry-point*)
+
+(defun take-application (path)
+  (setq *entry-point* (load-application path)))
+
+;; The same where the command names the function to start at.
+(defun take-system (path)
+  (load (native-pathname path))
+  (load-system (pathname-name (native-pathname path))))
+
+(defun call-entry-point ()
+  (funcall *entry-point*))
