@@ -34,6 +34,8 @@ const WORTH_REPEATING: usize = 400;
 /// The compiler of one machine.
 pub struct Session {
     settings: Settings,
+    /// A procedure with a higher number is the program's own.
+    last_of_library: u32,
     state: RefCell<State>,
 }
 
@@ -56,7 +58,7 @@ impl Session {
     pub fn start(machine: &mut Machine, settings: Settings) -> Rc<Session> {
         let state = RefCell::new(State { random: settings.stress.unwrap_or_default(), ..State::default() });
         let period = if settings.stress.is_some() { 1 } else { PERIOD };
-        let session = Rc::new(Session { settings, state });
+        let session = Rc::new(Session { settings, last_of_library: common::last_procedure(machine), state });
         common::set_compiler(machine, session.clone(), period);
         session
     }
@@ -75,7 +77,7 @@ impl Session {
         }
         state.credit = usize::MAX;
         state.random = state.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (state.random >> 33).is_multiple_of(if procedure.has_places() { 2 } else { 2000 })
+        (state.random >> 33).is_multiple_of(if procedure.number() > self.last_of_library { 2 } else { 2000 })
     }
 
     /// Compiles `entries` into memory, and has the machine use the code. Gives the function of the first.

@@ -121,3 +121,8 @@ impl Machine {
 pub fn set_compiler(machine: &mut Machine, compiler: Rc<dyn Compiler>, period: u32) {
     (machine.common.compiler, machine.common.period) = (Some(compiler), period);
 }
+
+/// The highest number that a procedure of `machine` has had.
+pub fn last_procedure(machine: &Machine) -> u32 {
+    machine.common.procedures
+}

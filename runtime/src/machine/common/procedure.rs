@@ -240,11 +240,6 @@ impl Procedure {
         self.words().0
     }
 
-    /// Whether it was read from a program's source.
-    pub fn has_places(self) -> bool {
-        !self.words().1.is_empty()
-    }
-
     /// Whether it is a form of the top level, or a function in one that has neither a name nor any input.
     pub fn is_top_level(self) -> bool {
         (self.name(), self.owner(), self.shape().parameters()) == (Value::NIL, Value::NIL, 0)
