@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Fault;
-use crate::io::read::{self, Atom, Builder, Characters, Spelling, Text};
+use crate::io::read::{self, AnySource, Atom, Builder, Characters, Spelling, Text};
 use crate::language::Dialect;
 use crate::storage::{Outcome, Store, Value};
 
@@ -97,37 +97,6 @@ fn linear_string(store: &mut Store, text: &str) -> Outcome {
     })
 }
 
-/// Any source of characters, with the one that was last peeked at. A copy of the reader for each kind of source would
-/// add much to an executable.
-struct AnySource<'a> {
-    source: &'a mut dyn Characters,
-    next: Option<char>,
-}
-
-impl Characters for AnySource<'_> {
-    #[inline]
-    fn peek(&mut self) -> Option<char> {
-        if self.next.is_none() {
-            self.next = self.source.peek();
-        }
-        self.next
-    }
-
-    fn peek_second(&mut self) -> Option<char> {
-        self.source.peek_second()
-    }
-
-    #[inline]
-    fn advance(&mut self) {
-        self.next = None;
-        self.source.advance();
-    }
-
-    fn position(&self) -> usize {
-        self.source.position()
-    }
-}
-
 /// The next datum of `input` and the count of its pairs, or `None` at the end.
 pub fn read_from(store: &mut Store, input: &mut dyn Characters, spelling: Spelling) -> Outcome<Option<(Value, usize)>> {
     build(store, input, spelling, false)
@@ -146,7 +115,7 @@ fn build(
     spelling: Spelling,
     is_library: bool,
 ) -> Outcome<Option<(Value, usize)>> {
-    let (dialect, mut input) = (store.dialect, AnySource { source, next: None });
+    let (dialect, mut input) = (store.dialect, AnySource::new(source));
     let mark = store.push_down_list.mark();
     let mut cells = Cells { store, is_library, pairs: 0, built: Ok(()) };
     let found = match dialect {

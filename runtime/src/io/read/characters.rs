@@ -12,6 +12,44 @@ pub trait Characters {
     fn position(&self) -> usize;
 }
 
+/// Any source of characters, with the one that was last peeked at. A copy of the reader for each kind of source would
+/// add much to an executable.
+pub struct AnySource<'a> {
+    source: &'a mut dyn Characters,
+    next: Option<char>,
+}
+
+impl<'a> AnySource<'a> {
+    /// Starts where `source` is.
+    pub fn new(source: &'a mut dyn Characters) -> Self {
+        AnySource { source, next: None }
+    }
+}
+
+impl Characters for AnySource<'_> {
+    #[inline]
+    fn peek(&mut self) -> Option<char> {
+        if self.next.is_none() {
+            self.next = self.source.peek();
+        }
+        self.next
+    }
+
+    fn peek_second(&mut self) -> Option<char> {
+        self.source.peek_second()
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        self.next = None;
+        self.source.advance();
+    }
+
+    fn position(&self) -> usize {
+        self.source.position()
+    }
+}
+
 /// The characters of a string.
 #[derive(Clone, Debug)]
 pub struct Text<'a> {

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use dashu_int::IBig;
 
-pub use characters::{Characters, Text, is_blank, is_dot, is_invisible, plain};
+pub use characters::{AnySource, Characters, Text, is_blank, is_dot, is_invisible, plain};
 pub use error::{Problem, ReadError};
 pub use numbers::{number, write_float};
 pub use spell::{escaped_symbol, spell_symbol, spell_text};

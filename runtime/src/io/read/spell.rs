@@ -1,7 +1,7 @@
 //! Symbols and texts as they must be written to read back.
 
 use super::tokens::{Context, Token, Tokens};
-use super::{Spelling, Text};
+use super::{AnySource, Spelling, Text};
 
 /// `contents` in double quotes.
 pub fn spell_text(contents: &str) -> String {
@@ -11,7 +11,8 @@ pub fn spell_text(contents: &str) -> String {
 
 /// The symbol `name`, with `$$` if it would not read back without.
 pub fn spell_symbol(name: &str, spelling: Spelling) -> String {
-    let mut input = Text::new(name);
+    let mut text = Text::new(name);
+    let mut input = AnySource::new(&mut text);
     let mut tokens = Tokens::new(&mut input, spelling);
     let first = tokens.next(Context { backquotes: spelling.open_backquotes, ..Context::default() });
 
