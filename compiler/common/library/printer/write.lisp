@@ -162,6 +162,7 @@
                       (lambda (line word) (and (plusp (length line)) (char-equal (char line 0) (char word 0))))))
 
 (defun yes-or-no-p (&optional control &rest arguments)
+  (write-char (code-char 7) *query-io*)
   (ask-until-answered control arguments "yes" "no" #'string-equal))
 
 (defun ask-until-answered (control arguments yes no matches)

@@ -51,13 +51,22 @@
             (print-trace-line "~S exited non-locally" name)))
       (values-list results))))
 
+(defun trace-function (name)
+  (untrace-functions (list name))
+  (let* ((function (fdefinition name))
+         (tracer (make-tracer name function)))
+    (push (list name function tracer) *traced-functions*)
+    (setf (fdefinition name) tracer)
+    name))
+
 (defun trace-functions (names)
-  (dolist (name names (or names (reverse (mapcar #'first *traced-functions*))))
-    (untrace-functions (list name))
-    (let* ((function (fdefinition name))
-           (tracer (make-tracer name function)))
-      (push (list name function tracer) *traced-functions*)
-      (setf (fdefinition name) tracer))))
+  (if names
+      (loop for name in names
+            if (and (function-name-p name) (fboundp name))
+              collect (trace-function name)
+            else
+              do (warn "~S is not a function, and is not traced." name))
+      (reverse (mapcar #'first *traced-functions*))))
 
 ;; A function that has been defined again since it was traced keeps its new definition.
 (defun untrace-functions (names)

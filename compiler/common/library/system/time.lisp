@@ -21,7 +21,7 @@
 (defun call-timing (function)
   (let ((real (get-internal-real-time))
         (run (get-internal-run-time)))
-    (multiple-value-prog1 (funcall function)
+    (unwind-protect (funcall function)
       (format *trace-output* "~&Evaluation took:~%  ~,3F seconds of real time~%  ~,6F seconds of total run time~%~%"
               (/ (- (get-internal-real-time) real) 1d6)
               (/ (- (get-internal-run-time) run) 1d6)))))
