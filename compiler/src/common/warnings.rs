@@ -69,7 +69,7 @@ impl Seen {
         let flaw = |call: Instruction<'_>| {
             let symbol = survey::constant(procedure, call.operands[0])?;
             let (name, count) = (&store.symbols[symbol].name, call.operands.len() - 1);
-            if symbol == names::UNEXPANDED {
+            if symbol == names::DEFERRED_ERROR {
                 return Some((survey::constant(procedure, call.operands[1])?.to_rust_string()?, call.index));
             }
             if names::get(store, symbol, names::IS_MISSING) != Value::NIL {

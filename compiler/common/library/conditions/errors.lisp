@@ -101,15 +101,16 @@
   (let ((*debugger-hook* nil))
     (invoke-debugger (make-condition 'simple-condition :format-control control :format-arguments arguments))))
 
-;;; An error in a macro that a function uses
+;;; An error in the text of a function
 
-;; The expansion of FORM, or else a form that signals the error when it is reached.
+;; Warns of it, and gives a form that signals it.
+(defun %defer-error (message)
+  (format *error-output* "~&warning: ~A~%" message)
+  `(%deferred-error ,message))
+
+(defun %deferred-error (message)
+  (malformed "~A" message))
+
 (defun %expand-or-defer (expander form environment)
   (handler-case (funcall expander form environment)
-    (error (condition)
-      (let ((message (format nil "cannot expand ~S: ~A" (car form) condition)))
-        (format *error-output* "~&warning: ~A~%" message)
-        `(%unexpanded ,message)))))
-
-(defun %unexpanded (message)
-  (malformed "~A" message))
+    (error (condition) (%defer-error (format nil "cannot expand ~S: ~A" (car form) condition)))))

@@ -62,6 +62,11 @@ pub fn malformed(store: &Store, what: &str, part: Value) -> Fault {
     fault("program-error", format!("{what}: {}", show(store, part)))
 }
 
+/// Whether `fault` is such an error, and no handler has seen it.
+pub fn is_new_malformation(fault: &Fault) -> bool {
+    fault.code == Some("program-error") && !fault.is_signalled
+}
+
 /// Gives the handlers their say in `fault`, unless they have had it. Gives what the one that takes it leaves with.
 #[cold]
 pub(super) fn signal(machine: &mut Machine, mut fault: Fault) -> Fault {

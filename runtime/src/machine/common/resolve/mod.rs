@@ -154,12 +154,37 @@ impl Resolver<'_> {
         self.place = if own == 0 { outer } else { own };
         let resolved = match self.expand(form, environment) {
             Ok(Some(expansion)) => self.expression(expansion, environment),
-            Ok(None) => self.list(form, environment),
+            Ok(None) => self.list_or_deferred(form, environment),
             Err(fault) => Err(fault),
         };
 
         let (place, owner) = (std::mem::replace(&mut self.place, outer), self.owner);
         resolved.map_err(|fault| faults::leaving(self.machine, fault, |it| faults::named_place(it, place, owner)))
+    }
+
+    /// A function may be broken and never be called, so its errors wait until they are reached.
+    fn defers_errors(&self) -> bool {
+        self.owner != Value::NIL && !self.machine.common.is_loading
+    }
+
+    /// The call or the special `form`, or if it is malformed a call that says so.
+    fn list_or_deferred(&mut self, form: Value, environment: Value) -> Outcome<Expression> {
+        let (start, targets, inlining) = (self.start(), self.targets.len(), self.inlining.len());
+        let fault = match self.list(form, environment) {
+            Err(fault) if self.defers_errors() && faults::is_new_malformation(&fault) => fault,
+            resolved => return resolved,
+        };
+
+        // Forget what had been made of its parts.
+        self.unit.functions.truncate(start.functions);
+        self.uses.truncate(start.uses);
+        self.jumps.truncate(start.jumps);
+        self.targets.truncate(targets);
+        self.inlining.truncate(inlining);
+
+        let message = self.machine.store.string(&fault.message)?;
+        let deferred = self.call_lisp(names::DEFER_ERROR, &[message])?;
+        self.list(deferred, Value::NIL)
     }
 
     fn expressions(&mut self, forms: &[Value], environment: Value) -> Outcome<Vec<Expression>> {
@@ -228,8 +253,7 @@ impl Resolver<'_> {
         if expander == Value::NIL || special::is_special(head) && self.is_builtin(head, environment) {
             return Ok(None);
         }
-        // A function may be broken and never be called, so its errors wait until they are reached.
-        if self.owner != Value::NIL && !self.machine.common.is_loading {
+        if self.defers_errors() {
             return self.call_lisp(names::EXPAND_OR_DEFER, &[expander, form, environment]).map(Some);
         }
         self.call_lisp(expander, &[form, environment]).map(Some)
