@@ -52,7 +52,7 @@ use crate::machine::native::Routine;
 use crate::machine::primitives::{self, Primitive};
 use crate::storage::{FunctionId, Outcome, Value};
 
-/// The ways into this dialect's code. The linker keeps that code only if something names [`ENTRIES`].
+/// The ways into this dialect's code. The linker keeps that code only if something names `ENTRIES`.
 pub struct Entries {
     primitives: &'static [Primitive],
     /// Does what compiled code asks, if that differs from the other dialects.
@@ -64,7 +64,7 @@ static ENTRIES: Entries = Entries { primitives: &PRIMITIVES, serve: calls::serve
 
 /// A compiler for a machine that is running.
 pub trait Compiler {
-    /// The interpreter has been at `procedure` for another [period](State::period). If that is at the head of a loop, the
+    /// The interpreter has been at `procedure` for another period. If that is at the head of a loop, the
     /// answer may be code that takes all its registers but the first, and finishes the call from there.
     fn sample(&self, machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Option<FunctionId>;
 }
