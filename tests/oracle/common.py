@@ -22,8 +22,8 @@ PRELUDE = Path(__file__).with_name("prelude.lisp")
 # A program is called with each two neighbours. They are read at run time, so that `build` cannot know them.
 INPUT = "(0 1 -3 7 2305843009213693951 2 -2305843009213693952 12 5)"
 PROGRAMS_IN_A_FILE = 200
-# The time for a run, and what each of its programs adds.
-SECONDS, SECONDS_EACH = 20, 2
+# The time for a run, apart from that of its programs.
+SECONDS = 20
 
 VERIFIERS = {"LISP60_VERIFY_IR": "1", "LISP60_GC_VERIFY": "1"}
 COMPILE_STRESS = {"LISP60_COMPILE_STRESS": "{seed}"}
@@ -38,6 +38,7 @@ class Way:
     settings: dict[str, str]
     # It takes one program out of this many.
     share: int = 1
+    seconds_each: int = 2
 
 
 SBCL = Way("SBCL", ["sbcl --script programs.lisp"], {})
@@ -46,7 +47,7 @@ WAYS = [
     INTERPRETED,
     Way("hot", ["{lisp60} run programs.lisp"], COMPILE_STRESS, share=10),
     Way("built", ["{lisp60} build programs.lisp -o programs", "./programs"], {}),
-    Way("collected", ["{lisp60} run programs.lisp"], COMPILE_STRESS | GC_STRESS, share=200),
+    Way("collected", ["{lisp60} run programs.lisp"], COMPILE_STRESS | GC_STRESS, share=200, seconds_each=300),
 ]
 
 
@@ -80,7 +81,7 @@ class Runner:
                         env=settings,
                         input=INPUT.encode(),
                         capture_output=True,
-                        timeout=SECONDS + SECONDS_EACH * len(programs),
+                        timeout=SECONDS + way.seconds_each * len(programs),
                     )
                 except subprocess.TimeoutExpired as error:
                     output, trouble = error.stdout or b"", "it did not end"

@@ -11,6 +11,16 @@ from random import Random
 
 from shapes import draw
 
+INTEGER_TYPES = [f"({sign}signed-byte {bits})" for sign in ("un", "") for bits in (8, 16, 32, 64)]
+NUMBER_TYPES = [
+    "t",
+    "bit",
+    "(unsigned-byte 8)",
+    "(signed-byte 32)",
+    "(unsigned-byte 64)",
+    "single-float",
+    "double-float",
+]
 # The constants of each kind. Shrinking puts the first in the place of an expression.
 CONSTANTS = {
     "int": [str(small) for small in (1, 0, -1, 2, 3, 5, -7, 10, 100, 255)] * 4
@@ -25,13 +35,20 @@ CONSTANTS = {
     "string": ['""', '"a"', '"ab1 Ca"'],
     "node": ["(make-node)", "(leaf 3)"],
     "table": ["(make-hash-table)"],
+    "packed": [f"(packed '{kind} 1 2 3 4)" for kind in INTEGER_TYPES],
+    "bits": ["(pattern 0)", "(pattern -1)", "(pattern 806457928733312345678)"],
+    "grid": [f"(grid '{kind} {sizes})" for kind in NUMBER_TYPES for sizes in ("2 3", "3 2 2")],
+    "body": ["(make-body)", "(body 2d0 3)"],
+    "shape": ["(make-instance 'square)", "(make-instance 'tile :side 2)", "(make-instance 'disc)"],
+    "sequence": ["(list 1 2 3 4)", "(vector 4 2 2 1)"],
     "values": ["(values 1)", "(values)", "(values 2 3)"],
     "fn": ["#'1+", "#'-", "'abs"],
     "effect": ["(progn)"],
     "risk": ["(progn)", "(error 'failure :level 1)"],
 }
 # The kinds of variables, as often as each is to be chosen.
-DATA = ["int"] * 8 + ["list", "double"] * 2 + ["ratio", "single", "vector", "string", "node", "table"]
+DATA = ["int"] * 10 + ["list", "double"] * 2 + ["ratio", "single", "vector", "string", "node", "table"]
+DATA += ["packed", "bits", "grid", "body", "shape"]
 SPECIALS = {"*a*": "int", "*b*": "int", "*items*": "list", "*scale*": "double"}
 # No call is made that would take a function past about this many steps.
 MOST_STEPS = 1500

@@ -8,6 +8,7 @@
 ;;; $KIND1           is a new variable, which may be assigned and may hide another.
 ;;; $const1          is an integer that is never assigned; $exit1 is a block; $tag1 is a tag; $own1 is any other name.
 ;;; !KIND            is a place. [A|B] is a choice, and [[A|B]] is one that is the same throughout the shape.
+;;; @name TEXT       defines an abbreviation, for the shapes below it.
 ;;; %hook            is the function that the program redefines.
 ;;;
 ;;; No value may double in size when it is fed back, so products and joined sequences are cut short. Lists and strings

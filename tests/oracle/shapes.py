@@ -1,4 +1,4 @@
-"""Reading `shapes.lisp`, which describes its own notation."""
+"""Reading the files of shapes. The first describes their notation."""
 
 import re
 from collections import defaultdict
@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from random import Random
 
+FILES = ["shapes.lisp", "typed-shapes.lisp"]
+ABBREVIATION = re.compile(r"@[a-z]+")
 LINKED_CHOICE = re.compile(r"\[\[([^\[\]]*)\]\]")
 CHOICE = re.compile(r"\[([^\[\]]*)\]")
 
@@ -13,15 +15,19 @@ CHOICE = re.compile(r"\[([^\[\]]*)\]")
 @cache
 def shapes() -> dict[str, list[str]]:
     """The shapes of each kind. One occurs as often as its weight says."""
-    lines = Path(__file__).with_name("shapes.lisp").read_text(encoding="utf-8").splitlines()
+    lines = [line for name in FILES for line in Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()]
     text = "\n".join(line for line in lines if line and not line.startswith(";"))
     found: defaultdict[str, list[str]] = defaultdict(list)
+    abbreviations: dict[str, str] = {}
     kind, weight = "", "0"
     for line in re.sub(r"\n +", " ", text).splitlines():
         if line.startswith("= "):
             _, kind, weight = line.split()
+        elif line.startswith("@"):
+            name, meaning = line.split(maxsplit=1)
+            abbreviations[name] = meaning
         else:
-            found[kind] += [line] * int(weight)
+            found[kind] += [ABBREVIATION.sub(lambda name: abbreviations[name[0]], line)] * int(weight)
     return dict(found)
 
 
