@@ -53,45 +53,58 @@
 
 ;;; Comparing
 
-;; The index in STRING1 at which the ranges differ or end, if their order is one of those that RELATION allows.
-;; For = it is just T.
-(defun compare-strings (relation fold-case string1 start1 end1 string2 start2 end2)
-  (let* ((string1 (string string1)) (data1 (array-data string1)) (offset1 (data-offset string1))
-         (string2 (string string2)) (data2 (array-data string2)) (offset2 (data-offset string2))
-         (count1 (- (range-end string1 start1 end1) start1))
-         (count2 (- (range-end string2 start2 end2) start2))
-         (common (min count1 count2))
-         (matched 0)
-         (order (- count1 count2)))
-    (loop while (< matched common)
-          do (let ((x (%ref data1 (+ offset1 start1 matched)))
-                   (y (%ref data2 (+ offset2 start2 matched))))
-               (when (and fold-case (not (eq x y)))
-                 (setq x (char-downcase x) y (char-downcase y)))
-               (unless (eq x y)
-                 (setq order (- (%char-code x) (%char-code y)))
-                 (return))
-               (incf matched)))
-    (if (eq relation '=)
-        (= order 0)
-        (and (case relation (< (< order 0)) (<= (<= order 0)) (> (> order 0)) (>= (>= order 0)) (/= (/= order 0)))
-             (+ start1 matched)))))
+;; A simple string, which may be the designator itself.
+(definline designated-text (designator)
+  (if (simple-string-p designator) designator (simple-string-of designator)))
 
-(defmacro define-string-comparisons (relation exact-name folding-name)
+(definline same-letter-p (x y)
+  (or (eq x y) (eq (char-downcase x) (char-downcase y))))
+
+;; The index in STRING1 at which the ranges differ or end, if the argument that names their order is true.
+(defun compare-strings (fold-case less same greater string1 start1 end1 string2 start2 end2)
+  (let* ((string1 (designated-text string1))
+         (string2 (designated-text string2))
+         (end1 (range-end string1 start1 end1))
+         (end2 (range-end string2 start2 end2)))
+    (do ((index1 start1 (1+ index1))
+         (index2 start2 (1+ index2)))
+        ((eq index1 end1) (and (if (eq index2 end2) same less) index1))
+      (when (eq index2 end2)
+        (return (and greater index1)))
+      (let ((x (%ref string1 index1))
+            (y (%ref string2 index2)))
+        (unless (or (eq x y) (and fold-case (eq (setq x (char-downcase x)) (setq y (char-downcase y)))))
+          (return (and (if (char< x y) less greater) index1)))))))
+
+;; ORDERS says whether each function holds if the first string is less, the same, and greater.
+(defmacro define-string-comparisons (orders exact-name folding-name)
   `(progn ,@(loop for name in (list exact-name folding-name)
                   for fold-case in '(nil t)
+                  for call = `(compare-strings ,fold-case ,@orders string1 start1 end1 string2 start2 end2)
                   collect `(defun ,name (string1 string2 &key (start1 0) end1 (start2 0) end2)
-                             (compare-strings ',relation ,fold-case string1 start1 end1 string2 start2 end2)))))
+                             ,(if (eq exact-name 'string=) `(and ,call t) call)))))
 
-(define-string-comparisons = string= string-equal)
-(define-string-comparisons /= string/= string-not-equal)
-(define-string-comparisons < string< string-lessp)
-(define-string-comparisons > string> string-greaterp)
-(define-string-comparisons <= string<= string-not-greaterp)
-(define-string-comparisons >= string>= string-not-lessp)
+(define-string-comparisons (nil t nil) string= string-equal)
+(define-string-comparisons (t nil t) string/= string-not-equal)
+(define-string-comparisons (t nil nil) string< string-lessp)
+(define-string-comparisons (nil nil t) string> string-greaterp)
+(define-string-comparisons (t t nil) string<= string-not-greaterp)
+(define-string-comparisons (nil t t) string>= string-not-lessp)
 
-(define-plain-call (string= whole-strings-equal-p) (string1 string2)
-  (%equal (simple-string-of string1) (simple-string-of string2)))
+;; Most calls compare whole strings for equality, and then their lengths usually decide.
+(defmacro define-whole-equality (name whole-name same-p)
+  `(progn (defun ,whole-name (string1 string2)
+            (let ((string1 (designated-text string1))
+                  (string2 (designated-text string2)))
+              (and (eq (%length string1) (%length string2))
+                   (dotimes (index (%length string1) t)
+                     (unless (,same-p (%ref string1 index) (%ref string2 index))
+                       (return nil))))))
+          (define-compiler-macro ,name (string1 string2)
+            (list ',whole-name string1 string2))))
+
+(define-whole-equality string= whole-string= eq)
+(define-whole-equality string-equal whole-string-equal same-letter-p)
 
 ;;; Case
 

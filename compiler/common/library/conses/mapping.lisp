@@ -20,13 +20,6 @@
                                  steps))
          ,head))))
 
-;; The lambda expression or the name that FORM gives the function of, if that is plain to see.
-(defun visible-function (form environment)
-  (cond ((form-of-p 'lambda form) form)
-        ((not (marked-p 'function form)) nil)
-        ((form-of-p 'lambda (second form)) (second form))
-        ((and (symbolp (second form)) (not (%macro-function (second form) environment))) (second form))))
-
 (defun mapping-call-form (form function lists over results environment)
   (let ((operator (visible-function function environment))
         (tails (fresh-symbols lists)))

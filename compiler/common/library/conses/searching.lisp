@@ -1,17 +1,4 @@
-;;;; MEMBER, association lists, and the reading of :TEST, :TEST-NOT and :KEY for the whole chapter.
-
-;; The one function that a call's :TEST and :TEST-NOT come to.
-(defun list-test (test test-not)
-  (cond ((and test test-not) (malformed "Both :TEST and :TEST-NOT were given."))
-        (test (%callable test))
-        (test-not (complement (%callable test-not)))
-        (t #'eql)))
-
-(definline list-key (key)
-  (and key (%callable key)))
-
-(definline with-list-key (key object)
-  (if key (funcall key object) object))
+;;;; MEMBER and association lists.
 
 ;;; The three searches. Each gives its result at the first IT that passes TEST.
 
@@ -47,22 +34,19 @@
           ((eq test 'eql) eql)
           (t equal))))
 
-;; Whether OPTIONS are only :TEST and :KEY, each with a function of the form #'name.
-(defun named-options-p (options environment)
-  (or (null options)
-      (and (member-eq (first options) '(:test :key))
-           (let ((name (visible-function (second options) environment)))
-             (and name (symbolp name)))
-           (named-options-p (cddr options) environment))))
+;; A search among a few constants that are EQUAL only to themselves needs no loop.
+(defun constant-member-form (item list)
+  (let ((elements (and (marked-p 'quote list) (second list))))
+    (when (and (consp elements)
+               (proper-list-p elements)
+               (null (nthcdr 6 elements))
+               (dolist (element elements t)
+                 (unless (or (symbolp element) (%fixnump element) (characterp element))
+                   (return nil))))
+      (once-only (item)
+        `(cond ,@(maplist (lambda (tail) `((%eq ,item ',(car tail)) ',tail)) elements))))))
 
-;; A loop that calls those functions by name. A LAMBDA could not be put there, since it would see the loop's block.
-(defun named-search-form (search item list options)
-  (let ((test (getf options :test '#'eql))
-        (key (getf options :key '#'identity)))
-    (once-only (item list)
-      `(,search ,list (funcall ,test ,item (funcall ,key it))))))
-
-(defmacro define-list-search (search (name if if-not) (eq eql equal by))
+(defmacro define-list-search (search (name if if-not) (eq eql equal by where))
   `(progn
      ,@(unless (%function eq)
          `((defun ,eq (item list)
@@ -72,31 +56,50 @@
            (,search list (eq item it))
            (,search list (eql item it))))
      (defun ,equal (item list)
-       (if (or (symbolp item) (%fixnump item))
-           (,search list (eq item it))
-           (,search list (equal item it))))
+       (cond ((or (symbolp item) (%fixnump item)) (,search list (eq item it)))
+             ((%vectorp item) (,search list (vector-equal-p item it)))
+             (t (,search list (equal item it)))))
      (defun ,by (item list test key)
        (cond (key (,search list (funcall test item (funcall key it))))
              ((eq test #'eql) (,eql item list))
              ((eq test #'equal) (,equal item list))
              (t (,search list (funcall test item it)))))
+     (defun ,where (match list)
+       (,search list (funcall match it)))
+
      (defun ,name (item list &key key test test-not)
-       (,by item list (list-test test test-not) (list-key key)))
+       (,by item list (designated-test test test-not) (optional-key key)))
      (defun ,if (predicate list &key key)
-       (let ((predicate (%callable predicate))
-             (key (list-key key)))
-         (,search list (funcall predicate (with-list-key key it)))))
+       (,where (predicate-match predicate key nil) list))
      (defun ,if-not (predicate list &key key)
-       (,if (complement predicate) list :key key))
+       (,where (predicate-match predicate key t) list))
+
      (define-compiler-macro ,name (&whole form item list &rest options &environment environment)
        (let ((function (quick-search-function item options ',eq ',eql ',equal)))
-         (cond (function (list function item list))
-               ((named-options-p options environment) (named-search-form ',search item list options))
-               (t form))))))
+         (cond ((null function)
+                (funcall (settler (item list &key key test) (list ',where (item-match-form item test key) list))
+                         form environment))
+               ,@(and (eq name 'member) '(((constant-member-form item list))))
+               (t (list function item list)))))
+     (define-settled-call ,if (predicate list &key key)
+       (list ',where (predicate-match-form predicate key nil) list))
+     (define-settled-call ,if-not (predicate list &key key)
+       (list ',where (predicate-match-form predicate key t) list))))
 
-(define-list-search search-elements (member member-if member-if-not) (member-eq member-eql member-equal member-by))
-(define-list-search search-cars (assoc assoc-if assoc-if-not) (assoc-eq assoc-eql assoc-equal assoc-by))
-(define-list-search search-cdrs (rassoc rassoc-if rassoc-if-not) (rassoc-eq rassoc-eql rassoc-equal rassoc-by))
+;; EQUAL of a simple vector and any object. Most strings that differ do so in their length or at one of their ends.
+(defun vector-equal-p (vector object)
+  (let ((last (1- (%length vector))))
+    (and (or (not (%vectorp object))
+             (and (eq (1- (%length object)) last)
+                  (or (< last 0)
+                      (and (eql (%ref vector last) (%ref object last)) (eql (%ref vector 0) (%ref object 0))))))
+         (equal vector object))))
+
+(define-list-search search-elements (member member-if member-if-not)
+  (member-eq member-eql member-equal member-by member-where))
+(define-list-search search-cars (assoc assoc-if assoc-if-not) (assoc-eq assoc-eql assoc-equal assoc-by assoc-where))
+(define-list-search search-cdrs (rassoc rassoc-if rassoc-if-not)
+  (rassoc-eq rassoc-eql rassoc-equal rassoc-by rassoc-where))
 
 ;;; Making association lists.
 

@@ -4,17 +4,20 @@
 ;;;; reuse the conses of their arguments do not.
 
 (defun adjoin (item list &key key test test-not)
-  (let ((key (list-key key)))
-    (if (member-by (with-list-key key item) list (list-test test test-not) key)
+  (let ((key (optional-key key)))
+    (if (member-by (keyed item) list (designated-test test test-not) key)
         list
         (cons item list))))
 
-(define-compiler-macro adjoin (&whole form item list &rest options)
-  (let ((search (quick-search-function item options 'member-eq 'member-eql 'member-equal)))
-    (if search
-        (once-only (item list)
-          `(if (,search ,item ,list) ,list (%cons ,item ,list)))
-        form)))
+;; The key is used twice, so it is given a name.
+(define-settled-call adjoin (item list &key key test)
+  (let ((options (and test (list :test test))))
+    `(if ,(if key
+              `(flet ((%key (%x) (funcall ,key %x)))
+                 (member (%key ,item) ,list :key #'%key ,@options))
+              `(member ,item ,list ,@options))
+         ,list
+         (%cons ,item ,list))))
 
 ;; The kind of table that agrees with TEST, if there is one.
 (defun set-table-kind (test)
@@ -29,10 +32,10 @@
     (if (and kind (nthcdr 32 list) (nthcdr 32 asking))
         (let ((table (%make-table kind)))
           (dolist (element list)
-            (%table-put table (with-list-key key element) t))
-          (lambda (element) (%table-get table (with-list-key key element) nil)))
+            (%table-put table (keyed element) t))
+          (lambda (element) (%table-get table (keyed element) nil)))
         (let ((test (if (and swapped (not kind)) (lambda (x y) (funcall test y x)) test)))
-          (lambda (element) (member-by (with-list-key key element) list test key))))))
+          (lambda (element) (member-by (keyed element) list test key))))))
 
 ;; Pushes on to RESULT the elements of LIST that are not in OTHER.
 (defun push-absent (list other result test key &optional swapped)
@@ -52,8 +55,8 @@
 (defmacro define-set-function (names &body body)
   `(progn
      (defun ,(first names) (list1 list2 &key key test test-not)
-       (let ((test (list-test test test-not))
-             (key (list-key key)))
+       (let ((test (designated-test test test-not))
+             (key (optional-key key)))
          (checked-list list1)
          (checked-list list2)
          ,@body))
@@ -95,3 +98,6 @@
     (dolist (element list1 t)
       (unless (funcall present-p element)
         (return nil)))))
+
+(fix-tests 2 'union 'nunion 'intersection 'nintersection 'set-difference 'nset-difference 'set-exclusive-or
+           'nset-exclusive-or 'subsetp)

@@ -8,7 +8,7 @@
     (end-built-list tree)))
 
 (defun tree-equal (tree1 tree2 &key test test-not)
-  (let ((test (list-test test test-not)))
+  (let ((test (designated-test test test-not)))
     (labels ((same-p (x y)
                (cond ((consp x) (and (consp y) (same-p (car x) (car y)) (same-p (cdr x) (cdr y))))
                      ((consp y) nil)
@@ -54,22 +54,22 @@
 
 (defun item-tree-match (new old key test test-not)
   (let ((pair (cons old new))
-        (key (list-key key)))
+        (key (optional-key key)))
     (if (or key test test-not)
-        (let ((test (list-test test test-not)))
-          (lambda (subtree) (and (funcall test old (with-list-key key subtree)) pair)))
+        (let ((test (designated-test test test-not)))
+          (lambda (subtree) (and (funcall test old (keyed subtree)) pair)))
         (lambda (subtree) (and (eql old subtree) pair)))))
 
 (defun predicate-tree-match (new predicate key)
   (let ((pair (cons nil new))
         (predicate (%callable predicate))
-        (key (list-key key)))
-    (lambda (subtree) (and (funcall predicate (with-list-key key subtree)) pair))))
+        (key (optional-key key)))
+    (lambda (subtree) (and (funcall predicate (keyed subtree)) pair))))
 
 (defun alist-tree-match (alist key test test-not)
-  (let ((test (list-test test test-not))
-        (key (list-key key)))
-    (lambda (subtree) (assoc-by (with-list-key key subtree) alist test nil))))
+  (let ((test (designated-test test test-not))
+        (key (optional-key key)))
+    (lambda (subtree) (assoc-by (keyed subtree) alist test nil))))
 
 (defun subst (new old tree &key key test test-not)
   (substituted-tree tree (item-tree-match new old key test test-not)))
@@ -94,3 +94,6 @@
 
 (defun nsublis (alist tree &key key test test-not)
   (substitute-in-tree tree (alist-tree-match alist key test test-not)))
+
+(fix-tests 2 'tree-equal 'sublis 'nsublis)
+(fix-tests 3 'subst 'nsubst)

@@ -39,6 +39,13 @@
 (defun blank-vector (length kind)
   (%make-vector length kind (default-element kind)))
 
+;; %COPY-ELEMENTS between two vectors. For a few elements, a loop is quicker than a call of the core.
+(defun copy-to-other-vector (to index from start count)
+  (if (> count 6)
+      (%copy-elements to index from start count)
+      (dotimes (step count)
+        (%set to (+ index step) (%ref from (+ start step))))))
+
 ;; Copies a range of any sequence, whose bounds are right, into a simple vector.
 (defun copy-into-vector (vector index source start count)
   (let ((kind (%kind vector)))
@@ -52,7 +59,7 @@
 (defun vector-range (vector start end)
   (let* ((count (- (range-end vector start end) start))
          (copy (blank-vector count (array-kind vector))))
-    (%copy-elements copy 0 (array-data vector) (+ (data-offset vector) start) count)
+    (copy-to-other-vector copy 0 (array-data vector) (+ (data-offset vector) start) count)
     copy))
 
 (defun range-as-list (sequence start end)
@@ -172,7 +179,7 @@
     (dolist (sequence sequences result)
       (let ((count (length sequence)))
         (if (vector-of-kind-p sequence kind)
-            (%copy-elements result index sequence 0 count)
+            (copy-to-other-vector result index sequence 0 count)
             (copy-into-vector result index sequence 0 count))
         (incf index count)))))
 
@@ -184,3 +191,6 @@
                                        (do-sequence (element sequence)
                                          (gather element)))))
                       type)))
+
+(define-compiler-macro concatenate (&whole form type &rest sequences)
+  (if (equal type ''string) `(concatenate-as-vector 1 (list ,@sequences)) form))

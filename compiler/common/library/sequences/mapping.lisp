@@ -8,34 +8,44 @@
          ((and ,place (< ,index (vector-length ,place))) (aref ,place ,index))
          (t (return-from in-step nil))))
 
-;; Calls FUNCTION on the elements of the sequences in step, and RECEIVER on each result, until that gives true.
+;; Calls FUNCTION on the elements of two sequences in step, and RECEIVER on each result, until that gives true.
+(defun map-two-in-step (function first second receiver)
+  (unless (listp first)
+    (vector-length first))
+  (unless (listp second)
+    (vector-length second))
+  (loop named in-step
+        for index from 0
+        thereis (funcall receiver (funcall function (next-in-step first index) (next-in-step second index)))))
+
+;; The same for any number of sequences.
 (defun map-in-step (function sequences receiver)
-  (let ((function (%callable function))
-        (rests (copy-list sequences)))
-    (dolist (sequence sequences)
-      (unless (listp sequence)
-        (vector-length sequence)))
-    (if (= (length sequences) 2)
-        (loop named in-step
-              with (first second) = sequences
-              for index from 0
-              thereis (funcall receiver (funcall function (next-in-step first index) (next-in-step second index))))
-        (loop named in-step
-              for index from 0
-              thereis (funcall receiver (apply function (loop for rest on rests
-                                                              collect (next-in-step (car rest) index))))))))
+  (let ((function (%callable function)))
+    (case (length sequences)
+      (1 (some-element (lambda (element) (funcall receiver (funcall function element))) (first sequences)))
+      (2 (map-two-in-step function (first sequences) (second sequences) receiver))
+      (t (dolist (sequence sequences)
+           (unless (listp sequence)
+             (vector-length sequence)))
+         (loop named in-step
+               with rests = (copy-list sequences)
+               for index from 0
+               thereis (funcall receiver (apply function (loop for rest on rests
+                                                               collect (next-in-step (car rest) index)))))))))
 
 ;;; Quantifiers
 
+(defun some-element (predicate sequence)
+  (do-sequence (element sequence)
+    (let ((value (funcall predicate element)))
+      (when value
+        (return value)))))
+
 (defun some (predicate sequence &rest more)
-  (if more
-      (map-in-step predicate (cons sequence more) #'identity)
-      (some-element predicate sequence)))
+  (map-in-step predicate (cons sequence more) #'identity))
 
 (defun every (predicate sequence &rest more)
-  (if more
-      (not (map-in-step predicate (cons sequence more) #'not))
-      (every-element predicate sequence)))
+  (not (map-in-step predicate (cons sequence more) #'not)))
 
 (defun notany (predicate sequence &rest more)
   (not (apply #'some predicate sequence more)))
@@ -43,16 +53,15 @@
 (defun notevery (predicate sequence &rest more)
   (not (apply #'every predicate sequence more)))
 
-(define-plain-call (some some-element) (predicate sequence)
-  (do-sequence (element sequence)
-    (let ((value (funcall predicate element)))
-      (when value
-        (return value)))))
+(define-settled-call some (predicate sequence &optional (other nil has-other))
+  (if has-other
+      `(map-two-in-step ,(binary-form predicate) ,sequence ,other (lambda (value) value))
+      `(some-element ,(unary-form predicate) ,sequence)))
 
-(define-plain-call (every every-element) (predicate sequence)
-  (do-sequence (element sequence t)
-    (unless (funcall predicate element)
-      (return nil))))
+(define-settled-call every (predicate sequence &optional (other nil has-other))
+  (if has-other
+      `(not (map-two-in-step ,(binary-form predicate) ,sequence ,other (lambda (value) (not value))))
+      `(not (some-element ,(predicate-match-form predicate nil t) ,sequence))))
 
 (define-compiler-macro notany (&rest arguments)
   `(not (some ,@arguments)))
@@ -62,15 +71,7 @@
 
 ;;; Mapping
 
-(defun map (type function sequence &rest more)
-  (cond ((null more) (map-sequence type function sequence))
-        ((null type) (map-in-step function (cons sequence more) (constantly nil)))
-        (t (let ((kind (sequence-type-kind type))
-                 (results '()))
-             (map-in-step function (cons sequence more) (lambda (result) (push result results) nil))
-             (list-as-type (nreverse results) kind type)))))
-
-(define-plain-call (map map-sequence) (type function sequence)
+(defun map-sequence (type function sequence)
   (let* ((kind (and type (sequence-type-kind type)))
          (vector (and kind (blank-vector (length sequence) kind)))
          (index 0)
@@ -80,6 +81,26 @@
                                             (incf index))
                                     (type (gather result))))))))
     (and type (sequence-of-type (or vector list) type))))
+
+(defun map (type function sequence &rest more)
+  (cond ((null more) (map-sequence type (%callable function) sequence))
+        ((null (rest more)) (map-two-sequences type (%callable function) sequence (first more)))
+        ((null type) (map-in-step function (cons sequence more) (constantly nil)))
+        (t (let ((kind (sequence-type-kind type))
+                 (results '()))
+             (map-in-step function (cons sequence more) (lambda (result) (push result results) nil))
+             (list-as-type (nreverse results) kind type)))))
+
+(defun map-two-sequences (type function first second)
+  (let ((kind (and type (sequence-type-kind type)))
+        (results '()))
+    (map-two-in-step function first second (lambda (result) (when type (push result results)) nil))
+    (and type (list-as-type (nreverse results) kind type))))
+
+(define-settled-call map (type function sequence &optional (other nil has-other))
+  (if has-other
+      `(map-two-sequences ,type ,(binary-form function) ,sequence ,other)
+      `(map-sequence ,type ,(unary-form function) ,sequence)))
 
 ;; The fill pointer of the result is no limit, and is left after the last element that was stored.
 (defun map-into (result function &rest sequences)
@@ -97,22 +118,33 @@
       (setf (fill-pointer result) index))
     result))
 
-;;; Reducing
+;;; Reducing. Until there is a first value, the result is the marker of an unbound variable.
 
-(defun reduce (function sequence &key key from-end (start 0) end (initial-value nil started))
-  (let ((function (%callable function))
-        (key (sequence-key key))
-        (result initial-value))
-    (do-range (element index sequence start end from-end)
-      (let ((value (keyed element)))
-        (setq result (cond ((not started) (setq started t) value)
-                           (from-end (funcall function value result))
-                           (t (funcall function result value))))))
-    (if started result (values (funcall function)))))
+(defun reduce-whole (function key sequence result)
+  (do-sequence (element sequence result)
+    (let ((value (funcall key element)))
+      (setq result (if (%eq result (%unbound)) value (funcall function result value))))))
 
-(define-plain-call (reduce reduce-sequence) (function sequence)
-  (let ((result nil)
-        (started nil))
-    (do-sequence (element sequence (if started result (values (funcall function))))
-      (setq result (if started (funcall function result element) element)
-            started t))))
+(defun reduce-range (function key sequence result start end from-end)
+  (do-range (element index sequence start end from-end)
+    (let ((value (funcall key element)))
+      (setq result (cond ((%eq result (%unbound)) value)
+                         (from-end (funcall function value result))
+                         (t (funcall function result value))))))
+  result)
+
+(definline reduced-value (result function)
+  (if (%eq result (%unbound)) (values (funcall function)) result))
+
+(defun reduce (function sequence &key key from-end (start 0) end (initial-value (%unbound)))
+  (let ((function (%callable function)))
+    (reduced-value (reduce-range function (designated-key key) sequence initial-value start end from-end) function)))
+
+(define-settled-call reduce (function sequence &key key from-end (start 0) end (initial-value '(%unbound) started))
+  (flet ((call (function)
+           (worker-call 'reduce-whole 'reduce-range (list (binary-form function) (key-form key) sequence initial-value)
+                        (list start end from-end))))
+    (cond (started (call function))
+          ((named-function-form-p function) `(reduced-value ,(call function) ,function))
+          (t (once-only (function)
+               `(reduced-value ,(call function) ,function))))))

@@ -1,13 +1,13 @@
-;;; Removing and substituting elements. Each function first finds the indices of the elements, as an ascending list,
-;;; and then acts on them.
+;;; Removing and substituting elements. In general a function first finds the indices of the elements, as an ascending
+;;; list, and then acts on them.
 
-(defun sought-indices (item sequence test key start end from-end count)
+(defun matching-indices (match sequence start end from-end count)
   (unless (or (null count) (integerp count))
     (%type-error count '(or integer null)))
   (let ((indices '()))
     (do-range (element index sequence start end from-end)
       (cond ((and count (<= count 0)) (return))
-            ((sought-p element)
+            ((funcall match element)
              (push index indices)
              (when count
                (decf count)))))
@@ -60,37 +60,38 @@
 
 ;;; REMOVE and DELETE
 
-(defun remove-sought (item sequence test key start end from-end count)
-  (remove-indices sequence (sought-indices item sequence test key start end from-end count)))
+;; What is kept of a vector is gathered in one of the same length, and cut.
+(defun remove-where (match sequence)
+  (if (listp sequence)
+      (gathering (dolist (element sequence)
+                   (unless (funcall match element)
+                     (gather element))))
+      (let ((kept (vector-range sequence 0 nil))
+            (count 0))
+        (dotimes (index (%length kept) (vector-range kept 0 count))
+          (let ((element (%ref kept index)))
+            (unless (funcall match element)
+              (%set kept count element)
+              (incf count)))))))
 
-(defun delete-sought (item sequence test key start end from-end count)
-  (delete-indices sequence (sought-indices item sequence test key start end from-end count)))
+(defun remove-in-range (match sequence start end from-end count)
+  (remove-indices sequence (matching-indices match sequence start end from-end count)))
 
-(define-sequence-family (remove remove-if remove-if-not) remove-sought :keywords (count))
-(define-sequence-family (delete delete-if delete-if-not) delete-sought :keywords (count))
+(defun delete-where (match sequence)
+  (if (listp sequence)
+      (do ((tail sequence (cdr tail))
+           (last-kept nil))
+          ((null tail) sequence)
+        (cond ((not (funcall match (car tail))) (setq last-kept tail))
+              (last-kept (%set-cdr last-kept (cdr tail)))
+              (t (setq sequence (cdr tail)))))
+      (delete-in-range match sequence 0 nil nil nil)))
 
-;; The elements of SEQUENCE for which the form is true. A vector's are gathered in one of the same length, and cut.
-(defmacro elements-where (form)
-  `(if (listp sequence)
-       (gathering (dolist (element sequence)
-                    (when ,form
-                      (gather element))))
-       (let* ((kept (vector-range sequence 0 nil))
-              (count 0))
-         (dotimes (index (%length kept) (vector-range kept 0 count))
-           (let ((element (%ref kept index)))
-             (when ,form
-               (%set kept count element)
-               (incf count)))))))
+(defun delete-in-range (match sequence start end from-end count)
+  (delete-indices sequence (matching-indices match sequence start end from-end count)))
 
-(define-plain-call (remove remove-eql) (item sequence)
-  (elements-where (not (%eql element item))))
-
-(define-plain-call (remove-if remove-satisfying) (predicate sequence)
-  (elements-where (not (funcall predicate element))))
-
-(define-plain-call (remove-if-not keep-satisfying) (predicate sequence)
-  (elements-where (funcall predicate element)))
+(define-sequence-family (remove remove-if remove-if-not) remove-where remove-in-range :keywords (count))
+(define-sequence-family (delete delete-if delete-if-not) delete-where delete-in-range :keywords (count))
 
 ;;; Duplicates
 
@@ -135,11 +136,13 @@
 
 (defun remove-duplicates (sequence &key from-end test test-not (start 0) end key)
   (remove-indices sequence
-                  (duplicate-indices sequence (sequence-test test test-not) (sequence-key key) start end from-end)))
+                  (duplicate-indices sequence (optional-test test test-not) (optional-key key) start end from-end)))
 
 (defun delete-duplicates (sequence &key from-end test test-not (start 0) end key)
   (delete-indices sequence
-                  (duplicate-indices sequence (sequence-test test test-not) (sequence-key key) start end from-end)))
+                  (duplicate-indices sequence (optional-test test test-not) (optional-key key) start end from-end)))
+
+(fix-tests 1 'remove-duplicates 'delete-duplicates)
 
 ;;; SUBSTITUTE
 
@@ -152,13 +155,13 @@
              (%set-car tail new))
             (t (setf (aref sequence index) new))))))
 
-(defun substitute-sought (new item sequence test key start end from-end count)
-  (store-at-indices new (copy-seq sequence) (sought-indices item sequence test key start end from-end count)))
+(defun substitute-in-range (new match sequence start end from-end count)
+  (store-at-indices new (copy-seq sequence) (matching-indices match sequence start end from-end count)))
 
-(defun nsubstitute-sought (new item sequence test key start end from-end count)
-  (store-at-indices new sequence (sought-indices item sequence test key start end from-end count)))
+(defun nsubstitute-in-range (new match sequence start end from-end count)
+  (store-at-indices new sequence (matching-indices match sequence start end from-end count)))
 
-(define-sequence-family (substitute substitute-if substitute-if-not) substitute-sought
+(define-sequence-family (substitute substitute-if substitute-if-not) nil substitute-in-range
   :leading (new) :keywords (count))
-(define-sequence-family (nsubstitute nsubstitute-if nsubstitute-if-not) nsubstitute-sought
+(define-sequence-family (nsubstitute nsubstitute-if nsubstitute-if-not) nil nsubstitute-in-range
   :leading (new) :keywords (count))

@@ -2,64 +2,48 @@
 
 ;;; FIND
 
-(defun find-sought (item sequence test key start end from-end)
+(defun find-where (match sequence)
+  (do-sequence (element sequence)
+    (when (funcall match element)
+      (return element))))
+
+(defun find-in-range (match sequence start end from-end)
   (do-range (element index sequence start end from-end)
-    (when (sought-p element)
+    (when (funcall match element)
       (return element))))
 
-(define-sequence-family (find find-if find-if-not) find-sought)
-
-(define-plain-call (find find-eql) (item sequence)
-  (do-sequence (element sequence)
-    (when (%eql element item)
-      (return element))))
-
-(define-plain-call (find-if find-satisfying) (predicate sequence)
-  (do-sequence (element sequence)
-    (when (funcall predicate element)
-      (return element))))
+(define-sequence-family (find find-if find-if-not) find-where find-in-range)
 
 ;;; POSITION
 
-(defun position-sought (item sequence test key start end from-end)
+(defun position-where (match sequence)
+  (let ((index 0))
+    (do-sequence (element sequence)
+      (if (funcall match element) (return index) (incf index)))))
+
+(defun position-in-range (match sequence start end from-end)
   (do-range (element index sequence start end from-end)
-    (when (sought-p element)
+    (when (funcall match element)
       (return index))))
 
-(define-sequence-family (position position-if position-if-not) position-sought)
-
-(define-plain-call (position position-eql) (item sequence)
-  (let ((index 0))
-    (do-sequence (element sequence)
-      (if (%eql element item) (return index) (incf index)))))
-
-(define-plain-call (position-if position-satisfying) (predicate sequence)
-  (let ((index 0))
-    (do-sequence (element sequence)
-      (if (funcall predicate element) (return index) (incf index)))))
+(define-sequence-family (position position-if position-if-not) position-where position-in-range)
 
 ;;; COUNT
 
-(defun count-sought (item sequence test key start end from-end)
+(defun count-where (match sequence)
+  (let ((count 0))
+    (do-sequence (element sequence count)
+      (when (funcall match element)
+        (incf count)))))
+
+(defun count-in-range (match sequence start end from-end)
   (let ((count 0))
     (do-range (element index sequence start end from-end)
-      (when (sought-p element)
+      (when (funcall match element)
         (incf count)))
     count))
 
-(define-sequence-family (count count-if count-if-not) count-sought)
-
-(define-plain-call (count count-eql) (item sequence)
-  (let ((count 0))
-    (do-sequence (element sequence count)
-      (when (%eql element item)
-        (incf count)))))
-
-(define-plain-call (count-if count-satisfying) (predicate sequence)
-  (let ((count 0))
-    (do-sequence (element sequence count)
-      (when (funcall predicate element)
-        (incf count)))))
+(define-sequence-family (count count-if count-if-not) count-where count-in-range)
 
 ;;; MISMATCH and SEARCH
 
@@ -67,8 +51,8 @@
 (defmacro with-two-ranges (&body body)
   `(let ((end1 (range-end sequence1 start1 end1)) (data1 (sequence-data sequence1)) (offset1 (data-offset sequence1))
          (end2 (range-end sequence2 start2 end2)) (data2 (sequence-data sequence2)) (offset2 (data-offset sequence2))
-         (test (sequence-test test test-not))
-         (key (sequence-key key)))
+         (test (optional-test test test-not))
+         (key (optional-key key)))
      (macrolet ((alike-at-p (index1 index2)
                   (list 'elements-alike-p (list '%ref 'data1 (list '+ 'offset1 index1))
                         (list '%ref 'data2 (list '+ 'offset2 index2)) 'test 'key)))
@@ -101,3 +85,5 @@
                 (unless (alike-at-p (+ start1 index) (+ position index))
                   (return nil)))
           (return position))))))
+
+(fix-tests 2 'mismatch 'search)

@@ -4,7 +4,7 @@
 ;;; STABLE-SORT of one.
 
 (defmacro precedes-p (x y)
-  `(funcall predicate (keyed ,x) (keyed ,y)))
+  `(funcall predicate (funcall key ,x) (funcall key ,y)))
 
 ;;; Lists
 
@@ -12,14 +12,14 @@
 (defun merge-lists (left right predicate key)
   (let* ((head (list nil))
          (last head)
-         (left-key (keyed (car left)))
-         (right-key (keyed (car right))))
+         (left-key (funcall key (car left)))
+         (right-key (funcall key (car right))))
     (macrolet ((take (list list-key other)
                  `(progn (setq last (%set-cdr last ,list) ,list (cdr ,list))
                          (unless ,list
                            (%set-cdr last ,other)
                            (return (cdr head)))
-                         (setq ,list-key (keyed (car ,list))))))
+                         (setq ,list-key (funcall key (car ,list))))))
       (loop (if (funcall predicate right-key left-key)
                 (take right right-key left)
                 (take left left-key right))))))
@@ -62,15 +62,15 @@
 ;; Lets the element at ROOT sink to its place in a heap of SIZE elements.
 (defun sift-down (data root size predicate key)
   (let* ((element (%ref data root))
-         (element-key (keyed element)))
+         (element-key (funcall key element)))
     (loop (let ((left (+ root root 1))
                 (greatest root)
                 (greatest-key element-key))
             (when (< left size)
-              (let ((left-key (keyed (%ref data left))))
+              (let ((left-key (funcall key (%ref data left))))
                 (when (funcall predicate element-key left-key)
                   (setq greatest left greatest-key left-key)))
-              (when (and (< (1+ left) size) (funcall predicate greatest-key (keyed (%ref data (1+ left)))))
+              (when (and (< (1+ left) size) (funcall predicate greatest-key (funcall key (%ref data (1+ left)))))
                 (setq greatest (1+ left))))
             (when (eq greatest root)
               (return))
@@ -108,30 +108,39 @@
           do (merge-runs data other start (min size (+ start width)) (min size (+ start width width)) predicate key))
     (rotatef data other)))
 
-(defun sort-sequence (sequence predicate key sort-vector)
-  (let ((predicate (%callable predicate))
-        (key (sequence-key key))
-        (length (length sequence)))
-    (if (listp sequence)
-        (sort-list sequence length predicate key)
-        (let* ((data (array-data sequence))
-               (offset (data-offset sequence))
-               (sorted (funcall sort-vector (if (= offset 0) data (copy-seq sequence)) length predicate key)))
-          (unless (eq sorted data)
-            (%copy-elements data offset sorted 0 length))
-          sequence))))
+;;; Any sequence
 
-(defun sort (sequence predicate &key key)
-  (sort-sequence sequence predicate key #'heapsort))
+;; A simple vector that starts with the elements of VECTOR.
+(defun sortable-data (vector)
+  (if (eq (data-offset vector) 0) (array-data vector) (copy-seq vector)))
 
-(defun stable-sort (sequence predicate &key key)
-  (sort-sequence sequence predicate key #'merge-sort-vector))
+(defun store-sorted (vector sorted)
+  (unless (eq sorted (array-data vector))
+    (%copy-elements (array-data vector) (data-offset vector) sorted 0 (length vector)))
+  vector)
 
-(defun merge (type sequence1 sequence2 predicate &key key)
+(defmacro define-sort (name worker sort-vector)
+  `(progn (defun ,worker (sequence predicate key)
+            (let ((length (length sequence)))
+              (if (listp sequence)
+                  (sort-list sequence length predicate key)
+                  (store-sorted sequence (,sort-vector (sortable-data sequence) length predicate key)))))
+          (defun ,name (sequence predicate &key key)
+            (,worker sequence (%callable predicate) (designated-key key)))
+          (define-settled-call ,name (sequence predicate &key key)
+            (list ',worker sequence (binary-form predicate) (key-form key)))))
+
+(define-sort sort sort-sequence heapsort)
+(define-sort stable-sort stable-sort-sequence merge-sort-vector)
+
+(defun merge-sequences (type sequence1 sequence2 predicate key)
   (let ((kind (sequence-type-kind type))
         (left (sequence-as-list sequence1))
         (right (sequence-as-list sequence2)))
-    (list-as-type (if (and left right)
-                      (merge-lists left right (%callable predicate) (sequence-key key))
-                      (or left right))
-                  kind type)))
+    (list-as-type (if (and left right) (merge-lists left right predicate key) (or left right)) kind type)))
+
+(defun merge (type sequence1 sequence2 predicate &key key)
+  (merge-sequences type sequence1 sequence2 (%callable predicate) (designated-key key)))
+
+(define-settled-call merge (type sequence1 sequence2 predicate &key key)
+  `(merge-sequences ,type ,sequence1 ,sequence2 ,(binary-form predicate) ,(key-form key)))

@@ -1,5 +1,5 @@
-;;; What the sequence functions share: bounds, loops, keys and tests. Each function settles its keywords once, and then
-;;; runs one loop for a list, or another for the simple vector that holds the elements of a vector.
+;;; What the sequence functions share: bounds and loops. Each function has a worker, as conses/settling.lisp describes,
+;;; which runs one loop for a list, or another for the simple vector that holds the elements of a vector.
 
 ;;; Lengths and bounds
 
@@ -71,8 +71,8 @@
              ((or (null ,tail) (eq ,index ,end)))
            (let ((,element (car ,tail))) ,@body))
          (let* ((,limit (range-end ,sequence ,start ,end))
-                (,data (sequence-data ,sequence))
-                (,offset (data-offset ,sequence))
+                (,data (if (%vectorp ,sequence) ,sequence (sequence-data ,sequence)))
+                (,offset (if (%vectorp ,sequence) 0 (data-offset ,sequence)))
                 (,step (if ,from-end -1 1))
                 (,stop (if ,from-end (1- ,start) ,limit)))
            (do ((,index (if ,from-end (1- ,limit) ,start) (+ ,index ,step)))
@@ -88,49 +88,36 @@
          (%set-cdr last-gathered tail)))
      (cdr gathered)))
 
-;;; Keys and tests. Inside the library a key is a function or NIL, and a test is a function or NIL for EQL.
+;;; Families
 
-(definline sequence-key (key)
-  (and key (%callable key)))
+;; A call of the worker WHOLE if there is one and the forms of RANGE leave out nothing, and otherwise of RANGED.
+(defun worker-call (whole ranged arguments range)
+  (if (and whole (eql (first range) 0) (null (member-if #'identity (rest range))))
+      (cons whole arguments)
+      (cons ranged (append arguments range))))
 
-(defmacro keyed (element)
-  `(if key (funcall key ,element) ,element))
+;; Defines a function with its -IF and -IF-NOT. Their workers are (WHOLE ,@LEADING match sequence), which is optional,
+;; and (RANGED ,@LEADING match sequence start end from-end ,@KEYWORDS).
+(defmacro define-sequence-family ((name name-if name-if-not) whole ranged &key leading keywords)
+  (flet ((definition (name first test-keywords match match-form)
+           (let ((parameters `(,@leading ,first sequence &key from-end (start 0) end key ,@keywords))
+                 (range `(start end from-end ,@keywords)))
+             `(progn (defun ,name (,@parameters ,@test-keywords)
+                       (,ranged ,@leading ,match sequence ,@range))
+                     (define-settled-call ,name (,@parameters ,@(butlast test-keywords))
+                       (worker-call ',whole ',ranged (list ,@leading ,match-form sequence) (list ,@range)))))))
+    `(progn ,(definition name 'item '(test test-not) '(item-match item test test-not key)
+                         '(item-match-form item test key))
+            ,(definition name-if 'predicate '() '(predicate-match predicate key nil)
+                         '(predicate-match-form predicate key nil))
+            ,(definition name-if-not 'predicate '() '(predicate-match predicate key t)
+                         '(predicate-match-form predicate key t)))))
 
-(defun sequence-test (test test-not)
-  (cond (test-not
-         (when test
-           (error "can't specify both :TEST and :TEST-NOT"))
-         (let ((test-not (%callable test-not)))
-           (lambda (x y) (not (funcall test-not x y)))))
-        (test
-         (let ((test (%callable test)))
-           (if (eq test #'eql) nil test)))))
+;;; Tests between elements. The variable TEST holds a function, or NIL for EQL.
+
+(defun optional-test (test test-not)
+  (let ((test (designated-test test test-not)))
+    (if (eq test #'eql) nil test)))
 
 (defmacro passes-test-p (x y)
   `(if test (funcall test ,x ,y) (%eql ,x ,y)))
-
-;; Whether the element is one that ITEM, TEST and KEY ask for. The functions that take a predicate pass it as the item,
-;; with the test :IF or :IF-NOT, so that one loop serves all three.
-(defmacro sought-p (element)
-  `(let ((value (keyed ,element)))
-     (cond ((null test) (%eql item value))
-           ((eq test :if) (funcall item value))
-           ((eq test :if-not) (not (funcall item value)))
-           (t (funcall test item value)))))
-
-;; Defines a function with its -IF and -IF-NOT, which all call (WORKER ,@LEADING item sequence test key start end
-;; from-end ,@KEYWORDS).
-(defmacro define-sequence-family ((name name-if name-if-not) worker &key leading keywords)
-  (flet ((definition (name item test test-keywords)
-           `(defun ,name (,@leading item sequence &key from-end (start 0) end key ,@keywords ,@test-keywords)
-              (,worker ,@leading ,item sequence ,test (sequence-key key) start end from-end ,@keywords))))
-    `(progn ,(definition name 'item '(sequence-test test test-not) '(test test-not))
-            ,(definition name-if '(%callable item) :if '())
-            ,(definition name-if-not '(%callable item) :if-not '()))))
-
-;; Defines a function for the calls of NAME that have just these arguments. If it only calls an argument, the compiler
-;; can copy it for each LAMBDA that it is given.
-(defmacro define-plain-call ((name plain-name) parameters &body body)
-  `(progn (defun ,plain-name ,parameters ,@body)
-          (define-compiler-macro ,name (&whole form &rest arguments)
-            (if (= (length arguments) ,(length parameters)) (cons ',plain-name arguments) form))))
