@@ -49,13 +49,26 @@ fn codes(string: Value) -> impl Iterator<Item = u32> {
     Stretch::of(string).into_iter().flat_map(Stretch::elements).filter_map(Value::as_character)
 }
 
+/// The hash of a `key` that is the same only as its own word.
+#[inline(always)]
+fn hash_of_word(hashing: Hashing, key: Value) -> u32 {
+    let Some(integer) = key.as_small() else { return Hashing::finish(hashing.add(0, key.bits())) as u32 };
+    let (run, place) = (integer >> NEIGHBOUR_BITS, integer & ((1 << NEIGHBOUR_BITS) - 1));
+    (Hashing::finish(hashing.add(0, run as u64)) as u32).wrapping_add(place as u32)
+}
+
+/// Whether `test` finds `key` by its word alone. Most keys are such, and their search is short enough to be inlined.
+#[inline(always)]
+fn is_word(test: u8, key: Value) -> bool {
+    if key.is_stored() { test < EQUAL && !key.is_number() } else { test != NAMES }
+}
+
 /// The hash of `key` under `test`, and whether it depends on an address.
 #[inline(always)]
 fn hash(store: &Store, test: u8, key: Value) -> (u32, bool) {
     let hashing = store.hashing;
-    if let Some(integer) = key.as_small() {
-        let (run, place) = (integer >> NEIGHBOUR_BITS, integer & ((1 << NEIGHBOUR_BITS) - 1));
-        return ((Hashing::finish(hashing.add(0, run as u64)) as u32).wrapping_add(place as u32), false);
+    if is_word(test, key) {
+        return (hash_of_word(hashing, key), key.is_stored());
     }
     if test == NAMES {
         let of_symbol = || hash_of_name(hashing, store.symbols[key].name.chars().map(u32::from));
@@ -68,28 +81,46 @@ fn hash(store: &Store, test: u8, key: Value) -> (u32, bool) {
         value.bits()
     };
     let mut hasher = Hasher { hashing, identity };
-    let hash = if test == EQUAL && key.is_stored() { hasher.of_tree(key) } else { hasher.add_atom(0, key) };
+    let hash = if test == EQUAL { hasher.of_tree(key) } else { hasher.add_atom(0, key) };
     (Hashing::finish(hash) as u32, has_address)
 }
 
-/// The entry of `key`, which has `hash`.
+/// Where a key is in a table, or would go.
+struct Place {
+    entry: Option<Entry>,
+    hash: u32,
+    has_address: bool,
+}
+
 #[inline(always)]
-fn find(store: &Store, table: Table, test: u8, key: Value, hash: u32) -> Outcome<Option<Entry>> {
-    table.find(hash, |other| match test {
+fn place_of(store: &Store, table: Table, key: Value) -> Outcome<Place> {
+    let test = Value::from(table).class();
+    if !is_word(test, key) {
+        return place_by_contents(store, table, test, key);
+    }
+    let hash = hash_of_word(store.hashing, key);
+    Ok(Place { entry: table.find(hash, |other| Ok(key == other))?, hash, has_address: key.is_stored() })
+}
+
+#[inline(never)]
+fn place_by_contents(store: &Store, table: Table, test: u8, key: Value) -> Outcome<Place> {
+    let (hash, has_address) = hash(store, test, key);
+    let entry = table.find(hash, |other| match test {
         _ if key == other => Ok(true),
         EQ => Ok(key.is_eq(other)),
         EQUAL => equal(store, key, other),
         NAMES if key.is_symbol() => Ok(store.symbols[key].name == store.symbols[other].name),
         NAMES => Ok(store.symbols[other].name.chars().map(u32::from).eq(codes(key))),
         _ => Ok(eql(key, other)),
-    })
+    })?;
+    Ok(Place { entry, hash, has_address })
 }
 
 /// The value of `key` in `whole`, if that is a table which has it.
 #[inline(always)]
 pub fn value_of(store: &Store, whole: Value, key: Value) -> Outcome<Option<Value>> {
-    let (Some(table), test) = (whole.as_table(), whole.class()) else { return Ok(None) };
-    Ok(find(store, table, test, key, hash(store, test, key).0)?.map(Entry::value))
+    let Some(table) = whole.as_table() else { return Ok(None) };
+    Ok(place_of(store, table, key)?.entry.map(Entry::value))
 }
 
 /// The symbol called `name` in a table of names.
@@ -113,8 +144,8 @@ pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome
         return Ok(value);
     }
 
-    let (hash, has_address) = hash(store, test, key);
-    match find(store, table, test, key, hash)? {
+    let Place { entry, hash, has_address } = place_of(store, table, key)?;
+    match entry {
         Some(entry) => store.set_entry(entry, value),
         None => {
             store.add_where_freed(table, hash, key, value)?;
@@ -138,13 +169,13 @@ fn make_table(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) ->
 }
 
 fn get(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    table(store, values[0])?;
-    Ok(value_of(store, values[0], values[1])?.unwrap_or(values[2]))
+    let table = table(store, values[0])?;
+    Ok(place_of(store, table, values[1])?.entry.map_or(values[2], Entry::value))
 }
 
 fn remove(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let (table, test, key) = (table(store, values[0])?, values[0].class(), values[1]);
-    let entry = find(store, table, test, key, hash(store, test, key).0)?;
+    let table = table(store, values[0])?;
+    let entry = place_of(store, table, values[1])?.entry;
     entry.into_iter().for_each(|entry| store.free_entry(table, entry));
     Ok(store.truth(entry.is_some()))
 }
