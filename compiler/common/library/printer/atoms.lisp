@@ -50,8 +50,12 @@
 
 ;; Writes the digits from START to END, with a zero for each place that lies outside the string.
 (defun write-digit-range (digits start end stream)
-  (loop for index from start below end
-        do (put-char (if (< -1 index (%length digits)) (%ref digits index) #\0) stream)))
+  (let ((first (max start 0))
+        (last (min end (%length digits))))
+    (write-repeated-char #\0 (- (min end 0) start) stream)
+    (when (< first last)
+      (put-string digits stream first last))
+    (write-repeated-char #\0 (- end (max start (%length digits))) stream)))
 
 (defun output-float (float stream)
   (when (float-sign-negative-p float)
@@ -84,13 +88,16 @@
         (put-char char stream))))
 
 (defun write-delimited-string (string delimiter stream)
-  (put-char delimiter stream)
-  (dotimes (index (%length string))
-    (let ((char (%ref string index)))
-      (when (or (eql char delimiter) (eql char #\\))
-        (put-char #\\ stream))
-      (put-char char stream)))
-  (put-char delimiter stream))
+  (let ((start 0))
+    (put-char delimiter stream)
+    (dotimes (index (%length string))
+      (let ((char (%ref string index)))
+        (when (or (eq char delimiter) (eq char #\\))
+          (put-string string stream start index)
+          (put-char #\\ stream)
+          (setq start index))))
+    (put-string string stream start (%length string))
+    (put-char delimiter stream)))
 
 (defun output-string (string stream)
   (if (print-escape-p)

@@ -4,13 +4,21 @@
   (cond ((null destination)
          (with-output-to-string (stream)
            (format-to-stream stream control arguments)))
-        ((eq destination t) (format-to-stream *standard-output* control arguments) nil)
+        ((eq destination t) (format-to-stream (output-stream-of nil) control arguments) nil)
         ((streamp destination) (format-to-stream destination control arguments) nil)
         ((and (stringp destination) (array-has-fill-pointer-p destination))
          (with-output-to-string (stream destination)
            (format-to-stream stream control arguments))
          nil)
         (t (%type-error destination '(or boolean stream (and string (satisfies array-has-fill-pointer-p)))))))
+
+;; A constant control string is parsed when its call is first run, and is then not looked up again.
+(defstruct (format-site (:copier nil) (:constructor make-format-site (control)))
+  control
+  (items nil))
+
+(define-compiler-macro format (&whole form destination control &rest arguments)
+  (if (simple-string-p control) `(format ,destination ',(make-format-site control) ,@arguments) form))
 
 (defmacro formatter (control)
   (check-format-control control)
@@ -24,7 +32,11 @@
 
 ;; Gives the arguments that were not used.
 (defun format-to-stream (stream control arguments)
-  (cond ((functionp control) (apply control stream arguments))
+  (cond ((format-site-p control)
+         (format-simple-items (or (format-site-items control)
+                                  (setf (format-site-items control) (control-items (format-site-control control))))
+                              stream arguments))
+        ((functionp control) (apply control stream arguments))
         (t (check-format-control control)
            (format-simple-items (control-items control) stream arguments))))
 
@@ -148,7 +160,9 @@
 (defun write-padded-field (string stream width step least-padding pad pad-left)
   (let* ((least-padding (max least-padding 0))
          (missing (- width (length string) least-padding))
-         (padding (if (plusp missing) (+ least-padding (* step (ceiling missing step))) least-padding)))
+         (padding (+ least-padding (cond ((<= missing 0) 0)
+                                         ((eql step 1) missing)
+                                         (t (* step (ceiling missing step)))))))
     (when pad-left
       (write-repeated-char pad padding stream))
     (write-string string stream)

@@ -4,35 +4,6 @@
 ;;;; indentation and tabs. A newline that must be taken settles all that came before it, and so does the end of the
 ;;;; outermost block. Then the marks are obeyed in order, and the finished lines go to the target.
 
-;;; Growing strings
-
-(defstruct (print-buffer (:copier nil) (:predicate nil) (:constructor make-print-buffer ()))
-  (string (%make-vector 128 1 #\Space))
-  (fill 0))
-
-;; Makes BUFFER longer by COUNT characters, and gives the index of the first.
-(defun extend-print-buffer (buffer count)
-  (let ((string (print-buffer-string buffer))
-        (fill (print-buffer-fill buffer)))
-    (when (> (+ fill count) (%length string))
-      (let ((larger (%make-vector (* 2 (+ fill count)) 1 #\Space)))
-        (%copy-elements larger 0 string 0 fill)
-        (setf (print-buffer-string buffer) larger)))
-    (setf (print-buffer-fill buffer) (+ fill count))
-    fill))
-
-(defun print-buffer-add-char (buffer char)
-  (let ((index (extend-print-buffer buffer 1)))
-    (%set (print-buffer-string buffer) index char)))
-
-(defun print-buffer-add-string (buffer string start end)
-  (let ((index (extend-print-buffer buffer (- end start))))
-    (%copy-elements (print-buffer-string buffer) index string start (- end start))))
-
-(defun print-buffer-add-spaces (buffer count)
-  (dotimes (i count)
-    (print-buffer-add-char buffer #\Space)))
-
 ;;; The state
 
 ;; A newline and the start of a block each begin a section, which lasts until the next newline that is no deeper.
@@ -63,24 +34,22 @@
   (width (or *print-right-margin* 80))
   (miser-width *print-miser-width*)
   (line-limit (and (not *print-readably*) *print-lines*))
-  ;; What has been written and not yet laid out. The marks are kept latest first.
-  (text (make-print-buffer))
+  ;; The pretty stream, which collects what has been written and not yet laid out. The marks are kept latest first.
+  (text (make-plain-stream nil :pretty :text (%make-vector 128 1 #\Space)))
   (marks nil)
   (open-sections nil)
   (has-tabs nil)
   (depth 0)
-  ;; The line that is being laid out, the column where it starts, and how much of the text has gone into lines.
-  (line (make-print-buffer))
+  ;; A string stream for the line that is being laid out, the column where that starts, and how much of the text has
+  ;; gone into lines.
+  (line (make-plain-stream nil :string :text (%make-vector 128 1 #\Space)))
   line-start
   (line-number 0)
   (consumed 0)
   (blocks (list (make-broken-block 0 "" "" 0))))
 
-;; Pairs each pretty stream that is in use with its state.
-(defvar *pretty-streams* nil)
-
 (definline pretty-printer-of (stream)
-  (and *pretty-streams* (cdr (assoc stream *pretty-streams* :test #'eq))))
+  (and (eq (stream-sink stream) :pretty) (stream-counter stream)))
 
 (defun active-pretty-printer (stream)
   (and *print-pretty* (pretty-printer-of stream)))
@@ -90,22 +59,17 @@
   (if (pretty-printer-of target)
       (funcall function target)
       (let* ((printer (make-pretty-printer target (or (stream-column target) 0)))
-             (stream (make-function-stream (lambda (char) (pretty-write-char printer char)) (lambda () nil)))
-             (*pretty-streams* (acons stream printer *pretty-streams*)))
+             (stream (pretty-text printer)))
+        (setf (stream-counter stream) printer)
         (catch printer
           (funcall function stream)
           (lay-out-marks printer nil)
           (flush-pretty-line printer)))))
 
-;;; Saving text and marks
-
-(defun pretty-write-char (printer char)
-  (if (eql char #\Newline)
-      (add-newline-mark printer :literal)
-      (print-buffer-add-char (pretty-text printer) char)))
+;;; Saving marks
 
 (defun add-pretty-mark (printer kind a b)
-  (let ((mark (make-pretty-mark kind (print-buffer-fill (pretty-text printer)) (pretty-depth printer) a b)))
+  (let ((mark (make-pretty-mark kind (stream-fill (pretty-text printer)) (pretty-depth printer) a b)))
     (push mark (pretty-marks printer))
     mark))
 
@@ -131,26 +95,28 @@
 ;;; Laying out
 
 (definline pretty-column (printer)
-  (+ (pretty-line-start printer) (print-buffer-fill (pretty-line printer))))
+  (+ (pretty-line-start printer) (stream-fill (pretty-line printer))))
 
 (definline pretty-block (printer)
   (first (pretty-blocks printer)))
+
+(defun add-pretty-spaces (printer count)
+  (write-repeated-char #\Space count (pretty-line printer)))
 
 ;; Obeys all the marks. FORCED means that the last is a newline that must be taken.
 (defun lay-out-marks (printer forced)
   (let ((marks (nreverse (pretty-marks printer))))
     (loop while marks
           do (setq marks (obey-pretty-mark printer (first marks) (rest marks) forced)))
-    (consume-pretty-text printer (print-buffer-fill (pretty-text printer)))
-    (setf (print-buffer-fill (pretty-text printer)) 0
+    (consume-pretty-text printer (stream-fill (pretty-text printer)))
+    (setf (stream-fill (pretty-text printer)) 0
           (pretty-consumed printer) 0
           (pretty-marks printer) nil
           (pretty-open-sections printer) nil
           (pretty-has-tabs printer) nil)))
 
 (defun consume-pretty-text (printer end)
-  (print-buffer-add-string (pretty-line printer) (print-buffer-string (pretty-text printer))
-                           (pretty-consumed printer) end)
+  (collect-string (stream-text (pretty-text printer)) (pretty-line printer) (pretty-consumed printer) end)
   (setf (pretty-consumed printer) end))
 
 ;; Gives the marks that are still to be obeyed.
@@ -175,8 +141,7 @@
        (unless (miser-style-p printer)
          (setf (broken-block-indentation block)
                (+ (pretty-mark-a mark) (if (eq kind :block) (broken-block-column block) (pretty-column printer))))))
-      (t (print-buffer-add-spaces (pretty-line printer)
-                                  (tab-mark-size mark (pretty-column printer) (broken-block-section-column block))))))
+      (t (add-pretty-spaces printer (tab-mark-size mark (pretty-column printer) (broken-block-section-column block))))))
   later)
 
 (defun miser-style-p (printer)
@@ -192,7 +157,7 @@
 ;; The column of the mark END, or of the end of the text, if no newline is taken before it. A last tab does not count.
 (defun unbroken-end-column (printer end marks)
   (let ((offset (- (pretty-column printer) (pretty-consumed printer)))
-        (position (if end (pretty-mark-position end) (print-buffer-fill (pretty-text printer))))
+        (position (if end (pretty-mark-position end) (stream-fill (pretty-text printer))))
         (section-column (pretty-column printer)))
     (when (pretty-has-tabs printer)
       (loop for mark in marks
@@ -208,8 +173,7 @@
     (loop for mark = (pop marks)
           do (cond ((tab-mark-p mark)
                     (consume-pretty-text printer (pretty-mark-position mark))
-                    (print-buffer-add-spaces (pretty-line printer)
-                                             (tab-mark-size mark (pretty-column printer) section-column)))
+                    (add-pretty-spaces printer (tab-mark-size mark (pretty-column printer) section-column)))
                    ((and (eq (pretty-mark-kind mark) :start) (pretty-has-tabs printer))
                     (consume-pretty-text printer (pretty-mark-position mark))
                     (setq section-column (pretty-column printer))))
@@ -236,9 +200,9 @@
          (prefix (broken-block-prefix block))
          (target (pretty-target printer)))
     (unless literal
-      (loop while (and (plusp (print-buffer-fill line))
-                       (eql (%ref (print-buffer-string line) (1- (print-buffer-fill line))) #\Space))
-            do (decf (print-buffer-fill line))))
+      (loop while (and (plusp (stream-fill line))
+                       (eql (%ref (stream-text line) (1- (stream-fill line))) #\Space))
+            do (decf (stream-fill line))))
     (flush-pretty-line printer)
     (incf (pretty-line-number printer))
     (when (and (pretty-line-limit printer) (>= (pretty-line-number printer) (pretty-line-limit printer)))
@@ -247,16 +211,16 @@
       (throw printer nil))
     (put-char #\Newline target)
     (setf (pretty-line-start printer) 0)
-    (print-buffer-add-string line prefix 0 (length prefix))
+    (write-string prefix line)
     (unless literal
-      (print-buffer-add-spaces line (- (broken-block-indentation block) (length prefix)))
+      (add-pretty-spaces printer (- (broken-block-indentation block) (length prefix)))
       (setf (broken-block-section-column block) (pretty-column printer)
             (broken-block-section-line block) (pretty-line-number printer)))))
 
 (defun flush-pretty-line (printer)
   (let ((line (pretty-line printer)))
-    (put-string (print-buffer-string line) (pretty-target printer) 0 (print-buffer-fill line))
-    (setf (print-buffer-fill line) 0)))
+    (put-string (stream-text line) (pretty-target printer) 0 (stream-fill line))
+    (setf (stream-fill line) 0)))
 
 ;;; Tabs
 

@@ -46,8 +46,10 @@
   (put-string simple-string stream 0 (%length simple-string)))
 
 (defun write-repeated-char (char count stream)
-  (dotimes (i count)
-    (write-char char stream)))
+  (if (and (eq char #\Space) (<= 2 count 32))
+      (put-string "                                " stream 0 count)
+      (dotimes (i count)
+        (write-char char stream))))
 
 ;;; Standard syntax
 

@@ -1,26 +1,35 @@
 ;;;; WRITE and its kin, the choice of how an object is printed, and the labels of *PRINT-CIRCLE*.
 
-;; Defines a function of an object, the keywords in EXTRA, and a keyword for each of the printer's variables.
-(defmacro define-writer (name (object &rest extra) &body body)
-  `(defun ,name (,object &key ,@extra
-                   ((:array *print-array*) *print-array*) ((:base *print-base*) *print-base*)
-                   ((:case *print-case*) *print-case*) ((:circle *print-circle*) *print-circle*)
-                   ((:escape *print-escape*) *print-escape*) ((:gensym *print-gensym*) *print-gensym*)
-                   ((:length *print-length*) *print-length*) ((:level *print-level*) *print-level*)
-                   ((:lines *print-lines*) *print-lines*) ((:miser-width *print-miser-width*) *print-miser-width*)
-                   ((:pprint-dispatch *print-pprint-dispatch*) *print-pprint-dispatch*)
-                   ((:pretty *print-pretty*) *print-pretty*) ((:radix *print-radix*) *print-radix*)
-                   ((:readably *print-readably*) *print-readably*)
-                   ((:right-margin *print-right-margin*) *print-right-margin*))
-     ,@body))
+;; Each keyword of WRITE with the variable that it binds.
+(defvar *writer-options*
+  '(:array *print-array* :base *print-base* :case *print-case* :circle *print-circle* :escape *print-escape*
+    :gensym *print-gensym* :length *print-length* :level *print-level* :lines *print-lines*
+    :miser-width *print-miser-width* :pprint-dispatch *print-pprint-dispatch* :pretty *print-pretty*
+    :radix *print-radix* :readably *print-readably* :right-margin *print-right-margin*))
 
-(define-writer write (object stream)
+;; A call whose keywords are written out binds only the variables that it names. STREAM-P says if it takes :STREAM.
+(defun writer-call-form (form worker object options stream-p)
+  (if (settled-options-p options (remove-if-not #'keywordp (cons (and stream-p :stream) *writer-options*)))
+      (with-gensyms (value stream)
+        `(let ((,value ,object)
+               ,@(loop for (key option) on options by #'cddr
+                       collect (list (getf *writer-options* key stream) option)))
+           (,worker ,value ,@(and (get-properties options '(:stream)) (list stream)))))
+      form))
+
+(defmacro define-writer (name worker &rest stream)
+  `(progn (defun ,name (object &key ,@stream ,@(loop for (key variable) on *writer-options* by #'cddr
+                                                     collect `((,key ,variable) ,variable)))
+            (,worker object ,@stream))
+          (define-compiler-macro ,name (&whole form object &rest options)
+            (writer-call-form form ',worker object options ,(consp stream)))))
+
+(defun write-object (object &optional stream)
   (output-object object (output-stream-of stream))
   object)
 
-(define-writer write-to-string (object)
-  (with-output-to-string (stream)
-    (output-object object stream)))
+(define-writer write write-object stream)
+(define-writer write-to-string object-to-string)
 
 (defun prin1 (object &optional stream)
   (output-with-escapes object (output-stream-of stream))
@@ -44,14 +53,6 @@
     (output-with-escapes object stream)
     (values)))
 
-(defun prin1-to-string (object)
-  (with-output-to-string (stream)
-    (output-with-escapes object stream)))
-
-(defun princ-to-string (object)
-  (with-output-to-string (stream)
-    (output-without-escapes object stream)))
-
 ;; Whether the program has put entries of its own in force, which may apply to any object.
 (definline custom-pprint-dispatch-p ()
   (and *print-pretty* (pprint-dispatch-table-entries *print-pprint-dispatch*)))
@@ -61,6 +62,18 @@
       (output-object object stream)
       (let ((*print-escape* t))
         (output-object object stream))))
+
+;; An integer's digits are made as a string anyway.
+(defmacro define-string-printer (name output)
+  `(defun ,name (object)
+     (if (and (%fixnump object) (not (or *print-radix* (custom-pprint-dispatch-p))))
+         (integer-to-string object *print-base*)
+         (with-output-to-string (stream)
+           (,output object stream)))))
+
+(define-string-printer object-to-string output-object)
+(define-string-printer prin1-to-string output-with-escapes)
+(define-string-printer princ-to-string output-without-escapes)
 
 ;; The commonest objects are written with no special binding.
 (defun output-without-escapes (object stream)

@@ -2,17 +2,29 @@
 ;;;;
 ;;;; PUT-CHAR and PUT-STRING do the work. They check nothing: each takes a stream, and a character or a simple string.
 
+(defun collect-char (character stream)
+  (let ((fill (stream-fill stream)))
+    (when (eq fill (%length (stream-text stream)))
+      (grow-string-sink stream (1+ fill)))
+    (%set (stream-text stream) fill character)
+    (setf (stream-fill stream) (1+ fill))))
+
+(defun collect-string (string stream start end)
+  (let* ((fill (stream-fill stream))
+         (new-fill (+ fill (- end start))))
+    (when (> new-fill (%length (stream-text stream)))
+      (grow-string-sink stream new-fill))
+    (copy-to-other-vector (stream-text stream) fill string start (- end start))
+    (setf (stream-fill stream) new-fill)))
+
 (defun put-char (character stream)
   (let ((sink (stream-sink stream)))
-    (cond ((%fixnump sink)
+    (cond ((or (eq sink :string) (and (eq sink :pretty) (not (eq character #\Newline))))
+           (collect-char character stream))
+          ((%fixnump sink)
            (%write-element sink character)
            (setf (stream-known-column stream) (if (eq character #\Newline) 0 (1+ (stream-known-column stream)))))
-          ((eq sink :string)
-           (let ((fill (stream-fill stream)))
-             (when (eq fill (%length (stream-text stream)))
-               (grow-string-sink stream (1+ fill)))
-             (%set (stream-text stream) fill character)
-             (setf (stream-fill stream) (1+ fill))))
+          ((eq sink :pretty) (add-newline-mark (stream-counter stream) :literal))
           ((eq sink :function) (funcall (stream-text stream) character))
           (t (put-string (%make-vector 1 1 character) stream 0 1)))
     character))
@@ -21,27 +33,22 @@
   (let ((sink (stream-sink stream)))
     (cond ((%fixnump sink)
            (setf (stream-known-column stream) (%write-elements sink string start end (stream-known-column stream))))
-          ((eq sink :string)
-           (let* ((fill (stream-fill stream))
-                  (new-fill (+ fill (- end start))))
-             (when (> new-fill (%length (stream-text stream)))
-               (grow-string-sink stream new-fill))
-             (%copy-elements (stream-text stream) fill string start (- end start))
-             (setf (stream-fill stream) new-fill)))
+          ((eq sink :string) (collect-string string stream start end))
           (t (put-string-slowly string stream start end)))))
 
 (defun put-string-slowly (string stream start end)
   (case (stream-sink stream)
-    (:function (loop for index from start below end do (funcall (stream-text stream) (%ref string index))))
+    ((:pretty :function) (loop for index from start below end do (put-char (%ref string index) stream)))
     (:text (put-file-string string stream start end))
     ((:synonym :two-way :broadcast) (dolist (inner (inner-outputs stream)) (put-string string inner start end)))
     (t (refuse-output stream "a stream to write characters to"))))
 
-;; How many characters are on the last line that was written.
+;; How many characters are on the last line that was written. A pretty stream cannot tell yet.
 (defun stream-column (stream)
   (case (stream-sink stream)
     (:string (string-sink-column stream))
-    (:function (funcall (stream-own-counter stream)))
+    (:pretty nil)
+    (:function (funcall (stream-counter stream)))
     ((:synonym :two-way :broadcast) (let ((inner (inner-output stream))) (if inner (stream-column inner) 0)))
     (t (stream-known-column stream))))
 
@@ -97,10 +104,16 @@
 
 ;;; Collecting a string
 
+;; The buffer that the last WITH-OUTPUT-TO-STRING has left, which the next string stream takes.
+(defvar *spare-text* nil)
+
+(defun new-string-sink (&optional (element-type 'character))
+  (make-string-sink :string (or (shiftf *spare-text* nil) (%make-vector 32 1 #\Space)) 0 element-type))
+
 (defun make-string-output-stream (&key (element-type 'character))
   (unless (or (eq element-type 'character) (subtypep element-type 'character))
     (error "a string cannot have elements of type ~S" element-type))
-  (make-string-sink :string (%make-vector 32 1 #\Space) 0 element-type))
+  (new-string-sink element-type))
 
 (defun grow-string-sink (stream needed)
   (let ((text (%make-vector (* 2 needed) 1 #\Space)))
@@ -110,11 +123,11 @@
 ;; Few callers ask for the column, so it is found only then. The counter says up to where it is known.
 (defun string-sink-column (stream)
   (loop with end = (stream-fill stream)
-        for start = (stream-own-counter stream) then (1+ break)
+        for start = (stream-counter stream) then (1+ break)
         for break = (%find-element (stream-text stream) start end #\Newline)
         while (< break end)
         do (setf (stream-known-column stream) 0)
-        finally (setf (stream-own-counter stream) end)
+        finally (setf (stream-counter stream) end)
                 (return (incf (stream-known-column stream) (- end start)))))
 
 (defun get-output-stream-string (stream)
@@ -123,8 +136,16 @@
   (let ((string (string-piece (stream-text stream) 0 (stream-fill stream))))
     (setf (stream-fill stream) 0
           (stream-known-column stream) 0
-          (stream-own-counter stream) 0)
+          (stream-counter stream) 0)
     string))
+
+;; The string of a stream that is no longer needed. A large buffer is not worth keeping alive.
+(defun finish-string-sink (stream)
+  (let ((text (shiftf (stream-text stream) "")))
+    (when (< (%length text) 4096)
+      (setq *spare-text* text))
+    (setf (stream-counter stream) 0)
+    (string-piece text 0 (shiftf (stream-fill stream) 0))))
 
 ;; A stream that adds to STRING, which has a fill pointer.
 (defun make-string-extending-stream (string)
@@ -139,7 +160,7 @@
     (if string
         `(let ((,variable (make-string-extending-stream ,(if has-type `(prog1 ,string ,element-type) string))))
            ,@body)
-        `(let ((,stream (make-string-output-stream ,@(and has-type `(:element-type ,element-type)))))
+        `(let ((,stream ,(if has-type `(make-string-output-stream :element-type ,element-type) '(new-string-sink))))
            (let ((,variable ,stream))
              ,@body)
-           (get-output-stream-string ,stream)))))
+           (finish-string-sink ,stream)))))

@@ -4,7 +4,7 @@
 ;;;; Either is NIL if it does not go that way, and :CLOSED once it has been closed.
 ;;;;
 ;;;;   source   :string :text :binary :synonym :two-way :echo :concatenated
-;;;;   sink     a handle that takes UTF-8, :string :function :text :binary :synonym :two-way :broadcast
+;;;;   sink     a handle that takes UTF-8, :string :pretty :function :text :binary :synonym :two-way :broadcast
 
 (defstruct (stream (:built-in t) (:conc-name stream-own-) (:predicate streamp) (:copier nil)
                    (:constructor make-plain-stream (source sink &key handle text counter)))
@@ -12,7 +12,8 @@
   (buffer "") (index 0) (limit 0)
   source sink
   (column 0)
-  ;; A string stream has collected FILL characters in TEXT. A function stream has its two functions here.
+  ;; A string stream has collected FILL characters in TEXT. So has a pretty stream, whose COUNTER is its printer. A
+  ;; function stream has its two functions here.
   text (fill 0) counter
   handle
   (encoding 0))
@@ -35,7 +36,8 @@
 
 ;; Every character passes through these slots, so they are reached with no check that the stream is one.
 (define-record-slots
-  stream-buffer stream-index stream-limit stream-source stream-sink stream-known-column stream-text stream-fill)
+  stream-buffer stream-index stream-limit stream-source stream-sink stream-known-column stream-text stream-fill
+  stream-counter)
 
 ;;; Errors
 
@@ -75,7 +77,7 @@
 ;; A new string of the characters of a simple string from START to END.
 (defun string-piece (string start end)
   (let ((piece (%make-vector (- end start) 1 #\Space)))
-    (%copy-elements piece 0 string start (- end start))
+    (copy-to-other-vector piece 0 string start (- end start))
     piece))
 
 (defun simple-text (string)
@@ -189,13 +191,15 @@
                   (stream-known-column *process-output*) 0
                   (stream-known-column *process-errors*) 0)))
 
-(defun input-stream-of (designator)
-  (let ((stream (cond ((null designator) *standard-input*) ((eq designator t) *terminal-io*) (t designator))))
+(defun designated-stream (designator standard)
+  (let ((stream (cond ((null designator) standard) ((eq designator t) *terminal-io*) (t designator))))
     (if (streamp stream) stream (%type-error stream '(or stream boolean)))))
 
+(defun input-stream-of (designator)
+  (designated-stream designator *standard-input*))
+
 (defun output-stream-of (designator)
-  (let ((stream (cond ((null designator) *standard-output*) ((eq designator t) *terminal-io*) (t designator))))
-    (if (or (eq stream *process-output*) (streamp stream)) stream (%type-error stream '(or stream boolean)))))
+  (designated-stream designator *standard-output*))
 
 ;;; Questions
 
