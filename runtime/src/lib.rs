@@ -35,7 +35,7 @@ pub mod internal {
     pub use crate::machine::observer::{Step, Stepper, Work};
     pub use crate::machine::primitives::{
         Arithmetic, Audience, Bindings, Change, Class, Comparison, Declaration, Effect, Evaluation, Intrinsic,
-        PRIMITIVES, Part, Primitive, Returns, Service, Subject,
+        PRIMITIVES, Part, Primitive, Returns, Service, Subject, Toward,
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{

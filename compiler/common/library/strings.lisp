@@ -27,7 +27,7 @@
   (if (stringp object) object (%type-error object 'string)))
 
 (defun general-char (string index)
-  (header-aref (checked-string string) index))
+  (%ref (checked-string string) index))
 
 (defun general-set-char (string index character)
   (checked-set-aref (checked-string string) index character))

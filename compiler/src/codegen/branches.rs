@@ -38,6 +38,10 @@ impl Translator<'_, '_> {
             return self.branch_on_float(operands[0], [yes, no]);
         }
 
+        if let Test::Instance(slot @ 1..) = test {
+            return self.branch_on_instance(slot, operands, [yes, no]);
+        }
+
         // Cranelift puts the second target of a branch after it. So if `yes` is the likelier, turn the test round.
         let usually_holds =
             matches!(test, Test::Is(Kinds::PAIR | Kinds::SMALL | Kinds::CLOSURE | Kinds::VECTOR | Kinds::OBJECT));
@@ -50,6 +54,30 @@ impl Translator<'_, '_> {
         let taken = if self.warm[far.index()] { self.own_edge(far) } else { self.edge(far) };
         let next = self.edge(near);
         self.code.ins().brif(condition, taken, &[], next, &[]);
+    }
+
+    /// Most structures are of just the type that is asked for, so that is tried before its ancestor in `slot`.
+    fn branch_on_instance(&mut self, slot: u8, operands: &[Operand], [yes, no]: [BlockId; 2]) {
+        let (own, wanted) = (self.load(operands[0], Field::Slot(0)), self.value(operands[1]));
+        let [other, is_record, is_layout] = [(); 3].map(|()| self.code.new_block(self.warm[no.index()]));
+        let (yes, no) = (self.edge(yes), self.edge(no));
+        let differs = self.code.ins().icmp(IntCC::NotEqual, own, wanted);
+        self.code.ins().brif(differs, other, &[], yes, &[]);
+
+        self.code.enter(other);
+        let has_tag = self.has_tag(own, [tag::OBJECT; 2]);
+        let has_tag = self.decide(has_tag, false);
+        self.code.ins().brif(has_tag, is_record, &[], no, &[]);
+
+        let layout = runtime::common::names::LAYOUT.bits();
+        for (block, index, onward) in [(is_record, 0, is_layout), (is_layout, slot, yes)] {
+            self.code.enter(block);
+            let (address, offset) = self.in_record(own, index.into());
+            let (found, wanted) =
+                (self.code.load(address, offset), if index == 0 { self.code.word(layout) } else { wanted });
+            let is_same = self.code.ins().icmp(IntCC::Equal, found, wanted);
+            self.code.ins().brif(is_same, onward, &[], no, &[]);
+        }
     }
 
     /// Makes the comparison, or the opposite one if it is to be `turned`.
@@ -113,6 +141,8 @@ impl Translator<'_, '_> {
                     if kinds == Kinds::SINGLE { tag::SINGLE } else { tag::CHARACTER } as i64,
                 )
             }
+            Kinds::RATIO => self.has_tag(value, [tag::RATIO; 2]),
+            Kinds::COMPLEX => self.has_tag(value, [tag::COMPLEX; 2]),
             Kinds::BIG => self.has_tag(value, [tag::BIG; 2]),
             Kinds::VECTOR => self.has_tag(value, [tag::VECTOR; 2]),
             Kinds::ARRAY => self.has_tag(value, [tag::ARRAY; 2]),
@@ -163,6 +193,13 @@ impl Translator<'_, '_> {
             Test::BoxedNumber => {
                 let value = self.value(operands[0]);
                 self.masked(IntCC::Equal, value, tag::BIG, tag::NUMBER_MASK)
+            }
+            Test::Elements(elements) => {
+                let class = self.class_of(operands[0]);
+                self.against(IntCC::Equal, class, elements.number().into())
+            }
+            Test::Instance(_) => {
+                Condition::Integers(IntCC::Equal, self.load(operands[0], Field::Slot(0)), self.value(operands[1]))
             }
             Test::Same => self.is_same(operands),
             Test::Digit => self.is_digit(operands[0]),

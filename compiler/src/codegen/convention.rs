@@ -9,7 +9,7 @@
 //! others are put on the push-down list above its top, where they are no roots, and the callee loads them before it
 //! does anything else.
 
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::{F32, F64, I64};
 use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type, Value};
 use cranelift_codegen::isa::CallConv;
 
@@ -21,7 +21,11 @@ const MOST_NATIVE: usize = 1024;
 
 /// CLIF has no type for pointers or for tagged words: both are integers.
 pub fn type_of(class: Class) -> Type {
-    if class == Class::Float { F64 } else { I64 }
+    match class {
+        Class::Float => F64,
+        Class::Single => F32,
+        Class::Value | Class::Word => I64,
+    }
 }
 
 pub fn parameter_types(function: &Function) -> impl Iterator<Item = Type> {

@@ -16,7 +16,7 @@ use super::plan::Piece;
 use super::registers::{Home, homes};
 use super::stubs::Stub;
 use super::{branches, floats, frame, storage};
-use crate::ir::{BlockId, Exit, Function, Instruction, Op, Operand, Site, Terminator, Tool, flow};
+use crate::ir::{BlockId, Class, Exit, Function, Instruction, Op, Operand, Site, Terminator, Tool, flow};
 
 /// The state of the walk. The files beside this one each add the methods for one kind of instruction.
 pub struct Translator<'a, 'b> {
@@ -187,14 +187,15 @@ impl<'a, 'b> Translator<'a, 'b> {
             // Numbers.
             Op::Small(operation) => return Some(self.on_small(operation, operands)),
             Op::Float(operation) => return Some(self.on_floats(operation, operands)),
-            Op::Single(operation) => return Some(self.on_singles(operation, operands)),
-            Op::SingleOrder(comparison) => return Some(self.compare_singles(comparison, operands)),
+            Op::Round(toward) => return Some(self.round_float(toward, operands[0])),
             Op::Word(ref steps) => return Some(self.on_words(steps, operands)),
             Op::Words { ref steps, bits } => {
                 let word = self.on_words(steps, operands);
                 return Some(self.tag_word(word, bits));
             }
-            Op::Convert => return Some(self.convert(operands[0])),
+            Op::Convert => return Some(self.convert(self.function.class(to?), operands[0])),
+            Op::Tag => return Some(self.tag_single(operands[0])),
+            Op::Unbox if self.function.class(to?) == Class::Single => return Some(self.untag_single(operands[0])),
             Op::Unbox => return Some(self.unbox(operands[0])),
             Op::Box { ref slots } => return Some(self.box_float(operands, slots, site)),
 

@@ -4,13 +4,13 @@
 //! too large to be small just when the word overflows.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use lisp60_runtime::internal::tag;
 
 use super::branches::Condition;
+use super::convention::type_of;
 use super::function::Translator;
-use crate::ir::{Arithmetic, Comparison, Operand};
+use crate::ir::{Arithmetic, Class, Comparison, Operand};
 
 const TAG_BITS: i64 = tag::INTEGER_BITS as i64;
 
@@ -53,6 +53,8 @@ impl Translator<'_, '_> {
 
         // A constant on the right may allow cheaper code.
         match (operation, small(operands[1])) {
+            (Arithmetic::Whole(_) | Arithmetic::Modulo, _) => return self.round_quotient(operation, operands),
+            (Arithmetic::Length | Arithmetic::Count, _) => return self.count_bits(operation, operands[0]),
             (Arithmetic::Add | Arithmetic::Subtract, Some(step)) => {
                 let (start, step) = (self.value(operands[0]), step << TAG_BITS);
                 return self.code.add(start, if operation == Arithmetic::Add { step } else { step.wrapping_neg() });
@@ -90,8 +92,22 @@ impl Translator<'_, '_> {
             Arithmetic::Max => code.smax(left, right),
             Arithmetic::Min => code.smin(left, right),
             Arithmetic::Abs => code.iabs(left),
-            Arithmetic::Sqrt | Arithmetic::ToFloat => unreachable!("{operation:?} gives a float"),
+            _ => unreachable!("{operation:?} is not one instruction on small integers"),
         }
+    }
+
+    /// The length of a small integer in bits, or the count of those that differ from its sign.
+    fn count_bits(&mut self, operation: Arithmetic, operand: Operand) -> Value {
+        let number = self.untagged(operand);
+        let sign = self.code.ins().sshr_imm_u(number, 63);
+        let natural = self.code.ins().bxor(number, sign);
+        let count = if operation == Arithmetic::Count {
+            self.code.ins().popcnt(natural)
+        } else {
+            let (all, unused) = (self.code.word(u64::BITS.into()), self.code.ins().clz(natural));
+            self.code.ins().isub(all, unused)
+        };
+        self.code.ins().ishl_imm_u(count, TAG_BITS)
     }
 
     /// A shift whose count is not a constant.
@@ -177,20 +193,28 @@ impl Translator<'_, '_> {
         Condition::Integers(condition, left, right)
     }
 
-    /// `operand` as an `f64`. A register must hold an unboxed float already.
+    /// `operand` as an `f64`, if it is a constant. A register must hold an unboxed float already, of either format.
     pub fn float(&mut self, operand: Operand) -> Value {
         match operand.constant() {
             Some(number) => {
-                let float = number.as_float().or(number.as_small().map(|small| small as f64));
+                let float = number.as_float().or(number.as_single().map(f64::from));
+                let float = float.or(number.as_small().map(|small| small as f64));
                 self.code.ins().f64const(float.expect("a float or a small integer"))
             }
             None => self.value(operand),
         }
     }
 
-    pub fn convert(&mut self, integer: Operand) -> Value {
-        let untagged = self.untagged(integer);
-        self.code.ins().fcvt_from_sint(F64, untagged)
+    /// A small integer, or an unboxed float of the other format, as a float of `class`.
+    pub fn convert(&mut self, class: Class, number: Operand) -> Value {
+        let from = number.register().map_or(Class::Value, |register| self.function.class(register));
+        let value = if from == Class::Value { self.untagged(number) } else { self.value(number) };
+        let code = self.code.ins();
+        match from {
+            Class::Float => code.fdemote(type_of(class), value),
+            Class::Single => code.fpromote(type_of(class), value),
+            Class::Value | Class::Word => code.fcvt_from_sint(type_of(class), value),
+        }
     }
 
     pub fn on_floats(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
@@ -200,10 +224,10 @@ impl Translator<'_, '_> {
             Arithmetic::Add => code.fadd(left, right),
             Arithmetic::Subtract => code.fsub(left, right),
             Arithmetic::Multiply => code.fmul(left, right),
-            Arithmetic::Quotient => code.fdiv(left, right),
+            Arithmetic::Quotient | Arithmetic::Divide => code.fdiv(left, right),
             Arithmetic::Abs => code.fabs(left),
-            Arithmetic::Sqrt => code.sqrt(left),
-            Arithmetic::ToFloat => left,
+            Arithmetic::Sqrt | Arithmetic::Root => code.sqrt(left),
+            Arithmetic::ToFloat | Arithmetic::ToSingle => left,
             _ => unreachable!("{operation:?} has no open code for floats"),
         }
     }
@@ -221,7 +245,7 @@ impl Translator<'_, '_> {
     }
 }
 
-pub fn float_condition(comparison: Comparison) -> FloatCC {
+fn float_condition(comparison: Comparison) -> FloatCC {
     match comparison {
         Comparison::Less => FloatCC::LessThan,
         Comparison::Greater => FloatCC::GreaterThan,

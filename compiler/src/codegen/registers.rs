@@ -77,6 +77,10 @@ impl Translator<'_, '_> {
 
     /// The value of `operand` for a register of `class`, which decides whether a constant number is tagged.
     pub fn of_class(&mut self, class: Class, operand: Operand) -> Value {
-        if class == Class::Float { self.float(operand) } else { self.value(operand) }
+        match class {
+            Class::Float => self.float(operand),
+            Class::Single => self.single(operand),
+            Class::Value | Class::Word => self.value(operand),
+        }
     }
 }

@@ -62,7 +62,8 @@ impl Translator<'_, '_> {
             Op::Global(name) => return Some(self.load(name.into(), Field::Value)),
             Op::ValueCell(cell) => return Some(self.code.field(offset::VALUE_CELLS + cell as i32 * WORD)),
             Op::Ascii(operation) => return Some(self.ascii(operation, operands)),
-            Op::Keep => {}
+            Op::Unpack(elements) => return Some(self.unpack(elements, operands)),
+            Op::Keep | Op::Rarely => {}
 
             // Stores.
             Op::Store(field) => self.store(operands[0], field, operands[1]),
@@ -70,6 +71,7 @@ impl Translator<'_, '_> {
                 let (value, (address, offset)) = (self.value(operands[2]), self.element(operands, place));
                 self.code.store(address, offset, value);
             }
+            Op::Pack(elements) => self.pack(elements, operands),
             Op::SetGlobal(name) => self.store(name.into(), Field::Value, operands[0]),
             Op::SetValueCell(cell) => {
                 let (machine, value) = (self.code.machine(), self.value(operands[0]));
@@ -157,25 +159,49 @@ impl Translator<'_, '_> {
             Field::Length => (self.value(holder), objects::ELEMENT_COUNT as i32),
             Field::Bytes => (self.value(holder), text::BYTE_COUNT as i32),
             Field::Function => self.in_symbol(holder, offset::SYMBOL_FUNCTION),
-            Field::Slot(index) => self.in_object(holder, tag::OBJECT, 1 + i32::from(index)),
-            Field::Part(index) => self.in_object(holder, tag::BUNDLE, 1 + i32::from(index)),
-            Field::Class => self.in_object(holder, tag::VECTOR, 0),
-            Field::Parts => self.in_object(holder, tag::BUNDLE, 0),
+            Field::Slot(index) | Field::Header(index) => {
+                let record = self.value(holder);
+                self.in_record(record, index)
+            }
+            Field::Part(_) | Field::Parts => {
+                let bundle = self.value(holder);
+                self.in_object(
+                    bundle,
+                    tag::BUNDLE,
+                    if let Field::Part(index) = field { 1 + i32::from(index) } else { 0 },
+                )
+            }
+            Field::Class => unreachable!("it is only a byte"),
         }
     }
 
+    /// The same for the field of `record` at `index`.
+    pub fn in_record(&mut self, record: Value, index: u16) -> (Value, i32) {
+        self.in_object(record, tag::OBJECT, 1 + i32::from(index))
+    }
+
     /// The same for the word at `index` of an `object` that has this `tag`. One shift leaves half of the tag in the address.
-    fn in_object(&mut self, object: Operand, tag: u64, index: i32) -> (Value, i32) {
+    fn in_object(&mut self, object: Value, tag: u64, index: i32) -> (Value, i32) {
         const SHIFT: u32 = tag::SYMBOL_BITS - CELL.ilog2();
-        let object = self.value(object);
         (self.code.ins().ushr_imm_u(object, i64::from(SHIFT)), index * WORD - (tag >> SHIFT) as i32)
+    }
+
+    /// The class of a simple vector, which is the top byte of its type word.
+    pub fn class_of(&mut self, vector: Operand) -> Value {
+        let vector = self.value(vector);
+        let address = self.code.address_of_object(vector);
+        self.code.ins().load(I8, TRUSTED, address, objects::CLASS_SHIFT as i32 / 8)
     }
 
     /// The `field` of the type word of `object`, as a small integer. A bundle has no class above its count.
     fn type_word(&mut self, object: Operand, field: Field) -> Value {
-        let word = self.load(object, field);
-        let shift = if field == Field::Class { objects::CLASS_SHIFT } else { objects::WORDS_SHIFT };
-        let number = self.code.ins().ushr_imm_u(word, i64::from(shift));
+        let number = if field == Field::Class {
+            let class = self.class_of(object);
+            self.code.ins().uextend(I64, class)
+        } else {
+            let word = self.load(object, field);
+            self.code.ins().ushr_imm_u(word, i64::from(objects::WORDS_SHIFT))
+        };
         self.code.ins().ishl_imm_u(number, i64::from(tag::INTEGER_BITS))
     }
 

@@ -122,7 +122,7 @@ impl Seen {
     pub fn emit(mut self, options: &Options, emit: Emit) -> Result<Vec<u8>, Error> {
         let isa =
             isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
-        let mut survey = Survey::default();
+        let mut survey = Survey::new(self.library.iter().map(|procedure| procedure.number()).max().unwrap_or(0));
         let (chosen, entries) = self.choose(&mut survey);
 
         // An executable makes only the symbols that its code holds ahead of their time, so they get new indices.

@@ -34,8 +34,6 @@ const WORTH_REPEATING: usize = 400;
 /// The compiler of one machine.
 pub struct Session {
     settings: Settings,
-    /// A procedure with a higher number is the program's own.
-    last_of_library: u32,
     state: RefCell<State>,
 }
 
@@ -56,9 +54,10 @@ struct State {
 impl Session {
     /// Has `machine` compile what gets hot from now on.
     pub fn start(machine: &mut Machine, settings: Settings) -> Rc<Session> {
-        let state = RefCell::new(State { random: settings.stress.unwrap_or_default(), ..State::default() });
+        let survey = Survey::new(common::last_procedure(machine));
+        let state = RefCell::new(State { survey, random: settings.stress.unwrap_or_default(), ..State::default() });
         let period = if settings.stress.is_some() { 1 } else { PERIOD };
-        let session = Rc::new(Session { settings, last_of_library: common::last_procedure(machine), state });
+        let session = Rc::new(Session { settings, state });
         common::set_compiler(machine, session.clone(), period);
         session
     }
@@ -77,7 +76,7 @@ impl Session {
         }
         state.credit = usize::MAX;
         state.random = state.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (state.random >> 33).is_multiple_of(if procedure.number() > self.last_of_library { 2 } else { 2000 })
+        (state.random >> 33).is_multiple_of(if state.survey.is_library(procedure) { 2000 } else { 2 })
     }
 
     /// Compiles `entries` into memory, and has the machine use the code. Gives the function of the first.
@@ -86,7 +85,7 @@ impl Session {
         machine: &mut Machine,
         survey: &mut Survey,
         (entries, chosen): (Vec<Version>, &FxHashSet<Procedure>),
-        floats: &[usize],
+        seen: &[Value],
     ) -> Result<FunctionId, Error> {
         let mut symbols = Vec::new();
         let (includes, note) = (|procedure| chosen.contains(&procedure), &mut |symbol| {
@@ -95,7 +94,7 @@ impl Session {
         });
         let batch = Batch::new(machine, survey, &includes, note);
         let Lowered { module, entries, .. } =
-            batch.compile(entries, floats, self.settings.options.passes).map_err(Error::Passes)?;
+            batch.compile(entries, seen, self.settings.options.passes).map_err(Error::Passes)?;
 
         let (isa, (first, sites)) = (isa(Target::Memory).map_err(Error::Target)?, machine.linked());
         let plan = Plan::new(&module, Numbering { constants: machine.store.constants.all().len(), sites }, &*isa);
@@ -177,11 +176,9 @@ impl Compiler for Session {
         entries.extend(named.into_iter().filter(|&callee| !has_code(callee)).map(Version::for_calls));
 
         let registers = head.map_or(0, |_| usize::from(procedure.shape().registers) - 1);
-        let frame = machine.store.push_down_list.latest(registers).iter().enumerate();
-        let floats: Vec<usize> =
-            frame.filter(|(_, value)| value.as_float().is_some()).map(|(index, _)| index).collect();
+        let seen = machine.store.push_down_list.latest(registers).to_vec();
         let start = Instant::now();
-        let installed = self.install(machine, &mut state.survey, (entries, &chosen), &floats);
+        let installed = self.install(machine, &mut state.survey, (entries, &chosen), &seen);
         state.spent += start.elapsed();
         match installed {
             Ok(code) => head.map(|head| *state.loops.entry((procedure.number(), head)).or_insert(code)),

@@ -65,9 +65,21 @@ pub enum Gives {
 
 /// Remembers what each procedure gives.
 #[derive(Default)]
-pub struct Survey(FxHashMap<u32, Gives>);
+pub struct Survey {
+    /// A procedure with a higher number is the program's own.
+    last_of_library: u32,
+    gives: FxHashMap<u32, Gives>,
+}
 
 impl Survey {
+    pub fn new(last_of_library: u32) -> Survey {
+        Survey { last_of_library, ..Survey::default() }
+    }
+
+    pub fn is_library(&self, procedure: Procedure) -> bool {
+        procedure.number() <= self.last_of_library
+    }
+
     /// What the function of `symbol` gives, now and later. Only the library's cannot change.
     pub fn of_name(&mut self, machine: &Machine, symbol: Value) -> Gives {
         let known = definition(machine, symbol).filter(|_| names::is_librarys(&machine.store, symbol));
@@ -75,11 +87,11 @@ impl Survey {
     }
 
     pub fn gives(&mut self, machine: &Machine, procedure: Procedure) -> Gives {
-        if let Some(&known) = self.0.get(&procedure.number()) {
+        if let Some(&known) = self.gives.get(&procedure.number()) {
             return known;
         }
         // A procedure that is reached again through others is taken to give anything.
-        self.0.insert(procedure.number(), Gives::Any);
+        self.gives.insert(procedure.number(), Gives::Any);
 
         let all: Vec<Instruction<'_>> = instructions(procedure.code()).collect();
         let (mut gives, mut pending, mut seen) = (Gives::Nothing, vec![0], FxHashSet::default());
@@ -116,7 +128,7 @@ impl Survey {
                 _ => pending.push(position + 1),
             }
         }
-        self.0.insert(procedure.number(), gives);
+        self.gives.insert(procedure.number(), gives);
         gives
     }
 }

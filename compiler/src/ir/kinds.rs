@@ -2,6 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
+use lisp60_runtime::internal::common::arrays::ElementType;
 use lisp60_runtime::internal::{Value, View, tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,13 +22,17 @@ impl Kinds {
     pub const ARRAY: Kinds = Kinds(512);
     pub const SHORT_TEXT: Kinds = Kinds(1024);
     pub const LONG_TEXT: Kinds = Kinds(2048);
-    /// Streams, ratios and whatever else no open code asks for.
+    /// Streams and whatever else no open code asks for.
     pub const OTHER: Kinds = Kinds(4096);
     /// What has no tag of its own: records and tables.
     pub const OBJECT: Kinds = Kinds(1 << 13);
     pub const BUNDLE: Kinds = Kinds(1 << 14);
     pub const CHARACTER: Kinds = Kinds(1 << 15);
     pub const SINGLE: Kinds = Kinds(1 << 16);
+    pub const RATIO: Kinds = Kinds(1 << 17);
+    pub const COMPLEX: Kinds = Kinds(1 << 18);
+    /// A packed vector of Common Lisp, which has no texts.
+    pub const PACKED: Kinds = Kinds::LONG_TEXT;
     pub const TEXT: Kinds = Kinds(Self::SHORT_TEXT.0 | Self::LONG_TEXT.0);
     /// What has its count of elements in the same place.
     pub const COUNTED: Kinds = Kinds(Self::VECTOR.0 | Self::LONG_TEXT.0);
@@ -38,10 +43,10 @@ impl Kinds {
     /// What points to no young cell, and so can be stored without a barrier.
     pub const NEVER_YOUNG: Kinds =
         Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0 | Self::CHARACTER.0 | Self::SINGLE.0);
-    pub const ANY: Kinds = Kinds((1 << 17) - 1);
+    pub const ANY: Kinds = Kinds((1 << 19) - 1);
 
     /// The sets that a branch can test, by name.
-    pub const TESTED: [(Kinds, &str); 20] = [
+    pub const TESTED: [(Kinds, &str); 22] = [
         (Kinds::NIL, "nil"),
         (Kinds::F, "f"),
         (Kinds::NIL_OR_F, "nil_or_f"),
@@ -62,6 +67,8 @@ impl Kinds {
         (Kinds::BUNDLE, "bundle"),
         (Kinds::CHARACTER, "character"),
         (Kinds::SINGLE, "single"),
+        (Kinds::RATIO, "ratio"),
+        (Kinds::COMPLEX, "complex"),
     ];
 
     /// Its name, if a branch can test it.
@@ -84,11 +91,19 @@ impl Kinds {
             View::Opaque(_) if value.as_bundle().is_some() => Kinds::BUNDLE,
             View::Opaque(_) if value.as_character().is_some() => Kinds::CHARACTER,
             View::Opaque(_) if value.as_single().is_some() => Kinds::SINGLE,
+            View::Opaque(_) if value.as_ratio().is_some() => Kinds::RATIO,
+            View::Opaque(_) if value.as_complex().is_some() => Kinds::COMPLEX,
+            View::Opaque(_) if value.as_packed().is_some() => Kinds::PACKED,
             View::Opaque(_) => Kinds::OTHER,
             View::Small(_) => Kinds::SMALL,
             View::Float(_) => Kinds::FLOAT,
             View::Big(_) => Kinds::BIG,
         }
+    }
+
+    /// That of the simple vectors of `elements`.
+    pub fn of_vectors(elements: ElementType) -> Kinds {
+        if elements.width().is_some() { Kinds::PACKED } else { Kinds::VECTOR }
     }
 
     pub fn within(self, other: Kinds) -> bool {

@@ -4,6 +4,7 @@
 //! times, as a PROG variable is, so a pass can copy blocks without repairing anything; Cranelift builds the SSA form.
 //! Constants are values in the heap of the machine that the program was loaded into.
 
+mod build;
 pub mod flow;
 pub mod kinds;
 pub mod liveness;
@@ -16,11 +17,16 @@ mod spelling;
 mod tool;
 pub mod verify;
 
+pub use build::{Build, Builder};
 use cranelift_entity::{EntityRef, entity_impl};
 pub use kinds::Kinds;
+use lisp60_runtime::internal::common::arrays::{self, ElementType};
 use lisp60_runtime::internal::{Routine, Value};
 pub use module::{Entry, Module};
-pub use operations::{Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, SMALL_BITS, Test, WordStep};
+pub use operations::{
+    Access, Arithmetic, Ascii, Callee, Closure, Comparison, Field, Generic, Op, ROUNDS_BELOW, SMALL_BITS, Test,
+    WordStep,
+};
 use rustc_hash::FxHashMap;
 pub use sites::Sites;
 pub use tool::{Holds, Origin, STAND_IN_SUFFIX, Scope, Shown, ShownVariable, Step, Tool, written_name};
@@ -52,8 +58,31 @@ pub enum Class {
     Value,
     /// An unboxed float.
     Float,
+    /// The same for a single float.
+    Single,
     /// The low 64 bits of an integer, with no tag.
     Word,
+}
+
+impl Class {
+    /// That for unboxed floats of `format`, which is `Kinds::FLOAT` or `Kinds::SINGLE`.
+    pub fn of_format(format: Kinds) -> Class {
+        if format == Kinds::SINGLE { Class::Single } else { Class::Float }
+    }
+
+    /// That in which an element of a packed vector is read and written.
+    pub fn of_packed(elements: ElementType) -> Class {
+        match elements.holds() {
+            arrays::Holds::Singles => Class::Single,
+            arrays::Holds::Doubles => Class::Float,
+            arrays::Holds::Unsigned(_) => Class::Word,
+            _ => Class::Value,
+        }
+    }
+
+    pub fn is_float(self) -> bool {
+        matches!(self, Class::Float | Class::Single)
+    }
 }
 
 /// What a register is likely to hold. A wrong guess costs time and never changes a result.
@@ -65,6 +94,25 @@ pub struct Guess {
     pub always: bool,
     /// Whether it seems to hold nothing but machine words, for arithmetic on those.
     pub word: bool,
+    /// Whether its floats seem to be singles.
+    pub is_single: bool,
+    /// The element type that its arrays seem to have.
+    pub elements: Option<ElementType>,
+}
+
+impl Guess {
+    /// The kind of its floats.
+    pub fn format(self) -> Kinds {
+        if self.is_single { Kinds::SINGLE } else { Kinds::FLOAT }
+    }
+
+    /// What is to be guessed of a register that has been seen to hold `value`.
+    pub fn after(value: Value) -> Guess {
+        let is_single = value.as_single().is_some();
+        let number = if is_single || value.as_float().is_some() { Number::Float } else { Number::Small };
+        let elements = ElementType::of(arrays::header::data(value).0);
+        Guess { number, is_single, elements, ..Guess::default() }
+    }
 }
 
 /// The kinds of number that can be guessed.
@@ -263,6 +311,8 @@ pub struct Function {
     pub returns_by_jump: bool,
     /// Nothing is gained by inlining into it: it is an item of the top level with no loop, or only leads to a definition.
     pub runs_once: bool,
+    /// It is all from the library of Common Lisp, which takes every kind of number whatever the program gives it.
+    pub is_library: bool,
     /// The registers that lowering gave the pair of a binding, or an a-list with a binding added or taken off.
     pub bindings: Vec<Register>,
 }

@@ -26,6 +26,8 @@ pub struct Module {
     pub keeps_guards: bool,
     /// Whether the machine that will run it has been seen to hold floats.
     pub stores_floats: bool,
+    /// Whether its dialect has single floats.
+    pub has_singles: bool,
     pub tool: Tool,
     /// The variables that a debugger finds in their symbols, since nothing binds them.
     pub shown_globals: Vec<Value>,

@@ -1,7 +1,8 @@
 //! What instructions do and what branches test.
 
+use lisp60_runtime::internal::common::arrays::ElementType;
 pub use lisp60_runtime::internal::{Arithmetic, Comparison};
-use lisp60_runtime::internal::{Header, Routine, Value, vector};
+use lisp60_runtime::internal::{Header, Routine, Toward, Value, vector};
 
 use super::{FunctionRef, Kinds, Operand};
 
@@ -32,6 +33,8 @@ pub enum Field {
     Class,
     /// Of a record: the field at this index. Field 0 is its type, and any object has a word there.
     Slot(u16),
+    /// Of the header of an array: the same, for its storage, its rank or a dimension. Only a call changes those.
+    Header(u16),
     /// Of a bundle: the value at this index.
     Part(u16),
     /// Of a bundle: the count of its values.
@@ -55,6 +58,18 @@ pub enum Ascii {
 
 /// A small integer that is not negative has at most this many bits.
 pub const SMALL_BITS: u32 = Value::MAX_SMALL.count_ones();
+
+/// Open code rounds only a float whose magnitude is below this.
+pub const ROUNDS_BELOW: i64 = 1 << 51;
+
+/// What is done with an element of one of Common Lisp's vectors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    /// The value is known to fit, unless the vector is packed.
+    Write,
+    CheckedWrite,
+}
 
 /// A step of an expression on unsigned words, in postfix order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,6 +158,14 @@ pub enum Op {
     SetElement(u8),
     /// The write barrier for that, with the same operands.
     RememberElement(u8),
+    /// On any array, an index and perhaps a value, as this primitive does. The pass that opens code replaces it.
+    Access(Access, u16),
+    /// Like [`Op::Element`], in a packed vector.
+    Unpack(ElementType),
+    /// Like [`Op::SetElement`], for a value that is known to fit.
+    Pack(ElementType),
+    /// Does nothing, but says that a guess has failed. The usual path then need not allow for what follows.
+    Rarely,
     /// Does nothing, but keeps its operand from the collector until here.
     Keep,
     Ascii(Ascii),
@@ -168,6 +191,8 @@ pub enum Op {
     Box {
         slots: Vec<u32>,
     },
+    /// Tags a single float, which needs no cell.
+    Tag,
     Capture(u32),
     /// A symbol's global value, which may be `UNBOUND`.
     Global(Value),
@@ -181,11 +206,10 @@ pub enum Op {
     Arithmetic(Arithmetic, Generic),
     /// On small integers, with a small result.
     Small(Arithmetic),
+    /// On unboxed floats of the format that the result has.
     Float(Arithmetic),
-    /// On single floats, or `ToFloat` on a small integer. It gives a single, or `NIL` if that would not be finite.
-    Single(Arithmetic),
-    /// Whether two singles are in this order.
-    SingleOrder(Comparison),
+    /// The small integer to which a double of less than [`ROUNDS_BELOW`] is rounded.
+    Round(Toward),
     /// On the low 64 bits of integers that are small or [words](Test::Word). The result has at most so many `bits`.
     Words {
         steps: Vec<WordStep>,
@@ -194,7 +218,7 @@ pub enum Op {
     /// The same, but the result is a bare word.
     Word(Vec<WordStep>),
     Unbox,
-    /// A small integer as a float.
+    /// A small integer or an unboxed float, as a float of the format that the result has.
     Convert,
     Call(Callee),
     /// Puts the operands on the push-down list, below the function's frame.
@@ -248,8 +272,9 @@ impl Op {
                 | ValueCell(_)
                 | Small(_)
                 | Float(_)
-                | Single(_)
-                | SingleOrder(_)
+                | Round(_)
+                | Tag
+                | Unpack(_)
                 | Words { .. }
                 | Word(_)
                 | Unbox
@@ -276,9 +301,9 @@ impl Op {
 
     pub(super) fn size(&self) -> usize {
         match self {
-            Op::Move | Op::Keep => 0,
+            Op::Move | Op::Keep | Op::Rarely => 0,
             Op::Cons | Op::Remember | Op::RememberRecord | Op::Enclose(_) | Op::Arithmetic(..) => 2,
-            Op::Call(_) | Op::Closure(_) | Op::Vector | Op::Record | Op::Words { .. } => 4,
+            Op::Call(_) | Op::Access(..) | Op::Closure(_) | Op::Vector | Op::Record | Op::Words { .. } => 4,
             _ => 1,
         }
     }
@@ -327,6 +352,11 @@ pub enum Test {
     Watched,
     /// It is a number that has a cell, and so may be `EQL` to another word.
     BoxedNumber,
+    /// The simple vector has this element type.
+    Elements(ElementType),
+    /// The object is a record whose type is the second operand, and always will be. Or else, unless this number is 0,
+    /// its type is a layout that has that operand in the slot of the number.
+    Instance(u8),
     /// Little of the stack is in use.
     Shallow,
 }

@@ -5,13 +5,14 @@
 
 use std::collections::HashMap;
 
+use lisp60_runtime::internal::common::arrays::ElementType;
 use lisp60_runtime::internal::{
-    AlistUse, Arity, Dialect, Machine, PRIMITIVES, Primitive, Routine, Value, common, source_of,
+    AlistUse, Arity, Dialect, Machine, PRIMITIVES, Primitive, Routine, Toward, Value, common, source_of,
 };
 
 use super::{
-    Arithmetic, Ascii, BlockId, Callee, Class, Closure, Comparison, Entry, Exit, Field, Function, FunctionRef, Generic,
-    Kinds, Module, Op, Operand, Register, Test, WordStep,
+    Access, Arithmetic, Ascii, BlockId, Callee, Class, Closure, Comparison, Entry, Exit, Field, Function, FunctionRef,
+    Generic, Kinds, Module, Op, Operand, Register, Test, WordStep,
 };
 
 /// What holds of the whole module, and then every function that its entries reach, in the order in which they were made.
@@ -112,6 +113,7 @@ impl Printer<'_> {
                 let letter = match function.class(register) {
                     Class::Value => 'r',
                     Class::Float => 'f',
+                    Class::Single => 's',
                     Class::Word => 'w',
                 };
                 let next = self.registers.len();
@@ -159,7 +161,8 @@ macro_rules! spell_fields {
 
 spell_fields! {
     str, u8, u32 => |field, _| field.to_string();
-    Field, Ascii, Arithmetic, Comparison, AlistUse, WordStep => |field, _| word(field);
+    ElementType => |elements, _| elements.number().to_string();
+    Access, Toward, Field, Ascii, Arithmetic, Comparison, AlistUse, WordStep => |field, _| word(field);
     BlockId => |block, _| format!("b{}", block.0);
     Kinds => |kinds, _| kinds.name().unwrap_or("?").to_owned();
     Vec<u32>, Vec<Value>, Vec<BlockId>, Vec<WordStep> => |fields, printer| {

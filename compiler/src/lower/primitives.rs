@@ -133,7 +133,6 @@ impl Emitter<'_, '_> {
                 | Intrinsic::Shift
                 | Intrinsic::Unequal
                 | Intrinsic::Serves(_)
-                | Intrinsic::Divide
                 | Intrinsic::Common(_)
                 | Intrinsic::Call,
                 _,

@@ -133,6 +133,7 @@ fn splice(
         *site = sites.within(*site, call);
     };
     function.registers.extend(&callee.registers);
+    function.is_library &= callee.is_library;
     function.hides_its_frame |= after.is_none();
     let moves = callee.parameters.iter().zip(arguments).map(|(&to, &from)| Instruction::copy(renamed(to), from));
     function[block].body.extend(moves);

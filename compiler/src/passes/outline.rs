@@ -1,4 +1,4 @@
-//! Calls shared functions for the arithmetic that `specialise` has left, or has not seen.
+//! Calls shared functions for the arithmetic and the accesses to arrays that `specialise` has left, or has not seen.
 //!
 //! ```text
 //! (DEFUN STEP (X N) (CONS (PLUS X 1) (TIMES N 2)))      ; once X has turned out not to be small
@@ -8,18 +8,17 @@
 //! pays on a usual path. On a rare one, and in a plain function, the operation becomes a call of a function that has
 //! the open code. Small integers then take about ten instructions more, where the runtime would take a hundred.
 
-use lisp60_runtime::internal::{PRIMITIVES, Primitive, Routine, Value};
+use lisp60_runtime::internal::common::arrays::{ElementType, Holds, header};
+use lisp60_runtime::internal::common::names;
+use lisp60_runtime::internal::{Primitive, Routine, Toward, Value};
 
 use super::specialise::twins::Role;
 use super::specialise::{Effort, Outlines, specialise};
 use super::tidy::tidy;
 use crate::ir::{
-    Arithmetic, Block, BlockId, Callee, Comparison, Exit, Function, FunctionRef, Generic, Instruction, Kinds, Module,
-    Number, Op, Operand, Site, Terminator, Test,
+    Access, Arithmetic, Build, Builder, Callee, Comparison, Exit, Field, Function, FunctionRef, Generic, Instruction,
+    Kinds, Module, Number, Op, Operand, Site, Terminator, Test,
 };
-
-/// A single float holds every integer below this.
-const EXACT_IN_SINGLE: i64 = 1 << 24;
 
 /// What one shared function does.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +34,7 @@ enum Work {
     Compute(Arithmetic),
     /// Gives `T` or `NIL`.
     Compare(Comparison),
+    Access(Access),
 }
 
 struct Shared {
@@ -51,16 +51,22 @@ pub fn outline(module: &mut Module, functions: &[FunctionRef]) {
     // Open code for floats is larger, so it is only for a program that seems to have some.
     let mut guesses = functions.iter().flat_map(|&function| &module[function].registers);
     let has_floats = !shared.tasks.is_empty() && guesses.any(|(_, guess)| guess.number != Number::Small);
-    shared.tasks.into_iter().for_each(|task| _ = module.add(task.function(has_floats)));
+    let has_singles = module.has_singles;
+    shared.tasks.into_iter().for_each(|task| _ = module.add(task.function(has_floats, has_singles)));
 }
 
 impl Shared {
     fn rewrite(&mut self, function: &mut Function) {
         for block in function.block_ids() {
             for instruction in &mut function[block].body {
-                if let Op::Arithmetic(operation, generic) = instruction.op {
-                    instruction.op = self.call(Work::Compute(operation), generic, &mut instruction.operands);
-                }
+                let (work, generic) = match instruction.op {
+                    Op::Arithmetic(operation, generic) => (Work::Compute(operation), generic),
+                    Op::Access(access, primitive) => {
+                        (Work::Access(access), Generic { primitive, arity: instruction.operands.len() as u8 })
+                    }
+                    _ => continue,
+                };
+                instruction.op = self.call(work, generic, &mut instruction.operands);
             }
 
             if let Exit::Branch(Test::Compare(comparison, generic), targets) = function[block].end.exit {
@@ -77,8 +83,8 @@ impl Shared {
     fn call(&mut self, work: Work, generic: Generic, operands: &mut Vec<Operand>) -> Op {
         let task = Task { work, generic, constant: operands.drain(usize::from(generic.arity)..).next() };
 
-        // The open code for a shift is for one count.
-        if work == Work::Compute(Arithmetic::Shift) {
+        // The open code for a shift is for one count, and that for rounding to the nearest is for the divisor 1.
+        if matches!(work, Work::Compute(Arithmetic::Shift | Arithmetic::Whole(Toward::Nearest))) {
             return Op::Call(Callee::Runtime(Routine::Primitive(generic.primitive)));
         }
 
@@ -90,72 +96,84 @@ impl Shared {
     }
 }
 
-impl Work {
-    /// Starts `function` with the work on two single floats, or on one and a small integer that a single holds exactly.
-    /// Gives the block for all other `operands`.
-    fn on_singles(self, function: &mut Function, operands: &[Operand]) -> BlockId {
-        let [second, mut block, general] = [(); 3].map(|()| function.block());
-        let branch = |test: Test, operands: &[Operand], targets: [BlockId; 2]| {
-            Terminator::new(Exit::Branch(test, targets), operands, Site::default())
-        };
-        function.blocks[0].end = branch(Test::Is(Kinds::SINGLE), &operands[..1], [block, second]);
-        function[second].end = branch(Test::Is(Kinds::SINGLE), &operands[1..], [block, general]);
+impl Task {
+    /// It has no sites, so an error is reported at its call.
+    fn function(self, has_floats: bool, has_singles: bool) -> Function {
+        let name = format!("{}.shared", Primitive::at(self.generic.primitive).name);
+        let mut code = Builder::new(Function::new(name, self.generic.arity.into()));
+        let mut operands: Vec<Operand> = code.function.parameters.iter().map(|&one| one.into()).collect();
+        operands.extend(self.constant);
 
-        let singles = [(); 2].map(|()| function.register());
-        for (single, &operand) in singles.into_iter().zip(operands) {
-            let [copy, other, small, convert, onward] = [(); 5].map(|()| function.block());
-            function[block].end = branch(Test::Is(Kinds::SINGLE), &[operand], [copy, other]);
-            function[other].end = branch(Test::Is(Kinds::SMALL), &[operand], [small, general]);
-            function[small].end = branch(Test::Below, &[operand, Operand::small(EXACT_IN_SINGLE)], [convert, general]);
-            for (way, op, count) in [(copy, Op::Move, 1), (convert, Op::Single(Arithmetic::ToFloat), 2)] {
-                function[way].body.push(Instruction::new(single, op, &[operand; 2][..count], Site::default()));
-                function[way].end = Terminator::jump(onward);
+        // The work is written out for each case that is to have open code of its own.
+        if let Work::Access(_) = self.work {
+            self.on_arrays(&mut code, operands);
+        } else {
+            for operand in operands.iter().filter(|operand| has_singles && operand.register().is_some()) {
+                let single = code.apart(|code| self.finish(code, &operands));
+                code.unless(Test::Is(Kinds::SINGLE), &[*operand], single);
             }
-            block = onward;
+            self.finish(&mut code, &operands);
         }
 
-        let (result, done) = (function.register(), function.block());
-        let (op, end) = match self {
-            Work::Compute(it) => (Op::Single(it), branch(Test::Is(Kinds::NIL), &[result.into()], [general, done])),
-            Work::Compare(it) => (Op::SingleOrder(it), Terminator::jump(done)),
-        };
-        function[block].body.push(Instruction::new(result, op, &singles.map(Operand::from), Site::default()));
-        (function[block].end, function[done].end) = (end, Terminator::returning(result.into()));
-        general
-    }
-}
-
-impl Task {
-    /// Only Common Lisp has single floats, and its primitives are numbered after the others.
-    fn takes_singles(self) -> bool {
-        use Arithmetic::{Add, Multiply, Quotient, Subtract};
-        usize::from(self.generic.primitive) >= PRIMITIVES.len()
-            && matches!(self.work, Work::Compute(Add | Subtract | Multiply | Quotient) | Work::Compare(_))
-    }
-
-    /// It has no sites, so an error is reported at its call.
-    fn function(self, has_floats: bool) -> Function {
-        let Task { work, generic, constant } = self;
-        let name = format!("{}.shared", Primitive::at(generic.primitive).name);
-        let mut function = Function::new(name, generic.arity.into());
-        let operands: Vec<Operand> = function.parameters.iter().map(|&one| one.into()).chain(constant).collect();
-
-        let general = if self.takes_singles() { work.on_singles(&mut function, &operands) } else { BlockId(0) };
-        function[general].end = match work {
-            Work::Compute(operation) => {
-                let (result, op) = (function.register(), Op::Arithmetic(operation, generic));
-                function[general].body.push(Instruction::new(result, op, &operands, Site::default()));
-                Terminator::returning(result.into())
-            }
-            Work::Compare(comparison) => {
-                let giving = |truth: Value| Block { end: Terminator::returning(truth.into()), ..Block::default() };
-                let targets = [Value::T, Value::NIL].map(|truth| function.add(giving(truth)));
-                Terminator::new(Exit::Branch(Test::Compare(comparison, generic), targets), &operands, Site::default())
-            }
-        };
-
+        let mut function = code.function;
         tidy(&mut function);
         function.registers.iter_mut().for_each(|(_, guess)| guess.number = Number::Either);
         specialise(function, Role::Alone, &[], Effort { facts: true, guesses: has_floats, outlines: Outlines::Nothing })
+    }
+
+    /// Does the work, and returns its result.
+    fn finish(self, code: &mut Builder, operands: &[Operand]) {
+        let result = match self.work {
+            Work::Compute(operation) => code.compute(Op::Arithmetic(operation, self.generic), operands),
+            Work::Access(access) => code.compute(Op::Access(access, self.generic.primitive), operands),
+            Work::Compare(comparison) => {
+                let targets = [Value::T, Value::NIL].map(|it| code.apart(|code| code.end(Exit::Return, &[it.into()])));
+                return code.branch(Test::Compare(comparison, self.generic), operands, targets);
+            }
+        };
+        code.end(Exit::Return, &[result]);
+    }
+
+    /// The cases of an access: the usual element types, in a simple vector or in one that has a fill pointer.
+    fn on_arrays(self, code: &mut Builder, mut operands: Vec<Operand>) {
+        let by_runtime = code.aside(|code| {
+            let result = code.compute(Op::Call(Callee::Runtime(Routine::Primitive(self.generic.primitive))), &operands);
+            code.end(Exit::Return, &[result]);
+        });
+
+        let (vector, array, simple) = (code.function.register(), operands[0], code.new_block());
+        code.push(Some(vector), Op::Move, &[array]);
+        code.require(Test::Is(Kinds::OBJECT), &[array], simple);
+        code.require(Test::Instance(0), &[array, names::ARRAY.into()], by_runtime);
+        let rank = code.compute(Op::Load(Field::Header(header::DIRECT_RANK)), &[array]);
+        code.require(Test::Eq, &[rank, Operand::small(1)], by_runtime);
+        code.push(Some(vector), Op::Load(Field::Header(header::STORAGE)), &[array]);
+        code.jump(simple);
+
+        code.go_on_in(simple);
+        operands[0] = vector.into();
+        for kinds in [Kinds::VECTOR, Kinds::PACKED] {
+            let cases = code.apart(|code| {
+                if kinds == Kinds::VECTOR && self.work != Work::Access(Access::CheckedWrite) {
+                    return self.finish(code, &operands);
+                }
+                for elements in ElementType::all().filter(|&it| is_usual(it) && Kinds::of_vectors(it) == kinds) {
+                    let case = code.apart(|code| self.finish(code, &operands));
+                    code.unless(Test::Elements(elements), &operands[..1], case);
+                }
+                code.jump(by_runtime);
+            });
+            code.unless(Test::Is(kinds), &operands[..1], cases);
+        }
+        code.jump(by_runtime);
+    }
+}
+
+/// Whether programs often have arrays of `elements`. Their integers fill whole bytes, or are bits or fixnums.
+fn is_usual(elements: ElementType) -> bool {
+    match (elements.holds(), elements.width()) {
+        (Holds::Small(least, most), Some(width)) => most - least + 1 == 1 << width,
+        (Holds::Anything | Holds::Characters | Holds::Small(..), _) | (_, Some(_)) => true,
+        _ => false,
     }
 }

@@ -21,6 +21,7 @@ mod lists;
 pub mod objects;
 mod origins;
 mod outside;
+pub mod packed;
 mod print_name;
 mod push_down_list;
 mod reclaim;

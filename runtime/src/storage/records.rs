@@ -10,8 +10,6 @@ use crate::storage::{Outcome, Store, Type, Value, tag};
 pub const MOST_FIELDS: usize = MOST_INSIDE;
 /// The [class](Value::class) of a vector of characters.
 pub const STRING: u8 = 1;
-/// That of a vector of bits.
-pub const BITS: u8 = 2;
 
 /// For generated code: the type word of a record or a bundle of so many `fields`, and its tag.
 pub fn head(is_bundle: bool, fields: usize) -> (u64, u64) {
@@ -86,13 +84,18 @@ impl Value {
     #[inline]
     pub fn class(self) -> u8 {
         // SAFETY: those are objects.
-        if self.has_tag(tag::VECTOR) || self.has_tag(tag::OBJECT) { unsafe { Head::of(self) }.class } else { 0 }
+        if self.can_have_class() { unsafe { Head::of(self) }.class } else { 0 }
+    }
+
+    #[inline]
+    fn can_have_class(self) -> bool {
+        self.has_tag(tag::VECTOR) || self.has_tag(tag::LONG_TEXT) || self.has_tag(tag::OBJECT)
     }
 
     /// Gives a new vector or table its `class`.
     #[inline]
     pub(crate) fn with_class(self, class: u8) -> Value {
-        assert!(self.has_tag(tag::VECTOR) || self.has_tag(tag::OBJECT));
+        assert!(self.can_have_class());
         // SAFETY: it is an object, whose size and type stay the same.
         unsafe { self.object().write(Head { class, ..Head::of(self) }.bits()) };
         self

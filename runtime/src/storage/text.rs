@@ -60,7 +60,7 @@ impl Value {
         unsafe {
             let (first, length) = if self.has_tag(tag::SHORT_TEXT) {
                 (std::ptr::from_ref(self).cast::<u8>().add(1), WORD - 1 - self.bits().leading_zeros() as usize / 8)
-            } else if self.has_tag(tag::LONG_TEXT) {
+            } else if self.has_tag(tag::LONG_TEXT) && self.as_packed().is_none() {
                 let first = self.first_element();
                 (first.cast_const().cast(), first.byte_offset(BYTE_COUNT).read().as_count())
             } else {

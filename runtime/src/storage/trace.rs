@@ -227,7 +227,8 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                     let is_loose = match head.kind {
                         Type::Big | Type::Record | Type::Bundle | Type::Ratio | Type::Complex => true,
                         Type::Float => !self.heap.interns_floats,
-                        Type::Text | Type::Vector | Type::Array | Type::Table | Type::Index | Type::Code => false,
+                        Type::Text | Type::Vector | Type::Packed | Type::Array => false,
+                        Type::Table | Type::Index | Type::Code => false,
                     };
                     (head.cells(), is_loose && !head.is_outside)
                 }

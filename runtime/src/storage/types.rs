@@ -49,6 +49,7 @@ types! {
     Ratio: "RATIO", RATIO, Fields;
     Complex: "COMPLEX", COMPLEX, Fields;
     Code: "CODE", OBJECT, Raw;
+    Packed: "VECTOR", LONG_TEXT, Raw;
 }
 
 impl Type {

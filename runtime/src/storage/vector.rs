@@ -160,17 +160,27 @@ impl Store {
 
     /// Copies `count` elements, which must be in range. Each vector is given with the index of the first.
     pub(crate) fn copy_elements(&mut self, (to, at): (Vector, usize), (from, start): (Vector, usize), count: usize) {
-        assert!(at + count <= to.length() && start + count <= from.length());
-        if count == 0 {
-            return;
-        }
+        assert!(start + count <= from.length());
+        self.remember_elements(to, at..at + count);
+        // SAFETY: both stretches are in range.
+        unsafe { to.row().0.add(at).copy_from(from.row().0.add(start), count) };
+    }
 
-        self.heap.remember(to.0.address());
-        let (first, last_card) = (to.row().0, (at + count - 1) / CARD);
-        // SAFETY: both stretches are in range, and each element has its card.
-        unsafe {
-            first.add(at).copy_from(from.row().0.add(start), count);
-            first.byte_offset(FIRST_CARD).cast::<u8>().sub(last_card).write_bytes(DIRTY, last_card - at / CARD + 1);
-        }
+    /// Replaces the elements with these `indices`, which must be in range.
+    pub(crate) fn fill_elements(&mut self, vector: Vector, indices: Range<usize>, value: Value) {
+        self.remember_elements(vector, indices.clone());
+        // SAFETY: they are in range, and nothing else is using them.
+        unsafe { std::slice::from_raw_parts_mut(vector.row().0.add(indices.start), indices.len()) }.fill(value);
+    }
+
+    /// The write barrier for the elements with these `indices`. It checks that they are in range.
+    fn remember_elements(&mut self, vector: Vector, indices: Range<usize>) {
+        assert!(indices.start <= indices.end && indices.end <= vector.length());
+        let Some(last) = indices.clone().last() else { return };
+
+        self.heap.remember(vector.0.address());
+        let (cards, count) = (last / CARD, last / CARD - indices.start / CARD + 1);
+        // SAFETY: each element has its card.
+        unsafe { vector.row().0.byte_offset(FIRST_CARD).cast::<u8>().sub(cards).write_bytes(DIRTY, count) };
     }
 }

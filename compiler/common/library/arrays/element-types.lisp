@@ -1,7 +1,8 @@
 ;;; The element types of arrays. Each has a number, its kind, which a simple vector carries. The types are SBCL's,
 ;;; except that every string can hold any character.
 
-;; The place of a type here is its kind. From BIT on, a type is upgraded to the first that includes it.
+;; The place of a type here is its kind, as in the core's `elements.rs`. From BIT on, a type is upgraded to the first that
+;; includes it.
 (defconstant +element-types+
   #(t character bit double-float single-float (complex double-float) (complex single-float)
     (unsigned-byte 2) (unsigned-byte 4) (unsigned-byte 7) (unsigned-byte 8) (unsigned-byte 15) (unsigned-byte 16)
@@ -9,19 +10,6 @@
     (signed-byte 8) (signed-byte 16) (signed-byte 32) fixnum (signed-byte 64) nil))
 
 (defconstant +kind-of-nil+ 23)
-
-;; The least and the greatest fixnum that each kind holds. Where it holds none, the range is empty.
-(defconstant +least-elements+
-  #(0 1 0 1 1 1 1
-    0 0 0 0 0 0
-    0 0 0 0 0
-    -128 -32768 -2147483648 -2305843009213693952 -2305843009213693952 1))
-
-(defconstant +greatest-elements+
-  #(0 0 1 0 0 0 0
-    3 15 127 255 32767 65535
-    2147483647 4294967295 2305843009213693951 2305843009213693951 2305843009213693951
-    127 32767 2147483647 2305843009213693951 2305843009213693951 0))
 
 (defun kind-element-type (kind)
   (%ref +element-types+ kind))
@@ -74,22 +62,5 @@
     (6 (complex 0.0 0.0))
     (otherwise 0)))
 
-(defun check-rare-element (value kind)
-  (let ((type (kind-element-type kind)))
-    (if (typep value type) value (%type-error value type))))
-
-;; The value, if an array of this kind can hold it.
-(defun checked-element (value kind)
-  (if (cond ((%eq kind 0))
-            ((%fixnump value)
-             (let ((least (%ref +least-elements+ kind)) (greatest (%ref +greatest-elements+ kind)))
-               (and (%fixnump least) (%fixnump greatest) (%<= least value) (%<= value greatest))))
-            ((%eq kind 1) (%characterp value))
-            ((%eq kind 3) (%doublep value))
-            ((%eq kind 4) (%singlep value)))
-      value
-      (check-rare-element value kind)))
-
-;; Every store in a simple vector comes through here, unless the value is known to fit.
 (definline store-element (vector index value)
-  (%set vector index (if (%eq (%kind vector) 0) value (checked-element value (%kind vector)))))
+  (%store vector index value))

@@ -18,8 +18,7 @@
 
 (defun header-slot-index (name)
   (ecase name
-    (storage 1) (offset 2) (length 3) (size 4) (kind 5) (direct-rank 6) (fillable 7) (adjustable 8)
-    (dimension-0 9) (dimension-1 10) (dimension-2 11)))
+    (storage 1) (offset 2) (length 3) (size 4) (kind 5) (direct-rank 6) (fillable 7) (adjustable 8) (dimension-0 9)))
 
 (defmacro header-slot (header name)
   `(%slot ,header ,(header-slot-index name)))
@@ -29,16 +28,13 @@
                   collect `(%set-slot ,header ,(header-slot-index name) ,value))))
 
 (definline array-header-p (object)
-  (%eq (%record-type object) '%array))
+  (%instancep object '%array))
 
 (definline vector-of-kind-p (object kind)
-  (and (%vectorp object) (%eq (%kind object) kind)))
+  (%kindp object kind))
 
-(definline direct-header-p (object rank)
-  (and (array-header-p object) (%eq (header-slot object direct-rank) rank)))
-
-(definline header-dimension (header axis)
-  (%slot header (+ axis 1 +header-slots+)))
+(defmacro header-dimension (header axis)
+  `(%slot ,header ,(if (integerp axis) (+ axis 1 +header-slots+) `(+ ,axis 1 +header-slots+))))
 
 (definline index-below-p (index limit)
   (and (%fixnump index) (%<= 0 index) (%< index limit)))
@@ -77,7 +73,7 @@
   (and (array-header-p object)
        (not (and simple (header-slot object adjustable)))
        (or (null kind) (%eq (header-slot object kind) kind))
-       (or (null rank) (%eq (- (%slot-count object) +header-slots+) rank))))
+       (or (null rank) (%eq (array-rank object) rank))))
 
 (defun adjustable-array-p (array)
   (array-case array nil (header-slot array adjustable)))
@@ -94,7 +90,7 @@
   (kind-element-type (array-kind array)))
 
 (defun array-rank (array)
-  (array-case array 1 (- (%slot-count array) +header-slots+)))
+  (array-case array 1 (or (header-slot array direct-rank) (- (%slot-count array) +header-slots+))))
 
 (defun array-total-size (array)
   (array-case array (%length array) (header-slot array size)))
@@ -103,6 +99,8 @@
   (let ((rank (array-rank array)))
     (cond ((not (index-below-p axis rank)) (%fail 'index-out-of-range axis rank))
           ((%vectorp array) (%length array))
+          ((%eq axis 0) (header-dimension array 0))
+          ((%eq axis 1) (header-dimension array 1))
           (t (header-dimension array axis)))))
 
 (defun array-dimensions (array)

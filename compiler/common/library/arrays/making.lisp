@@ -17,7 +17,9 @@
 (defun filled-vector (size kind element element-p)
   (unless (index-below-p size array-total-size-limit)
     (index-out-of-range size array-total-size-limit))
-  (%make-vector size kind (if element-p (checked-element element kind) (default-element kind))))
+  (cond ((not element-p) (%make-vector size kind (default-element kind)))
+        ((%eq kind 0) (%make-vector size kind element))
+        (t (%fill-elements (%make-vector size kind (default-element kind)) element 0 size))))
 
 (defun dimensions-size (dimensions)
   (unless (< (length dimensions) array-rank-limit)
@@ -92,12 +94,29 @@
                    data))))))
 
 (defun make-array (dimensions &key (element-type t) (initial-element nil element-p) (initial-contents nil contents-p)
-                                adjustable fill-pointer displaced-to (displaced-index-offset 0))
-  (let ((kind (if (eq element-type t) 0 (element-type-kind element-type))))
+                                adjustable fill-pointer displaced-to (displaced-index-offset 0) ((%kind known-kind)))
+  (let ((kind (or known-kind (if (eq element-type t) 0 (element-type-kind element-type)))))
     (if (or (listp dimensions) contents-p adjustable fill-pointer displaced-to (not (eql displaced-index-offset 0)))
         (build-array dimensions kind initial-element element-p initial-contents contents-p
                      adjustable fill-pointer displaced-to displaced-index-offset)
         (filled-vector dimensions kind initial-element element-p))))
+
+;; A new array, with a test that shows the compiler its element type.
+(definline new-array-of-kind (array kind)
+  (if (if (%vectorp array) (%kindp array kind) (%kindp (%storage array) kind))
+      array
+      (%type-error array 'array)))
+
+;; A quoted element type is upgraded only once.
+(define-compiler-macro make-array (&whole form dimensions &rest options)
+  (let ((type (and *package*
+                   (evenp (length options))
+                   (loop for key in options by #'cddr always (and (keywordp key) (not (eq key :displaced-to))))
+                   (getf options :element-type))))
+    (if (and (consp type) (eq (car type) 'quote) (known-type-name-p (if (consp (cadr type)) (caadr type) (cadr type))))
+        (let ((kind (element-type-kind (cadr type))))
+          `(new-array-of-kind (make-array ,dimensions ,@options '%kind ,kind) ,kind))
+        form)))
 
 ;;; Adjusting
 

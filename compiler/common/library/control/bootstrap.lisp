@@ -46,14 +46,8 @@
       tail))
 
 (early-defun stringp (x)
-  (if (%vectorp x)
-      (%eq (%kind x) 1)
-      (and (%eq (%record-type x) '%array) (%slot x 3) (holds-characters-p x))))
-
-(early-defun holds-characters-p (array)
-  (if (%vectorp array)
-      (%eq (%kind array) 1)
-      (holds-characters-p (%slot array 1))))
+  (or (%kindp x 1)
+      (and (%instancep x '%array) (%slot x 3) (%eq (%slot x 5) 1))))
 
 ;; Gives the forms of a body, its DECLARE expressions and its documentation string.
 (early-defun parse-body (body &optional documentation-allowed)

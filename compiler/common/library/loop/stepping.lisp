@@ -166,18 +166,13 @@
          (index (loop-temporary "INDEX" 0))
          (end (loop-inner-temporary "END" `(if (%vectorp ,vector) (%length ,vector) (loop-vector-length ,vector)))))
     (loop-element-driver `(when (%>= ,index ,end) (go end-loop))
-                         pattern type `(if (%vectorp ,vector) (%ref ,vector ,index) (loop-element ,vector ,index))
+                         pattern type `(%ref ,vector ,index)
                          `(setq ,index (%add ,index 1)))))
 
-;; These two are for a vector that is not simple.
+;; This is for a vector that is not simple.
 (defun loop-vector-length (vector)
   (or (and (eq (%record-type vector) '%array) (%slot vector 3))
       (%type-error vector 'vector)))
-
-(defun loop-element (vector index)
-  (if (and (eq (%record-type vector) '%array) (%vectorp (%slot vector 1)) (< index (%slot vector 3)))
-      (%ref (%slot vector 1) (+ (%slot vector 2) index))
-      (aref vector index)))
 
 ;;; Hash tables and packages
 

@@ -42,11 +42,8 @@
 (define-fold max larger-of checked-real)
 (define-fold min smaller-of checked-real)
 
-;; Subtracting from 0 takes the sign off a zero too.
 (definline abs (x)
-  (cond ((%complexp x) (%hypot (%realpart x) (%imagpart x)))
-        ((%> x 0) x)
-        (t (%subtract 0 x))))
+  (%magnitude x))
 
 (defun signum (x)
   (cond ((zerop x) x)
@@ -65,12 +62,9 @@
   (%values-as-wanted quotient
                      (if (%fixnump y) (%subtract x (%multiply quotient y)) (left-by-quotient x y quotient))))
 
-(definline truncated-quotient (x y)
-  (if (and (%fixnump x) (%fixnump y)) (%quotient x y) (%truncate x y)))
-
 (definline floor (x &optional (y 1)) (quotient-and-remainder x y (%floor x y)))
 (definline ceiling (x &optional (y 1)) (quotient-and-remainder x y (%ceiling x y)))
-(definline truncate (x &optional (y 1)) (quotient-and-remainder x y (truncated-quotient x y)))
+(definline truncate (x &optional (y 1)) (quotient-and-remainder x y (%truncate x y)))
 (definline round (x &optional (y 1)) (quotient-and-remainder x y (%round x y)))
 
 (defun remainder-of-reals (x y)
@@ -81,7 +75,7 @@
 (definline mod (x y) (%modulo x y))
 
 (definline rem (x y)
-  (if (and (%fixnump x) (%fixnump y)) (%remainder x y) (remainder-of-reals x y)))
+  (if (and (%fixnump x) (%fixnump y)) (%remainder x y) (progn (%rarely) (remainder-of-reals x y))))
 
 ;; The values of FFLOOR and its kin. A quotient of zero has the sign that the division had.
 (defun float-quotient-and-remainder (x y quotient)
@@ -110,7 +104,7 @@
   (let ((common (%gcd x y)))
     (if (eql common 0)
         0
-        (abs (* (%quotient x common) y)))))
+        (abs (* (%truncate x common) y)))))
 
 (define-fold gcd %gcd integer-magnitude 0)
 (define-fold lcm least-common-multiple integer-magnitude 1)

@@ -48,14 +48,14 @@
             (complex (abs smaller) (float-sign y larger))
             (complex larger smaller)))))
 
-(defun root-of-any (number)
-  (if (or (%complexp number) (minusp number))
-      (with-double-parts (x y) number
-        (narrowed-for (complex-root x y) number))
-      (%root number)))
+(defun root-in-plane (number)
+  (with-double-parts (x y) number
+    (narrowed-for (complex-root x y) number)))
 
 (definline sqrt (number)
-  (if (and (%doublep number) (%>= number 0d0)) (%sqrt number) (root-of-any number)))
+  (if (or (%complexp number) (%< number 0))
+      (progn (%rarely) (root-in-plane number))
+      (%root number)))
 
 ;;; Logarithms
 
@@ -113,7 +113,7 @@
   (* (%exp (float (realpart number))) (cis (imagpart number))))
 
 (definline exp (number)
-  (if (%complexp number) (complex-exp number) (%exp (float number))))
+  (if (%complexp number) (progn (%rarely) (complex-exp number)) (%exp (float number))))
 
 (defun power-by-squaring (base power)
   (let ((result (if (oddp power) base 1)))
@@ -171,7 +171,7 @@
        (defun ,name (number)
          (if (and (not (%complexp number)) ,real-test)
              (,primitive (float number))
-             (call-on-parts #',general number))))))
+             (progn (%rarely) (call-on-parts #',general number)))))))
 
 (defun call-on-parts (function number)
   (with-double-parts (x y) number

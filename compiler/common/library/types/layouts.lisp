@@ -46,22 +46,9 @@
            (when (eq ancestor layout)
              (return t))))))
 
-;; These are HAS-LAYOUT-P for a structure that is a known number of steps below its root. They need no loop.
-(macrolet ((define-test (name index)
-             `(defun ,name (object layout)
-                (let ((type (%record-type object)))
-                  (and (%eq (%record-type type) '%layout) (%eq (%slot type ,index) layout))))))
-  (define-test has-root-layout-p 7)
-  (define-test has-second-layout-p 8)
-  (define-test has-third-layout-p 9)
-  (define-test has-fourth-layout-p 10))
-
 ;; A form that tells whether the value of the variable is a structure with this layout, or one that includes it.
 (defun layout-test (variable layout)
-  (let ((test (case (length (layout-ancestors layout))
-                (1 'has-root-layout-p)
-                (2 'has-second-layout-p)
-                (3 'has-third-layout-p)
-                (4 'has-fourth-layout-p)
-                (t 'has-layout-p))))
-    `(or (%eq (%record-type ,variable) ',layout) (,test ,variable ',layout))))
+  (let ((slot (+ 6 (length (layout-ancestors layout)))))
+    (if (<= slot 10)
+        `(%instancep ,variable ',layout ,slot)
+        `(or (%instancep ,variable ',layout) (has-layout-p ,variable ',layout)))))

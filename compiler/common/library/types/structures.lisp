@@ -83,6 +83,16 @@
       form
       `(%the ,(field-type field) ,form)))
 
+;; A form that reads a field of the record %STRUCTURE. If that holds floats or a specialised array, a cheap test shows the
+;; compiler so. A slot that a constructor has left unset fails it.
+(defun field-reading (field)
+  (let ((reading `(%slot %structure ,(field-index field)))
+        (type (and *package* (not (eq (field-type field) t)) (expand-type (field-type field)))))
+    (case (if (consp type) (car type) type)
+      ((double-float single-float) `(%the ,(if (consp type) (car type) type) ,reading))
+      (simple-array `(%the ,type ,reading))
+      (t reading))))
+
 ;; The same check for a writer that is called as a function. It is made when it is first needed.
 (defun field-checker (field)
   (let ((checker nil))
@@ -102,7 +112,7 @@
           (install-structure-accessor
            field
            (record-reader layout index)
-           `(if ,test (%slot %structure ,index) ,failure)
+           `(if ,test ,(field-reading field) ,failure)
            (record-writer layout index (and (not (eq (field-type field) t)) (field-checker field)))
            `(if ,test (%set-slot %structure ,index ,(checked-field-value field '%new)) ,failure)))))
     (install-structure-function (description-predicate description)

@@ -180,17 +180,25 @@
              (rank (cond ((eq dimensions '*) nil) ((listp dimensions) (length dimensions)) (t dimensions)))
              (sizes (and (listp dimensions) dimensions))
              (simple (eq (car type) 'simple-array)))
-        `(if (%vectorp ,variable)
-             ,(and (member rank '(nil 1)) (simple-vector-test variable kind (car sizes)))
-             ,(and (not (and simple (eql rank 1))) (header-test variable simple kind rank sizes))))
+        (cond ((and simple (eql rank 1)) (simple-vector-test variable kind (car sizes)))
+              ((member rank '(nil 1)) `(if (%vectorp ,variable)
+                                           ,(simple-vector-test variable kind (car sizes))
+                                           ,(header-test variable simple kind rank sizes)))
+              (t (header-test variable simple kind rank sizes))))
       (deferred-type-test variable type)))
 
 (defun simple-vector-test (variable kind size)
-  `(and ,@(and kind `((%eq (%kind ,variable) ,kind)))
+  `(and ,(if kind `(%kindp ,variable ,kind) `(%vectorp ,variable))
         ,@(and (integerp size) `((%eq (%length ,variable) ,size)))))
 
+;; The tests for a simple array are written out, so that the compiler learns from them.
 (defun header-test (variable simple kind rank sizes)
-  `(and (header-of-type-p ,variable ,simple ,kind ,rank)
+  `(and ,@(if (and simple rank)
+              `((array-header-p ,variable)
+                (%eq (header-slot ,variable direct-rank) ,rank)
+                (not (header-slot ,variable adjustable))
+                ,@(and kind `((%kindp (%storage ,variable) ,kind))))
+              `((header-of-type-p ,variable ,simple ,kind ,rank)))
         ,@(loop for size in sizes
                 for axis from 0
                 unless (eq size '*) collect `(%eq (header-dimension ,variable ,axis) ,size))))

@@ -9,7 +9,7 @@ use lisp60_runtime::internal::{Routine, Value};
 
 use super::{Emitter, Version, Want};
 use crate::common::survey::{self, Gives};
-use crate::ir::{Callee, Closure, Field, Kinds, Op, Operand, Test};
+use crate::ir::{Build, Callee, Closure, Field, Kinds, Op, Operand, Test};
 
 /// A procedure of no more words than this gets a version that gives only its first value.
 const WORTH_A_VERSION: usize = 400;
@@ -177,7 +177,7 @@ impl Emitter<'_, '_> {
         let (Some(procedure), Some(keys)) = (known, keys) else { return by_name(self) };
 
         if !names::is_librarys(&machine.store, symbol) {
-            let redefined = self.aside(by_name);
+            let redefined = self.rarely(by_name);
             self.require(Test::Stamp(name.constant().expect("a symbol"), procedure.number()), &[], redefined);
         }
         let (shape, missing) = (procedure.shape(), Operand::from(Value::MISSING));

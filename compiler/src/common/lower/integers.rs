@@ -1,9 +1,9 @@
-//! Open code for the shifts and divisions of small integers, and for machine words.
+//! Open code for the shifts of small integers, and for machine words.
 
 use lisp60_runtime::internal::common::words::{self, Step};
 
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, Comparison, Kinds, Op, Operand, Test, WordStep};
+use crate::ir::{Arithmetic, Build, Comparison, Kinds, Op, Operand, Test, WordStep};
 
 /// No small integer but 0 survives a longer shift.
 pub(super) const LONGEST_SHIFT: i64 = 60;
@@ -28,17 +28,6 @@ impl Emitter<'_, '_> {
         self.require(Test::Fits(Arithmetic::Multiply), &[number, factor], other);
         let product = self.compute(Op::Small(Arithmetic::Multiply), &[number, factor]);
         self.give(product, want);
-    }
-
-    /// `FLOOR` or `MOD`. Where no operand is negative, to round down is to cut toward zero.
-    pub(super) fn round_down(&mut self, index: u16, operation: Arithmetic, operands: &[Operand], want: Want) {
-        let other = self.aside(|emitter| emitter.call_primitive(index, operands, want));
-        for (&operand, least) in operands.iter().zip([0, 1]) {
-            self.require(Test::Is(Kinds::SMALL), &[operand], other);
-            self.require(Test::Small(Comparison::AtLeast), &[operand, Operand::small(least)], other);
-        }
-        let result = self.compute(Op::Small(operation), operands);
-        self.give(result, want);
     }
 
     pub(super) fn is_word(&mut self, value: Operand, want: Want) {

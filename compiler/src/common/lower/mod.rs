@@ -4,9 +4,11 @@
 //! |---|---|
 //! | `calls.rs` | calls, closures, `CATCH` and `UNWIND-PROTECT` |
 //! | `primitives.rs` | open code |
-//! | `integers.rs` | that for shifts, division and machine words |
+//! | `arrays.rs` | that for arrays and records |
+//! | `integers.rs` | that for shifts and machine words |
 //! | `webs.rs` | a register of its own for each value |
 
+mod arrays;
 mod calls;
 mod integers;
 mod primitives;
@@ -19,8 +21,8 @@ use rustc_hash::FxHashMap;
 
 use super::survey::{self, Survey};
 use crate::ir::{
-    self, BlockId, Callee, Entry, Exit, Function, FunctionRef, Kinds, Module, Number, Op, Operand, Register, Site,
-    Terminator, Test,
+    self, BlockId, Build, Callee, Entry, Exit, Function, FunctionRef, Guess, Kinds, Module, Op, Operand, Register,
+    Site, Test,
 };
 use crate::passes::{self, Passes};
 
@@ -90,12 +92,12 @@ impl<'a> Batch<'a> {
         Batch { machine, survey, includes, rename, module, versions, waiting, sources }
     }
 
-    /// Lowers and optimises `entries` and all that they call directly. `floats` are the registers of the first that are
-    /// known to hold floats now.
+    /// Lowers and optimises `entries` and all that they call directly. The parameters of the first may have been `seen`
+    /// to hold some values.
     pub fn compile(
         mut self,
         mut entries: Vec<Version>,
-        floats: &[usize],
+        seen: &[Value],
         passes: Passes,
     ) -> Result<Lowered, passes::Error> {
         for &version in &entries {
@@ -105,10 +107,11 @@ impl<'a> Batch<'a> {
         // Emitting a version may call for others.
         let mut next = 0;
         while let Some(&version) = self.waiting.get(next) {
-            self.module.functions[next] = self.function(version, if next == 0 { floats } else { &[] });
+            self.module.functions[next] = self.function(version, if next == 0 { seen } else { &[] });
             next += 1;
         }
-        self.module.stores_floats = !floats.is_empty();
+        self.module.stores_floats = seen.iter().any(|value| value.as_float().is_some());
+        self.module.has_singles = true;
         passes::run(&mut self.module, passes, false)?;
 
         // The runtime must know the procedure of any closure that the code still makes.
@@ -135,7 +138,7 @@ impl<'a> Batch<'a> {
         })
     }
 
-    fn function(&mut self, version: Version, floats: &[usize]) -> Function {
+    fn function(&mut self, version: Version, seen: &[Value]) -> Function {
         let procedure = version.procedure();
         let name = match procedure.name() {
             Value::NIL => format!("{}.lambda", self.machine.store.symbols[procedure.owner()].name),
@@ -148,14 +151,24 @@ impl<'a> Batch<'a> {
             Version::Loop(..) => ".turns",
         };
 
-        let function = Function::new(name + suffix, parameters(version));
-        let (registers, labels) = Default::default();
-        let mut emitter =
-            Emitter { batch: self, version, procedure, function, block: BlockId(0), index: None, registers, labels };
+        let is_library = self.survey.is_library(procedure);
+        let function = Function { is_library, ..Function::new(name + suffix, parameters(version)) };
+        let (registers, labels, globals) = Default::default();
+        let mut emitter = Emitter {
+            batch: self,
+            version,
+            procedure,
+            function,
+            block: BlockId(0),
+            index: None,
+            registers,
+            labels,
+            globals,
+        };
         if let Version::Entry(_) = version {
             emitter.entry();
         } else {
-            emitter.body(floats);
+            emitter.body(seen);
         }
         emitter.function
     }
@@ -193,10 +206,31 @@ struct Emitter<'a, 'b> {
     registers: Vec<Register>,
     /// The block for each instruction that is the target of a jump.
     labels: FxHashMap<usize, BlockId>,
+    /// The present value of each symbol that the code holds.
+    globals: FxHashMap<Value, Value>,
+}
+
+impl Build for Emitter<'_, '_> {
+    fn cursor(&mut self) -> (&mut Function, &mut BlockId) {
+        (&mut self.function, &mut self.block)
+    }
+
+    fn site_of(&mut self, op: &Op, operands: &[Operand]) -> Site {
+        let can_fail = matches!(op, Op::Call(_) | Op::Arithmetic(..) | Op::Access(..) | Op::Enclose(_));
+        if can_fail || op.cells(operands) > 0 { self.site(false) } else { Site::default() }
+    }
+
+    fn site_of_exit(&mut self, exit: &Exit) -> Site {
+        match exit {
+            Exit::TailCall(_) => self.site(true),
+            Exit::Fail(_) | Exit::Branch(Test::Compare(..), _) => self.site(false),
+            _ => Site::default(),
+        }
+    }
 }
 
 impl Emitter<'_, '_> {
-    fn body(&mut self, floats: &[usize]) {
+    fn body(&mut self, seen: &[Value]) {
         // A frame has its captured values after its parameters, and a function takes them first.
         let (procedure, mut given) = (self.procedure, self.function.parameters.clone());
         let first = if let Version::Loop(_, head) = self.version { head } else { 0 };
@@ -230,8 +264,19 @@ impl Emitter<'_, '_> {
         }
 
         webs::separate(&mut self.function);
-        for &float in floats {
-            self.function.registers[self.function.parameters[float].0 as usize].1.number = Number::Float;
+        self.guess_as_seen(seen);
+    }
+
+    /// Guesses that the parameters go on holding what they are `seen` to, and that global variables do.
+    fn guess_as_seen(&mut self, seen: &[Value]) {
+        let global = |instruction: &ir::Instruction| match instruction.op {
+            Op::Global(name) => Some((instruction.to?, *self.globals.get(&name)?)),
+            _ => None,
+        };
+        let parameters = self.function.parameters.iter().copied().zip(seen.iter().copied());
+        let all: Vec<(Register, Value)> = self.function.instructions().filter_map(global).chain(parameters).collect();
+        for (register, value) in all {
+            self.function.registers[register.0 as usize].1 = Guess::after(value);
         }
     }
 
@@ -284,7 +329,12 @@ impl Emitter<'_, '_> {
                 (self.batch.sources.entry(constant).or_default(), (self.procedure, (operand & !CONSTANT).into()));
             sources.extend((sources.last() != Some(&source)).then_some(source));
         }
-        if constant.is_symbol() { (self.batch.rename)(constant) } else { constant }.into()
+        if !constant.is_symbol() {
+            return constant.into();
+        }
+        let symbol = (self.batch.rename)(constant);
+        self.globals.insert(symbol, self.batch.machine.store.symbols[constant].value);
+        symbol.into()
     }
 
     fn operands(&mut self, operands: &[u16]) -> Vec<Operand> {
@@ -296,65 +346,12 @@ impl Emitter<'_, '_> {
         place.map_or(Site::default(), |place| self.batch.module.sites.at(Frame::Source(place), is_tail))
     }
 
-    fn push(&mut self, to: Option<Register>, op: Op, operands: &[Operand]) {
-        let can_fail = matches!(op, Op::Call(_) | Op::Arithmetic(..) | Op::Enclose(_)) || op.cells(operands) > 0;
-        let site = if can_fail { self.site(false) } else { Site::default() };
-        self.function[self.block].body.push(ir::Instruction::new(to, op, operands, site));
-    }
-
-    fn compute(&mut self, op: Op, operands: &[Operand]) -> Operand {
-        let to = self.function.register();
-        self.push(Some(to), op, operands);
-        to.into()
-    }
-
-    /// Ends the block. Whatever is emitted before another is entered cannot be reached.
-    fn end(&mut self, exit: Exit, operands: &[Operand]) {
-        let site = match exit {
-            Exit::TailCall(_) => self.site(true),
-            Exit::Fail(_) | Exit::Branch(Test::Compare(..), _) => self.site(false),
-            _ => Site::default(),
-        };
-        self.function[self.block].end = Terminator::new(exit, operands, site);
-        self.block = self.function.block();
-    }
-
-    fn jump(&mut self, target: BlockId) {
-        self.end(Exit::Jump(target), &[]);
-    }
-
-    fn branch(&mut self, test: Test, operands: &[Operand], targets: [BlockId; 2]) {
-        self.end(Exit::Branch(test, targets), operands);
-    }
-
-    /// Goes on if `test` holds, and else to `otherwise`.
-    fn require(&mut self, test: Test, operands: &[Operand], otherwise: BlockId) {
-        let onward = self.function.block();
-        self.branch(test, operands, [onward, otherwise]);
-        self.block = onward;
-    }
-
-    /// Goes on unless `test` holds, and else to `target`.
-    fn unless(&mut self, test: Test, operands: &[Operand], target: BlockId) {
-        let onward = self.function.block();
-        self.branch(test, operands, [target, onward]);
-        self.block = onward;
-    }
-
-    /// Emits a new block, and comes back to where it was.
-    fn apart(&mut self, emit: impl FnOnce(&mut Self)) -> BlockId {
-        let block = self.function.block();
-        let current = std::mem::replace(&mut self.block, block);
-        emit(self);
-        self.block = current;
-        block
-    }
-
-    /// The same for a case that is rare.
-    fn aside(&mut self, emit: impl FnOnce(&mut Self)) -> BlockId {
-        let block = self.apart(emit);
-        self.function[block].cold = true;
-        block
+    /// Emits a block for a case that the usual path should not have to allow for.
+    fn rarely(&mut self, emit: impl FnOnce(&mut Self)) -> BlockId {
+        self.aside(|emitter| {
+            emitter.push(None, Op::Rarely, &[]);
+            emit(emitter);
+        })
     }
 
     fn joined(&mut self, emit: impl FnOnce(&mut Self, Want)) -> Operand {

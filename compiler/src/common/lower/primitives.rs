@@ -1,12 +1,15 @@
 //! Open code for primitives. Whatever it does not cover goes to the primitive's own routine with the same operands, so
 //! results and errors are the interpreter's.
 
+use lisp60_runtime::internal::common::arrays::header;
 use lisp60_runtime::internal::common::{self, Open, names};
-use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Routine, Value};
+use lisp60_runtime::internal::{Intrinsic, PRIMITIVES, Routine, Toward, Value};
 
 use super::integers::LONGEST_SHIFT;
 use super::{Emitter, Want};
-use crate::ir::{Arithmetic, BlockId, Callee, Comparison, Exit, Field, Generic, Kinds, Op, Operand, Test};
+use crate::ir::{
+    Access, Arithmetic, BlockId, Build, Callee, Comparison, Exit, Field, Generic, Kinds, Op, Operand, Test,
+};
 
 /// A larger list, record or bundle is made by the runtime.
 const MOST_PARTS: usize = 64;
@@ -15,7 +18,7 @@ const LONGEST_VECTOR: usize = 24;
 const CHARACTER_CODES: i64 = 0x11_0000;
 
 /// The number by which the IR and the runtime know the primitive that bytecode knows by `index`.
-fn number(index: u16) -> u16 {
+pub(super) fn number(index: u16) -> u16 {
     PRIMITIVES.len() as u16 + index
 }
 
@@ -66,7 +69,9 @@ impl Emitter<'_, '_> {
             (Intrinsic::Vector, _) if (1..=LONGEST_VECTOR).contains(&operands.len()) => {
                 self.compute(Op::Vector, operands)
             }
-            (Intrinsic::Size | Intrinsic::Element | Intrinsic::SetElement, _) => self.in_vector(index, operands),
+            (Intrinsic::Size, _) => self.length(operands),
+            (Intrinsic::Element, _) => return self.access(Access::Read, index, operands, want),
+            (Intrinsic::SetElement, _) => return self.access(Access::Write, index, operands, want),
             (Intrinsic::Code, _) => {
                 self.check(Kinds::CHARACTER, index, operands);
                 self.compute(Op::CharacterCode, operands)
@@ -79,20 +84,12 @@ impl Emitter<'_, '_> {
 
             // Arithmetic. A later pass opens it up for the kinds of number that it finds.
             (Intrinsic::Compare(how), [_, _]) => return self.test(Test::Compare(how, generic(2)), operands, want),
+            (Intrinsic::Fold(Arithmetic::Whole(Toward::Nearest)), &[_, divisor]) if divisor != Operand::small(1) => {
+                return self.call_primitive(index, operands, want);
+            }
             (Intrinsic::Fold(operation), [_, _]) => self.compute(Op::Arithmetic(operation, generic(2)), operands),
             (Intrinsic::Unary(operation, constant), &[only]) => {
                 self.compute(Op::Arithmetic(operation, generic(1)), &[only, Operand::small(constant.into())])
-            }
-            (Intrinsic::Divide, &[dividend, divisor]) => {
-                // The IR's quotient of integers is not Common Lisp's, so one operand must be a float.
-                let by_runtime = self.apart(|emitter| emitter.call_primitive(index, operands, want));
-                let open = self.function.block();
-                for kinds in [Kinds::FLOAT, Kinds::SINGLE] {
-                    [dividend, divisor].into_iter().for_each(|operand| self.unless(Test::Is(kinds), &[operand], open));
-                }
-                self.jump(by_runtime);
-                self.block = open;
-                self.compute(Op::Arithmetic(Arithmetic::Quotient, generic(2)), operands)
             }
             (Intrinsic::Shift, &[_, Operand::Constant(count)])
                 if count.as_small().is_some_and(|it| it.abs() <= LONGEST_SHIFT) =>
@@ -100,8 +97,6 @@ impl Emitter<'_, '_> {
                 self.compute(Op::Arithmetic(Arithmetic::Shift, generic(2)), operands)
             }
             (Intrinsic::Shift, &[_, Operand::Register(_)]) => return self.shift(index, operands, want),
-            (Intrinsic::Floor, _) => return self.round_down(index, Arithmetic::Quotient, operands, want),
-            (Intrinsic::Modulo, _) => return self.round_down(index, Arithmetic::Remainder, operands, want),
             _ => return self.call_primitive(index, operands, want),
         };
         self.give(value, want);
@@ -119,7 +114,11 @@ impl Emitter<'_, '_> {
             (Open::IsSingle, ..) => return self.test(Test::Is(Kinds::SINGLE), operands, want),
             (Open::IsCharacter, ..) => return self.test(Test::Is(Kinds::CHARACTER), operands, want),
             (Open::IsFunction, ..) => return self.test(Test::Is(Kinds::CLOSURE), operands, want),
-            (Open::IsVector, ..) => return self.test(Test::Is(Kinds::VECTOR), operands, want),
+            (Open::IsVector, ..) => return self.test(Test::Is(Kinds::COUNTED), operands, want),
+            (Open::IsRatio, ..) => return self.test(Test::Is(Kinds::RATIO), operands, want),
+            (Open::IsComplex, ..) => return self.test(Test::Is(Kinds::COMPLEX), operands, want),
+            (Open::HasElements, ..) => return self.has_elements(operands, want),
+            (Open::IsInstance, ..) => return self.is_instance(operands, want),
 
             // Machine words.
             (Open::IsWord, &[value], _) => return self.is_word(value, want),
@@ -135,6 +134,10 @@ impl Emitter<'_, '_> {
             }
             (Open::Callable, ..) => self.compute(Op::Enclose(Routine::Callable), operands),
             (Open::Throw, ..) => return self.end(Exit::Fail(Routine::Throw), operands),
+            (Open::Rarely, ..) => {
+                let rare = self.rarely(|emitter| emitter.give(Operand::NIL, want));
+                return self.jump(rare);
+            }
             (Open::Fails, ..) => {
                 let failing = self.failing(index, operands);
                 return self.jump(failing);
@@ -177,9 +180,11 @@ impl Emitter<'_, '_> {
 
             // Vectors and records. The library has tested the type of a record before it asks for a slot.
             (Open::Class, ..) => {
-                self.check(Kinds::VECTOR, index, operands);
+                self.check(Kinds::COUNTED, index, operands);
                 self.compute(Op::Load(Field::Class), operands)
             }
+            (Open::Storage, ..) => self.compute(Op::Load(Field::Header(header::STORAGE)), operands),
+            (Open::Store, ..) => return self.access(Access::CheckedWrite, index, operands, want),
             (Open::Record, ..) if operands.len() <= MOST_PARTS => self.compute(Op::Record, operands),
             (Open::RecordType, ..) => {
                 let other = self.apart(|emitter| emitter.give(Operand::NIL, want));
@@ -220,7 +225,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Goes on if the first of `operands` is of `kinds`. Gives the block in which the primitive fails otherwise.
-    fn check(&mut self, kinds: Kinds, index: u16, operands: &[Operand]) -> BlockId {
+    pub(super) fn check(&mut self, kinds: Kinds, index: u16, operands: &[Operand]) -> BlockId {
         let wrong = self.failing(index, operands);
         self.require(Test::Is(kinds), &operands[..1], wrong);
         wrong
@@ -255,24 +260,6 @@ impl Emitter<'_, '_> {
 
     pub(super) fn list(&mut self, elements: &[Operand]) -> Operand {
         elements.iter().rfold(Operand::NIL, |rest, &element| self.compute(Op::Cons, &[element, rest]))
-    }
-
-    /// With a vector alone its length, with an index too its element, and with a value that value once it is stored.
-    fn in_vector(&mut self, index: u16, operands: &[Operand]) -> Operand {
-        let wrong = self.check(Kinds::VECTOR, index, operands);
-        let first = self.compute(Op::Load(Field::Elements), &operands[..1]);
-        let length = self.compute(Op::Load(Field::Length), &[first]);
-        let Some(&at) = operands.get(1) else { return length };
-
-        self.require(Test::Is(Kinds::SMALL), &[at], wrong);
-        self.require(Test::Below, &[at, length], wrong);
-        let Some(&value) = operands.get(2) else { return self.compute(Op::Element(0), &[first, at]) };
-
-        // Storing a float may collect.
-        self.push(None, Op::SetElement(0), &[first, at, value]);
-        self.push(None, Op::RememberElement(0), &[first, at, value]);
-        self.push(None, Op::Keep, &operands[..1]);
-        value
     }
 
     fn set_global(&mut self, symbol: Value, value: Operand) -> Operand {

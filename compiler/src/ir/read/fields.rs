@@ -2,12 +2,17 @@
 
 use std::sync::LazyLock;
 
+use lisp60_runtime::internal::common::arrays::ElementType;
 use lisp60_runtime::internal::read::{Characters, Spelling, Text};
-use lisp60_runtime::internal::{AlistUse, Dialect, Machine, PRIMITIVES, PrintName, Request, Routine, Value, read_from};
+use lisp60_runtime::internal::{
+    AlistUse, Dialect, Machine, PRIMITIVES, PrintName, Request, Routine, Toward, Value, read_from,
+};
 
 use super::{Read, Reader};
 use crate::ir::print::{in_one_dialect, primitive_name, word};
-use crate::ir::{Arithmetic, Ascii, BlockId, Comparison, Field, FunctionRef, Kinds, Operand, Register, WordStep};
+use crate::ir::{
+    Access, Arithmetic, Ascii, BlockId, Comparison, Field, FunctionRef, Kinds, Operand, Register, WordStep,
+};
 
 impl Reader<'_> {
     /// Of these values and their spellings, the longest one that is next.
@@ -82,7 +87,7 @@ impl Read for Operand {
 
 impl Read for Register {
     fn read(reader: &mut Reader<'_>) -> Option<Register> {
-        let (letter, number) = (reader.one_of([('r', "r"), ('f', "f"), ('w', "w")])?, reader.read()?);
+        let (letter, number) = (reader.one_of([('r', "r"), ('f', "f"), ('s', "s"), ('w', "w")])?, reader.read()?);
         Some(reader.register(letter, number))
     }
 }
@@ -136,6 +141,9 @@ read_fields! {
     FunctionRef => |reader| reader.one_of((0..).map(FunctionRef).zip(reader.names.clone()));
     Kinds => |reader| reader.one_of(Kinds::TESTED);
     AlistUse => |reader| reader.variant(&[AlistUse::Taken, AlistUse::Dropped]);
+    ElementType => |reader| ElementType::numbered(reader.read::<u32>()?.into());
+    Access => |reader| reader.variant(&[Access::Read, Access::Write, Access::CheckedWrite]);
+    Toward => |reader| reader.variant(&[Toward::Below, Toward::Above, Toward::Zero, Toward::Nearest]);
     Ascii => |reader| reader.variant(&[Ascii::OfShort, Ascii::OfLong, Ascii::Code, Ascii::OfCode, Ascii::Length]);
     Comparison => |reader| {
         use Comparison::*;

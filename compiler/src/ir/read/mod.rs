@@ -216,6 +216,7 @@ impl Reader<'_> {
     fn register(&mut self, letter: char, number: u32) -> Register {
         let class = match letter {
             'f' => Class::Float,
+            's' => Class::Single,
             'w' => Class::Word,
             _ => Class::Value,
         };

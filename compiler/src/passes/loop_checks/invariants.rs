@@ -5,12 +5,13 @@
 //! the copy takes each only at the place where the original would have worked it out.
 
 use cranelift_entity::EntityRef;
+use lisp60_runtime::internal::common::arrays::header;
+use lisp60_runtime::internal::common::names;
 use rustc_hash::FxHashMap;
 
 use super::InnerLoop;
 use crate::ir::{
-    Arithmetic, Block, BlockId, Class, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Site,
-    Terminator, Test,
+    Block, BlockId, Class, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test,
 };
 
 #[derive(PartialEq)]
@@ -40,7 +41,8 @@ impl Prologue {
             }
 
             // A check has one arm that is rare, and the other in the loop.
-            if let Exit::Branch(test @ (Test::Is(_) | Test::Eq | Test::Small(_) | Test::Fits(_) | Test::Below), arms) =
+            use Test::{Below, Elements, Eq, Fits, Instance, Is, Small};
+            if let Exit::Branch(test @ (Is(_) | Eq | Small(_) | Fits(_) | Below | Elements(_) | Instance(_)), arms) =
                 block.end.exit
                 && let Some(stays) = arms.iter().position(|&arm| shape.place_of(arm).is_some())
                 && warm.get(arms[1 - stays].index()) == Some(&false)
@@ -91,6 +93,13 @@ impl Prologue {
     }
 
     fn check(&mut self, test: Test, operands: Vec<Operand>, outcome: bool) {
+        // The loop may know that there is an object to look into from a check that stays in it.
+        match test {
+            Test::Elements(_) => self.check(Test::Is(Kinds::COUNTED), operands.clone(), true),
+            Test::Instance(_) => self.check(Test::Is(Kinds::OBJECT), operands[..1].to_vec(), true),
+            _ => {}
+        }
+
         let step = Step::Check(test, operands, outcome);
         if !self.steps.contains(&step) {
             self.steps.push(step);
@@ -106,8 +115,8 @@ impl Prologue {
         body: &mut Vec<Instruction>,
     ) {
         let is_safe = match instruction.op {
-            Op::Small(operation) => !matches!(operation, Arithmetic::Quotient | Arithmetic::Remainder),
-            Op::Move | Op::Load(Field::Elements | Field::Length | Field::Bound(_)) => true,
+            Op::Small(operation) => !operation.divides(),
+            Op::Move | Op::Load(Field::Elements | Field::Length | Field::Bound(_) | Field::Header(_)) => true,
             _ => false,
         };
         let to = instruction.to.filter(|&to| is_safe && shape.assignments_of(to) == 1);
@@ -128,10 +137,19 @@ impl Prologue {
                 self.check(Test::Is(if has_bounds { Kinds::ARRAY } else { Kinds::COUNTED }), operands.clone(), true);
                 body.push(Instruction::new(None, Op::Keep, &instruction.operands, Site::default()));
             }
+            Op::Load(Field::Header(_)) => {
+                self.check(Test::Instance(0), vec![operands[0], names::ARRAY.into()], true);
+                body.push(Instruction::new(None, Op::Keep, &instruction.operands, Site::default()));
+            }
             _ => {}
         }
 
+        // A bare word must not point to a cell that can move, as the storage of a displaced array may.
+        let is_storage = instruction.op == Op::Load(Field::Header(header::STORAGE));
         let [value, bare] = self.compute(function, instruction.op, operands);
+        if is_storage {
+            self.check(Test::Is(Kinds::COUNTED), vec![value.into()], true);
+        }
         self.values.insert(to, value.into());
         body.push(Instruction::copy(to, bare.into()));
         self.saved += 1;

@@ -39,8 +39,9 @@ struct InnerLoop {
 }
 
 pub fn loop_checks(function: &mut Function) {
-    let can_gain =
-        function.instructions().any(|one| matches!(one.op, Op::Element(_) | Op::SetElement(_) | Op::Float(_)));
+    let can_gain = function
+        .instructions()
+        .any(|one| matches!(one.op, Op::Element(_) | Op::SetElement(_) | Op::Unpack(_) | Op::Pack(_) | Op::Float(_)));
     if !can_gain || !flow::has_loop(function) {
         return;
     }

@@ -47,7 +47,7 @@ fn next_test(function: &Function, shape: &InnerLoop, spine: &[usize]) -> Option<
             // A quotient by an infinity is finite.
             let from = match instruction.op {
                 Op::Float(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) => &instruction.operands[..],
-                Op::Float(_) | Op::Move => &instruction.operands[..1],
+                Op::Float(_) | Op::Move | Op::Convert => &instruction.operands[..1],
                 _ => &[],
             };
             if from.iter().any(|operand| spoiled.contains(operand)) {

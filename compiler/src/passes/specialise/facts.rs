@@ -3,6 +3,7 @@
 //! Everything here but `unboxed` may be forgotten at any time, and is, to keep a large function linear to compile.
 
 use lisp60_runtime::internal::Value;
+use lisp60_runtime::internal::common::arrays::{ElementType, Holds};
 
 use crate::ir::{Arithmetic, Comparison, Field, Kinds, Operand, Register, Test};
 
@@ -17,6 +18,17 @@ pub struct Fact {
     /// The bounds that hold if it is a small integer.
     pub low: i64,
     pub high: i64,
+    pub detail: Detail,
+}
+
+/// What is known of an object beyond its kind. It holds for as long as that lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Unknown,
+    /// It is a simple vector of these.
+    Elements(ElementType),
+    /// It has passed [`Test::Instance`] for this type.
+    Instance(Value),
 }
 
 impl Fact {
@@ -25,25 +37,43 @@ impl Fact {
     pub const NATURAL: Fact = Fact { low: 0, ..Fact::of(Kinds::INTEGER) };
 
     pub const fn of(kinds: Kinds) -> Fact {
-        Fact { kinds, low: Value::MIN_SMALL, high: Value::MAX_SMALL }
+        Fact { kinds, low: Value::MIN_SMALL, high: Value::MAX_SMALL, detail: Detail::Unknown }
+    }
+
+    /// A small integer from `low` up to and including `high`.
+    pub const fn small(low: i64, high: i64) -> Fact {
+        Fact { low, high, ..Fact::of(Kinds::SMALL) }
+    }
+
+    /// An element of a vector of `elements`.
+    pub fn of_element(elements: ElementType) -> Fact {
+        match elements.holds() {
+            Holds::Characters => Fact::of(Kinds::CHARACTER),
+            Holds::Small(least, most) => Fact::small(least, most),
+            Holds::Singles => Fact::of(Kinds::SINGLE),
+            Holds::Doubles => Fact::of(Kinds::FLOAT),
+            _ => Fact::ANY,
+        }
+    }
+
+    pub fn elements(self) -> Option<ElementType> {
+        if let Detail::Elements(elements) = self.detail { Some(elements) } else { None }
     }
 
     fn exactly(value: Value) -> Fact {
-        value.as_small().map_or(Fact::of(Kinds::of(value)), |number| Fact {
-            kinds: Kinds::SMALL,
-            low: number,
-            high: number,
-        })
+        value.as_small().map_or(Fact::of(Kinds::of(value)), |number| Fact::small(number, number))
     }
 
     fn either(self, other: Fact) -> Fact {
-        Fact { kinds: self.kinds | other.kinds, low: self.low.min(other.low), high: self.high.max(other.high) }
+        let detail = if self.detail == other.detail { self.detail } else { Detail::Unknown };
+        Fact { kinds: self.kinds | other.kinds, low: self.low.min(other.low), high: self.high.max(other.high), detail }
     }
 
     fn both(self, other: Fact) -> Fact {
         let (low, high) = (self.low.max(other.low), self.high.min(other.high));
         let kinds = self.kinds & other.kinds;
-        if low <= high { Fact { kinds, low, high } } else { Fact::of(kinds & !Kinds::SMALL) }
+        let detail = if other.detail == Detail::Unknown { self.detail } else { other.detail };
+        if low <= high { Fact { kinds, low, high, detail } } else { Fact { detail, ..Fact::of(kinds & !Kinds::SMALL) } }
     }
 
     /// The bounds of an operation on two small integers, which may be too wide for one.
@@ -60,7 +90,12 @@ impl Fact {
                     .fold((i128::MAX, i128::MIN), |(low, high), corner| (low.min(corner), high.max(corner)))
             }
             Arithmetic::Quotient if c > 0 => (a.min(0) / c, b.max(0) / c),
-            Arithmetic::Quotient => (-magnitude, magnitude),
+            Arithmetic::Quotient | Arithmetic::Whole(_) => (-magnitude, magnitude),
+            Arithmetic::Modulo => ((c + 1).min(0), (d - 1).max(0)),
+            Arithmetic::Length | Arithmetic::Count => (0, u64::BITS.into()),
+            Arithmetic::Or | Arithmetic::Xor if a >= 0 && c >= 0 => {
+                (0, (b.max(d) as u128 + 1).next_power_of_two() as i128 - 1)
+            }
             Arithmetic::Remainder => {
                 let largest = (c.abs().max(d.abs()) - 1).max(0);
                 (a.min(0).max(-largest), b.max(0).min(largest))
@@ -79,7 +114,7 @@ impl Fact {
     pub fn result(operation: Arithmetic, left: Fact, right: Fact) -> Fact {
         let (low, high) = Fact::bounds(operation, left, right);
         let clamp = |bound: i128| bound.clamp(Value::MIN_SMALL.into(), Value::MAX_SMALL.into()) as i64;
-        Fact { kinds: Kinds::SMALL, low: clamp(low), high: clamp(high) }
+        Fact::small(clamp(low), clamp(high))
     }
 }
 
@@ -94,8 +129,8 @@ pub struct Facts {
     loads: Vec<Loaded>,
     /// Indices, each with a bound that it has been found to be below.
     below: Vec<[Operand; 2]>,
-    /// Floats that are only in their float registers.
-    pub unboxed: Vec<Register>,
+    /// Floats that are only in their float registers, each with its kind.
+    pub unboxed: Vec<(Register, Kinds)>,
     /// Words that have bare copies.
     bare: Vec<Register>,
 }
@@ -114,7 +149,11 @@ impl Facts {
     }
 
     pub fn is_unboxed(&self, operand: Operand) -> bool {
-        operand.register().is_some_and(|register| self.unboxed.contains(&register))
+        self.format_if_unboxed(operand).is_some()
+    }
+
+    fn format_if_unboxed(&self, operand: Operand) -> Option<Kinds> {
+        self.unboxed.iter().find(|unboxed| operand == unboxed.0.into()).map(|unboxed| unboxed.1)
     }
 
     pub fn is_bare(&self, register: Register) -> bool {
@@ -133,7 +172,7 @@ impl Facts {
     pub fn about(&self, operand: Operand) -> Fact {
         match self.resolve(operand) {
             Operand::Constant(value) => Fact::exactly(value),
-            operand if self.is_unboxed(operand) => Fact::of(Kinds::FLOAT),
+            operand if let Some(format) = self.format_if_unboxed(operand) => Fact::of(format),
             Operand::Register(register) => {
                 self.facts.iter().find(|fact| fact.0 == register).map_or(Fact::ANY, |fact| fact.1)
             }
@@ -170,7 +209,7 @@ impl Facts {
         self.loads.retain(|load| load.0 != operand && load.2 != operand);
         self.below.retain(|both| !both.contains(&operand));
         self.facts.retain(|fact| fact.0 != register);
-        self.unboxed.retain(|&unboxed| unboxed != register);
+        self.unboxed.retain(|unboxed| unboxed.0 != register);
         self.bare.retain(|&bare| bare != register);
         orphans.into_iter().for_each(|orphan| self.learn(orphan.into(), old));
         self.learn(operand, fact);
@@ -182,9 +221,9 @@ impl Facts {
         push_bounded(&mut self.copies, MOST_COPIES, (register, from));
     }
 
-    pub fn assign_unboxed(&mut self, register: Register) {
+    pub fn assign_unboxed(&mut self, register: Register, format: Kinds) {
         self.assign(register, Fact::ANY);
-        self.unboxed.push(register);
+        self.unboxed.push((register, format));
     }
 
     pub fn loaded(&self, pair: Operand, field: Field) -> Option<Operand> {
@@ -212,7 +251,7 @@ impl Facts {
 
     /// Forgets what only concerns registers that are dead.
     pub fn keep(&mut self, live: impl Fn(Register) -> bool) {
-        self.unboxed.retain(|&register| live(register));
+        self.unboxed.retain(|unboxed| live(unboxed.0));
         self.copies.retain(|copy| live(copy.0));
         let mut reached: Vec<Operand> = self.copies.iter().map(|copy| copy.1).collect();
         let needed =
@@ -239,7 +278,7 @@ impl Facts {
     /// The registers of which something is known.
     pub fn subjects(&self) -> impl Iterator<Item = Register> {
         let copies = self.copies.iter().map(|copy| copy.0);
-        self.facts.iter().map(|fact| fact.0).chain(copies).chain(self.unboxed.iter().copied())
+        self.facts.iter().map(|fact| fact.0).chain(copies).chain(self.unboxed.iter().map(|unboxed| unboxed.0))
     }
 
     /// What holds on both paths, which have the same floats unboxed.
@@ -278,7 +317,13 @@ impl Facts {
                 let (less, more, gap) = ordered(comparison, about(0), about(1));
                 verdict(less.high + gap <= more.low, less.low + gap > more.high)
             }
-            Test::BoxedNumber => verdict(false, !about(0).kinds.meets(Kinds::BIG | Kinds::FLOAT | Kinds::OTHER)),
+            Test::BoxedNumber => {
+                verdict(false, !about(0).kinds.meets(Kinds::BIG | Kinds::FLOAT | Kinds::RATIO | Kinds::COMPLEX))
+            }
+            Test::Elements(elements) => about(0).elements().map(|own| own == elements),
+            Test::Instance(_) => {
+                verdict(about(0).detail == Detail::Instance(self.resolve(operands[1]).constant()?), false)
+            }
             Test::Digit => self.resolve(operands[0]).constant()?.as_big().map(|big| big.is_word()),
             Test::WordAtLeast => (!about(0).kinds.meets(Kinds::SMALL) || about(0).low >= about(1).low).then_some(true),
             Test::Below => self.below.contains(&[0, 1].map(|index| self.resolve(operands[index]))).then_some(true),
@@ -311,8 +356,14 @@ impl Facts {
                     self.learn(one, fact);
                 }
             }
+            (Test::Elements(elements), true) => {
+                self.learn(operands[0], Fact { detail: Detail::Elements(elements), ..Fact::ANY })
+            }
+            (Test::Instance(_), true) if let Some(layout) = self.resolve(operands[1]).constant() => {
+                self.learn(operands[0], Fact { detail: Detail::Instance(layout), ..Fact::ANY })
+            }
             (Test::Below, true) => {
-                self.learn(operands[0], Fact { kinds: Kinds::SMALL, low: 0, high: Value::MAX_SMALL - 1 });
+                self.learn(operands[0], Fact::small(0, Value::MAX_SMALL - 1));
                 push_bounded(&mut self.below, MOST_LOADS, [operands[0], operands[1]]);
             }
             (Test::Small(comparison), _) => {

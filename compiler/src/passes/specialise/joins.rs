@@ -1,12 +1,13 @@
 //! Where paths meet: which version of a block each one enters, and what the head of a loop assumes.
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashSet;
 
 use super::Pass;
 use super::facts::{Fact, Facts};
 use super::paths::Path;
 use super::words::WORD;
-use crate::ir::{Block, BlockId, Exit, Kinds, Number, Op, Register, Terminator, Test};
+use crate::ir::{Block, BlockId, Exit, Kinds, Number, Op, Register, Terminator, Test, registers};
 
 /// No join tests more guesses than this.
 const MOST_GUESSES: usize = 16;
@@ -59,7 +60,7 @@ impl Pass<'_> {
             return (self.merge(arrivals), Vec::new());
         }
         let (mut general, mut fast): (Vec<Path>, Vec<Path>) = arrivals.into_iter().partition(|path| path.general);
-        let mut guesses = self.guesses_at(block);
+        let mut guesses = self.guesses_at(block, |_| true);
         guesses.retain(|&(register, kinds)| fast.iter().any(|path| holds(path, register, kinds)));
         if fast.len() > 1 {
             fast = fast.into_iter().filter_map(|path| self.confirm(path, &guesses, &mut general)).collect();
@@ -71,7 +72,7 @@ impl Pass<'_> {
                 known.filter(|&(register, kinds)| fast.iter().all(|path| path.facts.is(register.into(), kinds))),
             );
             let boxes =
-                |path: &Path| fast[0].facts.unboxed.iter().any(|&float| !path.facts.is(float.into(), Kinds::FLOAT));
+                |path: &Path| fast[0].facts.unboxed.iter().any(|&(float, format)| !path.facts.is(float.into(), format));
             let rejoins =
                 |path: &mut Path| guesses.iter().all(|&(register, kinds)| holds(path, register, kinds)) && !boxes(path);
             let rejoining: Vec<Path> = general.extract_if(.., rejoins).collect();
@@ -87,14 +88,22 @@ impl Pass<'_> {
         let Some(facts) = lasting.reduce(|a, b| a.either(&b)).or(shape.blocks.is_none().then(Facts::default)) else {
             return (None, Vec::new());
         };
-        let mut guesses = self.guesses_at(block);
+
+        // A wrong guess about a value that the loop only carries would send all its turns to the general version.
+        let used = shape.blocks.as_ref().map(|blocks| {
+            let blocks = blocks.iter().map(|&block| &self.source[block]);
+            let operands = blocks.flat_map(|it| it.body.iter().map(|one| &one.operands).chain([&it.end.operands]));
+            FxHashSet::from_iter(operands.flat_map(|operands| registers(operands)))
+        });
+        let is_used = |register| !shape.keeps(register) || used.as_ref().is_none_or(|used| used.contains(&register));
+        let mut guesses = self.guesses_at(block, is_used);
         guesses.retain(|&(register, kinds)| facts.may_be(register.into(), kinds));
         let head = Head { guesses, fast: self.output.block(), general: self.output.block() };
         arrivals.into_iter().for_each(|path| self.enter(path, &head));
         let mut fast = Path { block: head.fast, facts: facts.clone(), general: false };
         for &(register, kinds) in &head.guesses {
             match kinds {
-                Kinds::FLOAT => fast.facts.assign_unboxed(register),
+                Kinds::FLOAT | Kinds::SINGLE => fast.facts.assign_unboxed(register, kinds),
                 WORD => {
                     fast.facts.learn(register.into(), Fact::NATURAL);
                     fast.facts.note_bare(register);
@@ -110,8 +119,12 @@ impl Pass<'_> {
     fn enter(&mut self, path: Path, head: &Head) {
         let mut failed = Vec::new();
         if let Some(mut path) = self.confirm(path, &head.guesses, &mut failed) {
-            let floats: Vec<Register> =
-                head.guesses.iter().filter(|guess| guess.1 == Kinds::FLOAT).map(|guess| guess.0).collect();
+            let floats: Vec<Register> = head
+                .guesses
+                .iter()
+                .filter(|guess| matches!(guess.1, Kinds::FLOAT | Kinds::SINGLE))
+                .map(|guess| guess.0)
+                .collect();
             self.unbox_only(&mut path, &floats);
             self.output[path.block].end = Terminator::jump(head.fast);
         }
@@ -121,8 +134,8 @@ impl Pass<'_> {
         }
     }
 
-    /// The registers that are live at `block` and seem always to hold one kind of number.
-    fn guesses_at(&self, block: BlockId) -> Vec<(Register, Kinds)> {
+    /// The registers that are live at `block`, are `wanted`, and seem always to hold one kind of number.
+    fn guesses_at(&self, block: BlockId, wanted: impl Fn(Register) -> bool) -> Vec<(Register, Kinds)> {
         if !self.effort.guesses {
             return Vec::new();
         }
@@ -130,7 +143,7 @@ impl Pass<'_> {
             let guess = self.source.guess(register);
             Some((register, if guess.word { WORD } else { always(guess)? }))
         };
-        self.liveness.at(block).iter().filter_map(guess).take(MOST_GUESSES).collect()
+        self.liveness.at(block).iter().filter(|&&register| wanted(register)).filter_map(guess).take(MOST_GUESSES).collect()
     }
 
     /// The path on which all of `guesses` hold.
@@ -149,5 +162,5 @@ fn holds(path: &Path, register: Register, kinds: Kinds) -> bool {
 
 /// The one kind of number that a register seems always to hold.
 pub fn always(guess: crate::ir::Guess) -> Option<Kinds> {
-    guess.always.then_some(if guess.number == Number::Float { Kinds::FLOAT } else { Kinds::SMALL })
+    guess.always.then_some(if guess.number == Number::Float { guess.format() } else { Kinds::SMALL })
 }

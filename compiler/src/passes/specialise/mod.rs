@@ -12,6 +12,7 @@
 //! One walk in reverse postorder is enough, because the head of a loop assumes only what holds of the registers
 //! that the loop keeps, and the guesses, which every jump to it tests.
 
+mod elements;
 mod facts;
 mod joins;
 mod numbers;
@@ -20,7 +21,8 @@ pub mod twins;
 mod words;
 
 use cranelift_entity::EntityRef;
-use facts::Fact;
+use facts::{Detail, Fact};
+use lisp60_runtime::internal::common::arrays::ElementType;
 use lisp60_runtime::internal::{Primitive, Returns, Routine};
 use paths::Path;
 use rustc_hash::FxHashMap;
@@ -110,7 +112,7 @@ fn isolate(function: &mut Function, twins: &[Option<Twin>]) {
         }
         for index in (0..function[block].body.len()).rev() {
             let alone = match function[block].body[index].op {
-                Op::Arithmetic(..) | Op::Enclose(_) => true,
+                Op::Arithmetic(..) | Op::Enclose(_) | Op::Access(..) => true,
                 Op::Call(callee) => has_twin(callee),
                 _ => false,
             };
@@ -147,8 +149,8 @@ struct Pass<'a> {
     /// For each block of the source, the paths that wait to enter it.
     arrivals: Vec<Vec<Path>>,
     heads: FxHashMap<BlockId, joins::Head>,
-    /// The float register that stands for a register while it is unboxed.
-    floats: FxHashMap<Register, Register>,
+    /// The float register that stands for a register while it is unboxed, by whether it is a single.
+    floats: FxHashMap<(Register, bool), Register>,
     /// The register for the bare copy of a word: see `words.rs`.
     words: FxHashMap<Register, Register>,
     twins: &'a [Option<Twin>],
@@ -240,6 +242,7 @@ impl Pass<'_> {
             {
                 self.compute(path, operation, generic, to, instruction, failed)
             }
+            (&Op::Access(access, primitive), _) => self.access(path, (access, primitive), instruction, failed),
             (&Op::Call(callee), _) => {
                 let call = self.arguments(path, callee, &instruction.operands, failed);
                 Vec::from_iter(call.map(|(mut path, callee, operands)| {
@@ -276,6 +279,10 @@ impl Pass<'_> {
         let operands = &instruction.operands;
         match (&instruction.op, instruction.to) {
             (Op::Move, Some(to)) => return self.copy(path, to, operands[0]),
+            (Op::Rarely, _) => return path.general |= self.effort.guesses,
+            (Op::Load(Field::Class), Some(to)) if let Some(elements) = path.facts.about(operands[0]).elements() => {
+                return self.copy(path, to, Operand::small(elements.number().into()));
+            }
             (&Op::Load(field), Some(to)) => {
                 if let Some(value) = path.facts.loaded(path.facts.resolve(operands[0]), field) {
                     return self.copy(path, to, value);
@@ -315,6 +322,7 @@ impl Pass<'_> {
                 facts.forget_fields(None);
                 facts.forget_bare();
             }
+            Op::Access(..) => facts.forget_bare(),
             Op::SetGlobal(name) => {
                 facts.forget_global(name);
                 facts.note_field(name.into(), Field::Value, operands[0]);
@@ -334,12 +342,15 @@ impl Pass<'_> {
             facts.assign(to, result(&instruction.op));
             match instruction.op {
                 _ if operands.contains(&to.into()) => {}
-                Op::Load(Field::Elements) => {}
+                Op::Load(Field::Elements | Field::Header(_)) => {}
                 Op::Load(field) => facts.note_field(operands[0], field, to.into()),
                 Op::Global(name) => facts.note_field(name.into(), Field::Value, to.into()),
                 Op::ValueCell(cell) => facts.note_field(Operand::small(cell.into()), Field::Cdr, to.into()),
                 Op::Record | Op::Bundle => {
                     let field = if instruction.op == Op::Record { Field::Slot } else { Field::Part };
+                    if let (Op::Record, Some(&Operand::Constant(layout))) = (&instruction.op, operands.first()) {
+                        facts.learn(to.into(), Fact { detail: Detail::Instance(layout), ..Fact::ANY });
+                    }
                     facts.note_field(to.into(), Field::Parts, Operand::small(operands.len() as i64));
                     operands
                         .iter()
@@ -408,12 +419,11 @@ impl Pass<'_> {
 fn result(op: &Op) -> Fact {
     match op {
         // No heap holds more elements than this, so an index plus a little cannot overflow.
-        Op::Load(Field::Length) => Fact { kinds: Kinds::SMALL, low: 0, high: 1 << 48 },
-        &Op::Words { bits: bits @ ..=SMALL_BITS, .. } => Fact { kinds: Kinds::SMALL, low: 0, high: (1 << bits) - 1 },
+        Op::Load(Field::Length) => Fact::small(0, 1 << 48),
+        &Op::Words { bits: bits @ ..=SMALL_BITS, .. } => Fact::small(0, (1 << bits) - 1),
         Op::Words { .. } => Fact::NATURAL,
-        Op::CharacterCode | Op::Load(Field::Class | Field::Parts) => {
-            Fact { kinds: Kinds::SMALL, low: 0, high: 0x10_ffff }
-        }
+        Op::Vector => Fact { detail: Detail::Elements(ElementType::ANY), ..Fact::of(Kinds::VECTOR) },
+        Op::CharacterCode | Op::Load(Field::Class | Field::Parts) => Fact::small(0, 0x10_ffff),
         _ => Fact::of(result_kinds(op)),
     }
 }
@@ -422,13 +432,17 @@ fn result_kinds(op: &Op) -> Kinds {
     match *op {
         Op::Cons => Kinds::PAIR,
         Op::Closure(_) => Kinds::CLOSURE,
-        Op::Vector => Kinds::VECTOR,
+        Op::Access(..) => !Kinds::BUNDLE,
         Op::Small(_) => Kinds::SMALL,
         Op::Record => Kinds::OBJECT,
         Op::Bundle => Kinds::BUNDLE,
         Op::Character => Kinds::CHARACTER,
         // Common Lisp has more kinds of number.
-        Op::Arithmetic(_, generic) if Primitive::at(generic.primitive).result == Returns::Any => !Kinds::BUNDLE,
+        Op::Arithmetic(_, generic)
+            if matches!(Primitive::at(generic.primitive).result, Returns::Any | Returns::SingleOrDouble) =>
+        {
+            !Kinds::BUNDLE
+        }
         Op::Arithmetic(..) => Kinds::NUMBER,
         Op::Ascii(Ascii::OfShort | Ascii::OfLong | Ascii::OfCode) => Kinds::SHORT_TEXT,
         Op::Call(Callee::Runtime(Routine::Primitive(index))) => match Primitive::at(index).result {
@@ -437,6 +451,7 @@ fn result_kinds(op: &Op) -> Kinds {
             Returns::Number => Kinds::NUMBER,
             Returns::Integer => Kinds::INTEGER,
             Returns::Float => Kinds::FLOAT,
+            Returns::SingleOrDouble => Kinds::FLOAT | Kinds::SINGLE,
         },
         _ => Kinds::ANY,
     }

@@ -59,24 +59,33 @@ impl Pass<'_> {
         }
     }
 
-    pub fn float_register(&mut self, register: Register) -> Register {
-        *self.floats.entry(register).or_insert_with(|| self.output.register_of(Class::Float))
+    /// The register that stands for `register` while that is an unboxed float of `format`.
+    pub fn float_register(&mut self, register: Register, format: Kinds) -> Register {
+        let (key, class) = ((register, format == Kinds::SINGLE), Class::of_format(format));
+        *self.floats.entry(key).or_insert_with(|| self.output.register_of(class))
     }
 
     /// Gives `register` a value that is unboxed.
     pub fn set_float(&mut self, path: &mut Path, register: Register, float: Operand) {
-        let to = self.float_register(register);
+        let is_single = match float {
+            Operand::Register(float) => self.output.class(float) == Class::Single,
+            Operand::Constant(float) => float.as_single().is_some(),
+        };
+        let format = if is_single { Kinds::SINGLE } else { Kinds::FLOAT };
+        let to = self.float_register(register, format);
         self.emit(path, to, Op::Move, &[float]);
-        path.facts.assign_unboxed(register);
+        path.facts.assign_unboxed(register, format);
     }
 
     /// `operand` as a tagged word.
     pub fn boxed(&mut self, path: &mut Path, operand: Operand) -> Operand {
         let operand = path.facts.resolve(operand);
         if let Some(register) = operand.register().filter(|_| path.facts.is_unboxed(operand)) {
-            let float = self.float_register(register);
-            self.emit(path, register, Op::Box { slots: Vec::new() }, &[float.into()]);
-            path.facts.assign(register, Fact::of(Kinds::FLOAT));
+            let format = path.facts.about(operand).kinds;
+            let float = self.float_register(register, format);
+            let op = if format == Kinds::SINGLE { Op::Tag } else { Op::Box { slots: Vec::new() } };
+            self.emit(path, register, op, &[float.into()]);
+            path.facts.assign(register, Fact::of(format));
         }
         operand
     }
@@ -85,14 +94,15 @@ impl Pass<'_> {
         operands.iter().map(|&operand| self.boxed(path, operand)).collect()
     }
 
-    /// `operand`, which is known to be a float, as an operand of float instructions.
+    /// `operand`, which is known to be a float of one format, as an operand of float instructions.
     pub fn unboxed(&mut self, path: &Path, operand: Operand) -> Operand {
+        let format = path.facts.about(operand).kinds;
         match path.facts.resolve(operand) {
             Operand::Register(register) if path.facts.is_unboxed(register.into()) => {
-                self.float_register(register).into()
+                self.float_register(register, format).into()
             }
             Operand::Register(register) => {
-                let float = self.output.register_of(Class::Float);
+                let float = self.output.register_of(Class::of_format(format));
                 self.emit(path, float, Op::Unbox, &[register.into()]);
                 float.into()
             }
@@ -102,7 +112,7 @@ impl Pass<'_> {
 
     /// Leaves exactly `registers` unboxed, which are known to be floats.
     pub fn unbox_only(&mut self, path: &mut Path, registers: &[Register]) {
-        for register in path.facts.unboxed.clone() {
+        for (register, _) in path.facts.unboxed.clone() {
             if !registers.contains(&register) {
                 self.boxed(path, register.into());
             }
@@ -120,10 +130,13 @@ impl Pass<'_> {
         if paths.len() <= 1 {
             return paths.pop();
         }
-        let mut floats: Vec<Register> = paths.iter().flat_map(|path| path.facts.unboxed.iter().copied()).collect();
+        let is_everywhere = |&&(register, format): &&(Register, Kinds)| {
+            paths.iter().all(|path| path.facts.about(register.into()).kinds == format)
+        };
+        let unboxed = paths.iter().flat_map(|path| &path.facts.unboxed);
+        let mut floats: Vec<Register> = unboxed.filter(is_everywhere).map(|unboxed| unboxed.0).collect();
         floats.sort_unstable();
         floats.dedup();
-        floats.retain(|&register| paths.iter().all(|path| path.facts.is(register.into(), Kinds::FLOAT)));
         let block = self.output.block();
         for path in &mut paths {
             self.unbox_only(path, &floats);

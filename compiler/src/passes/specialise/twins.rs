@@ -57,8 +57,8 @@ impl Pass<'_> {
             Role::Twin(twin) => {
                 for (index, (&parameter, &kinds)) in parameters.iter().zip(&twin.parameters).enumerate() {
                     if kinds == Some(Kinds::FLOAT) {
-                        self.output.parameters[index] = self.float_register(parameter);
-                        path.facts.assign_unboxed(parameter);
+                        self.output.parameters[index] = self.float_register(parameter, Kinds::FLOAT);
+                        path.facts.assign_unboxed(parameter, Kinds::FLOAT);
                     } else if let Some(kinds) = kinds {
                         path.facts.learn(parameter.into(), Fact::of(kinds));
                     }

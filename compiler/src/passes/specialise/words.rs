@@ -75,7 +75,7 @@ impl Pass<'_> {
     }
 
     /// The quickest way to the low bits of `operand`.
-    fn word_operand(&mut self, path: &mut Path, operand: Operand) -> (WordStep, Operand) {
+    pub fn word_operand(&mut self, path: &mut Path, operand: Operand) -> (WordStep, Operand) {
         match self.bare(path, operand) {
             _ if path.facts.is(operand, Kinds::SMALL) => (WordStep::Small, path.facts.resolve(operand)),
             Some(bare) => (WordStep::Operand, bare),

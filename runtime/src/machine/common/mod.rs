@@ -10,12 +10,13 @@
 //! | `interpreter.rs`, `calls.rs` | running one, and fitting arguments to it |
 //! | `names.rs` | the symbols that the core knows, and what it keeps on any symbol |
 //! | `faults.rs` | errors, and their way to the handlers |
-//! | `rows/`, `numbers/`, `system/` | the primitives |
+//! | `rows/`, `arrays/`, `numbers/`, `system/` | the primitives |
 //! | `reader.rs`, `show.rs`, `library.rs` | loading the library, which has the real reader and printer |
 //! | `rehearsal.rs`, `prepared.rs` | running a program while it is built, and finding its compiled code when it runs |
 //!
 //! The rest of the runtime comes in through [`Entries`], so an executable of another dialect holds none of this.
 
+pub mod arrays;
 pub mod bytecode;
 mod calls;
 mod faults;

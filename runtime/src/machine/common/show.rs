@@ -38,6 +38,8 @@ fn add(store: &Store, value: Value, text: &mut String) {
     } else if let Some(vector) = value.as_vector() {
         add_all(store, "#(", vector.elements(), text);
         write!(text, ")")
+    } else if let Some(vector) = value.as_packed() {
+        write!(text, "#<VECTOR of length {}>", vector.length())
     } else if let Some(values) = value.as_bundle() {
         add_all(store, "#<VALUES ", values.iter().copied(), text);
         write!(text, ">")

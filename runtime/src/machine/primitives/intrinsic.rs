@@ -75,8 +75,6 @@ pub enum Intrinsic {
     OfCode,
     /// The length of an atom.
     Size,
-    /// Common Lisp's division, which has open code only for floats.
-    Divide,
     /// What only Common Lisp has.
     Common(crate::machine::common::Open),
     /// No open code: the compiler calls this primitive where the program does not name it.
@@ -154,17 +152,49 @@ pub enum Arithmetic {
     Shift,
     Sqrt,
     ToFloat,
+
+    // Only Common Lisp has the rest.
+    /// The exact quotient, which may be a ratio.
+    Divide,
+    /// The quotient as an integer. A float has open code only where the divisor is the constant 1.
+    Whole(Toward),
+    /// What is left by the quotient that is rounded down.
+    Modulo,
+    /// The square root, which is a single unless the operand is a double.
+    Root,
+    ToSingle,
+    /// The count of bits before the sign.
+    Length,
+    /// The count of bits that differ from the sign.
+    Count,
+}
+
+/// Which way a quotient is rounded.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Toward {
+    Below,
+    Above,
+    Zero,
+    /// From halfway, that is to the even integer.
+    Nearest,
 }
 
 impl Arithmetic {
     /// Whether small integers give an integer, by open code.
     pub fn on_integers(self) -> bool {
-        !matches!(self, Self::Sqrt | Self::ToFloat)
+        !matches!(self, Self::Sqrt | Self::ToFloat | Self::Root | Self::ToSingle)
+    }
+
+    /// Whether its second operand must not be 0.
+    pub fn divides(self) -> bool {
+        matches!(self, Self::Quotient | Self::Remainder | Self::Divide | Self::Whole(_) | Self::Modulo)
     }
 
     /// Whether there is open code for floats.
     pub fn on_floats(self) -> bool {
-        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Quotient | Self::Abs) || !self.on_integers()
+        use Arithmetic::*;
+        matches!(self, Add | Subtract | Multiply | Quotient | Abs | Divide | Whole(_)) || !self.on_integers()
     }
 }
 

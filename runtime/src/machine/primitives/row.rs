@@ -20,6 +20,8 @@ pub enum Returns {
     Integer,
     /// A float.
     Float,
+    /// A double if an argument is one, and else a single.
+    SingleOrDouble,
 }
 
 /// Who can name a primitive.

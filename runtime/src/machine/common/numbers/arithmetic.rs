@@ -3,10 +3,10 @@
 use std::ops;
 
 use super::complex::Parts;
-use super::real::Real;
+use super::real::{Format, Real};
 use super::{type_error, word};
 use crate::machine::Machine;
-use crate::machine::primitives::Intrinsic::{self, Fold};
+use crate::machine::primitives::Intrinsic::{Fold, Unary};
 use crate::machine::primitives::number::check_size;
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::machine::primitives::{Arithmetic, gcd, long};
@@ -30,7 +30,8 @@ pub const ROWS: &[Row] = &[
     row("%MULTIPLY x y", |machine, _, values| Multiply.of(&mut machine.store, values[0], values[1]), PURE, "`x * y`")
         .opens(Fold(Arithmetic::Multiply)),
     row("%DIVIDE x y", |machine, _, values| Divide.of(&mut machine.store, values[0], values[1]), PURE, "`x / y`")
-        .opens(Intrinsic::Divide),
+        .opens(Fold(Arithmetic::Divide)),
+    row("%MAGNITUDE x", magnitude, PURE, "of any number").opens(Unary(Arithmetic::Abs, 0)),
     row("%NUMERATOR x", |machine, _, values| Ok(terms(&mut machine.store, values[0])?.0), PURE, "of a rational"),
     row("%DENOMINATOR x", |machine, _, values| Ok(terms(&mut machine.store, values[0])?.1), PURE, "of a rational"),
     row("%COMPLEX x y", complex, PURE, "the number that has these two reals as its parts"),
@@ -177,6 +178,23 @@ pub fn small_terms(value: Value) -> Option<(i64, i64)> {
 fn double_parts(value: Value) -> Option<(f64, f64)> {
     let (real, imaginary) = value.as_complex()?;
     Some((real.as_float()?, imaginary.as_float()?))
+}
+
+fn magnitude(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    if let Some((number, format)) = Format::of(values[0]) {
+        return format.store(store, number.abs());
+    }
+
+    if let Some((real, imaginary)) = values[0].as_complex() {
+        return super::floats::of_reals(store, &[real, imaginary], f64::hypot);
+    }
+
+    let numerator = values[0].as_ratio().map_or(values[0], |(numerator, _)| numerator);
+    match numerator.as_integer(&mut 0).map(|integer| integer.is_negative) {
+        Some(true) => Subtract.of(store, Value::count(0), values[0]),
+        Some(false) => Ok(values[0]),
+        None => Err(type_error(store, values[0], "number")),
+    }
 }
 
 fn terms(store: &mut Store, value: Value) -> Outcome<(Value, Value)> {

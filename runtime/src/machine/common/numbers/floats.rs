@@ -4,9 +4,9 @@ use super::arithmetic::{quick_double, quick_single};
 use super::real::{Format, Real, scaled};
 use super::{double, fixnum, integer, single, type_error, word};
 use crate::machine::Machine;
-use crate::machine::primitives::Arithmetic::{Sqrt, ToFloat};
+use crate::machine::primitives::Arithmetic::{Root, Sqrt, ToFloat, ToSingle};
 use crate::machine::primitives::Intrinsic::Unary;
-use crate::machine::primitives::Returns::{Float, Integer};
+use crate::machine::primitives::Returns::{Float, Integer, SingleOrDouble};
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::{Outcome, Store, Value};
 
@@ -14,6 +14,7 @@ use crate::storage::{Outcome, Store, Value};
 macro_rules! function {
     ($usage:literal, $function:ident) => {
         row($usage, |machine, _, values| of_real(&mut machine.store, values[0], f64::$function), PURE, OF_REAL)
+            .returns(SingleOrDouble)
     };
 }
 
@@ -21,14 +22,14 @@ const OF_REAL: &str = "that function of a real in its domain: a double for a dou
 
 pub const ROWS: &[Row] = &[
     row("%DOUBLE x", to_double, PURE, "the nearest double to a real").opens(Unary(ToFloat, 0)).returns(Float),
-    row("%SINGLE x", to_single, PURE, "the nearest single"),
+    row("%SINGLE x", to_single, PURE, "the nearest single").opens(Unary(ToSingle, 0)),
     row("%RATIONAL x", to_rational, PURE, "the exact value of a real"),
     row("%FLOAT-BITS x", bits, PURE, "the bits of a float, as a signed integer").returns(Integer),
     row("%SCALE-FLOAT x n", scale, PURE, "a float times 2^`n`"),
     row("%FLOAT-DIGITS x", shortest_digits, PURE, "a pair of the shortest digits and *k*, for 0.digits times 10^*k*"),
     row("%DECIMAL n k like", decimal, PURE, "the nearest float to `n` times 10^`k` in a format, or `NIL` if none is"),
     row("%SQRT x", sqrt, PURE, "the square root of a double").opens(Unary(Sqrt, 0)).returns(Float),
-    function!("%ROOT x", sqrt),
+    function!("%ROOT x", sqrt).opens(Unary(Root, 0)),
     function!("%EXP x", exp),
     function!("%LOG x", ln),
     function!("%LOG2 x", log2),
@@ -46,9 +47,21 @@ pub const ROWS: &[Row] = &[
     row("%ASINH x", |machine, _, values| of_real(&mut machine.store, values[0], |x| asinh(x)), PURE, OF_REAL),
     row("%ACOSH x", |machine, _, values| of_real(&mut machine.store, values[0], |x| acosh(x)), PURE, OF_REAL),
     row("%ATANH x", |machine, _, values| of_real(&mut machine.store, values[0], |x| atanh(x)), PURE, OF_REAL),
-    row("%ATAN2 y x", |machine, _, values| of_reals(machine, values, f64::atan2), PURE, "the angle of a point"),
-    row("%HYPOT x y", |machine, _, values| of_reals(machine, values, f64::hypot), PURE, "its distance from zero"),
-    row("%POW x y", |machine, _, values| of_reals(machine, values, f64::powf), PURE, "a power that is real"),
+    row(
+        "%ATAN2 y x",
+        |machine, _, values| of_reals(&mut machine.store, values, f64::atan2),
+        PURE,
+        "the angle of a point",
+    )
+    .returns(SingleOrDouble),
+    row(
+        "%HYPOT x y",
+        |machine, _, values| of_reals(&mut machine.store, values, f64::hypot),
+        PURE,
+        "its distance from zero",
+    ),
+    row("%POW x y", |machine, _, values| of_reals(&mut machine.store, values, f64::powf), PURE, "a power that is real")
+        .returns(SingleOrDouble),
 ];
 
 // Rust works these out by formulas of its own, whose last digits differ from the C library's.
@@ -127,7 +140,7 @@ fn of_real(store: &mut Store, value: Value, function: fn(f64) -> f64) -> Outcome
     if value.as_float().is_some() { double(store, result) } else { single(result as f32) }
 }
 
-fn of_reals(Machine { store, .. }: &mut Machine, values: &[Value], function: fn(f64, f64) -> f64) -> Outcome {
+pub(super) fn of_reals(store: &mut Store, values: &[Value], function: fn(f64, f64) -> f64) -> Outcome {
     let result = function(widened(store, values[0])?, widened(store, values[1])?);
     if values.iter().any(|value| value.as_float().is_some()) { double(store, result) } else { single(result as f32) }
 }

@@ -5,8 +5,8 @@ use dashu_int::{IBig, UBig};
 
 use super::{fixnum, integer, type_error, word};
 use crate::machine::Machine;
-use crate::machine::primitives::Arithmetic::{And, Or, Xor};
-use crate::machine::primitives::Intrinsic::{Fold, Shift};
+use crate::machine::primitives::Arithmetic::{And, Count, Length, Or, Xor};
+use crate::machine::primitives::Intrinsic::{Fold, Shift, Unary};
 use crate::machine::primitives::Returns::Integer;
 use crate::machine::primitives::gcd;
 use crate::machine::primitives::long::{self, BitTable};
@@ -19,8 +19,12 @@ pub const ROWS: &[Row] = &[
     row("%LOGIOR x y", logical::<{ !0 }, { !0 }>, PURE, "those set in either").opens(Fold(Or)).returns(Integer),
     row("%LOGXOR x y", logical::<0, { !0 }>, PURE, "those set in just one").opens(Fold(Xor)).returns(Integer),
     row("%ASH x n", shift, PURE, "`x` times 2^`n`, rounded down").opens(Shift).returns(Integer),
-    row("%INTEGER-LENGTH x", length, PURE, "the count of bits before the sign").returns(Integer),
-    row("%LOGCOUNT x", count_bits, PURE, "the count of bits that differ from the sign").returns(Integer),
+    row("%INTEGER-LENGTH x", length, PURE, "the count of bits before the sign")
+        .opens(Unary(Length, 0))
+        .returns(Integer),
+    row("%LOGCOUNT x", count_bits, PURE, "the count of bits that differ from the sign")
+        .opens(Unary(Count, 0))
+        .returns(Integer),
     row("%GCD x y", common_divisor, PURE, "the greatest common divisor").returns(Integer),
     row("%ISQRT x", root, PURE, "the square root, rounded down").returns(Integer),
     row("%POWER x n", power, PURE, "an integer to a power that is a fixnum and not negative").returns(Integer),

@@ -7,39 +7,30 @@ use super::arithmetic::Operation::{Add, Divide, Multiply, Subtract};
 use super::real::{Format, Real};
 use super::{division_by_zero, integer, word};
 use crate::machine::Machine;
-use crate::machine::primitives::Intrinsic::{Floor, Fold, Modulo};
+use crate::machine::primitives::Intrinsic::Fold;
 use crate::machine::primitives::Returns::Integer;
+use crate::machine::primitives::Toward::{self, Above, Below, Nearest, Zero};
 use crate::machine::primitives::number::Number;
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::machine::primitives::{Arithmetic, long};
 use crate::storage::{Activity, Outcome, Store, Value};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Toward {
-    Below,
-    Above,
-    Zero,
-    Nearest,
-}
-
-use Toward::{Above, Below, Nearest, Zero};
-
 pub const ROWS: &[Row] = &[
-    row("%QUOTIENT x y", integer_quotient, PURE, "the quotient of two integers, cut toward zero")
-        .opens(Fold(Arithmetic::Quotient))
-        .returns(Integer),
-    row("%REMAINDER x y", integer_remainder, PURE, "what that leaves")
+    row("%REMAINDER x y", integer_remainder, PURE, "what two integers leave, with the sign of the first")
         .opens(Fold(Arithmetic::Remainder))
         .returns(Integer),
-    row("%FLOOR x y", |machine, _, values| Below.quotient(machine, values), PURE, "that of two reals, rounded down")
-        .opens(Floor)
+    row("%FLOOR x y", |machine, _, values| Below.quotient(machine, values), PURE, "the quotient, rounded down")
+        .opens(Fold(Arithmetic::Whole(Below)))
         .returns(Integer),
-    row("%MODULO x y", modulo, PURE, "what that leaves").opens(Modulo),
+    row("%MODULO x y", modulo, PURE, "what that leaves").opens(Fold(Arithmetic::Modulo)),
     row("%CEILING x y", |machine, _, values| Above.quotient(machine, values), PURE, "the same, rounded up")
+        .opens(Fold(Arithmetic::Whole(Above)))
         .returns(Integer),
     row("%TRUNCATE x y", |machine, _, values| Zero.quotient(machine, values), PURE, "the same, cut toward zero")
+        .opens(Fold(Arithmetic::Whole(Zero)))
         .returns(Integer),
     row("%ROUND x y", |machine, _, values| Nearest.quotient(machine, values), PURE, "the same, rounded to the nearest")
+        .opens(Fold(Arithmetic::Whole(Nearest)))
         .returns(Integer),
 ];
 
@@ -105,12 +96,6 @@ impl Toward {
         let moves = left != 0.0 && self.goes_outward(left < 0.0, is_nearer_outward);
         word(store, quotient + i64::from(moves) * if left < 0.0 { -1 } else { 1 })
     }
-}
-
-fn integer_quotient(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    integer(&mut machine.store, &values[0], &mut 0)?;
-    integer(&mut machine.store, &values[1], &mut 0)?;
-    Zero.quotient(machine, values)
 }
 
 fn integer_remainder(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {

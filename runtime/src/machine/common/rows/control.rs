@@ -36,6 +36,7 @@ pub const ROWS: &[Row] = &[
         "",
     )
     .opens(Common(Open::Fails)),
+    row("%RARELY", |_, _, _| Ok(Value::NIL), PURE, "").opens(Common(Open::Rarely)),
     row("%ABORT message", abort, &[UsesState], "").opens(Common(Open::Fails)),
     row("%EXIT status", exit, &[UsesState], "").opens(Common(Open::Fails)),
     row("%EVAL form [environment]", eval, &[Calls], "").opens(Common(Open::GivesAny)),

@@ -1,10 +1,11 @@
 //! `EQ`, `EQL` and `EQUAL`, and the hashes that go with them.
 
+use crate::machine::common::arrays::BitRun;
 use crate::machine::common::names;
 use crate::machine::primitives::Intrinsic;
 use crate::machine::primitives::Returns::Truth;
 use crate::machine::primitives::row::{PURE, Row, row};
-use crate::storage::records::{BITS, STRING};
+use crate::storage::records::STRING;
 use crate::storage::{Hashing, Outcome, Store, Value, Vector};
 
 pub const ROWS: &[Row] = &[
@@ -48,7 +49,7 @@ fn are_same_number(left: Value, right: Value) -> bool {
     }
 }
 
-/// The elements of a string or a bit vector, which need not be simple.
+/// The elements of a string, which need not be simple.
 #[derive(Clone, Copy)]
 pub struct Stretch {
     vector: Vector,
@@ -64,7 +65,7 @@ impl Stretch {
             (start, length) = (start + offset.as_small()? as usize, Some(length.or(active.as_small())?));
             value = holder;
         }
-        let vector = value.as_vector().filter(|_| matches!(value.class(), STRING | BITS))?;
+        let vector = value.as_vector().filter(|_| value.class() == STRING)?;
         Some(Stretch { vector, start, length: length.map_or(vector.length(), |length| length as usize) })
     }
 
@@ -74,8 +75,7 @@ impl Stretch {
     }
 
     fn is_same(self, other: Stretch) -> bool {
-        let class = |stretch: Stretch| Value::from(stretch.vector).class();
-        self.length == other.length && class(self) == class(other) && self.elements().eq(other.elements())
+        self.length == other.length && self.elements().eq(other.elements())
     }
 }
 
@@ -83,7 +83,13 @@ impl Stretch {
 pub fn equal(store: &Store, mut left: Value, mut right: Value) -> Outcome<bool> {
     while left != right {
         let (Some(these), Some(those)) = (left.as_pair(), right.as_pair()) else {
-            return Ok(eql(left, right) || Stretch::of(left).zip(Stretch::of(right)).is_some_and(|(a, b)| a.is_same(b)));
+            return Ok(match Stretch::of(left) {
+                Some(string) => Stretch::of(right).is_some_and(|other| string.is_same(other)),
+                None => {
+                    eql(left, right)
+                        || BitRun::of(left).zip(BitRun::of(right)).is_some_and(|(a, b)| a.words().eq(b.words()))
+                }
+            });
         };
         if these.0 != those.0 && !equal_elements(store, these.0, those.0)? {
             return Ok(false);
@@ -136,6 +142,9 @@ impl<Identity: FnMut(Value) -> u64> Hasher<'_, Identity> {
         }
         match Stretch::of(value) {
             Some(stretch) => stretch.elements().fold(hash, |hash, element| self.hashing.add(hash, element.bits())),
+            None if let Some(bits) = BitRun::of(value) => {
+                bits.words().fold(hash, |hash, word| self.hashing.add(hash, word))
+            }
             None => self.add_atom(hash, value),
         }
     }

@@ -9,7 +9,7 @@ pub(super) mod tables;
 
 pub(super) use symbols::unbind_to;
 
-use super::{faults, numbers, system};
+use super::{arrays, faults, numbers, system};
 use crate::machine::primitives::row::Row;
 use crate::machine::primitives::{self, Intrinsic, Primitive};
 use crate::storage::{Outcome, Store, Value};
@@ -35,6 +35,8 @@ pub enum Open {
     Unwind,
     /// It never returns, and has at most three arguments.
     Fails,
+    /// What follows it is seldom run.
+    Rarely,
 
     // Symbols.
     Global,
@@ -57,6 +59,8 @@ pub enum Open {
     IsCharacter,
     IsFunction,
     IsVector,
+    IsRatio,
+    IsComplex,
 
     // Machine words.
     IsWord,
@@ -64,13 +68,18 @@ pub enum Open {
 
     // Vectors and records.
     Class,
+    HasElements,
+    Storage,
+    Store,
     Record,
+    IsInstance,
     RecordType,
     Slot,
     SetSlot,
 }
 
-const OWN: &[&[Row]] = &[control::ROWS, equality::ROWS, pairs::ROWS, records::ROWS, symbols::ROWS, tables::ROWS];
+const OWN: &[&[Row]] =
+    &[arrays::ROWS, control::ROWS, equality::ROWS, pairs::ROWS, records::ROWS, symbols::ROWS, tables::ROWS];
 const COUNT: usize = gather(&mut []);
 
 /// Every primitive of this dialect. Bytecode knows each by its index here.

@@ -5,7 +5,6 @@ use crate::machine::Machine;
 use crate::machine::common::faults::type_error;
 use crate::machine::primitives::Effect::Mutates;
 use crate::machine::primitives::Intrinsic::{self, Common};
-use crate::machine::primitives::Returns::Truth;
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::{Outcome, Store, Value};
 
@@ -28,9 +27,8 @@ pub const ROWS: &[Row] = &[
     row("%SINGLEP x", whether!(|x| x.as_single().is_some()), PURE, "").opens(Common(Open::IsSingle)),
     row("%CHARACTERP x", whether!(|x| x.as_character().is_some()), PURE, "").opens(Common(Open::IsCharacter)),
     row("%FUNCTIONP x", whether!(|x| x.is_closure()), PURE, "").opens(Common(Open::IsFunction)),
-    row("%VECTORP x", whether!(|x| x.as_vector().is_some()), PURE, "").opens(Common(Open::IsVector)),
-    row("%RATIOP x", whether!(|x| x.as_ratio().is_some()), PURE, "").returns(Truth),
-    row("%COMPLEXP x", whether!(|x| x.as_complex().is_some()), PURE, "").returns(Truth),
+    row("%RATIOP x", whether!(|x| x.as_ratio().is_some()), PURE, "").opens(Common(Open::IsRatio)),
+    row("%COMPLEXP x", whether!(|x| x.as_complex().is_some()), PURE, "").opens(Common(Open::IsComplex)),
 ];
 
 fn parts(store: &mut Store, list: Value) -> Outcome<(Value, Value)> {

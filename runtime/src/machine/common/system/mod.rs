@@ -12,9 +12,10 @@ mod transfer;
 
 use std::io::{self, ErrorKind};
 
+use super::arrays::Simple;
 use super::faults::type_error;
 use crate::machine::primitives::row::Row;
-use crate::storage::{Outcome, Store, Value, Vector};
+use crate::storage::{Outcome, Store, Value};
 
 pub const SECTIONS: &[&[Row]] = &[handles::ROWS, transfer::ROWS, files::ROWS, process::ROWS, scanning::ROWS];
 
@@ -50,8 +51,10 @@ fn string(store: &mut Store, value: Value) -> Outcome<String> {
 }
 
 /// The vector, the start and the end that `values` begin with. Neither index is past the vector's end.
-fn part(store: &mut Store, values: &[Value]) -> Outcome<(Vector, usize, usize)> {
-    let vector = values[0].as_vector().ok_or_else(|| type_error(store, values[0], "vector"))?;
+fn part(store: &mut Store, values: &[Value]) -> Outcome<(Simple, usize, usize)> {
+    let vector = Simple::of(values[0]).filter(|vector| vector.can_get());
+    let vector =
+        vector.ok_or_else(|| type_error(store, values[0], "(or simple-vector string (vector (unsigned-byte 8)))"))?;
     let end = natural(store, values[2])?.min(vector.length());
     Ok((vector, natural(store, values[1])?.min(end), end))
 }

@@ -119,7 +119,7 @@ impl Assembler {
             Some(Intrinsic::Cdr) => Operation::Cdr,
             Some(Intrinsic::Cons) => Operation::Cons,
             Some(Intrinsic::Eq) => Operation::Eq,
-            Some(Intrinsic::Element) => Operation::Element,
+            Some(Intrinsic::Element) if operands.len() == 2 => Operation::Element,
             Some(Intrinsic::Fold(Arithmetic::Add)) => Operation::Add,
             Some(Intrinsic::Fold(Arithmetic::Subtract)) => Operation::Subtract,
             Some(Intrinsic::Compare(Comparison::Less)) => Operation::Less,
