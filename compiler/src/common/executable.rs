@@ -1,23 +1,17 @@
 //! Compiles the procedures that a rehearsal or a snapshot has shown, into an object.
-//!
-//! All of a program's own are compiled. The library is too large for that, so of it only what the program can reach, the
-//! nearest first. The rest is there as bytecode.
-
-use std::collections::VecDeque;
 
 use lisp60_runtime::internal::common::{self, Native, Procedure, Rehearsal, Source, Unit};
 use lisp60_runtime::internal::{FunctionId, Limits, Machine, Outcome, Value, common_image};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::choice::{Choice, Chooser};
 use super::lower::{Batch, Lowered, Version};
-use super::survey::{self, Gives, SMALL, Survey};
+use super::survey::{self, Survey};
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Listing, Numbering, Plan};
 use crate::compile::{Emit, Error, Options};
 use crate::ir;
 
-/// No more of the library is compiled than this many words of bytecode.
-const LIBRARY_WORDS: usize = 60_000;
 /// A procedure of the library that has been called so often is compiled, however it was reached.
 const HOT: u32 = 20_000;
 
@@ -58,64 +52,34 @@ impl Seen {
     }
 
     /// The procedures to compile, and the ways into them that the runtime needs.
-    fn choose(&self, survey: &mut Survey) -> (FxHashSet<Procedure>, Vec<Version>) {
-        let (machine, is_long) = (&*self.machine, self.may_run_long());
-        let is_library: FxHashSet<Procedure> = self.library.iter().copied().collect();
-        let forms = self.rehearsal.units.iter().map(|unit| unit[0]);
-
-        // A form is worth compiling if it has a loop. What any other encloses is compiled by itself.
-        let (mut entries, mut pending) = (Vec::new(), VecDeque::new());
-        let (looping, plain): (Vec<Procedure>, Vec<Procedure>) = forms.partition(|&form| survey::has_loop(form));
-        let outermost: Vec<Procedure> = match self.first_symbols {
-            Some(_) => plain.iter().flat_map(|&form| survey::inner(form)).collect(),
-            None => self.own.clone(),
-        };
-        let is_enclosed: FxHashSet<Procedure> = plain.iter().flat_map(|&form| survey::enclosed(form)).collect();
-        entries.extend(looping.iter().copied().map(Version::Whole));
-        entries.extend(outermost.iter().map(|&it| match self.first_symbols.is_none() || is_enclosed.contains(&it) {
-            true => Version::for_calls(it),
-            false => Version::Whole(it),
-        }));
-        pending.extend(looping.into_iter().chain(outermost));
-        let mut chosen: FxHashSet<Procedure> = self.own.iter().chain(&pending).copied().collect();
-
-        // The library's closures, such as those of generic functions, are not called by any name.
-        let has_run = self.library.iter().filter(|procedure| is_long && procedure.heat() > 0);
-        let enclosed = has_run.flat_map(|&procedure| survey::enclosed(procedure)).filter(|it| it.shape().captures > 0);
-        let hot = self.library.iter().copied().filter(|procedure| procedure.heat() >= HOT);
-        for procedure in hot.chain(enclosed).filter(|&procedure| chosen.insert(procedure)) {
-            entries.extend([Version::for_calls(procedure)]);
-            pending.push_back(procedure);
+    fn choose(&self, survey: &mut Survey) -> Choice {
+        let mut chooser = Chooser::new(&self.machine, survey, self.may_run_long());
+        self.own.iter().for_each(|&procedure| chooser.allow(procedure));
+        if self.first_symbols.is_none() {
+            self.own.iter().for_each(|&procedure| chooser.enter(Version::Entry(procedure)));
         }
 
-        // A form that was abandoned may only call the library, as `(SORT ...)` does.
-        pending.extend(self.rehearsal.abandoned.iter().filter_map(|abandoned| abandoned.procedure));
-
-        let (mut words, mut seen) = (0, FxHashSet::from_iter(pending.iter().copied()));
-        while let Some(procedure) = pending.pop_front() {
-            words += if is_library.contains(&procedure) { procedure.code().len() } else { 0 };
-            survey::inner(procedure).filter(|&inner| seen.insert(inner)).for_each(|inner| pending.push_front(inner));
-
-            // A program may also give a function by its symbol, as in `(REDUCE '+ ...)`.
-            let quoted =
-                procedure.constants().map(|(_, it)| it).filter(|it| it.is_symbol() && !is_library.contains(&procedure));
-            for symbol in survey::named(procedure).into_iter().map(|(symbol, _)| symbol).chain(quoted) {
-                let Some(callee) = survey::definition(machine, symbol).filter(|it| is_library.contains(it)) else {
-                    continue;
-                };
-                let fits = words <= LIBRARY_WORDS
-                    && (is_long || callee.code().len() <= SMALL && !is_library.contains(&procedure));
-                if fits && survey.of_name(machine, symbol) != Gives::Nothing && seen.insert(callee) {
-                    chosen.insert(callee);
-                    pending.push_back(callee);
-                    entries.extend(is_long.then(|| Version::for_calls(callee)));
-                }
+        // A form is worth compiling if it has a loop. What any other encloses is compiled by itself.
+        for form in self.rehearsal.units.iter().map(|unit| unit[0]) {
+            if survey::has_loop(form) {
+                chooser.enter(Version::Whole(form));
+                continue;
+            }
+            let enclosed = survey::enclosed(form);
+            for inner in survey::inner(form) {
+                chooser.enter(if enclosed.contains(&inner) { Version::Entry(inner) } else { Version::Whole(inner) });
             }
         }
 
-        let mut known = FxHashSet::default();
-        entries.retain(|&version| known.insert(version));
-        (chosen, entries)
+        // The library makes closures, such as those of generic functions, that no name leads to.
+        let has_run = self.library.iter().filter(|procedure| self.may_run_long() && procedure.heat() > 0);
+        let enclosed = has_run.flat_map(|&procedure| survey::enclosed(procedure)).filter(|it| it.shape().captures > 0);
+        let hot = self.library.iter().copied().filter(|procedure| procedure.heat() >= HOT);
+        hot.chain(enclosed).for_each(|procedure| chooser.enter(Version::Entry(procedure)));
+
+        // A form that was abandoned may only call the library, as `(SORT ...)` does.
+        self.rehearsal.abandoned.iter().filter_map(|abandoned| abandoned.procedure).for_each(|it| chooser.follow(it));
+        chooser.finish()
     }
 
     /// The text or the object of the program.
@@ -123,7 +87,7 @@ impl Seen {
         let isa =
             isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
         let mut survey = Survey::new(self.library.iter().map(|procedure| procedure.number()).max().unwrap_or(0));
-        let (chosen, entries) = self.choose(&mut survey);
+        let Choice { procedures: chosen, entries } = self.choose(&mut survey);
 
         // An executable makes only the symbols that its code holds ahead of their time, so they get new indices.
         let mut renaming =

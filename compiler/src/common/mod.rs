@@ -6,9 +6,11 @@
 //! | `survey.rs` | what a procedure calls, and what it gives |
 //! | `lower/` | procedures to the IR |
 //! | `session.rs` | compiling what gets hot in a machine that is running |
+//! | `choice.rs` | how much of the library an executable compiles |
 //! | `executable.rs` | compiling what a rehearsal or a snapshot has shown |
 //! | `warnings.rs` | what those show to be wrong or slow |
 
+mod choice;
 mod executable;
 mod lower;
 mod session;

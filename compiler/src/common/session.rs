@@ -132,10 +132,13 @@ fn choose(machine: &Machine, survey: &mut Survey, root: Procedure) -> (FxHashSet
         (next, words) = (next + 1, words + procedure.code().len());
         order.extend(survey::inner(procedure).filter(|&inner| chosen.insert(inner)));
 
+        // A functional is copied for the closures that it is given, if it is in their batch.
+        let makes_closures = !survey::enclosed(procedure).is_empty();
         for (symbol, _) in survey::named(procedure) {
             let Some(callee) = survey::definition(machine, symbol) else { continue };
             let size = callee.code().len();
-            let is_wanted = if has_code(callee) { size <= WORTH_REPEATING } else { callee.heat() > 0 };
+            let most = if makes_closures && survey::calls_values(callee) { LARGEST } else { WORTH_REPEATING };
+            let is_wanted = if has_code(callee) { size <= most } else { callee.heat() > 0 };
             if is_wanted
                 && words <= LARGEST
                 && survey.of_name(machine, symbol) != Gives::Nothing
@@ -172,8 +175,8 @@ impl Compiler for Session {
             Some(head) => vec![Version::Loop(procedure, head)],
             None => vec![Version::Whole(procedure)],
         };
-        entries.extend((head.is_none() && !procedure.shape().has_keys).then_some(Version::Entry(procedure)));
-        entries.extend(named.into_iter().filter(|&callee| !has_code(callee)).map(Version::for_calls));
+        entries.extend(head.is_none().then_some(Version::Entry(procedure)));
+        entries.extend(named.into_iter().filter(|&callee| !has_code(callee)).map(Version::Entry));
 
         let registers = head.map_or(0, |_| usize::from(procedure.shape().registers) - 1);
         let seen = machine.store.push_down_list.latest(registers).to_vec();

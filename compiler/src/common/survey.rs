@@ -35,6 +35,11 @@ pub fn has_loop(procedure: Procedure) -> bool {
     instructions(procedure.code()).any(|instruction| is_jump(&instruction) && instruction.to <= instruction.index)
 }
 
+/// Whether `procedure` calls any function that it has as a value.
+pub fn calls_values(procedure: Procedure) -> bool {
+    instructions(procedure.code()).any(|instruction| instruction.operation == Operation::CallValue)
+}
+
 /// The procedures that are written inside `procedure`, or beside it in a `LABELS`, and that it uses.
 pub fn inner(procedure: Procedure) -> impl Iterator<Item = Procedure> {
     procedure.constants().filter_map(|(_, constant)| Procedure::of(constant))

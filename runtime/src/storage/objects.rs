@@ -116,7 +116,7 @@ impl Value {
     }
 
     /// The values in those slots.
-    pub(super) fn parts(self) -> impl Iterator<Item = Value> {
+    pub fn parts(self) -> impl Iterator<Item = Value> {
         let (first, count) = self.slots();
         // SAFETY: the index is in range.
         (0..count).map(move |index| unsafe { first.add(index).read() })

@@ -3,13 +3,13 @@
 //! Any function of a program can be redefined. So a direct call first tests the stamp of its symbol, and otherwise calls
 //! whatever function that holds. The library's functions never change, and need no test.
 
-use lisp60_runtime::internal::common::bytecode::{Instruction, Mode, Operation};
+use lisp60_runtime::internal::common::bytecode::{CONSTANT, Instruction, Mode, Operation};
 use lisp60_runtime::internal::common::{Open, Procedure, names};
 use lisp60_runtime::internal::{Routine, Value};
 
 use super::{Emitter, Version, Want};
 use crate::common::survey::{self, Gives};
-use crate::ir::{Build, Callee, Closure, Field, Kinds, Op, Operand, Test};
+use crate::ir::{Build, Callee, Closure, Field, Kinds, Op, Operand, Register, Test};
 
 /// A procedure of no more words than this gets a version that gives only its first value.
 const WORTH_A_VERSION: usize = 400;
@@ -54,9 +54,58 @@ impl Emitter<'_, '_> {
                 list = part(Field::Cdr, Value::NIL);
             }
             operands.extend(shape.has_rest.then_some(list));
+            if shape.has_keys {
+                operands.extend(self.find_keys(given[0], list));
+            }
         }
         let body = self.batch.code(Version::Whole(self.procedure));
         self.call(Callee::Function(body), &operands, Want::Return);
+    }
+
+    /// The value of each keyword parameter of `closure`, from the `list` of the arguments that follow the others.
+    fn find_keys(&mut self, closure: Operand, list: Operand) -> Vec<Operand> {
+        let procedure = self.procedure;
+        let keys = procedure.constants().take(procedure.shape().keys.into());
+        let keys: Vec<Operand> = keys.map(|(index, _)| self.operand(index as u16 | CONSTANT)).collect();
+        let values: Vec<Register> = keys.iter().map(|_| self.function.register()).collect();
+        values.iter().for_each(|&value| self.push(Some(value), Op::Move, &[Value::MISSING.into()]));
+
+        let (rest, [next, done]) = (self.function.register(), [(); 2].map(|()| self.new_block()));
+        self.push(Some(rest), Op::Move, &[list]);
+        self.jump(next);
+        self.block = next;
+        self.require(Test::Is(Kinds::PAIR), &[rest.into()], done);
+
+        // The runtime judges a key that is unknown or has no value.
+        let check = |emitter: &mut Self| {
+            emitter.joined(|emitter, want| emitter.call_open(Open::CheckKeys, &[closure, list], want));
+        };
+        let odd = self.aside(|emitter| {
+            check(emitter);
+            emitter.never_returns();
+        });
+        let [key, after] = [Field::Car, Field::Cdr].map(|field| self.compute(Op::Load(field), &[rest.into()]));
+        self.require(Test::Is(Kinds::PAIR), &[after], odd);
+        let given = self.compute(Op::Load(Field::Car), &[after]);
+        self.push(Some(rest), Op::Load(Field::Cdr), &[after]);
+
+        // Several parameters may have one keyword, and the first value that it is given holds.
+        for (position, &known) in keys.iter().enumerate() {
+            let found = self.apart(|emitter| {
+                emitter.require(Test::Eq, &[values[position].into(), Value::MISSING.into()], next);
+                let alike = values.iter().zip(&keys).filter(|(_, other)| **other == known);
+                alike.for_each(|(&value, _)| emitter.push(Some(value), Op::Move, &[given]));
+                emitter.jump(next);
+            });
+            self.unless(Test::Eq, &[key, known], found);
+        }
+        if !procedure.shape().allows_others {
+            check(self);
+        }
+        self.jump(next);
+
+        self.block = done;
+        values.into_iter().map(Operand::from).collect()
     }
 
     /// An instruction that calls or encloses a procedure.
@@ -111,8 +160,7 @@ impl Emitter<'_, '_> {
     }
 
     fn closure(&mut self, procedure: Procedure, operands: &[u16], want: Want) {
-        // Only the runtime matches keywords, and it finds the procedure in the closure.
-        if procedure.shape().has_keys || operands.len() > MOST_OPERANDS {
+        if operands.len() > MOST_OPERANDS {
             let mut operands = self.operands(operands);
             operands.rotate_left(1);
             return self.call_open(Open::Closure, &operands, want);

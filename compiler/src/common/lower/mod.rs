@@ -45,11 +45,6 @@ impl Version {
         it
     }
 
-    /// What the runtime needs to call the closures of `procedure`.
-    pub fn for_calls(procedure: Procedure) -> Version {
-        if procedure.shape().has_keys { Version::Whole(procedure) } else { Version::Entry(procedure) }
-    }
-
     /// What a procedure gains when this has been compiled as `function`.
     pub fn code(self, function: FunctionId) -> Code {
         let only_if = |holds: bool| holds.then_some(function);

@@ -143,7 +143,13 @@ impl Pass<'_> {
             let guess = self.source.guess(register);
             Some((register, if guess.word { WORD } else { always(guess)? }))
         };
-        self.liveness.at(block).iter().filter(|&&register| wanted(register)).filter_map(guess).take(MOST_GUESSES).collect()
+        self.liveness
+            .at(block)
+            .iter()
+            .filter(|&&register| wanted(register))
+            .filter_map(guess)
+            .take(MOST_GUESSES)
+            .collect()
     }
 
     /// The path on which all of `guesses` hold.

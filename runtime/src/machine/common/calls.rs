@@ -170,6 +170,17 @@ fn find_keys(store: &mut Store, procedure: Procedure, start: Mark, others: std::
     }
 }
 
+/// Fails unless a list of keywords and values suits a function. Its compiled entry asks that only if in doubt.
+pub(super) fn check_keys(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let procedure = procedure_of(machine, values[0]);
+    let store = &mut machine.store;
+    let (procedure, start) =
+        (procedure.ok_or_else(|| faults::type_error(store, values[0], "function"))?, store.push_down_list.mark());
+    let checked = spread(store, values[1]).and_then(|count| find_keys(store, procedure, start, 0..count));
+    store.push_down_list.unsave(start);
+    checked.map(|()| Value::NIL)
+}
+
 /// What a message calls `procedure`.
 fn title(store: &Store, procedure: Procedure) -> String {
     if procedure.name() == Value::NIL { "the function".to_owned() } else { show(store, procedure.name()) }

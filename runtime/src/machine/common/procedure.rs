@@ -68,7 +68,7 @@ impl Shape {
 pub struct Code {
     /// It takes the captured values, and then the parameters.
     pub body: Option<FunctionId>,
-    /// It takes a closure, and then the arguments as [`Shape::arity`] says. A procedure with keywords has none.
+    /// It takes a closure, and then the arguments as [`Shape::arity`] says.
     pub entry: Option<FunctionId>,
 }
 

@@ -25,6 +25,7 @@ pub const ROWS: &[Row] = &[
         .opens(Common(Open::Callable)),
     row("%CLOSURE x ...", |machine, _, values| machine.store.interpreted_closure(values), PURE, "")
         .opens(Common(Open::Closure)),
+    row("%CHECK-KEYS function list", calls::check_keys, &[UsesState], "").opens(Common(Open::CheckKeys)),
     row("%THROW tag bundle", |machine, _, values| Err(calls::throw(machine, values[0], values[1])), &[UsesState], "")
         .opens(Common(Open::Throw)),
     row("%UNWIND", |machine, _, _| machine.resume_unwinding(Value::NIL), &[Calls], "").opens(Common(Open::Unwind)),

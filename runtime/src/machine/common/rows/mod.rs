@@ -30,6 +30,7 @@ pub enum Open {
     Apply,
     Callable,
     Closure,
+    CheckKeys,
     Throw,
     /// It goes on with the failure for which a compiled cleanup has run.
     Unwind,
