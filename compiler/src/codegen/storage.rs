@@ -171,7 +171,7 @@ impl Translator<'_, '_> {
                     if let Field::Part(index) = field { 1 + i32::from(index) } else { 0 },
                 )
             }
-            Field::Class => unreachable!("it is only a byte"),
+            Field::Class | Field::Stamp => unreachable!("{field:?} is not a whole word"),
         }
     }
 

@@ -13,7 +13,7 @@ use super::lower::Version;
 use super::survey::{self, Gives, SMALL, Survey};
 
 /// No more of the library is compiled than this many words of bytecode.
-const LIBRARY_WORDS: usize = 90_000;
+const LIBRARY_WORDS: usize = 160_000;
 
 /// What is to be compiled.
 #[derive(Default)]

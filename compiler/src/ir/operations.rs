@@ -13,6 +13,8 @@ pub enum Field {
     Cdr,
     /// Of a symbol: its global value. Only facts name it; code has [`Op::Global`].
     Value,
+    /// Of a symbol: its stamp. Only facts name that too.
+    Stamp,
     /// Of a symbol: its property list.
     Properties,
     /// Of a symbol: the address of its array's words. To the collector it looks like a small integer, so it is good

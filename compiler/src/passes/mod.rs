@@ -137,10 +137,10 @@ impl Passes {
     }
 
     /// How much the specialiser may do. A guess is kept as a fact, so there is none without those.
-    fn effort(self) -> Effort {
+    fn effort(self, module: &Module) -> Effort {
         let facts = self.has(Pass::Facts);
         let outlines = if self.has(Pass::Outline) { Outlines::General } else { Outlines::Nothing };
-        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines }
+        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines, has_singles: module.has_singles }
     }
 }
 
@@ -204,7 +204,7 @@ impl Driver<'_> {
         }
 
         // The guesses come next, since `stack_loops` asks which values are floats.
-        if passes.effort().guesses {
+        if passes.effort(self.module).guesses {
             guess::guess(self.module);
         }
 
@@ -240,7 +240,7 @@ impl Driver<'_> {
         }
 
         // Only the facts drop a test from the copies of a loop, so without them there is no use in copying it.
-        let (passes, effort) = (self.passes, self.passes.effort());
+        let (passes, effort) = (self.passes, self.passes.effort(self.module));
         let unswitch = |_, function: &mut Function| {
             if effort.facts {
                 unswitch::unswitch(function);

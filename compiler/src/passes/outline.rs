@@ -118,7 +118,12 @@ impl Task {
         let mut function = code.function;
         tidy(&mut function);
         function.registers.iter_mut().for_each(|(_, guess)| guess.number = Number::Either);
-        specialise(function, Role::Alone, &[], Effort { facts: true, guesses: has_floats, outlines: Outlines::Nothing })
+        specialise(
+            function,
+            Role::Alone,
+            &[],
+            Effort { facts: true, guesses: has_floats, outlines: Outlines::Nothing, has_singles },
+        )
     }
 
     /// Does the work, and returns its result.

@@ -10,6 +10,8 @@ use crate::storage::{Outcome, Store, Type, Value, tag};
 pub const MOST_FIELDS: usize = MOST_INSIDE;
 /// The [class](Value::class) of a vector of characters.
 pub const STRING: u8 = 1;
+/// That of a vector of small integers. The collector does not read these two.
+pub const FIXNUMS: u8 = 21;
 
 /// For generated code: the type word of a record or a bundle of so many `fields`, and its tag.
 pub fn head(is_bundle: bool, fields: usize) -> (u64, u64) {

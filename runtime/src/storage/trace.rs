@@ -6,6 +6,7 @@
 
 use super::free_storage::{Heap, OLD, REMEMBERED, Use, YOUNG};
 use super::objects::Head;
+use super::records::{FIXNUMS, STRING};
 use crate::storage::{CELL, Symbols, Type, Value, tag};
 use crate::sys::prefetch;
 
@@ -255,7 +256,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
             if can_move || value.is_closure() {
                 let captures = (0..count).map(|index| first.add(index));
                 self.pending.extend(captures.filter(|slot| needs_tracing(slot.read(), bias, self.first_symbol)));
-            } else if count > 0 {
+            } else if count > 0 && !(value.as_vector().is_some() && matches!(value.class(), STRING | FIXNUMS)) {
                 value.take_changes(drop);
                 self.rows.push((first, count));
             }

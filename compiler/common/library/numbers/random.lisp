@@ -5,6 +5,9 @@
 
 (defconstant +twister-length+ 624)
 
+;; That of a vector of (UNSIGNED-BYTE 32).
+(defconstant +kind-of-twister+ 14)
+
 ;; WORDS is NIL until the first number is asked for, and then a vector whose element at NEXT is the next to be used.
 (defstruct (random-state (:built-in t) (:constructor new-random-state (seed &optional words (next 0))) (:copier nil))
   seed
@@ -34,7 +37,7 @@
 
 ;; The multiplier is split, so that no product is beyond a fixnum.
 (defun seeded-twister-words (seed)
-  (let ((words (%make-vector +twister-length+ 0 seed)))
+  (let ((words (%make-vector +twister-length+ +kind-of-twister+ seed)))
     (loop for index from 1 below +twister-length+
           do (let ((mixed (logxor seed (ash seed -30))))
                (setq seed (ldb (byte 32 0) (+ (ash (ldb (byte 16 0) (* mixed #x6c07)) 16) (* mixed #x8965) index)))
@@ -44,8 +47,9 @@
 ;; Each word is twisted just before it is used, which gives what twisting all at once would.
 (defun random-word (state)
   (let* ((words (or (random-state-words state)
-                    (setf (random-state-words state) (seeded-twister-words (random-state-seed state)))))
-         (index (random-state-next state))
+                    (progn (%rarely) (setf (random-state-words state) (seeded-twister-words (random-state-seed state))))))
+         (words (if (%kindp words +kind-of-twister+) words (%type-error words 'vector)))
+         (index (%the (integer 0 623) (random-state-next state)))
          (next (if (= index 623) 0 (1+ index)))
          (joined (logior (logand (%ref words index) #x80000000) (logand (%ref words next) #x7fffffff)))
          (word (logxor (%ref words (if (< index 227) (+ index 397) (- index 227)))
@@ -60,7 +64,8 @@
 
 ;; The low COUNT bits, at most 64, of one word or two. The first is the higher.
 (defun random-long-bits (count state)
-  (let ((first (random-word state)))
+  (declare (type (integer 0 64) count))
+  (let ((first (%the fixnum (random-word state))))
     (if (<= count 32)
         (ldb (byte count 0) first)
         (logior (ash (ldb (byte (- count 32) 0) first) 32) (random-word state)))))
@@ -90,22 +95,24 @@
                     (when (< number limit)
                       (return number)))))))))
 
-(defun random-fraction (prototype state)
-  (if (%singlep prototype)
-      (/ (ldb (byte 23 8) (random-word state)) 8388608f0)
-      (let* ((high (ldb (byte 20 11) (random-word state)))
-             (low (random-word state)))
-        (/ (logior (ash high 32) low) 4503599627370496d0))))
+(defun random-single (limit state)
+  (declare (single-float limit))
+  (loop (let ((number (* limit (/ (ldb (byte 23 8) (random-word state)) 8388608f0))))
+          (when (< number limit)
+            (return number)))))
 
-(defun random-float (limit state)
-  (loop (let ((number (* limit (random-fraction limit state))))
+(defun random-double (limit state)
+  (declare (double-float limit))
+  (loop (let* ((high (ldb (byte 20 11) (random-word state)))
+               (number (* limit (/ (logior (ash high 32) (random-word state)) 4503599627370496d0))))
           (when (< number limit)
             (return number)))))
 
 (defun random (limit &optional (state *random-state*))
   (checked-random-state state)
   (cond ((and (%fixnump limit) (plusp limit)) (random-fixnum limit state))
-        ((and (floatp limit) (plusp limit)) (random-float limit state))
+        ((and (%singlep limit) (plusp limit)) (random-single limit state))
+        ((and (%doublep limit) (plusp limit)) (random-double limit state))
         ((not (and (integerp limit) (plusp limit))) (%type-error limit '(or (integer 1) (float (0f0)))))
         ((< limit (ash 1 62)) (random-fixnum limit state))
         (t (random-bignum limit state))))

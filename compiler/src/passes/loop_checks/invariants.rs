@@ -41,9 +41,11 @@ impl Prologue {
             }
 
             // A check has one arm that is rare, and the other in the loop.
-            use Test::{Below, Elements, Eq, Fits, Instance, Is, Small};
-            if let Exit::Branch(test @ (Is(_) | Eq | Small(_) | Fits(_) | Below | Elements(_) | Instance(_)), arms) =
-                block.end.exit
+            use Test::{Below, Elements, Eq, Fits, Instance, Is, Small, Stamp};
+            if let Exit::Branch(
+                test @ (Is(_) | Eq | Small(_) | Fits(_) | Below | Elements(_) | Instance(_) | Stamp(..)),
+                arms,
+            ) = block.end.exit
                 && let Some(stays) = arms.iter().position(|&arm| shape.place_of(arm).is_some())
                 && warm.get(arms[1 - stays].index()) == Some(&false)
                 && let Some(operands) = prologue.invariants(shape, &block.end.operands)

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use super::tidy::tidy;
 use crate::ir::flow::{self, Predecessors};
 use crate::ir::liveness::Liveness;
-use crate::ir::{Block, BlockId, Function, Op, Register};
+use crate::ir::{Block, BlockId, Exit, Function, Op, Register, Test};
 
 /// A larger loop is not copied.
 const LARGEST_LOOP: usize = 200;
@@ -42,7 +42,8 @@ pub fn loop_checks(function: &mut Function) {
     let can_gain = function
         .instructions()
         .any(|one| matches!(one.op, Op::Element(_) | Op::SetElement(_) | Op::Unpack(_) | Op::Pack(_) | Op::Float(_)));
-    if !can_gain || !flow::has_loop(function) {
+    let has_stamps = || function.blocks.iter().any(|block| matches!(block.end.exit, Exit::Branch(Test::Stamp(..), _)));
+    if !(can_gain || has_stamps()) || !flow::has_loop(function) {
         return;
     }
 

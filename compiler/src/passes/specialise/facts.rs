@@ -320,6 +320,9 @@ impl Facts {
             Test::BoxedNumber => {
                 verdict(false, !about(0).kinds.meets(Kinds::BIG | Kinds::FLOAT | Kinds::RATIO | Kinds::COMPLEX))
             }
+            Test::Stamp(name, stamp) => {
+                verdict(self.loaded(name.into(), Field::Stamp) == Some(Operand::small(stamp.into())), false)
+            }
             Test::Elements(elements) => about(0).elements().map(|own| own == elements),
             Test::Instance(_) => {
                 verdict(about(0).detail == Detail::Instance(self.resolve(operands[1]).constant()?), false)
@@ -355,6 +358,9 @@ impl Facts {
                     }
                     self.learn(one, fact);
                 }
+            }
+            (Test::Stamp(name, stamp), true) => {
+                self.note_field(name.into(), Field::Stamp, Operand::small(stamp.into()))
             }
             (Test::Elements(elements), true) => {
                 self.learn(operands[0], Fact { detail: Detail::Elements(elements), ..Fact::ANY })

@@ -47,6 +47,8 @@ pub struct Effort {
     /// Make fast versions that rely on guesses.
     pub guesses: bool,
     pub outlines: Outlines,
+    /// A float that was not foreseen may be of the other format, for which the shared functions have open code.
+    pub has_singles: bool,
 }
 
 /// The arithmetic that is left for `outline.rs`.

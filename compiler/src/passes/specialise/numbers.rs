@@ -4,7 +4,7 @@ use lisp60_runtime::internal::{Routine, Toward, Value};
 
 use super::facts::Fact;
 use super::paths::Path;
-use super::{Pass, result_kinds};
+use super::{Outlines, Pass, result_kinds};
 use crate::ir::{
     Arithmetic, Callee, Class, Comparison, Exit, Generic, Guess, Instruction, Kinds, Number, Op, Operand, ROUNDS_BELOW,
     Register, Site, Terminator, Test,
@@ -106,7 +106,13 @@ impl Pass<'_> {
             failed.append(&mut other);
         }
         let slow = if done.is_empty() { self.merge(other) } else { self.merge_cold(other) };
-        done.extend(slow.map(|path| self.call_primitive(path, generic, to, operands, *site)));
+        done.extend(slow.map(|mut path| {
+            if !self.shares_the_rest(&path, operands) {
+                return self.call_primitive(path, generic, to, operands, *site);
+            }
+            self.instruction(&mut path, instruction);
+            path
+        }));
         done
     }
 
@@ -134,6 +140,9 @@ impl Pass<'_> {
             branches.push([None, big]);
             slow = other;
         }
+        if let Some(path) = slow.take_if(|path| self.shares_the_rest(path, operands)) {
+            branches.push(self.test(path, Test::Compare(comparison, generic), operands));
+        }
         if let Some(path) = slow {
             let truth = self.output.register();
             let path = self.call_primitive(path, generic, truth, operands, *site);
@@ -141,6 +150,12 @@ impl Pass<'_> {
         }
         let outcomes = branches.into_iter().flat_map(|arms| arms.into_iter().zip([true, false]));
         outcomes.filter_map(|(path, outcome)| Some((path?, outcome))).collect()
+    }
+
+    /// Whether the operands that open code has not taken should go to a shared function, and not to the runtime.
+    fn shares_the_rest(&self, path: &Path, operands: &[Operand]) -> bool {
+        let may_be_float = |&operand: &Operand| path.facts.may_be(operand, Kinds::FLOAT | Kinds::SINGLE);
+        self.effort.has_singles && self.effort.outlines != Outlines::Nothing && operands.iter().any(may_be_float)
     }
 
     fn expected(&self, path: &Path, operand: Operand) -> Expected {
