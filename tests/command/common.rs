@@ -106,8 +106,8 @@ fn text_that_cannot_be_read_builds_nothing() {
 #[test]
 fn check_finds_what_must_fail() {
     assert_eq!(common("check", "(defun f (x &optional y) (list x y)) (defun g () (f 1))").run().ok(), "");
-    let program = "(defun f (x) (lsit x y)) (defun g () (f) (f 1 2) (disassemble 1))";
-    let names = ["function LSIT is not defined", "variable Y is not defined", "DISASSEMBLE is part of Common Lisp"];
+    let program = "(defun f (x) (lsit x y)) (defun g () (f) (f 1 2) (inspect 1))";
+    let names = ["function LSIT is not defined", "variable Y is not defined", "INSPECT is part of Common Lisp"];
     let counts = ["F is 0, and must be at least 1", "F is 2, and must be at most 1"];
     common("check", program).run().fails(1, &[&names[..], &counts].concat());
 }

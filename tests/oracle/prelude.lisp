@@ -143,7 +143,7 @@
   #-sbcl form)
 
 (defun try (seed function)
-  (setq *a* 1 *b* 2 *items* '() *scale* 1.5d0 *notes* 0)
+  (setq *a* 1 *b* 2 *items* '() *scale* 1.5d0 *level* 0 *notes* 0)
   (let ((results (loop for (one other) on *inputs*
                        while other
                        collect (handler-case (portable (funcall function one other))

@@ -130,6 +130,8 @@
 = risk 1
 (note (the @integer (checked @integer {int})))
 (let (($own1 (checked @float-float [{single}|{double}|{int}]))) (declare (@float-float $own1)) (note (* $own1 2)))
+(note (typed-sum (checked (signed-byte 32) {int}) 2))
+(setq *level* (checked (signed-byte 16) {int}))
 
 ;;; Structures with typed slots
 

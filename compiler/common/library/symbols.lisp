@@ -69,7 +69,7 @@
 (defun set (symbol value)
   (when (constant-symbol-p symbol)
     (error "~S is a constant, and cannot be set." symbol))
-  (%set-value symbol value)
+  (%set-value symbol (value-for-variable symbol value))
   value)
 
 (defun (setf symbol-value) (value symbol)

@@ -79,9 +79,10 @@
 
 ;;; The end of the road
 
-;; The report may fail too, and the first error is still the one to tell of.
+;; What lisp60 itself says of CONDITION. Its report may fail too, and the first error is still the one to tell of.
 (defun unhandled-report (condition)
-  (or (and (%function 'format)
+  (or (and (slot-boundp condition 'fault-message) (slot-value condition 'fault-message))
+      (and (%function 'format)
            (ignore-errors
             (let ((*print-readably* nil))
               (simple-string-of (princ-to-string condition)))))
@@ -95,6 +96,10 @@
     (when hook
       (let ((*debugger-hook* nil))
         (funcall hook condition hook))))
+  ;; A filter for `sbcl --script` may read until that fails, and its status is then 0.
+  (when (and (eq (type-of condition) 'end-of-file) (eq (stream-error-stream condition) *process-input*))
+    (format *error-output* "~&note: the program has stopped at the end of standard input~%")
+    (%exit 0))
   (%abort (unhandled-report condition)))
 
 (defun break (&optional (control "break") &rest arguments)

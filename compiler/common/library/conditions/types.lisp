@@ -15,7 +15,7 @@
                              (list* :metaclass ''condition-class (mapcan #'condition-option options)))
           ',name))
 
-;; An error of the core comes with a message, which is then its whole report.
+;; An error of the core comes with a message, which is its report if its type has none to suit it.
 (ensure-class 'condition '(t) (list (new-slot 'fault-message '(fault-message) nil nil nil nil nil))
               :metaclass 'condition-class)
 
@@ -23,7 +23,8 @@
   (instance-of-p object (load-time-value (find-class 'condition))))
 
 (defun report-condition (condition stream)
-  (let ((reporter (if (slot-boundp condition 'fault-message)
+  (let ((reporter (if (and (slot-boundp condition 'fault-message)
+                           (not (typep condition '(or arithmetic-error cell-error type-error))))
                       (slot-value condition 'fault-message)
                       (some #'class-reporter (class-precedence (class-of condition))))))
     (cond ((null reporter)
@@ -162,8 +163,18 @@
                           :format-control "No more arguments may follow the condition ~S."))
         (t datum)))
 
+(defun arithmetic-fault-p (type)
+  (member type '(division-by-zero floating-point-overflow floating-point-invalid-operation)))
+
+;; The operands of an arithmetic error, as floats of one format if either is a float.
+(defun same-format (operands)
+  (let ((float (or (find-if (lambda (x) (%doublep x)) operands) (find-if #'floatp operands))))
+    (or (and float (ignore-errors (loop for operand in operands collect (float operand float))))
+        operands)))
+
 ;; Each type takes the initargs that it has slots for.
 (defun fault-condition (type message datum expected)
   (new-condition type (list 'fault-message message
+                            :operation expected :operands (and (arithmetic-fault-p type) (same-format datum))
                             :datum datum :expected-type expected :name datum :pathname datum :stream datum
                             :format-control "~A" :format-arguments (list message))))

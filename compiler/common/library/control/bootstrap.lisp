@@ -112,10 +112,12 @@
 (early-defmacro defun (name lambda-list &rest body)
   (let* ((parts (%all (parse-body body t)))
          (block (%cons 'block (%cons (function-block-name name) (%value-at parts 0))))
-         (body (append-two (%value-at parts 1) (%list block)))
-         (function (%list 'function (%cons '%named-lambda (%cons name (%cons lambda-list body)))))
          ;; The name is claimed now, so that a program's own version of a standard function calls itself.
          (symbol (claim-function-name name))
+         (code (if (%get symbol '%function-type)
+                   (checked-definition (%get symbol '%function-type) lambda-list (%value-at parts 1) block)
+                   (%cons lambda-list (append-two (%value-at parts 1) (%list block)))))
+         (function (%list 'function (%cons '%named-lambda (%cons name code))))
          (definition (%list 'install-function (quoted symbol) function (quoted name))))
     ;; An earlier macro or inline function of the name must be gone before the body is looked at.
     (when (or (%get symbol '%macro) (%get symbol '%inline))

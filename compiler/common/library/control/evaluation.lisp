@@ -128,3 +128,8 @@
                (y-given (funcall function x y))
                (x-given (funcall function x))
                (t (funcall function))))))
+
+;; These do nothing with their first argument but call it, so the closure of a local function may be made on the spot.
+(dolist (name '(apply mapc mapcan mapcar mapcon maphash mapl maplist reduce every some notany notevery count-if
+                find-if position-if member-if assoc-if remove-if remove-if-not delete-if delete-if-not))
+  (%put name '%calls-first t))

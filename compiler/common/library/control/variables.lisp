@@ -1,4 +1,4 @@
-;;;; Global variables, constants, proclamations, PROGV and GENSYM.
+;;;; Global variables, constants, PROGV and GENSYM.
 
 (defun constant-symbol-p (symbol)
   (or (null symbol) (eq symbol t) (member-eq (%get symbol '%kind) '(:constant :keyword))))
@@ -13,15 +13,23 @@
   (%put name '%kind :special)
   name)
 
+;; VALUE, which must be of the type that has been proclaimed for the variable NAME, if any has.
+(defun value-for-variable (name value)
+  (let ((checker (%get name '%variable-checker)))
+    (if checker (funcall checker value) value)))
+
+(defun initialization-form (name value)
+  `(%set-value ',name (value-for-variable ',name ,value)))
+
 (defmacro defvar (name &optional (value nil value-given) documentation)
   (documented-definition `(progn (proclaim-special ',name)
                                  ,@(when value-given
-                                     `((unless (has-value-p ',name) (%set-value ',name ,value))))
+                                     `((unless (has-value-p ',name) ,(initialization-form name value))))
                                  ',name)
                          name 'variable documentation))
 
 (defmacro defparameter (name value &optional documentation)
-  (documented-definition `(progn (proclaim-special ',name) (%set-value ',name ,value) ',name)
+  (documented-definition `(progn (proclaim-special ',name) ,(initialization-form name value) ',name)
                          name 'variable documentation))
 
 (defun install-constant (name value)
@@ -48,22 +56,6 @@
 (defmacro define-symbol-macro (name expansion)
   `(install-symbol-macro ',name ',expansion))
 
-;;; Proclamations. The compiler chooses for itself what to inline, and is always safe, so most say nothing to it.
-
-(defun proclaim (specifier)
-  (unless (and (consp specifier) (proper-list-p specifier))
-    (%type-error specifier '(and cons (satisfies proper-list-p))))
-  (case (car specifier)
-    (special (dolist (name (cdr specifier))
-               (proclaim-special name)))
-    (declaration (dolist (name (cdr specifier))
-                   (%put name '%declaration t))))
-  nil)
-
-(defmacro declaim (&rest specifiers)
-  `(eval-when (:compile-toplevel :load-toplevel :execute)
-     ,@(map-list (lambda (specifier) `(proclaim ',specifier)) specifiers)))
-
 ;;; A symbol's value cell holds its innermost binding, so PROGV binds by saving the cell and putting it back.
 
 (defun call-with-dynamic-bindings (symbols values function)
@@ -74,7 +66,7 @@
              (when (constant-symbol-p symbol)
                (malformed "~S is a constant, and cannot be bound." symbol))
              (setq saved (cons (cons symbol (%value symbol)) saved))
-             (%set-value symbol (if values (car values) (%unbound)))
+             (%set-value symbol (if values (value-for-variable symbol (car values)) (%unbound)))
              (setq values (cdr values)))
            (funcall function))
       (dolist (binding saved)

@@ -114,4 +114,13 @@
 
 (defun room (&optional detail)
   (declare (ignore detail))
-  (refuse-tool 'room))
+  (format t "~&The heap holds ~:D bytes of live data.~%" (%collect))
+  (values))
+
+;; A function has native code only while it is hot, but it always has its bytecode.
+(defun disassemble (designator)
+  (let ((function (cond ((functionp designator) designator)
+                        ((form-of-p 'lambda designator) (compile nil designator))
+                        ((and (symbolp designator) (macro-function designator)))
+                        (t (fdefinition designator)))))
+    (format t "~&; the bytecode of ~S~%~A" function (%listing function))))

@@ -4,16 +4,16 @@
 (defvar *load-truename* nil)
 (defvar *load-verbose* nil)
 (defvar *load-print* nil)
-(defvar *compile-file-pathname* nil)
-(defvar *compile-file-truename* nil)
-(defvar *compile-verbose* t)
-(defvar *compile-print* nil)
+(defvar *loading-compiled-file* nil)
 
 ;; Reads and runs each form of STREAM, which is of the file at PATHNAME, if any.
 (defun load-forms (stream pathname prints)
   (let* ((truename (and pathname (find-truename (native-name pathname))))
          (*load-pathname* pathname)
          (*load-truename* (if (consp truename) pathname truename))
+         (*loading-compiled-file* (and pathname (equal (pathname-type pathname) "fasl")))
+         (*compile-file-pathname* (and *loading-compiled-file* *load-pathname*))
+         (*compile-file-truename* (and *loading-compiled-file* *load-truename*))
          (*package* *package*)
          (*readtable* *readtable*))
     (if (and pathname (equal (pathname-type pathname) "asd"))
@@ -24,8 +24,11 @@
   (loop (let* ((*places* (%make-table 0))
                (form (read-outermost stream)))
           (cond ((eq form 'nothing-read) (return t))
-                (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (%load-form form))))
-                (t (%load-form form))))))
+                (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (load-form form))))
+                (t (load-form form))))))
+
+(defun load-form (form)
+  (%load-form (if *loading-compiled-file* (as-if-compiled form) form)))
 
 (defun load-source-text (name text prints)
   (let ((*source-stream* (make-string-input-stream text))
@@ -49,12 +52,12 @@
   (with-open-file (stream pathname :external-format external-format)
     (or (%read-text (stream-own-handle stream) (stream-own-encoding stream) t) "")))
 
-;; The file that LOAD takes PATHNAME to mean, or NIL. A name with no type may lack its "lisp".
+;; The file that LOAD takes PATHNAME to mean, or NIL. A name with no type may lack its "lisp" or its "fasl".
 (defun find-source-file (pathname)
   (find-if (lambda (candidate)
              (let ((status (%folder-p (system-path candidate))))
                (not (or (eq status t) (file-missing-p status)))))
-           (list pathname (merge-pathnames pathname (make-pathname :type "lisp")))))
+           (loop for type in '(nil "lisp" "fasl") collect (merge-pathnames pathname (make-pathname :type type)))))
 
 (defun load (filespec &key (verbose *load-verbose*) (print *load-print*) (if-does-not-exist t)
                            (external-format :default))
@@ -65,18 +68,6 @@
     (cond ((streamp source) (load-forms source wanted print))
           (source (load-source-text (native-name source) (whole-file-text source external-format) print))
           (if-does-not-exist (refuse-file wanted "cannot load `~A`: no such file" (native-name wanted))))))
-
-(defun compile-file (file &rest options)
-  (declare (ignore options))
-  (error "COMPILE-FILE is not supported: LOAD the source of ~S, which is compiled as it runs" file))
-
-(defun compile-file-pathname (file &key output-file &allow-other-keys)
-  (let ((compiled (make-pathname :type "fasl" :defaults (merge-pathnames file))))
-    (if output-file (merge-pathnames output-file compiled) compiled)))
-
-;; No warning is ever put off, so a unit has nothing to do at its end.
-(defmacro with-compilation-unit ((&key override &allow-other-keys) &body body)
-  `(progn ,override (let () ,@body)))
 
 ;;; Modules
 

@@ -21,7 +21,7 @@
   (handler-case (let ((form (read *standard-input* nil 'nothing-read)))
                   (if (eq form 'nothing-read) :end (answer-entry form)))
     (serious-condition (condition)
-      (format *error-output* "~&error: ~A~%" condition)
+      (format *error-output* "~&error: ~A~%" (unhandled-report condition))
       :failed)))
 
 ;; Without a terminal, the status says whether any entry has failed.

@@ -12,32 +12,19 @@
         `(let ((%checked ,form))
            (if ,test %checked (%type-error %checked ',type))))))
 
-(defun single-valued-form-p (form environment)
-  (if (consp form)
-      (member (car form) '(+ - * / 1+ 1- aref svref char schar car cdr length mod rem ash logand logior logxor
-                           abs min max sqrt float coerce quote setq incf decf))
-      (not (and (symbolp form) (%symbol-macro form environment)))))
-
-;; Forms that check the values in the bundle %BUNDLE against the arguments of a VALUES type. A missing value counts as
-;; NIL if it is required, and extra ones pass.
-(defun value-checks (types)
-  (let ((index -1)
+;; For THE: a form that checks the variable %FIRST, and then one for each later value in %BUNDLE that TYPE speaks of. A
+;; missing value counts as NIL if it is required, and extra ones pass.
+(defun %value-checks (type)
+  (let ((expanded (if (and (symbolp type) (%get type '%type-test)) type (expand-type type)))
+        (index -1)
         (optional nil))
-    (loop for type in types
-          until (member type '(&rest &allow-other-keys))
-          if (eq type '&optional)
+    (loop for part in (if (form-of-p 'values expanded) (cdr expanded) (list type))
+          until (member-eq part '(&rest &allow-other-keys))
+          if (eq part '&optional)
             do (setq optional t)
           else
-            collect (let ((check `(%the ,type (%value-at %bundle ,(incf index)))))
-                      (if optional `(when (%value-at %bundle ,index) ,check) check)))))
-
-(defmacro the (type form &environment environment)
-  (cond ((eq type t) form)
-        ((single-valued-form-p form environment) `(%the ,type ,form))
-        (t (let ((expanded (if (and (symbolp type) (%get type '%type-test)) type (expand-type type))))
-             `(let ((%bundle (%all ,form)))
-                ,@(value-checks (if (and (consp expanded) (eq (car expanded) 'values)) (cdr expanded) (list type)))
-                (%deliver %bundle))))))
+            collect (let ((value (if (zerop (incf index)) '%first `(%value-at %bundle ,index))))
+                      `(when ,(or (not optional) value) (%the ,part ,value))))))
 
 ;;; TYPECASE
 

@@ -42,7 +42,27 @@ pub fn not_of_type(store: &mut Store, datum: Value, expected: Value) -> Fault {
 #[cold]
 pub fn bad_index(store: &mut Store, index: Value, length: usize) -> Fault {
     let message = format!("{} is not an index of a vector of length {length}", show(store, index));
-    about(store, "type-error", index, message).help(format!("(integer 0 ({length}))"))
+    about(store, "simple-type-error", index, message).help(format!("(integer 0 ({length}))"))
+}
+
+/// `fault`, which says that it came of `operation` on these operands if it is an arithmetic error.
+#[cold]
+pub fn in_operation(store: &mut Store, fault: Fault, operation: &'static str, [left, right]: [Value; 2]) -> Fault {
+    if !fault.code.is_some_and(is_arithmetic) {
+        return fault;
+    }
+    let operands = store.keeping(left, |store| store.cons(right, Value::NIL)).and_then(|rest| store.cons(left, rest));
+    match operands {
+        Ok(operands) => {
+            store.symbols[names::DATUM].value = operands;
+            fault.help(operation.to_owned())
+        }
+        Err(full) => full,
+    }
+}
+
+fn is_arithmetic(kind: &str) -> bool {
+    kind == "division-by-zero" || kind.starts_with("floating-point-")
 }
 
 #[cold]
@@ -106,7 +126,7 @@ fn call_handlers(machine: &mut Machine, fault: &Fault) -> Outcome {
         Some(kind) if kind.starts_with(char::is_lowercase) => kind,
         _ => "simple-error",
     };
-    if let ("type-error", Some(text)) = (kind, &fault.help) {
+    if let Some(text) = fault.help.as_ref().filter(|_| kind.ends_with("type-error") || is_arithmetic(kind)) {
         expected = reader::read_one(machine, text)?;
         machine.store.push_down_list.save(expected);
     }

@@ -1,9 +1,11 @@
-//! Any value as a short text, for the core's own messages. The library has the real printer.
+//! Any value as a short text, for the core's own messages and listings. The library has the real printer.
 
 use std::fmt::Write;
 
+use super::bytecode::{CONSTANT, Instruction, Mode, Operation, instructions};
 use super::names;
 use super::procedure::Procedure;
+use super::rows::PRIMITIVES;
 use crate::storage::{Store, Value};
 
 /// The text is cut short after about so many bytes, which also ends a circle.
@@ -13,6 +15,35 @@ const LONGEST: usize = 200;
 pub fn show(store: &Store, value: Value) -> String {
     let mut text = String::new();
     add(store, value, &mut text);
+    text
+}
+
+/// The bytecode of `procedure`, with a line for each instruction. Each line is a comment.
+pub fn listing(store: &Store, procedure: Procedure) -> String {
+    let mut text = String::new();
+    for Instruction { index, operation, detail, to, operands } in instructions(procedure.code()) {
+        // Writing to a `String` cannot fail.
+        let _ = match operation {
+            Operation::Jump | Operation::JumpIf | Operation::JumpUnless => {
+                write!(text, "; {index:4} {operation:?} {to}")
+            }
+            Operation::Return => write!(text, "; {index:4} Return"),
+            Operation::CallNamed | Operation::CallValue | Operation::Apply | Operation::CallLocal
+                if Mode::of(detail) == Mode::Tail =>
+            {
+                write!(text, "; {index:4} Tail{operation:?}")
+            }
+            Operation::Primitive => write!(text, "; {index:4} r{to} = {}", PRIMITIVES[usize::from(detail)].name),
+            _ => write!(text, "; {index:4} r{to} = {operation:?}"),
+        };
+        for &operand in operands {
+            let _ = match operand.checked_sub(CONSTANT) {
+                Some(index) => write!(text, " {}", show(store, procedure.constant(index.into()))),
+                None => write!(text, " r{operand}"),
+            };
+        }
+        text.push('\n');
+    }
     text
 }
 

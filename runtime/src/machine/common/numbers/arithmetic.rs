@@ -6,6 +6,7 @@ use super::complex::Parts;
 use super::real::{Format, Real};
 use super::{type_error, word};
 use crate::machine::Machine;
+use crate::machine::common::faults::in_operation;
 use crate::machine::primitives::Intrinsic::{Fold, Unary};
 use crate::machine::primitives::number::check_size;
 use crate::machine::primitives::row::{PURE, Row, row};
@@ -115,7 +116,8 @@ impl Operation {
         }
 
         let (a, b) = (Parts::required(store, left)?, Parts::required(store, right)?);
-        a.apply(store, self, &b)?.store(store)
+        let sign = ["+", "-", "*", "/"][self as usize];
+        a.apply(store, self, &b).map_err(|fault| in_operation(store, fault, sign, [left, right]))?.store(store)
     }
 
     /// The terms of the result, not yet the lowest, if both are small integers and the denominator is not zero.

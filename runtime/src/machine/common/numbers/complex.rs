@@ -28,13 +28,13 @@ impl Parts {
 
     pub fn apply(&self, store: &Store, operation: Operation, other: &Parts) -> Outcome<Parts> {
         let work = |left: &Real, operation, right: &Real| left.apply(store, operation, right);
-        let (a, c) = (&self.real, &other.real);
+        let (a, c, zero) = (&self.real, &other.real, &Real::Exact(Fraction::ZERO));
         let (real, imaginary) = match (&self.imaginary, operation, &other.imaginary) {
             (None, _, None) => return Ok(Parts { real: work(a, operation, c)?, imaginary: None }),
 
-            (Some(b), Add | Subtract, None) | (None, Add, Some(b)) => (work(a, operation, c)?, b.clone()),
-            (None, Subtract, Some(d)) => (work(a, Subtract, c)?, d.negated()),
-            (Some(b), Add | Subtract, Some(d)) => (work(a, operation, c)?, work(b, operation, d)?),
+            (b, Add | Subtract, d) => {
+                (work(a, operation, c)?, work(b.as_ref().unwrap_or(zero), operation, d.as_ref().unwrap_or(zero))?)
+            }
 
             (Some(b), Multiply | Divide, None) => (work(a, operation, c)?, work(b, operation, c)?),
             (None, Multiply, Some(d)) => (work(a, Multiply, c)?, work(a, Multiply, d)?),
@@ -43,7 +43,7 @@ impl Parts {
                 work(&work(a, Multiply, d)?, Add, &work(b, Multiply, c)?)?,
             ),
 
-            (b, Divide, Some(d)) => quotient(store, (a, b.as_ref().unwrap_or(&Real::Exact(Fraction::ZERO))), (c, d))?,
+            (b, Divide, Some(d)) => quotient(store, (a, b.as_ref().unwrap_or(zero)), (c, d))?,
         };
         Ok(Parts { real, imaginary: Some(imaginary) })
     }

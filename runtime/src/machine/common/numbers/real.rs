@@ -174,7 +174,7 @@ impl Real {
         (a.numerator * b.denominator).cmp(&(b.numerator * a.denominator))
     }
 
-    pub fn negated(&self) -> Real {
+    fn negated(&self) -> Real {
         match self {
             Real::Exact(exact) => {
                 Real::Exact(Fraction { numerator: -&exact.numerator, denominator: exact.denominator.clone() })

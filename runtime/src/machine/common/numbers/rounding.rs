@@ -7,6 +7,7 @@ use super::arithmetic::Operation::{Add, Divide, Multiply, Subtract};
 use super::real::{Format, Real};
 use super::{division_by_zero, integer, word};
 use crate::machine::Machine;
+use crate::machine::common::faults::in_operation;
 use crate::machine::primitives::Intrinsic::Fold;
 use crate::machine::primitives::Returns::Integer;
 use crate::machine::primitives::Toward::{self, Above, Below, Nearest, Zero};
@@ -75,7 +76,7 @@ impl Toward {
         }
 
         let (a, b) = (Real::required(store, left)?, Real::required(store, right)?);
-        match a.apply(store, Divide, &b)? {
+        match a.apply(store, Divide, &b).map_err(|fault| in_operation(store, fault, "/", [left, right]))? {
             Real::Float(number, _) => self.of_float(store, number),
             Real::Exact(exact) => {
                 let (quotient, left) = (&exact.numerator).div_rem(&exact.denominator);
@@ -106,7 +107,7 @@ fn integer_remainder(Machine { store, .. }: &mut Machine, _: &str, values: &[Val
     let [one, other] = &mut [0; 2];
     let (a, b) = (integer(store, &values[0], one)?, integer(store, &values[1], other)?);
     if b.digits.is_empty() {
-        return Err(division_by_zero());
+        return Err(in_operation(store, division_by_zero(), "/", [values[0], values[1]]));
     }
     let _busy = Activity::BigIntegers.begin();
     long::remainder(store, values, a, b)

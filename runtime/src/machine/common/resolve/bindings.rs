@@ -1,20 +1,15 @@
-//! `LET`, declarations and lambda lists.
+//! `LET` and lambda lists.
+
+use std::collections::HashSet;
 
 use super::Resolver;
+use super::declarations::Declarations;
 use super::environment::{self, Meaning};
 use super::tree::{Binding, Expression, FunctionId, Kind, VariableId};
 use crate::machine::common::names::{self, *};
 use crate::machine::common::procedure::Shape;
 use crate::machine::primitives::Intrinsic;
 use crate::storage::{Outcome, Value, records};
-
-/// What the declarations at the head of a body say.
-#[derive(Default)]
-pub struct Declarations {
-    special: Vec<Value>,
-    /// Each name with a type.
-    types: Vec<(Value, Value)>,
-}
 
 /// The bindings that have been made around a body, in order.
 struct Scope<'a> {
@@ -35,47 +30,6 @@ struct Parameter {
 }
 
 impl Resolver<'_> {
-    /// The declarations of `body`, and its forms.
-    pub(super) fn declarations<'a>(
-        &self,
-        mut body: &'a [Value],
-        mut has_text: bool,
-    ) -> Outcome<(Declarations, &'a [Value])> {
-        let mut declarations = Declarations::default();
-        while let [first, rest @ ..] = body {
-            let is_text = first.as_vector().is_some() && first.class() == records::STRING && !rest.is_empty();
-            if first.car() != Some(DECLARE) && !(is_text && std::mem::take(&mut has_text)) {
-                break;
-            }
-            for specifier in first.elements().skip(1) {
-                match self.elements(specifier, *first)?[..] {
-                    [] | [IGNORE | IGNORABLE | OPTIMIZE | INLINE | NOTINLINE | FTYPE | DYNAMIC_EXTENT, ..] => {}
-                    [SPECIAL, ref all @ ..] => declarations.special.extend(all),
-                    [TYPE, kind, ref all @ ..] | [kind, ref all @ ..] => {
-                        declarations.types.extend(all.iter().map(|&name| (name, kind)))
-                    }
-                }
-            }
-            body = rest;
-        }
-        Ok((declarations, body))
-    }
-
-    /// `environment` with the names that are declared special.
-    pub(super) fn declare_special(&mut self, declarations: &Declarations, environment: Value) -> Outcome {
-        let store = &mut self.machine.store;
-        let mut names = declarations.special.iter();
-        names.try_fold(environment, |outer, &name| {
-            environment::extend(store, outer, (Meaning::Special, name, Value::NIL))
-        })
-    }
-
-    /// `form`, with a check that its value is of the type `declared`.
-    pub(super) fn checked(&mut self, declared: Value, form: Value) -> Outcome {
-        let is_checked = declared != Value::T && get(&self.machine.store, THE, MACRO) != Value::NIL;
-        if is_checked { self.form(&[THE, declared, form]) } else { Ok(form) }
-    }
-
     /// How `name` is to be bound.
     fn binding(&mut self, scope: &Scope, name: Value) -> Outcome<Binding> {
         if !name.is_symbol() || self.is_constant(name) {
@@ -94,16 +48,31 @@ impl Resolver<'_> {
         };
         scope.environment = environment::extend(&mut self.machine.store, scope.environment, entry)?;
 
-        if let (Binding::Lexical(variable), Some(&(_, declared))) =
-            (binding, scope.declarations.types.iter().find(|it| it.0 == name))
-        {
+        if let (Binding::Lexical(variable), Some(declared)) = (binding, scope.declarations.type_of(name)) {
             self.unit.variables[variable].declared = declared;
         }
         Ok(())
     }
 
+    /// `value`, checked if it is for a special variable that has a type. The body checks the lexical ones.
+    fn initial_value(&mut self, scope: &Scope, binding: Binding, value: Expression) -> Outcome<Expression> {
+        let Binding::Special(name) = binding else { return Ok(value) };
+        let value = self.checked(scope.declarations.type_of(name).unwrap_or(Value::T), value)?;
+        self.checked_as_proclaimed(name, VARIABLE_TYPE, value)
+    }
+
+    /// Fails if any of the `names` that a `LET` or a lambda list binds is there twice.
+    fn refuse_repeats(&self, names: impl Iterator<Item = Value>) -> Outcome<()> {
+        let mut seen = HashSet::new();
+        match names.filter(|name| name.is_symbol() && *name != Value::NIL).find(|&name| !seen.insert(name)) {
+            Some(name) => Err(self.refusal("this variable is bound twice in one list", name)),
+            None => Ok(()),
+        }
+    }
+
     fn add(&mut self, scope: &mut Scope, name: Value, value: Expression) -> Outcome<()> {
         let binding = self.binding(scope, name)?;
+        let value = self.initial_value(scope, binding, value)?;
         scope.bindings.push((binding, value));
         self.enter(scope, name, binding)
     }
@@ -112,8 +81,10 @@ impl Resolver<'_> {
     fn add_together(&mut self, scope: &mut Scope, all: Vec<(Value, Expression)>) -> Outcome<()> {
         let (mut special, count) = (Vec::new(), all.len());
         for (index, (name, value)) in all.into_iter().enumerate() {
-            // A later value would see a special binding, so that waits for the last.
             let binding = self.binding(scope, name)?;
+            let value = self.initial_value(scope, binding, value)?;
+
+            // A later value would see a special binding, so that waits for the last.
             if matches!(binding, Binding::Special(_)) && (index + 1 < count || !special.is_empty()) {
                 let waiting = self.new_variable();
                 scope.bindings.push((Binding::Lexical(waiting), value));
@@ -129,10 +100,10 @@ impl Resolver<'_> {
 
     /// The `forms` of a body in `scope`, after the checks of the declared types.
     fn body(&mut self, Scope { declarations, environment, bindings }: Scope, forms: &[Value]) -> Outcome<Expression> {
-        let (environment, mut all) = (self.declare_special(declarations, environment)?, Vec::new());
+        let (environment, mut all) = (self.declared_environment(declarations, environment)?, Vec::new());
         for &(name, declared) in &declarations.types {
             if self.lexical(name, environment).is_some() {
-                all.push(self.checked(declared, name)?);
+                all.push(self.checked_form(declared, name)?);
             }
         }
         all.extend(if forms.is_empty() { &[Value::NIL] } else { forms });
@@ -169,6 +140,7 @@ impl Resolver<'_> {
             let value = self.expression(value, scope.environment)?;
             if form.car() == Some(LET) { together.push((name, value)) } else { self.add(&mut scope, name, value)? }
         }
+        self.refuse_repeats(together.iter().map(|&(name, _)| name))?;
         self.add_together(&mut scope, together)?;
         self.body(scope, forms)
     }
@@ -217,6 +189,9 @@ impl Resolver<'_> {
             }
             parameters.push(parameter);
         }
+
+        let given = parameters.iter().filter(|parameter| parameter.word != Value::AUX);
+        self.refuse_repeats(given.flat_map(|parameter| [parameter.name, parameter.flag]))?;
         if word == Value::REST && !shape.has_rest { refuse(self) } else { Ok((parameters, shape)) }
     }
 

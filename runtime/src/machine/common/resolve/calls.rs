@@ -1,8 +1,10 @@
 //! Calls, `FUNCTION`, and local functions.
 
+use std::ops::Range;
+
 use super::Resolver;
 use super::environment::{self, Meaning};
-use super::tree::{Callee, Expression, FunctionId, Kind, Use};
+use super::tree::{Binding, Callee, Expression, FunctionId, Kind, Use};
 use crate::machine::common::names::{self, *};
 use crate::machine::common::rows::{Open, PRIMITIVES};
 use crate::machine::primitives::Intrinsic;
@@ -10,10 +12,8 @@ use crate::storage::{Outcome, Value, exactly};
 
 impl Resolver<'_> {
     /// The local function of this unit that `name` means, if there is one.
-    fn local(&mut self, name: Value, environment: Value) -> Option<FunctionId> {
-        let id = self.own(environment::function(environment, name).filter(|found| found.0 == Meaning::Function)?.1)?;
-        self.uses.push(Use::Function(id));
-        Some(id)
+    fn local(&self, name: Value, environment: Value) -> Option<FunctionId> {
+        self.own(environment::function(environment, name).filter(|found| found.0 == Meaning::Function)?.1)
     }
 
     /// The symbol that holds the global meaning of `name`. An inline function of the library means the library's.
@@ -41,15 +41,37 @@ impl Resolver<'_> {
             return Err(self.refusal("this is not a function, and cannot be called", head));
         }
         if let Some(id) = self.local(head, environment) {
+            self.uses.push(Use::Function(id));
             return self.expressions(operands, environment).map(|all| self.at(Kind::Call(Callee::Local(id), all)));
         }
 
         let symbol = self.function_symbol(head)?;
-        let [primitive, expander, inline] =
-            [PRIMITIVE, COMPILER_MACRO, INLINE_LAMBDA].map(|key| get(&self.machine.store, symbol, key));
-        if let Some(index) = primitive.as_small() {
+        if let Some(index) = get(&self.machine.store, symbol, PRIMITIVE).as_small() {
             return self.call_primitive(form, index as u16, operands, environment);
         }
+
+        let only_called = self.only_called.len();
+        self.only_called
+            .extend(operands.first().filter(|_| get(&self.machine.store, symbol, CALLS_FIRST) != Value::NIL));
+        let call = self.call_global(form, (head, symbol), operands, environment);
+        self.only_called.truncate(only_called);
+        call
+    }
+
+    /// The call of the function `name`, whose meaning is on `symbol`.
+    fn call_global(
+        &mut self,
+        form: Value,
+        (name, symbol): (Value, Value),
+        operands: &[Value],
+        environment: Value,
+    ) -> Outcome<Expression> {
+        let [expander, inline] = match [COMPILER_MACRO, INLINE_LAMBDA].map(|key| get(&self.machine.store, symbol, key))
+        {
+            [Value::NIL, Value::NIL] => [Value::NIL; 2],
+            _ if environment::is_notinline(&self.machine.store, (name, symbol), environment) => [Value::NIL; 2],
+            both => both.map(|value| self.keep(value)),
+        };
         if expander != Value::NIL {
             let expansion = self.call_lisp(expander, &[form, environment])?;
             if expansion != form {
@@ -62,13 +84,15 @@ impl Resolver<'_> {
             && !self.inlining.contains(&symbol)
             && self.fits_inline(list, arguments.len())?
         {
-            self.keep(inline);
             self.inlining.push(symbol);
             let inlined = self.inline(list, body, arguments, Value::NIL);
             self.inlining.pop();
             return inlined;
         }
-        Ok(self.at(Kind::Call(Callee::Named(symbol), arguments)))
+
+        // The function checks its own values too, but not always those of its tail calls.
+        let call = self.at(Kind::Call(Callee::Named(symbol), arguments));
+        self.checked_as_proclaimed(symbol, RESULT_TYPE, call)
     }
 
     fn call_primitive(
@@ -95,7 +119,7 @@ impl Resolver<'_> {
         if self.fits_inline(list, arguments.len())? {
             return self.inline(list, body, arguments, environment);
         }
-        arguments.insert(0, self.function(lambda, environment)?);
+        arguments.insert(0, self.lambda_expression(lambda, environment)?);
         Ok(self.at(Kind::Call(Callee::Value, arguments)))
     }
 
@@ -121,20 +145,35 @@ impl Resolver<'_> {
         name.is_symbol() && !is_operator && super::macro_function(&self.machine.store, name, environment) == Value::NIL
     }
 
-    /// `(FUNCTION name)`
-    pub(super) fn function(&mut self, name: Value, environment: Value) -> Outcome<Expression> {
-        if !matches!(name.car(), Some(Value::LAMBDA | NAMED_LAMBDA)) {
-            return Ok(match self.local(name, environment) {
-                Some(id) => self.at(Kind::Closure(id)),
-                None => self.function_symbol(name).map(|it| self.open(Open::Definition, vec![self.constant(it)]))?,
-            });
+    /// The `form` `(FUNCTION name)`.
+    pub(super) fn function(&mut self, form: Value, name: Value, environment: Value) -> Outcome<Expression> {
+        if matches!(name.car(), Some(Value::LAMBDA | NAMED_LAMBDA)) {
+            return self.lambda_expression(name, environment);
         }
+        let Some(id) = self.local(name, environment) else {
+            return self.function_symbol(name).map(|it| self.open(Open::Definition, vec![self.constant(it)]));
+        };
 
-        let parts = self.elements(name, name)?;
+        // The compiler sees through a closure that is made on the spot, and where it is only called none can tell.
+        let shared = self.unit.functions[id].closure.filter(|_| !self.only_called.contains(&form));
+        Ok(match shared {
+            Some(variable) => self.read(variable),
+            None => self.closure(id),
+        })
+    }
+
+    /// A new closure of a local function.
+    fn closure(&mut self, id: FunctionId) -> Expression {
+        self.uses.push(Use::Function(id));
+        self.at(Kind::Closure(id))
+    }
+
+    pub(super) fn lambda_expression(&mut self, lambda: Value, environment: Value) -> Outcome<Expression> {
+        let parts = self.elements(lambda, lambda)?;
         let (title, list, body) = match parts[..] {
             [Value::LAMBDA, list, ref body @ ..] => (Value::NIL, list, body),
             [NAMED_LAMBDA, title, list, ref body @ ..] => (title, list, body),
-            _ => return Err(self.malformed(name)),
+            _ => return Err(self.malformed(lambda)),
         };
 
         // A name such as `(SETF AREA)` or `(METHOD AREA ...)` has its symbol second.
@@ -149,7 +188,7 @@ impl Resolver<'_> {
         resolved.map(|()| self.at(Kind::Closure(id)))
     }
 
-    /// `FLET` or `LABELS`. Its functions are made only where they are called or named, with what they capture.
+    /// `FLET` or `LABELS`. A call of one of its functions passes what that captures, and needs no closure.
     pub(super) fn local_functions(
         &mut self,
         form: Value,
@@ -165,16 +204,46 @@ impl Resolver<'_> {
                 return Err(self.refusal("this cannot define a local function", definition));
             };
             let id = self.new_function();
-            self.unit.functions[id].name = parts[0];
+            (self.unit.functions[id].name, self.unit.functions[id].closure) = (parts[0], Some(self.new_variable()));
             let entry = (Meaning::Function, parts[0], self.datum(id));
             inner = environment::extend(&mut self.machine.store, inner, entry)?;
             functions.push((id, block, parts));
         }
 
         let environment = if form.car() == Some(LABELS) { inner } else { outer };
-        for (id, block, parts) in functions {
-            self.lambda(id, parts[1], &parts[2..], Some(block), environment)?;
+        let first_use = self.uses.len();
+        for (id, block, parts) in &functions {
+            self.lambda(*id, parts[1], &parts[2..], Some(*block), environment)?;
         }
-        self.locally(body, inner)
+        let by_definitions = first_use..self.uses.len();
+        let body = self.locally(body, inner)?;
+        Ok(self.with_closures(functions.iter().map(|&(id, ..)| id), by_definitions, body))
+    }
+
+    /// `body`, after the making of each closure that is asked for. The uses of the definitions of these `functions` have the
+    /// indices `by_definitions`, and those of the body follow them.
+    fn with_closures(
+        &mut self,
+        functions: impl Iterator<Item = FunctionId>,
+        by_definitions: Range<usize>,
+        body: Expression,
+    ) -> Expression {
+        let (mut empty, mut made, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        for id in functions {
+            let variable = self.unit.functions[id].closure.expect("a local function has one");
+            if self.uses[by_definitions.clone()].contains(&Use::Variable(variable)) {
+                // The closures may hold each other, so its variable must be there before any is made.
+                empty.push((Binding::Lexical(variable), self.constant(Value::NIL)));
+                let closure = self.closure(id);
+                steps.push(self.assign(variable, closure));
+            } else if self.uses[by_definitions.end..].contains(&Use::Variable(variable)) {
+                made.push((Binding::Lexical(variable), self.closure(id)));
+            }
+        }
+
+        let bindings: Vec<_> = empty.into_iter().chain(made).collect();
+        steps.push(body);
+        let body = self.in_turn(steps);
+        if bindings.is_empty() { body } else { self.at(Kind::Let(bindings, Box::new(body))) }
     }
 }

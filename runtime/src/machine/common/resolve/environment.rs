@@ -17,6 +17,8 @@ pub enum Meaning {
     Function,
     /// The datum is its expander.
     Macro,
+    /// The datum is true if the function is declared `NOTINLINE`, and `NIL` if it is declared `INLINE`.
+    NotInline,
 }
 
 const VARIABLES: &[Meaning] = &[Meaning::Lexical, Meaning::Special, Meaning::SymbolMacro];
@@ -42,10 +44,20 @@ pub fn variable(environment: Value, name: Value) -> Option<(Meaning, Value)> {
     find(environment, VARIABLES, |other| other == name)
 }
 
-/// The innermost entry for the function `name`, which may be `(SETF name)`.
+/// The innermost entry for the function `name`.
 pub fn function(environment: Value, name: Value) -> Option<(Meaning, Value)> {
-    let is_same = |other: Value| other.is_pair() && names::function_name(other) == names::function_name(name);
-    find(environment, FUNCTIONS, |other| other == name || name.is_pair() && is_same(other))
+    find(environment, FUNCTIONS, |other| is_same_function(name, other))
+}
+
+/// Either name may be `(SETF name)`.
+fn is_same_function(name: Value, other: Value) -> bool {
+    other == name || name.is_pair() && other.is_pair() && names::function_name(other) == names::function_name(name)
+}
+
+/// Whether the global function `name`, whose meaning is on `symbol`, is declared or proclaimed `NOTINLINE`.
+pub fn is_notinline(store: &Store, (name, symbol): (Value, Value), environment: Value) -> bool {
+    let declared = find(environment, &[Meaning::NotInline], |other| is_same_function(name, other));
+    declared.map_or_else(|| names::get(store, symbol, names::IS_NOTINLINE), |(_, datum)| datum) != Value::NIL
 }
 
 /// Whether `environment` binds `name` as a function or a macro.

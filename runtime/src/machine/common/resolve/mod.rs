@@ -7,14 +7,17 @@
 //! |---|---|
 //! | `environment.rs` | the names that are in scope |
 //! | `special.rs` | the special operators, but for those below |
-//! | `bindings.rs` | `LET`, declarations and lambda lists |
+//! | `bindings.rs` | `LET` and lambda lists |
+//! | `declarations.rs` | declarations, and the checks of types |
 //! | `calls.rs` | calls, `FUNCTION`, and local functions and macros |
 //! | `exits.rs` | blocks, tags, `CATCH` and `UNWIND-PROTECT` |
 //!
-//! Whatever a macro gives is saved on the push-down list until the procedures are made, so the tree needs no roots.
+//! Each part of a form, and whatever a macro gives, is saved on the push-down list until the procedures are made. So the
+//! tree needs no roots, even if a macro changes the form.
 
 mod bindings;
 mod calls;
+mod declarations;
 mod emit;
 mod environment;
 mod exits;
@@ -102,6 +105,10 @@ struct Resolver<'a> {
     targets: Vec<exits::Target>,
     /// The inline functions whose bodies are around it.
     inlining: Vec<Value>,
+    /// The arguments of the calls around it whose values are functions that will only be called.
+    only_called: Vec<Value>,
+    /// The program may run on even if the form is malformed.
+    may_be_spared: bool,
 }
 
 impl Resolver<'_> {
@@ -109,16 +116,28 @@ impl Resolver<'_> {
     fn working<T>(machine: &mut Machine, place: u64, work: impl FnOnce(&mut Resolver) -> Outcome<T>) -> Outcome<T> {
         let (serial, depth) = machine.common.resolvers;
         machine.common.resolvers = (serial + 1, depth + 1);
-        let (unit, uses, jumps, targets, inlining) = Default::default();
-        let serial = serial % (1 << 28);
-        let outcome =
-            work(&mut Resolver { machine, unit, serial, place, owner: Value::NIL, uses, jumps, targets, inlining });
+        let outcome = work(&mut Resolver {
+            machine,
+            unit: Unit::default(),
+            serial: serial % (1 << 28),
+            place,
+            owner: Value::NIL,
+            uses: Vec::new(),
+            jumps: Vec::new(),
+            targets: Vec::new(),
+            inlining: Vec::new(),
+            only_called: Vec::new(),
+            may_be_spared: false,
+        });
         machine.common.resolvers.1 = depth;
         outcome
     }
 
     fn top_level(&mut self, mut form: Value, environment: Value) -> Outcome<Step> {
+        self.machine.store.push_down_list.check()?;
         while let Some(expansion) = self.expand(form, environment)? {
+            // Each is saved, so an expansion that never ends fills the stack.
+            self.machine.store.push_down_list.check()?;
             form = expansion;
         }
         match form.as_pair() {
@@ -162,9 +181,9 @@ impl Resolver<'_> {
         resolved.map_err(|fault| faults::leaving(self.machine, fault, |it| faults::named_place(it, place, owner)))
     }
 
-    /// A function may be broken and never be called, so its errors wait until they are reached.
+    /// A form may be broken and never be run, so its errors then wait until it is reached.
     fn defers_errors(&self) -> bool {
-        self.owner != Value::NIL && !self.machine.common.is_loading
+        self.may_be_spared && !self.machine.common.is_loading
     }
 
     /// The call or the special `form`, or if it is malformed a call that says so.
@@ -217,7 +236,13 @@ impl Resolver<'_> {
         let value = self.machine.store.symbols[atom].value;
         let is_known = self.is_constant(atom) && value != Value::UNBOUND && (!value.is_stored() || value.is_number());
         self.keep(value);
-        Ok(if is_known { self.constant(value) } else { self.open(Open::Global, vec![self.constant(atom)]) })
+        if is_known {
+            return Ok(self.constant(value));
+        }
+
+        // The check of a value that is read tells the compiler its type.
+        let global = self.open(Open::Global, vec![self.constant(atom)]);
+        self.checked_as_proclaimed(atom, names::VARIABLE_TYPE, global)
     }
 
     /// The variable of this unit that `name` means, if there is one.
@@ -248,7 +273,9 @@ impl Resolver<'_> {
     /// What `form` expands to, if it is a call of a macro that the resolver does not take apart itself.
     fn expand(&mut self, form: Value, environment: Value) -> Outcome<Option<Value>> {
         let store = &self.machine.store;
-        let Some((head, _)) = form.as_pair() else { return Ok(symbol_macro(store, form, environment).car()) };
+        let Some((head, _)) = form.as_pair() else {
+            return Ok(symbol_macro(store, form, environment).car().map(|expansion| self.keep(expansion)));
+        };
         let expander = macro_function(store, head, environment);
         if expander == Value::NIL || special::is_special(head) && self.is_builtin(head, environment) {
             return Ok(None);
@@ -279,10 +306,12 @@ impl Resolver<'_> {
         value
     }
 
-    /// The elements of `list`, which is a part of the form `whole`.
-    fn elements(&self, list: Value, whole: Value) -> Outcome<Vec<Value>> {
+    /// The elements of `list`, which is a part of the form `whole`. They are saved.
+    fn elements(&mut self, list: Value, whole: Value) -> Outcome<Vec<Value>> {
         match spine(list) {
-            Some((_, Value::NIL)) => Ok(list.elements().collect()),
+            Some((_, Value::NIL)) => {
+                list.elements().map(|element| self.machine.store.save_checked(element).map(|_| element)).collect()
+            }
             _ => Err(self.malformed(whole)),
         }
     }
@@ -334,8 +363,8 @@ impl Resolver<'_> {
     /// A function of no arguments, whose body is yet to be given.
     fn new_function(&mut self) -> FunctionId {
         let (keywords, parameters, uses) = Default::default();
-        let (name, owner, body) = (Value::NIL, self.owner, self.constant(Value::NIL));
-        self.unit.functions.push(Function { name, owner, shape: Shape::default(), keywords, parameters, body, uses });
+        let (name, owner, shape, body) = (Value::NIL, self.owner, Shape::default(), self.constant(Value::NIL));
+        self.unit.functions.push(Function { name, owner, shape, keywords, parameters, body, uses, closure: None });
         self.unit.functions.len() - 1
     }
 

@@ -12,6 +12,15 @@ pub fn is_special(head: Value) -> bool {
     head.is_symbol() && (IF..=ALL).contains(&head) || matches!(head, Value::QUOTE | Value::FUNCTION | Value::LAMBDA)
 }
 
+/// Whether a program may run on although a part of a form with this `head` is malformed, since it does not reach that part
+/// or handles the error.
+fn spares_its_parts(head: Value) -> bool {
+    matches!(head, IF | WHEN | UNLESS | COND | AND | OR | CATCH | FLET | LABELS | Value::FUNCTION | Value::LAMBDA)
+}
+
+/// `AND` and `COND` nest their parts, and nothing checks the stack when a tree is dropped.
+const MOST_CLAUSES: usize = 20_000;
+
 impl Resolver<'_> {
     /// A list that is no call of a macro.
     pub(super) fn list(&mut self, form: Value, environment: Value) -> Outcome<Expression> {
@@ -21,13 +30,24 @@ impl Resolver<'_> {
             return self.call(form, head, operands, environment);
         }
 
+        let outer = self.may_be_spared;
+        self.may_be_spared |= spares_its_parts(head);
+        let resolved = self.special(form, head, operands, environment);
+        self.may_be_spared = outer;
+        resolved
+    }
+
+    fn special(&mut self, form: Value, head: Value, operands: &[Value], environment: Value) -> Outcome<Expression> {
         let nil = |resolver: &Self| resolver.constant(Value::NIL);
         Ok(match (head, operands) {
             (Value::QUOTE, &[datum]) => self.constant(datum),
-            (Value::FUNCTION, &[name]) => self.function(name, environment)?,
-            (Value::LAMBDA, [_, ..]) => self.function(form, environment)?,
+            (Value::FUNCTION, &[name]) => self.function(form, name, environment)?,
+            (Value::LAMBDA, [_, ..]) => self.lambda_expression(form, environment)?,
             (FUNCALL, [_, ..]) => self.funcall(form, operands, environment)?,
             (ALL, &[inner]) => self.expression(inner, environment).map(|it| self.at(Kind::All(Box::new(it))))?,
+            (THE, &[declared, inner]) => {
+                self.expression(inner, environment).and_then(|it| self.checked(declared, it))?
+            }
             (LOAD_TIME_VALUE, &[inner] | &[inner, _]) => {
                 let value = evaluate(self.machine, inner, Value::NIL)?.primary();
                 self.keep(value);
@@ -35,6 +55,7 @@ impl Resolver<'_> {
             }
 
             // Choices.
+            (AND | COND, _) if operands.len() > MOST_CLAUSES => return Err(self.refusal("this form is too long", form)),
             (IF, &[test, then] | &[test, then, _]) => {
                 let (test, then) = (self.expression(test, environment)?, self.expression(then, environment)?);
                 let otherwise = self.sequence(&operands[2..], environment)?;
@@ -93,6 +114,7 @@ impl Resolver<'_> {
         if !matches!(form.car(), Some(PROGN | EVAL_WHEN | LOCALLY | MACROLET | SYMBOL_MACROLET)) {
             return Ok(None);
         }
+        let outer = environment;
         let body = match &self.elements(form, form)?[..] {
             [PROGN, body @ ..] => return Ok(Some((body.to_vec(), environment))),
             [EVAL_WHEN, situations, body @ ..] => {
@@ -101,7 +123,6 @@ impl Resolver<'_> {
             }
             [LOCALLY, body @ ..] => body.to_vec(),
             &[head, definitions, ref body @ ..] => {
-                let outer = environment;
                 for definition in self.elements(definitions, form)? {
                     let entry = self.local_macro(head, definition, outer)?;
                     environment = environment::extend(&mut self.machine.store, environment, entry)?;
@@ -112,7 +133,12 @@ impl Resolver<'_> {
         };
 
         let (declarations, forms) = self.declarations(&body, false)?;
-        Ok(Some((forms.to_vec(), self.declare_special(&declarations, environment)?)))
+        let is_own_macro =
+            |&&name: &&Value| environment::variable(environment, name) != environment::variable(outer, name);
+        if let Some(&name) = declarations.special.iter().find(is_own_macro) {
+            return Err(self.refusal("this is a symbol macro, and cannot be declared special", name));
+        }
+        Ok(Some((forms.to_vec(), self.declared_environment(&declarations, environment)?)))
     }
 
     /// The entry for one `definition` of a `MACROLET` or a `SYMBOL-MACROLET`.
@@ -150,7 +176,7 @@ impl Resolver<'_> {
             return Err(self.refusal("this is no variable, and cannot be assigned", name));
         }
         if let Some(variable) = self.lexical(name, environment) {
-            let value = self.checked(self.unit.variables[variable].declared, value)?;
+            let value = self.checked_form(self.unit.variables[variable].declared, value)?;
             return self.expression(value, environment).map(|value| self.assign(variable, value));
         }
         if let Some(place) = self.expand(name, environment)? {
@@ -158,6 +184,7 @@ impl Resolver<'_> {
         }
 
         let value = self.expression(value, environment)?;
+        let value = self.checked_as_proclaimed(name, VARIABLE_TYPE, value)?;
         Ok(self.open(Open::SetValue, vec![self.constant(name), value]))
     }
 }

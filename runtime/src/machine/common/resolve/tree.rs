@@ -37,10 +37,21 @@ pub enum Kind {
     Primitive(u16, Vec<Expression>),
     /// The bundle of all its values, as one value.
     All(Box<Expression>),
+    Checked(Box<Checked>),
     /// Calls a function of no arguments, with a handler for a tag.
     Catch(Box<Expression>, FunctionId),
     /// Calls one, and then another however that ends.
     Protect(FunctionId, FunctionId),
+}
+
+/// The values of an expression, which have a declared type.
+pub struct Checked {
+    pub value: Expression,
+    /// The variable in which the check finds the first.
+    pub first: VariableId,
+    /// That for their bundle, if it looks at others.
+    pub bundle: Option<VariableId>,
+    pub check: Expression,
 }
 
 #[derive(Clone, Copy)]
@@ -93,6 +104,8 @@ pub struct Function {
     pub parameters: Vec<VariableId>,
     pub body: Expression,
     pub uses: Vec<Use>,
+    /// For a local function, the variable that holds its closure if `FUNCTION` asks for that.
+    pub closure: Option<VariableId>,
 }
 
 /// All that has been made of one form. Its first function is that form.

@@ -65,6 +65,7 @@ pub const ROWS: &[Row] = &[
     row("%PLACE file line column", place, PURE, ""),
     row("%COLLECT", collect, &[UsesState], ""),
     row("%SHOW x", |machine, _, values| machine.store.string(&show(&machine.store, values[0])), &[UsesState], ""),
+    row("%LISTING function", listing, &[UsesState], ""),
     row("%WRITE-DEBUG x", write_debug, &[UsesState], ""),
 ];
 
@@ -129,7 +130,13 @@ fn place(_: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 fn collect(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
     machine.store.reclaim(true);
-    Ok(Value::NIL)
+    Ok(Value::count(machine.store.heap.live_bytes()))
+}
+
+fn listing(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let procedure = calls::procedure_of(machine, values[0]);
+    let procedure = procedure.ok_or_else(|| faults::type_error(&mut machine.store, values[0], "function"))?;
+    machine.store.string(&show::listing(&machine.store, procedure))
 }
 
 fn write_debug(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

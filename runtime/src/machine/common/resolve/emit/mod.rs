@@ -2,18 +2,28 @@
 //!
 //! Each expression is emitted for what is wanted of it. A variable that is both captured and assigned is kept in the CAR
 //! of a pair, so a closure can always copy what it captures. Any other is a register, or is just another name for one.
+//!
+//! | file | job |
+//! |---|---|
+//! | `control.rs` | choices, tags and jumps |
+//! | `calls.rs` | calls, and the checks of their values |
+//! | `assembler.rs` | the words of the instructions |
 
 mod assembler;
+mod calls;
+mod control;
+
+use std::collections::HashSet;
 
 use self::assembler::{Assembler, Constant, Label, Operand};
-use super::tree::{Binding, Callee, Expression, FunctionId, Kind, Unit, VariableId};
+use super::tree::{Binding, Expression, FunctionId, Kind, Unit, VariableId};
 use crate::machine::Machine;
-use crate::machine::common::bytecode::{Mode, Operation};
+use crate::machine::common::bytecode::Operation;
 use crate::machine::common::procedure::{FIRST_CONSTANT, Procedure, Shape};
-use crate::machine::common::rows::{Open, PRIMITIVES, index_of};
+use crate::machine::common::rows::{Open, index_of};
 use crate::machine::common::{faults, names};
 use crate::machine::primitives::Intrinsic;
-use crate::storage::{Outcome, Store, Value};
+use crate::storage::{Outcome, Value};
 
 /// A closure must fit in one block of the heap.
 const MOST_CAPTURES: usize = 1000;
@@ -23,15 +33,17 @@ pub fn emit(machine: &mut Machine, mut unit: Unit) -> Outcome<Vec<Procedure>> {
     let (captures, mut made) = (unit.captures(), Vec::new());
     let (mut homes, mut targets) = (vec![0; unit.variables.len()], vec![None; unit.targets]);
     for (function, captured) in unit.functions.iter().zip(&captures) {
-        let (store, code, specials) = (&machine.store, Assembler::default(), Vec::new());
+        let (code, specials, bundles) = Default::default();
         let mut emitter = Emitter {
-            store,
+            machine,
+            owner: function.owner,
             unit: &unit,
             captures: &captures,
             homes: &mut homes,
             targets: &mut targets,
             code,
             specials,
+            bundles,
         };
         function.keywords.iter().for_each(|&keyword| _ = emitter.code.add_constant(Constant::Value(keyword)));
         emitter.function(&function.parameters, captured, &function.body)?;
@@ -71,6 +83,8 @@ enum Want {
     All(Operand),
     /// They are those of the function.
     Tail,
+    /// The same once they have been checked, for which they go to the register.
+    Checked(Operand),
 }
 
 /// Where the jumps to a block or a `TAGBODY` lead.
@@ -85,7 +99,9 @@ struct Target {
 }
 
 struct Emitter<'a> {
-    store: &'a Store,
+    machine: &'a Machine,
+    /// The outermost named function around this one.
+    owner: Value,
     unit: &'a Unit,
     captures: &'a [Vec<VariableId>],
     /// What holds each variable, or the pair of it, in this function.
@@ -94,6 +110,8 @@ struct Emitter<'a> {
     code: Assembler,
     /// The special bindings that this function has made, innermost last.
     specials: Vec<Value>,
+    /// The registers that may have been given a bundle.
+    bundles: HashSet<Operand>,
 }
 
 impl Emitter<'_> {
@@ -115,14 +133,14 @@ impl Emitter<'_> {
 
     /// The register for a value that is wanted so.
     fn register_for(&mut self, want: Want) -> Operand {
-        if let Want::First(to) | Want::All(to) = want { to } else { self.code.register() }
+        if let Want::First(to) | Want::All(to) | Want::Checked(to) = want { to } else { self.code.register() }
     }
 
     /// Does what is wanted with one value.
     fn give(&mut self, value: Operand, want: Want) {
         match want {
             Want::Nothing => {}
-            Want::First(to) | Want::All(to) => self.code.copy(to, value),
+            Want::First(to) | Want::All(to) | Want::Checked(to) => self.code.copy(to, value),
             Want::Tail => self.code.instruction(Operation::Return, 0, 0, &[value]),
         }
     }
@@ -132,7 +150,11 @@ impl Emitter<'_> {
         match want {
             Want::First(to) => self.open(Open::Primary, to, &[bundle]),
             Want::Tail => self.code.instruction(Operation::Return, 1, 0, &[bundle]),
-            Want::Nothing | Want::All(_) => self.give(bundle, want),
+            Want::All(to) | Want::Checked(to) => {
+                self.bundles.insert(to);
+                self.code.copy(to, bundle);
+            }
+            Want::Nothing => {}
         }
     }
 
@@ -163,7 +185,7 @@ impl Emitter<'_> {
 
     /// Runs `emit` at the place of `expression`, and frees the registers that it takes.
     fn within(&mut self, expression: &Expression, emit: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
-        self.store.push_down_list.check()?;
+        self.machine.store.push_down_list.check()?;
         let (free, place) = (self.code.free, std::mem::replace(&mut self.code.place, expression.place));
         emit(self)?;
         (self.code.free, self.code.place) = (free, place);
@@ -220,6 +242,7 @@ impl Emitter<'_> {
             }
             &Kind::Call(callee, ref arguments) => self.call(callee, arguments, want)?,
             &Kind::Primitive(index, ref arguments) => self.primitive(index, arguments, want)?,
+            Kind::Checked(checked) => self.checked(checked, want)?,
             Kind::All(inner) => {
                 let to = self.register_for(want);
                 self.deliver(inner, Want::All(to))?;
@@ -249,89 +272,6 @@ impl Emitter<'_> {
     fn lead_up<'e>(&mut self, all: &'e [Expression]) -> Outcome<&'e Expression> {
         let (last, first) = all.split_last().expect("a sequence is never empty");
         first.iter().try_for_each(|one| self.deliver(one, Want::Nothing)).map(|()| last)
-    }
-
-    /// Jumps to `label` if the truth of `test` is `truth`, and otherwise goes on.
-    fn branch(&mut self, test: &Expression, truth: bool, label: Label) -> Outcome<()> {
-        let known =
-            |it: &Expression| if let Kind::Constant(value) = it.kind { Some(value != Value::NIL) } else { None };
-        self.within(test, |emitter| {
-            match &test.kind {
-                Kind::Constant(_) if known(test) == Some(truth) => emitter.code.jump(label),
-                Kind::Constant(_) => {}
-                Kind::If(parts) => {
-                    // An arm that is a constant leads straight to where its truth does.
-                    let ([inner, then, otherwise], end) = (&**parts, emitter.code.label());
-                    let onward = |arm_truth: bool| if arm_truth == truth { label } else { end };
-                    if let Some(arm_truth) = known(otherwise) {
-                        emitter.branch(inner, false, onward(arm_truth))?;
-                        emitter.branch(then, truth, label)?;
-                    } else if let Some(arm_truth) = known(then) {
-                        emitter.branch(inner, true, onward(arm_truth))?;
-                        emitter.branch(otherwise, truth, label)?;
-                    } else {
-                        let second = emitter.code.label();
-                        emitter.branch(inner, false, second)?;
-                        emitter.branch(then, truth, label)?;
-                        emitter.code.jump(end);
-                        emitter.code.place_label(second);
-                        emitter.branch(otherwise, truth, label)?;
-                    }
-                    emitter.code.place_label(end);
-                }
-                Kind::Or(all) => {
-                    let ((last, first), end) = (all.split_last().expect("an empty one is NIL"), emitter.code.label());
-                    first.iter().try_for_each(|one| emitter.branch(one, true, if truth { label } else { end }))?;
-                    emitter.branch(last, truth, label)?;
-                    emitter.code.place_label(end);
-                }
-                Kind::Sequence(all) => emitter.lead_up(all).and_then(|last| emitter.branch(last, truth, label))?,
-                Kind::Let(bindings, body) if bindings.iter().all(|it| matches!(it.0, Binding::Lexical(_))) => {
-                    emitter.bind(bindings)?;
-                    emitter.branch(body, truth, label)?;
-                }
-                _ => emitter.value(test, true).map(|value| emitter.code.jump_if(value, truth, label))?,
-            }
-            Ok(())
-        })
-    }
-
-    fn choice(&mut self, [test, then, otherwise]: &[Expression; 3], want: Want) -> Outcome<()> {
-        if let Kind::Constant(value) = test.kind {
-            return self.deliver(if value == Value::NIL { otherwise } else { then }, want);
-        }
-        let (second, end) = (self.code.label(), self.code.label());
-        let is_idle = want == Want::Nothing && matches!(otherwise.kind, Kind::Constant(_));
-        self.branch(test, false, second)?;
-        self.deliver(then, want)?;
-        if want != Want::Tail && !is_idle {
-            self.code.jump(end);
-        }
-        self.code.place_label(second);
-        self.deliver(otherwise, want)?;
-        self.code.place_label(end);
-        Ok(())
-    }
-
-    fn or(&mut self, all: &[Expression], want: Want) -> Outcome<()> {
-        let ((last, first), end) = (all.split_last().expect("an empty one is NIL"), self.code.label());
-        for one in first {
-            if want == Want::Nothing {
-                self.branch(one, true, end)?;
-                continue;
-            }
-            let (free, value, next) = (self.code.free, self.value(one, true)?, self.code.label());
-            self.code.jump_if(value, false, next);
-            self.give(value, want);
-            if want != Want::Tail {
-                self.code.jump(end);
-            }
-            self.code.place_label(next);
-            self.code.free = free;
-        }
-        self.deliver(last, want)?;
-        self.code.place_label(end);
-        Ok(())
     }
 
     /// Makes `bindings`, and gives how many special ones there were before.
@@ -368,7 +308,7 @@ impl Emitter<'_> {
             return self.deliver(expression, want);
         }
         let (to, unused) = (self.register_for(want), self.code.register());
-        self.deliver(expression, if want == Want::Tail { Want::All(to) } else { want })?;
+        self.deliver(expression, if matches!(want, Want::Tail | Want::Checked(_)) { Want::All(to) } else { want })?;
         for index in (outer..self.specials.len()).rev() {
             let symbol = self.code.constant(self.specials[index]);
             self.open(Open::Unbind, unused, &[symbol]);
@@ -378,125 +318,4 @@ impl Emitter<'_> {
         }
         Ok(())
     }
-
-    fn tagbody(
-        &mut self,
-        id: usize,
-        entrance: Option<VariableId>,
-        runs: &[Vec<Expression>],
-        want: Want,
-    ) -> Outcome<()> {
-        let labels: Vec<Label> = runs.iter().map(|_| self.code.label()).collect();
-        self.targets[id] = Some(Target { labels: labels.clone(), want: None, specials: self.specials.len() });
-
-        if let Some(entrance) = entrance {
-            let run = self.value(&Expression { kind: Kind::Variable(entrance), place: 0 }, false)?;
-            for (index, &label) in labels.iter().enumerate().skip(1) {
-                let (is_same, index) = (self.code.register(), self.code.constant(Value::count(index)));
-                self.code.primitive(index_of(Intrinsic::Eq), is_same, &[run, index]);
-                self.code.jump_if(is_same, true, label);
-                self.code.free -= 1;
-            }
-        }
-
-        for (run, label) in runs.iter().zip(labels) {
-            self.code.place_label(label);
-            run.iter().try_for_each(|statement| self.deliver(statement, Want::Nothing))?;
-        }
-        let nil = self.code.constant(Value::NIL);
-        self.give(nil, want);
-        Ok(())
-    }
-
-    fn jump(&mut self, index: usize, value: &Expression) -> Outcome<()> {
-        let jump = self.unit.jumps[index];
-        if jump.is_far {
-            let values = self.code.register();
-            self.deliver(value, Want::All(values))?;
-            self.open(Open::Throw, values, &[self.homes[jump.tag], values]);
-            return Ok(());
-        }
-
-        let Target { labels, want, specials } = self.targets[jump.target].clone().expect("it is around the jump");
-        self.deliver_leaving(value, specials, want.unwrap_or(Want::Nothing))?;
-        match (want, &value.kind) {
-            (Some(Want::Tail), _) => {}
-            (None, Kind::Constant(run)) => self.code.jump(labels[run.as_small().unwrap_or(0) as usize]),
-            _ => self.code.jump(labels[0]),
-        }
-        Ok(())
-    }
-
-    fn call(&mut self, callee: Callee, arguments: &[Expression], want: Want) -> Outcome<()> {
-        let arguments = self.values(arguments)?;
-        let (operation, operands) = match callee {
-            Callee::Named(symbol) => (Operation::CallNamed, [vec![self.code.constant(symbol)], arguments].concat()),
-            Callee::Value => (Operation::CallValue, arguments),
-            Callee::Apply => (Operation::Apply, arguments),
-            Callee::Local(id) => {
-                let (shape, closed) = (self.unit.functions[id].shape, self.closed(id));
-                if shape.is_fixed() && arguments.len() == usize::from(shape.required) {
-                    (Operation::CallLocal, [&closed[..1], &arguments, &closed[1..]].concat())
-                } else {
-                    let closure = self.code.register();
-                    self.code.instruction(Operation::Closure, 0, closure, &closed);
-                    (Operation::CallValue, [vec![closure], arguments].concat())
-                }
-            }
-        };
-
-        // The library has no places, so a program keeps its frame for the report of an error there.
-        let keeps_frame = self.code.place != 0 && matches!(callee, Callee::Named(it) if keeps_frame(self.store, it));
-        let mode = match want {
-            Want::Tail if !keeps_frame => {
-                self.code.instruction(operation, Mode::Tail as usize, 0, &operands);
-                return Ok(());
-            }
-            Want::First(_) => Mode::First,
-            _ => Mode::All,
-        };
-        let to = self.register_for(want);
-        self.code.instruction(operation, mode as usize, to, &operands);
-        if want == Want::Tail {
-            self.give_all(to, want);
-        }
-        Ok(())
-    }
-
-    fn primitive(&mut self, index: u16, arguments: &[Expression], want: Want) -> Outcome<()> {
-        let open = match PRIMITIVES[usize::from(index)].intrinsic {
-            Some(Intrinsic::Common(Open::ValuesAsWanted)) => {
-                let wanted = if matches!(want, Want::Nothing | Want::First(_)) { &arguments[..1] } else { arguments };
-                return self.primitive(index_of(Intrinsic::Common(Open::Values)), wanted, want);
-            }
-            Some(Intrinsic::Common(open)) => Some(open),
-            _ => None,
-        };
-        let operands = self.values(arguments)?;
-        match (open, want, &operands[..]) {
-            (Some(Open::Values), Want::Nothing | Want::First(_), []) => {
-                let nil = self.code.constant(Value::NIL);
-                self.give(nil, want);
-            }
-            (Some(Open::Values), Want::Nothing | Want::First(_), &[first, ..]) | (Some(Open::Values), _, &[first]) => {
-                self.give(first, want)
-            }
-            (Some(Open::Deliver), _, &[bundle]) => self.give_all(bundle, want),
-            _ => {
-                let to = self.register_for(want);
-                self.code.primitive(index, to, &operands);
-                if matches!(open, Some(Open::GivesAny | Open::Values)) {
-                    self.give_all(to, want)
-                } else {
-                    self.give(to, want)
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Whether a call of `symbol` is never a tail call. Those that only pass the call on must be one.
-fn keeps_frame(store: &Store, symbol: Value) -> bool {
-    names::is_librarys(store, symbol) && !matches!(&*store.symbols[symbol].name, "APPLY" | "FUNCALL")
 }
