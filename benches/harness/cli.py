@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import costs, embedding, library, machine, programs, race, scaling, words
+from . import costs, embedding, library, machine, programs, race, scaling, shipping, words
 from .process import CARGO_TIME_LIMIT, Failure, run
 from .programs import ROOT
 from .report import Report, fill, progress
@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Bench], Report]] = {
     "library": library.library,
     "words": words.words,
     "footprint": costs.footprint,
+    "shipping": shipping.shipping,
     "build": costs.build,
     "compile": costs.compile_time,
     "hot": costs.hot,

@@ -14,10 +14,21 @@ LARGE_SCRIPT = 1_000
 NOT_LOADED = "sieve"
 
 
+def empty_rust(bench: Bench) -> Path:
+    """The executable of an empty Rust program."""
+    executable = bench.scratch / "empty-rust"
+    run(["rustc", "-O", "-C", "strip=debuginfo", bench.write("empty.rs", "fn main() {}\n"), "-o", executable])
+    return executable
+
+
+def empty_c_build(bench: Bench) -> Command:
+    """The command that builds an empty C program."""
+    return ["cc", bench.write("empty.c", "int main(void) { return 0; }\n"), "-o", bench.scratch / "empty-c"]
+
+
 def footprint(bench: Bench) -> Report:
     """a one-line program's size, memory and start-up, against an empty Rust program"""
-    rust = bench.scratch / "empty-rust"
-    run(["rustc", "-O", "-C", "strip=debuginfo", bench.write("empty.rs", "fn main() {}\n"), "-o", rust])
+    rust = empty_rust(bench)
     source = bench.write("one-line.lisp", "(CONS 'A '(B))\n")
     lisp = Path(bench.lisp60(source).command[0])
     starts = [[run([path]).seconds for path in (lisp, rust)] for _ in range(STARTS_PER_RUN * bench.runs)]
@@ -40,10 +51,9 @@ def footprint(bench: Bench) -> Report:
 
 def build(bench: Bench) -> Report:
     """time to build each program, against cc on an empty C program"""
-    empty = bench.write("empty.c", "int main(void) { return 0; }\n")
     times, baselines = {}, []
     for program in bench.programs:
-        baselines.append(fastest(["cc", empty, "-o", bench.scratch / "empty-c"], bench.runs).seconds)
+        baselines.append(fastest(empty_c_build(bench), bench.runs).seconds)
         times[program.name] = fastest(bench.build_command(program.path), bench.runs).seconds
         progress(f"{program.name}  {milliseconds(times[program.name])}")
     baseline, order = median(baselines), sorted(times, key=times.__getitem__)
