@@ -5,6 +5,7 @@ mod build;
 mod c_library;
 mod checkout;
 mod common;
+mod common_executables;
 mod common_loading;
 mod debug;
 mod files;

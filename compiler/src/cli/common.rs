@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::io::IsTerminal;
 
-use lisp60_runtime::internal::common::Procedure;
 use lisp60_runtime::internal::{Machine, common as core, finish_process, start_process};
 use lisp60_syntax::source::Source;
 
@@ -47,15 +46,15 @@ fn snapshot_texts(sources: &[Source], options: &Options) -> (Vec<core::Source>, 
     (all, start(options).or_else(|| Some(call("call-entry-point", None))))
 }
 
-/// One with the library, and the procedures of that.
-pub fn machine() -> Result<(Box<Machine>, Vec<Procedure>), Failure> {
+/// One with the library.
+pub fn machine() -> Result<Box<Machine>, Failure> {
     Ok(common::machine(limits()?).map_err(refusal)?)
 }
 
 /// Runs `sources` as a whole process, and unless it is to be `interpreted` compiles what gets hot.
 pub fn run(sources: &[Source], options: Options, is_interpreted: bool, arguments: &[OsString]) -> Status {
     // The process is about to end, which frees the heap sooner than dropping it would.
-    let (texts, machine) = (texts(sources, start(&options)), Box::leak(machine()?.0));
+    let (texts, machine) = (texts(sources, start(&options)), Box::leak(machine()?));
     if !is_interpreted {
         Session::start(machine, Settings::new(options));
     }
@@ -86,7 +85,8 @@ pub fn rehearse(sources: &[Source], options: &Options) -> Result<(Seen, bool), F
 /// Runs the top level of `sources` for a snapshot. If the product goes to standard output, `is_piped` keeps what the
 /// program prints out of it.
 pub fn snapshot(sources: &[Source], options: &Options, is_piped: bool) -> Result<Seen, Failure> {
-    let ((mut machine, library), (texts, start)) = (machine()?, snapshot_texts(sources, options));
+    let (mut machine, library) = common::woken_machine(limits()?).map_err(refusal)?;
+    let (texts, start) = snapshot_texts(sources, options);
     if is_piped {
         machine.output.print_among_messages();
     }

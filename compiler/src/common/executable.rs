@@ -1,6 +1,7 @@
 //! Compiles the procedures that a rehearsal or a snapshot has shown, into an object.
 
 use lisp60_runtime::internal::common::{self, Native, Procedure, Rehearsal, Source, Unit};
+use lisp60_runtime::internal::common_image::Start;
 use lisp60_runtime::internal::{FunctionId, Limits, Machine, Outcome, Value, common_image};
 use rustc_hash::FxHashMap;
 
@@ -31,7 +32,7 @@ pub struct Seen {
 impl Seen {
     /// Rehearses `sources`.
     pub fn by_rehearsal(sources: Vec<Source>, limits: Limits) -> Outcome<Seen> {
-        let (mut machine, library) = super::machine(limits)?;
+        let (mut machine, library) = super::woken_machine(limits)?;
         let first_symbols = Some(machine.store.symbols.all().len());
         let rehearsal = common::rehearse(&mut machine, &sources);
         let own = rehearsal.units.iter().flat_map(|unit| &unit[1..]).copied().collect();
@@ -125,18 +126,17 @@ impl Seen {
         };
         let symbols: Vec<(String, String)> = renaming.order.iter().map(spelled).collect();
 
-        let snapshot = self.first_symbols.is_none().then(|| common_image::write_state(&mut self.machine));
         let program = common_image::Program {
-            state: snapshot.as_deref().unwrap_or(lisp60_common::STATE),
+            start: self.first_symbols.map_or(Start::Snapshot, |_| Start::State(lisp60_common::STATE)),
             sources: &self.sources,
             symbols: &symbols,
             units: &units,
             natives: &natives,
-            constants: plan.constants.len(),
+            constants: &plan.constants,
             functions: codes.len(),
             linkage: &codegen::linkage(&plan, &codes, true),
         };
-        let image = common_image::write_program(&self.machine, &program);
+        let image = common_image::write_program(&mut self.machine, &program);
         codegen::output::object(&self.machine, &plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)
     }
 }

@@ -18,13 +18,21 @@ mod survey;
 mod warnings;
 
 pub use executable::Seen;
-use lisp60_runtime::internal::common::Procedure;
+use lisp60_runtime::internal::common::{Procedure, wake_all};
 use lisp60_runtime::internal::{Limits, Machine, Outcome, common_image};
 pub use session::Session;
 
-/// A machine that has the library, and the procedures of that.
-pub fn machine(limits: Limits) -> Outcome<(Box<Machine>, Vec<Procedure>)> {
+/// A machine that has the library. Each procedure of that is read when it is first called.
+pub fn machine(limits: Limits) -> Outcome<Box<Machine>> {
     // SAFETY: the state was written by the runtime that this crate is built with. The machine never leaves this crate,
     // which holds only values that the library, a procedure or a handle keeps.
     unsafe { common_image::load_state(lisp60_common::STATE, limits) }
+}
+
+/// One that has read them all, and those procedures.
+pub fn woken_machine(limits: Limits) -> Outcome<(Box<Machine>, Vec<Procedure>)> {
+    let mut machine = machine(limits)?;
+    wake_all(&mut machine)?;
+    let library = common_image::procedures(&mut machine);
+    Ok((machine, library))
 }

@@ -162,6 +162,7 @@ impl Compiler for Session {
             return None;
         }
 
+        common::wake_all(machine).ok()?;
         let (chosen, named, words) = choose(machine, &mut state.survey, procedure);
         let Some(left) = state.credit.checked_sub(words + OVERHEAD) else {
             state.costs.insert(procedure.number(), words + OVERHEAD);

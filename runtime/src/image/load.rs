@@ -3,7 +3,7 @@
 #![expect(unsafe_code, reason = "an image is memory that the linker laid out, and it holds the addresses of code")]
 
 use super::{Image, fingerprint};
-use crate::error::{Fault, Frame, Name, Place, PlaceId};
+use crate::error::{Fault, Frame, Name, Place, PlaceId, Places};
 use crate::language::Dialect;
 use crate::machine::interpreter::Arity;
 use crate::machine::native::{AlistUse, CallSite, Linkage};
@@ -87,7 +87,7 @@ impl Image {
         let is_snapshot = reader.flag();
         reader.names(&mut machine, is_snapshot);
         reader.heap(&mut machine.store)?;
-        reader.places(&mut machine);
+        machine.places = reader.places();
         for _ in 0..reader.number() {
             machine.store.origins.attach(reader.value(), PlaceId(reader.index()));
         }
@@ -131,15 +131,16 @@ impl Reader {
         symbols.fix();
     }
 
-    pub(super) fn places(&mut self, machine: &mut Machine) {
-        machine.places.files = self.list(|reader| reader.text().to_owned());
-        machine.places.list = self.list(|reader| Place {
+    pub(super) fn places(&mut self) -> Places {
+        let files = self.list(|reader| reader.text().to_owned());
+        let list = self.list(|reader| Place {
             file: reader.index(),
             line: reader.index(),
             column: reader.index(),
             owner: reader.index().checked_sub(1).map(Name),
             made_by: reader.index().checked_sub(1).map(Name),
         });
+        Places { files, list }
     }
 
     pub(super) fn linkage(&mut self) -> Linkage {

@@ -101,6 +101,7 @@ impl Machine {
     /// # Safety
     /// As for [`Machine::new`].
     #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
+    #[cold]
     pub(crate) unsafe fn with_library(
         dialect: Dialect,
         limits: Limits,
@@ -111,11 +112,16 @@ impl Machine {
         let mut store = unsafe { Store::new(dialect, limits) }?;
         let library = builtins::install(&mut store.symbols, dialect, sources);
         let ibm = ibm::State::new(&mut store, ibm)?;
+        Ok(Machine::of_parts(store, Native::new::<false>(), library, ibm))
+    }
+
+    #[inline(always)]
+    fn of_parts(mut store: Store, native: Native, library: Library, ibm: ibm::State) -> Box<Machine> {
         store.symbols.fix();
-        Ok(Box::new(Machine {
+        Box::new(Machine {
             builtin_symbols: store.symbols.all().len(),
             store,
-            native: Native::default(),
+            native,
             places: Places::default(),
             hides_variables: false,
             output: Output::default(),
@@ -131,7 +137,7 @@ impl Machine {
             observer: observer::Observer::default(),
             ibm,
             common: common::State::default(),
-        }))
+        })
     }
 
     /// `value` for a message: cut short if it is long or circular.

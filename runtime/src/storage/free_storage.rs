@@ -4,18 +4,21 @@
 //! its unmarked cells become the runs. A block whose runs are short is left for the survivors of a collection, which
 //! can fill the smallest hole at no cost to the program. Nothing here knows the roots.
 
+use std::rc::Rc;
+
+use super::lodging::Lodging;
 use super::outside::Outside;
 use super::schedule::Schedule;
 use super::text_table::Texts;
 use crate::storage::{CELL, Value};
-use crate::sys::{HUGE_PAGE, Mapping, address_space, prefer_huge_pages};
+use crate::sys::{HUGE_PAGE, Mapping, SMALLEST_PAGE, address_space, commit, prefer_huge_pages};
 
 /// The cells that are swept at one time. No allocation by compiled code is larger.
 pub const BLOCK_CELLS: usize = 4096;
 pub(super) const BLOCK: usize = BLOCK_CELLS * CELL;
 
 /// The bytes of cells that lie in small pages. A huge page starts right after them, since the faults of small ones
-/// would take a third of the time of a short program.
+/// would take a third of the time of a short program. A heap with a lodging has none.
 const SMALL_PAGES: usize = 256 << 10;
 
 /// A shorter run is not worth the call that takes it, until the heap is nearly full.
@@ -82,25 +85,30 @@ pub struct Heap {
     /// The collector's stack, which is kept for its room.
     pub(super) to_trace: Vec<*mut Value>,
     pub(super) schedule: Schedule,
-    _mapping: Mapping,
+    /// It also keeps the mapping that all of the heap is in.
+    pub(super) lodging: Lodging,
 }
 
 impl Heap {
     /// The remembered set's entries tell cells apart only within this many bytes.
     const LARGEST: usize = 1 << 36;
 
-    pub(crate) fn new(cap: usize) -> Option<Heap> {
+    /// A heap of at most `cap` bytes, with so many of `lodging`.
+    pub(crate) fn new(cap: usize, lodging: usize) -> Option<Heap> {
         let blocks = cap.clamp(BLOCK, Self::LARGEST) / BLOCK;
         // Where address space is scarce, the rest of the process needs it more.
         let spare = if address_space() / 8 >= cap { blocks / 2 } else { blocks / 32 };
         let all_blocks = (blocks + spare + 1).min(Self::LARGEST / BLOCK);
         let cells = all_blocks * BLOCK_CELLS;
 
-        // One mapping holds the cells, then a mark for each, then the remembered set.
-        let mapping = Mapping::new(HUGE_PAGE + cells * (CELL + 1 + size_of::<u32>()))?;
-        let base = (mapping.start() + SMALL_PAGES).next_multiple_of(HUGE_PAGE) - SMALL_PAGES;
+        // One mapping holds the lodging, the cells, a mark for each, and the remembered set.
+        let (small, lodging) =
+            if lodging == 0 { (SMALL_PAGES, 0) } else { (0, lodging.next_multiple_of(SMALLEST_PAGE)) };
+        let mapping = Mapping::new(HUGE_PAGE + lodging + cells * (CELL + 1 + size_of::<u32>()))?;
+        let huge = (mapping.start() + small).next_multiple_of(HUGE_PAGE);
+        let base = huge - small + lodging;
         let marks = base + cells * CELL;
-        prefer_huge_pages(base + SMALL_PAGES, marks);
+        prefer_huge_pages(huge, marks);
 
         Some(Heap {
             free: 0,
@@ -125,7 +133,7 @@ impl Heap {
             interns_floats: false,
             to_trace: Vec::new(),
             schedule: Schedule::new(blocks * BLOCK),
-            _mapping: mapping,
+            lodging: Lodging { free: base - lodging..base, mapping: Rc::new(mapping) },
         })
     }
 
@@ -139,6 +147,32 @@ impl Heap {
         self.marks()[..cells].fill(OLD);
         (self.schedule.old, self.schedule.live) = (bytes, bytes);
         true
+    }
+
+    /// Gets a new heap ready to be filled with so many bytes, `inside` its cells and `outside`. Fails unless they are
+    /// sure to fit with no collection.
+    pub(super) fn prepare_for(&mut self, inside: usize, outside: usize) -> bool {
+        assert!(self.uses.is_empty());
+        // An object that does not fit in the rest of a block wastes up to an eighth of that.
+        let fits = inside / 7 * 8 + outside + 2 * BLOCK <= self.cap();
+        if fits {
+            commit(self.lodging.free.start..self.base + inside);
+        }
+        fits
+    }
+
+    /// Makes all that a new heap has been filled with old. That is so many `bytes`.
+    pub(super) fn make_all_old(&mut self, bytes: usize) {
+        let cells = self.index(self.free);
+        self.marks()[..cells].fill(OLD);
+        (self.schedule.old, self.schedule.live, self.handed_out) = (bytes, bytes, 0);
+    }
+
+    /// Memory for `words` outside the cells, which `owner` keeps alive, if the system has it.
+    #[inline(never)]
+    pub(super) fn memory_for(&mut self, owner: Value, words: usize) -> Option<*mut u64> {
+        let lodged = self.lodging.take(words.checked_mul(size_of::<u64>())?);
+        lodged.map(|address| address as *mut u64).or_else(|| self.outside.add(owner, words))
     }
 
     /// The most bytes that the heap can hold.

@@ -18,6 +18,7 @@ mod hashing;
 mod integers;
 mod limits;
 mod lists;
+mod lodging;
 pub mod objects;
 mod origins;
 mod outside;
@@ -48,7 +49,7 @@ pub use assumptions::{Assumed, Assumption, UNGUARDED};
 pub(crate) use checkpoint::Checkpoint;
 use constants::Constants;
 pub use counter::Counter;
-pub(crate) use dump::{Dump, Reader, Writer};
+pub(crate) use dump::{Dump, Reader, Writer, state};
 pub use free_storage::{BLOCK_CELLS, Heap, OLD, REMEMBERED};
 pub use handles::Handles;
 pub use hashing::Hashing;
@@ -120,11 +121,22 @@ impl Store {
     /// # Safety
     /// Whoever has its values must keep the rooting rule of [`value`].
     pub(crate) unsafe fn new(dialect: Dialect, limits: Limits) -> Outcome<Store> {
+        // SAFETY: the caller's promise.
+        unsafe { Store::with_lodging(dialect, limits, 0) }
+    }
+
+    /// The same, whose heap has so many bytes of [`lodging`].
+    ///
+    /// # Safety
+    /// As for [`Store::new`].
+    #[cold]
+    pub(crate) unsafe fn with_lodging(dialect: Dialect, limits: Limits, lodging: usize) -> Outcome<Store> {
+        let new_heap = |cap| Heap::new(cap, lodging);
         let new_list = |cap| PushDownList::new(cap, &limits);
         let (stack_setting, heap_setting) = (limits.stack_set_by.stack_setting(), limits.heap_set_by.heap_setting());
         Ok(Store {
             push_down_list: reserve(limits.stack_bytes(), limits.stack.is_some(), stack_setting, new_list)?,
-            heap: reserve(limits.heap_bytes(), limits.heap.is_some(), heap_setting, Heap::new)?,
+            heap: reserve(limits.heap_bytes(), limits.heap.is_some(), heap_setting, new_heap)?,
             constants: Constants::default(),
             symbols: Symbols::new(dialect),
             counter: Counter::default(),

@@ -185,7 +185,7 @@ impl Store {
             let object = Value::of_object(cell, kind.description().tag);
             object.object().write(head.bits());
             if head.is_outside {
-                let memory = self.heap.outside.add(object, words).ok_or_else(|| self.heap_full())?;
+                let memory = self.heap.memory_for(object, words).ok_or_else(|| self.heap_full())?;
                 object.object().add(1).write(memory as u64);
             }
             Ok((object, head.contents(object)))

@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::assumptions::Assumptions;
+use super::lodging::{Lodger, Lodging};
 use super::symbol::Life;
 use crate::language::{Dialect, is_accessor, is_keyword};
 use crate::storage::{Builtin, Definition, PrintName, Symbol, Value, tag};
@@ -106,9 +107,9 @@ pub struct Symbols {
     pub(crate) first_list: *const Value,
     /// What compiled code takes for granted.
     pub assumptions: Assumptions,
-    table: Vec<Symbol>,
+    table: Lodger<Symbol>,
     /// The property lists, less the indicators that fields stand for. Kept apart, many more of them fit in a cache.
-    lists: Vec<Value>,
+    lists: Lodger<Value>,
     /// How many of the first are fixed; all there will be, while a program is being loaded.
     fixed: usize,
     /// How many have ever been made.
@@ -131,8 +132,8 @@ impl Symbols {
             touched: END,
             assumptions: Assumptions::default(),
             first_list: std::ptr::null(),
-            table: Vec::with_capacity(640),
-            lists: Vec::with_capacity(640),
+            table: Vec::with_capacity(640).into(),
+            lists: Vec::with_capacity(640).into(),
             fixed: usize::MAX,
             made: 0,
             furnished: 0,
@@ -300,10 +301,10 @@ impl Symbols {
         self.add(name, Life::Loose)
     }
 
-    /// Makes room for `count` more, and for as many again as a program is likely to make.
-    pub(super) fn reserve(&mut self, count: usize) {
-        self.table.reserve(2 * count);
-        self.lists.reserve(2 * count);
+    /// Moves the table into `lodging`, with room for `count` in all.
+    pub(super) fn lodge(&mut self, lodging: &mut Lodging, count: usize) {
+        self.table.lodge(lodging, count);
+        self.lists.lodge(lodging, count);
         (self.first, self.first_list) = (self.table.as_mut_ptr(), self.lists.as_mut_ptr());
     }
 
@@ -319,13 +320,23 @@ impl Symbols {
         match self.free.pop().map(|index| &mut self.table[index as usize]) {
             // Even an unused entry may be a link in the chain of touched ones.
             Some(unused) => *unused = Symbol { touched: unused.touched, ..entry },
-            None => {
-                self.table.push(entry);
-                self.lists.push(Value::NIL);
-                (self.first, self.first_list) = (self.table.as_mut_ptr(), self.lists.as_mut_ptr());
-            }
+            None => self.push(entry),
         }
         symbol
+    }
+
+    /// Adds `entry` after the last.
+    #[inline(always)]
+    pub(super) fn push(&mut self, entry: Symbol) {
+        self.table.push(entry);
+        self.lists.push(Value::NIL);
+        (self.first, self.first_list) = (self.table.as_mut_ptr(), self.lists.as_mut_ptr());
+    }
+
+    /// The entry at `index`, with no barrier. It must be given only what will be old before any collection.
+    #[inline]
+    pub(super) fn untouched(&mut self, index: usize) -> &mut Symbol {
+        &mut self.table[index]
     }
 
     /// How many there are.

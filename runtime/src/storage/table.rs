@@ -175,6 +175,28 @@ impl Table {
         self.field(INDEX)
     }
 
+    fn set_incomplete(self, flag: bool) {
+        // SAFETY: it is an object, whose size and type stay the same.
+        unsafe { self.0.object().write(Head { flag, ..Head::of(self.0) }.bits()) };
+    }
+
+    /// Enters each key by its `hash`, if the index has been cleared. That must be done before any key is sought.
+    #[inline]
+    pub(crate) fn complete_index(self, hash: impl Fn(Value) -> u32) {
+        // SAFETY: it is an object.
+        if !unsafe { Head::of(self.0) }.flag {
+            return;
+        }
+        self.set_incomplete(false);
+
+        let (entries, index) = (self.entries(), self.chains());
+        for number in 0..self.field(USED).as_count() {
+            if let Some(key) = entries.get(2 * number).filter(|&key| key != entries.0) {
+                index.enter(hash(key), number);
+            }
+        }
+    }
+
     /// The number of the first entry that may be present.
     pub(crate) fn first(self) -> usize {
         self.field(FIRST).as_count()
@@ -308,16 +330,12 @@ impl Store {
         if capacity > SPARSE * (table.count() + 1) { self.rebuild(table) } else { Ok(()) }
     }
 
-    /// Gives the rooted `table` a new index, with the `hash` of each key.
-    pub(crate) fn index_table(&mut self, table: Table, hash: impl Fn(&Store, Value) -> u32) -> Outcome<()> {
-        let entries = table.entries();
-        let index = self.empty_index(entries.length() / 2)?;
+    /// Gives the rooted `table` a new index, which is empty until [`Table::complete_index`].
+    pub(crate) fn clear_index(&mut self, table: Table) -> Outcome<()> {
+        let index = self.empty_index(table.entries().length() / 2)?;
         self.heap.remember(table.0.address());
         table.set(INDEX, index);
-
-        for (number, key) in entries.elements().step_by(2).enumerate().filter(|&(_, key)| key != entries.0) {
-            table.chains().enter(hash(self, key), number);
-        }
+        table.set_incomplete(true);
         Ok(())
     }
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 /// The size of a huge page, which starts only at a multiple of this.
 pub const HUGE_PAGE: usize = 2 << 20;
-const SMALLEST_PAGE: usize = 4 << 10;
+/// The size of a page, or less.
+pub const SMALLEST_PAGE: usize = 4 << 10;
 
 /// Asks for huge pages between two addresses, as far as whole ones fit. It is best done before the memory is touched.
 pub fn prefer_huge_pages(from: usize, to: usize) {
@@ -13,6 +14,12 @@ pub fn prefer_huge_pages(from: usize, to: usize) {
         // SAFETY: the advice changes the contents of no memory.
         unsafe { libc::madvise(from as *mut libc::c_void, to - from, libc::MADV_HUGEPAGE) };
     }
+}
+
+/// Commits the memory of `range` at once, if the system can. That takes half as long as a fault for each small page.
+pub fn commit(range: Range<usize>) {
+    // SAFETY: the advice changes the contents of no memory.
+    unsafe { libc::madvise(range.start as *mut libc::c_void, range.len(), libc::MADV_POPULATE_WRITE) };
 }
 
 /// Zeroed memory that never moves.

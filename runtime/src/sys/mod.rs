@@ -20,7 +20,7 @@ pub use descriptor::{Descriptor, apart_from_standard};
 pub use division::divide_two;
 pub use ending::{Temporary, before_ending, catch_endings};
 pub use files::{copy_attributes, file_in_memory, give_name, is_in_proc, reserve_space, stop_appending, unnamed_file};
-pub use mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
+pub use mapping::{HUGE_PAGE, Mapping, SMALLEST_PAGE, commit, prefer_huge_pages};
 pub use memory::{address_space, memory};
 pub use outlet::Outlet;
 pub use signals::{ignore_closed_pipes, with_harmless_trap, with_signals_blocked};

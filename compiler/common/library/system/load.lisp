@@ -6,9 +6,13 @@
 (defvar *load-print* nil)
 (defvar *loading-compiled-file* nil)
 
+;; While this is T, a file that is read is part of the program. An executable carries it, in case it is missing later.
+(defvar *finding-sources* nil)
+
 ;; Reads and runs each form of STREAM, which is of the file at PATHNAME, if any.
 (defun load-forms (stream pathname prints)
-  (let* ((truename (and pathname (find-truename (native-name pathname))))
+  (let* ((truename (let ((*finding-sources* t))
+                     (and pathname (find-truename (native-name pathname)))))
          (*load-pathname* pathname)
          (*load-truename* (if (consp truename) pathname truename))
          (*loading-compiled-file* (and pathname (equal (pathname-type pathname) "fasl")))
@@ -62,11 +66,17 @@
 (defun load (filespec &key (verbose *load-verbose*) (print *load-print*) (if-does-not-exist t)
                            (external-format :default))
   (let* ((wanted (and (typep filespec '(or (not stream) file-stream)) (merge-pathnames filespec)))
-         (source (if (streamp filespec) filespec (find-source-file wanted))))
+         ;; A file that may be missing, such as a user's settings, is no part of the program.
+         (is-needed (and (or if-does-not-exist *finding-sources*) t))
+         (source (let ((*finding-sources* is-needed))
+                   (if (streamp filespec) filespec (find-source-file wanted)))))
     (when (and source verbose)
       (format t "~&; loading ~S~%" source))
     (cond ((streamp source) (load-forms source wanted print))
-          (source (load-source-text (native-name source) (whole-file-text source external-format) print))
+          (source (load-source-text (native-name source)
+                                    (let ((*finding-sources* is-needed))
+                                      (whole-file-text source external-format))
+                                    print))
           (if-does-not-exist (refuse-file wanted "cannot load `~A`: no such file" (native-name wanted))))))
 
 ;;; Modules

@@ -50,6 +50,7 @@
 
 (defun load-component-file (file)
   (let ((*package* (find-package "COMMON-LISP-USER"))
+        (*finding-sources* t)
         (hash (source-hash file))
         (wrapper (inherited-option file 'around-compile)))
     (flet ((load-it (&rest options)

@@ -51,20 +51,25 @@
   ;; Some files are written in the package ASDF itself, and expect UIOP's names there too.
   (use-package "UIOP" "ASDF")
   (let ((*package* (find-package "ASDF-USER"))
+        (*finding-sources* t)
         (*default-pathname-defaults* (folder-of-pathname *load-truename*))
         (*definition-files-in-progress* (cons *load-truename* *definition-files-in-progress*)))
     (funcall function)))
 
 ;;; The places
 
-;; The environment is asked only when the near places fail, because asking ends a rehearsal.
+;; The last resort is the file that an executable was built with.
 (defun find-definition-file (name)
   (flet ((look (places)
            (loop for (folder how) in places
                  thereis (if (eq how :quicklisp)
                              (find-in-quicklisp name folder)
                              (find-below-folder (join-names name ".asd") folder how)))))
-    (or (look (near-search-places)) (look (far-search-places)))))
+    (let ((*finding-sources* t))
+      (or (look (near-search-places))
+          (look (far-search-places))
+          (let ((path (%carried-path (join-names name ".asd"))))
+            (and path (native-pathname path)))))))
 
 (defun all-search-places ()
   (remove-duplicates (append (near-search-places) (far-search-places)) :test #'equal :from-end t))

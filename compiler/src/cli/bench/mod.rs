@@ -123,7 +123,7 @@ impl Trial<'_> {
 
     /// Common Lisp is compiled as it runs, so that time is taken out afterwards.
     fn run_common(&mut self, compiled: bool, measured: &mut Measured) -> Result<Behaviour, Failure> {
-        let (texts, mut machine) = (common::texts(&self.sources, None), common::machine()?.0);
+        let (texts, mut machine) = (common::texts(&self.sources, None), common::machine()?);
         let settings = Settings::new(Options { native: true, ..self.bench.compiling.options() });
         let session = compiled.then(|| Session::start(&mut machine, settings));
         let behaviour = self.timed(&mut machine, measured, |machine| run_program(machine, &texts));

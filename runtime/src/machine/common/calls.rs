@@ -4,14 +4,14 @@
 //! registers of its frame. A call *in tail position* may give `PENDING`, for compiled code that is yet to be entered.
 
 use super::procedure::{Code, Procedure, Shape};
-use super::{faults, interpreter, names, show};
+use super::{dormant, faults, interpreter, names, show};
 use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
 use crate::machine::native::Routine;
-use crate::storage::{FunctionId, Mark, Outcome, Store, Value};
+use crate::storage::{Mark, Outcome, Store, Value};
 
-/// The procedure of `function`, if that is a closure.
+/// The procedure of `function`, if that is a closure. It may miss one unless the machine has [woken all](super::wake_all).
 pub fn procedure_of(machine: &Machine, function: Value) -> Option<Procedure> {
     match function.as_closure()? {
         (0, header) => Procedure::of(function.capture(header.captures as usize - 1)?),
@@ -20,11 +20,15 @@ pub fn procedure_of(machine: &Machine, function: Value) -> Option<Procedure> {
 }
 
 /// Has `procedure` run as a compiled `body` from now on, and its closures as an `entry`. It is then never collected.
-pub fn attach(machine: &mut Machine, procedure: Procedure, Code { body, entry }: Code) {
+pub fn attach(machine: &mut Machine, procedure: Procedure, code: Code) {
     machine.store.handles.hold(procedure.into());
-    let word = |function: Option<FunctionId>, old: u32| function.map_or(old, |function| function.0 + 1);
-    procedure.change(|header| (header.body, header.entry) = (word(body, header.body), word(entry, header.entry)));
-    if let Some(entry) = entry {
+    procedure.add_code(code);
+    note_entry(machine, procedure);
+}
+
+/// Notes that any compiled closures of `procedure` are its own.
+pub(super) fn note_entry(machine: &mut Machine, procedure: Procedure) {
+    if let Some(entry) = procedure.entry() {
         machine.common.closures.insert(machine.code(entry).address, procedure);
     }
 }
@@ -83,7 +87,10 @@ pub(super) fn prepare(machine: &mut Machine, start: Mark, count: usize) -> Outco
     }
 
     let captured = |index: usize| closure.capture(index).unwrap_or(Value::NIL);
-    let procedure = Procedure::of(captured(header.captures as usize - 1)).expect("the closure is interpreted");
+    let procedure = match Procedure::of(captured(header.captures as usize - 1)) {
+        Some(procedure) => procedure,
+        None => dormant::awake(machine, closure)?.expect("the closure is interpreted"),
+    };
     let shape = procedure.shape();
     if let Some(entry) = procedure.entry() {
         // Compiled code can make the later calls of this closure by itself.
@@ -103,7 +110,7 @@ fn enter_compiled(machine: &mut Machine, closure: Value, arguments: Arguments) -
     let (_, header) = closure.as_closure().expect("it has code");
     let (fewest, most) = header.counts();
     if !(fewest..=most).contains(&arguments.count) {
-        let procedure = procedure_of(machine, closure).expect("its code has been attached");
+        let procedure = dormant::awake(machine, closure)?.expect("its code has been attached");
         return Err(wrong_count(&machine.store, procedure, arguments.count));
     }
     machine.defer_closure(closure, header, arguments)
@@ -172,7 +179,7 @@ fn find_keys(store: &mut Store, procedure: Procedure, start: Mark, others: std::
 
 /// Fails unless a list of keywords and values suits a function. Its compiled entry asks that only if in doubt.
 pub(super) fn check_keys(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let procedure = procedure_of(machine, values[0]);
+    let procedure = dormant::awake(machine, values[0])?;
     let store = &mut machine.store;
     let (procedure, start) =
         (procedure.ok_or_else(|| faults::type_error(store, values[0], "function"))?, store.push_down_list.mark());
@@ -224,7 +231,7 @@ pub(super) fn throw(machine: &mut Machine, tag: Value, bundle: Value) -> Fault {
 }
 
 /// Does what compiled code asks, with the last `count` values of the push-down list as its operands.
-pub(super) fn serve(machine: &mut Machine, routine: Routine, count: usize) -> Option<Outcome> {
+pub fn serve(machine: &mut Machine, routine: Routine, count: usize) -> Option<Outcome> {
     let list = &mut machine.store.push_down_list;
     let start = list.last(count);
     Some(match (routine, &*list.since(start)) {

@@ -3,10 +3,11 @@
 use super::calls::call_named;
 use super::reader::Reader;
 use super::rows::{PRIMITIVES, tables};
-use super::{ENTRIES, names, resolve};
+use super::{ENTRIES, dormant, names, resolve};
 use crate::error::Fault;
 use crate::language::Dialect;
-use crate::machine::{Machine, top_level};
+use crate::machine::native::Native;
+use crate::machine::{Library, Machine, ibm, top_level};
 use crate::storage::{Limits, Outcome, Store, Value};
 
 /// How many calls and turns of a procedure there are between two samples, unless a compiler chooses.
@@ -21,14 +22,15 @@ pub struct Source {
     pub text: String,
 }
 
-/// A machine that has none of this dialect's symbols yet.
+/// A machine that has none of this dialect's symbols yet, with so many bytes of lodging for those of a saved one.
 ///
 /// # Safety
 /// As for [`Machine::new`].
 #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
-pub unsafe fn blank_machine(limits: Limits) -> Outcome<Box<Machine>> {
+pub(super) unsafe fn blank_machine(limits: Limits, lodging: usize) -> Outcome<Box<Machine>> {
     // SAFETY: the caller's promise.
-    let mut machine = unsafe { Machine::with_library(Dialect::Common, limits, Vec::new(), None) }?;
+    let store = unsafe { Store::with_lodging(Dialect::Common, limits, lodging) }?;
+    let mut machine = Machine::of_parts(store, Native::new::<true>(), Library::default(), ibm::State::default());
     (machine.common.entries, machine.common.period) = (Some(&ENTRIES), PERIOD);
     Ok(machine)
 }
@@ -40,7 +42,7 @@ pub unsafe fn blank_machine(limits: Limits) -> Outcome<Box<Machine>> {
 #[expect(unsafe_code, reason = "it passes on the promise that a store asks for")]
 pub unsafe fn new_machine(limits: Limits) -> Outcome<Box<Machine>> {
     // SAFETY: the caller's promise.
-    let mut machine = unsafe { blank_machine(limits) }?;
+    let mut machine = unsafe { blank_machine(limits, 0) }?;
     machine.common.is_loading = true;
 
     let symbols = &mut machine.store.symbols;
@@ -86,6 +88,9 @@ pub fn load_library(machine: &mut Machine, source: &Source) -> Vec<String> {
             }
         }
     });
+
+    // The next file's symbols then take the entries of those that expanding this one has made.
+    machine.store.reclaim(true);
     errors
 }
 
@@ -101,12 +106,7 @@ pub fn finish_library(machine: &mut Machine) -> Outcome<()> {
             store.keeping(symbol, |store| names::put(store, symbol, names::IS_LIBRARYS, Value::T))?;
         }
     }
-    Ok(())
-}
-
-/// Gives each table among `objects` its index, since the addresses and the key of the hashes are new.
-pub fn index_tables(store: &mut Store, objects: &[Value]) -> Outcome<()> {
-    objects.iter().filter_map(|object| object.as_table()).try_for_each(|table| tables::index(store, table))
+    dormant::wrap_inline_functions(store)
 }
 
 /// Starts the library, and loads each of `sources` as a program.

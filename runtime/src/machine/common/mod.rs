@@ -12,6 +12,7 @@
 //! | `faults.rs` | errors, and their way to the handlers |
 //! | `rows/`, `arrays/`, `numbers/`, `system/` | the primitives |
 //! | `reader.rs`, `show.rs`, `library.rs` | loading the library, which has the real reader and printer |
+//! | `dormant.rs`, `packing.rs` | reading the procedures of a saved machine when they are first wanted, and their bytes |
 //! | `rehearsal.rs`, `prepared.rs` | running a program while it is built, and finding its compiled code when it runs |
 //!
 //! The rest of the runtime comes in through [`Entries`], so an executable of another dialect holds none of this.
@@ -19,11 +20,13 @@
 pub mod arrays;
 pub mod bytecode;
 mod calls;
+mod dormant;
 mod faults;
 mod interpreter;
 mod library;
 pub mod names;
 mod numbers;
+mod packing;
 mod prepared;
 mod procedure;
 mod reader;
@@ -36,32 +39,30 @@ mod system;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+pub(super) use calls::serve;
 pub use calls::{attach, call_named, procedure_of};
+pub use dormant::wake_all;
+pub(crate) use dormant::{Dormant, link_from, read_state, wake_parcel, write_state};
 pub use faults::place_of;
 pub use library::{Source, contents, finish_library, load_all, load_library, new_machine, run_program, run_work};
-pub(crate) use library::{blank_machine, index_tables};
 pub use numbers::words;
 pub use prepared::{Native, Prepared, Unit, fingerprint};
 pub use procedure::{Code, Procedure, Shape};
 pub use rehearsal::{Abandoned, Rehearsal, rehearse};
 pub use rows::{Open, PRIMITIVES, index_of};
 pub use show::show;
+pub(crate) use system::carried::Carried;
 
 use crate::error::{Fault, PlaceId};
 use crate::machine::Machine;
-use crate::machine::native::Routine;
-use crate::machine::primitives::{self, Primitive};
-use crate::storage::{FunctionId, Outcome, Value};
+use crate::storage::{FunctionId, Value};
 
 /// The ways into this dialect's code. The linker keeps that code only if something names `ENTRIES`.
 pub struct Entries {
-    primitives: &'static [Primitive],
-    /// Does what compiled code asks, if that differs from the other dialects.
-    pub(super) serve: fn(&mut Machine, Routine, usize) -> Option<Outcome>,
     signal: fn(&mut Machine, Fault) -> Fault,
 }
 
-static ENTRIES: Entries = Entries { primitives: &PRIMITIVES, serve: calls::serve, signal: faults::signal };
+static ENTRIES: Entries = Entries { signal: faults::signal };
 
 /// A compiler for a machine that is running.
 pub trait Compiler {
@@ -91,6 +92,8 @@ pub struct State {
     is_loading: bool,
     rehearsal: Option<Rehearsal>,
     pub(crate) prepared: Prepared,
+    pub(crate) dormant: Dormant,
+    pub(crate) carried: Vec<Carried>,
     system: system::State,
 }
 
@@ -98,12 +101,6 @@ impl State {
     /// The path of the oldest file that is open for its bytes.
     pub(super) fn first_open(&self) -> Option<&str> {
         self.system.first_open()
-    }
-
-    /// The primitive with this `index`, which is beyond those of the other dialects.
-    #[inline]
-    pub(super) fn primitive(&self, index: u16) -> &'static Primitive {
-        &self.entries.map_or(&[][..], |entries| entries.primitives)[usize::from(index) - primitives::PRIMITIVES.len()]
     }
 }
 

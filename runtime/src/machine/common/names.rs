@@ -1,8 +1,9 @@
 //! The symbols that the core knows, and what it keeps on any symbol.
 
-use super::calls::procedure_of;
+use std::collections::HashMap;
+
 use super::rows::tables;
-use super::{faults, rehearsal};
+use super::{dormant, faults, rehearsal};
 use crate::machine::Machine;
 use crate::storage::{Outcome, PrintName, Store, Symbol, Value};
 
@@ -43,10 +44,13 @@ known_symbols! {
     RESULT_TYPE = "%RESULT-TYPE", IS_NOTINLINE = "%NOTINLINE", CALLS_FIRST = "%CALLS-FIRST",
 
     BINDINGS = "%BINDINGS", DATUM = "%DATUM", EXPECTED = "%EXPECTED", PLACES = "*PLACES*",
-    LIBRARY_NAMES = "*LIBRARY-NAMES*", KEYWORD_NAMES = "*KEYWORD-NAMES*",
+    LIBRARY_NAMES = "*LIBRARY-NAMES*", KEYWORD_NAMES = "*KEYWORD-NAMES*", FINDING_SOURCES = "*FINDING-SOURCES*",
 }
 
 /// The system's property `key` of `symbol`, or `NIL`.
+///
+/// The *notes* of a symbol are a list of its package, and then of keys and values in turn. No such list is ever changed,
+/// so in a saved machine the many symbols whose notes are alike have just one.
 #[inline]
 pub fn get(store: &Store, symbol: Value, key: Value) -> Value {
     holder(store, symbol, key).and_then(Value::car).unwrap_or(Value::NIL)
@@ -67,25 +71,35 @@ fn holder(store: &Store, symbol: Value, key: Value) -> Option<Value> {
 
 /// Gives `symbol` that property. All three must be rooted.
 pub(super) fn put(store: &mut Store, symbol: Value, key: Value, value: Value) -> Outcome<()> {
-    match holder(store, symbol, key) {
-        Some(holder) => store.set_car(holder, value),
-        None if value == Value::NIL => {}
-        None => {
-            let notes = notes(store, symbol)?;
-            let holder = store.cons(value, notes.cdr().unwrap_or(Value::NIL))?;
-            let list = store.cons(key, holder)?;
-            store.set_cdr(notes, list);
-        }
+    if get(store, symbol, key) == value {
+        return Ok(());
     }
+    let (package, all) = store.symbols[symbol].notes.as_pair().unwrap_or((Value::NIL, Value::NIL));
+
+    // The properties before an old value are copied, and those after it are shared.
+    let (mut others, mut copied) = (all, Vec::new());
+    if let Some(holder) = holder(store, symbol, key) {
+        others = holder.cdr().unwrap_or(Value::NIL);
+        copied.extend(all.elements().take(all.elements().count() - others.elements().count() - 2));
+    }
+    let parts = [package, key, value].into_iter().chain(copied);
+    store.symbols[symbol].notes = parts.rev().try_fold(others, |rest, part| store.cons(part, rest))?;
     Ok(())
 }
 
-/// The pair of the package and the properties of the rooted `symbol`, made if it is new.
-pub(super) fn notes(store: &mut Store, symbol: Value) -> Outcome {
-    if store.symbols[symbol].notes == Value::NIL {
-        store.symbols[symbol].notes = store.cons(Value::NIL, Value::NIL)?;
+/// Gives the rooted `symbol` its `package`.
+pub(super) fn set_package(store: &mut Store, symbol: Value, package: Value) -> Outcome<()> {
+    store.symbols[symbol].notes = store.cons(package, store.symbols[symbol].notes.cdr().unwrap_or(Value::NIL))?;
+    Ok(())
+}
+
+/// Gives the symbols whose notes are alike the same list.
+pub(super) fn share_notes(store: &mut Store) {
+    let mut lists: HashMap<Vec<Value>, Value> = HashMap::new();
+    for symbol in (0..store.symbols.all().len()).map(Value::symbol) {
+        let notes = store.symbols[symbol].notes;
+        store.symbols[symbol].notes = *lists.entry(notes.elements().collect()).or_insert(notes);
     }
-    Ok(store.symbols[symbol].notes)
 }
 
 /// A new symbol. An executable has set aside those that its code holds, by their `package` and their `name`.
@@ -110,8 +124,7 @@ pub(super) fn intern(machine: &mut Machine, name: &str, is_keyword: bool) -> Out
     // The library's `%finish-library` gives the earlier keywords their package.
     let package = machine.store.symbols[EXECUTE].notes.car().filter(|_| is_keyword);
     if let Some(package) = package {
-        let notes = machine.store.symbols[symbol].notes;
-        machine.store.set_car(notes, package);
+        set_package(&mut machine.store, symbol, package)?;
     }
     Ok(symbol)
 }
@@ -182,9 +195,11 @@ fn companion(machine: &mut Machine, symbol: Value, key: Value) -> Outcome {
     Ok(get(&machine.store, symbol, key))
 }
 
-/// Gives `symbol` a `function`, or `NIL`. Its stamp is what compiled code tests before it calls a procedure directly.
-pub(super) fn set_function(machine: &mut Machine, symbol: Value, function: Value) {
-    let procedure = procedure_of(machine, function).filter(|procedure| procedure.shape().captures == 0);
+/// Gives `symbol` a `function`, or `NIL`. Both must be rooted. Its stamp is what compiled code tests before it calls a
+/// procedure directly.
+pub(super) fn set_function(machine: &mut Machine, symbol: Value, function: Value) -> Outcome<()> {
+    let procedure = dormant::awake(machine, function)?.filter(|procedure| procedure.shape().captures == 0);
     let entry = &mut machine.store.symbols[symbol];
     (entry.function, entry.stamp) = (function, procedure.map_or(Symbol::UNDEFINED, |procedure| procedure.number()));
+    Ok(())
 }

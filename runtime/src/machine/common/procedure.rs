@@ -82,8 +82,8 @@ pub(super) struct Header {
     /// One more than the number of each function of its [`Code`], or 0.
     pub body: u32,
     pub entry: u32,
-    instruction_words: u32,
-    place_words: u32,
+    pub instruction_words: u32,
+    pub place_words: u32,
 }
 
 /// A value that is a procedure. What it gives is good while it is reachable.
@@ -215,6 +215,17 @@ impl Procedure {
     /// Forgets that.
     pub fn cool(self) {
         self.change(|header| header.heat = 0);
+    }
+
+    /// Gives it the functions that `code` has.
+    pub(crate) fn add_code(self, Code { body, entry }: Code) {
+        let word = |function: Option<FunctionId>, old: u32| function.map_or(old, |function| function.0 + 1);
+        self.change(|header| (header.body, header.entry) = (word(body, header.body), word(entry, header.entry)));
+    }
+
+    /// The object that holds its header and its words.
+    pub(super) fn bytecode(self) -> Value {
+        self.constant(CODE)
     }
 
     /// The compiled function that takes its captured values and then its parameters.

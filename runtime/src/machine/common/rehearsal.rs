@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::library::{Source, load_all};
 use super::procedure::Procedure;
+use super::system::carried;
 use super::{faults, names, resolve, rows};
 use crate::error::{Cause, Fault, PlaceId};
 use crate::machine::Machine;
@@ -55,6 +56,7 @@ pub fn rehearse(machine: &mut Machine, sources: &[Source]) -> Rehearsal {
     machine.common.rehearsal = Some(Rehearsal::default());
 
     let outcome = machine.on_stack(|machine| machine.recovering(|machine| load_all(machine, sources)));
+    carried::note_program(machine, sources);
     let mut rehearsal = machine.common.rehearsal.take().unwrap_or_default();
     rehearsal.abandoned.extend(outcome.err().map(|fault| Abandoned {
         place: None,

@@ -51,6 +51,7 @@ struct Function {
 }
 
 /// The library functions and macros of one machine.
+#[derive(Default)]
 pub struct Library(Vec<Function>);
 
 impl Library {

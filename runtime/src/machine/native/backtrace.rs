@@ -31,7 +31,8 @@ impl Native {
     #[inline]
     pub(super) fn adopt_call(&mut self, site: u32, noted: u32) {
         if self.site == 0 {
-            let has_text = (site as usize).checked_sub(1).is_none_or(|at| self.sites[at].frame != CallSite::CALLER);
+            let known = (site as usize).checked_sub(1).and_then(|index| self.sites.get(index));
+            let has_text = known.is_none_or(|site| site.frame != CallSite::CALLER);
             self.site = if has_text { site } else { noted } as usize;
         }
     }
@@ -46,6 +47,9 @@ impl Machine {
     pub(super) unsafe fn note_backtrace(&mut self, fault: &mut Fault, tail_site: u32, frames: Range<usize>) {
         if fault.is_transfer() {
             return;
+        }
+        if let Some(read) = self.native.unread_sites.take() {
+            read(self);
         }
         let mut frame = frames.start;
         // SAFETY: the caller's promise.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{AlistUse, CallSite, Code};
 use crate::machine::Machine;
 use crate::machine::interpreter::Arity;
+use crate::storage::FunctionId;
 
 /// The offsets that generated code uses: from the machine, but for those of a symbol.
 #[allow(missing_docs)]
@@ -121,6 +122,11 @@ impl Machine {
         native
             .returns
             .extend(linkage.returns.iter().map(|&(index, offset, site)| (address(index) + offset as usize, site)));
+    }
+
+    /// The function whose code starts at `address`.
+    pub(crate) fn function_at(&self, address: usize) -> Option<FunctionId> {
+        self.native.functions.iter().position(|code| code.address == address).map(|index| FunctionId(index as u32))
     }
 
     /// Collects, and gives `visit` every address in code that may yet run, among many words that are no addresses.

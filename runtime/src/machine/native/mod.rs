@@ -53,7 +53,6 @@ pub struct Code {
 }
 
 /// What a machine knows of its compiled code.
-#[derive(Default)]
 #[repr(C)]
 pub struct Native {
     /// The stack pointer of the innermost entry into compiled code.
@@ -78,6 +77,8 @@ pub struct Native {
     /// Return addresses, with their sites.
     returns: Vec<(usize, u32)>,
     are_returns_sorted: bool,
+    /// What reads those two tables from an image, if that has been put off until the first error.
+    pub(crate) unread_sites: Option<Box<dyn FnOnce(&mut Machine)>>,
     pending: Vec<Value>,
     /// The stub that calls a spreading stub by the C convention.
     entry: usize,
@@ -219,6 +220,35 @@ impl Machine {
 }
 
 impl Native {
+    /// That of a machine which has none yet, and is one of Common Lisp if it `IS_COMMON`.
+    pub(super) fn new<const IS_COMMON: bool>() -> Native {
+        Native {
+            catch: 0,
+            handlers: 0,
+            handover: [0; 4],
+            code: 0,
+            arguments: 0,
+            spread: 0,
+            site: 0,
+            routines: routines::Routines::new::<IS_COMMON>(),
+            last_exit: 0,
+            sites: Vec::new(),
+            returns: Vec::new(),
+            are_returns_sorted: false,
+            unread_sites: None,
+            pending: Vec::new(),
+            entry: 0,
+            stop: None,
+            spreads: Vec::new(),
+            functions: Vec::new(),
+            fault: None,
+            suspended: Vec::new(),
+            spare: None,
+            running: false,
+            result: 0,
+        }
+    }
+
     #[inline]
     fn defer(&mut self, code: usize, first: Option<Value>, arguments: &[Value]) -> Value {
         self.pending.clear();

@@ -6,7 +6,7 @@ use super::request::{Request, Routine};
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, HIDES_NOTHING, is_function_expression};
 use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
-use crate::machine::{Machine, faults, ibm};
+use crate::machine::{Machine, common, faults, ibm};
 use crate::storage::{Counter, Definition, Outcome, Value};
 use crate::sys::divide_two;
 
@@ -23,9 +23,11 @@ pub struct Routines {
     pub(super) remainder: extern "C" fn(u64, u64, u64) -> u64,
 }
 
-impl Default for Routines {
-    fn default() -> Routines {
-        Routines { call, fail, refill, box_float, remainder }
+impl Routines {
+    /// Those for Common Lisp if it `IS_COMMON`, or else for the other dialects. Neither kind leads to the interpreter or
+    /// the primitives of the other, so the linker leaves those out of an executable.
+    pub(super) fn new<const IS_COMMON: bool>() -> Routines {
+        Routines { call: call::<IS_COMMON>, fail: fail::<IS_COMMON>, refill, box_float, remainder }
     }
 }
 
@@ -59,13 +61,18 @@ unsafe fn serve(
 }
 
 /// The operands are the last values before `top`. The result may be `PENDING`.
-unsafe extern "C" fn call(machine: *mut Machine, top: *mut Value, request: u64, frame: usize) -> Value {
+unsafe extern "C" fn call<const IS_COMMON: bool>(
+    machine: *mut Machine,
+    top: *mut Value,
+    request: u64,
+    frame: usize,
+) -> Value {
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address.
     unsafe {
         let noted = (*machine).native.site as u32;
         let site = if routine == Routine::Apply { noted } else { site };
-        let value = serve(machine, top, site, frame, |machine| run(machine, routine, count as usize));
+        let value = serve(machine, top, site, frame, |machine| run::<IS_COMMON>(machine, routine, count as usize));
         if value == Value::PENDING {
             (*machine).native.adopt_call(site, noted);
         }
@@ -75,7 +82,12 @@ unsafe extern "C" fn call(machine: *mut Machine, top: *mut Value, request: u64, 
 
 /// Never returns. The values of the frames above the innermost handler are no longer needed, so the code does not bring
 /// the push-down list up to date, unless a debugger will show them.
-unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], request: u64, frame: usize) -> Value {
+unsafe extern "C" fn fail<const IS_COMMON: bool>(
+    machine: *mut Machine,
+    operands: *const [u64; 3],
+    request: u64,
+    frame: usize,
+) -> Value {
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address, and it passes three words.
     unsafe {
@@ -96,7 +108,7 @@ unsafe extern "C" fn fail(machine: *mut Machine, operands: *const [u64; 3], requ
                 machine.store.push_down_list.since(start)[index] =
                     machine.store.float(f64::from_bits(operands[index]))?;
             }
-            run(machine, routine, operands.len())?;
+            run::<IS_COMMON>(machine, routine, operands.len())?;
             Err(Fault::program(format!("internal error: {routine:?} was expected to fail")))
         })
     }
@@ -125,18 +137,24 @@ extern "C" fn remainder(low: u64, high: u64, modulus: u64) -> u64 {
 
 /// Does what `routine` asks, with the last `count` values of the push-down list as its operands.
 #[inline(always)]
-fn run(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
+fn run<const IS_COMMON: bool>(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     let Routine::Primitive(index) = routine else {
         // Compiled code does not check the stack before it calls the runtime, and its stub makes a pending call
         // without checking either. So a recursion that goes through here must be stopped here.
-        let value = run_other(machine, routine, count)?;
+        let value = if IS_COMMON { run_common(machine, routine, count) } else { run_other(machine, routine, count) }?;
         return if value == Value::PENDING { machine.store.push_down_list.check().map(|()| value) } else { Ok(value) };
     };
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
-    let primitive = PRIMITIVES.get(usize::from(index)).unwrap_or_else(|| machine.common.primitive(index));
-    let (Some(run), few @ ..=FEW) = (primitive.plain(machine), count) else {
-        return run_primitive(machine, primitive, arguments);
+    let index = usize::from(index);
+    let primitive = if IS_COMMON { &common::PRIMITIVES[index - PRIMITIVES.len()] } else { &PRIMITIVES[index] };
+    let (run, few) = match (primitive.plain(machine), count) {
+        (Some(run), few @ ..=FEW) => (run, few),
+        (run, _) if IS_COMMON => {
+            let run = run.expect("every primitive of Common Lisp is plain");
+            return machine.with_values(arguments, |machine, values| run(machine, primitive.name, values));
+        }
+        _ => return run_primitive(machine, primitive, arguments),
     };
 
     // Each is read as the word that was just stored. Reading two at once would stall.
@@ -166,13 +184,12 @@ fn apply(machine: &mut Machine, closure: Value, arguments: Arguments) -> Outcome
 }
 
 #[inline(never)]
-fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
-    if let Some(common) = machine.common.entries
-        && let Some(outcome) = (common.serve)(machine, routine, count)
-    {
-        return outcome;
-    }
+fn run_common(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
+    common::serve(machine, routine, count).unwrap_or_else(|| Err(failure(machine, routine, count)))
+}
 
+#[inline(never)]
+fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
     let list = &mut machine.store.push_down_list;
     let start = list.last(count);
     let operands = &*list.since(start);
@@ -229,17 +246,27 @@ fn run_other(machine: &mut Machine, routine: Routine, count: usize) -> Outcome {
             let by_name = machine.store.symbols[name].definition != Definition::None && !is_function_expression(value);
             machine.close_over(if by_name { name } else { value }, alist, locals)
         }
-        Routine::Index => {
-            let (name, index, form) = (operands[0], operands[1], operands[2].as_small().unwrap_or(0));
-            Err(refuse_index(&machine.store, name, index, form as usize))
-        }
         Routine::Throw => {
             let (tag, value) = (operands[0], operands[1]);
             Err(machine.throw(tag, value))
         }
-        Routine::Unsatisfied => Err(faults::unsatisfied_cond()),
-        Routine::ConsTrap => Err(Counter::trap()),
-        Routine::StackFull => Err(list.full()),
-        Routine::Interrupted => Err(machine.store.interrupt.take()),
+        Routine::Index | Routine::Unsatisfied | Routine::ConsTrap | Routine::StackFull | Routine::Interrupted => {
+            Err(failure(machine, routine, count))
+        }
+    }
+}
+
+/// The error of a `routine` that always fails, and in the same way in every dialect.
+fn failure(machine: &mut Machine, routine: Routine, count: usize) -> Fault {
+    let list = &mut machine.store.push_down_list;
+    match (routine, &*list.since(list.last(count))) {
+        (Routine::Index, &[name, index, form, ..]) => {
+            refuse_index(&machine.store, name, index, form.as_small().unwrap_or(0) as usize)
+        }
+        (Routine::Unsatisfied, _) => faults::unsatisfied_cond(),
+        (Routine::ConsTrap, _) => Counter::trap(),
+        (Routine::StackFull, _) => list.full(),
+        (Routine::Interrupted, _) => machine.store.interrupt.take(),
+        _ => unreachable!("the dialect has no such routine"),
     }
 }

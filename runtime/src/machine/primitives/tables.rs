@@ -164,7 +164,9 @@ pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome
 /// Makes the index of a rooted `table` that has come from another process.
 pub fn index(store: &mut Store, table: Table) -> Outcome<()> {
     // A key that has been made circular has no hash, and cannot be looked up in any case.
-    store.index_table(table, |store, key| hash(store, "GETHASH", key).unwrap_or(0))
+    store.clear_index(table)?;
+    table.complete_index(|key| hash(store, "GETHASH", key).unwrap_or(0));
+    Ok(())
 }
 
 fn make_table(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {

@@ -66,13 +66,6 @@ impl Reader {
                 return store.float(f64::from_le_bytes(self.bytes().first_chunk().copied().unwrap_or_default()));
             }
 
-            (Type::Packed, _) => {
-                let width = self.number() as usize;
-                let packed = store.packed(self.number() as usize, width)?;
-                let words = packed.words().iter().zip(self.bytes().as_chunks().0);
-                words.for_each(|(word, &bytes)| word.set(u64::from_le_bytes(bytes)));
-                packed.into()
-            }
             (kind, Layout::Row) => store.row(kind, self.number() as usize, Value::NIL)?.into(),
             // SAFETY: raw words are filled here. Fields are filled before anything can reach them.
             (kind, Layout::Raw | Layout::Fields) => unsafe {
@@ -83,8 +76,8 @@ impl Reader {
             },
         };
 
-        // SAFETY: the object is the same but for the flag and the class that its type uses.
-        unsafe { object.object().write(Head { flag: head.flag, class: head.class, ..Head::of(object) }.bits()) };
+        // SAFETY: the object is the same but for the flag that its type uses.
+        unsafe { object.object().write(Head { flag: head.flag, ..Head::of(object) }.bits()) };
         Ok(object)
     }
 

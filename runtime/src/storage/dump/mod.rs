@@ -8,10 +8,11 @@
 //! |---|---|
 //! | `stream.rs` | numbers, texts and lists as bytes |
 //! | `write.rs`, `load.rs` | the cells and the objects |
-//! | `symbols.rs`, `common.rs` | all that a run can do to the symbols, in the other dialects and in Common Lisp |
+//! | `symbols.rs` | all that a run can do to the symbols |
+//! | `state/` | a machine of Common Lisp, which is far larger, and has a form of its own that is read only as needed |
 
-mod common;
 mod load;
+pub(crate) mod state;
 mod stream;
 mod symbols;
 mod write;

@@ -59,6 +59,34 @@ impl Reader {
         digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 127))
     }
 
+    #[inline(always)]
+    pub fn byte(&mut self) -> u8 {
+        let (&byte, rest) = self.rest.split_first().expect("the compiler wrote a byte");
+        self.rest = rest;
+        byte
+    }
+
+    /// Like [`Reader::number`], for the inner loops, whose numbers mostly take a byte or two.
+    #[inline(always)]
+    pub fn small(&mut self) -> usize {
+        let (number, rest) = match *self.rest {
+            [low @ ..128, ref rest @ ..] => (usize::from(low), rest),
+            [low, high @ ..128, ref rest @ ..] => (usize::from(low & 127) | usize::from(high) << 7, rest),
+            _ => return self.number() as usize,
+        };
+        self.rest = rest;
+        number
+    }
+
+    /// Like [`Reader::bytes`], for the same.
+    #[inline(always)]
+    pub fn short_bytes(&mut self) -> &'static [u8] {
+        let length = self.small();
+        let (bytes, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        bytes
+    }
+
     pub fn index(&mut self) -> u32 {
         self.number() as u32
     }

@@ -134,7 +134,7 @@ fn cells_of(value: Value) -> Option<usize> {
 }
 
 /// The values that `value` holds. The index of a table depends on addresses and on a secret key, so it is left out.
-fn lasting_parts(value: Value) -> impl Iterator<Item = Value> {
+pub(super) fn lasting_parts(value: Value) -> impl Iterator<Item = Value> {
     let index = value.as_table().map(|table| table.index());
     value.parts().map(move |part| if Some(part) == index { Value::NIL } else { part })
 }
@@ -146,11 +146,6 @@ fn blank(writer: &mut Writer, object: Value) {
     writer.number(head.bits());
     match (head.kind, head.kind.description().layout) {
         (Type::Text, _) => writer.text(object.as_str().unwrap_or_default()),
-        _ if let Some(packed) = object.as_packed() => {
-            writer.number(packed.width() as u64);
-            writer.number(packed.length() as u64);
-            writer.text(Vec::from_iter(packed.words().iter().flat_map(|word| word.get().to_le_bytes())));
-        }
         (_, Layout::Row) => writer.number(object.slots().1 as u64),
         (_, Layout::Fields) => {}
         // SAFETY: the head is its own, and counts its words.

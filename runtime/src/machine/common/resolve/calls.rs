@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Resolver;
 use super::environment::{self, Meaning};
 use super::tree::{Binding, Callee, Expression, FunctionId, Kind, Use};
+use crate::machine::common::dormant::unwrapped;
 use crate::machine::common::names::{self, *};
 use crate::machine::common::rows::{Open, PRIMITIVES};
 use crate::machine::primitives::Intrinsic;
@@ -80,6 +81,7 @@ impl Resolver<'_> {
         }
 
         let arguments = self.expressions(operands, environment)?;
+        let inline = unwrapped(self.machine, inline)?;
         if let [_, list, ref body @ ..] = self.elements(inline, inline)?[..]
             && !self.inlining.contains(&symbol)
             && self.fits_inline(list, arguments.len())?

@@ -3,7 +3,7 @@
 use super::{Open, below, text};
 use crate::error::{Cause, Fault};
 use crate::machine::Machine;
-use crate::machine::common::{calls, faults, rehearsal, resolve, show};
+use crate::machine::common::{calls, dormant, faults, rehearsal, resolve, show};
 use crate::machine::primitives::Effect::{Calls, UsesState};
 use crate::machine::primitives::Intrinsic::Common;
 use crate::machine::primitives::row::{PURE, Row, row};
@@ -134,7 +134,7 @@ fn collect(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn listing(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let procedure = calls::procedure_of(machine, values[0]);
+    let procedure = dormant::awake(machine, values[0])?;
     let procedure = procedure.ok_or_else(|| faults::type_error(&mut machine.store, values[0], "function"))?;
     machine.store.string(&show::listing(&machine.store, procedure))
 }

@@ -6,7 +6,7 @@
 use super::{Open, below, text};
 use crate::machine::Machine;
 use crate::machine::common::faults::{self, type_error};
-use crate::machine::common::{calls, names};
+use crate::machine::common::{calls, dormant, names};
 use crate::machine::primitives::Effect::{Mutates, UsesState};
 use crate::machine::primitives::Intrinsic::Common;
 use crate::machine::primitives::row::{PURE, Row, row};
@@ -82,9 +82,7 @@ fn intern(machine: &mut Machine, name: Value, is_keyword: bool) -> Outcome {
 }
 
 fn set_package(store: &mut Store, symbol: Value, package: Value) -> Outcome {
-    let notes = names::notes(store, symbol)?;
-    store.set_car(notes, package);
-    Ok(package)
+    names::set_package(store, symbol, package).map(|()| package)
 }
 
 fn global(store: &mut Store, symbol: Value) -> Outcome {
@@ -141,17 +139,17 @@ fn set_function(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     if is_redefined || names::is_librarys(store, symbol) {
         return Err(faults::malformed(store, "the library has defined this function already", symbol));
     }
-    names::set_function(machine, symbol, function);
+    names::set_function(machine, symbol, function)?;
     Ok(function)
 }
 
 fn function_name(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let procedure = calls::procedure_of(machine, values[0]);
+    let procedure = dormant::awake(machine, values[0])?;
     Ok(procedure.ok_or_else(|| type_error(&mut machine.store, values[0], "function"))?.name())
 }
 
 fn captured(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let count = calls::procedure_of(machine, values[0]).map_or(0, |procedure| procedure.shape().captures);
+    let count = dormant::awake(machine, values[0])?.map_or(0, |procedure| procedure.shape().captures);
     let index = below(&mut machine.store, values[1], count.into(), "(integer 0)")?;
     Ok(values[0].capture(index).unwrap_or(Value::NIL))
 }

@@ -40,8 +40,18 @@ fn table(store: &mut Store, value: Value) -> Outcome<Table> {
     value.as_table().ok_or_else(|| type_error(store, value, "hash-table"))
 }
 
-fn hash_of_name(hashing: Hashing, codes: impl Iterator<Item = u32>) -> u32 {
-    Hashing::finish(codes.fold(0, |hash, code| hashing.add(hash, code.into()))) as u32
+/// Each start of a process hashes thousands of names, so this takes eight bytes at a step.
+#[inline]
+fn hash_of_name(hashing: Hashing, name: &str) -> u32 {
+    hashing.of_bytes(name.as_bytes()) as u32
+}
+
+/// The same for the name that a `string` spells.
+#[inline(never)]
+fn hash_of_spelling(hashing: Hashing, string: Value) -> u32 {
+    let mut name = String::with_capacity(32);
+    name.extend(codes(string).filter_map(char::from_u32));
+    hash_of_name(hashing, &name)
 }
 
 /// The codes of the characters of a string.
@@ -71,8 +81,8 @@ fn hash(store: &Store, test: u8, key: Value) -> (u32, bool) {
         return (hash_of_word(hashing, key), key.is_stored());
     }
     if test == NAMES {
-        let of_symbol = || hash_of_name(hashing, store.symbols[key].name.chars().map(u32::from));
-        return (if key.is_symbol() { of_symbol() } else { hash_of_name(hashing, codes(key)) }, false);
+        let of_symbol = || hash_of_name(hashing, &store.symbols[key].name);
+        return (if key.is_symbol() { of_symbol() } else { hash_of_spelling(hashing, key) }, false);
     }
 
     let mut has_address = false;
@@ -104,6 +114,9 @@ fn place_of(store: &Store, table: Table, key: Value) -> Outcome<Place> {
 
 #[inline(never)]
 fn place_by_contents(store: &Store, table: Table, test: u8, key: Value) -> Outcome<Place> {
+    if test == NAMES {
+        complete_index(store, table);
+    }
     let (hash, has_address) = hash(store, test, key);
     let entry = table.find(hash, |other| match test {
         _ if key == other => Ok(true),
@@ -125,8 +138,9 @@ pub fn value_of(store: &Store, whole: Value, key: Value) -> Outcome<Option<Value
 
 /// The symbol called `name` in a table of names.
 pub fn find_name(store: &Store, whole: Value, name: &str) -> Option<Value> {
-    let hash = hash_of_name(store.hashing, name.chars().map(u32::from));
-    whole.as_table()?.find(hash, |symbol| Ok(&*store.symbols[symbol].name == name)).ok()?.map(Entry::value)
+    let (table, hash) = (whole.as_table()?, hash_of_name(store.hashing, name));
+    complete_index(store, table);
+    table.find(hash, |symbol| Ok(&*store.symbols[symbol].name == name)).ok()?.map(Entry::value)
 }
 
 pub fn table_of_names(store: &mut Store) -> Outcome {
@@ -160,7 +174,18 @@ pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome
 
 /// Makes the index of a rooted `table` that has come from another process.
 pub fn index(store: &mut Store, table: Table) -> Outcome<()> {
-    store.index_table(table, |store, key| hash(store, Value::from(table).class(), key).0)
+    store.clear_index(table)?;
+
+    // Most packages are never searched in a short run, so a table of names waits until it is.
+    if Value::from(table).class() != NAMES {
+        complete_index(store, table);
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn complete_index(store: &Store, table: Table) {
+    table.complete_index(|key| hash(store, Value::from(table).class(), key).0);
 }
 
 fn make_table(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {

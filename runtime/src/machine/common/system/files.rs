@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::{failure, fixnum, list_of_strings, string};
+use super::{carried, failure, fixnum, list_of_strings, string};
 use crate::io::{spelled, system_name};
 use crate::machine::Machine;
 use crate::machine::primitives::Effect::UsesState;
@@ -39,12 +39,22 @@ pub fn with_path(
 fn real_path(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     with_path(machine, values[0], |machine, path| match fs::canonicalize(path) {
         Ok(full) => machine.store.string(&spelled(full.as_os_str())).map(Ok),
-        Err(error) => Ok(Err(error)),
+        Err(error) => match carried::stand_in(machine, path, &error).map(|file| file.real_path.clone()) {
+            Some(full) => machine.store.string(&full).map(Ok),
+            None => Ok(Err(error)),
+        },
     })
 }
 
 fn is_folder(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    with_path(machine, values[0], |machine, path| Ok(fs::metadata(path).map(|it| machine.store.truth(it.is_dir()))))
+    with_path(machine, values[0], |machine, path| {
+        Ok(match fs::metadata(path) {
+            Err(error) if carried::stand_in(machine, path, &error).is_some_and(|file| file.bytes.is_some()) => {
+                Ok(Value::NIL)
+            }
+            status => status.map(|status| machine.store.truth(status.is_dir())),
+        })
+    })
 }
 
 fn file_time(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

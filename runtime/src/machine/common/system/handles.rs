@@ -7,6 +7,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom};
 use std::path::Path;
 
+use super::carried::{self, Carried};
 use super::files::with_path;
 use super::{State, fixnum, integer, natural};
 use crate::error::Fault;
@@ -48,8 +49,9 @@ impl State {
         self.handles.iter_mut().rfind(|handle| handle.number == number).ok_or_else(not_open)
     }
 
-    fn open(&mut self, path: &Path, options: &OpenOptions) -> io::Result<Value> {
-        let file = apart_from_standard(options.open(path)?)?;
+    /// Gives a handle to the `file` that has been opened at `path`.
+    fn adopt(&mut self, path: &Path, file: io::Result<File>) -> io::Result<Value> {
+        let file = apart_from_standard(file?)?;
         let kind = file.metadata()?.file_type();
         if kind.is_dir() {
             return Err(ErrorKind::IsADirectory.into());
@@ -90,14 +92,18 @@ fn open_input(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
         if !is_ordinary && fs::metadata(path).is_ok() {
             machine.outside()?;
         }
-        Ok(machine.common.system.open(path, OpenOptions::new().read(true)))
+
+        let file = File::open(path).inspect(|_| carried::note_opened(machine, path));
+        let file = file
+            .or_else(|error| carried::stand_in(machine, path, &error).and_then(Carried::open).unwrap_or(Err(error)));
+        Ok(machine.common.system.adopt(path, file))
     })
 }
 
 fn open_in_place(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     machine.outside()?;
     with_path(machine, values[0], |machine, path| {
-        Ok(machine.common.system.open(path, OpenOptions::new().read(true).write(true)))
+        Ok(machine.common.system.adopt(path, OpenOptions::new().read(true).write(true).open(path)))
     })
 }
 

@@ -4,6 +4,7 @@
 //! pathname in it. That is a pair of a number and the reason. The number is 1 if the file is missing, 2 if it exists
 //! already, and otherwise 0.
 
+pub(super) mod carried;
 mod files;
 mod handles;
 mod process;
@@ -17,7 +18,8 @@ use super::faults::type_error;
 use crate::machine::primitives::row::Row;
 use crate::storage::{Outcome, Store, Value};
 
-pub const SECTIONS: &[&[Row]] = &[handles::ROWS, transfer::ROWS, files::ROWS, process::ROWS, scanning::ROWS];
+pub const SECTIONS: &[&[Row]] =
+    &[carried::ROWS, handles::ROWS, transfer::ROWS, files::ROWS, process::ROWS, scanning::ROWS];
 
 /// What these primitives remember between calls.
 #[derive(Default)]
@@ -64,10 +66,14 @@ fn fixnum(number: i64) -> Value {
     Value::small(number).unwrap_or(Value::NIL)
 }
 
+fn is_missing(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
+}
+
 /// The failure that stands for `error`.
 fn failure(store: &mut Store, error: &io::Error) -> Outcome {
     let kind = match error.kind() {
-        ErrorKind::NotFound | ErrorKind::NotADirectory => 1,
+        _ if is_missing(error) => 1,
         ErrorKind::AlreadyExists => 2,
         _ => 0,
     };

@@ -40,7 +40,10 @@ fn arguments(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn getenv(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    machine.outside()?;
+    // The environment says where systems are, and a rehearsal must find those.
+    if !super::carried::is_finding_sources(machine) {
+        machine.outside()?;
+    }
     let name = system_name(&string(&mut machine.store, values[0])?);
     match machine.access.environment.then(|| std::env::var_os(name)).flatten() {
         Some(value) => machine.store.string(&spelled(&value)),

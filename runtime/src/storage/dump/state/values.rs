@@ -1,0 +1,200 @@
+//! Reads values into a store. They have no root until they are whole, so a collection ends the attempt.
+
+use super::{FLAG_SHIFT, code};
+use crate::error::Fault;
+use crate::storage::dump::Reader;
+use crate::storage::objects::Head;
+use crate::storage::records::STRING;
+use crate::storage::types::Layout;
+use crate::storage::{Header, Outcome, Store, Type, Value, tag};
+
+/// Fills an object of bytecode, which holds zeros, from what was written for it.
+pub type ReadCode<'a> = &'a dyn Fn(&mut Reader, Value);
+
+/// Why values were not read.
+pub(super) enum Stop {
+    /// The heap had no room until it was collected, which has freed them.
+    Collected,
+    Failed(Fault),
+}
+
+/// The address of some slots, and their count.
+type Slots = (*mut Value, usize);
+
+/// The reading of the base or of one parcel. The store must have no budget, so that only a full heap is collected.
+pub(super) struct Builder<'a> {
+    pub reader: Reader,
+    read_code: ReadCode<'a>,
+    /// The values of the base that have numbers, if this is a parcel.
+    earlier: &'a [Value],
+    /// Its own that have.
+    pub numbered: Vec<Value>,
+    /// Its tables and its vectors of class 0, to which the machine may have more to do.
+    pub objects: Vec<Value>,
+    pending: Vec<Slots>,
+    /// How many there had been before.
+    collections: u64,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(store: &Store, reader: Reader, earlier: &'a [Value], read_code: ReadCode<'a>) -> Builder<'a> {
+        let (numbered, objects, collections) = (Vec::new(), Vec::new(), store.heap.schedule.statistics.collections);
+        Builder { reader, read_code, earlier, numbered, objects, pending: Vec::new(), collections }
+    }
+
+    /// A row of so many values.
+    pub fn row(&mut self, store: &mut Store, count: usize) -> Result<Vec<Value>, Stop> {
+        let mut row = vec![Value::NIL; count];
+        // SAFETY: those are the slots of `row`.
+        unsafe { self.fill(store, (row.as_mut_ptr(), count)) }.map(|()| row)
+    }
+
+    /// Reads a value into each of so many slots.
+    ///
+    /// # Safety
+    /// They must be writable, and need no barrier.
+    pub unsafe fn fill(&mut self, store: &mut Store, (mut slot, mut left): Slots) -> Result<(), Stop> {
+        loop {
+            if left == 0 {
+                let Some(outer) = self.pending.pop() else { return Ok(()) };
+                (slot, left) = outer;
+            }
+
+            let (value, inner) = match self.reader.byte() {
+                high @ code::LONG_SYMBOL.. => {
+                    (Value::symbol(usize::from(high - code::LONG_SYMBOL) << 8 | usize::from(self.reader.byte())), None)
+                }
+                byte @ code::SYMBOL.. => (Value::symbol(usize::from(byte - code::SYMBOL)), None),
+                code::EARLIER => (self.earlier_value(), None),
+                code::IMMEDIATE => (self.reader.immediate(), None),
+                code::REPEAT => {
+                    let count = self.reader.number() as usize;
+                    // SAFETY: the writer has counted slots of this row, which come after its second.
+                    (0..count).for_each(|index| unsafe { slot.add(index).write(slot.add(index).sub(2).read()) });
+                    (slot, left) = (slot.wrapping_add(count), left - count);
+                    continue;
+                }
+                byte => self.stored(store, byte).map(|(value, slots)| (value, Some(slots)))?,
+            };
+
+            // SAFETY: it is one of the caller's slots, or of a new value's.
+            unsafe { slot.write(value) };
+            (slot, left) = (slot.wrapping_add(1), left - 1);
+
+            // The rest of this row waits for what the value holds. So a list never waits for its CDR.
+            if let Some(inner @ (_, 1..)) = inner {
+                if left > 0 {
+                    self.pending.push((slot, left));
+                }
+                (slot, left) = inner;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn earlier_value(&mut self) -> Value {
+        let number = self.reader.small();
+        self.earlier.get(number).copied().unwrap_or_else(|| self.numbered[number - self.earlier.len()])
+    }
+
+    /// Gives what was `made`, unless making it took a collection.
+    #[inline(always)]
+    fn check<T>(&self, made: Outcome<T>, store: &Store) -> Result<T, Stop> {
+        let made = made.map_err(Stop::Failed)?;
+        if store.heap.schedule.statistics.collections == self.collections { Ok(made) } else { Err(Stop::Collected) }
+    }
+
+    /// The new value whose code is `byte`, and those of its slots that are yet to be read.
+    #[inline(always)]
+    fn stored(&mut self, store: &mut Store, byte: u8) -> Result<(Value, Slots), Stop> {
+        let (value, slots) = match byte & !code::NUMBERED {
+            code::PAIR => {
+                let pair = self.check(store.cons(Value::NIL, Value::NIL), store)?;
+                (pair, ((pair.bits() - tag::PAIR) as *mut Value, 2))
+            }
+            kind @ (code::CLOSURE | code::DORMANT) => self.closure(store, kind == code::DORMANT)?,
+            kind => self.object(store, kind)?,
+        };
+        if byte & code::NUMBERED != 0 {
+            self.numbered.push(value);
+        }
+        Ok((value, slots))
+    }
+
+    #[inline(always)]
+    fn closure(&mut self, store: &mut Store, is_dormant: bool) -> Result<(Value, Slots), Stop> {
+        let count = self.reader.small();
+        let header = Header { arity: Header::INTERPRETED, captures: count as u32, named: false };
+        let cell = self.check(store.allocate(header.cells(), &[]), store)? as *mut Value;
+
+        // SAFETY: the cells have just been taken, and `Header::cells` counts room for an even number of values. The
+        // barrier of a dormant closure has the collector read the odd one too.
+        unsafe {
+            cell.cast::<[u64; 2]>().write([0, header.bits()]);
+            cell.add(2 * header.cells() - 1).write(Value::NIL);
+            cell.add(1 + count).write(Value::count(self.numbered.len()));
+            Ok((Value::from_bits(cell as u64 | tag::CLOSURE), (cell.add(2), count - usize::from(is_dormant))))
+        }
+    }
+
+    #[inline(never)]
+    fn object(&mut self, store: &mut Store, code: u8) -> Result<(Value, Slots), Stop> {
+        let number = self.reader.small();
+        let object = match code {
+            code::STRING => {
+                let string = self.check(store.vector(number, Value::NIL), store)?;
+                (0..number).for_each(|index| string.initialise(index, Value::character(self.reader.small() as u32)));
+                Value::from(string).with_class(STRING)
+            }
+            code::BYTECODE => {
+                let bytecode = self.check(store.code(number * size_of::<u64>()), store)?;
+                (self.read_code)(&mut self.reader, bytecode);
+                bytecode
+            }
+            code::PACKED => {
+                let packed = store.packed(number, self.reader.small());
+                let packed = self.check(packed, store)?;
+                let words = packed.words().iter().zip(self.reader.bytes().as_chunks().0);
+                words.for_each(|(word, &bytes)| word.set(u64::from_le_bytes(bytes)));
+                packed.into()
+            }
+            _ => self.object_of_type(store, number)?,
+        };
+
+        // Compiled code takes a dirty card to mean that its vector, if that is old, is remembered already.
+        // SAFETY: it is a new object.
+        unsafe { object.take_changes(drop) };
+        Ok((object, if code == code::OBJECT { object.slots() } else { (std::ptr::null_mut(), 0) }))
+    }
+
+    /// A new object of the type that `number` stands for.
+    fn object_of_type(&mut self, store: &mut Store, number: usize) -> Result<Value, Stop> {
+        // SAFETY: the writer has put a type in these bits.
+        let kind = unsafe { std::mem::transmute::<u8, Type>((number % (1 << FLAG_SHIFT)) as u8) };
+        let (flag, class) = (number >> FLAG_SHIFT & 1 != 0, (number >> FLAG_SHIFT >> 1) as u8);
+
+        // SAFETY: raw words are filled here, and fields before anything can reach them. The head stays the same but for
+        // the flag and the class.
+        let object = unsafe {
+            let object = match kind.description().layout {
+                Layout::Row => store.row(kind, self.reader.small(), Value::NIL).map(Value::from),
+                Layout::Fields => store.object(kind, self.reader.small(), &[]).map(|(object, _)| object),
+                Layout::Raw => {
+                    let bytes = self.reader.bytes();
+                    store.object(kind, bytes.len() / size_of::<u64>(), &[]).map(|(object, contents)| {
+                        contents.cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+                        object
+                    })
+                }
+            };
+            let object = self.check(object, store)?;
+            object.object().write(Head { flag, class, ..Head::of(object) }.bits());
+            object
+        };
+
+        if kind == Type::Table || (kind, class) == (Type::Vector, 0) {
+            self.objects.push(object);
+        }
+        Ok(object)
+    }
+}
