@@ -34,8 +34,8 @@ pub mod internal {
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::observer::{Step, Stepper, Work};
     pub use crate::machine::primitives::{
-        Arithmetic, Audience, Bindings, Change, Class, Comparison, Declaration, Effect, Evaluation, Intrinsic,
-        PRIMITIVES, Part, Primitive, Returns, Service, Subject, Toward,
+        Arithmetic, Audience, Bindings, Change, Class, Comparison, Declaration, Effect, Elementary, Evaluation,
+        Intrinsic, PRIMITIVES, Part, Primitive, Returns, Service, Subject, Toward,
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{

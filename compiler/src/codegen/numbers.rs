@@ -4,13 +4,17 @@
 //! too large to be small just when the word overflows.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use lisp60_runtime::internal::tag;
 
+use super::assembler::Direct;
 use super::branches::Condition;
 use super::convention::type_of;
 use super::function::Translator;
-use crate::ir::{Arithmetic, Class, Comparison, Operand};
+use super::plan::Piece;
+use super::stubs::Stub;
+use crate::ir::{Arithmetic, Class, Comparison, Operand, Site};
 
 const TAG_BITS: i64 = tag::INTEGER_BITS as i64;
 
@@ -219,6 +223,12 @@ impl Translator<'_, '_> {
 
     pub fn on_floats(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
         let (left, right) = (self.float(operands[0]), self.float(operands[1]));
+        if let Arithmetic::Elementary(function) = operation {
+            let arguments = [self.code.ins().bitcast(I64, MemFlagsData::new(), left), self.code.word(function as u64)];
+            let bits = self.code.call(Direct(Piece::Stub(Stub::Elementary)), &arguments, Site::default())[0];
+            return self.code.ins().bitcast(F64, MemFlagsData::new(), bits);
+        }
+
         let code = self.code.ins();
         match operation {
             Arithmetic::Add => code.fadd(left, right),

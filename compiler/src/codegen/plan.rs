@@ -10,7 +10,7 @@ use target_lexicon::Architecture;
 
 use super::convention::{lisp_signature, parameter_types};
 use super::stubs::Stub;
-use crate::ir::{Callee, Function, FunctionRef, Module, Op, Site, WordStep};
+use crate::ir::{Arithmetic, Callee, Function, FunctionRef, Module, Op, Site, WordStep};
 
 /// A function of the IR, or a stub.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,6 +65,7 @@ impl<'a> Plan<'a> {
                     Op::Closure(closure) => {
                         _ = stubs.insert(Stub::Spread(module[closure.entry].parameters.len() as u32))
                     }
+                    Op::Float(Arithmetic::Elementary(_)) => _ = stubs.insert(Stub::Elementary),
                     Op::Box { .. } => _ = stubs.insert(Stub::Box),
                     Op::Word(ref steps) | Op::Words { ref steps, .. } => {
                         stubs.extend(steps.contains(&WordStep::Reduce).then_some(Stub::Remainder))

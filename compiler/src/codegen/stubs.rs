@@ -38,6 +38,8 @@ pub enum Stub {
     Box,
     /// Gives the remainder of a low word and a high one by a third, or by 2^64 if that is 0. It has the C convention.
     Remainder,
+    /// Takes the bits of a double and the number of a function, and gives the bits of its result. So has this.
+    Elementary,
     /// Returns its argument by an indirect jump.
     Return,
     /// Stops a debugger at an error: see `debugger.rs` in the runtime.
@@ -62,7 +64,7 @@ impl Stub {
     /// With `PreserveAll` the callee saves every register, so a call on a rare path makes the usual path spill none.
     pub fn signature(self, c_convention: CallConv) -> Signature {
         match self {
-            Stub::Entry => word_signature(c_convention, 2, 1),
+            Stub::Entry | Stub::Elementary => word_signature(c_convention, 2, 1),
             Stub::Remainder => word_signature(c_convention, 3, 1),
             Stub::Error => word_signature(c_convention, 5, 0),
             Stub::Spread(_) => lisp_signature([]),
@@ -139,9 +141,10 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         }
         Stub::Return | Stub::Error => unreachable!("it is written by hand"),
         Stub::Refill => refill(assembler),
-        Stub::Remainder => {
-            let remainder = call_routine(assembler, offset::REMAINDER_ROUTINE, &parameters, None);
-            assembler.ins().return_(&[remainder]);
+        Stub::Remainder | Stub::Elementary => {
+            let which = if stub == Stub::Remainder { offset::REMAINDER_ROUTINE } else { offset::ELEMENTARY_ROUTINE };
+            let result = call_routine(assembler, which, &parameters, None);
+            assembler.ins().return_(&[result]);
         }
         Stub::Collect | Stub::Box => {
             let (top, operand) = (assembler.field(offset::HANDOVER), assembler.field(offset::HANDOVER + WORD));

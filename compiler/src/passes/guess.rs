@@ -376,7 +376,7 @@ impl Graph {
         }
         self.bits[to] |= match operation {
             Sqrt | ToFloat => FLOAT | DOUBLE,
-            Root | ToSingle => FLOAT | SINGLE,
+            Root | Elementary(_) | ToSingle => FLOAT | SINGLE,
             _ => 0,
         };
     }

@@ -62,6 +62,8 @@ pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
         }
         let limit = match uses.count[callee.index()] {
             1 => SINGLE_USE,
+            // A call is little beside a loop, and the library is called from very many places.
+            _ if body.is_library && flow::has_loop(body) => return None,
             _ if repeated => MEDIUM,
             _ => SMALL,
         };

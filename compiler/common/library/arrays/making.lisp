@@ -107,16 +107,20 @@
       array
       (%type-error array 'array)))
 
-;; A quoted element type is upgraded only once.
+;; A short vector is made in line, and a quoted element type is upgraded only once.
 (define-compiler-macro make-array (&whole form dimensions &rest options)
   (let ((type (and *package*
                    (evenp (length options))
                    (loop for key in options by #'cddr always (and (keywordp key) (not (eq key :displaced-to))))
                    (getf options :element-type))))
-    (if (and (consp type) (eq (car type) 'quote) (known-type-name-p (if (consp (cadr type)) (caadr type) (cadr type))))
-        (let ((kind (element-type-kind (cadr type))))
-          `(new-array-of-kind (make-array ,dimensions ,@options '%kind ,kind) ,kind))
-        form)))
+    (cond ((and (typep dimensions '(integer 1 16))
+                (or (null options) (and (eq (first options) :initial-element) (= (length options) 2))))
+           `(let ((%element ,(if options (second options) 0)))
+              (%vector ,@(make-list dimensions :initial-element '%element))))
+          ((and (consp type) (eq (car type) 'quote) (known-type-name-p (if (consp (cadr type)) (caadr type) (cadr type))))
+           (let ((kind (element-type-kind (cadr type))))
+             `(new-array-of-kind (make-array ,dimensions ,@options '%kind ,kind) ,kind)))
+          (t form))))
 
 ;;; Adjusting
 

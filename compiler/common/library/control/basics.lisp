@@ -73,8 +73,10 @@
 
 (defun length (sequence)
   (cond ((%vectorp sequence) (%length sequence))
-        ((listp sequence) (list-length* sequence))
-        (t (vector-length sequence))))
+        ((and (%instancep sequence '%array) (%fixnump (%slot sequence 3))) (%slot sequence 3))
+        (t (let ((length (if (listp sequence) (list-length* sequence) (%type-error sequence 'sequence))))
+             ;; This shows the compiler what a length is.
+             (if (%fixnump length) length (%type-error length 'fixnum))))))
 
 (defun reverse (sequence)
   (if (listp sequence)

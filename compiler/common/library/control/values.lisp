@@ -14,8 +14,28 @@
 (defun apply (function argument &rest more)
   (%apply function (if more (cons argument (spread-arguments more)) argument)))
 
-(define-compiler-macro apply (function argument &rest more)
-  `(%apply ,function ,(nest-to-right '%cons (cons argument more))))
+;; These functions fold their arguments, so a list of those need not be spread.
+(defun folding-function-p (form environment)
+  (and (consp form) (eq (car form) 'function) (consp (cdr form)) (null (cddr form))
+       (member-eq (car (cdr form)) '(+ * max min))
+       (eq (%function-symbol (car (cdr form))) (car (cdr form)))
+       (not (%local-function-p (car (cdr form)) environment))))
+
+(define-compiler-macro apply (function argument &rest more &environment environment)
+  (let ((arguments (nest-to-right '%cons (cons argument more))))
+    (if (folding-function-p function environment)
+        `(let ((%list ,arguments))
+           (if (and (%consp %list) (%cdr %list))
+               (let ((%result (%car %list)))
+                 (tagbody
+                  %next
+                    (setq %list (%cdr %list))
+                    (when %list
+                      (setq %result (,(car (cdr function)) %result (%car %list)))
+                      (go %next)))
+                 %result)
+               (values (%apply ,function %list))))
+        `(%apply ,function ,arguments))))
 
 (defun values (&rest objects)
   (%list-values objects))

@@ -23,12 +23,16 @@
 
 ;; Defines a function of any number of arguments as a left fold of OPERATOR, which takes two. ALONE is a function for
 ;; a single argument. There must be one, unless there is an IDENTITY.
+(defmacro define-folding-function (name operator alone &optional identity)
+  `(defun ,name (,@(if identity `(&optional (x ,identity)) '(x &optional)) (y nil y-given) &rest more)
+     (let ((result (if y-given (,operator x y) (,alone x))))
+       (dolist (next more result)
+         (setq result (,operator result next))))))
+
+;; The same, with a compiler macro that writes the fold out.
 (defmacro define-fold (name operator alone &optional identity)
   `(progn
-     (defun ,name (,@(if identity `(&optional (x ,identity)) '(x &optional)) (y nil y-given) &rest more)
-       (let ((result (if y-given (,operator x y) (,alone x))))
-         (dolist (next more result)
-           (setq result (,operator result next)))))
+     (define-folding-function ,name ,operator ,alone ,identity)
      (define-compiler-macro ,name (x &rest more)
        (if more
            (nest-to-left ',operator x more)

@@ -9,7 +9,8 @@
 (definline lognor (x y) (lognot (%logior x y)))
 (definline agreeing-bits (x y) (lognot (%logxor x y)))
 
-(define-fold logand %logand checked-integer -1)
+;; Its compiler macro is in the file on machine words.
+(define-folding-function logand %logand checked-integer -1)
 (define-fold logior %logior checked-integer 0)
 (define-fold logxor %logxor checked-integer 0)
 (define-fold logeqv agreeing-bits checked-integer -1)

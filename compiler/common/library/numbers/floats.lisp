@@ -27,7 +27,7 @@
   (if (floatp x) x (%type-error x 'float)))
 
 (definline float-of-real (number)
-  (if (floatp number) number (%single number)))
+  (if (%doublep number) number (%single number)))
 
 (defun float (number &optional (prototype nil prototype-given))
   (cond ((not prototype-given) (float-of-real number))

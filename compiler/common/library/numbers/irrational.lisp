@@ -95,17 +95,24 @@
 (defun log-in-base (number base)
   (flet ((log2 (x)
            (if (floatp x) (%log2 (%double x)) (rational-log2 x)))
-         (natural-log (x)
+         (narrowed-log (x)
            (narrowed-for (wide-log x) number base)))
     (cond ((zerop base) (narrowed-for 0d0 number base))
           ((and (positive-real-p number) (positive-real-p base) (or (rationalp number) (rationalp base)))
            (narrowed-for (/ (log2 number) (log2 base)) number base))
-          (t (/ (natural-log number) (natural-log base))))))
+          (t (/ (narrowed-log number) (narrowed-log base))))))
+
+(defun rare-log (number)
+  (narrowed-for (wide-log number) number))
+
+(definline natural-log (number)
+  (if (and (or (floatp number) (%fixnump number)) (plusp number)) (%log number) (progn (%rarely) (rare-log number))))
 
 (defun log (number &optional (base nil base-given))
-  (cond (base-given (log-in-base (checked-number number) base))
-        ((and (or (floatp number) (%fixnump number)) (plusp number)) (%log number))
-        (t (narrowed-for (wide-log number) number))))
+  (if base-given (log-in-base (checked-number number) base) (natural-log number)))
+
+(define-compiler-macro log (number)
+  `(natural-log ,number))
 
 ;;; Powers
 
@@ -168,7 +175,7 @@
   (let ((general (%library-symbol (join-names name "-OF-PARTS"))))
     `(progn
        (defun ,general (x y) ,@body)
-       (defun ,name (number)
+       (,(if (member name '(sin cos)) 'definline 'defun) ,name (number)
          (if (and (not (%complexp number)) ,real-test)
              (,primitive (float number))
              (progn (%rarely) (call-on-parts #',general number)))))))

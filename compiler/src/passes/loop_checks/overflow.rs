@@ -47,6 +47,7 @@ fn next_test(function: &Function, shape: &InnerLoop, spine: &[usize]) -> Option<
             // A quotient by an infinity is finite.
             let from = match instruction.op {
                 Op::Float(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) => &instruction.operands[..],
+                Op::Float(Arithmetic::Elementary(_)) => &[],
                 Op::Float(_) | Op::Move | Op::Convert => &instruction.operands[..1],
                 _ => &[],
             };

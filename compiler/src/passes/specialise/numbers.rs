@@ -94,7 +94,7 @@ impl Pass<'_> {
             floats: operation.on_floats() && (!rounds || path.facts.resolve(operands[1]) == Operand::small(1)),
             exact: operation == Arithmetic::ToSingle,
             widens: rounds || !operation.on_integers(),
-            keeps_format: operation == Arithmetic::Root,
+            keeps_format: operation.keeps_format(),
         };
         let Sorted { small, float, mut other, guessed } = self.sort(path, operands, open);
         let mut done = Vec::from_iter(small.and_then(|path| self.on_small(path, operation, to, operands, &mut other)));
@@ -268,7 +268,7 @@ impl Pass<'_> {
         self.emit(&path, result, Op::Float(operation), &floats);
 
         let is_double = path.facts.is(operands[0], Kinds::FLOAT);
-        if operation == Arithmetic::ToSingle || operation == Arithmetic::Root && !is_double {
+        if operation == Arithmetic::ToSingle || operation.keeps_format() && !is_double {
             let double = std::mem::replace(&mut result, self.output.register_of(Class::Single));
             self.emit(&path, result, Op::Convert, &[double.into()]);
         }

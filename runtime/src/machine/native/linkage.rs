@@ -51,6 +51,7 @@ pub mod offset {
         REFILL_ROUTINE = offset_of!(Machine, native.routines.refill),
         BOX_ROUTINE = offset_of!(Machine, native.routines.box_float),
         REMAINDER_ROUTINE = offset_of!(Machine, native.routines.remainder),
+        ELEMENTARY_ROUTINE = offset_of!(Machine, native.routines.elementary),
         TOUCHED = offset_of!(Machine, store.symbols.touched),
         WATCHED = offset_of!(Machine, store.watched.first),
         SYMBOL_SIZE = size_of::<Symbol>(),

@@ -5,7 +5,7 @@
 use super::request::{Request, Routine};
 use crate::error::Fault;
 use crate::machine::interpreter::{Arguments, Callee, HIDES_NOTHING, is_function_expression};
-use crate::machine::primitives::{Implementation, PRIMITIVES, Primitive, refuse_index};
+use crate::machine::primitives::{Elementary, Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, common, faults, ibm};
 use crate::storage::{Counter, Definition, Outcome, Value};
 use crate::sys::divide_two;
@@ -21,13 +21,14 @@ pub struct Routines {
     pub(super) refill: unsafe extern "C" fn(*mut Machine, *mut Value, usize, usize) -> Value,
     pub(super) box_float: unsafe extern "C" fn(*mut Machine, *mut Value, u64, usize) -> Value,
     pub(super) remainder: extern "C" fn(u64, u64, u64) -> u64,
+    pub(super) elementary: extern "C" fn(u64, Elementary) -> u64,
 }
 
 impl Routines {
     /// Those for Common Lisp if it `IS_COMMON`, or else for the other dialects. Neither kind leads to the interpreter or
     /// the primitives of the other, so the linker leaves those out of an executable.
     pub(super) fn new<const IS_COMMON: bool>() -> Routines {
-        Routines { call: call::<IS_COMMON>, fail: fail::<IS_COMMON>, refill, box_float, remainder }
+        Routines { call: call::<IS_COMMON>, fail: fail::<IS_COMMON>, refill, box_float, remainder, elementary }
     }
 }
 
@@ -133,6 +134,17 @@ extern "C" fn remainder(low: u64, high: u64, modulus: u64) -> u64 {
         return low;
     }
     divide_two(if high < modulus { high } else { high % modulus }, low, modulus).1
+}
+
+/// The bits of `function` of the double that has these `bits`.
+extern "C" fn elementary(bits: u64, function: Elementary) -> u64 {
+    let number = f64::from_bits(bits);
+    f64::to_bits(match function {
+        Elementary::Sin => number.sin(),
+        Elementary::Cos => number.cos(),
+        Elementary::Exp => number.exp(),
+        Elementary::Log => number.ln(),
+    })
 }
 
 /// Does what `routine` asks, with the last `count` values of the push-down list as its operands.

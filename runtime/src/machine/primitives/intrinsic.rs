@@ -162,11 +162,24 @@ pub enum Arithmetic {
     Modulo,
     /// The square root, which is a single unless the operand is a double.
     Root,
+    /// The same for a function that the C library works out.
+    Elementary(Elementary),
     ToSingle,
     /// The count of bits before the sign.
     Length,
     /// The count of bits that differ from the sign.
     Count,
+}
+
+/// A function of one double that compiled code calls directly.
+#[allow(missing_docs)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u64)]
+pub enum Elementary {
+    Sin,
+    Cos,
+    Exp,
+    Log,
 }
 
 /// Which way a quotient is rounded.
@@ -183,7 +196,12 @@ pub enum Toward {
 impl Arithmetic {
     /// Whether small integers give an integer, by open code.
     pub fn on_integers(self) -> bool {
-        !matches!(self, Self::Sqrt | Self::ToFloat | Self::Root | Self::ToSingle)
+        !matches!(self, Self::Sqrt | Self::ToFloat | Self::Root | Self::Elementary(_) | Self::ToSingle)
+    }
+
+    /// Whether it works in doubles, and then rounds its result to a single unless it was given a double.
+    pub fn keeps_format(self) -> bool {
+        matches!(self, Self::Root | Self::Elementary(_))
     }
 
     /// Whether its second operand must not be 0.

@@ -43,7 +43,7 @@ pub(super) use arrays::{access as access_array, refuse as refuse_index};
 pub(super) use counter::allowance;
 pub use effect::{Bindings, Change, Declaration, Effect, Evaluation, Subject};
 pub(crate) use equal::are_equal;
-pub use intrinsic::{Arithmetic, Class, Comparison, Intrinsic, Part, Service, Toward};
+pub use intrinsic::{Arithmetic, Class, Comparison, Elementary, Intrinsic, Part, Service, Toward};
 pub(super) use properties::put_each;
 pub use row::{Audience, Primitive, Returns};
 pub(super) use row::{Implementation, Scoped};

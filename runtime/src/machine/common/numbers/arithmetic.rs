@@ -103,7 +103,8 @@ impl Operation {
             && let Some((top, bottom)) = self.on_small_terms(a, b)
         {
             let common = gcd::of_words(top.unsigned_abs(), bottom.unsigned_abs()) as i64 * bottom.signum();
-            let (top, bottom) = (word(store, top / common)?, word(store, bottom / common)?);
+            let (top, bottom) = if common == 1 { (top, bottom) } else { (top / common, bottom / common) };
+            let (top, bottom) = (word(store, top)?, word(store, bottom)?);
             return if bottom == Value::count(1) { Ok(top) } else { store.ratio(top, bottom) };
         }
 

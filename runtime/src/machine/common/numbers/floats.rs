@@ -4,7 +4,8 @@ use super::arithmetic::{quick_double, quick_single};
 use super::real::{Format, Real, scaled};
 use super::{double, fixnum, integer, single, type_error, word};
 use crate::machine::Machine;
-use crate::machine::primitives::Arithmetic::{Root, Sqrt, ToFloat, ToSingle};
+use crate::machine::primitives::Arithmetic::{Elementary, Root, Sqrt, ToFloat, ToSingle};
+use crate::machine::primitives::Elementary::{Cos, Exp, Log, Sin};
 use crate::machine::primitives::Intrinsic::Unary;
 use crate::machine::primitives::Returns::{Float, Integer, SingleOrDouble};
 use crate::machine::primitives::row::{PURE, Row, row};
@@ -30,13 +31,13 @@ pub const ROWS: &[Row] = &[
     row("%DECIMAL n k like", decimal, PURE, "the nearest float to `n` times 10^`k` in a format, or `NIL` if none is"),
     row("%SQRT x", sqrt, PURE, "the square root of a double").opens(Unary(Sqrt, 0)).returns(Float),
     function!("%ROOT x", sqrt).opens(Unary(Root, 0)),
-    function!("%EXP x", exp),
-    function!("%LOG x", ln),
+    function!("%EXP x", exp).opens(Unary(Elementary(Exp), 0)),
+    function!("%LOG x", ln).opens(Unary(Elementary(Log), 0)),
     function!("%LOG2 x", log2),
     function!("%LOG10 x", log10),
     function!("%LOG1P x", ln_1p),
-    function!("%SIN x", sin),
-    function!("%COS x", cos),
+    function!("%SIN x", sin).opens(Unary(Elementary(Sin), 0)),
+    function!("%COS x", cos).opens(Unary(Elementary(Cos), 0)),
     function!("%TAN x", tan),
     function!("%ASIN x", asin),
     function!("%ACOS x", acos),
