@@ -95,16 +95,17 @@
                     (when (< number limit)
                       (return number)))))))))
 
+;; The factors are 2^-23 and 2^-52.
 (defun random-single (limit state)
   (declare (single-float limit))
-  (loop (let ((number (* limit (/ (ldb (byte 23 8) (random-word state)) 8388608f0))))
+  (loop (let ((number (* limit (* (ldb (byte 23 8) (random-word state)) 1.1920929f-7))))
           (when (< number limit)
             (return number)))))
 
 (defun random-double (limit state)
   (declare (double-float limit))
   (loop (let* ((high (ldb (byte 20 11) (random-word state)))
-               (number (* limit (/ (logior (ash high 32) (random-word state)) 4503599627370496d0))))
+               (number (* limit (* (logior (ash high 32) (random-word state)) 2.220446049250313d-16))))
           (when (< number limit)
             (return number)))))
 
@@ -116,3 +117,11 @@
         ((not (and (integerp limit) (plusp limit))) (%type-error limit '(or (integer 1) (float (0f0)))))
         ((< limit (ash 1 62)) (random-fixnum limit state))
         (t (random-bignum limit state))))
+
+;; A literal limit shows the compiler the type of the result.
+(define-compiler-macro random (&whole form limit)
+  (let ((type (typecase limit (fixnum 'fixnum) (single-float 'single-float) (double-float 'double-float))))
+    (if (and type (plusp limit))
+        `(%the ,type (,(ecase type (fixnum 'random-fixnum) (single-float 'random-single) (double-float 'random-double))
+                      ,limit (checked-random-state *random-state*)))
+        form)))
