@@ -4,10 +4,13 @@ use cranelift_entity::EntityRef;
 use lisp60_runtime::internal::common::arrays::header;
 use lisp60_runtime::internal::{Primitive, Returns, Routine, Value};
 
-use super::{Bits, CHECKED, COMPUTED, COUNTS, DOUBLE, ELEMENTS, EXAMINED, FLOAT, FLOATS, Graph, IN_WORDS, MAY_BE_BIG, MEETS_FLOAT, NUMBERS, OTHER, SINGLE, STORAGE, STORED_FLOAT, USES, WIDE, bits_of};
+use super::{
+    Bits, CHECKED, COMPUTED, COUNTS, DOUBLE, ELEMENTS, EXAMINED, FLOAT, FLOATS, Graph, IN_WORDS, MAY_BE_BIG,
+    MEETS_FLOAT, NUMBERS, OTHER, SINGLE, STORAGE, STORED_FLOAT, USES, WIDE, bits_of,
+};
 use crate::ir::{
-    Access, Arithmetic, Ascii, Block, Callee, Closure, Exit, Field, Function, FunctionRef, Guess, Kinds, Module,
-    Op, Operand, Register, SMALL_BITS, Test, WordStep, flow,
+    Access, Arithmetic, Ascii, Block, Callee, Closure, Exit, Field, Function, FunctionRef, Guess, Kinds, Module, Op,
+    Operand, Register, SMALL_BITS, Test, WordStep, flow,
 };
 use crate::resolve::holds_float;
 

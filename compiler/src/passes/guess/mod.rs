@@ -127,31 +127,31 @@ struct Graph {
 impl Graph {
     /// An element of a packed vector is known by the vector. Any other is read from storage, or written there.
     fn follow_elements(&mut self) {
-    for (vector, element, is_read) in std::mem::take(&mut self.accesses) {
-        match elements_of(self.bits[vector]).filter(|elements| elements.width().is_some()).map(ElementType::holds) {
-            None if is_read => self.loaded.push(element),
-            None => self.edges[element].push((STORAGE, FLOATS)),
-            Some(Holds::Doubles) if is_read => self.bits[element] |= FLOAT | DOUBLE,
-            Some(Holds::Singles) if is_read => self.bits[element] |= FLOAT | SINGLE,
-            Some(Holds::Unsigned(_)) if is_read => self.bits[element] |= MAY_BE_BIG | WIDE,
-            Some(_) => {}
+        for (vector, element, is_read) in std::mem::take(&mut self.accesses) {
+            match elements_of(self.bits[vector]).filter(|elements| elements.width().is_some()).map(ElementType::holds) {
+                None if is_read => self.loaded.push(element),
+                None => self.edges[element].push((STORAGE, FLOATS)),
+                Some(Holds::Doubles) if is_read => self.bits[element] |= FLOAT | DOUBLE,
+                Some(Holds::Singles) if is_read => self.bits[element] |= FLOAT | SINGLE,
+                Some(Holds::Unsigned(_)) if is_read => self.bits[element] |= MAY_BE_BIG | WIDE,
+                Some(_) => {}
+            }
         }
-    }
-    self.spread();
+        self.spread();
 
-    // What the library can give may be a float, if the program has any.
-    let from_library = std::mem::take(&mut self.from_library).into_iter();
-    self.loaded.extend(from_library.filter(|&(value, _)| self.bits[value] & FLOAT != 0).map(|(_, result)| result));
+        // What the library can give may be a float, if the program has any.
+        let from_library = std::mem::take(&mut self.from_library).into_iter();
+        self.loaded.extend(from_library.filter(|&(value, _)| self.bits[value] & FLOAT != 0).map(|(_, result)| result));
     }
 
     /// What a count is made from counts too. A float only seems to be one when it goes to a function that takes both.
     fn follow_counts(&mut self) {
-    for (result, operand) in std::mem::take(&mut self.results) {
-        if self.bits[result] & FLOAT == 0 {
-            self.edges[result].push((operand, COUNTS));
+        for (result, operand) in std::mem::take(&mut self.results) {
+            if self.bits[result] & FLOAT == 0 {
+                self.edges[result].push((operand, COUNTS));
+            }
         }
-    }
-    self.spread();
+        self.spread();
     }
 
     /// If the program stores floats, whatever it loads may be one, and is likely to be if it meets another.
