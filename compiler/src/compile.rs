@@ -116,6 +116,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// A function that a host can call.
+#[derive(Clone)]
 pub struct Export {
     /// Its LISP name.
     pub name: String,
@@ -132,6 +133,28 @@ pub struct Installed {
     /// In the order of their addresses, with no other code between them.
     pub(crate) pieces: Vec<Placed>,
     pub(crate) sites: Sites,
+    /// How many sites the machine had before these.
+    pub(crate) earlier_sites: u32,
+}
+
+impl Installed {
+    /// The `codes` of the `plan` for `module`, which lie at `addresses`.
+    pub(crate) fn new(
+        module: &Module,
+        plan: &Plan<'_>,
+        codes: Vec<Code>,
+        addresses: Vec<usize>,
+        earlier_sites: u32,
+    ) -> Installed {
+        let placed = codes.into_iter().zip(addresses).enumerate().map(|(index, (code, start))| Placed {
+            addresses: start..start + code.bytes.len(),
+            origin: plan.function(index).and_then(|function| Some(function.origin.as_ref()?.site)).unwrap_or_default(),
+            references: code.references().collect(),
+            stretches: code.stretches,
+        });
+        let sites = if module.tool == Tool::None { Sites::default() } else { module.sites.clone() };
+        Installed { pieces: placed.collect(), sites, earlier_sites }
+    }
 }
 
 /// A function or a stub of that.
@@ -367,14 +390,7 @@ fn install(machine: &mut Machine, mut module: Module, forms: &Forms, options: &O
     plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
     // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
     unsafe { machine.link(&codegen::linkage(&plan, &codes, false), &addresses) };
-
-    let placed = codes.into_iter().zip(addresses).enumerate().map(|(index, (code, start))| Placed {
-        addresses: start..start + code.bytes.len(),
-        origin: plan.function(index).and_then(|function| Some(function.origin.as_ref()?.site)).unwrap_or_default(),
-        references: code.references().collect(),
-        stretches: code.stretches,
-    });
-    Ok(Installed { pieces: placed.collect(), sites: module.sites })
+    Ok(Installed::new(&module, &plan, codes, addresses, 0))
 }
 
 /// The functions that the item with the index `item` defines.

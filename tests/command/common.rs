@@ -128,9 +128,60 @@ fn the_repl_goes_on_after_an_error() {
 
 #[test]
 fn what_cannot_apply_is_refused() {
-    let refusal = ["cannot be done with the `common` dialect"];
-    common("translate", "(a)").args(["--to", "mexpr"]).run().fails(1, &refusal);
-    common("draw", "(a)").run().fails(1, &refusal);
+    common("translate", "(a)").args(["--to", "mexpr"]).run().fails(1, &["`common` dialect cannot be translated"]);
+    common("draw", "(a)").args(["--flowchart", "a"]).run().fails(1, &["cannot be drawn as a flowchart"]);
+    for subcommand in ["run", "build", "check", "bench", "profile", "draw"] {
+        common(subcommand, "1").args(["--notation", "mexpr"]).run().fails(2, &["only in forms"]);
+    }
+}
+
+#[test]
+fn draw_shows_the_last_value_with_its_atoms_as_they_print() {
+    let ran = common("draw", "(defstruct p x) (princ 1) (list (make-p :x 2) \"s\" :k 1.5d0)").run().fails(0, &["1"]);
+    assert!(
+        ["#S(P :X 2)", "\"s\"", ":K", "1.5d0", "NIL"].iter().all(|atom| ran.stdout.contains(atom)),
+        "{}",
+        ran.stdout
+    );
+    common("draw", "; nothing").run().fails(2, &["does not end with a value"]);
+}
+
+#[test]
+fn a_function_is_traced_in_whichever_package_it_is_defined() {
+    let folder = folder_with(TOOL);
+    let options = ["p.lisp", "--trace", "root", "--trace", "rot", "--main", "main"];
+    folder.lisp60(&["build"]).args(options).run().ok();
+    for ran in
+        [folder.lisp60(&["run"]).args(options).args(["--", "9"]).run(), folder.command(folder.path("p")).arg("9").run()]
+    {
+        assert_eq!(ran.fails(0, &["ROOT 9)", "ROOT returned 3", "no function is called ROT"]).stdout, "loaded\n3\n");
+    }
+}
+
+#[test]
+fn check_lists_the_special_bindings() {
+    let report = |text| common("check", text).args(["--dynamic", "--slow"]).run().ok();
+    let found = report("(defvar *a*) (defun f (b) (ignore-errors (let ((*a* b)) (print b))))");
+    assert_eq!(found.matches("is special").count(), 1, "{found}");
+    assert!(found.contains("*A* is special") && found.contains("<text>:1:49"), "{found}");
+    assert_eq!(report("(defun f (b) b)"), "no variable is dynamic\nnothing is interpreted or looked up by name\n");
+}
+
+#[test]
+fn check_of_a_system_quotes_its_files() {
+    let folder = Folder::with(&[
+        ("app.asd", r#"(defsystem "app" :components ((:file "main")))"#),
+        ("main.lisp", "(defun f (items)\n  (lenght items))"),
+    ]);
+    folder.lisp60(&["check", "app.asd"]).run().fails(1, &["main.lisp:2:4", "2 |   (lenght items))", " ^^^^^^\n"]);
+}
+
+#[test]
+fn an_error_of_the_reader_quotes_its_line() {
+    for subcommand in ["run", "check", "draw"] {
+        let ran = common(subcommand, "1\n  (list (car x)").run();
+        ran.fails(1, &["error: the input ends inside this list", "<text>:2:3", "2 |   (list (car x)"]);
+    }
 }
 
 #[test]

@@ -44,12 +44,21 @@ impl Debugged {
 
     /// What `gdb` prints for `commands`, which `;` separates. The collector runs at every allocation meanwhile.
     fn session(&self, commands: &str) -> Transcript {
+        self.session_with(commands, &STRESS)
+    }
+
+    /// The same without that, which would take long over Common Lisp's reader.
+    fn session_unstressed(&self, commands: &str) -> Transcript {
+        self.session_with(commands, &[])
+    }
+
+    fn session_with(&self, commands: &str, settings: &[(&str, &str)]) -> Transcript {
         let mut gdb = self.folder.command("gdb");
         let allowed = if self.runs_script { "set auto-load safe-path ." } else { "set auto-load off" };
         gdb.args(["-q", "-nx", "-batch", "-iex", allowed])
             .env("DEBUGINFOD_URLS", "")
             .env("LC_ALL", "C.UTF-8")
-            .envs(STRESS);
+            .envs(settings.iter().copied());
         commands.split(';').for_each(|command| _ = gdb.args(["-ex", command.trim()]));
         let ran = gdb.arg("p").run();
         assert!(!ran.stderr.contains("Python"), "{}", ran.stderr);
@@ -274,4 +283,55 @@ fn a_library_is_debugged_inside_its_host() {
     program.folder.command("cc").args(["-g", "host.c", "libp.a", "-lm", "-pthread", "-ldl", "-o", "p"]).run().ok();
     let transcript = program.session("tbreak FIRST; run; bt; continue");
     transcript.shows(&["FIRST (X=(A B)) at p.lisp:2", "main () at host.c:3", "exited normally"]);
+}
+
+const COMMON: &str = "(in-package :cl-user)
+(defvar *depth* 1)
+(defstruct point x y)
+(defclass circle () ((radius :initarg :radius)))
+(defmethod area ((shape circle))
+  (* 3 (slot-value shape 'radius)))
+(defun total (items &key (start 10))
+  (let ((sum start))
+    (dolist (item items)
+      (incf sum item))
+    (funcall 'mapc (lambda (item)
+            (incf sum item))
+          items)
+    (area (make-instance 'circle :radius sum))))
+(defun show (value)
+  (identity value))
+(defun main ()
+  (let ((*depth* 2))
+    (handler-case (car *depth*) (error () nil))
+    (show (list \"a\" #\\b :c 1/2 1.5 2d0 #c(1 2) #*10 (make-point :x 1) #2a((1 2) (3 4))
+                (make-array 2 :element-type '(signed-byte 8) :initial-element -3)
+                (let ((table (make-hash-table))) (setf (gethash 'k table) 5) table)))
+    (car (total '(1 2)))))
+(main)
+";
+
+#[test]
+fn common_lisp_has_breakpoints_variables_and_backtraces() {
+    let debugged = Debugged::build(COMMON, &[]);
+    let commands = "break TOTAL; break p.lisp:10 if ITEM == 2; break p.lisp:12; break AREA; run; continue; \
+                    print SUM; continue; print SUM; print '*DEPTH*'; delete 3; continue; bt";
+    debugged.session_unstressed(commands).shows(&[
+        "TOTAL (ITEMS=(1 2), START=10) at p.lisp:",
+        "$1 = 11",
+        "TOTAL.lambda (ITEM=1) at p.lisp:12",
+        "$2 = 13",
+        "$3 = 2",
+        "AREA (SHAPE=#<CIRCLE 16>) at p.lisp:6",
+        "TOTAL (ITEMS=(1 2), START=10) at p.lisp:14",
+        "MAIN () at p.lisp:23",
+        "top-level () at p.lisp:24",
+    ]);
+
+    // Only the error that nothing handles stops it.
+    debugged.session_unstressed("break SHOW; run; print VALUE; continue").shows(&[
+        "(\"a\" #\\b :C 1/2 1.5 2.0d0 #C(1 2) #*10 #S(POINT :X 1 :Y NIL) #2A((1 2) (3 4)) #(-3 -3) #<HASH-TABLE K => 5>)",
+        "error: the value 48 is not of type LIST",
+        "MAIN () at p.lisp:23",
+    ]);
 }

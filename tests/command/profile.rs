@@ -117,3 +117,32 @@ fn a_flame_graph_has_its_names_as_text() {
     let refused = folder.lisp60(&["profile", "-e", "(PRINT 1)", "-o", "absent/flames.svg"]).run();
     assert_eq!(refused.fails(1, &["no folder `absent`"]).stdout, "");
 }
+
+#[test]
+fn common_lisp_charges_the_library_to_the_function_that_the_program_called() {
+    let program = "(defun spin (n) (let ((s 1)) (dotimes (i n s) (setq s (mod (+ (* s 31) i) 1000003)))))
+(defun texts (n) (dotimes (i (ash n -8)) (prin1-to-string (list i 'a))))
+(defun main (n) (flet ((both () (list (spin n) (texts n)))) (list (both))))
+(main (read))";
+    let Table(rows) = Table::until(
+        |table| {
+            let has_callers = ["MAIN", "BOTH in MAIN", "TEXTS"].iter().all(|name| table.has_caller(name));
+            has_callers && table.has_own("SPIN") && table.has_own("PRIN1-TO-STRING")
+        },
+        |work| lisp60(["profile", "--dialect", "common", "-e", program]).feed(&work.to_string()).ok(),
+    );
+    let known = ["SPIN", "TEXTS", "MAIN", "BOTH in MAIN", "PRIN1-TO-STRING", "READ"];
+    assert!(rows.iter().all(|row| row.0.starts_with('[') || known.contains(&&*row.0)), "{rows:?}");
+}
+
+#[test]
+fn reading_and_expanding_common_lisp_is_loading() {
+    let folder = Folder::with(&[]);
+    Table::until(
+        |table| table.has_own("[loading]"),
+        |work| {
+            folder.write("p.lisp", "(defun f (x) (loop for i in x collect i))\n".repeat(work as usize >> 14));
+            folder.lisp60(&["profile", "--dialect", "common", "p.lisp"]).run().ok()
+        },
+    );
+}

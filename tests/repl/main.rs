@@ -1,6 +1,7 @@
 //! The REPL, through a pipe and through a pseudo-terminal.
 
 mod commands;
+mod common;
 mod dialects;
 mod errors;
 mod jobs;

@@ -5,19 +5,18 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_runtime::internal::{Dialect, Limits, Target, start_process};
-use lisp60_syntax::source::Source;
+use lisp60_runtime::internal::{Dialect, Target};
 use target_lexicon::{Environment, OperatingSystem, Triple};
 
-use super::compiling::{Compiling, lower};
-use super::failure::{Failure, Status, warn};
-use super::input::{Input, Showing, limits};
+use super::compiling::Compiling;
+use super::failure::{Failure, Status};
+use super::front_end::Job;
+use super::input::{Input, Showing};
 use super::output::Destination;
 use super::starting::Starting;
 use crate::codegen::target;
-use crate::compile::{Emit, Options, Tool, Unit};
+use crate::compile::{Emit, Options};
 use crate::link::{self, Cross, Linking, c_library};
-use crate::program::{Program, Reading};
 
 /// The arguments of `lisp60 build`.
 #[derive(Args)]
@@ -108,27 +107,17 @@ impl Build {
             options.symbol = format!("lisp60_image_{}", c_prefix(&path));
         }
 
-        let sources = self.input.sources()?;
-        if self.input.is_common(&sources) {
-            let code = self.common(&sources, &options, &destination)?;
-            let bytes =
-                if self.emit == Product::Exe { self.link(&code, Dialect::Common, cross.as_ref())? } else { code };
-            return destination.write(&bytes, self.emit == Product::Exe).map(|()| 0);
+        let program = self.input.program()?;
+        if program.dialect() == Dialect::Common && matches!(self.emit, Product::Obj | Product::Staticlib) {
+            let message = "`--emit obj` and `--emit staticlib` do not take the `common` dialect";
+            return Err(Failure::Message(message.to_owned()));
         }
+        let job = Job { stage: self.stage(), is_snapshot: self.snapshot, is_piped: destination.is_standard_output() };
+        let (code, exports) = program.build(&self.showing, &options, job)?;
 
-        let places_atoms = options.tool == Tool::Debugger;
-        let limits = if self.snapshot { limits()? } else { Limits::IDLE };
-        let reading = Reading { places_atoms, ..self.showing.reading(limits) };
-        let mut program = self.input.load(sources, reading)?;
-        let unit = if self.snapshot {
-            snapshot(&mut program, &options, &destination)?
-        } else {
-            lower(&mut program, &options)?
-        };
-        let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &unit.exports)));
-        let code = unit.emit(&mut program, self.stage())?;
+        let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &exports)));
         let bytes = match self.emit {
-            Product::Exe => self.link(&code, program.machine.store.dialect, cross.as_ref())?,
+            Product::Exe => self.link(&code, program.dialect(), cross.as_ref())?,
             Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,
             _ => code,
         };
@@ -150,19 +139,6 @@ impl Build {
     fn link(&self, object: &[u8], dialect: Dialect, cross: Option<&Cross>) -> Result<Vec<u8>, Failure> {
         let (is_static, names_runtime, is_snapshot) = (self.is_static, self.debug, self.snapshot);
         Ok(link::executable(object, &Linking { cross, is_static, names_runtime, dialect, is_snapshot })?)
-    }
-
-    /// The text or the object of a program of Common Lisp.
-    fn common(&self, sources: &[Source], options: &Options, destination: &Destination) -> Result<Vec<u8>, Failure> {
-        if self.debug || matches!(self.emit, Product::Obj | Product::Staticlib) {
-            let message = "`-g`, `--emit obj` and `--emit staticlib` do not take the `common` dialect";
-            return Err(Failure::Message(message.to_owned()));
-        }
-        let seen = match self.snapshot || super::common::is_system(sources) {
-            true => super::common::snapshot(sources, options, destination.is_standard_output())?,
-            false => super::common::rehearse(sources, options)?.0,
-        };
-        Ok(seen.emit(options, self.stage())?)
     }
 
     /// The tools for another system, if the product is to be linked for one.
@@ -216,25 +192,6 @@ impl Build {
         }
         Destination::new(&path, &self.input.files)
     }
-}
-
-/// Runs the top level of `program`, and lowers the definitions that it leaves.
-fn snapshot(program: &mut Program, options: &Options, destination: &Destination) -> Result<Unit, Failure> {
-    warn(&program.files.sources, &[&program.files.warnings[..], &program.traps].concat());
-
-    // What the program prints must not get into the product.
-    if destination.is_standard_output() {
-        program.machine.output.print_among_messages();
-    }
-    start_process(&mut program.machine, [""; 0]);
-    if !program.run_for_snapshot() {
-        return Err(Failure::Shown);
-    }
-
-    let unit =
-        Unit::of_snapshot(program, options).map_err(|error| Failure::showing(&program.files.sources, &[error]))?;
-    warn(&program.files.sources, &unit.warnings);
-    Ok(unit)
 }
 
 /// What the C names of the library at `path` start with: `algebra` for `libalgebra.a`.

@@ -1,22 +1,32 @@
 //! What the subcommands do with a program of Common Lisp, which reads and expands itself as it runs.
 
-use std::ffi::OsString;
-use std::io::IsTerminal;
+use std::rc::Rc;
+use std::time::Duration;
 
-use lisp60_runtime::internal::{Machine, common as core, finish_process, start_process};
+use lisp60_runtime::internal::{Cause, Dialect, Fault, Machine, Outcome, common as core, start_process};
+use lisp60_syntax::diagnostic::colour_wanted;
 use lisp60_syntax::source::Source;
 
-use super::failure::{Failure, Status, warn};
-use super::input::limits;
-use crate::common::{self, Seen, Session};
-use crate::compile::Options;
+use super::failure::{Failure, warn};
+use super::front_end::{Asked, Findings, FrontEnd, Job, Loaded, Way};
+use super::input::{Showing, limits};
+use crate::common::listener::{self, call};
+use crate::common::{self, Excerpts, Seen, Session};
+use crate::compile::{Export, Options};
+use crate::draw::Structure;
+use crate::profile::Profiler;
 use crate::program::refusal;
 use crate::session::Settings;
 
-/// The texts to load: `sources`, and then any `start`.
-pub fn texts(sources: &[Source], start: Option<core::Source>) -> Vec<core::Source> {
-    let text = |source: &Source| core::Source { name: source.name.clone(), text: source.text.clone() };
-    sources.iter().map(text).chain(start).collect()
+pub struct Common {
+    pub sources: Vec<Source>,
+}
+
+struct Texts {
+    machine: Box<Machine>,
+    texts: Vec<core::Source>,
+    excerpts: Excerpts,
+    session: Option<Rc<Session>>,
 }
 
 /// A form that calls any function that `options` name.
@@ -24,83 +34,150 @@ fn start(options: &Options) -> Option<core::Source> {
     options.entry.as_ref().map(|name| call(if options.is_main { "call-main" } else { "call-entry" }, Some(name)))
 }
 
-/// A call of the library's `function` on any `argument`.
-fn call(function: &str, argument: Option<&str>) -> core::Source {
-    let quoted = argument.map(|text| format!(" \"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")));
-    core::Source { name: "<entry>".to_owned(), text: format!("(lisp60::{function}{})", quoted.unwrap_or_default()) }
+/// What loads `sources` and then `last`, and traces what `showing` asks for.
+fn texts(sources: &[Source], showing: &Showing, last: impl IntoIterator<Item = core::Source>) -> Vec<core::Source> {
+    let for_each_trace = |function| showing.trace.iter().map(move |name| call(function, Some(name)));
+    let own = sources.iter().map(|source| core::Source { name: source.name.clone(), text: source.text.clone() });
+    for_each_trace("trace-from-now").chain(own).chain(last).chain(for_each_trace("check-traced")).collect()
 }
 
-/// Whether the last of `sources` defines a system, which `build` then loads for a snapshot.
-pub fn is_system(sources: &[Source]) -> bool {
-    sources.last().is_some_and(|last| last.name.ends_with(".asd"))
+/// Loads `texts`. An error of the reader is shown here, since the machine has no way to quote the text.
+fn load_all(machine: &mut Machine, texts: &[core::Source], excerpts: &mut Excerpts) -> Outcome<()> {
+    core::load_all(machine, texts).map_err(|fault| {
+        let Some(error) = excerpts.misreading(machine, &fault) else { return fault };
+        machine.output.message(error.render(&excerpts.sources, colour_wanted()).trim_end());
+        Fault::new(Cause::Exit(1), fault.message.clone())
+    })
 }
 
-/// What a snapshot of `sources` loads while it is built, and what it does when it starts.
-fn snapshot_texts(sources: &[Source], options: &Options) -> (Vec<core::Source>, Option<core::Source>) {
-    let finding = options.entry.as_ref().map(|name| call("starting-function", Some(name)));
-    let Some((system, earlier)) = sources.split_last().filter(|_| is_system(sources)) else {
-        return (texts(sources, finding), start(options));
-    };
-    let taking = call(if finding.is_some() { "take-system" } else { "take-application" }, Some(&system.name));
-    let all = texts(earlier, Some(taking)).into_iter().chain(finding).collect();
-    (all, start(options).or_else(|| Some(call("call-entry-point", None))))
-}
-
-/// One with the library.
-pub fn machine() -> Result<Box<Machine>, Failure> {
-    Ok(common::machine(limits()?).map_err(refusal)?)
-}
-
-/// Runs `sources` as a whole process, and unless it is to be `interpreted` compiles what gets hot.
-pub fn run(sources: &[Source], options: Options, is_interpreted: bool, arguments: &[OsString]) -> Status {
-    // The process is about to end, which frees the heap sooner than dropping it would.
-    let (texts, machine) = (texts(sources, start(&options)), Box::leak(machine()?));
-    if !is_interpreted {
-        Session::start(machine, Settings::new(options));
+impl Common {
+    fn excerpts(&self) -> Excerpts {
+        Excerpts { sources: self.sources.clone() }
     }
-    start_process(machine, arguments);
-    let status = core::run_program(machine, &texts);
-    finish_process(machine);
-    Ok(status)
-}
 
-/// Loads `sources`, and then evaluates the forms of standard input.
-pub fn converse(mut sources: Vec<Source>) -> Status {
-    let prompts = if std::io::stdin().is_terminal() { "t" } else { "nil" };
-    sources.push(Source::new("<prompt>", format!("(lisp60::converse {prompts})")));
-    run(&sources, Options::default(), false, &[])
-}
-
-/// Rehearses `sources`, and shows their warnings. Gives whether there were any too.
-pub fn rehearse(sources: &[Source], options: &Options) -> Result<(Seen, bool), Failure> {
-    let mut seen = Seen::by_rehearsal(texts(sources, start(options)), limits()?).map_err(refusal)?;
-    if let Some(error) = seen.syntax_error(sources) {
-        return Err(Failure::showing(sources, &[error]));
+    /// The last source and those before it, if that defines a system.
+    fn system(&self) -> Option<(&Source, &[Source])> {
+        self.sources.split_last().filter(|(last, _)| last.name.ends_with(".asd"))
     }
-    let warnings = seen.warnings(sources);
-    warn(sources, &warnings);
-    Ok((seen, !warnings.is_empty()))
+
+    /// The program in `machine`, which compiles what gets hot unless it `is_interpreted`.
+    fn ready(&self, mut machine: Box<Machine>, showing: &Showing, options: Options, is_interpreted: bool) -> Texts {
+        let texts = texts(&self.sources, showing, start(&options));
+        let session = (!is_interpreted).then(|| Session::start(&mut machine, Settings::new(options)));
+        Texts { machine, texts, excerpts: self.excerpts(), session }
+    }
+
+    /// Rehearses `texts`, and shows their warnings. Gives whether there were any too.
+    fn rehearse(&self, texts: Vec<core::Source>, options: &Options) -> Result<(Seen, bool), Failure> {
+        let (mut seen, mut excerpts) =
+            (Seen::by_rehearsal(texts, limits()?, options.tool).map_err(refusal)?, self.excerpts());
+        if let Some(error) = seen.syntax_error(&mut excerpts) {
+            return Err(Failure::showing(&excerpts.sources, &[error]));
+        }
+        let warnings = seen.warnings(&mut excerpts);
+        warn(&excerpts.sources, &warnings);
+        Ok((seen, !warnings.is_empty()))
+    }
+
+    /// What a snapshot loads while it is built, and what it does when it starts.
+    fn snapshot_texts(&self, showing: &Showing, options: &Options) -> (Vec<core::Source>, Option<core::Source>) {
+        let finding = options.entry.as_ref().map(|name| call("starting-function", Some(name)));
+        let Some((system, earlier)) = self.system() else {
+            return (texts(&self.sources, showing, finding), start(options));
+        };
+        let taking = call(if finding.is_some() { "take-system" } else { "take-application" }, Some(&system.name));
+        let all = texts(earlier, showing, [taking].into_iter().chain(finding));
+        (all, start(options).or_else(|| Some(call("call-entry-point", None))))
+    }
+
+    /// Runs the top level for a snapshot.
+    fn snapshot(&self, showing: &Showing, options: &Options, is_piped: bool) -> Result<Seen, Failure> {
+        let (mut machine, library) = common::woken_machine(limits()?).map_err(refusal)?;
+        if is_piped {
+            machine.output.print_among_messages();
+        }
+        common::prepare(&mut machine, options.tool);
+        start_process(&mut machine, [""; 0]);
+
+        let ((texts, start), mut has_ended) = (self.snapshot_texts(showing, options), false);
+        let status = core::run_work(&mut machine, |machine| {
+            load_all(machine, &texts, &mut self.excerpts())?;
+            has_ended = true;
+            machine.check_no_file_is_open()
+        });
+        match (status, has_ended) {
+            (0, true) => Ok(Seen::in_snapshot(machine, library, Vec::from_iter(start))),
+            (0, false) => Err(Failure::Message("the program exited while its snapshot was being built".to_owned())),
+            _ => Err(Failure::Shown),
+        }
+    }
 }
 
-/// Runs the top level of `sources` for a snapshot. If the product goes to standard output, `is_piped` keeps what the
-/// program prints out of it.
-pub fn snapshot(sources: &[Source], options: &Options, is_piped: bool) -> Result<Seen, Failure> {
-    let (mut machine, library) = common::woken_machine(limits()?).map_err(refusal)?;
-    let (texts, start) = snapshot_texts(sources, options);
-    if is_piped {
+impl FrontEnd for Common {
+    fn dialect(&self) -> Dialect {
+        Dialect::Common
+    }
+
+    fn load(&self, showing: &Showing, options: Options, way: Way) -> Result<Box<dyn Loaded>, Failure> {
+        let machine = common::machine(limits()?).map_err(refusal)?;
+        Ok(Box::new(self.ready(machine, showing, options, way == Way::Interpreted)))
+    }
+
+    fn profile(&self, showing: &Showing, options: Options) -> Result<(Box<dyn Loaded>, Profiler), Failure> {
+        let (machine, library) = common::woken_machine(limits()?).map_err(refusal)?;
+        let mut ready = self.ready(machine, showing, options, false);
+        let session = ready.session.as_ref().expect("it is not interpreted");
+        let profiler = Profiler::of_session(&mut ready.machine, &library, session);
+        Ok((Box::new(ready), profiler))
+    }
+
+    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<(Vec<u8>, Vec<Export>), Failure> {
+        let seen = match job.is_snapshot || self.system().is_some() {
+            true => self.snapshot(showing, options, job.is_piped)?,
+            false => self.rehearse(texts(&self.sources, showing, start(options)), options)?.0,
+        };
+        Ok((seen.emit(options, job.stage)?, Vec::new()))
+    }
+
+    fn check(&self, options: &Options, asked: Asked) -> Result<Findings, Failure> {
+        let texts = match self.system() {
+            Some((system, earlier)) => texts(earlier, &Showing::default(), [call("take-system", Some(&system.name))]),
+            None => texts(&self.sources, &Showing::default(), None),
+        };
+        let ((mut seen, has_warned), mut excerpts) = (self.rehearse(texts, options)?, self.excerpts());
+
+        let dynamic = if asked.dynamic { seen.dynamic_report(&mut excerpts) } else { Vec::new() };
+        let slow = if asked.slow { seen.slow_report(&mut excerpts) } else { Vec::new() };
+        Ok(Findings { has_warned, sources: excerpts.sources, dynamic, slow })
+    }
+
+    fn last_value(&self) -> Result<Option<Structure>, Failure> {
+        let mut machine = listener::machine(limits()?).map_err(refusal)?;
         machine.output.print_among_messages();
-    }
-    start_process(&mut machine, [""; 0]);
+        start_process(&mut machine, [""; 0]);
 
-    let mut has_ended = false;
-    let status = core::run_work(&mut machine, |machine| {
-        core::load_all(machine, &texts)?;
-        has_ended = true;
-        machine.check_no_file_is_open()
-    });
-    match (status, has_ended) {
-        (0, true) => Ok(Seen::in_snapshot(machine, library, Vec::from_iter(start))),
-        (0, false) => Err(Failure::Message("the program exited while its snapshot was being built".to_owned())),
-        _ => Err(Failure::Shown),
+        let mut structure = None;
+        let status = core::run_work(&mut machine, |machine| {
+            listener::ask(machine, "KEEP-LOADED-VALUES", &[])?;
+            load_all(machine, &texts(&self.sources, &Showing::default(), None), &mut self.excerpts())?;
+            let last = listener::ask(machine, "LAST-LOADED", &[])?.car();
+            structure = last.map(|value| Structure::of(value, |atom| listener::spelled(machine, atom)));
+            Ok(())
+        });
+        if status == 0 { Ok(structure) } else { Err(Failure::Shown) }
+    }
+}
+
+impl Loaded for Texts {
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.machine
+    }
+
+    fn run(&mut self) -> i32 {
+        core::run_work(&mut self.machine, |machine| load_all(machine, &self.texts, &mut self.excerpts))
+    }
+
+    fn compile_time(&self) -> Duration {
+        self.session.as_ref().map_or(Duration::ZERO, |session| session.spent())
     }
 }

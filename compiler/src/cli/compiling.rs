@@ -3,9 +3,7 @@
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use super::failure::{Failure, warn};
-use crate::compile::{Options, Passes, Tool, Unit};
-use crate::program::Program;
+use crate::compile::{Options, Passes, Tool};
 
 /// How to compile.
 #[derive(Args, Default)]
@@ -50,14 +48,4 @@ impl Compiling {
             Some(_) => Options { tool: Tool::Lines, ..self.options() },
         }
     }
-}
-
-/// Lowers `program`, and shows its errors.
-pub fn lower_quietly(program: &mut Program, options: &Options) -> Result<Unit, Failure> {
-    Unit::lower(program, options).map_err(|errors| Failure::showing(&program.files.sources, &errors))
-}
-
-/// Lowers `program`, and shows its errors or its warnings.
-pub fn lower(program: &mut Program, options: &Options) -> Result<Unit, Failure> {
-    lower_quietly(program, options).inspect(|unit| warn(&program.files.sources, &unit.warnings))
 }

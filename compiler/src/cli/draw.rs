@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_runtime::internal::{Action, Frame, run_items, start_process};
 
-use super::failure::{Failure, Status, warn};
-use super::input::{Input, Showing, limits};
+use super::failure::{Failure, Status};
+use super::input::Input;
 use super::output::Destination;
 use super::parsing::Parsing;
 use crate::draw::{self, Format, Structure};
@@ -53,7 +52,8 @@ impl Draw {
         let format = self.format()?;
         let drawing = match &self.flowchart {
             Some(name) => {
-                let Parsing { sources, files, dialect } = Parsing::of(&self.input)?.expanded(true)?;
+                let Parsing { sources, files, dialect } =
+                    Parsing::of(&self.input, "drawn as a flowchart")?.expanded(true)?;
                 draw::flowchart(&files, dialect, name, format).map_err(|error| Failure::showing(&sources, &[error]))?
             }
             None => draw::cells(&self.last_value()?, format),
@@ -73,32 +73,9 @@ impl Draw {
         }
     }
 
-    /// Interprets the program. What it prints goes to standard error, to keep it out of the drawing.
     fn last_value(&self) -> Result<Structure, Failure> {
-        let mut program = self.input.load(self.input.sources()?, Showing::default().reading(limits()?))?;
-        warn(&program.files.sources, &program.files.warnings);
-        let Some((Action::Evaluate(form), place)) = program.items.pop().map(|last| (last.action, last.place)) else {
-            return Err(Failure::Usage(
-                "the program does not end with a value to draw\n\
-                 help: give an expression with -e, or name a function with --flowchart"
-                    .to_owned(),
-            ));
-        };
-        program.items.iter_mut().for_each(|item| item.prints = false);
-        let machine = &mut *program.machine;
-        machine.output.print_among_messages();
-        start_process(machine, [""; 0]);
-        if run_items(machine, &program.items) != 0 {
-            return Err(Failure::Shown);
-        }
-        machine.on_stack(|machine| {
-            let value = machine.recovering(|machine| machine.evaluate(form));
-            let flushed = value.and_then(|value| machine.output.flush().map(|()| value));
-            flushed.map(|value| Structure::of(machine, value)).map_err(|mut fault| {
-                place.into_iter().for_each(|place| machine.places.add_frame(&mut fault, Frame::Source(place)));
-                machine.complain(&fault);
-                Failure::Shown
-            })
-        })
+        const NO_VALUE: &str = "the program does not end with a value to draw\n\
+                                help: give an expression with -e, or name a function with --flowchart";
+        self.input.program()?.last_value()?.ok_or_else(|| Failure::Usage(NO_VALUE.to_owned()))
     }
 }

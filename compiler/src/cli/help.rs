@@ -1,17 +1,16 @@
 //! `lisp60 help`: of the command, of a subcommand, or of a name in LISP.
 
 use clap::Args;
-use lisp60_runtime::internal::{Dialect, Limits};
+use lisp60_runtime::internal::Dialect;
 
 use super::failure::{Failure, Status};
 use super::input::dialects;
 use super::output::print;
-use crate::program::{Program, Reading};
-use crate::repl::{WIDTH, help};
+use crate::repl::help;
 
 /// The arguments of `lisp60 help`.
 #[derive(Args)]
-#[command(after_help = "Examples:\n  lisp60 help build\n  lisp60 help mapcar")]
+#[command(after_help = "Examples:\n  lisp60 help build\n  lisp60 help mapcar\n  lisp60 help --dialect common format")]
 pub struct Help {
     /// A subcommand; a function, macro or special form; or a command of the REPL, such as :step
     #[arg(allow_hyphen_values = true)]
@@ -36,14 +35,11 @@ impl Help {
 
     fn of_name(&self, name: &str) -> Status {
         let mut errors = Vec::new();
-        for dialect in self.dialect.map_or(Dialect::EARLY.to_vec(), |asked| vec![asked]) {
-            let reading = Reading { dialect: Some(dialect), limits: Limits::IDLE, ..Reading::default() };
-            let mut program =
-                Program::load(Vec::new(), &reading).map_err(|(_, errors)| Failure::showing(&[], &errors))?;
-            match help::about(&mut program, name, WIDTH) {
+        for dialect in self.dialect.map_or(Dialect::ALL.to_vec(), |asked| vec![asked]) {
+            match help::in_dialect(dialect, name) {
                 Ok(text) if errors.is_empty() => return print(format!("{}\n", text.trim_end())).map(|()| 0),
                 Ok(text) => return print(format!("{text}\n  It is in the dialect {}.\n", dialect.name())).map(|()| 0),
-                Err(error) => errors.push(error),
+                Err((_, more)) => errors.extend(more),
             }
         }
         Failure::showing(&[], &errors[..1]);

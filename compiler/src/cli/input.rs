@@ -9,8 +9,11 @@ use lisp60_runtime::internal::{Descriptor, Dialect, Limits, limits_from_environm
 use lisp60_syntax::Notation;
 use lisp60_syntax::source::Source;
 
+use super::common::Common;
+use super::early::Early;
 use super::failure::Failure;
-use crate::program::{Program, Reading, dialect_of};
+use super::front_end::FrontEnd;
+use crate::program::{Reading, dialect_of};
 
 /// Where the program is, and how to read it.
 #[derive(Args)]
@@ -28,7 +31,7 @@ pub struct Input {
 }
 
 /// How to read it.
-#[derive(Args, Default)]
+#[derive(Args, Clone, Copy, Default)]
 pub struct Language {
     /// The dialect [default: that of a leading `dialect:` comment, or 1.5]
     #[arg(long, ignore_case = true, value_parser = dialects())]
@@ -37,6 +40,27 @@ pub struct Language {
     /// The notation [default: by the extension, or by how the file begins]
     #[arg(long, ignore_case = true, value_parser = notations())]
     pub notation: Option<Notation>,
+}
+
+impl Language {
+    /// The dialect of `sources`, unless they or the options disagree about it.
+    pub fn dialect_of(self, sources: &[Source]) -> Result<Dialect, Failure> {
+        let reading = Reading { dialect: self.dialect, ..Reading::default() };
+        match (dialect_of(sources, &reading), self.notation) {
+            (Ok(Dialect::Common), Some(Notation::Deck | Notation::MExpression)) => {
+                Err(Failure::Usage("Common Lisp is written only in forms\nhelp: leave out --notation".to_owned()))
+            }
+            (found, _) => found.map_err(|error| Failure::showing(sources, &[error])),
+        }
+    }
+
+    /// The program in `sources`.
+    pub fn program(self, sources: Vec<Source>) -> Result<Box<dyn FrontEnd>, Failure> {
+        Ok(match self.dialect_of(&sources)? {
+            Dialect::Common => Box::new(Common { sources }),
+            dialect => Box::new(Early::new(sources, self, dialect)),
+        })
+    }
 }
 
 pub fn dialects() -> impl TypedValueParser<Value = Dialect> {
@@ -67,7 +91,7 @@ pub struct Showing {
 
     /// Show the calls and values of a function on standard error; may be repeated
     #[arg(long, value_name = "NAME")]
-    trace: Vec<String>,
+    pub trace: Vec<String>,
 }
 
 impl Showing {
@@ -87,17 +111,9 @@ impl Input {
         self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::typed("<text>", text)))).collect()
     }
 
-    /// Whether `sources` are Common Lisp.
-    pub fn is_common(&self, sources: &[Source]) -> bool {
-        let reading = Reading { dialect: self.language.dialect, ..Reading::default() };
-        dialect_of(sources, &reading).is_ok_and(|dialect| dialect == Dialect::Common)
-    }
-
-    /// Parses `sources` into a new machine, in the language that the options name, and shows their errors.
-    pub fn load(&self, sources: Vec<Source>, reading: Reading) -> Result<Program, Failure> {
-        let Language { dialect, notation } = self.language;
-        Program::load(sources, &Reading { dialect, notation, ..reading })
-            .map_err(|(sources, errors)| Failure::showing(&sources, &errors))
+    /// The program that they hold.
+    pub fn program(&self) -> Result<Box<dyn FrontEnd>, Failure> {
+        self.language.program(self.sources()?)
     }
 }
 

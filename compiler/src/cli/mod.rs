@@ -6,7 +6,9 @@ mod check;
 mod common;
 mod compiling;
 mod draw;
+mod early;
 mod failure;
+mod front_end;
 mod help;
 mod input;
 mod memory;
@@ -44,7 +46,7 @@ Environment, for executables too:
 
 Status: 0, or 1 for an error in the program, or 2 for a wrong command line.";
 
-/// Compiles McCarthy's LISP (the 1960 paper and LISP 1.5) to native code
+/// Compiles McCarthy's LISP (the 1960 paper and LISP 1.5) and Common Lisp to native code
 #[derive(Parser)]
 #[command(name = "lisp60", version, after_help = EXAMPLES, disable_help_subcommand = true)]
 #[command(override_usage = "lisp60 [COMMAND]\n       lisp60 FILE [ARGUMENT]...")]

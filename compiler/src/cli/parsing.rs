@@ -1,12 +1,13 @@
 //! The program as it was written, for the subcommands that work on its text and never run it.
 
 use lisp60_runtime::internal::Dialect;
+use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 use lisp60_syntax::{Parsed, notation_of, parse};
 
 use super::failure::{Failure, warn};
 use super::input::Input;
-use crate::program::{Expander, Files, Reading, dialect_of, not_common};
+use crate::program::{Expander, Files};
 use crate::translate::expansions;
 
 /// Sources that have no syntax errors.
@@ -18,13 +19,17 @@ pub struct Parsing {
 }
 
 impl Parsing {
-    /// Reads the sources, and shows their warnings and errors.
-    pub fn of(input: &Input) -> Result<Parsing, Failure> {
+    /// Reads the sources, and shows their warnings and errors. `purpose` says what they are to be, such as `translated`.
+    pub fn of(input: &Input, purpose: &str) -> Result<Parsing, Failure> {
         let sources = input.sources()?;
-        let reading = Reading { dialect: input.language.dialect, ..Reading::default() };
-        let dialect = dialect_of(&sources, &reading)
-            .and_then(not_common)
-            .map_err(|error| Failure::showing(&sources, &[error]))?;
+        let dialect = input.language.dialect_of(&sources)?;
+        if dialect == Dialect::Common {
+            let error = Diagnostic::error(format!("a program in the `common` dialect cannot be {purpose}"));
+            return Err(error
+                .note("that works on the special forms of the other dialects, in a text that is not run")
+                .into());
+        }
+
         let (mut files, mut errors) = (Vec::new(), Vec::new());
         for (index, source) in sources.iter().enumerate() {
             let notation = input.language.notation.unwrap_or_else(|| notation_of(source, dialect));

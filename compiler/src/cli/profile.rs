@@ -1,15 +1,13 @@
 //! `lisp60 profile`: the program runs as `run` runs it, and then its time is shown.
 
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
 use super::failure::{Failure, Status};
-use super::input::limits;
 use super::output::{Destination, print};
 use super::run::Running;
-use crate::compile::Tool;
+use crate::compile::{Options, Tool};
 use crate::profile::{self, flame_graph, table};
 
 /// The arguments of `lisp60 profile`.
@@ -32,23 +30,19 @@ pub struct Profile {
 impl Profile {
     pub fn execute(&self) -> Status {
         let (Running { input, showing, .. }, graph) = (&self.running, self.graph()?);
-        let (sources, limits) = (input.sources()?, limits()?);
+        let sources = input.sources()?;
         let title = sources.iter().map(|source| source.name.as_str()).collect::<Vec<_>>().join(" ");
-        let program = &mut *ManuallyDrop::new(input.load(sources, showing.reading(limits))?);
-        let code = self.running.compile(program, Tool::Profiler)?;
+        let options = Options { tool: Tool::Profiler, ..self.running.options() };
+        let (loaded, profiler) = input.language.program(sources)?.profile(showing, options)?;
 
         // If one of the two cannot be written, the other still is.
         let report = |profile: &profile::Profile| {
             let printed = print(format!("\n{}", table(profile)));
             graph.iter().try_for_each(|file| file.write(flame_graph(profile, &title).as_bytes(), false)).and(printed)
         };
-        let (status, profile) = profile::sampling(
-            &mut program.machine,
-            code,
-            |machine| self.running.run(machine, &program.items),
-            |profile| _ = report(profile).map_err(Failure::report),
-        )
-        .map_err(|error| Failure::Message(format!("cannot start the profiler: {error}")))?;
+        let (status, profile) = profiler
+            .sample(|| self.running.run(loaded), |profile| _ = report(profile).map_err(Failure::report))
+            .map_err(|error| Failure::Message(format!("cannot start the profiler: {error}")))?;
         report(&profile).map(|()| status)
     }
 

@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use lisp60_runtime::internal::Dialect;
 use lisp60_syntax::source::Source;
 
 use super::failure::{Failure, Status};
 use super::input::{Language, limits};
-use crate::program::{Program, Reading, dialect_of};
+use crate::program::Reading;
 use crate::repl;
 
 /// The arguments of `lisp60 repl`.
@@ -38,12 +37,7 @@ impl Repl {
             ..Reading::default()
         };
         let sources: Vec<Source> = self.files.iter().map(Source::open).collect::<Result<_, _>>()?;
-        if dialect_of(&sources, &reading).is_ok_and(|dialect| dialect == Dialect::Common) {
-            return super::common::converse(sources);
-        }
-
-        let program =
-            Program::load(sources, &reading).map_err(|(sources, errors)| Failure::showing(&sources, &errors))?;
-        Ok(repl::run(program, reading, self.files.clone()))
+        self.language.dialect_of(&sources)?;
+        repl::run(sources, reading, self.files.clone()).map_err(|(sources, errors)| Failure::showing(&sources, &errors))
     }
 }

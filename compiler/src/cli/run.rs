@@ -1,24 +1,22 @@
 //! `lisp60 run`: the program runs in this process, compiled to memory or interpreted.
 
 use std::ffi::{OsStr, OsString};
-use std::mem::ManuallyDrop;
 
 use clap::Args;
-use lisp60_runtime::internal::{Dialect, Item, Machine, finish_process, run_entry, run_items, start_process};
+use lisp60_runtime::internal::{finish_process, start_process};
 use lisp60_syntax::source::Source;
 
-use super::compiling::{Compiling, lower};
-use super::failure::{Failure, Status, warn};
-use super::input::{Input, Showing, limits};
+use super::compiling::Compiling;
+use super::failure::Status;
+use super::front_end::{Loaded, Way};
+use super::input::{Input, Showing};
 use super::starting::Starting;
-use crate::compile::{self, Installed, Options, Tool};
-use crate::program::Program;
-use crate::session::{self, Session, Settings};
+use crate::compile::Options;
 
 /// The arguments of `lisp60 run`.
 #[derive(Args)]
 pub struct Run {
-    /// Interpret the program, with the paper's APPLY
+    /// Interpret the program, and compile nothing
     #[arg(short, long)]
     interpret: bool,
 
@@ -67,60 +65,29 @@ impl Run {
     }
 
     fn run(&self, sources: Vec<Source>) -> Status {
-        let Running { input, showing, .. } = &self.running;
-        if input.is_common(&sources) {
-            return super::common::run(&sources, self.running.options(), self.interpret, &self.running.arguments);
-        }
-
-        // The process is about to end, which frees the heap sooner than dropping it would.
-        let program = &mut *ManuallyDrop::new(input.load(sources, showing.reading(limits()?))?);
-        if self.interpret {
-            warn(&program.files.sources, &program.files.warnings);
-        } else {
-            self.running.start_compiler(program)?;
-        }
-        Ok(self.running.run(&mut program.machine, &program.items))
+        let Running { input, showing, compiling, .. } = &self.running;
+        let way = match (self.interpret, compiling.is_given()) {
+            (true, _) => Way::Interpreted,
+            (false, true) => Way::Thorough,
+            (false, false) => Way::Usual,
+        };
+        let loaded = input.language.program(sources)?.load(showing, self.running.options(), way)?;
+        Ok(self.running.run(loaded))
     }
 }
 
 impl Running {
-    /// Compiles `program` into memory.
-    pub fn compile(&self, program: &mut Program, tool: Tool) -> Result<Installed, Failure> {
-        Ok(lower(program, &Options { tool, ..self.options() })?.install(program)?)
-    }
-
-    /// Has what gets hot in `program` compiled. If that is small, or the options are about how to compile it, all that its
-    /// text shows is compiled first.
-    fn start_compiler(&self, program: &mut Program) -> Result<(), Failure> {
-        let mut settings = Settings::new(Options { compiles_more: true, ..self.options() });
-        if self.compiling.is_given() || settings.stress.is_none() && session::is_small(&program.items) {
-            lower(program, &settings.options)?.install(program)?;
-        } else if program.machine.store.dialect == Dialect::Ibm {
-            // Its functions show all their variables in any case, and to look for slips in them takes long.
-            warn(&program.files.sources, &program.files.warnings);
-        } else {
-            let surveyed = compile::survey(program, &settings.options);
-            let (shown, warnings) = surveyed.map_err(|errors| Failure::showing(&program.files.sources, &errors))?;
-            warn(&program.files.sources, &warnings);
-            settings.foreseen = shown;
-        }
-
-        Session::start(&mut program.machine, settings);
-        Ok(())
-    }
-
-    fn options(&self) -> Options {
+    pub fn options(&self) -> Options {
         self.starting.options(Options { native: true, ..self.compiling.options() })
     }
 
-    /// Runs `items` as a whole process, and gives its status.
-    pub fn run(&self, machine: &mut Machine, items: &[Item]) -> i32 {
-        start_process(machine, &self.arguments);
-        let status = match self.starting.entry_point(machine) {
-            Some(entry) => run_entry(machine, items, entry),
-            None => run_items(machine, items),
-        };
-        finish_process(machine);
+    /// Runs `loaded` as a whole process, and gives its status.
+    pub fn run(&self, loaded: Box<dyn Loaded>) -> i32 {
+        // The process is about to end, which frees the heap sooner than dropping it would.
+        let loaded = Box::leak(loaded);
+        start_process(loaded.machine(), &self.arguments);
+        let status = loaded.run();
+        finish_process(loaded.machine());
         status
     }
 }

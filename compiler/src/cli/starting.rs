@@ -1,7 +1,6 @@
 //! The options that name the function that a program goes on to, which `build`, `run` and `profile` share.
 
 use clap::Args;
-use lisp60_runtime::internal::{EntryPoint, Machine};
 
 use crate::compile::Options;
 
@@ -26,10 +25,5 @@ impl Starting {
     /// `options` for a program that starts in this way.
     pub fn options(&self, options: Options) -> Options {
         Options { entry: self.name(), is_main: self.main.is_some(), ..options }
-    }
-
-    /// The function in `machine`.
-    pub fn entry_point(&self, machine: &mut Machine) -> Option<EntryPoint> {
-        Some(EntryPoint { name: machine.store.symbols.intern(&self.name()?), is_main: self.main.is_some() })
     }
 }

@@ -45,8 +45,8 @@ impl Translate {
     pub fn execute(&self) -> Status {
         let destination = Destination::new(&self.output, &self.input.files)?;
         let Parsing { sources, files, dialect } = match self.to {
-            To::Forms => Parsing::of(&self.input)?,
-            To::Mexpr | To::Recursion => Parsing::of(&self.input)?.expanded(false)?,
+            To::Forms => Parsing::of(&self.input, "translated")?,
+            To::Mexpr | To::Recursion => Parsing::of(&self.input, "translated")?.expanded(false)?,
         };
         let target = match self.to {
             To::Forms => Target::Forms,

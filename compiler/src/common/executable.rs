@@ -6,11 +6,12 @@ use lisp60_runtime::internal::{FunctionId, Limits, Machine, Outcome, Value, comm
 use rustc_hash::FxHashMap;
 
 use super::choice::{Choice, Chooser};
+use super::debugging;
 use super::lower::{Batch, Lowered, Version};
 use super::survey::{self, Survey};
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Listing, Numbering, Plan};
-use crate::compile::{Emit, Error, Options};
+use crate::compile::{Emit, Error, Options, Tool};
 use crate::ir;
 
 /// A procedure of the library that has been called so often is compiled, however it was reached.
@@ -30,10 +31,11 @@ pub struct Seen {
 }
 
 impl Seen {
-    /// Rehearses `sources`.
-    pub fn by_rehearsal(sources: Vec<Source>, limits: Limits) -> Outcome<Seen> {
+    /// Rehearses `sources`, whose code `tool` will look into.
+    pub fn by_rehearsal(sources: Vec<Source>, limits: Limits, tool: Tool) -> Outcome<Seen> {
         let (mut machine, library) = super::woken_machine(limits)?;
         let first_symbols = Some(machine.store.symbols.all().len());
+        debugging::prepare(&mut machine, tool);
         let rehearsal = common::rehearse(&mut machine, &sources);
         let own = rehearsal.units.iter().flat_map(|unit| &unit[1..]).copied().collect();
         Ok(Seen { machine, sources, rehearsal, library, own, first_symbols })
@@ -53,7 +55,7 @@ impl Seen {
     }
 
     /// The procedures to compile, and the ways into them that the runtime needs.
-    fn choose(&self, survey: &mut Survey) -> Choice {
+    fn choose(&self, survey: &mut Survey, tool: Tool) -> Choice {
         let mut chooser = Chooser::new(&self.machine, survey, self.may_run_long());
         self.own.iter().for_each(|&procedure| chooser.allow(procedure));
         if self.first_symbols.is_none() {
@@ -62,7 +64,7 @@ impl Seen {
 
         // A form is worth compiling if it has a loop. What any other encloses is compiled by itself.
         for form in self.rehearsal.units.iter().map(|unit| unit[0]) {
-            if survey::has_loop(form) {
+            if survey::has_loop(form) || debugging::wants_form(form, tool) {
                 chooser.enter(Version::Whole(form));
                 continue;
             }
@@ -88,14 +90,16 @@ impl Seen {
         let isa =
             isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
         let mut survey = Survey::new(self.library.iter().map(|procedure| procedure.number()).max().unwrap_or(0));
-        let Choice { procedures: chosen, entries } = self.choose(&mut survey);
+        let Choice { procedures: chosen, entries } = self.choose(&mut survey, options.tool);
 
         // An executable makes only the symbols that its code holds ahead of their time, so they get new indices.
         let mut renaming =
             Renaming { first: self.first_symbols.filter(|_| emit == Emit::Object), ..Renaming::default() };
         let (includes, rename) = (|procedure| chosen.contains(&procedure), &mut |symbol| renaming.of(symbol));
         let batch = Batch::new(&mut self.machine, &mut survey, &includes, rename);
-        let lowered = batch.compile(entries, &[], options.passes).map_err(Error::Passes)?;
+        let mut lowered = batch.compile(entries, &[], options).map_err(Error::Passes)?;
+        let globals = debugging::globals(&self.machine, &self.own, options.tool);
+        lowered.module.shown_globals = globals.into_iter().map(|name| (name, renaming.of(name))).collect();
 
         let listing = match emit {
             Emit::Ir => return Ok(ir::print::module(&lowered.module, &mut self.machine).into_bytes()),

@@ -8,19 +8,32 @@
 //! | `session.rs` | compiling what gets hot in a machine that is running |
 //! | `choice.rs` | how much of the library an executable compiles |
 //! | `executable.rs` | compiling what a rehearsal or a snapshot has shown |
+//! | `debugging.rs` | what `-g` adds to that |
 //! | `warnings.rs` | what those show to be wrong or slow |
+//! | `excerpts.rs` | the text that a warning points into |
+//! | `listener.rs`, `listing.rs` | what the REPL and `draw` ask of a machine |
 
 mod choice;
+mod debugging;
+mod excerpts;
 mod executable;
+pub mod listener;
+mod listing;
 mod lower;
 mod session;
 mod survey;
 mod warnings;
 
+pub use debugging::prepare;
+pub use excerpts::Excerpts;
 pub use executable::Seen;
 use lisp60_runtime::internal::common::{Procedure, wake_all};
 use lisp60_runtime::internal::{Limits, Machine, Outcome, common_image};
-pub use session::Session;
+pub use listing::assembly;
+pub use lower::label;
+pub use session::{Session, Watcher};
+pub use survey::with_inner;
+pub use warnings::slips;
 
 /// A machine that has the library. Each procedure of that is read when it is first called.
 pub fn machine(limits: Limits) -> Outcome<Box<Machine>> {

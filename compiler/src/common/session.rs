@@ -4,7 +4,7 @@
 //! with the interpreter's. A hot procedure is compiled with those that it has been seen to call. If the interpreter is
 //! still in a loop of it after that, the loop is compiled too, and entered where it is.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -16,7 +16,7 @@ use super::lower::{Batch, Lowered, Version};
 use super::survey::{self, Gives, SMALL, Survey};
 use crate::codegen::target::{Target, isa};
 use crate::codegen::{self, Listing, Numbering, Plan};
-use crate::compile::Error;
+use crate::compile::{Error, Installed};
 use crate::session::Settings;
 
 /// The calls and turns of a procedure between two samples of it.
@@ -31,10 +31,19 @@ const LARGEST: usize = 8000;
 /// A callee of no more words than this is compiled again with each batch, to be called directly.
 const WORTH_REPEATING: usize = 400;
 
+/// A tool that follows the code of a machine as that grows.
+pub trait Watcher {
+    /// The machine has a new `procedure`.
+    fn made(&self, machine: &Machine, procedure: Procedure);
+    /// It has new `code`, which is yet to run.
+    fn compiled(&self, machine: &Machine, code: Installed);
+}
+
 /// The compiler of one machine.
 pub struct Session {
     settings: Settings,
     state: RefCell<State>,
+    watcher: OnceCell<Box<dyn Watcher>>,
 }
 
 #[derive(Default)]
@@ -57,9 +66,14 @@ impl Session {
         let survey = Survey::new(common::last_procedure(machine));
         let state = RefCell::new(State { survey, random: settings.stress.unwrap_or_default(), ..State::default() });
         let period = if settings.stress.is_some() { 1 } else { PERIOD };
-        let session = Rc::new(Session { settings, state });
+        let session = Rc::new(Session { settings, state, watcher: OnceCell::new() });
         common::set_compiler(machine, session.clone(), period);
         session
+    }
+
+    /// Tells `watcher` of all that is made and compiled from now on. There can be only one.
+    pub fn watch(&self, watcher: impl Watcher + 'static) {
+        self.watcher.get_or_init(|| Box::new(watcher));
     }
 
     /// The time that compiling has taken so far.
@@ -94,7 +108,7 @@ impl Session {
         });
         let batch = Batch::new(machine, survey, &includes, note);
         let Lowered { module, entries, .. } =
-            batch.compile(entries, seen, self.settings.options.passes).map_err(Error::Passes)?;
+            batch.compile(entries, seen, &self.settings.options).map_err(Error::Passes)?;
 
         let (isa, (first, sites)) = (isa(Target::Memory).map_err(Error::Target)?, machine.linked());
         let plan = Plan::new(&module, Numbering { constants: machine.store.constants.all().len(), sites }, &*isa);
@@ -110,6 +124,9 @@ impl Session {
             common::attach(machine, version.procedure(), version.code(FunctionId(number)));
         }
 
+        if let Some(watcher) = self.watcher.get() {
+            watcher.compiled(machine, Installed::new(&module, &plan, codes, addresses, sites));
+        }
         if self.settings.logs {
             let names = module.entries.iter().map(|entry| module[entry.function].name.trim_end_matches(".closure"));
             let mut names: Vec<&str> = names.collect();
@@ -153,6 +170,10 @@ fn choose(machine: &Machine, survey: &mut Survey, root: Procedure) -> (FxHashSet
 }
 
 impl Compiler for Session {
+    fn made(&self, machine: &Machine, procedure: Procedure) {
+        self.watcher.get().into_iter().for_each(|watcher| watcher.made(machine, procedure));
+    }
+
     fn sample(&self, machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Option<FunctionId> {
         let state = &mut *self.state.borrow_mut();
         if let Some(&code) = head.and_then(|head| state.loops.get(&(procedure.number(), head))) {

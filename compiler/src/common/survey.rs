@@ -149,3 +149,20 @@ pub fn enclosed(procedure: Procedure) -> Vec<Procedure> {
     let closures = instructions(procedure.code()).filter(|instruction| instruction.operation == Operation::Closure);
     closures.filter_map(|instruction| Procedure::of(constant(procedure, instruction.operands[0])?)).collect()
 }
+
+/// Each symbol that `procedure` gives to a primitive with one of these open codes, with the index of the instruction.
+pub fn variables(procedure: Procedure, opens: &[Open]) -> Vec<(Value, usize)> {
+    let uses = instructions(procedure.code()).filter(|it| open(it).is_some_and(|open| opens.contains(&open)));
+    uses.filter_map(|it| Some((constant(procedure, it.operands[0]).filter(|name| name.is_symbol())?, it.index)))
+        .collect()
+}
+
+/// `procedure`, and all that are written inside it.
+pub fn with_inner(procedure: Procedure) -> Vec<Procedure> {
+    let (mut all, mut seen, mut next) = (vec![procedure], FxHashSet::from_iter([procedure]), 0);
+    while let Some(&outer) = all.get(next) {
+        all.extend(inner(outer).filter(|&it| seen.insert(it)));
+        next += 1;
+    }
+    all
+}

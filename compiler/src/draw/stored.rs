@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lisp60_runtime::internal::{Machine, Value};
+use lisp60_runtime::internal::Value;
 
 use super::{Field, MOST_CELLS, Structure};
 
@@ -10,8 +10,8 @@ use super::{Field, MOST_CELLS, Structure};
 const CELLS_PER_TURN: usize = 16;
 
 impl Structure {
-    /// The cells nearest to `value`, up to [`MOST_CELLS`].
-    pub fn of(machine: &Machine, value: Value) -> Structure {
+    /// The cells nearest to `value`, up to [`MOST_CELLS`]. `spell` gives the text of an atom.
+    pub fn of(value: Value, mut spell: impl FnMut(Value) -> String) -> Structure {
         let mut indices: HashMap<u64, usize> = HashMap::new();
         let mut pairs: Vec<(Value, Value)> = Vec::new();
         let mut waiting = std::collections::VecDeque::from([value]);
@@ -26,11 +26,11 @@ impl Structure {
                 rest = cdr;
             }
         }
-        let field = |value: Value| match indices.get(&value.bits()) {
+        let mut field = |value: Value| match indices.get(&value.bits()) {
             Some(&index) => Field::Cell(index),
             None if value.is_pair() => Field::Omitted,
             None if value == Value::NIL => Field::Nil,
-            None => Field::Atom(machine.show(value)),
+            None => Field::Atom(spell(value)),
         };
         Structure { root: field(value), cells: pairs.into_iter().map(|(car, cdr)| [field(car), field(cdr)]).collect() }
     }

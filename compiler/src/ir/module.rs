@@ -29,8 +29,8 @@ pub struct Module {
     /// Whether its dialect has single floats.
     pub has_singles: bool,
     pub tool: Tool,
-    /// The variables that a debugger finds in their symbols, since nothing binds them.
-    pub shown_globals: Vec<Value>,
+    /// The variables that a debugger finds in their symbols, each as its name and as the symbol that the code holds.
+    pub shown_globals: Vec<(Value, Value)>,
 }
 
 impl Module {

@@ -66,6 +66,8 @@ pub enum Holds {
     Value,
     /// A pair whose CDR is the value.
     Pair,
+    /// A pair whose CAR is.
+    Car,
     /// An a-list. If the name is not on it, the global value counts.
     Alist,
 }

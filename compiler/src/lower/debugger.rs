@@ -42,13 +42,14 @@ fn is_written(store: &Store, name: Value) -> bool {
 }
 
 /// The free variables that nothing in the text binds.
-pub(super) fn globals(store: &Store, tree: &Tree, scopes: &Scopes) -> Vec<Value> {
+pub(super) fn globals(store: &Store, tree: &Tree, scopes: &Scopes) -> Vec<(Value, Value)> {
     let names: BTreeSet<Value> = tree.free_uses().map(|(name, _)| name).chain(tree.globals.keys().copied()).collect();
     names
         .into_iter()
         .filter(|&name| {
             store.symbols.is_interned(name) && is_written(store, name) && !scopes.homes.listed.contains(&name)
         })
+        .map(|name| (name, name))
         .collect()
 }
 

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::Profile;
-use super::rows::is_function;
+use super::rows::{FIXED, is_function};
 use super::table::summary;
 use crate::draw::escaped;
 
@@ -22,7 +22,7 @@ const PADDING: f64 = 4.0;
 const NARROWEST: f64 = 0.3;
 
 const FUNCTION_FILLS: [&str; 6] = ["#fdba74", "#fcd34d", "#fca5a5", "#fde68a", "#fb923c", "#fecaca"];
-const RUNTIME_FILLS: [&str; 4] = ["#e5e7eb", "#93c5fd", "#a5b4fc", "#86efac"];
+const RUNTIME_FILLS: [&str; FIXED.len()] = ["#e5e7eb", "#93c5fd", "#a5b4fc", "#86efac", "#c9b8dc", "#b5d3cf"];
 
 /// Where one of the profile's calls is drawn.
 struct Placed {

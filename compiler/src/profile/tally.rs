@@ -48,9 +48,9 @@ impl Profile {
         Profile { rows: names.into_iter().map(Times::of).collect(), calls: vec![Call::of(TOP_LEVEL)], samples: 0 }
     }
 
-    pub(super) fn add_row(&mut self, name: String) -> Row {
-        self.rows.push(Times::of(name));
-        self.rows.len() - 1
+    /// Gives a row to those of all the `names` that are new.
+    pub(super) fn add_rows(&mut self, names: &[String]) {
+        self.rows.extend(names[self.rows.len()..].iter().cloned().map(Times::of));
     }
 
     pub(super) fn total(&self) -> Duration {

@@ -1,12 +1,17 @@
 //! Finds the calls that are under way, from inside a signal's handler: it allocates nothing, and reads only the stack.
 //!
 //! Compiled frames are chained by their frame pointers. The runtime's may not be, so each stub that calls it leaves an
-//! [`ExitRecord`], from which the walk goes on.
+//! [`ExitRecord`], from which the walk goes on. The interpreter of Common Lisp leaves a [`CallRecord`] of each call.
 
+use std::cell::Cell;
+use std::iter::successors;
+use std::ops::Range;
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use lisp60_runtime::internal::common::tools::{CallRecord, innermost_call};
 use lisp60_runtime::internal::{Activity, Machine, Request, SLACK, offset};
 
 use crate::codegen::ExitRecord;
-use crate::compile::Installed;
 
 /// Of a deep stack, a sample has only this many of the innermost frames, and those in this many bytes at its start.
 /// What lies between is nearly always one recursion.
@@ -14,15 +19,50 @@ const INNERMOST: usize = 200;
 const OUTERMOST_BYTES: usize = 8 << 10;
 /// How many records are looked through for those that are near the start.
 const MOST_RECORDS: usize = 500;
+/// The same for those of interpreted calls.
+const MOST_CALLS: usize = 10_000;
 pub const MOST_LINKS: usize = 1000;
 
 /// A frame starts with its caller's frame pointer and its return address.
 const FRAME: usize = 2 * size_of::<usize>();
 
+/// Code that was compiled together. The offsets of each batch follow those of the one before.
+struct Batch {
+    addresses: Range<usize>,
+    offset: u32,
+    earlier: Option<&'static Batch>,
+}
+
+thread_local! {
+    static LATEST: Cell<Option<&'static Batch>> = const { Cell::new(None) };
+}
+
+/// Lets the walks of this thread know the code at `addresses`, and gives the offset of its first byte.
+pub fn add_code(addresses: Range<usize>) -> u32 {
+    let earlier = LATEST.get();
+    let offset = earlier.map_or(0, |last| last.offset + last.addresses.len() as u32);
+    let batch = Box::leak(Box::new(Batch { addresses, offset, earlier }));
+
+    // The handler must find the batch whole.
+    compiler_fence(Ordering::Release);
+    LATEST.set(Some(batch));
+    offset
+}
+
+/// The link for the instruction at `address`, if that is in compiled code.
+fn link(address: usize) -> Option<Link> {
+    let batch = successors(LATEST.get(), |batch| batch.earlier).find(|batch| batch.addresses.contains(&address))?;
+    Some(Link::Code(batch.offset + (address - batch.addresses.start) as u32))
+}
+
+fn is_code(address: usize) -> bool {
+    link(address).is_some()
+}
+
 /// One step from the running code towards the top level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
-    /// An instruction, by its distance from the start of the code.
+    /// An instruction, by its offset in all the code.
     Code(u32),
     /// The runtime is doing what the request with these low bits asks.
     Routine(u32),
@@ -30,14 +70,17 @@ pub enum Link {
     Site(u32),
     Collector,
     BigIntegers,
+    Compiler,
     /// The runtime is running, and no compiled code has asked it to.
     TopLevel,
     /// If the interpreter is running, it is in the function whose name has this index.
     Interpreted(u32),
+    /// The interpreter of Common Lisp is in a call of the procedure with this number.
+    Call(u32),
 }
 
 impl Link {
-    const KIND_BITS: u32 = 3;
+    const KIND_BITS: u32 = 4;
 
     pub fn bits(self) -> u32 {
         let (kind, number) = match self {
@@ -48,6 +91,8 @@ impl Link {
             Link::BigIntegers => (4, 0),
             Link::TopLevel => (5, 0),
             Link::Interpreted(name) => (6, name),
+            Link::Call(number) => (7, number),
+            Link::Compiler => (8, 0),
         };
         number << Self::KIND_BITS | kind
     }
@@ -62,6 +107,8 @@ impl Link {
             Link::BigIntegers,
             Link::TopLevel,
             Link::Interpreted(number),
+            Link::Call(number),
+            Link::Compiler,
         ];
         all[bits as usize & ((1 << Self::KIND_BITS) - 1)]
     }
@@ -125,22 +172,21 @@ impl Registers {
 /// What a walk needs to know of a machine.
 #[derive(Clone, Copy)]
 pub struct Walker {
-    /// The first address of the code, and the one after its last.
-    code: (usize, usize),
-    /// The same for the stack, which starts at the second.
+    /// The lowest address of the stack, and the one at which it starts.
     stack: (usize, usize),
     last_exit: *const usize,
+    last_call: *const usize,
     /// Where the interpreter notes the function that it is in.
     interpreted: *const u32,
 }
 
 impl Walker {
-    pub fn new(machine: &Machine, code: &Installed, interpreted: *const u32) -> Walker {
-        let (list, pieces) = (&machine.store.push_down_list, &code.pieces);
+    pub fn new(machine: &Machine, interpreted: *const u32) -> Walker {
+        let list = &machine.store.push_down_list;
         Walker {
-            code: (pieces[0].addresses.start, pieces[pieces.len() - 1].addresses.end),
             stack: (list.stack_start() - list.caps().1 - SLACK, list.stack_start()),
             last_exit: std::ptr::from_ref(machine).wrapping_byte_add(offset::LAST_EXIT as usize).cast(),
+            last_call: innermost_call(machine),
             interpreted,
         }
     }
@@ -150,10 +196,11 @@ impl Walker {
     /// # Safety
     /// The machine must live, and its thread must be waiting at `registers`.
     pub unsafe fn walk(&self, registers: Registers, visit: &mut impl FnMut(Link)) {
-        let is_compiled = self.holds(registers.instruction);
+        let is_compiled = is_code(registers.instruction);
         match Activity::current().filter(|_| !is_compiled) {
             Some(Activity::Collecting) => visit(Link::Collector),
             Some(Activity::BigIntegers) => visit(Link::BigIntegers),
+            Some(Activity::Compiling) => visit(Link::Compiler),
             None => {}
         }
         if !(self.stack.0..self.stack.1 - FRAME).contains(&registers.stack) {
@@ -161,25 +208,27 @@ impl Walker {
         }
 
         // SAFETY: the caller's promise.
-        let (record, interpreted) = unsafe { (self.last_exit.read_volatile(), self.interpreted.read_volatile()) };
+        let (record, call, interpreted) = unsafe {
+            (self.last_exit.read_volatile(), self.last_call.read_volatile(), self.interpreted.read_volatile())
+        };
         if !is_compiled {
             visit(Link::Interpreted(interpreted));
         }
-        let mut walk = Walk { walker: self, reached: registers.stack, record, steps: 0, visit };
+        let mut walk = Walk { walker: self, reached: registers.stack, record, call, calls: 0, steps: 0, visit };
         if is_compiled {
-            (walk.visit)(self.link(registers.instruction));
+            walk.visit_code(registers.instruction);
             let bytes = |start: usize| {
                 // SAFETY: the code is readable, and this is in it.
                 let read = || unsafe { (start as *const [u8; 4]).read() };
-                if self.holds(start) && self.holds(start + 3) { read() } else { [0; 4] }
+                if is_code(start) && is_code(start + 3) { read() } else { [0; 4] }
             };
             // SAFETY: the stack pointer is in the stack, and not at its start.
             let caller =
                 unsafe { registers.frameless_return(bytes(registers.instruction - 4), bytes(registers.instruction)) };
             match caller {
-                Some(address) if !self.holds(address) => {}
+                Some(address) if !is_code(address) => {}
                 _ => {
-                    caller.into_iter().for_each(|address| (walk.visit)(self.link(address - 1)));
+                    caller.into_iter().for_each(|address| walk.visit_code(address - 1));
                     walk.follow(registers.frame);
                 }
             }
@@ -187,14 +236,7 @@ impl Walker {
             (walk.visit)(Link::TopLevel);
         }
         walk.follow_records();
-    }
-
-    fn holds(&self, address: usize) -> bool {
-        (self.code.0..self.code.1).contains(&address)
-    }
-
-    fn link(&self, address: usize) -> Link {
-        Link::Code((address - self.code.0) as u32)
+        walk.follow_calls(usize::MAX);
     }
 }
 
@@ -205,6 +247,9 @@ struct Walk<'a, V> {
     reached: usize,
     /// The innermost record that has not been looked at.
     record: usize,
+    /// The same among those of interpreted calls, and how many of these have been.
+    call: usize,
+    calls: usize,
     steps: usize,
     visit: &'a mut V,
 }
@@ -217,16 +262,33 @@ impl<V: FnMut(Link)> Walk<'_, V> {
         (is_inside && address.is_multiple_of(align_of::<T>())).then(|| unsafe { (address as *const T).read_volatile() })
     }
 
+    fn visit_code(&mut self, address: usize) {
+        link(address).into_iter().for_each(&mut self.visit);
+    }
+
+    /// Visits the interpreted calls whose records lie below `end`. A recursion is visited once.
+    fn follow_calls(&mut self, end: usize) {
+        let mut last = 0;
+        while self.call < end
+            && self.calls < MOST_CALLS
+            && let Some(CallRecord { outer, number }) = self.read(self.call, self.walker.stack.0)
+        {
+            if std::mem::replace(&mut last, number) != number {
+                (self.visit)(Link::Call(number as u32));
+            }
+            (self.call, self.calls) = (outer, self.calls + 1);
+        }
+    }
+
     /// The caller's frame and the return address, if `frame` is one that compiled code has called.
     fn caller(&self, frame: usize) -> Option<[usize; 2]> {
-        self.read::<[usize; 2]>(frame, self.reached)
-            .filter(|&[outer, address]| outer > frame && self.walker.holds(address))
+        self.read::<[usize; 2]>(frame, self.reached).filter(|&[outer, address]| outer > frame && is_code(address))
     }
 
     /// Visits the callers of `frame`, as far as they are compiled.
     fn follow(&mut self, mut frame: usize) {
         while let Some([outer, address]) = self.caller(frame) {
-            (self.visit)(self.walker.link(address - 1));
+            self.visit_code(address - 1);
             (self.reached, self.steps) = (frame + FRAME, self.steps + 1);
             frame = if self.skips() { self.frame_ahead() } else { outer };
         }
@@ -252,6 +314,7 @@ impl<V: FnMut(Link)> Walk<'_, V> {
         let mut lowest = self.walker.stack.0;
         for _ in 0..MOST_RECORDS {
             let Some(ExitRecord { outer, frame, request }) = self.read(self.record, lowest) else { return };
+            self.follow_calls(self.record);
             (lowest, self.record) = (self.record + 1, outer);
 
             // A stub that is running has its record in the frame that the walk began with.

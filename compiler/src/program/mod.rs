@@ -278,12 +278,11 @@ pub(crate) fn dialect_of(sources: &[Source], reading: &Reading) -> Result<Dialec
 }
 
 /// A program of Common Lisp reads itself as it runs, so it has no items.
-pub(crate) fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
+fn not_common(dialect: Dialect) -> Result<Dialect, Diagnostic> {
     if dialect != Dialect::Common {
         return Ok(dialect);
     }
-    Err(Diagnostic::error("this cannot be done with the `common` dialect")
-        .help("`run`, `build`, `check`, `bench` and `repl` take it"))
+    Err(Diagnostic::error("this cannot be done with the `common` dialect"))
 }
 
 /// What the runtime refused, as an error of the source.

@@ -1,21 +1,19 @@
 //! What the editor knows of LISP: where entries end, how lines are indented, and which names there are.
 
-use lisp60_runtime::internal::Store;
-use lisp60_syntax::{Notation, typing};
+use lisp60_syntax::typing::{self, Syntax};
 use unicode_width::UnicodeWidthStr;
 
 use super::command::{COMMANDS, Command, Verb};
 use super::entries::{Lines, Notations};
-use super::meaning::meaningful;
+use super::evaluator::Evaluator;
 use super::obey::path_of;
 use super::terminal::{Assistant, Buffer, is_in_word};
-use crate::translate::forms::has_body;
 
 const DEEPEST_INDENTATION: usize = 200;
 
 /// The assistant for one prompt.
 pub struct LispAssistant<'a> {
-    store: &'a Store,
+    evaluator: &'a mut dyn Evaluator,
     notations: Notations,
     split: Split,
 }
@@ -36,17 +34,17 @@ impl Split {
 }
 
 impl<'a> LispAssistant<'a> {
-    pub fn new(store: &'a Store, notations: Notations) -> LispAssistant<'a> {
-        LispAssistant { store, notations, split: Split::new(notations) }
+    pub fn new(evaluator: &'a mut dyn Evaluator, notations: Notations) -> LispAssistant<'a> {
+        LispAssistant { evaluator, notations, split: Split::new(notations) }
     }
 
-    /// Where the code in `text` starts, and its notation.
-    fn code(&self, text: &str) -> (usize, Notation) {
+    /// Where the code in `text` starts, and the rules for its brackets.
+    fn code(&self, text: &str) -> (usize, Syntax) {
         let code = Command::of(text).map_or(text, |(_, operand)| operand);
-        (text.len() - code.len(), self.notations.of(code))
+        (text.len() - code.len(), self.notations.syntax(code))
     }
 
-    fn names_after(&self, before: &str) -> (usize, Vec<String>) {
+    fn names_after(&mut self, before: &str) -> (usize, Vec<String>) {
         let start = before.trim_end_matches(is_in_word).len();
         let (word, prefix) = (&before[start..], before[start..].to_uppercase());
         if word.is_empty() {
@@ -58,9 +56,8 @@ impl<'a> LispAssistant<'a> {
         }
 
         // Names are offered in the letter case that has been typed, which in an M-expression matters.
-        let names = meaningful(self.store).into_iter().map(|name| &self.store.symbols[name].name);
-        let cased = |name: &str| if word == prefix { name.to_owned() } else { name.to_lowercase() };
-        (start, names.filter(|name| name.starts_with(&prefix)).map(|name| cased(name)).collect())
+        let cased = |name: String| if word == prefix { name } else { name.to_lowercase() };
+        (start, self.evaluator.completions(&prefix).into_iter().map(cased).collect())
     }
 }
 
@@ -107,9 +104,9 @@ impl Assistant for LispAssistant<'_> {
     }
 
     /// A body is indented by two. Anything else goes under the first operand, or else under the first element.
-    fn indentation(&self, before: &str) -> usize {
-        let (start, notation) = self.code(before);
-        let open = typing::innermost_open(&before[start..], notation).map(|open| start + open);
+    fn indentation(&mut self, before: &str) -> usize {
+        let (start, syntax) = self.code(before);
+        let open = typing::innermost_open(&before[start..], syntax).map(|open| start + open);
         let Some(open) = open.filter(|&open| open < before.len()) else { return 0 };
         let column = |at: usize| before[..at].rsplit('\n').next().unwrap_or_default().replace('\t', "        ").width();
 
@@ -119,7 +116,9 @@ impl Assistant for LispAssistant<'_> {
         let operands = after_head.trim_start_matches([' ', '\t', ',']);
         let wanted = match head.is_empty() {
             true => column(open) + 1,
-            false if has_body(&head) || operands.is_empty() || operands.starts_with(';') => column(open) + 2,
+            false if self.evaluator.has_body(&head) || operands.is_empty() || operands.starts_with(';') => {
+                column(open) + 2
+            }
             false => column(open + 1 + inside.len() - operands.len()),
         };
         wanted.min(DEEPEST_INDENTATION)
@@ -132,7 +131,7 @@ impl Assistant for LispAssistant<'_> {
         typing::partner(&buffer.text, at, self.code(&buffer.text).1)
     }
 
-    fn completions(&self, before: &str) -> (usize, Vec<String>) {
+    fn completions(&mut self, before: &str) -> (usize, Vec<String>) {
         match Command::of(before) {
             Some((command, path)) if command.verb == Verb::Load && before.contains(' ') => {
                 let (length, names) = files_after(path.trim_start_matches('"'));

@@ -40,9 +40,14 @@ pub const COMMANDS: [Command; 12] = [
     command(Verb::Step, ":step", EXPRESSION, "evaluate one reduction at a time"),
     command(Verb::Draw, ":draw", EXPRESSION, "draw a value as boxes and arrows"),
     command(Verb::Time, ":time", EXPRESSION, "evaluate, and say how long that took"),
-    command(Verb::Asm, ":asm", "NAME", "print the machine code that COMPILE would make"),
+    command(Verb::Asm, ":asm", "NAME", "print the machine code of a function"),
     command(Verb::Stack, ":stack", "[SIZE]", "show or set the room for recursion, such as 1G"),
-    command(Verb::Dialect, ":dialect", "[NAME]", "show or change the dialect: 1.5, 1960 (the paper's), 1962, linear"),
+    command(
+        Verb::Dialect,
+        ":dialect",
+        "[NAME]",
+        "show or change the dialect: 1.5, 1960 (the paper's), 1962, linear, common",
+    ),
     command(Verb::Quit, ":quit", "", "leave"),
 ];
 

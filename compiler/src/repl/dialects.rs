@@ -5,24 +5,16 @@
 
 use std::mem::{replace, take};
 
-use lisp60_runtime::internal::{Dialect, reference};
+use lisp60_runtime::internal::Dialect;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
-use super::meaning::Meaning;
-use super::terminal::is_in_word;
-use super::{Ended, Repl};
-use crate::program::{Program, Reading};
-
-/// The functions that the paper defines in another way than LISP 1.5, or that only the paper has.
-pub fn papers_functions() -> Vec<&'static str> {
-    let entries = reference().into_iter().filter(|entry| entry.topic == Dialect::Paper.name());
-    entries.flat_map(|entry| entry.names).collect()
-}
+use super::{Ended, Repl, evaluator};
+use crate::program::Reading;
 
 impl Repl {
     pub(super) fn dialect(&self) -> Dialect {
-        self.program.machine.store.dialect
+        self.evaluator.dialect()
     }
 
     /// Goes on in `dialect`: where the session left off in it, or else afresh.
@@ -35,8 +27,8 @@ impl Repl {
         let waiting = self.others.iter().position(|other| other.dialect() == dialect);
         let next = match waiting {
             Some(index) => self.others.remove(index),
-            None => match Program::load(Vec::new(), &Reading { dialect: Some(dialect), ..self.reading.clone() }) {
-                Ok(program) => Repl::new(program, Reading { dialect: None, ..self.reading.clone() }, Vec::new()),
+            None => match evaluator::open(Vec::new(), &Reading { dialect: Some(dialect), ..self.reading.clone() }) {
+                Ok(evaluator) => Repl::new(evaluator, Reading { dialect: None, ..self.reading.clone() }, Vec::new()),
                 Err((_, errors)) => {
                     self.show_diagnostics(&errors);
                     return Ok(());
@@ -46,8 +38,8 @@ impl Repl {
 
         // What belongs to the whole session moves over.
         let mut last = replace(self, next);
-        self.program.machine.output = take(&mut last.program.machine.output);
-        self.program.machine.input = take(&mut last.program.machine.input);
+        self.machine().output = take(&mut last.machine().output);
+        self.machine().input = take(&mut last.machine().input);
         (self.terminal, self.others) = (last.terminal.take(), take(&mut last.others));
         (self.entries, self.has_failed, self.has_dialect) = (last.entries, last.has_failed, true);
         self.others.push(last);
@@ -59,10 +51,10 @@ impl Repl {
         Ok(())
     }
 
-    /// A `dialect:` comment before anything else chooses the dialect, so that a file can be piped in.
+    /// A `dialect:` comment or a `DEFPACKAGE` before anything else chooses the dialect, so that a file can be piped in.
     pub(super) fn heed_dialect(&mut self, source: &Source) -> Result<(), Ended> {
         match lisp60_syntax::declared_dialect(source, 0) {
-            Ok(Some(dialect)) if self.program.files.sources.is_empty() && !self.has_dialect => {
+            Ok(Some(dialect)) if self.evaluator.sources().is_empty() && !self.has_dialect => {
                 self.change_dialect(dialect)
             }
             _ => Ok(()),
@@ -81,33 +73,10 @@ impl Repl {
         }
     }
 
-    /// If `entry` calls a function in the paper's spelling, and has got the different one of LISP 1.5, says so once.
+    /// Says what there is to say of `entry` to someone who has chosen no dialect.
     pub(super) fn remark_on_dialect(&mut self, entry: &str) {
-        if self.has_dialect || self.dialect() != Dialect::Manual {
-            return;
-        }
-
-        let store = &self.program.machine.store;
-        let is_built_in = |name: &str| {
-            let meaning = store.symbols.find(name).map(|name| (Meaning::of(store, name), name));
-            meaning.is_some_and(|(meaning, name)| meaning.exists() && !meaning.is_own(name))
-        };
-        let names = self.unremarked.extract_if(.., |name| is_built_in(name) && calls_as_in_paper(entry, name));
-        for name in names.collect::<Vec<_>>() {
-            self.program.machine.output.message(&format!(
-                "; this is the {name} of LISP 1.5, and the 1960 paper's differs\n\
-                 ; for the paper's, type :dialect 1960 or start with `lisp60 repl --dialect 1960`"
-            ));
+        if !self.has_dialect {
+            self.evaluator.remarks(entry).iter().for_each(|remark| self.machine().output.message(remark));
         }
     }
-}
-
-/// Whether `entry` has a call such as `sublis[x; y]` or `(SUBLIS, X, Y)`.
-fn calls_as_in_paper(entry: &str, name: &str) -> bool {
-    let entry = entry.to_ascii_uppercase();
-    entry.match_indices(name).any(|(start, _)| {
-        let (before, after) = (&entry[..start], &entry[start + name.len()..]);
-        after.trim_start().starts_with('[') && !before.ends_with(is_in_word)
-            || before.ends_with('(') && after.starts_with(',')
-    })
 }

@@ -2,6 +2,7 @@
 
 use lisp60_runtime::internal::{Dialect, Special, read};
 use lisp60_syntax::source::Source;
+use lisp60_syntax::typing::Syntax;
 use lisp60_syntax::{self as syntax, Notation};
 
 use super::command::{Command, Verb};
@@ -38,7 +39,7 @@ impl Notations {
         {
             *self = Notations::new(dialect, self.fixed);
         }
-        if let Some(code) = code_of(entry).filter(|code| !is_only_comments(code)) {
+        if let Some(code) = code_of(entry).filter(|code| !self.is_blank(code)) {
             self.choose(code);
         }
     }
@@ -50,6 +51,10 @@ impl Notations {
 
     /// The notation that `text` would have.
     pub fn of(self, text: &str) -> Notation {
+        if self.dialect == Dialect::Common {
+            return Notation::Forms;
+        }
+
         let word = text.trim().to_uppercase();
         let is_lone_word = !word.contains(|c: char| c.is_whitespace() || "()[]'\"".contains(c));
         let is_stop = word.strip_prefix("STOP").is_some_and(|rest| rest.chars().all(|c| c == ')' || c.is_whitespace()));
@@ -60,6 +65,23 @@ impl Notations {
             (None, Notation::MExpression) if is_lone_word => Notation::MExpression,
             _ if is_lone_word && !word.contains(":=") => Notation::Forms,
             _ => syntax::notation_of(&Source::new("", text), self.dialect),
+        }
+    }
+
+    /// The rules for the brackets of `text`. A form such as `DEFPACKAGE` is Common Lisp's before it has chosen that dialect.
+    pub fn syntax(self, text: &str) -> Syntax {
+        let head = || Source::new("", &text[..text.floor_char_boundary(LONG_ENTRY)]);
+        match self.dialect == Dialect::Common || syntax::declared_dialect(&head(), 0) == Ok(Some(Dialect::Common)) {
+            true => Syntax::Common,
+            false => Syntax::Early(self.of(text)),
+        }
+    }
+
+    /// Whether `text` has nothing to run. A `#!` line is a comment in every dialect.
+    pub fn is_blank(self, text: &str) -> bool {
+        match self.dialect {
+            Dialect::Common => syntax::common::is_blank(text) || text.starts_with("#!") && text.lines().count() == 1,
+            _ => is_only_comments(text),
         }
     }
 
@@ -79,7 +101,7 @@ impl Notations {
         !is_only_comments(text)
             && (takes_list && start.starts_with('(')
                 || notation == Notation::MExpression && is_operator
-                || start.len() < next.len() && syntax::typing::innermost_open(text, notation).is_some())
+                || start.len() < next.len() && syntax::typing::innermost_open(text, Syntax::Early(notation)).is_some())
     }
 
     /// Whether `text` is a name that a deck would go on to give arguments on its next card.
@@ -96,8 +118,8 @@ fn code_of(entry: &str) -> Option<&str> {
     Command::of(entry).map_or(Some(entry), |(command, operand)| command.takes_expression().then_some(operand))
 }
 
-/// Whether `text` has nothing to run, in any notation.
-pub fn is_only_comments(text: &str) -> bool {
+/// Whether `text` has nothing to run, in any notation of the early dialects.
+fn is_only_comments(text: &str) -> bool {
     let is_comment = |line: &str| {
         line.is_empty() || line.starts_with([';', '#']) && !line.starts_with("#'") && !line.starts_with("#|")
     };
@@ -110,6 +132,7 @@ pub struct Lines {
     text: String,
     /// The brackets that are open, as far as counting them can tell.
     open: isize,
+    common: syntax::common::Progress,
 }
 
 impl Lines {
@@ -117,10 +140,15 @@ impl Lines {
     pub fn completed_by(&mut self, line: &str, notations: Notations, next: Option<&str>) -> bool {
         self.text.push_str(line);
         self.text.push('\n');
+        let Some(text) = code_of(&self.text) else { return true };
+        if let Syntax::Common = notations.syntax(text) {
+            // The operand of a command is empty until its first line has come.
+            return text.is_empty() || self.common.is_complete(text);
+        }
+
         let code = if line.contains('[') { line } else { line.split(';').next().unwrap_or_default() };
         self.open += code.matches(['(', '[']).count() as isize - code.matches([')', ']']).count() as isize;
         let is_plainly_open = self.text.len() > LONG_ENTRY && self.open > 0 && !line.trim().is_empty();
-        let Some(text) = code_of(&self.text) else { return true };
         let runs_on = || next.map_or_else(|| notations.awaits_arguments(text), |next| notations.runs_into(text, next));
         !(is_plainly_open || notations.needs_more(text) || runs_on())
     }

@@ -1,65 +1,38 @@
 //! Carries out the commands of a session.
 
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::time::Instant;
 
-use lisp60_runtime::internal::{Action, Dialect, Item, Value, closest, parse_size, size_text};
+use lisp60_runtime::internal::{Dialect, Value, closest, parse_size, size_text};
 use lisp60_syntax::Notation;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
 use super::command::{COMMANDS, Command, Verb};
-use super::meaning::Meaning;
-use super::step::Tutor;
-use super::{Ended, Repl, help, show};
-use crate::draw::{self, Format, Structure};
-use crate::session;
-
-/// Why a command was not carried out.
-enum Refusal {
-    Error(Diagnostic),
-    Ended(Ended),
-}
-
-impl From<Diagnostic> for Refusal {
-    fn from(error: Diagnostic) -> Refusal {
-        Refusal::Error(error)
-    }
-}
-
-impl From<Ended> for Refusal {
-    fn from(ended: Ended) -> Refusal {
-        Refusal::Ended(ended)
-    }
-}
+use super::evaluator::{Refusal, Stepping};
+use super::{Ended, Repl, help};
+use crate::draw::{self, Format};
 
 type Done = Result<(), Refusal>;
 
 impl Repl {
     /// The command that `text` is. A pipe may hold a program, so there a command is in lower case.
-    pub(super) fn command_of<'a>(&self, text: &'a str) -> Option<(&'static Command, &'a str)> {
-        let is_meant = |command: &Command| {
-            (self.terminal.is_some() || text.trim_start().starts_with(command.name)) && !self.is_own(command.name)
-        };
-        Command::of(text).filter(|(command, _)| is_meant(command))
-    }
-
-    /// Whether the program has given the name `word` a definition or a value.
-    fn is_own(&self, word: &str) -> bool {
-        let store = &self.program.machine.store;
-        store.symbols.find(&word.to_uppercase()).is_some_and(|name| Meaning::of(store, name).is_own(name))
+    pub(super) fn command_of<'a>(&mut self, text: &'a str) -> Option<(&'static Command, &'a str)> {
+        Command::of(text).filter(|(command, _)| {
+            (self.terminal.is_some() || text.trim_start().starts_with(command.name))
+                && !self.evaluator.is_own(command.name)
+        })
     }
 
     /// What to say in place of running `text`, if that is a newcomer's guess at a command.
-    pub(super) fn pointer(&self, text: &str) -> Option<String> {
+    pub(super) fn pointer(&mut self, text: &str) -> Option<String> {
         let text = text.trim().to_lowercase();
         let mut words = text.split(|c: char| c.is_whitespace() || "()[]".contains(c)).filter(|word| !word.is_empty());
-        let word = words.next().filter(|word| !self.is_own(word) && !text.contains('='))?;
+        let word = words.next().filter(|word| !self.evaluator.is_own(word) && !text.contains('='))?;
         match (word, words.next()) {
             ("help", Some(name)) => Some(format!("For help on a name, type :help {}", name.trim_matches(['\'', '"']))),
             ("help" | "?", None) => Some("Type :help for the commands, or :help NAME for a function.".to_owned()),
-            ("quit" | "exit", None) if word == "quit" || text == word => {
+            ("quit" | "exit", None) if text == word || word == "quit" && self.dialect() != Dialect::Common => {
                 Some("To leave, type :quit or press Ctrl-D.".to_owned())
             }
             _ => None,
@@ -67,20 +40,18 @@ impl Repl {
     }
 
     /// The command that the keyword at the start of `text` may be a slip for.
-    pub(super) fn misspelt_command(&self, text: &str) -> Option<&'static str> {
+    pub(super) fn misspelt_command(&mut self, text: &str) -> Option<&'static str> {
         let word =
             text.split_whitespace().next().filter(|word| word.len() > 1 && word.starts_with(':'))?.to_lowercase();
         let names = || COMMANDS.iter().map(|command| command.name);
-        names().find(|name| name.starts_with(&word)).or_else(|| closest(&word, names())).filter(|_| !self.is_own(&word))
+        names()
+            .find(|name| name.starts_with(&word))
+            .or_else(|| closest(&word, names()))
+            .filter(|_| !self.evaluator.is_own(&word))
     }
 
     pub(super) fn obey(&mut self, command: &Command, operand: &str) -> Result<(), Ended> {
-        match self.carry_out(command, operand.trim_end()) {
-            Ok(()) => {}
-            Err(Refusal::Error(error)) => self.show_diagnostics(&[error]),
-            Err(Refusal::Ended(ended)) => return Err(ended),
-        }
-        Ok(())
+        self.carry_out(command, operand.trim_end()).or_else(|refusal| self.report(refusal))
     }
 
     fn carry_out(&mut self, command: &Command, operand: &str) -> Done {
@@ -103,21 +74,18 @@ impl Repl {
             Verb::Stack => self.stack(operand)?,
             Verb::Dialect => self.choose_dialect(operand)?,
 
-            Verb::Help if operand.is_empty() => help::overview(self.terminal.is_some()),
-            Verb::Help => help::about(&mut self.program, operand, width)?,
-            Verb::Apropos => help::apropos(&mut self.program, operand, width),
+            Verb::Help if operand.is_empty() => help::overview(self.dialect(), self.terminal.is_some()),
+            Verb::Help => help::about(&mut *self.evaluator, operand, width)?,
+            Verb::Apropos => self.evaluator.apropos(operand, width),
             Verb::Show => {
                 let (name, notation) = match operand.to_lowercase().rsplit_once(char::is_whitespace) {
                     Some((name, "forms" | "form")) => (name.to_owned(), Notation::Forms),
                     Some((name, "mexpr" | "m")) => (name.to_owned(), Notation::MExpression),
                     _ => (operand.to_owned(), self.notations.last()),
                 };
-                show::definition(&mut self.program, name.trim(), notation, width)?
+                self.evaluator.definition(name.trim(), notation, width)?
             }
-            Verb::Asm => {
-                let name = help::find(&mut self.program, operand)?;
-                session::assembly(&mut self.program.machine, name, self.session.options())?
-            }
+            Verb::Asm => self.evaluator.assembly(operand)?,
         };
         Ok(self.print(&text)?)
     }
@@ -134,8 +102,7 @@ impl Repl {
             paths.iter().filter(|path| !self.loaded.iter().any(|old| is_same(old, path))).cloned().collect();
         self.loaded.extend(new);
 
-        let Some(items) = self.read(sources, self.reading.notation) else { return Ok(()) };
-        if self.run_items(&items, false)? && self.terminal.is_some() {
+        if self.read(sources, self.reading.notation) && self.run_waiting(false)? && self.terminal.is_some() {
             let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
             self.print(&format!("; loaded {}", names.join(", ")))?;
         }
@@ -143,41 +110,19 @@ impl Repl {
     }
 
     fn step(&mut self, expression: &str) -> Done {
-        for item in self.read_entry(expression) {
-            let Action::Evaluate(form) = item.action else {
-                self.run_items(&[item], true)?;
-                continue;
-            };
-            let tutor = Rc::new(Tutor::new(form, self.notations.last(), self.width(), self.terminal.clone()));
-            self.program.machine.set_stepper(Some(tutor.clone()));
-            let outcome = self.run_item(&Item { prints: false, ..item });
-            self.program.machine.set_stepper(None);
-
-            let machine = &mut *self.program.machine;
-            let printed = outcome.and_then(|value| {
-                self.last_value.set(machine, value);
-                machine.output.fresh_line()?;
-                machine.output.write("= ")?;
-                machine.output.print_with_tables(&machine.store, value)?;
-                machine.output.write("\n")
-            });
-            if let Err(fault) = printed {
-                return Ok(if tutor.was_quit() { Ok(()) } else { self.survive(fault) }?);
-            }
-        }
-        Ok(())
+        self.read_entry(expression);
+        let stepping =
+            Stepping { notation: self.notations.last(), width: self.width(), terminal: self.terminal.clone() };
+        self.evaluator.step(stepping)
     }
 
     fn time(&mut self, expression: &str) -> Done {
-        let items = self.read_entry(expression);
-        let (before, start) = (self.program.machine.store.statistics(), Instant::now());
-        let Some(value) = self.value_of(&items)? else { return Ok(()) };
-        let (time, machine) = (start.elapsed(), &mut *self.program.machine);
-        let after = machine.store.statistics();
+        self.read_entry(expression);
+        let (before, start) = (self.machine().store.statistics(), Instant::now());
+        let Some(result) = self.run_quietly()? else { return Ok(()) };
+        let (time, after) = (start.elapsed(), self.machine().store.statistics());
 
-        let output = &mut machine.output;
-        let printed = output.fresh_line().and_then(|()| output.print_with_tables(&machine.store, value));
-        printed.or_else(|fault| self.survive(fault))?;
+        self.evaluator.print(result).or_else(|fault| self.survive(fault))?;
         let mut report = format!("; {time:.2?}, {} cells allocated", after.cells.saturating_sub(before.cells));
         if after.collections > before.collections {
             report += &format!(", {:.2?} collecting", after.time - before.time);
@@ -186,24 +131,25 @@ impl Repl {
     }
 
     fn draw(&mut self, expression: &str) -> Done {
-        let items = self.read_entry(expression);
-        let Some(value) = self.value_of(&items)? else { return Ok(()) };
-        let drawing = draw::cells(&Structure::of(&self.program.machine, value), Format::Text);
+        self.read_entry(expression);
+        let Some(result) = self.run_quietly()? else { return Ok(()) };
+        let drawing = draw::cells(&self.evaluator.structure(result), Format::Text);
         Ok(self.print(&drawing)?)
     }
 
-    /// Runs `items` without printing, and gives the value of the last, unless one fails. It is not rooted.
-    fn value_of(&mut self, items: &[Item]) -> Result<Option<Value>, Ended> {
-        match items.iter().try_fold(None, |_, item| self.run_item(&Item { prints: false, ..item.clone() }).map(Some)) {
-            Ok(value) => Ok(value.inspect(|&value| self.last_value.set(&mut self.program.machine, value))),
-            Err(fault) => self.survive(fault).map(|()| None),
+    /// Runs the items that are waiting without printing, and gives the result of the last.
+    fn run_quietly(&mut self) -> Result<Option<Value>, Refusal> {
+        let mut last = None;
+        while let Some(result) = self.evaluator.run_next(true)? {
+            last = Some(result);
         }
+        Ok(last)
     }
 
     fn choose_dialect(&mut self, name: &str) -> Result<String, Refusal> {
-        let (last, was_used) = (self.dialect(), !self.program.files.sources.is_empty());
+        let (last, was_used) = (self.dialect(), !self.evaluator.sources().is_empty());
         if !name.is_empty() {
-            let names = Dialect::EARLY.map(Dialect::name).join(", ");
+            let names = Dialect::ALL.map(Dialect::name).join(", ");
             let unknown =
                 || Diagnostic::error(format!("`{name}` is not a dialect")).help(format!("write one of {names}"));
             self.change_dialect(Dialect::named(name).ok_or_else(unknown)?)?;
@@ -217,7 +163,7 @@ impl Repl {
     }
 
     fn stack(&mut self, size: &str) -> Result<String, Diagnostic> {
-        let list = &mut self.program.machine.store.push_down_list;
+        let list = &mut self.machine().store.push_down_list;
         let most = list.caps().1;
         match parse_size(size) {
             _ if size.is_empty() => {}

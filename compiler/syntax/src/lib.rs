@@ -8,6 +8,7 @@
 
 mod brackets;
 mod columns;
+pub mod common;
 mod deck;
 pub mod definition;
 mod depth;

@@ -87,7 +87,7 @@ impl Output {
     }
 
     /// Whether anything is on the current line.
-    pub(crate) fn is_mid_line(&self) -> bool {
+    pub fn is_mid_line(&self) -> bool {
         self.is_mid_line
     }
 

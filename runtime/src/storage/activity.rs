@@ -14,6 +14,8 @@ pub enum Activity {
     Collecting = 1,
     /// Arithmetic on integers that are not small.
     BigIntegers,
+    /// Compiling what has got hot.
+    Compiling,
 }
 
 /// An activity lasts until this is dropped. It holds the code of the one before.
@@ -23,7 +25,9 @@ impl Activity {
     /// What this thread is doing. It may be asked in a signal's handler.
     pub fn current() -> Option<Activity> {
         let code = CURRENT.with(|current| current.load(Ordering::Relaxed));
-        [Activity::Collecting, Activity::BigIntegers].into_iter().find(|&activity| activity as u8 == code)
+        [Activity::Collecting, Activity::BigIntegers, Activity::Compiling]
+            .into_iter()
+            .find(|&activity| activity as u8 == code)
     }
 
     #[inline]

@@ -24,11 +24,15 @@
         (call-in-definition-file (lambda () (load-each-form stream prints)))
         (load-each-form stream prints))))
 
+;; A function of the value of each form that is loaded, for `--trace` and `draw`.
+(defvar *after-each-form* nil)
+
 (defun load-each-form (stream prints)
   (loop (let* ((*places* (%make-table 0))
                (form (read-outermost stream)))
           (cond ((eq form 'nothing-read) (return t))
                 (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (load-form form))))
+                (*after-each-form* (funcall *after-each-form* (load-form form)))
                 (t (load-form form))))))
 
 (defun load-form (form)

@@ -1,6 +1,6 @@
 //! `lisp60 bench`: one program compiled and interpreted, on the same input.
 //!
-//! Each run has a new machine, and only the running of its items is timed. Its output is kept, to be compared.
+//! Each run has a new machine, and only the running of the program is timed. Its output is kept, to be compared.
 
 mod figures;
 
@@ -9,18 +9,14 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use lisp60_runtime::Capture;
-use lisp60_runtime::internal::common::run_program;
-use lisp60_runtime::internal::{Machine, run_items, start_process};
-use lisp60_syntax::source::Source;
+use lisp60_runtime::internal::start_process;
 
-use super::common;
-use super::compiling::{Compiling, lower, lower_quietly};
+use super::compiling::Compiling;
 use super::failure::{Failure, Status};
-use super::input::{Input, Showing, limits, standard_input};
+use super::front_end::{FrontEnd, Loaded, Way};
+use super::input::{Input, Showing, standard_input};
 use super::output::{eprint, print};
-use crate::common::Session;
 use crate::compile::Options;
-use crate::session::Settings;
 use figures::{Figures, Measured};
 
 /// Without `--runs`, each way runs at least this often, and then until it has had its time or its most runs.
@@ -56,7 +52,7 @@ struct Behaviour {
 
 struct Trial<'a> {
     bench: &'a Bench,
-    sources: Vec<Source>,
+    program: Box<dyn FrontEnd>,
     input: Vec<u8>,
     /// What the first run did.
     first: Option<Behaviour>,
@@ -65,9 +61,9 @@ struct Trial<'a> {
 
 impl Bench {
     pub fn execute(&self) -> Status {
-        let sources = self.input.sources()?;
+        let program = self.input.program()?;
         let input = if io::stdin().is_terminal() { Vec::new() } else { standard_input()? };
-        let mut trial = Trial { bench: self, sources, input, first: None, compile_times: Vec::new() };
+        let mut trial = Trial { bench: self, program, input, first: None, compile_times: Vec::new() };
         let (compiled, interpreted) = (trial.measure(true)?, trial.measure(false)?);
         let first = trial.first.expect("at least one run");
         let figures = Figures { compiled, interpreted, compile_times: trial.compile_times, status: first.status };
@@ -102,46 +98,21 @@ impl Trial<'_> {
 
     fn run(&mut self, compiled: bool, way: &str, measured: &mut Measured) -> Result<Behaviour, Failure> {
         progress(&format!("{way}: run {}...", measured.times.len() + 1));
-        let is_common = self.bench.input.is_common(&self.sources);
-        let behaviour =
-            if is_common { self.run_common(compiled, measured) } else { self.run_items(compiled, measured) };
+        let options = Options { native: true, ..self.bench.compiling.options() };
+        let loaded =
+            self.program.load(&Showing::default(), options, if compiled { Way::Ahead } else { Way::Interpreted });
+        let behaviour = loaded.map(|mut loaded| {
+            let behaviour = self.timed(&mut *loaded, measured);
+            self.compile_times.extend(compiled.then(|| loaded.compile_time()));
+            behaviour
+        });
         progress("");
         behaviour
     }
 
-    fn run_items(&mut self, compiled: bool, measured: &mut Measured) -> Result<Behaviour, Failure> {
-        let (sources, limits, start) = (self.sources.clone(), limits()?, Instant::now());
-        let mut program = self.bench.input.load(sources, Showing::default().reading(limits))?;
-        if compiled {
-            let lower = if self.first.is_none() { lower } else { lower_quietly };
-            let unit = lower(&mut program, &Options { native: true, ..self.bench.compiling.options() })?;
-            unit.install(&mut program)?;
-            self.compile_times.push(start.elapsed());
-        }
-        Ok(self.timed(&mut program.machine, measured, |machine| run_items(machine, &program.items)))
-    }
-
-    /// Common Lisp is compiled as it runs, so that time is taken out afterwards.
-    fn run_common(&mut self, compiled: bool, measured: &mut Measured) -> Result<Behaviour, Failure> {
-        let (texts, mut machine) = (common::texts(&self.sources, None), common::machine()?);
-        let settings = Settings::new(Options { native: true, ..self.bench.compiling.options() });
-        let session = compiled.then(|| Session::start(&mut machine, settings));
-        let behaviour = self.timed(&mut machine, measured, |machine| run_program(machine, &texts));
-
-        if let (Some(session), Some(time)) = (session, measured.times.last_mut()) {
-            *time = time.saturating_sub(session.spent());
-            self.compile_times.push(session.spent());
-        }
-        Ok(behaviour)
-    }
-
-    /// Measures `work`, which runs the program and gives its status.
-    fn timed(
-        &self,
-        machine: &mut Machine,
-        measured: &mut Measured,
-        work: impl FnOnce(&mut Machine) -> i32,
-    ) -> Behaviour {
+    /// Runs `loaded`. The time that goes on compiling meanwhile is taken out.
+    fn timed(&self, loaded: &mut dyn Loaded, measured: &mut Measured) -> Behaviour {
+        let (compile_time, machine) = (loaded.compile_time(), loaded.machine());
         let (output, messages) = (Capture::new(), Capture::new());
         // Each run must be given the same numbers, for the runs to agree.
         start_process(machine, [""; 0]);
@@ -151,9 +122,9 @@ impl Trial<'_> {
         machine.output.set_message_sink(Some(Box::new(messages.clone())));
 
         let (before, start) = (machine.store.statistics(), Instant::now());
-        let status = work(machine);
-        measured.times.push(start.elapsed());
-        let after = machine.store.statistics();
+        let status = loaded.run();
+        measured.times.push(start.elapsed().saturating_sub(loaded.compile_time() - compile_time));
+        let after = loaded.machine().store.statistics();
         (measured.cells, measured.collections) = (after.cells - before.cells, after.collections - before.collections);
         Behaviour { output: output.take(), messages: messages.take(), status }
     }

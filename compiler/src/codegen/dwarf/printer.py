@@ -5,6 +5,8 @@ It only reads the program's memory. The layouts are those of `runtime/src/storag
 
 from __future__ import annotations
 
+import array
+import math
 import struct
 import sys
 from typing import Any, Iterator
@@ -14,6 +16,7 @@ import gdb
 # The compiler fills these in.
 LAYOUT: dict[str, int] = {}
 TYPES: list[str] = []
+ELEMENT_TYPES: list[str] = []
 
 WORD = (1 << 64) - 1
 DEEPEST = 100
@@ -56,6 +59,15 @@ def object_type(word: int) -> str | None:
     return TYPES[number] if number < len(TYPES) else None
 
 
+def word_count(word: int) -> int:
+    return load(header(word)) % (1 << LAYOUT["CLASS_SHIFT"]) >> LAYOUT["WORDS_SHIFT"]
+
+
+def fields(word: int) -> list[int]:
+    """The values in a record, a ratio, a complex number or a bundle."""
+    return [load(header(word) + 8 + 8 * index) for index in range(word_count(word))]
+
+
 def elements(word: int) -> int:
     return load(header(word) + LAYOUT["FIRST_ELEMENT"])
 
@@ -68,23 +80,41 @@ def table_entries(table: int) -> Iterator[tuple[int, int]]:
     return ((key, value) for key, value in struct.iter_unpack("<QQ", words) if key != vector)
 
 
+def number_text(number: float, marker: str, is_marked: bool) -> str:
+    digits, _, exponent = repr(number).partition("e")
+    has_exponent = exponent or is_marked
+    return f"{digits}{'' if '.' in digits else '.0'}{marker}{int(exponent or 0)}" if has_exponent else digits
+
+
 def float_text(bits: int) -> str:
-    digits, _, exponent = repr(struct.unpack("<d", struct.pack("<Q", bits))[0]).partition("e")
-    return f"{digits}{'' if '.' in digits else '.0'}E{int(exponent)}" if exponent else digits
+    is_common = bool(LAYOUT["IS_COMMON"])
+    return number_text(struct.unpack("<d", struct.pack("<Q", bits))[0], "d" if is_common else "E", is_common)
+
+
+def single_text(bits: int) -> str:
+    """The fewest digits that give the same single float. A spelling that is rounded up may be too large for one."""
+    number = struct.unpack("<f", struct.pack("<I", bits))[0]
+    spellings = (float(f"{number:.{digits}g}") for digits in range(1, 10))
+    shortest = next((near for near in spellings if array.array("f", [near])[0] == number), number)
+    return number_text(shortest, "e", False)
 
 
 def big_text(word: int) -> str:
     head = load(header(word))
-    count, is_negative, is_outside = head >> 18, head >> 17 & 1, head >> 16 & 1
+    count, is_negative, is_outside = word_count(word), head >> 17 & 1, head >> 16 & 1
     if count > MOST_DIGITS:
         return "#<LARGE INTEGER>"
     digits = memory(load(header(word) + 8) if is_outside else header(word) + 8, 8 * count)
     return "-" * is_negative + str(int.from_bytes(digits, "little"))
 
 
-def symbol_name(word: int) -> str:
+def symbol_entry(word: int) -> int:
     machine = gdb.parse_and_eval("lisp60_machine")
-    name = load(int(machine) + LAYOUT["SYMBOLS"]) + (word >> 8) * LAYOUT["SYMBOL_SIZE"] + LAYOUT["SYMBOL_NAME"]
+    return load(int(machine) + LAYOUT["SYMBOLS"]) + (word >> 8) * LAYOUT["SYMBOL_SIZE"]
+
+
+def symbol_name(word: int) -> str:
+    name = symbol_entry(word) + LAYOUT["SYMBOL_NAME"]
     variant, length = memory(name, 2)
     spelling = memory(name + 2, length) if variant == 1 else memory(load(name + 8), min(load(name + 16), 1 << 16))
     return spelling.decode(errors="replace")
@@ -190,6 +220,110 @@ class Spelling:
         return "(" + " ".join(shown) + ")"
 
 
+class CommonSpelling(Spelling):
+    """The same for Common Lisp. Its records are as `arrays/headers.lisp` and `types/` in its library make them."""
+
+    def of(self, word: int, depth: int = 0) -> str:
+        tag = word & 0xFF
+        if tag in (LAYOUT["VECTOR"], LAYOUT["LONG_TEXT"]) or object_type(word) == "RECORD":
+            self.left -= 1
+            return "..." if depth > DEEPEST else self.container(word, depth + 1)
+        if tag in (LAYOUT["RATIO"], LAYOUT["COMPLEX"], LAYOUT["BUNDLE"]):
+            shown = [self.of(part, depth + 1) for part in fields(word)]
+            opening = "#C(" if tag == LAYOUT["COMPLEX"] else "(VALUES "
+            return "/".join(shown) if tag == LAYOUT["RATIO"] else opening + " ".join(shown) + ")"
+
+        # An atom's text is short, but still counts as an element.
+        atom = self.atom(word)
+        self.left -= atom is not None
+        return atom or super().of(word, depth)
+
+    @staticmethod
+    def atom(word: int) -> str | None:
+        if word & 0xFFFF == LAYOUT["SINGLE"]:
+            return single_text(word >> 32)
+        if word & 0xFFFF == LAYOUT["CHARACTER"]:
+            letter = chr(word >> 16)
+            name = {" ": "Space", "\n": "Newline", "\t": "Tab"}.get(letter)
+            return "#\\" + (name or (letter if letter.isprintable() else f"U+{word >> 16:04X}"))
+        if word & 0xFF == LAYOUT["SYMBOL"] and word not in (LAYOUT["NIL"], LAYOUT["T"]):
+            is_keyword = load(symbol_entry(word) + LAYOUT["SYMBOL_VALUE"]) == word
+            return ":" * is_keyword + symbol_name(word)
+        return None
+
+    def container(self, word: int, depth: int) -> str:
+        if object_type(word) != "RECORD":
+            return self.run(word, 0, load(elements(word) + LAYOUT["ELEMENT_COUNT"]) >> 2, depth)
+        kind, *slots = fields(word)
+        if kind == LAYOUT["ARRAY_HEADER"]:
+            return self.array(word, depth)
+        if object_type(kind) != "RECORD":
+            return f"#<{self.of(kind, depth)}>"
+
+        # Only the layout of a structure has a description. An instance has its values in one vector.
+        _, name, _, _, _, description, *_ = fields(kind)
+        if description == LAYOUT["NIL"]:
+            return f"#<{symbol_name(name)} {self.of(slots[0], depth)[2:-1]}".rstrip() + ">"
+        if symbol_name(name) == "HASH-TABLE":
+            return self.table(slots[0], depth)
+        if fields(description)[-1] != LAYOUT["NIL"]:
+            return f"#<{symbol_name(name)}>"
+
+        shown, rest = [symbol_name(name)], fields(description)[4]
+        while is_pair(rest) and self.left > 0:
+            field, rest = parts(rest)
+            shown.append(f":{symbol_name(fields(field)[1])} {self.of(slots[len(shown) - 1], depth)}")
+        return "#S(" + " ".join(shown) + " ..." * is_pair(rest) + ")"
+
+    def array(self, word: int, depth: int) -> str:
+        own, start = fields(word), 0
+        while object_type(word) == "RECORD":
+            word, start = fields(word)[1], start + (fields(word)[2] >> 2)
+        if own[3] != LAYOUT["NIL"]:
+            return self.run(word, start, own[3] >> 2, depth)
+        sizes = [size >> 2 for size in own[LAYOUT["FIRST_DIMENSION"] :]]
+        return f"#{len(sizes)}A" + self.nested(word, start, sizes, depth)
+
+    def run(self, vector: int, start: int, count: int, depth: int) -> str:
+        """So many elements of a simple vector."""
+        kind, shown = element_type(vector), range(start, start + min(count, self.most))
+        ending = "..." * (count > self.most)
+        if kind == "character":
+            letters = "".join(chr(load(elements(vector) + 8 * index) >> 16) for index in shown)
+            return '"' + letters.replace("\\", "\\\\").replace('"', '\\"').replace("\0", "\ufffd") + '"' + ending
+        if kind == "bit":
+            return "#*" + "".join(packed_text(vector, index) for index in shown) + ending
+        return "#" + self.nested(vector, start, [count], depth)
+
+    def nested(self, vector: int, start: int, sizes: list[int], depth: int) -> str:
+        if not sizes and vector & 0xFF == LAYOUT["VECTOR"]:
+            return self.of(load(elements(vector) + 8 * start), depth)
+        self.left -= 1
+        if not sizes:
+            return packed_text(vector, start)
+
+        shown = []
+        for index in range(sizes[0]):
+            if self.left <= 0:
+                shown.append("...")
+                break
+            shown.append(self.nested(vector, start + index * math.prod(sizes[1:]), sizes[1:], depth))
+        return "(" + " ".join(shown) + ")"
+
+
+def element_type(vector: int) -> str:
+    return ELEMENT_TYPES[load(header(vector)) >> LAYOUT["CLASS_SHIFT"]]
+
+
+def packed_text(vector: int, index: int) -> str:
+    """An element of a packed vector, whose width comes just before its elements."""
+    kind, width = element_type(vector), load(elements(vector) - 8) >> 2
+    bits = load(elements(vector) + index * width // 64 * 8) >> index * width % 64 & (1 << width) - 1
+    if kind.endswith("float"):
+        return float_text(bits) if width == 64 else single_text(bits)
+    return str(bits - (bits >> width - 1 << width) if kind.startswith("(signed") else bits)
+
+
 def tagged(value: gdb.Value) -> int | None:
     """The tagged word of a LISP value. A variable has another, which `variables.rs` describes."""
     if value.type.code == gdb.TYPE_CODE_PTR and value.type.target().tag == "lisp60_word":
@@ -202,7 +336,7 @@ def tagged(value: gdb.Value) -> int | None:
 
 def spelled(word: int) -> str:
     try:
-        return Spelling().of(word)
+        return (CommonSpelling() if LAYOUT["IS_COMMON"] else Spelling()).of(word)
     except gdb.error:
         return f"#<{word:#x}>"
 
@@ -239,7 +373,10 @@ class Is(gdb.Function):
 
 
 class WithoutRuntime:
-    """Leaves out the frames that only carry a call on: the runtime's, and those of the library's recursions."""
+    """Leaves out the frames that only carry a call on: the runtime's, and those of the library's recursions.
+
+    Of Common Lisp's library it shows only the functions that the program has called.
+    """
 
     name = "lisp60"
     priority = 100
@@ -253,6 +390,8 @@ class WithoutRuntime:
         name, callee = frame.name() or "", frame.newer()
         if callee is None or frame.find_sal().line != 0:
             return False
+        if LAYOUT["IS_COMMON"] and ((caller := frame.older()) is None or caller.find_sal().line == 0):
+            return True
         is_library = name.isupper() and name == callee.name()
         return is_library or "lisp60_runtime::" in name or name.startswith(RUNTIME)
 

@@ -56,10 +56,10 @@ impl<'a> Variables<'a> {
         entry(unit, root, gimli::DW_TAG_variable, [(name, text("lisp60_machine")), of_type(long), located(machine)]);
 
         let variables = Variables { subject, value, word };
-        for &global in &subject.plan.module.shown_globals {
+        for &(name, held) in &subject.plan.module.shown_globals {
             let mut location = Expression::new();
-            push_global(&mut location, global);
-            variables.add_variable(unit, root, gimli::DW_TAG_variable, global, location);
+            push_global(&mut location, held);
+            variables.add_variable(unit, root, gimli::DW_TAG_variable, name, location);
         }
         variables
     }
@@ -134,7 +134,8 @@ impl<'a> Variables<'a> {
         location.op(gimli::DW_OP_xor);
         location.op(gimli::DW_OP_stack_value);
 
-        let name = text(written_name(&self.subject.machine.store, name).unwrap_or_default());
+        let store = &self.subject.machine.store;
+        let name = text(written_name(store, name).unwrap_or(&store.symbols[name].name));
         entry(unit, parent, tag, [(gimli::DW_AT_name, name), of_type(self.value), located(location)]);
     }
 }
@@ -154,6 +155,7 @@ fn tagged_word(variable: &ShownVariable) -> Expression {
     match variable.holds {
         Holds::Value => {}
         Holds::Pair => cdr(&mut word),
+        Holds::Car => car(&mut word),
         Holds::Alist => look_up(&mut word, variable.name),
     }
     word

@@ -6,12 +6,14 @@
 //! | `primitives.rs` | open code |
 //! | `arrays.rs` | that for arrays and records |
 //! | `integers.rs` | that for shifts and machine words |
+//! | `tools.rs` | what a debugger or a profiler is told |
 //! | `webs.rs` | a register of its own for each value |
 
 mod arrays;
 mod calls;
 mod integers;
 mod primitives;
+mod tools;
 mod webs;
 
 use lisp60_runtime::internal::common::bytecode::{CONSTANT, Instruction, Operation, instructions};
@@ -19,12 +21,14 @@ use lisp60_runtime::internal::common::{self, Code, Procedure};
 use lisp60_runtime::internal::{AlistUse, Arity, Frame, FunctionId, Machine, Routine, Value};
 use rustc_hash::FxHashMap;
 
+pub use self::tools::label;
 use super::survey::{self, Survey};
+use crate::compile::Options;
 use crate::ir::{
     self, BlockId, Build, Callee, Entry, Exit, Function, FunctionRef, Guess, Kinds, Module, Op, Operand, Register,
     Site, Test,
 };
-use crate::passes::{self, Passes};
+use crate::passes;
 
 /// One way of compiling a procedure.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,8 +97,9 @@ impl<'a> Batch<'a> {
         mut self,
         mut entries: Vec<Version>,
         seen: &[Value],
-        passes: Passes,
+        options: &Options,
     ) -> Result<Lowered, passes::Error> {
+        self.module.tool = options.tool;
         for &version in &entries {
             self.add_entry(version);
         }
@@ -107,7 +112,7 @@ impl<'a> Batch<'a> {
         }
         self.module.stores_floats = seen.iter().any(|value| value.as_float().is_some());
         self.module.has_singles = true;
-        passes::run(&mut self.module, passes, false)?;
+        passes::run(&mut self.module, options.passes, options.library)?;
 
         // The runtime must know the procedure of any closure that the code still makes.
         for function in self.module.reachable() {
@@ -148,7 +153,7 @@ impl<'a> Batch<'a> {
 
         let is_library = self.survey.is_library(procedure);
         let function = Function { is_library, ..Function::new(name + suffix, parameters(version)) };
-        let (registers, labels, globals) = Default::default();
+        let (registers, labels, globals, showing) = Default::default();
         let mut emitter = Emitter {
             batch: self,
             version,
@@ -159,7 +164,9 @@ impl<'a> Batch<'a> {
             registers,
             labels,
             globals,
+            showing,
         };
+        emitter.describe();
         if let Version::Entry(_) = version {
             emitter.entry();
         } else {
@@ -203,6 +210,7 @@ struct Emitter<'a, 'b> {
     labels: FxHashMap<usize, BlockId>,
     /// The present value of each symbol that the code holds.
     globals: FxHashMap<Value, Value>,
+    showing: tools::Showing,
 }
 
 impl Build for Emitter<'_, '_> {
@@ -212,13 +220,14 @@ impl Build for Emitter<'_, '_> {
 
     fn site_of(&mut self, op: &Op, operands: &[Operand]) -> Site {
         let can_fail = matches!(op, Op::Call(_) | Op::Arithmetic(..) | Op::Access(..) | Op::Enclose(_));
-        if can_fail || op.cells(operands) > 0 { self.site(false) } else { Site::default() }
+        if can_fail || op.cells(operands) > 0 || self.has_tool() { self.site(false) } else { Site::default() }
     }
 
     fn site_of_exit(&mut self, exit: &Exit) -> Site {
         match exit {
             Exit::TailCall(_) => self.site(true),
             Exit::Fail(_) | Exit::Branch(Test::Compare(..), _) => self.site(false),
+            _ if self.has_tool() => self.site(false),
             _ => Site::default(),
         }
     }
@@ -248,14 +257,16 @@ impl Emitter<'_, '_> {
                 self.block = label;
             }
             self.index = Some(instruction.index);
+            self.show_before(instruction);
 
             // A predicate that is tested at once is a branch.
             let is_test = |next: &&Instruction<'_>| {
                 let tests_it = survey::is_jump(next) && next.operands == [instruction.to as u16];
                 instruction.operation == Operation::Primitive && tests_it && !self.labels.contains_key(&next.index)
             };
-            let test = rest.next_if(is_test);
+            let test = rest.next_if(|next| is_test(next) && !self.is_shown());
             self.instruction(instruction, test);
+            self.show_after(instruction);
         }
 
         webs::separate(&mut self.function);
@@ -337,6 +348,9 @@ impl Emitter<'_, '_> {
     }
 
     fn site(&mut self, is_tail: bool) -> Site {
+        if self.has_tool() {
+            return self.tool_site(is_tail);
+        }
         let place = self.index.and_then(|index| common::place_of(self.batch.machine, self.procedure, index));
         place.map_or(Site::default(), |place| self.batch.module.sites.at(Frame::Source(place), is_tail))
     }

@@ -19,6 +19,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use unicode_width::UnicodeWidthStr;
+
 pub use self::buffer::{Buffer, is_in_word};
 pub use self::device::wake;
 use self::editor::Editor;
@@ -26,9 +28,10 @@ use self::history::History;
 use self::keyboard::Keyboard;
 pub use self::modes::close as give_terminal_back;
 
-const PROMPT: &str = "> ";
-/// The prompt of an entry's later lines.
-const CONTINUATION: &str = ". ";
+/// The prompt of an entry's later lines, which start under its first.
+fn continuation(prompt: &str) -> String {
+    format!("{:>1$}", ". ", if prompt.ends_with("> ") { prompt.width() } else { 0 })
+}
 
 /// What the editor asks as the user types. The defaults are for a single line that is not LISP.
 pub trait Assistant {
@@ -43,7 +46,7 @@ pub trait Assistant {
     }
 
     /// The column at which a line should start after `before`.
-    fn indentation(&self, _before: &str) -> usize {
+    fn indentation(&mut self, _before: &str) -> usize {
         0
     }
 
@@ -53,7 +56,7 @@ pub trait Assistant {
     }
 
     /// Where the last word of `before` starts, and what could take its place.
-    fn completions(&self, before: &str) -> (usize, Vec<String>) {
+    fn completions(&mut self, before: &str) -> (usize, Vec<String>) {
         (before.len(), Vec::new())
     }
 }
@@ -107,8 +110,8 @@ impl Terminal {
     }
 
     /// The next entry.
-    pub fn entry(&mut self, assistant: &mut dyn Assistant) -> io::Result<Typed> {
-        self.ask(assistant, PROMPT, true)
+    pub fn entry(&mut self, assistant: &mut dyn Assistant, prompt: &str) -> io::Result<Typed> {
+        self.ask(assistant, prompt, true)
     }
 
     /// A line that answers `prompt`. Where it can be, it is then taken off the screen.
@@ -163,7 +166,7 @@ impl Terminal {
     }
 
     fn plain_entry(&mut self, assistant: &mut dyn Assistant, prompt: &str) -> io::Result<Typed> {
-        let (mut text, mut prompt) = (String::new(), prompt.to_owned());
+        let (mut text, continuation, mut prompt) = (String::new(), continuation(prompt), prompt.to_owned());
         loop {
             let typed = plain::line(&mut self.keyboard, &prompt)?;
             if !matches!(&typed, Typed::Text(line) if line.ends_with('\n')) {
@@ -178,7 +181,7 @@ impl Terminal {
                 return Ok(Typed::Text(text));
             }
             let indentation = if self.keyboard.has_more() { 0 } else { assistant.indentation(&text) };
-            prompt = format!("{CONTINUATION}{:indentation$}", "");
+            prompt = format!("{continuation}{:indentation$}", "");
             text.push('\n');
         }
     }

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthChar;
 
-use super::CONTINUATION;
 use super::buffer::Buffer;
+use super::continuation;
 use super::device::Device;
 
 const TAB_STOP: usize = 8;
@@ -43,7 +43,7 @@ impl Rows {
             line_column += match c {
                 '\n' => {
                     rows.start_row(false);
-                    rows.add_all(CONTINUATION);
+                    rows.add_all(&continuation(prompt));
                     line_column = 0;
                     continue;
                 }

@@ -4,9 +4,10 @@
 use super::bytecode::{CONSTANT, DETAIL_SHIFT, Mode, Operation, target};
 use super::procedure::Procedure;
 use super::rows::PRIMITIVES;
+use super::tools::CallRecord;
 use super::{calls, faults, rehearsal};
 use crate::machine::Machine;
-use crate::storage::{FunctionId, Mark, Outcome, Value};
+use crate::storage::{Activity, FunctionId, Mark, Outcome, Value};
 
 /// A primitive that is given up to so many arguments needs no vector for them.
 const FEW: usize = 6;
@@ -56,8 +57,13 @@ pub(super) fn run(machine: &mut Machine, mut procedure: Procedure, start: Mark) 
 
         let constants = procedure.elements().wrapping_sub(CONSTANT.into());
         let mut frame = Frame { procedure, start, registers, constants, at: procedure.code().as_ptr() };
+        let record = CallRecord { outer: machine.common.tools.innermost, number: procedure.number() as usize };
+        machine.common.tools.innermost = &raw const record as usize;
         // SAFETY: the frame is as the procedure needs it, and its register 0 keeps that.
-        match unsafe { frame.run(machine) } {
+        let end = unsafe { frame.run(machine) };
+        machine.common.tools.innermost = record.outer;
+
+        match end {
             Ok(End::Values(values)) => return Ok(values),
             Ok(End::Call(next)) => procedure = next,
             Err(fault) => {
@@ -81,6 +87,7 @@ fn warm(machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Out
 fn sample(machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Outcome<Option<FunctionId>> {
     machine.store.interrupt.poll()?;
     rehearsal::spend(machine)?;
+    let _busy = Activity::Compiling.begin();
     Ok(machine.common.compiler.clone().and_then(|compiler| compiler.sample(machine, procedure, head)))
 }
 

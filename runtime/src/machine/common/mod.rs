@@ -14,6 +14,7 @@
 //! | `reader.rs`, `show.rs`, `library.rs` | loading the library, which has the real reader and printer |
 //! | `dormant.rs`, `packing.rs` | reading the procedures of a saved machine when they are first wanted, and their bytes |
 //! | `rehearsal.rs`, `prepared.rs` | running a program while it is built, and finding its compiled code when it runs |
+//! | `tools.rs` | what the REPL, a debugger and a profiler need |
 //!
 //! The rest of the runtime comes in through [`Entries`], so an executable of another dialect holds none of this.
 
@@ -35,6 +36,7 @@ mod resolve;
 mod rows;
 mod show;
 mod system;
+pub mod tools;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -69,6 +71,8 @@ pub trait Compiler {
     /// The interpreter has been at `procedure` for another period. If that is at the head of a loop, the
     /// answer may be code that takes all its registers but the first, and finishes the call from there.
     fn sample(&self, machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Option<FunctionId>;
+    /// The resolver has made `procedure`.
+    fn made(&self, _machine: &Machine, _procedure: Procedure) {}
 }
 
 /// What a machine of this dialect holds beside its store.
@@ -95,6 +99,7 @@ pub struct State {
     pub(crate) dormant: Dormant,
     pub(crate) carried: Vec<Carried>,
     system: system::State,
+    tools: tools::Tools,
 }
 
 impl State {

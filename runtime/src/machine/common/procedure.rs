@@ -256,6 +256,11 @@ impl Procedure {
         (self.name(), self.owner(), self.shape().parameters()) == (Value::NIL, Value::NIL, 0)
     }
 
+    /// Whether any of its instructions came from a source file.
+    pub fn has_places(self) -> bool {
+        !self.words().1.is_empty()
+    }
+
     /// The packed place of the instruction at `index`, or 0.
     pub(super) fn place(self, index: usize) -> u64 {
         let join = |words: &[u16]| words.iter().rfold(0, |number, &word| number << 16 | u64::from(word));

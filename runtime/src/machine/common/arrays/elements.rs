@@ -96,6 +96,11 @@ impl ElementType {
         (value.as_vector().is_some() || value.as_packed().is_some()).then(|| ElementType(value.class()))
     }
 
+    /// Its type specifier.
+    pub fn spelling(self) -> &'static str {
+        TYPES[usize::from(self.0)].0
+    }
+
     /// The class of its vectors.
     pub fn number(self) -> u8 {
         self.0
@@ -129,7 +134,7 @@ impl ElementType {
             Holds::ComplexDoubles => real_part().and_then(Value::as_float).is_some(),
             Holds::Nothing => false,
         };
-        if fits { Ok(()) } else { Err(type_error(store, value, TYPES[usize::from(self.0)].0)) }
+        if fits { Ok(()) } else { Err(type_error(store, value, self.spelling())) }
     }
 
     /// The bits for `value` in one of its packed vectors.

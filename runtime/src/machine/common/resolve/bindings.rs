@@ -8,6 +8,7 @@ use super::environment::{self, Meaning};
 use super::tree::{Binding, Expression, FunctionId, Kind, VariableId};
 use crate::machine::common::names::{self, *};
 use crate::machine::common::procedure::Shape;
+use crate::machine::common::tools;
 use crate::machine::primitives::Intrinsic;
 use crate::storage::{Outcome, Value, records};
 
@@ -47,6 +48,14 @@ impl Resolver<'_> {
             Binding::Special(_) => (Meaning::Special, name, Value::NIL),
         };
         scope.environment = environment::extend(&mut self.machine.store, scope.environment, entry)?;
+
+        // The variables of an inline function would hide those of its caller.
+        if let Binding::Lexical(variable) = binding
+            && tools::describes(self.machine, name)
+            && self.inlining.is_empty()
+        {
+            self.unit.variables[variable].name = Some(name);
+        }
 
         if let (Binding::Lexical(variable), Some(declared)) = (binding, scope.declarations.type_of(name)) {
             self.unit.variables[variable].declared = declared;

@@ -345,7 +345,7 @@ impl Resolver<'_> {
     }
 
     fn new_variable(&mut self) -> VariableId {
-        self.unit.variables.push(Variable { is_assigned: false, is_captured: false, declared: Value::T });
+        self.unit.variables.push(Variable { is_assigned: false, is_captured: false, declared: Value::T, name: None });
         self.unit.variables.len() - 1
     }
 

@@ -77,6 +77,8 @@ pub struct Variable {
     pub is_captured: bool,
     /// Its declared type, or `T`.
     pub declared: Value,
+    /// Its name, if a debugger is to show it.
+    pub name: Option<Value>,
 }
 
 #[derive(Clone, Copy)]

@@ -21,6 +21,7 @@ use crate::machine::Machine;
 use crate::machine::common::bytecode::Operation;
 use crate::machine::common::procedure::{FIRST_CONSTANT, Procedure, Shape};
 use crate::machine::common::rows::{Open, index_of};
+use crate::machine::common::tools::{self, NamedVariable, Provenance};
 use crate::machine::common::{faults, names};
 use crate::machine::primitives::Intrinsic;
 use crate::storage::{Outcome, Value};
@@ -44,11 +45,12 @@ pub fn emit(machine: &mut Machine, mut unit: Unit) -> Outcome<Vec<Procedure>> {
             code,
             specials,
             bundles,
+            named: Vec::new(),
         };
         function.keywords.iter().for_each(|&keyword| _ = emitter.code.add_constant(Constant::Value(keyword)));
         emitter.function(&function.parameters, captured, &function.body)?;
 
-        let code = emitter.code;
+        let Emitter { code, named, .. } = emitter;
         if code.has_overflowed || captured.len() > MOST_CAPTURES {
             return Err(faults::fault("program-error", "this form is too large: divide it into functions".to_owned()));
         }
@@ -59,6 +61,7 @@ pub fn emit(machine: &mut Machine, mut unit: Unit) -> Outcome<Vec<Procedure>> {
         let procedure =
             Procedure::new(&mut machine.store, names, numbered, (&code.words, &code.places), code.constants.len())?;
         machine.store.push_down_list.save(procedure.into());
+        tools::announce(machine, procedure, function.body.place, named);
         made.push((procedure, code.constants));
     }
 
@@ -112,15 +115,36 @@ struct Emitter<'a> {
     specials: Vec<Value>,
     /// The registers that may have been given a bundle.
     bundles: HashSet<Operand>,
+    /// The variables that a debugger is to show. The scope of one that is still bound has no end.
+    named: Vec<NamedVariable>,
 }
 
 impl Emitter<'_> {
     fn function(&mut self, parameters: &[VariableId], captured: &[VariableId], body: &Expression) -> Outcome<()> {
         self.code.register();
         parameters.iter().chain(captured).for_each(|&variable| self.homes[variable] = self.code.register());
+        captured.iter().for_each(|&variable| self.name(variable, Provenance::Captured));
         self.deliver(body, Want::Tail)?;
         self.code.finish();
+
+        // A lambda list is resolved to the outermost bindings of the body.
+        if let (Kind::Let(bindings, _), [_, ..]) = (&body.kind, parameters) {
+            let is_named = |binding| matches!(binding, Binding::Lexical(id) if self.unit.variables[id].name.is_some());
+            let count = bindings.iter().filter(|(binding, _)| is_named(*binding)).count();
+            let outermost = self
+                .named
+                .iter_mut()
+                .filter(|it| it.source == Provenance::Local && it.scope.end == self.code.words.len());
+            outermost.take(count).for_each(|variable| variable.source = Provenance::Parameter);
+        }
         Ok(())
+    }
+
+    /// Starts the scope of `variable` for a debugger.
+    fn name(&mut self, variable: VariableId, source: Provenance) {
+        let Some(name) = self.unit.variables[variable].name else { return };
+        let (home, is_in_pair) = (self.homes[variable], self.is_in_pair(variable));
+        self.named.push(NamedVariable { name, home, is_in_pair, source, scope: self.code.words.len()..usize::MAX });
     }
 
     fn is_in_pair(&self, variable: VariableId) -> bool {
@@ -187,8 +211,10 @@ impl Emitter<'_> {
     fn within(&mut self, expression: &Expression, emit: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
         self.machine.store.push_down_list.check()?;
         let (free, place) = (self.code.free, std::mem::replace(&mut self.code.place, expression.place));
+        let outer = self.named.len();
         emit(self)?;
         (self.code.free, self.code.place) = (free, place);
+        self.named[outer..].iter_mut().for_each(|inner| inner.scope.end = inner.scope.end.min(self.code.words.len()));
         Ok(())
     }
 
@@ -297,6 +323,9 @@ impl Emitter<'_> {
                     self.open(Open::Bind, unused, &operands);
                     self.specials.push(symbol);
                 }
+            }
+            if let Binding::Lexical(id) = *binding {
+                self.name(id, Provenance::Local);
             }
         }
         Ok(outer)

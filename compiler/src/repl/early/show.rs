@@ -7,10 +7,10 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
 use lisp60_syntax::{self as syntax, Item, Node, Notation};
 
-use super::help;
-use super::meaning::Meaning;
-use super::view::{self, Copier};
+use super::names;
 use crate::program::Program;
+use crate::repl::meaning::Meaning;
+use crate::repl::view::{self, Copier};
 
 const MOST_ELEMENTS: usize = 100_000;
 
@@ -26,7 +26,7 @@ pub fn definition(program: &mut Program, word: &str, notation: Notation, width: 
         return Ok(text(helper));
     }
 
-    let name = help::find(program, word)?;
+    let name = names::find(program, word)?;
     let meaning = Meaning::of(&program.machine.store, name);
     let (spelled, span) = (Copier::new(&program.machine, 1).datum(name), Span::default());
     if let Some(source) = meaning.source() {
@@ -58,7 +58,7 @@ pub fn definition(program: &mut Program, word: &str, notation: Notation, width: 
             let value = Copier::new(&program.machine, MOST_ELEMENTS).constant(value);
             Ok(text(Node::special(Special::Csetq, [spelled, value], span)))
         }
-        _ => Ok(help::about(program, word, width)? + "\n  It has no definition in LISP."),
+        _ => Ok(names::about(program, word, width)? + "\n  It has no definition in LISP."),
     }
 }
 
