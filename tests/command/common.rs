@@ -185,6 +185,14 @@ fn an_error_of_the_reader_quotes_its_line() {
 }
 
 #[test]
+fn a_character_from_a_web_page_is_named() {
+    for subcommand in ["run", "check"] {
+        common(subcommand, "(print\u{a0}1)").run().fails(1, &["no-break space"]);
+        common(subcommand, "(print “a”)").run().fails(1, &["curly quote"]);
+    }
+}
+
+#[test]
 fn bench_runs_both_ways_on_the_same_input() {
     let program = "(defun fib (n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2))))) (assert (= (fib (read)) 6765))";
     let table = common("bench", program).args(["--runs", "2"]).feed("20").ok();

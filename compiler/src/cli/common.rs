@@ -43,11 +43,10 @@ fn texts(sources: &[Source], showing: &Showing, last: impl IntoIterator<Item = c
 
 /// Loads `texts`. An error of the reader is shown here, since the machine has no way to quote the text.
 fn load_all(machine: &mut Machine, texts: &[core::Source], excerpts: &mut Excerpts) -> Outcome<()> {
-    core::load_all(machine, texts).map_err(|fault| {
-        let Some(error) = excerpts.misreading(machine, &fault) else { return fault };
-        machine.output.message(error.render(&excerpts.sources, colour_wanted()).trim_end());
-        Fault::new(Cause::Exit(1), fault.message.clone())
-    })
+    let Err(fault) = core::load_all(machine, texts) else { return Ok(()) };
+    let error = excerpts.explain(machine, fault)?;
+    machine.output.message(error.render(&excerpts.sources, colour_wanted()).trim_end());
+    Err(Fault::new(Cause::Exit(1), error.message().to_owned()))
 }
 
 impl Common {

@@ -29,6 +29,18 @@ impl Excerpts {
         Some(self.at_column(Diagnostic::error(message), file, position, ""))
     }
 
+    /// The `fault` of a program that was running: as a diagnostic if it is an error of the reader, or else as it was, with
+    /// any cure that the machine does not know.
+    pub fn explain(&mut self, machine: &Machine, mut fault: Fault) -> Result<Diagnostic, Fault> {
+        self.misreading(machine, &fault).ok_or_else(|| {
+            let is_of_name = fault.message.ends_with(" is unbound") || fault.message.ends_with(" is undefined");
+            if let Some(cure) = pasted_cure(&fault.message).filter(|_| is_of_name) {
+                fault.help = Some(cure.to_owned());
+            }
+            fault
+        })
+    }
+
     fn at_column(&mut self, diagnostic: Diagnostic, file: &str, [line, column]: [usize; 2], name: &str) -> Diagnostic {
         let Some(number) = self.number(file) else { return diagnostic.note(format!("at {file}:{line}:{column}")) };
         let text = &self.sources[number].text;
@@ -49,4 +61,13 @@ impl Excerpts {
             Some(self.sources.len() - 1)
         })
     }
+}
+
+/// The cure, if `message` has a name with a character in it that came with text copied from a page.
+pub fn pasted_cure(message: &str) -> Option<&'static str> {
+    message.chars().find_map(|letter| match letter {
+        '\u{a0}' => Some("a no-break space is part of a name: type an ordinary space in its place"),
+        '“' | '”' | '‘' | '’' => Some("a curly quote is part of a name: type a straight one in its place"),
+        _ => None,
+    })
 }

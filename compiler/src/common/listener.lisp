@@ -207,7 +207,7 @@
 
 (defun variable-help (symbol)
   (when (or (boundp symbol) (%get symbol '%kind))
-    (make-help symbol
+    (make-help (if (keywordp symbol) (short-text symbol) symbol)
                (cond ((keywordp symbol) "keyword") ((constantp symbol) "constant") (t "variable"))
                (format nil "~@[~A~%~]~@[Value: ~A~]" (documentation symbol 'variable)
                        (and (boundp symbol) (short-text (symbol-value symbol))))

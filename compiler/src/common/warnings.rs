@@ -6,6 +6,7 @@ use lisp60_runtime::internal::{Cause, Fault, Frame, Machine, PlaceId, Store, Val
 use lisp60_syntax::diagnostic::Diagnostic;
 use rustc_hash::FxHashSet;
 
+use super::excerpts::pasted_cure;
 use super::{Excerpts, Seen, survey};
 
 impl Seen {
@@ -125,6 +126,9 @@ fn is_defined(store: &Store, symbol: Value, is_function: bool) -> bool {
 fn undefined(store: &Store, symbol: Value, is_function: bool) -> Diagnostic {
     let (symbols, kind) = (&store.symbols, if is_function { "function" } else { "variable" });
     let warning = Diagnostic::warning(format!("the {kind} {} is not defined", symbols[symbol].name));
+    if let Some(cure) = pasted_cure(&symbols[symbol].name) {
+        return warning.help(cure);
+    }
 
     let all = (0..symbols.all().len()).map(Value::symbol);
     let choices = all.filter(|&other| is_defined(store, other, is_function) && tools::is_public(store, other));

@@ -50,9 +50,12 @@ impl<'a> LispAssistant<'a> {
         if word.is_empty() {
             return (start, vec!["  ".to_owned()]);
         }
-        if before.starts_with(':') && start == 0 {
-            let commands = COMMANDS.iter().filter(|command| command.name.starts_with(&word.to_lowercase()));
-            return (0, commands.map(|command| format!("{} ", command.name)).collect());
+
+        // At the start of an entry, a command comes before any keyword.
+        let commands = COMMANDS.iter().filter(|command| start == 0 && command.name.starts_with(&word.to_lowercase()));
+        let commands: Vec<String> = commands.map(|command| format!("{} ", command.name)).collect();
+        if !commands.is_empty() {
+            return (0, commands);
         }
 
         // Names are offered in the letter case that has been typed, which in an M-expression matters.

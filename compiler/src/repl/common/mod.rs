@@ -79,7 +79,7 @@ impl Common {
 
     /// `fault`, with an excerpt if it is an error of the reader.
     fn refusal(&mut self, fault: Fault) -> Refusal {
-        self.excerpts.misreading(&self.machine, &fault).map_or(Refusal::Fault(fault), Refusal::Error)
+        self.excerpts.explain(&self.machine, fault).map_or_else(Refusal::Fault, Refusal::Error)
     }
 }
 
