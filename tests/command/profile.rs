@@ -121,17 +121,17 @@ fn a_flame_graph_has_its_names_as_text() {
 #[test]
 fn common_lisp_charges_the_library_to_the_function_that_the_program_called() {
     let program = "(defun spin (n) (let ((s 1)) (dotimes (i n s) (setq s (mod (+ (* s 31) i) 1000003)))))
-(defun texts (n) (dotimes (i (ash n -8)) (prin1-to-string (list i 'a))))
+(defun texts (n) (dotimes (i (ash n -8)) (list-length (make-list 200))))
 (defun main (n) (flet ((both () (list (spin n) (texts n)))) (list (both))))
 (main (read))";
     let Table(rows) = Table::until(
         |table| {
             let has_callers = ["MAIN", "BOTH in MAIN", "TEXTS"].iter().all(|name| table.has_caller(name));
-            has_callers && table.has_own("SPIN") && table.has_own("PRIN1-TO-STRING")
+            has_callers && table.has_own("SPIN") && table.has_own("LIST-LENGTH")
         },
         |work| lisp60(["profile", "--dialect", "common", "-e", program]).feed(&work.to_string()).ok(),
     );
-    let known = ["SPIN", "TEXTS", "MAIN", "BOTH in MAIN", "PRIN1-TO-STRING", "READ"];
+    let known = ["SPIN", "TEXTS", "MAIN", "BOTH in MAIN", "LIST-LENGTH", "MAKE-LIST", "READ"];
     assert!(rows.iter().all(|row| row.0.starts_with('[') || known.contains(&&*row.0)), "{rows:?}");
 }
 

@@ -22,7 +22,8 @@ const PADDING: f64 = 4.0;
 const NARROWEST: f64 = 0.3;
 
 const FUNCTION_FILLS: [&str; 6] = ["#fdba74", "#fcd34d", "#fca5a5", "#fde68a", "#fb923c", "#fecaca"];
-const RUNTIME_FILLS: [&str; FIXED.len()] = ["#e5e7eb", "#93c5fd", "#a5b4fc", "#86efac", "#c9b8dc", "#b5d3cf"];
+const RUNTIME_FILLS: [&str; FIXED.len()] =
+    ["#e5e7eb", "#93c5fd", "#a5b4fc", "#86efac", "#c9b8dc", "#b5d3cf", "#d6d3d1"];
 
 /// Where one of the profile's calls is drawn.
 struct Placed {

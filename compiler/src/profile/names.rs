@@ -21,7 +21,7 @@ pub enum Payer<T> {
     Function(T),
     /// A function of Common Lisp's library, which has one only where the program has called it.
     Library(T),
-    /// One that has no public name, and so leaves its time to its caller.
+    /// One that has no public name.
     Internal,
     /// A form outside any function.
     TopLevel,

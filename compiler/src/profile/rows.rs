@@ -14,14 +14,15 @@ use crate::ir::Site;
 pub type Row = usize;
 
 /// The rows that are no function. No name of one that the reader takes without an escape is like them.
-pub const FIXED: [&str; 6] =
-    ["[top level]", "[collector]", "[big integers]", "[interpreter]", "[compiler]", names::LOADING];
+pub const FIXED: [&str; 7] =
+    ["[top level]", "[collector]", "[big integers]", "[interpreter]", "[compiler]", names::LOADING, "[library]"];
 pub const TOP_LEVEL: Row = 0;
 const COLLECTOR: Row = 1;
 const BIG_INTEGERS: Row = 2;
 const INTERPRETER: Row = 3;
 const COMPILER: Row = 4;
 const LOADING: Row = 5;
+const LIBRARY: Row = 6;
 
 pub fn is_function(row: Row) -> bool {
     row >= FIXED.len()
@@ -105,22 +106,29 @@ impl Rows {
             return rows;
         }
 
-        // A call of the library pays for all that it does until it comes back to the program. Its interpreter has no
+        // A call of the library pays for all that it does until it comes back to the program. The interpreter has no
         // row, since each call there is known by name.
         let mut is_in_library = false;
         for payer in payers {
             match payer {
                 Payer::Function(INTERPRETER) => {}
-                Payer::Library(row) => {
-                    rows.extend((!is_in_library || row == LOADING).then_some(row));
+                Payer::Function(row) if !is_function(row) => rows.push(row),
+                Payer::Library(LOADING) => {
+                    rows.pop_if(|last| *last == LIBRARY);
+                    rows.push(LOADING);
                     is_in_library = true;
                 }
-                Payer::Internal => is_in_library = true,
-                Payer::Function(row) if !is_function(row) => rows.push(row),
+                Payer::Library(_) | Payer::Internal if is_in_library => {}
+                Payer::Library(_) | Payer::Internal => {
+                    rows.push(if let Payer::Library(row) = payer { row } else { LIBRARY });
+                    is_in_library = true;
+                }
+
+                // What has no name would only come between the program's functions.
                 Payer::Function(_) | Payer::TopLevel => {
-                    is_in_library = false;
-                    rows.pop_if(|last| *last == LOADING);
+                    rows.pop_if(|last| [LOADING, LIBRARY].contains(last));
                     rows.extend(if let Payer::Function(row) = payer { Some(row) } else { None });
+                    is_in_library = false;
                 }
             }
         }

@@ -107,7 +107,7 @@ pub fn unpacked_place(machine: &mut Machine, number: Value) -> Option<PlaceId> {
 /// Whether a program could have written `symbol`: it is neither the library's own nor a macro's `GENSYM`.
 pub fn is_public(store: &Store, symbol: Value) -> bool {
     let package = |symbol: Value| store.symbols[symbol].notes.car().unwrap_or(Value::NIL);
-    ![Value::NIL, package(names::THE)].contains(&package(symbol))
+    ![Value::NIL, package(names::PRIMITIVE)].contains(&package(symbol))
 }
 
 /// Whether a variable called `name` belongs in a description.
