@@ -21,7 +21,7 @@ const FIRST: usize = 5;
 
 const FEWEST_ENTRIES: usize = 4;
 const MOST_ENTRIES: usize = 1 << 29;
-/// Up to this many entries, a table grows fourfold.
+/// Below this many entries, a table grows fourfold.
 const SMALL: usize = 1 << 12;
 /// A table is sparse if it has room for more than so many times its keys. Growing never makes one so.
 const SPARSE: usize = 16;
@@ -343,7 +343,7 @@ impl Store {
     #[cold]
     fn rebuild(&mut self, table: Table) -> Outcome<()> {
         let count = table.count();
-        let growth = if count <= SMALL { 4 } else { 2 };
+        let growth = if count < SMALL { 4 } else { 2 };
         let (entries, new_index) = self.table_parts((growth * count).next_power_of_two().max(FEWEST_ENTRIES))?;
 
         // SAFETY: nothing is allocated before the table has its new index.

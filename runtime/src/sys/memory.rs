@@ -1,5 +1,7 @@
 //! How much memory the computer, or the container, has for this process.
 
+use std::fs::File;
+use std::io::Read;
 use std::sync::OnceLock;
 
 /// The most bytes that the process may reserve: the lower of `ulimit -v` and `ulimit -d`. The second counts writable
@@ -21,9 +23,15 @@ pub fn memory() -> usize {
         // SAFETY: `sysconf` only reads settings.
         let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
         let physical = usize::try_from(pages.saturating_mul(size)).unwrap_or(4 << 30);
-        let read = |path: &str| std::fs::read_to_string(path).ok();
-        physical.min(control_group_memory(read).unwrap_or(usize::MAX))
+        physical.min(control_group_memory(read_setting).unwrap_or(usize::MAX))
     })
+}
+
+/// The text of one of the kernel's short files. Each start reads a few, and one call of `read` gives all of such a file.
+fn read_setting(path: &str) -> Option<String> {
+    let mut bytes = [0; 4096];
+    let length = File::open(path).ok()?.read(&mut bytes).ok()?;
+    str::from_utf8(&bytes[..length]).ok().map(str::to_owned)
 }
 
 /// The tightest memory limit on this process's control group or one above it.

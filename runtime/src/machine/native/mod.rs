@@ -52,6 +52,9 @@ pub struct Code {
     pub alist: AlistUse,
 }
 
+/// Work on a machine that has been put off.
+type Later = Box<dyn FnOnce(&mut Machine)>;
+
 /// What a machine knows of its compiled code.
 #[repr(C)]
 pub struct Native {
@@ -78,7 +81,7 @@ pub struct Native {
     returns: Vec<(usize, u32)>,
     are_returns_sorted: bool,
     /// What reads those two tables from an image, if that has been put off until the first error.
-    pub(crate) unread_sites: Option<Box<dyn FnOnce(&mut Machine)>>,
+    pub(crate) unread_sites: Option<Later>,
     pending: Vec<Value>,
     /// The stub that calls a spreading stub by the C convention.
     entry: usize,

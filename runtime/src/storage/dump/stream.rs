@@ -53,36 +53,25 @@ impl Reader {
 
     #[inline(never)]
     pub fn number(&mut self) -> u64 {
-        let length = self.rest.iter().take_while(|&&byte| byte >= 128).count() + 1;
-        let (digits, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 127))
+        self.small() as u64
     }
 
-    #[inline(always)]
-    pub fn byte(&mut self) -> u8 {
-        let (&byte, rest) = self.rest.split_first().expect("the compiler wrote a byte");
-        self.rest = rest;
-        byte
-    }
-
-    /// Like [`Reader::number`], for the inner loops, whose numbers mostly take a byte or two.
+    /// The same for the inner loops, where it is inlined. Most numbers take a byte or two.
     #[inline(always)]
     pub fn small(&mut self) -> usize {
         let (number, rest) = match *self.rest {
             [low @ ..128, ref rest @ ..] => (usize::from(low), rest),
             [low, high @ ..128, ref rest @ ..] => (usize::from(low & 127) | usize::from(high) << 7, rest),
-            _ => return self.number() as usize,
+            _ => long_number(self.rest),
         };
         self.rest = rest;
         number
     }
 
-    /// Like [`Reader::bytes`], for the same.
+    /// The next `count` bytes.
     #[inline(always)]
-    pub fn short_bytes(&mut self) -> &'static [u8] {
-        let length = self.small();
-        let (bytes, rest) = self.rest.split_at(length);
+    pub fn take(&mut self, count: usize) -> &'static [u8] {
+        let (bytes, rest) = self.rest.split_at(count);
         self.rest = rest;
         bytes
     }
@@ -109,9 +98,7 @@ impl Reader {
     #[inline(never)]
     pub fn bytes(&mut self) -> &'static [u8] {
         let length = self.number() as usize;
-        let (bytes, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        bytes
+        self.take(length)
     }
 
     #[inline(never)]
@@ -122,4 +109,11 @@ impl Reader {
     pub fn list<T>(&mut self, mut read: impl FnMut(&mut Reader) -> T) -> Vec<T> {
         (0..self.number()).map(|_| read(self)).collect()
     }
+}
+
+/// The number that `bytes` start with, and the rest of them.
+#[inline(never)]
+fn long_number(bytes: &[u8]) -> (usize, &[u8]) {
+    let (digits, rest) = bytes.split_at(bytes.iter().take_while(|&&byte| byte >= 128).count() + 1);
+    (digits.iter().rev().fold(0, |number, digit| number << 7 | usize::from(digit & 127)), rest)
 }

@@ -33,7 +33,7 @@ mod code {
     pub const DORMANT: u8 = 2;
     /// Its type, its size, and its values or its bytes.
     pub const OBJECT: u8 = 3;
-    /// Its length, and the code of each character.
+    /// Its length, and a byte for each character. A string that has a higher code is written as any other vector.
     pub const STRING: u8 = 4;
     /// Its size, and bytecode in a form of the machine's own.
     pub const BYTECODE: u8 = 5;

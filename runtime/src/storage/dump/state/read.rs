@@ -138,8 +138,9 @@ impl Builder<'_> {
         for index in 0..count {
             let stamp = self.reader.small().checked_sub(1);
             if index >= Value::KNOWN_SYMBOLS {
+                let length = if stamp.is_some() { self.reader.small() } else { 0 };
                 // SAFETY: the writer had these bytes from a string.
-                let name = stamp.map_or("", |_| unsafe { str::from_utf8_unchecked(self.reader.short_bytes()) });
+                let name = unsafe { str::from_utf8_unchecked(self.reader.take(length)) };
                 store.symbols.push(Symbol::new(name.into(), if stamp.is_some() { Life::Loose } else { Life::Free }));
             }
             if let Some(stamp) = stamp {

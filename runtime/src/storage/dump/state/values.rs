@@ -1,12 +1,14 @@
 //! Reads values into a store. They have no root until they are whole, so a collection ends the attempt.
 
+use std::hint::select_unpredictable;
+
 use super::{FLAG_SHIFT, code};
 use crate::error::Fault;
 use crate::storage::dump::Reader;
 use crate::storage::objects::Head;
 use crate::storage::records::STRING;
 use crate::storage::types::Layout;
-use crate::storage::{Header, Outcome, Store, Type, Value, tag};
+use crate::storage::{CELL, Header, Outcome, Store, Type, Value, tag};
 
 /// Fills an object of bytecode, which holds zeros, from what was written for it.
 pub type ReadCode<'a> = &'a dyn Fn(&mut Reader, Value);
@@ -43,57 +45,82 @@ impl<'a> Builder<'a> {
     }
 
     /// A row of so many values.
+    #[inline(never)]
     pub fn row(&mut self, store: &mut Store, count: usize) -> Result<Vec<Value>, Stop> {
         let mut row = vec![Value::NIL; count];
         // SAFETY: those are the slots of `row`.
         unsafe { self.fill(store, (row.as_mut_ptr(), count)) }.map(|()| row)
     }
 
-    /// Reads a value into each of so many slots.
+    /// Reads a value into each of so many slots. This loop is the largest part of a start.
     ///
     /// # Safety
     /// They must be writable, and need no barrier.
+    #[inline(always)]
     pub unsafe fn fill(&mut self, store: &mut Store, (mut slot, mut left): Slots) -> Result<(), Stop> {
+        // A copy can be kept in registers.
+        let mut reader = Reader::new(self.reader.rest);
         loop {
             if left == 0 {
-                let Some(outer) = self.pending.pop() else { return Ok(()) };
+                let Some(outer) = self.pending.pop() else { break };
                 (slot, left) = outer;
             }
+            let here = slot;
+            (slot, left) = (slot.wrapping_add(1), left - 1);
+            // SAFETY: it is one of the caller's slots, or of a new value's.
+            let put = |value: Value| unsafe { here.write(value) };
 
-            let (value, inner) = match self.reader.byte() {
-                high @ code::LONG_SYMBOL.. => {
-                    (Value::symbol(usize::from(high - code::LONG_SYMBOL) << 8 | usize::from(self.reader.byte())), None)
-                }
-                byte @ code::SYMBOL.. => (Value::symbol(usize::from(byte - code::SYMBOL)), None),
-                code::EARLIER => (self.earlier_value(), None),
-                code::IMMEDIATE => (self.reader.immediate(), None),
-                code::REPEAT => {
-                    let count = self.reader.number() as usize;
-                    // SAFETY: the writer has counted slots of this row, which come after its second.
-                    (0..count).for_each(|index| unsafe { slot.add(index).write(slot.add(index).sub(2).read()) });
-                    (slot, left) = (slot.wrapping_add(count), left - count);
+            // Over half of all values are symbols, whose two forms come in no order that a processor could learn.
+            let &[byte, next, ..] = reader.rest else { unreachable!("a state ends with a spare byte") };
+            if byte >= code::SYMBOL {
+                let (is_long, byte) = (byte >= code::LONG_SYMBOL, usize::from(byte));
+                let long = (byte % usize::from(code::LONG_SYMBOL)) << 8 | usize::from(next);
+                put(Value::symbol(select_unpredictable(is_long, long, byte - usize::from(code::SYMBOL))));
+                reader.rest = &reader.rest[1 + usize::from(is_long)..];
+                continue;
+            }
+
+            reader.rest = &reader.rest[1..];
+            let (value, inner) = match byte {
+                code::PAIR if let Some(cell) = store.heap.bump(CELL) => pair_at(cell),
+                code::EARLIER => {
+                    put(self.earlier_value(reader.small()));
                     continue;
                 }
-                byte => self.stored(store, byte).map(|(value, slots)| (value, Some(slots)))?,
+                code::IMMEDIATE => {
+                    put(Value::immediate(reader.small() as u64).expect("the writer has found that it has no cell"));
+                    continue;
+                }
+                code::REPEAT => {
+                    let count = reader.small();
+                    // SAFETY: the writer has counted slots of this row, which come after its second.
+                    unsafe { repeat(here, count) };
+                    (slot, left) = (here.wrapping_add(count), left + 1 - count);
+                    continue;
+                }
+                _ => {
+                    self.reader.rest = reader.rest;
+                    let stored = self.stored(store, byte)?;
+                    reader.rest = self.reader.rest;
+                    stored
+                }
             };
-
-            // SAFETY: it is one of the caller's slots, or of a new value's.
-            unsafe { slot.write(value) };
-            (slot, left) = (slot.wrapping_add(1), left - 1);
+            put(value);
 
             // The rest of this row waits for what the value holds. So a list never waits for its CDR.
-            if let Some(inner @ (_, 1..)) = inner {
+            if inner.1 > 0 {
                 if left > 0 {
                     self.pending.push((slot, left));
                 }
                 (slot, left) = inner;
             }
         }
+        self.reader.rest = reader.rest;
+        Ok(())
     }
 
     #[inline(always)]
-    fn earlier_value(&mut self) -> Value {
-        let number = self.reader.small();
+    fn earlier_value(&self, number: usize) -> Value {
         self.earlier.get(number).copied().unwrap_or_else(|| self.numbered[number - self.earlier.len()])
     }
 
@@ -108,10 +135,7 @@ impl<'a> Builder<'a> {
     #[inline(always)]
     fn stored(&mut self, store: &mut Store, byte: u8) -> Result<(Value, Slots), Stop> {
         let (value, slots) = match byte & !code::NUMBERED {
-            code::PAIR => {
-                let pair = self.check(store.cons(Value::NIL, Value::NIL), store)?;
-                (pair, ((pair.bits() - tag::PAIR) as *mut Value, 2))
-            }
+            code::PAIR => pair_at(self.check(store.allocate(1, &[]), store)?),
             kind @ (code::CLOSURE | code::DORMANT) => self.closure(store, kind == code::DORMANT)?,
             kind => self.object(store, kind)?,
         };
@@ -143,7 +167,10 @@ impl<'a> Builder<'a> {
         let object = match code {
             code::STRING => {
                 let string = self.check(store.vector(number, Value::NIL), store)?;
-                (0..number).for_each(|index| string.initialise(index, Value::character(self.reader.small() as u32)));
+                // SAFETY: those are its elements, and characters need no barrier.
+                let elements = unsafe { std::slice::from_raw_parts_mut(string.row().0, number) };
+                let bytes = self.reader.take(number);
+                elements.iter_mut().zip(bytes).for_each(|(element, &byte)| *element = Value::character(byte.into()));
                 Value::from(string).with_class(STRING)
             }
             code::BYTECODE => {
@@ -197,4 +224,25 @@ impl<'a> Builder<'a> {
         }
         Ok(object)
     }
+}
+
+/// The pair in the `cell` that has just been taken, and its slots.
+#[inline(always)]
+fn pair_at(cell: usize) -> (Value, Slots) {
+    // SAFETY: its slots are filled before it can be reached.
+    (unsafe { Value::from_bits(cell as u64 | tag::PAIR) }, (cell as *mut Value, 2))
+}
+
+/// Gives each of `count` slots the value that is two slots before it.
+///
+/// # Safety
+/// They must be writable, and the two before the `first` must hold values.
+#[inline(never)]
+unsafe fn repeat(first: *mut Value, count: usize) {
+    // SAFETY: the caller's promise.
+    let (pattern, slots) =
+        unsafe { (first.sub(2).cast::<[Value; 2]>().read(), std::slice::from_raw_parts_mut(first, count)) };
+    let (whole, odd) = slots.as_chunks_mut();
+    whole.fill(pattern);
+    odd.fill(pattern[0]);
 }

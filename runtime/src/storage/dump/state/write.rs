@@ -61,9 +61,10 @@ pub fn write_state(store: &mut Store, write_code: &mut dyn FnMut(&mut Writer, Va
         }
     }
 
+    // The reader looks one byte beyond each code, so both the parcels and the base end with a spare one.
     head.text(directory);
-    head.text(scribe.out.bytes);
-    Written { bytes: [head.bytes, base.bytes].concat(), homes }
+    head.text([scribe.out.bytes, vec![0]].concat());
+    Written { bytes: [head.bytes, base.bytes, vec![0]].concat(), homes }
 }
 
 /// What is yet to be written.
@@ -182,10 +183,13 @@ impl Scribe<'_> {
             self.out.number(packed.width() as u64);
             return self.out.text(Vec::from_iter(packed.words().iter().flat_map(|word| word.get().to_le_bytes())));
         }
-        let is_string = (head.kind, head.class) == (Type::Vector, STRING);
-        if is_string && parts.iter().all(|part| part.as_character().is_some()) {
-            self.coded(code::STRING + numbering, parts.len() as u64);
-            return parts.drain(..).filter_map(Value::as_character).for_each(|code| self.out.number(code.into()));
+        let byte = |part: &Value| u8::try_from(part.as_character()?).ok();
+        if (head.kind, head.class) == (Type::Vector, STRING)
+            && let Some(bytes) = parts.iter().map(byte).collect::<Option<Vec<u8>>>()
+        {
+            self.out.bytes.push(code::STRING + numbering);
+            self.out.text(bytes);
+            return parts.clear();
         }
 
         let details = u64::from(head.class) << 1 | u64::from(head.flag);
