@@ -21,11 +21,11 @@ pub fn limits_from_environment() -> Result<Limits, String> {
     })
 }
 
-/// Gives the program of `machine` the files and the environment of this process, and these `arguments`. What it
+/// Gives the program of `machine` all that this process may use, and these `arguments`. What it
 /// writes on this thread will arrive even if a signal ends the process.
 pub fn start_process(machine: &mut Machine, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) {
     let arguments = arguments.into_iter().map(|argument| spelled(argument.as_ref())).collect();
-    machine.access = Access { files: true, environment: true, arguments };
+    machine.access = Access { files: true, environment: true, processes: true, foreign: true, arguments };
 
     catch_endings();
     machine.output.flush_at_ending();

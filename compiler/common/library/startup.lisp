@@ -3,6 +3,7 @@
 (defvar *library-exports* '())          ; Lists of a package's name and its symbols, for %FINISH-LIBRARY.
 (defvar *start-functions* '())
 
+;; The first mention of a package may be a list of its name and its nicknames.
 (defun export-from-library (package-name symbols)
   (push (cons package-name symbols) *library-exports*)
   package-name)

@@ -10,7 +10,7 @@ use target_lexicon::{Environment, OperatingSystem, Triple};
 
 use super::compiling::Compiling;
 use super::failure::{Failure, Status};
-use super::front_end::Job;
+use super::front_end::{Built, Job};
 use super::input::{Input, Showing};
 use super::output::Destination;
 use super::starting::Starting;
@@ -113,11 +113,11 @@ impl Build {
             return Err(Failure::Message(message.to_owned()));
         }
         let job = Job { stage: self.stage(), is_snapshot: self.snapshot, is_piped: destination.is_standard_output() };
-        let (code, exports) = program.build(&self.showing, &options, job)?;
+        let Built { code, exports, foreign_names } = program.build(&self.showing, &options, job)?;
 
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &exports)));
         let bytes = match self.emit {
-            Product::Exe => self.link(&code, program.dialect(), cross.as_ref())?,
+            Product::Exe => self.link(&code, program.dialect(), &foreign_names, cross.as_ref())?,
             Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,
             _ => code,
         };
@@ -136,9 +136,15 @@ impl Build {
         }
     }
 
-    fn link(&self, object: &[u8], dialect: Dialect, cross: Option<&Cross>) -> Result<Vec<u8>, Failure> {
+    fn link(
+        &self,
+        object: &[u8],
+        dialect: Dialect,
+        foreign_names: &[String],
+        cross: Option<&Cross>,
+    ) -> Result<Vec<u8>, Failure> {
         let (is_static, names_runtime, is_snapshot) = (self.is_static, self.debug, self.snapshot);
-        Ok(link::executable(object, &Linking { cross, is_static, names_runtime, dialect, is_snapshot })?)
+        Ok(link::executable(object, &Linking { cross, is_static, names_runtime, dialect, is_snapshot, foreign_names })?)
     }
 
     /// The tools for another system, if the product is to be linked for one.

@@ -8,11 +8,11 @@ use lisp60_syntax::diagnostic::colour_wanted;
 use lisp60_syntax::source::Source;
 
 use super::failure::{Failure, warn};
-use super::front_end::{Asked, Findings, FrontEnd, Job, Loaded, Way};
+use super::front_end::{Asked, Built, Findings, FrontEnd, Job, Loaded, Way};
 use super::input::{Showing, limits};
 use crate::common::listener::{self, call};
 use crate::common::{self, Excerpts, Seen, Session};
-use crate::compile::{Export, Options};
+use crate::compile::Options;
 use crate::draw::Structure;
 use crate::profile::Profiler;
 use crate::program::refusal;
@@ -130,12 +130,13 @@ impl FrontEnd for Common {
         Ok((Box::new(ready), profiler))
     }
 
-    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<(Vec<u8>, Vec<Export>), Failure> {
+    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<Built, Failure> {
         let seen = match job.is_snapshot || self.system().is_some() {
             true => self.snapshot(showing, options, job.is_piped)?,
             false => self.rehearse(texts(&self.sources, showing, start(options)), options)?.0,
         };
-        Ok((seen.emit(options, job.stage)?, Vec::new()))
+        let foreign_names = core::foreign_names(&seen.machine).to_vec();
+        Ok(Built { code: seen.emit(options, job.stage)?, exports: Vec::new(), foreign_names })
     }
 
     fn check(&self, options: &Options, asked: Asked) -> Result<Findings, Failure> {

@@ -10,9 +10,9 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
 use super::failure::{Failure, warn};
-use super::front_end::{Asked, Findings, FrontEnd, Job, Loaded, Way};
+use super::front_end::{Asked, Built, Findings, FrontEnd, Job, Loaded, Way};
 use super::input::{Language, Showing, limits};
-use crate::compile::{self, Export, Options, Passes, Tool, Unit};
+use crate::compile::{self, Options, Passes, Tool, Unit};
 use crate::draw::Structure;
 use crate::profile::Profiler;
 use crate::program::{Program, Reading};
@@ -101,7 +101,7 @@ impl FrontEnd for Early {
         Ok((Box::new(Items { program, options, compile_time: start.elapsed() }), profiler))
     }
 
-    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<(Vec<u8>, Vec<Export>), Failure> {
+    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<Built, Failure> {
         let limits = if job.is_snapshot { limits()? } else { Limits::IDLE };
         let mut program =
             self.read(Reading { places_atoms: options.tool == Tool::Debugger, ..showing.reading(limits) })?;
@@ -110,7 +110,7 @@ impl FrontEnd for Early {
             false => self.lower(&mut program, options)?,
         };
         let exports = unit.exports.clone();
-        Ok((unit.emit(&mut program, job.stage)?, exports))
+        Ok(Built { code: unit.emit(&mut program, job.stage)?, exports, foreign_names: Vec::new() })
     }
 
     fn check(&self, options: &Options, asked: Asked) -> Result<Findings, Failure> {

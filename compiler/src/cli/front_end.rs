@@ -20,8 +20,8 @@ pub trait FrontEnd {
     fn load(&self, showing: &Showing, options: Options, way: Way) -> Result<Box<dyn Loaded>, Failure>;
     /// The same, for `options` that name the profiler as their tool.
     fn profile(&self, showing: &Showing, options: Options) -> Result<(Box<dyn Loaded>, Profiler), Failure>;
-    /// Compiles it to an object or a text, and gives the functions that a host can call too.
-    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<(Vec<u8>, Vec<Export>), Failure>;
+    /// Compiles it to an object or a text.
+    fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<Built, Failure>;
     /// Looks for its slips, and makes the reports that are `asked` for.
     fn check(&self, options: &Options, asked: Asked) -> Result<Findings, Failure>;
     /// Interprets it, and gives the value of its last form if it ends with one. What it prints goes to standard error.
@@ -48,6 +48,16 @@ pub enum Way {
     Thorough,
     /// Only what its text shows, as an executable has it.
     Ahead,
+}
+
+/// What `build` has made.
+pub struct Built {
+    /// An object or a text.
+    pub code: Vec<u8>,
+    /// The functions that a host can call.
+    pub exports: Vec<Export>,
+    /// The functions and variables of C's that it uses.
+    pub foreign_names: Vec<String>,
 }
 
 /// What `build` is to make.

@@ -47,6 +47,8 @@ impl fmt::Display for Error {
                         "\nhelp: install the C library's files for linking: `libc6-dev` or `libc6-dev-arm64-cross` on \
                          Debian, and for --static `glibc-static` on Fedora",
                     )?;
+                } else if report.contains("lisp60_foreign") {
+                    f.write_str("\nhelp: a static executable can call only the C library; build without --static")?;
                 }
                 Ok(())
             }

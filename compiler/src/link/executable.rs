@@ -6,8 +6,8 @@ use std::{env, fs};
 
 use lisp60_runtime::internal::{Dialect, Temporary, before_ending, catch_endings};
 
-use super::Error;
 use super::carried::{self, Cross, Object};
+use super::{Error, foreign};
 
 /// An executable starts sooner, and is smaller, with no relocations to apply and no shared library that it can spare.
 const FLAGS: [&str; 6] = ["-no-pie", "-static-libgcc", "-pthread", "-Wl,--as-needed,-X,-z,noexecstack", "-lm", "-ldl"];
@@ -27,6 +27,8 @@ pub struct Linking<'a> {
     pub dialect: Dialect,
     /// Its image is a snapshot.
     pub is_snapshot: bool,
+    /// The C functions and variables that its program names.
+    pub foreign_names: &'a [String],
 }
 
 /// Gives the executable that runs `object`, whose image is called `lisp60_image`.
@@ -49,20 +51,26 @@ pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error
 fn link_in_folder(object: &[u8], carried: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
     let unwritable = |cause| Error::TemporaryFolder { folder: env::temp_dir(), cause };
     let folder = tempfile::Builder::new().prefix("lisp60-").tempdir().map_err(unwritable)?;
-    let [program, runtime, linked] = ["program.o", "runtime.o", "program"].map(|name| folder.path().join(name));
-    let _even_if_linker_hangs = [folder.path(), &program, &runtime, &linked].map(Temporary::at);
+    let names = ["program.o", "runtime.o", "foreign.s", "program"];
+    let [program, runtime, table, linked] = names.map(|name| folder.path().join(name));
+    let _even_if_linker_hangs = [folder.path(), &program, &runtime, &table, &linked].map(Temporary::at);
     fs::write(&program, object).and_then(|()| fs::write(&runtime, carried)).map_err(unwritable)?;
 
+    let mut objects = vec![&*program, &*runtime];
+    if linking.is_static && !linking.foreign_names.is_empty() {
+        fs::write(&table, foreign::table(linking.foreign_names)).map_err(unwritable)?;
+        objects.push(&table);
+    }
+
     // The C compiler's own choice of linker comes first. That is usually `ld`, which a system may not have.
-    let objects = [&*program, &*runtime];
-    link(linking, objects, &linked, None).or_else(|error| match (&error, linker_in_place_of_ld()) {
-        (Error::Link { .. }, Some(linker)) => link(linking, objects, &linked, Some(linker)),
+    link(linking, &objects, &linked, None).or_else(|error| match (&error, linker_in_place_of_ld()) {
+        (Error::Link { .. }, Some(linker)) => link(linking, &objects, &linked, Some(linker)),
         _ => Err(error),
     })
 }
 
 /// Runs the C compiler, with `linker` if one is given, and reads the `output` that it writes.
-fn link(linking: &Linking<'_>, objects: [&Path; 2], output: &Path, linker: Option<&str>) -> Result<Vec<u8>, Error> {
+fn link(linking: &Linking<'_>, objects: &[&Path], output: &Path, linker: Option<&str>) -> Result<Vec<u8>, Error> {
     let own = CCompiler::from_setting("CC").unwrap_or_else(|| CCompiler::called("cc"));
     let compiler = linking.cross.map_or(&own, |cross| &cross.cc);
     let (cc, mut command) = (compiler.program().to_owned(), compiler.command());

@@ -11,6 +11,7 @@ mod comments;
 mod error;
 #[cfg(feature = "command")]
 mod executable;
+mod foreign;
 mod names;
 mod rust_bindings;
 

@@ -40,6 +40,10 @@ pub struct Access {
     pub files: bool,
     /// It may read the environment.
     pub environment: bool,
+    /// It may run other programs, and change the current folder.
+    pub processes: bool,
+    /// It may call C, use any memory and change the environment. So it can break any promise of Rust's.
+    pub foreign: bool,
     /// Its command line.
     pub arguments: Vec<String>,
 }

@@ -48,13 +48,17 @@ impl Descriptor {
         }
     }
 
-    /// A copy that shares its position, if it is open for writing.
+    /// The same as [`Descriptor::copy`], if it is open for writing.
     pub(crate) fn copy_for_writing(self) -> Option<File> {
-        // SAFETY: neither call touches memory, and nothing else owns the new descriptor.
+        // SAFETY: the call touches no memory.
+        let mode = unsafe { libc::fcntl(self.0, libc::F_GETFL) } & libc::O_ACCMODE;
+        if mode == libc::O_RDONLY { None } else { self.copy() }
+    }
+
+    /// A copy that shares its position, if it is open.
+    pub(crate) fn copy(self) -> Option<File> {
+        // SAFETY: the call touches no memory, and nothing else owns the new descriptor.
         unsafe {
-            if libc::fcntl(self.0, libc::F_GETFL) & libc::O_ACCMODE == libc::O_RDONLY {
-                return None;
-            }
             let copy = libc::fcntl(self.0, libc::F_DUPFD_CLOEXEC, libc::STDERR_FILENO + 1);
             (copy >= 0).then(|| File::from_raw_fd(copy))
         }

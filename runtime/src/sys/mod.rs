@@ -8,6 +8,8 @@ mod descriptor;
 mod division;
 mod ending;
 mod files;
+pub mod foreign;
+pub mod libraries;
 mod mapping;
 mod memory;
 mod outlet;
@@ -23,5 +25,5 @@ pub use files::{copy_attributes, file_in_memory, give_name, is_in_proc, reserve_
 pub use mapping::{HUGE_PAGE, Mapping, SMALLEST_PAGE, commit, prefer_huge_pages};
 pub use memory::{address_space, memory};
 pub use outlet::Outlet;
-pub use signals::{ignore_closed_pipes, with_harmless_trap, with_signals_blocked};
+pub use signals::{ignore_closed_pipes, terminate, with_harmless_trap, with_signals_blocked};
 pub use stack::{call_on, stack_pointer};

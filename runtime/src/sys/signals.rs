@@ -6,6 +6,12 @@ pub fn ignore_closed_pipes() {
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
 }
 
+/// Asks `child` to end, or if that `is_urgent` ends it. It must not have been waited for, or its number may be another's.
+pub fn terminate(child: &std::process::Child, is_urgent: bool) {
+    // SAFETY: the call touches no memory.
+    unsafe { libc::kill(child.id() as libc::pid_t, if is_urgent { libc::SIGKILL } else { libc::SIGTERM }) };
+}
+
 /// Gives `send` this process, this thread and the signal of a breakpoint. A debugger stops at that signal, and
 /// meanwhile it does nothing else.
 pub fn with_harmless_trap(send: impl FnOnce(libc::c_int, libc::c_int, libc::c_int)) {

@@ -4,7 +4,7 @@
   (let ((options (mapcar #'normal-package-option options)))
     (check-package-options options)
     `(eval-when (:compile-toplevel :load-toplevel :execute)
-       (define-package ,(string name) ',options))))
+       (set-up-package ,(string name) ',options))))
 
 ;; :LOCAL-NICKNAMES, :LOCK and :IMPLEMENT are SBCL's. There are no locks, so the last two have nothing to do.
 (defun normal-package-option (option)
@@ -55,7 +55,7 @@
                       for name in names collect (symbol-to-import name package))))
 
 ;; A package that is defined again keeps what it had, and gains what is new.
-(defun define-package (name options)
+(defun set-up-package (name options)
   ;; All that the options refer to is found first, so that a mistake leaves no half-made package.
   (let* ((used (mapcar #'designated-package (package-option :use options)))
          (shadowing (symbols-to-import :shadowing-import-from options))

@@ -29,7 +29,7 @@
 
 (defun load-each-form (stream prints)
   (loop (let* ((*places* (%make-table 0))
-               (form (read-outermost stream)))
+               (form (form-to-load (read-outermost stream))))
           (cond ((eq form 'nothing-read) (return t))
                 (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (load-form form))))
                 (*after-each-form* (funcall *after-each-form* (load-form form)))

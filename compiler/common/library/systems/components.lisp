@@ -38,9 +38,10 @@
    (entry-point :initarg :entry-point :initform nil)
    (weakly-depends-on :initarg :weakly-depends-on :initform '())
    (homepage :initarg :homepage :initform nil :reader system-homepage)
+   (build-operation :initarg :build-operation :initform nil)
+   (build-pathname :initarg :build-pathname :initform nil)
    ;; These are for people and for other tools.
-   (remarks :initarg :long-name :initarg :mailto :initarg :bug-tracker :initarg :source-control
-            :initarg :build-operation :initarg :build-pathname)))
+   (remarks :initarg :long-name :initarg :mailto :initarg :bug-tracker :initarg :source-control)))
 
 (defmethod print-object ((component component) stream)
   (print-unreadable-object (component stream :type t)

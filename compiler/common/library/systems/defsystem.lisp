@@ -35,10 +35,9 @@
 
 (defun instantiate-component (class name parent options)
   (handler-case (apply #'make-instance class :name name :parent parent
-                       (loop for (key value) on options by #'cddr
-                             unless (member key '(:name :class :components :serial :defsystem-depends-on
-                                                  :perform :operation-done-p))
-                               append (list key value)))
+                       (remove-plist-keys '(:name :class :components :serial :defsystem-depends-on :perform
+                                            :operation-done-p :output-files)
+                                          options))
     (program-error (condition)
       (refuse-definition "~S has an option that lisp60's ASDF does not have. ~A" name condition))))
 
@@ -51,6 +50,7 @@
     (loop for (key value) on options by #'cddr
           do (case key
                (:perform (define-inline-method 'perform value component))
+               (:output-files (define-inline-method 'output-files value component))
                (:operation-done-p (define-inline-method 'operation-done-p value component))))
     component))
 
@@ -87,5 +87,5 @@
     (let ((file (system-relative-pathname (component-system component) name)))
       (case how
         (:read-file-form (read-file-form file :at at))
-        (:read-file-line (nth at (read-file-lines file)))
+        (:read-file-line (read-file-line file :at at))
         (t (refuse-definition "~S is not a version" description))))))

@@ -12,6 +12,7 @@
         ((and (symbolp class) (find-class class nil) (subtypep class 'operation)) (make-instance class))
         ((and (keywordp class) (find-symbol (symbol-name class) "ASDF"))
          (make-operation (find-symbol (symbol-name class) "ASDF")))
+        ((stringp class) (make-operation (let ((*package* (find-package "ASDF"))) (read-from-string class))))
         (t (refuse-definition "~S is not an operation that lisp60's ASDF has" class))))
 
 ;;; What a .asd file may add methods to
@@ -41,6 +42,17 @@
     (loop for (class . needs) in (slot-value component 'in-order-to)
           when (typep operation class) append needs)))
 
+;; The files that a method of PERFORM makes. A program may ask, but nothing here depends on them.
+(defgeneric output-files (operation component)
+  (:method (operation component)
+    (declare (ignore operation component))
+    '())
+  (:method :around (operation component)
+    (if (and (typep operation 'operation) (typep component 'component))
+        (loop for file in (call-next-method)
+              collect (subpathname (component-pathname component) file))
+        (output-files (make-operation operation) (resolve-dependency component nil)))))
+
 ;;; Files
 
 ;; A change is seen in the text, since a date misses one in the same second, and asking for it ends a rehearsal.
@@ -48,16 +60,27 @@
   (let ((pathname (component-pathname file)))
     (and (file-exists-p pathname) (%hash (whole-file-text pathname :latin-1)))))
 
+;; The file was written to be compiled, so it may look for itself as the one that is being compiled.
 (defun load-component-file (file)
-  (let ((*package* (find-package "COMMON-LISP-USER"))
-        (*finding-sources* t)
-        (hash (source-hash file))
-        (wrapper (inherited-option file 'around-compile)))
+  (let* ((*package* (find-package "COMMON-LISP-USER"))
+         (*finding-sources* t)
+         (*compile-file-pathname* (component-pathname file))
+         (*compile-file-truename* (file-exists-p (component-pathname file)))
+         (hash (source-hash file))
+         (wrapper (inherited-option file 'around-compile)))
     (flet ((load-it (&rest options)
              (declare (ignore options))
              (load (component-pathname file) :external-format (or (inherited-option file 'encoding) :default))))
       (if wrapper (funcall (ensure-function wrapper) #'load-it) (load-it)))
     (setf (slot-value file 'loaded-hash) hash)))
+
+;; LOAD gives each form to this. In a file of a system it stands for compiling too, so an EVAL-WHEN for any time runs.
+(defun form-to-load (form)
+  (if (and (typep form '(cons (eql eval-when) (cons cons)))
+           *load-truename*
+           (eq *load-truename* *compile-file-truename*))
+      `(eval-when (:execute) ,@(cddr form))
+      form))
 
 ;;; Dependencies
 
@@ -203,24 +226,13 @@
   (dolist (system systems)
     (load-system system)))
 
+(defun compile-system (system &rest options)
+  (apply #'load-system system options))
+
 (defun test-system (system &rest options)
   (apply #'operate 'test-op system options)
   t)
 
-;; Loads the system that has the name of the .asd file at the native PATH, and gives the symbol of its :ENTRY-POINT.
-(defun load-application (path)
-  (let* ((file (native-pathname path))
-         (name (pathname-name file)))
-    (push path *program-files*)
-    (load-asd file)
-    (let* ((system (or (registered-system name) (refuse-definition "`~A` defines no system named ~S" path name)))
-           (entry (or (slot-value system 'entry-point)
-                      (refuse-definition "the system ~S has no :ENTRY-POINT to start at" name))))
-      (load-system system)
-      (let ((symbol (if (stringp entry)
-                        (let ((*package* (find-package "COMMON-LISP-USER")))
-                          (ignore-errors (read-from-string entry)))
-                        entry)))
-        (if (and (symbolp symbol) (fboundp symbol))
-            symbol
-            (refuse-definition "the :ENTRY-POINT of ~S is ~S, which is not the name of a function" name entry))))))
+;; Scripts for Quicklisp load what they need with this. Here it downloads nothing.
+(defun quickload (systems &key &allow-other-keys)
+  (mapc #'load-system (ensure-list systems)))

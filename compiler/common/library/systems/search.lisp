@@ -7,6 +7,10 @@
 (defvar *central-registry* '())
 (defvar *definition-files-in-progress* '())
 
+;; These only wrap what an implementation has. Loading one would end in an error that explains nothing.
+(defvar *impossible-systems* '(("trivial-gray-streams" "Gray streams") ("closer-mop" "the metaobject protocol")
+                               ("bordeaux-threads" "threads") ("usocket" "sockets")))
+
 (defun register-system (system)
   (clear-system system)
   (push system *defined-systems*)
@@ -24,8 +28,12 @@
 
 (defun locate-system (name error-p required-by)
   (cond ((registered-system name))
-        ((member name *built-in-modules* :test #'string-equal)
+        ((member (primary-system-name name) *built-in-modules* :test #'string-equal)
          (register-system (make-instance 'system :name name :version (asdf-version))))
+        ((assoc name *impossible-systems* :test #'equal)
+         (when error-p
+           (refuse-missing name required-by "cannot be loaded, since lisp60 does not have ~A yet"
+                           (second (assoc name *impossible-systems* :test #'equal)))))
         (t (let* ((primary (registered-system (primary-system-name name)))
                   (file (or (and primary (system-source-file primary))
                             (find-definition-file (primary-system-name name))))
@@ -33,6 +41,7 @@
              (when (and file (not primary) (not is-in-progress))
                (load-asd file))
              (cond ((registered-system name))
+                   ((infer-system name))
                    ((not error-p) nil)
                    (is-in-progress
                     (refuse-missing name required-by "is wanted before `~A` has defined it" (native-name file)))
@@ -75,7 +84,7 @@
   (remove-duplicates (append (near-search-places) (far-search-places)) :test #'equal :from-end t))
 
 (defun search-place (folder how)
-  (let* ((path (native-name (pathname-as-folder folder)))
+  (let* ((path (native-name (ensure-directory-pathname folder)))
          (real (%real-path (if (equal path "") "." path))))
     (list (if (consp real) path (native-name (native-folder real))) how)))
 

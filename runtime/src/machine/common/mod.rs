@@ -125,6 +125,11 @@ pub fn set_compiler(machine: &mut Machine, compiler: Rc<dyn Compiler>, period: u
     (machine.common.compiler, machine.common.period) = (Some(compiler), period);
 }
 
+/// The names of the C functions and variables that the code in `machine` uses.
+pub fn foreign_names(machine: &Machine) -> &[String] {
+    &machine.common.system.foreign_names
+}
+
 /// The highest number that a procedure of `machine` has had.
 pub fn last_procedure(machine: &Machine) -> u32 {
     machine.common.procedures

@@ -42,13 +42,13 @@ fn word(store: &mut Store, number: i64) -> Outcome {
 
 /// The single `number`, which is an error if it has overflowed.
 #[inline(always)]
-fn single(number: f32) -> Outcome {
+pub(super) fn single(number: f32) -> Outcome {
     if number.is_finite() { Ok(Value::single(number)) } else { Err(not_finite(number.is_nan())) }
 }
 
 /// The same for a double.
 #[inline(always)]
-fn double(store: &mut Store, number: f64) -> Outcome {
+pub(super) fn double(store: &mut Store, number: f64) -> Outcome {
     if number.is_finite() { store.float(number) } else { Err(not_finite(number.is_nan())) }
 }
 

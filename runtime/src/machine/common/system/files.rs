@@ -19,6 +19,13 @@ pub const ROWS: &[Row] = &[
     row("%FOLDER-NAMES path", folder_names, &[UsesState], "the sorted list of the names in it, if it can be read"),
     row("%MAKE-FOLDER path", make_folder, &[UsesState], "`T`, or a failure"),
     row("%DELETE-FILE path", delete_file, &[UsesState], "`T`, or a failure"),
+    row(
+        "%DELETE-FOLDER path whole",
+        delete_folder,
+        &[UsesState],
+        "`T`, or a failure. It must be empty unless the `whole` tree is to go, in which no link is followed",
+    ),
+    row("%ENTER-FOLDER path", enter_folder, &[UsesState], "`T` once it is the current folder, or a failure"),
     row("%RENAME-FILE path new-path", rename_file, &[UsesState], "`T`, or a failure"),
 ];
 
@@ -78,6 +85,21 @@ fn make_folder(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 fn delete_file(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     machine.outside()?;
     with_path(machine, values[0], |_, path| Ok(fs::remove_file(path).map(|()| Value::T)))
+}
+
+fn delete_folder(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    machine.outside()?;
+    let is_whole = values[1] != Value::NIL;
+    with_path(machine, values[0], |_, path| {
+        // A last slash would have a link followed.
+        let path = path.components().as_path();
+        Ok(if is_whole { fs::remove_dir_all(path) } else { fs::remove_dir(path) }.map(|()| Value::T))
+    })
+}
+
+fn enter_folder(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    super::children::permit(machine)?;
+    with_path(machine, values[0], |_, path| Ok(std::env::set_current_dir(path).map(|()| Value::T)))
 }
 
 fn rename_file(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::carried::{self, Carried};
 use super::files::with_path;
-use super::{State, fixnum, integer, natural};
+use super::{State, failure, fixnum, integer, natural};
 use crate::error::Fault;
 use crate::io::files::{Existing, refusal};
 use crate::io::{Decoder, Target};
@@ -18,7 +18,7 @@ use crate::machine::common::faults::fault;
 use crate::machine::primitives::Effect::UsesState;
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Value};
-use crate::sys::{apart_from_standard, stop_appending};
+use crate::sys::{apart_from_standard, file_in_memory, stop_appending};
 
 pub const ROWS: &[Row] = &[
     row("%OPEN-INPUT path", open_input, &[UsesState], "a handle, or a failure"),
@@ -29,6 +29,7 @@ pub const ROWS: &[Row] = &[
         &[UsesState],
         "the same, to write. A file that exists is refused (0), superseded (1) or added to (2)",
     ),
+    row("%OPEN-SCRATCH", open_scratch, &[UsesState], "the same, for a new file in memory"),
     row("%CLOSE handle aborts", close, &[UsesState], "`NIL`"),
     row("%FILE-POSITION handle [position]", position, &[UsesState], "the position in bytes, or `NIL` if it has none"),
     row("%FILE-LENGTH handle", length, &[UsesState], "the length in bytes, or `NIL`"),
@@ -56,16 +57,20 @@ impl State {
         if kind.is_dir() {
             return Err(ErrorKind::IsADirectory.into());
         }
+        Ok(self.add_handle(&crate::io::spelled(path.as_os_str()), file, !kind.is_file()))
+    }
 
+    /// A new handle for `file`, which messages will call `path`.
+    pub(super) fn add_handle(&mut self, path: &str, file: File, is_device: bool) -> Value {
         self.opened += 1;
         self.handles.push(Handle {
             number: -self.opened,
-            path: crate::io::spelled(path.as_os_str()),
+            path: path.to_owned(),
             reader: BufReader::with_capacity(1 << 15, file),
-            is_device: !kind.is_file(),
+            is_device,
             decoder: Decoder::default(),
         });
-        Ok(fixnum(-self.opened))
+        fixnum(-self.opened)
     }
 }
 
@@ -123,6 +128,15 @@ fn open_output(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
         }
         Ok(opened.map(|number| Value::count(number as usize)))
     })
+}
+
+fn open_scratch(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
+    // It is only for the input of another program, and its memory is outside the heap's cap.
+    super::children::permit(machine)?;
+    match file_in_memory().and_then(apart_from_standard) {
+        Ok(file) => Ok(machine.common.system.add_handle("a file in memory", file, false)),
+        Err(error) => failure(&mut machine.store, &error),
+    }
 }
 
 fn close(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -1,11 +1,13 @@
-//! The primitives under the library's streams, files, clock and reader.
+//! The primitives under the library's streams, files, clock, reader, processes and calls of C.
 //!
 //! One that names a file gives a *failure* as its value, so that the library can signal a `FILE-ERROR` with the
 //! pathname in it. That is a pair of a number and the reason. The number is 1 if the file is missing, 2 if it exists
 //! already, and otherwise 0.
 
 pub(super) mod carried;
+mod children;
 mod files;
+mod foreign;
 mod handles;
 mod process;
 mod scanning;
@@ -18,8 +20,16 @@ use super::faults::type_error;
 use crate::machine::primitives::row::Row;
 use crate::storage::{Outcome, Store, Value};
 
-pub const SECTIONS: &[&[Row]] =
-    &[carried::ROWS, handles::ROWS, transfer::ROWS, files::ROWS, process::ROWS, scanning::ROWS];
+pub const SECTIONS: &[&[Row]] = &[
+    carried::ROWS,
+    handles::ROWS,
+    transfer::ROWS,
+    files::ROWS,
+    process::ROWS,
+    scanning::ROWS,
+    children::ROWS,
+    foreign::ROWS,
+];
 
 /// What these primitives remember between calls.
 #[derive(Default)]
@@ -30,6 +40,9 @@ pub struct State {
     opened: i64,
     /// The bytes of one transfer, which are kept for their room.
     bytes: Vec<u8>,
+    children: Vec<children::Child>,
+    /// The C functions and variables that have been named in code.
+    pub foreign_names: Vec<String>,
 }
 
 impl State {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::{fixnum, integer, list_of_strings, natural, string};
 use crate::io::{spelled, system_name};
 use crate::machine::Machine;
+use crate::machine::common::faults::fault;
 use crate::machine::primitives::Effect::UsesState;
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Value};
@@ -13,6 +14,9 @@ use crate::sys::{Clock, local_zone};
 pub const ROWS: &[Row] = &[
     row("%ARGUMENTS", arguments, &[UsesState], "the list of what follows the program on its command line"),
     row("%GETENV name", getenv, &[UsesState], "that variable of the environment, or `NIL`"),
+    row("%SETENV name value", setenv, &[UsesState], "`value`, which is `NIL` to remove the variable"),
+    row("%PROGRAM-NAME", program_name, &[UsesState], "the name by which this process was started, or `NIL`"),
+    row("%REHEARSAL-P", |machine, _, _| Ok(machine.store.truth(machine.outside().is_err())), &[UsesState], ""),
     row("%CURRENT-FOLDER", current_folder, &[UsesState], "its path, or `NIL`"),
     row(
         "%CLOCK which",
@@ -47,6 +51,33 @@ fn getenv(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let name = system_name(&string(&mut machine.store, values[0])?);
     match machine.access.environment.then(|| std::env::var_os(name)).flatten() {
         Some(value) => machine.store.string(&spelled(&value)),
+        None => Ok(Value::NIL),
+    }
+}
+
+#[expect(unsafe_code, reason = "another thread of a host may be reading the environment")]
+fn setenv(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    super::foreign::permit(machine)?;
+    let name = string(&mut machine.store, values[0])?;
+    let value = (values[1] != Value::NIL).then(|| string(&mut machine.store, values[1])).transpose()?;
+    if name.is_empty() || name.contains(['=', '\0']) || value.as_ref().is_some_and(|value| value.contains('\0')) {
+        return Err(fault("simple-error", format!("the environment cannot hold that name or that value: `{name}`")));
+    }
+
+    // SAFETY: the program is trusted as C code is.
+    unsafe {
+        match value {
+            Some(value) => std::env::set_var(system_name(&name), system_name(&value)),
+            None => std::env::remove_var(system_name(&name)),
+        }
+    }
+    Ok(values[1])
+}
+
+fn program_name(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
+    machine.outside()?;
+    match machine.access.environment.then(|| std::env::args_os().next()).flatten() {
+        Some(name) => machine.store.string(&spelled(&name)),
         None => Ok(Value::NIL),
     }
 }
