@@ -26,6 +26,7 @@ mod snapshot;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
+mod systems;
 mod tour;
 mod traps;
 mod unforeseen;
