@@ -335,3 +335,9 @@ fn common_lisp_has_breakpoints_variables_and_backtraces() {
         "MAIN () at p.lisp:23",
     ]);
 }
+
+#[test]
+fn optimised_common_lisp_has_its_lines() {
+    let program = "(in-package :cl-user)\n(defun head (x)\n  (car x))\n(print (head 1))";
+    Debugged::build(program, &["-O2"]).session_unstressed("run").shows(&["is not of type LIST", "HEAD () at p.lisp:3"]);
+}

@@ -19,8 +19,8 @@ fn has(text: &str, parts: &[&str]) {
 #[test]
 fn an_entry_ends_where_its_syntax_says() {
     let entries =
-        "(list #\\( #\\;\n \"a)\nb\" '|)|) #| (\n |# #(1 2)\n#\\)\n#+sbcl\n(no)\n'\na (values) (values 1 2)\n";
-    assert_eq!(piped(entries).ok(), "(#\\( #\\; \"a)\nb\" |)|)\n#(1 2)\n#\\)\nA\n1\n2\n");
+        "(list #\\( #\\;\n (length \"a)\nb\") '|)|) #| (\n |# #(1 2)\n#\\)\n#+sbcl\n(no)\n'\na (values) (values 1 2)\n";
+    assert_eq!(piped(entries).ok(), "(#\\( #\\; 4 |)|)\n#(1 2)\n#\\)\nA\n1\n2\n");
 }
 
 #[test]

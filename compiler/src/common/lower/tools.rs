@@ -52,8 +52,8 @@ impl Emitter<'_, '_> {
         let first = || instructions(procedure.code()).find_map(|it| common::place_of(machine, procedure, it.index));
         self.showing.place = description.as_ref().and_then(|it| it.place).or_else(first);
 
-        // A debugger would stop twice if the entry of a closure had its name too.
-        if !matches!(self.version, Version::Entry(_)) || self.batch.module.tool == Tool::Profiler {
+        // A debugger would stop twice if the entry of a closure had its name too. Optimised, that may hold the whole body.
+        if !matches!(self.version, Version::Entry(_)) || self.batch.module.tool != Tool::Debugger {
             self.function.origin = Some(Origin { name: self.frame_name(), site: self.tool_site(false) });
         }
 
