@@ -6,7 +6,7 @@ mod c_library;
 mod checkout;
 mod common;
 mod common_executables;
-mod common_loading;
+mod common_process;
 mod debug;
 mod files;
 mod hot;

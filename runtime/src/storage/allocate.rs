@@ -234,7 +234,7 @@ impl Store {
 
     /// With less than an eighth free, a program would do little but collect.
     fn is_nearly_full(&self, more: usize) -> bool {
-        self.heap.schedule.live.saturating_add(more) > self.heap.cap() / 8 * 7
+        self.heap.schedule.live.saturating_add(more) > (self.heap.cap() / 8 * 7).max(self.heap.extended_to.unwrap_or(0))
     }
 
     /// The error for a heap that has reached its cap.

@@ -24,6 +24,9 @@ const SMALL_PAGES: usize = 256 << 10;
 /// A shorter run is not worth the call that takes it, until the heap is nearly full.
 const SHORTEST_RUN: usize = 4;
 
+/// The last of the spare blocks are kept for the handlers of a full heap.
+const FOR_HANDLERS: usize = (256 << 10) / BLOCK;
+
 /// The mark of a cell that is free, or younger than the last collection.
 pub(super) const YOUNG: u8 = 0;
 /// The mark of a cell that has survived a collection. A store into one must remember it.
@@ -74,6 +77,8 @@ pub struct Heap {
     pub(super) aside: std::ops::Range<usize>,
     /// Whether every free cell is wanted, however short its run.
     pub(super) scarce: bool,
+    /// While the handlers of a full heap are running, the bytes that may be live.
+    pub(crate) extended_to: Option<usize>,
     /// The bytes handed out since the last collection.
     pub(super) handed_out: usize,
     /// Whether Rust code that waits for compiled code may be holding a young cell.
@@ -98,7 +103,7 @@ impl Heap {
         let blocks = cap.clamp(BLOCK, Self::LARGEST) / BLOCK;
         // Where address space is scarce, the rest of the process needs it more.
         let spare = if address_space() / 8 >= cap { blocks / 2 } else { blocks / 32 };
-        let all_blocks = (blocks + spare + 1).min(Self::LARGEST / BLOCK);
+        let all_blocks = (blocks + spare + 1 + FOR_HANDLERS).min(Self::LARGEST / BLOCK);
         let cells = all_blocks * BLOCK_CELLS;
 
         // One mapping holds the lodging, the cells, a mark for each, and the remembered set.
@@ -126,6 +131,7 @@ impl Heap {
             uses: Vec::new(),
             aside: 0..0,
             scarce: false,
+            extended_to: None,
             handed_out: 0,
             is_held: true,
             outside: Outside::default(),
@@ -245,7 +251,8 @@ impl Heap {
 
     /// Lets allocation go beyond the cap, until the next full collection.
     pub(super) fn open_spare_blocks(&mut self) {
-        self.reach = self.all_blocks;
+        let kept = if self.extended_to.is_some() { 0 } else { FOR_HANDLERS };
+        self.reach = (self.all_blocks - kept).max(self.blocks);
     }
 
     /// Hands out the runs of the next block, unless they are too short to be worth it.

@@ -87,6 +87,3 @@
     (describe-object object stream)
     (fresh-line stream)
     (values)))
-
-(defun inspect (object)
-  (error "INSPECT is not supported. DESCRIBE can show ~S." object))

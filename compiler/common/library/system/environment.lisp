@@ -101,17 +101,6 @@
   (dolist (symbol (apropos-list string package) (values))
     (format t "~&~S~:[~; (bound)~]~:[~; (fbound)~]~%" symbol (boundp symbol) (fboundp symbol))))
 
-(defun refuse-tool (name)
-  (error "~A is not supported" name))
-
-(defun ed (&optional subject)
-  (declare (ignore subject))
-  (refuse-tool 'ed))
-
-(defun dribble (&optional pathname)
-  (declare (ignore pathname))
-  (refuse-tool 'dribble))
-
 (defun room (&optional detail)
   (declare (ignore detail))
   (format t "~&The heap holds ~:D bytes of live data.~%" (%collect))

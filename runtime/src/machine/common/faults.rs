@@ -7,7 +7,7 @@ use crate::error::{Cause, Fault, Frame, Place, PlaceId};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
 
-/// How much more stack the handlers of a full one get.
+/// How many more bytes the handlers of a full stack or heap get.
 const EXTENSION: usize = 2 << 20;
 
 /// An error whose condition is of the type called `kind`.
@@ -95,21 +95,37 @@ pub(super) fn signal(machine: &mut Machine, mut fault: Fault) -> Fault {
         return fault;
     }
 
-    // If even the handlers of a full stack fill theirs, the program ends.
-    let extension = if fault.cause == Cause::Stack { EXTENSION } else { 0 };
-    if extension > 0 && std::mem::replace(&mut machine.common.is_stack_extended, true) {
-        return fault;
-    }
-    machine.store.push_down_list.least_gap -= extension;
-    let outcome = machine.recovering(|machine| call_handlers(machine, &fault));
-    machine.store.push_down_list.least_gap += extension;
-    machine.common.is_stack_extended &= extension == 0;
+    // If even the handlers of a full stack or heap fill their extension, the program ends.
+    let handle = |machine: &mut Machine| machine.recovering(|machine| call_handlers(machine, &fault));
+    let outcome = match fault.cause {
+        Cause::Stack if machine.common.is_stack_extended => return fault,
+        Cause::Heap if machine.store.heap.extended_to.is_some() => return fault,
+        Cause::Stack => with_more_stack(machine, handle),
+        Cause::Heap => with_more_heap(machine, handle),
+        _ => handle(machine),
+    };
 
     match outcome {
         // The core's own report of a lack of memory says what to do about it.
         Err(left) if fault.cause == Cause::Program || !left.is_catchable() => left,
         _ => fault,
     }
+}
+
+fn with_more_stack(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+    machine.common.is_stack_extended = true;
+    machine.store.push_down_list.least_gap -= EXTENSION;
+    let outcome = work(machine);
+    machine.store.push_down_list.least_gap += EXTENSION;
+    machine.common.is_stack_extended = false;
+    outcome
+}
+
+fn with_more_heap(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Outcome) -> Outcome {
+    machine.store.heap.extended_to = Some(machine.store.heap.live_bytes() + EXTENSION);
+    let outcome = work(machine);
+    machine.store.heap.extended_to = None;
+    outcome
 }
 
 fn call_handlers(machine: &mut Machine, fault: &Fault) -> Outcome {

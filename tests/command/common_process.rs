@@ -1,4 +1,4 @@
-//! What a program of Common Lisp asks of the process: its stack, its input, and the files that it compiles.
+//! What a program of Common Lisp asks of the process: its memory, its input, and the files that it compiles.
 
 use crate::support::{Folder, Run, lisp60};
 
@@ -36,6 +36,16 @@ fn a_form_that_never_ends_is_an_error() {
         run(program).env("LISP60_STACK", "1M").run().fails(1, &["the stack is full"]);
     }
     run("(eval (cons 'and (make-list 100000)))").run().fails(1, &["this form is too long"]);
+}
+
+#[test]
+fn the_handlers_of_a_full_heap_have_room_to_run() {
+    let program = "(defclass box () (contents))
+(defvar *kept* '())
+(dolist (make (list #'list #'gensym (lambda () (make-instance 'box)) (lambda () (make-array 5000))))
+  (handler-case (loop (push (funcall make) *kept*))
+    (storage-condition () (setq *kept* '()) (princ 1))))";
+    assert_eq!(run(program).env("LISP60_HEAP", "12M").run().ok(), "1111");
 }
 
 #[test]
