@@ -60,7 +60,7 @@ impl Lines {
 /// `text` with blanks for all that lies past column 72. Where a token is cut there, those blanks and the line break go
 /// in front of it, so that its two parts meet.
 pub(super) fn joined(text: &str, lines: Lines) -> String {
-    let (mut stream, mut token, mut within) = (String::new(), String::new(), Within::Nothing);
+    let (mut stream, mut token, mut within) = (String::with_capacity(text.len()), String::new(), Within::Nothing);
     let mut cards = text.split_inclusive('\n').peekable();
     while let Some(line) = cards.next() {
         let card = line.strip_suffix('\n').unwrap_or(line);
@@ -78,14 +78,16 @@ pub(super) fn joined(text: &str, lines: Lines) -> String {
             };
             token.push(c);
             if matches!(next, Within::Nothing | Within::Comment) {
-                stream += &std::mem::take(&mut token);
+                stream += &token;
+                token.clear();
             }
             within = next;
         }
 
         let goes_on = |next: &&str| within != Within::Word || next.starts_with(|c| !is_blank(c) && !"(),;".contains(c));
         if margin.is_none() || within == Within::Comment || !cards.peek().is_some_and(goes_on) {
-            stream += &std::mem::take(&mut token);
+            stream += &token;
+            token.clear();
             within = Within::Nothing;
         }
         stream.extend(std::iter::repeat_n(' ', margin.map_or(0, str::len)));

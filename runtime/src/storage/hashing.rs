@@ -1,6 +1,6 @@
 //! Hashes with secret keys, so that whoever chooses the data cannot choose which of it collides.
 
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, Hasher, RandomState};
 
 /// The keys of one store.
 #[derive(Clone, Copy)]
@@ -48,5 +48,33 @@ impl Hashing {
             None => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
         Hashing::finish(self.add(words.fold(bytes.len() as u64, |hash, word| self.add(hash, word)), last))
+    }
+}
+
+/// For a `HashMap` whose keys are words, on which the standard hash would spend most of the time of a search.
+impl BuildHasher for Hashing {
+    type Hasher = WordHasher;
+
+    fn build_hasher(&self) -> WordHasher {
+        WordHasher { keys: *self, hash: 0 }
+    }
+}
+
+pub struct WordHasher {
+    keys: Hashing,
+    hash: u64,
+}
+
+impl Hasher for WordHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        self.write_u64(self.keys.of_bytes(bytes));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        self.hash = self.keys.add(self.hash, word);
+    }
+
+    fn finish(&self) -> u64 {
+        Hashing::finish(self.hash)
     }
 }

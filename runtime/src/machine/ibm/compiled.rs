@@ -14,7 +14,7 @@ use super::eval::Next;
 use super::meaning::{Meaning, pairs};
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
-use crate::storage::{Assumed, Definition, FunctionId, Outcome, Store, Value};
+use crate::storage::{Assumed, Definition, FunctionId, Hashing, Outcome, Store, Value};
 
 /// What compiled code takes a name to mean.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -140,9 +140,9 @@ struct Version {
 #[derive(Default)]
 pub struct Compiled {
     /// The versions of each source, by its `CDR`, the latest first.
-    by_source: HashMap<Value, Vec<Version>>,
-    by_name: HashMap<Value, Reliance>,
-    owners: HashMap<Value, Vec<Owner>>,
+    by_source: HashMap<Value, Vec<Version>, Hashing>,
+    by_name: HashMap<Value, Reliance, Hashing>,
+    owners: HashMap<Value, Vec<Owner>, Hashing>,
 }
 
 /// Does what the `doublet` of a [`Table`] does.
