@@ -157,15 +157,9 @@ impl Emitter<'_, '_> {
             Class::Text => (Kinds::TEXT, None),
             Class::Closure => (Kinds::CLOSURE, None),
             Class::Sequence => (Kinds::VECTOR, Some(Kinds::TEXT)),
+            Class::Integer => (Kinds::SMALL, Some(Kinds::BIG)),
             Class::Unwatched => return self.is_unwatched(value, want),
             Class::Indicator => return self.test(Test::SystemIndicator, &[value], want),
-            Class::Integer => {
-                return self.predicate(want, |emitter, [yes, no]| {
-                    emitter.block = emitter.unless(Test::Is(Kinds::SMALL), value, yes);
-                    emitter.require(Test::Is(Kinds::NUMBER), &[value], no);
-                    emitter.branch(Test::Is(Kinds::FLOAT), &[value], [no, yes]);
-                });
-            }
         };
         self.predicate(want, |emitter, [yes, no]| {
             emitter.block = emitter.unless(Test::Is(kinds), value, yes);

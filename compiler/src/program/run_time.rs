@@ -1,7 +1,7 @@
 //! Finds where a program makes definitions while it runs, for `check --slow`. An executable cannot compile those.
 
 use lisp60_runtime::internal::{
-    Action, Builtin, Definition, Dialect, PRIMITIVES, Special, Store, Subject, Value, check, is_function_expression,
+    Action, Builtin, Dialect, PRIMITIVES, Special, Store, Subject, Value, check, is_function_expression,
     is_literal_definitions,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
@@ -79,7 +79,7 @@ impl Search<'_> {
             Action::Evaluate(form) => self.pending.push((*form, Within::TopLevel)),
             Action::Define(all, _) => {
                 for one in all {
-                    let (Definition::Expr(source) | Definition::Fexpr(source)) = one.definition else { continue };
+                    let Some(source) = one.definition.function() else { continue };
                     self.found.extend(self.is_definer(one.name).then_some((source, Means::Redefined)));
                     self.pending.push((source, Within::Code));
                 }

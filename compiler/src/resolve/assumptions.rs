@@ -68,9 +68,7 @@ pub fn of(
         all.extend(unsearched.map(|(name, _)| ((Assumed::Unbound, name), UNGUARDED)));
     }
 
-    let overlooks_sources = parsed.findings.is_session
-        && !parsed.findings.follows_sources
-        && may_have(Effect::ChangesPairs, &machine.store, tree, scopes);
+    let overlooks_sources = parsed.findings.is_session && rules.changes_pairs && !rules.follows_sources;
     for (id, lambda) in tree.lambdas.iter().filter(|(_, lambda)| matches!(lambda.role, Role::Defined | Role::Item)) {
         // Every flag relies on something, or nothing would set it.
         let of_counter = if rules.counts { (Assumed::Valid, flag(id)) } else { (Assumed::NotCounting, Value::NIL) };
