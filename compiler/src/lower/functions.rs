@@ -137,6 +137,7 @@ impl<'a> Shared<'a> {
             copied_from: HashMap::new(),
             bindings,
             first_bindings: bindings,
+            is_in_shortcut: false,
             path: Vec::new(),
             budget: BUDGET_OF_A_FUNCTION,
             hidden_values: Vec::new(),
@@ -193,7 +194,7 @@ impl<'a> Shared<'a> {
             emitter.guard_entry(arguments);
         }
         emitter.describe(body);
-        emitter.with_bindings(&lambda.parameters, arguments, body, Want::Return);
+        emitter.function_body(arguments);
 
         if emitter.is_over_budget() {
             self.interpreted.insert(id);

@@ -19,6 +19,7 @@ mod outline;
 mod primitives;
 mod properties;
 mod sequences;
+mod shortcuts;
 mod terms;
 mod value_cells;
 mod variables;
@@ -117,6 +118,8 @@ struct Emitter<'a, 'b> {
     bindings: Bindings,
     /// Those that the function was entered with.
     first_bindings: Bindings,
+    /// The function's own variables are being [kept off the a-list](shortcuts).
+    is_in_shortcut: bool,
     /// What the form being emitted is inside of, if the function has a flag.
     path: Vec<deoptimise::Step<'a>>,
     /// How much more its guards may hand over.

@@ -15,15 +15,14 @@ impl Emitter<'_, '_> {
     pub(super) fn may_be_assigned(&self, id: VariableId) -> bool {
         let (tree, scopes) = (self.shared.tree, self.shared.scopes);
         let variable = &tree.variables[id];
-        variable.assigned
-            || scopes.dynamic[id].is_some() && (scopes.interprets || tree.globals.contains_key(&variable.name))
+        let is_seen = scopes.dynamic[id].is_some() && !self.is_kept_off_alist(id);
+        variable.assigned || is_seen && (scopes.interprets || tree.globals.contains_key(&variable.name))
     }
 
     /// Whether the variable's value is the CDR of a pair, because something else may assign it.
     pub(super) fn is_in_pair(&self, id: VariableId) -> bool {
-        let (tree, scopes) = (self.shared.tree, self.shared.scopes);
-        let variable = &tree.variables[id];
-        match scopes.is_listed(tree, id) {
+        let variable = &self.shared.tree.variables[id];
+        match self.is_listed(id) {
             is_listed if variable.is_given => is_listed || variable.captured || self.shared.rules.changes_pairs,
             true => self.may_be_assigned(id),
             false => variable.assigned && variable.captured,
@@ -35,8 +34,7 @@ impl Emitter<'_, '_> {
 
         // Where the a-list may have a name already, that binding goes, so that a recursion does not make it grow.
         let may_have = |&&id: &&VariableId| {
-            scopes.is_listed(tree, id)
-                && (scopes.functions[self.lambda].reentered || tree.variables[id].shadows.is_some())
+            self.is_listed(id) && (scopes.functions[self.lambda].reentered || tree.variables[id].shadows.is_some())
         };
         let mut names: Vec<Value> = variables.iter().filter(may_have).map(|&id| tree.variables[id].name).collect();
         names.sort_unstable();
@@ -55,7 +53,7 @@ impl Emitter<'_, '_> {
                 continue;
             }
 
-            let (variable, is_listed) = (&tree.variables[id], scopes.is_listed(tree, id));
+            let (variable, is_listed) = (&tree.variables[id], self.is_listed(id));
             let pair = match variable.is_given {
                 true => Some(value),
                 false => (is_listed || self.is_in_pair(id))
@@ -86,7 +84,7 @@ impl Emitter<'_, '_> {
             }
         }
 
-        if let Some(&innermost) = variables.first() {
+        if let Some(&innermost) = variables.first().filter(|_| !self.is_in_shortcut) {
             self.bindings.locals = scopes.locals[innermost];
         }
     }
