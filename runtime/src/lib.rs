@@ -28,8 +28,8 @@ pub mod internal {
     pub use crate::language::{Dialect, SPECIAL_FORMS, Special, SpecialForm, is_accessor, is_fsubr, is_keyword};
     pub use crate::machine::hot::{Compiler, InForce, Spot};
     pub use crate::machine::interpreter::{
-        Arity, HIDES_NOTHING, MOST_EXPANSIONS, Optional, Parameters, endless_expansion, is_function_expression,
-        is_literal_definitions, let_binding, malformed_parameters,
+        Act, Arity, Censor, HIDES_NOTHING, MOST_EXPANSIONS, Optional, Parameters, endless_expansion,
+        is_function_expression, is_literal_definitions, let_binding, malformed_parameters,
     };
     pub use crate::machine::native::{AlistUse, CallSite, Linkage, Request, Routine, offset};
     pub use crate::machine::observer::{Step, Stepper, Work};

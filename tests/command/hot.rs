@@ -1,6 +1,6 @@
 //! What `run` compiles while a program runs, and that the program cannot tell.
 
-use crate::support::{Folder, Ran, Run, lisp60};
+use crate::support::{Folder, Ran, Run, STRESS, lisp60};
 
 /// Runs the command with `arguments` in `folder`. Gives the result, and the batches that were compiled on the way.
 fn logged(folder: &Folder, arguments: &[&str]) -> (Ran, Vec<String>) {
@@ -208,6 +208,20 @@ fn a_new_helper_of_a_macro_takes_effect_at_once() {
     assert_eq!(loaded(program, &[]).ok(), "49999\n");
 }
 
+#[test]
+fn a_new_meaning_of_a_built_in_name_in_an_expander_takes_effect() {
+    let program = "
+        (DEFMACRO PICK (X) (CADR (REVERSE X)))
+        (DEFUN STEP () (PICK (1 2)))
+        (DEFUN OFTEN () (DOTIMES (I 50000 (STEP)) (STEP)))
+        (PRINT (OFTEN))
+        (DEFUN REVERSE (X) X)
+        (PRINT (OFTEN))
+        (DEFUN CADR (X) 9)
+        (PRINT (STEP))";
+    assert_eq!(loaded(program, &["STEP"]).ok(), "1\n2\n9\n");
+}
+
 /// A small text is compiled ahead, so the variable is out of sight. A large one that loads code shows it.
 #[test]
 fn a_hot_function_never_takes_a_global_value_for_its_callers_variable() {
@@ -275,4 +289,82 @@ fn a_closure_is_compiled_over_a_binding_that_is_in_force_twice() {
         (DOTIMES (I 100000) (FUNCALL KEPT 2))
         (PRINT (FUNCALL KEPT 2))";
     assert_eq!(loaded(program, &["MAKE", "a closure"]).stdout, "(Z 2)\n");
+}
+
+#[test]
+fn an_expander_is_stopped_at_an_effect_that_its_text_does_not_show() {
+    let program = "
+        (DEFUN NOTE (X) (PRINT X))
+        (DEFMACRO MAPPED (NAME) (CAR (MAPCAR '(1) NAME)))
+        (DEFMACRO JOINED (FORM) (LENGTH (NCONC FORM (LIST 0))))
+        (DEFMACRO GLOBAL (NAME) (CAR (MAPCAR '(1) (LIST 'LAMBDA '(X) NAME))))
+        (DEFMACRO PLACE () (PRINT 'PLACE) 'N)
+        (DEFUN STEP (N)
+          (CASE N (1 (MAPPED NOTE)) (2 (JOINED (A))) (3 (GLOBAL LEVEL)) (4 (SETF (PLACE) 0)) (OTHERWISE 0)))
+        (SETQ LEVEL 'OLD)
+        (DOTIMES (I 50000) (STEP 0))
+        (SETQ LEVEL 7)
+        (PRINT (LIST (STEP 2) (STEP 3)))";
+    assert_eq!(loaded(program, &["STEP"]).ok(), "(2 7)\n");
+}
+
+/// If the calls were left to the interpreter, the loop in the expansion would get hot by itself.
+#[test]
+fn an_expander_may_change_what_it_has_made_and_call_what_it_is_given() {
+    let program = "
+        (DEFUN TWICE (X) (LIST X X))
+        (DEFMACRO REPEATED (HOW &REST FORMS)
+          (LET ((ALL NIL)) (DOLIST (FORM FORMS) (SETQ ALL (NCONC ALL (FUNCALL HOW FORM)))) `(DOTIMES (K 2) ,@ALL)))
+        (DEFUN STEP (N) (REPEATED TWICE (INCF N)) N)
+        (DEFUN DOWN (N) (IF (ZEROP N) (STEP 0) (DOWN (SUB1 N))))
+        (DOWN 100000)
+        (DEFUN MANY (N) (IF (ZEROP N) (STEP 0) (PROGN (STEP N) (MANY (SUB1 N)))))
+        (PRINT (MANY 50000))
+        (DEFUN TWICE (X) (LIST X))
+        (PRINT (STEP 0))";
+    assert_eq!(loaded(program, &["STEP"]).ok(), "4\n2\n");
+
+    let folder = Folder::with(&[("loaded.lisp", program)]);
+    let (_, batches) = logged(&folder, &["run", "-e", "(LOAD (CAR '(\"loaded.lisp\")))"]);
+    assert!(!batches.concat().contains("a loop"), "{batches:?}");
+}
+
+#[test]
+fn a_source_that_only_an_expansion_fetches_can_be_changed() {
+    let program = "
+        (DEFMACRO BODY-OF (NAME) `(CDDR (GET ',NAME ',(IMPLODE '(E X P R)))))
+        (DEFUN ANSWER () 1)
+        (DEFUN DOWN (N) (COND ((ZEROP N) (RPLACA (BODY-OF ANSWER) 2) (ANSWER)) (T (DOWN (- N (ANSWER))))))
+        (PRINT (DOWN 100000))";
+    assert_eq!(loaded(program, &["DOWN"]).ok(), "2\n");
+}
+
+/// These functions keep their variables off the a-list while they are given closures.
+#[test]
+fn a_functional_shows_its_variables_to_what_is_no_closure_and_when_it_is_retired() {
+    let program = "
+        (DEFUN EACH (X FN) (COND ((NULL X) NIL) (T (CONS (FN (CAR X)) (EACH (CDR X) FN)))))
+        (DEFUN LAST-OF (X K) (COND ((NULL (CDR X)) (K (CAR X))) (T (LAST-OF (CDR X) (LAMBDA (V) (K V))))))
+        (DEFUN SUM (X FN) (LET ((TOTAL 0)) (WHILE X (SETQ TOTAL (PLUS (FN (POP X)) TOTAL))) TOTAL))
+        (DEFUN SAME (V) V)
+        (DOTIMES (I 30000) (EACH '(1 2) #'SAME) (LAST-OF '(1 2) #'SAME) (SUM '(1 2) #'SAME))
+        (PRINT (EACH '(1 2 3) '(LAMBDA (V) (PROG1 X (SETQ X (CDR X)) (SETQ FN (FUNCTION -)) (PUSH 0 X)))))
+        (PRINT (LAST-OF '(1) '(LAMBDA (V) X)))
+        (PRINT (SUM '(1 2) '(LAMBDA (V) (PLUS V TOTAL))))
+        (PRINT (SUM '(1 2) (LAMBDA (V) (DEFUN PLUS (A B) (LIST A B X TOTAL)) V)))
+        (DOTIMES (I 30000) (EACH '(1 2) #'SAME))
+        (PRINT (EACH '(1 2) (LAMBDA (V) (DEFUN EACH (REST OTHER) X) V)))";
+    let printed = "((1 2 3) -2 -3)\n(1)\n4\n(2 1 NIL 1)\n(1 1 2)\n";
+    assert_eq!(loaded(program, &["EACH", "LAST-OF", "SUM"]).ok(), printed);
+}
+
+#[test]
+fn the_compiler_keeps_its_values_from_the_collector() {
+    let program = "(EVAL '(DEFMACRO TWICE (X) (LET ((ONCE (GENSYM))) `(LET ((,ONCE ,X)) (+ ,ONCE ,ONCE)))))
+        (EVAL '(DEFUN TOTAL (N) (LET ((SUM 0)) (DOTIMES (I N SUM) (INCF SUM (FUNCALL (LAMBDA () (TWICE I))))))))
+        (TOTAL 100)";
+    let mut run = lisp60(["run", "-e", program]);
+    let ran = run.envs(STRESS).envs([("LISP60_COMPILE_LOG", "1"), ("LISP60_COMPILE_STRESS", "1")]).run();
+    assert!(ran.stderr.contains("a loop"), "{ran:?}");
+    assert!(ran.ok().ends_with("9900\n"));
 }

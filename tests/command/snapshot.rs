@@ -331,3 +331,25 @@ fn check_says_when_definitions_are_made_at_run_time() {
     assert!(report("1.5", "(LOAD (CAR (ARGUMENTS)))").contains("this file is not read until"));
     assert!(folder.lisp60(&["check", "--slow", "p.deck"]).run().stdout.contains("later definitions go through"));
 }
+
+/// Only compiled code can recur so deeply in that stack.
+#[test]
+fn a_closure_that_the_top_level_made_is_compiled_and_keeps_its_bindings() {
+    let program =
+        "(DEFUN COUNTER (N) (LET ((N (ADD1 N))) (CONS (LAMBDA (&OPTIONAL (STEP 1)) (INCF N STEP)) (LAMBDA () N))))
+(DEFUN HELPER () 'OLD)
+(DEFUN KEEPER (KEPT) (LAMBDA () (HELPER)))
+(DEFVAR ONE (COUNTER 0))
+(DEFVAR OTHER (COUNTER 10))
+(DEFVAR KEEPERS (VECTOR (KEEPER 1) (KEEPER 2) #'HELPER))
+(DEFVAR DEPTH (LAMBDA (N) (IF (ZEROP N) 0 (ADD1 (FUNCALL DEPTH (SUB1 N))))))
+(DEFVAR TABLE (MAKE-HASH-TABLE))
+(SETF (GETHASH (CAR ONE) TABLE) 'FOUND)
+(DEFUN MAIN ()
+  (PRINT (LIST (FUNCALL (CAR ONE)) (FUNCALL (CAR ONE) 5) (FUNCALL (CDR ONE)) (FUNCALL (CDR OTHER))))
+  (PRINT (LIST (GETHASH (CAR ONE) TABLE) (FUNCALL DEPTH 200000) (FUNCALL (AREF KEEPERS 0)) (FUNCALL (AREF KEEPERS 2))))
+  (EVAL (READ-FROM-STRING \"(DEFUN HELPER () KEPT)\"))
+  (PRINT (LIST (FUNCALL (AREF KEEPERS 0)) (FUNCALL (AREF KEEPERS 1)))))";
+    let ran = start(&snapshot(program, &[])).env("LISP60_STACK", "16M").run();
+    assert_eq!(ran.ok(), "(2 7 7 11)\n(FOUND 200000 OLD OLD)\n(1 2)\n");
+}

@@ -84,3 +84,15 @@ fn a_report_names_a_label_and_can_read_a_function_that_nothing_else_keeps() {
         assert!(!terminal.gives("NIL", "NIL").says("(ADD1 IT)").contains("calls"));
     }
 }
+
+#[test]
+fn a_report_lists_the_calls_of_functions_that_have_been_hot() {
+    let entries = "(DE SUM (L) (COND ((NULL L) 0) (T (PLUS (CAR L) (SUM (CDR L))))))
+        (DE AGAIN (N) (COND ((ZEROP N) 0) ((SUM (QUOTE (1 2))) (AGAIN (SUB1 N)))))
+        (AGAIN 50000)
+        (SUM (QUOTE (1 A)))\n";
+    for dialect in ["1.5", "1962"] {
+        let ran = lisp60(["repl", "--dialect", dialect]).env("LISP60_COMPILE_LOG", "1").feed(entries);
+        ran.fails(1, &["; compiled SUM", "calls: SUM (L = (A))\n         SUM (L = (1 A))\n"]);
+    }
+}

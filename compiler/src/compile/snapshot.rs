@@ -1,15 +1,22 @@
 //! The pipeline for a snapshot: a program whose top level has run, and whose executable starts with that heap.
 //!
 //! The top level is interpreted, since a compiled closure could not be written. The definitions that are then in force
-//! are compiled as a session's are, so any code that is in the heap or is read later means what it did.
+//! are compiled as a session's are, so any code that is in the heap or is read later means what it did. So is a *maker* for
+//! each kind of closure in the heap, from which such a closure gets its code when it is first called.
 
-use lisp60_runtime::internal::{Action, Cause, Fault, Item, Machine, Outcome, Value, run_item, run_items};
+use std::collections::HashMap;
+
+use lisp60_runtime::internal::{Action, Cause, Fault, Item, Machine, Outcome, Spot, Value, run_item, run_items};
 use lisp60_syntax::diagnostic::Diagnostic;
 
 use super::{Options, Tool, Unit, entry, exports};
 use crate::lower;
 use crate::program::{Program, refusal};
-use crate::resolve::{self, Input, StaticDefinition};
+use crate::resolve::fragments::{Place, local_names};
+use crate::resolve::{self, Fragment, Input, StaticDefinition};
+
+/// The most kinds of closure that get code. A program may have made any number of them from lists of its own.
+const MOST_MAKERS: usize = 4096;
 
 impl Program {
     /// Runs the top level and reports its errors. Gives whether it has left a machine that a snapshot can be made of.
@@ -56,11 +63,13 @@ impl Unit {
         let shared = machine.shared_sources();
 
         // How deep a definition may be depends on the room on the machine's own stack.
-        let (definitions, resolved, lowered) = machine.on_stack(|machine| {
+        let (definitions, closures, resolved, lowered) = machine.on_stack(|machine| {
             let definitions = definitions(machine);
+            let (fragments, closures) = makers(machine);
             let is_debugged = options.tool == Tool::Debugger;
             let input = Input {
                 definitions: definitions.clone(),
+                fragments,
                 is_session: true,
                 is_debugged,
                 spans,
@@ -69,7 +78,7 @@ impl Unit {
             };
             let resolved = resolve::resolve(machine, input).map_err(refusal)?;
             let lowered = lower::lower(machine, &resolved, options.tool)?;
-            Ok::<_, Diagnostic>((definitions, resolved, lowered))
+            Ok::<_, Diagnostic>((definitions, closures, resolved, lowered))
         })?;
 
         // Find the ways into the program from outside.
@@ -78,8 +87,13 @@ impl Unit {
 
         // Have the machine use the code. From here on it cannot run, since that code is only in the object.
         resolved.declare(machine);
-        for (one, function) in definitions.iter().zip(lowered.definitions) {
+        for (one, &function) in definitions.iter().zip(&lowered.definitions) {
             machine.set_compiled(one.name, function);
+        }
+        for (closure, index) in closures {
+            if let Some(maker) = lowered.definitions[definitions.len() + index] {
+                machine.set_maker(closure, maker);
+            }
         }
         let items = first_items(machine, &resolved).map_err(refusal)?;
 
@@ -108,6 +122,23 @@ fn definitions(machine: &mut Machine) -> Vec<StaticDefinition> {
     let definitions = resolve::present_definitions(machine, &names);
     definitions.iter().for_each(|one| _ = resolve::prepare_source(machine, one.source));
     definitions
+}
+
+/// A maker for each kind of closure that the heap holds, and each of those closures with the index of its maker.
+fn makers(machine: &mut Machine) -> (Vec<Fragment>, Vec<(Value, usize)>) {
+    let (mut makers, mut closures, mut kinds) = (Vec::new(), Vec::new(), HashMap::new());
+    for (closure, function, bindings) in machine.closures() {
+        let Some((place, bindings)) = Place::of(machine, Spot::Function(function), bindings) else { continue };
+        let kind = (place, local_names(bindings), place.label(bindings).and_then(Value::car));
+        let index = *kinds.entry(kind).or_insert_with(|| {
+            let maker = (makers.len() < MOST_MAKERS).then(|| place.fragment(machine, bindings))??;
+            resolve::prepare_source(machine, maker.source);
+            makers.push(maker);
+            Some(makers.len() - 1)
+        });
+        closures.extend(index.map(|index| (closure, index)));
+    }
+    (makers, closures)
 }
 
 /// What is done at each start, before the entry is called.

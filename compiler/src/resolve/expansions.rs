@@ -1,14 +1,19 @@
 //! Expands the calls of macros in code that was made at run time, ahead of the interpreter.
 //!
 //! The interpreter expands a call when it reaches it. To do so earlier, once, and even for a call that is never reached,
-//! makes no difference only if the expander is *pure*: it has no effect, and looks at nothing but the call. Every macro of
-//! the library is. A call of any other is left to the interpreter.
+//! makes no difference only if the expander is *pure*: it has no effect, and looks at nothing but the call. Its text cannot
+//! show that, since it may call whatever the call names. So it is watched while it runs, and is stopped before the first
+//! thing that is not pure. The call is then left to the interpreter.
 
-use std::collections::{HashMap, HashSet};
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::rc::Rc;
 
-use lisp60_runtime::internal::{Builtin, Definition, Library, Machine, PRIMITIVES, Parameters, Store, Value, check};
+use lisp60_runtime::internal::{
+    Act, Builtin, Censor, Definition, Intrinsic, Machine, Primitive, Store, Value, is_function_expression,
+};
 
-use super::source::is_compilable_size;
+use super::source::{LARGEST_SOURCE, is_compilable_size, note_indicators, pairs_of};
 
 /// The most calls that one compilation expands, since a macro may expand into several calls of itself.
 const MOST: usize = 20_000;
@@ -19,8 +24,8 @@ pub struct Expansion {
     /// `(%UNLESS-TAKEN call expansion)`. The store keeps it.
     pub choice: Value,
     pub form: Value,
-    /// The program's definitions that the expander may have used, its own included.
-    pub uses: Vec<Value>,
+    /// The names whose meanings the expander has used, its own included.
+    pub uses: BTreeSet<Value>,
 }
 
 /// The calls that have been met, so that each round of parsing sees the same forms.
@@ -28,16 +33,19 @@ pub struct Expansion {
 pub struct Expansions(HashMap<Value, Option<Expansion>>);
 
 impl Expansions {
-    /// The expansion of `call`, whose head is the macro `name`, unless that must wait until it is reached.
-    pub fn of(&mut self, machine: &mut Machine, name: Value, call: Value) -> Option<Expansion> {
+    /// The expansion of `call`, whose head is a macro, unless that must wait until it is reached.
+    pub fn of(&mut self, machine: &mut Machine, call: Value) -> Option<Expansion> {
         let has_room = self.0.len() < MOST;
-        self.0.entry(call).or_insert_with(|| has_room.then(|| expand(machine, name, call))?).clone()
+        self.0.entry(call).or_insert_with(|| has_room.then(|| expand(machine, call))?).clone()
     }
 }
 
-fn expand(machine: &mut Machine, name: Value, call: Value) -> Option<Expansion> {
-    let uses = uses_of_pure(&machine.store, name)?;
-    let form = machine.expand_ahead(call).filter(|&form| is_compilable_size(machine, form))?;
+fn expand(machine: &mut Machine, call: Value) -> Option<Expansion> {
+    let purity = Rc::new(Purity(RefCell::new(Record { unsearched: vec![call], ..Record::default() })));
+    let form = machine.expand_ahead(call, purity.clone());
+    let Record { uses, is_refused, .. } = purity.0.take();
+    let form = form.filter(|&form| !is_refused && is_compilable_size(machine, form))?;
+    note_indicators(machine, form);
 
     let store = &mut machine.store;
     let head = store.symbols.private("%UNLESS-TAKEN".into());
@@ -46,66 +54,72 @@ fn expand(machine: &mut Machine, name: Value, call: Value) -> Option<Expansion> 
     Some(Expansion { choice, form, uses })
 }
 
-/// The program's definitions that the macro `name` can reach, if it is sure to be pure.
-fn uses_of_pure(store: &Store, name: Value) -> Option<Vec<Value>> {
-    let (mut uses, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![name]);
-    while let Some(name) = pending.pop() {
-        let symbol = &store.symbols[name];
-        match (symbol.definition, symbol.builtin) {
-            _ if !seen.insert(name) => {}
-            _ if symbol.traced || symbol.traces_sets => return None,
-            (Definition::Expr(source) | Definition::Macro(source), _) => {
-                uses.push(name);
-                pending.extend(names_in_code(store, source)?);
+/// Allows an expander only what is pure.
+struct Purity(RefCell<Record>);
+
+#[derive(Default)]
+struct Record {
+    uses: BTreeSet<Value>,
+    /// What the expander can reach but has not made: the call, and the sources that it runs with their quoted data.
+    given: HashSet<Value>,
+    /// More of that, whose parts are yet to be added. Most expanders never raise the question.
+    unsearched: Vec<Value>,
+    is_refused: bool,
+}
+
+impl Censor for Purity {
+    fn allows(&self, store: &Store, act: Act<'_>) -> bool {
+        let record = &mut *self.0.borrow_mut();
+        let is_pure = match act {
+            Act::Calls(name) => record.note_use(store, name),
+            Act::Runs(primitive, arguments) => record.is_pure(primitive, arguments),
+            Act::Touches(value) => record.has_made(value),
+            Act::UsesState => false,
+        };
+        record.is_refused |= !is_pure;
+        !record.is_refused
+    }
+}
+
+impl Record {
+    /// Notes that the function or the macro `name` is called, and gives whether that can be pure.
+    fn note_use(&mut self, store: &Store, name: Value) -> bool {
+        let (symbol, is_new) = (&store.symbols[name], self.uses.insert(name));
+        match symbol.definition {
+            _ if symbol.traced || symbol.traces_sets => false,
+            Definition::None => true,
+            Definition::Expr(source) | Definition::Fexpr(source) | Definition::Macro(source) => {
+                if is_new {
+                    // The interpreter does not report the calls of built-in names, which the program may yet define.
+                    let names = pairs_of(source).take(LARGEST_SOURCE).filter_map(Value::car);
+                    let is_replaceable = |&name: &Value| {
+                        store.builtin(name) != Builtin::None && store.symbols[name].definition == Definition::None
+                    };
+                    self.uses.extend(names.filter(is_replaceable));
+                    self.unsearched.push(source);
+                }
+                is_function_expression(source) || source.is_symbol()
             }
-            (Definition::None, Builtin::Primitive(index)) if !is_harmless(index) => return None,
-            (Definition::None, Builtin::Special(special)) if special.is_silent() && !special.is_fixed() => return None,
-            (Definition::None, _) if !Library::is_silent_function(&symbol.name) => {}
-            _ => return None,
+            Definition::Array(_) | Definition::Host(_) => false,
         }
     }
-    Some(uses)
-}
 
-/// Whether the primitive at `index` does nothing that outlasts an expander, other than to make symbols.
-fn is_harmless(index: usize) -> bool {
-    let primitive = &PRIMITIVES[index];
-    primitive.effects.is_empty() || matches!(primitive.name, "GENSYM" | "INTERN" | "ERROR")
-}
-
-/// The functions whose quoted arguments are data. Any other quotation may be called, as in `(MAPCAR 'NOTE FORMS)`.
-const TAKE_DATA: [&str; 9] = ["LIST", "LIST*", "CONS", "APPEND", "EQ", "EQL", "EQUAL", "MEMBER", "SUBST"];
-
-/// The symbols in the function `source` that are not data. It is `None` if one may be a global variable.
-fn names_in_code(store: &Store, source: Value) -> Option<Vec<Value>> {
-    const MOST_STEPS: usize = 100_000;
-    let list = source.elements().nth(1)?;
-    let patterns: Vec<Value> = Parameters::of(list, true).map_or_else(Vec::new, |all| all.variables().collect());
-    let parameters: Vec<Value> = patterns.into_iter().flat_map(|one| one.elements().chain([one])).collect();
-    let is_named = |value: Value, name: &str| check::is_named(store, value, name);
-
-    // In a template, only what follows a comma is code.
-    let (mut names, mut pending) = (Vec::new(), vec![(source, false)]);
-    for _ in 0..MOST_STEPS {
-        let Some((value, is_template)) = pending.pop() else { return Some(names) };
-        match value.as_pair() {
-            Some((head, rest)) if is_named(head, ",") || is_named(head, ",@") => pending.push((rest, false)),
-            Some((head, rest)) if is_named(head, "`") => pending.push((rest, true)),
-            Some((head, rest)) if !is_template && TAKE_DATA.iter().any(|name| is_named(head, name)) => {
-                let code = rest.elements().take(MOST_STEPS).filter(|form| form.car() != Some(Value::QUOTE));
-                pending.extend(code.chain([head]).map(|form| (form, false)));
-            }
+    fn is_pure(&mut self, primitive: &Primitive, arguments: &[Value]) -> bool {
+        match primitive.intrinsic {
+            Some(Intrinsic::Rplaca | Intrinsic::Rplacd) => self.has_made(arguments[0]),
             // To make a text is no effect.
-            Some((head, rest)) if is_named(head, "FORMAT") && rest.car() == Some(Value::NIL) => {
-                pending.push((rest, is_template))
-            }
-            Some((first, rest)) => pending.extend([(first, is_template), (rest, is_template)]),
-            None if is_template || !store.is_variable(value) => {}
-            None if ![Value::UNBOUND, value].contains(&store.symbols[value].value) && !parameters.contains(&value) => {
-                return None;
-            }
-            None => names.push(value),
+            _ if primitive.name == "FORMAT" => arguments[0] == Value::NIL,
+            _ => primitive.is_pure() || primitive.is_harmless,
         }
     }
-    None
+
+    /// Whether the expander itself has made `value`.
+    fn has_made(&mut self, value: Value) -> bool {
+        while let Some(given) = self.unsearched.pop() {
+            if given.is_stored() && self.given.insert(given) {
+                self.unsearched.extend(given.parts());
+            }
+        }
+        !self.given.contains(&value)
+    }
 }

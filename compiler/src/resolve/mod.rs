@@ -14,6 +14,7 @@ mod arrays;
 mod assumptions;
 mod expansions;
 mod floats;
+pub mod fragments;
 mod ibm;
 mod names;
 mod parse;
@@ -29,6 +30,7 @@ use std::collections::HashSet;
 
 pub use assumptions::flag;
 pub use floats::{Floats, holds_float};
+pub use fragments::Fragment;
 use lisp60_runtime::internal::{Assumption, Dialect, Effect, Machine, Outcome, Store, Value};
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::{Source, Span};
@@ -41,7 +43,7 @@ use rules::may_have;
 use scope::Scopes;
 #[cfg(feature = "command")]
 pub use source::library_definition;
-pub use source::{is_compilable_size, prepare_source, present_definitions, source_of};
+pub use source::{LARGEST_SOURCE, pairs_of, prepare_source, present_definitions, source_of};
 use tree::{LambdaId, Tree};
 use warnings::Reporter;
 
@@ -64,8 +66,8 @@ pub struct Input<'a> {
     pub open: bool,
     /// The rest of the program has not been written yet.
     pub is_session: bool,
-    /// A piece of a function that the interpreter is running.
-    pub fragment: Option<Fragment>,
+    /// Code without a name that the interpreter is to hand over to.
+    pub fragments: Vec<Fragment>,
     /// The functions of the library that the interpreter is to call, by their indices.
     pub library: Vec<usize>,
     /// If all this code is from the text of a program, the names that any of that text may use freely. A value that the
@@ -86,15 +88,6 @@ pub struct Input<'a> {
     pub sources: &'a [Source],
 }
 
-/// A loop or the making of a closure, which the interpreter hands over once it has made the bindings around it.
-#[derive(Clone, Copy)]
-pub struct Fragment {
-    /// A `LAMBDA` expression. Except in `1962`, its parameters are the local variables, and its code is given their
-    /// bindings, which it shares with the interpreter.
-    pub source: Value,
-    pub is_loop: bool,
-}
-
 /// A program in which every name has one meaning, and every variable its place.
 pub struct Resolved {
     pub tree: Tree,
@@ -103,7 +96,7 @@ pub struct Resolved {
     pub floats: Floats,
     /// What the program is expected to define.
     pub defined: Vec<StaticDefinition>,
-    /// The function of each definition of the input that is compiled, then that of its fragment and those of the
+    /// The function of each definition of the input that is compiled, then those of its fragments and of the
     /// library, and then any others that the runtime may call.
     pub definitions: Vec<Option<LambdaId>>,
     /// The number of the first of those.
@@ -172,6 +165,8 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
         let mut parsed = parse::parse(machine, &names, &input);
         let scopes = scope::analyse(&machine.store, &parsed.tree, &names, input.foreseen);
         add_findings(&machine.store, &mut parsed, &scopes, &names);
+        // The expansion of a macro may be the first to show a way to a source.
+        parsed.findings.follows_sources |= input.is_session && machine.shares_sources();
         if parsed.findings == names.findings {
             break (parsed, scopes);
         }

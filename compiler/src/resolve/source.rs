@@ -14,6 +14,8 @@ use super::StaticDefinition;
 const STACK_FOR_A_LEVEL: usize = 8 << 10;
 /// The most pairs and atoms in a definition that was made at run time.
 const MOST_STEPS: usize = 10_000_000;
+/// A source that may be circular is not followed beyond so many pairs.
+pub const LARGEST_SOURCE: usize = 1 << 20;
 
 /// The indicator and the source of the function that the program has defined as `name`.
 fn definition_of(store: &Store, name: Value) -> Option<(Value, Value)> {
@@ -88,19 +90,49 @@ pub fn library_reaches(machine: &mut Machine, name: Value, wanted: impl Fn(usize
     false
 }
 
+/// The pairs of `source`, outermost first, but for those of quoted data, which compiled code shares. There is no end to
+/// them if it is circular.
+pub fn pairs_of(source: Value) -> impl Iterator<Item = Value> {
+    let mut pending = Vec::from_iter(source.is_pair().then_some((source, false)));
+    std::iter::from_fn(move || {
+        let (pair, is_quoted) = pending.pop()?;
+        let (first, rest) = pair.as_pair()?;
+
+        // A quoted function may be compiled with the text around it.
+        let is_code = !is_quoted || is_function_expression(first);
+        pending.extend(rest.is_pair().then_some((rest, first == Value::QUOTE)));
+        pending.extend((first.is_pair() && is_code).then_some((first, false)));
+        Some(pair)
+    })
+}
+
+/// The symbols of the finite `source`, those of its data included.
+fn symbols_of(source: Value) -> impl Iterator<Item = Value> {
+    let mut pending = vec![source];
+    let parts = std::iter::from_fn(move || {
+        let value = pending.pop()?;
+        pending.extend(value.as_pair().into_iter().flat_map(|(first, rest)| [rest, first]));
+        Some(value)
+    });
+    parts.filter(|part| part.is_symbol())
+}
+
+/// Code that names an indicator may fetch a source, and change it before it next tests its flag. So if the finite `source`
+/// does, `machine` must take sources to be shared from now on.
+pub fn note_indicators(machine: &mut Machine, source: Value) {
+    if !machine.shares_sources() && symbols_of(source).any(|name| name == Value::EXPR || name == Value::FEXPR) {
+        machine.share_sources();
+    }
+}
+
 /// Keeps the symbols of the finite `source`, as code holds them where the collector does not look. Gives the most
 /// functions with numbers that can come of it.
 pub fn prepare_source(machine: &mut Machine, source: Value) -> usize {
-    let (mut pending, mut functions) = (vec![source], 0);
-    while let Some(value) = pending.pop() {
-        match value.as_pair() {
-            Some((first, rest)) => pending.extend([rest, first]),
-            None if value == Value::LAMBDA || value == Value::LABEL => functions += 1,
-            // Code that names an indicator may fetch a source, and change it before it next tests its flag.
-            None if value == Value::EXPR || value == Value::FEXPR => machine.share_sources(),
-            None if value.is_symbol() => machine.store.symbols.keep(value),
-            None => {}
-        }
+    note_indicators(machine, source);
+    let mut functions = 0;
+    for name in symbols_of(source) {
+        machine.store.symbols.keep(name);
+        functions += usize::from(name == Value::LAMBDA || name == Value::LABEL);
     }
 
     // Only in 1962 is a function inside another one that the runtime may call.

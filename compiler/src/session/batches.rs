@@ -73,7 +73,8 @@ impl Batches {
         options: &Options,
     ) -> Result<(Use, Vec<Option<FunctionId>>), Error> {
         // Resolving needs the number of the first function, before it is known how many there are.
-        let sources = input.definitions.iter().map(|one| one.source).chain(input.fragment.map(|one| one.source));
+        let sources =
+            input.definitions.iter().map(|one| one.source).chain(input.fragments.iter().map(|one| one.source));
         let most = input.library.len() + sources.map(|source| resolve::prepare_source(machine, source)).sum::<usize>();
         // A batch is known by that number, so even one with no function takes a row.
         let mut rows =
@@ -167,9 +168,9 @@ impl Batches {
         for index in rows.constants.clone().skip(rows.read) {
             machine.store.origins.detach(machine.store.constants.all()[index]);
         }
+        machine.unlink(extent, rows.sites.clone());
         self.give_back(machine, rows);
 
-        machine.unlink(extent);
         // SAFETY: no name, closure or frame leads to the code.
         unsafe { memory.free() };
     }
@@ -179,5 +180,14 @@ impl Batches {
         self.constants.give_back(constants);
         self.functions.give_back(functions);
         self.sites.give_back(sites);
+    }
+}
+
+impl Drop for Batches {
+    fn drop(&mut self) {
+        for batch in self.all.drain(..) {
+            // SAFETY: a machine keeps its one session for as long as it can run code.
+            unsafe { batch.memory.free() };
+        }
     }
 }

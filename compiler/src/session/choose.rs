@@ -9,7 +9,7 @@ use std::rc::Rc;
 use lisp60_runtime::internal::{Action, Definition, Dialect, Item, Machine, Value};
 
 use super::heat::{Heat, OVERHEAD, Unit, samples_for};
-use crate::resolve::source_of;
+use crate::resolve::{LARGEST_SOURCE, pairs_of, source_of};
 
 /// A program of no more pairs than this is compiled whole, in about a tenth of a second.
 const SMALL_PROGRAM: usize = 4000;
@@ -21,8 +21,6 @@ const SMALL: usize = 300;
 const TINY: usize = 40;
 /// The samples of calls between batches that take as long as it does to optimise a pair.
 const CROSSINGS_FOR_A_PAIR: usize = 3;
-/// A source is not followed beyond this, as it may be circular.
-const LARGEST: usize = 1 << 20;
 
 /// Whether the program `items` is better compiled before it starts. That takes little time, and gives the best code.
 pub fn is_small(items: &[Item]) -> bool {
@@ -61,7 +59,7 @@ struct Text {
 impl Text {
     fn of(source: Value) -> Text {
         let mut text = Text { mentions: Vec::from_iter(source.is_symbol().then_some(source)), ..Text::default() };
-        for pair in pairs_of(source) {
+        for pair in pairs_of(source).take(LARGEST_SOURCE) {
             text.size += 1;
             text.mentions.extend(pair.car().filter(|&first| first.is_symbol() && first != Value::NIL));
         }
@@ -71,24 +69,14 @@ impl Text {
     }
 }
 
-/// The pairs of `source`, but for those of quoted data.
-pub fn pairs_of(source: Value) -> impl Iterator<Item = Value> {
-    let mut pending = Vec::from_iter(source.is_pair().then_some(source));
-    let pairs = std::iter::from_fn(move || {
-        let pair = pending.pop()?;
-        let (first, rest) = pair.as_pair()?;
-        if first != Value::QUOTE || !rest.car().is_some_and(Value::is_pair) {
-            pending.extend([rest, first].into_iter().filter(|part| part.is_pair()));
-        }
-        Some(pair)
-    });
-    pairs.take(LARGEST)
-}
-
 /// What the source of each name showed when it was first looked at. If it has been changed in place, or collected and
 /// its address used again, the batch is only chosen less well.
 #[derive(Default)]
-pub struct Texts(HashMap<Value, (Value, Rc<Text>)>);
+pub struct Texts {
+    by_name: HashMap<Value, (Value, Rc<Text>)>,
+    /// Together they have been found to be more than is worth waiting for.
+    are_many: bool,
+}
 
 /// Sets of names are ordered, so that a program always gets the same code.
 type Functions = BTreeSet<Value>;
@@ -118,7 +106,7 @@ impl<'a> Chooser<'a> {
 
         // In 1962 variables are on the a-list in any case, so a large program gains little by what has not run.
         let (room, warm) = (self.heat.credit.saturating_sub(own), &self.warm_functions() | &hot);
-        let is_sparing = self.machine.store.dialect == Dialect::Ibm && self.size(&self.all()) > WORTH_WAITING_FOR;
+        let is_sparing = self.machine.store.dialect == Dialect::Ibm && self.is_large_program();
         let most = if is_sparing { SMALL } else { WORTH_WAITING_FOR.max(room) };
         let (batch, is_quick) = match (unit, self.reach(&called, most)) {
             (Unit::Library(_), _) => (hot, false),
@@ -170,10 +158,15 @@ impl<'a> Chooser<'a> {
             Definition::Macro(expander) => expander,
             _ => source_of(store, name)?,
         };
-        if self.texts.0.get(&name).is_none_or(|known| known.0 != source) {
-            self.texts.0.insert(name, (source, Rc::new(Text::of(source))));
+        if self.texts.by_name.get(&name).is_none_or(|known| known.0 != source) {
+            self.texts.by_name.insert(name, (source, Rc::new(Text::of(source))));
         }
-        Some(self.texts.0[&name].1.clone())
+        Some(self.texts.by_name[&name].1.clone())
+    }
+
+    fn is_large_program(&mut self) -> bool {
+        self.texts.are_many = self.texts.are_many || self.size(&self.all()) > WORTH_WAITING_FOR;
+        self.texts.are_many
     }
 
     fn all(&self) -> Functions {

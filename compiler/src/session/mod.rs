@@ -35,12 +35,13 @@ use self::batches::{Batches, Use};
 #[cfg(feature = "command")]
 pub use self::choose::is_small;
 use self::choose::{Batch, Choice, Chooser, Texts};
-use self::fragments::{Fragments, Place};
+use self::fragments::Fragments;
 use self::heat::{Heat, Unit};
 #[cfg(feature = "command")]
 pub use self::inspect::{assembly, warnings};
 use self::owners::Owners;
 use crate::compile::{Error, Foreseen, Options};
+use crate::resolve::fragments::Place;
 use crate::resolve::{self, Input};
 
 /// The calls and jumps between two samples. The count varies, or a loop could always be sampled at the same step.
@@ -49,6 +50,8 @@ const PERIOD: Range<u64> = 200..300;
 const IBM_PERIOD: Range<u64> = 35..50;
 /// The same under stress.
 const STRESSED_PERIOD: Range<u64> = 0..40;
+/// For so many periods, an entry of the REPL is interpreted.
+const INTERPRETED_START: u64 = 10;
 
 /// How a session compiles.
 #[derive(Default)]
@@ -97,12 +100,14 @@ struct State {
     losses: u64,
     /// A sample has been taken while the cons counter was on.
     counts: bool,
+    /// The names that `COMPILE` has been given.
+    asked_for: HashSet<Value>,
     /// Some code has had only the quick passes.
     has_quick_code: bool,
 }
 
 impl Session {
-    /// Has `machine` compile what gets hot from now on.
+    /// Has `machine`, which must not have had a session before, compile what gets hot from now on.
     pub fn start(machine: &mut Machine, settings: Settings) -> Rc<Session> {
         let random = Cell::new(settings.stress.unwrap_or_default());
         let period = match (settings.stress, machine.store.dialect) {
@@ -120,8 +125,15 @@ impl Session {
     }
 
     /// Lets the next entry of the REPL be compiled as soon as a new program would be.
-    pub fn start_entry(&self) {
-        self.state.borrow_mut().heat.refresh();
+    ///
+    /// Only interpreted calls can be listed with their arguments. So that the report of a slip does not depend on what
+    /// was hot before, the entry starts in the interpreter.
+    pub fn start_entry(&self, machine: &mut Machine) {
+        let state = &mut *self.state.borrow_mut();
+        state.heat.refresh();
+        if !state.functions.is_empty() && self.settings.stress.is_none() {
+            machine.hold_back_code(INTERPRETED_START * self.period.end);
+        }
     }
 
     fn random(&self, range: Range<u64>) -> u64 {
@@ -184,8 +196,9 @@ impl Session {
         };
 
         let start = machine.store.constants.all().len();
-        input.fragment = place.and_then(|place| place.fragment(machine, bindings));
-        let (fragment, mut options) = (input.fragment, self.settings.options.clone());
+        let fragment = place.and_then(|place| place.fragment(machine, bindings));
+        input.fragments.extend(fragment);
+        let mut options = self.settings.options.clone();
         if chosen.is_quick {
             (options.passes, state.has_quick_code) = (options.passes.quick(), true);
         }
@@ -313,11 +326,16 @@ impl Compiler for Session {
             let is_new = symbol.compiled.is_none() && resolve::source_of(&machine.store, name).is_some();
             wanted.extend((is_new && seen.insert(name)).then_some(name));
         }
+        state.asked_for.extend(names);
 
         let Some(&first) = wanted.first() else { return Ok(()) };
         let (batch, bindings) = (Batch { names: wanted, ..Batch::default() }, InForce { alist: Value::NIL, locals: 0 });
         machine
             .unnoticed(|machine| self.compile_batch(&mut state, machine, Unit::Function(first), &batch, None, bindings))
             .map_err(|error| Fault::program(error.to_string()))
+    }
+
+    fn was_asked_for(&self, name: Value) -> bool {
+        self.state.try_borrow().is_ok_and(|state| state.asked_for.contains(&name))
     }
 }

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use lisp60_runtime::internal::{Store, Value};
 
-use super::choose::pairs_of;
-use crate::resolve::source_of;
+use crate::resolve::{LARGEST_SOURCE, pairs_of, source_of};
 
 /// The keys are never read, and may have been collected since. A wrong owner is only compiled for nothing.
 #[derive(Default)]
@@ -35,7 +34,7 @@ impl Owners {
             if self.searched.insert(name, source) == Some(source) {
                 continue;
             }
-            let texts = pairs_of(source).filter_map(|pair| match pair.car() {
+            let texts = pairs_of(source).take(LARGEST_SOURCE).filter_map(|pair| match pair.car() {
                 Some(Value::LAMBDA) => Some(pair),
                 head if head == prog => pair.cdr()?.cdr(),
                 _ => None,

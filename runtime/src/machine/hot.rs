@@ -44,6 +44,24 @@ pub struct InForce {
     pub locals: usize,
 }
 
+impl InForce {
+    /// The local bindings, innermost first.
+    pub fn locals(self) -> impl Iterator<Item = Value> {
+        self.alist.elements().take(self.locals)
+    }
+
+    /// Those of them that are not shadowed. The time that this takes is quadratic in their count.
+    pub fn distinct_locals(self) -> Vec<Value> {
+        let mut distinct: Vec<Value> = Vec::new();
+        for binding in self.locals() {
+            if distinct.iter().all(|inner| inner.car() != binding.car()) {
+                distinct.push(binding);
+            }
+        }
+        distinct
+    }
+}
+
 /// A compiler for a machine that is running.
 ///
 /// The values that it is given are rooted. It may take over at a loop or at a [`Spot::Function`], by making a call of
@@ -58,6 +76,8 @@ pub trait Compiler {
     fn enter(&self, machine: &mut Machine, spot: Spot, bindings: InForce) -> Option<Value>;
     /// The program has called `COMPILE`.
     fn compile(&self, machine: &mut Machine, names: &[Value]) -> Outcome<()>;
+    /// Whether it has named the function `name` there.
+    fn was_asked_for(&self, name: Value) -> bool;
 }
 
 /// What a machine knows of its compiler.
@@ -68,13 +88,29 @@ pub struct Hot {
     first: Option<u32>,
     /// The code of the library's functions, by their indices.
     library: Vec<Option<FunctionId>>,
+    /// Until the next sample, code that was compiled only because it was hot is not entered.
+    pub(super) holds_back: bool,
 }
 
 impl Machine {
     /// Has `compiler` compile what gets hot from now on.
     pub fn set_compiler(&mut self, compiler: Rc<dyn Compiler>) {
+        assert!(self.hot.compiler.is_none(), "the code of a compiler is freed with it");
         self.set_period(compiler.period());
         (self.hot.compiler, self.hot.first) = (Some(compiler), Some(self.linked().0));
+    }
+
+    /// Has the next `steps` interpreted, but for the functions that the program has asked to have compiled.
+    pub fn hold_back_code(&mut self, steps: u64) {
+        self.set_period(steps);
+        self.hot.holds_back = true;
+    }
+
+    /// Whether the function `name` is to be interpreted now, even if it has code.
+    #[inline(always)]
+    pub(super) fn prefers_source(&self, name: Value) -> bool {
+        let is_held = || self.hot.compiler.as_ref().is_some_and(|compiler| !compiler.was_asked_for(name));
+        self.is_stepping() || self.is_censored() || self.hot.holds_back && is_held()
     }
 
     /// Whether `name` has code that was compiled ahead of the run, or there is no other way to get any.
@@ -88,10 +124,11 @@ impl Machine {
         self.hot.library[index] = Some(code);
     }
 
-    /// That code, if it may run now. It counts no pairs, and shows no steps.
+    /// That code, if it may run now. It counts no pairs, and shows nothing to a stepper or a censor.
     #[inline(always)]
     pub(super) fn library_code(&self, index: usize) -> Option<FunctionId> {
-        self.hot.library.get(index).copied()?.filter(|_| !self.store.is_counting() && !self.is_stepping())
+        let may_run = || !(self.store.is_counting() || self.is_stepping() || self.is_censored());
+        self.hot.library.get(index).copied()?.filter(|_| may_run())
     }
 
     /// Whether the compiler may have code for the loop or the function expression that starts with `pair`.
@@ -103,18 +140,18 @@ impl Machine {
     /// Offers `spot` to the compiler, as a sample if one `is_due`. Compiled code would show a stepper nothing.
     #[inline(never)]
     pub(super) fn offer(&mut self, spot: Spot, bindings: InForce, is_due: bool) -> Option<Value> {
-        let compiler = self.hot.compiler.clone().filter(|_| !self.is_stepping())?;
+        let compiler = self.hot.compiler.clone().filter(|_| !self.is_stepping() && !self.hot.holds_back)?;
         if is_due { compiler.sample(self, spot, bindings) } else { compiler.enter(self, spot, bindings) }
     }
 
     /// Runs `work`, in which a compiler may make pairs and evaluate forms, so that the program does not notice.
     pub fn unnoticed<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
         let (counter, generated) = (std::mem::take(&mut self.store.counter), self.primitives.generated);
-        let (stress, was_stepping) = (std::mem::take(&mut self.store.limits.stress), self.set_stepping(false));
+        let was_stepping = self.set_stepping(false);
 
         let result = self.recovering(work);
 
-        (self.store.counter, self.primitives.generated, self.store.limits.stress) = (counter, generated, stress);
+        (self.store.counter, self.primitives.generated) = (counter, generated);
         self.set_stepping(was_stepping);
         // The compiler knows sources by their addresses.
         self.store.hold_young_cells();

@@ -3,8 +3,10 @@
 //! The streams, the arguments, the clock and the seed of `RANDOM` belong to a process, and are left behind.
 
 use crate::error::Fault;
+use crate::machine::hot::InForce;
+use crate::machine::interpreter::open_closure;
 use crate::machine::{Machine, primitives};
-use crate::storage::{Definition, Dump, Outcome, Reader, Value, Writer};
+use crate::storage::{Dump, Outcome, Reader, Value, Writer};
 
 impl Machine {
     /// Fails if a file is open, since no later process could go on with it.
@@ -25,11 +27,19 @@ impl Machine {
         dump.reach_symbols(&self.store.symbols);
 
         let symbols = &self.store.symbols;
-        let is_shared = |&name: &Value| match symbols[name].definition {
-            Definition::Expr(source) | Definition::Fexpr(source) => dump.shares_pairs_of(source),
-            _ => false,
-        };
+        let is_shared =
+            |&name: &Value| symbols[name].definition.function().is_some_and(|source| dump.shares_pairs_of(source));
         (0..symbols.all().len()).map(Value::symbol).filter(is_shared).collect()
+    }
+
+    /// Each closure of the program's own code that the heap holds, with its function and its bindings.
+    pub fn closures(&mut self) -> Vec<(Value, Value, InForce)> {
+        let mut dump = Dump::of(&mut self.store);
+        dump.reach_symbols(&self.store.symbols);
+
+        let opened = dump.reached().filter_map(|closure| Some((closure, open_closure(closure)?)));
+        let own = opened.filter(|(_, (_, scope))| scope.is_plain());
+        own.map(|(closure, (function, scope))| (closure, function, scope.in_force())).collect()
     }
 
     /// Writes the state. `shared` is what [`Machine::shared_sources`] gave.

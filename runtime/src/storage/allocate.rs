@@ -55,6 +55,13 @@ impl Store {
         }
     }
 
+    /// Changes the capture of `closure` at `index` to a `value` that has no cell.
+    pub(crate) fn set_capture(&mut self, closure: Value, index: usize, value: Value) {
+        assert!(closure.capture(index).is_some() && !value.is_stored());
+        // SAFETY: the captures follow the first cell, and there is one at that index.
+        unsafe { ((closure.address() + CELL) as *mut Value).add(index).write(value) }
+    }
+
     /// Makes the interpreted `closure` a copy of the `compiled` one, if that fits, so that compiled code calls it directly.
     #[cold]
     pub(crate) fn give_code(&mut self, closure: Value, compiled: Value) {

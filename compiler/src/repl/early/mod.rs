@@ -78,7 +78,7 @@ impl Early {
     fn run_item(&mut self, item: &Item) -> Outcome {
         let machine = &mut *self.program.machine;
         let _remark = self.is_terminal.then(|| Remark::expect(machine));
-        self.session.start_entry();
+        self.session.start_entry(machine);
         match item.action {
             Action::Evaluate(form)
                 if item

@@ -49,8 +49,8 @@ pub fn resolve(machine: &mut Machine, input: Input<'_>) -> Outcome<Resolved> {
     let forms: Vec<Value> = forms.into_iter().flatten().collect();
 
     // A running machine compiles on what is left of its own stack.
-    let fragment = input.fragment.map(|fragment| Function { name: Value::NIL, source: fragment.source });
-    let present: Vec<Function> = input.definitions.iter().map(Function::from).chain(fragment).collect();
+    let fragments = input.fragments.iter().map(|fragment| Function { name: Value::NIL, source: fragment.source });
+    let present: Vec<Function> = input.definitions.iter().map(Function::from).chain(fragments).collect();
     let room = if present.is_empty() { DEEPEST } else { machine.store.push_down_list.room() / STACK_FOR_A_LEVEL };
     let text = forms.iter().copied().chain(present.iter().map(|function| function.source));
     let mut versions = Versions::new(Survey::of(&machine.store, text), room.min(DEEPEST), input.first_function);

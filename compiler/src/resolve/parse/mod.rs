@@ -34,7 +34,7 @@ pub struct Parsed {
     pub tree: Tree,
     /// The function of each item that evaluates a form.
     pub items: Vec<Option<LambdaId>>,
-    /// The function of each definition that is compiled, then that of the fragment, and then those of the library.
+    /// The function of each definition that is compiled, then those of the fragments, and then those of the library.
     pub compiled: Vec<Option<LambdaId>>,
     pub findings: Findings,
     /// What the meanings of the names take for granted, each with a function that relies on it.
@@ -64,7 +64,8 @@ pub fn parse(machine: &mut Machine, names: &Names, input: &Input<'_>) -> Parsed 
         parser.parsed.compiled.push(declared);
     }
 
-    let fragment = input.fragment.map(|fragment| (parser.declare_fragment(fragment), fragment));
+    let fragments: Vec<_> =
+        input.fragments.iter().map(|&fragment| (parser.declare_fragment(fragment), fragment)).collect();
 
     // Then their bodies. One that is left to the interpreter still shows which names it may use.
     for (index, definition) in names.definitions.iter().enumerate() {
@@ -82,7 +83,7 @@ pub fn parse(machine: &mut Machine, names: &Names, input: &Input<'_>) -> Parsed 
         }
     }
 
-    if let Some((lambda, fragment)) = fragment {
+    for (lambda, fragment) in fragments {
         let compiled = lambda.filter(|&lambda| parser.fragment(lambda, fragment));
         parser.parsed.compiled.push(compiled);
     }

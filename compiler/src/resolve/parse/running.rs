@@ -25,7 +25,7 @@ impl Parser<'_> {
             return None;
         }
 
-        let expansion = self.names.expansions.borrow_mut().of(self.machine, head, call)?;
+        let expansion = self.names.expansions.borrow_mut().of(self.machine, call)?;
         expansion.uses.iter().for_each(|&name| self.assume(Assumed::Meaning, name));
         match is_own {
             true => Some(Kind::Sequence(vec![self.form(expansion.form, statement)])),
@@ -56,13 +56,12 @@ impl Parser<'_> {
         self.context = Context { at: self.parsed.tree.lambdas[lambda].at, ..Context::default() };
         self.definition(lambda, fragment.source);
 
+        // Its text has been warned of where it stands, if anywhere.
+        let warnings = self.parsed.warnings.split_off(warnings);
         match self.parsed.tree.lambdas[lambda].body().kind {
             Kind::Interpret(_) | Kind::Function(_) => false,
             // A loop may stand in a PROG that has the label which it lacks, and only the interpreter can jump there.
-            _ => {
-                !(fragment.is_loop
-                    && self.parsed.warnings[warnings..].iter().any(|one| matches!(one.0, Warning::NoLabel(_))))
-            }
+            _ => !(fragment.is_loop && warnings.iter().any(|one| matches!(one.0, Warning::NoLabel(_)))),
         }
     }
 }

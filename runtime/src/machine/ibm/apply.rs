@@ -64,7 +64,7 @@ fn apply_as(
             if machine.may_have_code(function) && machine.poll()? {
                 machine.offer(Spot::Compiled, InForce { alist, locals: 0 }, true);
             }
-            if !machine.is_stepping()
+            if !machine.prefers_source(name)
                 && let Some(next) = compiled::enter(machine, function, arguments, alist)
             {
                 return Ok(next);

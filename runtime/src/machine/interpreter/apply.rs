@@ -2,7 +2,7 @@
 //!
 //! `LABEL` binds its name to the function as it is written, as the paper's `eval` does, and not to a closure.
 
-use super::{Arity, Next, Parameters, Scope, Work, scope};
+use super::{Act, Arity, Next, Parameters, Scope, Work, scope};
 use crate::error::{Fault, Frame};
 use crate::language::Special;
 use crate::machine::hot::Spot;
@@ -101,9 +101,13 @@ impl Machine {
 
     #[inline(always)]
     fn apply_closure(&mut self, closure: Value, header: Header, arguments: Arguments) -> Outcome {
+        self.submit(Act::Touches(closure))?;
         if header.arity == Header::INTERPRETED {
             let (function, scope) = scope::open(closure).expect("the interpreter made it");
-            let compiled = self.compiled_closure(function, &scope)?;
+            let compiled = match scope::maker_of(closure) {
+                Some(maker) => Some(self.made_closure(maker, function, &scope)?),
+                None => self.compiled_closure(function, &scope)?,
+            };
             compiled.into_iter().for_each(|compiled| self.store.give_code(closure, compiled));
             return self.apply(compiled.unwrap_or(function), arguments, &scope);
         }
@@ -137,6 +141,9 @@ impl Machine {
     /// Applies the program's definition of `name`, or the library's, or else its value as a variable.
     #[inline(always)]
     pub(super) fn apply_symbol(&mut self, name: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        if !scope.is_library {
+            self.submit(Act::Calls(name))?;
+        }
         if self.store.symbols[name].traced && !scope.is_library && self.is_defined(name, scope) {
             let is_fexpr = matches!(self.store.symbols[name].definition, Definition::Fexpr(_));
             if !is_fexpr {
@@ -201,7 +208,7 @@ impl Machine {
         let inner = Scope { traces_sets: symbol.traces_sets, ..scope.for_callee() };
 
         // Only the interpreter can show assignments or steps, but it needs the source for that.
-        let is_shown = || (inner.traces_sets || self.is_stepping()) && function != Value::NIL;
+        let is_shown = || (inner.traces_sets || self.prefers_source(name)) && function != Value::NIL;
         if let Some(compiled) = symbol.compiled.filter(|_| !is_shown()) {
             return self.defer_definition(name, compiled, arguments, scope.alist);
         }
@@ -237,6 +244,7 @@ impl Machine {
         let Definition::Fexpr(function) = self.store.symbols[name].definition else {
             return Err(self.undefined_function(name, "A2"));
         };
+        self.submit(Act::Calls(name))?;
         let mut arguments = Arguments { start: self.store.push_down_list.save(forms), count: 1 };
         let shown = arguments;
         if self.arity(name, function) != Some(Arity::exactly(1)) {
@@ -335,10 +343,13 @@ impl Machine {
                 arguments.count,
             ));
         }
-        self.with_values(arguments, |machine, values| match primitive.routine {
-            Implementation::Ibm(row) => ibm::routine(machine, row)(machine, primitive.name, values),
-            Implementation::Plain(run) => run(machine, primitive.name, values),
-            Implementation::Scoped(run) => run(machine, primitive.name, values, scope),
+        self.with_values(arguments, |machine, values| {
+            machine.submit(Act::Runs(primitive, values))?;
+            match primitive.routine {
+                Implementation::Ibm(row) => ibm::routine(machine, row)(machine, primitive.name, values),
+                Implementation::Plain(run) => run(machine, primitive.name, values),
+                Implementation::Scoped(run) => run(machine, primitive.name, values, scope),
+            }
         })
     }
 

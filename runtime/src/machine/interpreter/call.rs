@@ -69,7 +69,7 @@ impl Machine {
         scope: &Scope,
     ) -> Outcome {
         let (primitive, mark) = (&PRIMITIVES[index], self.store.push_down_list.mark());
-        let Some(run) = primitive.plain(self) else {
+        let Some(run) = primitive.plain(self).filter(|_| !self.is_censored() || primitive.is_pure()) else {
             return self.call_any_primitive(form, index, name, forms, scope);
         };
 

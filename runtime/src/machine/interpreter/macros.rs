@@ -4,7 +4,7 @@
 //! interpreter still meets was built or read at run time. It is expanded when it is reached, and the expansion is kept
 //! for a while, so that a loop does not make it again at each turn.
 
-use super::{Scope, is_function_expression};
+use super::{Act, Scope, is_function_expression};
 use crate::error::Fault;
 use crate::language::Special;
 use crate::machine::{Machine, faults};
@@ -85,6 +85,10 @@ impl Machine {
     }
 
     fn expand(&mut self, form: Value, name: Value, scope: &Scope) -> Outcome {
+        if !scope.is_library {
+            self.submit(Act::Calls(name))?;
+        }
+
         // To a stepper, expanding is one step.
         let was_stepping = self.set_stepping(false);
         let expansion = self.recovering(|machine| {
@@ -138,7 +142,10 @@ impl Machine {
         let (key, start) =
             ([form, self.expander(name, scope)?.0, Value::count(age)], form.bits() as usize % KEPT * FIELDS);
         self.store.push_down_list.save(key[1]);
-        let expansion = match kept.get(start + key.len()) {
+
+        // A censor must see what the program's own expander does.
+        let must_run = self.is_censored() && self.definition(name, scope) != Definition::None;
+        let expansion = match kept.get(start + key.len()).filter(|_| !must_run) {
             Some(known) if (start..).zip(key).all(|(index, part)| kept.get(index) == Some(part)) => known,
             _ => {
                 let expansion = self.expand_head(form, scope)?;

@@ -12,6 +12,7 @@
 mod apply;
 mod boundary;
 mod call;
+mod censor;
 mod entry;
 mod exits;
 mod macros;
@@ -28,6 +29,7 @@ pub(crate) use apply::Arguments;
 pub use apply::is_function_expression;
 pub use boundary::HIDES_NOTHING;
 pub use call::Callee;
+pub use censor::{Act, Censor};
 pub use macros::{MOST_EXPANSIONS, endless_expansion};
 pub use parameters::{Arity, Optional, Parameters, malformed_parameters};
 pub(crate) use scope::{Scope, open as open_closure};
@@ -76,6 +78,7 @@ pub struct Interpreter {
     /// The values that compiled code has handed over, and how many of them have been taken.
     resumed: Option<(Arguments, usize)>,
     fuel: sampling::Fuel,
+    censor: Option<std::rc::Rc<dyn Censor>>,
     /// How many traced calls are under way.
     trace_depth: usize,
     /// Compiled code has passed an a-list too long to mark its names as `ever_bound`.
@@ -93,6 +96,7 @@ impl Default for Interpreter {
             expansions: macros::Expansions::default(),
             resumed: None,
             fuel: sampling::Fuel::default(),
+            censor: None,
             trace_depth: 0,
             has_unmarked_bindings: false,
         }

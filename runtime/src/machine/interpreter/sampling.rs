@@ -1,25 +1,21 @@
 //! The count of the interpreter's calls and jumps. It says when a compiler's next [sample](crate::machine::hot) is due,
 //! and stops the expander of a macro that does not end.
 
-use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::{Scope, Work};
 use crate::error::{Cause, Fault};
 use crate::machine::Machine;
 use crate::machine::hot::{InForce, Spot};
-use crate::storage::{Outcome, Value};
+use crate::storage::{FunctionId, Outcome, Value};
 
 /// How many steps an expander makes between two looks at the clock.
 const PORTION: u64 = 256;
 
-/// The steps and the time that an expander gets for a call which the program has not reached.
-const AHEAD: (u64, Duration) = (100_000, Duration::from_secs(1));
-
 /// How many more calls and jumps the interpreter may make.
 #[derive(Clone, Copy)]
 pub struct Fuel {
-    left: u64,
+    pub(super) left: u64,
     /// What an expander has yet to be given, and the time after which it gets none.
     reserve: Option<(u64, Instant)>,
 }
@@ -31,8 +27,13 @@ impl Default for Fuel {
 }
 
 impl Scope<'_> {
-    pub(super) fn in_force(&self) -> InForce {
+    pub(crate) fn in_force(&self) -> InForce {
         InForce { alist: self.alist, locals: self.locals as usize }
+    }
+
+    /// Whether compiled code could do what the interpreter does here.
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.is_library && !self.traces_sets
     }
 }
 
@@ -72,26 +73,11 @@ impl Machine {
                 Ok(false)
             }
             (None, Some(compiler)) => {
-                *left = compiler.period();
+                (*left, self.hot.holds_back) = (compiler.period(), false);
                 Ok(true)
             }
             _ => Err(Fault::new(Cause::Interrupt, "it does not end".to_owned())),
         }
-    }
-
-    /// What the rooted `form`, a call of a macro that has not been reached, expands to. It is `None` if that fails or
-    /// takes long, and the call is then best left to the interpreter.
-    pub fn expand_ahead(&mut self, form: Value) -> Option<Value> {
-        let fuel = self.interpreter.fuel;
-        self.set_fuel(AHEAD.0, Instant::now() + AHEAD.1);
-        let expansion = self.expand_once(form);
-        let has_fuel = std::mem::replace(&mut self.interpreter.fuel, fuel).left > 0;
-
-        // An interrupt was meant for the program.
-        if has_fuel && expansion.as_ref().is_err_and(|fault| fault.cause == Cause::Interrupt) {
-            self.store.interrupt.flag().store(true, Ordering::Relaxed);
-        }
-        expansion.ok()?
     }
 
     /// Gives the compiler a sample at the start of `work`, whose `code` may have no other root.
@@ -116,11 +102,19 @@ impl Machine {
     /// Counts a step to `spot`, whose text starts with `first`. Gives `PENDING` if the compiler has taken over.
     #[inline(always)]
     pub(super) fn step_to(&mut self, spot: Spot, first: Value, scope: &Scope) -> Outcome<Option<Value>> {
-        let (is_due, is_plain) = (self.poll()?, !scope.is_library && !scope.traces_sets);
+        let is_due = self.poll()?;
         if !(is_due || self.may_have_code(first)) {
             return Ok(None);
         }
-        Ok(self.offer(if is_plain { spot } else { Spot::Elsewhere }, scope.in_force(), is_due))
+        Ok(self.offer(if scope.is_plain() { spot } else { Spot::Elsewhere }, scope.in_force(), is_due))
+    }
+
+    /// What the `maker` of a snapshot gives for `function` and the bindings of `scope`. The closure is saved.
+    #[inline(never)]
+    pub(super) fn made_closure(&mut self, maker: FunctionId, function: Value, scope: &Scope) -> Outcome {
+        let bindings = if function.is_symbol() { Vec::new() } else { scope.in_force().distinct_locals() };
+        let pending = self.defer(maker, scope.alist, &bindings);
+        self.finish(pending).inspect(|&closure| _ = self.store.push_down_list.save(closure))
     }
 
     /// A compiled closure of the rooted `function` over the bindings of `scope`, if that is hot. The closure is saved.

@@ -3,17 +3,20 @@
 //! The a-list is a list of `(name . value)` pairs. Assignment changes a pair, so closures share their bindings.
 //! The markers of [`super::boundary`] may stand among the pairs.
 
-use super::Arguments;
 use super::apply::is_function_expression;
 use super::prog::Prog;
+use super::{Act, Arguments};
 use crate::machine::primitives::object_buckets;
 use crate::machine::{Machine, check, faults};
-use crate::storage::{Builtin, Definition, Mark, Outcome, Value};
+use crate::storage::{Builtin, Definition, FunctionId, Mark, Outcome, Value};
 
 /// How many bindings may be added to an a-list, beyond its own length, before its shadowed ones are dropped.
 pub(super) const ROOM: i32 = 64;
 /// With more new bindings than this, it is not worth looking for those that they shadow.
 const FEW: usize = 16;
+/// The capture of a closure that has the room of its scope. Above that, it has 1 more than the number of its maker, or 0.
+const ROOM_CAPTURE: usize = 3;
+const MAKER_SHIFT: u32 = 32;
 
 /// The bindings in force, and what else a form's meaning depends on.
 #[derive(Clone, Copy)]
@@ -105,7 +108,13 @@ impl Machine {
 
     /// The value of the innermost binding of `name`, or else its global value.
     pub(super) fn bound_value(&self, name: Value, alist: Value) -> Outcome<Option<Value>> {
-        let value = self.binding(name, alist)?.and_then(Value::cdr).unwrap_or(self.store.symbols[name].value);
+        let bound = self.binding(name, alist)?.and_then(Value::cdr);
+        let value = bound.unwrap_or(self.store.symbols[name].value);
+
+        // A keyword is its own value.
+        if bound.is_none() && value != Value::UNBOUND && value != name {
+            self.submit(Act::UsesState)?;
+        }
         Ok((value != Value::UNBOUND).then_some(value))
     }
 
@@ -127,7 +136,10 @@ impl Machine {
             (Definition::None, Builtin::None | Builtin::Special(_) | Builtin::Macro(_)) | (Definition::Macro(_), _) => {
                 Err(self.unbound_variable(name))
             }
-            (Definition::None, _) if name == Value::OBLIST => object_buckets(&mut self.store),
+            (Definition::None, _) if name == Value::OBLIST => {
+                self.submit(Act::UsesState)?;
+                object_buckets(&mut self.store)
+            }
             _ => self.close(name, scope),
         }
     }
@@ -139,6 +151,7 @@ impl Machine {
             None => self.binding(name, scope.alist)?,
             local => local,
         };
+        self.submit(binding.map_or(Act::UsesState, Act::Touches))?;
         match binding {
             Some(binding) => self.store.set_cdr(binding, value),
             None => self.store.symbols.set_value(name, value),
@@ -259,12 +272,27 @@ impl Machine {
         let room = Value::count(scope.room.max(0) as usize);
         self.store.interpreted_closure(&[function, scope.alist, Value::count(counts), room])
     }
+
+    /// Has the interpreted `closure` get its code when it is first called. `maker` takes the
+    /// [bindings](crate::machine::hot::InForce::distinct_locals) of a `LAMBDA`, or none for a name, and gives a compiled closure.
+    pub fn set_maker(&mut self, closure: Value, maker: FunctionId) {
+        let (_, scope) = open(closure).expect("the interpreter made it");
+        let word = (maker.0 as usize + 1) << MAKER_SHIFT | scope.room as usize;
+        self.store.set_capture(closure, ROOM_CAPTURE, Value::count(word));
+    }
+}
+
+/// The function that [`Machine::set_maker`] has named for `closure`.
+#[inline]
+pub(super) fn maker_of(closure: Value) -> Option<FunctionId> {
+    let number = closure.capture(ROOM_CAPTURE)?.as_small()? >> MAKER_SHIFT;
+    (number as u32).checked_sub(1).map(FunctionId)
 }
 
 /// The function and the scope of a closure from [`Machine::close`].
 #[inline]
 pub(crate) fn open(closure: Value) -> Option<(Value, Scope<'static>)> {
-    let (counts, room) = (closure.capture(2)?.as_small()?, closure.capture(3)?.as_small()?);
+    let (counts, room) = (closure.capture(2)?.as_small()?, closure.capture(ROOM_CAPTURE)?.as_small()?);
     let scope = Scope {
         alist: closure.capture(1)?,
         locals: (counts >> 2) as u32,

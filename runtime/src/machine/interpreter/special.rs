@@ -1,6 +1,6 @@
 //! The special forms, but for the program feature. Each is in tail position.
 
-use super::{Arguments, Scope, is_function_expression};
+use super::{Act, Arguments, Scope, is_function_expression};
 use crate::language::Special;
 use crate::machine::primitives::{are_equal, put_each};
 use crate::machine::{Machine, check, faults};
@@ -35,6 +35,9 @@ impl Machine {
 
     #[inline(never)]
     fn rarer_form(&mut self, special: Special, form: Value, operands: Value, scope: &Scope) -> Outcome {
+        if matches!(special, Special::Csetq | Special::Define | Special::Defun | Special::Df) {
+            self.submit(Act::UsesState)?;
+        }
         match special {
             Special::Quote | Special::Cond | Special::Setq => self.special_form(special, form, operands, scope),
             Special::Lambda | Special::Label => self.close(form, scope),

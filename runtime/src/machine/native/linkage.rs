@@ -137,10 +137,12 @@ impl Machine {
         self.store.visit_words_in_use(visit);
     }
 
-    /// Forgets the code that lies in `extent`, which is about to be freed.
-    pub fn unlink(&mut self, extent: Range<usize>) {
+    /// Forgets the code that lies in `extent` and has the `sites` with these indices. It is about to be freed.
+    pub fn unlink(&mut self, extent: Range<usize>, sites: Range<usize>) {
         self.native.returns.retain(|&(address, _)| !(extent.start..=extent.end).contains(&address));
-        self.native.site = 0;
+        if self.native.site.checked_sub(1).is_some_and(|index| sites.contains(&index)) {
+            self.native.site = 0;
+        }
     }
 }
 

@@ -23,7 +23,7 @@ pub use request::{Request, Routine};
 
 use crate::error::Fault;
 use crate::machine::Machine;
-use crate::machine::interpreter::Arity;
+use crate::machine::interpreter::{Act, Arity};
 use crate::storage::{FunctionId, Outcome, Value};
 use crate::sys::call_on;
 
@@ -133,6 +133,7 @@ impl Machine {
     fn call_pending(&mut self) -> Outcome {
         assert!(self.store.push_down_list.is_current(), "compiled code runs on its machine's stack");
         self.store.push_down_list.check()?;
+        self.submit(Act::UsesState)?;
         let caller = std::mem::take(&mut self.observer.running);
         // SAFETY: `PENDING` comes from `defer`, and this is the machine's stack.
         let value = unsafe { self.enter_pending() };

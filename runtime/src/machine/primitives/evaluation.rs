@@ -12,9 +12,11 @@ use crate::storage::{Outcome, Value};
 
 pub const ROWS: &[Row] = &[
     evaluating("FUNCALL fn x ...", funcall, &[evaluates(Call, Current)], "`fn` applied to the arguments")
+        .harmless()
         .opens(Intrinsic::Call)
         .named_by(All),
     evaluating("APPLY fn list [alist]", apply, &[evaluates(Application, Optional)], "`fn` applied to the elements")
+        .harmless()
         .opens(Intrinsic::Serves(Service::Apply)),
     evaluating("EVALQUOTE fn list", evalquote, &[evaluates(Application, TopLevel)], "what the doublet `fn list` gives"),
     evaluating("EVAL form [alist]", eval, &[evaluates(Forms, Optional)], "the value of `form`"),

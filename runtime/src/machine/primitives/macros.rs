@@ -20,6 +20,7 @@ pub const ROWS: &[Row] = &[
         &[evaluates(Forms, TopLevel)],
         "what a call of a macro expands to; any other form itself",
     )
+    .harmless()
     .named_by(Today),
     evaluating(
         "MACROEXPAND form",
@@ -27,8 +28,10 @@ pub const ROWS: &[Row] = &[
         &[evaluates(Forms, TopLevel)],
         "`form`, expanded until it is no call of a macro",
     )
+    .harmless()
     .named_by(Today),
-    private("%EXPAND-PLACE form", expand_place, &[UsesState], "as `MACROEXPAND-1`, for the program's own macros"),
+    private("%EXPAND-PLACE form", expand_place, &[UsesState], "as `MACROEXPAND-1`, for the program's own macros")
+        .harmless(),
     private("%DEFINE-MACRO name expander", define_macro, &[Changes(Change::Macro)], "`name`, which becomes a macro"),
     private("%TEMPORARY n", temporary, PURE, "a variable that no program can spell"),
     private(

@@ -87,6 +87,9 @@ pub struct Primitive {
     pub audience: Audience,
     /// The top level does not print its value.
     pub is_silent: bool,
+    /// The expander of a macro may call it ahead of time, in spite of its effects. It changes nothing but to make
+    /// symbols, and its value depends only on its arguments and on the functions that it calls.
+    pub is_harmless: bool,
     pub(crate) routine: Implementation,
 }
 
@@ -180,8 +183,18 @@ impl Row {
         );
         let (name, min, max) = parse_usage(usage);
         let (result, audience) = (Returns::Any, Audience::Lists);
-        let primitive =
-            Primitive { name, min, max, effects, result, intrinsic: None, audience, is_silent: false, routine };
+        let primitive = Primitive {
+            name,
+            min,
+            max,
+            effects,
+            result,
+            intrinsic: None,
+            audience,
+            is_silent: false,
+            is_harmless: false,
+            routine,
+        };
         Row { primitive, usage, aliases: &[], doc }
     }
 
@@ -206,6 +219,12 @@ impl Row {
     /// The top level does not print its value.
     pub const fn silent(mut self) -> Row {
         self.primitive.is_silent = true;
+        self
+    }
+
+    /// It [is harmless](Primitive::is_harmless) in the expander of a macro.
+    pub const fn harmless(mut self) -> Row {
+        self.primitive.is_harmless = true;
         self
     }
 

@@ -10,7 +10,8 @@ use crate::machine::{Machine, check, faults};
 use crate::storage::{Outcome, Store, Value, Vector, spine};
 
 pub const ROWS: &[Row] = &[
-    today("SUBSEQ x start [end]", subseq, &[UsesState], "a copy of the list, vector or text, from `start` up to `end`"),
+    today("SUBSEQ x start [end]", subseq, &[UsesState], "a copy of the list, vector or text, from `start` up to `end`")
+        .harmless(),
     private("%SIZE atom", size, PURE, "the `LENGTH` of an atom").returns(Integer).opens(Size),
     private("%COPY-TO-VECTOR x", copy_to_vector, &[UsesState], "a new vector of the elements of a list or a vector"),
     private("%COPY-BACK vector x", copy_back, &[Mutates, ChangesPairs], "`x`, which is given the elements of `vector`"),

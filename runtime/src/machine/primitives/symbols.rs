@@ -12,7 +12,7 @@ use crate::machine::{Machine, check, faults};
 use crate::storage::{Outcome, PrintName, Store, Value};
 
 pub const ROWS: &[Row] = &[
-    row("GENSYM", gensym, &[UsesState], "a new symbol that `READ` cannot give: `G00001`, `G00002`, ..."),
+    row("GENSYM", gensym, &[UsesState], "a new symbol that `READ` cannot give: `G00001`, `G00002`, ...").harmless(),
     row("REMOB symbol", remob, &[UsesState], "`NIL`; from now on, reading that name gives a new symbol"),
     row(
         "OBLIST",
@@ -20,10 +20,10 @@ pub const ROWS: &[Row] = &[
         &[UsesState, MakesNames],
         "the list of all symbols. As a variable, `OBLIST` is a list of lists of them",
     ),
-    row("INTERN name", intern, &[UsesState, MakesNames], "the symbol with that print name"),
-    row("UNPACK name", unpack, &[UsesState], "the list of the characters of a print name"),
-    row("EXPLODE x", explode, &[UsesState], "the characters that `x` prints as"),
-    row("IMPLODE characters", implode, &[UsesState, MakesNames], "the symbol or number that they spell"),
+    row("INTERN name", intern, &[UsesState, MakesNames], "the symbol with that print name").harmless(),
+    row("UNPACK name", unpack, &[UsesState], "the list of the characters of a print name").harmless(),
+    row("EXPLODE x", explode, &[UsesState], "the characters that `x` prints as").harmless(),
+    row("IMPLODE characters", implode, &[UsesState, MakesNames], "the symbol or number that they spell").harmless(),
 ];
 
 /// The count of lists that the manual's `OBLIST` has.

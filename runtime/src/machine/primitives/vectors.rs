@@ -25,6 +25,7 @@ pub const ROWS: &[Row] = &[
         &[UsesState],
         "an element of a vector or an array, or a character of a text. Indices count from 0",
     )
+    .harmless()
     .opens(Element),
     today("ASET array index ... x", aset, &[Mutates], "`x`, as for `(SETF (AREF array index ...) x)`")
         .opens(SetElement)
