@@ -15,7 +15,8 @@
                      (and pathname (find-truename (native-name pathname)))))
          (*load-pathname* pathname)
          (*load-truename* (if (consp truename) pathname truename))
-         (*loading-compiled-file* (and pathname (equal (pathname-type pathname) "fasl")))
+         (*loading-compiled-file* (and pathname (or (equal (pathname-type pathname) "fasl")
+                                                    (eq truename *compile-file-truename*))))
          (*compile-file-pathname* (and *loading-compiled-file* *load-pathname*))
          (*compile-file-truename* (and *loading-compiled-file* *load-truename*))
          (*package* *package*)
@@ -29,7 +30,7 @@
 
 (defun load-each-form (stream prints)
   (loop (let* ((*places* (%make-table 0))
-               (form (form-to-load (read-outermost stream))))
+               (form (read-outermost stream)))
           (cond ((eq form 'nothing-read) (return t))
                 (prints (format t "~&; ~{~S~^, ~}~%" (multiple-value-list (load-form form))))
                 (*after-each-form* (funcall *after-each-form* (load-form form)))

@@ -60,11 +60,10 @@
   (let ((pathname (component-pathname file)))
     (and (file-exists-p pathname) (%hash (whole-file-text pathname :latin-1)))))
 
-;; The file was written to be compiled, so it may look for itself as the one that is being compiled.
+;; The file was written to be compiled. LOAD treats it as if it had been, since *COMPILE-FILE-TRUENAME* names it.
 (defun load-component-file (file)
   (let* ((*package* (find-package "COMMON-LISP-USER"))
          (*finding-sources* t)
-         (*compile-file-pathname* (component-pathname file))
          (*compile-file-truename* (file-exists-p (component-pathname file)))
          (hash (source-hash file))
          (wrapper (inherited-option file 'around-compile)))
@@ -73,14 +72,6 @@
              (load (component-pathname file) :external-format (or (inherited-option file 'encoding) :default))))
       (if wrapper (funcall (ensure-function wrapper) #'load-it) (load-it)))
     (setf (slot-value file 'loaded-hash) hash)))
-
-;; LOAD gives each form to this. In a file of a system it stands for compiling too, so an EVAL-WHEN for any time runs.
-(defun form-to-load (form)
-  (if (and (typep form '(cons (eql eval-when) (cons cons)))
-           *load-truename*
-           (eq *load-truename* *compile-file-truename*))
-      `(eval-when (:execute) ,@(cddr form))
-      form))
 
 ;;; Dependencies
 
