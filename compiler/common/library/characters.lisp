@@ -24,13 +24,13 @@
   (let ((code (char-code character)))
     (cond ((code-between-p code #\a #\z) (code-char (- code 32)))
           ((< code 128) character)
-          (t (%upcase character)))))
+          (t (rarely (%upcase character))))))
 
 (defun char-downcase (character)
   (let ((code (char-code character)))
     (cond ((code-between-p code #\A #\Z) (code-char (+ code 32)))
           ((< code 128) character)
-          (t (%downcase character)))))
+          (t (rarely (%downcase character))))))
 
 (defun upper-case-p (character)
   (not (eq (char-downcase character) character)))
@@ -78,7 +78,7 @@
     (if (< code 128)
         (let ((small (logior code 32)))
           (code-between-p small #\a #\z))
-        (%letterp character))))
+        (rarely (%letterp character)))))
 
 (defun alphanumericp (character)
   (or (alpha-char-p character) (and (digit-char-p character) t)))
@@ -106,14 +106,16 @@
     (when (<= zero code (+ zero 9))
       (return (- code zero)))))
 
-(defun digit-char-p (character &optional (radix 10))
-  (checked-radix radix)
+(defun digit-weight (character radix)
   (let* ((code (char-code character))
          (weight (cond ((code-between-p code #\0 #\9) (- code 48))
                        ((code-between-p code #\A #\Z) (- code 55))
                        ((code-between-p code #\a #\z) (- code 87))
-                       ((and (>= code 128) (%numeralp character)) (foreign-digit-weight code)))))
+                       ((>= code 128) (rarely (and (%numeralp character) (foreign-digit-weight code)))))))
     (and weight (< weight radix) weight)))
+
+(defun digit-char-p (character &optional (radix 10))
+  (digit-weight character (checked-radix radix)))
 
 (defun digit-char (weight &optional (radix 10))
   (and (< (checked-natural weight) (checked-radix radix))

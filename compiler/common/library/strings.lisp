@@ -108,28 +108,26 @@
 
 ;;; Case
 
-;; CHANGE is :UPCASE, :DOWNCASE or :CAPITALIZE.
-(defun change-string-case (change string start end)
-  (let ((end (range-end string start end))
-        (data (array-data string))
-        (offset (data-offset string))
-        (upcase (not (eq change :downcase))))
-    (loop for index from (+ offset start) below (+ offset end)
-          do (let ((character (%ref data index)))
-               (%set data index (if upcase (char-upcase character) (char-downcase character)))
-               (when (eq change :capitalize)
-                 (setq upcase (not (alphanumericp character))))))
-    string))
+;; Defines a function that changes a string, and one that changes a copy. FORM gives what CHARACTER becomes, and may
+;; keep a note in STARTS-WORD.
+(defmacro define-case-changes (copying-name destructive-name form)
+  `(progn (defun ,destructive-name (string &key (start 0) end)
+            (let ((end (range-end (checked-string string) start end))
+                  (data (array-data string))
+                  (offset (data-offset string))
+                  (starts-word t))
+              (declare (ignorable starts-word))
+              (loop for index from (+ offset start) below (+ offset end)
+                    do (let ((character (schar data index)))
+                         (setf (schar data index) ,form)))
+              string))
+          (defun ,copying-name (string &key (start 0) end)
+            (,destructive-name (vector-range (string string) 0 nil) :start start :end end))))
 
-(defmacro define-case-changes (change copying-name destructive-name)
-  `(progn (defun ,copying-name (string &key (start 0) end)
-            (change-string-case ,change (vector-range (string string) 0 nil) start end))
-          (defun ,destructive-name (string &key (start 0) end)
-            (change-string-case ,change (checked-string string) start end))))
-
-(define-case-changes :upcase string-upcase nstring-upcase)
-(define-case-changes :downcase string-downcase nstring-downcase)
-(define-case-changes :capitalize string-capitalize nstring-capitalize)
+(define-case-changes string-upcase nstring-upcase (char-upcase character))
+(define-case-changes string-downcase nstring-downcase (char-downcase character))
+(define-case-changes string-capitalize nstring-capitalize
+  (if (shiftf starts-word (not (alphanumericp character))) (char-upcase character) (char-downcase character)))
 
 ;;; Trimming
 
@@ -167,11 +165,11 @@
     (%type-error radix '(integer 2 36)))
   (let* ((end (range-end (checked-string string) start end))
          (first (skip-blanks string start end))
-         (sign (and (< first end) (find (char string first) "+-")))
+         (sign (and (< first end) (car (member (char string first) '(#\+ #\-)))))
          (index (if sign (1+ first) first))
          (value nil))
     (loop while (< index end)
-          do (let ((digit (or (digit-char-p (char string index) radix) (return))))
+          do (let ((digit (or (digit-weight (char string index) radix) (return))))
                (setq value (if value (+ (* value radix) digit) digit))
                (incf index)))
     (when (and value (eql sign #\-))

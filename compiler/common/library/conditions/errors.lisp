@@ -87,7 +87,7 @@
             (let ((*print-readably* nil))
               (simple-string-of (princ-to-string condition)))))
       (join-names "a condition of type " (%show (class-given-name (class-of condition)))
-                  ", whose report failed. Its slots are " (%show (instance-slots condition)))))
+                  ", whose report failed. Its slots are " (%show (instance-values condition)))))
 
 (defun invoke-debugger (condition)
   (unless (conditionp condition)

@@ -22,7 +22,10 @@
   name initargs
   initializer               ; A function, or NIL if there is no initform.
   shared readers writers documentation
-  location)                 ; An index among the instance's slots, or a pair whose cdr is the shared value.
+  location)                 ; An index in the instance's record, or a pair whose cdr is the shared value.
+
+;; Where an instance has its first value, as slots.lisp describes.
+(defconstant +first-location+ 2)
 
 ;; This counts the changes to classes and methods, so that a shortcut can tell whether it still holds.
 (defvar *object-epoch* 0)
@@ -114,9 +117,16 @@
                  (return t)))))))
 
 (defun instance-of-p (object class)
-  (dolist (superclass (class-precedence (class-of object)) nil)
-    (when (eq superclass class)
-      (return t))))
+  (let* ((layout (layout-of object))
+         (own-class (if (and layout (layout-size layout)) (layout-class layout) (class-of object))))
+    (dolist (superclass (class-precedence own-class) nil)
+      (when (eq superclass class)
+        (return t)))))
+
+;; TYPEP, for a name that was that of a class when the call was compiled.
+(defun instance-of-named-p (object name)
+  (let ((class (%get name '%class)))
+    (if class (instance-of-p object class) (of-named-type-p object name))))
 
 ;;; What a class inherits
 
@@ -130,7 +140,7 @@
                 (t (setf (slot-initargs slot) (union (slot-initargs direct) (slot-initargs slot))
                          (slot-initializer slot) (or (slot-initializer direct) (slot-initializer slot))
                          (slot-location slot) (slot-location direct)))))))
-    (let ((index -1))
+    (let ((index (1- +first-location+)))
       (dolist (slot (setq slots (nreverse slots)) slots)
         (unless (slot-location slot)
           (setf (slot-location slot) (incf index)))))))

@@ -1,8 +1,8 @@
 ;;; The shortcut for a call of MAKE-INSTANCE whose keys are written out.
 ;;;
-;;; Each such call keeps a *plan* for each class that it has met: a function from a vector of the values to the new
-;;; instance. So long as the program adds nothing but :AFTER methods to the protocol, the plan knows where each value
-;;; goes, and calls no generic function.
+;;; Each such call keeps a *plan* for each class that it has met: a function from the values to the new instance.
+;;; The values come in a record that is laid out as an instance is, and may become one. So long as the program adds
+;;; nothing but :AFTER methods to the protocol, the plan knows where each value goes, and calls no generic function.
 
 (defstruct (creation-site (:built-in t) (:conc-name site-) (:copier nil) (:predicate nil)
                           (:constructor new-creation-site (keys)))
@@ -17,7 +17,7 @@
     (if (and class-p (evenp (length initargs)) (every #'keywordp keys) (not (member :allow-other-keys keys)))
         `(create-at-site (load-time-value (new-creation-site ',keys))
                          ,class
-                         (%vector ,@(loop for value in (rest initargs) by #'cddr collect value)))
+                         (%record nil nil ,@(loop for value in (rest initargs) by #'cddr collect value)))
         form)))
 
 (defun create-at-site (site class values)
@@ -25,7 +25,7 @@
                     (dolist (entry (site-plans site) nil)
                       (when (%eq (car entry) class)
                         (return (cdr entry)))))
-               (add-creation-plan site class))
+               (rarely (add-creation-plan site class)))
            values))
 
 (defun add-creation-plan (site class)
@@ -38,9 +38,9 @@
 
 (defun paired-initargs (keys values)
   (loop for key in keys
-        for index from 0
+        for index from +first-location+
         collect key
-        collect (%ref values index)))
+        collect (%slot values index)))
 
 (defun programs-methods (methods)
   (remove-if (lambda (method) (member method *standard-creation-methods*)) methods))
@@ -64,19 +64,23 @@
   (let ((class (if (symbolp designator) (find-class designator nil) designator)))
     (if (plain-creation-p designator class keys)
         (let* ((defaults (remove-if (lambda (default) (member (car default) keys)) (class-default-initargs class)))
-               (keys (append keys (mapcar #'car defaults))))
-          (plan-with-defaults (mapcar #'cdr defaults) (plan-with-after-methods class keys (filling-plan class keys))))
+               (all-keys (append keys (mapcar #'car defaults))))
+          (plan-with-defaults (length keys) (mapcar #'cdr defaults)
+                              (plan-with-after-methods class all-keys (filling-plan class all-keys))))
         (lambda (values) (apply #'make-instance designator (paired-initargs keys values))))))
 
-(defun plan-with-defaults (initializers plan)
+(defun plan-with-defaults (given-count initializers plan)
   (if initializers
-      (let ((count (length initializers)))
+      (let ((count (+ given-count (length initializers))))
         (lambda (given)
-          (let ((values (%make-vector (+ (%length given) count) 0 nil)))
-            (%copy-elements values 0 given 0 (%length given))
-            (loop for initializer in initializers
-                  for index from (%length given)
-                  do (%set values index (funcall initializer)))
+          (let ((values (blank-record nil count))
+                (index +first-location+))
+            (dotimes (step given-count)
+              (%set-slot values index (%slot given index))
+              (incf index))
+            (dolist (initializer initializers)
+              (%set-slot values index (funcall initializer))
+              (incf index))
             (funcall plan values))))
       plan))
 
@@ -94,25 +98,27 @@
         plan)))
 
 ;; The source of a slot is the index of its value, or else its initializer, or else NIL.
+(defun slot-source (slot keys)
+  (let ((position (position-if (lambda (key) (member key (slot-initargs slot))) keys)))
+    (if position (+ +first-location+ position) (slot-initializer slot))))
+
+;; Each step is a pair of a location and a source.
 (defun filling-plan (class keys)
   (let* ((layout (class-layout class))
-         (slots (layout-slots layout))
-         (sources (loop for slot in slots
-                        collect (or (position-if (lambda (key) (member key (slot-initargs slot))) keys)
-                                    (slot-initializer slot)))))
-    (if (and (every #'local-slot-p slots) (equal sources (loop for index below (length keys) collect index)))
-        (lambda (values) (%record layout values))
-        (let ((steps (loop for slot in slots
-                           for source in sources
-                           when source collect (cons (slot-location slot) source)))
-              (size (layout-size layout)))
-          (lambda (values) (%record layout (planned-slots size steps values)))))))
+         (steps (loop for slot in (layout-slots layout)
+                      for source = (slot-source slot keys)
+                      when source collect (cons (slot-location slot) source))))
+    (if (and (= (length keys) (length steps) (layout-size layout))
+             (every (lambda (step) (eq (car step) (cdr step))) steps))
+        (lambda (values)
+          (%set-slot values 0 layout)
+          values)
+        (lambda (values) (follow-steps steps (blank-instance layout) values)))))
 
-(defun planned-slots (size steps values)
-  (let ((slots (%make-vector size 0 (%unbound))))
-    (loop for (location . source) in steps
-          do (cond ((%fixnump location)
-                    (%set slots location (if (%fixnump source) (%ref values source) (funcall source))))
-                   ((%fixnump source) (%set-cdr location (%ref values source)))
-                   ((unbound-marker-p (cdr location)) (%set-cdr location (funcall source)))))
-    slots))
+(defun follow-steps (steps instance values)
+  (loop for (location . source) in steps
+        do (cond ((%fixnump location)
+                  (%set-slot instance location (if (%fixnump source) (%slot values source) (funcall source))))
+                 ((%fixnump source) (%set-cdr location (%slot values source)))
+                 ((unbound-marker-p (cdr location)) (%set-cdr location (funcall source)))))
+  instance)

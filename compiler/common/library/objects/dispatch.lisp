@@ -4,20 +4,25 @@
 ;;; level for each required argument, as far as the last that any method specialises. A node is one of these:
 ;;;
 ;;;   a vector    the nodes for each class of the argument, by its number
-;;;   a pair      the car holds a node for each object of an EQL specialiser, and the cdr is the vector for other
-;;;               objects. If the car is NIL, no method looks at the argument, and the cdr is the next node
+;;;   a pair      the car is a table with a node for each object of an EQL specialiser, and the cdr is the vector for
+;;;               other objects. If the car is NIL, no method looks at the argument, and the cdr is the next node
 ;;;   a function  the effective method
 ;;;   a fixnum    the location of the slot, where all that applies is a reader or a writer
 ;;;   NIL         nothing is known yet
 
 (defstruct (generic (:built-in t) (:copier nil) (:predicate nil) (:constructor new-generic (name)))
-  cache name closure methods
+  cache closure
+  (last-level #())          ; The vector of the tree, if only the class of the last argument is looked at.
+  name methods
   lambda-list
   signature                 ; NIL until there is a lambda list.
   arity                     ; How many arguments the function takes, or NIL if it takes them as a list.
   argument-order            ; The positions of the required arguments, by precedence.
   combination documentation
   initial-methods)          ; Those that the :METHOD options of DEFGENERIC made.
+
+;; Each call reads these, with no check that the record is one.
+(define-record-slots known-cache known-closure known-last-level)
 
 (defstruct (method-record (:built-in t) (:conc-name method-) (:copier nil) (:predicate method-p)
                           (:constructor new-method (qualifier-list specializers lambda-list maker documentation)))
@@ -40,26 +45,27 @@
 
 ;;; Looking in the cache
 
+(definline node-at (node number)
+  (and (%< number (%length node)) (%ref node number)))
+
+(defun node-for-any-class (node argument)
+  (node-at node (dispatch-number argument)))
+
+;; No class has the number 0, so a layout that has no number finds nothing at first.
 (definline node-for-class (node argument)
-  (let ((number (dispatch-number argument)))
-    (and (%< number (%length node)) (%ref node number))))
+  (let ((layout (layout-of argument)))
+    (or (and layout (node-at node (layout-number layout)))
+        (rarely (node-for-any-class node argument)))))
 
-;; The objects are in an association list if they are few, and otherwise in a table. Each has a pair with its node.
-(defun entry-for-object (objects argument)
-  (if (consp objects)
-      (dolist (entry objects nil)
-        (when (eql (car entry) argument)
-          (return entry)))
-      (%table-get objects argument nil)))
-
+;; The table has a pair for each object, whose cdr is its node.
 (defun node-for-object (node argument)
-  (let ((entry (entry-for-object (car node) argument)))
-    (if entry (cdr entry) (node-for-class (cdr node) argument))))
+  (let ((entry (%table-get (car node) argument nil)))
+    (if entry (cdr entry) (node-for-any-class (cdr node) argument))))
 
 (defmacro descend-cache (node &rest arguments)
   (if arguments
       `(let ((node ,node))
-         (descend-cache (cond ((%vectorp node) (node-for-class node ,(first arguments)))
+         (descend-cache (cond ((simple-vector-p node) (node-for-class node ,(first arguments)))
                               ((not (%consp node)) node)
                               ((%car node) (node-for-object node ,(first arguments)))
                               (t (%cdr node)))
@@ -68,13 +74,13 @@
 
 (defmacro spread-dispatcher (parameters &optional slot-access)
   `(function (%named-lambda generic-function ,parameters
-               (let ((node (descend-cache (generic-cache generic) ,@parameters)))
-                 (cond ,@(and slot-access `(((%fixnump node) ,slot-access)))
-                       (node (funcall node ,@parameters))
+               (let ((node (descend-cache (known-cache generic) ,@parameters)))
+                 (cond ((%functionp node) (funcall node ,@parameters))
+                       ,@(and slot-access `(((%fixnump node) ,slot-access)))
                        (t (dispatch-afresh generic (list ,@parameters))))))))
 
 (defun dispatch-on-list (generic arguments)
-  (let ((node (generic-cache generic)))
+  (let ((node (known-cache generic)))
     (dolist (argument arguments)
       (unless (or (%vectorp node) (%consp node))
         (return))
@@ -85,15 +91,47 @@
 
 (defun make-dispatcher (generic arity)
   (case arity
-    (1 (spread-dispatcher (a) (let ((value (%ref (instance-slots a) node)))
+    (1 (spread-dispatcher (a) (let ((value (%slot (instance-storage a) node)))
                                 (if (unbound-marker-p value) (unbound-at-location a node) value))))
-    (2 (spread-dispatcher (a b) (progn (%set (instance-slots b) node a) a)))
+    (2 (spread-dispatcher (a b) (%set-slot (instance-storage b) node a)))
     (3 (spread-dispatcher (a b c)))
     (4 (spread-dispatcher (a b c d)))
     (t (function (%named-lambda generic-function (&rest arguments) (dispatch-on-list generic arguments))))))
 
 (defun unbound-at-location (instance location)
   (unbound-slot-value instance (slot-name (find location (layout-slots (layout-of instance)) :key #'slot-location))))
+
+;;; Readers and writers
+;;;
+;;; A call of one looks in the cache by itself, so long as the name still means the generic function that it did.
+
+(definline known-location (function generic object)
+  (let ((layout (layout-of object))
+        (level (known-last-level generic)))
+    (and layout (eq function (known-closure generic)) (simple-vector-p level) (node-at level (layout-number layout)))))
+
+(defun call-reader (function generic object)
+  (let* ((location (known-location function generic object))
+         (value (if (%fixnump location) (%slot (instance-storage object) location) (%unbound))))
+    (if (unbound-marker-p value) (rarely (funcall function object)) value)))
+
+(defun call-writer (function generic value object)
+  (let ((location (known-location function generic object)))
+    (if (%fixnump location)
+        (%set-slot (instance-storage object) location value)
+        (rarely (funcall function value object)))))
+
+;; Gives NAME a compiler macro, unless it has one.
+(defun open-accessor-calls (name caller arity)
+  (unless (%get (%function-symbol name) '%compiler-macro)
+    (%put (%function-symbol name) '%compiler-macro
+          (lambda (form environment)
+            (declare (ignore environment))
+            (let ((generic (named-generic name))
+                  (arguments (call-arguments form)))
+              (if (and generic (eql (generic-arity generic) arity) (= (length arguments) arity))
+                  `(,caller #',name ',generic ,@arguments)
+                  form))))))
 
 ;;; Finding the methods
 
@@ -139,7 +177,6 @@
                         when (consp specializer) collect (list (second specializer)))))
     (cond ((every #'unspecialized-p specializers) (cons nil nil))
           ((null entries) #())
-          ((< (length entries) 12) (cons entries #()))
           (t (let ((table (%make-table 1)))
                (dolist (entry entries (cons table #()))
                  (%table-put table (car entry) entry)))))))
@@ -166,11 +203,18 @@
                  (%set node number (add (%ref node number) (1+ position)))
                  node))
              (add-by-object (node position)
-               (let ((entry (if (car node) (entry-for-object (car node) (nth position arguments)) node)))
+               (let ((entry (if (car node) (%table-get (car node) (nth position arguments) nil) node)))
                  (if entry
                      (setf (cdr entry) (add (cdr entry) (1+ position)))
                      (setf (cdr node) (add-by-class (cdr node) position))))))
-      (setf (generic-cache generic) (add (generic-cache generic) 0)))))
+      (setf (generic-cache generic) (add (generic-cache generic) 0)
+            (generic-last-level generic) (only-level (generic-cache generic) (length arguments))))))
+
+;; The vector for the last of COUNT arguments, if no method looks at any other.
+(defun only-level (node count)
+  (cond ((= count 1) (if (%vectorp node) node #()))
+        ((and (consp node) (null (car node))) (only-level (cdr node) (1- count)))
+        (t #())))
 
 ;; The index of the slot, if the call does nothing but read or write one in the instance itself.
 (defun accessed-location (generic methods arguments)

@@ -68,7 +68,8 @@
 
 (defun forget-effective-methods (generic)
   (incf *object-epoch*)
-  (setf (generic-cache generic) nil))
+  (setf (generic-cache generic) nil
+        (generic-last-level generic) #()))
 
 (defun install-dispatcher (generic arity)
   (setf (generic-arity generic) arity
@@ -179,11 +180,13 @@
            (number (slot-number name)))
       (dolist (reader (slot-readers slot))
         (define-method reader (accessor-method (list class) '(object) name
-                                               (lambda (object) (numbered-slot-value object number name)))))
+                                               (lambda (object) (numbered-slot-value object number name))))
+        (open-accessor-calls reader 'call-reader 1))
       (dolist (writer (slot-writers slot))
         (define-method writer
           (accessor-method (list (find-class t) class) '(value object) name
-                           (lambda (value object) (set-numbered-slot value object number name))))))))
+                           (lambda (value object) (set-numbered-slot value object number name))))
+        (open-accessor-calls writer 'call-writer 2)))))
 
 (defun remove-accessor-methods (class)
   (dolist (slot (class-direct-slots class))
@@ -195,33 +198,38 @@
 
 ;;; DEFMETHOD
 
-;; Whether the code might use the next method. A macro of the program's may do so without showing it.
-(defun may-use-next-method-p (code environment)
-  (let ((budget 10000))
-    (labels ((search-code (code)
-               (cond ((atom code) (or (eq code 'call-next-method) (eq code 'next-method-p) (programs-macro-p code)))
+;; How the code uses the next method: not at all (NIL), only by (CALL-NEXT-METHOD) or NEXT-METHOD-P (:PLAIN), or perhaps
+;; in any way (T). A macro of the program's may do so without showing it.
+(defun next-method-use (code environment)
+  (let ((budget 10000)
+        (use nil))
+    (labels ((may-use-freely-p (code)
+               (cond ((or (eq code 'next-method-p) (and (form-of-p 'call-next-method code) (null (cdr code))))
+                      (setq use :plain)
+                      nil)
+                     ((atom code) (or (eq code 'call-next-method) (programs-macro-p code)))
                      (t (loop for tail = code then (cdr tail)
                               while (consp tail)
-                              thereis (or (minusp (decf budget)) (search-code (car tail)))))))
+                              thereis (or (minusp (decf budget)) (may-use-freely-p (car tail)))))))
              (programs-macro-p (atom)
                (and (symbolp atom)
                     (or (%symbol-macro atom environment)
                         (and (%macro-function atom environment)
                              *package*
                              (not (eq (symbol-package atom) (symbol-package 'defmethod))))))))
-      (search-code code))))
+      (if (may-use-freely-p code) t use))))
 
 (defun call-without-next-method (method arguments)
   (apply #'no-next-method (generic-closure (method-generic method)) method arguments))
 
 ;; The arguments are kept apart from the method's parameters, since the next method gets them as they came.
-(defun method-function-code (name lambda-list body next)
+(defun method-function-code (name lambda-list body next use)
   (let* ((arity (signature-arity (lambda-list-signature lambda-list)))
          (arguments (loop repeat (or arity 1) collect (gensym)))
          (next-p `(next-method-p () (%functionp ,next))))
     (if arity
         `(%named-lambda ,name ,arguments
-           (flet ((call-next-method (&optional ,@(mapcar #'list arguments arguments))
+           (flet ((call-next-method ,(and (eq use t) `(&optional ,@(mapcar #'list arguments arguments)))
                     (if (%functionp ,next)
                         (funcall ,next ,@arguments)
                         (call-without-next-method ,next (list ,@arguments))))
@@ -254,11 +262,12 @@
          (parameters (allowing-other-keys lambda-list))
          (next (gensym)))
     (multiple-value-bind (forms declarations documentation) (parse-body (rest tail) t)
-      (let ((body `(,@declarations (block ,(if (consp name) (second name) name) ,@forms))))
+      (let ((body `(,@declarations (block ,(if (consp name) (second name) name) ,@forms)))
+            (use (next-method-use (cons lambda-list forms) environment)))
         `(new-method ',(ldiff definition tail) (list ,@(mapcar #'specializer-code required)) ',lambda-list
                      (lambda (,next)
-                       (function ,(if (may-use-next-method-p (cons lambda-list forms) environment)
-                                      (method-function-code name parameters body next)
+                       (function ,(if use
+                                      (method-function-code name parameters body next use)
                                       `(%named-lambda ,name ,parameters ,@body))))
                      ,documentation)))))
 

@@ -1,8 +1,7 @@
 ;;; The protocol for making and changing instances.
 
 (defun allocate-standard-instance (class)
-  (let ((layout (class-layout class)))
-    (%record layout (%make-vector (layout-size layout) 0 (%unbound)))))
+  (blank-instance (class-layout class)))
 
 (defgeneric allocate-instance (class &rest initargs &key &allow-other-keys)
   (:method ((class standard-class) &rest initargs)
@@ -147,12 +146,16 @@
 ;; Gives the instance another layout. Each local slot keeps the value of the old slot of its name, if there was one.
 (defun relocate-instance (instance layout)
   (let ((old-slots (layout-slots (layout-of instance)))
-        (values (%make-vector (layout-size layout) 0 (%unbound))))
+        (storage (blank-instance layout)))
     (dolist (slot (layout-slots layout))
       (let ((old (find (slot-name slot) old-slots :key #'slot-name)))
         (when (and old (local-slot-p slot))
-          (%set values (slot-location slot) (location-value instance (slot-location old))))))
-    (%set-slot instance 1 values)
+          (%set-slot storage (slot-location slot) (location-value instance (slot-location old))))))
+
+    ;; The values that it held itself must not be kept alive.
+    (loop for location from +first-location+ to (%slot-count instance)
+          do (%set-slot instance location nil))
+    (%set-slot instance 1 storage)
     (%set-slot instance 0 layout)))
 
 (defun local-slot-p (slot)
@@ -176,7 +179,8 @@
     (apply #'change-class instance (find-class name) initargs))
   (:method ((instance standard-object) (class standard-class) &rest initargs)
     (check-changeable instance)
-    (let ((previous (%record (current-layout instance) (instance-slots instance))))
+    (current-layout instance)
+    (let ((previous (%copy-record instance)))
       (relocate-instance instance (class-layout class))
       (apply #'update-instance-for-different-class previous instance initargs)
       instance)))

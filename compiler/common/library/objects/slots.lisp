@@ -1,12 +1,29 @@
 ;;; The slots of instances.
 ;;;
-;;; An instance is a record whose type is a layout and whose one slot is a vector of values, so that it can change its
-;;; class and keep its identity. Each name of a slot has a number, and each layout a table from those numbers to
-;;; locations. So finding a slot takes no search, however many classes a piece of code meets. A layout that is out of
-;;; date has an empty table, which sends every access the slow way.
+;;; An instance is a record whose type is a layout. Its slot 1 is NIL, and its values come after that. To change its class
+;;; and keep its identity, it is given another such record in slot 1, which holds its values from then on.
+;;;
+;;; Each name of a slot has a number, and each layout a table from those numbers to locations. So finding a slot takes no
+;;; search, however many classes a piece of code meets. A layout that is out of date has an empty table, which sends
+;;; every access the slow way.
 
-(definline instance-slots (instance) (%slot instance 1))
+(definline instance-storage (instance) (or (%slot instance 1) instance))
 (definline unbound-marker-p (value) (%eq value (%unbound)))
+
+;; Such a record with COUNT unbound values. Compiled code makes a record by itself only if it knows the size.
+(defun blank-record (type count)
+  (macrolet ((by-count (most)
+               `(case count
+                  ,@(loop for size to most
+                          collect `(,size (%record type nil ,@(make-list size :initial-element 'unbound))))
+                  (t (let ((record (%make-record type (1+ count) unbound)))
+                       (%set-slot record 1 nil)
+                       record)))))
+    (let ((unbound (%unbound)))
+      (by-count 8))))
+
+(defun blank-instance (layout)
+  (blank-record layout (layout-size layout)))
 
 (defvar *slot-names-numbered* 0)
 
@@ -27,7 +44,7 @@
 
 (definline numbered-location (layout number)
   (let ((table (layout-locations layout)))
-    (and table (%< number (%length table)) (%ref table number))))
+    (and (simple-vector-p table) (%< number (%length table)) (%ref table number))))
 
 ;; The layout of an object, once an instance of a redefined class has been brought up to date.
 (defun current-layout (object)
@@ -61,12 +78,12 @@
 (defun location-value (object location)
   (cond ((consp location) (cdr location))
         ((minusp location) (%slot object (- location)))
-        (t (%ref (instance-slots object) location))))
+        (t (%slot (instance-storage object) location))))
 
 (defun (setf location-value) (value object location)
   (cond ((consp location) (%set-cdr location value))
         ((minusp location) (set-structure-slot object (- location) value))
-        (t (%set (instance-slots object) location value)))
+        (t (%set-slot (instance-storage object) location value)))
   value)
 
 ;;; The standard's functions
@@ -91,14 +108,14 @@
 (defun numbered-slot-value (object number name)
   (let* ((layout (layout-of object))
          (location (and layout (numbered-location layout number)))
-         (value (if (%fixnump location) (%ref (instance-slots object) location) (%unbound))))
-    (if (unbound-marker-p value) (find-slot-value object name) value)))
+         (value (if (%fixnump location) (%slot (instance-storage object) location) (%unbound))))
+    (if (unbound-marker-p value) (rarely (find-slot-value object name)) value)))
 
 (defun set-numbered-slot (value object number name)
   (let* ((layout (layout-of object))
          (location (and layout (numbered-location layout number))))
-    (cond ((%fixnump location) (%set (instance-slots object) location value) value)
-          (t (store-slot-value value object name)))))
+    (cond ((%fixnump location) (%set-slot (instance-storage object) location value) value)
+          (t (rarely (store-slot-value value object name))))))
 
 (defun slot-value (object name) (find-slot-value object name))
 (defun (setf slot-value) (value object name) (store-slot-value value object name))
@@ -142,6 +159,12 @@
   (let ((layout (current-layout object)))
     (cond ((structure-p object) (structure-slot-names layout))
           ((and layout (layout-size layout)) (mapcar #'slot-name (layout-slots layout))))))
+
+;; For a message that must not depend on the printer.
+(defun instance-values (instance)
+  (loop with storage = (instance-storage instance)
+        for location from +first-location+ to (%slot-count storage)
+        collect (%slot storage location)))
 
 (defmacro with-slots (entries instance &body body)
   (with-gensyms (object)

@@ -91,7 +91,10 @@
         (%set data right element)))))
 
 (defun reverse-vector (vector)
-  (nreverse-vector (vector-range vector 0 nil)))
+  (let* ((index (vector-length vector))
+         (reversed (blank-vector index (array-kind vector))))
+    (do-sequence (element vector reversed)
+      (%set reversed (decf index) element))))
 
 ;;; Overwriting
 

@@ -22,30 +22,24 @@
         ((or (eq test 'equalp) (eq test #'equalp)) 'equalp)
         (t (error "The test of a hash table must be EQ, EQL, EQUAL or EQUALP, not ~S." test))))
 
-(defun make-core-table (test)
-  (%make-table (case test (eq 0) (equal 2) (t 1))))
-
 ;; SBCL's :SYNCHRONIZED and :WEAKNESS are accepted. There is one thread, and a weak table may keep all its entries.
-(defun make-hash-table (&key (test 'eql) (size 7) (rehash-size 1.5) (rehash-threshold 1.0) synchronized weakness)
+(defun make-hash-table (&key (test 'eql) (size 7) (rehash-size 1.5 has-rehash-size)
+                          (rehash-threshold 1.0 has-threshold) synchronized weakness)
   (declare (ignore synchronized weakness))
   (unless (and (integerp size) (>= size 0))
     (%type-error size '(integer 0)))
-  (unless (and (realp rehash-size) (>= rehash-size 1))
+  (when (and has-rehash-size (not (and (realp rehash-size) (>= rehash-size 1))))
     (%type-error rehash-size '(or (integer 1) (float (1.0)))))
-  (unless (and (realp rehash-threshold) (<= 0 rehash-threshold 1))
+  (when (and has-threshold (not (and (realp rehash-threshold) (<= 0 rehash-threshold 1))))
     (%type-error rehash-threshold '(real 0 1)))
   (let ((test (hash-test-name test)))
-    (new-hash-table (make-core-table test) (and (eq test 'equalp) (%make-table 1))
+    (new-hash-table (%make-table (case test (eq 0) (equal 2) (t 1))) (and (eq test 'equalp) (%make-table 1))
                     test size rehash-size rehash-threshold)))
 
 (defun clrhash (table)
-  ;; An iteration that is under way still holds the old entries, and must find them gone.
-  (loop with entries = (hash-table-entries table)
-        for index below (%length entries) by 2
-        do (%set entries index entries))
-  (setf (hash-table-core table) (make-core-table (hash-table-test table)))
+  (%table-clear (hash-table-core table))
   (when (hash-table-buckets table)
-    (setf (hash-table-buckets table) (%make-table 1)))
+    (%table-clear (hash-table-buckets table)))
   table)
 
 (definline hash-table-count (table)
@@ -79,7 +73,7 @@
 
 ;; The key to give to the core. TABLE is known to be a hash table, whose second slot is its buckets.
 (defmacro core-table-key (key table adding)
-  `(if (%slot ,table 2) (equalp-stored-key ,key (%slot ,table 2) ,adding) ,key))
+  `(if (%slot ,table 2) (rarely (equalp-stored-key ,key (%slot ,table 2) ,adding)) ,key))
 
 ;;; Entries
 
@@ -110,10 +104,8 @@
 
 (defun remhash (key table)
   (let* ((core (hash-table-core table))
-         (count (%table-count core))
          (stored (core-table-key key table nil)))
-    (%table-remove core stored)
-    (when (< (%table-count core) count)
+    (when (%table-remove core stored)
       (when (hash-table-buckets table)
         (forget-equalp-key stored (hash-table-buckets table)))
       t)))

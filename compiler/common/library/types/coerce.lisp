@@ -110,10 +110,7 @@
 (defun coerce-to-list (object)
   (typecase object
     (list object)
-    (vector (let ((list nil))
-              (loop for index from (1- (length object)) downto 0
-                    do (push (aref object index) list))
-              list))
+    (vector (range-as-list object 0 nil))
     (t (cannot-coerce object 'list))))
 
 (defun coerce-to-simple-vector (object)

@@ -107,6 +107,7 @@
          (cond ((%get type '%type-test) `(,(car (%get type '%type-test)) ,variable))
                ((type-expander type) (type-test variable (call-type-expander (type-expander type) type) declared))
                ((find-layout type) (layout-test variable (find-layout type)))
+               ((%get type '%class) `(instance-of-named-p ,variable ',type))
                ((and declared (eq type '*)) t)
                (declared `(may-be-of-type-p ,variable ',type))
                (t `(of-named-type-p ,variable ',type))))
