@@ -32,6 +32,7 @@ mod singles;
 mod storage;
 mod stub_cache;
 mod stubs;
+mod tables;
 pub mod target;
 mod texts;
 mod words;

@@ -55,6 +55,11 @@ impl Translator<'_, '_> {
                 let (address, offset) = self.element(operands, place);
                 return Some(self.code.load(address, offset));
             }
+            Op::SlotAt => {
+                let (address, offset) = self.slot_at(operands);
+                return Some(self.code.load(address, offset));
+            }
+            Op::Search => return Some(self.search_table(operands[0], operands[1])),
             Op::Capture(index) => {
                 let closure = self.value(operands[0]);
                 return Some(self.code.load(closure, (2 + index as i32) * WORD - tag::CLOSURE as i32));
@@ -72,6 +77,10 @@ impl Translator<'_, '_> {
                 self.code.store(address, offset, value);
             }
             Op::Pack(elements) => self.pack(elements, operands),
+            Op::SetSlotAt => {
+                let (value, (address, offset)) = (self.value(operands[2]), self.slot_at(operands));
+                self.code.store(address, offset, value);
+            }
             Op::SetGlobal(name) => self.store(name.into(), Field::Value, operands[0]),
             Op::SetValueCell(cell) => {
                 let (machine, value) = (self.code.machine(), self.value(operands[0]));
@@ -158,6 +167,7 @@ impl Translator<'_, '_> {
             }
             Field::Length => (self.value(holder), objects::ELEMENT_COUNT as i32),
             Field::Bytes => (self.value(holder), text::BYTE_COUNT as i32),
+            Field::Notes => self.in_symbol(holder, offset::SYMBOL_NOTES),
             Field::Function => self.in_symbol(holder, offset::SYMBOL_FUNCTION),
             Field::Slot(index) | Field::Header(index) => {
                 let record = self.value(holder);
@@ -178,6 +188,14 @@ impl Translator<'_, '_> {
     /// The same for the field of `record` at `index`.
     pub fn in_record(&mut self, record: Value, index: u16) -> (Value, i32) {
         self.in_object(record, tag::OBJECT, 1 + i32::from(index))
+    }
+
+    /// The same where the record and the index are `operands`.
+    fn slot_at(&mut self, operands: &[Operand]) -> (Value, i32) {
+        let (record, index) = (self.value(operands[0]), self.value(operands[1]));
+        let (address, offset) = self.in_record(record, 0);
+        let bytes = self.code.ins().ishl_imm_u(index, i64::from(WORD.ilog2() - tag::INTEGER_BITS));
+        (self.code.ins().iadd(address, bytes), offset)
     }
 
     /// The same for the word at `index` of an `object` that has this `tag`. One shift leaves half of the tag in the address.

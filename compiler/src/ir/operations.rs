@@ -31,7 +31,9 @@ pub enum Field {
     Bytes,
     /// Of a symbol: its function in Common Lisp, or `NIL`.
     Function,
-    /// Of a vector: its class, as a small integer.
+    /// Of a symbol: the list of its package and of the system's properties, or `NIL`.
+    Notes,
+    /// Of a vector or a table: its class, as a small integer.
     Class,
     /// Of a record: the field at this index. Field 0 is its type, and any object has a word there.
     Slot(u16),
@@ -177,6 +179,12 @@ pub enum Op {
     Remember,
     /// The same for a record.
     RememberRecord,
+    /// The field of a record at an index that is known to be in range.
+    SlotAt,
+    /// Into the same, from a third operand.
+    SetSlotAt,
+    /// The index among a table's entries of the value whose key is the very word that is the second operand, or `NIL`.
+    Search,
     /// A new record of the operands.
     Record,
     /// A new bundle of them.
@@ -261,6 +269,8 @@ impl Op {
             Move | Load(_)
                 | Element(_)
                 | Ascii(_)
+                | SlotAt
+                | Search
                 | Record
                 | Bundle
                 | CharacterCode
@@ -305,7 +315,9 @@ impl Op {
         match self {
             Op::Move | Op::Keep | Op::Rarely => 0,
             Op::Cons | Op::Remember | Op::RememberRecord | Op::Enclose(_) | Op::Arithmetic(..) => 2,
-            Op::Call(_) | Op::Access(..) | Op::Closure(_) | Op::Vector | Op::Record | Op::Words { .. } => 4,
+            Op::Call(_) | Op::Access(..) | Op::Closure(_) | Op::Search | Op::Vector | Op::Record | Op::Words { .. } => {
+                4
+            }
             _ => 1,
         }
     }

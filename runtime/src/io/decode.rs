@@ -29,6 +29,11 @@ impl Decoder {
         Decoder { is_source: true, ..Decoder::default() }
     }
 
+    /// Whether the next bytes stand for themselves, if they are ASCII with no `\r`.
+    pub fn passes_ascii(&self) -> bool {
+        matches!(self.encoding, Some(Encoding::Utf8)) && self.returns == 0
+    }
+
     /// Appends the complete characters of `bytes` to `text`, and gives how many bytes they took.
     pub fn decode(&mut self, bytes: &[u8], is_last: bool, text: &mut String) -> usize {
         let Some((encoding, mut used)) = self.encoding.map(|known| (known, 0)).or_else(|| guess(bytes, is_last)) else {

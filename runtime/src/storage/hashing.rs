@@ -2,8 +2,11 @@
 
 use std::hash::{BuildHasher, Hasher, RandomState};
 
+use crate::storage::{Value, tag};
+
 /// The keys of one store.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Hashing([u64; 2]);
 
 /// The two halves of a product, one over the other.
@@ -13,9 +16,6 @@ fn fold(left: u64, right: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
-/// An odd number whose bits have no pattern.
-const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-
 impl Default for Hashing {
     fn default() -> Hashing {
         let random = RandomState::new();
@@ -24,8 +24,12 @@ impl Default for Hashing {
 }
 
 impl Hashing {
+    /// An odd number whose bits have no pattern.
+    pub const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+    /// Integers that differ only in so many low bits have neighbouring hashes.
+    pub const NEIGHBOUR_BITS: u32 = 5;
     /// Keys that are no secret, for a hash that a program sees.
-    pub const PUBLIC: Hashing = Hashing([SPREAD, SPREAD.rotate_left(29)]);
+    pub const PUBLIC: Hashing = Hashing([Hashing::SPREAD, Hashing::SPREAD.rotate_left(29)]);
 
     /// The hash of what had the hash `so_far`, and then `word`.
     #[inline(always)]
@@ -36,7 +40,15 @@ impl Hashing {
     /// `hash` with its bits spread, so that any few of them can choose a slot.
     #[inline(always)]
     pub fn finish(hash: u64) -> u64 {
-        fold(hash, SPREAD)
+        fold(hash, Hashing::SPREAD)
+    }
+
+    /// The finished hash of the word of `value`. Generated code works it out too.
+    #[inline(always)]
+    pub fn of_word(self, value: Value) -> u32 {
+        let number = value.bits() >> tag::INTEGER_BITS;
+        let (run, place) = (number >> Hashing::NEIGHBOUR_BITS, number % (1 << Hashing::NEIGHBOUR_BITS));
+        Hashing::finish(self.add(0, run)).wrapping_add(place) as u32
     }
 
     /// The finished hash of `bytes`.

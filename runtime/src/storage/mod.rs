@@ -30,7 +30,7 @@ pub mod records;
 mod schedule;
 mod symbol;
 mod symbols;
-mod table;
+pub mod table;
 pub mod text;
 mod text_table;
 mod trace;

@@ -18,6 +18,8 @@ pub const ELEMENT_COUNT: isize = -16;
 
 /// Where a type word has its class, which is its top byte.
 pub const CLASS_SHIFT: u32 = 56;
+/// Where it has the bit that says that the object's words are outside the heap.
+pub const OUTSIDE_SHIFT: u32 = 16;
 /// Where it has its count of words, which reaches up to that.
 pub const WORDS_SHIFT: u32 = 18;
 
@@ -56,13 +58,13 @@ impl Head {
         // SAFETY: `Head::bits` put a type in this byte.
         let kind = unsafe { std::mem::transmute::<u8, Type>((bits >> 8) as u8) };
         let (class, words) = ((bits >> CLASS_SHIFT) as u8, ((bits % (1 << CLASS_SHIFT)) >> WORDS_SHIFT) as usize);
-        Head { kind, is_outside: bits >> 16 & 1 != 0, flag: bits >> 17 & 1 != 0, class, words }
+        Head { kind, is_outside: bits >> OUTSIDE_SHIFT & 1 != 0, flag: bits >> 17 & 1 != 0, class, words }
     }
 
     #[inline]
     pub const fn bits(self) -> u64 {
         let Head { kind, is_outside, flag, class, words } = self;
-        let flags = (is_outside as u64) << 16 | (flag as u64) << 17;
+        let flags = (is_outside as u64) << OUTSIDE_SHIFT | (flag as u64) << 17;
         tag::HEADER | (kind as u64) << 8 | flags | (words as u64) << WORDS_SHIFT | (class as u64) << CLASS_SHIFT
     }
 

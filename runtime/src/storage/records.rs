@@ -154,8 +154,16 @@ impl Store {
 
     /// A new simple string.
     pub fn string(&mut self, text: &str) -> Outcome {
+        if text.is_ascii() {
+            return self.latin_string(text.as_bytes());
+        }
         let characters = text.chars().map(|letter| Value::character(letter.into()));
         Ok(self.vector_from(text.chars().count(), characters)?.with_class(STRING))
+    }
+
+    /// A new simple string with a character for each of `bytes`.
+    pub(crate) fn latin_string(&mut self, bytes: &[u8]) -> Outcome {
+        Ok(self.vector_from(bytes.len(), bytes.iter().map(|&byte| Value::character(byte.into())))?.with_class(STRING))
     }
 
     /// Zeroed memory of so many `bytes`, which never moves and which the collector does not read.

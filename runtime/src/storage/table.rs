@@ -12,8 +12,10 @@
 use super::objects::Head;
 use crate::storage::{Outcome, Store, Type, Value, Vector};
 
-const ENTRIES: usize = 0;
-const INDEX: usize = 1;
+/// The field that holds the entries.
+pub const ENTRIES: usize = 0;
+/// The one that holds the index. Generated code searches that too, in the compiler's `codegen/tables.rs`.
+pub const INDEX: usize = 1;
 const USED: usize = 2;
 const COUNT: usize = 3;
 const LATEST: usize = 4;
@@ -133,6 +135,7 @@ impl From<Table> for Value {
 }
 
 impl Entry {
+    /// The value of its key.
     #[inline]
     pub fn value(self) -> Value {
         self.0.get(2 * self.1 + 1).unwrap_or(Value::NIL)
@@ -162,6 +165,10 @@ impl Table {
     /// How many keys it has.
     pub(crate) fn count(self) -> usize {
         self.field(COUNT).as_count()
+    }
+
+    fn is_sparse(self) -> bool {
+        self.entries().length() / 2 > SPARSE * (self.count() + 1)
     }
 
     /// Its keys and values in turn, in a vector which is itself the key of each entry that is absent.
@@ -324,10 +331,22 @@ impl Store {
         Ok(())
     }
 
+    /// Removes all the keys of the rooted `table`. It keeps its room for as many again, unless it was sparse.
+    pub(crate) fn clear_table(&mut self, table: Table) -> Outcome<()> {
+        let (entries, index, was_sparse) = (table.entries(), table.chains(), table.is_sparse());
+        for number in 0..table.field(USED).as_count() {
+            entries.initialise(2 * number, entries.0);
+            entries.initialise(2 * number + 1, Value::NIL);
+        }
+        // SAFETY: those are its buckets.
+        unsafe { index.buckets.write_bytes(0, 2 * index.capacity) };
+        [USED, COUNT, FIRST].into_iter().for_each(|field| table.set(field, Value::count(0)));
+        if was_sparse { self.rebuild(table) } else { Ok(()) }
+    }
+
     /// Makes the rooted `table` smaller if it has lost most of its keys, so that a walk of it is in step with their count.
     pub(crate) fn fit_table(&mut self, table: Table) -> Outcome<()> {
-        let capacity = table.entries().length() / 2;
-        if capacity > SPARSE * (table.count() + 1) { self.rebuild(table) } else { Ok(()) }
+        if table.is_sparse() { self.rebuild(table) } else { Ok(()) }
     }
 
     /// Gives the rooted `table` a new index, which is empty until [`Table::complete_index`].

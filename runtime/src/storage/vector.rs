@@ -57,6 +57,14 @@ pub fn head(length: usize) -> (u64, usize) {
 }
 
 impl Vector {
+    /// Its elements. They must be read before anything is stored or allocated.
+    #[inline]
+    pub(crate) fn as_slice(&self) -> &[Value] {
+        let (first, length) = self.row();
+        // SAFETY: a vector has all of its elements, and never moves.
+        unsafe { std::slice::from_raw_parts(first, length) }
+    }
+
     /// The address of the first element, and the count of them.
     #[inline]
     pub(crate) fn row(self) -> (*mut Value, usize) {

@@ -33,17 +33,26 @@
     (when (endp list)
       (return nil))))
 
+;; The first elements of LISTS, or the lists themselves. Each is replaced by its rest.
+(defun take-next-arguments (lists over)
+  (building-list
+    (as-long-as lists
+      (let ((list (car lists)))
+        (add-to-built-list (if (eq over :tails) list (car list)))
+        (%set-car lists (cdr list))
+        (setq lists (cdr lists))))))
+
 ;; Any of the six, for any number of lists.
 (defun map-many-lists (function lists over results)
   (building-list
     (when (eq results :drop)
       (end-built-list (car lists)))
+    (setq lists (copy-list lists))
     (as-long-as (all-conses-p lists)
-      (let ((value (%apply function (if (eq over :tails) lists (map-list #'car lists)))))
+      (let ((value (%apply function (take-next-arguments lists over))))
         (case results
           (:collect (add-to-built-list value))
-          (:join (join-to-built-list value))))
-      (setq lists (map-list #'cdr lists)))))
+          (:join (join-to-built-list value)))))))
 
 (defmacro define-mapping-function (name over results)
   (flet ((loop-over (&rest tails)

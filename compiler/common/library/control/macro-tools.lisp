@@ -24,6 +24,10 @@
 (defmacro as-long-as (test &body body)
   (while-form test body))
 
+;; FORM, which is seldom run. Compiled code then keeps the usual path free of what a call needs.
+(defmacro rarely (form)
+  `(progn (%rarely) ,form))
+
 ;; A form that puts the value of ITEM at the end of the list whose first and last conses are in HEAD and TAIL.
 (defun add-item-form (head tail item)
   `(let ((new-cell (%cons ,item nil)))

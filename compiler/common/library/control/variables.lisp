@@ -102,7 +102,7 @@
 (defun gensym-digits (number)
   (unless (and (integerp number) (>= number 0))
     (%type-error number '(integer 0)))
-  (%show number))
+  (%integer-digits number 10))
 
 (defun gensym (&optional (x "G"))
   (cond ((stringp x)

@@ -130,7 +130,7 @@
   (let ((keys (gathering (do-range (element index sequence start end)
                            (gather (keyed element)))))
         (table-test (core-table-test test)))
-    (if (and table-test (nthcdr 20 keys))
+    (if (and table-test (nthcdr (if test 20 40) keys))
         (duplicate-indices-by-table keys start from-end table-test)
         (duplicate-indices-by-test keys start from-end test))))
 

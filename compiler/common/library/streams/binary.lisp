@@ -97,6 +97,11 @@
               finally (return end)))))
 
 (defun write-sequence (sequence stream &key (start 0) end)
+  (if (simple-string-p sequence)
+      (write-string sequence (checked-stream stream) :start start :end end)
+      (write-any-sequence sequence stream start end)))
+
+(defun write-any-sequence (sequence stream start end)
   (let ((end (transfer-end (length sequence) start end)))
     (checked-stream stream)
     (flet ((put (element)

@@ -12,6 +12,7 @@
 mod arrays;
 mod calls;
 mod integers;
+mod lookups;
 mod primitives;
 mod tools;
 mod webs;

@@ -173,6 +173,7 @@ impl Emitter<'_, '_> {
                 Operand::NIL
             }
             (Open::Definition, &[name], Some(_)) => return self.definition(name, want),
+            (Open::Note, ..) => return self.note(index, operands, want),
             (Open::Properties, ..) => {
                 self.check(Kinds::SYMBOL, index, operands);
                 self.compute(Op::Load(Field::Properties), operands)
@@ -199,6 +200,16 @@ impl Emitter<'_, '_> {
                 self.push(None, Op::RememberRecord, &[record, value]);
                 value
             }
+            (Open::Slot, ..) => self.compute(Op::SlotAt, operands),
+            (Open::SetSlot, &[record, _, value], _) => {
+                self.push(None, Op::SetSlotAt, operands);
+                self.push(None, Op::RememberRecord, &[record, value]);
+                value
+            }
+
+            // Tables, which the library keeps to itself.
+            (Open::TableGet, ..) => return self.table_get(index, operands, want),
+            (Open::TablePut, ..) => return self.table_put(index, operands, want),
             _ => return self.call_primitive(index, operands, want),
         };
         self.give(value, want);

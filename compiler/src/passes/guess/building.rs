@@ -128,7 +128,9 @@ impl Graph {
                         self.edges[global].push((to, ELEMENTS));
                         self.loaded.push(to);
                     }
-                    Op::Load(_) | Op::Element(_) | Op::Capture(_) | Op::ValueCell(_) => self.loaded.push(to),
+                    Op::Load(_) | Op::SlotAt | Op::Element(_) | Op::Capture(_) | Op::ValueCell(_) => {
+                        self.loaded.push(to)
+                    }
                     Op::Access(access, _) => {
                         self.bits[operands[1]] |= COMPUTED | COUNTS;
                         if access == Access::Read || !self.is_in_library {

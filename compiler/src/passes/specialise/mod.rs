@@ -325,6 +325,7 @@ impl Pass<'_> {
                 facts.forget_bare();
             }
             Op::Access(..) => facts.forget_bare(),
+            Op::SetSlotAt => facts.forget_fields(None),
             Op::SetGlobal(name) => {
                 facts.forget_global(name);
                 facts.note_field(name.into(), Field::Value, operands[0]);

@@ -51,7 +51,7 @@ pub use numbers::words;
 pub use prepared::{Native, Prepared, Unit, fingerprint};
 pub use procedure::{Code, Procedure, Shape};
 pub use rehearsal::{Abandoned, Rehearsal, rehearse};
-pub use rows::{Open, PRIMITIVES, index_of};
+pub use rows::{Open, PRIMITIVES, index_of, tables::table_tests};
 pub use show::show;
 pub(crate) use system::carried::Carried;
 

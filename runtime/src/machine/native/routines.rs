@@ -11,7 +11,7 @@ use crate::storage::{Counter, Definition, Outcome, Value};
 use crate::sys::divide_two;
 
 /// A primitive that is given up to so many arguments is called by the shortest way.
-const FEW: usize = 4;
+const FEW: usize = 5;
 
 /// The addresses that compiled code calls, which it finds in its machine: an object then has no undefined symbol.
 #[repr(C)]

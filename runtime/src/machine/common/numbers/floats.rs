@@ -1,5 +1,7 @@
 //! Making floats, taking them apart, and the functions of them that the C library works out.
 
+use std::fmt::Write;
+
 use super::arithmetic::{quick_double, quick_single};
 use super::real::{Format, Real, scaled};
 use super::{double, fixnum, integer, single, type_error, word};
@@ -114,13 +116,21 @@ fn scale(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outc
 }
 
 fn shortest_digits(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let text = match float(store, values[0])? {
-        (number, Format::Single) => format!("{:e}", number.abs() as f32),
-        (number, Format::Double) => format!("{:e}", number.abs()),
+    let mut text = String::with_capacity(32);
+    // Writing to a `String` cannot fail.
+    let _ = match float(store, values[0])? {
+        (number, Format::Single) => write!(text, "{:e}", number.abs() as f32),
+        (number, Format::Double) => write!(text, "{:e}", number.abs()),
     };
-    let (digits, exponent) = text.split_once('e').expect("the format has an exponent");
-    let exponent = word(store, exponent.parse::<i64>().expect("it is an integer") + 1)?;
-    let digits = store.string(&digits.replace('.', ""))?;
+    let marker = text.bytes().position(|byte| byte == b'e').expect("the format has an exponent");
+    let exponent = word(store, text[marker + 1..].parse::<i64>().expect("it is an integer") + 1)?;
+
+    // Only a lone digit has no point after it.
+    text.truncate(marker);
+    if marker > 1 {
+        text.remove(1);
+    }
+    let digits = store.latin_string(text.as_bytes())?;
     store.cons(digits, exponent)
 }
 

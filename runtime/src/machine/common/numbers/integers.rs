@@ -124,8 +124,25 @@ fn power(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outc
     store.integer(IBig::pow(&base, times))
 }
 
+#[inline(always)]
+fn small_digits(store: &mut Store, number: i64, radix: u64) -> Outcome {
+    let mut text = [b'-'; u64::BITS as usize];
+    let (mut rest, mut start) = (number.unsigned_abs(), text.len());
+    while rest > 0 || start == text.len() {
+        start -= 1;
+        text[start] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[(rest % radix) as usize];
+        rest /= radix;
+    }
+    store.latin_string(&text[start - usize::from(number < 0)..])
+}
+
 fn digits(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let Some(radix @ 2..=36) = values[1].as_small() else { return Err(type_error(store, values[1], "(integer 2 36)")) };
+    if let Some(small) = values[0].as_small() {
+        // A constant divisor is much the quicker.
+        return if radix == 10 { small_digits(store, small, 10) } else { small_digits(store, small, radix as u64) };
+    }
+
     let number = integer(store, &values[0], &mut 0)?.to_owned();
     let _busy = busy_if_big(values);
     let mut text = number.in_radix(radix as _).to_string();

@@ -6,7 +6,7 @@ use crate::machine::primitives::Intrinsic;
 use crate::machine::primitives::Returns::Truth;
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::records::STRING;
-use crate::storage::{Hashing, Outcome, Store, Value, Vector};
+use crate::storage::{Hashing, Outcome, Store, Value, Vector, tag};
 
 pub const ROWS: &[Row] = &[
     row("%EQ x y", |machine, _, values| Ok(machine.store.truth(values[0].is_eq(values[1]))), PURE, "")
@@ -70,12 +70,15 @@ impl Stretch {
     }
 
     #[inline]
-    pub fn elements(self) -> impl Iterator<Item = Value> {
-        (self.start..self.start + self.length).map_while(move |index| self.vector.get(index))
+    pub fn characters(&self) -> &[Value] {
+        self.vector.as_slice().get(self.start..self.start + self.length).unwrap_or_default()
     }
 
-    fn is_same(self, other: Stretch) -> bool {
-        self.length == other.length && self.elements().eq(other.elements())
+    /// Adds it to `hash`. The codes of three characters fit in a word.
+    #[inline]
+    fn add_to(self, hashing: Hashing, hash: u64) -> u64 {
+        let word = |three: &[Value]| three.iter().fold(1, |word, one| word << 21 ^ one.bits() >> tag::CHARACTER_BITS);
+        self.characters().chunks(3).fold(hash, |hash, three| hashing.add(hash, word(three)))
     }
 }
 
@@ -84,7 +87,7 @@ pub fn equal(store: &Store, mut left: Value, mut right: Value) -> Outcome<bool> 
     while left != right {
         let (Some(these), Some(those)) = (left.as_pair(), right.as_pair()) else {
             return Ok(match Stretch::of(left) {
-                Some(string) => Stretch::of(right).is_some_and(|other| string.is_same(other)),
+                Some(string) => Stretch::of(right).is_some_and(|other| string.characters() == other.characters()),
                 None => {
                     eql(left, right)
                         || BitRun::of(left).zip(BitRun::of(right)).is_some_and(|(a, b)| a.words().eq(b.words()))
@@ -141,7 +144,7 @@ impl<Identity: FnMut(Value) -> u64> Hasher<'_, Identity> {
             (hash, value) = (self.add_tree(hash.wrapping_add(1), first, pairs), rest);
         }
         match Stretch::of(value) {
-            Some(stretch) => stretch.elements().fold(hash, |hash, element| self.hashing.add(hash, element.bits())),
+            Some(stretch) => stretch.add_to(self.hashing, hash),
             None if let Some(bits) = BitRun::of(value) => {
                 bits.words().fold(hash, |hash, word| self.hashing.add(hash, word))
             }

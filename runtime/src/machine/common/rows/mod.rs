@@ -49,6 +49,7 @@ pub enum Open {
     UnbindTo,
     Definition,
     Properties,
+    Note,
 
     // Kinds of value.
     IsPair,
@@ -77,6 +78,10 @@ pub enum Open {
     RecordType,
     Slot,
     SetSlot,
+
+    // Tables.
+    TableGet,
+    TablePut,
 }
 
 const OWN: &[&[Row]] =

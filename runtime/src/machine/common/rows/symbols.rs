@@ -32,7 +32,8 @@ pub const ROWS: &[Row] = &[
         of_symbol!(|store, x| Ok(store.symbols[x].notes.car().unwrap_or(Value::NIL))),
         &[UsesState],
         "",
-    ),
+    )
+    .opens(Common(Open::Note)),
     row("%SET-PACKAGE symbol x", of_symbol!(|store, x, package| set_package(store, x, package)), &[Mutates], ""),
     row("%GLOBAL symbol", of_symbol!(|store, x| global(store, x)), &[UsesState], "").opens(Common(Open::Global)),
     row("%VALUE symbol", of_symbol!(|store, x| Ok(store.symbols[x].value)), &[UsesState], "")
@@ -48,7 +49,8 @@ pub const ROWS: &[Row] = &[
     row("%PLIST symbol", of_symbol!(|store, x| Ok(store.symbols.properties(x))), &[UsesState], "")
         .opens(Common(Open::Properties)),
     row("%SET-PLIST symbol list", of_symbol!(|store, x, list| set_properties(store, x, list)), &[Mutates], ""),
-    row("%GET symbol key", of_symbol!(|store, x, key| Ok(names::get(store, x, key))), &[UsesState], ""),
+    row("%GET symbol key", of_symbol!(|store, x, key| Ok(names::get(store, x, key))), &[UsesState], "")
+        .opens(Common(Open::Note)),
     row(
         "%PUT symbol key x",
         of_symbol!(|store, x, key, value| names::put(store, x, key, value).map(|()| value)),

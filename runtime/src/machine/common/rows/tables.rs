@@ -1,30 +1,38 @@
 //! Hash tables. The class of a table is its test.
 
-use super::below;
+use table_tests::{EQ, EQUAL, NAMES};
+
 use super::equality::{Hasher, Stretch, eql, equal};
+use super::{Open, below};
 use crate::machine::Machine;
 use crate::machine::common::faults::type_error;
 use crate::machine::primitives::Effect::{Mutates, UsesState};
+use crate::machine::primitives::Intrinsic::Common;
 use crate::machine::primitives::Returns::Truth;
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::{Entry, Hashing, Outcome, Store, Table, Value};
 
-const EQ: u8 = 0;
-const EQUAL: u8 = 2;
-/// The keys are symbols, and a string finds the one of that name.
-const NAMES: u8 = 3;
-/// Integers that differ only in so many low bits have neighbouring hashes, as in the other dialects.
-const NEIGHBOUR_BITS: u32 = 5;
+/// The tests that need a name. That of `EQL` is 1.
+pub mod table_tests {
+    /// Keys are compared by `EQ`.
+    pub const EQ: u8 = 0;
+    /// They are compared by `EQUAL`.
+    pub const EQUAL: u8 = 2;
+    /// They are symbols, and a string finds the one of that name.
+    pub const NAMES: u8 = 3;
+}
 
 pub const ROWS: &[Row] = &[
     row("%MAKE-TABLE test", make_table, PURE, ""),
-    row("%TABLE-GET table key default", get, &[UsesState], ""),
+    row("%TABLE-GET table key default", get, &[UsesState], "").opens(Common(Open::TableGet)),
     row(
         "%TABLE-PUT table key x",
         |machine, _, values| put(&mut machine.store, values[0], values[1], values[2]),
         &[Mutates],
         "",
-    ),
+    )
+    .opens(Common(Open::TablePut)),
+    row("%TABLE-CLEAR table", clear, &[Mutates], ""),
     row("%TABLE-REMOVE table key", remove, &[Mutates], "").returns(Truth),
     row(
         "%TABLE-COUNT table",
@@ -50,21 +58,13 @@ fn hash_of_name(hashing: Hashing, name: &str) -> u32 {
 #[inline(never)]
 fn hash_of_spelling(hashing: Hashing, string: Value) -> u32 {
     let mut name = String::with_capacity(32);
-    name.extend(codes(string).filter_map(char::from_u32));
+    name.extend(codes(&Stretch::of(string)).filter_map(char::from_u32));
     hash_of_name(hashing, &name)
 }
 
 /// The codes of the characters of a string.
-fn codes(string: Value) -> impl Iterator<Item = u32> {
-    Stretch::of(string).into_iter().flat_map(Stretch::elements).filter_map(Value::as_character)
-}
-
-/// The hash of a `key` that is the same only as its own word.
-#[inline(always)]
-fn hash_of_word(hashing: Hashing, key: Value) -> u32 {
-    let Some(integer) = key.as_small() else { return Hashing::finish(hashing.add(0, key.bits())) as u32 };
-    let (run, place) = (integer >> NEIGHBOUR_BITS, integer & ((1 << NEIGHBOUR_BITS) - 1));
-    (Hashing::finish(hashing.add(0, run as u64)) as u32).wrapping_add(place as u32)
+fn codes(string: &Option<Stretch>) -> impl Iterator<Item = u32> {
+    string.as_ref().map_or(&[][..], Stretch::characters).iter().filter_map(|character| character.as_character())
 }
 
 /// Whether `test` finds `key` by its word alone. Most keys are such, and their search is short enough to be inlined.
@@ -78,7 +78,7 @@ fn is_word(test: u8, key: Value) -> bool {
 fn hash(store: &Store, test: u8, key: Value) -> (u32, bool) {
     let hashing = store.hashing;
     if is_word(test, key) {
-        return (hash_of_word(hashing, key), key.is_stored());
+        return (hashing.of_word(key), key.is_stored());
     }
     if test == NAMES {
         let of_symbol = || hash_of_name(hashing, &store.symbols[key].name);
@@ -108,7 +108,7 @@ fn place_of(store: &Store, table: Table, key: Value) -> Outcome<Place> {
     if !is_word(test, key) {
         return place_by_contents(store, table, test, key);
     }
-    let hash = hash_of_word(store.hashing, key);
+    let hash = store.hashing.of_word(key);
     Ok(Place { entry: table.find(hash, |other| Ok(key == other))?, hash, has_address: key.is_stored() })
 }
 
@@ -123,7 +123,7 @@ fn place_by_contents(store: &Store, table: Table, test: u8, key: Value) -> Outco
         EQ => Ok(key.is_eq(other)),
         EQUAL => equal(store, key, other),
         NAMES if key.is_symbol() => Ok(store.symbols[key].name == store.symbols[other].name),
-        NAMES => Ok(store.symbols[other].name.chars().map(u32::from).eq(codes(key))),
+        NAMES => Ok(store.symbols[other].name.chars().map(u32::from).eq(codes(&Stretch::of(key)))),
         _ => Ok(eql(key, other)),
     })?;
     Ok(Place { entry, hash, has_address })
@@ -203,6 +203,11 @@ fn remove(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Out
     let entry = place_of(store, table, values[1])?.entry;
     entry.into_iter().for_each(|entry| store.free_entry(table, entry));
     Ok(store.truth(entry.is_some()))
+}
+
+fn clear(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let table = table(store, values[0])?;
+    store.clear_table(table).map(|()| Value::NIL)
 }
 
 fn entries(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {

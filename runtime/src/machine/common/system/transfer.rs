@@ -35,6 +35,8 @@ pub const ROWS: &[Row] = &[
 
 /// The most bytes that `%READ-BYTES` gives, and the most elements that are encoded at a time.
 const PIECE: usize = 1 << 12;
+/// So many characters are encoded on the stack.
+const SHORT: usize = 128;
 
 /// The file with the handle `value`. If reading it may wait, any question that has been printed is shown first.
 fn readable(machine: &mut Machine, value: Value) -> Outcome<&mut Handle> {
@@ -47,6 +49,24 @@ fn readable(machine: &mut Machine, value: Value) -> Outcome<&mut Handle> {
 }
 
 impl Handle {
+    /// The next line with its line break, if all of it has been read ahead and it needs no decoding.
+    fn plain_line(&self, format: i64) -> Option<&[u8]> {
+        let bytes = self.reader.buffer();
+        let end = bytes.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0x80..))?;
+        (bytes[end] == b'\n' && (format != 0 || self.decoder.passes_ascii())).then(|| &bytes[..=end])
+    }
+
+    /// Writes `bytes` at once.
+    #[inline(never)]
+    fn write(&mut self, bytes: &[u8]) -> Outcome<()> {
+        if !self.reader.buffer().is_empty() {
+            // This drops what was read ahead. A device has no position, and keeps it.
+            #[expect(clippy::seek_from_current, reason = "asking for the position would keep the buffer")]
+            let _ = self.reader.seek(SeekFrom::Current(0));
+        }
+        self.reader.get_mut().write_all(bytes).map_err(|error| failed("write", &self.path, &error))
+    }
+
     /// The next line, or the `whole` rest. It is an error if that takes more than `most` bytes.
     fn text(&mut self, format: i64, whole: bool, most: u64) -> io::Result<String> {
         let (mut bytes, mut text) = (Vec::new(), String::new());
@@ -83,6 +103,15 @@ fn read_text(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     }
 
     let (format, most) = (integer(&mut machine.store, values[1])?, machine.store.heap.cap() as u64);
+    let handle = machine.common.system.handle(integer(&mut machine.store, values[0])?)?;
+    if values[2] == Value::NIL
+        && let Some(line) = handle.plain_line(format)
+    {
+        let string = machine.store.latin_string(line)?;
+        handle.reader.consume(line.len());
+        return Ok(string);
+    }
+
     let handle = readable(machine, values[0])?;
     let text = handle.text(format, values[2] != Value::NIL, most);
     let text = text.map_err(|error| failed("read", &handle.path, &error))?;
@@ -115,49 +144,63 @@ fn encode(store: &mut Store, element: Value, bytes: &mut Vec<u8>) -> Outcome<()>
     Ok(())
 }
 
-/// Writes the bytes that have been encoded to the handle `value`.
+/// Writes `bytes` to the handle `value`.
 #[inline]
-fn send(machine: &mut Machine, value: Value) -> Outcome<()> {
+fn send(machine: &mut Machine, value: Value, bytes: &[u8]) -> Outcome<()> {
     let number = integer(&mut machine.store, value)?;
-    let system = &mut machine.common.system;
     match u64::try_from(number) {
-        Ok(standard::OUTPUT) => machine.output.write_bytes(&system.bytes),
-        Ok(standard::ERRORS) => machine.output.write_error_output(&String::from_utf8_lossy(&system.bytes)),
-        Ok(number) => {
-            machine.files.output(number).ok_or_else(not_open)?.write_bytes(&system.bytes).map_err(stream_error)
-        }
-        Err(_) => {
-            let bytes = std::mem::take(&mut system.bytes);
-            let Handle { reader, path, .. } = system.handle(number)?;
-            if !reader.buffer().is_empty() {
-                // This drops what was read ahead. A device has no position, and keeps it.
-                #[expect(clippy::seek_from_current, reason = "asking for the position would keep the buffer")]
-                let _ = reader.seek(SeekFrom::Current(0));
-            }
-            reader.get_mut().write_all(&bytes).map_err(|error| failed("write", path, &error))
-        }
+        Ok(standard::OUTPUT) => machine.output.write_bytes(bytes),
+        Ok(standard::ERRORS) => machine.output.write_error_output(&String::from_utf8_lossy(bytes)),
+        Ok(number) => machine.files.output(number).ok_or_else(not_open)?.write_bytes(bytes).map_err(stream_error),
+        Err(_) => machine.common.system.handle(number)?.write(bytes),
     }
 }
 
+/// Encodes `elements`, and writes them to the handle `value`.
+#[inline(never)]
+fn send_encoded(machine: &mut Machine, value: Value, elements: impl Iterator<Item = Value>) -> Outcome<()> {
+    let mut bytes = std::mem::take(&mut machine.common.system.bytes);
+    bytes.clear();
+    for element in elements {
+        encode(&mut machine.store, element, &mut bytes)?;
+    }
+    send(machine, value, &bytes)?;
+    machine.common.system.bytes = bytes;
+    Ok(())
+}
+
+/// The byte of `element`, if it is a character of ASCII.
+#[inline]
+fn ascii(element: Value) -> Option<u8> {
+    element.as_character().filter(|&code| code < 0x80).map(|code| code as u8)
+}
+
 fn write_element(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    machine.common.system.bytes.clear();
-    encode(&mut machine.store, values[1], &mut machine.common.system.bytes)?;
-    send(machine, values[0]).map(|()| values[1])
+    match ascii(values[1]) {
+        Some(byte) => send(machine, values[0], &[byte])?,
+        None => send_encoded(machine, values[0], std::iter::once(values[1]))?,
+    }
+    Ok(values[1])
 }
 
 fn write_elements(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let (vector, start, end) = part(&mut machine.store, &values[1..])?;
-    let mut column = natural(&mut machine.store, values[4])?;
+    let column = natural(&mut machine.store, values[4])?;
 
-    for first in (start..end).step_by(PIECE) {
-        machine.common.system.bytes.clear();
-        for element in (first..end.min(first + PIECE)).filter_map(|index| vector.get(index)) {
-            encode(&mut machine.store, element, &mut machine.common.system.bytes)?;
-            column = if element == Value::character('\n'.into()) { 0 } else { column + 1 };
+    // Most text is short and in ASCII.
+    let (string, mut bytes) = (values[1].as_vector(), [0; SHORT]);
+    let text = string.as_ref().map_or(&[][..], |string| &string.as_slice()[start..end]);
+    let last_break = text.iter().rposition(|&element| element == Value::character('\n'.into()));
+    let count =
+        bytes.iter_mut().zip(text).map_while(|(byte, &element)| ascii(element).map(|code| *byte = code)).count();
+    if count == end - start {
+        send(machine, values[0], &bytes[..count])?;
+    } else {
+        for first in (start..end).step_by(PIECE) {
+            send_encoded(machine, values[0], (first..end.min(first + PIECE)).filter_map(|index| vector.get(index)))?;
         }
-        send(machine, values[0])?;
     }
-    Ok(Value::count(column))
+    Ok(Value::count(last_break.map_or(column + end - start, |index| end - start - index - 1)))
 }
 
 fn flush(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
