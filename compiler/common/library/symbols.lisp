@@ -43,7 +43,7 @@
 
 (defun intern (name &optional (package *package*))
   (let ((name (name-string name)))
-    (cond (*package* (intern-in-package name (designated-package package)))
+    (cond (*package* (intern-in-package name (if (eq package :keyword) *keyword-package* (designated-package package))))
           ((or (eq package :keyword) (%equal package "KEYWORD")) (%keyword name))
           (t (%library-symbol name)))))
 

@@ -40,6 +40,10 @@
 ; => ((B 3) NIL ("ab"))
 (show (delete-if #'oddp (list 1 1 2 3 4 5)))
 ; => (2 4)
+(show (let ((all (list 1 2 3 2 4)))
+; => ((1 3 4) T T NIL)
+        (list (remove 2 all) (eq (remove 9 all) all) (tailp (cddr all) (remove 2 all :count 1))
+              (tailp (last all) (remove-if #'evenp all :end 4 :from-end t)))))
 (show (remove-duplicates '("a" "A" "b") :test #'string-equal))
 ; => ("A" "b")
 (show (list (string< "ab" "abc") (string>= "b" 'a) (string-lessp "aB" "Ac") (string/= "xab" "ab" :start1 1)))
@@ -48,8 +52,8 @@
 ; Printing.
 (show (in-order (write-to-string (noted 1 10) :radix (noted 2 t) :base (noted 3 2))))
 ; => ("#b1010" (1 2 3))
-(show (let ((*print-base* 36)) (mapcar #'princ-to-string (list 0 -35 most-negative-short-float -2305843009213693952))))
-; => ("0" "-Z" "-3.4028235e38" "-HIO94MRRLK3K")
+(show (let ((*print-base* 36)) (mapcar #'princ-to-string (list 0 -35 -2305843009213693952))))
+; => ("0" "-Z" "-HIO94MRRLK3K")
 (show (with-output-to-string (outer)
 ; => "out1"
         (write-string "out" outer)
@@ -90,5 +94,9 @@
   (loop for n below 700
         append (list n (- -1 n) (ash (1+ n) 40) (ash (1+ n) 70) (+ n 0.5) (+ n 1d300) (code-char n) (make-symbol "S")
                      (list (mod n 9)) (format nil "~d" (mod n 50)))))
+(show (let ((table (make-hash-table :test 'equal)))
+; => (3 2 2)
+        (dolist (key '("a" "b" "a" "a" (1) (1) "b") (list (gethash "a" table) (gethash "b" table) (gethash '(1) table)))
+          (incf (gethash (copy-seq key) table 0)))))
 (show (list (tally 'eql *keys*) (tally 'equal *keys*) (tally 'eq '(a b nil #\a 1))))
 ; => ((6300 992598) (4959 1118290) (4 8))

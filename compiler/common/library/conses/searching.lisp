@@ -56,9 +56,9 @@
            (,search list (eq item it))
            (,search list (eql item it))))
      (defun ,equal (item list)
-       (cond ((or (symbolp item) (%fixnump item)) (,search list (eq item it)))
-             ((%vectorp item) (,search list (vector-equal-p item it)))
-             (t (,search list (equal item it)))))
+       (if (or (symbolp item) (%fixnump item))
+           (,search list (eq item it))
+           (,search list (item-equal-p item it))))
      (defun ,by (item list test key)
        (cond (key (,search list (funcall test item (funcall key it))))
              ((eq test #'eql) (,eql item list))
@@ -85,15 +85,6 @@
        (list ',where (predicate-match-form predicate key nil) list))
      (define-settled-call ,if-not (predicate list &key key)
        (list ',where (predicate-match-form predicate key t) list))))
-
-;; EQUAL of a simple vector and any object. Most strings that differ do so in their length or at one of their ends.
-(defun vector-equal-p (vector object)
-  (let ((last (1- (%length vector))))
-    (and (or (not (%vectorp object))
-             (and (eq (1- (%length object)) last)
-                  (or (< last 0)
-                      (and (eql (%ref vector last) (%ref object last)) (eql (%ref vector 0) (%ref object 0))))))
-         (equal vector object))))
 
 (define-list-search search-elements (member member-if member-if-not)
   (member-eq member-eql member-equal member-by member-where))

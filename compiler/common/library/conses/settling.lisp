@@ -39,6 +39,16 @@
         (key (optional-key key)))
     (lambda (element) (if (funcall predicate (keyed element)) (not negated) negated))))
 
+;; EQUAL, for a search. Most strings that differ do so in their length or at one of their ends.
+(defun item-equal-p (item object)
+  (and (not (and (%kindp item 1) (%kindp object 1) (strings-plainly-differ-p item object)))
+       (equal item object)))
+
+(defun strings-plainly-differ-p (string other)
+  (let ((last (1- (%length string))))
+    (not (and (eq (1- (%length other)) last)
+              (or (< last 0) (and (eq (%ref string last) (%ref other last)) (eq (%ref string 0) (%ref other 0))))))))
+
 ;;; When the call is compiled
 
 ;; The lambda expression or the name that FORM gives the function of, if that is plain to see.
@@ -128,7 +138,7 @@
   (if key `(funcall ,key ,element) element))
 
 (defun item-match-form (item test key)
-  `(lambda (%x) (funcall ,(or test '#'eql) ,item ,(keyed-form key '%x))))
+  `(lambda (%x) (funcall ,(if (equal test '#'equal) '#'item-equal-p (or test '#'eql)) ,item ,(keyed-form key '%x))))
 
 (defun predicate-match-form (predicate key negated)
   (let ((call `(funcall ,predicate ,(keyed-form key '%x))))

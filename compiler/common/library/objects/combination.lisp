@@ -66,7 +66,8 @@
          (positional (signature-positional (generic-signature generic))))
     (if (and (listp accepted) (some #'signature-key-p signatures))
         (lambda (&rest arguments)
-          (let ((unknown (unaccepted-keyword (nthcdr positional arguments) accepted)))
+          (let* ((keys (nthcdr positional arguments))
+                 (unknown (and keys (unaccepted-keyword keys accepted))))
             (when unknown
               (malformed "Unknown &KEY argument: ~S" (first unknown))))
           (%apply function arguments))

@@ -46,7 +46,7 @@
 ;;; Looking in the cache
 
 (definline node-at (node number)
-  (and (%< number (%length node)) (%ref node number)))
+  (and (%fixnump number) (%< number (%length node)) (%ref node number)))
 
 (defun node-for-any-class (node argument)
   (node-at node (dispatch-number argument)))
@@ -54,8 +54,9 @@
 ;; No class has the number 0, so a layout that has no number finds nothing at first.
 (definline node-for-class (node argument)
   (let ((layout (layout-of argument)))
-    (or (and layout (node-at node (layout-number layout)))
-        (rarely (node-for-any-class node argument)))))
+    (if layout
+        (or (node-at node (layout-number layout)) (rarely (node-for-any-class node argument)))
+        (node-at node (built-in-class-number argument)))))
 
 ;; The table has a pair for each object, whose cdr is its node.
 (defun node-for-object (node argument)
@@ -105,21 +106,26 @@
 ;;;
 ;;; A call of one looks in the cache by itself, so long as the name still means the generic function that it did.
 
-(definline known-location (function generic object)
-  (let ((layout (layout-of object))
-        (level (known-last-level generic)))
-    (and layout (eq function (known-closure generic)) (simple-vector-p level) (node-at level (layout-number layout)))))
+;; Runs BODY with LOCATION bound, if the call of FUNCTION on OBJECT is known to do nothing but reach that slot.
+(defmacro when-location-known (&body body)
+  `(let ((layout (%record-type object))
+         (level (known-last-level generic)))
+     (when (and (%eq (%record-type layout) '%layout) (eq function (known-closure generic)) (simple-vector-p level))
+       (let ((location (node-at level (layout-number layout))))
+         (when (%fixnump location)
+           ,@body)))))
 
 (defun call-reader (function generic object)
-  (let* ((location (known-location function generic object))
-         (value (if (%fixnump location) (%slot (instance-storage object) location) (%unbound))))
-    (if (unbound-marker-p value) (rarely (funcall function object)) value)))
+  (when-location-known
+    (let ((value (%slot (instance-storage object) location)))
+      (unless (unbound-marker-p value)
+        (return-from call-reader value))))
+  (rarely (funcall function object)))
 
 (defun call-writer (function generic value object)
-  (let ((location (known-location function generic object)))
-    (if (%fixnump location)
-        (%set-slot (instance-storage object) location value)
-        (rarely (funcall function value object)))))
+  (when-location-known
+    (return-from call-writer (%set-slot (instance-storage object) location value)))
+  (rarely (funcall function value object)))
 
 ;; Gives NAME a compiler macro, unless it has one.
 (defun open-accessor-calls (name caller arity)

@@ -77,15 +77,20 @@
 
 ;;; Initialising
 
+;; An initform may change the class of the instance. Its slots are then elsewhere, and the work starts again.
 (defun fill-slots (instance slot-names initargs)
-  (dolist (slot (layout-slots (current-layout instance)) instance)
-    (let ((given (find-initarg (slot-initargs slot) initargs))
-          (location (slot-location slot)))
-      (cond (given (setf (location-value instance location) (second given)))
-            ((and (slot-initializer slot)
-                  (or (eq slot-names t) (member (slot-name slot) slot-names))
-                  (unbound-marker-p (location-value instance location)))
-             (setf (location-value instance location) (funcall (slot-initializer slot))))))))
+  (let ((layout (current-layout instance)))
+    (dolist (slot (layout-slots layout) instance)
+      (let ((given (find-initarg (slot-initargs slot) initargs))
+            (location (slot-location slot)))
+        (cond (given (setf (location-value instance location) (second given)))
+              ((and (slot-initializer slot)
+                    (or (eq slot-names t) (member (slot-name slot) slot-names))
+                    (unbound-marker-p (location-value instance location)))
+               (let ((value (funcall (slot-initializer slot))))
+                 (unless (eq (layout-of instance) layout)
+                   (return (fill-slots instance slot-names initargs)))
+                 (setf (location-value instance location) value))))))))
 
 (defun check-changeable (instance)
   (let ((layout (layout-of instance)))

@@ -1,10 +1,10 @@
 ;;; The slots of instances.
 ;;;
-;;; An instance is a record whose type is a layout. Its slot 1 is NIL, and its values come after that. To change its class
-;;; and keep its identity, it is given another such record in slot 1, which holds its values from then on.
+;;; An instance is a record whose type is a layout. Its slot 1 is NIL, and its values come after that. To change its
+;;; class and keep its identity, it is given another such record in slot 1, which holds its values from then on.
 ;;;
-;;; Each name of a slot has a number, and each layout a table from those numbers to locations. So finding a slot takes no
-;;; search, however many classes a piece of code meets. A layout that is out of date has an empty table, which sends
+;;; Each name of a slot has a number, and each layout a table from those numbers to locations. So finding a slot takes
+;;; no search, however many classes a piece of code meets. A layout that is out of date has an empty table, which sends
 ;;; every access the slow way.
 
 (definline instance-storage (instance) (or (%slot instance 1) instance))

@@ -46,8 +46,9 @@
   (put-string simple-string stream 0 (%length simple-string)))
 
 (defun write-repeated-char (char count stream)
-  (if (and (eq char #\Space) (<= 2 count 32))
-      (put-string "                                " stream 0 count)
+  (if (and (eq char #\Space) (> count 1))
+      (loop for left from count above 0 by 32
+            do (put-string "                                " stream 0 (min left 32)))
       (dotimes (i count)
         (write-char char stream))))
 

@@ -27,13 +27,13 @@
               (return data))
             (setq to (+ to count) from (1+ end) indices (cdr indices))))))
 
-;; The result shares no conses with a list, since programs sort it or change it.
-(defun remove-indices (sequence indices)
+;; If SHARES, a list's result ends in its own conses from the last of the indices on.
+(defun remove-indices (sequence indices shares)
   (if (listp sequence)
-      (gathering (let ((index 0))
-                   (dolist (element sequence)
-                     (if (eq index (car indices)) (pop indices) (gather element))
-                     (incf index))))
+      (gathering (do ((index 0 (1+ index)))
+                     ((or (endp sequence) (and shares (null indices))) sequence)
+                   (let ((element (pop sequence)))
+                     (if (eq index (car indices)) (pop indices) (gather element)))))
       (copy-other-elements (blank-vector (- (vector-length sequence) (length indices)) (array-kind sequence))
                            0 sequence indices)))
 
@@ -60,12 +60,17 @@
 
 ;;; REMOVE and DELETE
 
-;; What is kept of a vector is gathered in one of the same length, and cut.
+;; As in SBCL, a list shares what follows the last element that is removed. What is kept of a vector is gathered in one
+;; of the same length, and cut.
 (defun remove-where (match sequence)
   (if (listp sequence)
-      (gathering (dolist (element sequence)
-                   (unless (funcall match element)
-                     (gather element))))
+      (gathering (do ((tail sequence (cdr tail))
+                      (uncopied sequence))
+                     ((null tail) uncopied)
+                   (when (funcall match (car tail))
+                     (as-long-as (not (eq uncopied tail))
+                       (gather (pop uncopied)))
+                     (pop uncopied))))
       (let ((kept (vector-range sequence 0 nil))
             (count 0))
         (dotimes (index (%length kept) (vector-range kept 0 count))
@@ -75,7 +80,7 @@
               (incf count)))))))
 
 (defun remove-in-range (match sequence start end from-end count)
-  (remove-indices sequence (matching-indices match sequence start end from-end count)))
+  (remove-indices sequence (matching-indices match sequence start end from-end count) (not from-end)))
 
 (defun delete-where (match sequence)
   (if (listp sequence)
@@ -136,7 +141,8 @@
 
 (defun remove-duplicates (sequence &key from-end test test-not (start 0) end key)
   (remove-indices sequence
-                  (duplicate-indices sequence (optional-test test test-not) (optional-key key) start end from-end)))
+                  (duplicate-indices sequence (optional-test test test-not) (optional-key key) start end from-end)
+                  nil))
 
 (defun delete-duplicates (sequence &key from-end test test-not (start 0) end key)
   (delete-indices sequence

@@ -152,8 +152,13 @@ impl<Identity: FnMut(Value) -> u64> Hasher<'_, Identity> {
         }
     }
 
+    /// The hash of `value` as `EQUAL` sees it. Most such keys are strings.
+    #[inline]
     pub fn of_tree(&mut self, value: Value) -> u64 {
-        self.add_tree(0, value, &mut { MOST_PAIRS })
+        match Stretch::of(value) {
+            Some(string) => string.add_to(self.hashing, 0),
+            None => self.add_tree(0, value, &mut { MOST_PAIRS }),
+        }
     }
 }
 

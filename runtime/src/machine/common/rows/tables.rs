@@ -153,7 +153,11 @@ pub fn put(store: &mut Store, whole: Value, key: Value, value: Value) -> Outcome
     if test == NAMES && !key.is_symbol() {
         return Err(type_error(store, key, "symbol"));
     }
-    if let Some((_, entry)) = table.latest().filter(|&(latest, _)| latest == key) {
+
+    // A key is often read and then given a new value, and to compare it costs less than to hash it again.
+    if let Some((latest, entry)) = table.latest()
+        && (latest == key || test == EQUAL && key.is_stored() && equal(store, key, latest)?)
+    {
         store.set_entry(entry, value);
         return Ok(value);
     }

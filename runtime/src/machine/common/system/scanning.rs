@@ -31,8 +31,10 @@ fn scan(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outco
 }
 
 fn find(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let (vector, start, end) = part(store, values)?;
-    Ok(Value::count((start..end).find(|&index| vector.get(index) == Some(values[3])).unwrap_or(end)))
+    let (_, start, end) = part(store, values)?;
+    let vector = values[0].as_vector().ok_or_else(|| type_error(store, values[0], "simple-vector"))?;
+    let position = vector.as_slice()[start..end].iter().position(|&element| element == values[3]);
+    Ok(Value::count(position.map_or(end, |position| start + position)))
 }
 
 fn upcase(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
