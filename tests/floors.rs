@@ -13,7 +13,7 @@ const RUNTIME: Floors =
 
 const COMPILER: Floors = Floors {
     folder: "compiler",
-    names: "parallel large_stack program ir resolve lower passes codegen compile session common link testing \
+    names: "parallel large_stack program ir resolve lower passes codegen compile session common hosted link testing \
             translate draw profile repl cli main",
 };
 

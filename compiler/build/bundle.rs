@@ -7,7 +7,8 @@ use crate::{Fallible, nested_cargo, variable};
 
 /// Writes `sources.rs` in `out`: the name and the bytes of each file of a workspace that needs nothing of the checkout.
 pub fn write(out: &Path, package: &Path, runtime: &Path, lock: &Path) -> Fallible {
-    // In a checkout, the runtime's manifest inherits these from its workspace.
+    // In a checkout, the runtime's manifest inherits these from its workspace. Here it is a workspace of its own, since
+    // Cargo would fetch the optional dependencies of a member.
     let inherited = format!(
         "[workspace.lints]\n[workspace.package]\n\
          version = \"{}\"\nedition = \"2024\"\nrust-version = \"{}\"\nlicense = \"{}\"\nkeywords = []\n",
@@ -15,14 +16,16 @@ pub fn write(out: &Path, package: &Path, runtime: &Path, lock: &Path) -> Fallibl
         variable("CARGO_PKG_RUST_VERSION")?,
         variable("CARGO_PKG_LICENSE")?,
     );
-    let manifest = nested_cargo::manifest(Path::new("carried"), Path::new("runtime"), false)? + &inherited;
+    let manifest = nested_cargo::manifest(Path::new("carried"), Path::new("runtime"), false)?;
+    fs::write(out.join("runtime.toml"), fs::read_to_string(runtime.join("Cargo.toml"))? + &inherited)?;
     fs::write(out.join("bundled.toml"), manifest)?;
     fs::copy(lock, out.join("bundled.lock"))?;
 
-    let mut files =
-        vec![("Cargo.toml".into(), out.join("bundled.toml")), ("Cargo.lock".into(), out.join("bundled.lock"))];
+    let written =
+        [("Cargo.toml", "bundled.toml"), ("Cargo.lock", "bundled.lock"), ("runtime/Cargo.toml", "runtime.toml")];
+    let mut files = Vec::from(written.map(|(name, file)| (name.into(), out.join(file))));
     gather("carried".into(), package.join("carried"), &mut files)?;
-    for part in ["Cargo.toml", "README.md", "build.rs", "src"] {
+    for part in ["README.md", "build.rs", "src"] {
         gather(Path::new("runtime").join(part), runtime.join(part), &mut files)?;
     }
     files.sort();

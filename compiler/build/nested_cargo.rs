@@ -15,7 +15,7 @@ const SMALL_AND_FAST: &str =
 pub fn manifest(carried: &Path, runtime: &Path, quick: bool) -> Fallible<String> {
     let quoted = |path: &Path| format!("\"{}\"", path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\""));
     Ok(format!(
-        "[workspace]\n\
+        "[workspace]\nexclude = [\"runtime\"]\n\
          [package]\nname = \"carried\"\nedition = \"2024\"\nrust-version = \"{}\"\n\
          [lib]\npath = {}\ncrate-type = [\"staticlib\"]\n\
          [dependencies]\nlisp60-runtime = {{ path = {} }}\n\

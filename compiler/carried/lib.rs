@@ -3,7 +3,6 @@
 //! The build script builds this. It is also listed as an example, so that Cargo formats and lints it with the rest.
 
 mod interface;
-mod last_error;
 
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::io::Write;

@@ -122,6 +122,8 @@ pub struct Export {
     pub name: String,
     /// Its symbol, which has the same index at run time.
     pub symbol: Value,
+    /// In Common Lisp the symbol is made at run time, and is found by this: its name with its package.
+    pub path: Option<String>,
     /// The names of the parameters that it requires.
     pub parameters: Vec<String>,
     /// The text that its body starts with, or else the comment above it.
@@ -444,6 +446,7 @@ fn exports(machine: &mut Machine, defined: &[StaticDefinition], sources: &[Sourc
             Some(Export {
                 name: name(one.name),
                 symbol: one.name,
+                path: None,
                 parameters: parts.parameters.required.iter().copied().map(name).collect(),
                 doc: doc.map(str::to_owned).or_else(|| comment(spans[place?.0 as usize])),
             })

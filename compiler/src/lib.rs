@@ -1,8 +1,9 @@
 //! A compiler from McCarthy's LISP to native code.
 //!
 //! `cargo install` gives the `lisp60` command. As a build dependency, the crate gives [`Build`], which compiles LISP
-//! files into a Rust crate; `lisp60-runtime` then calls them. A build script needs nothing of the default feature,
-//! `command`, and compiles sooner with `default-features = false`.
+//! files into a Rust crate; `lisp60-runtime` then calls them. As a dependency, it gives [`compiler`], for LISP
+//! that arrives at run time. Neither needs the default feature, `command`, and both compile sooner with
+//! `default-features = false`. The dialect `common` then needs the feature `common`.
 
 #![cfg_attr(not(feature = "command"), allow(dead_code, reason = "some of the pipeline serves only the command"))]
 
@@ -10,11 +11,12 @@
 #[doc(hidden)]
 pub mod cli;
 mod codegen;
-#[cfg(feature = "command")]
+#[cfg(feature = "common")]
 mod common;
 mod compile;
 #[cfg(feature = "command")]
 mod draw;
+mod hosted;
 mod ir;
 mod large_stack;
 mod link;
@@ -33,4 +35,5 @@ pub mod testing;
 #[cfg(feature = "command")]
 mod translate;
 
+pub use hosted::compiler;
 pub use link::cargo::{Build, Error};

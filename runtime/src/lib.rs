@@ -11,7 +11,9 @@ mod process;
 mod storage;
 mod sys;
 
-pub use embedding::{Capture, Elements, Error, ErrorKind, FromLisp, Interrupter, Kind, Lisp, Settings, ToLisp, Value};
+pub use embedding::{
+    Capture, Compiler, Elements, Error, ErrorKind, FromLisp, Interrupter, Kind, Lisp, Settings, ToLisp, Value,
+};
 
 /// What the compiler shares with the runtime. It changes between versions.
 #[doc(hidden)]
@@ -39,8 +41,8 @@ pub mod internal {
     };
     pub use crate::machine::reference::{Entry, reference};
     pub use crate::machine::{
-        Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, common, faults, ibm,
-        run_entry, run_item, run_items,
+        Access, Action, Defined, EntryPoint, Item, Library, Machine, Written, builtin_symbols, check, common, faults,
+        ibm, run_entry, run_item, run_items,
     };
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{

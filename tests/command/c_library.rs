@@ -1,6 +1,6 @@
-//! `--emit staticlib`, from C.
+//! `--emit staticlib` and `--emit sharedlib`, from C and Python.
 
-use crate::support::{Folder, Run, STRESS};
+use crate::support::{Folder, Run, STRESS, root};
 
 const FIRST: &str = "
 ; Ends a C comment: */ and ??/
@@ -32,6 +32,54 @@ fn a_c_program_links_two_lisp_programs() {
     link(&folder, "-lfirst -ltwo");
     assert_eq!(folder.command(folder.path("host")).run().ok(), EXPECTED);
     assert_eq!(folder.command(folder.path("host")).envs(STRESS).run().ok(), EXPECTED);
+}
+
+/// What `host_callbacks.c` needs. The text is of two dialects at once.
+const CALLING_BACK: &str = r#"
+(DEFVAR *GREETING* (GREET "top level"))
+(DEFUN WELCOME (NAME) (FORMAT T "~A" (GREET NAME)) *GREETING*)
+(DEFUN TWICE (X) (AGAIN (LAMBDA (Y) (+ Y Y)) X))
+(DEFUN SPIN () (PROG () A (GO A)))
+(DEFUN HALT () (STOP) (SPIN))"#;
+
+#[test]
+fn c_has_texts_callbacks_output_and_limits_in_each_kind_of_library() {
+    for (dialect, kind) in [("1.5", "sharedlib"), ("common", "sharedlib"), ("common", "staticlib")] {
+        let folder = Folder::with(&[("host.c", include_str!("host_callbacks.c")), ("p.lisp", CALLING_BACK)]);
+        folder.lisp60(&["build", "--dialect", dialect, "--emit", kind, "p.lisp"]).run();
+        link(&folder, "-lp -Wl,-rpath,$ORIGIN");
+        assert_eq!(folder.command(folder.path("host")).run().ok(), "done\n", "{dialect} {kind}");
+    }
+}
+
+#[test]
+fn a_library_of_common_lisp_serves_the_others_if_it_comes_first() {
+    let host = r#"#include <stdio.h>
+        #include "libnew.h"
+        #include "libold.h"
+        int main(void) {
+            lisp60 *older = old_load(), *common = new_load();
+            puts(older && common ? lisp60_print(new_third(common)) : lisp60_error());
+            return 0;
+        }"#;
+    let new = "(defpackage :new (:use :cl)) (in-package :new) (shadow 'third) (defun third () 1/3)";
+    let folder = Folder::with(&[("host.c", host), ("old.lisp", "(DEFUN F () 1)"), ("new.lisp", new)]);
+    for file in ["old.lisp", "new.lisp"] {
+        folder.lisp60(&["build", "--emit", "staticlib", file]).run().ok();
+    }
+
+    link(&folder, "-lnew -lold");
+    assert_eq!(folder.command(folder.path("host")).run().ok(), "1/3\n");
+    link(&folder, "-lold -lnew");
+    assert!(folder.command(folder.path("host")).run().ok().contains("link the library that has it before the others"));
+}
+
+#[test]
+fn the_python_sample_prints_its_results() {
+    let (folder, sample) = (Folder::with(&[]), root().join("samples/python"));
+    folder.lisp60(&["build", "--emit", "sharedlib"]).arg(sample.join("words.lisp")).run();
+    let printed = folder.command("python3").arg(sample.join("words.py")).arg("./libwords.so").run().ok();
+    assert_eq!(printed, "[['café', 2], ['list', 2]]\nfive different words\n111\nthe time limit was reached\n");
 }
 
 /// Builds `host.c` with `libraries`, and requires that the C compiler has nothing to say.

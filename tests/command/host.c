@@ -1,4 +1,4 @@
-/* Uses every function of the C interface, on two programs. */
+/* Calls two programs, and takes their values apart. */
 
 #include <assert.h>
 #include <stdio.h>

@@ -17,6 +17,7 @@
 
 lisp60_runtime::include_lisp!(old);
 lisp60_runtime::include_lisp!(paper);
+lisp60_runtime::include_lisp!(shop);
 lisp60_runtime::include_lisp!(start);
 lisp60_runtime::include_lisp!(strings);
 lisp60_runtime::include_lisp!(tools);

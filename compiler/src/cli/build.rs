@@ -76,6 +76,8 @@ enum Product {
     Asm,
     /// A static library that holds the runtime too, and a C header beside it
     Staticlib,
+    /// The same as a shared library, linked by `cc`
+    Sharedlib,
 }
 
 fn target(text: &str) -> Result<Triple, String> {
@@ -96,7 +98,7 @@ impl Build {
         let cross = self.cross()?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output());
         let destination = Destination::for_code(&path, &self.input.files)?;
-        let header = (self.emit == Product::Staticlib).then(|| self.header(&path)).transpose()?;
+        let header = matches!(self.emit, Product::Staticlib | Product::Sharedlib).then(|| self.header(&path)).transpose()?;
         let mut options = self.starting.options(Options {
             library: header.is_some(),
             target: self.target.clone(),
@@ -108,17 +110,14 @@ impl Build {
         }
 
         let program = self.input.program()?;
-        if program.dialect() == Dialect::Common && matches!(self.emit, Product::Obj | Product::Staticlib) {
-            let message = "`--emit obj` and `--emit staticlib` do not take the `common` dialect";
-            return Err(Failure::Message(message.to_owned()));
-        }
         let job = Job { stage: self.stage(), is_snapshot: self.snapshot, is_piped: destination.is_standard_output() };
         let Built { code, exports, foreign_names } = program.build(&self.showing, &options, job)?;
 
         let header = header.map(|file| (file, c_library::header(&c_prefix(&path), &options.symbol, &exports)));
         let bytes = match self.emit {
             Product::Exe => self.link(&code, program.dialect(), &foreign_names, cross.as_ref())?,
-            Product::Staticlib => c_library::library(&code, &options.symbol, cross.as_ref())?,
+            Product::Staticlib => c_library::library(&code, &options.symbol, program.dialect(), cross.as_ref())?,
+            Product::Sharedlib => c_library::shared_library(&code, program.dialect(), cross.as_ref())?,
             _ => code,
         };
         destination.write(&bytes, self.emit == Product::Exe)?;
@@ -132,7 +131,7 @@ impl Build {
             Product::Ir => Emit::Ir,
             Product::Clif => Emit::Clif,
             Product::Asm => Emit::Asm,
-            Product::Exe | Product::Obj | Product::Staticlib => Emit::Object,
+            Product::Exe | Product::Obj | Product::Staticlib | Product::Sharedlib => Emit::Object,
         }
     }
 
@@ -155,7 +154,7 @@ impl Build {
         };
         match (target.operating_system, target.environment) {
             _ if self.native => Err(Failure::Usage(format!("--native means this computer, not {target}"))),
-            _ if !matches!(self.emit, Product::Exe | Product::Staticlib) => Ok(None),
+            _ if !matches!(self.emit, Product::Exe | Product::Staticlib | Product::Sharedlib) => Ok(None),
             (OperatingSystem::Linux, Environment::Gnu | Environment::Musl) => Ok(Some(Cross::find(target)?)),
             _ => Err(Failure::Usage(format!(
                 "cannot link for {target}: the runtime is for Linux, with glibc or musl\n\
@@ -177,6 +176,7 @@ impl Build {
             Product::Ir | Product::Clif | Product::Asm => "-".into(),
             Product::Obj => named("", ".o"),
             Product::Staticlib => named("lib", ".a"),
+            Product::Sharedlib => named("lib", ".so"),
             Product::Exe => match Destination::for_code(&named("", ""), &self.input.files) {
                 Ok(Destination::File(path)) if stem.is_some() => path,
                 _ => named("", ".out"),

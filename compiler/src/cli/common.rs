@@ -11,7 +11,7 @@ use super::failure::{Failure, warn};
 use super::front_end::{Asked, Built, Findings, FrontEnd, Job, Loaded, Way};
 use super::input::{Showing, limits};
 use crate::common::listener::{self, call};
-use crate::common::{self, Excerpts, Seen, Session};
+use crate::common::{self, Excerpts, Seen, Session, watched};
 use crate::compile::Options;
 use crate::draw::Structure;
 use crate::profile::Profiler;
@@ -69,7 +69,7 @@ impl Common {
     /// Rehearses `texts`, and shows their warnings. Gives whether there were any too.
     fn rehearse(&self, texts: Vec<core::Source>, options: &Options) -> Result<(Seen, bool), Failure> {
         let (mut seen, mut excerpts) =
-            (Seen::by_rehearsal(texts, limits()?, options.tool).map_err(refusal)?, self.excerpts());
+            (Seen::by_rehearsal(watched(texts, options), limits()?, options.tool).map_err(refusal)?, self.excerpts());
         if let Some(error) = seen.syntax_error(&mut excerpts) {
             return Err(Failure::showing(&excerpts.sources, &[error]));
         }
@@ -84,9 +84,10 @@ impl Common {
         let Some((system, earlier)) = self.system() else {
             return (texts(&self.sources, showing, finding), start(options));
         };
-        let taking = call(if finding.is_some() { "take-system" } else { "take-application" }, Some(&system.name));
+        let needs_entry_point = finding.is_none() && !options.library;
+        let taking = call(if needs_entry_point { "take-application" } else { "take-system" }, Some(&system.name));
         let all = texts(earlier, showing, [taking].into_iter().chain(finding));
-        (all, start(options).or_else(|| Some(call("call-entry-point", None))))
+        (all, if needs_entry_point { Some(call("call-entry-point", None)) } else { start(options) })
     }
 
     /// Runs the top level for a snapshot.
@@ -100,7 +101,7 @@ impl Common {
 
         let ((texts, start), mut has_ended) = (self.snapshot_texts(showing, options), false);
         let status = core::run_work(&mut machine, |machine| {
-            load_all(machine, &texts, &mut self.excerpts())?;
+            load_all(machine, &watched(texts, options), &mut self.excerpts())?;
             has_ended = true;
             machine.check_no_file_is_open()
         });
@@ -131,12 +132,13 @@ impl FrontEnd for Common {
     }
 
     fn build(&self, showing: &Showing, options: &Options, job: Job) -> Result<Built, Failure> {
-        let seen = match job.is_snapshot || self.system().is_some() {
+        let mut seen = match job.is_snapshot || self.system().is_some() {
             true => self.snapshot(showing, options, job.is_piped)?,
             false => self.rehearse(texts(&self.sources, showing, start(options)), options)?.0,
         };
         let foreign_names = core::foreign_names(&seen.machine).to_vec();
-        Ok(Built { code: seen.emit(options, job.stage)?, exports: Vec::new(), foreign_names })
+        let exports = if options.library { seen.exports(&self.sources).map_err(refusal)? } else { Vec::new() };
+        Ok(Built { code: seen.emit(options, job.stage)?, exports, foreign_names })
     }
 
     fn check(&self, options: &Options, asked: Asked) -> Result<Findings, Failure> {

@@ -55,8 +55,9 @@ impl Seen {
     }
 
     /// The procedures to compile, and the ways into them that the runtime needs.
-    fn choose(&self, survey: &mut Survey, tool: Tool) -> Choice {
-        let mut chooser = Chooser::new(&self.machine, survey, self.may_run_long());
+    fn choose(&self, survey: &mut Survey, options: &Options) -> Choice {
+        let (tool, is_long) = (options.tool, options.library || self.may_run_long());
+        let mut chooser = Chooser::new(&self.machine, survey, is_long);
         self.own.iter().for_each(|&procedure| chooser.allow(procedure));
         if self.first_symbols.is_none() {
             self.own.iter().for_each(|&procedure| chooser.enter(Version::Entry(procedure)));
@@ -75,7 +76,7 @@ impl Seen {
         }
 
         // The library makes closures, such as those of generic functions, that no name leads to.
-        let has_run = self.library.iter().filter(|procedure| self.may_run_long() && procedure.heat() > 0);
+        let has_run = self.library.iter().filter(|procedure| is_long && procedure.heat() > 0);
         let enclosed = has_run.flat_map(|&procedure| survey::enclosed(procedure)).filter(|it| it.shape().captures > 0);
         let hot = self.library.iter().copied().filter(|procedure| procedure.heat() >= HOT);
         hot.chain(enclosed).for_each(|procedure| chooser.enter(Version::Entry(procedure)));
@@ -90,7 +91,7 @@ impl Seen {
         let isa =
             isa(Target::Object { triple: options.target.as_ref(), native: options.native }).map_err(Error::Target)?;
         let mut survey = Survey::new(self.library.iter().map(|procedure| procedure.number()).max().unwrap_or(0));
-        let Choice { procedures: chosen, entries } = self.choose(&mut survey, options.tool);
+        let Choice { procedures: chosen, entries } = self.choose(&mut survey, options);
 
         // An executable makes only the symbols that its code holds ahead of their time, so they get new indices.
         let mut renaming =
@@ -138,7 +139,7 @@ impl Seen {
             natives: &natives,
             constants: &plan.constants,
             functions: codes.len(),
-            linkage: &codegen::linkage(&plan, &codes, true),
+            linkage: &codegen::linkage(&plan, &codes, !options.library),
         };
         let image = common_image::write_program(&mut self.machine, &program);
         codegen::output::object(&self.machine, &plan, &codes, isa, &options.symbol, image).map_err(Error::Codegen)

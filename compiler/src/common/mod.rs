@@ -8,6 +8,7 @@
 //! | `session.rs` | compiling what gets hot in a machine that is running |
 //! | `choice.rs` | how much of the library an executable compiles |
 //! | `executable.rs` | compiling what a rehearsal or a snapshot has shown |
+//! | `exports.rs` | the functions of those that a host can call |
 //! | `debugging.rs` | what `-g` adds to that |
 //! | `warnings.rs` | what those show to be wrong or slow |
 //! | `excerpts.rs` | the text that a warning points into |
@@ -17,6 +18,7 @@ mod choice;
 mod debugging;
 mod excerpts;
 mod executable;
+mod exports;
 pub mod listener;
 mod listing;
 mod lower;
@@ -27,6 +29,7 @@ mod warnings;
 pub use debugging::prepare;
 pub use excerpts::Excerpts;
 pub use executable::Seen;
+pub use exports::watched;
 use lisp60_runtime::internal::common::{Procedure, wake_all};
 use lisp60_runtime::internal::{Limits, Machine, Outcome, common_image};
 pub use listing::assembly;

@@ -1,12 +1,16 @@
-//! A program as a static library and a C header, for build systems other than Cargo.
+//! A program as a static or a shared library and a C header, for build systems other than Cargo.
 //!
-//! The runtime is a member of its own. A C program that links two such libraries takes it from the first alone.
+//! In a static one the runtime is a member of its own. A C program that links two such libraries takes it from the
+//! first alone.
 
-use super::Error;
+use lisp60_runtime::internal::Dialect;
+
 use super::archive::{Member, archive};
 use super::carried::{self, Cross, Object};
 use super::comments::{call_text, doc_lines};
 use super::names::identifiers;
+use super::Error;
+use super::executable::Linker;
 use crate::compile::Export;
 
 const RUNTIME_HEADER: &str = include_str!("../../carried/lisp60.h");
@@ -14,16 +18,29 @@ const RUNTIME_HEADER: &str = include_str!("../../carried/lisp60.h");
 /// How every header starts, which tells it from one that a person wrote.
 pub const SIGNATURE: &str = "/* Written by lisp60.";
 
-/// The library that holds `object`, whose image is called `image`, and the runtime for `cross` or for this system.
-pub fn library(object: &[u8], image: &str, cross: Option<&Cross>) -> Result<Vec<u8>, Error> {
-    let runtime = carried::runtime(Object::Interface, cross)?;
+/// The runtime that a library of `dialect` holds.
+fn interface(dialect: Dialect) -> Object {
+    if dialect == Dialect::Common { Object::CommonInterface } else { Object::Interface }
+}
+
+/// The static library that holds `object`, whose image is called `image`, and the runtime for `cross` or for this system.
+pub fn library(object: &[u8], image: &str, dialect: Dialect, cross: Option<&Cross>) -> Result<Vec<u8>, Error> {
+    let runtime = carried::runtime(interface(dialect), cross)?;
     Ok(archive(&[
         Member { name: "program.o", bytes: object, symbols: vec![image] },
         Member { name: "runtime.o", bytes: &runtime, symbols: Object::Interface.roots() },
     ]))
 }
 
-/// The header of that library. Each of its own names starts with `prefix`.
+/// The same as a shared library.
+pub fn shared_library(object: &[u8], dialect: Dialect, cross: Option<&Cross>) -> Result<Vec<u8>, Error> {
+    // It uses its own runtime, even in a process that has loaded another's. The runtime's object still lists names that
+    // only its dropped code used, which a C library may lack; collecting sections drops those too.
+    let flags = ["-shared", "-Wl,-Bsymbolic,--gc-sections"];
+    Linker { cross, flags: &flags, foreign_names: &[] }.join(object, &carried::runtime(interface(dialect), cross)?)
+}
+
+/// The header of either library. Each of its own names starts with `prefix`.
 pub fn header(prefix: &str, image: &str, exports: &[Export]) -> String {
     let guard = format!("LISP60_PROGRAM_{}", prefix.to_uppercase());
     let mut header = format!(
@@ -55,7 +72,7 @@ fn function(name: &str, export: &Export) -> String {
              lisp60_value *arguments[] = {{{listed}NULL}};\n    \
              return lisp60_call(lisp, {}, arguments, {});\n\
          }}\n",
-        string_literal(&export.name),
+        string_literal(export.path.as_ref().unwrap_or(&export.name)),
         parameters.len(),
     )
 }

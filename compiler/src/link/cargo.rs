@@ -10,9 +10,9 @@ use lisp60_syntax::source::Source;
 
 use super::archive::{Member, archive};
 use super::rust_bindings;
-use crate::compile::{Emit, Options, Unit};
+use crate::compile::{Emit, Export, Options, Unit};
 use crate::large_stack;
-use crate::program::{Program, Reading};
+use crate::program::{Program, Reading, dialect_of};
 
 /// Compiles LISP files into the crate that is being built. Use it in `build.rs`:
 ///
@@ -54,7 +54,8 @@ impl Build {
         self
     }
 
-    /// Sets the dialect: `1.5`, `1960` or `linear`. The default is that of a leading `dialect:` comment, or `1.5`.
+    /// Sets the dialect: `1.5`, `1960`, `1962`, `linear` or `common`, which needs this crate's feature `common`. The
+    /// default is what the files declare, or `1.5`.
     pub fn dialect(&mut self, name: &str) -> &mut Build {
         self.dialect = Some(name.to_owned());
         self
@@ -108,13 +109,10 @@ impl Build {
 
     /// Gives the static library and the Rust module.
     fn translate(&self, name: &str, tag: &str, target: &str) -> Result<(Vec<u8>, String), Error> {
-        let failed = |sources: &[Source], errors: &[Diagnostic]| {
-            let errors: String = errors.iter().map(|error| format!("\n{}", error.render(sources, false))).collect();
-            Error(format!("cannot compile the LISP program `{name}`\n{errors}"))
-        };
         let dialect = self.dialect.as_ref().map(|name| {
-            Dialect::named(name)
-                .ok_or_else(|| Error(format!("`{name}` is no dialect: use `1.5`, `1960`, `1962` or `linear`")))
+            Dialect::named(name).ok_or_else(|| {
+                Error(format!("`{name}` is no dialect: use `1.5`, `1960`, `1962`, `linear` or `common`"))
+            })
         });
         let reading = Reading {
             dialect: dialect.transpose()?,
@@ -131,22 +129,79 @@ impl Build {
             ..Options::default()
         };
 
-        let sources = self.files.iter().map(Source::open).collect::<Result<_, _>>();
-        let sources = sources.map_err(|error| failed(&[], &[error]))?;
-        let mut program = Program::load(sources, &reading).map_err(|(sources, errors)| failed(&sources, &errors))?;
-        for source in program.files.sources.iter().filter(|source| !self.files.iter().any(|file| *file == *source.name))
-        {
-            println!("{}", rerun_if_changed(Path::new(&source.name)));
-        }
-        let unit = Unit::lower(&mut program, &options).map_err(|errors| failed(&program.files.sources, &errors))?;
-        for warning in &unit.warnings {
-            // Cargo puts its own `warning:` before each line.
-            let text = warning.render(&program.files.sources, false).replacen("warning: ", "", 1);
-            text.lines().for_each(|line| println!("cargo::warning={line}"));
-        }
-        let module = rust_bindings::module(tag, &unit.exports);
-        let object = unit.emit(&mut program, Emit::Object).map_err(|error| Error(error.to_string()))?;
-        Ok((archive(&[Member { name: "program.o", bytes: &object, symbols: vec![&options.symbol] }]), module))
+        let sources = self.files.iter().map(Source::open).collect::<Result<Vec<_>, _>>();
+        let sources = sources.map_err(|error| failed(name, &[], &[error]))?;
+        let dialect = dialect_of(&sources, &reading).map_err(|error| failed(name, &sources, &[error]))?;
+        let (object, exports) = match dialect {
+            Dialect::Common => common(name, &sources, &options)?,
+            _ => self.older(name, sources, &reading, &options)?,
+        };
+
+        let library = archive(&[Member { name: "program.o", bytes: &object, symbols: vec![&options.symbol] }]);
+        Ok((library, rust_bindings::module(tag, dialect, &exports)))
+    }
+
+    /// Compiles a program of any dialect but `common`.
+    fn older(&self, name: &str, sources: Vec<Source>, reading: &Reading, options: &Options) -> Result<Compiled, Error> {
+        let mut program =
+            Program::load(sources, reading).map_err(|(sources, errors)| failed(name, &sources, &errors))?;
+        self.watch_others(program.files.sources.iter().map(|source| &source.name));
+        let mut unit =
+            Unit::lower(&mut program, options).map_err(|errors| failed(name, &program.files.sources, &errors))?;
+        warn(&program.files.sources, &unit.warnings);
+
+        let exports = std::mem::take(&mut unit.exports);
+        Ok((unit.emit(&mut program, Emit::Object).map_err(|error| Error(error.to_string()))?, exports))
+    }
+
+    /// Has Cargo watch the `files` that the program's own have loaded.
+    fn watch_others<'a>(&self, files: impl Iterator<Item = &'a String>) {
+        let others = files.map(Path::new).filter(|other| !self.files.iter().any(|file| file == other));
+        others.for_each(|file| println!("{}", rerun_if_changed(file)));
+    }
+}
+
+/// A program's object, and the functions in it.
+type Compiled = (Vec<u8>, Vec<Export>);
+
+/// Compiles a program of Common Lisp.
+#[cfg(feature = "common")]
+fn common(name: &str, sources: &[Source], options: &Options) -> Result<Compiled, Error> {
+    use lisp60_runtime::internal::{Limits, common as core};
+
+    use crate::common::{Excerpts, Seen, watched};
+    use crate::program::refusal;
+
+    let refused = |fault| failed(name, sources, &[refusal(fault)]);
+    let texts = sources.iter().map(|source| core::Source { name: source.name.clone(), text: source.text.clone() });
+    let mut seen = Seen::by_rehearsal(watched(texts.collect(), options), Limits::default(), options.tool).map_err(refused)?;
+
+    let mut excerpts = Excerpts { sources: sources.to_vec() };
+    if let Some(error) = seen.syntax_error(&mut excerpts) {
+        return Err(failed(name, &excerpts.sources, &[error]));
+    }
+    warn(sources, &seen.warnings(sources));
+
+    let exports = seen.exports(sources).map_err(refused)?;
+    Ok((seen.emit(options, Emit::Object).map_err(|error| Error(error.to_string()))?, exports))
+}
+
+#[cfg(not(feature = "common"))]
+fn common(name: &str, sources: &[Source], _: &Options) -> Result<Compiled, Error> {
+    let error = Diagnostic::error("the dialect `common` needs the feature `common` of the crate `lisp60`");
+    Err(failed(name, sources, &[error.help("add `features = [\"common\"]` to that build dependency")]))
+}
+
+fn failed(name: &str, sources: &[Source], errors: &[Diagnostic]) -> Error {
+    let errors: String = errors.iter().map(|error| format!("\n{}", error.render(sources, false))).collect();
+    Error(format!("cannot compile the LISP program `{name}`\n{errors}"))
+}
+
+fn warn(sources: &[Source], warnings: &[Diagnostic]) {
+    for warning in warnings {
+        // Cargo puts its own `warning:` before each line.
+        let text = warning.render(sources, false).replacen("warning: ", "", 1);
+        text.lines().for_each(|line| println!("cargo::warning={line}"));
     }
 }
 

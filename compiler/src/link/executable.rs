@@ -9,8 +9,8 @@ use lisp60_runtime::internal::{Dialect, Temporary, before_ending, catch_endings}
 use super::carried::{self, Cross, Object};
 use super::{Error, foreign};
 
-/// An executable starts sooner, and is smaller, with no relocations to apply and no shared library that it can spare.
-const FLAGS: [&str; 6] = ["-no-pie", "-static-libgcc", "-pthread", "-Wl,--as-needed,-X,-z,noexecstack", "-lm", "-ldl"];
+/// A program starts sooner, and is smaller, with no shared library that it can spare.
+const FLAGS: [&str; 5] = ["-static-libgcc", "-pthread", "-Wl,--as-needed,-X,-z,noexecstack", "-lm", "-ldl"];
 
 /// The linkers that can stand in for `ld`: the `NAME` of the program `ld.NAME`, and of `cc -fuse-ld=NAME`.
 const OTHER_LINKERS: [&str; 4] = ["mold", "lld", "gold", "bfd"];
@@ -42,13 +42,31 @@ pub fn executable(object: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error
     };
     let carried = carried::runtime(kind, linking.cross)?;
 
-    // A signal waits for the linker, which would otherwise go on making files while they are being removed.
-    catch_endings();
-    before_ending(|| link_in_folder(object, &carried, linking))
+    // The same holds with no relocations to apply.
+    let flags = Vec::from_iter(["-no-pie"].into_iter().chain(linking.is_static.then_some("-static")));
+    let foreign_names = if linking.is_static { linking.foreign_names } else { &[] };
+    Linker { cross: linking.cross, flags: &flags, foreign_names }.join(object, &carried)
+}
+
+/// Which C compiler is to link, and how.
+pub(super) struct Linker<'a> {
+    pub cross: Option<&'a Cross>,
+    pub flags: &'a [&'a str],
+    /// The names of C's that need a table, since they cannot be looked up at run time.
+    pub foreign_names: &'a [String],
+}
+
+impl Linker<'_> {
+    /// What it makes of a program's `object` and the `carried` runtime.
+    pub fn join(&self, object: &[u8], carried: &[u8]) -> Result<Vec<u8>, Error> {
+        // A signal waits for the linker, which would otherwise go on making files while they are being removed.
+        catch_endings();
+        before_ending(|| link_in_folder(object, carried, self))
+    }
 }
 
 /// The linker reads files, so both objects go into a folder of their own.
-fn link_in_folder(object: &[u8], carried: &[u8], linking: &Linking<'_>) -> Result<Vec<u8>, Error> {
+fn link_in_folder(object: &[u8], carried: &[u8], linking: &Linker<'_>) -> Result<Vec<u8>, Error> {
     let unwritable = |cause| Error::TemporaryFolder { folder: env::temp_dir(), cause };
     let folder = tempfile::Builder::new().prefix("lisp60-").tempdir().map_err(unwritable)?;
     let names = ["program.o", "runtime.o", "foreign.s", "program"];
@@ -57,7 +75,7 @@ fn link_in_folder(object: &[u8], carried: &[u8], linking: &Linking<'_>) -> Resul
     fs::write(&program, object).and_then(|()| fs::write(&runtime, carried)).map_err(unwritable)?;
 
     let mut objects = vec![&*program, &*runtime];
-    if linking.is_static && !linking.foreign_names.is_empty() {
+    if !linking.foreign_names.is_empty() {
         fs::write(&table, foreign::table(linking.foreign_names)).map_err(unwritable)?;
         objects.push(&table);
     }
@@ -70,11 +88,11 @@ fn link_in_folder(object: &[u8], carried: &[u8], linking: &Linking<'_>) -> Resul
 }
 
 /// Runs the C compiler, with `linker` if one is given, and reads the `output` that it writes.
-fn link(linking: &Linking<'_>, objects: &[&Path], output: &Path, linker: Option<&str>) -> Result<Vec<u8>, Error> {
+fn link(linking: &Linker<'_>, objects: &[&Path], output: &Path, linker: Option<&str>) -> Result<Vec<u8>, Error> {
     let own = CCompiler::from_setting("CC").unwrap_or_else(|| CCompiler::called("cc"));
     let compiler = linking.cross.map_or(&own, |cross| &cross.cc);
     let (cc, mut command) = (compiler.program().to_owned(), compiler.command());
-    command.args(linker.map(|linker| format!("-fuse-ld={linker}"))).args(linking.is_static.then_some("-static"));
+    command.args(linker.map(|linker| format!("-fuse-ld={linker}"))).args(linking.flags);
     command.args(objects).args(FLAGS).arg("-o").arg(output).stdin(Stdio::null());
     match command.output() {
         Err(cause) => Err(Error::Start { cc, cause }),

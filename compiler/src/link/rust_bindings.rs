@@ -3,6 +3,8 @@
 //! It names everything by its full path, since a LISP function may be called `ok` or `result`, and it holds no
 //! `unsafe`, so that a crate that forbids that can still use it.
 
+use lisp60_runtime::internal::Dialect;
+
 use super::comments::{call_text, doc_lines};
 use super::names::identifiers;
 use crate::compile::Export;
@@ -16,27 +18,33 @@ fn is_keyword(name: &str) -> bool {
 }
 
 /// The module for the image `lisp60_image_{tag}`, which is in the static library `lisp60_{tag}`.
-pub fn module(tag: &str, exports: &[Export]) -> String {
-    let mut module = format!("// Written by lisp60.\n\nself::runtime::__program!(\"lisp60_{tag}\", \"{tag}\");\n");
+pub fn module(tag: &str, dialect: Dialect, exports: &[Export]) -> String {
+    let prepare = if dialect == Dialect::Common { "prepare_any" } else { "prepare" };
+    let mut module =
+        format!("// Written by lisp60.\n\nself::runtime::__program!(\"lisp60_{tag}\", \"{tag}\", {prepare});\n");
     let names = identifiers(exports.iter().map(|export| export.name.as_str()), is_keyword);
-    module.extend(exports.iter().zip(&names).map(|(export, name)| function(name, export)));
+    module
+        .extend(exports.iter().zip(&names).enumerate().map(|(number, (export, name))| function(name, number, export)));
     module
 }
 
-fn function(name: &str, export: &Export) -> String {
+fn function(name: &str, number: usize, export: &Export) -> String {
     let parameters =
         identifiers(export.parameters.iter().map(String::as_str), |name| name == "lisp" || is_keyword(name));
     let each = |spell: fn(&String) -> String| parameters.iter().map(spell).collect::<String>();
+    let (call, function) = match &export.path {
+        Some(path) => ("__call_common", format!("({number}, {path:?})")),
+        None => ("__call", export.symbol.as_symbol().expect("a function is named by a symbol").to_string()),
+    };
     format!(
         "\n#[doc = {doc:?}]\n\
          #[inline]\n\
          pub fn {name}<'lisp>(\n    lisp: &'lisp self::runtime::Lisp,\n{declared}\
          ) -> ::core::result::Result<self::runtime::Value<'lisp>, self::runtime::Error> {{\n    \
-             lisp.__call(Program::linked(), {symbol}, [{converted}])\n\
+             lisp.{call}(Program::linked(), {function}, [{converted}])\n\
          }}\n",
         doc = documentation(export),
         declared = each(|parameter| format!("    {parameter}: impl self::runtime::ToLisp,\n")),
-        symbol = export.symbol.as_symbol().expect("a function is named by a symbol"),
         converted = each(|parameter| format!("&*lisp.__argument(&{parameter})?, ")).trim_end_matches(", "),
     )
 }
@@ -67,7 +75,8 @@ mod tests {
     fn no_text_of_the_author_becomes_markdown() {
         let doc = "One.\r\r    panic!()\n-     panic!()\n1.     x\nhttp://a.b &lt; \u{202e}";
         let (name, parameters) = ("F\r\r```".to_owned(), vec!["X".to_owned()]);
-        let text = documentation(&Export { name, symbol: Value::NIL, parameters, doc: Some(doc.to_owned()) });
+        let text =
+            documentation(&Export { name, symbol: Value::NIL, path: None, parameters, doc: Some(doc.to_owned()) });
         let lines: Vec<&str> = text.lines().take(8).collect();
         let expected = [
             r"One\.",

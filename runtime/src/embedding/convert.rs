@@ -10,18 +10,18 @@ use crate::io::atom_value;
 use crate::io::read::Atom;
 use crate::language::Dialect;
 use crate::machine::primitives::put_in_table;
-use crate::storage::spine;
 
 /// Rust data that can be an argument of a LISP function.
 ///
 /// | Rust | LISP |
 /// |---|---|
 /// | any integer type | an integer |
-/// | `f32`, `f64` | a float; one that is not finite is an error |
+/// | `f32`, `f64` | a float, which in Common Lisp is a single or a double; one that is not finite is an error |
+/// | `char` | a character of Common Lisp, or else a text of one character |
 /// | `bool` | `T`, or the dialect's false |
-/// | `str`, `String` | a text atom, or a string of linear LISP; for a symbol, see [`Lisp::symbol`] |
+/// | `str`, `String` | a text atom, or a string of linear LISP or Common Lisp; for a symbol, see [`Lisp::symbol`] |
 /// | a slice, an array, a `Vec` | a list; for a vector, see [`Lisp::vector`] |
-/// | `HashMap`, `BTreeMap` | a hash table |
+/// | `HashMap`, `BTreeMap` | a hash table, which in Common Lisp is by `EQUAL` |
 /// | `(A, B)` | a pair |
 /// | `()` | `NIL` |
 pub trait ToLisp {
@@ -133,9 +133,15 @@ impl FromLisp<'_> for f64 {
     #[inline]
     fn from_lisp(value: &Value<'_>) -> Result<f64, Error> {
         let word = value.word();
+        if let (Some(common), Some(_)) = (value.lisp().common(), word.as_ratio()) {
+            let nearest = common.ask("HOST-DOUBLE", &[value])?.word().as_float();
+            return nearest.ok_or_else(|| value.is_not("a number that fits `f64`"));
+        }
+
         let integer =
             || word.as_small().map(|small| small as f64).or_else(|| Some(word.as_big()?.to_owned().to_f64().value()));
         word.as_float()
+            .or_else(|| word.as_single().map(f64::from))
             .or_else(integer)
             .filter(|x| x.is_finite())
             .ok_or_else(|| value.is_not("a number that fits `f64`"))
@@ -144,6 +150,9 @@ impl FromLisp<'_> for f64 {
 
 impl ToLisp for f32 {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        if lisp.0.dialect == Dialect::Common && self.is_finite() {
+            return Ok(Value::new(lisp, Word::single(*self)));
+        }
         f64::from(*self).to_lisp(lisp)
     }
 }
@@ -169,7 +178,29 @@ impl FromLisp<'_> for bool {
 
 impl ToLisp for str {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
-        lisp.make(|machine| atom_value(&mut machine.store, Atom::Text(self)))
+        lisp.make(|machine| match machine.store.dialect {
+            Dialect::Common => machine.store.string(self),
+            _ => atom_value(&mut machine.store, Atom::Text(self)),
+        })
+    }
+}
+
+impl ToLisp for char {
+    fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
+        match lisp.0.dialect {
+            Dialect::Common => Ok(Value::new(lisp, Word::character((*self).into()))),
+            _ => str::to_lisp(self.encode_utf8(&mut [0; 4]), lisp),
+        }
+    }
+}
+
+impl FromLisp<'_> for char {
+    fn from_lisp(value: &Value<'_>) -> Result<char, Error> {
+        let character = match value.word().as_character() {
+            Some(code) => char::from_u32(code),
+            None => value.to::<String>().ok().and_then(|text| text.parse().ok()),
+        };
+        character.ok_or_else(|| value.is_not("a character"))
     }
 }
 
@@ -181,7 +212,13 @@ impl ToLisp for String {
 
 impl FromLisp<'_> for String {
     fn from_lisp(value: &Value<'_>) -> Result<String, Error> {
-        let is_linear = value.lisp().borrow(|machine| machine.store.dialect == Dialect::Linear);
+        if let Some(common) = value.lisp().common()
+            && let Some(text) = common.text(value)?
+        {
+            return Ok(text);
+        }
+
+        let is_linear = value.lisp().0.dialect == Dialect::Linear;
         match value.kind() {
             Kind::Symbol(name) | Kind::Text(name) => Ok(name),
             Kind::Nil => Ok(if is_linear { "" } else { "NIL" }.to_owned()),
@@ -194,7 +231,7 @@ impl FromLisp<'_> for String {
 impl<A: ToLisp, B: ToLisp> ToLisp for (A, B) {
     fn to_lisp<'lisp>(&self, lisp: &'lisp Lisp) -> Result<Value<'lisp>, Error> {
         let (first, rest) = (lisp.value(&self.0)?, lisp.value(&self.1)?);
-        if lisp.borrow(|machine| machine.store.dialect == Dialect::Linear) {
+        if lisp.0.dialect == Dialect::Linear {
             return Err(Error::of_kind(ErrorKind::Conversion, "linear LISP has strings, and no pairs or lists"));
         }
         lisp.make(|machine| machine.store.cons(first.word(), rest.word()))
@@ -227,20 +264,19 @@ impl<T: ToLisp> ToLisp for Vec<T> {
 
 impl<'lisp, T: FromLisp<'lisp>> FromLisp<'lisp> for Vec<T> {
     fn from_lisp(value: &Value<'lisp>) -> Result<Vec<T>, Error> {
-        if let Some(vector) = value.word().as_vector() {
-            return vector.elements().map(|element| Value::new(value.lisp(), element).to()).collect();
-        }
-        match spine(value.word()) {
-            Some((length, Word::NIL)) => value.iter().take(length).map(|element| element.to()).collect(),
-            _ => Err(value.is_not("a list that ends in NIL, or a vector")),
-        }
+        let elements = value.sequence()?.ok_or_else(|| value.is_not("a list that ends in NIL, or a vector"))?;
+        elements.iter().map(Value::to).collect()
     }
 }
 
-fn table_of<'lisp>(
+pub(super) fn table_of<'lisp>(
     lisp: &'lisp Lisp,
     entries: impl IntoIterator<Item = (impl ToLisp, impl ToLisp)>,
 ) -> Result<Value<'lisp>, Error> {
+    if let Some(common) = lisp.common() {
+        return common.ask("HOST-TABLE", &[&Vec::from_iter(entries)]);
+    }
+
     let table = lisp.make(|machine| machine.store.table())?;
     for (key, value) in entries {
         let (key, value) = (lisp.value(key)?, lisp.value(value)?);
@@ -254,12 +290,9 @@ fn map_of<'lisp, K: FromLisp<'lisp>, V: FromLisp<'lisp>, Map: FromIterator<(K, V
     table: &Value<'lisp>,
     length: fn(&Map) -> usize,
 ) -> Result<Map, Error> {
-    // All are held before any is converted, since a host's conversion may call LISP that changes the table.
-    let pairs = table.word().as_table().ok_or_else(|| table.is_not("a hash table"))?.pairs();
-    let held: Vec<_> = pairs.map(|(key, value)| [key, value].map(|word| Value::new(table.lisp(), word))).collect();
-
-    let map = held.iter().map(|[key, value]| Ok((key.to()?, value.to()?))).collect::<Result<Map, Error>>()?;
-    if length(&map) == held.len() { Ok(map) } else { Err(table.is_not("a table whose keys all differ in Rust")) }
+    let entries = table.entries()?.ok_or_else(|| table.is_not("a hash table"))?;
+    let map = entries.iter().map(|(key, value)| Ok((key.to()?, value.to()?))).collect::<Result<Map, Error>>()?;
+    if length(&map) == entries.len() { Ok(map) } else { Err(table.is_not("a table whose keys all differ in Rust")) }
 }
 
 impl<K: ToLisp, V: ToLisp, S> ToLisp for HashMap<K, V, S> {

@@ -1,5 +1,6 @@
 //! Errors as the host sees them: plain data that outlives the machine and crosses threads.
 
+use std::sync::Arc;
 use std::{fmt, io};
 
 use crate::error::{Cause, Fault, Frame};
@@ -20,6 +21,8 @@ struct Parts {
     report: String,
     /// The backtrace, and the identity of the only machine to which it means anything.
     trace: Option<(u64, Vec<Frame>)>,
+    /// The host's own error that this stands for.
+    wrapped: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
 /// The kinds of [`Error`].
@@ -34,6 +37,8 @@ pub enum ErrorKind {
     HeapExhausted,
     /// An [`Interrupter`](crate::Interrupter) stopped the call.
     Interrupted,
+    /// The time that [`Lisp::within`](crate::Lisp::within) allowed is over.
+    TimedOut,
     /// The program called `EXIT` with this status.
     Exit(i32),
     /// What the program printed could not be written.
@@ -48,6 +53,31 @@ impl Error {
     /// An error for a host function to give. LISP sees it as any other, so `ERRORSET` catches it.
     pub fn new(message: impl fmt::Display) -> Error {
         Error::of_kind(ErrorKind::Program, message.to_string())
+    }
+
+    /// Like [`Error::new`], and keeps `error` itself. If LISP does not handle it, the caller gets it back from
+    /// [`Error::downcast_ref`].
+    ///
+    /// ```
+    /// # use lisp60_runtime::{Error, Lisp};
+    /// use std::num::ParseIntError;
+    ///
+    /// let lisp = Lisp::new()?;
+    /// lisp.register("PARSE", |lisp, [text]| lisp.value(text.to::<String>()?.parse::<u8>().map_err(Error::wrap)?))?;
+    /// let error = lisp.eval(r#"(PARSE "many")"#).unwrap_err();
+    /// assert_eq!(error.downcast_ref::<ParseIntError>(), "many".parse::<u8>().err().as_ref());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn wrap(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
+        let wrapped = error.into();
+        let mut error = Error::new(&wrapped);
+        error.0.wrapped = Some(wrapped.into());
+        error
+    }
+
+    /// What [`Error::wrap`] was given, if that is an `E`.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        self.0.wrapped.as_ref()?.downcast_ref()
     }
 
     /// What went wrong.
@@ -68,7 +98,8 @@ impl Error {
     #[cold]
     pub(super) fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Error {
         let message = message.into();
-        Error(Box::new(Parts { kind, report: message.clone(), message, code: None, help: None, trace: None }))
+        let report = message.clone();
+        Error(Box::new(Parts { kind, report, message, code: None, help: None, trace: None, wrapped: None }))
     }
 
     /// `origin` is the machine that failed and its identity, unless none could be made.
@@ -79,6 +110,7 @@ impl Error {
             Cause::Stack => ErrorKind::StackOverflow,
             Cause::Heap => ErrorKind::HeapExhausted,
             Cause::Interrupt => ErrorKind::Interrupted,
+            Cause::Deadline => ErrorKind::TimedOut,
             Cause::Exit(status) => ErrorKind::Exit(status),
             Cause::Output(kind) => ErrorKind::Output(kind),
         };
@@ -95,7 +127,8 @@ impl Error {
         };
 
         let trace = origin.map(|(_, identity)| (identity, std::mem::take(&mut fault.trace)));
-        Error(Box::new(Parts { kind, message: fault.message.clone(), code, help: fault.help.take(), report, trace }))
+        let (message, help) = (fault.message.clone(), fault.help.take());
+        Error(Box::new(Parts { kind, message, code, help, report, trace, wrapped: None }))
     }
 
     /// The error as it goes back into the machine with this `identity`. One that came out of it keeps its backtrace.
@@ -106,6 +139,7 @@ impl Error {
             ErrorKind::StackOverflow => Cause::Stack,
             ErrorKind::HeapExhausted => Cause::Heap,
             ErrorKind::Interrupted => Cause::Interrupt,
+            ErrorKind::TimedOut => Cause::Deadline,
             ErrorKind::Exit(status) => Cause::Exit(status),
             ErrorKind::Output(kind) => Cause::Output(kind),
         };
@@ -128,4 +162,35 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    /// The message of a wrapped error is part of this one's, so the chain goes on with what caused that.
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.wrapped.as_ref()?.source()
+    }
+}
+
+/// The wrapped errors that host functions have lately given.
+///
+/// LISP gets only a message, which it may keep and signal again. So an error that comes out is known by its message.
+#[derive(Default)]
+pub(super) struct Given(Vec<Error>);
+
+impl Given {
+    /// While one error is on its way out, a handler or a cleanup may meet others.
+    const MOST: usize = 16;
+
+    pub fn note(&mut self, error: &Error) {
+        if error.0.wrapped.is_some() {
+            self.0.retain(|earlier| earlier.message() != error.message());
+            self.0.truncate(Self::MOST - 1);
+            self.0.insert(0, error.clone());
+        }
+    }
+
+    /// Gives `error` the wrapped one that it came from, if any.
+    pub fn restore(&mut self, error: &mut Error) {
+        if let Some(index) = self.0.iter().position(|given| given.message() == error.message()) {
+            error.0.wrapped = self.0.remove(index).0.wrapped;
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! A machine as the host owns it, and the calls into it.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::io::{Read, Write};
 use std::ptr::NonNull;
@@ -9,13 +9,21 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use super::common::Common;
+use super::deadline::Deadlines;
+use super::error::Given;
+use super::objects::Objects;
+use super::program::TopLevel;
 use super::streams::Guarded;
-use super::{Error, ErrorKind, Linked, ToLisp, Value, Word};
-use crate::error::Cause;
+use super::{Error, ErrorKind, Linked, Settings, ToLisp, Value, Word};
+use crate::error::{Cause, Fault};
 use crate::io::read::Atom;
 use crate::io::{Input, atom_value, read_text};
-use crate::machine::Machine;
-use crate::storage::{Handles, Outcome};
+use crate::language::Dialect;
+use crate::machine::common::host::Hosting;
+use crate::machine::script::ScriptPlaces;
+use crate::machine::{Machine, ibm};
+use crate::storage::{Builtin, Definition, Handles, Outcome};
 
 /// One LISP system, with its own heap, stack and symbols. The `Program` of [`include_lisp!`](crate::include_lisp)
 /// dereferences to it.
@@ -45,8 +53,19 @@ pub(super) struct Shared {
     /// Whether a host function is running, and so part of the machine's stack is in use.
     pub in_host_function: Cell<bool>,
     pub identity: u64,
+    pub dialect: Dialect,
     program: Option<Linked>,
+    /// That of the program, until it is run.
+    pub top_level: Cell<Option<TopLevel>>,
     interrupt: Arc<AtomicBool>,
+    /// What only a system of Common Lisp has.
+    pub common: Option<Common>,
+    pub deadlines: Deadlines,
+    pub given_errors: RefCell<Given>,
+    pub objects: RefCell<Objects>,
+    pub script_places: RefCell<ScriptPlaces>,
+    #[cfg(feature = "serde")]
+    pub field_names: super::serde::Names,
 }
 
 impl Drop for Shared {
@@ -59,19 +78,26 @@ impl Drop for Shared {
 impl Lisp {
     /// A system with the library and no program. What it is given to evaluate is interpreted.
     pub fn new() -> Result<Lisp, Error> {
-        Lisp::with(super::Settings::new())
+        Lisp::with(Settings::new())
     }
 
-    /// Like [`Lisp::new`], with settings.
-    pub fn with(settings: super::Settings) -> Result<Lisp, Error> {
+    /// Like [`Lisp::new`], with settings, such as a dialect and a [compiler](Settings::compiler).
+    pub fn with(settings: Settings) -> Result<Lisp, Error> {
+        let dialect = settings.named_dialect()?.unwrap_or_default();
+        if dialect == Dialect::Common {
+            return Lisp::of_common_lisp(settings);
+        }
+
         // SAFETY: the machine stays inside a `Lisp`, whose values are all rooted and checked against it.
-        let machine = unsafe { Machine::new(Default::default(), settings.limits()?) };
-        settings.apply(Lisp::owning(machine.map_err(|fault| Error::from_fault(fault, None))?, None))
+        let machine = unsafe { Machine::new(dialect, settings.limits()?) };
+        settings.apply(Lisp::owning(machine.map_err(|fault| Error::from_fault(fault, None))?, None, None))
     }
 
-    pub(super) fn owning(machine: Box<Machine>, program: Option<Linked>) -> Lisp {
+    /// `hosting` is for a machine of Common Lisp.
+    pub(super) fn owning(machine: Box<Machine>, program: Option<Linked>, hosting: Option<&'static Hosting>) -> Lisp {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let (handles, interrupt) = (machine.store.handles.clone(), machine.store.interrupt.flag().clone());
+        let (dialect, deadlines) = (machine.store.dialect, Deadlines::new(&machine.store.interrupt));
         let owned = NonNull::from(Box::leak(machine));
         Lisp(Rc::new(Shared {
             available: Cell::new(Some(owned)),
@@ -79,25 +105,65 @@ impl Lisp {
             handles,
             in_host_function: Cell::new(false),
             identity: COUNT.fetch_add(1, Ordering::Relaxed),
+            dialect,
             program,
+            top_level: Cell::new(None),
             interrupt,
+            common: hosting.map(Common::new),
+            deadlines,
+            given_errors: RefCell::default(),
+            objects: RefCell::default(),
+            script_places: RefCell::default(),
+            #[cfg(feature = "serde")]
+            field_names: Default::default(),
         }))
     }
 
     /// The one S-expression that `text` spells, in the program's dialect.
     pub fn read(&self, text: &str) -> Result<Value<'_>, Error> {
-        self.make(|machine| read_text(&mut machine.store, text))
+        match self.common() {
+            Some(common) => common.ask("HOST-READ", &[&text]),
+            None => self.make(|machine| read_text(&mut machine.store, text)),
+        }
     }
 
-    /// Reads one form and evaluates it. It may call the program's functions.
+    /// Reads one form and evaluates it. It may call the program's functions. For several, see [`Lisp::load_text`].
     pub fn eval(&self, text: &str) -> Result<Value<'_>, Error> {
         let form = self.read(text)?;
-        self.run(|machine| machine.evaluate(form.word()))
+        match self.common() {
+            Some(common) => common.define_with("EVAL", &[&form]),
+            None => self.run(|machine| machine.evaluate(form.word())),
+        }
     }
 
-    /// Applies the function called `name`, which is in upper case. The generated functions are quicker.
+    /// Applies the function called `name`: see [`Lisp::function`]. That, and the generated functions, are quicker.
     pub fn call(&self, name: &str, arguments: &[&dyn ToLisp]) -> Result<Value<'_>, Error> {
-        self.symbol(name)?.call(arguments)
+        let function = match self.common() {
+            Some(common) => common.function(name)?,
+            None => self.symbol(name)?,
+        };
+        function.call(arguments)
+    }
+
+    /// The symbol of the function called `name`, which is in upper case, for [`Value::call`]. That calls whichever
+    /// definition is the latest. It is an error if there is none now.
+    ///
+    /// In Common Lisp the name may be that of a function of any one package, or be written with its package, as in
+    /// `RULES::TOTAL`.
+    pub fn function(&self, name: &str) -> Result<Value<'_>, Error> {
+        if let Some(common) = self.common() {
+            return common.function(name);
+        }
+
+        let symbol = self.symbol(name)?;
+        let is_defined = self.borrow(|Machine { store, .. }| match store.dialect {
+            Dialect::Ibm => ibm::Meaning::of(store, symbol.word()).function.is_some(),
+            _ => {
+                store.symbols[symbol.word()].definition != Definition::None
+                    || store.builtin(symbol.word()) != Builtin::None
+            }
+        });
+        if is_defined { Ok(symbol) } else { Err(Error::new(format_args!("the function {name} is undefined"))) }
     }
 
     /// `rust` as a LISP value.
@@ -109,9 +175,14 @@ impl Lisp {
         Ok(value)
     }
 
-    /// The symbol with exactly this name. [`Lisp::read`] would put it in upper case.
+    /// The symbol with exactly this name. [`Lisp::read`] would put it in upper case. In Common Lisp it is in the current
+    /// package, or is a keyword if `name` starts with a colon.
     pub fn symbol(&self, name: &str) -> Result<Value<'_>, Error> {
-        self.make(|machine| atom_value(&mut machine.store, Atom::Symbol(name)))
+        match (self.common(), name.strip_prefix(':')) {
+            (Some(common), Some(name)) => common.keyword(name),
+            (Some(common), None) => common.ask("INTERN", &[&name]),
+            (None, _) => self.make(|machine| atom_value(&mut machine.store, Atom::Symbol(name))),
+        }
     }
 
     /// A new vector of `elements`. [`Lisp::value`] would make a list of them.
@@ -146,10 +217,9 @@ impl Lisp {
 
     /// Collects the whole heap now, and gives the bytes that are still in use.
     pub fn collect(&self) -> usize {
-        self.borrow(|machine| {
-            machine.store.reclaim(true);
-            machine.store.heap.live_bytes()
-        })
+        self.borrow(|machine| machine.store.reclaim(true));
+        self.drop_collected_objects();
+        self.borrow(|machine| machine.store.heap.live_bytes())
     }
 
     /// What a generated function does: applies symbol number `symbol` of `program`.
@@ -161,6 +231,17 @@ impl Lisp {
         symbol: usize,
         arguments: [&Value<'_>; N],
     ) -> Result<Value<'_>, Error> {
+        let words = self.words_for(program, arguments)?;
+        self.call_symbol(Word::symbol(symbol), &words).map(|word| Value::new(self, word))
+    }
+
+    /// The words of the `arguments` of a generated function of `program`.
+    #[inline(always)]
+    pub(super) fn words_for<const N: usize>(
+        &self,
+        program: Linked,
+        arguments: [&Value<'_>; N],
+    ) -> Result<[Word; N], Error> {
         if self.0.program != Some(program) {
             return Err(misuse("this function belongs to another LISP program"));
         }
@@ -168,7 +249,17 @@ impl Lisp {
         for (word, argument) in words.iter_mut().zip(&arguments) {
             *word = self.own(argument)?;
         }
-        self.call_symbol(Word::symbol(symbol), &words).map(|word| Value::new(self, word))
+        Ok(words)
+    }
+
+    /// The value of `function`. It and the `arguments` are rooted.
+    #[inline]
+    pub(super) fn apply(&self, function: Word, arguments: &[Word]) -> Result<Word, Error> {
+        match self.common() {
+            Some(common) => common.apply(function, arguments),
+            None if function.is_symbol() => self.call_symbol(function, arguments),
+            None => self.evaluating(|machine| apply(machine, function, arguments)),
+        }
     }
 
     /// This is one function, with a result that fits two registers, so that the rest of a call is small enough to
@@ -220,14 +311,31 @@ impl Lisp {
 
     #[inline]
     pub(super) fn attempt<T>(&self, work: impl FnOnce(&mut Machine) -> Outcome<T>) -> Result<T, Error> {
-        self.borrow(|machine| {
-            work(machine).map_err(|fault| {
-                if fault.cause == Cause::Stack {
-                    machine.release_stack();
-                }
-                Error::from_fault(fault, Some((machine, self.0.identity)))
-            })
-        })
+        self.borrow(work).map_err(|fault| self.error_of(fault))
+    }
+
+    #[cold]
+    fn error_of(&self, mut fault: Fault) -> Error {
+        if fault.cause == Cause::Interrupt && self.0.deadlines.has_passed() {
+            (fault.cause, fault.message) = (Cause::Deadline, "the time limit was reached".to_owned());
+        }
+
+        let mut error = self.borrow(|machine| {
+            if fault.cause == Cause::Stack {
+                machine.release_stack();
+            }
+            Error::from_fault(fault, Some((machine, self.0.identity)))
+        });
+        self.0.given_errors.borrow_mut().restore(&mut error);
+        error
+    }
+
+    /// The `result` of a question that has no way to fail. An interrupt that it has met is left for the next call.
+    pub(super) fn quietly<T>(&self, result: Result<T, Error>) -> Option<T> {
+        if result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Interrupted) {
+            self.interrupter().interrupt();
+        }
+        result.ok()
     }
 
     /// Keeps the value that `work` evaluates on the machine's stack.
@@ -237,12 +345,13 @@ impl Lisp {
 
     /// What goes before and after every evaluation.
     #[inline(always)]
-    fn evaluating(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Word, Error> {
+    pub(super) fn evaluating(&self, work: impl FnOnce(&mut Machine) -> Outcome) -> Result<Word, Error> {
         if self.0.in_host_function.get() && !self.borrow(|machine| machine.store.push_down_list.is_current()) {
             let message = "a LISP system that is waiting for a host function was called from inside another system";
             return Err(misuse(message));
         }
-        self.attempt(|machine| {
+
+        let result = self.attempt(|machine| {
             machine.store.interrupt.poll()?;
             let value = machine.recovering(work);
             let flushed = machine.output.flush();
@@ -250,18 +359,22 @@ impl Lisp {
                 machine.store.change_counter(|counter| counter.stop_if_sprung());
             }
             value.and_then(|value| flushed.map(|()| value))
-        })
+        });
+        if self.borrow(|machine| machine.store.has_collected_objects()) {
+            self.drop_collected_objects_keeping(*result.as_ref().unwrap_or(&Word::NIL));
+        }
+        result
     }
 }
 
 #[cold]
-fn misuse(message: &str) -> Error {
+pub(super) fn misuse(message: &str) -> Error {
     Error::of_kind(ErrorKind::Misuse, message)
 }
 
 /// Applies any function through the interpreter.
 #[inline(never)]
-pub(super) fn apply(machine: &mut Machine, function: Word, arguments: &[Word]) -> Outcome {
+fn apply(machine: &mut Machine, function: Word, arguments: &[Word]) -> Outcome {
     machine.on_stack(|machine| {
         machine.store.push_down_list.check()?;
         arguments.iter().try_for_each(|&argument| machine.store.save_checked(argument))?;

@@ -6,11 +6,17 @@
 
 #![expect(unsafe_code, reason = "it makes the machine and lends it, and so keeps the rules on the host's behalf")]
 
+mod common;
 mod convert;
+mod deadline;
 mod error;
 mod host;
 mod lisp;
+mod objects;
 mod program;
+mod scripts;
+#[cfg(feature = "serde")]
+mod serde;
 mod settings;
 mod streams;
 mod value;
@@ -19,6 +25,7 @@ pub use convert::{FromLisp, ToLisp};
 pub use error::{Error, ErrorKind};
 pub use lisp::{Interrupter, Lisp};
 pub use program::Linked;
+pub use scripts::Compiler;
 pub use settings::Settings;
 pub use streams::Capture;
 pub use value::{Elements, Kind, Value};

@@ -1,8 +1,15 @@
 //! A compiled program that is linked into the host, and the macros that bring it into a crate.
 
+use super::lisp::misuse;
 use super::{Error, Lisp, Settings, Word};
-use crate::image::{Extras, Image};
-use crate::machine::run_item;
+use crate::image::{Extras, Image, Loaded, common};
+use crate::language::Dialect;
+use crate::machine::common::host::HOSTING;
+use crate::machine::{Item, Machine, run_item};
+use crate::storage::Outcome;
+
+/// What a program does when it is loaded.
+pub(super) type TopLevel = Box<dyn FnOnce(&mut Machine) -> Outcome<()>>;
 
 /// The image of a compiled program in this process.
 #[doc(hidden)]
@@ -17,21 +24,48 @@ impl Linked {
         Linked(image.cast())
     }
 
-    /// Makes a system, and runs the program's top level in it without printing values.
-    pub fn load(self, settings: Settings) -> Result<Lisp, Error> {
-        let limits = settings.limits()?;
+    /// Makes a system for a program of an older dialect, and leaves its top level to [`Lisp::__start`].
+    pub fn prepare(self, settings: Settings) -> Result<Lisp, Error> {
+        if self.is_common() {
+            return Err(misuse("this runtime has no Common Lisp: link the library that has it before the others"));
+        }
+
         // SAFETY: the promise made to `at`; and the machine stays inside a `Lisp`.
-        let loaded =
-            unsafe { Image::load(self.0, limits, Extras::ALL) }.map_err(|fault| Error::from_fault(fault, None))?;
-        let lisp = settings.apply(Lisp::owning(loaded.machine, Some(self)))?;
-        lisp.run(|machine| {
-            for mut item in loaded.items {
-                item.prints = false;
-                run_item(machine, &item)?;
-            }
-            Ok(Word::NIL)
-        })?;
-        Ok(lisp)
+        let loaded = unsafe { Image::load(self.0, settings.limits()?, Extras::ALL) };
+        let Loaded { machine, items, .. } = loaded.map_err(|fault| Error::from_fault(fault, None))?;
+        let lisp = Lisp::owning(machine, Some(self), None);
+        lisp.0.top_level.set(Some(Box::new(|machine| {
+            items.into_iter().try_for_each(|item| run_item(machine, &Item { prints: false, ..item }).map(drop))
+        })));
+        settings.apply(lisp)
+    }
+
+    /// The same for a program of any dialect. Only a host that names this holds the core of Common Lisp.
+    pub fn prepare_any(self, settings: Settings) -> Result<Lisp, Error> {
+        if !self.is_common() {
+            return self.prepare(settings);
+        }
+
+        // SAFETY: as in `prepare`, and the image is of this form.
+        let loaded = unsafe { common::load_program(self.0, settings.limits()?) };
+        let (machine, sources) = loaded.map_err(|fault| Error::from_fault(fault, None))?;
+        let lisp = Lisp::owning(machine, Some(self), Some(&HOSTING));
+        lisp.0.top_level.set(Some(Box::new(move |machine| (HOSTING.start)(machine, &sources))));
+        settings.apply(lisp)
+    }
+
+    fn is_common(self) -> bool {
+        // SAFETY: the promise made to `at`.
+        unsafe { Image::dialect(self.0) }.is_ok_and(|dialect| dialect == Dialect::Common)
+    }
+}
+
+impl Lisp {
+    /// Runs the program's top level without printing values, unless that has been done.
+    #[doc(hidden)]
+    pub fn __start(&self) -> Result<(), Error> {
+        let Some(top_level) = self.0.top_level.take() else { return Ok(()) };
+        self.run(|machine| top_level(machine).map(|()| Word::NIL)).map(drop)
     }
 }
 
@@ -64,7 +98,7 @@ macro_rules! include_lisp {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __program {
-    ($library:literal, $tag:literal) => {
+    ($library:literal, $tag:literal, $prepare:ident) => {
         /// A LISP system that holds this program.
         #[derive(Debug)]
         pub struct Program($crate::Lisp);
@@ -77,7 +111,8 @@ macro_rules! __program {
 
             /// Like [`Program::load`], with limits, streams or host functions.
             pub fn load_with(settings: $crate::Settings) -> ::core::result::Result<Program, $crate::Error> {
-                Program::linked().load(settings).map(Program)
+                let lisp = Program::linked().$prepare(settings)?;
+                lisp.__start().map(|()| Program(lisp))
             }
 
             #[inline]

@@ -2,11 +2,14 @@
 
 use std::fmt;
 
-use super::lisp::apply;
 use super::{Error, ErrorKind, FromLisp, Lisp, ToLisp, Word};
 use crate::io::text_of;
+use crate::language::is_keyword;
 use crate::machine::primitives::are_equal;
-use crate::storage::View;
+use crate::storage::{Vector, View, spine};
+
+/// A call with up to so many arguments allocates nothing for them.
+const FEW: usize = 4;
 
 /// An S-expression. It survives any number of collections, and is released when it is dropped.
 ///
@@ -44,9 +47,9 @@ pub struct Value<'lisp> {
 pub enum Kind<'lisp> {
     /// `NIL`, the empty list.
     Nil,
-    /// Any other symbol, with its name.
+    /// Any other symbol, with its name. In Common Lisp that has no package or colon: see [`Value::is_keyword`].
     Symbol(String),
-    /// A text atom, `"like this"`.
+    /// A text atom or a string, `"like this"`.
     Text(String),
     /// An integer that fits.
     Integer(i64),
@@ -56,8 +59,8 @@ pub enum Kind<'lisp> {
     Float(f64),
     /// A CAR and a CDR.
     Pair(Value<'lisp>, Value<'lisp>),
-    /// A closure, for [`Value::call`]. The other atoms that only `EQ` tells apart are of this kind too: vectors,
-    /// arrays, tables and streams. See [`Value::is_vector`] and [`Value::is_table`].
+    /// A closure, for [`Value::call`]. Every other atom is of this kind too, such as a vector, a table, a character or a
+    /// ratio. See [`Value::is_function`] and the methods beside it.
     Function,
 }
 
@@ -88,6 +91,16 @@ impl<'lisp> Value<'lisp> {
 
     /// What the value is, with its contents.
     pub fn kind(&self) -> Kind<'lisp> {
+        if let Some(number) = self.word.as_single() {
+            return Kind::Float(number.into());
+        }
+        if let Some(text) = self.lisp.common().and_then(|common| self.lisp.quietly(common.text(self))?) {
+            return Kind::Text(text);
+        }
+        if self.word.as_packed().is_some() {
+            return Kind::Function;
+        }
+
         match self.word.view() {
             View::Pair(first, rest) => Kind::Pair(Value::new(self.lisp, first), Value::new(self.lisp, rest)),
             View::Small(number) => Kind::Integer(number),
@@ -109,14 +122,41 @@ impl<'lisp> Value<'lisp> {
         self.word == Word::NIL
     }
 
-    /// Whether this is a vector, which converts to a `Vec`.
+    /// Whether this is a vector other than a string, which converts to a `Vec`.
     pub fn is_vector(&self) -> bool {
-        self.word.as_vector().is_some()
+        self.lisp.quietly(self.simple_vector()).flatten().is_some()
     }
 
     /// Whether this is a hash table, which converts to a map.
     pub fn is_table(&self) -> bool {
-        self.word.as_table().is_some()
+        match self.lisp.common() {
+            Some(common) => self.lisp.quietly(common.is_table(self)).unwrap_or(false),
+            None => self.word.as_table().is_some(),
+        }
+    }
+
+    /// Whether this is a closure, compiled or not.
+    pub fn is_function(&self) -> bool {
+        self.word.is_closure()
+    }
+
+    /// Whether this is a number. That includes the ratios of Common Lisp, which convert to floats, and its complex numbers.
+    pub fn is_number(&self) -> bool {
+        self.word.is_number() || self.word.as_single().is_some()
+    }
+
+    /// Whether this is a character of Common Lisp, which converts to a `char`.
+    pub fn is_character(&self) -> bool {
+        self.word.as_character().is_some()
+    }
+
+    /// Whether this is a symbol that is written with a colon before it.
+    pub fn is_keyword(&self) -> bool {
+        self.word.is_symbol()
+            && self.lisp.borrow(|machine| match self.lisp.common() {
+                Some(common) => (common.hosting().is_keyword)(&machine.store, self.word),
+                None => is_keyword(&machine.store.symbols[self.word].name),
+            })
     }
 
     /// Whether the two are `EQ`.
@@ -142,17 +182,62 @@ impl<'lisp> Value<'lisp> {
         self.clone().into_iter()
     }
 
-    /// Applies this closure, `LAMBDA` expression or name of a function.
+    /// Applies this closure, `LAMBDA` expression or name of a function. Of several values, it gives the first.
     pub fn call(&self, arguments: &[&dyn ToLisp]) -> Result<Value<'lisp>, Error> {
-        let values = arguments.iter().map(|argument| self.lisp.value(argument)).collect::<Result<Vec<_>, _>>()?;
-        let words: Vec<Word> = values.iter().map(Value::word).collect();
-        self.lisp.run(|machine| apply(machine, self.word, &words))
+        let lisp = self.lisp;
+        let result = if arguments.len() <= FEW {
+            let (mut held, mut words) = ([const { None }; FEW], [Word::NIL; FEW]);
+            for (index, argument) in arguments.iter().enumerate() {
+                words[index] = held[index].insert(lisp.value(argument)?).word;
+            }
+            lisp.apply(self.word, &words[..arguments.len()])
+        } else {
+            let held = arguments.iter().map(|argument| lisp.value(argument)).collect::<Result<Vec<_>, _>>()?;
+            lisp.apply(self.word, &Vec::from_iter(held.iter().map(Value::word)))
+        };
+        result.map(|word| Value::new(lisp, word))
+    }
+
+    /// A vector with the same elements that the store can read, if this is a vector and no string.
+    pub(super) fn simple_vector(&self) -> Result<Option<Value<'lisp>>, Error> {
+        match self.lisp.common() {
+            Some(common) => common.simple_vector(self),
+            None => Ok(self.word.as_vector().map(|_| self.clone())),
+        }
+    }
+
+    /// The elements, if this is a vector or a list that ends in `NIL`.
+    ///
+    /// They are all held before any is converted, since a host's conversion may call LISP that changes them.
+    pub(super) fn sequence(&self) -> Result<Option<Vec<Value<'lisp>>>, Error> {
+        if let Some((_, Word::NIL)) = spine(self.word) {
+            return Ok(Some(self.iter().collect()));
+        }
+        let vector = self.simple_vector()?;
+        let elements = vector.as_ref().and_then(|vector| vector.word.as_vector()).map(Vector::elements);
+        Ok(elements.map(|elements| elements.map(|element| Value::new(self.lisp, element)).collect()))
+    }
+
+    /// The keys and their values, if this is a hash table.
+    pub(super) fn entries(&self) -> Result<Option<Vec<(Value<'lisp>, Value<'lisp>)>>, Error> {
+        if let Some(common) = self.lisp.common() {
+            return common.entries(self);
+        }
+        let hold = |(key, value)| (Value::new(self.lisp, key), Value::new(self.lisp, value));
+        Ok(self.word.as_table().map(|table| table.pairs().map(hold).collect()))
+    }
+
+    /// The value for a message: cut short if it is long or circular.
+    pub(super) fn shown(&self) -> String {
+        self.lisp.borrow(|machine| match self.lisp.common() {
+            Some(common) => (common.hosting().show)(&machine.store, self.word),
+            None => machine.show(self.word),
+        })
     }
 
     #[cold]
     pub(super) fn is_not(&self, wanted: &str) -> Error {
-        let shown = self.lisp.borrow(|machine| machine.show(self.word));
-        Error::of_kind(ErrorKind::Conversion, format!("{shown} is not {wanted}"))
+        Error::of_kind(ErrorKind::Conversion, format!("{} is not {wanted}", self.shown()))
     }
 }
 
@@ -175,19 +260,22 @@ impl Drop for Value<'_> {
 /// Values of different systems are unequal, and so are circular ones that are not `EQ`.
 impl PartialEq for Value<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.lisp
-            .own(other)
-            .and_then(|word| self.lisp.attempt(|machine| are_equal(&machine.store, self.word, word)))
-            .unwrap_or(false)
+        let equal = self.lisp.own(other).and_then(|word| match self.lisp.common() {
+            Some(common) => common.are_equal(self, other),
+            None => self.lisp.attempt(|machine| are_equal(&machine.store, self.word, word)),
+        });
+        self.lisp.quietly(equal).unwrap_or(false)
     }
 }
 
-/// A circular value is cut short.
+/// A circular value is cut short, or in Common Lisp has labels.
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            &self.lisp.borrow(|machine| text_of(&machine.store, self.word).unwrap_or_else(|_| machine.show(self.word))),
-        )
+        let printed = match self.lisp.common() {
+            Some(common) => common.ask("HOST-PRINTED", &[self]).and_then(|text| text.to()),
+            None => self.lisp.attempt(|machine| text_of(&machine.store, self.word)),
+        };
+        f.pad(&self.lisp.quietly(printed).unwrap_or_else(|| self.shown()))
     }
 }
 

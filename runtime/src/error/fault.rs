@@ -13,6 +13,8 @@ pub enum Cause {
     Heap,
     /// Another thread, or Ctrl-C, asked the machine to stop.
     Interrupt,
+    /// The time that a host has allowed is over, or is too short for what was asked.
+    Deadline,
     /// The program called `EXIT` with this status.
     Exit(i32),
     /// `THROW` is on its way to the `CATCH` that has so many around it. It never leaves the machine.

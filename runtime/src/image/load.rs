@@ -62,6 +62,16 @@ impl Image {
         Ok((addresses, bytes))
     }
 
+    /// The dialect of its program, with which an image of either form starts.
+    ///
+    /// # Safety
+    /// As for [`Image::parts`].
+    pub(crate) unsafe fn dialect(image: *const Image) -> Outcome<Dialect> {
+        // SAFETY: the caller's promise.
+        let (_, bytes) = unsafe { Image::parts(image) }?;
+        Ok(Dialect::ALL[Reader::new(bytes).number() as usize])
+    }
+
     /// Loads a program, unless it was compiled for another runtime.
     ///
     /// # Safety

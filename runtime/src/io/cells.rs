@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Fault;
-use crate::io::read::{self, AnySource, Atom, Builder, Characters, Spelling, Text};
+use crate::io::read::{self, AnySource, Atom, Builder, Characters, ReadError, Spelling, Text};
 use crate::language::Dialect;
 use crate::storage::{Outcome, Store, Value};
 
@@ -59,6 +59,49 @@ impl Builder for Cells<'_> {
             store.array_of(&sizes, &elements).inspect(|_| store.push_down_list.unsave(start))
         });
     }
+}
+
+/// Builds as [`Cells`] does, and notes where each list was written.
+struct Spanning<'a> {
+    cells: Cells<'a>,
+    spanned: Vec<Spanned>,
+}
+
+/// A value, and the bytes of the text that it was read from.
+pub type Spanned = (Value, Range<usize>);
+
+impl Spanning<'_> {
+    /// Notes the value that has just been built, if it is a list or the whole datum.
+    fn note(&mut self, span: Range<usize>, is_list: bool) {
+        if self.cells.built.is_ok() && (is_list || self.spanned.is_empty()) {
+            self.spanned.push((self.cells.store.push_down_list.latest(1)[0], span));
+        }
+    }
+}
+
+impl Builder for Spanning<'_> {
+    fn atom(&mut self, atom: Atom<'_>, span: Range<usize>) {
+        self.cells.atom(atom, span.clone());
+        self.note(span, false);
+    }
+
+    fn list(&mut self, count: usize, dotted: bool, span: Range<usize>) {
+        self.cells.list(count, dotted, span.clone());
+        self.note(span, true);
+    }
+}
+
+/// The first atom and each list of the next form of `text`, of which the last is the form itself. There are none at the
+/// end of the text. They are not rooted.
+pub fn read_spanned(store: &mut Store, text: &mut Text<'_>) -> Outcome<Result<Vec<Spanned>, ReadError>> {
+    let (spelling, mark) = (Spelling::of_code(store.dialect), store.push_down_list.mark());
+    let cells = Cells { store, is_library: false, pairs: 0, built: Ok(()) };
+    let mut spanning = Spanning { cells, spanned: Vec::new() };
+    let found = read::read_spelled(text, spelling, &mut spanning);
+
+    let Spanning { cells, spanned } = spanning;
+    cells.store.push_down_list.unsave(mark);
+    cells.built.map(|()| found.map(|_| spanned))
 }
 
 /// The sizes and the elements of `rows`, if those are lists nested `rank` deep with one length at each depth.

@@ -14,7 +14,7 @@ pub mod read;
 mod replace;
 mod target;
 
-pub use cells::{atom_value, read_from, read_library, read_text};
+pub use cells::{atom_value, read_from, read_library, read_spanned, read_text};
 pub use decimal::Decimal;
 pub(crate) use decode::Decoder;
 pub use format::{check_format, format};

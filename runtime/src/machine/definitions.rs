@@ -12,10 +12,16 @@ use crate::storage::{Assumed, Builtin, Definition, FunctionId, Outcome, Symbol, 
 pub type HostFunction = Rc<dyn Fn(*mut Machine, &[Value]) -> Outcome>;
 
 impl Machine {
+    /// Keeps `function`, and gives the index by which it is called.
+    pub(crate) fn add_host_function(&mut self, function: HostFunction) -> usize {
+        self.hosts.push(function);
+        self.hosts.len() - 1
+    }
+
     /// Defines `symbol` as a function of the host.
     pub(crate) fn set_host_function(&mut self, symbol: Value, function: HostFunction) -> Outcome<()> {
-        self.define(symbol, Definition::Host(self.hosts.len() as u32), None)?;
-        self.hosts.push(function);
+        let index = self.add_host_function(function);
+        self.define(symbol, Definition::Host(index as u32), None)?;
         if self.store.dialect == Dialect::Ibm { ibm::adopt(self, symbol) } else { Ok(()) }
     }
 

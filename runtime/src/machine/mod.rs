@@ -16,6 +16,7 @@ pub mod native;
 pub mod observer;
 pub mod primitives;
 pub mod reference;
+pub(crate) mod script;
 mod sealed;
 mod snapshot;
 mod top_level;

@@ -40,6 +40,7 @@ mod value_cells;
 pub mod vector;
 mod verify;
 mod watched;
+mod weak;
 
 use std::rc::Rc;
 
@@ -107,6 +108,8 @@ pub struct Store {
     pub(crate) hashing: Hashing,
     /// The pairs that compiled code relies on.
     pub(crate) watched: Watched,
+    /// The values whose collection someone is waiting for.
+    weak: weak::Weak,
 }
 
 impl AsMut<Store> for Store {
@@ -148,6 +151,7 @@ impl Store {
             handles: Rc::default(),
             hashing: Hashing::default(),
             watched: Watched::new(),
+            weak: weak::Weak::default(),
         })
     }
 

@@ -56,6 +56,10 @@ impl Store {
         if full && moves {
             heap.marks().iter_mut().for_each(|mark| *mark &= !UNSEEN);
         }
+        if let Some(sweep) = self.weak.sweep {
+            sweep(self, full);
+        }
+        let heap = &mut self.heap;
         let (mut outside, mut texts) = (std::mem::take(&mut heap.outside), std::mem::take(&mut heap.texts));
         let mut survives = |value| !heap.is_young(value);
         let owned = outside.sweep(full, &mut survives) + texts.sweep(full, &mut survives);

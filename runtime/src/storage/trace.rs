@@ -229,7 +229,7 @@ impl<'a, const MOVES: bool> Tracer<'a, MOVES> {
                         Type::Big | Type::Record | Type::Bundle | Type::Ratio | Type::Complex => true,
                         Type::Float => !self.heap.interns_floats,
                         Type::Text | Type::Vector | Type::Packed | Type::Array => false,
-                        Type::Table | Type::Index | Type::Code => false,
+                        Type::Table | Type::Index | Type::Code | Type::Host => false,
                     };
                     (head.cells(), is_loose && !head.is_outside)
                 }

@@ -50,6 +50,7 @@ types! {
     Complex: "COMPLEX", COMPLEX, Fields;
     Code: "CODE", OBJECT, Raw;
     Packed: "VECTOR", LONG_TEXT, Raw;
+    Host: "HOST-OBJECT", OBJECT, Fields;
 }
 
 impl Type {

@@ -29,7 +29,8 @@ fn the_sample_prints_its_results() {
 }
 
 #[test]
-fn the_binary_holds_no_compiler() {
+fn the_binary_holds_no_compiler_and_no_common_lisp() {
     let binary = std::fs::read(env!("CARGO_BIN_EXE_embedding-sample")).unwrap();
-    assert!(!String::from_utf8_lossy(&binary).contains("cranelift"));
+    let text = String::from_utf8_lossy(&binary);
+    assert!(!text.contains("cranelift") && !text.contains("%OWN-FUNCTION-SYMBOL"));
 }

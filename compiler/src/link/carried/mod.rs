@@ -28,5 +28,6 @@ pub fn runtime(object: Object, cross: Option<&Cross>) -> Result<Cow<'static, [u8
         (None, Object::Snapshot) => Cow::Borrowed(built!("snapshot.o")),
         (None, Object::Named) => Cow::Borrowed(built!("named.o")),
         (None, Object::Interface) => Cow::Borrowed(built!("interface.o")),
+        (None, Object::CommonInterface) => Cow::Borrowed(built!("common-interface.o")),
     })
 }

@@ -29,13 +29,22 @@ pub enum Object {
     Snapshot,
     /// For executables of any dialect that `gdb` or `perf` will look into.
     Named,
-    /// For static libraries, with the C interface in place of `main`.
+    /// For libraries, with the C interface in place of `main`.
     Interface,
+    /// For those of Common Lisp. It serves the other dialects too.
+    CommonInterface,
 }
 
 impl Object {
-    pub const ALL: [Object; 6] =
-        [Object::Lean, Object::Ibm, Object::Common, Object::Snapshot, Object::Named, Object::Interface];
+    pub const ALL: [Object; 7] = [
+        Object::Lean,
+        Object::Ibm,
+        Object::Common,
+        Object::Snapshot,
+        Object::Named,
+        Object::Interface,
+        Object::CommonInterface,
+    ];
 
     pub fn file(self) -> &'static str {
         match self {
@@ -45,6 +54,7 @@ impl Object {
             Object::Snapshot => "snapshot.o",
             Object::Named => "named.o",
             Object::Interface => "interface.o",
+            Object::CommonInterface => "common-interface.o",
         }
     }
 
@@ -54,27 +64,29 @@ impl Object {
         matches!(self, Object::Lean | Object::Ibm | Object::Common | Object::Snapshot)
     }
 
-    /// The functions of `carried/` that it exports. It holds what they reach.
-    pub fn roots(self) -> Vec<&'static str> {
-        match self {
-            Object::Lean | Object::Ibm | Object::Common | Object::Snapshot | Object::Named => {
-                vec![self.other_main().unwrap_or("main")]
-            }
-            Object::Interface => {
-                let lines = include_str!("../../../carried/lisp60.h").lines();
-                let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
-                declarations.filter_map(|line| line.split('(').next()?.rsplit([' ', '*']).next()).collect()
-            }
-        }
+    fn is_interface(self) -> bool {
+        matches!(self, Object::Interface | Object::CommonInterface)
     }
 
-    /// The function that it exports as `main`, if that has another name.
-    fn other_main(self) -> Option<&'static str> {
+    /// The functions of `carried/` that it exports. It holds what they reach.
+    pub fn roots(self) -> Vec<&'static str> {
+        let lines = include_str!("../../../carried/lisp60.h").lines().filter(|line| !line.starts_with("typedef"));
+        let declarations = lines.filter(|line| line.starts_with(char::is_alphabetic) && line.ends_with(");"));
+        let declared = declarations.filter_map(|line| line.split('(').next()?.rsplit([' ', '*']).next());
+
+        let exported = if self.is_interface() { declared.collect() } else { vec!["main"] };
+        let own = |name| self.stand_ins().iter().find(|it| it.1 == name).map_or(name, |it| it.0);
+        exported.into_iter().map(own).collect()
+    }
+
+    /// Each function that it exports under the name of another.
+    fn stand_ins(self) -> &'static [(&'static str, &'static str)] {
         match self {
-            Object::Lean => Some("main_lean"),
-            Object::Ibm => Some("main_1962"),
-            Object::Common => Some("main_common"),
-            Object::Snapshot | Object::Named | Object::Interface => None,
+            Object::Lean => &[("main_lean", "main")],
+            Object::Ibm => &[("main_1962", "main")],
+            Object::Common => &[("main_common", "main")],
+            Object::CommonInterface => &[("lisp60_new_common", "lisp60_new"), ("lisp60_load_common", "lisp60_load")],
+            Object::Snapshot | Object::Named | Object::Interface => &[],
         }
     }
 }
@@ -153,7 +165,7 @@ impl Tools {
     fn hide_symbols(&self, object: Object, is_stripped: bool, path: &Path) -> Fallible {
         let mut localise = self.command(&self.objcopy);
         localise.args(object.roots().iter().map(|root| format!("--keep-global-symbol={root}")));
-        if object == Object::Interface {
+        if object.is_interface() {
             // lld keeps all that the tables for unwinding mention, so `main` may be left, with its use of this.
             localise.arg("--weaken-symbol=lisp60_image");
         } else {
@@ -166,7 +178,7 @@ impl Tools {
         let mut strip = self.command(&self.objcopy);
         strip.args(["--wildcard", "--discard-locals", "--strip-unneeded-symbol=GCC_except_table*"]);
         strip.args(is_stripped.then_some("--strip-unneeded"));
-        strip.args(object.other_main().map(|name| format!("--redefine-sym={name}=main")));
+        strip.args(object.stand_ins().iter().map(|(own, other)| format!("--redefine-sym={own}={other}")));
         run(strip.arg(path)).map(drop)
     }
 

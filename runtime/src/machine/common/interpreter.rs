@@ -85,7 +85,12 @@ fn warm(machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Out
 
 #[cold]
 fn sample(machine: &mut Machine, procedure: Procedure, head: Option<usize>) -> Outcome<Option<FunctionId>> {
-    machine.store.interrupt.poll()?;
+    // A cleanup may jump back into the loop that is being stopped. Its next turn is then a sample again.
+    machine
+        .store
+        .interrupt
+        .poll()
+        .inspect_err(|_| procedure.change(|header| header.heat = header.heat.wrapping_sub(1)))?;
     rehearsal::spend(machine)?;
     let _busy = Activity::Compiling.begin();
     Ok(machine.common.compiler.clone().and_then(|compiler| compiler.sample(machine, procedure, head)))

@@ -13,6 +13,7 @@
 //! | `rows/`, `arrays/`, `numbers/`, `system/` | the primitives |
 //! | `reader.rs`, `show.rs`, `library.rs` | loading the library, which has the real reader and printer |
 //! | `dormant.rs`, `packing.rs` | reading the procedures of a saved machine when they are first wanted, and their bytes |
+//! | `host.rs` | calls from a host, and of its functions |
 //! | `rehearsal.rs`, `prepared.rs` | running a program while it is built, and finding its compiled code when it runs |
 //! | `tools.rs` | what the REPL, a debugger and a profiler need |
 //!
@@ -23,6 +24,7 @@ pub mod bytecode;
 mod calls;
 mod dormant;
 mod faults;
+pub mod host;
 mod interpreter;
 mod library;
 pub mod names;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::rows::tables;
-use super::{dormant, faults, rehearsal};
+use super::{dormant, faults, host, rehearsal};
 use crate::machine::Machine;
 use crate::storage::{Outcome, PrintName, Store, Symbol, Value};
 
@@ -45,6 +45,7 @@ known_symbols! {
 
     BINDINGS = "%BINDINGS", DATUM = "%DATUM", EXPECTED = "%EXPECTED", PLACES = "*PLACES*",
     LIBRARY_NAMES = "*LIBRARY-NAMES*", KEYWORD_NAMES = "*KEYWORD-NAMES*", FINDING_SOURCES = "*FINDING-SOURCES*",
+    HOST_FUNCTIONS = "*HOST-FUNCTIONS*",
 }
 
 /// The system's property `key` of `symbol`, or `NIL`.
@@ -104,11 +105,12 @@ pub(super) fn share_notes(store: &mut Store) {
 
 /// A new symbol. An executable has set aside those that its code holds, by their `package` and their `name`.
 pub(super) fn make_symbol(machine: &mut Machine, name: &str, package: &str) -> Outcome {
-    if let Some(reserved) = machine.common.prepared.take_symbol(name, package) {
-        return Ok(reserved);
-    }
-    let symbol = machine.store.atom(name.len(), |symbols| symbols.uninterned(PrintName::new(name)))?;
+    let symbol = match machine.common.prepared.take_symbol(name, package) {
+        Some(reserved) => reserved,
+        None => machine.store.atom(name.len(), |symbols| symbols.uninterned(PrintName::new(name)))?,
+    };
     rehearsal::note_symbol(machine, symbol, package);
+    host::offer_function(machine, symbol, name, package);
     Ok(symbol)
 }
 

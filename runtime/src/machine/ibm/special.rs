@@ -166,8 +166,7 @@ fn defun(machine: &mut Machine, special: Special, form: Value, operands: Value) 
 
     // The LAMBDA is nowhere in the text, so what follows the word takes the place of the whole form.
     if let (Some(place), None) = (machine.store.origins.of(form), machine.store.origins.of(rest)) {
-        machine.store.constants.add(rest);
-        machine.store.origins.attach(rest, place);
+        machine.store.attach_origin_weakly(rest, place);
     }
     let lambda = machine.store.cons(Value::LAMBDA, rest)?;
     let indicator = if special == Special::Df { Value::FEXPR } else { Value::EXPR };

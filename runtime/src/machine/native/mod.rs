@@ -162,6 +162,37 @@ impl Machine {
     /// goes through memory. It is `None` unless the machine is idle and `function` takes just these arguments.
     #[inline(always)]
     pub(crate) fn call_from_host(&mut self, function: FunctionId, arguments: &[Value]) -> Option<Outcome> {
+        let (code, native) = (self.code(function), &mut self.native);
+        if native.running || code.arity != Arity::exactly(arguments.len()) {
+            return None;
+        }
+
+        if code.alist == AlistUse::Taken {
+            native.defer(code.address, Some(Value::NIL), arguments);
+        } else {
+            // The pending call reads its arguments from the host's own array.
+            (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
+            native.spread = native.spreads[arguments.len()];
+        }
+        Some(self.finish_from_host())
+    }
+
+    /// The same for `closure`, if it is a compiled one.
+    #[inline(always)]
+    pub(crate) fn call_closure_from_host(&mut self, closure: Value, arguments: &[Value]) -> Option<Outcome> {
+        let (code, header) = closure.as_closure()?;
+        if self.native.running || code == 0 || header.is_variadic() || header.arity as usize != arguments.len() {
+            return None;
+        }
+
+        self.native.site = 0;
+        self.native.defer(code, Some(closure), arguments);
+        Some(self.finish_from_host())
+    }
+
+    /// Makes the call that has just been set as pending, in a machine that is idle.
+    #[inline(always)]
+    fn finish_from_host(&mut self) -> Outcome {
         unsafe extern "C" fn call(machine: *mut u8) {
             // SAFETY: the caller below lends its machine, has set the pending call and has changed to its stack.
             unsafe {
@@ -170,20 +201,13 @@ impl Machine {
             }
         }
 
-        let (code, native) = (self.code(function), &mut self.native);
-        if native.running || code.arity != Arity::exactly(arguments.len()) || code.alist == AlistUse::Taken {
-            return None;
-        }
-
-        // The pending call reads its arguments from the host's own array.
-        (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
-        (native.spread, native.running) = (native.spreads[arguments.len()], true);
+        self.native.running = true;
         let top = self.store.push_down_list.stack_start();
         // SAFETY: no evaluation is under way, so the stack is unused, and compiled code does not unwind.
         unsafe { call_on((&raw mut *self).cast(), call, top) };
         self.native.running = false;
         // SAFETY: `call` has just stored the bits of a value.
-        Some(self.outcome(unsafe { Value::from_bits(self.native.result) }))
+        self.outcome(unsafe { Value::from_bits(self.native.result) })
     }
 
     /// Gives back the memory that a deep recursion has left, unless the machine is waiting for code on another stack.

@@ -142,15 +142,19 @@ pub fn operand(function: &str, number: Number) -> Outcome<f64> {
     Some(number.to_float()).filter(|float| float.is_finite()).ok_or_else(|| overflow(function))
 }
 
-/// Refuses at once to work out an integer of `bits` that the heap could not keep.
+/// Refuses at once to work out an integer of `bits` that the heap could not keep, or that a deadline has no time for.
 #[inline]
 pub fn check_size(store: &Store, function: &str, bits: usize) -> Outcome<()> {
     // Multiplication needs several times the size of its result while it works.
-    if bits / 8 <= store.heap.cap() / 16 { Ok(()) } else { Err(too_large(store, function)) }
+    let fits = bits / 8 <= store.heap.cap() / 16;
+    if fits && bits <= store.interrupt.most_bits { Ok(()) } else { Err(too_large(store, function, fits)) }
 }
 
 #[cold]
-fn too_large(store: &Store, function: &str) -> Fault {
+fn too_large(store: &Store, function: &str, fits: bool) -> Fault {
+    if fits {
+        return Fault::new(Cause::Deadline, format!("the result of {function} is too large for the time limit"));
+    }
     let setting = store.limits.heap_set_by.heap_setting();
     let help = format!("a number may take a sixteenth of {setting}, which is now {}", size_text(store.heap.cap()));
     Fault::new(Cause::Heap, format!("the result of {function} is too large for the heap")).code("GC2").help(help)

@@ -9,7 +9,7 @@ pub(super) mod tables;
 
 pub(super) use symbols::unbind_to;
 
-use super::{arrays, faults, numbers, system};
+use super::{arrays, faults, host, numbers, system};
 use crate::machine::primitives::row::Row;
 use crate::machine::primitives::{self, Intrinsic, Primitive};
 use crate::storage::{Outcome, Store, Value};
@@ -99,7 +99,8 @@ const _: () = assert!(primitives::PRIMITIVES.len() + COUNT < 1000, "a request ha
 
 /// Fills `table` with as many entries as it has room for, and gives how many there are.
 const fn gather(table: &mut [Primitive]) -> usize {
-    let (mut count, mut chapters): (usize, &[&[&[Row]]]) = (0, &[OWN, numbers::SECTIONS, system::SECTIONS]);
+    let (mut count, mut chapters): (usize, &[&[&[Row]]]) =
+        (0, &[OWN, numbers::SECTIONS, system::SECTIONS, &[host::ROWS]]);
     while let [chapter, later @ ..] = chapters {
         let mut sections = *chapter;
         while let [section, others @ ..] = sections {
