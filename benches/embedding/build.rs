@@ -1,5 +1,6 @@
 //! Compiles the LISP under measurement.
 
 fn main() -> Result<(), lisp60::Error> {
-    lisp60::Build::new().file("src/small.lisp").host_function("HOST").compile("small")
+    lisp60::Build::new().file("scripts/older.lisp").host_function("HOST").compile("older")?;
+    lisp60::Build::new().file("scripts/common.lisp").host_function("HOST").compile("common")
 }

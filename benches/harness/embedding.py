@@ -9,7 +9,7 @@ from .systems import Bench
 
 
 def embedding(bench: Bench) -> Report:
-    """calls from Rust, against plain Rust and Steel; runs only when it is named"""
+    """calls from Rust, against plain Rust, Steel, Rhai and LuaJIT; runs only when it is named"""
     progress("building benches/embedding")
     command = ["cargo", "run", "--release", "--manifest-path", str(BENCHES / "embedding" / "Cargo.toml")]
     command += ["--no-default-features"] if bench.small else []
