@@ -181,6 +181,8 @@ fn common(name: &str, sources: &[Source], options: &Options) -> Result<Compiled,
         return Err(failed(name, &excerpts.sources, &[error]));
     }
     warn(sources, &seen.warnings(sources));
+    let files = seen.machine.places.files.iter().map(Path::new).filter(|file| file.is_file());
+    files.for_each(|file| println!("{}", rerun_if_changed(file)));
 
     let exports = seen.exports(sources).map_err(refused)?;
     Ok((seen.emit(options, Emit::Object).map_err(|error| Error(error.to_string()))?, exports))

@@ -44,7 +44,13 @@ impl Compiler {
         if lisp.common().is_some() && self.common.is_none() {
             return Err(misuse("to compile the dialect `common`, the crate `lisp60` needs its feature `common`"));
         }
-        lisp.borrow(self.start);
+        lisp.borrow(|machine| {
+            // New code numbers its sites on from those of a built program.
+            if let Some(read_sites) = machine.native.unread_sites.take() {
+                read_sites(machine);
+            }
+            (self.start)(machine)
+        });
         Ok(())
     }
 }

@@ -93,14 +93,15 @@ fn call_host(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 /// Gives a `symbol` that is new in `package` the host's function of its `name`, if there is one.
-pub(super) fn offer_function(machine: &mut Machine, symbol: Value, name: &str, package: &str) {
+pub(super) fn offer_function(machine: &mut Machine, symbol: Value, name: &str, package: &str) -> Outcome<()> {
     let table = machine.store.symbols[names::HOST_FUNCTIONS].value;
     if table.as_table().is_some()
         && !matches!(package, "" | "KEYWORD")
         && let Some(function) = tables::find_name(&machine.store, table, name)
     {
-        names::set_function(machine, symbol, function);
+        machine.keeping(symbol, |machine| names::set_function(machine, symbol, function))?;
     }
+    Ok(())
 }
 
 /// A function that a program has defined, as a host is to see it.

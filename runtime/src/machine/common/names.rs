@@ -110,7 +110,7 @@ pub(super) fn make_symbol(machine: &mut Machine, name: &str, package: &str) -> O
         None => machine.store.atom(name.len(), |symbols| symbols.uninterned(PrintName::new(name)))?,
     };
     rehearsal::note_symbol(machine, symbol, package);
-    host::offer_function(machine, symbol, name, package);
+    host::offer_function(machine, symbol, name, package)?;
     Ok(symbol)
 }
 

@@ -50,6 +50,17 @@ fn an_error_has_its_place_and_undoes_the_bindings() -> Result<(), Error> {
 }
 
 #[test]
+fn a_built_program_takes_scripts_and_a_compiler() -> Result<(), Error> {
+    let lisp = Program::load_with(settings_for("common").function("initial-rate", |lisp, []| lisp.value(1)))?;
+    lisp.load_text("more", "(defun all (n) (loop for i below n sum (shop::gross i) finally (shop::fail-at-rate n)))")?;
+    for _ in 0..3 {
+        let report = lisp.call("ALL", &[&100_000]).unwrap_err().to_string();
+        assert!(report.contains("shop.lisp:20:5 in FAIL-AT-RATE\n      called from more:1:64 in ALL"), "{report}");
+    }
+    Ok(())
+}
+
+#[test]
 fn each_thread_has_a_system_of_its_own() {
     let work = |rate: i32| {
         let lisp = shop()?;
