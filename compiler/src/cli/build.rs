@@ -98,7 +98,8 @@ impl Build {
         let cross = self.cross()?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output());
         let destination = Destination::for_code(&path, &self.input.files)?;
-        let header = matches!(self.emit, Product::Staticlib | Product::Sharedlib).then(|| self.header(&path)).transpose()?;
+        let header =
+            matches!(self.emit, Product::Staticlib | Product::Sharedlib).then(|| self.header(&path)).transpose()?;
         let mut options = self.starting.options(Options {
             library: header.is_some(),
             target: self.target.clone(),

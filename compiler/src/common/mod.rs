@@ -26,17 +26,14 @@ mod session;
 mod survey;
 mod warnings;
 
-pub use debugging::prepare;
 pub use excerpts::Excerpts;
 pub use executable::Seen;
 pub use exports::watched;
 use lisp60_runtime::internal::common::{Procedure, wake_all};
 use lisp60_runtime::internal::{Limits, Machine, Outcome, common_image};
-pub use listing::assembly;
-pub use lower::label;
-pub use session::{Session, Watcher};
-pub use survey::with_inner;
-pub use warnings::slips;
+pub use session::Session;
+#[cfg(feature = "command")]
+pub use {debugging::prepare, listing::assembly, lower::label, session::Watcher, survey::with_inner, warnings::slips};
 
 /// A machine that has the library. Each procedure of that is read when it is first called.
 pub fn machine(limits: Limits) -> Outcome<Box<Machine>> {

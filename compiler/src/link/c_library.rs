@@ -5,12 +5,12 @@
 
 use lisp60_runtime::internal::Dialect;
 
+use super::Error;
 use super::archive::{Member, archive};
 use super::carried::{self, Cross, Object};
 use super::comments::{call_text, doc_lines};
-use super::names::identifiers;
-use super::Error;
 use super::executable::Linker;
+use super::names::identifiers;
 use crate::compile::Export;
 
 const RUNTIME_HEADER: &str = include_str!("../../carried/lisp60.h");

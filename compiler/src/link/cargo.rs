@@ -174,13 +174,15 @@ fn common(name: &str, sources: &[Source], options: &Options) -> Result<Compiled,
 
     let refused = |fault| failed(name, sources, &[refusal(fault)]);
     let texts = sources.iter().map(|source| core::Source { name: source.name.clone(), text: source.text.clone() });
-    let mut seen = Seen::by_rehearsal(watched(texts.collect(), options), Limits::default(), options.tool).map_err(refused)?;
+    let mut seen =
+        Seen::by_rehearsal(watched(texts.collect(), options), Limits::default(), options.tool).map_err(refused)?;
 
     let mut excerpts = Excerpts { sources: sources.to_vec() };
     if let Some(error) = seen.syntax_error(&mut excerpts) {
         return Err(failed(name, &excerpts.sources, &[error]));
     }
-    warn(sources, &seen.warnings(sources));
+    let warnings = seen.warnings(&mut excerpts);
+    warn(&excerpts.sources, &warnings);
     let files = seen.machine.places.files.iter().map(Path::new).filter(|file| file.is_file());
     files.for_each(|file| println!("{}", rerun_if_changed(file)));
 
