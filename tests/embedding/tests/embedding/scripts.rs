@@ -111,7 +111,10 @@ fn a_reload_leaves_nothing_in_the_heap() -> Result<(), Error> {
             lisp.load_text("rule", &rule(dialect, version))?;
             lisp.call("RULE", &[&3])?.to::<usize>().map(|sum| assert_eq!(sum, 3 * version))
         };
+
+        // Common Lisp reads the rest of its library when it first compiles.
         (0..100).try_for_each(reload)?;
+        lisp.call("RULE", &[&100_000])?;
         let before = lisp.collect();
         (100..400).try_for_each(reload)?;
         assert!(lisp.collect() < before + 10_000, "{dialect}: from {before} bytes to {}", lisp.collect());
