@@ -22,6 +22,7 @@ use lisp60_runtime::internal::common::{self, Code, Procedure};
 use lisp60_runtime::internal::{AlistUse, Arity, Frame, FunctionId, Machine, Routine, Value};
 use rustc_hash::FxHashMap;
 
+#[cfg(feature = "command")]
 pub use self::tools::label;
 use super::survey::{self, Survey};
 use crate::compile::Options;
