@@ -351,19 +351,19 @@ impl Lisp {
             return Err(misuse(message));
         }
 
-        let result = self.attempt(|machine| {
+        let (value, has_collected_objects) = self.attempt(|machine| {
             machine.store.interrupt.poll()?;
             let value = machine.recovering(work);
             let flushed = machine.output.flush();
             if value.is_err() {
                 machine.store.change_counter(|counter| counter.stop_if_sprung());
             }
-            value.and_then(|value| flushed.map(|()| value))
-        });
-        if self.borrow(|machine| machine.store.has_collected_objects()) {
-            self.drop_collected_objects_keeping(*result.as_ref().unwrap_or(&Word::NIL));
+            value.and_then(|value| flushed.map(|()| (value, machine.store.has_collected_objects())))
+        })?;
+        if has_collected_objects {
+            self.drop_collected_objects_keeping(value);
         }
-        result
+        Ok(value)
     }
 }
 

@@ -5,7 +5,8 @@ use serde::ser::{self, Serializer};
 
 use super::Failure;
 use crate::embedding::convert::table_of;
-use crate::embedding::{Lisp, Value};
+use crate::embedding::{Lisp, Value, Word};
+use crate::language::Dialect;
 
 /// Makes values in one system.
 #[derive(Clone, Copy)]
@@ -145,7 +146,13 @@ impl<'lisp> Parts<'lisp> {
     }
 
     fn list(self) -> Written<'lisp> {
-        Ok(self.lisp.value(self.values)?)
+        if self.lisp.0.dialect == Dialect::Linear {
+            return Ok(self.lisp.value(self.values)?);
+        }
+
+        // The parts are held, so the pairs can all be made at once.
+        let mut words = self.values.iter().map(Value::word);
+        Ok(self.lisp.make(|machine| words.try_rfold(Word::NIL, |rest, first| machine.store.cons(first, rest)))?)
     }
 }
 

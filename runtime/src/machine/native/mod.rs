@@ -168,12 +168,12 @@ impl Machine {
         }
 
         if code.alist == AlistUse::Taken {
-            native.defer(code.address, Some(Value::NIL), arguments);
-        } else {
-            // The pending call reads its arguments from the host's own array.
-            (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
-            native.spread = native.spreads[arguments.len()];
+            return Some(self.call_from_host_with(code.address, Value::NIL, arguments));
         }
+
+        // The pending call reads its arguments from the host's own array.
+        (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
+        native.spread = native.spreads[arguments.len()];
         Some(self.finish_from_host())
     }
 
@@ -186,8 +186,15 @@ impl Machine {
         }
 
         self.native.site = 0;
-        self.native.defer(code, Some(closure), arguments);
-        Some(self.finish_from_host())
+        Some(self.call_from_host_with(code, closure, arguments))
+    }
+
+    /// Calls `code` with a `first` value before the `arguments`, in a machine that is idle. It is out of line, since
+    /// copying them would slow the call that needs no copy.
+    #[inline(never)]
+    fn call_from_host_with(&mut self, code: usize, first: Value, arguments: &[Value]) -> Outcome {
+        self.native.defer(code, Some(first), arguments);
+        self.finish_from_host()
     }
 
     /// Makes the call that has just been set as pending, in a machine that is idle.
