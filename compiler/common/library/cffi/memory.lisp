@@ -41,6 +41,30 @@
 (defun (setf mem-aref) (value pointer type &optional (index 0))
   (setf (mem-ref pointer type (* index (foreign-type-size type))) value))
 
+;; The type that FORM names, if that is a keyword for a plain number. Such an access need not look its type up.
+(defun plain-c-type (form)
+  (let ((type (and (keywordp form) (not (eq form :array)) (built-in-c-type form '()))))
+    (and type (c-type-scalar type) (not (c-type-decoder type)) type)))
+
+(define-compiler-macro mem-ref (&whole form pointer type &optional (offset 0))
+  (let ((type (plain-c-type type)))
+    (if type `(%foreign-read (pointer-address ,pointer) ,offset ,(c-type-scalar type)) form)))
+
+(define-compiler-macro (setf mem-ref) (&whole form value pointer type &optional (offset 0))
+  (let ((type (plain-c-type type)))
+    (if type
+        (once-only (value)
+          `(progn (%foreign-write (pointer-address ,pointer) ,offset ,(c-type-scalar type)
+                                  (the ,(c-type-range type) ,value))
+                  ,value))
+        form)))
+
+(define-compiler-macro mem-aref (&whole form pointer type &optional (index 0))
+  (if (plain-c-type type) `(mem-ref ,pointer ,type (* ,index ,(foreign-type-size type))) form))
+
+(define-compiler-macro (setf mem-aref) (&whole form value pointer type &optional (index 0))
+  (if (plain-c-type type) `(funcall #'(setf mem-ref) ,value ,pointer ,type (* ,index ,(foreign-type-size type))) form))
+
 (defun copy-foreign-bytes (to from count)
   (dotimes (offset count)
     (%foreign-write (pointer-address to) offset 1 (%foreign-read (pointer-address from) offset 1))))
