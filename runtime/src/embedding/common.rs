@@ -59,11 +59,11 @@ impl Lisp {
         (number, path): (usize, &str),
         arguments: [&Value<'_>; N],
     ) -> Result<Value<'_>, Error> {
-        let words = self.words_for(program, arguments)?;
-        let common = self.common().ok_or_else(|| misuse("this function belongs to a program of Common Lisp"))?;
-        let known = common.state.exports.borrow().get(number).copied().filter(|&symbol| symbol != Word::NIL);
-        let symbol = known.map_or_else(|| common.find_export(number, path), Ok)?;
-        common.apply(symbol, &words).map(|word| Value::new(self, word))
+        self.call_generated(program, arguments, |padded| {
+            let common = self.common().ok_or_else(|| misuse("this function belongs to a program of Common Lisp"))?;
+            let known = common.state.exports.borrow().get(number).copied().filter(|&symbol| symbol != Word::NIL);
+            common.apply(known.map_or_else(|| common.find_export(number, path), Ok)?, padded)
+        })
     }
 }
 
@@ -72,9 +72,9 @@ impl<'lisp> CommonLisp<'lisp> {
         self.state.hosting
     }
 
-    /// The first value of `function`. It and the `arguments` are rooted.
-    pub fn apply(self, function: Word, arguments: &[Word]) -> Result<Word, Error> {
-        self.lisp.evaluating(|machine| (self.hosting().call)(machine, function, arguments))
+    /// The first value of `function`: see [`Lisp::apply`].
+    pub fn apply(self, function: Word, padded: &mut [Word]) -> Result<Word, Error> {
+        self.lisp.evaluating(|machine| (self.hosting().call)(machine, function, padded))
     }
 
     /// The value of the library's function called `name`.

@@ -231,45 +231,50 @@ impl Lisp {
         symbol: usize,
         arguments: [&Value<'_>; N],
     ) -> Result<Value<'_>, Error> {
-        let words = self.words_for(program, arguments)?;
-        self.call_symbol(Word::symbol(symbol), &words).map(|word| Value::new(self, word))
+        self.call_generated(program, arguments, |padded| self.call_symbol(Word::symbol(symbol), padded))
     }
 
-    /// The words of the `arguments` of a generated function of `program`.
+    /// Checks the `arguments` of a generated function of `program`, and gives `call` their words.
     #[inline(always)]
-    pub(super) fn words_for<const N: usize>(
+    pub(super) fn call_generated<const N: usize>(
         &self,
         program: Linked,
         arguments: [&Value<'_>; N],
-    ) -> Result<[Word; N], Error> {
+        call: impl FnOnce(&mut [Word]) -> Result<Word, Error>,
+    ) -> Result<Value<'_>, Error> {
         if self.0.program != Some(program) {
             return Err(misuse("this function belongs to another LISP program"));
         }
-        let mut words = [Word::NIL; N];
-        for (word, argument) in words.iter_mut().zip(&arguments) {
+
+        // An array cannot be one longer than `N`. This is long enough, and is cut to that length.
+        let mut room = [[Word::NIL; 2]; N];
+        let mut alone = [Word::NIL];
+        let padded = if N == 0 { &mut alone } else { &mut room.as_flattened_mut()[..=N] };
+        for (word, argument) in padded[1..].iter_mut().zip(&arguments) {
             *word = self.own(argument)?;
         }
-        Ok(words)
+        call(padded).map(|word| Value::new(self, word))
     }
 
-    /// The value of `function`. It and the `arguments` are rooted.
+    /// The value of the rooted `function`. `padded` is `NIL`, which leaves room for one more input, and then the rooted
+    /// arguments.
     #[inline]
-    pub(super) fn apply(&self, function: Word, arguments: &[Word]) -> Result<Word, Error> {
+    pub(super) fn apply(&self, function: Word, padded: &mut [Word]) -> Result<Word, Error> {
         match self.common() {
-            Some(common) => common.apply(function, arguments),
-            None if function.is_symbol() => self.call_symbol(function, arguments),
-            None => self.evaluating(|machine| apply(machine, function, arguments)),
+            Some(common) => common.apply(function, padded),
+            None if function.is_symbol() => self.call_symbol(function, padded),
+            None => self.evaluating(|machine| apply(machine, function, &padded[1..])),
         }
     }
 
     /// This is one function, with a result that fits two registers, so that the rest of a call is small enough to
     /// inline and no `Value` is copied through memory.
-    fn call_symbol(&self, name: Word, arguments: &[Word]) -> Result<Word, Error> {
+    fn call_symbol(&self, name: Word, padded: &[Word]) -> Result<Word, Error> {
         self.evaluating(|machine| {
             let function = machine.store.symbols[name].compiled_expr();
-            match function.and_then(|function| machine.call_from_host(function, arguments)) {
+            match function.and_then(|function| machine.call_from_host(function, padded)) {
                 Some(value) => value,
-                None => apply(machine, name, arguments),
+                None => apply(machine, name, &padded[1..]),
             }
         })
     }

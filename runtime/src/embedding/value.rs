@@ -186,14 +186,14 @@ impl<'lisp> Value<'lisp> {
     pub fn call(&self, arguments: &[&dyn ToLisp]) -> Result<Value<'lisp>, Error> {
         let lisp = self.lisp;
         let result = if arguments.len() <= FEW {
-            let (mut held, mut words) = ([const { None }; FEW], [Word::NIL; FEW]);
+            let (mut held, mut words) = ([const { None }; FEW], [Word::NIL; 1 + FEW]);
             for (index, argument) in arguments.iter().enumerate() {
-                words[index] = held[index].insert(lisp.value(argument)?).word;
+                words[1 + index] = held[index].insert(lisp.value(argument)?).word;
             }
-            lisp.apply(self.word, &words[..arguments.len()])
+            lisp.apply(self.word, &mut words[..=arguments.len()])
         } else {
             let held = arguments.iter().map(|argument| lisp.value(argument)).collect::<Result<Vec<_>, _>>()?;
-            lisp.apply(self.word, &Vec::from_iter(held.iter().map(Value::word)))
+            lisp.apply(self.word, &mut Vec::from_iter([Word::NIL].into_iter().chain(held.iter().map(Value::word))))
         };
         result.map(|word| Value::new(lisp, word))
     }

@@ -19,8 +19,8 @@ const MOST_DIRECT: usize = 1000;
 pub struct Hosting {
     /// Starts the library, and loads a program.
     pub start: fn(&mut Machine, &[Source]) -> Outcome<()>,
-    /// The first value of a function or its name. It and the arguments are rooted.
-    pub call: fn(&mut Machine, Value, &[Value]) -> Outcome,
+    /// The first value of a function or its name. It is given `NIL` and then the arguments, which are all rooted.
+    pub call: fn(&mut Machine, Value, &mut [Value]) -> Outcome,
     /// The library's symbol of a name, or if the flag is set the keyword.
     pub intern: fn(&mut Machine, &str, bool) -> Outcome,
     /// Whether a symbol is a keyword.
@@ -36,14 +36,14 @@ fn start(machine: &mut Machine, sources: &[Source]) -> Outcome<()> {
     entering(machine, |machine| load_all(machine, sources))
 }
 
-fn call(machine: &mut Machine, function: Value, arguments: &[Value]) -> Outcome {
+fn call(machine: &mut Machine, function: Value, padded: &mut [Value]) -> Outcome {
     let store = &machine.store;
     let closure =
         if function.is_symbol() { store.symbols[names::in_force(store, function)].function } else { function };
-    let values = match machine.call_closure_from_host(closure, arguments) {
+    let values = match machine.call_closure_from_host(closure, padded) {
         // The machine was idle, so no binding was in force.
         Some(values) => values.inspect_err(|_| _ = unbind_to(&mut machine.store, Value::NIL)),
-        None => call_slowly(machine, function, arguments),
+        None => call_slowly(machine, function, &padded[1..]),
     };
     values.map(Value::primary)
 }
@@ -123,7 +123,7 @@ pub struct Definition {
 /// The functions that `machine` has been given since it ran the library's `WATCH-DEFINITIONS`, in order.
 pub fn definitions(machine: &mut Machine) -> Outcome<Vec<Definition>> {
     let lister = names::intern(machine, "WATCHED-DEFINITIONS", false)?;
-    let entries = call(machine, lister, &[])?;
+    let entries = call_slowly(machine, lister, &[])?;
 
     let definition = |entry: Value| {
         let mut parts = entry.elements();

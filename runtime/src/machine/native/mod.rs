@@ -160,46 +160,32 @@ impl Machine {
 
     /// The shortest way from the host's stack into `function` and back: nothing is copied, and no closure or panic
     /// goes through memory. It is `None` unless the machine is idle and `function` takes just these arguments.
+    ///
+    /// `padded` is `NIL` and then the arguments, so that there is room for an a-list or a closure before them.
     #[inline(always)]
-    pub(crate) fn call_from_host(&mut self, function: FunctionId, arguments: &[Value]) -> Option<Outcome> {
-        let (code, native) = (self.code(function), &mut self.native);
-        if native.running || code.arity != Arity::exactly(arguments.len()) {
+    pub(crate) fn call_from_host(&mut self, function: FunctionId, padded: &[Value]) -> Option<Outcome> {
+        let (code, arguments) = (self.code(function), &padded[1..]);
+        if self.native.running || code.arity != Arity::exactly(arguments.len()) {
             return None;
         }
-
-        if code.alist == AlistUse::Taken {
-            return Some(self.call_from_host_with(code.address, Value::NIL, arguments));
-        }
-
-        // The pending call reads its arguments from the host's own array.
-        (native.code, native.arguments) = (code.address, arguments.as_ptr() as usize);
-        native.spread = native.spreads[arguments.len()];
-        Some(self.finish_from_host())
+        Some(self.enter_from_host(code.address, if code.alist == AlistUse::Taken { padded } else { arguments }))
     }
 
     /// The same for `closure`, if it is a compiled one.
     #[inline(always)]
-    pub(crate) fn call_closure_from_host(&mut self, closure: Value, arguments: &[Value]) -> Option<Outcome> {
+    pub(crate) fn call_closure_from_host(&mut self, closure: Value, padded: &mut [Value]) -> Option<Outcome> {
         let (code, header) = closure.as_closure()?;
-        if self.native.running || code == 0 || header.is_variadic() || header.arity as usize != arguments.len() {
+        if self.native.running || code == 0 || header.is_variadic() || header.arity as usize != padded.len() - 1 {
             return None;
         }
 
-        self.native.site = 0;
-        Some(self.call_from_host_with(code, closure, arguments))
+        (self.native.site, padded[0]) = (0, closure);
+        Some(self.enter_from_host(code, padded))
     }
 
-    /// Calls `code` with a `first` value before the `arguments`, in a machine that is idle. It is out of line, since
-    /// copying them would slow the call that needs no copy.
-    #[inline(never)]
-    fn call_from_host_with(&mut self, code: usize, first: Value, arguments: &[Value]) -> Outcome {
-        self.native.defer(code, Some(first), arguments);
-        self.finish_from_host()
-    }
-
-    /// Makes the call that has just been set as pending, in a machine that is idle.
+    /// Calls the `code` of this idle machine, which takes just these `inputs`.
     #[inline(always)]
-    fn finish_from_host(&mut self) -> Outcome {
+    fn enter_from_host(&mut self, code: usize, inputs: &[Value]) -> Outcome {
         unsafe extern "C" fn call(machine: *mut u8) {
             // SAFETY: the caller below lends its machine, has set the pending call and has changed to its stack.
             unsafe {
@@ -208,7 +194,10 @@ impl Machine {
             }
         }
 
-        self.native.running = true;
+        // The pending call reads them from the host's own array.
+        let native = &mut self.native;
+        (native.code, native.arguments) = (code, inputs.as_ptr() as usize);
+        (native.spread, native.running) = (native.spreads[inputs.len()], true);
         let top = self.store.push_down_list.stack_start();
         // SAFETY: no evaluation is under way, so the stack is unused, and compiled code does not unwind.
         unsafe { call_on((&raw mut *self).cast(), call, top) };
