@@ -368,3 +368,20 @@ fn the_compiler_keeps_its_values_from_the_collector() {
     assert!(ran.stderr.contains("a loop"), "{ran:?}");
     assert!(ran.ok().ends_with("9900\n"));
 }
+
+#[test]
+fn replaced_code_of_common_lisp_is_freed_unless_a_closure_or_a_call_holds_it() {
+    let program = "(defvar *kept* '())
+        (defun redefine (round)
+          (eval `(defun down (n) (if (zerop n) (lambda () ,round) (down (1- n)))))
+          (let ((made (down 30))) (when (zerop (mod round 50)) (push made *kept*))))
+        (defun replace-itself (n)
+          (cond ((plusp n) (1+ (replace-itself (1- n))))
+                (t (fmakunbound 'replace-itself) (dotimes (round 200 0) (redefine round)))))
+        (prin1 (list (replace-itself 30) (mapcar #'funcall *kept*)))";
+    let ran = lisp60(["run", "--dialect", "common", "-e", program])
+        .envs([("LISP60_COMPILE_LOG", "1"), ("LISP60_COMPILE_STRESS", "1")])
+        .run();
+    assert!(ran.stderr.contains("; freed "), "{}", ran.stderr);
+    assert_eq!(ran.ok(), "(30 (150 100 50 0))");
+}

@@ -3,8 +3,12 @@
 //! Each sample earns credit, and compiling spends it by the size of the bytecode. So the compiler's time stays in step
 //! with the interpreter's. A hot procedure is compiled with those that it has been seen to call. If the interpreter is
 //! still in a loop of it after that, the loop is compiled too, and entered where it is.
+//!
+//! The closure of a compiled function holds the address of its code. So a batch is freed once no closure and no call
+//! that is under way leads into it, and any of its procedures that is still wanted is interpreted again.
 
 use std::cell::{OnceCell, RefCell};
+use std::ops::Range;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -14,10 +18,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::{Batch, Lowered, Version};
 use super::survey::{self, Gives, SMALL, Survey};
-use crate::codegen::target::{Target, isa};
-use crate::codegen::{self, Listing, Numbering, Plan};
 use crate::compile::{Error, Installed};
 use crate::session::Settings;
+use crate::session::space::{Linked, Space, Tenant};
 
 /// The calls and turns of a procedure between two samples of it.
 const PERIOD: u32 = 256;
@@ -49,6 +52,7 @@ pub struct Session {
 #[derive(Default)]
 struct State {
     survey: Survey,
+    space: Space<Attached>,
     /// The words that may be compiled now.
     credit: usize,
     /// The credit that each procedure, by its number, was last found to need.
@@ -58,6 +62,19 @@ struct State {
     random: u64,
     /// The time that compiling has taken.
     spent: Duration,
+}
+
+/// A batch whose entries have been attached to their procedures, which it keeps.
+struct Attached;
+
+impl Tenant for Attached {
+    fn is_in_use(&self) -> bool {
+        false
+    }
+
+    fn leave(self, machine: &mut Machine, functions: Range<usize>, kept: &[Value]) {
+        common::detach(machine, kept.iter().copied().filter_map(Procedure::of), functions);
+    }
 }
 
 impl Session {
@@ -93,39 +110,55 @@ impl Session {
         (state.random >> 33).is_multiple_of(if state.survey.is_library(procedure) { 2000 } else { 2 })
     }
 
+    /// Frees the code that is of no more use, unless a tool is following it.
+    fn free_unused(&self, machine: &mut Machine, state: &mut State) {
+        let is_eager = self.settings.stress.is_some() && (state.random >> 40).is_multiple_of(16);
+        let freed = if self.watcher.get().is_none() { state.space.free_unused(machine, is_eager) } else { 0 };
+        if freed == 0 {
+            return;
+        }
+
+        state.loops.retain(|_, code| state.space.has(*code));
+        state.costs.clear();
+        state.survey.forget();
+        if self.settings.logs {
+            machine.output.message(&format!("; freed {freed} bytes"));
+        }
+    }
+
     /// Compiles `entries` into memory, and has the machine use the code. Gives the function of the first.
     fn install(
         &self,
         machine: &mut Machine,
-        survey: &mut Survey,
+        State { survey, space, .. }: &mut State,
         (entries, chosen): (Vec<Version>, &FxHashSet<Procedure>),
         seen: &[Value],
     ) -> Result<FunctionId, Error> {
-        let mut symbols = Vec::new();
+        let mut kept = Vec::new();
         let (includes, note) = (|procedure| chosen.contains(&procedure), &mut |symbol| {
-            symbols.push(symbol);
+            kept.push(symbol);
             symbol
         });
         let batch = Batch::new(machine, survey, &includes, note);
         let Lowered { module, entries, .. } =
             batch.compile(entries, seen, &self.settings.options).map_err(Error::Passes)?;
 
-        let (isa, (first, sites)) = (isa(Target::Memory).map_err(Error::Target)?, machine.linked());
-        let plan = Plan::new(&module, Numbering { constants: machine.store.constants.all().len(), sites }, &*isa);
-        let codes = codegen::generate(&plan, &*isa, Listing::None).map_err(Error::Codegen)?;
-        let addresses = codegen::output::memory(&plan, &codes, isa).map_err(Error::Memory)?.addresses;
-
         // Code holds its symbols where the collector does not look.
-        symbols.into_iter().for_each(|symbol: Value| machine.store.symbols.keep(symbol));
-        plan.constants.iter().for_each(|&constant| _ = machine.store.constants.add(constant));
-        // SAFETY: the code was generated just now for this machine, with its numbering, and its memory is never freed.
-        unsafe { machine.link(&codegen::linkage(&plan, &codes, false), &addresses) };
+        kept.extend(entries.iter().map(|version| Value::from(version.procedure())));
+        kept.sort_unstable_by_key(|value| value.bits());
+        kept.dedup();
+
+        let functions = space.take_functions(machine, entries.len());
+        let first = functions.start as u32;
+        let linked = space.link(machine, (&module, functions.clone()), &kept, Attached);
+        let Linked { plan, codes, addresses, first_site } =
+            linked.inspect_err(|_| space.give_back_functions(functions))?;
         for (version, number) in entries.iter().zip(first..) {
             common::attach(machine, version.procedure(), version.code(FunctionId(number)));
         }
 
         if let Some(watcher) = self.watcher.get() {
-            watcher.compiled(machine, Installed::new(&module, &plan, codes, addresses, sites));
+            watcher.compiled(machine, Installed::new(&module, &plan, codes, addresses, first_site));
         }
         if self.settings.logs {
             let names = module.entries.iter().map(|entry| module[entry.function].name.trim_end_matches(".closure"));
@@ -183,6 +216,7 @@ impl Compiler for Session {
             return None;
         }
 
+        self.free_unused(machine, state);
         common::wake_all(machine).ok()?;
         let (chosen, named, words) = choose(machine, &mut state.survey, procedure);
         let Some(left) = state.credit.checked_sub(words + OVERHEAD) else {
@@ -203,7 +237,7 @@ impl Compiler for Session {
         let registers = head.map_or(0, |_| usize::from(procedure.shape().registers) - 1);
         let seen = machine.store.push_down_list.latest(registers).to_vec();
         let start = Instant::now();
-        let installed = self.install(machine, &mut state.survey, (entries, &chosen), &seen);
+        let installed = self.install(machine, state, (entries, &chosen), &seen);
         state.spent += start.elapsed();
         match installed {
             Ok(code) => head.map(|head| *state.loops.entry((procedure.number(), head)).or_insert(code)),

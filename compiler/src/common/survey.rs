@@ -81,6 +81,11 @@ impl Survey {
         Survey { last_of_library, ..Survey::default() }
     }
 
+    /// Forgets what it has found, much of which may be about procedures that are gone.
+    pub fn forget(&mut self) {
+        self.gives.clear();
+    }
+
     pub fn is_library(&self, procedure: Procedure) -> bool {
         procedure.number() <= self.last_of_library
     }

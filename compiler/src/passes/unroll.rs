@@ -5,7 +5,7 @@
 
 use super::inline::inline_calls;
 use super::tidy::tidy;
-use crate::ir::{Callee, Function, FunctionRef, Op, Sites};
+use crate::ir::{Block, Callee, Function, FunctionRef, Op, Sites};
 
 /// No function is unrolled beyond this size.
 const LARGEST: usize = 130;
@@ -18,13 +18,16 @@ pub fn unroll(function: &mut Function, itself: FunctionRef, sites: &mut Sites) {
     let calls = |function: &Function| {
         function.instructions().filter(|instruction| instruction.op == Op::Call(Callee::Function(itself))).count()
     };
-    let size = function.size();
+    // The checks of declared types add blocks that only signal an error, and those take no time.
+    let usual_size =
+        |function: &Function| function.blocks.iter().filter(|it| !it.fails()).map(Block::size).sum::<usize>();
+    let size = usual_size(function);
     if calls(function) == 0 || size > LARGEST_BODY {
         return;
     }
     let body = function.clone();
     for _ in 1..MOST_LEVELS {
-        if function.size() + calls(function) * size > LARGEST {
+        if usual_size(function) + calls(function) * size > LARGEST {
             break;
         }
         inline_calls(function, sites, |callee| (callee == itself).then_some(&body));

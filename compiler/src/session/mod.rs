@@ -22,6 +22,7 @@ mod holes;
 #[cfg(feature = "command")]
 mod inspect;
 mod owners;
+pub(crate) mod space;
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};

@@ -3,13 +3,15 @@
 //! A call is made with the function and then its arguments at the top of the push-down list. They become the first
 //! registers of its frame. A call *in tail position* may give `PENDING`, for compiled code that is yet to be entered.
 
+use std::ops::Range;
+
 use super::procedure::{Code, Procedure, Shape};
 use super::{dormant, faults, interpreter, names, show};
 use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::interpreter::Arguments;
 use crate::machine::native::Routine;
-use crate::storage::{Mark, Outcome, Store, Value};
+use crate::storage::{FunctionId, Mark, Outcome, Store, Value};
 
 /// The procedure of `function`, if that is a closure. It may miss one unless the machine has [woken all](super::wake_all).
 pub fn procedure_of(machine: &Machine, function: Value) -> Option<Procedure> {
@@ -19,11 +21,19 @@ pub fn procedure_of(machine: &Machine, function: Value) -> Option<Procedure> {
     }
 }
 
-/// Has `procedure` run as a compiled `body` from now on, and its closures as an `entry`. It is then never collected.
+/// Has `procedure` run as a compiled `body` from now on, and its closures as an `entry`. It must be kept for as long as
+/// that code.
 pub fn attach(machine: &mut Machine, procedure: Procedure, code: Code) {
-    machine.store.handles.hold(procedure.into());
     procedure.add_code(code);
     note_entry(machine, procedure);
+}
+
+/// Takes these `functions` from the `procedures` that they were attached to. No closure may still have their code.
+pub fn detach(machine: &mut Machine, procedures: impl Iterator<Item = Procedure>, functions: Range<usize>) {
+    procedures.for_each(|procedure| procedure.remove_code(&functions));
+    for function in functions {
+        machine.common.closures.remove(&machine.code(FunctionId(function as u32)).address);
+    }
 }
 
 /// Notes that any compiled closures of `procedure` are its own.
@@ -145,7 +155,7 @@ fn fit(store: &mut Store, procedure: Procedure, start: Mark, count: usize) -> Ou
 }
 
 /// Saves the value of each keyword parameter, from the `others` among the arguments at `start`.
-fn find_keys(store: &mut Store, procedure: Procedure, start: Mark, others: std::ops::Range<usize>) -> Outcome<()> {
+fn find_keys(store: &mut Store, procedure: Procedure, start: Mark, others: Range<usize>) -> Outcome<()> {
     let refuse = |store: &Store, what: &str| {
         Err(faults::fault("program-error", format!("{} was given {what}", title(store, procedure))))
     };

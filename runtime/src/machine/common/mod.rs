@@ -44,7 +44,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 pub(super) use calls::serve;
-pub use calls::{attach, call_named, procedure_of};
+pub use calls::{attach, call_named, detach, procedure_of};
 pub use dormant::wake_all;
 pub(crate) use dormant::{Dormant, link_from, read_state, wake_parcel, write_state};
 pub use faults::place_of;

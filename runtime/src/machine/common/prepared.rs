@@ -56,6 +56,7 @@ impl Prepared {
         for (index, slot) in constants {
             machine.store.constants.put(slot as usize, &[procedure.constant(index as usize)]);
         }
+        machine.store.handles.hold(procedure.into());
         code.into_iter().for_each(|code| attach(machine, procedure, code));
     }
 }

@@ -223,6 +223,12 @@ impl Procedure {
         self.change(|header| (header.body, header.entry) = (word(body, header.body), word(entry, header.entry)));
     }
 
+    /// Takes away any of these `functions` that it has.
+    pub(super) fn remove_code(self, functions: &std::ops::Range<usize>) {
+        let word = |old: u32| if old > 0 && functions.contains(&(old as usize - 1)) { 0 } else { old };
+        self.change(|header| (header.body, header.entry) = (word(header.body), word(header.entry)));
+    }
+
     /// The object that holds its header and its words.
     pub(super) fn bytecode(self) -> Value {
         self.constant(CODE)
