@@ -14,7 +14,8 @@
 (defun apply (function argument &rest more)
   (%apply function (if more (cons argument (spread-arguments more)) argument)))
 
-;; These functions fold their arguments, so a list of those need not be spread.
+;; These functions fold their arguments, so a list of those need not be spread. A very long one still is, since it may
+;; be circular.
 (defun folding-function-p (form environment)
   (and (consp form) (eq (car form) 'function) (consp (cdr form)) (null (cddr form))
        (member-eq (car (cdr form)) '(+ * max min))
@@ -24,17 +25,23 @@
 (define-compiler-macro apply (function argument &rest more &environment environment)
   (let ((arguments (nest-to-right '%cons (cons argument more))))
     (if (folding-function-p function environment)
-        `(let ((%list ,arguments))
-           (if (and (%consp %list) (%cdr %list))
-               (let ((%result (%car %list)))
-                 (tagbody
-                  %next
-                    (setq %list (%cdr %list))
-                    (when %list
-                      (setq %result (,(car (cdr function)) %result (%car %list)))
-                      (go %next)))
-                 %result)
-               (values (%apply ,function %list))))
+        `(let* ((%all ,arguments) (%list %all) (%result nil) (%left 100000))
+           (tagbody
+              (when (and (%consp %list) (%cdr %list))
+                (setq %result (%car %list))
+                (go %next))
+            %spread
+              (setq %result (%apply ,function %all))
+              (go %end)
+            %next
+              (setq %list (%cdr %list))
+              (when (eq (setq %left (1- %left)) 0)
+                (go %spread))
+              (when %list
+                (setq %result (,(car (cdr function)) %result (%car %list)))
+                (go %next))
+            %end)
+           %result)
         `(%apply ,function ,arguments))))
 
 (defun values (&rest objects)
