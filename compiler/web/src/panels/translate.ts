@@ -1,0 +1,54 @@
+// Translate: the program in another notation, beside the editor and in step with it.
+
+import { Choice, find, onClick } from "../dom";
+import type { Editor } from "../editor";
+import type { Engine } from "../engine/client";
+import type { Translation } from "../engine/protocol";
+import { highlighted } from "../highlight";
+import { programOf, type Sheet } from "../sheet";
+import type { Panel } from "../tabs";
+import { Inquiry } from "./inquiry";
+
+export class TranslatePanel implements Panel {
+  private readonly inquiry: Inquiry;
+  private readonly target = new Choice<Translation>("targets", ["forms", "mexpr", "recursion"], () => this.act());
+  private translation: Sheet | undefined;
+
+  /** `edit` opens a translation as a program of its own. */
+  constructor(
+    private readonly engine: Engine,
+    private readonly editor: Editor,
+    edit: (sheet: Sheet) => void,
+  ) {
+    this.inquiry = new Inquiry("translate", engine);
+    onClick("translate-edit", () => this.translation && edit(this.translation));
+  }
+
+  reset(): void {
+    this.inquiry.clear();
+    const { notation } = this.editor.sheet;
+    this.target.value = notation === "forms" || notation === "deck" ? "mexpr" : "forms";
+  }
+
+  refresh(): void {
+    this.act();
+  }
+
+  follow(): void {
+    this.act();
+  }
+
+  act(): void {
+    const { sheet } = this.editor;
+    const to = this.target.value;
+    void this.inquiry.ask(
+      "Translating…",
+      () => this.engine.translate(programOf(sheet), to),
+      (text) => {
+        // Recursion is written in whichever notation suits the source, so the engine is left to tell which.
+        this.translation = { ...sheet, text, notation: to === "recursion" ? undefined : to };
+        find("translation", HTMLPreElement).replaceChildren(highlighted(text, sheet.dialect));
+      },
+    );
+  }
+}
