@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import costs, embedding, library, machine, programs, race, scaling, shipping, words
+from . import costs, embedding, library, machine, ordinary, programs, race, scaling, shipping, words
 from .process import CARGO_TIME_LIMIT, Failure, run
 from .programs import ROOT
 from .report import Report, fill, progress
@@ -17,6 +17,7 @@ from .systems import Bench, Sbcl
 # Each name is also that of a marked place in the page, and each docstring is a line of the help.
 PARTS: dict[str, Callable[[Bench], Report]] = {
     "race": race.race,
+    "common": ordinary.common,
     "library": library.library,
     "words": words.words,
     "footprint": costs.footprint,

@@ -1,5 +1,7 @@
 """Translates a benchmark program into Common Lisp, keeping generic arithmetic and type checks."""
 
+import re
+
 from .forms import CXR, NUMBER, Form, Source, call, let_as_lambda, parse, show, variables
 from .programs import Program
 
@@ -62,7 +64,9 @@ def definitions(program: Program) -> str:
     if (own := program.path.with_suffix(".cl")).exists():
         return own.read_text()
     text, last_line = program.text.rstrip().rsplit("\n", 1)
-    return f"{text}\n(defun answer (input) {last_line.replace('(READ)', 'input')})"
+    # A program of the `common` dialect prints its value itself.
+    form = re.sub(r'^\(format t "~a~%" (.*)\)$', r"\1", last_line)
+    return f"{text}\n(defun answer (input) {re.sub(r'[(]READ[)]', 'input', form, flags=re.IGNORECASE)})"
 
 
 def translate(source: Source) -> str:

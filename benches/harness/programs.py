@@ -38,7 +38,7 @@ class Program:
 
     @property
     def is_common_lisp(self) -> bool:
-        return "; common-lisp" in self.text.splitlines()
+        return not {"; common-lisp", "; dialect: common"}.isdisjoint(self.text.splitlines())
 
     @property
     def is_translated(self) -> bool:
