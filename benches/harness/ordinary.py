@@ -20,6 +20,6 @@ def common(bench: Bench) -> Report:
 
     overall = mean_and_worst(ratios)
     return Report(
-        table(["program", OURS, SBCL, "ratio"], rows) + f"\n\nThe ratios have {overall}.",
+        table(["program", OURS, SBCL, "ratio"], rows) + f"\n\nThe ratio is {overall}.",
         headlines={f"time over SBCL's, on {len(ratios)} programs in Common Lisp": overall},
     )
