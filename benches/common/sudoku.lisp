@@ -42,5 +42,5 @@
   (loop for turn below n
         for grid = (parse-grid *puzzle* turn)
         when (solve grid)
-          collect (reduce (lambda (number column) (+ (* 10 number) (aref grid 0 column))) '(0 1 2 3 4) :initial-value 0)))
+          sum (reduce (lambda (number column) (+ (* 10 number) (aref grid 0 column))) '(0 1 2 3 4) :initial-value 0)))
 (format t "~a~%" (main (read)))

@@ -86,6 +86,39 @@ fn a_snapshot_keeps_what_its_functions_share() {
 }
 
 #[test]
+fn a_snapshot_keeps_every_kind_of_data() {
+    let main = r#"
+        (defstruct point x (y 2.5 :type single-float))
+        (defclass box () ((inside :initarg :inside) (empty) (shared :allocation :class :initform 'all)))
+        (defun arrays (type element)
+          (let ((simple (make-array 70 :element-type type :initial-element element)))
+            (list simple
+                  (make-array 9000 :element-type type :initial-element element)
+                  (make-array '(2 3) :element-type type :initial-element element)
+                  (make-array 4 :element-type type :displaced-to simple :displaced-index-offset 3 :fill-pointer 2))))
+        (defun table (test key) (let ((table (make-hash-table :test test))) (setf (gethash key table) key) (cons key table)))
+        (defvar *arrays*
+          (loop for (type element) on '(t x bit 1 (unsigned-byte 2) 3 (unsigned-byte 8) 200 (signed-byte 8) -3
+                                        (unsigned-byte 16) 60000 (signed-byte 32) -7 (unsigned-byte 64) 18446744073709551615
+                                        fixnum -1 single-float 1.5 double-float 1d300 character #\λ base-char #\a)
+                by #'cddr append (arrays type element)))
+        (defvar *tables* (list (table 'eq (list 1)) (table 'eql 1d300) (table 'equal "key") (table 'equalp (vector "K"))))
+        (defvar *others* (list 1.5 1d-300 -2/3 #c(1d0 2d0) (expt -7 41) (make-point :x #\b) #p"a/b.c" '#:fresh :key))
+        (defvar *box* (make-instance 'box :inside 1))
+        (defun report ()
+          (dolist (array *arrays*) (print (list (type-of array) (row-major-aref array 1))))
+          (loop for (key . table) in *tables* do (print (list (hash-table-test table) (gethash key table))))
+          (print (mapcar (lambda (x) (list x (type-of x))) *others*))
+          (print (list (slot-value *box* 'inside) (slot-boundp *box* 'empty) (slot-value *box* 'shared))))
+        (defvar *before* (with-output-to-string (*standard-output*) (report)))
+        (defun main () (princ *before*) (princ "|") (report))"#;
+    let output = output_in(&shipped(&[("main.lisp", main)], &["--snapshot", "--main", "main"]));
+    let (before, after) = output.split_once('|').unwrap();
+    assert!(before.contains("((SIMPLE-ARRAY SINGLE-FLOAT (70)) 1.5)"), "{before}");
+    assert_eq!(after, before);
+}
+
+#[test]
 fn an_error_in_a_snapshot_has_its_place() {
     let main = "(defun head (x) (car x))\n(defun main () (print (head (length (uiop:command-line-arguments)))))";
     let folder = shipped(&[("main.lisp", main)], &["--snapshot", "--main", "main"]);

@@ -37,7 +37,7 @@ mod code {
     pub const STRING: u8 = 4;
     /// Its size, and bytecode in a form of the machine's own.
     pub const BYTECODE: u8 = 5;
-    /// The count of its elements, the bits in each, and their bytes.
+    /// The count of its elements, the bits in each, its class, and their bytes.
     pub const PACKED: u8 = 6;
     /// This is added to any of those if the value gets a number.
     pub const NUMBERED: u8 = 8;

@@ -180,10 +180,10 @@ impl<'a> Builder<'a> {
             }
             code::PACKED => {
                 let packed = store.packed(number, self.reader.small());
-                let packed = self.check(packed, store)?;
+                let (packed, class) = (self.check(packed, store)?, self.reader.small() as u8);
                 let words = packed.words().iter().zip(self.reader.bytes().as_chunks().0);
                 words.for_each(|(word, &bytes)| word.set(u64::from_le_bytes(bytes)));
-                packed.into()
+                Value::from(packed).with_class(class)
             }
             _ => self.object_of_type(store, number)?,
         };

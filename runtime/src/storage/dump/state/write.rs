@@ -181,6 +181,7 @@ impl Scribe<'_> {
         if let Some(packed) = object.as_packed() {
             self.coded(code::PACKED + numbering, packed.length() as u64);
             self.out.number(packed.width() as u64);
+            self.out.number(head.class.into());
             return self.out.text(Vec::from_iter(packed.words().iter().flat_map(|word| word.get().to_le_bytes())));
         }
         let byte = |part: &Value| u8::try_from(part.as_character()?).ok();
