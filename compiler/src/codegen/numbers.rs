@@ -229,11 +229,13 @@ impl Translator<'_, '_> {
             return self.code.ins().bitcast(F64, MemFlagsData::new(), bits);
         }
 
+        // A constant costs no instruction of its own as the second operand.
+        let (one, other) = if operands[0].constant().is_some() { (right, left) } else { (left, right) };
         let code = self.code.ins();
         match operation {
-            Arithmetic::Add => code.fadd(left, right),
+            Arithmetic::Add => code.fadd(one, other),
             Arithmetic::Subtract => code.fsub(left, right),
-            Arithmetic::Multiply => code.fmul(left, right),
+            Arithmetic::Multiply => code.fmul(one, other),
             Arithmetic::Quotient | Arithmetic::Divide => code.fdiv(left, right),
             Arithmetic::Abs => code.fabs(left),
             Arithmetic::Sqrt | Arithmetic::Root => code.sqrt(left),
@@ -244,7 +246,14 @@ impl Translator<'_, '_> {
 
     pub fn compare_floats(&mut self, comparison: Comparison, operands: &[Operand]) -> Condition {
         let (left, right) = (self.float(operands[0]), self.float(operands[1]));
-        Condition::Floats(float_condition(comparison), left, right)
+        // x86 takes a constant from memory only as the second operand, which an ordered `<` would swap. No float that is
+        // compared is a NaN, so the unordered test means the same.
+        let condition = match (comparison, operands[1]) {
+            (Comparison::Less, Operand::Constant(_)) if self.code.plan.is_x86 => FloatCC::UnorderedOrLessThan,
+            (Comparison::AtMost, Operand::Constant(_)) if self.code.plan.is_x86 => FloatCC::UnorderedOrLessThanOrEqual,
+            _ => float_condition(comparison),
+        };
+        Condition::Floats(condition, left, right)
     }
 
     /// An infinity less itself is not a number, and no constant is needed to see that.

@@ -47,8 +47,19 @@ impl Translator<'_, '_> {
         let whole = self.code.ins().imul(quotient, factor);
         let remainder = self.code.ins().isub(dividend, whole);
 
-        // The exact quotient is below that if the signs of the remainder and the divisor differ, and else above it.
+        // Under a positive constant, the sign of the remainder alone says whether to move.
         let is_above = operation == Arithmetic::Whole(Toward::Above);
+        if !is_above && operands[1].constant().and_then(|it| it.as_small()).is_some_and(|it| it > 0) {
+            let (cut, step) = match operation {
+                Arithmetic::Modulo => (remainder, divisor),
+                _ => (quotient, self.code.ins().iconst(I64, -1 << tag::INTEGER_BITS)),
+            };
+            let signs = self.code.ins().sshr_imm_u(remainder, 63);
+            let step = self.code.ins().band(signs, step);
+            return self.code.ins().iadd(cut, step);
+        }
+
+        // The exact quotient is below that if the signs of the remainder and the divisor differ, and else above it.
         let signs = self.code.ins().bxor(remainder, divisor);
         let order = if is_above { IntCC::SignedGreaterThanOrEqual } else { IntCC::SignedLessThan };
         let (is_beyond, is_inexact) =

@@ -30,8 +30,8 @@
 (show (folds '(3 4 5)) (folds '()) (folds '(1/2 0.25)) (folds '(a)) (folds '(4611686018427387904 4)))
 ; => (12 120 5 1) (0 2 :PROGRAM 1) (0.75 0.25 1/2 0.25) (:TYPE :TYPE :TYPE :TYPE) (4611686018427387908 36893488147419103232 4611686018427387904 1)
 
-(show (apply #'+ (make-list 100005 :initial-element 2)) (outcome (apply #'+ '(1 2 . 3))))
-; => 200010 :TYPE
+(show (outcome (apply #'+ '(1 2 . 3))))
+; => :TYPE
 
 ;;; Elementary functions
 

@@ -25,31 +25,42 @@
         ((eq test #'equal) 2)
         ((eq test #'eq) 0)))
 
-;; A function that says whether an element of the list ASKING is in LIST. Two long lists get a table, so that the work
-;; is not the product of their lengths. SWAPPED says that LIST is the caller's first list.
-(defun membership-function (list asking test key &optional swapped)
+;; Whether a list is worth a table.
+(defun long-set-p (list)
+  (dotimes (count 32 t)
+    (if (consp list) (pop list) (return nil))))
+
+;; A function that says whether an element of the list ASKING is in LIST, or NIL if a plain MEMBER does. Two long lists
+;; get a table, so that the work is not the product of their lengths. SWAPPED says that LIST is the caller's first list.
+(defun membership-function (list asking test key swapped)
   (let ((kind (set-table-kind test)))
-    (if (and kind (nthcdr 32 list) (nthcdr 32 asking))
-        (let ((table (%make-table kind)))
-          (dolist (element list)
-            (%table-put table (keyed element) t))
-          (lambda (element) (%table-get table (keyed element) nil)))
-        (let ((test (if (and swapped (not kind)) (lambda (x y) (funcall test y x)) test)))
-          (lambda (element) (member-by (keyed element) list test key))))))
+    (cond ((and kind (long-set-p asking) (long-set-p list))
+           (let ((table (%make-table kind)))
+             (dolist (element list)
+               (%table-put table (keyed element) t))
+             (lambda (element) (%table-get table (keyed element) nil))))
+          ((and (eq test #'eql) (null key)) nil)
+          (t (let ((test (if (and swapped (not kind)) (lambda (x y) (funcall test y x)) test)))
+               (lambda (element) (member-by (keyed element) list test key)))))))
+
+;; Runs BODY for each ELEMENT of LIST, with PRESENT true if it is in OTHER.
+(defmacro do-memberships ((list other &optional swapped) result &body body)
+  `(let ((present-p (membership-function ,other ,list test key ,swapped)))
+     (dolist (element ,list ,result)
+       (let ((present (if present-p (funcall present-p element) (member-eql element ,other))))
+         ,@body))))
 
 ;; Pushes on to RESULT the elements of LIST that are not in OTHER.
 (defun push-absent (list other result test key &optional swapped)
-  (let ((present-p (membership-function other list test key swapped)))
-    (dolist (element list result)
-      (unless (funcall present-p element)
-        (push element result)))))
+  (do-memberships (list other swapped) result
+    (unless present
+      (push element result))))
 
 ;; The elements of LIST that are in OTHER, last first.
 (defun common-elements (list other test key &optional swapped)
-  (let ((present-p (membership-function other list test key swapped))
-        (result '()))
-    (dolist (element list result)
-      (when (funcall present-p element)
+  (let ((result '()))
+    (do-memberships (list other swapped) result
+      (when present
         (push element result)))))
 
 (defmacro define-set-function (names &body body)
@@ -94,10 +105,9 @@
   (nreverse (push-absent list2 list1 (push-absent list1 list2 '() test key) test key t)))
 
 (define-set-function (subsetp)
-  (let ((present-p (membership-function list2 list1 test key)))
-    (dolist (element list1 t)
-      (unless (funcall present-p element)
-        (return nil)))))
+  (do-memberships (list1 list2) t
+    (unless present
+      (return nil))))
 
 (fix-tests 2 'union 'nunion 'intersection 'nintersection 'set-difference 'nset-difference 'set-exclusive-or
            'nset-exclusive-or 'subsetp)

@@ -132,9 +132,13 @@
           ((%eq (layout-number layout) 0) (find-dispatch-number object))
           (t (layout-number layout)))))
 
+;; How many layouts a generic function keeps in front of its cache. Slot 0 of that table never holds one.
+(defconstant +recent-layouts+ 32)
+
 (defun find-dispatch-number (object)
   (let* ((layout (current-layout object))
          (number (class-number (class-of object))))
     (unless (or (class-p object) (streamp object))
-      (setf (layout-number layout) number))
+      (setf (layout-number layout) number
+            (layout-recent-slot layout) (1+ (mod number +recent-layouts+))))
     number))

@@ -168,6 +168,7 @@
     (let ((layout (class-known-layout class)))
       (when layout
         (setf (layout-number layout) 0
+              (layout-recent-slot layout) 0
               (layout-locations layout) #())))
     (setf (class-known-precedence class) nil
           (class-known-number class) nil

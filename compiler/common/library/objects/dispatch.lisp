@@ -9,10 +9,19 @@
 ;;;   a function  the effective method
 ;;;   a fixnum    the location of the slot, where all that applies is a reader or a writer
 ;;;   NIL         nothing is known yet
+;;;
+;;; Most calls depend on the class of one instance alone. So in front of the tree there is a small table of the layouts
+;;; that were met lately, each with its leaf. A layout knows which slot of that table it may have.
+
+(defun recent-table ()
+  (%make-record nil +recent-layouts+ nil))
+
+(defvar *nothing-recent* (recent-table))
 
 (defstruct (generic (:built-in t) (:copier nil) (:predicate nil) (:constructor new-generic (name)))
   cache closure
-  (last-level #())          ; The vector of the tree, if only the class of the last argument is looked at.
+  (recent-layouts *nothing-recent*)
+  recent-leaves
   name methods
   lambda-list
   signature                 ; NIL until there is a lambda list.
@@ -22,7 +31,7 @@
   initial-methods)          ; Those that the :METHOD options of DEFGENERIC made.
 
 ;; Each call reads these, with no check that the record is one.
-(define-record-slots known-cache known-closure known-last-level)
+(define-record-slots known-cache known-closure known-recent-layouts known-recent-leaves)
 
 (defstruct (method-record (:built-in t) (:conc-name method-) (:copier nil) (:predicate method-p)
                           (:constructor new-method (qualifier-list specializers lambda-list maker documentation)))
@@ -73,15 +82,43 @@
                         ,@(rest arguments)))
       node))
 
-(defmacro spread-dispatcher (parameters &optional slot-access)
-  `(function (%named-lambda generic-function ,parameters
-               (let ((node (descend-cache (known-cache generic) ,@parameters)))
-                 (cond ((%functionp node) (funcall node ,@parameters))
-                       ,@(and slot-access `(((%fixnump node) ,slot-access)))
-                       (t (dispatch-afresh generic (list ,@parameters))))))))
+;; The leaf for an instance whose layout was met lately, or NIL.
+(definline recent-leaf (generic instance)
+  (let ((layout (layout-of instance)))
+    (and layout
+         (let ((slot (layout-recent-slot layout)))
+           (and (eq (%slot (known-recent-layouts generic) slot) layout)
+                (%slot (known-recent-leaves generic) slot))))))
+
+;; Notes the leaf that the tree has for INSTANCE in NODE, if it has one there.
+(defun note-recent (generic node instance)
+  (let ((layout (layout-of instance)))
+    (when (and layout (simple-vector-p node) (not (eq (layout-number layout) 0)))
+      (let ((leaf (node-at node (layout-number layout))))
+        (when (or (%functionp leaf) (%fixnump leaf))
+          (when (eq (known-recent-layouts generic) *nothing-recent*)
+            (setf (known-recent-layouts generic) (recent-table)
+                  (known-recent-leaves generic) (recent-table)))
+          (%set-slot (known-recent-layouts generic) (layout-recent-slot layout) layout)
+          (%set-slot (known-recent-leaves generic) (layout-recent-slot layout) leaf))))))
+
+(defmacro define-tree-dispatch (name parameters &optional slot-access)
+  `(defun ,name (generic ,@parameters)
+     (when (%record-type ,(first parameters))
+       (note-recent generic (known-cache generic) ,(first parameters)))
+     (let ((node (descend-cache (known-cache generic) ,@parameters)))
+       (cond ((%functionp node) (funcall node ,@parameters))
+             ,@(and slot-access `(((%fixnump node) ,slot-access)))
+             (t (dispatch-afresh generic (list ,@parameters)))))))
+
+(define-tree-dispatch dispatch-on-one (a) (read-known-slot a node))
+(define-tree-dispatch dispatch-on-two (a b) (write-known-slot generic a b node))
+(define-tree-dispatch dispatch-on-three (a b c))
+(define-tree-dispatch dispatch-on-four (a b c d))
 
 (defun dispatch-on-list (generic arguments)
   (let ((node (known-cache generic)))
+    (note-recent generic node (first arguments))
     (dolist (argument arguments)
       (unless (or (%vectorp node) (%consp node))
         (return))
@@ -90,14 +127,33 @@
         (%apply node arguments)
         (dispatch-afresh generic arguments))))
 
+(defun read-known-slot (instance location)
+  (let ((value (%slot (instance-storage instance) location)))
+    (if (unbound-marker-p value) (unbound-at-location instance location) value)))
+
+;; A writer's instance is its second argument. Only CALL-WRITER takes a location from the table of a function of two.
+(defun write-known-slot (generic value instance location)
+  (let ((root (known-cache generic)))
+    (when (and (consp root) (null (car root)))
+      (note-recent generic (cdr root) instance)))
+  (%set-slot (instance-storage instance) location value))
+
+(defmacro spread-dispatcher (by-tree parameters &rest clauses)
+  `(function (%named-lambda generic-function ,parameters
+               (let ((leaf (recent-leaf generic ,(first parameters))))
+                 (cond ((%functionp leaf) (funcall leaf ,@parameters))
+                       ,@clauses
+                       (t (,by-tree generic ,@parameters)))))))
+
 (defun make-dispatcher (generic arity)
   (case arity
-    (1 (spread-dispatcher (a) (let ((value (%slot (instance-storage a) node)))
-                                (if (unbound-marker-p value) (unbound-at-location a node) value))))
-    (2 (spread-dispatcher (a b) (%set-slot (instance-storage b) node a)))
-    (3 (spread-dispatcher (a b c)))
-    (4 (spread-dispatcher (a b c d)))
-    (t (function (%named-lambda generic-function (&rest arguments) (dispatch-on-list generic arguments))))))
+    (1 (spread-dispatcher dispatch-on-one (a) ((%fixnump leaf) (read-known-slot a leaf))))
+    (2 (spread-dispatcher dispatch-on-two (a b)))
+    (3 (spread-dispatcher dispatch-on-three (a b c)))
+    (4 (spread-dispatcher dispatch-on-four (a b c d)))
+    (t (function (%named-lambda generic-function (&rest arguments)
+                   (let ((leaf (recent-leaf generic (first arguments))))
+                     (if leaf (%apply leaf arguments) (dispatch-on-list generic arguments))))))))
 
 (defun unbound-at-location (instance location)
   (unbound-slot-value instance (slot-name (find location (layout-slots (layout-of instance)) :key #'slot-location))))
@@ -108,12 +164,9 @@
 
 ;; Runs BODY with LOCATION bound, if the call of FUNCTION on OBJECT is known to do nothing but reach that slot.
 (defmacro when-location-known (&body body)
-  `(let ((layout (%record-type object))
-         (level (known-last-level generic)))
-     (when (and (%eq (%record-type layout) '%layout) (eq function (known-closure generic)) (simple-vector-p level))
-       (let ((location (node-at level (layout-number layout))))
-         (when (%fixnump location)
-           ,@body)))))
+  `(let ((location (recent-leaf generic object)))
+     (when (and (%fixnump location) (eq function (known-closure generic)))
+       ,@body)))
 
 (defun call-reader (function generic object)
   (when-location-known
@@ -213,14 +266,7 @@
                  (if entry
                      (setf (cdr entry) (add (cdr entry) (1+ position)))
                      (setf (cdr node) (add-by-class (cdr node) position))))))
-      (setf (generic-cache generic) (add (generic-cache generic) 0)
-            (generic-last-level generic) (only-level (generic-cache generic) (length arguments))))))
-
-;; The vector for the last of COUNT arguments, if no method looks at any other.
-(defun only-level (node count)
-  (cond ((= count 1) (if (%vectorp node) node #()))
-        ((and (consp node) (null (car node))) (only-level (cdr node) (1- count)))
-        (t #())))
+      (setf (generic-cache generic) (add (generic-cache generic) 0)))))
 
 ;; The index of the slot, if the call does nothing but read or write one in the instance itself.
 (defun accessed-location (generic methods arguments)

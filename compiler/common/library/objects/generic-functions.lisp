@@ -69,7 +69,8 @@
 (defun forget-effective-methods (generic)
   (incf *object-epoch*)
   (setf (generic-cache generic) nil
-        (generic-last-level generic) #()))
+        (generic-recent-layouts generic) *nothing-recent*
+        (generic-recent-leaves generic) nil))
 
 (defun install-dispatcher (generic arity)
   (setf (generic-arity generic) arity

@@ -11,13 +11,17 @@
             (stream-index stream) 0
             (stream-limit stream) (%length line)))))
 
+;; Gives FORM, with INDEX and CHARACTER bound, if the buffer has a character to be read. Otherwise it gives OTHERWISE.
+(defmacro if-buffered (stream form otherwise)
+  `(let ((index (stream-index ,stream)))
+     (if (eq index (stream-limit ,stream))
+         ,otherwise
+         (let ((character (schar (stream-buffer ,stream) index)))
+           ,form))))
+
 ;; The next character, or NIL at the end.
 (defun take-char (stream)
-  (let ((index (stream-index stream)))
-    (cond ((< index (stream-limit stream))
-           (setf (stream-index stream) (1+ index))
-           (%ref (stream-buffer stream) index))
-          (t (take-char-slowly stream)))))
+  (if-buffered stream (progn (setf (stream-index stream) (1+ index)) character) (values (take-char-slowly stream))))
 
 (defun take-char-slowly (stream)
   (case (stream-source stream)
@@ -52,12 +56,15 @@
 
 ;; The next character, which stays to be read, or NIL at the end.
 (defun coming-char (stream)
-  (cond ((< (stream-index stream) (stream-limit stream)) (%ref (stream-buffer stream) (stream-index stream)))
-        ((member (stream-source stream) '(:echo :synonym :two-way)) (coming-char (inner-input stream)))
-        (t (let ((character (take-char-slowly stream)))
-             (when character
-               (give-back-char character stream))
-             character))))
+  (if-buffered stream character (values (coming-char-slowly stream))))
+
+(defun coming-char-slowly (stream)
+  (if (member (stream-source stream) '(:echo :synonym :two-way))
+      (coming-char (inner-input stream))
+      (let ((character (take-char-slowly stream)))
+        (when character
+          (give-back-char character stream))
+        character)))
 
 (defun input-has-ended (stream eof-error-p eof-value)
   (if eof-error-p (error 'end-of-file :stream stream) eof-value))

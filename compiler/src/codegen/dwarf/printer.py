@@ -260,10 +260,12 @@ class CommonSpelling(Spelling):
         if object_type(kind) != "RECORD":
             return f"#<{self.of(kind, depth)}>"
 
-        # Only the layout of a structure has a description. An instance has its values in one vector.
+        # Only the layout of a structure has a description. An instance's values follow its slot 1, which
+        # may hold another record that has taken them over.
         _, name, _, _, _, description, *_ = fields(kind)
         if description == LAYOUT["NIL"]:
-            return f"#<{symbol_name(name)} {self.of(slots[0], depth)[2:-1]}".rstrip() + ">"
+            values = slots[1:] if slots[0] == LAYOUT["NIL"] else fields(slots[0])[2:]
+            return "#<" + " ".join([symbol_name(name), *(self.of(value, depth) for value in values)]) + ">"
         if symbol_name(name) == "HASH-TABLE":
             return self.table(slots[0], depth)
         if fields(description)[-1] != LAYOUT["NIL"]:

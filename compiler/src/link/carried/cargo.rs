@@ -5,6 +5,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// Most of the runtime is seldom run, and what must be inlined for speed is marked. This saves a twentieth of its size.
+const LESS_INLINING: &str = "-Cllvm-args=-inline-threshold=75 -inlinecold-threshold=25";
+
 /// `program`, to do `action` with `manifest` for `target`. It inherits none of an outer build's flags: one for the
 /// host's CPU would end up in users' executables.
 pub fn cargo(program: &Path, action: &str, manifest: &Path, target: &str) -> Command {
@@ -26,7 +29,7 @@ pub fn cargo(program: &Path, action: &str, manifest: &Path, target: &str) -> Com
 /// Makes `build`, from [`cargo`], give the static library, and says where that will be. It has frame pointers, for
 /// backtraces, and calls each of `folders` by another name, so that no path of this computer is in it.
 pub fn static_library(build: &mut Command, manifest: &Path, target: &str, folders: &[(&Path, &str)]) -> PathBuf {
-    let mut flags = OsString::from("-Cforce-frame-pointers=yes");
+    let mut flags = OsString::from(["-Cforce-frame-pointers=yes", LESS_INLINING].join("\x1f"));
     folders.iter().for_each(|(folder, name)| flags.extend(["\x1f".into(), remap(folder, name)]));
 
     let built = manifest.with_file_name("target");

@@ -307,10 +307,9 @@ impl Pass<'_> {
         double: Operand,
         failed: &mut Vec<Path>,
     ) -> Option<Path> {
-        let magnitude = self.output.register_of(Class::Float);
-        self.emit(&path, magnitude, Op::Float(Arithmetic::Abs), &[double, double]);
-        let operands = [magnitude.into(), Operand::small(ROUNDS_BELOW)];
-        let mut path = self.guard(path, Test::Float(Comparison::Less), &operands, failed)?;
+        let [least, most] = [-ROUNDS_BELOW, ROUNDS_BELOW].map(Operand::small);
+        let path = self.guard(path, Test::Float(Comparison::Greater), &[double, least], failed)?;
+        let mut path = self.guard(path, Test::Float(Comparison::Less), &[double, most], failed)?;
 
         self.emit(&path, to, Op::Round(toward), &[double]);
         path.facts.assign(to, Fact::small(-ROUNDS_BELOW, ROUNDS_BELOW));

@@ -100,13 +100,33 @@ pub fn finish_library(machine: &mut Machine) -> Outcome<()> {
     machine.common.is_loading = false;
 
     let store = &mut machine.store;
-    store.reclaim(true);
+    forget_unused_names(store)?;
     for symbol in (0..store.symbols.all().len()).map(Value::symbol) {
         if store.symbols[symbol].function != Value::NIL || names::get(store, symbol, names::MACRO) != Value::NIL {
             store.keeping(symbol, |store| names::put(store, symbol, names::IS_LIBRARYS, Value::T))?;
         }
     }
     dormant::wrap_inline_functions(store)
+}
+
+/// Frees the library's symbols that have no function or value, and that nothing but their table holds. They are the
+/// names of its local variables and of the macros that only it uses, which every executable would otherwise carry.
+fn forget_unused_names(store: &mut Store) -> Outcome<()> {
+    let table = store.symbols[names::LIBRARY_NAMES].value;
+    let is_idle = |&symbol: &Value| {
+        let entry = &store.symbols[symbol];
+        (entry.function, entry.value) == (Value::NIL, Value::UNBOUND)
+            && names::get(store, symbol, names::PRIMITIVE) == Value::NIL
+    };
+    let all = table.as_table().expect("it is a table").pairs();
+    let mut idle: Vec<Value> = all.map(|(symbol, _)| symbol).filter(is_idle).collect();
+    idle.iter().try_for_each(|&symbol| tables::remove(store, table, symbol).map(drop))?;
+
+    store.reclaim(true);
+    idle.retain(|&symbol| !store.symbols[symbol].is_free());
+    let survivors = store.vector_of(&idle)?;
+    let table = |store: &Store| store.symbols[names::LIBRARY_NAMES].value;
+    store.keeping(survivors, |store| idle.iter().try_for_each(|&it| tables::put(store, table(store), it, it).map(drop)))
 }
 
 /// Starts the library, and loads each of `sources` as a program.

@@ -36,13 +36,16 @@ pub fn of_digits(interrupt: &Interrupt, left: &[u64], right: &[u64]) -> Outcome<
     Ok(smaller.first().map_or_else(|| UBig::from_words(&larger), |&digit| with_digit(&larger, digit)))
 }
 
-/// Divides first, since the subtractions of [`of_words`] are slow to bring a large number down to a small one.
+/// That of a long number and one `digit`.
 fn with_digit(larger: &[u64], digit: u64) -> UBig {
     of_words(digit, digits::remainder_by_digit(larger, digit)).into()
 }
 
-/// Of two words, by Stein's method, which does not divide.
-pub fn of_words(mut left: u64, mut right: u64) -> u64 {
+/// Of two words, by Stein's method.
+pub fn of_words(left: u64, right: u64) -> u64 {
+    // Each step below takes off only a bit or two, so a division first brings the larger down to the size of the other.
+    let (smaller, larger) = (left.min(right), left.max(right));
+    let (mut left, mut right) = (smaller, larger.checked_rem(smaller).unwrap_or(larger));
     if left == 0 || right == 0 {
         return left | right;
     }

@@ -33,7 +33,8 @@ pub const ROWS: &[Row] = &[
     )
     .opens(Common(Open::TablePut)),
     row("%TABLE-CLEAR table", clear, &[Mutates], ""),
-    row("%TABLE-REMOVE table key", remove, &[Mutates], "").returns(Truth),
+    row("%TABLE-REMOVE table key", |machine, _, values| remove(&mut machine.store, values[0], values[1]), &[Mutates], "")
+        .returns(Truth),
     row(
         "%TABLE-COUNT table",
         |machine, _, values| Ok(Value::count(table(&mut machine.store, values[0])?.count())),
@@ -202,9 +203,10 @@ fn get(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcom
     Ok(place_of(store, table, values[1])?.entry.map_or(values[2], Entry::value))
 }
 
-fn remove(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let table = table(store, values[0])?;
-    let entry = place_of(store, table, values[1])?.entry;
+/// Takes `key` out of `whole`, and gives whether it was there.
+pub fn remove(store: &mut Store, whole: Value, key: Value) -> Outcome {
+    let table = table(store, whole)?;
+    let entry = place_of(store, table, key)?.entry;
     entry.into_iter().for_each(|entry| store.free_entry(table, entry));
     Ok(store.truth(entry.is_some()))
 }
