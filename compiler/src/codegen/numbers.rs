@@ -5,7 +5,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Opcode, Value};
 use lisp60_runtime::internal::tag;
 
 use super::assembler::Direct;
@@ -230,7 +230,7 @@ impl Translator<'_, '_> {
         }
 
         // A constant costs no instruction of its own as the second operand.
-        let (one, other) = if operands[0].constant().is_some() { (right, left) } else { (left, right) };
+        let (one, other) = if self.is_literal(left) { (right, left) } else { (left, right) };
         let code = self.code.ins();
         match operation {
             Arithmetic::Add => code.fadd(one, other),
@@ -248,12 +248,18 @@ impl Translator<'_, '_> {
         let (left, right) = (self.float(operands[0]), self.float(operands[1]));
         // x86 takes a constant from memory only as the second operand, which an ordered `<` would swap. No float that is
         // compared is a NaN, so the unordered test means the same.
-        let condition = match (comparison, operands[1]) {
-            (Comparison::Less, Operand::Constant(_)) if self.code.plan.is_x86 => FloatCC::UnorderedOrLessThan,
-            (Comparison::AtMost, Operand::Constant(_)) if self.code.plan.is_x86 => FloatCC::UnorderedOrLessThanOrEqual,
+        let condition = match (comparison, self.code.plan.is_x86 && self.is_literal(right)) {
+            (Comparison::Less, true) => FloatCC::UnorderedOrLessThan,
+            (Comparison::AtMost, true) => FloatCC::UnorderedOrLessThanOrEqual,
             _ => float_condition(comparison),
         };
         Condition::Floats(condition, left, right)
+    }
+
+    fn is_literal(&self, float: Value) -> bool {
+        let graph = &self.code.func.dfg;
+        let maker = graph.value_def(float).inst().map(|it| graph.insts[it].opcode());
+        matches!(maker, Some(Opcode::F32const | Opcode::F64const))
     }
 
     /// An infinity less itself is not a number, and no constant is needed to see that.

@@ -8,7 +8,7 @@
 //! that is under way leads into it, and any of its procedures that is still wanted is interpreted again.
 
 use std::cell::{OnceCell, RefCell};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -26,13 +26,17 @@ use crate::session::space::{Linked, Space, Tenant};
 const PERIOD: u32 = 256;
 /// How many make it hot.
 const HOT: u32 = 4096;
-/// The words of bytecode that a sample pays for, and that any batch is reckoned to cost beyond its own.
-const EARNED: usize = 4;
+/// The words of bytecode that a sample pays for, at least and at most, and that any batch is reckoned to cost beyond its
+/// own. A step of a larger procedure takes longer, and earns a word more for each so many of its own.
+const EARNED: RangeInclusive<usize> = 4..=24;
+const WORDS_FOR_MORE: usize = 32;
 const OVERHEAD: usize = 200;
 /// No more callees join a batch of this many words.
 const LARGEST: usize = 8000;
 /// A callee of no more words than this is compiled again with each batch, to be called directly.
 const WORTH_REPEATING: usize = 400;
+/// A larger callee that is not compiled joins a batch only if it has this share of the heat of the batch's root.
+const SHARE_OF_HEAT: u32 = 64;
 
 /// A tool that follows the code of a machine as that grows.
 pub trait Watcher {
@@ -101,7 +105,7 @@ impl Session {
     /// Whether `procedure` is worth compiling. Under stress, any of a program's own soon is.
     fn is_hot(&self, state: &mut State, procedure: Procedure) -> bool {
         if self.settings.stress.is_none() {
-            state.credit += EARNED;
+            state.credit += (EARNED.start() + procedure.code().len() / WORDS_FOR_MORE).min(*EARNED.end());
             return procedure.heat() >= HOT
                 && state.credit >= state.costs.get(&procedure.number()).copied().unwrap_or(0);
         }
@@ -188,7 +192,13 @@ fn choose(machine: &Machine, survey: &mut Survey, root: Procedure) -> (FxHashSet
             let Some(callee) = survey::definition(machine, symbol) else { continue };
             let size = callee.code().len();
             let most = if makes_closures && survey::calls_values(callee) { LARGEST } else { WORTH_REPEATING };
-            let is_wanted = if has_code(callee) { size <= most } else { callee.heat() > 0 };
+
+            // How often compiled code runs is not known, so from there only what would be inlined is followed.
+            let is_wanted = match (has_code(callee), has_code(procedure) && procedure != root) {
+                (true, true) => size <= if most == LARGEST { most } else { SMALL },
+                (true, false) => size <= most,
+                (false, _) => callee.heat() > if size <= SMALL { 0 } else { root.heat().min(HOT) / SHARE_OF_HEAT },
+            };
             if is_wanted
                 && words <= LARGEST
                 && survey.of_name(machine, symbol) != Gives::Nothing

@@ -3,7 +3,7 @@
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
-use super::{BlockId, Function, Register};
+use super::{BlockId, Exit, Function, Register};
 
 /// The blocks that lead to one block.
 pub type Predecessors = SmallVec<[BlockId; 4]>;
@@ -109,15 +109,17 @@ pub fn renumber(function: &mut Function) {
     }
 }
 
-/// Which blocks are reached without passing through a cold one.
+/// Which blocks are reached without passing through a cold one, or one that is about to fail.
 pub fn warm(function: &Function) -> Vec<bool> {
+    let is_rare = |block: BlockId| {
+        let leads_to_failure = matches!(function[block].end.exit, Exit::Jump(next) if function[next].fails());
+        function[block].cold || function[block].fails() || leads_to_failure
+    };
     let mut warm = vec![false; function.blocks.len()];
     let mut pending = vec![BlockId(0)];
     while let Some(block) = pending.pop() {
         if !std::mem::replace(&mut warm[block.index()], true) {
-            pending.extend(
-                function[block].end.targets().iter().filter(|&&next| !function[next].cold && !function[next].fails()),
-            );
+            pending.extend(function[block].end.targets().iter().filter(|&&next| !is_rare(next)));
         }
     }
     warm

@@ -28,6 +28,8 @@ pub struct Module {
     pub stores_floats: bool,
     /// Whether its dialect has single floats.
     pub has_singles: bool,
+    /// Whether its dialect lets a big integer be copied at any time, so that it need not stay `EQ` to itself.
+    pub may_copy_numbers: bool,
     pub tool: Tool,
     /// The variables that a debugger finds in their symbols, each as its name and as the symbol that the code holds.
     pub shown_globals: Vec<(Value, Value)>,

@@ -19,6 +19,11 @@ pub fn jump_returns(module: &mut Module) {
     for &caller in &reachable {
         let function = &module[caller];
         function.callees().for_each(|callee| callers[callee.index()].push(caller.index()));
+
+        // A library has functions of no arguments for other ends, and nearly everything can reach one.
+        if function.is_library {
+            continue;
+        }
         let mut calls = function.blocks.iter().flat_map(|block| block.calls());
         forcing.extend(calls.any(|call| matches!(call, (Callee::Closure, [_]))).then_some(caller.index()));
         promises.extend(function.instructions().filter_map(|instruction| match instruction.op {

@@ -140,7 +140,8 @@ impl Passes {
     fn effort(self, module: &Module) -> Effort {
         let facts = self.has(Pass::Facts);
         let outlines = if self.has(Pass::Outline) { Outlines::General } else { Outlines::Nothing };
-        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines, has_singles: module.has_singles }
+        let Module { has_singles, may_copy_numbers, .. } = *module;
+        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines, has_singles, may_copy_numbers }
     }
 }
 

@@ -122,7 +122,13 @@ impl Task {
             function,
             Role::Alone,
             &[],
-            Effort { facts: true, guesses: has_floats, outlines: Outlines::Nothing, has_singles },
+            Effort {
+                facts: true,
+                guesses: has_floats,
+                outlines: Outlines::Nothing,
+                has_singles,
+                may_copy_numbers: false,
+            },
         )
     }
 
@@ -174,10 +180,10 @@ impl Task {
     }
 }
 
-/// Whether programs often have arrays of `elements`. Their integers fill whole bytes, or are bits or fixnums.
+/// Whether programs often have arrays of `elements`. Their integers take whole bytes, or are bits or fixnums.
 fn is_usual(elements: ElementType) -> bool {
     match (elements.holds(), elements.width()) {
-        (Holds::Small(least, most), Some(width)) => most - least + 1 == 1 << width,
+        (Holds::Small(..), Some(width)) => width == 1 || width >= 8,
         (Holds::Anything | Holds::Characters | Holds::Small(..), _) | (_, Some(_)) => true,
         _ => false,
     }

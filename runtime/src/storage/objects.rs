@@ -201,7 +201,11 @@ impl Store {
         // SAFETY: every word is given a value at once. A collection that Rust code asks for moves none of them.
         unsafe {
             let (object, contents) = self.object(kind, fields.len(), fields)?;
-            contents.cast::<Value>().copy_from_nonoverlapping(fields.as_ptr(), fields.len());
+
+            // Each is read as the word that was just stored. Reading two at once would stall.
+            for (index, field) in fields.iter().enumerate() {
+                contents.cast::<Value>().add(index).write(std::ptr::read_volatile(field));
+            }
             Ok(object)
         }
     }

@@ -25,7 +25,18 @@
   (let ((checker (%eval `(lambda (%new) (%the ,type %new)))))
     (dolist (name names names)
       (%put name '%variable-type (list type))
+      (%put name '%read-type (list (type-worth-rechecking type)))
       (%put name '%variable-checker checker))))
+
+;; Each value that is stored has been checked. What is checked again at each read is only what lets the compiler keep
+;; numbers unboxed.
+(defun type-worth-rechecking (type)
+  (let ((expanded (expand-type type)))
+    (cond ((and (form-of-p 'simple-array expanded) (not (member (type-argument expanded 0) '(t *))))
+           (let ((dimensions (type-argument expanded 1)))
+             `(simple-array ,(type-argument expanded 0) ,(if (listp dimensions) (length dimensions) dimensions))))
+          ((ignore-errors (subtypep type '(or number character))) type)
+          (t t))))
 
 ;;; The types of functions
 

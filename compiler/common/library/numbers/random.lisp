@@ -8,8 +8,9 @@
 ;; That of a vector of (UNSIGNED-BYTE 32).
 (defconstant +kind-of-twister+ 14)
 
-;; WORDS is NIL until the first number is asked for, and then a vector whose element at NEXT is the next to be used.
-(defstruct (random-state (:built-in t) (:constructor new-random-state (seed &optional words (next 0))) (:copier nil))
+;; WORDS is NIL until the first number is asked for, and then a vector whose elements from NEXT on are yet to be used.
+(defstruct (random-state (:built-in t) (:copier nil)
+                         (:constructor new-random-state (seed &optional words (next +twister-length+))))
   seed
   words
   next)
@@ -44,19 +45,26 @@
                (%set words index seed)))
     words))
 
-;; Each word is twisted just before it is used, which gives what twisting all at once would.
-(defun random-word (state)
-  (let* ((words (or (random-state-words state)
-                    (progn (%rarely) (setf (random-state-words state) (seeded-twister-words (random-state-seed state))))))
-         (words (if (%kindp words +kind-of-twister+) words (%type-error words 'vector)))
-         (index (%the (integer 0 623) (random-state-next state)))
-         (next (if (= index 623) 0 (1+ index)))
-         (joined (logior (logand (%ref words index) #x80000000) (logand (%ref words next) #x7fffffff)))
-         (word (logxor (%ref words (if (< index 227) (+ index 397) (- index 227)))
-                       (ash joined -1)
-                       (* (logand joined 1) #x9908b0df))))
-    (%set words index word)
-    (setf (random-state-next state) next)
+;; Replaces all the words of STATE by the next ones.
+(defun twist (state)
+  (let* ((words (or (random-state-words state) (seeded-twister-words (random-state-seed state))))
+         (words (if (%kindp words +kind-of-twister+) words (%type-error words 'vector))))
+    (dotimes (index +twister-length+)
+      (let ((joined (logior (logand (%ref words index) #x80000000)
+                            (logand (%ref words (if (= index 623) 0 (1+ index))) #x7fffffff))))
+        (%set words index (logxor (%ref words (if (< index 227) (+ index 397) (- index 227)))
+                                  (ash joined -1)
+                                  (logand (- (logand joined 1)) #x9908b0df)))))
+    (setf (random-state-words state) words
+          (random-state-next state) 0)))
+
+(definline random-word (state)
+  (when (eq (random-state-next state) +twister-length+)
+    (rarely (twist state)))
+  (let* ((words (random-state-words state))
+         (index (%the fixnum (random-state-next state)))
+         (word (if (%kindp words +kind-of-twister+) (%ref words index) (%type-error words 'vector))))
+    (setf (random-state-next state) (1+ index))
     (setq word (logxor word (ash word -11))
           word (logxor word (logand (ash word 7) #x9d2c5680))
           word (logxor word (logand (ash word 15) #xefc60000)))
@@ -65,7 +73,7 @@
 ;; The low COUNT bits, at most 64, of one word or two. The first is the higher.
 (defun random-long-bits (count state)
   (declare (type (integer 0 64) count))
-  (let ((first (%the fixnum (random-word state))))
+  (let ((first (random-word state)))
     (if (<= count 32)
         (ldb (byte count 0) first)
         (logior (ash (ldb (byte (- count 32) 0) first) 32) (random-word state)))))

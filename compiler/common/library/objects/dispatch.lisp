@@ -4,8 +4,8 @@
 ;;; level for each required argument, as far as the last that any method specialises. A node is one of these:
 ;;;
 ;;;   a vector    the nodes for each class of the argument, by its number
-;;;   a pair      the car is a table with a node for each object of an EQL specialiser, and the cdr is the vector for
-;;;               other objects. If the car is NIL, no method looks at the argument, and the cdr is the next node
+;;;   a pair      the car has an entry for each object of an EQL specialiser, and the cdr is the vector for other
+;;;               objects. If the car is NIL, no method looks at the argument, and the cdr is the next node
 ;;;   a function  the effective method
 ;;;   a fixnum    the location of the slot, where all that applies is a reader or a writer
 ;;;   NIL         nothing is known yet
@@ -58,18 +58,27 @@
   (and (%fixnump number) (%< number (%length node)) (%ref node number)))
 
 (defun node-for-any-class (node argument)
-  (node-at node (dispatch-number argument)))
+  (node-at node (if (%fixnump argument) (number-of-class fixnum) (dispatch-number argument))))
 
 ;; No class has the number 0, so a layout that has no number finds nothing at first.
 (definline node-for-class (node argument)
   (let ((layout (layout-of argument)))
     (if layout
         (or (node-at node (layout-number layout)) (rarely (node-for-any-class node argument)))
-        (node-at node (built-in-class-number argument)))))
+        (node-for-any-class node argument))))
 
-;; The table has a pair for each object, whose cdr is its node.
+;; An entry is a pair of an object and its node. A few are kept in a list, and more in a table.
+(defconstant +longest-entry-list+ 8)
+
+(definline entry-for-object (entries argument)
+  (if (consp entries)
+      (dolist (entry entries nil)
+        (when (eql argument (%car entry))
+          (return entry)))
+      (%table-get entries argument nil)))
+
 (defun node-for-object (node argument)
-  (let ((entry (%table-get (car node) argument nil)))
+  (let ((entry (entry-for-object (car node) argument)))
     (if entry (cdr entry) (node-for-any-class (cdr node) argument))))
 
 (defmacro descend-cache (node &rest arguments)
@@ -236,6 +245,7 @@
                         when (consp specializer) collect (list (second specializer)))))
     (cond ((every #'unspecialized-p specializers) (cons nil nil))
           ((null entries) #())
+          ((<= (length entries) +longest-entry-list+) (cons entries #()))
           (t (let ((table (%make-table 1)))
                (dolist (entry entries (cons table #()))
                  (%table-put table (car entry) entry)))))))
@@ -262,7 +272,7 @@
                  (%set node number (add (%ref node number) (1+ position)))
                  node))
              (add-by-object (node position)
-               (let ((entry (if (car node) (%table-get (car node) (nth position arguments) nil) node)))
+               (let ((entry (if (car node) (entry-for-object (car node) (nth position arguments)) node)))
                  (if entry
                      (setf (cdr entry) (add (cdr entry) (1+ position)))
                      (setf (cdr node) (add-by-class (cdr node) position))))))

@@ -150,7 +150,7 @@
         (unless (eql char #\.)
           (setq only-dots nil))))
     (or only-dots
-        (and (or has-digit (> base 10)) (potential-number-name-p name base)))))
+        (and (or (> base 10) (and has-digit (not (alpha-char-p (%ref name 0))))) (potential-number-name-p name base)))))
 
 (defun char-needs-bars-p (char mode)
   (case char

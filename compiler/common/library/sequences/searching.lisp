@@ -75,15 +75,27 @@
             (from-end (- end1 matched))
             (t (+ start1 matched))))))
 
+;; The first index of a simple vector, from START on, whose element is EQL to ITEM or that is not below END.
+(defun index-of-element (item data start end)
+  (declare (fixnum start end))
+  (do ((index start (1+ index)))
+      ((or (>= index end) (%eql item (%ref data index))) index)))
+
 (defun search (sequence1 sequence2 &key from-end test test-not key (start1 0) end1 (start2 0) end2)
   (with-two-ranges
     (let* ((count (- end1 start1))
            (last (- end2 count)))
-      (do ((position (if from-end last start2) (if from-end (1- position) (1+ position))))
-          ((not (<= start2 position last)))
-        (when (dotimes (index count t)
-                (unless (alike-at-p (+ start1 index) (+ position index))
-                  (return nil)))
-          (return position))))))
+      (flet ((candidate-from (position)
+               (if (or from-end test key (zerop count))
+                   position
+                   (- (index-of-element (%ref data1 (+ offset1 start1)) data2 (+ offset2 position) (+ offset2 last 1))
+                      offset2))))
+        (do ((position (candidate-from (if from-end last start2))
+                       (candidate-from (if from-end (1- position) (1+ position)))))
+            ((not (<= start2 position last)))
+          (when (dotimes (index count t)
+                  (unless (alike-at-p (+ start1 index) (+ position index))
+                    (return nil)))
+            (return position)))))))
 
 (fix-tests 2 'mismatch 'search)

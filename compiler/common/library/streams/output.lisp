@@ -43,7 +43,8 @@
   (let ((sink (stream-sink stream)))
     (cond ((%fixnump sink)
            (setf (stream-known-column stream) (%write-elements sink string start end (stream-known-column stream))))
-          ((eq sink :string) (collect-string string stream start end))
+          ((or (eq sink :string) (and (eq sink :pretty) (eq (%find-element string start end #\Newline) end)))
+           (collect-string string stream start end))
           (t (put-string-slowly string stream start end)))))
 
 (defun put-string-slowly (string stream start end)

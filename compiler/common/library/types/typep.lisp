@@ -192,14 +192,18 @@
   `(and ,(if kind `(%kindp ,variable ,kind) `(%vectorp ,variable))
         ,@(and (integerp size) `((%eq (%length ,variable) ,size)))))
 
-;; The tests for a simple array are written out, so that the compiler learns from them.
+;; The tests for a simple array are written out, so that the compiler learns from them. So are those for a vector.
 (defun header-test (variable simple kind rank sizes)
-  `(and ,@(if (and simple rank)
-              `((array-header-p ,variable)
-                (%eq (header-slot ,variable direct-rank) ,rank)
-                (not (header-slot ,variable adjustable))
-                ,@(and kind `((%kindp (%storage ,variable) ,kind))))
-              `((header-of-type-p ,variable ,simple ,kind ,rank)))
+  `(and ,@(cond ((and simple rank)
+                 `((array-header-p ,variable)
+                   (%eq (header-slot ,variable direct-rank) ,rank)
+                   (not (header-slot ,variable adjustable))
+                   ,@(and kind `((%kindp (%storage ,variable) ,kind)))))
+                ((and (eql rank 1) *package*)
+                 `((array-header-p ,variable)
+                   (%fixnump (header-slot ,variable length))
+                   ,@(and kind `((%eq (header-slot ,variable kind) ,kind)))))
+                (t `((header-of-type-p ,variable ,simple ,kind ,rank))))
         ,@(loop for size in sizes
                 for axis from 0
                 unless (eq size '*) collect `(%eq (header-dimension ,variable ,axis) ,size))))

@@ -10,6 +10,7 @@ use lisp60_runtime::internal::common::names;
 use rustc_hash::FxHashMap;
 
 use super::InnerLoop;
+use super::ranges::Ranges;
 use crate::ir::{
     Block, BlockId, Class, Exit, Field, Function, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test,
 };
@@ -33,10 +34,11 @@ pub struct Prologue {
 impl Prologue {
     /// Takes what it can from `copy`, which has the blocks of `shape`.
     pub fn take_from(function: &mut Function, shape: &InnerLoop, warm: &[bool], copy: &mut [Block]) -> Prologue {
-        let mut prologue = Prologue::default();
+        let (mut prologue, mut ranges) = (Prologue::default(), Ranges::new(function, shape, warm));
         for &place in &shape.spine {
             let block = &mut copy[place];
             for instruction in std::mem::take(&mut block.body) {
+                ranges.follow(function, shape, &mut prologue, &instruction);
                 prologue.take_instruction(function, shape, instruction, &mut block.body);
             }
 
@@ -48,12 +50,16 @@ impl Prologue {
             ) = block.end.exit
                 && let Some(stays) = arms.iter().position(|&arm| shape.place_of(arm).is_some())
                 && warm.get(arms[1 - stays].index()) == Some(&false)
-                && let Some(operands) = prologue.invariants(shape, &block.end.operands)
             {
-                prologue.check(test, operands, stays == 0);
+                if let Some(operands) = prologue.invariants(shape, &block.end.operands) {
+                    prologue.check(test, operands, stays == 0);
+                } else if !ranges.take_check(shape, &mut prologue, &block.end, stays == 0) {
+                    continue;
+                }
                 block.end = Terminator::jump(arms[stays]);
                 prologue.saved += 1;
             }
+            ranges.start_at(function, shape, &mut prologue, place);
         }
         prologue
     }
@@ -86,7 +92,7 @@ impl Prologue {
     }
 
     /// What `operands` are in the prologue, if they are the same at every turn.
-    fn invariants(&self, shape: &InnerLoop, operands: &[Operand]) -> Option<Vec<Operand>> {
+    pub fn invariants(&self, shape: &InnerLoop, operands: &[Operand]) -> Option<Vec<Operand>> {
         let invariant = |&operand: &Operand| match operand {
             Operand::Register(register) if shape.assignments_of(register) > 0 => self.values.get(&register).copied(),
             _ => Some(operand),
@@ -94,7 +100,7 @@ impl Prologue {
         operands.iter().map(invariant).collect()
     }
 
-    fn check(&mut self, test: Test, operands: Vec<Operand>, outcome: bool) {
+    pub fn check(&mut self, test: Test, operands: Vec<Operand>, outcome: bool) {
         // The loop may know that there is an object to look into from a check that stays in it.
         match test {
             Test::Elements(_) => self.check(Test::Is(Kinds::COUNTED), operands.clone(), true),
@@ -158,7 +164,7 @@ impl Prologue {
     }
 
     /// The registers that have the result of `op`, which is done only once.
-    fn compute(&mut self, function: &mut Function, op: Op, operands: Vec<Operand>) -> [Register; 2] {
+    pub fn compute(&mut self, function: &mut Function, op: Op, operands: Vec<Operand>) -> [Register; 2] {
         let earlier = self.steps.iter().find_map(|step| match step {
             Step::Compute(other, others, registers) if (other, others) == (&op, &operands) => Some(*registers),
             _ => None,

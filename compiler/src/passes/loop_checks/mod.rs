@@ -5,14 +5,15 @@
 //! ```
 //!
 //! Each turn would test that `A` and `V` are arrays, load their bounds, check `I`, find its row, and test each float for
-//! overflow. The copy leaves what [never changes](invariants) to a prologue, and tests only the [last float](overflow)
-//! of a chain. If a check fails, in the prologue or in the copy, the original does that turn. So errors come as they
+//! overflow. The copy leaves what [never changes](invariants) to a prologue, checks `J` only at
+//! [its two ends](ranges), and tests only the [last float](overflow) of a chain. If a check fails, in the prologue or in the copy, the original does that turn. So errors come as they
 //! always did, and the next turn tries the prologue again. The copy also [keeps a float](carried) that the next
 //! turn will read.
 
 mod carried;
 mod invariants;
 mod overflow;
+mod ranges;
 
 use cranelift_entity::EntityRef;
 use invariants::Prologue;
@@ -69,6 +70,7 @@ pub fn loop_checks(function: &mut Function) {
         overflow::defer(function, shape, &deferred, &mut copy);
         let (first, entry) = install(function, shape, prologue, copy);
         carried.into_iter().for_each(|carried| carried.keep(function, first, entry));
+        test_at_the_end(function, first, shape.blocks.len());
     }
 
     if function.blocks.len() > count {
@@ -92,6 +94,20 @@ fn install(function: &mut Function, shape: &InnerLoop, prologue: Prologue, copy:
     function.redirect(others, head, entry);
     function[head].cold = true;
     (BlockId::new(first), entry)
+}
+
+/// Has the `count` blocks of a copy make the test of its `head` themselves, which saves each turn a jump.
+fn test_at_the_end(function: &mut Function, head: BlockId, count: usize) {
+    let Block { body, end, .. } = function[head].clone();
+    if !matches!(end.exit, Exit::Branch(..)) || body.iter().any(|one| !matches!(one.op, Op::Move | Op::Keep)) {
+        return;
+    }
+    for block in (1..count).map(|place| BlockId::new(head.index() + place)) {
+        if function[block].end.exit == Exit::Jump(head) {
+            function[block].body.extend(body.iter().cloned());
+            function[block].end = end.clone();
+        }
+    }
 }
 
 impl InnerLoop {

@@ -15,9 +15,7 @@ use lisp60_runtime::internal::common::arrays::{ElementType, Holds};
 use super::Pass;
 use super::facts::Fact;
 use super::paths::Path;
-use crate::ir::{
-    Access, Class, Comparison, Exit, Field, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, WordStep,
-};
+use crate::ir::{Access, Class, Comparison, Exit, Field, Instruction, Kinds, Op, Operand, Register, Terminator, Test};
 
 impl Pass<'_> {
     /// The paths through an `instruction` that makes this `access`. Those on which a guess is wrong are `failed`.
@@ -164,11 +162,7 @@ impl Pass<'_> {
         match class {
             Class::Value => path.facts.assign(to, Fact::of_element(elements)),
             Class::Float | Class::Single => self.set_float(path, to, element.into()),
-            Class::Word => {
-                let tag = Op::Words { steps: vec![WordStep::Operand], bits: u64::BITS };
-                self.keep_instruction(path, Instruction::new(to, tag, &[element.into()], Site::default()));
-                self.set_bare(path, to, Op::Move, element.into());
-            }
+            Class::Word => self.set_word(path, to, element.into(), u64::BITS),
         }
     }
 }

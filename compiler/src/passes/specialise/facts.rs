@@ -5,6 +5,7 @@
 use lisp60_runtime::internal::Value;
 use lisp60_runtime::internal::common::arrays::{ElementType, Holds};
 
+use super::words::WORD;
 use crate::ir::{Arithmetic, Comparison, Field, Kinds, Operand, Register, Test};
 
 const MOST_FACTS: usize = 40;
@@ -129,7 +130,7 @@ pub struct Facts {
     loads: Vec<Loaded>,
     /// Indices, each with a bound that it has been found to be below.
     below: Vec<[Operand; 2]>,
-    /// Floats that are only in their float registers, each with its kind.
+    /// Floats that are only in their float registers, each with its kind, and words that have only bare copies.
     pub unboxed: Vec<(Register, Kinds)>,
     /// Words that have bare copies.
     bare: Vec<Register>,
@@ -157,7 +158,13 @@ impl Facts {
     }
 
     pub fn is_bare(&self, register: Register) -> bool {
-        self.bare.contains(&register)
+        self.bare.contains(&register) || self.unboxed.contains(&(register, WORD))
+    }
+
+    /// Whether `register` holds a float of `format`, or for [`WORD`] a word that it can do without the tag of.
+    pub fn can_be_unboxed(&self, register: Register, format: Kinds) -> bool {
+        let Fact { kinds, low, .. } = self.about(register.into());
+        if format == WORD { self.is_bare(register) && low >= 0 } else { kinds == format }
     }
 
     pub fn note_bare(&mut self, register: Register) {
@@ -172,6 +179,7 @@ impl Facts {
     pub fn about(&self, operand: Operand) -> Fact {
         match self.resolve(operand) {
             Operand::Constant(value) => Fact::exactly(value),
+            operand if self.format_if_unboxed(operand) == Some(WORD) => Fact::NATURAL,
             operand if let Some(format) = self.format_if_unboxed(operand) => Fact::of(format),
             Operand::Register(register) => {
                 self.facts.iter().find(|fact| fact.0 == register).map_or(Fact::ANY, |fact| fact.1)

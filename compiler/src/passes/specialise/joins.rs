@@ -17,6 +17,8 @@ const MOST_GUESSES: usize = 16;
 pub struct Head {
     /// What the fast one relies on.
     guesses: Vec<(Register, Kinds)>,
+    /// Those of them whose registers are unboxed.
+    unboxed: Vec<(Register, Kinds)>,
     fast: BlockId,
     general: BlockId,
 }
@@ -98,12 +100,17 @@ impl Pass<'_> {
         let is_used = |register| !shape.keeps(register) || used.as_ref().is_none_or(|used| used.contains(&register));
         let mut guesses = self.guesses_at(block, is_used);
         guesses.retain(|&(register, kinds)| facts.may_be(register.into(), kinds));
-        let head = Head { guesses, fast: self.output.block(), general: self.output.block() };
+        let is_unboxed = |&&(register, kinds): &&(Register, Kinds)| match kinds {
+            WORD => self.effort.may_copy_numbers && !shape.keeps(register),
+            _ => matches!(kinds, Kinds::FLOAT | Kinds::SINGLE),
+        };
+        let unboxed = guesses.iter().filter(is_unboxed).copied().collect();
+        let head = Head { guesses, unboxed, fast: self.output.block(), general: self.output.block() };
         arrivals.into_iter().for_each(|path| self.enter(path, &head));
         let mut fast = Path { block: head.fast, facts: facts.clone(), general: false };
         for &(register, kinds) in &head.guesses {
             match kinds {
-                Kinds::FLOAT | Kinds::SINGLE => fast.facts.assign_unboxed(register, kinds),
+                _ if head.unboxed.contains(&(register, kinds)) => fast.facts.assign_unboxed(register, kinds),
                 WORD => {
                     fast.facts.learn(register.into(), Fact::NATURAL);
                     fast.facts.note_bare(register);
@@ -119,13 +126,7 @@ impl Pass<'_> {
     fn enter(&mut self, path: Path, head: &Head) {
         let mut failed = Vec::new();
         if let Some(mut path) = self.confirm(path, &head.guesses, &mut failed) {
-            let floats: Vec<Register> = head
-                .guesses
-                .iter()
-                .filter(|guess| matches!(guess.1, Kinds::FLOAT | Kinds::SINGLE))
-                .map(|guess| guess.0)
-                .collect();
-            self.unbox_only(&mut path, &floats);
+            self.unbox_only(&mut path, &head.unboxed);
             self.output[path.block].end = Terminator::jump(head.fast);
         }
         if let Some(mut path) = self.merge_general(failed) {

@@ -49,6 +49,8 @@ pub struct Effort {
     pub outlines: Outlines,
     /// A float that was not foreseen may be of the other format, for which the shared functions have open code.
     pub has_singles: bool,
+    /// A word need not be tagged until something wants the integer: see `words.rs`.
+    pub may_copy_numbers: bool,
 }
 
 /// The arithmetic that is left for `outline.rs`.

@@ -2,7 +2,8 @@
 
 use super::Pass;
 use super::facts::{Fact, Facts};
-use crate::ir::{BlockId, Class, Exit, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test};
+use super::words::WORD;
+use crate::ir::{BlockId, Class, Exit, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, WordStep};
 
 #[derive(Clone, Default)]
 pub struct Path {
@@ -49,7 +50,9 @@ impl Pass<'_> {
         if from == to.into() {
             return;
         }
-        if path.facts.is_unboxed(from) {
+        if let Some(word) = bare.filter(|_| path.facts.is_unboxed(from)) {
+            self.set_word(path, to, word, u64::BITS);
+        } else if path.facts.is_unboxed(from) {
             let float = self.unboxed(path, from);
             self.set_float(path, to, float);
         } else {
@@ -80,8 +83,14 @@ impl Pass<'_> {
     /// `operand` as a tagged word.
     pub fn boxed(&mut self, path: &mut Path, operand: Operand) -> Operand {
         let operand = path.facts.resolve(operand);
-        if let Some(register) = operand.register().filter(|_| path.facts.is_unboxed(operand)) {
-            let format = path.facts.about(operand).kinds;
+        let Some(register) = operand.register().filter(|_| path.facts.is_unboxed(operand)) else { return operand };
+        let format = path.facts.about(operand).kinds;
+        if format == WORD {
+            let word = self.bare_register(register);
+            self.emit(path, register, Op::Words { steps: vec![WordStep::Operand], bits: u64::BITS }, &[word.into()]);
+            path.facts.assign(register, Fact::NATURAL);
+            path.facts.note_bare(register);
+        } else {
             let float = self.float_register(register, format);
             let op = if format == Kinds::SINGLE { Op::Tag } else { Op::Box { slots: Vec::new() } };
             self.emit(path, register, op, &[float.into()]);
@@ -110,15 +119,18 @@ impl Pass<'_> {
         }
     }
 
-    /// Leaves exactly `registers` unboxed, which are known to be floats.
-    pub fn unbox_only(&mut self, path: &mut Path, registers: &[Register]) {
-        for (register, _) in path.facts.unboxed.clone() {
-            if !registers.contains(&register) {
-                self.boxed(path, register.into());
+    /// Leaves exactly the `wanted` registers unboxed. Each is known to be a float of its format, or a word that has a bare
+    /// copy.
+    pub fn unbox_only(&mut self, path: &mut Path, wanted: &[(Register, Kinds)]) {
+        for unboxed in path.facts.unboxed.clone() {
+            if !wanted.contains(&unboxed) {
+                self.boxed(path, unboxed.0.into());
             }
         }
-        for &register in registers {
-            if !path.facts.is_unboxed(register.into()) {
+        for &(register, format) in wanted {
+            if format == WORD {
+                path.facts.assign_unboxed(register, WORD);
+            } else if !path.facts.is_unboxed(register.into()) {
                 let float = self.unboxed(path, register.into());
                 self.set_float(path, register, float);
             }
@@ -131,15 +143,15 @@ impl Pass<'_> {
             return paths.pop();
         }
         let is_everywhere = |&&(register, format): &&(Register, Kinds)| {
-            paths.iter().all(|path| path.facts.about(register.into()).kinds == format)
+            paths.iter().all(|path| path.facts.can_be_unboxed(register, format))
         };
         let unboxed = paths.iter().flat_map(|path| &path.facts.unboxed);
-        let mut floats: Vec<Register> = unboxed.filter(is_everywhere).map(|unboxed| unboxed.0).collect();
-        floats.sort_unstable();
-        floats.dedup();
+        let mut wanted: Vec<(Register, Kinds)> = unboxed.filter(is_everywhere).copied().collect();
+        wanted.sort_unstable_by_key(|unboxed| unboxed.0);
+        wanted.dedup();
         let block = self.output.block();
         for path in &mut paths {
-            self.unbox_only(path, &floats);
+            self.unbox_only(path, &wanted);
             self.output[path.block].end = Terminator::jump(block);
         }
         let general = paths.iter().all(|path| path.general);

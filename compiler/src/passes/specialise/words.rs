@@ -7,6 +7,7 @@
 //!
 //! A register that holds a word may have a *bare* copy of it in a second register. The next operation takes that, and
 //! needs no test. The tagged integer is made as well, so that it keeps its identity; if nothing uses it, `tidy` drops it.
+//! Where a dialect does not ask for that identity, a word is left unboxed as a float is, and a loop over it makes no cell.
 
 use super::Pass;
 use super::facts::Fact;
@@ -17,7 +18,7 @@ use crate::ir::{Class, Instruction, Kinds, Op, Operand, Register, SMALL_BITS, Te
 pub const WORD: Kinds = Kinds::INTEGER;
 
 impl Pass<'_> {
-    fn bare_register(&mut self, register: Register) -> Register {
+    pub fn bare_register(&mut self, register: Register) -> Register {
         *self.words.entry(register).or_insert_with(|| self.output.register_of(Class::Word))
     }
 
@@ -32,6 +33,18 @@ impl Pass<'_> {
         let to = self.bare_register(register);
         self.emit(path, to, op, &[operand]);
         path.facts.note_bare(register);
+    }
+
+    /// Gives `register` the integer in the bare `word`, which is not negative and has at most so many `bits`.
+    pub fn set_word(&mut self, path: &mut Path, register: Register, word: Operand, bits: u32) {
+        if self.effort.may_copy_numbers {
+            let bare = self.bare_register(register);
+            self.emit(path, bare, Op::Move, &[word]);
+            return path.facts.assign_unboxed(register, WORD);
+        }
+        let tag = Op::Words { steps: vec![WordStep::Operand], bits };
+        self.keep_instruction(path, Instruction::new(register, tag, &[word], self.site));
+        self.set_bare(path, register, Op::Move, word);
     }
 
     /// The path on which [`Test::Word`] holds of `operand`. The others are added to `failed`.
@@ -107,8 +120,6 @@ impl Pass<'_> {
         };
         let word = self.output.register_of(Class::Word);
         self.emit(path, word, Op::Word(taken), &operands);
-        let op = Op::Words { steps: vec![WordStep::Operand], bits };
-        self.keep_instruction(path, Instruction { op, operands: vec![word.into()], ..instruction.clone() });
-        self.set_bare(path, to, Op::Move, word.into());
+        self.set_word(path, to, word.into(), bits);
     }
 }

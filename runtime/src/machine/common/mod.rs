@@ -136,3 +136,10 @@ pub fn foreign_names(machine: &Machine) -> &[String] {
 pub fn last_procedure(machine: &Machine) -> u32 {
     machine.common.procedures
 }
+
+/// `items` in order, each once. It is a heapsort, since each use of the standard sort adds 4 KB to an executable.
+fn in_order<T: Ord>(items: Vec<T>) -> Vec<T> {
+    let mut items = std::collections::BinaryHeap::from(items).into_sorted_vec();
+    items.dedup();
+    items
+}

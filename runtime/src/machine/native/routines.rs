@@ -92,11 +92,13 @@ unsafe extern "C" fn fail<const IS_COMMON: bool>(
     let Request { routine, count, site } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address, and it passes three words.
     unsafe {
-        let operands = &operands.read()[..count as usize & 3];
-        if let (Routine::Throw, &[tag, value], 2) = (routine, operands, count) {
-            (*machine).throw_directly(Value::from_bits(tag), Value::from_bits(value));
+        if (routine, count) == (Routine::Throw, 2) {
+            // Each is read as the word that was just stored. Reading two at once would stall.
+            let [tag, value] = [0, 1].map(|index| Value::from_bits(operands.cast::<u64>().add(index).read_volatile()));
+            (*machine).throw_directly(tag, value);
         }
 
+        let operands = &operands.read()[..count as usize & 3];
         let top = (*machine).store.push_down_list.top.max((*machine).end_of_handlers());
         serve(machine, top, site, frame, |machine| {
             // Boxing a float may collect, so the other operands are saved first.

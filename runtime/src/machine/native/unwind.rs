@@ -125,7 +125,7 @@ impl Machine {
     }
 
     /// Forgets the faults whose cleanups are being left, as all is that lies below `frame`.
-    #[inline]
+    #[inline(always)]
     fn leave_frames_below(&mut self, frame: usize) {
         while self.native.suspended.last().is_some_and(|suspended| suspended.frame < frame) {
             self.end_cleanup();
@@ -150,8 +150,29 @@ impl Machine {
     ///
     /// # Safety
     /// Compiled code must have called the runtime, and the Rust frames since then must own nothing.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn throw_directly(&mut self, tag: Value, value: Value) {
+        // Usually it is for the innermost handler. Reading two of its words at once would stall, as they are just written.
+        if let Some(innermost) = std::ptr::NonNull::new(self.native.handlers as *mut Handler) {
+            // SAFETY: the caller's promise, and the handler is on the chain.
+            unsafe {
+                let Handler { tag: own, stack, frame, code, .. } = innermost.as_ref();
+                if *own == tag && self.is_in_reach(innermost.as_ref()) {
+                    let [stack, frame, code] = [stack, frame, code].map(|word| std::ptr::read_volatile(word));
+                    self.leave_frames_below(frame);
+                    land(value, stack, frame, code / 4, self)
+                }
+            }
+        }
+
+        // SAFETY: the caller's promise.
+        unsafe { self.throw_past_others(tag, value) }
+    }
+
+    /// # Safety
+    /// As for [`Machine::throw_directly`], which has found that the innermost handler is not the one.
+    #[inline(never)]
+    unsafe fn throw_past_others(&mut self, tag: Value, value: Value) {
         // One walk finds the first handler that has a say, and then goes on to the CATCH if that was a cleanup.
         let mut handlers = self.handlers();
         let first = handlers.find(|(_, handler)| tag.is_eq(handler.tag) || handler.tag == Value::UNBOUND);

@@ -41,11 +41,30 @@ fn with_digit(larger: &[u64], digit: u64) -> UBig {
     of_words(digit, digits::remainder_by_digit(larger, digit)).into()
 }
 
+/// The terms of most ratios are below this.
+const TABULATED: usize = 64;
+
+/// Of two numbers below [`TABULATED`]. A loop would end where the processor cannot foresee.
+static OF_SMALL: [[u8; TABULATED]; TABULATED] = {
+    let mut table = [[0; TABULATED]; TABULATED];
+    let mut index = 0;
+    while index < TABULATED * TABULATED {
+        let (left, right) = (index / TABULATED, index % TABULATED);
+        table[left][right] = if left == 0 { right as u8 } else { table[right % left][left] };
+        index += 1;
+    }
+    table
+};
+
 /// Of two words, by Stein's method.
+#[inline]
 pub fn of_words(left: u64, right: u64) -> u64 {
     // Each step below takes off only a bit or two, so a division first brings the larger down to the size of the other.
     let (smaller, larger) = (left.min(right), left.max(right));
     let (mut left, mut right) = (smaller, larger.checked_rem(smaller).unwrap_or(larger));
+    if (1..TABULATED as u64).contains(&left) {
+        return OF_SMALL[left as usize][right as usize % TABULATED].into();
+    }
     if left == 0 || right == 0 {
         return left | right;
     }

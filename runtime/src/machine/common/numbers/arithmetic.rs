@@ -81,6 +81,7 @@ impl Operation {
         }
 
         match self {
+            _ if left.as_ratio().is_some() || right.as_ratio().is_some() => self.of_others(store, left, right),
             Add | Subtract => self.sum(store, left, right),
             Multiply => product(store, left, right),
             Divide => self.of_others(store, left, right),
@@ -97,17 +98,24 @@ impl Operation {
         long::add(store, &[left, right], a, Big { is_negative: b.is_negative != (self == Subtract), ..b })
     }
 
+    /// The operation where a number is a ratio or is complex, or where it has no result.
     #[inline(never)]
     fn of_others(self, store: &mut Store, left: Value, right: Value) -> Outcome {
-        if let (Some(a), Some(b)) = (small_terms(left), small_terms(right))
-            && let Some((top, bottom)) = self.on_small_terms(a, b)
-        {
-            let common = gcd::of_words(top.unsigned_abs(), bottom.unsigned_abs()) as i64 * bottom.signum();
-            let (top, bottom) = if common == 1 { (top, bottom) } else { (top / common, bottom / common) };
-            let (top, bottom) = (word(store, top)?, word(store, bottom)?);
-            return if bottom == Value::count(1) { Ok(top) } else { store.ratio(top, bottom) };
-        }
+        let terms = small_terms(left).zip(small_terms(right));
+        let Some(((a, b), (top, bottom))) = terms.and_then(|(a, b)| Some(((a, b), self.on_small_terms(a, b)?))) else {
+            return self.of_any(store, left, right);
+        };
 
+        // Adding an integer leaves a fraction in its lowest terms.
+        let is_lowest = matches!(self, Add | Subtract) && (a.1 == 1 || b.1 == 1);
+        let common = if is_lowest { 1 } else { gcd::of_words(top.unsigned_abs(), bottom.unsigned_abs()) as i64 };
+        let common = common * bottom.signum();
+        let (top, bottom) = (word(store, top / common)?, word(store, bottom / common)?);
+        if bottom == Value::count(1) { Ok(top) } else { store.ratio(top, bottom) }
+    }
+
+    #[inline(never)]
+    fn of_any(self, store: &mut Store, left: Value, right: Value) -> Outcome {
         if let (Some(a), Some(b)) = (double_parts(left), double_parts(right))
             && let Some((real, imaginary)) = self.on_double_parts(a, b)
         {

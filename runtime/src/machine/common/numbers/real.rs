@@ -116,6 +116,11 @@ impl Fraction {
         };
 
         match operation {
+            // Adding an integer leaves a fraction in its lowest terms.
+            Add | Subtract if b.is_one() || d.is_one() => {
+                let numerator = if operation == Add { a * d + c * b } else { a * d - c * b };
+                Ok(Fraction { numerator, denominator: b * d })
+            }
             Add | Subtract => {
                 let shared = common_divisor(store, b, d)?;
                 let (b_only, d_only) = (b / &shared, d / &shared);
@@ -232,5 +237,8 @@ pub fn scaled(number: f64, twos: i64) -> f64 {
 
 /// The greatest common divisor.
 fn common_divisor(store: &Store, left: &IBig, right: &IBig) -> Outcome<IBig> {
+    if left.is_one() || right.is_one() {
+        return Ok(IBig::ONE);
+    }
     Ok(gcd::of_digits(&store.interrupt, left.as_sign_words().1, right.as_sign_words().1)?.into())
 }

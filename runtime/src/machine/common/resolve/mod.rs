@@ -242,7 +242,7 @@ impl Resolver<'_> {
 
         // The check of a value that is read tells the compiler its type.
         let global = self.open(Open::Global, vec![self.constant(atom)]);
-        self.checked_as_proclaimed(atom, names::VARIABLE_TYPE, global)
+        self.checked_as_proclaimed(atom, names::READ_TYPE, global)
     }
 
     /// The variable of this unit that `name` means, if there is one.
@@ -380,8 +380,7 @@ impl Resolver<'_> {
             Use::Variable(variable) => variable < start.variables,
             Use::Function(function) => function < start.functions,
         });
-        uses.sort_unstable();
-        uses.dedup();
+        let uses = super::in_order(uses);
 
         // The function around it must have them to give.
         self.uses.extend(&uses);

@@ -1,5 +1,6 @@
 //! A form whose macros have been expanded and whose names have been resolved.
 
+use crate::machine::common::in_order;
 use crate::machine::common::procedure::Shape;
 use crate::storage::Value;
 
@@ -132,9 +133,7 @@ impl Unit {
                     Use::Variable(variable) => vec![variable],
                     Use::Function(other) => captures[other].clone(),
                 };
-                let mut all: Vec<VariableId> = function.uses.iter().flat_map(needs).collect();
-                all.sort_unstable();
-                all.dedup();
+                let all: Vec<VariableId> = in_order(function.uses.iter().flat_map(needs).collect());
                 has_grown |= all.len() > captures[id].len();
                 captures[id] = all;
             }

@@ -33,8 +33,13 @@ pub const ROWS: &[Row] = &[
     )
     .opens(Common(Open::TablePut)),
     row("%TABLE-CLEAR table", clear, &[Mutates], ""),
-    row("%TABLE-REMOVE table key", |machine, _, values| remove(&mut machine.store, values[0], values[1]), &[Mutates], "")
-        .returns(Truth),
+    row(
+        "%TABLE-REMOVE table key",
+        |machine, _, values| remove(&mut machine.store, values[0], values[1]),
+        &[Mutates],
+        "",
+    )
+    .returns(Truth),
     row(
         "%TABLE-COUNT table",
         |machine, _, values| Ok(Value::count(table(&mut machine.store, values[0])?.count())),

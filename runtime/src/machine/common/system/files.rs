@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::{carried, failure, fixnum, list_of_strings, string};
 use crate::io::{spelled, system_name};
 use crate::machine::Machine;
+use crate::machine::common::in_order;
 use crate::machine::primitives::Effect::UsesState;
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Value};
@@ -72,9 +73,8 @@ fn file_time(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 fn folder_names(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let path = system_name(&string(&mut machine.store, values[0])?);
     let entries = machine.access.files.then(|| fs::read_dir(path).ok()).flatten();
-    let mut names = Vec::from_iter(entries.into_iter().flatten().flatten().map(|entry| spelled(&entry.file_name())));
-    names.sort_unstable();
-    list_of_strings(&mut machine.store, &names)
+    let names = Vec::from_iter(entries.into_iter().flatten().flatten().map(|entry| spelled(&entry.file_name())));
+    list_of_strings(&mut machine.store, &in_order(names))
 }
 
 fn make_folder(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
