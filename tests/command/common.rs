@@ -209,3 +209,19 @@ fn the_default_dialect_points_to_this_one() {
     }
     assert!(!lisp60(["run", "-e", "(null? 1)"]).run().fails(1, &["write NULL"]).stderr.contains("common"));
 }
+
+#[test]
+fn an_unhandled_type_error_prints_a_structure_or_an_array() {
+    let point = "(defstruct point x) (let ((p (make-point))) (setf (point-x p) p) (car p))";
+    common("run", point).run().fails(1, &["the value #1=#S(POINT :X #1#) is not of type LIST"]);
+    common("run", "(1+ (make-array 3 :element-type 'bit))").run().fails(1, &["the value #*000 is not of type NUMBER"]);
+
+    let unprintable = "(defclass k () ()) (defmethod print-object ((k k) s) (error \"no\")) (car (make-instance 'k))";
+    common("run", unprintable).run().fails(1, &["the value #<OBJECT> is not of type LIST"]);
+}
+
+#[test]
+fn what_is_written_for_debugging_goes_to_standard_error() {
+    let ran = common("run", "(princ 1 *debug-io*) (princ 2 *query-io*)").run();
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("2", "1"));
+}

@@ -25,6 +25,13 @@ fn the_steps_are_those_of_the_paper() {
 }
 
 #[test]
+fn a_variable_called_f_is_not_shown_as_false() {
+    let entries = "tag[f] = cons[f; NIL]\n:step tag[(LAMBDA, (X), X)]";
+    let steps = lisp60(["repl", "--dialect", "1960"]).feed(entries).ok();
+    assert!(steps.contains("= cons[(LAMBDA, (X), X); NIL]\n"), "{steps}");
+}
+
+#[test]
 fn the_papers_own_functions_are_stepped_through_to_the_same_value() {
     let run = |entry: &str| lisp60(["repl", "--dialect", "1960"]).envs(STRESS).feed(entry).ok();
     for (entry, step) in [

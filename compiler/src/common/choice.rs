@@ -82,9 +82,10 @@ impl<'a> Chooser<'a> {
         // A program may also give a function by its symbol, as in `(REDUCE '+ ...)`.
         let constants = || procedure.constants().map(|(_, constant)| constant);
         let quoted = constants().filter(|constant| constant.is_symbol() && is_own);
+        let signals = is_own || self.survey.gives(self.machine, procedure) == Gives::Nothing;
         for symbol in survey::named(procedure).into_iter().map(|(symbol, _)| symbol).chain(quoted) {
             // The library's own errors are rare. A program that signals may well handle what it does.
-            if is_own || self.survey.of_name(self.machine, symbol) != Gives::Nothing {
+            if signals || self.survey.of_name(self.machine, symbol) != Gives::Nothing {
                 self.search(self.machine.store.symbols[symbol].function, is_own);
             }
         }

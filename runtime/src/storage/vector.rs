@@ -145,7 +145,11 @@ impl Store {
         unsafe {
             let (vector, contents) = self.object(kind, leading.saturating_add(length), &[fill])?;
             let first = contents.add(leading).cast::<Value>();
-            contents.add(1).write_bytes(DIRTY, leading - FIXED_WORDS);
+            match leading - FIXED_WORDS {
+                // This is what most have, and is not worth a call.
+                1 => contents.add(1).write_bytes(DIRTY, 1),
+                words => contents.add(1).write_bytes(DIRTY, words),
+            }
             vector.set_elements(first, length);
             first.byte_offset(OWNER).write(vector);
             (0..length).for_each(|index| first.add(index).write(fill));

@@ -55,7 +55,11 @@
 
 (defun make-array-header (dimensions size kind storage offset displaced fill-pointer adjustable)
   (let* ((rank (length dimensions))
-         (header (%make-record '%array (+ +header-slots+ rank) nil)))
+         ;; Compiled code makes a record by itself only if it knows the size.
+         (header (case rank
+                   (1 (%record '%array nil nil nil nil nil nil nil nil nil))
+                   (2 (%record '%array nil nil nil nil nil nil nil nil nil nil))
+                   (t (%make-record '%array (+ +header-slots+ rank) nil)))))
     (when (and fill-pointer (/= rank 1))
       (error "Only vectors can have fill pointers."))
     (set-header-slots header

@@ -79,9 +79,22 @@
 
 ;;; The end of the road
 
+;; The core cannot spell a structure, an instance or an array, so the printer shows any that its MESSAGE speaks of.
+(defun message-with-datum (message datum)
+  (let* ((shown (%show datum))
+         (start (and (search "#<" shown) (search shown message))))
+    (or (and start
+             (ignore-errors
+              (let ((*print-readably* nil) (*print-pretty* nil) (*print-circle* t) (*print-length* 10) (*print-level* 4))
+                (join-names (subseq message 0 start) (prin1-to-string datum) (subseq message (+ start (length shown)))))))
+        message)))
+
 ;; What lisp60 itself says of CONDITION. Its report may fail too, and the first error is still the one to tell of.
 (defun unhandled-report (condition)
-  (or (and (slot-boundp condition 'fault-message) (slot-value condition 'fault-message))
+  (or (let ((message (and (slot-boundp condition 'fault-message) (slot-value condition 'fault-message))))
+        (if (and message (typep condition 'type-error) (%function 'format))
+            (message-with-datum message (type-error-datum condition))
+            message))
       (and (%function 'format)
            (ignore-errors
             (let ((*print-readably* nil))

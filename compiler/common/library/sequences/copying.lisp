@@ -57,10 +57,10 @@
             (store-element vector (+ position shift) element))))))
 
 (defun vector-range (vector start end)
-  (let* ((count (- (range-end vector start end) start))
-         (copy (blank-vector count (array-kind vector))))
-    (copy-to-other-vector copy 0 (array-data vector) (+ (data-offset vector) start) count)
-    copy))
+  (let ((count (- (range-end vector start end) start)))
+    (if (%vectorp vector)
+        (%subvector vector start count)
+        (%subvector (array-data vector) (+ (data-offset vector) start) count))))
 
 (defun range-as-list (sequence start end)
   (gathering (do-range (element index sequence start end)

@@ -75,10 +75,8 @@
     end))
 
 ;; A new string of the characters of a simple string from START to END.
-(defun string-piece (string start end)
-  (let ((piece (%make-vector (- end start) 1 #\Space)))
-    (copy-to-other-vector piece 0 string start (- end start))
-    piece))
+(definline string-piece (string start end)
+  (%subvector string start (- end start)))
 
 (defun simple-text (string)
   (cond ((and (%vectorp string) (eq (%kind string) 1)) string)
@@ -182,7 +180,8 @@
 (defvar *trace-output* *process-output*)
 (defvar *terminal-io* (new-two-way-stream *process-input* *process-output*))
 (defvar *query-io* (new-synonym-stream '*terminal-io*))
-(defvar *debug-io* (new-synonym-stream '*terminal-io*))
+;; As under `sbcl --script`, what is written for debugging stays out of a program's output.
+(defvar *debug-io* (new-two-way-stream *process-input* *process-errors*))
 
 ;; A snapshot must not remember how far another process had read and written.
 (at-start (lambda ()

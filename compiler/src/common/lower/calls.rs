@@ -7,7 +7,7 @@ use lisp60_runtime::internal::common::bytecode::{CONSTANT, Instruction, Mode, Op
 use lisp60_runtime::internal::common::{Open, Procedure, names};
 use lisp60_runtime::internal::{Routine, Value};
 
-use super::{Emitter, Version, Want};
+use super::{Batch, Emitter, Version, Want};
 use crate::common::survey::{self, Gives};
 use crate::ir::{Build, Callee, Closure, Field, Kinds, Op, Operand, Register, Test};
 
@@ -205,10 +205,13 @@ impl Emitter<'_, '_> {
             emitter.call_unknown(values, |emitter, want| emitter.call(Callee::Closure, &operands, want));
         };
 
-        // The way to an error saves nothing if it has few operands, and is never worth compiling for.
+        // The way to an error is never worth compiling for. Through the runtime it is the least code, but a handler is
+        // then slower to reach. So that is only for the library's own errors: a program may well handle what it signals.
         if gives == Gives::Nothing {
+            let Batch { machine, survey, .. } = &mut *self.batch;
+            let is_own = !survey.is_library(self.procedure) || survey.gives(machine, self.procedure) == Gives::Nothing;
             let rare = self.aside(|emitter| match arguments.len() {
-                ..=2 => emitter.fail(Open::Fails, &[&[name], &arguments[..]].concat()),
+                ..=2 if !is_own => emitter.fail(Open::Fails, &[&[name], &arguments[..]].concat()),
                 _ => {
                     let function = emitter.joined(|emitter, want| emitter.definition(name, want));
                     emitter.compute(Op::Call(Callee::Closure), &[&[function], &arguments[..]].concat());

@@ -148,8 +148,11 @@ impl Rewriter<'_> {
 
     /// The value of `name`, if it is a bound variable that stays as it is, and is short to write.
     fn variable(&self, machine: &Machine, name: Value) -> Option<Node> {
-        bindings(self.alist).find(|binding| binding.0 == name && !self.assigned.contains(&name))?;
-        short_value(machine, name, self.alist)
+        let (_, value) = bindings(self.alist).find(|binding| binding.0 == name && !self.assigned.contains(&name))?;
+
+        // The paper's `f`, if it were left, would read as the constant F.
+        let is_ambiguous = name == Value::F && machine.store.dialect == Dialect::Paper;
+        short_value(machine, name, self.alist).or_else(|| is_ambiguous.then(|| constant(machine, value)))
     }
 }
 

@@ -31,6 +31,7 @@ pub(super) const ROWS: &[Row] = &[
     row("%STORE array subscript x ...", set_element::<true>, &[Mutates], "").opens(Common(Open::Store)),
     row("%FILL-ELEMENTS vector x start end", fill_elements, &[Mutates], ""),
     row("%COPY-ELEMENTS to start from start count", copy_elements, &[Mutates], ""),
+    row("%SUBVECTOR vector start count", subvector, &[UsesState], ""),
     row("%COMBINE-BITS table to left right count", bits::combine, &[Mutates], ""),
 ];
 
@@ -165,6 +166,22 @@ fn fill_elements(Machine { store, .. }: &mut Machine, _: &str, values: &[Value])
         Simple::Packed(vector) => vector.fill(start, end - start, elements.pack(store, value)?),
     }
     Ok(values[0])
+}
+
+fn subvector(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
+    let (from, elements) = Simple::required(store, values[0])?;
+    let start = index(store, values[1], from.length() + 1)?;
+    let count = index(store, values[2], from.length() - start + 1)?;
+
+    let copy = match from {
+        Simple::Values(from) => store.vector_from(count, (start..).map_while(|index| from.get(index)))?,
+        Simple::Packed(from) => {
+            let to = store.packed(count, from.width())?;
+            packed::copy((to, 0), (from, start * from.width()), count * from.width());
+            to.into()
+        }
+    };
+    Ok(copy.with_class(elements.number()))
 }
 
 fn copy_elements(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {

@@ -40,13 +40,19 @@ pub const ROWS: &[Row] = &[
     row("%IMAGPART z", |machine, _, values| Ok(parts(&mut machine.store, values[0])?.1), PURE, "of a complex"),
 ];
 
+/// A float of either format.
+pub trait Float:
+    Copy + Into<f64> + ops::Add<Output = Self> + ops::Sub<Output = Self> + ops::Mul<Output = Self> + ops::Div<Output = Self>
+{
+}
+
+impl Float for f32 {}
+impl Float for f64 {}
+
 impl Operation {
     /// The operation on floats of either format.
     #[inline(always)]
-    pub fn on<T>(self, left: T, right: T) -> T
-    where
-        T: ops::Add<Output = T> + ops::Sub<Output = T> + ops::Mul<Output = T> + ops::Div<Output = T>,
-    {
+    pub fn on<T: Float>(self, left: T, right: T) -> T {
         match self {
             Add => left + right,
             Subtract => left - right,
@@ -116,8 +122,14 @@ impl Operation {
 
     #[inline(never)]
     fn of_any(self, store: &mut Store, left: Value, right: Value) -> Outcome {
-        if let (Some(a), Some(b)) = (double_parts(left), double_parts(right))
-            && let Some((real, imaginary)) = self.on_double_parts(a, b)
+        if let (Some(a), Some(b)) = (float_parts(left, Value::as_single), float_parts(right, Value::as_single))
+            && let Some((real, imaginary)) = self.on_float_parts(a, b)
+        {
+            return store.complex(Value::single(real), Value::single(imaginary));
+        }
+
+        if let (Some(a), Some(b)) = (float_parts(left, Value::as_float), float_parts(right, Value::as_float))
+            && let Some((real, imaginary)) = self.on_float_parts(a, b)
         {
             let real = store.float(real)?;
             let imaginary = store.keeping(real, |store| store.float(imaginary))?;
@@ -144,13 +156,13 @@ impl Operation {
 
     /// The parts of a sum, a difference or a product, if they are finite.
     #[inline(always)]
-    fn on_double_parts(self, (a, b): (f64, f64), (c, d): (f64, f64)) -> Option<(f64, f64)> {
+    fn on_float_parts<T: Float>(self, (a, b): (T, T), (c, d): (T, T)) -> Option<(T, T)> {
         let (real, imaginary) = match self {
             Add | Subtract => (self.on(a, c), self.on(b, d)),
             Multiply => (a * c - b * d, a * d + b * c),
             Divide => return None,
         };
-        (real.is_finite() && imaginary.is_finite()).then_some((real, imaginary))
+        (real.into().is_finite() && imaginary.into().is_finite()).then_some((real, imaginary))
     }
 }
 
@@ -186,9 +198,9 @@ pub fn small_terms(value: Value) -> Option<(i64, i64)> {
 }
 
 #[inline(always)]
-fn double_parts(value: Value) -> Option<(f64, f64)> {
+fn float_parts<T>(value: Value, as_float: impl Fn(Value) -> Option<T>) -> Option<(T, T)> {
     let (real, imaginary) = value.as_complex()?;
-    Some((real.as_float()?, imaginary.as_float()?))
+    Some((as_float(real)?, as_float(imaginary)?))
 }
 
 fn magnitude(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {

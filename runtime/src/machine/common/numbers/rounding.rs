@@ -4,6 +4,7 @@ use dashu_int::ops::{Abs, BitTest, DivRem};
 use dashu_int::{IBig, Sign};
 
 use super::arithmetic::Operation::{Add, Divide, Multiply, Subtract};
+use super::arithmetic::quick_double;
 use super::real::{Format, Real};
 use super::{division_by_zero, integer, word};
 use crate::machine::Machine;
@@ -61,6 +62,12 @@ impl Toward {
     fn quotient_of_any(self, store: &mut Store, left: Value, right: Value) -> Outcome {
         if let Some((number, _)) = Format::of(left)
             && right == Value::count(1)
+        {
+            return self.of_float(store, number);
+        }
+
+        if quick_double(left).and(quick_double(right)).and(Format::of(left).or(Format::of(right))).is_some()
+            && let Some((number, _)) = Format::of(Divide.of(store, left, right)?)
         {
             return self.of_float(store, number);
         }
