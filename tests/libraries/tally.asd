@@ -1,4 +1,0 @@
-(defsystem "tally"
-  :depends-on ("alexandria" "cl-ppcre" "split-sequence")
-  :components ((:file "tally"))
-  :entry-point "tally:main")
