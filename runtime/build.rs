@@ -7,7 +7,11 @@ fn main() -> std::io::Result<()> {
     // Stopping here gives one error, where compiling would give dozens about libc and assembly.
     let setting = |name: &str| std::env::var(format!("CARGO_CFG_TARGET_{name}")).unwrap_or_default();
     let settings = ["OS", "ARCH", "POINTER_WIDTH", "ENDIAN"].map(setting);
-    if !matches!(settings.each_ref().map(String::as_str), ["linux", "x86_64" | "aarch64", "64", "little"]) {
+    let is_known = matches!(
+        settings.each_ref().map(String::as_str),
+        ["linux", "x86_64" | "aarch64", "64", "little"] | ["unknown", "wasm32", ..]
+    );
+    if !is_known {
         let target = std::env::var("TARGET").unwrap_or_default();
         println!("cargo::error=lisp60 runs only on 64-bit Linux, on x86-64 or AArch64, and not on {target}");
         return Ok(());

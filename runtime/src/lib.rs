@@ -47,9 +47,11 @@ pub mod internal {
     pub use crate::process::{finish_process, limits_from_environment, parse_size, start_process};
     pub use crate::storage::{
         Activity, Array, Assumed, Assumption, BLOCK_CELLS, Builtin, CELL, Definition, FunctionId, Hashing, Header,
-        Limits, OLD, ONE_DIGIT, OPEN_RANKS, Outcome, PrintName, REMEMBERED, SLACK, Statistics, Store, Symbol, Symbols,
-        TWO_DIGITS, TYPES, UNGUARDED, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects, records, size_text,
-        spine, table, tag, text, vector,
+        Limits, OLD, ONE_DIGIT, OPEN_RANKS, Outcome, PrintName, REMEMBERED, SLACK, SetBy, Statistics, Store, Symbol,
+        Symbols, TWO_DIGITS, TYPES, UNGUARDED, VALUE_CELLS, Value, View, WATCH_MARKS, floats, objects, records,
+        size_text, spine, table, tag, text, vector,
     };
-    pub use crate::sys::{Descriptor, Temporary, address_space, before_ending, catch_endings, ignore_closed_pipes};
+    pub use crate::sys::{
+        Clock, Descriptor, Instant, Temporary, address_space, before_ending, catch_endings, ignore_closed_pipes,
+    };
 }

@@ -6,7 +6,7 @@ use std::ffi::OsStr;
 use crate::io::spelled;
 use crate::machine::{Access, Machine};
 use crate::storage::{Limits, size_text};
-use crate::sys::catch_endings;
+use crate::sys::{IS_PROCESS, catch_endings};
 
 /// The limits that `LISP60_HEAP`, `LISP60_STACK`, `LISP60_GC_STRESS` and `LISP60_GC_VERIFY` ask for, or one line
 /// that says which is wrong.
@@ -25,7 +25,8 @@ pub fn limits_from_environment() -> Result<Limits, String> {
 /// writes on this thread will arrive even if a signal ends the process.
 pub fn start_process(machine: &mut Machine, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) {
     let arguments = arguments.into_iter().map(|argument| spelled(argument.as_ref())).collect();
-    machine.access = Access { files: true, environment: true, processes: true, foreign: true, arguments };
+    let all = IS_PROCESS;
+    machine.access = Access { files: all, environment: all, processes: all, foreign: all, arguments };
 
     catch_endings();
     machine.output.flush_at_ending();

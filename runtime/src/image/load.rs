@@ -159,7 +159,7 @@ impl Reader {
             stop: self.index().checked_sub(1),
             spreads: self.list(|reader| (reader.index(), reader.index())),
             functions: self.list(|reader| {
-                (reader.index(), Arity::from_bits(reader.number() as usize), AlistUse::ALL[reader.number() as usize])
+                (reader.index(), Arity::from_bits(reader.number()), AlistUse::ALL[reader.number() as usize])
             }),
             sites: self.list(|reader| {
                 let number = reader.number();

@@ -126,7 +126,7 @@ impl Writer {
         self.list(&linkage.spreads, |writer, &(count, stub)| writer.numbers(&[count, stub]));
         self.list(&linkage.functions, |writer, &(index, arity, alist)| {
             writer.numbers(&[index]);
-            writer.number(arity.bits() as u64);
+            writer.number(arity.bits());
             writer.numbers(&[alist as u32]);
         });
         self.list(&linkage.sites, |writer, site| {

@@ -112,7 +112,7 @@ impl Formatter<'_> {
 
     fn given_parameter(&mut self) -> Outcome<Parameter> {
         let value = self.argument()?;
-        let count = value.as_small().and_then(|count| usize::try_from(count).ok()).map(Parameter::Count);
+        let count = value.as_size().map(Parameter::Count);
         let character = value.as_str().and_then(|text| text.parse().ok()).map(Parameter::Character);
         let parameter = count.or(character).or((value == Value::NIL).then_some(Parameter::Absent));
         parameter.ok_or_else(|| self.refuse(&format!("cannot take {} for a V", show(self.store, value))))

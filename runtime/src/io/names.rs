@@ -3,8 +3,9 @@
 //! A byte that is not UTF-8 stands in a text as a character for private use, and becomes that byte again on output.
 
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::sys::system_text;
 
 /// A raw byte is the character this much above it.
 const RAW_BYTES: u32 = 0x10_FE00;
@@ -31,7 +32,7 @@ pub fn spelled(name: &OsStr) -> String {
         }
     };
 
-    for chunk in name.as_bytes().utf8_chunks() {
+    for chunk in name.as_encoded_bytes().utf8_chunks() {
         for c in chunk.valid().chars() {
             match raw_byte(c) {
                 // The name really has this character, which must not come out as one byte.
@@ -53,5 +54,5 @@ pub fn system_name(text: &str) -> OsString {
             None => bytes.extend(c.encode_utf8(&mut [0; 4]).as_bytes()),
         }
     }
-    OsString::from_vec(bytes)
+    system_text(bytes)
 }

@@ -4,15 +4,13 @@
 //! hard links, if the draft cannot be given its owner and attributes, if it is a mount point, or if its folder cannot
 //! be written. The draft is then copied into the file itself.
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
-use std::ops::Range;
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::target::{Target, folder_of};
-use crate::sys::{self, Temporary, apart_from_standard, with_signals_blocked};
+use crate::sys::{self, Temporary, apart_from_standard, copy_range, with_signals_blocked};
 
 /// The mode of a draft that nobody else may read.
 const PRIVATE: u32 = 0o600;
@@ -42,7 +40,7 @@ impl Replacement {
             (beside, None) => (beside?, true),
             (Ok(draft), Some(old)) => {
                 // A running executable cannot be written into, so a rename is the best that it can have.
-                let is_faithful = draft.imitate(&path, old) && old.nlink() == 1;
+                let is_faithful = sys::imitate(&draft.file, &path, old) && !sys::has_other_names(old);
                 (draft, is_faithful || OpenOptions::new().write(true).open(&path).is_err())
             }
             (Err(_), Some(_)) => (Draft::elsewhere()?, false),
@@ -72,7 +70,7 @@ impl Draft {
         if let Ok(file) = sys::unnamed_file(folder, mode) {
             return Ok(Draft { file: apart_from_standard(file)?, name: None });
         }
-        let create = |name: &Path| OpenOptions::new().read(true).write(true).create_new(true).mode(mode).open(name);
+        let create = |name: &Path| sys::named_file(name, mode);
         let (file, name) = with_signals_blocked(|| under_hidden_name(folder, create))?;
         Ok(Draft { file: apart_from_standard(file)?, name: Some(name) })
     }
@@ -81,16 +79,6 @@ impl Draft {
     fn elsewhere() -> io::Result<Draft> {
         Draft::create(&std::env::temp_dir(), PRIVATE)
             .or_else(|_| Ok(Draft { file: apart_from_standard(sys::file_in_memory()?)?, name: None }))
-    }
-
-    /// Takes as much as it may of the owner, the group, the attributes and the mode of the `old` file at `path`. Gives
-    /// whether that is all of them.
-    fn imitate(&self, path: &Path, old: &Metadata) -> bool {
-        let has_group = fchown(&self.file, None, Some(old.gid())).is_ok();
-        let has_attributes = sys::copy_attributes(path, &self.file);
-        let has_owner = fchown(&self.file, Some(old.uid()), None).is_ok();
-        let has_mode = self.file.set_permissions(old.permissions()).is_ok();
-        has_group && has_attributes && has_owner && has_mode
     }
 
     fn rename(&self, path: &Path) -> io::Result<()> {
@@ -125,24 +113,13 @@ fn copy_into(draft: &File, path: &Path) -> io::Result<()> {
     let (old_length, length) = (file.metadata()?.len(), draft.metadata()?.len());
 
     // All that needs more space comes first, so that a full disk leaves the old content whole.
-    if let Err(error) = sys::reserve_space(&file, length).and_then(|()| copy(draft, &file, old_length..length)) {
+    if let Err(error) = sys::reserve_space(&file, length).and_then(|()| copy_range(draft, &file, old_length..length)) {
         return file.set_len(old_length).and(Err(error));
     }
 
-    copy(draft, &file, 0..old_length.min(length))?;
+    copy_range(draft, &file, 0..old_length.min(length))?;
     file.set_len(length)?;
     sync(&file)
-}
-
-fn copy(from: &File, to: &File, range: Range<u64>) -> io::Result<()> {
-    const PIECE: usize = 1 << 16;
-    let mut buffer = vec![0; PIECE];
-    for start in range.clone().step_by(PIECE) {
-        let piece = &mut buffer[..PIECE.min((range.end - start) as usize)];
-        from.read_exact_at(piece, start)?;
-        to.write_all_at(piece, start)?;
-    }
-    Ok(())
 }
 
 /// Waits until the content of `file` is on its disk, if it has one.

@@ -2,10 +2,9 @@
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use crate::sys::{Descriptor, is_in_proc};
+use crate::sys::{self, Descriptor, is_in_proc};
 
 /// Linux follows no more symbolic links than this.
 const MOST_LINKS: usize = 40;
@@ -57,7 +56,7 @@ impl Target {
     /// leave the descriptor's other users to write over the new text.
     fn own_descriptor(&self) -> Option<Descriptor> {
         let descriptor = Descriptor(self.path.file_name()?.to_str()?.parse().ok()?);
-        let identity = self.existing.as_ref().map(|existing| (existing.dev(), existing.ino()));
+        let identity = self.existing.as_ref().map(sys::identity);
         (is_in_proc(self.folder()) && descriptor.identity() == identity).then_some(descriptor)
     }
 

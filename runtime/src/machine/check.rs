@@ -49,7 +49,7 @@ pub fn text<'a>(store: &Store, function: &str, value: &'a Value) -> Outcome<Text
 /// `value`, which must be an integer from `least` to `most`.
 #[inline]
 pub fn index(store: &Store, function: &str, value: Value, least: usize, most: usize) -> Outcome<usize> {
-    let index = value.as_small().map(|index| index as usize).filter(|index| (least..=most).contains(index));
+    let index = value.as_index().filter(|index| (least..=most).contains(index));
     index.ok_or_else(|| faults::wrong_kind(store, function, &format!("an index from {least} to {most}"), value))
 }
 

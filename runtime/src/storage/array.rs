@@ -68,7 +68,7 @@ impl Array {
     /// `index` as a number, if it fits the dimension at `position`.
     pub(crate) fn fit(self, position: usize, index: Value) -> Result<usize, BadIndices> {
         let size = self.size(position);
-        index.as_small().map(|index| index as usize).filter(|&index| index < size).ok_or(BadIndices::Range(index, size))
+        index.as_index().filter(|&index| index < size).ok_or(BadIndices::Range(index, size))
     }
 
     /// The vector, and the place in it of the element at `indices`.

@@ -95,8 +95,8 @@ pub struct Heap {
 }
 
 impl Heap {
-    /// The remembered set's entries tell cells apart only within this many bytes.
-    const LARGEST: usize = 1 << 36;
+    /// The remembered set's entries tell cells apart only within 2^36 bytes. Short addresses allow fewer.
+    const LARGEST: usize = if usize::BITS > 36 { (1u64 << 36) as usize } else { 1 << 30 };
 
     /// A heap of at most `cap` bytes, with so many of `lodging`.
     pub(crate) fn new(cap: usize, lodging: usize) -> Option<Heap> {

@@ -1,8 +1,9 @@
 //! Hashes with secret keys, so that whoever chooses the data cannot choose which of it collides.
 
-use std::hash::{BuildHasher, Hasher, RandomState};
+use std::hash::{BuildHasher, Hasher};
 
 use crate::storage::{Value, tag};
+use crate::sys::random_words;
 
 /// The keys of one store.
 #[derive(Clone, Copy)]
@@ -18,8 +19,7 @@ fn fold(left: u64, right: u64) -> u64 {
 
 impl Default for Hashing {
     fn default() -> Hashing {
-        let random = RandomState::new();
-        Hashing([0u8, 1].map(|which| random.hash_one(which)))
+        Hashing(random_words())
     }
 }
 

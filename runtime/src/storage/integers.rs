@@ -4,6 +4,7 @@ use dashu_int::{IBig, Sign};
 
 use super::objects::Head;
 use crate::storage::{CELL, Outcome, Store, Type, Value, tag};
+use crate::sys::{digits_of, words_of};
 
 /// The type word of a positive integer of one digit, which compiled code makes and reads itself.
 pub const ONE_DIGIT: u64 = Head::new(Type::Big, 1).bits();
@@ -28,7 +29,7 @@ impl Big<'_> {
 
     /// A copy, for the operations that are left to `dashu`.
     pub fn to_owned(self) -> IBig {
-        IBig::from_sign_words(if self.is_negative { Sign::Negative } else { Sign::Positive }, self.digits)
+        IBig::from_sign_words(if self.is_negative { Sign::Negative } else { Sign::Positive }, words_of(self.digits))
     }
 }
 
@@ -58,7 +59,8 @@ impl Store {
         if let Some(small) = i64::try_from(&number).ok().and_then(Value::small) {
             return Ok(small);
         }
-        let (sign, digits) = number.as_sign_words();
+        let (sign, words) = number.as_sign_words();
+        let digits = &*digits_of(words);
         self.integer_from(digits.len(), &[], |room| {
             room.copy_from_slice(digits);
             sign == Sign::Negative

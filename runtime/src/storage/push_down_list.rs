@@ -9,7 +9,7 @@
 use super::limits::{Limits, SetBy, size_text};
 use crate::error::{Cause, Fault};
 use crate::storage::Value;
-use crate::sys::{HUGE_PAGE, Mapping, prefer_huge_pages, stack_pointer};
+use crate::sys::{HUGE_PAGE, Mapping, largest_stack, prefer_huge_pages, stack_pointer};
 
 /// Room beyond the cap, for the list and again for the stack, for what runs between two checks: one frame, the runtime,
 /// a host's callback.
@@ -49,7 +49,7 @@ pub struct PushDownList {
 impl PushDownList {
     pub(crate) fn new(cap: usize, limits: &Limits) -> Option<PushDownList> {
         let &Limits { has_host, stack_set_by: set_by, .. } = limits;
-        let cap = cap.clamp(SMALLEST, 1 << 40).next_multiple_of(GUARD);
+        let cap = cap.clamp(SMALLEST, largest_stack()).next_multiple_of(GUARD);
         let each = cap + SLACK;
         let length = if has_host { 2 * each + GUARD } else { each + SLACK };
         let mapping = Mapping::new(length)?;

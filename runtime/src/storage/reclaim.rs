@@ -7,11 +7,10 @@
 //! in the same cached blocks again. Rust code holds raw values that nothing could correct, so cells move only when
 //! compiled code asks for the collection, and when all that Rust code holds is old. Old cells never move.
 
-use std::time::Instant;
-
 use super::free_storage::{BLOCK, Heap, UNSEEN, YOUNG};
 use super::trace::Tracer;
 use crate::storage::{Activity, CELL, Store, Value};
+use crate::sys::Instant;
 
 /// What a collection is to do.
 #[derive(Clone, Copy)]

@@ -79,7 +79,7 @@ impl Schedule {
 
     /// What the old cells and the young may take together.
     pub fn heap(&self) -> usize {
-        let wanted = RATIO * self.work.max(self.live).max(NURSERY / 8);
+        let wanted = RATIO.saturating_mul(self.work.max(self.live).max(NURSERY / 8)).min(self.cap);
         let had = self.statistics.peak_bytes.min(FLOOR + 2 * self.most_live);
         (self.live + wanted).min(had.max(FLOOR + 2 * self.live)).min(self.cap)
     }
@@ -123,7 +123,7 @@ impl Schedule {
             (true, _) if self.is_dense => room,
             (true, _) => room / 4 * 3,
             (false, true) => 0,
-            (false, false) => (RATIO * self.work).min(room / 2).min(CACHE.max(self.live / 16)),
+            (false, false) => RATIO.saturating_mul(self.work).min(room / 2).min(CACHE.max(self.live / 16)),
         };
         self.planned = wanted.max(NURSERY.min(self.cap / 8)).max(2 * roots);
         self.budget = self.planned;

@@ -24,7 +24,7 @@ pub struct Text<'a> {
     pub string: &'a str,
     /// How many there are.
     pub length: usize,
-    offsets: &'a [usize],
+    offsets: &'a [u64],
 }
 
 impl Text<'_> {
@@ -37,7 +37,7 @@ impl Text<'_> {
         if index == self.length {
             return self.string.len();
         }
-        let start = self.offsets.get(index / STRIDE).copied().unwrap_or(0);
+        let start = self.offsets.get(index / STRIDE).map_or(0, |&offset| offset as usize);
         start + self.string[start..].chars().take(index % STRIDE).map(char::len_utf8).sum::<usize>()
     }
 }

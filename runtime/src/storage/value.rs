@@ -210,7 +210,13 @@ impl Value {
     /// A count of things in memory, which is always a small integer.
     #[inline]
     pub const fn count(number: usize) -> Value {
-        Value((number as u64) << tag::INTEGER_BITS)
+        Value::natural(number as u64)
+    }
+
+    /// The same for a number that may be more than memory can count, and is at most [`Value::MAX_SMALL`].
+    #[inline]
+    pub const fn natural(number: u64) -> Value {
+        Value(number << tag::INTEGER_BITS)
     }
 
     /// The number that [`Value::count`] was given.
@@ -301,6 +307,24 @@ impl Value {
     #[inline]
     pub const fn as_small(self) -> Option<i64> {
         if self.0 & 3 == 0 { Some(self.0 as i64 >> tag::INTEGER_BITS) } else { None }
+    }
+
+    /// The number, if this is a small integer. One that is negative or too wide is beyond the end of anything.
+    #[inline]
+    pub fn as_index(self) -> Option<usize> {
+        self.as_small().map(|number| usize::try_from(number as u64).unwrap_or(usize::MAX))
+    }
+
+    /// The number, if this is a small integer that is not negative. One that is too wide is more than memory holds.
+    #[inline]
+    pub fn as_size(self) -> Option<usize> {
+        self.as_small().filter(|&number| number >= 0).map(|number| number.min(isize::MAX as i64) as usize)
+    }
+
+    /// The same for the magnitude of any small integer.
+    #[inline]
+    pub fn as_distance(self) -> Option<usize> {
+        self.as_small().map(|number| usize::try_from(number.unsigned_abs()).unwrap_or(usize::MAX))
     }
 
     /// The index in the symbol table, if this is a symbol.

@@ -2,6 +2,7 @@
 
 /// Starts to bring the memory at `address` near, if there is any.
 #[inline(always)]
+#[cfg_attr(target_family = "wasm", expect(unused, reason = "it has no such hint"))]
 pub fn prefetch(address: usize) {
     // SAFETY: a hint changes nothing, and no address makes it fault.
     unsafe {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::Descriptor;
-use super::ending::{Duty, before_ending, register};
+use super::system::ending::{Duty, before_ending, register};
 
 const CAPACITY: usize = 1 << 16;
 

@@ -8,6 +8,7 @@ use super::tools::CallRecord;
 use super::{calls, faults, rehearsal};
 use crate::machine::Machine;
 use crate::storage::{Activity, FunctionId, Mark, Outcome, Value};
+use crate::sys::{is_stack_low, on_next_stack};
 
 /// A primitive that is given up to so many arguments needs no vector for them.
 const FEW: usize = 6;
@@ -35,6 +36,9 @@ enum End {
 /// Runs `procedure` in tail position. Its first registers are at `start`, and end the push-down list. The caller unsaves
 /// them.
 pub(super) fn run(machine: &mut Machine, mut procedure: Procedure, start: Mark) -> Outcome {
+    if is_stack_low() {
+        return on_next_stack(|| run(machine, procedure, start));
+    }
     loop {
         machine.store.push_down_list.check()?;
         warm(machine, procedure, None)?;
@@ -189,10 +193,11 @@ impl Frame {
                     Some(machine.store.symbols[self.operand(0)].value).filter(|&it| it != Value::UNBOUND)
                 }
                 Operation::Element => {
-                    (self.operand(0).as_vector()).and_then(|vector| vector.get(self.operand(1).as_small()? as usize))
+                    (self.operand(0).as_vector()).and_then(|vector| vector.get(self.operand(1).as_index()?))
                 }
-                Operation::Slot => (self.operand(0).as_record())
-                    .and_then(|fields| fields.get(self.operand(1).as_small()? as usize).copied()),
+                Operation::Slot => {
+                    (self.operand(0).as_record()).and_then(|fields| fields.get(self.operand(1).as_index()?).copied())
+                }
                 Operation::RecordType => Some(self.operand(0).as_record().map_or(Value::NIL, |fields| fields[0])),
             };
             let value = match value {

@@ -36,7 +36,7 @@ impl Expectation {
     /// What the table of assumptions knows the expectation at `index` by, in the compilation whose functions are numbered
     /// from `first` on.
     pub fn number(first: u32, index: usize) -> Value {
-        Value::count((first as usize) << 32 | index)
+        Value::natural(u64::from(first) << 32 | index as u64)
     }
 
     /// What `name` means now as a function. Its kind is `TRACE` if it is traced or otherwise odd.

@@ -14,6 +14,7 @@ use crate::machine::interpreter::{Arguments, is_literal_definitions};
 use crate::machine::observer::{Chain, Step};
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Outcome, Store, Value, exactly, spine};
+use crate::sys::{is_stack_low, on_next_stack};
 
 /// Notices that a name stands for a name, which stands for a name, and so on in a circle (Brent's method).
 #[derive(Default)]
@@ -130,6 +131,9 @@ pub fn placed(machine: &mut Machine, mut fault: Fault, forms: &[Value]) -> Fault
 
 /// One step of the evaluation of the list `form`.
 fn reduce(machine: &mut Machine, form: Value, alist: Value) -> Outcome<Next> {
+    if is_stack_low() {
+        return on_next_stack(|| reduce(machine, form, alist));
+    }
     if machine.is_new_step() {
         return machine.stepped(Step::Form(form), alist, &mut |machine| eval(machine, form, alist)).map(Next::Value);
     }

@@ -9,6 +9,7 @@ use crate::machine::hot::Spot;
 use crate::machine::primitives::{Implementation, PRIMITIVES, access_array};
 use crate::machine::{Library, Machine, check, faults, ibm};
 use crate::storage::{Builtin, Definition, Header, Mark, Outcome, Value, exactly};
+use crate::sys::{is_stack_low, on_next_stack};
 
 /// A name whose value is a name, whose value is a name, and so on, is given up after this many.
 const ALIASES: usize = 100;
@@ -52,6 +53,9 @@ impl Machine {
 
     /// Applies any value, which must be rooted. The arguments may be overwritten, and the caller unsaves them.
     pub(crate) fn apply(&mut self, function: Value, arguments: Arguments, scope: &Scope) -> Outcome {
+        if is_stack_low() {
+            return on_next_stack(|| self.apply(function, arguments, scope));
+        }
         self.store.push_down_list.check()?;
         if let Some((_, header)) = function.as_closure() {
             return self.apply_closure(function, header, arguments);

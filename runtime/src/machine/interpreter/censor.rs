@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::error::{Cause, Fault};
 use crate::machine::Machine;
 use crate::machine::primitives::Primitive;
 use crate::storage::{Outcome, Store, Value};
+use crate::sys::Instant;
 
 /// The steps and the time that such an expander gets.
 const AHEAD: (u64, Duration) = (100_000, Duration::from_secs(1));

@@ -40,6 +40,7 @@ use crate::io::circular;
 use crate::machine::observer::Call;
 use crate::machine::{Machine, faults};
 use crate::storage::{Builtin, Definition, Mark, Outcome, Symbol, Value, exactly, spine};
+use crate::sys::{is_stack_low, on_next_stack};
 
 /// How many forms a fault remembers having left.
 const FORMS_LEFT: usize = 251;
@@ -141,6 +142,9 @@ impl Machine {
     }
 
     fn reduce_list(&mut self, form: Value, scope: &Scope) -> Outcome {
+        if is_stack_low() {
+            return on_next_stack(|| self.reduce_list(form, scope));
+        }
         if self.is_new_step_in(scope.is_library) {
             return self.stepped_form(form, scope);
         }

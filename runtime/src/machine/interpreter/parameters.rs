@@ -76,11 +76,11 @@ impl Arity {
     }
 
     /// All of it as one number, which is a small integer for any function that can be compiled.
-    pub fn bits(self) -> usize {
-        (self.optional as usize) << 33 | (self.required as usize) << 1 | usize::from(self.has_rest)
+    pub fn bits(self) -> u64 {
+        u64::from(self.optional) << 33 | u64::from(self.required) << 1 | u64::from(self.has_rest)
     }
 
-    pub(crate) fn from_bits(bits: usize) -> Arity {
+    pub(crate) fn from_bits(bits: u64) -> Arity {
         Arity { required: (bits >> 1) as u32, optional: (bits >> 33) as u32, has_rest: bits & 1 != 0 }
     }
 }

@@ -1,13 +1,12 @@
 //! The count of the interpreter's calls and jumps. It says when a compiler's next [sample](crate::machine::hot) is due,
 //! and stops the expander of a macro that does not end.
 
-use std::time::Instant;
-
 use super::{Scope, Work};
 use crate::error::{Cause, Fault};
 use crate::machine::Machine;
 use crate::machine::hot::{InForce, Spot};
 use crate::storage::{FunctionId, Outcome, Value};
+use crate::sys::Instant;
 
 /// How many steps an expander makes between two looks at the clock.
 const PORTION: u64 = 256;

@@ -277,8 +277,8 @@ impl Machine {
     /// [bindings](crate::machine::hot::InForce::distinct_locals) of a `LAMBDA`, or none for a name, and gives a compiled closure.
     pub fn set_maker(&mut self, closure: Value, maker: FunctionId) {
         let (_, scope) = open(closure).expect("the interpreter made it");
-        let word = (maker.0 as usize + 1) << MAKER_SHIFT | scope.room as usize;
-        self.store.set_capture(closure, ROOM_CAPTURE, Value::count(word));
+        let word = (u64::from(maker.0) + 1) << MAKER_SHIFT | scope.room as u64;
+        self.store.set_capture(closure, ROOM_CAPTURE, Value::natural(word));
     }
 }
 

@@ -17,9 +17,29 @@ pub mod offset {
 
     macro_rules! offsets {
         ($($name:ident = $value:expr,)*) => {
-            $(pub const $name: i32 = $value as i32;)*
-            pub(crate) const ALL: &[i32] = &[$($name,)*];
+            #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+            enum Index { $($name,)* }
+            $(pub const $name: i32 = chosen(Index::$name as usize, $value);)*
+            pub const ALL: &[i32] = &[$($name,)*];
         };
+    }
+
+    /// The offset with this `index`. WebAssembly lays a machine out in its own way, but shows the code for a native one.
+    /// So its build is given what `examples/offsets.rs` prints: each offset and a comma.
+    const fn chosen(index: usize, own: usize) -> i32 {
+        let (true, Some(given)) = (cfg!(target_family = "wasm"), option_env!("LISP60_NATIVE_OFFSETS")) else {
+            return own as i32;
+        };
+        let (mut text, mut commas, mut offset) = (given.as_bytes(), 0, 0);
+        while let [byte, rest @ ..] = text {
+            match *byte {
+                b',' if commas == index => return offset,
+                b',' => (commas, offset) = (commas + 1, 0),
+                digit => offset = offset * 10 + (digit - b'0') as i32,
+            }
+            text = rest;
+        }
+        panic!("LISP60_NATIVE_OFFSETS has too few offsets")
     }
 
     offsets! {

@@ -1,5 +1,9 @@
 //! Entering compiled code, and leaving frames of it on an error or a `THROW`, in assembly.
+//!
+//! WebAssembly can run no compiled code, and so never comes here.
+#![cfg_attr(target_family = "wasm", expect(unused))]
 
+#[cfg(not(target_family = "wasm"))]
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
@@ -13,8 +17,10 @@ const CATCH: usize = offset_of!(Machine, native.catch);
 ///
 /// # Safety
 /// `entry` and `spread` must be stubs of code that was compiled for this machine, and its pending call must be set.
-#[unsafe(naked)]
+#[cfg_attr(not(target_family = "wasm"), unsafe(naked))]
 pub unsafe extern "C" fn enter(list: *mut Value, spread: usize, entry: usize, machine: *mut Machine) -> Value {
+    #[cfg(target_family = "wasm")]
+    unreachable!();
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         ".cfi_startproc",
@@ -62,8 +68,10 @@ pub unsafe extern "C" fn enter(list: *mut Value, spread: usize, entry: usize, ma
 ///
 /// # Safety
 /// Between here and that call there must be only compiled frames, and Rust frames with nothing to drop.
-#[unsafe(naked)]
+#[cfg_attr(not(target_family = "wasm"), unsafe(naked))]
 pub unsafe extern "C" fn escape(value: Value, machine: *mut Machine) -> ! {
+    #[cfg(target_family = "wasm")]
+    unreachable!();
     #[cfg(target_arch = "x86_64")]
     naked_asm!(
         "mov rax, rdi",
@@ -93,8 +101,10 @@ pub unsafe extern "C" fn escape(value: Value, machine: *mut Machine) -> ! {
 /// # Safety
 /// That frame must be waiting in a `try_call`. Between here and there must be only compiled frames, and Rust frames with
 /// nothing to drop.
-#[unsafe(naked)]
+#[cfg_attr(not(target_family = "wasm"), unsafe(naked))]
 pub unsafe extern "C" fn land(value: Value, stack: usize, frame: usize, code: usize, machine: *mut Machine) -> ! {
+    #[cfg(target_family = "wasm")]
+    unreachable!();
     #[cfg(target_arch = "x86_64")]
     naked_asm!("mov rax, rdi", "mov r15, r8", "mov rbp, rdx", "mov rsp, rsi", "jmp rcx");
     #[cfg(target_arch = "aarch64")]

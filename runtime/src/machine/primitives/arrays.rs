@@ -31,8 +31,7 @@ fn declared(store: &Store, function: &str, declaration: Value) -> Outcome<(Value
 
     let dimensions =
         if dimensions.is_number() { vec![dimensions] } else { check::elements(store, function, dimensions)? };
-    let size = |dimension: Value| usize::try_from(dimension.as_small()?).ok();
-    Ok((name, dimensions.into_iter().map(size).collect::<Option<_>>().ok_or_else(wrong)?))
+    Ok((name, dimensions.into_iter().map(Value::as_size).collect::<Option<_>>().ok_or_else(wrong)?))
 }
 
 /// Applies the array called `name`.

@@ -47,5 +47,5 @@ fn uncount(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn speak(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    Ok(Value::count(machine.store.counter.reading() as usize))
+    Ok(Value::natural(machine.store.counter.reading() as u64))
 }

@@ -10,6 +10,7 @@ use dashu_int::UBig;
 use super::digits;
 use crate::error::Interrupt;
 use crate::storage::Outcome;
+use crate::sys::{digits_of, magnitude};
 
 /// So many leading bits leave room in a word for the products of [`guess`].
 const LEADING_BITS: u32 = 60;
@@ -27,13 +28,13 @@ pub fn of_digits(interrupt: &Interrupt, left: &[u64], right: &[u64]) -> Outcome<
         match guess(&larger, &smaller) {
             Some(factors) => combine(&mut larger, &mut smaller, factors),
             None => {
-                let remainder = UBig::from_words(&larger) % UBig::from_words(&smaller);
-                larger = std::mem::replace(&mut smaller, remainder.as_words().to_vec());
+                let remainder = magnitude(&larger) % magnitude(&smaller);
+                larger = std::mem::replace(&mut smaller, digits_of(remainder.as_words()).to_vec());
             }
         }
     }
 
-    Ok(smaller.first().map_or_else(|| UBig::from_words(&larger), |&digit| with_digit(&larger, digit)))
+    Ok(smaller.first().map_or_else(|| magnitude(&larger), |&digit| with_digit(&larger, digit)))
 }
 
 /// That of a long number and one `digit`.

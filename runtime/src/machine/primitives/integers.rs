@@ -56,7 +56,7 @@ fn logical(store: &mut Store, name: &str, values: &[Value], identity: i64, table
 fn leftshift(Machine { store, .. }: &mut Machine, name: &str, values: &[Value]) -> Outcome {
     let [one, other] = &mut [0; 2];
     let (number, distance) = (integer(store, name, &values[0], one)?, integer(store, name, &values[1], other)?);
-    let places = values[1].as_small().map_or(usize::MAX, |places| places.unsigned_abs() as usize);
+    let places = values[1].as_distance().unwrap_or(usize::MAX);
 
     let _busy = busy_if_big(values);
     match number.digits.last() {

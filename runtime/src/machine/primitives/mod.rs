@@ -66,7 +66,7 @@ pub struct State {
     /// The state of `RANDOM`, once it has been called.
     random: Option<u64>,
     /// When the program first asked for the time.
-    clock: Option<std::time::Instant>,
+    clock: Option<crate::sys::Instant>,
     /// The files that `LOAD` is reading, outermost first.
     loading: Vec<std::path::PathBuf>,
 }

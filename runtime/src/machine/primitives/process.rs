@@ -1,13 +1,12 @@
 //! The process around a program: its arguments, its environment and the clock.
 
-use std::time::Instant;
-
 use super::Effect::UsesState;
 use super::Returns::Integer;
 use super::row::{Row, today};
 use crate::io::{spelled, system_name};
 use crate::machine::{Machine, check};
 use crate::storage::{Outcome, Value};
+use crate::sys::Instant;
 
 pub const ROWS: &[Row] = &[
     today("ARGUMENTS", arguments, &[UsesState], "the list of what follows the program on its command line, as texts"),
@@ -38,5 +37,6 @@ fn getenv(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
 }
 
 fn real_time(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    Ok(Value::count(machine.primitives.clock.get_or_insert_with(Instant::now).elapsed().as_micros() as usize))
+    let time = machine.primitives.clock.get_or_insert_with(Instant::now).elapsed();
+    Ok(Value::natural(time.as_micros() as u64))
 }

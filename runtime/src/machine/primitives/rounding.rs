@@ -12,6 +12,7 @@ use super::row::{PURE, Row, today};
 use super::{Intrinsic, gcd, long};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Store, Value};
+use crate::sys::{digits_of, magnitude};
 
 pub const ROWS: &[Row] = &[
     today("MOD x y", modulo, PURE, "the remainder, with the sign of `y`")
@@ -129,10 +130,11 @@ fn common_divisor(Machine { store, .. }: &mut Machine, name: &str, values: &[Val
     let (mut common, _busy) = (UBig::ZERO, busy_if_big(values));
     for value in values {
         let room = &mut 0;
-        common = match (integer(store, name, value, room)?.digits, common.as_words()) {
-            (digits, []) => UBig::from_words(digits),
+        let next = match (integer(store, name, value, room)?.digits, &*digits_of(common.as_words())) {
+            (digits, []) => magnitude(digits),
             (digits, others) => gcd::of_digits(&store.interrupt, others, digits)?,
         };
+        common = next;
     }
     store.integer(common.into())
 }

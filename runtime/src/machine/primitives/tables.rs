@@ -9,6 +9,7 @@ use crate::io::circular;
 use crate::machine::primitives::are_equal;
 use crate::machine::{Machine, check, faults};
 use crate::storage::{Entry, Hashing, Outcome, Path, Store, Table, Value, View};
+use crate::sys::digits_of;
 
 pub const ROWS: &[Row] = &[
     today(
@@ -111,7 +112,7 @@ fn add_rarer_atom(hashing: Hashing, hash: u64, atom: Value) -> u64 {
         // A whole float is `EQUAL` to an integer.
         View::Float(float) if let Some(small) = whole(float).and_then(Value::small) => hashing.add(hash, small.bits()),
         View::Float(float) if float.fract() == 0.0 => {
-            add_digits(float < 0.0, Number::Float(float).to_integer().as_sign_words().1)
+            add_digits(float < 0.0, &digits_of(Number::Float(float).to_integer().as_sign_words().1))
         }
         View::Float(float) => hashing.add(hash, float.to_bits()),
         View::Closure(_) => {

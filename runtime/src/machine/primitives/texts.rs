@@ -127,7 +127,7 @@ fn append_characters(store: &Store, function: &str, text: &mut Vec<u8>, sequence
 pub fn character_at(machine: &mut Machine, function: &str, values: &[Value]) -> Outcome {
     let (store, index) = (&mut machine.store, values[1]);
     let text = check::text(store, function, &values[0])?;
-    let at = index.as_small().map(|index| index as usize).filter(|&index| index < text.length);
+    let at = index.as_index().filter(|&index| index < text.length);
     match at.and_then(|at| text.string[text.offset(at)..].chars().next()) {
         Some(character) => store.character(character),
         None => Err(refusal(store, values[0], BadIndices::Range(index, text.length), 1)),

@@ -11,6 +11,7 @@ use super::row::{PURE, Row, today};
 use crate::error::Fault;
 use crate::machine::{Machine, faults};
 use crate::storage::{Outcome, Store, Value};
+use crate::sys::words_of;
 
 pub const ROWS: &[Row] = &[
     today(
@@ -104,7 +105,7 @@ fn random(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
         Number::Small(limit) => loop {
             let (limit, product) = (limit as u64, u128::from(next_word(state)) * limit as u128);
             if product as u64 >= limit || product as u64 >= limit.wrapping_neg() % limit {
-                return Ok(Value::count((product >> 64) as usize));
+                return Ok(Value::natural((product >> 64) as u64));
             }
         },
         Number::Float(limit) => loop {
@@ -115,7 +116,7 @@ fn random(machine: &mut Machine, name: &str, values: &[Value]) -> Outcome {
         },
         Number::Big(limit) => loop {
             let digits: Vec<u64> = limit.digits.iter().map(|_| next_word(state)).collect();
-            let number = IBig::from_sign_words(Sign::Positive, &digits)
+            let number = IBig::from_sign_words(Sign::Positive, words_of(&digits))
                 >> limit.digits[digits.len() - 1].leading_zeros() as usize;
             if number < limit.to_owned() {
                 return store.integer(number);

@@ -37,8 +37,7 @@ fn make_array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcom
     let store = &mut machine.store;
     let [fill] = check::options(store, function, &values[1..], [":INITIAL-ELEMENT"])?;
     let size = |dimension: Value| {
-        let size = dimension.as_small().and_then(|size| usize::try_from(size).ok());
-        size.ok_or_else(|| {
+        dimension.as_size().ok_or_else(|| {
             faults::wrong_kind(store, function, "a size that is not negative, or a list of them", values[0])
         })
     };
@@ -63,7 +62,7 @@ fn make_array(machine: &mut Machine, function: &str, values: &[Value]) -> Outcom
 fn place(store: &Store, function: &str, array: Value, indices: &[Value]) -> Outcome<(Vector, usize)> {
     let found = match (array.as_vector(), array.as_array(), indices) {
         (Some(vector), _, &[index]) => {
-            let place = index.as_small().map(|index| index as usize).filter(|&index| index < vector.length());
+            let place = index.as_index().filter(|&index| index < vector.length());
             place.map(|place| (vector, place)).ok_or(BadIndices::Range(index, vector.length()))
         }
         (Some(_), ..) => Err(BadIndices::Rank(1)),

@@ -53,15 +53,21 @@ impl Reader {
 
     #[inline(never)]
     pub fn number(&mut self) -> u64 {
-        self.small() as u64
+        self.wide()
     }
 
     /// The same for the inner loops, where it is inlined. Most numbers take a byte or two.
     #[inline(always)]
     pub fn small(&mut self) -> usize {
+        self.wide() as usize
+    }
+
+    /// The same for one that may not fit in an address.
+    #[inline(always)]
+    pub fn wide(&mut self) -> u64 {
         let (number, rest) = match *self.rest {
-            [low @ ..128, ref rest @ ..] => (usize::from(low), rest),
-            [low, high @ ..128, ref rest @ ..] => (usize::from(low & 127) | usize::from(high) << 7, rest),
+            [low @ ..128, ref rest @ ..] => (u64::from(low), rest),
+            [low, high @ ..128, ref rest @ ..] => (u64::from(low & 127) | u64::from(high) << 7, rest),
             _ => long_number(self.rest),
         };
         self.rest = rest;
@@ -113,7 +119,7 @@ impl Reader {
 
 /// The number that `bytes` start with, and the rest of them.
 #[inline(never)]
-fn long_number(bytes: &[u8]) -> (usize, &[u8]) {
+fn long_number(bytes: &[u8]) -> (u64, &[u8]) {
     let (digits, rest) = bytes.split_at(bytes.iter().take_while(|&&byte| byte >= 128).count() + 1);
-    (digits.iter().rev().fold(0, |number, digit| number << 7 | usize::from(digit & 127)), rest)
+    (digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 127)), rest)
 }

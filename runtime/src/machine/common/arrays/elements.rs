@@ -154,7 +154,7 @@ impl ElementType {
             Holds::Singles => Ok(Value::single(f32::from_bits(bits as u32))),
             Holds::Doubles => store.float(f64::from_bits(bits)),
             Holds::Small(..0, _) => Ok(Value::small((bits << unused) as i64 >> unused).unwrap_or(Value::NIL)),
-            _ if bits <= Value::MAX_SMALL as u64 => Ok(Value::count(bits as usize)),
+            _ if bits <= Value::MAX_SMALL as u64 => Ok(Value::natural(bits)),
             _ => store.integer(bits.into()),
         }
     }

@@ -36,7 +36,7 @@ pub fn data(mut array: Value) -> (Value, usize) {
 
 /// The fill pointer or the size of `value`, if it is the header of a vector.
 pub fn length(value: Value) -> Option<usize> {
-    slots(&value)?[LENGTH].as_small().map(|length| length as usize)
+    slots(&value)?[LENGTH].as_index()
 }
 
 /// The simple vector that holds the element of `array` with these `subscripts`, and its index there. That has yet to be

@@ -36,7 +36,7 @@ pub(super) const ROWS: &[Row] = &[
 ];
 
 /// No heap holds a vector of so many elements.
-const LONGEST: usize = 1 << 40;
+const LONGEST: u64 = 1 << 40;
 
 /// A simple vector.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl Simple {
     pub(super) fn get(self, index: usize) -> Option<Value> {
         match self {
             Simple::Values(vector) => vector.get(index),
-            Simple::Packed(vector) => (index < vector.length()).then(|| Value::count(vector.get(index) as usize)),
+            Simple::Packed(vector) => (index < vector.length()).then(|| Value::natural(vector.get(index))),
         }
     }
 }
@@ -84,16 +84,16 @@ impl Simple {
 /// `value`, which must be an index of something of `length`.
 #[inline]
 pub(super) fn index(store: &mut Store, value: Value, length: usize) -> Outcome<usize> {
-    let index = value.as_small().map(|index| index as usize).filter(|&index| index < length);
+    let index = value.as_index().filter(|&index| index < length);
     index.ok_or_else(|| faults::bad_index(store, value, length))
 }
 
 fn make_vector(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let length = values[0].as_small().and_then(|length| usize::try_from(length).ok());
+    let length = values[0].as_size();
     let length = length.ok_or_else(|| type_error(store, values[0], "(and fixnum (integer 0))"))?;
     let elements = values[1].as_small().and_then(ElementType::numbered);
     let elements = elements.ok_or_else(|| type_error(store, values[1], "(integer 0 23)"))?;
-    if length > LONGEST {
+    if length as u64 > LONGEST {
         return Err(store.heap_full());
     }
 

@@ -12,6 +12,7 @@ use crate::machine::primitives::Intrinsic::Unary;
 use crate::machine::primitives::Returns::{Float, Integer, SingleOrDouble};
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::{Outcome, Store, Value};
+use crate::sys::{acosh, asinh, atanh};
 
 /// The row of a function of one real, which must be in its domain.
 macro_rules! function {
@@ -66,14 +67,6 @@ pub const ROWS: &[Row] = &[
     row("%POW x y", |machine, _, values| of_reals(&mut machine.store, values, f64::powf), PURE, "a power that is real")
         .returns(SingleOrDouble),
 ];
-
-// Rust works these out by formulas of its own, whose last digits differ from the C library's.
-#[expect(unsafe_code, reason = "it declares three functions of the C library")]
-unsafe extern "C" {
-    safe fn asinh(number: f64) -> f64;
-    safe fn acosh(number: f64) -> f64;
-    safe fn atanh(number: f64) -> f64;
-}
 
 /// The nearest double to `value`, which must be a real.
 #[inline(always)]

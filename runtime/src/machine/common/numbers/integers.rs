@@ -1,7 +1,7 @@
 //! Integers as rows of bits, and the other work that is only for integers.
 
+use dashu_int::IBig;
 use dashu_int::ops::{BitTest, SquareRoot};
-use dashu_int::{IBig, UBig};
 
 use super::{fixnum, integer, type_error, word};
 use crate::machine::Machine;
@@ -13,6 +13,7 @@ use crate::machine::primitives::long::{self, BitTable};
 use crate::machine::primitives::number::{busy_if_big, check_size};
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::{Activity, Outcome, Store, Value};
+use crate::sys;
 
 pub const ROWS: &[Row] = &[
     row("%LOGAND x y", logical::<{ !0 }, 0>, PURE, "the bits that are set in both").opens(Fold(And)).returns(Integer),
@@ -58,7 +59,7 @@ fn shift(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outc
 
     let [one, other] = &mut [0; 2];
     let (number, distance) = (integer(store, &values[0], one)?, integer(store, &values[1], other)?);
-    let places = values[1].as_small().map_or(usize::MAX, |places| places.unsigned_abs() as usize);
+    let places = values[1].as_distance().unwrap_or(usize::MAX);
     let _busy = busy_if_big(values);
     if distance.is_negative || number.digits.is_empty() {
         return long::shift_right(store, values, number, places);
@@ -109,11 +110,11 @@ fn root(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outco
         return Err(type_error(store, values[0], "unsigned-byte"));
     };
     let _busy = Activity::BigIntegers.begin();
-    store.integer(UBig::from_words(number.digits).sqrt().into())
+    store.integer(sys::magnitude(number.digits).sqrt().into())
 }
 
 fn power(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let times = fixnum(store, values[1])?.unsigned_abs() as usize;
+    let times = usize::try_from(fixnum(store, values[1])?.unsigned_abs()).unwrap_or(usize::MAX);
     if let Some(result) = values[0].as_small().and_then(|base| base.checked_pow(times.try_into().ok()?)) {
         return word(store, result);
     }

@@ -10,6 +10,7 @@ use super::{division_by_zero, not_finite, type_error};
 use crate::machine::primitives::gcd;
 use crate::machine::primitives::number::{Number, check_size};
 use crate::storage::{Outcome, Store, Value};
+use crate::sys::digits_of;
 
 /// The formats of floats, from the narrower.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -240,5 +241,6 @@ fn common_divisor(store: &Store, left: &IBig, right: &IBig) -> Outcome<IBig> {
     if left.is_one() || right.is_one() {
         return Ok(IBig::ONE);
     }
-    Ok(gcd::of_digits(&store.interrupt, left.as_sign_words().1, right.as_sign_words().1)?.into())
+    let (left, right) = (digits_of(left.as_sign_words().1), digits_of(right.as_sign_words().1));
+    Ok(gcd::of_digits(&store.interrupt, &left, &right)?.into())
 }

@@ -36,7 +36,7 @@ pub enum Step {
 pub fn steps(packed: i64) -> impl Iterator<Item = Step> {
     use Step::*;
     let all = [Operand, Add, Subtract, Multiply, And, Or, Xor, Left, Right];
-    (0..15).map_while(move |position| all.get((packed as usize >> (4 * position) & 15).checked_sub(1)?).copied())
+    (0..15).map_while(move |position| all.get(((packed >> (4 * position)) as usize & 15).checked_sub(1)?).copied())
 }
 
 /// The number, if `value` is an integer from 0 up to 2^64.

@@ -36,6 +36,7 @@ use crate::error::Fault;
 use crate::machine::Machine;
 use crate::machine::primitives::Intrinsic;
 use crate::storage::{Outcome, Store, Value, spine};
+use crate::sys::{is_stack_low, on_next_stack};
 
 /// The values of `form` in `environment`, as at the top level: the forms of a `PROGN` are evaluated one by one, so each
 /// can use the macros of those before it.
@@ -93,7 +94,7 @@ struct Resolver<'a> {
     machine: &'a mut Machine,
     unit: Unit,
     /// It tells this resolver's entries in an environment from those of another, whose variables are out of reach.
-    serial: usize,
+    serial: u64,
     place: u64,
     /// The outermost named function around the form.
     owner: Value,
@@ -119,7 +120,7 @@ impl Resolver<'_> {
         let outcome = work(&mut Resolver {
             machine,
             unit: Unit::default(),
-            serial: serial % (1 << 28),
+            serial: serial as u64 % (1 << 28),
             place,
             owner: Value::NIL,
             uses: Vec::new(),
@@ -166,6 +167,9 @@ impl Resolver<'_> {
     fn expression(&mut self, form: Value, environment: Value) -> Outcome<Expression> {
         if !form.is_pair() {
             return self.atom(form, environment);
+        }
+        if is_stack_low() {
+            return on_next_stack(|| self.expression(form, environment));
         }
         self.machine.store.push_down_list.check()?;
 
@@ -254,14 +258,14 @@ impl Resolver<'_> {
 
     /// The datum of an entry for the variable or the function `id`.
     fn datum(&self, id: usize) -> Value {
-        Value::count(self.serial << 32 | id)
+        Value::natural(self.serial << 32 | id as u64)
     }
 
     /// The reverse, if this resolver made the entry.
     fn own(&self, datum: Value) -> Option<usize> {
         datum
             .as_small()
-            .map(|datum| datum as usize)
+            .map(|datum| datum as u64)
             .filter(|datum| datum >> 32 == self.serial)
             .map(|it| it as u32 as usize)
     }

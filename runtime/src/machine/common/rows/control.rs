@@ -91,7 +91,8 @@ fn list_values(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 }
 
 fn value_at(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let index = below(&mut machine.store, values[1], isize::MAX as usize, "(and fixnum (integer 0))")?;
+    let index = values[1].as_size();
+    let index = index.ok_or_else(|| faults::type_error(&mut machine.store, values[1], "(and fixnum (integer 0))"))?;
     Ok(each(&values[0]).get(index).copied().unwrap_or(Value::NIL))
 }
 
@@ -125,7 +126,7 @@ fn source_file(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 fn place(_: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let [file, line, column] = [0, 1, 2].map(|index| values[index].as_small().unwrap_or(0) as u64);
-    Ok(Value::count(faults::packed_place(file, line, column) as usize))
+    Ok(Value::natural(faults::packed_place(file, line, column)))
 }
 
 fn collect(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {

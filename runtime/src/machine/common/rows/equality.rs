@@ -7,6 +7,7 @@ use crate::machine::primitives::Returns::Truth;
 use crate::machine::primitives::row::{PURE, Row, row};
 use crate::storage::records::STRING;
 use crate::storage::{Hashing, Outcome, Store, Value, Vector, tag};
+use crate::sys::{is_stack_low, on_next_stack};
 
 pub const ROWS: &[Row] = &[
     row("%EQ x y", |machine, _, values| Ok(machine.store.truth(values[0].is_eq(values[1]))), PURE, "")
@@ -62,7 +63,7 @@ impl Stretch {
     pub fn of(mut value: Value) -> Option<Stretch> {
         let (mut start, mut length) = (0, None);
         while let Some(&[names::ARRAY, holder, offset, active, ..]) = value.as_record() {
-            (start, length) = (start + offset.as_small()? as usize, Some(length.or(active.as_small())?));
+            (start, length) = (start + offset.as_index()?, Some(length.or(active.as_small())?));
             value = holder;
         }
         let vector = value.as_vector().filter(|_| value.class() == STRING)?;
@@ -105,6 +106,9 @@ pub fn equal(store: &Store, mut left: Value, mut right: Value) -> Outcome<bool> 
 
 #[inline(never)]
 fn equal_elements(store: &Store, left: Value, right: Value) -> Outcome<bool> {
+    if is_stack_low() {
+        return on_next_stack(|| equal_elements(store, left, right));
+    }
     store.push_down_list.check()?;
     equal(store, left, right)
 }
@@ -169,5 +173,5 @@ fn lasting_hash(store: &Store, value: Value) -> Value {
         false if value.is_stored() => 0,
         false => value.bits(),
     };
-    Value::count((Hashing::finish(Hasher { hashing: Hashing::PUBLIC, identity }.of_tree(value)) >> 3) as usize)
+    Value::natural(Hashing::finish(Hasher { hashing: Hashing::PUBLIC, identity }.of_tree(value)) >> 3)
 }

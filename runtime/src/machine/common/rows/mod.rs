@@ -137,7 +137,7 @@ use whether;
 /// `value`, which must be an integer from 0 up to `limit`. `expected` spells that type.
 #[inline]
 fn below(store: &mut Store, value: Value, limit: usize, expected: &'static str) -> Outcome<usize> {
-    let number = value.as_small().map(|number| number as usize).filter(|&number| number < limit);
+    let number = value.as_index().filter(|&number| number < limit);
     number.ok_or_else(|| faults::type_error(store, value, expected))
 }
 

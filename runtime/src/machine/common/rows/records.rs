@@ -38,7 +38,7 @@ fn is_instance(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let own = values[0].as_record().map_or(Value::NIL, |fields| fields[0]);
     let ancestor = || {
         let layout = own.as_record().filter(|fields| fields[0] == names::LAYOUT)?;
-        layout.get(values.get(2)?.as_small()? as usize).copied()
+        layout.get(values.get(2)?.as_index()?).copied()
     };
     Ok(machine.store.truth(own == values[1] || ancestor() == Some(values[1])))
 }

@@ -2,8 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::os::fd::OwnedFd;
-use std::os::unix::process::ExitStatusExt;
 use std::process::{self, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
@@ -15,7 +13,7 @@ use crate::machine::common::faults::{fault, type_error};
 use crate::machine::primitives::Effect::UsesState;
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Value};
-use crate::sys::{Descriptor, apart_from_standard, file_in_memory, terminate};
+use crate::sys::{Descriptor, apart_from_standard, exit_code, file_in_memory, pipe, terminate};
 
 pub const ROWS: &[Row] = &[
     row(
@@ -76,9 +74,8 @@ impl Redirection {
             Redirection::Nothing | Redirection::Output => Ok((None, None)),
             Redirection::Inherited => Ok((inherited.copy(), None)),
             Redirection::Pipe | Redirection::Spool => {
-                let (reader, writer) = io::pipe()?;
-                let reader = Some(apart_from_standard(OwnedFd::from(reader).into())?);
-                let writer = Some(apart_from_standard(OwnedFd::from(writer).into())?);
+                let (reader, writer) = pipe()?;
+                let (reader, writer) = (Some(apart_from_standard(reader)?), Some(apart_from_standard(writer)?));
                 Ok(if inherited == Descriptor::INPUT { (reader, writer) } else { (writer, reader) })
             }
         }
@@ -183,9 +180,7 @@ fn wait(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     if let Some(spooler) = system.children.swap_remove(index).spooler {
         spooler.join().unwrap_or(Ok(())).map_err(failed)?;
     }
-
-    // A shell reports a signal in the same way.
-    Ok(fixnum(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or_default().into()))
+    Ok(fixnum(exit_code(status).into()))
 }
 
 fn end(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::{carried, failure, fixnum, list_of_strings, string};
@@ -12,6 +11,7 @@ use crate::machine::common::in_order;
 use crate::machine::primitives::Effect::UsesState;
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Value};
+use crate::sys::seconds_written;
 
 pub const ROWS: &[Row] = &[
     row("%REAL-PATH path", real_path, &[UsesState], "the full path with no links in it, or a failure"),
@@ -67,7 +67,7 @@ fn is_folder(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
 fn file_time(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     machine.outside()?;
-    with_path(machine, values[0], |_, path| Ok(fs::metadata(path).map(|status| fixnum(status.mtime()))))
+    with_path(machine, values[0], |_, path| Ok(fs::metadata(path).map(|status| fixnum(seconds_written(&status)))))
 }
 
 fn folder_names(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {

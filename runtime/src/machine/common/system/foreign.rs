@@ -1,8 +1,7 @@
 //! The primitives under CFFI: C's functions, libraries and memory. An address is an integer.
 #![expect(unsafe_code, reason = "a program that may call C is trusted as C code is")]
 
-use std::ffi::{CString, OsStr};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::ffi::CString;
 use std::{ptr, slice};
 
 use super::{natural, string};
@@ -15,7 +14,7 @@ use crate::machine::primitives::Effect::{Calls, UsesState};
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Store, Value};
 use crate::sys::foreign::{Arguments, Frame, callback_address};
-use crate::sys::libraries;
+use crate::sys::{libraries, system_text};
 
 pub const ROWS: &[Row] = &[
     row("%NOTE-FOREIGN-NAME name", note_name, &[UsesState], "`NIL`. A static executable will be linked with that name"),
@@ -127,7 +126,7 @@ fn place(machine: &mut Machine, base: Value, offset: Value) -> Outcome<usize> {
 
 fn c_name(machine: &mut Machine, value: Value) -> Outcome<CString> {
     permit(machine)?;
-    let bytes = system_name(&string(&mut machine.store, value)?).into_vec();
+    let bytes = system_name(&string(&mut machine.store, value)?).into_encoded_bytes();
     CString::new(bytes).map_err(|_| fault("simple-error", "a name for C cannot hold a zero byte".to_owned()))
 }
 
@@ -236,11 +235,11 @@ fn text(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     let count = natural(&mut machine.store, values[1])?;
     // SAFETY: `place` has seen that the program is trusted.
     let bytes = unsafe { slice::from_raw_parts(start, count) };
-    machine.store.string(&spelled(OsStr::from_bytes(bytes)))
+    machine.store.string(&spelled(&system_text(bytes.to_vec())))
 }
 
 fn copy_text(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let bytes = system_name(&string(&mut machine.store, values[0])?).into_vec();
+    let bytes = system_name(&string(&mut machine.store, values[0])?).into_encoded_bytes();
     let address = new_memory(machine, bytes.len() + 1)?;
     // SAFETY: the memory is new, and has room for these bytes and a zero.
     unsafe { ptr::copy(bytes.as_ptr(), address as *mut u8, bytes.len()) };

@@ -57,8 +57,7 @@ fn integer(store: &mut Store, value: Value) -> Outcome<i64> {
 }
 
 fn natural(store: &mut Store, value: Value) -> Outcome<usize> {
-    let number = value.as_small().and_then(|number| usize::try_from(number).ok());
-    number.ok_or_else(|| type_error(store, value, "unsigned-byte"))
+    value.as_size().ok_or_else(|| type_error(store, value, "unsigned-byte"))
 }
 
 fn string(store: &mut Store, value: Value) -> Outcome<String> {

@@ -1,6 +1,6 @@
 //! The process around a program: its arguments, its environment and the clocks.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{fixnum, integer, list_of_strings, natural, string};
 use crate::io::{spelled, system_name};
@@ -9,7 +9,7 @@ use crate::machine::common::faults::fault;
 use crate::machine::primitives::Effect::UsesState;
 use crate::machine::primitives::row::{Row, row};
 use crate::storage::{Outcome, Value};
-use crate::sys::{Clock, local_zone};
+use crate::sys::{self, Clock, Instant, PROCESSOR, local_zone};
 
 pub const ROWS: &[Row] = &[
     row("%ARGUMENTS", arguments, &[UsesState], "the list of what follows the program on its command line"),
@@ -112,7 +112,7 @@ fn version(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
 }
 
 fn processor(machine: &mut Machine, _: &str, _: &[Value]) -> Outcome {
-    machine.store.string(if cfg!(target_arch = "x86_64") { "X86-64" } else { "ARM64" })
+    machine.store.string(PROCESSOR)
 }
 
 fn sleep(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
@@ -122,7 +122,7 @@ fn sleep(machine: &mut Machine, _: &str, values: &[Value]) -> Outcome {
 
     let start = Instant::now();
     while let Some(left) = length.checked_sub(start.elapsed()) {
-        std::thread::sleep(left.min(NAP));
+        sys::sleep(left.min(NAP));
         machine.store.interrupt.poll()?;
     }
     Ok(Value::NIL)

@@ -109,7 +109,7 @@ impl Parcels {
     /// The number of the parcel of `value`, if that is a dormant closure.
     pub fn number_in(value: Value) -> Option<usize> {
         value.as_closure().filter(|&(code, _)| code == 0)?;
-        procedure_in(value)?.as_small().map(|number| number as usize)
+        procedure_in(value)?.as_index()
     }
 }
 

@@ -88,7 +88,7 @@ impl<'a> Builder<'a> {
                     continue;
                 }
                 code::IMMEDIATE => {
-                    put(Value::immediate(reader.small() as u64).expect("the writer has found that it has no cell"));
+                    put(Value::immediate(reader.wide()).expect("the writer has found that it has no cell"));
                     continue;
                 }
                 code::REPEAT => {

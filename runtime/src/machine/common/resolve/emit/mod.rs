@@ -25,6 +25,7 @@ use crate::machine::common::tools::{self, NamedVariable, Provenance};
 use crate::machine::common::{faults, names};
 use crate::machine::primitives::Intrinsic;
 use crate::storage::{Outcome, Value};
+use crate::sys::{is_stack_low, on_next_stack};
 
 /// A closure must fit in one block of the heap.
 const MOST_CAPTURES: usize = 1000;
@@ -209,6 +210,9 @@ impl Emitter<'_> {
 
     /// Runs `emit` at the place of `expression`, and frees the registers that it takes.
     fn within(&mut self, expression: &Expression, emit: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
+        if is_stack_low() {
+            return on_next_stack(|| self.within(expression, emit));
+        }
         self.machine.store.push_down_list.check()?;
         let (free, place) = (self.code.free, std::mem::replace(&mut self.code.place, expression.place));
         let outer = self.named.len();

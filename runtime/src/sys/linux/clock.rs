@@ -1,15 +1,9 @@
 //! The clocks, and the local time zone.
 
-/// What time is measured by.
-#[derive(Clone, Copy)]
-pub enum Clock {
-    /// It started in 1970, and may be set.
-    Calendar,
-    /// It never goes back.
-    Steady,
-    /// It runs while this process has a processor.
-    Process,
-}
+pub use std::thread::sleep;
+pub use std::time::Instant;
+
+use crate::sys::Clock;
 
 impl Clock {
     /// What it shows.

@@ -39,13 +39,13 @@ thread_local! {
 }
 
 /// Something to do before the process dies.
-pub(super) trait Duty {
+pub trait Duty {
     /// It is called in a signal handler, so it may not allocate or lock. It may be called more than once.
     fn perform(&self);
 }
 
 /// Has `duty` performed if a signal ends the process while it is alive.
-pub(super) fn register(duty: Weak<dyn Duty>) {
+pub fn register(duty: Weak<dyn Duty>) {
     if is_handling_thread() {
         with_signals_blocked(|| {
             DUTIES.with(|duties| {

@@ -1,12 +1,23 @@
-//! The native stack: where it is, and running on another.
+//! The native stack: running on another, which is memory like any other.
 
 use std::arch::naked_asm;
 
-/// An address in the current frame.
+/// The most bytes that a machine's stack may have.
 #[inline(always)]
-pub fn stack_pointer() -> usize {
-    let probe = std::mem::MaybeUninit::<u8>::uninit();
-    (&raw const probe) as usize
+pub fn largest_stack() -> usize {
+    1 << 40
+}
+
+/// Whether a recursion must go on in [`on_next_stack`]. Here a stack is all in one piece, so it never must.
+#[inline(always)]
+pub fn is_stack_low() -> bool {
+    false
+}
+
+/// Runs `work`.
+#[inline(always)]
+pub fn on_next_stack<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// Calls `function(data)` with the stack pointer at `top`.

@@ -1,11 +1,12 @@
-//! What Linux can do with files, and the standard library cannot.
+//! What Linux can do with files, and not every system can.
 
-use std::ffi::{CStr, CString, c_int};
-use std::fs::{File, OpenOptions};
+use std::ffi::{CStr, CString, OsString, c_int};
+use std::fs::{File, Metadata, OpenOptions};
 use std::io;
-use std::os::fd::{AsRawFd, FromRawFd};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::OpenOptionsExt;
+use std::ops::Range;
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, fchown};
 use std::path::Path;
 
 /// The most bytes of an extended attribute, and of a list of their names.
@@ -17,6 +18,41 @@ fn c_path(path: &Path) -> io::Result<CString> {
 
 fn checked(status: c_int) -> io::Result<()> {
     if status < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
+/// A name that has just these `bytes`.
+#[inline]
+pub fn system_text(bytes: Vec<u8>) -> OsString {
+    OsString::from_vec(bytes)
+}
+
+/// The device and the inode, as a [descriptor](super::descriptor::Descriptor) gives them too.
+#[inline]
+pub fn identity(file: &Metadata) -> (u64, u64) {
+    (file.dev(), file.ino())
+}
+
+/// Whether it has more hard links than one, or none.
+#[inline]
+pub fn has_other_names(file: &Metadata) -> bool {
+    file.nlink() != 1
+}
+
+/// When it was last written, since 1970.
+#[inline]
+pub fn seconds_written(file: &Metadata) -> i64 {
+    file.mtime()
+}
+
+/// The end of a new pipe that is read, and the one that is written.
+pub fn pipe() -> io::Result<(File, File)> {
+    io::pipe().map(|(reader, writer)| (OwnedFd::from(reader).into(), OwnedFd::from(writer).into()))
+}
+
+/// A new file at `path`, which must be free.
+#[inline]
+pub fn named_file(path: &Path, mode: u32) -> io::Result<File> {
+    OpenOptions::new().read(true).write(true).create_new(true).mode(mode).open(path)
 }
 
 /// A new file in `folder` that has no name, and so vanishes however the process ends. Not every file system has these.
@@ -74,8 +110,30 @@ pub fn stop_appending(file: &File) -> io::Result<()> {
     })
 }
 
+/// Copies the bytes of `range` to the same place, and moves the position of neither file.
+pub fn copy_range(from: &File, to: &File, range: Range<u64>) -> io::Result<()> {
+    const PIECE: usize = 1 << 16;
+    let mut buffer = vec![0; PIECE];
+    for start in range.clone().step_by(PIECE) {
+        let piece = &mut buffer[..PIECE.min((range.end - start) as usize)];
+        from.read_exact_at(piece, start)?;
+        to.write_all_at(piece, start)?;
+    }
+    Ok(())
+}
+
+/// Gives `file` as much as it may have of the owner, the group, the attributes and the mode of the `old` file at `path`.
+/// Gives whether that is all of them.
+pub fn imitate(file: &File, path: &Path, old: &Metadata) -> bool {
+    let has_group = fchown(file, None, Some(old.gid())).is_ok();
+    let has_attributes = copy_attributes(path, file);
+    let has_owner = fchown(file, Some(old.uid()), None).is_ok();
+    let has_mode = file.set_permissions(old.permissions()).is_ok();
+    has_group && has_attributes && has_owner && has_mode
+}
+
 /// Gives `file` the extended attributes of the one at `model`, its ACL among them. Gives whether it has got them all.
-pub fn copy_attributes(model: &Path, file: &File) -> bool {
+fn copy_attributes(model: &Path, file: &File) -> bool {
     let Ok(model) = c_path(model) else { return false };
     let (mut names, mut value) = (vec![0u8; LARGEST_ATTRIBUTE], vec![0u8; LARGEST_ATTRIBUTE]);
 

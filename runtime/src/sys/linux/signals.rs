@@ -1,5 +1,8 @@
 //! Signals. Only a whole process may choose what they do: a runtime inside a host leaves that alone.
 
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+
 /// Makes a closed pipe an error of `write`, so that the program can end quietly and not by a signal.
 pub fn ignore_closed_pipes() {
     // SAFETY: ignoring a signal installs no code of ours.
@@ -10,6 +13,11 @@ pub fn ignore_closed_pipes() {
 pub fn terminate(child: &std::process::Child, is_urgent: bool) {
     // SAFETY: the call touches no memory.
     unsafe { libc::kill(child.id() as libc::pid_t, if is_urgent { libc::SIGKILL } else { libc::SIGTERM }) };
+}
+
+/// The number that a shell gives for `status`, which may be that of a signal.
+pub fn exit_code(status: ExitStatus) -> i32 {
+    status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or_default()
 }
 
 /// Gives `send` this process, this thread and the signal of a breakpoint. A debugger stops at that signal, and
