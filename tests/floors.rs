@@ -13,8 +13,8 @@ const RUNTIME: Floors =
 
 const COMPILER: Floors = Floors {
     folder: "compiler",
-    names: "parallel large_stack program ir resolve lower passes codegen compile session common hosted link testing \
-            translate draw profile repl cli main",
+    names: "sys parallel large_stack program ir resolve lower passes codegen compile session common hosted link testing \
+            translate draw profile repl web cli main",
 };
 
 struct Line {

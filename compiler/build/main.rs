@@ -32,8 +32,8 @@ fn build() -> Fallible {
     println!("cargo::rerun-if-changed=build");
     println!("cargo::rustc-check-cfg=cfg(quick_runtime)");
 
-    // Only the command carries a runtime.
-    if env::var_os("CARGO_FEATURE_COMMAND").is_none() {
+    // Only the command carries a runtime, and in a browser it links nothing.
+    if env::var_os("CARGO_FEATURE_COMMAND").is_none() || variable("CARGO_CFG_TARGET_FAMILY")? == "wasm" {
         return Ok(());
     }
 

@@ -181,7 +181,7 @@ pub struct Unit {
     /// The body of each of the module's first functions.
     bodies: Vec<Option<Span>>,
     pub(crate) module: Module,
-    forms: Forms,
+    pub(crate) forms: Forms,
     /// The top level, with its forms replaced by functions.
     items: Vec<Item>,
     entry: Option<EntryPoint>,

@@ -6,8 +6,9 @@
 //! `default-features = false`. The dialect `common` then needs the feature `common`.
 
 #![cfg_attr(not(feature = "command"), allow(dead_code, reason = "some of the pipeline serves only the command"))]
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports, reason = "the page needs only a part of it"))]
 
-#[cfg(feature = "command")]
+#[cfg(all(feature = "command", not(target_family = "wasm")))]
 #[doc(hidden)]
 pub mod cli;
 mod codegen;
@@ -16,24 +17,33 @@ mod common;
 mod compile;
 #[cfg(feature = "command")]
 mod draw;
+#[cfg(not(target_family = "wasm"))]
 mod hosted;
 mod ir;
 mod large_stack;
+#[cfg(not(target_family = "wasm"))]
 mod link;
 mod lower;
 mod parallel;
 mod passes;
-#[cfg(feature = "command")]
+#[cfg(all(feature = "command", not(target_family = "wasm")))]
 mod profile;
 mod program;
 #[cfg(feature = "command")]
 mod repl;
 mod resolve;
 mod session;
+mod sys;
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub mod testing;
 #[cfg(feature = "command")]
 mod translate;
+#[cfg(target_family = "wasm")]
+#[doc(hidden)]
+pub mod web;
 
+#[cfg(not(target_family = "wasm"))]
 pub use hosted::compiler;
+#[cfg(not(target_family = "wasm"))]
 pub use link::cargo::{Build, Error};

@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::failure::{Failure, Status};
 use super::input::Input;
 use super::output::Destination;
-use super::parsing::Parsing;
 use crate::draw::{self, Format, Structure};
+use crate::translate::Parsing;
 
 /// The arguments of `lisp60 draw`.
 #[derive(Args)]
@@ -52,8 +52,7 @@ impl Draw {
         let format = self.format()?;
         let drawing = match &self.flowchart {
             Some(name) => {
-                let Parsing { sources, files, dialect } =
-                    Parsing::of(&self.input, "drawn as a flowchart")?.expanded(true)?;
+                let Parsing { sources, files, dialect } = self.input.parsing("drawn as a flowchart")?.expanded(true)?;
                 draw::flowchart(&files, dialect, name, format).map_err(|error| Failure::showing(&sources, &[error]))?
             }
             None => draw::cells(&self.last_value()?, format),

@@ -4,6 +4,7 @@ use lisp60_syntax::diagnostic::{Diagnostic, colour_wanted};
 use lisp60_syntax::source::Source;
 
 use super::output::eprint;
+use crate::program::Unread;
 use crate::{compile, link};
 
 /// The exit status of a subcommand, or what it still has to report.
@@ -51,6 +52,13 @@ impl From<Diagnostic> for Failure {
     /// Shows an error that has no place in a source.
     fn from(error: Diagnostic) -> Failure {
         Failure::showing(&[], &[error])
+    }
+}
+
+impl From<Unread> for Failure {
+    /// Shows the errors.
+    fn from((sources, errors): Unread) -> Failure {
+        Failure::showing(&sources, &errors)
     }
 }
 

@@ -11,9 +11,10 @@ use lisp60_syntax::source::Source;
 
 use super::common::Common;
 use super::early::Early;
-use super::failure::Failure;
+use super::failure::{Failure, warn};
 use super::front_end::FrontEnd;
 use crate::program::{Reading, dialect_of};
+use crate::translate::Parsing;
 
 /// Where the program is, and how to read it.
 #[derive(Args)]
@@ -109,6 +110,13 @@ impl Input {
             false => Ok(Source::open(path)?),
         };
         self.files.iter().map(open).chain(self.texts.iter().map(|text| Ok(Source::typed("<text>", text)))).collect()
+    }
+
+    /// Their text, for a subcommand that never runs it. `purpose` says what it is to be, such as `translated`.
+    pub fn parsing(&self, purpose: &str) -> Result<Parsing, Failure> {
+        let sources = self.sources()?;
+        let dialect = self.language.dialect_of(&sources)?;
+        Ok(Parsing::of(sources, (dialect, self.language.notation), purpose, warn)?)
     }
 
     /// The program that they hold.

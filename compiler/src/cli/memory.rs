@@ -82,7 +82,7 @@ fn granted(ask: impl FnOnce() -> *mut u8) -> *mut u8 {
         "error: out of memory\n  help: raise the limit of `ulimit -v` or `ulimit -d`, or lower LISP60_HEAP\n";
     let address = before_ending(ask);
     if address.is_null() {
-        crate::repl::give_terminal_back();
+        crate::sys::modes::close();
         // SAFETY: the message is readable for its length. Neither call allocates, as the standard library's might.
         unsafe {
             libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());

@@ -13,7 +13,6 @@ mod help;
 mod input;
 mod memory;
 mod output;
-mod parsing;
 mod profile;
 mod repl;
 mod run;

@@ -3,14 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
-use lisp60_syntax::Notation;
-use lisp60_syntax::diagnostic::Diagnostic;
 
-use super::failure::{Failure, Status, warn};
+use super::failure::{Status, warn};
 use super::input::Input;
 use super::output::Destination;
-use super::parsing::Parsing;
-use crate::translate::{Target, translate};
+use crate::translate::Target;
 
 /// The arguments of `lisp60 translate`.
 #[derive(Args)]
@@ -44,23 +41,12 @@ enum To {
 impl Translate {
     pub fn execute(&self) -> Status {
         let destination = Destination::new(&self.output, &self.input.files)?;
-        let Parsing { sources, files, dialect } = match self.to {
-            To::Forms => Parsing::of(&self.input, "translated")?,
-            To::Mexpr | To::Recursion => Parsing::of(&self.input, "translated")?.expanded(false)?,
-        };
         let target = match self.to {
             To::Forms => Target::Forms,
             To::Mexpr => Target::MExpression,
             To::Recursion => Target::Recursion,
         };
-        let text =
-            translate(&sources, &files, dialect, target).map_err(|errors| Failure::showing(&sources, &errors))?;
-        if files.iter().any(|file| file.notation == Notation::Deck) {
-            warn(
-                &sources,
-                &[Diagnostic::warning("a deck goes on after an error, but its translation stops at the first")],
-            );
-        }
+        let text = self.input.parsing("translated")?.translated(target, warn)?;
         destination.write(text.as_bytes(), false).map(|()| 0)
     }
 }

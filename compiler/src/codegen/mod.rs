@@ -11,7 +11,6 @@
 //! The pinned register holds the machine. Every function takes the top of the push-down list first, and returns it
 //! beside its value, so that no register has to keep either across a call.
 
-mod arena;
 mod assembler;
 mod branches;
 mod calls;

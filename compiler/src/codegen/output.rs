@@ -1,16 +1,13 @@
 //! Puts compiled code where it will run: in an object file beside its image, or in this process's memory.
 
-use std::mem::ManuallyDrop;
-
 use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use lisp60_runtime::internal::{Image, Machine};
 
-use super::arena::Arena;
 use super::stubs::MACHINE_WORD;
 use super::{Code, Error, Plan, dwarf};
+use crate::sys::CodeMemory;
 
 /// More bytes than Cranelift sets aside for a call that may be out of reach.
 const VENEER: usize = 32;
@@ -62,7 +59,7 @@ fn define_machine_word(module: &mut ObjectModule) -> Result<DataId, Error> {
 
 /// Code in this process. It stays there even if this is dropped.
 pub struct Memory {
-    module: ManuallyDrop<JITModule>,
+    code: CodeMemory,
     /// The address of each function.
     pub addresses: Vec<usize>,
 }
@@ -72,7 +69,7 @@ impl Memory {
     /// None of the code may run again.
     pub unsafe fn free(self) {
         // SAFETY: the caller's promise.
-        unsafe { ManuallyDrop::into_inner(self.module).free_memory() }
+        unsafe { self.code.free() }
     }
 }
 
@@ -80,15 +77,10 @@ pub fn memory(plan: &Plan<'_>, codes: &[Code], isa: OwnedTargetIsa) -> Result<Me
     // Each piece may need padding, and on AArch64 a veneer for each call.
     let bytes: usize =
         codes.iter().map(|code| code.bytes.len() + 2 * code.alignment as usize + VENEER * code.relocations.len()).sum();
-    let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-    builder.memory_provider(Box::new(Arena::new(bytes).map_err(Error::Memory)?));
-
-    // Finalising applies the relocations, and makes the memory executable.
-    let mut module = JITModule::new(builder);
-    let functions = define(&mut module, plan, codes)?;
-    module.finalize_definitions()?;
-    let addresses = functions.into_iter().map(|function| module.get_finalized_function(function) as usize).collect();
-    Ok(Memory { module: ManuallyDrop::new(module), addresses })
+    let mut code = CodeMemory::new(bytes, isa).map_err(Error::Memory)?;
+    let functions = define(code.module(), plan, codes)?;
+    let addresses = code.finish(&functions).map_err(Error::Module)?;
+    Ok(Memory { code, addresses })
 }
 
 /// The functions are declared in the plan's order, which is how their relocations know them.

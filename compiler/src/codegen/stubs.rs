@@ -50,9 +50,9 @@ pub enum Stub {
 #[repr(C)]
 pub struct ExitRecord {
     /// The record of the call that led to this one, or 0.
-    pub outer: usize,
+    pub outer: u64,
     /// The stub's frame pointer.
-    pub frame: usize,
+    pub frame: u64,
     /// The bits of the request, or 0 if there is none.
     pub request: u64,
 }

@@ -132,7 +132,7 @@ impl Seen {
         let symbols: Vec<(String, String)> = renaming.order.iter().map(spelled).collect();
 
         let program = common_image::Program {
-            start: self.first_symbols.map_or(Start::Snapshot, |_| Start::State(lisp60_common::STATE)),
+            start: self.first_symbols.map_or(Start::Snapshot, |_| Start::State(crate::sys::common_library())),
             sources: &self.sources,
             symbols: &symbols,
             units: &units,

@@ -20,7 +20,7 @@ mod excerpts;
 mod executable;
 mod exports;
 pub mod listener;
-mod listing;
+pub mod listing;
 mod lower;
 mod session;
 mod survey;
@@ -33,13 +33,13 @@ use lisp60_runtime::internal::common::{Procedure, wake_all};
 use lisp60_runtime::internal::{Limits, Machine, Outcome, common_image};
 pub use session::Session;
 #[cfg(feature = "command")]
-pub use {debugging::prepare, listing::assembly, lower::label, session::Watcher, survey::with_inner, warnings::slips};
+pub use {debugging::prepare, lower::label, session::Watcher, survey::with_inner, warnings::slips};
 
 /// A machine that has the library. Each procedure of that is read when it is first called.
 pub fn machine(limits: Limits) -> Outcome<Box<Machine>> {
     // SAFETY: the state was written by the runtime that this crate is built with. The machine never leaves this crate,
     // which holds only values that the library, a procedure or a handle keeps.
-    unsafe { common_image::load_state(lisp60_common::STATE, limits) }
+    unsafe { common_image::load_state(crate::sys::common_library(), limits) }
 }
 
 /// One that has read them all, and those procedures.

@@ -147,7 +147,7 @@ fn basic_block(chart: &Chart, mut point: Point, predecessors: &[Vec<Point>], wor
 }
 
 /// The program as forms, each with the notation that it was written in.
-fn top_level_forms(parsed: &[Parsed], dialect: Dialect) -> Vec<(Node, Notation)> {
+pub fn top_level_forms(parsed: &[Parsed], dialect: Dialect) -> Vec<(Node, Notation)> {
     let mut doublets = Doublets::new(dialect);
     let mut program = Vec::new();
     for file in parsed {

@@ -5,7 +5,7 @@
 
 mod cells;
 mod dot;
-mod flowchart;
+pub mod flowchart;
 mod lanes;
 mod picture;
 mod routing;

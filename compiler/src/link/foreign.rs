@@ -1,5 +1,5 @@
 //! A static executable has no dynamic linker to find C functions by name. So it is linked with those that its program
-//! names, through a table that `sys/libraries.rs` in the runtime reads.
+//! names, through a table that `sys/linux/libraries.rs` in the runtime reads.
 
 /// The assembly of that table, for either processor. A name that C could not have is left out, and so is never found.
 pub fn table(names: &[String]) -> String {

@@ -314,6 +314,7 @@ impl<V: FnMut(Link)> Walk<'_, V> {
         let mut lowest = self.walker.stack.0;
         for _ in 0..MOST_RECORDS {
             let Some(ExitRecord { outer, frame, request }) = self.read(self.record, lowest) else { return };
+            let (outer, frame) = (outer as usize, frame as usize);
             self.follow_calls(self.record);
             (lowest, self.record) = (self.record + 1, outer);
 

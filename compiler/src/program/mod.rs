@@ -47,6 +47,9 @@ pub struct Reading {
     pub places_atoms: bool,
 }
 
+/// Sources that could not be read, and why.
+pub type Unread = (Vec<Source>, Vec<Diagnostic>);
+
 /// A program that has been read.
 pub struct Program {
     /// The machine whose constants hold the forms.
@@ -73,7 +76,7 @@ impl AsMut<Store> for Program {
 
 impl Program {
     /// Reads `sources` as one program. If that fails they come back with the errors, so that those can be shown.
-    pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, (Vec<Source>, Vec<Diagnostic>)> {
+    pub fn load(sources: Vec<Source>, reading: &Reading) -> Result<Program, Unread> {
         // SAFETY: the machine never leaves this crate, which keeps every form that it builds among the constants.
         let new = |dialect| unsafe { Machine::new(dialect, reading.limits) }.map_err(refusal);
         let machine = dialect_of(&sources, reading).and_then(not_common).and_then(new);

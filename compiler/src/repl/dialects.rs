@@ -42,6 +42,7 @@ impl Repl {
         self.machine().input = take(&mut last.machine().input);
         (self.terminal, self.others) = (last.terminal.take(), take(&mut last.others));
         (self.entries, self.has_failed, self.has_dialect) = (last.entries, last.has_failed, true);
+        self.is_interactive = last.is_interactive;
         self.others.push(last);
 
         if waiting.is_none() {

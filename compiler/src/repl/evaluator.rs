@@ -12,11 +12,10 @@ use super::Ended;
 use super::common::Common;
 use super::early::Early;
 use super::terminal::Terminal;
+use crate::compile::Options;
 use crate::draw::Structure;
-use crate::program::{Reading, dialect_of};
-
-/// Sources that could not be read, and why.
-pub type Unread = (Vec<Source>, Vec<Diagnostic>);
+use crate::program::{Reading, Unread, dialect_of};
+use crate::sys;
 
 /// Why something was not carried out.
 pub enum Refusal {
@@ -43,11 +42,17 @@ impl From<Ended> for Refusal {
     }
 }
 
+/// Is given the lines of each step, and the count of the calls that are under way. It says whether it wants more.
+pub type Recorder = Rc<dyn Fn(&mut Machine, String, usize) -> bool>;
+
 /// How `:step` is to show its steps.
+#[derive(Clone)]
 pub struct Stepping {
     pub notation: Notation,
     pub width: usize,
     pub terminal: Option<Rc<RefCell<Terminal>>>,
+    /// What takes them in place of the output.
+    pub recorder: Option<Recorder>,
 }
 
 /// A machine, with the items that are waiting to be run in it.
@@ -57,7 +62,7 @@ pub trait Evaluator {
     /// All that it has been given, which diagnostics point into.
     fn sources(&self) -> &[Source];
     /// Prepares the machine, once that has its streams.
-    fn start(&mut self, is_terminal: bool) -> Outcome<()>;
+    fn start(&mut self, is_interactive: bool) -> Outcome<()>;
     /// What the prompt has before its `>`.
     fn prompt(&mut self) -> String {
         String::new()
@@ -116,4 +121,18 @@ pub fn open(sources: Vec<Source>, reading: &Reading) -> Result<Box<dyn Evaluator
         Ok(Dialect::Common) => Box::new(Common::new(sources, reading).map_err(|error| (Vec::new(), vec![error]))?),
         _ => Box::new(Early::new(sources, reading)?),
     })
+}
+
+/// Refuses to make machine code for a system that can run none, whose REPL is then built without the compiler.
+pub fn expect_compiler() -> Result<(), Diagnostic> {
+    if sys::RUNS_CODE {
+        Ok(())
+    } else {
+        Err(Diagnostic::error("this prompt has no compiler: programs are interpreted"))
+    }
+}
+
+/// The code of a session can be interrupted, as a library's can.
+pub fn options() -> Options {
+    Options { library: true, ..Options::default() }
 }

@@ -4,9 +4,9 @@ use lisp60_runtime::internal::{Dialect, Limits};
 use lisp60_syntax::diagnostic::Diagnostic;
 
 use super::command::{COMMANDS, Command, Verb};
-use super::evaluator::{self, Evaluator, Unread};
+use super::evaluator::{self, Evaluator};
 use super::{WIDTH, last_value, step};
-use crate::program::Reading;
+use crate::program::{Reading, Unread};
 use crate::translate::layout::Layout;
 
 /// What starts a line of help that says what the value is.

@@ -11,10 +11,11 @@ mod early;
 mod entries;
 mod evaluator;
 pub mod help;
-mod interrupt;
 mod last_value;
 mod meaning;
 mod obey;
+#[cfg(target_family = "wasm")]
+pub mod prompt;
 mod running;
 mod step;
 mod terminal;
@@ -33,10 +34,10 @@ use lisp60_syntax::source::Source;
 
 use self::assistant::LispAssistant;
 use self::entries::Notations;
-use self::evaluator::{Evaluator, Unread};
-pub use self::terminal::give_terminal_back;
+use self::evaluator::Evaluator;
 use self::terminal::{Data, Terminal, Typed};
-use crate::program::Reading;
+use crate::program::{Reading, Unread};
+use crate::sys;
 
 /// The status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -54,6 +55,10 @@ struct Repl {
     notations: Notations,
     /// Standard input, if that is one.
     terminal: Option<Rc<RefCell<Terminal>>>,
+    /// Someone is typing the entries, there or at a page's prompt.
+    is_interactive: bool,
+    /// How wide text is laid out if there is no terminal.
+    page_width: usize,
     /// The files that `:reload` runs.
     loaded: Vec<PathBuf>,
     /// An option, a comment or a command has chosen the dialect.
@@ -88,6 +93,8 @@ impl Repl {
             evaluator,
             reading,
             terminal: None,
+            is_interactive: false,
+            page_width: WIDTH,
             loaded: files,
             others: Vec::new(),
             entries: 0,
@@ -112,7 +119,7 @@ impl Repl {
                 machine.store.push_down_list.set_cap(SMALL_STACK);
             }
         }
-        self.evaluator.start(self.terminal.is_some()).or_else(|fault| self.survive(fault))?;
+        self.evaluator.start(self.is_interactive).or_else(|fault| self.survive(fault))?;
 
         self.show_diagnostics(&[]);
         self.run_waiting(false).map(drop)
@@ -121,7 +128,7 @@ impl Repl {
     /// Makes the program's machine the one that Ctrl-C interrupts.
     fn direct_control_c(&mut self) {
         let flag = self.machine().store.interrupt.flag().clone();
-        interrupt::on_control_c(flag.clone());
+        sys::on_control_c(flag.clone());
         if let Some(terminal) = &self.terminal {
             terminal.borrow_mut().set_interrupt(flag);
         }
@@ -131,7 +138,7 @@ impl Repl {
     fn converse(&mut self) -> Result<Infallible, Ended> {
         let flag = self.machine().store.interrupt.flag().clone();
         let terminal = Rc::new(RefCell::new(Terminal::open(flag).map_err(|error| self.lose_terminal(&error))?));
-        self.terminal = Some(terminal.clone());
+        (self.terminal, self.is_interactive) = (Some(terminal.clone()), true);
         self.start()?;
 
         let (version, dialect) = (env!("CARGO_PKG_VERSION"), self.dialect().name());
@@ -184,11 +191,11 @@ impl Repl {
 
     /// Only a pipe remembers its errors to the end.
     fn final_status(&self) -> i32 {
-        i32::from(self.has_failed && self.terminal.is_none())
+        i32::from(self.has_failed && !self.is_interactive)
     }
 
     fn width(&self) -> usize {
-        self.terminal.as_ref().map_or(WIDTH, |terminal| (terminal.borrow().width() - 1).clamp(30, WIDTH))
+        self.terminal.as_ref().map_or(self.page_width, |terminal| (terminal.borrow().width() - 1).clamp(30, WIDTH))
     }
 
     fn enter(&mut self, text: &str) -> Result<(), Ended> {
@@ -202,7 +209,7 @@ impl Repl {
         if self.notations.is_blank(&source.text) {
             return Ok(());
         }
-        if self.terminal.is_some()
+        if self.is_interactive
             && let Some(pointer) = self.pointer(text)
         {
             return self.print(&pointer);
@@ -215,7 +222,7 @@ impl Repl {
         }
         self.run_waiting(true)?;
         self.remark_on_dialect(text);
-        match self.misspelt_command(text).filter(|_| self.terminal.is_some()) {
+        match self.misspelt_command(text).filter(|_| self.is_interactive) {
             Some(name) => self.print(&format!("; did you mean {name}? Type :help for the commands.")),
             None => Ok(()),
         }

@@ -1,15 +1,14 @@
 //! Carries out the commands of a session.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
-use lisp60_runtime::internal::{Dialect, Value, closest, parse_size, size_text};
+use lisp60_runtime::internal::{Dialect, Instant, Value, closest, parse_size, size_text};
 use lisp60_syntax::Notation;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
 use super::command::{COMMANDS, Command, Verb};
-use super::evaluator::{Refusal, Stepping};
+use super::evaluator::{Recorder, Refusal, Stepping};
 use super::{Ended, Repl, help};
 use crate::draw::{self, Format};
 
@@ -19,8 +18,7 @@ impl Repl {
     /// The command that `text` is. A pipe may hold a program, so there a command is in lower case.
     pub(super) fn command_of<'a>(&mut self, text: &'a str) -> Option<(&'static Command, &'a str)> {
         Command::of(text).filter(|(command, _)| {
-            (self.terminal.is_some() || text.trim_start().starts_with(command.name))
-                && !self.evaluator.is_own(command.name)
+            (self.is_interactive || text.trim_start().starts_with(command.name)) && !self.evaluator.is_own(command.name)
         })
     }
 
@@ -68,13 +66,16 @@ impl Repl {
                 return Err(Diagnostic::error("no file has been loaded").help("use :load FILE first").into());
             }
             Verb::Reload => return self.load(self.loaded.clone()),
-            Verb::Step => return self.step(operand),
+            Verb::Step => return self.step(operand, None),
             Verb::Time => return self.time(operand),
-            Verb::Draw => return self.draw(operand),
+            Verb::Draw => match self.drawing(operand, Format::Text)? {
+                Some(drawing) => drawing,
+                None => return Ok(()),
+            },
             Verb::Stack => self.stack(operand)?,
             Verb::Dialect => self.choose_dialect(operand)?,
 
-            Verb::Help if operand.is_empty() => help::overview(self.dialect(), self.terminal.is_some()),
+            Verb::Help if operand.is_empty() => help::overview(self.dialect(), self.is_interactive),
             Verb::Help => help::about(&mut *self.evaluator, operand, width)?,
             Verb::Apropos => self.evaluator.apropos(operand, width),
             Verb::Show => {
@@ -102,18 +103,17 @@ impl Repl {
             paths.iter().filter(|path| !self.loaded.iter().any(|old| is_same(old, path))).cloned().collect();
         self.loaded.extend(new);
 
-        if self.read(sources, self.reading.notation) && self.run_waiting(false)? && self.terminal.is_some() {
+        if self.read(sources, self.reading.notation) && self.run_waiting(false)? && self.is_interactive {
             let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
             self.print(&format!("; loaded {}", names.join(", ")))?;
         }
         Ok(())
     }
 
-    fn step(&mut self, expression: &str) -> Done {
+    pub(super) fn step(&mut self, expression: &str, recorder: Option<Recorder>) -> Done {
         self.read_entry(expression);
-        let stepping =
-            Stepping { notation: self.notations.last(), width: self.width(), terminal: self.terminal.clone() };
-        self.evaluator.step(stepping)
+        let (notation, width, terminal) = (self.notations.last(), self.width(), self.terminal.clone());
+        self.evaluator.step(Stepping { notation, width, terminal, recorder })
     }
 
     fn time(&mut self, expression: &str) -> Done {
@@ -130,11 +130,10 @@ impl Repl {
         Ok(self.print(&report)?)
     }
 
-    fn draw(&mut self, expression: &str) -> Done {
+    /// The value of `expression` as boxes and arrows, if it has one.
+    pub(super) fn drawing(&mut self, expression: &str, format: Format) -> Result<Option<String>, Refusal> {
         self.read_entry(expression);
-        let Some(result) = self.run_quietly()? else { return Ok(()) };
-        let drawing = draw::cells(&self.evaluator.structure(result), Format::Text);
-        Ok(self.print(&drawing)?)
+        Ok(self.run_quietly()?.map(|result| draw::cells(&self.evaluator.structure(result), format)))
     }
 
     /// Runs the items that are waiting without printing, and gives the result of the last.

@@ -9,9 +9,9 @@ use super::evaluator::Refusal;
 use super::{Ended, Repl};
 
 impl Repl {
-    /// At a terminal, warns of the slips in what has been defined since the last time.
+    /// For someone who is typing, warns of the slips in what has been defined since the last time.
     pub(super) fn check_definitions(&mut self) {
-        if self.terminal.is_some() {
+        if self.is_interactive {
             self.evaluator.check_definitions().iter().for_each(|warning| self.show(warning));
         }
     }
@@ -64,7 +64,7 @@ impl Repl {
     /// The same for a `fault`.
     pub(super) fn survive(&mut self, mut fault: Fault) -> Result<(), Ended> {
         let machine = self.evaluator.machine();
-        if self.terminal.is_some() {
+        if self.is_interactive {
             // A failure to write is reported with the next value.
             let _ = machine.output.fresh_line();
         }

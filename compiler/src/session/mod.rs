@@ -121,10 +121,6 @@ impl Session {
         session
     }
 
-    pub fn options(&self) -> &Options {
-        &self.settings.options
-    }
-
     /// Lets the next entry of the REPL be compiled as soon as a new program would be.
     ///
     /// Only interpreted calls can be listed with their arguments. So that the report of a slip does not depend on what

@@ -16,6 +16,7 @@ pub(crate) mod m_expressions;
 #[cfg(test)]
 mod meaning;
 mod nodes;
+pub(crate) mod parsing;
 mod parts;
 mod recursion;
 mod sharing;
@@ -35,6 +36,7 @@ use equations::Equation;
 use functions::Functions;
 use layout::Layout;
 use m_expressions::Printer;
+pub use parsing::Parsing;
 use recursion::Recursion;
 
 /// What to translate into.

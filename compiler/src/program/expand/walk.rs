@@ -2,12 +2,12 @@
 //!
 //! A list that was written in the call of a macro keeps its span. Any other in the expansion takes that of the call.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use lisp60_runtime::internal::read::BACKQUOTE;
 use lisp60_runtime::internal::{
-    Builtin, Definition, Library, MOST_EXPANSIONS, Special, Value, View, endless_expansion, is_function_expression,
-    is_literal_definitions, spine,
+    Builtin, Definition, Instant, Library, MOST_EXPANSIONS, Special, Value, View, endless_expansion,
+    is_function_expression, is_literal_definitions, spine,
 };
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Span;

@@ -12,13 +12,13 @@ use lisp60_syntax::Notation;
 use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
-use super::evaluator::{Evaluator, Refusal, Stepping};
+use super::evaluator::{Evaluator, Refusal, Stepping, expect_compiler, options};
 use super::help::bare;
 use crate::common::{self, Excerpts, Session, listener};
-use crate::compile::Options;
 use crate::draw::Structure;
 use crate::program::{Reading, refusal};
 use crate::session::Settings;
+use crate::sys;
 
 pub struct Common {
     machine: Box<Machine>,
@@ -30,15 +30,12 @@ pub struct Common {
     is_in_entry: bool,
 }
 
-/// The code of a session can be interrupted, as a library's can.
-fn options() -> Options {
-    Options { library: true, ..Options::default() }
-}
-
 impl Common {
     pub fn new(sources: Vec<Source>, reading: &Reading) -> Result<Common, Diagnostic> {
         let mut machine = listener::machine(reading.limits).map_err(refusal)?;
-        Session::start(&mut machine, Settings::new(options()));
+        if sys::RUNS_CODE {
+            Session::start(&mut machine, Settings::new(options()));
+        }
         let excerpts = Excerpts { sources: sources.clone() };
         Ok(Common { machine, excerpts, traced: reading.trace.clone(), waiting: sources.into(), is_in_entry: false })
     }
@@ -176,11 +173,13 @@ impl Evaluator for Common {
     }
 
     fn assembly(&mut self, word: &str) -> Result<String, Diagnostic> {
+        expect_compiler()?;
         self.help_on(bare(word))?;
         let function = self.wonder("TYPED-FUNCTION", &[bare(word)]);
         let Some(procedure) = core::procedure_of(&self.machine, function) else {
             return Err(Diagnostic::error(format!("{} is not a function", bare(word).to_uppercase())));
         };
-        common::assembly(&mut self.machine, procedure, &options()).map_err(|error| Diagnostic::error(error.to_string()))
+        common::listing::assembly(&mut self.machine, procedure, &options())
+            .map_err(|error| Diagnostic::error(error.to_string()))
     }
 }

@@ -17,21 +17,22 @@ use lisp60_syntax::diagnostic::Diagnostic;
 use lisp60_syntax::source::Source;
 
 use self::remark::Remark;
-use super::evaluator::{Evaluator, Refusal, Stepping, Unread};
+use super::evaluator::{Evaluator, Refusal, Stepping, expect_compiler, options};
 use super::last_value::LastValue;
 use super::meaning::{Meaning, meaningful};
 use super::step::Tutor;
 use super::terminal::is_in_word;
-use crate::compile::Options;
 use crate::draw::Structure;
-use crate::program::{Program, Reading};
+use crate::program::{Program, Reading, Unread};
 use crate::session::{self, Session, Settings};
+use crate::sys;
 use crate::translate::forms;
 
 pub struct Early {
     program: Program,
-    session: Rc<Session>,
-    is_terminal: bool,
+    /// There is none where machine code cannot be run.
+    session: Option<Rc<Session>>,
+    is_interactive: bool,
     waiting: VecDeque<Item>,
     /// The last item was one of a deck.
     goes_on: bool,
@@ -54,14 +55,13 @@ impl Early {
     pub fn new(sources: Vec<Source>, reading: &Reading) -> Result<Early, Unread> {
         let mut program = Program::load(sources, reading)?;
 
-        // Its code can be interrupted, as a library's can.
-        let options = Options { library: true, ..Options::default() };
-        let session = Session::start(&mut program.machine, Settings { obeys_compile: true, ..Settings::new(options) });
+        let settings = Settings { obeys_compile: true, ..Settings::new(options()) };
+        let session = sys::RUNS_CODE.then(|| Session::start(&mut program.machine, settings));
         Ok(Early {
             waiting: take(&mut program.items).into(),
             program,
             session,
-            is_terminal: false,
+            is_interactive: false,
             goes_on: false,
             last_value: LastValue::default(),
             earlier: 0,
@@ -77,8 +77,8 @@ impl Early {
 
     fn run_item(&mut self, item: &Item) -> Outcome {
         let machine = &mut *self.program.machine;
-        let _remark = self.is_terminal.then(|| Remark::expect(machine));
-        self.session.start_entry(machine);
+        let _remark = self.is_interactive.then(|| Remark::expect(machine));
+        self.session.iter().for_each(|session| session.start_entry(machine));
         match item.action {
             Action::Evaluate(form)
                 if item
@@ -108,14 +108,14 @@ impl Evaluator for Early {
         &self.program.files.sources
     }
 
-    fn start(&mut self, is_terminal: bool) -> Outcome<()> {
+    fn start(&mut self, is_interactive: bool) -> Outcome<()> {
         let machine = &mut *self.program.machine;
-        machine.show_calls(is_terminal);
+        machine.show_calls(is_interactive);
         machine.show_tables();
-        if is_terminal {
+        if is_interactive {
             self.last_value = LastValue::kept_in(machine);
         }
-        self.is_terminal = is_terminal;
+        self.is_interactive = is_interactive;
         Ok(())
     }
 
@@ -141,13 +141,13 @@ impl Evaluator for Early {
         self.goes_on
     }
 
-    fn step(&mut self, Stepping { notation, width, terminal }: Stepping) -> Result<(), Refusal> {
+    fn step(&mut self, stepping: Stepping) -> Result<(), Refusal> {
         while let Some(item) = self.waiting.front() {
             let Action::Evaluate(form) = item.action else {
                 self.run_next(false)?;
                 continue;
             };
-            let tutor = Rc::new(Tutor::new(form, notation, width, terminal.clone()));
+            let tutor = Rc::new(Tutor::new(form, stepping.clone()));
             self.program.machine.set_stepper(Some(tutor.clone()));
             let outcome = self.run_next(true);
             self.program.machine.set_stepper(None);
@@ -234,8 +234,9 @@ impl Evaluator for Early {
     }
 
     fn assembly(&mut self, word: &str) -> Result<String, Diagnostic> {
+        expect_compiler()?;
         let name = names::find(&mut self.program, word)?;
-        session::assembly(&mut self.program.machine, name, self.session.options())
+        session::assembly(&mut self.program.machine, name, &options())
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
-use lisp60_runtime::internal::Machine;
+use lisp60_runtime::internal::{Clock, Machine};
 
 /// How long an entry computes before the remark is made. The time that it waits for input does not count.
 const PATIENCE: Duration = Duration::from_millis(750);
@@ -43,8 +43,5 @@ impl Remark {
 
 /// By this process, so far.
 fn time_computed() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the call only writes `time`.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+    Duration::from_micros(Clock::Process.microseconds() as u64)
 }

@@ -99,6 +99,11 @@ impl Frames {
         self.all.len()
     }
 
+    /// How many of them are the bodies of functions.
+    pub fn calls(&self) -> usize {
+        self.all.iter().filter(|frame| matches!(frame.step, Step::Body { .. })).count()
+    }
+
     /// How many frames lie below the innermost call.
     pub fn below_call(&self) -> Option<usize> {
         self.all.iter().rposition(|frame| matches!(frame.step, Step::Body { .. }))

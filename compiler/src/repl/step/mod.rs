@@ -11,10 +11,10 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use lisp60_runtime::internal::{Cause, Fault, Machine, Outcome, Step, Stepper, Value, Work};
-use lisp60_syntax::Notation;
 
 use self::frames::{Frames, Role, is_as_good_as_a_value};
 use self::page::Page;
+use super::evaluator::{Recorder, Stepping};
 use super::terminal::{Terminal, Typed};
 
 /// What may be answered at each step.
@@ -48,14 +48,15 @@ pub struct Tutor {
     pace: Cell<Pace>,
     /// Without one, there are no questions.
     terminal: Option<Rc<RefCell<Terminal>>>,
+    recorder: Option<Recorder>,
     has_explained: Cell<bool>,
 }
 
 impl Tutor {
-    pub fn new(form: Value, notation: Notation, width: usize, terminal: Option<Rc<RefCell<Terminal>>>) -> Tutor {
+    pub fn new(form: Value, Stepping { notation, width, terminal, recorder }: Stepping) -> Tutor {
         let pace = Cell::new(if terminal.is_some() { Pace::In } else { Pace::All(MOST_UNASKED) });
         let page = RefCell::new(Page::new(notation, width));
-        Tutor { form, frames: RefCell::default(), page, pace, terminal, has_explained: Cell::new(false) }
+        Tutor { form, frames: RefCell::default(), page, pace, terminal, recorder, has_explained: Cell::new(false) }
     }
 
     /// Whether the user ended the evaluation.
@@ -70,21 +71,29 @@ impl Tutor {
     /// Shows the expression if it has changed, and then asks how to go on.
     fn pause(&self, machine: &mut Machine) -> Outcome<()> {
         let Some(lines) = self.page.borrow_mut().lines(machine, &self.frames.borrow()) else { return Ok(()) };
+        let pace = match &self.recorder {
+            Some(recorder) if recorder(machine, lines.clone(), self.frames.borrow().calls()) => Pace::In,
+            Some(_) => Pace::Quit,
+            None => self.show(machine, &lines)?,
+        };
+        self.set_pace(machine, pace);
+        if pace == Pace::Quit { Err(Fault::new(Cause::Interrupt, String::new())) } else { Ok(()) }
+    }
+
+    fn show(&self, machine: &mut Machine, lines: &str) -> Outcome<Pace> {
         machine.output.fresh_line()?;
         if self.terminal.is_some() && !self.has_explained.replace(true) {
             machine.output.write(&format!("{ANSWERS}\n"))?;
         }
-        machine.output.write(&lines)?;
-        let pace = match (self.pace.get(), &self.terminal) {
+        machine.output.write(lines)?;
+        Ok(match (self.pace.get(), &self.terminal) {
             (Pace::All(left @ 2..), _) => Pace::All(left - 1),
             (Pace::All(_), _) | (_, None) => {
                 machine.output.write(&format!("; after {MOST_UNASKED} steps, the rest are not shown\n"))?;
                 Pace::End
             }
             (_, Some(terminal)) => self.ask(machine, &mut terminal.borrow_mut())?,
-        };
-        self.set_pace(machine, pace);
-        if pace == Pace::Quit { Err(Fault::new(Cause::Interrupt, String::new())) } else { Ok(()) }
+        })
     }
 
     fn set_pace(&self, machine: &mut Machine, pace: Pace) {

@@ -7,9 +7,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::buffer::{Buffer, is_in_word};
 use super::keyboard::{Key, Keyboard};
-use super::modes::mark_pastes;
 use super::screen::Screen;
 use super::{Assistant, Typed};
+use crate::sys::modes::mark_pastes;
 
 const MOST_LISTED: usize = 200;
 

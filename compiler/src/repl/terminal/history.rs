@@ -3,9 +3,8 @@
 //! The file starts with the line `#V2`. Each other line is an entry, with `\n` for a line break and `\\` for `\`.
 //! History is a convenience: the session goes on without it if the file cannot be made, read or written.
 
-use std::fs::{self, OpenOptions};
+use std::fs::{self};
 use std::io::{self, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use lisp60_runtime::internal::{Replacement, Target};
@@ -65,7 +64,7 @@ fn unescaped(line: &str) -> String {
 /// It is one write, so that two sessions can share the file.
 fn append(path: &Path, entry: &str) -> io::Result<()> {
     let _ = path.parent().map(fs::create_dir_all);
-    let mut file = OpenOptions::new().append(true).create(true).mode(0o600).open(path)?;
+    let mut file = crate::sys::open_private_log(path)?;
     let heading = if file.metadata()?.len() == 0 { HEADING } else { "" };
     file.write_all((heading.to_owned() + &line(entry)).as_bytes())
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::device::Device;
-use super::modes;
+use crate::sys::device::{Device, is_hang_up};
+use crate::sys::modes;
 
 /// What arrives within this time of a key was sent with it, and not typed after it.
 const AT_ONCE: Duration = Duration::from_millis(25);
@@ -105,9 +105,7 @@ impl Keyboard {
     pub fn key(&mut self) -> io::Result<Key> {
         match self.decode() {
             Err(error) if error.kind() == ErrorKind::Interrupted => Ok(Key::Control('C')),
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof || error.raw_os_error() == Some(libc::EIO) => {
-                Ok(Key::HungUp)
-            }
+            Err(error) if is_hang_up(&error) => Ok(Key::HungUp),
             key => key,
         }
     }

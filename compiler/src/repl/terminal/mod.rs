@@ -4,11 +4,9 @@
 //! or pasted is lost, whenever it arrives.
 
 mod buffer;
-mod device;
 mod editor;
 mod history;
 mod keyboard;
-mod modes;
 mod plain;
 mod screen;
 
@@ -22,11 +20,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use unicode_width::UnicodeWidthStr;
 
 pub use self::buffer::{Buffer, is_in_word};
-pub use self::device::wake;
 use self::editor::Editor;
 use self::history::History;
 use self::keyboard::Keyboard;
-pub use self::modes::close as give_terminal_back;
 
 /// The prompt of an entry's later lines, which start under its first.
 fn continuation(prompt: &str) -> String {

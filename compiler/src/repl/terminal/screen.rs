@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::buffer::Buffer;
 use super::continuation;
-use super::device::Device;
+use crate::sys::device::Device;
 
 const TAB_STOP: usize = 8;
 

@@ -132,14 +132,14 @@ export class Engine {
     return this.checking.ask({ kind: "isComplete", entry, dialect });
   }
 
-  /** Runs `program` quietly in a machine of its own, and then steps `expression`. */
-  step(program: Program, expression: string, limit = 5000): Promise<Answer<Steps>> {
-    return this.tools.ask({ kind: "step", program, expression, limit });
+  /** Runs `program` quietly in a machine of its own, and then steps `expression` in lines of `width` columns. */
+  step(program: Program, expression: string, { input = "", width = 80, limit = 5000 } = {}): Promise<Answer<Steps>> {
+    return this.tools.ask({ kind: "step", program, input, expression, limit, width });
   }
 
   /** The same, and draws the value of `expression` as SVG. */
-  draw(program: Program, expression: string): Promise<Answer<string>> {
-    return this.tools.ask({ kind: "draw", program, expression });
+  draw(program: Program, expression: string, { input = "" } = {}): Promise<Answer<string>> {
+    return this.tools.ask({ kind: "draw", program, input, expression });
   }
 
   /** The errors, warnings and notes on `program`. */

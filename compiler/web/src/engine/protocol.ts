@@ -81,8 +81,11 @@ export interface Requests {
   run: { takes: { program: Program; input: string }; gives: Ran };
   enter: { takes: { entry: string; dialect: Dialect }; gives: Ran };
   isComplete: { takes: { entry: string; dialect: Dialect }; gives: boolean };
-  step: { takes: { program: Program; expression: string; limit: number }; gives: Answer<Steps> };
-  draw: { takes: { program: Program; expression: string }; gives: Answer<string> };
+  step: {
+    takes: { program: Program; input: string; expression: string; limit: number; width: number };
+    gives: Answer<Steps>;
+  };
+  draw: { takes: { program: Program; input: string; expression: string }; gives: Answer<string> };
   check: { takes: { program: Program }; gives: Checked };
   flowchart: { takes: { program: Program; name: string }; gives: Answer<string> };
   translate: { takes: { program: Program; to: Translation }; gives: Answer<string> };

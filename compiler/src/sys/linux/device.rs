@@ -24,6 +24,11 @@ pub fn wake() {
     }
 }
 
+/// Whether `error`, from [`Device::read`], says that the terminal has gone.
+pub fn is_hang_up(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::UnexpectedEof || error.raw_os_error() == Some(libc::EIO)
+}
+
 /// Standard input, which is a terminal, until this is dropped.
 pub struct Device {
     /// Where prompts go, even if standard output is a file.

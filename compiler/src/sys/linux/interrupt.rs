@@ -29,7 +29,7 @@ extern "C" fn handle(signal: libc::c_int) {
     unsafe {
         if libc::pthread_self() == thread {
             (*FLAG.load(Ordering::SeqCst)).store(true, Ordering::Relaxed);
-            super::terminal::wake();
+            super::device::wake();
         } else {
             libc::pthread_kill(thread, signal);
         }
