@@ -129,7 +129,7 @@ fn common_lisp_charges_the_library_to_the_function_that_the_program_called() {
             let has_callers = ["MAIN", "BOTH in MAIN", "TEXTS"].iter().all(|name| table.has_caller(name));
             has_callers && table.has_own("SPIN") && table.has_own("LIST-LENGTH")
         },
-        |work| lisp60(["profile", "--dialect", "common", "-e", program]).feed(&work.to_string()).ok(),
+        |work| lisp60(["profile", "--dialect", "common", "-e", program]).feed(work.to_string()).ok(),
     );
     let known = ["SPIN", "TEXTS", "MAIN", "BOTH in MAIN", "LIST-LENGTH", "MAKE-LIST", "READ"];
     assert!(rows.iter().all(|row| row.0.starts_with('[') || known.contains(&&*row.0)), "{rows:?}");

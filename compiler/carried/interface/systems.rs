@@ -126,7 +126,7 @@ extern "C" fn lisp60_error_kind() -> c_int {
 
 /// # Safety
 /// `arguments` must be null, or hold `count` pointers that last for `'a`.
-unsafe fn arguments_at<'a>(arguments: *const Option<&'a Held>, count: usize) -> Option<Vec<&'a dyn ToLisp>> {
+unsafe fn arguments_at(arguments: *const Option<&Held>, count: usize) -> Option<Vec<&dyn ToLisp>> {
     // SAFETY: the caller's promise.
     unsafe { elements_at(arguments, count) }?.iter().map(|held| held.map(|held| &held.value as &dyn ToLisp)).collect()
 }
