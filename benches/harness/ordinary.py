@@ -16,7 +16,7 @@ def common(bench: Bench) -> Report:
         ways = {OURS: bench.lisp60(program.path), SBCL: bench.sbcl(bench.sbcls[-1], program)}
         seconds = in_turn(program.name, program.input(bench.small), bench.runs, ways).seconds
         ratios[program.name] = seconds[OURS] / seconds[SBCL]
-        rows.append([program.name, milliseconds(seconds[OURS]), milliseconds(seconds[SBCL]), ratio(ratios[program.name])])
+        rows.append([program.name, *(milliseconds(seconds[way]) for way in ways), ratio(ratios[program.name])])
 
     overall = mean_and_worst(ratios)
     return Report(
