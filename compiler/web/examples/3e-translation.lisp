@@ -5,7 +5,7 @@
 
 ; A constant needs QUOTE, now that variables
 ; are in capitals too.
-(FF, (QUOTE, ((A · B) · C)))                  ; => A
+(FF, (QUOTE, ((A · B) · C)))  ; => A
 
 ((LAMBDA, (X), (CONS, (CDR, X), (CAR, X))),
- (QUOTE, (A · B)))                      ; => (B . A)
+ (QUOTE, (A · B)))  ; => (B . A)

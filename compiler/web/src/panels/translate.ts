@@ -26,8 +26,10 @@ export class TranslatePanel implements Panel {
 
   reset(): void {
     this.inquiry.clear();
-    const { notation } = this.editor.sheet;
-    this.target.value = notation === "forms" || notation === "deck" ? "mexpr" : "forms";
+    // It offers the notation that the program is not in. If none is stated, the paper's dialects suggest M-expressions.
+    const { notation, dialect } = this.editor.sheet;
+    const isMExpression = notation ? notation === "mexpr" : dialect === "1960" || dialect === "linear";
+    this.target.value = isMExpression ? "forms" : "mexpr";
   }
 
   refresh(): void {
