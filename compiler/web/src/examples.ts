@@ -209,11 +209,11 @@ export const CHAPTERS: Chapter[] = [
         section: "§4d–e",
         title: "Functions as machine code",
         note:
-          "Compiled, `car` is one instruction. Open Compile and turn optimisation off to find `SAVE` and `UNSAVE`, " +
+          "Compiled, `car` is one instruction. Compile `mirror` without optimisation to find `SAVE` and `UNSAVE`, " +
           "which keep values on the push-down list during a call.",
         sheet: { ...PAPER, text: compiling },
-        step: "depth[((A))]",
-        draw: "(((A), B), C)",
+        step: "mirror[(A · B)]",
+        draw: "mirror[((A · B) · C)]",
       },
       {
         id: "4f",

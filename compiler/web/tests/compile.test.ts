@@ -22,17 +22,17 @@ visit("each stage of a function is shown, with and without optimisation", async 
       await visitor.panel.getByLabel(stage, { exact: true }).check();
       const listing = await visitor.text("#listing");
       assert.match(listing, sign);
-      assert.doesNotMatch(listing, /DEPTH/);
+      assert.doesNotMatch(listing, /MIRROR/);
       listings.push(listing);
     }
   }
   assert.equal(new Set(listings).size, 6);
 
   // The example's note promises this.
-  await visitor.panel.getByLabel("Function").selectOption("DEPTH");
+  await visitor.panel.getByLabel("Function").selectOption("MIRROR");
   await visitor.settle();
   await visitor.panel.getByLabel("IR", { exact: true }).check();
-  assert.match(await visitor.text("#listing"), /function DEPTH.*UNSAVE/s);
+  assert.match(await visitor.text("#listing"), /function MIRROR.*UNSAVE/s);
 });
 
 visit("at most 1.5 MB, compressed, is loaded for the first run", async (visitor) => {
