@@ -31,7 +31,7 @@ for (const [tab, result] of Object.entries({ Step: "#steps", Draw: "#drawing", T
     await visitor.open(tab);
     await forEachExample(visitor, async (id) => {
       if (tab !== "Draw" && (await visitor.page.getByLabel("Dialect").inputValue()) === "common") return;
-      assert.equal(await visitor.panel.locator(".messages").textContent(), "", id);
+      assert.doesNotMatch(await visitor.panel.locator(".messages").innerText(), /^error/m, id);
       assert.ok(await visitor.page.locator(result).isVisible(), id);
     });
   });

@@ -92,6 +92,7 @@ visit("a link carries a program, which is shown, is not run, and overwrites noth
   await visitor.arrive(link);
   await visitor.see("h2", "Shared program");
   await visitor.append(" 'MORE");
+  await visitor.page.waitForURL((address) => address.hash === "");
   await visitor.page.reload();
   assert.equal(await visitor.program(), `${shared} 'MORE`);
   await visitor.page.getByLabel("Example or program").selectOption({ label: "Program 2" });
@@ -128,7 +129,7 @@ visit("a bad link says what is wrong with it, and the visitor's program stays", 
 visit("a shared program's text, names and output stay text, in drawings too", async (visitor) => {
   const markup = "</text><b id=x>&amp;</b>";
   const name = `$$|${markup}|`;
-  const text = `(DEFUN ${name} (X) (IF X '${name} (${name.replace("x", "y")})))\n(${name} T)`;
+  const text = `(DEFUN ${name} (X) (IF X '${name} (${name.replace("=x", "=y")})))\n(${name} T)`;
   await visitor.arrive(linkTo({ text, dialect: "1.5", input: markup }));
   await visitor.see("h2", "Shared program");
   assert.ok((await visitor.run()).includes(markup));

@@ -55,10 +55,11 @@ export class DrawPanel implements Panel {
   private drawValue(): void {
     if (!this.expression.reportValidity()) return;
     this.kind = "value";
+    const { sheet } = this.editor;
     const expression = this.expression.value;
     void this.inquiry.ask(
       "Evaluating…",
-      () => this.engine.draw(programOf(this.editor.sheet), expression),
+      () => this.engine.draw(programOf(sheet), expression, { input: sheet.input }),
       (svg) => this.show(svg, "The value of", expression),
     );
   }

@@ -52,13 +52,14 @@ export class RunPanel implements Panel {
 
   private enter(entry: string): boolean {
     if (this.job !== undefined) return false;
-    const { dialect, input } = this.editor.sheet;
+    const { sheet } = this.editor;
+    const { dialect, input } = sheet;
     this.transcript.writeLine("entry", this.prompt.text + entry);
     void this.perform(async (listener) => {
       if (this.machine !== dialect) {
         // An empty program gives a machine with the input, and with nothing left from another sheet.
         this.machine = dialect;
-        await this.engine.run({ text: "", dialect }, input, listener);
+        await this.engine.run({ ...programOf(sheet), text: "" }, input, listener);
       }
       return this.engine.enter(entry, dialect, listener);
     });

@@ -3,7 +3,7 @@
 import { find, make, onClick, onSubmit, setAvailable } from "../dom";
 import type { Editor } from "../editor";
 import type { Engine } from "../engine/client";
-import type { Step, Steps } from "../engine/protocol";
+import type { Answer, Step, Steps } from "../engine/protocol";
 import type { Example } from "../examples";
 import { highlighted } from "../highlight";
 import { programOf } from "../sheet";
@@ -12,6 +12,8 @@ import { Inquiry } from "./inquiry";
 
 /** How many steps are in view, up to the current one. */
 const MOST_SHOWN = 60;
+/** The pixels that the list's padding and scroll bar take. */
+const MARGINS = 44;
 
 export class StepPanel implements Panel {
   private readonly inquiry: Inquiry;
@@ -55,11 +57,19 @@ export class StepPanel implements Panel {
 
   act(): void {
     if (!this.expression.reportValidity()) return;
-    const question = () => this.engine.step(programOf(this.editor.sheet), this.expression.value);
+    const { sheet } = this.editor;
+    const options = { input: sheet.input, width: this.columns() };
+    const question = (): Promise<Answer<Steps>> => this.engine.step(programOf(sheet), this.expression.value, options);
     void this.inquiry.ask("Evaluating…", question, (trace) => {
       this.trace = trace;
       this.goTo(0);
     });
+  }
+
+  /** How many characters fit on a line of the list, which has the editor's type. */
+  private columns(): number {
+    const width = find("step", HTMLElement).clientWidth - MARGINS;
+    return Math.floor(width / this.editor.view.defaultCharacterWidth);
   }
 
   /** The next step that is not inside a call which the current one makes. */
