@@ -53,14 +53,15 @@ export class Desk {
     this.menu.addEventListener("change", () => this.choose(this.menu.value));
     onClick("new", () => this.create({ text: "", dialect: editor.sheet.dialect, input: "" }, "Program"));
     onClick("share", () => this.share());
-    addEventListener("hashchange", () => this.follow(location.hash));
+    addEventListener("hashchange", () => this.follow());
   }
 
   /** Opens what the address carries, or else what was open last. */
   async start(): Promise<void> {
-    const fragment = location.hash;
+    if (await this.follow()) return;
+    const complaint = this.notice.textContent;
     this.show(...this.lookUp(this.shelf.lastOpened));
-    await this.follow(fragment);
+    this.say(complaint);
   }
 
   /** Saves what the editor holds. */
@@ -119,12 +120,15 @@ export class Desk {
     this.menu.focus();
   }
 
-  private async follow(fragment: string): Promise<void> {
-    if (!isLink(fragment)) return;
+  /** Opens the program that the address carries, and says whether there was one. */
+  private async follow(): Promise<boolean> {
+    if (!isLink(location.hash)) return false;
     try {
-      this.show(SHARED, await sheetOfLink(fragment));
+      this.show(SHARED, await sheetOfLink(location.hash));
+      return true;
     } catch (error) {
       this.say(`This link cannot be opened: ${messageOf(error)}.`);
+      return false;
     }
   }
 

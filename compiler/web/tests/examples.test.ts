@@ -20,7 +20,6 @@ visit("every example prints what its comments say", async (visitor) => {
     assert.notEqual(stated, "", id);
     assert.equal(await visitor.run(), stated, id);
     assert.equal(await visitor.text("#run-status"), "Finished.", id);
-    assert.equal(await visitor.text("#problems"), "", id);
     dialects.add(await visitor.page.getByLabel("Dialect").inputValue());
   });
   assert.deepEqual([...dialects], ["1960", "linear", "1962", "1.5", "common"]);

@@ -102,13 +102,13 @@ export class Visitor {
 
   /** Types an entry at the prompt, and gives what it prints. */
   async enter(entry: string): Promise<string> {
-    const entries = this.page.locator("#transcript .entry");
-    const count = await entries.count();
     await this.page.getByLabel("Entry").fill(entry);
     await this.page.keyboard.press("Enter");
-    await entries.nth(count).waitFor();
+    await this.page.locator("#entry:placeholder-shown").waitFor();
     await this.settle();
-    return (await this.page.locator("#transcript .entry:nth-last-child(1 of .entry) ~ *").allTextContents()).join("");
+    const transcript = await this.text("#transcript");
+    const echo = `> ${entry}\n`;
+    return transcript.slice(transcript.lastIndexOf(echo) + echo.length);
   }
 
   /** Makes a link to the program, and gives its fragment. */

@@ -94,7 +94,7 @@ export class StepPanel implements Panel {
     // A step that is taller than the list is shown from its top.
     this.list.scrollTop = current?.offsetTop ?? 0;
 
-    this.count.value = `${this.index} of ${isCutShort ? "more than " : ""}${last}`;
+    this.count.value = `${this.index} of ${isCutShort ? "at least " : ""}${last}`;
     for (const button of this.backward) setAvailable(button, this.index > 0);
     for (const button of this.forward) setAvailable(button, this.index < last);
   }
