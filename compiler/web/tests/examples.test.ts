@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { contentOf } from "./host";
 import { type Visitor, visit } from "./visitor";
 
 /** Turns through the menu from its first example to its last. */
@@ -13,7 +14,7 @@ async function forEachExample(visitor: Visitor, check: (id: string) => Promise<v
   }
 }
 
-visit("every example prints what its comments say", async (visitor) => {
+async function checkOutputs(visitor: Visitor): Promise<void> {
   const dialects = new Set<string>();
   await forEachExample(visitor, async (id) => {
     const stated = Array.from((await visitor.program()).matchAll(/[#;] => (.*\n)/g), (match) => match[1]).join("");
@@ -23,6 +24,17 @@ visit("every example prints what its comments say", async (visitor) => {
     dialects.add(await visitor.page.getByLabel("Dialect").inputValue());
   });
   assert.deepEqual([...dialects], ["1960", "linear", "1962", "1.5", "common"]);
+}
+
+visit("every example prints what its comments say", checkOutputs);
+
+visit("so it does in a browser that cannot switch stacks, where recursion must be shallow", async (visitor) => {
+  const body = `delete WebAssembly.Suspending;${await contentOf("worker.js")}`;
+  await visitor.page
+    .context()
+    .route("**/worker.js", (route) => route.fulfill({ contentType: "text/javascript", body }));
+  await visitor.arrive();
+  await checkOutputs(visitor);
 });
 
 for (const [tab, result] of Object.entries({ Step: "#steps", Draw: "#drawing", Translate: "#translation" })) {
