@@ -1,4 +1,5 @@
 ; dialect: common
+; stress: no
 ; Calls that the compiler settles or opens mean what the general ones do.
 (setf *print-pretty* nil)
 (defun show (&rest values) (format t "~{~s~^ ~}~%" values))

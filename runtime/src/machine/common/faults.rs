@@ -96,7 +96,12 @@ pub(super) fn signal(machine: &mut Machine, mut fault: Fault) -> Fault {
     }
 
     // If even the handlers of a full stack or heap fill their extension, the program ends.
-    let handle = |machine: &mut Machine| machine.recovering(|machine| call_handlers(machine, &fault));
+    let handle = |machine: &mut Machine| {
+        let was_signalling = std::mem::replace(&mut machine.common.is_signalling, true);
+        let outcome = machine.recovering(|machine| call_handlers(machine, &fault));
+        machine.common.is_signalling = was_signalling;
+        outcome
+    };
     let outcome = match fault.cause {
         Cause::Stack if machine.common.is_stack_extended => return fault,
         Cause::Heap if machine.store.heap.extended_to.is_some() => return fault,

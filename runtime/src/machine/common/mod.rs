@@ -92,6 +92,8 @@ pub struct State {
     /// The procedure behind each address that a compiled closure may hold.
     closures: HashMap<usize, Procedure>,
     places: HashMap<(u64, Value), PlaceId>,
+    /// The handlers of a fault of the core are running, above the code that made it.
+    pub(crate) is_signalling: bool,
     /// The handlers of a full stack are running.
     is_stack_extended: bool,
     /// The library is not yet finished.

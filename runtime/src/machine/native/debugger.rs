@@ -16,7 +16,8 @@ impl Machine {
     /// # Safety
     /// `frame` must be the frame pointer of a stub that compiled code has called.
     pub(super) unsafe fn stop_debugger(&self, fault: &mut Fault, frame: usize) {
-        let Some(stub) = self.native.stop else { return };
+        // The frames that signal a fault are of no interest, and a debugger could not see past them to those that made it.
+        let Some(stub) = self.native.stop.filter(|_| !self.common.is_signalling) else { return };
         if !fault.is_catchable() || self.catches_errors() || std::mem::replace(&mut fault.has_stopped, true) {
             return;
         }
