@@ -9,6 +9,12 @@ interface Exports {
   resume: (data: number, code: number) => void;
 }
 
+export interface Listener {
+  add(output: Output): void;
+  /** Is called whenever the program reads the clock, as it does to collect garbage and to sleep. */
+  tick?(): void;
+}
+
 /** JavaScript Promise Integration, which runs each call that it wraps on a stack of its own. Not every browser has it. */
 interface StackSwitching {
   Suspending: new (imported: (...values: number[]) => Promise<void>) => WebAssembly.ImportValue;
@@ -23,7 +29,7 @@ export class Instance {
   private request = new Uint8Array();
   private answer = "null";
   private panic: string | undefined;
-  private listener: (output: Output) => void = () => {};
+  private listener: Listener = { add: () => {} };
   /** A write may end in the middle of a character. */
   private readonly decoders = { out: new TextDecoder(), err: new TextDecoder() };
 
@@ -38,7 +44,7 @@ export class Instance {
   }
 
   /** Gives the answer to `request`, and tells `listener` of what is written meanwhile. */
-  async serve(request: Request, listener: (output: Output) => void): Promise<unknown> {
+  async serve(request: Request, listener: Listener): Promise<unknown> {
     // JSON could spell half of a surrogate pair, which is no character. The encoder replaces one.
     const whole = (text: string) =>
       new TextDecoder("utf-8", { ignoreBOM: true }).decode(new TextEncoder().encode(text));
@@ -83,10 +89,13 @@ export class Instance {
       write: (descriptor: number, address: number, length: number) => {
         const stream = descriptor === 1 ? "out" : "err";
         const written = this.decoders[stream].decode(this.bytes(address, length), { stream: true });
-        if (written !== "") this.listener({ stream, text: written });
+        if (written !== "") this.listener.add({ stream, text: written });
       },
       calendar_time: () => Date.now(),
-      steady_time: () => performance.now(),
+      steady_time: () => {
+        this.listener.tick?.();
+        return performance.now();
+      },
       minutes_ahead: (time: number) => -new Date(time).getTimezoneOffset(),
       random_word: () => crypto.getRandomValues(new BigInt64Array(1))[0],
       exponential: Math.exp,

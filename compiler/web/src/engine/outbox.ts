@@ -6,7 +6,7 @@ import type { Output } from "./protocol";
 const BURST = 500;
 const INTERVAL = 20;
 
-/** A busy worker has no timers, so what has had to wait goes with a later piece, or at the end. */
+/** A busy worker has no timers, so what has had to wait goes with a later piece, at a tick or at the end. */
 export class Outbox {
   private waiting: Output[] = [];
   private allowance = BURST;
@@ -18,7 +18,10 @@ export class Outbox {
     const last = this.waiting.at(-1);
     if (last?.stream === output.stream) last.text += output.text;
     else this.waiting.push(output);
+    this.tick();
+  }
 
+  tick(): void {
     const now = performance.now();
     this.allowance = Math.min(BURST, this.allowance + (now - this.time) / INTERVAL);
     this.time = now;

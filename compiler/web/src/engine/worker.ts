@@ -2,7 +2,7 @@
 
 import { Instance } from "./host";
 import { Outbox } from "./outbox";
-import type { Dialect, Files, FromWorker, ToWorker } from "./protocol";
+import type { Dialect, Files, FromWorker, Output, ToWorker } from "./protocol";
 
 const modules = new Map<string, WebAssembly.Module>();
 let library: Uint8Array | undefined;
@@ -45,16 +45,17 @@ async function answer({ files, request }: ToWorker): Promise<unknown> {
       session = { instance: await newInstance(files.engine, files), dialect };
     }
     const outbox = new Outbox((output) => post({ output }));
-    return session.instance.serve(request, (output) => outbox.add(output)).finally(() => outbox.flush());
+    return session.instance.serve(request, outbox).finally(() => outbox.flush());
   }
 
   // What the program prints on the way to any other answer is no part of it.
   const instance = await newInstance(request.kind === "compile" ? files.compiler : files.engine, files);
   const MOST_MESSAGES = 100_000;
   let messages = "";
-  const value = await instance.serve(request, ({ stream, text }) => {
+  const add = ({ stream, text }: Output) => {
     if (stream === "err" && messages.length < MOST_MESSAGES) messages += text;
-  });
+  };
+  const value = await instance.serve(request, { add });
   return request.kind === "check" || request.kind === "isComplete" ? value : { value, messages };
 }
 
