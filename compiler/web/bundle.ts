@@ -1,5 +1,6 @@
 // Makes the site in `dist`, from `src` and from what `engine/build` has left in `engine/out`.
 
+import { execFileSync } from "node:child_process";
 import { cp, readFile, rm, writeFile } from "node:fs/promises";
 import { build, type Metafile } from "esbuild";
 
@@ -16,6 +17,14 @@ async function licences(metafile: Metafile): Promise<string> {
   return texts.join("\n");
 }
 
+/** The Rust crates that went into the WebAssembly, each with the name of its licence. */
+function crateLicences(): string {
+  const what = ["--package=lisp60-engine", "--all-features", "--target=wasm32-unknown-unknown"];
+  const how = ["--locked", "--edges=normal,no-proc-macro", "--prefix=none", "--no-dedupe", "--format={lib}: {l}"];
+  const lines = execFileSync("cargo", ["tree", ...what, ...how], { encoding: "utf8" }).split("\n");
+  return `== Rust crates\n${[...new Set(lines)].sort().join("\n")}\n`;
+}
+
 await rm("dist", { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints: { index: "src/index.html", main: "src/main.ts", style: "src/style.css", worker: "src/engine/worker.ts" },
@@ -27,5 +36,5 @@ const { metafile } = await build({
   assetNames: "[name]",
   loader: { ".html": "copy", ".woff2": "file", ".lisp": "text", ".mexpr": "text", ".deck": "text" },
 });
-await writeFile("dist/licences.txt", await licences(metafile));
+await writeFile("dist/licences.txt", `${await licences(metafile)}\n${crateLicences()}`);
 for (const file of ENGINE_FILES) await cp(`engine/out/${file}`, `dist/${file}`);

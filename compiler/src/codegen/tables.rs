@@ -34,7 +34,7 @@ impl Translator<'_, '_> {
         let absent = self.code.word(runtime::Value::NIL.bits());
         self.code.ins().brif(first, compare, &[first.into()], done, &[absent.into()]);
 
-        self.code.enter(compare);
+        self.code.switch_to_block(compare);
         let after = self.scaled(entries, number, 4);
         let other = self.code.load(after, -2 * WORD);
         let end = self.code.ins().ishl_imm_u(number, i64::from(tag::INTEGER_BITS + 1));
@@ -46,6 +46,7 @@ impl Translator<'_, '_> {
         let after = self.scaled(links, number, 3);
         let next = self.code.ins().uload32(TRUSTED, after, -(size_of::<u32>() as i32));
         self.code.ins().brif(next, compare, &[next.into()], done, &[absent.into()]);
+        self.code.seal_block(compare);
 
         self.code.enter(done);
         result
