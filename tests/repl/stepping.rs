@@ -26,9 +26,9 @@ fn the_steps_are_those_of_the_paper() {
 
 #[test]
 fn a_variable_called_f_is_not_shown_as_false() {
-    let entries = "tag[f] = cons[f; NIL]\n:step tag[(LAMBDA, (X), X)]";
+    let entries = "tag[f] = cons[f; car[(A)]]\n:step tag[(LAMBDA, (X), X)]";
     let steps = lisp60(["repl", "--dialect", "1960"]).feed(entries).ok();
-    assert!(steps.contains("= cons[(LAMBDA, (X), X); NIL]\n"), "{steps}");
+    assert!(steps.contains("= cons[(LAMBDA, (X), X); A]\n") && !steps.contains("[F;"), "{steps}");
 }
 
 #[test]

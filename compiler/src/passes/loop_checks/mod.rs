@@ -5,10 +5,10 @@
 //! ```
 //!
 //! Each turn would test that `A` and `V` are arrays, load their bounds, check `I`, find its row, and test each float for
-//! overflow. The copy leaves what [never changes](invariants) to a prologue, checks `J` only at
-//! [its two ends](ranges), and tests only the [last float](overflow) of a chain. If a check fails, in the prologue or in the copy, the original does that turn. So errors come as they
-//! always did, and the next turn tries the prologue again. The copy also [keeps a float](carried) that the next
-//! turn will read.
+//! overflow. The copy leaves what [never changes](invariants) to a prologue, checks `J` only at [its two ends](ranges),
+//! and tests only the [last float](overflow) of a chain. If a check fails, in the prologue or in the copy, the original
+//! does that turn. So errors come as they always did, and the next turn tries the prologue again. The copy also
+//! [keeps a float](carried) that the next turn will read.
 
 mod carried;
 mod invariants;

@@ -74,7 +74,10 @@ pub fn short_value(machine: &Machine, name: Value, alist: Value) -> Option<Node>
     let value = if store.dialect == Dialect::Ibm { global.or(bound) } else { bound.or(global) }?;
     let form = constant(machine, value);
     let length = spell::datum(form.as_quoted().unwrap_or(&form), spell::of_forms(store.dialect)).len();
-    (value.as_closure().is_none() && !is_function_expression(value) && length <= SHORT_VALUE).then_some(form)
+    let is_short = value.as_closure().is_none() && !is_function_expression(value) && length <= SHORT_VALUE;
+
+    // The paper's `f`, if it were left, would read as the constant F.
+    (is_short || name == Value::F && store.dialect == Dialect::Paper).then_some(form)
 }
 
 /// The pairs of a name and a value on `alist`, the innermost first.
@@ -148,11 +151,8 @@ impl Rewriter<'_> {
 
     /// The value of `name`, if it is a bound variable that stays as it is, and is short to write.
     fn variable(&self, machine: &Machine, name: Value) -> Option<Node> {
-        let (_, value) = bindings(self.alist).find(|binding| binding.0 == name && !self.assigned.contains(&name))?;
-
-        // The paper's `f`, if it were left, would read as the constant F.
-        let is_ambiguous = name == Value::F && machine.store.dialect == Dialect::Paper;
-        short_value(machine, name, self.alist).or_else(|| is_ambiguous.then(|| constant(machine, value)))
+        bindings(self.alist).find(|binding| binding.0 == name && !self.assigned.contains(&name))?;
+        short_value(machine, name, self.alist)
     }
 }
 
