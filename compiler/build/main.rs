@@ -33,7 +33,7 @@ fn build() -> Fallible {
     println!("cargo::rustc-check-cfg=cfg(quick_runtime)");
 
     // Only the command carries a runtime, and in a browser it links nothing.
-    if env::var_os("CARGO_FEATURE_COMMAND").is_none() || variable("CARGO_CFG_TARGET_FAMILY")? == "wasm" {
+    if env::var_os("CARGO_FEATURE_COMMAND").is_none() || variable("TARGET")?.starts_with("wasm") {
         return Ok(());
     }
 
