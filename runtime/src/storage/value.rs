@@ -55,7 +55,7 @@ pub mod tag {
     pub const OBJECT: u64 = 0xe2;
     /// The tag of a text that is in the word itself.
     pub const SHORT_TEXT: u64 = 0x42;
-    /// The tag of any other text, which differs from that in one bit. A [packed](crate::storage::packed) vector has it too.
+    /// The tag of any other text, which differs from that in one bit. A packed vector has it too.
     pub const LONG_TEXT: u64 = 0x62;
     /// The tag of a stream.
     pub const STREAM: u64 = 0x82;

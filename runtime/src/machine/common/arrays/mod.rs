@@ -1,6 +1,6 @@
 //! The primitives under the chapter on arrays.
 //!
-//! A simple vector is a row of values, or if its element type allows, is [packed](crate::storage::packed).
+//! A simple vector is a row of values, or if its element type allows, is packed: see `storage/packed.rs`.
 
 mod bits;
 mod elements;
