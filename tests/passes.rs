@@ -38,6 +38,12 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
         "(2305843009213693952 . 8)",
     ),
     (
+        "select",
+        &["facts", "guesses"],
+        "(DEFUN STEP (X) (LIST (IF (LESSP X 9) X (LOGXOR X 12)) 1)) (STEP 10)",
+        "(6 1)",
+    ),
+    (
         "hoist",
         &["tail-loops", "facts"],
         "(CSETQ SIZE 3) (ARRAY '((ROW (3) LIST)))

@@ -55,7 +55,7 @@
 
 ;; A simple string, which may be the designator itself.
 (definline designated-text (designator)
-  (if (simple-string-p designator) designator (simple-string-of designator)))
+  (%the simple-string (if (simple-string-p designator) designator (rarely (simple-string-of designator)))))
 
 (definline same-letter-p (x y)
   (or (eq x y) (eq (char-downcase x) (char-downcase y))))

@@ -5,7 +5,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Opcode, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 use lisp60_runtime::internal::tag;
 
 use super::assembler::Direct;
@@ -23,23 +23,48 @@ fn small(operand: Operand) -> Option<i64> {
     operand.constant()?.as_small()
 }
 
+/// The other operand and the constant, if `operation` multiplies by one. Any shift here is to the left.
+fn constant_factor(operation: Arithmetic, operands: &[Operand]) -> Option<(Operand, i64)> {
+    match (operation, small(operands[0]), small(operands[1])) {
+        (Arithmetic::Shift, _, Some(count)) => Some((operands[0], 1 << count)),
+        (Arithmetic::Multiply, Some(factor), _) => Some((operands[1], factor)),
+        (Arithmetic::Multiply, _, Some(factor)) => Some((operands[0], factor)),
+        _ => None,
+    }
+}
+
 impl Translator<'_, '_> {
     pub fn untagged(&mut self, operand: Operand) -> Value {
         match small(operand) {
             Some(number) => self.code.word(number as u64),
             None => {
                 let tagged = self.value(operand);
-                self.code.ins().sshr_imm_u(tagged, TAG_BITS)
+                self.just_tagged(tagged).unwrap_or_else(|| self.code.ins().sshr_imm_u(tagged, TAG_BITS))
             }
         }
     }
 
+    /// The number that this block has shifted to make `tagged`, if it has.
+    fn just_tagged(&self, tagged: Value) -> Option<Value> {
+        let (graph, layout) = (&self.code.func.dfg, &self.code.func.layout);
+        let maker = graph.value_def(tagged).inst().filter(|&it| layout.inst_block(it) == self.code.current_block())?;
+        let InstructionData::Binary { opcode: Opcode::Ishl, args: [number, count] } = graph.insts[maker] else {
+            return None;
+        };
+        matches!(self.maker(count)?, InstructionData::UnaryImm { imm, .. } if imm.bits() == TAG_BITS).then_some(number)
+    }
+
+    /// The instruction whose result is `value`.
+    fn maker(&self, value: Value) -> Option<InstructionData> {
+        let graph = &self.code.func.dfg;
+        graph.value_def(value).inst().map(|maker| graph.insts[maker])
+    }
+
     /// One operand tagged and one not, so that their product is tagged.
     fn factors(&mut self, operation: Arithmetic, operands: &[Operand]) -> (Value, Value) {
-        match (operation, small(operands[0]), small(operands[1])) {
-            (Arithmetic::Shift, _, Some(count)) => (self.value(operands[0]), self.code.word(1 << count)),
-            (_, Some(_), _) => (self.value(operands[1]), self.untagged(operands[0])),
-            _ => (self.value(operands[0]), self.untagged(operands[1])),
+        match constant_factor(operation, operands) {
+            Some((number, factor)) => (self.value(number), self.code.word(factor as u64)),
+            None => (self.value(operands[0]), self.untagged(operands[1])),
         }
     }
 
@@ -73,6 +98,18 @@ impl Translator<'_, '_> {
                 return self.code.ins().isub(dividend, whole);
             }
             _ => {}
+        }
+
+        // A product takes three cycles, and a shift or a negation one.
+        if let Some((number, factor)) = constant_factor(operation, operands) {
+            if factor == -1 {
+                let tagged = self.value(number);
+                return self.code.ins().ineg(tagged);
+            }
+            if factor > 0 && (factor as u64).is_power_of_two() {
+                let tagged = self.value(number);
+                return self.code.ins().ishl_imm_u(tagged, i64::from(factor.ilog2()));
+            }
         }
 
         // The rest is one instruction. Only a quotient has lost its tag, since both operands had one.
@@ -197,6 +234,14 @@ impl Translator<'_, '_> {
         Condition::Integers(condition, left, right)
     }
 
+    /// A conditional move.
+    pub fn select(&mut self, comparison: Comparison, operands: &[Operand]) -> Value {
+        let (yes, no) = (self.value(operands[2]), self.value(operands[3]));
+        let condition = self.compare_small(comparison, operands);
+        let holds = self.decide(condition, false);
+        self.code.ins().select(holds, yes, no)
+    }
+
     /// `operand` as an `f64`, if it is a constant. A register must hold an unboxed float already, of either format.
     pub fn float(&mut self, operand: Operand) -> Value {
         match operand.constant() {
@@ -231,8 +276,10 @@ impl Translator<'_, '_> {
 
         // A constant costs no instruction of its own as the second operand.
         let (one, other) = if self.is_literal(left) { (right, left) } else { (left, right) };
-        let code = self.code.ins();
+        let (constant, code) = (self.literal(other), self.code.ins());
         match operation {
+            Arithmetic::Multiply if constant == Some(-1.0) => code.fneg(one),
+            Arithmetic::Multiply if constant == Some(2.0) => code.fadd(one, one),
             Arithmetic::Add => code.fadd(one, other),
             Arithmetic::Subtract => code.fsub(left, right),
             Arithmetic::Multiply => code.fmul(one, other),
@@ -257,9 +304,16 @@ impl Translator<'_, '_> {
     }
 
     fn is_literal(&self, float: Value) -> bool {
-        let graph = &self.code.func.dfg;
-        let maker = graph.value_def(float).inst().map(|it| graph.insts[it].opcode());
-        matches!(maker, Some(Opcode::F32const | Opcode::F64const))
+        self.literal(float).is_some()
+    }
+
+    /// The number that `float` is, if it is a constant.
+    fn literal(&self, float: Value) -> Option<f64> {
+        match self.maker(float)? {
+            InstructionData::UnaryIeee64 { imm, .. } => Some(f64::from_bits(imm.bits())),
+            InstructionData::UnaryIeee32 { imm, .. } => Some(f32::from_bits(imm.bits()).into()),
+            _ => None,
+        }
     }
 
     /// An infinity less itself is not a number, and no constant is needed to see that.

@@ -40,9 +40,15 @@ impl Translator<'_, '_> {
             return self.code.ins().load(type_of(class), TRUSTED, address, 0);
         };
 
-        let narrow = self.code.ins().load(Type::int(width(elements)).unwrap_or(I8), TRUSTED, address, 0);
-        let mut number =
-            if least < 0 { self.code.ins().sextend(I64, narrow) } else { self.code.ins().uextend(I64, narrow) };
+        let code = self.code.ins();
+        let mut number = match (width(elements), least < 0) {
+            (..=8, false) => code.uload8(I64, TRUSTED, address, 0),
+            (..=8, true) => code.sload8(I64, TRUSTED, address, 0),
+            (16, false) => code.uload16(I64, TRUSTED, address, 0),
+            (16, true) => code.sload16(I64, TRUSTED, address, 0),
+            (_, false) => code.uload32(TRUSTED, address, 0),
+            (_, true) => code.sload32(TRUSTED, address, 0),
+        };
         if elements == ElementType::BIT {
             let place = self.bit_in_byte(operands[1]);
             let shifted = self.code.ins().ushr(number, place);

@@ -181,7 +181,7 @@ impl Translator<'_, '_> {
                     if let Field::Part(index) = field { 1 + i32::from(index) } else { 0 },
                 )
             }
-            Field::Class | Field::Stamp => unreachable!("{field:?} is not a whole word"),
+            Field::Class | Field::Stamp | Field::Unboxed => unreachable!("{field:?} is not a whole word"),
         }
     }
 

@@ -44,6 +44,7 @@ impl Kinds {
     pub const NEVER_YOUNG: Kinds =
         Kinds(Self::SYMBOL.0 | Self::SMALL.0 | Self::SHORT_TEXT.0 | Self::CHARACTER.0 | Self::SINGLE.0);
     pub const ANY: Kinds = Kinds((1 << 19) - 1);
+    pub const ONE_VALUE: Kinds = Kinds(Self::ANY.0 & !Self::BUNDLE.0);
 
     /// The sets that a branch can test, by name.
     pub const TESTED: [(Kinds, &str); 22] = [

@@ -26,10 +26,8 @@ pub struct Module {
     pub keeps_guards: bool,
     /// Whether the machine that will run it has been seen to hold floats.
     pub stores_floats: bool,
-    /// Whether its dialect has single floats.
-    pub has_singles: bool,
-    /// Whether its dialect lets a big integer be copied at any time, so that it need not stay `EQ` to itself.
-    pub may_copy_numbers: bool,
+    /// Whether it is Common Lisp. That has single floats, and a big integer there need not stay `EQ` to itself.
+    pub is_common: bool,
     pub tool: Tool,
     /// The variables that a debugger finds in their symbols, each as its name and as the symbol that the code holds.
     pub shown_globals: Vec<(Value, Value)>,

@@ -15,6 +15,8 @@ pub enum Field {
     Value,
     /// Of a symbol: its stamp. Only facts name that too.
     Stamp,
+    /// Of a float: the same number with no tag. It is for the facts alone as well.
+    Unboxed,
     /// Of a symbol: its property list.
     Properties,
     /// Of a symbol: the address of its array's words. To the collector it looks like a small integer, so it is good
@@ -216,6 +218,8 @@ pub enum Op {
     Arithmetic(Arithmetic, Generic),
     /// On small integers, with a small result.
     Small(Arithmetic),
+    /// The third operand if the first two, which are small integers, compare like this. Else the fourth.
+    Select(Comparison),
     /// On unboxed floats of the format that the result has.
     Float(Arithmetic),
     /// The small integer to which a double of less than [`ROUNDS_BELOW`] is rounded.
@@ -283,6 +287,7 @@ impl Op {
                 | Global(_)
                 | ValueCell(_)
                 | Small(_)
+                | Select(_)
                 | Float(_)
                 | Round(_)
                 | Tag

@@ -100,6 +100,7 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
             Op::Box { slots } => (Floats(Float, 1, slots.len()), Some(Value)),
             Op::SlotAt | Op::Search => (Values(2), Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) | Op::SetSlotAt => (Values(3), None),
+            Op::Select(_) => (Values(4), Some(Value)),
             Op::Push => (Values(count), None),
             Op::Global(_) | Op::ValueCell(_) | Op::Unsave(_) | Op::Pop | Op::Top => (Values(0), Some(Value)),
             Op::SetGlobal(_) | Op::SetValueCell(_) | Op::Save(_) | Op::Keep | Op::Show(_) => (Values(1), None),

@@ -20,6 +20,8 @@ use crate::ir::{
 const SMALL: usize = 16;
 /// One of at most this size is inlined where the call is likely to be repeated.
 const MEDIUM: usize = 56;
+/// One with no call or loop on its usual paths is inlined into a program of Common Lisp up to this size.
+const STRAIGHT: usize = 96;
 /// One that has a single use, and is not needed by name, is inlined up to this size.
 const SINGLE_USE: usize = 200;
 /// No function is grown beyond this size.
@@ -54,6 +56,7 @@ pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
     let mut function = std::mem::take(&mut module[caller]);
     let repeated = uses.is_recursive(caller) || flow::has_loop(&function);
     let mut size = function.size();
+    let is_common_program = module.is_common && !function.is_library;
     let Module { functions, sites, .. } = module;
     let changed = inline_calls(&mut function, sites, |callee| {
         let body = &functions[callee.index()];
@@ -64,6 +67,8 @@ pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
             1 => SINGLE_USE,
             // A call is little beside a loop, and the library is called from very many places.
             _ if body.is_library && flow::has_loop(body) => return None,
+            // Most of an accessor or a constructor is checks and stores, which the facts of its caller often remove.
+            _ if is_common_program && is_straight(body) => STRAIGHT,
             _ if repeated => MEDIUM,
             _ => SMALL,
         };
@@ -86,6 +91,12 @@ pub fn inline(module: &mut Module, caller: FunctionRef, uses: &Uses) {
         tidy(&mut function);
     }
     module[caller] = function;
+}
+
+/// Whether the usual paths of `function` have no call and no loop.
+fn is_straight(function: &Function) -> bool {
+    let mut usual = function.blocks.iter().zip(flow::warm(function)).filter(|(_, is_warm)| *is_warm);
+    !flow::has_loop(function) && usual.all(|(block, _)| block.calls().next().is_none())
 }
 
 /// Replaces each direct call on the usual paths of `function` for which `choose` gives a body. The calls in those

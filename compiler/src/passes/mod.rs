@@ -25,6 +25,8 @@ mod plain;
 mod reserve;
 mod sabotage;
 mod save;
+mod select;
+mod sink;
 mod specialise;
 mod stack_loops;
 mod strides;
@@ -69,6 +71,8 @@ passes! {
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
     Outline "outline" "call shared functions for the arithmetic on rare paths",
+    Sink "sink" "make a record only on the rare paths that need it",
+    Select "select" "choose between two quick results without a branch",
     Hoist "hoist" "keep globals and the addresses of arrays in registers during a loop",
     LoopChecks "loop-checks" "copy an inner loop without the checks that need not be made at every turn",
     Strides "strides" "let a short loop down a long list run ahead of its loads",
@@ -140,8 +144,7 @@ impl Passes {
     fn effort(self, module: &Module) -> Effort {
         let facts = self.has(Pass::Facts);
         let outlines = if self.has(Pass::Outline) { Outlines::General } else { Outlines::Nothing };
-        let Module { has_singles, may_copy_numbers, .. } = *module;
-        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines, has_singles, may_copy_numbers }
+        Effort { facts, guesses: facts && self.has(Pass::Guesses), outlines, is_common: module.is_common }
     }
 }
 
@@ -285,6 +288,8 @@ impl Driver<'_> {
         self.in_parallel(
             &optimised(self.module),
             &[
+                (Pass::Sink, &|_, function| sink::sink(function)),
+                (Pass::Select, &|_, function| select::select(function)),
                 (Pass::Hoist, &|_, function| hoist::hoist(function)),
                 (Pass::LoopChecks, &|_, function| loop_checks::loop_checks(function)),
                 (Pass::Strides, &|_, function| strides::strides(function)),

@@ -16,8 +16,8 @@ use super::specialise::twins::Role;
 use super::specialise::{Effort, Outlines, specialise};
 use super::tidy::tidy;
 use crate::ir::{
-    Access, Arithmetic, Build, Builder, Callee, Comparison, Exit, Field, Function, FunctionRef, Generic, Instruction,
-    Kinds, Module, Number, Op, Operand, Site, Terminator, Test,
+    Access, Arithmetic, Block, Build, Builder, Callee, Comparison, Exit, Field, Function, FunctionRef, Generic,
+    Instruction, Kinds, Module, Number, Op, Operand, Site, Terminator, Test,
 };
 
 /// What one shared function does.
@@ -51,8 +51,8 @@ pub fn outline(module: &mut Module, functions: &[FunctionRef]) {
     // Open code for floats is larger, so it is only for a program that seems to have some.
     let mut guesses = functions.iter().flat_map(|&function| &module[function].registers);
     let has_floats = !shared.tasks.is_empty() && guesses.any(|(_, guess)| guess.number != Number::Small);
-    let has_singles = module.has_singles;
-    shared.tasks.into_iter().for_each(|task| _ = module.add(task.function(has_floats, has_singles)));
+    let is_common = module.is_common;
+    shared.tasks.into_iter().for_each(|task| _ = module.add(task.function(has_floats, is_common)));
 }
 
 impl Shared {
@@ -98,7 +98,7 @@ impl Shared {
 
 impl Task {
     /// It has no sites, so an error is reported at its call.
-    fn function(self, has_floats: bool, has_singles: bool) -> Function {
+    fn function(self, has_floats: bool, is_common: bool) -> Function {
         let name = format!("{}.shared", Primitive::at(self.generic.primitive).name);
         let mut code = Builder::new(Function::new(name, self.generic.arity.into()));
         let mut operands: Vec<Operand> = code.function.parameters.iter().map(|&one| one.into()).collect();
@@ -108,7 +108,7 @@ impl Task {
         if let Work::Access(_) = self.work {
             self.on_arrays(&mut code, operands);
         } else {
-            for operand in operands.iter().filter(|operand| has_singles && operand.register().is_some()) {
+            for operand in operands.iter().filter(|operand| is_common && operand.register().is_some()) {
                 let single = code.apart(|code| self.finish(code, &operands));
                 code.unless(Test::Is(Kinds::SINGLE), &[*operand], single);
             }
@@ -118,18 +118,10 @@ impl Task {
         let mut function = code.function;
         tidy(&mut function);
         function.registers.iter_mut().for_each(|(_, guess)| guess.number = Number::Either);
-        specialise(
-            function,
-            Role::Alone,
-            &[],
-            Effort {
-                facts: true,
-                guesses: has_floats,
-                outlines: Outlines::Nothing,
-                has_singles,
-                may_copy_numbers: false,
-            },
-        )
+        let effort = Effort { facts: true, guesses: has_floats, outlines: Outlines::Nothing, is_common };
+        let mut function = specialise(function, Role::Alone, &[], effort);
+        function.blocks.iter_mut().for_each(call_last);
+        function
     }
 
     /// Does the work, and returns its result.
@@ -147,10 +139,8 @@ impl Task {
 
     /// The cases of an access: the usual element types, in a simple vector or in one that has a fill pointer.
     fn on_arrays(self, code: &mut Builder, mut operands: Vec<Operand>) {
-        let by_runtime = code.aside(|code| {
-            let result = code.compute(Op::Call(Callee::Runtime(Routine::Primitive(self.generic.primitive))), &operands);
-            code.end(Exit::Return, &[result]);
-        });
+        let routine = Callee::Runtime(Routine::Primitive(self.generic.primitive));
+        let by_runtime = code.aside(|code| code.end(Exit::TailCall(routine), &operands));
 
         let (vector, array, simple) = (code.function.register(), operands[0], code.new_block());
         code.push(Some(vector), Op::Move, &[array]);
@@ -168,7 +158,7 @@ impl Task {
                 if kinds == Kinds::VECTOR && self.work != Work::Access(Access::CheckedWrite) {
                     return self.finish(code, &operands);
                 }
-                for elements in ElementType::all().filter(|&it| is_usual(it) && Kinds::of_vectors(it) == kinds) {
+                for elements in usual_elements().filter(|&it| Kinds::of_vectors(it) == kinds) {
                     let case = code.apart(|code| self.finish(code, &operands));
                     code.unless(Test::Elements(elements), &operands[..1], case);
                 }
@@ -178,6 +168,24 @@ impl Task {
         }
         code.jump(by_runtime);
     }
+}
+
+/// Makes a tail call of one whose result `block` only returns.
+fn call_last(block: &mut Block) {
+    if let Some(&Instruction { to: Some(to), op: Op::Call(callee), ref operands, site }) = block.body.last()
+        && block.end.exit == Exit::Return
+        && block.end.operands == [to.into()]
+    {
+        block.end = Terminator::new(Exit::TailCall(callee), operands, site);
+        block.body.pop();
+    }
+}
+
+/// The element types that get open code, with the commonest first.
+fn usual_elements() -> impl Iterator<Item = ElementType> {
+    let mut usual: Vec<ElementType> = ElementType::all().filter(|&elements| is_usual(elements)).collect();
+    usual.sort_by_key(|elements| !matches!(elements.holds(), Holds::Small(0, 255) | Holds::Doubles));
+    usual.into_iter()
 }
 
 /// Whether programs often have arrays of `elements`. Their integers take whole bytes, or are bits or fixnums.

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::types::{Layout, Type};
 use crate::storage::{CELL, Outcome, Store, Value, Vector, tag};
+use crate::sys::read_fresh;
 
 /// The most words that an object keeps in its own cells.
 pub(super) const MOST_INSIDE: usize = 1023;
@@ -201,10 +202,8 @@ impl Store {
         // SAFETY: every word is given a value at once. A collection that Rust code asks for moves none of them.
         unsafe {
             let (object, contents) = self.object(kind, fields.len(), fields)?;
-
-            // Each is read as the word that was just stored. Reading two at once would stall.
             for (index, field) in fields.iter().enumerate() {
-                contents.cast::<Value>().add(index).write(std::ptr::read_volatile(field));
+                contents.cast::<Value>().add(index).write(read_fresh(field));
             }
             Ok(object)
         }

@@ -49,13 +49,20 @@ impl Value {
     /// The numerator and the denominator, if this is a ratio.
     #[inline]
     pub fn as_ratio(self) -> Option<(Value, Value)> {
-        self.fields_if(self.has_tag(tag::RATIO)).map(|parts| (parts[0], parts[1]))
+        self.two_parts(tag::RATIO)
     }
 
     /// The real and the imaginary part, if this is a complex number.
     #[inline]
     pub fn as_complex(self) -> Option<(Value, Value)> {
-        self.fields_if(self.has_tag(tag::COMPLEX)).map(|parts| (parts[0], parts[1]))
+        self.two_parts(tag::COMPLEX)
+    }
+
+    #[inline]
+    fn two_parts(self, tag: u64) -> Option<(Value, Value)> {
+        // SAFETY: the callers give the tag of an object that has two values after its head.
+        let part = |index: usize| unsafe { self.object().add(1 + index).cast::<Value>().read() };
+        self.has_tag(tag).then(|| (part(0), part(1)))
     }
 
     /// The type and then the slots, if this is a record. They must be read before anything is stored or allocated.
@@ -119,7 +126,7 @@ impl Value {
 
 impl Store {
     /// A new ratio, which must be in its lowest terms.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn ratio(&mut self, numerator: Value, denominator: Value) -> Outcome {
         self.object_of(Type::Ratio, &[numerator, denominator])
     }

@@ -1,4 +1,15 @@
-//! Hints to the processor's caches.
+//! Ways to suit the processor's caches.
+
+/// Reads a word that has just been stored. The compiler might otherwise read it together with its neighbour, which
+/// would stall until both had reached the cache.
+///
+/// # Safety
+/// As for [`std::ptr::read`].
+#[inline(always)]
+pub unsafe fn read_fresh<Word: Copy>(address: *const Word) -> Word {
+    // SAFETY: the caller's promise.
+    unsafe { address.read_volatile() }
+}
 
 /// Starts to bring the memory at `address` near, if there is any.
 #[inline(always)]

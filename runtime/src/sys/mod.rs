@@ -12,7 +12,7 @@ mod outlet;
 #[cfg_attr(not(target_family = "wasm"), path = "linux/mod.rs")]
 mod system;
 
-pub use cache::prefetch;
+pub use cache::{prefetch, read_fresh};
 pub use digits::{digits_of, magnitude, words_of};
 pub use division::divide_two;
 pub use outlet::Outlet;

@@ -8,7 +8,8 @@
 ;; That of a vector of (UNSIGNED-BYTE 32).
 (defconstant +kind-of-twister+ 14)
 
-;; WORDS is NIL until the first number is asked for, and then a vector whose elements from NEXT on are yet to be used.
+;; WORDS is NIL until the first number is asked for. It is then a vector of the generator's state followed by as many
+;; words of its output, of which those from the one numbered NEXT are yet to be used.
 (defstruct (random-state (:built-in t) (:copier nil)
                          (:constructor new-random-state (seed &optional words (next +twister-length+))))
   seed
@@ -38,37 +39,25 @@
 
 ;; The multiplier is split, so that no product is beyond a fixnum.
 (defun seeded-twister-words (seed)
-  (let ((words (%make-vector +twister-length+ +kind-of-twister+ seed)))
+  (let ((words (%make-vector (* 2 +twister-length+) +kind-of-twister+ seed)))
     (loop for index from 1 below +twister-length+
           do (let ((mixed (logxor seed (ash seed -30))))
                (setq seed (ldb (byte 32 0) (+ (ash (ldb (byte 16 0) (* mixed #x6c07)) 16) (* mixed #x8965) index)))
                (%set words index seed)))
     words))
 
-;; Replaces all the words of STATE by the next ones.
 (defun twist (state)
-  (let* ((words (or (random-state-words state) (seeded-twister-words (random-state-seed state))))
-         (words (if (%kindp words +kind-of-twister+) words (%type-error words 'vector))))
-    (dotimes (index +twister-length+)
-      (let ((joined (logior (logand (%ref words index) #x80000000)
-                            (logand (%ref words (if (= index 623) 0 (1+ index))) #x7fffffff))))
-        (%set words index (logxor (%ref words (if (< index 227) (+ index 397) (- index 227)))
-                                  (ash joined -1)
-                                  (logand (- (logand joined 1)) #x9908b0df)))))
-    (setf (random-state-words state) words
-          (random-state-next state) 0)))
+  (setf (random-state-words state)
+        (%twist (or (random-state-words state) (seeded-twister-words (random-state-seed state))))
+        (random-state-next state) 0))
 
 (definline random-word (state)
   (when (eq (random-state-next state) +twister-length+)
     (rarely (twist state)))
-  (let* ((words (random-state-words state))
-         (index (%the fixnum (random-state-next state)))
-         (word (if (%kindp words +kind-of-twister+) (%ref words index) (%type-error words 'vector))))
+  (let ((words (random-state-words state))
+        (index (%the (integer 0 623) (random-state-next state))))
     (setf (random-state-next state) (1+ index))
-    (setq word (logxor word (ash word -11))
-          word (logxor word (logand (ash word 7) #x9d2c5680))
-          word (logxor word (logand (ash word 15) #xefc60000)))
-    (logxor word (ash word -18))))
+    (if (%kindp words +kind-of-twister+) (%ref words (+ +twister-length+ index)) (%type-error words 'vector))))
 
 ;; The low COUNT bits, at most 64, of one word or two. The first is the higher.
 (defun random-long-bits (count state)

@@ -140,5 +140,6 @@
          (number (class-number (class-of object))))
     (unless (or (class-p object) (streamp object))
       (setf (layout-number layout) number
-            (layout-recent-slot layout) (1+ (mod number +recent-layouts+))))
+            (layout-recent-slot layout) (1+ (* 2 (mod number +recent-layouts+)))
+            (layout-leaf-slot layout) (1+ (layout-recent-slot layout))))
     number))

@@ -6,7 +6,11 @@
 
 (defstruct (creation-site (:built-in t) (:conc-name site-) (:copier nil) (:predicate nil)
                           (:constructor new-creation-site (keys)))
-  keys epoch plans)
+  epoch class plan          ; The class that was met last, and its plan.
+  keys plans)
+
+;; Each call reads these, with no check that the record is a site.
+(define-record-slots known-site-epoch known-site-class known-site-plan)
 
 (defvar *standard-creation-methods*
   (loop for function in (list #'make-instance #'allocate-instance #'initialize-instance #'shared-initialize)
@@ -21,20 +25,21 @@
         form)))
 
 (defun create-at-site (site class values)
-  (funcall (or (and (%eq (site-epoch site) *object-epoch*)
-                    (dolist (entry (site-plans site) nil)
-                      (when (%eq (car entry) class)
-                        (return (cdr entry)))))
-               (rarely (add-creation-plan site class)))
+  (funcall (if (and (%eq (known-site-epoch site) *object-epoch*) (%eq (known-site-class site) class))
+               (known-site-plan site)
+               (rarely (plan-at-site site class)))
            values))
 
-(defun add-creation-plan (site class)
-  (let ((plan (creation-plan class (site-keys site))))
+(defun plan-at-site (site class)
+  (let* ((known (and (eql (site-epoch site) *object-epoch*) (assoc class (site-plans site) :test #'eq)))
+         (plan (if known (cdr known) (creation-plan class (site-keys site)))))
     (unless (eql (site-epoch site) *object-epoch*)
       (setf (site-epoch site) *object-epoch*
             (site-plans site) '()))
-    (push (cons class plan) (site-plans site))
-    plan))
+    (unless known
+      (push (cons class plan) (site-plans site)))
+    (setf (site-class site) class
+          (site-plan site) plan)))
 
 (defun paired-initargs (keys values)
   (loop for key in keys

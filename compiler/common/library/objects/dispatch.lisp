@@ -11,18 +11,18 @@
 ;;;   NIL         nothing is known yet
 ;;;
 ;;; Most calls depend on the class of one instance alone. So in front of the tree there is a small table of the layouts
-;;; that were met lately, each with its leaf. A layout knows which slot of that table it may have.
+;;; that were met lately, each with its leaf. A layout knows which two slots of that table it may have. The table is a
+;;; record, whose type is the generic function.
 
-(defun recent-table ()
-  (%make-record nil +recent-layouts+ nil))
+(defun recent-table (function)
+  (%make-record function (* 2 +recent-layouts+) nil))
 
-(defvar *nothing-recent* (recent-table))
+(defvar *nothing-recent* (recent-table nil))
 
 (defstruct (generic (:built-in t) (:copier nil) (:predicate nil) (:constructor new-generic (name)))
-  cache closure
-  (recent-layouts *nothing-recent*)
-  recent-leaves
-  name methods
+  cache
+  (recent *nothing-recent*)
+  closure name methods
   lambda-list
   signature                 ; NIL until there is a lambda list.
   arity                     ; How many arguments the function takes, or NIL if it takes them as a list.
@@ -31,7 +31,7 @@
   initial-methods)          ; Those that the :METHOD options of DEFGENERIC made.
 
 ;; Each call reads these, with no check that the record is one.
-(define-record-slots known-cache known-closure known-recent-layouts known-recent-leaves)
+(define-record-slots known-cache known-recent)
 
 (defstruct (method-record (:built-in t) (:conc-name method-) (:copier nil) (:predicate method-p)
                           (:constructor new-method (qualifier-list specializers lambda-list maker documentation)))
@@ -58,14 +58,14 @@
   (and (%fixnump number) (%< number (%length node)) (%ref node number)))
 
 (defun node-for-any-class (node argument)
-  (node-at node (if (%fixnump argument) (number-of-class fixnum) (dispatch-number argument))))
+  (node-at node (dispatch-number argument)))
 
 ;; No class has the number 0, so a layout that has no number finds nothing at first.
 (definline node-for-class (node argument)
   (let ((layout (layout-of argument)))
-    (if layout
-        (or (node-at node (layout-number layout)) (rarely (node-for-any-class node argument)))
-        (node-for-any-class node argument))))
+    (cond (layout (or (node-at node (layout-number layout)) (rarely (node-for-any-class node argument))))
+          ((%fixnump argument) (node-at node (number-of-class fixnum)))
+          (t (node-for-any-class node argument)))))
 
 ;; An entry is a pair of an object and its node. A few are kept in a list, and more in a table.
 (defconstant +longest-entry-list+ 8)
@@ -78,8 +78,8 @@
       (%table-get entries argument nil)))
 
 (defun node-for-object (node argument)
-  (let ((entry (entry-for-object (car node) argument)))
-    (if entry (cdr entry) (node-for-any-class (cdr node) argument))))
+  (let ((entry (entry-for-object (%car node) argument)))
+    (if entry (%cdr entry) (node-for-class (%cdr node) argument))))
 
 (defmacro descend-cache (node &rest arguments)
   (if arguments
@@ -92,30 +92,35 @@
       node))
 
 ;; The leaf for an instance whose layout was met lately, or NIL.
-(definline recent-leaf (generic instance)
+(definline recent-leaf (table instance)
   (let ((layout (layout-of instance)))
     (and layout
-         (let ((slot (layout-recent-slot layout)))
-           (and (eq (%slot (known-recent-layouts generic) slot) layout)
-                (%slot (known-recent-leaves generic) slot))))))
+         (%eq (%slot table (layout-recent-slot layout)) layout)
+         (%slot table (layout-leaf-slot layout)))))
 
-;; Notes the leaf that the tree has for INSTANCE in NODE, if it has one there.
-(defun note-recent (generic node instance)
+;; Notes the LEAF that the tree has for INSTANCE, whatever the other arguments are.
+(defun note-recent (generic instance leaf)
   (let ((layout (layout-of instance)))
-    (when (and layout (simple-vector-p node) (not (eq (layout-number layout) 0)))
-      (let ((leaf (node-at node (layout-number layout))))
-        (when (or (%functionp leaf) (%fixnump leaf))
-          (when (eq (known-recent-layouts generic) *nothing-recent*)
-            (setf (known-recent-layouts generic) (recent-table)
-                  (known-recent-leaves generic) (recent-table)))
-          (%set-slot (known-recent-layouts generic) (layout-recent-slot layout) layout)
-          (%set-slot (known-recent-leaves generic) (layout-recent-slot layout) leaf))))))
+    (when (and layout (not (eq (layout-number layout) 0)))
+      (when (eq (known-recent generic) *nothing-recent*)
+        (setf (known-recent generic) (recent-table (generic-closure generic))))
+      (%set-slot (known-recent generic) (layout-recent-slot layout) layout)
+      (%set-slot (known-recent generic) (layout-leaf-slot layout) leaf))))
+
+;; The node for the first argument. If that is a leaf which depends only on a layout, the next call finds it sooner.
+(definline first-node (generic argument)
+  (let* ((root (known-cache generic))
+         (node (descend-cache root argument)))
+    (when (and (%record-type argument)
+               (or (%functionp node) (%fixnump node))
+               (simple-vector-p root)
+               (eq root (known-cache generic)))
+      (note-recent generic argument node))
+    node))
 
 (defmacro define-tree-dispatch (name parameters &optional slot-access)
   `(defun ,name (generic ,@parameters)
-     (when (%record-type ,(first parameters))
-       (note-recent generic (known-cache generic) ,(first parameters)))
-     (let ((node (descend-cache (known-cache generic) ,@parameters)))
+     (let ((node (descend-cache (first-node generic ,(first parameters)) ,@(rest parameters))))
        (cond ((%functionp node) (funcall node ,@parameters))
              ,@(and slot-access `(((%fixnump node) ,slot-access)))
              (t (dispatch-afresh generic (list ,@parameters)))))))
@@ -126,9 +131,8 @@
 (define-tree-dispatch dispatch-on-four (a b c d))
 
 (defun dispatch-on-list (generic arguments)
-  (let ((node (known-cache generic)))
-    (note-recent generic node (first arguments))
-    (dolist (argument arguments)
+  (let ((node (if arguments (first-node generic (first arguments)) (known-cache generic))))
+    (dolist (argument (rest arguments))
       (unless (or (%vectorp node) (%consp node))
         (return))
       (setq node (descend-cache node argument)))
@@ -143,13 +147,13 @@
 ;; A writer's instance is its second argument. Only CALL-WRITER takes a location from the table of a function of two.
 (defun write-known-slot (generic value instance location)
   (let ((root (known-cache generic)))
-    (when (and (consp root) (null (car root)))
-      (note-recent generic (cdr root) instance)))
+    (when (and (consp root) (null (car root)) (simple-vector-p (cdr root)))
+      (note-recent generic instance location)))
   (%set-slot (instance-storage instance) location value))
 
 (defmacro spread-dispatcher (by-tree parameters &rest clauses)
   `(function (%named-lambda generic-function ,parameters
-               (let ((leaf (recent-leaf generic ,(first parameters))))
+               (let ((leaf (recent-leaf (known-recent generic) ,(first parameters))))
                  (cond ((%functionp leaf) (funcall leaf ,@parameters))
                        ,@clauses
                        (t (,by-tree generic ,@parameters)))))))
@@ -161,7 +165,7 @@
     (3 (spread-dispatcher dispatch-on-three (a b c)))
     (4 (spread-dispatcher dispatch-on-four (a b c d)))
     (t (function (%named-lambda generic-function (&rest arguments)
-                   (let ((leaf (recent-leaf generic (first arguments))))
+                   (let ((leaf (recent-leaf (known-recent generic) (first arguments))))
                      (if leaf (%apply leaf arguments) (dispatch-on-list generic arguments))))))))
 
 (defun unbound-at-location (instance location)
@@ -173,8 +177,9 @@
 
 ;; Runs BODY with LOCATION bound, if the call of FUNCTION on OBJECT is known to do nothing but reach that slot.
 (defmacro when-location-known (&body body)
-  `(let ((location (recent-leaf generic object)))
-     (when (and (%fixnump location) (eq function (known-closure generic)))
+  `(let* ((table (known-recent generic))
+          (location (recent-leaf table object)))
+     (when (and (%fixnump location) (%eq function (%slot table 0)))
        ,@body)))
 
 (defun call-reader (function generic object)

@@ -69,11 +69,11 @@
 (defun forget-effective-methods (generic)
   (incf *object-epoch*)
   (setf (generic-cache generic) nil
-        (generic-recent-layouts generic) *nothing-recent*
-        (generic-recent-leaves generic) nil))
+        (generic-recent generic) *nothing-recent*))
 
 (defun install-dispatcher (generic arity)
   (setf (generic-arity generic) arity
+        (generic-recent generic) *nothing-recent*
         (generic-closure generic) (make-dispatcher generic arity)
         (fdefinition (generic-name generic)) (generic-closure generic)))
 

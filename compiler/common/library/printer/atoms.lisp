@@ -123,12 +123,13 @@
           ((null package)
            (when (or *print-gensym* *print-readably*)
              (put-text "#:" stream)))
-          ((or (eq package *package*) (symbol-accessible-by-name-p symbol name)))
+          ((or (eq package *package*) (symbol-accessible-by-name-p symbol)))
           (t (output-escaped-name (package-name package) stream)
              (write-string (if (eq (nth-value 1 (find-symbol name package)) :external) ":" "::") stream)))))
 
-(defun symbol-accessible-by-name-p (symbol name)
-  (multiple-value-bind (found status) (find-symbol name *package*)
+;; A table of names is searched more quickly for a symbol than for its name.
+(defun symbol-accessible-by-name-p (symbol)
+  (multiple-value-bind (found status) (find-in-package symbol (designated-package *package*))
     (and status (eq found symbol))))
 
 (defun output-escaped-name (name stream)
@@ -137,6 +138,7 @@
       (output-name-in-case name stream)))
 
 (defun name-needs-bars-p (name)
+  (declare (simple-string name))
   (let ((mode (printed-readtable-case))
         (only-dots t)
         (base *print-base*)

@@ -61,6 +61,7 @@
 
 ;; Lets the element at ROOT sink to its place in a heap of SIZE elements.
 (defun sift-down (data root size predicate key)
+  (declare (fixnum root size))
   (let* ((element (%ref data root))
          (element-key (funcall key element)))
     (loop (let ((left (+ root root 1))

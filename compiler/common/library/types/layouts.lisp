@@ -12,12 +12,12 @@
 ;; of a structure has a description, a printer, and the next four slots: its oldest ancestors, from the root down.
 (define-record-slots layout-name layout-ancestors layout-class layout-slots layout-description layout-printer
   layout-root layout-second layout-third layout-fourth
-  ;; For the object system too: the number of the class or 0, its slot in a generic function's table of recent layouts,
-  ;; the table of slots, and an instance's count of slots.
-  layout-number layout-recent-slot layout-locations layout-size)
+  ;; For the object system too: the number of the class or 0, its two slots in a generic function's table of recent
+  ;; layouts, the table of slots, and an instance's count of slots.
+  layout-number layout-recent-slot layout-leaf-slot layout-locations layout-size)
 
 (defun make-layout (name parents)
-  (let* ((layout (%record '%layout name nil nil nil nil nil nil nil nil nil 0 0 nil nil))
+  (let* ((layout (%record '%layout name nil nil nil nil nil nil nil nil nil 0 0 0 nil nil))
          (ancestors (list layout)))
     (dolist (parent parents)
       (dolist (ancestor (layout-ancestors parent))

@@ -113,7 +113,7 @@ impl<'a> Batch<'a> {
             next += 1;
         }
         self.module.stores_floats = seen.iter().any(|value| value.as_float().is_some());
-        (self.module.has_singles, self.module.may_copy_numbers) = (true, true);
+        self.module.is_common = true;
         passes::run(&mut self.module, options.passes, options.library)?;
 
         // The runtime must know the procedure of any closure that the code still makes.

@@ -9,8 +9,8 @@
 //! Where the element type is known or has been guessed, that is a few instructions. Elsewhere only a vector of values
 //! has open code, and any other array is left to the shared function that `outline.rs` makes.
 
-use lisp60_runtime::internal::Routine;
 use lisp60_runtime::internal::common::arrays::{ElementType, Holds};
+use lisp60_runtime::internal::{Routine, Value};
 
 use super::Pass;
 use super::facts::Fact;
@@ -56,7 +56,8 @@ impl Pass<'_> {
 
     /// The element type to have open code for, if it matters, and whether that is a guess.
     fn expected_elements(&self, path: &Path, access: Access, operands: &[Operand]) -> (Option<ElementType>, bool) {
-        let is_open = |elements: ElementType| elements.width().is_some() || Fact::of_element(elements) != Fact::ANY;
+        let is_open =
+            |elements: ElementType| elements.width().is_some() || Fact::of_element(elements) != Fact::ONE_VALUE;
         let is_worth_a_test =
             |elements: ElementType| elements.width().is_some() || access == Access::CheckedWrite && is_open(elements);
         let guessed = operands[0].register().and_then(|vector| self.source.guess(vector).elements);
@@ -88,7 +89,7 @@ impl Pass<'_> {
                 path = self.guard_element(path, elements, given, wrong)?;
             }
             value = Some(match packed.map(ElementType::holds) {
-                Some(Holds::Singles | Holds::Doubles) => self.unboxed(&path, given),
+                Some(Holds::Singles | Holds::Doubles) => self.unboxed(&mut path, given),
                 Some(Holds::Unsigned(_)) => {
                     let ((step, operand), word) =
                         (self.word_operand(&mut path, given), self.output.register_of(Class::Word));
@@ -121,7 +122,7 @@ impl Pass<'_> {
             (None, Some(packed)) => self.unpack(&mut path, packed, to, &place),
             (None, None) => {
                 self.emit(&path, to, Op::Element(0), &place);
-                path.facts.assign(to, elements.map_or(Fact::ANY, Fact::of_element));
+                path.facts.assign(to, Fact::of_element(elements.unwrap_or(ElementType::ANY)));
             }
         }
         Some(path)
@@ -149,6 +150,9 @@ impl Pass<'_> {
         };
 
         let Holds::Small(least, most) = elements.holds() else { return Some(path) };
+        if least == 0 && most < Value::MAX_SMALL {
+            return self.guard(path, Test::Below, &[value, Operand::small(most + 1)], wrong);
+        }
         let path = self.guard(path, Test::Small(Comparison::AtLeast), &[value, Operand::small(least)], wrong)?;
         self.guard(path, Test::Small(Comparison::AtMost), &[value, Operand::small(most)], wrong)
     }

@@ -10,7 +10,7 @@ use crate::ir::{Arithmetic, Comparison, Field, Kinds, Operand, Register, Test};
 
 const MOST_FACTS: usize = 40;
 const MOST_COPIES: usize = 40;
-const MOST_LOADS: usize = 20;
+const MOST_LOADS: usize = 40;
 
 /// What a value can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,7 @@ pub struct Fact {
     pub detail: Detail,
 }
 
-/// What is known of an object beyond its kind. It holds for as long as that lives.
+/// What is known of a value beyond its kind. It holds for as long as that lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     Unknown,
@@ -30,10 +30,17 @@ pub enum Detail {
     Elements(ElementType),
     /// It has passed [`Test::Instance`] for this type.
     Instance(Value),
+    /// It is a number between these two, or equal to one. Comparisons of floats teach this, and it is only for them.
+    Between(Bound, Bound),
 }
+
+/// A bound of a float, if it has one that is so small.
+pub type Bound = Option<i32>;
 
 impl Fact {
     pub const ANY: Fact = Fact::of(Kinds::ANY);
+    /// Anything but a bundle.
+    pub const ONE_VALUE: Fact = Fact::of(Kinds::ONE_VALUE);
     /// An integer that is not negative if it is small.
     pub const NATURAL: Fact = Fact { low: 0, ..Fact::of(Kinds::INTEGER) };
 
@@ -53,12 +60,16 @@ impl Fact {
             Holds::Small(least, most) => Fact::small(least, most),
             Holds::Singles => Fact::of(Kinds::SINGLE),
             Holds::Doubles => Fact::of(Kinds::FLOAT),
-            _ => Fact::ANY,
+            _ => Fact::ONE_VALUE,
         }
     }
 
     pub fn elements(self) -> Option<ElementType> {
         if let Detail::Elements(elements) = self.detail { Some(elements) } else { None }
+    }
+
+    pub fn float_bounds(self) -> (Bound, Bound) {
+        if let Detail::Between(low, high) = self.detail { (low, high) } else { (None, None) }
     }
 
     fn exactly(value: Value) -> Fact {
@@ -177,13 +188,15 @@ impl Facts {
     }
 
     pub fn about(&self, operand: Operand) -> Fact {
-        match self.resolve(operand) {
-            Operand::Constant(value) => Fact::exactly(value),
-            operand if self.format_if_unboxed(operand) == Some(WORD) => Fact::NATURAL,
-            operand if let Some(format) = self.format_if_unboxed(operand) => Fact::of(format),
-            Operand::Register(register) => {
-                self.facts.iter().find(|fact| fact.0 == register).map_or(Fact::ANY, |fact| fact.1)
-            }
+        let register = match self.resolve(operand) {
+            Operand::Constant(value) => return Fact::exactly(value),
+            Operand::Register(register) => register,
+        };
+        let known = self.facts.iter().find(|fact| fact.0 == register).map_or(Fact::ANY, |fact| fact.1);
+        match self.format_if_unboxed(register.into()) {
+            Some(WORD) => Fact::NATURAL,
+            Some(format) => Fact { detail: known.detail, ..Fact::of(format) },
+            None => known,
         }
     }
 
@@ -236,6 +249,11 @@ impl Facts {
 
     pub fn loaded(&self, pair: Operand, field: Field) -> Option<Operand> {
         self.loads.iter().find(|load| load.0 == pair && load.1 == field).map(|load| load.2)
+    }
+
+    /// Whether `register` holds a record or a bundle that was made since the last call.
+    pub fn is_new(&self, register: Register) -> bool {
+        self.loaded(self.resolve(register.into()), Field::Parts).is_some_and(|count| count.constant().is_some())
     }
 
     pub fn note_field(&mut self, pair: Operand, field: Field, value: Operand) {
@@ -337,6 +355,9 @@ impl Facts {
             }
             Test::Digit => self.resolve(operands[0]).constant()?.as_big().map(|big| big.is_word()),
             Test::WordAtLeast => (!about(0).kinds.meets(Kinds::SMALL) || about(0).low >= about(1).low).then_some(true),
+            Test::Below if about(0).kinds == Kinds::SMALL && about(0).low >= 0 && about(0).high < about(1).low => {
+                Some(true)
+            }
             Test::Below => self.below.contains(&[0, 1].map(|index| self.resolve(operands[index]))).then_some(true),
             Test::Fits(operation) => {
                 let (low, high) = Fact::bounds(operation, about(0), about(1));
@@ -344,6 +365,30 @@ impl Facts {
             }
             _ => None,
         }
+    }
+
+    /// Learns from a comparison of floats having had this outcome, if one of its `operands` is a constant.
+    pub fn assume_of_floats(&mut self, comparison: Comparison, operands: &[Operand], outcome: bool) {
+        if comparison == Comparison::Equal {
+            return;
+        }
+        let (less, more, _) = ordered(comparison, operands[0], operands[1]);
+        let (less, more) = if outcome { (less, more) } else { (more, less) };
+
+        let bound = |operand: Operand, round: fn(f64) -> f64| i32::try_from(round(self.number(operand)?) as i64).ok();
+        let (float, low, high) = match (bound(less, f64::floor), bound(more, f64::ceil)) {
+            (low @ Some(_), _) => (more, low, self.about(more).float_bounds().1),
+            (_, high @ Some(_)) => (less, self.about(less).float_bounds().0, high),
+            _ => return,
+        };
+        self.learn(float, Fact { detail: Detail::Between(low, high), ..Fact::ANY });
+    }
+
+    /// The float or the small integer that `operand` is, if it is a constant.
+    pub fn number(&self, operand: Operand) -> Option<f64> {
+        let constant = self.resolve(operand).constant()?;
+        let float = constant.as_float().or(constant.as_single().map(f64::from));
+        float.or(constant.as_small().map(|small| small as f64))
     }
 
     /// Learns from `test` having had this outcome.
@@ -377,7 +422,7 @@ impl Facts {
                 self.learn(operands[0], Fact { detail: Detail::Instance(layout), ..Fact::ANY })
             }
             (Test::Below, true) => {
-                self.learn(operands[0], Fact::small(0, Value::MAX_SMALL - 1));
+                self.learn(operands[0], Fact::small(0, self.about(operands[1]).high - 1));
                 push_bounded(&mut self.below, MOST_LOADS, [operands[0], operands[1]]);
             }
             (Test::Small(comparison), _) => {

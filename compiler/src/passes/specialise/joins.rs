@@ -67,7 +67,10 @@ impl Pass<'_> {
         if fast.len() > 1 {
             fast = fast.into_iter().filter_map(|path| self.confirm(path, &guesses, &mut general)).collect();
         }
-        if !fast.is_empty() && !general.is_empty() {
+
+        // A general path would make the fast ones forget the slots of a new record, which then has to be made.
+        let is_new = |&register: &Register| fast.iter().all(|path| path.facts.is_new(register));
+        if !fast.is_empty() && !general.is_empty() && !self.liveness.at(block).iter().any(is_new) {
             let live = self.liveness.at(block).iter().map(|&register| (register, Kinds::PAIR));
             let known = live.chain(fast[0].facts.subjects().map(|register| (register, Kinds::VECTOR)));
             guesses.extend(
@@ -101,7 +104,7 @@ impl Pass<'_> {
         let mut guesses = self.guesses_at(block, is_used);
         guesses.retain(|&(register, kinds)| facts.may_be(register.into(), kinds));
         let is_unboxed = |&&(register, kinds): &&(Register, Kinds)| match kinds {
-            WORD => self.effort.may_copy_numbers && !shape.keeps(register),
+            WORD => self.effort.is_common && !shape.keeps(register),
             _ => matches!(kinds, Kinds::FLOAT | Kinds::SINGLE),
         };
         let unboxed = guesses.iter().filter(is_unboxed).copied().collect();

@@ -47,10 +47,9 @@ pub struct Effort {
     /// Make fast versions that rely on guesses.
     pub guesses: bool,
     pub outlines: Outlines,
-    /// A float that was not foreseen may be of the other format, for which the shared functions have open code.
-    pub has_singles: bool,
-    /// A word need not be tagged until something wants the integer: see `words.rs`.
-    pub may_copy_numbers: bool,
+    /// It is Common Lisp. A float that was not foreseen may then be of the other format, for which the shared functions
+    /// have open code. And a word need not be tagged until something wants the integer: see `words.rs`.
+    pub is_common: bool,
 }
 
 /// The arithmetic that is left for `outline.rs`.
@@ -107,7 +106,7 @@ fn isolate(function: &mut Function, twins: &[Option<Twin>]) {
     let has_twin = |callee: Callee| matches!(callee, Callee::Function(callee) if twins[callee.index()].is_some());
     for block in function.block_ids() {
         let alone = match function[block].end.exit {
-            Exit::Branch(Test::Compare(..) | Test::Is(Kinds::NIL), _) => true,
+            Exit::Branch(Test::Compare(..) | Test::Is(Kinds::NIL | Kinds::BUNDLE), _) => true,
             Exit::TailCall(callee) => has_twin(callee),
             _ => false,
         };
@@ -437,7 +436,7 @@ fn result_kinds(op: &Op) -> Kinds {
     match *op {
         Op::Cons => Kinds::PAIR,
         Op::Closure(_) => Kinds::CLOSURE,
-        Op::Access(..) => !Kinds::BUNDLE,
+        Op::Access(..) => Kinds::ONE_VALUE,
         Op::Small(_) => Kinds::SMALL,
         Op::Record => Kinds::OBJECT,
         Op::Bundle => Kinds::BUNDLE,
@@ -446,7 +445,7 @@ fn result_kinds(op: &Op) -> Kinds {
         Op::Arithmetic(_, generic)
             if matches!(Primitive::at(generic.primitive).result, Returns::Any | Returns::SingleOrDouble) =>
         {
-            !Kinds::BUNDLE
+            Kinds::ONE_VALUE
         }
         Op::Arithmetic(..) => Kinds::NUMBER,
         Op::Ascii(Ascii::OfShort | Ascii::OfLong | Ascii::OfCode) => Kinds::SHORT_TEXT,

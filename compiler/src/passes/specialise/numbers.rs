@@ -44,11 +44,7 @@ fn limits(format: Kinds) -> (i64, f64) {
 
 /// Whether `operation` on floats of `format` gives one that is finite, whatever finite number each register holds.
 fn is_surely_finite(path: &Path, operation: Arithmetic, format: Kinds, operands: &[Operand]) -> bool {
-    let [left, right] = [0, 1].map(|index| {
-        let constant = path.facts.resolve(operands[index]).constant()?;
-        let float = constant.as_float().or(constant.as_single().map(f64::from));
-        float.or(constant.as_small().map(|small| small as f64)).map(f64::abs)
-    });
+    let [left, right] = [0, 1].map(|index| path.facts.number(operands[index]).map(f64::abs));
     let either = |most: f64| left.into_iter().chain(right).any(|magnitude| magnitude <= most);
     match operation {
         Arithmetic::Abs | Arithmetic::ToFloat => true,
@@ -99,7 +95,7 @@ impl Pass<'_> {
         let Sorted { small, float, mut other, guessed } = self.sort(path, operands, open);
         let mut done = Vec::from_iter(small.and_then(|path| self.on_small(path, operation, to, operands, &mut other)));
         done.extend(float.and_then(|(path, floats)| match operation {
-            Arithmetic::Whole(toward) => self.round(path, toward, to, floats[0], &mut other),
+            Arithmetic::Whole(toward) => self.round(path, toward, to, [operands[0], floats[0]], &mut other),
             _ => self.on_floats(path, (operation, generic), instruction, floats),
         }));
         if guessed {
@@ -128,7 +124,13 @@ impl Pass<'_> {
         let open = Open { integers: true, floats: true, exact: true, widens: false, keeps_format: false };
         let Sorted { small, float, mut other, guessed } = self.sort(path, operands, open);
         let mut branches = Vec::from_iter(small.map(|path| self.test(path, Test::Small(comparison), operands)));
-        branches.extend(float.map(|(path, floats)| self.test(path, Test::Float(comparison), &floats)));
+        if let Some((path, floats)) = float {
+            let mut arms = self.test(path, Test::Float(comparison), &floats);
+            for (arm, outcome) in arms.iter_mut().zip([true, false]) {
+                arm.iter_mut().for_each(|path| path.facts.assume_of_floats(comparison, operands, outcome));
+            }
+            branches.push(arms);
+        }
         if guessed {
             failed.append(&mut other);
         }
@@ -155,7 +157,7 @@ impl Pass<'_> {
     /// Whether the operands that open code has not taken should go to a shared function, and not to the runtime.
     fn shares_the_rest(&self, path: &Path, operands: &[Operand]) -> bool {
         let may_be_float = |&operand: &Operand| path.facts.may_be(operand, Kinds::FLOAT | Kinds::SINGLE);
-        self.effort.has_singles && self.effort.outlines != Outlines::Nothing && operands.iter().any(may_be_float)
+        self.effort.is_common && self.effort.outlines != Outlines::Nothing && operands.iter().any(may_be_float)
     }
 
     fn expected(&self, path: &Path, operand: Operand) -> Expected {
@@ -247,7 +249,7 @@ impl Pass<'_> {
         failed.extend(rest);
 
         let result = self.output.register_of(Class::of_format(format));
-        for (path, kinds) in &sorted {
+        for (path, kinds) in &mut sorted {
             let number = if *kinds == Kinds::SMALL { path.facts.resolve(operand) } else { self.unboxed(path, operand) };
             let op = if *kinds == format || number.constant().is_some() { Op::Move } else { Op::Convert };
             self.emit(path, result, op, &[number]);
@@ -283,7 +285,7 @@ impl Pass<'_> {
             // A failure boxes its doubles itself.
             let shown = operands[..generic.arity.into()].iter().map(|&operand| {
                 if path.facts.is_unboxed(operand) && path.facts.is(operand, Kinds::FLOAT) {
-                    self.unboxed(&path, operand)
+                    self.unboxed(&mut path, operand)
                 } else {
                     self.boxed(&mut path, operand)
                 }
@@ -298,21 +300,26 @@ impl Pass<'_> {
         Some(path)
     }
 
-    /// Rounds a `double` to a small integer, unless it is too large.
+    /// Rounds a `number` to a small integer, unless it is too large. `double` stands for it.
     fn round(
         &mut self,
-        path: Path,
+        mut path: Path,
         toward: Toward,
         to: Register,
-        double: Operand,
+        [number, double]: [Operand; 2],
         failed: &mut Vec<Path>,
     ) -> Option<Path> {
-        let [least, most] = [-ROUNDS_BELOW, ROUNDS_BELOW].map(Operand::small);
-        let path = self.guard(path, Test::Float(Comparison::Greater), &[double, least], failed)?;
-        let mut path = self.guard(path, Test::Float(Comparison::Less), &[double, most], failed)?;
+        let (low, high) = path.facts.about(number).float_bounds();
+        for (bound, comparison, limit) in
+            [(low, Comparison::Greater, -ROUNDS_BELOW), (high, Comparison::Less, ROUNDS_BELOW)]
+        {
+            if bound.is_none() {
+                path = self.guard(path, Test::Float(comparison), &[double, Operand::small(limit)], failed)?;
+            }
+        }
 
         self.emit(&path, to, Op::Round(toward), &[double]);
-        path.facts.assign(to, Fact::small(-ROUNDS_BELOW, ROUNDS_BELOW));
+        path.facts.assign(to, Fact::small(low.map_or(-ROUNDS_BELOW, i64::from), high.map_or(ROUNDS_BELOW, i64::from)));
         Some(path)
     }
 

@@ -3,7 +3,9 @@
 use super::Pass;
 use super::facts::{Fact, Facts};
 use super::words::WORD;
-use crate::ir::{BlockId, Class, Exit, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, WordStep};
+use crate::ir::{
+    BlockId, Class, Exit, Field, Instruction, Kinds, Op, Operand, Register, Site, Terminator, Test, WordStep,
+};
 
 #[derive(Clone, Default)]
 pub struct Path {
@@ -53,8 +55,9 @@ impl Pass<'_> {
         if let Some(word) = bare.filter(|_| path.facts.is_unboxed(from)) {
             self.set_word(path, to, word, u64::BITS);
         } else if path.facts.is_unboxed(from) {
-            let float = self.unboxed(path, from);
+            let (float, detail) = (self.unboxed(path, from), path.facts.about(from).detail);
             self.set_float(path, to, float);
+            path.facts.learn(to.into(), Fact { detail, ..Fact::ANY });
         } else {
             self.emit(path, to, Op::Move, &[from]);
             path.facts.copy(to, from);
@@ -95,6 +98,7 @@ impl Pass<'_> {
             let op = if format == Kinds::SINGLE { Op::Tag } else { Op::Box { slots: Vec::new() } };
             self.emit(path, register, op, &[float.into()]);
             path.facts.assign(register, Fact::of(format));
+            path.facts.note_field(operand, Field::Unboxed, float.into());
         }
         operand
     }
@@ -104,15 +108,17 @@ impl Pass<'_> {
     }
 
     /// `operand`, which is known to be a float of one format, as an operand of float instructions.
-    pub fn unboxed(&mut self, path: &Path, operand: Operand) -> Operand {
+    pub fn unboxed(&mut self, path: &mut Path, operand: Operand) -> Operand {
         let format = path.facts.about(operand).kinds;
         match path.facts.resolve(operand) {
             Operand::Register(register) if path.facts.is_unboxed(register.into()) => {
                 self.float_register(register, format).into()
             }
+            tagged if let Some(float) = path.facts.loaded(tagged, Field::Unboxed) => float,
             Operand::Register(register) => {
                 let float = self.output.register_of(Class::of_format(format));
                 self.emit(path, float, Op::Unbox, &[register.into()]);
+                path.facts.note_field(register.into(), Field::Unboxed, float.into());
                 float.into()
             }
             constant => constant,

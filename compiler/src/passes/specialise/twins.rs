@@ -116,7 +116,7 @@ impl Pass<'_> {
             }
         }
         let ready = |(&operand, &kinds): (&Operand, &Option<Kinds>)| match kinds {
-            Some(Kinds::FLOAT) => self.unboxed(&path, operand),
+            Some(Kinds::FLOAT) => self.unboxed(&mut path, operand),
             _ => self.boxed(&mut path, operand),
         };
         let operands = operands.iter().zip(&twin.parameters).map(ready).collect();

@@ -37,7 +37,7 @@ impl Pass<'_> {
 
     /// Gives `register` the integer in the bare `word`, which is not negative and has at most so many `bits`.
     pub fn set_word(&mut self, path: &mut Path, register: Register, word: Operand, bits: u32) {
-        if self.effort.may_copy_numbers {
+        if self.effort.is_common {
             let bare = self.bare_register(register);
             self.emit(path, bare, Op::Move, &[word]);
             return path.facts.assign_unboxed(register, WORD);

@@ -8,7 +8,7 @@ use crate::machine::interpreter::{Arguments, Callee, HIDES_NOTHING, is_function_
 use crate::machine::primitives::{Elementary, Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, common, faults, ibm};
 use crate::storage::{Counter, Definition, Outcome, Value};
-use crate::sys::divide_two;
+use crate::sys::{divide_two, read_fresh};
 
 /// A primitive that is given up to so many arguments is called by the shortest way.
 const FEW: usize = 5;
@@ -69,11 +69,51 @@ unsafe extern "C" fn call<const IS_COMMON: bool>(
     frame: usize,
 ) -> Value {
     let Request { routine, count, site } = Request::from_bits(request);
-    // SAFETY: only the stub for this routine has its address.
+    // SAFETY: only the stub for this routine has its address. The list has room for a few words beyond its top, and
+    // those are not used.
+    unsafe {
+        if let (Routine::Primitive(index), count @ ..=FEW) = (routine, count as usize)
+            && let Primitive { name, routine: Implementation::Plain(run), .. } = primitive::<IS_COMMON>(index)
+        {
+            let values: [Value; FEW] = std::array::from_fn(|index| read_fresh(top.sub(count).add(index)));
+            return answer(machine, top, site, frame, |machine| run(machine, name, &values[..count]));
+        }
+        call_any::<IS_COMMON>(machine, top, request, frame)
+    }
+}
+
+/// The same for any request. It is kept apart so that the usual ones need not save the registers that it uses.
+#[inline(never)]
+unsafe extern "C" fn call_any<const IS_COMMON: bool>(
+    machine: *mut Machine,
+    top: *mut Value,
+    request: u64,
+    frame: usize,
+) -> Value {
+    let Request { routine, count, site } = Request::from_bits(request);
+    // SAFETY: as for `call`.
+    unsafe {
+        let site = if routine == Routine::Apply { (*machine).native.site as u32 } else { site };
+        answer(machine, top, site, frame, |machine| run::<IS_COMMON>(machine, routine, count as usize))
+    }
+}
+
+/// [`serve`] for `work` that may leave a call pending.
+///
+/// # Safety
+/// The same.
+#[inline(always)]
+unsafe fn answer(
+    machine: *mut Machine,
+    top: *mut Value,
+    site: u32,
+    frame: usize,
+    work: impl FnOnce(&mut Machine) -> Outcome,
+) -> Value {
+    // SAFETY: the caller's promise.
     unsafe {
         let noted = (*machine).native.site as u32;
-        let site = if routine == Routine::Apply { noted } else { site };
-        let value = serve(machine, top, site, frame, |machine| run::<IS_COMMON>(machine, routine, count as usize));
+        let value = serve(machine, top, site, frame, work);
         if value == Value::PENDING {
             (*machine).native.adopt_call(site, noted);
         }
@@ -89,15 +129,28 @@ unsafe extern "C" fn fail<const IS_COMMON: bool>(
     request: u64,
     frame: usize,
 ) -> Value {
-    let Request { routine, count, site } = Request::from_bits(request);
+    let Request { routine, count, .. } = Request::from_bits(request);
     // SAFETY: only the stub for this routine has its address, and it passes three words.
     unsafe {
         if (routine, count) == (Routine::Throw, 2) {
-            // Each is read as the word that was just stored. Reading two at once would stall.
-            let [tag, value] = [0, 1].map(|index| Value::from_bits(operands.cast::<u64>().add(index).read_volatile()));
+            let [tag, value] = [0, 1].map(|index| read_fresh(operands.cast::<Value>().add(index)));
             (*machine).throw_directly(tag, value);
         }
+        fail_any::<IS_COMMON>(machine, operands, request, frame)
+    }
+}
 
+/// The same for any request, and kept apart as [`call_any`] is.
+#[inline(never)]
+unsafe extern "C" fn fail_any<const IS_COMMON: bool>(
+    machine: *mut Machine,
+    operands: *const [u64; 3],
+    request: u64,
+    frame: usize,
+) -> Value {
+    let Request { routine, count, site } = Request::from_bits(request);
+    // SAFETY: as for `fail`.
+    unsafe {
         let operands = &operands.read()[..count as usize & 3];
         let top = (*machine).store.push_down_list.top.max((*machine).end_of_handlers());
         serve(machine, top, site, frame, |machine| {
@@ -160,26 +213,17 @@ fn run<const IS_COMMON: bool>(machine: &mut Machine, routine: Routine, count: us
     };
 
     let arguments = Arguments { start: machine.store.push_down_list.last(count), count };
-    let index = usize::from(index);
-    let primitive = if IS_COMMON { &common::PRIMITIVES[index - PRIMITIVES.len()] } else { &PRIMITIVES[index] };
-    let (run, few) = match (primitive.plain(machine), count) {
-        (Some(run), few @ ..=FEW) => (run, few),
-        (run, _) if IS_COMMON => {
-            let run = run.expect("every primitive of Common Lisp is plain");
-            return machine.with_values(arguments, |machine, values| run(machine, primitive.name, values));
-        }
-        _ => return run_primitive(machine, primitive, arguments),
-    };
-
-    // Each is read as the word that was just stored. Reading two at once would stall.
-    let (operands, mut values) = (arguments.of(machine), [Value::NIL; FEW]);
-    for (index, value) in values.iter_mut().enumerate() {
-        if index < operands.len() {
-            // SAFETY: it is a reference.
-            *value = unsafe { std::ptr::read_volatile(&operands[index]) };
-        }
+    let primitive = primitive::<IS_COMMON>(index);
+    if !IS_COMMON {
+        return run_primitive(machine, primitive, arguments);
     }
-    run(machine, primitive.name, &values[..few])
+    let run = primitive.plain(machine).expect("every primitive of Common Lisp is plain");
+    machine.with_values(arguments, |machine, values| run(machine, primitive.name, values))
+}
+
+#[inline(always)]
+fn primitive<const IS_COMMON: bool>(index: u16) -> &'static Primitive {
+    if IS_COMMON { &common::PRIMITIVES[usize::from(index) - PRIMITIVES.len()] } else { &PRIMITIVES[usize::from(index)] }
 }
 
 #[inline(never)]

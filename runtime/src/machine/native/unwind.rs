@@ -8,6 +8,7 @@ use super::switch::{escape, land};
 use crate::error::{Cause, Fault};
 use crate::machine::Machine;
 use crate::storage::{Outcome, Value, ValueCells};
+use crate::sys::read_fresh;
 
 /// Generated code fills one of these, in this order. To the collector, each word that is no value is a small integer.
 #[repr(C)]
@@ -152,15 +153,15 @@ impl Machine {
     /// Compiled code must have called the runtime, and the Rust frames since then must own nothing.
     #[inline(always)]
     pub(super) unsafe fn throw_directly(&mut self, tag: Value, value: Value) {
-        // Usually it is for the innermost handler. Reading two of its words at once would stall, as they are just written.
+        // Usually it is for the innermost handler.
         if let Some(innermost) = std::ptr::NonNull::new(self.native.handlers as *mut Handler) {
             // SAFETY: the caller's promise, and the handler is on the chain.
             unsafe {
-                let Handler { tag: own, stack, frame, code, .. } = innermost.as_ref();
-                if *own == tag && self.is_in_reach(innermost.as_ref()) {
-                    let [stack, frame, code] = [stack, frame, code].map(|word| std::ptr::read_volatile(word));
+                let handler = innermost.as_ref();
+                if handler.tag == tag && self.is_in_reach(handler) {
+                    let [stack, frame, code] = [&handler.stack, &handler.frame, &handler.code].map(|it| read_fresh(it));
                     self.leave_frames_below(frame);
-                    land(value, stack, frame, code / 4, self)
+                    self.go_on_at(Handler { stack, frame, code, ..*handler }, value)
                 }
             }
         }

@@ -39,7 +39,7 @@ pub fn of_digits(interrupt: &Interrupt, left: &[u64], right: &[u64]) -> Outcome<
 
 /// That of a long number and one `digit`.
 fn with_digit(larger: &[u64], digit: u64) -> UBig {
-    of_words(digit, digits::remainder_by_digit(larger, digit)).into()
+    with_remainder(digit, digits::remainder_by_digit(larger, digit)).into()
 }
 
 /// The terms of most ratios are below this.
@@ -57,12 +57,47 @@ static OF_SMALL: [[u8; TABULATED]; TABULATED] = {
     table
 };
 
+/// A product with one of these, less its low 31 bits, is the quotient by its index of a number below 2^25.
+static RECIPROCALS: [u32; TABULATED] = {
+    let mut table = [0; TABULATED];
+    let mut divisor = 1;
+    while divisor < TABULATED {
+        table[divisor] = (1 << 31) / divisor as u32 + 1;
+        divisor += 1;
+    }
+    table
+};
+
+/// The lowest terms of a fraction whose `bottom` is not zero.
+#[inline]
+pub fn reduce(top: u64, bottom: u64) -> (u64, u64) {
+    let common = of_words(top, bottom);
+    (top / common, bottom / common)
+}
+
+/// The same with no division, if the terms are small enough for the tables.
+#[inline(always)]
+pub fn reduce_tabulated(top: u64, bottom: u64) -> Option<(u64, u64)> {
+    let quotient =
+        |dividend: u64, divisor: u64| (dividend * u64::from(RECIPROCALS[divisor as usize % TABULATED])) >> 31;
+    (top < 1 << 25 && bottom < TABULATED as u64).then(|| {
+        let remainder = top - quotient(top, bottom) * bottom;
+        let common = OF_SMALL[bottom as usize][remainder as usize % TABULATED].into();
+        (quotient(top, common), quotient(bottom, common))
+    })
+}
+
 /// Of two words, by Stein's method.
 #[inline]
 pub fn of_words(left: u64, right: u64) -> u64 {
     // Each step below takes off only a bit or two, so a division first brings the larger down to the size of the other.
     let (smaller, larger) = (left.min(right), left.max(right));
-    let (mut left, mut right) = (smaller, larger.checked_rem(smaller).unwrap_or(larger));
+    with_remainder(smaller, larger.checked_rem(smaller).unwrap_or(larger))
+}
+
+/// The same where `right` is less than `left`, unless that is zero.
+#[inline]
+fn with_remainder(mut left: u64, mut right: u64) -> u64 {
     if (1..TABULATED as u64).contains(&left) {
         return OF_SMALL[left as usize][right as usize % TABULATED].into();
     }
@@ -127,6 +162,15 @@ mod tests {
     use dashu_int::ops::Gcd;
 
     use super::*;
+
+    #[test]
+    fn the_tables_reduce_as_division_does() {
+        for bottom in 1..TABULATED as u64 {
+            for top in (0..5000).chain((1 << 25) - 5000..1 << 25) {
+                assert_eq!(reduce_tabulated(top, bottom), Some(reduce(top, bottom)), "{top}/{bottom}");
+            }
+        }
+    }
 
     #[test]
     fn it_agrees_with_dashu() {

@@ -4,13 +4,13 @@ use std::ops;
 
 use super::complex::Parts;
 use super::real::{Format, Real};
-use super::{type_error, word};
+use super::type_error;
 use crate::machine::Machine;
 use crate::machine::common::faults::in_operation;
 use crate::machine::primitives::Intrinsic::{Fold, Unary};
 use crate::machine::primitives::number::check_size;
 use crate::machine::primitives::row::{PURE, Row, row};
-use crate::machine::primitives::{Arithmetic, gcd, long};
+use crate::machine::primitives::{Arithmetic, long};
 use crate::storage::{Activity, Big, Outcome, Store, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -95,7 +95,7 @@ impl Operation {
     }
 
     #[inline(never)]
-    fn sum(self, store: &mut Store, left: Value, right: Value) -> Outcome {
+    pub(super) fn sum(self, store: &mut Store, left: Value, right: Value) -> Outcome {
         let [one, other] = &mut [0; 2];
         let (Some(a), Some(b)) = (left.as_integer(one), right.as_integer(other)) else {
             return self.of_others(store, left, right);
@@ -107,17 +107,7 @@ impl Operation {
     /// The operation where a number is a ratio or is complex, or where it has no result.
     #[inline(never)]
     fn of_others(self, store: &mut Store, left: Value, right: Value) -> Outcome {
-        let terms = small_terms(left).zip(small_terms(right));
-        let Some(((a, b), (top, bottom))) = terms.and_then(|(a, b)| Some(((a, b), self.on_small_terms(a, b)?))) else {
-            return self.of_any(store, left, right);
-        };
-
-        // Adding an integer leaves a fraction in its lowest terms.
-        let is_lowest = matches!(self, Add | Subtract) && (a.1 == 1 || b.1 == 1);
-        let common = if is_lowest { 1 } else { gcd::of_words(top.unsigned_abs(), bottom.unsigned_abs()) as i64 };
-        let common = common * bottom.signum();
-        let (top, bottom) = (word(store, top / common)?, word(store, bottom / common)?);
-        if bottom == Value::count(1) { Ok(top) } else { store.ratio(top, bottom) }
+        self.of_small_ratios(store, left, right).unwrap_or_else(|| self.of_any(store, left, right))
     }
 
     #[inline(never)]
@@ -136,22 +126,13 @@ impl Operation {
             return store.complex(real, imaginary);
         }
 
+        if let Some(result) = self.of_ratio_and_integer(store, left, right) {
+            return result;
+        }
+
         let (a, b) = (Parts::required(store, left)?, Parts::required(store, right)?);
         let sign = ["+", "-", "*", "/"][self as usize];
         a.apply(store, self, &b).map_err(|fault| in_operation(store, fault, sign, [left, right]))?.store(store)
-    }
-
-    /// The terms of the result, not yet the lowest, if both are small integers and the denominator is not zero.
-    #[inline(always)]
-    fn on_small_terms(self, (a, b): (i64, i64), (c, d): (i64, i64)) -> Option<(i64, i64)> {
-        let (top, bottom) = match self {
-            Add => (a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?),
-            Subtract => (a.checked_mul(d)?.checked_sub(c.checked_mul(b)?)?, b.checked_mul(d)?),
-            Multiply => (a.checked_mul(c)?, b.checked_mul(d)?),
-            Divide => (a.checked_mul(d)?, b.checked_mul(c)?),
-        };
-        (bottom != 0 && top.unsigned_abs().max(bottom.unsigned_abs()) <= Value::MAX_SMALL as u64)
-            .then_some((top, bottom))
     }
 
     /// The parts of a sum, a difference or a product, if they are finite.
@@ -167,7 +148,7 @@ impl Operation {
 }
 
 #[inline(never)]
-fn product(store: &mut Store, left: Value, right: Value) -> Outcome {
+pub(super) fn product(store: &mut Store, left: Value, right: Value) -> Outcome {
     let [one, other] = &mut [0; 2];
     let (Some(a), Some(b)) = (left.as_integer(one), right.as_integer(other)) else {
         return Multiply.of_others(store, left, right);
@@ -188,13 +169,6 @@ pub fn quick_single(value: Value) -> Option<f32> {
 pub fn quick_double(value: Value) -> Option<f64> {
     let float = value.as_float().or_else(|| value.as_single().map(f64::from));
     float.or_else(|| value.as_small().map(|number| number as f64))
-}
-
-/// The numerator and the denominator, if `value` is a rational and both are small.
-#[inline(always)]
-pub fn small_terms(value: Value) -> Option<(i64, i64)> {
-    let (top, bottom) = value.as_ratio().unwrap_or((value, Value::count(1)));
-    Some((top.as_small()?, bottom.as_small()?))
 }
 
 #[inline(always)]

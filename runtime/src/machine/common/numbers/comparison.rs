@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::arithmetic::small_terms;
 use super::complex::Parts;
+use super::ratios::small_terms;
 use super::real::{Format, Real};
 use crate::machine::Machine;
 use crate::machine::primitives::Comparison::{AtLeast, AtMost, Equal, Greater, Less};

@@ -10,8 +10,10 @@ mod comparison;
 mod complex;
 mod floats;
 mod integers;
+mod ratios;
 mod real;
 mod rounding;
+mod twister;
 pub mod words;
 
 use super::faults::{fault, type_error};
@@ -20,8 +22,16 @@ use crate::machine::primitives::row::Row;
 use crate::storage::{Big, Outcome, Store, Value};
 
 /// The rows of each module.
-pub const SECTIONS: &[&[Row]] =
-    &[arithmetic::ROWS, comparison::ROWS, rounding::ROWS, integers::ROWS, words::ROWS, floats::ROWS, characters::ROWS];
+pub const SECTIONS: &[&[Row]] = &[
+    arithmetic::ROWS,
+    comparison::ROWS,
+    rounding::ROWS,
+    integers::ROWS,
+    words::ROWS,
+    floats::ROWS,
+    characters::ROWS,
+    twister::ROWS,
+];
 
 /// `value`, which must be an integer. A small one has its digit in `room`.
 #[inline(always)]

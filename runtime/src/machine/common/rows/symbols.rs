@@ -112,17 +112,21 @@ fn bind(store: &mut Store, symbol: Value, value: Value) -> Outcome {
 
 /// Undoes the innermost binding, if there is one, and gives those that are left.
 fn unbind(store: &mut Store) -> Value {
-    let mut bindings = store.symbols[names::BINDINGS].value.elements();
-    if let (Some(hidden), Some(symbol)) = (bindings.next(), bindings.next()) {
-        store.symbols[symbol].value = hidden;
-    }
-    store.symbols[names::BINDINGS].value = bindings.rest;
-    bindings.rest
+    let outer = store.symbols[names::BINDINGS].value.cdr().and_then(Value::cdr).unwrap_or(Value::NIL);
+    unbind_to(store, outer);
+    outer
 }
 
 /// Undoes the bindings that were made since the list of them was `outer`.
 pub fn unbind_to(store: &mut Store, outer: Value) -> Value {
-    while store.symbols[names::BINDINGS].value != outer && unbind(store) != Value::NIL {}
+    let mut bindings = store.symbols[names::BINDINGS].value;
+    while bindings != outer
+        && let Some((hidden, rest)) = bindings.as_pair()
+        && let Some((symbol, rest)) = rest.as_pair()
+    {
+        (store.symbols[symbol].value, bindings) = (hidden, rest);
+    }
+    store.symbols[names::BINDINGS].value = bindings;
     Value::NIL
 }
 

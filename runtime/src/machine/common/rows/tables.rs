@@ -63,9 +63,14 @@ fn hash_of_name(hashing: Hashing, name: &str) -> u32 {
 /// The same for the name that a `string` spells.
 #[inline(never)]
 fn hash_of_spelling(hashing: Hashing, string: Value) -> u32 {
-    let mut name = String::with_capacity(32);
-    name.extend(codes(&Stretch::of(string)).filter_map(char::from_u32));
-    hash_of_name(hashing, &name)
+    // Most names are short and in ASCII.
+    let (string, mut bytes) = (Stretch::of(string), [0; 64]);
+    let ascii = codes(&string).take_while(|&code| code < 0x80);
+    let count = bytes.iter_mut().zip(ascii).map(|(byte, code)| *byte = code as u8).count();
+    if string.is_some_and(|string| string.characters().len() == count) {
+        return hashing.of_bytes(&bytes[..count]) as u32;
+    }
+    hash_of_name(hashing, &codes(&string).filter_map(char::from_u32).collect::<String>())
 }
 
 /// The codes of the characters of a string.
