@@ -196,7 +196,7 @@ impl Store {
     }
 
     /// A new object that holds `fields`, of a `kind` that is laid out so. It may collect, but keeps them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn object_of(&mut self, kind: Type, fields: &[Value]) -> Outcome {
         assert!(kind.description().layout == Layout::Fields);
         // SAFETY: every word is given a value at once. A collection that Rust code asks for moves none of them.

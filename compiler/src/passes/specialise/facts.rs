@@ -285,8 +285,10 @@ impl Facts {
         self.loads.retain(|load| {
             let kept = needed(&reached, load.0);
             reached.extend(kept.then_some(load.2));
-            kept
+            // A float is boxed before it is put in the slot that keeps it, so that has to be seen first.
+            kept || load.1 == Field::Unboxed
         });
+        self.loads.retain(|load| needed(&reached, load.0));
         self.facts.retain(|fact| needed(&reached, fact.0.into()));
         self.bare.retain(|&bare| needed(&reached, bare.into()));
     }
