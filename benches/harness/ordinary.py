@@ -1,11 +1,10 @@
 """Programs in ordinary Common Lisp, against the newest SBCL."""
 
 from .programs import BENCHES, Program
+from .race import OURS, SBCL
 from .report import Report, mean_and_worst, milliseconds, progress, ratio, table
 from .rounds import in_turn
 from .systems import Bench
-
-OURS, SBCL = "lisp60", "SBCL"
 
 
 def common(bench: Bench) -> Report:

@@ -39,9 +39,13 @@ impl Translator<'_, '_> {
             Some(number) => self.code.word(number as u64),
             None => {
                 let tagged = self.value(operand);
-                self.just_tagged(tagged).unwrap_or_else(|| self.code.ins().sshr_imm_u(tagged, TAG_BITS))
+                self.untag(tagged)
             }
         }
+    }
+
+    pub fn untag(&mut self, tagged: Value) -> Value {
+        self.just_tagged(tagged).unwrap_or_else(|| self.code.ins().sshr_imm_u(tagged, TAG_BITS))
     }
 
     /// The number that this block has shifted to make `tagged`, if it has.

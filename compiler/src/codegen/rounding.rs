@@ -42,9 +42,9 @@ impl Translator<'_, '_> {
     pub fn round_quotient(&mut self, operation: Arithmetic, operands: &[Operand]) -> Value {
         // Start from the quotient that is cut toward zero.
         let quotient = self.on_small(Arithmetic::Quotient, operands);
-        let (dividend, divisor, factor) =
-            (self.value(operands[0]), self.value(operands[1]), self.untagged(operands[1]));
-        let whole = self.code.ins().imul(quotient, factor);
+        let (dividend, divisor) = (self.value(operands[0]), self.value(operands[1]));
+        let untagged = self.untag(quotient);
+        let whole = self.code.ins().imul(untagged, divisor);
         let remainder = self.code.ins().isub(dividend, whole);
 
         // Under a positive constant, the sign of the remainder alone says whether to move.

@@ -75,6 +75,20 @@ impl Head {
         if self.is_outside { 1 } else { 1 + self.words / 2 }
     }
 
+    /// The object that this starts.
+    ///
+    /// # Safety
+    /// Its cells, from `cell` on, must just have been taken from free storage.
+    #[inline(always)]
+    unsafe fn write_at(self, cell: usize) -> Value {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let object = Value::of_object(cell, self.kind.description().tag);
+            object.object().write(self.bits());
+            object
+        }
+    }
+
     /// The address of the first word that `object` holds.
     ///
     /// # Safety
@@ -175,8 +189,24 @@ impl Store {
     ///
     /// # Safety
     /// Before the next allocation, the caller must make those words what its `kind` needs.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn object(&mut self, kind: Type, words: usize, keep: &[Value]) -> Outcome<(Value, *mut u64)> {
+        let head = Head::new(kind, words);
+        let cell = if head.is_outside { None } else { self.heap.bump(head.cells() * CELL) };
+        // SAFETY: any cells have just been taken from free storage, and the caller fills them.
+        unsafe {
+            let object = match cell {
+                Some(cell) => head.write_at(cell),
+                None => self.object_slowly(kind, words, keep)?,
+            };
+            Ok((object, head.contents(object)))
+        }
+    }
+
+    /// # Safety
+    /// As for [`Store::object`], which has found that the object is large or the current run too short.
+    #[inline(never)]
+    unsafe fn object_slowly(&mut self, kind: Type, words: usize, keep: &[Value]) -> Outcome {
         let head = Head::new(kind, words);
         if head.is_outside {
             self.make_room_outside(words.saturating_mul(size_of::<u64>()), keep)?;
@@ -185,13 +215,12 @@ impl Store {
 
         // SAFETY: the cells have just been taken from free storage, and the caller fills them.
         unsafe {
-            let object = Value::of_object(cell, kind.description().tag);
-            object.object().write(head.bits());
+            let object = head.write_at(cell);
             if head.is_outside {
                 let memory = self.heap.memory_for(object, words).ok_or_else(|| self.heap_full())?;
                 object.object().add(1).write(memory as u64);
             }
-            Ok((object, head.contents(object)))
+            Ok(object)
         }
     }
 

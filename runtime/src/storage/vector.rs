@@ -57,7 +57,7 @@ pub fn head(length: usize) -> (u64, usize) {
 }
 
 impl Vector {
-    /// Its elements. They must be read before anything is stored or allocated.
+    /// Its elements. They must be read before anything is stored, and while it is rooted.
     #[inline]
     pub(crate) fn as_slice(&self) -> &[Value] {
         let (first, length) = self.row();
@@ -126,24 +126,47 @@ impl Store {
 
     /// A new vector of `elements`, which must be rooted.
     pub(crate) fn vector_of(&mut self, elements: &[Value]) -> Outcome {
-        self.vector_from(elements.len(), elements.iter().copied())
+        Ok(self.row_of(Type::Vector, elements.len(), &[], |index| elements[index])?.0)
     }
 
     /// A new vector of the first `length` of `elements`, which must be rooted.
     #[inline]
-    pub(crate) fn vector_from(&mut self, length: usize, elements: impl Iterator<Item = Value>) -> Outcome {
-        let vector = self.vector(length, Value::NIL)?;
-        (0..length).zip(elements).for_each(|(index, element)| vector.initialise(index, element));
-        Ok(vector.0)
+    pub(crate) fn vector_from(&mut self, length: usize, mut elements: impl Iterator<Item = Value>) -> Outcome {
+        Ok(self.row_of(Type::Vector, length, &[], |_| elements.next().unwrap_or(Value::NIL))?.0)
     }
 
     /// Like [`Store::vector`], for any type that is laid out as a row.
     #[inline]
     pub(super) fn row(&mut self, kind: Type, length: usize, fill: Value) -> Outcome<Vector> {
-        let leading = leading(length);
-        // SAFETY: all the words are written here, as the top of this file lays them out.
+        self.row_of(kind, length, &[fill], |_| fill)
+    }
+
+    /// The same with the `element` for each index. Any collection comes before those are asked for, and keeps `keep`.
+    #[inline(always)]
+    fn row_of(
+        &mut self,
+        kind: Type,
+        length: usize,
+        keep: &[Value],
+        mut element: impl FnMut(usize) -> Value,
+    ) -> Outcome<Vector> {
+        // SAFETY: every element is written before anything else is allocated.
         unsafe {
-            let (vector, contents) = self.object(kind, leading.saturating_add(length), &[fill])?;
+            let vector = self.unfilled_row(kind, length, keep)?;
+            let first = vector.row().0;
+            (0..length).for_each(|index| first.add(index).write(element(index)));
+            Ok(vector)
+        }
+    }
+
+    /// # Safety
+    /// The caller must write every element before the next allocation.
+    #[inline(never)]
+    unsafe fn unfilled_row(&mut self, kind: Type, length: usize, keep: &[Value]) -> Outcome<Vector> {
+        let leading = leading(length);
+        // SAFETY: all the other words are written here, as the top of this file lays them out.
+        unsafe {
+            let (vector, contents) = self.object(kind, leading.saturating_add(length), keep)?;
             let first = contents.add(leading).cast::<Value>();
             match leading - FIXED_WORDS {
                 // This is what most have, and is not worth a call.
@@ -152,7 +175,6 @@ impl Store {
             }
             vector.set_elements(first, length);
             first.byte_offset(OWNER).write(vector);
-            (0..length).for_each(|index| first.add(index).write(fill));
             Ok(Vector(vector))
         }
     }

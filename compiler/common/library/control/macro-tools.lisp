@@ -81,8 +81,22 @@
        (with-gensyms ,names
          (%list 'let (paired-bindings (%list ,@names) ,forms) (progn ,@body))))))
 
+;; Whether FORM only adds, subtracts and multiplies integers that are written out, which cannot fail.
+(defun integer-arithmetic-p (form)
+  (or (%fixnump form)
+      (and (consp form)
+           (member-eq (car form) '(+ - * 1+ 1-))
+           (consp (cdr form))
+           (or (null (cdr (cdr form))) (member-eq (car form) '(+ - *)))
+           (integer-arguments-p (cdr form)))))
+
+(defun integer-arguments-p (forms)
+  (if (consp forms)
+      (and (integer-arithmetic-p (car forms)) (integer-arguments-p (cdr forms)))
+      (null forms)))
+
 (defun constantp (form &optional environment)
-  (cond ((consp form) (marked-p 'quote form))
+  (cond ((consp form) (or (marked-p 'quote form) (integer-arithmetic-p form)))
         ((not (symbolp form)) t)
         ((or (null form) (eq form t) (member-eq (%get form '%kind) '(:constant :keyword))) t)
         (t (let ((expansion (%symbol-macro form environment)))

@@ -244,9 +244,9 @@
       `(new-slot ',name ',initargs ,(and (member :initform seen) (initializer-code (getf options :initform)))
                  ,(eq (getf options :allocation) :class) ',readers ',writers ',(getf options :documentation)))))
 
-;; Most initforms are literals, which can share the code of one closure.
+;; Most initforms are constants, which can share the code of one closure.
 (defun initializer-code (form)
-  (if (if (consp form) (eq (first form) 'quote) (or (not (symbolp form)) (member form '(nil t))))
+  (if (if (symbolp form) (or (member form '(nil t)) (keywordp form)) (constantp form))
       `(constant-initializer ,form)
       `(lambda () (progn ,form))))
 

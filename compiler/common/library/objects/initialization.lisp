@@ -43,7 +43,10 @@
 (defun find-initarg (keys initargs)
   (and keys
        (loop for tail on initargs by #'cddr
-             when (member (first tail) keys :test #'eq) return tail)))
+             when (dolist (key keys nil)
+                    (when (eq key (first tail))
+                      (return t)))
+               return tail)))
 
 (defun with-default-initargs (class initargs)
   (class-layout class)

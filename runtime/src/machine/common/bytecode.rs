@@ -64,6 +64,8 @@ pub enum Operation {
     Slot,
     #[allow(missing_docs)]
     RecordType,
+    #[allow(missing_docs)]
+    Definition,
 }
 
 /// What becomes of the values of a call.

@@ -192,6 +192,9 @@ impl Frame {
                 Operation::Global => {
                     Some(machine.store.symbols[self.operand(0)].value).filter(|&it| it != Value::UNBOUND)
                 }
+                Operation::Definition => (self.operand(0).is_symbol())
+                    .then(|| machine.store.symbols[self.operand(0)].function)
+                    .filter(|&it| it != Value::NIL),
                 Operation::Element => {
                     (self.operand(0).as_vector()).and_then(|vector| vector.get(self.operand(1).as_index()?))
                 }
@@ -282,15 +285,18 @@ impl Frame {
 
     #[inline(always)]
     unsafe fn with_operands(&self, work: impl FnOnce(&mut [Value]) -> Outcome) -> Outcome {
-        let (mut few, mut many) = ([Value::NIL; FEW], Vec::new());
-        let operands = if self.count() <= FEW {
-            &mut few[..self.count()]
-        } else {
-            many.resize(self.count(), Value::NIL);
-            &mut many[..]
-        };
+        if self.count() > FEW {
+            return work(&mut self.all_operands());
+        }
+        let mut few = [Value::NIL; FEW];
+        let operands = &mut few[..self.count()];
         operands.iter_mut().enumerate().for_each(|(index, operand)| *operand = self.operand(index));
         work(operands)
+    }
+
+    #[cold]
+    unsafe fn all_operands(&self) -> Vec<Value> {
+        (0..self.count()).map(|index| self.operand(index)).collect()
     }
 }
 

@@ -112,20 +112,20 @@ pub fn finish_library(machine: &mut Machine) -> Outcome<()> {
 /// Frees the library's symbols that have no function or value, and that nothing but their table holds. They are the
 /// names of its local variables and of the macros that only it uses, which every executable would otherwise carry.
 fn forget_unused_names(store: &mut Store) -> Outcome<()> {
-    let table = store.symbols[names::LIBRARY_NAMES].value;
+    // The collection may move the table.
+    let table = |store: &Store| store.symbols[names::LIBRARY_NAMES].value;
     let is_idle = |&symbol: &Value| {
         let entry = &store.symbols[symbol];
         (entry.function, entry.value) == (Value::NIL, Value::UNBOUND)
             && names::get(store, symbol, names::PRIMITIVE) == Value::NIL
     };
-    let all = table.as_table().expect("it is a table").pairs();
+    let all = table(store).as_table().expect("it is a table").pairs();
     let mut idle: Vec<Value> = all.map(|(symbol, _)| symbol).filter(is_idle).collect();
-    idle.iter().try_for_each(|&symbol| tables::remove(store, table, symbol).map(drop))?;
+    idle.iter().try_for_each(|&symbol| tables::remove(store, table(store), symbol).map(drop))?;
 
     store.reclaim(true);
     idle.retain(|&symbol| !store.symbols[symbol].is_free());
     let survivors = store.vector_of(&idle)?;
-    let table = |store: &Store| store.symbols[names::LIBRARY_NAMES].value;
     store.keeping(survivors, |store| idle.iter().try_for_each(|&it| tables::put(store, table(store), it, it).map(drop)))
 }
 

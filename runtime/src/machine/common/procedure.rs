@@ -203,6 +203,7 @@ impl Procedure {
     }
 
     /// Its number, which is the stamp of a symbol that is defined as it.
+    #[inline]
     pub fn number(self) -> u32 {
         self.read(|header| header.number)
     }
@@ -246,6 +247,7 @@ impl Procedure {
     }
 
     /// Its instructions, and then their places.
+    #[inline(always)]
     pub(super) fn words(&self) -> (&[u16], &[u16]) {
         let (first, count) = self.read(|header| (header.instruction_words as usize, header.place_words as usize));
         // SAFETY: `new` put so many words after the header.
@@ -253,6 +255,7 @@ impl Procedure {
     }
 
     /// Its instructions.
+    #[inline(always)]
     pub fn code(&self) -> &[u16] {
         self.words().0
     }

@@ -276,8 +276,9 @@ impl Native {
     #[inline]
     fn defer(&mut self, code: usize, first: Option<Value>, arguments: &[Value]) -> Value {
         self.pending.clear();
-        self.pending.extend(first);
-        self.pending.extend(arguments.iter().copied());
+        first.into_iter().for_each(|first| self.pending.push(first));
+        // There are few, so to copy them all at once would cost more.
+        arguments.iter().for_each(|&argument| self.pending.push(argument));
         self.code = code;
         self.arguments = self.pending.as_ptr() as usize;
         self.spread = self.spreads[self.pending.len()];

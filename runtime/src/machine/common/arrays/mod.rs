@@ -174,7 +174,7 @@ fn subvector(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> 
     let count = index(store, values[2], from.length() - start + 1)?;
 
     let copy = match from {
-        Simple::Values(from) => store.vector_from(count, (start..).map_while(|index| from.get(index)))?,
+        Simple::Values(from) => store.vector_of(&from.as_slice()[start..][..count])?,
         Simple::Packed(from) => {
             let to = store.packed(count, from.width())?;
             packed::copy((to, 0), (from, start * from.width()), count * from.width());

@@ -71,7 +71,7 @@ pub const ROWS: &[Row] = &[
 /// The nearest double to `value`, which must be a real.
 #[inline(always)]
 fn widened(store: &mut Store, value: Value) -> Outcome<f64> {
-    quick_double(value).map_or_else(|| Real::required(store, value)?.to_float(Format::Double), Ok)
+    quick_double(value).map_or_else(|| Format::Double.nearest(store, value), Ok)
 }
 
 /// `value`, which must be a float.
@@ -87,7 +87,7 @@ fn to_double(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> 
 fn to_single(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
     match quick_single(values[0]).or_else(|| values[0].as_float().map(|number| number as f32)) {
         Some(number) => single(number),
-        None => single(Real::required(store, values[0])?.to_float(Format::Single)? as f32),
+        None => single(Format::Single.nearest(store, values[0])? as f32),
     }
 }
 

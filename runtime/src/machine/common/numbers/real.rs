@@ -6,6 +6,7 @@ use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, Sign};
 
 use super::arithmetic::Operation::{self, Add, Divide, Multiply, Subtract};
+use super::ratios::small_terms;
 use super::{division_by_zero, not_finite, type_error};
 use crate::machine::primitives::gcd;
 use crate::machine::primitives::number::{Number, check_size};
@@ -37,6 +38,18 @@ impl Format {
     #[inline]
     pub fn store(self, store: &mut Store, number: f64) -> Outcome {
         if self == Format::Single { Ok(Value::single(number as f32)) } else { store.float(number) }
+    }
+
+    /// The nearest float of this format to `value`, which must be a real number.
+    pub fn nearest(self, store: &mut Store, value: Value) -> Outcome<f64> {
+        let quick = small_terms(value).and_then(|(top, bottom)| self.quotient(top, bottom));
+        quick.unwrap_or_else(|| Real::required(store, value)?.to_float(self))
+    }
+
+    /// The same for a fraction, if its terms are floats exactly, so that one division finds it.
+    #[inline]
+    fn quotient(self, top: i64, bottom: i64) -> Option<Outcome<f64>> {
+        (top.unsigned_abs().max(bottom as u64) <= 1 << self.limits().0).then(|| self.round(top as f64 / bottom as f64))
     }
 
     /// The number and its format, if `value` is a float.
@@ -86,9 +99,9 @@ impl Fraction {
     fn to_float(&self, format: Format) -> Outcome<f64> {
         let (precision, least) = format.limits();
         if let (Ok(top), Ok(bottom)) = (i64::try_from(&self.numerator), i64::try_from(&self.denominator))
-            && top.unsigned_abs().max(bottom as u64) <= 1 << precision
+            && let Some(quotient) = format.quotient(top, bottom)
         {
-            return format.round(top as f64 / bottom as f64);
+            return quotient;
         }
 
         // Find the weight of the last bit that is kept.
