@@ -132,19 +132,20 @@ impl Store {
     }
 
     /// A new complex number.
+    #[inline(never)]
     pub(crate) fn complex(&mut self, real: Value, imaginary: Value) -> Outcome {
         self.object_of(Type::Complex, &[real, imaginary])
     }
 
     /// A new record of a type and its slots.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn record(&mut self, fields: &[Value]) -> Outcome {
         assert!((1..=MOST_FIELDS).contains(&fields.len()));
         self.object_of(Type::Record, fields)
     }
 
     /// What stands for `values`. One stands for itself.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn bundle(&mut self, values: &[Value]) -> Outcome {
         assert!(values.len() <= MOST_FIELDS);
         if let [only] = values { Ok(*only) } else { self.object_of(Type::Bundle, values) }

@@ -125,6 +125,7 @@ impl Store {
     }
 
     /// A new vector of `elements`, which must be rooted.
+    #[inline(never)]
     pub(crate) fn vector_of(&mut self, elements: &[Value]) -> Outcome {
         Ok(self.row_of(Type::Vector, elements.len(), &[], |index| elements[index])?.0)
     }

@@ -74,6 +74,8 @@ impl Operation {
             if let Some(small) = result.and_then(Value::small) {
                 return Ok(small);
             }
+        } else if left.as_ratio().is_some() || right.as_ratio().is_some() {
+            return self.of_others(store, left, right);
         } else if let (Some(a), Some(b)) = (quick_single(left), quick_single(right)) {
             let result = self.on(a, b);
             if result.is_finite() {
@@ -87,7 +89,6 @@ impl Operation {
         }
 
         match self {
-            _ if left.as_ratio().is_some() || right.as_ratio().is_some() => self.of_others(store, left, right),
             Add | Subtract => self.sum(store, left, right),
             Multiply => product(store, left, right),
             Divide => self.of_others(store, left, right),

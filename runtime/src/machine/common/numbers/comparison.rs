@@ -30,7 +30,7 @@ pub const ROWS: &[Row] = &[
 ];
 
 fn equal(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outcome {
-    let holds = match quick_order(values[0], values[1]).or_else(|| rational_order(values[0], values[1])) {
+    let holds = match quick_order(values[0], values[1]).or_else(|| integer_order(values[0], values[1])) {
         Some(order) => order.is_eq(),
         None => Parts::required(store, values[0])?.equals(Parts::required(store, values[1])?),
     };
@@ -46,11 +46,11 @@ fn stands(Machine { store, .. }: &mut Machine, values: &[Value], accepts: fn(Ord
     Ok(store.truth(accepts(order)))
 }
 
-/// The order of small integers and of floats.
+/// The order of small integers, of their ratios, and of floats.
 #[inline(always)]
 fn quick_order(left: Value, right: Value) -> Option<Ordering> {
-    if let (Some(a), Some(b)) = (left.as_small(), right.as_small()) {
-        return Some(a.cmp(&b));
+    if let (Some((a, b)), Some((c, d))) = (small_terms(left), small_terms(right)) {
+        return Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))));
     }
     let exact_double = |value: Value| match value.as_small() {
         Some(number) => (number.unsigned_abs() <= 1 << 53).then_some(number as f64),
@@ -59,18 +59,13 @@ fn quick_order(left: Value, right: Value) -> Option<Ordering> {
     exact_double(left)?.partial_cmp(&exact_double(right)?)
 }
 
-/// The order of big integers and of small ratios.
-fn rational_order(left: Value, right: Value) -> Option<Ordering> {
-    if let (Some(a), Some(b)) = (left.as_integer(&mut 0), right.as_integer(&mut 0)) {
-        return Some(long::compare(a, b));
-    }
-    let ((a, b), (c, d)) = (small_terms(left)?, small_terms(right)?);
-    Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))))
+fn integer_order(left: Value, right: Value) -> Option<Ordering> {
+    Some(long::compare(left.as_integer(&mut 0)?, right.as_integer(&mut 0)?))
 }
 
 #[inline(never)]
 fn any_order(store: &mut Store, left: Value, right: Value) -> Outcome<Ordering> {
-    match rational_order(left, right) {
+    match integer_order(left, right) {
         Some(order) => Ok(order),
         None => Ok(Real::required(store, left)?.compare(Real::required(store, right)?)),
     }

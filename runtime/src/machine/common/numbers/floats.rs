@@ -139,6 +139,7 @@ fn sqrt(Machine { store, .. }: &mut Machine, _: &str, values: &[Value]) -> Outco
     double(store, number.sqrt())
 }
 
+#[inline(never)]
 fn of_real(store: &mut Store, value: Value, function: fn(f64) -> f64) -> Outcome {
     let result = function(widened(store, value)?);
     if value.as_float().is_some() { double(store, result) } else { single(result as f32) }
