@@ -37,6 +37,7 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
         "(DEFUN NEXT (X N) (IF (LESSP X N) X (CONS (ADD1 X) (TIMES N 2)))) (NEXT 2305843009213693951 4)",
         "(2305843009213693952 . 8)",
     ),
+    ("sink", &[], "(DEFUN REST (X) (LET ((WHY (CONS 'ATOM X))) (IF (ATOM X) (ERROR WHY) (CDR X)))) (REST '(A B))", "(B)"),
     (
         "select",
         &["facts", "guesses"],

@@ -280,10 +280,9 @@ impl Translator<'_, '_> {
 
         // A constant costs no instruction of its own as the second operand.
         let (one, other) = if self.is_literal(left) { (right, left) } else { (left, right) };
-        let (constant, code) = (self.literal(other), self.code.ins());
+        let (negates, code) = (self.literal(other) == Some(-1.0), self.code.ins());
         match operation {
-            Arithmetic::Multiply if constant == Some(-1.0) => code.fneg(one),
-            Arithmetic::Multiply if constant == Some(2.0) => code.fadd(one, one),
+            Arithmetic::Multiply if negates => code.fneg(one),
             Arithmetic::Add => code.fadd(one, other),
             Arithmetic::Subtract => code.fsub(left, right),
             Arithmetic::Multiply => code.fmul(one, other),

@@ -71,7 +71,7 @@ passes! {
     Guesses "guesses" "keep fast paths for small integers and unboxed floats apart from slow ones",
     Twins "twins" "make versions of functions for small integers and unboxed floats",
     Outline "outline" "call shared functions for the arithmetic on rare paths",
-    Sink "sink" "make a record only on the rare paths that need it",
+    Sink "sink" "make a record or a pair only on the rare paths that need it",
     Select "select" "choose between two quick results without a branch",
     Hoist "hoist" "keep globals and the addresses of arrays in registers during a loop",
     LoopChecks "loop-checks" "copy an inner loop without the checks that need not be made at every turn",

@@ -1,4 +1,4 @@
-//! Makes a record only on the rare paths, if the usual ones have no use for it.
+//! Makes a record or a pair only on the rare paths, if the usual ones have no use for it.
 //!
 //! ```text
 //! (defun distance (a b) (norm (vector-between a b)))
@@ -22,13 +22,13 @@ use crate::ir::{Block, BlockId, Function, Instruction, Op, Register, Terminator,
 type Delayed = ((BlockId, usize), Instruction);
 
 pub fn sink(function: &mut Function) {
-    if !function.instructions().any(makes_record) {
+    if !function.instructions().any(allocates) {
         return;
     }
     let warm = flow::warm(function);
     let needed = needed(function, &warm);
     let is_idle = |one: &Instruction| one.to.is_some_and(|to| !needed[to.index()]);
-    if !usual_instructions(function, &warm).any(|one| makes_record(one) && is_idle(one)) {
+    if !usual_instructions(function, &warm).any(|one| allocates(one) && is_idle(one)) {
         return;
     }
 
@@ -65,12 +65,12 @@ pub fn sink(function: &mut Function) {
     tidy(function);
 }
 
-fn makes_record(instruction: &Instruction) -> bool {
-    matches!(instruction.op, Op::Record | Op::Bundle)
+fn allocates(instruction: &Instruction) -> bool {
+    matches!(instruction.op, Op::Record | Op::Bundle | Op::Cons)
 }
 
 fn can_wait(instruction: &Instruction) -> bool {
-    makes_record(instruction) || matches!(instruction.op, Op::Box { .. } | Op::Tag | Op::Move)
+    allocates(instruction) || matches!(instruction.op, Op::Box { .. } | Op::Tag | Op::Move)
 }
 
 fn result(instruction: &Instruction) -> Register {

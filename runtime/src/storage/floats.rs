@@ -1,7 +1,8 @@
 //! Floats, most of which fit in a word with its tag (Melançon, Feeley and Serrano, "Float Self-Tagging", 2024).
 //!
 //! The top bits of an exponent are nearly always one of a few patterns. Adding [`OFFSET`] makes three of them the
-//! same for zero and for every magnitude from about 1e-19 to 3e19, and rotating brings those three to the tag's place.
+//! same for zero, for every magnitude from about 1e-19 to 3e19, and for those below 1e-289 or above 2e289. Rotating
+//! brings those three to the tag's place.
 //!
 //! Any other float is *boxed*: it has a cell, which is as cheap to make as a pair. Floats are `EQ` when they have the
 //! same bits, boxed or not. So compiled code may keep one in a register, and tag it again, without changing its identity.
