@@ -37,7 +37,12 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
         "(DEFUN NEXT (X N) (IF (LESSP X N) X (CONS (ADD1 X) (TIMES N 2)))) (NEXT 2305843009213693951 4)",
         "(2305843009213693952 . 8)",
     ),
-    ("sink", &[], "(DEFUN REST (X) (LET ((WHY (CONS 'ATOM X))) (IF (ATOM X) (ERROR WHY) (CDR X)))) (REST '(A B))", "(B)"),
+    (
+        "sink",
+        &["facts", "guesses"],
+        "(DEFUN NEXT (N) (LET ((ODD (CONS 'ODD N)) (M (ADD1 N))) (IF (FIXP M) M ODD))) (LIST (NEXT 1) (NEXT 0.5))",
+        "(2 (ODD . 0.5))",
+    ),
     (
         "select",
         &["facts", "guesses"],

@@ -18,6 +18,9 @@ use super::tidy::tidy;
 use crate::ir::liveness::Liveness;
 use crate::ir::{Block, BlockId, Function, Instruction, Op, Register, Terminator, flow, registers};
 
+/// Each rare edge may get a copy of all that is delayed, so that is kept short.
+const MOST_DELAYED: usize = 32;
+
 /// An instruction, with its block and its index there.
 type Delayed = ((BlockId, usize), Instruction);
 
@@ -108,6 +111,7 @@ fn walk(
         };
         let waits = can_wait(&instruction)
             && is_idle(&instruction)
+            && delayed.len() < MOST_DELAYED
             && (instruction.op != Op::Move || delayed.iter().any(|one| reads(&one.1)));
 
         // To carry the operands across a call would cost more than to use them now.
