@@ -39,9 +39,10 @@ const EXAMPLES: &[(&str, &[&str], &str, &str)] = &[
     ),
     (
         "sink",
-        &["facts", "guesses"],
-        "(DEFUN NEXT (N) (LET ((ODD (CONS 'ODD N)) (M (ADD1 N))) (IF (FIXP M) M ODD))) (LIST (NEXT 1) (NEXT 0.5))",
-        "(2 (ODD . 0.5))",
+        &[],
+        "(DEFUN REST (X) (LET ((WHY (CONS 'ATOM X))) (IF (ATOM X) (THROW 'FAILED WHY) (CDR X))))
+         (LIST (REST '(A B)) (CATCH 'FAILED (REST 'C)))",
+        "((B) (ATOM . C))",
     ),
     (
         "select",

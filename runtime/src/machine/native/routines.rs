@@ -73,7 +73,8 @@ unsafe extern "C" fn call<const IS_COMMON: bool>(
     // those are not used.
     unsafe {
         if let (Routine::Primitive(index), count @ ..=FEW) = (routine, count as usize)
-            && let Primitive { name, routine: Implementation::Plain(run), .. } = primitive::<IS_COMMON>(index)
+            && let primitive @ Primitive { name, .. } = primitive::<IS_COMMON>(index)
+            && let Some(run) = primitive.plain(&*machine)
         {
             let values: [Value; FEW] = std::array::from_fn(|index| read_fresh(top.sub(count).add(index)));
             return answer(machine, top, site, frame, |machine| run(machine, name, &values[..count]));
