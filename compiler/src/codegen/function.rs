@@ -188,6 +188,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::Small(operation) => return Some(self.on_small(operation, operands)),
             Op::Select(comparison) => return Some(self.select(comparison, operands)),
             Op::Float(operation) => return Some(self.on_floats(operation, operands)),
+            Op::Rational(operation) => return Some(self.on_rationals(operation, operands)),
             Op::Round(toward) => return Some(self.round_float(toward, operands[0])),
             Op::Word(ref steps) => return Some(self.on_words(steps, operands)),
             Op::Words { ref steps, bits } => {

@@ -6,6 +6,7 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
+use lisp60_runtime::internal::common::Rational;
 use lisp60_runtime::internal::tag;
 
 use super::assembler::Direct;
@@ -236,6 +237,11 @@ impl Translator<'_, '_> {
         }
         let (left, right) = (self.value(operands[0]), self.value(operands[1]));
         Condition::Integers(condition, left, right)
+    }
+
+    pub fn on_rationals(&mut self, operation: Rational, operands: &[Operand]) -> Value {
+        let arguments = [self.value(operands[0]), self.value(operands[1]), self.code.word(operation as u64)];
+        self.code.call(Direct(Piece::Stub(Stub::Rational)), &arguments, Site::default())[0]
     }
 
     /// A conditional move.

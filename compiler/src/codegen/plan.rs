@@ -66,6 +66,7 @@ impl<'a> Plan<'a> {
                         _ = stubs.insert(Stub::Spread(module[closure.entry].parameters.len() as u32))
                     }
                     Op::Float(Arithmetic::Elementary(_)) => _ = stubs.insert(Stub::Elementary),
+                    Op::Rational(_) => _ = stubs.insert(Stub::Rational),
                     Op::Box { .. } => _ = stubs.insert(Stub::Box),
                     Op::Word(ref steps) | Op::Words { ref steps, .. } => {
                         stubs.extend(steps.contains(&WordStep::Reduce).then_some(Stub::Remainder))

@@ -40,6 +40,8 @@ pub enum Stub {
     Remainder,
     /// Takes the bits of a double and the number of a function, and gives the bits of its result. So has this.
     Elementary,
+    /// Takes two values and the number of an operation on rationals, and gives its result or `NIL`. So has this.
+    Rational,
     /// Returns its argument by an indirect jump.
     Return,
     /// Stops a debugger at an error: see `debugger.rs` in the runtime.
@@ -65,7 +67,7 @@ impl Stub {
     pub fn signature(self, c_convention: CallConv) -> Signature {
         match self {
             Stub::Entry | Stub::Elementary => word_signature(c_convention, 2, 1),
-            Stub::Remainder => word_signature(c_convention, 3, 1),
+            Stub::Remainder | Stub::Rational => word_signature(c_convention, 3, 1),
             Stub::Error => word_signature(c_convention, 5, 0),
             Stub::Spread(_) => lisp_signature([]),
             Stub::Runtime | Stub::Return => lisp_signature([I64]),
@@ -144,6 +146,11 @@ pub fn build(assembler: &mut Assembler<'_>, stub: Stub) {
         Stub::Remainder | Stub::Elementary => {
             let which = if stub == Stub::Remainder { offset::REMAINDER_ROUTINE } else { offset::ELEMENTARY_ROUTINE };
             let result = call_routine(assembler, which, &parameters, None);
+            assembler.ins().return_(&[result]);
+        }
+        Stub::Rational => {
+            let arguments = [&[assembler.machine()], &parameters[..]].concat();
+            let result = call_routine(assembler, offset::RATIONAL_ROUTINE, &arguments, None);
             assembler.ins().return_(&[result]);
         }
         Stub::Collect | Stub::Box => {

@@ -1,5 +1,6 @@
 //! What instructions do and what branches test.
 
+use lisp60_runtime::internal::common::Rational;
 use lisp60_runtime::internal::common::arrays::ElementType;
 pub use lisp60_runtime::internal::{Arithmetic, Comparison};
 use lisp60_runtime::internal::{Header, Routine, Toward, Value, vector};
@@ -220,6 +221,9 @@ pub enum Op {
     Small(Arithmetic),
     /// The third operand if the first two, which are small integers, compare like this. Else the fourth.
     Select(Comparison),
+    /// On any two values. It gives `NIL` unless they are rationals with small terms. It may take cells from the current
+    /// run, so it must not come between a `Reserve` and its cells, or in a loop.
+    Rational(Rational),
     /// On unboxed floats of the format that the result has.
     Float(Arithmetic),
     /// The small integer to which a double of less than [`ROUNDS_BELOW`] is rounded.

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use lisp60_runtime::internal::common::Rational;
 use lisp60_runtime::internal::common::arrays::ElementType;
 use lisp60_runtime::internal::{
     AlistUse, Arity, Dialect, Machine, PRIMITIVES, Primitive, Routine, Toward, Value, common, source_of,
@@ -162,7 +163,7 @@ macro_rules! spell_fields {
 spell_fields! {
     str, u8, u32 => |field, _| field.to_string();
     ElementType => |elements, _| elements.number().to_string();
-    Access, Toward, Field, Ascii, Arithmetic, Comparison, AlistUse, WordStep => |field, _| word(field);
+    Access, Toward, Rational, Field, Ascii, Arithmetic, Comparison, AlistUse, WordStep => |field, _| word(field);
     BlockId => |block, _| format!("b{}", block.0);
     Kinds => |kinds, _| kinds.name().unwrap_or("?").to_owned();
     Vec<u32>, Vec<Value>, Vec<BlockId>, Vec<WordStep> => |fields, printer| {

@@ -44,6 +44,7 @@ macro_rules! spellings {
             (Op::Arithmetic(operation, generic)) [operation " " _ " as " generic]
             (Op::Small(operation)) [operation ".small " _]
             (Op::Select(comparison)) ["select." comparison " " _]
+            (Op::Rational(operation)) ["rational." operation " " _]
             (Op::Float(operation)) [operation ".float " _]
             (Op::Round(toward)) ["round." toward " " _]
             (Op::Tag) ["tag " _]

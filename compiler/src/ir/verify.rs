@@ -98,7 +98,7 @@ fn verify_block(module: &Module, function: &Function, Block { body, end, .. }: &
                 (Integers(steps.iter().filter(|step| step.takes_operand()).count()), Some(class))
             }
             Op::Box { slots } => (Floats(Float, 1, slots.len()), Some(Value)),
-            Op::SlotAt | Op::Search => (Values(2), Some(Value)),
+            Op::SlotAt | Op::Search | Op::Rational(_) => (Values(2), Some(Value)),
             Op::SetElement(_) | Op::RememberElement(_) | Op::SetSlotAt => (Values(3), None),
             Op::Select(_) => (Values(4), Some(Value)),
             Op::Push => (Values(count), None),

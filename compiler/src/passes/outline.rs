@@ -9,15 +9,15 @@
 //! the open code. Small integers then take about ten instructions more, where the runtime would take a hundred.
 
 use lisp60_runtime::internal::common::arrays::{ElementType, Holds, header};
-use lisp60_runtime::internal::common::names;
+use lisp60_runtime::internal::common::{Rational, names};
 use lisp60_runtime::internal::{Primitive, Routine, Toward, Value};
 
 use super::specialise::twins::Role;
 use super::specialise::{Effort, Outlines, specialise};
 use super::tidy::tidy;
 use crate::ir::{
-    Access, Arithmetic, Block, Build, Builder, Callee, Comparison, Exit, Field, Function, FunctionRef, Generic,
-    Instruction, Kinds, Module, Number, Op, Operand, Site, Terminator, Test,
+    Access, Arithmetic, Block, BlockId, Build, Builder, Callee, Comparison, Exit, Field, Function, FunctionRef,
+    Generic, Instruction, Kinds, Module, Number, Op, Operand, Site, Terminator, Test,
 };
 
 /// What one shared function does.
@@ -112,6 +112,9 @@ impl Task {
                 let single = code.apart(|code| self.finish(code, &operands));
                 code.unless(Test::Is(Kinds::SINGLE), &[*operand], single);
             }
+            if is_common {
+                self.on_ratios(&mut code, &operands);
+            }
             self.finish(&mut code, &operands);
         }
 
@@ -129,18 +132,50 @@ impl Task {
         let result = match self.work {
             Work::Compute(operation) => code.compute(Op::Arithmetic(operation, self.generic), operands),
             Work::Access(access) => code.compute(Op::Access(access, self.generic.primitive), operands),
-            Work::Compare(comparison) => {
-                let targets = [Value::T, Value::NIL].map(|it| code.apart(|code| code.end(Exit::Return, &[it.into()])));
-                return code.branch(Test::Compare(comparison, self.generic), operands, targets);
-            }
+            Work::Compare(comparison) => return return_truth(code, Test::Compare(comparison, self.generic), operands),
         };
         code.end(Exit::Return, &[result]);
     }
 
+    /// The cases in which an operand is a ratio, or the result may be one. The code goes on with the others.
+    fn on_ratios(self, code: &mut Builder, operands: &[Operand]) {
+        let operation = match self.work {
+            Work::Compute(Arithmetic::Add) => Rational::Add,
+            Work::Compute(Arithmetic::Subtract) => Rational::Subtract,
+            Work::Compute(Arithmetic::Multiply) => Rational::Multiply,
+            Work::Compute(Arithmetic::Divide) => Rational::Divide,
+            Work::Compare(_) => Rational::Compare,
+            _ => return,
+        };
+
+        let rational = code.apart(|code| {
+            let (result, by_runtime) = (code.compute(Op::Rational(operation), operands), self.by_runtime(code));
+            code.unless(Test::Is(Kinds::NIL), &[result], by_runtime);
+            match self.work {
+                Work::Compare(comparison) => return_truth(code, Test::Small(comparison), &[result, Operand::small(0)]),
+                _ => code.end(Exit::Return, &[result]),
+            }
+        });
+        operands.iter().for_each(|&operand| code.unless(Test::Is(Kinds::RATIO), &[operand], rational));
+
+        if operation == Rational::Divide {
+            let others = code.new_block();
+            code.require(Test::Is(Kinds::SMALL), &operands[..1], others);
+            code.branch(Test::Is(Kinds::SMALL), &operands[1..], [rational, others]);
+            code.go_on_in(others);
+        }
+    }
+
+    /// A block that leaves the work to the primitive.
+    fn by_runtime(self, code: &mut Builder) -> BlockId {
+        let operands: Vec<Operand> = code.function.parameters.iter().map(|&one| one.into()).collect();
+        let routine = Callee::Runtime(Routine::Primitive(self.generic.primitive));
+        code.aside(|code| code.end(Exit::TailCall(routine), &operands))
+    }
+
     /// The cases of an access: the usual element types, in a simple vector or in one that has a fill pointer.
     fn on_arrays(self, code: &mut Builder, mut operands: Vec<Operand>) {
-        let routine = Callee::Runtime(Routine::Primitive(self.generic.primitive));
-        let by_runtime = code.aside(|code| code.end(Exit::TailCall(routine), &operands));
+        let by_runtime = self.by_runtime(code);
 
         let (vector, array, simple) = (code.function.register(), operands[0], code.new_block());
         code.push(Some(vector), Op::Move, &[array]);
@@ -168,6 +203,11 @@ impl Task {
         }
         code.jump(by_runtime);
     }
+}
+
+fn return_truth(code: &mut Builder, test: Test, operands: &[Operand]) {
+    let targets = [Value::T, Value::NIL].map(|truth| code.apart(|code| code.end(Exit::Return, &[truth.into()])));
+    code.branch(test, operands, targets);
 }
 
 /// Makes a tail call of one whose result `block` only returns.

@@ -80,7 +80,7 @@ impl Head {
     /// # Safety
     /// Its cells, from `cell` on, must just have been taken from free storage.
     #[inline(always)]
-    unsafe fn write_at(self, cell: usize) -> Value {
+    pub unsafe fn write_at(self, cell: usize) -> Value {
         // SAFETY: the caller's promise.
         unsafe {
             let object = Value::of_object(cell, self.kind.description().tag);

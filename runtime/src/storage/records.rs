@@ -4,7 +4,7 @@
 //! A *record* is an object of values, of which the first is its type. Young records move, as pairs do.
 
 use super::objects::{Head, MOST_INSIDE};
-use crate::storage::{Outcome, Store, Type, Value, tag};
+use crate::storage::{CELL, Outcome, Store, Type, Value, tag};
 
 /// The most values in a record or a bundle. They then lie in its cells, where compiled code finds them.
 pub const MOST_FIELDS: usize = MOST_INSIDE;
@@ -126,9 +126,21 @@ impl Value {
 
 impl Store {
     /// A new ratio, which must be in its lowest terms.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn ratio(&mut self, numerator: Value, denominator: Value) -> Outcome {
         self.object_of(Type::Ratio, &[numerator, denominator])
+    }
+
+    /// The same if the current run has the cells, so that nothing is collected.
+    #[inline(always)]
+    pub(crate) fn ratio_in_run(&mut self, numerator: Value, denominator: Value) -> Option<Value> {
+        let head = Head::new(Type::Ratio, 2);
+        // SAFETY: the cells have just been taken from free storage, and are filled here.
+        unsafe {
+            let ratio = head.write_at(self.heap.bump(head.cells() * CELL)?);
+            head.contents(ratio).cast::<[Value; 2]>().write([numerator, denominator]);
+            Some(ratio)
+        }
     }
 
     /// A new complex number.

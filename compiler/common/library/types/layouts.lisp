@@ -32,9 +32,10 @@
           do (%set-slot layout index ancestor))
     layout))
 
+;; No other record is the type of one.
 (definline layout-of (object)
   (let ((type (%record-type object)))
-    (if (%eq (%record-type type) '%layout) type nil)))
+    (if (%recordp type) type nil)))
 
 ;; The layout of the structure of that name, or NIL.
 (definline find-layout (name)

@@ -115,6 +115,7 @@ impl Emitter<'_, '_> {
             (Open::IsCharacter, ..) => return self.test(Test::Is(Kinds::CHARACTER), operands, want),
             (Open::IsFunction, ..) => return self.test(Test::Is(Kinds::CLOSURE), operands, want),
             (Open::IsVector, ..) => return self.test(Test::Is(Kinds::COUNTED), operands, want),
+            (Open::IsRecord, ..) => return self.test(Test::Is(Kinds::OBJECT), operands, want),
             (Open::IsRatio, ..) => return self.test(Test::Is(Kinds::RATIO), operands, want),
             (Open::IsComplex, ..) => return self.test(Test::Is(Kinds::COMPLEX), operands, want),
             (Open::HasElements, ..) => return self.has_elements(operands, want),

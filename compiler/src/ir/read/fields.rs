@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use lisp60_runtime::internal::common::Rational;
 use lisp60_runtime::internal::common::arrays::ElementType;
 use lisp60_runtime::internal::read::{Characters, Spelling, Text};
 use lisp60_runtime::internal::{
@@ -143,6 +144,9 @@ read_fields! {
     AlistUse => |reader| reader.variant(&[AlistUse::Taken, AlistUse::Dropped]);
     ElementType => |reader| ElementType::numbered(reader.read::<u32>()?.into());
     Access => |reader| reader.variant(&[Access::Read, Access::Write, Access::CheckedWrite]);
+    Rational => |reader| {
+        reader.variant(&[Rational::Add, Rational::Subtract, Rational::Multiply, Rational::Divide, Rational::Compare])
+    };
     Toward => |reader| reader.variant(&[Toward::Below, Toward::Above, Toward::Zero, Toward::Nearest]);
     Ascii => |reader| reader.variant(&[Ascii::OfShort, Ascii::OfLong, Ascii::Code, Ascii::OfCode, Ascii::Length]);
     Comparison => |reader| {

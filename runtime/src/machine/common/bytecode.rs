@@ -65,6 +65,8 @@ pub enum Operation {
     #[allow(missing_docs)]
     RecordType,
     #[allow(missing_docs)]
+    IsRecord,
+    #[allow(missing_docs)]
     Definition,
 }
 

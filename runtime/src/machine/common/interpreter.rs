@@ -201,6 +201,7 @@ impl Frame {
                 Operation::Slot => {
                     (self.operand(0).as_record()).and_then(|fields| fields.get(self.operand(1).as_index()?).copied())
                 }
+                Operation::IsRecord => Some(truth(self.operand(0).as_record().is_some())),
                 Operation::RecordType => Some(self.operand(0).as_record().map_or(Value::NIL, |fields| fields[0])),
             };
             let value = match value {

@@ -49,7 +49,7 @@ pub use dormant::wake_all;
 pub(crate) use dormant::{Dormant, link_from, read_state, wake_parcel, write_state};
 pub use faults::place_of;
 pub use library::{Source, contents, finish_library, load_all, load_library, new_machine, run_program, run_work};
-pub use numbers::words;
+pub use numbers::{Rational, words};
 pub use prepared::{Native, Prepared, Unit, fingerprint};
 pub use procedure::{Code, Procedure, Shape};
 pub use rehearsal::{Abandoned, Rehearsal, rehearse};

@@ -73,6 +73,7 @@ pub mod offset {
         BOX_ROUTINE = offset_of!(Machine, native.routines.box_float),
         REMAINDER_ROUTINE = offset_of!(Machine, native.routines.remainder),
         ELEMENTARY_ROUTINE = offset_of!(Machine, native.routines.elementary),
+        RATIONAL_ROUTINE = offset_of!(Machine, native.routines.rational),
         TOUCHED = offset_of!(Machine, store.symbols.touched),
         WATCHED = offset_of!(Machine, store.watched.first),
         SYMBOL_SIZE = size_of::<Symbol>(),

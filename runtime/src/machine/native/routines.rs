@@ -4,6 +4,7 @@
 
 use super::request::{Request, Routine};
 use crate::error::Fault;
+use crate::machine::common::Rational;
 use crate::machine::interpreter::{Arguments, Callee, HIDES_NOTHING, is_function_expression};
 use crate::machine::primitives::{Elementary, Implementation, PRIMITIVES, Primitive, refuse_index};
 use crate::machine::{Machine, common, faults, ibm};
@@ -22,13 +23,15 @@ pub struct Routines {
     pub(super) box_float: unsafe extern "C" fn(*mut Machine, *mut Value, u64, usize) -> Value,
     pub(super) remainder: extern "C" fn(u64, u64, u64) -> u64,
     pub(super) elementary: extern "C" fn(u64, Elementary) -> u64,
+    pub(super) rational: extern "C" fn(&mut Machine, Value, Value, Rational) -> Value,
 }
 
 impl Routines {
     /// Those for Common Lisp if it `IS_COMMON`, or else for the other dialects. Neither kind leads to the interpreter or
     /// the primitives of the other, so the linker leaves those out of an executable.
     pub(super) fn new<const IS_COMMON: bool>() -> Routines {
-        Routines { call: call::<IS_COMMON>, fail: fail::<IS_COMMON>, refill, box_float, remainder, elementary }
+        let (call, fail, rational) = (call::<IS_COMMON>, fail::<IS_COMMON>, rational::<IS_COMMON>);
+        Routines { call, fail, refill, box_float, remainder, elementary, rational }
     }
 }
 
@@ -201,6 +204,16 @@ extern "C" fn elementary(bits: u64, function: Elementary) -> u64 {
         Elementary::Exp => number.exp(),
         Elementary::Log => number.ln(),
     })
+}
+
+/// The result of `operation`, or `NIL` if it is for the primitive to find. Only Common Lisp has ratios.
+extern "C" fn rational<const IS_COMMON: bool>(
+    machine: &mut Machine,
+    left: Value,
+    right: Value,
+    operation: Rational,
+) -> Value {
+    if IS_COMMON { operation.of(&mut machine.store, left, right).unwrap_or(Value::NIL) } else { Value::NIL }
 }
 
 /// Does what `routine` asks, with the last `count` values of the push-down list as its operands.

@@ -69,7 +69,7 @@ static RECIPROCALS: [u32; TABULATED] = {
 };
 
 /// The lowest terms of a fraction whose `bottom` is not zero.
-#[inline]
+#[inline(never)]
 pub fn reduce(top: u64, bottom: u64) -> (u64, u64) {
     let common = of_words(top, bottom);
     (top / common, bottom / common)

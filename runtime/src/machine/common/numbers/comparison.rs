@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::complex::Parts;
-use super::ratios::small_terms;
+use super::ratios::small_order;
 use super::real::{Format, Real};
 use crate::machine::Machine;
 use crate::machine::primitives::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
@@ -49,8 +49,8 @@ fn stands(Machine { store, .. }: &mut Machine, values: &[Value], accepts: fn(Ord
 /// The order of small integers, of their ratios, and of floats.
 #[inline(always)]
 fn quick_order(left: Value, right: Value) -> Option<Ordering> {
-    if let (Some((a, b)), Some((c, d))) = (small_terms(left), small_terms(right)) {
-        return Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))));
+    if let Some(order) = small_order(left, right) {
+        return Some(order);
     }
     let exact_double = |value: Value| match value.as_small() {
         Some(number) => (number.unsigned_abs() <= 1 << 53).then_some(number as f64),

@@ -16,6 +16,8 @@ mod rounding;
 mod twister;
 pub mod words;
 
+pub use ratios::Rational;
+
 use super::faults::{fault, type_error};
 use crate::error::Fault;
 use crate::machine::primitives::row::Row;

@@ -1,5 +1,7 @@
 //! Short ways with ratios, which make no [copies](super::real) of their terms.
 
+use std::cmp::Ordering;
+
 use super::arithmetic::Operation::{self, Add, Divide, Multiply, Subtract};
 use super::arithmetic::product;
 use crate::machine::primitives::gcd;
@@ -20,10 +22,51 @@ fn fraction(store: &mut Store, top: Value, bottom: Value) -> Outcome {
     if bottom == ONE { Ok(top) } else { store.ratio(top, bottom) }
 }
 
+/// The order of two rationals, if all their terms are small.
+#[inline(always)]
+pub fn small_order(left: Value, right: Value) -> Option<Ordering> {
+    let ((a, b), (c, d)) = (small_terms(left)?, small_terms(right)?);
+    Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))))
+}
+
+/// What compiled code can have done to two rationals by a plain call, which is quicker than that of a primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
+#[allow(missing_docs)]
+pub enum Rational {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    /// Gives -1, 0 or 1, as the first is less, the same or greater.
+    Compare,
+}
+
+impl Rational {
+    /// The result. It neither collects nor fails, but gives `None` unless the terms are small and there is room.
+    #[inline(always)]
+    pub(crate) fn of(self, store: &mut Store, left: Value, right: Value) -> Option<Value> {
+        let (top, bottom) = match self {
+            Rational::Add => Add.on_small_terms(left, right),
+            Rational::Subtract => Subtract.on_small_terms(left, right),
+            Rational::Multiply => Multiply.on_small_terms(left, right),
+            Rational::Divide => Divide.on_small_terms(left, right),
+            Rational::Compare => return Value::small(small_order(left, right)? as i64),
+        }?;
+        if bottom == ONE { Some(top) } else { store.ratio_in_run(top, bottom) }
+    }
+}
+
 impl Operation {
     /// The result, if all the terms are small and the denominator is not zero.
     #[inline(always)]
     pub(super) fn of_small_ratios(self, store: &mut Store, left: Value, right: Value) -> Option<Outcome> {
+        self.on_small_terms(left, right).map(|(top, bottom)| fraction(store, top, bottom))
+    }
+
+    /// The lowest terms of that.
+    #[inline(always)]
+    fn on_small_terms(self, left: Value, right: Value) -> Option<(Value, Value)> {
         let ((a, b), (c, d)) = (small_terms(left)?, small_terms(right)?);
         let (top, bottom) = match self {
             Add => (a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?),
@@ -44,7 +87,7 @@ impl Operation {
         };
 
         let size = i64::try_from(size).ok()?;
-        Some(fraction(store, Value::small(if top < 0 { -size } else { size })?, Value::small(bottom as i64)?))
+        Some((Value::small(if top < 0 { -size } else { size })?, Value::small(bottom as i64)?))
     }
 
     /// The result of any ratio with an integer, where that is sure to be in its lowest terms.

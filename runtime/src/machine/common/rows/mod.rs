@@ -61,6 +61,7 @@ pub enum Open {
     IsCharacter,
     IsFunction,
     IsVector,
+    IsRecord,
     IsRatio,
     IsComplex,
 

@@ -28,6 +28,8 @@ pub const ROWS: &[Row] = &[
         PURE,
         "",
     ),
+    row("%RECORDP x", |machine, _, values| Ok(machine.store.truth(values[0].as_record().is_some())), PURE, "")
+        .opens(Common(Open::IsRecord)),
     row("%INSTANCEP x type [index]", is_instance, &[UsesState], "").opens(Common(Open::IsInstance)),
     row("%SLOT record index", slot, &[UsesState], "").opens(Common(Open::Slot)),
     row("%SET-SLOT record index x", set_slot, &[Mutates], "").opens(Common(Open::SetSlot)),

@@ -127,6 +127,7 @@ impl Assembler {
             Some(Intrinsic::Common(Open::Global)) => Operation::Global,
             Some(Intrinsic::Common(Open::Slot)) => Operation::Slot,
             Some(Intrinsic::Common(Open::RecordType)) => Operation::RecordType,
+            Some(Intrinsic::Common(Open::IsRecord)) => Operation::IsRecord,
             Some(Intrinsic::Common(Open::Definition)) => Operation::Definition,
             _ => Operation::Primitive,
         };
