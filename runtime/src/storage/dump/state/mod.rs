@@ -55,6 +55,9 @@ mod code {
     pub const LONG_SYMBOL: u8 = 128;
 }
 
+/// The directory has one entry for so many parcels.
+const GROUP: usize = 16;
+
 /// The number that stands for the type of an object has its kind, above that its flag, and above that its class.
 const FLAG_SHIFT: u32 = 5;
 const _: () = assert!(crate::storage::TYPES.len() <= 1 << FLAG_SHIFT);

@@ -1,5 +1,6 @@
 //! Reads the base of a state into a new store, and each parcel when it is wanted.
 
+use super::GROUP;
 use super::division::procedure_in;
 use super::values::{Builder, ReadCode, Stop};
 use crate::storage::dump::Reader;
@@ -76,7 +77,7 @@ impl Parcels {
 
     /// The number of every parcel is below this.
     pub fn count(&self) -> usize {
-        self.directory.len()
+        self.numbered.length()
     }
 
     /// Gives the closure with this `number` its procedure, if it is dormant. Gives the tables and the vectors of class 0
@@ -89,11 +90,10 @@ impl Parcels {
         if Parcels::number_in(closure).is_none() {
             return Ok(Vec::new());
         }
-        let bytes = &self.bytes[u32::from_le_bytes(self.directory[number]) as usize..];
 
         // The first attempt may find the heap full of garbage.
         for _ in 0..2 {
-            let mut builder = Builder::new(store, Reader::new(bytes), numbered, read_code);
+            let mut builder = Builder::new(store, self.reader_of(number), numbered, read_code);
             match store.without_budget(|store| builder.row(store, 1)) {
                 Ok(procedure) => {
                     store.set_last_capture(closure, procedure[0]);
@@ -104,6 +104,14 @@ impl Parcels {
             }
         }
         Err(store.heap_full())
+    }
+
+    /// A reader at the start of the parcel with this `number`.
+    fn reader_of(&self, number: usize) -> Reader {
+        let mut reader = Reader::new(&self.bytes[u32::from_le_bytes(self.directory[number / GROUP]) as usize..]);
+        (0..number % GROUP).for_each(|_| _ = reader.bytes());
+        reader.number();
+        reader
     }
 
     /// The number of the parcel of `value`, if that is a dormant closure.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::division::{Division, procedure_in};
-use super::{FLAG_SHIFT, code};
+use super::{FLAG_SHIFT, GROUP, code};
 use crate::storage::dump::Writer;
 use crate::storage::dump::write::lasting_parts;
 use crate::storage::objects::Head;
@@ -49,21 +49,24 @@ pub fn write_state(store: &mut Store, write_code: &mut dyn FnMut(&mut Writer, Va
         head.number(count as u64);
     }
 
-    // The directory says where the parcel of each number starts.
-    let (mut directory, mut homes) = (Vec::new(), HashMap::new());
+    // Each number has a parcel, which follows its length and may be empty. The directory says where each group starts.
+    let (mut directory, mut parcels, mut homes) = (Vec::new(), Writer::default(), HashMap::new());
     for (&value, number) in numbered.iter().zip(0..) {
-        directory.extend(u32::try_from(scribe.out.bytes.len()).expect("the parcels are under 4 GB").to_le_bytes());
+        if (number as usize).is_multiple_of(GROUP) {
+            directory.extend(u32::try_from(parcels.bytes.len()).expect("the parcels are under 4 GB").to_le_bytes());
+        }
         if division.is_dormant(value) {
             scribe.bytecode.clear();
             scribe.values(procedure_in(value).into_iter());
             scribe.numbered.truncate(numbered.len());
             homes.extend(scribe.bytecode.iter().map(|&code| (code, number)));
         }
+        parcels.text(std::mem::take(&mut scribe.out.bytes));
     }
 
     // The reader looks one byte beyond each code, so both the parcels and the base end with a spare one.
     head.text(directory);
-    head.text([scribe.out.bytes, vec![0]].concat());
+    head.text([parcels.bytes, vec![0]].concat());
     Written { bytes: [head.bytes, base.bytes, vec![0]].concat(), homes }
 }
 
