@@ -7,6 +7,7 @@
 //! Open code for one operation is several blocks, and has a slow path that must save and unsave all that is live. That
 //! pays on a usual path. On a rare one, and in a plain function, the operation becomes a call of a function that has
 //! the open code. Small integers then take about ten instructions more, where the runtime would take a hundred.
+//! Small ratios go from there to a plain function of the runtime, which needs nothing saved.
 
 use lisp60_runtime::internal::common::arrays::{ElementType, Holds, header};
 use lisp60_runtime::internal::common::{Rational, names};
