@@ -22,7 +22,7 @@ pub struct Rules {
     pub interns_floats: bool,
     /// It may change a pair, which could be a binding on an a-list that the program holds.
     pub changes_pairs: bool,
-    /// It keeps the cons counter up to date, because the text starts that. Other code assumes that the counter is off.
+    /// It keeps the cons counter up to date, since that may be started. Other code assumes that the counter is off.
     pub counts: bool,
     /// It asks before it changes a pair, which may be in the source of a compiled function. That is dear, so the text
     /// must show that the program can get a source, or make one that may be compiled while it runs.
@@ -50,6 +50,10 @@ impl Rules {
             || findings.defined_later.len() > findings.arrays.len() + input.macros.len();
         let may_share = !input.library.is_empty() || input.compiles_more && defines || has_indicator && may_read;
 
+        // Nor could anything retire a functional of the library if the function that it is given started the counter.
+        let has_lone_functional =
+            !input.library.is_empty() && tree.lambdas.keys().any(|lambda| tree.is_functional(lambda));
+
         let changes_pairs = may_have(Effect::ChangesPairs, store, tree, scopes);
         Rules {
             false_kinds: match store.dialect {
@@ -62,7 +66,7 @@ impl Rules {
             has_sequences: store.dialect == Dialect::Manual,
             interns_floats: store.interns_floats(),
             changes_pairs,
-            counts: tree.starts_counter || input.counts,
+            counts: tree.starts_counter || input.counts || has_lone_functional,
             // In 1962 a change takes effect, by other means.
             watches: store.dialect != Dialect::Ibm && (machine.shares_sources() || may_share),
             follows_sources: findings.follows_sources && changes_pairs,
